@@ -1,0 +1,101 @@
+"""What an engine searches, and the two kernels it provides."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..steps import FIRST_KNIGHT, flat_between, flat_offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Weighted steps between the cells of a flat grid.
+
+    A step weighs its length times the mean cost of the cells it crosses, or its length alone
+    where there is no cost. Engines add in the same order, `(from + to) + (first + second cell
+    between)`, times `shares`, so their distances agree to the last bit.
+    """
+
+    width: int
+    neighbours: int
+    onward: np.ndarray  # for each cell, the mask of steps that leave it
+    back: np.ndarray  # for each cell, the mask of steps to the cells it can be entered from
+    lengths: np.ndarray  # by row and step; one row may serve all
+    cost: np.ndarray | None
+
+    @cached_property
+    def offsets(self) -> np.ndarray:
+        return flat_offsets(self.width, self.neighbours)
+
+    @cached_property
+    def between(self) -> np.ndarray:
+        return flat_between(self.width)
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """Step lengths divided by the number of cells whose costs are added."""
+        shares = self.lengths[:, : self.neighbours].copy()
+        if self.cost is not None:
+            shares[:, :FIRST_KNIGHT] /= 2
+            shares[:, FIRST_KNIGHT:] /= 4
+        return shares
+
+    @cached_property
+    def row_span(self) -> int:
+        """A cell index divided by this is its row in `shares`."""
+        return self.width if len(self.lengths) > 1 else len(self.onward)
+
+
+class Frontier(NamedTuple):
+    """Cells waiting to be expanded, with the distance each had when it was queued."""
+
+    cells: np.ndarray
+    keys: np.ndarray
+
+    @staticmethod
+    def joined(parts: list[Frontier]) -> Frontier:
+        cells, keys = zip(*parts)
+        return Frontier(np.concatenate(cells), np.concatenate(keys))
+
+    def split(self, limit: float) -> tuple[Frontier, Frontier]:
+        """Those no farther than `limit`, and the others."""
+        is_near = self.keys <= limit
+        near, far = is_near.nonzero()[0], (~is_near).nonzero()[0]
+        return (
+            Frontier(self.cells.take(near), self.keys.take(near)),
+            Frontier(self.cells.take(far), self.keys.take(far)),
+        )
+
+
+class Band(NamedTuple):
+    """The outcome of one `advance`."""
+
+    frontier: Frontier
+    expanded: np.ndarray  # a cell appears again if its distance improved again
+    discovered: int  # cells that had no distance before
+
+
+class Kernels(Protocol):
+    """One engine, set up for one network and one array of distances.
+
+    A call returns after about `budget` cells, so that its caller can report and cancel.
+    """
+
+    def advance(self, frontier: Frontier, limit: float, budget: int) -> Band:
+        """Expand cells no farther than `limit`, in any order, lowering their neighbours.
+
+        Whatever was lowered or queued and not expanded comes back as the new frontier.
+        """
+
+    def trace(
+        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Follow shortest routes backwards; return the cells done and those still pending.
+
+        A step back is tight if the distance through it is at most `slack` times the cell's own.
+        Its bit is set in `tight`, and the cell it leads to becomes pending unless `seen`.
+        """

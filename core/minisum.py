@@ -1,0 +1,72 @@
+"""Paths of least sum-cost, and of least length."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .engines import Engine
+from .grid import Grid
+from .progress import Progress
+from .routes import Routes
+
+# A cost below this share of a route's total is blurred by rounding.
+FAINT = 1e-9
+# Costs this many times the next lower one are a wall, not a part of the same scale.
+WALL = 1e4
+
+
+def cheapest_paths(
+    grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], engine: Engine, progress: Progress
+) -> list[np.ndarray | None]:
+    """For each goal the cells of its cheapest path, or None, all from one search."""
+    distance = np.empty(grid.values.size)
+    routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
+    cost: np.ndarray | None = grid.values.ravel()
+    stretch = progress.part(0.02, 0.95)
+    while cost is not None:
+        routes = routes.cheapest(cost, engine, distance, stretch)
+        if not routes.has_choices():
+            return _one_path_each(routes, progress)
+        cost = _costs_lost_behind_walls(routes, cost, distance, progress)
+        stretch = progress.silent()
+    return _one_path_each(routes.shortest(engine, distance, stretch), progress)
+
+
+def shortest_paths(
+    grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], engine: Engine, progress: Progress
+) -> list[np.ndarray | None]:
+    """For each goal the cells of its shortest path, or None, whatever the values."""
+    routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
+    routes = routes.shortest(engine, np.empty(grid.values.size), progress.part(0.02, 0.95))
+    return _one_path_each(routes, progress)
+
+
+def _one_path_each(routes: Routes, progress: Progress) -> list[np.ndarray | None]:
+    return [
+        routes.straightest(goal, part) if len(goal) else None
+        for goal, part in progress.part(0.95, 1).each(routes.goals)
+    ]
+
+
+def _costs_lost_behind_walls(
+    routes: Routes, cost: np.ndarray, distance: np.ndarray, progress: Progress
+) -> np.ndarray | None:
+    """The costs without their walls, if crossing a wall has drowned the others.
+
+    Once 1e30 is in a sum, adding 5 or 50 changes nothing, so all routes beyond the wall look tied.
+    They do agree on the wall, and a second search among them without it finds the cheapest.
+    """
+    total = distance[np.concatenate(routes.goals)].max(initial=0)
+    faint = total * FAINT / routes.grid.lengths.true.max()
+    cells = routes.cells
+    chunks = progress.silent().chunks(len(cells), 1 << 20)
+    met = np.unique(np.concatenate([cost[:0], *(np.unique(cost[cells[chunk]]) for chunk in chunks)]))
+    met = met[met > 0]
+    if len(met) < 2 or met[0] > faint:
+        return None
+    jumps = np.diff(np.log(met.astype(float)))
+    if jumps.max() < np.log(WALL):
+        return None
+    return np.where(cost <= met[jumps.argmax()], cost, cost.dtype.type(0))

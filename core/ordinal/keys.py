@@ -1,0 +1,44 @@
+"""Turns values into keys: the same order, worst highest, in as few bytes as is cheap to find."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..grid import Grid
+from ..progress import Progress
+
+_BYTE_CLASSES = 256
+
+
+def opposite_order(values: np.ndarray) -> np.ndarray:
+    """Values in the reverse order, with no rounding and no overflow. Its own inverse."""
+    return -values if values.dtype.kind == "f" else ~values
+
+
+def compact(grid: Grid, progress: Progress) -> np.ndarray:
+    """The ranks of the values as bytes if there are few classes; otherwise the values themselves."""
+    if grid.values.itemsize == 1:
+        return grid.values
+    values, passable = grid.values.ravel(), grid.passable.ravel()
+    filler = values[passable.argmax()]
+    classes = np.array([filler])
+    strips = []
+    codes = np.empty(len(values), np.uint8)
+    for chunk in progress.chunks(len(values)):
+        part = values[chunk] if passable[chunk].all() else np.where(passable[chunk], values[chunk], filler)
+        # Classed land comes in runs, and only the first cell of each needs looking up.
+        starts = np.flatnonzero(np.append(True, part[1:] != part[:-1]))
+        heads = part.take(starts)
+        ranks = classes.searchsorted(heads)
+        if not np.array_equal(classes.take(ranks, mode="clip"), heads):
+            classes = np.union1d(classes, heads)
+            if len(classes) > _BYTE_CLASSES:
+                return grid.values
+            ranks = classes.searchsorted(heads)
+        codes[chunk] = ranks.astype(np.uint8).repeat(np.diff(starts, append=len(part)))
+        strips.append((chunk, classes))
+    for chunk, known in strips:
+        if len(known) < len(classes):
+            progress.check()
+            codes[chunk] = classes.searchsorted(known).astype(np.uint8).take(codes[chunk])
+    return codes.reshape(grid.shape)

@@ -1,0 +1,209 @@
+"""Opens one class of a block with a search on the grid, for when the class has many cells there.
+
+The class's cells cost 1 and all others 0. Lower regions are never searched: their rims are
+shortcuts, which all take the distance of the first rim cell reached.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from ..engines import Engine
+from ..engines.network import Network
+from ..errors import PathError
+from ..progress import CHUNK, Progress
+from ..search import Search
+from ..steps import offsets_by_mask, packed
+from .block import Block, Settled
+from .large_split import split_routes
+from .tree import RegionTree
+
+_EAST = 1  # the bit of the step to the next cell in the row
+_EXACT_UP_TO = 2.0**53
+
+
+class LargeOpener:
+    """Holds scratch arrays the size of the grid, and leaves them clean after each opening."""
+
+    def __init__(self, tree: RegionTree, engine: Engine, progress: Progress) -> None:
+        grid, size = tree.grid, len(tree.keys)
+        self._tree, self._engine = tree, engine
+        self._distance = np.empty(size)
+        for chunk in progress.silent().chunks(size, 1 << 22):
+            self._distance[chunk] = inf
+        self._onward, self._back, self._cost, self._tight = np.zeros((4, size), np.uint8)
+        self._seen = np.zeros(size, bool)
+        self._network = Network(
+            grid.width, grid.neighbours, self._onward, self._back, grid.lengths.whole, self._cost
+        )
+        self._runs: _Runs | None = None
+
+    def open(self, block: Block, level: float, settled: Settled, progress: Progress) -> list[Block]:
+        """Keep the routes with the least length over class `level`; return what is left to do."""
+        keys = self._tree.keys
+
+        def usable(cells: np.ndarray) -> np.ndarray:
+            return (keys[cells] <= level) | (keys[cells] >= block.level)
+
+        offered, targets = np.array(block.sources), np.array(block.targets)
+        sources, targets = offered[usable(offered)], targets[usable(targets)]
+        arcs = np.array(block.arcs, np.int64).reshape(-1, 3)
+        arcs = arcs[usable(arcs[:, 0]) & usable(arcs[:, 1])]
+        named = np.concatenate([sources, targets, arcs[:, 0], arcs[:, 1]])
+
+        if self._runs is None or self._runs.level != level:
+            self._runs = _Runs(self._tree, level, progress)
+        runs = self._runs.in_regions_of(named[keys[named] <= level])
+        rim = self._lay_out(runs, level, named[keys[named] < level], progress)
+        np.bitwise_or.at(self._onward, arcs[:, 0], (1 << arcs[:, 2]).astype(np.uint8))
+        np.bitwise_or.at(self._back, arcs[:, 1], (1 << (arcs[:, 2] ^ 1)).astype(np.uint8))
+
+        shortcuts = _Rims(self._tree, level, rim, self._distance, progress)
+        search = Search(self._engine, self._network, self._distance, shortcuts=shortcuts)
+        search.run(sources, [targets], progress)
+        targets = search.nearest_cells(targets)
+        if self._distance[targets[0]] >= _EXACT_UP_TO:
+            raise PathError(
+                "The path crosses too many cells of one value for its ties to be exact. "
+                "Use larger cells."
+            )
+        cells = search.trace(targets, self._tight, self._seen, progress)
+
+        self._seen[cells] = True
+        settled.drop(offered[~self._seen[offered]].tolist())
+        sources = sources[self._seen[sources]]
+        self._seen[cells] = False
+        blocks = split_routes(
+            self._tree, level, cells, self._tight, self._distance, sources, targets, arcs, settled
+        )
+        for used in _cells_of(*runs, progress):
+            self._clean(used)
+        self._clean(rim)
+        self._clean(named)
+        return blocks
+
+    def _lay_out(
+        self, runs: np.ndarray, level: float, ports: np.ndarray, progress: Progress
+    ) -> np.ndarray:
+        """Put the class's cells and their steps in the network; return the lower cells touched."""
+        tree = self._tree
+        key = tree.keys.dtype.type(level)
+        offsets = offsets_by_mask(tree.grid.width, tree.grid.neighbours)
+        rim = [np.unique(ports).astype(np.int32)]
+        self._seen[ports] = True
+        for cells in _cells_of(*runs, progress):
+            masks = tree.masks.take(cells)
+            around = tree.keys.take(offsets.take(masks, axis=1) + cells)
+            self._onward[cells] = self._back[cells] = masks & ~packed(around > key)
+            self._cost[cells] = 1
+            for step, is_lower in enumerate(around < key):
+                if len(lower := cells[is_lower] + tree.grid.offsets[step]):
+                    self._onward[lower] |= 1 << (step ^ 1)
+                    rim.append(lower[~self._seen.take(lower)].astype(np.int32))
+                    self._seen[rim[-1]] = True
+        cells = np.concatenate(rim)
+        self._seen[cells] = False
+        self._back[cells] = self._onward.take(cells)
+        return cells
+
+    def _clean(self, cells: np.ndarray) -> None:
+        # The masks of `_tight` are always written before they are read.
+        self._onward[cells] = self._back[cells] = self._cost[cells] = 0
+        self._distance[cells] = inf
+
+
+class _Runs:
+    """All cells of one class, as runs along rows. Blocks that open the same class share them."""
+
+    def __init__(self, tree: RegionTree, level: float, progress: Progress) -> None:
+        self._tree, self.level = tree, level
+        key = tree.keys.dtype.type(level)
+        found = [np.empty((3, 0), np.int32)]
+        for chunk in progress.silent().chunks(len(tree.keys), 1 << 19):
+            cells = np.flatnonzero(tree.keys[chunk] == key) + chunk.start
+            if len(cells):
+                continues = (np.diff(cells) == 1) & (tree.masks.take(cells[:-1]) & _EAST != 0)
+                firsts = np.flatnonzero(np.append(True, ~continues))
+                starts, lengths = cells.take(firsts), np.diff(firsts, append=len(cells))
+                found.append(np.array([starts, lengths, tree.regions_up_to(starts, level)], np.int32))
+        self._runs = np.concatenate(found, axis=1)
+
+    def in_regions_of(self, ports: np.ndarray) -> np.ndarray:
+        """The starts and lengths of the runs in the regions that hold these cells."""
+        regions = np.unique(self._tree.regions_up_to(ports, self.level))
+        return self._runs[:2, np.isin(self._runs[2], regions)]
+
+
+class _Rims:
+    """The lower regions of an opening, each as the cells by which it can be entered or left."""
+
+    def __init__(
+        self,
+        tree: RegionTree,
+        level: float,
+        rim: np.ndarray,
+        distance: np.ndarray,
+        progress: Progress,
+    ) -> None:
+        self._tree, self._level, self._distance = tree, level, distance
+        self._key = tree.keys.dtype.type(level)
+        tagged = rim.astype(np.int64)
+        for chunk in progress.silent().chunks(len(rim)):
+            tagged[chunk] |= tree.regions_below(rim[chunk], level).astype(np.int64) << 32
+        tagged.sort()
+        self._cells, regions = tagged.astype(np.int32), (tagged >> 32).astype(np.int32)
+        self._firsts = np.flatnonzero(np.diff(regions, prepend=-1))
+        self._sizes = np.diff(self._firsts, append=len(rim))
+        self._regions = regions[self._firsts]
+        self._reached_at = np.full(len(self._regions), inf)
+        self._traced = np.zeros(len(self._regions), bool)
+
+    def spread(self, expanded: np.ndarray) -> np.ndarray:
+        cells, groups = self._groups(expanded)
+        distances = self._distance.take(cells)
+        nearer = np.flatnonzero(distances < self._reached_at.take(groups))
+        if not len(nearer):
+            return nearer
+        farthest_first = nearer[np.argsort(distances[nearer])[::-1]]
+        self._reached_at[groups[farthest_first]] = distances[farthest_first]  # the last write wins
+        groups = np.unique(groups[nearer])
+        members = self._members(groups)
+        offers = self._reached_at[groups].repeat(self._sizes[groups])
+        lowered = offers < self._distance.take(members)
+        members = members[lowered]
+        self._distance[members] = offers[lowered]
+        return members
+
+    def companions(self, traced: np.ndarray) -> np.ndarray:
+        groups = self._groups(traced)[1]
+        groups = np.unique(groups[~self._traced[groups]])
+        self._traced[groups] = True
+        return self._members(groups)
+
+    def _groups(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Those of the cells that are on a rim, and which rim."""
+        cells = cells[self._tree.keys.take(cells) < self._key]
+        return cells, self._regions.searchsorted(self._tree.regions_below(cells, self._level))
+
+    def _members(self, groups: np.ndarray) -> np.ndarray:
+        return self._cells.take(ranges(self._firsts[groups], self._sizes[groups])).astype(np.int64)
+
+
+def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """`range(start, start + length)` for each pair, end to end."""
+    before = np.cumsum(lengths, dtype=np.int64) - lengths
+    return (starts - before).repeat(lengths) + np.arange(lengths.sum())
+
+
+def _cells_of(starts: np.ndarray, lengths: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:
+    """The cells of some runs, in batches that stay in the cache."""
+    ends = np.cumsum(lengths, dtype=np.int64)
+    first = 0
+    while first < len(starts):
+        progress.check()
+        last = int(ends.searchsorted(ends[first] + CHUNK // 4, "right"))
+        yield ranges(starts[first:last], lengths[first:last])
+        first = last

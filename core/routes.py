@@ -1,0 +1,113 @@
+"""Sets of equally good routes, and the choice of one path from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from .engines import Engine
+from .engines.network import Network
+from .grid import Grid
+from .progress import Progress
+from .search import Search
+from .steps import add_opposites, steps_in_mask
+
+# Sums of the same terms in another order differ by less than this factor.
+ROUNDING = 1 + 1e-12
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Every route from `sources` to each of several goals that is still in the running."""
+
+    grid: Grid
+    sources: np.ndarray
+    goals: Sequence[np.ndarray]  # the cells where routes end; none for a goal out of reach
+    back: np.ndarray  # for each cell, the mask of steps to its predecessors
+    cells: np.ndarray | None = None  # those on some route; None while any open step will do
+
+    @classmethod
+    def all(
+        cls, grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
+    ) -> Routes:
+        return cls(grid, sources, goals, grid.step_masks(progress))
+
+    def cheapest(
+        self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
+    ) -> Routes:
+        """Keep the routes of least sum-cost. Their distances are left in `distance`."""
+        network = self._network(self.grid.lengths.true, cost.ravel(), progress)
+        return self._narrowed(Search(engine, network, distance, ROUNDING), progress)
+
+    def shortest(self, engine: Engine, distance: np.ndarray, progress: Progress) -> Routes:
+        """Keep the shortest routes. Their distances are left in `distance`."""
+        network = self._network(self.grid.lengths.whole, None, progress)
+        return self._narrowed(Search(engine, network, distance), progress)
+
+    def has_choices(self) -> bool:
+        """Whether there may be more than one route to some goal."""
+        if self.cells is None or any(len(goal) > 1 for goal in self.goals):
+            return True
+        masks = self.back[self.cells]
+        return bool((masks & (masks - 1)).any() or self.back[self.sources].any())
+
+    def straightest(self, goal: np.ndarray, progress: Progress) -> np.ndarray:
+        """One path to a goal, start first. The routes must have no loops and no dead ends."""
+        tied = self.grid.rows_and_columns(goal)
+        end = int(goal[_nearest(tied, tied.mean(axis=0))])
+        sources = self.grid.rows_and_columns(self.sources)
+        aim = int(self.sources[_nearest(sources, self.grid.rows_and_columns(end))])
+        path = self._walk_back(end, aim, progress)
+        if path[-1] != aim:
+            path = self._walk_back(end, path[-1], progress)
+        return np.array(path[::-1], np.int64)
+
+    def _network(self, lengths: np.ndarray, cost: np.ndarray | None, progress: Progress) -> Network:
+        onward = self.back
+        if self.cells is not None:
+            onward = np.zeros(self.back.shape, self.back.dtype)
+            for chunk in progress.silent().chunks(len(self.cells)):
+                add_opposites(self.back, onward, self.cells[chunk], self.grid.offsets)
+        return Network(self.grid.width, self.grid.neighbours, onward, self.back, lengths, cost)
+
+    def _narrowed(self, search: Search, progress: Progress) -> Routes:
+        for chunk in progress.silent().chunks(len(self.back if self.cells is None else self.cells)):
+            search.distance[chunk if self.cells is None else self.cells[chunk]] = inf
+        goals = [goal for goal in self.goals if len(goal)]
+        for goal in goals:
+            search.distance[goal] = inf
+        search.run(self.sources, goals, progress)
+
+        reached = [search.nearest_cells(goal) if len(goal) else goal for goal in self.goals]
+        tight = np.zeros(self.back.shape, self.back.dtype)
+        ends = np.unique(np.concatenate(reached))
+        cells = search.trace(ends, tight, np.zeros(len(tight), bool), progress)
+        return replace(self, goals=reached, back=tight, cells=cells)
+
+    def _walk_back(self, end: int, aim: int, progress: Progress) -> list[int]:
+        """At every fork take the cell nearest to the straight line from `end` to `aim`."""
+        width, back = self.grid.width, self.back.data
+        offsets, steps_in = self.grid.offsets.tolist(), steps_in_mask(self.grid.neighbours)
+        end_row, end_column = divmod(end, width)
+        down, right = aim // width - end_row, aim % width - end_column
+
+        def off_line(cell: int) -> int:
+            return abs((cell // width - end_row) * right - (cell % width - end_column) * down)
+
+        cell, path = end, [end]
+        while steps := steps_in[back[cell]]:
+            if len(steps) == 1:
+                cell += offsets[steps[0]]
+            else:
+                cell = min([cell + offsets[step] for step in steps], key=off_line)
+            path.append(cell)
+            if not len(path) & 0xFFFF:
+                progress.check()
+        return path
+
+
+def _nearest(positions: np.ndarray, point: np.ndarray) -> int:
+    return int(((positions - point) ** 2).sum(axis=1).argmin())

@@ -1,0 +1,182 @@
+"""Shortest distances over a network, and the steps that lie on shortest routes.
+
+The search expands a band of the frontier at a time. A cell whose distance improves later is
+simply expanded again, so the width of the band affects the time taken and never the result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Protocol
+
+import numpy as np
+
+from .engines import Engine
+from .engines.network import Band, Frontier, Network
+from .progress import Progress
+
+# Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
+BUDGET = 1 << 15
+
+
+class Shortcuts(Protocol):
+    """Groups of cells that are no distance apart, so that nothing need search between them."""
+
+    def spread(self, expanded: np.ndarray) -> np.ndarray:
+        """Lower whole groups to the distances of these cells; return the cells lowered."""
+
+    def companions(self, traced: np.ndarray) -> np.ndarray:
+        """The cells of every group that is traced here for the first time."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search that writes into `distance`, which must be infinite wherever it can reach.
+
+    Distances within a factor `slack` of each other count as tied.
+    """
+
+    engine: Engine
+    network: Network
+    distance: np.ndarray
+    slack: float = 1.0
+    shortcuts: Shortcuts | None = None
+
+    def run(
+        self,
+        sources: np.ndarray,
+        goals: Sequence[np.ndarray],
+        progress: Progress,
+        head_starts: np.ndarray | float = 0.0,
+    ) -> None:
+        """Search until the nearest cell of every goal is certain; with no goals, everywhere."""
+        kernels = self.engine.kernels(self.network, self.distance)
+        self.distance[sources] = head_starts
+        queue = _Queue(Frontier(sources.astype(np.int64), self.distance[sources]))
+        finish = _Finish(self.distance, goals, self.slack)
+        width = _BandWidth()
+        discovered = 0
+        # A sum that overflows is infinite, and so never an improvement.
+        with np.errstate(over="ignore"):
+            while (nearest := queue.nearest()) <= finish.bound and nearest < inf:
+                limit = min(nearest + width.value, finish.bound)
+                band = kernels.advance(queue.frontier, limit, BUDGET)
+                queue.replace(band.frontier, len(band.expanded))
+                if self.shortcuts and len(lowered := self.shortcuts.spread(band.expanded)):
+                    queue.add(Frontier(lowered, self.distance[lowered]))
+                width.adapt(band, nearest)
+                finish.update(len(band.expanded))
+                discovered += band.discovered
+                progress.report(discovered / len(self.distance))
+
+    def nearest_cells(self, goal: np.ndarray) -> np.ndarray:
+        """The cells of a goal that tie for the least distance; none if it was not reached."""
+        distances = self.distance[goal]
+        return goal[(distances < inf) & (distances <= distances.min() * self.slack)]
+
+    def trace(
+        self, ends: np.ndarray, tight: np.ndarray, seen: np.ndarray, progress: Progress
+    ) -> np.ndarray:
+        """Return the cells on shortest routes to `ends`, and put their steps back in `tight`.
+
+        `seen` is scratch space, all False before and after.
+        """
+        kernels = self.engine.kernels(self.network, self.distance)
+        seen[ends] = True
+        pending, later = ends[:0].astype(np.int64), ends
+        traced = [np.empty(0, np.int32)]
+        with np.errstate(over="ignore"):
+            while len(pending) or len(later):
+                progress.check()
+                if not len(pending):
+                    pending, later = later[:BUDGET].astype(np.int64), later[BUDGET:]
+                done, pending = kernels.trace(pending, self.slack, tight, seen, BUDGET)
+                traced.append(done.astype(np.int32))
+                if self.shortcuts:
+                    companions = self.shortcuts.companions(done)
+                    companions = companions[~seen[companions]]
+                    seen[companions] = True
+                    pending = np.concatenate([pending, companions])
+        for cells in traced:
+            seen[cells] = False
+        return np.concatenate(traced)
+
+
+class _BandWidth:
+    """Keeps bands as wide as they can be without many cells being expanded twice."""
+
+    def __init__(self) -> None:
+        self.value = 0.0
+        self._expanded = self._discovered = 0.0
+
+    def adapt(self, band: Band, nearest: float) -> None:
+        expanded = len(band.expanded)
+        # One band's counts are noisy: a cell is discovered some bands before it is expanded.
+        self._expanded = self._expanded * 0.75 + expanded
+        self._discovered = self._discovered * 0.75 + band.discovered
+        wasted = self._expanded - self._discovered * TOLERATED
+        if self.value == 0:
+            gaps = band.frontier.keys[band.frontier.keys > nearest] - nearest
+            self.value = float(gaps.min()) if len(gaps) else 0.0
+        elif wasted > FREE:
+            self.value *= 0.5 if expanded >= BUDGET else 0.85
+        elif expanded < BUDGET:
+            # Never so wide that it would take long to narrow again.
+            self.value = min(self.value * (1.5 if expanded < 256 else 1.1), max(nearest, self.value))
+
+
+TOLERATED = 1.15
+FREE = 1000
+
+
+class _Queue:
+    """The frontier. Far cells of a very long one are set aside, so bands need not sift them."""
+
+    def __init__(self, frontier: Frontier) -> None:
+        self.frontier = frontier
+        self._aside: list[Frontier] = []
+        self._horizon = inf  # nothing set aside is nearer than this
+        self._sifted = 0
+
+    def nearest(self) -> float:
+        nearest = float(self.frontier.keys.min(initial=inf))
+        if nearest < self._horizon or not self._aside:
+            return nearest
+        self.frontier = Frontier.joined([self.frontier, *self._aside])
+        self._aside, self._horizon = [], inf
+        return self.nearest()
+
+    def add(self, more: Frontier) -> None:
+        self.frontier = Frontier.joined([self.frontier, more])
+
+    def replace(self, frontier: Frontier, expanded: int) -> None:
+        self.frontier = frontier
+        size = len(frontier.keys)
+        self._sifted = self._sifted + 1 if size > 4096 + 16 * expanded else 0
+        if self._sifted >= 4:
+            self._sifted = 0
+            cut = float(np.quantile(frontier.keys[:: size // 256], 0.25))
+            self.frontier, far = frontier.split(min(cut, self._horizon))
+            self._aside.append(far)
+            self._horizon = min(self._horizon, float(far.keys.min(initial=inf)))
+
+
+class _Finish:
+    """The distance beyond which no cell matters to any goal."""
+
+    def __init__(self, distance: np.ndarray, goals: Sequence[np.ndarray], slack: float) -> None:
+        self.bound = inf
+        self._distance, self._slack = distance, slack
+        self._cells = np.concatenate(goals) if goals else None
+        self._firsts = np.cumsum([0] + [len(goal) for goal in goals[:-1]])
+        self._work = 0
+
+    def update(self, expanded: int) -> None:
+        # Looking at large goals after every band would cost more than the search.
+        self._work += 8 * expanded
+        if self._cells is not None and self._work >= len(self._cells):
+            self._work = 0
+            farthest = np.minimum.reduceat(self._distance.take(self._cells), self._firsts).max()
+            self.bound = float(farthest) * self._slack**4
