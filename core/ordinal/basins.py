@@ -14,7 +14,7 @@ import numpy as np
 
 from ..grid import Grid
 from ..progress import Progress
-from ..steps import FIRST_DIAGONAL, STEPS, flat_offsets, open_steps, steps_in_mask
+from ..steps import FIRST_DIAGONAL, STEPS, flat_offsets, steps_in_mask
 
 # Draining upwards first lets one sweep down the raster resolve most of a flat area.
 _PREFERRED = (3, 5, 7, 1, 0, 2, 4, 6)
@@ -31,16 +31,14 @@ class Basins(NamedTuple):
     second: np.ndarray
 
 
-def find_basins(grid: Grid, masks: np.ndarray, progress: Progress) -> Basins:
-    """The basins of a grid whose open steps are `masks`."""
+def find_basins(grid: Grid, ring: np.ndarray, progress: Progress) -> Basins:
+    """The basins of a grid on which `ring` holds the steps to the cells around each cell."""
     keys = grid.values.ravel()
     passable = grid.passable.ravel()
     offsets = flat_offsets(grid.width, 8)
     branches = _branches(grid.neighbours)
     drain_offset = np.append(offsets, 0).astype(np.int32)[branches[0]]
     is_saddle = branches[1] != _NONE
-    # With four neighbours, a corner cell is no step away but still links the two beside it.
-    ring = masks if grid.neighbours == 8 else open_steps(grid.passable, 8, progress=progress.silent())
 
     # Each cell holds the cell it drains to or, once that is known, the complement of its basin.
     drain = np.empty(len(keys), np.int32)

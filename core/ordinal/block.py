@@ -20,6 +20,8 @@ class Block(NamedTuple):
     Cells of those classes are *opened*: routes use them only by way of `arcs`. A lower cell named
     here is a *port* of its region, inside which a route is still free to go anywhere. Every arc into
     a cell or region comes before every arc out of it.
+
+    Half of an arc lies in its port, so the arcs in and out of the regions belong to the block.
     """
 
     sources: list[int]
@@ -31,6 +33,13 @@ class Block(NamedTuple):
         """The same stretch, travelled the other way."""
         return Block(self.targets, self.sources, reversed_arcs(self.arcs), self.level)
 
+    def leaves_no_choice(self) -> bool:
+        """Whether the arcs are one short chain from the only source to the only target."""
+        if not 0 < len(self.arcs) <= 2:
+            return False
+        tails, heads, _ = zip(*self.arcs)
+        return [*self.sources, *heads] == [*tails, *self.targets]
+
 
 def reversed_arcs(arcs: list[Arc]) -> list[Arc]:
     return [(head, tail, step ^ 1) for tail, head, step in reversed(arcs)]
@@ -41,23 +50,15 @@ class Settled:
 
     def __init__(self, tree: RegionTree) -> None:
         self.back = np.zeros(len(tree.keys), np.uint8)
-        self.dropped: list[int] = []
         self._back, self._keys = self.back.data, tree.keys.data
 
     def add(self, arcs: Iterable[Arc]) -> None:
         for _, head, step in arcs:
             self._back[head] |= 1 << (step ^ 1)
 
-    def drop(self, sources: Iterable[int]) -> None:
-        """Cut off cells that have turned out to start no best route."""
-        for cell in sources:
-            self._back[cell] = 0
-            self.dropped.append(cell)
-
     def add_bypass(self, block: Block) -> None:
         """Finish a block that can be crossed on opened cells alone, which no region can beat."""
         keys, level = self._keys, block.level
-        self.drop(cell for cell in block.sources if keys[cell] < level)
         self.add(arc for arc in block.arcs if keys[arc[0]] >= level and keys[arc[1]] >= level)
 
     def unless_bypassed(self, blocks: list[Block], bypassed: list[bool]) -> list[Block]:

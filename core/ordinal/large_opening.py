@@ -48,8 +48,8 @@ class LargeOpener:
         def usable(cells: np.ndarray) -> np.ndarray:
             return (keys[cells] <= level) | (keys[cells] >= block.level)
 
-        offered, targets = np.array(block.sources), np.array(block.targets)
-        sources, targets = offered[usable(offered)], targets[usable(targets)]
+        sources, targets = np.array(block.sources), np.array(block.targets)
+        sources, targets = sources[usable(sources)], targets[usable(targets)]
         arcs = np.array(block.arcs, np.int64).reshape(-1, 3)
         arcs = arcs[usable(arcs[:, 0]) & usable(arcs[:, 1])]
         named = np.concatenate([sources, targets, arcs[:, 0], arcs[:, 1]])
@@ -73,7 +73,6 @@ class LargeOpener:
         cells = search.trace(targets, self._tight, self._seen, progress)
 
         self._seen[cells] = True
-        settled.drop(offered[~self._seen[offered]].tolist())
         sources = sources[self._seen[sources]]
         self._seen[cells] = False
         blocks = split_routes(

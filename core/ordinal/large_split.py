@@ -48,31 +48,33 @@ def split_routes(
     span_at = firsts.searchsorted(np.arange(len(reach)), "right") - 1
     span_at[np.arange(len(reach)) > lasts[span_at]] = -1
 
-    inner, entries, exits = [], [sources], [targets]
+    # Each row is a span, and then an arc or a cell of its block.
+    arcs = []
+    starts = [np.column_stack([span_at[places(sources)], sources])]
+    ends = [np.column_stack([span_at[places(targets)], targets])]
     for step, offset in enumerate(tree.grid.offsets.tolist()):
         heads = cells[masks & (1 << step) != 0]
         head_span, tail_span = span_at.take(places(heads)), span_at.take(places(heads + offset))
-        inside = (head_span == tail_span) & (head_span >= 0)
-        settled.back[heads[~inside]] |= 1 << step
-        entries.append(heads[~inside & (head_span >= 0)])
-        exits.append(heads[~inside & (tail_span >= 0)] + offset)
-        inner.append(heads[inside, None] * (1, 1, 0) + (offset, 0, step ^ 1))
+        span = np.maximum(head_span, tail_span)
+        settled.back[heads[span < 0]] |= 1 << step
+        kept = np.flatnonzero(span >= 0)
+        span, heads = span[kept], heads[kept]
+        tails, forward = heads + offset, np.full(len(kept), step ^ 1)
+        arcs.append(np.column_stack([span, tails, heads, forward]))
+        starts.append(np.column_stack([span, tails])[tail_span[kept] < 0])
+        ends.append(np.column_stack([span, heads])[head_span[kept] < 0])
 
-    def by_span(rows: np.ndarray, cell_of_row: np.ndarray) -> list[list]:
-        place = places(cell_of_row)
-        order = np.argsort(place)
-        ordered, place = rows[order].tolist(), place[order]
-        bounds = zip(place.searchsorted(firsts).tolist(), place.searchsorted(lasts, "right").tolist())
-        return [ordered[first:last] for first, last in bounds]
-
-    arcs = np.concatenate(inner)
-    sources, targets = np.unique(np.concatenate(entries)), np.unique(np.concatenate(exits))
-    blocks = [
-        Block(starts, ends, list(map(tuple, steps)), level)
-        for starts, ends, steps in zip(
-            by_span(sources, sources), by_span(targets, targets), by_span(arcs, arcs[:, 0])
-        )
-    ]
+    rows = np.concatenate(arcs)
+    rows = rows[np.lexsort([places(rows[:, 1]), rows[:, 0]])]
+    blocks = [Block([], [], [], level) for _ in firsts]
+    for span, *arc in rows.tolist():
+        blocks[span].arcs.append(tuple(arc))
+    for span, cell in dict.fromkeys(map(tuple, np.concatenate(starts).tolist())):
+        if span >= 0:
+            blocks[span].sources.append(cell)
+    for span, cell in dict.fromkeys(map(tuple, np.concatenate(ends).tolist())):
+        if span >= 0:
+            blocks[span].targets.append(cell)
     return settled.unless_bypassed(blocks, (reach[lasts] < firsts).tolist())
 
 

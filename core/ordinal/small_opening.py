@@ -10,7 +10,7 @@ from collections import defaultdict
 from heapq import heappop, heappush
 from math import inf
 
-from ..steps import steps_in_mask
+from ..steps import flat_offsets, steps_in_mask
 from .block import Arc, Block, Settled, reversed_arcs
 from .tree import ROOT, RegionTree
 
@@ -26,8 +26,9 @@ class SmallOpener:
         self._tree, self._budget = tree, budget
         self._keys, self._masks = tree.keys.data, tree.masks.data
         self._basin, self._parent, self._link = tree.basin.data, tree.parent.data, tree.link.data
-        self._offsets = tree.grid.offsets.tolist()
-        self._steps_in = steps_in_mask(tree.grid.neighbours)
+        self._ring = tree.ring.data
+        self._offsets = flat_offsets(tree.grid.width, 8).tolist()
+        self._steps_in = steps_in_mask(8)
         self._lengths = tree.grid.lengths.whole.astype(int).tolist()
         self._row_span = tree.grid.width if len(self._lengths) > 1 else len(tree.keys)
         self._passes: tuple[float, dict[int, list[tuple[int, int, int]]]] = (inf, {})
@@ -37,13 +38,13 @@ class SmallOpener:
         if len(block.sources) + len(block.targets) + len(block.arcs) > self._budget:
             raise TooLargeError
         # Stepping down into a region is cheap, but climbing out means finding its whole shore.
-        if any(self._keys[cell] == level for cell in block.sources):
+        starts = set(block.sources)
+        starts.update([head for tail, head, _ in block.arcs if tail in starts])
+        if any(self._keys[cell] == level for cell in starts):
             best = self._best_routes(block, level)
         else:
             sources, targets, arcs, vertices = self._best_routes(block.reversed(), level)
             best = targets, sources, reversed_arcs(arcs), vertices[::-1]
-        if len(best[0]) < len(block.sources):
-            settled.drop(set(block.sources).difference(best[0]))
         return self._split(Block(*best[:3], level), best[3], settled)
 
     def _side(self, cell: int, level: float) -> int:
@@ -174,7 +175,10 @@ class SmallOpener:
                 neighbour = cell + self._offsets[step]
                 if keys[neighbour] < level:
                     shores[~self._side(neighbour, level)].append((neighbour, cell, step ^ 1))
-                elif keys[neighbour] == level and neighbour not in found:
+            # Patches hang together at corners too, as in `find_basins`, even with four neighbours.
+            for step in self._steps_in[self._ring[cell]]:
+                neighbour = cell + self._offsets[step]
+                if keys[neighbour] == level and neighbour not in found:
                     found.add(neighbour)
                     cells.append(neighbour)
         return shores
@@ -226,17 +230,19 @@ class SmallOpener:
         for block, (first, last, _) in zip(blocks, spans):
             block_at[first : last + 1] = [block] * (last + 1 - first)
         for tail, head, arc in arcs:
-            home = block_at[tail]
-            if home is not None and home is block_at[head]:
-                home.arcs.append(arc)
-            else:
+            home = block_at[tail] or block_at[head]
+            if home is None:
                 settled.add([arc])
-                targets.append((tail, arc[0]))
-                sources.append((head, arc[1]))
-        for number, cell in dict.fromkeys(sources):
+                continue
+            home.arcs.append(arc)
+            if block_at[tail] is None:
+                sources.append((head, arc[0]))
+            elif block_at[head] is None:
+                targets.append((tail, arc[1]))
+        for cell, number in {cell: number for number, cell in sources}.items():
             if home := block_at[number]:
                 home.sources.append(cell)
-        for number, cell in dict.fromkeys(targets):
+        for cell, number in {cell: number for number, cell in targets}.items():
             if home := block_at[number]:
                 home.targets.append(cell)
         return settled.unless_bypassed(blocks, [reach > last for _, last, reach in spans])

@@ -49,7 +49,6 @@ class OrdinalSolver:
         if next_class(whole, self._tree) == inf:
             return None
         settled = self._refine(whole, progress.part(0, 0.95))
-        sources = np.setdiff1d(sources, settled.dropped)
         # The routes left are equally long; the search only weeds out those that lead nowhere.
         chunks = progress.silent().chunks(len(settled.back), 1 << 20)
         entered = [np.flatnonzero(settled.back[chunk] != 0) + chunk.start for chunk in chunks]
@@ -68,9 +67,9 @@ class OrdinalSolver:
         blocks, openings = [whole], 0
         while True:
             for block in blocks:
-                if len(block.sources) == 1 and block.sources == block.targets and not block.arcs:
-                    continue
-                if (level := next_class(block, self._tree)) == -inf:
+                if block.leaves_no_choice():
+                    settled.add(block.arcs)
+                elif (level := next_class(block, self._tree)) == -inf:
                     settled.add_bypass(block)
                 else:
                     heappush(waiting, (-level, next(arrivals), block))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..grid import Grid
 from ..progress import Progress
+from ..steps import open_steps
 from .basins import Basins, find_basins
 
 ROOT = -1
@@ -24,7 +25,11 @@ class RegionTree:
         self.grid = grid
         self.keys = grid.values.ravel()
         self.masks = grid.step_masks(progress.part(0, 0.05))
-        basins = find_basins(grid, self.masks, progress.part(0.05, 0.6))
+        # With four neighbours, a corner cell is no step away but still links the two beside it.
+        self.ring = self.masks
+        if grid.neighbours == 4:
+            self.ring = open_steps(grid.passable, 8, progress=progress.silent())
+        basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
         self.basin = basins.of_cell
 
         order = _sort_order(self.keys.take(basins.saddles), progress)
