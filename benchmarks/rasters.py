@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+
 from ordinal_paths.core import landscapes
 
 

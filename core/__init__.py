@@ -1,0 +1,19 @@
+"""Exact minisum, minimax and maximin paths across a raster. Needs numpy alone."""
+
+from .api import maximin_path, minimax_path, minisum_path
+from .errors import CancelledError, PathError, UnreachableError
+from .models import TieBreak
+from .path import Path
+from .progress import Progress
+
+__all__ = [
+    "CancelledError",
+    "Path",
+    "PathError",
+    "Progress",
+    "TieBreak",
+    "UnreachableError",
+    "maximin_path",
+    "minimax_path",
+    "minisum_path",
+]

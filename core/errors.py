@@ -15,5 +15,18 @@ class UnreachableError(PathError):
         )
 
 
+class NegativeCostError(PathError):
+    """A sum would reward a path for going round in circles."""
+
+    def __init__(self, value: float, count: int, first: tuple[int, int], place: str = "") -> None:
+        self.value, self.count, self.first = value, count, first
+        super().__init__(
+            f"Negative values cannot be added up as costs, and {count:,} "
+            f"{'cell holds one' if count == 1 else 'cells hold them'}. The first is {value:.10g}, "
+            f"at row {first[0]}, column {first[1]}{place}. It may be undeclared NoData: if so, "
+            "declare it. Otherwise add a constant, or use a minimax or maximin path."
+        )
+
+
 class CancelledError(Exception):
     """The caller asked for the work to stop."""

@@ -32,6 +32,8 @@ class Grid:
     permitted: np.ndarray | None = None
     # A window takes its step lengths from the raster it was cut from.
     inherited_lengths: StepLengths | None = None
+    inherited_range: tuple[float, float] | None = None
+    _masks: list[np.ndarray] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
     def from_array(
@@ -85,8 +87,16 @@ class Grid:
             if values.size:
                 extremes += [values.min().item(), values.max().item()]
         if not extremes:
-            raise PathError("Every cell is impassable. Check the band and its NoData value.")
+            raise PathError(
+                "Every cell is NoData, so there is nowhere to go. "
+                "Check the band, its NoData value and the extent."
+            )
         return min(extremes), max(extremes)
+
+    @property
+    def full_range(self) -> tuple[float, float]:
+        """The range of values before a limit or barrier ruled any cells out."""
+        return self.inherited_range or self.value_range
 
     def classes(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
         """The distinct passable values, in ascending order."""
@@ -96,10 +106,12 @@ class Grid:
 
     def step_masks(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
         """For each cell, flat, the mask of steps that may be taken from it."""
-        masks = open_steps(self.passable, self.neighbours, self.squeeze, self.barrier, progress)
-        if self.permitted is not None:
-            masks &= open_steps(self.permitted, self.neighbours, progress=progress.silent())
-        return masks
+        if not self._masks:
+            masks = open_steps(self.passable, self.neighbours, self.squeeze, self.barrier, progress)
+            if self.permitted is not None:
+                masks &= open_steps(self.permitted, self.neighbours, progress=progress.silent())
+            self._masks.append(masks)
+        return self._masks[0]
 
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
         """Flat indices as (row, column) along a new last axis."""
@@ -107,7 +119,7 @@ class Grid:
 
     def with_values(self, values: np.ndarray) -> Grid:
         """The same rules on other values."""
-        return replace(self, values=values, inherited_lengths=self.lengths)
+        return replace(self, values=values, inherited_lengths=self.lengths, inherited_range=None)
 
     def up_to(self, ceiling: float) -> Grid:
         """The same grid with paths kept to cells no higher than `ceiling`."""
@@ -116,11 +128,11 @@ class Grid:
 
     def without(self, cells: np.ndarray) -> Grid:
         """The same grid with more cells impassable."""
-        return replace(self, passable=self.passable & ~cells)
+        return replace(self, passable=self.passable & ~cells, inherited_range=self.full_range)
 
     def with_barrier(self, barrier: np.ndarray) -> Grid:
         """The same grid with cells that no path enters or squeezes past."""
-        return replace(self, passable=self.passable & ~barrier, barrier=barrier)
+        return replace(self.without(barrier), barrier=barrier)
 
     def cropped(self, rows: slice, columns: slice) -> Grid:
         """A copy of a window, fit for searching. Measure its paths on the whole grid."""

@@ -3,11 +3,39 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
 from .errors import PathError
 from .progress import NO_PROGRESS, Progress
+
+
+class Kind(IntEnum):
+    CLOUDY = 0
+    PATCHY = 1
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """Everything needed to make a surface again. Each kind ignores the other's parameter."""
+
+    kind: Kind
+    shape: tuple[int, int]
+    autocorrelation: float
+    patches: int
+    classes: int
+    minimum: int
+    maximum: int
+    seed: int
+
+    def values(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
+        if self.kind == Kind.CLOUDY:
+            surface = cloudy(self.shape, self.autocorrelation, self.seed, progress.part(0, 0.7))
+        else:
+            surface = patchy(self.shape, self.patches, self.seed, progress.part(0, 0.7))
+        return classed(surface, self.classes, self.minimum, self.maximum, progress.part(0.7, 1))
 
 
 def cloudy(
@@ -58,10 +86,14 @@ def patchy(
     for tile_rows in progress.chunks(height, side):
         for tile_columns in progress.silent().chunks(width, side):
             # Only a centre about as near to the tile's middle as the nearest can win a cell of it.
-            away = np.hypot(rows - tile_rows.start - side / 2, columns - tile_columns.start - side / 2)
+            away = np.hypot(
+                rows - tile_rows.start - side / 2, columns - tile_columns.start - side / 2
+            )
             rivals = np.flatnonzero(away <= away.min() + side * 1.5)
             down, right = np.ogrid[tile_rows, tile_columns]
-            apart = (down[..., None] - rows[rivals]) ** 2 + (right[..., None] - columns[rivals]) ** 2
+            apart = (down[..., None] - rows[rivals]) ** 2 + (
+                right[..., None] - columns[rivals]
+            ) ** 2
             surface[tile_rows, tile_columns] = values[rivals[apart.argmin(axis=-1)]]
     return surface
 

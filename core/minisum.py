@@ -62,7 +62,9 @@ def _costs_lost_behind_walls(
     faint = total * FAINT / routes.grid.lengths.true.max()
     cells = routes.cells
     chunks = progress.silent().chunks(len(cells), 1 << 20)
-    met = np.unique(np.concatenate([cost[:0], *(np.unique(cost[cells[chunk]]) for chunk in chunks)]))
+    met = np.unique(
+        np.concatenate([cost[:0], *(np.unique(cost[cells[chunk]]) for chunk in chunks)])
+    )
     met = met[met > 0]
     if len(met) < 2 or met[0] > faint:
         return None

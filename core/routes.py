@@ -12,8 +12,8 @@ from .engines import Engine
 from .engines.network import Network
 from .grid import Grid
 from .progress import Progress
-from .search import Search
-from .steps import add_opposites, steps_in_mask
+from .search import Search, unreached
+from .steps import STEPS, add_opposites, offsets_by_mask, steps_in_mask
 
 # Sums of the same terms in another order differ by less than this factor.
 ROUNDING = 1 + 1e-12
@@ -47,6 +47,51 @@ class Routes:
         network = self._network(self.grid.lengths.whole, None, progress)
         return self._narrowed(Search(engine, network, distance), progress)
 
+    def safest(self, distance: np.ndarray, progress: Progress) -> Routes:
+        """Of shortest routes to one goal, keep those whose highest value is lowest."""
+        values, offsets = (
+            self.grid.values.ravel(),
+            offsets_by_mask(self.grid.width, self.grid.neighbours),
+        )
+        cells = self.cells[np.argsort(distance.take(self.cells))]
+        # No step joins two cells of one band, so a band depends on earlier ones alone.
+        bands = distance.take(cells) // self.grid.lengths.whole.min()
+        worst = np.empty_like(values)
+        worst[cells] = values.take(cells).max()
+        for band in np.split(cells, np.flatnonzero(np.diff(bands)) + 1):
+            progress.check()
+            masks, own = self.back.take(band), values.take(band)
+            before = worst.take(offsets.take(masks, axis=1) + band).min(axis=0)
+            worst[band] = np.where(masks == 0, own, np.maximum(own, before))
+        permitted = self.grid.up_to(worst.take(self.goals[0]).min()).step_masks(progress)
+        return replace(self, back=self.back & permitted)
+
+    def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
+        """The least sum-cost to every cell; infinite where there is no route."""
+        search = self._summing(engine, unreached(len(self.back), progress), progress)
+        search.run(self.sources, [], progress)
+        return search.distance
+
+    def lowest_labels(
+        self, labels: np.ndarray, sums: np.ndarray, engine: Engine, progress: Progress
+    ) -> np.ndarray:
+        """For every cell, the lowest label among the sources of its cheapest routes."""
+        search = self._summing(engine, sums, progress)
+        tight, seen = np.zeros_like(self.back), np.ones(len(sums), bool)
+        onward = np.zeros_like(tight)
+        for chunk in progress.part(0, 0.5).chunks(len(sums), 1 << 20):
+            cells = np.flatnonzero(sums[chunk] < inf) + chunk.start
+            # With every cell already seen, this marks the steps back from these cells alone.
+            search.trace(cells, tight, seen, progress)
+            seen[cells] = True
+            add_opposites(tight, onward, cells, self.grid.offsets)
+        free = replace(
+            search.network, onward=onward, back=tight, lengths=np.zeros((1, len(STEPS))), cost=None
+        )
+        lowest = unreached(len(sums), progress)
+        Search(engine, free, lowest).run(self.sources, [], progress.part(0.5, 1), labels)
+        return lowest
+
     def has_choices(self) -> bool:
         """Whether there may be more than one route to some goal."""
         if self.cells is None or any(len(goal) > 1 for goal in self.goals):
@@ -64,6 +109,10 @@ class Routes:
         if path[-1] != aim:
             path = self._walk_back(end, path[-1], progress)
         return np.array(path[::-1], np.int64)
+
+    def _summing(self, engine: Engine, distance: np.ndarray, progress: Progress) -> Search:
+        network = self._network(self.grid.lengths.true, self.grid.values.ravel(), progress)
+        return Search(engine, network, distance, ROUNDING)
 
     def _network(self, lengths: np.ndarray, cost: np.ndarray | None, progress: Progress) -> Network:
         onward = self.back

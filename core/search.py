@@ -14,11 +14,15 @@ from typing import Protocol
 import numpy as np
 
 from .engines import Engine
-from .engines.network import Band, Frontier, Network
+from .engines.network import Band, Frontier, Kernels, Network
 from .progress import Progress
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
 BUDGET = 1 << 15
+
+# A band narrows once cells are expanded this often on average, beyond a few that cost nothing.
+_TOLERATED_EXPANSIONS = 1.15
+_FREE_EXPANSIONS = 1000
 
 
 class Shortcuts(Protocol):
@@ -52,7 +56,7 @@ class Search:
         head_starts: np.ndarray | float = 0.0,
     ) -> None:
         """Search until the nearest cell of every goal is certain; with no goals, everywhere."""
-        kernels = self.engine.kernels(self.network, self.distance)
+        kernels = self._kernels()
         self.distance[sources] = head_starts
         queue = _Queue(Frontier(sources.astype(np.int64), self.distance[sources]))
         finish = _Finish(self.distance, goals, self.slack)
@@ -83,7 +87,7 @@ class Search:
 
         `seen` is scratch space, all False before and after.
         """
-        kernels = self.engine.kernels(self.network, self.distance)
+        kernels = self._kernels()
         seen[ends] = True
         pending, later = ends[:0].astype(np.int64), ends
         traced = [np.empty(0, np.int32)]
@@ -103,6 +107,17 @@ class Search:
             seen[cells] = False
         return np.concatenate(traced)
 
+    def _kernels(self) -> Kernels:
+        return self.engine.kernels_for(len(self.distance))(self.network, self.distance)
+
+
+def unreached(cells: int, progress: Progress) -> np.ndarray:
+    """Infinite distances. Filling gigabytes takes long enough for Cancel to matter."""
+    distance = np.empty(cells)
+    for chunk in progress.silent().chunks(cells, 1 << 22):
+        distance[chunk] = inf
+    return distance
+
 
 class _BandWidth:
     """Keeps bands as wide as they can be without many cells being expanded twice."""
@@ -116,19 +131,17 @@ class _BandWidth:
         # One band's counts are noisy: a cell is discovered some bands before it is expanded.
         self._expanded = self._expanded * 0.75 + expanded
         self._discovered = self._discovered * 0.75 + band.discovered
-        wasted = self._expanded - self._discovered * TOLERATED
+        wasted = self._expanded - self._discovered * _TOLERATED_EXPANSIONS
         if self.value == 0:
             gaps = band.frontier.keys[band.frontier.keys > nearest] - nearest
             self.value = float(gaps.min()) if len(gaps) else 0.0
-        elif wasted > FREE:
+        elif wasted > _FREE_EXPANSIONS:
             self.value *= 0.5 if expanded >= BUDGET else 0.85
         elif expanded < BUDGET:
             # Never so wide that it would take long to narrow again.
-            self.value = min(self.value * (1.5 if expanded < 256 else 1.1), max(nearest, self.value))
-
-
-TOLERATED = 1.15
-FREE = 1000
+            self.value = min(
+                self.value * (1.5 if expanded < 256 else 1.1), max(nearest, self.value)
+            )
 
 
 class _Queue:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import logging
 import os
-from functools import cache
+from functools import cache, cached_property
 from importlib.util import find_spec
-from typing import Callable, NamedTuple
+from typing import Callable
 
 import numpy as np
 
@@ -20,39 +20,45 @@ ENGINE_VARIABLE = "ORDINAL_PATHS_ENGINE"
 CELLS_THAT_REPAY_NUMBA = 4_000_000
 
 
-class Engine(NamedTuple):
-    """A name, and a way to set up kernels for a network and its distances."""
-
-    name: str
-    kernels: Callable[[Network, np.ndarray], Kernels]
+KernelsType = Callable[[Network, np.ndarray], Kernels]
 
 
-NUMPY = Engine("numpy", NumpyKernels)
+class Engine:
+    """Gives each search of a job its kernels. numba is loaded only once a search would repay it."""
 
+    def __init__(self, searches: int = 1, log: Callable[[str], object] | None = None) -> None:
+        self._searches, self._log = searches, log or logging.getLogger(__name__).warning
+        self._forced = os.environ.get(ENGINE_VARIABLE, "").strip().lower()
+        if self._forced not in ("", "numpy", "numba"):
+            raise PathError(
+                f"{ENGINE_VARIABLE} is '{self._forced}'. Set it to numpy or numba, or unset it."
+            )
+        if self._forced == "numba" and _load_numba()[0] is None:
+            raise PathError(
+                f"{ENGINE_VARIABLE} asks for numba, which cannot be used "
+                f"({_load_numba()[1] or 'it is not installed'}). Install it, or unset the variable."
+            )
 
-def choose_engine(cells: int, log: Callable[[str], object] | None = None) -> Engine:
-    """The engine for a job that will search about this many cells in all."""
-    forced = os.environ.get(ENGINE_VARIABLE, "").strip().lower()
-    if forced not in ("", "numpy", "numba"):
-        raise PathError(f"{ENGINE_VARIABLE} is '{forced}'. Set it to numpy or numba, or unset it.")
-    if forced == "numpy" or (not forced and cells < CELLS_THAT_REPAY_NUMBA):
-        return NUMPY
-    engine, failure = _load_numba()
-    if engine is None and forced:
-        raise PathError(
-            f"{ENGINE_VARIABLE} asks for numba, which cannot be used "
-            f"({failure or 'it is not installed'}). Install numba, or unset the variable."
+    def kernels_for(self, cells: int) -> KernelsType:
+        """The kernels for a search of this many cells."""
+        repays = cells * self._searches >= CELLS_THAT_REPAY_NUMBA
+        return (
+            self._fastest
+            if self._forced == "numba" or (repays and not self._forced)
+            else NumpyKernels
         )
-    if failure:
-        (log or logging.getLogger(__name__).warning)(
-            f"numba cannot be used ({failure}), so the numpy engine runs. The results are the same."
-        )
-    return engine or NUMPY
+
+    @cached_property
+    def _fastest(self) -> KernelsType:
+        kernels, failure = _load_numba()
+        if failure:
+            self._log(f"numba cannot be used ({failure}), so numpy runs. The results are the same.")
+        return kernels or NumpyKernels
 
 
 @cache
-def _load_numba() -> tuple[Engine | None, str]:
-    """The numba engine or, if numba is installed and does not work, the reason."""
+def _load_numba() -> tuple[KernelsType | None, str]:
+    """The numba kernels or, if numba is installed and does not work, the reason."""
     try:
         if find_spec("numba") is None:
             return None, ""
@@ -64,4 +70,4 @@ def _load_numba() -> tuple[Engine | None, str]:
         kernels.advance(Frontier(np.zeros(1, np.int64), np.zeros(1)), 0.0, 1)
     except Exception as error:  # a broken installation can raise anything
         return None, f"{type(error).__name__}: {error}"
-    return Engine("numba", NumbaKernels), ""
+    return NumbaKernels, ""

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import lower_at
 from ..steps import FIRST_KNIGHT, offsets_by_mask, packed, steps_in_mask
 from .network import Band, Frontier, Network
 
@@ -110,9 +111,7 @@ class NumpyKernels:
         holders = (distance.take(cells) == tickets).nonzero()[0]
         lowered = cells.take(holders)
         distance[cells] = offers
-        while len(lower := (offers < distance.take(cells)).nonzero()[0]):
-            cells, offers = cells.take(lower), offers.take(lower)
-            distance[cells] = offers
+        lower_at(distance, cells, offers)
         discovered = np.count_nonzero(current.take(better.take(holders)) == inf)
         return Frontier(lowered, distance.take(lowered)), int(discovered)
 
@@ -150,7 +149,9 @@ class NumpyKernels:
                     elif neighbour not in queued:
                         queued.add(neighbour)
                         queue.append(neighbour)
-        waiting = np.array([*queued, *(cell for cell in beyond if distance[cell] > limit)], np.int64)
+        waiting = np.array(
+            [*queued, *(cell for cell in beyond if distance[cell] > limit)], np.int64
+        )
         lowered = Frontier(waiting, self._distance.take(waiting))
         return np.array(queue[:done], np.int64), lowered, discovered
 

@@ -15,17 +15,26 @@ def opposite_order(values: np.ndarray) -> np.ndarray:
     return -values if values.dtype.kind == "f" else ~values
 
 
-def compact(grid: Grid, progress: Progress) -> np.ndarray:
-    """The ranks of the values as bytes if there are few classes; otherwise the values themselves."""
+def worst_highest(grid: Grid, suitability: bool) -> Grid:
+    """A grid on which minimax does the job: maximin is minimax with the order reversed."""
+    return grid.with_values(opposite_order(grid.values)) if suitability else grid
+
+
+def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | None]:
+    """Ranks as bytes and the classes they stand for; with many classes, the values and None."""
     if grid.values.itemsize == 1:
-        return grid.values
+        return grid.values, None
     values, passable = grid.values.ravel(), grid.passable.ravel()
     filler = values[passable.argmax()]
     classes = np.array([filler])
     strips = []
     codes = np.empty(len(values), np.uint8)
     for chunk in progress.chunks(len(values)):
-        part = values[chunk] if passable[chunk].all() else np.where(passable[chunk], values[chunk], filler)
+        part = (
+            values[chunk]
+            if passable[chunk].all()
+            else np.where(passable[chunk], values[chunk], filler)
+        )
         # Classed land comes in runs, and only the first cell of each needs looking up.
         starts = np.flatnonzero(np.append(True, part[1:] != part[:-1]))
         heads = part.take(starts)
@@ -33,7 +42,7 @@ def compact(grid: Grid, progress: Progress) -> np.ndarray:
         if not np.array_equal(classes.take(ranks, mode="clip"), heads):
             classes = np.union1d(classes, heads)
             if len(classes) > _BYTE_CLASSES:
-                return grid.values
+                return grid.values, None
             ranks = classes.searchsorted(heads)
         codes[chunk] = ranks.astype(np.uint8).repeat(np.diff(starts, append=len(part)))
         strips.append((chunk, classes))
@@ -41,4 +50,4 @@ def compact(grid: Grid, progress: Progress) -> np.ndarray:
         if len(known) < len(classes):
             progress.check()
             codes[chunk] = classes.searchsorted(known).astype(np.uint8).take(codes[chunk])
-    return codes.reshape(grid.shape)
+    return codes.reshape(grid.shape), classes

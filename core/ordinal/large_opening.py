@@ -11,11 +11,12 @@ from math import inf
 
 import numpy as np
 
+from ..arrays import ranges
 from ..engines import Engine
 from ..engines.network import Network
 from ..errors import PathError
 from ..progress import CHUNK, Progress
-from ..search import Search
+from ..search import Search, unreached
 from ..steps import offsets_by_mask, packed
 from .block import Block, Settled
 from .large_split import split_routes
@@ -31,9 +32,7 @@ class LargeOpener:
     def __init__(self, tree: RegionTree, engine: Engine, progress: Progress) -> None:
         grid, size = tree.grid, len(tree.keys)
         self._tree, self._engine = tree, engine
-        self._distance = np.empty(size)
-        for chunk in progress.silent().chunks(size, 1 << 22):
-            self._distance[chunk] = inf
+        self._distance = unreached(size, progress)
         self._onward, self._back, self._cost, self._tight = np.zeros((4, size), np.uint8)
         self._seen = np.zeros(size, bool)
         self._network = Network(
@@ -127,7 +126,9 @@ class _Runs:
                 continues = (np.diff(cells) == 1) & (tree.masks.take(cells[:-1]) & _EAST != 0)
                 firsts = np.flatnonzero(np.append(True, ~continues))
                 starts, lengths = cells.take(firsts), np.diff(firsts, append=len(cells))
-                found.append(np.array([starts, lengths, tree.regions_up_to(starts, level)], np.int32))
+                found.append(
+                    np.array([starts, lengths, tree.regions_up_to(starts, level)], np.int32)
+                )
         self._runs = np.concatenate(found, axis=1)
 
     def in_regions_of(self, ports: np.ndarray) -> np.ndarray:
@@ -189,12 +190,6 @@ class _Rims:
 
     def _members(self, groups: np.ndarray) -> np.ndarray:
         return self._cells.take(ranges(self._firsts[groups], self._sizes[groups])).astype(np.int64)
-
-
-def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """`range(start, start + length)` for each pair, end to end."""
-    before = np.cumsum(lengths, dtype=np.int64) - lengths
-    return (starts - before).repeat(lengths) + np.arange(lengths.sum())
 
 
 def _cells_of(starts: np.ndarray, lengths: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:

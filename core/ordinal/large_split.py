@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import lower_at
 from .block import Block, Settled
 from .tree import RegionTree
 
@@ -36,7 +37,7 @@ def split_routes(
     earliest = np.arange(len(is_region) + 1, dtype=np.int32)  # the last entry is the finish
     for step, offset in enumerate(tree.grid.offsets.tolist()):
         heads = cells[masks & (1 << step) != 0]
-        _lower(earliest, places(heads), places(heads + offset))
+        lower_at(earliest, places(heads), places(heads + offset))
     earliest[places(sources)] = -1
     earliest[-1] = places(targets).min()
     reach = np.minimum.accumulate(earliest[:0:-1])[::-1]  # of the arcs into all later vertices
@@ -102,10 +103,3 @@ def _number_in_order_of_travel(
     is_new = np.append(True, vertices[1:] != vertices[:-1])
     distance[cells.take(order)] = np.cumsum(is_new) - 1
     return vertices[is_new] < 0
-
-
-def _lower(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
-    """`np.minimum.at`, which is too slow before numpy 1.25."""
-    while len(lower := np.flatnonzero(offers < values.take(places))):
-        places, offers = places.take(lower), offers.take(lower)
-        values[places] = offers

@@ -12,6 +12,7 @@ from ..engines import Engine
 from ..grid import Grid
 from ..progress import Progress
 from ..routes import Routes
+from ..search import unreached
 from .block import Block, Settled, next_class
 from .keys import compact
 from .large_opening import LargeOpener
@@ -29,7 +30,7 @@ class OrdinalSolver:
 
     def __init__(self, grid: Grid, engine: Engine, progress: Progress) -> None:
         self._grid, self._engine = grid, engine
-        keys = compact(grid, progress.part(0, 0.1))
+        keys, self._classes = compact(grid, progress.part(0, 0.1))
         self._tree = RegionTree(grid.with_values(keys), progress.part(0.1, 1))
         self._small = SmallOpener(self._tree, small_opening_budget(keys.size))
 
@@ -38,8 +39,13 @@ class OrdinalSolver:
         key = next_class(Block(sources.tolist(), targets.tolist(), [], inf), self._tree)
         if key == inf:
             return None
-        holders = (self._tree.keys == self._tree.keys.dtype.type(key)) & self._grid.passable.ravel()
-        return self._grid.values.ravel()[holders.argmax()].item()
+        return key if self._classes is None else self._classes[int(key)].item()
+
+    def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+        """`bottleneck` to every cell, and which cells can be reached at all."""
+        keys, reached = self._tree.bottlenecks(sources, progress)
+        values = keys if self._classes is None else self._classes[keys]
+        return values.reshape(self._grid.shape), reached.reshape(self._grid.shape)
 
     def path(
         self, sources: np.ndarray, targets: np.ndarray, progress: Progress
@@ -55,7 +61,9 @@ class OrdinalSolver:
         cells = np.concatenate([sources, *entered], dtype=np.int32)
         del entered
         routes = Routes(self._grid, sources, [targets], settled.back, cells)
-        routes = routes.shortest(self._engine, np.full(len(settled.back), inf), progress.silent())
+        routes = routes.shortest(
+            self._engine, unreached(len(settled.back), progress), progress.silent()
+        )
         return routes.straightest(routes.goals[0], progress)
 
     def _refine(self, whole: Block, progress: Progress) -> Settled:

@@ -1,0 +1,129 @@
+"""Finds the best paths for any model, sharing what can be shared between searches."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Callable, Optional
+
+import numpy as np
+
+from .engines import Engine
+from .errors import PathError
+from .grid import Grid
+from .minisum import cheapest_paths, shortest_paths
+from .models import Model, TieBreak
+from .ordinal.keys import worst_highest
+from .ordinal.solver import OrdinalSolver
+from .progress import Progress
+from .steps import FIRST_KNIGHT
+from .values import summable_costs
+from .windows import windows_around
+
+Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
+SumSearch = Callable[[Grid, np.ndarray, Sequence[np.ndarray], Engine, Progress], list[Found]]
+
+
+class Router:
+    """Searches one grid under one model. Terminals are arrays of flat, passable cells."""
+
+    def __init__(self, grid: Grid, model: Model, engine: Engine, progress: Progress) -> None:
+        check_neighbours(model, grid.neighbours)
+        self.grid, self.model, self.engine = grid, model, engine
+        self._costs = grid
+        if model.adds_values:
+            self._costs = summable_costs(grid, model.suitability, progress.silent())
+        self._ranked = worst_highest(grid, model.suitability) if model.ordinal else self._costs
+        self._solver: OrdinalSolver | None = None
+
+    def paths(
+        self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
+    ) -> list[Found]:
+        """For each goal, the best path from any of the sources to any of its cells."""
+        found = [self._path_of_one_cell(sources, goal) for goal in goals]
+        apart = [number for number, cells in enumerate(found) if cells is None]
+        if apart:
+            searched = self._search(sources, [goals[number] for number in apart], progress)
+            for number, cells in zip(apart, searched):
+                found[number] = cells
+        return found
+
+    def _path_of_one_cell(self, sources: np.ndarray, goal: np.ndarray) -> Found:
+        common = goal[np.isin(goal, sources)]
+        return common[[self._ranked.values.take(common).argmin()]] if len(common) else None
+
+    def _search(
+        self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
+    ) -> list[Found]:
+        if not self.model.ordinal:
+            return self._summed(cheapest_paths, self._costs, sources, goals, progress)
+        if self.model.tie_break == TieBreak.CLASS_BY_CLASS:
+            return [self._by_class(sources, goal, part) for goal, part in progress.each(goals)]
+
+        by_ceiling = defaultdict(list)
+        for number, part in progress.part(0, 0.4).each(range(len(goals))):
+            if (ceiling := self._bottleneck(sources, goals[number], part)) is not None:
+                by_ceiling[ceiling].append(number)
+        search = cheapest_paths if self.model.adds_values else shortest_paths
+        found: dict[int, Found] = {}
+        for (ceiling, numbers), part in progress.part(0.4, 1).each(list(by_ceiling.items())):
+            grid = self._ranked.up_to(ceiling).with_values(self._costs.values)
+            shared = [goals[number] for number in numbers]
+            found.update(zip(numbers, self._summed(search, grid, sources, shared, part)))
+        return [found.get(number) for number in range(len(goals))]
+
+    def _summed(
+        self,
+        search: SumSearch,
+        grid: Grid,
+        sources: np.ndarray,
+        goals: list[np.ndarray],
+        progress: Progress,
+    ) -> list[Found]:
+        for window in windows_around(grid, sources, *goals):
+            # A goal that is nearer than the whole rim cannot be reached better from outside.
+            rim = np.flatnonzero(window.rim)
+            either = [np.concatenate([window.inward(goal), rim]) for goal in goals]
+            found = search(
+                window.grid, window.inward(sources), either, self.engine, progress.silent()
+            )
+            if not any(cells is not None and window.rim.flat[cells[-1]] for cells in found):
+                return [None if cells is None else window.outward(cells) for cells in found]
+        return search(grid, sources, goals, self.engine, progress)
+
+    def _by_class(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Found:
+        if self._solver is not None:
+            return self._solver.path(sources, goal, progress)
+        quiet = progress.silent()
+        for window in windows_around(self._ranked, sources, goal):
+            solver = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
+            cells = solver.path(window.inward(sources), window.inward(goal), quiet)
+            if cells is None or not window.rim.take(cells).any():
+                return None if cells is None else window.outward(cells)
+        self._solver = OrdinalSolver(self._ranked, self.engine, progress.part(0, 0.3))
+        return self._solver.path(sources, goal, progress.part(0.3, 1))
+
+    def _bottleneck(
+        self, sources: np.ndarray, goal: np.ndarray, progress: Progress
+    ) -> float | None:
+        if self._solver is None:
+            quiet = progress.silent()
+            for window in windows_around(self._ranked, sources, goal):
+                terminals = window.inward(sources), window.inward(goal)
+                ideal = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
+                if (rank := ideal.bottleneck(*terminals)) is None:
+                    return None
+                least = window.grid.classes(quiet)[int(rank) - 1].item()
+                if OrdinalSolver(window.grid, self.engine, quiet).bottleneck(*terminals) == least:
+                    return least
+            self._solver = OrdinalSolver(self._ranked, self.engine, progress)
+        return self._solver.bottleneck(sources, goal)
+
+
+def check_neighbours(model: Model, neighbours: int) -> None:
+    """Refuse knight steps where the model does not define them."""
+    if model.ordinal and neighbours > FIRST_KNIGHT:
+        raise PathError(
+            "Sixteen neighbours work only where values are summed. "
+            f"Choose four or eight for a {model.name} path."
+        )

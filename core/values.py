@@ -1,0 +1,76 @@
+"""Arithmetic and checks on the values of a grid."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .errors import NegativeCostError, PathError
+from .grid import Grid
+from .progress import NO_PROGRESS, Progress
+
+# Numbers that commonly stand for "no data", to within the rounding of a 32-bit float.
+_FILL_VALUES = (-9999, -99999, -32767, -32768, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1)
+_HUGE_FILL = 3.39e38
+
+# Below this, no path of 2^31 steps of any earthly length has a sum that overflows.
+_LARGEST_COST = 1e290
+
+
+def reversed_values(grid: Grid, progress: Progress = NO_PROGRESS) -> np.ndarray:
+    """The paper's equation 3, min + max - value. Impassable cells get arbitrary values."""
+    low, high = grid.full_range
+    dtype = np.dtype(float) if grid.values.dtype.kind == "f" else grid.values.dtype
+    result = np.empty(grid.shape, dtype)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for rows in progress.strips(grid.shape, 1 << 20):
+            # The result lies between min and max, so whole numbers that wrap round wrap back.
+            np.subtract(dtype.type(high), grid.values[rows], out=result[rows], dtype=dtype)
+            result[rows] += dtype.type(low)
+    return result
+
+
+def summable_costs(grid: Grid, suitability: bool, progress: Progress = NO_PROGRESS) -> Grid:
+    """The grid of the costs that a path adds up."""
+    low, high = grid.value_range
+    cheapest, dearest = low, high
+    if suitability:
+        full_low, full_high = grid.full_range
+        cheapest, dearest = full_high - high + full_low, full_high - low + full_low
+    costs = grid.with_values(reversed_values(grid, progress)) if suitability else grid
+    if cheapest < 0:
+        is_negative = grid.passable & (grid.values < 0)
+        if not is_negative.any():  # the negative cells were ruled out, but still set the scale
+            raise PathError(
+                f"The lowest suitability, {grid.full_range[0]:.10g}, makes the reversed values "
+                "(min + max - value) negative. Declare it as NoData, or add a constant."
+            )
+        first = int(is_negative.argmax())
+        raise NegativeCostError(
+            grid.values.flat[first].item(), int(is_negative.sum()), divmod(first, grid.width)
+        )
+    if dearest > _LARGEST_COST:
+        raise PathError(
+            f"A cost of {dearest:.10g} is too large to add up. It may be undeclared NoData: "
+            "declare it, or rule it out with a limit."
+        )
+    return costs
+
+
+def suspected_fill_values(grid: Grid) -> list[float]:
+    """Those of the lowest and the highest value that look like undeclared NoData."""
+    extremes = sorted(set(grid.full_range))
+    return [value for value in extremes if value in _FILL_VALUES or abs(value) >= _HUGE_FILL]
+
+
+def worse_than(values: np.ndarray, typed: float, suitability: bool) -> np.ndarray:
+    """Which values are worse than a number that a person typed.
+
+    Typing 0.3 means the cells that show as 0.3, though a float only comes close to it.
+    """
+    margin = 0.0
+    if values.dtype == np.float32 and abs(typed) < _HUGE_FILL:
+        typed = float(np.float32(typed))
+    elif values.dtype == np.float64:
+        margin = 2 * float(np.spacing(abs(typed)))  # what a band's scale and offset can add
+    with np.errstate(over="ignore"):
+        return values < float(typed) - margin if suitability else values > float(typed) + margin

@@ -1,0 +1,150 @@
+"""Every model against the reference solver, on both engines."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from problems import optimum, random_problem, random_values, score, seeds
+from skimage.graph import route_through_array
+
+from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_path, windows
+from ordinal_paths.core.engines import ENGINE_VARIABLE, Engine
+from ordinal_paths.core.errors import UnreachableError
+from ordinal_paths.core.landscapes import classed, cloudy
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.ordinal import solver
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.router import Router
+
+CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
+MODELS = [Model(False), Model(False, True)] + [
+    Model(True, suitability, tie_break) for suitability in (False, True) for tie_break in TieBreak
+]
+every_model = pytest.mark.parametrize("model", MODELS, ids=str)
+
+
+def solve(problem, model, engine):
+    start, end = problem.terminals
+    router = Router(problem.grid, model, engine, NO_PROGRESS)
+    (cells,) = router.paths(start.cells, [end.cells], NO_PROGRESS)
+    if cells is not None:
+        assert cells[0] in start.cells
+        assert cells[-1] in end.cells
+    return cells
+
+
+def assert_optimal(problem, model, engine):
+    found = score(problem, model, solve(problem, model, engine))
+    assert found == optimum(problem, model, *problem.terminals)
+
+
+def corner_to_corner(function, values, **options):
+    try:
+        return function(values, (0, 0), np.subtract(values.shape, 1), **options)
+    except UnreachableError:
+        return None
+
+
+def cells_of(path):
+    return path and path.cells.tolist()
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_known_cases(case, engine):
+    problem = np.array(case["values"], float), case["start"], case["end"]
+    assert minisum_path(*problem).sum_value == pytest.approx(case["minisum_sum"], abs=1e-8)
+    for function, key in ((minimax_path, "minimax_lengths"), (maximin_path, "maximin_lengths")):
+        found = np.column_stack(function(*problem).profile)
+        np.testing.assert_allclose(found, sorted(case[key]), atol=1e-8)
+
+
+@every_model
+@given(seeds)
+@settings(max_examples=60)
+def test_paths_are_optimal(engine, model, seed):
+    neighbourhoods = (4, 8, 8) if model.ordinal else (4, 8, 16)
+    assert_optimal(random_problem(seed, 10, neighbourhoods), model, engine)
+
+
+@pytest.mark.parametrize("budget", [0, 25, 10**6], ids=["arrays", "mixed", "python"])
+@given(seeds)
+@settings(max_examples=150)
+def test_both_ways_of_opening_a_class_are_optimal(engine, monkeypatch, budget, seed):
+    monkeypatch.setattr(solver, "small_opening_budget", lambda cells: budget)
+    assert_optimal(random_problem(seed, 20), Model(True), engine)
+
+
+@every_model
+@given(seeds)
+@settings(max_examples=40)
+def test_windows_change_no_score(monkeypatch, model, seed):
+    problem = random_problem(seed, 24, (4, 8) if model.ordinal else (4, 8, 16))
+    whole = solve(problem, model, Engine())
+    with monkeypatch.context() as patch:
+        patch.setattr(windows, "FIRST_MARGIN", 3)
+        patch.setattr(windows, "LARGEST_SHARE", 0.99)
+        windowed = solve(problem, model, Engine())
+    assert score(problem, model, windowed) == score(problem, model, whole)
+
+
+@every_model
+@given(seeds)
+@settings(max_examples=15)
+def test_engines_give_the_same_path(monkeypatch, model, seed):
+    problem = random_problem(seed, 90, (4, 8) if model.ordinal else (4, 8, 16))
+    paths = []
+    for name in ("numpy", "numba"):
+        monkeypatch.setenv(ENGINE_VARIABLE, name)
+        paths.append(solve(problem, model, Engine()))
+    np.testing.assert_equal(*paths)
+
+
+@given(seeds)
+def test_renumbering_never_changes_the_minimax_path(engine, seed):
+    random = np.random.default_rng(seed)
+    values = random_values(random, 30)
+    numbers = np.cumsum(random.lognormal(0, 3, 3000)) - 500
+    renumbered = np.where(np.isnan(values), np.nan, numbers[np.nan_to_num(values).astype(int)])
+    paths = [corner_to_corner(minimax_path, one) for one in (values, renumbered)]
+    assert cells_of(paths[0]) == cells_of(paths[1])
+
+
+@given(seeds)
+def test_maximin_is_minimax_on_the_reversed_raster(engine, seed):
+    values = random_values(np.random.default_rng(seed), 30)
+    maximin = corner_to_corner(maximin_path, values)
+    assert cells_of(maximin) == cells_of(corner_to_corner(minimax_path, 5000 - values))
+
+
+@every_model
+@given(seeds)
+@settings(max_examples=20)
+def test_swapping_the_terminals_keeps_the_score(model, seed):
+    problem = random_problem(seed, 30)
+    forward = score(problem, model, solve(problem, model, Engine()))
+    problem.terminals.reverse()
+    assert score(problem, model, solve(problem, model, Engine())) == forward
+
+
+@given(seeds)
+@settings(max_examples=25)
+def test_minisum_totals_equal_scikit_images(engine, seed):
+    random = np.random.default_rng(seed)
+    values = 10 ** (cloudy((150, 120), random.random(), seed) * random.uniform(0, 6))
+    start, end = random.integers(120, size=(2, 2)).tolist()
+    expected = route_through_array(values, start, end)[1]
+    assert minisum_path(values, start, end).sum_value == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("function", [minisum_path, minimax_path, maximin_path])
+@pytest.mark.parametrize("classes", [8, 5000])
+def test_nearby_points_on_a_large_raster_get_the_path_of_a_full_search(
+    function, classes, monkeypatch
+):
+    values = classed(cloudy((700, 700), 0.3, 4), classes, 1, 5000)
+    pairs = [((row, 300), (row + 9, 317)) for row in range(3, 690, 70)]
+    windowed = [cells_of(function(values, *pair)) for pair in pairs]
+    monkeypatch.setattr(windows, "LARGEST_SHARE", 0)
+    assert windowed == [cells_of(function(values, *pair)) for pair in pairs]

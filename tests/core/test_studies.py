@@ -1,0 +1,113 @@
+"""Random landscapes, the experiments, renumbering, and the reports on them."""
+
+import numpy as np
+import pytest
+from scipy.stats import linregress
+
+from ordinal_paths.core import PathError, landscapes, maximin_path, minimax_path, minisum_path
+from ordinal_paths.core.comparison import Comparison
+from ordinal_paths.core.engines import Engine
+from ordinal_paths.core.experiment import Experiment
+from ordinal_paths.core.grid import Grid
+from ordinal_paths.core.landscapes import Kind
+from ordinal_paths.core.pairing import Connection, Terminal
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.reports.comparison import comparison_report
+from ordinal_paths.core.reports.experiment import better_equal_worse, column_of, regression
+from ordinal_paths.core.sensitivity import density, greatest_shift, renumbered_trials
+from ordinal_paths.core.values import reversed_values
+
+
+def rows_of(suitability=False, kind=Kind.CLOUDY, trials=3, size=30, seed=1):
+    return list(Experiment(suitability, kind, trials, size, seed).run(Engine(), NO_PROGRESS))
+
+
+def test_classes_cover_equal_areas_and_span_the_range():
+    values = landscapes.classed(landscapes.cloudy((40, 90), 0.5, 1), 4, 10, 100)
+    classes, counts = np.unique(values, return_counts=True)
+    assert (classes.tolist(), counts.tolist()) == ([10, 40, 70, 100], [900] * 4)
+    with pytest.raises(PathError, match="5 classes do not fit"):
+        landscapes.classed(values, 5, 1, 4)
+
+
+def test_more_autocorrelation_is_smoother():
+    surfaces = [landscapes.cloudy((100, 100), h, 1) for h in (0, 0.3, 0.6, 1)]
+    roughness = [np.diff(surface).std() / surface.std() for surface in surfaces]
+    assert roughness == sorted(roughness, reverse=True)
+    assert roughness[0] > 5 * roughness[-1]
+
+
+def test_a_patchy_cell_takes_the_value_of_the_nearest_element():
+    random = np.random.default_rng(5)
+    elements = np.column_stack(np.divmod(random.choice(70 * 90, 30, replace=False), 90))
+    values = random.random(30)
+    apart = ((np.indices((70, 90)).T[:, :, None] - elements) ** 2).sum(axis=-1)
+    np.testing.assert_array_equal(landscapes.patchy((70, 90), 30, 5), values[apart.argmin(-1)].T)
+
+
+@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8"])
+def test_reversing_whole_numbers_never_overflows(dtype):
+    low, high = np.iinfo(dtype).min + 3, np.iinfo(dtype).max
+    grid = Grid.from_array(np.array([[low, low + 1, high]], dtype))
+    assert reversed_values(grid).tolist() == [[high, high - 1, low]]
+
+
+def test_a_trial_depends_only_on_the_seed_and_its_number():
+    assert rows_of(trials=2) == rows_of(trials=4)[:2]
+    assert rows_of(seed=1)[1]["seed"] not in [row["seed"] for row in rows_of(seed=2)]
+
+
+@pytest.mark.parametrize(("kind", "sum_median"), [(Kind.CLOUDY, 1.50), (Kind.PATCHY, 1.33)])
+def test_a_small_study_points_the_same_way_as_the_paper(kind, sum_median):
+    rows = rows_of(kind=kind, trials=60, size=100)
+    assert column_of(rows, "sum_ratio").min() > 1 - 1e-12
+    assert np.median(column_of(rows, "sum_ratio")) == pytest.approx(sum_median, rel=0.2)
+    assert np.median(column_of(rows, "undes_rat")) > 1.2
+    better, equal, worse = better_equal_worse(rows, "max", suitability=False)
+    assert (worse, better + equal) == (0, 60)
+    assert better > 10
+
+
+def test_maximin_never_has_the_lower_minimum():
+    better, _, worse = better_equal_worse(rows_of(True, trials=20), "min", suitability=True)
+    assert better > worse == 0
+
+
+def test_regression_agrees_with_scipy():
+    x, y = np.random.default_rng(1).random((2, 30))
+    fit = linregress(x, y)
+    assert regression(x, y) == pytest.approx((fit.slope, fit.rvalue**2))
+    assert regression(x * 0, y) == (None, None)
+
+
+def test_adding_a_constant_moves_the_minisum_path():
+    ordinal = minimax_path([[1, 1, 10, 1, 1]] * 3 + [[1] * 5], (0, 0), (0, 4))
+    pair = Connection(Terminal(1, np.array([0])), Terminal(2, np.array([4])), ordinal)
+    trials = renumbered_trials([pair], 2, 0, Engine(), NO_PROGRESS)
+    given, added = (trial.connections[0].path for trial in trials)
+    assert [trial.numbering for trial in trials] == ["as given", "10 added"]
+    assert (given.max_value, added.max_value, added.length) == (1, 10, 4)
+    assert greatest_shift(given, added, NO_PROGRESS) == 3
+    assert density(trials)[:, 2].tolist() == [0.5, 0, 0, 0.5]
+
+
+@pytest.mark.parametrize("suitability", [False, True])
+def test_undesirable_means_as_bad_as_the_ordinal_paths_worst_value(suitability):
+    values = np.array([[1, 5, 1], [1, 5, 1], [1, 5, 1], [1, 4, 1]])
+    problem = (6 - values if suitability else values, (0, 0), (0, 2))
+    pair = Comparison(
+        minisum_path(*problem, suitability=suitability, neighbours=4),
+        (maximin_path if suitability else minimax_path)(*problem, neighbours=4),
+    )
+    assert [pair.undesirable_length(path) for path in pair] == [1, 1]
+    assert pair.sum_ratio == pytest.approx(37 / 6 if suitability else 11 / 6)
+
+
+@pytest.mark.parametrize("outlier", [1, 1e9])
+def test_the_chart_groups_a_continuous_raster(outlier):
+    values = np.random.default_rng(1).random((30, 30))
+    values[0, 0] = outlier
+    pair = Comparison(*(f(values, (0, 0), (29, 29)) for f in (minisum_path, minimax_path)))
+    report = comparison_report("dem", "m", [("one", pair)])
+    assert report.count("<title>minisum, ") == 12
+    assert report.count(": 0</title>") < 12

@@ -1,0 +1,154 @@
+"""Surfaces, corridors and the trade-off front against the reference solver."""
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import assume, given, settings
+from problems import random_problem, seeds
+
+from ordinal_paths.core import TieBreak, UnreachableError, surfaces
+from ordinal_paths.core.engines import Engine
+from ordinal_paths.core.grid import Grid
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.pairing import Link, all_cells, route
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.router import Router
+from ordinal_paths.core.snapping import nearest_passable
+from ordinal_paths.core.tradeoff import tradeoff_front
+
+both_meanings = pytest.mark.parametrize("suitability", [False, True])
+
+
+def by_cell(surface):
+    places = map(tuple, np.argwhere(~np.ma.getmaskarray(surface)).tolist())
+    return dict(zip(places, surface.compressed().tolist()))
+
+
+def sums_from(problem, cells, world=None):
+    best = reference.scores(world or problem.world, problem.places(cells), reference.by_sum)
+    return {cell: total for cell, (total, _) in best.items()}
+
+
+def in_map_units(sums):
+    return pytest.approx({cell: float(total / reference.UNIT) for cell, total in sums.items()})
+
+
+def best_path(problem, model, engine):
+    router = Router(problem.grid, model, engine, NO_PROGRESS)
+    return route(router, [Link(*problem.terminals)], NO_PROGRESS)[0].path
+
+
+@given(seeds)
+@settings(max_examples=60)
+def test_accumulated_cost_and_allocation(engine, seed):
+    problem = random_problem(seed, 10, (4, 8, 16), terminals=3)
+    sources = all_cells(problem.terminals)
+    surface = surfaces.accumulated_cost(problem.grid, sources, engine, NO_PROGRESS)
+    least = sums_from(problem, sources)
+    assert by_cell(surface) == in_map_units(least)
+
+    each = [sums_from(problem, start.cells) for start in problem.terminals]
+    first_best = {cell: [one.get(cell) for one in each].index(least[cell]) for cell in least}
+    nearest = surfaces.allocation(problem.grid, problem.terminals, surface, engine, NO_PROGRESS)
+    assert by_cell(nearest) == first_best
+
+
+@both_meanings
+@given(seeds)
+@settings(max_examples=40)
+def test_bottleneck_surface(engine, suitability, seed):
+    problem = random_problem(seed, 9)
+    sources, world = problem.terminals[0].cells, problem.costs(suitability)
+    original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
+    ceilings = reference.bottlenecks(world, problem.places(sources))
+    surface = surfaces.bottleneck_surface(problem.grid, suitability, [sources], engine, NO_PROGRESS)
+    assert by_cell(surface) == {cell: original[value] for cell, value in ceilings.items()}
+
+
+@both_meanings
+@pytest.mark.parametrize("ordinal", [False, True])
+@given(seeds)
+@settings(max_examples=30)
+def test_corridor(engine, ordinal, suitability, seed):
+    problem, model = random_problem(seed, 8), Model(ordinal, suitability)
+    world, terminals = problem.costs(suitability), [one.cells for one in problem.terminals]
+    assume(not problem.overlaps())
+    path = best_path(problem, model, engine)
+    if path is None:
+        with pytest.raises(UnreachableError):
+            surfaces.corridor(problem.grid, model, terminals, None, engine, NO_PROGRESS)
+        return
+    scores, best = surfaces.corridor(problem.grid, model, terminals, None, engine, NO_PROGRESS)
+    if ordinal:
+        there, back = (reference.bottlenecks(world, problem.places(one)) for one in terminals)
+        original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
+        expected = {cell: original[max(there[cell], back[cell])] for cell in there.keys() & back}
+        assert by_cell(scores) == expected
+        assert best == path.worst_value
+    else:
+        there, back = (sums_from(problem, one, world) for one in terminals)
+        assert by_cell(scores) == in_map_units({c: there[c] + back[c] for c in there.keys() & back})
+        total, _ = reference.score_of(world, path.cells, reference.by_sum)
+        assert best == pytest.approx(total / reference.UNIT)
+
+    core, _ = surfaces.corridor(problem.grid, model, terminals, 0, engine, NO_PROGRESS)
+    assert core.compressed() == pytest.approx(best)
+    assert not core.mask.take(path.flat_cells).any()
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "tolerance", "kept"),
+    [
+        (Model(True), [1, 1, 5, 50, 51], 2, 4),
+        (Model(True, True), [9, 9, 5, 4, 1], 1, 3),
+        (Model(True), [1, 1, 5, 50, 51], 1e30, 5),
+        (Model(False), [1, 1, 1, 1, 1], 200, 3),
+        (Model(False), [1, 1, 1, 1, 1], 199, 2),
+    ],
+)
+def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance, kept):
+    grid, terminals = Grid.from_array([values]), np.array([[0], [1]])
+    scores, _ = surfaces.corridor(grid, model, terminals, tolerance, Engine(), NO_PROGRESS)
+    assert scores.count() == kept
+
+
+@both_meanings
+@given(seeds)
+@settings(max_examples=60)
+def test_tradeoff_front(engine, suitability, seed):
+    problem = random_problem(seed, 12)
+    world, (start, end) = problem.costs(suitability), problem.terminals
+    safest = best_path(problem, Model(True, suitability, TieBreak.SHORTEST), engine)
+    assume(safest and not problem.overlaps())
+    expected = []
+    for ceiling in reversed(world.classes()):
+        terminals = problem.places(start.cells), problem.places(end.cells)
+        length = reference.best_score(world, *terminals, reference.by_length, ceiling)
+        if length and (not expected or length < expected[-1][1]):
+            expected.append((ceiling, length))
+
+    for most in (2, 3, 100):
+        paths, complete = tradeoff_front(safest, start.cells, end.cells, most, engine, NO_PROGRESS)
+        found = [
+            (
+                max(map(world.value, problem.places(path.flat_cells))),
+                reference.score_of(world, path.cells, reference.by_length),
+            )
+            for path in paths
+        ]
+        assert complete == (len(expected) <= most)
+        assert len(found) == min(most, len(expected))
+        assert found == [point for point in expected if point in found]
+        assert (found[0], found[-1]) == (expected[0], expected[-1])
+
+
+@given(seeds)
+def test_the_nearest_passable_cell(seed):
+    random = np.random.default_rng(seed)
+    grid = random_problem(seed, 60).grid
+    grid = grid.without((random.random(grid.shape) < 0.99) & (np.arange(grid.width) > 0))
+    positions = random.uniform(-50, 100, (2, 2))
+    cell, distance = nearest_passable(grid, positions, NO_PROGRESS)
+    least = grid.geometry.distance(positions[:, None], np.argwhere(grid.passable)).min()
+    assert distance == least == grid.geometry.distance(positions, grid.rows_and_columns(cell)).min()
+    assert grid.passable.flat[cell]
