@@ -1,0 +1,1 @@
+"""The Toolbox entries, one to a file."""

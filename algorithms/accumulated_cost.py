@@ -1,0 +1,92 @@
+"""The least sum-cost from the starts to every cell."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.memory import Task
+from ..core.models import Model
+from ..core.pairing import Terminal, all_cells
+from ..core.surfaces import accumulated_cost, allocation
+from ..core.values import summable_costs
+from .shared import parameters, styles
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import units_help
+from .shared.raster import read_terrain
+from .shared.terminals import read_side, usable_terminals
+from .shared.text import tr
+
+
+class AccumulatedCost(Algorithm):
+    ID = "accumulatedcost"
+    GROUP = "surfaces"
+
+    def displayName(self) -> str:
+        return tr("Accumulated cost")
+
+    def search_words(self) -> str:
+        return tr("cost distance,cost surface,allocation,travel time,catchment,r.cost")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Gives every cell the least sum of value x length from any start, and can also say "
+                "which start that is. Cells that cannot be reached are NoData."
+            ),
+            tr(
+                "Choose it when the values are real amounts that add up; if they only rank the "
+                "land, use the bottleneck surface. High values are bad, unless you say that they "
+                "are suitability: the sums are then of min + max - value."
+            ),
+            units_help(),
+        ]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            *parameters.any_raster(),
+            *parameters.terminals(with_ends=False),
+            *parameters.advanced(parameters.id_field("START", tr("Start id field"))),
+            *parameters.movement(),
+            parameters.raster_output(self.displayName(), tr("The least sum-cost to each cell.")),
+            parameters.raster_output(
+                tr("Allocation"),
+                tr("The id of the cheapest start; its number from 1 unless all ids are whole."),
+                "ALLOCATION",
+                by_default=False,
+            ),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        side, engine = read_side(job, "START", required=True), job.engine()
+        allocates = job.outputs.wants("ALLOCATION")
+        task = Task.SURFACES if allocates else Task.MINISUM
+        raster = read_terrain(job, Model(False, job.suitability), task)
+        starts = usable_terminals(job, side, raster)
+        with raster.locating_errors():
+            costs = summable_costs(raster.grid, job.suitability, job.working.silent())
+
+        share = 0.4 if allocates else 1
+        surface = accumulated_cost(costs, all_cells(starts), engine, job.working.part(0, share))
+        job.outputs.add_raster("OUTPUT", surface, raster.as_stored, styles.surface())
+        if allocates:
+            nearest = allocation(costs, starts, surface, engine, job.working.part(share, 1))
+            codes = _codes(job, starts)
+            zones = np.ma.masked_array(np.array(codes, np.int32)[nearest.data], nearest.mask)
+            style = styles.zones({code: start.name for code, start in zip(codes, starts)})
+            job.outputs.add_raster("ALLOCATION", zones, raster.as_stored, style)
+        return {}
+
+
+def _codes(job: Job, starts: list[Terminal]) -> list[int]:
+    """The number that stands for each start in a raster."""
+    ids = [start.id for start in starts]
+    whole = [int(one) for one in ids if isinstance(one, (int, float)) and abs(one) < 2**31]
+    if whole == ids:
+        return whole
+    key = "; ".join(f"{code} = {start.name}" for code, start in enumerate(starts, 1))
+    job.info(tr("The ids are not all whole numbers, so the allocation holds: {}").format(key))
+    return list(range(1, len(starts) + 1))

@@ -1,0 +1,59 @@
+"""The best possible worst value from the starts to every cell."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.memory import Task
+from ..core.models import Model
+from ..core.pairing import all_cells
+from ..core.surfaces import bottleneck_surface
+from .shared import parameters, styles
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.raster import read_terrain
+from .shared.terminals import read_side, usable_terminals
+from .shared.text import tr
+
+
+class BottleneckSurface(Algorithm):
+    ID = "bottlenecksurface"
+    GROUP = "surfaces"
+
+    def displayName(self) -> str:
+        return tr("Bottleneck surface")
+
+    def search_words(self) -> str:
+        return tr("bottleneck,widest path,minimax,maximin,reachable,connectivity,flood")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Gives every cell the worst land that cannot be avoided on the way to it from a "
+                "start, in the raster's own values. Cells that cannot be reached are NoData."
+            ),
+            tr(
+                "Choose it when the values only rank the land; if they add up, use accumulated "
+                "cost. Say whether high values are bad or good."
+            ),
+        ]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            *parameters.any_raster(),
+            *parameters.terminals(with_ends=False),
+            *parameters.movement(),
+            parameters.raster_output(
+                self.displayName(), tr("The best possible worst value on the way to each cell.")
+            ),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        side, engine = read_side(job, "START", required=True), job.engine()
+        raster = read_terrain(job, Model(True, job.suitability), Task.ORDINAL)
+        sources = all_cells(usable_terminals(job, side, raster))
+        surface = bottleneck_surface(raster.grid, job.suitability, [sources], engine, job.working)
+        style = styles.surface(high_is_good=job.suitability)
+        job.outputs.add_raster("OUTPUT", surface, raster.as_stored, style)
+        return {}

@@ -1,0 +1,92 @@
+"""Both models for each pair, with the paper's measures."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.comparison import Comparison
+from ..core.memory import Task
+from ..core.models import Model, TieBreak
+from ..core.pairing import reroute
+from ..core.reports.comparison import comparison_report
+from ..core.router import Router
+from .shared import fields, parameters, styles
+from .shared.base import Algorithm
+from .shared.features import path_table
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
+from .shared.routing import find_paths, pair_name, warn_about_squeezes
+from .shared.text import tr
+
+
+class ComparePaths(Algorithm):
+    ID = "comparepaths"
+    GROUP = "assessment"
+
+    def displayName(self) -> str:
+        return tr("Compare path models")
+
+    def search_words(self) -> str:
+        return tr("minisum,minimax,maximin,bottleneck,report,undesirable")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Finds both the minisum path and the ordinal path (minimax on cost, maximin on "
+                "suitability), and reports what each costs in the other's terms. Use it when you "
+                "are unsure which model to choose. Say whether high values are bad or good."
+            ),
+            tr("Undesirable land is as bad as the ordinal path's worst value, or worse."),
+            terminals_help(),
+            units_help(),
+        ]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            *parameters.any_raster(),
+            *parameters.terminals(),
+            *parameters.advanced(tie_break_parameter()),
+            *parameters.pairs(),
+            *parameters.movement(),
+            parameters.line_output(tr("Compared paths"), tr("Two lines for each pair.")),
+            parameters.report_output(),
+        ]
+
+    def numeric_results(self) -> dict[str, str]:
+        return {
+            **count_results(),
+            "SUM_RATIO": tr("Sum for the first pair, ordinal / minisum"),
+            "MEAN_RATIO": tr("Mean value for the first pair, ordinal / minisum"),
+            "UNDESIRABLE_RATIO": tr("Undesirable length for the first pair, minisum / ordinal"),
+        }
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        model = Model(True, job.suitability, TieBreak(job.choice("TIE_BREAK")))
+        routing = find_paths(job, model, Task.ORDINAL, job.working.part(0, 0.6), repeats=2)
+        raster, rest = routing.raster, job.working.part(0.6, 1)
+        with raster.locating_errors():
+            minisum = Router(raster.grid, Model(False, model.suitability), routing.engine, rest)
+        cheapest = reroute(minisum, routing.connections, rest)
+
+        pairs = [
+            Comparison(one.path, other.path) for one, other in zip(cheapest, routing.connections)
+        ]
+        connections = [one for both in zip(cheapest, routing.connections) for one in both]
+        warn_about_squeezes(job, raster, connections)
+        undesirable = [pair.undesirable_length(path) for pair in pairs for path in pair]
+        table = path_table(job, routing, connections, [(fields.undesirable_field(), undesirable)])
+        job.outputs.add_table("OUTPUT", table, styles.by_model())
+        if job.outputs.wants("REPORT"):
+            named = [
+                (tr("From {}").format(pair_name(one)), pair) for one, pair in zip(cheapest, pairs)
+            ]
+            report = comparison_report(raster.name, raster.georeference.unit, named)
+            job.outputs.add_page("REPORT", report)
+        return {
+            "PATH_COUNT": len(connections),
+            "FAILED_COUNT": routing.failed,
+            "SUM_RATIO": pairs[0].sum_ratio,
+            "MEAN_RATIO": pairs[0].mean_ratio,
+            "UNDESIRABLE_RATIO": pairs[0].undesirable_ratio,
+        }

@@ -1,0 +1,97 @@
+"""The score of the best route through every cell."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ..core.memory import Task
+from ..core.models import Model
+from ..core.pairing import all_cells
+from ..core.surfaces import corridor
+from .shared import parameters, styles
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import terminals_help, units_help
+from .shared.raster import read_terrain
+from .shared.terminals import Side, read_side, usable_terminals
+from .shared.text import tr
+
+
+class Corridor(Algorithm):
+    ID = "corridor"
+    GROUP = "surfaces"
+
+    def displayName(self) -> str:
+        return tr("Corridor")
+
+    def search_words(self) -> str:
+        return tr("corridor,linkage,swath,connectivity,bottleneck,near-optimal")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Gives every cell the score of the best route from a start to an end through that "
+                "cell, which shows where a route has room to move and where it is pinched."
+            ),
+            tr(
+                "Choose minisum if the values are real amounts that add up: the score is a sum of "
+                "cost x length, and low is good. Choose ordinal if they only rank the land: the "
+                "score is the route's worst value. Say whether high values are bad or good."
+            ),
+            terminals_help(),
+            units_help(),
+        ]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            *parameters.any_raster(),
+            *parameters.terminals(),
+            parameters.choice(
+                "MODEL",
+                tr("Model"),
+                [tr("Minisum (values add up)"), tr("Ordinal (values only rank)")],
+                tr("Whether a route is scored by its sum-cost or by its worst value."),
+            ),
+            parameters.real_number(
+                "TOLERANCE",
+                tr("Tolerance (percent for minisum, classes for ordinal)"),
+                tr(
+                    "Cells that score this much worse than the best route stay; others become NoData."
+                ),
+                minValue=0,
+            ),
+            *parameters.movement(),
+            parameters.raster_output(
+                self.displayName(), tr("The score of the best route through each cell.")
+            ),
+        ]
+
+    def numeric_results(self) -> dict[str, str]:
+        return {"BEST_VALUE": tr("Score of the best route")}
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        model = Model(ordinal=job.choice("MODEL") == 1, suitability=job.suitability)
+        sides, engine = _sides(job), job.engine(searches=2)
+        tolerance = job.optional_number("TOLERANCE")
+        raster = read_terrain(job, model, Task.SURFACES)
+        starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
+        with raster.locating_errors():
+            scores, best = corridor(
+                raster.grid, model, (starts, ends), tolerance, engine, job.working
+            )
+        style = styles.surface(high_is_good=model.ordinal and model.suitability)
+        job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)
+        return {"BEST_VALUE": best}
+
+
+def _sides(job: Job) -> list[Side]:
+    """The starts and the ends. One layer of two features gives one of each."""
+    starts = read_side(job, "START", required=True)
+    ends = read_side(job, "END", required=len(starts.shapes) != 2)
+    if ends.shapes:
+        return [starts, ends]
+    return [
+        replace(starts, shapes=[shape], ids=[one]) for shape, one in zip(starts.shapes, starts.ids)
+    ]

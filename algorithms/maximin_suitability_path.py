@@ -1,0 +1,44 @@
+"""The path that keeps off the lowest suitabilities."""
+
+from __future__ import annotations
+
+from ..core.models import Model, TieBreak
+from .shared import parameters
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
+from .shared.text import tr
+
+
+class MaximinSuitabilityPath(PathAlgorithm):
+    ID = "maximinsuitabilitypath"
+
+    def displayName(self) -> str:
+        return tr("Maximin-suitability path")
+
+    def search_words(self) -> str:
+        return tr("widest path,bottleneck,ordinal,habitat,wildlife corridor,connectivity")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Finds the route whose weakest stretch is strongest: the least length over the "
+                "lowest suitability, then over the second lowest, and so on. High values are good."
+            ),
+            tr(
+                "Choose it for habitat quality and other scores that rank the land. It needs no "
+                "formula to turn suitability into cost, and takes continuous values as they are. "
+                "If high values are bad, use the minimax-cost path."
+            ),
+            terminals_help(),
+            units_help(),
+        ]
+
+    def raster_parameters(self) -> list[Parameter]:
+        help_text = tr(
+            "High values are good, and only their order matters. NoData cannot be crossed."
+        )
+        return [parameters.raster(tr("Suitability raster"), help_text), tie_break_parameter()]
+
+    def model(self, job: Job) -> Model:
+        return Model(ordinal=True, suitability=True, tie_break=TieBreak(job.choice("TIE_BREAK")))

@@ -1,0 +1,44 @@
+"""The path that keeps off the highest costs."""
+
+from __future__ import annotations
+
+from ..core.models import Model, TieBreak
+from .shared import parameters
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
+from .shared.text import tr
+
+
+class MinimaxCostPath(PathAlgorithm):
+    ID = "minimaxcostpath"
+
+    def displayName(self) -> str:
+        return tr("Minimax-cost path")
+
+    def search_words(self) -> str:
+        return tr("bottleneck,ordinal,ranked,classes,lowest pass,lcp")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Finds the route that keeps off the worst land: the least length over the highest "
+                "cost, then over the second highest, and so on. High values are bad."
+            ),
+            tr(
+                "Choose it when the values only rank the land, such as classes scored 1 to 10. "
+                "Numbering the classes another way in the same order never changes the route. If "
+                "the values are real amounts that add up, use the minisum-cost path."
+            ),
+            terminals_help(),
+            units_help(),
+        ]
+
+    def raster_parameters(self) -> list[Parameter]:
+        help_text = tr(
+            "High values are bad, and only their order matters. NoData cannot be crossed."
+        )
+        return [parameters.raster(tr("Cost raster"), help_text), tie_break_parameter()]
+
+    def model(self, job: Job) -> Model:
+        return Model(ordinal=True, suitability=False, tie_break=TieBreak(job.choice("TIE_BREAK")))

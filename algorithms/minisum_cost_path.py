@@ -1,0 +1,41 @@
+"""The path with the least sum of cost times length."""
+
+from __future__ import annotations
+
+from ..core.models import Model
+from .shared import parameters
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import PathAlgorithm, terminals_help, units_help
+from .shared.text import tr
+
+
+class MinisumCostPath(PathAlgorithm):
+    ID = "minisumcostpath"
+
+    def displayName(self) -> str:
+        return tr("Minisum-cost path")
+
+    def search_words(self) -> str:
+        return tr("cheapest,shortest,lcp,dijkstra,friction,resistance")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr("Finds the classic least-cost path: the least sum of value x length."),
+            tr(
+                "Choose it when the values are real amounts that add up, such as money or minutes "
+                "per metre. If they only rank the land, the route depends on how the classes are "
+                "numbered: use the minimax-cost or maximin-suitability path."
+            ),
+            tr(
+                "High values are bad, unless you say that they are suitability. None may be negative."
+            ),
+            terminals_help(),
+            units_help(),
+        ]
+
+    def raster_parameters(self) -> list[Parameter]:
+        return parameters.any_raster()
+
+    def model(self, job: Job) -> Model:
+        return Model(ordinal=False, suitability=job.suitability)

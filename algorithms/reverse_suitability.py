@@ -1,0 +1,53 @@
+"""The paper's equation 3."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.memory import Task
+from ..core.values import reversed_values
+from .shared import parameters, styles
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.raster import read_raster, warn_about_fill_values
+from .shared.text import tr
+
+
+class ReverseSuitability(Algorithm):
+    ID = "reversesuitability"
+    GROUP = "surfaces"
+
+    def displayName(self) -> str:
+        return tr("Reverse suitability")
+
+    def search_words(self) -> str:
+        return tr("invert,flip,unsuitability,resistance,suitability to cost")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Turns suitability (high is good) into cost (high is bad), or back, as min + max - "
+                "value. The range of values, their unit, the grid and NoData stay as they are."
+            ),
+            tr("It is for other tools: the algorithms here take suitability directly."),
+        ]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            parameters.raster(
+                tr("Suitability raster"), tr("The raster whose values are reversed.")
+            ),
+            *parameters.window(),
+            parameters.raster_output(tr("Reversed suitability"), tr("Min + max - value.")),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        raster = read_raster(job, Task.REVERSING)
+        warn_about_fill_values(job, raster.grid)
+        cells = np.ma.masked_array(reversed_values(raster.grid, job.working), ~raster.has_data)
+        nodata = job.layers.band.nodata
+        job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
+        return {}

@@ -1,0 +1,110 @@
+"""How far the minisum route wanders when the classes are renumbered."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
+
+from ..core.memory import Task
+from ..core.models import Model
+from ..core.sensitivity import density, greatest_shift, renumbered_trials
+from .shared import fields, parameters, styles
+from .shared.base import Algorithm
+from .shared.features import path_table
+from .shared.job import Job
+from .shared.parameters import Parameter
+from .shared.path_algorithm import count_results, terminals_help, units_help
+from .shared.routing import find_paths, warn_about_squeezes
+from .shared.text import tr
+
+
+class ScaleSensitivity(Algorithm):
+    ID = "scalesensitivity"
+    GROUP = "assessment"
+
+    def displayName(self) -> str:
+        return tr("Scale sensitivity")
+
+    def search_words(self) -> str:
+        return tr("uncertainty,robustness,renumber,monte carlo,weights")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Answers: does my route depend on numbers that I made up? It renumbers the classes "
+                "many times, always in the same order, and finds the minisum path each time. The "
+                "ordinal path is drawn once, since no such renumbering can move it."
+            ),
+            tr(
+                "Trial 1 uses the values as given. Trial 2 adds the highest value to all, so that "
+                "1 to 10 become 11 to 20. The others draw new values from 1 to 100. If the paths "
+                "fan out and your values are only ranks, choose the ordinal path."
+            ),
+            tr("Say whether high values are bad or good. All metrics are in the original values."),
+            terminals_help(),
+            units_help(),
+        ]
+
+    def parameters(self) -> list[Parameter]:
+        return [
+            *parameters.any_raster(),
+            *parameters.terminals(),
+            parameters.whole_number(
+                "TRIALS", tr("Trials"), tr("How many numberings to try."), default=20, lowest=1
+            ),
+            *parameters.advanced(parameters.seed()),
+            *parameters.pairs(),
+            *parameters.movement(),
+            parameters.line_output(
+                tr("Paths under renumbering"), tr("A minisum path a trial, and the ordinal path.")
+            ),
+            parameters.raster_output(
+                tr("Path density"), tr("The share of trials through each cell."), "DENSITY"
+            ),
+        ]
+
+    def numeric_results(self) -> dict[str, str]:
+        return {
+            **count_results(),
+            "ROUTE_COUNT": tr("Number of different minisum routes"),
+            "MAX_SHIFT": tr("Farthest that a minisum route moved from trial 1"),
+        }
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        count, model = job.whole_number("TRIALS"), Model(True, job.suitability)
+        first, rest = job.working.part(0, 1 / (count + 1)), job.working.part(1 / (count + 1), 1)
+        routing = find_paths(job, model, Task.RENUMBERING, first, repeats=count)
+        raster, ordinal = routing.raster, routing.connections
+        with raster.locating_errors():
+            trials = renumbered_trials(
+                ordinal, count, job.whole_number("SEED"), routing.engine, rest
+            )
+
+        minisum = [one for trial in trials for one in trial.connections]
+        as_given = trials[0].connections
+        shifts = [greatest_shift(a.path, b.path, rest) for a, b in zip(minisum, cycle(as_given))]
+        routes = len({one.path.flat_cells.tobytes() for one in minisum})
+        job.info(
+            tr(
+                "{} numberings gave {} different minisum routes, up to {:.6g} {} from trial 1."
+            ).format(count, routes, max(shifts), raster.georeference.unit)
+        )
+        warn_about_squeezes(job, raster, as_given + ordinal)
+
+        rows = [(trial.number, trial.numbering) for trial in trials for _ in ordinal]
+        numbers, numberings = zip(*rows, *[(None, "any")] * len(ordinal))
+        extra = [
+            (fields.whole("trial", tr("Trial")), numbers),
+            (fields.text("numbering", tr("Numbering")), numberings),
+            (fields.real("shift", tr("Farthest from trial 1")), shifts + [None] * len(ordinal)),
+        ]
+        table = path_table(job, routing, minisum + ordinal, extra)
+        job.outputs.add_table("OUTPUT", table, styles.by_model(faint="minisum"))
+        if job.outputs.wants("DENSITY"):
+            job.outputs.add_raster("DENSITY", density(trials), raster.as_stored, styles.density)
+        return {
+            "PATH_COUNT": len(table.features),
+            "FAILED_COUNT": routing.failed,
+            "ROUTE_COUNT": routes,
+            "MAX_SHIFT": max(shifts),
+        }

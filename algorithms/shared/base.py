@@ -1,0 +1,118 @@
+"""What every Toolbox entry has in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core import CancelledError, PathError
+from .job import Job
+from .layers import InputLayers
+from .text import tr
+
+ICONS = Path(__file__).parents[2] / "icons"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives its id and group, describes itself, and does its work in `perform`."""
+
+    ID: ClassVar[str]
+    GROUP: ClassVar[str]
+
+    def help_paragraphs(self) -> list[str]:
+        raise NotImplementedError
+
+    def parameters(self) -> list[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def numeric_results(self) -> dict[str, str]:
+        """The name and label of each number that the modeler can use."""
+        return {}
+
+    def search_words(self) -> str:
+        """Tags of its own for the Toolbox's search box, separated by commas."""
+        raise NotImplementedError
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        """Write to `job.outputs`, and return the numeric results."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return {
+            "paths": tr("Paths"),
+            "surfaces": tr("Surfaces and corridors"),
+            "assessment": tr("Compare and evaluate"),
+            "experiments": tr("Experiments"),
+        }[self.GROUP]
+
+    def tags(self) -> list[str]:
+        return f"{tr('least cost,path,route,raster')},{self.search_words()}".split(",")
+
+    def shortHelpString(self) -> str:
+        return "\n".join(self.help_paragraphs())
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.ID}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for parameter in self.parameters():
+            self.addParameter(parameter)
+        for name, label in self.numeric_results().items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def prepareAlgorithm(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        with _as_processing_errors():
+            self._layers = InputLayers(self, values, context)
+        return True
+
+    def processAlgorithm(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        try:
+            with _as_processing_errors():
+                job = Job(self, values, context, feedback or QgsProcessingFeedback(), self._layers)
+                results = self.perform(job)
+                return {**results, **job.outputs.write(job.writing)}
+        finally:
+            del self._layers  # Windows cannot delete a file that is still open
+
+
+@contextmanager
+def _as_processing_errors() -> Iterator[None]:
+    """QGIS shows its own exception as a message, and any other as a traceback."""
+    try:
+        yield
+    except PathError as error:
+        raise QgsProcessingException(str(error)) from None
+    except CancelledError:
+        raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+    except MemoryError:
+        raise QgsProcessingException(
+            tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
+        ) from None

@@ -1,0 +1,179 @@
+"""Where a grid lies on the map, and how large its cells are."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from osgeo import osr
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsDistanceArea,
+    QgsPointXY,
+    QgsRectangle,
+    QgsUnitTypes,
+)
+
+from ...core import PathError
+from ...core.geometry import CellGeometry, GeographicCells, PlanarCells
+from ...core.lines import SLIVER
+from .text import coordinates, tr
+
+
+@dataclass(frozen=True)
+class Georeference:
+    """Turns map coordinates into positions, (row, column) with whole numbers at cell centres."""
+
+    crs: QgsCoordinateReferenceSystem
+    geotransform: tuple[float, ...]
+    shape: tuple[int, int]
+
+    def to_map(self, positions: ArrayLike) -> np.ndarray:
+        return np.add(positions, 0.5) @ self._axes + self._origin
+
+    def to_positions(self, points: ArrayLike) -> np.ndarray:
+        return np.subtract(points, self._origin) @ np.linalg.inv(self._axes) - 0.5
+
+    def place(self, position: ArrayLike) -> str:
+        return coordinates(*self.to_map(position))
+
+    def extent_text(self) -> str:
+        return tr("x from {:.10g} to {:.10g}, y from {:.10g} to {:.10g}").format(
+            *self.bounds.T.flat
+        )
+
+    @property
+    def unit(self) -> str:
+        """The unit of every length."""
+        if self.crs.isGeographic():
+            return "meters"
+        unit = self.crs.mapUnits()
+        is_known = unit != QgsUnitTypes.DistanceUnit.DistanceUnknownUnit
+        return QgsUnitTypes.encodeUnit(unit) if is_known else "map units"
+
+    @property
+    def bounds(self) -> np.ndarray:
+        """The lowest and the highest (x, y)."""
+        corners = self.to_map(np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * self.shape - 0.5)
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+    @cached_property
+    def wkt(self) -> str:
+        return self.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+
+    @cached_property
+    def turns(self) -> tuple[float, ...]:
+        """What can be added to an x coordinate without moving it on the globe."""
+        if not self.crs.isGeographic():
+            return (0,)
+        full = round(math.tau / self._reference.GetAngularUnits(), 6)
+        return 0, full, -full
+
+    def nearest_turn(self, points: np.ndarray) -> np.ndarray:
+        """The points of a line, with longitudes counted the way that the raster counts them."""
+        if len(self.turns) == 1:
+            return points
+        full, x = self.turns[1], points[:, 0]
+        each = np.rint((self.bounds[:, 0].mean() - x) / full) * full
+        together = np.rint((self.bounds[:, 0].mean() - x.mean()) / full) * full
+        # A line across the antimeridian gets shorter if each point moves alone; others would tear.
+        closes_up = abs(np.diff(x + each)).sum() < abs(np.diff(x)).sum() - full / 1e6
+        return np.column_stack([x + (each if closes_up else together), points[:, 1]])
+
+    def window_over(self, extent: QgsRectangle) -> tuple[slice, slice]:
+        """The rows and columns that an extent covers, which may be none."""
+        x, y = (extent.xMinimum(), extent.xMaximum()), (extent.yMinimum(), extent.yMaximum())
+        corners = np.array([(one, other) for one in x for other in y])
+        windows = [
+            self.window_around(self.to_positions(corners + np.array([t, 0]))) for t in self.turns
+        ]
+        return max(windows, key=lambda window: window[1].stop - window[1].start)
+
+    def window_around(self, positions: np.ndarray) -> tuple[slice, slice]:
+        first = np.clip(np.floor(positions.min(axis=0) + 0.5 + SLIVER), 0, self.shape)
+        last = np.clip(np.ceil(positions.max(axis=0) + 0.5 - SLIVER), first, self.shape)
+        return slice(int(first[0]), int(last[0])), slice(int(first[1]), int(last[1]))
+
+    def cropped(self, rows: slice, columns: slice) -> Georeference:
+        shape = (rows.stop - rows.start, columns.stop - columns.start)
+        return self._from_corner((rows.start, columns.start), self._axes, shape)
+
+    def flipped(self) -> Georeference:
+        """The same cells north-up, so that ties break alike however a file stores its rows."""
+        flips = np.array(self._flips)
+        return self._from_corner((flips < 0) * self.shape, self._axes * flips[:, None], self.shape)
+
+    def flip(self, array: np.ndarray) -> np.ndarray:
+        """An array on this grid as one on the `flipped` grid, or the other way round."""
+        return array[:: self._flips[0], :: self._flips[1]]
+
+    def cell_geometry(self) -> CellGeometry:
+        down, right = self._axes
+        if not self.crs.isGeographic():
+            height, width = math.hypot(*down), math.hypot(*right)
+            return PlanarCells(width, height, float(down @ right) / (width * height))
+        degrees = 360 / self.turns[1]
+        if down[0] or right[1]:
+            raise PathError(
+                tr("The raster is rotated and in degrees. Warp it to a north-up grid first.")
+            )
+        latitudes = self.to_map([(0, 0), (self.shape[0] - 1, 0)])[:, 1] * degrees
+        if abs(latitudes).max() > 90 + abs(down[1] * degrees) / 2:
+            raise PathError(
+                tr(
+                    "The raster's CRS is in degrees, but it reaches latitude {:.10g}. "
+                    "Assign the CRS that its coordinates are really in."
+                ).format(max(latitudes, key=abs))
+            )
+        major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
+        steps = float(down[1] * degrees), float(right[0] * degrees)
+        return GeographicCells(float(latitudes[0]), *steps, major, 1 - minor / major)
+
+    def distortion(self, context: QgsCoordinateTransformContext) -> float:
+        """The ratio of map length to ground length that is farthest from 1 on the raster."""
+        ground = QgsDistanceArea()
+        ground.setSourceCrs(self.crs, context)
+        if self.crs.isGeographic() or not ground.setEllipsoid(self.crs.ellipsoidAcronym()):
+            return 1.0
+        ratios = [1.0]
+        if ground.willUseEllipsoid():
+            samples = np.array([(0.1, 0.1), (0.1, 0.9), (0.5, 0.5), (0.9, 0.1), (0.9, 0.9)])
+            stride = 100 / self._reference.GetLinearUnits()  # 100 m on the map
+            for x, y in self.to_map(samples * self.shape).tolist():
+                for onward in (QgsPointXY(x + stride, y), QgsPointXY(x, y + stride)):
+                    try:
+                        metres = ground.measureLine(QgsPointXY(x, y), onward)
+                    except QgsCsException:  # a corner of a world map lies off the globe
+                        metres = 0
+                    ratios += [100 / metres] if 0 < metres < math.inf else []
+        return max(ratios, key=lambda ratio: abs(math.log(ratio)))
+
+    @property
+    def _flips(self) -> tuple[int, int]:
+        (_, down), (right, _) = self._axes
+        return -1 if down > 0 else 1, -1 if right < 0 else 1
+
+    @property
+    def _origin(self) -> np.ndarray:
+        return np.array(self.geotransform[::3])
+
+    @property
+    def _axes(self) -> np.ndarray:
+        """The (x, y) of one row down, and of one column to the right."""
+        return np.array([self.geotransform[2::3], self.geotransform[1::3]], float)
+
+    @cached_property
+    def _reference(self) -> osr.SpatialReference:
+        return osr.SpatialReference(self.wkt)
+
+    def _from_corner(
+        self, corner: ArrayLike, axes: np.ndarray, shape: tuple[int, int]
+    ) -> Georeference:
+        origin = self.to_map(np.subtract(corner, 0.5))
+        geotransform = np.column_stack([origin, axes[1], axes[0]]).ravel().tolist()
+        return replace(self, geotransform=tuple(geotransform), shape=shape)

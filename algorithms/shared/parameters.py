@@ -1,0 +1,240 @@
+"""The parameters that algorithms share, each defined once with its help."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+)
+
+from .text import tr
+
+Parameter = QgsProcessingParameterDefinition
+LINES = QgsProcessing.SourceType.TypeVectorLine
+_POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+_ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+_LARGEST_WHOLE = 2**31 - 1
+
+
+def helped(parameter: Parameter, help_text: str) -> Parameter:
+    parameter.setHelp(help_text)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def choice(
+    name: str, label: str, options: list[str], help_text: str, default: int = 0
+) -> Parameter:
+    return helped(QgsProcessingParameterEnum(name, label, options, False, default), help_text)
+
+
+def whole_number(
+    name: str, label: str, help_text: str, default: int, lowest: int, highest: int = _LARGEST_WHOLE
+) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    number = QgsProcessingParameterNumber(name, label, kind, default, False, lowest, highest)
+    return helped(number, help_text)
+
+
+def real_number(
+    name: str, label: str, help_text: str, default: float | None = None, **bounds: float
+) -> Parameter:
+    """Optional unless it has a default. The bounds are `minValue` and `maxValue`."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    number = QgsProcessingParameterNumber(name, label, kind, default, default is None, **bounds)
+    return helped(number, help_text)
+
+
+def raster(label: str, help_text: str) -> Parameter:
+    return helped(QgsProcessingParameterRasterLayer("INPUT", label), help_text)
+
+
+def any_raster() -> list[Parameter]:
+    """A raster, and whether its high values are good."""
+    help_text = tr("The cost or suitability of each cell. NoData cannot be crossed.")
+    return [raster(tr("Cost or suitability raster"), help_text), values()]
+
+
+def values() -> Parameter:
+    return choice(
+        "VALUES",
+        tr("The values are"),
+        [tr("Cost (high is bad)"), tr("Suitability (high is good)")],
+        tr(
+            "Where values are added up, suitability is first turned into cost as min + max - value."
+        ),
+    )
+
+
+def window() -> list[Parameter]:
+    """Which part of the raster is read."""
+    return advanced(
+        helped(
+            QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
+            tr("The band that holds the values."),
+        ),
+        helped(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            tr("Read and use only this window of the raster, which saves time and memory."),
+        ),
+    )
+
+
+def terminals(with_ends: bool = True) -> list[Parameter]:
+    labels = [("START", tr("Start layer"), tr("Or a start point"))]
+    if with_ends:
+        labels.append(("END", tr("End layer"), tr("Or an end point")))
+    parameters = []
+    for name, layer_label, point_label in labels:
+        parameters += [
+            helped(
+                QgsProcessingParameterFeatureSource(
+                    name, layer_label, [_ANY_GEOMETRY], optional=True
+                ),
+                tr("Points, lines or polygons. A route may use any cell that a feature covers."),
+            ),
+            helped(
+                QgsProcessingParameterPoint(f"{name}_POINT", point_label, optional=True),
+                tr(
+                    "A clicked or typed point in place of the layer. With no CRS, it is in the raster's."
+                ),
+            ),
+        ]
+    return parameters
+
+
+def lines() -> Parameter:
+    return helped(
+        QgsProcessingParameterFeatureSource("LINES", tr("Lines"), [LINES]),
+        tr("Single or multi-part lines, in any CRS."),
+    )
+
+
+def id_field(side: str, label: str) -> Parameter:
+    return helped(
+        QgsProcessingParameterField(f"{side}_ID", label, None, side, optional=True),
+        tr("The field that names each feature in the results. The feature id if left empty."),
+    )
+
+
+def pairs() -> list[Parameter]:
+    """Which starts are connected to which ends, and how the lines are written."""
+    options = [
+        tr("Every start to every end"),
+        tr("Each start to its best end"),
+        tr("Starts and ends with equal ids"),
+        tr("Through the starts in order of id"),
+        tr("Best network joining all starts (spanning tree)"),
+    ]
+    help_text = tr("With no end given, the first option connects every pair of starts.")
+    return advanced(
+        choice("PAIRING", tr("Connect"), options, help_text),
+        id_field("START", tr("Start id field")),
+        id_field("END", tr("End id field")),
+        helped(
+            QgsProcessingParameterBoolean("ADD_M", tr("Add M values"), False),
+            tr("Give each vertex the running sum (minisum) or the running length (other models)."),
+        ),
+    )
+
+
+def movement() -> list[Parameter]:
+    """Where a route may go."""
+    return [
+        helped(
+            QgsProcessingParameterFeatureSource(
+                "BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True
+            ),
+            tr("Lines or polygons that no route may cross. Every cell they cover is impassable."),
+        ),
+        *advanced(
+            real_number(
+                "LIMIT",
+                tr("Worst value allowed"),
+                tr("Cells with a higher cost, or a lower suitability, are impassable."),
+            ),
+            choice(
+                "NEIGHBOURS",
+                tr("Neighbours"),
+                [tr("Four"), tr("Eight"), tr("Sixteen (minisum only)")],
+                tr(
+                    "With eight neighbours, a route can slip between two costly cells of a thin "
+                    "diagonal line, such as a river; with four it cannot. Sixteen adds knight's "
+                    "moves, for smoother minisum routes."
+                ),
+                default=1,
+            ),
+            helped(
+                QgsProcessingParameterBoolean(
+                    "SQUEEZE", tr("Allow diagonal steps between impassable cells"), True
+                ),
+                tr("Switch off so that a thin diagonal line of NoData blocks. Barriers always do."),
+            ),
+            real_number(
+                "SNAP",
+                tr("Snapping distance"),
+                tr(
+                    "Move an unusable start or end to the nearest passable cell centre within this "
+                    "distance: in the unit of the raster's CRS, or in metres if that is degrees."
+                ),
+                default=0.0,
+                minValue=0,
+            ),
+        ),
+        *window(),
+    ]
+
+
+def landscape_kind() -> Parameter:
+    return choice(
+        "KIND",
+        tr("Kind of surface"),
+        [tr("Cloudy"), tr("Patchy")],
+        tr("Cloudy surfaces change gradually, like terrain. Patchy ones are like land cover."),
+    )
+
+
+def seed() -> Parameter:
+    return whole_number("SEED", tr("Random seed"), tr("The same seed gives the same result."), 1, 0)
+
+
+def line_output(label: str, help_text: str, name: str = "OUTPUT") -> Parameter:
+    """Any output but OUTPUT is optional."""
+    is_main = name == "OUTPUT"
+    sink = QgsProcessingParameterFeatureSink(name, label, LINES, None, not is_main, is_main)
+    return helped(sink, help_text)
+
+
+def raster_output(
+    label: str, help_text: str, name: str = "OUTPUT", by_default: bool = True
+) -> Parameter:
+    output = QgsProcessingParameterRasterDestination(
+        name, label, None, name != "OUTPUT", by_default
+    )
+    return helped(output, help_text)
+
+
+def report_output() -> Parameter:
+    return helped(
+        QgsProcessingParameterFileDestination(
+            "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
+        ),
+        tr("One HTML page that needs no other file."),
+    )

@@ -1,0 +1,147 @@
+"""From a run's raster parameters to the grid that the core searches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core import PathError
+from ...core.errors import NegativeCostError
+from ...core.grid import Grid, check_cell_count
+from ...core.memory import Task, bytes_needed
+from ...core.models import Model
+from ...core.router import check_neighbours
+from ...core.values import suspected_fill_values, worse_than
+from .cover import covered_cells
+from .georeference import Georeference
+from .job import Job
+from .memory import check_memory
+from .shapes import read_shapes
+from .text import tr
+
+NEIGHBOURHOODS = (4, 8, 16)
+_TOLERATED_DISTORTION = 0.03
+
+
+@dataclass(frozen=True)
+class Raster:
+    """The part of the input that was read, turned north-up."""
+
+    name: str
+    grid: Grid
+    georeference: Georeference
+    as_stored: Georeference  # the same cells in the file's own order
+    window: tuple[slice, slice]  # of the file
+    has_data: np.ndarray  # passable, before any limit or barrier
+
+    def place_of(self, cell: int) -> str:
+        return self.georeference.place(self.grid.rows_and_columns(cell))
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Restates errors about a cell with its place in the file and on the map."""
+        try:
+            yield
+        except NegativeCostError as error:
+            position = self.as_stored.to_positions(self.georeference.to_map(error.first))
+            row, column = (round(at) + span.start for at, span in zip(position, self.window))
+            place = f", {self.georeference.place(error.first)}"
+            raise NegativeCostError(error.value, error.count, (row, column), place) from None
+
+
+def read_raster(job: Job, task: Task) -> Raster:
+    """The window to work on, with nothing but NoData impassable."""
+    band = job.layers.band
+    whole = Georeference(band.crs, band.geotransform, band.shape)
+    window = _window(job, whole)
+    as_stored = whole.cropped(*window)
+    cells = as_stored.shape[0] * as_stored.shape[1]
+    remedy = tr("Set an extent around the route (EXTENT), or resample to larger cells.")
+    check_memory(as_stored.shape, bytes_needed(task, cells, band.dtype.itemsize), remedy)
+    check_cell_count(cells)
+
+    georeference = as_stored.flipped()
+    geometry = georeference.cell_geometry()
+    values, passable = (
+        np.ascontiguousarray(as_stored.flip(array)) for array in band.read(*window, job.reading)
+    )
+    grid = Grid(values, passable, geometry)
+    return Raster(band.name, grid, georeference, as_stored, window, passable)
+
+
+def read_terrain(job: Job, model: Model, task: Task) -> Raster:
+    """The window to search, with the run's rules of movement, limit and barriers."""
+    neighbours = NEIGHBOURHOODS[job.choice("NEIGHBOURS")]
+    check_neighbours(model, neighbours)
+    limit = job.optional_number("LIMIT")
+    raster = read_raster(job, task)
+    grid = replace(raster.grid, neighbours=neighbours, squeeze=job.flag("SQUEEZE"))
+    warn_about_fill_values(job, grid)
+    warn_about_lengths(job, raster)
+
+    if limit is not None:
+        grid = grid.without(worse_than(grid.values, limit, model.suitability))
+    if "BARRIERS" in job.layers.sources:
+        grid = grid.with_barrier(_barrier_cells(job, raster))
+    if not grid.passable.any():
+        raise PathError(
+            tr(
+                "The limit and barriers leave no passable cell. The values run from {:.10g} to "
+                "{:.10g}: check the limit against them."
+            ).format(*grid.full_range)
+        )
+    return replace(raster, grid=grid)
+
+
+def warn_about_fill_values(job: Job, grid: Grid) -> None:
+    for value in suspected_fill_values(grid):
+        job.warn(
+            tr(
+                "The value {:.10g} looks like undeclared NoData, but counts as real land. If it is "
+                "NoData, add it under Transparency in the layer's properties."
+            ).format(value)
+        )
+
+
+def warn_about_lengths(job: Job, raster: Raster) -> None:
+    if not raster.georeference.crs.isValid():
+        job.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
+        return
+    ratio = raster.georeference.distortion(job.context.transformContext())
+    if abs(ratio - 1) > _TOLERATED_DISTORTION:
+        job.warn(
+            tr(
+                "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
+                "reproject it to a local CRS such as UTM."
+            ).format(abs(ratio - 1) * 100)
+        )
+
+
+def _window(job: Job, whole: Georeference) -> tuple[slice, slice]:
+    if job.given("EXTENT") is None:
+        return slice(0, whole.shape[0]), slice(0, whole.shape[1])
+    extent = job.algorithm.parameterAsExtent(job.values, "EXTENT", job.context, whole.crs)
+    window = whole.window_over(extent) if extent.isFinite() else (slice(0, 0), slice(0, 0))
+    if any(span.start == span.stop for span in window):
+        raise PathError(
+            tr("The extent ({}) covers no cell of the raster ({}). Choose one that does.").format(
+                extent.toString(), whole.extent_text()
+            )
+        )
+    return window
+
+
+def _barrier_cells(job: Job, raster: Raster) -> np.ndarray:
+    barrier = np.zeros(raster.grid.shape, bool)
+    for shape in read_shapes(job, "BARRIERS", raster.georeference.crs):
+        if shape.is_misplaced:
+            raise PathError(
+                tr("Barrier {} cannot be used: {}").format(shape.feature.id(), shape.problem)
+            )
+        barrier.flat[covered_cells(shape, raster.grid, raster.georeference)] = True
+    if not barrier.any():
+        job.warn(tr("No barrier lies on the raster. Check the barrier layer and its CRS."))
+    return barrier
