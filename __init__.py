@@ -2,7 +2,7 @@
 
 
 def classFactory(iface: object) -> object:
-    """QGIS calls this to load the plugin. `core` must import without QGIS, so the import is here."""
+    """Loads the plugin. The import is in here so that `core` can be used without QGIS."""
     from .plugin import Plugin
 
     return Plugin()

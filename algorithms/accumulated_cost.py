@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
@@ -14,7 +15,6 @@ from ..core.values import summable_costs
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import units_help
 from .shared.raster import read_terrain
 from .shared.terminals import read_side, usable_terminals
@@ -75,7 +75,8 @@ class AccumulatedCost(Algorithm):
         if allocates:
             nearest = allocation(costs, starts, surface, engine, job.working.part(share, 1))
             codes = _codes(job, starts)
-            zones = np.ma.masked_array(np.array(codes, np.int32)[nearest.data], nearest.mask)
+            coded = np.array(codes, np.int32)[nearest.data]
+            zones: np.ma.MaskedArray = np.ma.masked_array(coded, nearest.mask)
             style = styles.zones({code: start.name for code, start in zip(codes, starts)})
             job.outputs.add_raster("ALLOCATION", zones, raster.as_stored, style)
         return {}

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.pairing import all_cells
@@ -11,7 +13,6 @@ from ..core.surfaces import bottleneck_surface
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.raster import read_terrain
 from .shared.terminals import read_side, usable_terminals
 from .shared.text import tr

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model, TieBreak
@@ -14,7 +16,6 @@ from .shared import fields, parameters, styles
 from .shared.base import Algorithm
 from .shared.features import path_table
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
 from .shared.routing import find_paths, pair_name, warn_about_squeezes
 from .shared.text import tr

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.pairing import all_cells
@@ -12,7 +14,6 @@ from ..core.surfaces import corridor
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import terminals_help, units_help
 from .shared.raster import read_terrain
 from .shared.terminals import Side, read_side, usable_terminals
@@ -57,9 +58,7 @@ class Corridor(Algorithm):
             parameters.real_number(
                 "TOLERANCE",
                 tr("Tolerance (percent for minisum, classes for ordinal)"),
-                tr(
-                    "Cells that score this much worse than the best route stay; others become NoData."
-                ),
+                tr("Cells that score worse than the best route by more become NoData."),
                 minValue=0,
             ),
             *parameters.movement(),

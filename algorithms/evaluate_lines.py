@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from qgis.core import QgsField, QgsFields
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.lines import LineScore
 from ..core.memory import Task
@@ -14,7 +15,6 @@ from .shared.base import Algorithm
 from .shared.features import metric_values
 from .shared.job import Job
 from .shared.outputs import Table
-from .shared.parameters import Parameter
 from .shared.path_algorithm import units_help
 from .shared.raster import read_raster, warn_about_fill_values, warn_about_lengths
 from .shared.shapes import read_features
@@ -34,8 +34,8 @@ class EvaluateLines(Algorithm):
     def help_paragraphs(self) -> list[str]:
         return [
             tr(
-                "Scores surveyed or hand-drawn lines with the same metrics as the paths, from their "
-                "true length in each cell, so that you can set them beside a computed route."
+                "Scores surveyed or hand-drawn lines with the same metrics as the paths, from "
+                "their true length in each cell, so that you can set them beside a computed route."
             ),
             tr(
                 "Length over NoData and off the raster is reported apart, and does not enter the "

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.models import Model, TieBreak
 from .shared import parameters
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
 from .shared.text import tr
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.models import Model
 from .shared import parameters
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import PathAlgorithm, terminals_help, units_help
 from .shared.text import tr
 
@@ -27,9 +28,7 @@ class MinisumCostPath(PathAlgorithm):
                 "per metre. If they only rank the land, the route depends on how the classes are "
                 "numbered: use the minimax-cost or maximin-suitability path."
             ),
-            tr(
-                "High values are bad, unless you say that they are suitability. None may be negative."
-            ),
+            tr("High values are bad, unless you say they are suitability. None may be negative."),
             terminals_help(),
             units_help(),
         ]

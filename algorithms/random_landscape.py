@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.landscapes import Kind, Landscape
 from ..core.memory import Task, bytes_needed
@@ -14,7 +15,7 @@ from .shared.base import Algorithm
 from .shared.georeference import Georeference
 from .shared.job import Job
 from .shared.memory import check_memory
-from .shared.parameters import Parameter, whole_number
+from .shared.parameters import whole_number
 from .shared.text import tr
 
 
@@ -35,8 +36,8 @@ class RandomLandscape(Algorithm):
                 "(nearest random element). It can stand for cost or for suitability."
             ),
             tr(
-                "The classes cover equal areas and are numbered evenly from the lowest value to the "
-                "highest. Cells are 1 x 1, with the lower left corner at (0, 0) and no CRS."
+                "The classes cover equal areas and are numbered evenly from the lowest value to "
+                "the highest. Cells are 1 x 1, with the lower left corner at (0, 0) and no CRS."
             ),
         ]
 
@@ -74,7 +75,7 @@ class RandomLandscape(Algorithm):
         landscape = Landscape(
             Kind(job.choice("KIND")), shape, job.number("AUTOCORRELATION"), *numbers
         )
-        cells = np.ma.masked_array(landscape.values(job.working))
+        cells: np.ma.MaskedArray = np.ma.masked_array(landscape.values(job.working))
         grid = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, rows, 0, -1), shape)
         job.outputs.add_raster("OUTPUT", cells, grid, styles.surface())
         return {}

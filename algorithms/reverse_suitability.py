@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.values import reversed_values
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.raster import read_raster, warn_about_fill_values
 from .shared.text import tr
 
@@ -47,7 +47,8 @@ class ReverseSuitability(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         raster = read_raster(job, Task.REVERSING)
         warn_about_fill_values(job, raster.grid)
-        cells = np.ma.masked_array(reversed_values(raster.grid, job.working), ~raster.has_data)
+        values = reversed_values(raster.grid, job.working)
+        cells: np.ma.MaskedArray = np.ma.masked_array(values, ~raster.has_data)
         nodata = job.layers.band.nodata
         job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
         return {}

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.experiment import MEASURES, STATISTICS, Experiment
 from ..core.landscapes import Kind
@@ -21,7 +22,7 @@ from .shared.base import Algorithm
 from .shared.job import Job
 from .shared.memory import check_memory
 from .shared.outputs import Table
-from .shared.parameters import Parameter, whole_number
+from .shared.parameters import whole_number
 from .shared.text import tr
 
 
@@ -38,8 +39,8 @@ class RunExperiment(Algorithm):
     def help_paragraphs(self) -> list[str]:
         return [
             tr(
-                "Repeats an experiment of Murekatete and Shirabe (2020): both models between random "
-                "cells of many random surfaces. Experiment 1 is on cost (high is bad), and "
+                "Repeats an experiment of Murekatete and Shirabe (2020): both models between "
+                "random cells of many random surfaces. Experiment 1 is on cost (high is bad), and "
                 "experiment 2 on suitability (high is good). The paper ran 1,000 trials of each."
             ),
             tr(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from itertools import cycle
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.sensitivity import density, greatest_shift, renumbered_trials
@@ -12,7 +14,6 @@ from .shared import fields, parameters, styles
 from .shared.base import Algorithm
 from .shared.features import path_table
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import count_results, terminals_help, units_help
 from .shared.routing import find_paths, warn_about_squeezes
 from .shared.text import tr

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ..core.memory import Task
 from ..core.models import Model, TieBreak
 from ..core.tradeoff import tradeoff_front
@@ -11,7 +13,6 @@ from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.features import path_table
 from .shared.job import Job
-from .shared.parameters import Parameter
 from .shared.path_algorithm import count_results, terminals_help, units_help
 from .shared.routing import find_paths, pair_name, warn_about_squeezes
 from .shared.text import tr
@@ -46,9 +47,7 @@ class TradeoffPaths(Algorithm):
             parameters.whole_number(
                 "MAX_PATHS",
                 tr("Most paths for a pair"),
-                tr(
-                    "If there are more, both extremes are kept and the rest are spread between them."
-                ),
+                tr("If there are more, both extremes are kept and the rest are spread out."),
                 default=10,
                 lowest=2,
             ),
@@ -72,8 +71,8 @@ class TradeoffPaths(Algorithm):
             if not front.complete:
                 job.warn(
                     tr(
-                        "There are more than {} trade-offs from {}. Both extremes are kept, and the "
-                        "rest are spread between them. Raise MAX_PATHS to see more."
+                        "There are more than {} trade-offs from {}. Both extremes are kept, and "
+                        "the rest are spread between them. Raise MAX_PATHS to see more."
                     ).format(most, pair_name(pair))
                 )
         warn_about_squeezes(job, routing.raster, connections)

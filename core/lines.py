@@ -18,7 +18,7 @@ from .steps import REACH
 
 OUTSIDE = -1
 
-# In cells. Anything shorter is rounding: a line through a corner does not enter the cells beside it.
+# In cells. Anything shorter is rounding: a line through a corner misses the cells beside it.
 SLIVER = 1e-6
 # A vertex this near a cell's centre was on it before it was reprojected or saved as text.
 NEAR_CENTRE = 1e-3

@@ -27,13 +27,14 @@ class Routes:
     sources: np.ndarray
     goals: Sequence[np.ndarray]  # the cells where routes end; none for a goal out of reach
     back: np.ndarray  # for each cell, the mask of steps to its predecessors
-    cells: np.ndarray | None = None  # those on some route; None while any open step will do
+    cells: np.ndarray  # those on some route, once they are listed
+    is_listed: bool = True  # False while any open step will do
 
     @classmethod
     def all(
         cls, grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> Routes:
-        return cls(grid, sources, goals, grid.step_masks(progress))
+        return cls(grid, sources, goals, grid.step_masks(progress), sources, is_listed=False)
 
     def cheapest(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
@@ -49,10 +50,8 @@ class Routes:
 
     def safest(self, distance: np.ndarray, progress: Progress) -> Routes:
         """Of shortest routes to one goal, keep those whose highest value is lowest."""
-        values, offsets = (
-            self.grid.values.ravel(),
-            offsets_by_mask(self.grid.width, self.grid.neighbours),
-        )
+        values = self.grid.values.ravel()
+        offsets = offsets_by_mask(self.grid.width, self.grid.neighbours)
         cells = self.cells[np.argsort(distance.take(self.cells))]
         # No step joins two cells of one band, so a band depends on earlier ones alone.
         bands = distance.take(cells) // self.grid.lengths.whole.min()
@@ -94,7 +93,7 @@ class Routes:
 
     def has_choices(self) -> bool:
         """Whether there may be more than one route to some goal."""
-        if self.cells is None or any(len(goal) > 1 for goal in self.goals):
+        if not self.is_listed or any(len(goal) > 1 for goal in self.goals):
             return True
         masks = self.back[self.cells]
         return bool((masks & (masks - 1)).any() or self.back[self.sources].any())
@@ -116,15 +115,15 @@ class Routes:
 
     def _network(self, lengths: np.ndarray, cost: np.ndarray | None, progress: Progress) -> Network:
         onward = self.back
-        if self.cells is not None:
+        if self.is_listed:
             onward = np.zeros(self.back.shape, self.back.dtype)
             for chunk in progress.silent().chunks(len(self.cells)):
                 add_opposites(self.back, onward, self.cells[chunk], self.grid.offsets)
         return Network(self.grid.width, self.grid.neighbours, onward, self.back, lengths, cost)
 
     def _narrowed(self, search: Search, progress: Progress) -> Routes:
-        for chunk in progress.silent().chunks(len(self.back if self.cells is None else self.cells)):
-            search.distance[chunk if self.cells is None else self.cells[chunk]] = inf
+        for chunk in progress.silent().chunks(len(self.cells if self.is_listed else self.back)):
+            search.distance[self.cells[chunk] if self.is_listed else chunk] = inf
         goals = [goal for goal in self.goals if len(goal)]
         for goal in goals:
             search.distance[goal] = inf
@@ -134,7 +133,7 @@ class Routes:
         tight = np.zeros(self.back.shape, self.back.dtype)
         ends = np.unique(np.concatenate(reached))
         cells = search.trace(ends, tight, np.zeros(len(tight), bool), progress)
-        return replace(self, goals=reached, back=tight, cells=cells)
+        return replace(self, goals=reached, back=tight, cells=cells, is_listed=True)
 
     def _walk_back(self, end: int, aim: int, progress: Progress) -> list[int]:
         """At every fork take the cell nearest to the straight line from `end` to `aim`."""

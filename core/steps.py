@@ -63,7 +63,7 @@ def open_steps(
 
     No mask leads off the raster or onto an impassable cell, so searches need no other test.
     """
-    masks = np.zeros(passable.shape, np.uint8 if neighbours <= FIRST_KNIGHT else np.uint16)
+    masks = np.zeros(passable.shape, _mask_type(neighbours))
     for rows in progress.strips(passable.shape, 1 << 18):
         free = _Shifted(passable, rows)
         solid = None if barrier is None else _Shifted(barrier, rows)
@@ -84,7 +84,7 @@ def open_steps(
 
 def packed(held: np.ndarray) -> np.ndarray:
     """Booleans by step and cell, as a mask for each cell."""
-    bits = (1 << np.arange(len(held))).astype(np.uint8 if len(held) <= FIRST_KNIGHT else np.uint16)
+    bits = (1 << np.arange(len(held))).astype(_mask_type(len(held)))
     return np.bitwise_or.reduce(held.view(np.uint8) * bits[:, None])
 
 
@@ -95,6 +95,10 @@ def add_opposites(
     held = masks[cells]
     for step, offset in enumerate(offsets.tolist()):
         opposites[cells[held & (1 << step) != 0] + offset] |= 1 << (step ^ 1)
+
+
+def _mask_type(neighbours: int) -> np.dtype:
+    return np.dtype(np.uint8 if neighbours <= FIRST_KNIGHT else np.uint16)
 
 
 class _Shifted:

@@ -176,7 +176,7 @@ class _ProviderBand(Band):
             if block.hasNoDataValue():
                 is_data = values != block.noDataValue()
             elif block.hasNoData():
-                is_data.flat = [not block.isNoData(cell) for cell in range(values.size)]
+                is_data.flat[:] = [not block.isNoData(cell) for cell in range(values.size)]
             yield strip, values, is_data
 
 

@@ -42,7 +42,7 @@ class Destination(NamedTuple):
         names += [Path(f"{self.path}{ending}") for ending in ("", *_COMPANIONS)]
         return [name for name in names if name.is_file()]
 
-    def collides_with(self, path: str | Path, table: str) -> bool:
+    def collides_with(self, path: str, table: str) -> bool:
         if os.path.exists(path) and self.path.exists():
             is_same = self.path.samefile(path)
         else:
@@ -53,8 +53,9 @@ class Destination(NamedTuple):
 
 def check_destinations(destinations: Sequence[Destination], inputs: Sequence[InputFile]) -> None:
     """Fail now, and not after a long search, if an output cannot or must not be written."""
+    files = [*inputs, *(InputFile(name, str(path), table) for name, path, table in destinations)]
     for destination in destinations:
-        for name, path, table in (*inputs, *destinations):
+        for name, path, table in files:
             if name != destination.parameter and destination.collides_with(path, table):
                 raise PathError(
                     tr(

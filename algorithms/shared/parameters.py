@@ -6,7 +6,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
@@ -18,10 +17,10 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from .text import tr
 
-Parameter = QgsProcessingParameterDefinition
 LINES = QgsProcessing.SourceType.TypeVectorLine
 _POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 _ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
@@ -112,9 +111,7 @@ def terminals(with_ends: bool = True) -> list[Parameter]:
             ),
             helped(
                 QgsProcessingParameterPoint(f"{name}_POINT", point_label, optional=True),
-                tr(
-                    "A clicked or typed point in place of the layer. With no CRS, it is in the raster's."
-                ),
+                tr("A clicked or typed point. If it names no CRS, it is in the raster's."),
             ),
         ]
     return parameters

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
 from ...core.memory import Task
 from ...core.models import Model, TieBreak
 from . import parameters, styles
 from .base import Algorithm
 from .features import path_table, segment_table
 from .job import Job
-from .parameters import Parameter
 from .routing import find_paths, warn_about_squeezes
 from .text import tr
 
@@ -61,8 +62,8 @@ class PathAlgorithm(Algorithm):
         if model.ordinal and model.tie_break == TieBreak.CLASS_BY_CLASS and winding > _VERY_WINDING:
             job.info(
                 tr(
-                    "A path winds to {:.1f} times the straight distance. For a more direct one with "
-                    "the same worst value, set the tie-break (TIE_BREAK) to the shortest path."
+                    "A path winds to {:.1f} times the straight distance. For a more direct one "
+                    "with the same worst value, set the tie-break (TIE_BREAK) to the shortest path."
                 ).format(winding)
             )
 

@@ -1,7 +1,7 @@
 """The engine for a stock QGIS.
 
 A round of array calls costs tens of microseconds however few cells it holds, so each kernel has
-two forms: arrays while the front is wide, and plain Python while it is a few cells (a road, a maze).
+two forms: arrays while the front is wide, and plain Python while it is a few cells, as in a maze.
 """
 
 from __future__ import annotations

@@ -71,7 +71,7 @@ def find_basins(grid: Grid, ring: np.ndarray, progress: Progress) -> Basins:
 
 
 def _lower_neighbours(keys: np.ndarray, chunk: slice, offsets: list[int]) -> np.ndarray:
-    """Masks of steps to lower cells. Those that wrap round the raster's sides are not weeded out."""
+    """Masks of steps to lower cells. Those that wrap round the raster's sides are left in."""
     lower = np.zeros(chunk.stop - chunk.start, np.uint8)
     for step, offset in enumerate(offsets):
         first, last = max(chunk.start, -offset), min(chunk.stop, len(keys) - offset)

@@ -18,8 +18,8 @@ class Block(NamedTuple):
     """A stretch of the path in which all routes tie on every class from `level` upwards.
 
     Cells of those classes are *opened*: routes use them only by way of `arcs`. A lower cell named
-    here is a *port* of its region, inside which a route is still free to go anywhere. Every arc into
-    a cell or region comes before every arc out of it.
+    here is a *port* of its region, inside which a route is still free to go anywhere. Every arc
+    into a cell or region comes before every arc out of it.
 
     Half of an arc lies in its port, so the arcs in and out of the regions belong to the block.
     """

@@ -77,7 +77,7 @@ class LargeOpener:
         blocks = split_routes(
             self._tree, level, cells, self._tight, self._distance, sources, targets, arcs, settled
         )
-        for used in _cells_of(*runs, progress):
+        for used in _cells_of(runs, progress):
             self._clean(used)
         self._clean(rim)
         self._clean(named)
@@ -92,7 +92,7 @@ class LargeOpener:
         offsets = offsets_by_mask(tree.grid.width, tree.grid.neighbours)
         rim = [np.unique(ports).astype(np.int32)]
         self._seen[ports] = True
-        for cells in _cells_of(*runs, progress):
+        for cells in _cells_of(runs, progress):
             masks = tree.masks.take(cells)
             around = tree.keys.take(offsets.take(masks, axis=1) + cells)
             self._onward[cells] = self._back[cells] = masks & ~packed(around > key)
@@ -192,8 +192,9 @@ class _Rims:
         return self._cells.take(ranges(self._firsts[groups], self._sizes[groups])).astype(np.int64)
 
 
-def _cells_of(starts: np.ndarray, lengths: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:
+def _cells_of(runs: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:
     """The cells of some runs, in batches that stay in the cache."""
+    starts, lengths = runs
     ends = np.cumsum(lengths, dtype=np.int64)
     first = 0
     while first < len(starts):

@@ -16,9 +16,10 @@ class RegionTree:
     """A *region* is a largest connected set of cells below some level.
 
     The leaves of the tree are basins. In each of Borůvka's rounds every node joins the neighbour
-    over its lowest saddle, and the groups become the next layer, so there are few layers. Two basins
-    are connected below a level exactly if climbing the links below it leads them to the same node
-    (King 1997, "A simpler minimum spanning tree verification algorithm"). That node names the region.
+    over its lowest saddle, and the groups become the next layer, so there are few layers. Two
+    basins are connected below a level exactly if climbing the links below it leads them to the
+    same node (King 1997, "A simpler minimum spanning tree verification algorithm"). That node
+    names the region.
     """
 
     def __init__(self, grid: Grid, progress: Progress) -> None:
@@ -65,7 +66,7 @@ class RegionTree:
         return cells[joining], first[joining], second[joining]
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """For every cell, the least possible highest key on a way from a source; and if one exists."""
+        """For every cell, the lowest ceiling on a way from a source, and whether there is a way."""
         best = np.zeros(len(self.parent), self.keys.dtype)
         reached = np.zeros(len(self.parent), bool)
         nodes, levels = self.basin.take(sources), self.keys.take(sources)

@@ -55,8 +55,8 @@ def _finding(pair: Comparison, unit: str) -> str:
         return "Both models choose the same route."
     return (
         f"No route can avoid land as bad as {shown(ordinal.worst_value, 7)}. The {ordinal.model} "
-        f"path has {shown(pair.undesirable_length(ordinal))} {unit} over such undesirable land, and "
-        f"is {shown(ordinal.length)} {unit} long. The minisum path has "
+        f"path has {shown(pair.undesirable_length(ordinal))} {unit} over such undesirable land, "
+        f"and is {shown(ordinal.length)} {unit} long. The minisum path has "
         f"{shown(pair.undesirable_length(minisum))} {unit} over land that bad or worse, and is "
         f"{shown(minisum.length)} {unit} long."
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,12 @@ _PUBLISHED = {
     (2, "sum_sinuos", "mean"): (1.12, 1.10),
     (2, "ord_sinuos", "mean"): (2.37, 1.98),
 }
-_SUMMARIES = {"lowest": np.min, "highest": np.max, "median": np.median, "mean": np.mean}
+_SUMMARIES: dict[str, Callable] = {
+    "lowest": np.min,
+    "highest": np.max,
+    "median": np.median,
+    "mean": np.mean,
+}
 
 _CAVEAT = (
     "The paper ran 1,000 trials on 200 x 200 cells; a dash means that its text gives no figure. It "

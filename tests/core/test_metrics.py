@@ -17,7 +17,20 @@ from ordinal_paths.core.pairing import Link, route
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 
-METRICS = ["length", "straight", "sinuosity", "n_cells", "sum_value", "mean_value", "min_value", "p25_value", "p50_value", "p75_value", "max_value", "worst_len"]
+METRICS = [
+    "length",
+    "straight",
+    "sinuosity",
+    "n_cells",
+    "sum_value",
+    "mean_value",
+    "min_value",
+    "p25_value",
+    "p50_value",
+    "p75_value",
+    "max_value",
+    "worst_len",
+]
 ROOT_2, ROOT_5 = 2**0.5, 5**0.5
 
 
