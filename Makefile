@@ -1,0 +1,37 @@
+# Every target but zip sets itself up on Debian or Ubuntu, and none touches your QGIS profile.
+PYTHON = $(CURDIR)/.venv/bin/python
+RELEASE = trixie
+
+.PHONY: example test lint test-on-debian zip bench study
+
+example:
+	@sh scripts/setup.sh example
+	@$(PYTHON) -m ordinal_paths.examples.compare_models
+
+test:
+	@sh scripts/setup.sh test
+	$(PYTHON) -m pytest $(ARGS)
+
+# mypy takes the package's name from its folder, so it is shown the checkout through a link.
+lint:
+	@sh scripts/setup.sh test
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	@links=$$(mktemp -d) && trap 'rm -r "$$links"' EXIT && cd "$$links" && \
+	ln -s "$(CURDIR)" ordinal_paths && \
+	$(PYTHON) -m mypy --config-file ordinal_paths/pyproject.toml -p ordinal_paths
+
+test-on-debian:
+	sh scripts/test_on_debian.sh $(RELEASE)
+
+zip:
+	@python3 scripts/build_zip.py --email "$(EMAIL)" --repository "$(REPOSITORY)" \
+		--tracker "$(TRACKER)" --homepage "$(HOMEPAGE)"
+
+bench:
+	@sh scripts/setup.sh bench
+	@$(PYTHON) -m ordinal_paths.benchmarks $(ARGS)
+
+study:
+	@sh scripts/setup.sh example
+	@$(PYTHON) -m ordinal_paths.scripts.study $(ARGS)

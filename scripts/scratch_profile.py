@@ -1,0 +1,71 @@
+"""Runs the real `qgis_process` in a QGIS profile of its own, so that the user's is left alone."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .build_zip import PACKAGE, build_zip
+
+# Debian 12's wrapper script passes an option that its own QGIS does not know.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process") or "qgis_process"
+
+
+class ScratchProfile:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.plugins = folder / "profiles" / "default" / "python" / "plugins"
+        self.plugins.mkdir(parents=True)
+
+    @property
+    def environment(self) -> dict[str, str]:
+        return {
+            **os.environ,
+            "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
+            "QT_QPA_PLATFORM": "offscreen",
+            "XDG_RUNTIME_DIR": str(self.folder),
+            # QGIS takes its Python from the PATH, and must find the one it was built for.
+            "PATH": f"{Path(QGIS_PROCESS).parent}{os.pathsep}{os.environ['PATH']}",
+        }
+
+    def install_zip(self) -> None:
+        with zipfile.ZipFile(build_zip(self.folder)) as archive:
+            archive.extractall(self.plugins)
+        self.enable()
+
+    def enable(self) -> None:
+        self.call([QGIS_PROCESS, "plugins", "enable", PACKAGE])
+
+    def run(self, algorithm: str, parameters: Mapping[str, object]) -> dict[str, Any]:
+        """The results of an algorithm or a model file."""
+        return json.loads(self.call(run_command(algorithm, parameters)).stdout)["results"]
+
+    def call(self, command: list[str], check: bool = True) -> subprocess.CompletedProcess[str]:
+        done = subprocess.run(
+            command, env=self.environment, cwd=self.folder, capture_output=True, encoding="utf-8"
+        )
+        if check and done.returncode:
+            raise RuntimeError(f"{' '.join(command)} failed:\n{done.stdout}\n{done.stderr}")
+        return done
+
+
+def run_command(algorithm: str, parameters: Mapping[str, object]) -> list[str]:
+    settings = [f"{name}={value}" for name, value in parameters.items()]
+    return [QGIS_PROCESS, "--json", "run", algorithm, "--", *settings]
+
+
+@contextmanager
+def profile_with_plugin() -> Iterator[ScratchProfile]:
+    """A profile with the plugin installed from its ZIP, deleted afterwards."""
+    with tempfile.TemporaryDirectory() as folder:
+        profile = ScratchProfile(Path(folder))
+        profile.install_zip()
+        yield profile

@@ -1,0 +1,55 @@
+#!/bin/sh
+# Prepares a Debian or Ubuntu machine: QGIS from apt if it is missing, then the venv .venv.
+# Usage: sh scripts/setup.sh example|test|bench
+set -eu
+cd "$(dirname "$0")/.."
+goal=$1
+
+packages="qgis python3-qgis python3-gdal python3-numpy python3-venv"
+case $goal in
+test) packages="$packages git grass-core" ;;
+bench) packages="$packages g++ grass-core python3-dev time" ;;
+esac
+# pip supplies these where a distribution does not.
+[ "$goal" = example ] && preferred="" || preferred="python3-numba python3-skimage"
+
+missing() {
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            echo "$package"
+    done
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+if [ -n "$(missing $packages $preferred)" ]; then
+    as_root apt-get update -qq || echo "Some apt sources did not answer; trying the others." >&2
+    for package in $preferred; do
+        if apt-cache show "$package" 2>/dev/null | grep -q '^Version'; then
+            packages="$packages $package"
+        fi
+    done
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends $(missing $packages)
+fi
+
+# QGIS's bindings belong to the system's Python, whichever python3 comes first on the PATH.
+[ -x .venv/bin/pip ] || /usr/bin/python3 -m venv --system-site-packages .venv
+
+# The checkout is the package ordinal_paths, whatever its folder is called.
+.venv/bin/python - <<'PYTHON'
+import sysconfig
+from pathlib import Path
+
+alias = Path(sysconfig.get_path("purelib"), "ordinal_paths")
+alias.mkdir(exist_ok=True)
+(alias / "__init__.py").write_text(f"__path__ = [{str(Path.cwd())!r}]\n")
+PYTHON
+
+if [ "$goal" != example ]; then
+    # GDAL was built against the system's numpy, so pip must not replace it.
+    numpy=$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')
+    .venv/bin/pip install -q "numpy==$numpy" -r "scripts/requirements-$goal.txt"
+fi
