@@ -67,20 +67,20 @@ class Experiment:
 
     def _draw(self, trial: int) -> tuple[Landscape, np.ndarray, np.ndarray]:
         """The surface and terminals of a trial, which depend on no other trial."""
-        random = np.random.default_rng([self.seed, trial])
+        generator = np.random.default_rng([self.seed, trial])
 
         def between(bounds: tuple[int, int]) -> int:
-            return int(random.integers(*bounds, endpoint=True))
+            return int(generator.integers(*bounds, endpoint=True))
 
         seed, classes = between((0, 2**31 - 1)), between(CLASSES)
         # Rounded, so that the number can be typed in again from any table.
-        autocorrelation = round(float(random.random()), 4)
+        autocorrelation = round(float(generator.random()), 4)
         patches = min(between(PATCHES), self.size**2)
         minimum = maximum = 0
         while maximum - minimum + 1 < classes:
             minimum, maximum = sorted([between(VALUES), between(VALUES)])
         shape = (self.size, self.size)
-        start, end = random.choice(self.size**2, (2, 1), replace=False)
+        start, end = generator.choice(self.size**2, (2, 1), replace=False)
         recipe = Landscape(
             self.kind, shape, autocorrelation, patches, classes, minimum, maximum, seed
         )

@@ -48,16 +48,16 @@ def cloudy(
     """
     if not 0 <= autocorrelation <= 1:
         raise PathError(f"The autocorrelation is {autocorrelation}. Give a value from 0 to 1.")
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     halvings = max(1, math.ceil(math.log2(max(*shape, 2) - 1)))
     size = 2**halvings + 1
-    top, left = (int(random.integers(size - side + 1)) for side in shape)
+    top, left = (int(generator.integers(size - side + 1)) for side in shape)
 
-    surface = random.uniform(-0.5, 0.5, (2, 2))
+    surface = generator.uniform(-0.5, 0.5, (2, 2))
     first_row = first_column = 0
     for done in range(halvings):
         progress.report(4.0 ** (done - halvings))
-        surface = _subdivided(surface, 2 ** (-autocorrelation * (done + 1)), random, progress)
+        surface = _subdivided(surface, 2 ** (-autocorrelation * (done + 1)), generator, progress)
         # Keep only the window and the margin that can influence it, so a long strip stays small.
         spacing = 2 ** (halvings - done - 1)
         rows = _with_margin(top, shape[0], spacing, 2 * first_row)
@@ -77,9 +77,9 @@ def patchy(
             f"{patches} patches do not fit in {height} x {width} cells. "
             f"Give a number from 1 to {height * width}."
         )
-    random = np.random.default_rng(seed)
-    rows, columns = np.divmod(random.choice(height * width, patches, replace=False), width)
-    values = random.random(patches)
+    generator = np.random.default_rng(seed)
+    rows, columns = np.divmod(generator.choice(height * width, patches, replace=False), width)
+    values = generator.random(patches)
 
     surface = np.empty(shape)
     side = int(np.clip(math.sqrt(height * width / patches), 16, 128))
@@ -124,13 +124,13 @@ def _with_margin(first: int, count: int, spacing: int, origin: int) -> slice:
 
 
 def _subdivided(
-    corners: np.ndarray, displacement: float, random: np.random.Generator, progress: Progress
+    corners: np.ndarray, displacement: float, generator: np.random.Generator, progress: Progress
 ) -> np.ndarray:
     """Put a displaced mean at the centre of every square, and then on every edge."""
 
     def displaced(means: np.ndarray) -> np.ndarray:
         progress.check()
-        return means + random.uniform(-displacement / 2, displacement / 2, means.shape)
+        return means + generator.uniform(-displacement / 2, displacement / 2, means.shape)
 
     def edge_means(ends: np.ndarray, centres: np.ndarray) -> np.ndarray:
         sums = ends[:, :-1] + ends[:, 1:]

@@ -1,6 +1,7 @@
 """Makes the checkout importable as `ordinal_paths`, whatever its folder is called."""
 
 import importlib.util
+import os
 import sys
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parents[1]
+
+# Before pytest-qgis starts QGIS.
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 _spec = importlib.util.spec_from_file_location(
     "ordinal_paths", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
@@ -33,3 +37,26 @@ def engine(request, monkeypatch):
 
     monkeypatch.setenv(ENGINE_VARIABLE, request.param)
     return Engine()
+
+
+@pytest.fixture(scope="session")
+def plugin(qgis_app, qgis_processing):
+    """Loads the plugin into the QGIS that runs the tests."""
+    from qgis.analysis import QgsNativeAlgorithms
+
+    registry = qgis_app.processingRegistry()
+    if not registry.providerById("native"):
+        registry.addProvider(QgsNativeAlgorithms())
+    plugin = sys.modules["ordinal_paths"].classFactory(None)
+    plugin.initGui()
+    yield plugin
+    plugin.unload()
+
+
+@pytest.fixture(scope="session")
+def profile():
+    """A QGIS profile for `qgis_process`, with the plugin installed from its ZIP."""
+    from ordinal_paths.scripts.scratch_profile import profile_with_plugin
+
+    with profile_with_plugin() as scratch:
+        yield scratch

@@ -24,6 +24,8 @@ from .gdal_calls import GdalError
 from .text import tr
 
 _CELLS_AT_ONCE = 1 << 21
+# The raster calculator's on-the-fly layers use this for NoData without saying so.
+_CALCULATOR_NODATA = np.finfo(np.float32).min
 
 Strip = tuple[slice, np.ndarray, np.ndarray]  # rows of the window, values, and which are data
 
@@ -177,6 +179,8 @@ class _ProviderBand(Band):
                 is_data = values != block.noDataValue()
             elif block.hasNoData():
                 is_data.flat[:] = [not block.isNoData(cell) for cell in range(values.size)]
+            if self._provider.name() == "virtualraster":
+                is_data &= values != _CALCULATOR_NODATA
             yield strip, values, is_data
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -87,32 +85,33 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        with _as_processing_errors():
-            self._layers = InputLayers(self, values, context)
+        # An error is kept for later: raised here, it would reach a script without its message.
+        try:
+            self._prepared: InputLayers | str = InputLayers(self, values, context)
+        except PathError as error:
+            self._prepared = str(error)
         return True
 
     def processAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
-            with _as_processing_errors():
-                job = Job(self, values, context, feedback or QgsProcessingFeedback(), self._layers)
-                results = self.perform(job)
-                return {**results, **job.outputs.write(job.writing)}
-        finally:
-            del self._layers  # Windows cannot delete a file that is still open
+            return self._run(values, context, feedback or QgsProcessingFeedback())
+        except PathError as error:
+            message = str(error)
+        except CancelledError:
+            message = tr("Cancelled. Nothing was written.")
+        except MemoryError:
+            message = tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
+        # QGIS shows its own exception as a message, and any other as a traceback. Raised out here,
+        # it holds no reference to the run's arrays and open files.
+        raise QgsProcessingException(message)
 
-
-@contextmanager
-def _as_processing_errors() -> Iterator[None]:
-    """QGIS shows its own exception as a message, and any other as a traceback."""
-    try:
-        yield
-    except PathError as error:
-        raise QgsProcessingException(str(error)) from None
-    except CancelledError:
-        raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
-    except MemoryError:
-        raise QgsProcessingException(
-            tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
-        ) from None
+    def _run(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        layers, self._prepared = self._prepared, ""
+        if isinstance(layers, str):
+            raise PathError(layers)
+        job = Job(self, values, context, feedback, layers)
+        return {**self.perform(job), **job.outputs.write(job.writing)}

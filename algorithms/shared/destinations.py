@@ -47,7 +47,7 @@ class Destination(NamedTuple):
             is_same = self.path.samefile(path)
         else:
             is_same = self.path.resolve() == Path(path).resolve()
-        # An input that names no table is the only one in its file, and another may join it.
+        # A table may join others in a database.
         return is_same and (not self.table or self.table.lower() == table.lower())
 
 

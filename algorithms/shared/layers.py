@@ -76,10 +76,15 @@ def _files_of(name: str, given: Any, context: QgsProcessingContext) -> list[Inpu
         layer = QgsProcessingUtils.mapLayerFromString(str(given), context)
     if layer is None:
         return []
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return (
-        [InputFile(name, parts["path"], parts.get("layerName") or "")] if parts.get("path") else []
-    )
+    registry = QgsProviderRegistry.instance()
+    parts = registry.decodeUri(layer.providerType(), layer.source())
+    path, table = parts.get("path"), parts.get("layerName") or ""
+    if not path:
+        return []
+    if not table and path.lower().endswith((".gpkg", ".sqlite")):
+        tables = registry.providerMetadata("ogr").querySublayers(path)
+        table = tables[parts.get("layerId") or 0].name()
+    return [InputFile(name, path, table)]
 
 
 def _unreadable(name: str, given: Any) -> PathError:

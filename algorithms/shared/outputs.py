@@ -118,6 +118,7 @@ class Outputs:
                 elif name in self._destinations:
                     undo.enter_context(replacing(self._destinations[name]))
                 results[name] = self._writers[name](part)
+                part.check()
         self._writers.clear()
         return results
 

@@ -137,9 +137,9 @@ def apply_on_loading(
 ) -> None:
     if context.willLoadLayerOnCompletion(layer_id):
         finisher = _Finisher(style, columns)
-        # QGIS deletes the object when it is done. Until then, Python must not.
-        sip.transferto(finisher, None)
         context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(finisher)
+        # QGIS deletes the object when it is done. Until then, it must keep itself alive.
+        sip.transferto(finisher, finisher)
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
@@ -173,7 +173,11 @@ def _line(colour: QColor, millimetres: float, casing: bool = True) -> QgsLineSym
         stroke.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
         stroke.setPenCapStyle(Qt.PenCapStyle.RoundCap)
     strokes[-1].setRenderingPass(1)
-    return QgsLineSymbol(strokes)
+    symbol = QgsLineSymbol()  # given the strokes here, it would not take them over from Python
+    for stroke in strokes:
+        symbol.appendSymbolLayer(stroke)
+    symbol.deleteSymbolLayer(0)
+    return symbol
 
 
 def _draw_last(renderer: QgsCategorizedSymbolRenderer, expression: str, highest: bool) -> None:

@@ -49,7 +49,8 @@ def read_side(job: Job, name: str, required: bool) -> Side:
             )
         return Side(role, [], [], None)
 
-    shapes = read_features(job, name, crs)
+    # QGIS hands over selected features in no fixed order.
+    shapes = sorted(read_features(job, name, crs), key=lambda shape: shape.feature.id())
     id_name = job.text(f"{name}_ID") if job.has(f"{name}_ID") else ""
     if not id_name:
         return Side(role, shapes, [shape.feature.id() for shape in shapes], None)
@@ -67,11 +68,11 @@ def read_side(job: Job, name: str, required: bool) -> Side:
 
 def place(job: Job, side: Side, raster: Raster) -> list[Terminal]:
     """A terminal for each feature. One that cannot be used says why."""
-    terminals = []
+    terminals, snap = [], job.number("SNAP")
     for shape, one in zip(side.shapes, side.ids):
         job.working.check()
         name = f"{side.role} {one}"
-        cells, problem = _cells(job, shape, name, raster)
+        cells, problem = _cells(job, shape, name, raster, snap)
         if problem:
             at = tr(" at {}").format(shape.where) if shape.where else ""
             problem = tr("The {}{} cannot be used: {}").format(name, at, problem)
@@ -104,7 +105,9 @@ def _id_of(feature: QgsFeature, index: int, field: QgsField) -> object:
     return value if field.isNumeric() else str(value)
 
 
-def _cells(job: Job, shape: Shape, name: str, raster: Raster) -> tuple[np.ndarray, str]:
+def _cells(
+    job: Job, shape: Shape, name: str, raster: Raster, snap: float
+) -> tuple[np.ndarray, str]:
     """The passable cells of a terminal, or else none and the reason."""
     grid, georeference = raster.grid, raster.georeference
     covered = covered_cells(shape, grid, georeference)
@@ -120,7 +123,7 @@ def _cells(job: Job, shape: Shape, name: str, raster: Raster) -> tuple[np.ndarra
     nearest, distance = nearest_passable(grid, positions, job.working)
     gap = f"{distance:.6g} {georeference.unit}"
     # The margin lets the distance in the message below be typed in as it stands.
-    if distance <= job.number("SNAP") * (1 + 1e-5):
+    if distance <= snap * (1 + 1e-5):
         job.warn(
             tr("The {} at {} was snapped {} to the nearest passable cell, at {}.").format(
                 name, shape.where, gap, raster.place_of(nearest)

@@ -1,0 +1,138 @@
+"""Outputs keep every field, and never cost the user a file."""
+
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsProcessingContext
+from workbench import (
+    FIRST,
+    LAND,
+    LAST,
+    MINIMAX,
+    MINISUM,
+    Log,
+    between,
+    error,
+    points,
+    raster,
+    read,
+    rows,
+    run,
+)
+
+
+def here(name):
+    return str(Path(name).absolute())
+
+
+def contents():
+    return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
+
+
+def saved(layer, name):
+    return run("native:savefeatures", layer, OUTPUT=here(name))["OUTPUT"]
+
+
+@pytest.mark.parametrize("name", ["path.gpkg", "path.shp", "path.geojson", "путь 1.gpkg"])
+@pytest.mark.parametrize("factor", [1, 1e-7, 1e28])
+def test_formats_keep_every_field(name, factor):
+    source = raster(LAND * factor)
+    terminals = {"START": points(FIRST, LAST, name=["Mongón", "=1+1"]), "START_ID": "name"}
+    expected = run(MINIMAX, source, **terminals).row
+    for _ in ("new", "replaced"):
+        found = run(MINIMAX, source, OUTPUT=here(name), **terminals).row
+        found.pop("fid", None)
+        assert found.keys() == expected.keys()
+        for key, value in expected.items():
+            is_real = isinstance(value, float)
+            assert found[key] == (pytest.approx(value, rel=1e-7, abs=0) if is_real else value)
+    assert not list(Path().glob(".*"))
+
+
+def test_a_table_is_added_to_the_geopackage_that_holds_the_input():
+    database = saved(points(FIRST, LAST), "project.gpkg")
+    output = f"ogr:dbname='{database}' table=\"route\" (geom)"
+    run(MINISUM, raster(), START=f"{database}|layername=project", OUTPUT=output)
+    assert len(rows(f"{database}|layername=project")) == 2
+    assert len(rows(f"{database}|layername=route")) == 1
+
+
+@pytest.mark.parametrize("layer_name", ["", "|layername=sites"])
+@pytest.mark.parametrize("output", ["{}", "ogr:dbname='{}' table=\"sites\" (geom)"])
+def test_an_output_that_is_the_start_layer(layer_name, output):
+    database = saved(points(FIRST, LAST), "sites.gpkg")
+    message = error(MINISUM, raster(), START=database + layer_name, OUTPUT=output.format(database))
+    assert "would overwrite" in message
+    assert len(rows(database)) == 2
+
+
+def test_an_output_that_is_the_raster_or_another_output():
+    source = raster()
+    assert "INPUT" in error("reversesuitability", source, OUTPUT=source)
+    assert (read(source) == LAND).all()
+    both = {"OUTPUT": here("both.gpkg"), "SEGMENTS": here("both.gpkg")}
+    assert "would overwrite" in error(MINISUM, source, **both, **between())
+
+
+@pytest.mark.parametrize("name", ["a file/path.gpkg", "no folder/path.shp"])
+def test_an_unwritable_output(name):
+    Path("a file").touch()
+    assert "cannot be written" in error(MINISUM, raster(), OUTPUT=here(name), **between())
+
+
+def test_a_raster_format_that_does_not_exist():
+    assert ".tif" in error("reversesuitability", raster(), OUTPUT=here("cost.vrt"))
+
+
+@pytest.mark.parametrize("name", ["reversed.asc", "reversed.img", "reversed.gpkg"])
+def test_other_raster_formats(name):
+    assert (
+        read(run("reversesuitability", raster(), OUTPUT=here(name))["OUTPUT"]) == 101 - LAND
+    ).all()
+
+
+@pytest.mark.parametrize("name", ["path.gpkg", "path.shp"])
+def test_a_failed_run_leaves_the_old_output(name):
+    source = raster()
+    run(MINISUM, source, OUTPUT=here(name), **between())
+    before = contents()
+    assert "outside" in error(MINIMAX, source, OUTPUT=here(name), **between(FIRST, (99, 99)))
+    # The second output fails only when the first has been written.
+    failing = {"OUTPUT": here(name), "SEGMENTS": "/vsizip/missing/segments.gpkg"}
+    assert "cannot be written" in error(MINIMAX, source, **failing, **between())
+    assert contents() == before
+
+
+@pytest.mark.parametrize("percent", [0, 30, 93])
+@pytest.mark.parametrize(
+    ("algorithm", "outputs"),
+    [
+        (MINIMAX, {"OUTPUT": "old.shp", "SEGMENTS": "new.gpkg"}),
+        ("comparepaths", {"OUTPUT": "old.shp", "REPORT": "new.html"}),
+        ("accumulatedcost", {"OUTPUT": "old.tif", "ALLOCATION": "new.tif"}),
+    ],
+)
+def test_a_cancelled_run_leaves_everything_as_it_was(algorithm, outputs, percent):
+    source, log = raster(), Log()
+    raster(name="old.tif")
+    saved(points(FIRST), "old.shp")
+    before = contents()
+    log.progressChanged.connect(lambda done: done > percent and log.cancel())
+    outputs = {name: here(file) for name, file in outputs.items()}
+    assert "Cancelled" in error(algorithm, source, log=log, **outputs, **between())
+    assert contents() == before
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux's list of open files")
+def test_no_file_is_left_open():
+    source = raster()
+    run(MINISUM, source, OUTPUT=here("path.gpkg"), SEGMENTS=here("segments.shp"), **between())
+    run("corridor", source, OUTPUT=here("corridor.tif"), **between())
+    context = QgsProcessingContext()
+    error(MINISUM, source, context=context, **between(FIRST, (99, 99)))
+    context.temporaryLayerStore().removeAllMapLayers()
+    assert not [
+        link.resolve()
+        for link in Path("/proc/self/fd").iterdir()
+        if link.resolve().parent == Path.cwd()
+    ]

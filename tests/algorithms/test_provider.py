@@ -1,0 +1,145 @@
+"""What the Toolbox, the modeler and the layer panel show."""
+
+import xml.etree.ElementTree as ElementTree
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRenderContext,
+)
+from qgis.core import QgsProcessingModelChildParameterSource as Source
+from workbench import (
+    EXAMPLES,
+    FIRST,
+    LAST,
+    MAXIMIN,
+    MINIMAX,
+    MINISUM,
+    Log,
+    between,
+    every_path_algorithm,
+    layer,
+    raster,
+    rows,
+    run,
+    wkt,
+)
+
+from ordinal_paths.provider import ALGORITHMS
+
+SITES = str(EXAMPLES / "sites.geojson")
+every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
+
+
+def created(name):
+    return QgsApplication.processingRegistry().createAlgorithmById(f"ordinalpaths:{name}")
+
+
+@every_algorithm
+def test_an_algorithm_describes_itself(name):
+    algorithm = created(name)
+    assert algorithm.group()
+    assert len(algorithm.shortHelpString()) > 100
+    assert "least cost" in algorithm.tags()
+    assert ElementTree.parse(algorithm.svgIconPath()).getroot().tag.endswith("svg")
+    assert [one.name() for one in algorithm.parameterDefinitions() if not one.help()] == []
+
+
+def test_unloading_and_reloading(plugin):
+    plugin.unload()
+    assert created(MINIMAX) is None
+    plugin.initProcessing()
+    plugin.initGui()
+    assert run(MINIMAX, raster(), **between())["PATH_COUNT"] == 1
+
+
+def loaded(name, **parameters):
+    """The layers of a run, finished as the desktop does when it adds them to the project."""
+    context, algorithm = QgsProcessingContext(), created(name)
+    for output in algorithm.destinationParameterDefinitions():
+        if output.name() != "REPORT":
+            definition = QgsProcessingOutputLayerDefinition(
+                "TEMPORARY_OUTPUT", QgsProject.instance()
+            )
+            parameters[output.name()] = definition
+    assert algorithm.run(parameters, context, Log(), {}, False)[1]
+    layers = {}
+    for layer_id, details in context.layersToLoadOnCompletion().items():
+        result = QgsProcessingUtils.mapLayerFromString(layer_id, context)
+        details.setOutputLayerName(result)
+        details.postProcessor().postProcessLayer(result, context, QgsProcessingFeedback())
+        layers[details.outputName] = context.temporaryLayerStore().takeMapLayer(result)
+    return layers
+
+
+@every_algorithm
+def test_results_load_with_a_name_aliases_and_a_style(name):
+    lines = layer(wkt("LineString", FIRST, LAST))
+    layers = loaded(name, INPUT=raster(), LINES=lines, TRIALS=2, SIZE=10, **between())
+    assert layers
+    for output, result in layers.items():
+        assert result.name() == created(name).parameterDefinition(output).description()
+        if hasattr(result, "fields"):
+            assert all(field.alias() for field in result.fields())
+        if result.isSpatial():
+            assert result.renderer().type() not in ("singleSymbol", "singlebandgray")
+
+
+def symbols(result):
+    renderer, context = result.renderer().clone(), QgsRenderContext()
+    renderer.startRender(context, result.fields())
+    found = [renderer.symbolForFeature(one, context).clone() for one in result.getFeatures()]
+    renderer.stopRender(context)
+    return found
+
+
+def test_each_model_has_its_own_colour():
+    layers = [loaded(name, INPUT=raster(), **between()) for name in (MINISUM, MINIMAX, MAXIMIN)]
+    assert len({symbol.color().name() for one in layers for symbol in symbols(one["OUTPUT"])}) == 3
+
+
+@pytest.mark.parametrize(("name", "worst"), [(MINIMAX, 1), (MAXIMIN, 0)])
+def test_the_worst_segment_stands_out(name, worst):
+    segments = loaded(name, INPUT=raster([[1.0, 9, 5]]), **between((0, 0), (0, 2)))["SEGMENTS"]
+    widths = [symbol.width() for symbol in symbols(segments)]
+    assert widths[worst] > sorted(widths)[1]
+
+
+def example_model():
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(EXAMPLES / "ranked_route.model3"))
+    return model
+
+
+def run_model(model):
+    import processing
+
+    inputs = {"LAND_COVER": str(EXAMPLES / "land_cover.tif"), "SITES": SITES, "DISTANCE": 100}
+    outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
+    results = processing.run(model, {**inputs, **outputs})
+    return [results[name] for name in sorted(outputs, key=lambda name: name.lower()[-5:])]
+
+
+@every_path_algorithm
+def test_the_example_model_with_each_path_algorithm(algorithm):
+    model = example_model()
+    assert model.childAlgorithm("path").setAlgorithmId(f"ordinalpaths:{algorithm}")
+    route, strip = run_model(model)
+    assert rows(route) == run(algorithm, str(EXAMPLES / "cost.tif"), START=SITES).rows
+    line, area = (next(one.getFeatures()).geometry() for one in (route, strip))
+    assert area.contains(line.buffer(95, 4))
+
+
+def test_a_result_can_feed_the_next_step_of_a_model():
+    model = example_model()
+    worst_value = Source.fromChildOutput("path", "MAX_VALUE")
+    model.childAlgorithm("buffer").addParameterSources("DISTANCE", [worst_value])
+    route, strip = run_model(model)
+    margin = strip.extent().xMaximum() - route.extent().xMaximum()
+    assert margin == pytest.approx(rows(route)[0]["max_value"], rel=0.02)

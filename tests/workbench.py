@@ -1,0 +1,175 @@
+"""Makes small layers, and runs algorithms on them through `processing.run`."""
+
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pytest
+from osgeo import gdal, gdal_array, osr
+from qgis.core import (
+    NULL,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
+
+from ordinal_paths.core import landscapes
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+MINISUM, MINIMAX, MAXIMIN = "minisumcostpath", "minimaxcostpath", "maximinsuitabilitypath"
+every_path_algorithm = pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, MAXIMIN])
+
+UTM = "EPSG:32633"
+GRID = (500_000, 10, 0, 5_000_000, 0, -10)
+LAND = landscapes.classed(landscapes.cloudy((24, 30), 0.3, 5), 8, 1, 100)
+FIRST, LAST = (2, 1), (21, 27)
+
+_numbers = count()
+
+
+def real_raster(name):
+    """Third-party data lies beside the checkout, if anywhere."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not at hand")
+    return str(path)
+
+
+def centre(cell, grid=GRID):
+    return tuple(gdal.ApplyGeoTransform(grid, cell[1] + 0.5, cell[0] + 0.5))
+
+
+def at(cell, grid=GRID):
+    return "{!r},{!r}".format(*centre(cell, grid))
+
+
+def between(start=FIRST, end=LAST, grid=GRID):
+    return {"START_POINT": at(start, grid), "END_POINT": at(end, grid)}
+
+
+def wkt(kind, *cells):
+    """A point, line or polygon through (row, column) positions."""
+    points = ", ".join("{!r} {!r}".format(*centre(cell)) for cell in cells)
+    return f"{kind} (({points}))" if kind == "Polygon" else f"{kind} ({points})"
+
+
+def box(top, left, bottom, right):
+    return wkt("Polygon", (top, left), (top, right), (bottom, right), (bottom, left), (top, left))
+
+
+def raster(
+    values=LAND, name=None, grid=GRID, crs=UTM, nodata=None, driver="GTiff", options=(), edit=None
+):
+    """Writes one band, or several, into the current folder. `edit` may change the dataset."""
+    bands = np.array(values, ndmin=3)
+    kind = gdal_array.NumericTypeCodeToGDALTypeCode(bands.dtype)
+    dataset = gdal.GetDriverByName("MEM").Create("", *bands.shape[:0:-1], len(bands), kind)
+    if grid:
+        dataset.SetGeoTransform(grid)
+    if crs:
+        reference = osr.SpatialReference()
+        reference.SetFromUserInput(crs)
+        dataset.SetProjection(reference.ExportToWkt())
+    for number, band in enumerate(bands, 1):
+        dataset.GetRasterBand(number).WriteArray(band)
+        if nodata is not None:
+            dataset.GetRasterBand(number).SetNoDataValue(nodata)
+    if edit:
+        edit(dataset)
+    path = str(Path(name or f"raster{next(_numbers)}.tif").absolute())
+    gdal.GetDriverByName(driver).CreateCopy(path, dataset, options=list(options))
+    return path
+
+
+def read(path):
+    """The first band, masked where it is NoData."""
+    dataset = gdal.Open(path)
+    band = dataset.GetRasterBand(1)
+    return np.ma.masked_array(band.ReadAsArray(), band.GetMaskBand().ReadAsArray() == 0)
+
+
+def layer(*geometries, crs=UTM, kind=None, **columns):
+    """A memory layer with a feature for each WKT, and a list of values for each field."""
+    kind = kind or geometries[0].partition("(")[0].replace(" ", "")
+    types = {int: "integer", float: "double", str: "string"}
+    fields = "".join(f"&field={name}:{types[type(row[0])]}" for name, row in columns.items())
+    result = QgsVectorLayer(f"{kind}?crs={crs}{fields}", "features", "memory")
+    for number, geometry in enumerate(geometries):
+        feature = QgsFeature(result.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(geometry))
+        feature.setAttributes([values[number] for values in columns.values()])
+        assert result.dataProvider().addFeature(feature)
+    return result
+
+
+def points(*cells, **columns):
+    return layer(*(wkt("Point", cell) for cell in cells), **columns)
+
+
+def rows(output):
+    """Each feature's attributes, and its vertices as (x, y)."""
+    source = QgsVectorLayer(output) if isinstance(output, str) else output
+    found = []
+    for feature in source.getFeatures():
+        values = [None if value == NULL else value for value in feature.attributes()]
+        vertices = [(vertex.x(), vertex.y()) for vertex in feature.geometry().vertices()]
+        found.append({**dict(zip(source.fields().names(), values)), "vertices": vertices})
+    return found
+
+
+def cells(row, grid=GRID):
+    inverse = gdal.InvGeoTransform(grid)
+    places = [gdal.ApplyGeoTransform(inverse, *vertex) for vertex in row["vertices"]]
+    return [(int(down), int(right)) for right, down in places]
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.notes, self.warnings = "", ""
+
+    def pushInfo(self, text):
+        self.notes += text + "\n"
+
+    def pushWarning(self, text):
+        self.warnings += text + "\n"
+
+
+class Results(dict):
+    log: Log
+
+    @property
+    def rows(self):
+        return rows(self["OUTPUT"])
+
+    @property
+    def row(self):
+        (only,) = self.rows
+        return only
+
+    def column(self, *names):
+        return [
+            row[names[0]] if len(names) == 1 else tuple(map(row.get, names)) for row in self.rows
+        ]
+
+
+def run(algorithm, source=None, log=None, context=None, **parameters):
+    import processing
+
+    log = log or Log()
+    parameters = {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT", **parameters}
+    name = algorithm if ":" in algorithm else f"ordinalpaths:{algorithm}"
+    results = Results(processing.run(name, parameters, feedback=log, context=context))
+    results.log = log
+    return results
+
+
+def error(algorithm, source=None, **parameters):
+    """The message with which a run fails, which must not be a traceback."""
+    with pytest.raises(QgsProcessingException) as caught:
+        run(algorithm, source, **parameters)
+    assert "Traceback" not in str(caught.value)
+    return str(caught.value)
