@@ -1,22 +1,23 @@
 """The rasters that the benchmark searches, each made from a fixed seed."""
 
 from functools import cache
+from typing import Callable
 
 import numpy as np
 
-from ordinal_paths.core import landscapes
+from ..core import landscapes
 
 
 @cache
-def _cloud(side):
+def _cloud(side: int) -> np.ndarray:
     return landscapes.cloudy((side, side), 0.5, seed=1)
 
 
-def _patches(side, count):
+def _patches(side: int, count: int) -> np.ndarray:
     return landscapes.patchy((side, side), count, seed=1)
 
 
-def _serpentine(side):
+def _serpentine(side: int) -> np.ndarray:
     values = landscapes.classed(_cloud(side), 8, 1, 100).astype(np.float32)
     for row in range(1, side, 2):
         gap = -1 if row % 4 == 1 else 0
@@ -25,7 +26,7 @@ def _serpentine(side):
     return values
 
 
-def _roads(side):
+def _roads(side: int) -> np.ndarray:
     is_road = np.zeros((side, side), bool)
     patches = _patches(side, 400)
     is_road[:-1] |= patches[:-1] != patches[1:]
@@ -33,18 +34,18 @@ def _roads(side):
     return np.where(is_road, landscapes.classed(_cloud(side), 8, 1, 100), np.nan)
 
 
-def _ranks(surface):
+def _ranks(surface: np.ndarray) -> np.ndarray:
     """Every value distinct, from 1 to 100."""
     ranks = np.empty(surface.size)
     ranks[np.argsort(surface, axis=None)] = np.linspace(1, 100, surface.size)
     return ranks.reshape(surface.shape)
 
 
-def _noise(side):
+def _noise(side: int) -> np.ndarray:
     return np.random.default_rng(1).random((side, side))
 
 
-LANDSCAPES = {
+LANDSCAPES: dict[str, Callable[[int], np.ndarray]] = {
     "cloudy, 8 classes": lambda side: landscapes.classed(_cloud(side), 8, 1, 100),
     "patchy, 8 classes": lambda side: landscapes.classed(_patches(side, 200), 8, 1, 100),
     "cloudy, 2,000 classes": lambda side: landscapes.classed(_cloud(side), 2000, 1, 2000),
@@ -53,8 +54,9 @@ LANDSCAPES = {
     "patchy, all distinct": lambda side: _ranks(_patches(side, 200) + _noise(side) * 1e-6),
 }
 
-HARD_SHAPES = {
+HARD_SHAPES: dict[str, Callable[[int], np.ndarray]] = {
     "serpentine": _serpentine,
+    "serpentine, all distinct": lambda side: _serpentine(side) + _noise(side),
     "roads in NoData": _roads,
     "white noise, 8 classes": lambda side: landscapes.classed(_noise(side), 8, 1, 100),
     "white noise, all distinct": lambda side: 1 + 99 * _noise(side),
@@ -65,7 +67,7 @@ HARD_SHAPES = {
 }
 
 
-def far_terminals(values):
+def far_terminals(values: np.ndarray) -> list[tuple[int, int]]:
     """The passable cells nearest to two points 5% in from opposite corners."""
     side = len(values)
     terminals = []

@@ -45,7 +45,10 @@ def crossing(grid: Grid, vertices: np.ndarray) -> Crossing:
     vertices = _tidied(vertices)
     origins, moves = vertices[:-1], np.diff(vertices, axis=0)
     every = np.arange(len(origins))
-    cuts = [(every, np.zeros(len(every))), (every, np.ones(len(every)))]
+    cuts: list[tuple[np.ndarray, np.ndarray]] = [
+        (every, np.zeros(len(every))),
+        (every, np.ones(len(every))),
+    ]
     for axis, cells_across in enumerate(grid.shape):
         ends = np.sort([origins[:, axis], vertices[1:, axis]], axis=0) + 0.5
         first = np.clip(np.floor(ends[0]) + 1, 0, cells_across + 1).astype(np.int64)

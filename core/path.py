@@ -82,10 +82,10 @@ class Path(Metrics):
         is_vertex = is_last | pieces.ends_step
         vertices = np.concatenate([self.cells[:1], pieces.ends[is_vertex]])
         cuts = [0, *np.cumsum(is_vertex)[is_last].tolist()]
-        lengths = np.add.reduceat(pieces.lengths, firsts).tolist()
+        lengths = np.add.reduceat(pieces.lengths, firsts)
         return [
-            Segment(value, length, vertices[first : last + 1])
-            for value, length, first, last in zip(values[firsts].tolist(), lengths, cuts, cuts[1:])
+            Segment(value.item(), float(length), vertices[first : last + 1])
+            for value, length, first, last in zip(values[firsts], lengths, cuts, cuts[1:])
         ]
 
     def squeezes(self) -> np.ndarray:

@@ -19,7 +19,7 @@ _LARGEST_COST = 1e290
 def reversed_values(grid: Grid, progress: Progress = NO_PROGRESS) -> np.ndarray:
     """The paper's equation 3, min + max - value. Impassable cells get arbitrary values."""
     low, high = grid.full_range
-    dtype = np.dtype(float) if grid.values.dtype.kind == "f" else grid.values.dtype
+    dtype: np.dtype = np.dtype(float) if grid.values.dtype.kind == "f" else grid.values.dtype
     result = np.empty(grid.shape, dtype)
     with np.errstate(over="ignore", invalid="ignore"):
         for rows in progress.strips(grid.shape, 1 << 20):

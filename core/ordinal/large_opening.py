@@ -16,8 +16,8 @@ from ..engines import Engine
 from ..engines.network import Network
 from ..errors import PathError
 from ..progress import CHUNK, Progress
-from ..search import Search, unreached
-from ..steps import offsets_by_mask, packed
+from ..search import Search
+from ..steps import packed
 from .block import Block, Settled
 from .large_split import split_routes
 from .tree import RegionTree
@@ -29,10 +29,9 @@ _EXACT_UP_TO = 2.0**53
 class LargeOpener:
     """Holds scratch arrays the size of the grid, and leaves them clean after each opening."""
 
-    def __init__(self, tree: RegionTree, engine: Engine, progress: Progress) -> None:
+    def __init__(self, tree: RegionTree, engine: Engine, distance: np.ndarray) -> None:
         grid, size = tree.grid, len(tree.keys)
-        self._tree, self._engine = tree, engine
-        self._distance = unreached(size, progress)
+        self._tree, self._engine, self._distance = tree, engine, distance
         self._onward, self._back, self._cost, self._tight = np.zeros((4, size), np.uint8)
         self._seen = np.zeros(size, bool)
         self._network = Network(
@@ -89,21 +88,27 @@ class LargeOpener:
         """Put the class's cells and their steps in the network; return the lower cells touched."""
         tree = self._tree
         key = tree.keys.dtype.type(level)
-        offsets = offsets_by_mask(tree.grid.width, tree.grid.neighbours)
-        rim = [np.unique(ports).astype(np.int32)]
-        self._seen[ports] = True
+        offsets = tree.grid.offsets.tolist()
+        rim = []
         for cells in _cells_of(runs, progress):
-            masks = tree.masks.take(cells)
-            around = tree.keys.take(offsets.take(masks, axis=1) + cells)
-            self._onward[cells] = self._back[cells] = masks & ~packed(around > key)
+            around = np.empty((len(offsets), len(cells)), tree.keys.dtype)
+            for step, offset in enumerate(offsets):
+                tree.keys.take(cells + offset, mode="clip", out=around[step])
+            masks = tree.masks.take(cells) & ~packed(around > key)
+            self._onward[cells] = self._back[cells] = masks
             self._cost[cells] = 1
-            for step, is_lower in enumerate(around < key):
-                if len(lower := cells[is_lower] + tree.grid.offsets[step]):
-                    self._onward[lower] |= 1 << (step ^ 1)
-                    rim.append(lower[~self._seen.take(lower)].astype(np.int32))
-                    self._seen[rim[-1]] = True
+
+            masks &= packed(around < key)
+            on_shore = np.flatnonzero(masks != 0)
+            cells, masks = cells.take(on_shore), masks.take(on_shore)
+            for step, offset in enumerate(offsets):
+                if len(lower := cells.compress(masks & (1 << step) != 0) + offset):
+                    before = self._onward.take(lower)
+                    self._onward[lower] = before | (1 << (step ^ 1))
+                    rim.append(lower.compress(before == 0).astype(np.int32))
+        ports = np.unique(ports).astype(np.int32)
+        rim.append(ports[self._onward.take(ports) == 0])
         cells = np.concatenate(rim)
-        self._seen[cells] = False
         self._back[cells] = self._onward.take(cells)
         return cells
 
@@ -119,16 +124,16 @@ class _Runs:
     def __init__(self, tree: RegionTree, level: float, progress: Progress) -> None:
         self._tree, self.level = tree, level
         key = tree.keys.dtype.type(level)
-        found = [np.empty((3, 0), np.int32)]
-        for chunk in progress.silent().chunks(len(tree.keys), 1 << 19):
-            cells = np.flatnonzero(tree.keys[chunk] == key) + chunk.start
-            if len(cells):
-                continues = (np.diff(cells) == 1) & (tree.masks.take(cells[:-1]) & _EAST != 0)
-                firsts = np.flatnonzero(np.append(True, ~continues))
-                starts, lengths = cells.take(firsts), np.diff(firsts, append=len(cells))
-                found.append(
-                    np.array([starts, lengths, tree.regions_up_to(starts, level)], np.int32)
-                )
+        found: list[np.ndarray] = [np.empty((3, 0), np.int32)]
+        for chunk in progress.silent().chunks(len(tree.keys), 1 << 18):
+            is_class = tree.keys[chunk] == key
+            if is_class.any():
+                joins_next = is_class[:-1] & is_class[1:] & (tree.masks[chunk][:-1] & _EAST != 0)
+                starts = np.flatnonzero(is_class & ~np.append(False, joins_next))
+                lengths = np.flatnonzero(is_class & ~np.append(joins_next, False)) + 1 - starts
+                starts += chunk.start
+                regions = tree.regions_up_to(starts, level)
+                found.append(np.array([starts, lengths, regions], np.int32))
         self._runs = np.concatenate(found, axis=1)
 
     def in_regions_of(self, ports: np.ndarray) -> np.ndarray:
@@ -148,7 +153,7 @@ class _Rims:
         distance: np.ndarray,
         progress: Progress,
     ) -> None:
-        self._tree, self._level, self._distance = tree, level, distance
+        self._tree, self._distance = tree, distance
         self._key = tree.keys.dtype.type(level)
         tagged = rim.astype(np.int64)
         for chunk in progress.silent().chunks(len(rim)):
@@ -157,9 +162,12 @@ class _Rims:
         self._cells, regions = tagged.astype(np.int32), (tagged >> 32).astype(np.int32)
         self._firsts = np.flatnonzero(np.diff(regions, prepend=-1))
         self._sizes = np.diff(self._firsts, append=len(rim))
-        self._regions = regions[self._firsts]
-        self._reached_at = np.full(len(self._regions), inf)
-        self._traced = np.zeros(len(self._regions), bool)
+        self._reached_at = np.full(len(self._firsts), inf)
+        self._traced = np.zeros(len(self._firsts), bool)
+        # The lower cells of one basin all lie in one region.
+        self._group_of_basin = np.empty(len(tree.parent), np.int32)
+        groups = np.arange(len(self._firsts), dtype=np.int32).repeat(self._sizes)
+        self._group_of_basin[tree.basin.take(self._cells)] = groups
 
     def spread(self, expanded: np.ndarray) -> np.ndarray:
         cells, groups = self._groups(expanded)
@@ -185,8 +193,8 @@ class _Rims:
 
     def _groups(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those of the cells that are on a rim, and which rim."""
-        cells = cells[self._tree.keys.take(cells) < self._key]
-        return cells, self._regions.searchsorted(self._tree.regions_below(cells, self._level))
+        cells = cells.compress(self._tree.keys.take(cells) < self._key)
+        return cells, self._group_of_basin.take(self._tree.basin.take(cells))
 
     def _members(self, groups: np.ndarray) -> np.ndarray:
         return self._cells.take(ranges(self._firsts[groups], self._sizes[groups])).astype(np.int64)

@@ -76,7 +76,7 @@ def split_routes(
     for span, cell in dict.fromkeys(map(tuple, np.concatenate(ends).tolist())):
         if span >= 0:
             blocks[span].targets.append(cell)
-    return settled.unless_bypassed(blocks, (reach[lasts] < firsts).tolist())
+    return settled.unless_bypassed(blocks, list(reach[lasts] < firsts))
 
 
 def _number_in_order_of_travel(

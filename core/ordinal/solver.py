@@ -13,6 +13,7 @@ from ..grid import Grid
 from ..progress import Progress
 from ..routes import Routes
 from ..search import unreached
+from . import causeways
 from .block import Block, Settled, next_class
 from .keys import compact
 from .large_opening import LargeOpener
@@ -33,6 +34,7 @@ class OrdinalSolver:
         keys, self._classes = compact(grid, progress.part(0, 0.1))
         self._tree = RegionTree(grid.with_values(keys), progress.part(0.1, 1))
         self._small = SmallOpener(self._tree, small_opening_budget(keys.size))
+        self._distance: np.ndarray | None = None
 
     def bottleneck(self, sources: np.ndarray, targets: np.ndarray) -> float | None:
         """The least possible highest value on a path, or None if there is no path."""
@@ -52,27 +54,65 @@ class OrdinalSolver:
     ) -> np.ndarray | None:
         """The cells of the best path, or None. No cell may be both a source and a target."""
         whole = Block(sources.tolist(), targets.tolist(), [], inf)
-        if next_class(whole, self._tree) == inf:
+        ceiling = next_class(whole, self._tree)
+        if ceiling == inf:
             return None
-        settled = self._refine(whole, progress.part(0, 0.95))
+        if causeways.are_likely(self._tree, ceiling):
+            back = self._refine_between_causeways(whole, ceiling, progress.part(0, 0.95))
+        else:
+            back = self._refine([whole], progress.part(0, 0.95)).back
+
         # The routes left are equally long; the search only weeds out those that lead nowhere.
-        chunks = progress.silent().chunks(len(settled.back), 1 << 20)
-        entered = [np.flatnonzero(settled.back[chunk] != 0) + chunk.start for chunk in chunks]
+        chunks = progress.silent().chunks(len(back), 1 << 20)
+        entered = [np.flatnonzero(back[chunk] != 0) + chunk.start for chunk in chunks]
         cells = np.concatenate([sources, *entered], dtype=np.int32)
         del entered
-        routes = Routes(self._grid, sources, [targets], settled.back, cells)
-        routes = routes.shortest(
-            self._engine, unreached(len(settled.back), progress), progress.silent()
-        )
+        distance = self._scratch(progress)
+        routes = Routes(self._grid, sources, [targets], back, cells)
+        routes = routes.shortest(self._engine, distance, progress.silent())
+        distance[cells] = inf
         return routes.straightest(routes.goals[0], progress)
 
-    def _refine(self, whole: Block, progress: Progress) -> Settled:
+    def _scratch(self, progress: Progress) -> np.ndarray:
+        """Distances for every search to use, and to leave infinite."""
+        if self._distance is None:
+            self._distance = unreached(len(self._tree.keys), progress)
+        return self._distance
+
+    def _refine_between_causeways(
+        self, whole: Block, ceiling: float, progress: Progress
+    ) -> np.ndarray:
+        """Solve what lies between the causeways on a grid without them, and join it up."""
+        grid, sources, targets = self._tree.grid, np.array(whole.sources), np.array(whole.targets)
+        path, is_inside = causeways.find_causeways(
+            grid, ceiling, sources, targets, self._engine, progress.part(0, 0.5)
+        )
+        inside = np.flatnonzero(is_inside)
+        entrances = path[inside[~is_inside[inside - 1]] - 1].tolist()
+        exits = path[inside[~is_inside[inside + 1]] + 1].tolist()
+        starts = [whole.sources, *([cell] for cell in exits)]
+        ends = [*([cell] for cell in entrances), whole.targets]
+        blocks = [
+            Block(*both, [], inf) for both in zip(starts, ends) if set.isdisjoint(*map(set, both))
+        ]
+
+        removed = np.zeros(grid.shape, bool)
+        removed.flat[path[inside]] = True
+        rest = OrdinalSolver(grid.without(removed), self._engine, progress.silent())
+        back = rest._refine(blocks, progress.part(0.5, 1)).back
+        for step, offset in enumerate(grid.offsets.tolist()):
+            is_step = (is_inside[:-1] | is_inside[1:]) & (path[1:] + offset == path[:-1])
+            is_step &= self._tree.masks.take(path[1:]) & (1 << step) != 0
+            back[path[1:][is_step]] = 1 << step
+        return back
+
+    def _refine(self, blocks: list[Block], progress: Progress) -> Settled:
         settled = Settled(self._tree)
         large: LargeOpener | None = None
         # Worst class first, so that blocks that open the same class can share its cells.
         waiting: list[tuple[float, int, Block]] = []
         arrivals = count()
-        blocks, openings = [whole], 0
+        openings = 0
         while True:
             for block in blocks:
                 if block.leaves_no_choice():
@@ -90,5 +130,5 @@ class OrdinalSolver:
             try:
                 blocks = self._small.open(block, -opposite, settled)
             except TooLargeError:
-                large = large or LargeOpener(self._tree, self._engine, progress)
+                large = large or LargeOpener(self._tree, self._engine, self._scratch(progress))
                 blocks = large.open(block, -opposite, settled, progress.silent())

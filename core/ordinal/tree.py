@@ -93,9 +93,13 @@ class RegionTree:
         return surface, is_reached
 
     def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: float) -> np.ndarray:
+        if len(nodes) > 2 * self._basins.total:
+            every_basin = np.arange(self._basins.total, dtype=nodes.dtype)
+            return self._climb(every_basin, is_below, level).take(nodes)
         nodes = nodes.copy()
         key = self.keys.dtype.type(level)
-        climbing, at = np.arange(len(nodes)), nodes
+        climbing: np.ndarray = np.arange(len(nodes))
+        at = nodes
         while len(climbing):
             above = self.parent.take(at)
             going = np.flatnonzero(is_below(self.link.take(at), key) & (above != ROOT))

@@ -102,13 +102,13 @@ def _length_chart(pair: Comparison, unit: str) -> str:
         lowest = np.linspace(float(met[0]), float(met[-1]), _GROUPS, endpoint=False)
         if len(np.unique(lowest.searchsorted(met, "right"))) <= _GROUPS // 2:
             lowest = met[np.arange(_GROUPS) * len(met) // _GROUPS]
-        edges = [*lowest.tolist(), met[-1].item()]
+        edges = [edge.item() for edge in (*lowest, met[-1])]
         digits = next((n for n in range(3, 17) if len({shown(e, n) for e in edges}) > _GROUPS), 17)
         labels = [f"{shown(a, digits)} to {shown(b, digits)}" for a, b in zip(edges, edges[1:])]
 
     def series(path: Path) -> Series:
         groups = lowest.searchsorted(path.profile.values, "right") - 1
-        lengths = np.bincount(groups, path.profile.lengths, len(labels)).tolist()
+        lengths = list(map(float, np.bincount(groups, path.profile.lengths, len(labels))))
         return Series(path.model, MODEL_COLOURS[path.model], lengths)
 
     return bar_chart(labels, [series(path) for path in pair], "Value", f"Length ({unit})")

@@ -152,7 +152,7 @@ def _fits(experiment: Experiment, rows: Sequence[Row], values: np.ndarray) -> li
 
 def _histogram(values: np.ndarray, ratio: _Ratio, colour: str) -> str:
     # Equal paths give a ratio of 1 but for rounding, which must not move them down a bin.
-    counts = np.histogram(values.round(9), [*ratio.bins, np.inf])[0].tolist()
+    counts = list(map(int, np.histogram(values.round(9), [*ratio.bins, np.inf])[0]))
     labels = [f"{low:g} to {high:g}" for low, high in zip(ratio.bins, ratio.bins[1:])]
     labels.append(f"{ratio.bins[-1]:g} or more")
     return bar_chart(labels, [Series("Trials", colour, counts)], ratio.title, "Trials")

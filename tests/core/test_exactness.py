@@ -14,7 +14,7 @@ from ordinal_paths.core.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.landscapes import classed, cloudy
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.ordinal import solver
+from ordinal_paths.core.ordinal import causeways, solver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 
@@ -74,6 +74,16 @@ def test_paths_are_optimal(engine, model, seed):
 def test_both_ways_of_opening_a_class_are_optimal(engine, monkeypatch, budget, seed):
     monkeypatch.setattr(solver, "small_opening_budget", lambda cells: budget)
     assert_optimal(random_problem(seed, 20), Model(True), engine)
+
+
+@given(seeds)
+@settings(max_examples=300)
+def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
+    problem, paths = random_problem(seed, 20), []
+    for are_likely in (False, True):
+        monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
+        paths.append(solve(problem, Model(True), engine))
+    np.testing.assert_equal(*paths)
 
 
 @every_model
