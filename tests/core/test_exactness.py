@@ -14,7 +14,7 @@ from ordinal_paths.core.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.landscapes import classed, cloudy
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.ordinal import causeways, solver
+from ordinal_paths.core.ordinal import causeways, class_network, solver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 
@@ -73,6 +73,8 @@ def test_paths_are_optimal(engine, model, seed):
 @settings(max_examples=150)
 def test_both_ways_of_opening_a_class_are_optimal(engine, monkeypatch, budget, seed):
     monkeypatch.setattr(solver, "small_opening_budget", lambda cells: budget)
+    monkeypatch.setattr(class_network, "_CHUNK", 30 + seed % 100)
+    monkeypatch.setattr(class_network, "_SPARSE", seed % 3 / 4)
     assert_optimal(random_problem(seed, 20), Model(True), engine)
 
 
