@@ -1,6 +1,6 @@
 """The rasters that the benchmark searches, each made from a fixed seed."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Callable
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ..core import landscapes
 
 
-@cache
+@lru_cache(maxsize=1)
 def _cloud(side: int) -> np.ndarray:
     return landscapes.cloudy((side, side), 0.5, seed=1)
 
@@ -48,6 +48,7 @@ def _noise(side: int) -> np.ndarray:
 LANDSCAPES: dict[str, Callable[[int], np.ndarray]] = {
     "cloudy, 8 classes": lambda side: landscapes.classed(_cloud(side), 8, 1, 100),
     "patchy, 8 classes": lambda side: landscapes.classed(_patches(side, 200), 8, 1, 100),
+    "cloudy, 200 classes": lambda side: landscapes.classed(_cloud(side), 200, 1, 200),
     "cloudy, 2,000 classes": lambda side: landscapes.classed(_cloud(side), 2000, 1, 2000),
     "patchy, 2,000 classes": lambda side: landscapes.classed(_patches(side, 4000), 2000, 1, 2000),
     "cloudy, all distinct": lambda side: _ranks(_cloud(side)),

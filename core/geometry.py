@@ -21,6 +21,14 @@ SIDE_UNITS = 93222358
 NOISE = 1e-8
 
 
+def check_exact(whole_lengths: np.ndarray) -> None:
+    """Refuse sums of half steps that have outgrown the whole numbers a float can hold."""
+    if whole_lengths.max(initial=0) >= 2.0**52:
+        raise PathError(
+            "The path crosses too many cells for its ties to be exact. Use larger cells."
+        )
+
+
 class StepLengths(NamedTuple):
     """Length of each step (columns) from each raster row, or one row that serves them all."""
 

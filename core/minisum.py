@@ -28,10 +28,10 @@ def cheapest_paths(
     while cost is not None:
         routes = routes.cheapest(cost, engine, distance, stretch)
         if not routes.has_choices():
-            return _one_path_each(routes, progress)
+            return routes.one_path_each(progress.part(0.95, 1))
         cost = _costs_lost_behind_walls(routes, cost, distance, progress)
         stretch = progress.silent()
-    return _one_path_each(routes.shortest(engine, distance, stretch), progress)
+    return routes.shortest(engine, distance, stretch).one_path_each(progress.part(0.95, 1))
 
 
 def shortest_paths(
@@ -40,14 +40,7 @@ def shortest_paths(
     """For each goal the cells of its shortest path, or None, whatever the values."""
     routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
     routes = routes.shortest(engine, np.empty(grid.values.size), progress.part(0.02, 0.95))
-    return _one_path_each(routes, progress)
-
-
-def _one_path_each(routes: Routes, progress: Progress) -> list[np.ndarray | None]:
-    return [
-        routes.straightest(goal, part) if len(goal) else None
-        for goal, part in progress.part(0.95, 1).each(routes.goals)
-    ]
+    return routes.one_path_each(progress.part(0.95, 1))
 
 
 def _costs_lost_behind_walls(

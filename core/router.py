@@ -13,6 +13,7 @@ from .errors import PathError
 from .grid import Grid
 from .minisum import cheapest_paths, shortest_paths
 from .models import Model, TieBreak
+from .ordinal.flooding import few_classes, flooded_paths
 from .ordinal.keys import worst_highest
 from .ordinal.solver import OrdinalSolver
 from .progress import Progress
@@ -58,7 +59,7 @@ class Router:
         if not self.model.ordinal:
             return self._summed(cheapest_paths, self._costs, sources, goals, progress)
         if self.model.tie_break == TieBreak.CLASS_BY_CLASS:
-            return [self._by_class(sources, goal, part) for goal, part in progress.each(goals)]
+            return self._by_class(sources, goals, progress)
 
         by_ceiling = defaultdict(list)
         for number, part in progress.part(0, 0.4).each(range(len(goals))):
@@ -91,17 +92,41 @@ class Router:
                 return [None if cells is None else window.outward(cells) for cells in found]
         return search(grid, sources, goals, self.engine, progress)
 
-    def _by_class(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Found:
-        if self._solver is not None:
-            return self._solver.path(sources, goal, progress)
-        quiet = progress.silent()
-        for window in windows_around(self._ranked, sources, goal):
-            solver = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
-            cells = solver.path(window.inward(sources), window.inward(goal), quiet)
-            if cells is None or not window.rim.take(cells).any():
-                return None if cells is None else window.outward(cells)
-        self._solver = OrdinalSolver(self._ranked, self.engine, progress.part(0, 0.3))
-        return self._solver.path(sources, goal, progress.part(0.3, 1))
+    def _by_class(
+        self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
+    ) -> list[Found]:
+        found = {} if self._solver else self._in_windows(sources, goals, progress.silent())
+        far = [number for number in range(len(goals)) if number not in found]
+        # Flooding one class takes about as long as solving one pair.
+        classes = few_classes(self._ranked, len(far) - 1, progress.silent())
+        if classes is not None:
+            shared = [goals[number] for number in far]
+            paths = flooded_paths(self._ranked, classes, sources, shared, self.engine, progress)
+            found.update(zip(far, paths))
+        elif far:
+            building = 0.0 if self._solver else 0.3 / len(far)
+            solver = self._whole_grid_solver(progress.part(0, building))
+            for number, part in progress.part(building, 1).each(far):
+                found[number] = solver.path(sources, goals[number], part)
+        return [found[number] for number in range(len(goals))]
+
+    def _in_windows(
+        self, sources: np.ndarray, goals: list[np.ndarray], quiet: Progress
+    ) -> dict[int, Found]:
+        """The class-by-class answers that a window can prove, by the number of the goal."""
+        found = {}
+        for number, goal in enumerate(goals):
+            for window in windows_around(self._ranked, sources, goal):
+                solver = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
+                cells = solver.path(window.inward(sources), window.inward(goal), quiet)
+                if cells is None or not window.rim.take(cells).any():
+                    found[number] = None if cells is None else window.outward(cells)
+                    break
+        return found
+
+    def _whole_grid_solver(self, progress: Progress) -> OrdinalSolver:
+        self._solver = self._solver or OrdinalSolver(self._ranked, self.engine, progress)
+        return self._solver
 
     def _bottleneck(
         self, sources: np.ndarray, goal: np.ndarray, progress: Progress
@@ -116,8 +141,7 @@ class Router:
                 least = window.grid.classes(quiet)[int(rank) - 1].item()
                 if OrdinalSolver(window.grid, self.engine, quiet).bottleneck(*terminals) == least:
                     return least
-            self._solver = OrdinalSolver(self._ranked, self.engine, progress)
-        return self._solver.bottleneck(sources, goal)
+        return self._whole_grid_solver(progress).bottleneck(sources, goal)
 
 
 def check_neighbours(model: Model, neighbours: int) -> None:

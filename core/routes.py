@@ -10,6 +10,7 @@ import numpy as np
 
 from .engines import Engine
 from .engines.network import Network
+from .geometry import check_exact
 from .grid import Grid
 from .progress import Progress
 from .search import Search, unreached
@@ -43,10 +44,22 @@ class Routes:
         network = self._network(self.grid.lengths.true, cost.ravel(), progress)
         return self._narrowed(Search(engine, network, distance, ROUNDING), progress)
 
-    def shortest(self, engine: Engine, distance: np.ndarray, progress: Progress) -> Routes:
-        """Keep the shortest routes. Their distances are left in `distance`."""
-        network = self._network(self.grid.lengths.whole, None, progress)
-        return self._narrowed(Search(engine, network, distance), progress)
+    def shortest(
+        self,
+        engine: Engine,
+        distance: np.ndarray,
+        progress: Progress,
+        counted: np.ndarray | None = None,
+    ) -> Routes:
+        """Keep the shortest routes, or those with the least length over the `counted` cells.
+
+        Their distances are left in `distance`.
+        """
+        cost = None if counted is None else counted.ravel().view(np.uint8)
+        network = self._network(self.grid.lengths.whole, cost, progress)
+        routes = self._narrowed(Search(engine, network, distance), progress)
+        check_exact(distance[np.concatenate(routes.goals)])
+        return routes
 
     def safest(self, distance: np.ndarray, progress: Progress) -> Routes:
         """Of shortest routes to one goal, keep those whose highest value is lowest."""
@@ -98,6 +111,13 @@ class Routes:
         masks = self.back[self.cells]
         return bool((masks & (masks - 1)).any() or self.back[self.sources].any())
 
+    def one_path_each(self, progress: Progress) -> list[np.ndarray | None]:
+        """The straightest path to each goal, or None."""
+        return [
+            self.straightest(goal, part) if len(goal) else None
+            for goal, part in progress.each(self.goals)
+        ]
+
     def straightest(self, goal: np.ndarray, progress: Progress) -> np.ndarray:
         """One path to a goal, start first. The routes must have no loops and no dead ends."""
         tied = self.grid.rows_and_columns(goal)
@@ -141,16 +161,16 @@ class Routes:
         offsets, steps_in = self.grid.offsets.tolist(), steps_in_mask(self.grid.neighbours)
         end_row, end_column = divmod(end, width)
         down, right = aim // width - end_row, aim % width - end_column
+        sideways = [rows * right - columns * down for rows, columns in STEPS]
 
-        def off_line(cell: int) -> int:
-            return abs((cell // width - end_row) * right - (cell % width - end_column) * down)
-
-        cell, path = end, [end]
+        cell, path, off_line = end, [end], 0
         while steps := steps_in[back[cell]]:
-            if len(steps) == 1:
-                cell += offsets[steps[0]]
-            else:
-                cell = min([cell + offsets[step] for step in steps], key=off_line)
+            best = steps[0]
+            for step in steps[1:]:
+                if abs(off_line + sideways[step]) < abs(off_line + sideways[best]):
+                    best = step
+            cell += offsets[best]
+            off_line += sideways[best]
             path.append(cell)
             if not len(path) & 0xFFFF:
                 progress.check()

@@ -8,7 +8,7 @@ goal=$1
 packages="qgis python3-qgis python3-gdal python3-numpy python3-venv"
 case $goal in
 test) packages="$packages git grass-core" ;;
-bench) packages="$packages g++ grass-core python3-dev time" ;;
+bench) packages="$packages g++ grass-core python3-dev" ;;
 esac
 # pip supplies these where a distribution does not.
 [ "$goal" = example ] && preferred="" || preferred="python3-numba python3-skimage"

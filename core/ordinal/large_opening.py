@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from ..engines import Engine
-from ..errors import PathError
+from ..geometry import check_exact
 from ..progress import Progress
 from ..search import Search
 from .block import Block, Settled
@@ -18,8 +18,6 @@ from .class_network import ClassNetwork
 from .large_split import split_routes
 from .shores import FreeRegions, Shores
 from .tree import RegionTree
-
-_EXACT_UP_TO = 2.0**53
 
 
 class LargeOpener:
@@ -59,11 +57,7 @@ class LargeOpener:
         search = Search(self._engine, network, self._distance, shortcuts=regions)
         search.run(sources, [targets], progress)
         targets = search.nearest_cells(targets)
-        if self._distance[targets[0]] >= _EXACT_UP_TO:
-            raise PathError(
-                "The path crosses too many cells of one value for its ties to be exact. "
-                "Use larger cells."
-            )
+        check_exact(self._distance[targets])
         cells = search.trace(targets, self._tight, self._seen, progress)
 
         self._seen[cells] = True

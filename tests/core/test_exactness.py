@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from problems import optimum, random_problem, random_values, score, seeds
 from skimage.graph import route_through_array
 
@@ -14,7 +14,7 @@ from ordinal_paths.core.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.landscapes import classed, cloudy
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.ordinal import causeways, class_network, solver
+from ordinal_paths.core.ordinal import causeways, class_network, flooding, solver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 
@@ -86,6 +86,19 @@ def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
         monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
         paths.append(solve(problem, Model(True), engine))
     np.testing.assert_equal(*paths)
+
+
+@given(seeds)
+def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
+    problem = random_problem(seed, 14, terminals=5)
+    grid, (sources, *goals) = problem.grid, [terminal.cells for terminal in problem.terminals]
+    goals = [goal for goal in goals if not np.isin(goal, sources).any()]
+    assume(goals)
+    one_at_a_time = solver.OrdinalSolver(grid, engine, NO_PROGRESS)
+    np.testing.assert_equal(
+        flooding.flooded_paths(grid, grid.classes(), sources, goals, engine, NO_PROGRESS),
+        [one_at_a_time.path(sources, goal, NO_PROGRESS) for goal in goals],
+    )
 
 
 @every_model

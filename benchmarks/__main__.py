@@ -1,0 +1,48 @@
+"""`make bench`: prints the tables of docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from . import arrays, memory, processes
+
+PARTS = {
+    "speed": arrays.landscapes,
+    "shapes": arrays.hard_shapes,
+    "peers": arrays.fastest_peers,
+    "ends": arrays.many_ends,
+    "scaling": arrays.scaling,
+    "memory": memory.peak_memory,
+    "grass": processes.against_grass,
+    "estimates": processes.estimates,
+    "giant": processes.giant,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(PARTS)}")
+
+    processors = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    packages = ("numpy", "numba", "scikit-image", "dijkstra3d", "pyastar2d")
+    print(f"{os.cpu_count()} cores of {processors[0] if processors else platform.machine()}")
+    print(
+        f"Python {platform.python_version()}",
+        *(f"{one} {version(one)}" for one in packages),
+        sep=", ",
+    )
+    for part in arguments.parts or PARTS:
+        PARTS[part](arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,145 @@
+"""Speed from an array to a path, against other Python libraries."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import dijkstra3d
+import numpy as np
+import pyastar2d
+from skimage.graph import route_through_array
+from skimage.measure import label
+
+from ..core import Path, TieBreak, maximin_path, minimax_path, minisum_path
+from ..core.engines import Engine
+from ..core.grid import Grid
+from ..core.models import Model
+from ..core.progress import NO_PROGRESS
+from ..core.router import Router
+from .measuring import ENGINES, medians, on_engine, print_table, require
+from .rasters import HARD_SHAPES, LANDSCAPES, far_terminals
+
+MODELS: dict[str, Callable[..., Path]] = {
+    "minisum": minisum_path,
+    "minimax": minimax_path,
+    "maximin": maximin_path,
+}
+FEW_CLASSES = ("cloudy, 8 classes", "patchy, 8 classes")
+
+
+def landscapes(repeats: int) -> None:
+    header = ["3000 x 3000", "T (s)", *(f"{name}, {one}" for one in ENGINES for name in MODELS)]
+    rows = (
+        [name, *_in_units_of_t(make(3000), ENGINES, repeats)] for name, make in LANDSCAPES.items()
+    )
+    print_table("Time as a share of T, scikit-image's time", header, rows)
+
+
+def hard_shapes(repeats: int) -> None:
+    rows = (
+        [name, *_in_units_of_t(make(1000), ["numpy"], repeats)]
+        for name, make in HARD_SHAPES.items()
+    )
+    print_table("Hard shapes on numpy, as a share of T", ["1000 x 1000", "T (s)", *MODELS], rows)
+
+
+def fastest_peers(repeats: int) -> None:
+    def row(name: str) -> list[object]:
+        values = LANDSCAPES[name](3000).astype(np.float32)
+        start, end = far_terminals(values)
+        ours = {one: on_engine(one, partial(minisum_path, values, start, end)) for one in ENGINES}
+        peers = {
+            "dijkstra3d": partial(dijkstra3d.dijkstra, values, start, end, connectivity=8),
+            "pyastar2d": partial(pyastar2d.astar_path, values, start, end, allow_diagonal=True),
+        }
+        (least,) = {job().sum_value for job in ours.values()}
+        totals = [_sum_cost(values, np.array(job(), np.int64)) for job in peers.values()]
+        require(min(totals) >= least, f"a peer found a cheaper path on {name}")
+        seconds = medians({**ours, **peers}, repeats)
+        ratios = [seconds[one] / seconds[peer] for peer in peers for one in ENGINES]
+        return [name, *ratios, f"+{100 * (min(totals) / least - 1):.0f}%"]
+
+    columns = [f"{one} / {peer}" for peer in ("dijkstra3d", "pyastar2d") for one in ENGINES]
+    header = ["3000 x 3000", *columns, "Their sum-cost"]
+    print_table("Minisum against the fastest libraries", header, map(row, FEW_CLASSES))
+
+
+def scaling(repeats: int) -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in FEW_CLASSES:
+            jobs = {}
+            for side in (1000, 3162, 10_000):
+                values = LANDSCAPES[name](side)
+                for model, function in MODELS.items():
+                    jobs[model, side] = on_engine(
+                        "numpy", partial(function, values, *far_terminals(values))
+                    )
+            seconds = medians(jobs, repeats)
+            for small, large in ((1000, 3162), (3162, 10_000)):
+                growth = [
+                    f"{seconds[model, large] / seconds[model, small]:.1f}" for model in MODELS
+                ]
+                yield [f"{name}, side {small} to {large}", *growth]
+
+    print_table("Growth of time for ten times the cells, on numpy", ["Raster", *MODELS], rows())
+
+
+def many_ends(repeats: int) -> None:
+    values = LANDSCAPES[FEW_CLASSES[0]](1000)
+    start, far = (np.array([row * 1000 + column]) for row, column in far_terminals(values))
+    ends = [far, *np.random.default_rng(1).integers(values.size, size=(99, 1))]
+
+    def paths(model: Model, goals: list[np.ndarray]) -> list:
+        router = Router(Grid.from_array(values), model, Engine(), NO_PROGRESS)
+        return router.paths(start, goals, NO_PROGRESS)
+
+    def row(name: str, model: Model) -> list[object]:
+        ratios = []
+        for engine in ENGINES:
+            jobs = {
+                len(goals): on_engine(engine, partial(paths, model, goals))
+                for goals in ([far], ends)
+            }
+            require(np.array_equal(jobs[1]()[0], jobs[100]()[0]), f"{name} to the far end")
+            seconds = medians(jobs, repeats)
+            ratios.append(f"{seconds[100] / seconds[1]:.1f}")
+        return [name, *ratios]
+
+    rows = (
+        row("minisum", Model(False)),
+        row("minimax, class by class", Model(True)),
+        row("minimax, shortest", Model(True, tie_break=TieBreak.SHORTEST)),
+    )
+    print_table(
+        "One start to 100 ends, over one far pair",
+        ["Cloudy, 8 classes, 1000 x 1000", *ENGINES],
+        rows,
+    )
+
+
+def _in_units_of_t(values: np.ndarray, engines: Sequence[str], repeats: int) -> list[float]:
+    start, end = far_terminals(values)
+    peer = partial(route_through_array, np.where(np.isfinite(values), values, np.inf), start, end)
+    ours = {
+        f"{name}, {engine}": on_engine(engine, partial(function, values, start, end))
+        for engine in engines
+        for name, function in MODELS.items()
+    }
+    paths = {key: job() for key, job in ours.items()}
+    for key, path in paths.items():
+        require(np.array_equal(path.cells, paths[f"{path.model}, numpy"].cells), key)
+    require(math.isclose(paths["minisum, numpy"].sum_value, peer()[1]), "minisum")
+    for path in (paths["minimax, numpy"], paths["maximin, numpy"]):
+        is_better = values > path.min_value if path.suitability else values < path.max_value
+        regions = label(is_better, connectivity=2)
+        require(not regions[start] or regions[start] != regions[end], f"{path.model}'s worst value")
+    seconds = medians({"T": peer, **ours}, repeats)
+    return [seconds["T"], *(seconds[key] / seconds["T"] for key in ours)]
+
+
+def _sum_cost(values: np.ndarray, cells: np.ndarray) -> float:
+    return Path(
+        Grid.from_array(values), cells[:, :2] @ (values.shape[1], 1), Model(False)
+    ).sum_value

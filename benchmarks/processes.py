@@ -1,0 +1,142 @@
+"""Whole runs of `qgis_process`, from starting QGIS to the written result. Needs Linux."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from osgeo import gdal
+
+from ..core.memory import Task, bytes_needed
+from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin, run_command
+from .measuring import ENGINES, medians, on_engine, print_table, require
+from .rasters import LANDSCAPES
+
+# A process starts with the peak memory of its parent, so a small one stands in between.
+_METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)
+"""
+
+
+class Run(NamedTuple):
+    results: dict[str, Any]
+    seconds: float
+    peak_bytes: float
+
+
+def against_grass(repeats: int) -> None:
+    def row(profile: ScratchProfile, side: int) -> list[object]:
+        source = _saved(profile, LANDSCAPES["cloudy, 8 classes"](side))
+        inputs = {"INPUT": source, **_far_apart(side), "OUTPUT": "path.gpkg"}
+        start, end = inputs["START_POINT"], inputs["END_POINT"]
+        script = f"""
+            r.external input={source} output=cost
+            g.region raster=cost
+            r.cost input=cost output=total outdir=back start_coordinates={start} \
+                stop_coordinates={end} memory=4000
+            r.path input=back vector_path=path start_coordinates={end}
+            r.what map=total coordinates={end}
+        """
+        command = ["env", f"HOME={profile.folder}", "grass", "--tmp-location", source, "--exec"]
+        grass = partial(profile.call, [*command, "sh", "-ec", script])
+        job = partial(profile.run, "ordinalpaths:minisumcostpath", inputs)
+        ours = {engine: on_engine(engine, job) for engine in ENGINES}
+        total = float(grass().stdout.split("|")[-1])
+        require(
+            all(math.isclose(one()["SUM_VALUE"], total, rel_tol=1e-6) for one in ours.values()),
+            "r.cost",
+        )
+        seconds = medians({"GRASS": grass, **ours}, repeats)
+        return [
+            f"{side} x {side}",
+            seconds["GRASS"],
+            *(seconds[one] / seconds["GRASS"] for one in ours),
+        ]
+
+    with profile_with_plugin() as profile:
+        rows = (row(profile, side) for side in (1000, 3000))
+        header = ["Cloudy, 8 classes", "GRASS (s)", *ENGINES]
+        print_table("A whole minisum run, as a share of r.cost with r.path", header, rows)
+
+
+def estimates(repeats: int) -> None:
+    side = 5000
+    jobs: list[tuple[str, Task, dict[str, object]]] = [
+        ("minisumcostpath", Task.MINISUM, {"VALUES": 1}),
+        ("maximinsuitabilitypath", Task.ORDINAL, {}),
+        ("comparepaths", Task.ORDINAL, {"VALUES": 1}),
+        ("tradeoffpaths", Task.ORDINAL, {"VALUES": 1, "MAX_PATHS": 2}),
+        ("scalesensitivity", Task.RENUMBERING, {"VALUES": 1, "TRIALS": 2}),
+        ("accumulatedcost", Task.SURFACES, {"VALUES": 1, "ALLOCATION": "zones.tif"}),
+        ("corridor", Task.SURFACES, {"VALUES": 1}),
+        ("reversesuitability", Task.REVERSING, {}),
+    ]
+
+    def peak(profile: ScratchProfile, algorithm: str, options: dict, values: np.ndarray) -> float:
+        inputs = {"INPUT": _saved(profile, values), **_far_apart(len(values)), **options}
+        return _run(profile, algorithm, inputs).peak_bytes
+
+    def rows(profile: ScratchProfile) -> Iterator[list[object]]:
+        classed = LANDSCAPES["cloudy, 8 classes"](side)
+        continuous = LANDSCAPES["cloudy, all distinct"](side).astype(np.float32)
+        for algorithm, task, options in jobs:
+            idle, row = peak(profile, algorithm, options, classed[:50, :50]), []
+            for values in (classed, continuous):
+                used = peak(profile, algorithm, options, values) - idle
+                row.append(f"{used / values.size:.0f} of {bytes_needed(task, 1, values.itemsize)}")
+            yield [f"`{algorithm}`", *row]
+
+    with profile_with_plugin() as profile:
+        header = [f"Cloudy, {side} x {side}", "8 classes, Byte", "Continuous, Float32"]
+        print_table("Bytes a cell used on numpy, of those estimated", header, rows(profile))
+
+
+def giant(repeats: int) -> None:
+    side = 18_000
+    far = {"INPUT": "giant.tif", **_far_apart(side)}
+    near = {**far, "START_POINT": "9000.5,9000.5", "END_POINT": "9100.5,9060.5"}
+    line = {"type": "LineString", "coordinates": [(1, 1), (2, 2)]}
+    jobs = {
+        "reading it, to score a short line": ("evaluatelines", {**far, "LINES": "line.geojson"}),
+        "minisum, points 117 cells apart": ("minisumcostpath", near),
+        "minimax, points 117 cells apart": ("minimaxcostpath", near),
+        "minisum, opposite corners": ("minisumcostpath", far),
+        "minimax, opposite corners": ("minimaxcostpath", far),
+    }
+    with profile_with_plugin() as profile:
+        _run(profile, "randomlandscape", {"ROWS": side, "COLUMNS": side, "OUTPUT": "giant.tif"})
+        (profile.folder / "line.geojson").write_text(json.dumps(line))
+        runs = ((name, _run(profile, *job)) for name, job in jobs.items())
+        rows = ([name, f"{run.seconds:.1f}", f"{run.peak_bytes / 1e9:.1f}"] for name, run in runs)
+        header = ["18,000 x 18,000 Byte, cloudy, 8 classes", "Seconds", "Peak GB"]
+        print_table("A giant raster on numpy, one run each", header, rows)
+
+
+def _run(profile: ScratchProfile, algorithm: str, inputs: dict[str, Any]) -> Run:
+    command = run_command(f"ordinalpaths:{algorithm}", {"OUTPUT": "TEMPORARY_OUTPUT", **inputs})
+    done = on_engine("numpy", partial(profile.call, [sys.executable, "-c", _METER, *command]))()
+    report, _, figures = done.stdout.strip().rpartition("\n")
+    return Run(json.loads(report)["results"], *map(float, figures.split()))
+
+
+def _far_apart(side: int) -> dict[str, str]:
+    near, far = side // 20 + 0.5, side - side // 20 - 0.5
+    return {"START_POINT": f"{near},{far}", "END_POINT": f"{far},{near}"}
+
+
+def _saved(profile: ScratchProfile, values: np.ndarray) -> str:
+    path, side = str(profile.folder / "input.tif"), len(values)
+    kind = gdal.GDT_Byte if values.dtype == np.uint8 else gdal.GDT_Float32
+    dataset = gdal.GetDriverByName("GTiff").Create(path, side, side, 1, kind)
+    dataset.SetGeoTransform((0, 1, 0, side, 0, -1))
+    dataset.SetProjection("EPSG:32633")
+    dataset.GetRasterBand(1).WriteArray(values)
+    return path
