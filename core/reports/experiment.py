@@ -14,7 +14,7 @@ from .charts import Series, bar_chart
 from .page import MODEL_COLOURS, figure, heading, page, paragraph, table
 
 # What the text of the paper gives, by experiment, column and statistic: (cloudy, patchy).
-_PUBLISHED = {
+PUBLISHED = {
     (1, "sum_ratio", "lowest"): (1.0, 1.0),
     (1, "sum_ratio", "highest"): (21.1, 11.1),
     (1, "sum_ratio", "median"): (1.50, 1.33),
@@ -78,7 +78,11 @@ def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
     )
 
     def published(column: str, statistic: str) -> float | None:
-        return _PUBLISHED.get((experiment.number, column, statistic), (None, None))[experiment.kind]
+        return PUBLISHED.get((experiment.number, column, statistic), (None, None))[experiment.kind]
+
+    def ours_and_published(column: str, statistic: str) -> tuple[float, float | None]:
+        ours = statistic_of(rows, column, statistic, experiment.suitability)
+        return ours, published(column, statistic)
 
     size = experiment.size
     parts = [
@@ -88,8 +92,7 @@ def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
     for ratio in _RATIOS[experiment.number]:
         values = column_of(rows, ratio.column)
         summary = [
-            (name.capitalize(), float(summarise(values)), published(ratio.column, name))
-            for name, summarise in _SUMMARIES.items()
+            (name.capitalize(), *ours_and_published(ratio.column, name)) for name in _SUMMARIES
         ]
         parts += [
             heading(ratio.title),
@@ -107,7 +110,7 @@ def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
         for name in STATISTICS
     ]
     sinuosity = [
-        (model, float(column_of(rows, column).mean()), published(column, "mean"))
+        (model, *ours_and_published(column, "mean"))
         for model, column in (("minisum", "sum_sinuos"), (ordinal, "ord_sinuos"))
     ]
     parts += [
@@ -118,6 +121,13 @@ def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
         table(["Path", "This run", "Paper"], sinuosity),
     ]
     return page(f"Experiment {experiment.number} on {surfaces} surfaces", parts)
+
+
+def statistic_of(rows: Sequence[Row], column: str, statistic: str, suitability: bool) -> float:
+    """Our counterpart of a figure in `PUBLISHED`."""
+    if statistic == "better":
+        return better_equal_worse(rows, column, suitability)[0]
+    return float(_SUMMARIES[statistic](column_of(rows, column)))
 
 
 def column_of(rows: Sequence[Row], name: str) -> np.ndarray:
