@@ -64,8 +64,9 @@ class ComparePaths(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         model = Model(True, job.suitability, TieBreak(job.choice("TIE_BREAK")))
-        routing = find_paths(job, model, Task.ORDINAL, job.working.part(0, 0.6), repeats=2)
-        raster, rest = routing.raster, job.working.part(0.6, 1)
+        first, rest = job.working.part(0, 0.6), job.working.part(0.6, 1)
+        routing = find_paths(job, model, Task.of_paths(model), first, repeats=2)
+        raster = routing.raster
         with raster.locating_errors():
             minisum = Router(raster.grid, Model(False, model.suitability), routing.engine, rest)
         cheapest = reroute(minisum, routing.connections, rest)

@@ -9,7 +9,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from . import arrays, memory, processes
+from . import arrays, cancelling, memory, processes
 
 PARTS = {
     "speed": arrays.landscapes,
@@ -17,6 +17,7 @@ PARTS = {
     "peers": arrays.fastest_peers,
     "ends": arrays.many_ends,
     "scaling": arrays.scaling,
+    "cancel": cancelling.longest_waits,
     "memory": memory.peak_memory,
     "grass": processes.against_grass,
     "estimates": processes.estimates,

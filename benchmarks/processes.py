@@ -72,6 +72,7 @@ def estimates(repeats: int) -> None:
     jobs: list[tuple[str, Task, dict[str, object]]] = [
         ("minisumcostpath", Task.MINISUM, {"VALUES": 1}),
         ("maximinsuitabilitypath", Task.ORDINAL, {}),
+        ("maximinsuitabilitypath", Task.ORDINAL_AND_SUMS, {"TIE_BREAK": 2}),
         ("comparepaths", Task.ORDINAL, {"VALUES": 1}),
         ("tradeoffpaths", Task.ORDINAL, {"VALUES": 1, "MAX_PATHS": 2}),
         ("scalesensitivity", Task.RENUMBERING, {"VALUES": 1, "TRIALS": 2}),
@@ -92,7 +93,7 @@ def estimates(repeats: int) -> None:
             for values in (classed, continuous):
                 used = peak(profile, algorithm, options, values) - idle
                 row.append(f"{used / values.size:.0f} of {bytes_needed(task, 1, values.itemsize)}")
-            yield [f"`{algorithm}`", *row]
+            yield [f"`{algorithm}`" + ", least sum" * ("TIE_BREAK" in options), *row]
 
     with profile_with_plugin() as profile:
         header = [f"Cloudy, {side} x {side}", "8 classes, Byte", "Continuous, Float32"]

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
+
+from .progress import Progress
 
 
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
@@ -16,3 +20,14 @@ def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None
     while len(lower := (offers < values.take(places)).nonzero()[0]):
         places, offers = places.take(lower), offers.take(lower)
         values[places] = offers
+
+
+def value_bands(runs: Sequence[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
+    """The values of ascending runs, regrouped so that each band lies wholly below the next.
+
+    One sort of a whole raster would keep Cancel waiting; a band has about a million values.
+    """
+    cuts = np.unique(np.sort(np.concatenate([run[::4096] for run in runs]))[256::256])
+    for parts in zip(*(np.split(run, run.searchsorted(cuts)) for run in runs)):
+        progress.check()
+        yield np.concatenate(parts)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import value_bands
 from .errors import PathError
 from .geometry import CellGeometry, PlanarCells, StepLengths
 from .progress import NO_PROGRESS, Progress
@@ -102,7 +103,7 @@ class Grid:
         """The distinct passable values, in ascending order."""
         strips = progress.strips(self.shape, 1 << 20)
         found = [np.unique(self.values[rows][self.passable[rows]]) for rows in strips]
-        return np.unique(np.concatenate(found))
+        return np.concatenate([np.unique(band) for band in value_bands(found, progress)])
 
     def step_masks(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
         """For each cell, flat, the mask of steps that may be taken from it."""

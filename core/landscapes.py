@@ -8,6 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from .arrays import value_bands
 from .errors import PathError
 from .progress import NO_PROGRESS, Progress
 
@@ -109,11 +110,23 @@ def classed(
         )
     dtype = np.result_type(np.min_scalar_type(minimum), np.min_scalar_type(maximum))
     numbers = np.rint(np.linspace(minimum, maximum, classes)).astype(dtype)
-    breaks = np.sort(surface, axis=None)[np.arange(1, classes) * surface.size // classes]
+    ranks = np.arange(1, classes) * surface.size // classes
+    breaks = _values_of_rank(surface, ranks, progress.silent())
     result = np.empty(surface.shape, dtype)
     for rows in progress.strips(surface.shape):
         result[rows] = numbers[np.searchsorted(breaks, surface[rows], side="right")]
     return result
+
+
+def _values_of_rank(surface: np.ndarray, ranks: np.ndarray, progress: Progress) -> np.ndarray:
+    """The values at these places in sorted order."""
+    runs = [np.sort(surface[rows], axis=None) for rows in progress.strips(surface.shape, 1 << 20)]
+    found = [np.empty(0, surface.dtype)]
+    for band in value_bands(runs, progress):
+        if len(inside := ranks[(ranks >= 0) & (ranks < len(band))]):
+            found.append(np.sort(band)[inside])
+        ranks = ranks - len(band)
+    return np.concatenate(found)
 
 
 def _with_margin(first: int, count: int, spacing: int, origin: int) -> slice:
@@ -129,8 +142,9 @@ def _subdivided(
     """Put a displaced mean at the centre of every square, and then on every edge."""
 
     def displaced(means: np.ndarray) -> np.ndarray:
-        progress.check()
-        return means + generator.uniform(-displacement / 2, displacement / 2, means.shape)
+        for rows in progress.silent().strips(means.shape, 1 << 20):
+            means[rows] += generator.uniform(-displacement / 2, displacement / 2, means[rows].shape)
+        return means
 
     def edge_means(ends: np.ndarray, centres: np.ndarray) -> np.ndarray:
         sums = ends[:, :-1] + ends[:, 1:]

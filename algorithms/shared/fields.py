@@ -34,10 +34,13 @@ def renamed(field: QgsField, name: str, alias: str) -> QgsField:
     return result
 
 
-def widened(field: QgsField) -> QgsField:
-    """Makes room for very large numbers, which a Shapefile would cut short without a word."""
+def as_stored(field: QgsField, extension: str) -> QgsField:
+    """The field for a file of this kind. Aliases that it cannot hold are set on loading."""
     result = QgsField(field)
-    if field.type() == _REAL and field.length() <= 0:
+    if extension != ".gpkg":
+        result.setAlias("")  # or QGIS warns about every field
+    # A Shapefile would cut very large numbers short without a word.
+    if extension == ".shp" and field.type() == _REAL and field.length() <= 0:
         result.setLength(60)
         result.setPrecision(15)
     return result

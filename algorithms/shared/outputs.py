@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -30,6 +31,9 @@ from .georeference import Georeference
 from .layers import InputFile, plain_value
 from .raster_writing import driver_for, write_raster
 
+# How text begins that a spreadsheet would run as a formula, by kind of file.
+_FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
+
 
 @dataclass
 class Table:
@@ -46,6 +50,13 @@ class Table:
         feature.setAttributes(row)
         feature.setGeometry(QgsGeometry() if geometry is None else geometry)
         self.features.append(feature)
+
+    def quote_text(self, beginning: re.Pattern[str]) -> None:
+        """Put an apostrophe before text that begins so, which keeps it text in a spreadsheet."""
+        for feature in self.features:
+            for index, value in enumerate(feature.attributes()):
+                if isinstance(value, str) and beginning.match(value):
+                    feature.setAttribute(index, f"'{value}")
 
 
 class Outputs:
@@ -140,9 +151,11 @@ class Outputs:
         self._writers[name] = write
 
     def _fill_sink(self, name: str, table: Table, progress: Progress) -> str:
-        columns, is_shapefile = QgsFields(), self._targets[name].lower().endswith(".shp")
+        columns, extension = QgsFields(), Path(self._targets[name]).suffix.lower()
         for column in table.columns:
-            columns.append(fields.widened(column) if is_shapefile else column)
+            columns.append(fields.as_stored(column, extension))
+        if extension in _FORMULAS:
+            table.quote_text(_FORMULAS[extension])
         try:
             sink, layer_id = self._algorithm.parameterAsSink(
                 self._values, name, self._context, columns, table.geometry_type, table.crs

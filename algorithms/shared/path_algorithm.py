@@ -54,8 +54,7 @@ class PathAlgorithm(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         model = self.model(job)
-        task = Task.ORDINAL if model.ordinal else Task.MINISUM
-        routing = find_paths(job, model, task, job.working)
+        routing = find_paths(job, model, Task.of_paths(model), job.working)
         connections = routing.connections
         warn_about_squeezes(job, routing.raster, connections)
         winding = max(connection.path.sinuosity or 0 for connection in connections)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import ranges
 from ..grid import Grid
 from ..progress import Progress
 from ..steps import open_steps
@@ -33,15 +34,15 @@ class RegionTree:
         basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
         self.basin = basins.of_cell
 
-        order = _sort_order(self.keys.take(basins.saddles), progress)
+        order = _sort_order(_taken(self.keys, basins.saddles, progress), progress)
         basins = basins._replace(
-            saddles=basins.saddles.take(order),
-            first=basins.first.take(order),
-            second=basins.second.take(order),
+            saddles=_taken(basins.saddles, order, progress),
+            first=_taken(basins.first, order, progress),
+            second=_taken(basins.second, order, progress),
         )
         del order
         self._basins = basins
-        self._heights = self.keys.take(basins.saddles)
+        self._heights = _taken(self.keys, basins.saddles, progress)
         self.parent, self.link, self._layers = _merge(basins, self._heights, progress.part(0.7, 1))
 
     def regions_below(self, cells: np.ndarray, level: float) -> np.ndarray:
@@ -108,6 +109,14 @@ class RegionTree:
         return nodes
 
 
+def _taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndarray:
+    """Like take, which on millions of scattered places would keep Cancel waiting."""
+    result = np.empty(len(places), values.dtype)
+    for chunk in progress.silent().chunks(len(places)):
+        result[chunk] = values.take(places[chunk])
+    return result
+
+
 def _sort_order(heights: np.ndarray, progress: Progress) -> np.ndarray:
     """Like argsort, but in pieces short enough for Cancel to be heard between them."""
     if heights.itemsize <= 2:
@@ -117,10 +126,16 @@ def _sort_order(heights: np.ndarray, progress: Progress) -> np.ndarray:
         return np.argsort(heights)
     cuts = np.sort(heights[:: len(heights) // (64 * pieces)])[64::64]
     piece = np.empty(len(heights), np.uint16)
+    sizes = []
     for chunk in progress.silent().chunks(len(heights)):
         piece[chunk] = cuts.searchsorted(heights[chunk])
-    order = np.argsort(piece, kind="stable")
-    for members in np.split(order, np.cumsum(np.bincount(piece))[:-1]):
+        sizes.append(np.bincount(piece[chunk], minlength=len(cuts) + 1))
+    totals = np.sum(sizes, axis=0)
+    order, filled_to = np.empty(len(heights), np.intp), np.cumsum(totals) - totals
+    for chunk, counts in zip(progress.silent().chunks(len(heights)), sizes):
+        order[ranges(filled_to, counts)] = np.argsort(piece[chunk], kind="stable") + chunk.start
+        filled_to += counts
+    for members in np.split(order, filled_to[:-1]):
         progress.check()
         members[:] = members.take(np.argsort(heights.take(members)))
     return order

@@ -40,13 +40,30 @@ def test_formats_keep_every_field(name, factor):
     terminals = {"START": points(FIRST, LAST, name=["Mongón", "=1+1"]), "START_ID": "name"}
     expected = run(MINIMAX, source, **terminals).row
     for _ in ("new", "replaced"):
-        found = run(MINIMAX, source, OUTPUT=here(name), **terminals).row
+        results = run(MINIMAX, source, OUTPUT=here(name), **terminals)
+        assert not results.log.warnings
+        found = results.row
         found.pop("fid", None)
         assert found.keys() == expected.keys()
         for key, value in expected.items():
             is_real = isinstance(value, float)
             assert found[key] == (pytest.approx(value, rel=1e-7, abs=0) if is_real else value)
     assert not list(Path().glob(".*"))
+
+
+@pytest.mark.parametrize(
+    ("name", "ids", "written"),
+    [
+        ("path.csv", ["=1+1", "-2+3"], ("'=1+1", "'-2+3")),
+        ("path.csv", ["-7", "a=b"], ("-7", "a=b")),
+        ("path.ods", ["of:=1+1", "=1+1"], ("'of:=1+1", "=1+1")),
+        ("path.xlsx", ["=1+1", "@A1"], ("=1+1", "@A1")),
+    ],
+)
+def test_ids_stay_text_in_a_spreadsheet(name, ids, written):
+    start = points(FIRST, LAST, name=ids)
+    results = run(MINIMAX, raster(), START=start, START_ID="name", OUTPUT=here(name))
+    assert results.column("start_id", "end_id") == [written]
 
 
 def test_a_table_is_added_to_the_geopackage_that_holds_the_input():

@@ -39,6 +39,10 @@ WALL = np.zeros(LAND.shape, bool)
 WALL[3:, 14:16] = True
 
 
+def with_wall(fill, dtype):
+    return np.where(WALL, fill, LAND.astype(float)).astype(dtype)
+
+
 def paths(source, grid=GRID, **parameters):
     terminals = between(grid=grid)
     return [run(one, source, **terminals, **parameters).row for one in (MINISUM, MINIMAX, MAXIMIN)]
@@ -91,7 +95,7 @@ def test_64_bit_classes_are_not_merged(clean):
     ids=lambda form: form.get("driver", "GTiff"),
 )
 def test_formats(form, walled):
-    values = np.where(WALL, -9999, LAND).astype(np.float32)
+    values = with_wall(-9999, "f4")
     assert paths(raster(values, nodata=-9999, **form)) == walled
 
 
@@ -166,7 +170,7 @@ def test_a_layer_from_another_provider(walled):
     ],
 )  # fmt: skip
 def test_nodata(fill, dtype, declared, walled):
-    assert paths(raster(np.where(WALL, fill, LAND).astype(dtype), nodata=declared)) == walled
+    assert paths(raster(with_wall(fill, dtype), nodata=declared)) == walled
 
 
 def test_mask_band(walled):
@@ -205,7 +209,7 @@ def test_feet():
     source = raster(np.ones((1, 4)), grid=grid, crs="EPSG:2263")
     results = run(MINISUM, source, **between((0, 0), (0, 3), grid))
     assert results.row["length"] == 30
-    assert results.row["unit"] in ("feet", "feet (US survey)")
+    assert results.row["unit"] in ("feet", "feet us survey")
     assert not results.log.warnings
 
 
@@ -278,7 +282,7 @@ def test_negative_cost():
 
 @pytest.mark.parametrize("fill", [-9999, -32768, -3.4028235e38, 3.4028235e38])
 def test_a_likely_fill_value_is_pointed_out(fill):
-    source = raster(np.where(WALL, fill, LAND).astype(np.float32))
+    source = raster(with_wall(fill, "f4"))
     assert "looks like undeclared NoData" in run(MINIMAX, source, **between()).log.warnings
 
 
