@@ -17,7 +17,7 @@ from .shared.base import Algorithm
 from .shared.features import path_table
 from .shared.job import Job
 from .shared.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
-from .shared.routing import find_paths, pair_name, warn_about_squeezes
+from .shared.routing import find_paths, warn_about_squeezes
 from .shared.text import tr
 
 
@@ -81,7 +81,8 @@ class ComparePaths(Algorithm):
         job.outputs.add_table("OUTPUT", table, styles.by_model())
         if job.outputs.wants("REPORT"):
             named = [
-                (tr("From {}").format(pair_name(one)), pair) for one, pair in zip(cheapest, pairs)
+                (tr("Start {}, end {}").format(one.start.id, one.end.id), pair)
+                for one, pair in zip(cheapest, pairs)
             ]
             report = comparison_report(raster.name, raster.georeference.unit, named)
             job.outputs.add_page("REPORT", report)

@@ -38,9 +38,9 @@ def landscapes(repeats: int) -> None:
 
 
 def hard_shapes(repeats: int) -> None:
+    shapes = {name: LANDSCAPES[name] for name in FEW_CLASSES} | HARD_SHAPES
     rows = (
-        [name, *_in_units_of_t(make(1000), ["numpy"], repeats)]
-        for name, make in HARD_SHAPES.items()
+        [name, *_in_units_of_t(make(1000), ["numpy"], repeats)] for name, make in shapes.items()
     )
     print_table("Hard shapes on numpy, as a share of T", ["1000 x 1000", "T (s)", *MODELS], rows)
 

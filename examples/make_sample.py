@@ -16,34 +16,36 @@ from ..core.landscapes import classed, cloudy, patchy
 HERE = Path(__file__).parent
 SHAPE, CELL, CORNER, EPSG = (200, 300), 30, (500_000, 5_006_000), 32633
 
-# Code: (rank as cost, colour).
+# Code: (name, rank as cost, colour).
 GRASSLAND, CROPLAND, SCRUB, WOODLAND, WETLAND, WATER = range(10, 70, 10)
 LAND_COVER = {
-    GRASSLAND: (1, (240, 240, 205)),
-    CROPLAND: (2, (228, 216, 160)),
-    SCRUB: (3, (186, 200, 150)),
-    WOODLAND: (4, (120, 158, 118)),
-    WETLAND: (5, (150, 140, 178)),
-    WATER: (6, (92, 104, 140)),
+    GRASSLAND: ("Grassland", 1, "#f0f0cd"),
+    CROPLAND: ("Cropland", 2, "#e4d8a0"),
+    SCRUB: ("Scrub", 3, "#bac896"),
+    WOODLAND: ("Woodland", 4, "#789e76"),
+    WETLAND: ("Wetland", 5, "#968cb2"),
+    WATER: ("Water", 6, "#5c688c"),
 }
 SITES = {"West": (500_615, 5_001_185), "East": (508_385, 5_004_785)}
 
 
 def main() -> None:
     gdal.UseExceptions()
-    wetness = cloudy(SHAPE, 0.65, seed=12)
+    # The seed is one on which the models clearly disagree.
+    wetness = cloudy(SHAPE, 0.65, seed=377)
     fields = np.array([GRASSLAND, CROPLAND])[classed(patchy(SHAPE, 150, seed=1), 2, 0, 1)]
     wild = np.array([0, 0, 0, 0, SCRUB, SCRUB, WOODLAND, WOODLAND, WETLAND, WATER])
     wild = wild[classed(wetness, len(wild), 0, len(wild) - 1)]
     cover = np.where(wild, wild, fields)
 
-    ranks, palette = np.zeros(256), gdal.ColorTable()
-    for code, (rank, colour) in LAND_COVER.items():
+    ranks = np.zeros(256)
+    for code, (_, rank, _) in LAND_COVER.items():
         ranks[code] = rank
-        palette.SetColorEntry(code, colour)
-    _write("land_cover.tif", cover, palette)
+    _write("land_cover.tif", cover)
     _write("cost.tif", ranks[cover])
-    _write("habitat.tif", classed(wetness + cloudy(SHAPE, 0.5, seed=2) / 2, 100, 1, 100))
+    _write_style("land_cover.qml", {code: code for code in LAND_COVER})
+    _write_style("cost.qml", {code: int(ranks[code]) for code in LAND_COVER})
+    _write("habitat.tif", classed(cloudy(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100))
 
     features = [
         {
@@ -58,15 +60,25 @@ def main() -> None:
     (HERE / "sites.geojson").write_text(json.dumps(collection, indent=1) + "\n")
 
 
-def _write(name: str, values: np.ndarray, palette: gdal.ColorTable | None = None) -> None:
+def _write(name: str, values: np.ndarray) -> None:
     driver, crs = gdal.GetDriverByName("GTiff"), osr.SpatialReference()
     crs.ImportFromEPSG(EPSG)
     dataset = driver.Create(str(HERE / name), *SHAPE[::-1], options=["COMPRESS=DEFLATE"])
     dataset.SetSpatialRef(crs)
     dataset.SetGeoTransform((CORNER[0], CELL, 0, CORNER[1], 0, -CELL))
-    if palette:
-        dataset.GetRasterBand(1).SetColorTable(palette)
     dataset.GetRasterBand(1).WriteArray(values.astype(np.uint8))
+
+
+def _write_style(name: str, values: dict[int, int]) -> None:
+    """The legend that QGIS loads with a raster which has these values for the codes."""
+    entries = "".join(
+        f'<paletteEntry value="{values[code]}" label="{values[code]} {label}" color="{colour}"/>\n'
+        for code, (label, _, colour) in LAND_COVER.items()
+    )
+    (HERE / name).write_text(
+        '<qgis version="3.22.0"><pipe><rasterrenderer type="paletted" band="1"><colorPalette>\n'
+        f"{entries}</colorPalette></rasterrenderer></pipe></qgis>\n"
+    )
 
 
 if __name__ == "__main__":

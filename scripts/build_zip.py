@@ -23,6 +23,7 @@ _SHIPPED = (
     "docs/**/*.png",
     "examples/*.geojson",
     "examples/*.model3",
+    "examples/*.qml",
     "examples/*.tif",
     "i18n/*.qm",
     "icons/*.svg",

@@ -78,7 +78,7 @@ def by_value(field: str, suitability: bool) -> Style:
             rank = len(spans) - 1 - place if suitability else place
             badness = rank / (len(spans) - 1) if len(spans) > 1 else 0.5
             label = shown(low) if low == high else f"{shown(low)} \N{EN DASH} {shown(high)}"
-            symbol = _line(_ramp(False).color(0.15 + 0.85 * badness), 0.6 + 1.2 * badness**2)
+            symbol = _line(_ramp(False).color(0.3 + 0.7 * badness), 0.7 + 1.1 * badness**2)
             ranges.append(QgsRendererRange(low, high, symbol, label))
         if ranges:
             renderer = QgsGraduatedSymbolRenderer(field, ranges)

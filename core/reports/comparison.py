@@ -54,11 +54,10 @@ def _finding(pair: Comparison, unit: str) -> str:
     if np.array_equal(minisum.flat_cells, ordinal.flat_cells):
         return "Both models choose the same route."
     return (
-        f"No route can avoid land as bad as {shown(ordinal.worst_value, 7)}. The {ordinal.model} "
-        f"path has {shown(pair.undesirable_length(ordinal))} {unit} over such undesirable land, "
-        f"and is {shown(ordinal.length)} {unit} long. The minisum path has "
-        f"{shown(pair.undesirable_length(minisum))} {unit} over land that bad or worse, and is "
-        f"{shown(minisum.length)} {unit} long."
+        f"Every route meets a value of {shown(ordinal.worst_value, 7)} or worse. Over such "
+        f"undesirable land, the {ordinal.model} path runs "
+        f"{shown(pair.undesirable_length(ordinal))} of its {shown(ordinal.length)} {unit}, and the "
+        f"minisum path {shown(pair.undesirable_length(minisum))} of its {shown(minisum.length)}."
     )
 
 

@@ -91,6 +91,14 @@ def test_results_load_with_a_name_aliases_and_a_style(name):
             assert result.renderer().type() not in ("singleSymbol", "singlebandgray")
 
 
+def test_a_failed_run_loads_no_older_file_in_place_of_its_result():
+    older, context = raster(), QgsProcessingContext()
+    output = QgsProcessingOutputLayerDefinition(older, QgsProject.instance())
+    parameters = {"INPUT": raster(), "START_POINT": "0,0", "OUTPUT": output}
+    assert not created("accumulatedcost").run(parameters, context, Log())[1]
+    assert not context.layersToLoadOnCompletion()
+
+
 def symbols(result):
     renderer, context = result.renderer().clone(), QgsRenderContext()
     renderer.startRender(context, result.fields())
