@@ -44,7 +44,7 @@ def cloudy(
 ) -> np.ndarray:
     """A continuous surface by midpoint displacement (the diamond-square method).
 
-    Each halving of the spacing shrinks the displacement by 2 ** -autocorrelation, so 0 is rough
+    After each halving of the spacing the displacement shrinks by 2 ** -autocorrelation: 0 is rough
     and 1 is smooth. The result is a random window of the smallest square that holds it.
     """
     if not 0 <= autocorrelation <= 1:
@@ -58,7 +58,7 @@ def cloudy(
     first_row = first_column = 0
     for done in range(halvings):
         progress.report(4.0 ** (done - halvings))
-        surface = _subdivided(surface, 2 ** (-autocorrelation * (done + 1)), generator, progress)
+        surface = _subdivided(surface, 2 ** (-autocorrelation * done), generator, progress)
         # Keep only the window and the margin that can influence it, so a long strip stays small.
         spacing = 2 ** (halvings - done - 1)
         rows = _with_margin(top, shape[0], spacing, 2 * first_row)
