@@ -56,7 +56,7 @@ class Grid:
         check_cell_count(data.size)
         data = np.ascontiguousarray(data, _searchable_type(data.dtype))
         passable = np.isfinite(data)
-        if np.ma.is_masked(values):
+        if isinstance(values, np.ma.MaskedArray):
             passable &= ~np.ma.getmaskarray(values)
         return cls(data, passable, geometry or PlanarCells(), neighbours, squeeze)
 

@@ -10,7 +10,9 @@ if [ ! -x "$root/usr/bin/make" ]; then
     apt-get update -qq
     command -v debootstrap >/dev/null || apt-get install -y -qq debootstrap
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)
-    debootstrap --variant=minbase --include=ca-certificates,make "$release" "$root" $mirror
+    # The recipe called sid serves every release, including those newer than this debootstrap.
+    debootstrap --variant=minbase --include=ca-certificates,make "$release" "$root" \
+        ${mirror:+$mirror sid}
 fi
 
 # The venv is kept from run to run; the sources are not.

@@ -36,7 +36,7 @@ def are_likely(tree: RegionTree, ceiling: float) -> bool:
     ways_on = ((around != cells) & (tree.keys.take(around) <= key)).sum(axis=0)
     is_land = (masks != 0) & (tree.keys.take(cells) <= key)
     narrow = np.count_nonzero(is_land & (ways_on == 2))
-    return narrow > max(np.count_nonzero(is_land) / 3, len(cells) / 50)
+    return bool(narrow > max(np.count_nonzero(is_land) / 3, len(cells) / 50))
 
 
 def find_causeways(

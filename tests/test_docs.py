@@ -1,0 +1,121 @@
+"""The docs' commands run, their links lead somewhere, and the reference is the provider's."""
+
+import doctest
+import json
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from qgis.core import QgsApplication
+from workbench import EXAMPLES, FIRST, LAST, ROOT, between, layer, raster, run, wkt
+
+from ordinal_paths.provider import ALGORITHMS
+from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
+
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
+
+
+def blocks(language):
+    pattern = rf"(?ms)^```{language}\n(.*?)^```"
+    return [block for text in PAGES.values() for block in re.findall(pattern, text)]
+
+
+def commands(program):
+    lines = [line for block in blocks("sh") for line in block.replace("\\\n", "").splitlines()]
+    found = [shlex.split(line, comments=True) for line in lines]
+    assert {words[0] for words in found} == {"make", "qgis_process"}
+    return sorted({tuple(words[1:]) for words in found if words[0] == program})
+
+
+def make(*arguments):
+    return subprocess.check_output(["make", "-s", *arguments], cwd=ROOT, text=True)
+
+
+@pytest.mark.parametrize("arguments", commands("qgis_process"), ids=lambda words: words[-1])
+def test_qgis_process_commands(arguments, profile):
+    shutil.copytree(EXAMPLES, profile.folder, dirs_exist_ok=True)
+    assert profile.call([QGIS_PROCESS, *arguments]).stdout
+    files = re.findall(r"=(\w+\.(?:gpkg|html))", " ".join(arguments))
+    assert all((profile.folder / file).exists() for file in files)
+
+
+@pytest.mark.parametrize("arguments", commands("make"), ids=" ".join)
+def test_make_knows_the_command(arguments):
+    assert make("--dry-run", *arguments)
+
+
+def test_make_example_prints_what_the_walk_through_shows():
+    (block,) = blocks("console")
+    command, _, printed = block.partition("\n")
+    assert printed in make(command.removeprefix("$ make "))
+
+
+def test_a_small_study(tmp_path):
+    printed = make("study", f"ARGS=--trials 4 --size 30 --folder '{tmp_path}'")
+    trials = json.loads((tmp_path / "experiment_1_patchy.geojson").read_text())["features"]
+    highest = max(trial["properties"]["sum_ratio"] for trial in trials)
+    assert re.search(rf"minisum: highest \| [\d.]+ \| 21.1 \| {highest:.3g} \| 11.1", printed)
+    assert len(list(tmp_path.glob("*.html"))) == len(trials) == 4
+
+
+@pytest.mark.parametrize("block", blocks("pycon"), ids=lambda block: block.split()[2])
+def test_python_examples(block, plugin, monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    example = doctest.DocTestParser().get_doctest(block, {}, "docs", None, 0)
+    assert doctest.DocTestRunner().run(example) == (0, block.count(">>>"))
+
+
+def sections(text):
+    """The text under each heading, by the heading's anchor."""
+    _, *parts = re.split(r"(?m)^#+ (.*)$", text)
+    anchors = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in parts[::2]]
+    return dict(zip(anchors, parts[1::2]))
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def test_links(page):
+    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[ROOT / "README.md"]
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (page.parent / file).resolve() if file else page
+        assert target.exists()
+        assert not anchor or anchor in sections(PAGES[target])
+
+
+def documented(algorithm):
+    """The rest of the table row for each name in the algorithm's section and those it links to."""
+    text = PAGES[ROOT / "docs" / "reference.md"]
+    own = text.split(f"### `{algorithm.name()}`: {algorithm.displayName()}\n")[1].split("\n#")[0]
+    linked = [sections(text)[anchor] for anchor in re.findall(r"\]\(#(.*?)\)", own)]
+    rows = re.findall(r"(?m)^\| (`.*?) \|(.*)\|$", "\n".join([own, *linked]))
+    return {name: rest for names, rest in rows for name in re.findall(r"`(\w+)`", names)}
+
+
+@every_algorithm
+def test_the_reference_has_the_parameters_and_results(name, plugin):
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"ordinalpaths:{name}")
+    rows, parameters = documented(algorithm), algorithm.parameterDefinitions()
+    names = {one.name() for one in [*parameters, *algorithm.outputDefinitions()]}
+    assert set(filter(str.isupper, rows)) == names
+    for parameter in parameters:
+        default, meaning = rows[parameter.name()].split("|")
+        if parameter.defaultValue() in (None, ""):
+            is_optional = parameter.flags() & parameter.Flag.FlagOptional
+            assert default.strip() == ("-" if is_optional else ""), parameter.name()
+        else:
+            assert json.loads(default) == parameter.defaultValue(), parameter.name()
+        if parameter.type() == "enum":
+            numbers = re.findall(r"\*\*(\d+)\*\*", meaning)
+            assert list(map(int, numbers)) == list(range(len(parameter.options())))
+
+
+@every_algorithm
+def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = layer(wkt("LineString", FIRST, LAST))
+    output = run(name, raster(), LINES=lines, TRIALS=2, SIZE=10, **between())["OUTPUT"]
+    fields = [] if isinstance(output, str) else output.fields().names()
+    rows = documented(QgsApplication.processingRegistry().algorithmById(f"ordinalpaths:{name}"))
+    assert set(filter(str.islower, rows)) == set(fields)
