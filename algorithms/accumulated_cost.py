@@ -63,7 +63,7 @@ class AccumulatedCost(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         side, engine = read_side(job, "START", required=True), job.engine()
         allocates = job.outputs.wants("ALLOCATION")
-        task = Task.SURFACES if allocates else Task.MINISUM
+        task = Task.SUMMED_SURFACES if allocates else Task.MINISUM
         raster = read_terrain(job, Model(False, job.suitability), task)
         starts = usable_terminals(job, side, raster)
         with raster.locating_errors():

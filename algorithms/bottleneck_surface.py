@@ -52,7 +52,7 @@ class BottleneckSurface(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         side, engine = read_side(job, "START", required=True), job.engine()
-        raster = read_terrain(job, Model(True, job.suitability), Task.ORDINAL)
+        raster = read_terrain(job, Model(True, job.suitability), Task.BOTTLENECK)
         sources = all_cells(usable_terminals(job, side, raster))
         surface = bottleneck_surface(raster.grid, job.suitability, [sources], engine, job.working)
         style = styles.surface(high_is_good=job.suitability)

@@ -74,7 +74,8 @@ class Corridor(Algorithm):
         model = Model(ordinal=job.choice("MODEL") == 1, suitability=job.suitability)
         sides, engine = _sides(job), job.engine(searches=2)
         tolerance = job.optional_number("TOLERANCE")
-        raster = read_terrain(job, model, Task.SURFACES)
+        task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
+        raster = read_terrain(job, model, task)
         starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
         with raster.locating_errors():
             scores, best = corridor(

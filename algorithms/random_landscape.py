@@ -70,7 +70,7 @@ class RandomLandscape(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         rows, columns = shape = job.whole_number("ROWS"), job.whole_number("COLUMNS")
-        check_memory(shape, bytes_needed(Task.LANDSCAPE, rows * columns, 0), tr("Use fewer cells."))
+        check_memory(shape, bytes_needed(Task.LANDSCAPE, rows * columns), tr("Use fewer cells."))
         numbers = map(job.whole_number, ("PATCHES", "CLASSES", "MINIMUM", "MAXIMUM", "SEED"))
         landscape = Landscape(
             Kind(job.choice("KIND")), shape, job.number("AUTOCORRELATION"), *numbers

@@ -71,7 +71,7 @@ class RunExperiment(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         trials, size, seed = map(job.whole_number, ("TRIALS", "SIZE", "SEED"))
-        check_memory((size, size), bytes_needed(Task.ORDINAL, size**2, 1), tr("Use fewer cells."))
+        check_memory((size, size), bytes_needed(Task.ORDINAL, size**2), tr("Use fewer cells."))
         experiment = Experiment(job.suitability, Kind(job.choice("KIND")), trials, size, seed)
         rows = list(experiment.run(job.engine(2 * trials), job.working))
         table = Table(_columns(), QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())

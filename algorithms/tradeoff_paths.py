@@ -61,7 +61,7 @@ class TradeoffPaths(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         model, most = Model(True, job.suitability, TieBreak.SHORTEST), job.whole_number("MAX_PATHS")
-        routing = find_paths(job, model, Task.ORDINAL, job.working.part(0, 0.1), repeats=most)
+        routing = find_paths(job, model, Task.TRADE_OFF, job.working.part(0, 0.1), repeats=most)
         connections = []
         for pair, part in job.working.part(0.1, 1).each(routing.connections):
             front = tradeoff_front(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import math
 import sys
-from collections.abc import Iterator
 from functools import partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,35 +70,43 @@ def against_grass(repeats: int) -> None:
 
 def estimates(repeats: int) -> None:
     side = 5000
-    jobs: list[tuple[str, Task, dict[str, object]]] = [
-        ("minisumcostpath", Task.MINISUM, {"VALUES": 1}),
-        ("maximinsuitabilitypath", Task.ORDINAL, {}),
-        ("maximinsuitabilitypath", Task.ORDINAL_AND_SUMS, {"TIE_BREAK": 2}),
-        ("comparepaths", Task.ORDINAL, {"VALUES": 1}),
-        ("tradeoffpaths", Task.ORDINAL, {"VALUES": 1, "MAX_PATHS": 2}),
-        ("scalesensitivity", Task.RENUMBERING, {"VALUES": 1, "TRIALS": 2}),
-        ("accumulatedcost", Task.SURFACES, {"VALUES": 1, "ALLOCATION": "zones.tif"}),
-        ("corridor", Task.SURFACES, {"VALUES": 1}),
-        ("reversesuitability", Task.REVERSING, {}),
+    jobs: list[tuple[str, str, Task, dict[str, object]]] = [
+        ("Minisum", "minisumcostpath", Task.MINISUM, {}),
+        ("Minimax, maximin", "minimaxcostpath", Task.ORDINAL, {}),
+        ("The same, least sum-cost", "minimaxcostpath", Task.ORDINAL_AND_SUMS, {"TIE_BREAK": 2}),
+        ("Compare path models", "comparepaths", Task.ORDINAL, {}),
+        ("Trade-off paths", "tradeoffpaths", Task.TRADE_OFF, {"MAX_PATHS": 2}),
+        ("Scale sensitivity", "scalesensitivity", Task.RENUMBERING, {"TRIALS": 2}),
+        ("Allocation", "accumulatedcost", Task.SUMMED_SURFACES, {"ALLOCATION": "zones.tif"}),
+        ("Bottleneck surface", "bottlenecksurface", Task.BOTTLENECK, {}),
+        ("Corridor, minisum", "corridor", Task.SUMMED_SURFACES, {}),
+        ("Corridor, ordinal", "corridor", Task.ORDINAL_CORRIDOR, {"MODEL": 1}),
+        ("Reverse suitability", "reversesuitability", Task.REVERSING, {}),
     ]
+    classed = LANDSCAPES["cloudy, 8 classes"](side)
+    continuous = LANDSCAPES["cloudy, all distinct"](side).astype(np.float32)
+    columns = {
+        "Byte cost, 8 classes": (classed, False),
+        "Float32 cost": (continuous, False),
+        "Float32 suitability": (continuous, True),
+    }
 
-    def peak(profile: ScratchProfile, algorithm: str, options: dict, values: np.ndarray) -> float:
-        inputs = {"INPUT": _saved(profile, values), **_far_apart(len(values)), **options}
-        return _run(profile, algorithm, inputs).peak_bytes
+    def peak(algorithm: str, options: dict, values: np.ndarray, suitability: bool) -> float:
+        if suitability:
+            algorithm = algorithm.replace("minimaxcost", "maximinsuitability")
+        inputs = {"INPUT": _saved(profile, values), "VALUES": int(suitability), **options}
+        return _run(profile, algorithm, {**inputs, **_far_apart(len(values))}).peak_bytes
 
-    def rows(profile: ScratchProfile) -> Iterator[list[object]]:
-        classed = LANDSCAPES["cloudy, 8 classes"](side)
-        continuous = LANDSCAPES["cloudy, all distinct"](side).astype(np.float32)
-        for algorithm, task, options in jobs:
-            idle, row = peak(profile, algorithm, options, classed[:50, :50]), []
-            for values in (classed, continuous):
-                used = peak(profile, algorithm, options, values) - idle
-                row.append(f"{used / values.size:.0f} of {bytes_needed(task, 1, values.itemsize)}")
-            yield [f"`{algorithm}`" + ", least sum" * ("TIE_BREAK" in options), *row]
+    def row(name: str, algorithm: str, task: Task, options: dict) -> list[object]:
+        idle, cells = peak(algorithm, options, classed[:50, :50], False), []
+        for values, suitability in columns.values():
+            used = (peak(algorithm, options, values, suitability) - idle) / values.size
+            cells.append(f"{used:.0f} of {bytes_needed(task, 1, values.dtype, suitability):.0f}")
+        return [name, *cells]
 
     with profile_with_plugin() as profile:
-        header = [f"Cloudy, {side} x {side}", "8 classes, Byte", "Continuous, Float32"]
-        print_table("Bytes a cell used on numpy, of those estimated", header, rows(profile))
+        header = [f"Cloudy, {side} x {side}", *columns]
+        print_table("Bytes a cell used on numpy, of those estimated", header, starmap(row, jobs))
 
 
 def giant(repeats: int) -> None:

@@ -3,21 +3,38 @@
 from __future__ import annotations
 
 from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
 
 from .models import Model
 
 
-class Task(Enum):
-    """Bytes a cell at the peak: a fixed number, and a number of copies of the cell's value."""
+class _Peak(NamedTuple):
+    """What is held for each cell when a job's memory is at its peak."""
 
-    READING = (1, 1)
-    REVERSING = (2, 3)
-    MINISUM = (12, 2)
-    ORDINAL = (20, 2)
-    ORDINAL_AND_SUMS = (18, 4)
-    SURFACES = (22, 2)
-    RENUMBERING = (29, 1)
-    LANDSCAPE = (18, 0)
+    fixed_bytes: float
+    copies: float  # of the cell's value
+    # On suitability only:
+    reordered_copies: int = 0
+    reversed_copies: int = 0
+
+
+class Task(Enum):
+    """The jobs that differ in the memory they take."""
+
+    READING = _Peak(1, 1)
+    REVERSING = _Peak(2, 3)
+    MINISUM = _Peak(13, 1, reversed_copies=1)
+    ORDINAL = _Peak(21, 1.5, reordered_copies=1)
+    ORDINAL_AND_SUMS = _Peak(21, 1.5, reordered_copies=1, reversed_copies=1)
+    TRADE_OFF = _Peak(17, 3, reordered_copies=1)
+    SUMMED_SURFACES = _Peak(22, 1, reversed_copies=1)
+    BOTTLENECK = _Peak(8, 3, reordered_copies=2)
+    ORDINAL_CORRIDOR = _Peak(9, 4.5, reordered_copies=2)
+    RENUMBERING = _Peak(27, 3, reversed_copies=1)
+    LANDSCAPE = _Peak(18, 0)
 
     @classmethod
     def of_paths(cls, model: Model) -> Task:
@@ -26,6 +43,12 @@ class Task(Enum):
         return cls.ORDINAL_AND_SUMS if model.adds_values else cls.ORDINAL
 
 
-def bytes_needed(task: Task, cells: int, value_size: int) -> float:
-    fixed, copies = task.value
-    return cells * (fixed + copies * value_size)
+def bytes_needed(
+    task: Task, cells: int, dtype: DTypeLike = np.uint8, suitability: bool = False
+) -> float:
+    peak, size = task.value, np.dtype(dtype).itemsize
+    per_cell = peak.fixed_bytes + peak.copies * size
+    if suitability:
+        reversed_size = 8 if np.dtype(dtype).kind == "f" else size  # floats are widened
+        per_cell += peak.reordered_copies * size + peak.reversed_copies * reversed_size
+    return cells * per_cell

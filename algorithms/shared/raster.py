@@ -52,7 +52,7 @@ class Raster:
             raise NegativeCostError(error.value, error.count, (row, column), place) from None
 
 
-def read_raster(job: Job, task: Task) -> Raster:
+def read_raster(job: Job, task: Task, suitability: bool = False) -> Raster:
     """The window to work on, with nothing but NoData impassable."""
     band = job.layers.band
     whole = Georeference(band.crs, band.geotransform, band.shape)
@@ -60,7 +60,7 @@ def read_raster(job: Job, task: Task) -> Raster:
     as_stored = whole.cropped(*window)
     cells = as_stored.shape[0] * as_stored.shape[1]
     remedy = tr("Set an extent around the route (EXTENT), or resample to larger cells.")
-    check_memory(as_stored.shape, bytes_needed(task, cells, band.dtype.itemsize), remedy)
+    check_memory(as_stored.shape, bytes_needed(task, cells, band.dtype, suitability), remedy)
     check_cell_count(cells)
 
     georeference = as_stored.flipped()
@@ -77,7 +77,7 @@ def read_terrain(job: Job, model: Model, task: Task) -> Raster:
     neighbours = NEIGHBOURHOODS[job.choice("NEIGHBOURS")]
     check_neighbours(model, neighbours)
     limit = job.optional_number("LIMIT")
-    raster = read_raster(job, task)
+    raster = read_raster(job, task, model.suitability)
     grid = replace(raster.grid, neighbours=neighbours, squeeze=job.flag("SQUEEZE"))
     warn_about_fill_values(job, grid)
     warn_about_lengths(job, raster)

@@ -329,6 +329,13 @@ def test_a_raster_too_large_is_refused_and_an_extent_rescues_it(clean):
     assert paths(source, EXTENT=f"499000,500300,4999760,5000100 [{UTM}]") == clean
 
 
+def test_suitability_needs_more_memory_than_cost(monkeypatch):
+    source = raster(np.ones((100, 100), np.float32))
+    monkeypatch.setattr(memory, "available_memory", lambda: 20 * 100 * 100)
+    assert run(MINISUM, source, **between())["PATH_COUNT"] == 1
+    assert "too large" in error(MINISUM, source, VALUES=1, **between())
+
+
 def test_more_cells_than_can_be_indexed(monkeypatch):
     monkeypatch.setattr(memory, "available_memory", lambda: math.inf)
     assert "at most 2,147,483,647" in error(MINISUM, sparse_giant(50_000), **between())
