@@ -48,7 +48,7 @@ def _noise(side: int) -> np.ndarray:
 LANDSCAPES: dict[str, Callable[[int], np.ndarray]] = {
     "cloudy, 8 classes": lambda side: landscapes.classed(_cloud(side), 8, 1, 100),
     "patchy, 8 classes": lambda side: landscapes.classed(_patches(side, 200), 8, 1, 100),
-    "cloudy, 200 classes": lambda side: landscapes.classed(_cloud(side), 200, 1, 200),
+    "cloudy, 100 classes": lambda side: landscapes.classed(_cloud(side), 100, 1, 100),
     "cloudy, 2,000 classes": lambda side: landscapes.classed(_cloud(side), 2000, 1, 2000),
     "patchy, 2,000 classes": lambda side: landscapes.classed(_patches(side, 4000), 2000, 1, 2000),
     "cloudy, all distinct": lambda side: _ranks(_cloud(side)),
