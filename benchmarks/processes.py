@@ -28,7 +28,6 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 
 class Run(NamedTuple):
-    results: dict[str, Any]
     seconds: float
     peak_bytes: float
 
@@ -133,8 +132,7 @@ def giant(repeats: int) -> None:
 def _run(profile: ScratchProfile, algorithm: str, inputs: dict[str, Any]) -> Run:
     command = run_command(f"ordinalpaths:{algorithm}", {"OUTPUT": "TEMPORARY_OUTPUT", **inputs})
     done = on_engine("numpy", partial(profile.call, [sys.executable, "-c", _METER, *command]))()
-    report, _, figures = done.stdout.strip().rpartition("\n")
-    return Run(json.loads(report)["results"], *map(float, figures.split()))
+    return Run(*map(float, done.stdout.splitlines()[-1].split()))
 
 
 def _far_apart(side: int) -> dict[str, str]:
