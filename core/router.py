@@ -98,7 +98,8 @@ class Router:
         found = {} if self._solver else self._in_windows(sources, goals, progress.silent())
         far = [number for number in range(len(goals)) if number not in found]
         # Flooding one class takes about as long as solving one pair.
-        classes = few_classes(self._ranked, len(far) - 1, progress.silent())
+        most = len(far) - 1
+        classes = few_classes(self._ranked, most, progress.silent()) if most > 0 else None
         if classes is not None:
             shared = [goals[number] for number in far]
             paths = flooded_paths(self._ranked, classes, sources, shared, self.engine, progress)

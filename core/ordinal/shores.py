@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from math import inf
 
 import numpy as np
@@ -47,7 +48,7 @@ class FreeRegions:
         self._key = tree.keys.dtype.type(level)
         self._reached_at = np.full(len(tree.parent), inf)
         self._traced = np.zeros(len(tree.parent), bool)
-        self._region_of_basin = np.maximum.reduce([one.region_of_basin for one in shores])
+        self._region_of_basin = reduce(np.maximum, [one.region_of_basin for one in shores])
         self._first_cell, self._last_cell = len(distance), 0
 
     @property

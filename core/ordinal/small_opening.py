@@ -32,6 +32,7 @@ class SmallOpener:
         self._lengths = tree.grid.lengths.whole.astype(int).tolist()
         self._row_span = tree.grid.width if len(self._lengths) > 1 else len(tree.keys)
         self._passes: tuple[float, dict[int, list[tuple[int, int, int]]]] = (inf, {})
+        self._crowded_level = inf  # the last class found to have too many passes
 
     def open(self, block: Block, level: float, settled: Settled) -> list[Block]:
         """Keep the routes with the least length over class `level`; return what is left to do."""
@@ -185,9 +186,12 @@ class SmallOpener:
 
     def _passes_in(self, region: int, level: float) -> list[tuple[int, int, int]]:
         """Each pass of the class in a region, as its cell and the two lower regions it joins."""
+        if level == self._crowded_level:
+            raise TooLargeError
         if self._passes[0] != level:
             passes = self._tree.passes_at(level)
             if len(passes[0]) > 8 * self._budget:
+                self._crowded_level = level
                 raise TooLargeError
             by_region = defaultdict(list)
             regions = self._tree.regions_up_to(passes[0], level).tolist()
