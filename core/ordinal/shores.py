@@ -48,7 +48,8 @@ class FreeRegions:
         self._key = tree.keys.dtype.type(level)
         self._reached_at = np.full(len(tree.parent), inf)
         self._traced = np.zeros(len(tree.parent), bool)
-        self._region_of_basin = reduce(np.maximum, [one.region_of_basin for one in shores])
+        regions_of_basins: list[np.ndarray] = [one.region_of_basin for one in shores]
+        self._region_of_basin = reduce(np.maximum, regions_of_basins)
         self._first_cell, self._last_cell = len(distance), 0
 
     @property
