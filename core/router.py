@@ -98,8 +98,7 @@ class Router:
         found = {} if self._solver else self._in_windows(sources, goals, progress.silent())
         far = [number for number in range(len(goals)) if number not in found]
         # Flooding one class takes about as long as solving one pair.
-        most = len(far) - 1
-        classes = few_classes(self._ranked, most, progress.silent()) if most > 0 else None
+        classes = few_classes(self._ranked, len(far) - 1, progress.silent())
         if classes is not None:
             shared = [goals[number] for number in far]
             paths = flooded_paths(self._ranked, classes, sources, shared, self.engine, progress)

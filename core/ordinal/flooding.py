@@ -14,6 +14,8 @@ from ..routes import Routes
 
 def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
     """`Grid.classes`, or None as soon as there prove to be more than `most`."""
+    if most < 1:  # a terminal's cell is a class already
+        return None
     classes = np.empty(0, grid.values.dtype)
     for rows in progress.strips(grid.shape):
         classes = np.union1d(classes, grid.values[rows][grid.passable[rows]])
