@@ -8,14 +8,23 @@ import shutil
 import subprocess
 
 import pytest
-from qgis.core import QgsApplication
-from workbench import EXAMPLES, FIRST, LAST, ROOT, between, layer, raster, run, wkt
+from workbench import (
+    EXAMPLES,
+    FIRST,
+    LAST,
+    ROOT,
+    between,
+    created,
+    every_algorithm,
+    layer,
+    raster,
+    run,
+    wkt,
+)
 
-from ordinal_paths.provider import ALGORITHMS
 from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
 
 
 def blocks(language):
@@ -95,7 +104,7 @@ def documented(algorithm):
 
 @every_algorithm
 def test_the_reference_has_the_parameters_and_results(name, plugin):
-    algorithm = QgsApplication.processingRegistry().algorithmById(f"ordinalpaths:{name}")
+    algorithm = created(name)
     rows, parameters = documented(algorithm), algorithm.parameterDefinitions()
     names = {one.name() for one in [*parameters, *algorithm.outputDefinitions()]}
     assert set(filter(str.isupper, rows)) == names
@@ -117,5 +126,5 @@ def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
     lines = layer(wkt("LineString", FIRST, LAST))
     output = run(name, raster(), LINES=lines, TRIALS=2, SIZE=10, **between())["OUTPUT"]
     fields = [] if isinstance(output, str) else output.fields().names()
-    rows = documented(QgsApplication.processingRegistry().algorithmById(f"ordinalpaths:{name}"))
+    rows = documented(created(name))
     assert set(filter(str.islower, rows)) == set(fields)

@@ -8,6 +8,7 @@ import pytest
 from osgeo import gdal, gdal_array, osr
 from qgis.core import (
     NULL,
+    QgsApplication,
     QgsFeature,
     QgsGeometry,
     QgsProcessingException,
@@ -16,10 +17,12 @@ from qgis.core import (
 )
 
 from ordinal_paths.core import landscapes
+from ordinal_paths.provider import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 MINISUM, MINIMAX, MAXIMIN = "minisumcostpath", "minimaxcostpath", "maximinsuitabilitypath"
+every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
 every_path_algorithm = pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, MAXIMIN])
 
 UTM = "EPSG:32633"
@@ -154,6 +157,10 @@ class Results(dict):
         return [
             row[names[0]] if len(names) == 1 else tuple(map(row.get, names)) for row in self.rows
         ]
+
+
+def created(name):
+    return QgsApplication.processingRegistry().createAlgorithmById(f"ordinalpaths:{name}")
 
 
 def run(algorithm, source=None, log=None, context=None, **parameters):

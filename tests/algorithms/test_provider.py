@@ -4,7 +4,6 @@ import xml.etree.ElementTree as ElementTree
 
 import pytest
 from qgis.core import (
-    QgsApplication,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
@@ -23,6 +22,8 @@ from workbench import (
     MINISUM,
     Log,
     between,
+    created,
+    every_algorithm,
     every_path_algorithm,
     layer,
     raster,
@@ -31,14 +32,7 @@ from workbench import (
     wkt,
 )
 
-from ordinal_paths.provider import ALGORITHMS
-
 SITES = str(EXAMPLES / "sites.geojson")
-every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
-
-
-def created(name):
-    return QgsApplication.processingRegistry().createAlgorithmById(f"ordinalpaths:{name}")
 
 
 @every_algorithm
