@@ -9,9 +9,9 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.pairing import Terminal, all_cells
-from ..core.surfaces import accumulated_cost, allocation
-from ..core.values import summable_costs
+from ..core.planning.pairing import Terminal, all_cells
+from ..core.planning.surfaces import accumulated_cost, allocation
+from ..core.land.values import summable_costs
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job

@@ -6,10 +6,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.comparison import Comparison
+from ..core.measures.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model, TieBreak
-from ..core.pairing import reroute
+from ..core.planning.pairing import reroute
 from ..core.reports.comparison import comparison_report
 from ..core.router import Router
 from .shared import fields, parameters, styles

@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.pairing import all_cells
-from ..core.surfaces import corridor
+from ..core.planning.pairing import all_cells
+from ..core.planning.surfaces import corridor
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job

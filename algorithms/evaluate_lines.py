@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsField, QgsFields
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.lines import LineScore
+from ..core.measures.lines import LineScore
 from ..core.memory import Task
 from .shared import fields, parameters, styles
 from .shared.base import Algorithm

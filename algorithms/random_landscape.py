@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.landscapes import Kind, Landscape
+from ..core.studies.landscapes import Kind, Landscape
 from ..core.memory import Task, bytes_needed
 from .shared import parameters, styles
 from .shared.base import Algorithm

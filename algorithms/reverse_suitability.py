@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
-from ..core.values import reversed_values
+from ..core.land.values import reversed_values
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.job import Job

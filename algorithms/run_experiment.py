@@ -13,8 +13,8 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.experiment import MEASURES, STATISTICS, Experiment
-from ..core.landscapes import Kind
+from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
+from ..core.studies.landscapes import Kind
 from ..core.memory import Task, bytes_needed
 from ..core.reports.experiment import experiment_report
 from .shared import fields, parameters

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.sensitivity import density, greatest_shift, renumbered_trials
+from ..core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from .shared import fields, parameters, styles
 from .shared.base import Algorithm
 from .shared.features import path_table

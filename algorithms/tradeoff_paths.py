@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model, TieBreak
-from ..core.tradeoff import tradeoff_front
+from ..core.planning.tradeoff import tradeoff_front
 from .shared import parameters, styles
 from .shared.base import Algorithm
 from .shared.features import path_table

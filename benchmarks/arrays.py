@@ -13,8 +13,8 @@ from skimage.graph import route_through_array
 from skimage.measure import label
 
 from ..core import Path, TieBreak, maximin_path, minimax_path, minisum_path
-from ..core.engines import Engine
-from ..core.grid import Grid
+from ..core.search.engines import Engine
+from ..core.movement.grid import Grid
 from ..core.models import Model
 from ..core.progress import NO_PROGRESS
 from ..core.router import Router

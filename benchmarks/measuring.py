@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from ..core.engines import ENGINE_VARIABLE
+from ..core.search.engines import ENGINE_VARIABLE
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")

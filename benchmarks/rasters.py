@@ -5,7 +5,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..core import landscapes
+from ..core.studies import landscapes
 
 
 @lru_cache(maxsize=1)

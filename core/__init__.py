@@ -3,7 +3,7 @@
 from .api import maximin_path, minimax_path, minisum_path
 from .errors import CancelledError, PathError, UnreachableError
 from .models import TieBreak
-from .path import Path
+from .measures.path import Path
 from .progress import Progress
 
 __all__ = [

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .engines import Engine
+from .search.engines import Engine
 from .errors import PathError, UnreachableError
-from .geometry import PlanarCells
-from .grid import Grid
+from .land.geometry import PlanarCells
+from .movement.grid import Grid
 from .models import Model, TieBreak
-from .path import Path
+from .measures.path import Path
 from .progress import NO_PROGRESS, Progress
 from .router import Router
 

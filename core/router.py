@@ -8,18 +8,18 @@ from typing import Callable, Optional
 
 import numpy as np
 
-from .engines import Engine
+from .search.engines import Engine
 from .errors import PathError
-from .grid import Grid
-from .minisum import cheapest_paths, shortest_paths
+from .movement.grid import Grid
+from .search.minisum import cheapest_paths, shortest_paths
 from .models import Model, TieBreak
-from .ordinal.flooding import few_classes, flooded_paths
+from .search.flooding import few_classes, flooded_paths
 from .ordinal.keys import worst_highest
 from .ordinal.solver import OrdinalSolver
 from .progress import Progress
-from .steps import FIRST_KNIGHT
-from .values import summable_costs
-from .windows import windows_around
+from .movement.steps import FIRST_KNIGHT
+from .land.values import summable_costs
+from .movement.windows import windows_around
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
 SumSearch = Callable[[Grid, np.ndarray, Sequence[np.ndarray], Engine, Progress], list[Found]]

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal, osr
 
-from ..core.landscapes import classed, cloudy, patchy
+from ..core.studies.landscapes import classed, cloudy, patchy
 
 HERE = Path(__file__).parent
 SHAPE, CELL, CORNER, EPSG = (200, 300), 30, (500_000, 5_006_000), 32633

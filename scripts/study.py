@@ -8,8 +8,8 @@ import time
 from itertools import product
 from pathlib import Path
 
-from ..core.experiment import Row
-from ..core.landscapes import Kind
+from ..core.studies.experiment import Row
+from ..core.studies.landscapes import Kind
 from ..core.reports.experiment import PUBLISHED, statistic_of
 from ..core.reports.page import shown
 from .build_zip import ROOT

@@ -33,7 +33,7 @@ settings.load_profile("seeded")
 @pytest.fixture(params=["numpy", "numba"])
 def engine(request, monkeypatch):
     """Runs a test once on each engine."""
-    from ordinal_paths.core.engines import ENGINE_VARIABLE, Engine
+    from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 
     monkeypatch.setenv(ENGINE_VARIABLE, request.param)
     return Engine()

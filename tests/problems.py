@@ -6,10 +6,10 @@ import numpy as np
 import reference
 from hypothesis import strategies
 
-from ordinal_paths.core import landscapes
-from ordinal_paths.core.geometry import PlanarCells
-from ordinal_paths.core.grid import Grid
-from ordinal_paths.core.pairing import Terminal
+from ordinal_paths.core.studies import landscapes
+from ordinal_paths.core.land.geometry import PlanarCells
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.planning.pairing import Terminal
 
 seeds = strategies.integers(0, 2**32)
 

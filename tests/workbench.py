@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ordinal_paths.core import landscapes
+from ordinal_paths.core.studies import landscapes
 from ordinal_paths.provider import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]

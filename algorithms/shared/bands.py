@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ...core import PathError, Progress
-from ...core.values import worse_than
+from ...core.land.values import worse_than
 from . import gdal_calls
 from .gdal_calls import GdalError
 from .text import tr

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...core.grid import Grid
-from ...core.lines import OUTSIDE, cells_at, crossing
+from ...core.movement.grid import Grid
+from ...core.measures.lines import OUTSIDE, cells_at, crossing
 from . import gdal_calls
 from .georeference import Georeference
 from .shapes import Shape

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
 
-from ...core.metrics import Metrics
-from ...core.pairing import Connection
+from ...core.measures.metrics import Metrics
+from ...core.planning.pairing import Connection
 from . import fields
 from .georeference import Georeference
 from .job import Job

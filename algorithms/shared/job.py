@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
 from ...core import PathError, Progress
-from ...core.engines import Engine
+from ...core.search.engines import Engine
 from .layers import InputLayers, plain_value
 from .outputs import Outputs
 from .text import tr

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...core import PathError
 from ...core.errors import NegativeCostError
-from ...core.grid import Grid, check_cell_count
+from ...core.movement.grid import Grid, check_cell_count
 from ...core.memory import Task, bytes_needed
 from ...core.models import Model
 from ...core.router import check_neighbours
-from ...core.values import suspected_fill_values, worse_than
+from ...core.land.values import suspected_fill_values, worse_than
 from .cover import covered_cells
 from .georeference import Georeference
 from .job import Job

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from qgis.core import QgsField
 
 from ...core import Progress
-from ...core.engines import Engine
+from ...core.search.engines import Engine
 from ...core.memory import Task
 from ...core.models import Model
-from ...core.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
+from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
 from ...core.router import Router
 from .job import Job
 from .raster import Raster, read_terrain

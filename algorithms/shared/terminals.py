@@ -9,8 +9,8 @@ from qgis.core import NULL, QgsFeature, QgsField
 from qgis.PyQt.QtCore import Qt
 
 from ...core import PathError
-from ...core.pairing import Terminal
-from ...core.snapping import nearest_passable
+from ...core.planning.pairing import Terminal
+from ...core.land.snapping import nearest_passable
 from . import fields
 from .cover import covered_cells
 from .job import Job

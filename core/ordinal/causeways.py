@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engines import Engine
-from ..grid import Grid
-from ..minisum import shortest_paths
+from ..search.engines import Engine
+from ..movement.grid import Grid
+from ..search.minisum import shortest_paths
 from ..progress import Progress
-from ..steps import offsets_by_mask
+from ..movement.steps import offsets_by_mask
 from .tree import RegionTree
 
 _SAMPLES = 2000

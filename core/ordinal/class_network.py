@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..engines.network import Network
+from ..search.engines.network import Network
 from ..progress import Progress
-from ..steps import packed
+from ..movement.steps import packed
 from .tree import RegionTree
 
 _CHUNK = 1 << 19

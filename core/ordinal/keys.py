@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid import Grid
+from ..movement.grid import Grid
 from ..progress import Progress
 
 _BYTE_CLASSES = 256

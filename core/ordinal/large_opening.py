@@ -9,10 +9,10 @@ from math import inf
 
 import numpy as np
 
-from ..engines import Engine
-from ..geometry import check_exact
+from ..search.engines import Engine
+from ..land.geometry import check_exact
 from ..progress import Progress
-from ..search import Search
+from ..search.search import Search
 from .block import Block, Settled
 from .class_network import ClassNetwork
 from .large_split import split_routes

@@ -10,7 +10,7 @@ from collections import defaultdict
 from heapq import heappop, heappush
 from math import inf
 
-from ..steps import flat_offsets, steps_in_mask
+from ..movement.steps import flat_offsets, steps_in_mask
 from .block import Arc, Block, Settled, reversed_arcs
 from .tree import ROOT, RegionTree
 

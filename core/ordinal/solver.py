@@ -8,11 +8,11 @@ from math import inf
 
 import numpy as np
 
-from ..engines import Engine
-from ..grid import Grid
+from ..search.engines import Engine
+from ..movement.grid import Grid
 from ..progress import Progress
-from ..routes import Routes
-from ..search import unreached
+from ..search.routes import Routes
+from ..search.search import unreached
 from . import causeways
 from .block import Block, Settled, next_class
 from .keys import compact

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import ranges
-from ..grid import Grid
+from ..movement.grid import Grid
 from ..progress import Progress
-from ..steps import open_steps
+from ..movement.steps import open_steps
 from .basins import Basins, find_basins
 
 ROOT = -1

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..comparison import Comparison
-from ..path import Path
+from ..measures.comparison import Comparison
+from ..measures.path import Path
 from .charts import Series, bar_chart
 from .maps import path_map
 from .page import MODEL_COLOURS, figure, heading, page, paragraph, shown, table

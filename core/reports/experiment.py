@@ -7,8 +7,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..experiment import STATISTICS, Experiment, Row
-from ..landscapes import Kind
+from ..studies.experiment import STATISTICS, Experiment, Row
+from ..studies.landscapes import Kind
 from ..models import Model
 from .charts import Series, bar_chart
 from .page import MODEL_COLOURS, figure, heading, page, paragraph, table

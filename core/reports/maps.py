@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..path import Path
+from ..measures.path import Path
 from .charts import legend, svg, text
 from .page import MODEL_COLOURS
 

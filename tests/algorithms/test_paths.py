@@ -28,7 +28,7 @@ from workbench import (
 )
 
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
-from ordinal_paths.core.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classed, cloudy
 
 FUNCTIONS = {MINISUM: minisum_path, MINIMAX: minimax_path, MAXIMIN: maximin_path}
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from ordinal_paths import core
-from ordinal_paths.core import engines
+from ordinal_paths.core.search import engines
 
 LARGE = engines.CELLS_THAT_REPAY_NUMBA
 

@@ -9,12 +9,14 @@ from hypothesis import assume, given, settings
 from problems import optimum, random_problem, random_values, score, seeds
 from skimage.graph import route_through_array
 
-from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_path, windows
-from ordinal_paths.core.engines import ENGINE_VARIABLE, Engine
+from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_path
+from ordinal_paths.core.movement import windows
+from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.errors import UnreachableError
-from ordinal_paths.core.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classed, cloudy
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.ordinal import causeways, class_network, flooding, solver
+from ordinal_paths.core.ordinal import causeways, class_network, solver
+from ordinal_paths.core.search import flooding
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ordinal_paths.core.grid import Grid
-from ordinal_paths.core.landscapes import classed
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.studies.landscapes import classed
 from ordinal_paths.core.ordinal.tree import _sort_order
 from ordinal_paths.core.progress import NO_PROGRESS
 

@@ -8,12 +8,12 @@ from hypothesis import given
 from problems import random_problem, seeds
 
 from ordinal_paths.core import minisum_path
-from ordinal_paths.core.engines import Engine
-from ordinal_paths.core.grid import Grid
-from ordinal_paths.core.lines import LineScore
-from ordinal_paths.core.metrics import Metrics, Profile
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.measures.lines import LineScore
+from ordinal_paths.core.measures.metrics import Metrics, Profile
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.pairing import Link, route
+from ordinal_paths.core.planning.pairing import Link, route
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 

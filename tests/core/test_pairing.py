@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from problems import optimum, random_problem, score, seeds
 
 from ordinal_paths.core import PathError, TieBreak
-from ordinal_paths.core.engines import Engine
-from ordinal_paths.core.grid import Grid
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.pairing import Pairing, Terminal, connect, count_pairs
+from ordinal_paths.core.planning.pairing import Pairing, Terminal, connect, count_pairs
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 

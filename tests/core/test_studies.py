@@ -4,18 +4,19 @@ import numpy as np
 import pytest
 from scipy.stats import linregress
 
-from ordinal_paths.core import PathError, landscapes, maximin_path, minimax_path, minisum_path
-from ordinal_paths.core.comparison import Comparison
-from ordinal_paths.core.engines import Engine
-from ordinal_paths.core.experiment import Experiment
-from ordinal_paths.core.grid import Grid
-from ordinal_paths.core.landscapes import Kind
-from ordinal_paths.core.pairing import Connection, Terminal
+from ordinal_paths.core import PathError, maximin_path, minimax_path, minisum_path
+from ordinal_paths.core.studies import landscapes
+from ordinal_paths.core.measures.comparison import Comparison
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.studies.experiment import Experiment
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.studies.landscapes import Kind
+from ordinal_paths.core.planning.pairing import Connection, Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.reports.comparison import comparison_report
 from ordinal_paths.core.reports.experiment import better_equal_worse, column_of, regression
-from ordinal_paths.core.sensitivity import density, greatest_shift, renumbered_trials
-from ordinal_paths.core.values import reversed_values
+from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
+from ordinal_paths.core.land.values import reversed_values
 
 
 def rows_of(suitability=False, kind=Kind.CLOUDY, trials=3, size=30, seed=1):

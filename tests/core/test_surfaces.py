@@ -6,15 +6,16 @@ import reference
 from hypothesis import assume, given, settings
 from problems import random_problem, seeds
 
-from ordinal_paths.core import TieBreak, UnreachableError, surfaces
-from ordinal_paths.core.engines import Engine
-from ordinal_paths.core.grid import Grid
+from ordinal_paths.core import TieBreak, UnreachableError
+from ordinal_paths.core.planning import surfaces
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.pairing import Link, all_cells, route
+from ordinal_paths.core.planning.pairing import Link, all_cells, route
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
-from ordinal_paths.core.snapping import nearest_passable
-from ordinal_paths.core.tradeoff import tradeoff_front
+from ordinal_paths.core.land.snapping import nearest_passable
+from ordinal_paths.core.planning.tradeoff import tradeoff_front
 
 both_meanings = pytest.mark.parametrize("suitability", [False, True])
 

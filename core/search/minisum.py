@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .engines import Engine
-from .grid import Grid
-from .progress import Progress
+from ..movement.grid import Grid
+from ..progress import Progress
 from .routes import Routes
 
 # A cost below this share of a route's total is blurred by rounding.

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import lower_at
-from ..steps import FIRST_KNIGHT, offsets_by_mask, packed, steps_in_mask
+from ...arrays import lower_at
+from ...movement.steps import FIRST_KNIGHT, offsets_by_mask, packed, steps_in_mask
 from .network import Band, Frontier, Network
 
 THIN = 16  # a front up to this size is faster in plain Python

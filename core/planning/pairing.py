@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import PathError
-from .path import Path
-from .progress import Progress
-from .router import Found, Router
+from ..errors import PathError
+from ..measures.path import Path
+from ..progress import Progress
+from ..router import Found, Router
 
 MAX_PAIRS = 100_000
 

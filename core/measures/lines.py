@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import ranges
-from .grid import Grid
+from ..arrays import ranges
+from ..movement.grid import Grid
 from .metrics import Metrics, Profile
-from .steps import REACH
+from ..movement.steps import REACH
 
 OUTSIDE = -1
 

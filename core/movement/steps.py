@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from .progress import NO_PROGRESS, Progress
+from ..progress import NO_PROGRESS, Progress
 
 # (rows, columns). The first 4, 8 or 16 make a neighbourhood; `step ^ 1` is the step back.
 STEPS = (

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .errors import NegativeCostError, PathError
-from .grid import Grid
-from .progress import NO_PROGRESS, Progress
+from ..errors import NegativeCostError, PathError
+from ..movement.grid import Grid
+from ..progress import NO_PROGRESS, Progress
 
 # Numbers that commonly stand for "no data", to within the rounding of a 32-bit float.
 _FILL_VALUES = (-9999, -99999, -32767, -32768, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1)

@@ -15,7 +15,7 @@ import numpy as np
 
 from .engines import Engine
 from .engines.network import Band, Frontier, Kernels, Network
-from .progress import Progress
+from ..progress import Progress
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
 BUDGET = 1 << 15

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .grid import Grid
+from ..movement.grid import Grid
 from .metrics import Metrics, Profile
-from .models import Model
+from ..models import Model
 
 
 class Segment(NamedTuple):

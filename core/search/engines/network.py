@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..steps import FIRST_KNIGHT, flat_between, flat_offsets
+from ...movement.steps import FIRST_KNIGHT, flat_between, flat_offsets
 
 
 @dataclass(frozen=True, eq=False)

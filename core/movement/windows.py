@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .grid import Grid
-from .progress import Progress
+from ..progress import Progress
 from .steps import FIRST_KNIGHT, REACH
 
 FIRST_MARGIN = 48

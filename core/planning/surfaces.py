@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .engines import Engine
-from .errors import UnreachableError
-from .grid import Grid
-from .models import Model
-from .ordinal.keys import opposite_order, worst_highest
-from .ordinal.solver import OrdinalSolver
+from ..search.engines import Engine
+from ..errors import UnreachableError
+from ..movement.grid import Grid
+from ..models import Model
+from ..ordinal.keys import opposite_order, worst_highest
+from ..ordinal.solver import OrdinalSolver
 from .pairing import Terminal
-from .progress import Progress
-from .router import check_neighbours
-from .routes import Routes
-from .values import summable_costs
+from ..progress import Progress
+from ..router import check_neighbours
+from ..search.routes import Routes
+from ..land.values import summable_costs
 
 # The two halves of a best route add up to its total only to within rounding.
 _ROUNDING = 1 + 1e-10

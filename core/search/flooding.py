@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engines import Engine
-from ..grid import Grid
+from .engines import Engine
+from ..movement.grid import Grid
 from ..progress import Progress
-from ..routes import Routes
+from .routes import Routes
 
 
 def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numba
 import numpy as np
 
-from ..steps import FIRST_KNIGHT
+from ...movement.steps import FIRST_KNIGHT
 from .network import Band, Frontier, Network
 
 # No fastmath: distances must equal the numpy engine's to the last bit.

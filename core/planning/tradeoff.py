@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .engines import Engine
-from .grid import Grid
-from .models import Model
-from .ordinal.keys import worst_highest
-from .path import Path
-from .progress import Progress
-from .routes import Routes
+from ..search.engines import Engine
+from ..movement.grid import Grid
+from ..models import Model
+from ..ordinal.keys import worst_highest
+from ..measures.path import Path
+from ..progress import Progress
+from ..search.routes import Routes
 
 
 class Front(NamedTuple):

@@ -8,14 +8,14 @@ from typing import Optional, Union
 
 import numpy as np
 
-from .comparison import Comparison
-from .engines import Engine
-from .grid import Grid
+from ..measures.comparison import Comparison
+from ..search.engines import Engine
+from ..movement.grid import Grid
 from .landscapes import Kind, Landscape
-from .models import Model
-from .path import Path
-from .progress import Progress
-from .router import Router
+from ..models import Model
+from ..measures.path import Path
+from ..progress import Progress
+from ..router import Router
 
 # Inclusive ranges. The patch counts are the paper's 1111 to 100 cells a patch at 200 x 200.
 CLASSES = (3, 10)

@@ -10,8 +10,8 @@ from typing import NamedTuple, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import PathError
-from .steps import REACH, STEPS
+from ..errors import PathError
+from ..movement.steps import REACH, STEPS
 
 # With this side, a square's diagonal rounds to 131836323: a convergent of sqrt(2). It orders
 # every a + b sqrt(2) correctly while the counts of diagonal steps differ by less than the side.

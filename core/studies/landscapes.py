@@ -8,9 +8,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from .arrays import value_bands
-from .errors import PathError
-from .progress import NO_PROGRESS, Progress
+from ..arrays import value_bands
+from ..errors import PathError
+from ..progress import NO_PROGRESS, Progress
 
 
 class Kind(IntEnum):

@@ -6,9 +6,9 @@ from math import inf
 
 import numpy as np
 
-from .grid import Grid
-from .progress import Progress
-from .steps import STEPS
+from ..movement.grid import Grid
+from ..progress import Progress
+from ..movement.steps import STEPS
 
 _ROWS_AT_ONCE = 16
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .values import worse_than
+from ..land.values import worse_than
 
 # Lengths that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-10

@@ -10,11 +10,11 @@ import numpy as np
 
 from .engines import Engine
 from .engines.network import Network
-from .geometry import check_exact
-from .grid import Grid
-from .progress import Progress
+from ..land.geometry import check_exact
+from ..movement.grid import Grid
+from ..progress import Progress
 from .search import Search, unreached
-from .steps import STEPS, add_opposites, offsets_by_mask, steps_in_mask
+from ..movement.steps import STEPS, add_opposites, offsets_by_mask, steps_in_mask
 
 # Sums of the same terms in another order differ by less than this factor.
 ROUNDING = 1 + 1e-12

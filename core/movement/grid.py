@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import value_bands
-from .errors import PathError
-from .geometry import CellGeometry, PlanarCells, StepLengths
-from .progress import NO_PROGRESS, Progress
+from ..arrays import value_bands
+from ..errors import PathError
+from ..land.geometry import CellGeometry, PlanarCells, StepLengths
+from ..progress import NO_PROGRESS, Progress
 from .steps import flat_offsets, open_steps
 
 # Long lists of cells are kept as 32-bit indices.

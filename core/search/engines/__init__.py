@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..errors import PathError
+from ...errors import PathError
 from .network import Frontier, Kernels, Network
 from .numpy_kernels import NumpyKernels
 

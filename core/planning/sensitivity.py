@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .engines import Engine
-from .models import Model
+from ..search.engines import Engine
+from ..models import Model
 from .pairing import Connection, reroute
-from .path import Path
-from .progress import Progress
-from .router import Router
+from ..measures.path import Path
+from ..progress import Progress
+from ..router import Router
 
 RANDOM_RANGE = (1.0, 100.0)
 _MOST_KNOTS = 12

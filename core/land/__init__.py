@@ -1,0 +1,1 @@
+"""The land itself: values, the shape of cells, and where one cannot go."""

@@ -1,0 +1,1 @@
+"""Measures paths and lines."""

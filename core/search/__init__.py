@@ -1,0 +1,1 @@
+"""Finds the best routes along any grid of steps, on either engine."""

@@ -1,0 +1,1 @@
+"""The paper's random landscapes and experiments."""
