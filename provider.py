@@ -17,7 +17,7 @@ from .algorithms.random_landscape import RandomLandscape
 from .algorithms.reverse_suitability import ReverseSuitability
 from .algorithms.run_experiment import RunExperiment
 from .algorithms.scale_sensitivity import ScaleSensitivity
-from .algorithms.shared.base import ICONS
+from .algorithms.framework.base import ICONS
 from .algorithms.tradeoff_paths import TradeoffPaths
 
 PROVIDER_ID = "ordinalpaths"

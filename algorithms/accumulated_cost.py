@@ -12,13 +12,14 @@ from ..core.models import Model
 from ..core.planning.pairing import Terminal, all_cells
 from ..core.planning.surfaces import accumulated_cost, allocation
 from ..core.land.values import summable_costs
-from .shared import parameters, styles
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.path_algorithm import units_help
-from .shared.raster import read_terrain
-from .shared.terminals import read_side, usable_terminals
-from .shared.text import tr
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .framework.job import Job
+from .framework.path_algorithm import units_help
+from .inputs.raster import read_terrain
+from .inputs.terminals import read_side, usable_terminals
+from .common.text import tr
 
 
 class AccumulatedCost(Algorithm):

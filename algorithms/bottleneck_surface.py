@@ -10,12 +10,13 @@ from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import all_cells
 from ..core.planning.surfaces import bottleneck_surface
-from .shared import parameters, styles
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.raster import read_terrain
-from .shared.terminals import read_side, usable_terminals
-from .shared.text import tr
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .framework.job import Job
+from .inputs.raster import read_terrain
+from .inputs.terminals import read_side, usable_terminals
+from .common.text import tr
 
 
 class BottleneckSurface(Algorithm):

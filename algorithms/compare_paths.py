@@ -12,13 +12,15 @@ from ..core.models import Model, TieBreak
 from ..core.planning.pairing import reroute
 from ..core.reports.comparison import comparison_report
 from ..core.router import Router
-from .shared import fields, parameters, styles
-from .shared.base import Algorithm
-from .shared.features import path_table
-from .shared.job import Job
-from .shared.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
-from .shared.routing import find_paths, warn_about_squeezes
-from .shared.text import tr
+from .common import fields
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .framework.features import path_table
+from .framework.job import Job
+from .framework.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
+from .framework.routing import find_paths, warn_about_squeezes
+from .common.text import tr
 
 
 class ComparePaths(Algorithm):

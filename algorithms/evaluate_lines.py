@@ -10,15 +10,17 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.measures.lines import LineScore
 from ..core.memory import Task
-from .shared import fields, parameters, styles
-from .shared.base import Algorithm
-from .shared.features import metric_values
-from .shared.job import Job
-from .shared.outputs import Table
-from .shared.path_algorithm import units_help
-from .shared.raster import read_raster, warn_about_fill_values, warn_about_lengths
-from .shared.shapes import read_features
-from .shared.text import tr
+from .common import fields
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .framework.features import metric_values
+from .framework.job import Job
+from .outputs.outputs import Table
+from .framework.path_algorithm import units_help
+from .inputs.raster import read_raster, warn_about_fill_values, warn_about_lengths
+from .inputs.shapes import read_features
+from .common.text import tr
 
 
 class EvaluateLines(Algorithm):

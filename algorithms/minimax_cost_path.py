@@ -5,10 +5,10 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model, TieBreak
-from .shared import parameters
-from .shared.job import Job
-from .shared.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
-from .shared.text import tr
+from .framework import parameters
+from .framework.job import Job
+from .framework.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
+from .common.text import tr
 
 
 class MinimaxCostPath(PathAlgorithm):

@@ -10,13 +10,14 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.studies.landscapes import Kind, Landscape
 from ..core.memory import Task, bytes_needed
-from .shared import parameters, styles
-from .shared.base import Algorithm
-from .shared.georeference import Georeference
-from .shared.job import Job
-from .shared.memory import check_memory
-from .shared.parameters import whole_number
-from .shared.text import tr
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .common.georeference import Georeference
+from .framework.job import Job
+from .common.memory import check_memory
+from .framework.parameters import whole_number
+from .common.text import tr
 
 
 class RandomLandscape(Algorithm):

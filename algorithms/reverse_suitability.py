@@ -9,11 +9,12 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.land.values import reversed_values
-from .shared import parameters, styles
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.raster import read_raster, warn_about_fill_values
-from .shared.text import tr
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .framework.job import Job
+from .inputs.raster import read_raster, warn_about_fill_values
+from .common.text import tr
 
 
 class ReverseSuitability(Algorithm):

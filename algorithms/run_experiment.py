@@ -17,13 +17,14 @@ from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
 from ..core.studies.landscapes import Kind
 from ..core.memory import Task, bytes_needed
 from ..core.reports.experiment import experiment_report
-from .shared import fields, parameters
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.memory import check_memory
-from .shared.outputs import Table
-from .shared.parameters import whole_number
-from .shared.text import tr
+from .common import fields
+from .framework import parameters
+from .framework.base import Algorithm
+from .framework.job import Job
+from .common.memory import check_memory
+from .outputs.outputs import Table
+from .framework.parameters import whole_number
+from .common.text import tr
 
 
 class RunExperiment(Algorithm):

@@ -9,13 +9,14 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.memory import Task
 from ..core.models import Model, TieBreak
 from ..core.planning.tradeoff import tradeoff_front
-from .shared import parameters, styles
-from .shared.base import Algorithm
-from .shared.features import path_table
-from .shared.job import Job
-from .shared.path_algorithm import count_results, terminals_help, units_help
-from .shared.routing import find_paths, pair_name, warn_about_squeezes
-from .shared.text import tr
+from .framework import parameters
+from .outputs import styles
+from .framework.base import Algorithm
+from .framework.features import path_table
+from .framework.job import Job
+from .framework.path_algorithm import count_results, terminals_help, units_help
+from .framework.routing import find_paths, pair_name, warn_about_squeezes
+from .common.text import tr
 
 
 class TradeoffPaths(Algorithm):

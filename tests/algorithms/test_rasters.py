@@ -33,7 +33,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.shared import memory
+from ordinal_paths.algorithms.common import memory
 
 WALL = np.zeros(LAND.shape, bool)
 WALL[3:, 14:16] = True

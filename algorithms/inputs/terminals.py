@@ -11,12 +11,12 @@ from qgis.PyQt.QtCore import Qt
 from ...core import PathError
 from ...core.planning.pairing import Terminal
 from ...core.land.snapping import nearest_passable
-from . import fields
+from ..common import fields
 from .cover import covered_cells
-from .job import Job
+from ..framework.job import Job
 from .raster import Raster
 from .shapes import Shape, read_features, read_point
-from .text import tr
+from ..common.text import tr
 
 # How many places on an unusable line or polygon are tried for the nearest passable cell.
 _SNAP_SAMPLES = 64

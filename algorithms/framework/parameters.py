@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from .text import tr
+from ..common.text import tr
 
 LINES = QgsProcessing.SourceType.TypeVectorLine
 _POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon

@@ -9,9 +9,9 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessin
 
 from ...core import PathError, Progress
 from ...core.search.engines import Engine
-from .layers import InputLayers, plain_value
-from .outputs import Outputs
-from .text import tr
+from ..inputs.layers import InputLayers, plain_value
+from ..outputs.outputs import Outputs
+from ..common.text import tr
 
 
 class Job:

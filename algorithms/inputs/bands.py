@@ -19,9 +19,9 @@ from qgis.core import (
 
 from ...core import PathError, Progress
 from ...core.land.values import worse_than
-from . import gdal_calls
-from .gdal_calls import GdalError
-from .text import tr
+from ..common import gdal_calls
+from ..common.gdal_calls import GdalError
+from ..common.text import tr
 
 _CELLS_AT_ONCE = 1 << 21
 # The raster calculator's on-the-fly layers use this for NoData without saying so.

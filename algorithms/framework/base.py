@@ -17,8 +17,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core import CancelledError, PathError
 from .job import Job
-from .layers import InputLayers
-from .text import tr
+from ..inputs.layers import InputLayers
+from ..common.text import tr
 
 ICONS = Path(__file__).parents[2] / "icons"
 

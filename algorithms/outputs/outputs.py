@@ -25,10 +25,11 @@ from qgis.core import (
 )
 
 from ...core import Progress
-from . import fields, styles
+from ..common import fields
+from . import styles
 from .destinations import Destination, check_destinations, replacing, staged, writing
-from .georeference import Georeference
-from .layers import InputFile, plain_value
+from ..common.georeference import Georeference
+from ..inputs.layers import InputFile, plain_value
 from .raster_writing import driver_for, write_raster
 
 # How text begins that a spreadsheet would run as a formula, by kind of file.

@@ -19,8 +19,8 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from .job import Job
-from .text import coordinates, tr
+from ..framework.job import Job
+from ..common.text import coordinates, tr
 
 
 @dataclass

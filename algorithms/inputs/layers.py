@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...core import PathError
 from .bands import Band, band_of
-from .text import tr
+from ..common.text import tr
 
 
 class InputFile(NamedTuple):

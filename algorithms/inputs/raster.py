@@ -16,11 +16,11 @@ from ...core.models import Model
 from ...core.router import check_neighbours
 from ...core.land.values import suspected_fill_values, worse_than
 from .cover import covered_cells
-from .georeference import Georeference
-from .job import Job
-from .memory import check_memory
+from ..common.georeference import Georeference
+from ..framework.job import Job
+from ..common.memory import check_memory
 from .shapes import read_shapes
-from .text import tr
+from ..common.text import tr
 
 NEIGHBOURHOODS = (4, 8, 16)
 _TOLERATED_DISTORTION = 0.03

@@ -13,9 +13,9 @@ from ...core.models import Model
 from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
 from ...core.router import Router
 from .job import Job
-from .raster import Raster, read_terrain
-from .terminals import Side, place, read_side, report_problems
-from .text import tr
+from ..inputs.raster import Raster, read_terrain
+from ..inputs.terminals import Side, place, read_side, report_problems
+from ..common.text import tr
 
 
 @dataclass(frozen=True)

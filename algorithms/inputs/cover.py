@@ -7,8 +7,8 @@ from osgeo import gdal, ogr
 
 from ...core.movement.grid import Grid
 from ...core.measures.lines import OUTSIDE, cells_at, crossing
-from . import gdal_calls
-from .georeference import Georeference
+from ..common import gdal_calls
+from ..common.georeference import Georeference
 from .shapes import Shape
 
 

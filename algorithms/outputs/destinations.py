@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core import PathError
-from .layers import InputFile
-from .text import tr
+from ..inputs.layers import InputFile
+from ..common.text import tr
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
 _COMPANIONS = (".aux.xml", ".ovr", ".msk", "-wal", "-shm")

@@ -9,10 +9,10 @@ from osgeo import gdal
 from qgis.core import QgsRasterFileWriter
 
 from ...core import PathError, Progress
-from . import gdal_calls
-from .gdal_calls import GdalError
-from .georeference import Georeference
-from .text import tr
+from ..common import gdal_calls
+from ..common.gdal_calls import GdalError
+from ..common.georeference import Georeference
+from ..common.text import tr
 
 _TILE = 256
 _GEOTIFF = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]

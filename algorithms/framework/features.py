@@ -10,12 +10,12 @@ from qgis.core import QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
 
 from ...core.measures.metrics import Metrics
 from ...core.planning.pairing import Connection
-from . import fields
-from .georeference import Georeference
+from ..common import fields
+from ..common.georeference import Georeference
 from .job import Job
-from .outputs import Table
+from ..outputs.outputs import Table
 from .routing import Routing
-from .text import tr
+from ..common.text import tr
 
 
 def path_table(

@@ -1,0 +1,1 @@
+"""Reads a run's parameters and layers into land and terminals."""

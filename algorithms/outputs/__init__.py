@@ -1,0 +1,1 @@
+"""Writes a run's results safely, and styles them."""
