@@ -12,14 +12,15 @@ test:
 	@sh scripts/setup.sh test
 	$(PYTHON) -m pytest $(ARGS)
 
-# mypy takes the package's name from its folder, so it is shown the checkout through a link.
+# mypy and import-linter name a package after its folder, so they see the checkout through a link.
 lint:
 	@sh scripts/setup.sh test
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	@links=$$(mktemp -d) && trap 'rm -r "$$links"' EXIT && cd "$$links" && \
 	ln -s "$(CURDIR)" ordinal_paths && \
-	$(PYTHON) -m mypy --config-file ordinal_paths/pyproject.toml -p ordinal_paths
+	$(PYTHON) -m mypy --config-file ordinal_paths/pyproject.toml -p ordinal_paths && \
+	$(dir $(PYTHON))lint-imports --no-cache --no-logo ordinal_paths/pyproject.toml
 
 test-on-debian:
 	sh scripts/test_on_debian.sh $(RELEASE)

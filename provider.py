@@ -10,6 +10,7 @@ from .algorithms.bottleneck_surface import BottleneckSurface
 from .algorithms.compare_paths import ComparePaths
 from .algorithms.corridor import Corridor
 from .algorithms.evaluate_lines import EvaluateLines
+from .algorithms.framework.base import ICONS
 from .algorithms.maximin_suitability_path import MaximinSuitabilityPath
 from .algorithms.minimax_cost_path import MinimaxCostPath
 from .algorithms.minisum_cost_path import MinisumCostPath
@@ -17,7 +18,6 @@ from .algorithms.random_landscape import RandomLandscape
 from .algorithms.reverse_suitability import ReverseSuitability
 from .algorithms.run_experiment import RunExperiment
 from .algorithms.scale_sensitivity import ScaleSensitivity
-from .algorithms.framework.base import ICONS
 from .algorithms.tradeoff_paths import TradeoffPaths
 
 PROVIDER_ID = "ordinalpaths"

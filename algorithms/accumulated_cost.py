@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core.land.values import summable_costs
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import Terminal, all_cells
 from ..core.planning.surfaces import accumulated_cost, allocation
-from ..core.land.values import summable_costs
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.path_algorithm import units_help
 from .inputs.raster import read_terrain
 from .inputs.terminals import read_side, usable_terminals
-from .common.text import tr
+from .outputs import styles
 
 
 class AccumulatedCost(Algorithm):
@@ -65,10 +65,11 @@ class AccumulatedCost(Algorithm):
         side, engine = read_side(job, "START", required=True), job.engine()
         allocates = job.outputs.wants("ALLOCATION")
         task = Task.SUMMED_SURFACES if allocates else Task.MINISUM
-        raster = read_terrain(job, Model(False, job.suitability), task)
+        raster = read_terrain(job, Model.minisum(job.suitability), task)
         starts = usable_terminals(job, side, raster)
         with raster.locating_errors():
-            costs = summable_costs(raster.grid, job.suitability, job.working.silent())
+            values = summable_costs(raster.grid.land, job.suitability, job.working.silent())
+        costs = raster.grid.with_values(values)
 
         share = 0.4 if allocates else 1
         surface = accumulated_cost(costs, all_cells(starts), engine, job.working.part(0, share))

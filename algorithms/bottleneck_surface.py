@@ -10,13 +10,13 @@ from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import all_cells
 from ..core.planning.surfaces import bottleneck_surface
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.job import Job
 from .inputs.raster import read_terrain
 from .inputs.terminals import read_side, usable_terminals
-from .common.text import tr
+from .outputs import styles
 
 
 class BottleneckSurface(Algorithm):
@@ -53,7 +53,7 @@ class BottleneckSurface(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         side, engine = read_side(job, "START", required=True), job.engine()
-        raster = read_terrain(job, Model(True, job.suitability), Task.BOTTLENECK)
+        raster = read_terrain(job, Model.ranked(job.suitability), Task.BOTTLENECK)
         sources = all_cells(usable_terminals(job, side, raster))
         surface = bottleneck_surface(raster.grid, job.suitability, [sources], engine, job.working)
         style = styles.surface(high_is_good=job.suitability)

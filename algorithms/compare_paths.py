@@ -8,19 +8,19 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.measures.comparison import Comparison
 from ..core.memory import Task
-from ..core.models import Model, TieBreak
+from ..core.models import Model
 from ..core.planning.pairing import reroute
 from ..core.reports.comparison import comparison_report
 from ..core.router import Router
 from .common import fields
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
 from .framework.routing import find_paths, warn_about_squeezes
-from .common.text import tr
+from .outputs import styles
 
 
 class ComparePaths(Algorithm):
@@ -65,12 +65,12 @@ class ComparePaths(Algorithm):
         }
 
     def perform(self, job: Job) -> dict[str, Any]:
-        model = Model(True, job.suitability, TieBreak(job.choice("TIE_BREAK")))
+        model = Model.ranked(job.suitability, job.choice("TIE_BREAK"))
         first, rest = job.working.part(0, 0.6), job.working.part(0.6, 1)
         routing = find_paths(job, model, Task.of_paths(model), first, repeats=2)
         raster = routing.raster
         with raster.locating_errors():
-            minisum = Router(raster.grid, Model(False, model.suitability), routing.engine, rest)
+            minisum = Router(raster.grid, Model.minisum(model.suitability), routing.engine, rest)
         cheapest = reroute(minisum, routing.connections, rest)
 
         pairs = [

@@ -11,14 +11,14 @@ from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import all_cells
 from ..core.planning.surfaces import corridor
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.path_algorithm import terminals_help, units_help
 from .inputs.raster import read_terrain
 from .inputs.terminals import Side, read_side, usable_terminals
-from .common.text import tr
+from .outputs import styles
 
 
 class Corridor(Algorithm):

@@ -11,16 +11,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.measures.lines import LineScore
 from ..core.memory import Task
 from .common import fields
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.features import metric_values
 from .framework.job import Job
-from .outputs.outputs import Table
 from .framework.path_algorithm import units_help
 from .inputs.raster import read_raster, warn_about_fill_values, warn_about_lengths
 from .inputs.shapes import read_features
-from .common.text import tr
+from .outputs import styles
+from .outputs.outputs import Table
 
 
 class EvaluateLines(Algorithm):
@@ -65,7 +65,7 @@ class EvaluateLines(Algorithm):
         source, threshold = job.layers.sources["LINES"], job.optional_number("THRESHOLD")
         shapes = read_features(job, "LINES", job.layers.band.crs)
         raster = read_raster(job, Task.READING)
-        warn_about_fill_values(job, raster.grid)
+        warn_about_fill_values(job, raster.grid.land)
         warn_about_lengths(job, raster)
 
         added = [
@@ -82,7 +82,7 @@ class EvaluateLines(Algorithm):
             row: list[Any] = [None] * len(added)
             if shape.lines:
                 parts = [place.to_positions(place.nearest_turn(line)) for line in shape.lines]
-                score = LineScore(raster.grid, parts, job.suitability)
+                score = LineScore(raster.grid.land, parts, job.suitability)
                 undesirable = None if threshold is None else score.undesirable_length(threshold)
                 row = [*metric_values(score, place), undesirable, score.nodata_len, score.off_len]
                 if score.nodata_len or score.off_len:

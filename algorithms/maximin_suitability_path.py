@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.models import Model, TieBreak
+from ..core.models import Model
+from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
 from .framework.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
-from .common.text import tr
 
 
 class MaximinSuitabilityPath(PathAlgorithm):
@@ -42,4 +42,4 @@ class MaximinSuitabilityPath(PathAlgorithm):
         return [parameters.raster(tr("Suitability raster"), help_text), tie_break_parameter()]
 
     def model(self, job: Job) -> Model:
-        return Model(ordinal=True, suitability=True, tie_break=TieBreak(job.choice("TIE_BREAK")))
+        return Model.ranked(suitability=True, tie_break=job.choice("TIE_BREAK"))

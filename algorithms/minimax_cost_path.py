@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.models import Model, TieBreak
+from ..core.models import Model
+from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
 from .framework.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
-from .common.text import tr
 
 
 class MinimaxCostPath(PathAlgorithm):
@@ -42,4 +42,4 @@ class MinimaxCostPath(PathAlgorithm):
         return [parameters.raster(tr("Cost raster"), help_text), tie_break_parameter()]
 
     def model(self, job: Job) -> Model:
-        return Model(ordinal=True, suitability=False, tie_break=TieBreak(job.choice("TIE_BREAK")))
+        return Model.ranked(tie_break=job.choice("TIE_BREAK"))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
+from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
 from .framework.path_algorithm import PathAlgorithm, terminals_help, units_help
-from .common.text import tr
 
 
 class MinisumCostPath(PathAlgorithm):
@@ -37,4 +37,4 @@ class MinisumCostPath(PathAlgorithm):
         return parameters.any_raster()
 
     def model(self, job: Job) -> Model:
-        return Model(ordinal=False, suitability=job.suitability)
+        return Model.minisum(suitability=job.suitability)

@@ -8,16 +8,16 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.studies.landscapes import Kind, Landscape
 from ..core.memory import Task, bytes_needed
-from .framework import parameters
-from .outputs import styles
-from .framework.base import Algorithm
+from ..core.studies.landscapes import Kind, Landscape
 from .common.georeference import Georeference
-from .framework.job import Job
 from .common.memory import check_memory
-from .framework.parameters import whole_number
 from .common.text import tr
+from .framework import parameters
+from .framework.base import Algorithm
+from .framework.job import Job
+from .framework.parameters import whole_number
+from .outputs import styles
 
 
 class RandomLandscape(Algorithm):

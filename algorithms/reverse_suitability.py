@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.memory import Task
 from ..core.land.values import reversed_values
+from ..core.memory import Task
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.job import Job
 from .inputs.raster import read_raster, warn_about_fill_values
-from .common.text import tr
+from .outputs import styles
 
 
 class ReverseSuitability(Algorithm):
@@ -47,9 +47,9 @@ class ReverseSuitability(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         raster = read_raster(job, Task.REVERSING)
-        warn_about_fill_values(job, raster.grid)
-        values = reversed_values(raster.grid, job.working)
-        cells: np.ma.MaskedArray = np.ma.masked_array(values, ~raster.has_data)
+        warn_about_fill_values(job, raster.grid.land)
+        values = reversed_values(raster.grid.land, job.working)
+        cells: np.ma.MaskedArray = np.ma.masked_array(values, ~raster.grid.land.has_data)
         nodata = job.layers.band.nodata
         job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
         return {}

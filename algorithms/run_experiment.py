@@ -13,18 +13,18 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
-from ..core.studies.landscapes import Kind
 from ..core.memory import Task, bytes_needed
 from ..core.reports.experiment import experiment_report
+from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
+from ..core.studies.landscapes import Kind
 from .common import fields
+from .common.memory import check_memory
+from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .common.memory import check_memory
-from .outputs.outputs import Table
 from .framework.parameters import whole_number
-from .common.text import tr
+from .outputs.outputs import Table
 
 
 class RunExperiment(Algorithm):

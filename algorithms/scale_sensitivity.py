@@ -11,14 +11,14 @@ from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from .common import fields
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, units_help
 from .framework.routing import find_paths, warn_about_squeezes
-from .common.text import tr
+from .outputs import styles
 
 
 class ScaleSensitivity(Algorithm):
@@ -74,7 +74,7 @@ class ScaleSensitivity(Algorithm):
         }
 
     def perform(self, job: Job) -> dict[str, Any]:
-        count, model = job.whole_number("TRIALS"), Model(True, job.suitability)
+        count, model = job.whole_number("TRIALS"), Model.ranked(job.suitability)
         first, rest = job.working.part(0, 1 / (count + 1)), job.working.part(1 / (count + 1), 1)
         routing = find_paths(job, model, Task.RENUMBERING, first, repeats=count)
         raster, ordinal = routing.raster, routing.connections

@@ -9,14 +9,14 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.memory import Task
 from ..core.models import Model, TieBreak
 from ..core.planning.tradeoff import tradeoff_front
+from .common.text import tr
 from .framework import parameters
-from .outputs import styles
 from .framework.base import Algorithm
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, units_help
 from .framework.routing import find_paths, pair_name, warn_about_squeezes
-from .common.text import tr
+from .outputs import styles
 
 
 class TradeoffPaths(Algorithm):
@@ -61,7 +61,10 @@ class TradeoffPaths(Algorithm):
         return count_results()
 
     def perform(self, job: Job) -> dict[str, Any]:
-        model, most = Model(True, job.suitability, TieBreak.SHORTEST), job.whole_number("MAX_PATHS")
+        model, most = (
+            Model.ranked(job.suitability, TieBreak.SHORTEST),
+            job.whole_number("MAX_PATHS"),
+        )
         routing = find_paths(job, model, Task.TRADE_OFF, job.working.part(0, 0.1), repeats=most)
         connections = []
         for pair, part in job.working.part(0.1, 1).each(routing.connections):

@@ -13,11 +13,12 @@ from skimage.graph import route_through_array
 from skimage.measure import label
 
 from ..core import Path, TieBreak, maximin_path, minimax_path, minisum_path
-from ..core.search.engines import Engine
-from ..core.movement.grid import Grid
+from ..core.land.land import Land
 from ..core.models import Model
+from ..core.movement.grid import Grid
 from ..core.progress import NO_PROGRESS
 from ..core.router import Router
+from ..core.search.engines import Engine
 from .measuring import ENGINES, medians, on_engine, print_table, require
 from .rasters import HARD_SHAPES, LANDSCAPES, far_terminals
 
@@ -92,7 +93,7 @@ def many_ends(repeats: int) -> None:
     ends = [far, *np.random.default_rng(1).integers(values.size, size=(99, 1))]
 
     def paths(model: Model, goals: list[np.ndarray]) -> list:
-        router = Router(Grid.from_array(values), model, Engine(), NO_PROGRESS)
+        router = Router(Grid(Land.from_array(values)), model, Engine(), NO_PROGRESS)
         return router.paths(start, goals, NO_PROGRESS)
 
     def row(name: str, model: Model) -> list[object]:
@@ -108,9 +109,9 @@ def many_ends(repeats: int) -> None:
         return [name, *ratios]
 
     rows = (
-        row("minisum", Model(False)),
-        row("minimax, class by class", Model(True)),
-        row("minimax, shortest", Model(True, tie_break=TieBreak.SHORTEST)),
+        row("minisum", Model.minisum()),
+        row("minimax, class by class", Model.ranked()),
+        row("minimax, shortest", Model.ranked(tie_break=TieBreak.SHORTEST)),
     )
     print_table(
         "One start to 100 ends, over one far pair",
@@ -141,5 +142,5 @@ def _in_units_of_t(values: np.ndarray, engines: Sequence[str], repeats: int) -> 
 
 def _sum_cost(values: np.ndarray, cells: np.ndarray) -> float:
     return Path(
-        Grid.from_array(values), cells[:, :2] @ (values.shape[1], 1), Model(False)
+        Grid(Land.from_array(values)), cells[:, :2] @ (values.shape[1], 1), Model.minisum()
     ).sum_value

@@ -2,8 +2,8 @@
 
 from .api import maximin_path, minimax_path, minisum_path
 from .errors import CancelledError, PathError, UnreachableError
-from .models import TieBreak
 from .measures.path import Path
+from .models import TieBreak
 from .progress import Progress
 
 __all__ = [

@@ -8,14 +8,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .search.engines import Engine
 from .errors import PathError, UnreachableError
 from .land.geometry import PlanarCells
-from .movement.grid import Grid
-from .models import Model, TieBreak
+from .land.land import Land
 from .measures.path import Path
+from .models import Model, TieBreak
+from .movement.grid import Grid
+from .movement.rules import Movement
 from .progress import NO_PROGRESS, Progress
 from .router import Router
+from .search.engines import Engine
 
 Cell = Sequence[int]
 
@@ -52,8 +54,8 @@ def minisum_path(
     Raises:
         PathError: The input cannot be used; `UnreachableError` if no path exists.
     """
-    grid = Grid.from_array(values, _cells_of(cell_size), neighbours, squeeze)
-    return _solve(grid, Model(ordinal=False, suitability=suitability), start, end, progress)
+    grid = Grid(Land.from_array(values, _cells_of(cell_size)), Movement(neighbours, squeeze))
+    return _solve(grid, Model.minisum(suitability=suitability), start, end, progress)
 
 
 def minimax_path(
@@ -75,8 +77,8 @@ def minimax_path(
     >>> minimax_path([[1, 4, 1], [3, 3, 3]], (0, 0), (0, 2)).cells.tolist()
     [[0, 0], [1, 1], [0, 2]]
     """
-    grid = Grid.from_array(values, _cells_of(cell_size), neighbours, squeeze)
-    return _solve(grid, Model(True, False, TieBreak(tie_break)), start, end, progress)
+    grid = Grid(Land.from_array(values, _cells_of(cell_size)), Movement(neighbours, squeeze))
+    return _solve(grid, Model.ranked(tie_break=tie_break), start, end, progress)
 
 
 def maximin_path(
@@ -95,8 +97,8 @@ def maximin_path(
     >>> maximin_path([[9, 1, 9], [3, 3, 3]], (0, 0), (0, 2)).min_value
     3
     """
-    grid = Grid.from_array(values, _cells_of(cell_size), neighbours, squeeze)
-    return _solve(grid, Model(True, True, TieBreak(tie_break)), start, end, progress)
+    grid = Grid(Land.from_array(values, _cells_of(cell_size)), Movement(neighbours, squeeze))
+    return _solve(grid, Model.ranked(suitability=True, tie_break=tie_break), start, end, progress)
 
 
 def _cells_of(cell_size: float | tuple[float, float]) -> PlanarCells:

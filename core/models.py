@@ -22,6 +22,15 @@ class Model:
     suitability: bool = False
     tie_break: TieBreak = TieBreak.CLASS_BY_CLASS
 
+    @classmethod
+    def minisum(cls, suitability: bool = False) -> Model:
+        return cls(ordinal=False, suitability=suitability)
+
+    @classmethod
+    def ranked(cls, suitability: bool = False, tie_break: int = TieBreak.CLASS_BY_CLASS) -> Model:
+        """Minimax on cost, or maximin on suitability."""
+        return cls(ordinal=True, suitability=suitability, tie_break=TieBreak(tie_break))
+
     @property
     def name(self) -> str:
         if not self.ordinal:

@@ -8,18 +8,18 @@ from typing import Callable, Optional
 
 import numpy as np
 
-from .search.engines import Engine
 from .errors import PathError
-from .movement.grid import Grid
-from .search.minisum import cheapest_paths, shortest_paths
+from .land.values import summable_costs
 from .models import Model, TieBreak
-from .search.flooding import few_classes, flooded_paths
+from .movement.grid import Grid
+from .movement.steps import FIRST_KNIGHT
+from .movement.windows import windows_around
 from .ordinal.keys import worst_highest
 from .ordinal.solver import OrdinalSolver
 from .progress import Progress
-from .movement.steps import FIRST_KNIGHT
-from .land.values import summable_costs
-from .movement.windows import windows_around
+from .search.engines import Engine
+from .search.flooding import few_classes, flooded_paths
+from .search.minisum import cheapest_paths, shortest_paths
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
 SumSearch = Callable[[Grid, np.ndarray, Sequence[np.ndarray], Engine, Progress], list[Found]]
@@ -33,7 +33,8 @@ class Router:
         self.grid, self.model, self.engine = grid, model, engine
         self._costs = grid
         if model.adds_values:
-            self._costs = summable_costs(grid, model.suitability, progress.silent())
+            costs = summable_costs(grid.land, model.suitability, progress.silent())
+            self._costs = grid.with_values(costs)
         self._ranked = worst_highest(grid, model.suitability) if model.ordinal else self._costs
         self._solver: OrdinalSolver | None = None
 
@@ -138,7 +139,7 @@ class Router:
                 ideal = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
                 if (rank := ideal.bottleneck(*terminals)) is None:
                     return None
-                least = window.grid.classes(quiet)[int(rank) - 1].item()
+                least = window.grid.land.classes(quiet)[int(rank) - 1].item()
                 if OrdinalSolver(window.grid, self.engine, quiet).bottleneck(*terminals) == least:
                     return least
         return self._whole_grid_solver(progress).bottleneck(sources, goal)

@@ -8,10 +8,10 @@ import time
 from itertools import product
 from pathlib import Path
 
-from ..core.studies.experiment import Row
-from ..core.studies.landscapes import Kind
 from ..core.reports.experiment import PUBLISHED, statistic_of
 from ..core.reports.page import shown
+from ..core.studies.experiment import Row
+from ..core.studies.landscapes import Kind
 from .build_zip import ROOT
 from .scratch_profile import profile_with_plugin
 

@@ -6,10 +6,12 @@ import numpy as np
 import reference
 from hypothesis import strategies
 
-from ordinal_paths.core.studies import landscapes
 from ordinal_paths.core.land.geometry import PlanarCells
+from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.movement.rules import Movement
 from ordinal_paths.core.planning.pairing import Terminal
+from ordinal_paths.core.studies import landscapes
 
 seeds = strategies.integers(0, 2**32)
 
@@ -68,10 +70,10 @@ def random_problem(seed, largest=12, neighbourhoods=(4, 8, 8), terminals=2):
 
     stored = np.ma.masked_array(np.nan_to_num(values), np.isnan(values))
     stored = stored.astype(random.choice(["uint16", "float32", "float64"]))
-    grid = Grid.from_array(stored, PlanarCells(*cell_size), neighbours, squeeze)
+    land = Land.from_array(stored, PlanarCells(*cell_size))
     rows = [[None if np.isnan(value) else int(value) for value in row] for row in values]
     blocked = set(map(tuple, np.argwhere(barrier).tolist()))
-    grid = grid.with_barrier(barrier)
+    grid = Grid(land.with_barrier(barrier), Movement(neighbours, squeeze))
     free = np.flatnonzero(grid.passable)
     chosen = [np.unique(random.choice(free, random.choice([1, 1, 3]))) for _ in range(terminals)]
     return Problem(

@@ -20,8 +20,8 @@ from qgis.core import (
 )
 
 from ...core import PathError
+from ...core.land.crossing import SLIVER
 from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
-from ...core.measures.lines import SLIVER
 from .text import coordinates, tr
 
 

@@ -16,9 +16,9 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core import CancelledError, PathError
-from .job import Job
-from ..inputs.layers import InputLayers
 from ..common.text import tr
+from ..inputs.layers import InputLayers
+from .job import Job
 
 ICONS = Path(__file__).parents[2] / "icons"
 

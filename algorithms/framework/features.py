@@ -12,10 +12,10 @@ from ...core.measures.metrics import Metrics
 from ...core.planning.pairing import Connection
 from ..common import fields
 from ..common.georeference import Georeference
-from .job import Job
-from ..outputs.outputs import Table
-from .routing import Routing
 from ..common.text import tr
+from ..outputs.outputs import Table
+from .job import Job
+from .routing import Routing
 
 
 def path_table(

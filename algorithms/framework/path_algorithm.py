@@ -8,13 +8,13 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.memory import Task
 from ...core.models import Model, TieBreak
-from . import parameters
+from ..common.text import tr
 from ..outputs import styles
+from . import parameters
 from .base import Algorithm
 from .features import path_table, segment_table
 from .job import Job
 from .routing import find_paths, warn_about_squeezes
-from ..common.text import tr
 
 # The paper's class-by-class paths average about 2.4 times the straight distance.
 _VERY_WINDING = 2.0

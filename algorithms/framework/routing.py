@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from qgis.core import QgsField
 
 from ...core import Progress
-from ...core.search.engines import Engine
 from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
 from ...core.router import Router
-from .job import Job
+from ...core.search.engines import Engine
+from ..common.text import tr
 from ..inputs.raster import Raster, read_terrain
 from ..inputs.terminals import Side, place, read_side, report_problems
-from ..common.text import tr
+from .job import Job
 
 
 @dataclass(frozen=True)

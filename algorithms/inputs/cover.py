@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...core.movement.grid import Grid
-from ...core.measures.lines import OUTSIDE, cells_at, crossing
+from ...core.land.crossing import OUTSIDE, cells_at, crossing
+from ...core.land.land import Land
 from ..common import gdal_calls
 from ..common.georeference import Georeference
 from .shapes import Shape
 
 
-def covered_cells(shape: Shape, grid: Grid, georeference: Georeference) -> np.ndarray:
+def covered_cells(shape: Shape, land: Land, georeference: Georeference) -> np.ndarray:
     """Flat cells in ascending order, passable or not. Touching a cell's edge does not cover it."""
     found = [np.empty(0, np.int64)]
     for turn in georeference.turns:
@@ -22,21 +22,21 @@ def covered_cells(shape: Shape, grid: Grid, georeference: Georeference) -> np.nd
                 georeference.nearest_turn(points) + np.array([turn, 0])
             )
 
-        found += [cells_at(grid, placed(point)) for point in shape.points if not turn]
-        found += [_along(grid, placed(line)) for line in shape.lines]
-        found += [_under(grid, georeference, list(map(placed, rings))) for rings in shape.polygons]
+        found += [cells_at(land, placed(point)) for point in shape.points if not turn]
+        found += [_along(land, placed(line)) for line in shape.lines]
+        found += [_under(land, georeference, list(map(placed, rings))) for rings in shape.polygons]
     cells = np.unique(np.concatenate(found))
     return cells[cells != OUTSIDE]
 
 
-def _along(grid: Grid, line: np.ndarray) -> np.ndarray:
-    cells = crossing(grid, line).cells
-    return cells if len(cells) else cells_at(grid, line[:1])
+def _along(land: Land, line: np.ndarray) -> np.ndarray:
+    cells = crossing(land, line).cells
+    return cells if len(cells) else cells_at(land, line[:1])
 
 
-def _under(grid: Grid, georeference: Georeference, rings: list[np.ndarray]) -> np.ndarray:
+def _under(land: Land, georeference: Georeference, rings: list[np.ndarray]) -> np.ndarray:
     """A polygon covers a cell if its boundary runs through the cell, or it holds the centre."""
-    boundaries = [crossing(grid, ring) for ring in rings]
+    boundaries = [crossing(land, ring) for ring in rings]
     found = [boundary.cells[~boundary.on_edge] for boundary in boundaries]
     rows, columns = georeference.window_around(rings[0])
     shape, corner = (
@@ -45,9 +45,9 @@ def _under(grid: Grid, georeference: Georeference, rings: list[np.ndarray]) -> n
     )
     if all(shape):
         inside = np.argwhere(_centres_inside([ring - corner for ring in rings], shape))
-        found.append((inside + corner) @ (grid.width, 1))
+        found.append((inside + corner) @ (land.width, 1))
     cells = np.concatenate(found)
-    return cells if len(cells) or np.ptp(rings[0], axis=0).min() > 0.5 else _along(grid, rings[0])
+    return cells if len(cells) or np.ptp(rings[0], axis=0).min() > 0.5 else _along(land, rings[0])
 
 
 def _centres_inside(rings: list[np.ndarray], shape: tuple[int, int]) -> np.ndarray:

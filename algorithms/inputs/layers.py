@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
-    NULL,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
-    QgsProperty,
-    QgsProviderRegistry,
 )
 
 from ...core import PathError
-from .bands import Band, band_of
+from ..common.files import InputFile, files_of
 from ..common.text import tr
-
-
-class InputFile(NamedTuple):
-    parameter: str
-    path: str
-    table: str = ""
+from ..common.values import plain_value
+from .bands import Band, band_of
 
 
 class InputLayers:
@@ -55,36 +45,7 @@ class InputLayers:
                 if source is None:
                     raise _unreadable(name, given)
                 self.sources[name] = source
-                self.files += _files_of(name, given, context)
-
-
-def plain_value(value: Any, context: QgsProcessingContext) -> Any:
-    """A parameter's value without the wrappers that dialogs and models add; None if empty."""
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source
-    elif isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = value.sink
-    if isinstance(value, QgsProperty):
-        value = value.value(context.expressionContext())[0]
-    is_empty = isinstance(value, (str, type(NULL))) and not value
-    return None if is_empty else value
-
-
-def _files_of(name: str, given: Any, context: QgsProcessingContext) -> list[InputFile]:
-    layer = given
-    if not isinstance(layer, QgsMapLayer):
-        layer = QgsProcessingUtils.mapLayerFromString(str(given), context)
-    if layer is None:
-        return []
-    registry = QgsProviderRegistry.instance()
-    parts = registry.decodeUri(layer.providerType(), layer.source())
-    path, table = parts.get("path"), parts.get("layerName") or ""
-    if not path:
-        return []
-    if not table and path.lower().endswith((".gpkg", ".sqlite")):
-        tables = registry.providerMetadata("ogr").querySublayers(path)
-        table = tables[parts.get("layerId") or 0].name()
-    return [InputFile(name, path, table)]
+                self.files += files_of(name, given, context)
 
 
 def _unreadable(name: str, given: Any) -> PathError:

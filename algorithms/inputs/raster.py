@@ -10,19 +10,20 @@ import numpy as np
 
 from ...core import PathError
 from ...core.errors import NegativeCostError
-from ...core.movement.grid import Grid, check_cell_count
+from ...core.land.land import Land, check_cell_count
+from ...core.land.values import suspected_fill_values, worse_than
 from ...core.memory import Task, bytes_needed
 from ...core.models import Model
+from ...core.movement.grid import Grid
+from ...core.movement.rules import NEIGHBOURHOODS, Movement
 from ...core.router import check_neighbours
-from ...core.land.values import suspected_fill_values, worse_than
-from .cover import covered_cells
 from ..common.georeference import Georeference
-from ..framework.job import Job
 from ..common.memory import check_memory
-from .shapes import read_shapes
 from ..common.text import tr
+from .cover import covered_cells
+from .request import Request
+from .shapes import read_shapes
 
-NEIGHBOURHOODS = (4, 8, 16)
 _TOLERATED_DISTORTION = 0.03
 
 
@@ -35,7 +36,6 @@ class Raster:
     georeference: Georeference
     as_stored: Georeference  # the same cells in the file's own order
     window: tuple[slice, slice]  # of the file
-    has_data: np.ndarray  # passable, before any limit or barrier
 
     def place_of(self, cell: int) -> str:
         return self.georeference.place(self.grid.rows_and_columns(cell))
@@ -52,11 +52,11 @@ class Raster:
             raise NegativeCostError(error.value, error.count, (row, column), place) from None
 
 
-def read_raster(job: Job, task: Task, suitability: bool = False) -> Raster:
+def read_raster(request: Request, task: Task, suitability: bool = False) -> Raster:
     """The window to work on, with nothing but NoData impassable."""
-    band = job.layers.band
+    band = request.layers.band
     whole = Georeference(band.crs, band.geotransform, band.shape)
-    window = _window(job, whole)
+    window = _window(request, whole)
     as_stored = whole.cropped(*window)
     cells = as_stored.shape[0] * as_stored.shape[1]
     remedy = tr("Set an extent around the route (EXTENT), or resample to larger cells.")
@@ -66,39 +66,39 @@ def read_raster(job: Job, task: Task, suitability: bool = False) -> Raster:
     georeference = as_stored.flipped()
     geometry = georeference.cell_geometry()
     values, passable = (
-        np.ascontiguousarray(as_stored.flip(array)) for array in band.read(*window, job.reading)
+        np.ascontiguousarray(as_stored.flip(array)) for array in band.read(*window, request.reading)
     )
-    grid = Grid(values, passable, geometry)
-    return Raster(band.name, grid, georeference, as_stored, window, passable)
+    grid = Grid(Land(values, passable, geometry))
+    return Raster(band.name, grid, georeference, as_stored, window)
 
 
-def read_terrain(job: Job, model: Model, task: Task) -> Raster:
+def read_terrain(request: Request, model: Model, task: Task) -> Raster:
     """The window to search, with the run's rules of movement, limit and barriers."""
-    neighbours = NEIGHBOURHOODS[job.choice("NEIGHBOURS")]
+    neighbours = NEIGHBOURHOODS[request.choice("NEIGHBOURS")]
     check_neighbours(model, neighbours)
-    limit = job.optional_number("LIMIT")
-    raster = read_raster(job, task, model.suitability)
-    grid = replace(raster.grid, neighbours=neighbours, squeeze=job.flag("SQUEEZE"))
-    warn_about_fill_values(job, grid)
-    warn_about_lengths(job, raster)
+    limit = request.optional_number("LIMIT")
+    raster = read_raster(request, task, model.suitability)
+    land = raster.grid.land
+    warn_about_fill_values(request, land)
+    warn_about_lengths(request, raster)
 
     if limit is not None:
-        grid = grid.without(worse_than(grid.values, limit, model.suitability))
-    if "BARRIERS" in job.layers.sources:
-        grid = grid.with_barrier(_barrier_cells(job, raster))
-    if not grid.passable.any():
+        land = land.without(worse_than(land.values, limit, model.suitability))
+    if "BARRIERS" in request.layers.sources:
+        land = land.with_barrier(_barrier_cells(request, raster))
+    if not land.passable.any():
         raise PathError(
             tr(
                 "The limit and barriers leave no passable cell. The values run from {:.10g} to "
                 "{:.10g}: check the limit against them."
-            ).format(*grid.full_range)
+            ).format(*land.full_range)
         )
-    return replace(raster, grid=grid)
+    return replace(raster, grid=Grid(land, Movement(neighbours, request.flag("SQUEEZE"))))
 
 
-def warn_about_fill_values(job: Job, grid: Grid) -> None:
-    for value in suspected_fill_values(grid):
-        job.warn(
+def warn_about_fill_values(request: Request, land: Land) -> None:
+    for value in suspected_fill_values(land):
+        request.warn(
             tr(
                 "The value {:.10g} looks like undeclared NoData, but counts as real land. If it is "
                 "NoData, add it under Transparency in the layer's properties."
@@ -106,13 +106,13 @@ def warn_about_fill_values(job: Job, grid: Grid) -> None:
         )
 
 
-def warn_about_lengths(job: Job, raster: Raster) -> None:
+def warn_about_lengths(request: Request, raster: Raster) -> None:
     if not raster.georeference.crs.isValid():
-        job.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
+        request.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
         return
-    ratio = raster.georeference.distortion(job.context.transformContext())
+    ratio = raster.georeference.distortion(request.context.transformContext())
     if abs(ratio - 1) > _TOLERATED_DISTORTION:
-        job.warn(
+        request.warn(
             tr(
                 "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
                 "reproject it to a local CRS such as UTM."
@@ -120,10 +120,12 @@ def warn_about_lengths(job: Job, raster: Raster) -> None:
         )
 
 
-def _window(job: Job, whole: Georeference) -> tuple[slice, slice]:
-    if job.given("EXTENT") is None:
+def _window(request: Request, whole: Georeference) -> tuple[slice, slice]:
+    if request.given("EXTENT") is None:
         return slice(0, whole.shape[0]), slice(0, whole.shape[1])
-    extent = job.algorithm.parameterAsExtent(job.values, "EXTENT", job.context, whole.crs)
+    extent = request.algorithm.parameterAsExtent(
+        request.values, "EXTENT", request.context, whole.crs
+    )
     window = whole.window_over(extent) if extent.isFinite() else (slice(0, 0), slice(0, 0))
     if any(span.start == span.stop for span in window):
         raise PathError(
@@ -134,14 +136,14 @@ def _window(job: Job, whole: Georeference) -> tuple[slice, slice]:
     return window
 
 
-def _barrier_cells(job: Job, raster: Raster) -> np.ndarray:
+def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
     barrier = np.zeros(raster.grid.shape, bool)
-    for shape in read_shapes(job, "BARRIERS", raster.georeference.crs):
+    for shape in read_shapes(request, "BARRIERS", raster.georeference.crs):
         if shape.is_misplaced:
             raise PathError(
                 tr("Barrier {} cannot be used: {}").format(shape.feature.id(), shape.problem)
             )
-        barrier.flat[covered_cells(shape, raster.grid, raster.georeference)] = True
+        barrier.flat[covered_cells(shape, raster.grid.land, raster.georeference)] = True
     if not barrier.any():
-        job.warn(tr("No barrier lies on the raster. Check the barrier layer and its CRS."))
+        request.warn(tr("No barrier lies on the raster. Check the barrier layer and its CRS."))
     return barrier

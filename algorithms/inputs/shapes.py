@@ -19,8 +19,8 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from ..framework.job import Job
 from ..common.text import coordinates, tr
+from .request import Request
 
 
 @dataclass
@@ -44,49 +44,49 @@ class Shape:
         return [*self.points, *self.lines, *(ring for rings in self.polygons for ring in rings)]
 
 
-def read_shapes(job: Job, name: str, crs: QgsCoordinateReferenceSystem) -> Iterator[Shape]:
+def read_shapes(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -> Iterator[Shape]:
     """The features of a source parameter."""
-    source = job.layers.sources[name]
+    source = request.layers.sources[name]
     if not source.sourceCrs().isValid():
-        job.warn(
+        request.warn(
             tr('The layer "{}" has no CRS, so its coordinates are taken as they are.').format(
                 source.sourceName()
             )
         )
-    transform = QgsCoordinateTransform(source.sourceCrs(), crs, job.context.transformContext())
+    transform = QgsCoordinateTransform(source.sourceCrs(), crs, request.context.transformContext())
     # Cells can be found under any geometry, so one that crosses itself need not stop the run.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        job.reading.check()
+        request.reading.check()
         yield _shape(feature, transform)
 
 
-def read_features(job: Job, name: str, crs: QgsCoordinateReferenceSystem) -> list[Shape]:
+def read_features(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -> list[Shape]:
     """The features of a source parameter that must have some."""
-    shapes = list(read_shapes(job, name, crs))
+    shapes = list(read_shapes(request, name, crs))
     if not shapes:
         raise PathError(
             tr(
                 'The layer "{}" ({}) is empty: it has no features, or none that are selected or '
                 "pass its filter. Choose features to use."
-            ).format(job.layers.sources[name].sourceName(), name)
+            ).format(request.layers.sources[name].sourceName(), name)
         )
     return shapes
 
 
-def read_point(job: Job, name: str, crs: QgsCoordinateReferenceSystem) -> Shape:
+def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -> Shape:
     """A point parameter, as feature 1. With no CRS of its own, it is in the raster's."""
-    given = job.given(name)
+    given = request.given(name)
     # Given the run's context, QGIS would answer with the project's CRS for a point that has none.
-    own_crs = job.algorithm.parameterAsPointCrs({name: given}, name, QgsProcessingContext())
+    own_crs = request.algorithm.parameterAsPointCrs({name: given}, name, QgsProcessingContext())
     if isinstance(given, str) and given.partition("[")[2].strip("] ") and not own_crs.isValid():
         raise PathError(
             tr("The CRS in {} ({}) is unknown. Write it like [EPSG:4326].").format(name, given)
         )
     feature = QgsFeature(1)
-    point = job.algorithm.parameterAsPoint({name: given}, name, job.context)
+    point = request.algorithm.parameterAsPoint({name: given}, name, request.context)
     feature.setGeometry(QgsGeometry.fromPointXY(point))
-    return _shape(feature, QgsCoordinateTransform(own_crs, crs, job.context.transformContext()))
+    return _shape(feature, QgsCoordinateTransform(own_crs, crs, request.context.transformContext()))
 
 
 def _shape(feature: QgsFeature, transform: QgsCoordinateTransform) -> Shape:

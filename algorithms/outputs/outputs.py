@@ -26,10 +26,11 @@ from qgis.core import (
 
 from ...core import Progress
 from ..common import fields
+from ..common.files import InputFile
+from ..common.georeference import Georeference
+from ..common.values import plain_value
 from . import styles
 from .destinations import Destination, check_destinations, replacing, staged, writing
-from ..common.georeference import Georeference
-from ..inputs.layers import InputFile, plain_value
 from .raster_writing import driver_for, write_raster
 
 # How text begins that a spreadsheet would run as a formula, by kind of file.

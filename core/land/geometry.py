@@ -1,43 +1,15 @@
-"""How long things are on a grid: true lengths for reports, whole numbers for exact ties."""
+"""The shape of a raster's cells, and distances across them."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import NamedTuple, Union
+from dataclasses import dataclass, replace
+from typing import Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import PathError
-from ..movement.steps import REACH, STEPS
-
-# With this side, a square's diagonal rounds to 131836323: a convergent of sqrt(2). It orders
-# every a + b sqrt(2) correctly while the counts of diagonal steps differ by less than the side.
-SIDE_UNITS = 93222358
-
-# Geotransforms carry noise. Cell shapes this close to a simple one are taken to be that one.
-NOISE = 1e-8
-
-
-def check_exact(whole_lengths: np.ndarray) -> None:
-    """Refuse sums of half steps that have outgrown the whole numbers a float can hold."""
-    if whole_lengths.max(initial=0) >= 2.0**52:
-        raise PathError(
-            "The path crosses too many cells for its ties to be exact. Use larger cells."
-        )
-
-
-class StepLengths(NamedTuple):
-    """Length of each step (columns) from each raster row, or one row that serves them all."""
-
-    true: np.ndarray
-    whole: np.ndarray  # in a fine unit, rounded, so that sums are exact
-
-    def of_rows(self, rows: slice) -> StepLengths:
-        """The lengths for a window of the raster."""
-        return self if len(self.true) == 1 else StepLengths(self.true[rows], self.whole[rows])
 
 
 @dataclass(frozen=True)
@@ -60,22 +32,9 @@ class PlanarCells:
         down, right = apart[..., 0] * self.height, apart[..., 1] * self.width
         return np.sqrt(down * down + right * right + 2 * self.skew * down * right)
 
-    def step_lengths(self, rows: int) -> StepLengths:
-        """The lengths that searches use."""
-        short, long = sorted((self.width, self.height))
-        ratio = Fraction(long / short).limit_denominator(1000)
-        if abs(ratio * short / long - 1) > NOISE:
-            short_units, long_units = SIDE_UNITS, SIDE_UNITS * long / short
-        else:
-            multiple = SIDE_UNITS // ratio.denominator
-            short_units, long_units = multiple * ratio.denominator, multiple * ratio.numerator
-        wide = self.width >= self.height
-        in_units = PlanarCells(
-            long_units if wide else short_units,
-            short_units if wide else long_units,
-            self.skew if abs(self.skew) > NOISE else 0.0,
-        ).distance((0, 0), [STEPS])
-        return StepLengths(in_units * (short / short_units), np.rint(in_units))
+    def from_row(self, row: int) -> PlanarCells:
+        """The cells of a window that begins at this row."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -87,6 +46,7 @@ class GeographicCells:
     longitude_step: float
     semi_major_axis: float = 6378137.0
     flattening: float = 1 / 298.257223563
+    rows_above: int = 0  # of a window, so that its latitudes equal the raster's to the last bit
 
     def distance(self, origin: ArrayLike, destination: ArrayLike) -> np.ndarray:
         """Geodesic distances between (row, column) positions, by Lambert's formula."""
@@ -103,20 +63,13 @@ class GeographicCells:
         metres = self.semi_major_axis * (arc - self.flattening / 2 * (near + far))
         return np.where(haversine > 1e-300, metres, 0.0)
 
-    def step_lengths(self, rows: int) -> StepLengths:
-        """The lengths that searches use."""
-        upper = np.column_stack([np.arange(-REACH, rows), np.zeros(rows + REACH)])
-        true = np.empty((rows, len(STEPS)))
-        for step, (down, right) in enumerate(STEPS):
-            # Measured from the upper cell, so that a step and its opposite agree to the last bit.
-            lengths = self.distance(upper, upper + np.abs((down, right)))
-            true[:, step] = lengths[REACH + min(down, 0) :][:rows]
-        unit = true.max() / (4 * SIDE_UNITS)
-        # Cells centred on a pole are no distance apart, but every step must count.
-        return StepLengths(true, np.maximum(np.rint(true / unit), 1))
+    def from_row(self, row: int) -> GeographicCells:
+        """The cells of a window that begins at this row."""
+        return replace(self, rows_above=self.rows_above + row)
 
     def _reduced_latitude(self, row: np.ndarray) -> np.ndarray:
-        latitude = np.radians(np.clip(self.first_latitude + row * self.latitude_step, -90, 90))
+        degrees = self.first_latitude + (row + self.rows_above) * self.latitude_step
+        latitude = np.radians(np.clip(degrees, -90, 90))
         return np.arctan((1 - self.flattening) * np.tan(latitude))
 
 

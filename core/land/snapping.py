@@ -6,29 +6,28 @@ from math import inf
 
 import numpy as np
 
-from ..movement.grid import Grid
 from ..progress import Progress
-from ..movement.steps import STEPS
+from .land import Land
 
 _ROWS_AT_ONCE = 16
 
 
-def nearest_passable(grid: Grid, positions: np.ndarray, progress: Progress) -> tuple[int, float]:
+def nearest_passable(land: Land, positions: np.ndarray, progress: Progress) -> tuple[int, float]:
     """The flat passable cell whose centre is nearest to any of the positions, and how far it is."""
-    row_spacing = float(grid.lengths.true[:, STEPS.index((1, 0))].max())
+    row_spacing = float(land.geometry.distance((0, 0), (1, 0)))
     best = (inf, -1)
     for position in positions:
-        row, column = np.clip(np.rint(position), 0, np.subtract(grid.shape, 1)).astype(int).tolist()
-        rows_outwards = np.argsort(abs(np.arange(grid.shape[0]) - row), kind="stable")
-        for band in progress.silent().chunks(grid.shape[0], _ROWS_AT_ONCE):
+        row, column = np.clip(np.rint(position), 0, np.subtract(land.shape, 1)).astype(int).tolist()
+        rows_outwards = np.argsort(abs(np.arange(land.shape[0]) - row), kind="stable")
+        for band in progress.silent().chunks(land.shape[0], _ROWS_AT_ONCE):
             rows = rows_outwards[band]
-            # Halved, because rows are closer together near the equator and on a sheared grid.
+            # Halved, because rows are closer together near the equator and on a sheared land.
             if (abs(rows[0] - position[0]) - 1) * row_spacing / 2 > best[0]:
                 break
-            candidates = _beside(grid.passable[rows], rows, column)
+            candidates = _beside(land.passable[rows], rows, column)
             if len(candidates):
-                distances = grid.geometry.distance(position, candidates)
-                nearest = candidates[distances.argmin()] @ (grid.width, 1)
+                distances = land.geometry.distance(position, candidates)
+                nearest = candidates[distances.argmin()] @ (land.width, 1)
                 best = min(best, (float(distances.min()), int(nearest)))
     return best[1], best[0]
 

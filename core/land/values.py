@@ -1,12 +1,12 @@
-"""Arithmetic and checks on the values of a grid."""
+"""Arithmetic and checks on the values of the land."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..errors import NegativeCostError, PathError
-from ..movement.grid import Grid
 from ..progress import NO_PROGRESS, Progress
+from .land import Land
 
 # Numbers that commonly stand for "no data", to within the rounding of a 32-bit float.
 _FILL_VALUES = (-9999, -99999, -32767, -32768, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1)
@@ -16,37 +16,37 @@ _HUGE_FILL = 3.39e38
 _LARGEST_COST = 1e290
 
 
-def reversed_values(grid: Grid, progress: Progress = NO_PROGRESS) -> np.ndarray:
+def reversed_values(land: Land, progress: Progress = NO_PROGRESS) -> np.ndarray:
     """The paper's equation 3, min + max - value. Impassable cells get arbitrary values."""
-    low, high = grid.full_range
-    dtype: np.dtype = np.dtype(float) if grid.values.dtype.kind == "f" else grid.values.dtype
-    result = np.empty(grid.shape, dtype)
+    low, high = land.full_range
+    dtype: np.dtype = np.dtype(float) if land.values.dtype.kind == "f" else land.values.dtype
+    result = np.empty(land.shape, dtype)
     with np.errstate(over="ignore", invalid="ignore"):
-        for rows in progress.strips(grid.shape, 1 << 20):
+        for rows in progress.strips(land.shape, 1 << 20):
             # The result lies between min and max, so whole numbers that wrap round wrap back.
-            np.subtract(dtype.type(high), grid.values[rows], out=result[rows], dtype=dtype)
+            np.subtract(dtype.type(high), land.values[rows], out=result[rows], dtype=dtype)
             result[rows] += dtype.type(low)
     return result
 
 
-def summable_costs(grid: Grid, suitability: bool, progress: Progress = NO_PROGRESS) -> Grid:
-    """The grid of the costs that a path adds up."""
-    low, high = grid.value_range
+def summable_costs(land: Land, suitability: bool, progress: Progress = NO_PROGRESS) -> np.ndarray:
+    """The costs that a path adds up."""
+    low, high = land.value_range
     cheapest, dearest = low, high
     if suitability:
-        full_low, full_high = grid.full_range
+        full_low, full_high = land.full_range
         cheapest, dearest = full_high - high + full_low, full_high - low + full_low
-    costs = grid.with_values(reversed_values(grid, progress)) if suitability else grid
+    costs = reversed_values(land, progress) if suitability else land.values
     if cheapest < 0:
-        is_negative = grid.passable & (grid.values < 0)
+        is_negative = land.passable & (land.values < 0)
         if not is_negative.any():  # the negative cells were ruled out, but still set the scale
             raise PathError(
-                f"The lowest suitability, {grid.full_range[0]:.10g}, makes the reversed values "
+                f"The lowest suitability, {land.full_range[0]:.10g}, makes the reversed values "
                 "(min + max - value) negative. Declare it as NoData, or add a constant."
             )
         first = int(is_negative.argmax())
         raise NegativeCostError(
-            grid.values.flat[first].item(), int(is_negative.sum()), divmod(first, grid.width)
+            land.values.flat[first].item(), int(is_negative.sum()), divmod(first, land.width)
         )
     if dearest > _LARGEST_COST:
         raise PathError(
@@ -56,9 +56,9 @@ def summable_costs(grid: Grid, suitability: bool, progress: Progress = NO_PROGRE
     return costs
 
 
-def suspected_fill_values(grid: Grid) -> list[float]:
+def suspected_fill_values(land: Land) -> list[float]:
     """Those of the lowest and the highest value that look like undeclared NoData."""
-    extremes = sorted(set(grid.full_range))
+    extremes = sorted(set(land.full_range))
     return [value for value in extremes if value in _FILL_VALUES or abs(value) >= _HUGE_FILL]
 
 

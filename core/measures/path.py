@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..models import Model
 from ..movement.grid import Grid
 from .metrics import Metrics, Profile
-from ..models import Model
 
 
 class Segment(NamedTuple):
@@ -52,7 +52,7 @@ class Path(Metrics):
     @cached_property
     def straight(self) -> float:
         ends = self.grid.rows_and_columns(self.flat_cells[[0, -1]])
-        return float(self.grid.geometry.distance(*ends))
+        return float(self.grid.land.geometry.distance(*ends))
 
     @cached_property
     def n_cells(self) -> int:
@@ -106,5 +106,5 @@ class Path(Metrics):
         share = moves[step] / counts[step, None]
         ends = cells[step] + share * number[:, None]
         crossed = np.rint(ends - share / 2).astype(np.int64) @ (self.grid.width, 1)
-        lengths = self.grid.geometry.distance(cells[:-1], cells[1:]) / counts
+        lengths = self.grid.land.geometry.distance(cells[:-1], cells[1:]) / counts
         return _Pieces(crossed, lengths[step], ends, number == counts[step])

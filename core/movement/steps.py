@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from ..land.crossing import REACH
 from ..progress import NO_PROGRESS, Progress
 
 # (rows, columns). The first 4, 8 or 16 make a neighbourhood; `step ^ 1` is the step back.
@@ -16,7 +17,6 @@ STEPS = (
 )  # fmt: skip
 FIRST_DIAGONAL = 4
 FIRST_KNIGHT = 8
-REACH = 2  # the longest step, in rows or columns
 
 
 def cells_between(rows: int, columns: int) -> tuple[tuple[int, int], tuple[int, int]]:

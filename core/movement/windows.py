@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .grid import Grid
+from ..land.crossing import REACH
 from ..progress import Progress
-from .steps import FIRST_KNIGHT, REACH
+from .grid import Grid
+from .steps import FIRST_KNIGHT
 
 FIRST_MARGIN = 48
 # Windows that fail are wasted, so together they stay well below the cost of the whole grid.
@@ -39,12 +40,13 @@ class Window:
 
     def with_ideal_rim(self, progress: Progress) -> Grid:
         """The ranks of the values, inside a rim that beats any way round outside the window."""
-        classes = self.grid.classes(progress.silent())
+        classes = self.grid.land.classes(progress.silent())
         ranks = np.empty(self.grid.shape, np.min_scalar_type(len(classes) + 1))
         for rows in progress.silent().strips(self.grid.shape):
             ranks[rows] = classes.searchsorted(self.grid.values[rows]) + 1
         ranks[self.rim] = 0
-        return replace(self.grid, values=ranks, passable=self.grid.passable | self.rim)
+        passable = self.grid.passable | self.rim
+        return self.grid.on(replace(self.grid.land, values=ranks, passable=passable))
 
 
 def windows_around(grid: Grid, *terminals: np.ndarray) -> Iterator[Window]:

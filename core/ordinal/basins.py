@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..movement.grid import Grid
-from ..progress import Progress
 from ..movement.steps import FIRST_DIAGONAL, STEPS, flat_offsets, steps_in_mask
+from ..progress import Progress
 
 # Draining upwards first lets one sweep down the raster resolve most of a flat area.
 _PREFERRED = (3, 5, 7, 1, 0, 2, 4, 6)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..search.engines import Engine
 from ..movement.grid import Grid
-from ..search.minisum import shortest_paths
-from ..progress import Progress
 from ..movement.steps import offsets_by_mask
+from ..progress import Progress
+from ..search.engines import Engine
+from ..search.minisum import shortest_paths
 from .tree import RegionTree
 
 _SAMPLES = 2000

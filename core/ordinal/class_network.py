@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..search.engines.network import Network
-from ..progress import Progress
 from ..movement.steps import packed
+from ..progress import Progress
+from ..search.engines.network import Network
 from .tree import RegionTree
 
 _CHUNK = 1 << 19

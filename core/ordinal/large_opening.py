@@ -9,9 +9,9 @@ from math import inf
 
 import numpy as np
 
-from ..search.engines import Engine
-from ..land.geometry import check_exact
+from ..movement.lengths import check_exact
 from ..progress import Progress
+from ..search.engines import Engine
 from ..search.search import Search
 from .block import Block, Settled
 from .class_network import ClassNetwork

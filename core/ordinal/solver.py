@@ -8,9 +8,9 @@ from math import inf
 
 import numpy as np
 
-from ..search.engines import Engine
 from ..movement.grid import Grid
 from ..progress import Progress
+from ..search.engines import Engine
 from ..search.routes import Routes
 from ..search.search import unreached
 from . import causeways
@@ -98,7 +98,7 @@ class OrdinalSolver:
 
         removed = np.zeros(grid.shape, bool)
         removed.flat[path[inside]] = True
-        rest = OrdinalSolver(grid.without(removed), self._engine, progress.silent())
+        rest = OrdinalSolver(grid.on(grid.land.without(removed)), self._engine, progress.silent())
         back = rest._refine(blocks, progress.part(0.5, 1)).back
         for step, offset in enumerate(grid.offsets.tolist()):
             is_step = (is_inside[:-1] | is_inside[1:]) & (path[1:] + offset == path[:-1])

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import ranges
 from ..movement.grid import Grid
-from ..progress import Progress
 from ..movement.steps import open_steps
+from ..progress import Progress
 from .basins import Basins, find_basins
 
 ROOT = -1

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..search.engines import Engine
-from ..models import Model
-from .pairing import Connection, reroute
 from ..measures.path import Path
+from ..models import Model
 from ..progress import Progress
 from ..router import Router
+from ..search.engines import Engine
+from .pairing import Connection, reroute
 
 RANDOM_RANGE = (1.0, 100.0)
 _MOST_KNOTS = 12
@@ -31,8 +31,8 @@ def renumbered_trials(
 ) -> list[Trial]:
     """Trial 1 takes the values as given, trial 2 adds a constant, and the others are random."""
     grid = connections[0].path.grid
-    model = Model(ordinal=False, suitability=connections[0].path.suitability)
-    classes = grid.classes(progress.silent())
+    model = Model.minisum(suitability=connections[0].path.suitability)
+    classes = grid.land.classes(progress.silent())
     ranks = np.empty(grid.shape, np.min_scalar_type(len(classes)))
     for rows in progress.silent().strips(grid.shape):
         ranks[rows] = classes.searchsorted(grid.values[rows])
@@ -68,7 +68,7 @@ def greatest_shift(path: Path, other: Path, progress: Progress) -> float:
     strays = path.grid.rows_and_columns(np.setdiff1d(path.flat_cells, other.flat_cells))
     cells, shift = other.cells, 0.0
     for chunk in progress.silent().chunks(len(strays), max(1, (1 << 18) // len(cells))):
-        distances = path.grid.geometry.distance(strays[chunk, None], cells)
+        distances = path.grid.land.geometry.distance(strays[chunk, None], cells)
         shift = max(shift, float(distances.min(axis=1).max()))
     return shift
 

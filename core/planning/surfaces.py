@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..search.engines import Engine
 from ..errors import UnreachableError
-from ..movement.grid import Grid
+from ..land.values import summable_costs
 from ..models import Model
+from ..movement.grid import Grid
 from ..ordinal.keys import opposite_order, worst_highest
 from ..ordinal.solver import OrdinalSolver
-from .pairing import Terminal
 from ..progress import Progress
 from ..router import check_neighbours
+from ..search.engines import Engine
 from ..search.routes import Routes
-from ..land.values import summable_costs
+from .pairing import Terminal
 
 # The two halves of a best route add up to its total only to within rounding.
 _ROUNDING = 1 + 1e-10
@@ -57,7 +57,7 @@ def bottleneck_surface(
     progress: Progress,
 ) -> np.ma.MaskedArray:
     """The best possible worst value with which each cell is reached from all of the terminals."""
-    check_neighbours(Model(True, suitability), grid.neighbours)
+    check_neighbours(Model.ranked(suitability), grid.neighbours)
     solver = OrdinalSolver(worst_highest(grid, suitability), engine, progress.part(0, 0.7))
     surfaces = (
         solver.bottlenecks(one, part) for one, part in progress.part(0.7, 1).each(terminals)
@@ -84,7 +84,7 @@ def corridor(
     if model.ordinal:
         scores = bottleneck_surface(grid, model.suitability, terminals, engine, progress)
     else:
-        costs = summable_costs(grid, model.suitability, progress.silent())
+        costs = grid.with_values(summable_costs(grid.land, model.suitability, progress.silent()))
         scores = accumulated_cost(costs, terminals[0], engine, progress.part(0, 0.5))
         back = accumulated_cost(costs, terminals[1], engine, progress.part(0.5, 1))
         np.add(scores.data, back.data, out=scores.data)
@@ -98,7 +98,7 @@ def corridor(
     if tolerance is None:
         return scores, best.item()
     if model.ordinal:
-        classes = grid.classes(progress.silent())
+        classes = grid.land.classes(progress.silent())
         beyond = int(min(tolerance, len(classes))) * (-1 if high_is_good else 1)
         limit = classes.take(classes.searchsorted(best) + beyond, mode="clip")
     else:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..search.engines import Engine
-from ..movement.grid import Grid
-from ..models import Model
-from ..ordinal.keys import worst_highest
 from ..measures.path import Path
+from ..models import Model
+from ..movement.grid import Grid
+from ..ordinal.keys import worst_highest
 from ..progress import Progress
+from ..search.engines import Engine
 from ..search.routes import Routes
 
 
@@ -44,7 +44,7 @@ def tradeoff_front(
     if len(safest.flat_cells) == 1:
         return Front([safest], True)
     grid = worst_highest(safest.grid, safest.suitability)
-    classes = grid.classes(progress.silent())
+    classes = grid.land.classes(progress.silent())
     searches = progress.each(range(2 * most + 2))
 
     def probe(ceiling: int) -> _Point:
@@ -70,7 +70,7 @@ def tradeoff_front(
                     points.insert(points.index(above), found)
                 break
             below.holds_to = ceiling
-    model = Model(ordinal=True, suitability=safest.suitability)
+    model = Model.ranked(suitability=safest.suitability)
     return Front([Path(safest.grid, point.cells, model) for point in points], complete)
 
 

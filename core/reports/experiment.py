@@ -7,9 +7,9 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..models import Model
 from ..studies.experiment import STATISTICS, Experiment, Row
 from ..studies.landscapes import Kind
-from ..models import Model
 from .charts import Series, bar_chart
 from .page import MODEL_COLOURS, figure, heading, page, paragraph, table
 
@@ -72,7 +72,7 @@ _RATIOS = {
 
 def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
     """An HTML page about the trials of one experiment."""
-    ordinal = Model(True, experiment.suitability).name
+    ordinal = Model.ranked(experiment.suitability).name
     surfaces = (
         f"{experiment.kind.name.lower()} {'suitability' if experiment.suitability else 'cost'}"
     )

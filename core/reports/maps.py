@@ -27,7 +27,7 @@ def path_map(paths: Sequence[Path]) -> str:
     first = np.maximum(cells.min(axis=0) - margin, 0)
     extent = np.minimum(cells.max(axis=0) + 1 + margin, grid.shape) - first
     middle = first + extent // 2
-    cell_size = grid.geometry.distance(middle, middle + np.eye(2))
+    cell_size = grid.land.geometry.distance(middle, middle + np.eye(2))
     scale = cell_size * (_LARGEST / (extent * cell_size)).min()
     height, width = extent * scale
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .engines import Engine
 from ..movement.grid import Grid
 from ..progress import Progress
+from .engines import Engine
 from .routes import Routes
 
 # A cost below this share of a route's total is blurred by rounding.

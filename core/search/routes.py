@@ -8,13 +8,13 @@ from math import inf
 
 import numpy as np
 
+from ..movement.grid import Grid
+from ..movement.lengths import check_exact
+from ..movement.steps import STEPS, add_opposites, offsets_by_mask, steps_in_mask
+from ..progress import Progress
 from .engines import Engine
 from .engines.network import Network
-from ..land.geometry import check_exact
-from ..movement.grid import Grid
-from ..progress import Progress
 from .search import Search, unreached
-from ..movement.steps import STEPS, add_opposites, offsets_by_mask, steps_in_mask
 
 # Sums of the same terms in another order differ by less than this factor.
 ROUNDING = 1 + 1e-12

@@ -13,9 +13,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ..progress import Progress
 from .engines import Engine
 from .engines.network import Band, Frontier, Kernels, Network
-from ..progress import Progress
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
 BUDGET = 1 << 15

@@ -8,14 +8,15 @@ from typing import Optional, Union
 
 import numpy as np
 
+from ..land.land import Land
 from ..measures.comparison import Comparison
-from ..search.engines import Engine
-from ..movement.grid import Grid
-from .landscapes import Kind, Landscape
-from ..models import Model
 from ..measures.path import Path
+from ..models import Model
+from ..movement.grid import Grid
 from ..progress import Progress
 from ..router import Router
+from ..search.engines import Engine
+from .landscapes import Kind, Landscape
 
 # Inclusive ranges. The patch counts are the paper's 1111 to 100 cells a patch at 200 x 200.
 CLASSES = (3, 10)
@@ -53,10 +54,10 @@ class Experiment:
         """A row for each trial."""
         for trial, part in progress.each(range(1, self.trials + 1)):
             landscape, start, end = self._draw(trial)
-            grid = Grid.from_array(landscape.values(part.part(0, 0.2)))
+            grid = Grid(Land.from_array(landscape.values(part.part(0, 0.2))))
             paths = []
             for ordinal, stretch in part.part(0.2, 1).each([False, True]):
-                model = Model(ordinal, self.suitability)
+                model = Model(ordinal=ordinal, suitability=self.suitability)
                 (cells,) = Router(grid, model, engine, stretch).paths(start, [end], stretch)
                 paths.append(Path(grid, np.asarray(cells), model))
             yield {

@@ -10,19 +10,19 @@ from problems import optimum, random_problem, random_values, score, seeds
 from skimage.graph import route_through_array
 
 from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_path
-from ordinal_paths.core.movement import windows
-from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.errors import UnreachableError
-from ordinal_paths.core.studies.landscapes import classed, cloudy
 from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement import windows
 from ordinal_paths.core.ordinal import causeways, class_network, solver
-from ordinal_paths.core.search import flooding
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
+from ordinal_paths.core.search import flooding
+from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
+from ordinal_paths.core.studies.landscapes import classed, cloudy
 
 CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
-MODELS = [Model(False), Model(False, True)] + [
-    Model(True, suitability, tie_break) for suitability in (False, True) for tie_break in TieBreak
+MODELS = [Model.minisum(), Model.minisum(suitability=True)] + [
+    Model.ranked(suitability, tie_break) for suitability in (False, True) for tie_break in TieBreak
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=str)
 
@@ -77,7 +77,7 @@ def test_both_ways_of_opening_a_class_are_optimal(engine, monkeypatch, budget, s
     monkeypatch.setattr(solver, "small_opening_budget", lambda cells: budget)
     monkeypatch.setattr(class_network, "_CHUNK", 30 + seed % 100)
     monkeypatch.setattr(class_network, "_SPARSE", seed % 3 / 4)
-    assert_optimal(random_problem(seed, 20), Model(True), engine)
+    assert_optimal(random_problem(seed, 20), Model.ranked(), engine)
 
 
 @given(seeds)
@@ -86,7 +86,7 @@ def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
     problem, paths = random_problem(seed, 20), []
     for are_likely in (False, True):
         monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
-        paths.append(solve(problem, Model(True), engine))
+        paths.append(solve(problem, Model.ranked(), engine))
     np.testing.assert_equal(*paths)
 
 
@@ -98,7 +98,7 @@ def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
     assume(goals)
     one_at_a_time = solver.OrdinalSolver(grid, engine, NO_PROGRESS)
     np.testing.assert_equal(
-        flooding.flooded_paths(grid, grid.classes(), sources, goals, engine, NO_PROGRESS),
+        flooding.flooded_paths(grid, grid.land.classes(), sources, goals, engine, NO_PROGRESS),
         [one_at_a_time.path(sources, goal, NO_PROGRESS) for goal in goals],
     )
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.studies.landscapes import classed
+from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.ordinal.tree import _sort_order
 from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.studies.landscapes import classed
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,7 @@ def values():
 
 
 def test_the_classes_of_a_grid(values):
-    assert np.array_equal(Grid.from_array(values).classes(), np.unique(values))
+    assert np.array_equal(Land.from_array(values).classes(), np.unique(values))
 
 
 def test_classes_of_equal_area(values):

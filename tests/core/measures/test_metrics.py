@@ -8,14 +8,14 @@ from hypothesis import given
 from problems import random_problem, seeds
 
 from ordinal_paths.core import minisum_path
-from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.measures.metrics import Metrics, Profile
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.planning.pairing import Link, route
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
+from ordinal_paths.core.search.engines import Engine
 
 METRICS = [
     "length",
@@ -95,11 +95,11 @@ def test_a_knight_step_lies_a_quarter_in_each_of_four_cells():
 @given(seeds)
 def test_scoring_a_path_as_a_line_returns_its_metrics(seed):
     problem = random_problem(seed, 20, (4, 8, 16))
-    router = Router(problem.grid, Model(False), Engine(), NO_PROGRESS)
+    router = Router(problem.grid, Model.minisum(), Engine(), NO_PROGRESS)
     ((_, _, path),) = route(router, [Link(*problem.terminals)], NO_PROGRESS)
     if path:
         noise = np.random.default_rng(seed).uniform(-1e-5, 1e-5, path.cells.shape)
-        line = LineScore(problem.grid, [path.cells + noise], suitability=False)
+        line = LineScore(problem.grid.land, [path.cells + noise], suitability=False)
         for name in METRICS:
             assert getattr(line, name) == pytest.approx(getattr(path, name)), name
 
@@ -110,7 +110,7 @@ def test_lengths_in_cells_agree_with_dense_sampling(seed):
     values = np.arange(35.0).reshape(5, 7)
     values[2, 3] = np.nan
     ends = random.uniform(-3, 9, (2, 2))
-    line = LineScore(Grid.from_array(values), [ends], suitability=False)
+    line = LineScore(Land.from_array(values), [ends], suitability=False)
 
     count, length = 20_000, np.hypot(*(ends[1] - ends[0]))
     rows, columns = np.rint(np.linspace(*ends, count)).astype(int).T
@@ -124,7 +124,7 @@ def test_lengths_in_cells_agree_with_dense_sampling(seed):
 
 
 def test_a_cell_touched_only_at_a_corner_does_not_count():
-    grid = Grid.from_array([[1, 99], [99, 3]])
-    line = LineScore(grid, [np.array([[-0.5, -0.5], [1.5, 1.5]])], suitability=False)
+    land = Land.from_array([[1, 99], [99, 3]])
+    line = LineScore(land, [np.array([[-0.5, -0.5], [1.5, 1.5]])], suitability=False)
     assert (line.max_value, line.n_cells) == (3, 2)
     assert line.sum_value == pytest.approx(4 * ROOT_2)

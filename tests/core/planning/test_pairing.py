@@ -8,16 +8,22 @@ from hypothesis import given, settings
 from problems import optimum, random_problem, score, seeds
 
 from ordinal_paths.core import PathError, TieBreak
-from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.pairing import Pairing, Terminal, connect, count_pairs
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
+from ordinal_paths.core.search.engines import Engine
 
 some_models = pytest.mark.parametrize(
     "model",
-    [Model(False), Model(True), Model(True, True, TieBreak.SHORTEST), Model(True, False, 2)],
+    [
+        Model.minisum(),
+        Model.ranked(),
+        Model.ranked(suitability=True, tie_break=TieBreak.SHORTEST),
+        Model.ranked(tie_break=2),
+    ],
     ids=str,
 )
 
@@ -82,7 +88,7 @@ def test_the_spanning_tree_has_the_scores_of_kruskals(engine, model, seed):
 
 
 def paired_ids(pairing, start_ids, end_ids=()):
-    router = Router(Grid.from_array(np.ones((2, 9))), Model(False), Engine(), NO_PROGRESS)
+    router = Router(Grid(Land.from_array(np.ones((2, 9)))), Model.minisum(), Engine(), NO_PROGRESS)
     starts = [Terminal(one, np.array([cell])) for cell, one in enumerate(start_ids)]
     ends = [Terminal(one, np.array([cell])) for cell, one in enumerate(end_ids, 9)]
     links = connect(router, starts, ends, pairing, NO_PROGRESS)

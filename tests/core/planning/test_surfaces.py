@@ -7,15 +7,15 @@ from hypothesis import assume, given, settings
 from problems import random_problem, seeds
 
 from ordinal_paths.core import TieBreak, UnreachableError
-from ordinal_paths.core.planning import surfaces
-from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.planning import surfaces
 from ordinal_paths.core.planning.pairing import Link, all_cells, route
+from ordinal_paths.core.planning.tradeoff import tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
-from ordinal_paths.core.land.snapping import nearest_passable
-from ordinal_paths.core.planning.tradeoff import tradeoff_front
+from ordinal_paths.core.search.engines import Engine
 
 both_meanings = pytest.mark.parametrize("suitability", [False, True])
 
@@ -100,15 +100,15 @@ def test_corridor(engine, ordinal, suitability, seed):
 @pytest.mark.parametrize(
     ("model", "values", "tolerance", "kept"),
     [
-        (Model(True), [1, 1, 5, 50, 51], 2, 4),
-        (Model(True, True), [9, 9, 5, 4, 1], 1, 3),
-        (Model(True), [1, 1, 5, 50, 51], 1e30, 5),
-        (Model(False), [1, 1, 1, 1, 1], 200, 3),
-        (Model(False), [1, 1, 1, 1, 1], 199, 2),
+        (Model.ranked(), [1, 1, 5, 50, 51], 2, 4),
+        (Model.ranked(suitability=True), [9, 9, 5, 4, 1], 1, 3),
+        (Model.ranked(), [1, 1, 5, 50, 51], 1e30, 5),
+        (Model.minisum(), [1, 1, 1, 1, 1], 200, 3),
+        (Model.minisum(), [1, 1, 1, 1, 1], 199, 2),
     ],
 )
 def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance, kept):
-    grid, terminals = Grid.from_array([values]), np.array([[0], [1]])
+    grid, terminals = Grid(Land.from_array([values])), np.array([[0], [1]])
     scores, _ = surfaces.corridor(grid, model, terminals, tolerance, Engine(), NO_PROGRESS)
     assert scores.count() == kept
 
@@ -119,7 +119,7 @@ def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance
 def test_tradeoff_front(engine, suitability, seed):
     problem = random_problem(seed, 12)
     world, (start, end) = problem.costs(suitability), problem.terminals
-    safest = best_path(problem, Model(True, suitability, TieBreak.SHORTEST), engine)
+    safest = best_path(problem, Model.ranked(suitability, TieBreak.SHORTEST), engine)
     assume(safest and not problem.overlaps())
     expected = []
     for ceiling in reversed(world.classes()):
@@ -141,15 +141,3 @@ def test_tradeoff_front(engine, suitability, seed):
         assert len(found) == min(most, len(expected))
         assert found == [point for point in expected if point in found]
         assert (found[0], found[-1]) == (expected[0], expected[-1])
-
-
-@given(seeds)
-def test_the_nearest_passable_cell(seed):
-    random = np.random.default_rng(seed)
-    grid = random_problem(seed, 60).grid
-    grid = grid.without((random.random(grid.shape) < 0.99) & (np.arange(grid.width) > 0))
-    positions = random.uniform(-50, 100, (2, 2))
-    cell, distance = nearest_passable(grid, positions, NO_PROGRESS)
-    least = grid.geometry.distance(positions[:, None], np.argwhere(grid.passable)).min()
-    assert distance == least == grid.geometry.distance(positions, grid.rows_and_columns(cell)).min()
-    assert grid.passable.flat[cell]

@@ -54,13 +54,14 @@ def test_an_unusable_numba_falls_back_with_a_line_in_the_log(tmp_path, trouble):
     copy = tmp_path / "core"
     shutil.copytree(core.__path__[0], copy, ignore=shutil.ignore_patterns("__pycache__"))
     # A file in a folder's place stops even root from writing there.
-    obstacle = copy / "engines" / "__pycache__"
+    obstacle = copy / "search" / "engines" / "__pycache__"
     obstacle.touch()
     if trouble == "broken":
         (tmp_path / "numba.py").write_text("raise SystemError('built for another numpy')")
     environment = {**os.environ, "HOME": str(obstacle), "XDG_CACHE_HOME": str(obstacle)}
     environment.pop("NUMBA_CACHE_DIR", None)
-    code = f"from core.engines import Engine; print(Engine(1, print).kernels_for({LARGE}).__name__)"
+    code = "from core.search.engines import Engine\n"
+    code += f"print(Engine(1, print).kernels_for({LARGE}).__name__)"
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment)
     logged, name = output.decode().splitlines()
     assert logged.startswith("numba cannot be used")

@@ -5,18 +5,19 @@ import pytest
 from scipy.stats import linregress
 
 from ordinal_paths.core import PathError, maximin_path, minimax_path, minisum_path
-from ordinal_paths.core.studies import landscapes
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.land.values import reversed_values
 from ordinal_paths.core.measures.comparison import Comparison
-from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.studies.experiment import Experiment
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.studies.landscapes import Kind
 from ordinal_paths.core.planning.pairing import Connection, Terminal
+from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.reports.comparison import comparison_report
 from ordinal_paths.core.reports.experiment import better_equal_worse, column_of, regression
-from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
-from ordinal_paths.core.land.values import reversed_values
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.studies import landscapes
+from ordinal_paths.core.studies.experiment import Experiment
+from ordinal_paths.core.studies.landscapes import Kind
 
 
 def rows_of(suitability=False, kind=Kind.CLOUDY, trials=3, size=30, seed=1):
@@ -49,8 +50,8 @@ def test_a_patchy_cell_takes_the_value_of_the_nearest_element():
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8"])
 def test_reversing_whole_numbers_never_overflows(dtype):
     low, high = np.iinfo(dtype).min + 3, np.iinfo(dtype).max
-    grid = Grid.from_array(np.array([[low, low + 1, high]], dtype))
-    assert reversed_values(grid).tolist() == [[high, high - 1, low]]
+    grid = Grid(Land.from_array(np.array([[low, low + 1, high]], dtype)))
+    assert reversed_values(grid.land).tolist() == [[high, high - 1, low]]
 
 
 def test_a_trial_depends_only_on_the_seed_and_its_number():

@@ -1,0 +1,64 @@
+"""What a user asks of one run, with the log and progress bar through which they hear back."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+
+from ...core import PathError, Progress
+from ..common.text import tr
+from ..common.values import plain_value
+from .layers import InputLayers
+
+
+class Request:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        layers: InputLayers,
+    ) -> None:
+        self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
+        self.info, self.warn = feedback.pushInfo, feedback.pushWarning
+        bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
+        self.reading = bar.part(0, 0.08)
+        self.working = bar.part(0.08, 0.92)
+        self.writing = bar.part(0.92, 1)
+
+    def has(self, name: str) -> bool:
+        """Whether the algorithm has this parameter at all."""
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def given(self, name: str) -> Any:
+        """The value as the user gave it, or None."""
+        return plain_value(self.values.get(name), self.context) if self.has(name) else None
+
+    def choice(self, name: str) -> int:
+        return self.algorithm.parameterAsEnum(self.values, name, self.context)
+
+    def flag(self, name: str) -> bool:
+        return self.algorithm.parameterAsBoolean(self.values, name, self.context)
+
+    def text(self, name: str) -> str:
+        return self.algorithm.parameterAsString(self.values, name, self.context)
+
+    def whole_number(self, name: str) -> int:
+        return round(self.number(name))
+
+    def number(self, name: str) -> float:
+        number = self.algorithm.parameterAsDouble(self.values, name, self.context)
+        # NaN passes the checks that QGIS makes.
+        if not math.isfinite(number):
+            raise PathError(tr("{} is {}. Give an ordinary number.").format(name, number))
+        return number
+
+    def optional_number(self, name: str) -> float | None:
+        return None if self.given(name) is None else self.number(name)
+
+    @property
+    def suitability(self) -> bool:
+        return self.choice("VALUES") == 1

@@ -1,0 +1,130 @@
+"""A raster's values, the shape of its cells, and where one cannot go."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import value_bands
+from ..errors import PathError
+from ..progress import NO_PROGRESS, Progress
+from .geometry import CellGeometry, PlanarCells
+
+# Long lists of cells are kept as 32-bit indices.
+MAX_CELLS = 2**31 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Land:
+    """Its arrays are never written to. Cells are named by flat index, or by (row, column)."""
+
+    values: np.ndarray
+    passable: np.ndarray
+    geometry: CellGeometry = field(default_factory=PlanarCells)
+    # Impassable cells that no diagonal step squeezes past.
+    barrier: np.ndarray | None = None
+    # The same land before a limit or barrier ruled any cells out.
+    unrestricted: Land | None = None
+
+    @classmethod
+    def from_array(cls, values: ArrayLike, geometry: CellGeometry | None = None) -> Land:
+        """Land on which NaN, infinite and masked cells are impassable."""
+        data = np.asarray(np.ma.getdata(values))
+        if data.ndim != 2 or data.size == 0 or data.dtype.kind not in "biuf":
+            raise PathError(
+                f"The values have shape {data.shape} and type {data.dtype}. "
+                "Give a 2-D array of real numbers, with NaN for impassable cells."
+            )
+        check_cell_count(data.size)
+        data = np.ascontiguousarray(data, _searchable_type(data.dtype))
+        passable = np.isfinite(data)
+        if isinstance(values, np.ma.MaskedArray):
+            passable &= ~np.ma.getmaskarray(values)
+        return cls(data, passable, geometry or PlanarCells())
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape[0], self.values.shape[1]
+
+    @property
+    def width(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def has_data(self) -> np.ndarray:
+        """The cells that hold a value, passable or not."""
+        return (self.unrestricted or self).passable
+
+    @cached_property
+    def value_range(self) -> tuple[float, float]:
+        """The lowest and highest passable value; whole numbers stay whole."""
+        extremes = []
+        for rows in NO_PROGRESS.strips(self.shape, 1 << 18):
+            values, passable = self.values[rows], self.passable[rows]
+            if not passable.all():
+                values = values[passable]
+            if values.size:
+                extremes += [values.min().item(), values.max().item()]
+        if not extremes:
+            raise PathError(
+                "Every cell is NoData, so there is nowhere to go. "
+                "Check the band, its NoData value and the extent."
+            )
+        return min(extremes), max(extremes)
+
+    @property
+    def full_range(self) -> tuple[float, float]:
+        """The range of values before a limit or barrier ruled any cells out."""
+        return (self.unrestricted or self).value_range
+
+    def classes(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
+        """The distinct passable values, in ascending order."""
+        strips = progress.strips(self.shape, 1 << 20)
+        found = [np.unique(self.values[rows][self.passable[rows]]) for rows in strips]
+        return np.concatenate([np.unique(band) for band in value_bands(found, progress)])
+
+    def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
+        """Flat indices as (row, column) along a new last axis."""
+        return np.stack(np.divmod(np.asarray(cells, np.int64), self.width), axis=-1)
+
+    def with_values(self, values: np.ndarray) -> Land:
+        return replace(self, values=values, unrestricted=None)
+
+    def without(self, cells: np.ndarray) -> Land:
+        """The same land with more cells impassable."""
+        whole = self.unrestricted or self
+        return replace(self, passable=self.passable & ~cells, unrestricted=whole)
+
+    def with_barrier(self, barrier: np.ndarray) -> Land:
+        """The same land with cells that no path enters or squeezes past."""
+        return replace(self.without(barrier), barrier=barrier)
+
+    def cropped(self, rows: slice, columns: slice) -> Land:
+        """A copy of a window."""
+        return Land(
+            self.values[rows, columns].copy(),
+            self.passable[rows, columns].copy(),
+            self.geometry.from_row(rows.start),
+            None if self.barrier is None else self.barrier[rows, columns].copy(),
+        )
+
+
+def check_cell_count(cells: int) -> None:
+    """Refuse a raster whose cells cannot all be indexed."""
+    if cells > MAX_CELLS:
+        raise PathError(
+            f"The raster has {cells:,} cells, and at most {MAX_CELLS:,} can be searched. "
+            "Use a smaller extent or larger cells."
+        )
+
+
+def _searchable_type(dtype: np.dtype) -> np.dtype:
+    """The nearest type that both engines can read."""
+    if dtype.kind == "b":
+        return np.dtype(np.uint8)
+    if dtype.kind == "f":
+        return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
+    return dtype.newbyteorder("=")
