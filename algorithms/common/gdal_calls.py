@@ -7,6 +7,9 @@ from typing import Any, Callable
 import numpy as np
 from osgeo import gdal
 
+# Band metadata of a surface that this plugin built: a JSON list of [value, label].
+CLASSES_ITEM = "ORDINAL_PATHS_CLASSES"
+
 
 class GdalError(Exception):
     """GDAL failed, for the reason given."""
