@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
+from numpy.typing import DTypeLike
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -31,7 +32,7 @@ from ..common.georeference import Georeference
 from ..common.values import plain_value
 from . import styles
 from .destinations import Destination, check_destinations, replacing, staged, writing
-from .raster_writing import driver_for, write_raster
+from .raster_writing import Strips, Surface, driver_for, write_raster
 
 # How text begins that a spreadsheet would run as a formula, by kind of file.
 _FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
@@ -112,7 +113,28 @@ class Outputs:
         style: styles.Style,
         nodata: float | None = None,
     ) -> None:
-        self._add_file(name, lambda path, part: write_raster(path, cells, as_stored, nodata, part))
+        self._add_surface(name, Surface.of(cells, as_stored, nodata), style)
+
+    def add_raster_blocks(
+        self,
+        name: str,
+        strips: Strips,
+        dtype: DTypeLike,
+        georeference: Georeference,
+        style: styles.Style,
+        nodata: float,
+        classes: Mapping[float, str] | None = None,
+    ) -> None:
+        """A raster that is never held whole. `strips` is called once, during `write`.
+
+        It yields all rows of `georeference` in order, in strips of any height. No cell that is not
+        masked may equal `nodata`. `classes` is read after the last strip, which may add to it.
+        """
+        surface = Surface(strips, np.dtype(dtype), georeference, nodata, classes)
+        self._add_surface(name, surface, style)
+
+    def _add_surface(self, name: str, surface: Surface, style: styles.Style) -> None:
+        self._add_file(name, lambda path, part: write_raster(path, surface, part))
         styles.apply_on_loading(self._context, self._targets[name], style)
 
     def add_page(self, name: str, html: str) -> None:

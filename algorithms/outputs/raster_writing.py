@@ -1,8 +1,12 @@
-"""Writes masked arrays as compressed rasters."""
+"""Writes masked cells as compressed rasters, a strip of rows at a time."""
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
 from osgeo import gdal
@@ -10,13 +14,40 @@ from qgis.core import QgsRasterFileWriter
 
 from ...core import PathError, Progress
 from ..common import gdal_calls
-from ..common.gdal_calls import GdalError
+from ..common.gdal_calls import CLASSES_ITEM, GdalError
 from ..common.georeference import Georeference
 from ..common.text import tr
+
+Strips = Callable[[Progress], Iterator[np.ma.MaskedArray]]
 
 _TILE = 256
 _GEOTIFF = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
 _USUAL_NODATA = -9999
+_MOST_CATEGORIES = 1024
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The cells of one output. `strips` yields all rows of `georeference`, in its order."""
+
+    strips: Strips
+    dtype: np.dtype
+    georeference: Georeference
+    nodata: float
+    classes: Mapping[float, str] | None = None
+
+    @classmethod
+    def of(
+        cls, cells: np.ma.MaskedArray, as_stored: Georeference, preferred_nodata: float | None
+    ) -> Surface:
+        """Cells that are in north-up order, on the grid of `as_stored`."""
+        stored = np.ma.asarray(as_stored.flip(cells))
+        dtype, nodata = _type_and_nodata(stored.data, np.ma.getmaskarray(stored), preferred_nodata)
+
+        def strips(progress: Progress) -> Iterator[np.ma.MaskedArray]:
+            return (stored[rows] for rows in progress.chunks(len(stored), _TILE))
+
+        return cls(strips, dtype, as_stored, nodata)
 
 
 def driver_for(path: Path) -> str:
@@ -29,34 +60,30 @@ def driver_for(path: Path) -> str:
     return "GTiff" if name == "COG" else name
 
 
-def write_raster(
-    path: Path,
-    cells: np.ma.MaskedArray,
-    georeference: Georeference,
-    preferred_nodata: float | None,
-    progress: Progress,
-) -> None:
-    """Write cells that are in north-up order onto the grid of `georeference`."""
-    values, masked = georeference.flip(cells.data), georeference.flip(np.ma.getmaskarray(cells))
-    dtype, nodata = _type_and_nodata(values, masked, preferred_nodata)
-    driver = driver_for(path)
+def write_raster(path: Path, surface: Surface, progress: Progress) -> None:
+    driver, dtype = driver_for(path), _writable(surface.dtype)
     geotiff = path if driver == "GTiff" else path.with_name("cells.tif")
-    height, width = values.shape
+    height, width = surface.georeference.shape
     dataset = band = None
     try:
         create = gdal.GetDriverByName("GTiff").Create
         dataset = gdal_calls.call(
             create, str(geotiff), width, height, 1, gdal_calls.gdal_type(dtype), _GEOTIFF
         )
-        dataset.SetGeoTransform(georeference.geotransform)
-        dataset.SetProjection(georeference.wkt)
+        dataset.SetGeoTransform(surface.georeference.geotransform)
+        dataset.SetProjection(surface.georeference.wkt)
         band = dataset.GetRasterBand(1)
-        band.SetNoDataValue(nodata)
-        for rows in progress.chunks(height, _TILE):
-            strip = values[rows].astype(dtype)
-            strip[masked[rows]] = nodata
-            gdal_calls.call(band.WriteRaster, 0, rows.start, width, len(strip), strip.tobytes())
-            gdal_calls.call(band.FlushCache)
+        band.SetNoDataValue(surface.nodata)
+        top = 0
+        for strip in surface.strips(progress):
+            cells = np.ma.filled(strip.astype(dtype), surface.nodata)
+            gdal_calls.call(band.WriteRaster, 0, top, width, len(cells), cells.tobytes())
+            top += len(cells)
+            # A compressed tile that is flushed half full is stored twice.
+            if top % _TILE == 0:
+                gdal_calls.call(band.FlushCache)
+        if surface.classes is not None:
+            _label(band, surface.classes)
         gdal_calls.call(dataset.FlushCache)
         if geotiff != path:
             gdal_calls.call(gdal.GetDriverByName(driver).CreateCopy, str(path), dataset, strict=1)
@@ -65,18 +92,30 @@ def write_raster(
     finally:
         del band, dataset  # closes the file
     if geotiff != path:
-        geotiff.unlink()
+        gdal.GetDriverByName("GTiff").Delete(str(geotiff))
+
+
+def _label(band: gdal.Band, classes: Mapping[float, str]) -> None:
+    pairs = [[float(value), label] for value, label in sorted(classes.items())]
+    band.SetMetadataItem(CLASSES_ITEM, json.dumps(pairs))
+    # Other programs know only category names, which are a list that starts at the value 0.
+    if classes and all(value in range(_MOST_CATEGORIES) for value in classes):
+        band.SetCategoryNames([classes.get(value, "") for value in range(int(max(classes)) + 1)])
+
+
+def _writable(dtype: np.dtype) -> np.dtype:
+    """The nearest type that this GDAL can write."""
+    if dtype == np.int8:
+        return np.dtype(np.int16)
+    is_known = gdal_calls.gdal_type(dtype) != gdal.GDT_Unknown  # 64-bit integers came in GDAL 3.5
+    return dtype if is_known else np.dtype(float)
 
 
 def _type_and_nodata(
     values: np.ndarray, masked: np.ndarray, preferred: float | None
 ) -> tuple[np.dtype, float]:
-    """A type that every GDAL can write, and a NoData value that no cell holds."""
-    dtype = values.dtype
-    if dtype == np.int8:
-        dtype = np.dtype(np.int16)
-    elif gdal_calls.gdal_type(dtype) == gdal.GDT_Unknown:  # 64-bit integers before GDAL 3.5
-        dtype = np.dtype(float)
+    """A type for the values, and a NoData value that no cell holds."""
+    dtype = _writable(values.dtype)
     if dtype.kind == "f":
         candidates = [preferred, _USUAL_NODATA, float(np.finfo(dtype).min), np.nan]
     else:
