@@ -8,6 +8,7 @@ from typing import Callable
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsClassificationEqualInterval,
+    QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsFeatureRequest,
     QgsField,
@@ -22,6 +23,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRandomColorRamp,
     QgsRasterLayer,
+    QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
     QgsSimpleLineSymbolLayer,
@@ -32,12 +34,14 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
+from ...core.reports.classes import Names, class_label
 from ...core.reports.page import MODEL_COLOURS, shown
 
 Style = Callable[[QgsMapLayer], None]
 
 _BEST_TO_WORST = ("#fff3b0", "#fdb863", "#e8602c", "#a50f3c", "#3b0f50")
 _MOST_CLASSES = 10
+_MOST_RANKS = 30
 _SAMPLED_CELLS = 1_000_000
 
 
@@ -102,6 +106,37 @@ def surface(high_is_good: bool = False) -> Style:
     return style
 
 
+def ranked(names: Names, high_is_good: bool = False) -> Style:
+    """A colour and a legend entry for each class. Values that have no name are drawn too."""
+
+    def style(layer: QgsRasterLayer) -> None:
+        values = sorted({*_sampled_values(layer), *names})
+        if not 0 < len(values) <= max(_MOST_RANKS, len(names)):
+            return surface(high_is_good)(layer)
+        ramp, last = _ramp(high_is_good), max(len(values) - 1, 1)
+        # Unlike a palette, an interpolating shader also draws a rare value that the sample missed.
+        shader = QgsColorRampShader(values[0], values[-1])
+        shader.setColorRampItemList(
+            [
+                QgsColorRampShader.ColorRampItem(
+                    value, ramp.color(place / last), class_label(value, names)
+                )
+                for place, value in enumerate(values)
+            ]
+        )
+        legend = QgsColorRampLegendNodeSettings()
+        legend.setUseContinuousLegend(False)
+        shader.setLegendSettings(legend)
+        holder = QgsRasterShader(values[0], values[-1])
+        holder.setRasterShaderFunction(shader)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, holder)
+        renderer.setClassificationMin(values[0])
+        renderer.setClassificationMax(values[-1])
+        return layer.setRenderer(renderer)
+
+    return style
+
+
 def density(layer: QgsRasterLayer) -> None:
     """Shares from 0 to 1, with the map showing through where there are none."""
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1)
@@ -155,6 +190,12 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         if self._style:
             self._style(layer)
             layer.triggerRepaint()
+
+
+def _sampled_values(layer: QgsRasterLayer) -> set[float]:
+    width, height = min(layer.width(), 250), min(layer.height(), 250)
+    block = layer.dataProvider().block(1, layer.extent(), width, height)
+    return {block.value(cell) for cell in range(width * height) if not block.isNoData(cell)}
 
 
 def _ramp(high_is_good: bool) -> QgsGradientColorRamp:
