@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal, gdal_array, osr
+from osgeo import gdal, gdal_array, ogr, osr
 from qgis.core import (
     NULL,
     QgsApplication,
@@ -110,6 +110,24 @@ def layer(*geometries, crs=UTM, kind=None, **columns):
 
 def points(*cells, **columns):
     return layer(*(wkt("Point", cell) for cell in cells), **columns)
+
+
+def workbook(name, **sheets):
+    """An xlsx or ods file. The first row of a sheet holds text, and so does any mixed column."""
+    book = ogr.GetDriverByName(Path(name).suffix[1:]).CreateDataSource(name)
+    for title, (first, *rest) in sheets.items():
+        sheet = book.CreateLayer(title)
+        for column in range(max(map(len, [first, *rest]))):
+            values = [row[column] for row in rest if column < len(row)]
+            is_real = all(isinstance(value, (int, float)) for value in values)
+            heading = first[column] if column < len(first) else " " * column
+            sheet.CreateField(ogr.FieldDefn(heading, ogr.OFTReal if is_real else ogr.OFTString))
+        for row in rest:
+            feature = ogr.Feature(sheet.GetLayerDefn())
+            for column, value in enumerate(row):
+                feature.SetField(column, value)
+            sheet.CreateFeature(feature)
+    return str(Path(name).absolute())
 
 
 def rows(output):
