@@ -82,6 +82,7 @@ def _in_file(layer: QgsRasterLayer, number: int) -> Labels:
     if not dataset or not 1 <= number <= dataset.RasterCount:
         return []
     band = dataset.GetRasterBand(number)
+    band.GetMetadata()  # until then, a GeoTIFF has not read the sidecar that holds its categories
     return [
         *enumerate(band.GetCategoryNames() or []),
         *_in_attribute_table(band.GetDefaultRAT()),

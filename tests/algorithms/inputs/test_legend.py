@@ -69,8 +69,8 @@ def test_a_discrete_legend_names_every_whole_number_in_a_range():
 
 def test_the_legend_wins_over_metadata_and_that_over_category_names():
     def edit(band):
-        band.SetCategoryNames(["", "Grass", "Crops", "Scrub"])
         band.SetMetadataItem(CLASSES_ITEM, '[[2, "Wheat"], [3, "Heath"]]')
+        band.SetCategoryNames(["", "Grass", "Crops", "Scrub"])
 
     layer = paletted(layer_with(edit), {2: "2", 3: "Moor"})
     assert class_names(layer, 1) == {1: "Grass", 2: "Wheat", 3: "Moor"}
