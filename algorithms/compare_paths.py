@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.measures.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.pairing import reroute
-from ..core.reports.comparison import comparison_report
+from ..core.planning.pairing import Connection, reroute
+from ..core.reports.comparison import advice, compared
 from ..core.router import Router
 from .common import fields
 from .common.text import tr
@@ -19,7 +19,9 @@ from .framework.base import Algorithm
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
+from .framework.reporting import add_report, pair_groups, path_route
 from .framework.routing import find_paths, warn_about_squeezes
+from .inputs.raster import Raster
 from .outputs import styles
 
 
@@ -82,12 +84,7 @@ class ComparePaths(Algorithm):
         table = path_table(job, routing, connections, [(fields.undesirable_field(), undesirable)])
         job.outputs.add_table("OUTPUT", table, styles.by_model())
         if job.outputs.wants("REPORT"):
-            named = [
-                (tr("Start {}, end {}").format(one.start.id, one.end.id), pair)
-                for one, pair in zip(cheapest, pairs)
-            ]
-            report = comparison_report(raster.name, raster.georeference.unit, named)
-            job.outputs.add_page("REPORT", report)
+            _report(job, raster, cheapest, pairs)
         return {
             "PATH_COUNT": len(connections),
             "FAILED_COUNT": routing.failed,
@@ -95,3 +92,14 @@ class ComparePaths(Algorithm):
             "MEAN_RATIO": pairs[0].mean_ratio,
             "UNDESIRABLE_RATIO": pairs[0].undesirable_ratio,
         }
+
+
+def _report(job: Job, raster: Raster, links: list[Connection], pairs: list[Comparison]) -> None:
+    routes = [[path_route(path.model.capitalize(), path) for path in pair] for pair in pairs]
+    groups = [
+        compared(group, pair, getattr(job.layers, "class_names", {}), raster.georeference.unit)
+        for group, pair in zip(pair_groups(job, list(zip(links, routes))), pairs)
+    ]
+    ordinal = pairs[0].ordinal.model
+    title = f"Minisum and {ordinal} paths compared"
+    add_report(job, title, raster, groups, closing=advice(ordinal))

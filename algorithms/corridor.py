@@ -82,7 +82,14 @@ class Corridor(Algorithm):
             scores, best = corridor(
                 raster.grid, model, (starts, ends), tolerance, engine, job.working
             )
-        style = styles.surface(high_is_good=model.ordinal and model.suitability)
+        style = styles.corridor(
+            scores,
+            best,
+            model,
+            tolerance is not None,
+            getattr(job.layers, "class_names", {}),
+            job.working.silent(),
+        )
         job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)
         return {"BEST_VALUE": best}
 

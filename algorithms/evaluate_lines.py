@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from itertools import count
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsField, QgsFields
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.measures.lines import LineScore
 from ..core.memory import Task
+from ..core.reports.routes import Group, Route
+from ..core.reports.units import Length
 from .common import fields
 from .common.text import tr
 from .framework import parameters
@@ -17,6 +21,7 @@ from .framework.base import Algorithm
 from .framework.features import metric_values
 from .framework.job import Job
 from .framework.path_algorithm import units_help
+from .framework.reporting import add_report, feature_names, optional_report
 from .inputs.raster import read_raster, warn_about_fill_values, warn_about_lengths
 from .inputs.shapes import read_features
 from .outputs import styles
@@ -59,6 +64,7 @@ class EvaluateLines(Algorithm):
             parameters.line_output(
                 tr("Evaluated lines"), tr("The lines with their attributes and their metrics.")
             ),
+            optional_report(),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
@@ -74,9 +80,9 @@ class EvaluateLines(Algorithm):
             fields.real("nodata_len", tr("Length over NoData")),
             fields.real("off_len", tr("Length off the raster")),
         ]
-        table = Table(
-            _kept(job, source.fields(), added) + added, source.wkbType(), source.sourceCrs()
-        )
+        kept = _kept(job, source.fields(), added)
+        table = Table(kept + added, source.wkbType(), source.sourceCrs())
+        names, routes = feature_names(job, "LINES") if job.outputs.wants("REPORT") else {}, []
         place = raster.georeference
         for shape, _ in job.working.each(shapes):
             row: list[Any] = [None] * len(added)
@@ -85,6 +91,9 @@ class EvaluateLines(Algorithm):
                 score = LineScore(raster.grid.land, parts, job.suitability)
                 undesirable = None if threshold is None else score.undesirable_length(threshold)
                 row = [*metric_values(score, place), undesirable, score.nodata_len, score.off_len]
+                if job.outputs.wants("REPORT"):
+                    name = names.get(shape.feature.id(), f"Line {shape.feature.id()}")
+                    routes.append(_route(name, score, parts, undesirable))
                 if score.nodata_len or score.off_len:
                     job.warn(
                         tr("Line {} has {:.6g} {} over NoData and {:.6g} off the raster.").format(
@@ -95,9 +104,37 @@ class EvaluateLines(Algorithm):
                 problem = shape.problem or tr("it is not a line.")
                 job.warn(tr("Feature {} is not scored: {}").format(shape.feature.id(), problem))
             table.add(shape.feature.attributes() + row, shape.feature.geometry())
-        style = styles.by_value("min_value" if job.suitability else "max_value", job.suitability)
-        job.outputs.add_table("OUTPUT", table, style)
+        worst = "min_value" if job.suitability else "max_value"
+        style = styles.by_value(worst, job.suitability, getattr(job.layers, "class_names", {}))
+        job.outputs.add_table("OUTPUT", table, styles.hiding(_old_metrics(kept, added), style))
+        if job.outputs.wants("REPORT"):
+            add_report(job, "Lines evaluated", raster, [Group(source.sourceName(), routes)])
         return {}
+
+
+def _route(
+    name: str, score: LineScore, parts: list[np.ndarray], undesirable: float | None
+) -> Route:
+    figures = {}
+    if undesirable is not None:
+        figures["Length over undesirable land"] = Length(undesirable)
+    if score.nodata_len:
+        figures["Length over no data"] = Length(score.nodata_len)
+    if score.off_len:
+        figures["Length off the raster"] = Length(score.off_len)
+    return Route(name, score, parts, figures)
+
+
+def _old_metrics(kept: list[QgsField], added: list[QgsField]) -> set[str]:
+    """The kept copies of our own metrics. A lone "length" is the user's, and is not among them."""
+    copies = {
+        (old.name(), new.name())
+        for old in kept
+        for new in added
+        if (found := re.fullmatch(r"in\d*_(.+)", old.name())) and new.name().startswith(found[1])
+    }
+    is_ours = {new for _, new in copies} >= {one.name() for one in fields.metric_fields()}
+    return {old for old, _ in copies if is_ours}
 
 
 def _kept(job: Job, own: QgsFields, added: list[QgsField]) -> list[QgsField]:

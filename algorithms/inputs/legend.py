@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -31,9 +32,10 @@ _WIDEST_RANGE = 256
 
 def class_names(layer: QgsRasterLayer, band: int) -> dict[float, str]:
     """The name of each value that has one, without the number. Call it on the main thread."""
+    labels = [*_in_file(layer, band), *_in_style_file(layer, band), *_in_legend(layer, band)]
     names = {}
     # A later name replaces an earlier one, so what the user sees in the legend wins.
-    for value, label in [*_in_file(layer, band), *_in_legend(layer, band)]:
+    for value, label in labels:
         if isinstance(value, (int, float)) and (name := _name_in(label, value)):
             names[float(value)] = name
     return names
@@ -62,6 +64,13 @@ def _in_legend(layer: QgsRasterLayer, band: int) -> Labels:
                 return _in_ranges(items, renderer.classificationMin(), renderer.classificationMax())
             return items
     return []
+
+
+def _in_style_file(layer: QgsRasterLayer, band: int) -> Labels:
+    """Processing opens a raster that is given by its path without the style beside it."""
+    if layer.project() or not os.path.isfile(layer.styleURI()):
+        return []
+    return list(_in_legend(QgsRasterLayer(layer.source(), "", layer.providerType()), band))
 
 
 def _in_ranges(items: Labels, lowest: float, highest: float) -> Iterator[tuple[float, str]]:

@@ -1,76 +1,85 @@
-"""Bar charts in SVG."""
+"""Charts in SVG."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from html import escape
-from typing import NamedTuple
 
-from .page import shown
+import numpy as np
 
-_WIDTH, _HEIGHT = 760, 300
-_LEFT, _TOP, _RIGHT, _BOTTOM = 74, 30, 750, 226
+from .drawing import numbered_lines, svg, text, thinned
+from .page import WIDTH, shown
+from .routes import Group
+from .units import length_unit, round_numbers
 
-
-class Series(NamedTuple):
-    name: str
-    colour: str
-    heights: Sequence[float]
+_LEFT, _TOP, _RIGHT, _BOTTOM = 66, 14, WIDTH - 16, 200
 
 
-def bar_chart(labels: Sequence[str], series: Sequence[Series], x_title: str, y_title: str) -> str:
-    """A group of bars over each label."""
-    tallest = max(max(one.heights) for one in series) or 1
-    tick = _round_step(tallest / 5)
-    ticks = math.ceil(tallest / tick)
-    scale = (_BOTTOM - _TOP) / (ticks * tick)
-    slot = (_RIGHT - _LEFT) / len(labels)
-    bar = min(slot * 0.84 / len(series), 60)
+def bar_chart(bars: dict[str, int], colour: str, x_title: str, y_title: str) -> str:
+    """A bar over each label."""
+    ticks = round_numbers(0, max(bars.values()), 5)
+    slot = (_RIGHT - _LEFT) / len(bars)
+    is_crowded = max(map(len, bars)) * 7 > slot
+    parts = _y_axis(ticks, y_title)
+    for place, (label, count) in enumerate(bars.items()):
+        middle, top = _LEFT + (place + 0.5) * slot, _y(count, ticks)
+        parts += [
+            f'<rect x="{middle - 0.42 * slot:.1f}" y="{top:.1f}" width="{0.84 * slot:.1f}" '
+            f'height="{_BOTTOM - top:.1f}" fill="{colour}">'
+            f"<title>{escape(label)}: {count}</title></rect>",
+            text(middle, _BOTTOM + 16, label, *(("end", -28) if is_crowded else ("middle", 0))),
+        ]
+    return _chart(parts, x_title, y_title, _BOTTOM + (74 if is_crowded else 42))
 
-    parts = []
-    for number in range(ticks + 1):
-        y = _BOTTOM - number * tick * scale
+
+def elevation_chart(group: Group, unit: str) -> str:
+    """Height against distance for the routes that have them; empty if none has."""
+    lines = [
+        _known_stretches(np.column_stack(route.elevation)) if route.elevation else []
+        for route in group.routes
+    ]
+    if not any(lines):
+        return ""
+    distances, heights = np.concatenate([part for parts in lines for part in parts]).T
+    symbol, size = length_unit(distances.max(), unit)
+    x_ticks = round_numbers(0, distances.max() / size, 10)
+    y_ticks = round_numbers(heights.min(), max(heights.max(), heights.min() + 1), 6)
+
+    def x(distance: np.ndarray | float) -> np.ndarray:
+        return np.interp(distance, (0, x_ticks[-1]), (_LEFT, _RIGHT))
+
+    on_page = [
+        [np.column_stack([x(part[:, 0] / size), _y(part[:, 1], y_ticks)]) for part in parts]
+        for parts in lines
+    ]
+    y_title = "Elevation (m)"
+    marks = _y_axis(y_ticks, y_title)
+    for tick in x_ticks:
+        marks.append(f'<path d="M{x(tick):.1f} {_BOTTOM}v4" stroke="#777"/>')
+        marks.append(text(float(x(tick)), _BOTTOM + 18, shown(tick, 6), "middle"))
+    marks += numbered_lines(thinned(on_page), group.colours, 3, (WIDTH, _BOTTOM + 10))
+    return _chart(marks, f"Distance from the start ({symbol})", y_title, _BOTTOM + 42)
+
+
+def _known_stretches(points: np.ndarray) -> list[np.ndarray]:
+    is_known = np.isfinite(points).all(axis=1)
+    stretches = np.split(points, np.flatnonzero(np.diff(is_known)) + 1)
+    return [one for one in stretches if len(one) and np.isfinite(one[0]).all()]
+
+
+def _y(value: np.ndarray | float, ticks: Sequence[float]) -> np.ndarray:
+    return np.interp(value, (ticks[0], ticks[-1]), (_BOTTOM, _TOP))
+
+
+def _y_axis(ticks: Sequence[float], title: str) -> list[str]:
+    parts = [text(12, (_TOP + _BOTTOM) / 2, title, "middle", -90)]
+    for tick in ticks:
+        y = float(_y(tick, ticks))
         parts.append(f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#ddd"/>')
-        parts.append(text(_LEFT - 6, y + 4, shown(float(number * tick)), "end"))
-    is_crowded = max(map(len, labels)) * 7 > slot
-    for place, label in enumerate(labels):
-        middle = _LEFT + (place + 0.5) * slot
-        for number, one in enumerate(series):
-            x, height = middle + (number - len(series) / 2) * bar, one.heights[place] * scale
-            tip = escape(f"{one.name}, {label}: {shown(one.heights[place])}")
-            parts.append(
-                f'<rect x="{x:.1f}" y="{_BOTTOM - height:.1f}" width="{bar:.1f}" '
-                f'height="{height:.1f}" fill="{one.colour}"><title>{tip}</title></rect>'
-            )
-        slant = ("end", -28) if is_crowded else ("middle", 0)
-        parts.append(text(middle, _BOTTOM + 16, label, *slant))
-    parts.append(text((_LEFT + _RIGHT) / 2, _HEIGHT - (4 if is_crowded else 34), x_title, "middle"))
-    parts.append(text(12, (_TOP + _BOTTOM) / 2, y_title, "middle", -90))
-    if len(series) > 1:
-        parts.append(legend(_LEFT, 14, [(one.name, one.colour) for one in series]))
-    return svg(_WIDTH, _HEIGHT - (0 if is_crowded else 28), f"{y_title} by {x_title}", parts)
+        parts.append(text(_LEFT - 6, y + 4, f"{tick:,.10g}", "end"))
+    return parts
 
 
-def svg(width: float, height: float, title: str, parts: Sequence[str]) -> str:
-    size = f'width="{width:.0f}" height="{height:.0f}" viewBox="0 0 {width:.0f} {height:.0f}"'
-    return f'<svg {size} role="img" aria-label="{escape(title)}">{"".join(parts)}</svg>'
-
-
-def text(x: float, y: float, words: str, anchor: str = "start", angle: float = 0) -> str:
-    place = f'transform="translate({x:.1f} {y:.1f}) rotate({angle})" text-anchor="{anchor}"'
-    return f"<text {place}>{escape(words)}</text>"
-
-
-def legend(x: float, y: float, entries: Sequence[tuple[str, str]]) -> str:
-    """Names after their colours, in a row."""
-    return "".join(
-        f'<rect x="{x + 100 * place}" y="{y - 10}" width="14" height="11" fill="{colour}"/>'
-        + text(x + 100 * place + 19, y, name)
-        for place, (name, colour) in enumerate(entries)
-    )
-
-
-def _round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+def _chart(parts: list[str], x_title: str, y_title: str, height: float) -> str:
+    caption = text((_LEFT + _RIGHT) / 2, height - 5, x_title, "middle")
+    return svg(WIDTH, height, f"{y_title} by {x_title}", [*parts, caption])

@@ -10,8 +10,9 @@ import numpy as np
 from ..models import Model
 from ..studies.experiment import STATISTICS, Experiment, Row
 from ..studies.landscapes import Kind
-from .charts import Series, bar_chart
-from .page import MODEL_COLOURS, figure, heading, page, paragraph, table
+from .charts import bar_chart
+from .colours import MODEL_COLOURS
+from .page import figure, heading, page, paragraph, table
 
 # What the text of the paper gives, by experiment, column and statistic: (cloudy, patchy).
 PUBLISHED = {
@@ -165,4 +166,4 @@ def _histogram(values: np.ndarray, ratio: _Ratio, colour: str) -> str:
     counts = list(map(int, np.histogram(values.round(9), [*ratio.bins, np.inf])[0]))
     labels = [f"{low:g} to {high:g}" for low, high in zip(ratio.bins, ratio.bins[1:])]
     labels.append(f"{ratio.bins[-1]:g} or more")
-    return bar_chart(labels, [Series("Trials", colour, counts)], ratio.title, "Trials")
+    return bar_chart(dict(zip(labels, counts)), colour, ratio.title, "Trials")

@@ -1,86 +1,191 @@
-"""A map of paths over their raster, as SVG with an embedded picture."""
+"""A map of routes over their land, with a legend and a scale bar."""
 
 from __future__ import annotations
 
-import base64
-import struct
-import zlib
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..measures.path import Path
-from .charts import legend, svg, text
-from .page import MODEL_COLOURS
+from ..land.geometry import GeographicCells
+from ..land.land import Land
+from . import drawing
+from .classes import Classes
+from .colours import hexadecimal, option_colour
+from .page import WIDTH, Html, badge, figure, keyed, swatch
+from .routes import Group, Route
+from .units import length_unit, round_step
 
-_LARGEST = (560, 760)  # height and width on the page
-_LEGEND = 24
-_BEST_GREY, _WORST_GREY = 245, 85
-_IMPASSABLE = (236, 224, 190)
+_SMALLEST, _LARGEST = np.array([320, 150]), np.array([WIDTH, 390])
+_BESIDE_LEGEND = WIDTH - 180
+_MARGIN, _FOOT = 34, 34  # around the routes, and under the map for the scale bar
+_SAMPLES_A_PIXEL = 1.5
+_MOST_NAMES = 12
+_BLANK, _HATCH = (255, 255, 255), (150, 165, 180)
+_START, _END = "\N{WHITE CIRCLE}", "\N{BLACK SQUARE}"
 
 
-def path_map(paths: Sequence[Path]) -> str:
-    """The surroundings of some paths on one grid, darker where the land is worse."""
-    grid = paths[0].grid
-    cells = np.concatenate([path.cells for path in paths])
-    margin = int(np.ptp(cells, axis=0).max()) // 8 + 8
-    first = np.maximum(cells.min(axis=0) - margin, 0)
-    extent = np.minimum(cells.max(axis=0) + 1 + margin, grid.shape) - first
-    middle = first + extent // 2
-    cell_size = grid.land.geometry.distance(middle, middle + np.eye(2))
-    scale = cell_size * (_LARGEST / (extent * cell_size)).min()
-    height, width = extent * scale
+class View:
+    """The part of the land around some routes, laid on the page at one scale in all directions."""
 
-    # One sample for each pixel of the page, since viewers blur what they enlarge.
-    rows, columns = (
-        origin + ((np.arange(count) + 0.5) * size / count).astype(int)
-        for origin, size, count in zip(first, extent, np.ceil([height, width]).astype(int))
-    )
-    sample = np.ix_(rows, columns)
-    picture = _png(_shaded(grid.values[sample], grid.passable[sample], paths[0].suitability))
-    parts = [
-        legend(0, 14, [(path.model, MODEL_COLOURS[path.model]) for path in paths]),
-        f'<image y="{_LEGEND}" width="{width:.1f}" height="{height:.1f}" '
-        f'preserveAspectRatio="none" href="data:image/png;base64,{picture}"/>',
+    def __init__(self, land: Land, routes: Sequence[Route]) -> None:
+        corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * land.shape - 0.5
+        vertices = [part for route in routes for part in route.parts] or [corners]
+        cells = np.clip(np.concatenate(vertices), corners[0], corners[-1])
+        axes = _ground_axes(land, (cells.min(axis=0) + cells.max(axis=0)) / 2)
+        ground, whole = cells @ axes, corners @ axes
+        reach = max(route.width for route in routes) / 2 + 2 * abs(axes).max(axis=0)
+        low, high = ground.min(axis=0) - reach, ground.max(axis=0) + reach
+
+        self.scale = float(((_LARGEST - 2 * _MARGIN) / (high - low)).min())  # pixels in a unit
+        extent = np.ptp(whole, axis=0) * self.scale
+        wanted = np.maximum((high - low) * self.scale + 2 * _MARGIN, (_BESIDE_LEGEND, 280))
+        wanted = np.minimum(wanted, _LARGEST)
+        self.size = np.maximum(np.minimum(wanted, extent), _SMALLEST).round()
+        # The routes are in the middle, unless that would waste room beyond the raster's edge.
+        first = whole.min(axis=0) * self.scale
+        spare = extent - self.size
+        centred = (low + high) / 2 * self.scale - self.size / 2
+        self._corner = np.where(spare > 0, centred.clip(first, first + spare), first + spare / 2)
+        self._axes = axes * self.scale
+
+    def on_page(self, positions: np.ndarray) -> np.ndarray:
+        return positions @ self._axes - self._corner
+
+    def cells_under_pixels(self) -> tuple[np.ndarray, np.ndarray]:
+        """A row and a column for each pixel, since viewers blur what they enlarge."""
+        counts = (self.size * _SAMPLES_A_PIXEL).astype(np.int64)
+        x, y = ((np.arange(count) + 0.5) * side / count for count, side in zip(counts, self.size))
+        positions = (np.dstack(np.meshgrid(x, y)) + self._corner) @ np.linalg.inv(self._axes)
+        cells = np.rint(positions).astype(np.int64)
+        return cells[..., 0], cells[..., 1]
+
+
+def group_map(land: Land, classes: Classes, unit: str, group: Group) -> str:
+    """A figure in which each route has its number."""
+    view, colours = View(land, group.routes), group.colours
+    lines = _lines(view, group.routes)
+    marks = [
+        drawing.stroke(parts, colour, route.width * view.scale, opacity=0.4)
+        for route, parts, colour in zip(group.routes, lines, colours)
+        if route.width
     ]
-
-    def on_page(positions: np.ndarray) -> np.ndarray:
-        return ((positions - first + 0.5) * scale + (_LEGEND, 0))[:, ::-1]
-
-    # A later path is thinner, so that both show where they run together.
-    strokes = [(path, "#fff", 6.5 - 2 * place) for place, path in enumerate(paths)]
-    strokes += [
-        (path, MODEL_COLOURS[path.model], 4.5 - 2 * place) for place, path in enumerate(paths)
+    # A bold line would hide a narrow strip.
+    widest = 2 if marks else 3 if len(lines) == 1 else 5
+    marks += drawing.numbered_lines(lines, colours, widest, tuple(view.size))
+    marks += _terminals(view, group.routes, 5.5)
+    marks += _names(view, [group])
+    entries = [
+        badge(place + 1, colour, route.name)
+        for place, (route, colour) in enumerate(zip(group.routes, colours))
     ]
-    for path, colour, thickness in strokes:
-        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in on_page(path.cells).tolist())
-        parts.append(
-            f'<polyline points="{points}" fill="none" stroke="{colour}" '
-            f'stroke-width="{thickness}" stroke-linejoin="round"/>'
-        )
-    for letter, (x, y) in zip("SE", on_page(paths[0].cells[[0, -1]]).tolist()):
-        parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="9" fill="#fff" stroke="#222"/>')
-        parts.append(text(x, y + 4, letter, "middle"))
-    return svg(max(width, 200), height + _LEGEND, "Map of the paths", parts)
+    return _figure(land, classes, unit, view, marks, entries)
 
 
-def _shaded(values: np.ndarray, passable: np.ndarray, suitability: bool) -> np.ndarray:
-    """Greys by rank, since the values may be no more than ranks."""
-    classes, ranks = np.unique(values[passable], return_inverse=True)
-    greys = np.linspace(_BEST_GREY, _WORST_GREY, len(classes))[:: -1 if suitability else 1]
-    pixels = np.full((*values.shape, 3), _IMPASSABLE, np.uint8)
-    pixels[passable] = greys[ranks, None]
-    return pixels
+def overview_map(land: Land, classes: Classes, unit: str, groups: Sequence[Group]) -> str:
+    """A figure of more routes than could be numbered."""
+    routes = [route for group in groups for route in group.routes]
+    colours = [route.colour or option_colour(0) for route in routes]
+    view = View(land, routes)
+    lines = _lines(view, routes)
+    marks = [drawing.stroke(parts, "#fff", 3) for parts in lines]
+    marks += [drawing.stroke(parts, colour, 1.5) for parts, colour in zip(lines, colours)]
+    # A colour is in the legend where it stands for one name.
+    named = {(colour, route.name) for colour, route in zip(colours, routes)}
+    is_keyed = len(named) == len(set(colours))
+    entries = [swatch(*entry) for entry in sorted(named)] if is_keyed else []
+    marks += _terminals(view, routes, 3) + _names(view, groups)
+    return _figure(land, classes, unit, view, marks, entries)
 
 
-def _png(pixels: np.ndarray) -> str:
-    """RGB pixels as a PNG file in base 64."""
+def _figure(
+    land: Land, classes: Classes, unit: str, view: View, marks: list[str], routes: list[Html]
+) -> str:
+    width, height = view.size
+    picture, entries = _land_picture(land, classes, view)
+    frame = f'<path d="M0 0H{width}V{height}H0z" fill="none" stroke="#777" stroke-width="2"/>'
+    # The inner drawing cuts off what runs out of the frame.
+    inner = f'<svg width="{width}" height="{height}">{"".join([picture, *marks, frame])}</svg>'
+    drawn = drawing.svg(width, height + _FOOT, "Map", [inner, _scale_bar(land, unit, view)])
+    ends = [Html(f"{_START} Start"), Html(f"{_END} End")]
+    return figure(keyed(drawn, {"Routes": routes + ends, "Land, worst first": entries}))
 
-    def chunk(body: bytes) -> bytes:
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
 
-    height, width, _ = pixels.shape
-    unfiltered_rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))
-    header = chunk(b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0))
-    data = chunk(b"IDAT" + zlib.compress(unfiltered_rows.tobytes()))
-    return base64.b64encode(b"\x89PNG\r\n\x1a\n" + header + data + chunk(b"IEND")).decode()
+def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:
+    """The (x, y) on the ground of one row down and of one column to the right, with y down."""
+    steps = np.array([(1, 0), (0, 1), (1, 1)]) / 2
+    middle = middle.clip(0, np.subtract(land.shape, 1))
+    if isinstance(land.geometry, GeographicCells):
+        down, right, _ = land.geometry.distance(middle - steps, middle + steps)
+        return np.array([(0, down), (max(right, down / 1000), 0)])  # a pole has no width
+    height, skew = land.geometry.height, land.geometry.skew
+    return np.array([(height * skew, height * np.sqrt(1 - skew**2)), (land.geometry.width, 0)])
+
+
+def _land_picture(land: Land, classes: Classes, view: View) -> tuple[str, list[Html]]:
+    """The land, and the legend's entries for what is in view."""
+    rows, columns = view.cells_under_pixels()
+    is_inside = (rows >= 0) & (rows < land.shape[0]) & (columns >= 0) & (columns < land.width)
+    cells = np.where(is_inside, rows * land.width + columns, 0)
+    is_land = is_inside & land.passable.take(cells)
+    colours = classes.colours
+    is_stripe = np.indices(cells.shape).sum(axis=0) % 8 < 2
+    pixels = (len(colours) + (is_inside & is_stripe)).astype(np.uint8)
+    pixels[is_land] = classes.numbers(land.values.take(cells[is_land]))
+    entries = [
+        swatch(hexadecimal(colours[number]), classes.labels[number])
+        for number in classes.worst_first(pixels[is_land])
+    ]
+    if (is_inside & ~is_land).any():
+        stripes = f"repeating-linear-gradient(135deg,#fff 0 3px,rgb{_HATCH} 0 4px)"
+        entries.insert(0, swatch(stripes, "Impassable or no data"))
+    return drawing.picture(pixels, np.vstack([colours, _BLANK, _HATCH]), *view.size), entries
+
+
+def _scale_bar(land: Land, unit: str, view: View) -> str:
+    least = 90 / view.scale
+    symbol, size = length_unit(least, unit)
+    length = round_step(least / size)
+    pixels, top = length * size * view.scale, view.size[1] + 8
+    marks = [
+        f'<rect class="scale" x="4" y="{top}" width="{pixels:.2f}" height="5" fill="#fff" '
+        f'stroke="#222"/><rect x="4" y="{top}" width="{pixels / 2:.2f}" height="5" fill="#222"/>',
+        drawing.text(4, top + 19, "0", "middle"),
+        drawing.text(4 + pixels, top + 19, f"{length:,.12g} {symbol}", "middle"),
+    ]
+    if isinstance(land.geometry, GeographicCells):
+        marks.append(drawing.text(pixels + 14, top + 7, "at the centre"))
+    return "".join(marks)
+
+
+def _lines(view: View, routes: Sequence[Route]) -> list[list[np.ndarray]]:
+    return drawing.thinned([[view.on_page(part) for part in route.parts] for route in routes])
+
+
+def _ends(view: View, route: Route) -> np.ndarray:
+    return view.on_page(np.array([route.parts[0][0], route.parts[-1][-1]]))
+
+
+def _terminals(view: View, routes: Sequence[Route], radius: float) -> list[str]:
+    marks = []
+    for (x, y), (end_x, end_y) in (_ends(view, route) for route in routes):
+        marks += [
+            f'<rect x="{end_x - radius:.1f}" y="{end_y - radius:.1f}" width="{2 * radius}" '
+            f'height="{2 * radius}" fill="#222" stroke="#fff"/>',
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="#fff" stroke="#222" '
+            f'stroke-width="{radius / 3:.1f}"/>',
+        ]
+    return list(dict.fromkeys(marks))
+
+
+def _names(view: View, groups: Sequence[Group]) -> list[str]:
+    """Each terminal's name above or below it, away from its route; none if they are many."""
+    width, height = view.size
+    marks = {}
+    for group in groups:
+        middle = view.on_page(group.routes[0].parts[0])[:, 1].mean()
+        for name, (x, y) in zip(group.ends or (), _ends(view, group.routes[0])):
+            is_above = y > height - 26 or 26 < y < middle
+            half = 4.5 * min(len(name), 30) + 4
+            x = min(max(x, half), width - half)
+            marks[name] = drawing.label(x, y + (-11 if is_above else 21), name)
+    return list(marks.values()) if len(marks) <= _MOST_NAMES else []

@@ -36,8 +36,10 @@ def paletted(layer, labels):
     return layer
 
 
-def test_the_sample_is_named_by_its_style_file():
-    names = class_names(QgsRasterLayer(str(EXAMPLES / "cost.tif")), 1)
+@pytest.mark.parametrize("is_styled", [True, False])
+def test_the_sample_is_named_by_its_style_file(is_styled):
+    options = QgsRasterLayer.LayerOptions(is_styled)
+    names = class_names(QgsRasterLayer(str(EXAMPLES / "cost.tif"), "", "gdal", options), 1)
     assert (len(names), names[4]) == (6, "Woodland")
 
 

@@ -1,8 +1,7 @@
-"""Random landscapes, the experiments, renumbering, and the reports on them."""
+"""Random landscapes, the experiments, and renumbering."""
 
 import numpy as np
 import pytest
-from scipy.stats import linregress
 
 from ordinal_paths.core import PathError, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.land.land import Land
@@ -12,8 +11,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.pairing import Connection, Terminal
 from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.reports.comparison import comparison_report
-from ordinal_paths.core.reports.experiment import better_equal_worse, column_of, regression
+from ordinal_paths.core.reports.experiment import better_equal_worse, column_of
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies import landscapes
 from ordinal_paths.core.studies.experiment import Experiment
@@ -75,13 +73,6 @@ def test_maximin_never_has_the_lower_minimum():
     assert better > worse == 0
 
 
-def test_regression_agrees_with_scipy():
-    x, y = np.random.default_rng(1).random((2, 30))
-    fit = linregress(x, y)
-    assert regression(x, y) == pytest.approx((fit.slope, fit.rvalue**2))
-    assert regression(x * 0, y) == (None, None)
-
-
 def test_adding_a_constant_moves_the_minisum_path():
     ordinal = minimax_path([[1, 1, 10, 1, 1]] * 3 + [[1] * 5], (0, 0), (0, 4))
     pair = Connection(Terminal(1, np.array([0])), Terminal(2, np.array([4])), ordinal)
@@ -103,13 +94,3 @@ def test_undesirable_means_as_bad_as_the_ordinal_paths_worst_value(suitability):
     )
     assert [pair.undesirable_length(path) for path in pair] == [1, 1]
     assert pair.sum_ratio == pytest.approx(37 / 6 if suitability else 11 / 6)
-
-
-@pytest.mark.parametrize("outlier", [1, 1e9])
-def test_the_chart_groups_a_continuous_raster(outlier):
-    values = np.random.default_rng(1).random((30, 30))
-    values[0, 0] = outlier
-    pair = Comparison(*(f(values, (0, 0), (29, 29)) for f in (minisum_path, minimax_path)))
-    report = comparison_report("dem", "m", [("one", pair)])
-    assert report.count("<title>minisum, ") == 12
-    assert report.count(": 0</title>") < 12

@@ -1,0 +1,88 @@
+"""The reports that the algorithms write."""
+
+import re
+from pathlib import Path
+
+import pytest
+from workbench import EXAMPLES, FIRST, LAST, between, created, layer, points, raster, run, wkt
+
+THIRD = (3, 25)
+LINES = wkt("LineString", FIRST, LAST), wkt("LineString", FIRST, (2, 40))
+
+
+def report(algorithm, source, **parameters):
+    results = run(algorithm, source, REPORT="TEMPORARY_OUTPUT", **parameters)
+    page = Path(results["REPORT"]).read_text(encoding="utf-8")
+    return results, page.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def fact(page, label):
+    return re.search(rf"<td>{re.escape(label)}</td><td>(.*?)</td>", page)[1]
+
+
+def test_the_sample_is_reported_with_its_own_names():
+    sites = str(EXAMPLES / "sites.geojson")
+    results, page = report("comparepaths", str(EXAMPLES / "cost.tif"), START=sites)
+    assert "<h2>West to East</h2>" in page
+    assert fact(page, "Raster") == "cost"
+    for label, name in [
+        ("Sum, minimax / minisum", "SUM_RATIO"),
+        ("Mean, minimax / minisum", "MEAN_RATIO"),
+        ("Undesirable length, minisum / minimax", "UNDESIRABLE_RATIO"),
+    ]:
+        assert float(fact(page, label)) == pytest.approx(results[name], 1e-3)
+    assert (
+        fact(page, "Length over undesirable land")
+        == f"{results.rows[0]['undes_len'] / 1000:.3g} km"
+    )
+
+
+@pytest.mark.parametrize(
+    ("terminals", "heading"),
+    [
+        (between, "From start to end"),
+        (lambda: {"START": points(FIRST, LAST)}, "From start to end"),
+        (lambda: {"START": points(FIRST, LAST, THIRD)}, "Site 1 to Site 2"),
+        (lambda: {"START": points(FIRST), "END": points(LAST, THIRD)}, "Start 1 to End 2"),
+        (lambda: {"START": points(FIRST, LAST, n=[7, 9]), "START_ID": "n"}, "Site 7 to Site 9"),
+        (lambda: {"START": points(FIRST, LAST, n=["A", "B"]), "START_ID": "n"}, "A to B"),
+        (lambda: {"START": points(FIRST, Name=["Mill"]), "END": points(LAST)}, "Mill to End"),
+    ],
+)
+def test_a_pair_is_headed_with_its_terminals(terminals, heading):
+    assert f"<h2>{heading}</h2>" in report("comparepaths", raster(), **terminals())[1]
+
+
+def test_the_report_says_how_the_run_was_made_but_not_where_its_files_are(tmp_path):
+    _, page = report("comparepaths", raster(), LIMIT=1000.5, TIE_BREAK=1, **between())
+    algorithm = created("comparepaths")
+    limit, tie_break, snap = map(algorithm.parameterDefinition, ("LIMIT", "TIE_BREAK", "SNAP"))
+    assert fact(page, limit.description()) == "1,000.5"
+    assert fact(page, tie_break.description()) == tie_break.options()[1]
+    assert fact(page, "Start") == "500015, 4999975"
+    assert snap.description() not in page
+    assert tmp_path.name not in page
+
+
+@pytest.mark.parametrize(
+    ("columns", "names"),
+    [
+        ({}, ["Line 1", "Line 2"]),
+        ({"filename": ["a", "b"], "name": [1, 2]}, ["Line 1", "Line 2"]),
+        ({"model": ["a", "b"], "ROUTE_NAME": ["<Hill>", " "]}, ["&lt;Hill&gt;", "Line 2"]),
+    ],
+)
+def test_evaluated_lines_are_named_by_a_field_that_looks_like_a_name(columns, names):
+    _, page = report("evaluatelines", raster(), LINES=layer(*LINES, **columns))
+    assert re.findall("</span>(.*?)</th>", page)[:2] == names
+    assert "<td>Length off the raster</td><td>\N{EN DASH}</td><td>105 m</td>" in page
+
+
+def test_evaluate_lines_makes_a_report_only_when_asked():
+    assert not created("evaluatelines").parameterDefinition("REPORT").createByDefault()
+    assert "REPORT" not in run("evaluatelines", raster(), LINES=layer(*LINES))
+
+
+def test_a_report_with_no_line_that_can_be_scored_says_so():
+    lines = layer("LineString EMPTY", kind="LineString")
+    assert "no route to show" in report("evaluatelines", raster(), LINES=lines)[1]

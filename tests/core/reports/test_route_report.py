@@ -1,0 +1,165 @@
+"""The page on which routes are shown."""
+
+import re
+from dataclasses import replace
+from html import unescape
+
+import numpy as np
+import pytest
+
+from ordinal_paths.core import CancelledError, Progress
+from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.measures.lines import LineScore
+from ordinal_paths.core.reports.colours import option_colour
+from ordinal_paths.core.reports.maps import View
+from ordinal_paths.core.reports.route_report import MOST_LISTED, RouteReport
+from ordinal_paths.core.reports.routes import Elevation, Group, Route
+
+VALUES = np.ones((40, 700))
+VALUES[10, 300], VALUES[20, 300:310] = 6, 6
+LAND = Land.from_array(VALUES, PlanarCells(30, 30))
+NAMES = {1: "Pasture", 6: "Housing"}
+
+
+def route(*vertices, land=LAND, name="Route", **more):
+    parts = [np.array(vertices, float)]
+    return Route(name, LineScore(land, parts, False), parts, **more)
+
+
+NORTH, SOUTH = route((10, 0), (10, 699)), route((20, 0), (20, 699))
+
+
+def page(*routes, land=LAND, suitability=False):
+    groups = [Group("A to B", routes, ("A", "B"))]
+    return RouteReport("Title", land, suitability, "meters", groups, NAMES).html()
+
+
+def rows(html, title):
+    """The text in the table that has this title."""
+    (table,) = [one for one in html.split("<table")[1:] if f"<th>{title}" in one]
+    found = [re.findall("<td>(.*?)</td>", row) for row in table.split("</table>")[0].split("<tr>")]
+    return [[" ".join(re.sub("<.*?>", "", c).split()) for c in row] for row in found if row]
+
+
+def drawn(html, colour):
+    """The points and width of each line in this colour."""
+    found = re.findall(rf'd="M([^"]*)" stroke="{colour}" stroke-width="(.*?)"', html)
+    return [
+        (np.array(re.split("[ ,M]", d), float).reshape(-1, 2), float(width)) for d, width in found
+    ]
+
+
+def scale(html):
+    """Pixels in a metre, as the scale bar has it."""
+    bar = r'class="scale"[^>]* width="(.*?)".*?>([\d,.]+) (k?)m</text>'
+    pixels, length, kilo = re.search(bar, html).groups()
+    return float(pixels) / float(length.replace(",", "")) / (1000 if kilo else 1)
+
+
+def test_a_little_of_the_worst_land_comes_first_and_has_a_bar_to_see():
+    html = page(NORTH, SOUTH)
+    assert rows(html, "Length over each class") == [
+        ["6 Housing", "30 m", "300 m"],
+        ["1 Pasture", "20.9 km", "20.7 km"],
+    ]
+    assert re.findall(r'"bar" style="width:(.*?)%', html) == ["10.0", "100.0", "100.0", "98.7"]
+
+
+def test_on_suitability_the_lowest_comes_first_and_a_lone_route_has_shares():
+    assert rows(page(NORTH, suitability=True), "Length over each class") == [
+        ["1 Pasture", "20.9 km (100%)"],
+        ["6 Housing", "30 m (0.14%)"],
+    ]
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [PlanarCells(10, 70), PlanarCells(2, 3, 0.4), GeographicCells(60.02, -0.001, 0.001)],
+)
+@pytest.mark.parametrize("end", [(35, 5), (5, 35), (35, 35)])
+def test_the_scale_bar_is_true_in_every_direction(geometry, end):
+    land = Land.from_array(np.ones((40, 40)), geometry)
+    line = route((5, 5), end, land=land)
+    html = page(line, land=land)
+    ((points, _),) = drawn(html, option_colour(0))
+    assert np.hypot(*np.ptp(points, axis=0)) / scale(html) == pytest.approx(
+        line.metrics.length, 2e-3
+    )
+
+
+def test_a_route_is_drawn_over_its_own_cells():
+    land = Land.from_array(np.ones((40, 50)), PlanarCells(2, 3, 0.4))
+    view = View(land, [route((5, 5), (30, 20), land=land)])
+    under = np.dstack(view.cells_under_pixels())
+    for cell in (5, 5), (30, 20):
+        x, y = view.on_page(np.array(cell)) / view.size * under.shape[1::-1]
+        assert tuple(under[int(y), int(x)]) == cell
+
+
+def test_a_strip_is_drawn_to_scale_and_measured_in_areas():
+    html = page(replace(NORTH, width=300), replace(SOUTH, width=300))
+    (_, width), _ = drawn(html, option_colour(0))
+    assert width == pytest.approx(300 * scale(html), abs=0.06)
+    assert rows(html, "Area over each class")[0] == ["6 Housing", "0.9 ha", "9 ha"]
+
+
+def test_a_figure_that_one_route_lacks_is_a_dash():
+    html = page(NORTH, replace(SOUTH, figures={"Bends": 12}))
+    assert rows(html, "In brief")[-1] == ["Bends", "\N{EN DASH}", "12"]
+
+
+def test_the_elevation_profile_rises_and_skips_what_is_unknown():
+    assert "Elevation" not in page(NORTH)
+    heights = Elevation(np.arange(5) * 1000.0, np.array([100, 110, np.nan, 130, 140]))
+    chart = page(SOUTH, replace(NORTH, elevation=heights)).partition("Elevation profile")[2]
+    ((points, _),) = drawn(chart, option_colour(1))
+    np.testing.assert_allclose(
+        (points - points[0]) / (points[1] - points[0]), np.c_[[0, 1, 3, 4], [0, 1, 3, 4]], atol=0.01
+    )
+    assert "Distance from the start (km)" in chart
+
+
+@pytest.mark.parametrize(
+    ("values", "vertices"),
+    [
+        ([[5]], [(0, 0)]),
+        ([[np.nan, np.nan]], [(0, 0), (0, 1)]),
+        ([[1, 2]], [(-1e7, 3e6), (-1e7, 4e6)]),
+        ([range(3000)], [(0, 0), (0, 2999)]),
+    ],
+    ids=["one cell", "no data", "far away", "one row"],
+)
+def test_odd_routes_still_get_a_map(values, vertices):
+    land = Land.from_array(values)
+    flat = Elevation(np.zeros(1), np.ones(1))
+    html = page(*[route(*vertices, land=land, elevation=flat)] * 2, land=land)
+    assert scale(html) > 0
+    assert not re.search(r"\b(nan|inf)\b", re.sub("base64,[^>]*", "", html))
+
+
+def test_users_text_stays_text():
+    evil = "\"'><script>&amp;"
+    routes = [replace(one, name=evil, figures={evil: evil}) for one in (NORTH, SOUTH)]
+    groups = [Group(evil, routes, (evil, evil), [evil], {evil: evil})] * 2
+    html = RouteReport(
+        evil, LAND, False, evil, groups, {6: evil}, [(evil, evil)], {evil: [evil]}
+    ).html()
+    assert "<script" not in html
+    assert unescape(html).count(evil) == html.count("script") > 30
+
+
+@pytest.mark.parametrize(("groups", "routes"), [(3000, 2), (1, 3000)])
+def test_the_page_stays_small_however_many_routes_there_are(groups, routes):
+    walk = np.random.default_rng(1).uniform((0, 0), (39, 699), (500, 2))
+    many = [Group("Pair", [replace(NORTH, parts=[walk])] * routes)] * groups
+    html = RouteReport("Title", LAND, False, "meters", many).html()
+    assert f"There are {groups * routes:,} routes" in html
+    assert len(rows(html.partition("List of routes")[2].partition("<h2>")[0], "")) == MOST_LISTED
+    assert len(html) < 3_000_000
+
+
+def test_cancel_is_heard():
+    report = RouteReport("Title", LAND, False, "meters", [Group("", [NORTH])])
+    with pytest.raises(CancelledError):
+        report.html(Progress(is_cancelled=lambda: True))
