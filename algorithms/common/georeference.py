@@ -67,23 +67,23 @@ class Georeference:
         return self.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
 
     @cached_property
+    def turn(self) -> float:
+        return full_turn(self.crs)
+
+    @property
     def turns(self) -> tuple[float, ...]:
         """What can be added to an x coordinate without moving it on the globe."""
-        if not self.crs.isGeographic():
-            return (0,)
-        full = round(math.tau / self._reference.GetAngularUnits(), 6)
-        return 0, full, -full
+        return (0, self.turn, -self.turn) if self.turn else (0,)
 
     def nearest_turn(self, points: np.ndarray) -> np.ndarray:
         """The points of a line, with longitudes counted the way that the raster counts them."""
-        if len(self.turns) == 1:
+        if not self.turn:
             return points
-        full, x = self.turns[1], points[:, 0]
-        each = np.rint((self.bounds[:, 0].mean() - x) / full) * full
-        together = np.rint((self.bounds[:, 0].mean() - x.mean()) / full) * full
-        # A line across the antimeridian gets shorter if each point moves alone; others would tear.
-        closes_up = abs(np.diff(x + each)).sum() < abs(np.diff(x)).sum() - full / 1e6
-        return np.column_stack([x + (each if closes_up else together), points[:, 1]])
+        middle = self.bounds[:, 0].mean()
+        x = closed_up(points[:, 0], self.turn, middle)
+        return np.column_stack(
+            [x + np.rint((middle - x.mean()) / self.turn) * self.turn, points[:, 1]]
+        )
 
     def window_over(self, extent: QgsRectangle) -> tuple[slice, slice]:
         """The rows and columns that an extent covers, which may be none."""
@@ -117,7 +117,7 @@ class Georeference:
         if not self.crs.isGeographic():
             height, width = math.hypot(*down), math.hypot(*right)
             return PlanarCells(width, height, float(down @ right) / (width * height))
-        degrees = 360 / self.turns[1]
+        degrees = 360 / self.turn
         if down[0] or right[1]:
             raise PathError(
                 tr("The raster is rotated and in degrees. Warp it to a north-up grid first.")
@@ -177,3 +177,30 @@ class Georeference:
         origin = self.to_map(np.subtract(corner, 0.5))
         geotransform = np.column_stack([origin, axes[1], axes[0]]).ravel().tolist()
         return replace(self, geotransform=tuple(geotransform), shape=shape)
+
+
+def full_turn(crs: QgsCoordinateReferenceSystem) -> float:
+    """The longitudes round the globe, such as 360; 0 if the CRS is projected."""
+    if not crs.isGeographic():
+        return 0
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+    return round(math.tau / osr.SpatialReference(wkt).GetAngularUnits(), 6)
+
+
+def closed_up(x: np.ndarray, turn: float, middle: float) -> np.ndarray:
+    """The longitudes of a line or ring, with its steps over the antimeridian taken the short way.
+
+    A step such as 170 to -170 could also be meant the long way, as in a band round the globe. It is
+    the short way if that is where the grid's `middle` lies, or the shape is no such band.
+    """
+    steps = np.diff(x)
+    is_long = (abs(steps) > turn / 2) & (abs(steps) < turn * (1 - 1e-9))
+    closed = x - turn * np.append(0, np.cumsum(np.sign(steps) * is_long))
+    is_ring = len(x) > 3 and x[0] == x[-1]
+    if is_ring and abs(closed[-1] - closed[0]) > turn / 2:  # it goes round a pole
+        return x
+    is_band = is_ring and not steps[~is_long].any()
+    is_plain = not is_band and (abs(steps[is_long]) > turn * 3 / 4).all()
+    halfway = (x[:-1] + steps / 2)[is_long]
+    is_behind = (np.cos((halfway - middle) / turn * math.tau) < 0).all()
+    return closed if is_plain or is_behind else x

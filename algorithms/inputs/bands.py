@@ -10,7 +10,6 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import (
     Qgis,
-    QgsProviderRegistry,
     QgsRasterBlockFeedback,
     QgsRasterLayer,
     QgsRasterRange,
@@ -40,7 +39,6 @@ class Band(ABC):
     def __init__(self, layer: QgsRasterLayer, number: int) -> None:
         provider = layer.dataProvider()
         self.name, self.crs, self._number = layer.name(), layer.crs(), number
-        self.files: list[str] = []
         self._uses_nodata = provider.useSourceNoDataValue(number)
         self.nodata = provider.sourceNoDataValue(number) if self._uses_nodata else None
         self._user_nodata = provider.userNoDataValues(number)
@@ -93,8 +91,6 @@ class _GdalBand(Band):
     def __init__(self, layer: QgsRasterLayer, number: int, dataset: gdal.Dataset) -> None:
         super().__init__(layer, number)
         self._dataset, band = dataset, dataset.GetRasterBand(number)
-        path = QgsProviderRegistry.instance().decodeUri("gdal", layer.source())["path"]
-        self.files = [path, *(dataset.GetFileList() or [])]
         self.shape = dataset.RasterYSize, dataset.RasterXSize
         # Without a geotransform, QGIS draws the raster downwards from the origin.
         self.geotransform = dataset.GetGeoTransform(can_return_null=True) or (0, 1, 0, 0, 0, -1)

@@ -22,7 +22,7 @@ from ..common.memory import check_memory
 from ..common.text import tr
 from .cover import covered_cells
 from .request import Request
-from .shapes import read_shapes
+from .shapes import shapes_within
 
 _TOLERATED_DISTORTION = 0.03
 
@@ -138,7 +138,7 @@ def _window(request: Request, whole: Georeference) -> tuple[slice, slice]:
 
 def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
     barrier = np.zeros(raster.grid.shape, bool)
-    for shape in read_shapes(request, "BARRIERS", raster.georeference.crs):
+    for shape in shapes_within(request, "BARRIERS", raster.georeference):
         if shape.is_misplaced:
             raise PathError(
                 tr("Barrier {} cannot be used: {}").format(shape.feature.id(), shape.problem)

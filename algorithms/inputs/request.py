@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
 from ...core import PathError, Progress
-from ..common.text import tr
+from ..common.text import named, tr
 from ..common.values import plain_value
 from .layers import InputLayers
 
@@ -32,6 +32,10 @@ class Request:
     def has(self, name: str) -> bool:
         """Whether the algorithm has this parameter at all."""
         return self.algorithm.parameterDefinition(name) is not None
+
+    def named(self, name: str) -> str:
+        """A parameter for a message: its label, and its id in brackets."""
+        return named(self.algorithm.parameterDefinition(name))
 
     def given(self, name: str) -> Any:
         """The value as the user gave it, or None."""

@@ -19,7 +19,9 @@ from qgis.core import (
 )
 
 from ...core import PathError
+from ..common.georeference import Georeference
 from ..common.text import coordinates, tr
+from .reach import MisplacedError, Reach
 from .request import Request
 
 
@@ -87,6 +89,42 @@ def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -
     point = request.algorithm.parameterAsPoint({name: given}, name, request.context)
     feature.setGeometry(QgsGeometry.fromPointXY(point))
     return _shape(feature, QgsCoordinateTransform(own_crs, crs, request.context.transformContext()))
+
+
+def shapes_within(request: Request, name: str, grid: Georeference) -> Iterator[Shape]:
+    """The features of a source parameter, with only what lies near the grid."""
+    crs = request.layers.sources[name].sourceCrs()
+    reach = Reach(grid, crs, request.context.transformContext())
+    for feature in _features(request, name):
+        shape = _unplaced(feature)
+        try:
+            for piece in reach.pieces(feature.geometry(), request.reading):
+                _add_parts(shape, piece.constGet())
+        except MisplacedError as error:
+            shape.problem = str(error)
+        yield shape
+
+
+def _features(request: Request, name: str) -> Iterator[QgsFeature]:
+    source = request.layers.sources[name]
+    if not source.sourceCrs().isValid():
+        request.warn(
+            tr('The layer "{}" has no CRS, so its coordinates are taken as they are.').format(
+                source.sourceName()
+            )
+        )
+    # Cells can be found under any geometry, so one that crosses itself need not stop the run.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        request.reading.check()
+        yield feature
+
+
+def _unplaced(feature: QgsFeature) -> Shape:
+    if feature.geometry().isEmpty():
+        return Shape(feature, problem=tr("its geometry is empty. Draw it again, or delete it."))
+    first = feature.geometry().vertexAt(0)
+    return Shape(feature, coordinates(first.x(), first.y()))
 
 
 def _shape(feature: QgsFeature, transform: QgsCoordinateTransform) -> Shape:
