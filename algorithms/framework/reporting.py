@@ -146,6 +146,4 @@ def _setting(job: Job, parameter: Parameter, given: Any) -> str:
     if kind in ("number", "distance", "band"):
         return f"{job.number(name):,.10g}"
     written = parameter.valueAsPythonString(given, job.context).strip("'\"")
-    return re.sub(r"\d+\.\d+", lambda found: f"{float(found[0]):.9g}", written).replace(
-        ",", ", "
-    )
+    return re.sub(r"\d+\.\d+", lambda found: f"{float(found[0]):.9g}", written).replace(",", ", ")

@@ -60,14 +60,16 @@ def numbered_lines(
     colours: Sequence[str],
     widest: float,
     size: tuple[float, float],
+    strips: Sequence[str] = (),
 ) -> list[str]:
     """Later lines are thinner, so that all show where they run together.
 
-    Each carries its number, which tells them apart in a grey print.
+    Each carries its number, which tells them apart in a grey print. The `strips` go between
+    the lines and their white casings.
     """
     widths = [2 + (widest - 2) * boldness(place, len(lines)) for place in range(len(lines))]
     marks = [stroke(parts, "#fff", width + 2.2) for parts, width in zip(lines, widths)]
-    marks += map(stroke, lines, colours, widths)
+    marks += [*strips, *map(stroke, lines, colours, widths)]
     for place, (x, y) in _badge_places(lines, size).items():
         marks.append(
             f'<g class="badge"><circle cx="{x:.1f}" cy="{y:.1f}" r="{_BADGE}" '

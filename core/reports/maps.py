@@ -21,7 +21,7 @@ _MARGIN, _FOOT = 34, 34  # around the routes, and under the map for the scale ba
 _SAMPLES_A_PIXEL = 1.5
 _MOST_NAMES = 12
 _BLANK, _HATCH = (255, 255, 255), (150, 165, 180)
-_START, _END = "\N{WHITE CIRCLE}", "\N{BLACK SQUARE}"
+_ENDS = Html("\N{WHITE CIRCLE} Start &emsp;\N{BLACK SQUARE} End")
 
 
 class View:
@@ -64,14 +64,14 @@ def group_map(land: Land, classes: Classes, unit: str, group: Group) -> str:
     """A figure in which each route has its number."""
     view, colours = View(land, group.routes), group.colours
     lines = _lines(view, group.routes)
-    marks = [
+    strips = [
         drawing.stroke(parts, colour, route.width * view.scale, opacity=0.4)
         for route, parts, colour in zip(group.routes, lines, colours)
         if route.width
     ]
     # A bold line would hide a narrow strip.
-    widest = 2 if marks else 3 if len(lines) == 1 else 5
-    marks += drawing.numbered_lines(lines, colours, widest, tuple(view.size))
+    widest = 2 if strips else 3 if len(lines) == 1 else 5
+    marks = drawing.numbered_lines(lines, colours, widest, tuple(view.size), strips)
     marks += _terminals(view, group.routes, 5.5)
     marks += _names(view, [group])
     entries = [
@@ -106,8 +106,7 @@ def _figure(
     # The inner drawing cuts off what runs out of the frame.
     inner = f'<svg width="{width}" height="{height}">{"".join([picture, *marks, frame])}</svg>'
     drawn = drawing.svg(width, height + _FOOT, "Map", [inner, _scale_bar(land, unit, view)])
-    ends = [Html(f"{_START} Start"), Html(f"{_END} End")]
-    return figure(keyed(drawn, {"Routes": routes + ends, "Land, worst first": entries}))
+    return figure(keyed(drawn, {"Routes": [*routes, _ENDS], "Land, worst first": entries}))
 
 
 def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:

@@ -32,23 +32,21 @@ table { border-collapse: collapse; margin: 1.2em 0 .5em; font-variant-numeric: t
 th, td { padding: .2em 0 .2em 1.2em; text-align: right; border-bottom: 1px solid #e3e3e3 }
 th { border-color: #777; vertical-align: bottom }
 tr > :first-child { text-align: left; padding-left: 0 }
-.across, .facts, .list { width: 100% }
-.across, .facts { table-layout: fixed }
+.across, .facts, .list { width: 100%; table-layout: fixed }
 .across *, .facts *, .list * { text-align: left }
-.across tr > :first-child { width: 26% }
+.across tr > :first-child, .list tr > :first-child { width: 26% }
 .across td, .across th, .list { font-size: 12px; line-height: 1.3 }
 .crowded th { font-size: 11px; font-weight: normal; vertical-align: top }
 .crowded th:first-child { font-size: 12px; font-weight: bold; vertical-align: bottom }
 .crowded tr > * + * { padding-left: .6em }
 .crowded .number { display: block }
-.list { overflow-wrap: break-word }
-.facts { margin-top: .6em }
+.list { font-size: 11px }
+.facts { margin-top: .4em; font-size: 12px }
 .facts td:first-child { width: 45%; color: #555 }
 .bar { display: block; height: 7px; min-width: 7px; margin-bottom: 1px }
 .keyed { display: flex; flex-wrap: wrap; gap: .3em 16px; align-items: flex-start }
 .key { flex: 1 1 150px; display: flex; flex-wrap: wrap; gap: .6em 16px; font-size: 12px }
-.key > div { flex: 1 1 150px }
-.key > div:last-child { flex-grow: 1000; columns: 150px }
+.key > div { flex-basis: 150px; columns: 150px }
 .key > div > * { display: block; margin-bottom: 2px; break-inside: avoid }
 .key strong { column-span: all }
 .swatch { display: inline-block; width: 16px; height: 10px; margin-right: .4em;
@@ -110,7 +108,8 @@ def keyed(drawing: str, key: Mapping[str, Sequence[Html]]) -> str:
     lists = ""
     for title, entries in key.items():
         spans = "".join(f"<span>{entry}</span>" for entry in entries)
-        lists += f"<div><strong>{escape(title)}</strong>{spans}</div>"
+        grow = f"flex-grow:{max(len(entries) - 3, 0.1)}"  # the longer list gets more columns
+        lists += f'<div style="{grow}"><strong>{escape(title)}</strong>{spans}</div>'
     return f'<div class="keyed">{drawing}<div class="key">{lists}</div></div>'
 
 

@@ -90,7 +90,8 @@ class RouteReport:
             parts.append(section(heading("Elevation profile", 3), figure(chart)))
         parts.append(figures_table("Statistics", group, list(map(statistics, routes)), unit))
         if group.figures:
-            parts.append(facts([(k, written(one, unit)) for k, one in group.figures.items()]))
+            rows = [(label, written(one, unit)) for label, one in group.figures.items()]
+            parts.append(section(heading("The routes compared", 3), facts(rows)))
         return parts
 
     def _lists(self, groups: list[Group], progress: Progress) -> list[str]:

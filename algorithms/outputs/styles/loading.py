@@ -78,7 +78,7 @@ def _show_rounded(layer: QgsVectorLayer, index: int) -> None:
     request.setSubsetOfAttributes([index]).setLimit(_SAMPLED_ROWS)
     values = [feature[index] for feature in layer.getFeatures(request)]
     sizes = [abs(one) for one in values if isinstance(one, float) and 0 < abs(one) < math.inf]
-    if not sizes:
+    if max(sizes, default=0) < 1e-6:  # QGIS's own notation suits these better
         return
     # Enough for the smallest number, unless it is a speck beside the largest.
     smallest = max(min(sizes), max(sizes) / 100)
