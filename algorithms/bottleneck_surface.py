@@ -56,6 +56,6 @@ class BottleneckSurface(Algorithm):
         raster = read_terrain(job, Model.ranked(job.suitability), Task.BOTTLENECK)
         sources = all_cells(usable_terminals(job, side, raster))
         surface = bottleneck_surface(raster.grid, job.suitability, [sources], engine, job.working)
-        style = styles.ranked(getattr(job.layers, "class_names", {}), high_is_good=job.suitability)
+        style = styles.ranked(job.layers.class_names, high_is_good=job.suitability)
         job.outputs.add_raster("OUTPUT", surface, raster.as_stored, style)
         return {}

@@ -97,7 +97,7 @@ class ComparePaths(Algorithm):
 def _report(job: Job, raster: Raster, links: list[Connection], pairs: list[Comparison]) -> None:
     routes = [[path_route(path.model.capitalize(), path) for path in pair] for pair in pairs]
     groups = [
-        compared(group, pair, getattr(job.layers, "class_names", {}), raster.georeference.unit)
+        compared(group, pair, job.layers.class_names, raster.georeference.unit)
         for group, pair in zip(pair_groups(job, list(zip(links, routes))), pairs)
     ]
     ordinal = pairs[0].ordinal.model

@@ -87,7 +87,7 @@ class Corridor(Algorithm):
             best,
             model,
             tolerance is not None,
-            getattr(job.layers, "class_names", {}),
+            job.layers.class_names,
             job.working.silent(),
         )
         job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)

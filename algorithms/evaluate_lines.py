@@ -105,7 +105,7 @@ class EvaluateLines(Algorithm):
                 job.warn(tr("Feature {} is not scored: {}").format(shape.feature.id(), problem))
             table.add(shape.feature.attributes() + row, shape.feature.geometry())
         worst = "min_value" if job.suitability else "max_value"
-        style = styles.by_value(worst, job.suitability, getattr(job.layers, "class_names", {}))
+        style = styles.by_value(worst, job.suitability, job.layers.class_names)
         job.outputs.add_table("OUTPUT", table, styles.hiding(_old_metrics(kept, added), style))
         if job.outputs.wants("REPORT"):
             add_report(job, "Lines evaluated", raster, [Group(source.sourceName(), routes)])

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsProcessingFeatureSource
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.measures.path import Path
@@ -51,7 +50,7 @@ def add_report(
         job.suitability,
         raster.georeference.unit,
         groups,
-        getattr(job.layers, "class_names", {}),
+        job.layers.class_names,
         [*_settings(job, raster), *settings],
         closing or {},
     )
@@ -135,10 +134,8 @@ def _setting(job: Job, parameter: Parameter, given: Any) -> str:
     name, kind = parameter.name(), parameter.type()
     if name in job.layers.sources:
         return job.layers.sources[name].sourceName()
-    if kind == "raster":
-        layer = given if isinstance(given, QgsMapLayer) else job.context.getMapLayer(given)
-        is_file = layer is None and os.path.isfile(given)
-        return layer.name() if layer else os.path.basename(given) if is_file else tr("A layer")
+    if name in job.layers.bands:
+        return job.layers.bands[name].name
     if kind == "enum":
         return parameter.options()[job.choice(name)]
     if kind == "boolean":

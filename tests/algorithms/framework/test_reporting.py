@@ -24,6 +24,8 @@ def test_the_sample_is_reported_with_its_own_names():
     sites = str(EXAMPLES / "sites.geojson")
     results, page = report("comparepaths", str(EXAMPLES / "cost.tif"), START=sites)
     assert "<h2>West to East</h2>" in page
+    assert "</span>4 Woodland" in page
+    assert str(EXAMPLES) not in page
     assert fact(page, "Raster") == "cost"
     for label, name in [
         ("Sum, minimax / minisum", "SUM_RATIO"),

@@ -11,7 +11,20 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRenderContext,
 )
-from workbench import FIRST, LAST, MINIMAX, Log, between, box, created, layer, raster, read, wkt
+from workbench import (
+    EXAMPLES,
+    FIRST,
+    LAST,
+    MINIMAX,
+    Log,
+    between,
+    box,
+    created,
+    layer,
+    raster,
+    read,
+    wkt,
+)
 
 from ordinal_paths.algorithms.outputs import styles
 from ordinal_paths.core.reports.colours import MODEL_COLOURS, option_colour
@@ -64,6 +77,16 @@ def test_a_corridor_is_strongest_at_the_best_route_and_lets_the_map_show(model, 
         assert (opacity == 0).mean() > 0.7
     else:
         assert ((opacity == 0) == scores.mask).all()
+
+
+def test_ordinal_surfaces_name_the_samples_classes():
+    sample = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.geojson")}
+    corridor, bottlenecks = (
+        [label for label, _ in added(name, **sample, **more).renderer().legendSymbologyItems()]
+        for name, more in [("corridor", {"MODEL": 1}), ("bottlenecksurface", {})]
+    )
+    assert corridor == ["No worse than 3 Scrub", "Worse"]
+    assert "4 Woodland" in bottlenecks
 
 
 @pytest.mark.parametrize("value", [0, 3, 1e20])
