@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.accumulated_cost import AccumulatedCost
 from .algorithms.bottleneck_surface import BottleneckSurface
+from .algorithms.build_surface import BuildSurface
 from .algorithms.compare_paths import ComparePaths
 from .algorithms.corridor import Corridor
 from .algorithms.evaluate_lines import EvaluateLines
@@ -27,6 +28,7 @@ ALGORITHMS = (
     MinimaxCostPath,
     MaximinSuitabilityPath,
     TradeoffPaths,
+    BuildSurface,
     AccumulatedCost,
     BottleneckSurface,
     Corridor,

@@ -45,6 +45,8 @@ def main() -> None:
     _write("cost.tif", ranks[cover])
     _write_style("land_cover.qml", {code: code for code in LAND_COVER})
     _write_style("cost.qml", {code: int(ranks[code]) for code in LAND_COVER})
+    rules = "".join(f"{code},{rank},{name}\n" for code, (name, rank, _) in LAND_COVER.items())
+    (HERE / "rules.csv").write_text(f"select,value,label\n{rules}")
     _write("habitat.tif", classed(cloudy(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100))
 
     features = [

@@ -21,6 +21,7 @@ _SHIPPED = (
     "core/**/*.py",
     "docs/**/*.md",
     "docs/**/*.png",
+    "examples/*.csv",
     "examples/*.geojson",
     "examples/*.model3",
     "examples/*.qml",

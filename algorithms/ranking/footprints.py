@@ -1,0 +1,128 @@
+"""Finds the cells of a raster that count for each cell of the grid. Nothing is interpolated.
+
+For a finer raster they are all that the cell overlaps, and else the one under its centre.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import PathError, Progress
+from ...core.arrays import ranges
+from ...core.land.crossing import SLIVER
+from ..common.georeference import Georeference
+from ..common.text import tr
+from .blocks import Block
+from .layers import RasterLayer
+
+_CELLS_AT_ONCE = 1 << 21
+_MOST_UNDER_ONE_CELL = 1 << 24
+
+
+class Footprints(NamedTuple):
+    """The raster's cells under a block, in the order of the cells that they count for."""
+
+    block: Block
+    values: np.ndarray
+    is_data: np.ndarray
+    counts: list[np.ndarray]  # along each axis of `values`: how many belong together
+
+    def highest(self, entries: np.ndarray) -> np.ndarray:
+        """For each cell of the block, the highest of its entries in an array like `values`."""
+        for axis, counts in enumerate(self.counts):
+            if len(counts) < entries.shape[axis]:
+                entries = np.maximum.reduceat(entries, np.cumsum(counts) - counts, axis)
+        return entries.reshape(self.block.shape)
+
+    def shared_out(self, amounts: np.ndarray) -> np.ndarray:
+        """An amount for each cell of the block, divided evenly among its entries."""
+        amounts = np.broadcast_to(amounts, self.block.shape).reshape(list(map(len, self.counts)))
+        for axis, counts in enumerate(self.counts):
+            amounts = (amounts.swapaxes(axis, -1) / counts).repeat(counts, -1).swapaxes(axis, -1)
+        return amounts
+
+
+class Sampler(ABC):
+    def __init__(self, layer: RasterLayer, grid: Georeference) -> None:
+        self._band, self._source, self._grid = layer.band, layer.georeference, grid
+        # The raster's columns in one turn of the globe, if it is in degrees.
+        self._period = abs(self._source.turn / (self._source.geotransform[1] or np.inf))
+
+    def footprints(self, block: Block, progress: Progress) -> Iterator[Footprints]:
+        """The parts of the block that meet the raster, each small enough to hold."""
+        progress.check()
+        low, high = self._bounds(block)
+        first = np.clip(np.floor(low), 0, self._source.shape).astype(np.int64)
+        last = np.clip(np.ceil(high), first, self._source.shape).astype(np.int64)
+        window = Block(*first.tolist(), *(last - first).tolist())
+        if window.size and block.size > 1 and max(window.size, block.size) > _CELLS_AT_ONCE:
+            for half in block.halves():
+                yield from self.footprints(half, progress)
+        elif window.size > _MOST_UNDER_ONE_CELL:
+            raise PathError(
+                tr(
+                    'One cell of the grid covers {:,} cells of "{}", and the limit is {:,}. Set a '
+                    "smaller cell size (CELL_SIZE)."
+                ).format(window.size, self._band.name, _MOST_UNDER_ONE_CELL)
+            )
+        elif window.size:
+            # A rim of NoData stands for everything that lies off the raster.
+            values, is_data = (np.pad(one, 1) for one in self._band.read(*window.slices, progress))
+            yield self._gather(block, window.padded(1, 1), values, is_data)
+
+    @abstractmethod
+    def _bounds(self, block: Block) -> np.ndarray:
+        """The lowest and the highest place on the raster that the block may reach."""
+
+    @abstractmethod
+    def _gather(
+        self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
+    ) -> Footprints: ...
+
+
+class ParallelSampler(Sampler):
+    """For a raster whose rows and columns run along the grid's, so that each axis stands alone."""
+
+    def __init__(self, layer: RasterLayer, grid: Georeference) -> None:
+        super().__init__(layer, grid)
+        corners = np.array([(0, 0), (grid.shape[0], 0), (0, grid.shape[1])]) - 0.5
+        self._origin, *ends = self._source.to_positions(grid.to_map(corners)) + 0.5
+        spans = np.array(ends) - self._origin
+        self._steps = spans.diagonal() / grid.shape
+        self.fits = max(abs(spans[0, 1]), abs(spans[1, 0])) < SLIVER
+
+    def _spans(self, block: Block, axis: int) -> np.ndarray:
+        """The first and one past the last of the raster's cells, for each row or each column."""
+        cells, step = block.slices[axis], self._steps[axis]
+        middles = self._origin[axis] + (np.arange(cells.start, cells.stop) + 0.5) * step
+        if axis and self._period:
+            middles += np.rint((self._source.shape[1] / 2 - middles) / self._period) * self._period
+        if abs(step) > 1 + SLIVER:
+            half = abs(step) / 2 - SLIVER
+            return np.array([np.floor(middles - half), np.ceil(middles + half)])
+        return np.floor(middles + SLIVER) + np.array([[0], [1]])
+
+    def _bounds(self, block: Block) -> np.ndarray:
+        spans = [self._spans(block, axis) for axis in (0, 1)]
+        return np.array([(span.min(), span.max()) for span in spans]).T
+
+    def _gather(
+        self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
+    ) -> Footprints:
+        counts = []
+        for axis, cells in enumerate(window.slices):
+            first, last = self._spans(block, axis) - cells.start
+            first, count = clipped(first, last, window.shape[axis])
+            values, is_data = (one.take(ranges(first, count), axis) for one in (values, is_data))
+            counts.append(count)
+        return Footprints(block, values, is_data, counts)
+
+
+def clipped(first: np.ndarray, last: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The start and length of each span within `range(size)`, keeping at least one cell."""
+    first = np.clip(first, 0, size - 1).astype(np.int64)
+    return first, np.clip(last, first + 1, size).astype(np.int64) - first

@@ -1,0 +1,95 @@
+"""The layers that rules refer to, taken on the main thread where they may be touched."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
+
+from ...core import PathError
+from ..common.georeference import Georeference
+from ..common.text import tr
+from ..common.values import plain_value
+from ..inputs.bands import band_of
+
+
+class Layer:
+    def __init__(self, layer: QgsMapLayer) -> None:
+        self.name, self.crs, self.extent = layer.name(), layer.crs(), layer.extent()
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        path = Path(parts.get("path") or "")
+        # What QGIS calls a layer that it opens from a path differs between its versions.
+        self.aliases = {self.name, parts.get("layerName") or path.stem, path.name} - {""}
+
+
+class RasterLayer(Layer):
+    def __init__(self, layer: QgsRasterLayer) -> None:
+        super().__init__(layer)
+        self.band = band_of(layer, 1)
+        self.georeference = Georeference(self.crs, self.band.geotransform, self.band.shape)
+
+
+class VectorLayer(Layer):
+    def __init__(self, layer: QgsVectorLayer, context: QgsProcessingContext) -> None:
+        super().__init__(layer)
+        self.features, self.fields = QgsVectorLayerFeatureSource(layer), layer.fields()
+        self.count = layer.featureCount()
+        self.scope = QgsExpressionContext(context.expressionContext())
+        self.scope.appendScope(QgsExpressionContextUtils.layerScope(layer))
+        self.scope.setFields(self.fields)
+
+    def expression(self, text: str) -> QgsExpression:
+        """The text as an expression that is ready to be evaluated in `scope`."""
+        expression = QgsExpression(text)
+        if expression.hasParserError():
+            raise PathError(
+                tr(
+                    "{} is not a QGIS expression ({}). Write one like \"type\" = 'road', with "
+                    "straight quotes, or leave the cell empty for all features."
+                ).format(text, " ".join(expression.parserErrorString().split()))
+            )
+        for column in sorted(expression.referencedColumns() - {"#!allattributes!#"}):
+            if self.fields.lookupField(column) < 0:
+                raise PathError(
+                    tr(
+                        'The layer "{}" has no field "{}". Its fields are: {}. Text goes in single '
+                        "quotes."
+                    ).format(self.name, column, ", ".join(self.fields.names()) or tr("none"))
+                )
+        expression.prepare(self.scope)
+        return expression
+
+
+def take_layers(
+    algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
+) -> list[Layer]:
+    given = plain_value(values.get("LAYERS"), context)
+    taken: list[Layer] = []
+    # One by one, since QGIS drops what it cannot open, which would renumber the others.
+    for one in given if isinstance(given, list) else [given]:
+        layers = algorithm.parameterAsLayerList({"LAYERS": one}, "LAYERS", context)
+        for layer in layers or [None]:
+            if isinstance(layer, QgsRasterLayer) and layer.isValid():
+                taken.append(RasterLayer(layer))
+            elif isinstance(layer, QgsVectorLayer) and layer.isValid() and layer.isSpatial():
+                taken.append(VectorLayer(layer, context))
+            else:
+                raise PathError(
+                    tr(
+                        "Layer {} ({}) is neither a raster nor a vector layer with geometry. Check "
+                        "that it exists and opens in QGIS."
+                    ).format(len(taken) + 1, layer.name() if layer else one)
+                )
+    return taken

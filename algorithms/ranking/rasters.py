@@ -1,0 +1,159 @@
+"""What the rules on one raster give to the cells of a block."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext
+
+from ...core import PathError, Progress
+from ...core.land.crossing import SLIVER
+from ..common.georeference import Georeference
+from ..common.text import tr
+from .blocks import Block, Ruler
+from .footprints import Footprints
+from .layers import RasterLayer
+from .rules import Rule
+from .scale import NOTHING, Scale
+from .selections import selected
+from .warping import sampler_for
+
+_WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
+_MOST_LISTED = 20
+
+
+class Unmatched:
+    """The values that no rule selects: the area of each, or of all if they are many."""
+
+    def __init__(self) -> None:
+        self.area, self._low, self._high = 0.0, math.inf, -math.inf
+        self._areas: Counter[str] = Counter()
+
+    def add(self, values: np.ndarray, areas: np.ndarray) -> None:
+        self.area += float(areas.sum())
+        self._low, self._high = min(self._low, values.min()), max(self._high, values.max())
+        if len(self._areas) <= _MOST_LISTED:
+            for value in np.unique(values)[: _MOST_LISTED + 1]:
+                self._areas[str(value)] += areas[values == value].sum()
+
+    def text(self, unit: str) -> str:
+        def area(size: float) -> str:
+            if unit == "meters":
+                return tr("{} ha").format(_rounded(size / 10_000))
+            return tr("{} square {}").format(_rounded(size), unit)
+
+        if len(self._areas) > _MOST_LISTED:
+            return tr("more than {} values from {!s} to {!s} ({} in all)").format(
+                _MOST_LISTED, self._low, self._high, area(self.area)
+            )
+        return ", ".join(f"{value} ({area(size)})" for value, size in self._areas.most_common())
+
+
+class RasterRules:
+    def __init__(
+        self,
+        layer: RasterLayer,
+        rules: Sequence[Rule],
+        grid: Georeference,
+        scale: Scale,
+        context: QgsCoordinateTransformContext,
+    ) -> None:
+        self._rules, self._scale, self._ruler = rules, scale, Ruler(grid)
+        self._sampler = sampler_for(layer, grid, context)
+        self.unmatched = Unmatched()
+        for rule in rules:
+            if (
+                max(self._ruler.reach(rule.buffer, Block(0, 0, *grid.shape)))
+                > _WIDEST_BUFFER * 1.02
+            ):
+                raise PathError(
+                    tr(
+                        "{}: A buffer of {:.10g} is wider than {:,} cells, the limit on a raster. "
+                        "Set a larger cell size, or polygonize what is selected."
+                    ).format(rule.where, rule.buffer, _WIDEST_BUFFER)
+                )
+
+    def worst(self, block: Block, progress: Progress) -> np.ndarray:
+        """The badness of each cell by the rules that do not override. Call it once a block."""
+        ordinary = [rule for rule in self._rules if not rule.overrides]
+        worst = np.full(block.shape, NOTHING, self._scale.working)
+        for footprints in self._sampler.footprints(block, progress):
+            badness = self._ranked(footprints, [rule for rule in ordinary if not rule.buffer])
+            worst[footprints.block.within(block)] = footprints.highest(badness)
+            self._tally(footprints, footprints.is_data & (badness == NOTHING))
+        for rule in ordinary:
+            if rule.buffer:
+                np.maximum(worst, self.given_by(rule, block, progress), out=worst)
+        return worst
+
+    def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
+        """The badness of each cell by one rule."""
+        around = block.padded(*map(math.ceil, self._ruler.reach(rule.buffer, block)))
+        given = np.full(around.shape, NOTHING, self._scale.working)
+        for footprints in self._sampler.footprints(around, progress):
+            badness = self._ranked(footprints, [rule])
+            given[footprints.block.within(around)] = footprints.highest(badness)
+        if not rule.buffer:
+            return given
+        marks = _widened(given > NOTHING, around, block, rule.buffer, self._ruler, progress)
+        return self._scale.marked(marks, rule)
+
+    def _ranked(self, footprints: Footprints, rules: Sequence[Rule]) -> np.ndarray:
+        values = footprints.values
+        is_small = values.dtype.kind in "iu" and values.itemsize <= 2
+        # Every value of a small type is ranked, in such an order that a value is its own index.
+        candidates = np.arange(256**values.itemsize).astype(values.dtype) if is_small else values
+        badness = np.full(candidates.shape, NOTHING, self._scale.working)
+        for rule in rules:
+            given = self._scale.badness(candidates if rule.keeps_values else rule.value)
+            np.maximum(badness, given, out=badness, where=selected(candidates, rule.spans))
+        if is_small:
+            badness = badness.take(values)
+        badness[~footprints.is_data] = NOTHING
+        return badness
+
+    def _tally(self, footprints: Footprints, is_left: np.ndarray) -> None:
+        for rule in self._rules:
+            if (rule.buffer or rule.overrides) and is_left.any():
+                is_left &= ~selected(footprints.values, rule.spans)
+        if is_left.any():
+            rows = np.arange(footprints.block.height)[:, None] + footprints.block.top + 0.5
+            areas = footprints.shared_out(self._ruler.sides(rows).prod(axis=0))
+            self.unmatched.add(footprints.values[is_left], areas[is_left])
+
+
+def _widened(
+    marks: np.ndarray,
+    around: Block,
+    block: Block,
+    distance: float,
+    ruler: Ruler,
+    progress: Progress,
+) -> np.ndarray:
+    """The cells of the block that are in part nearer than the distance to a marked cell."""
+    result = np.zeros(block.shape, bool)
+    rows, columns = block.within(around)
+    numbers, across = (np.arange(size, dtype=np.int32) for size in around.shape)
+    for way in (1, -1) if marks.any() else ():
+        progress.check()
+        # For each cell, the rows to the nearest mark in its column: above it, then below it.
+        last = np.maximum.accumulate(np.where(marks[::way], numbers[:, None], -1), axis=0)
+        apart = (numbers[:, None] - last)[::way][rows]
+        is_found = (last >= 0)[::way][rows]
+        for strip in progress.silent().strips(apart.shape):
+            here = numbers[rows][strip, None] + around.top + 0.5
+            height, width = ruler.sides(here - way * apart[strip] / 2)
+            left_over = distance**2 - (np.maximum(apart[strip] - 1 + SLIVER, 0) * height) ** 2
+            reach = np.ceil(np.sqrt(np.maximum(left_over, 0)) / width - SLIVER)
+            reach[~is_found[strip] | (left_over <= 0)] = -1
+            rightwards = np.maximum.accumulate(across + reach, axis=1) >= across
+            leftwards = np.minimum.accumulate((across - reach)[:, ::-1], axis=1)[:, ::-1] <= across
+            result[strip] |= (rightwards | leftwards)[:, columns]
+    return result
+
+
+def _rounded(size: float) -> str:
+    return f"{size:,.0f}" if size >= 1000 else f"{size:.4g}"

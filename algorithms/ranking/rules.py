@@ -1,0 +1,162 @@
+"""Reads the table of rules, and refuses a bad one by its row."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from qgis.core import QgsExpression
+
+from ...core import PathError
+from ..common.text import tr
+from ..common.values import plain_value
+from ..inputs.request import Request
+from ..inputs.spreadsheets import Row, Sheet, column_key, read_sheet
+from .layers import Layer, RasterLayer, VectorLayer
+from .selections import Span, parse_spans
+
+COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
+
+_YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    where: str  # its row, in words
+    layer: Layer
+    value: float | None  # None for a barrier, and for a raster's own values
+    is_barrier: bool = False
+    buffer: float = 0.0
+    label: str = ""
+    overrides: bool = False
+    spans: list[Span] = field(default_factory=list)  # on a raster
+    expression: QgsExpression | None = None  # on a vector layer
+
+    @property
+    def keeps_values(self) -> bool:
+        return self.value is None and not self.is_barrier
+
+
+def read_rules(request: Request, layers: list[Layer]) -> list[Rule]:
+    sheet = _sheet(request)
+    rules, problems = [], []
+    for row in sheet.rows:
+        where = tr("Row {} of {}").format(row.number, sheet.name)
+        try:
+            rules.append(_rule(where, sheet, row, layers))
+        except PathError as error:
+            problems.append(f"{where}: {error}")
+    if problems:
+        more = [tr("{} more rows are wrong.").format(len(problems) - 5)] if problems[5:] else []
+        raise PathError("\n".join(problems[:5] + more))
+    return rules
+
+
+def _sheet(request: Request) -> Sheet:
+    typed = _typed(request)
+    if (request.given("RULES") is None) == (not typed.rows):
+        raise PathError(
+            tr("Give the rules once: either as a file (RULES), or typed in the table (TABLE).")
+        )
+    if typed.rows:
+        return typed
+    path = request.algorithm.parameterAsFile(request.values, "RULES", request.context)
+    sheet = read_sheet(path, COLUMNS)
+    if sheet.find("value") is None or not sheet.rows:
+        raise PathError(
+            tr(
+                '"{}" needs a column named value, and a row for each rule below it. The other '
+                "columns are layer, select, buffer, label and override."
+            ).format(sheet.name)
+        )
+    keys = list(map(column_key, sheet.columns))
+    if doubled := [column for column in COLUMNS if keys.count(column) > 1]:
+        raise PathError(
+            tr('"{}" has two columns named {}. Rename one.').format(sheet.name, doubled[0])
+        )
+    if others := [name for name, key in zip(sheet.columns, keys) if key and key not in COLUMNS]:
+        request.warn(
+            tr('These columns of "{}" are ignored: {}. The known ones are {}.').format(
+                sheet.name, ", ".join(others), ", ".join(COLUMNS)
+            )
+        )
+    if sheet.guessed_encoding:
+        request.warn(
+            tr('"{}" was read as {}. If its labels look wrong, save it as UTF-8.').format(
+                sheet.name, sheet.guessed_encoding
+            )
+        )
+    return sheet
+
+
+def _typed(request: Request) -> Sheet:
+    given = request.given("TABLE")
+    if isinstance(given, str):
+        given = given.split(",")
+    # Nested lists are rows.
+    items = [one for item in given or [] for one in (item if isinstance(item, list) else [item])]
+    plain = (plain_value(item, request.context) for item in items)
+    cells, width = ["" if cell is None else str(cell).strip() for cell in plain], len(COLUMNS)
+    if any(cells) and len(cells) % width:
+        raise PathError(
+            tr(
+                "The table (TABLE) has {} cells, but each rule needs six, empty or not: {}. On the "
+                "command line, a rule that holds a comma must come from a file (RULES)."
+            ).format(len(cells), ", ".join(COLUMNS))
+        )
+    rows = [Row(at // width + 1, cells[at : at + width]) for at in range(0, len(cells), width)]
+    return Sheet(tr("the table"), list(COLUMNS), [row for row in rows if any(row.cells)])
+
+
+def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer]) -> Rule:
+    name, select, distance, value, label, override = (sheet.text(row, one) for one in COLUMNS)
+    layer = _layer(name, layers)
+    is_barrier = value.lower() == "barrier"
+    number = buffer = None
+    if value and not is_barrier:
+        number = _number(sheet, value, tr("The value is a number, or the word barrier."))
+    if distance:
+        buffer = _number(sheet, distance, tr("The buffer is a distance without its unit."))
+    if buffer and buffer < 0:
+        raise PathError(tr("The buffer is {}. Give a distance of 0 or more.").format(distance))
+    if not value and isinstance(layer, VectorLayer):
+        raise PathError(tr("Features need a value. Give a number, or the word barrier."))
+    if not value and buffer:
+        raise PathError(tr("A buffer needs one value. Give a number, or the word barrier."))
+    if override.lower() not in _YES + _NO:
+        raise PathError(tr('Override is "{}". Write yes, or leave it empty.').format(override))
+
+    spans, expression = [], None
+    if isinstance(layer, RasterLayer):
+        spans = parse_spans(select, layer.band.dtype.kind != "f", sheet.number)
+    elif isinstance(layer, VectorLayer) and select:
+        expression = layer.expression(select)
+    overrides = override.lower() in _YES
+    return Rule(where, layer, number, is_barrier, buffer or 0, label, overrides, spans, expression)
+
+
+def _number(sheet: Sheet, text: str, hint: str) -> float:
+    try:
+        return sheet.number(text)
+    except PathError as error:
+        raise PathError(f"{error} {hint}") from None
+
+
+def _layer(name: str, layers: list[Layer]) -> Layer:
+    if not name and len(layers) == 1:
+        return layers[0]
+    numbered = list(enumerate(layers, 1))
+    found = (
+        [layer for layer in layers if layer.name == name]
+        or [layer for layer in layers if name.casefold() in map(str.casefold, layer.aliases)]
+        or [layer for number, layer in numbered if name in (f"{number}", f"{number}.0")]
+    )
+    if len(found) == 1:
+        return found[0]
+    if found:
+        problem = tr('Several layers are named "{}". Give its position instead: {}.')
+    elif name:
+        problem = tr('No layer is named "{}". Give one of these names or positions: {}.')
+    else:
+        problem = tr("It names no layer{}. In the column layer, give a name or a position: {}.")
+    choices = ", ".join(f'{number} "{layer.name}"' for number, layer in numbered)
+    raise PathError(problem.format(name, choices))

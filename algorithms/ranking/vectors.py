@@ -1,0 +1,121 @@
+"""What the rules on one vector layer give to the cells of a block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsWkbTypes,
+)
+
+from ...core import PathError, Progress
+from ..common.georeference import Georeference
+from ..common.text import tr
+from ..inputs.reach import MisplacedError, Reach
+from .blocks import Block, Ruler
+from .burning import covered
+from .layers import VectorLayer
+from .outlines import Outlines, Tracer
+from .rules import Rule
+from .scale import NOTHING, Scale
+
+_FEATURES_AT_ONCE = 200
+_KINDS = QgsWkbTypes.GeometryType
+
+
+class VectorRules:
+    def __init__(
+        self,
+        layer: VectorLayer,
+        rules: Sequence[Rule],
+        grid: Georeference,
+        scale: Scale,
+        context: QgsCoordinateTransformContext,
+        progress: Progress,
+    ) -> None:
+        self._scale, self._ruler = scale, Ruler(grid)
+        margin = max(rule.buffer for rule in rules)
+        if grid.turn:
+            cells = self._ruler.reach(margin, Block(0, 0, *grid.shape))
+            degrees = cells * np.ptp(grid.bounds, axis=0)[::-1] / grid.shape
+            margin = min(degrees.max(), grid.turn / 2)
+        self._outlines = _read(
+            layer, rules, grid, Reach(grid, layer.crs, context, margin), progress
+        )
+        self.idle = list(rules)  # those that have marked no cell so far
+
+    def worst(self, block: Block, progress: Progress) -> np.ndarray:
+        """The badness of each cell by the rules that do not override."""
+        worst = np.full(block.shape, NOTHING, self._scale.working)
+        for rule in self._outlines:
+            if not rule.overrides:
+                np.maximum(worst, self.given_by(rule, block, progress), out=worst)
+        return worst
+
+    def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
+        """The badness of each cell by one rule."""
+        marks = covered(self._outlines[rule], rule.buffer, block, self._ruler, progress)
+        if rule in self.idle and marks.any():
+            self.idle.remove(rule)
+        return self._scale.marked(marks, rule)
+
+
+def _read(
+    layer: VectorLayer, rules: Sequence[Rule], grid: Georeference, reach: Reach, progress: Progress
+) -> dict[Rule, Outlines]:
+    request, near = QgsFeatureRequest(), reach.filter_rectangle(layer.extent)
+    if not near.contains(layer.extent):  # a filter that keeps everything doubles the time
+        request.setFilterRect(near)
+    expressions = [rule.expression for rule in rules if rule.expression]
+    columns = {column for one in expressions for column in one.referencedColumns()}
+    request.setSubsetOfAttributes(columns, layer.fields)
+    tracers = {rule: Tracer() for rule in rules}
+    features, done = layer.features.getFeatures(request), 0
+    while batch := list(islice(features, _FEATURES_AT_ONCE)):
+        progress.report(done / max(layer.count, done + 1))
+        done += len(batch)
+        for rule, tracer in tracers.items():
+            chosen = [one for one in batch if _selects(rule, layer, one)]
+            try:
+                for geometry in _gathered([feature.geometry() for feature in chosen]):
+                    progress.check()
+                    for piece in reach.pieces(geometry, progress):
+                        tracer.add(piece)
+            except MisplacedError as error:
+                raise PathError(
+                    tr('A feature of "{}" cannot be used: {}').format(layer.name, error)
+                ) from None
+    return {rule: tracer.outlines(grid) for rule, tracer in tracers.items()}
+
+
+def _gathered(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:
+    """Points and lines of one type as one geometry, which is much faster to place.
+
+    Polygons stay apart, since clipping them as one would cut out their overlaps.
+    """
+    for _, group in groupby(geometries, QgsGeometry.wkbType):
+        same = list(group)
+        if same[0].type() in (_KINDS.PointGeometry, _KINDS.LineGeometry):
+            yield QgsGeometry.collectGeometry(same)
+        else:
+            yield from same
+
+
+def _selects(rule: Rule, layer: VectorLayer, feature: QgsFeature) -> bool:
+    if (expression := rule.expression) is None:
+        return True
+    layer.scope.setFeature(feature)
+    result = expression.evaluate(layer.scope)
+    if expression.hasEvalError():
+        raise PathError(
+            tr(
+                "{}: The expression fails on feature {} ({}). Try it in Select by Expression."
+            ).format(rule.where, feature.id(), expression.evalErrorString())
+        )
+    return bool(result)

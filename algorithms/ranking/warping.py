@@ -1,0 +1,169 @@
+"""Footprints on a raster that is in another CRS than the grid, or at an angle to it."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateTransformContext
+
+from ...core import PathError
+from ...core.arrays import ranges
+from ...core.land.crossing import SLIVER
+from ..common import gdal_calls
+from ..common.gdal_calls import GdalError
+from ..common.georeference import Georeference
+from ..common.text import tr
+from .blocks import Block
+from .footprints import Footprints, ParallelSampler, Sampler, clipped
+from .layers import RasterLayer
+
+_TOLERANCE = 0.01  # in cells of the raster, where a transformation is interpolated
+_FINER = 1.02  # cells of one nominal size differ by less from one projection to another
+_PROBES = 17  # along each side of a block
+
+
+def sampler_for(
+    layer: RasterLayer, grid: Georeference, context: QgsCoordinateTransformContext
+) -> Sampler:
+    if not (layer.crs.isValid() and grid.crs.isValid()) or layer.crs == grid.crs:
+        parallel = ParallelSampler(layer, grid)
+        return parallel if parallel.fits else WarpingSampler(layer, grid, [])
+    crss = [layer.georeference.wkt, grid.wkt]
+    options = []
+    if operation := context.calculateCoordinateOperation(layer.crs, grid.crs):
+        if context.mustReverseCoordinateOperation(layer.crs, grid.crs):
+            operation = _reversed(operation)
+        # QGIS's operations take longitude first, as PROJ strings do and EPSG's own CRSs do not.
+        crss, options = (
+            [layer.crs.toProj(), grid.crs.toProj()],
+            [f"COORDINATE_OPERATION={operation}"],
+        )
+    return WarpingSampler(layer, grid, [f"SRC_SRS={crss[0]}", f"DST_SRS={crss[1]}", *options])
+
+
+class WarpingSampler(Sampler):
+    def __init__(self, layer: RasterLayer, grid: Georeference, options: list[str]) -> None:
+        super().__init__(layer, grid)
+        self._options = options
+        frames = [_dataset("VRT", one) for one in (self._source, grid)]
+        self._transformer = self._call(gdal.Transformer, *frames, options)
+        rows, columns = (np.linspace(0, size - 1, _PROBES) for size in grid.shape)
+        here = self._places(rows, columns)
+        onward = self._places(rows + 1, columns), self._places(rows, columns + 1)
+        sides = np.max([np.hypot(*(one - here)) for one in onward], axis=0)
+        sides = sides[np.isfinite(sides)]
+        self._is_finer = not len(sides) or np.median(sides) > _FINER
+
+    def _bounds(self, block: Block) -> np.ndarray:
+        places = self._places(*(np.linspace(one.start, one.stop, _PROBES) for one in block.slices))
+        found = places[:, np.isfinite(places[0])]
+        if not found.size:
+            return np.zeros((2, 2))
+        low, high = found.min(axis=1), found.max(axis=1)
+        margin = (high - low) / (_PROBES - 1) + 1  # for what bulges between the probes
+        return np.array([low - margin, high + margin])
+
+    def _gather(
+        self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
+    ) -> Footprints:
+        find = self._overlapped if self._is_finer else self._nearest
+        cells, counts = find(block, window)
+        return Footprints(block, values.take(cells), is_data.take(cells), [counts])
+
+    def _nearest(self, block: Block, window: Block) -> tuple[np.ndarray, np.ndarray]:
+        """Warps the numbers of the window's cells. What GDAL leaves at 0 points at the rim."""
+        inner = window.padded(-1, -1)
+        source = _dataset("MEM", self._source.cropped(*inner.slices))
+        target = _dataset("MEM", self._grid.cropped(*block.slices))
+        numbers = np.arange(window.size, dtype=np.int32).reshape(window.shape)[1:-1, 1:-1]
+        source.WriteRaster(0, 0, inner.width, inner.height, numbers.tobytes())
+        settings = [word for option in self._options for word in ("-to", option)]
+        self._call(gdal.Warp, target, source, options=[*settings, "-et", str(_TOLERANCE)])
+        return np.frombuffer(target.ReadRaster(), np.int32), np.ones(block.size, np.int64)
+
+    def _overlapped(self, block: Block, window: Block) -> tuple[np.ndarray, np.ndarray]:
+        """GDAL's `max` looks at two corners of a cell, and so skips cells of a turned raster."""
+        corners = self._corners(block) - np.reshape([window.top, window.left], (2, 1, 1))
+        before, after = slice(None, -1), slice(1, None)
+        ring = (before, before), (before, after), (after, after), (after, before)
+        down, right = (np.array([axis[part].ravel() for part in ring]) for axis in corners)
+        west, east = right.min(axis=0), right.max(axis=0)
+        # A cell that is off the window, or torn by the edge of the map, keeps one corner.
+        is_whole = (east > 0) & (west < window.width) & (east - west < (self._period / 2 or np.inf))
+        is_whole &= (down.max(axis=0) > 0) & (down.min(axis=0) < window.height)
+        for axis in (down, right):
+            axis[:, ~is_whole] = np.nan_to_num(axis[0, ~is_whole])
+
+        top, bottom = np.floor(down.min(axis=0) + SLIVER), np.ceil(down.max(axis=0) - SLIVER)
+        top, heights = clipped(top, bottom, window.height)
+        rows = ranges(top, heights)
+        west, east = _across(down.repeat(heights, 1) - rows, right.repeat(heights, 1))
+        left, widths = clipped(np.floor(west + SLIVER), np.ceil(east - SLIVER), window.width)
+        counts = np.add.reduceat(widths, np.cumsum(heights) - heights)
+        return ranges(rows * window.width + left, widths), counts
+
+    def _corners(self, block: Block) -> np.ndarray:
+        """The place of every corner of the block's cells, interpolated where that is as good."""
+        for step in (16, 4):
+            knots = [
+                one.start + step * np.arange(3 + (one.stop - one.start) // step)
+                for one in block.slices
+            ]
+            places = self._places(*knots)
+            # A chord strays from its curve by an eighth of the second difference.
+            if sum(abs(np.diff(places, 2, axis)).max() for axis in (1, 2)) / 8 < _TOLERANCE:
+                for size in block.shape:
+                    knot, beyond = np.divmod(np.arange(size + 1), step)
+                    places = places.swapaxes(1, 2)
+                    places = places[..., knot] + np.diff(places)[..., knot] * (beyond / step)
+                return places
+        return self._places(*(np.arange(one.start, one.stop + 1) for one in block.slices))
+
+    def _places(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The raster's rows and its columns at each of these on the grid; NaN where it has none."""
+        points = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2).astype(float)
+        moved, is_placed = self._call(self._transformer.TransformPoints, 1, points.tolist())
+        places = np.array(moved)[:, 1::-1]
+        places[~(np.array(is_placed, bool) & np.isfinite(places).all(axis=1))] = np.nan
+        return places.T.reshape(2, len(rows), len(columns))
+
+    def _call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        try:
+            return gdal_calls.call(function, *arguments, **options)
+        except GdalError as error:
+            raise PathError(
+                tr(
+                    'The raster "{}" cannot be transformed to the grid. Check the CRS of both. The '
+                    "reason given: {}"
+                ).format(self._band.name, error)
+            ) from None
+
+
+def _across(down: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far left and right each ring of four corners reaches between 0 and 1 down."""
+    west, east = np.full(down.shape[1], np.inf), np.full(down.shape[1], -np.inf)
+    for corner in range(4):
+        y, x, next_y, next_x = down[corner - 1], right[corner - 1], down[corner], right[corner]
+        meets = (np.maximum(y, next_y) >= 0) & (np.minimum(y, next_y) <= 1)
+        slope = (next_x - x) / np.where(next_y == y, np.inf, next_y - y)
+        for end_y, end_x in ((y, x), (next_y, next_x)):
+            reached = end_x + (np.clip(end_y, 0, 1) - end_y) * slope
+            np.minimum(west, reached, out=west, where=meets)
+            np.maximum(east, reached, out=east, where=meets)
+    return west, east
+
+
+def _dataset(driver: str, georeference: Georeference) -> gdal.Dataset:
+    dataset = gdal.GetDriverByName(driver).Create("", *georeference.shape[::-1], 1, gdal.GDT_Int32)
+    dataset.SetGeoTransform(georeference.geotransform)
+    return dataset
+
+
+def _reversed(pipeline: str) -> str:
+    steps = pipeline.split("+step")[1:] or [pipeline]
+    turned = (
+        step.replace("+inv", "") if "+inv" in step else f"+inv {step}" for step in steps[::-1]
+    )
+    return " +step ".join(["+proj=pipeline", *turned])

@@ -1,0 +1,25 @@
+import pytest
+from workbench import read, run
+
+from ordinal_paths.algorithms.ranking import footprints, surface
+from ordinal_paths.algorithms.ranking.rules import COLUMNS
+
+
+@pytest.fixture
+def build():
+    """Runs the algorithm on rules that are dictionaries. `cells` has NaN for NoData."""
+
+    def run_rules(layers, *rules, **parameters):
+        table = [rule.get(column, "") for rule in rules for column in COLUMNS]
+        results = run("buildsurface", LAYERS=layers, TABLE=table, **parameters)
+        results.cells = read(results["OUTPUT"]).astype(float).filled(float("nan"))
+        return results
+
+    return run_rules
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """So that a small grid has many edges between blocks."""
+    monkeypatch.setattr(surface, "_BLOCK", 8)
+    monkeypatch.setattr(footprints, "_CELLS_AT_ONCE", 300)
