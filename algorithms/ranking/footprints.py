@@ -20,7 +20,7 @@ from .blocks import Block
 from .layers import RasterLayer
 
 _CELLS_AT_ONCE = 1 << 21
-_MOST_UNDER_ONE_CELL = 1 << 24
+_MOST_UNDER_ONE_CELL = 1 << 23
 
 
 class Footprints(NamedTuple):
@@ -49,8 +49,7 @@ class Footprints(NamedTuple):
 class Sampler(ABC):
     def __init__(self, layer: RasterLayer, grid: Georeference) -> None:
         self._band, self._source, self._grid = layer.band, layer.georeference, grid
-        # The raster's columns in one turn of the globe, if it is in degrees.
-        self._period = abs(self._source.turn / (self._source.geotransform[1] or np.inf))
+        self._largest_block = _CELLS_AT_ONCE
 
     def footprints(self, block: Block, progress: Progress) -> Iterator[Footprints]:
         """The parts of the block that meet the raster, each small enough to hold."""
@@ -59,7 +58,8 @@ class Sampler(ABC):
         first = np.clip(np.floor(low), 0, self._source.shape).astype(np.int64)
         last = np.clip(np.ceil(high), first, self._source.shape).astype(np.int64)
         window = Block(*first.tolist(), *(last - first).tolist())
-        if window.size and block.size > 1 and max(window.size, block.size) > _CELLS_AT_ONCE:
+        is_large = window.size > _CELLS_AT_ONCE or block.size > self._largest_block
+        if is_large and window.size and block.size > 1:
             for half in block.halves():
                 yield from self.footprints(half, progress)
         elif window.size > _MOST_UNDER_ONE_CELL:
@@ -93,6 +93,8 @@ class ParallelSampler(Sampler):
         self._origin, *ends = self._source.to_positions(grid.to_map(corners)) + 0.5
         spans = np.array(ends) - self._origin
         self._steps = spans.diagonal() / grid.shape
+        # The raster's columns in one turn of the globe, if it is in degrees.
+        self._period = abs(self._source.turn / (self._source.geotransform[1] or np.inf))
         self.fits = max(abs(spans[0, 1]), abs(spans[1, 0])) < SLIVER
 
     def _spans(self, block: Block, axis: int) -> np.ndarray:

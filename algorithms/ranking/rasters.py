@@ -22,6 +22,7 @@ from .selections import selected
 from .warping import sampler_for
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
+_FAR = 1 << 20  # rows, which is beyond any buffer
 _MOST_LISTED = 20
 
 
@@ -138,17 +139,20 @@ def _widened(
     rows, columns = block.within(around)
     numbers, across = (np.arange(size, dtype=np.int32) for size in around.shape)
     for way in (1, -1) if marks.any() else ():
-        progress.check()
         # For each cell, the rows to the nearest mark in its column: above it, then below it.
-        last = np.maximum.accumulate(np.where(marks[::way], numbers[:, None], -1), axis=0)
-        apart = (numbers[:, None] - last)[::way][rows]
-        is_found = (last >= 0)[::way][rows]
+        apart = np.empty((block.height, around.width), np.int32)
+        last = np.full(around.width, _FAR, np.int32)
+        for row in numbers[::way][: rows.stop].tolist():
+            progress.check()
+            last = np.where(marks[row], 0, last + 1)
+            if rows.start <= row < rows.stop:
+                apart[row - rows.start] = last
         for strip in progress.silent().strips(apart.shape):
             here = numbers[rows][strip, None] + around.top + 0.5
             height, width = ruler.sides(here - way * apart[strip] / 2)
             left_over = distance**2 - (np.maximum(apart[strip] - 1 + SLIVER, 0) * height) ** 2
             reach = np.ceil(np.sqrt(np.maximum(left_over, 0)) / width - SLIVER)
-            reach[~is_found[strip] | (left_over <= 0)] = -1
+            reach[left_over <= 0] = -1
             rightwards = np.maximum.accumulate(across + reach, axis=1) >= across
             leftwards = np.minimum.accumulate((across - reach)[:, ::-1], axis=1)[:, ::-1] <= across
             result[strip] |= (rightwards | leftwards)[:, columns]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass, field
 
 from qgis.core import QgsExpression
@@ -39,7 +40,7 @@ class Rule:
 def read_rules(request: Request, layers: list[Layer]) -> list[Rule]:
     sheet = _sheet(request)
     rules, problems = [], []
-    for row in sheet.rows:
+    for row in _filled(sheet):
         where = tr("Row {} of {}").format(row.number, sheet.name)
         try:
             rules.append(_rule(where, sheet, row, layers))
@@ -53,15 +54,15 @@ def read_rules(request: Request, layers: list[Layer]) -> list[Rule]:
 
 def _sheet(request: Request) -> Sheet:
     typed = _typed(request)
-    if (request.given("RULES") is None) == (not typed.rows):
+    if (request.given("RULES") is None) == (not _filled(typed)):
         raise PathError(
             tr("Give the rules once: either as a file (RULES), or typed in the table (TABLE).")
         )
-    if typed.rows:
+    if _filled(typed):
         return typed
     path = request.algorithm.parameterAsFile(request.values, "RULES", request.context)
     sheet = read_sheet(path, COLUMNS)
-    if sheet.find("value") is None or not sheet.rows:
+    if sheet.find("value") is None or not _filled(sheet):
         raise PathError(
             tr(
                 '"{}" needs a column named value, and a row for each rule below it. The other '
@@ -103,8 +104,14 @@ def _typed(request: Request) -> Sheet:
                 "command line, a rule that holds a comma must come from a file (RULES)."
             ).format(len(cells), ", ".join(COLUMNS))
         )
-    rows = [Row(at // width + 1, cells[at : at + width]) for at in range(0, len(cells), width)]
-    return Sheet(tr("the table"), list(COLUMNS), [row for row in rows if any(row.cells)])
+    rows = [Row(at + 1, cells[at * width :][:width]) for at in range(len(cells) // width)]
+    return Sheet(tr("the table"), list(COLUMNS), rows)
+
+
+def _filled(sheet: Sheet) -> list[Row]:
+    """A row with nothing but a remark would be a rule that keeps all of a raster's values."""
+    telling = [column for column in COLUMNS if column != "label"]
+    return [row for row in sheet.rows if any(sheet.text(row, column) for column in telling)]
 
 
 def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer]) -> Rule:
@@ -130,6 +137,7 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer]) -> Rule:
         spans = parse_spans(select, layer.band.dtype.kind != "f", sheet.number)
     elif isinstance(layer, VectorLayer) and select:
         expression = layer.expression(select)
+    label = " ".join(unicodedata.normalize("NFC", label).replace("\0", "").split())
     overrides = override.lower() in _YES
     return Rule(where, layer, number, is_barrier, buffer or 0, label, overrides, spans, expression)
 
@@ -147,7 +155,7 @@ def _layer(name: str, layers: list[Layer]) -> Layer:
     numbered = list(enumerate(layers, 1))
     found = (
         [layer for layer in layers if layer.name == name]
-        or [layer for layer in layers if name.casefold() in map(str.casefold, layer.aliases)]
+        or [layer for layer in layers if _folded(name) in map(_folded, layer.aliases)]
         or [layer for number, layer in numbered if name in (f"{number}", f"{number}.0")]
     )
     if len(found) == 1:
@@ -160,3 +168,8 @@ def _layer(name: str, layers: list[Layer]) -> Layer:
         problem = tr("It names no layer{}. In the column layer, give a name or a position: {}.")
     choices = ", ".join(f'{number} "{layer.name}"' for number, layer in numbered)
     raise PathError(problem.format(name, choices))
+
+
+def _folded(name: str) -> str:
+    """macOS stores the accents of a file's name as separate characters."""
+    return unicodedata.normalize("NFC", name).casefold()

@@ -58,8 +58,10 @@ class RankedSurface:
         """The name of each value. A sum has none, since different rules can add up to it."""
         names: dict[float, dict[str, None]] = {}
         for rule in self._rules:
-            if rule.label and rule.value is not None and not self._adds:
-                names.setdefault(rule.value, {})[rule.label] = None
+            kept = [low for low, high in rule.spans if low == high and rule.keeps_values]
+            for value in kept if rule.value is None else [rule.value]:
+                if rule.label and not self._adds:
+                    names.setdefault(value, {})[rule.label] = None
         return {value: ", ".join(labels) for value, labels in names.items()}
 
     def strips(self, progress: Progress) -> Iterator[np.ma.MaskedArray]:

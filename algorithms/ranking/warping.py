@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateTransformContext
 from ...core import PathError
 from ...core.arrays import ranges
 from ...core.land.crossing import SLIVER
+from ...core.progress import CHUNK
 from ..common import gdal_calls
 from ..common.gdal_calls import GdalError
 from ..common.georeference import Georeference
@@ -54,7 +55,10 @@ class WarpingSampler(Sampler):
         onward = self._places(rows + 1, columns), self._places(rows, columns + 1)
         sides = np.max([np.hypot(*(one - here)) for one in onward], axis=0)
         sides = sides[np.isfinite(sides)]
-        self._is_finer = not len(sides) or np.median(sides) > _FINER
+        self._side = np.median(sides) if len(sides) else 2  # of a cell, in cells of the raster
+        self._is_finer = self._side > _FINER
+        if self._is_finer:
+            self._largest_block = CHUNK  # each corner may have to be transformed
 
     def _bounds(self, block: Block) -> np.ndarray:
         places = self._places(*(np.linspace(one.start, one.stop, _PROBES) for one in block.slices))
@@ -89,10 +93,16 @@ class WarpingSampler(Sampler):
         before, after = slice(None, -1), slice(1, None)
         ring = (before, before), (before, after), (after, after), (after, before)
         down, right = (np.array([axis[part].ravel() for part in ring]) for axis in corners)
-        west, east = right.min(axis=0), right.max(axis=0)
         # A cell that is off the window, or torn by the edge of the map, keeps one corner.
-        is_whole = (east > 0) & (west < window.width) & (east - west < (self._period / 2 or np.inf))
+        is_whole = (right.max(axis=0) > 0) & (right.min(axis=0) < window.width)
         is_whole &= (down.max(axis=0) > 0) & (down.min(axis=0) < window.height)
+        sizes = np.maximum(np.ptp(down, axis=0), np.ptp(right, axis=0))
+        is_whole &= sizes < 100 * self._side  # far from home, a projection gives nonsense
+        if len(large := np.flatnonzero(is_whole & (sizes > 4 * self._side))):
+            row, column = np.divmod(large, block.width)
+            centres = self._at(row + block.top + 0.5, column + block.left + 0.5).T - window[:2]
+            strays = centres.T - [axis[:, large].mean(axis=0) for axis in (down, right)]
+            is_whole[large] = np.hypot(*strays) < sizes[large] / 8
         for axis in (down, right):
             axis[:, ~is_whole] = np.nan_to_num(axis[0, ~is_whole])
 
@@ -122,12 +132,16 @@ class WarpingSampler(Sampler):
         return self._places(*(np.arange(one.start, one.stop + 1) for one in block.slices))
 
     def _places(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """The raster's rows and its columns at each of these on the grid; NaN where it has none."""
-        points = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2).astype(float)
+        """`_at` every crossing of these rows and columns."""
+        return self._at(*np.meshgrid(rows, columns, indexing="ij"))
+
+    def _at(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The raster's rows, then its columns, at places on the grid; NaN where it has none."""
+        points = np.column_stack([columns.ravel(), rows.ravel()]).astype(float)
         moved, is_placed = self._call(self._transformer.TransformPoints, 1, points.tolist())
         places = np.array(moved)[:, 1::-1]
         places[~(np.array(is_placed, bool) & np.isfinite(places).all(axis=1))] = np.nan
-        return places.T.reshape(2, len(rows), len(columns))
+        return places.T.reshape(2, *rows.shape)
 
     def _call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         try:

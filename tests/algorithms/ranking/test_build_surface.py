@@ -9,10 +9,13 @@ import pytest
 from numpy.testing import assert_array_equal
 from osgeo import gdal
 from qgis.core import (
+    NULL,
     QgsProcessingException,
     QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
     QgsRasterLayer,
 )
+from qgis.core import QgsProcessingModelChildParameterSource as Source
 from workbench import (
     EXAMPLES,
     GRID,
@@ -245,11 +248,17 @@ def test_the_frederick_power_line():
     assert found == pytest.approx([37_392.4, 66_534.7, 6, 30], abs=0.05)
 
 
-def modelled_route(cover, rules, sites):
-    import processing
-
+def example_model():
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(EXAMPLES / "rank_and_route.model3"))
+    assert model.validate() == (True, [])
+    return model
+
+
+def modelled_route(cover, rules, sites, model=None):
+    import processing
+
+    model = model or example_model()
     outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
     results = processing.run(
         model, {"LAND_COVER": cover, "RULES": rules, "SITES": sites, **outputs}
@@ -272,3 +281,28 @@ def test_the_example_model_on_other_land_cover():
         cover, "corine.csv", layer(wkt("Point", (0, 0)), wkt("Point", (0, 2)))
     )
     assert (route["min_value"], route["max_value"], route["n_cells"]) == (1, 2, 5)
+
+
+def test_remarks_are_no_rules_and_accents_match_however_they_are_stored():
+    text = "layer,select,value,label,note\n,,,Woods,\n,,,,check\nfor\u00eat,3,,Old  fore\u0302t,\n"
+    Path("rules.csv").write_text(text, "utf-8")
+    source = raster(np.array([[3, 4]], np.uint8), "fore\u0302t.tif")
+    built = run("buildsurface", LAYERS=[source], RULES="rules.csv")["OUTPUT"]
+    assert read(built).tolist() == [[3, None]]
+    assert labels(built) == {3: "Old for\u00eat"}
+
+
+def test_what_the_dialog_sends_for_an_untouched_table():
+    assert read(run("buildsurface", LAYERS=[COVER], RULES=RULES, TABLE=[NULL])["OUTPUT"]).max() == 6
+
+
+def test_a_temporary_layer_from_an_earlier_step_of_a_model():
+    model, step = example_model(), QgsProcessingModelChildAlgorithm("native:centroids")
+    step.setChildId("middles")
+    step.addParameterSources("INPUT", [Source.fromModelParameter("SITES")])
+    model.addChildAlgorithm(step)
+    layers = [Source.fromModelParameter("LAND_COVER"), Source.fromChildOutput("middles", "OUTPUT")]
+    model.childAlgorithm("rank").addParameterSources("LAYERS", layers)
+    Path("rules.csv").write_text("layer,value\n1,1\n2,7\n")
+    (route,) = modelled_route(COVER, "rules.csv", SITES, model)
+    assert (route["min_value"], route["max_value"]) == (1, 7)

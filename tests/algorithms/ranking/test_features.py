@@ -168,8 +168,10 @@ def test_a_polygon_of_many_vertices(marks, monkeypatch):
         "PolygonZ ((500005 4999995 0, 500015 4999997 0, 500025 4999995 0, 500005 4999995 0))",
     ],
 )
-def test_curves_z_and_m(text, marks):
-    assert listed(marks(layer(text, ""))) == {(0, 0), (0, 1), (0, 2)}
+def test_curves_z_and_m_among_empty_features(text, marks):
+    kind = text.split()[0]
+    empty = f"{kind} EMPTY"
+    assert listed(marks(layer(empty, text, empty, "", kind=kind))) == {(0, 0), (0, 1), (0, 2)}
 
 
 def test_features_that_reach_round_the_world(marks):

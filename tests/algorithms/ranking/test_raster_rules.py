@@ -20,6 +20,8 @@ from qgis.core import (
 )
 from workbench import GRID, UTM, raster
 
+from ordinal_paths.algorithms.ranking import footprints, surface
+
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
 SHAPE, NAN = (12, 14), math.nan
@@ -242,3 +244,29 @@ def test_thousands_of_unmatched_values_take_one_line(build):
     source = raster(np.arange(2500.0).reshape(50, 50))
     log = build([source], {"select": "..99", "value": 1}).log
     assert "more than 20 values from 100.0 to 2499.0 (24 ha in all)" in log.warnings
+
+
+@pytest.mark.parametrize(("crs", "west"), [("EPSG:4326", -180), ("EPSG:3857", -20_037_508.34)])
+def test_a_cell_on_the_seam_of_a_world_map_does_not_span_the_world(crs, west, build):
+    values = np.ones((20, 1000), np.uint8)
+    values[:, 400:600], values[:, 995] = 9, 5
+    side = -west / 500
+    world = raster(values, grid=(west, side, 0, 10 * side, 0, -side), crs=crs)
+    pacific = blank((3_030_000, 120_000, 0, 60_000, 0, -120_000), "EPSG:3832", (1, 5))
+    assert build([world], {"select": "0.."}, REFERENCE=pacific).cells.tolist() == [[5, 5, 1, 1, 1]]
+
+
+@pytest.mark.parametrize("raises", [False, True])
+def test_a_local_raster_on_a_grid_of_the_world(raises, build, monkeypatch):
+    """Much of the world has no place in the raster's CRS, which GDAL may report by raising."""
+    monkeypatch.setattr(surface, "_BLOCK", 64)
+    monkeypatch.setattr(footprints, "_CELLS_AT_ONCE", 10_000)
+    world = blank((-180, 2, 0, 90, 0, -2), "EPSG:4326", (90, 180))
+    source = raster(np.ones((50, 50), np.uint8), grid=(500_000, 1000, 0, 5_000_000, 0, -1000))
+    before = gdal.GetUseExceptions()
+    try:
+        (gdal.UseExceptions if raises else gdal.DontUseExceptions)()
+        found = build([source], {"value": 1}, REFERENCE=world).cells
+    finally:
+        (gdal.UseExceptions if before else gdal.DontUseExceptions)()
+    assert np.argwhere(found == 1).tolist() == [[22, 97]]
