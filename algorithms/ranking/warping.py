@@ -138,10 +138,20 @@ class WarpingSampler(Sampler):
     def _at(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """The raster's rows, then its columns, at places on the grid; NaN where it has none."""
         points = np.column_stack([columns.ravel(), rows.ravel()]).astype(float)
-        moved, is_placed = self._call(self._transformer.TransformPoints, 1, points.tolist())
+        return self._transformed(points).T.reshape(2, *rows.shape)
+
+    def _transformed(self, points: np.ndarray) -> np.ndarray:
+        try:
+            moved, is_placed = gdal_calls.call(
+                self._transformer.TransformPoints, 1, points.tolist()
+            )
+        except GdalError:  # with exceptions on, one point without a place fails them all
+            if len(points) == 1:
+                return np.full((1, 2), np.nan)
+            return np.concatenate([self._transformed(half) for half in np.array_split(points, 2)])
         places = np.array(moved)[:, 1::-1]
         places[~(np.array(is_placed, bool) & np.isfinite(places).all(axis=1))] = np.nan
-        return places.T.reshape(2, *rows.shape)
+        return places
 
     def _call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         try:

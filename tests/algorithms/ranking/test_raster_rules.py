@@ -257,16 +257,17 @@ def test_a_cell_on_the_seam_of_a_world_map_does_not_span_the_world(crs, west, bu
 
 
 @pytest.mark.parametrize("raises", [False, True])
-def test_a_local_raster_on_a_grid_of_the_world(raises, build, monkeypatch):
+@pytest.mark.parametrize(("side", "columns"), [(1000, [97]), (400_000, [96, 97, 98])])
+def test_a_local_raster_on_a_grid_of_the_world(side, columns, raises, build, monkeypatch):
     """Much of the world has no place in the raster's CRS, which GDAL may report by raising."""
     monkeypatch.setattr(surface, "_BLOCK", 64)
     monkeypatch.setattr(footprints, "_CELLS_AT_ONCE", 10_000)
     world = blank((-180, 2, 0, 90, 0, -2), "EPSG:4326", (90, 180))
-    source = raster(np.ones((50, 50), np.uint8), grid=(500_000, 1000, 0, 5_000_000, 0, -1000))
+    source = raster([[1.0]], grid=(500_000 - side / 2, side, 0, 4_983_000 + side / 2, 0, -side))
     before = gdal.GetUseExceptions()
     try:
         (gdal.UseExceptions if raises else gdal.DontUseExceptions)()
         found = build([source], {"value": 1}, REFERENCE=world).cells
     finally:
         (gdal.UseExceptions if before else gdal.DontUseExceptions)()
-    assert np.argwhere(found == 1).tolist() == [[22, 97]]
+    assert np.argwhere(found == 1).tolist() == [[22, column] for column in columns]
