@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -87,9 +88,16 @@ class AccumulatedCost(Algorithm):
 def _codes(job: Job, starts: list[Terminal]) -> list[int]:
     """The number that stands for each start in a raster."""
     ids = [start.id for start in starts]
-    whole = [int(one) for one in ids if isinstance(one, (int, float)) and abs(one) < 2**31]
-    if whole == ids:
-        return whole
+    whole = [_whole(one) for one in ids]
+    # "7" and "07" are different sites, and must not share a number.
+    if None not in whole and len(set(whole)) == len(set(ids)):
+        return [code for code in whole if code is not None]
     key = "; ".join(f"{code} = {start.name}" for code, start in enumerate(starts, 1))
     job.info(tr("The ids are not all whole numbers, so the allocation holds: {}").format(key))
     return list(range(1, len(starts) + 1))
+
+
+def _whole(one: object) -> int | None:
+    """An id as a whole number that a raster can hold, even if it is stored as text."""
+    found = re.fullmatch(r"\s*([+-]?[0-9]{1,18})(\.0*)?\s*", str(one))
+    return int(found[1]) if found and abs(int(found[1])) < 2**31 else None

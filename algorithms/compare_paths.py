@@ -16,11 +16,12 @@ from .common import fields
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
+from .framework.cautions import warn_about_paths
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
 from .framework.reporting import add_report, pair_groups, path_route
-from .framework.routing import find_paths, warn_about_squeezes
+from .framework.routing import find_paths
 from .inputs.raster import Raster
 from .outputs import styles
 
@@ -79,7 +80,7 @@ class ComparePaths(Algorithm):
             Comparison(one.path, other.path) for one, other in zip(cheapest, routing.connections)
         ]
         connections = [one for both in zip(cheapest, routing.connections) for one in both]
-        warn_about_squeezes(job, raster, connections)
+        warn_about_paths(job, raster, connections)
         undesirable = [pair.undesirable_length(path) for pair in pairs for path in pair]
         table = path_table(job, routing, connections, [(fields.undesirable_field(), undesirable)])
         job.outputs.add_table("OUTPUT", table, styles.by_model())

@@ -19,6 +19,8 @@ from .framework.job import Job
 from .framework.parameters import whole_number
 from .outputs import styles
 
+_MOST = 1_000_000  # rows, columns, patches or classes
+
 
 class RandomLandscape(Algorithm):
     ID = "randomlandscape"
@@ -45,8 +47,8 @@ class RandomLandscape(Algorithm):
     def parameters(self) -> list[Parameter]:
         return [
             parameters.landscape_kind(),
-            whole_number("ROWS", tr("Rows"), tr("The height in cells."), 200, 1),
-            whole_number("COLUMNS", tr("Columns"), tr("The width in cells."), 200, 1),
+            whole_number("ROWS", tr("Rows"), tr("The height in cells."), 200, 1, _MOST),
+            whole_number("COLUMNS", tr("Columns"), tr("The width in cells."), 200, 1, _MOST),
             parameters.real_number(
                 "AUTOCORRELATION",
                 tr("Autocorrelation (cloudy)"),
@@ -56,9 +58,11 @@ class RandomLandscape(Algorithm):
                 maxValue=1,
             ),
             whole_number(
-                "PATCHES", tr("Patches (patchy)"), tr("How many patches to make."), 100, 1
+                "PATCHES", tr("Patches (patchy)"), tr("How many patches to make."), 100, 1, _MOST
             ),
-            whole_number("CLASSES", tr("Classes"), tr("How many different values to use."), 8, 1),
+            whole_number(
+                "CLASSES", tr("Classes"), tr("How many different values to use."), 8, 1, _MOST
+            ),
             whole_number(
                 "MINIMUM", tr("Lowest value"), tr("The value of the lowest class."), 1, -(10**9)
             ),
@@ -71,7 +75,8 @@ class RandomLandscape(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         rows, columns = shape = job.whole_number("ROWS"), job.whole_number("COLUMNS")
-        check_memory(shape, bytes_needed(Task.LANDSCAPE, rows * columns), tr("Use fewer cells."))
+        remedy = tr("Lower {} or {}.").format(job.named("ROWS"), job.named("COLUMNS"))
+        check_memory(shape, bytes_needed(Task.LANDSCAPE, rows * columns), remedy)
         numbers = map(job.whole_number, ("PATCHES", "CLASSES", "MINIMUM", "MAXIMUM", "SEED"))
         landscape = Landscape(
             Kind(job.choice("KIND")), shape, job.number("AUTOCORRELATION"), *numbers

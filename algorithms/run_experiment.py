@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from qgis.core import (
@@ -13,6 +14,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core.land.land import MAX_CELLS
 from ..core.memory import Task, bytes_needed
 from ..core.reports.experiment import experiment_report
 from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
@@ -25,6 +27,8 @@ from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.parameters import whole_number
 from .outputs.outputs import Table
+
+_MOST_TRIALS = 100_000
 
 
 class RunExperiment(Algorithm):
@@ -60,8 +64,17 @@ class RunExperiment(Algorithm):
                 tr("Whether the surfaces stand for cost or for suitability."),
             ),
             parameters.landscape_kind(),
-            whole_number("TRIALS", tr("Trials"), tr("How many surfaces to make."), 100, 1),
-            whole_number("SIZE", tr("Size"), tr("The rows and columns of a surface."), 200, 2),
+            whole_number(
+                "TRIALS", tr("Trials"), tr("How many surfaces to make."), 100, 1, _MOST_TRIALS
+            ),
+            whole_number(
+                "SIZE",
+                tr("Size"),
+                tr("The rows and columns of a surface."),
+                200,
+                2,
+                math.isqrt(MAX_CELLS),
+            ),
             parameters.seed(),
             parameters.helped(
                 QgsProcessingParameterFeatureSink("OUTPUT", tr("Experiment trials"), table),
@@ -72,7 +85,8 @@ class RunExperiment(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         trials, size, seed = map(job.whole_number, ("TRIALS", "SIZE", "SEED"))
-        check_memory((size, size), bytes_needed(Task.ORDINAL, size**2), tr("Use fewer cells."))
+        remedy = tr("Lower {}.").format(job.named("SIZE"))
+        check_memory((size, size), bytes_needed(Task.ORDINAL, size**2), remedy)
         experiment = Experiment(job.suitability, Kind(job.choice("KIND")), trials, size, seed)
         rows = list(experiment.run(job.engine(2 * trials), job.working))
         table = Table(_columns(), QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())

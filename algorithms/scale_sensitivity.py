@@ -7,18 +7,24 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core import PathError
 from ..core.memory import Task
 from ..core.models import Model
+from ..core.planning.pairing import MAX_PAIRS, Pairing, count_pairs
 from ..core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from .common import fields
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
+from .framework.cautions import warn_about_paths
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, units_help
-from .framework.routing import find_paths, warn_about_squeezes
+from .framework.routing import find_paths
+from .inputs.terminals import read_side
 from .outputs import styles
+
+_MOST_TRIALS = 10_000
 
 
 class ScaleSensitivity(Algorithm):
@@ -53,7 +59,12 @@ class ScaleSensitivity(Algorithm):
             *parameters.any_raster(),
             *parameters.terminals(),
             parameters.whole_number(
-                "TRIALS", tr("Trials"), tr("How many numberings to try."), default=20, lowest=1
+                "TRIALS",
+                tr("Trials"),
+                tr("How many numberings to try."),
+                default=20,
+                lowest=1,
+                highest=_MOST_TRIALS,
             ),
             *parameters.advanced(parameters.seed()),
             *parameters.pairs(),
@@ -75,6 +86,7 @@ class ScaleSensitivity(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         count, model = job.whole_number("TRIALS"), Model.ranked(job.suitability)
+        _check_size(job, count)
         first, rest = job.working.part(0, 1 / (count + 1)), job.working.part(1 / (count + 1), 1)
         routing = find_paths(job, model, Task.RENUMBERING, first, repeats=count)
         raster, ordinal = routing.raster, routing.connections
@@ -92,7 +104,7 @@ class ScaleSensitivity(Algorithm):
                 "{} numberings gave {} different minisum routes, up to {:.6g} {} from trial 1."
             ).format(count, routes, max(shifts), raster.georeference.unit)
         )
-        warn_about_squeezes(job, raster, as_given + ordinal)
+        warn_about_paths(job, raster, as_given + ordinal)
 
         rows = [(trial.number, trial.numbering) for trial in trials for _ in ordinal]
         numbers, numberings = zip(*rows, *[(None, "any")] * len(ordinal))
@@ -111,3 +123,18 @@ class ScaleSensitivity(Algorithm):
             "ROUTE_COUNT": routes,
             "MAX_SHIFT": max(shifts),
         }
+
+
+def _check_size(job: Job, trials: int) -> None:
+    """Refuse, before the raster is read, more paths than any other run may ask for."""
+    starts, ends = read_side(job, "START", required=True), read_side(job, "END", required=False)
+    pairs = count_pairs(Pairing(job.choice("PAIRING")), starts.ids, ends.ids)
+    if trials * pairs > MAX_PAIRS:
+        raise PathError(
+            tr(
+                "{:,} trials of {:,} pairs make {:,} paths, and the limit is {:,}. Lower {} to "
+                "{:,}, or connect fewer pairs."
+            ).format(
+                trials, pairs, trials * pairs, MAX_PAIRS, job.named("TRIALS"), MAX_PAIRS // pairs
+            )
+        )

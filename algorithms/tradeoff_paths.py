@@ -12,10 +12,11 @@ from ..core.planning.tradeoff import tradeoff_front
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
+from .framework.cautions import warn_about_paths
 from .framework.features import path_table
 from .framework.job import Job
 from .framework.path_algorithm import count_results, terminals_help, units_help
-from .framework.routing import find_paths, pair_name, warn_about_squeezes
+from .framework.routing import find_paths, pair_name
 from .outputs import styles
 
 
@@ -79,7 +80,7 @@ class TradeoffPaths(Algorithm):
                         "the rest are spread between them. Raise MAX_PATHS to see more."
                     ).format(most, pair_name(pair))
                 )
-        warn_about_squeezes(job, routing.raster, connections)
+        warn_about_paths(job, routing.raster, connections)
         style = styles.by_value(
             "min_value" if model.suitability else "max_value", model.suitability
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,10 +12,6 @@ from numpy.typing import ArrayLike
 from osgeo import osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsDistanceArea,
-    QgsPointXY,
     QgsRectangle,
     QgsUnitTypes,
 )
@@ -22,6 +19,8 @@ from qgis.core import (
 from ...core import PathError
 from ...core.land.crossing import SLIVER
 from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
+from . import gdal_calls
+from .gdal_calls import GdalError
 from .text import coordinates, tr
 
 
@@ -134,24 +133,45 @@ class Georeference:
         steps = float(down[1] * degrees), float(right[0] * degrees)
         return GeographicCells(float(latitudes[0]), *steps, major, 1 - minor / major)
 
-    def distortion(self, context: QgsCoordinateTransformContext) -> float:
+    def distortion(self) -> float:
         """The ratio of map length to ground length that is farthest from 1 on the raster."""
-        ground = QgsDistanceArea()
-        ground.setSourceCrs(self.crs, context)
-        if self.crs.isGeographic() or not ground.setEllipsoid(self.crs.ellipsoidAcronym()):
+        if not (self.crs.isValid() and self._reference.IsProjected()):
             return 1.0
-        ratios = [1.0]
-        if ground.willUseEllipsoid():
-            samples = np.array([(0.1, 0.1), (0.1, 0.9), (0.5, 0.5), (0.9, 0.1), (0.9, 0.9)])
-            stride = 100 / self._reference.GetLinearUnits()  # 100 m on the map
-            for x, y in self.to_map(samples * self.shape).tolist():
-                for onward in (QgsPointXY(x + stride, y), QgsPointXY(x, y + stride)):
-                    try:
-                        metres = ground.measureLine(QgsPointXY(x, y), onward)
-                    except QgsCsException:  # a corner of a world map lies off the globe
-                        metres = 0
-                    ratios += [100 / metres] if 0 < metres < math.inf else []
-        return max(ratios, key=lambda ratio: abs(math.log(ratio)))
+        samples = np.array([(0.1, 0.1), (0.1, 0.9), (0.5, 0.5), (0.9, 0.1), (0.9, 0.9)])
+        points = self.to_map(samples * self.shape).repeat(2, axis=0)
+        strides = np.tile(np.eye(2), (len(samples), 1)) * 100 / self._reference.GetLinearUnits()
+        major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
+        # QGIS's own measure of distance fails at a pole.
+        globe = GeographicCells(0, 1, 1, major, 1 - minor / major)
+        metres = globe.distance(self._degrees(points), self._degrees(points + strides))
+        ratios = (100 / metres[metres > 0]).tolist()
+        return max(ratios, key=lambda ratio: abs(math.log(ratio)), default=1.0)
+
+    def seam(self) -> float | None:
+        """The longitude where the raster's left and right edges meet, if it circles the globe."""
+        rows, columns = self.shape
+        if columns < 4 or not (self.turn or (self.crs.isValid() and self._reference.IsProjected())):
+            return None
+        along = [(rows / 2 - 0.5, column) for column in np.linspace(0, columns - 1, 9)]
+        longitudes = self._degrees(self.to_map(along))[:, 1]
+        span = ((np.diff(longitudes) + 180) % 360 - 180).sum()
+        step = span / (columns - 1)
+        if not abs(span + step * 1.5) >= 360:
+            return None
+        return float(180 - (180 - np.round(longitudes[0] - step / 2, 2)) % 360)
+
+    def _degrees(self, points: np.ndarray) -> np.ndarray:
+        """The (latitude, longitude) of points on the map; NaN off the globe."""
+        own, globe = self._reference.Clone(), self._reference.CloneGeogCS()
+        for reference in (own, globe):
+            reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        found = np.full(points.shape, np.nan)
+        with suppress(GdalError):
+            transform = gdal_calls.call(osr.CreateCoordinateTransformation, own, globe)
+            for number, (x, y) in enumerate(points.tolist() if transform else []):
+                with suppress(GdalError):
+                    found[number] = gdal_calls.call(transform.TransformPoint, x, y)[1::-1]
+        return np.degrees(np.where(np.isfinite(found), found, np.nan) * globe.GetAngularUnits())
 
     @property
     def _flips(self) -> tuple[int, int]:

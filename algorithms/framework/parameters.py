@@ -7,23 +7,20 @@ from qgis.core import (
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
-    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
-    QgsProcessingParameterPoint,
     QgsProcessingParameterRasterDestination,
-    QgsProcessingParameterRasterLayer,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..common.text import tr
+from . import lenient
 
 LINES = QgsProcessing.SourceType.TypeVectorLine
 _POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-_ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+_ANY_GEOMETRY_OR_NONE = QgsProcessing.SourceType.TypeVector
 _LARGEST_WHOLE = 2**31 - 1
 
 
@@ -48,7 +45,7 @@ def whole_number(
     name: str, label: str, help_text: str, default: int, lowest: int, highest: int = _LARGEST_WHOLE
 ) -> Parameter:
     kind = QgsProcessingParameterNumber.Type.Integer
-    number = QgsProcessingParameterNumber(name, label, kind, default, False, lowest, highest)
+    number = lenient.Number(name, label, kind, default, False, lowest, highest)
     return helped(number, help_text)
 
 
@@ -57,12 +54,12 @@ def real_number(
 ) -> Parameter:
     """Optional unless it has a default. The bounds are `minValue` and `maxValue`."""
     kind = QgsProcessingParameterNumber.Type.Double
-    number = QgsProcessingParameterNumber(name, label, kind, default, default is None, **bounds)
+    number = lenient.Number(name, label, kind, default, default is None, **bounds)
     return helped(number, help_text)
 
 
 def raster(label: str, help_text: str) -> Parameter:
-    return helped(QgsProcessingParameterRasterLayer("INPUT", label), help_text)
+    return helped(lenient.RasterLayer("INPUT", label), help_text)
 
 
 def any_raster() -> list[Parameter]:
@@ -90,7 +87,7 @@ def window() -> list[Parameter]:
             tr("The band that holds the values."),
         ),
         helped(
-            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            lenient.Extent("EXTENT", tr("Extent"), optional=True),
             tr("Read and use only this window of the raster, which saves time and memory."),
         ),
     )
@@ -104,13 +101,14 @@ def terminals(with_ends: bool = True) -> list[Parameter]:
     for name, layer_label, point_label in labels:
         parameters += [
             helped(
-                QgsProcessingParameterFeatureSource(
-                    name, layer_label, [_ANY_GEOMETRY], optional=True
+                lenient.FeatureSource(name, layer_label, [_ANY_GEOMETRY_OR_NONE], optional=True),
+                tr(
+                    "Points, lines or polygons, or a table with columns lon and lat, or x and y. A "
+                    "route may use any cell that a feature covers."
                 ),
-                tr("Points, lines or polygons. A route may use any cell that a feature covers."),
             ),
             helped(
-                QgsProcessingParameterPoint(f"{name}_POINT", point_label, optional=True),
+                lenient.Point(f"{name}_POINT", point_label, optional=True),
                 tr("A clicked or typed point. If it names no CRS, it is in the raster's."),
             ),
         ]
@@ -119,7 +117,7 @@ def terminals(with_ends: bool = True) -> list[Parameter]:
 
 def lines() -> Parameter:
     return helped(
-        QgsProcessingParameterFeatureSource("LINES", tr("Lines"), [LINES]),
+        lenient.FeatureSource("LINES", tr("Lines"), [LINES]),
         tr("Single or multi-part lines, in any CRS."),
     )
 
@@ -156,9 +154,7 @@ def movement() -> list[Parameter]:
     """Where a route may go."""
     return [
         helped(
-            QgsProcessingParameterFeatureSource(
-                "BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True
-            ),
+            lenient.FeatureSource("BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True),
             tr("Lines or polygons that no route may cross. Every cell they cover is impassable."),
         ),
         *advanced(

@@ -12,9 +12,10 @@ from ..common.text import tr
 from ..outputs import styles
 from . import parameters
 from .base import Algorithm
+from .cautions import warn_about_paths
 from .features import path_table, segment_table
 from .job import Job
-from .routing import find_paths, warn_about_squeezes
+from .routing import find_paths
 
 # The paper's class-by-class paths average about 2.4 times the straight distance.
 _VERY_WINDING = 2.0
@@ -57,7 +58,7 @@ class PathAlgorithm(Algorithm):
         model = self.model(job)
         routing = find_paths(job, model, Task.of_paths(model), job.working)
         connections = routing.connections
-        warn_about_squeezes(job, routing.raster, connections)
+        warn_about_paths(job, routing.raster, connections)
         winding = max(connection.path.sinuosity or 0 for connection in connections)
         if model.ordinal and model.tie_break == TieBreak.CLASS_BY_CLASS and winding > _VERY_WINDING:
             job.info(

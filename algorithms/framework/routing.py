@@ -56,23 +56,6 @@ def pair_name(connection: Connection) -> str:
     return tr("{} to {}").format(connection.start.name, connection.end.name)
 
 
-def warn_about_squeezes(job: Job, raster: Raster, connections: list[Connection]) -> None:
-    for connection in connections:
-        job.working.check()
-        if len(corners := connection.path.squeezes()):
-            job.warn(
-                tr(
-                    "The {} path from {} squeezes diagonally between two impassable cells, at {} "
-                    "({} in all). Switch SQUEEZE off to forbid this."
-                ).format(
-                    connection.path.model,
-                    pair_name(connection),
-                    raster.georeference.place(corners[0]),
-                    len(corners),
-                )
-            )
-
-
 def _why_no_path(link: Link, pairing: Pairing) -> str:
     known = [terminal for terminal in link[:2] if terminal]
     unusable = [terminal.name for terminal in known if not terminal.usable]

@@ -19,7 +19,7 @@ from qgis.core import (
 from ...core import PathError, Progress
 from ...core.land.values import worse_than
 from ..common import gdal_calls
-from ..common.gdal_calls import GdalError
+from ..common.gdal_calls import CLASSES_ITEM, GdalError
 from ..common.text import tr
 
 _CELLS_AT_ONCE = 1 << 21
@@ -35,6 +35,8 @@ class Band(ABC):
     shape: tuple[int, int]
     geotransform: tuple[float, ...]
     dtype: np.dtype
+    is_paletted = False
+    is_built = False  # by this plugin, from rules
 
     def __init__(self, layer: QgsRasterLayer, number: int) -> None:
         provider = layer.dataProvider()
@@ -81,16 +83,37 @@ def band_of(layer: QgsRasterLayer, number: int) -> Band:
             dataset = _open(layer.source())
         except GdalError:  # for instance, it needs credentials that only QGIS holds
             dataset = None
+        if dataset:
+            _check(dataset, layer.name(), number)
         # QGIS warps a raster that is placed by control points, and so must be the one to read it.
         if dataset and not (dataset.GetGCPCount() and not dataset.GetGeoTransform(True)):
             return _GdalBand(layer, number, dataset)
     return _ProviderBand(layer, number)
 
 
+def _check(dataset: gdal.Dataset, name: str, number: int) -> None:
+    if number > dataset.RasterCount:
+        raise PathError(
+            tr(
+                'Band {} of "{}" is a mask that QGIS adds, and holds no values. Choose a band from '
+                "1 to {}: the mask is applied anyway."
+            ).format(number, name, dataset.RasterCount)
+        )
+    if dataset.GetMetadata("RPC") and not dataset.GetGeoTransform(True):
+        raise PathError(
+            tr(
+                'The raster "{}" is placed by a sensor model (RPCs), so its cells form no grid on '
+                'the map. Run "Warp (reproject)" on it with a NoData value, and choose the result.'
+            ).format(name)
+        )
+
+
 class _GdalBand(Band):
     def __init__(self, layer: QgsRasterLayer, number: int, dataset: gdal.Dataset) -> None:
         super().__init__(layer, number)
         self._dataset, band = dataset, dataset.GetRasterBand(number)
+        self.is_built = band.GetMetadataItem(CLASSES_ITEM) is not None
+        self.is_paletted = band.GetColorTable() is not None
         self.shape = dataset.RasterYSize, dataset.RasterXSize
         # Without a geotransform, QGIS draws the raster downwards from the origin.
         self.geotransform = dataset.GetGeoTransform(can_return_null=True) or (0, 1, 0, 0, 0, -1)
@@ -141,7 +164,9 @@ class _GdalBand(Band):
 class _ProviderBand(Band):
     def __init__(self, layer: QgsRasterLayer, number: int) -> None:
         super().__init__(layer, number)
-        self._provider, extent = layer.dataProvider().clone(), layer.extent()
+        # A clone of the provider alone would never close the files behind a virtual raster.
+        self._layer = layer.clone()
+        self._provider, extent = self._layer.dataProvider(), layer.extent()
         if self._provider.dataType(number) in (
             Qgis.DataType.ARGB32,
             Qgis.DataType.ARGB32_Premultiplied,

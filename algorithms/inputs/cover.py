@@ -14,17 +14,10 @@ from .shapes import Shape
 
 def covered_cells(shape: Shape, land: Land, georeference: Georeference) -> np.ndarray:
     """Flat cells in ascending order, passable or not. Touching a cell's edge does not cover it."""
-    found = [np.empty(0, np.int64)]
-    for turn in georeference.turns:
-
-        def placed(points: np.ndarray, turn: float = turn) -> np.ndarray:
-            return georeference.to_positions(
-                georeference.nearest_turn(points) + np.array([turn, 0])
-            )
-
-        found += [cells_at(land, placed(point)) for point in shape.points if not turn]
-        found += [_along(land, placed(line)) for line in shape.lines]
-        found += [_under(land, georeference, list(map(placed, rings))) for rings in shape.polygons]
+    placed = georeference.to_positions
+    found = [cells_at(land, placed(np.concatenate([np.empty((0, 2)), *shape.points])))]
+    found += [_along(land, placed(line)) for line in shape.lines]
+    found += [_under(land, georeference, list(map(placed, rings))) for rings in shape.polygons]
     cells = np.unique(np.concatenate(found))
     return cells[cells != OUTSIDE]
 

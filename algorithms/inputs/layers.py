@@ -6,18 +6,26 @@ from typing import Any
 
 from qgis.core import (
     QgsMapLayer,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
-    QgsProcessingParameterDefinition,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core import PathError
 from ..common.files import InputFile, files_of
 from ..common.text import named, tr
-from ..common.values import plain_value
+from ..common.values import number_for, plain_value
 from .bands import Band, band_of
 from .legend import class_names
+from .sites import has_coordinates, sites_in_file, sites_in_table
+from .spreadsheets import SPREADSHEETS
 
 
 class InputLayers:
@@ -35,34 +43,92 @@ class InputLayers:
         self.sources: dict[str, QgsProcessingFeatureSource] = {}
         self.files: list[InputFile] = []
         self.class_names: dict[float, str] = {}  # of INPUT
-        for definition in algorithm.parameterDefinitions():
-            name, kind = definition.name(), definition.type()
-            given = plain_value(values.get(name), context)
-            if given is None or kind not in ("raster", "source", "multilayer", "file"):
-                continue
-            if kind == "raster":
-                given = algorithm.parameterAsRasterLayer(values, name, context) or given
-                if not (isinstance(given, QgsMapLayer) and given.isValid()):
-                    raise _unreadable(definition, given)
-                is_chosen = name == "INPUT" and plain_value(values.get("BAND"), context) is not None
-                number = algorithm.parameterAsInt(values, "BAND", context) if is_chosen else 1
-                self.bands[name] = band_of(given, number)
-                if name == "INPUT":
-                    self.band, self.class_names = self.bands[name], class_names(given, number)
-            elif kind == "source":
-                self.sources[name] = algorithm.parameterAsSource(values, name, context)
-                if self.sources[name] is None:
-                    raise _unreadable(definition, given)
-            is_many = kind == "multilayer"
-            for one in (
-                algorithm.parameterAsLayerList(values, name, context) if is_many else [given]
-            ):
-                self.files += files_of(name, one, context)
+        self.notes: list[str] = []  # for the log
+        # Rasters come first, since a table of sites may take their CRS.
+        for kind in ("raster", "source", "multilayer", "file"):
+            for parameter in algorithm.parameterDefinitions():
+                name = parameter.name()
+                if (
+                    parameter.type() != kind
+                    or (given := plain_value(values.get(name), context)) is None
+                ):
+                    continue
+                layers = [given]
+                if kind == "raster":
+                    layers = [algorithm.parameterAsRasterLayer(values, name, context) or given]
+                    self._add_raster(algorithm, parameter, layers[0], values.get("BAND"), context)
+                elif kind == "source":
+                    source = algorithm.parameterAsSource(values, name, context)
+                    if source is None or source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+                        sites = {name: self._sites(parameter, given, source, context).id()}
+                        source = algorithm.parameterAsSource(sites, name, context)
+                    self.sources[name] = source
+                elif kind == "multilayer":
+                    layers = algorithm.parameterAsLayerList(values, name, context)
+                self.files += [file for one in layers for file in files_of(name, one, context)]
+
+    def _add_raster(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameter: Parameter,
+        layer: Any,
+        chosen_band: Any,
+        context: QgsProcessingContext,
+    ) -> None:
+        if not (isinstance(layer, QgsRasterLayer) and layer.isValid()):
+            raise _unusable(parameter, layer, context)
+        is_input, number = parameter.name() == "INPUT", 1
+        if is_input and (band := algorithm.parameterDefinition("BAND")):
+            number = round(number_for(band, plain_value(chosen_band, context)))
+        self.bands[parameter.name()] = band_of(layer, number)
+        if is_input:
+            self.band, self.class_names = self.bands["INPUT"], class_names(layer, number)
+
+    def _sites(
+        self,
+        parameter: Parameter,
+        given: Any,
+        table: QgsProcessingFeatureSource | None,
+        context: QgsProcessingContext,
+    ) -> QgsVectorLayer:
+        """Points for a parameter that takes tables, from a source that has no geometry."""
+        layer = given
+        if not isinstance(layer, QgsMapLayer):
+            layer = context.project() and context.project().mapLayer(str(given))
+        is_layer = isinstance(layer, QgsMapLayer)
+        address = (layer.providerType(), layer.source()) if is_layer else ("ogr", str(given))
+        parts = QgsProviderRegistry.instance().decodeUri(*address)
+        is_spreadsheet = (parts.get("path") or "").lower().endswith(SPREADSHEETS)
+        takes_tables = QgsProcessing.SourceType.TypeVector in parameter.dataTypes()
+        if not takes_tables or (table is None and not is_spreadsheet):
+            raise _unusable(parameter, given, context)
+        crs = next(iter(self.bands.values())).crs
+        # QGIS knows a layer's selection and filter, but misreads many a file.
+        is_narrowed = is_layer or parts.get("subset")
+        if table is not None and (not is_spreadsheet or (is_narrowed and has_coordinates(table))):
+            sites = sites_in_table(table, crs)
+        else:
+            sites = sites_in_file(parts["path"], parts.get("layerName") or "", crs)
+        self.notes += sites.notes
+        return context.temporaryLayerStore().addMapLayer(sites.layer)
 
 
-def _unreadable(parameter: QgsProcessingParameterDefinition, given: Any) -> PathError:
-    return PathError(
-        tr("{} cannot be opened: {}. Check that it exists, is complete and opens in QGIS.").format(
-            named(parameter), given.source() if isinstance(given, QgsMapLayer) else given
+def _unusable(parameter: Parameter, given: Any, context: QgsProcessingContext) -> PathError:
+    layer = given
+    if not isinstance(layer, QgsMapLayer):
+        layer = QgsProcessingUtils.mapLayerFromString(str(given), context)
+    message = tr('{}: "{}" cannot be opened. Check that it exists, is complete and opens in QGIS.')
+    if isinstance(layer, QgsRasterLayer) and layer.isValid():
+        message = tr(
+            '{}: "{}" is a raster, and features are needed. Run "Polygonize (raster to vector)" '
+            "on it, and choose the result."
         )
-    )
+    elif isinstance(layer, QgsVectorLayer) and layer.isValid():
+        message = tr('{}: "{}" is a table with no geometry. Choose a layer of lines or polygons.')
+        if parameter.type() == "raster":
+            message = tr(
+                '{}: "{}" is a vector layer, and a raster is needed. "Build ranked surface" makes '
+                "one from it."
+            )
+    shown = given.source() if isinstance(given, QgsMapLayer) else given
+    return PathError(message.format(named(parameter), shown))

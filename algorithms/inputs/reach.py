@@ -7,8 +7,7 @@ or fails. So shapes are clipped and densified in their own CRS first.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -16,9 +15,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
-    QgsCsException,
     QgsGeometry,
-    QgsPointXY,
     QgsRectangle,
 )
 
@@ -26,10 +23,14 @@ from ...core import PathError, Progress
 from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference, closed_up, full_turn
 from ..common.text import tr
+from . import outlines
+from .outlines import LINE, POLYGON, dimension_of, part_from, parts_of, rings_of, transformed
 
 _LATTICE = 32  # steps across the grid, at which its place in the layer's CRS is sampled
 # Edges are cut into pieces of this share of the grid, or of this many cells if that is more.
 _PIECE_SHARE, _PIECE_CELLS = 1 / 256, 6
+# Where a torn shape is divided. No real line runs exactly there, to be lost in both halves.
+_OFF_CENTRE = 0.48713
 
 
 class MisplacedError(PathError):
@@ -54,15 +55,17 @@ class Reach:
         context: QgsCoordinateTransformContext,
         margin: float = 0.0,
     ) -> None:
-        self._grid, self._crs = grid, crs if crs.isValid() else grid.crs
+        self._grid, self._crs = grid, crs if crs.isValid() and grid.crs.isValid() else grid.crs
+        self._west, self._east = grid.bounds[:, 0].tolist()
+        self._middle = (self._west + self._east) / 2
         self._turn = full_turn(self._crs)
-        self._is_same = self._crs == grid.crs or not grid.crs.isValid()
+        self._is_same = not self._crs.isValid() or self._crs == grid.crs
         self._transform = QgsCoordinateTransform(self._crs, grid.crs, context)
         self._cell = math.sqrt(np.prod(np.ptp(grid.bounds, axis=0) / grid.shape))
         low, high = grid.bounds + np.array([[-1], [1]]) * (margin + self._cell)
-        lattice = np.stack(np.meshgrid(*np.linspace(low, high, _LATTICE + 1).T), axis=-1)
-        if not self._is_same:
-            lattice = _transformed(lattice, QgsCoordinateTransform(grid.crs, self._crs, context))
+        lattice = transformed(
+            _lattice(low, high), QgsCoordinateTransform(grid.crs, self._crs, context)
+        )
         self._boxes, self._step = _boxes_round(lattice, self._turn)
         cells = (high - low).max() / self._cell
         self._own_cell = self._step * _LATTICE / cells
@@ -93,151 +96,129 @@ class Reach:
 
         Pieces may overlap. Raises MisplacedError if the geometry is nowhere on the globe.
         """
+        near = [piece for whole in self._prepared(geometry) for piece in self._clipped(whole)]
+        placed = [one for piece in near for one in self._placed(piece, progress)]
+        return list(self._on_every_turn(placed)) if self._grid.turn else placed
+
+    def whole(self, geometry: QgsGeometry) -> Iterator[tuple[int, list[np.ndarray]]]:
+        """The dimension and the transformed rings of each part, however far away it is."""
+        for part in (part for whole in self._prepared(geometry) for part in parts_of(whole)):
+            dimension, rings = dimension_of(part), rings_of(part)
+            if dimension == LINE:
+                lines = outlines.split_where_torn(rings[0], self._moved, self._cell / 4)
+                found = [[line] for line in lines]
+            else:
+                found = [list(map(self._moved, rings))]
+            if not all(np.isfinite(ring).all() for rings in found for ring in rings):
+                raise MisplacedError(self._crs)
+            yield from ((dimension, rings) for rings in found)
+
+    def _prepared(self, geometry: QgsGeometry) -> list[QgsGeometry]:
+        """With straight edges, and its steps over the antimeridian taken the short way."""
         if geometry.isEmpty():
             return []
         box = geometry.boundingBox()
         is_off_globe = self._turn and max(box.yMaximum(), -box.yMinimum()) > self._turn * 0.26
-        if is_off_globe or not (box.isFinite() and (self._is_same or self._transform.isValid())):
+        has_place = self._is_same or (self._transform.isValid() and not is_off_globe)
+        if not (has_place and box.isFinite()):
             raise MisplacedError(self._crs)
         geometry = QgsGeometry(geometry)
         geometry.convertToStraightSegment()
-        wholes = [geometry]
-        if self._turn and box.width() > self._turn / 2:
-            wholes = list(self._closed_up(geometry))
-        near = [piece for whole in wholes for piece in self._clipped(whole)]
-        placed = [one for piece in near for one in self._placed(piece, progress)]
-        return self._on_every_turn(placed) if self._grid.turn else placed
-
-    def _closed_up(self, geometry: QgsGeometry) -> Iterator[QgsGeometry]:
-        """Each part, with its steps over the antimeridian taken the short way."""
+        if not self._turn or box.width() <= self._turn / 2:
+            return [geometry]
         middle = (self._boxes[0][0] + self._boxes[0][2]) / 2 if self._boxes else 0
-        for part in _parts(geometry):
-            rings = _rings(part)
-            for ring in rings:
-                ring[:, 0] = closed_up(ring[:, 0], self._turn, middle)
-                apart = rings[0][:, 0].mean() - ring[:, 0].mean()  # a hole stays with its polygon
-                ring[:, 0] += np.rint(apart / self._turn) * self._turn
-            lines = [[QgsPointXY(x, y) for x, y in ring.tolist()] for ring in rings]
-            if part.constGet().dimension() == 2:
-                yield QgsGeometry.fromPolygonXY(lines)
-            else:
-                yield QgsGeometry.fromPolylineXY(lines[0]) if len(rings[0]) > 1 else part
+        return [
+            part_from(_closed_up(rings_of(part), self._turn, middle), dimension_of(part))
+            for part in parts_of(geometry)
+        ]
 
     def _clipped(self, geometry: QgsGeometry) -> list[QgsGeometry]:
         box = geometry.boundingBox()
         for rectangle in self.rectangles:
             if rectangle.contains(box):
                 return [geometry]
-        return _cut(geometry, [one for one in self.rectangles if one.intersects(box)])
+        return outlines.cut(geometry, [one for one in self.rectangles if one.intersects(box)])
 
-    def _placed(self, geometry: QgsGeometry, progress: Progress) -> Iterator[QgsGeometry]:
-        """The geometry transformed, or else its quarters, down to slivers along the tear."""
+    def _placed(self, geometry: QgsGeometry, progress: Progress) -> list[QgsGeometry]:
         if self._is_same:
-            yield geometry
-            return
-        box, dimension = geometry.boundingBox(), geometry.constGet().dimension()
-        size = max(box.width(), box.height())
-        is_long = dimension and size > self._piece
-        dense = geometry.densifyByDistance(self._piece) if is_long else geometry
-        if self._is_smooth or not self._tears(dense):
-            dense.transform(self._transform)
-            yield dense
-            return
+            return [geometry]
+        if not self._is_smooth:
+            return [one for part in parts_of(geometry) for one in self._untorn(part, progress)]
+        dense = self._densified(geometry)
+        dense.transform(self._transform)
+        return [dense]
+
+    def _untorn(self, part: QgsGeometry, progress: Progress) -> Iterator[QgsGeometry]:
+        """The part transformed, or else its quarters, down to slivers along the tear."""
         progress.check()
-        outline = _transformed(np.concatenate(_rings(dense)), self._transform)
-        # Unlike a line, a polygon covers the cells along the tear even if it stops short of it.
-        is_sliver = size < self._own_cell / 1000 or (
-            dimension == 2
-            and size < self._own_cell / 4
-            and not np.quantile(_lengths(outline), 0.3) > self._cell / 4  # the longer edges jump
-        )
-        if not is_sliver and (size > self._step or np.isfinite(outline).any()):
-            x, y, half = box.center().x(), box.center().y(), size / 2 * 1.002
-            overlap = size / 1000  # or a line along the cut would be in no quarter
-            quarters = [
-                QgsRectangle(
-                    x - east * overlap, y - north * overlap, x + east * half, y + north * half
-                )
-                for east in (-1, 1)
-                for north in (-1, 1)
-            ]
-            for quarter in _cut(geometry, quarters):
-                yield from self._placed(quarter, progress)
+        dimension, turn = dimension_of(part), self._grid.turn
+        rings = [self._moved(outlines.halved(ring)) for ring in rings_of(self._densified(part))]
+        if turn and np.isfinite(np.concatenate(rings)).all():
+            rings = _closed_up(rings, turn, self._middle)
+        points = np.concatenate(rings)
+        is_torn = any(outlines.jumps(ring, self._cell / 4).any() for ring in rings)
+        if not is_torn and np.isfinite(points).all():
+            yield part_from([ring[::2] for ring in rings], dimension)
+            return
+        box = part.boundingBox()
+        size = max(box.width(), box.height())
+        # A polygon covers the cells along a tear even if it stops a little short of it. On a map
+        # in degrees it tears only at a pole, where cells are very narrow.
+        sliver = self._own_cell / (4 if dimension == POLYGON and not turn else 1000)
+        if size > sliver and (size > self._step or np.isfinite(points).any()):
+            x, y = (at + (_OFF_CENTRE - 0.5) * size for at in (box.center().x(), box.center().y()))
+            corners = [(x + east, y + north) for east in (-size, size) for north in (-size, size)]
+            for quarter in outlines.cut(part, [QgsRectangle(x, y, *one) for one in corners]):
+                yield from self._untorn(quarter, progress)
+
+    def _densified(self, geometry: QgsGeometry) -> QgsGeometry:
+        box = geometry.boundingBox()
+        is_long = max(box.width(), box.height()) > self._piece and dimension_of(geometry) >= LINE
+        return geometry.densifyByDistance(self._piece) if is_long else geometry
+
+    def _moved(self, points: np.ndarray) -> np.ndarray:
+        """On the grid's map, each with the longitude that is nearest to the grid."""
+        moved = transformed(points, self._transform)
+        if turn := self._grid.turn:
+            turns = (self._middle - moved[..., 0]) / turn
+            moved[..., 0] += np.rint(turns * (1 - 1e-12)) * turn
+        return moved
 
     @cached_property
     def _is_smooth(self) -> bool:
         """Whether nothing within reach can tear, which spares each feature the test."""
-        for left, bottom, right, top in self._boxes:
-            x, y = np.meshgrid(*np.linspace((left, bottom), (right, top), _LATTICE + 1).T)
-            lattice = np.stack([x, y], axis=-1)
-            if any(
-                self._has_jump(_transformed(one, self._transform))
-                for one in (lattice, lattice.swapaxes(0, 1))
-            ):
-                return False
+        for box in self._boxes:
+            moved = transformed(_lattice(box[:2], box[2:]), self._transform)
+            for lines in (moved, moved.swapaxes(0, 1)):
+                if outlines.jumps(lines, self._cell / 4).any():
+                    return False
         return True
 
-    def _tears(self, geometry: QgsGeometry) -> bool:
-        rings = _rings(geometry.densifyByCount(1))
-        return any(self._has_jump(_transformed(ring, self._transform)) for ring in rings)
-
-    def _has_jump(self, lines: np.ndarray) -> bool:
-        """Whether a vertex was lost, or one half of an edge became far longer than the other."""
-        lengths = _lengths(lines)
-        first, second = lengths[..., ::2], lengths[..., 1::2]
-        is_jump = np.maximum(first, second) > 2 * np.minimum(first, second) + self._cell / 4
-        return bool(np.isnan(lines).any() or is_jump.any())
-
-    def _on_every_turn(self, pieces: list[QgsGeometry]) -> list[QgsGeometry]:
+    def _on_every_turn(self, pieces: list[QgsGeometry]) -> Iterator[QgsGeometry]:
         """Each piece wherever its longitudes meet the grid's, or else where they come nearest."""
-        (west, east), turn, found = self._west_and_east, self._grid.turn, []
+        turn = self._grid.turn
         for piece in pieces:
             box = piece.boundingBox()
-            first = math.ceil((west - box.xMaximum()) / turn)
-            last = math.floor((east - box.xMinimum()) / turn)
-            for count in range(first, last + 1) or [
-                round(((west + east) / 2 - box.center().x()) / turn)
+            first = math.ceil((self._west - box.xMaximum()) / turn)
+            last = math.floor((self._east - box.xMinimum()) / turn)
+            for turns in range(first, last + 1) or [
+                round((self._middle - box.center().x()) / turn)
             ]:
-                found.append(QgsGeometry(piece))
-                if count:
-                    found[-1].translate(count * turn, 0)
-        return found
-
-    @cached_property
-    def _west_and_east(self) -> list[float]:
-        return self._grid.bounds[:, 0].tolist()
+                copy = QgsGeometry(piece)
+                copy.translate(turns * turn, 0)
+                yield copy
 
 
-def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:
-    if geometry.isEmpty() or not geometry.isMultipart():
-        return [] if geometry.isEmpty() else [geometry]
-    return [part for member in geometry.asGeometryCollection() for part in _parts(member)]
+def _lattice(low: Sequence[float], high: Sequence[float]) -> np.ndarray:
+    return np.stack(np.meshgrid(*np.linspace(low, high, _LATTICE + 1).T), axis=-1)
 
 
-def _rings(geometry: QgsGeometry) -> list[np.ndarray]:
-    """The (x, y) of each ring, line or point."""
-    rings = [
-        ring
-        for part in _parts(geometry)
-        for ring in (
-            part.asPolygon() if part.constGet().dimension() == 2 else [list(part.vertices())]
-        )
-    ]
-    return [np.array([(point.x(), point.y()) for point in ring]) for ring in rings if ring]
-
-
-def _lengths(lines: np.ndarray) -> np.ndarray:
-    return np.linalg.norm(np.diff(lines, axis=-2), axis=-1)
-
-
-def _transformed(points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
-    """NaN where a point has no place."""
-    found = np.full((points.size // 2, 2), np.nan)
-    for number, (x, y) in enumerate(points.reshape(-1, 2).tolist()):
-        with suppress(QgsCsException):
-            point = transform.transform(x, y)
-            found[number] = point.x(), point.y()
-    return np.where(np.isfinite(found), found, np.nan).reshape(points.shape)
+def _closed_up(rings: list[np.ndarray], turn: float, middle: float) -> list[np.ndarray]:
+    for ring in rings:
+        ring[:, 0] = closed_up(ring[:, 0], turn, middle)
+        apart = rings[0][:, 0].mean() - ring[:, 0].mean()  # a hole stays with its polygon
+        ring[:, 0] += np.rint(apart / turn) * turn
+    return rings
 
 
 def _boxes_round(lattice: np.ndarray, turn: float) -> tuple[list[list[float]], float]:
@@ -260,11 +241,3 @@ def _boxes_round(lattice: np.ndarray, turn: float) -> tuple[list[list[float]], f
     if turn:
         boxes[:, 1::2] = boxes[:, 1::2].clip(-turn / 4, turn / 4)
     return boxes.tolist(), float(np.median(np.hypot(*steps.T)))
-
-
-def _cut(geometry: QgsGeometry, rectangles: list[QgsRectangle]) -> list[QgsGeometry]:
-    """What lies in each rectangle, as parts of one kind."""
-    if rectangles and geometry.constGet().dimension() == 2 and not geometry.isGeosValid():
-        geometry = geometry.makeValid()
-    pieces = [geometry.clipped(rectangle) for rectangle in rectangles]
-    return [part for piece in pieces for part in _parts(piece)]

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
-from ...core import PathError, Progress
-from ..common.text import named, tr
-from ..common.values import plain_value
+from ...core import Progress
+from ..common.text import named
+from ..common.values import check_typed, number_for, plain_value
 from .layers import InputLayers
 
 
@@ -23,11 +22,22 @@ class Request:
         layers: InputLayers,
     ) -> None:
         self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
-        self.info, self.warn = feedback.pushInfo, feedback.pushWarning
+        self.info, self._push_warning = feedback.pushInfo, feedback.pushWarning
+        self._warnings: set[str] = set()
         bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
         self.reading = bar.part(0, 0.08)
         self.working = bar.part(0.08, 0.92)
         self.writing = bar.part(0.92, 1)
+        for definition in algorithm.parameterDefinitions():
+            check_typed(definition, self.given(definition.name()), context)
+        for note in layers.notes:
+            self.info(note)
+
+    def warn(self, text: str) -> None:
+        """Each warning is given once."""
+        if text not in self._warnings:
+            self._warnings.add(text)
+            self._push_warning(text)
 
     def has(self, name: str) -> bool:
         """Whether the algorithm has this parameter at all."""
@@ -54,11 +64,7 @@ class Request:
         return round(self.number(name))
 
     def number(self, name: str) -> float:
-        number = self.algorithm.parameterAsDouble(self.values, name, self.context)
-        # NaN passes the checks that QGIS makes.
-        if not math.isfinite(number):
-            raise PathError(tr("{} is {}. Give an ordinary number.").format(name, number))
-        return number
+        return number_for(self.algorithm.parameterDefinition(name), self.given(name))
 
     def optional_number(self, name: str) -> float | None:
         return None if self.given(name) is None else self.number(name)

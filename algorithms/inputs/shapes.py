@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Callable
 
 import numpy as np
 from qgis.core import (
-    QgsAbstractGeometry,
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
@@ -18,11 +16,15 @@ from qgis.core import (
     QgsProcessingFeatureSource,
 )
 
-from ...core import PathError
+from ...core import PathError, Progress
 from ..common.georeference import Georeference
 from ..common.text import coordinates, tr
+from .outlines import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
 from .reach import MisplacedError, Reach
 from .request import Request
+
+Parts = Iterable[tuple[int, list[np.ndarray]]]  # the dimension and the rings of each
+Placing = Callable[[Reach, QgsGeometry, Progress], Parts]
 
 
 @dataclass
@@ -46,7 +48,27 @@ class Shape:
         return [*self.points, *self.lines, *(ring for rings in self.polygons for ring in rings)]
 
 
-def read_shapes(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -> Iterator[Shape]:
+def whole(reach: Reach, geometry: QgsGeometry, _: Progress) -> Parts:
+    """Every vertex in order, as a line that is to be measured needs."""
+    return reach.whole(geometry)
+
+
+def near(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
+    """What can cover cells."""
+    parts = [part for piece in reach.pieces(geometry, progress) for part in parts_of(piece)]
+    return [(dimension_of(part), rings_of(part)) for part in parts]
+
+
+def near_or_vertices(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
+    """Of a shape that is all far away, just the vertices, which tell how far."""
+    return near(reach, geometry, progress) or [
+        (POINT, rings[:1]) for _, rings in reach.whole(geometry)
+    ]
+
+
+def read_shapes(
+    request: Request, name: str, grid: Georeference, placing: Placing
+) -> Iterator[Shape]:
     """The features of a source parameter."""
     source = request.layers.sources[name]
     if not source.sourceCrs().isValid():
@@ -55,23 +77,25 @@ def read_shapes(request: Request, name: str, crs: QgsCoordinateReferenceSystem) 
                 source.sourceName()
             )
         )
-    transform = QgsCoordinateTransform(source.sourceCrs(), crs, request.context.transformContext())
+    reach = Reach(grid, source.sourceCrs(), request.context.transformContext())
     # Cells can be found under any geometry, so one that crosses itself need not stop the run.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
         request.reading.check()
-        yield _shape(feature, transform)
+        yield _shape(feature, reach, placing, request.reading)
 
 
-def read_features(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -> list[Shape]:
+def read_features(
+    request: Request, name: str, crs: QgsCoordinateReferenceSystem, placing: Placing = whole
+) -> list[Shape]:
     """The features of a source parameter that must have some."""
-    shapes = list(read_shapes(request, name, crs))
+    shapes = list(read_shapes(request, name, _grid(request, crs), placing))
     if not shapes:
         raise PathError(
             tr(
-                'The layer "{}" ({}) is empty: it has no features, or none that are selected or '
+                'The layer "{}" in {} is empty: it has no features, or none that are selected or '
                 "pass its filter. Choose features to use."
-            ).format(request.layers.sources[name].sourceName(), name)
+            ).format(request.layers.sources[name].sourceName(), request.named(name))
         )
     return shapes
 
@@ -83,84 +107,33 @@ def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -
     own_crs = request.algorithm.parameterAsPointCrs({name: given}, name, QgsProcessingContext())
     if isinstance(given, str) and given.partition("[")[2].strip("] ") and not own_crs.isValid():
         raise PathError(
-            tr("The CRS in {} ({}) is unknown. Write it like [EPSG:4326].").format(name, given)
+            tr('The CRS of "{}" in {} is unknown. Write it like [EPSG:4326].').format(
+                given, request.named(name)
+            )
         )
     feature = QgsFeature(1)
     point = request.algorithm.parameterAsPoint({name: given}, name, request.context)
     feature.setGeometry(QgsGeometry.fromPointXY(point))
-    return _shape(feature, QgsCoordinateTransform(own_crs, crs, request.context.transformContext()))
+    reach = Reach(_grid(request, crs), own_crs, request.context.transformContext())
+    return _shape(feature, reach, near_or_vertices, request.reading)
 
 
-def shapes_within(request: Request, name: str, grid: Georeference) -> Iterator[Shape]:
-    """The features of a source parameter, with only what lies near the grid."""
-    crs = request.layers.sources[name].sourceCrs()
-    reach = Reach(grid, crs, request.context.transformContext())
-    for feature in _features(request, name):
-        shape = _unplaced(feature)
-        try:
-            for piece in reach.pieces(feature.geometry(), request.reading):
-                _add_parts(shape, piece.constGet())
-        except MisplacedError as error:
-            shape.problem = str(error)
-        yield shape
+def _grid(request: Request, crs: QgsCoordinateReferenceSystem) -> Georeference:
+    return Georeference(crs, request.layers.band.geotransform, request.layers.band.shape)
 
 
-def _features(request: Request, name: str) -> Iterator[QgsFeature]:
-    source = request.layers.sources[name]
-    if not source.sourceCrs().isValid():
-        request.warn(
-            tr('The layer "{}" has no CRS, so its coordinates are taken as they are.').format(
-                source.sourceName()
-            )
-        )
-    # Cells can be found under any geometry, so one that crosses itself need not stop the run.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        request.reading.check()
-        yield feature
-
-
-def _unplaced(feature: QgsFeature) -> Shape:
-    if feature.geometry().isEmpty():
-        return Shape(feature, problem=tr("its geometry is empty. Draw it again, or delete it."))
-    first = feature.geometry().vertexAt(0)
-    return Shape(feature, coordinates(first.x(), first.y()))
-
-
-def _shape(feature: QgsFeature, transform: QgsCoordinateTransform) -> Shape:
-    geometry = QgsGeometry(feature.geometry())
+def _shape(feature: QgsFeature, reach: Reach, placing: Placing, progress: Progress) -> Shape:
+    geometry = feature.geometry()
     if geometry.isEmpty():
         return Shape(feature, problem=tr("its geometry is empty. Draw it again, or delete it."))
     first = geometry.vertexAt(0)
     shape = Shape(feature, coordinates(first.x(), first.y()))
-    geometry.convertToStraightSegment()
     try:
-        if transform.isValid():
-            geometry.transform(transform)
-        _add_parts(shape, geometry.constGet())
-        is_placed = all(np.isfinite(outline).all() for outline in shape.outlines)
-    except QgsCsException:
-        is_placed = False
-    source, destination = transform.sourceCrs(), transform.destinationCrs()
-    if is_placed and (transform.isValid() or not (source.isValid() and destination.isValid())):
-        return shape
-    problem = tr(
-        "it cannot be transformed from {} to the raster's CRS. Check that this is its true CRS."
-    ).format(source.userFriendlyIdentifier())
-    return Shape(feature, shape.where, problem=problem)
-
-
-def _add_parts(shape: Shape, geometry: QgsAbstractGeometry) -> None:
-    def vertices(part: QgsAbstractGeometry) -> np.ndarray:
-        return np.array([(vertex.x(), vertex.y()) for vertex in part.vertices()])
-
-    if geometry.isEmpty():
-        return
-    if hasattr(geometry, "numGeometries"):
-        for number in range(geometry.numGeometries()):
-            _add_parts(shape, geometry.geometryN(number))
-    elif geometry.dimension() == 2:
-        holes = map(geometry.interiorRing, range(geometry.numInteriorRings()))
-        shape.polygons.append([vertices(ring) for ring in (geometry.exteriorRing(), *holes)])
-    else:
-        (shape.lines if geometry.dimension() else shape.points).append(vertices(geometry))
+        for dimension, rings in placing(reach, geometry, progress):
+            if dimension == POLYGON:
+                shape.polygons.append(rings)
+            else:
+                (shape.lines if dimension == LINE else shape.points).extend(rings)
+    except MisplacedError as error:
+        return Shape(feature, shape.where, problem=str(error))
+    return shape

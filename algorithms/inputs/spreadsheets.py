@@ -6,8 +6,11 @@ import codecs
 import csv
 import io
 import locale
+import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,6 +43,16 @@ _AS_TEXT = {
 }
 
 
+class NoHeaderError(PathError):
+    def __init__(self, name: str, wanted: Collection[str]) -> None:
+        self.name = name
+        super().__init__(
+            tr('"{}" has no header row with any of these column names: {}. Add one.').format(
+                name, ", ".join(wanted)
+            )
+        )
+
+
 class Row(NamedTuple):
     number: int  # as a spreadsheet shows it
     cells: list[str]  # trimmed, and one for each column
@@ -57,8 +70,7 @@ class Sheet:
 
     def find(self, column: str) -> int | None:
         """The position of the first column with this lower-case name."""
-        keys = [column_key(name) for name in self.columns]
-        return keys.index(column) if column in keys else None
+        return self._keys.index(column) if column in self._keys else None
 
     def text(self, row: Row, column: str) -> str:
         """A cell by its column's lower-case name; empty if there is no such column."""
@@ -68,6 +80,10 @@ class Sheet:
     def number(self, text: str) -> float:
         """`parse_number`, with the decimal mark that this file uses."""
         return parse_number(text, self.decimal_mark)
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return [column_key(name) for name in self.columns]
 
 
 class _Reading(NamedTuple):
@@ -104,11 +120,7 @@ def read_sheet(path: str, wanted: Collection[str], sheet_name: str = "") -> Shee
         raise PathError(tr('"{}" is empty. Choose a file that holds a table.').format(name))
     reading, at = best = max(options, key=fit)
     if not fit(best)[0]:
-        raise PathError(
-            tr('"{}" has no header row with any of these column names: {}. Add one.').format(
-                name, ", ".join(wanted)
-            )
-        )
+        raise NoHeaderError(name, wanted)
     header, *rows = reading.rows[at:]
     rows = [_fitted(name, row, len(header.cells), reading.separator) for row in rows]
     numeric = [at for at, cell in enumerate(header.cells) if column_key(cell) in wanted]
@@ -117,8 +129,9 @@ def read_sheet(path: str, wanted: Collection[str], sheet_name: str = "") -> Shee
 
 
 def column_key(name: str) -> str:
-    """A column's name in lower case, without a unit or remark in brackets."""
-    return name.partition("(")[0].partition("[")[0].strip(" #").lower()
+    """A column's name in lower case with underscores, without a unit or remark in brackets."""
+    bare = unicodedata.normalize("NFKC", name).partition("(")[0].partition("[")[0]
+    return re.sub(r"[\s-]+", "_", bare.strip(" #").lower())
 
 
 def _decoded(data: bytes) -> tuple[str, str]:

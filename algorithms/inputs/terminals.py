@@ -16,10 +16,11 @@ from ..common.text import tr
 from .cover import covered_cells
 from .raster import Raster
 from .request import Request
-from .shapes import Shape, read_features, read_point
+from .shapes import Shape, near_or_vertices, read_features, read_point
 
 # How many places on an unusable line or polygon are tried for the nearest passable cell.
 _SNAP_SAMPLES = 64
+_MOST_PROBLEMS = 200
 
 
 @dataclass(frozen=True)
@@ -38,27 +39,36 @@ def read_side(request: Request, name: str, required: bool) -> Side:
     source, crs = request.layers.sources.get(name), request.layers.band.crs
     if request.given(point) is not None:
         if source is not None:
-            raise PathError(tr("Both {} and {} are given. Clear one of them.").format(name, point))
+            raise PathError(
+                tr("Both {} and {} are given. Clear one of them.").format(
+                    request.named(name), request.named(point)
+                )
+            )
         return Side(role, [read_point(request, point, crs)], [1], None)
     if source is None:
         if required:
             raise PathError(
                 tr("No {} is given. Choose a layer for {}, or a point for {}.").format(
-                    role, name, point
+                    role, request.named(name), request.named(point)
                 )
             )
         return Side(role, [], [], None)
 
     # QGIS hands over selected features in no fixed order.
-    shapes = sorted(read_features(request, name, crs), key=lambda shape: shape.feature.id())
+    shapes = sorted(
+        read_features(request, name, crs, near_or_vertices), key=lambda shape: shape.feature.id()
+    )
     id_name = request.text(f"{name}_ID") if request.has(f"{name}_ID") else ""
     if not id_name:
         return Side(role, shapes, [shape.feature.id() for shape in shapes], None)
     index = source.fields().lookupField(id_name)
     if index < 0:
         raise PathError(
-            tr('The layer "{}" has no field "{}". Choose one of: {}.').format(
-                source.sourceName(), id_name, ", ".join(source.fields().names())
+            tr('The layer "{}" has no field "{}". For {}, choose one of: {}.').format(
+                source.sourceName(),
+                id_name,
+                request.named(f"{name}_ID"),
+                ", ".join(source.fields().names()),
             )
         )
     field = source.fields().at(index)
@@ -90,8 +100,12 @@ def usable_terminals(request: Request, side: Side, raster: Raster) -> list[Termi
 
 def report_problems(request: Request, problems: list[str], fatal: bool, shown: int = 5) -> None:
     """Log the problems or, if nothing is left to do, stop with the first few of them."""
-    for problem in problems[shown if fatal else 0 :]:
+    for problem in problems[shown if fatal else 0 : _MOST_PROBLEMS]:
         request.warn(problem)
+    if len(problems) > _MOST_PROBLEMS:
+        request.warn(
+            tr("{:,} more problems are not listed.").format(len(problems) - _MOST_PROBLEMS)
+        )
     if fatal:
         raise PathError("\n".join(problems[:shown]))
 
@@ -115,8 +129,7 @@ def _cells(
     if len(cells) or shape.problem:
         return cells, shape.problem
 
-    points = np.concatenate([georeference.nearest_turn(one) for one in shape.outlines])
-    positions = georeference.to_positions(points)
+    positions = georeference.to_positions(np.concatenate(shape.outlines))
     if not shape.points:
         positions = np.concatenate([positions, land.rows_and_columns(covered)])
     positions = positions[:: -(-len(positions) // _SNAP_SAMPLES)]
@@ -130,9 +143,9 @@ def _cells(
             )
         )
         return np.array([nearest]), ""
-    return cells, tr(
-        "{}. The nearest usable cell is {} away, at {}. Move it, or set a snapping distance (SNAP)."
-    ).format(_reason(request, covered, raster), gap, raster.place_of(nearest))
+    return cells, tr("{}. The nearest usable cell is {} away, at {}. Move it, or set {}.").format(
+        _reason(request, covered, raster), gap, raster.place_of(nearest), request.named("SNAP")
+    )
 
 
 def _reason(request: Request, covered: np.ndarray, raster: Raster) -> str:
@@ -146,4 +159,4 @@ def _reason(request: Request, covered: np.ndarray, raster: Raster) -> str:
         return tr("it is on NoData")
     if land.barrier is not None and land.barrier.take(covered).any():
         return tr("it is on a barrier")
-    return tr("it is on land that is worse than the limit")
+    return tr("it is on land that is worse than the limit, {}").format(request.named("LIMIT"))

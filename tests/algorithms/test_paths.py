@@ -45,7 +45,7 @@ def test_every_form_of_terminals_gives_the_path_of_the_core(algorithm):
         results = run(algorithm, raster(), **terminals)
         assert cells(results.row) == expected
         assert results["OUTPUT"].crs().authid() == UTM
-        assert not results.log.warnings
+        assert all("steps diagonally" in line for line in results.log.warnings.splitlines())
 
 
 def test_fields_and_results():

@@ -149,7 +149,7 @@ def test_rotated(degrees, clean):
             assert row[name] == pytest.approx(expected[name])
 
 
-def test_a_layer_from_another_provider(walled):
+def calculated_layer():
     parameters = QgsRasterDataProvider.VirtualRasterParameters()
     source = QgsRasterLayer(raster(np.where(WALL, 0, LAND * 2), nodata=0), "twice")
     part = QgsRasterDataProvider.VirtualRasterInputLayers()
@@ -158,7 +158,47 @@ def test_a_layer_from_another_provider(walled):
     parameters.height, parameters.width = LAND.shape
     parameters.formula, parameters.rInputLayers = '"twice@1" / 2', [part]
     uri = QgsRasterDataProvider.encodeVirtualRasterProviderUri(parameters)
-    assert paths(QgsRasterLayer(uri, "virtual", "virtualraster")) == walled
+    return QgsRasterLayer(uri, "virtual", "virtualraster")
+
+
+def test_a_layer_from_another_provider(walled):
+    assert paths(calculated_layer()) == walled
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="open files cannot be listed")
+def test_a_virtual_raster_leaves_no_file_open():
+    def open_rasters():
+        return sum(link.resolve().suffix == ".tif" for link in Path("/proc/self/fd").iterdir())
+
+    layer = calculated_layer()
+    run(MINISUM, layer, **between())
+    before = open_rasters()
+    for _ in range(3):
+        run(MINISUM, layer, **between())
+    assert open_rasters() <= before
+
+
+def test_a_mask_is_no_band_of_values():
+    def mask(dataset):
+        dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+        dataset.GetRasterBand(1).GetMaskBand().Fill(255)
+
+    assert "is a mask" in error(MINISUM, raster(edit=mask), BAND=2, **between())
+
+
+def test_a_raster_placed_by_a_sensor_model():
+    def terms(at, sign=1):
+        return " ".join(str(sign * (term == at)) for term in range(20))
+
+    rpc = {"LINE_OFF": 12, "SAMP_OFF": 15, "LAT_OFF": 45, "LONG_OFF": 15, "HEIGHT_OFF": 0}
+    rpc |= {"LINE_SCALE": 12, "SAMP_SCALE": 15, "LAT_SCALE": 1, "LONG_SCALE": 1, "HEIGHT_SCALE": 1}
+    rpc |= {"LINE_NUM_COEFF": terms(2, -1), "SAMP_NUM_COEFF": terms(1)}
+    rpc |= {"LINE_DEN_COEFF": terms(0), "SAMP_DEN_COEFF": terms(0)}
+    items = [f"{name}={value}" for name, value in rpc.items()]
+    source = raster(grid=None, crs=None, edit=lambda dataset: dataset.SetMetadata(items, "RPC"))
+    message = error(MINISUM, source, START_POINT="14.5,45", END_POINT="15.5,45")
+    assert "RPCs" in message
+    assert "Warp" in message
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from osgeo import osr
 from qgis.core import QgsApplication, QgsVectorLayer
-from workbench import MINISUM, between, centre, error, layer, raster, read, run
+from workbench import MINISUM, between, centre, error, layer, raster, read, run, wkt
 
 DEGREES = "EPSG:4326"
 PACIFIC = "EPSG:3832", (0, 100_000, 0, 3_000_000, 0, -100_000), (60, 60)
@@ -57,9 +57,9 @@ def test_a_barrier_blocks_what_it_covers_in_its_own_crs(place, crs, bounds):
     beside = np.any([padded[r:, c:][: shape[0], : shape[1]] for r, c in np.ndindex(3, 3)], axis=0)
 
     source = raster(np.ones(shape), grid=grid, crs=own_crs)
-    start = "MultiPoint ({})".format(", ".join("({} {})".format(*one) for one in centres))
+    everywhere = layer(rectangle(*centres[0], *centres[-1]), crs=own_crs)
     barriers = layer(rectangle(*bounds), crs=crs)
-    results = run("accumulatedcost", source, START=layer(start, crs=own_crs), BARRIERS=barriers)
+    results = run("accumulatedcost", source, START=everywhere, BARRIERS=barriers)
     blocked = read(results["OUTPUT"]).mask
     assert inside.any()
     assert blocked[inside].all()
@@ -101,3 +101,46 @@ def test_the_countries_of_the_world_as_barriers_at_sea():
     at_sea = {"START_POINT": "3,56 [EPSG:4326]", "BARRIERS": countries}
     assert not run(MINISUM, source, END_POINT="3,53 [EPSG:4326]", **at_sea).log.warnings
     assert "on a barrier" in error(MINISUM, source, END_POINT="6.5,52.8 [EPSG:4326]", **at_sea)
+
+
+def test_a_terminal_far_away_is_outside_and_one_that_reaches_far_is_used():
+    crs, grid, shape = PACIFIC
+    source, start = raster(np.ones(shape), grid=grid, crs=crs), "170,20 [EPSG:4326]"
+    far, wide = (layer(rectangle(west, -5, -20, 5), crs=DEGREES) for west in (-40, -170))
+    assert "outside" in error(MINISUM, source, START_POINT=start, END=far)
+    end = run(MINISUM, source, START_POINT=start, END=wide).row["vertices"][-1]
+    assert moved([end], crs, DEGREES)[0] == pytest.approx((-170, 5), abs=0.5)
+
+
+def test_barriers_that_cannot_be_used_are_named():
+    some_empty = layer(wkt("LineString", (0, 5), (9, 5)), "")
+    warnings = run(MINISUM, raster(), BARRIERS=some_empty, **between()).log.warnings
+    assert "no geometry block nothing (1 in all): 2" in warnings
+    in_metres = layer(wkt("LineString", (0, 5), (9, 5)), crs=DEGREES)
+    message = error(MINISUM, raster(), BARRIERS=in_metres, **between())
+    assert "Barrier 1 at (500055, 4999995) cannot be used: it cannot be transformed" in message
+
+
+@pytest.mark.parametrize(
+    ("place", "line", "on_raster"),
+    [
+        (PACIFIC, "LineString (-40 0, -20 0)", 0),
+        (PACIFIC_WORLD, "LineString (-40 0, -20 0)", 1),
+        (GLOBE, "LineString (170 0, -170 0)", 1),
+        (GLOBE, "LineString (170 0, 190 0)", 1),
+    ],
+)
+def test_a_line_over_the_cut_of_a_map_keeps_its_length(place, line, on_raster):
+    crs, grid, shape = place
+    source = raster(np.ones(shape), grid=grid, crs=crs)
+    row = run("evaluatelines", source, LINES=layer(line, crs=DEGREES)).row
+    twenty_degrees = 2_226_390
+    assert row["off_len"] == pytest.approx(twenty_degrees * (1 - on_raster), abs=100)
+    assert (row["sum_value"] or 0) == pytest.approx(twenty_degrees * on_raster, abs=100)
+
+
+def test_an_extent_over_the_antimeridian():
+    crs, grid, shape = FIJI
+    source, ends = raster(np.ones(shape), grid=grid, crs=crs), between((15, 16), (15, 24), grid)
+    extent = "3e6,3.8e6,-2.2e6,-1.8e6 [EPSG:3832]"
+    assert run(MINISUM, source, EXTENT=extent, **ends).row["n_cells"] == 9

@@ -156,7 +156,7 @@ def test_a_feature_with_no_place(geometry, crs, reason):
 def test_terminals_missing_or_given_twice():
     assert "No start is given" in error(MINISUM, raster())
     assert "Give an end" in error(MINISUM, raster(), START_POINT=at(FIRST))
-    assert "Both START and START_POINT" in error(
+    assert 'Both "Start layer" (START) and "Or a start point" (START_POINT)' in error(
         MINISUM, raster(), START=points(FIRST), **between()
     )
     assert "is empty" in error(MINISUM, raster(), START=points(FIRST), END=layer(kind="Point"))
@@ -165,7 +165,7 @@ def test_terminals_missing_or_given_twice():
 
 @pytest.mark.parametrize("name", ["SNAP", "LIMIT"])
 def test_a_number_that_is_none(name):
-    assert f"{name} is nan" in error(MINISUM, raster(), **between(), **{name: math.nan})
+    assert f"({name}) is nan" in error(MINISUM, raster(), **between(), **{name: math.nan})
 
 
 @every_path_algorithm

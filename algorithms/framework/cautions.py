@@ -1,0 +1,101 @@
+"""Warns of what the paths did that their user may not expect: once for each kind of thing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...core.land.collar import Collar
+from ...core.measures.path import Path
+from ...core.planning.pairing import Connection
+from ..common.text import tr
+from ..inputs.raster import Raster, fill_remedy, seam_remedy, suspected_collar
+from .job import Job
+from .routing import pair_name
+
+_OTHERS_NAMED = 5
+
+
+def warn_about_paths(job: Job, raster: Raster, connections: Sequence[Connection]) -> None:
+    def caution(places_of: Callable[[Path], np.ndarray], what: str, remedy: str) -> None:
+        """`what` follows the path's name, and has room for the first place and their number."""
+        found = []
+        for connection in connections:
+            job.working.check()
+            if len(places := places_of(connection.path)):
+                found.append((connection, raster.georeference.place(places[0]), len(places)))
+        if found:
+            (first, place, count), *others = found
+            said = [tr("The {} path from {}").format(first.path.model, pair_name(first))]
+            said += [what.format(place, count), *_also(others), remedy]
+            job.warn(" ".join(said))
+
+    if collar := suspected_collar(job, raster.grid.land):
+        caution(
+            lambda path: _in_collar(path, collar),
+            tr("runs over what looks like fill from warping or clipping, at {} ({:,} cells)."),
+            tr("The value there is {:.10g}. {}").format(collar.value, fill_remedy()),
+        )
+    caution(
+        lambda path: path.squeezes(),
+        tr("squeezes diagonally between two impassable cells, at {} ({} in all)."),
+        tr("Switch off {} to forbid this.").format(job.named("SQUEEZE")),
+    )
+    remedy = tr("To make it count, set {} to four.").format(job.named("NEIGHBOURS"))
+    if job.has("WIDTH"):
+        remedy = tr(
+            "To make it count, set {}, since a strip sees both cells however narrow it is, or set "
+            "{} to four."
+        ).format(job.named("WIDTH"), job.named("NEIGHBOURS"))
+    caution(
+        slips,
+        tr(
+            "steps diagonally between two cells that are worse than its worst value, at {} ({} in "
+            "all). It may cross a thin line there, such as a river, that its metrics do not show."
+        ),
+        remedy,
+    )
+    caution(
+        lambda path: path.cells[: int(len(path.flat_cells) == 1)],
+        tr("has length 0, because both are in the cell at {}."),
+        tr("Dissolve and Clip refuse such a line. Merge the sites, or use finer cells."),
+    )
+    if (seam := raster.georeference.seam()) is not None:
+        caution(_long_way_round, tr("goes the long way round the globe."), seam_remedy(seam))
+
+
+def slips(path: Path) -> np.ndarray:
+    """The corners at which the path passes between two cells worse than its worst value.
+
+    One of the two may be impassable. If both are, it is one of `Path.squeezes`.
+    """
+    cells, grid = path.cells, path.grid
+    is_diagonal = (abs(np.diff(cells, axis=0)) == 1).all(axis=1)
+    tails, heads = cells[:-1][is_diagonal], cells[1:][is_diagonal]
+    beside = np.stack([tails[:, 0], heads[:, 0]]), np.stack([heads[:, 1], tails[:, 1]])
+    values, passable = grid.values[beside], grid.passable[beside]
+    is_worse = values < path.min_value if path.suitability else values > path.max_value
+    return ((tails + heads) / 2)[(is_worse | ~passable).all(axis=0) & passable.any(axis=0)]
+
+
+def _in_collar(path: Path, collar: Collar) -> np.ndarray:
+    cells = path.grid.rows_and_columns(path.crossed_cells())
+    return cells[collar.holds(*cells.T)]
+
+
+def _long_way_round(path: Path) -> np.ndarray:
+    """The start, if the end is more than half the raster's width away."""
+    cells = path.cells
+    return cells[: int(abs(cells[-1, 1] - cells[0, 1]) > path.grid.width / 2)]
+
+
+def _also(others: Sequence[tuple[Connection, str, int]]) -> list[str]:
+    if not others:
+        return []
+    names = [
+        tr("{}, {}, at {}").format(one.path.model, pair_name(one), place)
+        for one, place, _ in others[:_OTHERS_NAMED]
+    ]
+    more = "; ..." if len(others) > _OTHERS_NAMED else ""
+    return [tr("The same holds for {:,} more ({}{}).").format(len(others), "; ".join(names), more)]

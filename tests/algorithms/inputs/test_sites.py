@@ -1,0 +1,116 @@
+"""Starts and ends from tables, and layers of the wrong kind."""
+
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
+from workbench import (
+    FIRST,
+    LAST,
+    MINISUM,
+    at,
+    between,
+    cells,
+    centre,
+    error,
+    layer,
+    points,
+    raster,
+    read,
+    run,
+    workbook,
+)
+
+IN_METRES = "name,x,y\nMühle,500015,4999975\nBach,500275.5,4999785\n"
+
+
+def saved(text, name="sites.csv", encoding="utf-8"):
+    Path(name).write_bytes(text.encode(encoding))
+    return str(Path(name).absolute())
+
+
+def assert_joins_the_sites(start):
+    results = run(MINISUM, raster(), START=start, START_ID="name")
+    assert results.column("start_id", "end_id") == [("Mühle", "Bach")]
+    assert (cells(results.row)[0], cells(results.row)[-1]) == (FIRST, LAST)
+    return results.log.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "note"),
+    [
+        (IN_METRES, "utf-8", "in the raster's CRS"),
+        (IN_METRES.replace(",", "\t"), "utf-16", "in the raster's CRS"),
+        (
+            "Sites\n\nNAME;East (m);North (m)\nMühle;500015;4999975\n;;\nBach;500.275,5;4999785",
+            "cp1252",
+            "read as cp1252",
+        ),
+        (
+            "Name;Lat;Lon\nMühle;45,15325°;15,00019°\nBach;45,15154;15,0035\nTotal;;",
+            "utf-8-sig",
+            "in EPSG:4326.\nRows of",
+        ),
+    ],
+)
+@pytest.mark.parametrize("name", ["sites.csv", "sites.txt"])
+def test_text_files(text, encoding, note, name):
+    assert note in assert_joins_the_sites(saved(text, name, encoding))
+
+
+@pytest.mark.parametrize("name", ["sites.xlsx", "sites.ods"])
+@pytest.mark.parametrize("title", [[], [["Sites"], []]])
+def test_workbooks_as_files_and_as_layers(name, title):
+    rows = [*title, ["name", "x", "y"], ["Mühle", *centre(FIRST)], ["Bach", *centre(LAST)]]
+    path = workbook(name, sites=rows, others=[["name", "x", "y"], ["elsewhere", 1, 2]])
+    assert_joins_the_sites(path)
+    assert_joins_the_sites(QgsProject.instance().addMapLayer(QgsVectorLayer(path)).id())
+    assert "one start" in error(MINISUM, raster(), START=f"{path}|layername=others")
+
+
+def test_the_selection_of_a_loaded_table_is_honoured():
+    table = QgsVectorLayer(saved(IN_METRES + "Hof,500100,4999900"))
+    QgsProject.instance().addMapLayer(table).selectByIds([1, 2])
+    assert_joins_the_sites(QgsProcessingFeatureSourceDefinition(table.id(), True))
+
+
+def test_a_table_that_is_no_file():
+    (x, y), names = zip(centre(FIRST), centre(LAST)), ["Mühle", "Bach"]
+    assert_joins_the_sites(layer("", "", kind="None", name=names, x=x, y=y))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,place\nA,Oslo", "no columns of coordinates"),
+        ("name,x\nA,1", "no columns of coordinates"),
+        ("x,y\n1,2\n\n3,n/a", 'Row 4 of "sites.csv", column "y": "n/a" is not a number'),
+        ("x,y\n500015,5,4999975,5", "decimal comma"),
+        ("x,y\n", "is empty"),
+    ],
+)
+def test_a_table_that_gives_no_points(text, cause):
+    assert cause in error(MINISUM, raster(), START=saved(text))
+
+
+def test_the_table_of_sites_is_not_overwritten():
+    path = saved(IN_METRES)
+    assert "START" in error(MINISUM, raster(), START=path, OUTPUT=path)
+    assert Path(path).read_text(encoding="utf-8") == IN_METRES
+
+
+def test_layers_of_the_wrong_kind():
+    assert "Polygonize" in error(MINISUM, raster(), START=raster(), END_POINT=at(LAST))
+    assert "Polygonize" in error(MINISUM, raster(), BARRIERS=raster(), **between())
+    assert "no geometry" in error(MINISUM, raster(), BARRIERS=saved(IN_METRES), **between())
+    assert "a raster is needed" in error(MINISUM, points(FIRST), **between())
+
+
+@pytest.mark.parametrize(
+    ("ids", "codes"), [(["2", "1"], [2, 1]), (["07", "-3"], [7, -3]), (["7", "07"], [1, 2])]
+)
+def test_the_allocation_holds_whole_ids_that_are_stored_as_text(ids, codes):
+    starts = points(FIRST, LAST, site=ids)
+    results = run("accumulatedcost", raster(), START=starts, START_ID="site", ALLOCATION="a.tif")
+    zones = read(results["ALLOCATION"])
+    assert [zones[FIRST], zones[LAST]] == codes
