@@ -73,7 +73,9 @@ class ComparePaths(Algorithm):
         routing = find_paths(job, model, Task.of_paths(model), first, repeats=2)
         raster = routing.raster
         with raster.locating_errors():
-            minisum = Router(raster.grid, Model.minisum(model.suitability), routing.engine, rest)
+            minisum = Router(
+                raster.grid, Model.minisum(model.suitability), routing.router.engine, rest
+            )
         cheapest = reroute(minisum, routing.connections, rest)
 
         pairs = [

@@ -92,7 +92,7 @@ class ScaleSensitivity(Algorithm):
         raster, ordinal = routing.raster, routing.connections
         with raster.locating_errors():
             trials = renumbered_trials(
-                ordinal, count, job.whole_number("SEED"), routing.engine, rest
+                ordinal, count, job.whole_number("SEED"), routing.router.engine, rest
             )
 
         minisum = [one for trial in trials for one in trial.connections]

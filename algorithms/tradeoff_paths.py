@@ -70,7 +70,7 @@ class TradeoffPaths(Algorithm):
         connections = []
         for pair, part in job.working.part(0.1, 1).each(routing.connections):
             front = tradeoff_front(
-                pair.path, pair.start.cells, pair.end.cells, most, routing.engine, part
+                routing.router, pair.path, pair.start.cells, pair.end.cells, most, part
             )
             connections += [pair._replace(path=path) for path in front.paths]
             if not front.complete:

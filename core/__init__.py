@@ -4,6 +4,7 @@ from .api import maximin_path, minimax_path, minisum_path
 from .errors import CancelledError, PathError, UnreachableError
 from .measures.path import Path
 from .models import TieBreak
+from .movement.slope import SlopeCost
 from .progress import Progress
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "Path",
     "PathError",
     "Progress",
+    "SlopeCost",
     "TieBreak",
     "UnreachableError",
     "maximin_path",

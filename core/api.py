@@ -11,19 +11,22 @@ from numpy.typing import ArrayLike
 from .errors import PathError, UnreachableError
 from .land.geometry import PlanarCells
 from .land.land import Land
+from .land.relief import Relief
 from .measures.path import Path
 from .models import Model, TieBreak
 from .movement.grid import Grid
 from .movement.rules import Movement
+from .movement.slope import SlopeCost
 from .progress import NO_PROGRESS, Progress
 from .router import Router
+from .routing.obstacles import rule_in_the_way
 from .search.engines import Engine
 
 Cell = Sequence[int]
 
 
 def minisum_path(
-    values: ArrayLike,
+    values: ArrayLike | None,
     start: Cell,
     end: Cell,
     *,
@@ -31,6 +34,13 @@ def minisum_path(
     neighbours: int = 8,
     squeeze: bool = True,
     cell_size: float | tuple[float, float] = 1.0,
+    width: float = 0.0,
+    straighten: bool = False,
+    max_bends: int | None = None,
+    elevation: ArrayLike | None = None,
+    z_factor: float = 1.0,
+    max_grade: float | None = None,
+    slope_cost: SlopeCost | int = SlopeCost.MAP_LENGTH,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
     """The path with the least sum of value times length.
@@ -42,19 +52,30 @@ def minisum_path(
     5.0
 
     Args:
-        values: A 2-D array. NaN, infinite and masked cells are impassable.
+        values: A 2-D array. NaN, infinite and masked cells are impassable. With an elevation,
+            None makes every value 1.
         start: The (row, column) of the first cell.
         end: The (row, column) of the last cell.
         suitability: High values are good, so search min + max - value.
-        neighbours: 4, 8 or 16.
+        neighbours: 4, 8, 16, 32 or 48.
         squeeze: Allow a diagonal step between two impassable cells.
         cell_size: The side of a cell, or its (width, height).
+        width: The route is a strip this wide, all of which lies on passable cells.
+        straighten: Give straight legs at any angle, which are never worse.
+        max_bends: Straighten, to the best line found with at most so many bends.
+        elevation: Heights on the same grid. The cell size must then be in metres.
+        z_factor: The metres in a unit of elevation.
+        max_grade: The steepest step allowed, up or down, in percent.
+        slope_cost: What a step's mean value is multiplied by; see `SlopeCost`.
         progress: Receives reports, and can cancel.
 
     Raises:
         PathError: The input cannot be used; `UnreachableError` if no path exists.
     """
-    grid = Grid(Land.from_array(values, _cells_of(cell_size)), Movement(neighbours, squeeze))
+    rules = Movement(
+        neighbours, squeeze, width, max_grade, _slope_cost(slope_cost), straighten, max_bends
+    )
+    grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
     return _solve(grid, Model.minisum(suitability=suitability), start, end, progress)
 
 
@@ -64,21 +85,34 @@ def minimax_path(
     end: Cell,
     *,
     tie_break: TieBreak | int = TieBreak.CLASS_BY_CLASS,
+    good_enough: float | None = None,
     neighbours: int = 8,
     squeeze: bool = True,
     cell_size: float | tuple[float, float] = 1.0,
+    width: float = 0.0,
+    straighten: bool = False,
+    max_bends: int | None = None,
+    elevation: ArrayLike | None = None,
+    z_factor: float = 1.0,
+    max_grade: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
     """The path with the least length over the highest value, then the second highest, and so on.
 
-    Only the order of the values matters. The arguments are those of `minisum_path`, but there are
-    4 or 8 neighbours, and `tie_break` can put another rule after the best possible worst value.
+    Only the order of the values matters. The arguments are those of `minisum_path`, without a
+    slope cost. `tie_break` can put another rule after the best possible worst value, and values
+    no worse than `good_enough` count as one class, so that length decides there.
 
     >>> minimax_path([[1, 4, 1], [3, 3, 3]], (0, 0), (0, 2)).cells.tolist()
     [[0, 0], [1, 1], [0, 2]]
     """
-    grid = Grid(Land.from_array(values, _cells_of(cell_size)), Movement(neighbours, squeeze))
-    return _solve(grid, Model.ranked(tie_break=tie_break), start, end, progress)
+    rules = Movement(
+        neighbours, squeeze, width, max_grade, straighten=straighten, max_bends=max_bends
+    )
+    grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
+    return _solve(
+        grid, Model.ranked(tie_break=tie_break, good_enough=good_enough), start, end, progress
+    )
 
 
 def maximin_path(
@@ -87,9 +121,16 @@ def maximin_path(
     end: Cell,
     *,
     tie_break: TieBreak | int = TieBreak.CLASS_BY_CLASS,
+    good_enough: float | None = None,
     neighbours: int = 8,
     squeeze: bool = True,
     cell_size: float | tuple[float, float] = 1.0,
+    width: float = 0.0,
+    straighten: bool = False,
+    max_bends: int | None = None,
+    elevation: ArrayLike | None = None,
+    z_factor: float = 1.0,
+    max_grade: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
     """`minimax_path` for suitability: the least length over the lowest value, and so on upwards.
@@ -97,12 +138,42 @@ def maximin_path(
     >>> maximin_path([[9, 1, 9], [3, 3, 3]], (0, 0), (0, 2)).min_value
     3
     """
-    grid = Grid(Land.from_array(values, _cells_of(cell_size)), Movement(neighbours, squeeze))
-    return _solve(grid, Model.ranked(suitability=True, tie_break=tie_break), start, end, progress)
+    rules = Movement(
+        neighbours, squeeze, width, max_grade, straighten=straighten, max_bends=max_bends
+    )
+    grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
+    return _solve(
+        grid,
+        Model.ranked(suitability=True, tie_break=tie_break, good_enough=good_enough),
+        start,
+        end,
+        progress,
+    )
 
 
-def _cells_of(cell_size: float | tuple[float, float]) -> PlanarCells:
-    return PlanarCells(*np.broadcast_to(np.asarray(cell_size, float), 2).tolist())
+def _land(
+    values: ArrayLike | None,
+    cell_size: float | tuple[float, float],
+    elevation: ArrayLike | None,
+    z_factor: float,
+) -> Land:
+    cells = PlanarCells(*np.broadcast_to(np.asarray(cell_size, float), 2).tolist())
+    if elevation is None:
+        return Land.from_array(np.nan if values is None else values, cells)
+    ground = Land.from_array(elevation)
+    land = Land.from_array(np.ones(ground.shape, np.uint8) if values is None else values, cells)
+    if ground.shape != land.shape:
+        raise PathError(
+            f"The elevation has shape {ground.shape}, and the values {land.shape}. "
+            "Give both on the same grid."
+        )
+    return land.with_relief(Relief.of(np.where(ground.passable, ground.values, np.nan), z_factor))
+
+
+def _slope_cost(given: int) -> SlopeCost:
+    if given not in list(SlopeCost):
+        raise PathError(f"There is no slope cost {given!r}. Choose 0, 1, 2 or 3.")
+    return SlopeCost(given)
 
 
 def _solve(grid: Grid, model: Model, start: Cell, end: Cell, progress: Progress) -> Path:
@@ -110,8 +181,8 @@ def _solve(grid: Grid, model: Model, start: Cell, end: Cell, progress: Progress)
     router = Router(grid, model, Engine(), progress)
     (cells,) = router.paths(sources, [goal], progress)
     if cells is None:
-        raise UnreachableError
-    return Path(grid, cells, model)
+        raise UnreachableError(rule_in_the_way(grid, sources, goal, router.engine, progress))
+    return router.finished(cells, progress)
 
 
 def _terminal(grid: Grid, role: str, cell: Cell) -> np.ndarray:
@@ -125,9 +196,19 @@ def _terminal(grid: Grid, role: str, cell: Cell) -> np.ndarray:
             f"The {role} ({row}, {column}) is outside the raster. "
             f"Give a row from 0 to {height - 1} and a column from 0 to {width - 1}."
         )
+    if grid.land.has_data[row, column] and not grid.passable[row, column]:
+        raise PathError(
+            f"The elevation has no height at the {role} ({row}, {column}). "
+            "Move it, or fill the elevation there."
+        )
     if not grid.passable[row, column]:
         raise PathError(
             f"The {role} ({row}, {column}) is on an impassable cell (NoData). "
             "Move it, or give the cell a value."
         )
-    return np.array([row * width + column])
+    if not grid.room()[row, column]:
+        raise PathError(
+            f"The {role} ({row}, {column}) is less than half the width from an impassable cell or "
+            "the raster's edge, so the strip does not fit there. Move it, or lower the width."
+        )
+    return np.array([row * width + column], np.int64)

@@ -6,13 +6,28 @@ class PathError(ValueError):
 
 
 class UnreachableError(PathError):
-    """Impassable cells separate the start from the end."""
+    """Impassable cells, or else the rule that `reason` names, separate the start from the end."""
 
-    def __init__(self) -> None:
+    def __init__(self, reason: str = "") -> None:
         super().__init__(
-            "No path exists: impassable cells separate the start from the end. "
-            "Move a terminal, or give values to the cells between them."
+            "No path exists: "
+            + (
+                reason
+                or "impassable cells separate the start from the end. "
+                "Move a terminal, or give values to the cells between them."
+            )
         )
+
+
+class TooFewBendsError(PathError):
+    """No line was found that gets round the impassable cells with so few bends."""
+
+    def __init__(self, allowed: int, enough: int) -> None:
+        self.reason = (
+            f"no line with at most {allowed} bends was found that keeps off the impassable cells. "
+            f"One with {enough} does: allow more bends (MAX_BENDS)."
+        )
+        super().__init__(f"No path was found: {self.reason}")
 
 
 class NegativeCostError(PathError):

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
+
+from .errors import PathError
 
 
 class TieBreak(IntEnum):
@@ -21,15 +24,24 @@ class Model:
     ordinal: bool
     suitability: bool = False
     tie_break: TieBreak = TieBreak.CLASS_BY_CLASS
+    # Land at least this good counts as one class, so that length decides there.
+    good_enough: float | None = None
 
     @classmethod
     def minisum(cls, suitability: bool = False) -> Model:
         return cls(ordinal=False, suitability=suitability)
 
     @classmethod
-    def ranked(cls, suitability: bool = False, tie_break: int = TieBreak.CLASS_BY_CLASS) -> Model:
+    def ranked(
+        cls,
+        suitability: bool = False,
+        tie_break: int = TieBreak.CLASS_BY_CLASS,
+        good_enough: float | None = None,
+    ) -> Model:
         """Minimax on cost, or maximin on suitability."""
-        return cls(ordinal=True, suitability=suitability, tie_break=TieBreak(tie_break))
+        if good_enough is not None and not math.isfinite(good_enough):
+            raise PathError(f"The value that is good enough is {good_enough}. Give a number.")
+        return cls(True, suitability, TieBreak(tie_break), good_enough)
 
     @property
     def name(self) -> str:

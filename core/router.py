@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
+from math import inf
 from typing import Callable, Optional
 
 import numpy as np
 
-from .errors import PathError
-from .land.values import summable_costs
+from .measures.path import Path
 from .models import Model, TieBreak
 from .movement.grid import Grid
-from .movement.steps import FIRST_KNIGHT
-from .movement.windows import windows_around
-from .ordinal.keys import worst_highest
+from .movement.windows import are_near, windows_around
 from .ordinal.solver import OrdinalSolver
-from .progress import Progress
+from .progress import NO_PROGRESS, Progress
+from .routing.objective import Objective
+from .routing.straightening import straightened
+from .search import flooding
 from .search.engines import Engine
-from .search.flooding import few_classes, flooded_paths
 from .search.minisum import cheapest_paths, shortest_paths
+from .search.routes import Routes
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
 SumSearch = Callable[[Grid, np.ndarray, Sequence[np.ndarray], Engine, Progress], list[Found]]
@@ -29,49 +31,73 @@ class Router:
     """Searches one grid under one model. Terminals are arrays of flat, passable cells."""
 
     def __init__(self, grid: Grid, model: Model, engine: Engine, progress: Progress) -> None:
-        check_neighbours(model, grid.neighbours)
         self.grid, self.model, self.engine = grid, model, engine
-        self._costs = grid
-        if model.adds_values:
-            costs = summable_costs(grid.land, model.suitability, progress.silent())
-            self._costs = grid.with_values(costs)
-        self._ranked = worst_highest(grid, model.suitability) if model.ordinal else self._costs
+        self.objective = Objective(grid, model, progress)
+        self._ranked, self._costs = self.objective.ranked, self.objective.costs
         self._solver: OrdinalSolver | None = None
+
+    @cached_property
+    def backwards(self) -> Router:
+        """A router whose best paths from an end to a start are this one's, reversed."""
+        rules = self._costs.movement
+        if not rules.slope_cost.is_time:
+            return self
+        reverse = self.grid.moving(in_reverse=not rules.in_reverse)
+        return Router(reverse, self.model, self.engine, NO_PROGRESS)
 
     def paths(
         self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> list[Found]:
-        """For each goal, the best path from any of the sources to any of its cells."""
+        """For each goal, the best path on the grid from any of the sources to any of its cells."""
+        if self.grid.brush:
+            room = self.grid.room(progress.silent())
+            sources, *goals = (cells[room.take(cells)] for cells in (sources, *goals))
         found = [self._path_of_one_cell(sources, goal) for goal in goals]
-        apart = [number for number, cells in enumerate(found) if cells is None]
-        if apart:
+        apart = [n for n, cells in enumerate(found) if cells is None and len(goals[n])]
+        if apart and len(sources):
             searched = self._search(sources, [goals[number] for number in apart], progress)
             for number, cells in zip(apart, searched):
                 found[number] = cells
         return found
 
+    def finished(self, cells: np.ndarray, progress: Progress) -> Path:
+        """The path through these cells, straightened if the rules ask for that."""
+        path = Path(self.grid, cells, self.model)
+        if not self.grid.movement.straightens:
+            return path
+        return Path(self.grid, straightened(self.objective, cells, progress), self.model, path)
+
     def _path_of_one_cell(self, sources: np.ndarray, goal: np.ndarray) -> Found:
+        if len(goal) == 1:  # thousands of points must not each sort all the sources
+            return goal if goal[0] in sources else None
         common = goal[np.isin(goal, sources)]
         return common[[self._ranked.values.take(common).argmin()]] if len(common) else None
 
     def _search(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        if not self.model.ordinal:
+        model, is_plain = self.model, self.grid.movement.is_plain
+        if not model.ordinal:
             return self._summed(cheapest_paths, self._costs, sources, goals, progress)
-        if self.model.tie_break == TieBreak.CLASS_BY_CLASS:
+        if is_plain and model.tie_break == TieBreak.CLASS_BY_CLASS:
             return self._by_class(sources, goals, progress)
 
+        ranked = self._ranked if is_plain else self.objective.ranks
         by_ceiling = defaultdict(list)
-        for number, part in progress.part(0, 0.4).each(range(len(goals))):
-            if (ceiling := self._bottleneck(sources, goals[number], part)) is not None:
+        for number, ceiling in enumerate(self._ceilings(sources, goals, progress.part(0, 0.3))):
+            if ceiling is not None:
                 by_ceiling[ceiling].append(number)
-        search = cheapest_paths if self.model.adds_values else shortest_paths
         found: dict[int, Found] = {}
-        for (ceiling, numbers), part in progress.part(0.4, 1).each(list(by_ceiling.items())):
-            grid = self._ranked.up_to(ceiling).with_values(self._costs.values)
-            shared = [goals[number] for number in numbers]
-            found.update(zip(numbers, self._summed(search, grid, sources, shared, part)))
+        for (ceiling, numbers), part in progress.part(0.3, 1).each(list(by_ceiling.items())):
+            grid, shared = ranked.up_to(ceiling), [goals[number] for number in numbers]
+            if model.tie_break == TieBreak.CLASS_BY_CLASS:
+                classes = self._classes_up_to(int(ceiling), part)
+                paths = flooding.flooded_paths(grid, classes, sources, shared, self.engine, part)
+            else:
+                search = cheapest_paths if model.adds_values else shortest_paths
+                grid = grid.with_values(self._costs.values)
+                paths = self._summed(search, grid, sources, shared, part)
+            found.update(zip(numbers, paths))
         return [found.get(number) for number in range(len(goals))]
 
     def _summed(
@@ -97,17 +123,20 @@ class Router:
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
         found = {} if self._solver else self._in_windows(sources, goals, progress.silent())
-        far = [number for number in range(len(goals)) if number not in found]
-        # Flooding one class takes about as long as solving one pair.
-        classes = few_classes(self._ranked, len(far) - 1, progress.silent())
+        left = [number for number in range(len(goals)) if number not in found]
+        # Flooding one class takes about as long as solving one far pair.
+        far = sum(not are_near(self.grid, sources, goals[number]) for number in left)
+        classes = flooding.few_classes(self._ranked, far - 1, progress.silent())
         if classes is not None:
-            shared = [goals[number] for number in far]
-            paths = flooded_paths(self._ranked, classes, sources, shared, self.engine, progress)
-            found.update(zip(far, paths))
-        elif far:
-            building = 0.0 if self._solver else 0.3 / len(far)
+            shared = [goals[number] for number in left]
+            paths = flooding.flooded_paths(
+                self._ranked, classes, sources, shared, self.engine, progress
+            )
+            found.update(zip(left, paths))
+        elif left:
+            building = 0.0 if self._solver else 0.3 / len(left)
             solver = self._whole_grid_solver(progress.part(0, building))
-            for number, part in progress.part(building, 1).each(far):
+            for number, part in progress.part(building, 1).each(left):
                 found[number] = solver.path(sources, goals[number], part)
         return [found[number] for number in range(len(goals))]
 
@@ -118,6 +147,8 @@ class Router:
         found = {}
         for number, goal in enumerate(goals):
             for window in windows_around(self._ranked, sources, goal):
+                if not window.holds(goal):
+                    continue
                 solver = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
                 cells = solver.path(window.inward(sources), window.inward(goal), quiet)
                 if cells is None or not window.rim.take(cells).any():
@@ -129,12 +160,37 @@ class Router:
         self._solver = self._solver or OrdinalSolver(self._ranked, self.engine, progress)
         return self._solver
 
+    def _classes_up_to(self, worst: int, progress: Progress) -> np.ndarray:
+        if worst < flooding.MOST_CLASSES:
+            return np.arange(worst + 1)
+        self.engine.warn_once(
+            f"More than {flooding.MOST_CLASSES} classes count, which is too many for a width, a "
+            "grade limit or more than eight neighbours. The worst value and the extent over it are "
+            f"exact. The better values were put into {flooding.GROUPS} classes of equal area, so "
+            "among those the path is good but not proven best. For an exact path, use fewer "
+            "classes or set GOOD_ENOUGH."
+        )
+        return flooding.grouped(self.objective.ranks, worst, progress)
+
+    def _ceilings(
+        self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
+    ) -> list[float | None]:
+        """The best possible worst value to each goal: a rank, unless the steps are plain."""
+        if self.grid.movement.is_plain:
+            return [self._bottleneck(sources, goal, part) for goal, part in progress.each(goals)]
+        ranks = self.objective.ranks
+        routes = Routes.all(ranks, sources, goals, progress.silent())
+        worst = routes.lowest_worst(ranks.values, self.engine, progress)
+        return [None if (least := worst.take(goal).min()) == inf else least for goal in goals]
+
     def _bottleneck(
         self, sources: np.ndarray, goal: np.ndarray, progress: Progress
     ) -> float | None:
         if self._solver is None:
             quiet = progress.silent()
             for window in windows_around(self._ranked, sources, goal):
+                if not window.holds(goal):
+                    continue
                 terminals = window.inward(sources), window.inward(goal)
                 ideal = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
                 if (rank := ideal.bottleneck(*terminals)) is None:
@@ -143,12 +199,3 @@ class Router:
                 if OrdinalSolver(window.grid, self.engine, quiet).bottleneck(*terminals) == least:
                     return least
         return self._whole_grid_solver(progress).bottleneck(sources, goal)
-
-
-def check_neighbours(model: Model, neighbours: int) -> None:
-    """Refuse knight steps where the model does not define them."""
-    if model.ordinal and neighbours > FIRST_KNIGHT:
-        raise PathError(
-            "Sixteen neighbours work only where values are summed. "
-            f"Choose four or eight for a {model.name} path."
-        )

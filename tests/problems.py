@@ -1,16 +1,20 @@
 """Random small problems, each in the product's form and in the reference solver's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import reference
 from hypothesis import strategies
 
+from ordinal_paths.core import SlopeCost
 from ordinal_paths.core.land.geometry import PlanarCells
 from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.land.relief import Relief
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.rules import Movement
-from ordinal_paths.core.planning.pairing import Terminal
+from ordinal_paths.core.planning.terminals import Terminal
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.router import Router
 from ordinal_paths.core.studies import landscapes
 
 seeds = strategies.integers(0, 2**32)
@@ -37,7 +41,7 @@ class Problem:
         known = [value for row in self.world.values for value in row if value is not None]
         total = min(known) + max(known)
         values = [[None if v is None else total - v for v in row] for row in self.world.values]
-        return reference.World(**{**vars(self.world), "values": values})
+        return replace(self.world, values=values)
 
     def costs(self, suitability):
         return self.reversed_world() if suitability else self.world
@@ -83,6 +87,30 @@ def random_problem(seed, largest=12, neighbourhoods=(4, 8, 8), terminals=2):
     )
 
 
+def on_hills(problem, seed, slope_cost=0):
+    """The problem with random heights, and mostly with a grade limit that closes many steps."""
+    random = np.random.default_rng([seed, 1])
+    heights = random.random(problem.grid.shape) * max(problem.world.cell_size) / 2
+    limit = [None, 9.3, 17.1][random.integers(0 if slope_cost else 1, 3)]
+    land = problem.grid.land.with_relief(Relief(heights))
+    grid = problem.grid.on(land).moving(max_grade=limit, slope_cost=SlopeCost(slope_cost))
+    rules = {"max_grade": limit or np.inf, "slope_cost": slope_cost}
+    return Problem(
+        grid, replace(problem.world, heights=heights.tolist(), **rules), problem.terminals
+    )
+
+
+def solve(problem, model, engine):
+    """The flat cells of the product's path on the grid, or None."""
+    start, end = problem.terminals
+    router = Router(problem.grid, model, engine, NO_PROGRESS)
+    (cells,) = router.paths(start.cells, [end.cells], NO_PROGRESS)
+    if cells is not None:
+        assert cells[0] in start.cells
+        assert cells[-1] in end.cells
+    return cells
+
+
 def measure_for(model, world):
     """How the reference solver scores a path, once any ceiling is given."""
     if model.adds_values:
@@ -113,4 +141,5 @@ def score(problem, model, cells):
         return ONE_CELL
     world, places = problem.costs(model.suitability), problem.places(cells)
     total = reference.score_of(world, places, measure_for(model, world))
-    return (max(map(world.value, places)), total) if model.tie_break else total
+    worst = reference.score_of(world, places, reference.by_worst)
+    return (worst, total) if model.tie_break else total

@@ -6,16 +6,44 @@ with the length over every value, worst first, and tuples compare class by class
 
 import heapq
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
+from itertools import product
 
-UNIT = 10**40
+PARTS = 24  # every piece of a step is a whole number of these parts of it
+UNIT = PARTS * 10**40
 
 
+@cache
 def root(square):
     """A square root in units, built so that the root of 8 is exactly twice the root of 2."""
     factor = max(k for k in range(1, math.isqrt(square) + 1) if square % (k * k) == 0)
-    return 4 * factor * math.isqrt(square // factor**2 * (UNIT // 4) ** 2)
+    return PARTS * factor * math.isqrt(square // factor**2 * (UNIT // PARTS) ** 2)
+
+
+@cache
+def directions(neighbours):
+    reach = {4: 1, 8: 1, 16: 2, 32: 3, 48: 4}[neighbours]
+    moves = [move for move in product(range(-reach, reach + 1), repeat=2) if math.gcd(*move) == 1]
+    return [move for move in moves if neighbours > 4 or 0 in move]
+
+
+@cache
+def cells_along(down, right):
+    """The cell under the middle of each part of a step."""
+    middles = [Fraction(2 * part + 1, 2 * PARTS) for part in range(PARTS)]
+    return list(Counter((round(down * at), round(right * at)) for at in middles).items())
+
+
+def walking_cost(kind, run, rise):
+    """What a step's mean value is multiplied by, in metres or seconds."""
+    if kind == 2:
+        return run / (6 * math.exp(-3.5 * abs(rise / run + 0.05)) / 3.6)
+    if kind == 3:
+        return 0.72 * run + rise * (6 if rise > 0 else 1.9998 if rise / run >= -0.2125 else -1.9998)
+    return math.hypot(run, rise) if kind else run
 
 
 @dataclass
@@ -27,6 +55,9 @@ class World:
     squeeze: bool = True
     cell_size: tuple = (1, 1)  # width and height, in whole numbers
     barrier: set = field(default_factory=set)
+    heights: list = None
+    max_grade: float = math.inf  # percent
+    slope_cost: int = 0  # if set, the lengths of pieces are costs of walking, to within rounding
 
     def value(self, cell):
         row, column = cell
@@ -43,34 +74,45 @@ class World:
     def pieces(self, cell, other):
         """The (value, length) pieces of a step, or None if it is not allowed."""
         (row, column), down, right = cell, other[0] - cell[0], other[1] - cell[1]
-        square = down**2 + right**2
-        if square not in {4: (1,), 8: (1, 2), 16: (1, 2, 5)}[self.neighbours]:
+        if (down, right) not in directions(self.neighbours):
             return None
-        crossed = [cell, other]
-        if square == 5 and abs(down) == 2:
-            crossed += [(row + down // 2, column), (row + down // 2, column + right)]
-        elif square == 5:
-            crossed += [(row, column + right // 2), (row + down, column + right // 2)]
-        elif square == 2:
-            beside = [(row + down, column), (row, column + right)]
+        crossed = [((row + r, column + c), parts) for (r, c), parts in cells_along(down, right)]
+        if any(self.value(one) is None for one, _ in crossed):
+            return None
+        for (one, _), (then, _) in zip(crossed, crossed[1:]):
+            beside = [(one[0], then[1]), (then[0], one[1])]
             is_gap = all(self.value(side) is None for side in beside)
             if is_gap and (not self.squeeze or self.barrier.intersection(beside)):
                 return None
-        if any(self.value(one) is None for one in crossed):
-            return None
         length = root((right * self.cell_size[0]) ** 2 + (down * self.cell_size[1]) ** 2)
-        return [(self.value(one), length // len(crossed)) for one in crossed]
+        return self.on_the_ground(
+            cell, other, [(self.value(one), length // PARTS * parts) for one, parts in crossed]
+        )
+
+    def on_the_ground(self, cell, other, pieces):
+        if self.heights is None:
+            return pieces
+        down, right = other[0] - cell[0], other[1] - cell[1]
+        run = math.hypot(right * self.cell_size[0], down * self.cell_size[1])
+        rise = self.heights[other[0]][other[1]] - self.heights[cell[0]][cell[1]]
+        if abs(rise) / run * 100 > self.max_grade:
+            return None
+        factor = Fraction(walking_cost(self.slope_cost, run, rise) / run)
+        return [(value, int(length * factor)) for value, length in pieces]
+
+    def end(self, cell):
+        """The pieces that a path adds by beginning or ending on a cell, or None if it cannot."""
+        return [(self.value(cell), 0)]
 
     def steps(self, cell):
-        for down in range(-2, 3):
-            for right in range(-2, 3):
-                other = (cell[0] + down, cell[1] + right)
-                if pieces := self.pieces(cell, other):
-                    yield other, pieces
+        for down, right in directions(self.neighbours):
+            other = (cell[0] + down, cell[1] + right)
+            if pieces := self.pieces(cell, other):
+                yield other, pieces
 
 
 def by_sum(pieces):
-    return sum(Fraction(value) * length for value, length in pieces), by_length(pieces)[0]
+    return sum(value * length for value, length in pieces), by_length(pieces)[0]
 
 
 def by_length(pieces):
@@ -84,26 +126,36 @@ def by_class(world):
     )
 
 
+def added(one, other):
+    return tuple(a + b for a, b in zip(one, other))
+
+
+def is_under(pieces, ceiling):
+    return pieces is not None and all(value <= ceiling for value, _ in pieces)
+
+
 def scores(world, starts, measure, ceiling=math.inf):
     """The best score from any start to every cell within reach, by Dijkstra's algorithm."""
     best = {}
-    heap = sorted((measure([]), start) for start in starts if world.value(start) <= ceiling)
+    heap = sorted(
+        (measure(world.end(one)), one) for one in starts if is_under(world.end(one), ceiling)
+    )
     while heap:
         score, cell = heapq.heappop(heap)
         if cell in best:
             continue
         best[cell] = score
         for other, pieces in world.steps(cell):
-            if other not in best and all(value <= ceiling for value, _ in pieces):
-                total = tuple(a + b for a, b in zip(score, measure(pieces)))
-                heapq.heappush(heap, (total, other))
+            if other not in best and is_under(pieces, ceiling):
+                heapq.heappush(heap, (added(score, measure(pieces)), other))
     return best
 
 
 def best_score(world, starts, ends, measure, ceiling=math.inf):
     """The best score from any start to any end, or None."""
     best = scores(world, starts, measure, ceiling)
-    return min((best[end] for end in ends if end in best), default=None)
+    totals = [added(best[end], measure(world.end(end))) for end in ends if end in best]
+    return min(totals, default=None)
 
 
 def score_of(world, cells, measure):
@@ -111,7 +163,12 @@ def score_of(world, cells, measure):
     cells = [tuple(map(int, cell)) for cell in cells]
     steps = [world.pieces(cell, other) for cell, other in zip(cells, cells[1:])]
     assert None not in steps, f"{cells} takes a step that is not allowed"
-    return measure([piece for pieces in steps for piece in pieces])
+    return measure(sum(steps, world.end(cells[0]) + world.end(cells[-1])))
+
+
+def by_worst(pieces):
+    """For `score_of` alone, since it does not add up."""
+    return max(value for value, _ in pieces)
 
 
 def bottlenecks(world, starts):

@@ -11,7 +11,6 @@ from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
 from ...core.router import Router
-from ...core.search.engines import Engine
 from ..common.text import tr
 from ..inputs.raster import Raster, read_terrain
 from ..inputs.terminals import Side, place, read_side, report_problems
@@ -21,7 +20,7 @@ from .job import Job
 @dataclass(frozen=True)
 class Routing:
     raster: Raster
-    engine: Engine
+    router: Router
     id_fields: tuple[QgsField | None, QgsField | None]
     connections: list[Connection]
     failed: int
@@ -49,7 +48,7 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
         problems += [_why_no_path(link, pairing) for link in failures]
     report_problems(job, problems, fatal=not connections)
     id_fields = starts.id_field, (ends if ends.shapes else starts).id_field
-    return Routing(raster, engine, id_fields, connections, len(failures))
+    return Routing(raster, router, id_fields, connections, len(failures))
 
 
 def pair_name(connection: Connection) -> str:

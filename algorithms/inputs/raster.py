@@ -18,7 +18,6 @@ from ...core.memory import Task, bytes_needed
 from ...core.models import Model
 from ...core.movement.grid import Grid
 from ...core.movement.rules import NEIGHBOURHOODS, Movement
-from ...core.router import check_neighbours
 from ..common.georeference import Georeference
 from ..common.memory import check_memory
 from ..common.text import tr
@@ -87,7 +86,6 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
 def read_terrain(request: Request, model: Model, task: Task) -> Raster:
     """The window to search, with the run's rules of movement, limit and barriers."""
     neighbours = NEIGHBOURHOODS[request.choice("NEIGHBOURS")]
-    check_neighbours(model, neighbours)
     limit = request.optional_number("LIMIT")
     raster = read_raster(request, task, model.suitability)
     land = raster.grid.land

@@ -1,6 +1,6 @@
 """Cuts lines at the edges of cells, to score them or to find the cells they cover.
 
-Positions are (row, column), where whole numbers are cell centres.
+Positions are (row, column), where whole numbers are cell centres. A *leg* is one straight stretch.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import ranges
+from .geometry import PlanarCells
 from .land import Land
 
 OUTSIDE = -1
@@ -19,58 +20,62 @@ SLIVER = 1e-6
 # A vertex this near a cell's centre was on it before it was reprojected or saved as text.
 NEAR_CENTRE = 1e-3
 # The longest step of a path, in rows or columns.
-REACH = 2
+REACH = 4
 
 
 class Crossing(NamedTuple):
-    """The pieces of a line, each within one cell, in order of travel."""
+    """The pieces of some legs, each within one cell, in order of travel."""
 
     cells: np.ndarray  # flat, or OUTSIDE
     lengths: np.ndarray
     on_edge: np.ndarray  # a piece along an edge belongs to the cell below it, or to its right
+    legs: np.ndarray
+    ends: np.ndarray  # how far along its leg each piece ends, from 0 to 1
+
+    def corners(self, land: Land) -> tuple[np.ndarray, np.ndarray]:
+        """The pieces that end exactly on a corner, and the two cells that meet beside each."""
+        rows, columns = np.divmod(self.cells, land.width)
+        down, right = np.diff(rows), np.diff(columns)
+        pieces = np.flatnonzero((abs(down * right) == 1) & (np.diff(self.legs) == 0))
+        pieces = pieces[(self.cells[pieces] != OUTSIDE) & (self.cells[pieces + 1] != OUTSIDE)]
+        return pieces, self.cells[pieces] + np.stack([down[pieces] * land.width, right[pieces]])
 
 
 def cells_at(land: Land, positions: np.ndarray) -> np.ndarray:
-    """The flat cell that holds each position, or OUTSIDE. The grid's outer edge is inside."""
-    from_corner = tidied(positions) + 0.5
-    is_inside = ((from_corner >= 0) & (from_corner <= land.shape)).all(axis=1)
-    inside = np.clip(from_corner, 0, np.subtract(land.shape, 1)).astype(np.int64)
-    return np.where(is_inside, inside @ (land.width, 1), OUTSIDE)
+    """The flat cell that holds each position, or OUTSIDE. The land's outer edge is inside."""
+    rows, columns = tidied(positions).T
+    return _cells(land.shape, rows, columns)
 
 
 def crossing(land: Land, vertices: np.ndarray) -> Crossing:
     """Cut a line wherever it passes from one cell to another."""
     vertices = tidied(vertices)
-    origins, moves = vertices[:-1], np.diff(vertices, axis=0)
-    every = np.arange(len(origins))
-    cuts: list[tuple[np.ndarray, np.ndarray]] = [
-        (every, np.zeros(len(every))),
-        (every, np.ones(len(every))),
-    ]
-    for axis, cells_across in enumerate(land.shape):
-        ends = np.sort([origins[:, axis], vertices[1:, axis]], axis=0) + 0.5
-        first = np.clip(np.floor(ends[0]) + 1, 0, cells_across + 1).astype(np.int64)
-        last = np.clip(np.ceil(ends[1]), 0, cells_across + 1).astype(np.int64)
-        counts = np.maximum(last - first, 0)
-        segment = every.repeat(counts)
-        edges = ranges(first, counts) - 0.5
-        cuts.append((segment, (edges - origins[segment, axis]) / moves[segment, axis]))
-    segment, along = (np.concatenate(column) for column in zip(*cuts))
-    order = np.lexsort([along, segment])
-    segment, along = segment[order], along[order]
+    return crossing_of_legs(land, vertices[:-1], vertices[1:])
 
-    spans = abs(moves).max(axis=1, initial=0)
-    kept = np.flatnonzero(np.diff(along) * spans[segment[:-1]] > SLIVER)
-    segment, begin, end = segment[kept], along[kept], along[kept + 1]
-    tails = origins[segment] + moves[segment] * begin[:, None]
-    heads = origins[segment] + moves[segment] * end[:, None]
-    # A step between cells is shared out as `Path` does it, so that a path scores the same here.
-    whole = land.geometry.distance(origins, vertices[1:])[segment]
-    lengths = np.where(
-        spans[segment] <= REACH, whole * (end - begin), land.geometry.distance(tails, heads)
+
+def crossing_of_legs(land: Land, tails: np.ndarray, heads: np.ndarray) -> Crossing:
+    """Cut legs that need not join up."""
+    moves = np.subtract(heads, tails, dtype=float)
+    legs, along = _cuts(land.shape, tails, moves)
+    spans, shares = abs(moves).max(axis=1, initial=0), np.diff(along)
+    kept = np.flatnonzero(shares * spans.take(legs[:-1]) > SLIVER)
+    legs, shares, ends = legs.take(kept), shares.take(kept), along.take(kept + 1)
+    middles = ends - shares / 2
+    rows, columns = (
+        tails[:, axis].take(legs) + moves[:, axis].take(legs) * middles for axis in (0, 1)
     )
-    on_edge = ((moves == 0) & (origins % 1 == 0.5)).any(axis=1)
-    return Crossing(cells_at(land, (tails + heads) / 2), lengths, on_edge[segment])
+
+    lengths = land.geometry.distance(tails, heads).take(legs) * shares
+    if not isinstance(land.geometry, PlanarCells):
+        # A step is shared out as searches do it. Along a longer leg, the size of cells changes.
+        long = np.flatnonzero(spans.take(legs) > REACH)
+        middle, half = (
+            np.stack([rows, columns], 1)[long],
+            moves[legs[long]] * shares[long, None] / 2,
+        )
+        lengths[long] = land.geometry.distance(middle - half, middle + half)
+    on_edge = ((moves == 0) & (tails % 1 == 0.5)).any(axis=1)
+    return Crossing(_cells(land.shape, rows, columns), lengths, on_edge.take(legs), legs, ends)
 
 
 def tidied(positions: np.ndarray) -> np.ndarray:
@@ -78,3 +83,43 @@ def tidied(positions: np.ndarray) -> np.ndarray:
     centres, halves = np.rint(positions), np.rint(positions * 2) / 2
     at_centre = (abs(positions - centres) < NEAR_CENTRE).all(axis=1, keepdims=True)
     return np.where(at_centre | (abs(positions - halves) < SLIVER), halves, positions)
+
+
+def turning_points(vertices: np.ndarray) -> np.ndarray:
+    """The indices of a line's ends, and of the vertices at which it changes direction."""
+    moves = np.diff(vertices, axis=0)
+    before, after = moves[:-1], moves[1:]
+    turn = before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]
+    is_kept = np.ones(len(vertices), bool)
+    is_kept[1:-1] = (turn != 0) | ((before * after).sum(axis=1) <= 0)
+    return np.flatnonzero(is_kept)
+
+
+def _cuts(
+    shape: tuple[int, int], tails: np.ndarray, moves: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The leg of each cut and how far along it lies, both ends included, in order of travel."""
+    every = np.arange(len(tails), dtype=np.int64)
+    legs, along = [every, every], [np.zeros(len(every)), np.ones(len(every))]
+    for axis, cells_across in enumerate(shape):
+        start, move = tails[:, axis] + 0.5, moves[:, axis]
+        first = np.clip(np.floor(np.minimum(start, start + move)) + 1, 0, cells_across + 1)
+        stop = np.clip(np.ceil(np.maximum(start, start + move)), first, cells_across + 1)
+        counts = (stop - first).astype(np.int64)
+        # Edges are listed as they are met, which leaves the sort below little to do.
+        nearest = np.where(move > 0, first - start, start - (stop - 1))
+        ahead = ranges(np.zeros_like(counts), counts) + nearest.repeat(counts)
+        legs.append(every.repeat(counts))
+        along.append(ahead / abs(move).repeat(counts))
+    all_legs, all_along = np.concatenate(legs), np.concatenate(along)
+    order = np.argsort(2 * all_legs + all_along, kind="stable")
+    return all_legs.take(order), all_along.take(order)
+
+
+def _cells(shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    height, width = shape
+    rows, columns = rows + 0.5, columns + 0.5
+    is_inside = (rows >= 0) & (rows <= height) & (columns >= 0) & (columns <= width)
+    cells = np.clip(rows, 0, height - 1).astype(np.int64) * width
+    cells += np.clip(columns, 0, width - 1).astype(np.int64)
+    return np.where(is_inside, cells, OUTSIDE)

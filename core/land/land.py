@@ -12,6 +12,7 @@ from ..arrays import value_bands
 from ..errors import PathError
 from ..progress import NO_PROGRESS, Progress
 from .geometry import CellGeometry, PlanarCells
+from .relief import Relief
 
 # Long lists of cells are kept as 32-bit indices.
 MAX_CELLS = 2**31 - 1
@@ -26,6 +27,7 @@ class Land:
     geometry: CellGeometry = field(default_factory=PlanarCells)
     # Impassable cells that no diagonal step squeezes past.
     barrier: np.ndarray | None = None
+    relief: Relief | None = None
     # The same land before a limit or barrier ruled any cells out.
     unrestricted: Land | None = None
 
@@ -86,6 +88,13 @@ class Land:
         found = [np.unique(self.values[rows][self.passable[rows]]) for rows in strips]
         return np.concatenate([np.unique(band) for band in value_bands(found, progress)])
 
+    def ranks(self, classes: np.ndarray, progress: Progress, spare: int = 0) -> np.ndarray:
+        """How many of these ascending values lie below each cell's, with room to add `spare`."""
+        ranks = np.empty(self.shape, np.min_scalar_type(len(classes) + spare))
+        for rows in progress.silent().strips(self.shape):
+            ranks[rows] = classes.searchsorted(self.values[rows])
+        return ranks
+
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
         """Flat indices as (row, column) along a new last axis."""
         return np.stack(np.divmod(np.asarray(cells, np.int64), self.width), axis=-1)
@@ -102,6 +111,10 @@ class Land:
         """The same land with cells that no path enters or squeezes past."""
         return replace(self.without(barrier), barrier=barrier)
 
+    def with_relief(self, relief: Relief) -> Land:
+        """The same land with heights. A cell that has none is impassable."""
+        return replace(self.without(np.isnan(relief.heights)), relief=relief)
+
     def cropped(self, rows: slice, columns: slice) -> Land:
         """A copy of a window."""
         return Land(
@@ -109,6 +122,7 @@ class Land:
             self.passable[rows, columns].copy(),
             self.geometry.from_row(rows.start),
             None if self.barrier is None else self.barrier[rows, columns].copy(),
+            self.relief and self.relief.cropped(rows, columns),
         )
 
 

@@ -1,4 +1,4 @@
-"""Scores any line by its true length in each cell."""
+"""Scores any line by its true length in each cell or, if it has a width, by its true area."""
 
 from __future__ import annotations
 
@@ -7,39 +7,103 @@ from functools import cached_property
 
 import numpy as np
 
-from ..land.crossing import OUTSIDE, cells_at, crossing, tidied
+from ..land.crossing import OUTSIDE, Crossing, cells_at, crossing_of_legs, tidied, turning_points
 from ..land.land import Land
+from ..land.strips import Brush
+from .elevation import Elevation
 from .metrics import Metrics, Profile
 
 
 class LineScore(Metrics):
-    """The metrics of any line. Those about values cover only the part that lies over values."""
+    """The metrics of any line. Those about values cover only the part that lies over values.
 
-    def __init__(self, land: Land, parts: Sequence[np.ndarray], suitability: bool) -> None:
-        self.suitability = suitability
-        self._land, self._ends = land, tidied(np.array([parts[0][0], parts[-1][-1]]))
-        crossings = [crossing(land, part) for part in parts]
-        cells = np.concatenate([one.cells for one in crossings])
-        lengths = np.concatenate([one.lengths for one in crossings])
-        if not len(cells):
-            cells, lengths = cells_at(land, self._ends[:1]), np.zeros(1)
-        has_value = (cells != OUTSIDE) & land.passable.take(cells)
-        self._cells, self._lengths = cells[has_value], lengths[has_value]
-        self.off_len = float(lengths[cells == OUTSIDE].sum())
-        self.nodata_len = float(lengths[(cells != OUTSIDE) & ~has_value].sum())
+    With a width, the lengths of its profile are the strip's areas divided by the width.
+    """
+
+    def __init__(
+        self, land: Land, parts: Sequence[np.ndarray], suitability: bool, width: float = 0.0
+    ) -> None:
+        self.land, self.suitability, self.width = land, suitability, width
+        self.parts = [tidied(part) for part in parts]
 
     @cached_property
     def profile(self) -> Profile:
-        return Profile.of_pieces(self._land.values.take(self._cells), self._lengths)
+        cells, lengths = self.ground()
+        has_value = self._has_value(cells)
+        return Profile.of_pieces(self.land.values.take(cells[has_value]), lengths[has_value])
 
-    @property
-    def straight(self) -> float:
-        return float(self._land.geometry.distance(*self._ends))
-
-    @property
-    def n_cells(self) -> int:
-        return len(np.unique(self._cells))
-
-    @property
+    @cached_property
     def length(self) -> float:
-        return super().length + self.nodata_len + self.off_len
+        return float(self.pieces().lengths.sum())
+
+    @cached_property
+    def straight(self) -> float:
+        return float(self.land.geometry.distance(self.parts[0][0], self.parts[-1][-1]))
+
+    @cached_property
+    def n_cells(self) -> int:
+        return len(self.crossed_cells())
+
+    @property
+    def off_len(self) -> float:
+        pieces = self.pieces()
+        return float(pieces.lengths[pieces.cells == OUTSIDE].sum())
+
+    @property
+    def nodata_len(self) -> float:
+        cells, lengths, *_ = self.pieces()
+        return float(lengths[(cells != OUTSIDE) & ~self._has_value(cells)].sum())
+
+    @property
+    def area(self) -> float:
+        """The area of the strip, as far as it lies over values."""
+        return float(self.profile.lengths.sum()) * self.width
+
+    @property
+    def worst_area(self) -> float:
+        return self.worst_len * self.width
+
+    @property
+    def bends(self) -> int:
+        return sum(len(turning_points(part)[1:-1]) for part in self.parts)
+
+    @cached_property
+    def elevation(self) -> Elevation | None:
+        """The climb, descent and steepest grade, if the land has heights."""
+        return Elevation.along(self.parts, self.land)
+
+    def lies_on_values(self) -> bool:
+        """Whether all of it, at its whole width, is on passable cells."""
+        return bool(self._has_value(self.ground()[0]).all())
+
+    def crossed_cells(self) -> np.ndarray:
+        """The flat indices of the cells with values that the centre line crosses."""
+        cells = self.pieces().cells
+        return np.unique(cells[self._has_value(cells)])
+
+    def pieces(self) -> Crossing:
+        """The centre line, cut at the edges of cells. A line of no length has one piece."""
+        pieces = crossing_of_legs(self.land, *_legs(self.parts))
+        if len(pieces.cells):
+            return pieces
+        cell = cells_at(self.land, self.parts[0][:1])
+        return Crossing(cell, np.zeros(1), np.zeros(1, bool), np.zeros(1, np.int64), np.ones(1))
+
+    def ground(self) -> tuple[np.ndarray, np.ndarray]:
+        """The cells that it lies on, which may repeat or be OUTSIDE, and its length in each."""
+        if not self.width:
+            return self.pieces()[:2]
+        land = self.land
+        legs = _legs([part[turning_points(part)] for part in self.parts])
+        positions, shares = Brush.of(self.width, land.geometry).cover(*legs, land.shape)
+        cell_area = land.geometry.distance((0, 0), [(0, 1), (1, 0)]).prod()
+        return cells_at(land, positions), shares * cell_area / self.width
+
+    def _has_value(self, cells: np.ndarray) -> np.ndarray:
+        return (cells != OUTSIDE) & self.land.passable.take(cells)
+
+
+def _legs(parts: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The tails and the heads. A part of one vertex is a leg of no length."""
+    parts = [part.repeat(2, axis=0) if len(part) == 1 else part for part in parts]
+    return np.concatenate([part[:-1] for part in parts]), np.concatenate([p[1:] for p in parts])

@@ -1,86 +1,87 @@
-"""A path over a grid, and the pieces of it that lie in each cell."""
+"""A path over a grid."""
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..models import Model
 from ..movement.grid import Grid
-from .metrics import Metrics, Profile
+from ..movement.slope import Slope, slope_factor
+from ..movement.steps import STEPS
+from .lines import LineScore
 
 
 class Segment(NamedTuple):
-    """A longest stretch of a path over one value."""
+    """A longest stretch of a path's centre line over one value."""
 
     value: float
     length: float
     vertices: np.ndarray  # (row, column), where whole numbers are cell centres
 
 
-class _Pieces(NamedTuple):
-    """The halves of ordinary steps and the quarters of knight steps, in order of travel."""
+class Path(LineScore):
+    """A line through cell centres, from start to end. Its metrics are in the grid's own values.
 
-    cells: np.ndarray
-    lengths: np.ndarray
-    ends: np.ndarray  # where each piece ends
-    ends_step: np.ndarray  # whether that is a vertex of the path
+    `on_grid` is the path that it was straightened from, if it was.
+    """
 
-
-class Path(Metrics):
-    """Adjacent cells from start to end. Its metrics are in the grid's own values."""
-
-    def __init__(self, grid: Grid, flat_cells: np.ndarray, model: Model) -> None:
-        self.grid, self.flat_cells = grid, flat_cells
-        self.model, self.suitability = model.name, model.suitability
+    def __init__(
+        self, grid: Grid, flat_cells: np.ndarray, model: Model, on_grid: Path | None = None
+    ) -> None:
+        vertices = grid.rows_and_columns(flat_cells)
+        super().__init__(grid.land, [vertices], model.suitability, grid.movement.width)
+        self.grid, self.flat_cells, self.model, self.on_grid = grid, flat_cells, model.name, on_grid
 
     def __repr__(self) -> str:
         return f"<{self.model} path of {self.n_cells} cells, length {self.length:.6g}>"
 
     @property
     def cells(self) -> np.ndarray:
-        """An (n, 2) array of rows and columns, start first."""
+        """An (n, 2) array of the rows and columns of its vertices, start first."""
         return self.grid.rows_and_columns(self.flat_cells)
 
-    @cached_property
-    def profile(self) -> Profile:
-        pieces = self._pieces()
-        return Profile.of_pieces(self.grid.values.take(pieces.cells), pieces.lengths)
+    @property
+    def climb(self) -> float | None:
+        return self.elevation and self.elevation.climb
 
-    @cached_property
-    def straight(self) -> float:
-        ends = self.grid.rows_and_columns(self.flat_cells[[0, -1]])
-        return float(self.grid.land.geometry.distance(*ends))
+    @property
+    def descent(self) -> float | None:
+        return self.elevation and self.elevation.descent
 
-    @cached_property
-    def n_cells(self) -> int:
-        return len(self.crossed_cells())
+    @property
+    def max_grade(self) -> float | None:
+        return self.elevation and self.elevation.max_grade
 
-    def crossed_cells(self) -> np.ndarray:
-        """The flat indices of the cells crossed, including those under a knight step."""
-        return np.unique(self._pieces().cells)
+    @property
+    def slope_sum(self) -> float:
+        """The total that minisum makes least: of cost, times the slope cost if there is one."""
+        if self.grid.movement.slope_cost:
+            return float(self.running_sum()[-1])
+        return float(self._as_costs(self.profile.values) @ self.profile.lengths)
 
     def running_length(self) -> np.ndarray:
-        """The length from the start to each cell."""
-        pieces = self._pieces()
-        return np.append(0, np.cumsum(pieces.lengths)[pieces.ends_step])
+        """The length from the start to each vertex."""
+        pieces = self.pieces()
+        return self._running(pieces.legs, pieces.lengths)
 
     def running_sum(self) -> np.ndarray:
-        """The sum of value times length from the start to each cell."""
-        pieces = self._pieces()
-        sums = np.cumsum(self.grid.values.take(pieces.cells).astype(float) * pieces.lengths)
-        return np.append(0, sums[pieces.ends_step])
+        """To each vertex, the centre line's sum of value times length; or else of slope cost."""
+        if self.grid.slope and self.grid.movement.slope_cost:
+            return np.append(0, np.cumsum(self._slope_costs(self.grid.slope)))
+        cells, lengths, _, legs, _ = self.pieces()
+        return self._running(legs, self.grid.values.take(cells).astype(float) * lengths)
 
     def segments(self) -> list[Segment]:
         """The path, cut wherever the value changes."""
-        pieces = self._pieces()
+        pieces, (vertices,) = self.pieces(), self.parts
         values = self.grid.values.take(pieces.cells)
         is_last = np.append(values[1:] != values[:-1], True)
         firsts = np.flatnonzero(np.roll(is_last, 1))
-        is_vertex = is_last | pieces.ends_step
-        vertices = np.concatenate([self.cells[:1], pieces.ends[is_vertex]])
+        is_vertex = is_last | (np.diff(pieces.legs, append=-1) != 0)
+        ends = self._places(pieces.legs[is_vertex], pieces.ends[is_vertex])
+        vertices = np.concatenate([vertices[:1], ends])
         cuts = [0, *np.cumsum(is_vertex)[is_last].tolist()]
         lengths = np.add.reduceat(pieces.lengths, firsts)
         return [
@@ -88,23 +89,43 @@ class Path(Metrics):
             for value, length, first, last in zip(values[firsts], lengths, cuts, cuts[1:])
         ]
 
+    def corners(self) -> tuple[np.ndarray, np.ndarray]:
+        """The corners that it passes through exactly, and the two flat cells beside each."""
+        pieces = self.pieces()
+        before, beside = pieces.corners(self.land)
+        return self._places(pieces.legs[before], pieces.ends[before]), beside
+
     def squeezes(self) -> np.ndarray:
         """The corners at which the path slips between two impassable cells."""
-        cells, passable = self.cells, self.grid.passable
-        tails, heads = cells[:-1], cells[1:]
-        is_gap = ~passable[tails[:, 0], heads[:, 1]] & ~passable[heads[:, 0], tails[:, 1]]
-        return ((tails + heads) / 2)[is_gap & (abs(heads - tails) == 1).all(axis=1)]
+        places, beside = self.corners()
+        return places[~self.grid.passable.take(beside).any(axis=0)]
 
-    def _pieces(self) -> _Pieces:
-        cells = self.cells
-        if len(cells) == 1:
-            return _Pieces(self.flat_cells, np.zeros(1), cells, np.zeros(1, bool))
-        moves = np.diff(cells, axis=0)
-        counts = 2 * abs(moves).max(axis=1)
-        step = np.arange(len(moves)).repeat(counts)
-        number = np.arange(len(step)) - (np.cumsum(counts) - counts)[step] + 1
-        share = moves[step] / counts[step, None]
-        ends = cells[step] + share * number[:, None]
-        crossed = np.rint(ends - share / 2).astype(np.int64) @ (self.grid.width, 1)
-        lengths = self.grid.land.geometry.distance(cells[:-1], cells[1:]) / counts
-        return _Pieces(crossed, lengths[step], ends, number == counts[step])
+    def _places(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:
+        (vertices,) = self.parts
+        moves = np.diff(vertices, axis=0, append=vertices[-1:])
+        return vertices[legs] + moves[legs] * along[:, None]
+
+    def _running(self, legs: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+        count = len(self.flat_cells)
+        return np.append(0, np.cumsum(np.bincount(legs, amounts, count)))[:count]
+
+    def _as_costs(self, values: np.ndarray) -> np.ndarray:
+        low, high = self.land.full_range
+        return high - values.astype(float) + low if self.suitability else values.astype(float)
+
+    def _slope_costs(self, slope: Slope) -> np.ndarray:
+        """What each step weighed in the search."""
+        grid, cells = self.grid, self.cells
+        steps = np.array([STEPS.index(tuple(move)) for move in np.diff(cells, axis=0).tolist()])
+        costs = np.zeros(len(steps))
+        for step in np.unique(steps).tolist():
+            taken = np.flatnonzero(steps == step)
+            tails, rows = self.flat_cells[taken], cells[taken, 0] % len(slope.per_rise)
+            shares = grid.footprints.by_step[step]
+            under = tails[:, None] + np.array(list(shares), np.int64) @ (grid.width, 1)
+            rises = slope.heights[tails + grid.offsets[step]] - slope.heights[tails]
+            grades = rises * slope.per_rise[rows, step]
+            costs[taken] = self._as_costs(grid.values.take(under)) @ list(shares.values())
+            costs[taken] *= grid.share_lengths.true[rows, step]
+            costs[taken] *= slope_factor(slope.kind, grades, slope.metres_per_unit)
+        return costs

@@ -1,17 +1,24 @@
-"""The land under some rules of movement: which steps are open, and how long they are."""
+"""The land under some rules of movement: which steps are open, and what they weigh."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import PathError
 from ..land.land import Land
+from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
+from .footprints import PARTS_OF_A_STEP, Footprints, footprints
 from .lengths import StepLengths, step_lengths
+from .openings import close_steep_steps, open_steps, room
 from .rules import Movement
-from .steps import flat_offsets, open_steps
+from .slope import Slope
+from .steps import flat_offsets
 
 
 class Grid:
@@ -28,7 +35,16 @@ class Grid:
         self.values, self.passable = land.values, land.passable
         self.shape, self.width = land.shape, land.width
         self.neighbours = self.movement.neighbours
+        self.brush = Brush.of(self.movement.width, land.geometry) if self.movement.width else None
+        if self.movement.needs_relief and land.relief is None:
+            raise PathError(
+                f"There are no heights for {self.movement.relief_rule}. "
+                "Give an elevation raster (ELEVATION)."
+            )
         self._masks: np.ndarray | None = None
+        self._room: np.ndarray | None = None
+        # A grid with the same steps, as far as its own `permitted` allows.
+        self._parent: Grid | None = None
 
     @cached_property
     def offsets(self) -> np.ndarray:
@@ -36,18 +52,48 @@ class Grid:
         return flat_offsets(self.width, self.neighbours)
 
     @cached_property
+    def footprints(self) -> Footprints:
+        return footprints(self.neighbours, self.brush)
+
+    @cached_property
     def lengths(self) -> StepLengths:
-        return step_lengths(self.land.geometry, self.shape[0])
+        return step_lengths(self.land.geometry, self.shape[0], self.neighbours)
+
+    @cached_property
+    def share_lengths(self) -> StepLengths:
+        """The length that one share of a footprint stands for: its area over the width, if wide."""
+        if self.brush is None:
+            return StepLengths(self.lengths.true / PARTS_OF_A_STEP, self.lengths.whole)
+        cell_area = self.lengths.true[0, 0] * self.lengths.true[0, 2]
+        ones = np.ones((1, self.neighbours))
+        return StepLengths(ones * cell_area / self.footprints.in_a_cell / self.movement.width, ones)
+
+    @cached_property
+    def slope(self) -> Slope | None:
+        if (relief := self.land.relief) is None:
+            return None
+        # Cells centred on a pole are no distance apart.
+        runs = np.maximum(self.lengths.true * relief.metres_per_unit, 1e-9)
+        per_rise = (-1 if self.movement.in_reverse else 1) / runs
+        kind, heights = int(self.movement.slope_cost), relief.heights.ravel()
+        return Slope(kind, heights, per_rise, float(relief.metres_per_unit))
 
     def step_masks(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
         """For each cell, flat, the mask of steps that may be taken from it."""
         if self._masks is None:
-            squeeze, barrier = self.movement.squeeze, self.land.barrier
-            masks = open_steps(self.passable, self.neighbours, squeeze, barrier, progress)
-            if self.permitted is not None:
-                masks &= open_steps(self.permitted, self.neighbours, progress=progress.silent())
+            parent = self._parent
+            masks = parent.step_masks(progress) if parent else self._open_steps(progress)
+            if self.permitted is not None and not (parent and parent.permitted is self.permitted):
+                within = open_steps(self.permitted, self.footprints, progress=progress.silent())
+                masks = np.bitwise_and(masks, within, out=within)
             self._masks = masks
         return self._masks
+
+    def room(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
+        """The cells on which a path of this width can begin or end."""
+        if self._room is None:
+            self._room = room(self.passable, self.footprints, progress)
+        return self._room
 
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
         return self.land.rows_and_columns(cells)
@@ -56,14 +102,34 @@ class Grid:
         """The same rules on other land of the same shape."""
         return Grid(land, self.movement, self.permitted)
 
+    def moving(self, **changes: Any) -> Grid:
+        """The same land with some of the rules changed."""
+        return Grid(self.land, replace(self.movement, **changes), self.permitted)
+
     def with_values(self, values: np.ndarray) -> Grid:
-        return self.on(self.land.with_values(values))
+        return self._child(self.land.with_values(values), self.permitted)
 
     def up_to(self, ceiling: float) -> Grid:
         """The same grid with paths kept to cells no higher than `ceiling`."""
-        return Grid(self.land, self.movement, self.values <= self.values.dtype.type(ceiling))
+        permitted = self.values <= self.values.dtype.type(ceiling)
+        if self.permitted is not None:
+            permitted &= self.permitted
+        return self._child(self.land, permitted)
 
     def cropped(self, rows: slice, columns: slice) -> Grid:
         """A copy of a window, fit for searching. Measure its paths on the whole grid."""
         permitted = None if self.permitted is None else self.permitted[rows, columns].copy()
         return Grid(self.land.cropped(rows, columns), self.movement, permitted)
+
+    def _child(self, land: Land, permitted: np.ndarray | None) -> Grid:
+        child = Grid(land, self.movement, permitted)
+        child._parent = self
+        return child
+
+    def _open_steps(self, progress: Progress) -> np.ndarray:
+        land, rules = self.land, self.movement
+        masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
+        if rules.max_grade is not None and land.relief is not None:
+            most_rise = self.lengths.true * land.relief.metres_per_unit * rules.max_grade / 100
+            close_steep_steps(masks, land.relief.heights, most_rise, progress.silent())
+        return masks

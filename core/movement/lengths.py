@@ -14,6 +14,8 @@ from ..land.crossing import REACH
 from ..land.geometry import CellGeometry, GeographicCells, PlanarCells
 from .steps import STEPS
 
+Steps = tuple[tuple[int, int], ...]
+
 # With this side, a square's diagonal rounds to 131836323: a convergent of sqrt(2). It orders
 # every a + b sqrt(2) correctly while the counts of diagonal steps differ by less than the side.
 SIDE_UNITS = 93222358
@@ -38,32 +40,41 @@ class StepLengths(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def step_lengths(geometry: CellGeometry, rows: int) -> StepLengths:
+def step_lengths(geometry: CellGeometry, rows: int, neighbours: int) -> StepLengths:
     """The lengths that searches use on a raster of so many rows."""
-    return _planar(geometry) if isinstance(geometry, PlanarCells) else _geographic(geometry, rows)
+    steps = STEPS[:neighbours]
+    if isinstance(geometry, PlanarCells):
+        return _planar(geometry, steps)
+    return _geographic(geometry, rows, steps)
 
 
-def _planar(cells: PlanarCells) -> StepLengths:
+def _planar(cells: PlanarCells, steps: Steps) -> StepLengths:
     short, long = sorted((cells.width, cells.height))
     ratio = Fraction(long / short).limit_denominator(1000)
-    if abs(ratio * short / long - 1) > NOISE:
-        short_units, long_units = SIDE_UNITS, SIDE_UNITS * long / short
-    else:
-        multiple = SIDE_UNITS // ratio.denominator
-        short_units, long_units = multiple * ratio.denominator, multiple * ratio.numerator
-    wide = cells.width >= cells.height
-    in_units = PlanarCells(
-        long_units if wide else short_units,
-        short_units if wide else long_units,
-        cells.skew if abs(cells.skew) > NOISE else 0.0,
-    ).distance((0, 0), [STEPS])
-    return StepLengths(in_units * (short / short_units), np.rint(in_units))
+    is_simple, is_sheared = abs(ratio * short / long - 1) <= NOISE, abs(cells.skew) > NOISE
+    sides = (ratio.denominator, ratio.numerator) if is_simple else (1, long / short)
+    unit = SIDE_UNITS // int(sides[0])
+    height, width = sides if cells.width >= cells.height else sides[::-1]
+    in_units = PlanarCells(width * unit, height * unit, cells.skew if is_sheared else 0.0)
+    lengths = in_units.distance((0, 0), [steps])
+    whole = np.rint(lengths)
+    if is_simple and not is_sheared:
+        squares = [int((down * height) ** 2 + (right * width) ** 2) for down, right in steps]
+        whole[0] = [_whole_root(square, squares, unit) for square in squares]
+    return StepLengths(lengths * (short / (sides[0] * unit)), whole)
 
 
-def _geographic(cells: GeographicCells, rows: int) -> StepLengths:
+def _whole_root(square: int, squares: list[int], unit: int) -> int:
+    """A root in units, rounded so that one that is twice another still is after rounding."""
+    kindred = [other for other in squares if math.isqrt(square * other) ** 2 == square * other]
+    common = math.gcd(*kindred)
+    return math.isqrt(square // common) * round(math.sqrt(common) * unit)
+
+
+def _geographic(cells: GeographicCells, rows: int, steps: Steps) -> StepLengths:
     upper = np.column_stack([np.arange(-REACH, rows), np.zeros(rows + REACH)])
-    true = np.empty((rows, len(STEPS)))
-    for step, (down, right) in enumerate(STEPS):
+    true = np.empty((rows, len(steps)))
+    for step, (down, right) in enumerate(steps):
         # Measured from the upper cell, so that a step and its opposite agree to the last bit.
         lengths = cells.distance(upper, upper + np.abs((down, right)))
         true[:, step] = lengths[REACH + min(down, 0) :][:rows]

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
-from ..land.crossing import REACH
-from ..progress import NO_PROGRESS, Progress
-
-# (rows, columns). The first 4, 8 or 16 make a neighbourhood; `step ^ 1` is the step back.
-STEPS = (
-    (0, 1), (0, -1), (1, 0), (-1, 0),
-    (1, 1), (-1, -1), (1, -1), (-1, 1),
-    (1, 2), (-1, -2), (2, 1), (-2, -1), (2, -1), (-2, 1), (1, -2), (-1, 2),
+# (rows, columns). The first 4, 8, 16, 32 or 48 make a neighbourhood; `step ^ 1` is the step back.
+STEPS = tuple(
+    step
+    for down, right in (
+        (0, 1), (1, 0),
+        (1, 1), (1, -1),
+        (1, 2), (2, 1), (2, -1), (1, -2),
+        (1, 3), (3, 1), (3, -1), (1, -3), (2, 3), (3, 2), (3, -2), (2, -3),
+        (1, 4), (4, 1), (4, -1), (1, -4), (3, 4), (4, 3), (4, -3), (3, -4),
+    )
+    for step in ((down, right), (-down, -right))
 )  # fmt: skip
 FIRST_DIAGONAL = 4
-FIRST_KNIGHT = 8
 
 
-def cells_between(rows: int, columns: int) -> tuple[tuple[int, int], tuple[int, int]]:
-    """The two cells a knight step crosses between its ends, in order of travel."""
-    return (int(rows / 2), int(columns / 2)), (int(np.sign(rows)), int(np.sign(columns)))
+def mask_type(neighbours: int) -> np.dtype:
+    """Little-endian, so that step n is in byte n // 8. The widest is signed, as numba needs."""
+    return np.dtype({4: "u1", 8: "u1", 16: "<u2", 32: "<u4", 48: "<i8"}[neighbours])
 
 
 def flat_offsets(width: int, neighbours: int) -> np.ndarray:
@@ -29,62 +32,32 @@ def flat_offsets(width: int, neighbours: int) -> np.ndarray:
     return np.array(STEPS[:neighbours], np.int64) @ (width, 1)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def offsets_by_mask(width: int, neighbours: int) -> np.ndarray:
-    """Flat offsets by step and mask. A step that the mask does not hold stays on the spot."""
-    is_open = np.arange(1 << neighbours) >> np.arange(neighbours)[:, None] & 1
+    """Flat offsets by step and by the byte of a mask that holds the step; 0 if it is closed."""
+    is_open = np.arange(256) >> np.arange(neighbours)[:, None] % 8 & 1
     return is_open * flat_offsets(width, neighbours)[:, None]
 
 
-def flat_between(width: int) -> np.ndarray:
-    """Flat offsets of the cells between the ends of each step; 0 unless it is a knight's."""
-    between = np.zeros((len(STEPS), 2, 2), np.int64)
-    between[FIRST_KNIGHT:] = [cells_between(*step) for step in STEPS[FIRST_KNIGHT:]]
-    return between @ (width, 1)
+def offsets_in(masks: np.ndarray, by_mask: np.ndarray) -> np.ndarray:
+    """Flat offsets by step and mask. A step that its mask does not hold stays on the spot."""
+    if masks.itemsize == 1:
+        return by_mask.take(masks, axis=1)
+    offsets = np.empty((len(by_mask), len(masks)), np.int64)
+    for first in range(0, len(by_mask), 8):
+        eight, held = slice(first, first + 8), masks.view(np.uint8)[first // 8 :: masks.itemsize]
+        by_mask[eight].take(held, axis=1, out=offsets[eight], mode="clip")
+    return offsets
 
 
-@cache
-def steps_in_mask(neighbours: int) -> list[tuple[int, ...]]:
-    """For every mask, the steps it holds."""
-    table: list[tuple[int, ...]] = [()]
-    for step in range(neighbours):
-        table += [(*steps, step) for steps in table]
-    return table
-
-
-def open_steps(
-    passable: np.ndarray,
-    neighbours: int,
-    squeeze: bool = True,
-    barrier: np.ndarray | None = None,
-    progress: Progress = NO_PROGRESS,
-) -> np.ndarray:
-    """For each cell, flat, the mask of steps that may be taken from it.
-
-    No mask leads off the raster or onto an impassable cell, so searches need no other test.
-    """
-    masks = np.zeros(passable.shape, _mask_type(neighbours))
-    for rows in progress.strips(passable.shape, 1 << 18):
-        free = _Shifted(passable, rows)
-        solid = None if barrier is None else _Shifted(barrier, rows)
-        for step, (down, right) in enumerate(STEPS[:neighbours]):
-            allowed = free[down, right]
-            if step >= FIRST_KNIGHT:
-                first, second = cells_between(down, right)
-                allowed = allowed & free[first] & free[second]
-            elif step >= FIRST_DIAGONAL and not squeeze:
-                allowed = allowed & (free[down, 0] | free[0, right])
-            elif step >= FIRST_DIAGONAL and solid is not None:
-                beside_barrier = solid[down, 0] | solid[0, right]
-                allowed = allowed & (free[down, 0] | free[0, right] | ~beside_barrier)
-            masks[rows] |= allowed.view(np.uint8) * np.array([1 << step], masks.dtype)
-        masks[rows] *= passable[rows]
-    return masks.ravel()
+def steps_in_mask(neighbours: int) -> Any:
+    """Indexed with a mask, gives the steps that it holds."""
+    return _steps_in_byte() if neighbours <= 8 else _StepsInMask()
 
 
 def packed(held: np.ndarray) -> np.ndarray:
     """Booleans by step and cell, as a mask for each cell."""
-    bits = (1 << np.arange(len(held))).astype(_mask_type(len(held)))
+    bits = (1 << np.arange(len(held), dtype=np.int64)).astype(mask_type(len(held)))
     return np.bitwise_or.reduce(held.view(np.uint8) * bits[:, None])
 
 
@@ -97,19 +70,12 @@ def add_opposites(
         opposites[cells[held & (1 << step) != 0] + offset] |= 1 << (step ^ 1)
 
 
-def _mask_type(neighbours: int) -> np.dtype:
-    return np.dtype(np.uint8 if neighbours <= FIRST_KNIGHT else np.uint16)
+@cache
+def _steps_in_byte() -> list[tuple[int, ...]]:
+    return list(map(_StepsInMask().__getitem__, range(256)))
 
 
-class _Shifted:
-    """Some rows of a boolean raster as seen one step away; beyond the edge is False."""
-
-    def __init__(self, raster: np.ndarray, rows: slice) -> None:
-        self._height, self._width = rows.stop - rows.start, raster.shape[1]
-        self._padded = np.zeros((self._height + 2 * REACH, self._width + 2 * REACH), bool)
-        above = min(rows.start, REACH)
-        source = raster[rows.start - above : rows.stop + REACH]
-        self._padded[REACH - above :][: len(source), REACH:-REACH] = source
-
-    def __getitem__(self, step: tuple[int, int]) -> np.ndarray:
-        return self._padded[REACH + step[0] :, REACH + step[1] :][: self._height, : self._width]
+class _StepsInMask(dict):
+    def __missing__(self, mask: int) -> tuple[int, ...]:
+        self[mask] = tuple(step for step in range(mask.bit_length()) if mask >> step & 1)
+        return self[mask]

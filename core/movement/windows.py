@@ -7,10 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..land.crossing import REACH
 from ..progress import Progress
 from .grid import Grid
-from .steps import FIRST_KNIGHT
 
 FIRST_MARGIN = 48
 # Windows that fail are wasted, so together they stay well below the cost of the whole grid.
@@ -23,7 +21,7 @@ class Window:
     def __init__(self, whole: Grid, rows: slice, columns: slice) -> None:
         self._whole, self._corner = whole, (rows.start, columns.start)
         self.grid = whole.cropped(rows, columns)
-        depth = REACH if whole.neighbours > FIRST_KNIGHT else 1
+        depth = whole.footprints.reach
         self.rim = np.zeros(self.grid.shape, bool)
         self.rim[:depth] |= rows.start > 0
         self.rim[-depth:] |= rows.stop < whole.shape[0]
@@ -31,8 +29,15 @@ class Window:
         self.rim[:, -depth:] |= columns.stop < whole.shape[1]
 
     def inward(self, cells: np.ndarray) -> np.ndarray:
-        """Cells of the whole grid as cells of the window."""
-        return (self._whole.rows_and_columns(cells) - self._corner) @ (self.grid.width, 1)
+        """Cells of the whole grid as cells of the window, without those that lie beyond it."""
+        positions = self._whole.rows_and_columns(cells) - self._corner
+        is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
+        return positions[is_inside] @ (self.grid.width, 1)
+
+    def holds(self, cells: np.ndarray) -> bool:
+        """Whether all these cells of the whole grid lie inside the rim."""
+        inside = self.inward(cells)
+        return len(inside) == len(cells) and not self.rim.take(inside).any()
 
     def outward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the window as cells of the whole grid."""
@@ -41,22 +46,33 @@ class Window:
     def with_ideal_rim(self, progress: Progress) -> Grid:
         """The ranks of the values, inside a rim that beats any way round outside the window."""
         classes = self.grid.land.classes(progress.silent())
-        ranks = np.empty(self.grid.shape, np.min_scalar_type(len(classes) + 1))
-        for rows in progress.silent().strips(self.grid.shape):
-            ranks[rows] = classes.searchsorted(self.grid.values[rows]) + 1
+        ranks = self.grid.land.ranks(classes, progress, spare=1)
+        ranks += 1
         ranks[self.rim] = 0
         passable = self.grid.passable | self.rim
         return self.grid.on(replace(self.grid.land, values=ranks, passable=passable))
 
 
-def windows_around(grid: Grid, *terminals: np.ndarray) -> Iterator[Window]:
-    """Ever larger windows that hold these cells, for as long as they are worth trying."""
-    positions = grid.rows_and_columns(np.concatenate(terminals))
-    low, high = positions.min(axis=0), positions.max(axis=0) + 1
-    margin = max(FIRST_MARGIN, int((high - low).max()) // 2)
+def windows_around(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[Window]:
+    """Ever larger windows with the sources and the near end of each goal, while worth trying."""
+    return (Window(grid, *bounds) for bounds in _growing_bounds(grid, sources, *goals))
+
+
+def are_near(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> bool:
+    """Whether there is a window worth trying."""
+    return any(_growing_bounds(grid, sources, goal))
+
+
+def _growing_bounds(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[list[slice]]:
+    positions = [grid.rows_and_columns(sources)]
+    for goal in map(grid.rows_and_columns, goals):
+        positions.append(goal[[abs(goal - positions[0][0]).sum(axis=1).argmin()]])
+    held = np.concatenate(positions)
+    low, high = held.min(axis=0), held.max(axis=0) + 1
+    margin = max(FIRST_MARGIN, int((high - low).max()) // 2) + grid.footprints.reach - 1
     while True:
         first, last = np.maximum(low - margin, 0), np.minimum(high + margin, grid.shape)
         if (last - first).prod() > grid.values.size * LARGEST_SHARE:
             return
-        yield Window(grid, *map(slice, first.tolist(), last.tolist()))
+        yield list(map(slice, first.tolist(), last.tolist()))
         margin *= 3

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import ranges
+from ..movement.footprints import footprints
 from ..movement.grid import Grid
-from ..movement.steps import open_steps
+from ..movement.openings import open_steps
 from ..progress import Progress
 from .basins import Basins, find_basins
 
@@ -30,7 +31,7 @@ class RegionTree:
         # With four neighbours, a corner cell is no step away but still links the two beside it.
         self.ring = self.masks
         if grid.neighbours == 4:
-            self.ring = open_steps(grid.passable, 8, progress=progress.silent())
+            self.ring = open_steps(grid.passable, footprints(8), progress=progress.silent())
         basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
         self.basin = basins.of_cell
 

@@ -33,9 +33,7 @@ def renumbered_trials(
     grid = connections[0].path.grid
     model = Model.minisum(suitability=connections[0].path.suitability)
     classes = grid.land.classes(progress.silent())
-    ranks = np.empty(grid.shape, np.min_scalar_type(len(classes)))
-    for rows in progress.silent().strips(grid.shape):
-        ranks[rows] = classes.searchsorted(grid.values[rows])
+    ranks = grid.land.ranks(classes, progress)
 
     results = []
     for trial, part in progress.each(range(1, trials + 1)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,24 +11,24 @@ from ..errors import UnreachableError
 from ..land.values import summable_costs
 from ..models import Model
 from ..movement.grid import Grid
-from ..ordinal.keys import opposite_order, worst_highest
+from ..ordinal.keys import opposite_order
 from ..ordinal.solver import OrdinalSolver
 from ..progress import Progress
-from ..router import check_neighbours
+from ..routing.objective import Objective
 from ..search.engines import Engine
 from ..search.routes import Routes
-from .pairing import Terminal
+from .terminals import Terminal
 
 # The two halves of a best route add up to its total only to within rounding.
 _ROUNDING = 1 + 1e-10
 
 
 def accumulated_cost(
-    costs: Grid, sources: np.ndarray, engine: Engine, progress: Progress
+    costs: Grid, sources: np.ndarray, engine: Engine, progress: Progress, dearest: float = np.inf
 ) -> np.ma.MaskedArray:
-    """The least sum-cost from any source; masked where there is no way."""
+    """The least sum-cost from any source; masked where no way costs `dearest` or less."""
     routes = Routes.all(costs, sources, [], progress.part(0, 0.02))
-    distance = routes.sums_everywhere(engine, progress.part(0.02, 1)).reshape(costs.shape)
+    distance = routes.sums_everywhere(engine, progress.part(0.02, 1), dearest).reshape(costs.shape)
     return np.ma.masked_array(distance, distance == np.inf)
 
 
@@ -57,16 +58,31 @@ def bottleneck_surface(
     progress: Progress,
 ) -> np.ma.MaskedArray:
     """The best possible worst value with which each cell is reached from all of the terminals."""
-    check_neighbours(Model.ranked(suitability), grid.neighbours)
-    solver = OrdinalSolver(worst_highest(grid, suitability), engine, progress.part(0, 0.7))
-    surfaces = (
-        solver.bottlenecks(one, part) for one, part in progress.part(0.7, 1).each(terminals)
-    )
+    objective = Objective(grid, Model.ranked(suitability), progress)
+    if grid.movement.is_plain:
+        bottlenecks = OrdinalSolver(objective.ranked, engine, progress.part(0, 0.7)).bottlenecks
+        progress = progress.part(0.7, 1)
+    else:
+        bottlenecks = partial(_searched_bottlenecks, objective, engine)
+    surfaces = (bottlenecks(one, part) for one, part in progress.each(terminals))
     worst, reached = next(surfaces)
     for other, also_reached in surfaces:
         np.maximum(worst, other, out=worst)
         reached &= also_reached
     return np.ma.masked_array(opposite_order(worst) if suitability else worst, ~reached)
+
+
+def _searched_bottlenecks(
+    objective: Objective, engine: Engine, sources: np.ndarray, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """`OrdinalSolver.bottlenecks` for steps that it does not know."""
+    ranks = objective.ranks
+    routes = Routes.all(ranks, sources, [], progress.silent())
+    worst = routes.lowest_worst(ranks.values, engine, progress).reshape(ranks.shape)
+    reached = worst < np.inf
+    worst[~reached] = 0
+    levels = np.maximum(worst.astype(ranks.values.dtype), ranks.values)
+    return objective.classes.take(levels, mode="clip"), reached
 
 
 def corridor(

@@ -1,26 +1,42 @@
-"""The Pareto front of worst value against length."""
+"""How much length each worse class saves: paths from the most careful to the shortest."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import IntEnum
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from ..errors import TooFewBendsError
 from ..measures.path import Path
-from ..models import Model
-from ..movement.grid import Grid
-from ..ordinal.keys import worst_highest
+from ..models import Model, TieBreak
+from ..ordinal.keys import opposite_order
 from ..progress import Progress
-from ..search.engines import Engine
+from ..router import Router
 from ..search.routes import Routes
+
+# Lengths that differ by less than this factor are equal but for rounding.
+_ROUNDING = 1 + 1e-12
+
+
+class FrontKind(IntEnum):
+    WORST_VALUE = 0  # the shortest path for each worst value
+    GOOD_ENOUGH = 1  # the class-by-class path for each value that is good enough
+
+    def model(self, suitability: bool) -> Model:
+        """The model of its first, most careful path."""
+        by_class = self == FrontKind.GOOD_ENOUGH
+        return Model.ranked(suitability, TieBreak.CLASS_BY_CLASS if by_class else TieBreak.SHORTEST)
 
 
 class Front(NamedTuple):
-    """Paths from the best worst value to the least length, none beaten on both."""
+    """Ever shorter paths, each with the value that it accepts."""
 
     paths: list[Path]
+    levels: list[float]
     complete: bool
 
 
@@ -28,50 +44,85 @@ class Front(NamedTuple):
 class _Point:
     cells: np.ndarray
     length: float
-    rank: int  # of its worst value
-    holds_to: int  # no ceiling up to this rank gives a shorter path
+    rank: int  # the lowest that is known to give this length
+    holds_to: int  # no rank up to this one gives a shorter path
 
 
 def tradeoff_front(
-    safest: Path,
+    router: Router,
+    careful: Path,
     sources: np.ndarray,
     goal: np.ndarray,
     most: int,
-    engine: Engine,
     progress: Progress,
 ) -> Front:
-    """At most `most` paths of the front, given any path with the best possible worst value."""
-    if len(safest.flat_cells) == 1:
-        return Front([safest], True)
-    grid = worst_highest(safest.grid, safest.suitability)
-    classes = grid.land.classes(progress.silent())
+    """At most `most` paths of the front, given the best path under the model of its kind."""
+    objective, model, grid = router.objective, router.model, router.grid
+    values = opposite_order(objective.classes) if model.suitability else objective.classes
+    by_class = model.tie_break == TieBreak.CLASS_BY_CLASS
     searches = progress.each(range(2 * most + 2))
 
-    def probe(ceiling: int) -> _Point:
+    def router_at(rank: int) -> Router:
+        level = replace(model, good_enough=values[rank].item())
+        return Router(grid, level, router.engine, progress) if by_class else router
+
+    def point(cells: np.ndarray, rank: int) -> _Point:
+        lowest = rank if by_class else _worst_rank(router, cells)
+        return _Point(cells, Path(grid, cells, model).length, lowest, rank)
+
+    def probe(rank: int) -> _Point:
         _, part = next(searches, (0, progress.silent()))
-        cells, length = _shortest_then_safest(grid, classes[ceiling], sources, goal, engine, part)
-        return _Point(cells, length, rank_of(cells), ceiling)
+        if by_class:
+            (cells,) = router_at(rank).paths(sources, [goal], part)
+            return point(cast(np.ndarray, cells), rank)  # every level has the same open steps
+        return point(_shortest_then_safest(router, rank, sources, goal, part), rank)
 
-    def rank_of(cells: np.ndarray) -> int:
-        return int(classes.searchsorted(grid.values.take(cells).max()))
+    cells = (careful.on_grid or careful).flat_cells
+    if len(cells) == 1:
+        points, complete = [point(cells, 0)], True
+    else:
+        first = point(cells, 0) if by_class else probe(_worst_rank(router, cells))
+        points, complete = _spread([first, probe(len(values) - 1)], probe, most)
 
-    points = [probe(rank_of(safest.flat_cells)), probe(len(classes) - 1)]
-    if points[1].length == points[0].length:
-        del points[1]
-    complete = True
-    while complete and (gaps := _open_gaps(points)):
+    paths: dict[bytes, tuple[Path, float]] = {}
+    for one in points:
+        try:
+            path = router_at(one.rank).finished(one.cells, progress.silent())
+        except TooFewBendsError:
+            router.engine.warn_once("Paths that need more bends than MAX_BENDS are left out.")
+            continue
+        # Straightening can make two paths the same.
+        paths.setdefault(path.flat_cells.tobytes(), (path, values[one.rank].item()))
+    kept = list(paths.values()) or [(careful, values[points[0].rank].item())]
+    return Front([path for path, _ in kept], [level for _, level in kept], complete)
+
+
+def _spread(
+    points: list[_Point], probe: Callable[[int], _Point], most: int
+) -> tuple[list[_Point], bool]:
+    """The two extremes with points between them, and whether those are all that there are."""
+    if not _is_shorter(points[1], points[0]):
+        return points[:1], True
+    while gaps := _open_gaps(points):
         below, above = max(gaps, key=lambda gap: _size(gap, points))
         # The middle spreads the paths evenly; failing that, the top finds one or closes the gap.
-        for ceiling in dict.fromkeys([(below.holds_to + above.rank) // 2, above.rank - 1]):
-            found = probe(ceiling)
-            if found.length < below.length:
-                complete = len(points) < most
-                if complete:
-                    points.insert(points.index(above), found)
-                break
-            below.holds_to = ceiling
-    model = Model.ranked(suitability=safest.suitability)
-    return Front([Path(safest.grid, point.cells, model) for point in points], complete)
+        for rank in dict.fromkeys([(below.holds_to + above.rank) // 2, above.rank - 1]):
+            found = probe(rank)
+            if not _is_shorter(found, below):
+                below.holds_to = rank
+                continue
+            if not _is_shorter(above, found):  # as short, and more careful
+                points[points.index(above)] = replace(found, holds_to=above.holds_to)
+            elif len(points) < most:
+                points.insert(points.index(above), found)
+            else:
+                return points, False
+            break
+    return points, True
+
+
+def _is_shorter(one: _Point, other: _Point) -> bool:
+    return one.length * _ROUNDING < other.length
 
 
 def _open_gaps(points: list[_Point]) -> list[tuple[_Point, _Point]]:
@@ -85,20 +136,19 @@ def _size(gap: tuple[_Point, _Point], points: list[_Point]) -> float:
     return in_length + (above.rank - below.rank) / (last.rank - first.rank)
 
 
+def _worst_rank(router: Router, cells: np.ndarray) -> int:
+    return int(Path(router.objective.ranks, cells, Model.minisum()).profile.values[-1])
+
+
 def _shortest_then_safest(
-    grid: Grid,
-    ceiling: float,
-    sources: np.ndarray,
-    goal: np.ndarray,
-    engine: Engine,
-    progress: Progress,
-) -> tuple[np.ndarray, float]:
-    """Of the shortest paths under a ceiling, one with the lowest worst value; and its length."""
-    distance = np.full(grid.values.size, inf)
-    routes = Routes.all(grid.up_to(ceiling), sources, [goal], progress.silent())
+    router: Router, ceiling: int, sources: np.ndarray, goal: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """Of the shortest paths under a ceiling, that with the lowest worst value and least of it."""
+    ranks, engine, quiet = router.objective.ranks, router.engine, progress.silent()
+    distance = np.full(ranks.values.size, inf)
+    routes = Routes.all(ranks.up_to(ceiling), sources, [goal], quiet)
     routes = routes.shortest(engine, distance, progress)
-    length = float(distance[routes.goals[0][0]])
-    routes = routes.safest(distance, progress.silent()).shortest(
-        engine, distance, progress.silent()
-    )
-    return routes.straightest(routes.goals[0], progress), length
+    worst = int(routes.lowest_worst(ranks.values, engine, quiet).take(routes.goals[0]).min())
+    routes = routes.within(ranks.up_to(worst), quiet)
+    routes = routes.shortest(engine, distance, quiet, counted=ranks.values == worst)
+    return routes.straightest(routes.goals[0], progress)

@@ -1,4 +1,4 @@
-"""Class-by-class paths to many goals at once, by one search of the whole grid for each class."""
+"""Class-by-class paths for any steps and any number of goals, by one search for each class."""
 
 from __future__ import annotations
 
@@ -11,9 +11,13 @@ from ..progress import Progress
 from .engines import Engine
 from .routes import Routes
 
+# Beyond this many classes, all but the worst are put into groups.
+MOST_CLASSES = 256
+GROUPS = 64
+
 
 def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
-    """`Grid.classes`, or None as soon as there prove to be more than `most`."""
+    """`Land.classes`, or None as soon as there prove to be more than `most`."""
     if most < 1:  # a terminal's cell is a class already
         return None
     classes = np.empty(0, grid.values.dtype)
@@ -24,6 +28,16 @@ def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
     return classes
 
 
+def grouped(ranks: Grid, worst: int, progress: Progress) -> np.ndarray:
+    """The lowest rank of each group of about equal area below the worst rank, and then that."""
+    areas = np.zeros(worst, np.int64)
+    for rows in progress.silent().strips(ranks.shape, max(worst, 1 << 20)):
+        values = ranks.values[rows]
+        areas += np.bincount(values[ranks.passable[rows] & (values < worst)], minlength=worst)
+    groups = (np.cumsum(areas) - areas) * GROUPS // areas.sum()
+    return np.append(np.flatnonzero(np.diff(groups, prepend=-1)), worst)
+
+
 def flooded_paths(
     grid: Grid,
     classes: np.ndarray,
@@ -32,10 +46,14 @@ def flooded_paths(
     engine: Engine,
     progress: Progress,
 ) -> list[np.ndarray | None]:
-    """For each goal the cells of its minimax path, or None."""
+    """For each goal the cells of its minimax path, or None. A class runs up to the next."""
     distance = np.empty(grid.values.size)
     routes = Routes.all(grid, sources, goals, progress.silent())
+    worse = np.zeros(grid.shape, bool)
     for value, part in progress.part(0, 0.95).each(classes[::-1].tolist()):
-        counted = grid.values == grid.values.dtype.type(value)
-        routes = routes.shortest(engine, distance, part, counted)
+        as_bad = grid.values >= grid.values.dtype.type(value)
+        routes = routes.shortest(engine, distance, part, counted=as_bad ^ worse)
+        worse = as_bad
+        if not routes.has_choices():
+            break
     return routes.one_path_each(progress.part(0.95, 1))

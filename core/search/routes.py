@@ -10,10 +10,11 @@ import numpy as np
 
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
-from ..movement.steps import STEPS, add_opposites, offsets_by_mask, steps_in_mask
+from ..movement.steps import STEPS, add_opposites, steps_in_mask
 from ..progress import Progress
 from .engines import Engine
 from .engines.network import Network
+from .engines.weights import FootprintWeigher
 from .search import Search, unreached
 
 # Sums of the same terms in another order differ by less than this factor.
@@ -41,8 +42,7 @@ class Routes:
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
     ) -> Routes:
         """Keep the routes of least sum-cost. Their distances are left in `distance`."""
-        network = self._network(self.grid.lengths.true, cost.ravel(), progress)
-        return self._narrowed(Search(engine, network, distance, ROUNDING), progress)
+        return self._narrowed(self._summing(cost, engine, distance, progress), progress)
 
     def shortest(
         self,
@@ -56,39 +56,46 @@ class Routes:
         Their distances are left in `distance`.
         """
         cost = None if counted is None else counted.ravel().view(np.uint8)
-        network = self._network(self.grid.lengths.whole, cost, progress)
+        network = self._network(cost, progress, whole=True)
         routes = self._narrowed(Search(engine, network, distance), progress)
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
-    def safest(self, distance: np.ndarray, progress: Progress) -> Routes:
-        """Of shortest routes to one goal, keep those whose highest value is lowest."""
-        values = self.grid.values.ravel()
-        offsets = offsets_by_mask(self.grid.width, self.grid.neighbours)
-        cells = self.cells[np.argsort(distance.take(self.cells))]
-        # No step joins two cells of one band, so a band depends on earlier ones alone.
-        bands = distance.take(cells) // self.grid.lengths.whole.min()
-        worst = np.empty_like(values)
-        worst[cells] = values.take(cells).max()
-        for band in np.split(cells, np.flatnonzero(np.diff(bands)) + 1):
-            progress.check()
-            masks, own = self.back.take(band), values.take(band)
-            before = worst.take(offsets.take(masks, axis=1) + band).min(axis=0)
-            worst[band] = np.where(masks == 0, own, np.maximum(own, before))
-        permitted = self.grid.up_to(worst.take(self.goals[0]).min()).step_masks(progress)
-        return replace(self, back=self.back & permitted)
+    def within(self, grid: Grid, progress: Progress) -> Routes:
+        """Keep the steps that are open on another grid of the same land."""
+        return replace(self, back=self.back & grid.step_masks(progress))
 
-    def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
-        """The least sum-cost to every cell; infinite where there is no route."""
-        search = self._summing(engine, unreached(len(self.back), progress), progress)
-        search.run(self.sources, [], progress)
-        return search.distance
+    def lowest_worst(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
+        """The lowest that the highest rank touched on a route can be, to each cell.
+
+        It is certain at the goals' best cells or, with no goals, everywhere.
+        """
+        grid = self.grid
+        weigher = FootprintWeigher(grid.footprints, grid.width)
+        network = replace(self._network(None, progress), cost=ranks.ravel(), footprints=weigher)
+        return self._worst(network, engine, progress)
+
+    def gentlest(self, engine: Engine, progress: Progress) -> np.ndarray:
+        """`lowest_worst` for the steepest grade, as rise over run."""
+        network = replace(self._network(None, progress), slope=self.grid.slope)
+        return self._worst(network, engine, progress)
+
+    def sums_everywhere(
+        self, engine: Engine, progress: Progress, dearest: float = inf
+    ) -> np.ndarray:
+        """The least sum-cost to every cell; infinite where no route costs `dearest` or less."""
+        sums = unreached(len(self.back), progress)
+        search = self._summing(self.grid.values, engine, sums, progress)
+        search.run(self.sources, [], progress, farthest=dearest * ROUNDING)
+        if dearest < inf:
+            sums[sums > dearest * ROUNDING] = inf
+        return sums
 
     def lowest_labels(
         self, labels: np.ndarray, sums: np.ndarray, engine: Engine, progress: Progress
     ) -> np.ndarray:
         """For every cell, the lowest label among the sources of its cheapest routes."""
-        search = self._summing(engine, sums, progress)
+        search = self._summing(self.grid.values, engine, sums, progress)
         tight, seen = np.zeros_like(self.back), np.ones(len(sums), bool)
         onward = np.zeros_like(tight)
         for chunk in progress.part(0, 0.5).chunks(len(sums), 1 << 20):
@@ -97,9 +104,8 @@ class Routes:
             search.trace(cells, tight, seen, progress)
             seen[cells] = True
             add_opposites(tight, onward, cells, self.grid.offsets)
-        free = replace(
-            search.network, onward=onward, back=tight, lengths=np.zeros((1, len(STEPS))), cost=None
-        )
+        grid = self.grid
+        free = Network(grid.width, grid.neighbours, onward, tight, np.zeros((1, len(STEPS))), None)
         lowest = unreached(len(sums), progress)
         Search(engine, free, lowest).run(self.sources, [], progress.part(0.5, 1), labels)
         return lowest
@@ -129,17 +135,34 @@ class Routes:
             path = self._walk_back(end, path[-1], progress)
         return np.array(path[::-1], np.int64)
 
-    def _summing(self, engine: Engine, distance: np.ndarray, progress: Progress) -> Search:
-        network = self._network(self.grid.lengths.true, self.grid.values.ravel(), progress)
+    def _summing(
+        self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
+    ) -> Search:
+        grid, cost = self.grid, cost.ravel()
+        if not grid.movement.is_two_celled and not grid.passable.all():
+            cost = np.where(grid.passable.ravel(), cost, cost.dtype.type(0))
+        network = self._network(cost, progress)
+        if grid.movement.slope_cost:
+            network = replace(network, slope=grid.slope)
         return Search(engine, network, distance, ROUNDING)
 
-    def _network(self, lengths: np.ndarray, cost: np.ndarray | None, progress: Progress) -> Network:
+    def _worst(self, network: Network, engine: Engine, progress: Progress) -> np.ndarray:
+        network = replace(network, lengths=np.ones_like(network.lengths), worst_only=True)
+        search = Search(engine, network, unreached(len(self.back), progress))
+        search.run(self.sources, [goal for goal in self.goals if len(goal)], progress)
+        return search.distance
+
+    def _network(self, cost: np.ndarray | None, progress: Progress, whole: bool = False) -> Network:
+        grid, lengths, weigher = self.grid, self.grid.lengths, None
+        if cost is not None and not grid.movement.is_two_celled:
+            lengths, weigher = grid.share_lengths, FootprintWeigher(grid.footprints, grid.width)
         onward = self.back
         if self.is_listed:
             onward = np.zeros(self.back.shape, self.back.dtype)
             for chunk in progress.silent().chunks(len(self.cells)):
                 add_opposites(self.back, onward, self.cells[chunk], self.grid.offsets)
-        return Network(self.grid.width, self.grid.neighbours, onward, self.back, lengths, cost)
+        in_use = lengths.whole if whole else lengths.true
+        return Network(grid.width, grid.neighbours, onward, self.back, in_use, cost, weigher)
 
     def _narrowed(self, search: Search, progress: Progress) -> Routes:
         for chunk in progress.silent().chunks(len(self.cells if self.is_listed else self.back)):

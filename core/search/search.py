@@ -54,12 +54,16 @@ class Search:
         goals: Sequence[np.ndarray],
         progress: Progress,
         head_starts: np.ndarray | float = 0.0,
+        farthest: float = inf,
     ) -> None:
-        """Search until the nearest cell of every goal is certain; with no goals, everywhere."""
+        """Search until the nearest cell of every goal is certain; with no goals, everywhere.
+
+        Distances beyond `farthest` are left unfinished.
+        """
         kernels = self._kernels()
-        self.distance[sources] = head_starts
+        self.distance[sources] = head_starts + self.network.end_weights(sources)
         queue = _Queue(Frontier(sources.astype(np.int64), self.distance[sources]))
-        finish = _Finish(self.distance, goals, self.slack)
+        finish = _Finish(self, goals, farthest)
         width = _BandWidth()
         discovered = 0
         # A sum that overflows is infinite, and so never an improvement.
@@ -77,7 +81,7 @@ class Search:
 
     def nearest_cells(self, goal: np.ndarray) -> np.ndarray:
         """The cells of a goal that tie for the least distance; none if it was not reached."""
-        distances = self.distance[goal]
+        distances = self.distance[goal] + self.network.end_weights(goal)
         return goal[(distances < inf) & (distances <= distances.min() * self.slack)]
 
     def trace(
@@ -179,17 +183,18 @@ class _Queue:
 class _Finish:
     """The distance beyond which no cell matters to any goal."""
 
-    def __init__(self, distance: np.ndarray, goals: Sequence[np.ndarray], slack: float) -> None:
-        self.bound = inf
-        self._distance, self._slack = distance, slack
-        self._cells = np.concatenate(goals) if goals else None
-        self._firsts = np.cumsum([0] + [len(goal) for goal in goals[:-1]])
+    def __init__(self, search: Search, goals: Sequence[np.ndarray], farthest: float) -> None:
+        self.bound, self._search = farthest, search
+        self._cells = np.concatenate([np.empty(0, np.int64), *goals])
+        self._end_weights = search.network.end_weights(self._cells)
+        self._firsts = np.cumsum([0] + [len(goal) for goal in goals[:-1]], dtype=np.int64)
         self._work = 0
 
     def update(self, expanded: int) -> None:
         # Looking at large goals after every band would cost more than the search.
         self._work += 8 * expanded
-        if self._cells is not None and self._work >= len(self._cells):
-            self._work = 0
-            farthest = np.minimum.reduceat(self._distance.take(self._cells), self._firsts).max()
-            self.bound = float(farthest) * self._slack**4
+        if 0 < len(self._cells) <= self._work:
+            self._work, search = 0, self._search
+            totals = search.network.combine(search.distance.take(self._cells), self._end_weights)
+            farthest = np.minimum.reduceat(totals, self._firsts).max()
+            self.bound = min(self.bound, float(farthest) * search.slack**4)

@@ -50,7 +50,7 @@ def test_an_absurd_number_of_pairs():
 
 
 def test_ends_that_a_pairing_needs_or_ignores():
-    assert "needs ends" in error(MINISUM, raster(), START=on_a_row(0, 1), PAIRING=1)
+    assert "needs ends" in error(MINISUM, raster(), START=on_a_row(0, 1), PAIRING=2)
     results = run(MINISUM, raster(), START=on_a_row(0, 1), END=on_a_row(5), PAIRING=3)
     assert "ends are not used" in results.log.warnings
 

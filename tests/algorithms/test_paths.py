@@ -18,7 +18,6 @@ from workbench import (
     between,
     cells,
     centre,
-    error,
     every_path_algorithm,
     points,
     raster,
@@ -105,7 +104,6 @@ def test_neighbours():
     flat, terminals = raster(np.ones((3, 5))), between((0, 0), (2, 4))
     lengths = [run(MINISUM, flat, NEIGHBOURS=index, **terminals)["LENGTH"] for index in range(3)]
     assert lengths == pytest.approx([60, 20 + 20 * math.sqrt(2), 20 * math.sqrt(5)])
-    assert "Choose four or eight" in error(MINIMAX, flat, NEIGHBOURS=2, **terminals)
 
 
 def test_eight_neighbours_slip_through_a_costly_diagonal_and_four_do_not():

@@ -97,10 +97,8 @@ def test_bad_input_is_explained(values, start, message):
         minisum_path(values, start, (0, 0))
 
 
-def test_ordinal_models_accept_negative_values_but_not_knight_steps():
+def test_ordinal_models_accept_negative_values():
     assert minimax_path([[-5, -1, -5], [-2, -2, -2]], (0, 0), (0, 2)).max_value == -2
-    with pytest.raises(core.PathError, match="Choose four or eight"):
-        minimax_path([[1, 1]], (0, 0), (0, 1), neighbours=16)
 
 
 @every_function

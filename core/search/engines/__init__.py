@@ -28,6 +28,7 @@ class Engine:
 
     def __init__(self, searches: int = 1, log: Callable[[str], object] | None = None) -> None:
         self._searches, self._log = searches, log or logging.getLogger(__name__).warning
+        self._said: set[str] = set()
         self._forced = os.environ.get(ENGINE_VARIABLE, "").strip().lower()
         if self._forced not in ("", "numpy", "numba"):
             raise PathError(
@@ -38,6 +39,12 @@ class Engine:
                 f"{ENGINE_VARIABLE} asks for numba, which cannot be used "
                 f"({_load_numba()[1] or 'it is not installed'}). Install it, or unset the variable."
             )
+
+    def warn_once(self, text: str) -> None:
+        """Put a line in the job's log, however many of its searches have it to say."""
+        if text not in self._said:
+            self._said.add(text)
+            self._log(text)
 
     def kernels_for(self, cells: int) -> KernelsType:
         """The kernels for a search of this many cells."""

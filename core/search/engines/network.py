@@ -8,16 +8,18 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...movement.steps import FIRST_KNIGHT, flat_between, flat_offsets
+from ...movement.slope import Slope
+from ...movement.steps import flat_offsets
+from .weights import FootprintWeigher
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """Weighted steps between the cells of a flat grid.
 
-    A step weighs its length times the mean cost of the cells it crosses, or its length alone
-    where there is no cost. Engines add in the same order, `(from + to) + (first + second cell
-    between)`, times `shares`, so their distances agree to the last bit.
+    A step weighs its length times the mean cost of its two cells, or its length alone where there
+    is no cost. With footprints, it weighs their sum of share times cost, times the length that one
+    share stands for. A slope then multiplies the weight.
     """
 
     width: int
@@ -25,24 +27,39 @@ class Network:
     onward: np.ndarray  # for each cell, the mask of steps that leave it
     back: np.ndarray  # for each cell, the mask of steps to the cells it can be entered from
     lengths: np.ndarray  # by row and step; one row may serve all
-    cost: np.ndarray | None
+    cost: np.ndarray | None  # with footprints, finite and not negative on impassable cells too
+    footprints: FootprintWeigher | None = None
+    slope: Slope | None = None
+    # A route weighs the highest cost that it touches or, with a slope, its steepest grade.
+    worst_only: bool = False
+
+    @property
+    def is_simple(self) -> bool:
+        return self.footprints is None and self.slope is None
+
+    @property
+    def combine(self) -> np.ufunc:
+        """How the weights of a route's steps make its own."""
+        return np.maximum if self.worst_only else np.add
+
+    def end_weights(self, cells: np.ndarray) -> np.ndarray:
+        """What a route weighs more for beginning or ending on each cell: a strip's round end."""
+        weights = np.zeros(len(cells))
+        if self.footprints and self.cost is not None and self.slope is None:
+            used = np.flatnonzero(self.onward.take(cells) | self.back.take(cells))
+            weights[used] = self.footprints.discs(self.cost, cells[used], self.worst_only)
+            weights *= self.lengths[0, 0]
+        return weights
 
     @cached_property
     def offsets(self) -> np.ndarray:
         return flat_offsets(self.width, self.neighbours)
 
     @cached_property
-    def between(self) -> np.ndarray:
-        return flat_between(self.width)
-
-    @cached_property
     def shares(self) -> np.ndarray:
-        """Step lengths divided by the number of cells whose costs are added."""
-        shares = self.lengths[:, : self.neighbours].copy()
-        if self.cost is not None:
-            shares[:, :FIRST_KNIGHT] /= 2
-            shares[:, FIRST_KNIGHT:] /= 4
-        return shares
+        """What the sum of a step's costs is multiplied by."""
+        is_halved = self.cost is not None and self.footprints is None
+        return self.lengths[:, : self.neighbours] / (2 if is_halved else 1)
 
     @cached_property
     def row_span(self) -> int:

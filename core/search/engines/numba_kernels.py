@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
-from ...movement.steps import FIRST_KNIGHT
+from ...movement.slope import Slope, slope_factor
 from .network import Band, Frontier, Network
+from .weights import Terms, footprint_weight, with_slope
 
-# No fastmath: distances must equal the numpy engine's to the last bit.
+# No fastmath: whole numbers must add up exactly.
 compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 # Indexing with an unsigned number spares numba's test for negative indices.
 index = np.uint64
+
+for shared in (footprint_weight, slope_factor, with_slope):
+    register_jitable(shared)
 
 
 class NumbaKernels:
@@ -26,8 +31,13 @@ class NumbaKernels:
             network.shares,
             network.row_span,
             # The length of a tuple is known when compiling, so loops over steps are unrolled.
-            tuple(network.offsets.tolist()),
-            network.between,
+            tuple(network.offsets.tolist())
+            if network.is_simple and network.neighbours <= 8
+            else network.offsets,
+            # So is a None, and the code that it would need is left out.
+            network.footprints and network.footprints.terms,
+            network.slope,
+            network.worst_only or None,
         )
         self._cells = np.empty((2, 0), np.int64)
         self._keys = np.empty((2, 0))
@@ -69,7 +79,9 @@ def _advance(
     shares: np.ndarray,
     row_span: int,
     offsets: tuple[int, ...],
-    between: np.ndarray,
+    terms: Terms | None,
+    slope: Slope | None,
+    worst_only: bool | None,
     onward: np.ndarray,
     frontier_cells: np.ndarray,
     frontier_keys: np.ndarray,
@@ -103,11 +115,18 @@ def _advance(
             if not mask >> step & 1:
                 continue
             neighbour = cell + offsets[step]
-            crossed = own + cost[index(neighbour)] if len(cost) else 1.0
-            if step >= FIRST_KNIGHT and len(cost):
-                crossed += np.float64(cost[cell + between[step, 0]]) + cost[cell + between[step, 1]]
-            offer = here + crossed * shares[row, step]
             current = distance[index(neighbour)]
+            if terms is None:
+                weight = own + cost[index(neighbour)] if len(cost) else 1.0
+            elif current <= here:
+                continue
+            else:
+                weight = footprint_weight(cost, cell, step, terms, worst_only is not None)
+            weight *= shares[row, step]
+            if slope is not None:
+                grade = (slope.heights[neighbour] - slope.heights[cell]) * slope.per_rise[row, step]
+                weight = with_slope(weight, grade, slope, worst_only is not None)
+            offer = here + weight if worst_only is None else max(here, weight)
             if offer < current:
                 distance[index(neighbour)] = offer
                 discovered += current == np.inf
@@ -129,7 +148,9 @@ def _trace(
     shares: np.ndarray,
     row_span: int,
     offsets: tuple[int, ...],
-    between: np.ndarray,
+    terms: Terms | None,
+    slope: Slope | None,
+    worst_only: bool | None,
     back: np.ndarray,
     queue: np.ndarray,
     queued: int,
@@ -146,12 +167,16 @@ def _trace(
         for step in range(len(offsets)):
             if not back[cell] >> step & 1:
                 continue
-            neighbour = cell + offsets[step]
-            crossed = np.float64(cost[cell]) + cost[neighbour] if len(cost) else 1.0
-            if step >= FIRST_KNIGHT and len(cost):
-                crossed += np.float64(cost[cell + between[step, 0]]) + cost[cell + between[step, 1]]
-            through = distance[neighbour] + crossed * shares[cell // row_span, step]
-            if through <= distance[cell] * slack:
+            neighbour, row = cell + offsets[step], cell // row_span
+            if terms is None:
+                weight = np.float64(cost[cell]) + cost[neighbour] if len(cost) else 1.0
+            else:
+                weight = footprint_weight(cost, cell, step, terms, False)
+            weight *= shares[row, step]
+            if slope is not None:
+                grade = (slope.heights[cell] - slope.heights[neighbour]) * slope.per_rise[row, step]
+                weight = with_slope(weight, grade, slope, False)
+            if distance[neighbour] + weight <= distance[cell] * slack:
                 mask |= 1 << step
                 if not seen[neighbour]:
                     seen[neighbour] = True

@@ -7,17 +7,18 @@ two forms: arrays while the front is wide, and plain Python while it is a few ce
 from __future__ import annotations
 
 from math import inf
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
 from ...arrays import lower_at
-from ...movement.steps import FIRST_KNIGHT, offsets_by_mask, packed, steps_in_mask
+from ...movement.steps import offsets_by_mask, offsets_in, packed, steps_in_mask
 from .network import Band, Frontier, Network
+from .weights import Terms, footprint_weight, with_slope
 
 THIN = 16  # a front up to this size is faster in plain Python
 WIDE = 40  # and one beyond this goes back to arrays
-BATCH = 4096  # cells a round, so that its temporaries stay in the cache
+BATCH = 1 << 15  # steps a round, so that its temporaries stay in the cache
 
 
 class NumpyKernels:
@@ -28,13 +29,18 @@ class NumpyKernels:
         self._distance = distance
         self._offsets = offsets_by_mask(network.width, network.neighbours)
         self._shares = np.ascontiguousarray(network.shares.T)
+        self._batch = BATCH // max(network.neighbours, 8)
+        # Arrays win sooner where a step has many terms.
+        terms = len(network.footprints.terms.offsets) if network.footprints else 0
+        self._thin = THIN if network.is_simple else THIN * 32 // (64 + terms)
+        self._wide = WIDE if network.is_simple else 2 * self._thin + 2
         # Memory views give Python numbers, several times faster than indexing an array.
         self._views: tuple[Any, ...] = (
             distance.data,
             None if network.cost is None else network.cost.data,
             network.shares.ravel().data,
             network.offsets.tolist(),
-            network.between.tolist(),
+            None if network.is_simple else _one_step_weigher(network),
             steps_in_mask(network.neighbours),
         )
 
@@ -47,7 +53,7 @@ class NumpyKernels:
         expanded = [near[:0]]
         discovered = 0
         while len(near) > stragglers and budget > 0:
-            if len(near) <= THIN:
+            if len(near) <= self._thin:
                 done, lowered, found = self._expand_one_by_one(near, limit, budget)
             else:
                 done = near
@@ -64,42 +70,48 @@ class NumpyKernels:
     ) -> tuple[np.ndarray, np.ndarray]:
         traced = [pending[:0]]
         while len(pending) and budget > 0:
-            if len(pending) <= THIN:
+            if len(pending) <= self._thin:
                 done, pending = self._trace_one_by_one(pending, slack, tight, seen, budget)
             else:
-                done = pending[:BATCH]
+                done = pending[: self._batch]
                 found = self._trace_together(done, slack, tight, seen)
-                pending = np.concatenate([pending[BATCH:], found])
+                pending = np.concatenate([pending[self._batch :], found])
             traced.append(done)
             budget -= len(done)
         return np.concatenate(traced), pending
 
-    def _steps_from(self, cells: np.ndarray, masks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Neighbours and weights, by step and cell."""
-        network, cost = self._network, self._network.cost
-        neighbours = self._offsets.take(masks.take(cells), axis=1)
+    def _steps_from(self, cells: np.ndarray, backwards: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Neighbours by step and cell, and the weights of the steps to them, or from them."""
+        network, cost, slope = self._network, self._network.cost, self._network.slope
+        masks = network.back if backwards else network.onward
+        neighbours = offsets_in(masks.take(cells), self._offsets)
         neighbours += cells
-        shares = self._shares
-        if shares.shape[1] > 1:
-            shares = shares.take(cells // network.width, axis=1)
         if cost is None:
-            return neighbours, shares.repeat(len(cells) // shares.shape[1], axis=1)
-        weights = cost.take(neighbours).astype(float, copy=False)
-        weights += cost.take(cells).astype(float, copy=False)
-        if network.neighbours > FIRST_KNIGHT:
-            is_open = neighbours[FIRST_KNIGHT:] != cells
-            first, second = network.between[FIRST_KNIGHT:].T[:, :, None] * is_open + cells
-            weights[FIRST_KNIGHT:] += np.add(cost.take(first), cost.take(second), dtype=float)
-        weights *= shares
+            weights = np.ones(neighbours.shape)
+        elif network.footprints:
+            weights = network.footprints.steps(cost, cells, network.worst_only)
+        else:
+            weights = cost.take(neighbours).astype(float, copy=False)
+            weights += cost.take(cells).astype(float, copy=False)
+        weights *= self._by_cell(self._shares, cells)
+        if slope:
+            grades = slope.heights.take(neighbours)
+            grades -= slope.heights.take(cells)
+            grades *= self._by_cell(-slope.per_rise.T if backwards else slope.per_rise.T, cells)
+            weights = with_slope(weights, grades, slope, network.worst_only)
         return neighbours, weights
 
+    def _by_cell(self, by_row: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """A table by step and row, as one by step and cell."""
+        return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._network.width]
+
     def _expand_together(self, near: np.ndarray) -> tuple[Frontier, int]:
-        if len(near) > BATCH:
+        if len(near) > self._batch:
             halves = [self._expand_together(half) for half in np.array_split(near, 2)]
             return Frontier.joined([half[0] for half in halves]), halves[0][1] + halves[1][1]
         distance = self._distance
-        neighbours, offers = self._steps_from(near, self._network.onward)
-        offers += distance.take(near)
+        neighbours, offers = self._steps_from(near, backwards=False)
+        self._network.combine(offers, distance.take(near), out=offers)
         current = distance.take(neighbours)
         better = (offers < current).ravel().nonzero()[0]
         cells, offers = neighbours.take(better), offers.take(better)
@@ -118,14 +130,14 @@ class NumpyKernels:
     def _expand_one_by_one(
         self, near: np.ndarray, limit: float, budget: int
     ) -> tuple[np.ndarray, Frontier, int]:
-        distance, cost, shares, offsets, between, steps_in = self._views
+        distance, cost, shares, offsets, weigh, steps_in = self._views
         onward, row_span, count = self._network.onward.data, self._network.row_span, len(offsets)
         queue = near.tolist()
         queued = set(queue)
         beyond = set()
         done = discovered = 0
         for cell in queue:
-            if done >= budget or len(queued) > WIDE:
+            if done >= budget or len(queued) > self._wide:
                 break
             done += 1
             queued.discard(cell)
@@ -137,10 +149,11 @@ class NumpyKernels:
                 current = distance[neighbour]
                 if current <= here:
                     continue
-                crossed = 1.0 if cost is None else own + cost[neighbour]
-                if step >= FIRST_KNIGHT and cost is not None:
-                    crossed += float(cost[cell + between[step][0]]) + cost[cell + between[step][1]]
-                offer = here + crossed * shares[row + step]
+                if weigh is None:
+                    crossed = 1.0 if cost is None else own + cost[neighbour]
+                    offer = here + crossed * shares[row + step]
+                else:
+                    offer = weigh(here, cell, step)
                 if offer < current:
                     distance[neighbour] = offer
                     discovered += current == inf
@@ -158,7 +171,7 @@ class NumpyKernels:
     def _trace_together(
         self, cells: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray
     ) -> np.ndarray:
-        neighbours, through = self._steps_from(cells, self._network.back)
+        neighbours, through = self._steps_from(cells, backwards=True)
         through += self._distance.take(neighbours)
         is_tight = through <= self._distance.take(cells) * slack
         is_tight &= neighbours != cells
@@ -171,13 +184,13 @@ class NumpyKernels:
     def _trace_one_by_one(
         self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        distance, cost, shares, offsets, between, steps_in = self._views
+        distance, cost, shares, offsets, weigh, steps_in = self._views
         back, row_span, count = self._network.back.data, self._network.row_span, len(offsets)
         tight_view, seen_view = tight.data, seen.data
         queue = pending.tolist()
         done = 0
         for cell in queue:
-            if done >= budget or len(queue) - done > WIDE:
+            if done >= budget or len(queue) - done > self._wide:
                 break
             done += 1
             most = distance[cell] * slack
@@ -189,10 +202,12 @@ class NumpyKernels:
                 before = distance[neighbour]
                 if before > most:
                     continue
-                crossed = 1.0 if cost is None else own + cost[neighbour]
-                if step >= FIRST_KNIGHT and cost is not None:
-                    crossed += float(cost[cell + between[step][0]]) + cost[cell + between[step][1]]
-                if before + crossed * shares[row + step] <= most:
+                if weigh is None:
+                    crossed = 1.0 if cost is None else own + cost[neighbour]
+                    through = before + crossed * shares[row + step]
+                else:
+                    through = weigh(before, neighbour, step ^ 1)
+                if through <= most:
                     mask |= 1 << step
                     if not seen_view[neighbour]:
                         seen_view[neighbour] = True
@@ -200,6 +215,28 @@ class NumpyKernels:
             tight_view[cell] = mask
         cells = np.array(queue, np.int64)
         return cells[:done], cells[done:]
+
+
+def _one_step_weigher(network: Network) -> Callable[[float, int, int], float]:
+    """A function from the distance of a cell, the cell and a step, to the distance beyond it."""
+    cost: Any = None if network.cost is None else network.cost.data
+    terms = network.footprints and Terms(*(one.data for one in network.footprints.terms))
+    shares, offsets = network.shares.data, network.offsets.tolist()
+    slope, worst_only, row_span = network.slope, network.worst_only, network.row_span
+
+    def weigh(here: float, cell: int, step: int) -> float:
+        neighbour, row = cell + offsets[step], cell // row_span
+        if terms:
+            weight = footprint_weight(cost, cell, step, terms, worst_only)
+        else:
+            weight = 1.0 if cost is None else float(cost[cell]) + cost[neighbour]
+        weight *= shares[row, step]
+        if slope:
+            grade = (slope.heights[neighbour] - slope.heights[cell]) * slope.per_rise[row, step]
+            weight = float(with_slope(weight, grade, slope, worst_only))
+        return max(here, weight) if worst_only else here + weight
+
+    return weigh
 
 
 def _hold_back(frontier: Frontier, limit: float, waiting: list[Frontier]) -> Frontier:

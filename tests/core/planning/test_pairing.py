@@ -31,7 +31,7 @@ some_models = pytest.mark.parametrize(
 def links_of(problem, model, engine, starts, ends, pairing):
     router = Router(problem.grid, model, engine, NO_PROGRESS)
     links = connect(router, starts, ends, pairing, NO_PROGRESS)
-    for start, end, path in links:
+    for start, end, path, _ in links:
         if path:
             assert path.flat_cells[0] in start.cells
             assert path.flat_cells[-1] in end.cells
@@ -92,7 +92,7 @@ def paired_ids(pairing, start_ids, end_ids=()):
     starts = [Terminal(one, np.array([cell])) for cell, one in enumerate(start_ids)]
     ends = [Terminal(one, np.array([cell])) for cell, one in enumerate(end_ids, 9)]
     links = connect(router, starts, ends, pairing, NO_PROGRESS)
-    return [(start and start.id, end and end.id, bool(path)) for start, end, path in links]
+    return [(start and start.id, end and end.id, bool(path)) for start, end, path, _ in links]
 
 
 def test_without_ends_every_unordered_pair_is_connected():
@@ -120,7 +120,7 @@ def test_legs_follow_the_natural_order_of_ids(ids):
         (Pairing.EVERY_PAIR, range(2000), [], "1,999,000 paths"),
         (Pairing.EQUAL_IDS, [1] * 400, [1] * 400, "160,000 paths"),
         (Pairing.EVERY_PAIR, [1], [], "nothing to connect"),
-        (Pairing.BEST_END, [1, 2], [], "needs ends"),
+        (Pairing.EQUAL_IDS, [1, 2], [], "needs ends"),
         (Pairing.EQUAL_IDS, [1], [2], "same id"),
     ],
 )

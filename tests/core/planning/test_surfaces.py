@@ -6,13 +6,12 @@ import reference
 from hypothesis import assume, given, settings
 from problems import random_problem, seeds
 
-from ordinal_paths.core import TieBreak, UnreachableError
+from ordinal_paths.core import UnreachableError
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import surfaces
 from ordinal_paths.core.planning.pairing import Link, all_cells, route
-from ordinal_paths.core.planning.tradeoff import tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -111,33 +110,3 @@ def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance
     grid, terminals = Grid(Land.from_array([values])), np.array([[0], [1]])
     scores, _ = surfaces.corridor(grid, model, terminals, tolerance, Engine(), NO_PROGRESS)
     assert scores.count() == kept
-
-
-@both_meanings
-@given(seeds)
-@settings(max_examples=60)
-def test_tradeoff_front(engine, suitability, seed):
-    problem = random_problem(seed, 12)
-    world, (start, end) = problem.costs(suitability), problem.terminals
-    safest = best_path(problem, Model.ranked(suitability, TieBreak.SHORTEST), engine)
-    assume(safest and not problem.overlaps())
-    expected = []
-    for ceiling in reversed(world.classes()):
-        terminals = problem.places(start.cells), problem.places(end.cells)
-        length = reference.best_score(world, *terminals, reference.by_length, ceiling)
-        if length and (not expected or length < expected[-1][1]):
-            expected.append((ceiling, length))
-
-    for most in (2, 3, 100):
-        paths, complete = tradeoff_front(safest, start.cells, end.cells, most, engine, NO_PROGRESS)
-        found = [
-            (
-                max(map(world.value, problem.places(path.flat_cells))),
-                reference.score_of(world, path.cells, reference.by_length),
-            )
-            for path in paths
-        ]
-        assert complete == (len(expected) <= most)
-        assert len(found) == min(most, len(expected))
-        assert found == [point for point in expected if point in found]
-        assert (found[0], found[-1]) == (expected[0], expected[-1])

@@ -1,0 +1,144 @@
+"""Routes that really differ: the best path, then the best found away from those before it.
+
+The land near earlier paths is made worse, by the least amount that keeps the overlap down.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import TooFewBendsError
+from ..measures.overlap import overlap, surroundings
+from ..measures.path import Path
+from ..models import Model, TieBreak
+from ..movement.grid import Grid
+from ..progress import Progress
+from ..router import Router
+
+MOST_OPTIONS = 20
+# What near land costs more, as a share of its own cost. Bisection tries five of them.
+_SURCHARGES = [*np.geomspace(0.02, 3, 27).tolist(), 6, 20, 1e3, 1e6]
+# The most floors, spread over the classes, to which near land may be raised.
+_FLOORS = 31
+
+
+class Option(NamedTuple):
+    path: Path
+    overlap: float  # the percent of its length that runs near earlier options
+
+
+def alternatives(
+    router: Router,
+    best: Path,
+    terminals: tuple[np.ndarray, np.ndarray],
+    count: int,
+    separation: float,
+    max_overlap: float,
+    progress: Progress,
+) -> list[Option]:
+    """At most `count` options, of which the first is the router's best path."""
+    finder = _Finder(router, terminals, separation, max_overlap)
+    options = [Option(best, 0.0)]
+    for _, part in progress.each(range(count - 1 if len(best.flat_cells) > 1 else 0)):
+        finder.avoid(options[-1].path, part)
+        if (option := finder.next_option(part)) is None:
+            break
+        options.append(option)
+    return options
+
+
+class _Finder:
+    def __init__(
+        self,
+        router: Router,
+        terminals: tuple[np.ndarray, np.ndarray],
+        separation: float,
+        max_overlap: float,
+    ) -> None:
+        self._router, self._objective, self._terminals = router, router.objective, terminals
+        self._separation, self._max_overlap = separation, max_overlap
+        self._earlier: list[Path] = []
+        self._near = np.zeros(router.grid.shape, bool)
+
+    def avoid(self, path: Path, progress: Progress) -> None:
+        self._earlier.append(path)
+        self._near |= surroundings(path, self._separation, progress)
+
+    def next_option(self, progress: Progress) -> Option | None:
+        model, objective = self._router.model, self._objective
+        if not model.ordinal:
+            return self._by_surcharge(objective.costs, progress)
+        if model.tie_break == TieBreak.CLASS_BY_CLASS:
+            return self._by_floor(progress)
+
+        def under(path: Path, part: Progress) -> Option | None:
+            worst = Path(objective.ranked, path.flat_cells, model).profile.values[-1]
+            costs = objective.costs.values if model.adds_values else np.ones_like(self._near, "u1")
+            return self._by_surcharge(objective.ranked.up_to(worst).with_values(costs), part)
+
+        # If nothing else is as good as the last path's worst value, find how bad it must get.
+        if option := under(self._earlier[-1], progress.part(0, 0.5)):
+            return option
+        careful = self._by_floor(progress.part(0.5, 0.75))
+        return careful and (under(careful.path, progress.part(0.75, 1)) or careful)
+
+    def _by_surcharge(self, costs: Grid, progress: Progress) -> Option | None:
+        near = self._near & costs.passable
+        # Land that costs nothing must get dearer too.
+        least = (costs.values[near].mean(dtype=float) or 1.0) / 100
+
+        def dearer(level: int) -> Grid:
+            values = costs.values.astype(float)
+            values[near] += np.maximum(values[near], least) * _SURCHARGES[level]
+            return costs.with_values(values)
+
+        return self._gentlest(dearer, len(_SURCHARGES), Model.minisum(), progress)
+
+    def _by_floor(self, progress: Progress) -> Option | None:
+        """Near land is raised to just above some class, so that only the order matters."""
+        ranks, classes = self._objective.ranks, len(self._objective.classes)
+        floors = np.unique(np.linspace(0, classes - 1, _FLOORS).round().astype(np.int64)).tolist()
+
+        def raised(level: int) -> Grid:
+            values = ranks.values.astype(np.min_scalar_type(classes + 1))
+            is_worse = values > floors[level]
+            values[is_worse] += 1
+            values[self._near & ~is_worse] = floors[level] + 1
+            return ranks.with_values(values)
+
+        return self._gentlest(raised, len(floors), Model.ranked(), progress)
+
+    def _gentlest(
+        self, worsened: Callable[[int], Grid], levels: int, model: Model, progress: Progress
+    ) -> Option | None:
+        """The best option met while bisecting for the lowest level that gives one."""
+        found, low, high = [], 0, levels
+        for _, part in progress.each(range(levels.bit_length())):
+            if low < high:
+                middle = (low + high) // 2
+                if option := self._option_on(worsened(middle), model, part):
+                    found.append(option)
+                    high = middle
+                else:
+                    low = middle + 1
+        badness = self._objective.badness
+        return min(found, key=lambda option: badness(option.path.flat_cells), default=None)
+
+    def _option_on(self, grid: Grid, model: Model, progress: Progress) -> Option | None:
+        router, (sources, goal) = self._router, self._terminals
+        searcher = Router(grid, model, router.engine, progress)
+        (cells,) = searcher.paths(sources, [goal], progress)
+        if cells is None:
+            return None
+        try:
+            finished = searcher.finished(cells, progress.silent())
+        except TooFewBendsError:
+            return None
+        on_grid = finished.on_grid and Path(router.grid, cells, router.model)
+        path = Path(router.grid, finished.flat_cells, router.model, on_grid)
+        is_new = not any(np.array_equal(path.flat_cells, one.flat_cells) for one in self._earlier)
+        percent = overlap(path, self._earlier, self._separation, progress)
+        return Option(path, percent) if is_new and percent <= self._max_overlap else None

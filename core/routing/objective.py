@@ -1,0 +1,80 @@
+"""What a model asks of a path on one grid: the values that it ranks, and those that it adds."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..land.values import summable_costs, worse_than
+from ..measures.path import Path
+from ..models import Model, TieBreak
+from ..movement.grid import Grid
+from ..movement.slope import SlopeCost
+from ..ordinal.keys import worst_highest
+from ..progress import Progress
+
+
+class Objective:
+    """`ranked` has the worst value highest. `costs` is summed, if the model sums anything."""
+
+    def __init__(self, grid: Grid, model: Model, progress: Progress) -> None:
+        self.model, self._progress = model, progress.silent()
+        if model.ordinal and grid.movement.slope_cost:
+            grid = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)
+        self.costs = grid
+        if model.adds_values:
+            self.costs = grid.with_values(_costs(grid, model, self._progress))
+        self.ranked = self.costs
+        if model.ordinal:
+            self.ranked = worst_highest(grid, model.suitability)
+        if model.ordinal and model.good_enough is not None:
+            is_good = ~worse_than(grid.values, model.good_enough, model.suitability)
+            self.ranked = _levelled(self.ranked, is_good & grid.passable)
+
+    @cached_property
+    def classes(self) -> np.ndarray:
+        """The distinct values of `ranked`, best first."""
+        return self.ranked.land.classes(self._progress)
+
+    @cached_property
+    def ranks(self) -> Grid:
+        """`ranked` as the numbers of its classes, from 0."""
+        return self.ranked.with_values(self.ranked.land.ranks(self.classes, self._progress))
+
+    def badness(self, cells: np.ndarray) -> tuple:
+        """A key by which a better path sorts first. Differences of rounding are left out."""
+        model, path = self.model, Path(self.ranked, cells, Model.minisum())
+        if not model.ordinal:
+            return _rounded(path.slope_sum), _rounded(path.length)
+        if model.tie_break == TieBreak.CLASS_BY_CLASS:
+            values, lengths = path.profile
+            return tuple(zip(values[::-1].tolist(), map(_rounded, lengths[::-1].tolist())))
+        if model.tie_break == TieBreak.SHORTEST:
+            return path.max_value, _rounded(path.length)
+        total = Path(self.costs, cells, Model.minisum()).sum_value
+        return path.max_value, _rounded(total), _rounded(path.length)
+
+
+def _costs(grid: Grid, model: Model, progress: Progress) -> np.ndarray:
+    land, good = grid.land, model.good_enough
+    if good is None:
+        return summable_costs(land, model.suitability, progress)
+    if model.suitability:
+        low, high = land.full_range
+        return np.maximum(summable_costs(land, True, progress), high - good + low, dtype=float)
+    floored = land.with_values(np.maximum(land.values, good, dtype=float))
+    return summable_costs(floored, False, progress)
+
+
+def _levelled(ranked: Grid, is_good: np.ndarray) -> Grid:
+    """The grid with all its good cells in one class."""
+    if not is_good.any():
+        return ranked
+    values = ranked.values
+    floor = values.max(where=is_good, initial=values.flat[is_good.argmax()])
+    return ranked.with_values(np.maximum(values, floor))
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.9e}")

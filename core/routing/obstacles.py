@@ -1,0 +1,84 @@
+"""Why no path joins two terminals, and what would."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..movement.grid import Grid
+from ..movement.rules import NEIGHBOURHOODS
+from ..movement.slope import SlopeCost
+from ..progress import Progress
+from ..search.engines import Engine
+from ..search.minisum import shortest_paths
+from ..search.routes import Routes
+
+
+def rule_in_the_way(
+    grid: Grid,
+    sources: np.ndarray,
+    goal: np.ndarray,
+    engine: Engine,
+    progress: Progress,
+    place: Callable[[np.ndarray], str] = lambda at: "row {:g}, column {:g}".format(*at),
+) -> str:
+    """The cause and the remedy if the grade limit or the width parts the terminals; else ""."""
+    rules, quiet = grid.movement, progress.silent()
+    free = grid.moving(max_grade=None, slope_cost=SlopeCost.MAP_LENGTH)
+    if rules.max_grade is not None:
+        routes = Routes.all(free, sources, [goal], quiet)
+        if (least := routes.gentlest(engine, quiet).take(goal).min() * 100) < math.inf:
+            more = "More neighbours (NEIGHBOURS) allow a gentler one, since they can zigzag."
+            if rules.neighbours == NEIGHBOURHOODS[-1]:
+                more = "More neighbours allow a gentler one, but these are the most."
+            return (
+                f"no route keeps to a grade of {rules.max_grade:g}%. With {rules.neighbours} "
+                f"neighbours, the least grade that connects is {least:.2f}%: raise the limit "
+                f"(MAX_GRADE) to {math.ceil(least * 100 - 1e-8) / 100:g} or more. {more}"
+            )
+    if rules.width and (found := _widest(free, sources, goal, engine, quiet)):
+        widest, pinch = found
+        return (
+            f"no strip {rules.width:g} wide fits between the impassable cells. The greatest width "
+            f"that does is {widest:g}, and the pinch is at {place(pinch)}. Lower the width "
+            "(WIDTH), or open the land there."
+        )
+    return ""
+
+
+def _widest(
+    grid: Grid, sources: np.ndarray, goal: np.ndarray, engine: Engine, progress: Progress
+) -> tuple[float, np.ndarray] | None:
+    """The greatest width of three digits that connects, and a place where the next one does not."""
+    wanted = grid.movement.width
+    top = math.floor(math.log10(wanted))
+    widths = [
+        float(f"{n}e{power - 2}") for power in range(top - 3, top + 1) for n in range(100, 1000)
+    ]
+    widths = [*(width for width in widths if width < wanted), wanted]
+
+    def path_at(number: int) -> np.ndarray | None:
+        strip = grid.moving(width=widths[number])
+        starts, ends = (cells[strip.room(progress).take(cells)] for cells in (sources, goal))
+        if not (len(starts) and len(ends)):
+            return None
+        return shortest_paths(strip, starts, [ends], engine, progress)[0]
+
+    fits, too_wide, path = 0, len(widths) - 1, path_at(0)
+    if path is None:
+        return None
+    while too_wide - fits > 1:
+        middle = (fits + too_wide) // 2
+        if (found := path_at(middle)) is None:
+            too_wide = middle
+        else:
+            fits, path = middle, found
+
+    # The pinch is the first closed step beyond all that the wider strip can reach.
+    wider = grid.moving(width=widths[too_wide])
+    level = wider.with_values(np.zeros(grid.shape, np.uint8))
+    is_reached = Routes.all(level, sources, [], progress).sums_everywhere(engine, progress) == 0
+    last = np.flatnonzero(is_reached.take(path))[-1]
+    return widths[fits], grid.rows_and_columns(path[min(last + 1, len(path) - 1)])

@@ -1,0 +1,79 @@
+"""What a step weighs by its footprint and its slope: for arrays of cells, and for one step."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...movement.footprints import Footprints
+from ...movement.slope import Slope, slope_factor
+
+# Cell values gathered at once, so that they stay in the cache.
+GATHERED = 1 << 17
+
+
+class Terms(NamedTuple):
+    """Footprints as flat lists: those of step n are from `firsts[n]` up to `firsts[n + 1]`."""
+
+    firsts: Any  # arrays, or memory views of them
+    offsets: Any
+    shares: Any
+
+
+class FootprintWeigher:
+    """Footprints laid on a raster of some width.
+
+    An offset that leads off the raster belongs to a closed step, so any cell may stand in for it.
+    """
+
+    def __init__(self, footprints: Footprints, width: int) -> None:
+        self._matrix, self._offsets = footprints.matrix, footprints.offsets @ (width, 1)
+        self._disc = np.array(list(footprints.disc), np.int64) @ (width, 1)
+        self._disc_shares = np.array(list(footprints.disc.values()), float)
+        steps, places = self._matrix.nonzero()
+        firsts = steps.searchsorted(np.arange(len(self._matrix) + 1)).astype(np.int64)
+        self.terms = Terms(firsts, self._offsets[places], self._matrix[steps, places])
+        # Each step's places, repeated to make a rectangle.
+        longest = np.diff(firsts).max()
+        self._places = np.array([np.resize(own, longest) for own in np.split(places, firsts[1:-1])])
+
+    def steps(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
+        """By step and cell, the sum of share times cost, or the highest cost."""
+        weights = np.empty((len(self._matrix), len(cells)))
+        for part, costs in _gathered(cost, self._offsets, cells):
+            if worst_only:
+                weights[:, part] = costs.take(self._places, axis=0).max(axis=1)
+            else:
+                weights[:, part] = self._matrix @ costs.astype(float, copy=False)
+        return weights
+
+    def discs(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
+        """The same for the half disc that a path adds by beginning or ending on each cell."""
+        weights = np.empty(len(cells))
+        for part, costs in _gathered(cost, self._disc, cells):
+            weights[part] = costs.max(axis=0) if worst_only else self._disc_shares @ costs
+        return weights
+
+
+def footprint_weight(cost: Any, cell: int, step: int, terms: Terms, worst_only: bool) -> float:
+    """`FootprintWeigher.steps` for one open step. numba compiles this too."""
+    total = 0.0
+    for term in range(terms.firsts[step], terms.firsts[step + 1]):
+        value = float(cost[cell + terms.offsets[term]])
+        total = max(total, value) if worst_only else total + value * terms.shares[term]
+    return total
+
+
+def with_slope(weight: Any, grade: Any, slope: Slope, worst_only: bool) -> Any:
+    """A weight on sloping ground. Where only the worst step counts, that is the steepest."""
+    if worst_only:
+        return abs(grade)
+    return weight * slope_factor(slope.kind, grade, slope.metres_per_unit)
+
+
+def _gathered(cost: np.ndarray, offsets: np.ndarray, cells: np.ndarray) -> Any:
+    size = max(1, GATHERED // len(offsets))
+    for first in range(0, len(cells), size):
+        part = slice(first, first + size)
+        yield part, cost.take(offsets[:, None] + cells[part], mode="clip")

@@ -1,0 +1,214 @@
+"""Wide paths against the plain solver, and their areas against polygons that GEOS buffers."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import assume, given, settings
+from osgeo import ogr
+from problems import Problem, on_hills, optimum, random_problem, score, seeds, solve
+
+from ordinal_paths.core import PathError, UnreachableError, minimax_path, minisum_path
+from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.land.strips import WIDEST, Brush
+from ordinal_paths.core.measures.lines import LineScore
+from ordinal_paths.core.models import Model, TieBreak
+from ordinal_paths.core.movement import windows
+from ordinal_paths.core.movement.footprints import footprints
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.movement.rules import Movement
+from ordinal_paths.core.movement.steps import STEPS
+from ordinal_paths.core.planning.terminals import Terminal
+from ordinal_paths.core.search.engines import Engine
+
+WIDTHS = (0.01, 0.6, 1, 1.5, 2, 3.3)  # in the shorter side of a cell
+
+
+def line(positions, cell_size):
+    points = ", ".join(
+        f"{c * cell_size[0]} {r * cell_size[1]}" for r, c in np.array(positions).tolist()
+    )
+    is_point = len(np.unique(positions, axis=0)) == 1
+    return ogr.CreateGeometryFromWkt(f"{'MULTIPOINT' if is_point else 'LINESTRING'} ({points})")
+
+
+def true_areas(positions, width, cell_size):
+    """The area of the buffered line in each cell that comes nearer to it than half the width."""
+    centre = line(positions, cell_size)
+    strip, margin = centre.Buffer(width / 2, 90), width / min(cell_size) + 1
+    low, high = np.min(positions, axis=0) - margin, np.max(positions, axis=0) + margin
+    areas = {}
+    for cell in product(*(range(int(a), int(b) + 1) for a, b in zip(low, high))):
+        corners = np.add(cell, [(-0.5, -0.5), (-0.5, 0.5), (0.5, 0.5), (0.5, -0.5)])
+        square = line(corners, cell_size).ConvexHull()
+        if square.Distance(centre) < width / 2 * (1 - 1e-6):
+            areas[cell] = square.Intersection(strip).GetArea()
+    return areas
+
+
+step_areas = cache(true_areas)
+
+
+@dataclass
+class WideWorld(reference.World):
+    """GEOS says which cells a step touches. The shares in them are held to its areas below."""
+
+    width: float = 0
+    shares: object = None
+
+    def under(self, cell, move, shares):
+        touched = step_areas(((0, 0), move), self.width, self.cell_size)
+        values = {at: self.value((cell[0] + at[0], cell[1] + at[1])) for at in touched}
+        if None in values.values():
+            return None
+        return [(value, shares.get(at, 0)) for at, value in values.items()]
+
+    def end(self, cell):
+        return self.under(cell, (0, 0), self.shares.disc)
+
+    def pieces(self, cell, other):
+        move = (other[0] - cell[0], other[1] - cell[1])
+        pieces = self.under(cell, move, self.shares.by_step[STEPS.index(move)])
+        return pieces and self.on_the_ground(cell, other, pieces)
+
+
+def wide_problem(seed, largest=9):
+    problem = random_problem(seed, largest, (4, 8, 8, 16))
+    # A margin of good land gives most strips room.
+    land, world = problem.grid.land, problem.world
+    values = np.pad(land.values, 2, "reflect" if min(land.shape) > 2 else "edge")
+    passable = np.pad(land.passable, 2, constant_values=True)
+    width = WIDTHS[seed % len(WIDTHS)] * min(world.cell_size)
+    grid = Grid(Land(values, passable, land.geometry), Movement(world.neighbours, width=width))
+    rows = np.where(passable, values.astype(int), None).tolist()
+    world = WideWorld(
+        rows, world.neighbours, True, world.cell_size, width=width, shares=grid.footprints
+    )
+    terminals = [
+        Terminal(one.id, (land.rows_and_columns(one.cells) + 2) @ (grid.width, 1))
+        for one in problem.terminals
+    ]
+    problem = Problem(grid, world, terminals)
+    assume(not problem.overlaps())
+    return problem
+
+
+@pytest.mark.parametrize(
+    "model",
+    [Model.minisum(), Model.ranked(), Model.ranked(suitability=True)],
+    ids=lambda model: model.name,
+)
+@given(seeds)
+@settings(max_examples=30)
+def test_wide_paths_are_optimal(engine, model, seed):
+    problem = wide_problem(seed)
+    problem = on_hills(problem, seed) if seed % 5 == 0 else problem
+    found, best = (
+        score(problem, model, solve(problem, model, engine)),
+        optimum(problem, model, *problem.terminals),
+    )
+    # Among equal sums the product goes by the centre line's length, and the reference by area.
+    assert found == best or (not model.ordinal and found[0] == best[0])
+
+
+@given(seeds)
+@settings(max_examples=25)
+def test_the_other_tie_breaks_keep_the_best_worst_value(engine, seed):
+    problem, model = wide_problem(seed, 7), Model.ranked(tie_break=TieBreak.LEAST_SUM)
+    best = optimum(problem, model, *problem.terminals)
+    assume(best)
+    worst, (total, _) = score(problem, model, solve(problem, model, engine))
+    assert (worst, total) == (best[0], best[1][0])
+    model = replace(model, tie_break=TieBreak.SHORTEST)
+    worst, (area,) = score(problem, model, solve(problem, model, engine))
+    assert (worst, area) == (
+        best[0],
+        pytest.approx(optimum(problem, model, *problem.terminals)[1][0], rel=0.01),
+    )
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_windows_change_no_sum(monkeypatch, seed):
+    problem, model = wide_problem(seed, 40), Model.minisum()
+    whole = solve(problem, model, Engine())
+    with monkeypatch.context() as patch:
+        patch.setattr(windows, "FIRST_MARGIN", 2)
+        patch.setattr(windows, "LARGEST_SHARE", 0.99)
+        windowed = solve(problem, model, Engine())
+    assert score(problem, model, windowed) == score(problem, model, whole)
+
+
+@pytest.mark.parametrize("cell_size", [(1, 1), (40, 30)])
+@pytest.mark.parametrize("cells", [*WIDTHS, 7])
+def test_a_footprint_is_the_area_that_a_step_sweeps(cells, cell_size):
+    width, cell_area = cells * min(cell_size), np.prod(cell_size)
+    found = footprints(48, Brush.of(width, PlanarCells(*cell_size)))
+    disc = true_areas([(0, 0)], width, cell_size)
+    for (down, right), shares in list(zip(STEPS, found.by_step))[::5]:
+        for (row, column), area in true_areas([(0, 0), (down, right)], width, cell_size).items():
+            swept = (
+                area - (disc.get((row, column), 0) + disc.get((row - down, column - right), 0)) / 2
+            )
+            share = shares.get((row, column), 0) / found.in_a_cell
+            assert share == pytest.approx(swept / cell_area, abs=2e-3 * min(cells, 1))
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_a_strips_metrics_are_those_of_its_polygon(seed):
+    random = np.random.default_rng(seed)
+    cell_size = [(1, 1), (10, 20), (40, 30)][seed % 3]
+    width = random.choice([*WIDTHS, 6.1]) * min(cell_size)
+    vertices = random.uniform(-1, 12, (random.integers(2, 6), 2))
+    vertices = vertices.round() if seed % 2 else vertices
+    land = Land.from_array(np.arange(144).reshape(12, 12), PlanarCells(*cell_size))
+    strip = LineScore(land, [vertices], False, width)
+    areas = true_areas(vertices, width, cell_size)
+    inside = {r * 12 + c: area for (r, c), area in areas.items() if 0 <= r < 12 and 0 <= c < 12}
+    found = dict(zip(strip.profile.values.tolist(), strip.profile.lengths * width))
+    assert found == pytest.approx(inside, abs=2e-3 * max(cell_size) * min(width, *cell_size))
+    assert strip.area == pytest.approx(sum(inside.values()), rel=5e-4)
+    assert strip.lies_on_values() == (len(inside) == len(areas))
+
+
+@pytest.mark.parametrize("width", [1e-6, 0.2])
+def test_any_strip_sees_a_river_that_a_diagonal_step_slips_through(width):
+    values = 1 + 999 * np.eye(20)
+    assert minimax_path(values, (15, 2), (2, 15)).max_value == 1
+    assert minimax_path(values, (15, 2), (2, 15), width=width).max_value == 1000
+
+
+def test_a_strip_whose_edge_lies_on_a_cells_edge_does_not_touch_it():
+    values = np.array([[9] * 6, [1] * 6, [9] * 6])
+    path = minimax_path(values, (1, 1), (1, 4), width=30, cell_size=(30, 30 - 1e-9))
+    assert (path.max_value, path.length) == (1, 90)
+    assert path.area == pytest.approx(90 * 30 + np.pi * 15**2, rel=1e-4)
+    assert minimax_path(values, (1, 1), (1, 4), width=30.01, cell_size=30).max_value == 9
+
+
+def test_the_greatest_width_and_the_pinch_are_named():
+    values = np.ones((21, 41))
+    values[:, 10] = values[:, 25] = np.nan
+    values[8:13, 10] = values[3:6, 25] = 1
+    with pytest.raises(
+        UnreachableError, match=r"does is 90, and the pinch is at row 4, column 2[45]"
+    ):
+        minisum_path(values, (10, 4), (10, 35), width=140, cell_size=30)
+    assert minisum_path(values, (10, 4), (10, 35), width=90, cell_size=30).lies_on_values()
+
+
+def test_widths_that_cannot_be_used_are_explained():
+    with pytest.raises(PathError, match="less than half the width from"):
+        minisum_path(np.ones((9, 9)), (0, 4), (4, 4), width=1.1)
+    with pytest.raises(PathError, match="0 or more"):
+        minisum_path(np.ones((9, 9)), (4, 3), (4, 4), width=-1)
+    with pytest.raises(PathError, match=r"in degrees.*Reproject"):
+        Brush.of(1, GeographicCells(50, -1, 1))
+    with pytest.raises(PathError, match="resample to larger cells"):
+        Brush.of(WIDEST + 1, PlanarCells())
+    assert Brush.of(WIDEST, PlanarCells()).rows == pytest.approx(WIDEST / 2)

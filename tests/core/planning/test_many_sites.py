@@ -1,0 +1,158 @@
+"""Cut-offs, the best other start, and pairings in which the direction of travel matters."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import given, settings
+from problems import on_hills, optimum, random_problem, score, seeds
+
+from ordinal_paths.core import PathError
+from ordinal_paths.core.land.geometry import GeographicCells
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement import windows
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.planning import pairing
+from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
+from ordinal_paths.core.planning.surfaces import accumulated_cost
+from ordinal_paths.core.planning.terminals import Terminal, Vicinity
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.router import Router
+from ordinal_paths.core.search.engines import Engine
+
+some_models = pytest.mark.parametrize(
+    "model", [Model.minisum(), Model.ranked()], ids=lambda m: m.name
+)
+
+
+def links_of(grid, model, starts, ends, kind, distance=None):
+    router = Router(grid, model, Engine(), NO_PROGRESS)
+    return connect(router, starts, ends, kind, NO_PROGRESS, distance)
+
+
+def gap(land, one, other):
+    first, second = land.rows_and_columns(one.cells), land.rows_and_columns(other.cells)
+    return land.geometry.distance(first[:, None], second).min()
+
+
+def cut_off(problem, seed):
+    return [None, 2.5, 5][seed % 3] and [None, 2.5, 5][seed % 3] * max(problem.world.cell_size)
+
+
+@some_models
+@pytest.mark.parametrize("has_ends", [False, True])
+@given(seeds)
+@settings(max_examples=30)
+def test_each_start_to_its_best_partner(monkeypatch, model, has_ends, seed):
+    monkeypatch.setattr(windows, "FIRST_MARGIN", 2)
+    monkeypatch.setattr(windows, "LARGEST_SHARE", 0.99)
+    problem = random_problem(seed, 10, terminals=5)
+    starts, ends = (
+        (problem.terminals[:2], problem.terminals[2:]) if has_ends else (problem.terminals, [])
+    )
+    distance, expected = cut_off(problem, seed), {}
+    for start in starts:
+        others = [one for one in ends or starts if one is not start]
+        if near := [
+            one for one in others if gap(problem.grid.land, start, one) <= (distance or np.inf)
+        ]:
+            scores = [optimum(problem, model, start, one) for one in near]
+            expected[start] = min((one for one in scores if one is not None), default=None)
+    links = links_of(problem.grid, model, starts, ends, Pairing.BEST_END, distance)
+    assert {
+        link.start: score(problem, model, link.path and link.path.flat_cells) for link in links
+    } == expected
+    for start, end, path, _ in links:
+        assert path is None or (start is not end and path.flat_cells[-1] in end.cells)
+
+
+@some_models
+@given(seeds)
+@settings(max_examples=25)
+def test_a_tree_of_near_pairs_has_the_scores_of_kruskals(model, seed):
+    problem = random_problem(seed, 9, terminals=5)
+    distance = 4 * max(problem.world.cell_size)
+    near = [
+        pair
+        for pair in combinations(problem.terminals, 2)
+        if gap(problem.grid.land, *pair) <= distance
+    ]
+    scored = [(optimum(problem, model, *pair), pair) for pair in near]
+    tree, expected = {one: one.id for one in problem.terminals}, []
+    for best, (one, other) in sorted(
+        (row for row in scored if row[0] is not None), key=lambda row: row[0]
+    ):
+        if tree[one] != tree[other]:
+            tree = {key: tree[one] if root == tree[other] else root for key, root in tree.items()}
+            expected.append(best)
+    links = links_of(problem.grid, model, problem.terminals, [], Pairing.SPANNING_TREE, distance)
+    assert [score(problem, model, link.path.flat_cells) for link in links if link.path] == expected
+
+
+@given(seeds)
+@settings(max_examples=40)
+def test_the_terminals_near_another(seed):
+    random = np.random.default_rng(seed)
+    land = Land.from_array(np.ones((30, 30)), GeographicCells(80, -2, 3) if seed % 2 else None)
+    cells = np.arange(900).reshape(30, 30)
+    boxes = zip(*random.integers(0, 30, (2, 12)), *random.choice([1, 1, 3, 9], (2, 12)))
+    sites = [Terminal(0, cells[r : r + h, c : c + w].ravel()) for r, c, h, w in boxes]
+    distance = random.uniform(0, 10) * (1e5 if seed % 2 else 1)
+    near = Vicinity(land, [*sites, Terminal(0, cells[0, :0])], distance, NO_PROGRESS)
+    for site in sites:
+        assert near.around(site) == [
+            n for n, one in enumerate(sites) if gap(land, site, one) <= distance
+        ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "pairs"),
+    [
+        (Pairing.EVERY_PAIR, [(0, 2), (2, 4), (9, 10)]),
+        (Pairing.IN_ORDER, [(0, 2), (2, 4), (9, 10)]),
+        (Pairing.SPANNING_TREE, [(9, 10), (0, 2), (2, 4)]),
+        (Pairing.BEST_END, [(0, 2), (2, 0), (4, 2), (9, 10), (10, 9)]),
+    ],
+)
+def test_far_pairs_are_neither_failures_nor_counted(monkeypatch, kind, pairs):
+    monkeypatch.setattr(pairing, "MAX_PAIRS", 3)
+    grid = Grid(Land.from_array([[1] * 3 + [1.5] + [1] * 16]))
+    sites = [Terminal(cell, np.array([cell])) for cell in (0, 2, 4, 9, 10, 19)]
+    assert count_pairs(kind, range(6), [], is_cut_off=True) == 3
+    links = links_of(grid, Model.minisum(), sites, [], kind, 2)
+    assert [(link.start.id, link.end.id) for link in links] == pairs
+    assert all(link.path for link in links)
+    with pytest.raises(PathError, match="more than 3 paths"):
+        links_of(grid, Model.minisum(), sites, [], Pairing.EVERY_PAIR, 4)
+
+
+@pytest.mark.parametrize("kind", [Pairing.EVERY_PAIR, Pairing.BEST_END])
+@given(seeds)
+@settings(max_examples=20)
+def test_walks_are_timed_from_start_to_end_whichever_side_is_searched(kind, seed):
+    problem, model = (
+        on_hills(random_problem(seed, 8, terminals=5), seed, 2 + seed % 2),
+        Model.minisum(),
+    )
+    starts, ends = problem.terminals[:3], problem.terminals[3:]
+    for start, end, path, _ in links_of(problem.grid, model, starts, ends, kind):
+        rivals = ends if kind == Pairing.BEST_END else [end]
+        times = [
+            best[0] / reference.UNIT
+            for one in rivals
+            if (best := optimum(problem, model, start, one))
+        ]
+        assert (path and path.slope_sum) == (pytest.approx(min(times)) if times else None)
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_a_surface_stops_at_the_dearest_cost(engine, seed):
+    problem = random_problem(seed, 40)
+    arguments = problem.grid, problem.terminals[0].cells, engine, NO_PROGRESS
+    whole = accumulated_cost(*arguments)
+    dearest = np.sort(whole.compressed())[whole.count() // 3]
+    expected = np.ma.masked_greater(whole, dearest * (1 + 1e-12))
+    assert accumulated_cost(*arguments, dearest).tolist() == expected.tolist()

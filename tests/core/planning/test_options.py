@@ -1,0 +1,175 @@
+"""Trade-off fronts against the plain solver, and alternatives against their own rules."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import assume, given, settings
+from problems import random_problem, seeds
+
+from ordinal_paths.core import TieBreak, minisum_path
+from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.measures.overlap import overlap
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.movement.rules import Movement
+from ordinal_paths.core.planning.alternatives import alternatives
+from ordinal_paths.core.planning.tradeoff import FrontKind, tradeoff_front
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.router import Router
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.studies.landscapes import classed, cloudy
+
+both_meanings = pytest.mark.parametrize("suitability", [False, True])
+LAND = classed(cloudy((50, 60), 0.2, 3), 6, 1, 6)
+
+
+def best_path(grid, model, sources, goal, engine):
+    router = Router(grid, model, engine, NO_PROGRESS)
+    (cells,) = router.paths(sources, [goal], NO_PROGRESS)
+    return router, None if cells is None else router.finished(cells, NO_PROGRESS)
+
+
+def fronts(problem, model, engine):
+    assume(not problem.overlaps())
+    ends = [terminal.cells for terminal in problem.terminals]
+    router, first = best_path(problem.grid, model, *ends, engine)
+    assume(first)
+    return {most: tradeoff_front(router, first, *ends, most, NO_PROGRESS) for most in (2, 3, 100)}
+
+
+@both_meanings
+@given(seeds)
+@settings(max_examples=40)
+def test_the_front_of_worst_value_against_length(engine, suitability, seed):
+    problem = random_problem(seed, 10, (4, 8, 8, 16))
+    found = fronts(problem, FrontKind.WORST_VALUE.model(suitability), engine)
+    world, ends = (
+        problem.costs(suitability),
+        [problem.places(one.cells) for one in problem.terminals],
+    )
+
+    def length_then_length_over(worst):
+        return lambda pieces: (
+            *reference.by_length(pieces),
+            sum(n for v, n in pieces if v == worst),
+        )
+
+    expected = []
+    for ceiling in reversed(world.classes()):
+        lengths = reference.best_score(world, *ends, length_then_length_over(ceiling), ceiling)
+        if lengths and (not expected or lengths[0] < expected[-1][1][0]):
+            expected.append((ceiling, lengths))
+    for most, (paths, _, complete) in found.items():
+        worsts = [reference.score_of(world, path.cells, reference.by_worst) for path in paths]
+        points = [
+            (worst, reference.score_of(world, path.cells, length_then_length_over(worst)))
+            for worst, path in zip(worsts, paths)
+        ]
+        assert complete == (len(expected) <= most)
+        assert len(points) == min(most, len(expected))
+        assert points == [point for point in expected if point in points]
+        assert (points[0], points[-1]) == (expected[0], expected[-1])
+
+
+@both_meanings
+@given(seeds)
+@settings(max_examples=30)
+def test_the_front_of_levels_that_are_good_enough(suitability, seed):
+    problem = random_problem(seed, 8)
+    found = fronts(problem, FrontKind.GOOD_ENOUGH.model(suitability), Engine())
+    world, ends = (
+        problem.costs(suitability),
+        [problem.places(one.cells) for one in problem.terminals],
+    )
+    total = sum(problem.grid.land.full_range)
+
+    def measure(level):
+        levelled = replace(
+            world, values=[[level, *(v for v in world.classes() if v > level)]], barrier=set()
+        )
+        by_class = reference.by_class(levelled)
+        return lambda pieces: by_class([(max(value, level), length) for value, length in pieces])
+
+    best = {v: reference.best_score(world, *ends, measure(v)) for v in reversed(world.classes())}
+    lowest_by_length = {sum(best[level]): level for level in world.classes()}
+    for most, (paths, values, complete) in found.items():
+        levels = [total - value if suitability else value for value in values]
+        for path, level in zip(paths, levels):
+            assert reference.score_of(world, path.cells, measure(level)) == best[level]
+        lengths = [sum(best[level]) for level in levels]
+        assert lengths == sorted(set(lengths), reverse=True)
+        assert (lengths[0], lengths[-1]) == (max(lowest_by_length), min(lowest_by_length))
+        assert len(paths) == min(most, len(lowest_by_length))
+        assert complete == (len(lowest_by_length) <= most)
+        assert not complete or levels == sorted(lowest_by_length.values())
+
+
+def options_on(values, model, movement=None, geometry=None, count=3, separation=4, most=30):
+    grid = Grid(Land.from_array(values, geometry), movement)
+    ends = np.array([[25 * grid.width + 3], [25 * grid.width + 56]])
+    router, best = best_path(grid, model, *ends, Engine())
+    return alternatives(router, best, tuple(ends), count, separation, most, NO_PROGRESS)
+
+
+def plain_overlap(path, others, separation):
+    def samples(one):
+        cells = one.cells
+        places = (
+            cells[:-1, None]
+            + np.diff(cells, axis=0)[:, None] * np.linspace(0.01, 0.99, 50)[:, None]
+        )
+        return places.reshape(-1, 2), one.land.geometry.distance(cells[:-1], cells[1:]).repeat(50)
+
+    (own, lengths), theirs = samples(path), np.concatenate([samples(one)[0][::5] for one in others])
+    nearest = path.land.geometry.distance(own[:, None], theirs).min(axis=1)
+    return 100 * lengths[nearest < separation].sum() / lengths.sum()
+
+
+@pytest.mark.parametrize(
+    ("model", "movement"),
+    [
+        (Model.minisum(), None),
+        (Model.minisum(suitability=True), Movement(32, width=1.5)),
+        (Model.minisum(), Movement(max_bends=4)),
+        (Model.ranked(good_enough=3), Movement(16)),
+        *((Model.ranked(True, tie_break), None) for tie_break in TieBreak),
+    ],
+)
+def test_alternatives_keep_away_from_those_before_them(model, movement):
+    options = options_on(LAND, model, movement)
+    paths = [option.path for option in options]
+    assert len(options) == 3
+    assert options[0].overlap == 0
+    for number, (path, percent) in enumerate(options[1:], 1):
+        assert percent == pytest.approx(plain_overlap(path, paths[:number], 4), abs=1.5)
+        assert percent <= 30
+        assert len(set(path.flat_cells.tolist())) == len(path.flat_cells)
+        assert path.bends <= (getattr(movement, "max_bends", None) or np.inf)
+
+
+@pytest.mark.parametrize("tie_break", [TieBreak.CLASS_BY_CLASS, TieBreak.SHORTEST])
+def test_renumbering_never_moves_ordinal_alternatives(tie_break):
+    found = [options_on(one, Model.ranked(tie_break=tie_break)) for one in (LAND, 5.0**LAND - 99)]
+    first, second = ([option.path.cells.tolist() for option in options] for options in found)
+    assert first == second
+
+
+def test_alternatives_on_free_land_in_degrees_and_where_there_are_none():
+    assert len(options_on(np.zeros((50, 60)), Model.minisum())) == 3
+    degrees = GeographicCells(60, -0.01, 0.01)
+    first, second = options_on(LAND, Model.minisum(), None, degrees, 2, separation=3000)
+    assert second.overlap == pytest.approx(plain_overlap(second.path, [first.path], 3000), abs=1.5)
+    lane = np.full((50, 60), np.nan)
+    lane[25] = 1
+    assert len(options_on(lane, Model.ranked(), most=100)) == 1
+
+
+def test_overlap_is_the_length_within_the_separation():
+    straight = minisum_path(np.ones((99, 99)), (0, 0), (0, 98), cell_size=10)
+    away = minisum_path(np.ones((99, 99)), (0, 50), (80, 50), cell_size=10)
+    assert straight.land.geometry == PlanarCells(10, 10)
+    assert overlap(away, [straight], 200, NO_PROGRESS) == pytest.approx(25, abs=0.3)
+    assert overlap(straight, [straight], 0, NO_PROGRESS) == 100
