@@ -23,7 +23,7 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     typed = _tidied(text)
     if (either := _EITHER.fullmatch(typed)) and either[1] != decimal_mark:
         raise PathError(
-            tr('"{}" can be read in two ways. Write {} or {}.').format(
+            tr('"{}" can be read in two ways. Write {}, or {} for a decimal.').format(
                 text, typed.replace(either[1], ""), typed.replace(either[1], decimal_mark)
             )
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -44,28 +45,33 @@ class InputLayers:
         self.files: list[InputFile] = []
         self.class_names: dict[float, str] = {}  # of INPUT
         self.notes: list[str] = []  # for the log
+        self.warnings: list[str] = []
         # Rasters come first, since a table of sites may take their CRS.
-        for kind in ("raster", "source", "multilayer", "file"):
-            for parameter in algorithm.parameterDefinitions():
-                name = parameter.name()
-                if (
-                    parameter.type() != kind
-                    or (given := plain_value(values.get(name), context)) is None
-                ):
-                    continue
-                layers = [given]
-                if kind == "raster":
-                    layers = [algorithm.parameterAsRasterLayer(values, name, context) or given]
-                    self._add_raster(algorithm, parameter, layers[0], values.get("BAND"), context)
-                elif kind == "source":
-                    source = algorithm.parameterAsSource(values, name, context)
-                    if source is None or source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-                        sites = {name: self._sites(parameter, given, source, context).id()}
-                        source = algorithm.parameterAsSource(sites, name, context)
-                    self.sources[name] = source
-                elif kind == "multilayer":
-                    layers = algorithm.parameterAsLayerList(values, name, context)
-                self.files += [file for one in layers for file in files_of(name, one, context)]
+        parameters = sorted(
+            algorithm.parameterDefinitions(), key=lambda one: one.type() != "raster"
+        )
+        for parameter in parameters:
+            name, kind = parameter.name(), parameter.type()
+            if kind not in ("raster", "source", "multilayer", "file"):
+                continue
+            given = plain_value(values.get(name), context)
+            if given is None:
+                if not parameter.flags() & Parameter.Flag.FlagOptional:
+                    raise PathError(tr("{} is empty. Choose a layer.").format(named(parameter)))
+                continue
+            layers = [given]
+            if kind == "raster":
+                layers = [algorithm.parameterAsRasterLayer(values, name, context) or given]
+                self._add_raster(algorithm, parameter, layers[0], values.get("BAND"), context)
+            elif kind == "source":
+                source = algorithm.parameterAsSource(values, name, context)
+                if source is None or source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+                    sites = {name: self._sites(parameter, given, source, context).id()}
+                    source = algorithm.parameterAsSource(sites, name, context)
+                self.sources[name] = source
+            elif kind == "multilayer":
+                layers = algorithm.parameterAsLayerList(values, name, context)
+            self.files += [file for one in layers for file in files_of(name, one, context)]
 
     def _add_raster(
         self,
@@ -102,14 +108,15 @@ class InputLayers:
         takes_tables = QgsProcessing.SourceType.TypeVector in parameter.dataTypes()
         if not takes_tables or (table is None and not is_spreadsheet):
             raise _unusable(parameter, given, context)
-        crs = next(iter(self.bands.values())).crs
+        crs = next((band.crs for band in self.bands.values()), QgsCoordinateReferenceSystem())
         # QGIS knows a layer's selection and filter, but misreads many a file.
         is_narrowed = is_layer or parts.get("subset")
         if table is not None and (not is_spreadsheet or (is_narrowed and has_coordinates(table))):
             sites = sites_in_table(table, crs)
         else:
             sites = sites_in_file(parts["path"], parts.get("layerName") or "", crs)
-        self.notes += sites.notes
+        self.notes.append(sites.note)
+        self.warnings += sites.warnings
         return context.temporaryLayerStore().addMapLayer(sites.layer)
 
 

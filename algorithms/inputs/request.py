@@ -32,6 +32,8 @@ class Request:
             check_typed(definition, self.given(definition.name()), context)
         for note in layers.notes:
             self.info(note)
+        for warning in layers.warnings:
+            self.warn(warning)
 
     def warn(self, text: str) -> None:
         """Each warning is given once."""

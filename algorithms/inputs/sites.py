@@ -50,7 +50,8 @@ _PAIRS = _DEGREES + _ON_THE_MAP
 
 class Sites(NamedTuple):
     layer: QgsVectorLayer
-    notes: list[str]  # for the log
+    note: str  # which CRS the coordinates are taken to be in
+    warnings: list[str]
 
 
 def sites_in_file(path: str, sheet_name: str, crs: QgsCoordinateReferenceSystem) -> Sites:
@@ -87,9 +88,9 @@ def _sites(sheet: Sheet, crs: QgsCoordinateReferenceSystem) -> Sites:
     if pair in _DEGREES:
         note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be degrees in EPSG:4326.')
         crs = QgsCoordinateReferenceSystem("EPSG:4326")
-    notes = [note.format(sheet.name, *pair)]
+    warnings = []
     if sheet.guessed_encoding:
-        notes.append(
+        warnings.append(
             tr('"{}" is read as {}. If its names look wrong, save it as CSV UTF-8.').format(
                 sheet.name, sheet.guessed_encoding
             )
@@ -97,7 +98,7 @@ def _sites(sheet: Sheet, crs: QgsCoordinateReferenceSystem) -> Sites:
     points = [_point(sheet, row, pair) for row in sheet.rows]
     rows = [row for row, point in zip(sheet.rows, points) if point is not None]
     if blank := [str(row.number) for row, point in zip(sheet.rows, points) if point is None]:
-        notes.append(
+        warnings.append(
             tr('Rows of "{}" with no coordinates are left out ({:,} in all): {}').format(
                 sheet.name, len(blank), ", ".join(blank[:20])
             )
@@ -116,16 +117,18 @@ def _sites(sheet: Sheet, crs: QgsCoordinateReferenceSystem) -> Sites:
         feature.setAttributes(values)
         feature.setGeometry(QgsGeometry.fromPointXY(point))
         layer.dataProvider().addFeature(feature)
-    return Sites(layer, notes)
+    return Sites(layer, note.format(sheet.name, *pair), warnings)
 
 
 def _point(sheet: Sheet, row: Row, pair: tuple[str, str]) -> QgsPointXY | None:
     texts = [sheet.text(row, column) for column in pair]
-    if not any(texts):
+    if not re.search(r"\d", "".join(texts)):  # a remark, or a row of units
         return None
     numbers = []
     for column, text in zip(pair, texts):
         try:
+            if not text:
+                raise PathError(tr("it is empty. Fill it in, or delete the row."))
             numbers.append(_degrees(text) if pair in _DEGREES else sheet.number(text))
         except PathError as error:
             raise PathError(

@@ -180,7 +180,11 @@ def _sheets(path: str, only: str) -> list[_Reading]:
 def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[Row]:
     """The rows that hold anything."""
     for number, record in records:
-        if any(cells := [cell.strip().strip("\ufeff\u200b") for cell in record]):
+        # macOS may store an accent apart from its letter, and then equal names would differ.
+        cells = [
+            unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b") for cell in record
+        ]
+        if any(cells):
             yield Row(number, cells)
 
 

@@ -152,3 +152,12 @@ def test_a_tile_on_the_pole_is_not_distorted(crs):
     grid = (pole - 1000, 100, 0, pole + 1000, 0, -100)
     source = raster(np.ones((20, 20)), grid=grid, crs=crs)
     assert not run(MINISUM, source, **between((0, 0), (19, 19), grid)).log.warnings
+
+
+def test_the_river_at_frederick():
+    land_cover, rules = map(real_raster, ("nlcd_2016_frederick_md.tif", "frederick_rules.csv"))
+    ranked = run("buildsurface", LAYERS=[land_cover], RULES=rules)["OUTPUT"]
+    ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
+    warnings = run(MINIMAX, ranked, **ends).log.warnings
+    assert "worse than its worst value" in warnings
+    assert "palette" not in warnings

@@ -33,7 +33,7 @@ def assert_joins_the_sites(start):
     results = run(MINISUM, raster(), START=start, START_ID="name")
     assert results.column("start_id", "end_id") == [("Mühle", "Bach")]
     assert (cells(results.row)[0], cells(results.row)[-1]) == (FIRST, LAST)
-    return results.log.notes
+    return results.log.notes + results.log.warnings
 
 
 @pytest.mark.parametrize(
@@ -41,15 +41,16 @@ def assert_joins_the_sites(start):
     [
         (IN_METRES, "utf-8", "in the raster's CRS"),
         (IN_METRES.replace(",", "\t"), "utf-16", "in the raster's CRS"),
+        ("name,lon,lat\nMühle,15.00019,45.15325\nBach,15.0035,45.15154", "utf-8", "in EPSG:4326"),
         (
             "Sites\n\nNAME;East (m);North (m)\nMühle;500015;4999975\n;;\nBach;500.275,5;4999785",
             "cp1252",
             "read as cp1252",
         ),
         (
-            "Name;Lat;Lon\nMühle;45,15325°;15,00019°\nBach;45,15154;15,0035\nTotal;;",
+            "Name;Lat;Lon\n;deg;deg\nMu\u0308hle;45,15325°;15,00019°\nBach;45,15154;15,0035\nTotal;;",
             "utf-8-sig",
-            "in EPSG:4326.\nRows of",
+            "left out (2 in all): 2, 5",
         ),
     ],
 )
@@ -86,6 +87,7 @@ def test_a_table_that_is_no_file():
         ("name,x\nA,1", "no columns of coordinates"),
         ("x,y\n1,2\n\n3,n/a", 'Row 4 of "sites.csv", column "y": "n/a" is not a number'),
         ("x,y\n500015,5,4999975,5", "decimal comma"),
+        ("x,y\n1,", 'column "y": it is empty'),
         ("x,y\n", "is empty"),
     ],
 )

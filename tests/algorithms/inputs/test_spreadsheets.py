@@ -64,7 +64,7 @@ def test_one_column_may_hold_decimal_commas():
         ("", "is empty"),
         ("a,b\n1,2", "no header row with any of these column names: name, value"),
         ("name,value\nA,2,5", "Row 2 .* more cells than the header"),
-        ("name;value\nA;2,5\nB;1.000", "two ways. Write 1000 or 1,000"),
+        ("name;value\nA;2,5\nB;1.000", "two ways. Write 1000, or 1,000 for"),
         ("PK\x03\x04 cut short", "cannot be read"),
     ],
 )
