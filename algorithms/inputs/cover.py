@@ -15,7 +15,8 @@ from .shapes import Shape
 def covered_cells(shape: Shape, land: Land, georeference: Georeference) -> np.ndarray:
     """Flat cells in ascending order, passable or not. Touching a cell's edge does not cover it."""
     placed = georeference.to_positions
-    found = [cells_at(land, placed(np.concatenate([np.empty((0, 2)), *shape.points])))]
+    found = [np.empty(0, np.int64)]
+    found += [cells_at(land, placed(points)) for points in shape.points]
     found += [_along(land, placed(line)) for line in shape.lines]
     found += [_under(land, georeference, list(map(placed, rings))) for rings in shape.polygons]
     cells = np.unique(np.concatenate(found))

@@ -116,3 +116,10 @@ def test_the_allocation_holds_whole_ids_that_are_stored_as_text(ids, codes):
     results = run("accumulatedcost", raster(), START=starts, START_ID="site", ALLOCATION="a.tif")
     zones = read(results["ALLOCATION"])
     assert [zones[FIRST], zones[LAST]] == codes
+
+
+def test_a_table_and_decimal_commas_on_the_command_line(profile):
+    start = saved("Sites\n" + IN_METRES.replace(",", ";").replace(".", ","), encoding="utf-16")
+    parameters = {"INPUT": raster(), "START": start, "LIMIT": "100,5", "SNAP": "2,5"}
+    results = profile.run(f"ordinalpaths:{MINISUM}", {**parameters, "OUTPUT": "sites.gpkg"})
+    assert results["SUM_VALUE"] == run(MINISUM, raster(), **between())["SUM_VALUE"]
