@@ -30,18 +30,15 @@ def covered(
     corner, reach = np.array(block[:2]), np.add(ruler.reach(buffer, block), SLIVER * 2)
     low, high = corner - reach, corner + block.shape + reach
     paths = outlines.near(low, high)
-    if not len(paths):
-        return np.zeros(block.shape, bool)
-    # Each span of cells adds 1 where it begins and takes 1 away after its end.
-    changes = np.zeros(block.height * (block.width + 1), np.int64)
-    spans: list[np.ndarray] = []
+    marks = np.zeros(block.shape, bool)
     firsts = ranges(outlines.starts[paths], outlines.sizes[paths] - 1)
     is_thin = (outlines.owners[paths] < 0).repeat(outlines.sizes[paths] - 1) & (buffer == 0)
     for chunk in progress.silent().chunks(len(firsts), _SPANS_AT_ONCE):
         ends = outlines.places.T[:, [firsts[chunk], firsts[chunk] + 1]]  # axis, end, segment
         is_near = ((low <= ends.max(axis=1).T) & (high >= ends.min(axis=1).T)).all(axis=1)
-        ends, thin = ends[..., is_near], is_thin[chunk][is_near]
-        ends = _drawn_in(ends, thin)
+        thin = is_thin[chunk][is_near]
+        ends = _drawn_in(ends[..., is_near], thin)
+        # In degrees, the cells that count are those halfway out to the buffer's edge.
         heights = ruler.sides(ends[0] + np.sign(ends[0] - ends[0, ::-1]) * reach[0] / 2)[0]
         radii = buffer / heights
         top, bottom = (ends[0] - radii).min(axis=0), (ends[0] + radii).max(axis=0)
@@ -53,28 +50,28 @@ def covered(
             rows, segment = ranges(first[some], counts[some]), some.repeat(counts[some])
             west, east = _across(ends.take(segment, 2), rows + block.top, buffer, ruler)
             columns = _cells(west, east, thin[segment], block.left, block.width)
-            spans.append(rows * (block.width + 1) + columns)
-            if len(spans) * _SPANS_AT_ONCE > block.size:
-                _add(changes, spans)
-    _add(changes, spans)
-    marks = changes.cumsum().reshape(block.height, -1)[:, :-1] > 0
-    rings = paths[outlines.owners[paths] >= 0]
-    # Any cell that a narrower polygon covers has an edge running through it.
-    rings = rings[outlines.wider_than_a_cell(outlines.owners[rings])]
-    polygons = [
-        [outlines.path(ring) for ring in group]
-        for _, group in groupby(rings.tolist(), outlines.owners.__getitem__)
-    ]
-    _fill(marks, polygons, block, progress)
+            _paint(marks.reshape(-1), *(rows * block.width + columns))
+    _fill(marks, _polygons(outlines, paths), block, progress)
     return marks
 
 
-def _add(changes: np.ndarray, spans: list[np.ndarray]) -> None:
-    if spans:
-        begins, ends = np.concatenate(spans, axis=1)
-        changes += np.bincount(begins, minlength=len(changes))
-        changes -= np.bincount(ends, minlength=len(changes))
-        spans.clear()
+def _polygons(outlines: Outlines, paths: np.ndarray) -> list[list[np.ndarray]]:
+    rings = paths[outlines.owners[paths] >= 0]
+    # Any cell that a narrower polygon covers has an edge running through it.
+    rings = rings[outlines.wider_than_a_cell(outlines.owners[rings])]
+    return [
+        [outlines.path(ring) for ring in group]
+        for _, group in groupby(rings.tolist(), outlines.owners.__getitem__)
+    ]
+
+
+def _paint(marks: np.ndarray, begins: np.ndarray, ends: np.ndarray) -> None:
+    """Marks spans of cells: one by one if they are short, or else by counting those under way."""
+    if (ends - begins).sum() < len(marks):
+        marks[ranges(begins, ends - begins)] = True
+    else:
+        opened, closed = (np.bincount(one, minlength=len(marks) + 1) for one in (begins, ends))
+        marks |= (opened - closed).cumsum()[:-1] > 0
 
 
 def _drawn_in(ends: np.ndarray, is_thin: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from array import array
 import numpy as np
 from qgis.core import QgsGeometry
 
+from ...core.arrays import ranges
 from ..common.georeference import Georeference
 
 _POINT, _LINE, _POLYGON, _TRIANGLE = 1, 2, 3, 17  # the types of well-known binary
@@ -18,51 +19,49 @@ class Tracer:
     """Collects the vertices of geometries, without making a Python object for each."""
 
     def __init__(self) -> None:
-        self._points = bytearray()
-        self._sizes = array("q")
-        self._owners = array("q")  # for a polygon's ring, the number of its outer ring; else -1
+        self._wkb = bytearray(16)  # never shorter than a point
+        # For each path: its first byte, the bytes to a vertex, its vertices, and its owner.
+        self._paths = array("q")
 
     def add(self, geometry: QgsGeometry) -> None:
         """The geometry must have no curves."""
-        self._parse(geometry.asWkb().data(), 0)
+        wkb, paths, at = self._wkb, self._paths, len(self._wkb)
+        wkb += geometry.asWkb().data()
+        while at < len(wkb):
+            code, count = _HEADER.unpack_from(wkb, at)
+            # Thousands say whether there are Z and M, and in an older form the top bit does.
+            thousands, kind = divmod(code & 0xFFFF, 1000)
+            stride = 8 * (2 + (thousands + 1) // 2 + (code >> 31))
+            at += _HEADER.size  # which is all that a collection has before its parts
+            if kind == _LINE:
+                paths.extend((at, stride, count, -1))
+                at += stride * count
+            elif kind == _POINT:  # it has no count
+                paths.extend((at - _COUNT.size, 0, 2, -1))
+                at += stride - _COUNT.size
+            elif kind in (_POLYGON, _TRIANGLE):
+                owner = len(paths) // 4
+                for _ in range(count):
+                    (size,) = _COUNT.unpack_from(wkb, at)
+                    paths.extend((at + _COUNT.size, stride, size, owner))
+                    at += _COUNT.size + stride * size
 
     def outlines(self, grid: Georeference) -> Outlines:
-        places = grid.to_positions(np.frombuffer(self._points).reshape(-1, 2)) + 0.5
-        return Outlines(places, np.array(self._sizes, np.int64), np.array(self._owners, np.int64))
-
-    def _parse(self, wkb: bytes, at: int) -> int:
-        """Reads the geometry that begins at a byte, and returns where it ends."""
-        code, count = _HEADER.unpack_from(wkb, at)
-        # Thousands say whether there are Z and M, and in an older form the top bit does.
-        extras, kind = divmod(code & 0xFFFF, 1000)
-        numbers = 2 + (extras + 1) // 2 + (code >> 31)
-        if kind == _LINE:
-            return self._trace(wkb, at + 9, count, numbers, -1)
-        if kind == _POINT:
-            self._trace(wkb[at + 5 : at + 5 + 8 * numbers] * 2, 0, 2, numbers, -1)
-            return at + 5 + 8 * numbers
-        at, owner = at + 9, len(self._sizes)
-        for _ in range(count):
-            if kind in (_POLYGON, _TRIANGLE):
-                at = self._trace(wkb, at + 4, _COUNT.unpack_from(wkb, at)[0], numbers, owner)
-            else:
-                at = self._parse(wkb, at)
-        return at
-
-    def _trace(self, wkb: bytes, at: int, count: int, numbers: int, owner: int) -> int:
-        end = at + 8 * numbers * count
-        if count:
-            points = wkb[at:end]
-            if numbers > 2:
-                points = np.frombuffer(points).reshape(count, numbers)[:, :2].tobytes()
-            self._points += points
-            self._sizes.append(count)
-            self._owners.append(owner)
-        return end
+        paths = np.array(self._paths, np.int64).reshape(-1, 4)
+        is_kept = paths[:, 2] > 0
+        firsts, strides, sizes, owners = paths[is_kept].T
+        owners = np.where(owners < 0, -1, is_kept.cumsum()[owners] - 1)
+        bytes_at = firsts.repeat(sizes) + ranges(0 * sizes, sizes) * strides.repeat(sizes)
+        # The (x, y) that would begin at each byte.
+        points: np.ndarray = np.ndarray((len(self._wkb) - 15, 2), float, self._wkb, strides=(1, 8))
+        return Outlines(grid.to_positions(points[bytes_at]) + 0.5, sizes, owners)
 
 
 class Outlines:
-    """Paths of places, end to end: lines, polygons' rings, and points as lines of no length."""
+    """Paths of places, end to end: lines, polygons' rings, and points as lines of no length.
+
+    A ring's owner is the number of its polygon's outer ring. Other paths have -1.
+    """
 
     def __init__(self, places: np.ndarray, sizes: np.ndarray, owners: np.ndarray) -> None:
         self.places, self.sizes, self.owners = places, sizes, owners

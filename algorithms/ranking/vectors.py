@@ -81,7 +81,7 @@ def _read(
         progress.report(done / max(layer.count, done + 1))
         done += len(batch)
         for rule, tracer in tracers.items():
-            chosen = [one for one in batch if _selects(rule, layer, one)]
+            chosen = _selected(rule, layer, batch)
             try:
                 for geometry in _gathered([feature.geometry() for feature in chosen]):
                     progress.check()
@@ -107,15 +107,18 @@ def _gathered(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:
             yield from same
 
 
-def _selects(rule: Rule, layer: VectorLayer, feature: QgsFeature) -> bool:
+def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> list[QgsFeature]:
     if (expression := rule.expression) is None:
-        return True
-    layer.scope.setFeature(feature)
-    result = expression.evaluate(layer.scope)
-    if expression.hasEvalError():
-        raise PathError(
-            tr(
-                "{}: The expression fails on feature {} ({}). Try it in Select by Expression."
-            ).format(rule.where, feature.id(), expression.evalErrorString())
-        )
-    return bool(result)
+        return features
+    found = []
+    for feature in features:
+        layer.scope.setFeature(feature)
+        if expression.evaluate(layer.scope):
+            found.append(feature)
+        if expression.hasEvalError():
+            raise PathError(
+                tr(
+                    "{}: The expression fails on feature {} ({}). Try it in Select by Expression."
+                ).format(rule.where, feature.id(), expression.evalErrorString())
+            )
+    return found

@@ -81,11 +81,12 @@ class WarpingSampler(Sampler):
         inner = window.padded(-1, -1)
         source = _dataset("MEM", self._source.cropped(*inner.slices))
         target = _dataset("MEM", self._grid.cropped(*block.slices))
-        numbers = np.arange(window.size, dtype=np.int32).reshape(window.shape)[1:-1, 1:-1]
+        numbers = np.arange(window.size, dtype=np.float32).reshape(window.shape)[1:-1, 1:-1].copy()
         source.WriteRaster(0, 0, inner.width, inner.height, numbers.tobytes())
         settings = [word for option in self._options for word in ("-to", option)]
         self._call(gdal.Warp, target, source, options=[*settings, "-et", str(_TOLERANCE)])
-        return np.frombuffer(target.ReadRaster(), np.int32), np.ones(block.size, np.int64)
+        cells = np.frombuffer(target.ReadRaster(), np.float32).astype(np.int64)
+        return cells, np.ones(block.size, np.int64)
 
     def _overlapped(self, block: Block, window: Block) -> tuple[np.ndarray, np.ndarray]:
         """GDAL's `max` looks at two corners of a cell, and so skips cells of a turned raster."""
@@ -180,7 +181,10 @@ def _across(down: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _dataset(driver: str, georeference: Georeference) -> gdal.Dataset:
-    dataset = gdal.GetDriverByName(driver).Create("", *georeference.shape[::-1], 1, gdal.GDT_Int32)
+    """Float32 warps faster than Int32, and holds the number of any cell of a window."""
+    dataset = gdal.GetDriverByName(driver).Create(
+        "", *georeference.shape[::-1], 1, gdal.GDT_Float32
+    )
     dataset.SetGeoTransform(georeference.geotransform)
     return dataset
 
