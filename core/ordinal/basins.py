@@ -36,7 +36,7 @@ def find_basins(grid: Grid, ring: np.ndarray, progress: Progress) -> Basins:
     keys = grid.values.ravel()
     passable = grid.passable.ravel()
     offsets = flat_offsets(grid.width, 8)
-    branches = _branches(grid.neighbours)
+    branches = branch_steps(grid.neighbours)[0]
     drain_offset = np.append(offsets, 0).astype(np.int32)[branches[0]]
     is_saddle = branches[1] != _NONE
 
@@ -45,12 +45,12 @@ def find_basins(grid: Grid, ring: np.ndarray, progress: Progress) -> Basins:
     total = 1
     saddles, branch_cells = [], []
     for chunk in progress.part(0, 0.5).chunks(len(keys)):
-        lower = _lower_neighbours(keys, chunk, offsets.tolist()) & ring[chunk]
+        lower = steps_where(keys, chunk, offsets.tolist(), np.less_equal, np.less) & ring[chunk]
         index = lower.astype(np.intp)
         offset = drain_offset.take(index)
         drain[chunk] = np.arange(chunk.start, chunk.stop, dtype=np.int32) + offset
         bottoms = np.flatnonzero((offset == 0) & passable[chunk]) + chunk.start
-        drain[bottoms] = ~np.arange(total, total + len(bottoms))
+        drain[bottoms] = ~np.arange(total, total + len(bottoms), dtype=np.int32)
         drain[chunk][~passable[chunk]] = ~0
         total += len(bottoms)
 
@@ -70,41 +70,45 @@ def find_basins(grid: Grid, ring: np.ndarray, progress: Progress) -> Basins:
     return Basins(of_cell, total, *np.concatenate(joins, axis=1))
 
 
-def _lower_neighbours(keys: np.ndarray, chunk: slice, offsets: list[int]) -> np.ndarray:
-    """Masks of steps to lower cells. Those that wrap round the raster's sides are left in."""
-    lower = np.zeros(chunk.stop - chunk.start, np.uint8)
+def steps_where(
+    keys: np.ndarray, chunk: slice, offsets: list[int], earlier: np.ufunc, later: np.ufunc
+) -> np.ndarray:
+    """Masks of steps to cells whose keys pass a comparison: one for earlier cells, one for later.
+
+    Steps that wrap round the raster's sides are left in.
+    """
+    masks = np.zeros(chunk.stop - chunk.start, np.uint8)
     for step, offset in enumerate(offsets):
         first, last = max(chunk.start, -offset), min(chunk.stop, len(keys) - offset)
         if first < last:
-            compare = np.less_equal if offset < 0 else np.less
-            is_lower = compare(keys[first + offset : last + offset], keys[first:last])
-            lower[first - chunk.start : last - chunk.start] |= is_lower.view(np.uint8) * np.uint8(
-                1 << step
-            )
-    return lower
+            compare = earlier if offset < 0 else later
+            passes = compare(keys[first + offset : last + offset], keys[first:last]).view(np.uint8)
+            masks[first - chunk.start : last - chunk.start] |= passes * np.uint8(1 << step)
+    return masks
 
 
 @cache
-def _branches(neighbours: int) -> np.ndarray:
-    """For each mask of lower neighbours, one step into each connected group of them."""
+def branch_steps(neighbours: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each mask of lower neighbours, a step into each connected group, and its mask."""
 
     def adjacent(one: int, other: int) -> bool:
         apart = (STEPS[one][0] - STEPS[other][0], STEPS[one][1] - STEPS[other][1])
         return apart in STEPS[:neighbours]
 
     table = np.full((4, 256), _NONE, np.uint8)
+    groups = np.zeros_like(table)
     for mask, lower in enumerate(steps_in_mask(8)):
         grouped: list[int] = []
         branch = 0
         for step in _PREFERRED:
             if step in lower and step not in grouped and (neighbours == 8 or step < FIRST_DIAGONAL):
-                table[branch, mask] = step
-                branch += 1
                 group = [step]
                 for member in group:
                     group += [s for s in lower if s not in group and adjacent(member, s)]
+                table[branch, mask], groups[branch, mask] = step, sum(1 << one for one in group)
                 grouped += group
-    return table
+                branch += 1
+    return table, groups
 
 
 def _resolve(drain: np.ndarray, progress: Progress) -> None:

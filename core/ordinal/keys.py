@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
+
 import numpy as np
 
+from ..arrays import ranges
 from ..movement.grid import Grid
 from ..progress import Progress
 
 _BYTE_CLASSES = 256
+# Levels are compared as floats, which hold no larger whole numbers exactly.
+_LARGEST_EXACT = 2**53
+# Scanning the raster for this many classes costs about as much as sorting it.
+_SCANS = 24
+_PIECE = 1 << 18
 
 
 def opposite_order(values: np.ndarray) -> np.ndarray:
@@ -42,7 +50,7 @@ def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | No
         if not np.array_equal(classes.take(ranks, mode="clip"), heads):
             classes = np.union1d(classes, heads)
             if len(classes) > _BYTE_CLASSES:
-                return grid.values, None
+                return _many_classes(grid, progress)
             ranks = classes.searchsorted(heads)
         codes[chunk] = ranks.astype(np.uint8).repeat(np.diff(starts, append=len(part)))
         strips.append((chunk, classes))
@@ -51,3 +59,88 @@ def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | No
             progress.check()
             codes[chunk] = classes.searchsorted(known).astype(np.uint8).take(codes[chunk])
     return codes.reshape(grid.shape), classes
+
+
+def _many_classes(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | None]:
+    is_wide = grid.values.dtype.kind != "f" and grid.values.itemsize == 8
+    if not is_wide or max(map(abs, grid.land.value_range)) <= _LARGEST_EXACT:
+        return grid.values, None
+    classes = grid.land.classes(progress.silent())
+    ranks = np.empty(grid.shape, np.int32)
+    for rows in progress.silent().strips(grid.shape):
+        ranks[rows] = classes[:-1].searchsorted(grid.values[rows])
+    return ranks, classes
+
+
+class ClassCells:
+    """Finds the cells of a class: by scanning at first, and from an index once that repays."""
+
+    def __init__(self, keys: np.ndarray) -> None:
+        self._keys, self._scans = keys, 0
+        self._order: np.ndarray | None = None
+
+    def of(self, level: float, progress: Progress) -> np.ndarray:
+        keys = self._keys
+        if self._scans < _SCANS:
+            self._scans += 1
+            key, found = keys.dtype.type(level), []
+            for chunk in progress.chunks(len(keys), _PIECE):
+                found.append(((keys[chunk] == key).nonzero()[0] + chunk.start).astype(np.int32))
+            return np.concatenate(found)
+        if self._order is None:
+            self._order = sort_order(keys, progress)
+        # searchsorted would copy its sorter into 64 bits at every call.
+        in_order = _Sorted(keys.data, self._order.data)
+        return self._order[bisect_left(in_order, level) : bisect_right(in_order, level)]
+
+
+class _Sorted:
+    def __init__(self, keys: memoryview, order: memoryview) -> None:
+        self._keys, self._order = keys, order
+
+    def __len__(self) -> int:
+        return len(self._order)
+
+    def __getitem__(self, place: int) -> float:
+        return self._keys[self._order[place]]
+
+
+def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndarray:
+    """Like take, which on millions of scattered places would keep Cancel waiting."""
+    result = np.empty(len(places), values.dtype)
+    for chunk in progress.silent().chunks(len(places)):
+        result[chunk] = values.take(places[chunk])
+    return result
+
+
+def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
+    """Like argsort, but in 32 bits, and in pieces short enough for Cancel to be heard."""
+    if len(keys) <= _PIECE:
+        return _argsort(keys).astype(np.int32)
+    if keys.itemsize <= 2:
+        pieces = 1 << 8 * keys.itemsize
+        piece = keys.view(f"u{keys.itemsize}")
+        if keys.dtype.kind == "i":
+            piece = piece ^ piece.dtype.type(pieces // 2)
+    else:
+        cuts = np.unique(np.sort(keys[:: max(1, _PIECE // 256)])[::64])
+        piece, pieces = np.empty(len(keys), np.uint16), len(cuts) + 1
+        for chunk in progress.silent().chunks(len(keys)):
+            piece[chunk] = cuts.searchsorted(keys[chunk])
+    totals = np.zeros(pieces, np.int64)
+    for chunk in progress.silent().chunks(len(keys), _PIECE):
+        totals += np.bincount(piece[chunk], minlength=pieces)
+    order, filled_to = np.empty(len(keys), np.int32), np.cumsum(totals) - totals
+    for chunk in progress.silent().chunks(len(keys), _PIECE):
+        counts = np.bincount(piece[chunk], minlength=pieces)
+        order[ranges(filled_to, counts)] = _argsort(piece[chunk]) + chunk.start
+        filled_to += counts
+    if keys.itemsize > 2:
+        for members in np.split(order, filled_to[:-1]):
+            progress.check()
+            members[:] = members.take(_argsort(keys.take(members)))
+    return order
+
+
+def _argsort(keys: np.ndarray) -> np.ndarray:
+    return keys.argsort(kind="stable" if keys.itemsize <= 2 else "quicksort")  # stable is radix

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
-from ..arrays import ranges
 from ..movement.footprints import footprints
 from ..movement.grid import Grid
 from ..movement.openings import open_steps
+from ..movement.steps import flat_offsets
 from ..progress import Progress
 from .basins import Basins, find_basins
+from .keys import sort_order, taken
 
-ROOT = -1
+# A table of this many nodes costs no more than the calls that climb one layer.
+_CHEAP_NODES = 500
 
 
 class RegionTree:
@@ -21,7 +25,7 @@ class RegionTree:
     over its lowest saddle, and the groups become the next layer, so there are few layers. Two
     basins are connected below a level exactly if climbing the links below it leads them to the
     same node (King 1997, "A simpler minimum spanning tree verification algorithm"). That node
-    names the region.
+    names the region. A root is its own parent.
     """
 
     def __init__(self, grid: Grid, progress: Progress) -> None:
@@ -35,37 +39,54 @@ class RegionTree:
         basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
         self.basin = basins.of_cell
 
-        order = _sort_order(_taken(self.keys, basins.saddles, progress), progress)
+        order = sort_order(taken(self.keys, basins.saddles, progress), progress)
         basins = basins._replace(
-            saddles=_taken(basins.saddles, order, progress),
-            first=_taken(basins.first, order, progress),
-            second=_taken(basins.second, order, progress),
+            saddles=taken(basins.saddles, order, progress),
+            first=taken(basins.first, order, progress),
+            second=taken(basins.second, order, progress),
         )
         del order
         self._basins = basins
-        self._heights = _taken(self.keys, basins.saddles, progress)
+        self._heights = taken(self.keys, basins.saddles, progress)
         self.parent, self.link, self._layers = _merge(basins, self._heights, progress.part(0.7, 1))
+        # A ninth step stays on the spot.
+        self.offsets = np.append(flat_offsets(grid.width, 8), 0)
+        self.halves = np.zeros((len(grid.lengths.whole), 9))  # of the length, by row and step
+        self.halves[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
+        # Memory views give Python numbers, several times faster than indexing an array.
+        self.views = self.keys.data, self.basin.data, self.parent.data, self.link.data
+
+    @cached_property
+    def least_halves(self) -> np.ndarray:
+        """By row and mask, the least of the `halves` of its steps; 0 for no steps."""
+        least = np.full((len(self.halves), 1), np.inf)
+        for step in range(8):
+            least = np.hstack([least, np.minimum(least, self.halves[:, step, None])])
+        least[:, 0] = 0
+        return least
+
+    def by_row(self, table: np.ndarray, cells: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Look up a table that has a row for each row of the raster, or one for all."""
+        return table.take(columns) if len(table) == 1 else table[cells // self.grid.width, columns]
 
     def regions_below(self, cells: np.ndarray, level: float) -> np.ndarray:
         """The region of cells lower than `level` that each cell drains into."""
         return self._climb(self.basin.take(cells), np.less, level)
 
-    def regions_up_to(self, cells: np.ndarray, level: float) -> np.ndarray:
-        """The region of cells no higher than `level` that each cell drains into."""
-        return self._climb(self.basin.take(cells), np.less_equal, level)
+    def regions_around(self, nodes: np.ndarray, level: float) -> np.ndarray:
+        """The region of cells no higher than `level` that holds each basin or lower region."""
+        return self._climb(nodes, np.less_equal, level)
 
-    def saddles_at(self, level: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The saddles of one class, and the two basins that each joins."""
-        key = self.keys.dtype.type(level)
+    def passes_at(self, level: float) -> np.ndarray:
+        """Rows of the saddles of a class that join two lower regions, those, and the one around."""
+        key, basins = self.keys.dtype.type(level), self._basins
         found = slice(self._heights.searchsorted(key), self._heights.searchsorted(key, "right"))
-        return self._basins.saddles[found], self._basins.first[found], self._basins.second[found]
-
-    def passes_at(self, level: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The saddles of one class that join two different lower regions, and those regions."""
-        cells, first, second = self.saddles_at(level)
-        first, second = self._climb(first, np.less, level), self._climb(second, np.less, level)
-        joining = first != second
-        return cells[joining], first[joining], second[joining]
+        sides = np.concatenate([basins.first[found], basins.second[found]])
+        first, second = self._climb(sides, np.less, level).reshape(2, -1)
+        passes = np.array([basins.saddles[found], first, second, first], np.int32)
+        passes = passes.compress(first != second, axis=1)
+        passes[3] = self.regions_around(passes[3], level)
+        return passes
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """For every cell, the lowest ceiling on a way from a source, and whether there is a way."""
@@ -76,14 +97,14 @@ class RegionTree:
             highest_first = np.argsort(levels)[::-1]
             best[nodes[highest_first]] = levels[highest_first]  # the last write wins
             reached[nodes] = True
-            nodes = np.unique(nodes[self.parent[nodes] != ROOT])
+            nodes = np.unique(nodes[self.parent[nodes] != nodes])
             nodes, levels = self.parent[nodes], np.maximum(best[nodes], self.link[nodes])
 
         for layer in reversed(self._layers):
             progress.check()
             parents = self.parent[layer]
             from_above = np.maximum(best[parents], self.link[layer])
-            better = (parents != ROOT) & reached[parents]
+            better = (parents >= layer.stop) & reached[parents]
             better &= ~reached[layer] | (from_above < best[layer])
             best[layer][better] = from_above[better]
             reached[layer] |= better
@@ -95,51 +116,22 @@ class RegionTree:
         return surface, is_reached
 
     def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: float) -> np.ndarray:
-        if len(nodes) > 2 * self._basins.total:
-            every_basin = np.arange(self._basins.total, dtype=nodes.dtype)
-            return self._climb(every_basin, is_below, level).take(nodes)
-        nodes = nodes.copy()
+        """Climb the wide layers node by node, and the narrow ones once for all."""
         key = self.keys.dtype.type(level)
-        climbing: np.ndarray = np.arange(len(nodes))
-        at = nodes
-        while len(climbing):
-            above = self.parent.take(at)
-            going = np.flatnonzero(is_below(self.link.take(at), key) & (above != ROOT))
-            climbing, at = climbing.take(going), above.take(going)
-            nodes[climbing] = at
-        return nodes
-
-
-def _taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndarray:
-    """Like take, which on millions of scattered places would keep Cancel waiting."""
-    result = np.empty(len(places), values.dtype)
-    for chunk in progress.silent().chunks(len(places)):
-        result[chunk] = values.take(places[chunk])
-    return result
-
-
-def _sort_order(heights: np.ndarray, progress: Progress) -> np.ndarray:
-    """Like argsort, but in pieces short enough for Cancel to be heard between them."""
-    if heights.itemsize <= 2:
-        return np.argsort(heights, kind="stable")  # a radix sort
-    pieces = len(heights) >> 18
-    if pieces < 2:
-        return np.argsort(heights)
-    cuts = np.sort(heights[:: len(heights) // (64 * pieces)])[64::64]
-    piece = np.empty(len(heights), np.uint16)
-    sizes = []
-    for chunk in progress.silent().chunks(len(heights)):
-        piece[chunk] = cuts.searchsorted(heights[chunk])
-        sizes.append(np.bincount(piece[chunk], minlength=len(cuts) + 1))
-    totals = np.sum(sizes, axis=0)
-    order, filled_to = np.empty(len(heights), np.intp), np.cumsum(totals) - totals
-    for chunk, counts in zip(progress.silent().chunks(len(heights)), sizes):
-        order[ranges(filled_to, counts)] = np.argsort(piece[chunk], kind="stable") + chunk.start
-        filled_to += counts
-    for members in np.split(order, filled_to[:-1]):
-        progress.check()
-        members[:] = members.take(np.argsort(heights.take(members)))
-    return order
+        first, layers = 0, len(self._layers)
+        for layer in self._layers:
+            if len(self.parent) - first <= len(nodes) + _CHEAP_NODES:
+                break
+            nodes = np.where(is_below(self.link.take(nodes), key), self.parent.take(nodes), nodes)
+            first, layers = layer.stop, layers - 1
+        if not layers:
+            return nodes
+        tops = np.arange(len(self.parent) - first, dtype=np.int32)
+        tops = np.where(is_below(self.link[first:], key), self.parent[first:] - first, tops)
+        for _ in range((layers - 1).bit_length()):
+            tops = tops.take(tops)
+        # A node that has stopped lower down is clipped to some other, and ignores the answer.
+        return np.where(nodes < first, nodes, tops.take(nodes - first, mode="clip") + first)
 
 
 def _merge(
@@ -151,11 +143,11 @@ def _merge(
     count, before = basins.total, 0
     while len(ends):
         progress.report(1 - len(ends) / len(basins.first))
-        lowest = np.full(count, -1)
+        lowest = np.full(count, -1, np.int32)
         for chunk in reversed(list(progress.silent().chunks(len(ends)))):
             progress.check()
             # Of several writes to one place the last wins, so write the lowest saddles last.
-            saddles = np.arange(chunk.stop - 1, chunk.start - 1, -1).repeat(2)
+            saddles = np.arange(chunk.stop - 1, chunk.start - 1, -1, dtype=np.int32).repeat(2)
             lowest[ends[chunk].ravel()[::-1].copy()] = saddles
         nodes = np.arange(count, dtype=np.int32)
         joins = lowest >= 0
@@ -170,7 +162,7 @@ def _merge(
         group = (np.cumsum(leads, dtype=np.int32) - 1).take(partner)
 
         layers.append(slice(before, before + count))
-        parents.append(np.where(joins, group + (before + count), ROOT).astype(np.int32))
+        parents.append(np.where(joins, group + (before + count), nodes + before).astype(np.int32))
         links.append(heights.take(lowest))
         count, before = int(np.count_nonzero(leads)), before + count
 
@@ -181,6 +173,6 @@ def _merge(
             kept.append((merged.take(apart, axis=0), heights[chunk].take(apart)))
         ends, heights = (np.concatenate(parts) for parts in zip(*kept))
 
-    parents.append(np.full(count, ROOT, np.int32))
+    parents.append(np.arange(before, before + count, dtype=np.int32))
     links.append(np.zeros(count, heights.dtype))
     return np.concatenate(parents), np.concatenate(links), layers

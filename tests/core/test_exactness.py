@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from problems import optimum, random_problem, random_values, score, seeds
 from skimage.graph import route_through_array
 
@@ -13,10 +13,8 @@ from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_pat
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement import windows
-from ordinal_paths.core.ordinal import causeways, class_network, solver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.router import Router
-from ordinal_paths.core.search import flooding
 from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 
@@ -68,39 +66,6 @@ def test_known_cases(case, engine):
 def test_paths_are_optimal(engine, model, seed):
     neighbourhoods = (4, 8, 8) if model.ordinal else (4, 8, 16)
     assert_optimal(random_problem(seed, 10, neighbourhoods), model, engine)
-
-
-@pytest.mark.parametrize("budget", [0, 25, 10**6], ids=["arrays", "mixed", "python"])
-@given(seeds)
-@settings(max_examples=150)
-def test_both_ways_of_opening_a_class_are_optimal(engine, monkeypatch, budget, seed):
-    monkeypatch.setattr(solver, "small_opening_budget", lambda cells: budget)
-    monkeypatch.setattr(class_network, "_CHUNK", 30 + seed % 100)
-    monkeypatch.setattr(class_network, "_SPARSE", seed % 3 / 4)
-    assert_optimal(random_problem(seed, 20), Model.ranked(), engine)
-
-
-@given(seeds)
-@settings(max_examples=300)
-def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
-    problem, paths = random_problem(seed, 20), []
-    for are_likely in (False, True):
-        monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
-        paths.append(solve(problem, Model.ranked(), engine))
-    np.testing.assert_equal(*paths)
-
-
-@given(seeds)
-def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
-    problem = random_problem(seed, 14, terminals=5)
-    grid, (sources, *goals) = problem.grid, [terminal.cells for terminal in problem.terminals]
-    goals = [goal for goal in goals if not np.isin(goal, sources).any()]
-    assume(goals)
-    one_at_a_time = solver.OrdinalSolver(grid, engine, NO_PROGRESS)
-    np.testing.assert_equal(
-        flooding.flooded_paths(grid, grid.land.classes(), sources, goals, engine, NO_PROGRESS),
-        [one_at_a_time.path(sources, goal, NO_PROGRESS) for goal in goals],
-    )
 
 
 @every_model

@@ -1,0 +1,132 @@
+"""Array code for small graphs, which are given as the tails and heads of their arcs."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import ranges
+from ..progress import Progress
+from .keys import sort_order
+
+# Up to this many arcs, trying them all costs less than the calls that pick out those that matter.
+_FEW_ARCS = 12_000
+_SWEEPS = 30
+
+
+class Numbering:
+    """Like `np.unique` with its inverse, but in no order and without sorting."""
+
+    def __init__(self, limit: int) -> None:
+        self._slots = np.empty(limit, np.int32)
+
+    def reserve(self, limit: int) -> None:
+        """Allow items below this limit."""
+        if limit > len(self._slots):
+            self._slots = np.empty(limit + limit // 16, np.int32)
+
+    def __call__(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct items, and each item's place among them."""
+        items = items.astype(np.intp, copy=False)
+        tickets = np.arange(len(items), dtype=np.int32)
+        self._slots[items] = tickets
+        distinct = items.take((self._slots.take(items) == tickets).nonzero()[0])
+        self._slots[distinct] = tickets[: len(distinct)]
+        return distinct, self._slots.take(items).astype(np.intp)
+
+    def distinct(self, items: np.ndarray, progress: Progress) -> np.ndarray:
+        """The distinct items alone, in little memory."""
+        parts = [self(items[chunk])[0] for chunk in progress.chunks(len(items))]
+        return parts[0] if len(parts) == 1 else self(np.concatenate([items[:0], *parts]))[0]
+
+
+def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
+    """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
+    lower = (offers < values.take(places)).nonzero()[0]
+    values[places.take(lower)] = offers.take(lower)
+    if len(lower := lower[offers.take(lower) < values.take(places.take(lower))]):
+        lower = lower.take(offers.take(lower).argsort()[::-1])  # the last write wins
+        values[places.take(lower)] = offers.take(lower)
+
+
+class Spreader:
+    """Lowers values until no head is above `combine` of its arc's tail and weight.
+
+    With `goals`, an arc offers nothing above the value of its own goal.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        tails: np.ndarray,
+        heads: np.ndarray,
+        weights: np.ndarray | None,
+        progress: Progress,
+        combine: np.ufunc = np.add,
+        goals: np.ndarray | None = None,
+    ) -> None:
+        self._size, self._tails, self._heads, self._weights = size, tails, heads, weights
+        self._progress, self._combine, self._goals = progress, combine, goals
+        self._sweeps = _SWEEPS if len(tails) <= _FEW_ARCS else 0
+
+    def spread(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
+        """Return the vertices of `front`, which were lowered, and all that they lower in turn."""
+        lowered = [front]
+        for _ in range(self._sweeps):
+            offers = values.take(self._tails)
+            if self._weights is not None:
+                offers = self._combine(offers, self._weights)
+            better = (offers < values.take(self._heads)).nonzero()[0]
+            if self._goals is not None:
+                better = better[offers.take(better) <= values.take(self._goals.take(better))]
+            if not len(better):
+                return np.concatenate(lowered)
+            lowered.append(self._heads.take(better))
+            values[lowered[-1]] = offers.take(better)
+
+        order, firsts, counts, numbering = self._by_tail
+        if self._sweeps:
+            front = self._tails
+        while len(front := numbering(front)[0]):
+            self._progress.check()
+            arcs = order.take(ranges(firsts.take(front), counts.take(front)))
+            offers = values.take(self._tails.take(arcs))
+            if self._weights is not None:
+                offers = self._combine(offers, self._weights.take(arcs))
+            front = self._heads.take(arcs)
+            is_better = offers < values.take(front)
+            if self._goals is not None:
+                is_better &= offers <= values.take(self._goals.take(arcs))
+            lowered.append(front := front[is_better])
+            lower_at(values, front, offers[is_better])
+        return np.concatenate(lowered)
+
+    @cached_property
+    def _by_tail(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, Numbering]:
+        order = sort_order(self._tails.astype(np.min_scalar_type(self._size)), self._progress)
+        counts = np.bincount(self._tails, minlength=self._size)
+        return order, counts.cumsum(dtype=np.int64) - counts, counts, Numbering(self._size)
+
+
+def reached(
+    size: int, firsts: np.ndarray, tails: np.ndarray, heads: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """Which vertices can be reached from some of `firsts`."""
+    is_missed = np.ones(size, np.uint8)
+    is_missed[firsts] = 0
+    Spreader(size, tails, heads, None, progress).spread(is_missed, firsts)
+    return is_missed == 0
+
+
+def components(count: int, tails: np.ndarray, heads: np.ndarray, progress: Progress) -> np.ndarray:
+    """For each vertex, the lowest that is connected to it by arcs in either direction."""
+    leader = np.arange(count, dtype=np.intp)
+    while len(apart := (tails != heads).nonzero()[0]):
+        tails, heads = tails.take(apart), heads.take(apart)
+        lower_at(leader, np.maximum(tails, heads), np.minimum(tails, heads))
+        while ((onward := leader.take(leader)) != leader).any():
+            progress.check()
+            leader = onward
+        tails, heads = leader.take(tails), leader.take(heads)
+    return leader

@@ -1,0 +1,216 @@
+"""Opens one class in a whole batch of blocks, with one search of the grid.
+
+Lower regions are never searched. They are shortcuts between the cells of their shores.
+"""
+
+from __future__ import annotations
+
+from math import inf
+
+import numpy as np
+
+from ...movement.lengths import check_exact
+from ...progress import Progress
+from ...search.engines import Engine
+from ..arcs import (
+    BLOCK,
+    CELL,
+    END,
+    HEAD,
+    START,
+    STEP,
+    TAIL,
+    bits_of,
+    count_blocks,
+    mark_opened,
+    steps_into,
+)
+from ..graphs import Spreader, lower_at
+from ..keys import taken
+from ..vertices import Best, Graph, Vertices
+from .shores import Links, Shores
+from .sweep import Ground, Sweep
+
+# A shore of this many cells repays a second search that avoids it.
+_LONG_SHORE = 1500
+# From this many cells on best routes, it pays to settle their two ends without listing them.
+_MANY_CELLS = 5000
+
+
+class BroadOpener:
+    def __init__(self, vertices: Vertices, engine: Engine, progress: Progress) -> None:
+        self._vertices, self._tree = vertices, vertices.tree
+        self._shores = shores = Shores(self._tree, progress)
+        self._ground, self._progress = (
+            Ground(self._tree, shores.level_steps, engine, progress),
+            progress,
+        )
+
+    def open(self, batch: np.ndarray, level: float, members: np.ndarray, may_settle: bool) -> Best:
+        """Keep the routes with the least length over a class, which has these cells."""
+        ground, progress = self._ground, self._progress
+        is_class = self._vertices.in_class(batch, level)
+        lengths = self._vertices.lengths(batch, is_class)
+        graph, links, blocks = self._lay_out(batch, level, members, is_class)
+        ground.is_linked[links.cells] = True
+
+        exits = self._exits_of_long_shores(graph, lengths, links, blocks)
+        goals = graph.ends.take(batch[BLOCK])
+        onward = Spreader(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals)
+        sweep = Sweep(ground, links, onward, graph.ends.take(blocks), exits)
+        sweep.run(graph.starts, graph.ends)
+        values = sweep.values
+        check_exact(values.take(graph.ends))
+        kept = (values.take(graph.tails) + lengths == values.take(graph.heads)).nonzero()[0]
+        kept = kept[values.take(graph.heads.take(kept)) < inf]
+        tails, heads = graph.tails.take(kept), graph.heads.take(kept)
+        is_used, cells, down, up = sweep.trace(Spreader(graph.size, heads, tails, None, progress))
+
+        kept = kept[is_used.take(heads)]
+        older = batch.take(kept, axis=1), values.take(graph.heads.take(kept))
+        arcs, reached_at = _joined([older, self._steps_of(links, down, up, blocks, values)])
+        best = self._completed(arcs, reached_at, cells, batch, level, may_settle)
+        ground.is_linked[links.cells] = False
+        ground.clear()
+        return best
+
+    def _lay_out(
+        self, batch: np.ndarray, level: float, members: np.ndarray, is_class: np.ndarray
+    ) -> tuple[Graph, Links, np.ndarray]:
+        """The batch's arcs and the regions in its reach; their links; and each vertex's block."""
+        vertices, numbering = self._vertices, self._vertices.numbering
+        cells, masks, regions = self._shores.at(level, members, self._progress)
+        nodes = numbering.distinct(regions, self._progress)
+        homes = vertices.blocks_of(nodes, batch, level)
+        nodes, homes = nodes[homes >= 0], homes[homes >= 0]
+        ports = numbering(batch[TAIL : HEAD + 1][is_class])[0]
+        others = np.concatenate([vertices.of_nodes(nodes), ports])
+        graph, numbers = vertices.graph(
+            vertices.of_batch(batch, level), count_blocks(batch), others
+        )
+        blocks = np.empty(graph.size, np.intp)
+        blocks[numbers[: len(nodes)]] = homes
+        blocks[graph.tails] = blocks[graph.heads] = batch[BLOCK]
+
+        with vertices.table(nodes, numbers[: len(nodes)]) as number_of_node:
+            regions = taken(number_of_node, regions, self._progress)
+        is_live = regions >= 0
+        links = Links(
+            np.concatenate([cells[is_live], ports], dtype=np.int32),
+            np.concatenate([masks[is_live], np.zeros(len(ports), np.uint8)]),
+            np.concatenate([regions[is_live], numbers[len(nodes) :]], dtype=np.int32),
+            graph.size,
+            self._tree,
+            self._progress,
+        )
+        return graph, links, blocks
+
+    def _exits_of_long_shores(
+        self, graph: Graph, lengths: np.ndarray, links: Links, blocks: np.ndarray
+    ) -> np.ndarray:
+        """Close each block's longest shore, but for the links by which best routes leave it.
+
+        Most of a class lies along the shore of one large region. A route enters that only once,
+        so a search back from the end finds the ways out of it without spreading along its shore.
+        """
+        counts = links.counts
+        long = (counts >= _LONG_SHORE).nonzero()[0]
+        if not len(long):
+            return long
+        longest = np.full(len(graph.ends), -1, np.intp)
+        long = long.take(counts.take(long).argsort())
+        longest[blocks.take(long)] = long  # the last write wins
+        homes = (longest >= 0).nonzero()[0]
+        closed, starts = longest.take(homes), graph.starts.take(homes)
+        counts[closed] = 0
+
+        # Reaching the region is as good as reaching the start.
+        tails, heads = np.append(graph.heads, closed), np.append(graph.tails, starts)
+        goals = graph.starts.take(blocks)
+        lengths = np.append(lengths, np.zeros(len(closed)))
+        arcs = Spreader(graph.size, tails, heads, lengths, self._progress, goals=goals.take(tails))
+        sweep = Sweep(self._ground, links, arcs, goals, closed[:0])
+        sweep.run(graph.ends.take(homes), starts)
+        entries = sweep.entries()
+        self._ground.clear()
+        return entries[counts.take(links.vertices.take(entries)) == 0]
+
+    def _steps_of(
+        self, links: Links, down: np.ndarray, up: np.ndarray, blocks: np.ndarray, values: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The shortest steps of links as arcs, and the distances of their heads."""
+        tree, both = self._tree, np.concatenate([down, up])
+        cells, vertices, lengths = links.ends(both)
+        arcs, which = steps_into(cells, links.masks.take(both), tree.offsets)
+        is_shortest = tree.by_row(tree.halves, arcs[CELL], arcs[STEP]) == lengths.take(which)
+        arcs, which = arcs.compress(is_shortest, axis=1), which[is_shortest]
+        vertices = vertices.take(which)
+        arcs[BLOCK] = blocks.take(vertices)
+        reached_at = self._ground.distance.take(arcs[CELL])
+        turned = slice(0, which.searchsorted(len(down)))
+        arcs[:STEP, turned] = arcs[[HEAD, TAIL, TAIL], turned]
+        arcs[STEP, turned] ^= 1
+        reached_at[turned] = values.take(vertices[turned])
+        return arcs, reached_at
+
+    def _completed(
+        self,
+        arcs: np.ndarray,
+        reached_at: np.ndarray,
+        cells: np.ndarray,
+        batch: np.ndarray,
+        level: float,
+        may_settle: bool,
+    ) -> Best:
+        """Add the steps between cells of the class, and mark the class as opened.
+
+        On open ground those steps can be too many to list, so with `may_settle` the ones before a
+        block's first region and after its last are handed back as masks.
+        """
+        tree, ground, vertices = self._tree, self._ground, self._vertices
+        blocks = count_blocks(batch)
+        cells = cells[ground.tight.take(cells) != 0]
+        nearest, farthest = np.full(blocks, -inf), np.full(blocks, inf)
+        if may_settle := may_settle and len(cells) > _MANY_CELLS:
+            is_region = (arcs[HEAD] >= 0) & ~self._vertices.in_class(arcs, level)[1]
+            nearest, opposite = np.full((2, blocks), inf)
+            lower_at(nearest, arcs[BLOCK, is_region], reached_at[is_region])
+            lower_at(opposite, arcs[BLOCK, is_region], -reached_at[is_region])
+            farthest = -opposite
+
+        parts, settled = [(arcs, reached_at)], []
+        for chunk in self._progress.chunks(len(cells)):
+            heads = cells[chunk]
+            homes = np.zeros(len(heads), np.int32)
+            if blocks > 1:
+                homes = vertices.blocks_of(tree.basin.take(heads), batch, level)
+            distances = ground.distance.take(heads)
+            is_near = distances >= nearest.take(homes)
+            is_near &= distances <= farthest.take(homes) + 2 * tree.halves.max()
+            settled.append((heads[~is_near], ground.tight.take(heads[~is_near])))
+            heads = heads[is_near]
+            steps, which = steps_into(heads, ground.tight.take(heads), tree.offsets)
+            steps[BLOCK] = homes[is_near].take(which)
+            parts.append((steps, distances[is_near].take(which)))
+        arcs, reached_at = _joined(parts)
+        del parts
+
+        is_class = vertices.in_class(arcs, level)
+        mark_opened(arcs, is_class)
+        if may_settle:
+            first, last = nearest.take(arcs[BLOCK]), farthest.take(arcs[BLOCK])
+            left_at = reached_at - self._vertices.lengths(arcs, is_class)
+            arcs[TAIL, left_at < first], arcs[HEAD, reached_at > last] = START, END
+            is_outside = (reached_at < first) | (left_at > last)
+            settled.append((arcs[CELL, is_outside], bits_of(arcs[STEP, is_outside])))
+            arcs, reached_at = arcs.compress(~is_outside, axis=1), reached_at[~is_outside]
+        graph = vertices.graph(vertices.of_batch(arcs, level), blocks)[0]
+        distance = np.empty(graph.size)
+        distance[graph.heads] = reached_at
+        distance[graph.starts], distance[graph.ends] = -1, inf
+        return Best(arcs, graph, distance, settled)
+
+
+def _joined(parts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+    arcs, distances = zip(*parts)
+    return np.concatenate(arcs, axis=1), np.concatenate(distances)

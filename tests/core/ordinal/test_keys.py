@@ -1,0 +1,57 @@
+"""Keys keep the order of the values, on both sides of every limit."""
+
+import numpy as np
+import pytest
+
+from ordinal_paths.core import minimax_path
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.ordinal import keys
+from ordinal_paths.core.progress import NO_PROGRESS
+
+TYPES = ["uint8", "int8", "uint16", "int16", "int32", "float32", "float64"]
+
+
+def spread_over(dtype, size):
+    """Values from all over the type's range, with ties."""
+    limits = np.iinfo("int32" if dtype.startswith("float") else dtype)
+    random = np.random.default_rng(1)
+    classes = np.append(random.integers(limits.min, limits.max, 300), [limits.min, limits.max])
+    return random.choice(classes, size).astype(dtype)
+
+
+@pytest.mark.parametrize("classes", [255, 256, 257, 258])
+def test_keys_are_bytes_for_as_many_classes_as_bytes_hold(classes):
+    values = np.arange(classes, dtype=np.int16)[None] * 3
+    found = keys.compact(Grid(Land.from_array(values)), NO_PROGRESS)[0]
+    assert (np.diff(found.astype(np.int64)) > 0).all()
+    assert (found.itemsize == 1) == (classes <= 256)
+
+
+@pytest.mark.parametrize("lowest", [0, 2**53 - 301, 2**53 - 300, 2**62, -(2**53), -(2**53) - 1])
+def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(lowest):
+    ranks = np.random.default_rng(2).permutation(np.arange(900) % 302).reshape(30, 30)
+    ranks[0, 0], ranks[0, 1], ranks[1, 0], ranks[1, 1] = 0, 300, 301, 301
+    for values in (ranks, 301 - ranks):
+        expected = minimax_path(values, (0, 0), (29, 29))
+        found = minimax_path(values.astype(np.int64) + lowest, (0, 0), (29, 29))
+        assert np.array_equal(found.cells, expected.cells)
+
+
+@pytest.mark.parametrize("dtype", TYPES)
+@pytest.mark.parametrize("size", [keys._PIECE, keys._PIECE + 1, 3 * keys._PIECE])
+def test_sorting_in_pieces_gives_what_one_sort_gives(dtype, size):
+    values = spread_over(dtype, size)
+    order = keys.sort_order(values, NO_PROGRESS)
+    assert np.array_equal(values.take(order), np.sort(values))
+    assert np.bincount(order).max() == 1
+
+
+@pytest.mark.parametrize("dtype", TYPES)
+def test_the_cells_of_a_class_are_found_by_scanning_and_by_the_index(dtype):
+    values = spread_over(dtype, keys._PIECE + 100)
+    cells = keys.ClassCells(values)
+    classes = np.unique(values).tolist()
+    for level in classes[: keys._SCANS + 2] + classes[:2] + classes[-2:]:
+        found = cells.of(float(level), NO_PROGRESS)
+        assert np.array_equal(np.sort(found), np.flatnonzero(values == level))

@@ -1,0 +1,169 @@
+"""The solver against the definition, with every choice that is made for speed forced both ways."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from problems import optimum, random_problem, score, seeds
+
+from ordinal_paths.core import minimax_path
+from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.movement.rules import Movement
+from ordinal_paths.core.ordinal import causeways, graphs, keys, refinement, tree, walls
+from ordinal_paths.core.ordinal.openings import broad, sweep
+from ordinal_paths.core.ordinal.solver import OrdinalSolver
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.search.engines import Engine
+from ordinal_paths.core.search.flooding import flooded_paths
+
+NEVER = 10**6
+# Small grids would stay on one side of each of these.
+THRESHOLDS = {
+    (broad, "_LONG_SHORE"): [1, 4, NEVER],
+    (broad, "_MANY_CELLS"): [0, NEVER],
+    (graphs, "_FEW_ARCS"): [0, NEVER],
+    (graphs, "_SWEEPS"): [2, 30],
+    (keys, "_SCANS"): [0, 2, NEVER],
+    (keys, "_PIECE"): [100, NEVER],
+    (refinement, "_FEW_ARCS"): [0, NEVER],
+    (sweep, "_LISTED_SHARE"): [0, NEVER],
+    (tree, "_CHEAP_NODES"): [-NEVER, 0, NEVER],
+    (walls, "FEW_ARCS"): [1, 1, NEVER],
+    (walls, "_LOOSE_ARCS"): [1, 1, 10, NEVER],
+    (walls, "_PATIENCE"): [0, 16, 16, 16],
+}
+# The budget of the small opening, and the most cells of a listed one.
+OPENINGS = {"small": (NEVER, 0), "listed": (0, NEVER), "broad": (0, 0), "mixed": (25, 12)}
+every_opening = pytest.mark.parametrize("opening", OPENINGS)
+
+
+def force(monkeypatch, opening, seed):
+    budget, listed = OPENINGS[opening]
+    monkeypatch.setattr(refinement, "small_opening_budget", lambda cells: budget)
+    monkeypatch.setattr(refinement, "_LISTED_CELLS", listed)
+    random = np.random.default_rng(seed)
+    for (module, name), values in THRESHOLDS.items():
+        monkeypatch.setattr(module, name, int(random.choice(values)))
+
+
+def separate_problem(seed, largest):
+    problem = random_problem(seed, largest)
+    assume(not problem.overlaps())
+    return problem, [terminal.cells for terminal in problem.terminals]
+
+
+def solve(grid, sources, targets, engine=None):
+    solver = OrdinalSolver(grid, engine or Engine(), NO_PROGRESS)
+    return solver.path(sources, targets, NO_PROGRESS)
+
+
+def assert_equals_flooding(grid, sources, targets):
+    (expected,) = flooded_paths(
+        grid, grid.land.classes(), sources, [targets], Engine(), NO_PROGRESS
+    )
+    np.testing.assert_equal(solve(grid, sources, targets), expected)
+
+
+def ridge(random, shape):
+    """Land full of ties: it falls away from a straight crest, or from several, with a few flaws."""
+    slope = random.integers(-2, 3, 2) if random.random() < 0.3 else [1, random.choice([1, -1])]
+    depth = abs(np.tensordot(slope, np.indices(shape), 1) - np.dot(slope, shape) // 2)
+    depth = depth // random.choice([1, 1, 2]) % random.choice([5, 99, 99])
+    is_flaw = random.random(shape) < random.choice([0, 0.02, 0.1])
+    depth = np.where(is_flaw, random.integers(depth.max() + 1, size=shape), depth)
+    return 99 - np.minimum(depth, random.choice([4, 99]))
+
+
+@every_opening
+@given(seeds)
+@settings(max_examples=100)
+def test_paths_are_optimal(engine, monkeypatch, opening, seed):
+    force(monkeypatch, opening, seed)
+    problem, terminals = separate_problem(seed, 16)
+    found = score(problem, Model.ranked(), solve(problem.grid, *terminals, engine))
+    assert found == optimum(problem, Model.ranked(), *problem.terminals)
+
+
+@every_opening
+@given(seeds)
+@settings(max_examples=120)
+def test_ties_are_all_kept(monkeypatch, opening, seed):
+    """Losing one of several best routes, or keeping a worse one, would move the straightest."""
+    force(monkeypatch, opening, seed)
+    random = np.random.default_rng(seed)
+    values = ridge(random, tuple(random.integers(6, 18, 2)))
+    grid = Grid(Land.from_array(values), Movement(int(random.choice([4, 8]))))
+    top, bottom = random.choice(2 * grid.width, (2, random.choice([1, 1, 2])))
+    assert_equals_flooding(grid, np.unique(top), np.unique(values.size - 1 - bottom))
+
+
+@every_opening
+@pytest.mark.parametrize(
+    "geometry", [PlanarCells(1, 30), GeographicCells(80, -1, 1)], ids=["thin cells", "degrees"]
+)
+@given(seeds)
+@settings(max_examples=20)
+def test_steps_of_very_different_lengths(monkeypatch, opening, geometry, seed):
+    """Those of thin cells do not fit 32 bits, and those in degrees differ from row to row."""
+    force(monkeypatch, opening, seed)
+    problem, terminals = separate_problem(seed, 12)
+    assert_equals_flooding(
+        problem.grid.on(replace(problem.grid.land, geometry=geometry)), *terminals
+    )
+
+
+@pytest.mark.parametrize(("end", "is_taken_apart"), [((59, 59), False), ((3, 59), True)])
+def test_a_loose_wall_is_taken_apart_only_if_no_real_route_is_best(
+    monkeypatch, end, is_taken_apart
+):
+    """Best routes cross this ridge down and to the right, which the second end does not allow."""
+    values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
+    calls, taken_apart = [], walls.Walls.taken_apart
+    monkeypatch.setattr(
+        walls.Walls, "taken_apart", lambda *given: calls.append(1) or taken_apart(*given)
+    )
+    terminals = np.array([[30 * 60], [end[0] * 60 + end[1]]])
+    assert_equals_flooding(Grid(Land.from_array(values)), *terminals)
+    assert bool(calls) == is_taken_apart
+
+
+@pytest.mark.parametrize("slope", [(1, 0), (1, 1), (2, 1)])
+def test_blocks_do_not_grow_with_the_classes_that_they_tie_on(monkeypatch, slope):
+    """If they did, time would be cubic in the side of the raster."""
+    sizes, open_batch = [], refinement.Refinement._open
+
+    def counting(self, batch, level):
+        sizes.append(batch.shape[1])
+        return open_batch(self, batch, level)
+
+    monkeypatch.setattr(refinement.Refinement, "_open", counting)
+    values = -abs(np.tensordot(slope, np.indices((120, 120)) - 60, 1))
+    minimax_path(values, (5, 5), (114, 114))
+    assert 0 < np.mean(sizes) < 8 * 120
+
+
+@given(seeds)
+@settings(max_examples=200)
+def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
+    (problem, terminals), paths = separate_problem(seed, 20), []
+    for are_likely in (False, True):
+        monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
+        paths.append(solve(problem.grid, *terminals, engine))
+    np.testing.assert_equal(*paths)
+
+
+@given(seeds)
+def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
+    problem = random_problem(seed, 14, terminals=5)
+    grid, (sources, *goals) = problem.grid, [terminal.cells for terminal in problem.terminals]
+    goals = [goal for goal in goals if not np.isin(goal, sources).any()]
+    assume(goals)
+    one_at_a_time = OrdinalSolver(grid, engine, NO_PROGRESS)
+    np.testing.assert_equal(
+        flooded_paths(grid, grid.land.classes(), sources, goals, engine, NO_PROGRESS),
+        [one_at_a_time.path(sources, goal, NO_PROGRESS) for goal in goals],
+    )
