@@ -1,5 +1,6 @@
 """Makes the checkout importable as `ordinal_paths`, whatever its folder is called."""
 
+import gc
 import importlib.util
 import os
 import sys
@@ -39,6 +40,17 @@ def engine(request, monkeypatch):
     return Engine()
 
 
+@pytest.fixture
+def narrow_integers(monkeypatch):
+    """numpy as on Windows before version 2. A test that overflows into a hang fails instead."""
+    import stand_ins
+
+    monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
+    stand_ins.narrow_integers(monkeypatch)
+    with stand_ins.cpu_limit(10):
+        yield
+
+
 @pytest.fixture(scope="session")
 def plugin(qgis_app, qgis_processing):
     """Loads the plugin into the QGIS that runs the tests."""
@@ -51,6 +63,7 @@ def plugin(qgis_app, qgis_processing):
     plugin.initGui()
     yield plugin
     plugin.unload()
+    gc.collect()  # a layer that outlives QGIS crashes the interpreter
 
 
 @pytest.fixture(scope="session")

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from osgeo import gdal
 from qgis.core import (
+    QgsDataSourceUri,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingUtils,
@@ -20,10 +20,10 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from . import gdal_calls
-from .gdal_calls import GdalError
 
-# Files that hold several tables, of which one can be replaced alone.
-DATABASES = (".gpkg", ".sqlite")
+# Files that need no other, and that GDAL would have to read to the end to say so.
+_SELF_CONTAINED = (".geojson", ".json", ".kml", ".kmz", ".gpx", ".dxf", ".ods", ".xlsx")
+_MOST_TILES = 200
 
 
 class InputFile(NamedTuple):
@@ -46,12 +46,39 @@ def files_of(name: str, given: Any, context: QgsProcessingContext) -> list[Input
     return [InputFile(name, path, table) for path, table in dict.fromkeys(found)]
 
 
+def is_database(path: str) -> bool:
+    """Whether one table of the file can be replaced alone."""
+    return path.lower().endswith((".gpkg", ".sqlite"))
+
+
+def layer_names(path: str) -> list[str]:
+    dataset = gdal_calls.opened(path, gdal.OF_VECTOR)
+    count = 0 if dataset is None else dataset.GetLayerCount()
+    return [dataset.GetLayer(index).GetName() for index in range(count)] if dataset else []
+
+
 def listed_files(path: str) -> list[str]:
     """The files that GDAL reads for a dataset; none if it is not one."""
-    with suppress(GdalError):
-        if dataset := gdal_calls.call(gdal.OpenEx, path):
-            return gdal_calls.call(dataset.GetFileList) or []
-    return []
+    if path.lower().endswith(_SELF_CONTAINED):
+        return [path]
+    dataset = gdal_calls.opened(path)
+    return [] if dataset is None else dataset.GetFileList() or []
+
+
+def side_files(path: str) -> list[str]:
+    """A dataset's own files, without those that it merely refers to."""
+    stem = os.path.abspath(os.path.splitext(path)[0]).lower()
+    listed = listed_files(path)
+    return [file for file in listed if f"{os.path.abspath(file).lower()}.".startswith(f"{stem}.")]
+
+
+def on_server(provider: str, source: str) -> tuple[str, str]:
+    """A database on a server, named as if it were a file, and a table of it. Else nothing."""
+    uri = QgsDataSourceUri(source)
+    if not uri.table():
+        return "", ""
+    table = f"{uri.schema() or 'public'}.{uri.table()}"
+    return f"{provider}:{uri.service() or uri.host()}/{uri.database()}", table
 
 
 def _behind_layer(layer: QgsMapLayer, context: QgsProcessingContext) -> Iterator[tuple[str, str]]:
@@ -76,19 +103,16 @@ def _behind_source(
         return
     parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     path = parts.get("path") or ""
-    if path.lower().endswith(DATABASES):
-        yield path, parts.get("layerName") or _table_at(path, parts.get("layerId") or 0)
+    if is_database(path) and provider == "gdal":
+        yield path, parts.get("layerName") or "(raster)"
+    elif is_database(path):
+        by_number = layer_names(path)[parts.get("layerId") or 0 :]
+        yield path, parts.get("layerName") or next(iter(by_number), "")
     elif path:
         whole = f"{parts.get('vsiPrefix') or ''}{path}{parts.get('vsiSuffix') or ''}"
         yield from ((file, "") for file in _behind_dataset(whole))
-
-
-def _table_at(database: str, index: int) -> str:
-    with suppress(GdalError):
-        dataset = gdal_calls.call(gdal.OpenEx, database, gdal.OF_VECTOR)
-        if dataset and index < dataset.GetLayerCount():
-            return dataset.GetLayer(index).GetName()
-    return ""
+    elif (server := on_server(provider, source))[0]:
+        yield server
 
 
 def _behind_dataset(path: str) -> list[str]:
@@ -100,11 +124,12 @@ def _behind_dataset(path: str) -> list[str]:
             continue
         new = [file for file in listed_files(name) if file not in found]
         found.update(dict.fromkeys(new))
-        waiting += new
-    return [_on_disk(name) for name in found]
+        # Opening all tiles of a large mosaic would take minutes.
+        waiting += [one for one in new if len(new) <= _MOST_TILES or one.lower().endswith(".vrt")]
+    return [on_disk(name) for name in found]
 
 
-def _on_disk(name: str) -> str:
+def on_disk(name: str) -> str:
     """The archive that holds a file, or else the file."""
     path, is_packed = re.subn(r"^(/vsi(zip|gzip|tar)/\{?)+", "", name)
     while is_packed and not os.path.isfile(path.rstrip("}")) and path != os.path.dirname(path):

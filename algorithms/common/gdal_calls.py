@@ -32,6 +32,16 @@ def call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     return result
 
 
+def opened(path: str, kind: int = 0, *options: str) -> gdal.Dataset | None:
+    """A dataset for reading; None if there is none. Reading it leaves no file behind."""
+    # With an @, a driver that does not know an option keeps quiet.
+    settings = [f"@{option}" for option in ("WRITE_GFS=NO", *options)]
+    try:
+        return call(gdal.OpenEx, path, kind, open_options=settings) if path else None
+    except GdalError:
+        return None
+
+
 def numpy_type(band: gdal.Band) -> np.dtype | None:
     """The type of a band's cells; None if they are complex."""
     name = gdal.GetDataTypeName(band.DataType)

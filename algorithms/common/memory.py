@@ -6,12 +6,21 @@ import ctypes
 import math
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-
-from osgeo import gdal
 
 from ...core import PathError
 from .text import tr
+
+_ROOT = Path("/")
+# For each version of control groups: their folder, the limit, the use, and the cache within that.
+_CGROUPS_1 = (
+    "memory",
+    "memory.limit_in_bytes",
+    "memory.usage_in_bytes",
+    "total_(?:in)?active_file",
+)
+_CGROUPS_2 = ("", "memory.max", "memory.current", "(?:in)?active_file")
 
 
 def check_memory(shape: tuple[int, int], needed: float, remedy: str) -> None:
@@ -27,15 +36,54 @@ def check_memory(shape: tuple[int, int], needed: float, remedy: str) -> None:
 
 
 def available_memory() -> float:
-    """The bytes that are free now, within any limit set on this process."""
-    return min(gdal.GetUsablePhysicalRAM() or math.inf, _free_memory())
+    """The bytes that this process can take now without swapping; infinite if that is not known."""
+    figures = {"win32": _windows, "darwin": _macos}.get(sys.platform, _linux)()
+    return max(0, min(figures, default=math.inf))
 
 
-def _free_memory() -> float:
-    if sys.platform == "win32":
-        # MEMORYSTATUSEX is eight 64-bit words: its size comes first, and free memory third.
-        status = (ctypes.c_uint64 * 8)(64)
-        return status[2] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else math.inf
-    linux = Path("/proc/meminfo")
-    found = linux.exists() and re.search(r"MemAvailable:\s*(\d+) kB", linux.read_text())
-    return int(found[1]) * 1024 if found else math.inf
+def _windows() -> Iterator[int]:
+    # MEMORYSTATUSEX is eight 64-bit words, and its size comes first.
+    status = (ctypes.c_uint64 * 8)(64)
+    if ctypes.windll.kernel32.GlobalMemoryStatusEx(status):  # type: ignore[attr-defined]
+        yield from status[2:7:2]  # what is left of the RAM, the commit limit and the address space
+
+
+def _macos() -> Iterator[int]:
+    """All memory but what Activity Monitor calls used: the apps', the wired and the compressed."""
+    system = ctypes.CDLL("/usr/lib/libSystem.B.dylib")
+    host, total, page = system.mach_host_self(), (ctypes.c_uint64 * 1)(), (ctypes.c_size_t * 1)()
+    if system.sysctlbyname(b"hw.memsize", total, (ctypes.c_size_t * 1)(8), None, None) == 0:
+        yield total[0]
+        system.host_page_size(host, page)  # the kernel's, which under Rosetta is not the process's
+        # vm_statistics64, as the 32-bit words in which its size is given.
+        words, count, flavour = (ctypes.c_uint32 * 38)(), (ctypes.c_uint32 * 1)(38), 4
+        if system.host_statistics64(host, flavour, words, count) == 0:
+            wired, purgeable, compressed, anonymous = (words[index] for index in (3, 22, 32, 35))
+            yield total[0] - page[0] * (anonymous - purgeable + wired + compressed)
+
+
+def _linux() -> Iterator[int]:
+    yield from (1024 * free for free in _numbers("proc/meminfo", "MemAvailable:"))
+    for limit in _numbers("proc/self/limits", "Max address space"):
+        yield limit - 1024 * sum(_numbers("proc/self/status", "VmSize:"))
+    for controllers, group in re.findall(r"(?m)^\d+:(.*?):/(.*)$", _text("proc/self/cgroup")):
+        if not controllers or "memory" in controllers.split(","):
+            mount, limit_file, use_file, cache = _CGROUPS_1 if controllers else _CGROUPS_2
+            # Any group above may set the limit, and a container sees its own group as the top.
+            for level in (Path(group), *Path(group).parents):
+                folder = Path("sys/fs/cgroup", mount, level)
+                for limit in _numbers(folder / limit_file):
+                    reclaimable = sum(_numbers(folder / "memory.stat", cache))
+                    yield limit - sum(_numbers(folder / use_file)) + reclaimable
+
+
+def _numbers(file: Path | str, label: str = "") -> list[int]:
+    """The number after each label that starts a line. "max" and "unlimited" give none."""
+    return [int(found) for found in re.findall(rf"(?m)^{label}[ \t]*(\d+)", _text(file))]
+
+
+def _text(file: Path | str) -> str:
+    try:
+        return (_ROOT / file).read_text(errors="replace")
+    except OSError:
+        return ""

@@ -95,7 +95,6 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        to_load = context.layersToLoadOnCompletion()
         try:
             return self._run(values, context, feedback or QgsProcessingFeedback())
         except PathError as error:
@@ -104,8 +103,6 @@ class Algorithm(QgsProcessingAlgorithm):
             message = tr("Cancelled. Nothing was written.")
         except MemoryError:
             message = tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
-        # Or the desktop would load an older file at the output's path, as if it were the result.
-        context.setLayersToLoadOnCompletion(to_load)
         # QGIS shows its own exception as a message, and any other as a traceback. Raised out here,
         # it holds no reference to the run's arrays and open files.
         raise QgsProcessingException(message)

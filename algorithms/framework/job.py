@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
 from ...core.search.engines import Engine
+from ..common.georeference import Georeference
 from ..inputs.layers import InputLayers
 from ..inputs.request import Request
 from ..outputs.outputs import Outputs
@@ -22,7 +23,9 @@ class Job(Request):
         layers: InputLayers,
     ) -> None:
         super().__init__(algorithm, values, context, feedback, layers)
-        self.outputs = Outputs(algorithm, values, context, layers.files)
+        band = getattr(layers, "band", None)
+        grid = band and Georeference(band.crs, band.geotransform, band.shape)
+        self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, grid)
 
     def engine(self, searches: int = 1) -> Engine:
         return Engine(searches, self.warn)

@@ -1,125 +1,131 @@
-"""Checks where the outputs will go, and keeps what was there until all of them are written."""
+"""Where an output is to go, however that was spelled."""
 
 from __future__ import annotations
 
 import os
 import re
-import shutil
-import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import dataclass
+from errno import EFBIG, ENOSPC
+from typing import Any
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessingOutputLayerDefinition,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
 
 from ...core import PathError
-from ..common.files import InputFile
+from ..common import files
+from ..common.gdal_calls import GdalError
 from ..common.text import tr
 
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
-_COMPANIONS = (".aux.xml", ".ovr", ".msk", "-wal", "-shm")
+
+class FormatError(Exception):
+    """What was written is not what was meant, for the reason given."""
 
 
-class Destination(NamedTuple):
-    """A file to be replaced or, if a table is named, a database to be added to."""
-
+@dataclass(frozen=True)
+class Destination:
     parameter: str
-    path: Path
+    address: str
+    """What QGIS or the user calls it."""
+    path: str = ""
+    """Its file, unless it is a temporary layer or on a database server."""
     table: str = ""
+    in_place: bool = False
+    """Whether QGIS must write straight to it, as it must to append."""
+    label: str = ""
+    """The parameter as messages name it."""
 
     @classmethod
-    def of(cls, parameter: str, text: str, extension: str) -> Destination | None:
-        """None unless the text names a file on disk."""
-        if table := re.match(r"ogr:dbname='(.+?)' table=\"(.+?)\"", text):
-            return cls(parameter, Path(re.sub(r"\\(.)", r"\1", table[1])), table[2])
-        if text == "TEMPORARY_OUTPUT" or re.match(r"\w{3,}:|/vsi", text):
-            return None
-        return cls(parameter, Path(text if Path(text).suffix else f"{text}.{extension}"))
+    def of_sink(cls, parameter: str, address: str, given: Any) -> Destination:
+        is_defined = isinstance(given, QgsProcessingOutputLayerDefinition)
+        appends = is_defined and given.useRemapping()
+        provider, rest = _split(address)
+        if provider and provider not in QgsProviderRegistry.instance().providerList():
+            raise cls(parameter, address).refusal(
+                tr('QGIS has no data provider "{}"').format(provider),
+                tr("Choose a file, or pick the table with the button beside the output."),
+            )
+        is_file = provider in ("", "ogr", "spatialite") and not re.match(r"\w\w+:", rest)
+        if address == "TEMPORARY_OUTPUT" or not is_file:
+            return cls(parameter, address, in_place=True)
+        uri = QgsDataSourceUri(rest if provider else "")
+        path, table = uri.database(), uri.table()
+        if not path:
+            path = rest.partition("|")[0]
+            table = QgsProviderRegistry.instance().decodeUri("ogr", rest).get("layerName")
+        table = table or (given.createOptions.get("layerName") if is_defined else "") or ""
+        if provider == "spatialite":
+            return cls(parameter, address, path, table, in_place=True)
+        if not QgsVectorFileWriter.driverForExtension(os.path.splitext(path)[1][1:]):
+            path += ".gpkg"  # as QGIS does
+        if appends and not provider and table:
+            address = f"ogr://{path}|layername={table}"
+        return cls(parameter, address, path, table, in_place=appends)
 
-    def files(self) -> list[Path]:
-        """The existing files that make it up."""
-        parts = _SHAPEFILE_PARTS if self.path.suffix.lower() == ".shp" else ()
-        names = [self.path.with_suffix(part) for part in parts]
-        names += [Path(f"{self.path}{ending}") for ending in ("", *_COMPANIONS)]
-        return [name for name in names if name.is_file()]
+    @property
+    def is_temporary_layer(self) -> bool:
+        return self.address.startswith(("TEMPORARY_OUTPUT", "memory:"))
 
-    def collides_with(self, path: str, table: str) -> bool:
-        if os.path.exists(path) and self.path.exists():
-            is_same = self.path.samefile(path)
-        else:
-            is_same = self.path.resolve() == Path(path).resolve()
-        # A table may join others in a database.
-        return is_same and (not self.table or self.table.lower() == table.lower())
+    @property
+    def location(self) -> tuple[str, str]:
+        """Its file or server, and its table, as `files_of` would give them for an input."""
+        provider, rest = _split(self.address)
+        return (
+            (files.on_disk(self.path), self.table) if self.path else files.on_server(provider, rest)
+        )
 
+    @property
+    def is_on_disk(self) -> bool:
+        """Not so are GDAL's own file systems, such as /vsimem/."""
+        return bool(self.path) and not self.path.startswith("/vsi")
 
-def check_destinations(destinations: Sequence[Destination], inputs: Sequence[InputFile]) -> None:
-    """Fail now, and not after a long search, if an output cannot or must not be written."""
-    files = [*inputs, *(InputFile(name, str(path), table) for name, path, table in destinations)]
-    for destination in destinations:
-        for name, path, table in files:
-            if name != destination.parameter and destination.collides_with(path, table):
-                raise PathError(
-                    tr(
-                        "{} would overwrite {}, which is also the run's {}. Choose another file, "
-                        "so that no input or output is lost."
-                    ).format(destination.parameter, destination.path, name)
-                )
-        with writing(destination.path):
-            if destination.path.exists():
-                destination.path.open("r+b").close()
-            _scratch_folder(destination.path).rmdir()
+    @property
+    def file_name(self) -> str:
+        return os.path.basename(self.path)
 
+    def beside(self, file_name: str) -> str:
+        """Another file in the same folder, which stays spelled as it was given."""
+        return self.path[: len(self.path) - len(self.file_name)] + file_name
 
-@contextmanager
-def writing(target: object) -> Iterator[None]:
-    """Explains a failure to write."""
-    try:
-        yield
-    except OSError as error:
-        raise PathError(
-            tr(
-                "{} cannot be written ({}). Choose a folder that exists and that you may write to, "
-                "and close any program that has the file open."
-            ).format(target, error.strerror or error)
-        ) from None
-
-
-@contextmanager
-def replacing(destination: Destination) -> Iterator[None]:
-    """Moves the old files aside, and puts them back if the block fails."""
-    with writing(destination.path):
-        aside = _scratch_folder(destination.path)
-    is_cleared = False
-    try:
-        with writing(destination.path):
-            for file in destination.files():
-                file.replace(aside / file.name)
-        is_cleared = True
-        yield
-    except BaseException:
-        for file in destination.files() if is_cleared else []:
-            file.unlink()
-        for file in aside.iterdir():
-            file.replace(destination.path.with_name(file.name))
-        aside.rmdir()
-        raise
-    shutil.rmtree(aside, ignore_errors=True)
-
-
-@contextmanager
-def staged(path: Path) -> Iterator[Path]:
-    """A path to write in place of another. Its folder's files move over once they are whole."""
-    with writing(path):
-        folder = _scratch_folder(path)
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Turns a failure to write into its cause and remedy."""
         try:
-            yield folder / path.name
-            for file in folder.iterdir():
-                file.replace(path.with_name(file.name))
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+            yield
+        except OSError as error:
+            remedy = tr(
+                "Choose a file in a folder that exists and that you may write to, and close any "
+                "program that has the file open."
+            )
+            if error.errno in (ENOSPC, EFBIG) or "quota" in str(error.strerror):
+                remedy = tr("The disk is full. Make room on it, or choose another disk.")
+            raise self.refusal(error.strerror or error, remedy) from None
+        except GdalError as error:
+            remedy = tr(
+                "Check that the disk is not full, and that the file is neither damaged nor being "
+                "changed by another program."
+            )
+            raise self.refusal(error, remedy) from None
+        except FormatError as error:
+            raise self.refusal(
+                error,
+                tr(
+                    "The {} format cannot hold this result. Choose GeoPackage (.gpkg) for features "
+                    "and GeoTIFF (.tif) for rasters."
+                ).format(os.path.splitext(self.path)[1][1:].upper() or tr("chosen")),
+            ) from None
+
+    def refusal(self, cause: object, remedy: str) -> PathError:
+        name = self.path or QgsDataSourceUri.removePassword(self.address)
+        return PathError(tr("{} cannot be written ({}). {}").format(name, cause, remedy))
 
 
-def _scratch_folder(beside: Path) -> Path:
-    # Not `tempfile`, which retries almost for ever in a Windows folder that it may not write to.
-    folder = beside.with_name(f".ordinal-paths-{uuid.uuid4().hex[:8]}")
-    folder.mkdir()
-    return folder
+def _split(address: str) -> tuple[str, str]:
+    """The provider, if one is named, and the rest."""
+    provider, rest = re.findall(r"(?s)(?:(\w{3,}):(?://)?)?(.*)", address)[0]
+    return "postgres" if provider == "postgis" else provider, rest

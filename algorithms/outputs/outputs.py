@@ -1,69 +1,57 @@
-"""Collects a run's outputs, and writes them together once the work is done."""
+"""Collects a run's outputs, and writes them together once the work is done.
+
+Each is written whole in a staging folder and read back. Only when all are, and none of their files
+belongs to anything else, do they move into place. Before the work, a small sample of each takes the
+same steps but for the last, so that what cannot be written is refused at once.
+"""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Callable, Union
 
 import numpy as np
 from numpy.typing import DTypeLike
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureSink,
-    QgsField,
-    QgsFields,
-    QgsGeometry,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingOutputLayerDefinition,
-    QgsWkbTypes,
+    QgsProcessingParameterDefinition,
+    QgsProcessingUtils,
 )
 
 from ...core import Progress
-from ..common import fields
 from ..common.files import InputFile
 from ..common.georeference import Georeference
+from ..common.text import named, tr
 from ..common.values import plain_value
 from . import styles
-from .destinations import Destination, check_destinations, replacing, staged, writing
-from .raster_writing import Strips, Surface, driver_for, write_raster
+from .delivery import Delivery
+from .destinations import Destination, FormatError
+from .placement import Staged
+from .raster_writing import Strips, Surface, write_raster
+from .staging import Stage
+from .table_writing import Table, TableWriter
 
-# How text begins that a spreadsheet would run as a formula, by kind of file.
-_FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
+Content = Union[Table, Surface, str]
+
+_ANY_GRID = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, 8, 0, -1), (8, 8))
 
 
 @dataclass
-class Table:
-    """The features of one output."""
-
-    columns: list[QgsField]
-    geometry_type: QgsWkbTypes.Type
-    crs: QgsCoordinateReferenceSystem
-    features: list[QgsFeature] = field(default_factory=list)
-
-    def add(self, row: list[Any], geometry: QgsGeometry | None = None) -> None:
-        """The row must hold Python's own numbers: QGIS drops a feature that has numpy's."""
-        feature = QgsFeature()
-        feature.setAttributes(row)
-        feature.setGeometry(QgsGeometry() if geometry is None else geometry)
-        self.features.append(feature)
-
-    def quote_text(self, beginning: re.Pattern[str]) -> None:
-        """Put an apostrophe before text that begins so, which keeps it text in a spreadsheet."""
-        for feature in self.features:
-            for index, value in enumerate(feature.attributes()):
-                if isinstance(value, str) and beginning.match(value):
-                    feature.setAttribute(index, f"'{value}")
+class _Output:
+    content: Content
+    style: styles.Style | None = None
+    title: str = ""
 
 
 class Outputs:
-    """Nothing is touched before `write`, which leaves all of the files new, or all as they were."""
+    """Nothing is touched before `write`, which leaves all of the files new, or all as they were.
+
+    A `title` names the layer when it loads, unless the user has named it or its file.
+    """
 
     def __init__(
         self,
@@ -71,39 +59,37 @@ class Outputs:
         values: dict[str, Any],
         context: QgsProcessingContext,
         inputs: Sequence[InputFile],
+        warn: Callable[[str], object],
+        grid: Georeference | None = None,
     ) -> None:
+        """`grid` is where the results will lie, if that is known."""
         self._algorithm, self._values, self._context = algorithm, values, context
-        self._targets: dict[str, str] = {}
+        labels = {one.name(): named(one) for one in algorithm.parameterDefinitions()}
+        self._inputs = [one._replace(parameter=labels[one.parameter]) for one in inputs]
+        self._warn = warn
         self._destinations: dict[str, Destination] = {}
-        self._writers: dict[str, Callable[[Progress], str]] = {}
+        self._outputs: dict[str, _Output] = {}
+        self._only_whole_numbers: dict[str, FormatError] = {}
         for definition in algorithm.destinationParameterDefinitions():
-            name = definition.name()
-            if definition.type() == "sink":
-                target = plain_value(values.get(name), context)
-            elif definition.type() == "rasterDestination":
-                if target := algorithm.parameterAsOutputLayer(values, name, context):
-                    driver_for(Path(target))
-            else:
-                target = algorithm.parameterAsFileOutput(values, name, context)
-            if target:
-                self._targets[name] = str(target)
-                if destination := Destination.of(
-                    name, str(target), definition.defaultFileExtension()
-                ):
-                    self._destinations[name] = destination
-        check_destinations(list(self._destinations.values()), inputs)
+            if destination := self._destination(definition):
+                self._destinations[definition.name()] = replace(
+                    destination, label=labels[definition.name()]
+                )
+        self._rehearse(grid or _ANY_GRID)
 
     def wants(self, name: str) -> bool:
-        return name in self._targets
+        return name in self._destinations
 
-    def add_table(self, name: str, table: Table, style: styles.Style | None = None) -> None:
-        def write(progress: Progress) -> str:
-            with writing(self._targets[name]):
-                layer_id = self._fill_sink(name, table, progress)
-            styles.apply_on_loading(self._context, layer_id, style, table.columns)
-            return layer_id
+    def expect_fractions(self, name: str) -> None:
+        """Refuse now, and not after the search, a raster format that holds only whole numbers."""
+        if name in self._only_whole_numbers:
+            with self._destinations[name].explaining():
+                raise self._only_whole_numbers[name]
 
-        self._writers[name] = write
+    def add_table(
+        self, name: str, table: Table, style: styles.Style | None = None, *, title: str = ""
+    ) -> None:
+        self._outputs[name] = _Output(table, style, title)
 
     def add_raster(
         self,
@@ -112,8 +98,10 @@ class Outputs:
         as_stored: Georeference,
         style: styles.Style,
         nodata: float | None = None,
+        *,
+        title: str = "",
     ) -> None:
-        self._add_surface(name, Surface.of(cells, as_stored, nodata), style)
+        self._outputs[name] = _Output(Surface.of(cells, as_stored, nodata), style, title)
 
     def add_raster_blocks(
         self,
@@ -124,6 +112,8 @@ class Outputs:
         style: styles.Style,
         nodata: float,
         classes: Mapping[float, str] | None = None,
+        *,
+        title: str = "",
     ) -> None:
         """A raster that is never held whole. `strips` is called once, during `write`.
 
@@ -131,67 +121,106 @@ class Outputs:
         masked may equal `nodata`. `classes` is read after the last strip, which may add to it.
         """
         surface = Surface(strips, np.dtype(dtype), georeference, nodata, classes)
-        self._add_surface(name, surface, style)
-
-    def _add_surface(self, name: str, surface: Surface, style: styles.Style) -> None:
-        self._add_file(name, lambda path, part: write_raster(path, surface, part))
-        styles.apply_on_loading(self._context, self._targets[name], style)
+        self._outputs[name] = _Output(surface, style, title)
 
     def add_page(self, name: str, html: str) -> None:
-        self._add_file(name, lambda path, _: path.write_text(html, encoding="utf-8"))
+        self._outputs[name] = _Output(html)
 
     def write(self, progress: Progress) -> dict[str, str]:
         """Write everything, and return where each output went."""
-        progress.check()
-        results = {}
-        with ExitStack() as undo:
-            # What cannot be undone goes last, and is not interrupted.
-            names = sorted(self._writers, key=self._is_irreversible)
-            for name, part in progress.each(names):
-                if self._is_irreversible(name):
-                    part = Progress()
-                elif name in self._destinations:
-                    undo.enter_context(replacing(self._destinations[name]))
-                results[name] = self._writers[name](part)
-                part.check()
-        self._writers.clear()
+        outputs, self._outputs = self._outputs, {}
+        with Delivery(self._inputs) as delivery:
+            for name, part in progress.part(0, 0.9).each(list(outputs)):
+                self._prepare(delivery, name, outputs[name].content, part)
+            results = delivery.complete(progress.part(0.9, 1))
+        for name, output in outputs.items():
+            if not isinstance(output.content, str):
+                self._load(name, results[name], output)
         return results
 
-    def _is_irreversible(self, name: str) -> bool:
-        """Whether the output goes into a database, or is appended to a layer."""
-        given = self._values.get(name)
-        if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
-            return True
-        if name in self._destinations:
-            return bool(self._destinations[name].table)
-        return not self._targets[name].startswith(("TEMPORARY_OUTPUT", "memory:"))
+    def _destination(self, definition: QgsProcessingParameterDefinition) -> Destination | None:
+        name, given = definition.name(), self._values.get(definition.name())
+        if definition.type() == "sink":
+            address = plain_value(given, self._context)
+            return Destination.of_sink(name, str(address), given) if address else None
+        # Unlike its twin for layers, this leaves nothing to load should the run fail.
+        path = self._algorithm.parameterAsFileOutput(self._values, name, self._context)
+        return Destination(name, path, path) if path else None
 
-    def _add_file(self, name: str, write_to: Callable[[Path, Progress], object]) -> None:
-        def write(progress: Progress) -> str:
-            with staged(Path(self._targets[name])) as path:
-                write_to(path, progress)
-            return self._targets[name]
-
-        self._writers[name] = write
-
-    def _fill_sink(self, name: str, table: Table, progress: Progress) -> str:
-        columns, extension = QgsFields(), Path(self._targets[name]).suffix.lower()
-        for column in table.columns:
-            columns.append(fields.as_stored(column, extension))
-        if extension in _FORMULAS:
-            table.quote_text(_FORMULAS[extension])
-        try:
-            sink, layer_id = self._algorithm.parameterAsSink(
-                self._values, name, self._context, columns, table.geometry_type, table.crs
+    def _prepare(self, delivery: Delivery, name: str, content: Content, progress: Progress) -> None:
+        destination = self._destinations[name]
+        if isinstance(content, Table):
+            writer = self._table_writer(name)
+            writer.adapt(content, self._warn)
+            if destination.is_temporary_layer:
+                layer_id = writer.write_in_place(content, progress)
+                delivery.add_in_place(destination, lambda: layer_id)
+                return
+            if destination.in_place:
+                delivery.add_in_place(destination, lambda: writer.write_in_place(content))
+                return
+        staged = delivery.add(
+            destination, lambda stage: self._stage(name, content, stage, progress)
+        )
+        if staged.inexact:
+            self._warn(
+                tr("{} does not keep {}. Choose {} to keep everything.").format(
+                    staged.main.name,
+                    ", ".join(staged.inexact),
+                    "GeoPackage" if isinstance(content, Table) else "GeoTIFF",
+                )
             )
-        except QgsProcessingException as error:
-            raise OSError(str(error)) from None
+
+    def _stage(self, name: str, content: Content, stage: Stage, progress: Progress) -> Staged:
+        path = stage.new / self._destinations[name].file_name
+        if isinstance(content, Table):
+            return self._table_writer(name).stage(content, stage.new, progress)
+        if isinstance(content, Surface):
+            return write_raster(path, content, stage, progress)
+        path.write_text(content, encoding="utf-8")
+        return Staged(path)
+
+    def _rehearse(self, grid: Georeference) -> None:
+        with Delivery(self._inputs) as delivery:
+            for name, destination in self._destinations.items():
+                if destination.in_place:
+                    delivery.add_in_place(destination, str)
+                else:
+                    delivery.add(destination, partial(self._stage_sample, name, grid))
+
+    def _stage_sample(self, name: str, grid: Georeference, stage: Stage) -> Staged:
+        def staged(sample: Content) -> Staged:
+            return self._stage(name, sample, stage, Progress())
+
+        kind = self._algorithm.parameterDefinition(name).type()
+        if kind == "sink":
+            return staged(self._table_writer(name).sample(grid.crs))
+        if kind != "rasterDestination":
+            return staged("")
         try:
-            for chunk in progress.chunks(len(table.features), 1000):
-                if not sink.addFeatures(table.features[chunk], QgsFeatureSink.Flag.FastInsert):
-                    raise OSError(sink.lastError())
-            if not sink.flushBuffer():
-                raise OSError(sink.lastError())
-        finally:
-            del sink  # closes the file
-        return layer_id
+            return staged(Surface.sample(grid, float))
+        except FormatError as error:
+            self._only_whole_numbers[name] = FormatError(str(error))
+            stage.clear()
+            return staged(Surface.sample(grid, np.uint8))
+
+    def _table_writer(self, name: str) -> TableWriter:
+        definition = self._algorithm.parameterDefinition(name)
+        return TableWriter(definition, self._destinations[name], self._values[name], self._context)
+
+    def _load(self, name: str, layer_id: str, output: _Output) -> None:
+        """Have QGIS load the finished layer, if the user asked for that."""
+        given: Any = self._values.get(name)
+        if project := getattr(given, "destinationProject", None):
+            table = output.content if isinstance(output.content, Table) else None
+            hints = QgsProcessingUtils.LayerHint
+            label = self._algorithm.parameterDefinition(name).description()
+            details = QgsProcessingContext.LayerDetails(
+                given.destinationName or output.title or label,
+                project,
+                name,
+                hints.Vector if table else hints.Raster,
+            )
+            self._context.addLayerToLoadOnCompletion(layer_id, details)
+            columns = table.columns if table else []
+            styles.apply_on_loading(self._context, layer_id, output.style, columns)

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import json
+import os
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
 
 import numpy as np
+from numpy.typing import DTypeLike
 from osgeo import gdal
 from qgis.core import QgsRasterFileWriter
 
-from ...core import PathError, Progress
+from ...core import CancelledError, PathError, Progress
 from ..common import gdal_calls
 from ..common.gdal_calls import CLASSES_ITEM, GdalError
 from ..common.georeference import Georeference
 from ..common.text import tr
+from .destinations import FormatError
+from .placement import Staged
+from .reading_back import check_geotiff, compare_rasters
+from .staging import Stage
 
 Strips = Callable[[Progress], Iterator[np.ma.MaskedArray]]
 
@@ -49,8 +56,14 @@ class Surface:
 
         return cls(strips, dtype, as_stored, nodata)
 
+    @classmethod
+    def sample(cls, grid: Georeference, dtype: DTypeLike) -> Surface:
+        """A corner of a grid, with which to try a format."""
+        cells = np.ma.masked_equal(np.arange(64).reshape(8, 8) * 1.7, 0).astype(dtype)
+        return cls.of(cells, grid.cropped(slice(0, 8), slice(0, 8)), None)
 
-def driver_for(path: Path) -> str:
+
+def _driver_for(path: Path) -> str:
     name = QgsRasterFileWriter.driverForExtension(path.suffix)
     # A VRT holds no cells of its own.
     if not name or name == "VRT":
@@ -60,39 +73,73 @@ def driver_for(path: Path) -> str:
     return "GTiff" if name == "COG" else name
 
 
-def write_raster(path: Path, surface: Surface, progress: Progress) -> None:
-    driver, dtype = driver_for(path), _writable(surface.dtype)
-    geotiff = path if driver == "GTiff" else path.with_name("cells.tif")
-    height, width = surface.georeference.shape
-    dataset = band = None
+def write_raster(path: Path, surface: Surface, stage: Stage, progress: Progress) -> Staged:
+    """Other formats are copied from a GeoTIFF, since few can be written a strip at a time."""
+    is_geotiff = _driver_for(path) == "GTiff"
+    geotiff, share = (path, 1.0) if is_geotiff else (stage.scratch / "cells.tif", 0.5)
     try:
-        create = gdal.GetDriverByName("GTiff").Create
-        dataset = gdal_calls.call(
-            create, str(geotiff), width, height, 1, gdal_calls.gdal_type(dtype), _GEOTIFF
-        )
+        checksum = _write_geotiff(str(geotiff), surface, progress.part(0, 0.8 * share))
+        check_geotiff(str(geotiff), checksum, progress.part(0.8 * share, share))
+        inexact = [] if is_geotiff else _copy(geotiff, path, stage, progress.part(share, 1))
+    except (GdalError, FormatError):
+        stage.check_room(spare=1 << 20)  # for the true cause
+        raise
+    stage.check_room()  # for the side files, which were not read back
+    return Staged(path, inexact=inexact)
+
+
+def _write_geotiff(path: str, surface: Surface, progress: Progress) -> int:
+    """Returns the CRC-32 of the cells."""
+    dtype, (height, width) = _writable(surface.dtype), surface.georeference.shape
+    create = gdal.GetDriverByName("GTiff").Create
+    dataset = gdal_calls.call(create, path, width, height, 1, gdal_calls.gdal_type(dtype), _GEOTIFF)
+    band, top, checksum = dataset.GetRasterBand(1), 0, 0
+    try:
         dataset.SetGeoTransform(surface.georeference.geotransform)
         dataset.SetProjection(surface.georeference.wkt)
-        band = dataset.GetRasterBand(1)
         band.SetNoDataValue(surface.nodata)
-        top = 0
         for strip in surface.strips(progress):
-            cells = np.ma.filled(strip.astype(dtype), surface.nodata)
-            gdal_calls.call(band.WriteRaster, 0, top, width, len(cells), cells.tobytes())
-            top += len(cells)
+            cells = np.ma.filled(strip.astype(dtype), surface.nodata).tobytes()
+            gdal_calls.call(band.WriteRaster, 0, top, width, len(strip), cells)
+            top, checksum = top + len(strip), zlib.crc32(cells, checksum)
             # A compressed tile that is flushed half full is stored twice.
             if top % _TILE == 0:
                 gdal_calls.call(band.FlushCache)
         if surface.classes is not None:
             _label(band, surface.classes)
         gdal_calls.call(dataset.FlushCache)
-        if geotiff != path:
-            gdal_calls.call(gdal.GetDriverByName(driver).CreateCopy, str(path), dataset, strict=1)
-    except GdalError as error:
-        raise OSError(tr("{}; GeoTIFF holds any result").format(error)) from None
     finally:
         del band, dataset  # closes the file
-    if geotiff != path:
-        gdal.GetDriverByName("GTiff").Delete(str(geotiff))
+    return checksum
+
+
+def _copy(geotiff: Path, path: Path, stage: Stage, progress: Progress) -> list[str]:
+    """Returns what the copy does not keep."""
+    driver, writing = gdal.GetDriverByName(_driver_for(path)), progress.part(0, 0.7)
+
+    def goes_on(done: float, *_: object) -> bool:
+        try:
+            writing.report(done)
+        except CancelledError:
+            return False
+        return True
+
+    def copied(source: gdal.Dataset) -> list[str]:
+        try:
+            gdal_calls.call(driver.CreateCopy, str(path), source, strict=1, callback=goes_on)
+            return compare_rasters(str(path), str(geotiff), progress.part(0.7, 1))
+        except GdalError as error:
+            progress.check()
+            raise FormatError(str(error).replace(f"{stage.new}{os.sep}", "")) from None
+
+    try:
+        return copied(gdal.Open(str(geotiff)))
+    except FormatError:
+        stage.check_room()
+        if "Float32" not in (driver.GetMetadataItem("DMD_CREATIONDATATYPES") or "").split():
+            raise
+    stage.clear()
+    return copied(gdal.Translate("", str(geotiff), options="-of VRT -ot Float32"))
 
 
 def _label(band: gdal.Band, classes: Mapping[float, str]) -> None:

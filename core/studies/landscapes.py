@@ -110,7 +110,7 @@ def classed(
         )
     dtype = np.result_type(np.min_scalar_type(minimum), np.min_scalar_type(maximum))
     numbers = np.rint(np.linspace(minimum, maximum, classes)).astype(dtype)
-    ranks = np.arange(1, classes) * surface.size // classes
+    ranks = np.arange(1, classes, dtype=np.int64) * surface.size // classes
     breaks = _values_of_rank(surface, ranks, progress.silent())
     result = np.empty(surface.shape, dtype)
     for rows in progress.strips(surface.shape):

@@ -12,9 +12,10 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVirtualLayerDefinition,
 )
-from workbench import FIRST, points, raster, run
+from saving import saved
+from workbench import FIRST, points, raster
 
-from ordinal_paths.algorithms.common.files import files_of
+from ordinal_paths.algorithms.common.files import files_of, on_server
 
 FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
 
@@ -26,18 +27,14 @@ def found(given):
     return {Path(path).name + (table and f":{table}") for _, path, table in files}
 
 
-def saved(name):
-    return run("native:savefeatures", points(FIRST), OUTPUT=str(Path(name).absolute()))["OUTPUT"]
-
-
 @pytest.mark.parametrize("given", [str, QgsVectorLayer])
 def test_the_parts_of_a_shapefile(given):
-    assert found(given(saved("farm.shp"))) >= FARM
+    assert found(given(saved(points(FIRST), "farm.shp"))) >= FARM
 
 
 @pytest.mark.parametrize("suffix", ["", "|layerid=0", "|layername=sites"])
 def test_a_table_of_a_geopackage(suffix):
-    assert found(saved("sites.gpkg") + suffix) == {"sites.gpkg:sites"}
+    assert found(saved(points(FIRST), "sites.gpkg") + suffix) == {"sites.gpkg:sites"}
 
 
 def test_a_plain_file():
@@ -54,14 +51,17 @@ def test_side_files_behind_two_virtual_rasters():
 def test_files_behind_a_vector_vrt():
     Path("view.vrt").write_text(
         "<OGRVRTDataSource><OGRVRTLayer name='farm'>"
-        f"<SrcDataSource>{saved('farm.shp')}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+        f"<SrcDataSource>{saved(points(FIRST), 'farm.shp')}</SrcDataSource>"
+        "</OGRVRTLayer></OGRVRTDataSource>"
     )
     assert found("view.vrt") >= FARM
 
 
 @pytest.mark.parametrize("way", ["embedded", "referenced", "queried"])
 def test_files_behind_a_virtual_layer(way):
-    farm = QgsProject.instance().addMapLayer(QgsVectorLayer(saved("farm.shp"), "farm"))
+    farm = QgsProject.instance().addMapLayer(
+        QgsVectorLayer(saved(points(FIRST), "farm.shp"), "farm")
+    )
     definition = QgsVirtualLayerDefinition()
     definition.setQuery("select * from farm")
     if way == "embedded":
@@ -75,3 +75,9 @@ def test_the_archive_that_holds_a_layer():
     with zipfile.ZipFile("land.zip", "w") as archive:
         archive.write(raster(), "land.tif")
     assert "land.zip" in found(QgsRasterLayer(f"/vsizip/{Path.cwd()}/land.zip/land.tif"))
+
+
+def test_a_table_on_a_server_has_one_name_however_it_is_spelled():
+    layer = "dbname='gis' host=db port=5432 key='id' table=\"public\".\"sites\" (geom) sql="
+    assert on_server("postgres", layer) == on_server("postgres", 'host=db dbname=gis table="sites"')
+    assert on_server("postgres", layer) != on_server("postgres", layer.replace("sites", "route"))

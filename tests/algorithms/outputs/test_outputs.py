@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingContext
+from saving import contents, here, saved
 from workbench import (
     FIRST,
     LAND,
@@ -19,18 +20,6 @@ from workbench import (
     rows,
     run,
 )
-
-
-def here(name):
-    return str(Path(name).absolute())
-
-
-def contents():
-    return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
-
-
-def saved(layer, name):
-    return run("native:savefeatures", layer, OUTPUT=here(name))["OUTPUT"]
 
 
 @pytest.mark.parametrize("name", ["path.gpkg", "path.shp", "path.geojson", "путь 1.gpkg"])
@@ -120,11 +109,12 @@ def test_a_failed_run_leaves_the_old_output(name):
     assert contents() == before
 
 
-@pytest.mark.parametrize("percent", [0, 30, 93])
+@pytest.mark.parametrize("percent", [0, 30, 93, 99])
 @pytest.mark.parametrize(
     ("algorithm", "outputs"),
     [
         (MINIMAX, {"OUTPUT": "old.shp", "SEGMENTS": "new.gpkg"}),
+        (MINIMAX, {"OUTPUT": "old.tab", "SEGMENTS": "old.gml"}),
         ("comparepaths", {"OUTPUT": "old.shp", "REPORT": "new.html"}),
         ("accumulatedcost", {"OUTPUT": "old.tif", "ALLOCATION": "new.tif"}),
     ],
@@ -132,7 +122,8 @@ def test_a_failed_run_leaves_the_old_output(name):
 def test_a_cancelled_run_leaves_everything_as_it_was(algorithm, outputs, percent):
     source, log = raster(), Log()
     raster(name="old.tif")
-    saved(points(FIRST), "old.shp")
+    for name in ("old.shp", "old.tab", "old.gml"):
+        saved(points(FIRST), name)
     before = contents()
     log.progressChanged.connect(lambda done: done > percent and log.cancel())
     outputs = {name: here(file) for name, file in outputs.items()}

@@ -1,0 +1,222 @@
+"""Decides from the files that were really written what they replace, and refuses any harm."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from osgeo import gdal, osr
+
+from ...core import PathError
+from ..common import files
+from ..common.files import InputFile
+from ..common.text import tr
+from . import databases
+from .destinations import Destination
+
+# These describe the file whose name they extend, and would misdescribe a new one.
+_COMPANIONS = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
+_INDEXES = {".shp": (".qix", ".sbn", ".sbx"), ".csv": (".csvt",), ".gml": (".gfs",)}
+# These take their CRS from any .prj of the same name, even one that appears later.
+_PRJ_READERS = (".shp", ".asc", ".bil", ".bip", ".bsq", ".flt", ".sdat")
+
+
+class Staged(NamedTuple):
+    """The file that opens an output, in a folder that holds just that output."""
+
+    main: Path
+    table: str = ""
+    inexact: Sequence[str] = ()
+    """What its format did not keep."""
+
+
+@dataclass
+class Placement:
+    destination: Destination
+    staged: Staged
+    path: str
+    moves: list[tuple[Path | None, Path]] = field(default_factory=list)
+    """Each new file and its place, in order. None removes what is there."""
+    merges: bool = False
+    """Whether the table goes into a database that stays, instead."""
+    shares: bool = False
+    """Whether that database holds other tables."""
+    replaces: bool = False
+
+    @property
+    def result(self) -> str:
+        is_named = self.shares or self.destination.table
+        return f"{self.path}|layername={self.staged.table}" if is_named else self.path
+
+
+def place(
+    destination: Destination,
+    staged: Staged,
+    inputs: Sequence[InputFile],
+    earlier: Sequence[Placement],
+) -> Placement:
+    """`earlier` are the run's outputs that will be in place before this one."""
+    placement = Placement(destination, staged, destination.beside(staged.main.name))
+    main = Path(placement.path)
+    placement.replaces = main.exists()
+    for other in earlier:
+        if _is_same(main, other.path):
+            tables = {destination.table.lower(), other.destination.table.lower()}
+            if "" in tables or len(tables) == 1 or not files.is_database(placement.path):
+                raise _overwrites(destination, main, other.destination.label)
+            placement.merges = True
+    if files.is_database(placement.path):
+        _choose_merging(placement)
+    elif destination.table and (others := set(files.layer_names(placement.path)) - {staged.table}):
+        raise destination.refusal(
+            tr("it would lose {}").format(", ".join(sorted(others))),
+            tr("Only a GeoPackage or SQLite file can take another table. Choose a new file."),
+        )
+    if not destination.is_on_disk and not placement.merges:  # it may be inside an archive
+        check_table(destination, destination.location[0], "", inputs)
+    if placement.merges:
+        check_table(destination, placement.path, staged.table, inputs)
+    else:
+        taken = [
+            InputFile(other.destination.label, str(file))
+            for other in earlier
+            for new, file in other.moves
+            if new and file.suffix != ".prj"  # the outputs of one run have one CRS
+        ]
+        placement.moves = _moves(destination, staged.main, main, [*inputs, *taken])
+    return placement
+
+
+def check_table(
+    destination: Destination, path: str, table: str, inputs: Sequence[InputFile]
+) -> None:
+    """Refuses to change a table of a file, or its only one, if that may be an input."""
+    for name, file, used in inputs:
+        if _is_same(file, path):
+            if used and table:
+                is_input = used.lower() == table.lower()
+            else:
+                is_input = not table or table.lower() in map(str.lower, files.layer_names(path))
+            if is_input:
+                raise _overwrites(destination, path, name)
+
+
+def _choose_merging(placement: Placement) -> None:
+    """A database is replaced whole only if it holds one table, and that is to be overwritten."""
+    destination, table, path = placement.destination, placement.staged.table, placement.path
+    tables = databases.table_names(path)
+    others = [name for name in tables if name.lower() != table.lower()]
+    placement.shares = len(tables) > 1 or bool(tables and destination.table)
+    if placement.shares and not table:
+        raise destination.refusal(
+            tr("it holds several tables: {}").format(", ".join(tables)),
+            tr("A raster would replace them all. Choose a new file, such as a GeoTIFF (.tif)."),
+        )
+    is_in_use = os.path.exists(f"{path}-wal") or _is_held(Path(path))
+    if placement.shares or (tables and not others and table and is_in_use):
+        databases.check_writable(destination, path, table)
+        placement.merges = True
+
+
+def _moves(
+    destination: Destination, new_main: Path, main: Path, inputs: Sequence[InputFile]
+) -> list[tuple[Path | None, Path]]:
+    # The main file comes last, so that a new one never lacks its side files.
+    written = sorted(new_main.parent.iterdir(), key=lambda file: file == new_main)
+    new = {main.with_name(file.name): file for file in written}
+    old = [main.with_name(Path(file).name) for file in files.side_files(str(main))]
+    old += [Path(f"{main}{ending}") for ending in _COMPANIONS]
+    old += [main.with_suffix(ending) for ending in _INDEXES.get(main.suffix.lower(), ())]
+    stale = [file for file in dict.fromkeys(old) if gdal.VSIStatL(destination.beside(file.name))]
+    stale = [file for file in stale if not any(_is_same(file, kept) for kept in new)]
+    claims = [*inputs, *_neighbours(main, [*stale, *new])]
+
+    moves: list[tuple[Path | None, Path]] = []
+    for file in [*stale, *new]:
+        source = new.get(file)
+        owner = next((one.parameter for one in claims if _is_claimed(file, one.path)), None)
+        if owner is None:
+            _check_replaceable(destination, file)
+            moves.append((source, file))
+        elif source and not _is_same_crs(source, file):
+            raise _overwrites(destination, file, owner)
+    # Several side files with no main one are the remains of an output. One alone is a user's own.
+    parts = [file for _, file in moves if file.exists() and file.suffix not in (".prj", ".cpg")]
+    if len(parts) == 1 and not parts[0].name.startswith(main.name):
+        raise destination.refusal(
+            tr("it would overwrite {}").format(parts[0]),
+            tr("Choose another name, or move that file away."),
+        )
+    return moves
+
+
+def _neighbours(main: Path, own: Sequence[Path]) -> list[InputFile]:
+    """The files of other layers of the same name, which may share a side file with this one."""
+    if len(own) == 1 or not main.parent.is_dir():
+        return []
+    names = {file.name.lower() for file in own}
+    found = []
+    for other in main.parent.iterdir():
+        if other.stem.lower() == main.stem.lower() and other.name.lower() not in names:
+            listed = files.listed_files(str(other)) if other.is_file() else []
+            if not any(_is_same(file, main) for file in listed):  # else it is a view of this one
+                found += [InputFile(Path(listed[0]).name, file) for file in listed]
+    return found
+
+
+def _is_claimed(file: Path, by: str) -> bool:
+    is_reader = by.lower().endswith(_PRJ_READERS)
+    return _is_same(file, by) or (is_reader and _is_same(file, Path(by).with_suffix(".prj")))
+
+
+def _is_same_crs(new: Path, old: Path) -> bool:
+    if new.suffix != ".prj" or not old.is_file():
+        return False
+    first, second = osr.SpatialReference(), osr.SpatialReference()
+    try:
+        for crs, file in ((first, new), (second, old)):
+            crs.ImportFromESRI(file.read_text("latin-1").splitlines())
+    except RuntimeError:
+        return False
+    return bool(first.IsSame(second))
+
+
+def _check_replaceable(destination: Destination, file: Path) -> None:
+    if file.exists():
+        if _is_held(file):
+            raise destination.refusal(
+                tr("{} is open in QGIS or in another program").format(file.name),
+                tr("Remove that layer from the project, or choose another file."),
+            )
+        file.open("r+b").close()  # fails for a folder, and for a file that is read-only
+
+
+def _is_held(file: Path) -> bool:
+    """Windows lets nobody rename a file that GDAL has open, not even to its own name."""
+    try:
+        os.rename(file, file)
+    except PermissionError:
+        return True
+    except FileNotFoundError:
+        return False
+    return False
+
+
+def _is_same(one: Path | str, other: Path | str) -> bool:
+    if os.path.exists(one) and os.path.exists(other):
+        return os.path.samefile(one, other)
+    first, second = os.path.realpath(one), os.path.realpath(other)
+    return first == second if sys.platform == "linux" else first.lower() == second.lower()
+
+
+def _overwrites(destination: Destination, file: Path | str, owner: str) -> PathError:
+    return PathError(
+        tr(
+            "{} would overwrite {}, which belongs to {}. Choose another file, so that nothing "
+            "is lost."
+        ).format(destination.label, file, owner)
+    )

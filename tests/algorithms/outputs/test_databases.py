@@ -1,0 +1,127 @@
+"""A table joins a GeoPackage or SQLite file, and the others stay."""
+
+from pathlib import Path
+
+import pytest
+from osgeo import gdal
+from qgis.core import QgsProject, QgsVectorLayer
+from saving import counts, database, here, refusal, table_in
+from stand_ins import hold_open
+from workbench import LAND, LAST, MINISUM, Log, between, error, raster, read, rows, run
+
+from ordinal_paths.algorithms.outputs.databases import Transaction
+
+
+@pytest.mark.parametrize("extension", ["gpkg", "sqlite"])
+@pytest.mark.parametrize(
+    ("spelling", "table"),
+    [("{}", "project"), ("{}|layername=my route", "my route"), (table_in("{}", "Route"), "Route")],
+)
+def test_the_other_tables_are_kept(extension, spelling, table):
+    path, source = database(f"project.{extension}", "sites", "roads"), raster()
+    given = {"START": f"{path}|layername=sites", "ADD_M": True}
+    expected = run(MINISUM, source, **given)["OUTPUT"]
+    for _ in ("new", "replaced"):
+        results = run(MINISUM, source, OUTPUT=spelling.format(path), **given)
+        assert results["OUTPUT"].lower() == f"{path}|layername={table}".lower()
+        assert rows(expected)[0].items() <= results.row.items()
+        assert next(QgsVectorLayer(results["OUTPUT"]).getFeatures()).geometry().vertexAt(1).m() > 0
+        found = {name.lower(): count for name, count in counts(path).items()}
+        assert found == {"sites": 2, "roads": 2, table.lower(): 1}
+
+
+def test_a_geopackage_of_one_table_is_replaced():
+    path = database("route.gpkg", "older")
+    assert run(MINISUM, raster(), OUTPUT=path, **between())["OUTPUT"] == path
+    assert counts(path) == {"route": 1}
+
+
+def test_a_raster_and_a_saved_project_count_as_tables():
+    path = raster(name="land.gpkg", driver="GPKG", options=["RASTER_TABLE=cost"])
+    assert "no features" in refusal(MINISUM, raster(), OUTPUT=table_in(path, "cost"), **between())
+    run(MINISUM, path, OUTPUT=table_in(path, "route"), **between())
+    run(MINISUM, path, OUTPUT=table_in(path, "route"), **between())
+    assert (read(path) == LAND).all()
+
+    address = f"geopackage:{database('plan.gpkg', 'plan')}?projectName=mine"
+    assert QgsProject.instance().write(address)
+    run(MINISUM, raster(), OUTPUT=here("plan.gpkg"), **between())
+    assert QgsProject.instance().read(address)
+
+
+def test_a_raster_does_not_replace_several_tables():
+    path = database("project.gpkg", "sites", "roads")
+    assert "sites, roads" in refusal("reversesuitability", raster(), OUTPUT=path)
+
+
+@pytest.mark.parametrize("tables", [(), ("sites",)])
+def test_two_outputs_in_one_file(tables):
+    path = database("study_v1.2.gpkg", *tables)
+    outputs = {"OUTPUT": table_in(path, "route"), "SEGMENTS": table_in(path, "parts")}
+    results = run(MINISUM, raster(), **outputs, **between())
+    assert len(results.rows) == 1 < len(rows(results["SEGMENTS"]))
+    assert set(counts(path)) == {"route", "parts", *tables}
+    outputs["SEGMENTS"] = table_in(path, "ROUTE")
+    assert "would overwrite" in refusal(MINISUM, raster(), **outputs, **between())
+
+
+@pytest.mark.parametrize("tables", [("route",), ("route", "sites")])
+@pytest.mark.parametrize("system", ["windows", "this one"])
+def test_a_geopackage_that_is_loaded(tables, system, monkeypatch):
+    path = database("route.gpkg", *tables)
+    loaded = QgsProject.instance().addMapLayer(QgsVectorLayer(f"{path}|layername={tables[-1]}"))
+    assert len(rows(loaded)) == 2
+    if system == "windows":
+        hold_open(monkeypatch, path)
+    results = run(MINISUM, raster(), OUTPUT=path, SEGMENTS=here("parts.gpkg"), **between())
+    assert results.row["length"] == results["LENGTH"]
+    assert set(counts(path)) == set(tables)
+
+
+def test_a_database_that_is_being_changed():
+    path, source = database("project.gpkg", "sites", "roads"), raster()
+    other = gdal.OpenEx(path, gdal.OF_UPDATE)
+    other.ExecuteSQL("BEGIN IMMEDIATE")
+    assert "locked" in refusal(MINISUM, source, OUTPUT=path, **between())
+
+
+def summary(path):
+    """What a GeoPackage notes about its tables, apart from their rows."""
+    dataset = gdal.OpenEx(path)
+    tables = map(dataset.GetLayer, range(dataset.GetLayerCount()))
+    return [(table.GetExtent(), table.GetFeatureCount(), table.GetGeomType()) for table in tables]
+
+
+def test_cancel_rolls_every_table_back(monkeypatch):
+    path, log, copy = database("project.gpkg", "route", "parts"), Log(), Transaction.copy
+    before = summary(path)
+    monkeypatch.setattr(Transaction, "copy", lambda *given: (copy(*given), log.cancel()))
+    outputs = {"OUTPUT": table_in(path, "route"), "SEGMENTS": table_in(path, "parts")}
+    assert "Cancelled" in error(MINISUM, raster(), log=log, **outputs, **between((9, 9), LAST))
+    assert counts(path) == {"route": 2, "parts": 2}
+    assert summary(path) == before
+
+
+def test_a_workbook_does_not_lose_its_sheets():
+    output = table_in(database("book.xlsx", "notes"), "route")
+    assert "would lose notes" in refusal(MINISUM, raster(), OUTPUT=output, **between())
+
+
+def test_a_database_that_does_not_open_is_not_taken_for_an_empty_one():
+    path = Path(database("project.gpkg", "sites", "roads"))
+    path.write_bytes(path.read_bytes()[:-5000])
+    assert "damaged" in refusal(MINISUM, raster(), OUTPUT=str(path), **between())
+    path.write_text("no database")
+    assert len(run(MINISUM, raster(), OUTPUT=str(path), **between()).rows) == 1
+
+
+def test_the_spatialite_provider():
+    path = here("plan.sqlite")
+    gdal.VectorTranslate(
+        path, database("a.gpkg", "sites"), datasetCreationOptions=["SPATIALITE=YES"]
+    )
+    address = f"spatialite:dbname='{path}' table=\"{{}}\" (geom)"
+    given = {"START": f"{path}|layername=sites"}
+    assert "START" in error(MINISUM, raster(), OUTPUT=address.format("sites"), **given)
+    run(MINISUM, raster(), OUTPUT=address.format("route"), **given)
+    assert counts(path) == {"sites": 2, "route": 1}

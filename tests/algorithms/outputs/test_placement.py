@@ -1,0 +1,179 @@
+"""A run changes no file but its outputs, however they are spelled."""
+
+import os
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
+from saving import contents, counts, database, here, refusal, saved, table_in
+from stand_ins import hold_open
+from workbench import (
+    FIRST,
+    LAND,
+    LAST,
+    MINISUM,
+    UTM,
+    at,
+    between,
+    error,
+    points,
+    raster,
+    read,
+    run,
+)
+
+COST = "accumulatedcost"
+
+
+def farm(crs):
+    sites = points(FIRST, LAST)
+    target = QgsCoordinateReferenceSystem(crs)
+    return run("native:reprojectlayer", sites, TARGET_CRS=target, OUTPUT=here("farm.shp"))["OUTPUT"]
+
+
+@pytest.mark.parametrize(
+    "output", ["study_v1.2", "./sub/../study_v1.2.gpkg", "link.gpkg", "ogr:study_v1.2.gpkg"]
+)
+def test_other_spellings_of_an_input(output):
+    start = database("study_v1.2.gpkg", "sites")
+    os.mkdir("sub")
+    os.link(start, "link.gpkg")
+    assert "START" in refusal(MINISUM, raster(), START=start, OUTPUT=output)
+
+
+@pytest.mark.parametrize(("name", "written"), [("notes.v2", "notes.v2.gpkg"), ("a.SHP", "a.shp")])
+def test_the_result_names_the_file_that_was_written(name, written):
+    Path("notes.v2").write_text("mine")
+    results = run(MINISUM, raster(), OUTPUT=here(name), **between())
+    assert results["OUTPUT"].lower() == here(written).lower()
+    assert len(results.rows) == 1
+    assert Path("notes.v2").read_text() == "mine"
+
+
+def test_an_extension_that_qgis_adds_late_does_not_hide_an_input():
+    start = run(MINISUM, raster(), OUTPUT=here("route.json"), **between())["OUTPUT"]
+    assert "LINES" in refusal("evaluatelines", raster(), LINES=start, OUTPUT=here("route.json"))
+
+
+@pytest.mark.parametrize("is_input", [True, False])
+@pytest.mark.parametrize("has_prj", [True, False])
+def test_a_prj_of_another_layer(is_input, has_prj):
+    sites = farm("EPSG:4326")
+    if not has_prj:
+        os.remove("farm.prj")
+    start = {"START": sites} if is_input else {"START_POINT": at(FIRST)}
+    assert "farm.prj" in refusal(COST, raster(), OUTPUT=here("farm.asc"), **start)
+
+
+def test_layers_in_one_crs_share_a_prj():
+    sites, source = farm(UTM), raster()
+    before = contents()
+    for _ in ("new", "replaced"):
+        output = run(COST, source, START=sites, OUTPUT=here("farm.asc"))["OUTPUT"]
+        assert QgsRasterLayer(output).crs().authid() == UTM
+        assert before.items() <= contents().items()
+
+
+def test_a_lone_file_with_the_name_of_a_side_file():
+    Path("survey.dat").write_text("mine")
+    assert "survey.dat" in refusal(MINISUM, raster(), OUTPUT=here("survey.tab"), **between())
+
+
+def test_the_remains_of_a_shapefile_are_replaced():
+    os.remove(saved(points(FIRST, LAST), "route.shp"))
+    Path("route.qix").write_text("an index of other features")
+    assert len(run(MINISUM, raster(), OUTPUT=here("route.shp"), **between()).rows) == 1
+    assert not Path("route.qix").exists()
+
+
+def test_files_behind_virtual_inputs():
+    gdal.BuildVRT("mosaic.vrt", [raster(name="tile.tif")]).FlushCache()
+    assert "INPUT" in refusal("reversesuitability", here("mosaic.vrt"), OUTPUT=here("tile.tif"))
+    view = QgsVectorLayer(f"?layer=ogr:{farm(UTM)}:farm", "view", "virtual")
+    QgsProject.instance().addMapLayer(view)
+    assert "START" in refusal(MINISUM, raster(), START=view, OUTPUT=here("farm.shp"))
+
+
+def test_a_view_of_the_old_output_is_no_obstacle():
+    gdal.BuildVRT("cost.vrt", [raster(name="cost.tif")]).FlushCache()
+    Path("cost.tif.aux.xml").write_text("<PAMDataset/>")
+    run("reversesuitability", raster(), OUTPUT=here("cost.tif"))
+    assert (read("cost.vrt") == 101 - LAND).all()
+
+
+def test_an_archive_that_holds_an_input():
+    with zipfile.ZipFile("land.zip", "w") as archive:
+        archive.write(raster(), "land.tif")
+    inside = f"/vsizip/{here('land.zip')}"
+    assert "INPUT" in refusal(
+        "reversesuitability", f"{inside}/land.tif", OUTPUT=f"{inside}/new.tif"
+    )
+
+
+@pytest.mark.parametrize("escape", ["\\", "\\\\"])
+def test_backslashes_in_the_address_of_a_table(escape):
+    path = shutil.move(
+        database("p.gpkg", "sites"), here("data\\p.gpkg" if os.sep == "/" else "q.gpkg")
+    )
+    given, spelled = {"START": f"{path}|layername=sites"}, path.replace("\\", escape)
+    assert "START" in refusal(MINISUM, raster(), OUTPUT=table_in(spelled, "sites"), **given)
+    assert len(run(MINISUM, raster(), OUTPUT=table_in(spelled, "route"), **given).rows) == 1
+    assert counts(path) == {"sites": 2, "route": 1}
+
+
+@pytest.mark.parametrize("folder", ["", "/vsimem/"])
+def test_stale_side_files_go(folder):
+    output = f"{folder}old.asc"
+    run("reversesuitability", raster(), OUTPUT=output)
+    gdal.Info(output, stats=True)
+    assert len(gdal.Open(output).GetFileList()) == 3
+    run("randomlandscape", OUTPUT=output, ROWS=5, COLUMNS=6)
+    assert not gdal.Open(output).GetProjection()
+    assert "STATISTICS" not in gdal.Info(output)
+    assert read(output).shape == (5, 6)
+    gdal.Unlink(output)
+
+
+def test_a_replaced_file_keeps_its_permissions():
+    Path(raster(name="old.tif")).chmod(0o660)
+    before = Path("old.tif").stat().st_mode
+    run("reversesuitability", raster(), OUTPUT=here("old.tif"))
+    assert Path("old.tif").stat().st_mode == before
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "output", "held"),
+    [
+        (MINISUM, "old.shp", "old.dbf"),
+        (MINISUM, "old.csv", "old.csv"),
+        (COST, "old.tif", "old.tif"),
+    ],
+)
+def test_a_file_that_windows_holds_is_refused_at_once(algorithm, output, held, monkeypatch):
+    source = raster()
+    run(algorithm, source, OUTPUT=here(output), **between())
+    hold_open(monkeypatch, held)
+    message = refusal(algorithm, source, OUTPUT=here(output), **between())
+    assert f"{held} is open in QGIS" in message
+    assert "Remove that layer" in message
+
+
+def test_a_file_that_is_opened_during_the_search(monkeypatch, before_writing):
+    source, outputs = raster(), {"OUTPUT": here("a.shp"), "SEGMENTS": here("b.shp")}
+    run(MINISUM, source, **outputs, **between())
+    before = contents()
+    before_writing(lambda: hold_open(monkeypatch, "b.shp"))
+    assert "open in QGIS" in error(MINISUM, source, **outputs, **between(LAST, FIRST))
+    assert contents() == before
+
+
+def test_a_folder_is_never_replaced():
+    os.makedirs("route.gpkg/mine")
+    assert "cannot be written" in refusal(MINISUM, raster(), OUTPUT=here("route.gpkg"), **between())
+
+
+def test_an_unknown_provider():
+    assert '"postgre"' in refusal(MINISUM, raster(), OUTPUT="postgre:table=route", **between())

@@ -1,0 +1,45 @@
+"""Scripts and models written for version 1.0.0 keep working. Additions are allowed."""
+
+import interface
+import pytest
+
+RELEASED = interface.released()
+UP_TO_LENGTHS = 8  # fields
+every_released_algorithm = pytest.mark.parametrize("name", RELEASED["algorithms"])
+
+
+@every_released_algorithm
+def test_parameters_and_outputs(name, plugin):
+    released, now = RELEASED["algorithms"][name], interface.definition(name)
+    assert released["outputs"].items() <= now["outputs"].items()
+    for key, old in released["parameters"].items():
+        new = now["parameters"].pop(key)
+        assert new.pop("choices") >= old["choices"], key
+        assert new.pop("optional") >= old["optional"], key
+        assert new.items() <= old.items(), key
+    for key, added in now["parameters"].items():
+        assert added["optional"] or added["default"] is not None, key
+
+
+@every_released_algorithm
+def test_every_choice_gives_the_same_fields_and_results(name, plugin):
+    released = RELEASED["algorithms"][name]
+    for case, results in released["runs"].items():
+        now = interface.outcome(name, case, released["parameters"])
+        for key, old in results.items():
+            parts = old.items() if isinstance(old, dict) else [("", old)]
+            for part, expected in parts:
+                found = now[key][part] if part else now[key]
+                if (name, part) == ("tradeoffpaths", "last"):
+                    # Any of several equally short paths is right, so the values on it may differ.
+                    found, expected = found[:UP_TO_LENGTHS], expected[:UP_TO_LENGTHS]
+                assert found == pytest.approx(expected), (case, key, part)
+
+
+@pytest.mark.parametrize("name", RELEASED["python"])
+def test_python_names(name):
+    released, now = RELEASED["python"][name], interface.python_names()[name]
+    assert released.items() <= now.items()
+    positional = [key for key, value in released.items() if "POSITIONAL" in str(value)]
+    assert list(now)[: len(positional)] == positional
+    assert not [key for key in now.keys() - released.keys() if "required" in str(now[key])]

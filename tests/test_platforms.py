@@ -1,0 +1,51 @@
+"""The oldest GDAL, and Windows's 32-bit default integer, give this machine's results."""
+
+import interface
+import numpy as np
+import pytest
+import stand_ins
+from workbench import read, run
+
+from ordinal_paths.core import maximin_path, minimax_path, minisum_path
+from ordinal_paths.core.studies import landscapes
+
+RELEASED = interface.released()["algorithms"]
+
+
+@pytest.mark.parametrize("name", RELEASED)
+@pytest.mark.parametrize("imitate", [stand_ins.old_gdal, stand_ins.narrow_integers])
+def test_the_algorithms(name, imitate, plugin, monkeypatch):
+    parameters = RELEASED[name]["parameters"]
+    expected = interface.outcome(name, "", parameters)
+    imitate(monkeypatch)
+    with stand_ins.cpu_limit(30):
+        assert interface.outcome(name, "", parameters) == expected
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.int64])
+def test_types_that_an_old_gdal_cannot_write(dtype, plugin, monkeypatch):
+    stand_ins.old_gdal(monkeypatch)
+    low, high = (-100, 100) if dtype == np.int8 else (-1, 2**31 - 1)
+    output = run("randomlandscape", MINIMUM=low, MAXIMUM=high, ROWS=9, COLUMNS=9)["OUTPUT"]
+    assert (read(output).min(), read(output).max()) == (low, high)
+
+
+def test_the_stand_in_overflows_as_windows_does(narrow_integers):
+    narrow = landscapes.np
+    for made in (narrow.arange(3), narrow.array([1]), narrow.zeros(1).astype(landscapes.int)):
+        assert made.dtype == np.int32
+    assert narrow.cumsum(narrow.full(2, 2**30))[-1] < 0
+    for made in (narrow.arange(3, dtype=np.int64), narrow.array([2**40])):
+        assert made.dtype == np.int64
+
+
+@pytest.mark.parametrize("find", [minisum_path, minimax_path, maximin_path])
+@pytest.mark.parametrize("cell_size", [1, (1, 30), (30, 1)])
+@pytest.mark.parametrize(("side", "classes"), [(20, 3), (60, 8), (60, 1000)])
+def test_paths_with_narrow_integers(find, cell_size, side, classes, request, monkeypatch):
+    monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
+    values = landscapes.classed(landscapes.cloudy((side, side), 0.1, 4), classes, 1, 1000)
+    ends = (0, 0), (side - 1, side - 2)
+    expected = find(values, *ends, cell_size=cell_size)
+    request.getfixturevalue("narrow_integers")
+    assert find(values, *ends, cell_size=cell_size).cells.tolist() == expected.cells.tolist()
