@@ -98,7 +98,8 @@ def old_gdal(monkeypatch):
 
     newer = {
         gdal: "GetUsablePhysicalRAM GetNumCPUs CopyFile MoveFile ExceptionMgr config_option "
-        "config_options quiet_errors GDT_Int8 GDT_Int64 GDT_UInt64 GDT_Float16",
+        "config_options quiet_errors GDT_Int8 GDT_Int64 GDT_UInt64 GDT_Float16 "
+        "GetThreadLocalConfigOption SetThreadLocalConfigOption",
         gdal.Dataset: "Close __enter__ __exit__ GetFieldDomain",
         gdal.Band: "GetNoDataValueAsInt64 SetNoDataValueAsInt64 IsMaskBand",
     }

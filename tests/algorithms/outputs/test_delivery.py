@@ -68,7 +68,7 @@ def test_a_disk_that_fills_at_any_point_of_a_transaction(with_room):
     original = Path(path).read_bytes()
     expected = len(rows(run(MINIMAX, source, **{**given, "OUTPUT": "memory:"})["SEGMENTS"]))
     outcomes = set()
-    for size in range(len(original) - 100, len(original) + 6 * 4096, 4096):
+    for size in [*range(len(original) - 100, len(original) + 6 * 4096, 4096), 1 << 24]:
         Path(path).write_bytes(original)
         Path("route.csv").write_text("old")
         message = with_room(size, MINIMAX, source, **given)

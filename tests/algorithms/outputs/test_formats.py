@@ -178,9 +178,10 @@ def test_an_error_among_the_strips():
         ("project.gpkg", "", "project"),
     ],
 )
-def test_loading(address, chosen, name):
-    from processing.gui.Postprocessing import handleAlgorithmResults
+def test_loading(address, chosen, name, monkeypatch):
+    from processing.gui import Postprocessing
 
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
     database("project.gpkg", "one", "two")
     output = QgsProcessingOutputLayerDefinition(address, QgsProject.instance())
     output.destinationName = chosen
@@ -191,7 +192,7 @@ def test_loading(address, chosen, name):
     table.add([5], shape)
     outputs.add_table("OUTPUT", table, styled.append, title="Title")
     assert list(outputs.write(Progress()).values()) == list(context.layersToLoadOnCompletion())
-    handleAlgorithmResults(created(MINISUM), context)
+    Postprocessing.handleAlgorithmResults(created(MINISUM), context)
     (loaded,) = QgsProject.instance().mapLayers().values()
     assert (loaded.name(), loaded.fields().field("n").alias(), rows(loaded)[0]["n"]) == (
         name,
