@@ -10,10 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from . import arrays, cancelling, memory, processes
+from .measuring import CPU_VARIABLE
 
 PARTS = {
     "speed": arrays.landscapes,
     "shapes": arrays.hard_shapes,
+    "ties": arrays.tied_shapes,
     "peers": arrays.fastest_peers,
     "ends": arrays.many_ends,
     "scaling": arrays.scaling,
@@ -29,7 +31,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; by default all")
     parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time for in-process jobs")
     arguments = parser.parse_args()
+    if arguments.cpu:
+        os.environ[CPU_VARIABLE] = "1"
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(PARTS)}")
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import dijkstra3d
 import numpy as np
@@ -19,8 +20,9 @@ from ..core.movement.grid import Grid
 from ..core.progress import NO_PROGRESS
 from ..core.router import Router
 from ..core.search.engines import Engine
-from .measuring import ENGINES, medians, on_engine, print_table, require
-from .rasters import HARD_SHAPES, LANDSCAPES, far_terminals
+from . import pyorps
+from .measuring import ENGINES, clock, medians, on_engine, print_table, require
+from .rasters import HARD_SHAPES, LANDSCAPES, RASTERS, TIED_SHAPES, far_terminals
 
 MODELS: dict[str, Callable[..., Path]] = {
     "minisum": minisum_path,
@@ -28,6 +30,18 @@ MODELS: dict[str, Callable[..., Path]] = {
     "maximin": maximin_path,
 }
 FEW_CLASSES = ("cloudy, 8 classes", "patchy, 8 classes")
+# Enough for numba to load its kernels, which the first timed run should not pay for.
+_WARM_UP = np.ones((99, 99), np.uint8)
+# One of each kind that makes class by class work hard.
+DEMANDING = (
+    "terrain, 250 levels",
+    "white noise, 3 classes",
+    "white noise, 100 classes",
+    "distance to a road",
+    "distance to a road at 45°",
+    "distance to streets",
+    "ramp in whole steps",
+)
 
 
 def landscapes(repeats: int) -> None:
@@ -46,6 +60,16 @@ def hard_shapes(repeats: int) -> None:
     print_table("Hard shapes on numpy, as a share of T", ["1000 x 1000", "T (s)", *MODELS], rows)
 
 
+def tied_shapes(repeats: int) -> None:
+    rows = (
+        [f"{name}; {neighbours}", *_in_units_of_t(make(1000), ["numpy"], repeats, neighbours)]
+        for name, make in TIED_SHAPES.items()
+        for neighbours in (8, 4)
+    )
+    header = ["1000 x 1000; neighbours", "T (s)", *MODELS]
+    print_table("Surfaces full of ties on numpy, as a share of T", header, rows)
+
+
 def fastest_peers(repeats: int) -> None:
     def row(name: str) -> list[object]:
         values = LANDSCAPES[name](3000).astype(np.float32)
@@ -58,33 +82,35 @@ def fastest_peers(repeats: int) -> None:
         (least,) = {job().sum_value for job in ours.values()}
         totals = [_sum_cost(values, np.array(job(), np.int64)) for job in peers.values()]
         require(min(totals) >= least, f"a peer found a cheaper path on {name}")
-        seconds = medians({**ours, **peers}, repeats)
+        seconds = medians({**ours, **peers}, repeats, clock)
         ratios = [seconds[one] / seconds[peer] for peer in peers for one in ENGINES]
-        return [name, *ratios, f"+{100 * (min(totals) / least - 1):.0f}%"]
+        theirs, cells = pyorps.search(values, start, end, repeats)
+        require(math.isclose(_sum_cost(values, cells), least, rel_tol=1e-3), f"pyorps on {name}")
+        excess = f"+{100 * (min(totals) / least - 1):.0f}%"
+        return [name, *ratios, excess, *(seconds[one] / theirs for one in ENGINES)]
 
     columns = [f"{one} / {peer}" for peer in ("dijkstra3d", "pyastar2d") for one in ENGINES]
-    header = ["3000 x 3000", *columns, "Their sum-cost"]
+    header = ["3000 x 3000", *columns, "Their sum-cost", *(f"{one} / pyorps" for one in ENGINES)]
     print_table("Minisum against the fastest libraries", header, map(row, FEW_CLASSES))
 
 
 def scaling(repeats: int) -> None:
-    def rows() -> Iterator[list[object]]:
-        for name in FEW_CLASSES:
-            jobs = {}
-            for side in (1000, 3162, 10_000):
-                values = LANDSCAPES[name](side)
-                for model, function in MODELS.items():
-                    jobs[model, side] = on_engine(
-                        "numpy", partial(function, values, *far_terminals(values))
-                    )
-            seconds = medians(jobs, repeats)
-            for small, large in ((1000, 3162), (3162, 10_000)):
-                growth = [
-                    f"{seconds[model, large] / seconds[model, small]:.1f}" for model in MODELS
-                ]
-                yield [f"{name}, side {small} to {large}", *growth]
+    def row(name: str, sides: tuple[int, int]) -> list[object]:
+        jobs = {}
+        for side in sides:
+            values = RASTERS[name](side)
+            for model, function in MODELS.items():
+                jobs[model, side] = on_engine(
+                    "numpy", partial(function, values, *far_terminals(values))
+                )
+        seconds, (small, large) = medians(jobs, repeats, clock), sides
+        growth = [f"{seconds[model, large] / seconds[model, small]:.1f}" for model in MODELS]
+        return [f"{name}, side {small} to {large}", *growth]
 
-    print_table("Growth of time for ten times the cells, on numpy", ["Raster", *MODELS], rows())
+    cases = [(name, (1000, 3162)) for name in (*FEW_CLASSES, *DEMANDING)]
+    cases += [(name, (3162, 10_000)) for name in FEW_CLASSES]
+    rows = (row(*case) for case in cases)
+    print_table("Growth of time for ten times the cells, on numpy", ["Raster", *MODELS], rows)
 
 
 def many_ends(repeats: int) -> None:
@@ -104,7 +130,7 @@ def many_ends(repeats: int) -> None:
                 for goals in ([far], ends)
             }
             require(np.array_equal(jobs[1]()[0], jobs[100]()[0]), f"{name} to the far end")
-            seconds = medians(jobs, repeats)
+            seconds = medians(jobs, repeats, clock)
             ratios.append(f"{seconds[100] / seconds[1]:.1f}")
         return [name, *ratios]
 
@@ -120,23 +146,37 @@ def many_ends(repeats: int) -> None:
     )
 
 
-def _in_units_of_t(values: np.ndarray, engines: Sequence[str], repeats: int) -> list[float]:
+def _in_units_of_t(
+    values: np.ndarray, engines: Sequence[str], repeats: int, neighbours: int = 8
+) -> list[float]:
     start, end = far_terminals(values)
-    peer = partial(route_through_array, np.where(np.isfinite(values), values, np.inf), start, end)
+    peer = partial(
+        route_through_array,
+        np.where(np.isfinite(values), values, np.inf),
+        start,
+        end,
+        neighbours == 8,
+    )
     ours = {
-        f"{name}, {engine}": on_engine(engine, partial(function, values, start, end))
+        f"{name}, {engine}": on_engine(
+            engine, partial(function, values, start, end, neighbours=neighbours)
+        )
         for engine in engines
         for name, function in MODELS.items()
     }
-    paths = {key: job() for key, job in ours.items()}
+    for engine in engines:
+        on_engine(engine, partial(minimax_path, _WARM_UP, (0, 0), (98, 98)))()
+        on_engine(engine, partial(minisum_path, _WARM_UP.astype(values.dtype), (0, 0), (98, 98)))()
+    paths: dict[str, Any] = {}
+    seconds = medians({"T": peer, **ours}, repeats, clock, paths)
+    total = paths.pop("T")[1]
     for key, path in paths.items():
         require(np.array_equal(path.cells, paths[f"{path.model}, numpy"].cells), key)
-    require(math.isclose(paths["minisum, numpy"].sum_value, peer()[1]), "minisum")
+    require(math.isclose(paths["minisum, numpy"].sum_value, total), "minisum")
     for path in (paths["minimax, numpy"], paths["maximin, numpy"]):
         is_better = values > path.min_value if path.suitability else values < path.max_value
-        regions = label(is_better, connectivity=2)
+        regions = label(is_better, connectivity=neighbours // 4)
         require(not regions[start] or regions[start] != regions[end], f"{path.model}'s worst value")
-    seconds = medians({"T": peer, **ours}, repeats)
     return [seconds["T"], *(seconds[key] / seconds["T"] for key in ours)]
 
 

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from ..core import Progress
-from .arrays import MODELS
-from .measuring import ENGINES, on_engine, print_table
-from .rasters import LANDSCAPES, far_terminals
+from .arrays import DEMANDING, MODELS
+from .measuring import ENGINES, clock, on_engine, print_table
+from .rasters import RASTERS, far_terminals
 
 
 def longest_waits(repeats: int) -> None:
     columns = [(engine, name) for engine in ENGINES for name in ("minisum", "minimax")]
 
-    def row(raster: str) -> list[object]:
-        values = LANDSCAPES[raster](7000)
+    def row(raster: str, side: int, columns: list[tuple[str, str]]) -> list[object]:
+        values = RASTERS[raster](side)
         waits = []
         for engine, name in columns:
             search = partial(MODELS[name], values, *far_terminals(values))
@@ -27,17 +26,20 @@ def longest_waits(repeats: int) -> None:
             waits.append(on_engine(engine, partial(_longest_wait, search))())
         return [raster, *waits]
 
+    title = "The longest time between two chances to cancel, in seconds"
     header = ["7000 x 7000", *(f"{name}, {engine}" for engine, name in columns)]
-    rows = map(row, ("cloudy, 8 classes", "cloudy, all distinct"))
-    print_table("The longest time between two chances to cancel, in seconds", header, rows)
+    rows = (row(name, 7000, columns) for name in ("cloudy, 8 classes", "cloudy, all distinct"))
+    print_table(title, header, rows)
+    rows = (row(name, 3000, [("numpy", "maximin")]) for name in DEMANDING)
+    print_table(title, ["3000 x 3000", "maximin, numpy"], rows)
 
 
 def _longest_wait(search: Callable[..., object]) -> float:
-    times = [time.perf_counter()]
+    times = [clock()]
 
     def is_cancelled() -> bool:
-        times.append(time.perf_counter())
+        times.append(clock())
         return False
 
     search(progress=Progress(is_cancelled=is_cancelled))
-    return float(np.diff([*times, time.perf_counter()]).max())
+    return float(np.diff([*times, clock()]).max())

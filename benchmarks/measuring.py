@@ -6,7 +6,7 @@ import os
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..core.search.engines import ENGINE_VARIABLE
 
@@ -14,6 +14,7 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 ENGINES = ("numpy", "numba")
+CPU_VARIABLE = "ORDINAL_PATHS_BENCH_CPU"
 
 
 def on_engine(engine: str, job: Callable[[], Result]) -> Callable[[], Result]:
@@ -26,20 +27,32 @@ def on_engine(engine: str, job: Callable[[], Result]) -> Callable[[], Result]:
     return forced
 
 
-def medians(jobs: Mapping[Key, Callable[[], object]], repeats: int) -> dict[Key, float]:
+def clock() -> float:
+    """Seconds for jobs in this process: by the wall clock, or of CPU time on a shared machine."""
+    return time.process_time() if os.environ.get(CPU_VARIABLE) else time.perf_counter()
+
+
+def medians(
+    jobs: Mapping[Key, Callable[[], object]],
+    repeats: int,
+    now: Callable[[], float] = time.perf_counter,
+    results: dict[Key, Any] | None = None,
+) -> dict[Key, float]:
     """Median seconds. The jobs take turns, so that a busy spell slows them all alike."""
     times: dict[Key, list[float]] = {key: [] for key in jobs}
     for _ in range(repeats):
         for key, job in jobs.items():
-            start = time.perf_counter()
-            job()
-            times[key].append(time.perf_counter() - start)
+            start = now()
+            result = job()
+            times[key].append(now() - start)
+            if results is not None:
+                results[key] = result
     return {key: statistics.median(seconds) for key, seconds in times.items()}
 
 
 def require(agree: bool, what: str) -> None:
     if not agree:
-        raise SystemExit(f"The answers differ, so nothing is timed: {what}")
+        raise SystemExit(f"The answers differ, so no time is given: {what}")
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -11,23 +11,26 @@ from pathlib import Path
 import numpy as np
 from skimage.graph import route_through_array
 
-from .arrays import MODELS
+from .arrays import DEMANDING, MODELS
 from .measuring import ENGINES, on_engine, print_table
-from .rasters import LANDSCAPES, far_terminals
+from .rasters import LANDSCAPES, RASTERS, far_terminals
 
 
 def peak_memory(repeats: int) -> None:
     columns = [("numpy", "scikit-image"), *((one, name) for one in ENGINES for name in MODELS)]
 
-    def row(name: str) -> list[object]:
-        values, cells = LANDSCAPES[name](3000), []
+    def row(name: str, columns: list[tuple[str, str]]) -> list[object]:
+        values, cells = RASTERS[name](3000), []
         for engine, function in columns:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 cells.append(f"{pool.submit(_bytes_a_cell, values, engine, function).result():.0f}")
         return [name, *cells]
 
     header = ["3000 x 3000", "scikit-image", *(f"{name}, {one}" for one, name in columns[1:])]
-    print_table("Peak memory above the input, in bytes a cell", header, map(row, LANDSCAPES))
+    title = "Peak memory above the input, in bytes a cell"
+    print_table(title, header, (row(name, columns) for name in LANDSCAPES))
+    rows = (row(name, [("numpy", "maximin")]) for name in DEMANDING)
+    print_table(title, ["3000 x 3000", "maximin, numpy"], rows)
 
 
 def _bytes_a_cell(values: np.ndarray, engine: str, name: str) -> float:

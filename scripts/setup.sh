@@ -53,3 +53,9 @@ if [ "$goal" != example ]; then
     numpy=$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')
     .venv/bin/pip install -q "numpy==$numpy" -r "scripts/requirements-$goal.txt"
 fi
+
+# This peer needs numpy 2, so it gets a venv of its own inside the first.
+if [ "$goal" = bench ]; then
+    [ -x .venv/pyorps/bin/pip ] || /usr/bin/python3 -m venv .venv/pyorps
+    .venv/pyorps/bin/pip install -q "pyorps==0.4.*"
+fi

@@ -10,9 +10,10 @@ from ..arrays import ranges
 from ..progress import Progress
 from .keys import sort_order
 
-# Up to this many arcs, trying them all costs less than the calls that pick out those that matter.
-_FEW_ARCS = 12_000
+# Trying every arc takes few calls. It goes on for so many rounds, or so many arcs in all; then
+# the arcs are sorted, so that those out of what has changed can be picked out.
 _SWEEPS = 30
+_SWEPT_ARCS = 250_000
 
 
 class Numbering:
@@ -35,15 +36,10 @@ class Numbering:
         self._slots[distinct] = tickets[: len(distinct)]
         return distinct, self._slots.take(items).astype(np.intp)
 
-    def distinct(self, items: np.ndarray, progress: Progress) -> np.ndarray:
-        """The distinct items alone, in little memory."""
-        parts = [self(items[chunk])[0] for chunk in progress.chunks(len(items))]
-        return parts[0] if len(parts) == 1 else self(np.concatenate([items[:0], *parts]))[0]
-
 
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
     """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
-    lower = (offers < values.take(places)).nonzero()[0]
+    lower = (offers < values.take(places)).nonzero()[0][::-1]  # early offers tend to be low
     values[places.take(lower)] = offers.take(lower)
     if len(lower := lower[offers.take(lower) < values.take(places.take(lower))]):
         lower = lower.take(offers.take(lower).argsort()[::-1])  # the last write wins
@@ -68,7 +64,7 @@ class Spreader:
     ) -> None:
         self._size, self._tails, self._heads, self._weights = size, tails, heads, weights
         self._progress, self._combine, self._goals = progress, combine, goals
-        self._sweeps = _SWEEPS if len(tails) <= _FEW_ARCS else 0
+        self._sweeps = min(_SWEEPS, _SWEPT_ARCS // (len(tails) + 1))
 
     def spread(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
         """Return the vertices of `front`, which were lowered, and all that they lower in turn."""
@@ -86,8 +82,9 @@ class Spreader:
             values[lowered[-1]] = offers.take(better)
 
         order, firsts, counts, numbering = self._by_tail
+        # Of several offers to one head any may have landed, so its arcs are tried again too.
         if self._sweeps:
-            front = self._tails
+            front = np.concatenate([lowered[-1], self._tails.take(better)])
         while len(front := numbering(front)[0]):
             self._progress.check()
             arcs = order.take(ranges(firsts.take(front), counts.take(front)))
@@ -120,10 +117,11 @@ def reached(
 
 
 def components(count: int, tails: np.ndarray, heads: np.ndarray, progress: Progress) -> np.ndarray:
-    """For each vertex, the lowest that is connected to it by arcs in either direction."""
+    """For each vertex, one that stands for all those connected to it in either direction."""
     leader = np.arange(count, dtype=np.intp)
     while len(apart := (tails != heads).nonzero()[0]):
         tails, heads = tails.take(apart), heads.take(apart)
+        # Following any lower neighbour would do, but the lowest joins a star in two rounds.
         lower_at(leader, np.maximum(tails, heads), np.minimum(tails, heads))
         while ((onward := leader.take(leader)) != leader).any():
             progress.check()

@@ -80,6 +80,7 @@ class ClassCells:
         self._order: np.ndarray | None = None
 
     def of(self, level: float, progress: Progress) -> np.ndarray:
+        """The cells in ascending order."""
         keys = self._keys
         if self._scans < _SCANS:
             self._scans += 1
@@ -114,9 +115,9 @@ def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndar
 
 
 def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
-    """Like argsort, but in 32 bits, and in pieces short enough for Cancel to be heard."""
+    """Like a stable argsort, but in 32 bits, and in pieces short enough for Cancel to be heard."""
     if len(keys) <= _PIECE:
-        return _argsort(keys).astype(np.int32)
+        return keys.argsort(kind="stable").astype(np.int32)
     if keys.itemsize <= 2:
         pieces = 1 << 8 * keys.itemsize
         piece = keys.view(f"u{keys.itemsize}")
@@ -133,14 +134,10 @@ def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
     order, filled_to = np.empty(len(keys), np.int32), np.cumsum(totals) - totals
     for chunk in progress.silent().chunks(len(keys), _PIECE):
         counts = np.bincount(piece[chunk], minlength=pieces)
-        order[ranges(filled_to, counts)] = _argsort(piece[chunk]) + chunk.start
+        order[ranges(filled_to, counts)] = piece[chunk].argsort(kind="stable") + chunk.start
         filled_to += counts
     if keys.itemsize > 2:
         for members in np.split(order, filled_to[:-1]):
             progress.check()
-            members[:] = members.take(_argsort(keys.take(members)))
+            members[:] = members.take(keys.take(members).argsort(kind="stable"))
     return order
-
-
-def _argsort(keys: np.ndarray) -> np.ndarray:
-    return keys.argsort(kind="stable" if keys.itemsize <= 2 else "quicksort")  # stable is radix

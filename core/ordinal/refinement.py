@@ -11,7 +11,19 @@ import numpy as np
 from ..progress import Progress
 from ..search.engines import Engine
 from . import walls
-from .arcs import BLOCK, END, HEAD, TAIL, Arc, Settled, as_batch, as_blocks, joined, stay_opened
+from .arcs import (
+    BLOCK,
+    END,
+    HEAD,
+    TAIL,
+    Arc,
+    Settled,
+    as_batch,
+    as_blocks,
+    count_blocks,
+    joined,
+    stay_opened,
+)
 from .keys import ClassCells
 from .next_class import next_class, next_classes
 from .openings.broad import BroadOpener
@@ -22,13 +34,16 @@ from .vertices import Best, Vertices
 
 # Up to this many arcs, plain Python finds the next classes sooner than arrays do.
 _FEW_ARCS = 60
-# Up to this many cells in a class, listing its steps is quicker than searching the grid.
-_LISTED_CELLS = 3500
 
 
 def small_opening_budget(cells: int) -> int:
     """The cells that plain Python handles in the time that arrays need for one class."""
     return 80 + cells // 50_000
+
+
+def listed_opening_budget(arcs: int) -> int:
+    """The cells of a class whose steps can be listed sooner than the grid is searched."""
+    return 3500 + arcs
 
 
 @dataclass
@@ -103,7 +118,7 @@ class Refinement:
         is_usable = (names < 0) | (keys.take(names, mode="clip") <= keys.dtype.type(level))
         batch = batch.compress(is_usable[0] & is_usable[1], axis=1)
         cells = self._cells.of(level, self._quiet)
-        if len(cells) <= _LISTED_CELLS:
+        if len(cells) <= listed_opening_budget(batch.shape[1]):
             return open_listed(batch, level, cells, self._vertices, self._quiet)
         self._broad = self._broad or BroadOpener(self._vertices, self._engine, self._quiet)
         # What is settled cannot be taken back, and an opening with loose walls may have to be.
@@ -137,10 +152,12 @@ class Refinement:
     def _queue_batch(self, batch: np.ndarray, level: float) -> None:
         is_loose = self._walls.are_loose(batch[HEAD])
         if is_loose.any():
-            numbers = np.unique(batch[BLOCK, is_loose])
-            for number in numbers.tolist():
-                self._queue_alone(joined([batch.compress(batch[BLOCK] == number, axis=1)]), level)
-            batch = batch.compress(~np.isin(batch[BLOCK], numbers), axis=1)
+            is_alone = np.zeros(count_blocks(batch), bool)
+            is_alone[batch[BLOCK, is_loose]] = True
+            for number in is_alone.nonzero()[0].tolist():
+                first, last = batch[BLOCK].searchsorted(np.array([number, number + 1], np.int32))
+                self._queue_alone(joined([batch[:, first:last]]), level)
+            batch = batch.compress(~is_alone.take(batch[BLOCK]), axis=1)
         if batch.shape[1] <= _FEW_ARCS:
             for block in as_blocks(batch):
                 self._file_block(block, level)
@@ -164,7 +181,7 @@ class Refinement:
             self._open_exactly(block, level)
 
     def _open_exactly(self, block: np.ndarray, last_level: float) -> None:
-        block = self._walls.taken_apart(block, self._engine)
+        block = self._walls.made_exact(block, self._engine)
         level = float(next_classes(block, last_level, self._vertices, self._quiet)[0])
         if level == -inf:
             self._settled.add_batch(block.compress(stay_opened(block), axis=1))

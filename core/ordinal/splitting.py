@@ -47,10 +47,11 @@ def split_batch(
     arcs, graph, distance, _ = best
     # Only arcs that add no distance can leave the order in doubt.
     flat = (distance.take(graph.tails) == distance.take(graph.heads)).nonzero()[0]
-    height = np.zeros(graph.size, np.int32)
-    down = np.full(len(flat), -1, np.int32)
-    tails = graph.tails.take(flat)
-    Spreader(graph.size, tails, graph.heads.take(flat), down, progress).spread(height, tails)
+    tails, heads = graph.tails.take(flat), graph.heads.take(flat)
+    height, is_entered = np.zeros(graph.size, np.int32), np.zeros(graph.size, bool)
+    is_entered[heads] = True
+    downhill = Spreader(graph.size, tails, heads, np.full(len(flat), -1, np.int32), progress)
+    downhill.spread(height, tails[~is_entered.take(tails)])
     heads = graph.heads
     order = np.lexsort([heads, -height.take(heads), distance.take(heads), arcs[BLOCK]])
     arcs, heads = arcs.take(order, axis=1), heads.take(order)

@@ -7,14 +7,14 @@ way out, each leads to each, and a single name is exact.
 A large wall with many of both gets one name too, and is then *loose*: the name offers routes that
 may not exist. More routes can only make the best look better. So if some real route is among the
 best after an opening, the real ones among them are exactly the real best. If none is found, the
-wall is taken apart again and the opening repeated.
+wall is made exact again and the opening repeated.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..movement.steps import steps_in_mask
+from ..movement.steps import add_opposites, steps_in_mask
 from ..progress import Progress
 from ..search.engines import Engine
 from ..search.engines.network import Network
@@ -67,14 +67,8 @@ class Walls:
         entered, left = after.take(entries), before.take(exits)
         from_start, to_end = batch[TAIL].take(entries) == START, batch[HEAD].take(exits) == END
 
-        def has_several(walls: np.ndarray, ways: np.ndarray) -> np.ndarray:
-            one_way, several = np.empty(graph.size, np.intp), np.zeros(graph.size, bool)
-            one_way[walls] = ways
-            several[walls[one_way.take(walls) != ways]] = True
-            return several
-
-        is_loose = has_several(entered, np.where(from_start, -1, heads.take(entries)))
-        is_loose &= has_several(left, np.where(to_end, -1, tails.take(exits)))
+        is_loose = _has_several(graph.size, entered, np.where(from_start, -1, heads.take(entries)))
+        is_loose &= _has_several(graph.size, left, np.where(to_end, -1, tails.take(exits)))
         was_loose = np.zeros(graph.size, bool)
         was_loose[after[self.are_loose(batch[HEAD])]] = True
         is_merged = ~is_loose
@@ -127,22 +121,52 @@ class Walls:
         tails, heads = graph.tails[is_real], graph.heads[is_real]
         return bool(reached(graph.size, graph.starts, tails, heads, self._progress)[graph.ends[0]])
 
-    def taken_apart(self, block: np.ndarray, engine: Engine) -> np.ndarray:
-        """A block with the real arcs of its loose walls, in no order."""
-        grid, back, block = self._tree.grid, self._settled.back, block.copy()
+    def made_exact(self, block: np.ndarray, engine: Engine) -> np.ndarray:
+        """A block without loose walls, and with its arcs in no order.
+
+        Ways in and out that lead nowhere go. Walls are taken apart only if that is not enough.
+        """
+        back, offsets = self._settled.back, self._tree.offsets
         leaves, enters = self.are_loose(block[TAIL : HEAD + 1])
-        lasts = block[CELL, leaves] + self._tree.offsets.take(block[STEP, leaves])
-        block[TAIL, leaves], block[HEAD, enters] = opened(lasts), opened(block[CELL, enters])
-        network = Network(grid.width, grid.neighbours, back, back, 0 * grid.lengths.whole, None)
-        scratch = np.zeros_like(back), np.zeros(len(back), bool)
-        cells = Search(engine, network, np.zeros(len(back))).trace(
-            np.unique(lasts), *scratch, self._progress
+        firsts, lasts = block[CELL], block[CELL] + offsets.take(block[STEP])
+        cells = self._followed(back, lasts[leaves], engine)
+        onward, is_live = np.zeros_like(back), np.zeros(len(back), bool)
+        for chunk in self._progress.chunks(len(cells)):
+            add_opposites(back, onward, cells[chunk], self._tree.grid.offsets)
+        is_live[cells] = True
+        cells = self._followed(onward, firsts[enters & is_live.take(firsts)], engine)
+        is_live[:] = False
+        is_live[cells] = True
+
+        self._loose[-block[HEAD, enters]] = False
+        is_kept = (~enters | is_live.take(firsts)) & (~leaves | is_live.take(lasts))
+        block = block.compress(is_kept, axis=1)
+        leaves, enters, firsts, lasts = (one[is_kept] for one in (leaves, enters, firsts, lasts))
+        ways_in = np.where(block[TAIL] == START, -1, firsts)[enters]
+        ways_out = np.where(block[HEAD] == END, -1, lasts)[leaves]
+        walls, numbers = np.unique(
+            np.append(block[HEAD, enters], block[TAIL, leaves]), return_inverse=True
         )
-        inner = steps_into(cells, back.take(cells), self._tree.offsets)[0]
+        entered, left = np.split(numbers, [len(ways_in)])
+        if not (
+            _has_several(len(walls), entered, ways_in) & _has_several(len(walls), left, ways_out)
+        ).any():
+            return block
+
+        block[HEAD, enters], block[TAIL, leaves] = opened(firsts[enters]), opened(lasts[leaves])
+        inner = steps_into(cells, back.take(cells), offsets)[0]
+        inner = inner.compress(is_live.take(inner[TAIL]), axis=1)
         inner[TAIL : HEAD + 1] = opened(inner[TAIL : HEAD + 1])
-        back[cells] = 0
-        self._loose[-opened(cells)] = self._loose[-block[HEAD, enters]] = False
+        back[cells], self._loose[-opened(cells)] = 0, False
         return np.concatenate([block, inner], axis=1)
+
+    def _followed(self, masks: np.ndarray, cells: np.ndarray, engine: Engine) -> np.ndarray:
+        """These cells, and all that the steps in `masks` lead to from them."""
+        grid = self._tree.grid
+        network = Network(grid.width, grid.neighbours, masks, masks, 0 * grid.lengths.whole, None)
+        scratch = np.zeros_like(masks), np.zeros(len(masks), bool)
+        search = Search(engine, network, np.zeros(len(masks)))
+        return search.trace(np.unique(cells), *scratch, self._progress)
 
     def _walk(self, firsts: np.ndarray, lasts: np.ndarray) -> tuple[int, int]:
         """One of `firsts` and one of `lasts` that it leads to; -1 twice if not found soon."""
@@ -172,3 +196,11 @@ class Walls:
             seen.update(onward)
             stack += sorted(onward, key=remoteness, reverse=True)
         return -1, -1
+
+
+def _has_several(count: int, walls: np.ndarray, ways: np.ndarray) -> np.ndarray:
+    """Which of so many walls are listed with different ways."""
+    one_way, several = np.empty(count, np.intp), np.zeros(count, bool)
+    one_way[walls] = ways
+    several[walls[one_way.take(walls) != ways]] = True
+    return several

@@ -26,7 +26,6 @@ from ..arcs import (
     steps_into,
 )
 from ..graphs import Spreader, lower_at
-from ..keys import taken
 from ..vertices import Best, Graph, Vertices
 from .shores import Links, Shores
 from .sweep import Ground, Sweep
@@ -79,11 +78,11 @@ class BroadOpener:
     ) -> tuple[Graph, Links, np.ndarray]:
         """The batch's arcs and the regions in its reach; their links; and each vertex's block."""
         vertices, numbering = self._vertices, self._vertices.numbering
-        cells, masks, regions = self._shores.at(level, members, self._progress)
-        nodes = numbering.distinct(regions, self._progress)
+        parts = self._shores.at(level, members, self._progress)
+        nodes = numbering(np.concatenate([numbering(part[2])[0] for part in parts]))[0]
         homes = vertices.blocks_of(nodes, batch, level)
         nodes, homes = nodes[homes >= 0], homes[homes >= 0]
-        ports = numbering(batch[TAIL : HEAD + 1][is_class])[0]
+        ports = np.unique(batch[TAIL : HEAD + 1][is_class])
         others = np.concatenate([vertices.of_nodes(nodes), ports])
         graph, numbers = vertices.graph(
             vertices.of_batch(batch, level), count_blocks(batch), others
@@ -93,17 +92,17 @@ class BroadOpener:
         blocks[graph.tails] = blocks[graph.heads] = batch[BLOCK]
 
         with vertices.table(nodes, numbers[: len(nodes)]) as number_of_node:
-            regions = taken(number_of_node, regions, self._progress)
-        is_live = regions >= 0
-        links = Links(
-            np.concatenate([cells[is_live], ports], dtype=np.int32),
-            np.concatenate([masks[is_live], np.zeros(len(ports), np.uint8)]),
-            np.concatenate([regions[is_live], numbers[len(nodes) :]], dtype=np.int32),
-            graph.size,
-            self._tree,
-            self._progress,
-        )
-        return graph, links, blocks
+            for place, (cells, masks, regions) in enumerate(parts):
+                self._progress.check()
+                found = number_of_node.take(regions)
+                live = (found >= 0).nonzero()[0]
+                parts[place] = cells.take(live), masks.take(live), found.take(live)
+        cells, masks, found = map(np.concatenate, zip(*parts))
+        del parts
+        places = cells.searchsorted(ports)
+        cells, masks = np.insert(cells, places, ports), np.insert(masks, places, 0)
+        found = np.insert(found, places, numbers[len(nodes) :])
+        return graph, Links((cells, masks, found), graph.size, self._tree, self._progress), blocks
 
     def _exits_of_long_shores(
         self, graph: Graph, lengths: np.ndarray, links: Links, blocks: np.ndarray

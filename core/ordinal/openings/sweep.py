@@ -134,18 +134,19 @@ class Sweep:
         lowered = _distinct(self._arcs.spread(values, lowered))
         self._distance[-1] = values.take(self._ends).max()
         lowered = lowered[values.take(lowered) < values.take(self._goals.take(lowered))]
-        leaving = links.of_vertices(lowered)
-        if len(self._exits) and not links.counts.take(lowered).all():
-            leaving = np.concatenate([leaving, self._exits])
-        cells, vertices, lengths = links.ends(leaving)
-        offers = values.take(vertices) + lengths
-        better = ((offers < self._distance.take(cells)) & self._matter(offers, vertices)).nonzero()[
-            0
-        ]
-        cells = cells.take(better)
-        lower_at(self._distance, cells, offers.take(better))
+        leaving = list(links.of_vertices(lowered))
+        if not links.counts.take(lowered).all():
+            leaving[-1] = np.append(leaving[-1], self._exits)
+        return _distinct(np.concatenate([self._leave_by(part) for part in leaving]))
+
+    def _leave_by(self, links: np.ndarray) -> np.ndarray:
+        cells, vertices, lengths = self._links.ends(links)
+        offers = self.values.take(vertices) + lengths
+        is_better = (offers < self._distance.take(cells)) & self._matter(offers, vertices)
+        cells = cells[is_better]
+        lower_at(self._distance, cells, offers[is_better])
         self._ground.touch(cells)
-        return _distinct(cells)
+        return cells
 
     def _trace_graph(self, vertices: np.ndarray) -> np.ndarray:
         """Mark vertices and those before them as used. Return the cells that these come from."""

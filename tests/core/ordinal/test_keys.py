@@ -43,8 +43,7 @@ def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(lowest):
 def test_sorting_in_pieces_gives_what_one_sort_gives(dtype, size):
     values = spread_over(dtype, size)
     order = keys.sort_order(values, NO_PROGRESS)
-    assert np.array_equal(values.take(order), np.sort(values))
-    assert np.bincount(order).max() == 1
+    assert np.array_equal(order, values.argsort(kind="stable"))
 
 
 @pytest.mark.parametrize("dtype", TYPES)
@@ -54,4 +53,4 @@ def test_the_cells_of_a_class_are_found_by_scanning_and_by_the_index(dtype):
     classes = np.unique(values).tolist()
     for level in classes[: keys._SCANS + 2] + classes[:2] + classes[-2:]:
         found = cells.of(float(level), NO_PROGRESS)
-        assert np.array_equal(np.sort(found), np.flatnonzero(values == level))
+        assert np.array_equal(found, np.flatnonzero(values == level))

@@ -25,7 +25,7 @@ NEVER = 10**6
 THRESHOLDS = {
     (broad, "_LONG_SHORE"): [1, 4, NEVER],
     (broad, "_MANY_CELLS"): [0, NEVER],
-    (graphs, "_FEW_ARCS"): [0, NEVER],
+    (graphs, "_SWEPT_ARCS"): [0, NEVER],
     (graphs, "_SWEEPS"): [2, 30],
     (keys, "_SCANS"): [0, 2, NEVER],
     (keys, "_PIECE"): [100, NEVER],
@@ -44,7 +44,7 @@ every_opening = pytest.mark.parametrize("opening", OPENINGS)
 def force(monkeypatch, opening, seed):
     budget, listed = OPENINGS[opening]
     monkeypatch.setattr(refinement, "small_opening_budget", lambda cells: budget)
-    monkeypatch.setattr(refinement, "_LISTED_CELLS", listed)
+    monkeypatch.setattr(refinement, "listed_opening_budget", lambda arcs: listed)
     random = np.random.default_rng(seed)
     for (module, name), values in THRESHOLDS.items():
         monkeypatch.setattr(module, name, int(random.choice(values)))
@@ -116,19 +116,17 @@ def test_steps_of_very_different_lengths(monkeypatch, opening, geometry, seed):
     )
 
 
-@pytest.mark.parametrize(("end", "is_taken_apart"), [((59, 59), False), ((3, 59), True)])
-def test_a_loose_wall_is_taken_apart_only_if_no_real_route_is_best(
-    monkeypatch, end, is_taken_apart
-):
+@pytest.mark.parametrize(("end", "is_made_exact"), [((59, 59), False), ((3, 59), True)])
+def test_a_loose_wall_is_made_exact_only_if_no_real_route_is_best(monkeypatch, end, is_made_exact):
     """Best routes cross this ridge down and to the right, which the second end does not allow."""
     values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
-    calls, taken_apart = [], walls.Walls.taken_apart
+    calls, made_exact = [], walls.Walls.made_exact
     monkeypatch.setattr(
-        walls.Walls, "taken_apart", lambda *given: calls.append(1) or taken_apart(*given)
+        walls.Walls, "made_exact", lambda *given: calls.append(1) or made_exact(*given)
     )
     terminals = np.array([[30 * 60], [end[0] * 60 + end[1]]])
     assert_equals_flooding(Grid(Land.from_array(values)), *terminals)
-    assert bool(calls) == is_taken_apart
+    assert bool(calls) == is_made_exact
 
 
 @pytest.mark.parametrize("slope", [(1, 0), (1, 1), (2, 1)])
