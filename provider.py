@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.accumulated_cost import AccumulatedCost
+from .algorithms.alternative_paths import AlternativePaths
 from .algorithms.bottleneck_surface import BottleneckSurface
 from .algorithms.build_surface import BuildSurface
 from .algorithms.compare_paths import ComparePaths
@@ -28,6 +29,7 @@ ALGORITHMS = (
     MinimaxCostPath,
     MaximinSuitabilityPath,
     TradeoffPaths,
+    AlternativePaths,
     BuildSurface,
     AccumulatedCost,
     BottleneckSurface,

@@ -11,13 +11,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.land.values import summable_costs
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.pairing import Terminal, all_cells
 from ..core.planning.surfaces import accumulated_cost, allocation
+from ..core.planning.terminals import Terminal, all_cells
+from ..core.reports.page import shown
+from ..core.reports.units import duration
 from .common.text import tr
-from .framework import parameters
+from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .framework.path_algorithm import units_help
+from .framework.route_algorithm import units_help
+from .framework.summary import coverage
 from .inputs.raster import read_terrain
 from .inputs.terminals import read_side, usable_terminals
 from .outputs import styles
@@ -31,7 +34,9 @@ class AccumulatedCost(Algorithm):
         return tr("Accumulated cost")
 
     def search_words(self) -> str:
-        return tr("cost distance,cost surface,allocation,travel time,catchment,r.cost")
+        return tr(
+            "least cost,least-cost,cost distance,allocation,travel time,catchment,r.cost,r.walk"
+        )
 
     def help_paragraphs(self) -> list[str]:
         return [
@@ -49,8 +54,15 @@ class AccumulatedCost(Algorithm):
 
     def parameters(self) -> list[Parameter]:
         return [
-            *parameters.any_raster(),
+            *parameters.any_raster(unless_elevation=True),
             *parameters.terminals(with_ends=False),
+            parameters.real_number(
+                "MAX_COST",
+                tr("Stop at this cost"),
+                tr("Dearer cells are NoData, and take no time."),
+                minValue=0,
+            ),
+            *options.terrain(sums=True),
             *parameters.advanced(parameters.id_field("START", tr("Start id field"))),
             *parameters.movement(),
             parameters.raster_output(self.displayName(), tr("The least sum-cost to each cell.")),
@@ -66,6 +78,7 @@ class AccumulatedCost(Algorithm):
         side, engine = read_side(job, "START", required=True), job.engine()
         allocates = job.outputs.wants("ALLOCATION")
         task = Task.SUMMED_SURFACES if allocates else Task.MINISUM
+        job.outputs.expect_fractions("OUTPUT")
         raster = read_terrain(job, Model.minisum(job.suitability), task)
         starts = usable_terminals(job, side, raster)
         with raster.locating_errors():
@@ -73,7 +86,10 @@ class AccumulatedCost(Algorithm):
         costs = raster.grid.with_values(values)
 
         share = 0.4 if allocates else 1
-        surface = accumulated_cost(costs, all_cells(starts), engine, job.working.part(0, share))
+        dearest, part = job.optional_number("MAX_COST"), job.working.part(0, share)
+        surface = accumulated_cost(
+            costs, all_cells(starts), engine, part, np.inf if dearest is None else dearest
+        )
         job.outputs.add_raster("OUTPUT", surface, raster.as_stored, styles.surface())
         if allocates:
             nearest = allocation(costs, starts, surface, engine, job.working.part(share, 1))
@@ -82,6 +98,10 @@ class AccumulatedCost(Algorithm):
             zones: np.ma.MaskedArray = np.ma.masked_array(coded, nearest.mask)
             style = styles.zones({code: start.name for code, start in zip(codes, starts)})
             job.outputs.add_raster("ALLOCATION", zones, raster.as_stored, style)
+        most = float(surface.data.max(where=~surface.mask, initial=0))
+        is_time = costs.movement.slope_cost.is_time
+        said = tr("The dearest cell costs {}.").format(duration(most) if is_time else shown(most))
+        job.conclude(f"{said} {coverage(surface)}", tr("seconds") if is_time else "")
         return {}
 
 

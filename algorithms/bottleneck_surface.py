@@ -14,6 +14,7 @@ from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
+from .framework.summary import Words, coverage
 from .inputs.raster import read_terrain
 from .inputs.terminals import read_side, usable_terminals
 from .outputs import styles
@@ -58,4 +59,9 @@ class BottleneckSurface(Algorithm):
         surface = bottleneck_surface(raster.grid, job.suitability, [sources], engine, job.working)
         style = styles.ranked(job.layers.class_names, high_is_good=job.suitability)
         job.outputs.add_raster("OUTPUT", surface, raster.as_stored, style)
+        worst = Words(job, raster).value(
+            (surface.min() if job.suitability else surface.max()).item()
+        )
+        said = tr("The hardest place to reach takes crossing {}.").format(worst)
+        job.conclude(f"{said} {coverage(surface)}")
         return {}

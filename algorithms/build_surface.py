@@ -8,17 +8,15 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingParameterExtent,
     QgsProcessingParameterFile,
     QgsProcessingParameterMatrix,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameterRasterLayer,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core import PathError
 from .common.text import tr
-from .framework import parameters
+from .framework import lenient, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.parameters import helped
@@ -96,11 +94,11 @@ class BuildSurface(Algorithm):
                 tr("If left empty, such cells are NoData, which no route can cross."),
             ),
             helped(
-                QgsProcessingParameterRasterLayer("REFERENCE", tr("Reference grid"), optional=True),
+                lenient.RasterLayer("REFERENCE", tr("Reference grid"), optional=True),
                 tr("The result has this raster's CRS and cells. By default, the first raster's."),
             ),
             helped(
-                QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+                lenient.Extent("EXTENT", tr("Extent"), optional=True),
                 tr("The area to cover. By default, that of the reference grid."),
             ),
             parameters.real_number(
@@ -128,8 +126,11 @@ class BuildSurface(Algorithm):
         layers, self._layers = self._layers, []  # so that their files close when the run ends
         rules = read_rules(job, layers)
         grid = choose_grid(job, layers)
-        job.info(
-            tr("The grid has {:,} x {:,} cells, with {}.").format(*grid.shape, grid.extent_text())
+        job.conclude(
+            tr("{:,} rules ranked {:,} x {:,} cells, with {}.").format(
+                len(rules), *grid.shape, grid.extent_text()
+            ),
+            layers[0].name,
         )
         for layer in layers:
             if all(rule.layer is not layer for rule in rules):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -9,26 +10,26 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.measures.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.pairing import Connection, reroute
+from ..core.planning.pairing import Connection, Link, Pairing, route
 from ..core.reports.comparison import advice, compared
 from ..core.router import Router
 from .common import fields
 from .common.text import tr
-from .framework import parameters
-from .framework.base import Algorithm
-from .framework.cautions import warn_about_paths
-from .framework.features import path_table
+from .framework import options, parameters
 from .framework.job import Job
-from .framework.path_algorithm import count_results, terminals_help, tie_break_parameter, units_help
-from .framework.reporting import add_report, pair_groups, path_route
-from .framework.routing import find_paths
+from .framework.reporting import add_report, line_route, pair_groups
+from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
+from .framework.routing import find_paths, why_no_path
 from .inputs.raster import Raster
+from .inputs.terminals import report_problems
 from .outputs import styles
 
 
-class ComparePaths(Algorithm):
+class ComparePaths(RouteAlgorithm):
     ID = "comparepaths"
     GROUP = "assessment"
+    SUMS = True
+    SHOWN = ("VALUES", "GOOD_ENOUGH", "WIDTH", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Compare path models")
@@ -45,52 +46,52 @@ class ComparePaths(Algorithm):
             ),
             tr("Undesirable land is as bad as the ordinal path's worst value, or worse."),
             terminals_help(),
+            options_help(),
             units_help(),
         ]
 
-    def parameters(self) -> list[Parameter]:
-        return [
-            *parameters.any_raster(),
-            *parameters.terminals(),
-            *parameters.advanced(tie_break_parameter()),
-            *parameters.pairs(),
-            *parameters.movement(),
-            parameters.line_output(tr("Compared paths"), tr("Two lines for each pair.")),
-            parameters.report_output(),
-        ]
+    def own_parameters(self) -> list[Parameter]:
+        return options.ordinal()
+
+    def output_parameters(self) -> list[Parameter]:
+        lines = parameters.line_output(tr("Compared paths"), tr("Two lines for each pair."))
+        return [lines, parameters.report_output()]
 
     def numeric_results(self) -> dict[str, str]:
         return {
-            **count_results(),
+            **super().numeric_results(),
             "SUM_RATIO": tr("Sum for the first pair, ordinal / minisum"),
             "MEAN_RATIO": tr("Mean value for the first pair, ordinal / minisum"),
             "UNDESIRABLE_RATIO": tr("Undesirable length for the first pair, minisum / ordinal"),
         }
 
     def perform(self, job: Job) -> dict[str, Any]:
-        model = Model.ranked(job.suitability, job.choice("TIE_BREAK"))
+        model = options.ordinal_model(job, job.suitability)
         first, rest = job.working.part(0, 0.6), job.working.part(0.6, 1)
         routing = find_paths(job, model, Task.of_paths(model), first, repeats=2)
         raster = routing.raster
         with raster.locating_errors():
-            minisum = Router(
+            router = Router(
                 raster.grid, Model.minisum(model.suitability), routing.router.engine, rest
             )
-        cheapest = reroute(minisum, routing.connections, rest)
-
-        pairs = [
-            Comparison(one.path, other.path) for one, other in zip(cheapest, routing.connections)
+        links = route(router, [Link(*one) for one in routing.connections], rest)
+        # The minisum path may need more bends than are allowed, where the ordinal one does not.
+        problems = [why_no_path(link, Pairing.EVERY_PAIR) for link in links if not link.path]
+        report_problems(job, problems, fatal=len(problems) == len(links))
+        both = [
+            (other._replace(path=link.path), other)
+            for link, other in zip(links, routing.connections)
+            if link.path
         ]
-        connections = [one for both in zip(cheapest, routing.connections) for one in both]
-        warn_about_paths(job, raster, connections)
+
+        pairs = [Comparison(one.path, other.path) for one, other in both]
         undesirable = [pair.undesirable_length(path) for pair in pairs for path in pair]
-        table = path_table(job, routing, connections, [(fields.undesirable_field(), undesirable)])
-        job.outputs.add_table("OUTPUT", table, styles.by_model())
         if job.outputs.wants("REPORT"):
-            _report(job, raster, cheapest, pairs)
+            _report(job, raster, [one for one, _ in both], pairs)
+        connections, extra = list(chain(*both)), [(fields.undesirable_field(), undesirable)]
         return {
-            "PATH_COUNT": len(connections),
-            "FAILED_COUNT": routing.failed,
+            **self.add_routes(job, routing, connections, styles.by_model(), extra),
+            "FAILED_COUNT": routing.failed + len(problems),
             "SUM_RATIO": pairs[0].sum_ratio,
             "MEAN_RATIO": pairs[0].mean_ratio,
             "UNDESIRABLE_RATIO": pairs[0].undesirable_ratio,
@@ -98,7 +99,7 @@ class ComparePaths(Algorithm):
 
 
 def _report(job: Job, raster: Raster, links: list[Connection], pairs: list[Comparison]) -> None:
-    routes = [[path_route(path.model.capitalize(), path) for path in pair] for pair in pairs]
+    routes = [[line_route(path.model.capitalize(), path) for path in pair] for pair in pairs]
     groups = [
         compared(group, pair, job.layers.class_names, raster.georeference.unit)
         for group, pair in zip(pair_groups(job, list(zip(links, routes))), pairs)

@@ -9,13 +9,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.pairing import all_cells
 from ..core.planning.surfaces import corridor
+from ..core.planning.terminals import all_cells
+from ..core.reports.page import shown
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .framework.path_algorithm import terminals_help, units_help
+from .framework.route_algorithm import terminals_help, units_help
+from .framework.summary import Words, coverage
 from .inputs.raster import read_terrain
 from .inputs.terminals import Side, read_side, usable_terminals
 from .outputs import styles
@@ -29,7 +31,9 @@ class Corridor(Algorithm):
         return tr("Corridor")
 
     def search_words(self) -> str:
-        return tr("corridor,linkage,swath,connectivity,bottleneck,near-optimal")
+        return tr(
+            "least cost,least-cost,wildlife,linkage,swath,connectivity,bottleneck,near-optimal"
+        )
 
     def help_paragraphs(self) -> list[str]:
         return [
@@ -50,11 +54,8 @@ class Corridor(Algorithm):
         return [
             *parameters.any_raster(),
             *parameters.terminals(),
-            parameters.choice(
-                "MODEL",
-                tr("Model"),
-                [tr("Minisum (values add up)"), tr("Ordinal (values only rank)")],
-                tr("Whether a route is scored by its sum-cost or by its worst value."),
+            parameters.model(
+                tr("Whether a route is scored by its sum-cost or by its worst value.")
             ),
             parameters.real_number(
                 "TOLERANCE",
@@ -76,6 +77,8 @@ class Corridor(Algorithm):
         sides, engine = _sides(job), job.engine(searches=2)
         tolerance = job.optional_number("TOLERANCE")
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
+        if not model.ordinal:
+            job.outputs.expect_fractions("OUTPUT")
         raster = read_terrain(job, model, task)
         starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
         with raster.locating_errors():
@@ -91,6 +94,16 @@ class Corridor(Algorithm):
             job.working.silent(),
         )
         job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)
+        if model.ordinal:
+            said = tr("The best route's worst class is {}.").format(Words(job, raster).value(best))
+        else:
+            said = tr("The best route has a sum of {}.").format(shown(best))
+        detail = (
+            model.name
+            if tolerance is None
+            else tr("{}, tolerance {:g}").format(model.name, tolerance)
+        )
+        job.conclude(f"{said} {coverage(scores)}", detail)
         return {"BEST_VALUE": best}
 
 

@@ -16,16 +16,19 @@ from ..core.reports.routes import Group, Route
 from ..core.reports.units import Length
 from .common import fields
 from .common.text import tr
-from .framework import parameters
+from .framework import options, parameters
 from .framework.base import Algorithm
-from .framework.features import metric_values
+from .framework.features import measured, option_fields, strip_table
 from .framework.job import Job
-from .framework.path_algorithm import units_help
-from .framework.reporting import add_report, feature_names, optional_report
-from .inputs.raster import read_raster, warn_about_fill_values, warn_about_lengths
+from .framework.reporting import add_report, feature_names, line_route, optional_report
+from .framework.route_algorithm import units_help
+from .framework.summary import Words
+from .inputs.raster import Raster, read_raster, warn_about_fill_values, warn_about_lengths
 from .inputs.shapes import read_features
 from .outputs import styles
 from .outputs.outputs import Table
+
+_DESCRIBED = 5
 
 
 class EvaluateLines(Algorithm):
@@ -60,11 +63,14 @@ class EvaluateLines(Algorithm):
                 tr("Undesirable from this value"),
                 tr("Length over this value, and over worse ones, is reported as undesirable."),
             ),
+            options.width(),
+            *options.elevation(),
             *parameters.window(),
             parameters.line_output(
                 tr("Evaluated lines"), tr("The lines with their attributes and their metrics.")
             ),
             optional_report(),
+            options.strips(),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
@@ -74,55 +80,88 @@ class EvaluateLines(Algorithm):
         warn_about_fill_values(job, raster.grid.land)
         warn_about_lengths(job, raster)
 
+        metrics, optional = fields.metric_fields(), option_fields(job, raster)
         added = [
-            *fields.metric_fields(),
+            *metrics,
             fields.undesirable_field(),
             fields.real("nodata_len", tr("Length over NoData")),
             fields.real("off_len", tr("Length off the raster")),
+            *optional,
         ]
         kept = _kept(job, source.fields(), added)
         table = Table(kept + added, source.wkbType(), source.sourceCrs())
-        names, routes = feature_names(job, "LINES") if job.outputs.wants("REPORT") else {}, []
-        place = raster.georeference
+        names, place = feature_names(job, "LINES"), raster.georeference
+        scored: list[tuple[str, LineScore, float | None]] = []
         for shape, _ in job.working.each(shapes):
             row: list[Any] = [None] * len(added)
             if shape.lines:
                 parts = [place.to_positions(place.nearest_turn(line)) for line in shape.lines]
-                score = LineScore(raster.grid.land, parts, job.suitability)
+                score = LineScore(
+                    raster.grid.land, parts, job.suitability, raster.grid.movement.width
+                )
                 undesirable = None if threshold is None else score.undesirable_length(threshold)
-                row = [*metric_values(score, place), undesirable, score.nodata_len, score.off_len]
-                if job.outputs.wants("REPORT"):
-                    name = names.get(shape.feature.id(), f"Line {shape.feature.id()}")
-                    routes.append(_route(name, score, parts, undesirable))
-                if score.nodata_len or score.off_len:
-                    job.warn(
-                        tr("Line {} has {:.6g} {} over NoData and {:.6g} off the raster.").format(
-                            shape.feature.id(), score.nodata_len, place.unit, score.off_len
-                        )
-                    )
+                row = [
+                    *measured(score, metrics, place),
+                    undesirable,
+                    score.nodata_len,
+                    score.off_len,
+                ]
+                row += measured(score, optional, place)
+                name = names.get(shape.feature.id(), tr("Line {}").format(shape.feature.id()))
+                scored.append((name, score, undesirable))
+                _warn_about_gaps(job, raster, shape.feature.id(), score)
             else:
                 problem = shape.problem or tr("it is not a line.")
                 job.warn(tr("Feature {} is not scored: {}").format(shape.feature.id(), problem))
             table.add(shape.feature.attributes() + row, shape.feature.geometry())
         worst = "min_value" if job.suitability else "max_value"
         style = styles.by_value(worst, job.suitability, job.layers.class_names)
-        job.outputs.add_table("OUTPUT", table, styles.hiding(_old_metrics(kept, added), style))
+        style = styles.hiding(_old_metrics(kept, added), style)
+        job.outputs.add_table("OUTPUT", table, style)
+        if job.outputs.wants("STRIPS"):
+            job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
         if job.outputs.wants("REPORT"):
+            routes = [_route(*one) for one in scored]
             add_report(job, "Lines evaluated", raster, [Group(source.sourceName(), routes)])
+        words = Words(job, raster)
+        said = [f"{name} {words.described(score)}" for name, score, _ in scored[:_DESCRIBED]]
+        if not 0 < len(scored) <= _DESCRIBED:
+            said.append(tr("{:,} lines were scored in all.").format(len(scored)))
+        job.conclude("\n".join(said))
         return {}
 
 
-def _route(
-    name: str, score: LineScore, parts: list[np.ndarray], undesirable: float | None
-) -> Route:
-    figures = {}
+def _warn_about_gaps(job: Job, raster: Raster, number: int, score: LineScore) -> None:
+    if score.nodata_len or score.off_len:
+        job.warn(
+            tr("Line {} has {:.6g} {} over NoData and {:.6g} off the raster.").format(
+                number, score.nodata_len, raster.georeference.unit, score.off_len
+            )
+        )
+    elif score.width and not score.lies_on_values():
+        job.warn(
+            tr(
+                "The strip of line {} reaches over NoData or off the raster. That part is left out "
+                "of its areas."
+            ).format(number)
+        )
+    if score.elevation and np.isnan(score.elevation.heights).sum() >= len(score.parts):
+        job.warn(
+            tr("{} does not cover all of line {}. Its climb and grade leave that part out.").format(
+                job.named("ELEVATION"), number
+            )
+        )
+
+
+def _route(name: str, score: LineScore, undesirable: float | None) -> Route:
+    route, figures = line_route(name, score), {}
     if undesirable is not None:
-        figures["Length over undesirable land"] = Length(undesirable)
+        figures[f"{route.measure} over undesirable land"] = route.amount(undesirable)
     if score.nodata_len:
         figures["Length over no data"] = Length(score.nodata_len)
     if score.off_len:
         figures["Length off the raster"] = Length(score.off_len)
-    return Route(name, score, parts, figures)
+    return line_route(name, score, figures)
 
 
 def _old_metrics(kept: list[QgsField], added: list[QgsField]) -> set[str]:

@@ -6,13 +6,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
 from .common.text import tr
-from .framework import parameters
+from .framework import options, parameters
 from .framework.job import Job
-from .framework.path_algorithm import PathAlgorithm, terminals_help, tie_break_parameter, units_help
+from .framework.path_algorithm import PathAlgorithm
+from .framework.route_algorithm import options_help, terminals_help, units_help
 
 
 class MinimaxCostPath(PathAlgorithm):
     ID = "minimaxcostpath"
+    SHOWN = ("GOOD_ENOUGH", "WIDTH", "MAX_BENDS", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Minimax-cost path")
@@ -31,7 +33,12 @@ class MinimaxCostPath(PathAlgorithm):
                 "Numbering the classes another way in the same order never changes the route. If "
                 "the values are real amounts that add up, use the minisum-cost path."
             ),
+            tr(
+                "If the route winds, say which land is good enough: it then takes the shortest way "
+                "over such land, and still keeps off everything worse."
+            ),
             terminals_help(),
+            options_help(),
             units_help(),
         ]
 
@@ -39,7 +46,10 @@ class MinimaxCostPath(PathAlgorithm):
         help_text = tr(
             "High values are bad, and only their order matters. NoData cannot be crossed."
         )
-        return [parameters.raster(tr("Cost raster"), help_text), tie_break_parameter()]
+        return [parameters.raster(tr("Cost raster"), help_text)]
+
+    def own_parameters(self) -> list[Parameter]:
+        return options.ordinal()
 
     def model(self, job: Job) -> Model:
-        return Model.ranked(tie_break=job.choice("TIE_BREAK"))
+        return options.ordinal_model(job, suitability=False)

@@ -8,11 +8,14 @@ from ..core.models import Model
 from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
-from .framework.path_algorithm import PathAlgorithm, terminals_help, units_help
+from .framework.path_algorithm import PathAlgorithm
+from .framework.route_algorithm import options_help, terminals_help, units_help
 
 
 class MinisumCostPath(PathAlgorithm):
     ID = "minisumcostpath"
+    SUMS = True
+    SHOWN = ("VALUES", "WIDTH", "MAX_BENDS", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Minisum-cost path")
@@ -30,11 +33,12 @@ class MinisumCostPath(PathAlgorithm):
             ),
             tr("High values are bad, unless you say they are suitability. None may be negative."),
             terminals_help(),
+            options_help(),
             units_help(),
         ]
 
     def raster_parameters(self) -> list[Parameter]:
-        return parameters.any_raster()
+        return parameters.any_raster(unless_elevation=True)
 
     def model(self, job: Job) -> Model:
         return Model.minisum(suitability=job.suitability)

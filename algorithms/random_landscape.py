@@ -84,4 +84,8 @@ class RandomLandscape(Algorithm):
         cells: np.ma.MaskedArray = np.ma.masked_array(landscape.values(job.working))
         grid = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, rows, 0, -1), shape)
         job.outputs.add_raster("OUTPUT", cells, grid, styles.surface())
+        seed = tr("seed {}").format(landscape.seed)
+        job.conclude(
+            tr("A landscape of {:,} x {:,} cells was made from {}.").format(*shape, seed), seed
+        )
         return {}

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.values import reversed_values
 from ..core.memory import Task
+from ..core.reports.page import shown
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
@@ -52,4 +53,8 @@ class ReverseSuitability(Algorithm):
         cells: np.ma.MaskedArray = np.ma.masked_array(values, ~raster.grid.land.has_data)
         nodata = job.layers.band.nodata
         job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
+        low, high = map(shown, raster.grid.land.value_range)
+        job.conclude(
+            tr("A suitability of {1} is now a cost of {0}, and {0} is {1}.").format(low, high)
+        )
         return {}

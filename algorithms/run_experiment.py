@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from typing import Any
 
 from qgis.core import (
@@ -95,6 +96,13 @@ class RunExperiment(Algorithm):
         job.outputs.add_table("OUTPUT", table)
         if job.outputs.wants("REPORT"):
             job.outputs.add_page("REPORT", experiment_report(experiment, rows))
+        ratios = [float(row["sum_ratio"] or 1) for row in rows]
+        job.conclude(
+            tr(
+                "In {:,} trials, the ordinal path's sum was {:.2f} times minisum's at the median."
+            ).format(trials, statistics.median(ratios)),
+            tr("seed {}").format(seed),
+        )
         return {}
 
 

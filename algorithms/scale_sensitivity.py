@@ -19,7 +19,7 @@ from .framework.base import Algorithm
 from .framework.cautions import warn_about_paths
 from .framework.features import path_table
 from .framework.job import Job
-from .framework.path_algorithm import count_results, terminals_help, units_help
+from .framework.route_algorithm import count_results, terminals_help, units_help
 from .framework.routing import find_paths
 from .inputs.terminals import read_side
 from .outputs import styles
@@ -86,10 +86,13 @@ class ScaleSensitivity(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         count, model = job.whole_number("TRIALS"), Model.ranked(job.suitability)
-        _check_size(job, count)
+        if job.given("MAX_DISTANCE") is None:  # then it is known before the raster is read
+            _check_size(job, count, _pairs_asked_for(job))
+        job.outputs.expect_fractions("DENSITY")
         first, rest = job.working.part(0, 1 / (count + 1)), job.working.part(1 / (count + 1), 1)
         routing = find_paths(job, model, Task.RENUMBERING, first, repeats=count)
         raster, ordinal = routing.raster, routing.connections
+        _check_size(job, count, len(ordinal))
         with raster.locating_errors():
             trials = renumbered_trials(
                 ordinal, count, job.whole_number("SEED"), routing.router.engine, rest
@@ -99,7 +102,7 @@ class ScaleSensitivity(Algorithm):
         as_given = trials[0].connections
         shifts = [greatest_shift(a.path, b.path, rest) for a, b in zip(minisum, cycle(as_given))]
         routes = len({one.path.flat_cells.tobytes() for one in minisum})
-        job.info(
+        job.conclude(
             tr(
                 "{} numberings gave {} different minisum routes, up to {:.6g} {} from trial 1."
             ).format(count, routes, max(shifts), raster.georeference.unit)
@@ -125,10 +128,13 @@ class ScaleSensitivity(Algorithm):
         }
 
 
-def _check_size(job: Job, trials: int) -> None:
-    """Refuse, before the raster is read, more paths than any other run may ask for."""
+def _pairs_asked_for(job: Job) -> int:
     starts, ends = read_side(job, "START", required=True), read_side(job, "END", required=False)
-    pairs = count_pairs(Pairing(job.choice("PAIRING")), starts.ids, ends.ids)
+    return count_pairs(Pairing(job.choice("PAIRING")), starts.ids, ends.ids)
+
+
+def _check_size(job: Job, trials: int, pairs: int) -> None:
+    """Refuse more paths than any other run may ask for."""
     if trials * pairs > MAX_PAIRS:
         raise PathError(
             tr(

@@ -7,22 +7,22 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
-from ..core.models import Model, TieBreak
-from ..core.planning.tradeoff import tradeoff_front
+from ..core.planning.pairing import Connection
+from ..core.planning.tradeoff import Front, FrontKind, tradeoff_front
+from .common import fields
 from .common.text import tr
 from .framework import parameters
-from .framework.base import Algorithm
-from .framework.cautions import warn_about_paths
-from .framework.features import path_table
 from .framework.job import Job
-from .framework.path_algorithm import count_results, terminals_help, units_help
+from .framework.reporting import add_report, line_route, optional_report, pair_groups
+from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
 from .framework.routing import find_paths, pair_name
+from .framework.summary import Words
 from .outputs import styles
 
 
-class TradeoffPaths(Algorithm):
+class TradeoffPaths(RouteAlgorithm):
     ID = "tradeoffpaths"
-    GROUP = "paths"
+    SHOWN = ("VALUES", "FRONT", "WIDTH", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Trade-off paths")
@@ -33,56 +33,89 @@ class TradeoffPaths(Algorithm):
     def help_paragraphs(self) -> list[str]:
         return [
             tr(
-                "Shows how much shorter a route gets when you accept worse land. The first path is "
-                "the shortest one with the best possible worst value, and the last is the shortest "
-                "of all. No route beats any of them on both length and worst value."
+                "Shows how much shorter a route gets when you accept worse land, from the most "
+                "careful path to the shortest of all."
+            ),
+            tr(
+                "For each value that is good enough, the path still keeps off worse land as far as "
+                "it can. For each worst value, it is the shortest, and may run far over that land."
             ),
             tr("Only the order of the values matters. Say whether high values are bad or good."),
             terminals_help(),
+            options_help(),
             units_help(),
         ]
 
-    def parameters(self) -> list[Parameter]:
-        return [
-            *parameters.any_raster(),
-            *parameters.terminals(),
-            parameters.whole_number(
-                "MAX_PATHS",
-                tr("Most paths for a pair"),
-                tr("If there are more, both extremes are kept and the rest are spread out."),
-                default=10,
-                lowest=2,
-            ),
-            *parameters.pairs(),
-            *parameters.movement(),
-            parameters.line_output(self.displayName(), tr("The paths, from safest to shortest.")),
-        ]
+    def own_parameters(self) -> list[Parameter]:
+        front = parameters.choice(
+            "FRONT",
+            tr("Give a path for"),
+            [tr("Each worst value"), tr("Each value that is good enough")],
+            tr("The second keeps off worse land class by class, and suits most jobs."),
+        )
+        # Scripts that were written before there was a choice still get the first.
+        front.setGuiDefaultValueOverride(int(FrontKind.GOOD_ENOUGH))
+        most = parameters.whole_number(
+            "MAX_PATHS",
+            tr("Most paths for a pair"),
+            tr("If there are more, both extremes are kept and the rest are spread out."),
+            default=10,
+            lowest=2,
+        )
+        return [parameters.optional(front), most]
 
-    def numeric_results(self) -> dict[str, str]:
-        return count_results()
+    def output_parameters(self) -> list[Parameter]:
+        lines = parameters.line_output(
+            self.displayName(), tr("The paths, from safest to shortest.")
+        )
+        return [lines, optional_report()]
 
     def perform(self, job: Job) -> dict[str, Any]:
-        model, most = (
-            Model.ranked(job.suitability, TieBreak.SHORTEST),
-            job.whole_number("MAX_PATHS"),
-        )
-        routing = find_paths(job, model, Task.TRADE_OFF, job.working.part(0, 0.1), repeats=most)
-        connections = []
-        for pair, part in job.working.part(0.1, 1).each(routing.connections):
-            front = tradeoff_front(
-                routing.router, pair.path, pair.start.cells, pair.end.cells, most, part
-            )
-            connections += [pair._replace(path=path) for path in front.paths]
-            if not front.complete:
+        kind, most = FrontKind(job.choice("FRONT")), job.whole_number("MAX_PATHS")
+        first, rest = job.working.part(0, 0.1), job.working.part(0.1, 1)
+        task = Task.ALTERNATIVE_CLASSES if kind == FrontKind.GOOD_ENOUGH else Task.TRADE_OFF
+        routing = find_paths(job, kind.model(job.suitability), task, first, repeats=most)
+        fronts: list[tuple[Connection, Front]] = []
+        for pair, part in rest.each(routing.connections):
+            terminals = pair.start.cells, pair.end.cells
+            fronts.append((pair, tradeoff_front(routing.router, pair.path, *terminals, most, part)))
+            if not fronts[-1][1].complete:
                 job.warn(
                     tr(
                         "There are more than {} trade-offs from {}. Both extremes are kept, and "
-                        "the rest are spread between them. Raise MAX_PATHS to see more."
-                    ).format(most, pair_name(pair))
+                        "the rest are spread between them. Raise {} to see more."
+                    ).format(most, pair_name(pair), job.named("MAX_PATHS"))
                 )
-        warn_about_paths(job, routing.raster, connections)
-        style = styles.by_value(
-            "min_value" if model.suitability else "max_value", model.suitability
-        )
-        job.outputs.add_table("OUTPUT", path_table(job, routing, connections), style)
-        return {"PATH_COUNT": len(connections), "FAILED_COUNT": routing.failed}
+
+        words = Words(job, routing.raster)
+        pattern = tr("Accepting {}") if kind == FrontKind.GOOD_ENOUGH else tr("At worst {}")
+        names = [[pattern.format(words.value(one)) for one in front.levels] for _, front in fronts]
+        if job.outputs.wants("REPORT"):
+            routes = [
+                (pair, list(map(line_route, own, front.paths)))
+                for (pair, front), own in zip(fronts, names)
+            ]
+            add_report(job, "What a shorter route costs", routing.raster, pair_groups(job, routes))
+        connections = [pair._replace(path=path) for pair, front in fronts for path in front.paths]
+        levels = [float(level) for _, front in fronts for level in front.levels]
+        extra = [(fields.real("good_value", tr("Good enough")), levels)]
+        extra = extra if kind == FrontKind.GOOD_ENOUGH else []
+        style = _style([front for _, front in fronts], names[0], words)
+        said = [f"{name}, the path" for own in names for name in own]
+        return self.add_routes(job, routing, connections, style, extra, said)
+
+
+def _style(fronts: list[Front], first_names: list[str], words: Words) -> styles.Style:
+    """A colour for each place in a front, as in the report."""
+    places = [place for front in fronts for place in range(len(front.paths))]
+    path_ids: list[list[int]] = [[] for _ in range(max(places) + 1)]
+    for path_id, place in enumerate(places, 1):
+        path_ids[place].append(path_id)
+    labels = [
+        tr("Most careful"),
+        *(tr("Shorter, step {}").format(n) for n in range(1, len(path_ids))),
+    ]
+    if len(fronts) == 1:
+        lengths = (words.length(path.length) for path in fronts[0].paths)
+        labels = [f"{name} ({length})" for name, length in zip(first_names, lengths)]
+    return styles.options("path_id", dict(zip(map(tuple, path_ids), labels)))

@@ -9,6 +9,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .models import Model
+from .movement.rules import Movement
+from .movement.steps import mask_type
+
+_RELIEF, _MASKS = 10, 5
 
 
 class _Peak(NamedTuple):
@@ -34,6 +38,8 @@ class Task(Enum):
     BOTTLENECK = _Peak(8, 3, reordered_copies=2)
     ORDINAL_CORRIDOR = _Peak(9, 4.5, reordered_copies=2)
     RENUMBERING = _Peak(27, 3, reversed_copies=1)
+    ALTERNATIVE_SUMS = _Peak(27, 1, reversed_copies=1)
+    ALTERNATIVE_CLASSES = _Peak(44, 2.5, reordered_copies=1)
     LANDSCAPE = _Peak(18, 0)
 
     @classmethod
@@ -41,6 +47,21 @@ class Task(Enum):
         if not model.ordinal:
             return cls.MINISUM
         return cls.ORDINAL_AND_SUMS if model.adds_values else cls.ORDINAL
+
+    @classmethod
+    def of_alternatives(cls, model: Model) -> Task:
+        return cls.ALTERNATIVE_CLASSES if model.ordinal else cls.ALTERNATIVE_SUMS
+
+
+def bytes_for_movement(cells: int, dtype: DTypeLike, movement: Movement, has_relief: bool) -> float:
+    """What heights, long steps and a width add to `bytes_needed`."""
+    per_cell = _RELIEF * has_relief
+    if not movement.is_plain:
+        # Several masks of steps are held at once, with the ranks, and costs without their NoData.
+        per_cell += (
+            _MASKS * (mask_type(movement.neighbours).itemsize - 1) + 6 + np.dtype(dtype).itemsize
+        )
+    return cells * per_cell
 
 
 def bytes_needed(

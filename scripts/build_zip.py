@@ -8,6 +8,11 @@ import io
 import zipfile
 from pathlib import Path
 
+if __package__:
+    from . import manual
+else:  # run as a file
+    import manual  # type: ignore[import-not-found,no-redef]
+
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "ordinal_paths"
 ADDRESSES = ("email", "repository", "tracker", "homepage")
@@ -45,7 +50,13 @@ def build_zip(folder: Path, addresses: dict[str, str] | None = None) -> Path:
     target = folder / f"{PACKAGE}-{metadata['general']['version']}.zip"
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in sorted(file for pattern in _SHIPPED for file in ROOT.glob(pattern)):
-            archive.write(file, PACKAGE / file.relative_to(ROOT))
+            inside = PACKAGE / file.relative_to(ROOT)
+            archive.write(file, inside)
+            if file.suffix == ".md":
+                page = manual.page(
+                    file.read_text("utf-8"), "" if file.parent == ROOT else "../README.html"
+                )
+                archive.writestr(zipfile.ZipInfo.from_file(file, inside.with_suffix(".html")), page)
         entry = zipfile.ZipInfo.from_file(ROOT / "metadata.txt", f"{PACKAGE}/metadata.txt")
         archive.writestr(entry, text.getvalue())
     return target

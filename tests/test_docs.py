@@ -10,16 +10,12 @@ import subprocess
 import pytest
 from workbench import (
     EXAMPLES,
-    FIRST,
-    LAST,
     ROOT,
-    between,
+    any_inputs,
     created,
     every_algorithm,
-    layer,
     raster,
     run,
-    wkt,
 )
 
 from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
@@ -97,8 +93,12 @@ def documented(algorithm):
     """The rest of the table row for each name in the algorithm's section and those it links to."""
     text = PAGES[ROOT / "docs" / "reference.md"]
     own = text.split(f"### `{algorithm.name()}`: {algorithm.displayName()}\n")[1].split("\n#")[0]
-    linked = [sections(text)[anchor] for anchor in re.findall(r"\]\(#(.*?)\)", own)]
-    rows = re.findall(r"(?m)^\| (`.*?) \|(.*)\|$", "\n".join([own, *linked]))
+    parts = [own]
+    for part in parts:
+        linked = (sections(text)[anchor] for anchor in re.findall(r"\]\(#(.*?)\)", part))
+        parts += [one for one in linked if one not in parts]
+    # The algorithm's own rows come last, and so win.
+    rows = re.findall(r"(?m)^\| (`.*?) \|(.*)\|$", "\n".join(parts[::-1]))
     return {name: rest for names, rest in rows for name in re.findall(r"`(\w+)`", names)}
 
 
@@ -123,8 +123,10 @@ def test_the_reference_has_the_parameters_and_results(name, plugin):
 @every_algorithm
 def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    lines = layer(wkt("LineString", FIRST, LAST))
-    output = run(name, raster(), LINES=lines, TRIALS=2, SIZE=10, **between())["OUTPUT"]
-    fields = [] if isinstance(output, str) else output.fields().names()
-    rows = documented(created(name))
-    assert set(filter(str.islower, rows)) == set(fields)
+    options = {"WIDTH": 5, "STRAIGHTEN": True, "ELEVATION": raster(), "FRONT": 1}
+    output = run(name, **any_inputs(), **options)["OUTPUT"]
+    fields = set(filter(str.islower, documented(created(name))))
+    if isinstance(output, str):  # a raster, whose options add fields to other algorithms alone
+        assert fields <= {"climb", "descent", "max_grade", "slope_sum"}
+    else:
+        assert fields == set(output.fields().names())

@@ -13,7 +13,7 @@ import pytest
 from workbench import EXAMPLES, MINIMAX, ROOT, every_path_algorithm, rows, run
 
 from ordinal_paths.scripts.build_zip import build_zip
-from ordinal_paths.scripts.scratch_profile import ScratchProfile, run_command
+from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS, ScratchProfile, run_command
 
 SAMPLE = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.geojson")}
 
@@ -121,3 +121,19 @@ def test_the_version_is_the_same_everywhere():
     files = ("metadata.txt", "pyproject.toml", "CITATION.cff")
     found = [re.search(r"(?m)^version\W+([\d.]+)", (ROOT / name).read_text())[1] for name in files]
     assert len(set(found)) == 1
+
+
+def test_the_help_button_opens_the_manual_in_the_zip(profile):
+    folder = profile.plugins / "ordinal_paths"
+    pages = {path: path.read_text("utf-8") for path in folder.rglob("*.html")}
+    assert len(pages) == len(list(folder.rglob("*.md")))
+    for path, html in pages.items():
+        assert not re.search(r"\]\(|\*\*|`|\|---", re.sub(r"(?s)<(pre|code)>.*?</\1>", "", html))
+        for file, anchor in re.findall(r'(?:href|src)="([^"#]*)#?([^"]*)"', html):
+            target = (path.parent / file).resolve() if file else path
+            assert target.exists()
+            assert not anchor or f'id="{anchor}"' in pages[target]
+    command = [QGIS_PROCESS, "--json", "help", f"ordinalpaths:{MINIMAX}"]
+    address = json.loads(profile.call(command).stdout)["algorithm_details"]["help_url"]
+    assert address == f"{(folder / 'docs' / 'reference.html').as_uri()}#{MINIMAX}"
+    assert f'id="{MINIMAX}"' in pages[folder / "docs" / "reference.html"]

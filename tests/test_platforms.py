@@ -4,9 +4,12 @@ import interface
 import numpy as np
 import pytest
 import stand_ins
+from osgeo import gdal
 from workbench import read, run
 
+from ordinal_paths.algorithms.inputs.spreadsheets import read_sheet
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
+from ordinal_paths.core.movement.footprints import footprints
 from ordinal_paths.core.studies import landscapes
 
 RELEASED = interface.released()["algorithms"]
@@ -20,6 +23,14 @@ def test_the_algorithms(name, imitate, plugin, monkeypatch):
     imitate(monkeypatch)
     with stand_ins.cpu_limit(30):
         assert interface.outcome(name, "", parameters) == expected
+
+
+def test_a_workbook_on_an_old_gdal(plugin, monkeypatch, tmp_path):
+    text, workbook = tmp_path / "sites.csv", str(tmp_path / "sites.xlsx")
+    text.write_text("x,y\n1,2\n")
+    gdal.VectorTranslate(workbook, str(text), format="XLSX")
+    stand_ins.old_gdal(monkeypatch)
+    assert [row.cells for row in read_sheet(workbook, {"x", "y"}).rows] == [["1", "2"]]
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.int64])
@@ -49,3 +60,17 @@ def test_paths_with_narrow_integers(find, cell_size, side, classes, request, mon
     expected = find(values, *ends, cell_size=cell_size)
     request.getfixturevalue("narrow_integers")
     assert find(values, *ends, cell_size=cell_size).cells.tolist() == expected.cells.tolist()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"neighbours": 48}, {"width": 2.5, "max_bends": 3}, {"neighbours": 32, "good_enough": 500}],
+)
+def test_long_and_wide_steps_with_narrow_integers(options, request, monkeypatch):
+    monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
+    values = landscapes.classed(landscapes.cloudy((40, 40), 0.1, 4), 8, 1, 1000)
+    expected = minimax_path(values, (2, 2), (37, 36), **options)
+    footprints.cache_clear()
+    request.getfixturevalue("narrow_integers")
+    found = minimax_path(values, (2, 2), (37, 36), **options)
+    assert (found.cells.tolist(), found.sum_value) == (expected.cells.tolist(), expected.sum_value)

@@ -130,6 +130,13 @@ def workbook(name, **sheets):
     return str(Path(name).absolute())
 
 
+def any_inputs():
+    """Enough for any algorithm to run. QGIS ignores the parameters that one does not have."""
+    lines = layer(wkt("LineString", FIRST, LAST))
+    ranking = {"LAYERS": [raster()], "TABLE": ",,,1,,"}
+    return {"INPUT": raster(), "LINES": lines, "TRIALS": 2, "SIZE": 10, **ranking, **between()}
+
+
 def rows(output):
     """Each feature's attributes, and its vertices as (x, y)."""
     source = QgsVectorLayer(output) if isinstance(output, str) else output

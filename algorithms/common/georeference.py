@@ -56,6 +56,12 @@ class Georeference:
         return QgsUnitTypes.encodeUnit(unit) if is_known else "map units"
 
     @property
+    def metres_per_unit(self) -> float:
+        """Of `unit`. With no CRS, it is taken to be a metre."""
+        is_projected = self.crs.isValid() and not self.crs.isGeographic()
+        return self._reference.GetLinearUnits() if is_projected else 1.0
+
+    @property
     def bounds(self) -> np.ndarray:
         """The lowest and the highest (x, y)."""
         corners = self.to_map(np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * self.shape - 0.5)

@@ -18,13 +18,14 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 def parse_number(text: str, decimal_mark: str = ".") -> float:
     """The finite number that the text spells, or a PathError that quotes it.
 
-    Either decimal mark is taken. Only 1,234 and 1.234 need the mark that is expected.
+    Either decimal mark is taken. Only 1,234 and 1.234 need the mark that is expected, if any.
     """
     typed = _tidied(text)
     if (either := _EITHER.fullmatch(typed)) and either[1] != decimal_mark:
+        decimal = typed.replace(either[1], decimal_mark) if decimal_mark else f"{typed}0"
         raise PathError(
             tr('"{}" can be read in two ways. Write {}, or {} for a decimal.').format(
-                text, typed.replace(either[1], ""), typed.replace(either[1], decimal_mark)
+                text, typed.replace(either[1], ""), decimal
             )
         )
     if not either and (grouped := _GROUPED.fullmatch(typed)):

@@ -21,6 +21,7 @@ from ..inputs.layers import InputLayers
 from .job import Job
 
 ICONS = Path(__file__).parents[2] / "icons"
+MANUAL = ICONS.with_name("docs")
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -44,7 +45,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def perform(self, job: Job) -> dict[str, Any]:
-        """Write to `job.outputs`, and return the numeric results."""
+        """Write to `job.outputs`, call `job.conclude`, and return the numeric results."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -62,7 +63,14 @@ class Algorithm(QgsProcessingAlgorithm):
         }[self.GROUP]
 
     def tags(self) -> list[str]:
-        return f"{tr('least cost,path,route,raster')},{self.search_words()}".split(",")
+        return self.search_words().split(",")
+
+    def helpUrl(self) -> str:
+        """The manual is HTML in the ZIP, and Markdown in a clone."""
+        page = MANUAL / "reference.html"
+        if not page.exists():
+            return page.with_suffix(".md").as_uri()
+        return f"{page.as_uri()}#{self.ID}"
 
     def shortHelpString(self) -> str:
         return "\n".join(self.help_paragraphs())
@@ -114,4 +122,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if isinstance(layers, str):
             raise PathError(layers)
         job = Job(self, values, context, feedback, layers)
-        return {**self.perform(job), **job.outputs.write(job.writing)}
+        results = {**self.perform(job), **job.outputs.write(job.writing, job.about)}
+        if not context.willLoadLayerOnCompletion(results["OUTPUT"]):  # or it is said on loading
+            job.info(job.about.conclusion)
+        return results

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...core.land.collar import Collar
+from ...core.land.values import worse_than
 from ...core.measures.path import Path
 from ...core.planning.pairing import Connection
 from ..common.text import tr
@@ -49,7 +50,7 @@ def warn_about_paths(job: Job, raster: Raster, connections: Sequence[Connection]
             "{} to four."
         ).format(job.named("WIDTH"), job.named("NEIGHBOURS"))
     caution(
-        slips,
+        lambda path: slips(path, job.optional_number("GOOD_ENOUGH")),
         tr(
             "steps diagonally between two cells that are worse than its worst value, at {} ({} in "
             "all). It may cross a thin line there, such as a river, that its metrics do not show."
@@ -65,18 +66,17 @@ def warn_about_paths(job: Job, raster: Raster, connections: Sequence[Connection]
         caution(_long_way_round, tr("goes the long way round the globe."), seam_remedy(seam))
 
 
-def slips(path: Path) -> np.ndarray:
+def slips(path: Path, good_enough: float | None = None) -> np.ndarray:
     """The corners at which the path passes between two cells worse than its worst value.
 
     One of the two may be impassable. If both are, it is one of `Path.squeezes`.
     """
-    cells, grid = path.cells, path.grid
-    is_diagonal = (abs(np.diff(cells, axis=0)) == 1).all(axis=1)
-    tails, heads = cells[:-1][is_diagonal], cells[1:][is_diagonal]
-    beside = np.stack([tails[:, 0], heads[:, 0]]), np.stack([heads[:, 1], tails[:, 1]])
-    values, passable = grid.values[beside], grid.passable[beside]
+    places, beside = path.corners()
+    values, passable = path.grid.values.take(beside), path.grid.passable.take(beside)
     is_worse = values < path.min_value if path.suitability else values > path.max_value
-    return ((tails + heads) / 2)[(is_worse | ~passable).all(axis=0) & passable.any(axis=0)]
+    if good_enough is not None:
+        is_worse &= worse_than(values, good_enough, path.suitability)
+    return places[(is_worse | ~passable).all(axis=0) & passable.any(axis=0)]
 
 
 def _in_collar(path: Path, collar: Collar) -> np.ndarray:

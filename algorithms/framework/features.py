@@ -6,16 +6,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
+from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
 
-from ...core.measures.metrics import Metrics
+from ...core.measures.lines import LineScore
 from ...core.planning.pairing import Connection
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..inputs.raster import Raster
 from ..outputs.outputs import Table
 from .job import Job
 from .routing import Routing
+
+# Segments in a quarter of a strip's round end. With these, it is within 0.05% of its true area.
+_ROUNDNESS = 32
 
 
 def path_table(
@@ -26,7 +30,9 @@ def path_table(
 ) -> Table:
     """A line with its metrics for each connection, and any further columns."""
     georeference, with_m = routing.raster.georeference, job.flag("ADD_M")
+    relief = routing.raster.grid.land.relief
     names = {"start_id": tr("Start"), "end_id": tr("End")}
+    metrics, optional = fields.metric_fields(), option_fields(job, routing.raster)
     columns = [
         fields.whole("path_id", tr("Path")),
         fields.text("model", tr("Model")),
@@ -34,19 +40,45 @@ def path_table(
             fields.whole(*named) if source is None else fields.renamed(source, *named)
             for named, source in zip(names.items(), routing.id_fields)
         ),
-        *fields.metric_fields(),
+        *metrics,
         *(field for field, _ in extra),
+        *optional,
     ]
-    line_type = QgsWkbTypes.Type.LineStringM if with_m else QgsWkbTypes.Type.LineString
+    line_type = QgsWkbTypes.zmType(QgsWkbTypes.Type.LineString, relief is not None, with_m)
     table = Table(columns, line_type, georeference.crs)
     for number, connection in enumerate(connections):
         job.working.check()
-        path, measures = connection.path, None
+        path, heights, measures = connection.path, None, None
+        if relief:
+            heights = relief.heights.take(path.flat_cells) / job.number("Z_FACTOR")
         if with_m:
             measures = path.running_sum() if path.model == "minisum" else path.running_length()
         row = [number + 1, path.model, connection.start.id, connection.end.id]
-        row += metric_values(path, georeference) + [values[number] for _, values in extra]
-        table.add(row, _line(georeference, path.cells, measures))
+        row += measured(path, metrics, georeference) + [values[number] for _, values in extra]
+        row += measured(path, optional, georeference)
+        table.add(row, _line(georeference, path.cells, heights, measures))
+    return table
+
+
+def strip_table(job: Job, raster: Raster, lines: Table) -> Table:
+    """The lines of a table at the run's width, in the raster's CRS and with the same fields."""
+    crs, radius = raster.georeference.crs, raster.grid.movement.width / 2
+    transform = QgsCoordinateTransform(lines.crs, crs, job.context.transformContext())
+    is_multi = QgsWkbTypes.isMultiType(lines.geometry_type)
+    kind = QgsWkbTypes.Type.MultiPolygon if is_multi else QgsWkbTypes.Type.Polygon
+    table = Table(lines.columns, kind, crs)
+    scored = [column.name() for column in lines.columns].index("area")
+    for feature in lines.features:
+        job.working.check()
+        row, strip = feature.attributes(), None
+        if row[scored]:
+            line = QgsGeometry(feature.geometry())
+            if transform.isValid():
+                line.transform(transform)
+            strip = line.buffer(radius, _ROUNDNESS)
+            if is_multi:
+                strip.convertToMultiType()
+        table.add(row, strip)
     return table
 
 
@@ -66,16 +98,41 @@ def segment_table(job: Job, routing: Routing) -> Table:
     return table
 
 
-def metric_values(metrics: Metrics, georeference: Georeference) -> list[Any]:
-    """The values of `fields.metric_fields`."""
-    names = [field.name() for field in fields.metric_fields()]
-    return [getattr(georeference if name == "unit" else metrics, name) for name in names]
+def option_fields(job: Job, raster: Raster) -> list[QgsField]:
+    """The fields of those options that the run uses. Each is an attribute of its lines."""
+    rules, found = raster.grid.movement, []
+    if rules.width:
+        found += [
+            fields.real("width", tr("Width")),
+            fields.real("area", tr("Area")),
+            fields.real("worst_area", tr("Area over worst value")),
+        ]
+    if rules.straightens:
+        found.append(fields.whole("bends", tr("Bends")))
+    if raster.grid.land.relief:
+        found += [
+            fields.real("climb", tr("Climb (m)")),
+            fields.real("descent", tr("Descent (m)")),
+            fields.real("max_grade", tr("Steepest grade (%)")),
+        ]
+        if job.has("SLOPE_COST"):
+            found.append(fields.real("slope_sum", tr("Sum with slope cost")))
+    return found
+
+
+def measured(line: LineScore, columns: Sequence[QgsField], georeference: Georeference) -> list[Any]:
+    """The values of `fields.metric_fields`, or of `option_fields`."""
+    names = [column.name() for column in columns]
+    return [getattr(georeference if name == "unit" else line, name) for name in names]
 
 
 def _line(
-    georeference: Georeference, positions: np.ndarray, measures: np.ndarray | None = None
+    georeference: Georeference,
+    positions: np.ndarray,
+    heights: np.ndarray | None = None,
+    measures: np.ndarray | None = None,
 ) -> QgsGeometry:
     repeats = 2 if len(positions) == 1 else 1  # a line needs two vertices, even with no length
     x, y = georeference.to_map(positions).T.tolist()
-    m = [] if measures is None else measures.tolist()
-    return QgsGeometry(QgsLineString(x * repeats, y * repeats, [], m * repeats))
+    z, m = (np.ravel([] if more is None else more).tolist() for more in (heights, measures))
+    return QgsGeometry(QgsLineString(*(numbers * repeats for numbers in (x, y, z, m))))

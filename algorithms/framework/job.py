@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import re
+from datetime import date
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.search.engines import Engine
+from ..common.about import About
 from ..common.georeference import Georeference
+from ..common.text import tr
 from ..inputs.layers import InputLayers
 from ..inputs.request import Request
 from ..outputs.outputs import Outputs
@@ -26,6 +32,53 @@ class Job(Request):
         band = getattr(layers, "band", None)
         grid = band and Georeference(band.crs, band.geotransform, band.shape)
         self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, grid)
+        self.about = About()
+
+    def conclude(self, conclusion: str, detail: str = "") -> None:
+        self.about = About(conclusion, detail, "\n".join(map(": ".join, self.settings())))
+
+    def settings(self) -> list[tuple[str, str]]:
+        """How the run was made: a label and a text for each parameter that was used."""
+        found = [
+            (tr("Made with"), f"Ordinal Paths: {self.algorithm.displayName()}, {date.today()}")
+        ]
+        if (band := self.layers.bands.get("INPUT")) and band.crs.authid():
+            found.append(
+                (tr("Coordinate system"), f"{band.crs.description()} ({band.crs.authid()})")
+            )
+        labels = {"INPUT": tr("Raster"), "START_POINT": tr("Start"), "END_POINT": tr("End")}
+        for parameter in self.algorithm.parameterDefinitions():
+            name, default = parameter.name(), parameter.defaultValue()
+            if parameter.isDestination() or parameter.type() in ("field", "multilayer", "matrix"):
+                continue
+            given = default if self.given(name) is None else self.given(name)
+            # A choice says something even when it is left alone; other defaults mean "not used".
+            is_choice = parameter.type() == "enum" and name not in ("SLOPE_COST", "PAIRING")
+            if given is not None and (is_choice or str(given).lower() != str(default).lower()):
+                found.append(
+                    (labels.get(name, parameter.description()), self._setting(parameter, given))
+                )
+        return found
 
     def engine(self, searches: int = 1) -> Engine:
         return Engine(searches, self.warn)
+
+    def _setting(self, parameter: Parameter, given: Any) -> str:
+        """A value as the dialog shows it. A layer's address stays out: it may hold a password."""
+        name, kind = parameter.name(), parameter.type()
+        if name in self.layers.sources:
+            return self.layers.sources[name].sourceName()
+        if name in self.layers.bands:
+            return self.layers.bands[name].name
+        if kind == "file":
+            return Path(given).name
+        if kind == "enum":
+            return parameter.options()[self.choice(name)]
+        if kind == "boolean":
+            return tr("Yes") if self.flag(name) else tr("No")
+        if kind in ("number", "distance", "band"):
+            return f"{self.number(name):,.10g}"
+        written = parameter.valueAsPythonString(given, self.context).strip("'\"")
+        return re.sub(r"\d+\.\d+", lambda found: f"{float(found[0]):.9g}", written).replace(
+            ",", ", "
+        )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
@@ -35,6 +37,12 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def optional(parameter: Parameter) -> Parameter:
+    """A model that was saved before a parameter existed is valid only if it is marked so."""
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
+    return parameter
+
+
 def choice(
     name: str, label: str, options: list[str], help_text: str, default: int = 0
 ) -> Parameter:
@@ -58,14 +66,21 @@ def real_number(
     return helped(number, help_text)
 
 
-def raster(label: str, help_text: str) -> Parameter:
-    return helped(lenient.RasterLayer("INPUT", label), help_text)
+def raster(label: str, help_text: str, optional: bool = False) -> Parameter:
+    return helped(lenient.RasterLayer("INPUT", label, optional=optional), help_text)
 
 
-def any_raster() -> list[Parameter]:
+def any_raster(unless_elevation: bool = False) -> list[Parameter]:
     """A raster, and whether its high values are good."""
     help_text = tr("The cost or suitability of each cell. NoData cannot be crossed.")
-    return [raster(tr("Cost or suitability raster"), help_text), values()]
+    if unless_elevation:
+        help_text += " " + tr("With an elevation raster it may be left out: every value is then 1.")
+    return [raster(tr("Cost or suitability raster"), help_text, unless_elevation), values()]
+
+
+def model(help_text: str) -> Parameter:
+    kinds = [tr("Minisum (values add up)"), tr("Ordinal (values only rank)")]
+    return choice("MODEL", tr("Model"), kinds, help_text)
 
 
 def values() -> Parameter:
@@ -138,9 +153,18 @@ def pairs() -> list[Parameter]:
         tr("Through the starts in order of id"),
         tr("Best network joining all starts (spanning tree)"),
     ]
-    help_text = tr("With no end given, the first option connects every pair of starts.")
+    help_text = tr(
+        "With no end given, the first option connects every pair of starts, and the second each "
+        "start to its best other start. For waypoints, go through the starts in order of id."
+    )
     return advanced(
         choice("PAIRING", tr("Connect"), options, help_text),
+        real_number(
+            "MAX_DISTANCE",
+            tr("Farthest pair"),
+            tr("Pairs that are farther apart in a straight line are left out."),
+            minValue=0,
+        ),
         id_field("START", tr("Start id field")),
         id_field("END", tr("End id field")),
         helped(
@@ -166,11 +190,11 @@ def movement() -> list[Parameter]:
             choice(
                 "NEIGHBOURS",
                 tr("Neighbours"),
-                [tr("Four"), tr("Eight"), tr("Sixteen (minisum only)")],
+                [tr("Four"), tr("Eight"), tr("Sixteen"), tr("Thirty-two"), tr("Forty-eight")],
                 tr(
                     "With eight neighbours, a route can slip between two costly cells of a thin "
-                    "diagonal line, such as a river; with four it cannot. Sixteen adds knight's "
-                    "moves, for smoother minisum routes."
+                    "diagonal line, such as a river; with four it cannot. More add steps of up "
+                    "to four cells, for smoother routes and gentler grades."
                 ),
                 default=1,
             ),
@@ -208,10 +232,10 @@ def seed() -> Parameter:
     return whole_number("SEED", tr("Random seed"), tr("The same seed gives the same result."), 1, 0)
 
 
-def line_output(label: str, help_text: str, name: str = "OUTPUT") -> Parameter:
+def line_output(label: str, help_text: str, name: str = "OUTPUT", kind: Any = LINES) -> Parameter:
     """Any output but OUTPUT is optional."""
     is_main = name == "OUTPUT"
-    sink = QgsProcessingParameterFeatureSink(name, label, LINES, None, not is_main, is_main)
+    sink = QgsProcessingParameterFeatureSink(name, label, kind, None, not is_main, is_main)
     return helped(sink, help_text)
 
 

@@ -2,41 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ...core.measures.path import Path
 from ...core.memory import Task
 from ...core.models import Model, TieBreak
+from ...core.router import Router
 from ..common.text import tr
 from ..outputs import styles
 from . import parameters
-from .base import Algorithm
-from .cautions import warn_about_paths
-from .features import path_table, segment_table
+from .features import segment_table
 from .job import Job
-from .routing import find_paths
+from .route_algorithm import RouteAlgorithm
+from .routing import Routing, find_paths, pair_name
+from .summary import Words
 
-# The paper's class-by-class paths average about 2.4 times the straight distance.
-_VERY_WINDING = 2.0
+_WINDING = 1.5  # times the straight distance
+# A path is looked into if it runs over its worst class for this share of its length, and cells.
+_FAR_SHARE, _FAR_CELLS = 0.02, 5
 
 
-class PathAlgorithm(Algorithm):
-    GROUP = "paths"
-
-    def raster_parameters(self) -> list[Parameter]:
-        """The raster, and the one choice that this model offers."""
-        raise NotImplementedError
-
+class PathAlgorithm(RouteAlgorithm):
     def model(self, job: Job) -> Model:
         raise NotImplementedError
 
-    def parameters(self) -> list[Parameter]:
+    def output_parameters(self) -> list[Parameter]:
         return [
-            *self.raster_parameters(),
-            *parameters.terminals(),
-            *parameters.pairs(),
-            *parameters.movement(),
             parameters.line_output(
                 self.displayName(), tr("A line from start to end for each pair, with its metrics.")
             ),
@@ -47,7 +41,7 @@ class PathAlgorithm(Algorithm):
 
     def numeric_results(self) -> dict[str, str]:
         return {
-            **count_results(),
+            **super().numeric_results(),
             "LENGTH": tr("Length of the first path"),
             "SUM_VALUE": tr("Sum of value x length along the first path"),
             "MIN_VALUE": tr("Lowest value on the first path"),
@@ -57,25 +51,17 @@ class PathAlgorithm(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         model = self.model(job)
         routing = find_paths(job, model, Task.of_paths(model), job.working)
-        connections = routing.connections
-        warn_about_paths(job, routing.raster, connections)
-        winding = max(connection.path.sinuosity or 0 for connection in connections)
-        if model.ordinal and model.tie_break == TieBreak.CLASS_BY_CLASS and winding > _VERY_WINDING:
-            job.info(
-                tr(
-                    "A path winds to {:.1f} times the straight distance. For a more direct one "
-                    "with the same worst value, set the tie-break (TIE_BREAK) to the shortest path."
-                ).format(winding)
-            )
-
-        job.outputs.add_table("OUTPUT", path_table(job, routing, connections), styles.by_model())
+        if model.ordinal and model.tie_break == TieBreak.CLASS_BY_CLASS:
+            _advise_on_winding(job, routing)
+        elif model.ordinal and model.tie_break == TieBreak.SHORTEST:
+            _warn_about_the_worst_class(job, routing)
+        counts = self.add_routes(job, routing, routing.connections, styles.by_model())
         if job.outputs.wants("SEGMENTS"):
-            style = styles.by_value("value", model.suitability)
+            style = styles.by_value("value", model.suitability, job.layers.class_names)
             job.outputs.add_table("SEGMENTS", segment_table(job, routing), style)
-        first = connections[0].path
+        first = routing.connections[0].path
         return {
-            "PATH_COUNT": len(connections),
-            "FAILED_COUNT": routing.failed,
+            **counts,
             "LENGTH": first.length,
             "SUM_VALUE": first.sum_value,
             "MIN_VALUE": first.min_value,
@@ -83,33 +69,52 @@ class PathAlgorithm(Algorithm):
         }
 
 
-def count_results() -> dict[str, str]:
-    return {"PATH_COUNT": tr("Number of paths"), "FAILED_COUNT": tr("Number of pairs with no path")}
+def _advise_on_winding(job: Job, routing: Routing) -> None:
+    if (winding := max(one.path.sinuosity or 0 for one in routing.connections)) > _WINDING:
+        job.info(
+            tr(
+                "A path winds to {:.1f} times the straight distance. For a more direct one that "
+                "keeps off the worst land just as well, set {} to the worst land that you do not "
+                'mind crossing. "Trade-off paths" shows the route for every such value.'
+            ).format(winding, job.named("GOOD_ENOUGH"))
+        )
 
 
-def tie_break_parameter() -> Parameter:
-    return parameters.choice(
-        "TIE_BREAK",
-        tr("Among paths with the same worst value, choose"),
-        [
-            tr("The least over each class in turn"),
-            tr("The shortest"),
-            tr("The least sum-cost"),
-        ],
-        tr(
-            "The first option keeps to the best land everywhere, and can wind a long way. The "
-            "shortest path suits pipelines and power lines. The least sum-cost depends on how the "
-            "classes are numbered."
-        ),
+def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:
+    """The path that runs farthest over its worst class is held against one that minds it."""
+    router, quiet = routing.router, job.working.silent()
+    pair = max(routing.connections, key=lambda one: one.path.worst_len)
+    path, cell = pair.path, router.grid.lengths.true.min()
+    if path.worst_len < max(_FAR_SHARE * path.length, _FAR_CELLS * cell):
+        return
+    classes = router.grid.land.classes(quiet)
+    better = (
+        classes[classes > path.worst_value][:1]
+        if path.suitability
+        else classes[classes < path.worst_value][-1:]
     )
-
-
-def terminals_help() -> str:
-    return tr(
-        "Give the start and the end as layers or as clicked points; one layer of two points is "
-        "enough. NoData cannot be crossed."
+    accepted = Path(router.objective.ranked, path.flat_cells, Model.minisum()).max_value
+    if not len(better) or accepted == router.objective.ranked.land.value_range[0]:
+        return
+    model = replace(router.model, tie_break=TieBreak.CLASS_BY_CLASS, good_enough=better.item())
+    (cells,) = Router(router.grid, model, router.engine, quiet).paths(
+        pair.start.cells, [pair.end.cells], quiet
     )
-
-
-def units_help() -> str:
-    return tr("Lengths are in the unit of the raster's CRS, or in metres if the CRS is in degrees.")
+    careful = path if cells is None else Path(router.grid, cells, model)
+    if careful.worst_len < path.worst_len / 2:
+        words = Words(job, routing.raster)
+        job.warn(
+            tr(
+                "The shortest path from {} runs over its worst class, {}, for {}, where {} would "
+                "do. Set {} to class by class and {} to {:.7g}, for a route of {}."
+            ).format(
+                pair_name(pair),
+                words.worst(path),
+                words.over_worst(path),
+                words.over_worst(careful),
+                job.named("TIE_BREAK"),
+                job.named("GOOD_ENOUGH"),
+                better.item(),
+                words.length(careful.length),
+            )
+        )

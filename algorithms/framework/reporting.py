@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
-from ...core.planning.pairing import Connection, Terminal
+from ...core.planning.pairing import Connection
+from ...core.planning.terminals import Terminal
+from ...core.reports.page import shown
 from ...core.reports.route_report import RouteReport
-from ...core.reports.routes import Group, Route
+from ...core.reports.routes import Figures, Group, Route
+from ...core.reports.units import Area, duration
 from ..common.text import tr
 from ..inputs.raster import Raster
 from . import parameters
@@ -40,10 +42,9 @@ def add_report(
     title: str,
     raster: Raster,
     groups: Sequence[Group],
-    settings: Sequence[tuple[str, str]] = (),
     closing: Mapping[str, Sequence[str]] | None = None,
 ) -> None:
-    """Write REPORT. It lists the run's own parameters, and then any further `settings`."""
+    """Write REPORT. It lists the run's own parameters."""
     report = RouteReport(
         title,
         raster.grid.land,
@@ -51,15 +52,25 @@ def add_report(
         raster.georeference.unit,
         groups,
         job.layers.class_names,
-        [*_settings(job, raster), *settings],
+        job.settings(),
         closing or {},
     )
     job.outputs.add_page("REPORT", report.html(job.working.silent()))
 
 
-def path_route(name: str, path: Path, **more: Any) -> Route:
-    """A path as a report takes it. `more` are further fields of `Route`."""
-    return Route(name, path, [path.cells], **more)
+def line_route(name: str, line: LineScore, figures: Figures | None = None) -> Route:
+    """A line as a report takes it, with the figures of the options in use, and then these."""
+    own: dict[str, object] = {}
+    if line.width:
+        own["Area of the strip"] = Area(line.area)
+    if isinstance(line, Path) and line.on_grid:
+        own["Bends"] = line.bends
+    if ups := line.elevation:
+        own["Climb"], own["Descent"] = f"{shown(ups.climb)} m", f"{shown(ups.descent)} m"
+        own["Steepest grade"] = f"{ups.max_grade:.1f}%"
+    if isinstance(line, Path) and line.grid.movement.slope_cost.is_time:
+        own["Walking time"] = duration(line.slope_sum)
+    return Route(name, line, line.parts, {**own, **(figures or {})}, line.width, line.elevation)
 
 
 def pair_groups(job: Job, pairs: Sequence[tuple[Connection, Sequence[Route]]]) -> list[Group]:
@@ -110,37 +121,3 @@ def feature_names(job: Job, parameter: str) -> dict[object, str]:
         if names:
             return names
     return {}
-
-
-def _settings(job: Job, raster: Raster) -> Iterator[tuple[str, str]]:
-    yield tr("Made with"), f"Ordinal Paths: {job.algorithm.displayName()}, {date.today()}"
-    yield tr("Raster"), raster.name
-    if (crs := raster.georeference.crs).authid():
-        yield tr("Coordinate system"), f"{crs.description()} ({crs.authid()})"
-    for parameter in job.algorithm.parameterDefinitions():
-        name, default = parameter.name(), parameter.defaultValue()
-        if parameter.isDestination() or name == "INPUT" or name.endswith("_ID"):
-            continue
-        given = default if job.given(name) is None else job.given(name)
-        # A choice says something even when it is left alone; other defaults mean "not used".
-        is_choice = parameter.type() == "enum"
-        if given is not None and (is_choice or str(given).lower() != str(default).lower()):
-            label = tr("Start") if name == "START_POINT" else parameter.description()
-            yield tr("End") if name == "END_POINT" else label, _setting(job, parameter, given)
-
-
-def _setting(job: Job, parameter: Parameter, given: Any) -> str:
-    """A value as the dialog shows it. A layer's address stays out, as it may hold a password."""
-    name, kind = parameter.name(), parameter.type()
-    if name in job.layers.sources:
-        return job.layers.sources[name].sourceName()
-    if name in job.layers.bands:
-        return job.layers.bands[name].name
-    if kind == "enum":
-        return parameter.options()[job.choice(name)]
-    if kind == "boolean":
-        return tr("Yes") if job.flag(name) else tr("No")
-    if kind in ("number", "distance", "band"):
-        return f"{job.number(name):,.10g}"
-    written = parameter.valueAsPythonString(given, job.context).strip("'\"")
-    return re.sub(r"\d+\.\d+", lambda found: f"{float(found[0]):.9g}", written).replace(",", ", ")

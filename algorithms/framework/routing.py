@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qgis.core import QgsField
 
-from ...core import Progress
+from ...core import PathError, Progress
 from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
+from ...core.planning.terminals import Terminal, all_cells
 from ...core.router import Router
+from ...core.routing.obstacles import rule_in_the_way
 from ..common.text import tr
 from ..inputs.raster import Raster, read_terrain
 from ..inputs.terminals import Side, place, read_side, report_problems
 from .job import Job
+
+_MOST_DIAGNOSED = 3
 
 
 @dataclass(frozen=True)
@@ -33,19 +38,27 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
     if ends.shapes and pairing.ignores_ends:
         job.warn(tr("This pairing connects the starts to each other, so the ends are not used."))
         ends = Side(ends.role, [], [], None)
-    engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids))
+    farthest = job.optional_number("MAX_DISTANCE")
+    engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids, farthest is not None))
 
     raster = read_terrain(job, model, task)
     terminals = place(job, starts, raster), place(job, ends, raster)
     with raster.locating_errors():
         router = Router(raster.grid, model, engine, progress)
-    links = connect(router, *terminals, pairing, progress)
+    if raster.grid.movement.slope_cost.is_time:
+        job.info(_direction(pairing, bool(ends.shapes)))
+    links = connect(router, *terminals, pairing, progress, farthest)
+    if farthest is not None:
+        _log_cut_off(job, links, terminals[0])
 
     connections = succeeded(links)
     problems = [one.problem for side in terminals for one in side if one.problem]
     failures = [link for link in links if not link.path]
     if len(links) > 1 or not problems:
-        problems += [_why_no_path(link, pairing) for link in failures]
+        for number, link in enumerate(failures):
+            if number < _MOST_DIAGNOSED and not link.problem:
+                link = link._replace(problem=_rule_in_the_way(job, raster, router, link, terminals))
+            problems.append(why_no_path(link, pairing))
     report_problems(job, problems, fatal=not connections)
     id_fields = starts.id_field, (ends if ends.shapes else starts).id_field
     return Routing(raster, router, id_fields, connections, len(failures))
@@ -55,11 +68,54 @@ def pair_name(connection: Connection) -> str:
     return tr("{} to {}").format(connection.start.name, connection.end.name)
 
 
-def _why_no_path(link: Link, pairing: Pairing) -> str:
+def _direction(pairing: Pairing, has_ends: bool) -> str:
+    way = tr("from its start to its end")
+    if pairing == Pairing.SPANNING_TREE:
+        way = tr("as its line is drawn, and the network is good but not proven best")
+    elif pairing == Pairing.IN_ORDER:
+        way = tr("from the lower id to the higher")
+    elif pairing == Pairing.EVERY_PAIR and not has_ends:
+        way = tr("from the earlier feature in the layer to the later")
+    return tr("Uphill and downhill differ. Each path is timed {}.").format(way)
+
+
+def _log_cut_off(job: Job, links: list[Link], starts: list[Terminal]) -> None:
+    farthest = job.named("MAX_DISTANCE"), job.number("MAX_DISTANCE")
+    if not links:
+        raise PathError(
+            tr(
+                "No pair is within {}, {:.10g}. Raise it: it is in the unit of the raster's CRS, "
+                "or in metres if that is degrees."
+            ).format(*farthest)
+        )
+    if alone := set(starts) - {terminal for link in links for terminal in link[:2]}:
+        job.info(
+            tr("{:,} starts have no partner within {}, {:.10g}.").format(len(alone), *farthest)
+        )
+
+
+def _rule_in_the_way(
+    job: Job, raster: Raster, router: Router, link: Link, sides: Sequence[list[Terminal]]
+) -> str:
+    """Finding out takes several more searches, so it is done for the first few failures alone."""
+    start, partners = link.start, [link.end] if link.end else []
+    if not partners and job.choice("PAIRING") == Pairing.BEST_END:
+        partners = [one for one in sides[1] or sides[0] if one is not start]
+    if not (start and start.usable and any(one.usable for one in partners)):
+        return ""
+    place_of = raster.georeference.place
+    return rule_in_the_way(
+        raster.grid, start.cells, all_cells(partners), router.engine, job.working, place_of
+    )
+
+
+def why_no_path(link: Link, pairing: Pairing) -> str:
     known = [terminal for terminal in link[:2] if terminal]
     unusable = [terminal.name for terminal in known if not terminal.usable]
     if unusable:
         reason = tr("the {} cannot be used.").format(unusable[0])
+    elif link.problem:
+        reason = link.problem
     elif len(known) == 1 and pairing == Pairing.EQUAL_IDS:
         reason = tr("the other layer has no feature with this id.")
     elif len(known) == 1:

@@ -32,7 +32,7 @@ from .spreadsheets import SPREADSHEETS
 class InputLayers:
     """Each dictionary holds the parameters that were given, by name."""
 
-    band: Band  # of INPUT, where it is given
+    band: Band  # of INPUT or else of ELEVATION, where one is given
 
     def __init__(
         self,
@@ -72,6 +72,16 @@ class InputLayers:
             elif kind == "multilayer":
                 layers = algorithm.parameterAsLayerList(values, name, context)
             self.files += [file for one in layers for file in files_of(name, one, context)]
+        if "INPUT" not in self.bands and (
+            values_parameter := algorithm.parameterDefinition("INPUT")
+        ):
+            if "ELEVATION" not in self.bands:
+                raise PathError(
+                    tr("{} is empty. Choose a raster, or {} to walk on the ground alone.").format(
+                        named(values_parameter), named(algorithm.parameterDefinition("ELEVATION"))
+                    )
+                )
+            self.band = self.bands["ELEVATION"]
 
     def _add_raster(
         self,

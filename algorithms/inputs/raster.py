@@ -13,15 +13,18 @@ from ...core import PathError
 from ...core.errors import NegativeCostError
 from ...core.land.collar import Collar, collar_of, looks_like_fill, padding_in
 from ...core.land.land import Land, check_cell_count
+from ...core.land.strips import Brush
 from ...core.land.values import suspected_fill_values, worse_than
-from ...core.memory import Task, bytes_needed
+from ...core.memory import Task, bytes_for_movement, bytes_needed
 from ...core.models import Model
 from ...core.movement.grid import Grid
 from ...core.movement.rules import NEIGHBOURHOODS, Movement
+from ...core.movement.slope import SlopeCost
 from ..common.georeference import Georeference
 from ..common.memory import check_memory
 from ..common.text import tr
 from .cover import covered_cells
+from .elevation import read_relief
 from .reach import Reach
 from .request import Request
 from .shapes import near, read_shapes
@@ -55,8 +58,9 @@ class Raster:
 
 
 def read_raster(request: Request, task: Task, suitability: bool = False) -> Raster:
-    """The window to work on, with nothing but NoData impassable."""
-    band = request.layers.band
+    """The window to work on and the run's rules of movement, with only NoData impassable."""
+    band, movement = request.layers.band, _movement(request)
+    has_relief = "ELEVATION" in request.layers.bands
     whole = Georeference(band.crs, band.geotransform, band.shape)
     window = _window(request, whole)
     as_stored = whole.cropped(*window)
@@ -64,28 +68,29 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
     remedy = tr("Set {} around the route, or resample to larger cells.").format(
         request.named("EXTENT")
     )
-    check_memory(as_stored.shape, bytes_needed(task, cells, band.dtype, suitability), remedy)
+    needed = bytes_needed(task, cells, band.dtype, suitability)
+    needed += bytes_for_movement(cells, band.dtype, movement, has_relief)
+    check_memory(as_stored.shape, needed, remedy)
     check_cell_count(cells)
 
     georeference = as_stored.flipped()
     geometry = georeference.cell_geometry()
-    values, passable = (
-        np.ascontiguousarray(as_stored.flip(array)) for array in band.read(*window, request.reading)
-    )
-    if band.is_paletted and not band.is_built:
-        request.warn(
-            tr(
-                'The raster "{}" has a palette, so its values may be codes, such as those of land '
-                'cover, and not costs or ranks. If so, rank them first with "Build ranked surface".'
-            ).format(band.name)
-        )
-    grid = Grid(Land(values, passable, geometry))
-    return Raster(band.name, grid, georeference, as_stored, window)
+    if movement.width:
+        Brush.of(movement.width, geometry)  # refuses what it cannot draw, before anything is read
+    if "INPUT" in request.layers.bands:
+        values, passable = _values(request, as_stored, window)
+    else:
+        values, passable = np.ones(as_stored.shape, np.uint8), np.ones(as_stored.shape, bool)
+    land = Land(values, passable, geometry)
+    if has_relief:
+        relief = read_relief(request, georeference, window, request.reading.silent())
+        # Only a search must keep off unknown ground.
+        land = replace(land, relief=relief) if task == Task.READING else land.with_relief(relief)
+    return Raster(band.name, Grid(land, movement), georeference, as_stored, window)
 
 
 def read_terrain(request: Request, model: Model, task: Task) -> Raster:
-    """The window to search, with the run's rules of movement, limit and barriers."""
-    neighbours = NEIGHBOURHOODS[request.choice("NEIGHBOURS")]
+    """The window to search, with the run's limit and barriers."""
     limit = request.optional_number("LIMIT")
     raster = read_raster(request, task, model.suitability)
     land = raster.grid.land
@@ -104,7 +109,7 @@ def read_terrain(request: Request, model: Model, task: Task) -> Raster:
     warn_about_fill_values(request, land)
     if not _finds_paths(request) and (seam := raster.georeference.seam()) is not None:
         request.warn(seam_remedy(seam))
-    return replace(raster, grid=Grid(land, Movement(neighbours, request.flag("SQUEEZE"))))
+    return replace(raster, grid=raster.grid.on(land))
 
 
 def warn_about_fill_values(request: Request, land: Land) -> None:
@@ -172,6 +177,49 @@ def warn_about_lengths(request: Request, raster: Raster) -> None:
                 "reproject it to a local CRS such as UTM."
             ).format(abs(ratio - 1) * 100)
         )
+
+
+def _values(
+    request: Request, as_stored: Georeference, window: tuple[slice, slice]
+) -> list[np.ndarray]:
+    """North-up values, and which cells have one."""
+    band = request.layers.band
+    if band.is_paletted and not band.is_built:
+        request.warn(
+            tr(
+                'The raster "{}" has a palette, so its values may be codes, such as those of land '
+                'cover, and not costs or ranks. If so, rank them first with "Build ranked surface".'
+            ).format(band.name)
+        )
+    arrays = band.read(*window, request.reading)
+    return [np.ascontiguousarray(as_stored.flip(array)) for array in arrays]
+
+
+def _movement(request: Request) -> Movement:
+    """From those of its parameters that the algorithm has."""
+    bends = request.optional_number("MAX_BENDS")
+    movement = Movement(
+        neighbours=NEIGHBOURHOODS[request.choice("NEIGHBOURS")],
+        squeeze=request.flag("SQUEEZE"),
+        width=request.optional_number("WIDTH") or 0.0,
+        max_grade=request.optional_number("MAX_GRADE"),
+        slope_cost=SlopeCost(request.choice("SLOPE_COST")),
+        straighten=request.flag("STRAIGHTEN"),
+        max_bends=None if bends is None else round(bends),
+    )
+    if movement.needs_relief and "ELEVATION" not in request.layers.bands:
+        raise PathError(
+            tr("There are no heights for {}. Choose {}.").format(
+                movement.relief_rule, request.named("ELEVATION")
+            )
+        )
+    if request.given("STRIPS") is not None and not movement.width:
+        raise PathError(
+            tr("{} needs a width. Set {}, or skip that output.").format(
+                request.named("STRIPS"), request.named("WIDTH")
+            )
+        )
+    return movement
 
 
 def _window(request: Request, whole: Georeference) -> tuple[slice, slice]:

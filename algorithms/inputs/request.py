@@ -54,10 +54,13 @@ class Request:
         return plain_value(self.values.get(name), self.context) if self.has(name) else None
 
     def choice(self, name: str) -> int:
-        return self.algorithm.parameterAsEnum(self.values, name, self.context)
+        """The first choice, if the algorithm does not offer this one."""
+        return (
+            self.algorithm.parameterAsEnum(self.values, name, self.context) if self.has(name) else 0
+        )
 
     def flag(self, name: str) -> bool:
-        return self.algorithm.parameterAsBoolean(self.values, name, self.context)
+        return self.has(name) and self.algorithm.parameterAsBoolean(self.values, name, self.context)
 
     def text(self, name: str) -> str:
         return self.algorithm.parameterAsString(self.values, name, self.context)

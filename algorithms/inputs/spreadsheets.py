@@ -156,10 +156,15 @@ def _split(text: str, separator: str) -> _Reading:
 
 
 def _sheets(path: str, only: str) -> list[_Reading]:
-    before = {key: gdal.GetThreadLocalConfigOption(key, None) for key in _AS_TEXT}
+    # GDAL 3.2 can only set an option for all threads.
+    scope = "ThreadLocal" if hasattr(gdal, "SetThreadLocalConfigOption") else ""
+    get_option, set_option = (
+        getattr(gdal, f"{verb}{scope}ConfigOption") for verb in ("Get", "Set")
+    )
+    before = {key: get_option(key, None) for key in _AS_TEXT}
     try:
         for key, value in _AS_TEXT.items():
-            gdal.SetThreadLocalConfigOption(key, value)
+            set_option(key, value)
         workbook = gdal_calls.call(
             gdal.OpenEx, path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, _DRIVERS
         )
@@ -174,7 +179,7 @@ def _sheets(path: str, only: str) -> list[_Reading]:
         return readings
     finally:
         for key, earlier in before.items():
-            gdal.SetThreadLocalConfigOption(key, earlier)
+            set_option(key, earlier)
 
 
 def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[Row]:
@@ -204,4 +209,6 @@ def _decimal_mark(cells: set[str], separator: str) -> str:
     shown = {decimal_mark_of(cell) for cell in cells} - {""}
     if not shown and separator == ";" and any("," in cell for cell in cells):
         return ","
+    if separator and len(shown) == 2:  # then 1.200 may be meant either way
+        return ""
     return "," if separator and shown == {","} else "."

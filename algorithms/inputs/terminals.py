@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import NULL, QgsFeature, QgsField
@@ -10,7 +10,8 @@ from qgis.PyQt.QtCore import Qt
 
 from ...core import PathError
 from ...core.land.snapping import nearest_passable
-from ...core.planning.pairing import Terminal
+from ...core.planning.terminals import Terminal
+from ...core.routing.obstacles import widest_at
 from ..common import fields
 from ..common.text import tr
 from .cover import covered_cells
@@ -126,14 +127,20 @@ def _cells(
     land, georeference = raster.grid.land, raster.georeference
     covered = covered_cells(shape, land, georeference)
     cells = covered[land.passable.take(covered)]
-    if len(cells) or shape.problem:
+    room = raster.grid.room(request.working.silent())
+    if room.take(cells).any() or shape.problem:
         return cells, shape.problem
+    reason, cells = _reason(request, covered, raster), cells[:0]
+    if not room.any():
+        return cells, tr("{}. The strip fits nowhere on the raster: lower {}.").format(
+            reason, request.named("WIDTH")
+        )
 
     positions = georeference.to_positions(np.concatenate(shape.outlines))
     if not shape.points:
         positions = np.concatenate([positions, land.rows_and_columns(covered)])
     positions = positions[:: -(-len(positions) // _SNAP_SAMPLES)]
-    nearest, distance = nearest_passable(land, positions, request.working)
+    nearest, distance = nearest_passable(replace(land, passable=room), positions, request.working)
     gap = f"{distance:.6g} {georeference.unit}"
     # The margin lets the distance in the message below be typed in as it stands.
     if distance <= snap * (1 + 1e-5):
@@ -144,7 +151,7 @@ def _cells(
         )
         return np.array([nearest]), ""
     return cells, tr("{}. The nearest usable cell is {} away, at {}. Move it, or set {}.").format(
-        _reason(request, covered, raster), gap, raster.place_of(nearest), request.named("SNAP")
+        reason, gap, raster.place_of(nearest), request.named("SNAP")
     )
 
 
@@ -157,6 +164,18 @@ def _reason(request: Request, covered: np.ndarray, raster: Raster) -> str:
         return outside.format(raster.georeference.extent_text())
     if not land.has_data.take(covered).any():
         return tr("it is on NoData")
+    if len(passable := covered[land.passable.take(covered)]):
+        return tr(
+            "it is nearer to the raster's edge or an impassable cell than half of {}, and a strip "
+            "of at most {:.6g} fits there"
+        ).format(
+            request.named("WIDTH"),
+            widest_at(raster.grid, passable[:: -(-len(passable) // _SNAP_SAMPLES)]),
+        )
+    if land.relief and np.isnan(land.relief.heights.take(covered)).all():
+        return tr('{}, "{}", has no height there').format(
+            request.named("ELEVATION"), request.layers.bands["ELEVATION"].name
+        )
     if land.barrier is not None and land.barrier.take(covered).any():
         return tr("it is on a barrier")
     return tr("it is on land that is worse than the limit, {}").format(request.named("LIMIT"))

@@ -23,6 +23,7 @@ from qgis.core import (
 )
 
 from ...core import Progress
+from ..common.about import About
 from ..common.files import InputFile
 from ..common.georeference import Georeference
 from ..common.text import named, tr
@@ -44,14 +45,10 @@ _ANY_GRID = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, 8, 0, -1), (8
 class _Output:
     content: Content
     style: styles.Style | None = None
-    title: str = ""
 
 
 class Outputs:
-    """Nothing is touched before `write`, which leaves all of the files new, or all as they were.
-
-    A `title` names the layer when it loads, unless the user has named it or its file.
-    """
+    """Nothing is touched before `write`, which leaves all of the files new, or all as they were."""
 
     def __init__(
         self,
@@ -86,10 +83,8 @@ class Outputs:
             with self._destinations[name].explaining():
                 raise self._only_whole_numbers[name]
 
-    def add_table(
-        self, name: str, table: Table, style: styles.Style | None = None, *, title: str = ""
-    ) -> None:
-        self._outputs[name] = _Output(table, style, title)
+    def add_table(self, name: str, table: Table, style: styles.Style | None = None) -> None:
+        self._outputs[name] = _Output(table, style)
 
     def add_raster(
         self,
@@ -98,10 +93,8 @@ class Outputs:
         as_stored: Georeference,
         style: styles.Style,
         nodata: float | None = None,
-        *,
-        title: str = "",
     ) -> None:
-        self._outputs[name] = _Output(Surface.of(cells, as_stored, nodata), style, title)
+        self._outputs[name] = _Output(Surface.of(cells, as_stored, nodata), style)
 
     def add_raster_blocks(
         self,
@@ -112,8 +105,6 @@ class Outputs:
         style: styles.Style,
         nodata: float,
         classes: Mapping[float, str] | None = None,
-        *,
-        title: str = "",
     ) -> None:
         """A raster that is never held whole. `strips` is called once, during `write`.
 
@@ -121,13 +112,13 @@ class Outputs:
         masked may equal `nodata`. `classes` is read after the last strip, which may add to it.
         """
         surface = Surface(strips, np.dtype(dtype), georeference, nodata, classes)
-        self._outputs[name] = _Output(surface, style, title)
+        self._outputs[name] = _Output(surface, style)
 
     def add_page(self, name: str, html: str) -> None:
         self._outputs[name] = _Output(html)
 
-    def write(self, progress: Progress) -> dict[str, str]:
-        """Write everything, and return where each output went."""
+    def write(self, progress: Progress, about: About | None = None) -> dict[str, str]:
+        """Write everything, and return where each output went. `about` describes what loads."""
         outputs, self._outputs = self._outputs, {}
         with Delivery(self._inputs) as delivery:
             for name, part in progress.part(0, 0.9).each(list(outputs)):
@@ -135,7 +126,7 @@ class Outputs:
             results = delivery.complete(progress.part(0.9, 1))
         for name, output in outputs.items():
             if not isinstance(output.content, str):
-                self._load(name, results[name], output)
+                self._load(name, results[name], output, about or About())
         return results
 
     def _destination(self, definition: QgsProcessingParameterDefinition) -> Destination | None:
@@ -208,7 +199,7 @@ class Outputs:
         definition = self._algorithm.parameterDefinition(name)
         return TableWriter(definition, self._destinations[name], self._values[name], self._context)
 
-    def _load(self, name: str, layer_id: str, output: _Output) -> None:
+    def _load(self, name: str, layer_id: str, output: _Output, about: About) -> None:
         """Have QGIS load the finished layer, if the user asked for that."""
         given: Any = self._values.get(name)
         if project := getattr(given, "destinationProject", None):
@@ -216,11 +207,13 @@ class Outputs:
             hints = QgsProcessingUtils.LayerHint
             label = self._algorithm.parameterDefinition(name).description()
             details = QgsProcessingContext.LayerDetails(
-                given.destinationName or output.title or label,
+                given.destinationName or (f"{label} ({about.detail})" if about.detail else label),
                 project,
                 name,
                 hints.Vector if table else hints.Raster,
             )
             self._context.addLayerToLoadOnCompletion(layer_id, details)
             columns = table.columns if table else []
-            styles.apply_on_loading(self._context, layer_id, output.style, columns)
+            styles.apply_on_loading(
+                self._context, layer_id, output.style, columns, about, name == "OUTPUT"
+            )

@@ -16,11 +16,11 @@ from ..common import gdal_calls
 from ..common.gdal_calls import GdalError
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..common.warping import TOLERANCE, empty_dataset, transformer_options, warp_options
 from .blocks import Block
 from .footprints import Footprints, ParallelSampler, Sampler, clipped
 from .layers import RasterLayer
 
-_TOLERANCE = 0.01  # in cells of the raster, where a transformation is interpolated
 _FINER = 1.02  # cells of one nominal size differ by less from one projection to another
 _PROBES = 17  # along each side of a block
 
@@ -28,27 +28,17 @@ _PROBES = 17  # along each side of a block
 def sampler_for(
     layer: RasterLayer, grid: Georeference, context: QgsCoordinateTransformContext
 ) -> Sampler:
-    if not (layer.crs.isValid() and grid.crs.isValid()) or layer.crs == grid.crs:
-        parallel = ParallelSampler(layer, grid)
-        return parallel if parallel.fits else WarpingSampler(layer, grid, [])
-    crss = [layer.georeference.wkt, grid.wkt]
-    options = []
-    if operation := context.calculateCoordinateOperation(layer.crs, grid.crs):
-        if context.mustReverseCoordinateOperation(layer.crs, grid.crs):
-            operation = _reversed(operation)
-        # QGIS's operations take longitude first, as PROJ strings do and EPSG's own CRSs do not.
-        crss, options = (
-            [layer.crs.toProj(), grid.crs.toProj()],
-            [f"COORDINATE_OPERATION={operation}"],
-        )
-    return WarpingSampler(layer, grid, [f"SRC_SRS={crss[0]}", f"DST_SRS={crss[1]}", *options])
+    options = transformer_options(layer.georeference, grid, context)
+    if not options and (parallel := ParallelSampler(layer, grid)).fits:
+        return parallel
+    return WarpingSampler(layer, grid, options)
 
 
 class WarpingSampler(Sampler):
     def __init__(self, layer: RasterLayer, grid: Georeference, options: list[str]) -> None:
         super().__init__(layer, grid)
         self._options = options
-        frames = [_dataset("VRT", one) for one in (self._source, grid)]
+        frames = [empty_dataset("VRT", one) for one in (self._source, grid)]
         self._transformer = self._call(gdal.Transformer, *frames, options)
         rows, columns = (np.linspace(0, size - 1, _PROBES) for size in grid.shape)
         here = self._places(rows, columns)
@@ -79,12 +69,12 @@ class WarpingSampler(Sampler):
     def _nearest(self, block: Block, window: Block) -> tuple[np.ndarray, np.ndarray]:
         """Warps the numbers of the window's cells. What GDAL leaves at 0 points at the rim."""
         inner = window.padded(-1, -1)
-        source = _dataset("MEM", self._source.cropped(*inner.slices))
-        target = _dataset("MEM", self._grid.cropped(*block.slices))
+        source = empty_dataset("MEM", self._source.cropped(*inner.slices))
+        target = empty_dataset("MEM", self._grid.cropped(*block.slices))
+        # Float32 warps faster than Int32, and holds the number of any cell of a window.
         numbers = np.arange(window.size, dtype=np.float32).reshape(window.shape)[1:-1, 1:-1].copy()
         source.WriteRaster(0, 0, inner.width, inner.height, numbers.tobytes())
-        settings = [word for option in self._options for word in ("-to", option)]
-        self._call(gdal.Warp, target, source, options=[*settings, "-et", str(_TOLERANCE)])
+        self._call(gdal.Warp, target, source, options=warp_options(self._options))
         cells = np.frombuffer(target.ReadRaster(), np.float32).astype(np.int64)
         return cells, np.ones(block.size, np.int64)
 
@@ -124,7 +114,7 @@ class WarpingSampler(Sampler):
             ]
             places = self._places(*knots)
             # A chord strays from its curve by an eighth of the second difference.
-            if sum(abs(np.diff(places, 2, axis)).max() for axis in (1, 2)) / 8 < _TOLERANCE:
+            if sum(abs(np.diff(places, 2, axis)).max() for axis in (1, 2)) / 8 < TOLERANCE:
                 for size in block.shape:
                     knot, beyond = np.divmod(np.arange(size + 1), step)
                     places = places.swapaxes(1, 2)
@@ -178,20 +168,3 @@ def _across(down: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray
             np.minimum(west, reached, out=west, where=meets)
             np.maximum(east, reached, out=east, where=meets)
     return west, east
-
-
-def _dataset(driver: str, georeference: Georeference) -> gdal.Dataset:
-    """Float32 warps faster than Int32, and holds the number of any cell of a window."""
-    dataset = gdal.GetDriverByName(driver).Create(
-        "", *georeference.shape[::-1], 1, gdal.GDT_Float32
-    )
-    dataset.SetGeoTransform(georeference.geotransform)
-    return dataset
-
-
-def _reversed(pipeline: str) -> str:
-    steps = pipeline.split("+step")[1:] or [pipeline]
-    turned = (
-        step.replace("+inv", "") if "+inv" in step else f"+inv {step}" for step in steps[::-1]
-    )
-    return " +step ".join(["+proj=pipeline", *turned])

@@ -21,7 +21,7 @@ class Elevation(NamedTuple):
 
     distances: np.ndarray
     heights: np.ndarray
-    metres_per_unit: float
+    metres_per_unit: float = 1.0
 
     @classmethod
     def along(cls, parts: Sequence[np.ndarray], land: Land) -> Elevation | None:

@@ -44,12 +44,12 @@ class LineScore(Metrics):
     def n_cells(self) -> int:
         return len(self.crossed_cells())
 
-    @property
+    @cached_property
     def off_len(self) -> float:
         pieces = self.pieces()
         return float(pieces.lengths[pieces.cells == OUTSIDE].sum())
 
-    @property
+    @cached_property
     def nodata_len(self) -> float:
         cells, lengths, *_ = self.pieces()
         return float(lengths[(cells != OUTSIDE) & ~self._has_value(cells)].sum())
@@ -69,8 +69,20 @@ class LineScore(Metrics):
 
     @cached_property
     def elevation(self) -> Elevation | None:
-        """The climb, descent and steepest grade, if the land has heights."""
+        """Its profile, if the land has heights."""
         return Elevation.along(self.parts, self.land)
+
+    @property
+    def climb(self) -> float | None:
+        return self.elevation and self.elevation.climb
+
+    @property
+    def descent(self) -> float | None:
+        return self.elevation and self.elevation.descent
+
+    @property
+    def max_grade(self) -> float | None:
+        return self.elevation and self.elevation.max_grade
 
     def lies_on_values(self) -> bool:
         """Whether all of it, at its whole width, is on passable cells."""

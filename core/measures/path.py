@@ -43,18 +43,6 @@ class Path(LineScore):
         return self.grid.rows_and_columns(self.flat_cells)
 
     @property
-    def climb(self) -> float | None:
-        return self.elevation and self.elevation.climb
-
-    @property
-    def descent(self) -> float | None:
-        return self.elevation and self.elevation.descent
-
-    @property
-    def max_grade(self) -> float | None:
-        return self.elevation and self.elevation.max_grade
-
-    @property
     def slope_sum(self) -> float:
         """The total that minisum makes least: of cost, times the slope cost if there is one."""
         if self.grid.movement.slope_cost:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..progress import Progress
+
 # (rows, columns). The first 4, 8, 16, 32 or 48 make a neighbourhood; `step ^ 1` is the step back.
 STEPS = tuple(
     step
@@ -62,12 +64,27 @@ def packed(held: np.ndarray) -> np.ndarray:
 
 
 def add_opposites(
-    masks: np.ndarray, opposites: np.ndarray, cells: np.ndarray, offsets: np.ndarray
+    masks: np.ndarray, result: np.ndarray, cells: np.ndarray, offsets: np.ndarray
 ) -> None:
-    """For every step that `masks` holds at `cells`, put the step back into `opposites`."""
+    """For every step that `masks` holds at `cells`, put the step back into `result`."""
     held = masks[cells]
     for step, offset in enumerate(offsets.tolist()):
-        opposites[cells[held & (1 << step) != 0] + offset] |= 1 << (step ^ 1)
+        result[cells[held & (1 << step) != 0] + offset] |= 1 << (step ^ 1)
+
+
+def opposites(masks: np.ndarray, offsets: np.ndarray, progress: Progress) -> np.ndarray:
+    """`add_opposites` at every cell, which shifts the whole raster at once."""
+    result = np.zeros_like(masks)
+    for first in range(0, len(offsets), 8):
+        # A step and its opposite share a byte, which is quicker to work on alone.
+        held = masks.view(np.uint8)[first // 8 :: masks.itemsize].copy()
+        turned = np.zeros_like(held)
+        for bit, offset in enumerate(offsets[first : first + 8].tolist()):
+            progress.check()
+            moved = held[max(-offset, 0) : max(len(held) - offset, 0)] & np.uint8(1 << bit)
+            turned[max(offset, 0) :][: len(moved)] |= moved >> 1 if bit & 1 else moved + moved
+        result.view(np.uint8)[first // 8 :: masks.itemsize] = turned
+    return result
 
 
 @cache

@@ -6,6 +6,7 @@ The land near earlier paths is made worse, by the least amount that keeps the ov
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -115,30 +116,34 @@ class _Finder:
         self, worsened: Callable[[int], Grid], levels: int, model: Model, progress: Progress
     ) -> Option | None:
         """The best option met while bisecting for the lowest level that gives one."""
-        found, low, high = [], 0, levels
+        router, (sources, goal) = self._router, self._terminals
+
+        def searcher(level: int) -> Router:
+            return Router(worsened(level), model, router.engine, progress)
+
+        found, low, high = {}, 0, levels
         for _, part in progress.each(range(levels.bit_length())):
             if low < high:
                 middle = (low + high) // 2
-                if option := self._option_on(worsened(middle), model, part):
-                    found.append(option)
-                    high = middle
+                (cells,) = searcher(middle).paths(sources, [goal], part)
+                if cells is not None and (option := self._option(cells, None, part)):
+                    found[middle], high = option, middle
                 else:
                     low = middle + 1
         badness = self._objective.badness
-        return min(found, key=lambda option: badness(option.path.flat_cells), default=None)
+        for level in sorted(found, key=lambda level: badness(found[level].path.flat_cells)):
+            on_grid = found[level].path
+            if not router.grid.movement.straightens:
+                return found[level]
+            # On the worsened land, or it would be drawn back to the earlier paths.
+            with suppress(TooFewBendsError):
+                line = searcher(level).finished(on_grid.flat_cells, progress.silent())
+                if option := self._option(line.flat_cells, on_grid, progress):
+                    return option
+        return None
 
-    def _option_on(self, grid: Grid, model: Model, progress: Progress) -> Option | None:
-        router, (sources, goal) = self._router, self._terminals
-        searcher = Router(grid, model, router.engine, progress)
-        (cells,) = searcher.paths(sources, [goal], progress)
-        if cells is None:
-            return None
-        try:
-            finished = searcher.finished(cells, progress.silent())
-        except TooFewBendsError:
-            return None
-        on_grid = finished.on_grid and Path(router.grid, cells, router.model)
-        path = Path(router.grid, finished.flat_cells, router.model, on_grid)
-        is_new = not any(np.array_equal(path.flat_cells, one.flat_cells) for one in self._earlier)
+    def _option(self, cells: np.ndarray, on_grid: Path | None, progress: Progress) -> Option | None:
+        path = Path(self._router.grid, cells, self._router.model, on_grid)
+        is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
         percent = overlap(path, self._earlier, self._separation, progress)
         return Option(path, percent) if is_new and percent <= self._max_overlap else None

@@ -35,7 +35,7 @@ def bar_chart(bars: dict[str, int], colour: str, x_title: str, y_title: str) -> 
 def elevation_chart(group: Group, unit: str) -> str:
     """Height against distance for the routes that have them; empty if none has."""
     lines = [
-        _known_stretches(np.column_stack(route.elevation)) if route.elevation else []
+        _known_stretches(np.column_stack(route.elevation[:2])) if route.elevation else []
         for route in group.routes
     ]
     if not any(lines):

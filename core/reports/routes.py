@@ -4,21 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
+from ..measures.elevation import Elevation
 from ..measures.metrics import Metrics
 from .colours import option_colour
 from .units import Area, Length
 
 # By their labels: text, numbers, or a `Length` or `Area`, which is written with its unit.
 Figures = Mapping[str, object]
-
-
-class Elevation(NamedTuple):
-    distances: np.ndarray  # from the start, in the map's unit
-    heights: np.ndarray  # in metres; NaN where unknown
 
 
 @dataclass(frozen=True, eq=False)

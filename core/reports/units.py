@@ -36,6 +36,13 @@ def written(value: object, unit: str) -> str:
     return f"{shown(value / size, 3)}\N{NO-BREAK SPACE}{symbol}"
 
 
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if seconds < 600:
+        return f"{shown(seconds, 3)} s"
+    return f"{hours:,} h {minutes} min" if hours else f"{minutes} min"
+
+
 def length_unit(length: float, unit: str) -> tuple[str, int]:
     """The symbol and size of the unit that suits a length."""
     small, large = _LENGTHS.get(unit, [(unit, 1)] * 2)

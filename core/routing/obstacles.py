@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..land.crossing import OUTSIDE, cells_at
 from ..movement.grid import Grid
 from ..movement.rules import NEIGHBOURHOODS
 from ..movement.slope import SlopeCost
@@ -46,6 +47,20 @@ def rule_in_the_way(
             "(WIDTH), or open the land there."
         )
     return ""
+
+
+def widest_at(grid: Grid, cells: np.ndarray) -> float:
+    """The greatest width, up to the grid's own, with which a path can end on one of the cells."""
+    land, reach = grid.land, grid.footprints.reach
+    sides = land.geometry.distance((0, 0), np.eye(2))
+    offsets = np.indices((2 * reach + 1,) * 2).reshape(2, -1).T - reach
+    widths = 2 * np.hypot(*((abs(offsets) - 0.5).clip(0) * sides).T)
+    widest = 0.0
+    for position in land.rows_and_columns(cells):
+        under = cells_at(land, position + offsets)
+        is_blocked = (under == OUTSIDE) | ~land.passable.take(under)
+        widest = max(widest, widths[is_blocked].min(initial=grid.movement.width))
+    return widest
 
 
 def _widest(

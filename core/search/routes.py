@@ -10,7 +10,7 @@ import numpy as np
 
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
-from ..movement.steps import STEPS, add_opposites, steps_in_mask
+from ..movement.steps import STEPS, add_opposites, opposites, steps_in_mask
 from ..progress import Progress
 from .engines import Engine
 from .engines.network import Network
@@ -19,6 +19,8 @@ from .search import Search, unreached
 
 # Sums of the same terms in another order differ by less than this factor.
 ROUNDING = 1 + 1e-12
+# Routes on fewer than one cell in so many are quicker to go through by their list.
+_SPARSE = 16
 
 
 @dataclass(frozen=True)
@@ -155,9 +157,12 @@ class Routes:
     def _network(self, cost: np.ndarray | None, progress: Progress, whole: bool = False) -> Network:
         grid, lengths, weigher = self.grid, self.grid.lengths, None
         if cost is not None and not grid.movement.is_two_celled:
-            lengths, weigher = grid.share_lengths, FootprintWeigher(grid.footprints, grid.width)
+            lengths = grid.share_lengths
+            weigher = FootprintWeigher(grid.footprints, grid.width, cost if whole else None)
         onward = self.back
-        if self.is_listed:
+        if self.is_listed and len(self.cells) * _SPARSE > len(self.back):
+            onward = opposites(self.back, grid.offsets, progress.silent())
+        elif self.is_listed:
             onward = np.zeros(self.back.shape, self.back.dtype)
             for chunk in progress.silent().chunks(len(self.cells)):
                 add_opposites(self.back, onward, self.cells[chunk], self.grid.offsets)

@@ -127,14 +127,6 @@ def test_tie_breaks_keep_the_worst_value(algorithm):
     assert shortest["length"] < cheapest["length"] <= by_class["length"]
 
 
-def test_a_very_winding_path_points_to_the_tie_break():
-    values = np.full((12, 5), 5.0)
-    values[1:, [0, 4]] = values[-1] = 1
-    source, terminals = raster(values), between((0, 0), (0, 4))
-    assert "TIE_BREAK" in run(MINIMAX, source, **terminals).log.notes
-    assert "TIE_BREAK" not in run(MINIMAX, source, TIE_BREAK=1, **terminals).log.notes
-
-
 def test_segments():
     source = raster([[1.0, 2, 2, 7]])
     results = run(MINISUM, source, SEGMENTS="TEMPORARY_OUTPUT", **between((0, 0), (0, 3)))

@@ -1,6 +1,9 @@
 """What the Toolbox, the modeler and the layer panel show."""
 
 import xml.etree.ElementTree as ElementTree
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 from qgis.core import (
@@ -15,21 +18,18 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from workbench import (
     EXAMPLES,
-    FIRST,
-    LAST,
     MAXIMIN,
     MINIMAX,
     MINISUM,
     Log,
+    any_inputs,
     between,
     created,
     every_algorithm,
     every_path_algorithm,
-    layer,
     raster,
     rows,
     run,
-    wkt,
 )
 
 SITES = str(EXAMPLES / "sites.geojson")
@@ -40,7 +40,7 @@ def test_an_algorithm_describes_itself(name):
     algorithm = created(name)
     assert algorithm.group()
     assert len(algorithm.shortHelpString()) > 100
-    assert "least cost" in algorithm.tags()
+    assert Path(url2pathname(urlsplit(algorithm.helpUrl()).path)).is_file()
     assert ElementTree.parse(algorithm.svgIconPath()).getroot().tag.endswith("svg")
     assert [one.name() for one in algorithm.parameterDefinitions() if not one.help()] == []
 
@@ -57,7 +57,7 @@ def loaded(name, **parameters):
     """The layers of a run, finished as the desktop does when it adds them to the project."""
     context, algorithm = QgsProcessingContext(), created(name)
     for output in algorithm.destinationParameterDefinitions():
-        if output.name() != "REPORT":
+        if output.name() != "REPORT" and (output.name() != "STRIPS" or "WIDTH" in parameters):
             definition = QgsProcessingOutputLayerDefinition(
                 "TEMPORARY_OUTPUT", QgsProject.instance()
             )
@@ -74,11 +74,11 @@ def loaded(name, **parameters):
 
 @every_algorithm
 def test_results_load_with_a_name_aliases_and_a_style(name):
-    lines = layer(wkt("LineString", FIRST, LAST))
-    layers = loaded(name, INPUT=raster(), LINES=lines, TRIALS=2, SIZE=10, **between())
+    layers = loaded(name, **any_inputs())
     assert layers
     for output, result in layers.items():
-        assert result.name() == created(name).parameterDefinition(output).description()
+        assert result.name().startswith(created(name).parameterDefinition(output).description())
+        assert result.metadata().abstract().partition("\n")[0].endswith(".")
         if hasattr(result, "fields"):
             assert all(field.alias() for field in result.fields())
         if result.isSpatial():

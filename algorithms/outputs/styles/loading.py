@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Collection, Sequence
+from itertools import count
 from typing import Callable
 
 from qgis.core import (
@@ -19,6 +20,8 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ...common.about import About
+
 Style = Callable[[QgsMapLayer], None]
 
 _DIGITS, _SAMPLED_ROWS = 4, 1000
@@ -29,9 +32,12 @@ def apply_on_loading(
     layer_id: str,
     style: Style | None,
     columns: Sequence[QgsField] = (),
+    about: About | None = None,
+    concludes: bool = False,
 ) -> None:
+    """If this layer `concludes`, it ends the log, below the raw results that QGIS puts there."""
     if context.willLoadLayerOnCompletion(layer_id):
-        finisher = _Finisher(style, columns)
+        finisher = _Finisher(style, columns, about or About(), concludes)
         context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(finisher)
         # QGIS deletes the object when it is done. Until then, it must keep itself alive.
         sip.transferto(finisher, finisher)
@@ -52,8 +58,11 @@ def hiding(names: Collection[str], style: Style) -> Style:
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style | None, columns: Sequence[QgsField]) -> None:
+    def __init__(
+        self, style: Style | None, columns: Sequence[QgsField], about: About, concludes: bool
+    ) -> None:
         super().__init__()
+        self._about, self._concludes = about, concludes
         self._style, self._aliases = style, {field.name(): field.alias() for field in columns}
         # A field that came from the user's layer has its provider's name for its type.
         self._measured = [one.name() for one in columns if one.isNumeric() and not one.typeName()]
@@ -69,6 +78,19 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         if self._style:
             self._style(layer)
             layer.triggerRepaint()
+        metadata = layer.metadata()
+        metadata.setAbstract(f"{self._about.conclusion}\n\n{self._about.method}".strip())
+        layer.setMetadata(metadata)
+        _number_if_taken(layer)
+        if self._concludes and self._about.conclusion:
+            feedback.pushInfo(self._about.conclusion)
+
+
+def _number_if_taken(layer: QgsMapLayer) -> None:
+    others = layer.project().mapLayers().values() if layer.project() else ()
+    taken = {other.name() for other in others if other.id() != layer.id()}
+    names = (f"{layer.name()} {number}" if number > 1 else layer.name() for number in count(1))
+    layer.setName(next(name for name in names if name not in taken))
 
 
 def _show_rounded(layer: QgsVectorLayer, index: int) -> None:

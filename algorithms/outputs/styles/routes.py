@@ -67,7 +67,7 @@ def by_model(faint: str = "") -> Style:
 def options(field: str, labels: Mapping[object, str]) -> Style:
     """Routes in order of merit, coloured as in the report, with the first as the boldest.
 
-    `labels` holds the legend's text for each value of the field, which may be an expression.
+    `labels` holds the legend's text for each value of the field, or tuple of its values.
     """
 
     def style(layer: QgsVectorLayer) -> None:
@@ -77,7 +77,11 @@ def options(field: str, labels: Mapping[object, str]) -> Style:
             symbol = _symbol(layer, QColor(option_colour(place)), width)
             # A thinner line lies on a bolder one, so that both show where they run together.
             symbol.symbolLayer(symbol.symbolLayerCount() - 1).setRenderingPass(place + 1)
-            categories.append(QgsRendererCategory(value, symbol, label))
+            categories.append(
+                QgsRendererCategory(
+                    list(value) if isinstance(value, tuple) else value, symbol, label
+                )
+            )
         renderer = QgsCategorizedSymbolRenderer(field, categories)
         renderer.setUsingSymbolLevels(True)
         layer.setRenderer(renderer)

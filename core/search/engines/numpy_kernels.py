@@ -18,7 +18,7 @@ from .weights import Terms, footprint_weight, with_slope
 
 THIN = 16  # a front up to this size is faster in plain Python
 WIDE = 40  # and one beyond this goes back to arrays
-BATCH = 1 << 15  # steps a round, so that its temporaries stay in the cache
+BATCH = 4096  # cells a round, so that its temporaries stay in the cache
 
 
 class NumpyKernels:
@@ -29,7 +29,6 @@ class NumpyKernels:
         self._distance = distance
         self._offsets = offsets_by_mask(network.width, network.neighbours)
         self._shares = np.ascontiguousarray(network.shares.T)
-        self._batch = BATCH // max(network.neighbours, 8)
         # Arrays win sooner where a step has many terms.
         terms = len(network.footprints.terms.offsets) if network.footprints else 0
         self._thin = THIN if network.is_simple else THIN * 32 // (64 + terms)
@@ -73,9 +72,9 @@ class NumpyKernels:
             if len(pending) <= self._thin:
                 done, pending = self._trace_one_by_one(pending, slack, tight, seen, budget)
             else:
-                done = pending[: self._batch]
+                done = pending[:BATCH]
                 found = self._trace_together(done, slack, tight, seen)
-                pending = np.concatenate([pending[self._batch :], found])
+                pending = np.concatenate([pending[BATCH:], found])
             traced.append(done)
             budget -= len(done)
         return np.concatenate(traced), pending
@@ -106,7 +105,7 @@ class NumpyKernels:
         return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._network.width]
 
     def _expand_together(self, near: np.ndarray) -> tuple[Frontier, int]:
-        if len(near) > self._batch:
+        if len(near) > BATCH:
             halves = [self._expand_together(half) for half in np.array_split(near, 2)]
             return Frontier.joined([half[0] for half in halves]), halves[0][1] + halves[1][1]
         distance = self._distance
@@ -176,10 +175,11 @@ class NumpyKernels:
         is_tight = through <= self._distance.take(cells) * slack
         is_tight &= neighbours != cells
         tight[cells] = packed(is_tight)
-        found = neighbours[is_tight]
-        found = np.sort(found[~seen.take(found)])
+        is_tight &= ~seen.take(neighbours)
+        found = neighbours[is_tight].astype(np.int32)  # which sorts faster
+        found.sort()
         seen[found] = True
-        return np.concatenate([found[:1], found[1:][found[1:] != found[:-1]]])
+        return np.concatenate([found[:1], found[1:][found[1:] != found[:-1]]], dtype=np.int64)
 
     def _trace_one_by_one(
         self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int

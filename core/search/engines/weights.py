@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,9 +26,13 @@ class FootprintWeigher:
     """Footprints laid on a raster of some width.
 
     An offset that leads off the raster belongs to a closed step, so any cell may stand in for it.
+    If only the `counted` cells cost anything, steps that are far from them are not weighed.
     """
 
-    def __init__(self, footprints: Footprints, width: int) -> None:
+    def __init__(
+        self, footprints: Footprints, width: int, counted: np.ndarray | None = None
+    ) -> None:
+        self._near = None if counted is None else _spread(counted, footprints.reach, width)
         self._matrix, self._offsets = footprints.matrix, footprints.offsets @ (width, 1)
         self._disc = np.array(list(footprints.disc), np.int64) @ (width, 1)
         self._disc_shares = np.array(list(footprints.disc.values()), float)
@@ -40,12 +45,19 @@ class FootprintWeigher:
 
     def steps(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
         """By step and cell, the sum of share times cost, or the highest cost."""
+        if self._near is None or len(near := self._near.take(cells).nonzero()[0]) == len(cells):
+            return self._steps(cost, cells, worst_only)
+        weights = np.zeros((len(self._matrix), len(cells)))
+        weights[:, near] = self._steps(cost, cells.take(near), worst_only)
+        return weights
+
+    def _steps(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
         weights = np.empty((len(self._matrix), len(cells)))
         for part, costs in _gathered(cost, self._offsets, cells):
             if worst_only:
                 weights[:, part] = costs.take(self._places, axis=0).max(axis=1)
             else:
-                weights[:, part] = self._matrix @ costs.astype(float, copy=False)
+                np.matmul(self._matrix, costs.astype(float, copy=False), out=weights[:, part])
         return weights
 
     def discs(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
@@ -72,7 +84,22 @@ def with_slope(weight: Any, grade: Any, slope: Slope, worst_only: bool) -> Any:
     return weight * slope_factor(slope.kind, grade, slope.metres_per_unit)
 
 
-def _gathered(cost: np.ndarray, offsets: np.ndarray, cells: np.ndarray) -> Any:
+def _spread(cells: np.ndarray, reach: int, width: int) -> np.ndarray:
+    """Flat marks, spread over at least so many rows and columns in each direction."""
+    near = cells != 0
+    for stride in (1, width):
+        done = 0
+        while done < reach:
+            shift = min(done + 1, reach - done)
+            near[shift * stride :] |= near[: -shift * stride]
+            near[: -shift * stride] |= near[shift * stride :]
+            done += shift
+    return near
+
+
+def _gathered(
+    cost: np.ndarray, offsets: np.ndarray, cells: np.ndarray
+) -> Iterator[tuple[slice, np.ndarray]]:
     size = max(1, GATHERED // len(offsets))
     for first in range(0, len(cells), size):
         part = slice(first, first + size)

@@ -35,6 +35,7 @@ from workbench import (
 )
 
 from ordinal_paths.algorithms.common import fields
+from ordinal_paths.algorithms.common.about import About
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
 from ordinal_paths.algorithms.common.georeference import Georeference
 from ordinal_paths.algorithms.outputs.outputs import Outputs, Table
@@ -172,7 +173,7 @@ def test_an_error_among_the_strips():
 @pytest.mark.parametrize(
     ("address", "chosen", "name"),
     [
-        ("TEMPORARY_OUTPUT", "", "Title"),
+        ("TEMPORARY_OUTPUT", "", "Minisum-cost path (3 km)"),
         ("TEMPORARY_OUTPUT", "Mine", "Mine"),
         ("mine", "", "mine"),
         ("project.gpkg", "", "project"),
@@ -190,8 +191,10 @@ def test_loading(address, chosen, name, monkeypatch):
     shape = next(layer(LINE).getFeatures()).geometry()
     table = Table([fields.whole("n", "Number")], shape.wkbType(), PLACE.crs)
     table.add([5], shape)
-    outputs.add_table("OUTPUT", table, styled.append, title="Title")
-    assert list(outputs.write(Progress()).values()) == list(context.layersToLoadOnCompletion())
+    outputs.add_table("OUTPUT", table, styled.append)
+    assert list(outputs.write(Progress(), About(detail="3 km")).values()) == list(
+        context.layersToLoadOnCompletion()
+    )
     Postprocessing.handleAlgorithmResults(created(MINISUM), context)
     (loaded,) = QgsProject.instance().mapLayers().values()
     assert (loaded.name(), loaded.fields().field("n").alias(), rows(loaded)[0]["n"]) == (

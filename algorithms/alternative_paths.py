@@ -1,0 +1,163 @@
+"""A few routes that really differ."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsField
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ..core import Progress
+from ..core.memory import Task
+from ..core.models import Model
+from ..core.planning.alternatives import MOST_OPTIONS, Option, alternatives
+from ..core.planning.pairing import Connection
+from ..core.reports.routes import Route
+from .common import fields
+from .common.text import tr
+from .framework import options, parameters
+from .framework.job import Job
+from .framework.reporting import add_report, line_route, optional_report, pair_groups
+from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
+from .framework.routing import Routing, find_paths, pair_name
+from .outputs import styles
+
+_SEPARATION = 1 / 20  # of the straight distance
+_SEARCHES_AN_OPTION = 5
+
+
+class AlternativePaths(RouteAlgorithm):
+    ID = "alternativepaths"
+    SUMS = True
+    SHOWN = ("VALUES", "MODEL", "GOOD_ENOUGH", "COUNT")
+
+    def displayName(self) -> str:
+        return tr("Alternative paths")
+
+    def search_words(self) -> str:
+        return tr("options,variants,different,dissimilar,k shortest,second best,report")
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Finds the best path, and then the best that can be found away from those before "
+                "it, so that there are real options to show. Only the first is proven best."
+            ),
+            tr(
+                "Choose minisum if the values are real amounts that add up, and ordinal if they "
+                "only rank the land. Say whether high values are bad or good."
+            ),
+            terminals_help(),
+            options_help(),
+            units_help(),
+        ]
+
+    def own_parameters(self) -> list[Parameter]:
+        return [
+            parameters.model(tr("Whether a route is scored by its sum, or class by class.")),
+            *options.ordinal(),
+            parameters.whole_number(
+                "COUNT",
+                tr("Paths for each pair"),
+                tr("If there are fewer that keep apart, the log says so."),
+                default=3,
+                lowest=1,
+                highest=MOST_OPTIONS,
+            ),
+            parameters.real_number(
+                "SEPARATION",
+                tr("Separation"),
+                tr(
+                    "A path overlaps where it is nearer than this to an earlier one. If empty, a "
+                    "twentieth of the straight distance."
+                ),
+                minValue=0,
+            ),
+            parameters.real_number(
+                "MAX_OVERLAP",
+                tr("Most overlap (%)"),
+                tr("The share of a path's length that may overlap the earlier ones."),
+                default=30.0,
+                minValue=0,
+                maxValue=100,
+            ),
+        ]
+
+    def output_parameters(self) -> list[Parameter]:
+        lines = parameters.line_output(self.displayName(), tr("The options, the best first."))
+        return [lines, optional_report()]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        model, count = _model(job), job.whole_number("COUNT")
+        searches = 1 + (count - 1) * _SEARCHES_AN_OPTION
+        first, rest = job.working.part(0, 1 / searches), job.working.part(1 / searches, 1)
+        routing = find_paths(job, model, Task.of_alternatives(model), first, repeats=searches)
+        found = [
+            (pair, _options(job, routing, pair, part))
+            for pair, part in rest.each(routing.connections)
+        ]
+
+        rows = [(pair, n, option) for pair, some in found for n, option in enumerate(some, 1)]
+        connections = [pair._replace(path=option.path) for pair, _, option in rows]
+        numbers = [number for _, number, _ in rows]
+        extra: list[tuple[QgsField, list[Any]]] = [
+            (fields.whole("option", tr("Option")), numbers),
+            (fields.real("overlap", tr("Overlap (%)")), [option.overlap for *_, option in rows]),
+        ]
+        if job.outputs.wants("REPORT"):
+            routes = [(pair, list(map(_route, range(1, count + 1), some))) for pair, some in found]
+            add_report(job, "Alternative routes", routing.raster, pair_groups(job, routes))
+        style = styles.options("option", {number: _name(number) for number in sorted(set(numbers))})
+        return self.add_routes(job, routing, connections, style, extra, list(map(_name, numbers)))
+
+
+def _model(job: Job) -> Model:
+    is_ordinal = job.choice("MODEL") == 1
+    if not is_ordinal and (job.given("GOOD_ENOUGH") is not None or job.choice("TIE_BREAK")):
+        job.warn(
+            tr("Minisum uses neither {} nor {}. For those, set {} to ordinal.").format(
+                *map(job.named, ("GOOD_ENOUGH", "TIE_BREAK", "MODEL"))
+            )
+        )
+    if is_ordinal and job.choice("SLOPE_COST"):
+        job.warn(tr("An ordinal path is not chosen by {}.").format(job.named("SLOPE_COST")))
+    return (
+        options.ordinal_model(job, job.suitability)
+        if is_ordinal
+        else Model.minisum(job.suitability)
+    )
+
+
+def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[Option]:
+    count, most = job.whole_number("COUNT"), job.number("MAX_OVERLAP")
+    separation = job.optional_number("SEPARATION")
+    separation = pair.path.straight * _SEPARATION if separation is None else separation
+    terminals = pair.start.cells, pair.end.cells
+    found = alternatives(routing.router, pair.path, terminals, count, separation, most, progress)
+    if len(found) < count:
+        job.warn(
+            tr(
+                "Only {} of {} paths were found from {} that keep {:.6g} {} apart for all but "
+                "{:g}% of their length. For more, lower {} or raise {}."
+            ).format(
+                *(
+                    len(found),
+                    count,
+                    pair_name(pair),
+                    separation,
+                    routing.raster.georeference.unit,
+                    most,
+                ),
+                *map(job.named, ("SEPARATION", "MAX_OVERLAP")),
+            )
+        )
+    return found
+
+
+def _name(number: int) -> str:
+    return tr("Option {}").format(number)
+
+
+def _route(number: int, option: Option) -> Route:
+    figures = {"Overlap with earlier options": f"{option.overlap:.0f}%"} if number > 1 else {}
+    return line_route(_name(number), option.path, figures)

@@ -1,0 +1,45 @@
+"""What GDAL needs to warp from one grid to another as QGIS would transform it."""
+
+from __future__ import annotations
+
+from osgeo import gdal
+from qgis.core import QgsCoordinateTransformContext
+
+from .georeference import Georeference
+
+# In cells of the source, where a transformation is interpolated.
+TOLERANCE = 0.01
+
+
+def transformer_options(
+    source: Georeference, target: Georeference, context: QgsCoordinateTransformContext
+) -> list[str]:
+    """Empty where the two share a CRS, or one has none."""
+    if not (source.crs.isValid() and target.crs.isValid()) or source.crs == target.crs:
+        return []
+    operation = context.calculateCoordinateOperation(source.crs, target.crs)
+    if not operation:
+        return [f"SRC_SRS={source.wkt}", f"DST_SRS={target.wkt}"]
+    if context.mustReverseCoordinateOperation(source.crs, target.crs):
+        operation = _reversed(operation)
+    # QGIS's operations take longitude first, as PROJ strings do and EPSG's own CRSs do not.
+    crss = [f"SRC_SRS={source.crs.toProj()}", f"DST_SRS={target.crs.toProj()}"]
+    return [*crss, f"COORDINATE_OPERATION={operation}"]
+
+
+def warp_options(transformer: list[str]) -> list[str]:
+    return [*(word for option in transformer for word in ("-to", option)), "-et", str(TOLERANCE)]
+
+
+def empty_dataset(driver: str, grid: Georeference, kind: int = gdal.GDT_Float32) -> gdal.Dataset:
+    dataset = gdal.GetDriverByName(driver).Create("", *grid.shape[::-1], 1, kind)
+    dataset.SetGeoTransform(grid.geotransform)
+    return dataset
+
+
+def _reversed(pipeline: str) -> str:
+    steps = pipeline.split("+step")[1:] or [pipeline]
+    turned = (
+        step.replace("+inv", "") if "+inv" in step else f"+inv {step}" for step in steps[::-1]
+    )
+    return " +step ".join(["+proj=pipeline", *turned])

@@ -1,0 +1,108 @@
+"""What every algorithm that finds routes has in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from qgis.core import QgsField
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...core.planning.pairing import Connection
+from ..common.text import tr
+from ..outputs import styles
+from . import options, parameters, summary
+from .base import Algorithm
+from .cautions import warn_about_paths
+from .features import path_table, strip_table
+from .job import Job
+from .routing import Routing
+
+_TERMINALS = ("START", "START_POINT", "END", "END_POINT")
+
+
+class RouteAlgorithm(Algorithm):
+    GROUP = "paths"
+    SUMS: ClassVar[bool] = False  # whether it finds minisum paths, which take a slope cost
+    # What the dialog shows beside the raster and the terminals. The rest is under Advanced.
+    SHOWN: ClassVar[tuple[str, ...]]
+
+    def raster_parameters(self) -> list[Parameter]:
+        return parameters.any_raster()
+
+    def own_parameters(self) -> list[Parameter]:
+        """The choices of this algorithm, which follow the terminals."""
+        return []
+
+    def output_parameters(self) -> list[Parameter]:
+        """OUTPUT first."""
+        raise NotImplementedError
+
+    def tags(self) -> list[str]:
+        jobs = tr("least cost,least-cost,path,route,power line,pipeline,trail,wildlife corridor")
+        return [*jobs.split(","), *super().tags()]
+
+    def parameters(self) -> list[Parameter]:
+        inputs = [
+            *self.raster_parameters(),
+            *parameters.terminals(),
+            *self.own_parameters(),
+            options.width(),
+            *options.bends(),
+            *options.terrain(self.SUMS),
+            *parameters.pairs(),
+            *parameters.movement(),
+        ]
+        shown = {"INPUT", *_TERMINALS, *self.SHOWN}
+        parameters.advanced(*(one for one in inputs if one.name() not in shown))
+        return [*inputs, *self.output_parameters(), options.strips()]
+
+    def numeric_results(self) -> dict[str, str]:
+        return count_results()
+
+    def add_routes(
+        self,
+        job: Job,
+        routing: Routing,
+        connections: Sequence[Connection],
+        style: styles.Style,
+        extra: Sequence[tuple[QgsField, Sequence[Any]]] = (),
+        names: Sequence[str] = (),
+    ) -> dict[str, Any]:
+        """Write OUTPUT and STRIPS, and tell the user about them. Returns the counts.
+
+        `names` say which path is which, where a pair has several.
+        """
+        raster = routing.raster
+        warn_about_paths(job, raster, connections)
+        summary.log_straightening(job, raster, connections)
+        conclusion = summary.of_routes(job, raster, connections, names)
+        job.conclude(conclusion, summary.detail(job, raster, connections))
+        table = path_table(job, routing, connections, extra)
+        job.outputs.add_table("OUTPUT", table, style)
+        if job.outputs.wants("STRIPS"):
+            job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
+        return {"PATH_COUNT": len(connections), "FAILED_COUNT": routing.failed}
+
+
+def count_results() -> dict[str, str]:
+    return {"PATH_COUNT": tr("Number of paths"), "FAILED_COUNT": tr("Number of pairs with no path")}
+
+
+def terminals_help() -> str:
+    return tr(
+        "Give the start and the end as layers or as clicked points; one layer of two points is "
+        "enough. NoData cannot be crossed."
+    )
+
+
+def options_help() -> str:
+    return tr(
+        "A route can have a width and few bends. Under Advanced, Connect joins many sites, passes "
+        "through waypoints in order or builds a network; the worst value allowed rules land out; "
+        "and an elevation raster gives a grade limit for a trail."
+    )
+
+
+def units_help() -> str:
+    return tr("Lengths are in the unit of the raster's CRS, or in metres if the CRS is in degrees.")

@@ -1,0 +1,163 @@
+"""Sentences about results, for the log and for the names of layers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.measures.lines import LineScore
+from ...core.measures.path import Path
+from ...core.movement.slope import SlopeCost
+from ...core.planning.pairing import Connection
+from ...core.reports.classes import class_label
+from ...core.reports.page import shown
+from ...core.reports.units import Area, Length, duration, written
+from ..common.text import tr
+from ..inputs.raster import Raster
+from .job import Job
+from .routing import pair_name
+
+_MOST_DESCRIBED = 10
+
+
+class Words:
+    """Figures in a run's units, and classes by their names."""
+
+    def __init__(self, job: Job, raster: Raster) -> None:
+        self._unit, self._names = raster.georeference.unit, job.layers.class_names
+        self._has_values = "INPUT" in job.layers.bands
+
+    def length(self, length: float) -> str:
+        return written(Length(length), self._unit)
+
+    def value(self, value: float) -> str:
+        return class_label(value, self._names)
+
+    def worst(self, line: LineScore) -> str:
+        return tr("none") if line.worst_value is None else self.value(line.worst_value)
+
+    def over_worst(self, line: LineScore) -> str:
+        return (
+            written(Area(line.worst_area), self._unit)
+            if line.width
+            else self.length(line.worst_len)
+        )
+
+    def described(self, line: LineScore) -> str:
+        """What follows a line's name in a sentence."""
+        parts = [tr("is {} long").format(self.length(line.length))]
+        if isinstance(line, Path) and line.on_grid:
+            parts.append(tr("has {:,} bends").format(line.bends))
+        if line.elevation:
+            climb = tr("climbs {} m at a grade of up to {:.1f}%")
+            parts.append(climb.format(shown(line.elevation.climb), line.elevation.max_grade))
+        if isinstance(line, Path) and line.grid.movement.slope_cost.is_time:
+            parts.append(tr("takes {} at these costs").format(duration(line.slope_sum)))
+        if self._has_values and line.worst_value is not None:
+            verb = (
+                tr("covers {} of its worst class, {}")
+                if line.width
+                else tr("runs {} over its worst class, {}")
+            )
+            parts.append(verb.format(self.over_worst(line), self.worst(line)))
+        *others, last = parts
+        return tr("{}, and {}.").format(", ".join(others), last) if others else f"{last}."
+
+
+def of_routes(
+    job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
+) -> str:
+    words, paths = Words(job, raster), [connection.path for connection in connections]
+    if len(paths) > _MOST_DESCRIBED:
+        longest = max(connections, key=lambda connection: connection.path.length)
+        return tr("{:,} paths were found, {} in all. The longest, from {}, {}").format(
+            len(paths),
+            words.length(sum(path.length for path in paths)),
+            pair_name(longest),
+            words.described(longest.path),
+        )
+    names = names or [tr("The {} path").format(path.model) for path in paths]
+    if len({connection[:2] for connection in connections}) > 1:
+        names = [
+            tr("{} from {}").format(name, pair_name(one)) for name, one in zip(names, connections)
+        ]
+    return "\n".join(f"{name} {words.described(path)}" for name, path in zip(names, paths))
+
+
+def coverage(surface: np.ma.MaskedArray) -> str:
+    kept = surface.size - np.count_nonzero(surface.mask)
+    return tr("The result covers {:,} cells, {:.0%} of the raster.").format(
+        kept, kept / surface.size
+    )
+
+
+def detail(job: Job, raster: Raster, connections: Sequence[Connection]) -> str:
+    """What tells this run's layers from those of another."""
+    words, rules = Words(job, raster), raster.grid.movement
+    parts = [words.length(connections[0].path.length)] if len(connections) == 1 else []
+    if job.has("TIE_BREAK") and (tie_break := job.choice("TIE_BREAK")):
+        parts.append([tr("shortest"), tr("least sum")][tie_break - 1])
+    if (good := job.optional_number("GOOD_ENOUGH")) is not None:
+        parts.append(tr("good enough {:g}").format(good))
+    if rules.width:
+        parts.append(tr("{} wide").format(words.length(rules.width)))
+    if rules.straightens:
+        parts.append(tr("{:,} bends").format(max(one.path.bends for one in connections)))
+    if rules.max_grade is not None:
+        parts.append(tr("grade {:g}%").format(rules.max_grade))
+    if rules.slope_cost:
+        parts.append(
+            tr("ground length") if rules.slope_cost == SlopeCost.GROUND_LENGTH else tr("walking")
+        )
+    return ", ".join(parts)
+
+
+def log_straightening(job: Job, raster: Raster, connections: Sequence[Connection]) -> None:
+    """What straightening cost or saved. A worse worst value is a warning."""
+    words = Words(job, raster)
+    described = warned = 0
+    for connection in connections:
+        job.working.check()
+        new, old = connection.path, connection.path.on_grid
+        if old is None:
+            return
+        name = tr("the {} path from {}").format(new.model, pair_name(connection))
+        if (described := described + 1) <= _MOST_DESCRIBED:
+            job.info(
+                tr(
+                    "Straightening {} took it from {:,} bends to {:,}, from {} to {}, from a sum "
+                    "of {} to {}, and from {} over {} to {} over {}. The line is good, but not "
+                    "proven best."
+                ).format(
+                    name,
+                    *(one.bends for one in (old, new)),
+                    *(words.length(one.length) for one in (old, new)),
+                    *(shown(one.sum_value) for one in (old, new)),
+                    *(
+                        text
+                        for one in (old, new)
+                        for text in (words.over_worst(one), words.worst(one))
+                    ),
+                )
+            )
+        is_worse = new.worst_value != old.worst_value and (
+            (new.profile.values[0] < old.profile.values[0])
+            if new.suitability
+            else (new.profile.values[-1] > old.profile.values[-1])
+        )
+        if is_worse and (warned := warned + 1) <= _MOST_DESCRIBED:
+            job.warn(
+                tr(
+                    "Once straightened, {} has a worse worst value: {} in place of {}. To prevent "
+                    "that, allow more in {}, or set {}."
+                ).format(
+                    name,
+                    words.worst(new),
+                    words.worst(old),
+                    job.named("MAX_BENDS"),
+                    job.named("LIMIT"),
+                )
+            )
+    if warned > _MOST_DESCRIBED:
+        job.warn(tr("{:,} more paths have a worse worst value.").format(warned - _MOST_DESCRIBED))

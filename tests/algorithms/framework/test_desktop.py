@@ -1,0 +1,91 @@
+"""What a user meets in the Toolbox, the dialogs, the log and the list of layers."""
+
+import pytest
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRenderContext,
+)
+from qgis.gui import QgsProcessingToolboxProxyModel
+from workbench import (
+    EXAMPLES,
+    MAXIMIN,
+    MINIMAX,
+    MINISUM,
+    Log,
+    any_inputs,
+    created,
+    every_algorithm,
+    run,
+)
+
+ROUTES = [MINISUM, MINIMAX, MAXIMIN, "comparepaths", "tradeoffpaths", "alternativepaths"]
+SAMPLE = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.geojson")}
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_a_dialog_shows_at_most_nine_inputs_with_the_terminals_before_the_choices(name):
+    algorithm = created(name)
+    shown = [
+        one.name()
+        for one in algorithm.parameterDefinitions()
+        if not (one.isDestination() or one.flags() & one.Flag.FlagAdvanced)
+    ]
+    assert len(shown) <= 9
+    assert [one for one in shown if one != "VALUES"][:5] == [
+        "INPUT",
+        "START",
+        "START_POINT",
+        "END",
+        "END_POINT",
+    ]
+    for topic in ("network", "waypoints", "worst value allowed"):
+        assert topic in algorithm.shortHelpString()
+
+
+@pytest.mark.parametrize("words", ["least-cost", "least cost", "power line", "wildlife corridor"])
+def test_the_toolbox_finds_the_paths_by_a_users_words(words):
+    toolbox = QgsProcessingToolboxProxyModel()
+    toolbox.setFilterString(words)
+
+    def found(parent):
+        for row in range(toolbox.rowCount(parent)):
+            index = toolbox.index(row, 0, parent)
+            if algorithm := toolbox.toolboxModel().algorithmForIndex(toolbox.mapToSource(index)):
+                yield algorithm.name()
+            yield from found(index)
+
+    names = set(found(toolbox.index(-1, -1)))
+    assert names >= set(ROUTES)
+    assert not names & {"randomlandscape", "runexperiment"}
+
+
+@every_algorithm
+def test_a_run_ends_with_a_sentence(name):
+    *_, sentence, results = run(name, **any_inputs()).log.notes.splitlines()
+    assert results.startswith("Results: {")  # which Processing adds
+    assert sentence[0].isalnum()
+    assert sentence.endswith(".")
+
+
+def test_three_runs_can_be_told_apart(monkeypatch):
+    from processing.gui import Postprocessing
+
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
+    project, log = QgsProject.instance(), Log()
+    for options in ({}, {}, {"GOOD_ENOUGH": 2, "WIDTH": 60}):
+        context = QgsProcessingContext()
+        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+        created(MINIMAX).run({**SAMPLE, **options, "OUTPUT": output}, context, log)
+        Postprocessing.handleAlgorithmResults(created(MINIMAX), context, log)
+    layers = sorted(project.mapLayers().values(), key=lambda one: len(one.name()))
+    first, again, wide = (one.name().replace("\N{NO-BREAK SPACE}", " ") for one in layers)
+    assert again == f"{first} 2"
+    assert wide.endswith("km, good enough 2, 60 m wide)")
+    assert "Width of the route: 60" in layers[2].metadata().abstract()
+    assert (
+        len({one.renderer().symbols(QgsRenderContext())[0].color().name() for one in layers}) == 3
+    )
+    assert log.notes.count("The minimax path is") == 3
+    assert "of its worst class, 4 Woodland." in log.notes.splitlines()[-1]
