@@ -18,7 +18,7 @@ def test_parameters_and_outputs(name, plugin):
         assert new.pop("optional") >= old["optional"], key
         assert new.items() <= old.items(), key
     for key, added in now["parameters"].items():
-        assert added["optional"] or added["default"] is not None, key
+        assert added["optional"], key  # or QGIS finds a saved model invalid
 
 
 @every_released_algorithm
