@@ -7,7 +7,7 @@ import stand_ins
 from osgeo import gdal
 from workbench import read, run
 
-from ordinal_paths.algorithms.inputs.spreadsheets import read_sheet
+from ordinal_paths.algorithms.inputs.sources.spreadsheets import read_sheet
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.movement.footprints import footprints
 from ordinal_paths.core.studies import landscapes

@@ -15,8 +15,8 @@ from ..common.gdal_calls import GdalError
 from ..common.georeference import Georeference
 from ..common.text import tr
 from ..common.warping import empty_dataset, transformer_options, warp_options
-from .bands import Band
 from .request import Request
+from .sources.bands import Band
 
 # Cells of either raster that are warped at once.
 _AT_ONCE = 1 << 21

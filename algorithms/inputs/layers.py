@@ -23,10 +23,10 @@ from ...core import PathError
 from ..common.files import InputFile, files_of
 from ..common.text import named, tr
 from ..common.values import number_for, plain_value
-from .bands import Band, band_of
-from .legend import class_names
-from .sites import has_coordinates, sites_in_file, sites_in_table
-from .spreadsheets import SPREADSHEETS
+from .sources.bands import Band, band_of
+from .sources.legend import class_names
+from .sources.sites import has_coordinates, sites_in_file, sites_in_table
+from .sources.spreadsheets import SPREADSHEETS
 
 
 class InputLayers:

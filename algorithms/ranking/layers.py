@@ -22,7 +22,7 @@ from ...core import PathError
 from ..common.georeference import Georeference
 from ..common.text import tr
 from ..common.values import plain_value
-from ..inputs.bands import band_of
+from ..inputs.sources.bands import band_of
 
 
 class Layer:

@@ -11,7 +11,7 @@ from ...core import PathError
 from ..common.text import tr
 from ..common.values import plain_value
 from ..inputs.request import Request
-from ..inputs.spreadsheets import Row, Sheet, column_key, read_sheet
+from ..inputs.sources.spreadsheets import Row, Sheet, column_key, read_sheet
 from .layers import Layer, RasterLayer, VectorLayer
 from .selections import Span, parse_spans
 

@@ -34,7 +34,7 @@ from workbench import (
 )
 
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
-from ordinal_paths.algorithms.inputs.legend import class_names
+from ordinal_paths.algorithms.inputs.sources.legend import class_names
 
 NAN = math.nan
 COVER, RULES, SITES = (

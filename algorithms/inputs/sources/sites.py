@@ -18,10 +18,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core import PathError
-from ..common import fields
-from ..common.numbers import parse_number
-from ..common.text import tr
+from ....core import PathError
+from ...common import fields
+from ...common.numbers import parse_number
+from ...common.text import tr
 from .spreadsheets import NoHeaderError, Row, Sheet, read_sheet
 
 _DEGREES = [

@@ -6,7 +6,7 @@ import pytest
 from workbench import workbook
 
 from ordinal_paths.algorithms.common.numbers import parse_number
-from ordinal_paths.algorithms.inputs.spreadsheets import read_sheet
+from ordinal_paths.algorithms.inputs.sources.spreadsheets import read_sheet
 from ordinal_paths.core import PathError
 
 

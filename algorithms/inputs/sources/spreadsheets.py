@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 from osgeo import gdal
 
-from ...core import PathError
-from ..common import gdal_calls
-from ..common.gdal_calls import GdalError
-from ..common.numbers import decimal_mark_of, parse_number
-from ..common.text import tr
+from ....core import PathError
+from ...common import gdal_calls
+from ...common.gdal_calls import GdalError
+from ...common.numbers import decimal_mark_of, parse_number
+from ...common.text import tr
 
 SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 

@@ -16,7 +16,7 @@ from qgis.PyQt.QtGui import QColor
 from workbench import EXAMPLES, raster
 
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
-from ordinal_paths.algorithms.inputs.legend import class_names
+from ordinal_paths.algorithms.inputs.sources.legend import class_names
 from ordinal_paths.algorithms.outputs import styles
 
 VALUES = np.array([[1, 2, 3, 4, 5]], np.uint8)

@@ -16,11 +16,11 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...core import PathError, Progress
-from ...core.land.values import worse_than
-from ..common import gdal_calls
-from ..common.gdal_calls import CLASSES_ITEM, GdalError
-from ..common.text import tr
+from ....core import PathError, Progress
+from ....core.land.values import worse_than
+from ...common import gdal_calls
+from ...common.gdal_calls import CLASSES_ITEM, GdalError
+from ...common.text import tr
 
 _CELLS_AT_ONCE = 1 << 21
 # The raster calculator's on-the-fly layers use this for NoData without saying so.

@@ -17,8 +17,8 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
 )
 
-from ..common import gdal_calls
-from ..common.gdal_calls import CLASSES_ITEM, GdalError
+from ...common import gdal_calls
+from ...common.gdal_calls import CLASSES_ITEM, GdalError
 
 Labels = Iterable[tuple[Any, Any]]  # values and their labels, as they were found
 
