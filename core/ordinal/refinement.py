@@ -91,6 +91,7 @@ class Refinement:
     def _open_together(
         self, blocks: list[list[Arc]], batches: list[np.ndarray], level: float
     ) -> None:
+        """In plain Python if there is little to do; what proves too large goes to the arrays."""
         if sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches) <= self._budget:
             blocks += [block for batch in batches for block in as_blocks(batch)]
             batches = []
@@ -129,23 +130,20 @@ class Refinement:
         for cells, masks in best.settled:
             self._settled.add_masks(cells, masks)
         if best.arcs.size:
-            batch = split_batch(
-                best, self._walls.are_loose(best.arcs[HEAD]), self._settled, self._quiet
-            )
+            is_loose = self._walls.are_loose(best.arcs[HEAD])
+            batch = split_batch(best, is_loose, self._settled, self._quiet)
             self._queue_batch(self._walls.merged(batch), level)
 
     def _queue_block(self, block: list[Arc], level: float) -> None:
-        if (
-            len(block) > walls.FEW_ARCS
-            and sum(arc[0] < END > arc[1] for arc in block) >= walls.FEW_ARCS
-        ):
+        if sum(tail < END and head < END for tail, head, _, _ in block) >= walls.FEW_ARCS:
             self._queue_batch(self._walls.merged(as_batch([block])), level)
         else:
             self._file_block(block, level)
 
     def _file_block(self, block: list[Arc], level: float) -> None:
+        """Put a block under its next class. With none, no region can beat its opened cells."""
         if (following := next_class(block, level, self._tree)) == -inf:
-            self._settled.add([arc for arc in block if arc[0] & arc[1] < 0])
+            self._settled.add([arc for arc in block if arc[0] < 0 and arc[1] < 0])
         else:
             self._due_at(following).blocks.append(block)
 

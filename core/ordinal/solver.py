@@ -34,10 +34,9 @@ class OrdinalSolver:
         key = self._ceiling(sources, targets, NO_PROGRESS)
         if key == inf:
             return None
-        value = (
-            self._tree.keys.dtype.type(key) if self._classes is None else self._classes[int(key)]
-        )
-        return value.item()
+        if self._classes is None:
+            return self._tree.keys.dtype.type(key).item()
+        return self._classes[int(key)].item()
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """`bottleneck` to every cell, and which cells can be reached at all."""
@@ -55,9 +54,8 @@ class OrdinalSolver:
         if causeways.are_likely(self._tree, ceiling):
             back = self._refine_between_causeways(sources, targets, ceiling, progress.part(0, 0.95))
         else:
-            back = self._refine(
-                self._vertices, batch_between(sources, targets), ceiling, progress.part(0, 0.95)
-            )
+            whole = batch_between(sources, targets)
+            back = self._refine(self._vertices, whole, ceiling, progress.part(0, 0.95))
 
         # The routes left are equally long; the search only weeds out those that lead nowhere.
         chunks = progress.silent().chunks(len(back), 1 << 20)
@@ -69,9 +67,8 @@ class OrdinalSolver:
         return routes.straightest(routes.goals[0], progress)
 
     def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
-        return float(
-            next_classes(batch_between(sources, targets), inf, self._vertices, progress)[0]
-        )
+        whole = batch_between(sources, targets)
+        return float(next_classes(whole, inf, self._vertices, progress)[0])
 
     def _refine_between_causeways(
         self, sources: np.ndarray, targets: np.ndarray, ceiling: float, progress: Progress

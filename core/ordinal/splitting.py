@@ -41,9 +41,9 @@ def split_block(arcs: list[tuple[int, int, Arc]], settled: Settled) -> list[list
 
 
 def split_batch(
-    best: Best, is_whole: np.ndarray, settled: Settled, progress: Progress
+    best: Best, is_loose: np.ndarray, settled: Settled, progress: Progress
 ) -> np.ndarray:
-    """No cut is made at the head of an arc that `is_whole` marks."""
+    """No cut is made at a head that `is_loose`, which hides which way in leads to which out."""
     arcs, graph, distance, _ = best
     # Only arcs that add no distance can leave the order in doubt.
     flat = (distance.take(graph.tails) == distance.take(graph.heads)).nonzero()[0]
@@ -63,7 +63,7 @@ def split_batch(
     rank[heads] = counts
     tails, heads = rank.take(graph.tails.take(order)), rank.take(heads)
     earliest = np.minimum.accumulate(tails[::-1])[::-1]
-    is_last = (arcs[HEAD] < 0) & ~is_whole.take(order)
+    is_last = (arcs[HEAD] < 0) & ~is_loose.take(order)
     is_last[:-1] &= heads[:-1] <= earliest[1:]
 
     lasts = counts[is_last]

@@ -37,13 +37,12 @@ _MANY_CELLS = 5000
 
 
 class BroadOpener:
+    """Holds the arrays the size of the grid that all its openings share."""
+
     def __init__(self, vertices: Vertices, engine: Engine, progress: Progress) -> None:
-        self._vertices, self._tree = vertices, vertices.tree
-        self._shores = shores = Shores(self._tree, progress)
-        self._ground, self._progress = (
-            Ground(self._tree, shores.level_steps, engine, progress),
-            progress,
-        )
+        self._vertices, self._tree, self._progress = vertices, vertices.tree, progress
+        self._shores = Shores(self._tree, progress)
+        self._ground = Ground(self._tree, self._shores.level_steps, engine, progress)
 
     def open(self, batch: np.ndarray, level: float, members: np.ndarray, may_settle: bool) -> Best:
         """Keep the routes with the least length over a class, which has these cells."""
@@ -84,9 +83,8 @@ class BroadOpener:
         nodes, homes = nodes[homes >= 0], homes[homes >= 0]
         ports = np.unique(batch[TAIL : HEAD + 1][is_class])
         others = np.concatenate([vertices.of_nodes(nodes), ports])
-        graph, numbers = vertices.graph(
-            vertices.of_batch(batch, level), count_blocks(batch), others
-        )
+        places = vertices.of_batch(batch, level)
+        graph, numbers = vertices.graph(places, count_blocks(batch), others)
         blocks = np.empty(graph.size, np.intp)
         blocks[numbers[: len(nodes)]] = homes
         blocks[graph.tails] = blocks[graph.heads] = batch[BLOCK]
@@ -99,9 +97,9 @@ class BroadOpener:
                 parts[place] = cells.take(live), masks.take(live), found.take(live)
         cells, masks, found = map(np.concatenate, zip(*parts))
         del parts
-        places = cells.searchsorted(ports)
-        cells, masks = np.insert(cells, places, ports), np.insert(masks, places, 0)
-        found = np.insert(found, places, numbers[len(nodes) :])
+        gaps = cells.searchsorted(ports)
+        cells, masks = np.insert(cells, gaps, ports), np.insert(masks, gaps, 0)
+        found = np.insert(found, gaps, numbers[len(nodes) :])
         return graph, Links((cells, masks, found), graph.size, self._tree, self._progress), blocks
 
     def _exits_of_long_shores(
@@ -171,7 +169,7 @@ class BroadOpener:
         cells = cells[ground.tight.take(cells) != 0]
         nearest, farthest = np.full(blocks, -inf), np.full(blocks, inf)
         if may_settle := may_settle and len(cells) > _MANY_CELLS:
-            is_region = (arcs[HEAD] >= 0) & ~self._vertices.in_class(arcs, level)[1]
+            is_region = (arcs[HEAD] >= 0) & ~vertices.in_class(arcs, level)[1]
             nearest, opposite = np.full((2, blocks), inf)
             lower_at(nearest, arcs[BLOCK, is_region], reached_at[is_region])
             lower_at(opposite, arcs[BLOCK, is_region], -reached_at[is_region])
@@ -198,7 +196,7 @@ class BroadOpener:
         mark_opened(arcs, is_class)
         if may_settle:
             first, last = nearest.take(arcs[BLOCK]), farthest.take(arcs[BLOCK])
-            left_at = reached_at - self._vertices.lengths(arcs, is_class)
+            left_at = reached_at - vertices.lengths(arcs, is_class)
             arcs[TAIL, left_at < first], arcs[HEAD, reached_at > last] = START, END
             is_outside = (reached_at < first) | (left_at > last)
             settled.append((arcs[CELL, is_outside], bits_of(arcs[STEP, is_outside])))

@@ -65,7 +65,6 @@ class Sweep:
         self._ground, self._links, self._arcs = ground, links, arcs
         self._goals, self._exits = goals, exits
         self._distance = ground.distance
-        self._search = Search(ground.engine, ground.network, ground.distance, shortcuts=self)
         self.values = np.full(len(goals), inf)
         self._entries = [exits[:0]]  # links that were a best way to their vertex, when tried
 
@@ -74,7 +73,7 @@ class Sweep:
         self.values[starts] = 0
         cells = self._pass_on(starts)
         finish = [np.array([len(self._distance) - 1], np.int64)]
-        self._search.run(cells, finish, self._ground.progress, self._distance.take(cells))
+        self._search().run(cells, finish, self._ground.progress, self._distance.take(cells))
 
     def entries(self) -> np.ndarray:
         """The links by which vertices are best reached from cells."""
@@ -93,7 +92,7 @@ class Sweep:
         self._taken = [entries[:0]]
         ground = self._ground
         ends = _distinct(self._trace_graph(self._ends))
-        cells = self._search.trace(ends, ground.tight, ground.seen, ground.progress)
+        cells = self._search().trace(ends, ground.tight, ground.seen, ground.progress)
         is_used = self._is_missed == 0
         entries = entries[is_used.take(self._links.vertices.take(entries))]
         return is_used, cells, entries, np.concatenate(self._taken)
@@ -121,6 +120,10 @@ class Sweep:
         is_best = self.values.take(vertices) + lengths == self._distance.take(cells)
         self._taken.append(links[is_best])
         return _distinct(self._trace_graph(vertices[is_best]))
+
+    def _search(self) -> Search:
+        """Not kept, as the cycle would hold the large arrays until Python next collects garbage."""
+        return Search(self._ground.engine, self._ground.network, self._distance, shortcuts=self)
 
     def _links_of(self, cells: np.ndarray) -> np.ndarray:
         return self._links.of_cells(cells.compress(self._ground.is_linked.take(cells)))
