@@ -9,7 +9,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from . import arrays, cancelling, memory, processes
+from . import arrays, cancelling, demanding, memory, processes
 from .measuring import CPU_VARIABLE
 
 PARTS = {
@@ -21,6 +21,7 @@ PARTS = {
     "scaling": arrays.scaling,
     "cancel": cancelling.longest_waits,
     "memory": memory.peak_memory,
+    "demanding": demanding.growth_memory_and_waits,
     "grass": processes.against_grass,
     "estimates": processes.estimates,
     "giant": processes.giant,

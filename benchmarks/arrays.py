@@ -22,7 +22,7 @@ from ..core.router import Router
 from ..core.search.engines import Engine
 from . import pyorps
 from .measuring import ENGINES, clock, medians, on_engine, print_table, require
-from .rasters import HARD_SHAPES, LANDSCAPES, RASTERS, TIED_SHAPES, far_terminals
+from .rasters import HARD_SHAPES, LANDSCAPES, TIED_SHAPES, far_terminals
 
 MODELS: dict[str, Callable[..., Path]] = {
     "minisum": minisum_path,
@@ -32,16 +32,6 @@ MODELS: dict[str, Callable[..., Path]] = {
 FEW_CLASSES = ("cloudy, 8 classes", "patchy, 8 classes")
 # Enough for numba to load its kernels, which the first timed run should not pay for.
 _WARM_UP = np.ones((99, 99), np.uint8)
-# One of each kind that makes class by class work hard.
-DEMANDING = (
-    "terrain, 250 levels",
-    "white noise, 3 classes",
-    "white noise, 100 classes",
-    "distance to a road",
-    "distance to a road at 45°",
-    "distance to streets",
-    "ramp in whole steps",
-)
 
 
 def landscapes(repeats: int) -> None:
@@ -98,7 +88,7 @@ def scaling(repeats: int) -> None:
     def row(name: str, sides: tuple[int, int]) -> list[object]:
         jobs = {}
         for side in sides:
-            values = RASTERS[name](side)
+            values = LANDSCAPES[name](side)
             for model, function in MODELS.items():
                 jobs[model, side] = on_engine(
                     "numpy", partial(function, values, *far_terminals(values))
@@ -107,9 +97,8 @@ def scaling(repeats: int) -> None:
         growth = [f"{seconds[model, large] / seconds[model, small]:.1f}" for model in MODELS]
         return [f"{name}, side {small} to {large}", *growth]
 
-    cases = [(name, (1000, 3162)) for name in (*FEW_CLASSES, *DEMANDING)]
-    cases += [(name, (3162, 10_000)) for name in FEW_CLASSES]
-    rows = (row(*case) for case in cases)
+    steps = ((1000, 3162), (3162, 10_000))
+    rows = (row(name, sides) for name in FEW_CLASSES for sides in steps)
     print_table("Growth of time for ten times the cells, on numpy", ["Raster", *MODELS], rows)
 
 

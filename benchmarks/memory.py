@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -11,26 +12,23 @@ from pathlib import Path
 import numpy as np
 from skimage.graph import route_through_array
 
-from .arrays import DEMANDING, MODELS
-from .measuring import ENGINES, on_engine, print_table
-from .rasters import LANDSCAPES, RASTERS, far_terminals
+from .arrays import MODELS
+from .measuring import ENGINES, Result, on_engine, print_table
+from .rasters import LANDSCAPES, far_terminals
 
 
 def peak_memory(repeats: int) -> None:
     columns = [("numpy", "scikit-image"), *((one, name) for one in ENGINES for name in MODELS)]
 
-    def row(name: str, columns: list[tuple[str, str]]) -> list[object]:
-        values, cells = RASTERS[name](3000), []
+    def row(name: str) -> list[object]:
+        values, cells = LANDSCAPES[name](3000), []
         for engine, function in columns:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 cells.append(f"{pool.submit(_bytes_a_cell, values, engine, function).result():.0f}")
         return [name, *cells]
 
     header = ["3000 x 3000", "scikit-image", *(f"{name}, {one}" for one, name in columns[1:])]
-    title = "Peak memory above the input, in bytes a cell"
-    print_table(title, header, (row(name, columns) for name in LANDSCAPES))
-    rows = (row(name, [("numpy", "maximin")]) for name in DEMANDING)
-    print_table(title, ["3000 x 3000", "maximin, numpy"], rows)
+    print_table("Peak memory above the input, in bytes a cell", header, map(row, LANDSCAPES))
 
 
 def _bytes_a_cell(values: np.ndarray, engine: str, name: str) -> float:
@@ -38,10 +36,14 @@ def _bytes_a_cell(values: np.ndarray, engine: str, name: str) -> float:
     corner = values[:300, :300]
     on_engine(engine, partial(function, corner, *far_terminals(corner)))()  # loads the engine
     terminals = far_terminals(values)
+    return with_peak(partial(function, values, *terminals))[1] / values.size
+
+
+def with_peak(job: Callable[[], Result]) -> tuple[Result, int]:
+    """A job's result, and the most bytes that it added to this process."""
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _status("VmRSS")
-    function(values, *terminals)
-    return (_status("VmHWM") - before) / values.size
+    return job(), _status("VmHWM") - before
 
 
 def _status(name: str) -> int:

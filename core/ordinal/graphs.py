@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import ranges
-from ..progress import Progress
+from ..progress import CHUNK, Progress
 from .keys import sort_order
 
 # Trying every arc takes few calls. It goes on for so many rounds, or so many arcs in all; then
 # the arcs are sorted, so that those out of what has changed can be picked out.
 _SWEEPS = 30
 _SWEPT_ARCS = 250_000
+# A front up to this size is faster in plain Python.
+_THIN = 16
 
 
 class Numbering:
@@ -49,7 +51,7 @@ def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None
 class Spreader:
     """Lowers values until no head is above `combine` of its arc's tail and weight.
 
-    With `goals`, an arc offers nothing above the value of its own goal.
+    `combine` is a sum or a maximum. With `goals`, no arc offers more than its goal's value.
     """
 
     def __init__(
@@ -87,6 +89,10 @@ class Spreader:
             front = np.concatenate([lowered[-1], self._tails.take(better)])
         while len(front := numbering(front)[0]):
             self._progress.check()
+            if len(front) <= _THIN:
+                done, front = self._spread_one_by_one(values, front)
+                lowered.append(done)
+                continue
             arcs = order.take(ranges(firsts.take(front), counts.take(front)))
             offers = values.take(self._tails.take(arcs))
             if self._weights is not None:
@@ -98,6 +104,36 @@ class Spreader:
             lowered.append(front := front[is_better])
             lower_at(values, front, offers[is_better])
         return np.concatenate(lowered)
+
+    def _spread_one_by_one(
+        self, values: np.ndarray, front: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Go on while the front is thin. Return the vertices lowered, and the front left."""
+        order, firsts, counts = (one.data for one in self._by_tail[:3])
+        value, heads = values.data, self._heads.data
+        weights = None if self._weights is None else self._weights.data
+        goals = None if self._goals is None else self._goals.data
+        adds = self._combine is np.add
+        queue, done = front.tolist(), 0
+        waiting = set(queue)
+        for tail in queue:
+            if len(waiting) > 3 * _THIN or done > CHUNK:
+                break
+            done += 1
+            waiting.remove(tail)
+            offer = here = value[tail]
+            for arc in order[firsts[tail] : firsts[tail] + counts[tail]]:
+                if weights is not None:
+                    offer = here + weights[arc] if adds else max(here, weights[arc])
+                if offer < value[head := heads[arc]] and (
+                    goals is None or offer <= value[goals[arc]]
+                ):
+                    value[head] = offer
+                    if head not in waiting:
+                        waiting.add(head)
+                        queue.append(head)
+        lowered = np.array(queue, np.intp)
+        return lowered, lowered[done:]
 
     @cached_property
     def _by_tail(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, Numbering]:

@@ -47,13 +47,9 @@ def split_batch(
     arcs, graph, distance, _ = best
     # Only arcs that add no distance can leave the order in doubt.
     flat = (distance.take(graph.tails) == distance.take(graph.heads)).nonzero()[0]
-    tails, heads = graph.tails.take(flat), graph.heads.take(flat)
-    height, is_entered = np.zeros(graph.size, np.int32), np.zeros(graph.size, bool)
-    is_entered[heads] = True
-    downhill = Spreader(graph.size, tails, heads, np.full(len(flat), -1, np.int32), progress)
-    downhill.spread(height, tails[~is_entered.take(tails)])
+    depth = _depths(graph.size, graph.tails.take(flat), graph.heads.take(flat), progress)
     heads = graph.heads
-    order = np.lexsort([heads, -height.take(heads), distance.take(heads), arcs[BLOCK]])
+    order = np.lexsort([heads, depth.take(heads), distance.take(heads), arcs[BLOCK]])
     arcs, heads = arcs.take(order, axis=1), heads.take(order)
 
     # A vertex's rank is the number of arcs up to the last one into it.
@@ -78,3 +74,14 @@ def split_batch(
         return arcs
     settled.add_batch(arcs.compress(is_done, axis=1))
     return arcs.compress(~is_done, axis=1)
+
+
+def _depths(size: int, tails: np.ndarray, heads: np.ndarray, progress: Progress) -> np.ndarray:
+    """Numbers for the vertices that rise along every arc."""
+    depth = np.zeros(size, np.int32)
+    depth[heads] = np.arange(1, len(heads) + 1, dtype=np.int32)  # the last write wins
+    if (depth.take(tails) < depth.take(heads)).all():  # as the arcs are nearly always in order
+        return depth
+    height, steps_down = np.zeros(size, np.int32), np.full(len(tails), -1, np.int32)
+    Spreader(size, tails, heads, steps_down, progress).spread(height, tails[depth.take(tails) == 0])
+    return -height

@@ -6,7 +6,7 @@ import pytest
 from ordinal_paths.core import minimax_path
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.ordinal import keys
+from ordinal_paths.core.ordinal import keys, refinement
 from ordinal_paths.core.progress import NO_PROGRESS
 
 TYPES = ["uint8", "int8", "uint16", "int16", "int32", "float32", "float64"]
@@ -29,9 +29,11 @@ def test_keys_are_bytes_for_as_many_classes_as_bytes_hold(classes):
 
 
 @pytest.mark.parametrize("lowest", [0, 2**53 - 301, 2**53 - 300, 2**62, -(2**53), -(2**53) - 1])
-def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(lowest):
+def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(monkeypatch, lowest):
+    monkeypatch.setattr(refinement, "_FEW_ARCS", 0)  # it is arrays that hold levels as floats
     ranks = np.random.default_rng(2).permutation(np.arange(900) % 302).reshape(30, 30)
-    ranks[0, 0], ranks[0, 1], ranks[1, 0], ranks[1, 1] = 0, 300, 301, 301
+    ranks[14] = 300
+    ranks[15] = 301  # which no path can avoid
     for values in (ranks, 301 - ranks):
         expected = minimax_path(values, (0, 0), (29, 29))
         found = minimax_path(values.astype(np.int64) + lowest, (0, 0), (29, 29))

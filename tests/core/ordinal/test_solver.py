@@ -14,7 +14,7 @@ from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.rules import Movement
 from ordinal_paths.core.ordinal import causeways, graphs, keys, refinement, tree, walls
-from ordinal_paths.core.ordinal.openings import broad, sweep
+from ordinal_paths.core.ordinal.openings import broad, shores, sweep
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
@@ -27,9 +27,11 @@ THRESHOLDS = {
     (broad, "_MANY_CELLS"): [0, NEVER],
     (graphs, "_SWEPT_ARCS"): [0, NEVER],
     (graphs, "_SWEEPS"): [2, 30],
+    (graphs, "_THIN"): [0, 2, NEVER],
     (keys, "_SCANS"): [0, 2, NEVER],
     (keys, "_PIECE"): [100, NEVER],
     (refinement, "_FEW_ARCS"): [0, NEVER],
+    (shores, "CHUNK"): [3, NEVER],
     (sweep, "_LISTED_SHARE"): [0, NEVER],
     (tree, "_CHEAP_NODES"): [-NEVER, 0, NEVER],
     (walls, "FEW_ARCS"): [1, 1, NEVER],
