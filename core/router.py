@@ -122,7 +122,7 @@ class Router:
     def _by_class(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        found = {} if self._solver else self._in_windows(sources, goals, progress.silent())
+        found = self._in_windows(sources, goals, progress.silent())
         left = [number for number in range(len(goals)) if number not in found]
         # Flooding one class takes about as long as solving one far pair.
         far = sum(not are_near(self.grid, sources, goals[number]) for number in left)
@@ -147,10 +147,8 @@ class Router:
         found = {}
         for number, goal in enumerate(goals):
             for window in windows_around(self._ranked, sources, goal):
-                if not window.holds(goal):
-                    continue
                 solver = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
-                cells = solver.path(window.inward(sources), window.inward(goal), quiet)
+                cells = solver.path(window.inward(sources), window.ideal_goal(goal), quiet)
                 if cells is None or not window.rim.take(cells).any():
                     found[number] = None if cells is None else window.outward(cells)
                     break
@@ -189,11 +187,9 @@ class Router:
         if self._solver is None:
             quiet = progress.silent()
             for window in windows_around(self._ranked, sources, goal):
-                if not window.holds(goal):
-                    continue
                 terminals = window.inward(sources), window.inward(goal)
                 ideal = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
-                if (rank := ideal.bottleneck(*terminals)) is None:
+                if (rank := ideal.bottleneck(terminals[0], window.ideal_goal(goal))) is None:
                     return None
                 least = window.grid.land.classes(quiet)[int(rank) - 1].item()
                 if OrdinalSolver(window.grid, self.engine, quiet).bottleneck(*terminals) == least:

@@ -34,10 +34,10 @@ class Window:
         is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
         return positions[is_inside] @ (self.grid.width, 1)
 
-    def holds(self, cells: np.ndarray) -> bool:
-        """Whether all these cells of the whole grid lie inside the rim."""
+    def ideal_goal(self, cells: np.ndarray) -> np.ndarray:
+        """A goal in the window. If part of it lies beyond, reaching the rim is as good."""
         inside = self.inward(cells)
-        return len(inside) == len(cells) and not self.rim.take(inside).any()
+        return inside if len(inside) == len(cells) else np.union1d(inside, np.flatnonzero(self.rim))
 
     def outward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the window as cells of the whole grid."""
