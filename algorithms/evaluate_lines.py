@@ -124,7 +124,7 @@ class EvaluateLines(Algorithm):
             routes = [_route(*one) for one in scored]
             add_report(job, "Lines evaluated", raster, [Group(source.sourceName(), routes)])
         words = Words(job, raster)
-        said = [f"{name} {words.described(score)}" for name, score, _ in scored[:_DESCRIBED]]
+        said = [f'"{name}" {words.described(score)}' for name, score, _ in scored[:_DESCRIBED]]
         if not 0 < len(scored) <= _DESCRIBED:
             said.append(tr("{:,} lines were scored in all.").format(len(scored)))
         job.conclude("\n".join(said))
@@ -180,12 +180,14 @@ def _kept(job: Job, own: QgsFields, added: list[QgsField]) -> list[QgsField]:
     """The input's fields. One that has the name of a metric gives way to it."""
     reserved = {field.name() for field in added}
     taken = reserved | {name.lower() for name in own.names()}
-    kept = [QgsField(field) for field in own]
+    kept, renamed = [QgsField(field) for field in own], []
     for field in kept:
         if (name := field.name()).lower() in reserved:
             options = (f"in{number or ''}_{name}"[:10] for number in count())
             field.setName(next(option for option in options if option.lower() not in taken))
             field.setAlias("")
             taken.add(field.name().lower())
-            job.info(tr('The input\'s field "{}" is kept as "{}".').format(name, field.name()))
+            renamed.append(tr('"{}" is kept as "{}"').format(name, field.name()))
+    if renamed:
+        job.info(tr("Of the input's fields, {}.").format(", ".join(renamed)))
     return kept

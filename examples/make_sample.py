@@ -9,7 +9,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal, gdal_array, osr
 
 from ..core.studies.landscapes import classed, cloudy, patchy
 
@@ -47,6 +47,9 @@ def main() -> None:
     _write_style("cost.qml", {code: int(ranks[code]) for code in LAND_COVER})
     rules = "".join(f"{code},{rank},{name}\n" for code, (name, rank, _) in LAND_COVER.items())
     (HERE / "rules.csv").write_text(f"select,value,label\n{rules}")
+    # The same seed with less roughness gives smooth hills, between which the wet land lies low.
+    depth = cloudy(SHAPE, 1.0, seed=377)
+    _write("elevation.tif", np.rint(100 + 700 * (depth.max() - depth) / np.ptp(depth)), np.int16)
     _write("habitat.tif", classed(cloudy(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100))
 
     features = [
@@ -62,13 +65,14 @@ def main() -> None:
     (HERE / "sites.geojson").write_text(json.dumps(collection, indent=1) + "\n")
 
 
-def _write(name: str, values: np.ndarray) -> None:
+def _write(name: str, values: np.ndarray, dtype: type = np.uint8) -> None:
     driver, crs = gdal.GetDriverByName("GTiff"), osr.SpatialReference()
     crs.ImportFromEPSG(EPSG)
-    dataset = driver.Create(str(HERE / name), *SHAPE[::-1], options=["COMPRESS=DEFLATE"])
+    kind = gdal_array.NumericTypeCodeToGDALTypeCode(dtype)
+    dataset = driver.Create(str(HERE / name), *SHAPE[::-1], 1, kind, options=["COMPRESS=DEFLATE"])
     dataset.SetSpatialRef(crs)
     dataset.SetGeoTransform((CORNER[0], CELL, 0, CORNER[1], 0, -CELL))
-    dataset.GetRasterBand(1).WriteArray(values.astype(np.uint8))
+    dataset.GetRasterBand(1).WriteArray(values.astype(dtype))
 
 
 def _write_style(name: str, values: dict[int, int]) -> None:

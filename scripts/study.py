@@ -8,7 +8,7 @@ import time
 from itertools import product
 from pathlib import Path
 
-from ..core.reports.experiment import PUBLISHED, statistic_of
+from ..core.reports.experiment import PUBLISHED, column_of, median_interval, statistic_of
 from ..core.reports.page import shown
 from ..core.studies.experiment import Row
 from ..core.studies.landscapes import Kind
@@ -57,7 +57,11 @@ def _print_beside_the_paper(rows: dict[tuple[int, Kind], list[Row]]) -> None:
         cells = [str(number), f"{_NAMES[column]}: {statistic}"]
         for kind in Kind:
             ours = statistic_of(rows[number, kind], column, statistic, suitability=number == 2)
-            cells += [shown(ours, 3), shown(published[kind], 3)]
+            figure = shown(ours, 3)
+            if statistic == "median":
+                low, high = median_interval(column_of(rows[number, kind], column))
+                figure += f" ({shown(low, 3)} to {shown(high, 3)})"
+            cells += [figure, shown(published[kind], 3)]
         print(f"| {' | '.join(cells)} |")
 
 

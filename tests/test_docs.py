@@ -23,28 +23,36 @@ from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 
 
-def blocks(language):
+def blocks(language, pages=PAGES):
     pattern = rf"(?ms)^```{language}\n(.*?)^```"
-    return [block for text in PAGES.values() for block in re.findall(pattern, text)]
+    return [block for page in pages for block in re.findall(pattern, PAGES[page])]
 
 
-def commands(program):
-    lines = [line for block in blocks("sh") for line in block.replace("\\\n", "").splitlines()]
-    found = [shlex.split(line, comments=True) for line in lines]
-    assert {words[0] for words in found} == {"make", "qgis_process"}
-    return sorted({tuple(words[1:]) for words in found if words[0] == program})
+def commands(program, pages=PAGES):
+    text = "".join(blocks("sh", pages)).replace("\\\n", "")
+    found = [shlex.split(line, comments=True) for line in text.splitlines()]
+    assert {words[0] for words in found} <= {"make", "qgis_process"}
+    return list(dict.fromkeys(tuple(words[1:]) for words in found if words[0] == program))
 
 
 def make(*arguments):
     return subprocess.check_output(["make", "-s", *arguments], cwd=ROOT, text=True)
 
 
-@pytest.mark.parametrize("arguments", commands("qgis_process"), ids=lambda words: words[-1])
-def test_qgis_process_commands(arguments, profile):
+@pytest.mark.parametrize(
+    "page",
+    [page for page in sorted(PAGES) if commands("qgis_process", [page])],
+    ids=lambda page: page.name,
+)
+def test_a_pages_commands_run_in_order_and_print_what_it_quotes(page, profile):
     shutil.copytree(EXAMPLES, profile.folder, dirs_exist_ok=True)
-    assert profile.call([QGIS_PROCESS, *arguments]).stdout
-    files = re.findall(r"=(\w+\.(?:gpkg|html))", " ".join(arguments))
-    assert all((profile.folder / file).exists() for file in files)
+    printed = ""
+    for arguments in commands("qgis_process", [page]):
+        printed += profile.call([QGIS_PROCESS, *arguments]).stdout
+        files = re.findall(r"=(\w+\.(?:gpkg|html|tif))", " ".join(arguments))
+        assert all((profile.folder / file).exists() for file in files)
+    for quote in re.findall(r"(?m)^> (.*)", PAGES[page]):
+        assert quote in printed.replace("\N{NO-BREAK SPACE}", " ")
 
 
 @pytest.mark.parametrize("arguments", commands("make"), ids=" ".join)

@@ -78,7 +78,9 @@ class Job(Request):
             return tr("Yes") if self.flag(name) else tr("No")
         if kind in ("number", "distance", "band"):
             return f"{self.number(name):,.10g}"
-        written = parameter.valueAsPythonString(given, self.context).strip("'\"")
+        written = (
+            parameter.valueAsPythonString(given, self.context).strip("'\"").removesuffix(" []")
+        )
         return re.sub(r"\d+\.\d+", lambda found: f"{float(found[0]):.9g}", written).replace(
             ",", ", "
         )

@@ -51,6 +51,7 @@ def width() -> Parameter:
         default=0.0,
         minValue=0,
     )
+    number.setMetadata({"widget_wrapper": {"decimals": 2}})
     return optional(number)
 
 

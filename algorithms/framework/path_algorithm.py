@@ -70,7 +70,8 @@ class PathAlgorithm(RouteAlgorithm):
 
 
 def _advise_on_winding(job: Job, routing: Routing) -> None:
-    if (winding := max(one.path.sinuosity or 0 for one in routing.connections)) > _WINDING:
+    winding = max(one.path.sinuosity or 0 for one in routing.connections)
+    if winding > _WINDING and job.given("MAX_GRADE") is None:  # a trail has to zigzag
         job.info(
             tr(
                 "A path winds to {:.1f} times the straight distance. For a more direct one that "

@@ -75,7 +75,8 @@ class RouteAlgorithm(Algorithm):
         """
         raster = routing.raster
         warn_about_paths(job, raster, connections)
-        summary.log_straightening(job, raster, connections)
+        names = summary.full_names(connections, names)
+        summary.log_straightening(job, raster, connections, names)
         conclusion = summary.of_routes(job, raster, connections, names)
         job.conclude(conclusion, summary.detail(job, raster, connections))
         table = path_table(job, routing, connections, extra)

@@ -65,6 +65,14 @@ class Words:
         return tr("{}, and {}.").format(", ".join(others), last) if others else f"{last}."
 
 
+def full_names(connections: Sequence[Connection], names: Sequence[str]) -> Sequence[str]:
+    """How a sentence about each path begins: with its name or model, and its pair if need be."""
+    names = names or [tr("The {} path").format(one.path.model) for one in connections]
+    if len({connection[:2] for connection in connections}) == 1:
+        return names
+    return [tr("{} from {}").format(name, pair_name(one)) for name, one in zip(names, connections)]
+
+
 def of_routes(
     job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
 ) -> str:
@@ -77,11 +85,6 @@ def of_routes(
             pair_name(longest),
             words.described(longest.path),
         )
-    names = names or [tr("The {} path").format(path.model) for path in paths]
-    if len({connection[:2] for connection in connections}) > 1:
-        names = [
-            tr("{} from {}").format(name, pair_name(one)) for name, one in zip(names, connections)
-        ]
     return "\n".join(f"{name} {words.described(path)}" for name, path in zip(names, paths))
 
 
@@ -113,20 +116,21 @@ def detail(job: Job, raster: Raster, connections: Sequence[Connection]) -> str:
     return ", ".join(parts)
 
 
-def log_straightening(job: Job, raster: Raster, connections: Sequence[Connection]) -> None:
+def log_straightening(
+    job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
+) -> None:
     """What straightening cost or saved. A worse worst value is a warning."""
     words = Words(job, raster)
     described = warned = 0
-    for connection in connections:
+    for name, connection in zip(names, connections):
         job.working.check()
         new, old = connection.path, connection.path.on_grid
         if old is None:
             return
-        name = tr("the {} path from {}").format(new.model, pair_name(connection))
         if (described := described + 1) <= _MOST_DESCRIBED:
             job.info(
                 tr(
-                    "Straightening {} took it from {:,} bends to {:,}, from {} to {}, from a sum "
+                    "{} was straightened from {:,} bends to {:,}, from {} to {}, from a sum "
                     "of {} to {}, and from {} over {} to {} over {}. The line is good, but not "
                     "proven best."
                 ).format(
@@ -149,7 +153,7 @@ def log_straightening(job: Job, raster: Raster, connections: Sequence[Connection
         if is_worse and (warned := warned + 1) <= _MOST_DESCRIBED:
             job.warn(
                 tr(
-                    "Once straightened, {} has a worse worst value: {} in place of {}. To prevent "
+                    "{} has a worse worst value: {} in place of {}, once straightened. To prevent "
                     "that, allow more in {}, or set {}."
                 ).format(
                     name,

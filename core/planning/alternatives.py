@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ MOST_OPTIONS = 20
 _SURCHARGES = [*np.geomspace(0.02, 3, 27).tolist(), 6, 20, 1e3, 1e6]
 # The most floors, spread over the classes, to which near land may be raised.
 _FLOORS = 31
+# Within so many separations of a terminal, paths may fan out freely.
+_FAN = 1.5
 
 
 class Option(NamedTuple):
@@ -96,50 +99,63 @@ class _Finder:
             values[near] += np.maximum(values[near], least) * _SURCHARGES[level]
             return costs.with_values(values)
 
-        return self._gentlest(dearer, len(_SURCHARGES), Model.minisum(), progress)
+        return self._gentlest([dearer], len(_SURCHARGES), Model.minisum(), progress)
 
     def _by_floor(self, progress: Progress) -> Option | None:
         """Near land is raised to just above some class, so that only the order matters."""
         ranks, classes = self._objective.ranks, len(self._objective.classes)
         floors = np.unique(np.linspace(0, classes - 1, _FLOORS).round().astype(np.int64)).tolist()
 
-        def raised(level: int) -> Grid:
+        def raised(near: np.ndarray, level: int) -> Grid:
             values = ranks.values.astype(np.min_scalar_type(classes + 1))
             is_worse = values > floors[level]
             values[is_worse] += 1
-            values[self._near & ~is_worse] = floors[level] + 1
+            values[near & ~is_worse] = floors[level] + 1
             return ranks.with_values(values)
 
-        return self._gentlest(raised, len(floors), Model.ranked(), progress)
+        # A floor has no degrees: a path would leave its start backwards to get off it sooner.
+        first, eased = self._earlier[0], self._near.copy()
+        for cell in first.flat_cells[[0, -1], None]:
+            terminal = Path(first.grid, cell, self._router.model)
+            eased &= ~surroundings(terminal, _FAN * self._separation, progress)
+        ways = [partial(raised, self._near), partial(raised, eased)]
+        return self._gentlest(ways, len(floors), Model.ranked(), progress)
 
     def _gentlest(
-        self, worsened: Callable[[int], Grid], levels: int, model: Model, progress: Progress
+        self, ways: list[Callable[[int], Grid]], levels: int, model: Model, progress: Progress
     ) -> Option | None:
-        """The best option met while bisecting for the lowest level that gives one."""
+        """The best option met while bisecting for the lowest level that gives one.
+
+        Any way of worsening the land but the first is tried at that level alone.
+        """
         router, (sources, goal) = self._router, self._terminals
+        found: list[tuple[Option, Callable[[], Grid]]] = []
 
-        def searcher(level: int) -> Router:
-            return Router(worsened(level), model, router.engine, progress)
+        def gives_one(worsened: Callable[[], Grid], part: Progress) -> bool:
+            (cells,) = Router(worsened(), model, router.engine, part).paths(sources, [goal], part)
+            option = None if cells is None else self._option(cells, None, part)
+            found.extend([(option, worsened)] if option else [])
+            return option is not None
 
-        found, low, high = {}, 0, levels
+        low, high = 0, levels
         for _, part in progress.each(range(levels.bit_length())):
             if low < high:
                 middle = (low + high) // 2
-                (cells,) = searcher(middle).paths(sources, [goal], part)
-                if cells is not None and (option := self._option(cells, None, part)):
-                    found[middle], high = option, middle
-                else:
-                    low = middle + 1
-        badness = self._objective.badness
-        for level in sorted(found, key=lambda level: badness(found[level].path.flat_cells)):
-            on_grid = found[level].path
+                is_enough = gives_one(partial(ways[0], middle), part)
+                low, high = (low, middle) if is_enough else (middle + 1, high)
+        for way in ways[1:] if found else ():
+            gives_one(partial(way, high), progress.silent())
+
+        found.sort(key=lambda one: self._objective.badness(one[0].path.flat_cells))
+        for option, worsened in found:
             if not router.grid.movement.straightens:
-                return found[level]
+                return option
             # On the worsened land, or it would be drawn back to the earlier paths.
             with suppress(TooFewBendsError):
-                line = searcher(level).finished(on_grid.flat_cells, progress.silent())
-                if option := self._option(line.flat_cells, on_grid, progress):
-                    return option
+                straightener = Router(worsened(), model, router.engine, progress)
+                line = straightener.finished(option.path.flat_cells, progress.silent())
+                if straight := self._option(line.flat_cells, option.path, progress):
+                    return straight
         return None
 
     def _option(self, cells: np.ndarray, on_grid: Path | None, progress: Progress) -> Option | None:

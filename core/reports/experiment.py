@@ -135,6 +135,13 @@ def column_of(rows: Sequence[Row], name: str) -> np.ndarray:
     return np.array([row[name] for row in rows], float)
 
 
+def median_interval(values: np.ndarray) -> tuple[float, float]:
+    """A 95% interval for the median, from the order of the values, whatever their distribution."""
+    ordered = np.sort(values)
+    beyond = max(int(len(ordered) / 2 - 0.98 * len(ordered) ** 0.5) - 1, 0)
+    return float(ordered[beyond]), float(ordered[-1 - beyond])
+
+
 def better_equal_worse(rows: Sequence[Row], statistic: str, suitability: bool) -> list[int]:
     """In how many trials the ordinal path beats, ties with and loses to the minisum path."""
     rise = column_of(rows, f"ord_{statistic}") - column_of(rows, f"sum_{statistic}")

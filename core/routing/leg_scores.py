@@ -37,6 +37,8 @@ class LegScores:
         measured = Path(grid, path, Model.minisum())
         self._worst = measured.profile.values[-1]
         self._floors = _class_floors(objective, self._worst)
+        # So many columns are for ground that is forbidden, or worse than any on the path.
+        self.dire = 1 + int(np.count_nonzero(self._floors > self._worst))
         self._sines, self._weights = _bundle(
             max(grid.brush.rows, grid.brush.columns) if grid.brush else 0
         )
@@ -121,7 +123,7 @@ class LegScores:
         scores[:, 0] += blocked[which] + ((heads < reach) | (heads + reach >= grid.shape)).any(
             axis=1
         )
-        if (column := np.count_nonzero(self._floors > self._worst)) > 0:
+        if column := self.dire - 1:
             scores[:, column] += worse[which] * self.tolerance[column] * 1e3
 
 

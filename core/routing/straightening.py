@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import ranges
 from ..errors import TooFewBendsError
 from ..land.crossing import turning_points
+from ..measures.overlap import surroundings
 from ..measures.path import Path
-from ..models import Model
+from ..models import Model, TieBreak
 from ..progress import Progress
 from .chains import best_chains, best_choice, lowest
 from .leg_scores import LegScores
@@ -17,6 +18,8 @@ from .objective import Objective
 _SPAN = 16
 _ROUNDS = 4
 _REPAIRS = 6
+# How far a bend may stray from a class-by-class path: a share of its length, or so many cells.
+_LEASH_SHARE, _LEASH_CELLS = 0.01, 4
 # How many places along a line are first tried as bends, beside its own.
 _PLACES = 1000
 _NEARBY = np.array([(down, right) for down in range(-2, 3) for right in range(-2, 3)], np.int64)
@@ -50,6 +53,12 @@ class _Straightener:
         # A strip takes longer to score, and needs its bends less close together.
         self._span = _SPAN if self._grid.brush is None else _SPAN // 2
         self._stride = 1 + self._scores.threads // 16
+        # Class by class would go any way round to save a sliver, in hairpins that nobody builds.
+        self._leash = None
+        if objective.model.ordinal and objective.model.tie_break == TieBreak.CLASS_BY_CLASS:
+            path = Path(self._grid, cells, objective.model)
+            slack = max(_LEASH_SHARE * path.length, _LEASH_CELLS * self._grid.lengths.true[0, 2])
+            self._leash = surroundings(path, slack, progress)
 
     def never_worse(self, path: np.ndarray) -> np.ndarray:
         """Where a line proves worse than the path, the path is kept and the rest is done again."""
@@ -142,6 +151,10 @@ class _Straightener:
         is_tried = abs(_MOVES).max(axis=1)[:, None] <= np.maximum(reach // 2, 2)
         is_tried &= ((places >= 0) & (places < self._grid.shape)).all(axis=2)
         is_tried &= (places != before).any(axis=2) & (places != after).any(axis=2)
+        if self._leash is not None:
+            present = self._scores.of(before, here) + self._scores.of(here, after)
+            is_on_leash = self._leash.take(self._flat(places), mode="clip")
+            is_tried &= is_on_leash | present[:, : self._scores.dire].any(axis=1)
         is_tried[0] = True
         which = is_tried.nonzero()[1]
         totals = np.full((*is_tried.shape, len(self._scores.tolerance)), np.inf)

@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import Progress
 from ....core.models import Model
+from ....core.reports.colours import land_colours
 from ....core.reports.classes import Names, class_label
 from ...common.text import tr
 from .loading import Style
@@ -62,8 +63,9 @@ def ranked(names: Names, high_is_good: bool = False) -> Style:
         if not 0 < len(values) <= max(MOST_CLASSES, len(names)):
             surface(high_is_good)(layer)
             return
-        colours, last = ramp(high_is_good), max(len(values) - 1, 1)
-        items = [(v, colours.color(n / last), class_label(v, names)) for n, v in enumerate(values)]
+        # The report's muted colours, on which routes stand out.
+        colours = land_colours(len(values)).tolist()[:: -1 if high_is_good else 1]
+        items = [(v, QColor(*rgb), class_label(v, names)) for v, rgb in zip(values, colours)]
         # Unlike a palette, an interpolating shader also draws a rare value that the sample missed.
         _set_items(layer, items, QgsColorRampShader.Type.Interpolated, (values[0], values[-1]))
 

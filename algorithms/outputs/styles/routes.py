@@ -73,7 +73,7 @@ def options(field: str, labels: Mapping[object, str]) -> Style:
     def style(layer: QgsVectorLayer) -> None:
         categories = []
         for place, (value, label) in enumerate(labels.items()):
-            width = 0.5 + 1.1 * boldness(place, len(labels))
+            width = 0.7 + 0.9 * boldness(place, len(labels))
             symbol = _symbol(layer, QColor(option_colour(place)), width)
             # A thinner line lies on a bolder one, so that both show where they run together.
             symbol.symbolLayer(symbol.symbolLayerCount() - 1).setRenderingPass(place + 1)

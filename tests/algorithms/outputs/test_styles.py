@@ -95,7 +95,8 @@ def test_a_surface_of_one_value_is_not_black(style, value):
     result = QgsRasterLayer(raster([[value, value, np.nan]], nodata=np.nan))
     style(result)
     opacity, colours = drawn(result)
-    assert (opacity.tolist(), colours[0, 0]) == ([[255, 255, 0]], 0xFFF3B0)
+    assert opacity.tolist() == [[255, 255, 0]]
+    assert colours[0, 0] in (0xFFF3B0, 0xFAF9EC)  # the palest of either set of colours
 
 
 def test_a_rare_value_without_a_name_is_drawn():

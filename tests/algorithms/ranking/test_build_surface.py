@@ -250,7 +250,7 @@ def test_the_frederick_power_line():
 
 def example_model():
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(EXAMPLES / "rank_and_route.model3"))
+    assert model.fromFile(str(EXAMPLES / "ranked_route.model3"))
     assert model.validate() == (True, [])
     return model
 
@@ -261,7 +261,7 @@ def modelled_route(cover, rules, sites, model=None):
     model = model or example_model()
     outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
     results = processing.run(
-        model, {"LAND_COVER": cover, "RULES": rules, "SITES": sites, **outputs}
+        model, {"LAND_COVER": cover, "RULES": rules, "SITES": sites, "DISTANCE": 1, **outputs}
     )
     (route,) = (results[name] for name in outputs if name.lower().endswith("route"))
     return rows(route)

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import linregress
 
 from ordinal_paths.core.reports.charts import bar_chart
-from ordinal_paths.core.reports.experiment import regression
+from ordinal_paths.core.reports.experiment import median_interval, regression
 
 
 def test_regression_agrees_with_scipy():
@@ -21,3 +21,9 @@ def test_bars_are_in_proportion():
     chart = bar_chart({"a": 0, "b": 3, "c": 12}, "#000", "Ratio", "Trials")
     none, low, high = map(float, re.findall(r'<rect[^>]* height="(.*?)"', chart))
     assert (none, 4 * low) == (0, pytest.approx(high, abs=0.3))
+
+
+def test_the_interval_holds_the_true_median_in_about_95_samples_of_100():
+    samples = np.random.default_rng(1).lognormal(0, 1, (1000, 400))
+    held = np.mean([low <= 1 <= high for low, high in map(median_interval, samples)])
+    assert 0.94 <= held <= 0.975

@@ -123,3 +123,12 @@ def test_a_line_too_long_to_do_at_once_keeps_the_limit(monkeypatch):
     halves = minisum_path(values, (1, 1), (78, 78), max_bends=7)
     assert halves.bends == whole.bends == 7
     assert halves.sum_value == pytest.approx(whole.sum_value, rel=0.1)
+
+
+def test_class_by_class_takes_no_far_way_round_to_save_a_sliver():
+    values = classed(cloudy((120, 160), 0.5, 377), 6, 1, 6)
+    values[:, :30] = values[:, -30:] = 1
+    path = minimax_path(values, (60, 15), (60, 145), good_enough=2, max_bends=8)
+    assert path.max_value == path.on_grid.max_value
+    strays = np.linalg.norm(path.cells[:, None] - path.on_grid.cells, axis=2).min(axis=1)
+    assert strays.max() < 12
