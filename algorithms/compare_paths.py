@@ -12,7 +12,7 @@ from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import Connection, Link, Pairing, route
 from ..core.reports.comparison import advice, compared
-from ..core.router import Router
+from ..core.routing.router import Router
 from .common import fields
 from .common.text import tr
 from .framework import options, parameters

@@ -18,7 +18,7 @@ from ..core.land.land import Land
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.progress import NO_PROGRESS
-from ..core.router import Router
+from ..core.routing.router import Router
 from ..core.search.engines import Engine
 from . import pyorps
 from .measuring import ENGINES, clock, medians, on_engine, print_table, require

@@ -18,8 +18,8 @@ from .movement.grid import Grid
 from .movement.rules import Movement
 from .movement.slope import SlopeCost
 from .progress import NO_PROGRESS, Progress
-from .router import Router
 from .routing.obstacles import rule_in_the_way
+from .routing.router import Router
 from .search.engines import Engine
 
 Cell = Sequence[int]

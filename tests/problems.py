@@ -14,7 +14,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.rules import Movement
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.studies import landscapes
 
 seeds = strategies.integers(0, 2**32)

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...core.measures.path import Path
 from ...core.memory import Task
 from ...core.models import Model, TieBreak
-from ...core.router import Router
+from ...core.routing.router import Router
 from ..common.text import tr
 from ..outputs import styles
 from . import parameters

@@ -12,8 +12,8 @@ from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
 from ...core.planning.terminals import Terminal, all_cells
-from ...core.router import Router
 from ...core.routing.obstacles import rule_in_the_way
+from ...core.routing.router import Router
 from ..common.text import tr
 from ..inputs.raster import Raster, read_terrain
 from ..inputs.terminals import Side, place, read_side, report_problems

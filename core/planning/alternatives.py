@@ -18,7 +18,7 @@ from ..measures.path import Path
 from ..models import Model, TieBreak
 from ..movement.grid import Grid
 from ..progress import Progress
-from ..router import Router
+from ..routing.router import Router
 
 MOST_OPTIONS = 20
 # What near land costs more, as a share of its own cost. Bisection tries five of them.

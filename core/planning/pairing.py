@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import PathError, TooFewBendsError
 from ..measures.path import Path
 from ..progress import Progress
-from ..router import Found, Router
+from ..routing.router import Found, Router
 from .terminals import Owners, Terminal, Vicinity, all_cells, id_key, id_order
 
 MAX_PAIRS = 100_000

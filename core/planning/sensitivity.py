@@ -10,7 +10,7 @@ import numpy as np
 from ..measures.path import Path
 from ..models import Model
 from ..progress import Progress
-from ..router import Router
+from ..routing.router import Router
 from ..search.engines import Engine
 from .pairing import Connection, reroute
 

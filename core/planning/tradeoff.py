@@ -15,7 +15,7 @@ from ..measures.path import Path
 from ..models import Model, TieBreak
 from ..ordinal.keys import opposite_order
 from ..progress import Progress
-from ..router import Router
+from ..routing.router import Router
 from ..search.routes import Routes
 
 # Lengths that differ by less than this factor are equal but for rounding.

@@ -14,7 +14,7 @@ from ..measures.path import Path
 from ..models import Model
 from ..movement.grid import Grid
 from ..progress import Progress
-from ..router import Router
+from ..routing.router import Router
 from ..search.engines import Engine
 from .landscapes import Kind, Landscape
 

@@ -14,7 +14,7 @@ from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement import windows
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 

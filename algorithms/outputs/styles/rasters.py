@@ -22,8 +22,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import Progress
 from ....core.models import Model
-from ....core.reports.colours import land_colours
 from ....core.reports.classes import Names, class_label
+from ....core.reports.colours import land_colours
 from ...common.text import tr
 from .loading import Style
 

@@ -14,7 +14,7 @@ from ordinal_paths.core.measures.metrics import Metrics, Profile
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.planning.pairing import Link, route
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 
 METRICS = [

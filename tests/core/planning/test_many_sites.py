@@ -19,7 +19,7 @@ from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
 from ordinal_paths.core.planning.surfaces import accumulated_cost
 from ordinal_paths.core.planning.terminals import Terminal, Vicinity
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 
 some_models = pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from ordinal_paths.core.movement.rules import Movement
 from ordinal_paths.core.planning.alternatives import alternatives
 from ordinal_paths.core.planning.tradeoff import FrontKind, tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 

@@ -13,7 +13,7 @@ from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.pairing import Pairing, Terminal, connect, count_pairs
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 
 some_models = pytest.mark.parametrize(

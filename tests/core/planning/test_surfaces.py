@@ -13,7 +13,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import surfaces
 from ordinal_paths.core.planning.pairing import Link, all_cells, route
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 
 both_meanings = pytest.mark.parametrize("suitability", [False, True])

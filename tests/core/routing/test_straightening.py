@@ -10,8 +10,8 @@ from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path, 
 from ordinal_paths.core.errors import TooFewBendsError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.router import Router
 from ordinal_paths.core.routing import chains
+from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 

@@ -10,18 +10,18 @@ from typing import Callable, Optional
 
 import numpy as np
 
-from .measures.path import Path
-from .models import Model, TieBreak
-from .movement.grid import Grid
-from .movement.windows import are_near, windows_around
-from .ordinal.solver import OrdinalSolver
-from .progress import NO_PROGRESS, Progress
-from .routing.objective import Objective
-from .routing.straightening import straightened
-from .search import flooding
-from .search.engines import Engine
-from .search.minisum import cheapest_paths, shortest_paths
-from .search.routes import Routes
+from ..measures.path import Path
+from ..models import Model, TieBreak
+from ..movement.grid import Grid
+from ..movement.windows import are_near, windows_around
+from ..ordinal.solver import OrdinalSolver
+from ..progress import NO_PROGRESS, Progress
+from ..search import flooding
+from ..search.engines import Engine
+from ..search.minisum import cheapest_paths, shortest_paths
+from ..search.routes import Routes
+from .objective import Objective
+from .straightening import straightened
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
 SumSearch = Callable[[Grid, np.ndarray, Sequence[np.ndarray], Engine, Progress], list[Found]]
