@@ -21,8 +21,8 @@ from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.route_algorithm import units_help
 from .framework.summary import coverage
-from .inputs.raster import read_terrain
 from .inputs.terminals import read_side, usable_terminals
+from .inputs.terrain import read_terrain
 from .outputs import styles
 
 

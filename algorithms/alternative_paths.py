@@ -11,7 +11,7 @@ from ..core import Progress
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.alternatives import MOST_OPTIONS, Option, alternatives
-from ..core.planning.pairing import Connection
+from ..core.planning.links import Connection
 from ..core.reports.routes import Route
 from .common import fields
 from .common.text import tr

@@ -8,15 +8,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.pairing import all_cells
 from ..core.planning.surfaces import bottleneck_surface
+from ..core.planning.terminals import all_cells
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.summary import Words, coverage
-from .inputs.raster import read_terrain
 from .inputs.terminals import read_side, usable_terminals
+from .inputs.terrain import read_terrain
 from .outputs import styles
 
 

@@ -10,7 +10,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.measures.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.pairing import Connection, Link, Pairing, route
+from ..core.planning.links import Connection, Link, route
+from ..core.planning.pairing import Pairing
 from ..core.reports.comparison import advice, compared
 from ..core.routing.router import Router
 from .common import fields

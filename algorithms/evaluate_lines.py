@@ -23,7 +23,8 @@ from .framework.job import Job
 from .framework.reporting import add_report, feature_names, line_route, optional_report
 from .framework.route_algorithm import units_help
 from .framework.summary import Words
-from .inputs.raster import Raster, read_raster, warn_about_fill_values, warn_about_lengths
+from .inputs.doubts import warn_about_fill_values, warn_about_lengths
+from .inputs.raster import Raster, read_raster
 from .inputs.shapes import read_features
 from .outputs import styles
 from .outputs.outputs import Table

@@ -14,7 +14,8 @@ from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .inputs.raster import read_raster, warn_about_fill_values
+from .inputs.doubts import warn_about_fill_values
+from .inputs.raster import read_raster
 from .outputs import styles
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
-from ..core.planning.pairing import Connection
+from ..core.planning.links import Connection
 from ..core.planning.tradeoff import Front, FrontKind, tradeoff_front
 from .common import fields
 from .common.text import tr

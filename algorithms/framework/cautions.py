@@ -9,9 +9,10 @@ import numpy as np
 from ...core.land.collar import Collar
 from ...core.land.values import worse_than
 from ...core.measures.path import Path
-from ...core.planning.pairing import Connection
+from ...core.planning.links import Connection
 from ..common.text import tr
-from ..inputs.raster import Raster, fill_remedy, seam_remedy, suspected_collar
+from ..inputs.doubts import fill_remedy, seam_remedy, suspected_collar
+from ..inputs.raster import Raster
 from .job import Job
 from .routing import pair_name
 

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
 
 from ...core.measures.lines import LineScore
-from ...core.planning.pairing import Connection
+from ...core.planning.links import Connection
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr

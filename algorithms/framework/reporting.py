@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
-from ...core.planning.pairing import Connection
+from ...core.planning.links import Connection
 from ...core.planning.terminals import Terminal
 from ...core.reports.page import shown
 from ...core.reports.route_report import RouteReport

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from qgis.core import QgsField
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core.planning.pairing import Connection
+from ...core.planning.links import Connection
 from ..common.text import tr
 from ..outputs import styles
 from . import options, parameters, summary

@@ -10,13 +10,15 @@ from qgis.core import QgsField
 from ...core import PathError, Progress
 from ...core.memory import Task
 from ...core.models import Model
-from ...core.planning.pairing import Connection, Link, Pairing, connect, count_pairs, succeeded
+from ...core.planning.links import Connection, Link, succeeded
+from ...core.planning.pairing import Pairing, connect, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.obstacles import rule_in_the_way
 from ...core.routing.router import Router
 from ..common.text import tr
-from ..inputs.raster import Raster, read_terrain
+from ..inputs.raster import Raster
 from ..inputs.terminals import Side, place, read_side, report_problems
+from ..inputs.terrain import read_terrain
 from .job import Job
 
 _MOST_DIAGNOSED = 3

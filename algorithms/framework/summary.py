@@ -9,7 +9,7 @@ import numpy as np
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.movement.slope import SlopeCost
-from ...core.planning.pairing import Connection
+from ...core.planning.links import Connection
 from ...core.reports.classes import class_label
 from ...core.reports.page import shown
 from ...core.reports.units import Area, Length, duration, written

@@ -11,25 +11,18 @@ from qgis.core import QgsGeometry, QgsRectangle
 
 from ...core import PathError
 from ...core.errors import NegativeCostError
-from ...core.land.collar import Collar, collar_of, looks_like_fill, padding_in
 from ...core.land.land import Land, check_cell_count
 from ...core.land.strips import Brush
-from ...core.land.values import suspected_fill_values, worse_than
 from ...core.memory import Task, bytes_for_movement, bytes_needed
-from ...core.models import Model
 from ...core.movement.grid import Grid
 from ...core.movement.rules import NEIGHBOURHOODS, Movement
 from ...core.movement.slope import SlopeCost
 from ..common.georeference import Georeference
 from ..common.memory import check_memory
 from ..common.text import tr
-from .cover import covered_cells
 from .elevation import read_relief
 from .reach import Reach
 from .request import Request
-from .shapes import near, read_shapes
-
-_TOLERATED_DISTORTION = 0.03
 
 
 @dataclass(frozen=True)
@@ -87,96 +80,6 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
         # Only a search must keep off unknown ground.
         land = replace(land, relief=relief) if task == Task.READING else land.with_relief(relief)
     return Raster(band.name, Grid(land, movement), georeference, as_stored, window)
-
-
-def read_terrain(request: Request, model: Model, task: Task) -> Raster:
-    """The window to search, with the run's limit and barriers."""
-    limit = request.optional_number("LIMIT")
-    raster = read_raster(request, task, model.suitability)
-    land = raster.grid.land
-    warn_about_lengths(request, raster)
-    if limit is not None:
-        land = land.without(worse_than(land.values, limit, model.suitability))
-    if "BARRIERS" in request.layers.sources:
-        land = land.with_barrier(_barrier_cells(request, raster))
-    if not land.passable.any():
-        raise PathError(
-            tr(
-                "The limit and barriers leave no passable cell. The values run from {:.10g} to "
-                "{:.10g}: check {} against them."
-            ).format(*land.full_range, request.named("LIMIT"))
-        )
-    warn_about_fill_values(request, land)
-    if not _finds_paths(request) and (seam := raster.georeference.seam()) is not None:
-        request.warn(seam_remedy(seam))
-    return replace(raster, grid=raster.grid.on(land))
-
-
-def warn_about_fill_values(request: Request, land: Land) -> None:
-    for value in suspected_fill_values(land):
-        request.warn(
-            tr(
-                "The value {:.10g} looks like undeclared NoData, but counts as real land. {}"
-            ).format(value, fill_remedy())
-        )
-    if not _finds_paths(request) and (collar := suspected_collar(request, land)):
-        request.warn(
-            tr(
-                "The value {:.10g} round the raster's edge looks like fill from warping or "
-                "clipping, but counts as real land. {}"
-            ).format(collar.value, fill_remedy())
-        )
-
-
-def suspected_collar(request: Request, land: Land) -> Collar | None:
-    """Passable cells round the edge that look like undeclared fill."""
-    band, progress = request.layers.bands.get("INPUT"), request.reading.silent()
-    if band is None or band.is_built:
-        return None
-    corners = np.full((2, 2), np.nan)
-    for corner in np.ndindex(2, 2):
-        at = (side * (count - 1) for side, count in zip(corner, band.shape))
-        rows, columns = (slice(one, one + 1) for one in at)
-        values, passable = band.read(rows, columns, progress)
-        corners[corner] = values.item() if passable.item() else np.nan
-    value = padding_in(corners)
-    if value is None or not land.value_range[0] <= value <= land.value_range[1]:
-        return None
-    collar = collar_of(land, value, progress)
-    if land.shape == band.shape:
-        return collar if looks_like_fill(land, collar, progress) else None
-    # A window does not show the collar's shape, so the file's corners must all agree.
-    return collar if (corners == value).all() and collar.share_of_rim else None
-
-
-def fill_remedy() -> str:
-    return tr("If it is NoData, add it under Transparency in the layer's properties.")
-
-
-def seam_remedy(longitude: float) -> str:
-    return tr(
-        "The raster circles the globe, but no route crosses its seam at longitude {:g}. To cross "
-        "there, warp it to a CRS or extent that is centred on the route."
-    ).format(longitude)
-
-
-def _finds_paths(request: Request) -> bool:
-    """Such a run is warned only of what its paths meet, once they are found."""
-    return request.has("PAIRING")
-
-
-def warn_about_lengths(request: Request, raster: Raster) -> None:
-    if not raster.georeference.crs.isValid():
-        request.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
-        return
-    ratio = raster.georeference.distortion()
-    if abs(ratio - 1) > _TOLERATED_DISTORTION:
-        request.warn(
-            tr(
-                "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
-                "reproject it to a local CRS such as UTM."
-            ).format(abs(ratio - 1) * 100)
-        )
 
 
 def _values(
@@ -250,32 +153,3 @@ def _short_way_round(request: Request, whole: Georeference) -> QgsRectangle | No
     reach = Reach(whole, own_crs, request.context.transformContext())
     pieces = reach.pieces(QgsGeometry.fromRect(own), request.reading)
     return QgsGeometry.collectGeometry(pieces).boundingBox() if pieces else None
-
-
-def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
-    barrier = np.zeros(raster.grid.shape, bool)
-    empty = []
-    for shape in read_shapes(request, "BARRIERS", raster.georeference, near):
-        if shape.is_misplaced:
-            raise PathError(
-                tr("Barrier {} at {} cannot be used: {}").format(
-                    shape.feature.id(), shape.where, shape.problem
-                )
-            )
-        if shape.problem:
-            empty.append(str(shape.feature.id()))
-        elif shape.outlines:
-            barrier.flat[covered_cells(shape, raster.grid.land, raster.georeference)] = True
-    if empty:
-        request.warn(
-            tr(
-                "Barriers with no geometry block nothing ({:,} in all): {}. Draw them again."
-            ).format(len(empty), ", ".join(empty[:20]))
-        )
-    if not barrier.any():
-        request.warn(
-            tr("No barrier lies on the raster. Check the layer in {}, and its CRS.").format(
-                request.named("BARRIERS")
-            )
-        )
-    return barrier

@@ -59,7 +59,7 @@ class Surface:
     @classmethod
     def sample(cls, grid: Georeference, dtype: DTypeLike) -> Surface:
         """A corner of a grid, with which to try a format."""
-        cells = np.ma.masked_equal(np.arange(64).reshape(8, 8) * 1.7, 0).astype(dtype)
+        cells = np.ma.masked_equal((np.arange(64).reshape(8, 8) * 1.7).astype(dtype), 0)
         return cls.of(cells, grid.cropped(slice(0, 8), slice(0, 8)), None)
 
 

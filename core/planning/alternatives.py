@@ -5,7 +5,7 @@ The land near earlier paths is made worse, by the least amount that keeps the ov
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -122,7 +122,7 @@ class _Finder:
         return self._gentlest(ways, len(floors), Model.ranked(), progress)
 
     def _gentlest(
-        self, ways: list[Callable[[int], Grid]], levels: int, model: Model, progress: Progress
+        self, ways: Sequence[Callable[[int], Grid]], levels: int, model: Model, progress: Progress
     ) -> Option | None:
         """The best option met while bisecting for the lowest level that gives one.
 

@@ -1,4 +1,4 @@
-"""Decides which terminals to connect, and connects them with as few searches as it can."""
+"""Decides which terminals to connect."""
 
 from __future__ import annotations
 
@@ -7,14 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from itertools import islice
-from typing import NamedTuple
 
-import numpy as np
-
-from ..errors import PathError, TooFewBendsError
-from ..measures.path import Path
+from ..errors import PathError
 from ..progress import Progress
-from ..routing.router import Found, Router
+from ..routing.router import Router
+from .links import Link, finished, route, stretches
+from .networks import chosen_tree, grown_tree
 from .terminals import Owners, Terminal, Vicinity, all_cells, id_key, id_order
 
 MAX_PAIRS = 100_000
@@ -30,27 +28,6 @@ class Pairing(IntEnum):
     @property
     def ignores_ends(self) -> bool:
         return self in (Pairing.IN_ORDER, Pairing.SPANNING_TREE)
-
-
-class Link(NamedTuple):
-    """The outcome for one pair. A terminal for which no partner was found has None beside it."""
-
-    start: Terminal | None
-    end: Terminal | None
-    path: Path | None = None
-    problem: str = ""  # why there is no path, if the terminals are connected
-
-
-class Connection(NamedTuple):
-    """A link that has a path."""
-
-    start: Terminal
-    end: Terminal
-    path: Path
-
-
-def succeeded(links: Sequence[Link]) -> list[Connection]:
-    return [Connection(start, end, path) for start, end, path, _ in links if start and end and path]
 
 
 def count_pairs(
@@ -102,7 +79,7 @@ def connect(
     if pairing == Pairing.BEST_END:
         return _to_best_partners(router, starts, ends, near, progress)
     if pairing == Pairing.SPANNING_TREE and near is None:
-        return _grown_tree(router, starts, progress)
+        return grown_tree(router, starts, progress)
 
     links: Iterable[Link]
     if pairing == Pairing.EQUAL_IDS:
@@ -115,21 +92,8 @@ def connect(
     if len(links := list(islice(links, MAX_PAIRS + 1))) > MAX_PAIRS:
         raise _too_many(f"more than {MAX_PAIRS:,}")
     if pairing == Pairing.SPANNING_TREE:
-        return _chosen_tree(router, links, progress)
+        return chosen_tree(router, links, progress)
     return route(router, links, progress)
-
-
-def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
-    """The same pairs with this router's paths."""
-    searching, finishing = _stretches(router, progress)
-    return _finished(router, links, _searched(router, links, searching), finishing)
-
-
-def reroute(
-    router: Router, connections: Sequence[Connection], progress: Progress
-) -> list[Connection]:
-    """The same connections under another model or numbering, on cells that are just as passable."""
-    return succeeded(route(router, [Link(*one) for one in connections], progress))
 
 
 def _too_many(count: str) -> PathError:
@@ -137,43 +101,6 @@ def _too_many(count: str) -> PathError:
         f"This would make {count} paths, and the most in one run is {MAX_PAIRS:,}. Select fewer "
         "features, leave out far pairs (MAX_DISTANCE), or choose another pairing."
     )
-
-
-def _stretches(router: Router, progress: Progress) -> tuple[Progress, Progress]:
-    share = 0.5 if router.grid.movement.straightens else 1
-    return progress.part(0, share), progress.part(share, 1)
-
-
-def _searched(router: Router, links: Sequence[Link], progress: Progress) -> list[Found]:
-    by_start, by_end = defaultdict(list), defaultdict(list)
-    for number, (start, end, *_) in enumerate(links):
-        if start and end and start.usable and end.usable:
-            by_start[start].append((number, end.cells))
-            by_end[end].append((number, start.cells))
-    # One search serves all the partners of a terminal, so search from the side with fewer.
-    hubs, searcher, direction = by_start, router, 1
-    if len(by_end) < len(by_start):
-        hubs, searcher, direction = by_end, router.backwards, -1
-    found: list[Found] = [None] * len(links)
-    for hub, part in progress.each(list(hubs)):
-        numbers, goals = zip(*hubs[hub])
-        for number, cells in zip(numbers, searcher.paths(hub.cells, goals, part)):
-            found[number] = None if cells is None else cells[::direction]
-    return found
-
-
-def _finished(
-    router: Router, links: Sequence[Link], found: Sequence[Found], progress: Progress
-) -> list[Link]:
-    finished = []
-    for ((start, end, *_), part), cells in zip(progress.each(links), found):
-        try:
-            finished.append(
-                Link(start, end, None if cells is None else router.finished(cells, part))
-            )
-        except TooFewBendsError as error:
-            finished.append(Link(start, end, None, error.reason))
-    return finished
 
 
 def _every_pair(
@@ -218,7 +145,7 @@ def _to_best_partners(
     progress: Progress,
 ) -> list[Link]:
     """Each start to its best end or, with no ends, to its best other start."""
-    searching, finishing = _stretches(router, progress)
+    searching, finishing = stretches(router, progress)
     partners = ends or starts
     owners, shared = Owners(partners), {}
     if len(owners.cells) and ends and near is None:
@@ -244,52 +171,4 @@ def _to_best_partners(
         reached = [n for n in reached if n != itself and (allowed is None or n in allowed)]
         links.append(Link(start, partners[reached[0]] if reached else None))
         found.append(cells)
-    return _finished(router, links, found, finishing)
-
-
-def _grown_tree(router: Router, terminals: Sequence[Terminal], progress: Progress) -> list[Link]:
-    """Prim's algorithm. Where impassable cells divide the terminals, each part gets a tree."""
-    searching, finishing = _stretches(router, progress)
-    links = [Link(terminal, None) for terminal in terminals if not terminal.usable]
-    found: list[Found] = [None] * len(links)
-    usable = [terminal for terminal in terminals if terminal.usable]
-    owners, root = Owners(usable), 0
-    # The turn in which each terminal joined a tree. Those of the present tree have `root`'s on.
-    joined = np.full(len(usable), -1)
-    joined[:1] = 0
-    for turn, part in searching.each(range(1, len(usable))):
-        turns = joined[owners.numbers]
-        inside, outside = (
-            np.unique(owners.cells[side]) for side in (turns >= joined[root], turns < 0)
-        )
-        (cells,) = router.paths(inside, [outside], part)
-        if cells is None:
-            start, root = root, int(joined.argmin())
-            end = root
-        else:
-            in_tree = [one for one in owners.of(cells[0]) if joined[one] >= joined[root]]
-            start = min(in_tree, key=joined.__getitem__)
-            end = next(one for one in owners.of(cells[-1]) if joined[one] < 0)
-        joined[end] = turn
-        links.append(Link(usable[start], usable[end]))
-        found.append(cells)
-    return _finished(router, links, found, finishing)
-
-
-def _chosen_tree(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
-    """Kruskal's algorithm: of these links, the best that close no loop. Failures come last."""
-    searching, finishing = _stretches(router, progress)
-    found, keys = _searched(router, links, searching), []
-    for cells in found:
-        progress.check()
-        keys.append((1,) if cells is None else (0, len(cells) > 1, router.objective.badness(cells)))
-    trees: dict[Terminal | None, list[Terminal | None]] = {}
-    chosen = []
-    for number in sorted(range(len(links)), key=keys.__getitem__):
-        start, end, *_ = links[number]
-        small, large = sorted((trees.setdefault(one, [one]) for one in (start, end)), key=len)
-        if small is not large:
-            chosen.append(number)
-            large += small
-            trees.update(dict.fromkeys(small, large))
-    return _finished(router, [links[n] for n in chosen], [found[n] for n in chosen], finishing)
+    return finished(router, links, found, finishing)

@@ -12,7 +12,7 @@ from ..models import Model
 from ..progress import Progress
 from ..routing.router import Router
 from ..search.engines import Engine
-from .pairing import Connection, reroute
+from .links import Connection, reroute
 
 RANDOM_RANGE = (1.0, 100.0)
 _MOST_KNOTS = 12

@@ -46,7 +46,7 @@ def elevation_chart(group: Group, unit: str) -> str:
     y_ticks = round_numbers(heights.min(), max(heights.max(), heights.min() + 1), 6)
 
     def x(distance: np.ndarray | float) -> np.ndarray:
-        return np.interp(distance, (0, x_ticks[-1]), (_LEFT, _RIGHT))
+        return np.asarray(np.interp(distance, (0, x_ticks[-1]), (_LEFT, _RIGHT)))
 
     on_page = [
         [np.column_stack([x(part[:, 0] / size), _y(part[:, 1], y_ticks)]) for part in parts]
@@ -68,7 +68,7 @@ def _known_stretches(points: np.ndarray) -> list[np.ndarray]:
 
 
 def _y(value: np.ndarray | float, ticks: Sequence[float]) -> np.ndarray:
-    return np.interp(value, (ticks[0], ticks[-1]), (_BOTTOM, _TOP))
+    return np.asarray(np.interp(value, (ticks[0], ticks[-1]), (_BOTTOM, _TOP)))
 
 
 def _y_axis(ticks: Sequence[float], title: str) -> list[str]:

@@ -38,7 +38,7 @@ def thinned(lines: Sequence[Sequence[np.ndarray]]) -> list[list[np.ndarray]]:
     result = []
     for parts in lines:
         longest = sorted(parts, key=lambda part: -np.ptp(part, axis=0).max())[: most // 2]
-        moved = [np.diff(part.round(), axis=0).any(axis=1) for part in longest]
+        moved = [np.ravel(np.diff(part.round(), axis=0).any(axis=1)) for part in longest]
         step = sum(map(np.count_nonzero, moved)) // most + 1
         result.append(
             [

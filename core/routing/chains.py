@@ -53,8 +53,7 @@ def _best_lines(
 ) -> list[np.ndarray]:
     """`best_chains` along legs that come in the order of their heads, and all lead onwards."""
     count, legs = len(places), scores.of(places[tails], places[heads])
-    in_use = legs.any(axis=0)
-    in_use[0] = True
+    in_use = np.append(True, legs[:, 1:].any(axis=0))
     legs, tolerance = legs[:, in_use], scores.tolerance[in_use]
     # With limits, layer n holds the best lines of at most n legs. Without, one layer serves.
     added = 1 if limits else 0

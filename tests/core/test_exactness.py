@@ -6,15 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from problems import optimum, random_problem, random_values, score, seeds
+from problems import optimum, random_problem, random_values, score, seeds, solve
 from skimage.graph import route_through_array
 
 from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement import windows
-from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 
@@ -23,16 +21,6 @@ MODELS = [Model.minisum(), Model.minisum(suitability=True)] + [
     Model.ranked(suitability, tie_break) for suitability in (False, True) for tie_break in TieBreak
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=str)
-
-
-def solve(problem, model, engine):
-    start, end = problem.terminals
-    router = Router(problem.grid, model, engine, NO_PROGRESS)
-    (cells,) = router.paths(start.cells, [end.cells], NO_PROGRESS)
-    if cells is not None:
-        assert cells[0] in start.cells
-        assert cells[-1] in end.cells
-    return cells
 
 
 def assert_optimal(problem, model, engine):

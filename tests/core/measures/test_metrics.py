@@ -12,7 +12,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.measures.metrics import Metrics, Profile
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.planning.pairing import Link, route
+from ordinal_paths.core.planning.links import Link, route
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine

@@ -11,7 +11,8 @@ from ordinal_paths.core import PathError, TieBreak
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.planning.pairing import Pairing, Terminal, connect, count_pairs
+from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
+from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine

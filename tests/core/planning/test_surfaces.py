@@ -11,7 +11,8 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import surfaces
-from ordinal_paths.core.planning.pairing import Link, all_cells, route
+from ordinal_paths.core.planning.links import Link, route
+from ordinal_paths.core.planning.terminals import all_cells
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine

@@ -8,8 +8,9 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.land.values import reversed_values
 from ordinal_paths.core.measures.comparison import Comparison
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.planning.pairing import Connection, Terminal
+from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
+from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.reports.experiment import better_equal_worse, column_of
 from ordinal_paths.core.search.engines import Engine

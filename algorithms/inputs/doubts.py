@@ -1,0 +1,81 @@
+"""Warns of a raster whose values or lengths may not be what they seem."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.land.collar import Collar, collar_of, looks_like_fill, padding_in
+from ...core.land.land import Land
+from ...core.land.values import suspected_fill_values
+from ..common.text import tr
+from .raster import Raster
+from .request import Request
+
+_TOLERATED_DISTORTION = 0.03
+
+
+def warn_about_fill_values(request: Request, land: Land) -> None:
+    for value in suspected_fill_values(land):
+        request.warn(
+            tr(
+                "The value {:.10g} looks like undeclared NoData, but counts as real land. {}"
+            ).format(value, fill_remedy())
+        )
+    if not finds_paths(request) and (collar := suspected_collar(request, land)):
+        request.warn(
+            tr(
+                "The value {:.10g} round the raster's edge looks like fill from warping or "
+                "clipping, but counts as real land. {}"
+            ).format(collar.value, fill_remedy())
+        )
+
+
+def suspected_collar(request: Request, land: Land) -> Collar | None:
+    """Passable cells round the edge that look like undeclared fill."""
+    band, progress = request.layers.bands.get("INPUT"), request.reading.silent()
+    if band is None or band.is_built:
+        return None
+    corners = np.full((2, 2), np.nan)
+    for corner in np.ndindex(2, 2):
+        at = (side * (count - 1) for side, count in zip(corner, band.shape))
+        rows, columns = (slice(one, one + 1) for one in at)
+        values, passable = band.read(rows, columns, progress)
+        corners[corner] = values.item() if passable.item() else np.nan
+    value = padding_in(corners)
+    if value is None or not land.value_range[0] <= value <= land.value_range[1]:
+        return None
+    collar = collar_of(land, value, progress)
+    if land.shape == band.shape:
+        return collar if looks_like_fill(land, collar, progress) else None
+    # A window does not show the collar's shape, so the file's corners must all agree.
+    return collar if (corners == value).all() and collar.share_of_rim else None
+
+
+def fill_remedy() -> str:
+    return tr("If it is NoData, add it under Transparency in the layer's properties.")
+
+
+def seam_remedy(longitude: float) -> str:
+    return tr(
+        "The raster circles the globe, but no route crosses its seam at longitude {:g}. To cross "
+        "there, warp it to a CRS or extent that is centred on the route."
+    ).format(longitude)
+
+
+def finds_paths(request: Request) -> bool:
+    """Such a run is warned only of what its paths meet, once they are found."""
+    return request.has("PAIRING")
+
+
+def warn_about_lengths(request: Request, raster: Raster) -> None:
+    if not raster.georeference.crs.isValid():
+        request.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
+        return
+    ratio = raster.georeference.distortion()
+    if abs(ratio - 1) > _TOLERATED_DISTORTION:
+        request.warn(
+            tr(
+                "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
+                "reproject it to a local CRS such as UTM."
+            ).format(abs(ratio - 1) * 100)
+        )

@@ -1,0 +1,85 @@
+"""Pairs of terminals, and their paths from as few searches as can be."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..errors import TooFewBendsError
+from ..measures.path import Path
+from ..progress import Progress
+from ..routing.router import Found, Router
+from .terminals import Terminal
+
+
+class Link(NamedTuple):
+    """The outcome for one pair. A terminal for which no partner was found has None beside it."""
+
+    start: Terminal | None
+    end: Terminal | None
+    path: Path | None = None
+    problem: str = ""  # why there is no path, if the terminals are connected
+
+
+class Connection(NamedTuple):
+    """A link that has a path."""
+
+    start: Terminal
+    end: Terminal
+    path: Path
+
+
+def succeeded(links: Sequence[Link]) -> list[Connection]:
+    return [Connection(start, end, path) for start, end, path, _ in links if start and end and path]
+
+
+def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
+    """The same pairs with this router's paths."""
+    searching, finishing = stretches(router, progress)
+    return finished(router, links, searched(router, links, searching), finishing)
+
+
+def reroute(
+    router: Router, connections: Sequence[Connection], progress: Progress
+) -> list[Connection]:
+    """The same connections under another model or numbering, on cells that are just as passable."""
+    return succeeded(route(router, [Link(*one) for one in connections], progress))
+
+
+def stretches(router: Router, progress: Progress) -> tuple[Progress, Progress]:
+    """The parts of the progress bar for `searched` and for `finished`."""
+    share = 0.5 if router.grid.movement.straightens else 1
+    return progress.part(0, share), progress.part(share, 1)
+
+
+def searched(router: Router, links: Sequence[Link], progress: Progress) -> list[Found]:
+    """The cells of each link's path on the grid."""
+    by_start, by_end = defaultdict(list), defaultdict(list)
+    for number, (start, end, *_) in enumerate(links):
+        if start and end and start.usable and end.usable:
+            by_start[start].append((number, end.cells))
+            by_end[end].append((number, start.cells))
+    # One search serves all the partners of a terminal, so search from the side with fewer.
+    hubs, searcher, direction = by_start, router, 1
+    if len(by_end) < len(by_start):
+        hubs, searcher, direction = by_end, router.backwards, -1
+    found: list[Found] = [None] * len(links)
+    for hub, part in progress.each(list(hubs)):
+        numbers, goals = zip(*hubs[hub])
+        for number, cells in zip(numbers, searcher.paths(hub.cells, goals, part)):
+            found[number] = None if cells is None else cells[::direction]
+    return found
+
+
+def finished(
+    router: Router, links: Sequence[Link], found: Sequence[Found], progress: Progress
+) -> list[Link]:
+    """The links with these paths, straightened if the rules ask for that."""
+    done = []
+    for ((start, end, *_), part), cells in zip(progress.each(links), found):
+        try:
+            done.append(Link(start, end, None if cells is None else router.finished(cells, part)))
+        except TooFewBendsError as error:
+            done.append(Link(start, end, None, error.reason))
+    return done
