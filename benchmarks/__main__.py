@@ -9,7 +9,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from . import arrays, cancelling, demanding, memory, processes
+from . import arrays, cancelling, demanding, memory, options, processes, sites, surface
 from .measuring import CPU_VARIABLE
 
 PARTS = {
@@ -22,6 +22,13 @@ PARTS = {
     "cancel": cancelling.longest_waits,
     "memory": memory.peak_memory,
     "demanding": demanding.growth_memory_and_waits,
+    "options": options.widths_and_terrain,
+    "bends": options.straightening,
+    "alternatives": options.alternative_paths,
+    "sites": sites.many_sites,
+    "cutoff": sites.cut_off_surface,
+    "surface": surface.against_gdal,
+    "walking": processes.against_r_walk,
     "grass": processes.against_grass,
     "estimates": processes.estimates,
     "giant": processes.giant,

@@ -15,7 +15,7 @@ from osgeo import gdal
 from ..core.memory import Task, bytes_needed
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin, run_command
 from .measuring import ENGINES, medians, on_engine, print_table, require
-from .rasters import LANDSCAPES
+from .rasters import LANDSCAPES, hills
 
 # A process starts with the peak memory of its parent, so a small one stands in between.
 _METER = """
@@ -45,11 +45,10 @@ def against_grass(repeats: int) -> None:
             r.path input=back vector_path=path start_coordinates={end}
             r.what map=total coordinates={end}
         """
-        command = ["env", f"HOME={profile.folder}", "grass", "--tmp-location", source, "--exec"]
-        grass = partial(profile.call, [*command, "sh", "-ec", script])
+        grass = partial(_grass, profile, source, script)
         job = partial(profile.run, "ordinalpaths:minisumcostpath", inputs)
         ours = {engine: on_engine(engine, job) for engine in ENGINES}
-        total = float(grass().stdout.split("|")[-1])
+        total = grass()
         require(
             all(math.isclose(one()["SUM_VALUE"], total, rel_tol=1e-6) for one in ours.values()),
             "r.cost",
@@ -67,6 +66,32 @@ def against_grass(repeats: int) -> None:
         print_table("A whole minisum run, as a share of r.cost with r.path", header, rows)
 
 
+def against_r_walk(repeats: int) -> None:
+    with profile_with_plugin() as profile:
+        source, ends = _saved(profile, (hills(3000) / 30).astype(np.float32)), _far_apart(3000)
+        start, end = ends.values()
+        script = f"""
+            r.external input={source} output=ground
+            g.region raster=ground
+            r.mapcalc 'zero = 0.0'
+            r.walk elevation=ground friction=zero output=total outdir=back \
+                start_coordinates={start} stop_coordinates={end} memory=4000
+            r.path input=back vector_path=path start_coordinates={end}
+            r.what map=total coordinates={end}
+        """
+        inputs = {"ELEVATION": source, "SLOPE_COST": 3, "OUTPUT": "path.geojson", **ends}
+        ours = on_engine("numpy", partial(profile.run, "ordinalpaths:minisumcostpath", inputs))
+        totals: dict[str, Any] = {}
+        jobs = {"GRASS": partial(_grass, profile, source, script), "numpy": ours}
+        grass, seconds = medians(jobs, repeats, results=totals).values()
+        (path,) = json.loads((profile.folder / "path.geojson").read_text())["features"]
+        require(
+            math.isclose(path["properties"]["slope_sum"], totals["GRASS"], rel_tol=1e-6), "r.walk"
+        )
+    header, rows = ["Hills", "GRASS (s)", "numpy"], [["3000 x 3000", grass, seconds / grass]]
+    print_table("A whole walk, as a share of r.walk with r.path", header, rows)
+
+
 def estimates(repeats: int) -> None:
     side = 5000
     jobs: list[tuple[str, str, Task, dict[str, object]]] = [
@@ -75,6 +100,19 @@ def estimates(repeats: int) -> None:
         ("The same, least sum-cost", "minimaxcostpath", Task.ORDINAL_AND_SUMS, {"TIE_BREAK": 2}),
         ("Compare path models", "comparepaths", Task.ORDINAL, {}),
         ("Trade-off paths", "tradeoffpaths", Task.TRADE_OFF, {"MAX_PATHS": 2}),
+        (
+            "The same, `FRONT` 1",
+            "tradeoffpaths",
+            Task.ALTERNATIVE_CLASSES,
+            {"MAX_PATHS": 2, "FRONT": 1},
+        ),
+        ("Alternatives, minisum", "alternativepaths", Task.ALTERNATIVE_SUMS, {"COUNT": 2}),
+        (
+            "Alternatives, ordinal",
+            "alternativepaths",
+            Task.ALTERNATIVE_CLASSES,
+            {"COUNT": 2, "MODEL": 1},
+        ),
         ("Scale sensitivity", "scalesensitivity", Task.RENUMBERING, {"TRIALS": 2}),
         ("Allocation", "accumulatedcost", Task.SUMMED_SURFACES, {"ALLOCATION": "zones.tif"}),
         ("Bottleneck surface", "bottlenecksurface", Task.BOTTLENECK, {}),
@@ -127,6 +165,12 @@ def giant(repeats: int) -> None:
         rows = ([name, f"{run.seconds:.1f}", f"{run.peak_bytes / 1e9:.1f}"] for name, run in runs)
         header = ["18,000 x 18,000 Byte, cloudy, 8 classes", "Seconds", "Peak GB"]
         print_table("A giant raster on numpy, one run each", header, rows)
+
+
+def _grass(profile: ScratchProfile, source: str, script: str) -> float:
+    """Runs a script that ends in r.what, and returns its value."""
+    command = ["env", f"HOME={profile.folder}", "grass", "--tmp-location", source, "--exec"]
+    return float(profile.call([*command, "sh", "-ec", script]).stdout.split("|")[-1])
 
 
 def _run(profile: ScratchProfile, algorithm: str, inputs: dict[str, Any]) -> Run:

@@ -54,6 +54,12 @@ def _terrain(side: int, levels: int) -> np.ndarray:
     return np.rint(1 + (levels - 1) * (heights - heights.min()) / np.ptp(heights)).astype(np.int16)
 
 
+def hills(side: int) -> np.ndarray:
+    """Heights in metres, at a mean grade of 10% along the rows on cells of 30 m."""
+    heights = landscapes.cloudy((side, side), 0.8, seed=2).astype(float)
+    return heights * (3 / abs(np.diff(heights)).mean())
+
+
 def _in_metres(cells: np.ndarray) -> np.ndarray:
     return (1 + 30 * cells).astype(np.float32)
 

@@ -1,0 +1,121 @@
+"""What a width, few bends, terrain and alternatives cost, on numpy. Needs Linux."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+from skimage.graph import route_through_array
+
+from ..core import minimax_path, minisum_path
+from ..core.land.land import Land
+from ..core.memory import Task, bytes_for_movement, bytes_needed
+from ..core.models import Model
+from ..core.movement.grid import Grid
+from ..core.movement.rules import Movement
+from ..core.planning.alternatives import alternatives
+from ..core.progress import NO_PROGRESS
+from ..core.routing.router import Router
+from ..core.search.engines import Engine
+from .measuring import clock, medians, on_engine, print_table, require
+from .memory import with_peak
+from .rasters import LANDSCAPES, far_terminals, hills
+
+_SIDE, _CELL = 3000, 30
+_MODELS = (Model.minisum(), Model.ranked())
+_TRAIL = {"max_grade": 10, "neighbours": 32}
+_JOBS: dict[str, tuple[Callable[..., Any], dict[str, Any]]] = {
+    "minisum, no option": (minisum_path, {}),
+    "minisum, 5 cells wide": (minisum_path, {"width": 5 * _CELL}),
+    "minisum, 25 cells wide": (minisum_path, {"width": 25 * _CELL}),
+    "minisum, 100 cells wide": (minisum_path, {"width": 100 * _CELL}),
+    "class by class, 5 cells wide": (minimax_path, {"width": 5 * _CELL}),
+    "minisum, Tobler's slope cost": (minisum_path, {"slope_cost": 2}),
+    "minisum, r.walk's slope cost": (minisum_path, {"slope_cost": 3}),
+    "minisum, 10% grade, 32 neighbours": (minisum_path, _TRAIL),
+    "class by class, 10% grade, 32 neighbours": (minimax_path, _TRAIL),
+}
+
+
+def widths_and_terrain(repeats: int) -> None:
+    values, heights = LANDSCAPES["cloudy, 8 classes"](_SIDE), hills(_SIDE)
+    terminals = far_terminals(values)
+    peer = partial(route_through_array, values, *terminals)
+
+    def row(name: str) -> list[object]:
+        function, options = _JOBS[name]
+        rules = Movement(**options)
+        ground = heights if rules.needs_relief else None
+        job = partial(function, values, *terminals, cell_size=_CELL, elevation=ground, **options)
+        # The two take turns, so that a busy spell slows them alike.
+        runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
+        t, seconds, peak = map(statistics.median, zip(*runs))
+        task = Task.MINISUM if function is minisum_path else Task.ORDINAL
+        estimate = bytes_needed(task, 1) + bytes_for_movement(
+            1, np.uint8, rules, rules.needs_relief
+        )
+        return [name, t, seconds / t, f"{peak / values.size:.0f} of {estimate:.0f}"]
+
+    header = ["3000 x 3000, cloudy, 8 classes", "T (s)", "Share of T", "Bytes a cell, of estimated"]
+    print_table("Widths and terrain on numpy", header, map(row, _JOBS))
+
+
+def straightening(repeats: int) -> None:
+    values = LANDSCAPES["cloudy, 8 classes"](_SIDE)
+    peer = partial(route_through_array, values, *far_terminals(values))
+
+    def row(model: Model) -> list[object]:
+        routers = [_router(values, model, max_bends=most, straighten=True) for most in (None, 30)]
+        cells = on_engine("numpy", partial(_best, values, model))()[1].flat_cells
+        jobs = [peer, *(partial(router.finished, cells, NO_PROGRESS) for router in routers)]
+        t, *seconds = medians(dict(enumerate(jobs)), repeats, clock).values()
+        return [model.name, f"{len(cells):,}", t, *(one / t for one in seconds)]
+
+    header = ["3000 x 3000, cloudy, 8 classes", "Cells", "T (s)", "`STRAIGHTEN`", "30 bends"]
+    print_table("Straightening alone, as a share of T", header, map(row, _MODELS))
+
+
+def alternative_paths(repeats: int) -> None:
+    values = LANDSCAPES["cloudy, 8 classes"](1000)
+
+    def row(model: Model) -> list[object]:
+        def three() -> None:
+            router, best = _best(values, model)
+            ends = best.flat_cells[:1], best.flat_cells[-1:]
+            found = alternatives(router, best, ends, 3, best.straight / 20, 30, NO_PROGRESS)
+            require(len(found) == 3, "there are not three options")
+
+        jobs: dict[int, Callable[[], object]] = {1: partial(_best, values, model), 3: three}
+        seconds = medians({n: on_engine("numpy", job) for n, job in jobs.items()}, repeats, clock)
+        return [model.name, seconds[1], (seconds[3] - seconds[1]) / 2 / seconds[1]]
+
+    header = ["1000 x 1000, cloudy, 8 classes", "One path (s)", "Each alternative, in paths"]
+    print_table("Alternative paths on numpy", header, map(row, _MODELS))
+
+
+def _router(values: np.ndarray, model: Model, **rules: Any) -> Router:
+    return Router(Grid(Land.from_array(values), Movement(**rules)), model, Engine(), NO_PROGRESS)
+
+
+def _best(values: np.ndarray, model: Model) -> tuple[Router, Any]:
+    router = _router(values, model)
+    sources, goal = np.array(far_terminals(values))[:, None] @ (len(values), 1)
+    cells: Any = router.paths(sources, [goal], NO_PROGRESS)[0]
+    return router, router.finished(cells, NO_PROGRESS)
+
+
+def _alone(job: Callable[[], object]) -> tuple[float, float]:
+    """Seconds and peak bytes, in a process that has no freed memory to use again."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measured, job).result()
+
+
+def _measured(job: Callable[[], object]) -> tuple[float, float]:
+    start = clock()
+    _, peak = with_peak(on_engine("numpy", job))
+    return clock() - start, peak
