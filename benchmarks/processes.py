@@ -82,7 +82,7 @@ def against_r_walk(repeats: int) -> None:
         inputs = {"ELEVATION": source, "SLOPE_COST": 3, "OUTPUT": "path.geojson", **ends}
         ours = on_engine("numpy", partial(profile.run, "ordinalpaths:minisumcostpath", inputs))
         totals: dict[str, Any] = {}
-        jobs = {"GRASS": partial(_grass, profile, source, script), "numpy": ours}
+        jobs: dict[str, Any] = {"GRASS": partial(_grass, profile, source, script), "numpy": ours}
         grass, seconds = medians(jobs, repeats, results=totals).values()
         (path,) = json.loads((profile.folder / "path.geojson").read_text())["features"]
         require(
