@@ -31,7 +31,7 @@ class Task(Enum):
     READING = _Peak(1, 1)
     REVERSING = _Peak(2, 3)
     MINISUM = _Peak(13, 1, reversed_copies=1)
-    ORDINAL = _Peak(21, 1.5, reordered_copies=1)
+    ORDINAL = _Peak(29, 1, reordered_copies=1)
     ORDINAL_AND_SUMS = _Peak(21, 1.5, reordered_copies=1, reversed_copies=1)
     TRADE_OFF = _Peak(17, 3, reordered_copies=1)
     SUMMED_SURFACES = _Peak(22, 1, reversed_copies=1)
