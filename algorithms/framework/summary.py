@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.land.values import worse_than
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.movement.slope import SlopeCost
@@ -42,6 +43,15 @@ class Words:
             written(Area(line.worst_area), self._unit)
             if line.width
             else self.length(line.worst_len)
+        )
+
+    def figures(self, line: LineScore) -> str:
+        return tr("{:,} bends, a length of {}, a sum of {}, and {} over {}").format(
+            line.bends,
+            self.length(line.length),
+            shown(line.sum_value),
+            self.over_worst(line),
+            self.worst(line),
         )
 
     def described(self, line: LineScore) -> str:
@@ -120,48 +130,34 @@ def log_straightening(
     job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
 ) -> None:
     """What straightening cost or saved. A worse worst value is a warning."""
-    words = Words(job, raster)
-    described = warned = 0
-    for name, connection in zip(names, connections):
-        job.working.check()
-        new, old = connection.path, connection.path.on_grid
-        if old is None:
-            return
-        if (described := described + 1) <= _MOST_DESCRIBED:
-            job.info(
-                tr(
-                    "{} was straightened from {:,} bends to {:,}, from {} to {}, from a sum "
-                    "of {} to {}, and from {} over {} to {} over {}. The line is good, but not "
-                    "proven best."
-                ).format(
-                    name,
-                    *(one.bends for one in (old, new)),
-                    *(words.length(one.length) for one in (old, new)),
-                    *(shown(one.sum_value) for one in (old, new)),
-                    *(
-                        text
-                        for one in (old, new)
-                        for text in (words.over_worst(one), words.worst(one))
-                    ),
-                )
-            )
-        is_worse = new.worst_value != old.worst_value and (
-            (new.profile.values[0] < old.profile.values[0])
-            if new.suitability
-            else (new.profile.values[-1] > old.profile.values[-1])
+    words, good = Words(job, raster), job.optional_number("GOOD_ENOUGH")
+    pairs = [(name, one.path.on_grid, one.path) for name, one in zip(names, connections)]
+    changed = [(name, old, new) for name, old, new in pairs if old]
+    for name, old, new in changed[:_MOST_DESCRIBED]:
+        job.info(
+            tr(
+                "{} was straightened. On the grid it had {}. Now it has {}. The line is good, but "
+                "not proven best."
+            ).format(name, words.figures(old), words.figures(new))
         )
-        if is_worse and (warned := warned + 1) <= _MOST_DESCRIBED:
-            job.warn(
-                tr(
-                    "{} has a worse worst value: {} in place of {}, once straightened. To prevent "
-                    "that, allow more in {}, or set {}."
-                ).format(
-                    name,
-                    words.worst(new),
-                    words.worst(old),
-                    job.named("MAX_BENDS"),
-                    job.named("LIMIT"),
-                )
+
+    remedy = tr("To prevent that, set {}.").format(job.named("LIMIT"))
+    if job.given("MAX_BENDS") is not None:
+        remedy = tr("To prevent that, raise {} or set {}.").format(
+            job.named("MAX_BENDS"), job.named("LIMIT")
+        )
+    worse = [one for one, _ in job.working.silent().each(changed) if _got_worse(*one[1:], good)]
+    for name, old, new in worse[:_MOST_DESCRIBED]:
+        job.warn(
+            tr("{} has a worse worst value: {} in place of {}, once straightened. {}").format(
+                name, words.worst(new), words.worst(old), remedy
             )
-    if warned > _MOST_DESCRIBED:
-        job.warn(tr("{:,} more paths have a worse worst value.").format(warned - _MOST_DESCRIBED))
+        )
+    if len(worse) > _MOST_DESCRIBED:
+        job.warn(tr("So have {:,} more paths.").format(len(worse) - _MOST_DESCRIBED))
+
+
+def _got_worse(old: Path, new: Path, good_enough: float | None) -> bool:
+    limits = [limit for limit in (old.worst_value, good_enough) if limit is not None]
+    values = new.profile.values
+    return all(worse_than(values, limit, new.suitability).any() for limit in limits)

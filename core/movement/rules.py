@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 
 from ..errors import PathError
 from .slope import SlopeCost
@@ -32,6 +33,8 @@ class Movement:
         for name, amount in amounts.items():
             if amount is not None and not 0 <= amount < math.inf:
                 raise PathError(f"The {name} is {amount}. Give a number that is 0 or more.")
+        if self.max_bends is not None and not isinstance(self.max_bends, Integral):
+            raise PathError(f"The bend limit is {self.max_bends}. Give a whole number.")
         if self.straightens and self.needs_relief:
             shaping = "STRAIGHTEN" if self.max_bends is None else "STRAIGHTEN, MAX_BENDS"
             raise PathError(

@@ -59,7 +59,10 @@ class Vicinity:
         circles = np.array([self._circle(one) for one in terminals]).reshape(-1, 3)
         self._order = np.argsort(circles[:, 0], kind="stable")
         self._centres, self._radii = circles[self._order, :2], circles[self._order, 2]
-        self._rows, self._largest = self._centres[:, 0].copy(), np.nanmax(self._radii, initial=0)
+        self._rows, self._largest = (
+            self._centres[:, 0].copy(),
+            np.fmax.reduce(self._radii, initial=0),
+        )
         # Halved, because rows are closer together near the equator and on a sheared grid.
         self._row_spacing = float(land.geometry.distance((0, 0), (1, 0))) / 2
 

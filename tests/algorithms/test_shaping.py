@@ -114,6 +114,8 @@ def test_the_log_says_what_few_bends_cost():
     assert "not proven best" in fine.log.notes
     assert "worse worst value" not in fine.log.warnings
     assert "worse worst value: 9 in place of 1" in forced.log.warnings
+    accepted = run(MINIMAX, raster(values), MAX_BENDS=0, GOOD_ENOUGH=9, **ends)
+    assert "worse worst value" not in accepted.log.warnings
     assert "allow more bends" in error(MINIMAX, raster(values), MAX_BENDS=0, LIMIT=5, **ends)
 
 

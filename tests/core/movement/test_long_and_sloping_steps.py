@@ -126,6 +126,7 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
         ({"elevation": np.ones((3, 4))}, "same grid"),
         ({"elevation": np.ones((3, 3)), "z_factor": 0}, "0.3048 for feet"),
         ({"elevation": np.diag([np.nan, 1, 1])}, "no height at the start"),
+        ({"max_bends": 2.5}, "whole number"),
         ({"max_grade": math.nan}, "grade limit is nan"),
         ({"max_grade": 5, "straighten": True}, r"STRAIGHTEN.*MAX_GRADE"),
         ({"slope_cost": 1, "max_bends": 3}, r"MAX_BENDS.*SLOPE_COST"),
