@@ -100,6 +100,7 @@ class EvaluateLines(Algorithm):
                 score = LineScore(
                     raster.grid.land, parts, job.suitability, raster.grid.movement.width
                 )
+                score.measure(job.working)
                 undesirable = None if threshold is None else score.undesirable_length(threshold)
                 row = [
                     *measured(score, metrics, place),

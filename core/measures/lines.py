@@ -10,6 +10,7 @@ import numpy as np
 from ..land.crossing import OUTSIDE, Crossing, cells_at, crossing_of_legs, tidied, turning_points
 from ..land.land import Land
 from ..land.strips import Brush
+from ..progress import NO_PROGRESS, Progress
 from .elevation import Elevation
 from .metrics import Metrics, Profile
 
@@ -25,12 +26,20 @@ class LineScore(Metrics):
     ) -> None:
         self.land, self.suitability, self.width = land, suitability, width
         self.parts = [tidied(part) for part in parts]
+        self._profile: Profile | None = None
 
-    @cached_property
+    @property
     def profile(self) -> Profile:
-        cells, lengths = self.ground()
+        return self._profile or self.measure(NO_PROGRESS)
+
+    def measure(self, progress: Progress) -> Profile:
+        """Works the profile out now. A wide strip takes long enough for Cancel to matter."""
+        cells, lengths = self.ground(progress)
         has_value = self._has_value(cells)
-        return Profile.of_pieces(self.land.values.take(cells[has_value]), lengths[has_value])
+        self._profile = Profile.of_pieces(
+            self.land.values.take(cells[has_value]), lengths[has_value]
+        )
+        return self._profile
 
     @cached_property
     def length(self) -> float:
@@ -101,13 +110,13 @@ class LineScore(Metrics):
         cell = cells_at(self.land, self.parts[0][:1])
         return Crossing(cell, np.zeros(1), np.zeros(1, bool), np.zeros(1, np.int64), np.ones(1))
 
-    def ground(self) -> tuple[np.ndarray, np.ndarray]:
+    def ground(self, progress: Progress = NO_PROGRESS) -> tuple[np.ndarray, np.ndarray]:
         """The cells that it lies on, which may repeat or be OUTSIDE, and its length in each."""
         if not self.width:
             return self.pieces()[:2]
         land = self.land
         legs = _legs([part[turning_points(part)] for part in self.parts])
-        positions, shares = Brush.of(self.width, land.geometry).cover(*legs, land.shape)
+        positions, shares = Brush.of(self.width, land.geometry).cover(*legs, land.shape, progress)
         cell_area = land.geometry.distance((0, 0), [(0, 1), (1, 0)]).prod()
         return cells_at(land, positions), shares * cell_area / self.width
 

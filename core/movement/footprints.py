@@ -6,7 +6,6 @@ A long step and a wide step differ from an ordinary one in nothing but their foo
 from __future__ import annotations
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -90,31 +89,35 @@ def _wide(steps: tuple[Offset, ...], brush: Brush) -> Footprints:
     """
     wanted = _POINTS_ACROSS / (2 * min(brush.rows, brush.columns))
     lattice = 2 ** math.ceil(math.log2(np.clip(wanted, 32, _FINEST_LATTICE)))
-    disc = _points(brush, (0, 0), lattice)
-    by_step, between = [], []
-    for down, right in steps:
-        strip = _points(brush, (down, right), lattice)
-        discs = Counter(disc) + Counter({(r + down, c + right): n for (r, c), n in disc.items()})
-        by_step.append(dict(Counter(strip) + Counter(strip) - discs))
-        between.append([cell for cell in strip if cell not in discs])
-    return Footprints(by_step, disc, between, [[] for _ in steps], 2 * lattice**2)
-
-
-def _points(brush: Brush, step: Offset, lattice: int) -> Shares:
-    """The lattice points under a step's strip, and at least one in each cell that it touches."""
-    tail, head = np.zeros(2), np.array(step, float)
     margin = math.ceil(max(brush.rows, brush.columns)) + REACH + 1
-    touched = brush.cover(tail[None] + margin, head[None] + margin, (2 * margin + 1,) * 2)
-    positions = touched.positions - margin
+
+    def listed(points: np.ndarray) -> Shares:
+        offsets = (np.argwhere(points) - margin).tolist()
+        return dict(zip(map(tuple, offsets), points[points != 0].tolist()))
+
+    disc = _points(brush, (0, 0), lattice, margin)
+    by_step, between = [], []
+    for step in steps:
+        strip, discs = _points(brush, step, lattice, margin), disc + np.roll(disc, step, (0, 1))
+        by_step.append(listed(2 * strip - discs))
+        between.append(list(listed(strip * (discs == 0))))
+    return Footprints(by_step, listed(disc), between, [[] for _ in steps], 2 * lattice**2)
+
+
+def _points(brush: Brush, step: Offset, lattice: int, margin: int) -> np.ndarray:
+    """The lattice points under a step from the middle cell; at least one in any that it touches."""
+    tail, head = np.zeros(2), np.array(step, float)
+    points = np.zeros((2 * margin + 1, 2 * margin + 1), np.int64)
+    positions, shares = brush.cover(
+        tail[None] + margin, head[None] + margin, (len(points), len(points))
+    )
+    points[tuple(positions.T)] = lattice**2
 
     scale = max(1, _FINEST_BRUSH / min(brush.rows, brush.columns))
     counted = Brush(brush.rows * scale, brush.columns * scale)
-    levels = (np.arange(lattice) + 0.5) / lattice - 0.5
-    shares = {}
-    for row in np.unique(positions[:, 0]).tolist():
-        columns = positions[positions[:, 0] == row, 1]
-        spans = np.nan_to_num(counted.spans(tail, head, row + levels))
-        left, right = np.floor((spans[:, None] - columns[:, None] + 0.5) * lattice + 0.5)
-        counts = (right.clip(0, lattice) - left.clip(0, lattice)).sum(axis=1)
-        shares.update({(row, at): max(int(n), 1) for at, n in zip(columns.tolist(), counts)})
-    return shares
+    rows, columns = positions[shares < 1].T
+    levels = rows[:, None] - margin + (np.arange(lattice) + 0.5) / lattice - 0.5
+    spans = np.nan_to_num(counted.spans(tail, head, levels)) - (columns[:, None] - margin - 0.5)
+    left, right = np.floor(spans * lattice + 0.5).clip(0, lattice)
+    points[rows, columns] = np.maximum((right - left).sum(axis=1), 1)
+    return points

@@ -63,9 +63,11 @@ class Router:
     def finished(self, cells: np.ndarray, progress: Progress) -> Path:
         """The path through these cells, straightened if the rules ask for that."""
         path = Path(self.grid, cells, self.model)
-        if not self.grid.movement.straightens:
-            return path
-        return Path(self.grid, straightened(self.objective, cells, progress), self.model, path)
+        if self.grid.movement.straightens:
+            path = Path(self.grid, straightened(self.objective, cells, progress), self.model, path)
+        if path.width:
+            path.measure(progress)
+        return path
 
     def _path_of_one_cell(self, sources: np.ndarray, goal: np.ndarray) -> Found:
         if len(goal) == 1:  # thousands of points must not each sort all the sources
