@@ -75,7 +75,8 @@ def fastest_peers(repeats: int) -> None:
         seconds = medians({**ours, **peers}, repeats, clock)
         ratios = [seconds[one] / seconds[peer] for peer in peers for one in ENGINES]
         theirs, cells = pyorps.search(values, start, end, repeats)
-        require(math.isclose(_sum_cost(values, cells), least, rel_tol=1e-3), f"pyorps on {name}")
+        # Its diagonals also weigh the two cells beside them, so its path is only near the best.
+        require(least <= _sum_cost(values, cells) < 1.05 * least, f"pyorps on {name}")
         excess = f"+{100 * (min(totals) / least - 1):.0f}%"
         return [name, *ratios, excess, *(seconds[one] / theirs for one in ENGINES)]
 
