@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProject,
     QgsProviderRegistry,
+    QgsRasterDataProvider,
     QgsVirtualLayerDefinition,
 )
 from qgis.PyQt.QtCore import QUrl
@@ -100,6 +101,11 @@ def _behind_source(
                 yield from _behind_source(part.provider(), part.source(), context)
             elif layer := (context.project() or QgsProject.instance()).mapLayer(part.reference()):
                 yield from _behind_layer(layer, context)
+        return
+    if provider == "virtualraster":
+        formula, _ = QgsRasterDataProvider.decodeVirtualRasterProviderUri(source)
+        for layer in formula.rInputLayers:
+            yield from _behind_source(layer.provider, layer.uri, context)
         return
     parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     path = parts.get("path") or ""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cache
+from typing import Any, Callable
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
@@ -22,8 +23,10 @@ class Request:
         layers: InputLayers,
     ) -> None:
         self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
-        self.info, self._push_warning = feedback.pushInfo, feedback.pushWarning
-        self._warnings: set[str] = set()
+        self.info = feedback.pushInfo
+        # Each warning is given once. As a method, it would tie whatever holds it to the request
+        # in a cycle, which keeps the inputs open after the run.
+        self.warn: Callable[[str], object] = cache(feedback.pushWarning)
         bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
         self.reading = bar.part(0, 0.08)
         self.working = bar.part(0.08, 0.92)
@@ -34,12 +37,6 @@ class Request:
             self.info(note)
         for warning in layers.warnings:
             self.warn(warning)
-
-    def warn(self, text: str) -> None:
-        """Each warning is given once."""
-        if text not in self._warnings:
-            self._warnings.add(text)
-            self._push_warning(text)
 
     def has(self, name: str) -> bool:
         """Whether the algorithm has this parameter at all."""

@@ -165,6 +165,14 @@ def test_a_layer_from_another_provider(walled):
     assert paths(calculated_layer()) == walled
 
 
+def test_no_output_replaces_the_file_behind_a_virtual_raster():
+    layer = calculated_layer()
+    (behind,) = Path().glob("raster*.tif")
+    before = behind.read_bytes()
+    assert "INPUT" in error("accumulatedcost", layer, OUTPUT=str(behind.absolute()), **between())
+    assert behind.read_bytes() == before
+
+
 @pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="open files cannot be listed")
 def test_a_virtual_raster_leaves_no_file_open():
     def open_rasters():
