@@ -19,7 +19,7 @@ lint:
 	$(PYTHON) -m ruff format --check .
 	@links=$$(mktemp -d) && trap 'rm -r "$$links"' EXIT && cd "$$links" && \
 	ln -s "$(CURDIR)" ordinal_paths && \
-	$(PYTHON) -m mypy --config-file ordinal_paths/pyproject.toml -p ordinal_paths && \
+	PYTHONPATH="$(CURDIR)/.venv/stubs" $(PYTHON) -m mypy --config-file ordinal_paths/pyproject.toml -p ordinal_paths && \
 	$(dir $(PYTHON))lint-imports --no-cache --no-logo ordinal_paths/pyproject.toml
 
 test-on-debian:

@@ -59,3 +59,8 @@ if [ "$goal" = bench ]; then
     [ -x .venv/pyorps/bin/pip ] || /usr/bin/python3 -m venv .venv/pyorps
     .venv/pyorps/bin/pip install -q "pyorps==0.4.*"
 fi
+
+# numpy's type stubs change with every release, so mypy is given the same ones on any system.
+if [ "$goal" = test ] && [ ! -d .venv/stubs/numpy ]; then
+    .venv/bin/pip install -q --no-deps --target .venv/stubs numpy==2.4.2
+fi

@@ -92,8 +92,8 @@ def _wide(steps: tuple[Offset, ...], brush: Brush) -> Footprints:
     margin = math.ceil(max(brush.rows, brush.columns)) + REACH + 1
 
     def listed(points: np.ndarray) -> Shares:
-        offsets = (np.argwhere(points) - margin).tolist()
-        return dict(zip(map(tuple, offsets), points[points != 0].tolist()))
+        rows, columns = (np.argwhere(points) - margin).T.tolist()
+        return dict(zip(zip(rows, columns), points[points != 0].tolist()))
 
     disc = _points(brush, (0, 0), lattice, margin)
     by_step, between = [], []

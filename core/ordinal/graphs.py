@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import ranges
+from ..arrays import lower_at, ranges
 from ..progress import CHUNK, Progress
 from .keys import sort_order
 
@@ -37,15 +37,6 @@ class Numbering:
         distinct = items.take((self._slots.take(items) == tickets).nonzero()[0])
         self._slots[distinct] = tickets[: len(distinct)]
         return distinct, self._slots.take(items).astype(np.intp)
-
-
-def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
-    """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
-    lower = (offers < values.take(places)).nonzero()[0][::-1]  # early offers tend to be low
-    values[places.take(lower)] = offers.take(lower)
-    if len(lower := lower[offers.take(lower) < values.take(places.take(lower))]):
-        lower = lower.take(offers.take(lower).argsort()[::-1])  # the last write wins
-        values[places.take(lower)] = offers.take(lower)
 
 
 class Spreader:

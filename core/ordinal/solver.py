@@ -57,6 +57,7 @@ class OrdinalSolver:
             whole = batch_between(sources, targets)
             back = self._refine(self._vertices, whole, ceiling, progress.part(0, 0.95))
 
+        progress.report(0.95)
         # The routes left are equally long; the search only weeds out those that lead nowhere.
         chunks = progress.silent().chunks(len(back), 1 << 20)
         entered = [np.flatnonzero(back[chunk] != 0) + chunk.start for chunk in chunks]

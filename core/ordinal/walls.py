@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import lower_at
 from ..movement.steps import add_opposites, steps_in_mask
 from ..progress import Progress
 from ..search.engines import Engine
@@ -32,7 +33,7 @@ from .arcs import (
     opened,
     steps_into,
 )
-from .graphs import components, lower_at, reached
+from .graphs import components, reached
 from .vertices import Best, Vertices
 
 # Fewer arcs than this in walls cost less to carry than to merge.

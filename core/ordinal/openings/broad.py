@@ -9,6 +9,7 @@ from math import inf
 
 import numpy as np
 
+from ...arrays import lower_at
 from ...movement.lengths import check_exact
 from ...progress import Progress
 from ...search.engines import Engine
@@ -25,7 +26,7 @@ from ..arcs import (
     mark_opened,
     steps_into,
 )
-from ..graphs import Spreader, lower_at
+from ..graphs import Spreader
 from ..vertices import Best, Graph, Vertices
 from .shores import Links, Shores
 from .sweep import Ground, Sweep

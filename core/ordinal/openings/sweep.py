@@ -6,11 +6,12 @@ from math import inf
 
 import numpy as np
 
+from ...arrays import lower_at
 from ...progress import Progress
 from ...search.engines import Engine
 from ...search.engines.network import Network
 from ...search.search import Search, unreached
-from ..graphs import Spreader, lower_at
+from ..graphs import Spreader
 from ..tree import RegionTree
 from .shores import Links
 

@@ -32,7 +32,7 @@ class NumbaKernels:
             network.row_span,
             # The length of a tuple is known when compiling, so loops over steps are unrolled.
             tuple(network.offsets.tolist())
-            if network.is_simple and network.neighbours <= 8
+            if network.slope is None and network.neighbours <= 16
             else network.offsets,
             # So is a None, and the code that it would need is left out.
             network.footprints and network.footprints.terms,

@@ -37,7 +37,7 @@ class FootprintWeigher:
         self._disc = np.array(list(footprints.disc), np.int64) @ (width, 1)
         self._disc_shares = np.array(list(footprints.disc.values()), float)
         steps, places = self._matrix.nonzero()
-        firsts = steps.searchsorted(np.arange(len(self._matrix) + 1)).astype(np.int64)
+        firsts = steps.searchsorted(np.arange(len(self._matrix) + 1)).astype(np.uint32)
         self.terms = Terms(firsts, self._offsets[places], self._matrix[steps, places])
         # Each step's places, repeated to make a rectangle.
         longest = np.diff(firsts).max()
@@ -70,10 +70,11 @@ class FootprintWeigher:
 
 def footprint_weight(cost: Any, cell: int, step: int, terms: Terms, worst_only: bool) -> float:
     """`FootprintWeigher.steps` for one open step. numba compiles this too."""
+    firsts, offsets, shares = terms
     total = 0.0
-    for term in range(terms.firsts[step], terms.firsts[step + 1]):
-        value = float(cost[cell + terms.offsets[term]])
-        total = max(total, value) if worst_only else total + value * terms.shares[term]
+    for term in range(firsts[step], firsts[step + 1]):
+        value = float(cost[cell + offsets[term]])
+        total = max(total, value) if worst_only else total + value * shares[term]
     return total
 
 
