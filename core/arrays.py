@@ -17,11 +17,13 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
     """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
-    lower = (offers < values.take(places)).nonzero()[0][::-1]  # early offers tend to be low
-    values[places.take(lower)] = offers.take(lower)
-    if len(lower := lower[offers.take(lower) < values.take(places.take(lower))]):
-        lower = lower.take(offers.take(lower).argsort()[::-1])  # the last write wins
-        values[places.take(lower)] = offers.take(lower)
+    rounds = 0
+    while len(lower := (offers < values.take(places)).nonzero()[0]):
+        # The last write wins, and early offers tend to be low. Sorting is left to the stubborn.
+        if (rounds := rounds + 1) > 3:
+            lower = lower.take(offers.take(lower).argsort())
+        places, offers = places.take(lower[::-1]), offers.take(lower[::-1])
+        values[places] = offers
 
 
 def value_bands(runs: Sequence[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
