@@ -1,5 +1,6 @@
 """Makes the checkout importable as `ordinal_paths`, whatever its folder is called."""
 
+import atexit
 import gc
 import importlib.util
 import os
@@ -29,6 +30,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionfinish(exitstatus):
+    """Skips the interpreter's teardown, after all is reported.
+
+    When an algorithm raises, sip keeps its frames and so their layers. Freed after QGIS has shut
+    down, some of those crash the process, whatever the tests found.
+    """
+
+    def leave():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(exitstatus)
+
+    atexit.register(leave)
 
 
 @pytest.fixture(params=["numpy", "numba"])

@@ -40,7 +40,7 @@ class FootprintWeigher:
         firsts = steps.searchsorted(np.arange(len(self._matrix) + 1)).astype(np.uint32)
         self.terms = Terms(firsts, self._offsets[places], self._matrix[steps, places])
         # Each step's places, repeated to make a rectangle.
-        longest = np.diff(firsts).max()
+        longest = int(np.diff(firsts).max())
         self._places = np.array([np.resize(own, longest) for own in np.split(places, firsts[1:-1])])
 
     def steps(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:

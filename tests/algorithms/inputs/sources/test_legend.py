@@ -10,6 +10,7 @@ from qgis.core import (
     QgsPalettedRasterRenderer,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsSingleBandGrayRenderer,
     QgsSingleBandPseudoColorRenderer,
 )
 from qgis.PyQt.QtGui import QColor
@@ -91,7 +92,10 @@ def test_an_attribute_table_names_its_values_or_else_its_rows(column, value):
         table.CreateColumn(name, gdal.GFT_String, gdal.GFU_Generic)
     for place, text in enumerate(["5", "survey", "Marsh"]):
         table.SetValueAsString(0, place, text)
-    assert class_names(layer_with(lambda band: band.SetDefaultRAT(table)), 1) == {value: "Marsh"}
+    layer = layer_with(lambda band: band.SetDefaultRAT(table))
+    # From 3.30, QGIS makes a legend of the table, and a legend wins.
+    layer.setRenderer(QgsSingleBandGrayRenderer(layer.dataProvider(), 1))
+    assert class_names(layer, 1) == {value: "Marsh"}
 
 
 def test_the_table_that_arcgis_keeps_beside_a_raster():
