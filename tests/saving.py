@@ -1,5 +1,6 @@
 """Makes the files that users already have, and shows whether a run left them alone."""
 
+import gc
 from pathlib import Path
 
 from osgeo import gdal
@@ -13,6 +14,7 @@ def here(name):
 
 
 def contents():
+    gc.collect()  # an earlier test's layer may write its statistics as it closes
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 
 

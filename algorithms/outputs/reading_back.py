@@ -56,7 +56,8 @@ def count_features(destination: Destination) -> int:
         return 0
     layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
     named = [layer for layer in layers if layer.GetName().lower() == destination.table.lower()]
-    return sum(layer.GetFeatureCount() for layer in named or layers)
+    # Counting raises on a file that was cut short, if GDAL's exceptions are on.
+    return sum(gdal_calls.call(lambda: [layer.GetFeatureCount() for layer in named or layers]))
 
 
 def _compare_shapes(features: Sequence[QgsFeature], found: Sequence[int]) -> list[str]:
