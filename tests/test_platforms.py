@@ -1,11 +1,13 @@
 """The oldest GDAL, and Windows's 32-bit default integer, give this machine's results."""
 
+import ast
+
 import interface
 import numpy as np
 import pytest
 import stand_ins
 from osgeo import gdal
-from workbench import read, run
+from workbench import ROOT, read, run
 
 from ordinal_paths.algorithms.inputs.sources.spreadsheets import read_sheet
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
@@ -74,3 +76,16 @@ def test_long_and_wide_steps_with_narrow_integers(options, request, monkeypatch)
     request.getfixturevalue("narrow_integers")
     found = minimax_path(values, (2, 2), (37, 36), **options)
     assert (found.cells.tolist(), found.sum_value) == (expected.cells.tolist(), expected.sum_value)
+
+
+def test_no_assignment_is_an_index():
+    """Python 3.9 cannot read one, and neither ruff nor `ast.parse` says so."""
+    files = [*ROOT.glob("algorithms/**/*.py"), *ROOT.glob("core/**/*.py")]
+    found = [
+        (file.name, node.lineno)
+        for file in files
+        for node in ast.walk(ast.parse(file.read_text("utf-8"), feature_version=(3, 9)))
+        if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.NamedExpr)
+    ]
+    assert files
+    assert not found

@@ -116,9 +116,8 @@ class Spreader:
             for arc in order[firsts[tail] : firsts[tail] + counts[tail]]:
                 if weights is not None:
                     offer = here + weights[arc] if adds else max(here, weights[arc])
-                if offer < value[head := heads[arc]] and (
-                    goals is None or offer <= value[goals[arc]]
-                ):
+                head = heads[arc]
+                if offer < value[head] and (goals is None or offer <= value[goals[arc]]):
                     value[head] = offer
                     if head not in waiting:
                         waiting.add(head)
