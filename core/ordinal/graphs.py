@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from .keys import sort_order
 _SWEEPS = 30
 _SWEPT_ARCS = 250_000
 # A front up to this size is faster in plain Python.
-_THIN = 16
+_THIN = 24
+# Such a front ends the trying of every arc after so many rounds, as it has probably far to go.
+_THIN_SWEEPS = 6
 
 
 class Numbering:
@@ -62,7 +65,7 @@ class Spreader:
     def spread(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
         """Return the vertices of `front`, which were lowered, and all that they lower in turn."""
         lowered = [front]
-        for _ in range(self._sweeps):
+        for sweep in range(self._sweeps):
             offers = values.take(self._tails)
             if self._weights is not None:
                 offers = self._combine(offers, self._weights)
@@ -73,25 +76,27 @@ class Spreader:
                 return np.concatenate(lowered)
             lowered.append(self._heads.take(better))
             values[lowered[-1]] = offers.take(better)
+            if sweep >= _THIN_SWEEPS and len(better) <= _THIN:
+                break
 
-        order, firsts, counts, numbering = self._by_tail
         # Of several offers to one head any may have landed, so its arcs are tried again too.
         if self._sweeps:
             front = np.concatenate([lowered[-1], self._tails.take(better)])
+        bounds, heads, weights, goals, numbering = self._by_tail
         while len(front := numbering(front)[0]):
             self._progress.check()
             if len(front) <= _THIN:
                 done, front = self._spread_one_by_one(values, front)
                 lowered.append(done)
                 continue
-            arcs = order.take(ranges(firsts.take(front), counts.take(front)))
-            offers = values.take(self._tails.take(arcs))
-            if self._weights is not None:
-                offers = self._combine(offers, self._weights.take(arcs))
-            front = self._heads.take(arcs)
+            firsts = bounds.take(front)
+            counts = bounds.take(front + 1) - firsts
+            arcs, offers = ranges(firsts, counts), values.take(front).repeat(counts)
+            offers = self._combine(offers, weights.take(arcs))
+            front = heads.take(arcs)
             is_better = offers < values.take(front)
-            if self._goals is not None:
-                is_better &= offers <= values.take(self._goals.take(arcs))
+            if goals is not None:
+                is_better &= offers <= values.take(goals.take(arcs))
             lowered.append(front := front[is_better])
             lower_at(values, front, offers[is_better])
         return np.concatenate(lowered)
@@ -100,36 +105,34 @@ class Spreader:
         self, values: np.ndarray, front: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Go on while the front is thin. Return the vertices lowered, and the front left."""
-        order, firsts, counts = (one.data for one in self._by_tail[:3])
-        value, heads = values.data, self._heads.data
-        weights = None if self._weights is None else self._weights.data
-        goals = None if self._goals is None else self._goals.data
-        adds = self._combine is np.add
-        queue, done = front.tolist(), 0
-        waiting = set(queue)
-        for tail in queue:
-            if len(waiting) > 3 * _THIN or done > CHUNK:
-                break
-            done += 1
-            waiting.remove(tail)
-            offer = here = value[tail]
-            for arc in order[firsts[tail] : firsts[tail] + counts[tail]]:
-                if weights is not None:
-                    offer = here + weights[arc] if adds else max(here, weights[arc])
-                head = heads[arc]
-                if offer < value[head] and (goals is None or offer <= value[goals[arc]]):
-                    value[head] = offer
-                    if head not in waiting:
-                        waiting.add(head)
+        bounds, heads, weights = (one.data for one in self._by_tail[:3])
+        goals = None if self._goals is None else self._by_tail[3].data
+        value, adds, widest = values.data, self._combine is np.add, 3 * _THIN
+        queue: list[int] = front.tolist()
+        done = 0
+        while 0 < len(queue) - done <= widest and done <= CHUNK:
+            wave, done = queue[done:], len(queue)
+            for tail in wave:
+                here = value[tail]
+                for arc in range(bounds[tail], bounds[tail + 1]):
+                    head, weight = heads[arc], weights[arc]
+                    offer = here + weight if adds else here if here > weight else weight
+                    if offer < value[head] and (goals is None or offer <= value[goals[arc]]):
+                        value[head] = offer
                         queue.append(head)
         lowered = np.array(queue, np.intp)
         return lowered, lowered[done:]
 
     @cached_property
-    def _by_tail(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, Numbering]:
+    def _by_tail(self) -> tuple[Any, ...]:
+        """Where each tail's arcs begin; their heads, weights and goals; and a `Numbering`."""
         order = sort_order(self._tails.astype(np.min_scalar_type(self._size)), self._progress)
-        counts = np.bincount(self._tails, minlength=self._size)
-        return order, counts.cumsum(dtype=np.int64) - counts, counts, Numbering(self._size)
+        bounds = np.zeros(self._size + 1, np.int64)
+        np.bincount(self._tails, minlength=self._size).cumsum(out=bounds[1:])
+        free = np.zeros(len(order), np.uint8)
+        weights = free if self._weights is None else self._weights.take(order)
+        goals = None if self._goals is None else self._goals.take(order)
+        return bounds, self._heads.take(order), weights, goals, Numbering(self._size)
 
 
 def reached(

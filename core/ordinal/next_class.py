@@ -1,7 +1,7 @@
 """Finds the highest unopened class that every route through a block must enter.
 
 It is -inf if some route enters none, and inf if there is no route. Classes from `level` upwards
-have been opened. The two functions give the same answers.
+have been opened. `next_class` and `next_classes` give the same answers.
 """
 
 from __future__ import annotations
@@ -15,6 +15,22 @@ from .arcs import END, HEAD, START, TAIL, Arc, count_blocks
 from .graphs import Spreader
 from .tree import RegionTree
 from .vertices import Vertices
+
+_OBVIOUS_SHARE = 1 / 8
+
+
+def obvious_class(block: np.ndarray, level: float, tree: RegionTree) -> float | None:
+    """A class that is no lower than the next, and worth opening without a search; or None.
+
+    The next class is that of a port or of a saddle. If the highest of them all holds a good share
+    of the ports, routes probably cannot avoid it. If they can, opening it drops those ports.
+    """
+    names = block[TAIL : HEAD + 1].ravel()
+    keys = tree.keys.take(names.compress(names >= 0))
+    if not len(keys) or not tree.highest_saddle_below(level) <= (highest := float(keys.max())):
+        return None
+    is_common = np.count_nonzero(keys == keys.max()) >= len(keys) * _OBVIOUS_SHARE
+    return highest if is_common and highest < level else None
 
 
 def next_class(block: list[Arc], level: float, tree: RegionTree) -> float:

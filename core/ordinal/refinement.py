@@ -25,10 +25,11 @@ from .arcs import (
     stay_opened,
 )
 from .keys import ClassCells
-from .next_class import next_class, next_classes
+from .next_class import next_class, next_classes, obvious_class
 from .openings.broad import BroadOpener
 from .openings.listed import open_listed
-from .openings.small import SmallOpener, TooLargeError
+from .openings.patches import Patches, TooLargeError
+from .openings.small import SmallOpener
 from .splitting import split_batch, split_block
 from .vertices import Best, Vertices
 
@@ -62,11 +63,12 @@ class Refinement:
     def __init__(
         self, vertices: Vertices, cells: ClassCells, engine: Engine, progress: Progress
     ) -> None:
-        self._vertices, self._tree, self._cells = vertices, vertices.tree, cells
+        self._vertices, self._tree = vertices, vertices.tree
+        self._patches = Patches(vertices, cells)
         self._engine, self._progress, self._quiet = engine, progress, progress.silent()
         size = len(self._tree.keys)
         self._budget = small_opening_budget(size)
-        self._small = SmallOpener(self._tree, self._budget)
+        self._small = SmallOpener(self._tree, self._patches, self._budget)
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
         self._walls = walls.Walls(vertices, self._settled, self._quiet)
@@ -118,7 +120,7 @@ class Refinement:
         keys, names = self._tree.keys, batch[TAIL : HEAD + 1]
         is_usable = (names < 0) | (keys.take(names, mode="clip") <= keys.dtype.type(level))
         batch = batch.compress(is_usable[0] & is_usable[1], axis=1)
-        cells = self._cells.of(level, self._quiet)
+        cells = self._patches.of_batch(batch, level, self._quiet)
         if len(cells) <= listed_opening_budget(batch.shape[1]):
             return open_listed(batch, level, cells, self._vertices, self._quiet)
         self._broad = self._broad or BroadOpener(self._vertices, self._engine, self._quiet)
@@ -160,7 +162,7 @@ class Refinement:
             for block in as_blocks(batch):
                 self._file_block(block, level)
             return
-        levels = next_classes(batch, level, self._vertices, self._quiet).take(batch[BLOCK])
+        levels = self._to_open(batch, level).take(batch[BLOCK])
         order = levels.argsort(kind="stable")
         batch, levels = batch.take(order, axis=1), levels.take(order)
         firsts = [0, *((levels[1:] != levels[:-1]).nonzero()[0] + 1).tolist()]
@@ -172,11 +174,19 @@ class Refinement:
                 self._due_at(float(levels[first])).batches.append(part)
 
     def _queue_alone(self, block: np.ndarray, level: float) -> None:
-        following = float(next_classes(block, level, self._vertices, self._quiet)[0])
+        following = float(self._to_open(block, level)[0])
         if following > -inf:
             self._due_at(following).alone.append((block, level))
         else:
             self._open_exactly(block, level)
+
+    def _to_open(self, batch: np.ndarray, level: float) -> np.ndarray:
+        """For each block its next class, or a higher one that is worth opening too."""
+        if batch[BLOCK, 0] == batch[BLOCK, -1]:
+            obvious = obvious_class(batch, level, self._tree)
+            if obvious is not None:
+                return np.full(count_blocks(batch), obvious)
+        return next_classes(batch, level, self._vertices, self._quiet)
 
     def _open_exactly(self, block: np.ndarray, last_level: float) -> None:
         block = self._walls.made_exact(block, self._engine)

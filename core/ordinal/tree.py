@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from functools import cached_property
 
 import numpy as np
@@ -47,14 +48,15 @@ class RegionTree:
         )
         del order
         self._basins = basins
-        self._heights = taken(self.keys, basins.saddles, progress)
-        self.parent, self.link, self._layers = _merge(basins, self._heights, progress.part(0.7, 1))
+        heights = taken(self.keys, basins.saddles, progress)
+        self.parent, self.link, self._layers = _merge(basins, heights, progress.part(0.7, 1))
         # A ninth step stays on the spot.
         self.offsets = np.append(flat_offsets(grid.width, 8), 0)
         self.halves = np.zeros((len(grid.lengths.whole), 9))  # of the length, by row and step
         self.halves[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
         # Memory views give Python numbers, several times faster than indexing an array.
         self.views = self.keys.data, self.basin.data, self.parent.data, self.link.data
+        self._saddle_views = [one.data for one in (heights, *basins[2:])]
 
     @cached_property
     def least_halves(self) -> np.ndarray:
@@ -77,10 +79,42 @@ class RegionTree:
         """The region of cells no higher than `level` that holds each basin or lower region."""
         return self._climb(nodes, np.less_equal, level)
 
+    def region_below(self, cell: int, level: float) -> int:
+        """`regions_below` for one cell."""
+        return self._climb_one(self.views[1][cell], level)
+
+    def region_around(self, node: int, level: float) -> int:
+        """`regions_around` for one node."""
+        _, _, parent, link = self.views
+        while link[node] <= level and parent[node] != node:
+            node = parent[node]
+        return node
+
+    def saddles_at(self, level: float) -> range:
+        """The numbers of the saddles of a class."""
+        heights = self._saddle_views[0]
+        first = bisect_left(heights, level)
+        return range(first, bisect_right(heights, level, first))
+
+    def highest_saddle_below(self, level: float) -> float:
+        """The height, or -inf if there is none."""
+        heights = self._saddle_views[0]
+        count = bisect_left(heights, level)
+        return heights[count - 1] if count else -np.inf
+
+    def pass_over(self, saddle: int, level: float) -> list[int]:
+        """A saddle's cell and the lower regions on its two sides, which may be the same."""
+        _, cells, first, second = self._saddle_views
+        return [
+            cells[saddle],
+            self._climb_one(first[saddle], level),
+            self._climb_one(second[saddle], level),
+        ]
+
     def passes_at(self, level: float) -> np.ndarray:
         """Rows of the saddles of a class that join two lower regions, those, and the one around."""
-        key, basins = self.keys.dtype.type(level), self._basins
-        found = slice(self._heights.searchsorted(key), self._heights.searchsorted(key, "right"))
+        basins, saddles = self._basins, self.saddles_at(level)
+        found = slice(saddles.start, saddles.stop)
         sides = np.concatenate([basins.first[found], basins.second[found]])
         first, second = self._climb(sides, np.less, level).reshape(2, -1)
         passes = np.array([basins.saddles[found], first, second, first], np.int32)
@@ -114,6 +148,12 @@ class RegionTree:
             surface[chunk] = np.maximum(self.keys[chunk], best.take(self.basin[chunk]))
             is_reached[chunk] = reached.take(self.basin[chunk])
         return surface, is_reached
+
+    def _climb_one(self, node: int, level: float) -> int:
+        _, _, parent, link = self.views
+        while link[node] < level and parent[node] != node:
+            node = parent[node]
+        return node
 
     def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: float) -> np.ndarray:
         """Climb the wide layers node by node, and the narrow ones once for all."""

@@ -11,33 +11,25 @@ from collections import defaultdict
 from heapq import heappop, heappush
 from math import inf
 
-import numpy as np
-
 from ...movement.steps import steps_in_mask
 from ..arcs import END, START, Arc, opened
 from ..tree import RegionTree
+from .patches import Patches, TooLargeError
 
-_Way = tuple[
-    int, float, Arc
-]  # the vertex at the other end of an arc, and its length over the class
-
-
-class TooLargeError(Exception):
-    """The opening is better done with arrays. Nothing has been changed."""
+# The vertex at the other end of an arc, the arc's length over the class, and the arc.
+_Way = tuple[int, float, Arc]
 
 
 class SmallOpener:
     """Gives up once an opening has looked at more than `budget` cells."""
 
-    def __init__(self, tree: RegionTree, budget: int) -> None:
-        self._tree, self._budget = tree, budget
-        self._keys, self._basin, self._parent, self._link = tree.views
-        self._masks, self._ring = tree.masks.data, tree.ring.data
+    def __init__(self, tree: RegionTree, patches: Patches, budget: int) -> None:
+        self._tree, self._patches, self._budget = tree, patches, budget
+        self._keys, self._masks, self._side = tree.views[0], tree.masks.data, tree.region_below
         self._first_region = len(tree.keys)
         self._offsets, self._steps_in = tree.offsets.tolist(), steps_in_mask(8)
         self._halves = tree.halves.tolist()
         self._row_span = tree.grid.width if len(self._halves) > 1 else len(tree.keys)
-        self._passes = inf, np.empty((4, 0), np.int32)  # of the class opened last
 
     def open(self, block: list[Arc], level: float) -> list[tuple[int, int, Arc]]:
         """The arcs of the routes with the least length over a class, ranked for `split_block`."""
@@ -89,19 +81,6 @@ class SmallOpener:
                 best.append((ranks[last], ranks[first], (tail, head, cell, step)))
         return best
 
-    def _side(self, cell: int, level: float) -> int:
-        """The region below `level` that a cell drains into."""
-        node, parent, link = self._basin[cell], self._parent, self._link
-        while link[node] < level and parent[node] != node:
-            node = parent[node]
-        return node
-
-    def _region(self, node: int, level: float) -> int:
-        """The region up to and including `level` that holds a lower one."""
-        while self._link[node] <= level and self._parent[node] != node:
-            node = self._parent[node]
-        return node
-
     def _vertex(self, name: int, level: float) -> int:
         if name < 0 or self._keys[name] == level:
             return name
@@ -120,7 +99,7 @@ class SmallOpener:
             queued, to_shore, vertex = heappop(heap)
             here = distance[vertex]
             if to_shore:
-                region = self._region(vertex - self._first_region, level)
+                region = self._tree.region_around(vertex - self._first_region, level)
                 if region not in shores:
                     shores[region] = self._shores(block, level, region, is_forward)
                 ways = shores[region][vertex]
@@ -160,58 +139,10 @@ class SmallOpener:
     def _shores(
         self, block: list[Arc], level: float, region: int, is_forward: bool
     ) -> dict[int, list[_Way]]:
-        """For each lower part of a region, the ways up to the cells of the class that can matter.
-
-        A patch of the class matters if it holds a port, or a pass on some way between ports.
-        """
-        keys = self._keys
-        named = {name for arc in block for name in arc[:2] if name >= 0 and keys[name] <= level}
-        sides = {cell: self._side(cell, level) for cell in named}
-        ports = [cell for cell, side in sides.items() if self._region(side, level) == region]
-        found = {cell for cell in ports if keys[cell] == level}
-        found.update(_off_dead_ends(self._passes_in(region, level), set(sides.values())))
-
-        cells = list(found)
-        for cell in cells:
-            if len(cells) > self._budget:
-                raise TooLargeError
-            # Patches hang together at corners too, as in `find_basins`, even with four neighbours.
-            for step in self._steps_in[self._ring[cell]]:
-                neighbour = cell + self._offsets[step]
-                if keys[neighbour] == level and neighbour not in found:
-                    found.add(neighbour)
-                    cells.append(neighbour)
+        """For each lower part of a region, the ways up to the cells of the class that matter."""
         shores: dict[int, list[_Way]] = defaultdict(list)
-        for cell in cells:
+        for cell in self._patches.of_block(block, level, region, self._budget):
             for vertex, length, arc in self._ways_from(cell, level, not is_forward):
                 if vertex >= self._first_region:
                     shores[vertex].append((cell, length, arc))
         return shores
-
-    def _passes_in(self, region: int, level: float) -> list[list[int]]:
-        """Each pass of the class in a region, as its cell and the two lower regions it joins."""
-        if self._passes[0] != level:
-            self._passes = level, self._tree.passes_at(level)
-        passes = self._passes[1]
-        passes = passes[:3].compress(passes[3] == region, axis=1)
-        if passes.shape[1] > 4 * self._budget:
-            raise TooLargeError
-        return passes.T.tolist()
-
-
-def _off_dead_ends(passes: list[list[int]], anchors: set[int]) -> list[int]:
-    """The cells of the passes that remain once dead ends without an anchor are pruned."""
-    count: dict[int, int] = defaultdict(int)
-    others: dict[int, int] = defaultdict(int)  # with one pass left, the region across it
-    for _, first, second in passes:
-        count[first] += 1
-        count[second] += 1
-        others[first] ^= second
-        others[second] ^= first
-    for side in list(count):
-        while count[side] == 1 and side not in anchors:
-            count[side], across = 0, others[side]
-            count[across] -= 1
-            others[across] ^= side
-            side = across
-    return [cell for cell, first, second in passes if count[first] and count[second]]

@@ -13,8 +13,8 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.rules import Movement
-from ordinal_paths.core.ordinal import causeways, graphs, keys, refinement, tree, walls
-from ordinal_paths.core.ordinal.openings import broad, shores, sweep
+from ordinal_paths.core.ordinal import causeways, graphs, keys, next_class, refinement, tree, walls
+from ordinal_paths.core.ordinal.openings import broad, patches, shores, sweep
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
@@ -28,8 +28,12 @@ THRESHOLDS = {
     (graphs, "_SWEPT_ARCS"): [0, NEVER],
     (graphs, "_SWEEPS"): [2, 30],
     (graphs, "_THIN"): [0, 2, NEVER],
+    (graphs, "_THIN_SWEEPS"): [0, NEVER],
     (keys, "_SCANS"): [0, 2, NEVER],
     (keys, "_PIECE"): [100, NEVER],
+    (next_class, "_OBVIOUS_SHARE"): [0, NEVER],
+    (patches, "_FEW_SADDLES"): [0, NEVER],
+    (patches, "_ROUNDS"): [0, 2, NEVER, NEVER],
     (refinement, "_FEW_ARCS"): [0, NEVER],
     (shores, "CHUNK"): [3, NEVER],
     (sweep, "_LISTED_SHARE"): [0, NEVER],
@@ -50,6 +54,8 @@ def force(monkeypatch, opening, seed):
     random = np.random.default_rng(seed)
     for (module, name), values in THRESHOLDS.items():
         monkeypatch.setattr(module, name, int(random.choice(values)))
+    most = random.choice([6, NEVER, NEVER])
+    monkeypatch.setattr(patches, "filling_budget", lambda cells: most)
 
 
 def separate_problem(seed, largest):

@@ -1,0 +1,169 @@
+"""Finds the cells of a class that can matter to an opening, without looking at the others.
+
+A *patch* is a connected piece of a class. Most lie on the shore of one lower region, and lead
+nowhere else. One matters only if it holds a port, or a pass on some way between ports. As in
+`find_basins`, patches hang together at corners too, even with four neighbours.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from math import inf
+
+import numpy as np
+
+from ...movement.steps import offsets_by_mask, steps_in_mask
+from ...progress import Progress
+from ..arcs import HEAD, TAIL, Arc
+from ..keys import ClassCells
+from ..vertices import Vertices
+
+# Up to this many saddles in a class, plain Python finds its passes sooner than arrays do.
+_FEW_SADDLES = 24
+# Patches that take more rounds than this to fill are quicker to find by taking the whole class.
+_ROUNDS = 40
+
+
+class TooLargeError(Exception):
+    """The work is better done another way. Nothing has been changed."""
+
+
+def filling_budget(cells: int) -> int:
+    """The most cells of a raster that are worth finding patch by patch."""
+    return 5000 + cells // 250
+
+
+class Patches:
+    """`of_block` is plain Python, and `of_batch` finds the same cells with arrays."""
+
+    def __init__(self, vertices: Vertices, classes: ClassCells) -> None:
+        self._vertices, self._tree, self._classes = vertices, vertices.tree, classes
+        self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
+        self._known = inf, np.empty((4, 0), np.int32)  # the passes of the class opened last
+        self._is_found = np.zeros(len(self._tree.keys), bool)
+        self._failures = self._pause = 0
+
+    def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
+        """The cells that matter in one region, which includes the class."""
+        tree, keys, ring = self._tree, self._tree.views[0], self._tree.ring.data
+        named = {name for arc in block for name in arc[:2] if name >= 0 and keys[name] <= level}
+        sides = {cell: tree.region_below(cell, level) for cell in named}
+        found = {
+            cell
+            for cell, side in sides.items()
+            if keys[cell] == level and tree.region_around(side, level) == region
+        }
+        found.update(_off_dead_ends(self._passes_in(region, level, budget), set(sides.values())))
+
+        cells = list(found)
+        for cell in cells:
+            if len(cells) > budget:
+                raise TooLargeError
+            for step in self._steps_in[ring[cell]]:
+                neighbour = cell + self._offsets[step]
+                if keys[neighbour] == level and neighbour not in found:
+                    found.add(neighbour)
+                    cells.append(neighbour)
+        return cells
+
+    def of_batch(self, batch: np.ndarray, level: float, progress: Progress) -> np.ndarray:
+        """The cells that matter or, where those are many, the whole class; in ascending order.
+
+        No port of the batch may be above the level.
+        """
+        if self._pause:
+            self._pause -= 1
+        else:
+            try:
+                cells = self._filled(self._seeds(batch, level, progress), level)
+            except TooLargeError:
+                # The next classes are likely to be much the same, so try less and less often.
+                self._pause, self._failures = (1 << self._failures) - 1, self._failures + 1
+            else:
+                self._failures = 0
+                return cells
+        return self._classes.of(level, progress)
+
+    def _passes(self, level: float) -> np.ndarray:
+        if self._known[0] != level:
+            self._known = level, self._tree.passes_at(level)
+        return self._known[1]
+
+    def _passes_in(self, region: int, level: float, budget: int) -> list[list[int]]:
+        """Each pass of the class in a region, as its cell and the two lower regions it joins."""
+        saddles = self._tree.saddles_at(level)
+        if len(saddles) <= _FEW_SADDLES:
+            passes = (self._tree.pass_over(saddle, level) for saddle in saddles)
+            return [
+                one
+                for one in passes
+                if one[1] != one[2] and self._tree.region_around(one[1], level) == region
+            ]
+        rows = self._passes(level)
+        rows = rows[:3].compress(rows[3] == region, axis=1)
+        if rows.shape[1] > 4 * budget:
+            raise TooLargeError
+        return rows.T.tolist()
+
+    def _seeds(self, batch: np.ndarray, level: float, progress: Progress) -> np.ndarray:
+        """The ports in the class, and the passes that `_off_dead_ends` would keep."""
+        tree, names = self._tree, batch[TAIL : HEAD + 1].ravel()
+        ports = names.compress(names >= 0)
+        seeds = ports.compress(tree.keys.take(ports) == tree.keys.dtype.type(level))
+        if not (saddles := tree.saddles_at(level)):
+            return seeds
+        if len(saddles) > filling_budget(len(tree.keys)):
+            raise TooLargeError
+        passes = self._passes(level)
+        passes = passes[:3].compress(self._vertices.blocks_of(passes[3], batch, level) >= 0, axis=1)
+        sides = np.concatenate([passes[1], passes[2], tree.regions_below(ports, level)])
+        regions, numbers = self._vertices.numbering(sides)
+        ends, anchors = numbers[: 2 * passes.shape[1]].reshape(2, -1), numbers[passes[1:].size :]
+        cells = passes[0]
+        for _ in range(_ROUNDS):  # stopping early would only leave cells that do no harm
+            progress.check()
+            is_through = np.bincount(ends.ravel(), minlength=len(regions)) > 1
+            is_through[anchors] = True
+            is_kept = is_through.take(ends[0]) & is_through.take(ends[1])
+            if is_kept.all():
+                break
+            cells, ends = cells.compress(is_kept), ends.compress(is_kept, axis=1)
+        return np.concatenate([seeds, cells])
+
+    def _filled(self, seeds: np.ndarray, level: float) -> np.ndarray:
+        """The cells of the patches that hold the seeds."""
+        tree, is_found = self._tree, self._is_found
+        key, offsets = tree.keys.dtype.type(level), offsets_by_mask(tree.grid.width, 8)
+        found, room = [seeds[:0]], filling_budget(len(tree.keys))
+        while len(seeds) and len(seeds) <= room and len(found) <= _ROUNDS:
+            cells = self._vertices.numbering(seeds)[0]
+            is_found[cells] = True
+            found.append(cells)
+            room -= len(cells)
+            around = (offsets.take(tree.ring.take(cells), axis=1) + cells).ravel()
+            around = around.compress(tree.keys.take(around) == key)
+            seeds = around.compress(~is_found.take(around))
+        cells = np.concatenate(found, dtype=np.int32)
+        is_found[cells] = False
+        if len(seeds):
+            raise TooLargeError
+        cells.sort()
+        return cells
+
+
+def _off_dead_ends(passes: list[list[int]], anchors: set[int]) -> list[int]:
+    """The cells of the passes that remain once dead ends without an anchor are pruned."""
+    count: dict[int, int] = defaultdict(int)
+    others: dict[int, int] = defaultdict(int)  # with one pass left, the region across it
+    for _, first, second in passes:
+        count[first] += 1
+        count[second] += 1
+        others[first] ^= second
+        others[second] ^= first
+    for side in list(count):
+        while count[side] == 1 and side not in anchors:
+            count[side], across = 0, others[side]
+            count[across] -= 1
+            others[across] ^= side
+            side = across
+    return [cell for cell, first, second in passes if count[first] and count[second]]
