@@ -22,6 +22,7 @@ import numpy as np
 START, END = -1, -2
 # The step of an arc that merely ties a terminal's cell to START or END. It has no length.
 NO_STEP = 8
+_BITS = np.array([1 << step & 0xFF for step in range(NO_STEP + 1)], np.uint8)
 
 # One block for plain Python is a list of these. A *batch* of blocks for array code has them as
 # columns, and a fifth row that numbers the blocks in ascending order.
@@ -39,7 +40,7 @@ def opened(cells: Cells) -> Cells:
 def mark_opened(arcs: np.ndarray, where: np.ndarray) -> None:
     """Rename some tails and heads of a batch, which were ports."""
     names = arcs[TAIL : HEAD + 1]
-    names[:] = np.where(where, opened(names), names)
+    np.copyto(names, opened(names), where=where)
 
 
 def batch_between(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -65,7 +66,7 @@ def steps_into(
 
 def bits_of(steps: np.ndarray) -> np.ndarray:
     """Each step as a mask, which is empty for NO_STEP."""
-    return (1 << steps).astype(np.uint8)
+    return _BITS.take(steps)
 
 
 def as_batch(blocks: list[list[Arc]]) -> np.ndarray:

@@ -17,8 +17,8 @@ _SWEEPS = 30
 _SWEPT_ARCS = 250_000
 # A front up to this size is faster in plain Python.
 _THIN = 24
-# Such a front ends the trying of every arc after so many rounds, as it has probably far to go.
-_THIN_SWEEPS = 6
+# Most graphs need no more rounds than this. After them goals count, and a thin front has far to go.
+_FIRST_SWEEPS = 6
 
 
 class Numbering:
@@ -45,7 +45,7 @@ class Numbering:
 class Spreader:
     """Lowers values until no head is above `combine` of its arc's tail and weight.
 
-    `combine` is a sum or a maximum. With `goals`, no arc offers more than its goal's value.
+    `combine` is a sum or a maximum. With `goals`, an arc need offer no more than its goal's value.
     """
 
     def __init__(
@@ -70,13 +70,13 @@ class Spreader:
             if self._weights is not None:
                 offers = self._combine(offers, self._weights)
             better = (offers < values.take(self._heads)).nonzero()[0]
-            if self._goals is not None:
+            if self._goals is not None and sweep >= _FIRST_SWEEPS:
                 better = better[offers.take(better) <= values.take(self._goals.take(better))]
             if not len(better):
                 return np.concatenate(lowered)
             lowered.append(self._heads.take(better))
             values[lowered[-1]] = offers.take(better)
-            if sweep >= _THIN_SWEEPS and len(better) <= _THIN:
+            if sweep >= _FIRST_SWEEPS and len(better) <= _THIN:
                 break
 
         # Of several offers to one head any may have landed, so its arcs are tried again too.

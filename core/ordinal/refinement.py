@@ -119,7 +119,8 @@ class Refinement:
     def _open(self, batch: np.ndarray, level: float) -> Best:
         keys, names = self._tree.keys, batch[TAIL : HEAD + 1]
         is_usable = (names < 0) | (keys.take(names, mode="clip") <= keys.dtype.type(level))
-        batch = batch.compress(is_usable[0] & is_usable[1], axis=1)
+        if not is_usable.all():
+            batch = batch.compress(is_usable[0] & is_usable[1], axis=1)
         cells = self._patches.of_batch(batch, level, self._quiet)
         if len(cells) <= listed_opening_budget(batch.shape[1]):
             return open_listed(batch, level, cells, self._vertices, self._quiet)
@@ -163,8 +164,9 @@ class Refinement:
                 self._file_block(block, level)
             return
         levels = self._to_open(batch, level).take(batch[BLOCK])
-        order = levels.argsort(kind="stable")
-        batch, levels = batch.take(order, axis=1), levels.take(order)
+        if (levels[1:] < levels[:-1]).any():
+            order = levels.argsort(kind="stable")
+            batch, levels = batch.take(order, axis=1), levels.take(order)
         firsts = [0, *((levels[1:] != levels[:-1]).nonzero()[0] + 1).tolist()]
         for first, last in zip(firsts, [*firsts[1:], len(levels)]):
             part = batch[:, first:last]

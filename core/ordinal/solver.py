@@ -10,7 +10,6 @@ from ..movement.grid import Grid
 from ..progress import NO_PROGRESS, Progress
 from ..search.engines import Engine
 from ..search.routes import Routes
-from ..search.search import unreached
 from . import causeways
 from .arcs import batch_between, joined
 from .keys import ClassCells, compact
@@ -27,7 +26,7 @@ class OrdinalSolver:
         self._grid, self._engine = grid, engine
         keys, self._classes = compact(grid, progress.part(0, 0.1))
         self._tree = RegionTree(grid.with_values(keys), progress.part(0.1, 1))
-        self._vertices, self._cells = Vertices(self._tree), ClassCells(self._tree.keys)
+        self._cells = ClassCells(self._tree.keys)
 
     def bottleneck(self, sources: np.ndarray, targets: np.ndarray) -> float | None:
         """The least possible highest value on a path, or None if there is no path."""
@@ -55,21 +54,20 @@ class OrdinalSolver:
             back = self._refine_between_causeways(sources, targets, ceiling, progress.part(0, 0.95))
         else:
             whole = batch_between(sources, targets)
-            back = self._refine(self._vertices, whole, ceiling, progress.part(0, 0.95))
+            back = self._refine(self._tree, whole, ceiling, progress.part(0, 0.95))
 
         progress.report(0.95)
-        # The routes left are equally long; the search only weeds out those that lead nowhere.
         chunks = progress.silent().chunks(len(back), 1 << 20)
         entered = [np.flatnonzero(back[chunk] != 0) + chunk.start for chunk in chunks]
         cells = np.concatenate([sources, *entered], dtype=np.int32)
         del entered
         routes = Routes(self._grid, sources, [targets], back, cells)
-        routes = routes.shortest(self._engine, unreached(len(back), progress), progress.silent())
+        routes = routes.without_dead_ends(self._engine, progress.silent())
         return routes.straightest(routes.goals[0], progress)
 
     def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
         whole = batch_between(sources, targets)
-        return float(next_classes(whole, inf, self._vertices, progress)[0])
+        return float(next_classes(whole, inf, Vertices(self._tree), progress)[0])
 
     def _refine_between_causeways(
         self, sources: np.ndarray, targets: np.ndarray, ceiling: float, progress: Progress
@@ -92,7 +90,7 @@ class OrdinalSolver:
         removed = np.zeros(grid.shape, bool)
         removed.flat[path[inside]] = True
         rest = RegionTree(grid.on(grid.land.without(removed)), progress.silent())
-        back = self._refine(Vertices(rest), joined(blocks), ceiling, progress.part(0.5, 1))
+        back = self._refine(rest, joined(blocks), ceiling, progress.part(0.5, 1))
         for step, offset in enumerate(grid.offsets.tolist()):
             is_step = (is_inside[:-1] | is_inside[1:]) & (path[1:] + offset == path[:-1])
             is_step &= self._tree.masks.take(path[1:]) & (1 << step) != 0
@@ -100,8 +98,8 @@ class OrdinalSolver:
         return back
 
     def _refine(
-        self, vertices: Vertices, batch: np.ndarray, ceiling: float, progress: Progress
+        self, tree: RegionTree, batch: np.ndarray, ceiling: float, progress: Progress
     ) -> np.ndarray:
         """The steps back of the best routes, as a mask for each cell."""
-        refinement = Refinement(vertices, self._cells, self._engine, progress)
+        refinement = Refinement(Vertices(tree), self._cells, self._engine, progress)
         return refinement.run(batch, float(np.nextafter(ceiling, inf)))

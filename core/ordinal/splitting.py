@@ -65,8 +65,8 @@ def split_batch(
     lasts = counts[is_last]
     firsts = np.concatenate([lasts[:1] * 0, lasts[:-1]])
     sizes = lasts - firsts
-    arcs[TAIL, tails == firsts.repeat(sizes)] = START
-    arcs[HEAD, heads == lasts.repeat(sizes)] = END
+    arcs[TAIL][tails == firsts.repeat(sizes)] = START
+    arcs[HEAD][heads == lasts.repeat(sizes)] = END
     arcs[BLOCK] = np.arange(len(sizes), dtype=np.int32).repeat(sizes)
     is_chain = (sizes == 2) & (arcs[HEAD].take(firsts) == arcs[TAIL].take(lasts - 1))
     is_done = (is_chain | np.logical_and.reduceat(stay_opened(arcs), firsts)).repeat(sizes)

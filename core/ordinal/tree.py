@@ -170,6 +170,8 @@ class RegionTree:
         tops = np.where(is_below(self.link[first:], key), self.parent[first:] - first, tops)
         for _ in range((layers - 1).bit_length()):
             tops = tops.take(tops)
+        if not first:
+            return tops.take(nodes)
         # A node that has stopped lower down is clipped to some other, and ignores the answer.
         return np.where(nodes < first, nodes, tops.take(nodes - first, mode="clip") + first)
 

@@ -47,19 +47,18 @@ class Vertices:
 
     def of_names(self, batch: np.ndarray) -> np.ndarray:
         """The places of all tails and then all heads, with each port as its own cell."""
-        names = batch[TAIL : HEAD + 1].astype(np.int64)
-        places = np.maximum(names, opened(names))
-        terminals = (places < 0).ravel().nonzero()[0]
+        names = batch[TAIL : HEAD + 1].ravel()
+        places = np.maximum(names, opened(names)).astype(np.int64)
+        terminals = (places < 0).nonzero()[0]
         blocks = batch[BLOCK].take(terminals, mode="wrap")
-        places = places.ravel()
         places[terminals] = self._of_terminals(2 * blocks + (names.take(terminals) == END))
         return places
 
     def of_batch(self, batch: np.ndarray, level: float) -> np.ndarray:
         """`of_names`, but each port below the level stands for its region."""
-        keys, names, places = self.tree.keys, batch[TAIL : HEAD + 1], self.of_names(batch)
-        is_lower = (keys.take(names, mode="clip") < keys.dtype.type(level)) & (names >= 0)
-        lower = is_lower.ravel().nonzero()[0]
+        keys, places = self.tree.keys, self.of_names(batch)
+        is_lower = keys.take(places, mode="clip") < keys.dtype.type(level)
+        lower = (is_lower & (batch[TAIL : HEAD + 1].ravel() >= 0)).nonzero()[0]
         places[lower] = self.of_nodes(self.tree.regions_below(places.take(lower), level))
         return places
 

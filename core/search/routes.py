@@ -63,6 +63,19 @@ class Routes:
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
+    def without_dead_ends(self, engine: Engine, progress: Progress) -> Routes:
+        """Keep the steps that a source leads to. Where all routes tie, this is `shortest`."""
+        distance = unreached(len(self.back), progress)
+        network = self._network(None, progress, whole=True)
+        search = Search(engine, network, distance)
+        search.run(self.sources, self.goals, progress)
+        goals = [search.nearest_cells(goal) for goal in self.goals]
+        check_exact(distance[np.concatenate(goals)])
+        onward = network.onward
+        for chunk in progress.chunks(len(onward)):
+            onward[chunk] *= distance[chunk] < inf
+        return replace(self, goals=goals, back=self._turned(onward, progress))
+
     def within(self, grid: Grid, progress: Progress) -> Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))
@@ -159,15 +172,18 @@ class Routes:
         if cost is not None and not grid.movement.is_two_celled:
             lengths = grid.share_lengths
             weigher = FootprintWeigher(grid.footprints, grid.width, cost if whole else None)
-        onward = self.back
-        if self.is_listed and len(self.cells) * _SPARSE > len(self.back):
-            onward = opposites(self.back, grid.offsets, progress.silent())
-        elif self.is_listed:
-            onward = np.zeros(self.back.shape, self.back.dtype)
-            for chunk in progress.silent().chunks(len(self.cells)):
-                add_opposites(self.back, onward, self.cells[chunk], self.grid.offsets)
+        onward = self._turned(self.back, progress) if self.is_listed else self.back
         in_use = lengths.whole if whole else lengths.true
         return Network(grid.width, grid.neighbours, onward, self.back, in_use, cost, weigher)
+
+    def _turned(self, masks: np.ndarray, progress: Progress) -> np.ndarray:
+        """The steps that the listed cells hold, each taken the other way."""
+        if len(self.cells) * _SPARSE > len(masks):
+            return opposites(masks, self.grid.offsets, progress.silent())
+        turned = np.zeros(masks.shape, masks.dtype)
+        for chunk in progress.silent().chunks(len(self.cells)):
+            add_opposites(masks, turned, self.cells[chunk], self.grid.offsets)
+        return turned
 
     def _narrowed(self, search: Search, progress: Progress) -> Routes:
         for chunk in progress.silent().chunks(len(self.cells if self.is_listed else self.back)):

@@ -9,7 +9,7 @@ import numpy as np
 from ...movement.lengths import check_exact
 from ...movement.steps import offsets_by_mask
 from ...progress import Progress
-from ..arcs import BLOCK, HEAD, STEP, TAIL, count_blocks, mark_opened
+from ..arcs import BLOCK, count_blocks, mark_opened
 from ..graphs import Spreader, reached
 from ..tree import RegionTree
 from ..vertices import Best, Vertices
@@ -20,10 +20,12 @@ def open_listed(
 ) -> Best:
     """Keep the routes with the least length over the class of these cells."""
     tree = vertices.tree
-    cells = cells[tree.masks.take(cells) != 0]
-    blocks = vertices.blocks_of(tree.basin.take(cells), batch, level)
-    steps = _steps_of(cells[blocks >= 0], blocks[blocks >= 0], level, tree)
-    arcs = np.concatenate([batch, *steps], axis=1)
+    blocks = np.zeros(len(cells), np.int32)
+    # Cells out of reach do no harm, so a lone block with as many arcs need not sort them out.
+    if count_blocks(batch) > 1 or len(cells) > batch.shape[1]:
+        blocks = vertices.blocks_of(tree.basin.take(cells), batch, level)
+        cells, blocks = cells[blocks >= 0], blocks[blocks >= 0]
+    arcs = np.concatenate([batch, *_steps_of(cells, blocks, level, tree)], axis=1)
     graph = vertices.graph(vertices.of_batch(arcs, level), count_blocks(batch))[0]
     is_class = vertices.in_class(arcs, level)
     lengths = vertices.lengths(arcs, is_class)
@@ -61,7 +63,8 @@ def _steps_of(
     steps = found // max(len(cells), 1)
     which = found - steps * len(cells)
     heads = cells.take(which)
-    inward = np.array([around.take(found), heads, heads, steps, blocks.take(which)], np.int32)
-    outward = inward.compress(heights.take(found) < key, axis=1)[[HEAD, TAIL, TAIL, STEP, BLOCK]]
-    outward[STEP] ^= 1
-    return [inward, outward]
+    tails, blocks = around.take(found), blocks.take(which)
+    inward = np.array([tails, heads, heads, steps, blocks], np.int32)
+    outward = np.array([heads, tails, tails, steps ^ 1, blocks], np.int32)
+    is_down = heights.take(found) < key
+    return [inward, outward if is_down.all() else outward.compress(is_down, axis=1)]

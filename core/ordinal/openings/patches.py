@@ -85,6 +85,8 @@ class Patches:
         return self._classes.of(level, progress)
 
     def _passes(self, level: float) -> np.ndarray:
+        if len(self._tree.saddles_at(level)) > filling_budget(len(self._tree.keys)):
+            raise TooLargeError
         if self._known[0] != level:
             self._known = level, self._tree.passes_at(level)
         return self._known[1]
@@ -110,10 +112,8 @@ class Patches:
         tree, names = self._tree, batch[TAIL : HEAD + 1].ravel()
         ports = names.compress(names >= 0)
         seeds = ports.compress(tree.keys.take(ports) == tree.keys.dtype.type(level))
-        if not (saddles := tree.saddles_at(level)):
+        if not tree.saddles_at(level):
             return seeds
-        if len(saddles) > filling_budget(len(tree.keys)):
-            raise TooLargeError
         passes = self._passes(level)
         passes = passes[:3].compress(self._vertices.blocks_of(passes[3], batch, level) >= 0, axis=1)
         sides = np.concatenate([passes[1], passes[2], tree.regions_below(ports, level)])

@@ -28,7 +28,7 @@ THRESHOLDS = {
     (graphs, "_SWEPT_ARCS"): [0, NEVER],
     (graphs, "_SWEEPS"): [2, 30],
     (graphs, "_THIN"): [0, 2, NEVER],
-    (graphs, "_THIN_SWEEPS"): [0, NEVER],
+    (graphs, "_FIRST_SWEEPS"): [0, NEVER],
     (keys, "_SCANS"): [0, 2, NEVER],
     (keys, "_PIECE"): [100, NEVER],
     (next_class, "_OBVIOUS_SHARE"): [0, NEVER],
