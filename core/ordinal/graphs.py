@@ -11,9 +11,9 @@ from ..arrays import lower_at, ranges
 from ..progress import CHUNK, Progress
 from .keys import sort_order
 
-# Trying every arc takes few calls. It goes on for so many rounds, or so many arcs in all; then
-# the arcs are sorted, so that those out of what has changed can be picked out.
-_SWEEPS = 30
+# Trying every arc takes few calls. It goes on for so many rounds, or so many arcs, over all
+# calls; then the arcs are sorted, so that those out of what has changed can be picked out.
+_SWEEPS = 40
 _SWEPT_ARCS = 250_000
 # A front up to this size is faster in plain Python.
 _THIN = 24
@@ -66,6 +66,7 @@ class Spreader:
         """Return the vertices of `front`, which were lowered, and all that they lower in turn."""
         lowered = [front]
         for sweep in range(self._sweeps):
+            self._sweeps -= 1
             offers = values.take(self._tails)
             if self._weights is not None:
                 offers = self._combine(offers, self._weights)
@@ -76,12 +77,11 @@ class Spreader:
                 return np.concatenate(lowered)
             lowered.append(self._heads.take(better))
             values[lowered[-1]] = offers.take(better)
-            if sweep >= _FIRST_SWEEPS and len(better) <= _THIN:
+            if not self._sweeps or (sweep >= _FIRST_SWEEPS and len(better) <= _THIN):
+                # Of several offers to one head any may have landed, so its arcs are tried again.
+                front = np.concatenate([lowered[-1], self._tails.take(better)])
                 break
 
-        # Of several offers to one head any may have landed, so its arcs are tried again too.
-        if self._sweeps:
-            front = np.concatenate([lowered[-1], self._tails.take(better)])
         bounds, heads, weights, goals, numbering = self._by_tail
         while len(front := numbering(front)[0]):
             self._progress.check()

@@ -63,6 +63,7 @@ class Links:
 
     def of_cells(self, cells: np.ndarray) -> np.ndarray:
         cells = cells.astype(np.int32)
+        cells.sort()  # so that each search finds the last one's memory in the cache
         firsts = self.cells.searchsorted(cells)
         return ranges(firsts, self.cells.searchsorted(cells, "right") - firsts)
 

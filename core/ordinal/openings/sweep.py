@@ -6,12 +6,13 @@ from math import inf
 
 import numpy as np
 
-from ...arrays import lower_at
+from ...arrays import lower_at, ranges
 from ...progress import Progress
 from ...search.engines import Engine
 from ...search.engines.network import Network
 from ...search.search import Search, unreached
 from ..graphs import Spreader
+from ..keys import sort_order
 from ..tree import RegionTree
 from .shores import Links
 
@@ -89,14 +90,17 @@ class Sweep:
         `back` holds the best arcs, reversed. The cells' steps back are left in `Ground.tight`.
         """
         self._back, self._is_missed = back, np.ones(len(self.values), np.uint8)
-        self._waiting = entries = self.entries()
+        entries = self.entries()
+        into = self._links.vertices.take(entries)
+        by_vertex = entries.take(sort_order(into, self._ground.progress))
+        self._entered_from = self._links.cells.take(by_vertex)
+        self._entry_bounds = np.append(0, np.bincount(into, minlength=len(self.values)).cumsum())
         self._taken = [entries[:0]]
         ground = self._ground
         ends = _distinct(self._trace_graph(self._ends))
         cells = self._search().trace(ends, ground.tight, ground.seen, ground.progress)
         is_used = self._is_missed == 0
-        entries = entries[is_used.take(self._links.vertices.take(entries))]
-        return is_used, cells, entries, np.concatenate(self._taken)
+        return is_used, cells, entries[is_used.take(into)], np.concatenate(self._taken)
 
     def spread(self, expanded: np.ndarray) -> np.ndarray:
         self._ground.touch(expanded)
@@ -158,10 +162,10 @@ class Sweep:
         if not len(vertices):
             return vertices
         self._is_missed[vertices] = 0
-        self._back.spread(self._is_missed, vertices)
-        is_due = self._is_missed.take(self._links.vertices.take(self._waiting)) == 0
-        due, self._waiting = self._waiting[is_due], self._waiting[~is_due]
-        return self._links.cells.take(due).astype(np.intp)
+        used = _distinct(self._back.spread(self._is_missed, vertices))
+        firsts = self._entry_bounds.take(used)
+        entries = ranges(firsts, self._entry_bounds.take(used + 1) - firsts)
+        return self._entered_from.take(entries).astype(np.intp)
 
 
 def _distinct(items: np.ndarray) -> np.ndarray:
