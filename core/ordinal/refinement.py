@@ -26,9 +26,10 @@ from .arcs import (
 )
 from .keys import ClassCells
 from .next_class import next_class, next_classes, obvious_class
+from .openings.attempts import Attempts, TooLargeError
 from .openings.broad import BroadOpener
 from .openings.listed import open_listed
-from .openings.patches import Patches, TooLargeError
+from .openings.patches import Patches
 from .openings.small import SmallOpener
 from .splitting import split_batch, split_block
 from .vertices import Best, Vertices
@@ -69,6 +70,7 @@ class Refinement:
         size = len(self._tree.keys)
         self._budget = small_opening_budget(size)
         self._small = SmallOpener(self._tree, self._patches, self._budget)
+        self._attempts = Attempts()
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
         self._walls = walls.Walls(vertices, self._settled, self._quiet)
@@ -94,7 +96,8 @@ class Refinement:
         self, blocks: list[list[Arc]], batches: list[np.ndarray], level: float
     ) -> None:
         """In plain Python if there is little to do; what proves too large goes to the arrays."""
-        if sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches) <= self._budget:
+        arcs = sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches)
+        if arcs <= self._budget and self._attempts.is_due():
             blocks += [block for batch in batches for block in as_blocks(batch)]
             batches = []
             try:
@@ -104,8 +107,9 @@ class Refinement:
                     for block in split_block(best, self._settled):
                         self._queue_block(block, level)
             except TooLargeError:
-                pass
+                self._attempts.failed()
             else:
+                self._attempts.succeeded()
                 return
         self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
 

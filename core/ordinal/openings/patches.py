@@ -17,15 +17,17 @@ from ...progress import Progress
 from ..arcs import HEAD, TAIL, Arc
 from ..keys import ClassCells
 from ..vertices import Vertices
+from .attempts import Attempts, TooLargeError
 
 # Up to this many saddles in a class, plain Python finds its passes sooner than arrays do.
 _FEW_SADDLES = 24
-# Patches that take more rounds than this to fill are quicker to find by taking the whole class.
-_ROUNDS = 40
+# Each round of pruning dead ends repays less than the last.
+_PRUNINGS = 20
 
 
-class TooLargeError(Exception):
-    """The work is better done another way. Nothing has been changed."""
+def filling_rounds(cells: int) -> int:
+    """Patches that take more rounds than this to fill are slower than taking the whole class."""
+    return 12 + cells // 300_000
 
 
 def filling_budget(cells: int) -> int:
@@ -41,7 +43,7 @@ class Patches:
         self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
         self._known = inf, np.empty((4, 0), np.int32)  # the passes of the class opened last
         self._is_found = np.zeros(len(self._tree.keys), bool)
-        self._failures = self._pause = 0
+        self._attempts = Attempts()
 
     def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
         """The cells that matter in one region, which includes the class."""
@@ -71,16 +73,13 @@ class Patches:
 
         No port of the batch may be above the level.
         """
-        if self._pause:
-            self._pause -= 1
-        else:
+        if self._attempts.is_due():
             try:
                 cells = self._filled(self._seeds(batch, level, progress), level)
             except TooLargeError:
-                # The next classes are likely to be much the same, so try less and less often.
-                self._pause, self._failures = (1 << self._failures) - 1, self._failures + 1
+                self._attempts.failed()
             else:
-                self._failures = 0
+                self._attempts.succeeded()
                 return cells
         return self._classes.of(level, progress)
 
@@ -120,7 +119,7 @@ class Patches:
         regions, numbers = self._vertices.numbering(sides)
         ends, anchors = numbers[: 2 * passes.shape[1]].reshape(2, -1), numbers[passes[1:].size :]
         cells = passes[0]
-        for _ in range(_ROUNDS):  # stopping early would only leave cells that do no harm
+        for _ in range(_PRUNINGS):  # stopping early would only leave cells that do no harm
             progress.check()
             is_through = np.bincount(ends.ravel(), minlength=len(regions)) > 1
             is_through[anchors] = True
@@ -135,7 +134,7 @@ class Patches:
         tree, is_found = self._tree, self._is_found
         key, offsets = tree.keys.dtype.type(level), offsets_by_mask(tree.grid.width, 8)
         found, room = [seeds[:0]], filling_budget(len(tree.keys))
-        while len(seeds) and len(seeds) <= room and len(found) <= _ROUNDS:
+        while len(seeds) and len(seeds) <= room and len(found) <= filling_rounds(len(tree.keys)):
             cells = self._vertices.numbering(seeds)[0]
             is_found[cells] = True
             found.append(cells)

@@ -14,7 +14,8 @@ from math import inf
 from ...movement.steps import steps_in_mask
 from ..arcs import END, START, Arc, opened
 from ..tree import RegionTree
-from .patches import Patches, TooLargeError
+from .attempts import TooLargeError
+from .patches import Patches
 
 # The vertex at the other end of an arc, the arc's length over the class, and the arc.
 _Way = tuple[int, float, Arc]

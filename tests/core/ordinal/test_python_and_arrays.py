@@ -24,7 +24,8 @@ def ports_of(block):
 
 @given(seeds)
 @settings(max_examples=80)
-def test_next_classes_openings_and_splits_agree_at_every_step(seed):
+def test_next_classes_openings_and_splits_agree_at_every_step(monkeypatch, seed):
+    monkeypatch.setattr("ordinal_paths.core.ordinal.openings.patches.filling_rounds", lambda _: inf)
     problem = random_problem(seed, 14)
     assume(not problem.overlaps())
     tree = RegionTree(problem.grid, NO_PROGRESS)

@@ -33,7 +33,7 @@ THRESHOLDS = {
     (keys, "_PIECE"): [100, NEVER],
     (next_class, "_OBVIOUS_SHARE"): [0, NEVER],
     (patches, "_FEW_SADDLES"): [0, NEVER],
-    (patches, "_ROUNDS"): [0, 2, NEVER, NEVER],
+    (patches, "_PRUNINGS"): [0, 1, NEVER],
     (refinement, "_FEW_ARCS"): [0, NEVER],
     (shores, "CHUNK"): [3, NEVER],
     (sweep, "_LISTED_SHARE"): [0, NEVER],
@@ -54,8 +54,9 @@ def force(monkeypatch, opening, seed):
     random = np.random.default_rng(seed)
     for (module, name), values in THRESHOLDS.items():
         monkeypatch.setattr(module, name, int(random.choice(values)))
-    most = random.choice([6, NEVER, NEVER])
+    most, rounds = random.choice([6, NEVER, NEVER]), random.choice([0, 2, NEVER, NEVER])
     monkeypatch.setattr(patches, "filling_budget", lambda cells: most)
+    monkeypatch.setattr(patches, "filling_rounds", lambda cells: rounds)
 
 
 def separate_problem(seed, largest):
