@@ -16,6 +16,7 @@ PARTS = {
     "speed": arrays.landscapes,
     "shapes": arrays.hard_shapes,
     "ties": arrays.tied_shapes,
+    "real": arrays.real_rasters,
     "peers": arrays.fastest_peers,
     "ends": arrays.many_ends,
     "scaling": arrays.scaling,

@@ -20,7 +20,7 @@ from ..core.movement.grid import Grid
 from ..core.progress import NO_PROGRESS
 from ..core.routing.router import Router
 from ..core.search.engines import Engine
-from . import pyorps
+from . import pyorps, real
 from .measuring import ENGINES, clock, medians, on_engine, print_table, require
 from .rasters import HARD_SHAPES, LANDSCAPES, TIED_SHAPES, far_terminals
 
@@ -58,6 +58,15 @@ def tied_shapes(repeats: int) -> None:
     )
     header = ["1000 x 1000; neighbours", "T (s)", *MODELS]
     print_table("Surfaces full of ties on numpy, as a share of T", header, rows)
+
+
+def real_rasters(repeats: int) -> None:
+    rows = (
+        [name, *_in_units_of_t(values, ["numpy"], repeats)]
+        for name, values in real.tiled_rasters(1000)
+    )
+    title = f"The real rasters found in {real.FOLDER}, on numpy, as a share of T"
+    print_table(title, ["Tiled to 1000 x 1000", "T (s)", *MODELS], rows)
 
 
 def fastest_peers(repeats: int) -> None:

@@ -108,9 +108,10 @@ HARD_SHAPES: dict[str, Callable[[int], np.ndarray]] = {
     "roads in NoData": _roads,
     **{
         f"terrain, {levels:,} levels": partial(_terrain, levels=levels)
-        for levels in (60, 250, 700, 2000)
+        for levels in (60, 250, 350, 700, 2000)
     },
     "terrain, 250 levels, the lower half as one": lambda side: np.maximum(_terrain(side, 250), 125),
+    "white noise, 2 classes": lambda side: landscapes.classed(_noise(side), 2, 1, 100),
     "white noise, 3 classes": lambda side: landscapes.classed(_noise(side), 3, 1, 100),
     "white noise, 8 classes": lambda side: landscapes.classed(_noise(side), 8, 1, 100),
     "white noise, 100 classes": lambda side: landscapes.classed(_noise(side), 100, 1, 100),
@@ -133,6 +134,9 @@ TIED_SHAPES: dict[str, Callable[[int], np.ndarray]] = {
     "distance to a point": lambda side: _in_metres(_to_centre(side)),
     "distance to a point, in whole cells": lambda side: _in_metres(np.rint(_to_centre(side))),
     "ramp in whole steps": _ramp,
+    "diagonal ridges": lambda side: 1 + abs((_ramp(side) - 1) % 100 - 50),
+    "diagonal sawtooth": lambda side: 1 + (_ramp(side) - 1) % 200,
+    "chequerboard": lambda side: 1 + (_ramp(side) - 1) % 2,
 }
 
 RASTERS = LANDSCAPES | HARD_SHAPES | TIED_SHAPES

@@ -45,7 +45,7 @@ def small_opening_budget(cells: int) -> int:
 
 def listed_opening_budget(arcs: int) -> int:
     """The cells of a class whose steps can be listed sooner than the grid is searched."""
-    return 3500 + arcs
+    return 1500 + arcs
 
 
 @dataclass
@@ -89,7 +89,8 @@ class Refinement:
             due = self._due.pop(level)
             for block, last_level in due.alone:
                 self._open_alone(block, level, last_level)
-            self._open_together(due.blocks, due.batches, level)
+            if due.blocks or due.batches:
+                self._open_together(due.blocks, due.batches, level)
         return self._settled.back
 
     def _open_together(

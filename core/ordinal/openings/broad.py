@@ -32,7 +32,7 @@ from .shores import Links, Shores
 from .sweep import Ground, Sweep
 
 # A shore of this many cells repays a second search that avoids it.
-_LONG_SHORE = 1500
+_LONG_SHORE = 500
 # From this many cells on best routes, it pays to settle their two ends without listing them.
 _MANY_CELLS = 5000
 

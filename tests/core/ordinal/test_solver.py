@@ -14,7 +14,7 @@ from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.rules import Movement
 from ordinal_paths.core.ordinal import causeways, graphs, keys, next_class, refinement, tree, walls
-from ordinal_paths.core.ordinal.openings import broad, patches, shores, sweep
+from ordinal_paths.core.ordinal.openings import attempts, broad, patches, shores, sweep
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
@@ -136,6 +136,35 @@ def test_a_loose_wall_is_made_exact_only_if_no_real_route_is_best(monkeypatch, e
     terminals = np.array([[30 * 60], [end[0] * 60 + end[1]]])
     assert_equals_flooding(Grid(Land.from_array(values)), *terminals)
     assert bool(calls) == is_made_exact
+
+
+def test_a_class_that_only_a_loose_wall_waits_for_while_plain_python_pauses(monkeypatch):
+    monkeypatch.setattr(attempts.Attempts, "is_due", lambda self: False)
+    values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
+    assert_equals_flooding(Grid(Land.from_array(values)), *np.array([[30 * 60], [60 * 60 - 1]]))
+
+
+def test_the_pause_doubles_with_each_failure_and_ends_with_a_success():
+    tried, cheap_way = [], attempts.Attempts()
+    for turn in range(18):
+        if cheap_way.is_due():
+            tried.append(turn)
+            cheap_way.succeeded() if turn == 7 else cheap_way.failed()
+    assert tried == [0, 1, 3, 7, 8, 9, 11, 15]
+
+
+def test_only_patches_with_a_port_or_a_pass_on_the_way_are_opened(monkeypatch):
+    """The wall must be crossed. The knoll, and the rim of the pit beside it, lead nowhere."""
+    values = np.ones((9, 15), np.uint8)
+    values[:, 10] = values[1, 1] = values[3:6, 3:6] = 2
+    values[4, 4] = 0
+    opened, open_listed = [], refinement.open_listed
+    monkeypatch.setattr(refinement, "small_opening_budget", lambda cells: 0)
+    monkeypatch.setattr(
+        refinement, "open_listed", lambda *given: opened.append(given[2]) or open_listed(*given)
+    )
+    minimax_path(values, (8, 0), (8, 14))
+    assert opened[0].tolist() == list(range(10, values.size, 15))
 
 
 @pytest.mark.parametrize("slope", [(1, 0), (1, 1), (2, 1)])

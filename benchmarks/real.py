@@ -1,0 +1,37 @@
+"""Third-party rasters, tiled to the benchmark's size. They are not part of the project."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+
+FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
+_FILES = {
+    "Frederick land cover": "nlcd_2016_frederick_md.tif",
+    "Zion land cover": "zion_nlcd.tif",
+    "Mongón elevation": "mongon_dem.tif",
+    "Luxembourg elevation": "lux_elev.tif",
+    "Salt Spring habitat": "salt_features.tif",
+}
+
+
+def tiled_rasters(side: int) -> Iterator[tuple[str, np.ndarray]]:
+    """Each raster that is at hand, repeated and mirrored. Either makes whole routes tie."""
+    for name, file in _FILES.items():
+        if (FOLDER / file).exists():
+            values = _without_gaps(FOLDER / file)[:side, :side]
+            margins = [(0, side - length) for length in values.shape]
+            yield f"{name}, repeated", np.pad(values, margins, "wrap")
+            yield f"{name}, mirrored", np.pad(values, margins, "symmetric")
+
+
+def _without_gaps(path: Path) -> np.ndarray:
+    """The first band, with the lowest value for NoData, which would cut the tiles apart."""
+    dataset = gdal.Open(str(path))
+    band = dataset.GetRasterBand(1)
+    values = band.ReadAsArray()
+    is_data = np.isfinite(values) & (values != band.GetNoDataValue())
+    return np.where(is_data, values, values[is_data].min())
