@@ -20,6 +20,7 @@ CASES = (
     ("terrain, 250 levels", 8),
     ("white noise, 2 classes", 4),
     ("white noise, 3 classes", 8),
+    ("white noise, 5 classes", 8),
     ("white noise, 8 classes", 8),
     ("white noise, 100 classes", 8),
     ("distance to a road", 8),

@@ -113,6 +113,7 @@ HARD_SHAPES: dict[str, Callable[[int], np.ndarray]] = {
     "terrain, 250 levels, the lower half as one": lambda side: np.maximum(_terrain(side, 250), 125),
     "white noise, 2 classes": lambda side: landscapes.classed(_noise(side), 2, 1, 100),
     "white noise, 3 classes": lambda side: landscapes.classed(_noise(side), 3, 1, 100),
+    "white noise, 5 classes": lambda side: landscapes.classed(_noise(side), 5, 1, 100),
     "white noise, 8 classes": lambda side: landscapes.classed(_noise(side), 8, 1, 100),
     "white noise, 100 classes": lambda side: landscapes.classed(_noise(side), 100, 1, 100),
     "white noise, 1,000 classes": lambda side: landscapes.classed(_noise(side), 1000, 1, 1000),

@@ -9,6 +9,7 @@ import numpy as np
 from ..movement.grid import Grid
 from ..progress import NO_PROGRESS, Progress
 from ..search.engines import Engine
+from ..search.flooding import few_classes, flooded_paths
 from ..search.routes import Routes
 from . import causeways
 from .arcs import batch_between, joined
@@ -17,6 +18,13 @@ from .next_class import next_classes
 from .refinement import Refinement
 from .tree import RegionTree
 from .vertices import Vertices
+
+# On speckled land, regions are too small to be short cuts, and this many classes are flooded.
+_FLOODED_CLASSES = 3
+
+
+def is_speckled(tree: RegionTree) -> bool:
+    return tree.basin_count > 1000 + len(tree.keys) // 20
 
 
 class OrdinalSolver:
@@ -50,6 +58,10 @@ class OrdinalSolver:
         ceiling = self._ceiling(sources, targets, progress)
         if ceiling == inf:
             return None
+        if is_speckled(self._tree):
+            land = self._tree.grid.up_to(ceiling)
+            if (classes := few_classes(land, _FLOODED_CLASSES, progress.silent())) is not None:
+                return flooded_paths(land, classes, sources, [targets], self._engine, progress)[0]
         if causeways.are_likely(self._tree, ceiling):
             back = self._refine_between_causeways(sources, targets, ceiling, progress.part(0, 0.95))
         else:

@@ -38,7 +38,7 @@ class RegionTree:
         if grid.neighbours == 4:
             self.ring = open_steps(grid.passable, footprints(8), progress=progress.silent())
         basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
-        self.basin = basins.of_cell
+        self.basin, self.basin_count = basins.of_cell, basins.total - 1
 
         order = sort_order(taken(self.keys, basins.saddles, progress), progress)
         basins = basins._replace(

@@ -17,12 +17,15 @@ GROUPS = 64
 
 
 def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
-    """`Land.classes`, or None as soon as there prove to be more than `most`."""
+    """The classes that paths may use, or None as soon as there prove to be more than `most`."""
     if most < 1:  # a terminal's cell is a class already
         return None
     classes = np.empty(0, grid.values.dtype)
     for rows in progress.strips(grid.shape):
-        classes = np.union1d(classes, grid.values[rows][grid.passable[rows]])
+        is_usable = grid.passable[rows]
+        if grid.permitted is not None:
+            is_usable = is_usable & grid.permitted[rows]
+        classes = np.union1d(classes, grid.values[rows][is_usable])
         if len(classes) > most:
             return None
     return classes

@@ -13,7 +13,16 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.rules import Movement
-from ordinal_paths.core.ordinal import causeways, graphs, keys, next_class, refinement, tree, walls
+from ordinal_paths.core.ordinal import (
+    causeways,
+    graphs,
+    keys,
+    next_class,
+    refinement,
+    solver,
+    tree,
+    walls,
+)
 from ordinal_paths.core.ordinal.openings import attempts, broad, patches, shores, sweep
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
@@ -66,8 +75,7 @@ def separate_problem(seed, largest):
 
 
 def solve(grid, sources, targets, engine=None):
-    solver = OrdinalSolver(grid, engine or Engine(), NO_PROGRESS)
-    return solver.path(sources, targets, NO_PROGRESS)
+    return OrdinalSolver(grid, engine or Engine(), NO_PROGRESS).path(sources, targets, NO_PROGRESS)
 
 
 def assert_equals_flooding(grid, sources, targets):
@@ -190,6 +198,27 @@ def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
         monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
         paths.append(solve(problem.grid, *terminals, engine))
     np.testing.assert_equal(*paths)
+
+
+@given(seeds)
+def test_flooding_speckled_land_changes_no_path(engine, monkeypatch, seed):
+    (problem, terminals), paths = separate_problem(seed, 20), []
+    monkeypatch.setattr(solver, "_FLOODED_CLASSES", NEVER)
+    for is_speckled in (False, True):
+        monkeypatch.setattr(solver, "is_speckled", lambda _, answer=is_speckled: answer)
+        paths.append(solve(problem.grid, *terminals, engine))
+    np.testing.assert_equal(*paths)
+
+
+@pytest.mark.parametrize(("classes", "floods"), [(3, True), (4, False)])
+def test_noise_is_flooded_only_if_few_classes_count(monkeypatch, classes, floods):
+    values = np.random.default_rng(1).integers(classes, size=(150, 150))
+    values[0, 0], values[70, 70], calls = classes - 1, 9, []
+    monkeypatch.setattr(
+        solver, "flooded_paths", lambda *given: calls.append(1) or flooded_paths(*given)
+    )
+    assert_equals_flooding(Grid(Land.from_array(values), Movement(4)), *np.array([[0], [22_499]]))
+    assert bool(calls) == floods
 
 
 @given(seeds)
