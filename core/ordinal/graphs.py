@@ -15,8 +15,8 @@ from .keys import sort_order
 # calls; then the arcs are sorted, so that those out of what has changed can be picked out.
 _SWEEPS = 40
 _SWEPT_ARCS = 250_000
-# A front up to this size is faster in plain Python.
-_THIN = 24
+# A front of up to so many vertices and arcs is faster in plain Python.
+_THIN, _THIN_ARCS = 24, 200
 # Most graphs need no more rounds than this. After them goals count, and a thin front has far to go.
 _FIRST_SWEEPS = 6
 
@@ -85,20 +85,21 @@ class Spreader:
         bounds, heads, weights, goals, numbering = self._by_tail
         while len(front := numbering(front)[0]):
             self._progress.check()
-            if len(front) <= _THIN:
+            lowered.append(front)
+            firsts = bounds.take(front)
+            counts = bounds.take(front + 1) - firsts
+            if len(front) <= _THIN and counts.sum() <= _THIN_ARCS:
                 done, front = self._spread_one_by_one(values, front)
                 lowered.append(done)
                 continue
-            firsts = bounds.take(front)
-            counts = bounds.take(front + 1) - firsts
             arcs, offers = ranges(firsts, counts), values.take(front).repeat(counts)
             offers = self._combine(offers, weights.take(arcs))
             front = heads.take(arcs)
             is_better = offers < values.take(front)
             if goals is not None:
                 is_better &= offers <= values.take(goals.take(arcs))
-            lowered.append(front := front[is_better])
-            lower_at(values, front, offers[is_better])
+            front = front.compress(is_better)
+            lower_at(values, front, offers.compress(is_better))
         return np.concatenate(lowered)
 
     def _spread_one_by_one(
@@ -109,18 +110,22 @@ class Spreader:
         goals = None if self._goals is None else self._by_tail[3].data
         value, adds, widest = values.data, self._combine is np.add, 3 * _THIN
         queue: list[int] = front.tolist()
+        crowded: list[int] = []  # vertices with so many arcs that they are left to the arrays
         done = 0
-        while 0 < len(queue) - done <= widest and done <= CHUNK:
+        while 0 < len(queue) - done <= widest and done <= CHUNK and not crowded:
             wave, done = queue[done:], len(queue)
             for tail in wave:
-                here = value[tail]
-                for arc in range(bounds[tail], bounds[tail + 1]):
+                here, first, last = value[tail], bounds[tail], bounds[tail + 1]
+                if last - first > _THIN_ARCS:
+                    crowded.append(tail)
+                    continue
+                for arc in range(first, last):
                     head, weight = heads[arc], weights[arc]
                     offer = here + weight if adds else here if here > weight else weight
                     if offer < value[head] and (goals is None or offer <= value[goals[arc]]):
                         value[head] = offer
                         queue.append(head)
-        lowered = np.array(queue, np.intp)
+        lowered = np.array(queue + crowded, np.intp)
         return lowered, lowered[done:]
 
     @cached_property

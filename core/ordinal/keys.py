@@ -32,6 +32,8 @@ def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | No
     """Ranks as bytes and the classes they stand for; with many classes, the values and None."""
     if grid.values.itemsize == 1:
         return grid.values, None
+    if grid.values.itemsize == 2 and grid.values.dtype.kind in "iu":
+        return _compact_by_table(grid, progress)
     values, passable = grid.values.ravel(), grid.passable.ravel()
     filler = values[passable.argmax()]
     classes = np.array([filler])
@@ -58,6 +60,22 @@ def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | No
         if len(known) < len(classes):
             progress.check()
             codes[chunk] = classes.searchsorted(known).astype(np.uint8).take(codes[chunk])
+    return codes.reshape(grid.shape), classes
+
+
+def _compact_by_table(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | None]:
+    """`compact` for 16 bits, whose every value can have a place in a table."""
+    places, passable = grid.values.ravel().view(np.uint16), grid.passable.ravel()
+    is_present = np.zeros(1 << 16, bool)
+    for chunk in progress.part(0, 0.5).chunks(len(places)):
+        is_present[places[chunk][passable[chunk]].astype(np.intp)] = True
+        if np.count_nonzero(is_present) > _BYTE_CLASSES:
+            return grid.values, None
+    classes = np.sort(np.flatnonzero(is_present).astype(np.uint16).view(grid.values.dtype))
+    table, codes = np.zeros(len(is_present), np.uint8), np.empty(len(places), np.uint8)
+    table[classes.view(np.uint16)] = np.arange(len(classes))
+    for chunk in progress.part(0.5, 1).chunks(len(places)):
+        codes[chunk] = table.take(places[chunk])
     return codes.reshape(grid.shape), classes
 
 

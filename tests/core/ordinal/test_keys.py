@@ -20,12 +20,17 @@ def spread_over(dtype, size):
     return random.choice(classes, size).astype(dtype)
 
 
+@pytest.mark.parametrize(
+    ("dtype", "lowest"), [("int16", -300), ("uint16", 32_500), ("int32", 0), ("float32", -300)]
+)
 @pytest.mark.parametrize("classes", [255, 256, 257, 258])
-def test_keys_are_bytes_for_as_many_classes_as_bytes_hold(classes):
-    values = np.arange(classes, dtype=np.int16)[None] * 3
-    found = keys.compact(Grid(Land.from_array(values)), NO_PROGRESS)[0]
-    assert (np.diff(found.astype(np.int64)) > 0).all()
+def test_keys_are_bytes_for_as_many_classes_as_bytes_hold(dtype, lowest, classes):
+    values = (lowest + 3 * np.arange(classes + 1)).astype(dtype)[None]
+    with_nodata = np.ma.masked_equal(values, values[0, -1])
+    found, meanings = keys.compact(Grid(Land.from_array(with_nodata)), NO_PROGRESS)
     assert (found.itemsize == 1) == (classes <= 256)
+    assert np.array_equal((found if meanings is None else meanings[found])[0, :-1], values[0, :-1])
+    assert (np.diff(found[0, :-1].astype(np.int64)) > 0).all()
 
 
 @pytest.mark.parametrize("lowest", [0, 2**53 - 301, 2**53 - 300, 2**62, -(2**53), -(2**53) - 1])

@@ -37,6 +37,7 @@ THRESHOLDS = {
     (graphs, "_SWEPT_ARCS"): [0, NEVER],
     (graphs, "_SWEEPS"): [2, 30],
     (graphs, "_THIN"): [0, 2, NEVER],
+    (graphs, "_THIN_ARCS"): [3, NEVER],
     (graphs, "_FIRST_SWEEPS"): [0, NEVER],
     (keys, "_SCANS"): [0, 2, NEVER],
     (keys, "_PIECE"): [100, NEVER],
