@@ -33,7 +33,7 @@ class Task(Enum):
     MINISUM = _Peak(13, 1, reversed_copies=1)
     ORDINAL = _Peak(29, 1, reordered_copies=1)
     ORDINAL_AND_SUMS = _Peak(21, 1.5, reordered_copies=1, reversed_copies=1)
-    TRADE_OFF = _Peak(32, 3, reordered_copies=1)
+    TRADE_OFF = _Peak(34, 3, reordered_copies=1)
     SUMMED_SURFACES = _Peak(22, 1, reversed_copies=1)
     BOTTLENECK = _Peak(8, 3, reordered_copies=2)
     ORDINAL_CORRIDOR = _Peak(9, 4.5, reordered_copies=2)
