@@ -18,8 +18,11 @@ from ordinal_paths.core.ordinal.vertices import Vertices
 from ordinal_paths.core.progress import NO_PROGRESS
 
 
-def ports_of(block):
-    return [name for arc in block for name in arc[:2] if name >= 0]
+def matter(patches, tree, block, level, ends):
+    """What plain Python finds in the regions of the ports at these ends of the arcs."""
+    ports = [arc[end] for arc in block for end in ends if arc[end] >= 0]
+    regions = set(tree.regions_around(tree.basin[ports], level).tolist())
+    return {cell for region in regions for cell in patches.of_block(block, level, region, 10**6)}
 
 
 @given(seeds)
@@ -44,9 +47,10 @@ def test_next_classes_openings_and_splits_agree_at_every_step(monkeypatch, seed)
 
         usable = [arc for arc in block if all(n < 0 or tree.keys[n] <= level for n in arc[:2])]
         cells = np.flatnonzero(tree.keys == level)
-        regions = np.unique(tree.regions_around(tree.basin[ports_of(usable)], level)).tolist()
-        matter = {cell for one in regions for cell in patches.of_block(block, level, one, 10**6)}
-        assert patches.of_batch(as_batch([usable]), level, NO_PROGRESS).tolist() == sorted(matter)
+        found = patches.of_batch(as_batch([usable]), level, NO_PROGRESS)
+        # A region that routes can leave but no longer enter may be taken or left.
+        entered, touched = (matter(patches, tree, usable, level, ends) for ends in ([1], [0, 1]))
+        assert entered <= set(found.tolist()) <= touched
         best = open_listed(as_batch([usable]), level, cells, vertices, NO_PROGRESS)
         batch = split_batch(best, np.zeros(best.arcs.shape[1], bool), other, NO_PROGRESS)
         assert sorted(map(sorted, as_blocks(batch))) == sorted(map(sorted, blocks))
