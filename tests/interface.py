@@ -1,6 +1,6 @@
-"""Describes what scripts and models depend on. release/interface.json is this, at version 1.0.0.
+"""Describes what scripts and models depend on. release/*/interface.json is this, at each release.
 
-It uses only released names, so that it runs on that version too.
+It uses only released names, so that it runs on those versions too.
 """
 
 import inspect
@@ -13,13 +13,46 @@ from qgis.core import QgsProcessingParameterDefinition, QgsWkbTypes
 from workbench import between, created, layer, points, read, rows, run, wkt
 
 from ordinal_paths import core
+from ordinal_paths.provider import ALGORITHMS
 
-SAVED = Path(__file__).parent / "release" / "saved"
-LAND = str(SAVED / "land.tif")
+RELEASES = Path(__file__).parent / "release"
+LAND, HEIGHTS = str(RELEASES / "1.0.0" / "land.tif"), str(RELEASES / "1.1.0" / "heights.tif")
+RULES = ["", "..30", "", 1, "Open", "", "", "30..", "", 5, "", "", "", "100", 15, "barrier", "", ""]
+# The options that are neither a choice nor a switch.
+AMOUNTS = ("GOOD_ENOUGH=45", "WIDTH=15", "MAX_BENDS=3", "MAX_GRADE=9", "Z_FACTOR=2", "BACKGROUND=7")
+NEED_HEIGHTS = ("MAX_GRADE", "SLOPE_COST", "Z_FACTOR")
 
 
 def released():
-    return json.loads(SAVED.with_name("interface.json").read_text())
+    """By version, the oldest first."""
+    files = sorted(RELEASES.glob("*/interface.json"))
+    return {file.parent.name: json.loads(file.read_text()) for file in files}
+
+
+def record(version):
+    """Writes a release's interface. Runs that an earlier release holds are not repeated."""
+    earlier = [one["algorithms"] for name, one in released().items() if name != version]
+    algorithms = {}
+    for name in (algorithm.ID for algorithm in ALGORITHMS):
+        described = definition(name)
+        parameters = described["parameters"]
+        known = {case for one in earlier if name in one for case in one[name]["runs"]}
+        new = [case for case in cases(parameters) if case not in known]
+        algorithms[name] = {**described, "runs": {c: outcome(name, c, parameters) for c in new}}
+    text = _laid_out({"python": python_names(), "algorithms": algorithms})
+    (RELEASES / version / "interface.json").write_text(f"{text}\n")
+
+
+def _laid_out(value, depth=0, levels=4):
+    """JSON with a line for each Python name, parameter and run."""
+    if depth == levels or not isinstance(value, dict) or not value:
+        return json.dumps(value)
+    lines = [
+        f"{' ' * (depth + 1)}{json.dumps(key)}: "
+        + _laid_out(item, depth + 1, 2 if key == "python" else levels)
+        for key, item in value.items()
+    ]
+    return "{{\n{}\n{}}}".format(",\n".join(lines), " " * depth)
 
 
 def definition(name):
@@ -40,8 +73,9 @@ def definition(name):
 
 
 def cases(parameters):
-    """The defaults, and then each choice and switch that differs from them."""
+    """The defaults, and then each choice and switch that differs from them, and each amount."""
     yield ""
+    yield from (case for case in AMOUNTS if case.partition("=")[0] in parameters)
     for name, one in parameters.items():
         values = (False, True) if one["type"] == "boolean" else range(one["choices"])
         yield from (f"{name}={value:d}" for value in values if value != one["default"])
@@ -58,6 +92,8 @@ def outcome(name, case, parameters):
         "COLUMNS": 15,
         "PATCHES": 9,
         "SEED": 3,
+        "LAYERS": [LAND],
+        "TABLE": RULES,
     }
     if "PAIRING" in case:
         given = {
@@ -69,9 +105,12 @@ def outcome(name, case, parameters):
     if case:
         key, value = case.split("=")
         given[key] = bool(int(value)) if parameters[key]["type"] == "boolean" else int(value)
+    if case.startswith(NEED_HEIGHTS):
+        given["ELEVATION"] = HEIGHTS
     given = {key: value for key, value in given.items() if key in parameters}
     for key, one in parameters.items():
-        if one["type"] in ("sink", "rasterDestination") and (key == "OUTPUT" or not case):
+        is_wanted = "WIDTH" in case if key == "STRIPS" else key == "OUTPUT" or not case
+        if one["type"] in ("sink", "rasterDestination") and is_wanted:
             given[key] = "TEMPORARY_OUTPUT"
     results = run(name, LAND, **given)
     return {key: _summary(value) for key, value in results.items() if key != "REPORT"}

@@ -14,7 +14,7 @@ from ordinal_paths.core import maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.movement.footprints import footprints
 from ordinal_paths.core.studies import landscapes
 
-RELEASED = interface.released()["algorithms"]
+RELEASED = interface.released()["1.1.0"]["algorithms"]
 
 
 @pytest.mark.parametrize("name", RELEASED)

@@ -1,16 +1,20 @@
-"""Scripts and models written for version 1.0.0 keep working. Additions are allowed."""
+"""Scripts and models written for any release keep working. Additions are allowed."""
 
 import interface
 import pytest
 
 RELEASED = interface.released()
 UP_TO_LENGTHS = 8  # fields
-every_released_algorithm = pytest.mark.parametrize("name", RELEASED["algorithms"])
 
 
-@every_released_algorithm
-def test_parameters_and_outputs(name, plugin):
-    released, now = RELEASED["algorithms"][name], interface.definition(name)
+def every_released(kind):
+    pairs = [(version, name) for version, one in RELEASED.items() for name in one[kind]]
+    return pytest.mark.parametrize(("version", "name"), pairs)
+
+
+@every_released("algorithms")
+def test_parameters_and_outputs(version, name, plugin):
+    released, now = RELEASED[version]["algorithms"][name], interface.definition(name)
     assert released["outputs"].items() <= now["outputs"].items()
     for key, old in released["parameters"].items():
         new = now["parameters"].pop(key)
@@ -21,9 +25,9 @@ def test_parameters_and_outputs(name, plugin):
         assert added["optional"], key  # or QGIS finds a saved model invalid
 
 
-@every_released_algorithm
-def test_every_choice_gives_the_same_fields_and_results(name, plugin):
-    released = RELEASED["algorithms"][name]
+@every_released("algorithms")
+def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
+    released = RELEASED[version]["algorithms"][name]
     for case, results in released["runs"].items():
         now = interface.outcome(name, case, released["parameters"])
         for key, old in results.items():
@@ -36,9 +40,9 @@ def test_every_choice_gives_the_same_fields_and_results(name, plugin):
                 assert found == pytest.approx(expected), (case, key, part)
 
 
-@pytest.mark.parametrize("name", RELEASED["python"])
-def test_python_names(name):
-    released, now = RELEASED["python"][name], interface.python_names()[name]
+@every_released("python")
+def test_python_names(version, name):
+    released, now = RELEASED[version]["python"][name], interface.python_names()[name]
     assert released.items() <= now.items()
     positional = [key for key, value in released.items() if "POSITIONAL" in str(value)]
     assert list(now)[: len(positional)] == positional

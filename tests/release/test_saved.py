@@ -1,29 +1,37 @@
-"""A model and a project that version 1.0.0 saved open whole, and run."""
+"""The models, projects and results that each release saved open whole, and run."""
 
 import shutil
+from pathlib import Path
 
 import pytest
-from interface import SAVED
+from interface import RELEASES
 from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm, QgsProject
 from workbench import MINIMAX, between, read, rows, run
 
 
+def saved_by(*versions):
+    return pytest.mark.parametrize("saved", versions, indirect=True)
+
+
 @pytest.fixture(autouse=True)
-def saved(plugin, tmp_path, monkeypatch):
-    shutil.copytree(SAVED, tmp_path, dirs_exist_ok=True)
+def saved(request, plugin, tmp_path, monkeypatch):
+    shutil.copytree(RELEASES / request.param, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     yield
     QgsProject.instance().clear()
 
 
-def test_the_model():
+@saved_by("1.0.0", "1.1.0")
+def test_the_model(tmp_path):
     import processing
 
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile("ranked_route.model3")
     assert model.validate() == (True, [])
     inputs = {"LAND_COVER": "land_cover.tif", "SITES": "sites.geojson", "DISTANCE": 100}
-    outputs = {"path:Route": "route.gpkg", "buffer:Strip": "strip.gpkg"}
+    if model.parameterDefinition("RULES"):
+        inputs["RULES"] = "rules.csv"
+    outputs = {"path:Route": f"{tmp_path}/route.gpkg", "buffer:Strip": f"{tmp_path}/strip.gpkg"}
     processing.run(model, {**inputs, **outputs})
     for output in outputs.values():
         (row,) = rows(output)
@@ -31,7 +39,8 @@ def test_the_model():
         assert found == pytest.approx((13527.19912834643, 3, 1427.7564927611027))
 
 
-def test_the_project(tmp_path):
+@saved_by("1.0.0")
+def test_the_first_project(tmp_path):
     project, context = QgsProject.instance(), QgsProcessingContext()
     assert project.read(str(tmp_path / "study.qgz"))
     layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
@@ -54,3 +63,31 @@ def test_the_project(tmp_path):
     assert {**again.row, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
     cost = run("accumulatedcost", "land", context=context, **between())["OUTPUT"]
     assert read(cost).ravel().tolist() == pytest.approx(read("cost.tif").ravel().tolist())
+
+
+@saved_by("1.1.0")
+def test_a_project_with_strips_and_options(tmp_path):
+    project, context = QgsProject.instance(), QgsProcessingContext()
+    assert project.read(str(tmp_path / "study.qgz"))
+    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
+    assert {name: one.renderer().type() for name, one in layers.items()} == {
+        "ranks": "singlebandpseudocolor",
+        **dict.fromkeys(["route", "strips", "options"], "categorizedSymbol"),
+    }
+    assert [row["option"] for row in rows(layers["options"])] == [1, 2]
+
+    context.setProject(project)
+    given = {"START": "sites.geojson", "GOOD_ENOUGH": 2, "WIDTH": 60}
+    again = run(MINIMAX, "ranks", context=context, OUTPUT=str(tmp_path / "a.geojson"), **given)
+    for name in ("route", "strips"):
+        (stored,) = rows(layers[name])
+        assert {**again.row, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
+
+
+@saved_by("1.1.0")
+def test_a_ranked_surface_keeps_its_cells_and_names():
+    again = run("buildsurface", LAYERS=["land_cover.tif"], RULES="rules.csv")["OUTPUT"]
+    assert read(again).tolist() == read("ranks.tif").tolist()
+    results = run("comparepaths", "ranks.tif", START="sites.geojson", REPORT="a.html")
+    assert "Scrub" in Path(results["REPORT"]).read_text("utf-8")
+    assert "palette" not in results.log.warnings
