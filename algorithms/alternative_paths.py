@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsField
@@ -20,6 +21,7 @@ from .framework.job import Job
 from .framework.reporting import add_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
 from .framework.routing import Routing, find_paths, pair_name
+from .framework.summary import Words
 from .outputs import styles
 
 _SEPARATION = 1 / 20  # of the straight distance
@@ -51,6 +53,9 @@ class AlternativePaths(RouteAlgorithm):
             options_help(),
             units_help(),
         ]
+
+    def raster_parameters(self) -> list[Parameter]:
+        return parameters.any_raster(unless_elevation=True)
 
     def own_parameters(self) -> list[Parameter]:
         return [
@@ -106,7 +111,11 @@ class AlternativePaths(RouteAlgorithm):
         ]
         if job.outputs.wants("REPORT"):
             routes = [(pair, list(map(_route, range(1, count + 1), some))) for pair, some in found]
-            add_report(job, "Alternative routes", routing.raster, pair_groups(job, routes))
+            groups = [
+                replace(group, remarks=_shortfall(job, routing, pair, len(some)))
+                for group, (pair, some) in zip(pair_groups(job, routes), found)
+            ]
+            add_report(job, "Alternative routes", routing.raster, groups)
         style = styles.options("option", {number: _name(number) for number in sorted(set(numbers))})
         return self.add_routes(job, routing, connections, style, extra, list(map(_name, numbers)))
 
@@ -130,9 +139,7 @@ def _model(job: Job) -> Model:
 
 def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[Option]:
     count, most = job.whole_number("COUNT"), job.number("MAX_OVERLAP")
-    separation = job.optional_number("SEPARATION")
-    separation = pair.path.straight * _SEPARATION if separation is None else separation
-    terminals = pair.start.cells, pair.end.cells
+    separation, terminals = _separation(job, pair), (pair.start.cells, pair.end.cells)
     found = alternatives(routing.router, pair.path, terminals, count, separation, most, progress)
     if len(found) < count:
         job.warn(
@@ -152,6 +159,23 @@ def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -
             )
         )
     return found
+
+
+def _separation(job: Job, pair: Connection) -> float:
+    given = job.optional_number("SEPARATION")
+    return pair.path.straight * _SEPARATION if given is None else given
+
+
+def _shortfall(job: Job, routing: Routing, pair: Connection, found: int) -> list[str]:
+    """For the report."""
+    count, apart = (
+        job.whole_number("COUNT"),
+        Words(job, routing.raster).length(_separation(job, pair)),
+    )
+    return [
+        f"Only {found} of {count} routes were found that keep {apart} apart for all but "
+        f"{job.number('MAX_OVERLAP'):g}% of their length."
+    ] * (found < count)
 
 
 def _name(number: int) -> str:

@@ -20,6 +20,7 @@ from .framework import lenient, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.parameters import helped
+from .inputs.doubts import warn_about_distortion
 from .outputs import styles
 from .ranking.grid import choose_grid
 from .ranking.layers import take_layers
@@ -46,11 +47,11 @@ class BuildSurface(Algorithm):
             ),
             tr(
                 "A rule names its <b>layer</b>, by name or position. It may <b>select</b> raster "
-                "values, such as 41 42, 10..20 or 30.., or features by an expression, and widen "
-                "them by a <b>buffer</b>. Its <b>value</b> is a number, the word barrier, or empty "
-                "for a raster's own values. The <b>label</b> names that value in legends and "
-                "reports. With <b>override</b> set to yes, it replaces what the other rules gave, "
-                "as a bridge does."
+                "values, such as 41 42, 10..20, &gt;30, Forest or nodata, or features by an "
+                "expression, and widen them by a <b>buffer</b>. Its <b>value</b> is a number, the "
+                "word barrier, or empty for a raster's own values. The <b>label</b> names that "
+                "value in legends and reports. With <b>override</b> set to yes, it replaces what "
+                "the other rules gave, as a bridge does."
             ),
             tr(
                 "Classes are never interpolated. A finer raster gives a cell its worst value, and "
@@ -124,8 +125,10 @@ class BuildSurface(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         layers, self._layers = self._layers, []  # so that their files close when the run ends
-        rules = read_rules(job, layers)
         grid = choose_grid(job, layers)
+        rules = read_rules(job, layers, grid)
+        if any(rule.buffer for rule in rules):
+            warn_about_distortion(job, grid)
         job.conclude(
             tr("{:,} rules ranked {:,} x {:,} cells, with {}.").format(
                 len(rules), *grid.shape, grid.extent_text()

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core import PathError
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.surfaces import corridor
@@ -81,6 +83,7 @@ class Corridor(Algorithm):
             job.outputs.expect_fractions("OUTPUT")
         raster = read_terrain(job, model, task)
         starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
+        _check_apart(job, starts, ends)
         with raster.locating_errors():
             scores, best = corridor(
                 raster.grid, model, (starts, ends), tolerance, engine, job.working
@@ -108,11 +111,32 @@ class Corridor(Algorithm):
 
 
 def _sides(job: Job) -> list[Side]:
-    """The starts and the ends. One layer of two features gives one of each."""
+    """The starts and the ends. One layer of two features gives one of each, even as both."""
     starts = read_side(job, "START", required=True)
     ends = read_side(job, "END", required=len(starts.shapes) != 2)
-    if ends.shapes:
+    if ends.shapes and not (len(starts.shapes) == 2 and _geometries(starts) == _geometries(ends)):
         return [starts, ends]
     return [
         replace(starts, shapes=[shape], ids=[one]) for shape, one in zip(starts.shapes, starts.ids)
     ]
+
+
+def _geometries(side: Side) -> set[bytes]:
+    return {bytes(shape.feature.geometry().asWkb()) for shape in side.shapes}
+
+
+def _check_apart(job: Job, starts: np.ndarray, ends: np.ndarray) -> None:
+    if np.array_equal(starts, ends):
+        raise PathError(
+            tr(
+                "The starts and the ends are the same, so there is no corridor between them. "
+                "Choose other features for {}, or give one layer of two features as {}."
+            ).format(job.named("END"), job.named("START"))
+        )
+    if np.isin(starts, ends).any():
+        job.warn(
+            tr(
+                "A start and an end share a cell, so the best route has no length. All starts "
+                "count as one place, and so do all ends: leave that site out of one of them."
+            )
+        )

@@ -15,19 +15,21 @@ from ..core.memory import Task
 from ..core.reports.routes import Group, Route
 from ..core.reports.units import Length
 from .common import fields
+from .common.redaction import safe_to_show
 from .common.text import tr
 from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.features import measured, option_fields, strip_table
 from .framework.job import Job
-from .framework.reporting import add_report, feature_names, line_route, optional_report
+from .framework.reporting import add_report, line_route, optional_report
 from .framework.route_algorithm import units_help
 from .framework.summary import Words
 from .inputs.doubts import warn_about_fill_values, warn_about_lengths
+from .inputs.naming import line_names
 from .inputs.raster import Raster, read_raster
 from .inputs.shapes import read_features
 from .outputs import styles
-from .outputs.outputs import Table
+from .outputs.tables import Table
 
 _DESCRIBED = 5
 
@@ -91,9 +93,9 @@ class EvaluateLines(Algorithm):
         ]
         kept = _kept(job, source.fields(), added)
         table = Table(kept + added, source.wkbType(), source.sourceCrs())
-        names, place = feature_names(job, "LINES"), raster.georeference
+        place, table.names = raster.georeference, line_names([shape.feature for shape in shapes])
         scored: list[tuple[str, LineScore, float | None]] = []
-        for shape, _ in job.working.each(shapes):
+        for (shape, name), _ in job.working.each(list(zip(shapes, table.names))):
             row: list[Any] = [None] * len(added)
             if shape.lines:
                 parts = [place.to_positions(place.nearest_turn(line)) for line in shape.lines]
@@ -109,7 +111,6 @@ class EvaluateLines(Algorithm):
                     score.off_len,
                 ]
                 row += measured(score, optional, place)
-                name = names.get(shape.feature.id(), tr("Line {}").format(shape.feature.id()))
                 scored.append((name, score, undesirable))
                 _warn_about_gaps(job, raster, shape.feature.id(), score)
             else:
@@ -124,7 +125,9 @@ class EvaluateLines(Algorithm):
             job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
         if job.outputs.wants("REPORT"):
             routes = [_route(*one) for one in scored]
-            add_report(job, "Lines evaluated", raster, [Group(source.sourceName(), routes)])
+            add_report(
+                job, "Lines evaluated", raster, [Group(safe_to_show(source.sourceName()), routes)]
+            )
         words = Words(job, raster)
         said = [f'"{name}" {words.described(score)}' for name, score, _ in scored[:_DESCRIBED]]
         if not 0 < len(scored) <= _DESCRIBED:

@@ -27,7 +27,7 @@ from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.parameters import whole_number
-from .outputs.outputs import Table
+from .outputs.tables import Table
 
 _MOST_TRIALS = 100_000
 

@@ -101,8 +101,8 @@ class TradeoffPaths(RouteAlgorithm):
         extra = [(fields.real("good_value", tr("Good enough")), levels)]
         extra = extra if kind == FrontKind.GOOD_ENOUGH else []
         style = _style([front for _, front in fronts], names[0], words)
-        said = [f"{name}, the path" for own in names for name in own]
-        return self.add_routes(job, routing, connections, style, extra, said)
+        said = [name for own in names for name in own]
+        return self.add_routes(job, routing, connections, style, extra, said, tr("{}, the path"))
 
 
 def _style(fronts: list[Front], first_names: list[str], words: Words) -> styles.Style:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,7 @@ from .routing.router import Router
 from .search.engines import Engine
 
 Cell = Sequence[int]
+Choice = TypeVar("Choice", SlopeCost, TieBreak)
 
 
 def minisum_path(
@@ -72,9 +74,8 @@ def minisum_path(
     Raises:
         PathError: The input cannot be used; `UnreachableError` if no path exists.
     """
-    rules = Movement(
-        neighbours, squeeze, width, max_grade, _slope_cost(slope_cost), straighten, max_bends
-    )
+    kind = _choice("slope_cost", slope_cost, SlopeCost)
+    rules = Movement(neighbours, squeeze, width, max_grade, kind, straighten, max_bends)
     grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
     return _solve(grid, Model.minisum(suitability=suitability), start, end, progress)
 
@@ -111,7 +112,11 @@ def minimax_path(
     )
     grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
     return _solve(
-        grid, Model.ranked(tie_break=tie_break, good_enough=good_enough), start, end, progress
+        grid,
+        Model.ranked(tie_break=_choice("tie_break", tie_break, TieBreak), good_enough=good_enough),
+        start,
+        end,
+        progress,
     )
 
 
@@ -144,7 +149,11 @@ def maximin_path(
     grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
     return _solve(
         grid,
-        Model.ranked(suitability=True, tie_break=tie_break, good_enough=good_enough),
+        Model.ranked(
+            suitability=True,
+            tie_break=_choice("tie_break", tie_break, TieBreak),
+            good_enough=good_enough,
+        ),
         start,
         end,
         progress,
@@ -157,7 +166,7 @@ def _land(
     elevation: ArrayLike | None,
     z_factor: float,
 ) -> Land:
-    cells = PlanarCells(*np.broadcast_to(np.asarray(cell_size, float), 2).tolist())
+    cells = _cells(cell_size)
     if elevation is None:
         return Land.from_array(np.nan if values is None else values, cells)
     ground = Land.from_array(elevation)
@@ -170,13 +179,26 @@ def _land(
     return land.with_relief(Relief.of(np.where(ground.passable, ground.values, np.nan), z_factor))
 
 
-def _slope_cost(given: int) -> SlopeCost:
-    if given not in list(SlopeCost):
-        raise PathError(f"There is no slope cost {given!r}. Choose 0, 1, 2 or 3.")
-    return SlopeCost(given)
+def _choice(name: str, given: int, kinds: type[Choice]) -> Choice:
+    if np.ndim(given) or given not in list(kinds):
+        choices = ", ".join(f"{kind.value} ({kind.name})" for kind in kinds)
+        raise PathError(f"There is no {name} {given!r}. Choose one of: {choices}.")
+    return kinds(given)
+
+
+def _cells(cell_size: float | tuple[float, float]) -> PlanarCells:
+    try:
+        width, height = np.broadcast_to(np.asarray(cell_size, float), 2).tolist()
+    except (TypeError, ValueError):
+        raise PathError(
+            f"The cell_size is {cell_size!r}. Give one number, or (width, height)."
+        ) from None
+    return PlanarCells(width, height)
 
 
 def _solve(grid: Grid, model: Model, start: Cell, end: Cell, progress: Progress) -> Path:
+    if not isinstance(progress, Progress):
+        raise PathError(f"The progress is {progress!r}. Give a Progress, such as Progress(print).")
     sources, goal = _terminal(grid, "start", start), _terminal(grid, "end", end)
     router = Router(grid, model, Engine(), progress)
     (cells,) = router.paths(sources, [goal], progress)

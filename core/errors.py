@@ -1,5 +1,7 @@
 """Everything the core raises on purpose."""
 
+from numbers import Real
+
 
 class PathError(ValueError):
     """The input cannot be used. The message names the cause and the remedy."""
@@ -45,3 +47,10 @@ class NegativeCostError(PathError):
 
 class CancelledError(Exception):
     """The caller asked for the work to stop."""
+
+
+def check_numbers(**arguments: object) -> None:
+    """Refuses, by its name, an argument that is given and is no number."""
+    for name, given in arguments.items():
+        if given is not None and not isinstance(given, Real):
+            raise PathError(f"The argument {name} is {given!r}. Give a number.")

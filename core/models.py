@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
-from .errors import PathError
+from .errors import PathError, check_numbers
 
 
 class TieBreak(IntEnum):
@@ -39,6 +39,7 @@ class Model:
         good_enough: float | None = None,
     ) -> Model:
         """Minimax on cost, or maximin on suitability."""
+        check_numbers(good_enough=good_enough)
         if good_enough is not None and not math.isfinite(good_enough):
             raise PathError(f"The value that is good enough is {good_enough}. Give a number.")
         return cls(True, suitability, TieBreak(tie_break), good_enough)

@@ -12,6 +12,8 @@ bench) packages="$packages g++ grass-core python3-dev" ;;
 esac
 # pip supplies these where a distribution does not.
 [ "$goal" = example ] && preferred="" || preferred="python3-numba python3-skimage"
+# The tests of databases skip where a distribution has no PostGIS.
+[ "$goal" != test ] || preferred="$preferred postgresql-postgis"
 
 missing() {
     for package in "$@"; do

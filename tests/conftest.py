@@ -89,3 +89,12 @@ def profile():
 
     with profile_with_plugin() as scratch:
         yield scratch
+
+
+@pytest.fixture(scope="session")
+def server():
+    """A real PostGIS."""
+    import postgis
+
+    with postgis.running() as started:
+        yield started

@@ -18,6 +18,11 @@ def contents():
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 
 
+def changed_since(before):
+    now = contents()
+    return sorted(str(path) for path in {*before, *now} if before.get(path) != now.get(path))
+
+
 def saved(layer, name):
     return run("native:savefeatures", layer, OUTPUT=here(name))["OUTPUT"]
 
@@ -46,5 +51,5 @@ def refusal(algorithm, source=None, **parameters):
     before, log = contents(), Log()
     message = error(algorithm, source, log=log, **parameters)
     assert log.progress() == 0
-    assert contents() == before
+    assert changed_since(before) == []
     return message

@@ -1,4 +1,4 @@
-"""Imitates what cannot run here: Windows, an old GDAL and a full disk."""
+"""Imitates what cannot run here: Windows, odd disks, an old GDAL and a full disk."""
 
 import errno
 import os
@@ -128,6 +128,33 @@ def hold_open(monkeypatch, *paths):
     for owner, names in ((os, "rename replace remove unlink"), (Path, "rename replace unlink")):
         for name in names.split():
             monkeypatch.setattr(owner, name, guarded(getattr(owner, name)))
+
+
+def open_files_stay(monkeypatch):
+    """No file that this process has open can be deleted, as on Windows."""
+    handles, unlink = Path("/proc/self/fd"), os.unlink
+    if not handles.is_dir():
+        pytest.skip("needs /proc")
+
+    def guarded(name, *, dir_fd=None):
+        path = os.path.realpath(Path(handles / str(dir_fd) if dir_fd else "", name))
+        if path in {os.path.realpath(handle) for handle in handles.iterdir()}:
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        unlink(name, dir_fd=dir_fd)
+
+    monkeypatch.setattr(os, "unlink", guarded)
+
+
+def no_file_numbers(monkeypatch):
+    """Every file has the inode 0, as on some shares."""
+
+    stat = os.stat
+
+    def without(*arguments, **options):
+        found = stat(*arguments, **options)
+        return os.stat_result((found[0], 0, *found[2:]))
+
+    monkeypatch.setattr(os, "stat", without)
 
 
 @contextmanager

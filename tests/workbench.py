@@ -75,7 +75,7 @@ def raster(
     if crs:
         reference = osr.SpatialReference()
         reference.SetFromUserInput(crs)
-        dataset.SetProjection(reference.ExportToWkt())
+        dataset.SetSpatialRef(reference)
     for number, band in enumerate(bands, 1):
         dataset.GetRasterBand(number).WriteArray(band)
         if nodata is not None:
@@ -164,6 +164,10 @@ class Log(QgsProcessingFeedback):
 
     def pushWarning(self, text):
         self.warnings += text + "\n"
+
+    @property
+    def text(self):
+        return self.notes + self.warnings
 
 
 class Results(dict):

@@ -10,9 +10,11 @@ from .text import tr
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = QtCore.QMetaType.Type
     _WHOLE, _REAL, _TEXT = _TYPES.LongLong, _TYPES.Double, _TYPES.QString
+    _MAP = _TYPES.QVariantMap
 else:
     _TYPES = QtCore.QVariant.Type
     _WHOLE, _REAL, _TEXT = _TYPES.LongLong, _TYPES.Double, _TYPES.String
+    _MAP = _TYPES.Map
 
 
 def whole(name: str, alias: str) -> QgsField:
@@ -32,6 +34,10 @@ def renamed(field: QgsField, name: str, alias: str) -> QgsField:
     result = QgsField(name, field.type(), "", field.length(), field.precision())
     result.setAlias(alias)
     return result
+
+
+def is_map(field: QgsField) -> bool:
+    return field.type() == _MAP
 
 
 def as_stored(field: QgsField, extension: str) -> QgsField:

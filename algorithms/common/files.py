@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from osgeo import gdal
 from qgis.core import (
-    QgsDataSourceUri,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingUtils,
@@ -20,11 +20,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from . import gdal_calls
+from . import gdal_calls, servers
+from .servers import ServerError
 
 # Files that need no other, and that GDAL would have to read to the end to say so.
 _SELF_CONTAINED = (".geojson", ".json", ".kml", ".kmz", ".gpx", ".dxf", ".ods", ".xlsx")
 _MOST_TILES = 200
+_ARCHIVE = re.compile(r"^(/vsi(zip|gzip|tar)/\{?)+")
 
 
 class InputFile(NamedTuple):
@@ -73,13 +75,9 @@ def side_files(path: str) -> list[str]:
     return [file for file in listed if f"{os.path.abspath(file).lower()}.".startswith(f"{stem}.")]
 
 
-def on_server(provider: str, source: str) -> tuple[str, str]:
-    """A database on a server, named as if it were a file, and a table of it. Else nothing."""
-    uri = QgsDataSourceUri(source)
-    if not uri.table():
-        return "", ""
-    table = f"{uri.schema() or 'public'}.{uri.table()}"
-    return f"{provider}:{uri.service() or uri.host()}/{uri.database()}", table
+def is_virtual(path: str) -> bool:
+    """Whether it is in one of GDAL's own file systems, such as /vsimem/."""
+    return path.startswith(tuple(gdal.GetFileSystemsPrefixes()))
 
 
 def _behind_layer(layer: QgsMapLayer, context: QgsProcessingContext) -> Iterator[tuple[str, str]]:
@@ -109,16 +107,17 @@ def _behind_source(
         return
     parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     path = parts.get("path") or ""
-    if is_database(path) and provider == "gdal":
+    if not path or servers.postgres_table(provider, source):
+        with suppress(ServerError):  # reading it will fail too, and say why
+            yield from servers.on_server(provider, source, is_input=True)
+    elif is_database(path) and provider == "gdal":
         yield path, parts.get("layerName") or "(raster)"
     elif is_database(path):
         by_number = layer_names(path)[parts.get("layerId") or 0 :]
         yield path, parts.get("layerName") or next(iter(by_number), "")
-    elif path:
+    else:
         whole = f"{parts.get('vsiPrefix') or ''}{path}{parts.get('vsiSuffix') or ''}"
         yield from ((file, "") for file in _behind_dataset(whole))
-    elif (server := on_server(provider, source))[0]:
-        yield server
 
 
 def _behind_dataset(path: str) -> list[str]:
@@ -126,8 +125,8 @@ def _behind_dataset(path: str) -> list[str]:
     found, waiting = {path: None}, [path]
     while waiting:
         name = waiting.pop()
-        if re.search(r"/vsi(?!zip|gzip|tar|mem)", name):  # no output goes to a server
-            continue
+        if is_virtual(unpacked := _ARCHIVE.sub("", name)) and not unpacked.startswith("/vsimem/"):
+            continue  # asking a server takes long, and no output goes there
         new = [file for file in listed_files(name) if file not in found]
         found.update(dict.fromkeys(new))
         # Opening all tiles of a large mosaic would take minutes.
@@ -137,7 +136,7 @@ def _behind_dataset(path: str) -> list[str]:
 
 def on_disk(name: str) -> str:
     """The archive that holds a file, or else the file."""
-    path, is_packed = re.subn(r"^(/vsi(zip|gzip|tar)/\{?)+", "", name)
+    path, is_packed = _ARCHIVE.subn("", name)
     while is_packed and not os.path.isfile(path.rstrip("}")) and path != os.path.dirname(path):
         path = os.path.dirname(path)
     return path.rstrip("}") if is_packed else name

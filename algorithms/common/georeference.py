@@ -153,6 +153,12 @@ class Georeference:
         ratios = (100 / metres[metres > 0]).tolist()
         return max(ratios, key=lambda ratio: abs(math.log(ratio)), default=1.0)
 
+    def bounds_in_degrees(self) -> np.ndarray:
+        """The lowest and the highest (longitude, latitude) of a lattice over the raster."""
+        lattice = np.indices((5, 5)).reshape(2, -1).T / 4 * self.shape - 0.5
+        degrees = self._degrees(self.to_map(lattice))[:, ::-1]
+        return np.array([np.fmin.reduce(degrees), np.fmax.reduce(degrees)])
+
     def seam(self) -> float | None:
         """The longitude where the raster's left and right edges meet, if it circles the globe."""
         rows, columns = self.shape

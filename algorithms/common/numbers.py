@@ -12,7 +12,12 @@ from .text import tr
 _MINUS_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])(\d\d\1)*\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
+_COMMONEST = re.compile(r"-?[0-9]{1,30}(\.([0-9]{1,2}|[0-9]{4,30}))?")  # and beyond doubt
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_PART, _APART = r"(\d+(?:[.,]\d+)?)", r"[\s°:'\"\u2032\u201d]"
+_DEGREES = re.compile(
+    rf"([NSEWO]?)\s*([+-]?){_PART}(?:{_APART}+{_PART})?(?:{_APART}+{_PART})?{_APART}*([NSEWO]?)"
+)
 
 
 def parse_number(text: str, decimal_mark: str = ".") -> float:
@@ -20,6 +25,8 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
 
     Either decimal mark is taken. Only 1,234 and 1.234 need the mark that is expected, if any.
     """
+    if _COMMONEST.fullmatch(text):
+        return float(text)
     typed = _tidied(text)
     if (either := _EITHER.fullmatch(typed)) and either[1] != decimal_mark:
         decimal = typed.replace(either[1], decimal_mark) if decimal_mark else f"{typed}0"
@@ -33,6 +40,26 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     if _PLAIN.fullmatch(typed) and math.isfinite(number := float(typed.replace(",", "."))):
         return number
     raise PathError(tr('"{}" is not a number. Write one like 2.5 or 2,5.').format(text))
+
+
+def parse_degrees(text: str, positive: str, negative: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds. The letters are those of its two sides."""
+    typed = _tidied(text.replace("\N{MASCULINE ORDINAL INDICATOR}", "°")).upper()
+    found = _DEGREES.fullmatch(typed)
+    if found is None:  # degrees never run into thousands, so any comma is a decimal one
+        return parse_number(text, "," if "," in text else ".")
+    before, sign, *parts, after = found.groups("")
+    side, numbers = before + after, [float(part.replace(",", ".")) for part in parts if part]
+    if side not in ("", positive, negative) or (side and sign == "-"):
+        raise PathError(
+            tr('"{}" does not fit this column. Write {}, {} or a minus sign, and only one.').format(
+                text, positive, negative
+            )
+        )
+    if any(one >= 60 for one in numbers[1:]) or not all(one.is_integer() for one in numbers[:-1]):
+        raise PathError(tr('"{}" is not an angle. Write one like 15.5 or 15°30\'00".').format(text))
+    degrees = sum(number / 60**place for place, number in enumerate(numbers))
+    return -degrees if sign == "-" or side == negative else degrees
 
 
 def decimal_mark_of(text: str) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import QgsCoordinateTransformContext
 
+from . import gdal_calls
 from .georeference import Georeference
 
 # In cells of the source, where a transformation is interpolated.
@@ -19,7 +20,7 @@ def transformer_options(
         return []
     operation = context.calculateCoordinateOperation(source.crs, target.crs)
     if not operation:
-        return [f"SRC_SRS={source.wkt}", f"DST_SRS={target.wkt}"]
+        return [f"SRC_SRS={_horizontal(source)}", f"DST_SRS={_horizontal(target)}"]
     if context.mustReverseCoordinateOperation(source.crs, target.crs):
         operation = _reversed(operation)
     # QGIS's operations take longitude first, as PROJ strings do and EPSG's own CRSs do not.
@@ -27,14 +28,26 @@ def transformer_options(
     return [*crss, f"COORDINATE_OPERATION={operation}"]
 
 
-def warp_options(transformer: list[str]) -> list[str]:
-    return [*(word for option in transformer for word in ("-to", option)), "-et", str(TOLERANCE)]
+def warp(target: gdal.Dataset, source: gdal.Dataset, transformer: list[str], *more: str) -> None:
+    """Moves cells and changes no value. Left to itself, GDAL would shift them as heights."""
+    options = [word for option in transformer for word in ("-to", option)]
+    options += ["-et", str(TOLERANCE), "-novshiftgrid", *more]
+    gdal_calls.call(gdal.Warp, target, source, options=options)
 
 
 def empty_dataset(driver: str, grid: Georeference, kind: int = gdal.GDT_Float32) -> gdal.Dataset:
     dataset = gdal.GetDriverByName(driver).Create("", *grid.shape[::-1], 1, kind)
     dataset.SetGeoTransform(grid.geotransform)
     return dataset
+
+
+def _horizontal(grid: Georeference) -> str:
+    """A vertical datum would have a say in which transformation PROJ chooses."""
+    reference = osr.SpatialReference(grid.wkt)
+    if not reference.IsCompound():
+        return grid.wkt
+    reference.DemoteTo2D()
+    return reference.ExportToWkt(["FORMAT=WKT2"])
 
 
 def _reversed(pipeline: str) -> str:

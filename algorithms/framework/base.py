@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core import CancelledError, PathError
+from ..common.redaction import safe_to_show
 from ..common.text import tr
 from ..inputs.layers import InputLayers
 from .job import Job
@@ -90,6 +91,12 @@ class Algorithm(QgsProcessingAlgorithm):
         for name, label in self.numeric_results().items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
+    def checkParameterValues(
+        self, values: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        is_valid, message = super().checkParameterValues(values, context)
+        return is_valid, safe_to_show(message)
+
     def prepareAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
@@ -113,7 +120,7 @@ class Algorithm(QgsProcessingAlgorithm):
             message = tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
         # QGIS shows its own exception as a message, and any other as a traceback. Raised out here,
         # it holds no reference to the run's arrays and open files.
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(safe_to_show(message))
 
     def _run(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

@@ -13,10 +13,11 @@ from ...core.planning.links import Connection
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..inputs.naming import distinct
 from ..inputs.raster import Raster
-from ..outputs.outputs import Table
+from ..outputs.tables import Table
 from .job import Job
-from .routing import Routing
+from .routing import Routing, site_names
 
 # Segments in a quarter of a strip's round end. With these, it is within 0.05% of its true area.
 _ROUNDNESS = 32
@@ -27,8 +28,12 @@ def path_table(
     routing: Routing,
     connections: Sequence[Connection],
     extra: Sequence[tuple[QgsField, Sequence[Any]]] = (),
+    kinds: Sequence[str] = (),
 ) -> Table:
-    """A line with its metrics for each connection, and any further columns."""
+    """A line with its metrics for each connection, and any further columns.
+
+    `kinds` say which path is which, where a pair has several.
+    """
     georeference, with_m = routing.raster.georeference, job.flag("ADD_M")
     relief = routing.raster.grid.land.relief
     names = {"start_id": tr("Start"), "end_id": tr("End")}
@@ -45,12 +50,13 @@ def path_table(
         *optional,
     ]
     line_type = QgsWkbTypes.zmType(QgsWkbTypes.Type.LineString, relief is not None, with_m)
-    table = Table(columns, line_type, georeference.crs)
+    table = Table(columns, line_type, georeference.crs, names=_names(job, connections, kinds))
+    table.metres_per_z = relief.z_factor if relief else 1
     for number, connection in enumerate(connections):
         job.working.check()
         path, heights, measures = connection.path, None, None
         if relief:
-            heights = relief.heights.take(path.flat_cells) / job.number("Z_FACTOR")
+            heights = relief.heights.take(path.flat_cells) / relief.z_factor
         if with_m:
             measures = path.running_sum() if path.model == "minisum" else path.running_length()
         row = [number + 1, path.model, connection.start.id, connection.end.id]
@@ -66,7 +72,7 @@ def strip_table(job: Job, raster: Raster, lines: Table) -> Table:
     transform = QgsCoordinateTransform(lines.crs, crs, job.context.transformContext())
     is_multi = QgsWkbTypes.isMultiType(lines.geometry_type)
     kind = QgsWkbTypes.Type.MultiPolygon if is_multi else QgsWkbTypes.Type.Polygon
-    table = Table(lines.columns, kind, crs)
+    table = Table(lines.columns, kind, crs, names=lines.names)
     scored = [column.name() for column in lines.columns].index("area")
     for feature in lines.features:
         job.working.check()
@@ -91,9 +97,11 @@ def segment_table(job: Job, routing: Routing) -> Table:
         fields.real("length", tr("Length")),
     ]
     table = Table(columns, QgsWkbTypes.Type.LineString, georeference.crs)
-    for path_id, connection in enumerate(routing.connections, 1):
-        for value, length, vertices in connection.path.segments():
+    named = zip(routing.connections, _names(job, routing.connections))
+    for path_id, (connection, name) in enumerate(named, 1):
+        for part, (value, length, vertices) in enumerate(connection.path.segments(), 1):
             job.working.check()
+            table.names.append(tr("{}, part {}").format(name, part))
             table.add([path_id, float(value), length], _line(georeference, vertices))
     return table
 
@@ -124,6 +132,14 @@ def measured(line: LineScore, columns: Sequence[QgsField], georeference: Georefe
     """The values of `fields.metric_fields`, or of `option_fields`."""
     names = [column.name() for column in columns]
     return [getattr(georeference if name == "unit" else line, name) for name in names]
+
+
+def _names(job: Job, connections: Sequence[Connection], kinds: Sequence[str] = ()) -> list[str]:
+    names = [tr("{} to {}").format(*ends) for ends in site_names(job, connections)]
+    models = [connection.path.model for connection in connections]
+    if kinds or len(set(models)) > 1:
+        names = [f"{name}, {kind}" for name, kind in zip(names, kinds or models)]
+    return distinct(names)
 
 
 def _line(

@@ -7,12 +7,17 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+)
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.search.engines import Engine
 from ..common.about import About
-from ..common.georeference import Georeference
+from ..common.redaction import safe_to_show
 from ..common.text import tr
 from ..inputs.layers import InputLayers
 from ..inputs.request import Request
@@ -30,12 +35,13 @@ class Job(Request):
     ) -> None:
         super().__init__(algorithm, values, context, feedback, layers)
         band = getattr(layers, "band", None)
-        grid = band and Georeference(band.crs, band.geotransform, band.shape)
+        grid = band and band.georeference
         self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, grid)
         self.about = About()
 
     def conclude(self, conclusion: str, detail: str = "") -> None:
-        self.about = About(conclusion, detail, "\n".join(map(": ".join, self.settings())))
+        method = "\n".join(map(": ".join, self.settings()))
+        self.about = About(*map(safe_to_show, (conclusion, detail, method)))
 
     def settings(self) -> list[tuple[str, str]]:
         """How the run was made: a label and a text for each parameter that was used."""
@@ -58,13 +64,13 @@ class Job(Request):
                 found.append(
                     (labels.get(name, parameter.description()), self._setting(parameter, given))
                 )
-        return found
+        return [(label, safe_to_show(text)) for label, text in found]
 
     def engine(self, searches: int = 1) -> Engine:
         return Engine(searches, self.warn)
 
     def _setting(self, parameter: Parameter, given: Any) -> str:
-        """A value as the dialog shows it. A layer's address stays out: it may hold a password."""
+        """A value as the dialog shows it."""
         name, kind = parameter.name(), parameter.type()
         if name in self.layers.sources:
             return self.layers.sources[name].sourceName()
@@ -78,9 +84,8 @@ class Job(Request):
             return tr("Yes") if self.flag(name) else tr("No")
         if kind in ("number", "distance", "band"):
             return f"{self.number(name):,.10g}"
-        written = (
-            parameter.valueAsPythonString(given, self.context).strip("'\"").removesuffix(" []")
-        )
-        return re.sub(r"\d+\.\d+", lambda found: f"{float(found[0]):.9g}", written).replace(
-            ",", ", "
-        )
+        if isinstance(given, QgsMapLayer):  # which gives an extent
+            return given.name()
+        written = parameter.valueAsPythonString(given, self.context)
+        written = safe_to_show(written).strip("'\"").removesuffix(" []").replace(",", ", ")
+        return re.sub(r"\d+\.\d+(?![.\d])", lambda found: f"{float(found[0]):.9g}", written)

@@ -91,7 +91,10 @@ def elevation() -> list[Parameter]:
             parameters.real_number(
                 "Z_FACTOR",
                 tr("Metres in a unit of elevation"),
-                tr("1 for heights in metres, and 0.3048 for feet."),
+                tr(
+                    "1 for heights in metres, and 0.3048 for feet. If it is not given, the unit "
+                    "that the raster declares, or else metres."
+                ),
                 default=1.0,
                 minValue=0,
             )

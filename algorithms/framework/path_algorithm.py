@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ...core.land.values import worse_than
 from ...core.measures.path import Path
 from ...core.memory import Task
 from ...core.models import Model, TieBreak
@@ -71,14 +73,29 @@ class PathAlgorithm(RouteAlgorithm):
 
 def _advise_on_winding(job: Job, routing: Routing) -> None:
     winding = max(one.path.sinuosity or 0 for one in routing.connections)
-    if winding > _WINDING and job.given("MAX_GRADE") is None:  # a trail has to zigzag
-        job.info(
-            tr(
-                "A path winds to {:.1f} times the straight distance. For a more direct one that "
-                "keeps off the worst land just as well, set {} to the worst land that you do not "
-                'mind crossing. "Trade-off paths" shows the route for every such value.'
-            ).format(winding, job.named("GOOD_ENOUGH"))
-        )
+    if winding <= _WINDING or job.given("MAX_GRADE") is not None:  # a trail has to zigzag
+        return
+    model, extremes = routing.router.model, np.array(routing.raster.grid.land.value_range)
+    good = model.good_enough
+    if extremes[0] == extremes[1] or not (
+        good is None or worse_than(extremes, good, model.suitability).any()
+    ):
+        return  # it is the shortest, and winds round what is impassable
+    advice = tr(
+        "For a more direct one that keeps off the worst land just as well, set {} to the worst "
+        "land that you do not mind crossing."
+    ).format(job.named("GOOD_ENOUGH"))
+    if good is not None:
+        advice = tr(
+            "It keeps off all that it can of the land that is worse than {:g}, so a more direct "
+            "one would cross more of that."
+        ).format(good)
+    job.info(
+        tr(
+            'A path winds to {:.1f} times the straight distance. {} "Trade-off paths" shows what '
+            "each worse class would save."
+        ).format(winding, advice)
+    )
 
 
 def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:

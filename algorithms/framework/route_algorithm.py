@@ -68,18 +68,20 @@ class RouteAlgorithm(Algorithm):
         style: styles.Style,
         extra: Sequence[tuple[QgsField, Sequence[Any]]] = (),
         names: Sequence[str] = (),
+        subject: str = "{}",
     ) -> dict[str, Any]:
         """Write OUTPUT and STRIPS, and tell the user about them. Returns the counts.
 
-        `names` say which path is which, where a pair has several.
+        `names` say which path is which, where a pair has several. `subject` makes a sentence
+        begin with one.
         """
         raster = routing.raster
         warn_about_paths(job, raster, connections)
-        names = summary.full_names(connections, names)
+        table = path_table(job, routing, connections, extra, names)
+        names = summary.full_names(connections, names, subject)
         summary.log_straightening(job, raster, connections, names)
         conclusion = summary.of_routes(job, raster, connections, names)
         job.conclude(conclusion, summary.detail(job, raster, connections))
-        table = path_table(job, routing, connections, extra)
         job.outputs.add_table("OUTPUT", table, style)
         if job.outputs.wants("STRIPS"):
             job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)

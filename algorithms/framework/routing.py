@@ -39,7 +39,7 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
     pairing = Pairing(job.choice("PAIRING"))
     if ends.shapes and pairing.ignores_ends:
         job.warn(tr("This pairing connects the starts to each other, so the ends are not used."))
-        ends = Side(ends.role, [], [], None)
+        ends = Side(is_end=True)
     farthest = job.optional_number("MAX_DISTANCE")
     engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids, farthest is not None))
 
@@ -68,6 +68,20 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
 
 def pair_name(connection: Connection) -> str:
     return tr("{} to {}").format(connection.start.name, connection.end.name)
+
+
+def site_names(job: Job, pairs: Sequence[Connection]) -> list[tuple[str, str]]:
+    """What a report or a map calls the start and the end of each pair."""
+    has_ends = any(terminal.is_end for pair in pairs for terminal in pair[:2])
+    is_alone = len({pair[:2] for pair in pairs}) == 1
+
+    def name(terminal: Terminal, role: str) -> str:
+        has_id = job.given("END_ID" if terminal.is_end else "START_ID") is not None
+        if terminal.label or terminal.id is None or (is_alone and not has_id):
+            return terminal.label or role
+        return f"{role if has_ends else tr('Site')} {terminal.id}"
+
+    return [(name(pair.start, tr("Start")), name(pair.end, tr("End"))) for pair in pairs]
 
 
 def _direction(pairing: Pairing, has_ends: bool) -> str:

@@ -75,9 +75,13 @@ class Words:
         return tr("{}, and {}.").format(", ".join(others), last) if others else f"{last}."
 
 
-def full_names(connections: Sequence[Connection], names: Sequence[str]) -> Sequence[str]:
+def full_names(
+    connections: Sequence[Connection], names: Sequence[str], subject: str
+) -> Sequence[str]:
     """How a sentence about each path begins: with its name or model, and its pair if need be."""
-    names = names or [tr("The {} path").format(one.path.model) for one in connections]
+    names = [*map(subject.format, names)] or [
+        tr("The {} path").format(one.path.model) for one in connections
+    ]
     if len({connection[:2] for connection in connections}) == 1:
         return names
     return [tr("{} from {}").format(name, pair_name(one)) for name, one in zip(names, connections)]

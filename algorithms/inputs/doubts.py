@@ -7,6 +7,8 @@ import numpy as np
 from ...core.land.collar import Collar, collar_of, looks_like_fill, padding_in
 from ...core.land.land import Land
 from ...core.land.values import suspected_fill_values
+from ...core.movement.grid import Grid
+from ..common.georeference import Georeference
 from ..common.text import tr
 from .raster import Raster
 from .request import Request
@@ -70,12 +72,26 @@ def finds_paths(request: Request) -> bool:
 def warn_about_lengths(request: Request, raster: Raster) -> None:
     if not raster.georeference.crs.isValid():
         request.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
-        return
-    ratio = raster.georeference.distortion()
+    warn_about_distortion(request, raster.georeference)
+
+
+def warn_about_distortion(request: Request, grid: Georeference) -> None:
+    ratio = grid.distortion()
     if abs(ratio - 1) > _TOLERATED_DISTORTION:
         request.warn(
             tr(
                 "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
                 "reproject it to a local CRS such as UTM."
             ).format(abs(ratio - 1) * 100)
+        )
+
+
+def warn_about_free_walking(request: Request, grid: Grid) -> None:
+    if grid.movement.slope_cost.is_time and grid.land.value_range[0] == 0:
+        request.warn(
+            tr(
+                "Some values are 0, and crossing those cells takes no time: the values multiply "
+                "the time of walking. Give 1 to land that does not slow a walker. GRASS r.walk "
+                "adds its friction to the time, so its friction of 0 is 1 here."
+            )
         )

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -20,12 +19,15 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core import PathError
+from ...core.progress import NO_PROGRESS
 from ..common.files import InputFile, files_of
 from ..common.text import named, tr
 from ..common.values import number_for, plain_value
 from .sources.bands import Band, band_of
+from .sources.delimited import is_text
+from .sources.features import features_of
 from .sources.legend import class_names
-from .sources.sites import has_coordinates, sites_in_file, sites_in_table
+from .sources.sites import NoCoordinatesError, has_coordinates, sites_in_file, sites_in_table
 from .sources.spreadsheets import SPREADSHEETS
 
 
@@ -114,20 +116,39 @@ class InputLayers:
         is_layer = isinstance(layer, QgsMapLayer)
         address = (layer.providerType(), layer.source()) if is_layer else ("ogr", str(given))
         parts = QgsProviderRegistry.instance().decodeUri(*address)
-        is_spreadsheet = (parts.get("path") or "").lower().endswith(SPREADSHEETS)
+        path = parts.get("path") or ""
+        is_spreadsheet = path.lower().endswith(SPREADSHEETS)
+        if table is not None and not is_spreadsheet and _is_empty(table):
+            return context.temporaryLayerStore().addMapLayer(_without_features(table.sourceName()))
         takes_tables = QgsProcessing.SourceType.TypeVector in parameter.dataTypes()
-        if not takes_tables or (table is None and not is_spreadsheet):
+        # Text may have any extension, such as .xy or .dat.
+        if not takes_tables or (table is None and not (is_spreadsheet or is_text(path))):
             raise _unusable(parameter, given, context)
-        crs = next((band.crs for band in self.bands.values()), QgsCoordinateReferenceSystem())
+        grid = next((band.georeference for band in self.bands.values()), None)
         # QGIS knows a layer's selection and filter, but misreads many a file.
         is_narrowed = is_layer or parts.get("subset")
         if table is not None and (not is_spreadsheet or (is_narrowed and has_coordinates(table))):
-            sites = sites_in_table(table, crs)
+            sites = sites_in_table(table, grid)
         else:
-            sites = sites_in_file(parts["path"], parts.get("layerName") or "", crs)
+            sheet = f"|layername={name}" if (name := parts.get("layerName")) else ""
+            try:
+                sites = sites_in_file(path + sheet, grid)
+            except NoCoordinatesError:
+                if is_spreadsheet:
+                    raise
+                raise _unusable(parameter, given, context) from None
         self.notes.append(sites.note)
         self.warnings += sites.warnings
         return context.temporaryLayerStore().addMapLayer(sites.layer)
+
+
+def _is_empty(table: QgsProcessingFeatureSource) -> bool:
+    return next(features_of(table, NO_PROGRESS), None) is None
+
+
+def _without_features(name: str) -> QgsVectorLayer:
+    """Stands in for an empty layer, in which QGIS finds no type of geometry and no CRS."""
+    return QgsVectorLayer("LineString?crs=EPSG:4326", name, "memory")
 
 
 def _unusable(parameter: Parameter, given: Any, context: QgsProcessingContext) -> PathError:

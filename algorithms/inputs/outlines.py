@@ -41,9 +41,11 @@ def part_from(rings: list[np.ndarray], dimension: int) -> QgsGeometry:
 
 def cut(geometry: QgsGeometry, rectangles: list[QgsRectangle]) -> list[QgsGeometry]:
     """The parts that lie in each rectangle."""
+    wholes = [geometry]
     if rectangles and dimension_of(geometry) == POLYGON and not geometry.isGeosValid():
-        geometry = geometry.makeValid()
-    return [part for one in rectangles for part in parts_of(geometry.clipped(one))]
+        # Mended as one, parts that overlap would leave a hole there.
+        wholes = [part.makeValid() for part in parts_of(geometry)]
+    return [part for one in rectangles for whole in wholes for part in parts_of(whole.clipped(one))]
 
 
 def transformed(points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:

@@ -54,7 +54,7 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
     """The window to work on and the run's rules of movement, with only NoData impassable."""
     band, movement = request.layers.band, _movement(request)
     has_relief = "ELEVATION" in request.layers.bands
-    whole = Georeference(band.crs, band.geotransform, band.shape)
+    whole = band.georeference
     window = _window(request, whole)
     as_stored = whole.cropped(*window)
     cells = as_stored.shape[0] * as_stored.shape[1]

@@ -15,7 +15,9 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
+    QgsCsException,
     QgsGeometry,
+    QgsPoint,
     QgsRectangle,
 )
 
@@ -56,7 +58,7 @@ class Reach:
         margin: float = 0.0,
     ) -> None:
         self._grid, self._crs = grid, crs if crs.isValid() and grid.crs.isValid() else grid.crs
-        self._west, self._east = grid.bounds[:, 0].tolist()
+        self._west, self._south, self._east, self._north = grid.bounds.ravel().tolist()
         self._middle = (self._west + self._east) / 2
         self._turn = full_turn(self._crs)
         self._is_same = not self._crs.isValid() or self._crs == grid.crs
@@ -112,6 +114,21 @@ class Reach:
             if not all(np.isfinite(ring).all() for rings in found for ring in rings):
                 raise MisplacedError(self._crs)
             yield from ((dimension, rings) for rings in found)
+
+    def point(self, geometry: QgsGeometry) -> np.ndarray | None:
+        """A quick way for tables of very many sites. None unless it is one point, in plain view."""
+        point = geometry.constGet()
+        if not isinstance(point, QgsPoint):
+            return None
+        if not self._is_same:
+            try:
+                point = self._transform.transform(point.x(), point.y())
+            except QgsCsException:
+                return None
+        x, y = point.x(), point.y()
+        is_placed = self._is_same or self._transform.isValid()
+        is_in_view = self._west < x < self._east and self._south < y < self._north
+        return np.array([(x, y)]) if is_placed and is_in_view else None
 
     def _prepared(self, geometry: QgsGeometry) -> list[QgsGeometry]:
         """With straight edges, and its steps over the antimeridian taken the short way."""

@@ -8,6 +8,7 @@ from typing import Any, Callable
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
 from ...core import Progress
+from ..common.redaction import safe_to_show
 from ..common.text import named
 from ..common.values import check_typed, number_for, plain_value
 from .layers import InputLayers
@@ -23,10 +24,12 @@ class Request:
         layers: InputLayers,
     ) -> None:
         self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
-        self.info = feedback.pushInfo
-        # Each warning is given once. As a method, it would tie whatever holds it to the request
-        # in a cycle, which keeps the inputs open after the run.
-        self.warn: Callable[[str], object] = cache(feedback.pushWarning)
+        # As methods, these would tie whatever holds them to the request in a cycle, which keeps
+        # the inputs open after the run. Each warning is given once.
+        self.info: Callable[[str], object] = lambda text: feedback.pushInfo(safe_to_show(text))
+        self.warn: Callable[[str], object] = cache(
+            lambda text: feedback.pushWarning(safe_to_show(text))
+        )
         bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
         self.reading = bar.part(0, 0.08)
         self.working = bar.part(0.08, 0.92)

@@ -10,10 +10,8 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
 )
 
 from ...core import PathError, Progress
@@ -22,6 +20,7 @@ from ..common.text import coordinates, tr
 from .outlines import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
 from .reach import MisplacedError, Reach
 from .request import Request
+from .sources.features import features_of
 
 Parts = Iterable[tuple[int, list[np.ndarray]]]  # the dimension and the rings of each
 Placing = Callable[[Reach, QgsGeometry, Progress], Parts]
@@ -61,6 +60,8 @@ def near(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
 
 def near_or_vertices(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
     """Of a shape that is all far away, just the vertices, which tell how far."""
+    if (point := reach.point(geometry)) is not None:
+        return [(POINT, [point])]
     return near(reach, geometry, progress) or [
         (POINT, rings[:1]) for _, rings in reach.whole(geometry)
     ]
@@ -78,9 +79,7 @@ def read_shapes(
             )
         )
     reach = Reach(grid, source.sourceCrs(), request.context.transformContext())
-    # Cells can be found under any geometry, so one that crosses itself need not stop the run.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+    for feature in features_of(source, request.reading):
         request.reading.check()
         yield _shape(feature, reach, placing, request.reading)
 

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from qgis.core import NULL, QgsFeature, QgsField
 from qgis.PyQt.QtCore import Qt
 
 from ...core import PathError
+from ...core.land.crossing import OUTSIDE, cells_at
 from ...core.land.snapping import nearest_passable
 from ...core.planning.terminals import Terminal
 from ...core.routing.obstacles import widest_at
 from ..common import fields
+from ..common.georeference import Georeference
 from ..common.text import tr
 from .cover import covered_cells
+from .naming import own_names
 from .raster import Raster
 from .request import Request
 from .shapes import Shape, near_or_vertices, read_features, read_point
@@ -28,15 +31,15 @@ _MOST_PROBLEMS = 200
 class Side:
     """The starts or the ends as the user gave them, before the raster is read."""
 
-    role: str
-    shapes: list[Shape]
-    ids: list[object]
-    id_field: QgsField | None  # None where feature ids serve
+    is_end: bool
+    shapes: list[Shape] = field(default_factory=list)
+    ids: list[object] = field(default_factory=list)
+    id_field: QgsField | None = None  # None where feature ids serve
 
 
 def read_side(request: Request, name: str, required: bool) -> Side:
     """The features of START or END, or else its point."""
-    role, point = (tr("start") if name == "START" else tr("end")), f"{name}_POINT"
+    is_end, point = name == "END", f"{name}_POINT"
     source, crs = request.layers.sources.get(name), request.layers.band.crs
     if request.given(point) is not None:
         if source is not None:
@@ -45,15 +48,15 @@ def read_side(request: Request, name: str, required: bool) -> Side:
                     request.named(name), request.named(point)
                 )
             )
-        return Side(role, [read_point(request, point, crs)], [1], None)
+        return Side(is_end, [read_point(request, point, crs)], [1])
     if source is None:
         if required:
             raise PathError(
                 tr("No {} is given. Choose a layer for {}, or a point for {}.").format(
-                    role, request.named(name), request.named(point)
+                    _role(is_end), request.named(name), request.named(point)
                 )
             )
-        return Side(role, [], [], None)
+        return Side(is_end)
 
     # QGIS hands over selected features in no fixed order.
     shapes = sorted(
@@ -61,7 +64,7 @@ def read_side(request: Request, name: str, required: bool) -> Side:
     )
     id_name = request.text(f"{name}_ID") if request.has(f"{name}_ID") else ""
     if not id_name:
-        return Side(role, shapes, [shape.feature.id() for shape in shapes], None)
+        return Side(is_end, shapes, [shape.feature.id() for shape in shapes])
     index = source.fields().lookupField(id_name)
     if index < 0:
         raise PathError(
@@ -72,22 +75,32 @@ def read_side(request: Request, name: str, required: bool) -> Side:
                 ", ".join(source.fields().names()),
             )
         )
-    field = source.fields().at(index)
-    ids = [_id_of(shape.feature, index, field) for shape in shapes]
-    return Side(role, shapes, ids, field if field.isNumeric() else fields.text(id_name, ""))
+    column = source.fields().at(index)
+    ids = [_id_of(shape.feature, index, column) for shape in shapes]
+    return Side(is_end, shapes, ids, column if column.isNumeric() else fields.text(id_name, ""))
 
 
 def place(request: Request, side: Side, raster: Raster) -> list[Terminal]:
     """A terminal for each feature. One that cannot be used says why."""
-    terminals, snap = [], request.number("SNAP")
-    for shape, one in zip(side.shapes, side.ids):
+    terminals, role, snap = [], _role(side.is_end), request.number("SNAP")
+    labels = own_names([shape.feature for shape in side.shapes])
+    if side.id_field is not None:
+        labels = [one if isinstance(one, str) and not one.isdigit() else "" for one in side.ids]
+    plain, unusable, snapped = _plain_points(request, side.shapes, raster), 0, list[str]()
+    for number, (shape, one, label) in enumerate(zip(side.shapes, side.ids, labels)):
         request.working.check()
-        name = f"{side.role} {one}"
-        cells, problem = _cells(request, shape, name, raster, snap)
+        name, cells, problem = f"{role} {one}", plain[number : number + 1], ""
+        if cells[0] == OUTSIDE:
+            # Looking for the nearest usable cell takes long, and only so many are listed.
+            explains = snap > 0 or unusable < _MOST_PROBLEMS
+            cells, problem = _cells(
+                request, shape, raster, snap if explains else None, snapped, name
+            )
         if problem:
-            at = tr(" at {}").format(shape.where) if shape.where else ""
+            at, unusable = tr(" at {}").format(shape.where) if shape.where else "", unusable + 1
             problem = tr("The {}{} cannot be used: {}").format(name, at, problem)
-        terminals.append(Terminal(one, cells, name, problem))
+        terminals.append(Terminal(one, cells, name, problem, label, side.is_end))
+    report_problems(request, snapped, fatal=False)
     return terminals
 
 
@@ -111,26 +124,58 @@ def report_problems(request: Request, problems: list[str], fatal: bool, shown: i
         raise PathError("\n".join(problems[:shown]))
 
 
-def _id_of(feature: QgsFeature, index: int, field: QgsField) -> object:
+def _role(is_end: bool) -> str:
+    return tr("end") if is_end else tr("start")
+
+
+def _plain_points(request: Request, shapes: list[Shape], raster: Raster) -> np.ndarray:
+    """The cell of each shape that is one point on usable land, all at once; else OUTSIDE."""
+    cells = np.full(len(shapes), OUTSIDE, np.int64)
+    single = [
+        number
+        for number, shape in enumerate(shapes)
+        if len(shape.points) == 1 == len(shape.points[0]) and not (shape.lines or shape.polygons)
+    ]
+    if single:
+        points = np.concatenate([shapes[number].points[0] for number in single])
+        found = cells_at(raster.grid.land, raster.georeference.to_positions(points))
+        is_usable = raster.grid.room(request.working.silent()).take(found)
+        cells[single] = np.where(is_usable, found, OUTSIDE)
+    return cells
+
+
+def _id_of(feature: QgsFeature, index: int, column: QgsField) -> object:
     value = feature.attribute(index)
     if value is None or value == NULL:
         return None
     if hasattr(value, "toString"):  # a date or time
         return value.toString(Qt.DateFormat.ISODate)
-    return value if field.isNumeric() else str(value)
+    return value if column.isNumeric() else str(value)
 
 
 def _cells(
-    request: Request, shape: Shape, name: str, raster: Raster, snap: float
+    request: Request,
+    shape: Shape,
+    raster: Raster,
+    snap: float | None,
+    snapped: list[str],
+    name: str,
 ) -> tuple[np.ndarray, str]:
-    """The passable cells of a terminal, or else none and the reason."""
+    """The passable cells of a terminal, or none and the reason: in brief if `snap` is None."""
     land, georeference = raster.grid.land, raster.georeference
     covered = covered_cells(shape, land, georeference)
     cells = covered[land.passable.take(covered)]
     room = raster.grid.room(request.working.silent())
     if room.take(cells).any() or shape.problem:
         return cells, shape.problem
+    if snap is None:
+        return cells[:0], tr("it is not on passable land.")
     reason, cells = _reason(request, covered, raster), cells[:0]
+    if not len(covered) and _looks_like_degrees(shape, georeference):
+        return cells, tr(
+            "{}, and its coordinates look like degrees. In a table, head the columns lon and lat. "
+            "After a point, write [EPSG:4326]. Give a layer its true CRS."
+        ).format(reason)
     if not room.any():
         return cells, tr("{}. The strip fits nowhere on the raster: lower {}.").format(
             reason, request.named("WIDTH")
@@ -144,7 +189,7 @@ def _cells(
     gap = f"{distance:.6g} {georeference.unit}"
     # The margin lets the distance in the message below be typed in as it stands.
     if distance <= snap * (1 + 1e-5):
-        request.warn(
+        snapped.append(
             tr("The {} at {} was snapped {} to the nearest passable cell, at {}.").format(
                 name, shape.where, gap, raster.place_of(nearest)
             )
@@ -153,6 +198,13 @@ def _cells(
     return cells, tr("{}. The nearest usable cell is {} away, at {}. Move it, or set {}.").format(
         reason, gap, raster.place_of(nearest), request.named("SNAP")
     )
+
+
+def _looks_like_degrees(shape: Shape, grid: Georeference) -> bool:
+    """Whether it would be on the globe as degrees, and is far from the raster as it is."""
+    points, (low, high) = np.concatenate(shape.outlines), grid.bounds
+    is_far = (abs(points - (low + high) / 2) > 10 * (high - low)).any()
+    return bool(grid.crs.isValid() and not grid.turn and is_far and (abs(points) <= 180).all())
 
 
 def _reason(request: Request, covered: np.ndarray, raster: Raster) -> str:

@@ -12,7 +12,13 @@ from ...core.memory import Task
 from ...core.models import Model
 from ..common.text import tr
 from .cover import covered_cells
-from .doubts import finds_paths, seam_remedy, warn_about_fill_values, warn_about_lengths
+from .doubts import (
+    finds_paths,
+    seam_remedy,
+    warn_about_fill_values,
+    warn_about_free_walking,
+    warn_about_lengths,
+)
 from .raster import Raster, read_raster
 from .request import Request
 from .shapes import near, read_shapes
@@ -35,10 +41,12 @@ def read_terrain(request: Request, model: Model, task: Task) -> Raster:
                 "{:.10g}: check {} against them."
             ).format(*land.full_range, request.named("LIMIT"))
         )
+    grid = raster.grid.on(land)
     warn_about_fill_values(request, land)
+    warn_about_free_walking(request, grid)
     if not finds_paths(request) and (seam := raster.georeference.seam()) is not None:
         request.warn(seam_remedy(seam))
-    return replace(raster, grid=raster.grid.on(land))
+    return replace(raster, grid=grid)
 
 
 def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:

@@ -21,14 +21,18 @@ _OWN_TABLES = (
 )
 
 
+def is_valid(path: str) -> bool:
+    driver = call(gdal.IdentifyDriver, path)
+    return driver is not None and driver.ShortName in ("GPKG", "SQLite")
+
+
 def table_names(path: str) -> list[str]:
     """No names if there is no such database, but an error if there is one that does not open."""
-    driver = call(gdal.IdentifyDriver, path)
-    if driver is None or driver.ShortName not in ("GPKG", "SQLite"):
+    if not is_valid(path):
         return []
     # Opening it for writing recovers it after a crash.
     dataset = opened(path) or _open(path)
-    if driver.ShortName == "SQLite":
+    if dataset.GetDriver().ShortName == "SQLite":
         return files.layer_names(path)
     rows = call(dataset.ExecuteSQL, _OWN_TABLES)
     names = [row.GetField(0) for row in rows]

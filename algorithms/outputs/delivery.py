@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 from osgeo import gdal
 from qgis.core import QgsVectorLayer
@@ -14,6 +14,7 @@ from qgis.core import QgsVectorLayer
 from ...core.progress import NO_PROGRESS, Progress
 from ..common import files
 from ..common.files import InputFile
+from ..common.text import tr
 from . import databases
 from .destinations import Destination
 from .placement import Placement, Staged, check_table, place
@@ -31,8 +32,8 @@ class Delivery:
     def __enter__(self) -> Delivery:
         return self
 
-    def __exit__(self, *error: object) -> None:
-        self._folders.close()
+    def __exit__(self, *error: Any) -> None:
+        self._folders.__exit__(*error)
 
     def add(self, destination: Destination, write: Callable[[Stage], Staged]) -> Staged:
         """Write an output to a staging folder, and refuse it if it would do harm in its place."""
@@ -68,14 +69,14 @@ class Delivery:
                     stage.check_room([Path(placement.path)])
         progress.report(0)
         progress.check()
-        placements = [placement for _, placement in self._staged]
-        results = {one.destination.parameter: one.result for one in placements}
         # If a step fails, leaving this block undoes those before it, as far as that can be done.
         with ExitStack() as undo:
-            for stage, placement in self._staged:
+            for number, (stage, placement) in enumerate(self._staged):
                 if placement.destination.is_on_disk and not placement.merges:
                     undo.enter_context(placement.destination.explaining())
-                    undo.enter_context(stage.moved(placement.moves))
+                    self._staged[number] = stage, self._move(stage, placement, undo)
+            placements = [placement for _, placement in self._staged]
+            results = {one.destination.parameter: one.result for one in placements}
             for placement in placements:
                 if not placement.destination.is_on_disk and not placement.merges:
                     _upload(placement)
@@ -93,6 +94,21 @@ class Delivery:
             if placement.staged.table and placement.replaces:
                 _forget_connections(placement.result)
         return results
+
+    def _move(self, stage: Stage, placement: Placement, undo: ExitStack) -> Placement:
+        """Runs side by side may each bring a table to one new database. The later ones join it."""
+        is_table = bool(placement.destination.table)
+        if is_table and files.is_database(placement.path) and not placement.replaces:
+            if undo.enter_context(stage.created(placement.staged.main, Path(placement.path))):
+                return placement
+            placement = place(placement.destination, placement.staged, self._inputs, [])
+            if not placement.merges:
+                raise placement.destination.refusal(
+                    tr("another run is writing it"), tr("Run again when that has ended.")
+                )
+            return placement
+        undo.enter_context(stage.moved(placement.moves))
+        return placement
 
 
 def _merge(placements: Sequence[Placement], progress: Progress) -> None:

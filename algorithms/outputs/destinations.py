@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from errno import EFBIG, ENOSPC
+from errno import EFBIG, ENAMETOOLONG, ENOSPC
 from typing import Any
 
 from qgis.core import (
@@ -18,9 +18,12 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from ..common import files
+from ..common import files, servers
 from ..common.gdal_calls import GdalError
+from ..common.servers import ServerError
 from ..common.text import tr
+
+_NEARLY_TOO_LONG = 220
 
 
 class FormatError(Exception):
@@ -39,6 +42,8 @@ class Destination:
     """Whether QGIS must write straight to it, as it must to append."""
     label: str = ""
     """The parameter as messages name it."""
+    driver: str = ""
+    """Of a raster, if one was chosen besides the extension."""
 
     @classmethod
     def of_sink(cls, parameter: str, address: str, given: Any) -> Destination:
@@ -74,15 +79,19 @@ class Destination:
     @property
     def location(self) -> tuple[str, str]:
         """Its file or server, and its table, as `files_of` would give them for an input."""
+        if self.path:
+            return files.on_disk(self.path), self.table
         provider, rest = _split(self.address)
-        return (
-            (files.on_disk(self.path), self.table) if self.path else files.on_server(provider, rest)
-        )
+        with self.explaining():
+            found = servers.on_server(provider, rest)
+            if found and (table := servers.postgres_table(provider, rest)):
+                servers.check_schema(table)
+        return found[0] if found else ("", "")
 
     @property
     def is_on_disk(self) -> bool:
         """Not so are GDAL's own file systems, such as /vsimem/."""
-        return bool(self.path) and not self.path.startswith("/vsi")
+        return bool(self.path) and not files.is_virtual(self.path)
 
     @property
     def file_name(self) -> str:
@@ -104,7 +113,18 @@ class Destination:
             )
             if error.errno in (ENOSPC, EFBIG) or "quota" in str(error.strerror):
                 remedy = tr("The disk is full. Make room on it, or choose another disk.")
+            length = len(os.path.abspath(self.path))
+            if error.errno == ENAMETOOLONG or (os.name == "nt" and length > _NEARLY_TOO_LONG):
+                remedy += " " + tr(
+                    "The path has {} characters, which may be too long: choose a shorter one."
+                ).format(length)
             raise self.refusal(error.strerror or error, remedy) from None
+        except ServerError as error:
+            remedy = tr(
+                "Check that the server is running, that the database and the schema exist, and "
+                "that you may write to them."
+            )
+            raise self.refusal(error, remedy) from None
         except GdalError as error:
             remedy = tr(
                 "Check that the disk is not full, and that the file is neither damaged nor being "
@@ -121,7 +141,7 @@ class Destination:
             ) from None
 
     def refusal(self, cause: object, remedy: str) -> PathError:
-        name = self.path or QgsDataSourceUri.removePassword(self.address)
+        name = self.path or self.address
         return PathError(tr("{} cannot be written ({}). {}").format(name, cause, remedy))
 
 

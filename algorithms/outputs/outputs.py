@@ -31,10 +31,12 @@ from ..common.values import plain_value
 from . import styles
 from .delivery import Delivery
 from .destinations import Destination, FormatError
+from .formats import fitted
 from .placement import Staged
 from .raster_writing import Strips, Surface, write_raster
 from .staging import Stage
-from .table_writing import Table, TableWriter
+from .table_writing import TableWriter
+from .tables import Table
 
 Content = Union[Table, Surface, str]
 
@@ -110,8 +112,9 @@ class Outputs:
 
         It yields all rows of `georeference` in order, in strips of any height. No cell that is not
         masked may equal `nodata`. `classes` is read after the last strip, which may add to it.
+        The style is saved beside the file.
         """
-        surface = Surface(strips, np.dtype(dtype), georeference, nodata, classes)
+        surface = Surface(strips, np.dtype(dtype), georeference, nodata, classes, style)
         self._outputs[name] = _Output(surface, style)
 
     def add_page(self, name: str, html: str) -> None:
@@ -136,19 +139,24 @@ class Outputs:
             return Destination.of_sink(name, str(address), given) if address else None
         # Unlike its twin for layers, this leaves nothing to load should the run fail.
         path = self._algorithm.parameterAsFileOutput(self._values, name, self._context)
-        return Destination(name, path, path) if path else None
+        driver, ask = "", getattr(self._algorithm, "parameterAsOutputRasterFormat", None)  # QGIS 4
+        if path and ask and definition.type() == "rasterDestination":
+            scratch = QgsProcessingContext()  # which takes the order to load it
+            scratch.setExpressionContext(self._context.expressionContext())
+            driver = ask(self._values, name, scratch)
+        return Destination(name, path, path, driver=driver) if path else None
 
     def _prepare(self, delivery: Delivery, name: str, content: Content, progress: Progress) -> None:
         destination = self._destinations[name]
         if isinstance(content, Table):
             writer = self._table_writer(name)
-            writer.adapt(content, self._warn)
+            table = content = fitted(content, destination, self._warn)
             if destination.is_temporary_layer:
-                layer_id = writer.write_in_place(content, progress)
+                layer_id = writer.write_in_place(table, progress)
                 delivery.add_in_place(destination, lambda: layer_id)
                 return
             if destination.in_place:
-                delivery.add_in_place(destination, lambda: writer.write_in_place(content))
+                delivery.add_in_place(destination, lambda: writer.write_in_place(table))
                 return
         staged = delivery.add(
             destination, lambda stage: self._stage(name, content, stage, progress)
@@ -167,8 +175,8 @@ class Outputs:
         if isinstance(content, Table):
             return self._table_writer(name).stage(content, stage.new, progress)
         if isinstance(content, Surface):
-            return write_raster(path, content, stage, progress)
-        path.write_text(content, encoding="utf-8")
+            return write_raster(path, self._destinations[name].driver, content, stage, progress)
+        path.write_text(content, encoding="utf-8", errors="replace")
         return Staged(path)
 
     def _rehearse(self, grid: Georeference) -> None:
@@ -185,15 +193,17 @@ class Outputs:
 
         kind = self._algorithm.parameterDefinition(name).type()
         if kind == "sink":
-            return staged(self._table_writer(name).sample(grid.crs))
+            return staged(
+                fitted(self._table_writer(name).sample(grid.crs), self._destinations[name], str)
+            )
         if kind != "rasterDestination":
             return staged("")
         try:
             return staged(Surface.sample(grid, float))
         except FormatError as error:
             self._only_whole_numbers[name] = FormatError(str(error))
-            stage.clear()
-            return staged(Surface.sample(grid, np.uint8))
+        stage.clear()  # out here, where the error no longer keeps a file open
+        return staged(Surface.sample(grid, np.uint8))
 
     def _table_writer(self, name: str) -> TableWriter:
         definition = self._algorithm.parameterDefinition(name)

@@ -17,10 +17,13 @@ from ..common.files import InputFile
 from ..common.text import tr
 from . import databases
 from .destinations import Destination
+from .staging import patiently
+from .styles import is_own_style
 
 # These describe the file whose name they extend, and would misdescribe a new one.
 _COMPANIONS = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _INDEXES = {".shp": (".qix", ".sbn", ".sbx"), ".csv": (".csvt",), ".gml": (".gfs",)}
+_SHARED = (".prj", ".cpg", ".qml")
 # These take their CRS from any .prj of the same name, even one that appears later.
 _PRJ_READERS = (".shp", ".asc", ".bil", ".bip", ".bsq", ".flt", ".sdat")
 
@@ -32,6 +35,8 @@ class Staged(NamedTuple):
     table: str = ""
     inexact: Sequence[str] = ()
     """What its format did not keep."""
+    is_one_of_several: bool = False
+    """Whether the format always has other tables, which are empty."""
 
 
 @dataclass
@@ -49,7 +54,7 @@ class Placement:
 
     @property
     def result(self) -> str:
-        is_named = self.shares or self.destination.table
+        is_named = self.shares or self.destination.table or self.staged.is_one_of_several
         return f"{self.path}|layername={self.staged.table}" if is_named else self.path
 
 
@@ -87,7 +92,7 @@ def place(
             for new, file in other.moves
             if new and file.suffix != ".prj"  # the outputs of one run have one CRS
         ]
-        placement.moves = _moves(destination, staged.main, main, [*inputs, *taken])
+        placement.moves = _moves(destination, staged, main, [*inputs, *taken])
     return placement
 
 
@@ -102,7 +107,7 @@ def check_table(
             else:
                 is_input = not table or table.lower() in map(str.lower, files.layer_names(path))
             if is_input:
-                raise _overwrites(destination, path, name)
+                raise _overwrites(destination, path if destination.path else table, name)
 
 
 def _choose_merging(placement: Placement) -> None:
@@ -117,19 +122,26 @@ def _choose_merging(placement: Placement) -> None:
             tr("A raster would replace them all. Choose a new file, such as a GeoTIFF (.tif)."),
         )
     is_in_use = os.path.exists(f"{path}-wal") or _is_held(Path(path))
-    if placement.shares or (tables and not others and table and is_in_use):
+    # Replacing even an empty database would lose what another run adds to it meanwhile.
+    is_joined = destination.table and databases.is_valid(path)
+    if placement.shares or is_joined or (tables and not others and table and is_in_use):
         databases.check_writable(destination, path, table)
         placement.merges = True
 
 
 def _moves(
-    destination: Destination, new_main: Path, main: Path, inputs: Sequence[InputFile]
+    destination: Destination, staged: Staged, main: Path, inputs: Sequence[InputFile]
 ) -> list[tuple[Path | None, Path]]:
     # The main file comes last, so that a new one never lacks its side files.
-    written = sorted(new_main.parent.iterdir(), key=lambda file: file == new_main)
+    written = sorted(staged.main.parent.iterdir(), key=lambda file: file == staged.main)
     new = {main.with_name(file.name): file for file in written}
     old = [main.with_name(Path(file).name) for file in files.side_files(str(main))]
     old += [Path(f"{main}{ending}") for ending in _COMPANIONS]
+    # A style that the user saved stays, and one of ours would misdescribe the new result.
+    if is_own_style(style := main.with_suffix(".qml")):
+        old += [style] if main.exists() and not staged.table else []
+    elif style.exists():
+        new.pop(style, None)
     old += [main.with_suffix(ending) for ending in _INDEXES.get(main.suffix.lower(), ())]
     stale = [file for file in dict.fromkeys(old) if gdal.VSIStatL(destination.beside(file.name))]
     stale = [file for file in stale if not any(_is_same(file, kept) for kept in new)]
@@ -145,7 +157,7 @@ def _moves(
         elif source and not _is_same_crs(source, file):
             raise _overwrites(destination, file, owner)
     # Several side files with no main one are the remains of an output. One alone is a user's own.
-    parts = [file for _, file in moves if file.exists() and file.suffix not in (".prj", ".cpg")]
+    parts = [file for _, file in moves if file.exists() and file.suffix not in _SHARED]
     if len(parts) == 1 and not parts[0].name.startswith(main.name):
         raise destination.refusal(
             tr("it would overwrite {}").format(parts[0]),
@@ -187,11 +199,13 @@ def _is_same_crs(new: Path, old: Path) -> bool:
 
 def _check_replaceable(destination: Destination, file: Path) -> None:
     if file.exists():
-        if _is_held(file):
+        try:
+            patiently(os.rename, file, file)
+        except PermissionError:
             raise destination.refusal(
                 tr("{} is open in QGIS or in another program").format(file.name),
                 tr("Remove that layer from the project, or choose another file."),
-            )
+            ) from None
         file.open("r+b").close()  # fails for a folder, and for a file that is read-only
 
 
@@ -207,10 +221,13 @@ def _is_held(file: Path) -> bool:
 
 
 def _is_same(one: Path | str, other: Path | str) -> bool:
-    if os.path.exists(one) and os.path.exists(other):
+    # Some shares and cloud drives give every file the number 0.
+    if os.path.exists(one) and os.path.exists(other) and os.stat(one).st_ino:
         return os.path.samefile(one, other)
     first, second = os.path.realpath(one), os.path.realpath(other)
-    return first == second if sys.platform == "linux" else first.lower() == second.lower()
+    if sys.platform == "linux" and not (os.path.exists(first) and os.path.exists(second)):
+        return first == second
+    return first.lower() == second.lower()
 
 
 def _overwrites(destination: Destination, file: Path | str, owner: str) -> PathError:

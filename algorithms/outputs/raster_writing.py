@@ -24,9 +24,12 @@ from .destinations import FormatError
 from .placement import Staged
 from .reading_back import check_geotiff, compare_rasters
 from .staging import Stage
+from .styles import Style, save_beside
 
 Strips = Callable[[Progress], Iterator[np.ma.MaskedArray]]
 
+# A driver may skip ahead in its file, and so fail to write well before that has filled the room.
+_SPARE = 1 << 20
 _TILE = 256
 _GEOTIFF = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
 _USUAL_NODATA = -9999
@@ -42,6 +45,7 @@ class Surface:
     georeference: Georeference
     nodata: float
     classes: Mapping[float, str] | None = None
+    look: Style | None = None  # with which the file opens in any project
 
     @classmethod
     def of(
@@ -63,28 +67,35 @@ class Surface:
         return cls.of(cells, grid.cropped(slice(0, 8), slice(0, 8)), None)
 
 
-def _driver_for(path: Path) -> str:
+def _driver_for(path: Path, chosen: str) -> str:
     name = QgsRasterFileWriter.driverForExtension(path.suffix)
     # A VRT holds no cells of its own.
     if not name or name == "VRT":
         raise PathError(
             tr("A raster cannot be saved as {}. Choose a name that ends in .tif.").format(path.name)
         )
-    return "GTiff" if name == "COG" else name
+    if name in ("GTiff", "COG"):  # which share their extension
+        return "COG" if chosen == "COG" else "GTiff"
+    return name
 
 
-def write_raster(path: Path, surface: Surface, stage: Stage, progress: Progress) -> Staged:
+def write_raster(
+    path: Path, chosen: str, surface: Surface, stage: Stage, progress: Progress
+) -> Staged:
     """Other formats are copied from a GeoTIFF, since few can be written a strip at a time."""
-    is_geotiff = _driver_for(path) == "GTiff"
+    driver = _driver_for(path, chosen)
+    is_geotiff = driver == "GTiff"
     geotiff, share = (path, 1.0) if is_geotiff else (stage.scratch / "cells.tif", 0.5)
     try:
         checksum = _write_geotiff(str(geotiff), surface, progress.part(0, 0.8 * share))
         check_geotiff(str(geotiff), checksum, progress.part(0.8 * share, share))
-        inexact = [] if is_geotiff else _copy(geotiff, path, stage, progress.part(share, 1))
+        inexact = [] if is_geotiff else _copy(geotiff, path, driver, stage, progress.part(share, 1))
     except (GdalError, FormatError):
-        stage.check_room(spare=1 << 20)  # for the true cause
+        stage.check_room(spare=_SPARE)  # for the true cause
         raise
-    stage.check_room()  # for the side files, which were not read back
+    if surface.look is not None:
+        save_beside(path, surface.look)
+    stage.check_room(spare=_SPARE)  # for side files and trailers, which were not read back
     return Staged(path, inexact=inexact)
 
 
@@ -113,9 +124,11 @@ def _write_geotiff(path: str, surface: Surface, progress: Progress) -> int:
     return checksum
 
 
-def _copy(geotiff: Path, path: Path, stage: Stage, progress: Progress) -> list[str]:
+def _copy(geotiff: Path, path: Path, kind: str, stage: Stage, progress: Progress) -> list[str]:
     """Returns what the copy does not keep."""
-    driver, writing = gdal.GetDriverByName(_driver_for(path)), progress.part(0, 0.7)
+    driver, writing = gdal.GetDriverByName(kind), progress.part(0, 0.7)
+    # Overviews must not blend classes.
+    options = ["COMPRESS=DEFLATE", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER"] * (kind == "COG")
 
     def goes_on(done: float, *_: object) -> bool:
         try:
@@ -126,7 +139,7 @@ def _copy(geotiff: Path, path: Path, stage: Stage, progress: Progress) -> list[s
 
     def copied(source: gdal.Dataset) -> list[str]:
         try:
-            gdal_calls.call(driver.CreateCopy, str(path), source, strict=1, callback=goes_on)
+            gdal_calls.call(driver.CreateCopy, str(path), source, 1, options, callback=goes_on)
             return compare_rasters(str(path), str(geotiff), progress.part(0.7, 1))
         except GdalError as error:
             progress.check()
@@ -135,7 +148,7 @@ def _copy(geotiff: Path, path: Path, stage: Stage, progress: Progress) -> list[s
     try:
         return copied(gdal.Open(str(geotiff)))
     except FormatError:
-        stage.check_room()
+        stage.check_room(spare=_SPARE)
         if "Float32" not in (driver.GetMetadataItem("DMD_CREATIONDATATYPES") or "").split():
             raise
     stage.clear()

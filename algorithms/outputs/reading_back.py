@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import json
 import math
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsFeature, QgsField, QgsWkbTypes
+from qgis.core import QgsFeature, QgsWkbTypes
 
 from ...core import Progress
 from ..common import gdal_calls
+from ..common.encodings import from_gdal
 from ..common.gdal_calls import GdalError
 from ..common.text import tr
 from .destinations import Destination, FormatError
+from .tables import Table
 
 _SPREADSHEETS = (".csv", ".ods", ".xlsx")
 _CELLS_AT_ONCE = 1 << 21
@@ -23,25 +27,32 @@ _SINGLE_PRECISION = 1e-6
 
 
 def compare_features(
-    path: str, columns: Sequence[QgsField], features: Sequence[QgsFeature], progress: Progress
+    path: str, layer_name: str, table: Table, encoding: str, progress: Progress
 ) -> list[str]:
+    """`encoding` is the one that was asked for, as Qt names it."""
+    columns, features = table.columns, table.features
     # Several formats have no way to be empty, and a dump is not for opening.
     if not features or path.lower().endswith(".sql"):
         return []
     dataset = gdal_calls.opened(path, gdal.OF_VECTOR)
-    if dataset is None or (layer := dataset.GetLayer(0)) is None:
+    if dataset is None or (layer := dataset.GetLayer(layer_name or 0)) is None:
         raise FormatError(tr("the file does not open"))
     rows: list[list[Any]] = []
     shapes = []
     for _ in progress.chunks(len(features), 1):
         if (feature := gdal_calls.call(layer.GetNextFeature)) is None:
             raise FormatError(tr("only {} of {} features open").format(len(rows), len(features)))
-        rows.append([feature.GetField(index) for index in range(feature.GetFieldCount())])
+        cells = map(feature.GetField, range(feature.GetFieldCount()))
+        rows.append(
+            [from_gdal(one, encoding) if isinstance(one, (str, bytes)) else one for one in cells]
+        )
         if (shape := feature.GetGeometryRef()) is not None and not shape.IsEmpty():
             shapes.append(shape.GetGeometryType())
 
     inexact = [] if path.lower().endswith(_SPREADSHEETS) else _compare_shapes(features, shapes)
-    found = dict(zip((column.GetName().lower() for column in layer.schema), zip(*rows)))
+    found = dict(
+        zip((from_gdal(one.GetName(), encoding).lower() for one in layer.schema), zip(*rows))
+    )
     for column, meant in zip(columns, zip(*(feature.attributes() for feature in features))):
         progress.check()
         name = column.name().lower()
@@ -75,9 +86,9 @@ def _compare_shapes(features: Sequence[QgsFeature], found: Sequence[int]) -> lis
 
 def _are_same(meant: Sequence[Any], found: Sequence[Any]) -> bool:
     """In any order, since a spatial index may sort the features. A CSV gives numbers as text."""
-    texts = {value.strip() for value in meant if isinstance(value, str) and value.strip()}
+    texts = {_text(value) for value in meant if isinstance(value, str) and value.strip()}
     if texts:
-        stored = {str(value).strip() for value in found}
+        stored = set(map(_text, found))
         return all(text in stored or _number(text) is not None for text in texts)
     numbers = [value for value in meant if type(value) in (int, float)]
     first, second = (
@@ -87,6 +98,14 @@ def _are_same(meant: Sequence[Any], found: Sequence[Any]) -> bool:
     return not first or (
         len(first) == len(second) and np.allclose(first, second, _SINGLE_PRECISION, 0)
     )
+
+
+def _text(value: Any) -> str:
+    """GeoJSON takes a text of JSON for an object or a list, and spaces it in its own way."""
+    text = json.dumps(value) if isinstance(value, list) else str(value).strip()
+    with suppress(ValueError, RecursionError):
+        return json.dumps(json.loads(text)) if text.startswith(("{", "[")) else text
+    return text
 
 
 def _number(value: Any) -> float | None:

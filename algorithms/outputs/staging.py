@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import os
 import shutil
+import time
+import traceback
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Callable, TypeVar
 
 from osgeo import gdal
 from qgis.core import QgsProcessingUtils
@@ -15,18 +18,22 @@ from qgis.core import QgsProcessingUtils
 from ..common import gdal_calls
 from .destinations import Destination
 
+Result = TypeVar("Result")
+
 _BLOCK = 1 << 20
+_PREFIX = ".ordinal-paths-"
+# Windows takes paths of 259 characters. A stage adds its folders, and a side file its ending.
+_LONGEST = 259 - len(f"/{_PREFIX}12345678/new/.aux.xml")
+_WAITS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5)  # seconds
 
 
 class Stage:
-    """It is beside the destination, since a move is one step only within one disk."""
+    """It is on the destination's disk, since a move is one step only within one."""
 
     def __init__(self, destination: Destination) -> None:
-        parent = Path(destination.path).absolute().parent
-        if not destination.is_on_disk:
-            parent = Path(QgsProcessingUtils.tempFolder())
+        parent = _folder_for(destination)
         # Not `tempfile`, which retries almost for ever in a Windows folder that it may not change.
-        self.scratch = parent / f".ordinal-paths-{uuid.uuid4().hex[:8]}"
+        self.scratch = parent / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
         self.new, self._old = self.scratch / "new", self.scratch / "old"
         self._keeps_old = False
 
@@ -35,11 +42,18 @@ class Stage:
             folder.mkdir()
         return self
 
-    def __exit__(self, *error: object) -> None:
-        shutil.rmtree(self.new if self._keeps_old else self.scratch, ignore_errors=True)
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        # The frames of an error keep GDAL's files open, and Windows deletes no file that is.
+        while error is not None:
+            traceback.clear_frames(error.__traceback__)
+            error = error.__context__
+        folder = self.new if self._keeps_old else self.scratch
+        with suppress(OSError):
+            patiently(shutil.rmtree, folder)
+        shutil.rmtree(folder, ignore_errors=True)  # whatever can go
 
     def clear(self) -> None:
-        shutil.rmtree(self.new)
+        patiently(shutil.rmtree, self.new)
         self.new.mkdir()
 
     def check_room(self, files: Iterable[Path] = (), spare: int = 1) -> None:
@@ -58,7 +72,7 @@ class Stage:
     def sync(self) -> None:
         """Wait for the disk, which may only now find that it is full."""
         for file in filter(Path.is_file, self.new.rglob("*")):
-            with file.open("r+b") as stream:
+            with patiently(file.open, "r+b") as stream:
                 os.fsync(stream.fileno())
 
     @contextmanager
@@ -70,11 +84,11 @@ class Stage:
                 if os.path.lexists(place):
                     self._keep(place)
                 if new is None:
-                    place.unlink()
+                    patiently(place.unlink)
                 else:
                     with suppress(OSError):  # there is no old file, or the disk has no modes
                         shutil.copymode(place, new)
-                    new.replace(place)  # one step, so that the name never lacks a whole file
+                    patiently(new.replace, place)  # one step, so the name never lacks a whole file
                 done.append(place)
             yield
         except BaseException:
@@ -82,23 +96,37 @@ class Stage:
             for place in reversed(done):
                 old = self._old / place.name
                 if os.path.lexists(old):
-                    old.replace(place)
+                    patiently(old.replace, place)
                 else:
-                    place.replace(self.new / place.name)
+                    patiently(place.replace, self.new / place.name)
             self._keeps_old = False
+            raise
+
+    @contextmanager
+    def created(self, new: Path, place: Path) -> Iterator[bool]:
+        """Puts a file at its place and gives True, unless another process was there first."""
+        try:
+            _create(new, place)
+        except FileExistsError:
+            yield False
+            return
+        try:
+            yield True
+        except BaseException:
+            patiently(place.unlink)
             raise
 
     @contextmanager
     def restoring(self, files: Iterable[Path]) -> Iterator[None]:
         """Gives files their contents back if the block, which changes them in place, fails."""
-        copies = {file: shutil.copyfile(file, self._old / file.name) for file in files}
+        copies = {file: _copy(file, self._old / file.name) for file in files}
         try:
             yield
             self.check_room(copies)
         except BaseException:
             self._keeps_old = True
             for file, copy in copies.items():
-                shutil.copyfile(copy, file)
+                _copy(copy, file)
             self._keeps_old = False
             raise
 
@@ -106,7 +134,50 @@ class Stage:
         try:
             os.link(file, self._old / file.name)
         except OSError:  # memory sticks and some shares have no hard links
-            shutil.copyfile(file, self._old / file.name)
+            _copy(file, self._old / file.name)
+
+
+def patiently(action: Callable[..., Result], *arguments: object) -> Result:
+    """Virus scanners, indexers and cloud folders hold a new file for a moment."""
+    for wait in _WAITS:
+        with suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(wait)
+    return action(*arguments)
+
+
+def _folder_for(destination: Destination) -> Path:
+    """Beside the destination, unless the stage would then be too deep for Windows."""
+    temporary = Path(QgsProcessingUtils.tempFolder())
+    if not destination.is_on_disk:
+        return temporary
+    beside = Path(destination.path).absolute().parent
+    if os.access(beside, os.W_OK):
+        for folder in (beside, *beside.parents, temporary):
+            fits = len(str(folder)) + len(destination.file_name) <= _LONGEST
+            if fits and os.access(folder, os.W_OK) and folder.stat().st_dev == beside.stat().st_dev:
+                return folder
+    return beside
+
+
+def _create(new: Path, place: Path) -> None:
+    """Raises FileExistsError where a move would replace a file."""
+    try:
+        os.link(new, place)
+    except FileExistsError:
+        raise
+    except OSError:  # the disk has no hard links, so the name is claimed first
+        place.open("xb").close()
+        patiently(new.replace, place)
+    else:
+        patiently(new.unlink)
+
+
+def _copy(source: Path, target: Path) -> Path:
+    """Where a disk gives all files one number, `shutil.copyfile` takes any two for the same."""
+    with source.open("rb") as old, target.open("wb") as new:
+        shutil.copyfileobj(old, new, _BLOCK)
+    return target
 
 
 def download(folder: str, target: Path) -> None:

@@ -5,16 +5,14 @@ from __future__ import annotations
 import os
 import re
 import uuid
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
     QgsFeatureSink,
-    QgsField,
     QgsFields,
     QgsGeometry,
     QgsProcessing,
@@ -30,45 +28,19 @@ from qgis.core import (
 from ...core.progress import NO_PROGRESS, Progress
 from ..common import fields, files
 from ..common.gdal_calls import GdalError
+from ..common.servers import ServerError
 from ..common.text import tr
 from .destinations import Destination, FormatError
 from .placement import Staged
 from .reading_back import compare_features, count_features
 from .staging import download
+from .tables import Table
 
-# How text begins that a spreadsheet would run as a formula, by kind of file.
-_FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
-# A field of this name becomes the table's key.
-_KEYS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
 _SAMPLE_SHAPES = {
     QgsProcessing.SourceType.TypeVectorPoint: "Point (1 1)",
     QgsProcessing.SourceType.TypeVectorLine: "LineString (1 1, 2 2)",
     QgsProcessing.SourceType.TypeVectorPolygon: "Polygon ((1 1, 2 2, 2 1, 1 1))",
 }
-
-
-@dataclass
-class Table:
-    """The features of one output."""
-
-    columns: list[QgsField]
-    geometry_type: QgsWkbTypes.Type
-    crs: QgsCoordinateReferenceSystem
-    features: list[QgsFeature] = field(default_factory=list)
-
-    def add(self, row: list[Any], geometry: QgsGeometry | None = None) -> None:
-        """The row must hold Python's own numbers: QGIS drops a feature that has numpy's."""
-        feature = QgsFeature()
-        feature.setAttributes(row)
-        feature.setGeometry(QgsGeometry() if geometry is None else geometry)
-        self.features.append(feature)
-
-    def quote_text(self, beginning: re.Pattern[str]) -> None:
-        """Put an apostrophe before text that begins so, which keeps it text in a spreadsheet."""
-        for feature in self.features:
-            for index, value in enumerate(feature.attributes()):
-                if isinstance(value, str) and beginning.match(value):
-                    feature.setAttribute(index, f"'{value}")
 
 
 @dataclass(frozen=True)
@@ -106,12 +78,16 @@ class TableWriter:
             if name is None:
                 raise FormatError(tr("no file was made"))
             path = f"{memory}/{name}"
-            inexact = compare_features(path, table.columns, table.features, progress.part(0.6, 1))
+            encoding = options.get("fileEncoding") or self.context.defaultEncoding()
+            layer = "tracks" if self._extension == ".gpx" else ""
+            inexact = compare_features(path, layer, table, encoding, progress.part(0.6, 1))
             download(memory, folder)
             for file in list(folder.iterdir()) if plain != stem else []:
                 file.rename(folder / file.name.replace(plain, stem, 1))
-            layer = next(iter(files.layer_names(path)), "")
-            return Staged(folder / name.replace(plain, stem, 1), layer, inexact)
+            first = next(iter(files.layer_names(path)), "")
+            return Staged(
+                folder / name.replace(plain, stem, 1), layer or first, inexact, bool(layer)
+            )
         except (FormatError, GdalError) as error:
             raise FormatError(str(error).replace(f"{memory}/", "")) from None
         finally:
@@ -131,6 +107,8 @@ class TableWriter:
         try:
             layer_id = self._fill(table, target, progress)
         except FormatError as error:
+            if not (destination.path or destination.is_temporary_layer):
+                raise ServerError(error) from None
             remedy = tr("Check that you may write to it, and that its disk is not full.")
             raise destination.refusal(error, remedy) from None
         meant = before + len(table.features)
@@ -161,26 +139,6 @@ class TableWriter:
         for column in table.columns:
             columns.append(fields.as_stored(column, self._extension))
         return columns
-
-    def adapt(self, table: Table, warn: Callable[[str], object]) -> None:
-        """Change what the format would take for a formula or for a key."""
-        if self._extension in _FORMULAS:
-            table.quote_text(_FORMULAS[self._extension])
-        names = [column.name().lower() for column in table.columns]
-        key = _KEYS.get(self._extension)
-        if key in names and not self.destination.in_place:
-            index = names.index(key)
-            values = [feature.attributes()[index] for feature in table.features]
-            if len({value for value in values if isinstance(value, int)}) < len(values):
-                name = f"in_{key}"
-                while name in names:
-                    name = f"in_{name}"
-                table.columns[index] = fields.renamed(table.columns[index], name, "")
-                warn(
-                    tr('The field "{}" cannot number the features, so it is kept as "{}".').format(
-                        key, name
-                    )
-                )
 
     @property
     def _extension(self) -> str:

@@ -55,7 +55,7 @@ class Ruler:
     """The sides of a grid's cells, in its unit of length. In degrees, they vary by row."""
 
     def __init__(self, grid: Georeference) -> None:
-        cells = grid.cell_geometry()
+        self.shape, cells = grid.shape, grid.cell_geometry()
         self.is_sheared = isinstance(cells, PlanarCells) and abs(cells.skew) > SLIVER
         if isinstance(cells, PlanarCells):
             self._rows, self._sides = np.zeros(1), np.array([[cells.height], [cells.width]])
@@ -73,6 +73,10 @@ class Ruler:
         if len(self._rows) == 1:
             return self._sides[:, 0]
         return np.array([np.interp(np.asarray(row), self._rows, side) for side in self._sides])
+
+    def areas(self, block: Block) -> np.ndarray:
+        """Of the block's cells, in a shape that broadcasts to it."""
+        return self.sides(np.arange(block.height)[:, None] + block.top + 0.5).prod(axis=0)
 
     def reach(self, distance: float, block: Block) -> tuple[float, float]:
         """The most rows and columns from which a distance can reach a block."""

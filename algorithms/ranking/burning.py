@@ -37,7 +37,7 @@ def covered(
         ends = outlines.places.T[:, [firsts[chunk], firsts[chunk] + 1]]  # axis, end, segment
         is_near = ((low <= ends.max(axis=1).T) & (high >= ends.min(axis=1).T)).all(axis=1)
         thin = is_thin[chunk][is_near]
-        ends = _drawn_in(ends[..., is_near], thin)
+        ends = _drawn_in(ends[..., is_near], thin, ruler.shape)
         # In degrees, the cells that count are those halfway out to the buffer's edge.
         heights = ruler.sides(ends[0] + np.sign(ends[0] - ends[0, ::-1]) * reach[0] / 2)[0]
         radii = buffer / heights
@@ -74,11 +74,14 @@ def _paint(marks: np.ndarray, begins: np.ndarray, ends: np.ndarray) -> None:
         marks |= (opened - closed).cumsum()[:-1] > 0
 
 
-def _drawn_in(ends: np.ndarray, is_thin: np.ndarray) -> np.ndarray:
+def _drawn_in(ends: np.ndarray, is_thin: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     """A line that ends on a cell's edge stays out of it. On a corner it may have to join others."""
     on_edge = abs(ends - np.rint(ends)) < SLIVER
     is_drawn = on_edge & ~on_edge[::-1] & is_thin
-    return ends + is_drawn * np.clip(ends[:, ::-1] - ends, -3 * SLIVER, 3 * SLIVER)
+    drawn = ends + is_drawn * np.clip(ends[:, ::-1] - ends, -3 * SLIVER, 3 * SLIVER)
+    # The grid's outer edge is inside it.
+    along_rim = (abs(ends - np.reshape(shape, (2, 1, 1))) < SLIVER).all(axis=1, keepdims=True)
+    return drawn - 3 * SLIVER * (along_rim & is_thin)
 
 
 def _cells(

@@ -28,7 +28,7 @@ def choose_grid(request: Request, layers: list[Layer]) -> Georeference:
     """The grid of the reference or the first raster, cut to the extent and the cell size."""
     rasters = [layer.georeference for layer in layers if isinstance(layer, RasterLayer)]
     if band := request.layers.bands.get("REFERENCE"):
-        rasters.insert(0, Georeference(band.crs, band.geotransform, band.shape))
+        rasters.insert(0, band.georeference)
     size = request.optional_number("CELL_SIZE")
     if size is not None and size <= 0:
         raise PathError(tr("The cell size is {:.10g}. Give one above 0.").format(size))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
@@ -19,10 +20,15 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from ..common.georeference import Georeference
+from ...core.progress import NO_PROGRESS
+from ..common.encodings import composed
 from ..common.text import tr
 from ..common.values import plain_value
 from ..inputs.sources.bands import band_of
+from ..inputs.sources.legend import class_names
+from ..inputs.sources.spreadsheets import SPREADSHEETS
+
+_SAMPLED_ROWS = 50
 
 
 class Layer:
@@ -38,14 +44,27 @@ class RasterLayer(Layer):
     def __init__(self, layer: QgsRasterLayer) -> None:
         super().__init__(layer)
         self.band = band_of(layer, 1)
-        self.georeference = Georeference(self.crs, self.band.geotransform, self.band.shape)
+        self.georeference = self.band.georeference
+        self.class_names = class_names(layer, 1, of_ramps=False)
+
+    def may_reach(self, size: float) -> bool:
+        """Whether values of about that size can be expected, to judge by a sample of rows."""
+        height, width = self.band.shape
+        for row in np.unique(np.linspace(0, height - 1, _SAMPLED_ROWS).astype(np.int64)).tolist():
+            values, is_data = self.band.read(slice(row, row + 1), slice(0, width), NO_PROGRESS)
+            if (abs(values[is_data].astype(float)) > size / 2).any():
+                return True
+        return False
 
 
 class VectorLayer(Layer):
     def __init__(self, layer: QgsVectorLayer, context: QgsProcessingContext) -> None:
         super().__init__(layer)
         self.features, self.fields = QgsVectorLayerFeatureSource(layer), layer.fields()
+        for index, name in enumerate(self.fields.names()):  # as they are in the rules
+            self.fields.rename(index, composed(name))
         self.count = layer.featureCount()
+        self.is_empty = not layer.isSpatial()  # and so it may lack even its fields
         self.scope = QgsExpressionContext(context.expressionContext())
         self.scope.appendScope(QgsExpressionContextUtils.layerScope(layer))
         self.scope.setFields(self.fields)
@@ -61,7 +80,7 @@ class VectorLayer(Layer):
                 ).format(text, " ".join(expression.parserErrorString().split()))
             )
         for column in sorted(expression.referencedColumns() - {"#!allattributes!#"}):
-            if self.fields.lookupField(column) < 0:
+            if self.fields.lookupField(column) < 0 and not self.is_empty:
                 raise PathError(
                     tr(
                         'The layer "{}" has no field "{}". Its fields are: {}. Text goes in single '
@@ -83,7 +102,7 @@ def take_layers(
         for layer in layers or [None]:
             if isinstance(layer, QgsRasterLayer) and layer.isValid():
                 taken.append(RasterLayer(layer))
-            elif isinstance(layer, QgsVectorLayer) and layer.isValid() and layer.isSpatial():
+            elif isinstance(layer, QgsVectorLayer) and layer.isValid() and _may_have_shapes(layer):
                 taken.append(VectorLayer(layer, context))
             else:
                 raise PathError(
@@ -93,3 +112,10 @@ def take_layers(
                     ).format(len(taken) + 1, layer.name() if layer else one)
                 )
     return taken
+
+
+def _may_have_shapes(layer: QgsVectorLayer) -> bool:
+    """In a layer without features, QGIS finds no type of geometry."""
+    return layer.isSpatial() or not (
+        layer.featureCount() or layer.source().lower().endswith(SPREADSHEETS)
+    )

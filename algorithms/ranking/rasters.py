@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
@@ -18,7 +19,6 @@ from .footprints import Footprints
 from .layers import RasterLayer
 from .rules import Rule
 from .scale import NOTHING, Scale
-from .selections import selected
 from .warping import sampler_for
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
@@ -41,11 +41,7 @@ class Unmatched:
                 self._areas[str(value)] += areas[values == value].sum()
 
     def text(self, unit: str) -> str:
-        def area(size: float) -> str:
-            if unit == "meters":
-                return tr("{} ha").format(_rounded(size / 10_000))
-            return tr("{} square {}").format(_rounded(size), unit)
-
+        area = partial(area_text, unit=unit)
         if len(self._areas) > _MOST_LISTED:
             return tr("more than {} values from {!s} to {!s} ({} in all)").format(
                 _MOST_LISTED, self._low, self._high, area(self.area)
@@ -65,6 +61,8 @@ class RasterRules:
         self._rules, self._scale, self._ruler = rules, scale, Ruler(grid)
         self._sampler = sampler_for(layer, grid, context)
         self.unmatched = Unmatched()
+        self.idle = list(rules)  # those that have selected no cell so far
+        self.has_data = np.zeros((0, 0), bool)  # for each cell of the last block
         for rule in rules:
             if (
                 max(self._ruler.reach(rule.buffer, Block(0, 0, *grid.shape)))
@@ -80,10 +78,15 @@ class RasterRules:
     def worst(self, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by the rules that do not override. Call it once a block."""
         ordinary = [rule for rule in self._rules if not rule.overrides]
-        worst = np.full(block.shape, NOTHING, self._scale.working)
+        plain = [rule for rule in ordinary if not rule.buffer]
+        worst = np.full(block.shape, self._of_nodata(plain), self._scale.working)
+        self.has_data = np.zeros(block.shape, bool)
         for footprints in self._sampler.footprints(block, progress):
-            badness = self._ranked(footprints, [rule for rule in ordinary if not rule.buffer])
-            worst[footprints.block.within(block)] = footprints.highest(badness)
+            badness, part = self._ranked(footprints, plain), footprints.block.within(block)
+            worst[part], self.has_data[part] = map(
+                footprints.highest, (badness, footprints.is_data)
+            )
+            self._note_selected(footprints)
             self._tally(footprints, footprints.is_data & (badness == NOTHING))
         for rule in ordinary:
             if rule.buffer:
@@ -93,7 +96,7 @@ class RasterRules:
     def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by one rule."""
         around = block.padded(*map(math.ceil, self._ruler.reach(rule.buffer, block)))
-        given = np.full(around.shape, NOTHING, self._scale.working)
+        given = np.full(around.shape, self._of_nodata([rule]), self._scale.working)
         for footprints in self._sampler.footprints(around, progress):
             badness = self._ranked(footprints, [rule])
             given[footprints.block.within(around)] = footprints.highest(badness)
@@ -110,19 +113,29 @@ class RasterRules:
         badness = np.full(candidates.shape, NOTHING, self._scale.working)
         for rule in rules:
             given = self._scale.badness(candidates if rule.keeps_values else rule.value)
-            np.maximum(badness, given, out=badness, where=selected(candidates, rule.spans))
+            np.maximum(badness, given, out=badness, where=rule.selection.holds(candidates))
         if is_small:
             badness = badness.take(values)
-        badness[~footprints.is_data] = NOTHING
+        badness[~footprints.is_data] = self._of_nodata(rules)
         return badness
+
+    def _of_nodata(self, rules: Sequence[Rule]) -> float:
+        given = (float(self._scale.badness(rule.value)) for rule in rules if rule.selection.nodata)
+        return max(given, default=NOTHING)
+
+    def _note_selected(self, footprints: Footprints) -> None:
+        if self.idle:
+            values = footprints.values[footprints.is_data]
+            if values.dtype == np.uint8:
+                values = np.flatnonzero(np.bincount(values))
+            self.idle = [rule for rule in self.idle if not rule.selection.holds(values).any()]
 
     def _tally(self, footprints: Footprints, is_left: np.ndarray) -> None:
         for rule in self._rules:
             if (rule.buffer or rule.overrides) and is_left.any():
-                is_left &= ~selected(footprints.values, rule.spans)
+                is_left &= ~rule.selection.holds(footprints.values)
         if is_left.any():
-            rows = np.arange(footprints.block.height)[:, None] + footprints.block.top + 0.5
-            areas = footprints.shared_out(self._ruler.sides(rows).prod(axis=0))
+            areas = footprints.shared_out(self._ruler.areas(footprints.block))
             self.unmatched.add(footprints.values[is_left], areas[is_left])
 
 
@@ -157,6 +170,12 @@ def _widened(
             leftwards = np.minimum.accumulate((across - reach)[:, ::-1], axis=1)[:, ::-1] <= across
             result[strip] |= (rightwards | leftwards)[:, columns]
     return result
+
+
+def area_text(size: float, unit: str) -> str:
+    if unit == "meters":
+        return tr("{} ha").format(_rounded(size / 10_000))
+    return tr("{} square {}").format(_rounded(size), unit)
 
 
 def _rounded(size: float) -> str:

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-import unicodedata
+import re
 from dataclasses import dataclass, field
 
 from qgis.core import QgsExpression
 
 from ...core import PathError
+from ..common.encodings import composed
+from ..common.georeference import Georeference
 from ..common.text import tr
+from ..common.units import metres_in
 from ..common.values import plain_value
 from ..inputs.request import Request
-from ..inputs.sources.spreadsheets import Row, Sheet, column_key, read_sheet
+from ..inputs.sources.readings import Row
+from ..inputs.sources.spreadsheets import Sheet, column_key, read_sheet
 from .layers import Layer, RasterLayer, VectorLayer
-from .selections import Span, parse_spans
+from .selections import Selection, parse_selection
 
 COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
 
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
+_RANGE_COLUMNS = {"from", "to", "min", "max", "minimum", "maximum", "low", "high", "lower", "upper"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +34,7 @@ class Rule:
     buffer: float = 0.0
     label: str = ""
     overrides: bool = False
-    spans: list[Span] = field(default_factory=list)  # on a raster
+    selection: Selection = field(default_factory=Selection)  # on a raster
     expression: QgsExpression | None = None  # on a vector layer
 
     @property
@@ -37,19 +42,70 @@ class Rule:
         return self.value is None and not self.is_barrier
 
 
-def read_rules(request: Request, layers: list[Layer]) -> list[Rule]:
+def read_rules(request: Request, layers: list[Layer], grid: Georeference) -> list[Rule]:
     sheet = _sheet(request)
+    scale = _buffer_scale(sheet, grid)
     rules, problems = [], []
     for row in _filled(sheet):
         where = tr("Row {} of {}").format(row.number, sheet.name)
         try:
-            rules.append(_rule(where, sheet, row, layers))
+            rules.append(_rule(where, sheet, row, layers, scale))
         except PathError as error:
             problems.append(f"{where}: {error}")
     if problems:
         more = [tr("{} more rows are wrong.").format(len(problems) - 5)] if problems[5:] else []
         raise PathError("\n".join(problems[:5] + more))
+    _check_other_columns(request, sheet, rules)
+    giving = {rule.layer for rule in rules if rule.value is not None}
+    for rule in rules:
+        if rule.keeps_values and rule.selection.spans and rule.layer in giving:
+            request.warn(
+                tr(
+                    "{} has no value, so its cells keep the raster's own, among rows that give "
+                    "one. If it was forgotten, fill it in."
+                ).format(rule.where)
+            )
     return rules
+
+
+def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> None:
+    """Columns that are not known are ignored, unless they seem to say what is selected."""
+    others = {
+        key: name for name in sheet.columns if (key := column_key(name)) and key not in COLUMNS
+    }
+    if not others:
+        return
+    names = ", ".join(others.values())
+    repeats = len({(rule.layer, rule.buffer, rule.overrides) for rule in rules}) < len(rules)
+    selects = any(sheet.text(row, "select") for row in sheet.rows)
+    if not selects and (repeats or others.keys() & _RANGE_COLUMNS):
+        raise PathError(
+            tr(
+                'No rule of "{}" has anything under select, so each would apply to every cell. '
+                "These columns are not read: {}. Write values and ranges under select, such as "
+                "41 42 or 0..10."
+            ).format(sheet.name, names)
+        )
+    request.warn(
+        tr('These columns of "{}" are ignored: {}. The known ones are {}.').format(
+            sheet.name, names, ", ".join(COLUMNS)
+        )
+    )
+
+
+def _buffer_scale(sheet: Sheet, grid: Georeference) -> float:
+    """The grid's units in the one that the header of the buffers names, if it names any."""
+    unit = sheet.unit("buffer")
+    if metres := metres_in(unit):
+        return metres / grid.metres_per_unit
+    if re.search(r"cell|pixel|\bpx\b|\bdeg|°", unit):
+        raise PathError(
+            tr(
+                'The buffers of "{}" are headed "{}". Give them as distances, under a header such '
+                "as buffer (m) or buffer (ft)."
+            ).format(sheet.name, unit)
+        )
+    return 1.0
 
 
 def _sheet(request: Request) -> Sheet:
@@ -74,12 +130,6 @@ def _sheet(request: Request) -> Sheet:
         raise PathError(
             tr('"{}" has two columns named {}. Rename one.').format(sheet.name, doubled[0])
         )
-    if others := [name for name, key in zip(sheet.columns, keys) if key and key not in COLUMNS]:
-        request.warn(
-            tr('These columns of "{}" are ignored: {}. The known ones are {}.').format(
-                sheet.name, ", ".join(others), ", ".join(COLUMNS)
-            )
-        )
     if sheet.guessed_encoding:
         request.warn(
             tr('"{}" was read as {}. If its labels look wrong, save it as UTF-8.').format(
@@ -96,7 +146,10 @@ def _typed(request: Request) -> Sheet:
     # Nested lists are rows.
     items = [one for item in given or [] for one in (item if isinstance(item, list) else [item])]
     plain = (plain_value(item, request.context) for item in items)
-    cells, width = ["" if cell is None else str(cell).strip() for cell in plain], len(COLUMNS)
+    cells, width = (
+        ["" if cell is None else composed(str(cell)).strip() for cell in plain],
+        len(COLUMNS),
+    )
     if any(cells) and len(cells) % width:
         raise PathError(
             tr(
@@ -114,7 +167,7 @@ def _filled(sheet: Sheet) -> list[Row]:
     return [row for row in sheet.rows if any(sheet.text(row, column) for column in telling)]
 
 
-def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer]) -> Rule:
+def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float) -> Rule:
     name, select, distance, value, label, override = (sheet.text(row, one) for one in COLUMNS)
     layer = _layer(name, layers)
     is_barrier = value.lower() == "barrier"
@@ -122,7 +175,7 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer]) -> Rule:
     if value and not is_barrier:
         number = _number(sheet, value, tr("The value is a number, or the word barrier."))
     if distance:
-        buffer = _number(sheet, distance, tr("The buffer is a distance without its unit."))
+        buffer = _number(sheet, distance, tr("The buffer is a distance without its unit.")) * scale
     if buffer and buffer < 0:
         raise PathError(tr("The buffer is {}. Give a distance of 0 or more.").format(distance))
     if not value and isinstance(layer, VectorLayer):
@@ -132,14 +185,18 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer]) -> Rule:
     if override.lower() not in _YES + _NO:
         raise PathError(tr('Override is "{}". Write yes, or leave it empty.').format(override))
 
-    spans, expression = [], None
+    selection, expression = Selection(), None
     if isinstance(layer, RasterLayer):
-        spans = parse_spans(select, layer.band.dtype.kind != "f", sheet.number)
+        selection = parse_selection(select, layer, sheet.number)
+        if selection.nodata and not value:
+            raise PathError(tr("NoData has no value to keep. Give a number, or the word barrier."))
     elif isinstance(layer, VectorLayer) and select:
         expression = layer.expression(select)
-    label = " ".join(unicodedata.normalize("NFC", label).replace("\0", "").split())
+    label = " ".join(label.replace("\0", "").split())
     overrides = override.lower() in _YES
-    return Rule(where, layer, number, is_barrier, buffer or 0, label, overrides, spans, expression)
+    return Rule(
+        where, layer, number, is_barrier, buffer or 0, label, overrides, selection, expression
+    )
 
 
 def _number(sheet: Sheet, text: str, hint: str) -> float:
@@ -171,5 +228,4 @@ def _layer(name: str, layers: list[Layer]) -> Layer:
 
 
 def _folded(name: str) -> str:
-    """macOS stores the accents of a file's name as separate characters."""
-    return unicodedata.normalize("NFC", name).casefold()
+    return composed(name).casefold()

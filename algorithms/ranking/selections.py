@@ -1,9 +1,11 @@
-"""The values of a raster that a rule selects, such as `41 42`, `10..20` or `30..`."""
+"""The values of a raster that a rule selects, such as `41 42`, `10..20`, `>30` or `Forest`."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -11,83 +13,142 @@ import numpy as np
 from ...core import PathError
 from ...core.land.values import worse_than
 from ..common.text import tr
+from .layers import RasterLayer
 
+_SIGNS = str.maketrans(
+    {"\u2026": "..", "\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2264": "<=", "\u2265": ">="}
+)
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_RANGE = re.compile(rf"({_NUMBER})?\.\.(?!\.)({_NUMBER})?|({_NUMBER})-({_NUMBER})")
+_COMPARISON = re.compile(rf"([<>]=?|=)?({_NUMBER})\.?")
+# A number with its thousands grouped, or else a list or a decimal.
+_GROUPED = re.compile(r"(?:(?<![\d.,])|(?<=\.\.))[1-9]\d{0,2}(?:[\s.,']\d{3})+(?!\d)")
 # On a raster of whole numbers, 41,42 is a list. But 1,500 and 0,5..9 could be meant otherwise.
-_DOUBTFUL_COMMA = re.compile(r",\d{3}\b|,.*\.\.|\.\..*,")
+_DOUBTFUL = re.compile(r",\d{3}\b|,.*\.\.|\.\..*,|[<>].*,|(?<![\d.])[1-9]\d{0,2}\.\d{3}\b")
+_NODATA = r"no[ _-]?data|null"
+_NAMES_LISTED = 20
 
 
 class Span(NamedTuple):
-    """Includes both ends."""
-
     low: float
     high: float
+    has_ends: bool = True
 
 
-def parse_spans(text: str, is_whole: bool, number: Callable[[str], float]) -> list[Span]:
-    """The spans in the text, for a raster that holds only whole numbers or does not."""
-    tidied = re.sub(r"\s+\.\.\s+", "..", text.replace("\u2026", ".."))
-    spans: list[Span] = []
-    for word in filter(None, re.split(r"[,;]?\s+|;|,$", tidied)):
-        if is_whole and _DOUBTFUL_COMMA.search(word):
-            raise PathError(
-                tr(
-                    '"{}" can be read in two ways. Put spaces between values, and write decimals '
-                    "with a point."
-                ).format(word)
-            )
-        is_list = is_whole or (word.count(",") > 1 and ".." not in word)
-        spans += [_span(item, number) for item in (word.split(",") if is_list else [word])]
+class Selection(NamedTuple):
+    """With nothing named, it is every value."""
+
+    spans: Sequence[Span] = ()
+    nodata: bool = False
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        found = np.full(values.shape, not self.spans and not self.nodata)
+        for low, high, has_ends in self.spans:
+            inside = np.ones(values.shape, bool)
+            for limit, is_lower in ((low, True), (high, False)):
+                if math.isfinite(limit) and has_ends:
+                    inside &= ~worse_than(values, limit, suitability=is_lower)
+                elif math.isfinite(limit):
+                    inside &= worse_than(values, limit, suitability=not is_lower)
+            found |= inside
+        return found
+
+
+def parse_selection(text: str, layer: RasterLayer, number: Callable[[str], float]) -> Selection:
+    """`number` reads one as the file of rules writes them."""
+    rest, spans = " ".join(text.split()), []
+    # The longest first, since "Forest" may be part of "Mixed Forest".
+    for name in sorted(set(layer.class_names.values()), key=len, reverse=True):
+        rest, count = _without(re.escape(name), rest)
+        if count:
+            values = (v for v, one in layer.class_names.items() if one.lower() == name.lower())
+            spans += [Span(value, value) for value in values]
+    rest, nodata = _without(_NODATA, rest)
+    return Selection(spans + _either_reading(rest.translate(_SIGNS), layer, number), bool(nodata))
+
+
+def _without(word: str, text: str) -> tuple[str, int]:
+    return re.subn(rf"""(?i)(?<![^\s,;])(["']?)(?:{word})\1(?:\s*[,;]|(?!\S))""", " ", text)
+
+
+def _either_reading(text: str, layer: RasterLayer, number: Callable[[str], float]) -> list[Span]:
+    """`1 500..` is two values or one. Only where the raster makes nonsense of one is it read."""
+    groups = _GROUPED.findall(text)
+    joined = _GROUPED.sub(lambda found: re.sub(r"\D", "", found[0]), text)
+    together = None
+    if groups:
+        with suppress(PathError):
+            together = _spans(joined, layer, number)
+    if together is None:
+        return _spans(text, layer, number)
+    if any(re.search(r"[\s']0|'", group) for group in groups):  # nobody writes 0 as 000
+        return together
+    try:
+        apart = _spans(text, layer, number)
+    except PathError:
+        if all(" " in group for group in groups):
+            return together
+        raise
+    least = min(float(re.sub(r"\D", "", group)) for group in groups)
+    if apart != together and (re.search(r"(?<!\d)\d \d{3}\.\.", text) or layer.may_reach(least)):
+        remedy = tr("Write {} if it is one number. Else put a semicolon between the values.")
+        if " " not in groups[0]:
+            remedy = tr("Write {} if it is thousands, or add a 0 if it is a decimal.")
+        raise _two_ways(groups[0], remedy.format(re.sub(r"\D", "", groups[0])))
+    return apart
+
+
+def _spans(text: str, layer: RasterLayer, number: Callable[[str], float]) -> list[Span]:
+    is_whole = layer.band.dtype.kind != "f"
+    spans = [_span(item, layer, number) for item in _items(text, is_whole)]
     for span, following in zip(spans, spans[1:]):
-        # As in "10.. 20", where the second would add nothing.
+        # As in "10.. 20", where the second would add nothing, and ">10 <20", which is everything.
         is_open = span.high == math.inf or following.low == -math.inf
-        if is_open and span.low <= following.high and following.low <= span.high:
+        low, high = max(span.low, following.low), min(span.high, following.high)
+        if is_open and (low < high or (low == high and span.has_ends and following.has_ends)):
             raise PathError(
                 tr('The parts of "{}" overlap. Write a range without spaces: 10..20.').format(text)
             )
-    for low, high in spans:
-        if is_whole and np.ceil(low) > high:
-            raise PathError(
-                tr(
-                    'The raster holds only whole numbers, so "{}" asks for a value that it cannot '
-                    "have. Put spaces between values: 41 42."
-                ).format(text)
-            )
+    if is_whole and any(np.ceil(span.low) > span.high for span in spans):
+        raise PathError(
+            tr(
+                'The raster holds only whole numbers, so "{}" asks for a value that it cannot '
+                "have. Put spaces between values: 41 42."
+            ).format(text)
+        )
     return spans
 
 
-def selected(values: np.ndarray, spans: list[Span]) -> np.ndarray:
-    """Which values lie in any of the spans. No spans at all select everything."""
-    found = np.full(values.shape, not spans)
-    for low, high in spans:
-        inside = np.ones(values.shape, bool)
-        for limit, is_lower in ((low, True), (high, False)):
-            if math.isfinite(limit):
-                inside &= ~worse_than(values, limit, suitability=is_lower)
-        found |= inside
-    return found
+def _items(text: str, is_whole: bool) -> Iterator[str]:
+    tidied = re.sub(r"\s+(\.\.|-)\s+|([<>=])\s+", r"\1\2", text.strip())
+    for word in filter(None, re.split(r"[,;]?\s+|;|,$", tidied)):
+        if is_whole and _DOUBTFUL.search(word.replace("..", " .. ")):
+            remedy = tr("Put spaces between values, and no mark between thousands.")
+            raise _two_ways(word, remedy)
+        is_list = is_whole or (word.count(",") > 1 and not _RANGE.fullmatch(word))
+        yield from word.split(",") if is_list else [word]
 
 
-def _span(item: str, number: Callable[[str], float]) -> Span:
-    low, dots, high = item.partition("..")
-    # Three dots could be 1. to 5, or 1 to .5.
-    if high.startswith(".") or not re.fullmatch(
-        r"[-+\u2212\u2013.,\deE]*\d[-+\u2212.,\deE]*", item
-    ):
-        raise _not_values(item)
-    if re.search(r"\d[-\u2013]", item):
-        raise _not_values(item)
-    if not dots:
-        return Span(number(item), number(item))
-    span = Span(number(low) if low else -math.inf, number(high) if high else math.inf)
+def _span(item: str, layer: RasterLayer, number: Callable[[str], float]) -> Span:
+    if found := _COMPARISON.fullmatch(item):
+        sign, value = found[1] or "=", number(found[2])
+        low, high = -math.inf if "<" in sign else value, math.inf if ">" in sign else value
+        return Span(low, high, "=" in sign)
+    if not (found := _RANGE.fullmatch(item)) or not any(found.groups()):
+        names = ", ".join(list(dict.fromkeys(layer.class_names.values()))[:_NAMES_LISTED])
+        raise PathError(
+            tr(
+                '"{}" is neither a value nor a range. On a raster, write values and ranges such as '
+                "41 42, 10..20, <=5, >30 or nodata, or leave the cell empty for all values."
+            ).format(item)
+            + (" " + tr("Its classes can be named too: {}.").format(names) if names else "")
+        )
+    first, last = found[1] or found[3], found[2] or found[4]
+    span = Span(number(first) if first else -math.inf, number(last) if last else math.inf)
     if span.low > span.high:
-        raise PathError(tr('"{}" runs backwards. Write {}..{}.').format(item, high, low))
+        raise PathError(tr('"{}" runs backwards. Write {}..{}.').format(item, last, first))
     return span
 
 
-def _not_values(item: str) -> PathError:
-    return PathError(
-        tr(
-            '"{}" is neither a value nor a range. On a raster, write values and ranges such as '
-            "41 42, 10..20, ..5 or 30.., or leave the cell empty for all of them."
-        ).format(item)
-    )
+def _two_ways(text: str, remedy: str) -> PathError:
+    return PathError(tr('"{}" can be read in two ways. {}').format(text, remedy))

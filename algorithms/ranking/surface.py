@@ -1,4 +1,4 @@
-"""Combines what the layers give into strips of the surface, and says what was left over."""
+"""Combines what the layers give into strips of the surface."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from ...core import PathError, Progress
 from ..common.georeference import Georeference
 from ..common.text import tr
 from ..inputs.request import Request
+from .audit import Audit, Source
 from .blocks import Block, Ruler
 from .layers import Layer, RasterLayer, VectorLayer
 from .rasters import RasterRules
 from .rules import Rule
-from .scale import NOTHING, Scale
+from .scale import BARRIER, NOTHING, Scale
 from .vectors import VectorRules
 
 _BLOCK = 1024
@@ -29,18 +30,17 @@ class RankedSurface:
         self._adds = request.choice("COMBINE") == 1 and len(ordinary) > 1
         self._background = request.optional_number("BACKGROUND")
         self.scale = Scale(rules, self._background, request.suitability, self._adds)
-        self._has_gaps = False
-        self._idle = set(layers)  # those that have given no cell anything so far
         if Ruler(grid).is_sheared and any(rule.buffer for rule in rules):
             raise PathError(
                 tr("The grid is sheared, so buffers cannot be drawn on it. Set a cell size.")
             )
 
-        self._sources: dict[Layer, RasterRules | VectorRules] = {}
+        self._sources: dict[Layer, Source] = {}
         # Rasters come first, so that their mistakes are known before any features are read.
         layers.sort(key=lambda layer: isinstance(layer, VectorLayer))
         for layer, part in request.reading.each(layers):
-            if not (layer.crs.isValid() and grid.crs.isValid()) and layer.crs != grid.crs:
+            is_empty = isinstance(layer, VectorLayer) and layer.is_empty
+            if layer.crs.isValid() != grid.crs.isValid() and not is_empty:
                 request.warn(
                     tr(
                         'The layer "{}" or the grid has no CRS, so coordinates are taken as they '
@@ -53,12 +53,15 @@ class RankedSurface:
                 self._sources[layer] = RasterRules(layer, own, grid, self.scale, context)
             elif isinstance(layer, VectorLayer):
                 self._sources[layer] = VectorRules(layer, own, grid, self.scale, context, part)
+        self._audit = Audit(rules, self._sources, grid, self.scale, self._adds)
 
     def labels(self) -> dict[float, str]:
         """The name of each value. A sum has none, since different rules can add up to it."""
         names: dict[float, dict[str, None]] = {}
         for rule in self._rules:
-            kept = [low for low, high in rule.spans if low == high and rule.keeps_values]
+            kept = [
+                low for low, high, _ in rule.selection.spans if low == high and rule.keeps_values
+            ]
             for value in kept if rule.value is None else [rule.value]:
                 if rule.label and not self._adds:
                     names.setdefault(value, {})[rule.label] = None
@@ -78,7 +81,7 @@ class RankedSurface:
             is_nodata = strip == self.scale.nodata
             has_values = has_values or not is_nodata.all()
             yield np.ma.masked_array(strip, is_nodata)
-        self._report()
+        self._audit.report(self._request)
         if not has_values:
             raise PathError(
                 tr(
@@ -89,54 +92,28 @@ class RankedSurface:
 
     def _badness(self, block: Block, progress: Progress) -> np.ndarray:
         total = np.full(block.shape, NOTHING, self.scale.working)
-        for layer, source in self._sources.items():
-            given = self._noted(layer, source.worst(block, progress))
+        by_layer = {layer: one.worst(block, progress) for layer, one in self._sources.items()}
+        for given in by_layer.values():
             if self._adds:
                 np.add(total, given, out=total, where=(total > NOTHING) & (given > NOTHING))
                 np.copyto(total, given, where=total == NOTHING)
             else:
                 np.maximum(total, given, out=total)
-        for rule in self._rules:
-            if rule.overrides:
-                given = self._sources[rule.layer].given_by(rule, block, progress)
-                np.copyto(total, given, where=self._noted(rule.layer, given) > NOTHING)
+
+        # For each cell, the number of the last override that applies, from 1.
+        overrides = [rule for rule in self._rules if rule.overrides]
+        result, last, was_barrier = total.copy(), np.zeros(block.shape, np.int32), total == BARRIER
+        for number, rule in enumerate(overrides, 1):
+            given = self._sources[rule.layer].given_by(rule, block, progress)
+            applies = given > NOTHING
+            np.copyto(result, given, where=applies)
+            last[applies] = number
+            was_barrier |= given == BARRIER
+        self._audit.see_overrides(overrides, last, was_barrier & (result < BARRIER))
+        for layer, given in by_layer.items():
+            self._audit.see_layer(layer, block, given, total, last == 0)
+
         if self._background is not None:
-            total[total == NOTHING] = self.scale.badness(self._background)
-        self._has_gaps = self._has_gaps or total.min() == NOTHING
-        return total
-
-    def _noted(self, layer: Layer, given: np.ndarray) -> np.ndarray:
-        if layer in self._idle and given.max() > NOTHING:
-            self._idle.remove(layer)
-        return given
-
-    def _report(self) -> None:
-        request = self._request
-        for layer, source in self._sources.items():
-            if isinstance(source, VectorRules):
-                for rule in source.idle:
-                    request.warn(
-                        tr('{} marks no cell. Check its expression, and the CRS of "{}".').format(
-                            rule.where, layer.name
-                        )
-                    )
-            elif source.unmatched.area:
-                say = request.warn if self._has_gaps or layer in self._idle else request.info
-                say(
-                    tr('No rule matches these values of "{}": {}.').format(
-                        layer.name, source.unmatched.text(self._grid.unit)
-                    )
-                )
-            elif layer in self._idle:
-                request.warn(
-                    tr('"{}" has no data on the grid. Check its CRS and the extent.').format(
-                        layer.name
-                    )
-                )
-        if self._has_gaps:
-            request.info(
-                tr(
-                    "Cells to which no rule applies are NoData, which no route can cross. A "
-                    "background (BACKGROUND) gives them a value."
-                )
-            )
+            result[result == NOTHING] = self.scale.badness(self._background)
+        self._audit.has_gaps |= bool(result.min() == NOTHING)
+        return result

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, islice
+from itertools import groupby
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
+    QgsExpression,
+    QgsExpressionNode,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
@@ -15,9 +17,11 @@ from qgis.core import (
 )
 
 from ...core import PathError, Progress
+from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.text import tr
 from ..inputs.reach import MisplacedError, Reach
+from ..inputs.sources.features import batches
 from .blocks import Block, Ruler
 from .burning import covered
 from .layers import VectorLayer
@@ -25,7 +29,7 @@ from .outlines import Outlines, Tracer
 from .rules import Rule
 from .scale import NOTHING, Scale
 
-_FEATURES_AT_ONCE = 200
+_TRUE, _FALSE = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
 _KINDS = QgsWkbTypes.GeometryType
 
 
@@ -76,10 +80,7 @@ def _read(
     columns = {column for one in expressions for column in one.referencedColumns()}
     request.setSubsetOfAttributes(columns, layer.fields)
     tracers = {rule: Tracer() for rule in rules}
-    features, done = layer.features.getFeatures(request), 0
-    while batch := list(islice(features, _FEATURES_AT_ONCE)):
-        progress.report(done / max(layer.count, done + 1))
-        done += len(batch)
+    for batch in batches(layer.features.getFeatures, layer.name, layer.count, request, progress):
         for rule, tracer in tracers.items():
             chosen = _selected(rule, layer, batch)
             try:
@@ -110,15 +111,40 @@ def _gathered(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:
 def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> list[QgsFeature]:
     if (expression := rule.expression) is None:
         return features
-    found = []
+    found, has_accents = [], not expression.expression().isascii()
     for feature in features:
+        if has_accents:
+            cells = feature.attributes()
+            feature.setAttributes([composed(one) if isinstance(one, str) else one for one in cells])
         layer.scope.setFeature(feature)
-        if expression.evaluate(layer.scope):
-            found.append(feature)
+        answer = expression.evaluate(layer.scope)
         if expression.hasEvalError():
             raise PathError(
                 tr(
                     "{}: The expression fails on feature {} ({}). Try it in Select by Expression."
                 ).format(rule.where, feature.id(), expression.evalErrorString())
             )
+        if answer is True or (answer and _is_true(answer, rule, expression)):
+            found.append(feature)
     return found
+
+
+def _is_true(answer: object, rule: Rule, expression: QgsExpression) -> bool:
+    """Any text would count as true, and so a value or a field's name would select everything."""
+    if (word := str(answer).strip().lower().removesuffix(".0")) in _TRUE + _FALSE:
+        return word in _TRUE
+    kinds = QgsExpressionNode.NodeType
+    is_bare = expression.rootNode().nodeType() in (kinds.ntColumnRef, kinds.ntLiteral)
+    if isinstance(answer, (int, float)) and not is_bare:  # such as what regexp_match gives
+        return True
+    raise PathError(
+        tr(
+            "{}: {} is not a condition: it gives the {} {}. Compare a field with a value, as in "
+            "\"status\" = 'strict'."
+        ).format(
+            rule.where,
+            expression.expression(),
+            tr("text") if isinstance(answer, str) else tr("value"),
+            repr(answer)[:50],
+        )
+    )

@@ -16,7 +16,7 @@ from ..common import gdal_calls
 from ..common.gdal_calls import GdalError
 from ..common.georeference import Georeference
 from ..common.text import tr
-from ..common.warping import TOLERANCE, empty_dataset, transformer_options, warp_options
+from ..common.warping import TOLERANCE, empty_dataset, transformer_options, warp
 from .blocks import Block
 from .footprints import Footprints, ParallelSampler, Sampler, clipped
 from .layers import RasterLayer
@@ -74,7 +74,7 @@ class WarpingSampler(Sampler):
         # Float32 warps faster than Int32, and holds the number of any cell of a window.
         numbers = np.arange(window.size, dtype=np.float32).reshape(window.shape)[1:-1, 1:-1].copy()
         source.WriteRaster(0, 0, inner.width, inner.height, numbers.tobytes())
-        self._call(gdal.Warp, target, source, options=warp_options(self._options))
+        self._call(warp, target, source, self._options)
         cells = np.frombuffer(target.ReadRaster(), np.float32).astype(np.int64)
         return cells, np.ones(block.size, np.int64)
 
@@ -144,9 +144,9 @@ class WarpingSampler(Sampler):
         places[~(np.array(is_placed, bool) & np.isfinite(places).all(axis=1))] = np.nan
         return places
 
-    def _call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            return gdal_calls.call(function, *arguments, **options)
+            return gdal_calls.call(function, *arguments)
         except GdalError as error:
             raise PathError(
                 tr(

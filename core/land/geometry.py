@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import PathError
+from ..progress import Progress
 
 
 @dataclass(frozen=True)
@@ -74,3 +75,20 @@ class GeographicCells:
 
 
 CellGeometry = Union[PlanarCells, GeographicCells]
+
+
+def distance_to_line(
+    geometry: CellGeometry, places: np.ndarray, vertices: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """From each place to the nearest point of a line, between its vertices too."""
+    tails, heads = vertices[: max(len(vertices) - 1, 1)], vertices[min(len(vertices) - 1, 1) :]
+    squares = np.maximum(geometry.distance(tails, heads) ** 2, 1e-300)
+    found = np.empty(len(places))
+    for chunk in progress.silent().chunks(len(places), max(1, (1 << 16) // len(tails))):
+        here = places[chunk, None]
+        to_tail, to_head = (geometry.distance(here, ends) ** 2 for ends in (tails, heads))
+        # The law of cosines gives the foot of the perpendicular, whatever the shape of cells.
+        along = np.clip(squares + to_tail - to_head, 0, 2 * squares) / (2 * squares)
+        feet = tails + (heads - tails) * along[..., None]
+        found[chunk] = geometry.distance(here, feet).min(axis=1)
+    return found

@@ -30,11 +30,16 @@ class Land:
     relief: Relief | None = None
     # The same land before a limit or barrier ruled any cells out.
     unrestricted: Land | None = None
+    # The cells that are impassable only for want of a height, if there are any.
+    unmeasured: np.ndarray | None = None
 
     @classmethod
     def from_array(cls, values: ArrayLike, geometry: CellGeometry | None = None) -> Land:
         """Land on which NaN, infinite and masked cells are impassable."""
-        data = np.asarray(np.ma.getdata(values))
+        try:
+            data = np.asarray(np.ma.getdata(values))
+        except ValueError:
+            raise PathError("The values have rows of unequal length. Give a 2-D array.") from None
         if data.ndim != 2 or data.size == 0 or data.dtype.kind not in "biuf":
             raise PathError(
                 f"The values have shape {data.shape} and type {data.dtype}. "
@@ -105,7 +110,10 @@ class Land:
     def without(self, cells: np.ndarray) -> Land:
         """The same land with more cells impassable."""
         whole = self.unrestricted or self
-        return replace(self, passable=self.passable & ~cells, unrestricted=whole)
+        unmeasured = None if self.unmeasured is None else self.unmeasured & ~cells
+        return replace(
+            self, passable=self.passable & ~cells, unrestricted=whole, unmeasured=unmeasured
+        )
 
     def with_barrier(self, barrier: np.ndarray) -> Land:
         """The same land with cells that no path enters or squeezes past."""
@@ -113,7 +121,8 @@ class Land:
 
     def with_relief(self, relief: Relief) -> Land:
         """The same land with heights. A cell that has none is impassable."""
-        return replace(self.without(np.isnan(relief.heights)), relief=relief)
+        gaps = np.isnan(relief.heights) & self.passable
+        return replace(self.without(gaps), relief=relief, unmeasured=gaps if gaps.any() else None)
 
     def cropped(self, rows: slice, columns: slice) -> Land:
         """A copy of a window."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from numbers import Real
 
 import numpy as np
 
@@ -13,18 +14,19 @@ from ..errors import PathError
 class Relief:
     heights: np.ndarray  # in metres, as 64-bit floats; NaN where they are unknown
     metres_per_unit: float = 1.0  # of lengths on the map
+    z_factor: float = 1.0  # the metres in a unit of the heights as they were given
 
     @classmethod
     def of(cls, elevation: np.ndarray, z_factor: float, metres_per_unit: float = 1.0) -> Relief:
         """Takes the array over, if it is of 64-bit floats."""
-        if not 0 < z_factor < np.inf:
+        if not (isinstance(z_factor, Real) and 0 < z_factor < np.inf):
             raise PathError(
-                f"The Z factor (Z_FACTOR) is {z_factor:g}. Give the metres in a unit of elevation, "
+                f"The Z factor (Z_FACTOR) is {z_factor!r}. Give the metres in a unit of elevation, "
                 "such as 1 for metres or 0.3048 for feet."
             )
         heights = np.ascontiguousarray(elevation, float)
         heights *= z_factor
-        return cls(heights, metres_per_unit)
+        return cls(heights, metres_per_unit, z_factor)
 
     def cropped(self, rows: slice, columns: slice) -> Relief:
         return replace(self, heights=self.heights[rows, columns].copy())

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from numbers import Integral
 
-from ..errors import PathError
+from ..errors import PathError, check_numbers
 from .slope import SlopeCost
 
 NEIGHBOURHOODS = (4, 8, 16, 32, 48)
@@ -25,6 +25,12 @@ class Movement:
     in_reverse: bool = False
 
     def __post_init__(self) -> None:
+        check_numbers(
+            neighbours=self.neighbours,
+            width=self.width,
+            max_grade=self.max_grade,
+            max_bends=self.max_bends,
+        )
         if self.neighbours not in NEIGHBOURHOODS:
             raise PathError(
                 f"There cannot be {self.neighbours} neighbours. Choose 4, 8, 16, 32 or 48."

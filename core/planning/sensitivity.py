@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..land.crossing import turning_points
+from ..land.geometry import distance_to_line
 from ..measures.path import Path
 from ..models import Model
 from ..progress import Progress
@@ -62,12 +64,28 @@ def density(trials: Sequence[Trial]) -> np.ma.MaskedArray:
 
 
 def greatest_shift(path: Path, other: Path, progress: Progress) -> float:
-    """How far any cell of a path gets from the nearest cell of another."""
-    strays = path.grid.rows_and_columns(np.setdiff1d(path.flat_cells, other.flat_cells))
-    cells, shift = other.cells, 0.0
-    for chunk in progress.silent().chunks(len(strays), max(1, (1 << 18) // len(cells))):
-        distances = path.grid.land.geometry.distance(strays[chunk, None], cells)
-        shift = max(shift, float(distances.min(axis=1).max()))
+    """How far a path gets from another, from line to line.
+
+    A path from cell to cell is measured at every cell, and one of long steps along them too.
+    """
+    geometry, own = path.land.geometry, path.cells
+    if np.array_equal(path.flat_cells, other.flat_cells):
+        return 0.0
+    theirs = other.cells[turning_points(other.cells)]
+    tolerance = geometry.distance((0, 0), np.eye(2)).min() / 50
+    ends = np.stack([own[:-1], own[1:]]).astype(float)
+    apart = distance_to_line(geometry, own, theirs, progress)
+    gaps, shift = np.stack([apart[:-1], apart[1:]]), float(apart.max())
+    if path.grid.movement.neighbours <= 8:
+        return shift
+    # Steps are halved for as long as a place on them could be farther still.
+    while (is_open := gaps.sum(axis=0) + geometry.distance(*ends) > 2 * (shift + tolerance)).any():
+        ends, gaps = ends[:, is_open], gaps[:, is_open]
+        middles = ends.mean(axis=0)
+        between = distance_to_line(geometry, middles, theirs, progress)
+        ends = np.concatenate([[ends[0], middles], [middles, ends[1]]], axis=1)
+        gaps = np.concatenate([[gaps[0], between], [between, gaps[1]]], axis=1)
+        shift = max(shift, float(between.max()))
     return shift
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ class Terminal:
     cells: np.ndarray  # flat and passable; none if the terminal is unusable
     name: str = ""
     problem: str = ""  # why it is unusable
+    label: str = ""  # what its user calls it, if anything
+    is_end: bool = False  # whether it was given among the ends
 
     @property
     def usable(self) -> bool:
@@ -107,7 +110,8 @@ class Vicinity:
 
 def id_key(one: object) -> str:
     """The same for 7, 7.0 and "7", since two layers seldom store their ids alike."""
-    return str(int(one) if isinstance(one, float) and one.is_integer() else one).strip()
+    text = str(int(one) if isinstance(one, float) and one.is_integer() else one)
+    return unicodedata.normalize("NFC", text).strip()
 
 
 def id_order(one: object) -> tuple:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ..land.crossing import OUTSIDE, cells_at
+from ..land.crossing import OUTSIDE, cells_at, crossing
 from ..movement.grid import Grid
 from ..movement.rules import NEIGHBOURHOODS
 from ..movement.slope import SlopeCost
@@ -25,7 +26,7 @@ def rule_in_the_way(
     progress: Progress,
     place: Callable[[np.ndarray], str] = lambda at: "row {:g}, column {:g}".format(*at),
 ) -> str:
-    """The cause and the remedy if the grade limit or the width parts the terminals; else ""."""
+    """The cause and the remedy if anything but impassable land parts the terminals; else ""."""
     rules, quiet = grid.movement, progress.silent()
     free = grid.moving(max_grade=None, slope_cost=SlopeCost.MAP_LENGTH)
     if rules.max_grade is not None:
@@ -38,6 +39,7 @@ def rule_in_the_way(
                 f"no route keeps to a grade of {rules.max_grade:g}%. With {rules.neighbours} "
                 f"neighbours, the least grade that connects is {least:.2f}%: raise the limit "
                 f"(MAX_GRADE) to {math.ceil(least * 100 - 1e-8) / 100:g} or more. {more}"
+                + _false_grades(grid, least, quiet)
             )
     if rules.width and (found := _widest(free, sources, goal, engine, quiet)):
         widest, pinch = found
@@ -46,7 +48,38 @@ def rule_in_the_way(
             f"that does is {widest:g}, and the pinch is at {place(pinch)}. Lower the width "
             "(WIDTH), or open the land there."
         )
+    if (gaps := grid.land.unmeasured) is not None:
+        thin = free.moving(width=0.0).on(
+            replace(grid.land, passable=grid.passable | gaps, relief=None)
+        )
+        (path,) = shortest_paths(thin, sources, [goal], engine, quiet)
+        if path is not None:
+            under = crossing(grid.land, grid.rows_and_columns(path)).cells
+            first = grid.rows_and_columns(under[gaps.take(under).argmax()])
+            return (
+                f"gaps in the elevation (ELEVATION) block the way, for instance at {place(first)}. "
+                "A cell with no height is impassable: fill the gaps, or choose an elevation that "
+                "covers them."
+            )
     return ""
+
+
+def _false_grades(grid: Grid, least: float, progress: Progress) -> str:
+    """A sentence, if rounding the heights to whole numbers can explain the least grade."""
+    relief, limit = grid.land.relief, grid.movement.max_grade or 0
+    if relief is None:
+        return ""
+    step = 100 * relief.z_factor / (grid.lengths.true.min() * relief.metres_per_unit)
+    if step <= limit or least > step + limit:
+        return ""
+    for rows in progress.strips(grid.shape):
+        given = relief.heights[rows] / relief.z_factor
+        if (abs(given - np.rint(given)) > 1e-6).any():
+            return ""
+    return (
+        f" The heights are whole numbers, and on cells this small a step of 1 makes a false grade "
+        f"of {step:.3g}%: smooth the elevation, or use larger cells."
+    )
 
 
 def widest_at(grid: Grid, cells: np.ndarray) -> float:

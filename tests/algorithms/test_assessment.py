@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsRasterLayer
+from qgis.core import QgsGeometry, QgsRasterLayer
 from workbench import (
     FIRST,
     LAND,
@@ -190,3 +190,14 @@ def test_the_algorithms_agree_with_each_other_on_real_rasters(name, start, end, 
     assert run("corridor", source, **options)["BEST_VALUE"] == pytest.approx(total)
     costs = run("reversesuitability", source)["OUTPUT"] if values else source
     assert run(MINISUM, costs, **{**options, "VALUES": 0})["SUM_VALUE"] == pytest.approx(total)
+
+
+@pytest.mark.parametrize("neighbours", [2, 4])
+def test_the_shift_of_long_steps_is_from_line_to_line(neighbours):
+    results = run("scalesensitivity", raster(), NEIGHBOURS=neighbours, TRIALS=6, **between())
+    first, *others, _ = results["OUTPUT"].getFeatures()
+    assert results["MAX_SHIFT"] > 0
+    for path in others:
+        places = path.geometry().densifyByDistance(0.2).asPolyline()
+        farthest = max(first.geometry().distance(QgsGeometry.fromPointXY(one)) for one in places)
+        assert path["shift"] == pytest.approx(farthest, abs=0.2)

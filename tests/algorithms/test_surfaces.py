@@ -137,3 +137,12 @@ def test_a_long_front_is_thinned_and_says_so():
     results = run("tradeoffpaths", source, MAX_PATHS=3, **terminals)
     assert results.column("max_value") in ([3, 5, 9], [3, 6, 9])
     assert "more than 3 trade-offs" in results.log.warnings
+
+
+def test_a_corridor_needs_two_places():
+    two, three = points(FIRST, LAST), points(FIRST, LAST, (9, 9))
+    results = run("corridor", raster(), START=two, END=two)
+    assert results["BEST_VALUE"] == run("corridor", raster(), **between())["BEST_VALUE"]
+    assert not results.log.warnings
+    assert "starts and the ends are the same" in error("corridor", raster(), START=three, END=three)
+    assert "share a cell" in run("corridor", raster(), START=two, END=three).log.warnings

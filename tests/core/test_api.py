@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ordinal_paths import core
-from ordinal_paths.core import api, maximin_path, minimax_path, minisum_path
+from ordinal_paths.core import PathError, api, maximin_path, minimax_path, minisum_path
 
 every_function = pytest.mark.parametrize("function", [minisum_path, minimax_path, maximin_path])
 X = np.nan
@@ -124,3 +124,26 @@ def test_the_core_imports_nothing_but_numpy(tmp_path):
         "print([name for name in ('qgis', 'osgeo', 'numba', 'scipy') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"[]"
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        ("tie_break", 7),
+        ("tie_break", "shortest"),
+        ("slope_cost", [1, 2]),
+        ("cell_size", (1, 2, 3)),
+        ("cell_size", "wide"),
+        ("good_enough", "3"),
+        ("neighbours", "8"),
+        ("width", "2"),
+        ("max_grade", [1]),
+        ("max_bends", "3"),
+        ("z_factor", None),
+        ("progress", print),
+    ],
+)
+def test_a_bad_argument_is_named(name, given):
+    find = minisum_path if name == "slope_cost" else minimax_path
+    with pytest.raises(PathError, match=f"(?i){name}"):
+        find([[1, 2]], (0, 0), (0, 1), elevation=[[0, 0]], **{name: given})

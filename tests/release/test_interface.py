@@ -5,6 +5,8 @@ import pytest
 
 RELEASED = interface.released()
 UP_TO_LENGTHS = 8  # fields
+# With long steps, 1.1.0 measured the shift between vertices, and not between the lines.
+CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for number in (2, 3, 4)}
 
 
 def every_released(kind):
@@ -32,7 +34,7 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
         now = interface.outcome(name, case, released["parameters"])
         for key, old in results.items():
             parts = old.items() if isinstance(old, dict) else [("", old)]
-            for part, expected in parts:
+            for part, expected in [] if (name, case, key) in CORRECTED else parts:
                 found = now[key][part] if part else now[key]
                 if (name, part) == ("tradeoffpaths", "last"):
                     # Any of several equally short paths is right, so the values on it may differ.

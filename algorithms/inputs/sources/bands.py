@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import (
     Qgis,
+    QgsDataSourceUri,
     QgsRasterBlockFeedback,
     QgsRasterLayer,
     QgsRasterRange,
@@ -18,11 +21,16 @@ from qgis.core import (
 
 from ....core import PathError, Progress
 from ....core.land.values import worse_than
-from ...common import gdal_calls
+from ...common import gdal_calls, servers
 from ...common.gdal_calls import CLASSES_ITEM, GdalError
+from ...common.georeference import Georeference
+from ...common.servers import ServerError
 from ...common.text import tr
+from ...common.units import metres_in
+from .failures import heard_complaints, unreadable
 
 _CELLS_AT_ONCE = 1 << 21
+_MOST_DECIMALS = 12  # of a scale or offset that is taken to be a decimal
 # The raster calculator's on-the-fly layers use this for NoData without saying so.
 _CALCULATOR_NODATA = np.finfo(np.float32).min
 
@@ -37,6 +45,7 @@ class Band(ABC):
     dtype: np.dtype
     is_paletted = False
     is_built = False  # by this plugin, from rules
+    metres_per_unit: float | None  # of its values, if it declares a unit of length
 
     def __init__(self, layer: QgsRasterLayer, number: int) -> None:
         provider = layer.dataProvider()
@@ -44,6 +53,7 @@ class Band(ABC):
         self._uses_nodata = provider.useSourceNoDataValue(number)
         self.nodata = provider.sourceNoDataValue(number) if self._uses_nodata else None
         self._user_nodata = provider.userNoDataValues(number)
+        self.metres_per_unit = _vertical_unit(self.crs.toWkt())
 
     def read(
         self, rows: slice, columns: slice, progress: Progress
@@ -58,14 +68,13 @@ class Band(ABC):
                 for span in self._user_nodata:
                     is_data &= ~_within(part, span)
                 values[strip], passable[strip] = part, is_data
-        except GdalError as error:
-            raise PathError(
-                tr(
-                    'The raster "{}" cannot be read to its end, so the file may be truncated or '
-                    "damaged. Copy or export it again. The reason given: {}"
-                ).format(self.name, error)
-            ) from None
+        except (GdalError, ServerError) as error:
+            raise unreadable(self.name, error) from None
         return values, passable
+
+    @property
+    def georeference(self) -> Georeference:
+        return Georeference(self.crs, self.geotransform, self.shape)
 
     @abstractmethod
     def _strips(self, rows: slice, columns: slice, progress: Progress) -> Iterator[Strip]: ...
@@ -88,7 +97,8 @@ def band_of(layer: QgsRasterLayer, number: int) -> Band:
         # QGIS warps a raster that is placed by control points, and so must be the one to read it.
         if dataset and not (dataset.GetGCPCount() and not dataset.GetGeoTransform(True)):
             return _GdalBand(layer, number, dataset)
-    return _ProviderBand(layer, number)
+    kind = _PostgisBand if layer.providerType() == "postgresraster" else _ProviderBand
+    return kind(layer, number)
 
 
 def _check(dataset: gdal.Dataset, name: str, number: int) -> None:
@@ -114,10 +124,18 @@ class _GdalBand(Band):
         self._dataset, band = dataset, dataset.GetRasterBand(number)
         self.is_built = band.GetMetadataItem(CLASSES_ITEM) is not None
         self.is_paletted = band.GetColorTable() is not None
+        self.metres_per_unit = (
+            metres_in(band.GetUnitType() or "")
+            or self.metres_per_unit
+            or _vertical_unit(dataset.GetProjection())  # which QGIS 3.22 drops
+        )
         self.shape = dataset.RasterYSize, dataset.RasterXSize
         # Without a geotransform, QGIS draws the raster downwards from the origin.
         self.geotransform = dataset.GetGeoTransform(can_return_null=True) or (0, 1, 0, 0, 0, -1)
-        self._scale, self._offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
+        self._scale, self._offset = (
+            _as_typed(band.GetScale() or 1),
+            _as_typed(band.GetOffset() or 0),
+        )
         self._is_scaled = (self._scale, self._offset) != (1, 0)
         stored = gdal_calls.numpy_type(band)
         if stored is None:
@@ -140,10 +158,20 @@ class _GdalBand(Band):
                 is_data = ~_equal(values, self.nodata)
             for mask in masks:
                 is_data &= gdal_calls.read(mask, in_file, columns) != 0
-            if self._is_scaled:
-                with np.errstate(over="ignore", invalid="ignore"):
-                    values = values.astype(float) * self._scale + self._offset
-            yield strip, values, is_data
+            yield strip, self._scaled(values) if self._is_scaled else values, is_data
+
+    def _scaled(self, stored: np.ndarray) -> np.ndarray:
+        """103 x 0.1 - 10 is 0.3, though floats make it 0.3000000000000007."""
+        exponents = (Decimal(repr(one)).as_tuple().exponent for one in (self._scale, self._offset))
+        decimals = -min(map(int, exponents))
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = stored.astype(float) * self._scale + self._offset
+            if not 0 < decimals <= _MOST_DECIMALS:
+                return values
+            is_exact = abs(values) < 10.0 ** (15 - decimals)
+            if stored.dtype.kind == "f":
+                is_exact &= stored == np.rint(stored)
+            return np.where(is_exact, values.round(decimals), values)
 
     def _masks(self, band: gdal.Band) -> list[gdal.Band]:
         """The bands in which 0 means no data."""
@@ -172,7 +200,10 @@ class _ProviderBand(Band):
             Qgis.DataType.ARGB32_Premultiplied,
         ):
             raise _not_numbers(self.name)
-        self.shape, self.dtype = (layer.height(), layer.width()), np.dtype(float)
+        # As a longer number, a cell that shows 0.3 would not be the 0.3 that a person types.
+        is_single = self._provider.dataType(number) == Qgis.DataType.Float32
+        self.dtype = np.dtype(np.float32 if is_single else float)
+        self.shape = layer.height(), layer.width()
         if not all(self.shape):
             raise PathError(
                 tr('The raster "{}" has no fixed cells. Export it as a GeoTIFF.').format(self.name)
@@ -181,33 +212,82 @@ class _ProviderBand(Band):
         self.geotransform = (extent.xMinimum(), width, 0, extent.yMaximum(), 0, -height)
 
     def _strips(self, rows: slice, columns: slice, progress: Progress) -> Iterator[Strip]:
-        left, width, _, top, _, height = self.geotransform
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         for strip in progress.strips(shape, _CELLS_AT_ONCE // 8):
-            extent = QgsRectangle(
-                left + columns.start * width,
-                top + (rows.start + strip.stop) * height,
-                left + columns.stop * width,
-                top + (rows.start + strip.start) * height,
-            )
-            count, feedback = strip.stop - strip.start, QgsRasterBlockFeedback()
-            block = self._provider.block(self._number, extent, shape[1], count, feedback)
-            if feedback.errors() or not (block.isValid() and block.convert(Qgis.DataType.Float64)):
-                raise GdalError(" ".join(feedback.errors()) or tr("no data came back"))
-            values = np.frombuffer(bytes(block.data()), float).reshape(count, shape[1])
-            is_data = np.ones(values.shape, bool)
-            if block.hasNoDataValue():
-                is_data = values != block.noDataValue()
-            elif block.hasNoData():
-                is_data.flat[:] = [not block.isNoData(cell) for cell in range(values.size)]
-            if self._provider.name() == "virtualraster":
-                is_data &= values != _CALCULATOR_NODATA
-            yield strip, values, is_data
+            in_layer = slice(rows.start + strip.start, rows.start + strip.stop)
+            yield strip, *self._block(in_layer, columns)
+
+    def _block(self, rows: slice, columns: slice) -> tuple[np.ndarray, np.ndarray]:
+        left, width, _, top, _, height = self.geotransform
+        extent = QgsRectangle(
+            left + columns.start * width,
+            top + rows.stop * height,
+            left + columns.stop * width,
+            top + rows.start * height,
+        )
+        shape = (rows.stop - rows.start, columns.stop - columns.start)
+        feedback, complaints = QgsRasterBlockFeedback(), list[str]()
+        with heard_complaints(complaints, only_critical=True):
+            block = self._provider.block(self._number, extent, *shape[::-1], feedback)
+        complaints += feedback.errors()
+        if complaints or not (block.isValid() and block.convert(Qgis.DataType.Float64)):
+            raise GdalError(" ".join(complaints) or tr("no data came back"))
+        values = np.frombuffer(bytes(block.data()), float).reshape(shape)
+        is_data = np.ones(shape, bool)
+        if block.hasNoDataValue():
+            is_data = values != block.noDataValue()
+        elif block.hasNoData():
+            is_data.flat[:] = [not block.isNoData(cell) for cell in range(values.size)]
+        if self._provider.name() == "virtualraster":
+            is_data &= values != _CALCULATOR_NODATA
+        return values.astype(self.dtype, copy=False), is_data
+
+
+class _PostgisBand(_ProviderBand):
+    """Where a table has no tile, QGIS gives zeros or fails, so the tiles' places are asked for."""
+
+    def __init__(self, layer: QgsRasterLayer, number: int) -> None:
+        super().__init__(layer, number)
+        self._uri = QgsDataSourceUri(layer.source())
+        self._uri.setSql(layer.dataProvider().subsetString() or self._uri.sql())
+
+    def _block(self, rows: slice, columns: slice) -> tuple[np.ndarray, np.ndarray]:
+        corner, shape = (
+            (rows.start, columns.start),
+            (rows.stop - rows.start, columns.stop - columns.start),
+        )
+        is_tiled, tiles = np.zeros(shape, bool), np.clip(self._tiles - corner, 0, shape)
+        for (top, left), (bottom, right) in tiles[np.diff(tiles, axis=1).all(axis=(1, 2))].tolist():
+            is_tiled[top:bottom, left:right] = True
+        if not is_tiled.any():
+            return np.zeros(shape, self.dtype), is_tiled
+        values, is_data = super()._block(rows, columns)
+        return values, is_data & is_tiled
+
+    @cached_property
+    def _tiles(self) -> np.ndarray:
+        """The first (row, column) of each tile, and one past its last."""
+        found = np.array(servers.tile_bounds(self._uri), float).reshape(-1, 2, 2)
+        left, width, _, top, _, height = self.geotransform
+        corners = (found[..., ::-1] - (top, left)) / (height, width)
+        return np.sort(np.rint(corners).astype(np.int64), axis=1)
 
 
 def _open(source: str) -> gdal.Dataset:
     path, *options = source.split("|option:")
     return gdal_calls.call(gdal.OpenEx, path, gdal.OF_RASTER, open_options=options)
+
+
+def _vertical_unit(wkt: str) -> float | None:
+    is_compound = wkt.startswith(("COMPD_CS", "COMPOUNDCRS"))
+    return osr.SpatialReference(wkt).GetTargetLinearUnits("VERT_CS") if is_compound else None
+
+
+def _as_typed(number: float) -> float:
+    """0.1 for the 0.10000000149 that a file gives if it kept that number in 32 bits."""
+    short = float(f"{number:.6g}")
+    is_single = abs(number) < 1e38 and math.isclose(np.float32(short), number, rel_tol=1e-9)
+    return short if is_single else float(number)
 
 
 def _equal(values: np.ndarray, nodata: float) -> np.ndarray:

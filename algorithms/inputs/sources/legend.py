@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from ...common import gdal_calls
+from ...common.encodings import from_gdal
 from ...common.gdal_calls import CLASSES_ITEM, GdalError
 
 Labels = Iterable[tuple[Any, Any]]  # values and their labels, as they were found
@@ -30,20 +31,28 @@ _NAME_COLUMN = re.compile("name|label|class|categ|cover|desc", re.IGNORECASE)
 _WIDEST_RANGE = 256
 
 
-def class_names(layer: QgsRasterLayer, band: int) -> dict[float, str]:
-    """The name of each value that has one, without the number. Call it on the main thread."""
-    labels = [*_in_file(layer, band), *_in_style_file(layer, band), *_in_legend(layer, band)]
-    names = {}
+def class_names(layer: QgsRasterLayer, band: int, of_ramps: bool = True) -> dict[float, str]:
+    """The name of each value that has one, without the number. Call it on the main thread.
+
+    A label of a colour ramp stands for a range, of which only some values get the name.
+    """
+    styled = [*_with_style_file(layer), layer]
+    if not of_ramps:
+        styled = [one for one in styled if isinstance(one.renderer(), QgsPalettedRasterRenderer)]
+    labels = [*_in_file(layer, band), *(label for one in styled for label in _in_legend(one, band))]
+    names: dict[float, str] = {}
     # A later name replaces an earlier one, so what the user sees in the legend wins.
     for value, label in labels:
         if isinstance(value, (int, float)) and (name := _name_in(label, value)):
-            names[float(value)] = name
+            # QGIS makes a legend from an attribute table, and loses what is not UTF-8.
+            is_garbled = "\N{REPLACEMENT CHARACTER}" in name
+            names[float(value)] = names.get(value, name) if is_garbled else name
     return names
 
 
 def _name_in(label: Any, value: float) -> str:
     """What a label says besides the value."""
-    name = " ".join(label.split()) if isinstance(label, str) else ""
+    name = " ".join(from_gdal(label).split()) if isinstance(label, (str, bytes)) else ""
     for found in (_TRAILING_NUMBER.search(name), _LEADING_NUMBER.match(name)):
         if found and math.isclose(float(found[1].replace(",", ".")), value, rel_tol=1e-6):
             name = name[: found.start()] + name[found.end() :]
@@ -66,11 +75,11 @@ def _in_legend(layer: QgsRasterLayer, band: int) -> Labels:
     return []
 
 
-def _in_style_file(layer: QgsRasterLayer, band: int) -> Labels:
+def _with_style_file(layer: QgsRasterLayer) -> list[QgsRasterLayer]:
     """Processing opens a raster that is given by its path without the style beside it."""
     if layer.project() or not os.path.isfile(layer.styleURI()):
         return []
-    return list(_in_legend(QgsRasterLayer(layer.source(), "", layer.providerType()), band))
+    return [QgsRasterLayer(layer.source(), "", layer.providerType())]
 
 
 def _in_ranges(items: Labels, lowest: float, highest: float) -> Iterator[tuple[float, str]]:

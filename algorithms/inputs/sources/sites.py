@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
+from typing import Callable, NamedTuple
 
+import numpy as np
 from qgis.core import (
     NULL,
     QgsCoordinateReferenceSystem,
@@ -19,10 +22,15 @@ from qgis.core import (
 )
 
 from ....core import PathError
+from ....core.progress import NO_PROGRESS
 from ...common import fields
-from ...common.numbers import parse_number
+from ...common.georeference import Georeference
+from ...common.numbers import parse_degrees
 from ...common.text import tr
-from .spreadsheets import NoHeaderError, Row, Sheet, read_sheet
+from ...common.units import metres_in
+from .features import features_of
+from .readings import Row
+from .spreadsheets import NoHeaderError, Sheet, read_sheet
 
 _DEGREES = [
     *((x, y) for x in ("lon", "longitude", "long", "lng") for y in ("lat", "latitude")),
@@ -31,6 +39,10 @@ _DEGREES = [
     ("longitud", "latitud"),
     ("longitudine", "latitudine"),
     ("längengrad", "breitengrad"),
+    ("laengengrad", "breitengrad"),
+    ("geographische_länge", "geographische_breite"),
+    ("geografische_länge", "geografische_breite"),
+    ("lengtegraad", "breedtegraad"),
 ]
 _ON_THE_MAP = [
     *(
@@ -44,8 +56,22 @@ _ON_THE_MAP = [
     ("e", "n"),
     ("rechtswert", "hochwert"),
 ]
+# These can also be the length and the width of something.
+_OFTEN_DEGREES = [("länge", "breite"), ("laenge", "breite"), ("lengte", "breedte")]
 # Longitude and latitude come first, since they say which CRS they are in.
-_PAIRS = _DEGREES + _ON_THE_MAP
+_PAIRS = _DEGREES + _ON_THE_MAP + _OFTEN_DEGREES
+_WGS84 = "EPSG:4326"
+_ANGLE = re.compile(r"[°\N{MASCULINE ORDINAL INDICATOR}]|^[NSEW]\s*\d|\d\s*[NSEW]$")
+
+
+class NoCoordinatesError(PathError):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            tr(
+                '"{}" has no geometry, and no columns of coordinates. Head two columns "lon" and '
+                '"lat", or "x" and "y" if they are in the raster\'s CRS.'
+            ).format(name)
+        )
 
 
 class Sites(NamedTuple):
@@ -54,22 +80,22 @@ class Sites(NamedTuple):
     warnings: list[str]
 
 
-def sites_in_file(path: str, sheet_name: str, crs: QgsCoordinateReferenceSystem) -> Sites:
-    """The rows of a CSV file or workbook. Coordinates other than degrees are in the given CRS."""
+def sites_in_file(address: str, grid: Georeference | None) -> Sites:
+    """The rows of a text file or workbook. Coordinates other than degrees are in the grid's CRS."""
     try:
-        sheet = read_sheet(path, {name for pair in _PAIRS for name in pair}, sheet_name)
+        sheet = read_sheet(address, {name for pair in _PAIRS for name in pair})
     except NoHeaderError as error:
-        raise _no_coordinates(error.name) from None
-    return _sites(sheet, crs)
+        raise NoCoordinatesError(error.name) from None
+    return _sites(sheet, grid)
 
 
-def sites_in_table(source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem) -> Sites:
+def sites_in_table(source: QgsProcessingFeatureSource, grid: Georeference | None) -> Sites:
     """The rows that QGIS shows of a layer without geometry, within any selection or filter."""
     rows = [
         Row(row.id(), ["" if cell is None or cell == NULL else str(cell).strip() for cell in row])
-        for row in source.getFeatures()
+        for row in features_of(source, NO_PROGRESS)
     ]
-    return _sites(Sheet(source.sourceName(), source.fields().names(), sorted(rows)), crs)
+    return _sites(Sheet(source.sourceName(), source.fields().names(), sorted(rows)), grid)
 
 
 def has_coordinates(source: QgsProcessingFeatureSource) -> bool:
@@ -80,14 +106,23 @@ def _pair_in(sheet: Sheet) -> tuple[str, str] | None:
     return next((pair for pair in _PAIRS if None not in map(sheet.find, pair)), None)
 
 
-def _sites(sheet: Sheet, crs: QgsCoordinateReferenceSystem) -> Sites:
+def _sites(sheet: Sheet, grid: Georeference | None) -> Sites:
     pair = _pair_in(sheet)
     if pair is None:
-        raise _no_coordinates(sheet.name)
+        raise NoCoordinatesError(sheet.name)
+    at_x, at_y = (sheet.find(column) or 0 for column in pair)
+    rows, blank = [], []
+    for row in sheet.rows:
+        if re.search(r"\d", row.cells[at_x] + row.cells[at_y]):
+            rows.append(row)
+        else:  # a remark, or a row of units
+            blank.append(str(row.number))
+    points, in_degrees = _points(sheet, rows, pair, grid)
+    crs = grid.crs if grid else QgsCoordinateReferenceSystem()
     note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be in the raster\'s CRS.')
-    if pair in _DEGREES:
+    if in_degrees:
         note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be degrees in EPSG:4326.')
-        crs = QgsCoordinateReferenceSystem("EPSG:4326")
+        crs = QgsCoordinateReferenceSystem(_WGS84)
     warnings = []
     if sheet.guessed_encoding:
         warnings.append(
@@ -95,9 +130,7 @@ def _sites(sheet: Sheet, crs: QgsCoordinateReferenceSystem) -> Sites:
                 sheet.name, sheet.guessed_encoding
             )
         )
-    points = [_point(sheet, row, pair) for row in sheet.rows]
-    rows = [row for row, point in zip(sheet.rows, points) if point is not None]
-    if blank := [str(row.number) for row, point in zip(sheet.rows, points) if point is None]:
+    if blank:
         warnings.append(
             tr('Rows of "{}" with no coordinates are left out ({:,} in all): {}').format(
                 sheet.name, len(blank), ", ".join(blank[:20])
@@ -107,45 +140,66 @@ def _sites(sheet: Sheet, crs: QgsCoordinateReferenceSystem) -> Sites:
     columns, attributes = QgsFields(), []
     for at, name in enumerate(sheet.columns):
         cells = [row.cells[at] for row in rows]
-        is_whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}|", cell) for cell in cells)
+        is_whole = all(map(re.compile(r"0|-?[1-9][0-9]{0,17}|").fullmatch, cells))
         if name and columns.append((fields.whole if is_whole else fields.text)(name, "")):
             attributes.append([(int(one) if is_whole else one) if one else None for one in cells])
     layer = QgsMemoryProviderUtils.createMemoryLayer(sheet.name, columns, QgsWkbTypes.Type.Point)
     layer.setCrs(crs)
-    for point, *values in zip((one for one in points if one is not None), *attributes):
-        feature = QgsFeature(columns)
+    features = []
+    for point, *values in zip(points.tolist(), *attributes):
+        features.append(feature := QgsFeature(columns))
         feature.setAttributes(values)
-        feature.setGeometry(QgsGeometry.fromPointXY(point))
-        layer.dataProvider().addFeature(feature)
+        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
+    layer.dataProvider().addFeatures(features)
     return Sites(layer, note.format(sheet.name, *pair), warnings)
 
 
-def _point(sheet: Sheet, row: Row, pair: tuple[str, str]) -> QgsPointXY | None:
-    texts = [sheet.text(row, column) for column in pair]
-    if not re.search(r"\d", "".join(texts)):  # a remark, or a row of units
-        return None
+def _points(
+    sheet: Sheet, rows: list[Row], pair: tuple[str, str], grid: Georeference | None
+) -> tuple[np.ndarray, bool]:
+    """The (x, y) of each row, and whether they are degrees of WGS 84."""
+
+    def read(parsers: Sequence[Callable[[str], float]]) -> np.ndarray:
+        return np.transpose([_column(sheet, rows, *one) for one in zip(pair, parsers)])
+
+    angles = [partial(parse_degrees, positive=one, negative=other) for one, other in ("EW", "NS")]
+    is_angular = sheet.unit(pair[0]).startswith(("deg", "°")) or any(
+        _ANGLE.search(sheet.text(row, pair[0])) for row in rows[:1]
+    )
+    if pair not in _ON_THE_MAP or is_angular:
+        return read(angles), pair not in _ON_THE_MAP or not (grid and grid.turn)
+    if grid is None or grid.turn:
+        return read(angles if grid else [sheet.number] * 2), False
+    if units := [one for column in pair if (one := metres_in(sheet.unit(column)))]:
+        # The two kinds of foot are both written "ft", and the raster's is the one that is meant.
+        factor = units[0] / grid.metres_per_unit
+        return read([sheet.number] * 2) * (1 if abs(factor - 1) < 1e-5 else factor), False
+    points = read([sheet.number] * 2)
+    return points, _are_degrees(points, grid)
+
+
+def _column(
+    sheet: Sheet, rows: list[Row], column: str, parse: Callable[[str], float]
+) -> list[float]:
     numbers = []
-    for column, text in zip(pair, texts):
+    for row in rows:
         try:
-            if not text:
+            if not (text := sheet.text(row, column)):
                 raise PathError(tr("it is empty. Fill it in, or delete the row."))
-            numbers.append(_degrees(text) if pair in _DEGREES else sheet.number(text))
+            numbers.append(parse(text))
         except PathError as error:
             raise PathError(
                 tr('Row {} of "{}", column "{}": {}').format(row.number, sheet.name, column, error)
             ) from None
-    return QgsPointXY(*numbers)
+    return numbers
 
 
-def _degrees(text: str) -> float:
-    """Degrees never run into thousands, so any comma is a decimal one."""
-    return parse_number(text.rstrip("°"), "," if "," in text else ".")
+def _are_degrees(points: np.ndarray, grid: Georeference) -> bool:
+    """Whether points that all miss the grid would meet it as longitudes and latitudes."""
 
+    def meet(bounds: np.ndarray) -> bool:
+        return bool(((bounds[0] <= points) & (points <= bounds[1])).all(axis=1).any())
 
-def _no_coordinates(name: str) -> PathError:
-    return PathError(
-        tr(
-            '"{}" has no geometry, and no columns of coordinates. Head two columns "lon" and '
-            '"lat", or "x" and "y" if they are in the raster\'s CRS.'
-        ).format(name)
-    )
+    if not grid.crs.isValid() or (abs(points) > (180, 90)).any() or meet(grid.bounds):
+        return False
+    return meet(grid.bounds_in_degrees())

@@ -2,45 +2,29 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
-import io
-import locale
+import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
-
-from osgeo import gdal
+from zipfile import BadZipFile
 
 from ....core import PathError
-from ...common import gdal_calls
 from ...common.gdal_calls import GdalError
 from ...common.numbers import decimal_mark_of, parse_number
 from ...common.text import tr
+from ...common.units import metres_in
+from .delimited import SEPARATORS, lines_of, split
+from .readings import Merge, Reading, Row
+from .workbooks import sheets
 
 SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
-_DRIVERS = ["XLSX", "ODS", "XLS"]
-_SEPARATORS = ",;\t|"
-_ROWS_ABOVE_HEADER = 50
-# UTF-32 comes first, since its mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-# Left to itself, GDAL takes the first row for the header, and a column's type from its cells.
-_AS_TEXT = {
-    f"OGR_{driver}_{option}": value
-    for driver in _DRIVERS
-    for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
-}
+_ROWS_ABOVE_HEADER, _ROWS_TRIED = 50, 1000
+_ONE_DIGIT = str.maketrans("23456789", "1" * 8)
 
 
 class NoHeaderError(PathError):
@@ -53,24 +37,24 @@ class NoHeaderError(PathError):
         )
 
 
-class Row(NamedTuple):
-    number: int  # as a spreadsheet shows it
-    cells: list[str]  # trimmed, and one for each column
-
-
 @dataclass(frozen=True)
 class Sheet:
     """The rows below the header, without the empty ones."""
 
     name: str  # of the file
     columns: list[str]  # as typed
-    rows: list[Row]
+    rows: list[Row]  # each with a cell for every column
     decimal_mark: str = "."
     guessed_encoding: str = ""  # of a text file that is not Unicode
 
     def find(self, column: str) -> int | None:
         """The position of the first column with this lower-case name."""
-        return self._keys.index(column) if column in self._keys else None
+        return self._positions.get(column)
+
+    def unit(self, column: str) -> str:
+        """What the header of a column says besides its name."""
+        position = self.find(column)
+        return "" if position is None else _name_and_unit(self.columns[position])[1]
 
     def text(self, row: Row, column: str) -> str:
         """A cell by its column's lower-case name; empty if there is no such column."""
@@ -82,35 +66,66 @@ class Sheet:
         return parse_number(text, self.decimal_mark)
 
     @cached_property
-    def _keys(self) -> list[str]:
-        return [column_key(name) for name in self.columns]
+    def _positions(self) -> dict[str, int]:
+        return {column_key(name): at for at, name in reversed(list(enumerate(self.columns)))}
 
 
-class _Reading(NamedTuple):
-    """One way to read a file: a sheet of a workbook, or text cut at one separator."""
+def read_sheet(address: str, wanted: Collection[str]) -> Sheet:
+    """The table under the row that has the most of the wanted column names, in any letter case.
 
-    rows: list[Row]
-    separator: str = ""
-
-
-def read_sheet(path: str, wanted: Collection[str], sheet_name: str = "") -> Sheet:
-    """The table under the row that has the most of the wanted column names, in any letter case."""
+    The address is a path, which may end in `|layername=` and the name of a sheet.
+    """
+    path, *options = [address] if os.path.isfile(address) else address.split("|")
+    only = dict(one.partition("=")[::2] for one in options).get("layername", "")
     name, encoding = Path(path).name, ""
     try:
         data = Path(path).read_bytes()
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            readings = _sheets(path, sheet_name)
+            reading, at = _best_header(name, sheets(path, only), wanted)
         else:
-            text, encoding = _decoded(data)
-            readings = [_split(text, separator) for separator in _SEPARATORS]
-    except (OSError, GdalError, UnicodeError, csv.Error) as error:
+            lines, encoding = lines_of(data)
+            samples = [split(lines, separator, _ROWS_TRIED) for separator in SEPARATORS]
+            reading, at = _best_header(name, samples, wanted)
+            reading = split(lines, reading.separator)
+    except (OSError, GdalError, UnicodeError, csv.Error, BadZipFile, KeyError) as error:
         raise PathError(
             tr('"{}" cannot be read. Save it again as CSV or xlsx. The reason given: {}').format(
                 name, getattr(error, "strerror", error)
             )
         ) from None
+    if reading.stray_quote:
+        raise PathError(
+            tr(
+                'Row {} of "{}" has a quote (") that is not closed in its cell, and so takes in '
+                "the rows below. Remove the quote, or write out what it stands for."
+            ).format(reading.stray_quote, name)
+        )
 
-    def fit(option: tuple[_Reading, int]) -> tuple[int, bool]:
+    header, *rows = reading.rows[at:]
+    rows = [_fitted(name, row, len(header.cells), reading.separator) for row in rows]
+    _spread(reading.merges, rows)
+    numeric = [at for at, cell in enumerate(header.cells) if column_key(cell) in wanted]
+    cells = {row.cells[at] for row in rows for at in numeric}
+    return Sheet(name, header.cells, rows, _decimal_mark(cells, reading.separator), encoding)
+
+
+def column_key(name: str) -> str:
+    """A column's name in lower case with underscores, without a unit or a remark in brackets."""
+    return _name_and_unit(name)[0]
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    name, *remarks = re.split(r"[(\[]", unicodedata.normalize("NFKC", header).lower())
+    key = re.sub(r"[\s-]+", "_", name.strip(" #"))
+    if (found := re.fullmatch(r"(.+?)_(?:in_)?([^_]+)", key)) and metres_in(found[2]):
+        return found[1], found[2]
+    return key, " ".join(remarks).strip(" )]")
+
+
+def _best_header(
+    name: str, readings: list[Reading], wanted: Collection[str]
+) -> tuple[Reading, int]:
+    def fit(option: tuple[Reading, int]) -> tuple[int, bool]:
         rows, header = option[0].rows, option[0].rows[option[1]].cells
         matches = len({column_key(cell) for cell in header} & set(wanted))
         return matches, bool(matches) and all(len(row.cells) <= len(header) for row in rows)
@@ -118,79 +133,18 @@ def read_sheet(path: str, wanted: Collection[str], sheet_name: str = "") -> Shee
     options = [(one, at) for one in readings for at in range(len(one.rows))[:_ROWS_ABOVE_HEADER]]
     if not options:
         raise PathError(tr('"{}" is empty. Choose a file that holds a table.').format(name))
-    reading, at = best = max(options, key=fit)
-    if not fit(best)[0]:
+    if not fit(best := max(options, key=fit))[0]:
         raise NoHeaderError(name, wanted)
-    header, *rows = reading.rows[at:]
-    rows = [_fitted(name, row, len(header.cells), reading.separator) for row in rows]
-    numeric = [at for at, cell in enumerate(header.cells) if column_key(cell) in wanted]
-    cells = {row.cells[at] for row in rows for at in numeric}
-    return Sheet(name, header.cells, rows, _decimal_mark(cells, reading.separator), encoding)
+    return best
 
 
-def column_key(name: str) -> str:
-    """A column's name in lower case with underscores, without a unit or remark in brackets."""
-    bare = unicodedata.normalize("NFKC", name).partition("(")[0].partition("[")[0]
-    return re.sub(r"[\s-]+", "_", bare.strip(" #").lower())
-
-
-def _decoded(data: bytes) -> tuple[str, str]:
-    """The text, and the encoding if that had to be guessed."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding), ""
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be"), ""
-    try:
-        return data.decode("utf-8"), ""
-    except UnicodeDecodeError:
-        own = codecs.lookup(locale.getpreferredencoding(False)).name
-        encoding = "cp1252" if own in ("utf-8", "ascii") else own
-        return data.decode(encoding, "replace"), encoding
-
-
-def _split(text: str, separator: str) -> _Reading:
-    lines = io.StringIO(text.rstrip("\x1a\0"), newline=None)
-    records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    return _Reading(list(_filled(enumerate(records, 1))), separator)
-
-
-def _sheets(path: str, only: str) -> list[_Reading]:
-    # GDAL 3.2 can only set an option for all threads.
-    scope = "ThreadLocal" if hasattr(gdal, "SetThreadLocalConfigOption") else ""
-    get_option, set_option = (
-        getattr(gdal, f"{verb}{scope}ConfigOption") for verb in ("Get", "Set")
-    )
-    before = {key: get_option(key, None) for key in _AS_TEXT}
-    try:
-        for key, value in _AS_TEXT.items():
-            set_option(key, value)
-        workbook = gdal_calls.call(
-            gdal.OpenEx, path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, _DRIVERS
-        )
-        readings = []
-        for sheet in map(workbook.GetLayer, range(workbook.GetLayerCount())):
-            if only in ("", sheet.GetName()):
-                columns = range(sheet.GetLayerDefn().GetFieldCount())
-                records = (
-                    (row.GetFID(), list(map(row.GetFieldAsString, columns))) for row in sheet
-                )
-                readings.append(_Reading(list(_filled(records))))
-        return readings
-    finally:
-        for key, earlier in before.items():
-            set_option(key, earlier)
-
-
-def _filled(records: Iterator[tuple[int, list[str]]]) -> Iterator[Row]:
-    """The rows that hold anything."""
-    for number, record in records:
-        # macOS may store an accent apart from its letter, and then equal names would differ.
-        cells = [
-            unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b") for cell in record
-        ]
-        if any(cells):
-            yield Row(number, cells)
+def _spread(merges: Sequence[Merge], rows: list[Row]) -> None:
+    """A merged cell counts for every row that it spans."""
+    by_number = {row.number: row.cells for row in rows}
+    for top, bottom, column in merges:
+        for text in by_number.get(top, [])[column : column + 1]:
+            for number in by_number.keys() & range(top, min(bottom, rows[-1].number) + 1):
+                by_number[number][column] = text
 
 
 def _fitted(name: str, row: Row, width: int, separator: str) -> Row:
@@ -206,7 +160,9 @@ def _fitted(name: str, row: Row, width: int, separator: str) -> Row:
 
 def _decimal_mark(cells: set[str], separator: str) -> str:
     """A workbook's numbers come with points. Semicolons are there to leave the comma free."""
-    shown = {decimal_mark_of(cell) for cell in cells} - {""}
+    # In a long table, numbers come in very few forms.
+    forms = set("\n".join(cells).translate(_ONE_DIGIT).split("\n"))
+    shown = {decimal_mark_of(form) for form in forms} - {""}
     if not shown and separator == ";" and any("," in cell for cell in cells):
         return ","
     if separator and len(shown) == 2:  # then 1.200 may be meant either way

@@ -15,7 +15,8 @@ from qgis.core import (
 from saving import saved
 from workbench import FIRST, points, raster
 
-from ordinal_paths.algorithms.common.files import files_of, on_server
+from ordinal_paths.algorithms.common.files import files_of
+from ordinal_paths.algorithms.common.servers import on_server
 
 FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
 
@@ -78,6 +79,8 @@ def test_the_archive_that_holds_a_layer():
 
 
 def test_a_table_on_a_server_has_one_name_however_it_is_spelled():
-    layer = "dbname='gis' host=db port=5432 key='id' table=\"public\".\"sites\" (geom) sql="
-    assert on_server("postgres", layer) == on_server("postgres", 'host=db dbname=gis table="sites"')
-    assert on_server("postgres", layer) != on_server("postgres", layer.replace("sites", "route"))
+    layer = "dbname='gis' host=localhost port=1433 key='id' table=\"dbo\".\"sites\" (geom) sql="
+    assert on_server("mssql", layer) == on_server(
+        "mssql", 'host=::1 dbname=gis table="dbo"."sites"'
+    )
+    assert on_server("mssql", layer) != on_server("mssql", layer.replace("sites", "route"))

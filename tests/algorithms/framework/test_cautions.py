@@ -161,3 +161,22 @@ def test_the_river_at_frederick():
     warnings = run(MINIMAX, ranked, **ends).log.warnings
     assert "worse than its worst value" in warnings
     assert "palette" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("wall", "good_enough", "advice"),
+    [
+        (9, None, 'set "Land is good'),
+        (9, 1, "land that is worse than 1, so"),
+        (np.nan, None, None),
+        (np.nan, 1, None),
+    ],
+)
+def test_advice_on_winding_fits_its_cause(wall, good_enough, advice):
+    land = np.ones((20, 20))
+    land[:18, 10] = wall
+    notes = run(
+        MINIMAX, raster(land), GOOD_ENOUGH=good_enough, **between((0, 5), (0, 15))
+    ).log.notes
+    assert advice in notes if advice else "winds" not in notes
+    assert ("GOOD_ENOUGH" in notes) == (wall == 9 and good_enough is None)

@@ -3,8 +3,21 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
-from workbench import EXAMPLES, FIRST, LAST, between, created, layer, points, raster, run, wkt
+from workbench import (
+    EXAMPLES,
+    FIRST,
+    LAST,
+    MINISUM,
+    between,
+    created,
+    layer,
+    points,
+    raster,
+    run,
+    wkt,
+)
 
 THIRD = (3, 25)
 LINES = wkt("LineString", FIRST, LAST), wkt("LineString", FIRST, (2, 40))
@@ -88,3 +101,31 @@ def test_evaluate_lines_makes_a_report_only_when_asked():
 def test_a_report_with_no_line_that_can_be_scored_says_so():
     lines = layer("LineString EMPTY", kind="LineString")
     assert "no route to show" in report("evaluatelines", raster(), LINES=lines)[1]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options", "names"),
+    [
+        (MINISUM, {"PAIRING": 3}, ["Site 1 to Site 2", "Site 2 to Site 3"]),
+        (MINISUM, {"PAIRING": 3, "START_ID": "name"}, ["A to B", "B to C"]),
+        (
+            "comparepaths",
+            {"PAIRING": 3, "START_ID": "name"},
+            ["A to B, minisum", "A to B, minimax"],
+        ),
+        ("alternativepaths", {"MAX_DISTANCE": 200}, ["Option 1", "Option 2"]),
+    ],
+)
+def test_evaluated_paths_go_by_what_tells_them_apart(algorithm, options, names):
+    paths = run(algorithm, raster(), START=points(FIRST, LAST, THIRD, name=list("ABC")), **options)
+    results, page = report("evaluatelines", raster(), LINES=paths["OUTPUT"])
+    assert re.findall("</span>(.*?)</th>", page)[:2] == names
+    assert f'"{names[1]}" is' in results.log.notes
+
+
+@pytest.mark.parametrize(("separation", "is_short"), [(35, True), (1, False)])
+def test_the_report_says_that_options_were_not_found(separation, is_short):
+    given = {"SEPARATION": separation, **between((1, 0), (1, 19))}
+    _, page = report("alternativepaths", raster(np.ones((3, 20))), **given)
+    assert ("Only 1 of 3 routes were found that keep 35 m apart" in page) == is_short
+    assert ("were found" in page) == is_short

@@ -7,6 +7,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pytest
 from qgis.core import (
     QgsProcessingException,
@@ -15,9 +16,11 @@ from qgis.core import (
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from saving import contents, counts, database, here, saved, table_in
-from stand_ins import room_for
-from workbench import FIRST, LAST, MINIMAX, MINISUM, between, error, points, raster, rows, run
+from saving import changed_since, contents, counts, database, here, saved, table_in
+from stand_ins import open_files_stay, room_for
+from workbench import FIRST, LAST, MINIMAX, MINISUM, Log, between, error, points, raster, rows, run
+
+from ordinal_paths.algorithms.outputs.delivery import Delivery
 
 COST = "accumulatedcost"
 WRITERS = ("posix", "nt", "io", "_gdal")
@@ -59,7 +62,18 @@ def test_a_full_disk(algorithm, output, name, with_room):
     before = contents()
     message = with_room(size - 100, algorithm, **given)
     assert "The disk is full" in message
-    assert contents() == before
+    assert changed_since(before) == []
+
+
+@pytest.mark.parametrize("kind", ["tif", "asc", "img", "bil", "nc"])
+def test_a_disk_that_fills_at_any_point_of_a_raster(kind, with_room):
+    """An .img has gaps, so it may stop short of the limit, with all its cells readable."""
+    given = {"INPUT": raster(), "OUTPUT": here(f"a.{kind}"), **between()}
+    run(COST, **given)
+    size, before = Path(given["OUTPUT"]).stat().st_size, contents()
+    for room in range(size // 9, size - 9, size // 9):
+        assert "The disk is full" in with_room(room, COST, **given)
+        assert changed_since(before) == []
 
 
 def test_a_disk_that_fills_at_any_point_of_a_transaction(with_room):
@@ -95,7 +109,7 @@ def test_a_move_that_fails_undoes_those_before_it(has_links, monkeypatch):
     if not has_links:
         monkeypatch.setattr(os, "link", fail)
     assert "network path" in error(MINISUM, source, **outputs, **between())
-    assert contents() == before
+    assert changed_since(before) == []
 
 
 KILLED = """
@@ -180,4 +194,51 @@ def test_appending_on_a_full_disk(name, with_room):
     output, before = appending("{}", here(name)), contents()
     size = max(file.stat().st_size for file in Path().glob("a.*"))
     assert "disk" in with_room(size + 9, MINISUM, source, OUTPUT=output, **between())
-    assert contents() == before
+    assert changed_since(before) == []
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_file_that_a_virus_scanner_holds_for_a_moment(exists, monkeypatch):
+    source, replace, refusals = raster(), Path.replace, [PermissionError()] * 2
+
+    def held(*names):
+        if refusals:
+            raise refusals.pop()
+        return replace(*names)
+
+    if exists:
+        Path("a.geojson").write_text("old")
+    monkeypatch.setattr(Path, "replace", held)
+    assert run(MINISUM, source, OUTPUT=here("a.geojson"), **between()).row["length"] > 0
+    assert not refusals
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.img", "a.jpg"])
+def test_files_are_closed_before_their_folder_is_removed(name, monkeypatch):
+    source = raster(np.ones((300, 300), np.uint8))
+    before = contents()
+    open_files_stay(monkeypatch)
+    for percent in np.arange(92.5, 99, 0.75):
+        log = Log()
+        log.progressChanged.connect(lambda done, log=log, at=percent: done > at and log.cancel())
+        error(COST, source, OUTPUT=here(name), log=log, **between())
+        assert contents().keys() == before.keys()
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_two_runs_that_bring_a_table_each_to_one_new_file(has_links, monkeypatch):
+    source, complete, others = raster(), Delivery.complete, ["b"]
+
+    def overtaken(*given):
+        if others:
+            run(MINISUM, source, OUTPUT=f"{here('new.gpkg')}|layername={others.pop()}", **between())
+        return complete(*given)
+
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(Delivery, "complete", overtaken)
+    if not has_links:
+        monkeypatch.setattr(os, "link", refuse)
+    assert run(MINISUM, source, OUTPUT=f"{here('new.gpkg')}|layername=a", **between()).row
+    assert counts(here("new.gpkg")) == {"a": 1, "b": 1}

@@ -1,6 +1,8 @@
 """A format holds the result, says what it changes, or is refused before the search."""
 
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +13,9 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
 )
-from saving import contents, database, here, refusal
+from saving import contents, database, here, refusal, saved
 from workbench import (
     FIRST,
     GRID,
@@ -38,7 +41,9 @@ from ordinal_paths.algorithms.common import fields
 from ordinal_paths.algorithms.common.about import About
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
 from ordinal_paths.algorithms.common.georeference import Georeference
-from ordinal_paths.algorithms.outputs.outputs import Outputs, Table
+from ordinal_paths.algorithms.framework.base import Algorithm
+from ordinal_paths.algorithms.outputs.outputs import Outputs
+from ordinal_paths.algorithms.outputs.tables import Table
 from ordinal_paths.core import PathError, Progress
 
 COST, LINE = "accumulatedcost", wkt("LineString", FIRST, LAST)
@@ -52,7 +57,7 @@ def outputs_of(algorithm, output, context=None):
 
 @pytest.mark.parametrize(
     ("algorithm", "extension"),
-    [(MINISUM, "dxf"), (MINISUM, "gpx"), (COST, "mbtiles"), (COST, "jpg")],
+    [("runexperiment", "dxf"), ("runexperiment", "gpx"), (COST, "mbtiles"), (COST, "jpg")],
 )
 def test_a_format_that_cannot_hold_the_result(algorithm, extension):
     message = refusal(algorithm, raster(), OUTPUT=here(f"a.{extension}"), **between())
@@ -203,3 +208,96 @@ def test_loading(address, chosen, name, monkeypatch):
         5,
     )
     assert styled == [loaded]
+
+
+def test_gpx_holds_named_tracks_in_degrees_and_metres():
+    given = {"START": points(FIRST, LAST, name=["Mill", "Ford"]), "Z_FACTOR": 0.5}
+    results = run(MINISUM, raster(), ELEVATION=raster(), OUTPUT=here("a.gpx"), **given)
+    (track,) = QgsVectorLayer(results["OUTPUT"]).getFeatures()
+    start = track.geometry().vertexAt(0)
+    assert (track["name"], start.x(), start.y()) == pytest.approx(
+        ("Mill to Ford", 15.0002, 45.1533), abs=1e-4
+    )
+    assert f"<ele>{LAND[FIRST] / 2}</ele>" in Path("a.gpx").read_text()
+    assert "a.gpx does not keep these fields: path_id, model," in results.log.warnings
+    assert "no CRS" in refusal(MINISUM, raster(crs=None), OUTPUT=here("b.gpx"), **between())
+
+
+def test_dxf_holds_lines_and_strips():
+    given = {"WIDTH": 5, "STRIPS": here("b.dxf"), **between()}
+    results = run(MINISUM, raster(), OUTPUT=here("a.dxf"), **given)
+    assert results.row["vertices"] == run(MINISUM, raster(), **given).row["vertices"]
+    assert len(rows(results["STRIPS"])) == 1
+    assert "a.dxf does not keep these fields: path_id," in results.log.warnings
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options", "names"),
+    [
+        (MINISUM, {}, ["Mill to Ford"]),
+        (MINISUM, {"START_ID": "name"}, ["Mill to Ford"]),
+        ("comparepaths", {}, ["Mill to Ford, minisum", "Mill to Ford, minimax"]),
+        ("alternativepaths", {"COUNT": 2}, ["Mill to Ford, Option 1", "Mill to Ford, Option 2"]),
+        ("evaluatelines", {}, ["Line 1"]),
+    ],
+)
+def test_each_placemark_has_a_name(algorithm, options, names):
+    given = {"START": points(FIRST, LAST, name=["Mill", "Ford"]), "LINES": layer(LINE), **options}
+    page = Path(run(algorithm, raster(), OUTPUT=here("a.kml"), **given)["OUTPUT"]).read_text()
+    assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
+
+
+def test_a_header_is_no_formula():
+    lines = layer(LINE)
+    lines.dataProvider().addAttributes([fields.text("=1+1", "")])
+    lines.updateFields()
+    given = {"WIDTH": 5, "STRIPS": "TEMPORARY_OUTPUT", "LINES": lines}
+    results = run("evaluatelines", raster(), OUTPUT=here("a.csv"), **given)
+    assert Path("a.csv").read_text().startswith("'=1+1,")
+    assert results["STRIPS"].fields().names()[0] == "=1+1"
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.csv", "a.tab"])
+@pytest.mark.parametrize(("text", "is_lost"), [("Forêt", False), ("Łódź", True)])
+def test_an_encoding_loses_only_the_letters_that_it_lacks(name, text, is_lost):
+    output = QgsProcessingOutputLayerDefinition(here(name))
+    output.createOptions = {"fileEncoding": "windows-1252"}
+    log = run("evaluatelines", raster(), LINES=layer(LINE, name=[text]), OUTPUT=output).log
+    assert ('some values of "name"' in log.warnings) == is_lost
+
+
+EVERY_OUTPUT = pytest.mark.parametrize(
+    "output", ["TEMPORARY_OUTPUT", "a.gpkg", "a.shp", "a.geojson", "a.csv"]
+)
+
+
+@EVERY_OUTPUT
+def test_a_line_that_is_not_saved_yet(output):
+    lines = QgsVectorLayer(saved(layer(LINE), "lines.gpkg"))
+    lines.startEditing()
+    shape = next(lines.getFeatures()).geometry()
+    assert lines.addFeature(QgsVectorLayerUtils.createFeature(lines, shape))
+    results = run("evaluatelines", raster(), LINES=lines, OUTPUT=output)
+    assert len(results.column("length")) == 2
+    assert not results.log.warnings
+    lines.rollBack()
+
+
+@EVERY_OUTPUT
+@pytest.mark.parametrize("tags", [{"a": 1}, [1, "é", {"b": None}]])
+def test_a_field_of_json(output, tags):
+    shape = {"type": "LineString", "coordinates": [[15.0002, 45.1532], [15.0035, 45.1515]]}
+    feature = {"type": "Feature", "properties": {"tags": tags}, "geometry": shape}
+    Path("in.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}))
+    output = here(output) if "." in output else output
+    results = run("evaluatelines", raster(), LINES=here("in.geojson"), OUTPUT=output)
+    kept = results.row["tags"]
+    assert (json.loads(kept) if isinstance(kept, str) else kept) == tags
+    assert not results.log.warnings
+
+
+def test_a_cloud_optimized_geotiff_when_qgis_asks_for_one(monkeypatch):
+    monkeypatch.setattr(Algorithm, "parameterAsOutputRasterFormat", lambda *_: "COG", raising=False)
+    output = run("reversesuitability", raster(), OUTPUT=here("a.tif"))["OUTPUT"]
+    assert gdal.Open(output).GetMetadataItem("LAYOUT", "IMAGE_STRUCTURE") == "COG"
+    assert (read(output) == 101 - LAND).all()

@@ -9,7 +9,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
 from saving import contents, counts, database, here, refusal, saved, table_in
-from stand_ins import hold_open
+from stand_ins import hold_open, no_file_numbers
 from workbench import (
     FIRST,
     LAND,
@@ -177,3 +177,56 @@ def test_a_folder_is_never_replaced():
 
 def test_an_unknown_provider():
     assert '"postgre"' in refusal(MINISUM, raster(), OUTPUT="postgre:table=route", **between())
+
+
+@pytest.mark.parametrize("folder", ["vsingh", "vsis3", "vsicurl_old"])
+def test_a_folder_that_is_named_like_one_of_gdals(folder):
+    os.mkdir(folder)
+    gdal.BuildVRT(f"{folder}/m.vrt", [raster(name=f"{folder}/tile.tif")]).FlushCache()
+    source, output = here(f"{folder}/m.vrt"), here(f"{folder}/tile.tif")
+    assert "INPUT" in refusal("reversesuitability", source, OUTPUT=output)
+
+
+def test_a_disk_that_gives_every_file_one_number(monkeypatch):
+    source = raster()
+    no_file_numbers(monkeypatch)
+    for _ in ("new", "replaced"):
+        assert (
+            read(run("reversesuitability", source, OUTPUT="a.tif")["OUTPUT"]) == 101 - LAND
+        ).all()
+    assert "INPUT" in refusal("reversesuitability", source, OUTPUT=f"./{Path(source).name}")
+
+
+@pytest.mark.parametrize("name", ["a.tif", f"{'a' * 100}.tif"])
+def test_no_path_gets_too_long_for_windows(name, monkeypatch):
+    folder = Path.cwd() / ("d" * (250 - len(here(name)) - 1))
+    folder.mkdir()
+    staged, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda *both: (staged.extend(both), replace(*both)))
+    run("buildsurface", LAYERS=[raster()], TABLE=",,,1,Open,", OUTPUT=str(folder / name))
+    assert read(str(folder / name)).all()
+    assert 250 < max(len(str(path)) for path in staged) < 260
+
+
+def built(name="ranks.tif"):
+    rules = ["", "..50", "", 1, "Open", "", "", ">50", "", 5, "Forest", ""]
+    return run("buildsurface", LAYERS=[raster()], TABLE=rules, OUTPUT=here(name))["OUTPUT"]
+
+
+def test_a_ranked_surface_opens_with_its_colours_and_labels():
+    for _ in ("new", "replaced"):
+        surface = QgsRasterLayer(built())
+        legend = surface.renderer().legendSymbologyItems()
+        assert [label for label, _ in legend] == ["1 Open", "5 Forest"]
+        assert len({colour.name() for _, colour in legend}) == 2
+
+
+def test_our_style_goes_with_its_raster_and_the_users_stays():
+    built()
+    run("reversesuitability", raster(), OUTPUT=here("ranks.tif"))
+    assert not Path("ranks.qml").exists()
+    os.remove(built())
+    QgsRasterLayer(built()).saveNamedStyle(here("ranks.qml"))
+    own = Path("ranks.qml").read_bytes()
+    built()
+    assert Path("ranks.qml").read_bytes() == own

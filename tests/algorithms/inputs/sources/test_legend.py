@@ -1,6 +1,7 @@
 """The names of a raster's classes."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
 )
 from qgis.PyQt.QtGui import QColor
-from workbench import EXAMPLES, raster
+from workbench import EXAMPLES, between, raster, run
 
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
 from ordinal_paths.algorithms.inputs.sources.legend import class_names
@@ -116,3 +117,19 @@ def test_our_own_style_gives_its_names_back():
     legend = [label for label, _ in layer.renderer().legendSymbologyItems()]
     assert legend == ["1", "2 Crops", "3", "4 Housing", "5"]
     assert class_names(layer, 1) == {2: "Crops", 4: "Housing"}
+
+
+def test_names_that_are_not_utf8_reach_the_report():
+    def name(dataset):
+        table = gdal.RasterAttributeTable()
+        table.CreateColumn("Value", gdal.GFT_Integer, gdal.GFU_MinMax)
+        table.CreateColumn("Name", gdal.GFT_String, gdal.GFU_Name)
+        table.SetValueAsInt(0, 0, 1)
+        table.SetValueAsString(0, 1, "For#t")
+        dataset.GetRasterBand(1).SetDefaultRAT(table)
+
+    source = raster(np.ones((24, 30), np.uint8), edit=name)
+    sidecar = Path(f"{source}.aux.xml")
+    sidecar.write_bytes(sidecar.read_bytes().replace(b"#", "ê".encode("latin-1")))
+    report = run("comparepaths", source, REPORT="a.html", **between())["REPORT"]
+    assert "1 Forêt" in Path(report).read_text("utf-8")

@@ -1,5 +1,6 @@
 """Starts and ends from tables, and layers of the wrong kind."""
 
+import locale
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from workbench import (
     FIRST,
     LAST,
     MINISUM,
+    Log,
     at,
     between,
     cells,
@@ -42,6 +44,21 @@ def assert_joins_the_sites(start):
         (IN_METRES, "utf-8", "in the raster's CRS"),
         (IN_METRES.replace(",", "\t"), "utf-16", "in the raster's CRS"),
         ("name,lon,lat\nMühle,15.00019,45.15325\nBach,15.0035,45.15154", "utf-8", "in EPSG:4326"),
+        ("name,X,Y\nMühle,15.00019,45.15325\nBach,15.0035,45.15154", "utf-8", "in EPSG:4326"),
+        ("name;Breite;Länge\nMühle;45,15325;15,00019\nBach;45,15154;15,0035", "utf-8", "EPSG:4326"),
+        ("name,lon,lat\nMühle,15.00019E,45.15325N\nBach,E15.0035,45.15154 n", "utf-8", "EPSG:4326"),
+        (
+            "name,x,y\nMühle,15°00'00.7\"E,45°09'11.7\"N\nBach,15 0 12.6,45° 9.0924'",
+            "utf-8",
+            "in EPSG:4326",
+        ),
+        (
+            "name,Länge,Breite,x (km),y (km)\n"
+            "Mühle,3,4,500.0150,4999.975\nBach,5,6,500.2755,4999.785",
+            "utf-8",
+            "in the raster's CRS",
+        ),
+        (IN_METRES.replace("\n", ',"a, b,\nc"\n'), "utf-8", "in the raster's CRS"),
         (
             "Sites\n\nNAME;East (m);North (m)\nMühle;500015;4999975\n;;\nBach;500.275,5;4999785",
             "cp1252",
@@ -54,7 +71,7 @@ def assert_joins_the_sites(start):
         ),
     ],
 )
-@pytest.mark.parametrize("name", ["sites.csv", "sites.txt"])
+@pytest.mark.parametrize("name", ["sites.csv", "sites.txt", "sites.xy", "sites.xyz", "sites.dat"])
 def test_text_files(text, encoding, note, name):
     assert note in assert_joins_the_sites(saved(text, name, encoding))
 
@@ -89,6 +106,17 @@ def test_a_table_that_is_no_file():
         ("x,y\n500015,5,4999975,5", "decimal comma"),
         ("x,y\n1,", 'column "y": it is empty'),
         ("x,y\n", "is empty"),
+        ('n,o,x,y\nA,Ann,1,2\nB,",3,4\nC,",5,6\nD,Bo,7,8', 'Row 3 of "sites.csv" has a quote (")'),
+        ('n,x,y,o\nA,1,2,Ann\nB,3,4,"\nC,5,6,"', 'Row 3 of "sites.csv" has a quote'),
+        ('n,x,y\nA,1,2\n"B,3,4', 'Row 3 of "sites.csv" has a quote'),
+        ('n,x,y\n"A,1,2\n"B,3,4\nC,5,6', 'Row 2 of "sites.csv" has a quote'),
+        ("lon,lat\n45N,15E", 'column "lon": "45N" does not fit this column'),
+        ("lon,lat\n-15W,45N", "does not fit"),
+        ("lon,lat\n15°75',45", "is not an angle"),
+        (
+            "x,y\n45.1532,15.0002\n45.1515,15.0035",
+            "look like degrees. In a table, head the columns",
+        ),
     ],
 )
 def test_a_table_that_gives_no_points(text, cause):
@@ -123,3 +151,23 @@ def test_a_table_and_decimal_commas_on_the_command_line(profile):
     parameters = {"INPUT": raster(), "START": start, "LIMIT": "100,5", "SNAP": "2,5"}
     results = profile.run(f"ordinalpaths:{MINISUM}", {**parameters, "OUTPUT": "sites.gpkg"})
     assert results["SUM_VALUE"] == run(MINISUM, raster(), **between())["SUM_VALUE"]
+
+
+def test_the_systems_code_page_is_used_in_utf8_mode(monkeypatch):
+    monkeypatch.setattr(locale, "getpreferredencoding", lambda _=True: "UTF-8")
+    monkeypatch.setattr(locale, "getencoding", lambda: "cp1250", raising=False)
+    text = IN_METRES.replace("Mühle", "Łódź").replace("Bach", "Płock")
+    results = run(MINISUM, raster(), START=saved(text, encoding="cp1250"), START_ID="name")
+    assert results.column("start_id", "end_id") == [("Łódź", "Płock")]
+
+
+def test_very_many_sites_move_the_bar_and_list_only_some_problems():
+    places = [centre((n % 24, n % 30)) for n in range(1000)] + [centre((-5, 0))] * 300
+    log, seen = Log(), []
+    log.progressChanged.connect(seen.append)
+    text = "x,y\n" + "\n".join(f"{x},{y}" for x, y in places)
+    costs = read(run("accumulatedcost", raster(), START=saved(text), log=log)["OUTPUT"])
+    assert (costs == 0).sum() == 120
+    assert len([percent for percent in seen if percent < 8]) > 3
+    assert log.warnings.count("The nearest usable cell") == 200
+    assert "100 more problems" in log.warnings

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from workbench import workbook
 
-from ordinal_paths.algorithms.common.numbers import parse_number
+from ordinal_paths.algorithms.common.numbers import parse_degrees, parse_number
 from ordinal_paths.algorithms.inputs.sources.spreadsheets import read_sheet
 from ordinal_paths.core import PathError
 
@@ -28,6 +28,14 @@ def test_numbers_are_read_however_they_are_spelled(number, spellings):
 def test_what_is_not_one_number_is_quoted(text):
     with pytest.raises(PathError, match=f'"{text}"'):
         parse_number(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["-15.5", "15,5W", "W 15.5", "15°30'W", "15º 30\u2032 00\u2033 w", "-15:30:00", "-15.500"],
+)
+def test_degrees_are_read_however_they_are_spelled(text):
+    assert parse_degrees(text, "E", "W") == -15.5
 
 
 def table(path):

@@ -1,0 +1,153 @@
+"""Fits a table to what its format can hold, and would not misread."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import NULL, Qgis, QgsFeature, QgsField, QgsGeometry, QgsWkbTypes
+from qgis.PyQt.QtGui import QTransform
+
+from ..common import fields
+from ..common.text import tr
+from .destinations import Destination, FormatError
+from .tables import Table
+
+Warn = Callable[[str], object]
+
+# How text begins that a spreadsheet would run as a formula, by kind of file.
+_FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
+# A field of this name becomes the table's key.
+_KEYS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
+
+
+def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
+    """A copy, since the lines and the strips of a run share their fields."""
+    table = replace(table, columns=list(table.columns), features=[*map(QgsFeature, table.features)])
+    extension = Path(destination.path).suffix.lower()
+    keeps_maps = Qgis.QGIS_VERSION_INT >= 34400 and (extension == ".gpkg" or not destination.path)
+    for index, column in enumerate(table.columns):
+        # A field of this plugin's has no provider to name its type, and its values are sound.
+        if column.typeName():
+            _settle(table, index, keeps_maps)
+    if extension in _FORMULAS:
+        _quote(table, _FORMULAS[extension], headers=not destination.in_place)
+    if destination.in_place:  # its fields are given
+        return table
+    if extension in _KEYS:
+        _check_key(table, _KEYS[extension], warn)
+    if extension in (".kml", ".kmz", ".gpx"):
+        _name(table)
+    if extension in (".gpx", ".dxf"):
+        lost = _reduce(table, extension)
+        warn(
+            tr("{} does not keep these fields: {}. Choose GeoPackage to keep everything.").format(
+                destination.file_name, ", ".join(lost)
+            )
+        )
+    return table
+
+
+def _values(table: Table, index: int) -> list[Any]:
+    return [None if (one := row.attribute(index)) == NULL else one for row in table.features]
+
+
+def _set(table: Table, index: int, values: list[Any]) -> None:
+    for feature, value in zip(table.features, values):
+        feature.setAttribute(index, value)
+
+
+def _settle(table: Table, index: int, keeps_maps: bool) -> None:
+    """Mends the values of a user's field that QGIS can read, but cannot write."""
+    column, values = table.columns[index], _values(table, index)
+    if column.isNumeric():
+        # In a feature that is not saved yet, a key holds a text such as "Autogenerate".
+        _set(table, index, [one if isinstance(one, (int, float)) else None for one in values])
+    elif not keeps_maps if fields.is_map(column) else column.typeName().lower() == "json":
+        table.columns[index] = fields.text(column.name(), column.alias())
+        _set(
+            table,
+            index,
+            [one if one is None or isinstance(one, str) else _json(one) for one in values],
+        )
+
+
+def _json(value: object) -> str:
+    return json.dumps(
+        value, ensure_ascii=False, default=lambda one: None if one == NULL else str(one)
+    )
+
+
+def _quote(table: Table, beginning: re.Pattern[str], headers: bool) -> None:
+    """An apostrophe keeps text that begins so from being run in a spreadsheet."""
+    for index, column in enumerate(table.columns):
+        if headers and beginning.match(column.name()):
+            table.columns[index] = QgsField(column)
+            table.columns[index].setName(f"'{column.name()}")
+    for feature in table.features:
+        for index, value in enumerate(feature.attributes()):
+            if isinstance(value, str) and beginning.match(value):
+                feature.setAttribute(index, f"'{value}")
+
+
+def _check_key(table: Table, key: str, warn: Warn) -> None:
+    names = [column.name().lower() for column in table.columns]
+    if key not in names:
+        return
+    index = names.index(key)
+    values = _values(table, index)
+    given = [value for value in values if value is not None]
+    numbers = {value for value in given if isinstance(value, int)}
+    if len(numbers) == len(given) and table.columns[index].isNumeric():
+        spare = count(max(numbers, default=0) + 1)
+        _set(table, index, [next(spare) if value is None else value for value in values])
+        return
+    name = f"in_{key}"
+    while name in names:
+        name = f"in_{name}"
+    table.columns[index] = fields.renamed(table.columns[index], name, "")
+    warn(tr('The field "{}" cannot number the features, so it is kept as "{}".').format(key, name))
+
+
+def _name(table: Table) -> None:
+    """The field `name` is what a globe or a receiver shows."""
+    names = table.names or [str(number + 1) for number in range(len(table.features))]
+    columns = [column.name().lower() for column in table.columns]
+    if "name" in columns:
+        index = columns.index("name")
+        if not table.columns[index].isNumeric():
+            _set(table, index, [own or name for own, name in zip(_values(table, index), names)])
+        return
+    table.columns.append(fields.text("Name", ""))
+    for feature, name in zip(table.features, names):
+        feature.setAttributes([*feature.attributes(), name])
+
+
+def _reduce(table: Table, extension: str) -> list[str]:
+    """To lines alone: for GPX, tracks with names. Returns the fields that go."""
+    kind, is_gpx = QgsWkbTypes.geometryType(table.geometry_type), extension == ".gpx"
+    if kind == QgsWkbTypes.GeometryType.NullGeometry:
+        raise FormatError(tr("it has no geometry"))
+    if is_gpx and kind != QgsWkbTypes.GeometryType.LineGeometry:
+        raise FormatError(tr("it is not made of lines"))
+    if is_gpx and not table.crs.isValid():
+        raise FormatError(tr("with no CRS, its longitudes and latitudes are not known"))
+    names = [column.name() for column in table.columns]
+    kept = [at for at, name in enumerate(names) if is_gpx and name.lower() == "name"]
+    table.columns = [fields.text("name", "") for _ in kept]
+    table.features = [feature for feature in table.features if not feature.geometry().isEmpty()]
+    for feature in table.features:
+        feature.setAttributes([str(feature.attribute(at)) for at in kept])
+        if is_gpx:  # a receiver cuts a route off at a few hundred points, and a track not
+            track = QgsGeometry(feature.geometry())
+            track.convertToStraightSegment()
+            track.convertToMultiType()
+            track.transform(QTransform(), 0, table.metres_per_z)
+            feature.setGeometry(track)
+    if is_gpx:
+        table.geometry_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(table.geometry_type))
+    return [name for at, name in enumerate(names) if at not in kept]

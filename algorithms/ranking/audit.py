@@ -1,0 +1,135 @@
+"""Tells the user what the rules did that they may not have meant."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Union
+
+import numpy as np
+
+from ..common.georeference import Georeference
+from ..common.text import tr
+from ..inputs.request import Request
+from .blocks import Block, Ruler
+from .layers import Layer
+from .rasters import RasterRules, area_text
+from .rules import Rule
+from .scale import BARRIER, NOTHING, Scale
+from .vectors import VectorRules
+
+Source = Union[RasterRules, VectorRules]
+
+
+class Audit:
+    """It is shown each block as that is built."""
+
+    def __init__(
+        self,
+        rules: Sequence[Rule],
+        sources: Mapping[Layer, Source],
+        grid: Georeference,
+        scale: Scale,
+        adds: bool,
+    ) -> None:
+        self._rules, self._sources, self._scale, self._adds = rules, sources, scale, adds
+        self._grid, self._ruler = grid, Ruler(grid)
+        self._idle = set(sources)  # the layers that have given no cell anything so far
+        self._losing = list(rules)  # the rules that have decided no cell so far
+        self._opened: Counter[Rule] = Counter()  # barrier cells
+        self._filled: Counter[Layer] = Counter()  # the area of a raster's gaps
+        self._cells_with_data: Counter[Layer] = Counter()
+        self.has_gaps = False
+
+    def see_overrides(self, rules: Sequence[Rule], last: np.ndarray, is_opened: np.ndarray) -> None:
+        """`last` numbers the override that decides each cell from 1, and is 0 where none does."""
+        for number, rule in enumerate(rules, 1):
+            if (decides := last == number).any():
+                self._idle.discard(rule.layer)
+                self._losing = [other for other in self._losing if other is not rule]
+                self._opened[rule] += int((decides & is_opened).sum())
+
+    def see_layer(
+        self, layer: Layer, block: Block, given: np.ndarray, total: np.ndarray, is_free: np.ndarray
+    ) -> None:
+        """What the layer's rules gave, what all layers gave, and where no override applies."""
+        if layer in self._idle and given.max() > NOTHING:
+            self._idle.remove(layer)
+        own = [rule for rule in self._rules if rule.layer is layer and not rule.overrides]
+        if losing := [rule for rule in own if rule in self._losing]:
+            counts = (total < BARRIER) | (given == BARRIER) if self._adds else given == total
+            deciding = given[counts & is_free & (given > NOTHING)]
+            for rule in losing:
+                if deciding.size if rule.keeps_values else self._badness(rule) in deciding:
+                    self._losing.remove(rule)
+
+        source = self._sources[layer]
+        if isinstance(source, RasterRules):
+            self._cells_with_data[layer] += int(np.count_nonzero(source.has_data))
+            if own and not (source.has_data.all() or any(rule.selection.nodata for rule in own)):
+                # Where other layers give as bad a value as this one could, nothing is lost.
+                worst = BARRIER if self._adds else max(map(self._badness, own))
+                is_filled = ~source.has_data & is_free & (total > NOTHING) & (total < worst)
+                self._filled[layer] += (is_filled * self._ruler.areas(block)).sum()
+
+    def report(self, request: Request) -> None:
+        for layer, source in self._sources.items():
+            if isinstance(source, RasterRules):
+                self._report_raster(request, layer, source)
+                continue
+            for rule in source.idle:
+                request.warn(
+                    tr('{} marks no cell. Check its expression, and the CRS of "{}".').format(
+                        rule.where, layer.name
+                    )
+                )
+        for rule in self._losing:
+            if rule not in self._sources[rule.layer].idle:
+                request.warn(
+                    tr(
+                        "{} decides no cell: wherever it applies, a worse value or an override "
+                        "wins. To let it make land better, set its override to yes."
+                    ).format(rule.where)
+                )
+        for rule in filter(self._opened.get, self._rules):
+            request.info(
+                tr("{} is an override, and makes {:,} barrier cells passable.").format(
+                    rule.where, self._opened[rule]
+                )
+            )
+        if self.has_gaps:
+            request.info(
+                tr(
+                    "Cells to which no rule applies are NoData, which no route can cross. A "
+                    "background (BACKGROUND) gives them a value."
+                )
+            )
+
+    def _report_raster(self, request: Request, layer: Layer, source: RasterRules) -> None:
+        if source.unmatched.area:
+            say = request.warn if self.has_gaps or layer in self._idle else request.info
+            say(
+                tr('No rule matches these values of "{}": {}.').format(
+                    layer.name, source.unmatched.text(self._grid.unit)
+                )
+            )
+        elif layer in self._idle and not self._cells_with_data[layer]:
+            request.warn(
+                tr('"{}" has no data on the grid. Check its CRS and the extent.').format(layer.name)
+            )
+        if self._filled[layer] and self._cells_with_data[layer]:
+            # In a raster of roads, most cells are NoData, which means that there is no road.
+            values = {rule.value for rule in self._rules if rule.layer is layer}
+            is_sparse = 2 * self._cells_with_data[layer] < self._grid.shape[0] * self._grid.shape[1]
+            is_mask = is_sparse and len(values) == 1 and not source.unmatched.area
+            (request.info if is_mask else request.warn)(
+                tr(
+                    '"{}" has no data on {} that other layers fill, where routes may find land '
+                    "better than it is. To say what that land is worth, add a rule that selects "
+                    "nodata."
+                ).format(layer.name, area_text(self._filled[layer], self._grid.unit))
+            )
+
+    def _badness(self, rule: Rule) -> float:
+        """The worst that a rule can give."""
+        return float(self._scale.badness(rule.value))

@@ -1,0 +1,144 @@
+"""Heights keep their unit and datum, and a run says where they may mislead."""
+
+import numpy as np
+import pytest
+from osgeo import gdal, osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+from workbench import GRID, MINISUM, between, error, raster, read, run
+
+FLAT = np.ones((20, 20), np.uint8)
+RAMP = np.tile(np.arange(20) * 0.5, (20, 1))  # 5% towards the east
+ACROSS = between((10, 0), (10, 19))
+LOS_ANGELES, VIENNA = (-118.2, 34.05), (15.5, 48.2)
+
+
+def grid_at(place, crs, size, count):
+    """Square cells of so many metres, round a longitude and latitude."""
+    globe, own = osr.SpatialReference(), osr.SpatialReference()
+    for reference, name in ((globe, "EPSG:4326"), (own, crs)):
+        reference.SetFromUserInput(name)
+        reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    own.DemoteTo2D()
+    x, y, _ = osr.CoordinateTransformation(globe, own).TransformPoint(*place)
+    side = size / (111_000 if own.IsGeographic() else own.GetLinearUnits())
+    return x - side * count / 2, side, 0, y + side * count / 2, 0, -side
+
+
+def in_crs(values, place, crs, size):
+    """QGIS 3.22 drops the vertical part of a file's CRS, but keeps that of one that is assigned."""
+    grid = grid_at(place, crs, size, len(values))
+    layer = QgsRasterLayer(raster(values, grid=grid, crs=crs))
+    layer.setCrs(QgsCoordinateReferenceSystem.fromWkt(gdal.Open(layer.source()).GetProjection()))
+    return layer
+
+
+@pytest.mark.parametrize(
+    ("place", "crss", "horizontal"),
+    [
+        (LOS_ANGELES, ("EPSG:8719", "EPSG:2230"), ("EPSG:2230", "EPSG:2230")),
+        (LOS_ANGELES, ("EPSG:8719", "EPSG:26911"), ("EPSG:2230", "EPSG:26911")),
+        (LOS_ANGELES, ("EPSG:5070", "EPSG:8719"), ("EPSG:5070", "EPSG:2230")),
+        (VIENNA, ("EPSG:9707", "EPSG:32633"), ("EPSG:4326", "EPSG:32633")),
+    ],
+)
+def test_a_vertical_crs_changes_no_value(place, crss, horizontal):
+    classes = np.random.default_rng(1).integers(1, 6, (60, 60), np.uint8)
+    heights, found = 200 + 3.0 * np.indices((60, 60))[1], []
+    for own, target in (crss, horizontal):
+        land = in_crs(np.ones((40, 40), np.uint8), place, target, 14.3)
+        cover, ground = (in_crs(one, place, own, 30) for one in (classes, heights))
+        ranked = run("buildsurface", LAYERS=[cover], TABLE=",1..5,,,,", REFERENCE=land)["OUTPUT"]
+        ends = between((20, 1), (20, 38), grid_at(place, target, 14.3, 40))
+        trail = run(MINISUM, land, ELEVATION=ground, Z_FACTOR=0.3048, **ends)["OUTPUT"]
+        (line,) = trail.getFeatures()
+        z = [vertex.z() for vertex in line.geometry().vertices()]
+        found.append((read(ranked).tolist(), [line["max_grade"], *z]))
+    assert found[0][0] == found[1][0]
+    assert found[0][1] == pytest.approx(found[1][1])
+
+
+def with_unit(values, unit):
+    return raster(values, edit=lambda dataset: dataset.GetRasterBand(1).SetUnitType(unit))
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("ft", 0.3048), ("US survey foot", 1200 / 3937), ("cm", 0.01), ("m", 1)]
+)
+def test_the_declared_unit_is_used(unit, metres):
+    results = run(MINISUM, raster(FLAT), ELEVATION=with_unit(RAMP / metres, unit), **ACROSS)
+    assert results.column("max_grade", "climb")[0] == pytest.approx((5, 9.5))
+    line = next(results["OUTPUT"].getFeatures()).geometry()
+    assert line.vertexAt(19).z() == pytest.approx(9.5 / metres)
+    assert not results.log.warnings
+
+
+def test_the_unit_of_a_vertical_crs_is_used():
+    ground = raster(RAMP / 0.3048006096, crs="EPSG:26918+6360")
+    results = run(MINISUM, raster(FLAT, crs="EPSG:26918"), ELEVATION=ground, **ACROSS)
+    assert results.row["max_grade"] == pytest.approx(5)
+
+
+@pytest.mark.parametrize(("factor", "warns"), [(1, True), (2, False), (0.3048, False)])
+def test_a_given_factor_wins(factor, warns):
+    results = run(MINISUM, ELEVATION=with_unit(RAMP, "ft"), Z_FACTOR=factor, **ACROSS)
+    assert results.row["max_grade"] == pytest.approx(5 * factor)
+    assert ("(Z_FACTOR) to 0.3048" in results.log.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("value", "slope_cost", "warns"), [(0, 3, True), (0, 2, True), (1, 3, False), (0, 1, False)]
+)
+def test_values_of_zero_take_no_time(value, slope_cost, warns):
+    given = {"ELEVATION": raster(RAMP), "SLOPE_COST": slope_cost, **ACROSS}
+    warnings = run(MINISUM, raster(FLAT * value), **given).log.warnings
+    assert ("its friction of 0 is 1 here" in warnings) == warns
+
+
+@pytest.mark.parametrize("options", [{}, {"WIDTH": 5}, {"MAX_GRADE": 9}, {"NEIGHBOURS": 3}])
+def test_gaps_in_the_elevation_are_named_only_if_they_are_the_cause(options):
+    holed, walled = RAMP.copy(), FLAT.copy()
+    holed[:, 9:11], walled[:, 9] = np.nan, 9
+    given = {"ELEVATION": raster(holed), "LIMIT": 5, **options, **ACROSS}
+    assert "gaps in the elevation (ELEVATION) block the way, for instance at (500095," in error(
+        MINISUM, raster(FLAT), **given
+    )
+    assert "gaps" not in error(MINISUM, raster(walled), **given)
+
+
+@pytest.mark.parametrize(
+    ("heights", "is_rounding"),
+    [
+        (np.arange(40) // 10, True),
+        (np.arange(40) // 10 * 0.9, False),
+        (np.arange(40) // 20 * 9, False),
+    ],
+)
+def test_whole_heights_on_small_cells_make_false_grades(heights, is_rounding):
+    grid = (GRID[0], 2, 0, GRID[3], 0, -2)
+    ground = raster(np.tile(heights, (40, 1)).astype(np.float32), grid=grid)
+    message = error(MINISUM, ELEVATION=ground, MAX_GRADE=10, **between((20, 0), (20, 39), grid))
+    assert "least grade that connects" in message
+    assert ("The heights are whole numbers" in message) == is_rounding
+
+
+@pytest.mark.parametrize(
+    ("profile", "limit", "warns"),
+    [
+        (np.arange(100) // 50, 15, True),
+        (np.arange(100) // 50, None, True),
+        (np.arange(100) // 50, 60, False),
+        (np.arange(100) * 0.1, 15, False),
+    ],
+)
+def test_a_finer_elevation_may_hide_steeper_ground(profile, limit, warns):
+    ground = raster(np.tile(profile * 1.0, (100, 1)), grid=(GRID[0], 2, 0, GRID[3], 0, -2))
+    results = run(MINISUM, raster(FLAT), ELEVATION=ground, MAX_GRADE=limit, **ACROSS)
+    assert ("grades of up to 50%, and the raster's 10%" in results.log.warnings) == warns
+    assert bool(results.log.warnings) == warns
+
+
+def test_alternatives_need_nothing_but_heights():
+    given = {"ELEVATION": raster(RAMP), "SLOPE_COST": 2, **ACROSS}
+    options = run("alternativepaths", REPORT="a.html", **given).rows
+    assert len(options) == 3
+    assert options[0]["slope_sum"] == run(MINISUM, **given).row["slope_sum"]
