@@ -23,7 +23,7 @@ lint:
 	$(dir $(PYTHON))lint-imports --no-cache --no-logo ordinal_paths/pyproject.toml
 
 test-on-debian:
-	sh scripts/test_on_debian.sh $(RELEASE)
+	sh scripts/test_on_debian.sh $(RELEASE) lint test ARGS='$(ARGS)'
 
 zip:
 	@python3 scripts/build_zip.py --email "$(EMAIL)" --repository "$(REPOSITORY)" \
