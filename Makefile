@@ -2,7 +2,7 @@
 PYTHON = $(CURDIR)/.venv/bin/python
 RELEASE = trixie
 
-.PHONY: example test lint test-on-debian zip bench study
+.PHONY: example test coverage lint test-on-debian zip bench study
 
 example:
 	@sh scripts/setup.sh example
@@ -10,7 +10,10 @@ example:
 
 test:
 	@sh scripts/setup.sh test
-	$(PYTHON) -m pytest $(ARGS)
+	$(PYTHON) -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+coverage:
+	$(MAKE) test ARGS='--cov --cov-report=term --cov-report=html:build/coverage $(ARGS)'
 
 # mypy and import-linter name a package after its folder, so they see the checkout through a link.
 lint:

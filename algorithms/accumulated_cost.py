@@ -19,6 +19,8 @@ from .common.text import tr
 from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
+from .framework.options.grade import MaxGrade
+from .framework.options.heights import Heights, Slope
 from .framework.route_algorithm import units_help
 from .framework.summary import coverage
 from .inputs.terminals import read_side, usable_terminals
@@ -62,7 +64,7 @@ class AccumulatedCost(Algorithm):
                 tr("Dearer cells are NoData, and take no time."),
                 minValue=0,
             ),
-            *options.terrain(sums=True),
+            *options.parameters_of(Heights(), MaxGrade(), Slope()),
             *parameters.advanced(parameters.id_field("START", tr("Start id field"))),
             *parameters.movement(),
             parameters.raster_output(self.displayName(), tr("The least sum-cost to each cell.")),

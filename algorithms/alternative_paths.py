@@ -11,17 +11,17 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core import Progress
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.alternatives import MOST_OPTIONS, Option, alternatives
+from ..core.planning.alternatives import MOST_OPTIONS, Alternative, alternatives
 from ..core.planning.links import Connection
-from ..core.reports.routes import Route
+from ..core.reports.contents import Route
 from .common import fields
 from .common.text import tr
 from .framework import options, parameters
 from .framework.job import Job
 from .framework.reporting import add_report, line_route, optional_report, pair_groups
-from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
+from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name
-from .framework.summary import Words
+from .framework.words import Words
 from .outputs import styles
 
 _SEPARATION = 1 / 20  # of the straight distance
@@ -49,9 +49,7 @@ class AlternativePaths(RouteAlgorithm):
                 "Choose minisum if the values are real amounts that add up, and ordinal if they "
                 "only rank the land. Say whether high values are bad or good."
             ),
-            terminals_help(),
-            options_help(),
-            units_help(),
+            *route_help(),
         ]
 
     def raster_parameters(self) -> list[Parameter]:
@@ -60,7 +58,7 @@ class AlternativePaths(RouteAlgorithm):
     def own_parameters(self) -> list[Parameter]:
         return [
             parameters.model(tr("Whether a route is scored by its sum, or class by class.")),
-            *options.ordinal(),
+            *options.parameters_of(*options.OF_ORDINAL_MODELS),
             parameters.whole_number(
                 "COUNT",
                 tr("Paths for each pair"),
@@ -110,7 +108,7 @@ class AlternativePaths(RouteAlgorithm):
             (fields.real("overlap", tr("Overlap (%)")), [option.overlap for *_, option in rows]),
         ]
         if job.outputs.wants("REPORT"):
-            routes = [(pair, list(map(_route, range(1, count + 1), some))) for pair, some in found]
+            routes = [(pair, _routes(job, some)) for pair, some in found]
             groups = [
                 replace(group, remarks=_shortfall(job, routing, pair, len(some)))
                 for group, (pair, some) in zip(pair_groups(job, routes), found)
@@ -137,7 +135,7 @@ def _model(job: Job) -> Model:
     )
 
 
-def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[Option]:
+def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[Alternative]:
     count, most = job.whole_number("COUNT"), job.number("MAX_OVERLAP")
     separation, terminals = _separation(job, pair), (pair.start.cells, pair.end.cells)
     found = alternatives(routing.router, pair.path, terminals, count, separation, most, progress)
@@ -182,6 +180,9 @@ def _name(number: int) -> str:
     return tr("Option {}").format(number)
 
 
-def _route(number: int, option: Option) -> Route:
-    figures = {"Overlap with earlier options": f"{option.overlap:.0f}%"} if number > 1 else {}
-    return line_route(_name(number), option.path, figures)
+def _routes(job: Job, found: list[Alternative]) -> list[Route]:
+    routes = []
+    for number, (path, overlap) in enumerate(found, 1):
+        figures = {"Overlap with earlier options": f"{overlap:.0f}%"} if number > 1 else {}
+        routes.append(line_route(job, _name(number), path, figures))
+    return routes

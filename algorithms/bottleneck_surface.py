@@ -14,7 +14,8 @@ from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .framework.summary import Words, coverage
+from .framework.summary import coverage
+from .framework.words import Words
 from .inputs.terminals import read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles

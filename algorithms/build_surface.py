@@ -22,8 +22,8 @@ from .framework.job import Job
 from .framework.parameters import helped
 from .inputs.doubts import warn_about_distortion
 from .outputs import styles
-from .ranking.grid import choose_grid
-from .ranking.layers import take_layers
+from .ranking.framing import choose_frame
+from .ranking.named_layers import take_layers
 from .ranking.rules import COLUMNS, read_rules
 from .ranking.surface import RankedSurface
 
@@ -125,27 +125,27 @@ class BuildSurface(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         layers, self._layers = self._layers, []  # so that their files close when the run ends
-        grid = choose_grid(job, layers)
-        rules = read_rules(job, layers, grid)
+        frame = choose_frame(job, layers)
+        rules = read_rules(job, layers, frame)
         if any(rule.buffer for rule in rules):
-            warn_about_distortion(job, grid)
+            warn_about_distortion(job, frame)
         job.conclude(
             tr("{:,} rules ranked {:,} x {:,} cells, with {}.").format(
-                len(rules), *grid.shape, grid.extent_text()
+                len(rules), *frame.shape, frame.extent_text()
             ),
             layers[0].name,
         )
         for layer in layers:
             if all(rule.layer is not layer for rule in rules):
                 job.warn(tr('No rule names the layer "{}".').format(layer.name))
-        surface = RankedSurface(job, rules, grid)
+        surface = RankedSurface(job, rules, frame)
         labels = surface.labels()
         job.outputs.add_raster_blocks(
             "OUTPUT",
             # The cells are worked out as they are written, so that is most of the progress bar.
             lambda _: surface.strips(job.working),
             surface.scale.dtype,
-            grid,
+            frame,
             styles.ranked(labels, job.suitability),
             surface.scale.nodata,
             labels,

@@ -19,7 +19,7 @@ from .common.text import tr
 from .framework import options, parameters
 from .framework.job import Job
 from .framework.reporting import add_report, line_route, pair_groups
-from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
+from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import find_paths, why_no_path
 from .inputs.raster import Raster
 from .inputs.terminals import report_problems
@@ -46,13 +46,11 @@ class ComparePaths(RouteAlgorithm):
                 "are unsure which model to choose. Say whether high values are bad or good."
             ),
             tr("Undesirable land is as bad as the ordinal path's worst value, or worse."),
-            terminals_help(),
-            options_help(),
-            units_help(),
+            *route_help(),
         ]
 
     def own_parameters(self) -> list[Parameter]:
-        return options.ordinal()
+        return options.parameters_of(*options.OF_ORDINAL_MODELS)
 
     def output_parameters(self) -> list[Parameter]:
         lines = parameters.line_output(tr("Compared paths"), tr("Two lines for each pair."))
@@ -100,7 +98,7 @@ class ComparePaths(RouteAlgorithm):
 
 
 def _report(job: Job, raster: Raster, links: list[Connection], pairs: list[Comparison]) -> None:
-    routes = [[line_route(path.model.capitalize(), path) for path in pair] for pair in pairs]
+    routes = [[line_route(job, path.model.capitalize(), path) for path in pair] for pair in pairs]
     groups = [
         compared(group, pair, job.layers.class_names, raster.georeference.unit)
         for group, pair in zip(pair_groups(job, list(zip(links, routes))), pairs)

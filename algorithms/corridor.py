@@ -19,7 +19,8 @@ from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.route_algorithm import terminals_help, units_help
-from .framework.summary import Words, coverage
+from .framework.summary import coverage
+from .framework.words import Words
 from .inputs.terminals import Side, read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles

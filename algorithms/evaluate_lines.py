@@ -12,18 +12,21 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.measures.lines import LineScore
 from ..core.memory import Task
-from ..core.reports.routes import Group, Route
+from ..core.reports.contents import Group, Route
 from ..core.reports.units import Length
 from .common import fields
 from .common.redaction import safe_to_show
 from .common.text import tr
 from .framework import options, parameters
 from .framework.base import Algorithm
-from .framework.features import measured, option_fields, strip_table
 from .framework.job import Job
+from .framework.options.heights import Heights
+from .framework.options.width import Width, strips
+from .framework.path_tables import measured, option_fields, strip_table
 from .framework.reporting import add_report, line_route, optional_report
 from .framework.route_algorithm import units_help
-from .framework.summary import Words
+from .framework.summary import described
+from .framework.words import Words
 from .inputs.doubts import warn_about_fill_values, warn_about_lengths
 from .inputs.naming import line_names
 from .inputs.raster import Raster, read_raster
@@ -66,14 +69,13 @@ class EvaluateLines(Algorithm):
                 tr("Undesirable from this value"),
                 tr("Length over this value, and over worse ones, is reported as undesirable."),
             ),
-            options.width(),
-            *options.elevation(),
+            *options.parameters_of(Width(), Heights()),
             *parameters.window(),
             parameters.line_output(
                 tr("Evaluated lines"), tr("The lines with their attributes and their metrics.")
             ),
             optional_report(),
-            options.strips(),
+            strips(),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
@@ -83,7 +85,7 @@ class EvaluateLines(Algorithm):
         warn_about_fill_values(job, raster.grid.land)
         warn_about_lengths(job, raster)
 
-        metrics, optional = fields.metric_fields(), option_fields(job, raster)
+        metrics, optional = fields.metric_fields(), option_fields(job)
         added = [
             *metrics,
             fields.undesirable_field(),
@@ -124,12 +126,14 @@ class EvaluateLines(Algorithm):
         if job.outputs.wants("STRIPS"):
             job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
         if job.outputs.wants("REPORT"):
-            routes = [_route(*one) for one in scored]
+            routes = [_route(job, *one) for one in scored]
             add_report(
                 job, "Lines evaluated", raster, [Group(safe_to_show(source.sourceName()), routes)]
             )
         words = Words(job, raster)
-        said = [f'"{name}" {words.described(score)}' for name, score, _ in scored[:_DESCRIBED]]
+        said = [
+            f'"{name}" {described(job, words, score)}' for name, score, _ in scored[:_DESCRIBED]
+        ]
         if not 0 < len(scored) <= _DESCRIBED:
             said.append(tr("{:,} lines were scored in all.").format(len(scored)))
         job.conclude("\n".join(said))
@@ -158,15 +162,15 @@ def _warn_about_gaps(job: Job, raster: Raster, number: int, score: LineScore) ->
         )
 
 
-def _route(name: str, score: LineScore, undesirable: float | None) -> Route:
-    route, figures = line_route(name, score), {}
+def _route(job: Job, name: str, score: LineScore, undesirable: float | None) -> Route:
+    route, figures = line_route(job, name, score), {}
     if undesirable is not None:
         figures[f"{route.measure} over undesirable land"] = route.amount(undesirable)
     if score.nodata_len:
         figures["Length over no data"] = Length(score.nodata_len)
     if score.off_len:
         figures["Length off the raster"] = Length(score.off_len)
-    return line_route(name, score, figures)
+    return line_route(job, name, score, figures)
 
 
 def _old_metrics(kept: list[QgsField], added: list[QgsField]) -> set[str]:

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.models import Model
 from .common.text import tr
-from .framework import options, parameters
-from .framework.job import Job
-from .framework.path_algorithm import PathAlgorithm
-from .framework.route_algorithm import options_help, terminals_help, units_help
+from .framework import parameters
+from .framework.path_algorithm import OrdinalPathAlgorithm
 
 
-class MinimaxCostPath(PathAlgorithm):
+class MinimaxCostPath(OrdinalPathAlgorithm):
     ID = "minimaxcostpath"
-    SHOWN = ("GOOD_ENOUGH", "WIDTH", "MAX_BENDS", "BARRIERS")
+    SUITABILITY = False
 
     def displayName(self) -> str:
         return tr("Minimax-cost path")
@@ -33,13 +30,7 @@ class MinimaxCostPath(PathAlgorithm):
                 "Numbering the classes another way in the same order never changes the route. If "
                 "the values are real amounts that add up, use the minisum-cost path."
             ),
-            tr(
-                "If the route winds, say which land is good enough: it then takes the shortest way "
-                "over such land, and still keeps off everything worse."
-            ),
-            terminals_help(),
-            options_help(),
-            units_help(),
+            *super().help_paragraphs(),
         ]
 
     def raster_parameters(self) -> list[Parameter]:
@@ -47,9 +38,3 @@ class MinimaxCostPath(PathAlgorithm):
             "High values are bad, and only their order matters. NoData cannot be crossed."
         )
         return [parameters.raster(tr("Cost raster"), help_text)]
-
-    def own_parameters(self) -> list[Parameter]:
-        return options.ordinal()
-
-    def model(self, job: Job) -> Model:
-        return options.ordinal_model(job, suitability=False)

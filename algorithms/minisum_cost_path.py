@@ -9,7 +9,7 @@ from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
 from .framework.path_algorithm import PathAlgorithm
-from .framework.route_algorithm import options_help, terminals_help, units_help
+from .framework.route_algorithm import route_help
 
 
 class MinisumCostPath(PathAlgorithm):
@@ -32,9 +32,7 @@ class MinisumCostPath(PathAlgorithm):
                 "numbered: use the minimax-cost or maximin-suitability path."
             ),
             tr("High values are bad, unless you say they are suitability. None may be negative."),
-            terminals_help(),
-            options_help(),
-            units_help(),
+            *route_help(),
         ]
 
     def raster_parameters(self) -> list[Parameter]:

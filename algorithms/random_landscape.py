@@ -10,8 +10,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task, bytes_needed
 from ..core.studies.landscapes import Kind, Landscape
+from .common.free_memory import check_memory
 from .common.georeference import Georeference
-from .common.memory import check_memory
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm

@@ -21,7 +21,7 @@ from ..core.reports.experiment import experiment_report
 from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
 from ..core.studies.landscapes import Kind
 from .common import fields
-from .common.memory import check_memory
+from .common.free_memory import check_memory
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm

@@ -17,8 +17,8 @@ from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.cautions import warn_about_paths
-from .framework.features import path_table
 from .framework.job import Job
+from .framework.path_tables import path_table
 from .framework.route_algorithm import count_results, terminals_help, units_help
 from .framework.routing import find_paths
 from .inputs.terminals import read_side
@@ -107,7 +107,7 @@ class ScaleSensitivity(Algorithm):
                 "{} numberings gave {} different minisum routes, up to {:.6g} {} from trial 1."
             ).format(count, routes, max(shifts), raster.georeference.unit)
         )
-        warn_about_paths(job, raster, as_given + ordinal)
+        warn_about_paths(job, routing, as_given + ordinal)
 
         rows = [(trial.number, trial.numbering) for trial in trials for _ in ordinal]
         numbers, numberings = zip(*rows, *[(None, "any")] * len(ordinal))

@@ -14,9 +14,9 @@ from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
 from .framework.reporting import add_report, line_route, optional_report, pair_groups
-from .framework.route_algorithm import RouteAlgorithm, options_help, terminals_help, units_help
+from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import find_paths, pair_name
-from .framework.summary import Words
+from .framework.words import Words
 from .outputs import styles
 
 
@@ -41,9 +41,7 @@ class TradeoffPaths(RouteAlgorithm):
                 "it can. For each worst value, it is the shortest, and may run far over that land."
             ),
             tr("Only the order of the values matters. Say whether high values are bad or good."),
-            terminals_help(),
-            options_help(),
-            units_help(),
+            *route_help(),
         ]
 
     def own_parameters(self) -> list[Parameter]:
@@ -92,7 +90,7 @@ class TradeoffPaths(RouteAlgorithm):
         names = [[pattern.format(words.value(one)) for one in front.levels] for _, front in fronts]
         if job.outputs.wants("REPORT"):
             routes = [
-                (pair, list(map(line_route, own, front.paths)))
+                (pair, [line_route(job, *one) for one in zip(own, front.paths)])
                 for (pair, front), own in zip(fronts, names)
             ]
             add_report(job, "What a shorter route costs", routing.raster, pair_groups(job, routes))

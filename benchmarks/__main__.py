@@ -9,7 +9,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from . import arrays, cancelling, demanding, memory, options, processes, sites, surface
+from . import arrays, cancelling, demanding, memory, options, processes, sites, strategies, surface
 from .measuring import CPU_VARIABLE
 
 PARTS = {
@@ -23,6 +23,7 @@ PARTS = {
     "cancel": cancelling.longest_waits,
     "memory": memory.peak_memory,
     "demanding": demanding.growth_memory_and_waits,
+    "strategies": strategies.savings,
     "options": options.widths_and_terrain,
     "bends": options.straightening,
     "alternatives": options.alternative_paths,

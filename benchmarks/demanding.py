@@ -9,7 +9,14 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from ..core import maximin_path
+from ..core import Progress
+from ..core.land.land import Land
+from ..core.memory import Task, bytes_needed
+from ..core.models import Model
+from ..core.movement.grid import Grid
+from ..core.movement.movement import Movement
+from ..core.routing.router import Router
+from ..core.search.engines import Engine
 from .cancelling import longest_wait
 from .measuring import clock, on_engine, print_table
 from .memory import with_peak
@@ -39,20 +46,33 @@ def growth_memory_and_waits(repeats: int) -> None:
         for side in (1000, 3162):
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 runs.append(pool.submit(_measure, RASTERS[name](side), neighbours).result())
-        (small, _, _), (large, size, wait) = runs
-        return [f"{name}; {neighbours}", f"{large / small:.1f}", f"{size:.0f}", wait]
+        (small, *_), (large, size, checked, wait) = runs
+        return [
+            f"{name}; {neighbours}",
+            f"{large / small:.1f}",
+            f"{size:.0f} of {checked:.0f}",
+            wait,
+        ]
 
     header = [
         "Maximin, 3162 x 3162; neighbours",
         "Time over 1000 x 1000",
-        "Bytes a cell",
+        "Bytes a cell, of those checked",
         "Longest wait (s)",
     ]
     print_table("The most demanding rasters, on numpy", header, starmap(row, CASES))
 
 
-def _measure(values: np.ndarray, neighbours: int) -> tuple[float, float, float]:
-    search = partial(maximin_path, values, *far_terminals(values), neighbours=neighbours)
+def _measure(values: np.ndarray, neighbours: int) -> tuple[float, ...]:
+    sources, goal = np.array(far_terminals(values))[:, None] @ (len(values), 1)
+    reserved = [0.0]
+
+    def search(progress: Progress) -> None:
+        grid = Grid(Land.from_array(values), Movement(neighbours))
+        router = Router(grid, Model.ranked(True), Engine(reserve=reserved.append), progress)
+        router.paths(sources, [goal], progress)
+
     began = clock()
     wait, peak = with_peak(on_engine("numpy", partial(longest_wait, search)))
-    return clock() - began, peak / values.size, wait
+    checked = bytes_needed(Task.ORDINAL, values.size, values.dtype, True) + max(reserved)
+    return clock() - began, peak / values.size, checked / values.size, wait

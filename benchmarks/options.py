@@ -17,7 +17,7 @@ from ..core.land.land import Land
 from ..core.memory import Task, bytes_for_movement, bytes_needed
 from ..core.models import Model
 from ..core.movement.grid import Grid
-from ..core.movement.rules import Movement
+from ..core.movement.movement import Movement
 from ..core.planning.alternatives import alternatives
 from ..core.progress import NO_PROGRESS
 from ..core.routing.router import Router
@@ -49,15 +49,15 @@ def widths_and_terrain(repeats: int) -> None:
 
     def row(name: str) -> list[object]:
         function, options = _JOBS[name]
-        rules = Movement(**options)
-        ground = heights if rules.needs_relief else None
+        rules = Movement().changed(**options)
+        ground = heights if rules.relief_rule else None
         job = partial(function, values, *terminals, cell_size=_CELL, elevation=ground, **options)
         # The two take turns, so that a busy spell slows them alike.
         runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
         t, seconds, peak = map(statistics.median, zip(*runs))
         task = Task.MINISUM if function is minisum_path else Task.ORDINAL
         estimate = bytes_needed(task, 1) + bytes_for_movement(
-            1, np.uint8, rules, rules.needs_relief
+            1, np.uint8, rules, bool(rules.relief_rule)
         )
         return [name, t, seconds / t, f"{peak / values.size:.0f} of {estimate:.0f}"]
 
@@ -99,7 +99,9 @@ def alternative_paths(repeats: int) -> None:
 
 
 def _router(values: np.ndarray, model: Model, **rules: Any) -> Router:
-    return Router(Grid(Land.from_array(values), Movement(**rules)), model, Engine(), NO_PROGRESS)
+    return Router(
+        Grid(Land.from_array(values), Movement().changed(**rules)), model, Engine(), NO_PROGRESS
+    )
 
 
 def _best(values: np.ndarray, model: Model) -> tuple[Router, Any]:

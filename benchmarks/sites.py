@@ -59,7 +59,7 @@ def many_sites(repeats: int) -> None:
 
 def cut_off_surface(repeats: int) -> None:
     grid = _grid(3000)
-    middle = np.array([grid.values.size // 2 + grid.width // 2])
+    middle = np.array([grid.values.size // 2 + grid.columns // 2])
 
     def surface(dearest: float) -> np.ma.MaskedArray:
         return accumulated_cost(Grid(grid.land), middle, Engine(), NO_PROGRESS, dearest)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from .land.relief import Relief
 from .measures.path import Path
 from .models import Model, TieBreak
 from .movement.grid import Grid
-from .movement.rules import Movement
+from .movement.movement import Movement
 from .movement.slope import SlopeCost
 from .progress import NO_PROGRESS, Progress
 from .routing.obstacles import rule_in_the_way
@@ -74,10 +74,7 @@ def minisum_path(
     Raises:
         PathError: The input cannot be used; `UnreachableError` if no path exists.
     """
-    kind = _choice("slope_cost", slope_cost, SlopeCost)
-    rules = Movement(neighbours, squeeze, width, max_grade, kind, straighten, max_bends)
-    grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
-    return _solve(grid, Model.minisum(suitability=suitability), start, end, progress)
+    return _best_path(**locals())
 
 
 def minimax_path(
@@ -107,17 +104,7 @@ def minimax_path(
     >>> minimax_path([[1, 4, 1], [3, 3, 3]], (0, 0), (0, 2)).cells.tolist()
     [[0, 0], [1, 1], [0, 2]]
     """
-    rules = Movement(
-        neighbours, squeeze, width, max_grade, straighten=straighten, max_bends=max_bends
-    )
-    grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
-    return _solve(
-        grid,
-        Model.ranked(tie_break=_choice("tie_break", tie_break, TieBreak), good_enough=good_enough),
-        start,
-        end,
-        progress,
-    )
+    return _best_path(**locals(), suitability=False)
 
 
 def maximin_path(
@@ -143,21 +130,7 @@ def maximin_path(
     >>> maximin_path([[9, 1, 9], [3, 3, 3]], (0, 0), (0, 2)).min_value
     3
     """
-    rules = Movement(
-        neighbours, squeeze, width, max_grade, straighten=straighten, max_bends=max_bends
-    )
-    grid = Grid(_land(values, cell_size, elevation, z_factor), rules)
-    return _solve(
-        grid,
-        Model.ranked(
-            suitability=True,
-            tie_break=_choice("tie_break", tie_break, TieBreak),
-            good_enough=good_enough,
-        ),
-        start,
-        end,
-        progress,
-    )
+    return _best_path(**locals(), suitability=True)
 
 
 def _land(
@@ -196,7 +169,18 @@ def _cells(cell_size: float | tuple[float, float]) -> PlanarCells:
     return PlanarCells(width, height)
 
 
-def _solve(grid: Grid, model: Model, start: Cell, end: Cell, progress: Progress) -> Path:
+def _best_path(
+    values: ArrayLike | None, start: Cell, end: Cell, progress: Progress, **given: Any
+) -> Path:
+    """Takes every argument of a public function. Those that are left shape the `Movement`."""
+    model = Model.minisum(given.pop("suitability"))
+    if "tie_break" in given:
+        tie_break = _choice("tie_break", given.pop("tie_break"), TieBreak)
+        model = Model.ranked(model.suitability, tie_break, given.pop("good_enough"))
+    else:
+        given["slope_cost"] = _choice("slope_cost", given["slope_cost"], SlopeCost)
+    land = _land(values, *map(given.pop, ("cell_size", "elevation", "z_factor")))
+    grid = Grid(land, Movement().changed(**given))
     if not isinstance(progress, Progress):
         raise PathError(f"The progress is {progress!r}. Give a Progress, such as Progress(print).")
     sources, goal = _terminal(grid, "start", start), _terminal(grid, "end", end)

@@ -15,6 +15,14 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return (starts - before).repeat(lengths) + np.arange(lengths.sum())
 
 
+def distinct(items: np.ndarray) -> np.ndarray:
+    """`np.unique` with less overhead, and quicker on what comes in sorted runs."""
+    items = np.sort(items, kind="stable")
+    is_new = np.ones(len(items), bool)
+    np.not_equal(items[1:], items[:-1], out=is_new[1:])
+    return items[is_new]
+
+
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
     """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
     rounds = 0

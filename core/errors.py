@@ -1,5 +1,6 @@
 """Everything the core raises on purpose."""
 
+import math
 from numbers import Real
 
 
@@ -54,3 +55,10 @@ def check_numbers(**arguments: object) -> None:
     for name, given in arguments.items():
         if given is not None and not isinstance(given, Real):
             raise PathError(f"The argument {name} is {given!r}. Give a number.")
+
+
+def check_amount(keyword: str, noun: str, amount: float) -> None:
+    """Refuses an argument that is not a number from 0 upwards."""
+    check_numbers(**{keyword: amount})
+    if not 0 <= amount < math.inf:
+        raise PathError(f"The {noun} is {amount}. Give a number that is 0 or more.")

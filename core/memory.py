@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .models import Model
-from .movement.rules import Movement
+from .movement.movement import Movement
 from .movement.steps import mask_type
 
 _RELIEF, _MASKS = 10, 5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
 from .errors import PathError, check_numbers
 
@@ -15,6 +15,22 @@ class TieBreak(IntEnum):
     CLASS_BY_CLASS = 0
     SHORTEST = 1
     LEAST_SUM = 2
+
+
+class Criterion(Enum):
+    """One thing that a model makes least."""
+
+    WORST = auto()  # the worst value
+    CLASSES = auto()  # the length over each class, from the worst down
+    SUM = auto()  # of cost times length
+    LENGTH = auto()
+
+
+_AFTER_THE_WORST = {
+    TieBreak.CLASS_BY_CLASS: (Criterion.CLASSES,),
+    TieBreak.SHORTEST: (Criterion.LENGTH,),
+    TieBreak.LEAST_SUM: (Criterion.SUM, Criterion.LENGTH),
+}
 
 
 @dataclass(frozen=True)
@@ -51,5 +67,12 @@ class Model:
         return "maximin" if self.suitability else "minimax"
 
     @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """The first of them on which two paths differ says which is better."""
+        if not self.ordinal:
+            return Criterion.SUM, Criterion.LENGTH
+        return Criterion.WORST, *_AFTER_THE_WORST[self.tie_break]
+
+    @property
     def adds_values(self) -> bool:
-        return not self.ordinal or self.tie_break == TieBreak.LEAST_SUM
+        return Criterion.SUM in self.criteria

@@ -1,6 +1,5 @@
 """Makes the checkout importable as `ordinal_paths`, whatever its folder is called."""
 
-import atexit
 import gc
 import importlib.util
 import os
@@ -32,21 +31,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def pytest_sessionfinish(exitstatus):
-    """Skips the interpreter's teardown, after all is reported.
-
-    When an algorithm raises, sip keeps its frames and so their layers. Freed after QGIS has shut
-    down, some of those crash the process, whatever the tests found.
-    """
-
-    def leave():
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(exitstatus)
-
-    atexit.register(leave)
-
-
 @pytest.fixture(params=["numpy", "numba"])
 def engine(request, monkeypatch):
     """Runs a test once on each engine."""
@@ -54,6 +38,18 @@ def engine(request, monkeypatch):
 
     monkeypatch.setenv(ENGINE_VARIABLE, request.param)
     return Engine()
+
+
+@pytest.fixture
+def tune(monkeypatch):
+    """Sets fields of the `Tuning` for one test."""
+    from ordinal_paths.core.tuning import TUNING
+
+    def set_fields(**fields):
+        for name, value in fields.items():
+            monkeypatch.setattr(TUNING, name, value)
+
+    return set_fields
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsProcessingParameterDefinition, QgsWkbTypes
-from workbench import between, created, layer, points, read, rows, run, wkt
+from workbench import between, created, layer, offered, points, read, rows, run, wkt
 
 from ordinal_paths import core
 from ordinal_paths.provider import ALGORITHMS
@@ -112,7 +112,7 @@ def outcome(name, case, parameters):
         is_wanted = "WIDTH" in case if key == "STRIPS" else key == "OUTPUT" or not case
         if one["type"] in ("sink", "rasterDestination") and is_wanted:
             given[key] = "TEMPORARY_OUTPUT"
-    results = run(name, LAND, **given)
+    results = run(name, **offered(name, INPUT=LAND), **given)
     return {key: _summary(value) for key, value in results.items() if key != "REPORT"}
 
 

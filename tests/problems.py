@@ -11,7 +11,7 @@ from ordinal_paths.core.land.geometry import PlanarCells
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.land.relief import Relief
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.movement.rules import Movement
+from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -31,7 +31,7 @@ class Problem:
 
     def places(self, cells):
         """Flat cells as the reference solver's (row, column) tuples."""
-        return [divmod(int(cell), self.grid.width) for cell in cells]
+        return [divmod(int(cell), self.grid.columns) for cell in cells]
 
     def overlaps(self):
         return np.isin(*(terminal.cells for terminal in self.terminals)).any()

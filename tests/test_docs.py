@@ -14,6 +14,7 @@ from workbench import (
     any_inputs,
     created,
     every_algorithm,
+    offered,
     raster,
     run,
 )
@@ -132,7 +133,7 @@ def test_the_reference_has_the_parameters_and_results(name, plugin):
 def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = {"WIDTH": 5, "STRAIGHTEN": True, "ELEVATION": raster(), "FRONT": 1}
-    output = run(name, **any_inputs(), **options)["OUTPUT"]
+    output = run(name, **any_inputs(name), **offered(name, **options))["OUTPUT"]
     fields = set(filter(str.islower, documented(created(name))))
     if isinstance(output, str):  # a raster, whose options add fields to other algorithms alone
         assert fields <= {"climb", "descent", "max_grade", "slope_sum"}

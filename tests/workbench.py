@@ -130,11 +130,19 @@ def workbook(name, **sheets):
     return str(Path(name).absolute())
 
 
-def any_inputs():
-    """Enough for any algorithm to run. QGIS ignores the parameters that one does not have."""
+def any_inputs(algorithm):
+    """Enough for it to run."""
     lines = layer(wkt("LineString", FIRST, LAST))
     ranking = {"LAYERS": [raster()], "TABLE": ",,,1,,"}
-    return {"INPUT": raster(), "LINES": lines, "TRIALS": 2, "SIZE": 10, **ranking, **between()}
+    every = {"INPUT": raster(), "LINES": lines, "TRIALS": 2, "SIZE": 10, **ranking, **between()}
+    return offered(algorithm, **every)
+
+
+def offered(algorithm, **parameters):
+    """Those of the parameters that an algorithm has."""
+    definition = QgsApplication.processingRegistry().algorithmById(_id(algorithm))
+    names = {one.name() for one in definition.parameterDefinitions()}
+    return {name: value for name, value in parameters.items() if name in names}
 
 
 def rows(output):
@@ -189,16 +197,24 @@ class Results(dict):
 
 
 def created(name):
-    return QgsApplication.processingRegistry().createAlgorithmById(f"ordinalpaths:{name}")
+    return QgsApplication.processingRegistry().createAlgorithmById(_id(name))
+
+
+def _id(algorithm):
+    return algorithm if ":" in algorithm else f"ordinalpaths:{algorithm}"
 
 
 def run(algorithm, source=None, log=None, context=None, **parameters):
     import processing
 
     log = log or Log()
-    parameters = {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT", **parameters}
-    name = algorithm if ":" in algorithm else f"ordinalpaths:{algorithm}"
-    results = Results(processing.run(name, parameters, feedback=log, context=context))
+    if source is not None:
+        parameters = {"INPUT": source, **parameters}
+    # QGIS would ignore a misspelt parameter, and the test would check nothing.
+    if unknown := parameters.keys() - offered(algorithm, **parameters).keys():
+        raise TypeError(f"{algorithm} has no parameter {unknown}")
+    parameters = {"OUTPUT": "TEMPORARY_OUTPUT", **parameters}
+    results = Results(processing.run(_id(algorithm), parameters, feedback=log, context=context))
     results.log = log
     return results
 

@@ -17,8 +17,8 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from ...core.land.crossing import SLIVER
 from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
+from ...core.land.legs import SLIVER
 from . import gdal_calls
 from .gdal_calls import GdalError
 from .text import coordinates, tr

@@ -35,17 +35,17 @@ def warp(target: gdal.Dataset, source: gdal.Dataset, transformer: list[str], *mo
     gdal_calls.call(gdal.Warp, target, source, options=options)
 
 
-def empty_dataset(driver: str, grid: Georeference, kind: int = gdal.GDT_Float32) -> gdal.Dataset:
-    dataset = gdal.GetDriverByName(driver).Create("", *grid.shape[::-1], 1, kind)
-    dataset.SetGeoTransform(grid.geotransform)
+def empty_dataset(driver: str, frame: Georeference, kind: int = gdal.GDT_Float32) -> gdal.Dataset:
+    dataset = gdal.GetDriverByName(driver).Create("", *frame.shape[::-1], 1, kind)
+    dataset.SetGeoTransform(frame.geotransform)
     return dataset
 
 
-def _horizontal(grid: Georeference) -> str:
+def _horizontal(frame: Georeference) -> str:
     """A vertical datum would have a say in which transformation PROJ chooses."""
-    reference = osr.SpatialReference(grid.wkt)
+    reference = osr.SpatialReference(frame.wkt)
     if not reference.IsCompound():
-        return grid.wkt
+        return frame.wkt
     reference.DemoteTo2D()
     return reference.ExportToWkt(["FORMAT=WKT2"])
 

@@ -12,14 +12,15 @@ from ...core.measures.path import Path
 from ...core.planning.links import Connection
 from ..common.text import tr
 from ..inputs.doubts import fill_remedy, seam_remedy, suspected_collar
-from ..inputs.raster import Raster
 from .job import Job
-from .routing import pair_name
+from .routing import Routing, pair_name
 
 _OTHERS_NAMED = 5
 
 
-def warn_about_paths(job: Job, raster: Raster, connections: Sequence[Connection]) -> None:
+def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connection]) -> None:
+    raster = routing.raster
+
     def caution(places_of: Callable[[Path], np.ndarray], what: str, remedy: str) -> None:
         """`what` follows the path's name, and has room for the first place and their number."""
         found = []
@@ -51,7 +52,7 @@ def warn_about_paths(job: Job, raster: Raster, connections: Sequence[Connection]
             "{} to four."
         ).format(job.named("WIDTH"), job.named("NEIGHBOURS"))
     caution(
-        lambda path: slips(path, job.optional_number("GOOD_ENOUGH")),
+        lambda path: slips(path, routing.router.model.good_enough),
         tr(
             "steps diagonally between two cells that are worse than its worst value, at {} ({} in "
             "all). It may cross a thin line there, such as a river, that its metrics do not show."
@@ -88,7 +89,7 @@ def _in_collar(path: Path, collar: Collar) -> np.ndarray:
 def _long_way_round(path: Path) -> np.ndarray:
     """The start, if the end is more than half the raster's width away."""
     cells = path.cells
-    return cells[: int(abs(cells[-1, 1] - cells[0, 1]) > path.grid.width / 2)]
+    return cells[: int(abs(cells[-1, 1] - cells[0, 1]) > path.grid.columns / 2)]
 
 
 def _also(others: Sequence[tuple[Connection, str, int]]) -> list[str]:

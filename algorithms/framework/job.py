@@ -17,11 +17,13 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.search.engines import Engine
 from ..common.about import About
+from ..common.free_memory import check_memory_for_ties
 from ..common.redaction import safe_to_show
 from ..common.text import tr
 from ..inputs.layers import InputLayers
 from ..inputs.request import Request
 from ..outputs.outputs import Outputs
+from . import options
 
 
 class Job(Request):
@@ -35,9 +37,9 @@ class Job(Request):
     ) -> None:
         super().__init__(algorithm, values, context, feedback, layers)
         band = getattr(layers, "band", None)
-        grid = band and band.georeference
-        self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, grid)
-        self.about = About()
+        frame = band and band.georeference
+        self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, frame)
+        self.about, self.movement = About(), options.movement(self)
 
     def conclude(self, conclusion: str, detail: str = "") -> None:
         method = "\n".join(map(": ".join, self.settings()))
@@ -67,7 +69,7 @@ class Job(Request):
         return [(label, safe_to_show(text)) for label, text in found]
 
     def engine(self, searches: int = 1) -> Engine:
-        return Engine(searches, self.warn)
+        return Engine(searches, self.warn, check_memory_for_ties)
 
     def _setting(self, parameter: Parameter, given: Any) -> str:
         """A value as the dialog shows it."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -11,16 +11,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...core.land.values import worse_than
 from ...core.measures.path import Path
 from ...core.memory import Task
-from ...core.models import Model, TieBreak
+from ...core.models import Criterion, Model, TieBreak
 from ...core.routing.router import Router
 from ..common.text import tr
 from ..outputs import styles
-from . import parameters
-from .features import segment_table
+from . import options, parameters
 from .job import Job
-from .route_algorithm import RouteAlgorithm
+from .path_tables import segment_table
+from .route_algorithm import RouteAlgorithm, route_help
 from .routing import Routing, find_paths, pair_name
-from .summary import Words
+from .words import Words
 
 _WINDING = 1.5  # times the straight distance
 # A path is looked into if it runs over its worst class for this share of its length, and cells.
@@ -53,9 +53,9 @@ class PathAlgorithm(RouteAlgorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         model = self.model(job)
         routing = find_paths(job, model, Task.of_paths(model), job.working)
-        if model.ordinal and model.tie_break == TieBreak.CLASS_BY_CLASS:
+        if Criterion.CLASSES in model.criteria:
             _advise_on_winding(job, routing)
-        elif model.ordinal and model.tie_break == TieBreak.SHORTEST:
+        elif not model.adds_values:
             _warn_about_the_worst_class(job, routing)
         counts = self.add_routes(job, routing, routing.connections, styles.by_model())
         if job.outputs.wants("SEGMENTS"):
@@ -69,6 +69,26 @@ class PathAlgorithm(RouteAlgorithm):
             "MIN_VALUE": first.min_value,
             "MAX_VALUE": first.max_value,
         }
+
+
+class OrdinalPathAlgorithm(PathAlgorithm):
+    SHOWN = ("GOOD_ENOUGH", "WIDTH", "MAX_BENDS", "BARRIERS")
+    SUITABILITY: ClassVar[bool]
+
+    def help_paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "If the route winds, say which land is good enough: it then takes the shortest way "
+                "over such land, and still keeps off everything worse."
+            ),
+            *route_help(),
+        ]
+
+    def own_parameters(self) -> list[Parameter]:
+        return options.parameters_of(*options.OF_ORDINAL_MODELS)
+
+    def model(self, job: Job) -> Model:
+        return options.ordinal_model(job, self.SUITABILITY)
 
 
 def _advise_on_winding(job: Job, routing: Routing) -> None:
@@ -111,7 +131,7 @@ def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:
         if path.suitability
         else classes[classes < path.worst_value][-1:]
     )
-    accepted = Path(router.objective.ranked, path.flat_cells, Model.minisum()).max_value
+    accepted = router.objective.measured(path.flat_cells).max_value
     if not len(better) or accepted == router.objective.ranked.land.value_range[0]:
         return
     model = replace(router.model, tie_break=TieBreak.CLASS_BY_CLASS, good_enough=better.item())

@@ -7,15 +7,12 @@ from collections.abc import Mapping, Sequence
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.measures.lines import LineScore
-from ...core.measures.path import Path
 from ...core.planning.links import Connection
-from ...core.reports.page import shown
+from ...core.reports.contents import Figures, Group, Route
 from ...core.reports.route_report import RouteReport
-from ...core.reports.routes import Figures, Group, Route
-from ...core.reports.units import Area, duration
 from ..common.text import tr
 from ..inputs.raster import Raster
-from . import parameters
+from . import options, parameters
 from .job import Job
 from .routing import site_names
 
@@ -48,18 +45,9 @@ def add_report(
     job.outputs.add_page("REPORT", report.html(job.working.silent()))
 
 
-def line_route(name: str, line: LineScore, figures: Figures | None = None) -> Route:
+def line_route(job: Job, name: str, line: LineScore, figures: Figures | None = None) -> Route:
     """A line as a report takes it, with the figures of the options in use, and then these."""
-    own: dict[str, object] = {}
-    if line.width:
-        own["Area of the strip"] = Area(line.area)
-    if isinstance(line, Path) and line.on_grid:
-        own["Bends"] = line.bends
-    if ups := line.elevation:
-        own["Climb"], own["Descent"] = f"{shown(ups.climb)} m", f"{shown(ups.descent)} m"
-        own["Steepest grade"] = f"{ups.max_grade:.1f}%"
-    if isinstance(line, Path) and line.grid.movement.slope_cost.is_time:
-        own["Walking time"] = duration(line.slope_sum)
+    own = dict(pair for option in options.used_in(job) for pair in option.figures(line).items())
     return Route(name, line, line.parts, {**own, **(figures or {})}, line.width, line.elevation)
 
 

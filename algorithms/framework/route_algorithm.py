@@ -14,8 +14,10 @@ from ..outputs import styles
 from . import options, parameters, summary
 from .base import Algorithm
 from .cautions import warn_about_paths
-from .features import path_table, strip_table
 from .job import Job
+from .options.heights import Slope
+from .options.width import strips
+from .path_tables import path_table, strip_table
 from .routing import Routing
 
 _TERMINALS = ("START", "START_POINT", "END", "END_POINT")
@@ -43,19 +45,18 @@ class RouteAlgorithm(Algorithm):
         return [*jobs.split(","), *super().tags()]
 
     def parameters(self) -> list[Parameter]:
+        offered = [one for one in options.OF_MOVEMENT if self.SUMS or not isinstance(one, Slope)]
         inputs = [
             *self.raster_parameters(),
             *parameters.terminals(),
             *self.own_parameters(),
-            options.width(),
-            *options.bends(),
-            *options.terrain(self.SUMS),
+            *options.parameters_of(*offered),
             *parameters.pairs(),
             *parameters.movement(),
         ]
         shown = {"INPUT", *_TERMINALS, *self.SHOWN}
         parameters.advanced(*(one for one in inputs if one.name() not in shown))
-        return [*inputs, *self.output_parameters(), options.strips()]
+        return [*inputs, *self.output_parameters(), strips()]
 
     def numeric_results(self) -> dict[str, str]:
         return count_results()
@@ -76,10 +77,10 @@ class RouteAlgorithm(Algorithm):
         begin with one.
         """
         raster = routing.raster
-        warn_about_paths(job, raster, connections)
+        warn_about_paths(job, routing, connections)
         table = path_table(job, routing, connections, extra, names)
         names = summary.full_names(connections, names, subject)
-        summary.log_straightening(job, raster, connections, names)
+        summary.log_straightening(job, routing, connections, names)
         conclusion = summary.of_routes(job, raster, connections, names)
         job.conclude(conclusion, summary.detail(job, raster, connections))
         job.outputs.add_table("OUTPUT", table, style)
@@ -99,12 +100,13 @@ def terminals_help() -> str:
     )
 
 
-def options_help() -> str:
-    return tr(
+def route_help() -> list[str]:
+    shaping = tr(
         "A route can have a width and few bends. Under Advanced, Connect joins many sites, passes "
         "through waypoints in order or builds a network; the worst value allowed rules land out; "
         "and an elevation raster gives a grade limit for a trail."
     )
+    return [terminals_help(), shaping, units_help()]
 
 
 def units_help() -> str:

@@ -9,70 +9,28 @@ import numpy as np
 from ...core.land.values import worse_than
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
-from ...core.movement.slope import SlopeCost
 from ...core.planning.links import Connection
-from ...core.reports.classes import class_label
-from ...core.reports.page import shown
-from ...core.reports.units import Area, Length, duration, written
 from ..common.text import tr
 from ..inputs.raster import Raster
+from . import options
 from .job import Job
-from .routing import pair_name
+from .routing import Routing, pair_name
+from .words import Words
 
 _MOST_DESCRIBED = 10
 
 
-class Words:
-    """Figures in a run's units, and classes by their names."""
-
-    def __init__(self, job: Job, raster: Raster) -> None:
-        self._unit, self._names = raster.georeference.unit, job.layers.class_names
-        self._has_values = "INPUT" in job.layers.bands
-
-    def length(self, length: float) -> str:
-        return written(Length(length), self._unit)
-
-    def value(self, value: float) -> str:
-        return class_label(value, self._names)
-
-    def worst(self, line: LineScore) -> str:
-        return tr("none") if line.worst_value is None else self.value(line.worst_value)
-
-    def over_worst(self, line: LineScore) -> str:
-        return (
-            written(Area(line.worst_area), self._unit)
-            if line.width
-            else self.length(line.worst_len)
-        )
-
-    def figures(self, line: LineScore) -> str:
-        return tr("{:,} bends, a length of {}, a sum of {}, and {} over {}").format(
-            line.bends,
-            self.length(line.length),
-            shown(line.sum_value),
-            self.over_worst(line),
-            self.worst(line),
-        )
-
-    def described(self, line: LineScore) -> str:
-        """What follows a line's name in a sentence."""
-        parts = [tr("is {} long").format(self.length(line.length))]
-        if isinstance(line, Path) and line.on_grid:
-            parts.append(tr("has {:,} bends").format(line.bends))
-        if line.elevation:
-            climb = tr("climbs {} m at a grade of up to {:.1f}%")
-            parts.append(climb.format(shown(line.elevation.climb), line.elevation.max_grade))
-        if isinstance(line, Path) and line.grid.movement.slope_cost.is_time:
-            parts.append(tr("takes {} at these costs").format(duration(line.slope_sum)))
-        if self._has_values and line.worst_value is not None:
-            verb = (
-                tr("covers {} of its worst class, {}")
-                if line.width
-                else tr("runs {} over its worst class, {}")
-            )
-            parts.append(verb.format(self.over_worst(line), self.worst(line)))
-        *others, last = parts
-        return tr("{}, and {}.").format(", ".join(others), last) if others else f"{last}."
+def described(job: Job, words: Words, line: LineScore) -> str:
+    """What follows a line's name in a sentence."""
+    parts = [tr("is {} long").format(words.length(line.length))]
+    parts += filter(None, (option.phrase(line) for option in options.used_in(job)))
+    if "INPUT" in job.layers.bands and line.worst_value is not None:
+        verb = tr("runs {} over its worst class, {}")
+        if line.width:
+            verb = tr("covers {} of its worst class, {}")
+        parts.append(verb.format(words.over_worst(line), words.worst(line)))
+    *others, last = parts
+    return tr("{}, and {}.").format(", ".join(others), last) if others else f"{last}."
 
 
 def full_names(
@@ -97,9 +55,9 @@ def of_routes(
             len(paths),
             words.length(sum(path.length for path in paths)),
             pair_name(longest),
-            words.described(longest.path),
+            described(job, words, longest.path),
         )
-    return "\n".join(f"{name} {words.described(path)}" for name, path in zip(names, paths))
+    return "\n".join(f"{name} {described(job, words, path)}" for name, path in zip(names, paths))
 
 
 def coverage(surface: np.ma.MaskedArray) -> str:
@@ -111,30 +69,17 @@ def coverage(surface: np.ma.MaskedArray) -> str:
 
 def detail(job: Job, raster: Raster, connections: Sequence[Connection]) -> str:
     """What tells this run's layers from those of another."""
-    words, rules = Words(job, raster), raster.grid.movement
-    parts = [words.length(connections[0].path.length)] if len(connections) == 1 else []
-    if job.has("TIE_BREAK") and (tie_break := job.choice("TIE_BREAK")):
-        parts.append([tr("shortest"), tr("least sum")][tie_break - 1])
-    if (good := job.optional_number("GOOD_ENOUGH")) is not None:
-        parts.append(tr("good enough {:g}").format(good))
-    if rules.width:
-        parts.append(tr("{} wide").format(words.length(rules.width)))
-    if rules.straightens:
-        parts.append(tr("{:,} bends").format(max(one.path.bends for one in connections)))
-    if rules.max_grade is not None:
-        parts.append(tr("grade {:g}%").format(rules.max_grade))
-    if rules.slope_cost:
-        parts.append(
-            tr("ground length") if rules.slope_cost == SlopeCost.GROUND_LENGTH else tr("walking")
-        )
-    return ", ".join(parts)
+    words, paths = Words(job, raster), [connection.path for connection in connections]
+    parts = [words.length(paths[0].length)] if len(paths) == 1 else []
+    parts += (option.detail(job, words, paths) for option in options.used_in(job))
+    return ", ".join(filter(None, parts))
 
 
 def log_straightening(
-    job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
+    job: Job, routing: Routing, connections: Sequence[Connection], names: Sequence[str]
 ) -> None:
     """What straightening cost or saved. A worse worst value is a warning."""
-    words, good = Words(job, raster), job.optional_number("GOOD_ENOUGH")
+    words, good = Words(job, routing.raster), routing.router.model.good_enough
     pairs = [(name, one.path.on_grid, one.path) for name, one in zip(names, connections)]
     changed = [(name, old, new) for name, old, new in pairs if old]
     for name, old, new in changed[:_MOST_DESCRIBED]:

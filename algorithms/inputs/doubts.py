@@ -75,8 +75,8 @@ def warn_about_lengths(request: Request, raster: Raster) -> None:
     warn_about_distortion(request, raster.georeference)
 
 
-def warn_about_distortion(request: Request, grid: Georeference) -> None:
-    ratio = grid.distortion()
+def warn_about_distortion(request: Request, frame: Georeference) -> None:
+    ratio = frame.distortion()
     if abs(ratio - 1) > _TOLERATED_DISTORTION:
         request.warn(
             tr(

@@ -21,8 +21,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...core import PathError
 from ...core.progress import NO_PROGRESS
 from ..common.files import InputFile, files_of
+from ..common.parameter_values import number_for, plain_value
 from ..common.text import named, tr
-from ..common.values import number_for, plain_value
 from .sources.bands import Band, band_of
 from .sources.delimited import is_text
 from .sources.features import features_of
@@ -124,15 +124,15 @@ class InputLayers:
         # Text may have any extension, such as .xy or .dat.
         if not takes_tables or (table is None and not (is_spreadsheet or is_text(path))):
             raise _unusable(parameter, given, context)
-        grid = next((band.georeference for band in self.bands.values()), None)
+        frame = next((band.georeference for band in self.bands.values()), None)
         # QGIS knows a layer's selection and filter, but misreads many a file.
         is_narrowed = is_layer or parts.get("subset")
         if table is not None and (not is_spreadsheet or (is_narrowed and has_coordinates(table))):
-            sites = sites_in_table(table, grid)
+            sites = sites_in_table(table, frame)
         else:
             sheet = f"|layername={name}" if (name := parts.get("layerName")) else ""
             try:
-                sites = sites_in_file(path + sheet, grid)
+                sites = sites_in_file(path + sheet, frame)
             except NoCoordinatesError:
                 if is_spreadsheet:
                     raise

@@ -15,10 +15,8 @@ from ...core.land.land import Land, check_cell_count
 from ...core.land.strips import Brush
 from ...core.memory import Task, bytes_for_movement, bytes_needed
 from ...core.movement.grid import Grid
-from ...core.movement.rules import NEIGHBOURHOODS, Movement
-from ...core.movement.slope import SlopeCost
+from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
-from ..common.memory import check_memory
 from ..common.text import tr
 from .elevation import read_relief
 from .reach import Reach
@@ -52,7 +50,7 @@ class Raster:
 
 def read_raster(request: Request, task: Task, suitability: bool = False) -> Raster:
     """The window to work on and the run's rules of movement, with only NoData impassable."""
-    band, movement = request.layers.band, _movement(request)
+    band, movement = request.layers.band, request.movement
     has_relief = "ELEVATION" in request.layers.bands
     whole = band.georeference
     window = _window(request, whole)
@@ -96,33 +94,6 @@ def _values(
         )
     arrays = band.read(*window, request.reading)
     return [np.ascontiguousarray(as_stored.flip(array)) for array in arrays]
-
-
-def _movement(request: Request) -> Movement:
-    """From those of its parameters that the algorithm has."""
-    bends = request.optional_number("MAX_BENDS")
-    movement = Movement(
-        neighbours=NEIGHBOURHOODS[request.choice("NEIGHBOURS")],
-        squeeze=request.flag("SQUEEZE"),
-        width=request.optional_number("WIDTH") or 0.0,
-        max_grade=request.optional_number("MAX_GRADE"),
-        slope_cost=SlopeCost(request.choice("SLOPE_COST")),
-        straighten=request.flag("STRAIGHTEN"),
-        max_bends=None if bends is None else round(bends),
-    )
-    if movement.needs_relief and "ELEVATION" not in request.layers.bands:
-        raise PathError(
-            tr("There are no heights for {}. Choose {}.").format(
-                movement.relief_rule, request.named("ELEVATION")
-            )
-        )
-    if request.given("STRIPS") is not None and not movement.width:
-        raise PathError(
-            tr("{} needs a width. Set {}, or skip that output.").format(
-                request.named("STRIPS"), request.named("WIDTH")
-            )
-        )
-    return movement
 
 
 def _window(request: Request, whole: Georeference) -> tuple[slice, slice]:

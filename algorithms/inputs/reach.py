@@ -25,8 +25,8 @@ from ...core import PathError, Progress
 from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference, closed_up, full_turn
 from ..common.text import tr
-from . import outlines
-from .outlines import LINE, POLYGON, dimension_of, part_from, parts_of, rings_of, transformed
+from . import geometries
+from .geometries import LINE, POLYGON, dimension_of, part_from, parts_of, rings_of, transformed
 
 _LATTICE = 32  # steps across the grid, at which its place in the layer's CRS is sampled
 # Edges are cut into pieces of this share of the grid, or of this many cells if that is more.
@@ -52,21 +52,21 @@ class Reach:
 
     def __init__(
         self,
-        grid: Georeference,
+        frame: Georeference,
         crs: QgsCoordinateReferenceSystem,
         context: QgsCoordinateTransformContext,
         margin: float = 0.0,
     ) -> None:
-        self._grid, self._crs = grid, crs if crs.isValid() and grid.crs.isValid() else grid.crs
-        self._west, self._south, self._east, self._north = grid.bounds.ravel().tolist()
+        self._frame, self._crs = frame, crs if crs.isValid() and frame.crs.isValid() else frame.crs
+        self._west, self._south, self._east, self._north = frame.bounds.ravel().tolist()
         self._middle = (self._west + self._east) / 2
         self._turn = full_turn(self._crs)
-        self._is_same = not self._crs.isValid() or self._crs == grid.crs
-        self._transform = QgsCoordinateTransform(self._crs, grid.crs, context)
-        self._cell = math.sqrt(np.prod(np.ptp(grid.bounds, axis=0) / grid.shape))
-        low, high = grid.bounds + np.array([[-1], [1]]) * (margin + self._cell)
+        self._is_same = not self._crs.isValid() or self._crs == frame.crs
+        self._transform = QgsCoordinateTransform(self._crs, frame.crs, context)
+        self._cell = math.sqrt(np.prod(np.ptp(frame.bounds, axis=0) / frame.shape))
+        low, high = frame.bounds + np.array([[-1], [1]]) * (margin + self._cell)
         lattice = transformed(
-            _lattice(low, high), QgsCoordinateTransform(grid.crs, self._crs, context)
+            _lattice(low, high), QgsCoordinateTransform(frame.crs, self._crs, context)
         )
         self._boxes, self._step = _boxes_round(lattice, self._turn)
         cells = (high - low).max() / self._cell
@@ -100,14 +100,14 @@ class Reach:
         """
         near = [piece for whole in self._prepared(geometry) for piece in self._clipped(whole)]
         placed = [one for piece in near for one in self._placed(piece, progress)]
-        return list(self._on_every_turn(placed)) if self._grid.turn else placed
+        return list(self._on_every_turn(placed)) if self._frame.turn else placed
 
     def whole(self, geometry: QgsGeometry) -> Iterator[tuple[int, list[np.ndarray]]]:
         """The dimension and the transformed rings of each part, however far away it is."""
         for part in (part for whole in self._prepared(geometry) for part in parts_of(whole)):
             dimension, rings = dimension_of(part), rings_of(part)
             if dimension == LINE:
-                lines = outlines.split_where_torn(rings[0], self._moved, self._cell / 4)
+                lines = geometries.split_where_torn(rings[0], self._moved, self._cell / 4)
                 found = [[line] for line in lines]
             else:
                 found = [list(map(self._moved, rings))]
@@ -154,7 +154,7 @@ class Reach:
         for rectangle in self.rectangles:
             if rectangle.contains(box):
                 return [geometry]
-        return outlines.cut(geometry, [one for one in self.rectangles if one.intersects(box)])
+        return geometries.cut(geometry, [one for one in self.rectangles if one.intersects(box)])
 
     def _placed(self, geometry: QgsGeometry, progress: Progress) -> list[QgsGeometry]:
         if self._is_same:
@@ -168,12 +168,12 @@ class Reach:
     def _untorn(self, part: QgsGeometry, progress: Progress) -> Iterator[QgsGeometry]:
         """The part transformed, or else its quarters, down to slivers along the tear."""
         progress.check()
-        dimension, turn = dimension_of(part), self._grid.turn
-        rings = [self._moved(outlines.halved(ring)) for ring in rings_of(self._densified(part))]
+        dimension, turn = dimension_of(part), self._frame.turn
+        rings = [self._moved(geometries.halved(ring)) for ring in rings_of(self._densified(part))]
         if turn and np.isfinite(np.concatenate(rings)).all():
             rings = _closed_up(rings, turn, self._middle)
         points = np.concatenate(rings)
-        is_torn = any(outlines.jumps(ring, self._cell / 4).any() for ring in rings)
+        is_torn = any(geometries.jumps(ring, self._cell / 4).any() for ring in rings)
         if not is_torn and np.isfinite(points).all():
             yield part_from([ring[::2] for ring in rings], dimension)
             return
@@ -185,7 +185,7 @@ class Reach:
         if size > sliver and (size > self._step or np.isfinite(points).any()):
             x, y = (at + (_OFF_CENTRE - 0.5) * size for at in (box.center().x(), box.center().y()))
             corners = [(x + east, y + north) for east in (-size, size) for north in (-size, size)]
-            for quarter in outlines.cut(part, [QgsRectangle(x, y, *one) for one in corners]):
+            for quarter in geometries.cut(part, [QgsRectangle(x, y, *one) for one in corners]):
                 yield from self._untorn(quarter, progress)
 
     def _densified(self, geometry: QgsGeometry) -> QgsGeometry:
@@ -196,7 +196,7 @@ class Reach:
     def _moved(self, points: np.ndarray) -> np.ndarray:
         """On the grid's map, each with the longitude that is nearest to the grid."""
         moved = transformed(points, self._transform)
-        if turn := self._grid.turn:
+        if turn := self._frame.turn:
             turns = (self._middle - moved[..., 0]) / turn
             moved[..., 0] += np.rint(turns * (1 - 1e-12)) * turn
         return moved
@@ -207,13 +207,13 @@ class Reach:
         for box in self._boxes:
             moved = transformed(_lattice(box[:2], box[2:]), self._transform)
             for lines in (moved, moved.swapaxes(0, 1)):
-                if outlines.jumps(lines, self._cell / 4).any():
+                if geometries.jumps(lines, self._cell / 4).any():
                     return False
         return True
 
     def _on_every_turn(self, pieces: list[QgsGeometry]) -> Iterator[QgsGeometry]:
         """Each piece wherever its longitudes meet the grid's, or else where they come nearest."""
-        turn = self._grid.turn
+        turn = self._frame.turn
         for piece in pieces:
             box = piece.boundingBox()
             first = math.ceil((self._west - box.xMaximum()) / turn)

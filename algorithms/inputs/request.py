@@ -8,13 +8,16 @@ from typing import Any, Callable
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
 from ...core import Progress
+from ...core.movement.movement import Movement
+from ..common.parameter_values import check_typed, number_for, plain_value
 from ..common.redaction import safe_to_show
 from ..common.text import named
-from ..common.values import check_typed, number_for, plain_value
 from .layers import InputLayers
 
 
 class Request:
+    movement = Movement()  # as the run's options ask
+
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
@@ -47,29 +50,26 @@ class Request:
 
     def named(self, name: str) -> str:
         """A parameter for a message: its label, and its id in brackets."""
-        return named(self.algorithm.parameterDefinition(name))
+        return named(self._definition(name))
 
     def given(self, name: str) -> Any:
         """The value as the user gave it, or None."""
-        return plain_value(self.values.get(name), self.context) if self.has(name) else None
+        return plain_value(self.values.get(self._definition(name).name()), self.context)
 
     def choice(self, name: str) -> int:
-        """The first choice, if the algorithm does not offer this one."""
-        return (
-            self.algorithm.parameterAsEnum(self.values, name, self.context) if self.has(name) else 0
-        )
+        return self._read(self.algorithm.parameterAsEnum, name)
 
     def flag(self, name: str) -> bool:
-        return self.has(name) and self.algorithm.parameterAsBoolean(self.values, name, self.context)
+        return self._read(self.algorithm.parameterAsBoolean, name)
 
     def text(self, name: str) -> str:
-        return self.algorithm.parameterAsString(self.values, name, self.context)
+        return self._read(self.algorithm.parameterAsString, name)
 
     def whole_number(self, name: str) -> int:
         return round(self.number(name))
 
     def number(self, name: str) -> float:
-        return number_for(self.algorithm.parameterDefinition(name), self.given(name))
+        return number_for(self._definition(name), self.given(name))
 
     def optional_number(self, name: str) -> float | None:
         return None if self.given(name) is None else self.number(name)
@@ -77,3 +77,12 @@ class Request:
     @property
     def suitability(self) -> bool:
         return self.choice("VALUES") == 1
+
+    def _read(self, reader: Callable[..., Any], name: str) -> Any:
+        return reader(self.values, self._definition(name).name(), self.context)
+
+    def _definition(self, name: str) -> Any:
+        """QGIS would answer for a misspelt name with None, 0 or False."""
+        if not self.has(name):
+            raise LookupError(f"{self.algorithm.name()} has no parameter {name}")
+        return self.algorithm.parameterDefinition(name)

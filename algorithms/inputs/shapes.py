@@ -15,9 +15,12 @@ from qgis.core import (
 )
 
 from ...core import PathError, Progress
+from ...core.land.legs import SLIVER, tidied
 from ..common.georeference import Georeference
 from ..common.text import coordinates, tr
-from .outlines import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
+from .cells.burning import cells_under
+from .cells.outlines import Outlines
+from .geometries import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
 from .reach import MisplacedError, Reach
 from .request import Request
 from .sources.features import features_of
@@ -47,6 +50,26 @@ class Shape:
         return [*self.points, *self.lines, *(ring for rings in self.polygons for ring in rings)]
 
 
+def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progress) -> np.ndarray:
+    """The flat cells that they cover, however little. Touching an edge does not cover a cell."""
+    paths: list[np.ndarray] = []
+    owners: list[int] = []
+    for shape in shapes:
+        paths += [point.repeat(2, axis=0) for points in shape.points for point in points[:, None]]
+        paths += shape.lines
+        owners += [-1] * (len(paths) - len(owners))
+        for rings in shape.polygons:
+            # A sliver along an edge would cover nothing as a polygon.
+            is_flat = np.ptp(frame.to_positions(rings[0]), axis=0).min() < 2 * SLIVER
+            owners += [-1 if is_flat else len(paths)] * len(rings)
+            paths += rings
+    if not paths:
+        return np.empty(0, np.int64)
+    places = tidied(frame.to_positions(np.concatenate(paths))) + 0.5
+    sizes = np.array(list(map(len, paths)), np.int64)
+    return cells_under(Outlines(places, sizes, np.array(owners, np.int64)), frame.shape, progress)
+
+
 def whole(reach: Reach, geometry: QgsGeometry, _: Progress) -> Parts:
     """Every vertex in order, as a line that is to be measured needs."""
     return reach.whole(geometry)
@@ -68,7 +91,7 @@ def near_or_vertices(reach: Reach, geometry: QgsGeometry, progress: Progress) ->
 
 
 def read_shapes(
-    request: Request, name: str, grid: Georeference, placing: Placing
+    request: Request, name: str, frame: Georeference, placing: Placing
 ) -> Iterator[Shape]:
     """The features of a source parameter."""
     source = request.layers.sources[name]
@@ -78,7 +101,7 @@ def read_shapes(
                 source.sourceName()
             )
         )
-    reach = Reach(grid, source.sourceCrs(), request.context.transformContext())
+    reach = Reach(frame, source.sourceCrs(), request.context.transformContext())
     for feature in features_of(source, request.reading):
         request.reading.check()
         yield _shape(feature, reach, placing, request.reading)
@@ -88,7 +111,7 @@ def read_features(
     request: Request, name: str, crs: QgsCoordinateReferenceSystem, placing: Placing = whole
 ) -> list[Shape]:
     """The features of a source parameter that must have some."""
-    shapes = list(read_shapes(request, name, _grid(request, crs), placing))
+    shapes = list(read_shapes(request, name, _frame(request, crs), placing))
     if not shapes:
         raise PathError(
             tr(
@@ -113,11 +136,11 @@ def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -
     feature = QgsFeature(1)
     point = request.algorithm.parameterAsPoint({name: given}, name, request.context)
     feature.setGeometry(QgsGeometry.fromPointXY(point))
-    reach = Reach(_grid(request, crs), own_crs, request.context.transformContext())
+    reach = Reach(_frame(request, crs), own_crs, request.context.transformContext())
     return _shape(feature, reach, near_or_vertices, request.reading)
 
 
-def _grid(request: Request, crs: QgsCoordinateReferenceSystem) -> Georeference:
+def _frame(request: Request, crs: QgsCoordinateReferenceSystem) -> Georeference:
     return Georeference(crs, request.layers.band.geotransform, request.layers.band.shape)
 
 

@@ -9,18 +9,17 @@ from qgis.core import NULL, QgsFeature, QgsField
 from qgis.PyQt.QtCore import Qt
 
 from ...core import PathError
-from ...core.land.crossing import OUTSIDE, cells_at
+from ...core.land.legs import OUTSIDE, cells_at
 from ...core.land.snapping import nearest_passable
 from ...core.planning.terminals import Terminal
 from ...core.routing.obstacles import widest_at
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
-from .cover import covered_cells
 from .naming import own_names
 from .raster import Raster
 from .request import Request
-from .shapes import Shape, near_or_vertices, read_features, read_point
+from .shapes import Shape, covered_cells, near_or_vertices, read_features, read_point
 
 # How many places on an unusable line or polygon are tried for the nearest passable cell.
 _SNAP_SAMPLES = 64
@@ -163,7 +162,7 @@ def _cells(
 ) -> tuple[np.ndarray, str]:
     """The passable cells of a terminal, or none and the reason: in brief if `snap` is None."""
     land, georeference = raster.grid.land, raster.georeference
-    covered = covered_cells(shape, land, georeference)
+    covered = covered_cells([shape], georeference, request.working)
     cells = covered[land.passable.take(covered)]
     room = raster.grid.room(request.working.silent())
     if room.take(cells).any() or shape.problem:
@@ -200,11 +199,11 @@ def _cells(
     )
 
 
-def _looks_like_degrees(shape: Shape, grid: Georeference) -> bool:
+def _looks_like_degrees(shape: Shape, frame: Georeference) -> bool:
     """Whether it would be on the globe as degrees, and is far from the raster as it is."""
-    points, (low, high) = np.concatenate(shape.outlines), grid.bounds
+    points, (low, high) = np.concatenate(shape.outlines), frame.bounds
     is_far = (abs(points - (low + high) / 2) > 10 * (high - low)).any()
-    return bool(grid.crs.isValid() and not grid.turn and is_far and (abs(points) <= 180).all())
+    return bool(frame.crs.isValid() and not frame.turn and is_far and (abs(points) <= 180).all())
 
 
 def _reason(request: Request, covered: np.ndarray, raster: Raster) -> str:

@@ -11,7 +11,6 @@ from ...core.land.values import worse_than
 from ...core.memory import Task
 from ...core.models import Model
 from ..common.text import tr
-from .cover import covered_cells
 from .doubts import (
     finds_paths,
     seam_remedy,
@@ -21,7 +20,7 @@ from .doubts import (
 )
 from .raster import Raster, read_raster
 from .request import Request
-from .shapes import near, read_shapes
+from .shapes import covered_cells, near, read_shapes
 
 
 def read_terrain(request: Request, model: Model, task: Task) -> Raster:
@@ -50,20 +49,17 @@ def read_terrain(request: Request, model: Model, task: Task) -> Raster:
 
 
 def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
-    barrier = np.zeros(raster.grid.shape, bool)
-    empty = []
-    for shape in read_shapes(request, "BARRIERS", raster.georeference, near):
+    shapes = list(read_shapes(request, "BARRIERS", raster.georeference, near))
+    for shape in shapes:
         if shape.is_misplaced:
             raise PathError(
                 tr("Barrier {} at {} cannot be used: {}").format(
                     shape.feature.id(), shape.where, shape.problem
                 )
             )
-        if shape.problem:
-            empty.append(str(shape.feature.id()))
-        elif shape.outlines:
-            barrier.flat[covered_cells(shape, raster.grid.land, raster.georeference)] = True
-    if empty:
+    barrier = np.zeros(raster.grid.shape, bool)
+    barrier.flat[covered_cells(shapes, raster.georeference, request.reading)] = True
+    if empty := [str(shape.feature.id()) for shape in shapes if shape.problem]:
         request.warn(
             tr(
                 "Barriers with no geometry block nothing ({:,} in all): {}. Draw them again."

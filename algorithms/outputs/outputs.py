@@ -26,8 +26,8 @@ from ...core import Progress
 from ..common.about import About
 from ..common.files import InputFile
 from ..common.georeference import Georeference
+from ..common.parameter_values import plain_value
 from ..common.text import named, tr
-from ..common.values import plain_value
 from . import styles
 from .delivery import Delivery
 from .destinations import Destination, FormatError
@@ -40,7 +40,7 @@ from .tables import Table
 
 Content = Union[Table, Surface, str]
 
-_ANY_GRID = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, 8, 0, -1), (8, 8))
+_ANY_FRAME = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, 8, 0, -1), (8, 8))
 
 
 @dataclass
@@ -59,9 +59,9 @@ class Outputs:
         context: QgsProcessingContext,
         inputs: Sequence[InputFile],
         warn: Callable[[str], object],
-        grid: Georeference | None = None,
+        frame: Georeference | None = None,
     ) -> None:
-        """`grid` is where the results will lie, if that is known."""
+        """`frame` is where the results will lie, if that is known."""
         self._algorithm, self._values, self._context = algorithm, values, context
         labels = {one.name(): named(one) for one in algorithm.parameterDefinitions()}
         self._inputs = [one._replace(parameter=labels[one.parameter]) for one in inputs]
@@ -74,7 +74,7 @@ class Outputs:
                 self._destinations[definition.name()] = replace(
                     destination, label=labels[definition.name()]
                 )
-        self._rehearse(grid or _ANY_GRID)
+        self._rehearse(frame or _ANY_FRAME)
 
     def wants(self, name: str) -> bool:
         return name in self._destinations
@@ -179,31 +179,31 @@ class Outputs:
         path.write_text(content, encoding="utf-8", errors="replace")
         return Staged(path)
 
-    def _rehearse(self, grid: Georeference) -> None:
+    def _rehearse(self, frame: Georeference) -> None:
         with Delivery(self._inputs) as delivery:
             for name, destination in self._destinations.items():
                 if destination.in_place:
                     delivery.add_in_place(destination, str)
                 else:
-                    delivery.add(destination, partial(self._stage_sample, name, grid))
+                    delivery.add(destination, partial(self._stage_sample, name, frame))
 
-    def _stage_sample(self, name: str, grid: Georeference, stage: Stage) -> Staged:
+    def _stage_sample(self, name: str, frame: Georeference, stage: Stage) -> Staged:
         def staged(sample: Content) -> Staged:
             return self._stage(name, sample, stage, Progress())
 
         kind = self._algorithm.parameterDefinition(name).type()
         if kind == "sink":
             return staged(
-                fitted(self._table_writer(name).sample(grid.crs), self._destinations[name], str)
+                fitted(self._table_writer(name).sample(frame.crs), self._destinations[name], str)
             )
         if kind != "rasterDestination":
             return staged("")
         try:
-            return staged(Surface.sample(grid, float))
+            return staged(Surface.sample(frame, float))
         except FormatError as error:
             self._only_whole_numbers[name] = FormatError(str(error))
         stage.clear()  # out here, where the error no longer keeps a file open
-        return staged(Surface.sample(grid, np.uint8))
+        return staged(Surface.sample(frame, np.uint8))
 
     def _table_writer(self, name: str) -> TableWriter:
         definition = self._algorithm.parameterDefinition(name)

@@ -61,10 +61,10 @@ class Surface:
         return cls(strips, dtype, as_stored, nodata)
 
     @classmethod
-    def sample(cls, grid: Georeference, dtype: DTypeLike) -> Surface:
+    def sample(cls, frame: Georeference, dtype: DTypeLike) -> Surface:
         """A corner of a grid, with which to try a format."""
         cells = np.ma.masked_equal((np.arange(64).reshape(8, 8) * 1.7).astype(dtype), 0)
-        return cls.of(cells, grid.cropped(slice(0, 8), slice(0, 8)), None)
+        return cls.of(cells, frame.cropped(slice(0, 8), slice(0, 8)), None)
 
 
 def _driver_for(path: Path, chosen: str) -> str:

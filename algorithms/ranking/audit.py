@@ -10,13 +10,13 @@ import numpy as np
 
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.request import Request
-from .blocks import Block, Ruler
-from .layers import Layer
-from .rasters import RasterRules, area_text
+from .named_layers import Layer
+from .raster_rules import RasterRules, area_text
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale
-from .vectors import VectorRules
+from .vector_rules import VectorRules
 
 Source = Union[RasterRules, VectorRules]
 
@@ -28,12 +28,12 @@ class Audit:
         self,
         rules: Sequence[Rule],
         sources: Mapping[Layer, Source],
-        grid: Georeference,
+        frame: Georeference,
         scale: Scale,
         adds: bool,
     ) -> None:
         self._rules, self._sources, self._scale, self._adds = rules, sources, scale, adds
-        self._grid, self._ruler = grid, Ruler(grid)
+        self._frame, self._ruler = frame, Ruler(frame.shape, frame.cell_geometry())
         self._idle = set(sources)  # the layers that have given no cell anything so far
         self._losing = list(rules)  # the rules that have decided no cell so far
         self._opened: Counter[Rule] = Counter()  # barrier cells
@@ -110,7 +110,7 @@ class Audit:
             say = request.warn if self.has_gaps or layer in self._idle else request.info
             say(
                 tr('No rule matches these values of "{}": {}.').format(
-                    layer.name, source.unmatched.text(self._grid.unit)
+                    layer.name, source.unmatched.text(self._frame.unit)
                 )
             )
         elif layer in self._idle and not self._cells_with_data[layer]:
@@ -120,14 +120,16 @@ class Audit:
         if self._filled[layer] and self._cells_with_data[layer]:
             # In a raster of roads, most cells are NoData, which means that there is no road.
             values = {rule.value for rule in self._rules if rule.layer is layer}
-            is_sparse = 2 * self._cells_with_data[layer] < self._grid.shape[0] * self._grid.shape[1]
+            is_sparse = (
+                2 * self._cells_with_data[layer] < self._frame.shape[0] * self._frame.shape[1]
+            )
             is_mask = is_sparse and len(values) == 1 and not source.unmatched.area
             (request.info if is_mask else request.warn)(
                 tr(
                     '"{}" has no data on {} that other layers fill, where routes may find land '
                     "better than it is. To say what that land is worth, add a rule that selects "
                     "nodata."
-                ).format(layer.name, area_text(self._filled[layer], self._grid.unit))
+                ).format(layer.name, area_text(self._filled[layer], self._frame.unit))
             )
 
     def _badness(self, rule: Rule) -> float:

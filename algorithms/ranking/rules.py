@@ -10,13 +10,13 @@ from qgis.core import QgsExpression
 from ...core import PathError
 from ..common.encodings import composed
 from ..common.georeference import Georeference
+from ..common.parameter_values import plain_value
 from ..common.text import tr
 from ..common.units import metres_in
-from ..common.values import plain_value
 from ..inputs.request import Request
 from ..inputs.sources.readings import Row
 from ..inputs.sources.spreadsheets import Sheet, column_key, read_sheet
-from .layers import Layer, RasterLayer, VectorLayer
+from .named_layers import Layer, RasterLayer, VectorLayer
 from .selections import Selection, parse_selection
 
 COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
@@ -42,9 +42,9 @@ class Rule:
         return self.value is None and not self.is_barrier
 
 
-def read_rules(request: Request, layers: list[Layer], grid: Georeference) -> list[Rule]:
+def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> list[Rule]:
     sheet = _sheet(request)
-    scale = _buffer_scale(sheet, grid)
+    scale = _buffer_scale(sheet, frame)
     rules, problems = [], []
     for row in _filled(sheet):
         where = tr("Row {} of {}").format(row.number, sheet.name)
@@ -93,11 +93,11 @@ def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> N
     )
 
 
-def _buffer_scale(sheet: Sheet, grid: Georeference) -> float:
+def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
     """The grid's units in the one that the header of the buffers names, if it names any."""
     unit = sheet.unit("buffer")
     if metres := metres_in(unit):
-        return metres / grid.metres_per_unit
+        return metres / frame.metres_per_unit
     if re.search(r"cell|pixel|\bpx\b|\bdeg|°", unit):
         raise PathError(
             tr(

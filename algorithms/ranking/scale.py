@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .layers import Layer, RasterLayer
+from .named_layers import Layer, RasterLayer
 from .rules import Rule
 
 # Badness is a value turned so that higher is worse. These lie below and above every value.

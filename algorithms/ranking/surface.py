@@ -7,30 +7,32 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...core import PathError, Progress
+from ...core.tuning import TUNING
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.request import Request
 from .audit import Audit, Source
-from .blocks import Block, Ruler
-from .layers import Layer, RasterLayer, VectorLayer
-from .rasters import RasterRules
+from .named_layers import Layer, RasterLayer, VectorLayer
+from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale
-from .vectors import VectorRules
+from .vector_rules import VectorRules
 
-_BLOCK = 1024
 _STRIP_CELLS = 1 << 24
 
 
 class RankedSurface:
-    def __init__(self, request: Request, rules: Sequence[Rule], grid: Georeference) -> None:
-        self._request, self._rules, self._grid = request, rules, grid
+    def __init__(self, request: Request, rules: Sequence[Rule], frame: Georeference) -> None:
+        self._request, self._rules, self._frame = request, rules, frame
         layers = list(dict.fromkeys(rule.layer for rule in rules))
         ordinary = {rule.layer for rule in rules if not rule.overrides}
         self._adds = request.choice("COMBINE") == 1 and len(ordinary) > 1
         self._background = request.optional_number("BACKGROUND")
         self.scale = Scale(rules, self._background, request.suitability, self._adds)
-        if Ruler(grid).is_sheared and any(rule.buffer for rule in rules):
+        if Ruler(frame.shape, frame.cell_geometry()).is_sheared and any(
+            rule.buffer for rule in rules
+        ):
             raise PathError(
                 tr("The grid is sheared, so buffers cannot be drawn on it. Set a cell size.")
             )
@@ -40,7 +42,7 @@ class RankedSurface:
         layers.sort(key=lambda layer: isinstance(layer, VectorLayer))
         for layer, part in request.reading.each(layers):
             is_empty = isinstance(layer, VectorLayer) and layer.is_empty
-            if layer.crs.isValid() != grid.crs.isValid() and not is_empty:
+            if layer.crs.isValid() != frame.crs.isValid() and not is_empty:
                 request.warn(
                     tr(
                         'The layer "{}" or the grid has no CRS, so coordinates are taken as they '
@@ -50,10 +52,10 @@ class RankedSurface:
             own = [rule for rule in rules if rule.layer is layer]
             context = request.context.transformContext()
             if isinstance(layer, RasterLayer):
-                self._sources[layer] = RasterRules(layer, own, grid, self.scale, context)
+                self._sources[layer] = RasterRules(layer, own, frame, self.scale, context)
             elif isinstance(layer, VectorLayer):
-                self._sources[layer] = VectorRules(layer, own, grid, self.scale, context, part)
-        self._audit = Audit(rules, self._sources, grid, self.scale, self._adds)
+                self._sources[layer] = VectorRules(layer, own, frame, self.scale, context, part)
+        self._audit = Audit(rules, self._sources, frame, self.scale, self._adds)
 
     def labels(self) -> dict[float, str]:
         """The name of each value. A sum has none, since different rules can add up to it."""
@@ -68,14 +70,14 @@ class RankedSurface:
         return {value: ", ".join(labels) for value, labels in names.items()}
 
     def strips(self, progress: Progress) -> Iterator[np.ma.MaskedArray]:
-        height, width = self._grid.shape
+        height, width = self._frame.shape
         # A power of two, so that strips end where the file's tiles do.
-        strip_height = min(_BLOCK, 1 << (_STRIP_CELLS // width).bit_length() - 1)
+        strip_height = min(TUNING.block_side, 1 << (_STRIP_CELLS // width).bit_length() - 1)
         has_values = False
         for top, part in progress.each(range(0, height, strip_height)):
             whole = Block(top, 0, min(strip_height, height - top), width)
             strip = np.empty(whole.shape, self.scale.dtype)
-            for columns in part.chunks(width, _BLOCK**2 // strip_height):
+            for columns in part.chunks(width, TUNING.block_side**2 // strip_height):
                 block = whole._replace(left=columns.start, width=columns.stop - columns.start)
                 strip[:, columns] = self.scale.stored(self._badness(block, part.silent()))
             is_nodata = strip == self.scale.nodata

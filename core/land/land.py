@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,13 +58,18 @@ class Land:
         return self.values.shape[0], self.values.shape[1]
 
     @property
-    def width(self) -> int:
+    def columns(self) -> int:
         return self.values.shape[1]
 
     @property
     def has_data(self) -> np.ndarray:
         """The cells that hold a value, passable or not."""
         return (self.unrestricted or self).passable
+
+    @property
+    def known_relief(self) -> Relief:
+        """For what is asked only of land with heights."""
+        return cast(Relief, self.relief)
 
     @cached_property
     def value_range(self) -> tuple[float, float]:
@@ -102,7 +108,7 @@ class Land:
 
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
         """Flat indices as (row, column) along a new last axis."""
-        return np.stack(np.divmod(np.asarray(cells, np.int64), self.width), axis=-1)
+        return np.stack(np.divmod(np.asarray(cells, np.int64), self.columns), axis=-1)
 
     def with_values(self, values: np.ndarray) -> Land:
         return replace(self, values=values, unrestricted=None)

@@ -27,7 +27,7 @@ def nearest_passable(land: Land, positions: np.ndarray, progress: Progress) -> t
             candidates = _beside(land.passable[rows], rows, column)
             if len(candidates):
                 distances = land.geometry.distance(position, candidates)
-                nearest = candidates[distances.argmin()] @ (land.width, 1)
+                nearest = candidates[distances.argmin()] @ (land.columns, 1)
                 best = min(best, (float(distances.min()), int(nearest)))
     return best[1], best[0]
 

@@ -46,7 +46,7 @@ def summable_costs(land: Land, suitability: bool, progress: Progress = NO_PROGRE
             )
         first = int(is_negative.argmax())
         raise NegativeCostError(
-            land.values.flat[first].item(), int(is_negative.sum()), divmod(first, land.width)
+            land.values.flat[first].item(), int(is_negative.sum()), divmod(first, land.columns)
         )
     if dearest > _LARGEST_COST:
         raise PathError(

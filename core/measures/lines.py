@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..land.crossing import OUTSIDE, Crossing, cells_at, crossing_of_legs, tidied, turning_points
 from ..land.land import Land
+from ..land.legs import OUTSIDE, Legs, Pieces, cells_at, tidied, turning_points
 from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
-from .elevation import Elevation
 from .metrics import Metrics, Profile
+from .ups_and_downs import Elevation
 
 
 class LineScore(Metrics):
@@ -102,29 +102,27 @@ class LineScore(Metrics):
         cells = self.pieces().cells
         return np.unique(cells[self._has_value(cells)])
 
-    def pieces(self) -> Crossing:
+    def legs(self) -> Legs:
+        """Not kept, since the pieces of thousands of paths would fill the memory."""
+        return Legs.of_lines(self.land, *self.parts)
+
+    def pieces(self) -> Pieces:
         """The centre line, cut at the edges of cells. A line of no length has one piece."""
-        pieces = crossing_of_legs(self.land, *_legs(self.parts))
-        if len(pieces.cells):
+        if len((pieces := self.legs().pieces).cells):
             return pieces
         cell = cells_at(self.land, self.parts[0][:1])
-        return Crossing(cell, np.zeros(1), np.zeros(1, bool), np.zeros(1, np.int64), np.ones(1))
+        return Pieces(cell, np.zeros(1), np.zeros(1, np.int64), np.ones(1))
 
     def ground(self, progress: Progress = NO_PROGRESS) -> tuple[np.ndarray, np.ndarray]:
         """The cells that it lies on, which may repeat or be OUTSIDE, and its length in each."""
         if not self.width:
             return self.pieces()[:2]
         land = self.land
-        legs = _legs([part[turning_points(part)] for part in self.parts])
-        positions, shares = Brush.of(self.width, land.geometry).cover(*legs, land.shape, progress)
+        legs = Legs.of_lines(land, *(part[turning_points(part)] for part in self.parts))
+        brush = Brush.of(self.width, land.geometry)
+        positions, shares = brush.cover(legs.tails, legs.heads, land.shape, progress)
         cell_area = land.geometry.distance((0, 0), [(0, 1), (1, 0)]).prod()
         return cells_at(land, positions), shares * cell_area / self.width
 
     def _has_value(self, cells: np.ndarray) -> np.ndarray:
         return (cells != OUTSIDE) & self.land.passable.take(cells)
-
-
-def _legs(parts: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """The tails and the heads. A part of one vertex is a leg of no length."""
-    parts = [part.repeat(2, axis=0) if len(part) == 1 else part for part in parts]
-    return np.concatenate([part[:-1] for part in parts]), np.concatenate([p[1:] for p in parts])

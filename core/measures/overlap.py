@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import ranges
 from ..land.geometry import CellGeometry
 from ..land.land import Land
 from ..progress import Progress
@@ -69,14 +68,10 @@ def _disc(geometry: CellGeometry, distance: float, shape: tuple[int, int]) -> np
 
 def _sample_blocks(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Evenly spaced places along a path in blocks, and the length that each stands for."""
-    vertices = path.cells if len(path.cells) > 1 else path.cells.repeat(2, axis=0)
-    moves = np.diff(vertices, axis=0)
-    counts = np.maximum(abs(moves).max(axis=1), 1) * _SAMPLES_A_CELL
-    legs = np.arange(len(moves)).repeat(counts)
-    along = (ranges(np.zeros_like(counts), counts) + 0.5) / counts[legs]
-    places = vertices[legs] + moves[legs] * along[:, None]
-    lengths = (path.land.geometry.distance(vertices[:-1], vertices[1:]) / counts)[legs]
-    missing = -len(legs) % _IN_A_BLOCK
+    legs = path.legs()
+    legs = legs.subdivided(np.maximum(legs.spans, 1).astype(np.int64) * _SAMPLES_A_CELL)
+    places, lengths = (legs.tails + legs.heads) / 2, legs.lengths
+    missing = -len(lengths) % _IN_A_BLOCK
     places, lengths = np.pad(places, ((0, missing), (0, 0)), "edge"), np.pad(lengths, (0, missing))
     return places.reshape(-1, _IN_A_BLOCK, 2), lengths.reshape(-1, _IN_A_BLOCK)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import Model
 from ..movement.grid import Grid
-from ..movement.slope import Slope, slope_factor
+from ..movement.slope import slope_factor
 from ..movement.steps import STEPS
 from .lines import LineScore
 
@@ -51,15 +51,17 @@ class Path(LineScore):
 
     def running_length(self) -> np.ndarray:
         """The length from the start to each vertex."""
-        pieces = self.pieces()
-        return self._running(pieces.legs, pieces.lengths)
+        return self._running(self.legs().lengths)
 
     def running_sum(self) -> np.ndarray:
         """To each vertex, the centre line's sum of value times length; or else of slope cost."""
-        if self.grid.slope and self.grid.movement.slope_cost:
-            return np.append(0, np.cumsum(self._slope_costs(self.grid.slope)))
-        cells, lengths, _, legs, _ = self.pieces()
-        return self._running(legs, self.grid.values.take(cells).astype(float) * lengths)
+        legs, slope = self.legs(), self.grid.slope
+        values, lengths = self.grid.values.take(legs.pieces.cells), legs.pieces.lengths
+        if not (slope and slope.kind):
+            return self._running(legs.totals(values.astype(float) * lengths))
+        costs = self._swept_costs() if self.width else legs.totals(self._as_costs(values) * lengths)
+        grades = np.nan_to_num(legs.grades)
+        return self._running(costs * slope_factor(slope.kind, grades, slope.metres_per_unit))
 
     def segments(self) -> list[Segment]:
         """The path, cut wherever the value changes."""
@@ -68,7 +70,7 @@ class Path(LineScore):
         is_last = np.append(values[1:] != values[:-1], True)
         firsts = np.flatnonzero(np.roll(is_last, 1))
         is_vertex = is_last | (np.diff(pieces.legs, append=-1) != 0)
-        ends = self._places(pieces.legs[is_vertex], pieces.ends[is_vertex])
+        ends = self.legs().places(pieces.legs[is_vertex], pieces.ends[is_vertex])
         vertices = np.concatenate([vertices[:1], ends])
         cuts = [0, *np.cumsum(is_vertex)[is_last].tolist()]
         lengths = np.add.reduceat(pieces.lengths, firsts)
@@ -81,39 +83,29 @@ class Path(LineScore):
         """The corners that it passes through exactly, and the two flat cells beside each."""
         pieces = self.pieces()
         before, beside = pieces.corners(self.land)
-        return self._places(pieces.legs[before], pieces.ends[before]), beside
+        return self.legs().places(pieces.legs[before], pieces.ends[before]), beside
 
     def squeezes(self) -> np.ndarray:
         """The corners at which the path slips between two impassable cells."""
         places, beside = self.corners()
         return places[~self.grid.passable.take(beside).any(axis=0)]
 
-    def _places(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:
-        (vertices,) = self.parts
-        moves = np.diff(vertices, axis=0, append=vertices[-1:])
-        return vertices[legs] + moves[legs] * along[:, None]
-
-    def _running(self, legs: np.ndarray, amounts: np.ndarray) -> np.ndarray:
-        count = len(self.flat_cells)
-        return np.append(0, np.cumsum(np.bincount(legs, amounts, count)))[:count]
+    def _running(self, amounts: np.ndarray) -> np.ndarray:
+        return np.append(0, np.cumsum(amounts))[: len(self.flat_cells)]
 
     def _as_costs(self, values: np.ndarray) -> np.ndarray:
         low, high = self.land.full_range
         return high - values.astype(float) + low if self.suitability else values.astype(float)
 
-    def _slope_costs(self, slope: Slope) -> np.ndarray:
-        """What each step weighed in the search."""
-        grid, cells = self.grid, self.cells
-        steps = np.array([STEPS.index(tuple(move)) for move in np.diff(cells, axis=0).tolist()])
-        costs = np.zeros(len(steps))
-        for step in np.unique(steps).tolist():
-            taken = np.flatnonzero(steps == step)
-            tails, rows = self.flat_cells[taken], cells[taken, 0] % len(slope.per_rise)
-            shares = grid.footprints.by_step[step]
-            under = tails[:, None] + np.array(list(shares), np.int64) @ (grid.width, 1)
-            rises = slope.heights[tails + grid.offsets[step]] - slope.heights[tails]
-            grades = rises * slope.per_rise[rows, step]
+    def _swept_costs(self) -> np.ndarray:
+        """What each step of a strip weighed in the search, on level ground."""
+        grid, moves = self.grid, np.diff(self.cells, axis=0)
+        costs = np.zeros(max(len(moves), 1))
+        for step, shares in enumerate(grid.footprints.by_step):
+            taken = np.flatnonzero((moves == STEPS[step]).all(axis=1))
+            under = self.flat_cells[taken, None] + np.array(list(shares), np.int64) @ (
+                grid.columns,
+                1,
+            )
             costs[taken] = self._as_costs(grid.values.take(under)) @ list(shares.values())
-            costs[taken] *= grid.share_lengths.true[rows, step]
-            costs[taken] *= slope_factor(slope.kind, grades, slope.metres_per_unit)
-        return costs
+        return costs * grid.share_lengths.true[0, 0]

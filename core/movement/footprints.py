@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..land.crossing import REACH, crossing
 from ..land.land import Land
+from ..land.legs import REACH, Legs
 from ..land.strips import Brush
 from .steps import STEPS
 
@@ -74,7 +74,7 @@ def _thin(steps: tuple[Offset, ...]) -> Footprints:
 
     by_step, between, corners = [], [], []
     for step in steps:
-        pieces = crossing(land, np.array([(0, 0), step]) + REACH)
+        pieces = Legs.of_lines(land, np.array([(0, 0), step]) + REACH).pieces
         parts = np.rint(np.diff(pieces.ends, prepend=0) * PARTS_OF_A_STEP).astype(np.int64)
         by_step.append(dict(zip(offsets(pieces.cells), parts.tolist())))
         between.append(offsets(pieces.cells[1:-1]))

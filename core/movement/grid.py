@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,9 +14,9 @@ from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
 from .footprints import PARTS_OF_A_STEP, Footprints, footprints
 from .lengths import StepLengths, step_lengths
-from .openings import close_steep_steps, open_steps, room
-from .rules import Movement
+from .movement import Movement
 from .slope import Slope
+from .step_masks import close_forbidden_steps, open_steps, room
 from .steps import flat_offsets
 
 
@@ -33,10 +32,10 @@ class Grid:
     ) -> None:
         self.land, self.movement, self.permitted = land, movement or Movement(), permitted
         self.values, self.passable = land.values, land.passable
-        self.shape, self.width = land.shape, land.width
+        self.shape, self.columns = land.shape, land.columns
         self.neighbours = self.movement.neighbours
         self.brush = Brush.of(self.movement.width, land.geometry) if self.movement.width else None
-        if self.movement.needs_relief and land.relief is None:
+        if self.movement.relief_rule and land.relief is None:
             raise PathError(
                 f"There are no heights for {self.movement.relief_rule}. "
                 "Give an elevation raster (ELEVATION)."
@@ -49,7 +48,7 @@ class Grid:
     @cached_property
     def offsets(self) -> np.ndarray:
         """What each step adds to a flat cell index."""
-        return flat_offsets(self.width, self.neighbours)
+        return flat_offsets(self.columns, self.neighbours)
 
     @cached_property
     def footprints(self) -> Footprints:
@@ -104,7 +103,7 @@ class Grid:
 
     def moving(self, **changes: Any) -> Grid:
         """The same land with some of the rules changed."""
-        return Grid(self.land, replace(self.movement, **changes), self.permitted)
+        return Grid(self.land, self.movement.changed(**changes), self.permitted)
 
     def with_values(self, values: np.ndarray) -> Grid:
         return self._child(self.land.with_values(values), self.permitted)
@@ -129,7 +128,6 @@ class Grid:
     def _open_steps(self, progress: Progress) -> np.ndarray:
         land, rules = self.land, self.movement
         masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
-        if rules.max_grade is not None and land.relief is not None:
-            most_rise = self.lengths.true * land.relief.metres_per_unit * rules.max_grade / 100
-            close_steep_steps(masks, land.relief.heights, most_rise, progress.silent())
+        if rules.limits:
+            close_forbidden_steps(masks, land, rules, self.lengths.true, progress.silent())
         return masks

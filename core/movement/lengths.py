@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import PathError
-from ..land.crossing import REACH
 from ..land.geometry import CellGeometry, GeographicCells, PlanarCells
+from ..land.legs import REACH
 from .steps import STEPS
 
 Steps = tuple[tuple[int, int], ...]

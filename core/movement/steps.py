@@ -29,16 +29,16 @@ def mask_type(neighbours: int) -> np.dtype:
     return np.dtype({4: "u1", 8: "u1", 16: "<u2", 32: "<u4", 48: "<i8"}[neighbours])
 
 
-def flat_offsets(width: int, neighbours: int) -> np.ndarray:
+def flat_offsets(columns: int, neighbours: int) -> np.ndarray:
     """What each step adds to a flat cell index."""
-    return np.array(STEPS[:neighbours], np.int64) @ (width, 1)
+    return np.array(STEPS[:neighbours], np.int64) @ (columns, 1)
 
 
 @lru_cache(maxsize=8)
-def offsets_by_mask(width: int, neighbours: int) -> np.ndarray:
+def offsets_by_mask(columns: int, neighbours: int) -> np.ndarray:
     """Flat offsets by step and by the byte of a mask that holds the step; 0 if it is closed."""
     is_open = np.arange(256) >> np.arange(neighbours)[:, None] % 8 & 1
-    return is_open * flat_offsets(width, neighbours)[:, None]
+    return is_open * flat_offsets(columns, neighbours)[:, None]
 
 
 def offsets_in(masks: np.ndarray, by_mask: np.ndarray) -> np.ndarray:

@@ -8,11 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..progress import Progress
+from ..tuning import TUNING
 from .grid import Grid
-
-FIRST_MARGIN = 48
-# Windows that fail are wasted, so together they stay well below the cost of the whole grid.
-LARGEST_SHARE = 1 / 16
 
 
 class Window:
@@ -32,7 +29,7 @@ class Window:
         """Cells of the whole grid as cells of the window, without those that lie beyond it."""
         positions = self._whole.rows_and_columns(cells) - self._corner
         is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
-        return positions[is_inside] @ (self.grid.width, 1)
+        return positions[is_inside] @ (self.grid.columns, 1)
 
     def ideal_goal(self, cells: np.ndarray) -> np.ndarray:
         """A goal in the window. If part of it lies beyond, reaching the rim is as good."""
@@ -41,7 +38,7 @@ class Window:
 
     def outward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the window as cells of the whole grid."""
-        return (self.grid.rows_and_columns(cells) + self._corner) @ (self._whole.width, 1)
+        return (self.grid.rows_and_columns(cells) + self._corner) @ (self._whole.columns, 1)
 
     def with_ideal_rim(self, progress: Progress) -> Grid:
         """The ranks of the values, inside a rim that beats any way round outside the window."""
@@ -69,10 +66,10 @@ def _growing_bounds(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iter
         positions.append(goal[[abs(goal - positions[0][0]).sum(axis=1).argmin()]])
     held = np.concatenate(positions)
     low, high = held.min(axis=0), held.max(axis=0) + 1
-    margin = max(FIRST_MARGIN, int((high - low).max()) // 2) + grid.footprints.reach - 1
+    margin = max(TUNING.window_margin, int((high - low).max()) // 2) + grid.footprints.reach - 1
     while True:
         first, last = np.maximum(low - margin, 0), np.minimum(high + margin, grid.shape)
-        if (last - first).prod() > grid.values.size * LARGEST_SHARE:
+        if (last - first).prod() > grid.values.size * TUNING.window_share:
             return
         yield list(map(slice, first.tolist(), last.tolist()))
         margin *= 3

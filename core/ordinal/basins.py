@@ -35,7 +35,7 @@ def find_basins(grid: Grid, ring: np.ndarray, progress: Progress) -> Basins:
     """The basins of a grid on which `ring` holds the steps to the cells around each cell."""
     keys = grid.values.ravel()
     passable = grid.passable.ravel()
-    offsets = flat_offsets(grid.width, 8)
+    offsets = flat_offsets(grid.columns, 8)
     branches = branch_steps(grid.neighbours)[0]
     drain_offset = np.append(offsets, 0).astype(np.int32)[branches[0]]
     is_saddle = branches[1] != _NONE

@@ -2,44 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..arrays import lower_at, ranges
+from ..arrays import distinct, lower_at, ranges
 from ..progress import CHUNK, Progress
+from ..tuning import TUNING
 from .keys import sort_order
 
-# Trying every arc takes few calls. It goes on for so many rounds, or so many arcs, over all
-# calls; then the arcs are sorted, so that those out of what has changed can be picked out.
-_SWEEPS = 40
-_SWEPT_ARCS = 250_000
-# A front of up to so many vertices and arcs is faster in plain Python.
-_THIN, _THIN_ARCS = 24, 200
-# Most graphs need no more rounds than this. After them goals count, and a thin front has far to go.
-_FIRST_SWEEPS = 6
 
+class Groups:
+    """The items of a list, found by the vertex that each belongs to."""
 
-class Numbering:
-    """Like `np.unique` with its inverse, but in no order and without sorting."""
+    def __init__(self, vertices: np.ndarray, size: int, progress: Progress) -> None:
+        self._order = sort_order(vertices.astype(np.min_scalar_type(size)), progress)
+        self.counts = np.zeros(size, np.int64)
+        for chunk in progress.silent().chunks(len(vertices), max(size, 1 << 18)):
+            self.counts += np.bincount(vertices[chunk], minlength=size)
+        self._firsts = self.counts.cumsum() - self.counts
 
-    def __init__(self, limit: int) -> None:
-        self._slots = np.empty(limit, np.int32)
+    def of(self, vertices: np.ndarray) -> np.ndarray:
+        """The numbers of their items, one vertex after another."""
+        return self._order.take(ranges(self._firsts.take(vertices), self.counts.take(vertices)))
 
-    def reserve(self, limit: int) -> None:
-        """Allow items below this limit."""
-        if limit > len(self._slots):
-            self._slots = np.empty(limit + limit // 16, np.int32)
-
-    def __call__(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct items, and each item's place among them."""
-        items = items.astype(np.intp, copy=False)
-        tickets = np.arange(len(items), dtype=np.int32)
-        self._slots[items] = tickets
-        distinct = items.take((self._slots.take(items) == tickets).nonzero()[0])
-        self._slots[distinct] = tickets[: len(distinct)]
-        return distinct, self._slots.take(items).astype(np.intp)
+    def in_parts(self, vertices: np.ndarray) -> Iterator[np.ndarray]:
+        """The same in any order, in parts of a modest size. One vertex may have most items."""
+        is_long = self.counts.take(vertices) > CHUNK
+        for vertex in vertices[is_long].tolist():
+            items = self._order[self._firsts[vertex] :][: self.counts[vertex]]
+            yield from np.array_split(items, len(items) // CHUNK)
+        yield self.of(vertices[~is_long])
 
 
 class Spreader:
@@ -58,86 +52,32 @@ class Spreader:
         combine: np.ufunc = np.add,
         goals: np.ndarray | None = None,
     ) -> None:
-        self._size, self._tails, self._heads, self._weights = size, tails, heads, weights
+        self._tails, self._heads, self._weights = tails, heads, weights
         self._progress, self._combine, self._goals = progress, combine, goals
-        self._sweeps = min(_SWEEPS, _SWEPT_ARCS // (len(tails) + 1))
+        self._size = size
+        # Trying every arc takes few calls, so for some rounds it beats picking the right ones out.
+        self._sweeps = min(40, TUNING.swept_arcs // (len(tails) + 1))
 
     def spread(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
         """Return the vertices of `front`, which were lowered, and all that they lower in turn."""
         lowered = [front]
-        for sweep in range(self._sweeps):
-            self._sweeps -= 1
-            offers = values.take(self._tails)
-            if self._weights is not None:
-                offers = self._combine(offers, self._weights)
-            better = (offers < values.take(self._heads)).nonzero()[0]
-            if self._goals is not None and sweep >= _FIRST_SWEEPS:
-                better = better[offers.take(better) <= values.take(self._goals.take(better))]
-            if not len(better):
-                return np.concatenate(lowered)
-            lowered.append(self._heads.take(better))
-            values[lowered[-1]] = offers.take(better)
-            if not self._sweeps or (sweep >= _FIRST_SWEEPS and len(better) <= _THIN):
-                # Of several offers to one head any may have landed, so its arcs are tried again.
-                front = np.concatenate([lowered[-1], self._tails.take(better)])
-                break
-
-        bounds, heads, weights, goals, numbering = self._by_tail
-        while len(front := numbering(front)[0]):
+        while len(front):
             self._progress.check()
-            lowered.append(front)
-            firsts = bounds.take(front)
-            counts = bounds.take(front + 1) - firsts
-            if len(front) <= _THIN and counts.sum() <= _THIN_ARCS:
-                done, front = self._spread_one_by_one(values, front)
-                lowered.append(done)
-                continue
-            arcs, offers = ranges(firsts, counts), values.take(front).repeat(counts)
-            offers = self._combine(offers, weights.take(arcs))
-            front = heads.take(arcs)
-            is_better = offers < values.take(front)
-            if goals is not None:
-                is_better &= offers <= values.take(goals.take(arcs))
-            front = front.compress(is_better)
-            lower_at(values, front, offers.compress(is_better))
+            self._sweeps -= 1
+            arcs = slice(None) if self._sweeps >= 0 else self._leaving.of(distinct(front))
+            offers, heads = values.take(self._tails[arcs]), self._heads[arcs]
+            if self._weights is not None:
+                offers = self._combine(offers, self._weights[arcs])
+            better = (offers < values.take(heads)).nonzero()[0]
+            if self._goals is not None:
+                better = better[offers.take(better) <= values.take(self._goals[arcs].take(better))]
+            lowered.append(front := heads.take(better))
+            lower_at(values, front, offers.take(better))
         return np.concatenate(lowered)
 
-    def _spread_one_by_one(
-        self, values: np.ndarray, front: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Go on while the front is thin. Return the vertices lowered, and the front left."""
-        bounds, heads, weights = (one.data for one in self._by_tail[:3])
-        goals = None if self._goals is None else self._by_tail[3].data
-        value, adds, widest = values.data, self._combine is np.add, 3 * _THIN
-        queue: list[int] = front.tolist()
-        crowded: list[int] = []  # vertices with so many arcs that they are left to the arrays
-        done = 0
-        while 0 < len(queue) - done <= widest and done <= CHUNK and not crowded:
-            wave, done = queue[done:], len(queue)
-            for tail in wave:
-                here, first, last = value[tail], bounds[tail], bounds[tail + 1]
-                if last - first > _THIN_ARCS:
-                    crowded.append(tail)
-                    continue
-                for arc in range(first, last):
-                    head, weight = heads[arc], weights[arc]
-                    offer = here + weight if adds else here if here > weight else weight
-                    if offer < value[head] and (goals is None or offer <= value[goals[arc]]):
-                        value[head] = offer
-                        queue.append(head)
-        lowered = np.array(queue + crowded, np.intp)
-        return lowered, lowered[done:]
-
     @cached_property
-    def _by_tail(self) -> tuple[Any, ...]:
-        """Where each tail's arcs begin; their heads, weights and goals; and a `Numbering`."""
-        order = sort_order(self._tails.astype(np.min_scalar_type(self._size)), self._progress)
-        bounds = np.zeros(self._size + 1, np.int64)
-        np.bincount(self._tails, minlength=self._size).cumsum(out=bounds[1:])
-        free = np.zeros(len(order), np.uint8)
-        weights = free if self._weights is None else self._weights.take(order)
-        goals = None if self._goals is None else self._goals.take(order)
-        return bounds, self._heads.take(order), weights, goals, Numbering(self._size)
+    def _leaving(self) -> Groups:
+        return Groups(self._tails, self._size, self._progress)
 
 
 def reached(

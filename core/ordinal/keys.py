@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-
 import numpy as np
 
 from ..arrays import ranges
@@ -13,8 +11,6 @@ from ..progress import Progress
 _BYTE_CLASSES = 256
 # Levels are compared as floats, which hold no larger whole numbers exactly.
 _LARGEST_EXACT = 2**53
-# Scanning the raster for this many classes costs about as much as sorting it.
-_SCANS = 24
 _PIECE = 1 << 18
 
 
@@ -32,8 +28,6 @@ def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | No
     """Ranks as bytes and the classes they stand for; with many classes, the values and None."""
     if grid.values.itemsize == 1:
         return grid.values, None
-    if grid.values.itemsize == 2 and grid.values.dtype.kind in "iu":
-        return _compact_by_table(grid, progress)
     values, passable = grid.values.ravel(), grid.passable.ravel()
     filler = values[passable.argmax()]
     classes = np.array([filler])
@@ -63,22 +57,6 @@ def compact(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | No
     return codes.reshape(grid.shape), classes
 
 
-def _compact_by_table(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | None]:
-    """`compact` for 16 bits, whose every value can have a place in a table."""
-    places, passable = grid.values.ravel().view(np.uint16), grid.passable.ravel()
-    is_present = np.zeros(1 << 16, bool)
-    for chunk in progress.part(0, 0.5).chunks(len(places)):
-        is_present[places[chunk][passable[chunk]].astype(np.intp)] = True
-        if np.count_nonzero(is_present) > _BYTE_CLASSES:
-            return grid.values, None
-    classes = np.sort(np.flatnonzero(is_present).astype(np.uint16).view(grid.values.dtype))
-    table, codes = np.zeros(len(is_present), np.uint8), np.empty(len(places), np.uint8)
-    table[classes.view(np.uint16)] = np.arange(len(classes))
-    for chunk in progress.part(0.5, 1).chunks(len(places)):
-        codes[chunk] = table.take(places[chunk])
-    return codes.reshape(grid.shape), classes
-
-
 def _many_classes(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarray | None]:
     is_wide = grid.values.dtype.kind != "f" and grid.values.itemsize == 8
     if not is_wide or max(map(abs, grid.land.value_range)) <= _LARGEST_EXACT:
@@ -88,40 +66,6 @@ def _many_classes(grid: Grid, progress: Progress) -> tuple[np.ndarray, np.ndarra
     for rows in progress.silent().strips(grid.shape):
         ranks[rows] = classes[:-1].searchsorted(grid.values[rows])
     return ranks, classes
-
-
-class ClassCells:
-    """Finds the cells of a class: by scanning at first, and from an index once that repays."""
-
-    def __init__(self, keys: np.ndarray) -> None:
-        self._keys, self._scans = keys, 0
-        self._order: np.ndarray | None = None
-
-    def of(self, level: float, progress: Progress) -> np.ndarray:
-        """The cells in ascending order."""
-        keys = self._keys
-        if self._scans < _SCANS:
-            self._scans += 1
-            key, found = keys.dtype.type(level), []
-            for chunk in progress.chunks(len(keys), _PIECE):
-                found.append(((keys[chunk] == key).nonzero()[0] + chunk.start).astype(np.int32))
-            return np.concatenate(found)
-        if self._order is None:
-            self._order = sort_order(keys, progress)
-        # searchsorted would copy its sorter into 64 bits at every call.
-        in_order = _Sorted(keys.data, self._order.data)
-        return self._order[bisect_left(in_order, level) : bisect_right(in_order, level)]
-
-
-class _Sorted:
-    def __init__(self, keys: memoryview, order: memoryview) -> None:
-        self._keys, self._order = keys, order
-
-    def __len__(self) -> int:
-        return len(self._order)
-
-    def __getitem__(self, place: int) -> float:
-        return self._keys[self._order[place]]
 
 
 def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndarray:

@@ -10,31 +10,16 @@ from math import inf
 
 import numpy as np
 
+from ..arrays import distinct
 from ..progress import Progress
 from .arcs import END, HEAD, START, TAIL, Arc, count_blocks
 from .graphs import Spreader
 from .tree import RegionTree
 from .vertices import Vertices
 
-_OBVIOUS_SHARE = 1 / 8
-
-
-def obvious_class(block: np.ndarray, level: float, tree: RegionTree) -> float | None:
-    """A class that is no lower than the next, and worth opening without a search; or None.
-
-    The next class is that of a port or of a saddle. If the highest of them all holds a good share
-    of the ports, routes probably cannot avoid it. If they can, opening it drops those ports.
-    """
-    names = block[TAIL : HEAD + 1].ravel()
-    keys = tree.keys.take(names.compress(names >= 0))
-    if not len(keys) or not tree.highest_saddle_below(level) <= (highest := float(keys.max())):
-        return None
-    is_common = np.count_nonzero(keys == keys.max()) >= len(keys) * _OBVIOUS_SHARE
-    return highest if is_common and highest < level else None
-
 
 def next_class(block: list[Arc], level: float, tree: RegionTree) -> float:
-    keys, basin, parent, link = tree.views
+    keys, basin, parent, sill = tree.views
     # The best worst class on the way to a node of the tree, or to an opened name.
     worst_at = {START: -inf}
     for tail, head, _, _ in block:
@@ -44,15 +29,15 @@ def next_class(block: list[Arc], level: float, tree: RegionTree) -> float:
             node, climbed, worst = basin[tail], keys[tail], inf
             while climbed < worst:
                 worst = min(worst, max(climbed, worst_at.get(node, inf)))
-                if link[node] >= level or parent[node] == node:
+                if sill[node] >= level or parent[node] == node:
                     break
-                node, climbed = parent[node], max(climbed, link[node])
+                node, climbed = parent[node], max(climbed, sill[node])
         node, worst = (head, worst) if head < 0 else (basin[head], max(worst, keys[head]))
         while worst < worst_at.get(node, inf):
             worst_at[node] = worst
-            if node < 0 or link[node] >= level:
+            if node < 0 or sill[node] >= level:
                 break
-            node, worst = parent[node], max(worst, link[node])
+            node, worst = parent[node], max(worst, sill[node])
     return worst_at.get(END, inf)
 
 
@@ -70,12 +55,12 @@ def next_classes(
     leaves = tree.basin.take(cells)
     lower, nodes = [], leaves
     while len(nodes):
-        nodes = vertices.numbering(nodes)[0]
-        is_low = tree.link.take(nodes).astype(np.float64) < level
+        nodes = distinct(nodes)
+        is_low = tree.sill.take(nodes).astype(np.float64) < level
         lower.append(nodes[is_low & (tree.parent.take(nodes) != nodes)])
         nodes = tree.parent.take(lower[-1])
     children = np.concatenate([leaves[:0], *lower])
-    parents, links = tree.parent.take(children), tree.link.take(children)
+    parents, sills = tree.parent.take(children), tree.sill.take(children)
 
     places = vertices.of_names(batch)
     places[ports] = vertices.of_nodes(leaves)
@@ -83,7 +68,7 @@ def next_classes(
     count = batch.shape[1]
     ends = np.concatenate([places[:count], down, up, places[count:], up, down])
     graph = vertices.graph(ends, blocks)[0]
-    weights = np.concatenate([np.maximum(heights[:count], heights[count:]), links, links])
+    weights = np.concatenate([np.maximum(heights[:count], heights[count:]), sills, sills])
     worst = np.full(graph.size, inf)
     worst[graph.starts] = -inf
     Spreader(graph.size, graph.tails, graph.heads, weights, progress, np.maximum).spread(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..progress import Progress
 from ..search.engines import Engine
-from . import walls
+from ..tuning import TUNING
 from .arcs import (
     BLOCK,
     END,
@@ -24,28 +24,15 @@ from .arcs import (
     joined,
     stay_opened,
 )
-from .keys import ClassCells
-from .next_class import next_class, next_classes, obvious_class
+from .next_class import next_class, next_classes
 from .openings.attempts import Attempts, TooLargeError
 from .openings.broad import BroadOpener
 from .openings.listed import open_listed
-from .openings.patches import Patches
 from .openings.small import SmallOpener
+from .openings.tracts import Tracts
 from .splitting import split_batch, split_block
 from .vertices import Best, Vertices
-
-# Up to this many arcs, plain Python finds the next classes sooner than arrays do.
-_FEW_ARCS = 60
-
-
-def small_opening_budget(cells: int) -> int:
-    """The cells that plain Python handles in the time that arrays need for one class."""
-    return 80 + cells // 50_000
-
-
-def listed_opening_budget(arcs: int) -> int:
-    """The cells of a class whose steps can be listed sooner than the grid is searched."""
-    return 1500 + arcs
+from .walls import Walls
 
 
 @dataclass
@@ -61,19 +48,17 @@ class _Due:
 class Refinement:
     """One search, from a batch to the settled steps of its best routes."""
 
-    def __init__(
-        self, vertices: Vertices, cells: ClassCells, engine: Engine, progress: Progress
-    ) -> None:
+    def __init__(self, vertices: Vertices, engine: Engine, progress: Progress) -> None:
         self._vertices, self._tree = vertices, vertices.tree
-        self._patches = Patches(vertices, cells)
+        self._tracts = Tracts(vertices)
         self._engine, self._progress, self._quiet = engine, progress, progress.silent()
         size = len(self._tree.keys)
-        self._budget = small_opening_budget(size)
-        self._small = SmallOpener(self._tree, self._patches, self._budget)
+        self._budget = TUNING.small_opening * (1 + size // 4_000_000)
+        self._small = SmallOpener(self._tree, self._tracts, self._budget)
         self._attempts = Attempts()
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
-        self._walls = walls.Walls(vertices, self._settled, self._quiet)
+        self._walls = Walls(vertices, self._settled, self._quiet)
         self._due: dict[float, _Due] = {}
         self._worst_first: list[float] = []
 
@@ -126,8 +111,8 @@ class Refinement:
         is_usable = (names < 0) | (keys.take(names, mode="clip") <= keys.dtype.type(level))
         if not is_usable.all():
             batch = batch.compress(is_usable[0] & is_usable[1], axis=1)
-        cells = self._patches.of_batch(batch, level, self._quiet)
-        if len(cells) <= listed_opening_budget(batch.shape[1]):
+        cells = self._tracts.of_batch(batch, level, self._quiet)
+        if len(cells) <= TUNING.listed_opening + batch.shape[1]:
             return open_listed(batch, level, cells, self._vertices, self._quiet)
         self._broad = self._broad or BroadOpener(self._vertices, self._engine, self._quiet)
         # What is settled cannot be taken back, and an opening with loose walls may have to be.
@@ -143,14 +128,10 @@ class Refinement:
             self._queue_batch(self._walls.merged(batch), level)
 
     def _queue_block(self, block: list[Arc], level: float) -> None:
-        if sum(tail < END and head < END for tail, head, _, _ in block) >= walls.FEW_ARCS:
-            self._queue_batch(self._walls.merged(as_batch([block])), level)
-        else:
-            self._file_block(block, level)
-
-    def _file_block(self, block: list[Arc], level: float) -> None:
         """Put a block under its next class. With none, no region can beat its opened cells."""
-        if (following := next_class(block, level, self._tree)) == -inf:
+        if sum(tail < END and head < END for tail, head, _, _ in block) >= TUNING.wall_arcs:
+            self._queue_batch(self._walls.merged(as_batch([block])), level)
+        elif (following := next_class(block, level, self._tree)) == -inf:
             self._settled.add([arc for arc in block if arc[0] < 0 and arc[1] < 0])
         else:
             self._due_at(following).blocks.append(block)
@@ -164,11 +145,9 @@ class Refinement:
                 first, last = batch[BLOCK].searchsorted(np.array([number, number + 1], np.int32))
                 self._queue_alone(joined([batch[:, first:last]]), level)
             batch = batch.compress(~is_alone.take(batch[BLOCK]), axis=1)
-        if batch.shape[1] <= _FEW_ARCS:
-            for block in as_blocks(batch):
-                self._file_block(block, level)
+        if not batch.size:
             return
-        levels = self._to_open(batch, level).take(batch[BLOCK])
+        levels = self._next_classes(batch, level).take(batch[BLOCK])
         if (levels[1:] < levels[:-1]).any():
             order = levels.argsort(kind="stable")
             batch, levels = batch.take(order, axis=1), levels.take(order)
@@ -181,23 +160,18 @@ class Refinement:
                 self._due_at(float(levels[first])).batches.append(part)
 
     def _queue_alone(self, block: np.ndarray, level: float) -> None:
-        following = float(self._to_open(block, level)[0])
+        following = float(self._next_classes(block, level)[0])
         if following > -inf:
             self._due_at(following).alone.append((block, level))
         else:
             self._open_exactly(block, level)
 
-    def _to_open(self, batch: np.ndarray, level: float) -> np.ndarray:
-        """For each block its next class, or a higher one that is worth opening too."""
-        if batch[BLOCK, 0] == batch[BLOCK, -1]:
-            obvious = obvious_class(batch, level, self._tree)
-            if obvious is not None:
-                return np.full(count_blocks(batch), obvious)
+    def _next_classes(self, batch: np.ndarray, level: float) -> np.ndarray:
         return next_classes(batch, level, self._vertices, self._quiet)
 
     def _open_exactly(self, block: np.ndarray, last_level: float) -> None:
         block = self._walls.made_exact(block, self._engine)
-        level = float(next_classes(block, last_level, self._vertices, self._quiet)[0])
+        level = float(self._next_classes(block, last_level)[0])
         if level == -inf:
             self._settled.add_batch(block.compress(stay_opened(block), axis=1))
         else:

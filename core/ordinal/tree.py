@@ -9,14 +9,11 @@ import numpy as np
 
 from ..movement.footprints import footprints
 from ..movement.grid import Grid
-from ..movement.openings import open_steps
+from ..movement.step_masks import open_steps
 from ..movement.steps import flat_offsets
 from ..progress import Progress
 from .basins import Basins, find_basins
 from .keys import sort_order, taken
-
-# A table of this many nodes costs no more than the calls that climb one layer.
-_CHEAP_NODES = 500
 
 
 class RegionTree:
@@ -24,16 +21,17 @@ class RegionTree:
 
     The leaves of the tree are basins. In each of Borůvka's rounds every node joins the neighbour
     over its lowest saddle, and the groups become the next layer, so there are few layers. Two
-    basins are connected below a level exactly if climbing the links below it leads them to the
+    basins are connected below a level exactly if climbing the sills below it leads them to the
     same node (King 1997, "A simpler minimum spanning tree verification algorithm"). That node
-    names the region. A root is its own parent.
+    names the region. A *sill* is the height of the saddle between a node and its parent. A root is
+    its own parent.
     """
 
     def __init__(self, grid: Grid, progress: Progress) -> None:
         self.grid = grid
         self.keys = grid.values.ravel()
         self.masks = grid.step_masks(progress.part(0, 0.05))
-        # With four neighbours, a corner cell is no step away but still links the two beside it.
+        # With four neighbours, a corner cell is no step away but still joins the two beside it.
         self.ring = self.masks
         if grid.neighbours == 4:
             self.ring = open_steps(grid.passable, footprints(8), progress=progress.silent())
@@ -49,13 +47,13 @@ class RegionTree:
         del order
         self._basins = basins
         heights = taken(self.keys, basins.saddles, progress)
-        self.parent, self.link, self._layers = _merge(basins, heights, progress.part(0.7, 1))
+        self.parent, self.sill, self._layers = _merge(basins, heights, progress.part(0.7, 1))
         # A ninth step stays on the spot.
-        self.offsets = np.append(flat_offsets(grid.width, 8), 0)
+        self.offsets = np.append(flat_offsets(grid.columns, 8), 0)
         self.halves = np.zeros((len(grid.lengths.whole), 9))  # of the length, by row and step
         self.halves[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
         # Memory views give Python numbers, several times faster than indexing an array.
-        self.views = self.keys.data, self.basin.data, self.parent.data, self.link.data
+        self.views = self.keys.data, self.basin.data, self.parent.data, self.sill.data
         self._saddle_views = [one.data for one in (heights, *basins[2:])]
 
     @cached_property
@@ -69,7 +67,9 @@ class RegionTree:
 
     def by_row(self, table: np.ndarray, cells: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Look up a table that has a row for each row of the raster, or one for all."""
-        return table.take(columns) if len(table) == 1 else table[cells // self.grid.width, columns]
+        return (
+            table.take(columns) if len(table) == 1 else table[cells // self.grid.columns, columns]
+        )
 
     def regions_below(self, cells: np.ndarray, level: float) -> np.ndarray:
         """The region of cells lower than `level` that each cell drains into."""
@@ -85,8 +85,8 @@ class RegionTree:
 
     def region_around(self, node: int, level: float) -> int:
         """`regions_around` for one node."""
-        _, _, parent, link = self.views
-        while link[node] <= level and parent[node] != node:
+        _, _, parent, sill = self.views
+        while sill[node] <= level and parent[node] != node:
             node = parent[node]
         return node
 
@@ -95,12 +95,6 @@ class RegionTree:
         heights = self._saddle_views[0]
         first = bisect_left(heights, level)
         return range(first, bisect_right(heights, level, first))
-
-    def highest_saddle_below(self, level: float) -> float:
-        """The height, or -inf if there is none."""
-        heights = self._saddle_views[0]
-        count = bisect_left(heights, level)
-        return heights[count - 1] if count else -np.inf
 
     def pass_over(self, saddle: int, level: float) -> list[int]:
         """A saddle's cell and the lower regions on its two sides, which may be the same."""
@@ -111,10 +105,9 @@ class RegionTree:
             self._climb_one(second[saddle], level),
         ]
 
-    def passes_at(self, level: float) -> np.ndarray:
+    def passes_among(self, saddles: range, level: float) -> np.ndarray:
         """Rows of the saddles of a class that join two lower regions, those, and the one around."""
-        basins, saddles = self._basins, self.saddles_at(level)
-        found = slice(saddles.start, saddles.stop)
+        basins, found = self._basins, slice(saddles.start, saddles.stop)
         sides = np.concatenate([basins.first[found], basins.second[found]])
         first, second = self._climb(sides, np.less, level).reshape(2, -1)
         passes = np.array([basins.saddles[found], first, second, first], np.int32)
@@ -132,12 +125,12 @@ class RegionTree:
             best[nodes[highest_first]] = levels[highest_first]  # the last write wins
             reached[nodes] = True
             nodes = np.unique(nodes[self.parent[nodes] != nodes])
-            nodes, levels = self.parent[nodes], np.maximum(best[nodes], self.link[nodes])
+            nodes, levels = self.parent[nodes], np.maximum(best[nodes], self.sill[nodes])
 
         for layer in reversed(self._layers):
             progress.check()
             parents = self.parent[layer]
-            from_above = np.maximum(best[parents], self.link[layer])
+            from_above = np.maximum(best[parents], self.sill[layer])
             better = (parents >= layer.stop) & reached[parents]
             better &= ~reached[layer] | (from_above < best[layer])
             best[layer][better] = from_above[better]
@@ -150,37 +143,23 @@ class RegionTree:
         return surface, is_reached
 
     def _climb_one(self, node: int, level: float) -> int:
-        _, _, parent, link = self.views
-        while link[node] < level and parent[node] != node:
+        _, _, parent, sill = self.views
+        while sill[node] < level and parent[node] != node:
             node = parent[node]
         return node
 
     def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: float) -> np.ndarray:
-        """Climb the wide layers node by node, and the narrow ones once for all."""
         key = self.keys.dtype.type(level)
-        first, layers = 0, len(self._layers)
-        for layer in self._layers:
-            if len(self.parent) - first <= len(nodes) + _CHEAP_NODES:
-                break
-            nodes = np.where(is_below(self.link.take(nodes), key), self.parent.take(nodes), nodes)
-            first, layers = layer.stop, layers - 1
-        if not layers:
-            return nodes
-        tops = np.arange(len(self.parent) - first, dtype=np.int32)
-        tops = np.where(is_below(self.link[first:], key), self.parent[first:] - first, tops)
-        for _ in range((layers - 1).bit_length()):
-            tops = tops.take(tops)
-        if not first:
-            return tops.take(nodes)
-        # A node that has stopped lower down is clipped to some other, and ignores the answer.
-        return np.where(nodes < first, nodes, tops.take(nodes - first, mode="clip") + first)
+        for _ in self._layers:
+            nodes = np.where(is_below(self.sill.take(nodes), key), self.parent.take(nodes), nodes)
+        return nodes
 
 
 def _merge(
     basins: Basins, heights: np.ndarray, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray, list[slice]]:
-    """Parents, the heights of the links to them, and the layers. Saddles must come lowest first."""
-    parents, links, layers = [], [], []
+    """Parents, the sills to them, and the layers. Saddles must come lowest first."""
+    parents, sills, layers = [], [], []
     ends = np.stack([basins.first, basins.second], axis=1)
     count, before = basins.total, 0
     while len(ends):
@@ -205,7 +184,7 @@ def _merge(
 
         layers.append(slice(before, before + count))
         parents.append(np.where(joins, group + (before + count), nodes + before).astype(np.int32))
-        links.append(heights.take(lowest))
+        sills.append(heights.take(lowest))
         count, before = int(np.count_nonzero(leads)), before + count
 
         kept = []
@@ -216,5 +195,5 @@ def _merge(
         ends, heights = (np.concatenate(parts) for parts in zip(*kept))
 
     parents.append(np.arange(before, before + count, dtype=np.int32))
-    links.append(np.zeros(count, heights.dtype))
-    return np.concatenate(parents), np.concatenate(links), layers
+    sills.append(np.zeros(count, heights.dtype))
+    return np.concatenate(parents), np.concatenate(sills), layers

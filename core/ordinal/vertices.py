@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .arcs import BLOCK, CELL, END, HEAD, STEP, TAIL, opened
-from .graphs import Numbering
 from .tree import RegionTree
 
 _NONE = np.empty(0, np.int64)
@@ -39,7 +38,7 @@ class Vertices:
         self.tree = tree
         self._first_node = len(tree.keys)
         self._first_terminal = self._first_node + len(tree.parent)
-        self.numbering = Numbering(self._first_terminal)
+        self.marks = np.zeros(len(tree.keys), bool)  # scratch space, all False between uses
         self._table = np.full(len(tree.parent), -1, np.int32)
 
     def of_nodes(self, nodes: np.ndarray) -> np.ndarray:
@@ -97,8 +96,9 @@ class Vertices:
     ) -> tuple[Graph, np.ndarray]:
         """The graph whose tails and heads are the two halves of `places`; and `others` in it."""
         terminals = self._of_terminals(np.arange(2 * blocks, dtype=np.int64))
-        self.numbering.reserve(self._first_terminal + 2 * blocks)
-        distinct, numbers = self.numbering(np.concatenate([places, terminals, others]))
+        every = np.concatenate([places, terminals, others])
+        # Asked for the first places too, numpy sorts by merging, which is quicker on these runs.
+        distinct, _, numbers = np.unique(every, return_index=True, return_inverse=True)
         half, whole = len(places) // 2, len(places)
         starts, ends = numbers[whole : whole + 2 * blocks].reshape(-1, 2).T
         graph = Graph(len(distinct), numbers[:half], numbers[half:whole], starts, ends)

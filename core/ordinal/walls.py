@@ -20,6 +20,7 @@ from ..progress import Progress
 from ..search.engines import Engine
 from ..search.engines.network import Network
 from ..search.search import Search
+from ..tuning import TUNING
 from .arcs import (
     BLOCK,
     CELL,
@@ -36,13 +37,6 @@ from .arcs import (
 from .graphs import components, reached
 from .vertices import Best, Vertices
 
-# Fewer arcs than this in walls cost less to carry than to merge.
-FEW_ARCS = 24
-# A wall of this many arcs is worth the checks that a loose one needs.
-_LOOSE_ARCS = 400
-# A walk through a wall gives up after this many times the cells of a straight one.
-_PATIENCE = 16
-
 
 class Walls:
     """The arcs inside a wall go to `settled`, which is where a loose wall is walked."""
@@ -50,14 +44,14 @@ class Walls:
     def __init__(self, vertices: Vertices, settled: Settled, progress: Progress) -> None:
         self._vertices, self._tree = vertices, vertices.tree
         self._settled, self._progress = settled, progress
-        self._loose = np.zeros(-opened(len(settled.back)), bool)  # by the opposite of a name
+        self._loose = np.zeros(1, bool)  # by the opposite of a name, once there is a loose wall
 
     def are_loose(self, names: np.ndarray) -> np.ndarray:
         return self._loose.take(-names, mode="clip")
 
     def merged(self, batch: np.ndarray) -> np.ndarray:
         is_inner = (batch[TAIL] < END) & (batch[HEAD] < END)
-        if np.count_nonzero(is_inner) < FEW_ARCS:
+        if np.count_nonzero(is_inner) < TUNING.wall_arcs:
             return batch
         graph = self._vertices.graph(self._vertices.of_names(batch), count_blocks(batch))[0]
         tails, heads = graph.tails, graph.heads
@@ -74,11 +68,13 @@ class Walls:
         was_loose[after[self.are_loose(batch[HEAD])]] = True
         is_merged = ~is_loose
         if is_loose.any():
+            if len(self._loose) == 1:
+                self._loose = np.zeros(-opened(len(self._settled.back)), bool)
             # One name for a wall that a route can leave and enter again would make a loop.
             first_exit = np.full(graph.size, len(tails), np.intp)
             lower_at(first_exit, left, exits)
             is_merged |= was_loose | (
-                np.bincount(after[is_inner], minlength=graph.size) >= _LOOSE_ARCS
+                np.bincount(after[is_inner], minlength=graph.size) >= TUNING.loose_wall_arcs
             )
             is_loop = (entries > first_exit.take(entered)) & ~from_start
             is_merged[entered[is_loop & is_loose.take(entered)]] = False
@@ -164,14 +160,14 @@ class Walls:
     def _followed(self, masks: np.ndarray, cells: np.ndarray, engine: Engine) -> np.ndarray:
         """These cells, and all that the steps in `masks` lead to from them."""
         grid = self._tree.grid
-        network = Network(grid.width, grid.neighbours, masks, masks, 0 * grid.lengths.whole, None)
+        network = Network(grid.columns, grid.neighbours, masks, masks, 0 * grid.lengths.whole, None)
         scratch = np.zeros_like(masks), np.zeros(len(masks), bool)
         search = Search(engine, network, np.zeros(len(masks)))
         return search.trace(np.unique(cells), *scratch, self._progress)
 
     def _walk(self, firsts: np.ndarray, lasts: np.ndarray) -> tuple[int, int]:
         """One of `firsts` and one of `lasts` that it leads to; -1 twice if not found soon."""
-        width, back = self._tree.grid.width, self._settled.back.data
+        width, back = self._tree.grid.columns, self._settled.back.data
         offsets, steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
 
         def nearest(cells: np.ndarray, to: int) -> int:
@@ -186,7 +182,9 @@ class Walls:
             return (cell // width - row) ** 2 + (cell % width - column) ** 2
 
         goals, seen, stack = set(firsts.tolist()), {last}, [last]
-        for _ in range(_PATIENCE * (int(remoteness(last) ** 0.5) + _LOOSE_ARCS)):
+        for _ in range(
+            TUNING.wall_patience * (int(remoteness(last) ** 0.5) + TUNING.loose_wall_arcs)
+        ):
             if not stack:
                 break
             if (cell := stack.pop()) in goals:

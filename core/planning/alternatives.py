@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..bisection import first_that
 from ..errors import TooFewBendsError
 from ..measures.overlap import overlap, surroundings
 from ..measures.path import Path
-from ..models import Model, TieBreak
+from ..models import Criterion, Model
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..routing.router import Router
@@ -29,7 +30,7 @@ _FLOORS = 31
 _FAN = 1.5
 
 
-class Option(NamedTuple):
+class Alternative(NamedTuple):
     path: Path
     overlap: float  # the percent of its length that runs near earlier options
 
@@ -42,10 +43,10 @@ def alternatives(
     separation: float,
     max_overlap: float,
     progress: Progress,
-) -> list[Option]:
+) -> list[Alternative]:
     """At most `count` options, of which the first is the router's best path."""
     finder = _Finder(router, terminals, separation, max_overlap)
-    options = [Option(best, 0.0)]
+    options = [Alternative(best, 0.0)]
     for _, part in progress.each(range(count - 1 if len(best.flat_cells) > 1 else 0)):
         finder.avoid(options[-1].path, part)
         if (option := finder.next_option(part)) is None:
@@ -71,15 +72,15 @@ class _Finder:
         self._earlier.append(path)
         self._near |= surroundings(path, self._separation, progress)
 
-    def next_option(self, progress: Progress) -> Option | None:
+    def next_option(self, progress: Progress) -> Alternative | None:
         model, objective = self._router.model, self._objective
         if not model.ordinal:
             return self._by_surcharge(objective.costs, progress)
-        if model.tie_break == TieBreak.CLASS_BY_CLASS:
+        if Criterion.CLASSES in model.criteria:
             return self._by_floor(progress)
 
-        def under(path: Path, part: Progress) -> Option | None:
-            worst = Path(objective.ranked, path.flat_cells, model).profile.values[-1]
+        def under(path: Path, part: Progress) -> Alternative | None:
+            worst = objective.measured(path.flat_cells).profile.values[-1]
             costs = objective.costs.values if model.adds_values else np.ones_like(self._near, "u1")
             return self._by_surcharge(objective.ranked.up_to(worst).with_values(costs), part)
 
@@ -89,7 +90,7 @@ class _Finder:
         careful = self._by_floor(progress.part(0.5, 0.75))
         return careful and (under(careful.path, progress.part(0.75, 1)) or careful)
 
-    def _by_surcharge(self, costs: Grid, progress: Progress) -> Option | None:
+    def _by_surcharge(self, costs: Grid, progress: Progress) -> Alternative | None:
         near = self._near & costs.passable
         # Land that costs nothing must get dearer too.
         least = (costs.values[near].mean(dtype=float) or 1.0) / 100
@@ -101,7 +102,7 @@ class _Finder:
 
         return self._gentlest([dearer], len(_SURCHARGES), Model.minisum(), progress)
 
-    def _by_floor(self, progress: Progress) -> Option | None:
+    def _by_floor(self, progress: Progress) -> Alternative | None:
         """Near land is raised to just above some class, so that only the order matters."""
         ranks, classes = self._objective.ranks, len(self._objective.classes)
         floors = np.unique(np.linspace(0, classes - 1, _FLOORS).round().astype(np.int64)).tolist()
@@ -123,13 +124,13 @@ class _Finder:
 
     def _gentlest(
         self, ways: Sequence[Callable[[int], Grid]], levels: int, model: Model, progress: Progress
-    ) -> Option | None:
+    ) -> Alternative | None:
         """The best option met while bisecting for the lowest level that gives one.
 
         Any way of worsening the land but the first is tried at that level alone.
         """
         router, (sources, goal) = self._router, self._terminals
-        found: list[tuple[Option, Callable[[], Grid]]] = []
+        found: list[tuple[Alternative, Callable[[], Grid]]] = []
 
         def gives_one(worsened: Callable[[], Grid], part: Progress) -> bool:
             (cells,) = Router(worsened(), model, router.engine, part).paths(sources, [goal], part)
@@ -137,12 +138,7 @@ class _Finder:
             found.extend([(option, worsened)] if option else [])
             return option is not None
 
-        low, high = 0, levels
-        for _, part in progress.each(range(levels.bit_length())):
-            if low < high:
-                middle = (low + high) // 2
-                is_enough = gives_one(partial(ways[0], middle), part)
-                low, high = (low, middle) if is_enough else (middle + 1, high)
+        high = first_that(lambda n, part: gives_one(partial(ways[0], n), part), levels, progress)
         for way in ways[1:] if found else ():
             gives_one(partial(way, high), progress.silent())
 
@@ -158,8 +154,10 @@ class _Finder:
                     return straight
         return None
 
-    def _option(self, cells: np.ndarray, on_grid: Path | None, progress: Progress) -> Option | None:
+    def _option(
+        self, cells: np.ndarray, on_grid: Path | None, progress: Progress
+    ) -> Alternative | None:
         path = Path(self._router.grid, cells, self._router.model, on_grid)
         is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
         percent = overlap(path, self._earlier, self._separation, progress)
-        return Option(path, percent) if is_new and percent <= self._max_overlap else None
+        return Alternative(path, percent) if is_new and percent <= self._max_overlap else None

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..land.crossing import turning_points
 from ..land.geometry import distance_to_line
+from ..land.legs import turning_points
 from ..measures.path import Path
 from ..models import Model
 from ..progress import Progress

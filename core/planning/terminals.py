@@ -102,7 +102,7 @@ class Vicinity:
         return row, column, float(self._land.geometry.distance(centre, positions).max())
 
     def _outline(self, terminal: Terminal) -> np.ndarray:
-        cells, width = terminal.cells, self._land.width
+        cells, width = terminal.cells, self._land.columns
         if len(cells) > 4:
             cells = cells[~np.isin(cells[:, None] + (-1, 1, -width, width), cells).all(axis=1)]
         return self._land.rows_and_columns(cells)

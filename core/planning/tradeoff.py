@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import TooFewBendsError
 from ..measures.path import Path
-from ..models import Model, TieBreak
+from ..models import Criterion, Model, TieBreak
 from ..ordinal.keys import opposite_order
 from ..progress import Progress
 from ..routing.router import Router
@@ -59,7 +59,7 @@ def tradeoff_front(
     """At most `most` paths of the front, given the best path under the model of its kind."""
     objective, model, grid = router.objective, router.model, router.grid
     values = opposite_order(objective.classes) if model.suitability else objective.classes
-    by_class = model.tie_break == TieBreak.CLASS_BY_CLASS
+    by_class = Criterion.CLASSES in model.criteria
     searches = progress.each(range(2 * most + 2))
 
     def router_at(rank: int) -> Router:

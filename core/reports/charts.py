@@ -7,9 +7,9 @@ from html import escape
 
 import numpy as np
 
+from .contents import Group
 from .drawing import numbered_lines, svg, text, thinned
 from .page import WIDTH, shown
-from .routes import Group
 from .units import length_unit, round_numbers
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 66, 14, WIDTH - 16, 200

@@ -9,7 +9,7 @@ import numpy as np
 from ..measures.comparison import Comparison
 from .classes import Names, class_label
 from .colours import MODEL_COLOURS
-from .routes import Group, Route
+from .contents import Group, Route
 from .units import Length, written
 
 

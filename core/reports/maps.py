@@ -11,8 +11,8 @@ from ..land.land import Land
 from . import drawing
 from .classes import Classes
 from .colours import hexadecimal, option_colour
+from .contents import Group, Route
 from .page import WIDTH, Html, badge, figure, keyed, swatch
-from .routes import Group, Route
 from .units import length_unit, round_step
 
 _SMALLEST, _LARGEST = np.array([320, 150]), np.array([WIDTH, 390])
@@ -123,8 +123,8 @@ def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:
 def _land_picture(land: Land, classes: Classes, view: View) -> tuple[str, list[Html]]:
     """The land, and the legend's entries for what is in view."""
     rows, columns = view.cells_under_pixels()
-    is_inside = (rows >= 0) & (rows < land.shape[0]) & (columns >= 0) & (columns < land.width)
-    cells = np.where(is_inside, rows * land.width + columns, 0)
+    is_inside = (rows >= 0) & (rows < land.shape[0]) & (columns >= 0) & (columns < land.columns)
+    cells = np.where(is_inside, rows * land.columns + columns, 0)
     is_land = is_inside & land.passable.take(cells)
     colours = classes.colours
     is_stripe = np.indices(cells.shape).sum(axis=0) % 8 < 2

@@ -9,9 +9,9 @@ from ..land.land import Land
 from ..progress import NO_PROGRESS, Progress
 from .charts import elevation_chart
 from .classes import Classes, Names
+from .contents import Group
 from .maps import group_map, overview_map
 from .page import facts, figure, heading, note, page, paragraph, section, table
-from .routes import Group
 from .side_by_side import classes_table, figures_table, labels_of, main_figures, statistics
 from .units import written
 

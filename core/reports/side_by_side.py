@@ -9,8 +9,8 @@ import numpy as np
 
 from .classes import Classes, Names, class_label
 from .colours import hexadecimal
+from .contents import Figures, Group, Route
 from .page import Html, badge, swatch, table
-from .routes import Figures, Group, Route
 from .units import Length, written
 
 _MOST_COLUMNS, _MOST_ROOMY_COLUMNS = 7, 4

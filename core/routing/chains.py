@@ -7,12 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..progress import Progress
+from ..tuning import TUNING
 from .leg_scores import LegScores
 
 # The score of a place that so few legs cannot reach.
 _OUT_OF_REACH = 1e100
-# The most partial scores to hold. A longer line is done in halves.
-_MOST_SCORES = 1 << 23
 
 
 def best_chains(
@@ -24,7 +23,7 @@ def best_chains(
     so on: all pairs would take time that is cubic in the length.
     """
     count, size = len(places), len(places) * max(limits, default=0) * len(scores.tolerance)
-    if size <= _MOST_SCORES or min(limits) < 2:
+    if size <= TUNING.chain_scores or min(limits) < 2:
         return _best_lines(places, *_candidate_legs(count, span), scores, limits, progress)
     middle = count // 2
     before = best_chains(places[: middle + 1], scores, span, [n // 2 for n in limits], progress)

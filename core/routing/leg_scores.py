@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..land.crossing import OUTSIDE, Crossing, crossing_of_legs
+from ..land.legs import OUTSIDE, Legs, Pieces
 from ..measures.path import Path
-from ..models import Model, TieBreak
+from ..models import Criterion, Model
 from ..progress import Progress
 from .objective import Objective
 
@@ -34,7 +34,7 @@ class LegScores:
         self._grid, self._progress = grid, progress.silent()
         self._allowed = grid.passable if grid.permitted is None else grid.passable & grid.permitted
         self._costs = objective.costs.values if model.adds_values else None
-        measured = Path(grid, path, Model.minisum())
+        measured = objective.measured(path)
         self._worst = measured.profile.values[-1]
         self._floors = _class_floors(objective, self._worst)
         # So many columns are for ground that is forbidden, or worse than any on the path.
@@ -53,7 +53,9 @@ class LegScores:
     def of(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The score of each leg. Its ends are (row, column)."""
         scores = np.zeros((len(tails), len(self.tolerance)))
-        scores[:, -2], scores[:, -1] = self._grid.land.geometry.distance(tails, heads), 1
+        legs = Legs(self._grid.land, tails, heads)
+        scores[:, 0] = self._grid.movement.forbids(legs)
+        scores[:, -2], scores[:, -1] = legs.lengths, 1
         pieces = np.cumsum(abs(heads - tails).sum(axis=1) + 2) * self.threads
         firsts = np.flatnonzero(np.diff(pieces // _PIECES_AT_ONCE, prepend=-1)).tolist()
         for batch in map(slice, firsts, [*firsts[1:], len(tails)]):
@@ -66,9 +68,9 @@ class LegScores:
     def _score(self, tails: np.ndarray, heads: np.ndarray, scores: np.ndarray) -> None:
         grid, count = self._grid, len(tails)
         if grid.brush is None:
-            pieces = crossing_of_legs(grid.land, tails, heads)
+            pieces = Legs(grid.land, tails, heads).pieces
             legs, lengths = pieces.legs, pieces.lengths
-            scores[:, 0] = np.bincount(legs[self._slips(pieces)], minlength=count)
+            scores[:, 0] += np.bincount(legs[self._slips(pieces)], minlength=count)
         else:
             # What a disc sweeps is the leg, moved to each point on the front half of its rim.
             side = grid.brush.sideways(heads - tails)
@@ -79,7 +81,7 @@ class LegScores:
             rim = side[:, None] * self._sines[:, None]
             rim += front[:, None] * np.sqrt(1 - self._sines**2)[:, None]
             ends = ((end[:, None] + rim).reshape(-1, 2) for end in (tails, heads))
-            pieces = crossing_of_legs(grid.land, *ends)
+            pieces = Legs(grid.land, *ends).pieces
             legs, threads = np.divmod(pieces.legs, self.threads)
             lengths = pieces.lengths * self._weights.take(threads)
 
@@ -94,7 +96,7 @@ class LegScores:
             over = np.bincount(legs * (groups + 1) + group, lengths, count * (groups + 1))
             scores[:, 1:-3] = over.reshape(count, -1)[:, :0:-1]
 
-    def _slips(self, pieces: Crossing) -> np.ndarray:
+    def _slips(self, pieces: Pieces) -> np.ndarray:
         """The pieces that end on a corner through which the rules let no path pass."""
         grid = self._grid
         before, beside = pieces.corners(grid.land)
@@ -114,10 +116,10 @@ class LegScores:
         grid = self._grid
         disc = np.array(list(grid.footprints.disc), np.int64)
         reach = abs(disc).max(axis=0)
-        cells, which = np.unique(heads @ (grid.width, 1), return_inverse=True)
+        cells, which = np.unique(heads @ (grid.columns, 1), return_inverse=True)
         blocked, worse = np.zeros((2, len(cells)))
         for chunk in self._progress.chunks(len(cells), max(1, (1 << 18) // len(disc))):
-            under = cells[chunk, None] + disc @ (grid.width, 1)
+            under = cells[chunk, None] + disc @ (grid.columns, 1)
             blocked[chunk] = (~self._allowed.take(under, mode="clip")).sum(axis=1)
             worse[chunk] = (grid.values.take(under, mode="clip") > self._worst).sum(axis=1)
         scores[:, 0] += blocked[which] + ((heads < reach) | (heads + reach >= grid.shape)).any(
@@ -135,7 +137,7 @@ def _class_floors(objective: Objective, worst: np.generic) -> np.ndarray:
     classes = objective.classes
     growing = _SINGLE_CLASSES * 2 ** np.arange(28, dtype=np.int64)
     apart = np.concatenate([np.arange(1, _SINGLE_CLASSES, dtype=np.int64), growing])
-    if model.tie_break == TieBreak.CLASS_BY_CLASS:
+    if Criterion.CLASSES in model.criteria:
         apart = np.concatenate([-apart[::-1], [0], apart])
     ranks = classes.searchsorted(worst) + apart
     # The best class needs no column: where all others tie, the length decides.

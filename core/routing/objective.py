@@ -8,7 +8,7 @@ import numpy as np
 
 from ..land.values import summable_costs, worse_than
 from ..measures.path import Path
-from ..models import Model, TieBreak
+from ..models import Criterion, Model
 from ..movement.grid import Grid
 from ..movement.slope import SlopeCost
 from ..ordinal.keys import worst_highest
@@ -42,18 +42,22 @@ class Objective:
         """`ranked` as the numbers of its classes, from 0."""
         return self.ranked.with_values(self.ranked.land.ranks(self.classes, self._progress))
 
+    def measured(self, cells: np.ndarray) -> Path:
+        """A line in the values of `ranked`."""
+        return Path(self.ranked, cells, Model.minisum())
+
     def badness(self, cells: np.ndarray) -> tuple:
         """A key by which a better path sorts first. Differences of rounding are left out."""
-        model, path = self.model, Path(self.ranked, cells, Model.minisum())
-        if not model.ordinal:
-            return _rounded(path.slope_sum), _rounded(path.length)
-        if model.tie_break == TieBreak.CLASS_BY_CLASS:
-            values, lengths = path.profile
-            return tuple(zip(values[::-1].tolist(), map(_rounded, lengths[::-1].tolist())))
-        if model.tie_break == TieBreak.SHORTEST:
-            return path.max_value, _rounded(path.length)
-        total = Path(self.costs, cells, Model.minisum()).sum_value
-        return path.max_value, _rounded(total), _rounded(path.length)
+        path = self.measured(cells)
+        summed = path if self.costs is self.ranked else Path(self.costs, cells, Model.minisum())
+        values, lengths = (one[::-1].tolist() for one in path.profile)
+        measures = {
+            Criterion.WORST: lambda: path.max_value,
+            Criterion.CLASSES: lambda: tuple(zip(values, map(_rounded, lengths))),
+            Criterion.SUM: lambda: _rounded(summed.slope_sum),
+            Criterion.LENGTH: lambda: _rounded(path.length),
+        }
+        return tuple(measures[criterion]() for criterion in self.model.criteria)
 
 
 def _costs(grid: Grid, model: Model, progress: Progress) -> np.ndarray:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from ..land.crossing import OUTSIDE, cells_at, crossing
+from ..bisection import first_that
+from ..land.legs import OUTSIDE, Legs, cells_at
 from ..movement.grid import Grid
-from ..movement.rules import NEIGHBOURHOODS
+from ..movement.limits import Limit
 from ..movement.slope import SlopeCost
 from ..progress import Progress
 from ..search.engines import Engine
@@ -27,34 +29,17 @@ def rule_in_the_way(
     place: Callable[[np.ndarray], str] = lambda at: "row {:g}, column {:g}".format(*at),
 ) -> str:
     """The cause and the remedy if anything but impassable land parts the terminals; else ""."""
-    rules, quiet = grid.movement, progress.silent()
-    free = grid.moving(max_grade=None, slope_cost=SlopeCost.MAP_LENGTH)
-    if rules.max_grade is not None:
-        routes = Routes.all(free, sources, [goal], quiet)
-        if (least := routes.gentlest(engine, quiet).take(goal).min() * 100) < math.inf:
-            more = "More neighbours (NEIGHBOURS) allow a gentler one, since they can zigzag."
-            if rules.neighbours == NEIGHBOURHOODS[-1]:
-                more = "More neighbours allow a gentler one, but these are the most."
-            return (
-                f"no route keeps to a grade of {rules.max_grade:g}%. With {rules.neighbours} "
-                f"neighbours, the least grade that connects is {least:.2f}%: raise the limit "
-                f"(MAX_GRADE) to {math.ceil(least * 100 - 1e-8) / 100:g} or more. {more}"
-                + _false_grades(grid, least, quiet)
-            )
-    if rules.width and (found := _widest(free, sources, goal, engine, quiet)):
-        widest, pinch = found
-        return (
-            f"no strip {rules.width:g} wide fits between the impassable cells. The greatest width "
-            f"that does is {widest:g}, and the pinch is at {place(pinch)}. Lower the width "
-            "(WIDTH), or open the land there."
-        )
+    limits, quiet = grid.movement.limits, progress.silent()
+    free = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)
+    for number, limit in enumerate(limits):
+        free = free.moving(limits=limits[number + 1 :])
+        if reason := limit.why_blocked(_Inquiry(limit, free, sources, goal, engine, quiet, place)):
+            return reason
     if (gaps := grid.land.unmeasured) is not None:
-        thin = free.moving(width=0.0).on(
-            replace(grid.land, passable=grid.passable | gaps, relief=None)
-        )
+        thin = free.on(replace(grid.land, passable=grid.passable | gaps, relief=None))
         (path,) = shortest_paths(thin, sources, [goal], engine, quiet)
         if path is not None:
-            under = crossing(grid.land, grid.rows_and_columns(path)).cells
+            under = Legs.of_lines(grid.land, grid.rows_and_columns(path)).pieces.cells
             first = grid.rows_and_columns(under[gaps.take(under).argmax()])
             return (
                 f"gaps in the elevation (ELEVATION) block the way, for instance at {place(first)}. "
@@ -62,24 +47,6 @@ def rule_in_the_way(
                 "covers them."
             )
     return ""
-
-
-def _false_grades(grid: Grid, least: float, progress: Progress) -> str:
-    """A sentence, if rounding the heights to whole numbers can explain the least grade."""
-    relief, limit = grid.land.relief, grid.movement.max_grade or 0
-    if relief is None:
-        return ""
-    step = 100 * relief.z_factor / (grid.lengths.true.min() * relief.metres_per_unit)
-    if step <= limit or least > step + limit:
-        return ""
-    for rows in progress.strips(grid.shape):
-        given = relief.heights[rows] / relief.z_factor
-        if (abs(given - np.rint(given)) > 1e-6).any():
-            return ""
-    return (
-        f" The heights are whole numbers, and on cells this small a step of 1 makes a false grade "
-        f"of {step:.3g}%: smooth the elevation, or use larger cells."
-    )
 
 
 def widest_at(grid: Grid, cells: np.ndarray) -> float:
@@ -96,37 +63,49 @@ def widest_at(grid: Grid, cells: np.ndarray) -> float:
     return widest
 
 
-def _widest(
-    grid: Grid, sources: np.ndarray, goal: np.ndarray, engine: Engine, progress: Progress
-) -> tuple[float, np.ndarray] | None:
-    """The greatest width of three digits that connects, and a place where the next one does not."""
-    wanted = grid.movement.width
-    top = math.floor(math.log10(wanted))
-    widths = [
-        float(f"{n}e{power - 2}") for power in range(top - 3, top + 1) for n in range(100, 1000)
-    ]
-    widths = [*(width for width in widths if width < wanted), wanted]
+@dataclass
+class _Inquiry:
+    """See `Inquiry`. The grid is without the limit."""
 
-    def path_at(number: int) -> np.ndarray | None:
-        strip = grid.moving(width=widths[number])
-        starts, ends = (cells[strip.room(progress).take(cells)] for cells in (sources, goal))
+    limit: Limit
+    grid: Grid
+    sources: np.ndarray
+    goal: np.ndarray
+    engine: Engine
+    progress: Progress
+    place: Callable[[np.ndarray], str]
+
+    def __post_init__(self) -> None:
+        self.land, self.step_lengths = self.grid.land, self.grid.lengths.true
+
+    def least_grade(self) -> float:
+        routes = Routes.all(self.grid, self.sources, [self.goal], self.progress)
+        return float(routes.gentlest(self.engine, self.progress).take(self.goal).min() * 100)
+
+    def nearest_amount(self) -> tuple[float, str] | None:
+        given, way = self.limit.amount, 1 if self.limit.IS_MAXIMUM else -1
+        top = math.floor(math.log10(given or 1e-2)) - 2
+        looser = (float(f"{n}e{top + way * power}") for power in range(4) for n in range(100, 1000))
+        amounts = sorted([given, *(one for one in looser if (one - given) * way > 0)])[::way]
+        path_at = cache(lambda number: self._path(amounts[number]))
+        if path_at(len(amounts) - 1) is None:
+            return None
+        fits = first_that(lambda n, _: path_at(n) is not None, len(amounts) - 1, self.progress)
+        if not fits or (path := path_at(fits)) is None:
+            return None
+        # The pinch is the first closed step beyond all that a stricter limit lets a route reach.
+        level = self._limited(amounts[fits - 1]).with_values(np.zeros(self.land.shape, np.uint8))
+        routes = Routes.all(level, self.sources, [], self.progress)
+        last = np.flatnonzero(routes.sums_everywhere(self.engine, self.progress)[path] == 0)[-1]
+        return amounts[fits], self.place(self.grid.rows_and_columns(path[last:][:2][-1]))
+
+    def _limited(self, amount: float) -> Grid:
+        return self.grid.moving(**{self.limit.KEYWORD: amount})
+
+    def _path(self, amount: float) -> np.ndarray | None:
+        grid = self._limited(amount)
+        room = grid.room(self.progress)
+        starts, ends = (cells[room.take(cells)] for cells in (self.sources, self.goal))
         if not (len(starts) and len(ends)):
             return None
-        return shortest_paths(strip, starts, [ends], engine, progress)[0]
-
-    fits, too_wide, path = 0, len(widths) - 1, path_at(0)
-    if path is None:
-        return None
-    while too_wide - fits > 1:
-        middle = (fits + too_wide) // 2
-        if (found := path_at(middle)) is None:
-            too_wide = middle
-        else:
-            fits, path = middle, found
-
-    # The pinch is the first closed step beyond all that the wider strip can reach.
-    wider = grid.moving(width=widths[too_wide])
-    level = wider.with_values(np.zeros(grid.shape, np.uint8))
-    is_reached = Routes.all(level, sources, [], progress).sums_everywhere(engine, progress) == 0
-    last = np.flatnonzero(is_reached.take(path))[-1]
-    return widths[fits], grid.rows_and_columns(path[min(last + 1, len(path) - 1)])
+        return shortest_paths(grid, starts, [ends], self.engine, self.progress)[0]

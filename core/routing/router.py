@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from math import inf
-from typing import Callable, Optional
+from typing import Optional
 
 import numpy as np
 
 from ..measures.path import Path
-from ..models import Model, TieBreak
+from ..models import Criterion, Model
 from ..movement.grid import Grid
 from ..movement.windows import are_near, windows_around
 from ..ordinal.solver import OrdinalSolver
@@ -24,7 +24,6 @@ from .objective import Objective
 from .straightening import straightened
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
-SumSearch = Callable[[Grid, np.ndarray, Sequence[np.ndarray], Engine, Progress], list[Found]]
 
 
 class Router:
@@ -80,8 +79,8 @@ class Router:
     ) -> list[Found]:
         model, is_plain = self.model, self.grid.movement.is_plain
         if not model.ordinal:
-            return self._summed(cheapest_paths, self._costs, sources, goals, progress)
-        if is_plain and model.tie_break == TieBreak.CLASS_BY_CLASS:
+            return self._summed(self._costs, sources, goals, progress)
+        if is_plain and Criterion.CLASSES in model.criteria:
             return self._by_class(sources, goals, progress)
 
         ranked = self._ranked if is_plain else self.objective.ranks
@@ -92,24 +91,18 @@ class Router:
         found: dict[int, Found] = {}
         for (ceiling, numbers), part in progress.part(0.3, 1).each(list(by_ceiling.items())):
             grid, shared = ranked.up_to(ceiling), [goals[number] for number in numbers]
-            if model.tie_break == TieBreak.CLASS_BY_CLASS:
+            if Criterion.CLASSES in model.criteria:
                 classes = self._classes_up_to(int(ceiling), part)
                 paths = flooding.flooded_paths(grid, classes, sources, shared, self.engine, part)
             else:
-                search = cheapest_paths if model.adds_values else shortest_paths
-                grid = grid.with_values(self._costs.values)
-                paths = self._summed(search, grid, sources, shared, part)
+                paths = self._summed(grid.with_values(self._costs.values), sources, shared, part)
             found.update(zip(numbers, paths))
         return [found.get(number) for number in range(len(goals))]
 
     def _summed(
-        self,
-        search: SumSearch,
-        grid: Grid,
-        sources: np.ndarray,
-        goals: list[np.ndarray],
-        progress: Progress,
+        self, grid: Grid, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
+        search = cheapest_paths if self.model.adds_values else shortest_paths
         for window in windows_around(grid, sources, *goals):
             # A goal that is nearer than the whole rim cannot be reached better from outside.
             rim = np.flatnonzero(window.rim)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import ranges
 from ..errors import TooFewBendsError
-from ..land.crossing import turning_points
+from ..land.legs import Legs, turning_points
 from ..measures.overlap import surroundings
 from ..measures.path import Path
-from ..models import Model, TieBreak
+from ..models import Criterion, Model
 from ..progress import Progress
 from .chains import best_chains, best_choice, lowest
 from .leg_scores import LegScores
@@ -41,7 +40,7 @@ def straightened(objective: Objective, cells: np.ndarray, progress: Progress) ->
     most = grid.movement.max_bends
     if most is not None and len(line) - 2 > most:
         line = straightener.with_bends(line, most)
-    return line @ (grid.width, 1)
+    return line @ (grid.columns, 1)
 
 
 class _Straightener:
@@ -55,7 +54,7 @@ class _Straightener:
         self._stride = 1 + self._scores.threads // 16
         # Class by class would go any way round to save a sliver, in hairpins that nobody builds.
         self._leash = None
-        if objective.model.ordinal and objective.model.tie_break == TieBreak.CLASS_BY_CLASS:
+        if Criterion.CLASSES in objective.model.criteria:
             path = Path(self._grid, cells, objective.model)
             slack = max(_LEASH_SHARE * path.length, _LEASH_CELLS * self._grid.lengths.true[0, 2])
             self._leash = surroundings(path, slack, progress)
@@ -81,7 +80,7 @@ class _Straightener:
     def with_bends(self, free: np.ndarray, most: int) -> np.ndarray:
         """The best line found with at most so many bends, given one that has more."""
         spans = abs(np.diff(free, axis=0)).max(axis=1)
-        places = _subdivided(free, -(-spans // max(self._stride, spans.sum() // _PLACES)))
+        places = self._subdivided(free, -(-spans // max(self._stride, spans.sum() // _PLACES)))
         # Lines with somewhat fewer or more bends find other good places for them.
         limits = [round(most * share) + 1 for share in (1, 0.8, 1.2, 1.5)]
         chains = best_chains(places, self._scores, self._span, limits, self._progress)
@@ -110,7 +109,7 @@ class _Straightener:
 
     def _rebent(self, line: np.ndarray, most_bends: int | None = None) -> np.ndarray:
         """A bend is tried on every leg, and then the most useful are kept, old or new."""
-        doubled = _subdivided(line, np.full(len(line) - 1, 2))
+        doubled = self._subdivided(line, np.full(len(line) - 1, 2))
         places = np.stack([doubled, self._moved(doubled)], axis=1).reshape(-1, 2)
         return self._moved(self._chain(places, most_bends, _SPAN // 2))
 
@@ -184,11 +183,16 @@ class _Straightener:
                 is_near |= apart <= max(apart.min(), self._grid.footprints.reach) + 1
         return is_near
 
+    def _subdivided(self, line: np.ndarray, parts: np.ndarray) -> np.ndarray:
+        """The line with each leg cut into so many parts, at the nearest cells."""
+        inner = Legs.of_lines(self._grid.land, line).subdivided(parts).tails
+        return np.concatenate([np.rint(inner).astype(np.int64), line[-1:]])
+
     def _measured(self, line: np.ndarray) -> Path:
         return Path(self._grid, self._flat(line), Model.minisum())
 
     def _flat(self, line: np.ndarray) -> np.ndarray:
-        return line @ (self._grid.width, 1)
+        return line @ (self._grid.columns, 1)
 
 
 def _with_meetings(line: np.ndarray) -> np.ndarray:
@@ -202,11 +206,3 @@ def _with_meetings(line: np.ndarray) -> np.ndarray:
                 along = (rows * on_right - columns * on_down) / turn
                 places += [np.rint(line[first] + moves[first] * along)] * int(along > 1)
     return np.array(places).astype(np.int64)
-
-
-def _subdivided(line: np.ndarray, parts: np.ndarray) -> np.ndarray:
-    """The line with each leg cut into so many parts, at the nearest cells."""
-    legs = np.arange(len(parts)).repeat(parts)
-    along = ranges(np.zeros_like(parts), parts) / parts[legs]
-    inner = line[legs] + np.diff(line, axis=0)[legs] * along[:, None]
-    return np.concatenate([np.rint(inner).astype(np.int64), line[-1:]])

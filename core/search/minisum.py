@@ -13,8 +13,8 @@ from .routes import Routes
 
 # A cost below this share of a route's total is blurred by rounding.
 FAINT = 1e-9
-# Costs this many times the next lower one are a wall, not a part of the same scale.
-WALL = 1e4
+# Costs this many times the next lower one are prohibitive, not a part of the same scale.
+PROHIBITIVE = 1e4
 
 
 def cheapest_paths(
@@ -29,7 +29,7 @@ def cheapest_paths(
         routes = routes.cheapest(cost, engine, distance, stretch)
         if not routes.has_choices():
             return routes.one_path_each(progress.part(0.95, 1))
-        cost = _costs_lost_behind_walls(routes, cost, distance, progress)
+        cost = _drowned_costs(routes, cost, distance, progress)
         stretch = progress.silent()
     return routes.shortest(engine, distance, stretch).one_path_each(progress.part(0.95, 1))
 
@@ -43,13 +43,13 @@ def shortest_paths(
     return routes.one_path_each(progress.part(0.95, 1))
 
 
-def _costs_lost_behind_walls(
+def _drowned_costs(
     routes: Routes, cost: np.ndarray, distance: np.ndarray, progress: Progress
 ) -> np.ndarray | None:
-    """The costs without their walls, if crossing a wall has drowned the others.
+    """The costs without the prohibitive ones, if crossing one has drowned the others.
 
-    Once 1e30 is in a sum, adding 5 or 50 changes nothing, so all routes beyond the wall look tied.
-    They do agree on the wall, and a second search among them without it finds the cheapest.
+    Once 1e30 is in a sum, adding 5 or 50 changes nothing, so all routes beyond it look tied.
+    They do agree on that cost, and a second search among them without it finds the cheapest.
     """
     total = distance[np.concatenate(routes.goals)].max(initial=0)
     faint = total * FAINT / routes.grid.lengths.true.max()
@@ -62,6 +62,6 @@ def _costs_lost_behind_walls(
     if len(met) < 2 or met[0] > faint:
         return None
     jumps = np.diff(np.log(met.astype(float)))
-    if jumps.max() < np.log(WALL):
+    if jumps.max() < np.log(PROHIBITIVE):
         return None
     return np.where(cost <= met[jumps.argmax()], cost, cost.dtype.type(0))

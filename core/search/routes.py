@@ -86,7 +86,7 @@ class Routes:
         It is certain at the goals' best cells or, with no goals, everywhere.
         """
         grid = self.grid
-        weigher = FootprintWeigher(grid.footprints, grid.width)
+        weigher = FootprintWeigher(grid.footprints, grid.columns)
         network = replace(self._network(None, progress), cost=ranks.ravel(), footprints=weigher)
         return self._worst(network, engine, progress)
 
@@ -120,7 +120,9 @@ class Routes:
             seen[cells] = True
             add_opposites(tight, onward, cells, self.grid.offsets)
         grid = self.grid
-        free = Network(grid.width, grid.neighbours, onward, tight, np.zeros((1, len(STEPS))), None)
+        free = Network(
+            grid.columns, grid.neighbours, onward, tight, np.zeros((1, len(STEPS))), None
+        )
         lowest = unreached(len(sums), progress)
         Search(engine, free, lowest).run(self.sources, [], progress.part(0.5, 1), labels)
         return lowest
@@ -171,10 +173,10 @@ class Routes:
         grid, lengths, weigher = self.grid, self.grid.lengths, None
         if cost is not None and not grid.movement.is_two_celled:
             lengths = grid.share_lengths
-            weigher = FootprintWeigher(grid.footprints, grid.width, cost if whole else None)
+            weigher = FootprintWeigher(grid.footprints, grid.columns, cost if whole else None)
         onward = self._turned(self.back, progress) if self.is_listed else self.back
         in_use = lengths.whole if whole else lengths.true
-        return Network(grid.width, grid.neighbours, onward, self.back, in_use, cost, weigher)
+        return Network(grid.columns, grid.neighbours, onward, self.back, in_use, cost, weigher)
 
     def _turned(self, masks: np.ndarray, progress: Progress) -> np.ndarray:
         """The steps that the listed cells hold, each taken the other way."""
@@ -201,7 +203,7 @@ class Routes:
 
     def _walk_back(self, end: int, aim: int, progress: Progress) -> list[int]:
         """At every fork take the cell nearest to the straight line from `end` to `aim`."""
-        width, back = self.grid.width, self.back.data
+        width, back = self.grid.columns, self.back.data
         offsets, steps_in = self.grid.offsets.tolist(), steps_in_mask(self.grid.neighbours)
         end_row, end_column = divmod(end, width)
         down, right = aim // width - end_row, aim % width - end_column

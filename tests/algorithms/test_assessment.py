@@ -20,6 +20,7 @@ from workbench import (
     cells,
     error,
     layer,
+    offered,
     points,
     raster,
     read,
@@ -94,9 +95,9 @@ def test_the_gap_in_a_multi_part_line_does_not_count():
 )
 def test_scoring_our_own_path_returns_its_metrics(algorithm, options, target_crs):
     source = raster()
-    path = run(algorithm, source, **options, **between())
+    path = run(algorithm, source, **offered(algorithm, **options), **between())
     lines = run("native:reprojectlayer", path["OUTPUT"], TARGET_CRS=target_crs)["OUTPUT"]
-    scored = run("evaluatelines", source, LINES=lines, **options)
+    scored = run("evaluatelines", source, LINES=lines, **offered("evaluatelines", **options))
     assert metrics(scored.row) == pytest.approx(metrics(path.row))
     assert scored["OUTPUT"].crs().authid() == target_crs
 
@@ -179,7 +180,7 @@ def test_the_algorithms_agree_with_each_other_on_real_rasters(name, start, end, 
     worst = "min_value" if values else "max_value"
     compared = run("comparepaths", source, REPORT="TEMPORARY_OUTPUT", **options)
     minisum, ordinal = compared.rows
-    scored = run("evaluatelines", source, LINES=compared["OUTPUT"], **options).rows
+    scored = run("evaluatelines", source, LINES=compared["OUTPUT"], VALUES=options["VALUES"]).rows
     assert list(map(metrics, scored)) == [pytest.approx(metrics(row)) for row in compared.rows]
     assert run("tradeoffpaths", source, MAX_PATHS=3, **options).rows[0][worst] == ordinal[worst]
     assert run("corridor", source, MODEL=1, **options)["BEST_VALUE"] == ordinal[worst]

@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingContext, QgsProperty
-from workbench import MINISUM, at, between, created, error, every_algorithm, points, raster, run
+from workbench import (
+    MINISUM,
+    at,
+    between,
+    created,
+    error,
+    every_algorithm,
+    offered,
+    points,
+    raster,
+    run,
+)
 
 
 @pytest.mark.parametrize("limit", ["2,5", " 2.5 ", QgsProperty.fromValue("2,5")])
@@ -55,7 +66,9 @@ def test_what_cannot_be_read_is_quoted(name, text):
     ],
 )
 def test_absurd_sizes(algorithm, name, limit):
-    message = error(algorithm, raster(), **between(), **{name: 2**31 - 1})
+    message = error(
+        algorithm, **offered(algorithm, INPUT=raster(), **between()), **{name: 2**31 - 1}
+    )
     assert f"({name}) is 2147483647. It can be at most {limit}." in message
 
 

@@ -12,6 +12,7 @@ from workbench import (
     between,
     created,
     error,
+    offered,
     points,
     raster,
     read,
@@ -100,7 +101,7 @@ def test_the_log_says_when_there_are_fewer_alternatives():
 def test_far_pairs_and_dear_cells_are_left_out():
     sites, flat = points((1, 1), (1, 4), (1, 8), (20, 25)), raster(np.ones((24, 30)))
     for algorithm in (MINISUM, "scalesensitivity"):
-        found = run(algorithm, flat, START=sites, MAX_DISTANCE=40, TRIALS=1)
+        found = run(algorithm, flat, START=sites, MAX_DISTANCE=40, **offered(algorithm, TRIALS=1))
         assert set(found.column("start_id", "end_id")) == {(1, 2), (2, 3)}
         assert (found["FAILED_COUNT"], found.log.warnings) == (0, "")
         assert "1 starts have no partner" in found.log.notes

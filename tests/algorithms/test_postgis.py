@@ -6,7 +6,20 @@ import numpy as np
 import pytest
 from postgis import PASSWORD
 from qgis.core import QgsProcessingContext, QgsProject, QgsRasterLayer, QgsVectorLayer
-from workbench import FIRST, LAST, MINISUM, Log, between, error, raster, read, rows, run, wkt
+from workbench import (
+    FIRST,
+    LAST,
+    MINISUM,
+    Log,
+    between,
+    error,
+    offered,
+    raster,
+    read,
+    rows,
+    run,
+    wkt,
+)
 
 from ordinal_paths.algorithms.inputs.sources import features
 
@@ -180,7 +193,7 @@ def test_no_message_shows_the_password(server):
         (MINISUM, {"EXTENT": missing}),
         ("buildsurface", {"LAYERS": [raster(), missing], "TABLE": "1,,,1,,"}),
     ]:
-        message = error(algorithm, **{"INPUT": raster(), **between(), **given})
+        message = error(algorithm, **{**offered(algorithm, INPUT=raster(), **between()), **given})
         assert "***" in message or "Incorrect parameter value" in message
         assert PASSWORD not in message
 

@@ -74,7 +74,7 @@ def loaded(name, **parameters):
 
 @every_algorithm
 def test_results_load_with_a_name_aliases_and_a_style(name):
-    layers = loaded(name, **any_inputs())
+    layers = loaded(name, **any_inputs(name))
     assert layers
     for output, result in layers.items():
         assert result.name().startswith(created(name).parameterDefinition(output).description())

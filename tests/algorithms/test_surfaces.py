@@ -17,6 +17,7 @@ from workbench import (
     between,
     cells,
     error,
+    offered,
     points,
     raster,
     read,
@@ -94,7 +95,7 @@ def test_a_corridor_between_islands():
 def test_rasters_are_compressed_and_on_the_inputs_grid(algorithm):
     grid = (500_000, 10, 0, 5_000_000 - 10 * len(LAND), 0, 10)
     source = raster(LAND[::-1], grid=grid)
-    output = run(algorithm, source, **between())["OUTPUT"]
+    output = run(algorithm, source, **offered(algorithm, **between()))["OUTPUT"]
     dataset = gdal.Open(output)
     assert dataset.GetGeoTransform() == grid
     assert dataset.GetSpatialRef().IsSame(gdal.Open(source).GetSpatialRef())

@@ -23,7 +23,6 @@ from workbench import (
     wkt,
 )
 
-from ordinal_paths.algorithms.inputs import elevation
 from ordinal_paths.core.studies.landscapes import cloudy
 
 ROWS, COLUMNS = np.indices(LAND.shape)
@@ -108,8 +107,8 @@ def test_grades_in_a_crs_of_degrees():
     ],
 )
 @pytest.mark.parametrize("at_once", [200, 1 << 21])
-def test_heights_on_another_grid_are_resampled_bilinearly(warping, at_once, monkeypatch):
-    monkeypatch.setattr(elevation, "_AT_ONCE", at_once)
+def test_heights_on_another_grid_are_resampled_bilinearly(warping, at_once, tune):
+    tune(resampled_cells=at_once)
     columns = np.arange(-20, 50) + np.zeros((64, 1))
     plane = raster(100 + 2 * columns, grid=(GRID[0] - 200, 10, 0, GRID[3] + 200, 0, -10))
     gdal.Warp("dem.tif", plane, options=f"{warping} -r bilinear -dstnodata -9999")

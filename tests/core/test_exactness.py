@@ -12,7 +12,6 @@ from skimage.graph import route_through_array
 from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.movement import windows
 from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 
@@ -59,13 +58,12 @@ def test_paths_are_optimal(engine, model, seed):
 @every_model
 @given(seeds)
 @settings(max_examples=40)
-def test_windows_change_no_score(monkeypatch, model, seed):
+def test_windows_change_no_score(tune, model, seed):
     problem = random_problem(seed, 24, (4, 8) if model.ordinal else (4, 8, 16))
+    tune(window_share=0)
     whole = solve(problem, model, Engine())
-    with monkeypatch.context() as patch:
-        patch.setattr(windows, "FIRST_MARGIN", 3)
-        patch.setattr(windows, "LARGEST_SHARE", 0.99)
-        windowed = solve(problem, model, Engine())
+    tune(window_margin=3, window_share=0.99)
+    windowed = solve(problem, model, Engine())
     assert score(problem, model, windowed) == score(problem, model, whole)
 
 
@@ -120,11 +118,9 @@ def test_minisum_totals_equal_scikit_images(engine, seed):
 
 @pytest.mark.parametrize("function", [minisum_path, minimax_path, maximin_path])
 @pytest.mark.parametrize("classes", [8, 5000])
-def test_nearby_points_on_a_large_raster_get_the_path_of_a_full_search(
-    function, classes, monkeypatch
-):
+def test_nearby_points_on_a_large_raster_get_the_path_of_a_full_search(function, classes, tune):
     values = classed(cloudy((700, 700), 0.3, 4), classes, 1, 5000)
     pairs = [((row, 300), (row + 9, 317)) for row in range(3, 690, 70)]
     windowed = [cells_of(function(values, *pair)) for pair in pairs]
-    monkeypatch.setattr(windows, "LARGEST_SHARE", 0)
+    tune(window_share=0)
     assert windowed == [cells_of(function(values, *pair)) for pair in pairs]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from interface import RELEASES
 from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm, QgsProject
-from workbench import MINIMAX, between, read, rows, run
+from workbench import FIRST, MINIMAX, at, between, read, rows, run
 
 
 def saved_by(*versions):
@@ -61,7 +61,7 @@ def test_the_first_project(tmp_path):
         MINIMAX, "land", context=context, OUTPUT=str(tmp_path / "route.geojson"), **between()
     )
     assert {**again.row, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
-    cost = run("accumulatedcost", "land", context=context, **between())["OUTPUT"]
+    cost = run("accumulatedcost", "land", context=context, START_POINT=at(FIRST))["OUTPUT"]
     assert read(cost).ravel().tolist() == pytest.approx(read("cost.tif").ravel().tolist())
 
 

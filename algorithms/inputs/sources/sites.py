@@ -80,22 +80,22 @@ class Sites(NamedTuple):
     warnings: list[str]
 
 
-def sites_in_file(address: str, grid: Georeference | None) -> Sites:
+def sites_in_file(address: str, frame: Georeference | None) -> Sites:
     """The rows of a text file or workbook. Coordinates other than degrees are in the grid's CRS."""
     try:
         sheet = read_sheet(address, {name for pair in _PAIRS for name in pair})
     except NoHeaderError as error:
         raise NoCoordinatesError(error.name) from None
-    return _sites(sheet, grid)
+    return _sites(sheet, frame)
 
 
-def sites_in_table(source: QgsProcessingFeatureSource, grid: Georeference | None) -> Sites:
+def sites_in_table(source: QgsProcessingFeatureSource, frame: Georeference | None) -> Sites:
     """The rows that QGIS shows of a layer without geometry, within any selection or filter."""
     rows = [
         Row(row.id(), ["" if cell is None or cell == NULL else str(cell).strip() for cell in row])
         for row in features_of(source, NO_PROGRESS)
     ]
-    return _sites(Sheet(source.sourceName(), source.fields().names(), sorted(rows)), grid)
+    return _sites(Sheet(source.sourceName(), source.fields().names(), sorted(rows)), frame)
 
 
 def has_coordinates(source: QgsProcessingFeatureSource) -> bool:
@@ -106,7 +106,7 @@ def _pair_in(sheet: Sheet) -> tuple[str, str] | None:
     return next((pair for pair in _PAIRS if None not in map(sheet.find, pair)), None)
 
 
-def _sites(sheet: Sheet, grid: Georeference | None) -> Sites:
+def _sites(sheet: Sheet, frame: Georeference | None) -> Sites:
     pair = _pair_in(sheet)
     if pair is None:
         raise NoCoordinatesError(sheet.name)
@@ -117,8 +117,8 @@ def _sites(sheet: Sheet, grid: Georeference | None) -> Sites:
             rows.append(row)
         else:  # a remark, or a row of units
             blank.append(str(row.number))
-    points, in_degrees = _points(sheet, rows, pair, grid)
-    crs = grid.crs if grid else QgsCoordinateReferenceSystem()
+    points, in_degrees = _points(sheet, rows, pair, frame)
+    crs = frame.crs if frame else QgsCoordinateReferenceSystem()
     note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be in the raster\'s CRS.')
     if in_degrees:
         note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be degrees in EPSG:4326.')
@@ -155,7 +155,7 @@ def _sites(sheet: Sheet, grid: Georeference | None) -> Sites:
 
 
 def _points(
-    sheet: Sheet, rows: list[Row], pair: tuple[str, str], grid: Georeference | None
+    sheet: Sheet, rows: list[Row], pair: tuple[str, str], frame: Georeference | None
 ) -> tuple[np.ndarray, bool]:
     """The (x, y) of each row, and whether they are degrees of WGS 84."""
 
@@ -167,15 +167,15 @@ def _points(
         _ANGLE.search(sheet.text(row, pair[0])) for row in rows[:1]
     )
     if pair not in _ON_THE_MAP or is_angular:
-        return read(angles), pair not in _ON_THE_MAP or not (grid and grid.turn)
-    if grid is None or grid.turn:
-        return read(angles if grid else [sheet.number] * 2), False
+        return read(angles), pair not in _ON_THE_MAP or not (frame and frame.turn)
+    if frame is None or frame.turn:
+        return read(angles if frame else [sheet.number] * 2), False
     if units := [one for column in pair if (one := metres_in(sheet.unit(column)))]:
         # The two kinds of foot are both written "ft", and the raster's is the one that is meant.
-        factor = units[0] / grid.metres_per_unit
+        factor = units[0] / frame.metres_per_unit
         return read([sheet.number] * 2) * (1 if abs(factor - 1) < 1e-5 else factor), False
     points = read([sheet.number] * 2)
-    return points, _are_degrees(points, grid)
+    return points, _are_degrees(points, frame)
 
 
 def _column(
@@ -194,12 +194,12 @@ def _column(
     return numbers
 
 
-def _are_degrees(points: np.ndarray, grid: Georeference) -> bool:
+def _are_degrees(points: np.ndarray, frame: Georeference) -> bool:
     """Whether points that all miss the grid would meet it as longitudes and latitudes."""
 
     def meet(bounds: np.ndarray) -> bool:
         return bool(((bounds[0] <= points) & (points <= bounds[1])).all(axis=1).any())
 
-    if not grid.crs.isValid() or (abs(points) > (180, 90)).any() or meet(grid.bounds):
+    if not frame.crs.isValid() or (abs(points) > (180, 90)).any() or meet(frame.bounds):
         return False
-    return meet(grid.bounds_in_degrees())
+    return meet(frame.bounds_in_degrees())

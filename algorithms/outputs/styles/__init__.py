@@ -1,9 +1,9 @@
 """How results look when they are loaded."""
 
-from .files import is_own_style, save_beside
+from .lines import by_model, by_value, options
 from .loading import Style, apply_on_loading, hiding
-from .rasters import corridor, density, ranked, surface, zones
-from .routes import by_model, by_value, options
+from .saving import is_own_style, save_beside
+from .surfaces import corridor, density, ranked, surface, zones
 
 __all__ = [
     "Style",

@@ -9,10 +9,11 @@ from math import inf
 
 import numpy as np
 
-from ...arrays import lower_at
+from ...arrays import distinct, lower_at
 from ...movement.lengths import check_exact
 from ...progress import Progress
 from ...search.engines import Engine
+from ...tuning import TUNING
 from ..arcs import (
     BLOCK,
     CELL,
@@ -28,13 +29,11 @@ from ..arcs import (
 )
 from ..graphs import Spreader
 from ..vertices import Best, Graph, Vertices
-from .shores import Links, Shores
+from .shores import Landings, Shores
 from .sweep import Ground, Sweep
 
-# A shore of this many cells repays a second search that avoids it.
-_LONG_SHORE = 500
-# From this many cells on best routes, it pays to settle their two ends without listing them.
-_MANY_CELLS = 5000
+# The most bytes that an opening, and the splitting after it, hold for each.
+_A_LANDING, _AN_ARC = 60, 130
 
 
 class BroadOpener:
@@ -43,20 +42,19 @@ class BroadOpener:
     def __init__(self, vertices: Vertices, engine: Engine, progress: Progress) -> None:
         self._vertices, self._tree, self._progress = vertices, vertices.tree, progress
         self._shores = Shores(self._tree, progress)
-        self._ground = Ground(self._tree, self._shores.level_steps, engine, progress)
+        self._ground = Ground(vertices, self._shores.level_steps, engine, progress)
 
     def open(self, batch: np.ndarray, level: float, members: np.ndarray, may_settle: bool) -> Best:
         """Keep the routes with the least length over a class, which has these cells."""
         ground, progress = self._ground, self._progress
         is_class = self._vertices.in_class(batch, level)
         lengths = self._vertices.lengths(batch, is_class)
-        graph, links, blocks = self._lay_out(batch, level, members, is_class)
-        ground.is_linked[links.cells] = True
+        graph, landings, blocks = self._lay_out(batch, level, members, is_class)
+        ground.has_landing[landings.cells] = True
 
-        exits = self._exits_of_long_shores(graph, lengths, links, blocks)
         goals = graph.ends.take(batch[BLOCK])
         onward = Spreader(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals)
-        sweep = Sweep(ground, links, onward, graph.ends.take(blocks), exits)
+        sweep = Sweep(ground, landings, onward, graph.ends.take(blocks))
         sweep.run(graph.starts, graph.ends)
         values = sweep.values
         check_exact(values.take(graph.ends))
@@ -67,19 +65,20 @@ class BroadOpener:
 
         kept = kept[is_used.take(heads)]
         older = batch.take(kept, axis=1), values.take(graph.heads.take(kept))
-        arcs, reached_at = _joined([older, self._steps_of(links, down, up, blocks, values)])
+        arcs, reached_at = _joined([older, self._steps_of(landings, down, up, blocks, values)])
         best = self._completed(arcs, reached_at, cells, batch, level, may_settle)
-        ground.is_linked[links.cells] = False
+        ground.has_landing[landings.cells] = False
         ground.clear()
         return best
 
     def _lay_out(
         self, batch: np.ndarray, level: float, members: np.ndarray, is_class: np.ndarray
-    ) -> tuple[Graph, Links, np.ndarray]:
-        """The batch's arcs and the regions in its reach; their links; and each vertex's block."""
-        vertices, numbering = self._vertices, self._vertices.numbering
+    ) -> tuple[Graph, Landings, np.ndarray]:
+        """The batch's arcs and the regions in reach; their landings; and each vertex's block."""
+        vertices = self._vertices
         parts = self._shores.at(level, members, self._progress)
-        nodes = numbering(np.concatenate([numbering(part[2])[0] for part in parts]))[0]
+        self._ground.engine.reserve(_A_LANDING * sum(len(part[0]) for part in parts))
+        nodes = distinct(np.concatenate([distinct(part[2]) for part in parts]))
         homes = vertices.blocks_of(nodes, batch, level)
         nodes, homes = nodes[homes >= 0], homes[homes >= 0]
         ports = np.unique(batch[TAIL : HEAD + 1][is_class])
@@ -101,45 +100,24 @@ class BroadOpener:
         gaps = cells.searchsorted(ports)
         cells, masks = np.insert(cells, gaps, ports), np.insert(masks, gaps, 0)
         found = np.insert(found, gaps, numbers[len(nodes) :])
-        return graph, Links((cells, masks, found), graph.size, self._tree, self._progress), blocks
-
-    def _exits_of_long_shores(
-        self, graph: Graph, lengths: np.ndarray, links: Links, blocks: np.ndarray
-    ) -> np.ndarray:
-        """Close each block's longest shore, but for the links by which best routes leave it.
-
-        Most of a class lies along the shore of one large region. A route enters that only once,
-        so a search back from the end finds the ways out of it without spreading along its shore.
-        """
-        counts = links.counts
-        long = (counts >= _LONG_SHORE).nonzero()[0]
-        if not len(long):
-            return long
-        longest = np.full(len(graph.ends), -1, np.intp)
-        long = long.take(counts.take(long).argsort())
-        longest[blocks.take(long)] = long  # the last write wins
-        homes = (longest >= 0).nonzero()[0]
-        closed, starts = longest.take(homes), graph.starts.take(homes)
-        counts[closed] = 0
-
-        # Reaching the region is as good as reaching the start.
-        tails, heads = np.append(graph.heads, closed), np.append(graph.tails, starts)
-        goals = graph.starts.take(blocks)
-        lengths = np.append(lengths, np.zeros(len(closed)))
-        arcs = Spreader(graph.size, tails, heads, lengths, self._progress, goals=goals.take(tails))
-        sweep = Sweep(self._ground, links, arcs, goals, closed[:0])
-        sweep.run(graph.ends.take(homes), starts)
-        entries = sweep.entries()
-        self._ground.clear()
-        return entries[counts.take(links.vertices.take(entries)) == 0]
+        return (
+            graph,
+            Landings((cells, masks, found), graph.size, self._tree, self._progress),
+            blocks,
+        )
 
     def _steps_of(
-        self, links: Links, down: np.ndarray, up: np.ndarray, blocks: np.ndarray, values: np.ndarray
+        self,
+        landings: Landings,
+        down: np.ndarray,
+        up: np.ndarray,
+        blocks: np.ndarray,
+        values: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The shortest steps of links as arcs, and the distances of their heads."""
+        """The shortest steps of landings as arcs, and the distances of their heads."""
         tree, both = self._tree, np.concatenate([down, up])
-        cells, vertices, lengths = links.ends(both)
-        arcs, which = steps_into(cells, links.masks.take(both), tree.offsets)
+        cells, vertices, lengths = landings.ends(both)
+        arcs, which = steps_into(cells, landings.masks.take(both), tree.offsets)
         is_shortest = tree.by_row(tree.halves, arcs[CELL], arcs[STEP]) == lengths.take(which)
         arcs, which = arcs.compress(is_shortest, axis=1), which[is_shortest]
         vertices = vertices.take(which)
@@ -169,7 +147,7 @@ class BroadOpener:
         blocks = count_blocks(batch)
         cells = cells[ground.tight.take(cells) != 0]
         nearest, farthest = np.full(blocks, -inf), np.full(blocks, inf)
-        if may_settle := may_settle and len(cells) > _MANY_CELLS:
+        if may_settle := may_settle and len(cells) > TUNING.unlisted_cells:
             is_region = (arcs[HEAD] >= 0) & ~vertices.in_class(arcs, level)[1]
             nearest, opposite = np.full((2, blocks), inf)
             lower_at(nearest, arcs[BLOCK, is_region], reached_at[is_region])
@@ -190,6 +168,7 @@ class BroadOpener:
             steps, which = steps_into(heads, ground.tight.take(heads), tree.offsets)
             steps[BLOCK] = homes[is_near].take(which)
             parts.append((steps, distances[is_near].take(which)))
+        ground.engine.reserve(_AN_ARC * sum(len(part[1]) for part in parts))
         arcs, reached_at = _joined(parts)
         del parts
 

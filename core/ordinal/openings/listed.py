@@ -53,7 +53,7 @@ def _steps_of(
 ) -> list[np.ndarray]:
     """The arcs into the cells from those no higher, and those that lead back down."""
     key = tree.keys.dtype.type(level)
-    around = offsets_by_mask(tree.grid.width, tree.grid.neighbours).take(
+    around = offsets_by_mask(tree.grid.columns, tree.grid.neighbours).take(
         tree.masks.take(cells), axis=1
     )
     is_step = around != 0

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ...arrays import ranges
-from ...progress import CHUNK, Progress
+from ...progress import Progress
 from ..basins import branch_steps, steps_where
-from ..keys import sort_order
+from ..graphs import Groups
 from ..tree import RegionTree
 
 # Cells in ascending order, a mask of steps for each, and a region or a vertex.
@@ -46,20 +44,15 @@ class Shores:
         return found
 
 
-class Links:
-    """Ties cells of a class to the vertices of a small graph, and finds the links of either.
+class Landings:
+    """Ties cells of a class to the vertices of a small graph, and finds the landings of either.
 
-    A link is a group of steps down into one region or, with no steps, a port's tie to its cell.
+    A landing is a group of steps down into one region or, with no steps, a port's tie to its cell.
     """
 
     def __init__(self, rows: Rows, size: int, tree: RegionTree, progress: Progress) -> None:
         self.cells, self.masks, self.vertices = rows
-        self._tree = tree
-        self._by_vertex = sort_order(self.vertices.astype(np.min_scalar_type(size)), progress)
-        self.counts = np.zeros(size, np.int64)
-        for chunk in progress.chunks(len(self.vertices), max(size, 1 << 18)):
-            self.counts += np.bincount(self.vertices[chunk], minlength=size)
-        self._firsts = self.counts.cumsum() - self.counts
+        self._tree, self.by_vertex = tree, Groups(self.vertices, size, progress)
 
     def of_cells(self, cells: np.ndarray) -> np.ndarray:
         cells = cells.astype(np.int32)
@@ -67,16 +60,8 @@ class Links:
         firsts = self.cells.searchsorted(cells)
         return ranges(firsts, self.cells.searchsorted(cells, "right") - firsts)
 
-    def of_vertices(self, vertices: np.ndarray) -> Iterator[np.ndarray]:
-        """In parts of a modest size, as one region can have most of the links."""
-        firsts, counts = self._firsts.take(vertices), self.counts.take(vertices)
-        is_long = counts > CHUNK
-        for first, last in zip(firsts[is_long].tolist(), (firsts + counts)[is_long].tolist()):
-            yield from np.array_split(self._by_vertex[first:last], (last - first) // CHUNK)
-        yield self._by_vertex.take(ranges(firsts, counts * ~is_long))
-
-    def ends(self, links: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The cells and vertices of links, and their length over the class."""
-        cells = self.cells.take(links).astype(np.intp)
-        lengths = self._tree.by_row(self._tree.least_halves, cells, self.masks.take(links))
-        return cells, self.vertices.take(links).astype(np.intp), lengths
+    def ends(self, landings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The cells and vertices of landings, and their length over the class."""
+        cells = self.cells.take(landings).astype(np.intp)
+        lengths = self._tree.by_row(self._tree.least_halves, cells, self.masks.take(landings))
+        return cells, self.vertices.take(landings).astype(np.intp), lengths

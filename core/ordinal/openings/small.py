@@ -15,7 +15,7 @@ from ...movement.steps import steps_in_mask
 from ..arcs import END, START, Arc, opened
 from ..tree import RegionTree
 from .attempts import TooLargeError
-from .patches import Patches
+from .tracts import Tracts
 
 # The vertex at the other end of an arc, the arc's length over the class, and the arc.
 _Way = tuple[int, float, Arc]
@@ -24,13 +24,13 @@ _Way = tuple[int, float, Arc]
 class SmallOpener:
     """Gives up once an opening has looked at more than `budget` cells."""
 
-    def __init__(self, tree: RegionTree, patches: Patches, budget: int) -> None:
-        self._tree, self._patches, self._budget = tree, patches, budget
+    def __init__(self, tree: RegionTree, tracts: Tracts, budget: int) -> None:
+        self._tree, self._tracts, self._budget = tree, tracts, budget
         self._keys, self._masks, self._side = tree.views[0], tree.masks.data, tree.region_below
         self._first_region = len(tree.keys)
         self._offsets, self._steps_in = tree.offsets.tolist(), steps_in_mask(8)
         self._halves = tree.halves.tolist()
-        self._row_span = tree.grid.width if len(self._halves) > 1 else len(tree.keys)
+        self._row_span = tree.grid.columns if len(self._halves) > 1 else len(tree.keys)
 
     def open(self, block: list[Arc], level: float) -> list[tuple[int, int, Arc]]:
         """The arcs of the routes with the least length over a class, ranked for `split_block`."""
@@ -142,7 +142,7 @@ class SmallOpener:
     ) -> dict[int, list[_Way]]:
         """For each lower part of a region, the ways up to the cells of the class that matter."""
         shores: dict[int, list[_Way]] = defaultdict(list)
-        for cell in self._patches.of_block(block, level, region, self._budget):
+        for cell in self._tracts.of_block(block, level, region, self._budget):
             for vertex, length, arc in self._ways_from(cell, level, not is_forward):
                 if vertex >= self._first_region:
                     shores[vertex].append((cell, length, arc))

@@ -26,7 +26,14 @@ KernelsType = Callable[[Network, np.ndarray], Kernels]
 class Engine:
     """Gives each search of a job its kernels. numba is loaded only once a search would repay it."""
 
-    def __init__(self, searches: int = 1, log: Callable[[str], object] | None = None) -> None:
+    def __init__(
+        self,
+        searches: int = 1,
+        log: Callable[[str], object] | None = None,
+        reserve: Callable[[float], object] = float,
+    ) -> None:
+        """`reserve` hears of the bytes that ties are about to take, and may refuse them."""
+        self.reserve = reserve
         self._searches, self._log = searches, log or logging.getLogger(__name__).warning
         self._said: set[str] = set()
         self._forced = os.environ.get(ENGINE_VARIABLE, "").strip().lower()

@@ -22,7 +22,7 @@ class Network:
     share stands for. A slope then multiplies the weight.
     """
 
-    width: int
+    columns: int
     neighbours: int
     onward: np.ndarray  # for each cell, the mask of steps that leave it
     back: np.ndarray  # for each cell, the mask of steps to the cells it can be entered from
@@ -53,7 +53,7 @@ class Network:
 
     @cached_property
     def offsets(self) -> np.ndarray:
-        return flat_offsets(self.width, self.neighbours)
+        return flat_offsets(self.columns, self.neighbours)
 
     @cached_property
     def shares(self) -> np.ndarray:
@@ -64,7 +64,7 @@ class Network:
     @cached_property
     def row_span(self) -> int:
         """A cell index divided by this is its row in `shares`."""
-        return self.width if len(self.lengths) > 1 else len(self.onward)
+        return self.columns if len(self.lengths) > 1 else len(self.onward)
 
 
 class Frontier(NamedTuple):

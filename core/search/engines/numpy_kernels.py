@@ -27,7 +27,7 @@ class NumpyKernels:
     def __init__(self, network: Network, distance: np.ndarray) -> None:
         self._network = network
         self._distance = distance
-        self._offsets = offsets_by_mask(network.width, network.neighbours)
+        self._offsets = offsets_by_mask(network.columns, network.neighbours)
         self._shares = np.ascontiguousarray(network.shares.T)
         # Arrays win sooner where a step has many terms.
         terms = len(network.footprints.terms.offsets) if network.footprints else 0
@@ -102,7 +102,7 @@ class NumpyKernels:
 
     def _by_cell(self, by_row: np.ndarray, cells: np.ndarray) -> np.ndarray:
         """A table by step and row, as one by step and cell."""
-        return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._network.width]
+        return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._network.columns]
 
     def _expand_together(self, near: np.ndarray) -> tuple[Frontier, int]:
         if len(near) > BATCH:

@@ -23,18 +23,18 @@ class Terms(NamedTuple):
 
 
 class FootprintWeigher:
-    """Footprints laid on a raster of some width.
+    """Footprints laid on a raster of so many columns.
 
     An offset that leads off the raster belongs to a closed step, so any cell may stand in for it.
     If only the `counted` cells cost anything, steps that are far from them are not weighed.
     """
 
     def __init__(
-        self, footprints: Footprints, width: int, counted: np.ndarray | None = None
+        self, footprints: Footprints, columns: int, counted: np.ndarray | None = None
     ) -> None:
-        self._near = None if counted is None else _spread(counted, footprints.reach, width)
-        self._matrix, self._offsets = footprints.matrix, footprints.offsets @ (width, 1)
-        self._disc = np.array(list(footprints.disc), np.int64) @ (width, 1)
+        self._near = None if counted is None else _spread(counted, footprints.reach, columns)
+        self._matrix, self._offsets = footprints.matrix, footprints.offsets @ (columns, 1)
+        self._disc = np.array(list(footprints.disc), np.int64) @ (columns, 1)
         self._disc_shares = np.array(list(footprints.disc.values()), float)
         steps, places = self._matrix.nonzero()
         firsts = steps.searchsorted(np.arange(len(self._matrix) + 1)).astype(np.uint32)
@@ -85,10 +85,10 @@ def with_slope(weight: Any, grade: Any, slope: Slope, worst_only: bool) -> Any:
     return weight * slope_factor(slope.kind, grade, slope.metres_per_unit)
 
 
-def _spread(cells: np.ndarray, reach: int, width: int) -> np.ndarray:
+def _spread(cells: np.ndarray, reach: int, columns: int) -> np.ndarray:
     """Flat marks, spread over at least so many rows and columns in each direction."""
     near = cells != 0
-    for stride in (1, width):
+    for stride in (1, columns):
         done = 0
         while done < reach:
             shift = min(done + 1, reach - done)

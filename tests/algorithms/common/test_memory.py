@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ordinal_paths.algorithms.common import memory
+from ordinal_paths.algorithms.common import free_memory
 
 GB = 1 << 30
 HOST = {"proc/meminfo": f"MemTotal: {64 << 20} kB\nMemAvailable:   {32 << 20} kB\n"}
@@ -63,9 +63,9 @@ def test_linux(files, expected, monkeypatch, tmp_path):
     for name, text in {**HOST, **files}.items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(str(text))
-    monkeypatch.setattr(memory, "_ROOT", tmp_path)
-    monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="linux"))
-    assert memory.available_memory() == expected
+    monkeypatch.setattr(free_memory, "_ROOT", tmp_path)
+    monkeypatch.setattr(free_memory, "sys", SimpleNamespace(platform="linux"))
+    assert free_memory.available_memory() == expected
 
 
 @pytest.mark.parametrize(("commit_left", "expected"), [(9 * GB, 5 * GB), (2 * GB, 2 * GB)])
@@ -78,8 +78,8 @@ def test_windows(commit_left, expected, monkeypatch):
 
     kernel = SimpleNamespace(kernel32=SimpleNamespace(GlobalMemoryStatusEx=fill))
     monkeypatch.setattr(ctypes, "windll", kernel, raising=False)
-    monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="win32"))
-    assert memory.available_memory() == expected
+    monkeypatch.setattr(free_memory, "sys", SimpleNamespace(platform="win32"))
+    assert free_memory.available_memory() == expected
 
 
 @pytest.mark.parametrize(("outcome", "expected"), [(0, 7 * GB), (5, 16 * GB)])
@@ -101,10 +101,10 @@ def test_macos(outcome, expected, monkeypatch):
         host_statistics64=statistics,
     )
     monkeypatch.setattr(ctypes, "CDLL", lambda _: system)
-    monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="darwin"))
-    assert memory.available_memory() == expected
+    monkeypatch.setattr(free_memory, "sys", SimpleNamespace(platform="darwin"))
+    assert free_memory.available_memory() == expected
 
 
 @pytest.mark.skipif(sys.platform not in ("linux", "darwin", "win32"), reason="unknown system")
 def test_this_machine_gives_a_figure():
-    assert 1e7 < memory.available_memory() < 1e14
+    assert 1e7 < free_memory.available_memory() < 1e14

@@ -16,7 +16,6 @@ from workbench import (
     layer,
     points,
     raster,
-    read,
     real_raster,
     run,
 )
@@ -43,7 +42,9 @@ def test_fill_counts_within_an_extent_and_on_a_surface():
     extent = f"{grid[0]},{grid[0] + 400},{grid[3] - 400},{grid[3]}"
     ends = between((1, 1), (35, 35), grid)
     assert "like fill" in run(MINISUM, source, EXTENT=extent, **ends).log.warnings
-    assert "like fill" in run("accumulatedcost", source, **ends).log.warnings
+    assert (
+        "like fill" in run("accumulatedcost", source, START_POINT=ends["START_POINT"]).log.warnings
+    )
 
 
 def test_real_zeros_inside_the_fill_stay_quiet():
@@ -77,9 +78,7 @@ def test_real_zeros_that_reach_the_corners_stay_quiet(values):
 def test_good_rasters_stay_quiet_about_fill(name):
     sample = EXAMPLES / f"{name}.tif"
     source = str(sample) if sample.exists() else real_raster(sample.name)
-    values, grid = read(source), gdal.Open(source).GetGeoTransform()
-    start = at(np.argwhere(np.isfinite(values).filled(False))[0].tolist(), grid)
-    warnings = run("reversesuitability", source, START_POINT=start).log.warnings
+    warnings = run("reversesuitability", source).log.warnings
     assert "NoData" not in warnings
     assert ("palette" in warnings) == ("nlcd" in name)
 

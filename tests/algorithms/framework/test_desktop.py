@@ -63,7 +63,7 @@ def test_the_toolbox_finds_the_paths_by_a_users_words(words):
 
 @every_algorithm
 def test_a_run_ends_with_a_sentence(name):
-    *_, sentence, results = run(name, **any_inputs()).log.notes.splitlines()
+    *_, sentence, results = run(name, **any_inputs(name)).log.notes.splitlines()
     assert results.startswith("Results: {")  # which Processing adds
     assert not sentence[0].islower()
     assert sentence.endswith(".")

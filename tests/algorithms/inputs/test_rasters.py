@@ -23,6 +23,7 @@ from workbench import (
     MINIMAX,
     MINISUM,
     UTM,
+    at,
     between,
     cells,
     centre,
@@ -33,7 +34,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.common import memory
+from ordinal_paths.algorithms.common import free_memory
 
 WALL = np.zeros(LAND.shape, bool)
 WALL[3:, 14:16] = True
@@ -169,7 +170,9 @@ def test_no_output_replaces_the_file_behind_a_virtual_raster():
     layer = calculated_layer()
     (behind,) = Path().glob("raster*.tif")
     before = behind.read_bytes()
-    assert "INPUT" in error("accumulatedcost", layer, OUTPUT=str(behind.absolute()), **between())
+    assert "INPUT" in error(
+        "accumulatedcost", layer, OUTPUT=str(behind.absolute()), START_POINT=at(FIRST)
+    )
     assert behind.read_bytes() == before
 
 
@@ -379,13 +382,13 @@ def test_a_raster_too_large_is_refused_and_an_extent_rescues_it(clean):
 
 def test_suitability_needs_more_memory_than_cost(monkeypatch):
     source = raster(np.ones((100, 100), np.float32))
-    monkeypatch.setattr(memory, "available_memory", lambda: 20 * 100 * 100)
+    monkeypatch.setattr(free_memory, "available_memory", lambda: 20 * 100 * 100)
     assert run(MINISUM, source, **between())["PATH_COUNT"] == 1
     assert "too large" in error(MINISUM, source, VALUES=1, **between())
 
 
 def test_more_cells_than_can_be_indexed(monkeypatch):
-    monkeypatch.setattr(memory, "available_memory", lambda: math.inf)
+    monkeypatch.setattr(free_memory, "available_memory", lambda: math.inf)
     assert "at most 2,147,483,647" in error(MINISUM, sparse_giant(50_000), **between())
 
 
@@ -399,3 +402,10 @@ def test_an_extent_keeps_the_rasters_own_grid():
     assert run(MINIMAX, raster(), EXTENT=extent, **terminals).row == expected
     assert "chosen extent" in error(MINIMAX, raster(), EXTENT=extent, **between())
     assert "covers no cell" in error(MINIMAX, raster(), EXTENT="0,1,0,1", **between())
+
+
+def test_ties_that_the_memory_cannot_hold_are_refused_during_the_search(monkeypatch):
+    ridges = raster(abs(np.indices((400, 400)).sum(axis=0) % 40 - 20).astype("u1"))
+    at_hand = iter([math.inf])  # enough to begin, and then next to none
+    monkeypatch.setattr(free_memory, "available_memory", lambda: next(at_hand, 1000))
+    assert "So many routes tie" in error(MINIMAX, ridges, **between((5, 5), (390, 390)))

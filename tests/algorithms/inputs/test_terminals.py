@@ -31,6 +31,7 @@ from workbench import (
     layer,
     points,
     raster,
+    read,
     run,
     wkt,
 )
@@ -247,3 +248,10 @@ def test_barriers_that_miss_the_raster_or_cover_a_terminal():
     away = layer(box(100, 100, 110, 110))
     assert "No barrier lies" in run(MINIMAX, raster(), BARRIERS=away, **between()).log.warnings
     assert "on a barrier" in error(MINIMAX, raster(), BARRIERS=layer(box(0, 0, 4, 4)), **between())
+
+
+def test_barriers_that_overlap_leave_no_hole():
+    barriers = layer(box(4, 4, 12, 12), box(6, 6, 16, 16), box(7, 7, 9, 9))
+    found = run("accumulatedcost", raster(), BARRIERS=barriers, START_POINT=at((8, 8)), SNAP=99)
+    assert "was snapped" in found.log.warnings
+    assert read(found["OUTPUT"]).mask.sum() == 9 * 9 + 11 * 11 - 7 * 7

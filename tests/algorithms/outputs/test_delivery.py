@@ -18,7 +18,21 @@ from qgis.core import (
 )
 from saving import changed_since, contents, counts, database, here, saved, table_in
 from stand_ins import open_files_stay, room_for
-from workbench import FIRST, LAST, MINIMAX, MINISUM, Log, between, error, points, raster, rows, run
+from workbench import (
+    FIRST,
+    LAST,
+    MINIMAX,
+    MINISUM,
+    Log,
+    at,
+    between,
+    error,
+    offered,
+    points,
+    raster,
+    rows,
+    run,
+)
 
 from ordinal_paths.algorithms.outputs.delivery import Delivery
 
@@ -56,7 +70,7 @@ def with_room(before_writing):
     ],
 )
 def test_a_full_disk(algorithm, output, name, with_room):
-    given = {"INPUT": raster(), output: here(name), **between()}
+    given = {"INPUT": raster(), output: here(name), **offered(algorithm, **between())}
     run(algorithm, **given)
     size = max(file.stat().st_size for file in Path().glob("a.*"))
     before = contents()
@@ -68,7 +82,7 @@ def test_a_full_disk(algorithm, output, name, with_room):
 @pytest.mark.parametrize("kind", ["tif", "asc", "img", "bil", "nc"])
 def test_a_disk_that_fills_at_any_point_of_a_raster(kind, with_room):
     """An .img has gaps, so it may stop short of the limit, with all its cells readable."""
-    given = {"INPUT": raster(), "OUTPUT": here(f"a.{kind}"), **between()}
+    given = {"INPUT": raster(), "OUTPUT": here(f"a.{kind}"), "START_POINT": at(FIRST)}
     run(COST, **given)
     size, before = Path(given["OUTPUT"]).stat().st_size, contents()
     for room in range(size // 9, size - 9, size // 9):
@@ -146,7 +160,7 @@ def test_a_kill_during_a_transaction(profile):
 )
 def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, name, before_writing):
     source = raster()
-    run(algorithm, source, OUTPUT=here(name), **between(LAST, FIRST))
+    run(algorithm, source, OUTPUT=here(name), **offered(algorithm, **between(LAST, FIRST)))
     old, seen = Path(name).read_bytes(), set()
 
     def look(frame, event, function):
@@ -155,7 +169,7 @@ def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, nam
 
     before_writing(lambda: sys.setprofile(look))
     try:
-        run(algorithm, source, OUTPUT=here(name), **between())
+        run(algorithm, source, OUTPUT=here(name), **offered(algorithm, **between()))
     finally:
         sys.setprofile(None)
     assert seen == {old, Path(name).read_bytes()}
@@ -221,7 +235,7 @@ def test_files_are_closed_before_their_folder_is_removed(name, monkeypatch):
     for percent in np.arange(92.5, 99, 0.75):
         log = Log()
         log.progressChanged.connect(lambda done, log=log, at=percent: done > at and log.cancel())
-        error(COST, source, OUTPUT=here(name), log=log, **between())
+        error(COST, source, OUTPUT=here(name), log=log, START_POINT=at(FIRST))
         assert contents().keys() == before.keys()
 
 

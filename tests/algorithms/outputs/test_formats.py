@@ -23,12 +23,14 @@ from workbench import (
     LAST,
     MINISUM,
     UTM,
+    any_inputs,
     at,
     between,
     box,
     created,
     error,
     layer,
+    offered,
     points,
     raster,
     read,
@@ -60,7 +62,7 @@ def outputs_of(algorithm, output, context=None):
     [("runexperiment", "dxf"), ("runexperiment", "gpx"), (COST, "mbtiles"), (COST, "jpg")],
 )
 def test_a_format_that_cannot_hold_the_result(algorithm, extension):
-    message = refusal(algorithm, raster(), OUTPUT=here(f"a.{extension}"), **between())
+    message = refusal(algorithm, OUTPUT=here(f"a.{extension}"), **any_inputs(algorithm))
     assert f"The {extension.upper()} format" in message
     assert "folder" not in message
 
@@ -242,7 +244,8 @@ def test_dxf_holds_lines_and_strips():
     ],
 )
 def test_each_placemark_has_a_name(algorithm, options, names):
-    given = {"START": points(FIRST, LAST, name=["Mill", "Ford"]), "LINES": layer(LINE), **options}
+    sites = points(FIRST, LAST, name=["Mill", "Ford"])
+    given = {**offered(algorithm, START=sites, LINES=layer(LINE)), **options}
     page = Path(run(algorithm, raster(), OUTPUT=here("a.kml"), **given)["OUTPUT"]).read_text()
     assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
 

@@ -14,6 +14,7 @@ from workbench import (
     Log,
     between,
     error,
+    offered,
     points,
     raster,
     read,
@@ -127,7 +128,9 @@ def test_a_cancelled_run_leaves_everything_as_it_was(algorithm, outputs, percent
     before = contents()
     log.progressChanged.connect(lambda done: done > percent and log.cancel())
     outputs = {name: here(file) for name, file in outputs.items()}
-    assert "Cancelled" in error(algorithm, source, log=log, **outputs, **between())
+    assert "Cancelled" in error(
+        algorithm, source, log=log, **outputs, **offered(algorithm, **between())
+    )
     assert contents() == before
 
 

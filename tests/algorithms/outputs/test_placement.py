@@ -19,6 +19,7 @@ from workbench import (
     at,
     between,
     error,
+    offered,
     points,
     raster,
     read,
@@ -154,9 +155,9 @@ def test_a_replaced_file_keeps_its_permissions():
 )
 def test_a_file_that_windows_holds_is_refused_at_once(algorithm, output, held, monkeypatch):
     source = raster()
-    run(algorithm, source, OUTPUT=here(output), **between())
+    run(algorithm, source, OUTPUT=here(output), **offered(algorithm, **between()))
     hold_open(monkeypatch, held)
-    message = refusal(algorithm, source, OUTPUT=here(output), **between())
+    message = refusal(algorithm, source, OUTPUT=here(output), **offered(algorithm, **between()))
     assert f"{held} is open in QGIS" in message
     assert "Remove that layer" in message
 

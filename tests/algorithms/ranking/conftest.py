@@ -1,7 +1,6 @@
 import pytest
 from workbench import read, run
 
-from ordinal_paths.algorithms.ranking import footprints, surface
 from ordinal_paths.algorithms.ranking.rules import COLUMNS
 
 
@@ -19,7 +18,7 @@ def build():
 
 
 @pytest.fixture
-def small_blocks(monkeypatch):
+def small_blocks(tune):
     """So that a small grid has many edges between blocks."""
-    monkeypatch.setattr(surface, "_BLOCK", 8)
-    monkeypatch.setattr(footprints, "_CELLS_AT_ONCE", 300)
+    tune(block_side=8)
+    tune(resampled_cells=300)

@@ -12,8 +12,6 @@ from qgis.core import (
 )
 from workbench import GRID, UTM, box, layer, raster, wkt
 
-from ordinal_paths.algorithms.ranking import burning
-
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
 SHAPE = (18, 21)
@@ -151,8 +149,8 @@ def test_overlapping_polygons_do_not_cancel(marks):
     assert marks(layer(box(0, 0, 9, 9), box(0, 0, 9, 9), box(2, 2, 7, 7))).sum() == 100
 
 
-def test_a_polygon_of_many_vertices(marks, monkeypatch):
-    monkeypatch.setattr(burning, "_SPANS_AT_ONCE", 50)
+def test_a_polygon_of_many_vertices(marks, tune):
+    tune(burned_spans=50)
     middle = QgsGeometry.fromWkt(wkt("Point", (8.2, 9.1)))
     ring = middle.buffer(101, 200).difference(middle.buffer(33, 200))
     assert listed(marks(layer(ring.asWkt()))) == listed(distances(squares(GRID), [ring]) == 0)

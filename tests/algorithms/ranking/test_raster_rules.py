@@ -20,8 +20,6 @@ from qgis.core import (
 )
 from workbench import GRID, UTM, raster
 
-from ordinal_paths.algorithms.ranking import footprints, surface
-
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
 SHAPE, NAN = (12, 14), math.nan
@@ -258,10 +256,10 @@ def test_a_cell_on_the_seam_of_a_world_map_does_not_span_the_world(crs, west, bu
 
 @pytest.mark.parametrize("raises", [False, True])
 @pytest.mark.parametrize(("side", "columns"), [(1000, [97]), (400_000, [96, 97, 98])])
-def test_a_local_raster_on_a_grid_of_the_world(side, columns, raises, build, monkeypatch):
+def test_a_local_raster_on_a_grid_of_the_world(side, columns, raises, build, tune):
     """Much of the world has no place in the raster's CRS, which GDAL may report by raising."""
-    monkeypatch.setattr(surface, "_BLOCK", 64)
-    monkeypatch.setattr(footprints, "_CELLS_AT_ONCE", 10_000)
+    tune(block_side=64)
+    tune(resampled_cells=10_000)
     world = blank((-180, 2, 0, 90, 0, -2), "EPSG:4326", (90, 180))
     source = raster([[1.0]], grid=(500_000 - side / 2, side, 0, 4_983_000 + side / 2, 0, -side))
     before = gdal.GetUseExceptions()

@@ -12,7 +12,6 @@ from workbench import read, real_raster
 
 from ordinal_paths.core import Path, PathError, UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.models import Model, TieBreak
-from ordinal_paths.core.movement import windows
 from ordinal_paths.core.planning import surfaces
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search import flooding
@@ -78,13 +77,12 @@ def test_surfaces(engine, seed):
 
 @given(seeds)
 @settings(max_examples=25)
-def test_windows_change_no_sum(monkeypatch, seed):
+def test_windows_change_no_sum(tune, seed):
     problem, model = on_hills(random_problem(seed, 40, ANY), seed, seed % 4), Model.minisum()
+    tune(window_share=0)
     whole = solve(problem, model, Engine())
-    with monkeypatch.context() as patch:
-        patch.setattr(windows, "FIRST_MARGIN", 2)
-        patch.setattr(windows, "LARGEST_SHARE", 0.99)
-        windowed = solve(problem, model, Engine())
+    tune(window_margin=2, window_share=0.99)
+    windowed = solve(problem, model, Engine())
     assert score(problem, model, windowed) == score(problem, model, whole)
 
 
@@ -122,7 +120,7 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
     [
         ({"max_grade": 10}, "Give an elevation raster"),
         ({"slope_cost": 2}, "Give an elevation raster"),
-        ({"slope_cost": 4, "elevation": np.ones((3, 3))}, "no slope cost 4"),
+        ({"slope_cost": 4, "elevation": np.ones((3, 3))}, "no slope_cost 4"),
         ({"elevation": np.ones((3, 4))}, "same grid"),
         ({"elevation": np.ones((3, 3)), "z_factor": 0}, "0.3048 for feet"),
         ({"elevation": np.diag([np.nan, 1, 1])}, "no height at the start"),

@@ -17,10 +17,9 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.land.strips import WIDEST, Brush
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.models import Model, TieBreak
-from ordinal_paths.core.movement import windows
 from ordinal_paths.core.movement.footprints import footprints
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.movement.rules import Movement
+from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.movement.steps import STEPS
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.search.engines import Engine
@@ -83,13 +82,15 @@ def wide_problem(seed, largest=9):
     values = np.pad(land.values, 2, "reflect" if min(land.shape) > 2 else "edge")
     passable = np.pad(land.passable, 2, constant_values=True)
     width = WIDTHS[seed % len(WIDTHS)] * min(world.cell_size)
-    grid = Grid(Land(values, passable, land.geometry), Movement(world.neighbours, width=width))
+    grid = Grid(
+        Land(values, passable, land.geometry), Movement(world.neighbours).changed(width=width)
+    )
     rows = np.where(passable, values.astype(int), None).tolist()
     world = WideWorld(
         rows, world.neighbours, True, world.cell_size, width=width, shares=grid.footprints
     )
     terminals = [
-        Terminal(one.id, (land.rows_and_columns(one.cells) + 2) @ (grid.width, 1))
+        Terminal(one.id, (land.rows_and_columns(one.cells) + 2) @ (grid.columns, 1))
         for one in problem.terminals
     ]
     problem = Problem(grid, world, terminals)
@@ -133,13 +134,12 @@ def test_the_other_tie_breaks_keep_the_best_worst_value(engine, seed):
 
 @given(seeds)
 @settings(max_examples=30)
-def test_windows_change_no_sum(monkeypatch, seed):
+def test_windows_change_no_sum(tune, seed):
     problem, model = wide_problem(seed, 40), Model.minisum()
+    tune(window_share=0)
     whole = solve(problem, model, Engine())
-    with monkeypatch.context() as patch:
-        patch.setattr(windows, "FIRST_MARGIN", 2)
-        patch.setattr(windows, "LARGEST_SHARE", 0.99)
-        windowed = solve(problem, model, Engine())
+    tune(window_margin=2, window_share=0.99)
+    windowed = solve(problem, model, Engine())
     assert score(problem, model, windowed) == score(problem, model, whole)
 
 

@@ -6,7 +6,7 @@ import pytest
 from ordinal_paths.core import minimax_path
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.ordinal import keys, refinement
+from ordinal_paths.core.ordinal import keys
 from ordinal_paths.core.progress import NO_PROGRESS
 
 TYPES = ["uint8", "int8", "uint16", "int16", "int32", "float32", "float64"]
@@ -34,8 +34,8 @@ def test_keys_are_bytes_for_as_many_classes_as_bytes_hold(dtype, lowest, classes
 
 
 @pytest.mark.parametrize("lowest", [0, 2**53 - 301, 2**53 - 300, 2**62, -(2**53), -(2**53) - 1])
-def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(monkeypatch, lowest):
-    monkeypatch.setattr(refinement, "_FEW_ARCS", 0)  # it is arrays that hold levels as floats
+def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(tune, lowest):
+    tune(small_opening=0)  # it is arrays that hold levels as floats
     ranks = np.random.default_rng(2).permutation(np.arange(900) % 302).reshape(30, 30)
     ranks[14] = 300
     ranks[15] = 301  # which no path can avoid
@@ -46,18 +46,8 @@ def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(monkeypatch, low
 
 
 @pytest.mark.parametrize("dtype", TYPES)
-@pytest.mark.parametrize("size", [keys._PIECE, keys._PIECE + 1, 3 * keys._PIECE])
+@pytest.mark.parametrize("size", [1 << 18, (1 << 18) + 1, 3 << 18])
 def test_sorting_in_pieces_gives_what_one_sort_gives(dtype, size):
     values = spread_over(dtype, size)
     order = keys.sort_order(values, NO_PROGRESS)
     assert np.array_equal(order, values.argsort(kind="stable"))
-
-
-@pytest.mark.parametrize("dtype", TYPES)
-def test_the_cells_of_a_class_are_found_by_scanning_and_by_the_index(dtype):
-    values = spread_over(dtype, keys._PIECE + 100)
-    cells = keys.ClassCells(values)
-    classes = np.unique(values).tolist()
-    for level in classes[: keys._SCANS + 2] + classes[:2] + classes[-2:]:
-        found = cells.of(float(level), NO_PROGRESS)
-        assert np.array_equal(found, np.flatnonzero(values == level))

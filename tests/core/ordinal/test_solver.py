@@ -12,18 +12,9 @@ from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.movement.rules import Movement
-from ordinal_paths.core.ordinal import (
-    causeways,
-    graphs,
-    keys,
-    next_class,
-    refinement,
-    solver,
-    tree,
-    walls,
-)
-from ordinal_paths.core.ordinal.openings import attempts, broad, patches, shores, sweep
+from ordinal_paths.core.movement.movement import Movement
+from ordinal_paths.core.ordinal import refinement, walls
+from ordinal_paths.core.ordinal.openings import attempts
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
@@ -32,41 +23,24 @@ from ordinal_paths.core.search.flooding import flooded_paths
 NEVER = 10**6
 # Small grids would stay on one side of each of these.
 THRESHOLDS = {
-    (broad, "_LONG_SHORE"): [1, 4, NEVER],
-    (broad, "_MANY_CELLS"): [0, NEVER],
-    (graphs, "_SWEPT_ARCS"): [0, NEVER],
-    (graphs, "_SWEEPS"): [2, 30],
-    (graphs, "_THIN"): [0, 2, NEVER],
-    (graphs, "_THIN_ARCS"): [3, NEVER],
-    (graphs, "_FIRST_SWEEPS"): [0, NEVER],
-    (keys, "_SCANS"): [0, 2, NEVER],
-    (keys, "_PIECE"): [100, NEVER],
-    (next_class, "_OBVIOUS_SHARE"): [0, NEVER],
-    (patches, "_FEW_SADDLES"): [0, NEVER],
-    (patches, "_PRUNINGS"): [0, 1, NEVER],
-    (refinement, "_FEW_ARCS"): [0, NEVER],
-    (shores, "CHUNK"): [3, NEVER],
-    (sweep, "_LISTED_SHARE"): [0, NEVER],
-    (tree, "_CHEAP_NODES"): [-NEVER, 0, NEVER],
-    (walls, "FEW_ARCS"): [1, 1, NEVER],
-    (walls, "_LOOSE_ARCS"): [1, 1, 10, NEVER],
-    (walls, "_PATIENCE"): [0, 16, 16, 16],
+    "unlisted_cells": [0, NEVER],
+    "swept_arcs": [0, 300, NEVER],
+    "few_saddles": [0, NEVER],
+    "tract_cells": [6, NEVER, NEVER],
+    "tract_rounds": [0, 2, NEVER, NEVER],
+    "wall_arcs": [1, 1, NEVER],
+    "loose_wall_arcs": [1, 1, 10, NEVER],
+    "wall_patience": [0, 16, 16, 16],
 }
 # The budget of the small opening, and the most cells of a listed one.
-OPENINGS = {"small": (NEVER, 0), "listed": (0, NEVER), "broad": (0, 0), "mixed": (25, 12)}
+OPENINGS = {"small": (NEVER, 0), "listed": (0, NEVER), "broad": (0, -NEVER), "mixed": (25, 0)}
 every_opening = pytest.mark.parametrize("opening", OPENINGS)
 
 
-def force(monkeypatch, opening, seed):
-    budget, listed = OPENINGS[opening]
-    monkeypatch.setattr(refinement, "small_opening_budget", lambda cells: budget)
-    monkeypatch.setattr(refinement, "listed_opening_budget", lambda arcs: listed)
-    random = np.random.default_rng(seed)
-    for (module, name), values in THRESHOLDS.items():
-        monkeypatch.setattr(module, name, int(random.choice(values)))
-    most, rounds = random.choice([6, NEVER, NEVER]), random.choice([0, 2, NEVER, NEVER])
-    monkeypatch.setattr(patches, "filling_budget", lambda cells: most)
-    monkeypatch.setattr(patches, "filling_rounds", lambda cells: rounds)
+def force(tune, opening, seed):
+    random, (small, listed) = np.random.default_rng(seed), OPENINGS[opening]
+    tune(**{name: int(random.choice(values)) for name, values in THRESHOLDS.items()})
+    tune(small_opening=small, listed_opening=listed)
 
 
 def separate_problem(seed, largest):
@@ -99,8 +73,8 @@ def ridge(random, shape):
 @every_opening
 @given(seeds)
 @settings(max_examples=100)
-def test_paths_are_optimal(engine, monkeypatch, opening, seed):
-    force(monkeypatch, opening, seed)
+def test_paths_are_optimal(engine, tune, opening, seed):
+    force(tune, opening, seed)
     problem, terminals = separate_problem(seed, 16)
     found = score(problem, Model.ranked(), solve(problem.grid, *terminals, engine))
     assert found == optimum(problem, Model.ranked(), *problem.terminals)
@@ -109,13 +83,13 @@ def test_paths_are_optimal(engine, monkeypatch, opening, seed):
 @every_opening
 @given(seeds)
 @settings(max_examples=120)
-def test_ties_are_all_kept(monkeypatch, opening, seed):
+def test_ties_are_all_kept(tune, opening, seed):
     """Losing one of several best routes, or keeping a worse one, would move the straightest."""
-    force(monkeypatch, opening, seed)
+    force(tune, opening, seed)
     random = np.random.default_rng(seed)
     values = ridge(random, tuple(random.integers(6, 18, 2)))
     grid = Grid(Land.from_array(values), Movement(int(random.choice([4, 8]))))
-    top, bottom = random.choice(2 * grid.width, (2, random.choice([1, 1, 2])))
+    top, bottom = random.choice(2 * grid.columns, (2, random.choice([1, 1, 2])))
     assert_equals_flooding(grid, np.unique(top), np.unique(values.size - 1 - bottom))
 
 
@@ -125,9 +99,9 @@ def test_ties_are_all_kept(monkeypatch, opening, seed):
 )
 @given(seeds)
 @settings(max_examples=20)
-def test_steps_of_very_different_lengths(monkeypatch, opening, geometry, seed):
+def test_steps_of_very_different_lengths(tune, opening, geometry, seed):
     """Those of thin cells do not fit 32 bits, and those in degrees differ from row to row."""
-    force(monkeypatch, opening, seed)
+    force(tune, opening, seed)
     problem, terminals = separate_problem(seed, 12)
     assert_equals_flooding(
         problem.grid.on(replace(problem.grid.land, geometry=geometry)), *terminals
@@ -147,8 +121,8 @@ def test_a_loose_wall_is_made_exact_only_if_no_real_route_is_best(monkeypatch, e
     assert bool(calls) == is_made_exact
 
 
-def test_a_class_that_only_a_loose_wall_waits_for_while_plain_python_pauses(monkeypatch):
-    monkeypatch.setattr(attempts.Attempts, "is_due", lambda self: False)
+def test_a_class_that_only_a_loose_wall_waits_for(tune):
+    tune(small_opening=0, tract_cells=0)
     values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
     assert_equals_flooding(Grid(Land.from_array(values)), *np.array([[30 * 60], [60 * 60 - 1]]))
 
@@ -162,13 +136,13 @@ def test_the_pause_doubles_with_each_failure_and_ends_with_a_success():
     assert tried == [0, 1, 3, 7, 8, 9, 11, 15]
 
 
-def test_only_patches_with_a_port_or_a_pass_on_the_way_are_opened(monkeypatch):
+def test_only_tracts_with_a_port_or_a_pass_on_the_way_are_opened(monkeypatch, tune):
     """The wall must be crossed. The knoll, and the rim of the pit beside it, lead nowhere."""
     values = np.ones((9, 15), np.uint8)
     values[:, 10] = values[1, 1] = values[3:6, 3:6] = 2
     values[4, 4] = 0
     opened, open_listed = [], refinement.open_listed
-    monkeypatch.setattr(refinement, "small_opening_budget", lambda cells: 0)
+    tune(small_opening=0)
     monkeypatch.setattr(
         refinement, "open_listed", lambda *given: opened.append(given[2]) or open_listed(*given)
     )
@@ -192,34 +166,12 @@ def test_blocks_do_not_grow_with_the_classes_that_they_tie_on(monkeypatch, slope
 
 
 @given(seeds)
-@settings(max_examples=200)
-def test_skipping_causeways_changes_no_path(engine, monkeypatch, seed):
+def test_flooding_speckled_land_changes_no_path(engine, tune, seed):
     (problem, terminals), paths = separate_problem(seed, 20), []
-    for are_likely in (False, True):
-        monkeypatch.setattr(causeways, "are_likely", lambda *_, answer=are_likely: answer)
+    for basins in (NEVER, -NEVER):
+        tune(speckled_basins=basins, speckled_classes=NEVER)
         paths.append(solve(problem.grid, *terminals, engine))
     np.testing.assert_equal(*paths)
-
-
-@given(seeds)
-def test_flooding_speckled_land_changes_no_path(engine, monkeypatch, seed):
-    (problem, terminals), paths = separate_problem(seed, 20), []
-    monkeypatch.setattr(solver, "_FLOODED_CLASSES", NEVER)
-    for is_speckled in (False, True):
-        monkeypatch.setattr(solver, "is_speckled", lambda _, answer=is_speckled: answer)
-        paths.append(solve(problem.grid, *terminals, engine))
-    np.testing.assert_equal(*paths)
-
-
-@pytest.mark.parametrize(("classes", "floods"), [(3, True), (4, False)])
-def test_noise_is_flooded_only_if_few_classes_count(monkeypatch, classes, floods):
-    values = np.random.default_rng(1).integers(classes, size=(150, 150))
-    values[0, 0], values[70, 70], calls = classes - 1, 9, []
-    monkeypatch.setattr(
-        solver, "flooded_paths", lambda *given: calls.append(1) or flooded_paths(*given)
-    )
-    assert_equals_flooding(Grid(Land.from_array(values), Movement(4)), *np.array([[0], [22_499]]))
-    assert bool(calls) == floods
 
 
 @given(seeds)

@@ -10,6 +10,7 @@ from ordinal_paths.core.ordinal.arcs import HEAD, NO_STEP, Settled, as_batch, op
 from ordinal_paths.core.ordinal.tree import RegionTree
 from ordinal_paths.core.ordinal.vertices import Vertices
 from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.tuning import TUNING
 
 PORTS = range(900, 905)
 
@@ -29,15 +30,15 @@ def merge(length, ways_in, ways_out, detour=False):
 
 @pytest.mark.parametrize("ways", [(1, 1), (1, 2), (2, 1)])
 def test_a_wall_with_one_way_in_or_out_is_merged_exactly_once_that_repays(ways):
-    assert merge(walls.FEW_ARCS - 1, *ways) == (walls.FEW_ARCS - 1 + sum(ways), False)
-    assert merge(walls.FEW_ARCS, *ways) == (sum(ways), False)
-    assert merge(walls._LOOSE_ARCS, *ways) == (sum(ways), False)
+    assert merge(TUNING.wall_arcs - 1, *ways) == (TUNING.wall_arcs - 1 + sum(ways), False)
+    assert merge(TUNING.wall_arcs, *ways) == (sum(ways), False)
+    assert merge(TUNING.loose_wall_arcs, *ways) == (sum(ways), False)
 
 
 def test_a_wall_with_several_of_both_is_merged_only_when_large_and_then_loosely():
-    assert merge(walls._LOOSE_ARCS - 1, 2, 2) == (walls._LOOSE_ARCS + 3, False)
-    assert merge(walls._LOOSE_ARCS, 2, 2) == (4, True)
+    assert merge(TUNING.loose_wall_arcs - 1, 2, 2) == (TUNING.loose_wall_arcs + 3, False)
+    assert merge(TUNING.loose_wall_arcs, 2, 2) == (4, True)
 
 
 def test_a_wall_that_a_route_can_leave_and_enter_again_keeps_its_names():
-    assert merge(walls._LOOSE_ARCS, 2, 2, detour=True) == (walls._LOOSE_ARCS + 6, False)
+    assert merge(TUNING.loose_wall_arcs, 2, 2, detour=True) == (TUNING.loose_wall_arcs + 6, False)

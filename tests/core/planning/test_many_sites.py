@@ -12,7 +12,6 @@ from ordinal_paths.core import PathError
 from ordinal_paths.core.land.geometry import GeographicCells
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.movement import windows
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import pairing
 from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
@@ -45,9 +44,8 @@ def cut_off(problem, seed):
 @pytest.mark.parametrize("has_ends", [False, True])
 @given(seeds)
 @settings(max_examples=30)
-def test_each_start_to_its_best_partner(monkeypatch, model, has_ends, seed):
-    monkeypatch.setattr(windows, "FIRST_MARGIN", 2)
-    monkeypatch.setattr(windows, "LARGEST_SHARE", 0.99)
+def test_each_start_to_its_best_partner(tune, model, has_ends, seed):
+    tune(window_margin=2, window_share=0.99)
     problem = random_problem(seed, 10, terminals=5)
     starts, ends = (
         (problem.terminals[:2], problem.terminals[2:]) if has_ends else (problem.terminals, [])

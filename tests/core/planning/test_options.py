@@ -14,7 +14,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.overlap import overlap
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.movement.rules import Movement
+from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.planning.alternatives import alternatives
 from ordinal_paths.core.planning.tradeoff import FrontKind, tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
@@ -109,7 +109,7 @@ def test_the_front_of_levels_that_are_good_enough(suitability, seed):
 
 def options_on(values, model, movement=None, geometry=None, count=3, separation=4, most=30):
     grid = Grid(Land.from_array(values, geometry), movement)
-    ends = np.array([[25 * grid.width + 3], [25 * grid.width + 56]])
+    ends = np.array([[25 * grid.columns + 3], [25 * grid.columns + 56]])
     router, best = best_path(grid, model, *ends, Engine())
     return alternatives(router, best, tuple(ends), count, separation, most, NO_PROGRESS)
 
@@ -132,7 +132,7 @@ def plain_overlap(path, others, separation):
     ("model", "movement"),
     [
         (Model.minisum(), None),
-        (Model.minisum(suitability=True), Movement(32, width=1.5)),
+        (Model.minisum(suitability=True), Movement(32).changed(width=1.5)),
         (Model.minisum(), Movement(max_bends=4)),
         (Model.ranked(good_enough=3), Movement(16)),
         *((Model.ranked(True, tie_break), None) for tie_break in TieBreak),

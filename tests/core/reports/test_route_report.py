@@ -10,12 +10,12 @@ import pytest
 from ordinal_paths.core import CancelledError, Progress
 from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
 from ordinal_paths.core.land.land import Land
-from ordinal_paths.core.measures.elevation import Elevation
 from ordinal_paths.core.measures.lines import LineScore
+from ordinal_paths.core.measures.ups_and_downs import Elevation
 from ordinal_paths.core.reports.colours import option_colour
+from ordinal_paths.core.reports.contents import Group, Route
 from ordinal_paths.core.reports.maps import View
 from ordinal_paths.core.reports.route_report import MOST_LISTED, RouteReport
-from ordinal_paths.core.reports.routes import Group, Route
 
 VALUES = np.ones((40, 700))
 VALUES[10, 300], VALUES[20, 300:310] = 6, 6

@@ -10,7 +10,6 @@ from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path, 
 from ordinal_paths.core.errors import TooFewBendsError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing import chains
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
@@ -116,10 +115,10 @@ def test_renumbering_never_moves_a_straightened_minimax_path():
     assert paths[0].cells.tolist() == paths[1].cells.tolist()
 
 
-def test_a_line_too_long_to_do_at_once_keeps_the_limit(monkeypatch):
+def test_a_line_too_long_to_do_at_once_keeps_the_limit(tune):
     values = classed(cloudy((80, 80), 0.1, 2), 8, 1, 100)
     whole = minisum_path(values, (1, 1), (78, 78), max_bends=7)
-    monkeypatch.setattr(chains, "_MOST_SCORES", 1000)
+    tune(chain_scores=1000)
     halves = minisum_path(values, (1, 1), (78, 78), max_bends=7)
     assert halves.bends == whole.bends == 7
     assert halves.sum_value == pytest.approx(whole.sum_value, rel=0.1)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.land.crossing import SLIVER
-from ...core.land.geometry import PlanarCells
-from ..common.georeference import Georeference
+from ....core.land.geometry import CellGeometry, PlanarCells
+from ....core.land.legs import SLIVER
 
 
 class Block(NamedTuple):
@@ -54,8 +53,8 @@ class Block(NamedTuple):
 class Ruler:
     """The sides of a grid's cells, in its unit of length. In degrees, they vary by row."""
 
-    def __init__(self, grid: Georeference) -> None:
-        self.shape, cells = grid.shape, grid.cell_geometry()
+    def __init__(self, shape: tuple[int, int], cells: CellGeometry) -> None:
+        self.shape = shape
         self.is_sheared = isinstance(cells, PlanarCells) and abs(cells.skew) > SLIVER
         if isinstance(cells, PlanarCells):
             self._rows, self._sides = np.zeros(1), np.array([[cells.height], [cells.width]])

@@ -20,12 +20,12 @@ from ...core import PathError, Progress
 from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..inputs.cells.blocks import Block, Ruler
+from ..inputs.cells.burning import covered
+from ..inputs.cells.outlines import Outlines, Tracer
 from ..inputs.reach import MisplacedError, Reach
 from ..inputs.sources.features import batches
-from .blocks import Block, Ruler
-from .burning import covered
-from .layers import VectorLayer
-from .outlines import Outlines, Tracer
+from .named_layers import VectorLayer
 from .rules import Rule
 from .scale import NOTHING, Scale
 
@@ -38,19 +38,19 @@ class VectorRules:
         self,
         layer: VectorLayer,
         rules: Sequence[Rule],
-        grid: Georeference,
+        frame: Georeference,
         scale: Scale,
         context: QgsCoordinateTransformContext,
         progress: Progress,
     ) -> None:
-        self._scale, self._ruler = scale, Ruler(grid)
+        self._scale, self._ruler = scale, Ruler(frame.shape, frame.cell_geometry())
         margin = max(rule.buffer for rule in rules)
-        if grid.turn:
-            cells = self._ruler.reach(margin, Block(0, 0, *grid.shape))
-            degrees = cells * np.ptp(grid.bounds, axis=0)[::-1] / grid.shape
-            margin = min(degrees.max(), grid.turn / 2)
+        if frame.turn:
+            cells = self._ruler.reach(margin, Block(0, 0, *frame.shape))
+            degrees = cells * np.ptp(frame.bounds, axis=0)[::-1] / frame.shape
+            margin = min(degrees.max(), frame.turn / 2)
         self._outlines = _read(
-            layer, rules, grid, Reach(grid, layer.crs, context, margin), progress
+            layer, rules, frame, Reach(frame, layer.crs, context, margin), progress
         )
         self.idle = list(rules)  # those that have marked no cell so far
 
@@ -71,7 +71,7 @@ class VectorRules:
 
 
 def _read(
-    layer: VectorLayer, rules: Sequence[Rule], grid: Georeference, reach: Reach, progress: Progress
+    layer: VectorLayer, rules: Sequence[Rule], frame: Georeference, reach: Reach, progress: Progress
 ) -> dict[Rule, Outlines]:
     request, near = QgsFeatureRequest(), reach.filter_rectangle(layer.extent)
     if not near.contains(layer.extent):  # a filter that keeps everything doubles the time
@@ -92,7 +92,7 @@ def _read(
                 raise PathError(
                     tr('A feature of "{}" cannot be used: {}').format(layer.name, error)
                 ) from None
-    return {rule: tracer.outlines(grid) for rule, tracer in tracers.items()}
+    return {rule: tracer.outlines(frame) for rule, tracer in tracers.items()}
 
 
 def _gathered(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:

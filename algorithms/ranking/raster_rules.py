@@ -11,15 +11,15 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...core import PathError, Progress
-from ...core.land.crossing import SLIVER
+from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
 from ..common.text import tr
-from .blocks import Block, Ruler
-from .footprints import Footprints
-from .layers import RasterLayer
+from ..inputs.cells.blocks import Block, Ruler
+from ..inputs.cells.sampling import Sample
+from ..inputs.cells.warped_sampling import sampler_for
+from .named_layers import RasterLayer
 from .rules import Rule
 from .scale import NOTHING, Scale
-from .warping import sampler_for
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
 _FAR = 1 << 20  # rows, which is beyond any buffer
@@ -54,18 +54,22 @@ class RasterRules:
         self,
         layer: RasterLayer,
         rules: Sequence[Rule],
-        grid: Georeference,
+        frame: Georeference,
         scale: Scale,
         context: QgsCoordinateTransformContext,
     ) -> None:
-        self._rules, self._scale, self._ruler = rules, scale, Ruler(grid)
-        self._sampler = sampler_for(layer, grid, context)
+        self._rules, self._scale, self._ruler = (
+            rules,
+            scale,
+            Ruler(frame.shape, frame.cell_geometry()),
+        )
+        self._sampler = sampler_for(layer.band, frame, context)
         self.unmatched = Unmatched()
         self.idle = list(rules)  # those that have selected no cell so far
         self.has_data = np.zeros((0, 0), bool)  # for each cell of the last block
         for rule in rules:
             if (
-                max(self._ruler.reach(rule.buffer, Block(0, 0, *grid.shape)))
+                max(self._ruler.reach(rule.buffer, Block(0, 0, *frame.shape)))
                 > _WIDEST_BUFFER * 1.02
             ):
                 raise PathError(
@@ -81,13 +85,11 @@ class RasterRules:
         plain = [rule for rule in ordinary if not rule.buffer]
         worst = np.full(block.shape, self._of_nodata(plain), self._scale.working)
         self.has_data = np.zeros(block.shape, bool)
-        for footprints in self._sampler.footprints(block, progress):
-            badness, part = self._ranked(footprints, plain), footprints.block.within(block)
-            worst[part], self.has_data[part] = map(
-                footprints.highest, (badness, footprints.is_data)
-            )
-            self._note_selected(footprints)
-            self._tally(footprints, footprints.is_data & (badness == NOTHING))
+        for sample in self._sampler.samples(block, progress):
+            badness, part = self._ranked(sample, plain), sample.block.within(block)
+            worst[part], self.has_data[part] = map(sample.highest, (badness, sample.is_data))
+            self._note_selected(sample)
+            self._tally(sample, sample.is_data & (badness == NOTHING))
         for rule in ordinary:
             if rule.buffer:
                 np.maximum(worst, self.given_by(rule, block, progress), out=worst)
@@ -97,16 +99,16 @@ class RasterRules:
         """The badness of each cell by one rule."""
         around = block.padded(*map(math.ceil, self._ruler.reach(rule.buffer, block)))
         given = np.full(around.shape, self._of_nodata([rule]), self._scale.working)
-        for footprints in self._sampler.footprints(around, progress):
-            badness = self._ranked(footprints, [rule])
-            given[footprints.block.within(around)] = footprints.highest(badness)
+        for sample in self._sampler.samples(around, progress):
+            badness = self._ranked(sample, [rule])
+            given[sample.block.within(around)] = sample.highest(badness)
         if not rule.buffer:
             return given
         marks = _widened(given > NOTHING, around, block, rule.buffer, self._ruler, progress)
         return self._scale.marked(marks, rule)
 
-    def _ranked(self, footprints: Footprints, rules: Sequence[Rule]) -> np.ndarray:
-        values = footprints.values
+    def _ranked(self, sample: Sample, rules: Sequence[Rule]) -> np.ndarray:
+        values = sample.values
         is_small = values.dtype.kind in "iu" and values.itemsize <= 2
         # Every value of a small type is ranked, in such an order that a value is its own index.
         candidates = np.arange(256**values.itemsize).astype(values.dtype) if is_small else values
@@ -116,27 +118,27 @@ class RasterRules:
             np.maximum(badness, given, out=badness, where=rule.selection.holds(candidates))
         if is_small:
             badness = badness.take(values)
-        badness[~footprints.is_data] = self._of_nodata(rules)
+        badness[~sample.is_data] = self._of_nodata(rules)
         return badness
 
     def _of_nodata(self, rules: Sequence[Rule]) -> float:
         given = (float(self._scale.badness(rule.value)) for rule in rules if rule.selection.nodata)
         return max(given, default=NOTHING)
 
-    def _note_selected(self, footprints: Footprints) -> None:
+    def _note_selected(self, sample: Sample) -> None:
         if self.idle:
-            values = footprints.values[footprints.is_data]
+            values = sample.values[sample.is_data]
             if values.dtype == np.uint8:
                 values = np.flatnonzero(np.bincount(values))
             self.idle = [rule for rule in self.idle if not rule.selection.holds(values).any()]
 
-    def _tally(self, footprints: Footprints, is_left: np.ndarray) -> None:
+    def _tally(self, sample: Sample, is_left: np.ndarray) -> None:
         for rule in self._rules:
             if (rule.buffer or rule.overrides) and is_left.any():
-                is_left &= ~rule.selection.holds(footprints.values)
+                is_left &= ~rule.selection.holds(sample.values)
         if is_left.any():
-            areas = footprints.shared_out(self._ruler.areas(footprints.block))
-            self.unmatched.add(footprints.values[is_left], areas[is_left])
+            areas = sample.shared_out(self._ruler.areas(sample.block))
+            self.unmatched.add(sample.values[is_left], areas[is_left])
 
 
 def _widened(

@@ -1,8 +1,8 @@
 """Finds the cells of a class that can matter to an opening, without looking at the others.
 
-A *patch* is a connected piece of a class. Most lie on the shore of one lower region, and lead
+A *tract* is a connected piece of a class. Most lie on the shore of one lower region, and lead
 nowhere else. One matters only if it holds a port, or a pass on some way between ports. As in
-`find_basins`, patches hang together at corners too, even with four neighbours.
+`find_basins`, tracts hang together at corners too, even with four neighbours.
 """
 
 from __future__ import annotations
@@ -12,37 +12,23 @@ from math import inf
 
 import numpy as np
 
+from ...arrays import distinct
 from ...movement.steps import offsets_by_mask, steps_in_mask
 from ...progress import Progress
+from ...tuning import TUNING
 from ..arcs import HEAD, TAIL, Arc
-from ..keys import ClassCells
 from ..vertices import Vertices
 from .attempts import Attempts, TooLargeError
 
-# Up to this many saddles in a class, plain Python finds its passes sooner than arrays do.
-_FEW_SADDLES = 24
-# Each round of pruning dead ends repays less than the last.
-_PRUNINGS = 20
 
+class Tracts:
+    """`of_block` is plain Python, and `of_batch` uses arrays. Either may add harmless cells."""
 
-def filling_rounds(cells: int) -> int:
-    """Patches that take more rounds than this to fill are slower than taking the whole class."""
-    return 12 + cells // 300_000
-
-
-def filling_budget(cells: int) -> int:
-    """The most cells of a raster that are worth finding patch by patch."""
-    return 5000 + cells // 250
-
-
-class Patches:
-    """`of_block` is plain Python, and `of_batch` finds the same cells with arrays."""
-
-    def __init__(self, vertices: Vertices, classes: ClassCells) -> None:
-        self._vertices, self._tree, self._classes = vertices, vertices.tree, classes
+    def __init__(self, vertices: Vertices) -> None:
+        self._vertices, self._tree = vertices, vertices.tree
         self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
+        self._budget = TUNING.tract_cells * (1 + len(self._tree.keys) // 1_250_000)
         self._known = inf, np.empty((4, 0), np.int32)  # the passes of the class opened last
-        self._is_found = np.zeros(len(self._tree.keys), bool)
         self._attempts = Attempts()
 
     def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
@@ -75,25 +61,30 @@ class Patches:
         """
         if self._attempts.is_due():
             try:
-                cells = self._filled(self._seeds(batch, level, progress), level)
+                cells = self._filled(self._seeds(batch, level), level)
             except TooLargeError:
                 self._attempts.failed()
             else:
                 self._attempts.succeeded()
                 return cells
-        return self._classes.of(level, progress)
+        keys, key = self._tree.keys, self._tree.keys.dtype.type(level)
+        parts = (
+            np.flatnonzero(keys[chunk] == key).astype(np.int32) + chunk.start
+            for chunk in progress.chunks(len(keys), 1 << 18)
+        )
+        return np.concatenate(list(parts))
 
     def _passes(self, level: float) -> np.ndarray:
-        if len(self._tree.saddles_at(level)) > filling_budget(len(self._tree.keys)):
-            raise TooLargeError
         if self._known[0] != level:
-            self._known = level, self._tree.passes_at(level)
+            if len(saddles := self._tree.saddles_at(level)) > self._budget:
+                raise TooLargeError
+            self._known = level, self._tree.passes_among(saddles, level)
         return self._known[1]
 
     def _passes_in(self, region: int, level: float, budget: int) -> list[list[int]]:
         """Each pass of the class in a region, as its cell and the two lower regions it joins."""
         saddles = self._tree.saddles_at(level)
-        if len(saddles) <= _FEW_SADDLES:
+        if len(saddles) <= TUNING.few_saddles:
             passes = (self._tree.pass_over(saddle, level) for saddle in saddles)
             return [
                 one
@@ -106,36 +97,33 @@ class Patches:
             raise TooLargeError
         return rows.T.tolist()
 
-    def _seeds(self, batch: np.ndarray, level: float, progress: Progress) -> np.ndarray:
+    def _seeds(self, batch: np.ndarray, level: float) -> np.ndarray:
         """The ports in the class, and the passes that `_off_dead_ends` would keep."""
-        tree, names = self._tree, batch[TAIL : HEAD + 1].ravel()
-        ports = names.compress(names >= 0)
-        seeds = ports.compress(tree.keys.take(ports) == tree.keys.dtype.type(level))
-        if not tree.saddles_at(level):
+        names = batch[TAIL : HEAD + 1]
+        seeds = names[self._vertices.in_class(batch, level)]
+        if not (passes := self._passes(level)).size:
             return seeds
-        passes = self._passes(level)
         passes = passes[:3].compress(self._vertices.blocks_of(passes[3], batch, level) >= 0, axis=1)
-        sides = np.concatenate([passes[1], passes[2], tree.regions_below(ports, level)])
-        regions, numbers = self._vertices.numbering(sides)
-        ends, anchors = numbers[: 2 * passes.shape[1]].reshape(2, -1), numbers[passes[1:].size :]
+        sides = np.append(passes[1:], self._tree.regions_below(names[names >= 0], level))
+        numbers = np.unique(sides, return_inverse=True)[1]
+        ends, anchors = numbers[: passes[1:].size].reshape(2, -1), numbers[passes[1:].size :]
         cells = passes[0]
-        for _ in range(_PRUNINGS):  # stopping early would only leave cells that do no harm
-            progress.check()
-            is_through = np.bincount(ends.ravel(), minlength=len(regions)) > 1
+        for _ in range(20):  # each round repays less, and what is left does no harm
+            is_through = np.bincount(ends.ravel(), minlength=len(sides)) > 1
             is_through[anchors] = True
-            is_kept = is_through.take(ends[0]) & is_through.take(ends[1])
-            if is_kept.all():
+            if (is_kept := is_through.take(ends).all(axis=0)).all():
                 break
             cells, ends = cells.compress(is_kept), ends.compress(is_kept, axis=1)
-        return np.concatenate([seeds, cells])
+        return np.append(seeds, cells)
 
     def _filled(self, seeds: np.ndarray, level: float) -> np.ndarray:
-        """The cells of the patches that hold the seeds."""
-        tree, is_found = self._tree, self._is_found
-        key, offsets = tree.keys.dtype.type(level), offsets_by_mask(tree.grid.width, 8)
-        found, room = [seeds[:0]], filling_budget(len(tree.keys))
-        while len(seeds) and len(seeds) <= room and len(found) <= filling_rounds(len(tree.keys)):
-            cells = self._vertices.numbering(seeds)[0]
+        """The cells of the tracts that hold the seeds."""
+        tree, is_found = self._tree, self._vertices.marks
+        key, offsets = tree.keys.dtype.type(level), offsets_by_mask(tree.grid.columns, 8)
+        found, room = [seeds[:0]], self._budget
+        rounds = TUNING.tract_rounds * (1 + len(tree.keys) // 3_600_000)
+        while len(seeds) and len(seeds) <= room and len(found) <= rounds:
+            cells = distinct(seeds)
             is_found[cells] = True
             found.append(cells)
             room -= len(cells)

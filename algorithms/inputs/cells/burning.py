@@ -12,44 +12,67 @@ from itertools import groupby
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...core import Progress
-from ...core.arrays import ranges
-from ...core.land.crossing import SLIVER
-from ..common import gdal_calls
+from ....core import Progress
+from ....core.arrays import ranges
+from ....core.land.geometry import PlanarCells
+from ....core.land.legs import SLIVER
+from ....core.tuning import TUNING
+from ...common import gdal_calls
 from .blocks import Block, Ruler
 from .outlines import Outlines
 
-_SPANS_AT_ONCE = 1 << 15
 _WORK_AT_ONCE = 1 << 27  # GDAL looks at every vertex of a polygon for every row
 _MANY_VERTICES = 200
 
 
+def cells_under(outlines: Outlines, shape: tuple[int, int], progress: Progress) -> np.ndarray:
+    """Flat cells in ascending order. A line through a corner covers neither cell beside it."""
+    low = np.clip(np.floor(outlines.places.min(axis=0)) - 1, 0, shape).astype(np.int64)
+    high = np.clip(np.floor(outlines.places.max(axis=0)) + 1, low, shape).astype(np.int64)
+    found, ruler, (height, width) = [low[:0]], Ruler(shape, PlanarCells()), (high - low).tolist()
+    for rows in progress.silent().strips((height, width), 1 << 20) if width else ():
+        block = Block(int(low[0]) + rows.start, int(low[1]), rows.stop - rows.start, width)
+        marks = covered(outlines, 0, block, ruler, progress, is_sealed=False)
+        found.append((np.argwhere(marks) + block[:2]) @ (shape[1], 1))
+    return np.concatenate(found)
+
+
 def covered(
-    outlines: Outlines, buffer: float, block: Block, ruler: Ruler, progress: Progress
+    outlines: Outlines,
+    buffer: float,
+    block: Block,
+    ruler: Ruler,
+    progress: Progress,
+    is_sealed: bool = True,
 ) -> np.ndarray:
+    """A line that `is_sealed` leaves no gap for a diagonal step where it meets a corner."""
     corner, reach = np.array(block[:2]), np.add(ruler.reach(buffer, block), SLIVER * 2)
     low, high = corner - reach, corner + block.shape + reach
     paths = outlines.near(low, high)
     marks = np.zeros(block.shape, bool)
     firsts = ranges(outlines.starts[paths], outlines.sizes[paths] - 1)
     is_thin = (outlines.owners[paths] < 0).repeat(outlines.sizes[paths] - 1) & (buffer == 0)
-    for chunk in progress.silent().chunks(len(firsts), _SPANS_AT_ONCE):
+    for chunk in progress.silent().chunks(len(firsts), TUNING.burned_spans):
         ends = outlines.places.T[:, [firsts[chunk], firsts[chunk] + 1]]  # axis, end, segment
         is_near = ((low <= ends.max(axis=1).T) & (high >= ends.min(axis=1).T)).all(axis=1)
-        thin = is_thin[chunk][is_near]
-        ends = _drawn_in(ends[..., is_near], thin, ruler.shape)
+        ends = ends[..., is_near]
+        # For each axis. Unless it is sealed, a line needs help only where it has no extent.
+        thin = is_thin[chunk][is_near] & (is_sealed | (abs(ends[:, 0] - ends[:, 1]) < 2 * SLIVER))
+        ends = _drawn_in(ends, thin[:, None], ruler.shape)
         # In degrees, the cells that count are those halfway out to the buffer's edge.
         heights = ruler.sides(ends[0] + np.sign(ends[0] - ends[0, ::-1]) * reach[0] / 2)[0]
         radii = buffer / heights
         top, bottom = (ends[0] - radii).min(axis=0), (ends[0] + radii).max(axis=0)
-        first, last = _cells(top, bottom, thin, block.top, block.height)
+        first, last = _cells(top, bottom, thin[0], block.top, block.height)
         counts = last - first
-        cuts = np.searchsorted(np.cumsum(counts), np.arange(0, counts.sum(), _SPANS_AT_ONCE)[1:])
+        cuts = np.searchsorted(
+            np.cumsum(counts), np.arange(0, counts.sum(), TUNING.burned_spans)[1:]
+        )
         for some in np.split(np.arange(len(counts)), cuts):
             progress.check()
             rows, segment = ranges(first[some], counts[some]), some.repeat(counts[some])
             west, east = _across(ends.take(segment, 2), rows + block.top, buffer, ruler)
-            columns = _cells(west, east, thin[segment], block.left, block.width)
+            columns = _cells(west, east, thin[1, segment], block.left, block.width)
             _paint(marks.reshape(-1), *(rows * block.width + columns))
     _fill(marks, _polygons(outlines, paths), block, progress)
     return marks

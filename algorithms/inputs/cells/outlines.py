@@ -8,8 +8,8 @@ from array import array
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...core.arrays import ranges
-from ..common.georeference import Georeference
+from ....core.arrays import ranges
+from ...common.georeference import Georeference
 
 _POINT, _LINE, _POLYGON, _TRIANGLE = 1, 2, 3, 17  # the types of well-known binary
 _HEADER, _COUNT = struct.Struct("=xII"), struct.Struct("=I")
@@ -46,7 +46,7 @@ class Tracer:
                     paths.extend((at + _COUNT.size, stride, size, owner))
                     at += _COUNT.size + stride * size
 
-    def outlines(self, grid: Georeference) -> Outlines:
+    def outlines(self, frame: Georeference) -> Outlines:
         paths = np.array(self._paths, np.int64).reshape(-1, 4)
         is_kept = paths[:, 2] > 0
         firsts, strides, sizes, owners = paths[is_kept].T
@@ -54,7 +54,7 @@ class Tracer:
         bytes_at = firsts.repeat(sizes) + ranges(0 * sizes, sizes) * strides.repeat(sizes)
         # The (x, y) that would begin at each byte.
         points: np.ndarray = np.ndarray((len(self._wkb) - 15, 2), float, self._wkb, strides=(1, 8))
-        return Outlines(grid.to_positions(points[bytes_at]) + 0.5, sizes, owners)
+        return Outlines(frame.to_positions(points[bytes_at]) + 0.5, sizes, owners)
 
 
 class Outlines:

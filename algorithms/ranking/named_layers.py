@@ -22,8 +22,8 @@ from qgis.core import (
 from ...core import PathError
 from ...core.progress import NO_PROGRESS
 from ..common.encodings import composed
+from ..common.parameter_values import plain_value
 from ..common.text import tr
-from ..common.values import plain_value
 from ..inputs.sources.bands import band_of
 from ..inputs.sources.legend import class_names
 from ..inputs.sources.spreadsheets import SPREADSHEETS

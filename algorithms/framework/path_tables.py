@@ -16,6 +16,7 @@ from ..common.text import tr
 from ..inputs.naming import distinct
 from ..inputs.raster import Raster
 from ..outputs.tables import Table
+from . import options
 from .job import Job
 from .routing import Routing, site_names
 
@@ -37,7 +38,7 @@ def path_table(
     georeference, with_m = routing.raster.georeference, job.flag("ADD_M")
     relief = routing.raster.grid.land.relief
     names = {"start_id": tr("Start"), "end_id": tr("End")}
-    metrics, optional = fields.metric_fields(), option_fields(job, routing.raster)
+    metrics, optional = fields.metric_fields(), option_fields(job)
     columns = [
         fields.whole("path_id", tr("Path")),
         fields.text("model", tr("Model")),
@@ -106,26 +107,8 @@ def segment_table(job: Job, routing: Routing) -> Table:
     return table
 
 
-def option_fields(job: Job, raster: Raster) -> list[QgsField]:
-    """The fields of those options that the run uses. Each is an attribute of its lines."""
-    rules, found = raster.grid.movement, []
-    if rules.width:
-        found += [
-            fields.real("width", tr("Width")),
-            fields.real("area", tr("Area")),
-            fields.real("worst_area", tr("Area over worst value")),
-        ]
-    if rules.straightens:
-        found.append(fields.whole("bends", tr("Bends")))
-    if raster.grid.land.relief:
-        found += [
-            fields.real("climb", tr("Climb (m)")),
-            fields.real("descent", tr("Descent (m)")),
-            fields.real("max_grade", tr("Steepest grade (%)")),
-        ]
-        if job.has("SLOPE_COST"):
-            found.append(fields.real("slope_sum", tr("Sum with slope cost")))
-    return found
+def option_fields(job: Job) -> list[QgsField]:
+    return [field for option in options.used_in(job) for field in option.fields(job)]
 
 
 def measured(line: LineScore, columns: Sequence[QgsField], georeference: Georeference) -> list[Any]:

@@ -14,17 +14,17 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from ...core.land.crossing import SLIVER
 from ...core.land.land import MAX_CELLS
+from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
 from ..common.text import tr
 from ..inputs.request import Request
-from .layers import Layer, RasterLayer
+from .named_layers import Layer, RasterLayer
 
 _LONGEST_SIDE = 1_000_000
 
 
-def choose_grid(request: Request, layers: list[Layer]) -> Georeference:
+def choose_frame(request: Request, layers: list[Layer]) -> Georeference:
     """The grid of the reference or the first raster, cut to the extent and the cell size."""
     rasters = [layer.georeference for layer in layers if isinstance(layer, RasterLayer)]
     if band := request.layers.bands.get("REFERENCE"):

@@ -1,10 +1,11 @@
-"""Cuts lines at the edges of cells, to score them or to find the cells they cover.
+"""The one measurement of legs: their lengths, their grades, and their pieces in each cell.
 
 Positions are (row, column), where whole numbers are cell centres. A *leg* is one straight stretch.
 """
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,59 +24,98 @@ NEAR_CENTRE = 1e-3
 REACH = 4
 
 
-class Crossing(NamedTuple):
+class Pieces(NamedTuple):
     """The pieces of some legs, each within one cell, in order of travel."""
 
-    cells: np.ndarray  # flat, or OUTSIDE
+    cells: np.ndarray  # flat, or OUTSIDE; along an edge, the cell below it or to its right
     lengths: np.ndarray
-    on_edge: np.ndarray  # a piece along an edge belongs to the cell below it, or to its right
     legs: np.ndarray
     ends: np.ndarray  # how far along its leg each piece ends, from 0 to 1
 
     def corners(self, land: Land) -> tuple[np.ndarray, np.ndarray]:
         """The pieces that end exactly on a corner, and the two cells that meet beside each."""
-        rows, columns = np.divmod(self.cells, land.width)
+        rows, columns = np.divmod(self.cells, land.columns)
         down, right = np.diff(rows), np.diff(columns)
         pieces = np.flatnonzero((abs(down * right) == 1) & (np.diff(self.legs) == 0))
         pieces = pieces[(self.cells[pieces] != OUTSIDE) & (self.cells[pieces + 1] != OUTSIDE)]
-        return pieces, self.cells[pieces] + np.stack([down[pieces] * land.width, right[pieces]])
+        return pieces, self.cells[pieces] + np.stack([down[pieces] * land.columns, right[pieces]])
+
+
+class Legs:
+    """Straight stretches on some land, which need not join up. Each figure is one for each leg."""
+
+    def __init__(self, land: Land, tails: np.ndarray, heads: np.ndarray) -> None:
+        self.land, self.tails, self.heads = land, tails, heads
+
+    @classmethod
+    def of_lines(cls, land: Land, *lines: np.ndarray) -> Legs:
+        """A line of one vertex is a leg of no length."""
+        whole = [line.repeat(2, axis=0) if len(line) == 1 else line for line in lines]
+        tails, heads = [line[:-1] for line in whole], [line[1:] for line in whole]
+        return cls(land, np.concatenate(tails), np.concatenate(heads))
+
+    @cached_property
+    def moves(self) -> np.ndarray:
+        return np.subtract(self.heads, self.tails, dtype=float)
+
+    @cached_property
+    def spans(self) -> np.ndarray:
+        """The rows or the columns that it crosses, whichever are more."""
+        return abs(self.moves).max(axis=-1, initial=0)
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        return self.land.geometry.distance(self.tails, self.heads)
+
+    def heights(self, along: float) -> np.ndarray:
+        """Of the ground in metres, so far along from 0 to 1; NaN where it is unknown."""
+        return self.land.known_relief.at(self.tails + self.moves * along)
+
+    @property
+    def grades(self) -> np.ndarray:
+        """Rise over run, from tail to head."""
+        runs = self.lengths * self.land.known_relief.metres_per_unit
+        return (self.heights(1) - self.heights(0)) / np.where(runs > 0, runs, np.nan)
+
+    def places(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:
+        """The positions so far along some of the legs."""
+        return self.tails[legs] + self.moves[legs] * along[:, None]
+
+    def subdivided(self, parts: np.ndarray) -> Legs:
+        """Each leg cut into so many equal ones."""
+        legs, before = np.arange(len(parts)).repeat(parts), ranges(np.zeros_like(parts), parts)
+        ends = (self.places(legs, (before + end) / parts[legs]) for end in (0, 1))
+        return Legs(self.land, *ends)
+
+    def totals(self, amounts: np.ndarray) -> np.ndarray:
+        """The sum of an amount for each of its `pieces`."""
+        return np.bincount(self.pieces.legs, amounts, len(self.tails))
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        """The legs, cut wherever they pass from one cell to another."""
+        land, tails, moves = self.land, self.tails, self.moves
+        legs, along = _cuts(land.shape, tails, moves)
+        shares = np.diff(along)
+        kept = np.flatnonzero(shares * self.spans.take(legs[:-1]) > SLIVER)
+        legs, shares, ends = legs.take(kept), shares.take(kept), along.take(kept + 1)
+        middles = ends - shares / 2
+        rows, columns = (
+            tails[:, axis].take(legs) + moves[:, axis].take(legs) * middles for axis in (0, 1)
+        )
+        lengths = self.lengths.take(legs) * shares
+        if not isinstance(land.geometry, PlanarCells):
+            # A step is shared out as searches do it. Along a longer leg, cells change their size.
+            long = np.flatnonzero(self.spans.take(legs) > REACH)
+            bounds = (self.places(legs[long], at[long]) for at in (ends - shares, ends))
+            lengths[long] = land.geometry.distance(*bounds)
+        return Pieces(_cells(land.shape, rows, columns), lengths, legs, ends)
 
 
 def cells_at(land: Land, positions: np.ndarray) -> np.ndarray:
     """The flat cell that holds each position, or OUTSIDE. The land's outer edge is inside."""
     rows, columns = tidied(positions).T
     return _cells(land.shape, rows, columns)
-
-
-def crossing(land: Land, vertices: np.ndarray) -> Crossing:
-    """Cut a line wherever it passes from one cell to another."""
-    vertices = tidied(vertices)
-    return crossing_of_legs(land, vertices[:-1], vertices[1:])
-
-
-def crossing_of_legs(land: Land, tails: np.ndarray, heads: np.ndarray) -> Crossing:
-    """Cut legs that need not join up."""
-    moves = np.subtract(heads, tails, dtype=float)
-    legs, along = _cuts(land.shape, tails, moves)
-    spans, shares = abs(moves).max(axis=1, initial=0), np.diff(along)
-    kept = np.flatnonzero(shares * spans.take(legs[:-1]) > SLIVER)
-    legs, shares, ends = legs.take(kept), shares.take(kept), along.take(kept + 1)
-    middles = ends - shares / 2
-    rows, columns = (
-        tails[:, axis].take(legs) + moves[:, axis].take(legs) * middles for axis in (0, 1)
-    )
-
-    lengths = land.geometry.distance(tails, heads).take(legs) * shares
-    if not isinstance(land.geometry, PlanarCells):
-        # A step is shared out as searches do it. Along a longer leg, the size of cells changes.
-        long = np.flatnonzero(spans.take(legs) > REACH)
-        middle, half = (
-            np.stack([rows, columns], 1)[long],
-            moves[legs[long]] * shares[long, None] / 2,
-        )
-        lengths[long] = land.geometry.distance(middle - half, middle + half)
-    on_edge = ((moves == 0) & (tails % 1 == 0.5)).any(axis=1)
-    return Crossing(_cells(land.shape, rows, columns), lengths, on_edge.take(legs), legs, ends)
 
 
 def tidied(positions: np.ndarray) -> np.ndarray:

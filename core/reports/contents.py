@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..measures.elevation import Elevation
 from ..measures.metrics import Metrics
+from ..measures.ups_and_downs import Elevation
 from .colours import option_colour
 from .units import Area, Length
 

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from numbers import Integral
+from typing import Any
 
-from ..errors import PathError, check_numbers
+import numpy as np
+
+from ..errors import PathError, check_amount, check_numbers
+from ..land.legs import Legs
+from .limits import LIMITS, Limit
 from .slope import SlopeCost
 
 NEIGHBOURHOODS = (4, 8, 16, 32, 48)
@@ -16,8 +21,7 @@ NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 class Movement:
     neighbours: int = 8
     squeeze: bool = True  # whether a diagonal step may pass between two impassable cells
-    width: float = 0.0
-    max_grade: float | None = None  # percent, up or down
+    limits: tuple[Limit, ...] = ()
     slope_cost: SlopeCost = SlopeCost.MAP_LENGTH
     straighten: bool = False
     max_bends: int | None = None
@@ -25,23 +29,15 @@ class Movement:
     in_reverse: bool = False
 
     def __post_init__(self) -> None:
-        check_numbers(
-            neighbours=self.neighbours,
-            width=self.width,
-            max_grade=self.max_grade,
-            max_bends=self.max_bends,
-        )
+        check_numbers(neighbours=self.neighbours)
         if self.neighbours not in NEIGHBOURHOODS:
             raise PathError(
                 f"There cannot be {self.neighbours} neighbours. Choose 4, 8, 16, 32 or 48."
             )
-        amounts = {"width": self.width, "grade limit": self.max_grade, "bend limit": self.max_bends}
-        for name, amount in amounts.items():
-            if amount is not None and not 0 <= amount < math.inf:
-                raise PathError(f"The {name} is {amount}. Give a number that is 0 or more.")
+        check_amount("max_bends", "bend limit", 0 if self.max_bends is None else self.max_bends)
         if self.max_bends is not None and not isinstance(self.max_bends, Integral):
             raise PathError(f"The bend limit is {self.max_bends}. Give a whole number.")
-        if self.straightens and self.needs_relief:
+        if self.straightens and self.relief_rule:
             shaping = "STRAIGHTEN" if self.max_bends is None else "STRAIGHTEN, MAX_BENDS"
             raise PathError(
                 f"Straightening ({shaping}) cannot be combined with {self.relief_rule}, since a "
@@ -49,18 +45,32 @@ class Movement:
                 "neighbours (NEIGHBOURS) give a smoother line."
             )
 
+    def changed(self, **changes: Any) -> Movement:
+        """With other values of its fields, or other amounts by the keywords of `LIMITS`."""
+        amounts = {limit.KEYWORD: limit.amount for limit in changes.pop("limits", self.limits)}
+        limits = []
+        for kind in LIMITS:
+            if (amount := changes.pop(kind.KEYWORD, amounts.get(kind.KEYWORD))) is not None:
+                limits.append(kind(amount))
+        kept = (limit for limit in limits if limit.amount or limit.IS_MAXIMUM)
+        return replace(self, limits=tuple(kept), **changes)
+
+    def forbids(self, legs: Legs) -> np.ndarray:
+        """Which steps or legs break a limit."""
+        return reduce(np.logical_or, (one.forbids(legs) for one in self.limits), np.zeros((), bool))
+
+    @property
+    def width(self) -> float:
+        return max((limit.width for limit in self.limits), default=0.0)
+
     @property
     def straightens(self) -> bool:
         return self.straighten or self.max_bends is not None
 
     @property
-    def needs_relief(self) -> bool:
-        return bool(self.relief_rule)
-
-    @property
     def relief_rule(self) -> str:
         """The name of what depends on heights, if anything does."""
-        names = ["a grade limit (MAX_GRADE)"] if self.max_grade is not None else []
+        names = [str(limit) for limit in self.limits if limit.NEEDS_RELIEF]
         return " and ".join(names + (["a slope cost (SLOPE_COST)"] if self.slope_cost else []))
 
     @property
@@ -71,4 +81,4 @@ class Movement:
     @property
     def is_plain(self) -> bool:
         """Whether the passable cells alone say where a path of two-celled steps may go."""
-        return self.is_two_celled and self.max_grade is None
+        return self.is_two_celled and not self.limits

@@ -1,4 +1,4 @@
-"""Footprints on a raster that is in another CRS than the grid, or at an angle to it."""
+"""Samples of a raster that is in another CRS than the grid, or at an angle to it."""
 
 from __future__ import annotations
 
@@ -8,39 +8,37 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext
 
-from ...core import PathError
-from ...core.arrays import ranges
-from ...core.land.crossing import SLIVER
-from ...core.progress import CHUNK
-from ..common import gdal_calls
-from ..common.gdal_calls import GdalError
-from ..common.georeference import Georeference
-from ..common.text import tr
-from ..common.warping import TOLERANCE, empty_dataset, transformer_options, warp
+from ....core import PathError
+from ....core.arrays import ranges
+from ....core.land.legs import SLIVER
+from ....core.progress import CHUNK
+from ...common import gdal_calls
+from ...common.gdal_calls import GdalError
+from ...common.georeference import Georeference
+from ...common.text import tr
+from ...common.warping import TOLERANCE, empty_dataset, transformer_options, warp
+from ..sources.bands import Band
 from .blocks import Block
-from .footprints import Footprints, ParallelSampler, Sampler, clipped
-from .layers import RasterLayer
+from .sampling import ParallelSampler, Sample, Sampler, clipped
 
 _FINER = 1.02  # cells of one nominal size differ by less from one projection to another
 _PROBES = 17  # along each side of a block
 
 
-def sampler_for(
-    layer: RasterLayer, grid: Georeference, context: QgsCoordinateTransformContext
-) -> Sampler:
-    options = transformer_options(layer.georeference, grid, context)
-    if not options and (parallel := ParallelSampler(layer, grid)).fits:
+def sampler_for(band: Band, frame: Georeference, context: QgsCoordinateTransformContext) -> Sampler:
+    options = transformer_options(band.georeference, frame, context)
+    if not options and (parallel := ParallelSampler(band, frame)).fits:
         return parallel
-    return WarpingSampler(layer, grid, options)
+    return WarpingSampler(band, frame, options)
 
 
 class WarpingSampler(Sampler):
-    def __init__(self, layer: RasterLayer, grid: Georeference, options: list[str]) -> None:
-        super().__init__(layer, grid)
+    def __init__(self, band: Band, frame: Georeference, options: list[str]) -> None:
+        super().__init__(band, frame)
         self._options = options
-        frames = [empty_dataset("VRT", one) for one in (self._source, grid)]
-        self._transformer = self._call(gdal.Transformer, *frames, options)
-        rows, columns = (np.linspace(0, size - 1, _PROBES) for size in grid.shape)
+        ends = [empty_dataset("VRT", one) for one in (self._source, frame)]
+        self._transformer = self._call(gdal.Transformer, *ends, options)
+        rows, columns = (np.linspace(0, size - 1, _PROBES) for size in frame.shape)
         here = self._places(rows, columns)
         onward = self._places(rows + 1, columns), self._places(rows, columns + 1)
         sides = np.max([np.hypot(*(one - here)) for one in onward], axis=0)
@@ -50,27 +48,42 @@ class WarpingSampler(Sampler):
         if self._is_finer:
             self._largest_block = CHUNK  # each corner may have to be transformed
 
-    def _bounds(self, block: Block) -> np.ndarray:
+    def interpolated(self, block: Block, window: Block, values: np.ndarray) -> np.ndarray:
+        """Bilinear values for a block from those of its window, with NaN where there is none."""
+        source = empty_dataset("MEM", self._source.cropped(*window.slices), gdal.GDT_Float64)
+        target = empty_dataset("MEM", self._frame.cropped(*block.slices), gdal.GDT_Float64)
+        source.WriteRaster(0, 0, window.width, window.height, values.tobytes())
+        for dataset in (source, target):
+            dataset.GetRasterBand(1).SetNoDataValue(np.nan)
+        target.GetRasterBand(1).Fill(np.nan)
+        # Left to itself, GDAL would average over a finer raster, by an amount that varies by block.
+        options = ["-r", "bilinear", "-wo", "XSCALE=1", "-wo", "YSCALE=1"]
+        self._call(warp, target, source, self._options, *options)
+        return np.frombuffer(target.ReadRaster(), float).reshape(block.shape)
+
+    def under(self, block: Block) -> np.ndarray:
+        """The lowest and the highest place on the raster at which the block was probed."""
         places = self._places(*(np.linspace(one.start, one.stop, _PROBES) for one in block.slices))
         found = places[:, np.isfinite(places[0])]
-        if not found.size:
-            return np.zeros((2, 2))
-        low, high = found.min(axis=1), found.max(axis=1)
+        return np.array([found.min(axis=1), found.max(axis=1)] if found.size else [(-9, -9)] * 2)
+
+    def _bounds(self, block: Block) -> np.ndarray:
+        low, high = self.under(block)
         margin = (high - low) / (_PROBES - 1) + 1  # for what bulges between the probes
         return np.array([low - margin, high + margin])
 
     def _gather(
         self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
-    ) -> Footprints:
+    ) -> Sample:
         find = self._overlapped if self._is_finer else self._nearest
         cells, counts = find(block, window)
-        return Footprints(block, values.take(cells), is_data.take(cells), [counts])
+        return Sample(block, values.take(cells), is_data.take(cells), [counts])
 
     def _nearest(self, block: Block, window: Block) -> tuple[np.ndarray, np.ndarray]:
         """Warps the numbers of the window's cells. What GDAL leaves at 0 points at the rim."""
         inner = window.padded(-1, -1)
         source = empty_dataset("MEM", self._source.cropped(*inner.slices))
-        target = empty_dataset("MEM", self._grid.cropped(*block.slices))
+        target = empty_dataset("MEM", self._frame.cropped(*block.slices))
         # Float32 warps faster than Int32, and holds the number of any cell of a window.
         numbers = np.arange(window.size, dtype=np.float32).reshape(window.shape)[1:-1, 1:-1].copy()
         source.WriteRaster(0, 0, inner.width, inner.height, numbers.tobytes())

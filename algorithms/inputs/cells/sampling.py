@@ -11,19 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import PathError, Progress
-from ...core.arrays import ranges
-from ...core.land.crossing import SLIVER
-from ..common.georeference import Georeference
-from ..common.text import tr
+from ....core import PathError, Progress
+from ....core.arrays import ranges
+from ....core.land.legs import SLIVER
+from ....core.tuning import TUNING
+from ...common.georeference import Georeference
+from ...common.text import tr
+from ..sources.bands import Band
 from .blocks import Block
-from .layers import RasterLayer
 
-_CELLS_AT_ONCE = 1 << 21
 _MOST_UNDER_ONE_CELL = 1 << 23
 
 
-class Footprints(NamedTuple):
+class Sample(NamedTuple):
     """The raster's cells under a block, in the order of the cells that they count for."""
 
     block: Block
@@ -47,21 +47,27 @@ class Footprints(NamedTuple):
 
 
 class Sampler(ABC):
-    def __init__(self, layer: RasterLayer, grid: Georeference) -> None:
-        self._band, self._source, self._grid = layer.band, layer.georeference, grid
-        self._largest_block = _CELLS_AT_ONCE
+    def __init__(self, band: Band, frame: Georeference) -> None:
+        self._band, self._source, self._frame = band, band.georeference, frame
+        self._largest_block = TUNING.resampled_cells
 
-    def footprints(self, block: Block, progress: Progress) -> Iterator[Footprints]:
-        """The parts of the block that meet the raster, each small enough to hold."""
+    def samples(self, block: Block, progress: Progress) -> Iterator[Sample]:
+        for part, window in self.windows(block, progress):
+            # A rim of NoData stands for everything that lies off the raster.
+            values, is_data = (np.pad(one, 1) for one in self._band.read(*window.slices, progress))
+            yield self._gather(part, window.padded(1, 1), values, is_data)
+
+    def windows(self, block: Block, progress: Progress) -> Iterator[tuple[Block, Block]]:
+        """Parts of the block, and the window of the raster under each, small enough to hold."""
         progress.check()
         low, high = self._bounds(block)
         first = np.clip(np.floor(low), 0, self._source.shape).astype(np.int64)
         last = np.clip(np.ceil(high), first, self._source.shape).astype(np.int64)
         window = Block(*first.tolist(), *(last - first).tolist())
-        is_large = window.size > _CELLS_AT_ONCE or block.size > self._largest_block
+        is_large = window.size > TUNING.resampled_cells or block.size > self._largest_block
         if is_large and window.size and block.size > 1:
             for half in block.halves():
-                yield from self.footprints(half, progress)
+                yield from self.windows(half, progress)
         elif window.size > _MOST_UNDER_ONE_CELL:
             raise PathError(
                 tr(
@@ -70,9 +76,7 @@ class Sampler(ABC):
                 ).format(window.size, self._band.name, _MOST_UNDER_ONE_CELL)
             )
         elif window.size:
-            # A rim of NoData stands for everything that lies off the raster.
-            values, is_data = (np.pad(one, 1) for one in self._band.read(*window.slices, progress))
-            yield self._gather(block, window.padded(1, 1), values, is_data)
+            yield block, window
 
     @abstractmethod
     def _bounds(self, block: Block) -> np.ndarray:
@@ -81,18 +85,18 @@ class Sampler(ABC):
     @abstractmethod
     def _gather(
         self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
-    ) -> Footprints: ...
+    ) -> Sample: ...
 
 
 class ParallelSampler(Sampler):
     """For a raster whose rows and columns run along the grid's, so that each axis stands alone."""
 
-    def __init__(self, layer: RasterLayer, grid: Georeference) -> None:
-        super().__init__(layer, grid)
-        corners = np.array([(0, 0), (grid.shape[0], 0), (0, grid.shape[1])]) - 0.5
-        self._origin, *ends = self._source.to_positions(grid.to_map(corners)) + 0.5
+    def __init__(self, band: Band, frame: Georeference) -> None:
+        super().__init__(band, frame)
+        corners = np.array([(0, 0), (frame.shape[0], 0), (0, frame.shape[1])]) - 0.5
+        self._origin, *ends = self._source.to_positions(frame.to_map(corners)) + 0.5
         spans = np.array(ends) - self._origin
-        self._steps = spans.diagonal() / grid.shape
+        self._steps = spans.diagonal() / frame.shape
         # The raster's columns in one turn of the globe, if it is in degrees.
         self._period = abs(self._source.turn / (self._source.geotransform[1] or np.inf))
         self.fits = max(abs(spans[0, 1]), abs(spans[1, 0])) < SLIVER
@@ -114,14 +118,14 @@ class ParallelSampler(Sampler):
 
     def _gather(
         self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
-    ) -> Footprints:
+    ) -> Sample:
         counts = []
         for axis, cells in enumerate(window.slices):
             first, last = self._spans(block, axis) - cells.start
             first, count = clipped(first, last, window.shape[axis])
             values, is_data = (one.take(ranges(first, count), axis) for one in (values, is_data))
             counts.append(count)
-        return Footprints(block, values, is_data, counts)
+        return Sample(block, values, is_data, counts)
 
 
 def clipped(first: np.ndarray, last: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:

@@ -29,7 +29,7 @@ from ....core.reports.classes import Names, class_label
 from ....core.reports.colours import MODEL_COLOURS, boldness, option_colour
 from ....core.reports.page import shown
 from .loading import Style
-from .rasters import MOST_CLASSES, ramp
+from .surfaces import MOST_CLASSES, ramp
 
 _RANGES = 5
 _STRIP_OPACITY = 0.35

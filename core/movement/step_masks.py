@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
+from ..land.land import Land
+from ..land.legs import REACH, Legs
 from ..progress import NO_PROGRESS, Progress
 from .footprints import Footprints
+from .movement import Movement
 from .steps import STEPS, mask_type
-
-# A grade that is the limit but for rounding keeps to it.
-_ROUNDING = 1 + 1e-9
 
 
 def open_steps(
@@ -46,17 +48,54 @@ def open_steps(
     return masks.ravel()
 
 
-def close_steep_steps(
-    masks: np.ndarray, heights: np.ndarray, most_rise: np.ndarray, progress: Progress
+def close_forbidden_steps(
+    masks: np.ndarray, land: Land, movement: Movement, lengths: np.ndarray, progress: Progress
 ) -> None:
-    """Close the steps that rise or fall by more than `most_rise`, given by row and step."""
-    masks, steps = masks.reshape(heights.shape), STEPS[: most_rise.shape[1]]
-    limits = np.broadcast_to(most_rise * _ROUNDING, (len(heights), len(steps)))
-    for rows in progress.strips(heights.shape):
-        ground = _Shifted(heights, rows, int(np.max(steps)))
-        for number, step in enumerate(steps):
-            is_steep = abs(ground[step] - heights[rows]) > limits[rows, number, None]
-            _bytes_of(masks[rows], number)[:] &= ~(is_steep.view(np.uint8) << np.uint8(number % 8))
+    """Close the steps that break a limit. Their lengths are given by row and step."""
+    masks = masks.reshape(land.shape)
+    lengths = np.broadcast_to(lengths, (len(masks), movement.neighbours))
+    for rows in progress.strips(land.shape):
+        ground = cache(lambda rows=rows: _Shifted(land.known_relief.heights, rows, REACH))
+        for number, step in enumerate(STEPS[: movement.neighbours]):
+            closed = movement.forbids(_Steps(land, rows, step, lengths[rows, number], ground))
+            if closed.any():
+                bits = closed.astype(np.uint8) << np.uint8(number % 8)
+                _bytes_of(masks[rows], number)[:] &= ~bits
+
+
+class _Steps(Legs):
+    """One step from every cell of some rows. Its figures broadcast to the shape of those rows.
+
+    Shifting whole rows is many times faster than looking places up.
+    """
+
+    def __init__(
+        self,
+        land: Land,
+        rows: slice,
+        step: tuple[int, int],
+        lengths: np.ndarray,
+        ground: Callable[[], _Shifted],
+    ) -> None:
+        self.land, self._rows, self._ground = land, rows, ground
+        self.moves, self.lengths = np.array(step, float), lengths[:, None]
+
+    @cached_property
+    def tails(self) -> np.ndarray:  # type: ignore[override]
+        return np.moveaxis(np.mgrid[self._rows, : self.land.columns], 0, -1)
+
+    @cached_property
+    def heads(self) -> np.ndarray:  # type: ignore[override]
+        return self.tails + self.moves
+
+    def heights(self, along: float) -> np.ndarray:
+        place = self.moves * along
+        first = np.floor(place).astype(np.int64)
+        if (first == place).all():
+            return self._ground()[first]
+        corners = first + np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
+        shares = (1 - abs(place - corners)).prod(axis=1)
+        return np.sum([self._ground()[at] * one for at, one in zip(corners, shares) if one], axis=0)
 
 
 def room(passable: np.ndarray, footprints: Footprints, progress: Progress) -> np.ndarray:

@@ -1,0 +1,55 @@
+"""What each strategy of the class-by-class solver saves, on numpy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import starmap
+
+import numpy as np
+
+from ..core import minimax_path
+from ..core.tuning import TUNING
+from .measuring import clock, medians, on_engine, print_table, require
+from .rasters import RASTERS, far_terminals
+
+_NEVER = 10**9
+# Each with the tuning that turns it off, and the raster that needs it most.
+_STRATEGIES = (
+    ("Small openings", {"small_opening": 0}, "cloudy, all distinct"),
+    ("Few saddles in plain Python", {"few_saddles": 0}, "cloudy, all distinct"),
+    ("Listed openings", {"listed_opening": -_NEVER}, "distance to a road at 45°"),
+    ("Broad openings", {"listed_opening": _NEVER}, "cloudy, 8 classes"),
+    ("Settling the ends unlisted", {"unlisted_cells": _NEVER}, "uniform"),
+    ("Tracts", {"tract_cells": 0}, "cloudy, 100 classes"),
+    ("Trying every arc", {"swept_arcs": 0}, "ramp in whole steps"),
+    ("Walls", {"wall_arcs": _NEVER}, "distance to a road at 45°"),
+    ("Loose walls", {"loose_wall_arcs": _NEVER}, "diagonal ridges"),
+    ("Flooding speckled land", {"speckled_classes": 0}, "white noise, 2 classes"),
+)
+
+
+def savings(repeats: int) -> None:
+    def row(name: str, changes: dict[str, int], raster: str) -> list[object]:
+        values, paths = RASTERS[raster](700), dict[str, np.ndarray]()
+        search = on_engine("numpy", lambda: minimax_path(values, *far_terminals(values)).cells)
+        jobs: dict[str, Callable[[], object]] = {
+            "on": search,
+            "off": partial(_tuned, changes, search),
+        }
+        on, off = medians(jobs, repeats, clock, paths).values()
+        require(np.array_equal(paths["on"], paths["off"]), name)
+        return [name, raster, off / on]
+
+    header = ["Strategy", "700 x 700", "Time without it, over time with it"]
+    print_table("The solver's strategies", header, starmap(row, _STRATEGIES))
+
+
+def _tuned(changes: dict[str, int], search: Callable[[], np.ndarray]) -> np.ndarray:
+    usual = replace(TUNING)
+    vars(TUNING).update(changes)
+    try:
+        return search()
+    finally:
+        vars(TUNING).update(vars(usual))

@@ -1,0 +1,49 @@
+"""Every size at which one way of working gives way to another. None of them changes an answer.
+
+Tests set them so that small rasters take the ways of large ones, and so does the benchmark, to
+show what each way saves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Tuning:
+    # A window round near terminals starts with this margin, in cells. Those that fail are wasted,
+    # so together they stay well below the cost of the whole grid.
+    window_margin: int = 48
+    window_share: float = 1 / 16
+    # Land with more basins than this, and than a twentieth of its cells, is speckled. Its regions
+    # are too small to be short cuts, so it is flooded if no more than so many classes count.
+    speckled_basins: int = 1000
+    speckled_classes: int = 3
+    # The cells that plain Python opens in the time that arrays need for one class.
+    small_opening: int = 80
+    # The cells of a class whose steps can be listed sooner than the grid is searched.
+    listed_opening: int = 1500
+    # From this many cells on best routes, their two ends are settled without being listed.
+    unlisted_cells: int = 5000
+    # Up to this many saddles in a class, plain Python finds its passes sooner than arrays do.
+    few_saddles: int = 24
+    # Tracts with more cells than this, or more rounds to fill, are slower than the whole class.
+    tract_cells: int = 5000
+    tract_rounds: int = 12
+    # A search of a small graph tries every arc, round after round, until it has tried this many.
+    swept_arcs: int = 250_000
+    # Fewer arcs than this in walls cost less to carry than to merge.
+    wall_arcs: int = 24
+    # A wall of this many arcs is worth the checks that a loose one needs.
+    loose_wall_arcs: int = 400
+    # A walk through a wall gives up after this many times the cells of a straight one.
+    wall_patience: int = 16
+    # The most partial scores that straightening holds. A longer line is done in halves.
+    chain_scores: int = 1 << 23
+    # The side of a block that is ranked at once, and the cells and spans handled at once for it.
+    block_side: int = 1024
+    resampled_cells: int = 1 << 21
+    burned_spans: int = 1 << 15
+
+
+TUNING = Tuning()

@@ -1,0 +1,60 @@
+"""The limit that contributing.md has a newcomer add, taken from that page, works everywhere."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.land.legs import Legs
+from ordinal_paths.core.land.relief import Relief
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement import movement
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.movement.movement import Movement
+from ordinal_paths.core.movement.steps import STEPS
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.routing.obstacles import rule_in_the_way
+from ordinal_paths.core.routing.router import Router
+from ordinal_paths.core.search.engines import Engine
+
+PAGE = Path(__file__).parents[3] / "docs" / "contributing.md"
+# A ridge of 100 m across the way, with a pass of 40 m in row 1.
+HEIGHTS = np.zeros((9, 11))
+HEIGHTS[:, 5], HEIGHTS[1, 5] = 100, 40
+LAND = Land.from_array(np.ones(HEIGHTS.shape)).with_relief(Relief(HEIGHTS))
+START, END = np.array([[7 * 11], [7 * 11 + 10]])
+
+
+@pytest.fixture(autouse=True)
+def _with_the_new_limit(monkeypatch):
+    names = {"__name__": "height", "__package__": "ordinal_paths.core.movement.limits"}
+    exec(re.search(r"(?s)```python\n(.*?)```", PAGE.read_text("utf-8"))[1], names)
+    monkeypatch.setattr(movement, "LIMITS", (*movement.LIMITS, names["MaxHeight"]))
+
+
+@pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()])
+@pytest.mark.parametrize("options", [{}, {"width": 0.5}, {"neighbours": 16}])
+def test_a_path_obeys_it(model, options):
+    grid = Grid(LAND, Movement().changed(max_height=50, **options))
+    (cells,) = Router(grid, model, Engine(), NO_PROGRESS).paths(START, [END], NO_PROGRESS)
+    assert HEIGHTS.take(cells).max() <= 40
+    assert grid.rows_and_columns(cells)[:, 0].min() <= 1
+
+
+def test_the_error_gives_an_amount_that_works():
+    grid = Grid(LAND, Movement().changed(max_height=12))
+    reason = rule_in_the_way(grid, START, END, Engine(), NO_PROGRESS)
+    assert "(MAX_HEIGHT) of 12. One of 40 connects, and the pinch is at row 1, column 5" in reason
+
+
+@pytest.mark.parametrize("limit", [{"max_height": 0.6}, {"max_grade": 20}])
+def test_step_masks_hold_the_steps_that_are_allowed_as_legs(limit):
+    land = LAND.with_relief(Relief(np.random.default_rng(1).random(LAND.shape)))
+    free, grid = Grid(land, Movement(48)), Grid(land, Movement(48).changed(**limit))
+    for number, step in enumerate(STEPS):
+        cells = np.flatnonzero(free.step_masks() >> number & 1)
+        tails = land.rows_and_columns(cells)
+        is_closed = grid.step_masks()[cells] >> number & 1 == 0
+        assert np.array_equal(is_closed, grid.movement.forbids(Legs(land, tails, tails + step)))
