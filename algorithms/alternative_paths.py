@@ -18,6 +18,7 @@ from .common import fields
 from .common.text import tr
 from .framework import options, parameters
 from .framework.job import Job
+from .framework.options.detour import warn_if_unused
 from .framework.reporting import add_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name
@@ -31,7 +32,7 @@ _SEARCHES_AN_OPTION = 5
 class AlternativePaths(RouteAlgorithm):
     ID = "alternativepaths"
     SUMS = True
-    SHOWN = ("VALUES", "MODEL", "GOOD_ENOUGH", "COUNT")
+    SHOWN = ("VALUES", "MODEL", "MAX_DETOUR", "GOOD_ENOUGH", "COUNT")
 
     def displayName(self) -> str:
         return tr("Alternative paths")
@@ -126,6 +127,7 @@ def _model(job: Job) -> Model:
                 *map(job.named, ("GOOD_ENOUGH", "TIE_BREAK", "MODEL"))
             )
         )
+    warn_if_unused(job)
     if is_ordinal and job.choice("SLOPE_COST"):
         job.warn(tr("An ordinal path is not chosen by {}.").format(job.named("SLOPE_COST")))
     return (
@@ -140,20 +142,15 @@ def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -
     separation, terminals = _separation(job, pair), (pair.start.cells, pair.end.cells)
     found = alternatives(routing.router, pair.path, terminals, count, separation, most, progress)
     if len(found) < count:
+        more = ("SEPARATION", "MAX_OVERLAP", *["MAX_DETOUR"] * bool(pair.path.budget))
+        lower, *higher = map(job.named, more)
         job.warn(
             tr(
                 "Only {} of {} paths were found from {} that keep {:.6g} {} apart for all but "
                 "{:g}% of their length. For more, lower {} or raise {}."
             ).format(
-                *(
-                    len(found),
-                    count,
-                    pair_name(pair),
-                    separation,
-                    routing.raster.georeference.unit,
-                    most,
-                ),
-                *map(job.named, ("SEPARATION", "MAX_OVERLAP")),
+                *(len(found), count, pair_name(pair), separation),
+                *(routing.raster.georeference.unit, most, lower, tr(" or ").join(higher)),
             )
         )
     return found

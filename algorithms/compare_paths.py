@@ -30,7 +30,7 @@ class ComparePaths(RouteAlgorithm):
     ID = "comparepaths"
     GROUP = "assessment"
     SUMS = True
-    SHOWN = ("VALUES", "GOOD_ENOUGH", "WIDTH", "BARRIERS")
+    SHOWN = ("VALUES", "MAX_DETOUR", "GOOD_ENOUGH", "WIDTH", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Compare path models")
@@ -83,6 +83,8 @@ class ComparePaths(RouteAlgorithm):
             if link.path
         ]
 
+        for one, other in both:  # so that its detour is measured too
+            one.path.budget = other.path.budget and other.path.budget._replace(proof=None)
         pairs = [Comparison(one.path, other.path) for one, other in both]
         undesirable = [pair.undesirable_length(path) for pair in pairs for path in pair]
         if job.outputs.wants("REPORT"):

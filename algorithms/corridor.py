@@ -18,6 +18,7 @@ from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
+from .framework.options.detour import MaxDetour, warn_if_unused
 from .framework.route_algorithm import terminals_help, units_help
 from .framework.summary import coverage
 from .framework.words import Words
@@ -49,6 +50,10 @@ class Corridor(Algorithm):
                 "cost x length, and low is good. Choose ordinal if they only rank the land: the "
                 "score is the route's worst value. Say whether high values are bad or good."
             ),
+            tr(
+                "With the ordinal model, a longest detour keeps only the cells that a route of "
+                "that length can pass."
+            ),
             terminals_help(),
             units_help(),
         ]
@@ -66,6 +71,7 @@ class Corridor(Algorithm):
                 tr("Cells that score worse than the best route by more become NoData."),
                 minValue=0,
             ),
+            *MaxDetour().parameters(),
             *parameters.movement(),
             parameters.raster_output(
                 self.displayName(), tr("The score of the best route through each cell.")
@@ -76,10 +82,14 @@ class Corridor(Algorithm):
         return {"BEST_VALUE": tr("Score of the best route")}
 
     def perform(self, job: Job) -> dict[str, Any]:
-        model = Model(ordinal=job.choice("MODEL") == 1, suitability=job.suitability)
+        model, percent = Model.minisum(job.suitability), job.optional_number("MAX_DETOUR")
+        if job.choice("MODEL") == 1:
+            model = Model.ranked(job.suitability, max_detour=percent)
+        warn_if_unused(job)
         sides, engine = _sides(job), job.engine(searches=2)
         tolerance = job.optional_number("TOLERANCE")
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
+        task = task if model.max_detour is None else Task.TRADE_OFF
         if not model.ordinal:
             job.outputs.expect_fractions("OUTPUT")
         raster = read_terrain(job, model, task)
@@ -93,7 +103,7 @@ class Corridor(Algorithm):
             scores,
             best,
             model,
-            tolerance is not None,
+            tolerance is not None or model.max_detour is not None,
             job.layers.class_names,
             job.working.silent(),
         )
@@ -107,6 +117,9 @@ class Corridor(Algorithm):
             if tolerance is None
             else tr("{}, tolerance {:g}").format(model.name, tolerance)
         )
+        if model.max_detour is not None:
+            detail = tr("{}, detour {:g}%").format(detail, percent)
+            said = tr("Within {:g}% of the shortest route: {}").format(percent, said)
         job.conclude(f"{said} {coverage(scores)}", detail)
         return {"BEST_VALUE": best}
 

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
+from ..core.planning.detour_front import detour_front
 from ..core.planning.links import Connection
 from ..core.planning.tradeoff import Front, FrontKind, tradeoff_front
 from .common import fields
@@ -37,8 +38,10 @@ class TradeoffPaths(RouteAlgorithm):
                 "careful path to the shortest of all."
             ),
             tr(
-                "For each value that is good enough, the path still keeps off worse land as far as "
-                "it can. For each worst value, it is the shortest, and may run far over that land."
+                "For a spread of detours, each path keeps off the worst land as well as its length "
+                "allows. For each value that is good enough, the path still keeps off worse land "
+                "as far as it can. For each worst value, it is the shortest, and may run far over "
+                "that land."
             ),
             tr("Only the order of the values matters. Say whether high values are bad or good."),
             *route_help(),
@@ -48,11 +51,15 @@ class TradeoffPaths(RouteAlgorithm):
         front = parameters.choice(
             "FRONT",
             tr("Give a path for"),
-            [tr("Each worst value"), tr("Each value that is good enough")],
-            tr("The second keeps off worse land class by class, and suits most jobs."),
+            [
+                tr("Each worst value"),
+                tr("Each value that is good enough"),
+                tr("A spread of detours"),
+            ],
+            tr("The last shows what each extra length buys, and suits most jobs."),
         )
         # Scripts that were written before there was a choice still get the first.
-        front.setGuiDefaultValueOverride(int(FrontKind.GOOD_ENOUGH))
+        front.setGuiDefaultValueOverride(int(FrontKind.DETOUR))
         most = parameters.whole_number(
             "MAX_PATHS",
             tr("Most paths for a pair"),
@@ -71,12 +78,13 @@ class TradeoffPaths(RouteAlgorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         kind, most = FrontKind(job.choice("FRONT")), job.whole_number("MAX_PATHS")
         first, rest = job.working.part(0, 0.1), job.working.part(0.1, 1)
-        task = Task.ALTERNATIVE_CLASSES if kind == FrontKind.GOOD_ENOUGH else Task.TRADE_OFF
+        task = Task.TRADE_OFF if kind == FrontKind.WORST_VALUE else Task.ALTERNATIVE_CLASSES
+        find_front = detour_front if kind == FrontKind.DETOUR else tradeoff_front
         routing = find_paths(job, kind.model(job.suitability), task, first, repeats=most)
         fronts: list[tuple[Connection, Front]] = []
         for pair, part in rest.each(routing.connections):
             terminals = pair.start.cells, pair.end.cells
-            fronts.append((pair, tradeoff_front(routing.router, pair.path, *terminals, most, part)))
+            fronts.append((pair, find_front(routing.router, pair.path, *terminals, most, part)))
             if not fronts[-1][1].complete:
                 job.warn(
                     tr(
@@ -86,8 +94,7 @@ class TradeoffPaths(RouteAlgorithm):
                 )
 
         words = Words(job, routing.raster)
-        pattern = tr("Accepting {}") if kind == FrontKind.GOOD_ENOUGH else tr("At worst {}")
-        names = [[pattern.format(words.value(one)) for one in front.levels] for _, front in fronts]
+        names = [_names(kind, front, words) for _, front in fronts]
         if job.outputs.wants("REPORT"):
             routes = [
                 (pair, [line_route(job, *one) for one in zip(own, front.paths)])
@@ -101,6 +108,16 @@ class TradeoffPaths(RouteAlgorithm):
         style = _style([front for _, front in fronts], names[0], words)
         said = [name for own in names for name in own]
         return self.add_routes(job, routing, connections, style, extra, said, tr("{}, the path"))
+
+
+def _names(kind: FrontKind, front: Front, words: Words) -> list[str]:
+    if kind == FrontKind.DETOUR:
+        return [
+            tr("At a detour of {:.1f}%").format(round(one.detour or 0, 1) + 0)
+            for one in front.paths
+        ]
+    pattern = tr("Accepting {}") if kind == FrontKind.GOOD_ENOUGH else tr("At worst {}")
+    return [pattern.format(words.value(level)) for level in front.levels]
 
 
 def _style(fronts: list[Front], first_names: list[str], words: Words) -> styles.Style:

@@ -18,6 +18,7 @@ from .models import Model, TieBreak
 from .movement.grid import Grid
 from .movement.movement import Movement
 from .movement.slope import SlopeCost
+from .planning.links import stretches
 from .progress import NO_PROGRESS, Progress
 from .routing.obstacles import rule_in_the_way
 from .routing.router import Router
@@ -84,6 +85,7 @@ def minimax_path(
     *,
     tie_break: TieBreak | int = TieBreak.CLASS_BY_CLASS,
     good_enough: float | None = None,
+    max_detour: float | None = None,
     neighbours: int = 8,
     squeeze: bool = True,
     cell_size: float | tuple[float, float] = 1.0,
@@ -99,7 +101,9 @@ def minimax_path(
 
     Only the order of the values matters. The arguments are those of `minisum_path`, without a
     slope cost. `tie_break` can put another rule after the best possible worst value, and values
-    no worse than `good_enough` count as one class, so that length decides there.
+    no worse than `good_enough` count as one class, so that length decides there. With
+    `max_detour`, the path is at most that percent longer than the shortest, and its `budget` says
+    how much of it is proven best.
 
     >>> minimax_path([[1, 4, 1], [3, 3, 3]], (0, 0), (0, 2)).cells.tolist()
     [[0, 0], [1, 1], [0, 2]]
@@ -114,6 +118,7 @@ def maximin_path(
     *,
     tie_break: TieBreak | int = TieBreak.CLASS_BY_CLASS,
     good_enough: float | None = None,
+    max_detour: float | None = None,
     neighbours: int = 8,
     squeeze: bool = True,
     cell_size: float | tuple[float, float] = 1.0,
@@ -176,7 +181,9 @@ def _best_path(
     model = Model.minisum(given.pop("suitability"))
     if "tie_break" in given:
         tie_break = _choice("tie_break", given.pop("tie_break"), TieBreak)
-        model = Model.ranked(model.suitability, tie_break, given.pop("good_enough"))
+        model = Model.ranked(
+            model.suitability, tie_break, *map(given.pop, ("good_enough", "max_detour"))
+        )
     else:
         given["slope_cost"] = _choice("slope_cost", given["slope_cost"], SlopeCost)
     land = _land(values, *map(given.pop, ("cell_size", "elevation", "z_factor")))
@@ -185,10 +192,11 @@ def _best_path(
         raise PathError(f"The progress is {progress!r}. Give a Progress, such as Progress(print).")
     sources, goal = _terminal(grid, "start", start), _terminal(grid, "end", end)
     router = Router(grid, model, Engine(), progress)
-    (cells,) = router.paths(sources, [goal], progress)
+    searching, finishing = stretches(router, progress)
+    (cells,) = router.paths(sources, [goal], searching)
     if cells is None:
         raise UnreachableError(rule_in_the_way(grid, sources, goal, router.engine, progress))
-    return router.finished(cells, progress)
+    return router.completed(sources, goal, cells, finishing)
 
 
 def _terminal(grid: Grid, role: str, cell: Cell) -> np.ndarray:

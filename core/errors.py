@@ -25,10 +25,11 @@ class UnreachableError(PathError):
 class TooFewBendsError(PathError):
     """No line was found that gets round the impassable cells with so few bends."""
 
-    def __init__(self, allowed: int, enough: int) -> None:
+    def __init__(self, allowed: int, enough: int, has_budget: bool = False) -> None:
+        budget = " and within the detour (MAX_DETOUR)" if has_budget else ""
         self.reason = (
-            f"no line with at most {allowed} bends was found that keeps off the impassable cells. "
-            f"One with {enough} does: allow more bends (MAX_BENDS)."
+            f"no line with at most {allowed} bends was found that keeps off the impassable cells"
+            f"{budget}. One with {enough} does: allow more bends (MAX_BENDS)."
         )
         super().__init__(f"No path was found: {self.reason}")
 

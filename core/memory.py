@@ -46,6 +46,8 @@ class Task(Enum):
     def of_paths(cls, model: Model) -> Task:
         if not model.ordinal:
             return cls.MINISUM
+        if model.max_detour is not None:
+            return cls.TRADE_OFF
         return cls.ORDINAL_AND_SUMS if model.adds_values else cls.ORDINAL
 
     @classmethod

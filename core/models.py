@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
-from .errors import PathError, check_numbers
+from .errors import PathError, check_amount, check_numbers
 
 
 class TieBreak(IntEnum):
@@ -42,6 +42,8 @@ class Model:
     tie_break: TieBreak = TieBreak.CLASS_BY_CLASS
     # Land at least this good counts as one class, so that length decides there.
     good_enough: float | None = None
+    # Percent by which a path may be longer than the shortest.
+    max_detour: float | None = None
 
     @classmethod
     def minisum(cls, suitability: bool = False) -> Model:
@@ -53,12 +55,15 @@ class Model:
         suitability: bool = False,
         tie_break: int = TieBreak.CLASS_BY_CLASS,
         good_enough: float | None = None,
+        max_detour: float | None = None,
     ) -> Model:
         """Minimax on cost, or maximin on suitability."""
         check_numbers(good_enough=good_enough)
         if good_enough is not None and not math.isfinite(good_enough):
             raise PathError(f"The value that is good enough is {good_enough}. Give a number.")
-        return cls(True, suitability, TieBreak(tie_break), good_enough)
+        if max_detour is not None:
+            check_amount("max_detour", "percent of detour (MAX_DETOUR)", max_detour)
+        return cls(True, suitability, TieBreak(tie_break), good_enough, max_detour)
 
     @property
     def name(self) -> str:

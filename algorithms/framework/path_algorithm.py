@@ -72,14 +72,15 @@ class PathAlgorithm(RouteAlgorithm):
 
 
 class OrdinalPathAlgorithm(PathAlgorithm):
-    SHOWN = ("GOOD_ENOUGH", "WIDTH", "MAX_BENDS", "BARRIERS")
+    SHOWN = ("MAX_DETOUR", "GOOD_ENOUGH", "WIDTH", "MAX_BENDS", "BARRIERS")
     SUITABILITY: ClassVar[bool]
 
     def help_paragraphs(self) -> list[str]:
         return [
             tr(
-                "If the route winds, say which land is good enough: it then takes the shortest way "
-                "over such land, and still keeps off everything worse."
+                "If the route winds, say how much longer than the shortest it may be: it then "
+                "keeps off the worst land as well as that allows. Or say which land is good "
+                "enough, and it takes the shortest way over such land."
             ),
             *route_help(),
         ]
@@ -93,6 +94,8 @@ class OrdinalPathAlgorithm(PathAlgorithm):
 
 def _advise_on_winding(job: Job, routing: Routing) -> None:
     winding = max(one.path.sinuosity or 0 for one in routing.connections)
+    if job.given("MAX_DETOUR") is not None:
+        return
     if winding <= _WINDING or job.given("MAX_GRADE") is not None:  # a trail has to zigzag
         return
     model, extremes = routing.router.model, np.array(routing.raster.grid.land.value_range)
@@ -102,18 +105,16 @@ def _advise_on_winding(job: Job, routing: Routing) -> None:
     ):
         return  # it is the shortest, and winds round what is impassable
     advice = tr(
-        "For a more direct one that keeps off the worst land just as well, set {} to the worst "
-        "land that you do not mind crossing."
-    ).format(job.named("GOOD_ENOUGH"))
-    if good is not None:
-        advice = tr(
-            "It keeps off all that it can of the land that is worse than {:g}, so a more direct "
-            "one would cross more of that."
-        ).format(good)
+        "For a more direct one, set {} to how much longer than the shortest it may be, such as 25."
+    ).format(job.named("MAX_DETOUR"))
+    if good is None:
+        advice += tr(" Or set {} to the worst land that you do not mind crossing.").format(
+            job.named("GOOD_ENOUGH")
+        )
     job.info(
         tr(
             'A path winds to {:.1f} times the straight distance. {} "Trade-off paths" shows what '
-            "each worse class would save."
+            "each detour buys."
         ).format(winding, advice)
     )
 
@@ -135,9 +136,10 @@ def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:
     if not len(better) or accepted == router.objective.ranked.land.value_range[0]:
         return
     model = replace(router.model, tie_break=TieBreak.CLASS_BY_CLASS, good_enough=better.item())
-    (cells,) = Router(router.grid, model, router.engine, quiet).paths(
-        pair.start.cells, [pair.end.cells], quiet
-    )
+    finder = Router(router.grid, model, router.engine, quiet)
+    (cells,) = finder.paths(pair.start.cells, [pair.end.cells], quiet)
+    if cells is not None and model.max_detour is not None:
+        cells = finder.fitted(pair.start.cells, pair.end.cells, cells, quiet).cells
     careful = path if cells is None else Path(router.grid, cells, model)
     if careful.worst_len < path.worst_len / 2:
         words = Words(job, routing.raster)

@@ -80,6 +80,7 @@ class RouteAlgorithm(Algorithm):
         warn_about_paths(job, routing, connections)
         table = path_table(job, routing, connections, extra, names)
         names = summary.full_names(connections, names, subject)
+        summary.log_budgets(job, raster, connections, names)
         summary.log_straightening(job, routing, connections, names)
         conclusion = summary.of_routes(job, raster, connections, names)
         job.conclude(conclusion, summary.detail(job, raster, connections))

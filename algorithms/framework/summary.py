@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..common.text import tr
 from ..inputs.raster import Raster
 from . import options
 from .job import Job
+from .options.detour import what_the_budget_did
 from .routing import Routing, pair_name
 from .words import Words
 
@@ -73,6 +75,15 @@ def detail(job: Job, raster: Raster, connections: Sequence[Connection]) -> str:
     parts = [words.length(paths[0].length)] if len(paths) == 1 else []
     parts += (option.detail(job, words, paths) for option in options.used_in(job))
     return ", ".join(filter(None, parts))
+
+
+def log_budgets(
+    job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
+) -> None:
+    words = Words(job, raster)
+    said = (what_the_budget_did(name, one.path, words) for name, one in zip(names, connections))
+    for sentence in islice(filter(None, said), _MOST_DESCRIBED):
+        job.info(sentence)
 
 
 def log_straightening(

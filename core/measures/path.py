@@ -10,6 +10,7 @@ from ..models import Model
 from ..movement.grid import Grid
 from ..movement.slope import slope_factor
 from ..movement.steps import STEPS
+from .budget import Budget
 from .lines import LineScore
 
 
@@ -28,11 +29,17 @@ class Path(LineScore):
     """
 
     def __init__(
-        self, grid: Grid, flat_cells: np.ndarray, model: Model, on_grid: Path | None = None
+        self,
+        grid: Grid,
+        flat_cells: np.ndarray,
+        model: Model,
+        on_grid: Path | None = None,
+        budget: Budget | None = None,
     ) -> None:
         vertices = grid.rows_and_columns(flat_cells)
         super().__init__(grid.land, [vertices], model.suitability, grid.movement.width)
         self.grid, self.flat_cells, self.model, self.on_grid = grid, flat_cells, model.name, on_grid
+        self.budget = budget
 
     def __repr__(self) -> str:
         return f"<{self.model} path of {self.n_cells} cells, length {self.length:.6g}>"
@@ -41,6 +48,11 @@ class Path(LineScore):
     def cells(self) -> np.ndarray:
         """An (n, 2) array of the rows and columns of its vertices, start first."""
         return self.grid.rows_and_columns(self.flat_cells)
+
+    @property
+    def detour(self) -> float | None:
+        """With a budget, the percent by which it is longer than the shortest route on the grid."""
+        return self.budget and self.budget.detour(self.length)
 
     @property
     def slope_sum(self) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import PathError
 from ..land.land import Land
+from ..land.legs import Legs
 from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
 from .footprints import PARTS_OF_A_STEP, Footprints, footprints
@@ -97,6 +98,10 @@ class Grid:
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
         return self.land.rows_and_columns(cells)
 
+    def length_of(self, cells: np.ndarray) -> float:
+        """Of the line through some flat cells."""
+        return float(Legs.of_lines(self.land, self.rows_and_columns(cells)).lengths.sum())
+
     def on(self, land: Land) -> Grid:
         """The same rules on other land of the same shape."""
         return Grid(land, self.movement, self.permitted)
@@ -110,7 +115,10 @@ class Grid:
 
     def up_to(self, ceiling: float) -> Grid:
         """The same grid with paths kept to cells no higher than `ceiling`."""
-        permitted = self.values <= self.values.dtype.type(ceiling)
+        return self.kept_to(self.values <= self.values.dtype.type(ceiling))
+
+    def kept_to(self, permitted: np.ndarray) -> Grid:
+        """The same grid with paths kept to some cells. It takes their array over."""
         if self.permitted is not None:
             permitted &= self.permitted
         return self._child(self.land, permitted)

@@ -36,8 +36,6 @@ def slope_factor(kind: int, grade: Any, metres_per_unit: float) -> Any:
 
     The grade is a number or an array, and numba compiles this too.
     """
-    if kind == 0:
-        return grade * 0.0 + 1
     if kind == 1:
         return np.sqrt(1 + grade * grade)
     if kind == 2:

@@ -10,6 +10,7 @@ import numpy as np
 from ..progress import Progress
 from ..tuning import TUNING
 from .grid import Grid
+from .steps import STEPS
 
 
 class Window:
@@ -17,6 +18,7 @@ class Window:
 
     def __init__(self, whole: Grid, rows: slice, columns: slice) -> None:
         self._whole, self._corner = whole, (rows.start, columns.start)
+        self.bounds = rows, columns
         self.grid = whole.cropped(rows, columns)
         depth = whole.footprints.reach
         self.rim = np.zeros(self.grid.shape, bool)
@@ -53,6 +55,17 @@ class Window:
 def windows_around(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[Window]:
     """Ever larger windows with the sources and the near end of each goal, while worth trying."""
     return (Window(grid, *bounds) for bounds in _growing_bounds(grid, sources, *goals))
+
+
+def window_for(grid: Grid, terminals: np.ndarray, longest: float) -> Window:
+    """A window that holds every route up to some length between these cells."""
+    spans = abs(np.array(STEPS[: grid.neighbours])).max(axis=1)
+    a_cell = max(float((grid.lengths.true / spans).min()), 1e-9)
+    margin = int(min(longest / 2 / a_cell, max(grid.shape))) + 1 + grid.footprints.reach
+    positions = grid.rows_and_columns(terminals)
+    first = np.maximum(positions.min(axis=0) - margin, 0).tolist()
+    last = np.minimum(positions.max(axis=0) + margin + 1, grid.shape).tolist()
+    return Window(grid, *map(slice, first, last))
 
 
 def are_near(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..bisection import first_that
 from ..errors import TooFewBendsError
+from ..measures.budget import Budget
 from ..measures.overlap import overlap, surroundings
 from ..measures.path import Path
 from ..models import Criterion, Model
@@ -66,10 +67,12 @@ class _Finder:
         self._router, self._objective, self._terminals = router, router.objective, terminals
         self._separation, self._max_overlap = separation, max_overlap
         self._earlier: list[Path] = []
+        self._budget: Budget | None = None
         self._near = np.zeros(router.grid.shape, bool)
 
     def avoid(self, path: Path, progress: Progress) -> None:
         self._earlier.append(path)
+        self._budget = path.budget and path.budget._replace(proof=None)
         self._near |= surroundings(path, self._separation, progress)
 
     def next_option(self, progress: Progress) -> Alternative | None:
@@ -133,7 +136,12 @@ class _Finder:
         found: list[tuple[Alternative, Callable[[], Grid]]] = []
 
         def gives_one(worsened: Callable[[], Grid], part: Progress) -> bool:
-            (cells,) = Router(worsened(), model, router.engine, part).paths(sources, [goal], part)
+            searcher, budget = Router(worsened(), model, router.engine, part), self._budget
+            (cells,) = searcher.paths(sources, [goal], part.silent() if budget else part)
+            if cells is not None and budget and model.ordinal:
+                cells = searcher.fitted(sources, goal, cells, part, budget.percent).cells
+            elif cells is not None and budget and router.grid.length_of(cells) > budget.longest:
+                return True  # only a lower level can give one
             option = None if cells is None else self._option(cells, None, part)
             found.extend([(option, worsened)] if option else [])
             return option is not None
@@ -149,7 +157,9 @@ class _Finder:
             # On the worsened land, or it would be drawn back to the earlier paths.
             with suppress(TooFewBendsError):
                 straightener = Router(worsened(), model, router.engine, progress)
-                line = straightener.finished(option.path.flat_cells, progress.silent())
+                line = straightener.finished(
+                    option.path.flat_cells, progress.silent(), self._budget
+                )
                 if straight := self._option(line.flat_cells, option.path, progress):
                     return straight
         return None
@@ -157,7 +167,7 @@ class _Finder:
     def _option(
         self, cells: np.ndarray, on_grid: Path | None, progress: Progress
     ) -> Alternative | None:
-        path = Path(self._router.grid, cells, self._router.model, on_grid)
+        path = Path(self._router.grid, cells, self._router.model, on_grid, self._budget)
         is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
         percent = overlap(path, self._earlier, self._separation, progress)
         return Alternative(path, percent) if is_new and percent <= self._max_overlap else None

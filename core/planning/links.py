@@ -50,6 +50,7 @@ def reroute(
 def stretches(router: Router, progress: Progress) -> tuple[Progress, Progress]:
     """The parts of the progress bar for `searched` and for `finished`."""
     share = 0.5 if router.grid.movement.straightens else 1
+    share = share if router.model.max_detour is None else 0.15
     return progress.part(0, share), progress.part(share, 1)
 
 
@@ -75,11 +76,14 @@ def searched(router: Router, links: Sequence[Link], progress: Progress) -> list[
 def finished(
     router: Router, links: Sequence[Link], found: Sequence[Found], progress: Progress
 ) -> list[Link]:
-    """The links with these paths, straightened if the rules ask for that."""
+    """The links with these paths, each kept to its own budget and straightened, where asked."""
     done = []
     for ((start, end, *_), part), cells in zip(progress.each(links), found):
         try:
-            done.append(Link(start, end, None if cells is None else router.finished(cells, part)))
+            path = None
+            if start and end and cells is not None:
+                path = router.completed(start.cells, end.cells, cells, part)
+            done.append(Link(start, end, path))
         except TooFewBendsError as error:
             done.append(Link(start, end, None, error.reason))
     return done

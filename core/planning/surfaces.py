@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..errors import UnreachableError
 from ..land.values import summable_costs
+from ..measures.budget import Budget
 from ..models import Model
 from ..movement.grid import Grid
 from ..ordinal.keys import opposite_order
 from ..ordinal.solver import OrdinalSolver
 from ..progress import Progress
+from ..routing.detours import BudgetedSearch
 from ..routing.objective import Objective
+from ..routing.router import Router
 from ..search.engines import Engine
 from ..search.routes import Routes
 from .terminals import Terminal
@@ -96,6 +100,7 @@ def corridor(
     """The score of the best route through each cell, and the best score of all.
 
     Cells are masked beyond the tolerance: a percentage of the sum, or a number of classes.
+    With a budget, they are also masked unless a route on the land that is left fits through them.
     """
     if model.ordinal:
         scores = bottleneck_surface(grid, model.suitability, terminals, engine, progress)
@@ -111,13 +116,44 @@ def corridor(
         raise UnreachableError
     high_is_good = model.ordinal and model.suitability
     best = at_ends.max() if high_is_good else at_ends.min()
-    if tolerance is None:
+    search = None
+    if model.max_detour is not None:
+        search, best = _best_within_budget(grid, model, terminals, best, engine, progress.silent())
+        (np.minimum if high_is_good else np.maximum)(scores.data, best, out=scores.data)
+    if tolerance is None and search is None:
         return scores, best.item()
     if model.ordinal:
         classes = grid.land.classes(progress.silent())
-        beyond = int(min(tolerance, len(classes))) * (-1 if high_is_good else 1)
+        beyond = int(min(np.inf if tolerance is None else tolerance, len(classes))) * (
+            -1 if high_is_good else 1
+        )
         limit = classes.take(classes.searchsorted(best) + beyond, mode="clip")
     else:
-        limit = best * (1 + tolerance / 100) * _ROUNDING
+        limit = best * (1 + (tolerance or 0) / 100) * _ROUNDING
     scores.mask |= scores.data < limit if high_is_good else scores.data > limit
+    if search:
+        worst = opposite_order(np.asarray(limit)) if high_is_good else limit
+        ceiling = int(np.searchsorted(search.classes, worst, "right")) - 1
+        routes = search.within_reach(ceiling, progress.silent())
+        is_kept = np.zeros(grid.shape, bool)
+        is_kept[search.window.bounds].flat[routes.cells] = True
+        scores.mask |= ~is_kept
     return scores, best.item()
+
+
+def _best_within_budget(
+    grid: Grid,
+    model: Model,
+    terminals: tuple[np.ndarray, np.ndarray],
+    unlimited: np.generic,
+    engine: Engine,
+    progress: Progress,
+) -> tuple[BudgetedSearch, Any]:
+    """The search, and the best worst value that it allows, given the best of all."""
+    router = Router(grid, model, engine, progress)
+    shortest = router.shortest(*terminals, progress)
+    budget = Budget(grid.length_of(shortest), model.max_detour or 0.0)
+    search = BudgetedSearch(router.objective, terminals, shortest, budget, engine, progress)
+    turned = opposite_order if model.suitability else np.asarray
+    search.lower_the_ceiling(turned(np.asarray(unlimited)), progress)
+    return search, turned(search.classes)[search.ceiling]

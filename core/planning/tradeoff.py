@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import partial
 from math import inf
 from typing import NamedTuple, cast
 
@@ -25,10 +26,11 @@ _ROUNDING = 1 + 1e-12
 class FrontKind(IntEnum):
     WORST_VALUE = 0  # the shortest path for each worst value
     GOOD_ENOUGH = 1  # the class-by-class path for each value that is good enough
+    DETOUR = 2  # the best path within each of a spread of budgets
 
     def model(self, suitability: bool) -> Model:
         """The model of its first, most careful path."""
-        by_class = self == FrontKind.GOOD_ENOUGH
+        by_class = self != FrontKind.WORST_VALUE
         return Model.ranked(suitability, TieBreak.CLASS_BY_CLASS if by_class else TieBreak.SHORTEST)
 
 
@@ -84,16 +86,32 @@ def tradeoff_front(
         first = point(cells, 0) if by_class else probe(_worst_rank(router, cells))
         points, complete = _spread([first, probe(len(values) - 1)], probe, most)
 
+    def finished(one: _Point) -> Path:
+        return router_at(one.rank).finished(one.cells, progress.silent())
+
+    makers: dict[Callable[[], Path], float] = {
+        partial(finished, one): values[one.rank].item() for one in points
+    }
+    return finished_front(router, makers, (careful, values[points[0].rank].item()), complete)
+
+
+def finished_front(
+    router: Router,
+    makers: Mapping[Callable[[], Path], float],
+    fallback: tuple[Path, float],
+    complete: bool,
+) -> Front:
+    """Makes each path, given with its level. The fallback serves if none has few enough bends."""
     paths: dict[bytes, tuple[Path, float]] = {}
-    for one in points:
+    for make, level in makers.items():
         try:
-            path = router_at(one.rank).finished(one.cells, progress.silent())
+            path = make()
         except TooFewBendsError:
             router.engine.warn_once("Paths that need more bends than MAX_BENDS are left out.")
             continue
         # Straightening can make two paths the same.
-        paths.setdefault(path.flat_cells.tobytes(), (path, values[one.rank].item()))
-    kept = list(paths.values()) or [(careful, values[points[0].rank].item())]
+        paths.setdefault(path.flat_cells.tobytes(), (path, level))
+    kept = list(paths.values()) or [fallback]
     return Front([path for path, _ in kept], [level for _, level in kept], complete)
 
 

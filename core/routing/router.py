@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from math import inf
-from typing import Optional
+from typing import Optional, cast
 
 import numpy as np
 
+from ..measures.budget import Budget
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
@@ -20,6 +21,7 @@ from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_paths, shortest_paths
 from ..search.routes import Routes
+from .detours import Fitted, best_within
 from .objective import Objective
 from .straightening import straightened
 
@@ -48,9 +50,7 @@ class Router:
         self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> list[Found]:
         """For each goal, the best path on the grid from any of the sources to any of its cells."""
-        if self.grid.brush:
-            room = self.grid.room(progress.silent())
-            sources, *goals = (cells[room.take(cells)] for cells in (sources, *goals))
+        sources, *goals = (self._with_room(cells, progress) for cells in (sources, *goals))
         found = [self._path_of_one_cell(sources, goal) for goal in goals]
         apart = [n for n, cells in enumerate(found) if cells is None and len(goals[n])]
         if apart and len(sources):
@@ -59,14 +59,48 @@ class Router:
                 found[number] = cells
         return found
 
-    def finished(self, cells: np.ndarray, progress: Progress) -> Path:
+    def completed(
+        self, sources: np.ndarray, goal: np.ndarray, cells: np.ndarray, progress: Progress
+    ) -> Path:
+        """One of the `paths` between these terminals, kept to the model's budget and finished."""
+        if self.model.max_detour is None:
+            return self.finished(cells, progress)
+        share = 0.7 if self.grid.movement.straightens else 1
+        cells, budget = self.fitted(sources, goal, cells, progress.part(0, share))
+        return self.finished(cells, progress.part(share, 1), budget)
+
+    def fitted(
+        self,
+        sources: np.ndarray,
+        goal: np.ndarray,
+        cells: np.ndarray,
+        progress: Progress,
+        percent: float | None = None,
+    ) -> Fitted:
+        """The best path within a percent of detour, or else the model's, given the best of all."""
+        terminals = self._with_room(sources, progress), self._with_room(goal, progress)
+        shortest = cells if len(cells) == 1 else self.shortest(*terminals, progress.part(0, 0.1))
+        percent = self.model.max_detour or 0.0 if percent is None else percent
+        budget, rest = Budget(self.grid.length_of(shortest), percent), progress.part(0.1, 1)
+        return best_within(self.objective, terminals, cells, shortest, budget, self.engine, rest)
+
+    def shortest(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> np.ndarray:
+        """The shortest path between terminals that are connected, whatever the values."""
+        (cells,) = self._summed(self._ranked, sources, [goal], progress, adds_values=False)
+        return cast(np.ndarray, cells)
+
+    def finished(self, cells: np.ndarray, progress: Progress, budget: Budget | None = None) -> Path:
         """The path through these cells, straightened if the rules ask for that."""
-        path = Path(self.grid, cells, self.model)
+        path = Path(self.grid, cells, self.model, budget=budget)
         if self.grid.movement.straightens:
-            path = Path(self.grid, straightened(self.objective, cells, progress), self.model, path)
+            line = straightened(self.objective, cells, budget.longest if budget else inf, progress)
+            path = Path(self.grid, line, self.model, path, budget)
         if path.width:
             path.measure(progress)
         return path
+
+    def _with_room(self, cells: np.ndarray, progress: Progress) -> np.ndarray:
+        return cells[self.grid.room(progress.silent()).take(cells)] if self.grid.brush else cells
 
     def _path_of_one_cell(self, sources: np.ndarray, goal: np.ndarray) -> Found:
         if len(goal) == 1:  # thousands of points must not each sort all the sources
@@ -100,9 +134,14 @@ class Router:
         return [found.get(number) for number in range(len(goals))]
 
     def _summed(
-        self, grid: Grid, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
+        self,
+        grid: Grid,
+        sources: np.ndarray,
+        goals: list[np.ndarray],
+        progress: Progress,
+        adds_values: bool = True,
     ) -> list[Found]:
-        search = cheapest_paths if self.model.adds_values else shortest_paths
+        search = cheapest_paths if adds_values and self.model.adds_values else shortest_paths
         for window in windows_around(grid, sources, *goals):
             # A goal that is nearer than the whole rim cannot be reached better from outside.
             rim = np.flatnonzero(window.rim)

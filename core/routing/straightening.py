@@ -30,12 +30,14 @@ _MOVES = np.concatenate(
 )
 
 
-def straightened(objective: Objective, cells: np.ndarray, progress: Progress) -> np.ndarray:
+def straightened(
+    objective: Objective, cells: np.ndarray, longest: float, progress: Progress
+) -> np.ndarray:
     """The flat cells of the vertices. Only a limit on bends can make the line worse."""
     if len(cells) < 3:
         return cells
     grid = objective.ranked
-    straightener = _Straightener(objective, cells, progress)
+    straightener = _Straightener(objective, cells, longest, progress)
     line = straightener.never_worse(grid.rows_and_columns(cells))
     most = grid.movement.max_bends
     if most is not None and len(line) - 2 > most:
@@ -46,7 +48,11 @@ def straightened(objective: Objective, cells: np.ndarray, progress: Progress) ->
 class _Straightener:
     """Lines are the (row, column) of their vertices."""
 
-    def __init__(self, objective: Objective, cells: np.ndarray, progress: Progress) -> None:
+    def __init__(
+        self, objective: Objective, cells: np.ndarray, longest: float, progress: Progress
+    ) -> None:
+        # While one part of a line is worked on, `_room` is the most that this part may measure.
+        self._longest = self._room = longest
         self._objective, self._grid, self._progress = objective, objective.ranked, progress.silent()
         self._scores = LegScores(objective, cells, progress)
         # A strip takes longer to score, and needs its bends less close together.
@@ -66,7 +72,11 @@ class _Straightener:
         is_pinned = np.zeros(len(path), bool)
         for _ in range(_REPAIRS):
             cuts = [0, *(np.flatnonzero(is_pinned[1:-1]) + 1).tolist(), len(path) - 1]
-            parts = [self._free(path[a : b + 1])[1:] for a, b in zip(cuts, cuts[1:])]
+            parts, stretch = [], self._longest / self._length(path)
+            for first, last in zip(cuts, cuts[1:]):
+                self._room = self._length(path[first : last + 1]) * stretch
+                parts.append(self._free(path[first : last + 1])[1:])
+            self._room = self._longest
             line = np.concatenate([path[:1], *parts])
             line = line[turning_points(line)]
             if self._is_allowed(line) and self._objective.badness(self._flat(line)) <= badness:
@@ -86,7 +96,7 @@ class _Straightener:
         chains = best_chains(places, self._scores, self._span, limits, self._progress)
         lines = np.concatenate([self._moved(places[chain]) for chain in chains])
         line = self._chain(lines[np.argsort(np.concatenate(chains), kind="stable")], most)
-        line = self._moved(line)
+        line = self._moved(line if self._fits(line) else places[chains[0]])
         if not self._is_allowed(line):
             # Fewer bends round an obstacle lie farther out, where legs would meet if they ran on.
             places = _with_meetings(free).clip(0, np.subtract(self._grid.shape, 1))
@@ -96,7 +106,7 @@ class _Straightener:
             if np.array_equal(line, before):
                 break
         if not self._is_allowed(line):
-            raise TooFewBendsError(most, len(free) - 2)
+            raise TooFewBendsError(most, len(free) - 2, self._longest < np.inf)
         return line[turning_points(line)]
 
     def _free(self, path: np.ndarray) -> np.ndarray:
@@ -111,7 +121,8 @@ class _Straightener:
         """A bend is tried on every leg, and then the most useful are kept, old or new."""
         doubled = self._subdivided(line, np.full(len(line) - 1, 2))
         places = np.stack([doubled, self._moved(doubled)], axis=1).reshape(-1, 2)
-        return self._moved(self._chain(places, most_bends, _SPAN // 2))
+        bent = self._chain(places, most_bends, _SPAN // 2)
+        return self._moved(bent) if self._fits(bent) else line
 
     def _chain(
         self, places: np.ndarray, most_bends: int | None = None, span: int = 0
@@ -126,7 +137,8 @@ class _Straightener:
         line = self._moved_singly(line)
         options = (line[:, None] + _BESIDE).clip(0, np.subtract(self._grid.shape, 1))
         together = best_choice(options, self._scores, self._progress)
-        return line if np.array_equal(together, line) else self._moved_singly(together)
+        is_new = not np.array_equal(together, line)
+        return self._moved_singly(together) if is_new and self._fits(together) else line
 
     def _moved_singly(self, line: np.ndarray) -> np.ndarray:
         """Moves each bend to a better cell for as long as there is one."""
@@ -154,6 +166,11 @@ class _Straightener:
             present = self._scores.of(before, here) + self._scores.of(here, after)
             is_on_leash = self._leash.take(self._flat(places), mode="clip")
             is_tried &= is_on_leash | present[:, : self._scores.dire].any(axis=1)
+        if self._room < np.inf:
+            apart = self._grid.land.geometry.distance
+            via = apart(before, places) + apart(places, after)
+            # The bends that move at once share what is left of the budget.
+            is_tried &= via - via[0] <= max(self._room - self._length(line), 0) / max(len(bends), 1)
         is_tried[0] = True
         which = is_tried.nonzero()[1]
         totals = np.full((*is_tried.shape, len(self._scores.tolerance)), np.inf)
@@ -161,8 +178,14 @@ class _Straightener:
         totals[is_tried] += self._scores.of(places[is_tried], after[which])
         return _MOVES[lowest(totals, self._scores.tolerance)]
 
+    def _length(self, line: np.ndarray) -> float:
+        return self._grid.length_of(self._flat(line))
+
+    def _fits(self, line: np.ndarray) -> bool:
+        return self._length(line) <= self._room
+
     def _is_allowed(self, line: np.ndarray) -> bool:
-        if self._scores.of(line[:-1], line[1:])[:, 0].any():
+        if not self._fits(line) or self._scores.of(line[:-1], line[1:])[:, 0].any():
             return False
         return self._measured(line).lies_on_values()
 

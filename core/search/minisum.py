@@ -21,9 +21,15 @@ def cheapest_paths(
     grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], engine: Engine, progress: Progress
 ) -> list[np.ndarray | None]:
     """For each goal the cells of its cheapest path, or None, all from one search."""
-    distance = np.empty(grid.values.size)
     routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
-    cost: np.ndarray | None = grid.values.ravel()
+    return cheapest_among(routes, grid.values, engine, progress)
+
+
+def cheapest_among(
+    routes: Routes, costs: np.ndarray, engine: Engine, progress: Progress
+) -> list[np.ndarray | None]:
+    distance = np.empty(costs.size)
+    cost: np.ndarray | None = costs.ravel()
     stretch = progress.part(0.02, 0.95)
     while cost is not None:
         routes = routes.cheapest(cost, engine, distance, stretch)
@@ -39,7 +45,11 @@ def shortest_paths(
 ) -> list[np.ndarray | None]:
     """For each goal the cells of its shortest path, or None, whatever the values."""
     routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
-    routes = routes.shortest(engine, np.empty(grid.values.size), progress.part(0.02, 0.95))
+    return shortest_among(routes, engine, progress)
+
+
+def shortest_among(routes: Routes, engine: Engine, progress: Progress) -> list[np.ndarray | None]:
+    routes = routes.shortest(engine, np.empty(len(routes.back)), progress.part(0.02, 0.95))
     return routes.one_path_each(progress.part(0.95, 1))
 
 

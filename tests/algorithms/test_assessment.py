@@ -184,10 +184,11 @@ def test_the_algorithms_agree_with_each_other_on_real_rasters(name, start, end, 
     assert list(map(metrics, scored)) == [pytest.approx(metrics(row)) for row in compared.rows]
     assert run("tradeoffpaths", source, MAX_PATHS=3, **options).rows[0][worst] == ordinal[worst]
     assert run("corridor", source, MODEL=1, **options)["BEST_VALUE"] == ordinal[worst]
-    assert read(run("bottlenecksurface", source, **options)["OUTPUT"])[end] == ordinal[worst]
+    from_start = offered("accumulatedcost", **options)
+    assert read(run("bottlenecksurface", source, **from_start)["OUTPUT"])[end] == ordinal[worst]
     assert metrics(run("scalesensitivity", source, TRIALS=2, **options).rows[0]) == metrics(minisum)
 
-    total = read(run("accumulatedcost", source, **options)["OUTPUT"])[end]
+    total = read(run("accumulatedcost", source, **from_start)["OUTPUT"])[end]
     assert run("corridor", source, **options)["BEST_VALUE"] == pytest.approx(total)
     costs = run("reversesuitability", source)["OUTPUT"] if values else source
     assert run(MINISUM, costs, **{**options, "VALUES": 0})["SUM_VALUE"] == pytest.approx(total)

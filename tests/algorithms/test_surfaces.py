@@ -95,12 +95,13 @@ def test_a_corridor_between_islands():
 def test_rasters_are_compressed_and_on_the_inputs_grid(algorithm):
     grid = (500_000, 10, 0, 5_000_000 - 10 * len(LAND), 0, 10)
     source = raster(LAND[::-1], grid=grid)
-    output = run(algorithm, source, **offered(algorithm, **between()))["OUTPUT"]
+    ends = offered(algorithm, **between())
+    output = run(algorithm, source, **ends)["OUTPUT"]
     dataset = gdal.Open(output)
     assert dataset.GetGeoTransform() == grid
     assert dataset.GetSpatialRef().IsSame(gdal.Open(source).GetSpatialRef())
     assert dataset.GetMetadata("IMAGE_STRUCTURE")["COMPRESSION"] == "DEFLATE"
-    assert (read(output)[::-1] == read(run(algorithm, raster(), **between())["OUTPUT"])).all()
+    assert (read(output)[::-1] == read(run(algorithm, raster(), **ends)["OUTPUT"])).all()
 
 
 @pytest.mark.parametrize(

@@ -13,13 +13,14 @@ from ....core.movement.movement import NEIGHBOURHOODS, Movement
 from ...common.text import tr
 from ...inputs.request import Request
 from .bends import Bends
+from .detour import MaxDetour
 from .grade import MaxGrade
 from .heights import Heights, Slope
 from .option import Option
 from .ordinal import GoodEnough, TieBreak
 from .width import Width
 
-OF_ORDINAL_MODELS = (GoodEnough(), TieBreak())
+OF_ORDINAL_MODELS = (MaxDetour(), GoodEnough(), TieBreak())
 OF_MOVEMENT = (Width(), Bends(), Heights(), MaxGrade(), Slope())
 
 
@@ -28,8 +29,9 @@ def parameters_of(*options: Option) -> list[Parameter]:
 
 
 def used_in(request: Request) -> list[Option]:
-    offered = _offered(request, (*OF_ORDINAL_MODELS, *OF_MOVEMENT))
-    return [option for option in offered if option.is_used(request)]
+    # Newer fields follow the released ones.
+    every = (*OF_ORDINAL_MODELS[1:], *OF_MOVEMENT, OF_ORDINAL_MODELS[0])
+    return [option for option in every if option.is_offered(request) and option.is_used(request)]
 
 
 def ordinal_model(request: Request, suitability: bool) -> Model:
@@ -51,10 +53,6 @@ def movement(request: Request) -> Movement:
     return rules
 
 
-def _offered(request: Request, options: Sequence[Option]) -> list[Option]:
-    return [option for option in options if request.has(option.NAME)]
-
-
 def _keywords(request: Request, options: Sequence[Option]) -> dict[str, Any]:
-    offered = _offered(request, options)
+    offered = [option for option in options if request.has(option.NAME)]
     return dict(pair for option in offered for pair in option.keywords(request).items())

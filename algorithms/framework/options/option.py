@@ -24,6 +24,9 @@ class Option:
     def parameters(self) -> list[Parameter]:
         raise NotImplementedError
 
+    def is_offered(self, request: Request) -> bool:
+        return request.has(self.NAME)
+
     def keywords(self, request: Request) -> dict[str, Any]:
         """What it tells the `Model` or the `Movement`."""
         return {self.NAME.lower(): request.optional_number(self.NAME)}

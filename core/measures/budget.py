@@ -1,0 +1,30 @@
+"""How long a path may be."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+# A length that is the budget but for rounding keeps to it.
+_ROUNDING = 1 + 1e-11
+
+
+class Proof(NamedTuple):
+    """How much of a path is proven best within its budget. Its worst value always is."""
+
+    down_to: float | None = None  # the best class whose length is proven least, if not all are
+    is_whole: bool = False
+    was_needed: bool = True  # False if the best path of all keeps to the budget
+
+
+class Budget(NamedTuple):
+    shortest: float  # the length of the shortest route on the grid
+    percent: float
+    proof: Proof | None = None  # only for the best path
+
+    @property
+    def longest(self) -> float:
+        return self.shortest * (1 + self.percent / 100) * _ROUNDING
+
+    def detour(self, length: float) -> float:
+        """In percent."""
+        return 100 * (length / self.shortest - 1) if self.shortest else 0.0
