@@ -25,6 +25,7 @@ PARTS = {
     "demanding": demanding.growth_memory_and_waits,
     "strategies": strategies.savings,
     "options": options.widths_and_terrain,
+    "detours": options.detours,
     "bends": options.straightening,
     "alternatives": options.alternative_paths,
     "sites": sites.many_sites,

@@ -65,6 +65,28 @@ def widths_and_terrain(repeats: int) -> None:
     print_table("Widths and terrain on numpy", header, map(row, _JOBS))
 
 
+def detours(repeats: int) -> None:
+    def row(name: str) -> list[object]:
+        values = LANDSCAPES[name](1000)
+        terminals, cells = far_terminals(values), []
+        peer = partial(route_through_array, values, *terminals)
+        for percent in (10, 25, 50):
+            job = partial(minimax_path, values, *terminals, max_detour=percent)
+            runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
+            t, seconds, peak = map(statistics.median, zip(*runs))
+            cells.append(f"{seconds / t:.1f} T, {peak / values.size:.0f} B")
+        return [name, *cells]
+
+    names = [
+        "cloudy, 8 classes",
+        "patchy, 8 classes",
+        "cloudy, 100 classes",
+        "cloudy, all distinct",
+    ]
+    header = ["1000 x 1000", "`MAX_DETOUR` 10", "25", "50"]
+    print_table("A budget for detours on numpy: time, and bytes a cell", header, map(row, names))
+
+
 def straightening(repeats: int) -> None:
     values = LANDSCAPES["cloudy, 8 classes"](_SIDE)
     peer = partial(route_through_array, values, *far_terminals(values))

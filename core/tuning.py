@@ -38,8 +38,6 @@ class Tuning:
     loose_wall_arcs: int = 400
     # A walk through a wall gives up after this many times the cells of a straight one.
     wall_patience: int = 16
-    # Within a budget, this many classes are narrowed one by one sooner than they are bisected.
-    narrowed_classes: int = 16
     # The most partial scores that straightening holds. A longer line is done in halves.
     chain_scores: int = 1 << 23
     # The side of a block that is ranked at once, and the cells and spans handled at once for it.

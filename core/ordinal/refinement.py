@@ -48,7 +48,11 @@ class _Due:
 class Refinement:
     """One search, from a batch to the settled steps of its best routes."""
 
-    def __init__(self, vertices: Vertices, engine: Engine, progress: Progress) -> None:
+    def __init__(
+        self, vertices: Vertices, engine: Engine, floor: float, progress: Progress
+    ) -> None:
+        """Classes up to `floor` are not opened: every arc that waits for them is settled."""
+        self._floor = floor
         self._vertices, self._tree = vertices, vertices.tree
         self._tracts = Tracts(vertices)
         self._engine, self._progress, self._quiet = engine, progress, progress.silent()
@@ -74,7 +78,9 @@ class Refinement:
             due = self._due.pop(level)
             for block, last_level in due.alone:
                 self._open_alone(block, level, last_level)
-            if due.blocks or due.batches:
+            if level <= self._floor:
+                self._settled.add_batch(joined([as_batch(due.blocks), *due.batches]))
+            elif due.blocks or due.batches:
                 self._open_together(due.blocks, due.batches, level)
         return self._settled.back
 
@@ -100,8 +106,8 @@ class Refinement:
         self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
 
     def _open_alone(self, block: np.ndarray, level: float, last_level: float) -> None:
-        best = self._open(block, level)
-        if self._walls.have_real_route(block, best):
+        best = self._open(block, level) if level > self._floor else None
+        if best and self._walls.have_real_route(block, best):
             self._split(best, level)
         else:
             self._open_exactly(block, last_level)
@@ -174,6 +180,8 @@ class Refinement:
         level = float(self._next_classes(block, last_level)[0])
         if level == -inf:
             self._settled.add_batch(block.compress(stay_opened(block), axis=1))
+        elif level <= self._floor:
+            self._settled.add_batch(block)
         else:
             self._split(self._open(block, level), level)
 

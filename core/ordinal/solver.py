@@ -56,10 +56,7 @@ class OrdinalSolver:
             classes = few_classes(land, TUNING.speckled_classes, progress.silent())
             if classes is not None:
                 return flooded_paths(land, classes, sources, [targets], self._engine, progress)[0]
-        refinement = Refinement(self._vertices, self._engine, progress.part(0, 0.95))
-        back = refinement.run(batch_between(sources, targets), float(np.nextafter(ceiling, inf)))
-        del refinement
-
+        back = self._refined(sources, targets, ceiling, -inf, progress.part(0, 0.95))
         progress.report(0.95)
         chunks = progress.silent().chunks(len(back), 1 << 20)
         entered = [np.flatnonzero(back[chunk] != 0) + chunk.start for chunk in chunks]
@@ -68,6 +65,29 @@ class OrdinalSolver:
         routes = Routes(self._grid, sources, [targets], back, cells)
         routes = routes.without_dead_ends(self._engine, progress.silent())
         return routes.straightest(routes.goals[0], progress)
+
+    def steps_above(
+        self, floor: float, sources: np.ndarray, targets: np.ndarray, progress: Progress
+    ) -> np.ndarray:
+        """The steps back of all routes that are best on the classes above `floor`, as masks.
+
+        There must be a route. Dead ends are left in.
+        """
+        key = floor if self._classes is None else int((self._classes <= floor).sum()) - 1
+        ceiling = self._ceiling(sources, targets, progress)
+        back = self._refined(sources, targets, ceiling, key, progress)
+        return back | self._grid.up_to(floor).step_masks(progress.silent())
+
+    def _refined(
+        self,
+        sources: np.ndarray,
+        targets: np.ndarray,
+        ceiling: float,
+        floor: float,
+        progress: Progress,
+    ) -> np.ndarray:
+        refinement = Refinement(self._vertices, self._engine, floor, progress)
+        return refinement.run(batch_between(sources, targets), float(np.nextafter(ceiling, inf)))
 
     def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
         whole = batch_between(sources, targets)

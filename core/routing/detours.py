@@ -10,6 +10,7 @@ The first two steps are exact, and the last is only good. All three see ranks al
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, cast
 
@@ -29,7 +30,6 @@ from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
-from ..tuning import TUNING
 from .blending import blended
 from .objective import Objective
 
@@ -57,12 +57,11 @@ def best_within(
     if objective.ranked.length_of(unlimited) <= budget.longest:
         return Fitted(unlimited, budget._replace(proof=Proof(is_whole=True, was_needed=False)))
     search = BudgetedSearch(objective, terminals, shortest, budget, engine, progress)
-    search.lower_the_ceiling(
-        objective.measured(unlimited).profile.values[-1], progress.part(0, 0.2)
-    )
+    best = objective.measured(unlimited).profile
+    search.lower_the_ceiling(best.values[-1], progress.part(0, 0.2))
     criteria, rest = objective.model.criteria, progress.part(0.2, 1)
     if Criterion.CLASSES in criteria:
-        return search.by_class(rest)
+        return search.by_class(best, rest)
     return search.by_sum(rest) if Criterion.SUM in criteria else search.result(is_whole=True)
 
 
@@ -102,13 +101,16 @@ class BudgetedSearch:
 
     def within_reach(self, ceiling: int, progress: Progress) -> Routes:
         """The routes that can fit, on land up to a rank."""
-        return self._under(ceiling).no_longer_than(self._budget.longest, self._engine, progress)
+        return cast(Routes, self._short_enough(self._under(ceiling), progress))
 
-    def by_class(self, progress: Progress) -> Fitted:
-        routes = self.within_reach(self.ceiling, progress.part(0, 0.15))
-        is_quick = self._ranks.movement.is_plain and self.ceiling >= TUNING.narrowed_classes
-        narrow = self._narrowed_by_bisection if is_quick else self._narrowed_class_by_class
-        routes, level = narrow(routes, progress.part(0.15, 0.6))
+    def by_class(self, best: Profile, progress: Progress) -> Fitted:
+        """Steps 2 and 3, given the profile of the best path of all."""
+        if self.classes[self.ceiling] > best.values[-1]:  # the least length over it, 0, is too dear
+            routes, level = self.within_reach(self.ceiling, progress.part(0, 0.6)), self.ceiling
+        elif self._ranks.movement.is_plain:
+            routes, level = self._narrowed_by_bisection(best, progress.part(0, 0.6))
+        else:
+            routes, level = self._narrowed_class_by_class(progress.part(0, 0.6))
         if level < 0:
             return self.result(is_whole=True)
 
@@ -143,8 +145,9 @@ class BudgetedSearch:
         budget = self._budget._replace(proof=Proof(value, is_whole))
         return Fitted(self.window.outward(self.path), budget)
 
-    def _narrowed_class_by_class(self, routes: Routes, progress: Progress) -> tuple[Routes, int]:
+    def _narrowed_class_by_class(self, progress: Progress) -> tuple[Routes, int]:
         """Step 2 for any steps: the routes left, and the worst rank that is still open, or -1."""
+        routes = self.within_reach(self.ceiling, self._quiet)
         ranks, distance, closed = self._ranks, np.empty(len(routes.back)), self.ceiling + 1
         most = closed if closed <= flooding.MOST_CLASSES else flooding.GROUPS
         for turn, part in progress.each(range(most + 1)):
@@ -164,26 +167,34 @@ class BudgetedSearch:
             routes, closed = fewer, level
         return routes, level
 
-    def _narrowed_by_bisection(self, routes: Routes, progress: Progress) -> tuple[Routes, int]:
-        """The same for very many classes, by asking the fast solver which level is good enough."""
-        ranks, too_long = self._ranks, list[Profile]()
-        values = np.full(ranks.shape, self.ceiling + 1, ranks.values.dtype)
-        values.put(routes.cells, ranks.values.take(routes.cells))
-        del routes
+    def _narrowed_by_bisection(self, best: Profile, progress: Progress) -> tuple[Routes, int]:
+        """The same by the fast solver, which goes through any number of classes at once."""
+        solver, left = OrdinalSolver(self._ranks, self._engine, self._quiet), list[Routes]()
+        tried: set[int] = set()
 
         def probe(level: int, part: Progress) -> int | None:
-            solver = OrdinalSolver(ranks.with_values(values.clip(level)), self._engine, self._quiet)
-            cells = cast(np.ndarray, solver.path(self._sources, self._goal, part))
-            if not self._took(cells):
-                too_long[:] = [self._profile(cells)]
+            steps = solver.steps_above(level, self._sources, self._goal, part.part(0, 0.3))
+            routes = left[0] if left else self._under(self.ceiling)
+            steps &= routes.back
+            cells = np.flatnonzero(steps).astype(np.int32)
+            routes = replace(routes, back=steps, cells=cells, is_listed=True)
+            if not (fewer := self._short_enough(routes, part.part(0.3, 1))):
                 return None
-            # As far down as it equals a path that is best there, it is best too.
-            return min([level, *(_last_difference(self._profile(cells), one) for one in too_long)])
+            if not self._took(shortest_among(fewer, self._engine, self._quiet)[0]):
+                return None
+            left[:] = [fewer]
+            tried.add(level)
+            # As far down as it equals the best path of all, it is best too.
+            found = self._objective.measured(self.window.outward(self.path)).profile
+            return min(
+                level,
+                int(np.searchsorted(self.classes, _worst_difference(found, best), "right")) - 1,
+            )
 
         level = first_with_hints(probe, 0, self.ceiling, progress)
-        # Over the proven classes, the path's own steps stand in for all that tie with them.
-        routes = self._under(level).with_path(self.path)
-        return routes.no_longer_than(self._budget.longest, self._engine, self._quiet), level or -1
+        if level < self.ceiling and level not in tried:  # a hint led here
+            probe(level, self._quiet)
+        return left[0] if left else self.within_reach(level, self._quiet), level or -1
 
     def _shares(self, routes: Routes, level: int) -> np.ndarray:
         """For each cell from 0 to 1, how bad its class is among those that are open."""
@@ -218,6 +229,9 @@ class BudgetedSearch:
         self.path = min([*fitting[:1], *fitting[-2:], *filter(self._fits, blends)], key=key)
         return first
 
+    def _short_enough(self, routes: Routes, progress: Progress) -> Routes | None:
+        return routes.no_longer_than(self._budget.longest, self._engine, progress)
+
     def _under(self, ceiling: int) -> Routes:
         ranks, terminals = self._ranks, (self._sources, self._goal)
         sources, goal = (cells[ranks.values.take(cells) <= ceiling] for cells in terminals)
@@ -236,9 +250,9 @@ class BudgetedSearch:
         return Path(self._ranks, cells, Model.minisum()).measure(self._quiet)
 
 
-def _last_difference(one: Profile, other: Profile) -> int:
-    """The worst rank over which two paths differ in length."""
-    both = Profile.of_pieces(
+def _worst_difference(one: Profile, other: Profile) -> np.generic:
+    """The worst value over which two paths differ in length."""
+    values, lengths = Profile.of_pieces(
         np.append(one.values, other.values), np.append(one.lengths, -other.lengths)
     )
-    return int(both.values[abs(both.lengths) > one.lengths.sum() * 1e-13].max(initial=0))
+    return values[np.flatnonzero(abs(lengths) > one.lengths.sum() * 1e-13).max(initial=0)]

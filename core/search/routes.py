@@ -8,7 +8,6 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import distinct
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
 from ..movement.steps import STEPS, add_opposites, opposites, steps_in_mask
@@ -81,15 +80,19 @@ class Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))
 
-    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
-        """Keep the cells that some route up to this length passes: on open land, an ellipse."""
+    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes | None:
+        """Keep the cells that some route up to this length passes: on open land, an ellipse.
+
+        None if there is no such route.
+        """
         network, goal = self._network(None, progress), np.concatenate(self.goals)
         back = replace(network, onward=network.back, back=network.onward)
-        there, onward = (unreached(len(self.back), progress) for _ in range(2))
-        Search(engine, network, there).run(
-            self.sources, [], progress.part(0, 0.5), farthest=longest
-        )
-        Search(engine, back, onward).run(goal, [], progress.part(0.5, 1), farthest=longest)
+        there = unreached(len(self.back), progress)
+        Search(engine, network, there).run(self.sources, [], progress.part(0, 0.5), 0, longest)
+        if there.take(goal).min(initial=inf) > longest:
+            return None
+        onward = unreached(len(self.back), progress)
+        Search(engine, back, onward).run(goal, [], progress.part(0.5, 1), 0, longest)
         is_kept = np.add(there, onward, out=there) <= longest
         del there, onward
         masks = self.back
@@ -97,14 +100,6 @@ class Routes:
             masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
         sources, *goals = (cells[is_kept.take(cells)] for cells in (self.sources, *self.goals))
         return Routes(self.grid, sources, goals, masks, np.flatnonzero(is_kept).astype(np.int32))
-
-    def with_path(self, path: np.ndarray) -> Routes:
-        """These routes, and the steps of a path."""
-        back, moves = self.back.copy(), np.diff(self.grid.rows_and_columns(path), axis=0)
-        for step, move in enumerate(STEPS[: self.grid.neighbours]):
-            back[path[1:][(-moves == move).all(axis=1)]] |= 1 << step
-        cells = np.append(np.flatnonzero(back), self.sources).astype(np.int32)
-        return replace(self, back=back, cells=distinct(cells), is_listed=True)
 
     def lowest_worst(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
         """The lowest that the highest rank touched on a route can be, to each cell.

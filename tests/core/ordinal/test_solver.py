@@ -19,6 +19,8 @@ from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.search.flooding import flooded_paths
+from ordinal_paths.core.search.minisum import cheapest_among
+from ordinal_paths.core.search.routes import Routes
 
 NEVER = 10**6
 # Small grids would stay on one side of each of these.
@@ -91,6 +93,32 @@ def test_ties_are_all_kept(tune, opening, seed):
     grid = Grid(Land.from_array(values), Movement(int(random.choice([4, 8]))))
     top, bottom = random.choice(2 * grid.columns, (2, random.choice([1, 1, 2])))
     assert_equals_flooding(grid, np.unique(top), np.unique(values.size - 1 - bottom))
+
+
+@every_opening
+@given(seeds)
+@settings(max_examples=100)
+def test_stopping_above_a_floor_keeps_the_routes_that_flooding_does(tune, opening, seed):
+    force(tune, opening, seed)
+    random, engine = np.random.default_rng(seed), Engine()
+    problem, terminals = separate_problem(seed, 14)
+    grid = problem.grid
+    if seed % 2:
+        grid = Grid(Land.from_array(ridge(random, (14, 16))), Movement(int(random.choice([4, 8]))))
+        terminals = random.choice(32, (2, 1)) + np.array([[0], [12 * 16]])
+    assume(solve(grid, *terminals) is not None)
+    classes, distance = grid.land.classes(), np.empty(grid.values.size)
+    floor = random.choice(classes)
+    every = expected = Routes.all(grid, terminals[0], [terminals[1]], NO_PROGRESS)
+    for value in classes[classes > floor][::-1]:
+        expected = expected.shortest(engine, distance, NO_PROGRESS, grid.values == value)
+    steps = OrdinalSolver(grid, engine, NO_PROGRESS).steps_above(floor, *terminals, NO_PROGRESS)
+    found = replace(every, back=steps, cells=np.arange(len(steps)), is_listed=True)
+    # Whatever the better land costs, the same routes must be cheapest.
+    for costs in 1 + random.integers(9, size=(3, *grid.shape)):
+        np.testing.assert_equal(
+            *(cheapest_among(one, costs, engine, NO_PROGRESS) for one in (found, expected))
+        )
 
 
 @every_opening

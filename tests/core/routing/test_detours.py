@@ -20,7 +20,6 @@ from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 
 PERCENTS = [0, 3, 10, 25, 60]
-both_narrowings = pytest.mark.parametrize("narrowed", [0, 10**6], ids=["bisected", "one by one"])
 
 
 def terminals_of(problem):
@@ -61,11 +60,9 @@ def proven_classes(world, proof):
     )
 
 
-@both_narrowings
 @given(seeds)
-@settings(max_examples=120)
-def test_against_every_simple_path(tune, narrowed, seed):
-    tune(narrowed_classes=narrowed)
+@settings(max_examples=250)
+def test_against_every_simple_path(seed):
     problem, percent = random_problem(seed, 4, (4, 4, 8)), PERCENTS[seed % 5]
     assume(problem.grid.neighbours == 4 or problem.grid.values.size <= 12)
     path, world = best_path(problem, Model.ranked(max_detour=percent)), problem.world
@@ -84,12 +81,10 @@ def test_against_every_simple_path(tune, narrowed, seed):
     assert found[:proven] == best[:proven]
 
 
-@both_narrowings
 @pytest.mark.parametrize("kind", ["plain", "long steps", "graded"])
 @given(seeds)
 @settings(max_examples=50)
-def test_against_the_reference(engine, tune, narrowed, kind, seed):
-    tune(narrowed_classes=narrowed)
+def test_against_the_reference(engine, kind, seed):
     problem = random_problem(seed, 11, (16,) if kind == "long steps" else (4, 8))
     problem = on_hills(problem, seed) if kind == "graded" else problem
     percent, suitability = PERCENTS[seed % 5], seed % 2 == 1
