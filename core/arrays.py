@@ -23,6 +23,12 @@ def distinct(items: np.ndarray) -> np.ndarray:
     return items[is_new]
 
 
+def places_of(marks: np.ndarray, progress: Progress) -> np.ndarray:
+    """`np.flatnonzero` in 32 bits, without ever holding the list in 64."""
+    chunks = progress.silent().chunks(len(marks), 1 << 18)
+    return np.concatenate([np.flatnonzero(marks[at]).astype(np.int32) + at.start for at in chunks])
+
+
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
     """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
     rounds = 0

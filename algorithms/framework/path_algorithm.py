@@ -72,7 +72,7 @@ class PathAlgorithm(RouteAlgorithm):
 
 
 class OrdinalPathAlgorithm(PathAlgorithm):
-    SHOWN = ("MAX_DETOUR", "GOOD_ENOUGH", "WIDTH", "MAX_BENDS", "BARRIERS")
+    SHOWN = ("MAX_DETOUR", "WIDTH", "MAX_BENDS", "BARRIERS")
     SUITABILITY: ClassVar[bool]
 
     def help_paragraphs(self) -> list[str]:

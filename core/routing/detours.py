@@ -17,6 +17,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import places_of
 from ..bisection import first_that, first_with_hints
 from ..measures.budget import Budget, Proof
 from ..measures.metrics import Profile
@@ -176,10 +177,10 @@ class BudgetedSearch:
             steps = solver.steps_above(level, self._sources, self._goal, part.part(0, 0.3))
             routes = left[0] if left else self._under(self.ceiling)
             steps &= routes.back
-            cells = np.flatnonzero(steps).astype(np.int32)
-            routes = replace(routes, back=steps, cells=cells, is_listed=True)
+            routes = replace(routes, back=steps, cells=places_of(steps, part), is_listed=True)
             if not (fewer := self._short_enough(routes, part.part(0.3, 1))):
                 return None
+            del routes, steps
             if not self._took(shortest_among(fewer, self._engine, self._quiet)[0]):
                 return None
             left[:] = [fewer]

@@ -78,6 +78,7 @@ class Router:
         percent: float | None = None,
     ) -> Fitted:
         """The best path within a percent of detour, or else the model's, given the best of all."""
+        self._solver = None  # its searches are done, and those to come need its memory
         terminals = self._with_room(sources, progress), self._with_room(goal, progress)
         shortest = cells if len(cells) == 1 else self.shortest(*terminals, progress.part(0, 0.1))
         percent = self.model.max_detour or 0.0 if percent is None else percent

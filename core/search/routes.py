@@ -8,6 +8,7 @@ from math import inf
 
 import numpy as np
 
+from ..arrays import places_of
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
 from ..movement.steps import STEPS, add_opposites, opposites, steps_in_mask
@@ -99,7 +100,7 @@ class Routes:
         for _ in range(2):  # the steps from other cells, and then those to them
             masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
         sources, *goals = (cells[is_kept.take(cells)] for cells in (self.sources, *self.goals))
-        return Routes(self.grid, sources, goals, masks, np.flatnonzero(is_kept).astype(np.int32))
+        return Routes(self.grid, sources, goals, masks, places_of(is_kept, progress))
 
     def lowest_worst(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
         """The lowest that the highest rank touched on a route can be, to each cell.

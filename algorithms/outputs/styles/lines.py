@@ -18,6 +18,7 @@ from qgis.core import (
     QgsRendererCategory,
     QgsRendererRange,
     QgsSimpleLineSymbolLayer,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -44,6 +45,8 @@ def by_model(faint: str = "") -> Style:
     colours: dict[str, str] = {}
 
     def style(layer: QgsVectorLayer) -> None:
+        if _drawn_plain(layer, "model"):
+            return
         present = layer.uniqueValues(layer.fields().lookupField("model"))
         taken = _colours_beside(layer)
         categories = []
@@ -71,6 +74,8 @@ def options(field: str, labels: Mapping[object, str]) -> Style:
     """
 
     def style(layer: QgsVectorLayer) -> None:
+        if _drawn_plain(layer, field):
+            return
         categories = []
         for place, (value, label) in enumerate(labels.items()):
             width = 0.7 + 0.9 * boldness(place, len(labels))
@@ -111,6 +116,13 @@ def by_value(field: str, suitability: bool, names: Names | None = None) -> Style
             _set_renderer(layer, renderer, field, highest_last=not suitability)
 
     return style
+
+
+def _drawn_plain(layer: QgsVectorLayer, field: str) -> bool:
+    """GPX and DXF keep no fields, and categories of a missing one would draw nothing."""
+    if is_missing := layer.fields().lookupField(field) < 0:
+        layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, QColor(option_colour(0)), 0.8)))
+    return is_missing
 
 
 def _colours_beside(layer: QgsVectorLayer) -> set[str]:

@@ -12,7 +12,7 @@ from math import inf
 
 import numpy as np
 
-from ...arrays import distinct
+from ...arrays import distinct, places_of
 from ...movement.steps import offsets_by_mask, steps_in_mask
 from ...progress import Progress
 from ...tuning import TUNING
@@ -67,12 +67,7 @@ class Tracts:
             else:
                 self._attempts.succeeded()
                 return cells
-        keys, key = self._tree.keys, self._tree.keys.dtype.type(level)
-        parts = (
-            np.flatnonzero(keys[chunk] == key).astype(np.int32) + chunk.start
-            for chunk in progress.chunks(len(keys), 1 << 18)
-        )
-        return np.concatenate(list(parts))
+        return places_of(self._tree.keys == self._tree.keys.dtype.type(level), progress)
 
     def _passes(self, level: float) -> np.ndarray:
         if self._known[0] != level:

@@ -166,7 +166,7 @@ def test_the_river_at_frederick():
     ("wall", "good_enough", "advice"),
     [
         (9, None, 'set "Land is good'),
-        (9, 1, "land that is worse than 1, so"),
+        (9, 1, "(MAX_DETOUR) to how much longer"),
         (np.nan, None, None),
         (np.nan, 1, None),
     ],

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRenderContext,
     QgsVectorLayer,
     QgsVectorLayerUtils,
 )
@@ -23,6 +24,7 @@ from workbench import (
     LAST,
     MINISUM,
     UTM,
+    Log,
     any_inputs,
     at,
     between,
@@ -304,3 +306,21 @@ def test_a_cloud_optimized_geotiff_when_qgis_asks_for_one(monkeypatch):
     output = run("reversesuitability", raster(), OUTPUT=here("a.tif"))["OUTPUT"]
     assert gdal.Open(output).GetMetadataItem("LAYOUT", "IMAGE_STRUCTURE") == "COG"
     assert (read(output) == 101 - LAND).all()
+
+
+@pytest.mark.parametrize("algorithm", [MINISUM, "alternativepaths"])
+@pytest.mark.parametrize("name", ["a.gpx", "a.dxf", "a.kml"])
+def test_a_route_is_drawn_even_if_its_format_keeps_no_fields(algorithm, name, monkeypatch):
+    from processing.gui import Postprocessing
+
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
+    output = QgsProcessingOutputLayerDefinition(here(name), project := QgsProject())
+    context = QgsProcessingContext()
+    created(algorithm).run({"INPUT": raster(), "OUTPUT": output, **between()}, context, Log())
+    Postprocessing.handleAlgorithmResults(created(algorithm), context)
+    (loaded,) = project.mapLayers().values()
+    renderer, drawing = loaded.renderer(), QgsRenderContext()
+    renderer.startRender(drawing, loaded.fields())
+    assert all(renderer.willRenderFeature(one, drawing) for one in loaded.getFeatures())
+    renderer.stopRender(drawing)
+    assert loaded.featureCount()

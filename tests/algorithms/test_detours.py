@@ -1,0 +1,140 @@
+"""MAX_DETOUR as users meet it: on real land, in the log, and with the other options."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from workbench import (
+    FIRST,
+    LAND,
+    LAST,
+    MAXIMIN,
+    MINIMAX,
+    between,
+    box,
+    cells,
+    created,
+    error,
+    layer,
+    points,
+    raster,
+    read,
+    real_raster,
+    rows,
+    run,
+)
+
+FREDERICK = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
+ZION = {"START_POINT": "304350,4121260", "END_POINT": "330500,4144870", "GOOD_ENOUGH": 3}
+SITES = (FIRST, LAST, (2, 27), (21, 2), (12, 14))
+
+
+def over(results, *classes):
+    segments = rows(results["SEGMENTS"])
+    return [sum(one["length"] for one in segments if one["value"] == value) for value in classes]
+
+
+def test_past_frederick():
+    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
+    ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
+    known = {10: [2214.3, 127.3, 4083.0], 15: [972.6, 36.2, 2649.8], 25: [30.0, 0, 1171.2]}
+    for percent, lengths in known.items():
+        found = run(MINIMAX, ranks, MAX_DETOUR=percent, SEGMENTS="TEMPORARY_OUTPUT", **FREDERICK)
+        assert found.row["detour"] == pytest.approx(
+            100 * (found["LENGTH"] / 22_298.0 - 1), abs=0.01
+        )
+        assert found.row["detour"] <= percent
+        assert [round(one, 1) for one in over(found, 6, 5, 4)] <= lengths
+    assert (
+        "25.0% longer than the shortest route on the grid (22.3\xa0km), of 25% allowed"
+        in found.log.notes
+    )
+    assert "proven best down to class Wetland (5)" in found.log.notes
+
+
+def test_a_pipeline_past_zion():
+    row = run(MINIMAX, real_raster("zion_ranked.tif"), WIDTH=60, MAX_DETOUR=25, **ZION).row
+    assert row["length"] == pytest.approx(48_647, rel=0.02)
+    assert (row["max_value"], round(row["worst_len"])) == (6, 28)
+
+
+@pytest.mark.parametrize("algorithm", [MINIMAX, MAXIMIN, "comparepaths", "alternativepaths"])
+def test_the_field_comes_last_and_only_with_a_budget(algorithm):
+    given = {"WIDTH": 12, "MAX_BENDS": 6, "ELEVATION": raster(), **between()}
+    given |= {"MODEL": 1} if algorithm == "alternativepaths" else {}
+    without, found = (run(algorithm, raster(), **given, **more) for more in ({}, {"MAX_DETOUR": 4}))
+    assert found["OUTPUT"].fields().names() == [*without["OUTPUT"].fields().names(), "detour"]
+    assert all(row["detour"] <= 4 for row in found.rows if row["model"] != "minisum")
+    assert None not in found.column("detour")
+    assert found.log.notes.count("of 4% allowed. Before straightening") == 1
+    dialog = created(algorithm)
+    parameter = dialog.parameterDefinition("MAX_DETOUR")
+    assert not parameter.flags() & parameter.Flag.FlagAdvanced
+
+
+@pytest.mark.parametrize("pairing", [0, 1, 3, 4])
+def test_each_link_has_its_own_budget_and_the_same_ends(pairing):
+    given = {"INPUT": raster(), "START": points(*SITES), "PAIRING": pairing}
+    free, found = run(MINIMAX, **given), run(MINIMAX, MAX_DETOUR=2, **given)
+    assert found.column("start_id", "end_id") == free.column("start_id", "end_id")
+    assert max(found.column("detour")) <= 2
+    assert sum(found.column("length")) < sum(free.column("length"))
+
+
+def test_between_polygons_the_budget_is_over_their_nearest_cells():
+    patches = layer(box(1, 1, 6, 5), box(16, 22, 22, 28))
+    row = run(MAXIMIN, raster(), START=patches, MAX_DETOUR=0).row
+    assert row["length"] == pytest.approx(10 * (10 * 2**0.5 + 7))
+
+
+def test_a_budget_that_is_not_needed_changes_nothing():
+    free, found = (
+        run(MINIMAX, raster(), **between(), **more) for more in ({}, {"MAX_DETOUR": 900})
+    )
+    assert found.row["vertices"] == free.row["vertices"]
+    assert "the budget changed nothing" in found.log.notes
+
+
+def test_the_advice_on_winding_names_it_unless_it_is_set():
+    values = np.ones((20, 20), "u1")
+    values[:18, 10] = 9
+    given = {"INPUT": raster(values), **between((0, 5), (0, 15))}
+    for more in ({}, {"GOOD_ENOUGH": 1}):
+        assert "(MAX_DETOUR) to how much longer" in run(MINIMAX, **given, **more).log.notes
+    assert "winds" not in run(MINIMAX, MAX_DETOUR=500, **given).log.text
+
+
+@pytest.mark.parametrize("algorithm", ["alternativepaths", "corridor"])
+def test_minisum_says_that_it_does_not_apply(algorithm):
+    found = run(algorithm, raster(), MAX_DETOUR=1, **between())
+    assert "(MAX_DETOUR) does not apply to minisum" in found.log.warnings
+    assert algorithm == "corridor" or "detour" not in found.rows[0]
+
+
+@pytest.mark.parametrize(("percent", "cause"), [(-5, "at least 0"), ("a lot", "not a number")])
+def test_a_bad_percent(percent, cause):
+    message = error(MINIMAX, raster(), MAX_DETOUR=percent, **between())
+    assert "(MAX_DETOUR)" in message
+    assert cause in message
+
+
+def test_a_spread_of_detours():
+    given = {"INPUT": raster(), **between()}
+    found = run("tradeoffpaths", FRONT=2, MAX_PATHS=4, REPORT="TEMPORARY_OUTPUT", **given)
+    detours = found.column("detour")
+    assert detours == sorted(set(detours), reverse=True)
+    assert (len(detours), detours[-1]) == (4, pytest.approx(0))
+    assert found.rows[0]["vertices"] == run(MINIMAX, **given).row["vertices"]
+    assert "Longer than the shortest route" in Path(found["REPORT"]).read_text("utf-8")
+    assert not found.log.warnings.count("trade-offs")
+    algorithm = created("tradeoffpaths")
+    assert algorithm.parameterDefinition("FRONT").guiDefaultValueOverride() == 2
+
+
+def test_the_corridor_holds_the_path_and_its_worst_value():
+    given = {"INPUT": raster(), "MAX_DETOUR": 3, **between()}
+    path, found = run(MINIMAX, **given), run("corridor", MODEL=1, TOLERANCE=0, **given)
+    scores = read(found["OUTPUT"])
+    assert found["BEST_VALUE"] == path["MAX_VALUE"]
+    assert [scores[cell] for cell in cells(path.row)] == [path["MAX_VALUE"]] * path.row["n_cells"]
+    assert scores.count() < LAND.size / 2
