@@ -131,10 +131,10 @@ class Land:
         return replace(self.without(gaps), relief=relief, unmeasured=gaps if gaps.any() else None)
 
     def cropped(self, rows: slice, columns: slice) -> Land:
-        """A copy of a window."""
+        """A window, which is a copy unless it spans every column."""
         return Land(
-            self.values[rows, columns].copy(),
-            self.passable[rows, columns].copy(),
+            np.ascontiguousarray(self.values[rows, columns]),
+            np.ascontiguousarray(self.passable[rows, columns]),
             self.geometry.from_row(rows.start),
             None if self.barrier is None else self.barrier[rows, columns].copy(),
             self.relief and self.relief.cropped(rows, columns),

@@ -29,7 +29,7 @@ class Relief:
         return cls(heights, metres_per_unit, z_factor)
 
     def cropped(self, rows: slice, columns: slice) -> Relief:
-        return replace(self, heights=self.heights[rows, columns].copy())
+        return replace(self, heights=np.ascontiguousarray(self.heights[rows, columns]))
 
     def at(self, positions: np.ndarray) -> np.ndarray:
         """Bilinear heights at (row, column) positions; NaN over a cell that has none."""
