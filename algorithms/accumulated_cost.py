@@ -19,13 +19,13 @@ from .common.text import tr
 from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .framework.options.grade import MaxGrade
-from .framework.options.heights import Heights, Slope
 from .framework.route_algorithm import units_help
 from .framework.summary import coverage
-from .inputs.terminals import read_side, usable_terminals
+from .inputs.sides import read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles
+
+_TERRAIN = (options.ELEVATION, options.Z_FACTOR, options.MAX_GRADE, options.SLOPE_COST)
 
 
 class AccumulatedCost(Algorithm):
@@ -64,7 +64,7 @@ class AccumulatedCost(Algorithm):
                 tr("Dearer cells are NoData, and take no time."),
                 minValue=0,
             ),
-            *options.parameters_of(Heights(), MaxGrade(), Slope()),
+            *parameters.advanced(*options.parameters_of(*_TERRAIN)),
             *parameters.advanced(parameters.id_field("START", tr("Start id field"))),
             *parameters.movement(),
             parameters.raster_output(self.displayName(), tr("The least sum-cost to each cell.")),
@@ -102,7 +102,7 @@ class AccumulatedCost(Algorithm):
             job.outputs.add_raster("ALLOCATION", zones, raster.as_stored, style)
         most = float(surface.data.max(where=~surface.mask, initial=0))
         is_time = costs.movement.slope_cost.is_time
-        said = tr("The dearest cell costs {}.").format(duration(most) if is_time else shown(most))
+        said = tr("The dearest cell costs {}.", duration(most) if is_time else shown(most))
         job.conclude(f"{said} {coverage(surface)}", tr("seconds") if is_time else "")
         return {}
 
@@ -115,7 +115,7 @@ def _codes(job: Job, starts: list[Terminal]) -> list[int]:
     if None not in whole and len(set(whole)) == len(set(ids)):
         return [code for code in whole if code is not None]
     key = "; ".join(f"{code} = {start.name}" for code, start in enumerate(starts, 1))
-    job.info(tr("The ids are not all whole numbers, so the allocation holds: {}").format(key))
+    job.info("The ids are not all whole numbers, so the allocation holds: {}", key)
     return list(range(1, len(starts) + 1))
 
 

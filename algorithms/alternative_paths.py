@@ -18,7 +18,6 @@ from .common import fields
 from .common.text import tr
 from .framework import options, parameters
 from .framework.job import Job
-from .framework.options.detour import warn_if_unused
 from .framework.reporting import add_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name
@@ -59,7 +58,7 @@ class AlternativePaths(RouteAlgorithm):
     def own_parameters(self) -> list[Parameter]:
         return [
             parameters.model(tr("Whether a route is scored by its sum, or class by class.")),
-            *options.parameters_of(*options.OF_ORDINAL_MODELS),
+            *options.parameters_of(*options.OF_MODELS),
             parameters.whole_number(
                 "COUNT",
                 tr("Paths for each pair"),
@@ -123,13 +122,12 @@ def _model(job: Job) -> Model:
     is_ordinal = job.choice("MODEL") == 1
     if not is_ordinal and (job.given("GOOD_ENOUGH") is not None or job.choice("TIE_BREAK")):
         job.warn(
-            tr("Minisum uses neither {} nor {}. For those, set {} to ordinal.").format(
-                *map(job.named, ("GOOD_ENOUGH", "TIE_BREAK", "MODEL"))
-            )
+            "Minisum uses neither {} nor {}. For those, set {} to ordinal.",
+            *map(job.named, ("GOOD_ENOUGH", "TIE_BREAK", "MODEL")),
         )
-    warn_if_unused(job)
+    options.warn_of_an_unused_budget(job)
     if is_ordinal and job.choice("SLOPE_COST"):
-        job.warn(tr("An ordinal path is not chosen by {}.").format(job.named("SLOPE_COST")))
+        job.warn("An ordinal path is not chosen by {}.", job.named("SLOPE_COST"))
     return (
         options.ordinal_model(job, job.suitability)
         if is_ordinal
@@ -145,13 +143,10 @@ def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -
         more = ("SEPARATION", "MAX_OVERLAP", *["MAX_DETOUR"] * bool(pair.path.budget))
         lower, *higher = map(job.named, more)
         job.warn(
-            tr(
-                "Only {} of {} paths were found from {} that keep {:.6g} {} apart for all but "
-                "{:g}% of their length. For more, lower {} or raise {}."
-            ).format(
-                *(len(found), count, pair_name(pair), separation),
-                *(routing.raster.georeference.unit, most, lower, tr(" or ").join(higher)),
-            )
+            "Only {} of {} paths were found from {} that keep {:.6g} {} apart for all but "
+            "{:g}% of their length. For more, lower {} or raise {}.",
+            *(len(found), count, pair_name(pair), separation),
+            *(routing.raster.georeference.unit, most, lower, tr(" or ").join(higher)),
         )
     return found
 
@@ -174,7 +169,7 @@ def _shortfall(job: Job, routing: Routing, pair: Connection, found: int) -> list
 
 
 def _name(number: int) -> str:
-    return tr("Option {}").format(number)
+    return tr("Option {}", number)
 
 
 def _routes(job: Job, found: list[Alternative]) -> list[Route]:

@@ -16,7 +16,7 @@ from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.summary import coverage
 from .framework.words import Words
-from .inputs.terminals import read_side, usable_terminals
+from .inputs.sides import read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles
 
@@ -63,6 +63,6 @@ class BottleneckSurface(Algorithm):
         worst = Words(job, raster).value(
             (surface.min() if job.suitability else surface.max()).item()
         )
-        said = tr("The hardest place to reach takes crossing {}.").format(worst)
+        said = tr("The hardest place to reach takes crossing {}.", worst)
         job.conclude(f"{said} {coverage(surface)}")
         return {}

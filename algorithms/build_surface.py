@@ -130,14 +130,17 @@ class BuildSurface(Algorithm):
         if any(rule.buffer for rule in rules):
             warn_about_distortion(job, frame)
         job.conclude(
-            tr("{:,} rules ranked {:,} x {:,} cells, with {}.").format(
-                len(rules), *frame.shape, frame.extent_text()
+            tr(
+                "{:,} rules ranked {:,} x {:,} cells, with {}.",
+                len(rules),
+                *frame.shape,
+                frame.extent_text(),
             ),
             layers[0].name,
         )
         for layer in layers:
             if all(rule.layer is not layer for rule in rules):
-                job.warn(tr('No rule names the layer "{}".').format(layer.name))
+                job.warn('No rule names the layer "{}".', layer.name)
         surface = RankedSurface(job, rules, frame)
         labels = surface.labels()
         job.outputs.add_raster_blocks(

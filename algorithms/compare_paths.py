@@ -12,7 +12,7 @@ from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.links import Connection, Link, route
 from ..core.planning.pairing import Pairing
-from ..core.reports.comparison import advice, compared
+from ..core.reports.comparison_report import advice, compared
 from ..core.routing.router import Router
 from .common import fields
 from .common.text import tr
@@ -22,7 +22,7 @@ from .framework.reporting import add_report, line_route, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import find_paths, why_no_path
 from .inputs.raster import Raster
-from .inputs.terminals import report_problems
+from .inputs.sides import report_problems
 from .outputs import styles
 
 
@@ -50,7 +50,7 @@ class ComparePaths(RouteAlgorithm):
         ]
 
     def own_parameters(self) -> list[Parameter]:
-        return options.parameters_of(*options.OF_ORDINAL_MODELS)
+        return options.parameters_of(*options.OF_MODELS)
 
     def output_parameters(self) -> list[Parameter]:
         lines = parameters.line_output(tr("Compared paths"), tr("Two lines for each pair."))

@@ -8,21 +8,19 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core import PathError
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.surfaces import corridor
 from ..core.planning.terminals import all_cells
 from ..core.reports.page import shown
-from .common.text import tr
-from .framework import parameters
+from .common.text import InputError, tr
+from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .framework.options.detour import MaxDetour, warn_if_unused
 from .framework.route_algorithm import terminals_help, units_help
 from .framework.summary import coverage
 from .framework.words import Words
-from .inputs.terminals import Side, read_side, usable_terminals
+from .inputs.sides import Side, read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles
 
@@ -71,7 +69,7 @@ class Corridor(Algorithm):
                 tr("Cells that score worse than the best route by more become NoData."),
                 minValue=0,
             ),
-            *MaxDetour().parameters(),
+            *options.parameters_of(options.MAX_DETOUR),
             *parameters.movement(),
             parameters.raster_output(
                 self.displayName(), tr("The score of the best route through each cell.")
@@ -85,7 +83,7 @@ class Corridor(Algorithm):
         model, percent = Model.minisum(job.suitability), job.optional_number("MAX_DETOUR")
         if job.choice("MODEL") == 1:
             model = Model.ranked(job.suitability, max_detour=percent)
-        warn_if_unused(job)
+        options.warn_of_an_unused_budget(job)
         sides, engine = _sides(job), job.engine(searches=2)
         tolerance = job.optional_number("TOLERANCE")
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
@@ -109,17 +107,15 @@ class Corridor(Algorithm):
         )
         job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)
         if model.ordinal:
-            said = tr("The best route's worst class is {}.").format(Words(job, raster).value(best))
+            said = tr("The best route's worst class is {}.", Words(job, raster).value(best))
         else:
-            said = tr("The best route has a sum of {}.").format(shown(best))
+            said = tr("The best route has a sum of {}.", shown(best))
         detail = (
-            model.name
-            if tolerance is None
-            else tr("{}, tolerance {:g}").format(model.name, tolerance)
+            model.name if tolerance is None else tr("{}, tolerance {:g}", model.name, tolerance)
         )
         if model.max_detour is not None:
-            detail = tr("{}, detour {:g}%").format(detail, percent)
-            said = tr("Within {:g}% of the shortest route: {}").format(percent, said)
+            detail = tr("{}, detour {:g}%", detail, percent)
+            said = tr("Within {:g}% of the shortest route: {}", percent, said)
         job.conclude(f"{said} {coverage(scores)}", detail)
         return {"BEST_VALUE": best}
 
@@ -141,16 +137,14 @@ def _geometries(side: Side) -> set[bytes]:
 
 def _check_apart(job: Job, starts: np.ndarray, ends: np.ndarray) -> None:
     if np.array_equal(starts, ends):
-        raise PathError(
-            tr(
-                "The starts and the ends are the same, so there is no corridor between them. "
-                "Choose other features for {}, or give one layer of two features as {}."
-            ).format(job.named("END"), job.named("START"))
+        raise InputError(
+            "The starts and the ends are the same, so there is no corridor between them. "
+            "Choose other features for {}, or give one layer of two features as {}.",
+            job.named("END"),
+            job.named("START"),
         )
     if np.isin(starts, ends).any():
         job.warn(
-            tr(
-                "A start and an end share a cell, so the best route has no length. All starts "
-                "count as one place, and so do all ends: leave that site out of one of them."
-            )
+            "A start and an end share a cell, so the best route has no length. All starts "
+            "count as one place, and so do all ends: leave that site out of one of them."
         )

@@ -20,8 +20,6 @@ from .common.text import tr
 from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
-from .framework.options.heights import Heights
-from .framework.options.width import Width, strips
 from .framework.path_tables import measured, option_fields, strip_table
 from .framework.reporting import add_report, line_route, optional_report
 from .framework.route_algorithm import units_help
@@ -69,13 +67,14 @@ class EvaluateLines(Algorithm):
                 tr("Undesirable from this value"),
                 tr("Length over this value, and over worse ones, is reported as undesirable."),
             ),
-            *options.parameters_of(Width(), Heights()),
+            *options.parameters_of(options.WIDTH),
+            *parameters.advanced(*options.parameters_of(options.ELEVATION, options.Z_FACTOR)),
             *parameters.window(),
             parameters.line_output(
                 tr("Evaluated lines"), tr("The lines with their attributes and their metrics.")
             ),
             optional_report(),
-            strips(),
+            parameters.strips(),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
@@ -117,7 +116,7 @@ class EvaluateLines(Algorithm):
                 _warn_about_gaps(job, raster, shape.feature.id(), score)
             else:
                 problem = shape.problem or tr("it is not a line.")
-                job.warn(tr("Feature {} is not scored: {}").format(shape.feature.id(), problem))
+                job.warn("Feature {} is not scored: {}", shape.feature.id(), problem)
             table.add(shape.feature.attributes() + row, shape.feature.geometry())
         worst = "min_value" if job.suitability else "max_value"
         style = styles.by_value(worst, job.suitability, job.layers.class_names)
@@ -135,7 +134,7 @@ class EvaluateLines(Algorithm):
             f'"{name}" {described(job, words, score)}' for name, score, _ in scored[:_DESCRIBED]
         ]
         if not 0 < len(scored) <= _DESCRIBED:
-            said.append(tr("{:,} lines were scored in all.").format(len(scored)))
+            said.append(tr("{:,} lines were scored in all.", len(scored)))
         job.conclude("\n".join(said))
         return {}
 
@@ -143,22 +142,23 @@ class EvaluateLines(Algorithm):
 def _warn_about_gaps(job: Job, raster: Raster, number: int, score: LineScore) -> None:
     if score.nodata_len or score.off_len:
         job.warn(
-            tr("Line {} has {:.6g} {} over NoData and {:.6g} off the raster.").format(
-                number, score.nodata_len, raster.georeference.unit, score.off_len
-            )
+            "Line {} has {:.6g} {} over NoData and {:.6g} off the raster.",
+            number,
+            score.nodata_len,
+            raster.georeference.unit,
+            score.off_len,
         )
     elif score.width and not score.lies_on_values():
         job.warn(
-            tr(
-                "The strip of line {} reaches over NoData or off the raster. That part is left out "
-                "of its areas."
-            ).format(number)
+            "The strip of line {} reaches over NoData or off the raster. That part is left out "
+            "of its areas.",
+            number,
         )
     if score.elevation and np.isnan(score.elevation.heights).sum() >= len(score.parts):
         job.warn(
-            tr("{} does not cover all of line {}. Its climb and grade leave that part out.").format(
-                job.named("ELEVATION"), number
-            )
+            "{} does not cover all of line {}. Its climb and grade leave that part out.",
+            job.named("ELEVATION"),
+            number,
         )
 
 
@@ -196,7 +196,7 @@ def _kept(job: Job, own: QgsFields, added: list[QgsField]) -> list[QgsField]:
             field.setName(next(option for option in options if option.lower() not in taken))
             field.setAlias("")
             taken.add(field.name().lower())
-            renamed.append(tr('"{}" is kept as "{}"').format(name, field.name()))
+            renamed.append(tr('"{}" is kept as "{}"', name, field.name()))
     if renamed:
-        job.info(tr("Of the input's fields, {}.").format(", ".join(renamed)))
+        job.info("Of the input's fields, {}.", ", ".join(renamed))
     return kept

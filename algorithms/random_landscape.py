@@ -75,7 +75,7 @@ class RandomLandscape(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         rows, columns = shape = job.whole_number("ROWS"), job.whole_number("COLUMNS")
-        remedy = tr("Lower {} or {}.").format(job.named("ROWS"), job.named("COLUMNS"))
+        remedy = tr("Lower {} or {}.", job.named("ROWS"), job.named("COLUMNS"))
         check_memory(shape, bytes_needed(Task.LANDSCAPE, rows * columns), remedy)
         numbers = map(job.whole_number, ("PATCHES", "CLASSES", "MINIMUM", "MAXIMUM", "SEED"))
         landscape = Landscape(
@@ -84,8 +84,6 @@ class RandomLandscape(Algorithm):
         cells: np.ma.MaskedArray = np.ma.masked_array(landscape.values(job.working))
         grid = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, rows, 0, -1), shape)
         job.outputs.add_raster("OUTPUT", cells, grid, styles.surface())
-        seed = tr("seed {}").format(landscape.seed)
-        job.conclude(
-            tr("A landscape of {:,} x {:,} cells was made from {}.").format(*shape, seed), seed
-        )
+        seed = tr("seed {}", landscape.seed)
+        job.conclude(tr("A landscape of {:,} x {:,} cells was made from {}.", *shape, seed), seed)
         return {}

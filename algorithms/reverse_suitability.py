@@ -55,7 +55,5 @@ class ReverseSuitability(Algorithm):
         nodata = job.layers.band.nodata
         job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
         low, high = map(shown, raster.grid.land.value_range)
-        job.conclude(
-            tr("A suitability of {1} is now a cost of {0}, and {0} is {1}.").format(low, high)
-        )
+        job.conclude(tr("A suitability of {1} is now a cost of {0}, and {0} is {1}.", low, high))
         return {}

@@ -17,7 +17,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.land import MAX_CELLS
 from ..core.memory import Task, bytes_needed
-from ..core.reports.experiment import experiment_report
+from ..core.reports.experiment_report import experiment_report
 from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
 from ..core.studies.landscapes import Kind
 from .common import fields
@@ -86,7 +86,7 @@ class RunExperiment(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         trials, size, seed = map(job.whole_number, ("TRIALS", "SIZE", "SEED"))
-        remedy = tr("Lower {}.").format(job.named("SIZE"))
+        remedy = tr("Lower {}.", job.named("SIZE"))
         check_memory((size, size), bytes_needed(Task.ORDINAL, size**2), remedy)
         experiment = Experiment(job.suitability, Kind(job.choice("KIND")), trials, size, seed)
         rows = list(experiment.run(job.engine(2 * trials), job.working))
@@ -99,9 +99,11 @@ class RunExperiment(Algorithm):
         ratios = [float(row["sum_ratio"] or 1) for row in rows]
         job.conclude(
             tr(
-                "In {:,} trials, the ordinal path's sum was {:.2f} times minisum's at the median."
-            ).format(trials, statistics.median(ratios)),
-            tr("seed {}").format(seed),
+                "In {:,} trials, the ordinal path's sum was {:.2f} times minisum's at the median.",
+                trials,
+                statistics.median(ratios),
+            ),
+            tr("seed {}", seed),
         )
         return {}
 

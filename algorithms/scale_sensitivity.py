@@ -7,13 +7,12 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core import PathError
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import MAX_PAIRS, Pairing, count_pairs
 from ..core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from .common import fields
-from .common.text import tr
+from .common.text import InputError, tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.cautions import warn_about_paths
@@ -21,7 +20,7 @@ from .framework.job import Job
 from .framework.path_tables import path_table
 from .framework.route_algorithm import count_results, terminals_help, units_help
 from .framework.routing import find_paths
-from .inputs.terminals import read_side
+from .inputs.sides import read_side
 from .outputs import styles
 
 _MOST_TRIALS = 10_000
@@ -104,8 +103,12 @@ class ScaleSensitivity(Algorithm):
         routes = len({one.path.flat_cells.tobytes() for one in minisum})
         job.conclude(
             tr(
-                "{} numberings gave {} different minisum routes, up to {:.6g} {} from trial 1."
-            ).format(count, routes, max(shifts), raster.georeference.unit)
+                "{} numberings gave {} different minisum routes, up to {:.6g} {} from trial 1.",
+                count,
+                routes,
+                max(shifts),
+                raster.georeference.unit,
+            )
         )
         warn_about_paths(job, routing, as_given + ordinal)
 
@@ -136,11 +139,13 @@ def _pairs_asked_for(job: Job) -> int:
 def _check_size(job: Job, trials: int, pairs: int) -> None:
     """Refuse more paths than any other run may ask for."""
     if trials * pairs > MAX_PAIRS:
-        raise PathError(
-            tr(
-                "{:,} trials of {:,} pairs make {:,} paths, and the limit is {:,}. Lower {} to "
-                "{:,}, or connect fewer pairs."
-            ).format(
-                trials, pairs, trials * pairs, MAX_PAIRS, job.named("TRIALS"), MAX_PAIRS // pairs
-            )
+        raise InputError(
+            "{:,} trials of {:,} pairs make {:,} paths, and the limit is {:,}. Lower {} to "
+            "{:,}, or connect fewer pairs.",
+            trials,
+            pairs,
+            trials * pairs,
+            MAX_PAIRS,
+            job.named("TRIALS"),
+            MAX_PAIRS // pairs,
         )

@@ -87,10 +87,11 @@ class TradeoffPaths(RouteAlgorithm):
             fronts.append((pair, find_front(routing.router, pair.path, *terminals, most, part)))
             if not fronts[-1][1].complete:
                 job.warn(
-                    tr(
-                        "There are more than {} trade-offs from {}. Both extremes are kept, and "
-                        "the rest are spread between them. Raise {} to see more."
-                    ).format(most, pair_name(pair), job.named("MAX_PATHS"))
+                    "There are more than {} trade-offs from {}. Both extremes are kept, and "
+                    "the rest are spread between them. Raise {} to see more.",
+                    most,
+                    pair_name(pair),
+                    job.named("MAX_PATHS"),
                 )
 
         words = Words(job, routing.raster)
@@ -112,10 +113,7 @@ class TradeoffPaths(RouteAlgorithm):
 
 def _names(kind: FrontKind, front: Front, words: Words) -> list[str]:
     if kind == FrontKind.DETOUR:
-        return [
-            tr("At a detour of {:.1f}%").format(round(one.detour or 0, 1) + 0)
-            for one in front.paths
-        ]
+        return [tr("At a detour of {:.1f}%", round(one.detour or 0, 1) + 0) for one in front.paths]
     pattern = tr("Accepting {}") if kind == FrontKind.GOOD_ENOUGH else tr("At worst {}")
     return [pattern.format(words.value(level)) for level in front.levels]
 
@@ -126,10 +124,7 @@ def _style(fronts: list[Front], first_names: list[str], words: Words) -> styles.
     path_ids: list[list[int]] = [[] for _ in range(max(places) + 1)]
     for path_id, place in enumerate(places, 1):
         path_ids[place].append(path_id)
-    labels = [
-        tr("Most careful"),
-        *(tr("Shorter, step {}").format(n) for n in range(1, len(path_ids))),
-    ]
+    labels = [tr("Most careful"), *(tr("Shorter, step {}", n) for n in range(1, len(path_ids)))]
     if len(fronts) == 1:
         lengths = (words.length(path.length) for path in fronts[0].paths)
         labels = [f"{name} ({length})" for name, length in zip(first_names, lengths)]

@@ -8,7 +8,7 @@ import time
 from itertools import product
 from pathlib import Path
 
-from ..core.reports.experiment import PUBLISHED, column_of, median_interval, statistic_of
+from ..core.reports.experiment_report import PUBLISHED, column_of, median_interval, statistic_of
 from ..core.reports.page import shown
 from ..core.studies.experiment import Row
 from ..core.studies.landscapes import Kind

@@ -9,8 +9,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...core import PathError
-from .text import tr
+from .text import InputError
 
 _ROOT = Path("/")
 _NEGLIGIBLE = 1 << 20  # bytes, which are not worth asking the system about
@@ -28,23 +27,26 @@ def check_memory(shape: tuple[int, int], needed: float, remedy: str) -> None:
     at_hand = available_memory()
     if needed > at_hand:
         fitting = shape[0] * shape[1] * at_hand / needed
-        raise PathError(
-            tr(
-                "The raster is too large: {:,} x {:,} cells need about {:,.1f} GB of memory, and "
-                "{:,.1f} GB is available, enough for {:,.0f} million cells. {}"
-            ).format(*shape, needed / 1e9, at_hand / 1e9, fitting / 1e6, remedy)
+        raise InputError(
+            "The raster is too large: {:,} x {:,} cells need about {:,.1f} GB of memory, and "
+            "{:,.1f} GB is available, enough for {:,.0f} million cells. {}",
+            *shape,
+            needed / 1e9,
+            at_hand / 1e9,
+            fitting / 1e6,
+            remedy,
         )
 
 
 def check_memory_for_ties(needed: float) -> None:
     """How many routes tie cannot be known before the search, so it asks as it goes."""
     if needed > _NEGLIGIBLE and needed > (at_hand := available_memory()):
-        raise PathError(
-            tr(
-                "So many routes tie on this raster that the search needs {:,.2f} GB more memory, "
-                "and {:,.2f} GB is available. Set a smaller extent (EXTENT), or resample to larger "
-                "cells."
-            ).format(needed / 1e9, at_hand / 1e9)
+        raise InputError(
+            "So many routes tie on this raster that the search needs {:,.2f} GB more memory, "
+            "and {:,.2f} GB is available. Set a smaller extent (EXTENT), or resample to larger "
+            "cells.",
+            needed / 1e9,
+            at_hand / 1e9,
         )
 
 

@@ -10,18 +10,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 from osgeo import osr
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsRectangle,
-    QgsUnitTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsUnitTypes
 
-from ...core import PathError
 from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
 from ...core.land.legs import SLIVER
 from . import gdal_calls
 from .gdal_calls import GdalError
-from .text import coordinates, tr
+from .text import InputError, coordinates, tr
 
 
 @dataclass(frozen=True)
@@ -42,9 +37,7 @@ class Georeference:
         return coordinates(*self.to_map(position))
 
     def extent_text(self) -> str:
-        return tr("x from {:.10g} to {:.10g}, y from {:.10g} to {:.10g}").format(
-            *self.bounds.T.flat
-        )
+        return tr("x from {:.10g} to {:.10g}, y from {:.10g} to {:.10g}", *self.bounds.T.flat)
 
     @property
     def unit(self) -> str:
@@ -124,16 +117,15 @@ class Georeference:
             return PlanarCells(width, height, float(down @ right) / (width * height))
         degrees = 360 / self.turn
         if down[0] or right[1]:
-            raise PathError(
-                tr("The raster is rotated and in degrees. Warp it to a north-up grid first.")
+            raise InputError(
+                "The raster is rotated and in degrees. Warp it to a north-up grid first."
             )
         latitudes = self.to_map([(0, 0), (self.shape[0] - 1, 0)])[:, 1] * degrees
         if abs(latitudes).max() > 90 + abs(down[1] * degrees) / 2:
-            raise PathError(
-                tr(
-                    "The raster's CRS is in degrees, but it reaches latitude {:.10g}. "
-                    "Assign the CRS that its coordinates are really in."
-                ).format(max(latitudes, key=abs))
+            raise InputError(
+                "The raster's CRS is in degrees, but it reaches latitude {:.10g}. "
+                "Assign the CRS that its coordinates are really in.",
+                max(latitudes, key=abs),
             )
         major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
         steps = float(down[1] * degrees), float(right[0] * degrees)

@@ -6,8 +6,7 @@ import math
 import re
 import unicodedata
 
-from ...core import PathError
-from .text import tr
+from .text import InputError
 
 _MINUS_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
@@ -30,16 +29,17 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     typed = _tidied(text)
     if (either := _EITHER.fullmatch(typed)) and either[1] != decimal_mark:
         decimal = typed.replace(either[1], decimal_mark) if decimal_mark else f"{typed}0"
-        raise PathError(
-            tr('"{}" can be read in two ways. Write {}, or {} for a decimal.').format(
-                text, typed.replace(either[1], ""), decimal
-            )
+        raise InputError(
+            '"{}" can be read in two ways. Write {}, or {} for a decimal.',
+            text,
+            typed.replace(either[1], ""),
+            decimal,
         )
     if not either and (grouped := _GROUPED.fullmatch(typed)):
         typed = typed.replace(grouped[1], "")
     if _PLAIN.fullmatch(typed) and math.isfinite(number := float(typed.replace(",", "."))):
         return number
-    raise PathError(tr('"{}" is not a number. Write one like 2.5 or 2,5.').format(text))
+    raise InputError('"{}" is not a number. Write one like 2.5 or 2,5.', text)
 
 
 def parse_degrees(text: str, positive: str, negative: str) -> float:
@@ -51,13 +51,14 @@ def parse_degrees(text: str, positive: str, negative: str) -> float:
     before, sign, *parts, after = found.groups("")
     side, numbers = before + after, [float(part.replace(",", ".")) for part in parts if part]
     if side not in ("", positive, negative) or (side and sign == "-"):
-        raise PathError(
-            tr('"{}" does not fit this column. Write {}, {} or a minus sign, and only one.').format(
-                text, positive, negative
-            )
+        raise InputError(
+            '"{}" does not fit this column. Write {}, {} or a minus sign, and only one.',
+            text,
+            positive,
+            negative,
         )
     if any(one >= 60 for one in numbers[1:]) or not all(one.is_integer() for one in numbers[:-1]):
-        raise PathError(tr('"{}" is not an angle. Write one like 15.5 or 15°30\'00".').format(text))
+        raise InputError('"{}" is not an angle. Write one like 15.5 or 15°30\'00".', text)
     degrees = sum(number / 60**place for place, number in enumerate(numbers))
     return -degrees if sign == "-" or side == negative else degrees
 

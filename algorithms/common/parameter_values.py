@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...core import PathError
 from .numbers import parse_number
-from .text import named, tr
+from .text import InputError, named, tr
 
 
 def plain_value(value: Any, context: QgsProcessingContext) -> Any:
@@ -42,7 +42,7 @@ def number_for(parameter: QgsProcessingParameterDefinition, given: Any) -> float
     except PathError as error:
         raise PathError(f"{named(parameter)}: {error}") from None
     if not math.isfinite(number):
-        raise PathError(tr("{} is {}. Give an ordinary number.").format(named(parameter), number))
+        raise InputError("{} is {}. Give an ordinary number.", named(parameter), number)
     if isinstance(parameter, QgsProcessingParameterNumber):
         limit = min(max(number, parameter.minimum()), parameter.maximum())
         if number != limit:
@@ -65,9 +65,10 @@ def check_typed(
     ):
         is_text = isinstance(parameter, kind) and isinstance(given, str)
         if is_text and not kind("plain").checkValueIsAcceptable(given, context):
-            raise PathError(
-                tr(
-                    '{}: "{}" cannot be read. Write {} with decimal points, since commas part the '
-                    "numbers, and then any CRS, like [EPSG:4326]."
-                ).format(named(parameter), given, form)
+            raise InputError(
+                '{}: "{}" cannot be read. Write {} with decimal points, since commas part the '
+                "numbers, and then any CRS, like [EPSG:4326].",
+                named(parameter),
+                given,
+                form,
             )

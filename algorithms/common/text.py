@@ -5,10 +5,20 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QCoreApplication
 
+from ...core import PathError
 
-def tr(text: str) -> str:
-    """The text in the user's language. Catalogues made with xgettext have no context."""
-    return QCoreApplication.translate("", text)
+
+def tr(text: str, *values: object) -> str:
+    """The text in the user's language, with any values in its braces."""
+    translated = QCoreApplication.translate("", text)  # catalogues from xgettext have no context
+    return translated.format(*values) if values else translated
+
+
+class InputError(PathError):
+    """Takes its message as `tr` does."""
+
+    def __init__(self, text: str, *values: object) -> None:
+        super().__init__(tr(text, *values))
 
 
 def named(parameter: QgsProcessingParameterDefinition) -> str:

@@ -30,7 +30,7 @@ def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connectio
                 found.append((connection, raster.georeference.place(places[0]), len(places)))
         if found:
             (first, place, count), *others = found
-            said = [tr("The {} path from {}").format(first.path.model, pair_name(first))]
+            said = [tr("The {} path from {}", first.path.model, pair_name(first))]
             said += [what.format(place, count), *_also(others), remedy]
             job.warn(" ".join(said))
 
@@ -38,19 +38,21 @@ def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connectio
         caution(
             lambda path: _in_collar(path, collar),
             tr("runs over what looks like fill from warping or clipping, at {} ({:,} cells)."),
-            tr("The value there is {:.10g}. {}").format(collar.value, fill_remedy()),
+            tr("The value there is {:.10g}. {}", collar.value, fill_remedy()),
         )
     caution(
         lambda path: path.squeezes(),
         tr("squeezes diagonally between two impassable cells, at {} ({} in all)."),
-        tr("Switch off {} to forbid this.").format(job.named("SQUEEZE")),
+        tr("Switch off {} to forbid this.", job.named("SQUEEZE")),
     )
-    remedy = tr("To make it count, set {} to four.").format(job.named("NEIGHBOURS"))
+    remedy = tr("To make it count, set {} to four.", job.named("NEIGHBOURS"))
     if job.has("WIDTH"):
         remedy = tr(
             "To make it count, set {}, since a strip sees both cells however narrow it is, or set "
-            "{} to four."
-        ).format(job.named("WIDTH"), job.named("NEIGHBOURS"))
+            "{} to four.",
+            job.named("WIDTH"),
+            job.named("NEIGHBOURS"),
+        )
     caution(
         lambda path: slips(path, routing.router.model.good_enough),
         tr(
@@ -96,8 +98,8 @@ def _also(others: Sequence[tuple[Connection, str, int]]) -> list[str]:
     if not others:
         return []
     names = [
-        tr("{}, {}, at {}").format(one.path.model, pair_name(one), place)
+        tr("{}, {}, at {}", one.path.model, pair_name(one), place)
         for one, place, _ in others[:_OTHERS_NAMED]
     ]
     more = "; ..." if len(others) > _OTHERS_NAMED else ""
-    return [tr("The same holds for {:,} more ({}{}).").format(len(others), "; ".join(names), more)]
+    return [tr("The same holds for {:,} more ({}{}).", len(others), "; ".join(names), more)]

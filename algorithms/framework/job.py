@@ -9,9 +9,6 @@ from typing import Any
 
 from qgis.core import (
     QgsMapLayer,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -20,22 +17,15 @@ from ..common.about import About
 from ..common.free_memory import check_memory_for_ties
 from ..common.redaction import safe_to_show
 from ..common.text import tr
-from ..inputs.layers import InputLayers
 from ..inputs.request import Request
 from ..outputs.outputs import Outputs
 from . import options
 
 
 class Job(Request):
-    def __init__(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        values: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        layers: InputLayers,
-    ) -> None:
-        super().__init__(algorithm, values, context, feedback, layers)
+    def __init__(self, *request: Any) -> None:
+        super().__init__(*request)
+        algorithm, values, context, _, layers = request
         band = getattr(layers, "band", None)
         frame = band and band.georeference
         self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, frame)

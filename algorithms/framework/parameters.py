@@ -50,10 +50,15 @@ def choice(
 
 
 def whole_number(
-    name: str, label: str, help_text: str, default: int, lowest: int, highest: int = _LARGEST_WHOLE
+    name: str,
+    label: str,
+    help_text: str,
+    default: int | None,
+    lowest: int,
+    highest: int = _LARGEST_WHOLE,
 ) -> Parameter:
     kind = QgsProcessingParameterNumber.Type.Integer
-    number = lenient.Number(name, label, kind, default, False, lowest, highest)
+    number = lenient.Number(name, label, kind, default, default is None, lowest, highest)
     return helped(number, help_text)
 
 
@@ -64,6 +69,15 @@ def real_number(
     kind = QgsProcessingParameterNumber.Type.Double
     number = lenient.Number(name, label, kind, default, default is None, **bounds)
     return helped(number, help_text)
+
+
+def switch(name: str, label: str, help_text: str, default: bool = False) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def with_decimals(decimals: int, number: Parameter) -> Parameter:
+    number.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return number
 
 
 def raster(label: str, help_text: str, optional: bool = False) -> Parameter:
@@ -167,8 +181,9 @@ def pairs() -> list[Parameter]:
         ),
         id_field("START", tr("Start id field")),
         id_field("END", tr("End id field")),
-        helped(
-            QgsProcessingParameterBoolean("ADD_M", tr("Add M values"), False),
+        switch(
+            "ADD_M",
+            tr("Add M values"),
             tr("Give each vertex the running sum (minisum) or the running length (other models)."),
         ),
     )
@@ -198,11 +213,11 @@ def movement() -> list[Parameter]:
                 ),
                 default=1,
             ),
-            helped(
-                QgsProcessingParameterBoolean(
-                    "SQUEEZE", tr("Allow diagonal steps between impassable cells"), True
-                ),
+            switch(
+                "SQUEEZE",
+                tr("Allow diagonal steps between impassable cells"),
                 tr("Switch off so that a thin diagonal line of NoData blocks. Barriers always do."),
+                True,
             ),
             real_number(
                 "SNAP",
@@ -237,6 +252,11 @@ def line_output(label: str, help_text: str, name: str = "OUTPUT", kind: Any = LI
     is_main = name == "OUTPUT"
     sink = QgsProcessingParameterFeatureSink(name, label, kind, None, not is_main, is_main)
     return helped(sink, help_text)
+
+
+def strips() -> Parameter:
+    help_text = tr("The routes at their width, as polygons with the same fields.")
+    return line_output(tr("Strips"), help_text, "STRIPS", _POLYGONS)
 
 
 def raster_output(

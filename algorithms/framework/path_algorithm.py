@@ -86,7 +86,7 @@ class OrdinalPathAlgorithm(PathAlgorithm):
         ]
 
     def own_parameters(self) -> list[Parameter]:
-        return options.parameters_of(*options.OF_ORDINAL_MODELS)
+        return options.parameters_of(*options.OF_MODELS)
 
     def model(self, job: Job) -> Model:
         return options.ordinal_model(job, self.SUITABILITY)
@@ -105,17 +105,18 @@ def _advise_on_winding(job: Job, routing: Routing) -> None:
     ):
         return  # it is the shortest, and winds round what is impassable
     advice = tr(
-        "For a more direct one, set {} to how much longer than the shortest it may be, such as 25."
-    ).format(job.named("MAX_DETOUR"))
+        "For a more direct one, set {} to how much longer than the shortest it may be, such as 25.",
+        job.named("MAX_DETOUR"),
+    )
     if good is None:
-        advice += tr(" Or set {} to the worst land that you do not mind crossing.").format(
-            job.named("GOOD_ENOUGH")
+        advice += tr(
+            " Or set {} to the worst land that you do not mind crossing.", job.named("GOOD_ENOUGH")
         )
     job.info(
-        tr(
-            'A path winds to {:.1f} times the straight distance. {} "Trade-off paths" shows what '
-            "each detour buys."
-        ).format(winding, advice)
+        'A path winds to {:.1f} times the straight distance. {} "Trade-off paths" shows what '
+        "each detour buys.",
+        winding,
+        advice,
     )
 
 
@@ -144,17 +145,14 @@ def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:
     if careful.worst_len < path.worst_len / 2:
         words = Words(job, routing.raster)
         job.warn(
-            tr(
-                "The shortest path from {} runs over its worst class, {}, for {}, where {} would "
-                "do. Set {} to class by class and {} to {:.7g}, for a route of {}."
-            ).format(
-                pair_name(pair),
-                words.worst(path),
-                words.over_worst(path),
-                words.over_worst(careful),
-                job.named("TIE_BREAK"),
-                job.named("GOOD_ENOUGH"),
-                better.item(),
-                words.length(careful.length),
-            )
+            "The shortest path from {} runs over its worst class, {}, for {}, where {} would "
+            "do. Set {} to class by class and {} to {:.7g}, for a route of {}.",
+            pair_name(pair),
+            words.worst(path),
+            words.over_worst(path),
+            words.over_worst(careful),
+            job.named("TIE_BREAK"),
+            job.named("GOOD_ENOUGH"),
+            better.item(),
+            words.length(careful.length),
         )

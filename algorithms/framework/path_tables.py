@@ -102,7 +102,7 @@ def segment_table(job: Job, routing: Routing) -> Table:
     for path_id, (connection, name) in enumerate(named, 1):
         for part, (value, length, vertices) in enumerate(connection.path.segments(), 1):
             job.working.check()
-            table.names.append(tr("{}, part {}").format(name, part))
+            table.names.append(tr("{}, part {}", name, part))
             table.add([path_id, float(value), length], _line(georeference, vertices))
     return table
 
@@ -118,7 +118,7 @@ def measured(line: LineScore, columns: Sequence[QgsField], georeference: Georefe
 
 
 def _names(job: Job, connections: Sequence[Connection], kinds: Sequence[str] = ()) -> list[str]:
-    names = [tr("{} to {}").format(*ends) for ends in site_names(job, connections)]
+    names = [tr("{} to {}", *ends) for ends in site_names(job, connections)]
     models = [connection.path.model for connection in connections]
     if kinds or len(set(models)) > 1:
         names = [f"{name}, {kind}" for name, kind in zip(names, kinds or models)]

@@ -56,6 +56,6 @@ def pair_groups(job: Job, pairs: Sequence[tuple[Connection, Sequence[Route]]]) -
     groups = []
     for (_, routes), ends in zip(pairs, site_names(job, [pair for pair, _ in pairs])):
         is_nameless = ends == (tr("Start"), tr("End"))
-        heading = tr("From start to end") if is_nameless else tr("{} to {}").format(*ends)
+        heading = tr("From start to end") if is_nameless else tr("{} to {}", *ends)
         groups.append(Group(heading, routes, ends))
     return groups

@@ -15,8 +15,6 @@ from . import options, parameters, summary
 from .base import Algorithm
 from .cautions import warn_about_paths
 from .job import Job
-from .options.heights import Slope
-from .options.width import strips
 from .path_tables import path_table, strip_table
 from .routing import Routing
 
@@ -45,7 +43,7 @@ class RouteAlgorithm(Algorithm):
         return [*jobs.split(","), *super().tags()]
 
     def parameters(self) -> list[Parameter]:
-        offered = [one for one in options.OF_MOVEMENT if self.SUMS or not isinstance(one, Slope)]
+        offered = [one for one in options.OF_MOVEMENT if self.SUMS or one.name != "SLOPE_COST"]
         inputs = [
             *self.raster_parameters(),
             *parameters.terminals(),
@@ -56,7 +54,7 @@ class RouteAlgorithm(Algorithm):
         ]
         shown = {"INPUT", *_TERMINALS, *self.SHOWN}
         parameters.advanced(*(one for one in inputs if one.name() not in shown))
-        return [*inputs, *self.output_parameters(), strips()]
+        return [*inputs, *self.output_parameters(), parameters.strips()]
 
     def numeric_results(self) -> dict[str, str]:
         return count_results()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsField
 
-from ...core import PathError, Progress
+from ...core import Progress
 from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.links import Connection, Link, succeeded
@@ -15,9 +15,9 @@ from ...core.planning.pairing import Pairing, connect, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.obstacles import rule_in_the_way
 from ...core.routing.router import Router
-from ..common.text import tr
+from ..common.text import InputError, tr
 from ..inputs.raster import Raster
-from ..inputs.terminals import Side, place, read_side, report_problems
+from ..inputs.sides import Side, place, read_side, report_problems
 from ..inputs.terrain import read_terrain
 from .job import Job
 
@@ -38,7 +38,7 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
     starts, ends = read_side(job, "START", required=True), read_side(job, "END", required=False)
     pairing = Pairing(job.choice("PAIRING"))
     if ends.shapes and pairing.ignores_ends:
-        job.warn(tr("This pairing connects the starts to each other, so the ends are not used."))
+        job.warn("This pairing connects the starts to each other, so the ends are not used.")
         ends = Side(is_end=True)
     farthest = job.optional_number("MAX_DISTANCE")
     engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids, farthest is not None))
@@ -67,7 +67,7 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
 
 
 def pair_name(connection: Connection) -> str:
-    return tr("{} to {}").format(connection.start.name, connection.end.name)
+    return tr("{} to {}", connection.start.name, connection.end.name)
 
 
 def site_names(job: Job, pairs: Sequence[Connection]) -> list[tuple[str, str]]:
@@ -92,22 +92,19 @@ def _direction(pairing: Pairing, has_ends: bool) -> str:
         way = tr("from the lower id to the higher")
     elif pairing == Pairing.EVERY_PAIR and not has_ends:
         way = tr("from the earlier feature in the layer to the later")
-    return tr("Uphill and downhill differ. Each path is timed {}.").format(way)
+    return tr("Uphill and downhill differ. Each path is timed {}.", way)
 
 
 def _log_cut_off(job: Job, links: list[Link], starts: list[Terminal]) -> None:
     farthest = job.named("MAX_DISTANCE"), job.number("MAX_DISTANCE")
     if not links:
-        raise PathError(
-            tr(
-                "No pair is within {}, {:.10g}. Raise it: it is in the unit of the raster's CRS, "
-                "or in metres if that is degrees."
-            ).format(*farthest)
+        raise InputError(
+            "No pair is within {}, {:.10g}. Raise it: it is in the unit of the raster's CRS, "
+            "or in metres if that is degrees.",
+            *farthest,
         )
     if alone := set(starts) - {terminal for link in links for terminal in link[:2]}:
-        job.info(
-            tr("{:,} starts have no partner within {}, {:.10g}.").format(len(alone), *farthest)
-        )
+        job.info("{:,} starts have no partner within {}, {:.10g}.", len(alone), *farthest)
 
 
 def _rule_in_the_way(
@@ -129,7 +126,7 @@ def why_no_path(link: Link, pairing: Pairing) -> str:
     known = [terminal for terminal in link[:2] if terminal]
     unusable = [terminal.name for terminal in known if not terminal.usable]
     if unusable:
-        reason = tr("the {} cannot be used.").format(unusable[0])
+        reason = tr("the {} cannot be used.", unusable[0])
     elif link.problem:
         reason = link.problem
     elif len(known) == 1 and pairing == Pairing.EQUAL_IDS:
@@ -141,5 +138,5 @@ def why_no_path(link: Link, pairing: Pairing) -> str:
             "impassable cells separate the two. Check NoData, the limit, barriers and the extent."
         )
     if len(known) == 1:
-        return tr("No path for {}: {}").format(known[0].name, reason)
-    return tr("No path from {} to {}: {}").format(known[0].name, known[1].name, reason)
+        return tr("No path for {}: {}", known[0].name, reason)
+    return tr("No path from {} to {}: {}", known[0].name, known[1].name, reason)

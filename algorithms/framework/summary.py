@@ -15,7 +15,6 @@ from ..common.text import tr
 from ..inputs.raster import Raster
 from . import options
 from .job import Job
-from .options.detour import what_the_budget_did
 from .routing import Routing, pair_name
 from .words import Words
 
@@ -24,7 +23,7 @@ _MOST_DESCRIBED = 10
 
 def described(job: Job, words: Words, line: LineScore) -> str:
     """What follows a line's name in a sentence."""
-    parts = [tr("is {} long").format(words.length(line.length))]
+    parts = [tr("is {} long", words.length(line.length))]
     parts += filter(None, (option.phrase(line) for option in options.used_in(job)))
     if "INPUT" in job.layers.bands and line.worst_value is not None:
         verb = tr("runs {} over its worst class, {}")
@@ -32,7 +31,7 @@ def described(job: Job, words: Words, line: LineScore) -> str:
             verb = tr("covers {} of its worst class, {}")
         parts.append(verb.format(words.over_worst(line), words.worst(line)))
     *others, last = parts
-    return tr("{}, and {}.").format(", ".join(others), last) if others else f"{last}."
+    return tr("{}, and {}.", ", ".join(others), last) if others else f"{last}."
 
 
 def full_names(
@@ -40,11 +39,11 @@ def full_names(
 ) -> Sequence[str]:
     """How a sentence about each path begins: with its name or model, and its pair if need be."""
     names = [*map(subject.format, names)] or [
-        tr("The {} path").format(one.path.model) for one in connections
+        tr("The {} path", one.path.model) for one in connections
     ]
     if len({connection[:2] for connection in connections}) == 1:
         return names
-    return [tr("{} from {}").format(name, pair_name(one)) for name, one in zip(names, connections)]
+    return [tr("{} from {}", name, pair_name(one)) for name, one in zip(names, connections)]
 
 
 def of_routes(
@@ -53,7 +52,8 @@ def of_routes(
     words, paths = Words(job, raster), [connection.path for connection in connections]
     if len(paths) > _MOST_DESCRIBED:
         longest = max(connections, key=lambda connection: connection.path.length)
-        return tr("{:,} paths were found, {} in all. The longest, from {}, {}").format(
+        return tr(
+            "{:,} paths were found, {} in all. The longest, from {}, {}",
             len(paths),
             words.length(sum(path.length for path in paths)),
             pair_name(longest),
@@ -64,9 +64,7 @@ def of_routes(
 
 def coverage(surface: np.ma.MaskedArray) -> str:
     kept = surface.size - np.count_nonzero(surface.mask)
-    return tr("The result covers {:,} cells, {:.0%} of the raster.").format(
-        kept, kept / surface.size
-    )
+    return tr("The result covers {:,} cells, {:.0%} of the raster.", kept, kept / surface.size)
 
 
 def detail(job: Job, raster: Raster, connections: Sequence[Connection]) -> str:
@@ -81,9 +79,31 @@ def log_budgets(
     job: Job, raster: Raster, connections: Sequence[Connection], names: Sequence[str]
 ) -> None:
     words = Words(job, raster)
-    said = (what_the_budget_did(name, one.path, words) for name, one in zip(names, connections))
+    said = (_what_the_budget_did(name, one.path, words) for name, one in zip(names, connections))
     for sentence in islice(filter(None, said), _MOST_DESCRIBED):
         job.info(sentence)
+
+
+def _what_the_budget_did(name: str, path: Path, words: Words) -> str:
+    """Two sentences, if this is the best path within a budget."""
+    if not ((budget := path.budget) and (proof := budget.proof)):
+        return ""
+    if not proof.was_needed:
+        proven = tr("it is the best path of all, so the budget changed nothing.")
+    elif proof.is_whole:
+        proven = tr("it is proven best within that.")
+    elif proof.down_to is None:
+        proven = tr("its worst class is proven the best possible, and the rest is only good.")
+    else:
+        last = words.value(proof.down_to)
+        proven = tr("it is proven best down to class {}. Over better land it is only good.", last)
+    proven = tr("Before straightening, {}", proven) if path.on_grid else proven
+    detour = round(path.detour or 0, 1)
+    return tr(
+        "{} is {:.1f}% {} than the shortest route on the grid ({}), of {:g}% allowed. {}",
+        *(name, abs(detour), tr("shorter") if detour < 0 else tr("longer")),
+        *(words.length(budget.shortest), budget.percent, proven[0].upper() + proven[1:]),
+    )
 
 
 def log_straightening(
@@ -95,26 +115,29 @@ def log_straightening(
     changed = [(name, old, new) for name, old, new in pairs if old]
     for name, old, new in changed[:_MOST_DESCRIBED]:
         job.info(
-            tr(
-                "{} was straightened. On the grid it had {}. Now it has {}. The line is good, but "
-                "not proven best."
-            ).format(name, words.figures(old), words.figures(new))
+            "{} was straightened. On the grid it had {}. Now it has {}. The line is good, but "
+            "not proven best.",
+            name,
+            words.figures(old),
+            words.figures(new),
         )
 
-    remedy = tr("To prevent that, set {}.").format(job.named("LIMIT"))
+    remedy = tr("To prevent that, set {}.", job.named("LIMIT"))
     if job.given("MAX_BENDS") is not None:
-        remedy = tr("To prevent that, raise {} or set {}.").format(
-            job.named("MAX_BENDS"), job.named("LIMIT")
+        remedy = tr(
+            "To prevent that, raise {} or set {}.", job.named("MAX_BENDS"), job.named("LIMIT")
         )
     worse = [one for one, _ in job.working.silent().each(changed) if _got_worse(*one[1:], good)]
     for name, old, new in worse[:_MOST_DESCRIBED]:
         job.warn(
-            tr("{} has a worse worst value: {} in place of {}, once straightened. {}").format(
-                name, words.worst(new), words.worst(old), remedy
-            )
+            "{} has a worse worst value: {} in place of {}, once straightened. {}",
+            name,
+            words.worst(new),
+            words.worst(old),
+            remedy,
         )
     if len(worse) > _MOST_DESCRIBED:
-        job.warn(tr("So have {:,} more paths.").format(len(worse) - _MOST_DESCRIBED))
+        job.warn("So have {:,} more paths.", len(worse) - _MOST_DESCRIBED)
 
 
 def _got_worse(old: Path, new: Path, good_enough: float | None) -> bool:

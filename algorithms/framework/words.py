@@ -32,7 +32,8 @@ class Words:
         )
 
     def figures(self, line: LineScore) -> str:
-        return tr("{:,} bends, a length of {}, a sum of {}, and {} over {}").format(
+        return tr(
+            "{:,} bends, a length of {}, a sum of {}, and {} over {}",
             line.bends,
             self.length(line.length),
             shown(line.sum_value),

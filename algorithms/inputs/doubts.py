@@ -19,16 +19,16 @@ _TOLERATED_DISTORTION = 0.03
 def warn_about_fill_values(request: Request, land: Land) -> None:
     for value in suspected_fill_values(land):
         request.warn(
-            tr(
-                "The value {:.10g} looks like undeclared NoData, but counts as real land. {}"
-            ).format(value, fill_remedy())
+            "The value {:.10g} looks like undeclared NoData, but counts as real land. {}",
+            value,
+            fill_remedy(),
         )
     if not finds_paths(request) and (collar := suspected_collar(request, land)):
         request.warn(
-            tr(
-                "The value {:.10g} round the raster's edge looks like fill from warping or "
-                "clipping, but counts as real land. {}"
-            ).format(collar.value, fill_remedy())
+            "The value {:.10g} round the raster's edge looks like fill from warping or "
+            "clipping, but counts as real land. {}",
+            collar.value,
+            fill_remedy(),
         )
 
 
@@ -60,8 +60,9 @@ def fill_remedy() -> str:
 def seam_remedy(longitude: float) -> str:
     return tr(
         "The raster circles the globe, but no route crosses its seam at longitude {:g}. To cross "
-        "there, warp it to a CRS or extent that is centred on the route."
-    ).format(longitude)
+        "there, warp it to a CRS or extent that is centred on the route.",
+        longitude,
+    )
 
 
 def finds_paths(request: Request) -> bool:
@@ -71,7 +72,7 @@ def finds_paths(request: Request) -> bool:
 
 def warn_about_lengths(request: Request, raster: Raster) -> None:
     if not raster.georeference.crs.isValid():
-        request.warn(tr("The raster has no CRS, so all coordinates are taken as they are."))
+        request.warn("The raster has no CRS, so all coordinates are taken as they are.")
     warn_about_distortion(request, raster.georeference)
 
 
@@ -79,19 +80,16 @@ def warn_about_distortion(request: Request, frame: Georeference) -> None:
     ratio = frame.distortion()
     if abs(ratio - 1) > _TOLERATED_DISTORTION:
         request.warn(
-            tr(
-                "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
-                "reproject it to a local CRS such as UTM."
-            ).format(abs(ratio - 1) * 100)
+            "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
+            "reproject it to a local CRS such as UTM.",
+            abs(ratio - 1) * 100,
         )
 
 
 def warn_about_free_walking(request: Request, grid: Grid) -> None:
     if grid.movement.slope_cost.is_time and grid.land.value_range[0] == 0:
         request.warn(
-            tr(
-                "Some values are 0, and crossing those cells takes no time: the values multiply "
-                "the time of walking. Give 1 to land that does not slow a walker. GRASS r.walk "
-                "adds its friction to the time, so its friction of 0 is 1 here."
-            )
+            "Some values are 0, and crossing those cells takes no time: the values multiply "
+            "the time of walking. Give 1 to land that does not slow a walker. GRASS r.walk "
+            "adds its friction to the time, so its friction of 0 is 1 here."
         )

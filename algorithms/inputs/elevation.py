@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from ...core import PathError, Progress
+from ...core import Progress
 from ...core.land.land import Land
 from ...core.land.relief import Relief
 from ...core.land.values import suspected_fill_values
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError, tr
 from ..common.warping import transformer_options
 from .cells.blocks import Block
 from .cells.warped_sampling import WarpingSampler
@@ -37,18 +37,19 @@ def read_relief(
 
     is_known = ~np.isnan(heights)
     if not is_known.any():
-        raise PathError(
-            tr(
-                '{}, "{}", has no heights on the raster ({}). Choose one that covers it, and check '
-                "the CRS of both."
-            ).format(request.named("ELEVATION"), band.name, frame.extent_text())
+        raise InputError(
+            '{}, "{}", has no heights on the raster ({}). Choose one that covers it, and check '
+            "the CRS of both.",
+            request.named("ELEVATION"),
+            band.name,
+            frame.extent_text(),
         )
     for value in suspected_fill_values(Land(heights, is_known)):
         request.warn(
-            tr(
-                'The height {:.10g} in "{}" looks like undeclared NoData, but counts as real '
-                "ground. If it is NoData, add it under Transparency in the layer's properties."
-            ).format(value, band.name)
+            'The height {:.10g} in "{}" looks like undeclared NoData, but counts as real '
+            "ground. If it is NoData, add it under Transparency in the layer's properties.",
+            value,
+            band.name,
         )
     relief = Relief.of(heights, _z_factor(request, band), frame.metres_per_unit)
     if steepest:
@@ -60,19 +61,15 @@ def read_relief(
 def _z_factor(request: Request, band: Band) -> float:
     """The one given, or else the raster's own."""
     declared, named = band.metres_per_unit or 1.0, request.named("Z_FACTOR")
-    said = tr('The heights of "{}" are declared to be in units of {:.6g} m').format(
-        band.name, declared
-    )
+    said = tr('The heights of "{}" are declared to be in units of {:.6g} m', band.name, declared)
     if request.given("Z_FACTOR") is None:
         if declared != 1:
-            request.info(tr("{}, which is used for {}.").format(said, named))
+            request.info("{}, which is used for {}.", said, named)
         return declared
     # A dialog or a model gives the default, whether or not the user has thought about it.
     if request.number("Z_FACTOR") == 1 != declared:
         request.warn(
-            tr("{}, such as feet, but are read as metres. Set {} to {:.6g}.").format(
-                said, named, declared
-            )
+            "{}, such as feet, but are read as metres. Set {} to {:.6g}.", said, named, declared
         )
     return request.number("Z_FACTOR")
 
@@ -82,11 +79,13 @@ def _warn_about_hidden_ground(request: Request, own: float, kept: float) -> None
     limit = request.has("MAX_GRADE") and request.optional_number("MAX_GRADE")
     if own > max(kept * _STEEPER + 1, limit or 0):
         request.warn(
-            tr(
-                'The elevation "{}" is finer than the raster, and was resampled to its cells. That '
-                "may hide steeper ground: its own cells have grades of up to {:.0f}%, and the "
-                "raster's {:.0f}%. To count it, give {} cells as small as the elevation's."
-            ).format(request.layers.bands["ELEVATION"].name, own, kept, request.named("INPUT"))
+            'The elevation "{}" is finer than the raster, and was resampled to its cells. That '
+            "may hide steeper ground: its own cells have grades of up to {:.0f}%, and the "
+            "raster's {:.0f}%. To count it, give {} cells as small as the elevation's.",
+            request.layers.bands["ELEVATION"].name,
+            own,
+            kept,
+            request.named("INPUT"),
         )
 
 

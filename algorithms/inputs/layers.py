@@ -22,7 +22,7 @@ from ...core import PathError
 from ...core.progress import NO_PROGRESS
 from ..common.files import InputFile, files_of
 from ..common.parameter_values import number_for, plain_value
-from ..common.text import named, tr
+from ..common.text import InputError, named, tr
 from .sources.bands import Band, band_of
 from .sources.delimited import is_text
 from .sources.features import features_of
@@ -59,7 +59,7 @@ class InputLayers:
             given = plain_value(values.get(name), context)
             if given is None:
                 if not parameter.flags() & Parameter.Flag.FlagOptional:
-                    raise PathError(tr("{} is empty. Choose a layer.").format(named(parameter)))
+                    raise InputError("{} is empty. Choose a layer.", named(parameter))
                 continue
             layers = [given]
             if kind == "raster":
@@ -78,10 +78,10 @@ class InputLayers:
             values_parameter := algorithm.parameterDefinition("INPUT")
         ):
             if "ELEVATION" not in self.bands:
-                raise PathError(
-                    tr("{} is empty. Choose a raster, or {} to walk on the ground alone.").format(
-                        named(values_parameter), named(algorithm.parameterDefinition("ELEVATION"))
-                    )
+                raise InputError(
+                    "{} is empty. Choose a raster, or {} to walk on the ground alone.",
+                    named(values_parameter),
+                    named(algorithm.parameterDefinition("ELEVATION")),
                 )
             self.band = self.bands["ELEVATION"]
 

@@ -37,7 +37,7 @@ def line_names(features: Sequence[QgsFeature]) -> list[str]:
     if set(features[0].fields().names()) >= _PATH_FIELDS:
         given = own_names(features, _NAME_FIELDS[:-1])
         names = given if any(given) else _path_names(features)
-    return distinct([name or tr("Line {}").format(one.id()) for name, one in zip(names, features)])
+    return distinct([name or tr("Line {}", one.id()) for name, one in zip(names, features)])
 
 
 def distinct(names: Sequence[str]) -> list[str]:
@@ -53,10 +53,10 @@ def _path_names(paths: Sequence[QgsFeature]) -> list[str]:
     """This plugin's own paths go by whatever tells them apart."""
 
     def site(name: object) -> str:
-        return name if isinstance(name, str) and not name.isdigit() else tr("Site {}").format(name)
+        return name if isinstance(name, str) and not name.isdigit() else tr("Site {}", name)
 
     aspects = [
-        [tr("{} to {}").format(site(path["start_id"]), site(path["end_id"])) for path in paths],
+        [tr("{} to {}", site(path["start_id"]), site(path["end_id"])) for path in paths],
         [str(path["model"]) for path in paths],
     ]
     for column, form in (("option", tr("Option {}")), ("trial", tr("Trial {}"))):

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle
 
-from ...core import PathError
 from ...core.errors import NegativeCostError
 from ...core.land.land import Land, check_cell_count
 from ...core.land.strips import Brush
@@ -17,7 +16,7 @@ from ...core.memory import Task, bytes_for_movement, bytes_needed
 from ...core.movement.grid import Grid
 from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError, tr
 from .elevation import read_relief
 from .reach import Reach
 from .request import Request
@@ -56,9 +55,7 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
     window = _window(request, whole)
     as_stored = whole.cropped(*window)
     cells = as_stored.shape[0] * as_stored.shape[1]
-    remedy = tr("Set {} around the route, or resample to larger cells.").format(
-        request.named("EXTENT")
-    )
+    remedy = tr("Set {} around the route, or resample to larger cells.", request.named("EXTENT"))
     needed = bytes_needed(task, cells, band.dtype, suitability)
     needed += bytes_for_movement(cells, band.dtype, movement, has_relief)
     check_memory(as_stored.shape, needed, remedy)
@@ -87,10 +84,9 @@ def _values(
     band = request.layers.band
     if band.is_paletted and not band.is_built:
         request.warn(
-            tr(
-                'The raster "{}" has a palette, so its values may be codes, such as those of land '
-                'cover, and not costs or ranks. If so, rank them first with "Build ranked surface".'
-            ).format(band.name)
+            'The raster "{}" has a palette, so its values may be codes, such as those of land '
+            'cover, and not costs or ranks. If so, rank them first with "Build ranked surface".',
+            band.name,
         )
     arrays = band.read(*window, request.reading)
     return [np.ascontiguousarray(as_stored.flip(array)) for array in arrays]
@@ -106,10 +102,11 @@ def _window(request: Request, whole: Georeference) -> tuple[slice, slice]:
         extent = _short_way_round(request, whole) or extent
     window = whole.window_over(extent) if extent.isFinite() else (slice(0, 0), slice(0, 0))
     if any(span.start == span.stop for span in window):
-        raise PathError(
-            tr("{}, {}, covers no cell of the raster ({}). Choose one that does.").format(
-                request.named("EXTENT"), extent.toString(), whole.extent_text()
-            )
+        raise InputError(
+            "{}, {}, covers no cell of the raster ({}). Choose one that does.",
+            request.named("EXTENT"),
+            extent.toString(),
+            whole.extent_text(),
         )
     return window
 

@@ -42,8 +42,9 @@ class MisplacedError(PathError):
         super().__init__(
             tr(
                 "it cannot be transformed from {} to the raster's CRS. Check that this is its true "
-                "CRS."
-            ).format(crs.userFriendlyIdentifier())
+                "CRS.",
+                crs.userFriendlyIdentifier(),
+            )
         )
 
 

@@ -11,7 +11,7 @@ from ...core import Progress
 from ...core.movement.movement import Movement
 from ..common.parameter_values import check_typed, number_for, plain_value
 from ..common.redaction import safe_to_show
-from ..common.text import named
+from ..common.text import named, tr
 from .layers import InputLayers
 
 
@@ -28,11 +28,10 @@ class Request:
     ) -> None:
         self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
         # As methods, these would tie whatever holds them to the request in a cycle, which keeps
-        # the inputs open after the run. Each warning is given once.
-        self.info: Callable[[str], object] = lambda text: feedback.pushInfo(safe_to_show(text))
-        self.warn: Callable[[str], object] = cache(
-            lambda text: feedback.pushWarning(safe_to_show(text))
-        )
+        # the inputs open after the run. They take what `tr` does. Each warning is given once.
+        warn_once = cache(feedback.pushWarning)
+        self.info: Callable[..., object] = lambda *said: feedback.pushInfo(safe_to_show(tr(*said)))
+        self.warn: Callable[..., object] = lambda *said: warn_once(safe_to_show(tr(*said)))
         bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
         self.reading = bar.part(0, 0.08)
         self.working = bar.part(0.08, 0.92)

@@ -7,17 +7,12 @@ from dataclasses import dataclass, field
 from typing import Callable
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsGeometry,
-    QgsProcessingContext,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProcessingContext
 
-from ...core import PathError, Progress
+from ...core import Progress
 from ...core.land.legs import SLIVER, tidied
 from ..common.georeference import Georeference
-from ..common.text import coordinates, tr
+from ..common.text import InputError, coordinates, tr
 from .cells.burning import cells_under
 from .cells.outlines import Outlines
 from .geometries import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
@@ -97,9 +92,8 @@ def read_shapes(
     source = request.layers.sources[name]
     if not source.sourceCrs().isValid():
         request.warn(
-            tr('The layer "{}" has no CRS, so its coordinates are taken as they are.').format(
-                source.sourceName()
-            )
+            'The layer "{}" has no CRS, so its coordinates are taken as they are.',
+            source.sourceName(),
         )
     reach = Reach(frame, source.sourceCrs(), request.context.transformContext())
     for feature in features_of(source, request.reading):
@@ -113,11 +107,11 @@ def read_features(
     """The features of a source parameter that must have some."""
     shapes = list(read_shapes(request, name, _frame(request, crs), placing))
     if not shapes:
-        raise PathError(
-            tr(
-                'The layer "{}" in {} is empty: it has no features, or none that are selected or '
-                "pass its filter. Choose features to use."
-            ).format(request.layers.sources[name].sourceName(), request.named(name))
+        raise InputError(
+            'The layer "{}" in {} is empty: it has no features, or none that are selected or '
+            "pass its filter. Choose features to use.",
+            request.layers.sources[name].sourceName(),
+            request.named(name),
         )
     return shapes
 
@@ -128,10 +122,10 @@ def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -
     # Given the run's context, QGIS would answer with the project's CRS for a point that has none.
     own_crs = request.algorithm.parameterAsPointCrs({name: given}, name, QgsProcessingContext())
     if isinstance(given, str) and given.partition("[")[2].strip("] ") and not own_crs.isValid():
-        raise PathError(
-            tr('The CRS of "{}" in {} is unknown. Write it like [EPSG:4326].').format(
-                given, request.named(name)
-            )
+        raise InputError(
+            'The CRS of "{}" in {} is unknown. Write it like [EPSG:4326].',
+            given,
+            request.named(name),
         )
     feature = QgsFeature(1)
     point = request.algorithm.parameterAsPoint({name: given}, name, request.context)

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import PathError
 from ...core.land.values import worse_than
 from ...core.memory import Task
 from ...core.models import Model
-from ..common.text import tr
+from ..common.text import InputError
 from .doubts import (
     finds_paths,
     seam_remedy,
@@ -34,11 +33,11 @@ def read_terrain(request: Request, model: Model, task: Task) -> Raster:
     if "BARRIERS" in request.layers.sources:
         land = land.with_barrier(_barrier_cells(request, raster))
     if not land.passable.any():
-        raise PathError(
-            tr(
-                "The limit and barriers leave no passable cell. The values run from {:.10g} to "
-                "{:.10g}: check {} against them."
-            ).format(*land.full_range, request.named("LIMIT"))
+        raise InputError(
+            "The limit and barriers leave no passable cell. The values run from {:.10g} to "
+            "{:.10g}: check {} against them.",
+            *land.full_range,
+            request.named("LIMIT"),
         )
     grid = raster.grid.on(land)
     warn_about_fill_values(request, land)
@@ -52,23 +51,23 @@ def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
     shapes = list(read_shapes(request, "BARRIERS", raster.georeference, near))
     for shape in shapes:
         if shape.is_misplaced:
-            raise PathError(
-                tr("Barrier {} at {} cannot be used: {}").format(
-                    shape.feature.id(), shape.where, shape.problem
-                )
+            raise InputError(
+                "Barrier {} at {} cannot be used: {}",
+                shape.feature.id(),
+                shape.where,
+                shape.problem,
             )
     barrier = np.zeros(raster.grid.shape, bool)
     barrier.flat[covered_cells(shapes, raster.georeference, request.reading)] = True
     if empty := [str(shape.feature.id()) for shape in shapes if shape.problem]:
         request.warn(
-            tr(
-                "Barriers with no geometry block nothing ({:,} in all): {}. Draw them again."
-            ).format(len(empty), ", ".join(empty[:20]))
+            "Barriers with no geometry block nothing ({:,} in all): {}. Draw them again.",
+            len(empty),
+            ", ".join(empty[:20]),
         )
     if not barrier.any():
         request.warn(
-            tr("No barrier lies on the raster. Check the layer in {}, and its CRS.").format(
-                request.named("BARRIERS")
-            )
+            "No barrier lies on the raster. Check the layer in {}, and its CRS.",
+            request.named("BARRIERS"),
         )
     return barrier

@@ -44,7 +44,7 @@ def check_writable(destination: Destination, path: str, table: str) -> None:
     not_features = set(table_names(path)) - set(files.layer_names(path))
     if table.lower() in map(str.lower, not_features):
         raise destination.refusal(
-            tr('its table "{}" holds no features').format(table), tr("Choose another name.")
+            tr('its table "{}" holds no features', table), tr("Choose another name.")
         )
     try:
         dataset = _open(path)

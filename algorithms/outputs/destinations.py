@@ -21,7 +21,7 @@ from ...core import PathError
 from ..common import files, servers
 from ..common.gdal_calls import GdalError
 from ..common.servers import ServerError
-from ..common.text import tr
+from ..common.text import InputError, tr
 
 _NEARLY_TOO_LONG = 220
 
@@ -52,7 +52,7 @@ class Destination:
         provider, rest = _split(address)
         if provider and provider not in QgsProviderRegistry.instance().providerList():
             raise cls(parameter, address).refusal(
-                tr('QGIS has no data provider "{}"').format(provider),
+                tr('QGIS has no data provider "{}"', provider),
                 tr("Choose a file, or pick the table with the button beside the output."),
             )
         is_file = provider in ("", "ogr", "spatialite") and not re.match(r"\w\w+:", rest)
@@ -116,8 +116,9 @@ class Destination:
             length = len(os.path.abspath(self.path))
             if error.errno == ENAMETOOLONG or (os.name == "nt" and length > _NEARLY_TOO_LONG):
                 remedy += " " + tr(
-                    "The path has {} characters, which may be too long: choose a shorter one."
-                ).format(length)
+                    "The path has {} characters, which may be too long: choose a shorter one.",
+                    length,
+                )
             raise self.refusal(error.strerror or error, remedy) from None
         except ServerError as error:
             remedy = tr(
@@ -136,13 +137,14 @@ class Destination:
                 error,
                 tr(
                     "The {} format cannot hold this result. Choose GeoPackage (.gpkg) for features "
-                    "and GeoTIFF (.tif) for rasters."
-                ).format(os.path.splitext(self.path)[1][1:].upper() or tr("chosen")),
+                    "and GeoTIFF (.tif) for rasters.",
+                    os.path.splitext(self.path)[1][1:].upper() or tr("chosen"),
+                ),
             ) from None
 
     def refusal(self, cause: object, remedy: str) -> PathError:
         name = self.path or self.address
-        return PathError(tr("{} cannot be written ({}). {}").format(name, cause, remedy))
+        return InputError("{} cannot be written ({}). {}", name, cause, remedy)
 
 
 def _split(address: str) -> tuple[str, str]:

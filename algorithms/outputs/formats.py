@@ -45,8 +45,10 @@ def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
     if extension in (".gpx", ".dxf"):
         lost = _reduce(table, extension)
         warn(
-            tr("{} does not keep these fields: {}. Choose GeoPackage to keep everything.").format(
-                destination.file_name, ", ".join(lost)
+            tr(
+                "{} does not keep these fields: {}. Choose GeoPackage to keep everything.",
+                destination.file_name,
+                ", ".join(lost),
             )
         )
     return table
@@ -110,7 +112,7 @@ def _check_key(table: Table, key: str, warn: Warn) -> None:
     while name in names:
         name = f"in_{name}"
     table.columns[index] = fields.renamed(table.columns[index], name, "")
-    warn(tr('The field "{}" cannot number the features, so it is kept as "{}".').format(key, name))
+    warn(tr('The field "{}" cannot number the features, so it is kept as "{}".', key, name))
 
 
 def _name(table: Table) -> None:

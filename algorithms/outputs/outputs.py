@@ -163,7 +163,8 @@ class Outputs:
         )
         if staged.inexact:
             self._warn(
-                tr("{} does not keep {}. Choose {} to keep everything.").format(
+                tr(
+                    "{} does not keep {}. Choose {} to keep everything.",
                     staged.main.name,
                     ", ".join(staged.inexact),
                     "GeoPackage" if isinstance(content, Table) else "GeoTIFF",

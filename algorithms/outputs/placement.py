@@ -14,7 +14,7 @@ from osgeo import gdal, osr
 from ...core import PathError
 from ..common import files
 from ..common.files import InputFile
-from ..common.text import tr
+from ..common.text import InputError, tr
 from . import databases
 from .destinations import Destination
 from .staging import patiently
@@ -78,7 +78,7 @@ def place(
         _choose_merging(placement)
     elif destination.table and (others := set(files.layer_names(placement.path)) - {staged.table}):
         raise destination.refusal(
-            tr("it would lose {}").format(", ".join(sorted(others))),
+            tr("it would lose {}", ", ".join(sorted(others))),
             tr("Only a GeoPackage or SQLite file can take another table. Choose a new file."),
         )
     if not destination.is_on_disk and not placement.merges:  # it may be inside an archive
@@ -118,7 +118,7 @@ def _choose_merging(placement: Placement) -> None:
     placement.shares = len(tables) > 1 or bool(tables and destination.table)
     if placement.shares and not table:
         raise destination.refusal(
-            tr("it holds several tables: {}").format(", ".join(tables)),
+            tr("it holds several tables: {}", ", ".join(tables)),
             tr("A raster would replace them all. Choose a new file, such as a GeoTIFF (.tif)."),
         )
     is_in_use = os.path.exists(f"{path}-wal") or _is_held(Path(path))
@@ -160,7 +160,7 @@ def _moves(
     parts = [file for _, file in moves if file.exists() and file.suffix not in _SHARED]
     if len(parts) == 1 and not parts[0].name.startswith(main.name):
         raise destination.refusal(
-            tr("it would overwrite {}").format(parts[0]),
+            tr("it would overwrite {}", parts[0]),
             tr("Choose another name, or move that file away."),
         )
     return moves
@@ -203,7 +203,7 @@ def _check_replaceable(destination: Destination, file: Path) -> None:
             patiently(os.rename, file, file)
         except PermissionError:
             raise destination.refusal(
-                tr("{} is open in QGIS or in another program").format(file.name),
+                tr("{} is open in QGIS or in another program", file.name),
                 tr("Remove that layer from the project, or choose another file."),
             ) from None
         file.open("r+b").close()  # fails for a folder, and for a file that is read-only
@@ -231,9 +231,9 @@ def _is_same(one: Path | str, other: Path | str) -> bool:
 
 
 def _overwrites(destination: Destination, file: Path | str, owner: str) -> PathError:
-    return PathError(
-        tr(
-            "{} would overwrite {}, which belongs to {}. Choose another file, so that nothing "
-            "is lost."
-        ).format(destination.label, file, owner)
+    return InputError(
+        "{} would overwrite {}, which belongs to {}. Choose another file, so that nothing is lost.",
+        destination.label,
+        file,
+        owner,
     )

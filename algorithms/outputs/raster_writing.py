@@ -15,11 +15,11 @@ from numpy.typing import DTypeLike
 from osgeo import gdal
 from qgis.core import QgsRasterFileWriter
 
-from ...core import CancelledError, PathError, Progress
+from ...core import CancelledError, Progress
 from ..common import gdal_calls
 from ..common.gdal_calls import CLASSES_ITEM, GdalError
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError
 from .destinations import FormatError
 from .placement import Staged
 from .reading_back import check_geotiff, compare_rasters
@@ -71,8 +71,8 @@ def _driver_for(path: Path, chosen: str) -> str:
     name = QgsRasterFileWriter.driverForExtension(path.suffix)
     # A VRT holds no cells of its own.
     if not name or name == "VRT":
-        raise PathError(
-            tr("A raster cannot be saved as {}. Choose a name that ends in .tif.").format(path.name)
+        raise InputError(
+            "A raster cannot be saved as {}. Choose a name that ends in .tif.", path.name
         )
     if name in ("GTiff", "COG"):  # which share their extension
         return "COG" if chosen == "COG" else "GTiff"

@@ -41,7 +41,7 @@ def compare_features(
     shapes = []
     for _ in progress.chunks(len(features), 1):
         if (feature := gdal_calls.call(layer.GetNextFeature)) is None:
-            raise FormatError(tr("only {} of {} features open").format(len(rows), len(features)))
+            raise FormatError(tr("only {} of {} features open", len(rows), len(features)))
         cells = map(feature.GetField, range(feature.GetFieldCount()))
         rows.append(
             [from_gdal(one, encoding) if isinstance(one, (str, bytes)) else one for one in cells]
@@ -57,7 +57,7 @@ def compare_features(
         progress.check()
         name = column.name().lower()
         if name in found and not _are_same(meant, found[name]):
-            inexact.append(tr('some values of "{}"').format(column.name()))
+            inexact.append(tr('some values of "{}"', column.name()))
     return inexact
 
 
@@ -74,7 +74,7 @@ def count_features(destination: Destination) -> int:
 def _compare_shapes(features: Sequence[QgsFeature], found: Sequence[int]) -> list[str]:
     meant = [one.geometry().wkbType() for one in features if not one.geometry().isEmpty()]
     if len(found) < len(meant):
-        raise FormatError(tr("only {} of {} geometries open").format(len(found), len(meant)))
+        raise FormatError(tr("only {} of {} geometries open", len(found), len(meant)))
     dimensions = [
         (tr("Z values"), QgsWkbTypes.hasZ, ogr.GT_HasZ),
         (tr("M values"), QgsWkbTypes.hasM, ogr.GT_HasM),

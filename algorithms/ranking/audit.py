@@ -79,44 +79,41 @@ class Audit:
                 continue
             for rule in source.idle:
                 request.warn(
-                    tr('{} marks no cell. Check its expression, and the CRS of "{}".').format(
-                        rule.where, layer.name
-                    )
+                    '{} marks no cell. Check its expression, and the CRS of "{}".',
+                    rule.where,
+                    layer.name,
                 )
         for rule in self._losing:
             if rule not in self._sources[rule.layer].idle:
                 request.warn(
-                    tr(
-                        "{} decides no cell: wherever it applies, a worse value or an override "
-                        "wins. To let it make land better, set its override to yes."
-                    ).format(rule.where)
+                    "{} decides no cell: wherever it applies, a worse value or an override "
+                    "wins. To let it make land better, set its override to yes.",
+                    rule.where,
                 )
         for rule in filter(self._opened.get, self._rules):
             request.info(
-                tr("{} is an override, and makes {:,} barrier cells passable.").format(
-                    rule.where, self._opened[rule]
-                )
+                "{} is an override, and makes {:,} barrier cells passable.",
+                rule.where,
+                self._opened[rule],
             )
         if self.has_gaps:
             request.info(
-                tr(
-                    "Cells to which no rule applies are NoData, which no route can cross. A "
-                    "background (BACKGROUND) gives them a value."
-                )
+                "Cells to which no rule applies are NoData, which no route can cross. A "
+                "background (BACKGROUND) gives them a value."
             )
 
     def _report_raster(self, request: Request, layer: Layer, source: RasterRules) -> None:
         if source.unmatched.area:
             say = request.warn if self.has_gaps or layer in self._idle else request.info
             say(
-                tr('No rule matches these values of "{}": {}.').format(
-                    layer.name, source.unmatched.text(self._frame.unit)
+                tr(
+                    'No rule matches these values of "{}": {}.',
+                    layer.name,
+                    source.unmatched.text(self._frame.unit),
                 )
             )
         elif layer in self._idle and not self._cells_with_data[layer]:
-            request.warn(
-                tr('"{}" has no data on the grid. Check its CRS and the extent.').format(layer.name)
-            )
+            request.warn('"{}" has no data on the grid. Check its CRS and the extent.', layer.name)
         if self._filled[layer] and self._cells_with_data[layer]:
             # In a raster of roads, most cells are NoData, which means that there is no road.
             values = {rule.value for rule in self._rules if rule.layer is layer}
@@ -128,8 +125,10 @@ class Audit:
                 tr(
                     '"{}" has no data on {} that other layers fill, where routes may find land '
                     "better than it is. To say what that land is worth, add a rule that selects "
-                    "nodata."
-                ).format(layer.name, area_text(self._filled[layer], self._frame.unit))
+                    "nodata.",
+                    layer.name,
+                    area_text(self._filled[layer], self._frame.unit),
+                )
             )
 
     def _badness(self, rule: Rule) -> float:

@@ -13,11 +13,10 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...core import PathError
 from ...core.land.land import MAX_CELLS
 from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError, tr
 from ..inputs.request import Request
 from .named_layers import Layer, RasterLayer
 
@@ -31,10 +30,10 @@ def choose_frame(request: Request, layers: list[Layer]) -> Georeference:
         rasters.insert(0, band.georeference)
     size = request.optional_number("CELL_SIZE")
     if size is not None and size <= 0:
-        raise PathError(tr("The cell size is {:.10g}. Give one above 0.").format(size))
+        raise InputError("The cell size is {:.10g}. Give one above 0.", size)
     if size is None and not rasters:
-        raise PathError(
-            tr("No raster gives the grid. Set a cell size (CELL_SIZE), or a reference raster.")
+        raise InputError(
+            "No raster gives the grid. Set a cell size (CELL_SIZE), or a reference raster."
         )
     crs = rasters[0].crs if rasters else _own_crs(request) or layers[0].crs
     if request.given("EXTENT") is not None:
@@ -53,11 +52,11 @@ def choose_frame(request: Request, layers: list[Layer]) -> Georeference:
         (west, south), (east, north) = bounds.tolist()
         lattice = Georeference(crs, (west, size, 0, north, 0, -size), (1, 1))
         if size >= max(east - west, north - south):
-            raise PathError(
-                tr(
-                    "One cell of {:.10g} would cover the whole extent. Give a smaller cell size, "
-                    "in the unit of the grid's CRS{}."
-                ).format(size, tr(", which is degrees") if crs.isGeographic() else "")
+            raise InputError(
+                "One cell of {:.10g} would cover the whole extent. Give a smaller cell size, "
+                "in the unit of the grid's CRS{}.",
+                size,
+                tr(", which is degrees") if crs.isGeographic() else "",
             )
         _check_shape(np.array([north - south, east - west]) / max(size, 1e-200))
     corners = lattice.to_positions([(x, y) for x in bounds[:, 0] for y in bounds[:, 1]]) + 0.5
@@ -73,11 +72,13 @@ def _checked(lattice: Georeference, first: np.ndarray, last: np.ndarray) -> Geor
 def _check_shape(shape: np.ndarray) -> None:
     rows, columns = map(float, shape)
     if max(rows, columns) > _LONGEST_SIDE or rows * columns > MAX_CELLS:
-        raise PathError(
-            tr(
-                "The grid would have {:,.10g} x {:,.10g} cells, and the limit is {:,} cells, with "
-                "{:,} on a side. Set a larger cell size (CELL_SIZE) or a smaller extent (EXTENT)."
-            ).format(math.ceil(rows), math.ceil(columns), MAX_CELLS, _LONGEST_SIDE)
+        raise InputError(
+            "The grid would have {:,.10g} x {:,.10g} cells, and the limit is {:,} cells, with "
+            "{:,} on a side. Set a larger cell size (CELL_SIZE) or a smaller extent (EXTENT).",
+            math.ceil(rows),
+            math.ceil(columns),
+            MAX_CELLS,
+            _LONGEST_SIDE,
         )
 
 
@@ -91,10 +92,9 @@ def _own_crs(request: Request) -> QgsCoordinateReferenceSystem | None:
 def _extent(request: Request, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
     extent = request.algorithm.parameterAsExtent(request.values, "EXTENT", request.context, crs)
     if not extent.isFinite() or extent.isEmpty():
-        raise PathError(
-            tr("The extent ({}) has no area in the grid's CRS. Choose another.").format(
-                request.given("EXTENT")
-            )
+        raise InputError(
+            "The extent ({}) has no area in the grid's CRS. Choose another.",
+            request.given("EXTENT"),
         )
     return _bounds(extent)
 
@@ -112,7 +112,7 @@ def _around(
         except QgsCsException:
             found.append(np.full((2, 2), np.nan))
     if not found or not np.isfinite(found).all():
-        raise PathError(tr("The layers give the grid no extent. Set one (EXTENT)."))
+        raise InputError("The layers give the grid no extent. Set one (EXTENT).")
     (west, south), (east, north) = np.min(found, axis=(0, 1)), np.max(found, axis=(0, 1))
     return np.array(
         [(west - west % size, south - size / 2), (east + size / 2, north + -north % size)]

@@ -19,11 +19,10 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from ...core import PathError
 from ...core.progress import NO_PROGRESS
 from ..common.encodings import composed
 from ..common.parameter_values import plain_value
-from ..common.text import tr
+from ..common.text import InputError, tr
 from ..inputs.sources.bands import band_of
 from ..inputs.sources.legend import class_names
 from ..inputs.sources.spreadsheets import SPREADSHEETS
@@ -73,19 +72,20 @@ class VectorLayer(Layer):
         """The text as an expression that is ready to be evaluated in `scope`."""
         expression = QgsExpression(text)
         if expression.hasParserError():
-            raise PathError(
-                tr(
-                    "{} is not a QGIS expression ({}). Write one like \"type\" = 'road', with "
-                    "straight quotes, or leave the cell empty for all features."
-                ).format(text, " ".join(expression.parserErrorString().split()))
+            raise InputError(
+                "{} is not a QGIS expression ({}). Write one like \"type\" = 'road', with "
+                "straight quotes, or leave the cell empty for all features.",
+                text,
+                " ".join(expression.parserErrorString().split()),
             )
         for column in sorted(expression.referencedColumns() - {"#!allattributes!#"}):
             if self.fields.lookupField(column) < 0 and not self.is_empty:
-                raise PathError(
-                    tr(
-                        'The layer "{}" has no field "{}". Its fields are: {}. Text goes in single '
-                        "quotes."
-                    ).format(self.name, column, ", ".join(self.fields.names()) or tr("none"))
+                raise InputError(
+                    'The layer "{}" has no field "{}". Its fields are: {}. Text goes in single '
+                    "quotes.",
+                    self.name,
+                    column,
+                    ", ".join(self.fields.names()) or tr("none"),
                 )
         expression.prepare(self.scope)
         return expression
@@ -105,11 +105,11 @@ def take_layers(
             elif isinstance(layer, QgsVectorLayer) and layer.isValid() and _may_have_shapes(layer):
                 taken.append(VectorLayer(layer, context))
             else:
-                raise PathError(
-                    tr(
-                        "Layer {} ({}) is neither a raster nor a vector layer with geometry. Check "
-                        "that it exists and opens in QGIS."
-                    ).format(len(taken) + 1, layer.name() if layer else one)
+                raise InputError(
+                    "Layer {} ({}) is neither a raster nor a vector layer with geometry. Check "
+                    "that it exists and opens in QGIS.",
+                    len(taken) + 1,
+                    layer.name() if layer else one,
                 )
     return taken
 

@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
-from ...core import PathError, Progress
+from ...core import Progress
 from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError, tr
 from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.cells.sampling import Sample
 from ..inputs.cells.warped_sampling import sampler_for
@@ -43,8 +43,12 @@ class Unmatched:
     def text(self, unit: str) -> str:
         area = partial(area_text, unit=unit)
         if len(self._areas) > _MOST_LISTED:
-            return tr("more than {} values from {!s} to {!s} ({} in all)").format(
-                _MOST_LISTED, self._low, self._high, area(self.area)
+            return tr(
+                "more than {} values from {!s} to {!s} ({} in all)",
+                _MOST_LISTED,
+                self._low,
+                self._high,
+                area(self.area),
             )
         return ", ".join(f"{value} ({area(size)})" for value, size in self._areas.most_common())
 
@@ -72,11 +76,12 @@ class RasterRules:
                 max(self._ruler.reach(rule.buffer, Block(0, 0, *frame.shape)))
                 > _WIDEST_BUFFER * 1.02
             ):
-                raise PathError(
-                    tr(
-                        "{}: A buffer of {:.10g} is wider than {:,} cells, the limit on a raster. "
-                        "Set a larger cell size, or polygonize what is selected."
-                    ).format(rule.where, rule.buffer, _WIDEST_BUFFER)
+                raise InputError(
+                    "{}: A buffer of {:.10g} is wider than {:,} cells, the limit on a raster. "
+                    "Set a larger cell size, or polygonize what is selected.",
+                    rule.where,
+                    rule.buffer,
+                    _WIDEST_BUFFER,
                 )
 
     def worst(self, block: Block, progress: Progress) -> np.ndarray:
@@ -176,8 +181,8 @@ def _widened(
 
 def area_text(size: float, unit: str) -> str:
     if unit == "meters":
-        return tr("{} ha").format(_rounded(size / 10_000))
-    return tr("{} square {}").format(_rounded(size), unit)
+        return tr("{} ha", _rounded(size / 10_000))
+    return tr("{} square {}", _rounded(size), unit)
 
 
 def _rounded(size: float) -> str:

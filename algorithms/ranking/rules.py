@@ -11,8 +11,8 @@ from ...core import PathError
 from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
-from ..common.text import tr
-from ..common.units import metres_in
+from ..common.text import InputError, tr
+from ..common.unit_names import metres_in
 from ..inputs.request import Request
 from ..inputs.sources.readings import Row
 from ..inputs.sources.spreadsheets import Sheet, column_key, read_sheet
@@ -47,23 +47,22 @@ def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> li
     scale = _buffer_scale(sheet, frame)
     rules, problems = [], []
     for row in _filled(sheet):
-        where = tr("Row {} of {}").format(row.number, sheet.name)
+        where = tr("Row {} of {}", row.number, sheet.name)
         try:
             rules.append(_rule(where, sheet, row, layers, scale))
         except PathError as error:
             problems.append(f"{where}: {error}")
     if problems:
-        more = [tr("{} more rows are wrong.").format(len(problems) - 5)] if problems[5:] else []
+        more = [tr("{} more rows are wrong.", len(problems) - 5)] if problems[5:] else []
         raise PathError("\n".join(problems[:5] + more))
     _check_other_columns(request, sheet, rules)
     giving = {rule.layer for rule in rules if rule.value is not None}
     for rule in rules:
         if rule.keeps_values and rule.selection.spans and rule.layer in giving:
             request.warn(
-                tr(
-                    "{} has no value, so its cells keep the raster's own, among rows that give "
-                    "one. If it was forgotten, fill it in."
-                ).format(rule.where)
+                "{} has no value, so its cells keep the raster's own, among rows that give "
+                "one. If it was forgotten, fill it in.",
+                rule.where,
             )
     return rules
 
@@ -79,17 +78,18 @@ def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> N
     repeats = len({(rule.layer, rule.buffer, rule.overrides) for rule in rules}) < len(rules)
     selects = any(sheet.text(row, "select") for row in sheet.rows)
     if not selects and (repeats or others.keys() & _RANGE_COLUMNS):
-        raise PathError(
-            tr(
-                'No rule of "{}" has anything under select, so each would apply to every cell. '
-                "These columns are not read: {}. Write values and ranges under select, such as "
-                "41 42 or 0..10."
-            ).format(sheet.name, names)
+        raise InputError(
+            'No rule of "{}" has anything under select, so each would apply to every cell. '
+            "These columns are not read: {}. Write values and ranges under select, such as "
+            "41 42 or 0..10.",
+            sheet.name,
+            names,
         )
     request.warn(
-        tr('These columns of "{}" are ignored: {}. The known ones are {}.').format(
-            sheet.name, names, ", ".join(COLUMNS)
-        )
+        'These columns of "{}" are ignored: {}. The known ones are {}.',
+        sheet.name,
+        names,
+        ", ".join(COLUMNS),
     )
 
 
@@ -99,11 +99,11 @@ def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
     if metres := metres_in(unit):
         return metres / frame.metres_per_unit
     if re.search(r"cell|pixel|\bpx\b|\bdeg|°", unit):
-        raise PathError(
-            tr(
-                'The buffers of "{}" are headed "{}". Give them as distances, under a header such '
-                "as buffer (m) or buffer (ft)."
-            ).format(sheet.name, unit)
+        raise InputError(
+            'The buffers of "{}" are headed "{}". Give them as distances, under a header such '
+            "as buffer (m) or buffer (ft).",
+            sheet.name,
+            unit,
         )
     return 1.0
 
@@ -111,30 +111,27 @@ def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
 def _sheet(request: Request) -> Sheet:
     typed = _typed(request)
     if (request.given("RULES") is None) == (not _filled(typed)):
-        raise PathError(
-            tr("Give the rules once: either as a file (RULES), or typed in the table (TABLE).")
+        raise InputError(
+            "Give the rules once: either as a file (RULES), or typed in the table (TABLE)."
         )
     if _filled(typed):
         return typed
     path = request.algorithm.parameterAsFile(request.values, "RULES", request.context)
     sheet = read_sheet(path, COLUMNS)
     if sheet.find("value") is None or not _filled(sheet):
-        raise PathError(
-            tr(
-                '"{}" needs a column named value, and a row for each rule below it. The other '
-                "columns are layer, select, buffer, label and override."
-            ).format(sheet.name)
+        raise InputError(
+            '"{}" needs a column named value, and a row for each rule below it. The other '
+            "columns are layer, select, buffer, label and override.",
+            sheet.name,
         )
     keys = list(map(column_key, sheet.columns))
     if doubled := [column for column in COLUMNS if keys.count(column) > 1]:
-        raise PathError(
-            tr('"{}" has two columns named {}. Rename one.').format(sheet.name, doubled[0])
-        )
+        raise InputError('"{}" has two columns named {}. Rename one.', sheet.name, doubled[0])
     if sheet.guessed_encoding:
         request.warn(
-            tr('"{}" was read as {}. If its labels look wrong, save it as UTF-8.').format(
-                sheet.name, sheet.guessed_encoding
-            )
+            '"{}" was read as {}. If its labels look wrong, save it as UTF-8.',
+            sheet.name,
+            sheet.guessed_encoding,
         )
     return sheet
 
@@ -151,11 +148,11 @@ def _typed(request: Request) -> Sheet:
         len(COLUMNS),
     )
     if any(cells) and len(cells) % width:
-        raise PathError(
-            tr(
-                "The table (TABLE) has {} cells, but each rule needs six, empty or not: {}. On the "
-                "command line, a rule that holds a comma must come from a file (RULES)."
-            ).format(len(cells), ", ".join(COLUMNS))
+        raise InputError(
+            "The table (TABLE) has {} cells, but each rule needs six, empty or not: {}. On the "
+            "command line, a rule that holds a comma must come from a file (RULES).",
+            len(cells),
+            ", ".join(COLUMNS),
         )
     rows = [Row(at + 1, cells[at * width :][:width]) for at in range(len(cells) // width)]
     return Sheet(tr("the table"), list(COLUMNS), rows)
@@ -177,19 +174,19 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float)
     if distance:
         buffer = _number(sheet, distance, tr("The buffer is a distance without its unit.")) * scale
     if buffer and buffer < 0:
-        raise PathError(tr("The buffer is {}. Give a distance of 0 or more.").format(distance))
+        raise InputError("The buffer is {}. Give a distance of 0 or more.", distance)
     if not value and isinstance(layer, VectorLayer):
-        raise PathError(tr("Features need a value. Give a number, or the word barrier."))
+        raise InputError("Features need a value. Give a number, or the word barrier.")
     if not value and buffer:
-        raise PathError(tr("A buffer needs one value. Give a number, or the word barrier."))
+        raise InputError("A buffer needs one value. Give a number, or the word barrier.")
     if override.lower() not in _YES + _NO:
-        raise PathError(tr('Override is "{}". Write yes, or leave it empty.').format(override))
+        raise InputError('Override is "{}". Write yes, or leave it empty.', override)
 
     selection, expression = Selection(), None
     if isinstance(layer, RasterLayer):
         selection = parse_selection(select, layer, sheet.number)
         if selection.nodata and not value:
-            raise PathError(tr("NoData has no value to keep. Give a number, or the word barrier."))
+            raise InputError("NoData has no value to keep. Give a number, or the word barrier.")
     elif isinstance(layer, VectorLayer) and select:
         expression = layer.expression(select)
     label = " ".join(label.replace("\0", "").split())

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core import PathError
 from ...core.land.values import worse_than
-from ..common.text import tr
+from ..common.text import InputError, tr
 from .named_layers import RasterLayer
 
 _SIGNS = str.maketrans(
@@ -106,15 +106,14 @@ def _spans(text: str, layer: RasterLayer, number: Callable[[str], float]) -> lis
         is_open = span.high == math.inf or following.low == -math.inf
         low, high = max(span.low, following.low), min(span.high, following.high)
         if is_open and (low < high or (low == high and span.has_ends and following.has_ends)):
-            raise PathError(
-                tr('The parts of "{}" overlap. Write a range without spaces: 10..20.').format(text)
+            raise InputError(
+                'The parts of "{}" overlap. Write a range without spaces: 10..20.', text
             )
     if is_whole and any(np.ceil(span.low) > span.high for span in spans):
-        raise PathError(
-            tr(
-                'The raster holds only whole numbers, so "{}" asks for a value that it cannot '
-                "have. Put spaces between values: 41 42."
-            ).format(text)
+        raise InputError(
+            'The raster holds only whole numbers, so "{}" asks for a value that it cannot '
+            "have. Put spaces between values: 41 42.",
+            text,
         )
     return spans
 
@@ -139,16 +138,17 @@ def _span(item: str, layer: RasterLayer, number: Callable[[str], float]) -> Span
         raise PathError(
             tr(
                 '"{}" is neither a value nor a range. On a raster, write values and ranges such as '
-                "41 42, 10..20, <=5, >30 or nodata, or leave the cell empty for all values."
-            ).format(item)
-            + (" " + tr("Its classes can be named too: {}.").format(names) if names else "")
+                "41 42, 10..20, <=5, >30 or nodata, or leave the cell empty for all values.",
+                item,
+            )
+            + (" " + tr("Its classes can be named too: {}.", names) if names else "")
         )
     first, last = found[1] or found[3], found[2] or found[4]
     span = Span(number(first) if first else -math.inf, number(last) if last else math.inf)
     if span.low > span.high:
-        raise PathError(tr('"{}" runs backwards. Write {}..{}.').format(item, last, first))
+        raise InputError('"{}" runs backwards. Write {}..{}.', item, last, first)
     return span
 
 
 def _two_ways(text: str, remedy: str) -> PathError:
-    return PathError(tr('"{}" can be read in two ways. {}').format(text, remedy))
+    return InputError('"{}" can be read in two ways. {}', text, remedy)

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...core import PathError, Progress
+from ...core import Progress
 from ...core.tuning import TUNING
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError
 from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.request import Request
 from .audit import Audit, Source
@@ -33,8 +33,8 @@ class RankedSurface:
         if Ruler(frame.shape, frame.cell_geometry()).is_sheared and any(
             rule.buffer for rule in rules
         ):
-            raise PathError(
-                tr("The grid is sheared, so buffers cannot be drawn on it. Set a cell size.")
+            raise InputError(
+                "The grid is sheared, so buffers cannot be drawn on it. Set a cell size."
             )
 
         self._sources: dict[Layer, Source] = {}
@@ -44,10 +44,8 @@ class RankedSurface:
             is_empty = isinstance(layer, VectorLayer) and layer.is_empty
             if layer.crs.isValid() != frame.crs.isValid() and not is_empty:
                 request.warn(
-                    tr(
-                        'The layer "{}" or the grid has no CRS, so coordinates are taken as they '
-                        "are."
-                    ).format(layer.name)
+                    'The layer "{}" or the grid has no CRS, so coordinates are taken as they are.',
+                    layer.name,
                 )
             own = [rule for rule in rules if rule.layer is layer]
             context = request.context.transformContext()
@@ -85,11 +83,9 @@ class RankedSurface:
             yield np.ma.masked_array(strip, is_nodata)
         self._audit.report(self._request)
         if not has_values:
-            raise PathError(
-                tr(
-                    "Every cell would be NoData: it is a barrier, or no rule applies to it. Check "
-                    "the rules against the layers, the extent, and the background (BACKGROUND)."
-                )
+            raise InputError(
+                "Every cell would be NoData: it is a barrier, or no rule applies to it. Check "
+                "the rules against the layers, the extent, and the background (BACKGROUND)."
             )
 
     def _badness(self, block: Block, progress: Progress) -> np.ndarray:

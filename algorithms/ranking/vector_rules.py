@@ -16,10 +16,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core import PathError, Progress
+from ...core import Progress
 from ..common.encodings import composed
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError, tr
 from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.cells.burning import covered
 from ..inputs.cells.outlines import Outlines, Tracer
@@ -89,8 +89,8 @@ def _read(
                     for piece in reach.pieces(geometry, progress):
                         tracer.add(piece)
             except MisplacedError as error:
-                raise PathError(
-                    tr('A feature of "{}" cannot be used: {}').format(layer.name, error)
+                raise InputError(
+                    'A feature of "{}" cannot be used: {}', layer.name, error
                 ) from None
     return {rule: tracer.outlines(frame) for rule, tracer in tracers.items()}
 
@@ -119,10 +119,11 @@ def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> lis
         layer.scope.setFeature(feature)
         answer = expression.evaluate(layer.scope)
         if expression.hasEvalError():
-            raise PathError(
-                tr(
-                    "{}: The expression fails on feature {} ({}). Try it in Select by Expression."
-                ).format(rule.where, feature.id(), expression.evalErrorString())
+            raise InputError(
+                "{}: The expression fails on feature {} ({}). Try it in Select by Expression.",
+                rule.where,
+                feature.id(),
+                expression.evalErrorString(),
             )
         if answer is True or (answer and _is_true(answer, rule, expression)):
             found.append(feature)
@@ -137,14 +138,11 @@ def _is_true(answer: object, rule: Rule, expression: QgsExpression) -> bool:
     is_bare = expression.rootNode().nodeType() in (kinds.ntColumnRef, kinds.ntLiteral)
     if isinstance(answer, (int, float)) and not is_bare:  # such as what regexp_match gives
         return True
-    raise PathError(
-        tr(
-            "{}: {} is not a condition: it gives the {} {}. Compare a field with a value, as in "
-            "\"status\" = 'strict'."
-        ).format(
-            rule.where,
-            expression.expression(),
-            tr("text") if isinstance(answer, str) else tr("value"),
-            repr(answer)[:50],
-        )
+    raise InputError(
+        "{}: {} is not a condition: it gives the {} {}. Compare a field with a value, as in "
+        "\"status\" = 'strict'.",
+        rule.where,
+        expression.expression(),
+        tr("text") if isinstance(answer, str) else tr("value"),
+        repr(answer)[:50],
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import inf
@@ -25,11 +26,10 @@ from .arcs import (
     stay_opened,
 )
 from .next_class import next_class, next_classes
-from .openings.attempts import Attempts, TooLargeError
 from .openings.broad import BroadOpener
 from .openings.listed import open_listed
 from .openings.small import SmallOpener
-from .openings.tracts import Tracts
+from .openings.tracts import TooLargeError, Tracts
 from .splitting import split_batch, split_block
 from .vertices import Best, Vertices
 from .walls import Walls
@@ -59,7 +59,6 @@ class Refinement:
         size = len(self._tree.keys)
         self._budget = TUNING.small_opening * (1 + size // 4_000_000)
         self._small = SmallOpener(self._tree, self._tracts, self._budget)
-        self._attempts = Attempts()
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
         self._walls = Walls(vertices, self._settled, self._quiet)
@@ -89,19 +88,15 @@ class Refinement:
     ) -> None:
         """In plain Python if there is little to do; what proves too large goes to the arrays."""
         arcs = sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches)
-        if arcs <= self._budget and self._attempts.is_due():
+        if arcs <= self._budget:
             blocks += [block for batch in batches for block in as_blocks(batch)]
             batches = []
-            try:
+            with suppress(TooLargeError):
                 while blocks:
                     best = self._small.open(blocks[-1], level)
                     blocks.pop()
                     for block in split_block(best, self._settled):
                         self._queue_block(block, level)
-            except TooLargeError:
-                self._attempts.failed()
-            else:
-                self._attempts.succeeded()
                 return
         self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
 

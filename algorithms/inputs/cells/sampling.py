@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core import PathError, Progress
+from ....core import Progress
 from ....core.arrays import ranges
 from ....core.land.legs import SLIVER
 from ....core.tuning import TUNING
 from ...common.georeference import Georeference
-from ...common.text import tr
+from ...common.text import InputError
 from ..sources.bands import Band
 from .blocks import Block
 
@@ -69,11 +69,12 @@ class Sampler(ABC):
             for half in block.halves():
                 yield from self.windows(half, progress)
         elif window.size > _MOST_UNDER_ONE_CELL:
-            raise PathError(
-                tr(
-                    'One cell of the grid covers {:,} cells of "{}", and the limit is {:,}. Set a '
-                    "smaller cell size (CELL_SIZE)."
-                ).format(window.size, self._band.name, _MOST_UNDER_ONE_CELL)
+            raise InputError(
+                'One cell of the grid covers {:,} cells of "{}", and the limit is {:,}. Set a '
+                "smaller cell size (CELL_SIZE).",
+                window.size,
+                self._band.name,
+                _MOST_UNDER_ONE_CELL,
             )
         elif window.size:
             yield block, window

@@ -8,14 +8,13 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext
 
-from ....core import PathError
 from ....core.arrays import ranges
 from ....core.land.legs import SLIVER
 from ....core.progress import CHUNK
 from ...common import gdal_calls
 from ...common.gdal_calls import GdalError
 from ...common.georeference import Georeference
-from ...common.text import tr
+from ...common.text import InputError
 from ...common.warping import TOLERANCE, empty_dataset, transformer_options, warp
 from ..sources.bands import Band
 from .blocks import Block
@@ -161,11 +160,11 @@ class WarpingSampler(Sampler):
         try:
             return gdal_calls.call(function, *arguments)
         except GdalError as error:
-            raise PathError(
-                tr(
-                    'The raster "{}" cannot be transformed to the grid. Check the CRS of both. The '
-                    "reason given: {}"
-                ).format(self._band.name, error)
+            raise InputError(
+                'The raster "{}" cannot be transformed to the grid. Check the CRS of both. The '
+                "reason given: {}",
+                self._band.name,
+                error,
             ) from None
 
 

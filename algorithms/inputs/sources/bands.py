@@ -25,8 +25,8 @@ from ...common import gdal_calls, servers
 from ...common.gdal_calls import CLASSES_ITEM, GdalError
 from ...common.georeference import Georeference
 from ...common.servers import ServerError
-from ...common.text import tr
-from ...common.units import metres_in
+from ...common.text import InputError, tr
+from ...common.unit_names import metres_in
 from .failures import heard_complaints, unreadable
 
 _CELLS_AT_ONCE = 1 << 21
@@ -82,10 +82,11 @@ class Band(ABC):
 
 def band_of(layer: QgsRasterLayer, number: int) -> Band:
     if not 1 <= number <= layer.bandCount():
-        raise PathError(
-            tr('The raster "{}" has no band {}. Choose a band from 1 to {}.').format(
-                layer.name(), number, layer.bandCount()
-            )
+        raise InputError(
+            'The raster "{}" has no band {}. Choose a band from 1 to {}.',
+            layer.name(),
+            number,
+            layer.bandCount(),
         )
     if layer.providerType() == "gdal":
         try:
@@ -103,18 +104,18 @@ def band_of(layer: QgsRasterLayer, number: int) -> Band:
 
 def _check(dataset: gdal.Dataset, name: str, number: int) -> None:
     if number > dataset.RasterCount:
-        raise PathError(
-            tr(
-                'Band {} of "{}" is a mask that QGIS adds, and holds no values. Choose a band from '
-                "1 to {}: the mask is applied anyway."
-            ).format(number, name, dataset.RasterCount)
+        raise InputError(
+            'Band {} of "{}" is a mask that QGIS adds, and holds no values. Choose a band from '
+            "1 to {}: the mask is applied anyway.",
+            number,
+            name,
+            dataset.RasterCount,
         )
     if dataset.GetMetadata("RPC") and not dataset.GetGeoTransform(True):
-        raise PathError(
-            tr(
-                'The raster "{}" is placed by a sensor model (RPCs), so its cells form no grid on '
-                'the map. Run "Warp (reproject)" on it with a NoData value, and choose the result.'
-            ).format(name)
+        raise InputError(
+            'The raster "{}" is placed by a sensor model (RPCs), so its cells form no grid on '
+            'the map. Run "Warp (reproject)" on it with a NoData value, and choose the result.',
+            name,
         )
 
 
@@ -205,8 +206,8 @@ class _ProviderBand(Band):
         self.dtype = np.dtype(np.float32 if is_single else float)
         self.shape = layer.height(), layer.width()
         if not all(self.shape):
-            raise PathError(
-                tr('The raster "{}" has no fixed cells. Export it as a GeoTIFF.').format(self.name)
+            raise InputError(
+                'The raster "{}" has no fixed cells. Export it as a GeoTIFF.', self.name
             )
         width, height = extent.width() / self.shape[1], extent.height() / self.shape[0]
         self.geotransform = (extent.xMinimum(), width, 0, extent.yMaximum(), 0, -height)
@@ -315,8 +316,7 @@ def _within(values: np.ndarray, span: QgsRasterRange) -> np.ndarray:
 
 
 def _not_numbers(name: str) -> PathError:
-    return PathError(
-        tr(
-            'The cells of "{}" hold colours or complex numbers. Choose a raster of ordinary values.'
-        ).format(name)
+    return InputError(
+        'The cells of "{}" hold colours or complex numbers. Choose a raster of ordinary values.',
+        name,
     )

@@ -37,7 +37,8 @@ def unreadable(name: str, reason: object) -> PathError:
         tr(
             'The layer "{}" cannot be read to its end. If it is on a server, check the connection '
             "and run again. If it is a file, it may be gone, truncated or damaged: copy or export "
-            "it again, and reload it."
-        ).format(name)
-        + (" " + tr("The reason given: {}").format(said) if said else "")
+            "it again, and reload it.",
+            name,
+        )
+        + (" " + tr("The reason given: {}", said) if said else "")
     )

@@ -26,8 +26,8 @@ from ....core.progress import NO_PROGRESS
 from ...common import fields
 from ...common.georeference import Georeference
 from ...common.numbers import parse_degrees
-from ...common.text import tr
-from ...common.units import metres_in
+from ...common.text import InputError, tr
+from ...common.unit_names import metres_in
 from .features import features_of
 from .readings import Row
 from .spreadsheets import NoHeaderError, Sheet, read_sheet
@@ -69,8 +69,9 @@ class NoCoordinatesError(PathError):
         super().__init__(
             tr(
                 '"{}" has no geometry, and no columns of coordinates. Head two columns "lon" and '
-                '"lat", or "x" and "y" if they are in the raster\'s CRS.'
-            ).format(name)
+                '"lat", or "x" and "y" if they are in the raster\'s CRS.',
+                name,
+            )
         )
 
 
@@ -126,14 +127,19 @@ def _sites(sheet: Sheet, frame: Georeference | None) -> Sites:
     warnings = []
     if sheet.guessed_encoding:
         warnings.append(
-            tr('"{}" is read as {}. If its names look wrong, save it as CSV UTF-8.').format(
-                sheet.name, sheet.guessed_encoding
+            tr(
+                '"{}" is read as {}. If its names look wrong, save it as CSV UTF-8.',
+                sheet.name,
+                sheet.guessed_encoding,
             )
         )
     if blank:
         warnings.append(
-            tr('Rows of "{}" with no coordinates are left out ({:,} in all): {}').format(
-                sheet.name, len(blank), ", ".join(blank[:20])
+            tr(
+                'Rows of "{}" with no coordinates are left out ({:,} in all): {}',
+                sheet.name,
+                len(blank),
+                ", ".join(blank[:20]),
             )
         )
 
@@ -185,11 +191,11 @@ def _column(
     for row in rows:
         try:
             if not (text := sheet.text(row, column)):
-                raise PathError(tr("it is empty. Fill it in, or delete the row."))
+                raise InputError("it is empty. Fill it in, or delete the row.")
             numbers.append(parse(text))
         except PathError as error:
-            raise PathError(
-                tr('Row {} of "{}", column "{}": {}').format(row.number, sheet.name, column, error)
+            raise InputError(
+                'Row {} of "{}", column "{}": {}', row.number, sheet.name, column, error
             ) from None
     return numbers
 

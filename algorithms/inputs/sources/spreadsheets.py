@@ -15,8 +15,8 @@ from zipfile import BadZipFile
 from ....core import PathError
 from ...common.gdal_calls import GdalError
 from ...common.numbers import decimal_mark_of, parse_number
-from ...common.text import tr
-from ...common.units import metres_in
+from ...common.text import InputError, tr
+from ...common.unit_names import metres_in
 from .delimited import SEPARATORS, lines_of, split
 from .readings import Merge, Reading, Row
 from .workbooks import sheets
@@ -31,8 +31,10 @@ class NoHeaderError(PathError):
     def __init__(self, name: str, wanted: Collection[str]) -> None:
         self.name = name
         super().__init__(
-            tr('"{}" has no header row with any of these column names: {}. Add one.').format(
-                name, ", ".join(wanted)
+            tr(
+                '"{}" has no header row with any of these column names: {}. Add one.',
+                name,
+                ", ".join(wanted),
             )
         )
 
@@ -88,17 +90,17 @@ def read_sheet(address: str, wanted: Collection[str]) -> Sheet:
             reading, at = _best_header(name, samples, wanted)
             reading = split(lines, reading.separator)
     except (OSError, GdalError, UnicodeError, csv.Error, BadZipFile, KeyError) as error:
-        raise PathError(
-            tr('"{}" cannot be read. Save it again as CSV or xlsx. The reason given: {}').format(
-                name, getattr(error, "strerror", error)
-            )
+        raise InputError(
+            '"{}" cannot be read. Save it again as CSV or xlsx. The reason given: {}',
+            name,
+            getattr(error, "strerror", error),
         ) from None
     if reading.stray_quote:
-        raise PathError(
-            tr(
-                'Row {} of "{}" has a quote (") that is not closed in its cell, and so takes in '
-                "the rows below. Remove the quote, or write out what it stands for."
-            ).format(reading.stray_quote, name)
+        raise InputError(
+            'Row {} of "{}" has a quote (") that is not closed in its cell, and so takes in '
+            "the rows below. Remove the quote, or write out what it stands for.",
+            reading.stray_quote,
+            name,
         )
 
     header, *rows = reading.rows[at:]
@@ -132,7 +134,7 @@ def _best_header(
 
     options = [(one, at) for one in readings for at in range(len(one.rows))[:_ROWS_ABOVE_HEADER]]
     if not options:
-        raise PathError(tr('"{}" is empty. Choose a file that holds a table.').format(name))
+        raise InputError('"{}" is empty. Choose a file that holds a table.', name)
     if not fit(best := max(options, key=fit))[0]:
         raise NoHeaderError(name, wanted)
     return best
@@ -149,11 +151,12 @@ def _spread(merges: Sequence[Merge], rows: list[Row]) -> None:
 
 def _fitted(name: str, row: Row, width: int, separator: str) -> Row:
     if any(row.cells[width:]):
-        raise PathError(
-            tr(
-                'Row {} of "{}" has more cells than the header. Put quotes round any cell that '
-                'holds a "{}", such as a number with a decimal comma.'
-            ).format(row.number, name, separator)
+        raise InputError(
+            'Row {} of "{}" has more cells than the header. Put quotes round any cell that '
+            'holds a "{}", such as a number with a decimal comma.',
+            row.number,
+            name,
+            separator,
         )
     return Row(row.number, (row.cells + [""] * width)[:width])
 

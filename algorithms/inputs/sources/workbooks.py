@@ -14,10 +14,9 @@ from typing import NamedTuple
 from osgeo import gdal
 from qgis.PyQt.QtCore import QXmlStreamReader
 
-from ....core import PathError
 from ...common import gdal_calls
 from ...common.encodings import composed
-from ...common.text import tr
+from ...common.text import InputError
 from .readings import Merge, Reading, Row, filled
 
 _DRIVERS = ["XLSX", "ODS", "XLS"]
@@ -43,10 +42,10 @@ def sheets(path: str, only: str) -> list[Reading]:
     if only:
         names = [name for name in found if composed(name).lower() == composed(only).lower()]
         if not names:
-            raise PathError(
-                tr('The workbook has no sheet "{}" that holds anything. Choose one of: {}.').format(
-                    only, ", ".join(found)
-                )
+            raise InputError(
+                'The workbook has no sheet "{}" that holds anything. Choose one of: {}.',
+                only,
+                ", ".join(found),
             )
     return [Reading(found[name], merges=layouts[name].merges) for name in names]
 

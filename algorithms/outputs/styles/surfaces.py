@@ -99,11 +99,11 @@ def corridor(
 
     def label(limit: float) -> str:
         if model.ordinal:
-            return tr("No worse than {}").format(class_label(limit, names))
+            return tr("No worse than {}", class_label(limit, names))
         if best <= 0:
-            return tr("Up to {:.4g}").format(limit)
+            return tr("Up to {:.4g}", limit)
         percent = float(f"{round(100 * (limit / best - 1), 4):.2g}")
-        return tr("Within {:g}% of the best").format(percent) if percent else tr("The best")
+        return tr("Within {:g}% of the best", percent) if percent else tr("The best")
 
     # Of bands that read alike, the outermost stays.
     bands = {label(limit): limit for limit in limits}

@@ -14,8 +14,7 @@ from math import inf
 from ...movement.steps import steps_in_mask
 from ..arcs import END, START, Arc, opened
 from ..tree import RegionTree
-from .attempts import TooLargeError
-from .tracts import Tracts
+from .tracts import TooLargeError, Tracts
 
 # The vertex at the other end of an arc, the arc's length over the class, and the arc.
 _Way = tuple[int, float, Arc]
@@ -34,8 +33,6 @@ class SmallOpener:
 
     def open(self, block: list[Arc], level: float) -> list[tuple[int, int, Arc]]:
         """The arcs of the routes with the least length over a class, ranked for `split_block`."""
-        if len(block) > self._budget:
-            raise TooLargeError
         keys, arcs = self._keys, []
         # Stepping down into a region is cheap, but climbing out means finding its whole shore.
         near_start, is_forward = {START}, False

@@ -8,6 +8,7 @@ nowhere else. One matters only if it holds a port, or a pass on some way between
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
 from math import inf
 
 import numpy as np
@@ -18,7 +19,10 @@ from ...progress import Progress
 from ...tuning import TUNING
 from ..arcs import HEAD, TAIL, Arc
 from ..vertices import Vertices
-from .attempts import Attempts, TooLargeError
+
+
+class TooLargeError(Exception):
+    """The work is better done another way. Nothing has been changed."""
 
 
 class Tracts:
@@ -29,7 +33,6 @@ class Tracts:
         self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
         self._budget = TUNING.tract_cells * (1 + len(self._tree.keys) // 1_250_000)
         self._known = inf, np.empty((4, 0), np.int32)  # the passes of the class opened last
-        self._attempts = Attempts()
 
     def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
         """The cells that matter in one region, which includes the class."""
@@ -59,14 +62,8 @@ class Tracts:
 
         No port of the batch may be above the level.
         """
-        if self._attempts.is_due():
-            try:
-                cells = self._filled(self._seeds(batch, level), level)
-            except TooLargeError:
-                self._attempts.failed()
-            else:
-                self._attempts.succeeded()
-                return cells
+        with suppress(TooLargeError):
+            return self._filled(self._seeds(batch, level), level)
         return places_of(self._tree.keys == self._tree.keys.dtype.type(level), progress)
 
     def _passes(self, level: float) -> np.ndarray:

@@ -36,10 +36,8 @@ class NumpyKernels:
         # Memory views give Python numbers, several times faster than indexing an array.
         self._views: tuple[Any, ...] = (
             distance.data,
-            None if network.cost is None else network.cost.data,
-            network.shares.ravel().data,
             network.offsets.tolist(),
-            None if network.is_simple else _one_step_weigher(network),
+            _one_step_weigher(network),
             steps_in_mask(network.neighbours),
         )
 
@@ -129,9 +127,8 @@ class NumpyKernels:
     def _expand_one_by_one(
         self, near: np.ndarray, limit: float, budget: int
     ) -> tuple[np.ndarray, Frontier, int]:
-        distance, cost, shares, offsets, weigh, steps_in = self._views
-        onward, row_span, count = self._network.onward.data, self._network.row_span, len(offsets)
-        queue = near.tolist()
+        distance, offsets, weigh, steps_in = self._views
+        onward, queue = self._network.onward.data, near.tolist()
         queued = set(queue)
         beyond = set()
         done = discovered = 0
@@ -141,19 +138,10 @@ class NumpyKernels:
             done += 1
             queued.discard(cell)
             here = distance[cell]
-            own = 0.0 if cost is None else float(cost[cell])
-            row = cell // row_span * count
             for step in steps_in[onward[cell]]:
                 neighbour = cell + offsets[step]
                 current = distance[neighbour]
-                if current <= here:
-                    continue
-                if weigh is None:
-                    crossed = 1.0 if cost is None else own + cost[neighbour]
-                    offer = here + crossed * shares[row + step]
-                else:
-                    offer = weigh(here, cell, step)
-                if offer < current:
+                if current > here and (offer := weigh(here, cell, step)) < current:
                     distance[neighbour] = offer
                     discovered += current == inf
                     if offer > limit:
@@ -184,9 +172,8 @@ class NumpyKernels:
     def _trace_one_by_one(
         self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        distance, cost, shares, offsets, weigh, steps_in = self._views
-        back, row_span, count = self._network.back.data, self._network.row_span, len(offsets)
-        tight_view, seen_view = tight.data, seen.data
+        distance, offsets, weigh, steps_in = self._views
+        back, tight_view, seen_view = self._network.back.data, tight.data, seen.data
         queue = pending.tolist()
         done = 0
         for cell in queue:
@@ -194,20 +181,11 @@ class NumpyKernels:
                 break
             done += 1
             most = distance[cell] * slack
-            own = 0.0 if cost is None else float(cost[cell])
-            row = cell // row_span * count
             mask = 0
             for step in steps_in[back[cell]]:
                 neighbour = cell + offsets[step]
                 before = distance[neighbour]
-                if before > most:
-                    continue
-                if weigh is None:
-                    crossed = 1.0 if cost is None else own + cost[neighbour]
-                    through = before + crossed * shares[row + step]
-                else:
-                    through = weigh(before, neighbour, step ^ 1)
-                if through <= most:
+                if before <= most and weigh(before, neighbour, step ^ 1) <= most:
                     mask |= 1 << step
                     if not seen_view[neighbour]:
                         seen_view[neighbour] = True

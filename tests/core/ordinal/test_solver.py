@@ -14,7 +14,6 @@ from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.ordinal import refinement, walls
-from ordinal_paths.core.ordinal.openings import attempts
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
@@ -153,15 +152,6 @@ def test_a_class_that_only_a_loose_wall_waits_for(tune):
     tune(small_opening=0, tract_cells=0)
     values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
     assert_equals_flooding(Grid(Land.from_array(values)), *np.array([[30 * 60], [60 * 60 - 1]]))
-
-
-def test_the_pause_doubles_with_each_failure_and_ends_with_a_success():
-    tried, cheap_way = [], attempts.Attempts()
-    for turn in range(18):
-        if cheap_way.is_due():
-            tried.append(turn)
-            cheap_way.succeeded() if turn == 7 else cheap_way.failed()
-    assert tried == [0, 1, 3, 7, 8, 9, 11, 15]
 
 
 def test_only_tracts_with_a_port_or_a_pass_on_the_way_are_opened(monkeypatch, tune):

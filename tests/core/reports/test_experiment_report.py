@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import linregress
 
 from ordinal_paths.core.reports.charts import bar_chart
-from ordinal_paths.core.reports.experiment import median_interval, regression
+from ordinal_paths.core.reports.experiment_report import median_interval, regression
 
 
 def test_regression_agrees_with_scipy():

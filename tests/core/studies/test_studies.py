@@ -12,7 +12,7 @@ from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.reports.experiment import better_equal_worse, column_of
+from ordinal_paths.core.reports.experiment_report import better_equal_worse, column_of
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies import landscapes
 from ordinal_paths.core.studies.experiment import Experiment

@@ -15,7 +15,7 @@ from ...core.planning.terminals import Terminal
 from ...core.routing.obstacles import widest_at
 from ..common import fields
 from ..common.georeference import Georeference
-from ..common.text import tr
+from ..common.text import InputError, tr
 from .naming import own_names
 from .raster import Raster
 from .request import Request
@@ -42,18 +42,19 @@ def read_side(request: Request, name: str, required: bool) -> Side:
     source, crs = request.layers.sources.get(name), request.layers.band.crs
     if request.given(point) is not None:
         if source is not None:
-            raise PathError(
-                tr("Both {} and {} are given. Clear one of them.").format(
-                    request.named(name), request.named(point)
-                )
+            raise InputError(
+                "Both {} and {} are given. Clear one of them.",
+                request.named(name),
+                request.named(point),
             )
         return Side(is_end, [read_point(request, point, crs)], [1])
     if source is None:
         if required:
-            raise PathError(
-                tr("No {} is given. Choose a layer for {}, or a point for {}.").format(
-                    _role(is_end), request.named(name), request.named(point)
-                )
+            raise InputError(
+                "No {} is given. Choose a layer for {}, or a point for {}.",
+                _role(is_end),
+                request.named(name),
+                request.named(point),
             )
         return Side(is_end)
 
@@ -66,13 +67,12 @@ def read_side(request: Request, name: str, required: bool) -> Side:
         return Side(is_end, shapes, [shape.feature.id() for shape in shapes])
     index = source.fields().lookupField(id_name)
     if index < 0:
-        raise PathError(
-            tr('The layer "{}" has no field "{}". For {}, choose one of: {}.').format(
-                source.sourceName(),
-                id_name,
-                request.named(f"{name}_ID"),
-                ", ".join(source.fields().names()),
-            )
+        raise InputError(
+            'The layer "{}" has no field "{}". For {}, choose one of: {}.',
+            source.sourceName(),
+            id_name,
+            request.named(f"{name}_ID"),
+            ", ".join(source.fields().names()),
         )
     column = source.fields().at(index)
     ids = [_id_of(shape.feature, index, column) for shape in shapes]
@@ -96,8 +96,8 @@ def place(request: Request, side: Side, raster: Raster) -> list[Terminal]:
                 request, shape, raster, snap if explains else None, snapped, name
             )
         if problem:
-            at, unusable = tr(" at {}").format(shape.where) if shape.where else "", unusable + 1
-            problem = tr("The {}{} cannot be used: {}").format(name, at, problem)
+            at, unusable = tr(" at {}", shape.where) if shape.where else "", unusable + 1
+            problem = tr("The {}{} cannot be used: {}", name, at, problem)
         terminals.append(Terminal(one, cells, name, problem, label, side.is_end))
     report_problems(request, snapped, fatal=False)
     return terminals
@@ -116,9 +116,7 @@ def report_problems(request: Request, problems: list[str], fatal: bool, shown: i
     for problem in problems[shown if fatal else 0 : _MOST_PROBLEMS]:
         request.warn(problem)
     if len(problems) > _MOST_PROBLEMS:
-        request.warn(
-            tr("{:,} more problems are not listed.").format(len(problems) - _MOST_PROBLEMS)
-        )
+        request.warn("{:,} more problems are not listed.", len(problems) - _MOST_PROBLEMS)
     if fatal:
         raise PathError("\n".join(problems[:shown]))
 
@@ -173,11 +171,12 @@ def _cells(
     if not len(covered) and _looks_like_degrees(shape, georeference):
         return cells, tr(
             "{}, and its coordinates look like degrees. In a table, head the columns lon and lat. "
-            "After a point, write [EPSG:4326]. Give a layer its true CRS."
-        ).format(reason)
+            "After a point, write [EPSG:4326]. Give a layer its true CRS.",
+            reason,
+        )
     if not room.any():
-        return cells, tr("{}. The strip fits nowhere on the raster: lower {}.").format(
-            reason, request.named("WIDTH")
+        return cells, tr(
+            "{}. The strip fits nowhere on the raster: lower {}.", reason, request.named("WIDTH")
         )
 
     positions = georeference.to_positions(np.concatenate(shape.outlines))
@@ -189,13 +188,21 @@ def _cells(
     # The margin lets the distance in the message below be typed in as it stands.
     if distance <= snap * (1 + 1e-5):
         snapped.append(
-            tr("The {} at {} was snapped {} to the nearest passable cell, at {}.").format(
-                name, shape.where, gap, raster.place_of(nearest)
+            tr(
+                "The {} at {} was snapped {} to the nearest passable cell, at {}.",
+                name,
+                shape.where,
+                gap,
+                raster.place_of(nearest),
             )
         )
         return np.array([nearest]), ""
-    return cells, tr("{}. The nearest usable cell is {} away, at {}. Move it, or set {}.").format(
-        reason, gap, raster.place_of(nearest), request.named("SNAP")
+    return cells, tr(
+        "{}. The nearest usable cell is {} away, at {}. Move it, or set {}.",
+        reason,
+        gap,
+        raster.place_of(nearest),
+        request.named("SNAP"),
     )
 
 
@@ -218,15 +225,16 @@ def _reason(request: Request, covered: np.ndarray, raster: Raster) -> str:
     if len(passable := covered[land.passable.take(covered)]):
         return tr(
             "it is nearer to the raster's edge or an impassable cell than half of {}, and a strip "
-            "of at most {:.6g} fits there"
-        ).format(
+            "of at most {:.6g} fits there",
             request.named("WIDTH"),
             widest_at(raster.grid, passable[:: -(-len(passable) // _SNAP_SAMPLES)]),
         )
     if land.relief and np.isnan(land.relief.heights.take(covered)).all():
-        return tr('{}, "{}", has no height there').format(
-            request.named("ELEVATION"), request.layers.bands["ELEVATION"].name
+        return tr(
+            '{}, "{}", has no height there',
+            request.named("ELEVATION"),
+            request.layers.bands["ELEVATION"].name,
         )
     if land.barrier is not None and land.barrier.take(covered).any():
         return tr("it is on a barrier")
-    return tr("it is on land that is worse than the limit, {}").format(request.named("LIMIT"))
+    return tr("it is on land that is worse than the limit, {}", request.named("LIMIT"))
