@@ -25,7 +25,7 @@ from .inputs.sides import read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles
 
-_TERRAIN = (options.ELEVATION, options.Z_FACTOR, options.MAX_GRADE, options.SLOPE_COST)
+_TERRAIN = [one for one in options.OF_GROUND if one is not options.HAIRPIN]
 
 
 class AccumulatedCost(Algorithm):

@@ -58,8 +58,7 @@ class TradeoffPaths(RouteAlgorithm):
             ],
             tr("The last shows what each extra length buys, and suits most jobs."),
         )
-        # Scripts that were written before there was a choice still get the first.
-        front.setGuiDefaultValueOverride(int(FrontKind.DETOUR))
+        parameters.opening_on(int(FrontKind.DETOUR), front)
         most = parameters.whole_number(
             "MAX_PATHS",
             tr("Most paths for a pair"),

@@ -40,9 +40,13 @@ def minisum_path(
     width: float = 0.0,
     straighten: bool = False,
     max_bends: int | None = None,
+    max_turn: float | None = None,
+    min_leg: float | None = None,
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
+    max_cut_fill: float | None = None,
+    hairpin: float | None = None,
     slope_cost: SlopeCost | int = SlopeCost.MAP_LENGTH,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
@@ -66,9 +70,13 @@ def minisum_path(
         width: The route is a strip this wide, all of which lies on passable cells.
         straighten: Give straight legs at any angle, which are never worse.
         max_bends: Straighten, to the best line found with at most so many bends.
+        max_turn: Straighten, with no change of direction of more degrees than this.
+        min_leg: Straighten, with no leg shorter than this.
         elevation: Heights on the same grid. The cell size must then be in metres.
         z_factor: The metres in a unit of elevation.
         max_grade: The steepest step allowed, up or down, in percent.
+        max_cut_fill: With `max_grade`, the most metres between a step or leg and the ground.
+        hairpin: With `max_grade`, the length that a turn of more than 90 degrees counts as.
         slope_cost: What a step's mean value is multiplied by; see `SlopeCost`.
         progress: Receives reports, and can cancel.
 
@@ -92,9 +100,13 @@ def minimax_path(
     width: float = 0.0,
     straighten: bool = False,
     max_bends: int | None = None,
+    max_turn: float | None = None,
+    min_leg: float | None = None,
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
+    max_cut_fill: float | None = None,
+    hairpin: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
     """The path with the least length over the highest value, then the second highest, and so on.
@@ -125,9 +137,13 @@ def maximin_path(
     width: float = 0.0,
     straighten: bool = False,
     max_bends: int | None = None,
+    max_turn: float | None = None,
+    min_leg: float | None = None,
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
+    max_cut_fill: float | None = None,
+    hairpin: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
     """`minimax_path` for suitability: the least length over the lowest value, and so on upwards.
@@ -187,7 +203,7 @@ def _best_path(
     else:
         given["slope_cost"] = _choice("slope_cost", given["slope_cost"], SlopeCost)
     land = _land(values, *map(given.pop, ("cell_size", "elevation", "z_factor")))
-    grid = Grid(land, Movement().changed(**given))
+    grid = Grid(land, Movement().asked(**given))
     if not isinstance(progress, Progress):
         raise PathError(f"The progress is {progress!r}. Give a Progress, such as Progress(print).")
     sources, goal = _terminal(grid, "start", start), _terminal(grid, "end", end)

@@ -22,16 +22,12 @@ class UnreachableError(PathError):
         )
 
 
-class TooFewBendsError(PathError):
-    """No line was found that gets round the impassable cells with so few bends."""
+class NoLineError(PathError):
+    """There is a path on the grid, but no line was found that keeps to the limits on its shape."""
 
-    def __init__(self, allowed: int, enough: int, has_budget: bool = False) -> None:
-        budget = " and within the detour (MAX_DETOUR)" if has_budget else ""
-        self.reason = (
-            f"no line with at most {allowed} bends was found that keeps off the impassable cells"
-            f"{budget}. One with {enough} does: allow more bends (MAX_BENDS)."
-        )
-        super().__init__(f"No path was found: {self.reason}")
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+        super().__init__(f"No path was found: {reason}")
 
 
 class NegativeCostError(PathError):

@@ -38,8 +38,10 @@ class Tuning:
     loose_wall_arcs: int = 400
     # A walk through a wall gives up after this many times the cells of a straight one.
     wall_patience: int = 16
-    # The most partial scores that straightening holds. A longer line is done in halves.
-    chain_scores: int = 1 << 23
+    # A line that may have more legs than this is chosen in halves, to save memory.
+    chain_legs: int = 64
+    # The most pairs of a cell and a heading in a search with a price on turns.
+    turning_states: int = 3_000_000
     # The side of a block that is ranked at once, and the cells and spans handled at once for it.
     block_side: int = 1024
     resampled_cells: int = 1 << 21

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import reference
 from hypothesis import strategies
+from osgeo import ogr
 
 from ordinal_paths.core import SlopeCost
 from ordinal_paths.core.land.geometry import PlanarCells
@@ -97,6 +98,20 @@ def on_hills(problem, seed, slope_cost=0):
     rules = {"max_grade": limit or np.inf, "slope_cost": slope_cost}
     return Problem(
         grid, replace(problem.world, heights=heights.tolist(), **rules), problem.terminals
+    )
+
+
+def blocks(seed, size, classes, block):
+    values = np.random.default_rng(seed).integers(1, classes + 1, (size // block,) * 2)
+    return values.repeat(block, 0).repeat(block, 1).astype("u1")
+
+
+def is_simple(path):
+    """Whether GEOS finds that it neither crosses nor touches itself."""
+    points = ", ".join(f"{row} {column}" for row, column in path.cells.tolist())
+    is_once = len(set(path.flat_cells.tolist())) == len(path.flat_cells)
+    return is_once and (
+        len(path.cells) < 3 or ogr.CreateGeometryFromWkt(f"LINESTRING ({points})").IsSimple()
     )
 
 

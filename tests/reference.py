@@ -4,6 +4,7 @@ Lengths are whole numbers with 40 decimal places, so ties are ties. An ordinal s
 with the length over every value, worst first, and tuples compare class by class.
 """
 
+import cmath
 import heapq
 import math
 from collections import Counter
@@ -57,6 +58,7 @@ class World:
     barrier: set = field(default_factory=set)
     heights: list = None
     max_grade: float = math.inf  # percent
+    max_cut_fill: float = math.inf
     slope_cost: int = 0  # if set, the lengths of pieces are costs of walking, to within rounding
 
     def value(self, cell):
@@ -97,8 +99,25 @@ class World:
         rise = self.heights[other[0]][other[1]] - self.heights[cell[0]][cell[1]]
         if abs(rise) / run * 100 > self.max_grade:
             return None
+        if self.max_cut_fill < math.inf and self.cut_fill(cell, other) > self.max_cut_fill:
+            return None
         factor = Fraction(walking_cost(self.slope_cost, run, rise) / run)
         return [(value, int(length * factor)) for value, length in pieces]
+
+    def ground(self, row, column):
+        return sum(
+            self.heights[r][c] * (1 - abs(row - r)) * (1 - abs(column - c))
+            for r in {math.floor(row), math.ceil(row)}
+            for c in {math.floor(column), math.ceil(column)}
+        )
+
+    def cut_fill(self, cell, other):
+        """At many points, among which are all those where the ground has a crease."""
+        moves = [b - a for a, b in zip(cell, other)]
+        first, last = self.ground(*cell), self.ground(*other)
+        shares = {n / parts for parts in (40, *map(abs, moves)) for n in range(parts)}
+        places = {at: [a + move * at for a, move in zip(cell, moves)] for at in shares}
+        return max(abs(self.ground(*places[at]) - first - (last - first) * at) for at in shares)
 
     def end(self, cell):
         """The pieces that a path adds by beginning or ending on a cell, or None if it cannot."""
@@ -177,3 +196,30 @@ def bottlenecks(world, starts):
     for ceiling in world.classes():
         lowest.update(dict.fromkeys(scores(world, starts, by_length, ceiling), ceiling))
     return lowest
+
+
+def turn(world, before, here, after):
+    """In degrees, from 0 to 180."""
+    width, height = world.cell_size
+    came, goes = (
+        complex((b[1] - a[1]) * width, (b[0] - a[0]) * height)
+        for a, b in ((before, here), (here, after))
+    )
+    return abs(math.degrees(cmath.phase(goes / came)))
+
+
+def least_with_hairpins(world, start, end, price):
+    """The least sum, where a turn of more than 90 degrees is so much more length in its cell."""
+    steps = cache(lambda cell: [(to, by_sum(pieces)[0] / UNIT) for to, pieces in world.steps(cell)])
+    heap, done = [(0, start, ())], set()
+    while heap:
+        total, cell, before = heapq.heappop(heap)
+        if cell == end:
+            return total
+        if (cell, before) not in done:
+            done.add((cell, before))
+            for other, cost in steps(cell):
+                is_sharp = bool(before) and turn(world, before, cell, other) > 90.001
+                more = cost + is_sharp * price * world.value(cell)
+                heapq.heappush(heap, (total + more, other, cell))
+    return None

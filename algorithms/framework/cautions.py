@@ -13,6 +13,7 @@ from ...core.planning.links import Connection
 from ..common.text import tr
 from ..inputs.doubts import fill_remedy, seam_remedy, suspected_collar
 from .job import Job
+from .options import USUAL_CUT_FILL
 from .routing import Routing, pair_name
 
 _OTHERS_NAMED = 5
@@ -66,6 +67,15 @@ def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connectio
         tr("has length 0, because both are in the cell at {}."),
         tr("Dissolve and Clip refuse such a line. Merge the sites, or use finer cells."),
     )
+    if job.given("MAX_CUT_FILL") is None:
+        caution(
+            _far_from_the_ground,
+            tr("needs more than {:g} m of cut or fill, most of all at {{}}.", USUAL_CUT_FILL),
+            tr(
+                "Its grade is not that of the ground. To keep it there, set {}.",
+                job.named("MAX_CUT_FILL"),
+            ),
+        )
     if (seam := raster.georeference.seam()) is not None:
         caution(_long_way_round, tr("goes the long way round the globe."), seam_remedy(seam))
 
@@ -86,6 +96,11 @@ def slips(path: Path, good_enough: float | None = None) -> np.ndarray:
 def _in_collar(path: Path, collar: Collar) -> np.ndarray:
     cells = path.grid.rows_and_columns(path.crossed_cells())
     return cells[collar.holds(*cells.T)]
+
+
+def _far_from_the_ground(path: Path) -> np.ndarray:
+    is_far = path.is_graded and round(path.cut_fill or 0, 6) > USUAL_CUT_FILL
+    return path.deepest_cut_or_fill()[None] if is_far else np.empty((0, 2))
 
 
 def _long_way_round(path: Path) -> np.ndarray:

@@ -16,13 +16,15 @@ from ...core.movement.slope import SlopeCost
 from ...core.planning.tradeoff import FrontKind
 from ...core.reports.contents import Figures
 from ...core.reports.page import shown
-from ...core.reports.units import Area, duration
+from ...core.reports.units import Area, Length, duration
 from ..common.fields import real, whole
 from ..common.text import InputError, tr
 from ..inputs.request import Request
 from . import lenient, parameters
 from .parameters import helped, optional
 from .words import Words
+
+USUAL_CUT_FILL = 3.0  # metres
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,35 @@ MAX_BENDS = Option(
     phrase=lambda line: tr("has {:,} bends", line.bends),
     detail=lambda run, words, paths: tr("{:,} bends", max(path.bends for path in paths)),
 )
+MAX_TURN = Option(
+    "MAX_TURN",
+    lambda name: _number(
+        name,
+        tr("Sharpest turn (degrees)"),
+        tr("Straighten the route, with no greater change of direction at any bend."),
+    ),
+    is_used=lambda run: _is_given(run, "MAX_TURN") or _is_given(run, "MIN_LEG"),
+    fields=lambda run: [
+        real("max_turn", tr("Sharpest turn (degrees)")),
+        real("min_leg", tr("Shortest leg")),
+    ],
+    figures=lambda line: {
+        "Sharpest turn": f"{line.max_turn:.1f}°",
+        "Shortest leg": Length(line.min_leg),
+    },
+    phrase=lambda line: tr("turns by up to {:.1f}°", line.max_turn),
+)
+MIN_LEG = Option(
+    "MIN_LEG",
+    lambda name: _number(
+        name,
+        tr("Shortest leg"),
+        tr(
+            "In the unit of the raster's CRS. Straighten the route, with at least this much "
+            "between two bends, or a bend and an end."
+        ),
+    ),
+)
 STRAIGHTEN = Option(
     "STRAIGHTEN",
     lambda name: optional(
@@ -182,6 +213,39 @@ MAX_GRADE = Option(
     ),
     detail=lambda run, *_: tr("grade {:g}%", run.number("MAX_GRADE")),
 )
+MAX_CUT_FILL = Option(
+    "MAX_CUT_FILL",
+    lambda name: parameters.opening_on(
+        USUAL_CUT_FILL,
+        _number(
+            name,
+            tr("Deepest cut or fill (m)"),
+            tr(
+                "With a grade limit, no point of the route lies farther above or below the ground. "
+                "If empty, long steps may fly over gullies."
+            ),
+        ),
+    ),
+    is_used=lambda run: _is_given(run, "ELEVATION"),
+    fields=lambda run: [real("cut_fill", tr("Deepest cut or fill (m)"))],
+    figures=lambda line: (
+        {"Deepest cut or fill": f"{line.cut_fill:.1f} m"} if line.is_graded else {}
+    ),
+)
+HAIRPIN = Option(
+    "HAIRPIN",
+    lambda name: _number(
+        name,
+        tr("A hairpin counts as this length"),
+        tr(
+            "With a grade limit, the route goes up to this much farther to save a turn of more "
+            "than 90°. Try 300 m. The route is then good, but not proven best."
+        ),
+    ),
+    fields=lambda run: [whole("hairpins", tr("Hairpins"))],
+    figures=lambda line: {"Hairpins": line.hairpins},
+    phrase=lambda line: tr("has {:,} hairpins", line.hairpins),
+)
 SLOPE_COST = Option(
     "SLOPE_COST",
     lambda name: optional(
@@ -222,9 +286,12 @@ MAX_DETOUR = Option(
 )
 
 OF_MODELS = (MAX_DETOUR, GOOD_ENOUGH, TIE_BREAK)
-OF_MOVEMENT = (WIDTH, MAX_BENDS, STRAIGHTEN, ELEVATION, Z_FACTOR, MAX_GRADE, SLOPE_COST)
+OF_SHAPE = (WIDTH, MAX_BENDS, STRAIGHTEN, MAX_TURN, MIN_LEG)
+OF_GROUND = (ELEVATION, Z_FACTOR, MAX_GRADE, MAX_CUT_FILL, HAIRPIN, SLOPE_COST)
+OF_MOVEMENT = (*OF_SHAPE, *OF_GROUND)
 # The order of their fields, in which new ones must follow those that are released.
-_IN_ORDER = (TIE_BREAK, GOOD_ENOUGH, *OF_MOVEMENT, MAX_DETOUR)
+_RELEASED = (TIE_BREAK, GOOD_ENOUGH, WIDTH, MAX_BENDS, ELEVATION, MAX_GRADE, SLOPE_COST)
+_IN_ORDER = dict.fromkeys((*_RELEASED, MAX_DETOUR, *OF_GROUND, *OF_SHAPE))
 
 
 def parameters_of(*options: Option) -> list[Parameter]:
@@ -246,7 +313,7 @@ def movement(run: Request) -> Movement:
     rules = Movement()
     if run.has("NEIGHBOURS"):
         rules = Movement(NEIGHBOURHOODS[run.choice("NEIGHBOURS")], run.flag("SQUEEZE"))
-    rules = rules.changed(**_keywords(run, OF_MOVEMENT))
+    rules = rules.asked(**_keywords(run, OF_MOVEMENT))
     if rules.relief_rule and not _is_given(run, "ELEVATION"):
         raise InputError(
             "There are no heights for {}. Choose {}.", rules.relief_rule, run.named("ELEVATION")

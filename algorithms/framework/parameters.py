@@ -80,6 +80,12 @@ def with_decimals(decimals: int, number: Parameter) -> Parameter:
     return number
 
 
+def opening_on(value: object, parameter: Parameter) -> Parameter:
+    """The dialog starts with this value. Scripts and saved models keep the default."""
+    parameter.setGuiDefaultValueOverride(value)
+    return parameter
+
+
 def raster(label: str, help_text: str, optional: bool = False) -> Parameter:
     return helped(lenient.RasterLayer("INPUT", label, optional=optional), help_text)
 

@@ -113,6 +113,8 @@ def log_straightening(
     words, good = Words(job, routing.raster), routing.router.model.good_enough
     pairs = [(name, one.path.on_grid, one.path) for name, one in zip(names, connections)]
     changed = [(name, old, new) for name, old, new in pairs if old]
+    if job.given("HAIRPIN") is not None:
+        job.info("With a price on hairpins, a route is good, but not proven best.")
     for name, old, new in changed[:_MOST_DESCRIBED]:
         job.info(
             "{} was straightened. On the grid it had {}. Now it has {}. The line is good, but "
@@ -123,10 +125,10 @@ def log_straightening(
         )
 
     remedy = tr("To prevent that, set {}.", job.named("LIMIT"))
-    if job.given("MAX_BENDS") is not None:
-        remedy = tr(
-            "To prevent that, raise {} or set {}.", job.named("MAX_BENDS"), job.named("LIMIT")
-        )
+    limits = [one for one in ("MAX_BENDS", "MAX_TURN", "MIN_LEG") if job.given(one) is not None]
+    if limits:
+        names = [", ".join(map(job.named, limits)), job.named("LIMIT")]
+        remedy = tr("To prevent that, loosen {} or set {}.", *names)
     worse = [one for one, _ in job.working.silent().each(changed) if _got_worse(*one[1:], good)]
     for name, old, new in worse[:_MOST_DESCRIBED]:
         job.warn(

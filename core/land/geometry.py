@@ -33,6 +33,11 @@ class PlanarCells:
         down, right = apart[..., 0] * self.height, apart[..., 1] * self.width
         return np.sqrt(down * down + right * right + 2 * self.skew * down * right)
 
+    def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
+        """Short moves from a position, as lengths along two axes at right angles."""
+        down, right = np.moveaxis(np.multiply(moves, (self.height, self.width)), -1, 0)
+        return np.stack([down * math.sqrt(1 - self.skew**2), right + down * self.skew], axis=-1)
+
     def from_row(self, row: int) -> PlanarCells:
         """The cells of a window that begins at this row."""
         return self
@@ -64,6 +69,11 @@ class GeographicCells:
         metres = self.semi_major_axis * (arc - self.flattening / 2 * (near + far))
         return np.where(haversine > 1e-300, metres, 0.0)
 
+    def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
+        """Short moves from a position, as lengths along two axes at right angles."""
+        here = np.asarray(origin, float)[..., None, :]
+        return np.multiply(moves, self.distance(here - np.eye(2) / 2, here + np.eye(2) / 2))
+
     def from_row(self, row: int) -> GeographicCells:
         """The cells of a window that begins at this row."""
         return replace(self, rows_above=self.rows_above + row)
@@ -75,6 +85,15 @@ class GeographicCells:
 
 
 CellGeometry = Union[PlanarCells, GeographicCells]
+
+
+def turns(geometry: CellGeometry, here: ArrayLike, came: ArrayLike, goes: ArrayLike) -> np.ndarray:
+    """Degrees from one move to the next. With row 0 at the top, right is positive."""
+    (down, right), (on_down, on_right) = (
+        np.moveaxis(geometry.flat(here, move), -1, 0) for move in (came, goes)
+    )
+    across, along = right * on_down - down * on_right, down * on_down + right * on_right
+    return np.degrees(np.arctan2(across, along + 0.0))  # a move of no length makes no turn
 
 
 def distance_to_line(

@@ -1,4 +1,4 @@
-"""The one measurement of legs: their lengths, their grades, and their pieces in each cell.
+"""The one measurement of legs: lengths, grades, turns, the ground, and pieces in each cell.
 
 Positions are (row, column), where whole numbers are cell centres. A *leg* is one straight stretch.
 """
@@ -6,12 +6,12 @@ Positions are (row, column), where whole numbers are cell centres. A *leg* is on
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import ranges
-from .geometry import PlanarCells
+from .geometry import PlanarCells, turns
 from .land import Land
 
 OUTSIDE = -1
@@ -61,7 +61,7 @@ class Legs:
     @cached_property
     def spans(self) -> np.ndarray:
         """The rows or the columns that it crosses, whichever are more."""
-        return abs(self.moves).max(axis=-1, initial=0)
+        return np.maximum(abs(self.moves[..., 0]), abs(self.moves[..., 1]))
 
     @cached_property
     def lengths(self) -> np.ndarray:
@@ -76,6 +76,37 @@ class Legs:
         """Rise over run, from tail to head."""
         runs = self.lengths * self.land.known_relief.metres_per_unit
         return (self.heights(1) - self.heights(0)) / np.where(runs > 0, runs, np.nan)
+
+    @property
+    def cut_fill(self) -> np.ndarray:
+        """The greatest height between it and the ground, with its two ends on the ground."""
+        legs, _, gaps = self.gaps()
+        return np.fmax.reduceat(gaps, legs.searchsorted(np.arange(len(self.tails))))
+
+    @property
+    def turns(self) -> np.ndarray:
+        """If they make a line: the degrees by which it turns between each leg and the next."""
+        return turns(self.land.geometry, self.heads[:-1], self.moves[:-1], self.moves[1:])
+
+    def stations(self) -> tuple[np.ndarray, np.ndarray]:
+        """The leg, and how far along it, of each end and each pass between two cell centres.
+
+        From one to the next, the ground is a parabola.
+        """
+        return _cuts(self.land.shape, self.tails, self.moves)
+
+    def gaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Between each two `stations`: the leg, how far along it, and the greatest `cut_fill`."""
+        legs, along = self.stations()
+        tails, rises = self.heights(0), self.heights(1) - self.heights(0)
+
+        def gap(legs: np.ndarray, along: np.ndarray) -> np.ndarray:
+            ground = self.land.known_relief.at(self.places(legs, along))
+            return ground - tails[legs] - rises[legs] * along
+
+        ends, first = gap(legs, along), np.flatnonzero(legs[1:] == legs[:-1])
+        legs, along = legs[first], (along[first] + along[first + 1]) / 2
+        return legs, along, farthest_from_zero(ends[first], gap(legs, along), ends[first + 1])
 
     def places(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:
         """The positions so far along some of the legs."""
@@ -95,7 +126,7 @@ class Legs:
     def pieces(self) -> Pieces:
         """The legs, cut wherever they pass from one cell to another."""
         land, tails, moves = self.land, self.tails, self.moves
-        legs, along = _cuts(land.shape, tails, moves)
+        legs, along = _cuts(land.shape, tails + 0.5, moves)
         shares = np.diff(along)
         kept = np.flatnonzero(shares * self.spans.take(legs[:-1]) > SLIVER)
         legs, shares, ends = legs.take(kept), shares.take(kept), along.take(kept + 1)
@@ -135,14 +166,50 @@ def turning_points(vertices: np.ndarray) -> np.ndarray:
     return np.flatnonzero(is_kept)
 
 
+def is_hairpin(degrees: np.ndarray) -> np.ndarray:
+    """Whether turns are sharper than a right angle, by more than noise in the shape of cells."""
+    return abs(degrees) > 90 + 1e-6
+
+
+def crossings(line: np.ndarray) -> np.ndarray:
+    """The pairs of a line's legs that cross, touch or double back. Its vertices are whole."""
+    tails, heads = line[:-1], line[1:]
+    low, high, moves = np.minimum(tails, heads), np.maximum(tails, heads), heads - tails
+    # Sorted along the longer side of the line's extent, only a run of legs can meet each one.
+    axis = int(np.ptp(line, axis=0).argmax())
+    order, every = low[:, axis].argsort(kind="stable"), np.arange(len(tails), dtype=np.int64)
+    counts = low[order, axis].searchsorted(high[order, axis], "right") - every - 1
+    one, other = np.sort([order.repeat(counts), order[ranges(every + 1, counts)]], axis=0)
+
+    def sides(leg: np.ndarray, of: np.ndarray) -> list[np.ndarray]:
+        apart = [(end[leg] - tails[of]) * moves[of, ::-1] for end in (tails, heads)]
+        return [np.sign(products[:, 0] - products[:, 1]) for products in apart]
+
+    (first, second), (third, fourth) = sides(one, other), sides(other, one)
+    meets = ((low[one] <= high[other]) & (low[other] <= high[one])).all(axis=1)
+    meets &= (first * second <= 0) & (third * fourth <= 0)
+    turns_back = (first == 0) & ((moves[one] * moves[other]).sum(axis=1) <= 0)
+    return np.column_stack([one, other])[meets & ((other > one + 1) | turns_back)]
+
+
+def farthest_from_zero(first: Any, middle: np.ndarray, last: Any) -> np.ndarray:
+    """How far the parabola through three evenly spaced numbers gets, between the outer two."""
+    half = (last - first) / 2
+    bulge = middle - first - half
+    with np.errstate(divide="ignore", invalid="ignore"):
+        top = np.fmax(np.fmin(half / bulge, 2), -2) / 2
+    peak = middle + top * (half - top * bulge)
+    return np.fmax(np.fmax(abs(first), abs(last)), abs(peak))
+
+
 def _cuts(
     shape: tuple[int, int], tails: np.ndarray, moves: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The leg of each cut and how far along it lies, both ends included, in order of travel."""
+    """The leg, and how far along it, of each end and whole row or column, in order of travel."""
     every = np.arange(len(tails), dtype=np.int64)
     legs, along = [every, every], [np.zeros(len(every)), np.ones(len(every))]
     for axis, cells_across in enumerate(shape):
-        start, move = tails[:, axis] + 0.5, moves[:, axis]
+        start, move = tails[:, axis], moves[:, axis]
         first = np.clip(np.floor(np.minimum(start, start + move)) + 1, 0, cells_across + 1)
         stop = np.clip(np.ceil(np.maximum(start, start + move)), first, cells_across + 1)
         counts = (stop - first).astype(np.int64)

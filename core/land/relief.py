@@ -33,17 +33,20 @@ class Relief:
 
     def at(self, positions: np.ndarray) -> np.ndarray:
         """Bilinear heights at (row, column) positions; NaN over a cell that has none."""
-        last = np.subtract(self.heights.shape, 1)
-        inside = np.clip(positions, 0, last)
-        first = np.floor(inside).astype(np.int64)
-        total, weight = np.zeros(len(positions)), np.zeros(len(positions))
-        for corner in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            rows, columns = np.minimum(first + corner, last).T
-            heights = self.heights[rows, columns]
-            share = (1 - abs(inside - first - corner)).prod(axis=1) * np.isfinite(heights)
-            total += share * np.nan_to_num(heights)
-            weight += share
-        rows, columns = np.rint(inside).astype(np.int64).T
-        is_known = np.isfinite(self.heights[rows, columns])
-        is_known &= (abs(positions - inside) <= 0.5).all(axis=1)
-        return total / np.where(is_known, weight, np.nan)
+        (height, width), (rows, columns) = self.heights.shape, positions.T
+        is_known = abs(rows - (height - 1) / 2) <= height / 2
+        is_known &= abs(columns - (width - 1) / 2) <= width / 2
+        rows, columns = rows.clip(0, height - 1), columns.clip(0, width - 1)
+        top, left = rows.astype(np.int64), columns.astype(np.int64)
+        down, right, first = rows - top, columns - left, top * width + left
+        total, weight = np.zeros((2, len(positions)))
+        for below, row_share in ((0, 1 - down), (width, down)):
+            for beside, column_share in ((0, 1 - right), (1, right)):
+                heights = self.heights.take(first + (below + beside), mode="clip")
+                share = row_share * column_share
+                is_gap = np.isnan(heights)
+                share[is_gap] = heights[is_gap] = 0
+                total += share * heights
+                weight += share
+        nearest = (np.rint(rows) * width + np.rint(columns)).astype(np.int64)
+        return total / np.where(is_known & np.isfinite(self.heights.take(nearest)), weight, np.nan)

@@ -130,7 +130,7 @@ class Brush:
         first, inner_first, inner_last, last, legs = np.hstack(found)
         sides = np.concatenate([inner_first - first, last - inner_last])
         partial = ranges(np.concatenate([first, inner_last]), sides)
-        starts, stops = _without_overlaps(inner_first, inner_last)
+        starts, stops = without_overlaps(inner_first, inner_last)
         return ranges(starts, stops - starts), partial, np.tile(legs, 2).repeat(sides)
 
     def _areas(self, tails: np.ndarray, heads: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -147,7 +147,7 @@ class Brush:
         left, right = self.spans(tails[legs], heads[legs], levels[lines])
         met = left < right
         # Set apart by their line, all spans can be merged in one pass.
-        starts, stops = _without_overlaps(
+        starts, stops = without_overlaps(
             *(x[met].clip(0, 1) + 2 * lines[met] for x in (left, right))
         )
         covered = np.bincount((starts // 2).astype(np.int64), stops - starts, len(cells))
@@ -190,7 +190,7 @@ def _slabs(
     return (tops // 2).astype(np.int64), tops % 2, np.diff(levels)[is_top]
 
 
-def _without_overlaps(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def without_overlaps(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Intervals that cover the same numbers, each number once."""
     order = np.argsort(starts, kind="stable")
     starts, stops = starts[order], np.maximum.accumulate(stops[order])

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..land.land import Land
-from ..land.legs import OUTSIDE, Legs, Pieces, cells_at, tidied, turning_points
+from ..land.legs import OUTSIDE, Legs, Pieces, cells_at, is_hairpin, tidied, turning_points
 from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
 from .metrics import Metrics, Profile
@@ -20,6 +20,8 @@ class LineScore(Metrics):
 
     With a width, the lengths of its profile are the strip's areas divided by the width.
     """
+
+    is_graded = False  # whether it is built at an even grade from each vertex to the next
 
     def __init__(
         self, land: Land, parts: Sequence[np.ndarray], suitability: bool, width: float = 0.0
@@ -76,10 +78,24 @@ class LineScore(Metrics):
     def bends(self) -> int:
         return sum(len(turning_points(part)[1:-1]) for part in self.parts)
 
+    @property
+    def max_turn(self) -> float:
+        """The greatest change of direction at a bend, in degrees."""
+        return float(abs(self.turns()).max(initial=0))
+
+    @property
+    def hairpins(self) -> int:
+        return int(np.count_nonzero(is_hairpin(self.turns())))
+
+    @property
+    def min_leg(self) -> float:
+        """The least distance between two bends, or a bend and an end."""
+        return float(self.straights().lengths.min())
+
     @cached_property
     def elevation(self) -> Elevation | None:
         """Its profile, if the land has heights."""
-        return Elevation.along(self.parts, self.land)
+        return Elevation.along(self.parts, self.land, self.is_graded)
 
     @property
     def climb(self) -> float | None:
@@ -92,6 +108,27 @@ class LineScore(Metrics):
     @property
     def max_grade(self) -> float | None:
         return self.elevation and self.elevation.max_grade
+
+    @cached_property
+    def cut_fill(self) -> float | None:
+        """The greatest height between the ground and legs whose ends lie on it, in metres."""
+        if self.land.relief is None:
+            return None
+        return float(np.fmax.reduce(self.legs().cut_fill, initial=0))
+
+    def deepest_cut_or_fill(self) -> np.ndarray:
+        """The position at which `cut_fill` is needed."""
+        legs, along, gaps = self.legs().gaps()
+        deepest = [np.nan_to_num(gaps).argmax()]
+        return self.legs().places(legs[deepest], along[deepest])[0]
+
+    def turns(self) -> np.ndarray:
+        """The degrees at every vertex between two legs."""
+        return np.concatenate([Legs.of_lines(self.land, part).turns for part in self.parts])
+
+    def straights(self) -> Legs:
+        """Its legs from bend to bend."""
+        return Legs.of_lines(self.land, *(part[turning_points(part)] for part in self.parts))
 
     def lies_on_values(self) -> bool:
         """Whether all of it, at its whole width, is on passable cells."""
@@ -117,8 +154,7 @@ class LineScore(Metrics):
         """The cells that it lies on, which may repeat or be OUTSIDE, and its length in each."""
         if not self.width:
             return self.pieces()[:2]
-        land = self.land
-        legs = Legs.of_lines(land, *(part[turning_points(part)] for part in self.parts))
+        land, legs = self.land, self.straights()
         brush = Brush.of(self.width, land.geometry)
         positions, shares = brush.cover(legs.tails, legs.heads, land.shape, progress)
         cell_area = land.geometry.distance((0, 0), [(0, 1), (1, 0)]).prod()

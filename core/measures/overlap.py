@@ -8,31 +8,40 @@ import numpy as np
 
 from ..land.geometry import CellGeometry
 from ..land.land import Land
+from ..land.legs import SLIVER, Legs, turning_points
+from ..land.strips import Brush, without_overlaps
 from ..progress import Progress
 from .path import Path
 
-_SAMPLES_A_CELL = 4
-_IN_A_BLOCK = 16
+# In cells. Longer legs are cut, since cells in degrees change their size along them.
+_LONGEST = 16
 
 
 def overlap(path: Path, others: Sequence[Path], separation: float, progress: Progress) -> float:
-    """The percent of its length within `separation` of them, to a quarter of a cell."""
-    geometry = path.land.geometry
-    own, lengths = _sample_blocks(path)
-    theirs = np.concatenate([_sample_blocks(other)[0] for other in others])
-    own_radii, their_radii = _radii(own, geometry), _radii(theirs, geometry)
-    middle = _IN_A_BLOCK // 2
-    is_near = np.zeros(lengths.shape, bool)
-    for chunk in progress.silent().chunks(len(own), max(1, (1 << 14) // len(theirs))):
-        apart = geometry.distance(own[chunk, None, middle], theirs[:, middle])
-        is_certain = (apart + own_radii[chunk, None] < separation).any(axis=1)
-        is_near[chunk][is_certain] = True
-        is_possible = apart - own_radii[chunk, None] - their_radii <= separation
-        for block in np.flatnonzero(is_possible.any(axis=1) & ~is_certain).tolist():
-            nearby = theirs[is_possible[block]].reshape(-1, 2)
-            distances = geometry.distance(own[chunk][block][:, None], nearby).min(axis=1)
-            is_near[chunk][block] = distances <= separation
-    return float(100 * lengths[is_near].sum() / lengths.sum()) if lengths.any() else 100.0
+    """The percent of its length within `separation` of them."""
+    if not path.length:
+        return 100.0
+    geometry, own, theirs = path.land.geometry, _short_legs([path]), _short_legs(others)
+    # Paths that run together are within a separation of 0, but for rounding.
+    reach = separation + SLIVER * float(own.lengths.min())
+    brush, near = Brush(reach, reach), 0.0
+    for chunk in progress.silent().chunks(len(own.tails), max(1, (1 << 16) // len(theirs.tails))):
+        apart = geometry.distance(own.tails[chunk, None], theirs.tails)
+        one, other = np.nonzero(apart <= reach + own.lengths[chunk, None] + theirs.lengths)
+        tails, lengths = own.tails[chunk][one], own.lengths[chunk]
+        ahead = geometry.flat(tails, own.moves[chunk][one])
+        size = np.hypot(*ahead.T)
+        # Seen from each of its legs, that leg runs along row 0, where the other's strip is met.
+        axes = np.stack([ahead[:, ::-1] * (1, -1), ahead], axis=1) / size[:, None, None]
+        ends = (geometry.flat(tails, end[other] - tails) for end in (theirs.tails, theirs.heads))
+        first, last = ((axes * end[:, None]).sum(axis=2) for end in ends)
+        left, right = brush.spans(first, last, np.zeros(1))
+        met = left < right
+        starts, stops = without_overlaps(
+            *((x[met] / size[met]).clip(0, 1) + 2 * one[met] for x in (left, right))
+        )
+        near += (stops - starts) @ lengths[(starts // 2).astype(np.int64)]
+    return round(float(100 * near / own.lengths.sum()), 9)
 
 
 def surroundings(path: Path, distance: float, progress: Progress) -> np.ndarray:
@@ -66,15 +75,6 @@ def _disc(geometry: CellGeometry, distance: float, shape: tuple[int, int]) -> np
     return (down[:, None] * sides[0]) ** 2 <= radius**2 - (right * sides[1]) ** 2
 
 
-def _sample_blocks(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Evenly spaced places along a path in blocks, and the length that each stands for."""
-    legs = path.legs()
-    legs = legs.subdivided(np.maximum(legs.spans, 1).astype(np.int64) * _SAMPLES_A_CELL)
-    places, lengths = (legs.tails + legs.heads) / 2, legs.lengths
-    missing = -len(lengths) % _IN_A_BLOCK
-    places, lengths = np.pad(places, ((0, missing), (0, 0)), "edge"), np.pad(lengths, (0, missing))
-    return places.reshape(-1, _IN_A_BLOCK, 2), lengths.reshape(-1, _IN_A_BLOCK)
-
-
-def _radii(blocks: np.ndarray, geometry: CellGeometry) -> np.ndarray:
-    return geometry.distance(blocks[:, [_IN_A_BLOCK // 2]], blocks).max(axis=1)
+def _short_legs(paths: Sequence[Path]) -> Legs:
+    legs = Legs.of_lines(paths[0].land, *(one.cells[turning_points(one.cells)] for one in paths))
+    return legs.subdivided(np.maximum(-(-legs.spans // _LONGEST), 1).astype(np.int64))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..models import Model
 from ..movement.grid import Grid
+from ..movement.limits import MaxGrade
 from ..movement.slope import slope_factor
 from ..movement.steps import STEPS
 from .budget import Budget
@@ -39,7 +40,7 @@ class Path(LineScore):
         vertices = grid.rows_and_columns(flat_cells)
         super().__init__(grid.land, [vertices], model.suitability, grid.movement.width)
         self.grid, self.flat_cells, self.model, self.on_grid = grid, flat_cells, model.name, on_grid
-        self.budget = budget
+        self.budget, self.is_graded = budget, grid.movement.amount_of(MaxGrade) is not None
 
     def __repr__(self) -> str:
         return f"<{self.model} path of {self.n_cells} cells, length {self.length:.6g}>"

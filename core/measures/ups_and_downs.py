@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..land.land import Land
-from ..land.legs import REACH, Legs
+from ..land.legs import NEAR_CENTRE, SLIVER, Legs
+
+# A vertex at which a line turns by fewer degrees than this is no bend.
+_STRAIGHT = 0.5
 
 
 class Elevation(NamedTuple):
@@ -23,18 +26,15 @@ class Elevation(NamedTuple):
     max_grade: float = 0.0  # in percent, up or down
 
     @classmethod
-    def along(cls, parts: Sequence[np.ndarray], land: Land) -> Elevation | None:
-        """The heights at the vertices, and a cell apart on legs longer than any step."""
+    def along(cls, parts: Sequence[np.ndarray], land: Land, is_graded: bool) -> Elevation | None:
+        """The heights of the ground, or of a graded way, which is even from vertex to vertex."""
         if land.relief is None:
             return None
         runs: list[ArrayLike] = []
         heights: list[ArrayLike] = []
         steepest = 0.0
         for part in parts:
-            legs = Legs.of_lines(land, part)
-            # A leg that runs far beyond the raster must not take endless samples.
-            counts = np.ceil(legs.spans.clip(max=16 * max(land.shape)))
-            legs = legs.subdivided(np.where(legs.spans > REACH, counts, 1).astype(np.int64))
+            legs = Legs.of_lines(land, part if is_graded else _stations(land, part))
             runs += [[0.0], legs.lengths, [0.0]]
             heights += [legs.heights(0)[:1], legs.heights(1), [np.nan]]
             steepest = float(np.fmax.reduce(abs(legs.grades), initial=steepest))
@@ -47,3 +47,16 @@ class Elevation(NamedTuple):
     @property
     def descent(self) -> float:
         return float(np.nansum((-np.diff(self.heights)).clip(min=0)))
+
+
+def _stations(land: Land, line: np.ndarray) -> np.ndarray:
+    """A line's ends, its bends, and its passes between two cell centres: never a mere vertex."""
+    legs = Legs.of_lines(land, line[np.append(True, np.diff(line, axis=0).any(axis=1))])
+    which, along = legs.stations()
+    places = legs.places(which, along)
+    is_bend = np.concatenate([[True], abs(legs.turns) >= _STRAIGHT, [True]])
+    is_kept = (abs(places - np.rint(places)) < SLIVER).any(axis=1)
+    is_kept |= np.isin(along, (0, 1)) & is_bend[which + (along == 1)]
+    places = places[is_kept]
+    # Over next to no distance, rounding would make a grade.
+    return places[np.append(True, abs(np.diff(places, axis=0)).max(axis=1) > NEAR_CENTRE)]

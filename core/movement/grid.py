@@ -134,7 +134,7 @@ class Grid:
         return child
 
     def _open_steps(self, progress: Progress) -> np.ndarray:
-        land, rules = self.land, self.movement
+        land, rules = self.land, self.movement.of_steps
         masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
         if rules.limits:
             close_forbidden_steps(masks, land, rules, self.lengths.true, progress.silent())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import reduce
 from numbers import Integral
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from ..errors import PathError, check_amount, check_numbers
 from ..land.legs import Legs
-from .limits import LIMITS, Limit
+from .limits import LIMITS, Limit, MaxCutFill, MaxGrade
 from .slope import SlopeCost
 
 NEIGHBOURHOODS = (4, 8, 16, 32, 48)
@@ -25,6 +24,7 @@ class Movement:
     slope_cost: SlopeCost = SlopeCost.MAP_LENGTH
     straighten: bool = False
     max_bends: int | None = None
+    hairpin: float | None = None  # the length that a turn of more than 90 degrees counts as
     # Each step is weighed as if it were taken the other way, so that a search can start at the end.
     in_reverse: bool = False
 
@@ -37,13 +37,33 @@ class Movement:
         check_amount("max_bends", "bend limit", 0 if self.max_bends is None else self.max_bends)
         if self.max_bends is not None and not isinstance(self.max_bends, Integral):
             raise PathError(f"The bend limit is {self.max_bends}. Give a whole number.")
-        if self.straightens and self.relief_rule:
-            shaping = "STRAIGHTEN" if self.max_bends is None else "STRAIGHTEN, MAX_BENDS"
-            raise PathError(
-                f"Straightening ({shaping}) cannot be combined with {self.relief_rule}, since a "
-                "long leg would ignore the ground between its ends. Leave one out; more "
-                "neighbours (NEIGHBOURS) give a smoother line."
-            )
+        check_amount("hairpin", "price of a hairpin", 0 if self.hairpin is None else self.hairpin)
+
+    def asked(self, **given: Any) -> Movement:
+        """`changed` as a user asks for it, with the options that need or exclude each other."""
+        rules = self.changed(**given)
+        if rules.amount_of(MaxGrade) is None:
+            if rules.hairpin is not None:
+                raise PathError(
+                    "A price for hairpins (HAIRPIN) needs a grade limit. Set MAX_GRADE, or limit "
+                    "the turns with MAX_TURN."
+                )
+            rules = rules.changed(max_cut_fill=None)
+        if not rules.straightens:
+            return rules
+        names = ["STRAIGHTEN", *["MAX_BENDS"] * (rules.max_bends is not None)]
+        names += (limit.KEYWORD.upper() for limit in rules.limits if limit.STRAIGHTENS)
+        refusal = (
+            f"Straightening ({', '.join(names)}) cannot be combined with {{}}, since a long leg "
+            "would ignore the ground between its ends. {}"
+        )
+        if rules.slope_cost:
+            remedy = "Leave one out; more neighbours (NEIGHBOURS) give a smoother line."
+            raise PathError(refusal.format("a slope cost (SLOPE_COST)", remedy))
+        if rules.amount_of(MaxGrade) is not None and rules.amount_of(MaxCutFill) is None:
+            remedy = "Set MAX_CUT_FILL too, which keeps every leg near the ground."
+            raise PathError(refusal.format("a grade limit (MAX_GRADE) alone", remedy))
+        return rules
 
     def changed(self, **changes: Any) -> Movement:
         """With other values of its fields, or other amounts by the keywords of `LIMITS`."""
@@ -55,9 +75,20 @@ class Movement:
         kept = (limit for limit in limits if limit.amount or limit.IS_MAXIMUM)
         return replace(self, limits=tuple(kept), **changes)
 
+    def amount_of(self, kind: type[Limit]) -> float | None:
+        return next((limit.amount for limit in self.limits if isinstance(limit, kind)), None)
+
     def forbids(self, legs: Legs) -> np.ndarray:
-        """Which steps or legs break a limit."""
-        return reduce(np.logical_or, (one.forbids(legs) for one in self.limits), np.zeros((), bool))
+        """Which legs break a limit, or by how much."""
+        return sum((one.forbids(legs) for one in self.limits), np.zeros((), bool))
+
+    def forbids_turns(self, degrees: np.ndarray) -> np.ndarray:
+        return sum((one.forbids_turns(degrees) for one in self.limits), np.zeros((), bool))
+
+    @property
+    def of_steps(self) -> Movement:
+        """The rules that a path on the grid obeys."""
+        return replace(self, limits=tuple(one for one in self.limits if not one.STRAIGHTENS))
 
     @property
     def width(self) -> float:
@@ -65,7 +96,17 @@ class Movement:
 
     @property
     def straightens(self) -> bool:
-        return self.straighten or self.max_bends is not None
+        return self.straighten or self.max_bends is not None or self.limits_bends
+
+    @property
+    def shapes(self) -> bool:
+        """Whether the finished line may differ from the best path on the grid."""
+        return self.straightens or self.hairpin is not None
+
+    @property
+    def limits_bends(self) -> bool:
+        """Whether a path on the grid is no line that could be built."""
+        return any(limit.STRAIGHTENS for limit in self.limits)
 
     @property
     def relief_rule(self) -> str:
@@ -81,4 +122,4 @@ class Movement:
     @property
     def is_plain(self) -> bool:
         """Whether the passable cells alone say where a path of two-celled steps may go."""
-        return self.is_two_celled and not self.limits
+        return self.is_two_celled and not self.of_steps.limits

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..land.land import Land
-from ..land.legs import REACH, Legs
+from ..land.legs import REACH, Legs, farthest_from_zero
 from ..progress import NO_PROGRESS, Progress
 from .footprints import Footprints
 from .movement import Movement
-from .steps import STEPS, mask_type
+from .steps import STEPS, flat_offsets, mask_type
 
 
 def open_steps(
@@ -52,15 +52,18 @@ def close_forbidden_steps(
     masks: np.ndarray, land: Land, movement: Movement, lengths: np.ndarray, progress: Progress
 ) -> None:
     """Close the steps that break a limit. Their lengths are given by row and step."""
-    masks = masks.reshape(land.shape)
-    lengths = np.broadcast_to(lengths, (len(masks), movement.neighbours))
-    for rows in progress.strips(land.shape):
+    by_cell = masks.reshape(land.shape)
+    lengths = np.broadcast_to(lengths, (len(by_cell), movement.neighbours))
+    offsets = flat_offsets(land.columns, movement.neighbours)
+    for rows in progress.strips(land.shape, 1 << 14):
         ground = cache(lambda rows=rows: _Shifted(land.known_relief.heights, rows, REACH))
-        for number, step in enumerate(STEPS[: movement.neighbours]):
-            closed = movement.forbids(_Steps(land, rows, step, lengths[rows, number], ground))
-            if closed.any():
-                bits = closed.astype(np.uint8) << np.uint8(number % 8)
-                _bytes_of(masks[rows], number)[:] &= ~bits
+        for number in range(0, movement.neighbours, 2):
+            steps = _Steps(land, rows, STEPS[number], lengths[rows, number], ground)
+            closed = np.broadcast_to(movement.forbids(steps), by_cell[rows].shape).ravel()
+            # The step back is closed with it. A mask holds no step that would wrap round an edge.
+            for step, shift in ((number, 0), (number + 1, offsets[number])):
+                held = _bytes_of(masks[None], step)[0, rows.start * land.columns + shift :]
+                held[: len(closed)] &= ~(closed[: len(held)].astype("u1") << np.uint8(step % 8))
 
 
 class _Steps(Legs):
@@ -88,14 +91,34 @@ class _Steps(Legs):
     def heads(self) -> np.ndarray:  # type: ignore[override]
         return self.tails + self.moves
 
+    @property
+    def cut_fill(self) -> np.ndarray:
+        passes = np.unique([n / move for move in abs(self.moves) for n in range(1, int(move))])
+        stations, tails = [0, *passes.tolist(), 1], self.heights(0)
+        rises = self.heights(1) - tails
+        gaps = [0, *(self.heights(at) - tails - rises * at for at in stations[1:-1]), 0]
+        found = np.zeros(tails.shape)
+        for number, along in enumerate(np.convolve(stations, (0.5, 0.5), "valid").tolist()):
+            middle = self.heights(along) - tails - rises * along
+            np.fmax(found, farthest_from_zero(gaps[number], middle, gaps[number + 1]), out=found)
+        return found
+
     def heights(self, along: float) -> np.ndarray:
-        place = self.moves * along
-        first = np.floor(place).astype(np.int64)
-        if (first == place).all():
-            return self._ground()[first]
-        corners = first + np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
-        shares = (1 - abs(place - corners)).prod(axis=1)
-        return np.sum([self._ground()[at] * one for at, one in zip(corners, shares) if one], axis=0)
+        ground, place = self._ground(), self.moves * along
+        (top, down), (left, right) = (divmod(round(one, 12), 1) for one in place.tolist())
+        if not (down or right):
+            return ground[int(top), int(left)]
+        found = np.zeros(ground[0, 0].shape)
+        for row, row_share in ((top, 1 - down), (top + 1, down)):
+            for column, column_share in ((left, 1 - right), (left + 1, right)):
+                if share := row_share * column_share:
+                    found += ground[int(row), int(column)] * share
+        if (is_gap := np.isnan(found)).any():  # beside a gap, the other heights stand in for it
+            at = np.argwhere(is_gap & np.isfinite(self.heights(0) + self.heights(1)))
+            found[tuple(at.T)] = self.land.known_relief.at(
+                at + np.add(place, (self._rows.start, 0))
+            )
+        return found
 
 
 def room(passable: np.ndarray, footprints: Footprints, progress: Progress) -> np.ndarray:

@@ -19,7 +19,8 @@ class Window:
     def __init__(self, whole: Grid, rows: slice, columns: slice) -> None:
         self._whole, self._corner = whole, (rows.start, columns.start)
         self.bounds = rows, columns
-        self.grid = whole.cropped(rows, columns)
+        is_whole = whole.values[rows, columns].shape == whole.shape
+        self.grid = whole if is_whole else whole.cropped(rows, columns)
         depth = whole.footprints.reach
         self.rim = np.zeros(self.grid.shape, bool)
         self.rim[:depth] |= rows.start > 0

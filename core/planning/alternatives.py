@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..bisection import first_that
-from ..errors import TooFewBendsError
+from ..errors import NoLineError
 from ..measures.budget import Budget
 from ..measures.overlap import overlap, surroundings
 from ..measures.path import Path
@@ -29,6 +29,9 @@ _SURCHARGES = [*np.geomspace(0.02, 3, 27).tolist(), 6, 20, 1e3, 1e6]
 _FLOORS = 31
 # Within so many separations of a terminal, paths may fan out freely.
 _FAN = 1.5
+# A line with few bends is drawn back to the earlier ones sooner than a path is. Where that loses
+# every option, the paths are kept so many separations away instead.
+_BERTHS = (1, 2, 4)
 
 
 class Alternative(NamedTuple):
@@ -49,8 +52,7 @@ def alternatives(
     finder = _Finder(router, terminals, separation, max_overlap)
     options = [Alternative(best, 0.0)]
     for _, part in progress.each(range(count - 1 if len(best.flat_cells) > 1 else 0)):
-        finder.avoid(options[-1].path, part)
-        if (option := finder.next_option(part)) is None:
+        if (option := finder.after(options[-1].path, part)) is None:
             break
         options.append(option)
     return options
@@ -68,14 +70,24 @@ class _Finder:
         self._separation, self._max_overlap = separation, max_overlap
         self._earlier: list[Path] = []
         self._budget: Budget | None = None
-        self._near = np.zeros(router.grid.shape, bool)
+        self._near, self._berth = np.zeros(router.grid.shape, bool), separation
+        self._lost_in_shaping = False
 
-    def avoid(self, path: Path, progress: Progress) -> None:
+    def after(self, path: Path, progress: Progress) -> Alternative | None:
+        """The next option, given the last."""
         self._earlier.append(path)
         self._budget = path.budget and path.budget._replace(proof=None)
-        self._near |= surroundings(path, self._separation, progress)
+        for berth in _BERTHS:
+            self._berth, self._lost_in_shaping = berth * self._separation, False
+            self._near[:] = False
+            for earlier in self._earlier:
+                self._near |= surroundings(earlier, self._berth, progress)
+            option = self._next_option(progress if berth == 1 else progress.silent())
+            if option or not self._lost_in_shaping:
+                break
+        return option
 
-    def next_option(self, progress: Progress) -> Alternative | None:
+    def _next_option(self, progress: Progress) -> Alternative | None:
         model, objective = self._router.model, self._objective
         if not model.ordinal:
             return self._by_surcharge(objective.costs, progress)
@@ -121,7 +133,7 @@ class _Finder:
         first, eased = self._earlier[0], self._near.copy()
         for cell in first.flat_cells[[0, -1], None]:
             terminal = Path(first.grid, cell, self._router.model)
-            eased &= ~surroundings(terminal, _FAN * self._separation, progress)
+            eased &= ~surroundings(terminal, _FAN * self._berth, progress)
         ways = [partial(raised, self._near), partial(raised, eased)]
         return self._gentlest(ways, len(floors), Model.ranked(), progress)
 
@@ -142,7 +154,7 @@ class _Finder:
                 cells = searcher.fitted(sources, goal, cells, part, budget.percent).cells
             elif cells is not None and budget and router.grid.length_of(cells) > budget.longest:
                 return True  # only a lower level can give one
-            option = None if cells is None else self._option(cells, None, part)
+            option = None if cells is None else self._option(cells, None, self._berth, part)
             found.extend([(option, worsened)] if option else [])
             return option is not None
 
@@ -152,22 +164,22 @@ class _Finder:
 
         found.sort(key=lambda one: self._objective.badness(one[0].path.flat_cells))
         for option, worsened in found:
-            if not router.grid.movement.straightens:
+            if not self._router.grid.movement.shapes:
                 return option
             # On the worsened land, or it would be drawn back to the earlier paths.
-            with suppress(TooFewBendsError):
-                straightener = Router(worsened(), model, router.engine, progress)
-                line = straightener.finished(
-                    option.path.flat_cells, progress.silent(), self._budget
-                )
-                if straight := self._option(line.flat_cells, option.path, progress):
-                    return straight
+            with suppress(NoLineError):
+                shaper = Router(worsened(), model, self._router.engine, progress)
+                line = shaper.finished(option.path.flat_cells, progress.silent(), self._budget)
+                on_grid = option.path if line.on_grid else None
+                if shaped := self._option(line.flat_cells, on_grid, self._separation, progress):
+                    return shaped
+        self._lost_in_shaping |= bool(found)
         return None
 
     def _option(
-        self, cells: np.ndarray, on_grid: Path | None, progress: Progress
+        self, cells: np.ndarray, on_grid: Path | None, separation: float, progress: Progress
     ) -> Alternative | None:
         path = Path(self._router.grid, cells, self._router.model, on_grid, self._budget)
         is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
-        percent = overlap(path, self._earlier, self._separation, progress)
+        percent = overlap(path, self._earlier, separation, progress)
         return Alternative(path, percent) if is_new and percent <= self._max_overlap else None

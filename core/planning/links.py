@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import TooFewBendsError
+from ..errors import NoLineError
 from ..measures.path import Path
 from ..progress import Progress
 from ..routing.router import Found, Router
@@ -49,7 +49,7 @@ def reroute(
 
 def stretches(router: Router, progress: Progress) -> tuple[Progress, Progress]:
     """The parts of the progress bar for `searched` and for `finished`."""
-    share = 0.5 if router.grid.movement.straightens else 1
+    share = 0.5 if router.grid.movement.shapes else 1
     share = share if router.model.max_detour is None else 0.15
     return progress.part(0, share), progress.part(share, 1)
 
@@ -84,6 +84,6 @@ def finished(
             if start and end and cells is not None:
                 path = router.completed(start.cells, end.cells, cells, part)
             done.append(Link(start, end, path))
-        except TooFewBendsError as error:
+        except NoLineError as error:
             done.append(Link(start, end, None, error.reason))
     return done

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..errors import TooFewBendsError
+from ..errors import NoLineError
 from ..measures.path import Path
 from ..models import Criterion, Model, TieBreak
 from ..ordinal.keys import opposite_order
@@ -106,8 +106,8 @@ def finished_front(
     for make, level in makers.items():
         try:
             path = make()
-        except TooFewBendsError:
-            router.engine.warn_once("Paths that need more bends than MAX_BENDS are left out.")
+        except NoLineError:
+            router.engine.warn_once("Paths that cannot keep to the limits on bends are left out.")
             continue
         # Straightening can make two paths the same.
         paths.setdefault(path.flat_cells.tobytes(), (path, level))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -29,12 +29,20 @@ def rule_in_the_way(
     place: Callable[[np.ndarray], str] = lambda at: "row {:g}, column {:g}".format(*at),
 ) -> str:
     """The cause and the remedy if anything but impassable land parts the terminals; else ""."""
-    limits, quiet = grid.movement.limits, progress.silent()
-    free = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)
-    for number, limit in enumerate(limits):
-        free = free.moving(limits=limits[number + 1 :])
-        if reason := limit.why_blocked(_Inquiry(limit, free, sources, goal, engine, quiet, place)):
-            return reason
+    free, quiet = grid.moving(slope_cost=SlopeCost.MAP_LENGTH), progress.silent()
+    limits = grid.movement.of_steps.limits
+
+    def why(limit: Limit, others: Sequence[Limit]) -> str:
+        without = free.moving(limits=others)
+        return limit.why_blocked(_Inquiry(limit, without, sources, goal, engine, quiet, place))
+
+    alone = (why(limit, [one for one in limits if one is not limit]) for limit in limits)
+    if reasons := list(filter(None, alone)):
+        return " Or else: ".join(reasons)
+    for number, limit in enumerate(limits[1:], 1):
+        if reason := why(limit, limits[number + 1 :]):
+            return f"{reason} Even then, {' and '.join(map(str, limits[:number]))} is in the way."
+    free = free.moving(limits=())
     if (gaps := grid.land.unmeasured) is not None:
         thin = free.on(replace(grid.land, passable=grid.passable | gaps, relief=None))
         (path,) = shortest_paths(thin, sources, [goal], engine, quiet)

@@ -23,7 +23,7 @@ from ..search.minisum import cheapest_paths, shortest_paths
 from ..search.routes import Routes
 from .detours import Fitted, best_within
 from .objective import Objective
-from .straightening import straightened
+from .shaping.finishing import finished
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
 
@@ -63,11 +63,12 @@ class Router:
         self, sources: np.ndarray, goal: np.ndarray, cells: np.ndarray, progress: Progress
     ) -> Path:
         """One of the `paths` between these terminals, kept to the model's budget and finished."""
-        if self.model.max_detour is None:
-            return self.finished(cells, progress)
-        share = 0.7 if self.grid.movement.straightens else 1
-        cells, budget = self.fitted(sources, goal, cells, progress.part(0, share))
-        return self.finished(cells, progress.part(share, 1), budget)
+        budget = None
+        if self.model.max_detour is not None:
+            share = 0.7 if self.grid.movement.shapes else 1
+            cells, budget = self.fitted(sources, goal, cells, progress.part(0, share))
+            progress = progress.part(share, 1)
+        return self.finished(cells, progress, budget, explains=True)
 
     def fitted(
         self,
@@ -90,12 +91,15 @@ class Router:
         (cells,) = self._summed(self._ranked, sources, [goal], progress, adds_values=False)
         return cast(np.ndarray, cells)
 
-    def finished(self, cells: np.ndarray, progress: Progress, budget: Budget | None = None) -> Path:
-        """The path through these cells, straightened if the rules ask for that."""
-        path = Path(self.grid, cells, self.model, budget=budget)
-        if self.grid.movement.straightens:
-            line = straightened(self.objective, cells, budget.longest if budget else inf, progress)
-            path = Path(self.grid, line, self.model, path, budget)
+    def finished(
+        self,
+        cells: np.ndarray,
+        progress: Progress,
+        budget: Budget | None = None,
+        explains: bool = False,
+    ) -> Path:
+        """The path through these cells, shaped as the rules ask."""
+        path = finished(self.grid, self.objective, cells, budget, self.engine, progress, explains)
         if path.width:
             path.measure(progress)
         return path

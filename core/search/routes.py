@@ -15,6 +15,7 @@ from ..movement.steps import STEPS, add_opposites, opposites, steps_in_mask
 from ..progress import Progress
 from .engines import Engine
 from .engines.network import Network
+from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .search import Search, unreached
 
@@ -149,6 +150,15 @@ class Routes:
         Search(engine, free, lowest).run(self.sources, [], progress.part(0.5, 1), labels)
         return lowest
 
+    def step_weights(self, cells: np.ndarray, progress: Progress) -> np.ndarray:
+        """By cell and step, the sum-cost of that step; infinite where it is closed."""
+        kernels = NumpyKernels(self._summed(self.grid.values, progress), np.empty(0))
+        weights = np.empty((len(cells), self.grid.neighbours))
+        for chunk in progress.chunks(len(cells), 1 << 12):
+            neighbours, found = kernels.steps_from(cells[chunk], backwards=False)
+            weights[chunk] = np.where(neighbours == cells[chunk], inf, found).T
+        return weights
+
     def has_choices(self) -> bool:
         """Whether there may be more than one route to some goal."""
         if not self.is_listed or any(len(goal) > 1 for goal in self.goals):
@@ -177,13 +187,14 @@ class Routes:
     def _summing(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
     ) -> Search:
+        return Search(engine, self._summed(cost, progress), distance, ROUNDING)
+
+    def _summed(self, cost: np.ndarray, progress: Progress) -> Network:
         grid, cost = self.grid, cost.ravel()
         if not grid.movement.is_two_celled and not grid.passable.all():
             cost = np.where(grid.passable.ravel(), cost, cost.dtype.type(0))
         network = self._network(cost, progress)
-        if grid.movement.slope_cost:
-            network = replace(network, slope=grid.slope)
-        return Search(engine, network, distance, ROUNDING)
+        return replace(network, slope=grid.slope) if grid.movement.slope_cost else network
 
     def _worst(self, network: Network, engine: Engine, progress: Progress) -> np.ndarray:
         network = replace(network, lengths=np.ones_like(network.lengths), worst_only=True)

@@ -49,7 +49,7 @@ def test_past_frederick():
         "25.0% longer than the shortest route on the grid (22.3\xa0km), of 25% allowed"
         in found.log.notes
     )
-    assert "proven best down to class Wetland (5)" in found.log.notes
+    assert "proven best down to class 5 Wetland" in found.log.notes
 
 
 def test_a_pipeline_past_zion():

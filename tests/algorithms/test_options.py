@@ -86,7 +86,7 @@ def test_the_front_of_levels_is_the_path_for_each_level(tmp_path):
     assert "Accepting" in Path(found["REPORT"]).read_text("utf-8")
     algorithm = created("tradeoffpaths")
     front = algorithm.parameterDefinition("FRONT")
-    assert (front.defaultValue(), front.defaultValueForGui()) == (0, 1)
+    assert (front.defaultValue(), front.defaultValueForGui()) == (0, 2)
     assert "good_value" not in run("tradeoffpaths", raster(), **between()).rows[0]
 
 

@@ -8,10 +8,7 @@ import numpy as np
 
 from ...land.legs import Legs
 from ..steps import STEPS
-from .limit import Inquiry, Limit
-
-# A grade that is the limit but for rounding keeps to it.
-_ROUNDING = 1 + 1e-9
+from .limit import ROUNDING, Inquiry, Limit
 
 
 class MaxGrade(Limit):
@@ -19,7 +16,7 @@ class MaxGrade(Limit):
     NEEDS_RELIEF = True
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        return abs(legs.grades) > self.amount / 100 * _ROUNDING
+        return abs(legs.grades) > self.amount / 100 * ROUNDING
 
     def why_blocked(self, inquiry: Inquiry) -> str:
         if (least := inquiry.least_grade()) == math.inf:

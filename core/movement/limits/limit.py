@@ -12,6 +12,9 @@ from ...land.land import Land
 from ...land.legs import Legs
 from ...progress import Progress
 
+# A figure that is the limit but for rounding keeps to it.
+ROUNDING = 1 + 1e-9
+
 
 class Inquiry(Protocol):
     """Searches between two terminals that a limit may keep apart."""
@@ -37,6 +40,7 @@ class Limit:
     NOUN: ClassVar[str]
     NEEDS_RELIEF: ClassVar[bool] = False
     IS_MAXIMUM: ClassVar[bool] = True  # or else it is a minimum, which forbids nothing at 0
+    STRAIGHTENS: ClassVar[bool] = False  # whether it holds for the finished line, and not for steps
 
     def __post_init__(self) -> None:
         check_amount(self.KEYWORD, self.NOUN, self.amount)
@@ -50,8 +54,16 @@ class Limit:
         return 0.0
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        """Which steps or legs break it. The answer must be the same in both directions."""
+        """Which steps or legs break it, or by how much. It must be the same in both directions."""
         return np.zeros((), bool)
+
+    def forbids_turns(self, degrees: np.ndarray) -> np.ndarray:
+        """The same for changes of direction, if it straightens."""
+        return np.zeros((), bool)
+
+    def looser(self) -> list[float]:
+        """If it straightens: the amounts to try, nearest first, where no line keeps to it."""
+        return []
 
     def why_blocked(self, inquiry: Inquiry) -> str:
         """The cause and the remedy, or "" if there is no path without this limit either."""

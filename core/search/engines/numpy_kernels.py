@@ -77,7 +77,7 @@ class NumpyKernels:
             budget -= len(done)
         return np.concatenate(traced), pending
 
-    def _steps_from(self, cells: np.ndarray, backwards: bool) -> tuple[np.ndarray, np.ndarray]:
+    def steps_from(self, cells: np.ndarray, backwards: bool) -> tuple[np.ndarray, np.ndarray]:
         """Neighbours by step and cell, and the weights of the steps to them, or from them."""
         network, cost, slope = self._network, self._network.cost, self._network.slope
         masks = network.back if backwards else network.onward
@@ -107,7 +107,7 @@ class NumpyKernels:
             halves = [self._expand_together(half) for half in np.array_split(near, 2)]
             return Frontier.joined([half[0] for half in halves]), halves[0][1] + halves[1][1]
         distance = self._distance
-        neighbours, offers = self._steps_from(near, backwards=False)
+        neighbours, offers = self.steps_from(near, backwards=False)
         self._network.combine(offers, distance.take(near), out=offers)
         current = distance.take(neighbours)
         better = (offers < current).ravel().nonzero()[0]
@@ -158,7 +158,7 @@ class NumpyKernels:
     def _trace_together(
         self, cells: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray
     ) -> np.ndarray:
-        neighbours, through = self._steps_from(cells, backwards=True)
+        neighbours, through = self.steps_from(cells, backwards=True)
         through += self._distance.take(neighbours)
         is_tight = through <= self._distance.take(cells) * slack
         is_tight &= neighbours != cells

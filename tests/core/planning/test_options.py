@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import random_problem, seeds
+from problems import blocks, is_simple, random_problem, seeds
 
 from ordinal_paths.core import TieBreak, minisum_path
-from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
+from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells, distance_to_line
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.overlap import overlap
 from ordinal_paths.core.models import Model
@@ -115,17 +115,13 @@ def options_on(values, model, movement=None, geometry=None, count=3, separation=
 
 
 def plain_overlap(path, others, separation):
-    def samples(one):
-        cells = one.cells
-        places = (
-            cells[:-1, None]
-            + np.diff(cells, axis=0)[:, None] * np.linspace(0.01, 0.99, 50)[:, None]
-        )
-        return places.reshape(-1, 2), one.land.geometry.distance(cells[:-1], cells[1:]).repeat(50)
-
-    (own, lengths), theirs = samples(path), np.concatenate([samples(one)[0][::5] for one in others])
-    nearest = path.land.geometry.distance(own[:, None], theirs).min(axis=1)
-    return 100 * lengths[nearest < separation].sum() / lengths.sum()
+    geometry, legs = path.land.geometry, path.legs()
+    legs = legs.subdivided(legs.spans.astype(np.int64) * 50)
+    middles = (legs.tails + legs.heads) / 2
+    nearest = np.min(
+        [distance_to_line(geometry, middles, one.cells, NO_PROGRESS) for one in others], axis=0
+    )
+    return 100 * legs.lengths[nearest < separation].sum() / legs.lengths.sum()
 
 
 @pytest.mark.parametrize(
@@ -144,9 +140,9 @@ def test_alternatives_keep_away_from_those_before_them(model, movement):
     assert len(options) == 3
     assert options[0].overlap == 0
     for number, (path, percent) in enumerate(options[1:], 1):
-        assert percent == pytest.approx(plain_overlap(path, paths[:number], 4), abs=1.5)
+        assert percent == pytest.approx(plain_overlap(path, paths[:number], 4), abs=0.3)
         assert percent <= 30
-        assert len(set(path.flat_cells.tolist())) == len(path.flat_cells)
+        assert is_simple(path)
         assert path.bends <= (getattr(movement, "max_bends", None) or np.inf)
 
 
@@ -161,7 +157,7 @@ def test_alternatives_on_free_land_in_degrees_and_where_there_are_none():
     assert len(options_on(np.zeros((50, 60)), Model.minisum())) == 3
     degrees = GeographicCells(60, -0.01, 0.01)
     first, second = options_on(LAND, Model.minisum(), None, degrees, 2, separation=3000)
-    assert second.overlap == pytest.approx(plain_overlap(second.path, [first.path], 3000), abs=1.5)
+    assert second.overlap == pytest.approx(plain_overlap(second.path, [first.path], 3000), abs=0.3)
     lane = np.full((50, 60), np.nan)
     lane[25] = 1
     assert len(options_on(lane, Model.ranked(), most=100)) == 1
@@ -171,5 +167,36 @@ def test_overlap_is_the_length_within_the_separation():
     straight = minisum_path(np.ones((99, 99)), (0, 0), (0, 98), cell_size=10)
     away = minisum_path(np.ones((99, 99)), (0, 50), (80, 50), cell_size=10)
     assert straight.land.geometry == PlanarCells(10, 10)
-    assert overlap(away, [straight], 200, NO_PROGRESS) == pytest.approx(25, abs=0.3)
+    assert overlap(away, [straight], 200, NO_PROGRESS) == pytest.approx(25)
     assert overlap(straight, [straight], 0, NO_PROGRESS) == 100
+
+
+def options_between(values, start, end, model, separation, **rules):
+    grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().changed(**rules))
+    ends = np.array([[start], [end]]) @ (grid.columns, 1)
+    router, best = best_path(grid, model, *ends, Engine())
+    return alternatives(router, best, tuple(ends), 3, separation, 30, NO_PROGRESS)
+
+
+@pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
+@pytest.mark.parametrize("width", [0, 60])
+@pytest.mark.parametrize(("size", "gap", "apart"), [(41, 5, 15), (31, 3, 11)])
+def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apart):
+    values, middle = np.ones((size, size)), size // 2
+    rows = np.arange(size)[:, None] - middle - (-apart, 0, apart)
+    values[abs(rows).min(axis=1) > gap // 2, middle] = np.nan
+    ends, separation = [(middle, 2), (middle, size - 3)], (size - 5) * 1.5
+    options = options_between(values, *ends, model, separation, width=width, max_bends=2)
+    passed = [np.interp(middle, *option.path.cells.T[::-1]) for option in options]
+    assert sorted(round((row - middle) / apart) for row in passed) == [-1, 0, 1]
+
+
+@pytest.mark.parametrize(("seed", "classes", "block"), [(102, 5, 1), (51, 4, 3), (7, 4, 2)])
+@pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
+def test_straightened_alternatives_are_simple_and_truly_apart(model, seed, classes, block):
+    values = blocks(seed, 12, classes, block)
+    paths = [
+        one.path for one in options_between(values, (1, 1), (10, 10), model, 60, straighten=True)
+    ]
+    assert all(map(is_simple, paths))
+    assert all(plain_overlap(paths[n], paths[:n], 60) <= 30.3 for n in range(1, len(paths)))

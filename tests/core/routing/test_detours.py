@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from problems import on_hills, random_problem, seeds
 
 from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path
-from ordinal_paths.core.errors import TooFewBendsError
+from ordinal_paths.core.errors import NoLineError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.planning.alternatives import alternatives
 from ordinal_paths.core.planning.detour_front import detour_front
@@ -154,7 +154,7 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
     model = Model.ranked(seed % 2 == 1, random.choice([0, 0, 1, 2]), good, percent)
     try:
         path = best_path(problem, model)
-    except TooFewBendsError:
+    except NoLineError:
         assume(False)
     router = Router(problem.grid, model, Engine(), NO_PROGRESS)
     found = alternatives(router, path, terminals_of(problem), 2, 1, 60, NO_PROGRESS)

@@ -1,0 +1,161 @@
+"""Turns a path on the grid into straight legs at any angle, within the limits on its bends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ...errors import NoLineError
+from ...land.legs import crossings, turning_points
+from ...models import Model
+from ...movement.limits import MinLeg
+from ...progress import Progress
+from ...search.engines import Engine
+from ..objective import Objective
+from .bending import Bender
+from .chains import lowest
+from .few_bends import Ladder, bends_of
+from .lattice import swinging_lines
+from .merit import Merit
+from .vicinity import Vicinity
+
+_REPAIRS = 6
+# A free line with no more bends than this is held against those with fewer, which may beat it.
+_FEW = 8
+
+
+class TooFewBendsError(NoLineError):
+    def __init__(self, allowed: int, enough: int, others: str) -> None:
+        super().__init__(
+            f"no line with at most {allowed} bends was found that keeps off the impassable cells"
+            f"{others}. One with {enough} does: allow more bends (MAX_BENDS)."
+        )
+
+
+def straightened(
+    objective: Objective, cells: np.ndarray, longest: float, engine: Engine, progress: Progress
+) -> np.ndarray | None:
+    """The flat cells of the vertices, or None if no line was found with any number of bends.
+
+    Only a limit on the bends can make the line worse than the path, which must not cross itself.
+    """
+    grid, rules = objective.ranked, objective.ranked.movement
+    path = grid.rows_and_columns(cells)
+    if len(cells) == 1:
+        return cells
+    if grid.length_of(cells[[0, -1]]) < (rules.amount_of(MinLeg) or 0):
+        direct = Objective(grid.moving(min_leg=None), Model.ranked(), progress)
+        is_allowed = Bender(direct, cells, longest, progress).is_allowed(path[[0, -1]])
+        if is_allowed and Merit(direct, cells[[0, -1]]).is_on_values:
+            return cells[[0, -1]]
+    bender, most = Bender(objective, cells, longest, progress), rules.max_bends
+    # Where the ground or the turns decide, lines with fewer bends are not near the free one.
+    swings = rules.limits_bends or bool(rules.relief_rule and most is not None)
+    share = 1 if most is None else 0.6 if swings else 0.25
+    making, guides = progress.part(0, share * (0.2 if swings else 1)), []
+    guides.append(
+        _freed(bender, path) if rules.limits_bends else _never_worse(bender, path, making)
+    )
+    if swings:
+        vicinity = Vicinity(objective, cells, longest, engine, progress)
+        swung = swinging_lines(vicinity, most is not None, progress.part(share * 0.2, share))
+        for number, line in enumerate(swung):
+            guides += [bender.moved(line) if number else _freed(bender, line), line]
+    best = _Best(bender, guides).of(guides)
+    if most is None and best.line is not None and bends_of(best.line) > _FEW:
+        return bender.flat(best.line)
+    guides.sort(key=lambda guide: guide is not best.given)
+
+    best, rest = best if most is None else _Best(bender, guides), progress.part(share, 1)
+    for bends, lines in Ladder(bender, guides).lines():
+        rest.report((bends / (most or _FEW)) ** 0.5)
+        if best.of(lines).line is not None and most is not None and bends >= most:
+            if bends > most:
+                raise TooFewBendsError(most, bends, _other_limits(bender))
+            break
+    return None if best.line is None else bender.flat(best.line)
+
+
+class _Best:
+    """The best allowed line so far."""
+
+    def __init__(self, bender: Bender, guides: Sequence[np.ndarray]) -> None:
+        self._bender, self._guides = bender, guides
+        self.line: np.ndarray | None = None
+        self.given: np.ndarray | None = None  # the same, before it was tidied
+        self._merit: Merit | None = None
+        self._score = np.empty(0)
+
+    def of(self, lines: Iterable[np.ndarray]) -> _Best:
+        bender = self._bender
+        for given in lines:
+            # True measures take long, so they are only for a guide, or a line that looks better.
+            score = bender.scores.of_line(line := bender.tidied(given))
+            is_judged = self.line is None or any(given is guide for guide in self._guides)
+            if not (is_judged or lowest(np.stack([self._score, score]), bender.scores.tolerance)):
+                continue
+            if bender.is_allowed(line):
+                merit = Merit(bender.objective, bender.flat(line))
+                if merit.against(self._merit) > 0 if self._merit else merit.is_on_values:
+                    self.line, self.given, self._merit, self._score = line, given, merit, score
+        return self
+
+
+def _other_limits(bender: Bender) -> str:
+    names = [limit.KEYWORD.upper() for limit in bender.grid.movement.limits if not limit.width]
+    names += ["MAX_DETOUR"] * (bender.longest < np.inf)
+    return f" and keeps to {', '.join(names)}" if names else ""
+
+
+def _never_worse(bender: Bender, path: np.ndarray, progress: Progress) -> np.ndarray:
+    """Where a line proves worse than the path, the path is kept and the rest is done again."""
+    merit, is_pinned = Merit(bender.objective, bender.flat(path)), np.zeros(len(path), bool)
+    for _, part in progress.each(range(_REPAIRS)):
+        cuts = [0, *(np.flatnonzero(is_pinned[1:-1]) + 1).tolist(), len(path) - 1]
+        parts, stretch = [], bender.longest / bender.length(path)
+        for (first, last), _ in part.each(list(zip(cuts, cuts[1:]))):
+            bender.room = bender.length(path[first : last + 1]) * stretch
+            parts.append(_freed(bender, path[first : last + 1])[1:])
+        bender.room = bender.longest
+        line = bender.tidied(np.concatenate([path[:1], *parts]))
+        if (
+            bender.is_allowed(line)
+            and Merit(bender.objective, bender.flat(line)).against(merit) >= 0
+        ):
+            return line
+        pinned = is_pinned | _near_losses(bender, path, line)
+        if np.array_equal(pinned, is_pinned):
+            break
+        is_pinned = pinned
+    return bender.tidied(path)
+
+
+def _freed(bender: Bender, path: np.ndarray) -> np.ndarray:
+    if len(path) < 3:
+        return path
+    is_kept = np.arange(len(path)) % bender.stride == 0
+    is_kept[turning_points(path)] = True
+    (line,) = bender.chains(path[is_kept])
+    line = bender.rebent(bender.moved(line))
+    (fewer,) = bender.chains(line)
+    return fewer if bender.is_sound(fewer) else line
+
+
+def _near_losses(bender: Bender, path: np.ndarray, line: np.ndarray) -> np.ndarray:
+    """The path's vertices near the line's crossings, and the worst cells that it lies on more."""
+    grid = bender.grid
+    old, new = bender.measured(path).ground(), bender.measured(line).ground()
+    cells, which = np.unique(np.concatenate([old[0], new[0]]), return_inverse=True)
+    gains = np.bincount(which, np.concatenate([-old[1], new[1]]))
+    classes = np.unique(grid.values.take(cells), return_inverse=True)[1]
+    losing = np.flatnonzero(np.bincount(classes, gains) > bender.scores.tolerance[-2])
+    lost = line[(crossings(line)[..., None] + (0, 1)).ravel()]
+    if len(losing) and not len(lost):
+        lost = grid.rows_and_columns(cells[(classes == losing[-1]) & (gains > 0)])
+    is_near = np.zeros(len(path), bool)
+    for place in lost:
+        bender.progress.check()
+        apart = abs(path - place).max(axis=1)
+        is_near |= apart <= max(apart.min(), grid.footprints.reach) + 1
+    return is_near
