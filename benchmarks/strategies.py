@@ -13,26 +13,32 @@ from ..core import minimax_path
 from ..core.tuning import TUNING
 from .measuring import clock, medians, on_engine, print_table, require
 from .rasters import RASTERS, far_terminals
+from .real import tiled_rasters
 
-_NEVER = 10**9
+_NEVER, _SIDE = 10**9, 1000
 # Each with the tuning that turns it off, and the raster that needs it most.
 _STRATEGIES = (
     ("Small openings", {"small_opening": 0}, "cloudy, all distinct"),
     ("Few saddles in plain Python", {"few_saddles": 0}, "cloudy, all distinct"),
     ("Listed openings", {"listed_opening": -_NEVER}, "distance to a road at 45°"),
     ("Broad openings", {"listed_opening": _NEVER}, "cloudy, 8 classes"),
+    ("Long shores", {"long_shore": _NEVER}, "cloudy, 30 classes"),
+    ("Thin fronts in plain Python", {"thin_front": 0}, "Salt Spring habitat, repeated"),
     ("Settling the ends unlisted", {"unlisted_cells": _NEVER}, "uniform"),
     ("Tracts", {"tract_cells": 0}, "cloudy, 100 classes"),
     ("Trying every arc", {"swept_arcs": 0}, "ramp in whole steps"),
-    ("Walls", {"wall_arcs": _NEVER}, "distance to a road at 45°"),
-    ("Loose walls", {"loose_wall_arcs": _NEVER}, "diagonal ridges"),
+    ("Walls", {"wall_arcs": _NEVER}, "distance to a road"),
+    ("Loose walls", {"loose_wall_arcs": _NEVER}, "distance to a road"),
     ("Flooding speckled land", {"speckled_classes": 0}, "white noise, 2 classes"),
 )
 
 
 def savings(repeats: int) -> None:
+    real = dict(tiled_rasters(_SIDE))  # which are searched as suitability
+
     def row(name: str, changes: dict[str, int], raster: str) -> list[object]:
-        values, paths = RASTERS[raster](700), dict[str, np.ndarray]()
+        values, paths = real.get(raster), dict[str, np.ndarray]()
+        values = RASTERS[raster](_SIDE) if values is None else -values
         search = on_engine("numpy", lambda: minimax_path(values, *far_terminals(values)).cells)
         jobs: dict[str, Callable[[], object]] = {
             "on": search,
@@ -42,8 +48,9 @@ def savings(repeats: int) -> None:
         require(np.array_equal(paths["on"], paths["off"]), name)
         return [name, raster, off / on]
 
-    header = ["Strategy", "700 x 700", "Time without it, over time with it"]
-    print_table("The solver's strategies", header, starmap(row, _STRATEGIES))
+    header = ["Strategy", "1000 x 1000", "Time without it, over time with it"]
+    at_hand = (one for one in _STRATEGIES if one[2] in {*RASTERS, *real})
+    print_table("The solver's strategies", header, starmap(row, at_hand))
 
 
 def _tuned(changes: dict[str, int], search: Callable[[], np.ndarray]) -> np.ndarray:

@@ -23,6 +23,8 @@ class Tuning:
     small_opening: int = 80
     # The cells of a class whose steps can be listed sooner than the grid is searched.
     listed_opening: int = 1500
+    # A shore of this many cells repays a second search that avoids it.
+    long_shore: int = 500
     # From this many cells on best routes, their two ends are settled without being listed.
     unlisted_cells: int = 5000
     # Up to this many saddles in a class, plain Python finds its passes sooner than arrays do.
@@ -32,6 +34,8 @@ class Tuning:
     tract_rounds: int = 12
     # A search of a small graph tries every arc, round after round, until it has tried this many.
     swept_arcs: int = 250_000
+    # A front of up to so many of its vertices is quicker in plain Python.
+    thin_front: int = 24
     # Fewer arcs than this in walls cost less to carry than to merge.
     wall_arcs: int = 24
     # A wall of this many arcs is worth the checks that a loose one needs.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,26 +13,28 @@ from ..progress import CHUNK, Progress
 from ..tuning import TUNING
 from .keys import sort_order
 
+_USUAL_ROUNDS = 6
+
 
 class Groups:
     """The items of a list, found by the vertex that each belongs to."""
 
     def __init__(self, vertices: np.ndarray, size: int, progress: Progress) -> None:
-        self._order = sort_order(vertices.astype(np.min_scalar_type(size)), progress)
+        self.order = sort_order(vertices.astype(np.min_scalar_type(size)), progress)
         self.counts = np.zeros(size, np.int64)
         for chunk in progress.silent().chunks(len(vertices), max(size, 1 << 18)):
             self.counts += np.bincount(vertices[chunk], minlength=size)
-        self._firsts = self.counts.cumsum() - self.counts
+        self.firsts = self.counts.cumsum() - self.counts
 
     def of(self, vertices: np.ndarray) -> np.ndarray:
         """The numbers of their items, one vertex after another."""
-        return self._order.take(ranges(self._firsts.take(vertices), self.counts.take(vertices)))
+        return self.order.take(ranges(self.firsts.take(vertices), self.counts.take(vertices)))
 
     def in_parts(self, vertices: np.ndarray) -> Iterator[np.ndarray]:
         """The same in any order, in parts of a modest size. One vertex may have most items."""
         is_long = self.counts.take(vertices) > CHUNK
         for vertex in vertices[is_long].tolist():
-            items = self._order[self._firsts[vertex] :][: self.counts[vertex]]
+            items = self.order[self.firsts[vertex] :][: self.counts[vertex]]
             yield from np.array_split(items, len(items) // CHUNK)
         yield self.of(vertices[~is_long])
 
@@ -54,7 +57,7 @@ class Spreader:
     ) -> None:
         self._tails, self._heads, self._weights = tails, heads, weights
         self._progress, self._combine, self._goals = progress, combine, goals
-        self._size = size
+        self._size, self._rounds = size, 0
         # Trying every arc takes few calls, so for some rounds it beats picking the right ones out.
         self._sweeps = min(40, TUNING.swept_arcs // (len(tails) + 1))
 
@@ -64,6 +67,11 @@ class Spreader:
         while len(front):
             self._progress.check()
             self._sweeps -= 1
+            self._rounds += 1
+            # A front that is still thin after some rounds has far to go.
+            if self._rounds > _USUAL_ROUNDS and len(front) <= TUNING.thin_front:
+                done, front = self._one_by_one(values, front)
+                lowered.append(done)
             arcs = slice(None) if self._sweeps >= 0 else self._leaving.of(distinct(front))
             offers, heads = values.take(self._tails[arcs]), self._heads[arcs]
             if self._weights is not None:
@@ -74,6 +82,32 @@ class Spreader:
             lowered.append(front := heads.take(better))
             lower_at(values, front, offers.take(better))
         return np.concatenate(lowered)
+
+    def _one_by_one(self, values: np.ndarray, front: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Go on in plain Python while that is quicker. Return those lowered, and the front left."""
+        firsts, counts, heads, weights, goals = self._by_tail
+        value, adds, widest = values.data, self._combine is np.add, 3 * TUNING.thin_front
+        queue, done = front.tolist(), 0
+        for tail in queue:
+            if len(queue) - done > widest or counts[tail] > 3 * widest or done > CHUNK:
+                break
+            here, done = value[tail], done + 1
+            for arc in range(firsts[tail], firsts[tail] + counts[tail]):
+                head, weight = heads[arc], weights[arc]
+                offer = here + weight if adds else here if here > weight else weight
+                if offer < value[head] and (goals is None or offer <= value[goals[arc]]):
+                    value[head] = offer
+                    queue.append(head)
+        lowered = np.array(queue, np.intp)
+        return lowered, lowered[done:]
+
+    @cached_property
+    def _by_tail(self) -> list[Any]:
+        """Where each tail's arcs begin and how many they are; their heads, weights and goals."""
+        weights = np.zeros(len(self._tails), np.uint8) if self._weights is None else self._weights
+        groups, of_arcs = self._leaving, (self._heads, weights, self._goals)
+        in_order = (None if one is None else one.take(groups.order).data for one in of_arcs)
+        return [groups.firsts.data, groups.counts.data, *in_order]
 
     @cached_property
     def _leaving(self) -> Groups:

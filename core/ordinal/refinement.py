@@ -59,6 +59,7 @@ class Refinement:
         size = len(self._tree.keys)
         self._budget = TUNING.small_opening * (1 + size // 4_000_000)
         self._small = SmallOpener(self._tree, self._tracts, self._budget)
+        self._failures = self._pause = 0  # of small openings
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
         self._walls = Walls(vertices, self._settled, self._quiet)
@@ -88,7 +89,8 @@ class Refinement:
     ) -> None:
         """In plain Python if there is little to do; what proves too large goes to the arrays."""
         arcs = sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches)
-        if arcs <= self._budget:
+        self._pause -= 1
+        if arcs <= self._budget and self._pause < 0:
             blocks += [block for batch in batches for block in as_blocks(batch)]
             batches = []
             with suppress(TooLargeError):
@@ -97,7 +99,10 @@ class Refinement:
                     blocks.pop()
                     for block in split_block(best, self._settled):
                         self._queue_block(block, level)
+                self._failures = 0
                 return
+            # One class is much like the last, so each failure in a row doubles the pause.
+            self._pause, self._failures = (1 << self._failures) - 1, self._failures + 1
         self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
 
     def _open_alone(self, block: np.ndarray, level: float, last_level: float) -> None:

@@ -52,9 +52,10 @@ class BroadOpener:
         graph, landings, blocks = self._lay_out(batch, level, members, is_class)
         ground.has_landing[landings.cells] = True
 
+        exits = self._exits_of_long_shores(graph, lengths, landings, blocks)
         goals = graph.ends.take(batch[BLOCK])
         onward = Spreader(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals)
-        sweep = Sweep(ground, landings, onward, graph.ends.take(blocks))
+        sweep = Sweep(ground, landings, onward, graph.ends.take(blocks), exits)
         sweep.run(graph.starts, graph.ends)
         values = sweep.values
         check_exact(values.take(graph.ends))
@@ -105,6 +106,35 @@ class BroadOpener:
             Landings((cells, masks, found), graph.size, self._tree, self._progress),
             blocks,
         )
+
+    def _exits_of_long_shores(
+        self, graph: Graph, lengths: np.ndarray, landings: Landings, blocks: np.ndarray
+    ) -> np.ndarray:
+        """Close each block's longest shore, but for the landings by which best routes leave it.
+
+        Most of a class lies along the shore of one large region. A route enters that only once,
+        so a search back from the end finds the ways out of it without spreading along its shore.
+        """
+        counts = landings.by_vertex.counts
+        if not len(long := (counts >= TUNING.long_shore).nonzero()[0]):
+            return long
+        longest = np.full(len(graph.ends), -1, np.intp)
+        long = long.take(counts.take(long).argsort())
+        longest[blocks.take(long)] = long  # the last write wins
+        homes = (longest >= 0).nonzero()[0]
+        closed, starts = longest.take(homes), graph.starts.take(homes)
+        counts[closed] = 0
+
+        # Reaching the region is as good as reaching the start.
+        tails, heads = np.append(graph.heads, closed), np.append(graph.tails, starts)
+        goals = graph.starts.take(blocks)
+        lengths = np.append(lengths, np.zeros(len(closed)))
+        arcs = Spreader(graph.size, tails, heads, lengths, self._progress, goals=goals.take(tails))
+        sweep = Sweep(self._ground, landings, arcs, goals, closed[:0])
+        sweep.run(graph.ends.take(homes), starts)
+        entries = sweep.entries()
+        self._ground.clear()
+        return entries[counts.take(landings.vertices.take(entries)) == 0]
 
     def _steps_of(
         self,

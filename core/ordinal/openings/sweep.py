@@ -56,14 +56,20 @@ class Ground:
 class Sweep:
     """The `Shortcuts` of a search. `values` are the distances of the small graph's vertices.
 
-    Each vertex has a goal, beyond whose value it need not spread.
+    Each vertex has a goal, beyond whose value it need not spread. A vertex whose landings are
+    counted as none can be entered from its cells, but leads only to the cells of its `exits`.
     """
 
     def __init__(
-        self, ground: Ground, landings: Landings, arcs: Spreader, goals: np.ndarray
+        self,
+        ground: Ground,
+        landings: Landings,
+        arcs: Spreader,
+        goals: np.ndarray,
+        exits: np.ndarray,
     ) -> None:
         self._ground, self._landings, self._arcs = ground, landings, arcs
-        self._goals, self._distance = goals, ground.distance
+        self._goals, self._exits, self._distance = goals, exits, ground.distance
         self.values = np.full(len(goals), inf)
         self._entries = [goals[:0]]  # landings that were a best way to their vertex, when tried
 
@@ -138,7 +144,9 @@ class Sweep:
         lowered = distinct(self._arcs.spread(values, lowered))
         self._distance[-1] = values.take(self._ends).max()
         lowered = lowered[values.take(lowered) < values.take(self._goals.take(lowered))]
-        leaving = landings.by_vertex.in_parts(lowered)
+        leaving = list(landings.by_vertex.in_parts(lowered))
+        if not landings.by_vertex.counts.take(lowered).all():
+            leaving[-1] = np.append(leaving[-1], self._exits)
         return distinct(np.concatenate([self._leave_by(part) for part in leaving]))
 
     def _leave_by(self, landings: np.ndarray) -> np.ndarray:

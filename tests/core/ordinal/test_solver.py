@@ -26,6 +26,8 @@ NEVER = 10**6
 THRESHOLDS = {
     "unlisted_cells": [0, NEVER],
     "swept_arcs": [0, 300, NEVER],
+    "thin_front": [0, 2, NEVER],
+    "long_shore": [1, 6, NEVER],
     "few_saddles": [0, NEVER],
     "tract_cells": [6, NEVER, NEVER],
     "tract_rounds": [0, 2, NEVER, NEVER],
