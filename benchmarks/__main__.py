@@ -26,6 +26,7 @@ PARTS = {
     "strategies": strategies.savings,
     "options": options.widths_and_terrain,
     "detours": options.detours,
+    "buildable": options.buildable_lines,
     "bends": options.straightening,
     "alternatives": options.alternative_paths,
     "sites": sites.many_sites,

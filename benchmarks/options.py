@@ -87,6 +87,30 @@ def detours(repeats: int) -> None:
     print_table("A budget for detours on numpy: time, and bytes a cell", header, map(row, names))
 
 
+def buildable_lines(repeats: int) -> None:
+    values, heights = LANDSCAPES["cloudy, 8 classes"](1000), hills(1000)
+    terminals, trail = far_terminals(values), {"elevation": heights, **_TRAIL}
+    pipe = {"max_turn": 45, "min_leg": 10 * _CELL}
+    jobs: dict[str, dict[str, Any]] = {
+        "10% grade, 32 neighbours": trail,
+        "and `MAX_CUT_FILL` 3": {**trail, "max_cut_fill": 3},
+        "and `HAIRPIN` 300": {**trail, "max_cut_fill": 3, "hairpin": 300},
+        "`MAX_TURN` 45, `MIN_LEG` 10 cells": pipe,
+        "and 20 bends": {**pipe, "max_bends": 20},
+    }
+
+    def row(name: str) -> list[object]:
+        runs: list[Callable[[], object]] = [partial(route_through_array, values, *terminals)]
+        for function in (minisum_path, minimax_path):
+            job = partial(function, values, *terminals, cell_size=_CELL, **jobs[name])
+            runs.append(on_engine("numpy", job))
+        t, *seconds = medians(dict(enumerate(runs)), repeats, clock).values()
+        return [name, *(one / t for one in seconds)]
+
+    header = ["1000 x 1000, cloudy, 8 classes", "minisum", "minimax"]
+    print_table("Trails, turns and legs on numpy, as a share of T", header, map(row, jobs))
+
+
 def straightening(repeats: int) -> None:
     values = LANDSCAPES["cloudy, 8 classes"](_SIDE)
     peer = partial(route_through_array, values, *far_terminals(values))

@@ -15,6 +15,10 @@ class Tuning:
     # so together they stay well below the cost of the whole grid.
     window_margin: int = 48
     window_share: float = 1 / 16
+    # A search of this many cells repays heading for its goal. Its frontier is sifted once its own
+    # size, and so many cells more, have been expanded.
+    steered_cells: int = 20_000
+    steering_pause: int = 1000
     # Land with more basins than this, and than a twentieth of its cells, is speckled. Its regions
     # are too small to be short cuts, so it is flooded if no more than so many classes count.
     speckled_basins: int = 1000
@@ -45,7 +49,7 @@ class Tuning:
     # A line that may have more legs than this is chosen in halves, to save memory.
     chain_legs: int = 64
     # The most pairs of a cell and a heading in a search with a price on turns.
-    turning_states: int = 3_000_000
+    turning_states: int = 2_000_000
     # The side of a block that is ranked at once, and the cells and spans handled at once for it.
     block_side: int = 1024
     resampled_cells: int = 1 << 21

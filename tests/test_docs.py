@@ -133,11 +133,12 @@ def test_the_reference_has_the_parameters_and_results(name, plugin):
 def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = {"WIDTH": 5, "STRAIGHTEN": True, "ELEVATION": raster(), "MAX_DETOUR": 9, "MODEL": 1}
+    options.update(MAX_GRADE=999, MAX_CUT_FILL=99, HAIRPIN=1, MAX_TURN=170)
     given = {**any_inputs(name), **offered(name, **options)}
     fronts = [{"FRONT": 1}, {"FRONT": 2}] if name == "tradeoffpaths" else [{}]
     outputs = [run(name, **given, **front)["OUTPUT"] for front in fronts]
     fields = set(filter(str.islower, documented(created(name))))
     if isinstance(outputs[0], str):  # a raster, whose options add fields to other algorithms alone
-        assert fields <= {"climb", "descent", "max_grade", "slope_sum"}
+        assert fields <= {"climb", "descent", "max_grade", "cut_fill", "slope_sum"}
     else:
         assert fields == {field for output in outputs for field in output.fields().names()}

@@ -67,7 +67,7 @@ def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connectio
         tr("has length 0, because both are in the cell at {}."),
         tr("Dissolve and Clip refuse such a line. Merge the sites, or use finer cells."),
     )
-    if job.given("MAX_CUT_FILL") is None:
+    if job.has("MAX_CUT_FILL") and job.given("MAX_CUT_FILL") is None:
         caution(
             _far_from_the_ground,
             tr("needs more than {:g} m of cut or fill, most of all at {{}}.", USUAL_CUT_FILL),

@@ -35,8 +35,11 @@ class PlanarCells:
 
     def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
         """Short moves from a position, as lengths along two axes at right angles."""
-        down, right = np.moveaxis(np.multiply(moves, (self.height, self.width)), -1, 0)
-        return np.stack([down * math.sqrt(1 - self.skew**2), right + down * self.skew], axis=-1)
+        flat = np.multiply(moves, (self.height, self.width), dtype=float)
+        if self.skew:
+            flat[..., 1] += flat[..., 0] * self.skew
+            flat[..., 0] *= math.sqrt(1 - self.skew**2)
+        return flat
 
     def from_row(self, row: int) -> PlanarCells:
         """The cells of a window that begins at this row."""
@@ -89,9 +92,8 @@ CellGeometry = Union[PlanarCells, GeographicCells]
 
 def turns(geometry: CellGeometry, here: ArrayLike, came: ArrayLike, goes: ArrayLike) -> np.ndarray:
     """Degrees from one move to the next. With row 0 at the top, right is positive."""
-    (down, right), (on_down, on_right) = (
-        np.moveaxis(geometry.flat(here, move), -1, 0) for move in (came, goes)
-    )
+    one, other = geometry.flat(here, came), geometry.flat(here, goes)
+    down, right, on_down, on_right = one[..., 0], one[..., 1], other[..., 0], other[..., 1]
     across, along = right * on_down - down * on_right, down * on_down + right * on_right
     return np.degrees(np.arctan2(across, along + 0.0))  # a move of no length makes no turn
 

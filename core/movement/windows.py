@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from ..progress import Progress
 from ..tuning import TUNING
 from .grid import Grid
 from .steps import STEPS
+
+# A larger share of a grid is not worth copying.
+_MOST = 0.8
 
 
 class Window:
@@ -21,12 +25,16 @@ class Window:
         self.bounds = rows, columns
         is_whole = whole.values[rows, columns].shape == whole.shape
         self.grid = whole if is_whole else whole.cropped(rows, columns)
+
+    @cached_property
+    def rim(self) -> np.ndarray:
+        (rows, columns), whole, rim = self.bounds, self._whole, np.zeros(self.grid.shape, bool)
         depth = whole.footprints.reach
-        self.rim = np.zeros(self.grid.shape, bool)
-        self.rim[:depth] |= rows.start > 0
-        self.rim[-depth:] |= rows.stop < whole.shape[0]
-        self.rim[:, :depth] |= columns.start > 0
-        self.rim[:, -depth:] |= columns.stop < whole.shape[1]
+        rim[:depth] |= rows.start > 0
+        rim[-depth:] |= rows.stop < whole.shape[0]
+        rim[:, :depth] |= columns.start > 0
+        rim[:, -depth:] |= columns.stop < whole.shape[1]
+        return rim
 
     def inward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the whole grid as cells of the window, without those that lie beyond it."""
@@ -63,10 +71,17 @@ def window_for(grid: Grid, terminals: np.ndarray, longest: float) -> Window:
     spans = abs(np.array(STEPS[: grid.neighbours])).max(axis=1)
     a_cell = max(float((grid.lengths.true / spans).min()), 1e-9)
     margin = int(min(longest / 2 / a_cell, max(grid.shape))) + 1 + grid.footprints.reach
-    positions = grid.rows_and_columns(terminals)
-    first = np.maximum(positions.min(axis=0) - margin, 0).tolist()
-    last = np.minimum(positions.max(axis=0) + margin + 1, grid.shape).tolist()
-    return Window(grid, *map(slice, first, last))
+    return window_around(grid, terminals, margin)
+
+
+def window_around(grid: Grid, cells: np.ndarray, margin: int) -> Window:
+    """A window that reaches at least so far beyond some cells."""
+    positions = grid.rows_and_columns(cells)
+    first = np.maximum(positions.min(axis=0) - margin, 0)
+    last = np.minimum(positions.max(axis=0) + margin + 1, grid.shape)
+    if (last - first).prod() > grid.values.size * _MOST:
+        first, last = first * 0, np.array(grid.shape)
+    return Window(grid, *map(slice, first.tolist(), last.tolist()))
 
 
 def are_near(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> bool:

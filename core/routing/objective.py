@@ -42,6 +42,15 @@ class Objective:
         """`ranked` as the numbers of its classes, from 0."""
         return self.ranked.with_values(self.ranked.land.ranks(self.classes, self._progress))
 
+    def on(self, ranked: Grid, bounds: tuple[slice, slice] = np.s_[:, :]) -> Objective:
+        """The same on a window of `ranked`, or on `ranked` under other rules."""
+        if ranked is self.ranked:
+            return self
+        other = Objective(ranked, Model.ranked(), self._progress)
+        other.model, other.ranked = self.model, ranked
+        other.costs = ranked.with_values(np.ascontiguousarray(self.costs.values[bounds]))
+        return other
+
     def measured(self, cells: np.ndarray) -> Path:
         """A line in the values of `ranked`."""
         return Path(self.ranked, cells, Model.minisum())

@@ -13,11 +13,13 @@ from ..movement.grid import Grid
 from ..movement.lengths import check_exact
 from ..movement.steps import STEPS, add_opposites, opposites, steps_in_mask
 from ..progress import Progress
+from ..tuning import TUNING
 from .engines import Engine
 from .engines.network import Network
 from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .search import Search, unreached
+from .steering import Steering
 
 # Sums of the same terms in another order differ by less than this factor.
 ROUNDING = 1 + 1e-12
@@ -90,13 +92,15 @@ class Routes:
         network, goal = self._network(None, progress), np.concatenate(self.goals)
         back = replace(network, onward=network.back, back=network.onward)
         there = unreached(len(self.back), progress)
-        Search(engine, network, there).run(self.sources, [], progress.part(0, 0.5), 0, longest)
+        search = self._steered(Search(engine, network, there), goal)
+        search.run(self.sources, [], progress.part(0, 0.5), 0, longest)
         if there.take(goal).min(initial=inf) > longest:
             return None
         onward = unreached(len(self.back), progress)
-        Search(engine, back, onward).run(goal, [], progress.part(0.5, 1), 0, longest)
+        search = self._steered(Search(engine, back, onward), self.sources)
+        search.run(goal, [], progress.part(0.5, 1), 0, longest)
         is_kept = np.add(there, onward, out=there) <= longest
-        del there, onward
+        del there, onward, search
         masks = self.back
         for _ in range(2):  # the steps from other cells, and then those to them
             masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
@@ -196,6 +200,20 @@ class Routes:
         network = self._network(cost, progress)
         return replace(network, slope=grid.slope) if grid.movement.slope_cost else network
 
+    def _steered(self, search: Search, goal: np.ndarray) -> Search:
+        """The same search, heading for a goal if there is room to stray and no step is free."""
+        grid, network = self.grid, search.network
+        is_narrow = self.is_listed and len(self.cells) * _SPARSE < len(self.back)
+        if network.slope or is_narrow or not len(goal) or len(self.back) < TUNING.steered_cells:
+            return search
+        least = network.shares.min(axis=0)
+        if network.cost is not None:
+            cheapest = grid.land.with_values(network.cost.reshape(grid.shape)).value_range[0]
+            shares = grid.footprints.matrix.sum(axis=1) if network.footprints else 2
+            least = least * cheapest * shares
+        is_of_use = least.min() > 1e-100 and least.max() < 1e100
+        return replace(search, steering=Steering(grid.shape, goal, least)) if is_of_use else search
+
     def _worst(self, network: Network, engine: Engine, progress: Progress) -> np.ndarray:
         network = replace(network, lengths=np.ones_like(network.lengths), worst_only=True)
         search = Search(engine, network, unreached(len(self.back), progress))
@@ -226,7 +244,7 @@ class Routes:
         goals = [goal for goal in self.goals if len(goal)]
         for goal in goals:
             search.distance[goal] = inf
-        search.run(self.sources, goals, progress)
+        self._steered(search, np.concatenate(self.goals)).run(self.sources, goals, progress)
 
         reached = [search.nearest_cells(goal) if len(goal) else goal for goal in self.goals]
         tight = np.zeros(self.back.shape, self.back.dtype)

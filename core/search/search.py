@@ -16,6 +16,7 @@ import numpy as np
 from ..progress import Progress
 from .engines import Engine
 from .engines.network import Band, Frontier, Kernels, Network
+from .steering import Steering
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
 BUDGET = 1 << 15
@@ -47,6 +48,7 @@ class Search:
     distance: np.ndarray
     slack: float = 1.0
     shortcuts: Shortcuts | None = None
+    steering: Steering | None = None
 
     def run(
         self,
@@ -58,7 +60,7 @@ class Search:
     ) -> None:
         """Search until the nearest cell of every goal is certain; with no goals, everywhere.
 
-        Distances beyond `farthest` are left unfinished.
+        Distances beyond `farthest` are left unfinished, and so are those that `steering` rules out.
         """
         kernels = self._kernels()
         self.distance[sources] = head_starts + self.network.end_weights(sources)
@@ -68,14 +70,23 @@ class Search:
         discovered = 0
         # A sum that overflows is infinite, and so never an improvement.
         with np.errstate(over="ignore"):
-            while (nearest := queue.nearest()) <= finish.bound and nearest < inf:
+            while True:
+                if (nearest := queue.nearest()) > finish.bound or nearest == inf:
+                    finish.update(len(self.distance))
+                    if not (again := self.steering and self.steering.taken_up(finish.bound)):
+                        return
+                    queue.add(again)
+                    continue
                 limit = min(nearest + width.value, finish.bound)
                 band = kernels.advance(queue.frontier, limit, BUDGET)
-                queue.replace(band.frontier, len(band.expanded))
+                frontier, expanded = band.frontier, len(band.expanded)
+                if self.steering:
+                    frontier = self.steering.kept(frontier, expanded, finish.bound, bool(goals))
+                queue.replace(frontier, expanded)
                 if self.shortcuts and len(lowered := self.shortcuts.spread(band.expanded)):
                     queue.add(Frontier(lowered, self.distance[lowered]))
                 width.adapt(band, nearest)
-                finish.update(len(band.expanded))
+                finish.update(expanded)
                 discovered += band.discovered
                 progress.report(discovered / len(self.distance))
 

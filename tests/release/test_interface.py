@@ -5,6 +5,8 @@ import pytest
 
 RELEASED = interface.released()
 UP_TO_LENGTHS = 8  # fields
+# The one field that a released option has gained comes after all the others.
+NEW_WITH_HEIGHTS = " cut_fill:double"
 # With long steps, 1.1.0 measured the shift between vertices, and not between the lines.
 CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for number in (2, 3, 4)}
 
@@ -36,6 +38,8 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
             parts = old.items() if isinstance(old, dict) else [("", old)]
             for part, expected in [] if (name, case, key) in CORRECTED else parts:
                 found = now[key][part] if part else now[key]
+                if part in ("fields", "last") and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
+                    found = found[: -len(NEW_WITH_HEIGHTS) if part == "fields" else -1]
                 if (name, part) == ("tradeoffpaths", "last"):
                     # Any of several equally short paths is right, so the values on it may differ.
                     found, expected = found[:UP_TO_LENGTHS], expected[:UP_TO_LENGTHS]

@@ -11,14 +11,16 @@ from ...errors import NoLineError
 from ...land.legs import crossings
 from ...measures.budget import Budget, Proof
 from ...measures.path import Path
-from ...models import Model
 from ...movement.grid import Grid
+from ...movement.windows import window_around
 from ...progress import Progress
 from ...search.engines import Engine
 from ..objective import Objective
 from .hairpins import with_few_hairpins
 from .straightening import straightened
 
+# In cells, the least by which a line may stray beyond the extent of its path.
+_MARGIN = 100
 _PERCENTS = (5, 10, 15, 25, 40, 60, 100, 200, 400)
 
 
@@ -33,36 +35,45 @@ def finished(
 ) -> Path:
     """Raises NoLineError. If it `explains`, that has a remedy, which takes more tries to find."""
     rules, longest = grid.movement, budget.longest if budget else np.inf
-    is_tangled = rules.straightens and len(crossings(grid.rows_and_columns(cells))) > 0
+    if not rules.shapes:
+        return Path(grid, cells, objective.model, budget=budget)
+    extent = int(np.ptp(grid.rows_and_columns(cells), axis=0).max())
+    window = window_around(objective.ranked, cells, max(extent, _MARGIN) + grid.footprints.reach)
+    objective, cells = objective.on(window.grid, window.bounds), window.inward(cells)
+    is_tangled = len(crossings(window.grid.rows_and_columns(cells))) > 0
     if len(cells) > 2 and (rules.hairpin is not None or is_tangled):
         share = 0.5 if rules.straightens else 1
         eased = with_few_hairpins(objective, cells, longest, engine, progress.part(0, share))
         if budget and budget.proof and eased is not cells:
             budget = budget._replace(proof=Proof())
         cells, progress = eased, progress.part(share, 1)
-    path = Path(grid, cells, objective.model, budget=budget)
+    path = Path(grid, window.outward(cells), objective.model, budget=budget)
     if not rules.straightens:
         return path
     if (line := straightened(objective, cells, longest, engine, progress)) is None:
         given = " and ".join(f"{one} of {one.amount:g}" for one in rules.limits if one.STRAIGHTENS)
-        remedy = _remedy(path, objective.model, engine, progress.silent()) if explains else ""
+        remedy = _remedy(objective, cells, budget, engine, progress.silent()) if explains else ""
         raise NoLineError(f"no line was found that keeps to {given}. {remedy}")
-    return Path(grid, line, objective.model, path, budget)
+    return Path(grid, window.outward(line), objective.model, path, budget)
 
 
-def _remedy(path: Path, model: Model, engine: Engine, progress: Progress) -> str:
+def _remedy(
+    objective: Objective,
+    cells: np.ndarray,
+    budget: Budget | None,
+    engine: Engine,
+    progress: Progress,
+) -> str:
     """The first limit that is enough to loosen, with an amount that was tried and works."""
-    grid, budget = path.grid, path.budget
-    limits = [limit for limit in grid.movement.limits if limit.STRAIGHTENS]
+    limits = [limit for limit in objective.ranked.movement.limits if limit.STRAIGHTENS]
 
     def works(changes: dict[str, float]) -> bool:
         changes, longest = dict(changes), budget.longest if budget else np.inf
-        cells = path.flat_cells
         if budget and "max_detour" in changes:
             longest = budget._replace(percent=changes.pop("max_detour")).longest
-        objective = Objective(grid.moving(**changes), model, progress)
+        loosened = objective.on(objective.ranked.moving(**changes))
         try:
-            return straightened(objective, cells, longest, engine, progress) is not None
+            return straightened(loosened, cells, longest, engine, progress) is not None
         except NoLineError:
             return False
 

@@ -49,7 +49,7 @@ def _search(vicinity: Vicinity, is_ordinal: bool, progress: Progress) -> Turning
     nodes = np.flatnonzero(vicinity.band(TUNING.turning_states // grid.neighbours))
     vicinity.engine.reserve(24.0 * len(nodes) * grid.neighbours)
     if is_ordinal:
-        grid = grid.kept_to(vicinity.window.grid.values <= vicinity.worst)
+        grid = grid.kept_to(vicinity.ranked.values <= vicinity.worst)
     moves = np.array(STEPS[: grid.neighbours], np.int64)
     order = np.arctan2(*moves.T).argsort()
     weights = Routes.all(grid, nodes, [], progress.silent()).step_weights(nodes, progress)

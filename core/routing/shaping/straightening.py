@@ -8,7 +8,6 @@ import numpy as np
 
 from ...errors import NoLineError
 from ...land.legs import crossings, turning_points
-from ...models import Model
 from ...movement.limits import MinLeg
 from ...progress import Progress
 from ...search.engines import Engine
@@ -45,7 +44,7 @@ def straightened(
     if len(cells) == 1:
         return cells
     if grid.length_of(cells[[0, -1]]) < (rules.amount_of(MinLeg) or 0):
-        direct = Objective(grid.moving(min_leg=None), Model.ranked(), progress)
+        direct = objective.on(grid.moving(min_leg=None))
         is_allowed = Bender(direct, cells, longest, progress).is_allowed(path[[0, -1]])
         if is_allowed and Merit(direct, cells[[0, -1]]).is_on_values:
             return cells[[0, -1]]

@@ -69,8 +69,11 @@ class TurningSearch:
             if not len(pairs := np.minimum(crossings(line), len(taken) - 1)):
                 return line
             if not attempt:
-                is_used = self._around(taken // len(self.moves))
+                is_used[:], is_used[self.last_nodes] = False, True
             loops = ranges(pairs[:, 0], pairs[:, 1] - pairs[:, 0] + 1)
+            # Away from its loops, the line stays on its nodes.
+            is_used |= self._around(taken[loops] // len(self.moves))
+            is_used[taken // len(self.moves)] = True
             for moves in pairs.T if attempt < _THOROUGH else (pairs[:, 1], loops):
                 waiting += without(np.union1d(closed, taken[moves]), progress.silent())
         simple = [one for one in waiting if not len(crossings(one.line))]
@@ -103,7 +106,7 @@ class TurningSearch:
         """The least total by node and the heading that came to it, as far as the end needs it."""
         count, headings = self.weights.shape
         totals = np.full((count + 1, headings), np.inf)
-        totals[~is_used], totals[-1] = -np.inf, -np.inf  # so that no offer is taken
+        totals[~is_used] = totals[-1] = -np.inf  # so that no offer is taken
         totals[self.start] = 0
         # The least total that each node has got since it was last expanded.
         keys, waiting = np.full(count, np.inf), np.array([self.start], np.int64)

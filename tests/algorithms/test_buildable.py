@@ -1,0 +1,112 @@
+"""Trails on the ground, and limits on turns and legs, as users meet them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from osgeo import gdal
+from workbench import (
+    MINIMAX,
+    MINISUM,
+    at,
+    between,
+    created,
+    error,
+    raster,
+    read,
+    real_raster,
+    rows,
+    run,
+)
+
+FREDERICK = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
+RAVINE = np.zeros((24, 30))
+RAVINE[:20, 14] = -40
+ACROSS = {"MAX_GRADE": 10, "NEIGHBOURS": 3, **between((5, 2), (5, 27))}
+
+
+@pytest.fixture
+def frederick():
+    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
+    return run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "neighbours", "shortest", "least"),
+    [((110, 5), (8, 108), 4, 6528.02, 7726.39), ((100, 20), (16, 66), 3, 9430.8, 15681)],
+)
+def test_trails_on_mongon(start, end, neighbours, shortest, least):
+    dem = real_raster("mongon_dem.tif")
+    trail = between(start, end, gdal.Open(dem).GetGeoTransform())
+    trail.update(ELEVATION=dem, MAX_GRADE=10, MAX_CUT_FILL=3, NEIGHBOURS=neighbours)
+    assert run(MINISUM, **trail)["LENGTH"] == pytest.approx(shortest, abs=0.01)
+    found = run(MINISUM, HAIRPIN=300, **trail)
+    assert found["LENGTH"] + 300 * found.row["hairpins"] == pytest.approx(least, abs=0.5)
+    assert found.row["cut_fill"] <= 3 + 1e-6
+    assert "not proven best" in found.log.notes
+    assert not found.log.warnings
+
+
+def test_a_power_line_past_frederick(frederick):
+    row = run(MINISUM, frederick, MAX_TURN=30, MIN_LEG=300, **FREDERICK).row
+    assert row["sum_value"] <= 42_431 * 1.03
+    assert row["max_turn"] <= 30
+    assert row["min_leg"] >= 300
+
+
+@pytest.mark.parametrize("limits", [{}, {"MAX_TURN": 45, "MIN_LEG": 300}], ids=["alone", "limited"])
+def test_18_bends_cross_30_m_of_housing(frederick, limits):
+    row = run(MINIMAX, frederick, GOOD_ENOUGH=4, MAX_BENDS=18, **limits, **FREDERICK).row
+    assert row["bends"] <= 18
+    assert (row["max_value"], row["worst_len"]) == (6, pytest.approx(30, abs=0.9))
+
+
+def test_a_trail_that_leaves_the_ground_is_warned_of_with_the_place():
+    flying = run(MINISUM, ELEVATION=raster(RAVINE), **ACROSS)
+    assert (flying.row["max_grade"], flying.row["cut_fill"]) == (0, pytest.approx(40))
+    assert "more than 3 m of cut or fill, most of all at (5001" in flying.log.warnings
+    again = run("evaluatelines", raster(), LINES=flying["OUTPUT"], ELEVATION=raster(RAVINE))
+    assert again.column("climb", "cut_fill")[0] == pytest.approx((40, 40))
+    for quiet in ({"MAX_CUT_FILL": 50}, {"MAX_CUT_FILL": 3}, {"MAX_GRADE": None}):
+        assert not run(MINISUM, ELEVATION=raster(RAVINE), **{**ACROSS, **quiet}).log.warnings
+
+
+def test_the_dialog_opens_on_3_m_which_changes_nothing_without_a_grade_limit():
+    algorithm = created(MINISUM)
+    parameter = algorithm.parameterDefinition("MAX_CUT_FILL")
+    assert (parameter.defaultValue(), parameter.defaultValueForGui()) == (None, 3)
+    assert (
+        run(MINISUM, raster(), MAX_CUT_FILL=3, **between()).row
+        == run(MINISUM, raster(), **between()).row
+    )
+
+
+def test_accumulated_cost_keeps_to_the_ground():
+    trail = {"ELEVATION": raster(RAVINE), "MAX_CUT_FILL": 3, **ACROSS}
+    length = run(MINISUM, **trail)["LENGTH"]
+    del trail["END_POINT"]
+    assert read(run("accumulatedcost", **trail)["OUTPUT"])[5, 27] == pytest.approx(length)
+
+
+@pytest.mark.parametrize("algorithm", ["comparepaths", "tradeoffpaths", "alternativepaths"])
+def test_every_route_algorithm_keeps_the_limits_and_reports_them(algorithm):
+    limits = {"MAX_CUT_FILL": 3, "HAIRPIN": 50, "MAX_TURN": 80, "MIN_LEG": 35}
+    found = run(algorithm, raster(), ELEVATION=raster(RAVINE), REPORT="r.html", **limits, **ACROSS)
+    for row in rows(found["OUTPUT"]):
+        assert list(row)[-5:-1] == [
+            "cut_fill",
+            "hairpins",
+            "max_turn",
+            "min_leg",
+        ]
+        assert (row["cut_fill"] <= 3, row["max_turn"] <= 80, row["min_leg"] >= 35) == (True,) * 3
+    assert "Sharpest turn" in Path(found["REPORT"]).read_text("utf-8")
+
+
+def test_a_limit_that_cannot_be_met_is_named_with_an_amount_that_works():
+    lane = np.full((24, 30), np.nan)
+    lane[2, 2:20] = lane[2:20, 19] = 1
+    ends = {"START_POINT": at((2, 2)), "END_POINT": at((19, 19))}
+    message = error(MINISUM, raster(lane), MAX_TURN=10, MIN_LEG=50, **ends)
+    assert "There is one with MAX_TURN 90: set that" in message
+    assert run(MINISUM, raster(lane), MAX_TURN=90, MIN_LEG=50, **ends).row["max_turn"] <= 90
