@@ -8,6 +8,8 @@ import numpy as np
 
 from .progress import Progress
 
+_PIECE = 1 << 18
+
 
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`range(start, start + length)` for each pair, end to end."""
@@ -40,6 +42,17 @@ def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None
         values[places] = offers
 
 
+def spread(marks: np.ndarray, reach: int, stride: int) -> np.ndarray:
+    """Spreads flat marks, in place, by up to so many strides either way."""
+    done = 0
+    while done < reach:
+        shift = min(done + 1, reach - done)
+        marks[shift * stride :] |= marks[: -shift * stride]
+        marks[: -shift * stride] |= marks[shift * stride :]
+        done += shift
+    return marks
+
+
 def value_bands(runs: Sequence[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
     """The values of ascending runs, regrouped so that each band lies wholly below the next.
 
@@ -49,3 +62,32 @@ def value_bands(runs: Sequence[np.ndarray], progress: Progress) -> Iterator[np.n
     for parts in zip(*(np.split(run, run.searchsorted(cuts)) for run in runs)):
         progress.check()
         yield np.concatenate(parts)
+
+
+def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
+    """Like a stable argsort, but in 32 bits, and in pieces short enough for Cancel to be heard."""
+    if len(keys) <= _PIECE:
+        return keys.argsort(kind="stable").astype(np.int32)
+    if keys.itemsize <= 2:
+        pieces = 1 << 8 * keys.itemsize
+        piece = keys.view(f"u{keys.itemsize}")
+        if keys.dtype.kind == "i":
+            piece = piece ^ piece.dtype.type(pieces // 2)
+    else:
+        cuts = np.unique(np.sort(keys[:: max(1, _PIECE // 256)])[::64])
+        piece, pieces = np.empty(len(keys), np.uint16), len(cuts) + 1
+        for chunk in progress.silent().chunks(len(keys)):
+            piece[chunk] = cuts.searchsorted(keys[chunk])
+    totals = np.zeros(pieces, np.int64)
+    for chunk in progress.silent().chunks(len(keys), _PIECE):
+        totals += np.bincount(piece[chunk], minlength=pieces)
+    order, filled_to = np.empty(len(keys), np.int32), np.cumsum(totals) - totals
+    for chunk in progress.silent().chunks(len(keys), _PIECE):
+        counts = np.bincount(piece[chunk], minlength=pieces)
+        order[ranges(filled_to, counts)] = piece[chunk].argsort(kind="stable") + chunk.start
+        filled_to += counts
+    if keys.itemsize > 2:
+        for members in np.split(order, filled_to[:-1]):
+            progress.check()
+            members[:] = members.take(keys.take(members).argsort(kind="stable"))
+    return order

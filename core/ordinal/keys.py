@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import ranges
 from ..movement.grid import Grid
 from ..progress import Progress
 
@@ -74,32 +73,3 @@ def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndar
     for chunk in progress.silent().chunks(len(places)):
         result[chunk] = values.take(places[chunk])
     return result
-
-
-def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
-    """Like a stable argsort, but in 32 bits, and in pieces short enough for Cancel to be heard."""
-    if len(keys) <= _PIECE:
-        return keys.argsort(kind="stable").astype(np.int32)
-    if keys.itemsize <= 2:
-        pieces = 1 << 8 * keys.itemsize
-        piece = keys.view(f"u{keys.itemsize}")
-        if keys.dtype.kind == "i":
-            piece = piece ^ piece.dtype.type(pieces // 2)
-    else:
-        cuts = np.unique(np.sort(keys[:: max(1, _PIECE // 256)])[::64])
-        piece, pieces = np.empty(len(keys), np.uint16), len(cuts) + 1
-        for chunk in progress.silent().chunks(len(keys)):
-            piece[chunk] = cuts.searchsorted(keys[chunk])
-    totals = np.zeros(pieces, np.int64)
-    for chunk in progress.silent().chunks(len(keys), _PIECE):
-        totals += np.bincount(piece[chunk], minlength=pieces)
-    order, filled_to = np.empty(len(keys), np.int32), np.cumsum(totals) - totals
-    for chunk in progress.silent().chunks(len(keys), _PIECE):
-        counts = np.bincount(piece[chunk], minlength=pieces)
-        order[ranges(filled_to, counts)] = piece[chunk].argsort(kind="stable") + chunk.start
-        filled_to += counts
-    if keys.itemsize > 2:
-        for members in np.split(order, filled_to[:-1]):
-            progress.check()
-            members[:] = members.take(keys.take(members).argsort(kind="stable"))
-    return order

@@ -11,9 +11,9 @@ from math import inf
 import numpy as np
 
 from ..arrays import distinct
+from ..graphs import Spreader
 from ..progress import Progress
 from .arcs import END, HEAD, START, TAIL, Arc, count_blocks
-from .graphs import Spreader
 from .tree import RegionTree
 from .vertices import Vertices
 

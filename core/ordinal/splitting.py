@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..graphs import Spreader
 from ..progress import Progress
 from .arcs import BLOCK, END, HEAD, START, TAIL, Arc, Settled, stay_opened
-from .graphs import Spreader
 from .vertices import Best
 
 

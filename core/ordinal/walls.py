@@ -15,6 +15,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import lower_at
+from ..graphs import components, reached
 from ..movement.steps import add_opposites, steps_in_mask
 from ..progress import Progress
 from ..search.engines import Engine
@@ -34,7 +35,6 @@ from .arcs import (
     opened,
     steps_into,
 )
-from .graphs import components, reached
 from .vertices import Best, Vertices
 
 

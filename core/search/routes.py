@@ -18,6 +18,7 @@ from .engines import Engine
 from .engines.network import Network
 from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
+from .flats import Flats
 from .search import Search, unreached
 from .steering import Steering
 
@@ -25,6 +26,8 @@ from .steering import Steering
 ROUNDING = 1 + 1e-12
 # Routes on fewer than one cell in so many are quicker to go through by their list.
 _SPARSE = 16
+# And those on fewer than one in so many have no flats that are worth looking for.
+_FEW = 128
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,12 @@ class Routes:
     ) -> Routes:
         """Keep the shortest routes, or those with the least length over the `counted` cells.
 
-        Their distances are left in `distance`.
+        The distances of their goals are left in `distance`.
         """
         cost = None if counted is None else counted.ravel().view(np.uint8)
         network = self._network(cost, progress, whole=True)
-        routes = self._narrowed(Search(engine, network, distance), progress)
+        flats = self._flats(network, distance, progress)
+        routes = self._narrowed(Search(engine, network, distance, shortcuts=flats), progress, flats)
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
@@ -73,7 +77,7 @@ class Routes:
         network = self._network(None, progress, whole=True)
         search = Search(engine, network, distance)
         search.run(self.sources, self.goals, progress)
-        goals = [search.nearest_cells(goal) for goal in self.goals]
+        goals = search.nearest_cells(self.goals)
         check_exact(distance[np.concatenate(goals)])
         onward = network.onward
         for chunk in progress.chunks(len(onward)):
@@ -203,8 +207,12 @@ class Routes:
     def _steered(self, search: Search, goal: np.ndarray) -> Search:
         """The same search, heading for a goal if there is room to stray and no step is free."""
         grid, network = self.grid, search.network
-        is_narrow = self.is_listed and len(self.cells) * _SPARSE < len(self.back)
-        if network.slope or is_narrow or not len(goal) or len(self.back) < TUNING.steered_cells:
+        if (
+            network.slope
+            or self._is_narrow
+            or not len(goal)
+            or len(self.back) < TUNING.steered_cells
+        ):
             return search
         least = network.shares.min(axis=0)
         if network.cost is not None:
@@ -238,19 +246,40 @@ class Routes:
             add_opposites(masks, turned, self.cells[chunk], self.grid.offsets)
         return turned
 
-    def _narrowed(self, search: Search, progress: Progress) -> Routes:
-        for chunk in progress.silent().chunks(len(self.cells if self.is_listed else self.back)):
-            search.distance[self.cells[chunk] if self.is_listed else chunk] = inf
-        goals = [goal for goal in self.goals if len(goal)]
-        for goal in goals:
-            search.distance[goal] = inf
-        self._steered(search, np.concatenate(self.goals)).run(self.sources, goals, progress)
+    def _flats(self, network: Network, distance: np.ndarray, progress: Progress) -> Flats | None:
+        if network.near is None or (self.is_listed and len(self.cells) * _FEW < len(self.back)):
+            return None
+        every_step = network.back.dtype.type((1 << network.neighbours) - 1)
+        is_flat = ((network.back & network.onward) == every_step) & ~network.near
+        is_flat[np.concatenate([self.sources, *self.goals])] = False
+        reach = int(abs(np.array(STEPS[: network.neighbours])).max())
+        return Flats(is_flat, network.columns, reach, distance, progress)
 
-        reached = [search.nearest_cells(goal) if len(goal) else goal for goal in self.goals]
+    def _narrowed(self, search: Search, progress: Progress, flats: Flats | None = None) -> Routes:
+        distance, is_narrow = search.distance, self._is_narrow
+        for chunk in progress.silent().chunks(len(self.cells if is_narrow else self.back), 1 << 20):
+            distance[self.cells[chunk] if is_narrow else chunk] = inf
+        goals = [goal for goal in self.goals if len(goal)]
+        distance[np.concatenate(self.goals)] = inf
+        # Within a rim, nothing is lowered or traced, and every step from there is on a best route.
+        seen = flats.is_inner.copy() if flats else np.zeros(len(self.back), bool)
+        if flats:
+            np.copyto(distance, 0, where=seen)
+        else:
+            search = self._steered(search, np.concatenate(self.goals))
+        search.run(self.sources, goals, progress)
+
+        reached = search.nearest_cells(self.goals)
         tight = np.zeros(self.back.shape, self.back.dtype)
-        ends = np.unique(np.concatenate(reached))
-        cells = search.trace(ends, tight, np.zeros(len(tight), bool), progress)
+        cells = search.trace(np.unique(np.concatenate(reached)), tight, seen, progress)
+        if flats:
+            tight |= self.back * (inner := flats.inner_on_routes())
+            cells = np.concatenate([cells, places_of(inner, progress)])
         return replace(self, goals=reached, back=tight, cells=cells, is_listed=True)
+
+    @property
+    def _is_narrow(self) -> bool:
+        return self.is_listed and len(self.cells) * _SPARSE < len(self.back)
 
     def _walk_back(self, end: int, aim: int, progress: Progress) -> list[int]:
         """At every fork take the cell nearest to the straight line from `end` to `aim`."""

@@ -29,6 +29,8 @@ _FREE_EXPANSIONS = 1000
 class Shortcuts(Protocol):
     """Groups of cells that are no distance apart, so that nothing need search between them."""
 
+    patience: int  # how many cells beyond those that wait may be done before it hears of them
+
     def spread(self, expanded: np.ndarray) -> np.ndarray:
         """Lower whole groups to the distances of these cells; return the cells lowered."""
 
@@ -78,7 +80,7 @@ class Search:
                     queue.add(again)
                     continue
                 limit = min(nearest + width.value, finish.bound)
-                band = kernels.advance(queue.frontier, limit, BUDGET)
+                band = kernels.advance(queue.frontier, limit, self._budget(queue.frontier.cells))
                 frontier, expanded = band.frontier, len(band.expanded)
                 if self.steering:
                     frontier = self.steering.kept(frontier, expanded, finish.bound, bool(goals))
@@ -90,10 +92,15 @@ class Search:
                 discovered += band.discovered
                 progress.report(discovered / len(self.distance))
 
-    def nearest_cells(self, goal: np.ndarray) -> np.ndarray:
-        """The cells of a goal that tie for the least distance; none if it was not reached."""
-        distances = self.distance[goal] + self.network.end_weights(goal)
-        return goal[(distances < inf) & (distances <= distances.min() * self.slack)]
+    def nearest_cells(self, goals: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """The cells of each goal that tie for the least distance; none if it was not reached."""
+        cells, sizes = np.concatenate(goals), np.array([len(goal) for goal in goals], np.int64)
+        distances = self.distance[cells] + self.network.end_weights(cells)
+        firsts = np.cumsum(sizes) - sizes
+        least = np.minimum.reduceat(np.append(distances, inf), firsts).repeat(sizes)
+        kept = np.flatnonzero((distances < inf) & (distances <= least * self.slack))
+        cells, bounds = cells[kept], [*kept.searchsorted(firsts).tolist(), len(kept)]
+        return [cells[first:stop] for first, stop in zip(bounds, bounds[1:])]
 
     def trace(
         self, ends: np.ndarray, tight: np.ndarray, seen: np.ndarray, progress: Progress
@@ -111,7 +118,9 @@ class Search:
                 progress.check()
                 if not len(pending):
                     pending, later = later[:BUDGET].astype(np.int64), later[BUDGET:]
-                done, pending = kernels.trace(pending, self.slack, tight, seen, BUDGET)
+                done, pending = kernels.trace(
+                    pending, self.slack, tight, seen, self._budget(pending)
+                )
                 traced.append(done.astype(np.int32))
                 if self.shortcuts:
                     companions = self.shortcuts.companions(done)
@@ -121,6 +130,9 @@ class Search:
         for cells in traced:
             seen[cells] = False
         return np.concatenate(traced)
+
+    def _budget(self, waiting: np.ndarray) -> int:
+        return min(len(waiting) + self.shortcuts.patience, BUDGET) if self.shortcuts else BUDGET
 
     def _kernels(self) -> Kernels:
         return self.engine.kernels_for(len(self.distance))(self.network, self.distance)

@@ -10,6 +10,7 @@ from math import inf
 import numpy as np
 
 from ...arrays import distinct, lower_at
+from ...graphs import Spreader
 from ...movement.lengths import check_exact
 from ...progress import Progress
 from ...search.engines import Engine
@@ -27,7 +28,6 @@ from ..arcs import (
     mark_opened,
     steps_into,
 )
-from ..graphs import Spreader
 from ..vertices import Best, Graph, Vertices
 from .shores import Landings, Shores
 from .sweep import Ground, Sweep

@@ -6,11 +6,11 @@ from math import inf
 
 import numpy as np
 
+from ...graphs import Spreader, reached
 from ...movement.lengths import check_exact
 from ...movement.steps import offsets_by_mask
 from ...progress import Progress
 from ..arcs import BLOCK, count_blocks, mark_opened
-from ..graphs import Spreader, reached
 from ..tree import RegionTree
 from ..vertices import Best, Vertices
 

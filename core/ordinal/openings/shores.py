@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import ranges
+from ...graphs import Groups
 from ...progress import Progress
 from ..basins import branch_steps, steps_where
-from ..graphs import Groups
 from ..tree import RegionTree
 
 # Cells in ascending order, a mask of steps for each, and a region or a vertex.

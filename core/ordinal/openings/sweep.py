@@ -7,11 +7,11 @@ from math import inf
 import numpy as np
 
 from ...arrays import distinct, lower_at
+from ...graphs import Groups, Spreader
 from ...progress import Progress
 from ...search.engines import Engine
 from ...search.engines.network import Network
-from ...search.search import Search, unreached
-from ..graphs import Groups, Spreader
+from ...search.search import BUDGET, Search, unreached
 from ..vertices import Vertices
 from .shores import Landings
 
@@ -59,6 +59,8 @@ class Sweep:
     Each vertex has a goal, beyond whose value it need not spread. A vertex whose landings are
     counted as none can be entered from its cells, but leads only to the cells of its `exits`.
     """
+
+    patience = BUDGET
 
     def __init__(
         self,

@@ -38,6 +38,11 @@ class Network:
         return self.footprints is None and self.slope is None
 
     @property
+    def near(self) -> np.ndarray | None:
+        """If it is known, the only cells whose steps weigh anything."""
+        return self.footprints and self.footprints.near
+
+    @property
     def combine(self) -> np.ufunc:
         """How the weights of a route's steps make its own."""
         return np.maximum if self.worst_only else np.add

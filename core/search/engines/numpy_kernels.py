@@ -32,6 +32,8 @@ class NumpyKernels:
         # Arrays win sooner where a step has many terms.
         terms = len(network.footprints.terms.offsets) if network.footprints else 0
         self._thin = THIN if network.is_simple else THIN * 32 // (64 + terms)
+        if network.near is not None:  # most steps then have none
+            self._thin += THIN // 2
         self._wide = WIDE if network.is_simple else 2 * self._thin + 2
         # Memory views give Python numbers, several times faster than indexing an array.
         self._views: tuple[Any, ...] = (
@@ -199,11 +201,14 @@ def _one_step_weigher(network: Network) -> Callable[[float, int, int], float]:
     """A function from the distance of a cell, the cell and a step, to the distance beyond it."""
     cost: Any = None if network.cost is None else network.cost.data
     terms = network.footprints and Terms(*(one.data for one in network.footprints.terms))
+    near = None if network.near is None else network.near.data
     shares, offsets = network.shares.data, network.offsets.tolist()
     slope, worst_only, row_span = network.slope, network.worst_only, network.row_span
 
     def weigh(here: float, cell: int, step: int) -> float:
         neighbour, row = cell + offsets[step], cell // row_span
+        if near is not None and not near[cell]:
+            return here
         if terms:
             weight = footprint_weight(cost, cell, step, terms, worst_only)
         else:

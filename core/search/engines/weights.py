@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...arrays import spread
 from ...movement.footprints import Footprints
 from ...movement.slope import Slope, slope_factor
 
 # Cell values gathered at once, so that they stay in the cache.
 GATHERED = 1 << 17
+# BLAS shares a larger product among threads, which then spin and take more time than they save.
+_ON_ONE_THREAD = 1 << 18
 
 
 class Terms(NamedTuple):
@@ -32,8 +35,9 @@ class FootprintWeigher:
     def __init__(
         self, footprints: Footprints, columns: int, counted: np.ndarray | None = None
     ) -> None:
-        self._near = None if counted is None else _spread(counted, footprints.reach, columns)
+        self.near = None if counted is None else _touching(counted, footprints, columns)
         self._matrix, self._offsets = footprints.matrix, footprints.offsets @ (columns, 1)
+        self._at_once = max(_ON_ONE_THREAD // self._matrix.size, 8)
         self._disc = np.array(list(footprints.disc), np.int64) @ (columns, 1)
         self._disc_shares = np.array(list(footprints.disc.values()), float)
         steps, places = self._matrix.nonzero()
@@ -45,7 +49,7 @@ class FootprintWeigher:
 
     def steps(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
         """By step and cell, the sum of share times cost, or the highest cost."""
-        if self._near is None or len(near := self._near.take(cells).nonzero()[0]) == len(cells):
+        if self.near is None or len(near := self.near.take(cells).nonzero()[0]) == len(cells):
             return self._steps(cost, cells, worst_only)
         weights = np.zeros((len(self._matrix), len(cells)))
         weights[:, near] = self._steps(cost, cells.take(near), worst_only)
@@ -57,7 +61,13 @@ class FootprintWeigher:
             if worst_only:
                 weights[:, part] = costs.take(self._places, axis=0).max(axis=1)
             else:
-                np.matmul(self._matrix, costs.astype(float, copy=False), out=weights[:, part])
+                costs, found, size = (
+                    costs.astype(float, copy=False),
+                    weights[:, part],
+                    self._at_once,
+                )
+                for at in range(0, costs.shape[1], size):
+                    np.matmul(self._matrix, costs[:, at : at + size], out=found[:, at : at + size])
         return weights
 
     def discs(self, cost: np.ndarray, cells: np.ndarray, worst_only: bool) -> np.ndarray:
@@ -85,16 +95,15 @@ def with_slope(weight: Any, grade: Any, slope: Slope, worst_only: bool) -> Any:
     return weight * slope_factor(slope.kind, grade, slope.metres_per_unit)
 
 
-def _spread(cells: np.ndarray, reach: int, columns: int) -> np.ndarray:
-    """Flat marks, spread over at least so many rows and columns in each direction."""
-    near = cells != 0
-    for stride in (1, columns):
-        done = 0
-        while done < reach:
-            shift = min(done + 1, reach - done)
-            near[shift * stride :] |= near[: -shift * stride]
-            near[: -shift * stride] |= near[shift * stride :]
-            done += shift
+def _touching(counted: np.ndarray, footprints: Footprints, columns: int) -> np.ndarray:
+    """Marks the cells from which a step, or the disc at rest, may touch a counted cell."""
+    rows, right = abs(np.concatenate([footprints.offsets, list(footprints.disc)])).T
+    near, widened, done = np.zeros(len(counted), bool), counted != 0, 0
+    for row in range(rows.max(), -1, -1):
+        half = int(right[rows >= row].max())
+        widened, done, shift = spread(widened, half - done, 1), half, row * columns
+        near[shift:] |= widened[: max(len(near) - shift, 0)]
+        near[: max(len(near) - shift, 0)] |= widened[shift:]
     return near
 
 

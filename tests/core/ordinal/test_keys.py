@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ordinal_paths.core import minimax_path
+from ordinal_paths.core.arrays import sort_order
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.ordinal import keys
@@ -49,5 +50,5 @@ def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(tune, lowest):
 @pytest.mark.parametrize("size", [1 << 18, (1 << 18) + 1, 3 << 18])
 def test_sorting_in_pieces_gives_what_one_sort_gives(dtype, size):
     values = spread_over(dtype, size)
-    order = keys.sort_order(values, NO_PROGRESS)
+    order = sort_order(values, NO_PROGRESS)
     assert np.array_equal(order, values.argsort(kind="stable"))

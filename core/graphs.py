@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import distinct, lower_at, ranges
-from ..progress import CHUNK, Progress
-from ..tuning import TUNING
-from .keys import sort_order
+from .arrays import distinct, lower_at, ranges, sort_order
+from .progress import CHUNK, Progress
+from .tuning import TUNING
 
 _USUAL_ROUNDS = 6
 
