@@ -25,7 +25,8 @@ class Sweep:
         self._signs = np.where(legs.moves < 0, -1, 1)
         strides = self._signs * (legs.land.columns, 1)
         self._tails, self._counts = legs.tails @ (legs.land.columns, 1), spans.astype(np.int64) + 2
-        self.legs, self._spans = self._each(every), self._each(spans)
+        self.legs = every.repeat(self._counts)
+        self._spans = self._each(spans)
         self._columns = np.arange(len(self.legs)) - self._each(self._counts.cumsum() - self._counts)
         self._slopes = self._each(abs(legs.moves[self._across]) / np.maximum(spans, 1))
         self._to_next_column, self._to_next_row = (
@@ -71,4 +72,4 @@ class Sweep:
         return self._each(firsts), x, self._each(starts[(slice(None), *self._across)] + _HAIR)
 
     def _each(self, by_leg: np.ndarray) -> np.ndarray:
-        return by_leg.repeat(self._counts, axis=-1)
+        return by_leg.take(self.legs, axis=-1, mode="clip")

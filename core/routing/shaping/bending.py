@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _BESIDE = np.concatenate([[(0, 0)], _AROUND])
 _MOVES = np.concatenate(
     [[(0, 0)], _NEARBY[_NEARBY.any(axis=1)], *(_AROUND << level for level in range(2, 12))]
 )
+_SLIDES = np.outer(np.unique(np.geomspace(3, 3000, 22).round()), (1, -1)).ravel()
 
 
 class Bender:
@@ -44,6 +46,7 @@ class Bender:
         self.stride = 1 + self.scores.threads // 16
         # Class by class would go any way round to save a sliver, in hairpins that nobody builds.
         self._leash, self._settled = None, set[bytes]()
+        self._spares: dict[bytes, np.ndarray] = {}
         if Criterion.CLASSES in objective.model.criteria and not self.grid.movement.limits_bends:
             path = Path(self.grid, cells, objective.model)
             slack = max(_LEASH_SHARE * path.length, _LEASH_CELLS * self.grid.lengths.true[0, 2])
@@ -56,12 +59,14 @@ class Bender:
         limits = [most + 1 for most in most_bends]
         return best_chains(places, self.scores, span or self.span, limits, self.progress)
 
-    def rebent(self, line: np.ndarray, *most_bends: int) -> np.ndarray:
-        """A bend is tried on every leg, and then the most useful are kept, old or new."""
-        doubled = self.subdivided(line, np.full(len(line) - 1, 2))
-        places = np.stack([doubled, self.moved_singly(doubled)], axis=1).reshape(-1, 2)
-        (bent,) = self.chains(places, most_bends, _SPAN // 2)
-        return self.moved(bent) if self.is_sound(bent) else line
+    def with_spares(self, line: np.ndarray) -> np.ndarray:
+        """The vertices and, between each two, the best place found for a further bend."""
+        keys = [line[first : first + 2].tobytes() for first in range(len(line) - 1)]
+        if new := [number for number, key in enumerate(keys) if key not in self._spares]:
+            doubled = self.subdivided(line, np.full(len(line) - 1, 2))
+            moved = self.moved_singly(doubled, np.array(new, np.int64) * 2 + 1)
+            self._spares.update((keys[number], moved[2 * number + 1]) for number in new)
+        return np.insert(line, range(1, len(line)), [self._spares[key] for key in keys], axis=0)
 
     def moved(self, line: np.ndarray) -> np.ndarray:
         """Moves the bends one at a time, and all together, which can slide a whole leg."""
@@ -73,16 +78,17 @@ class Bender:
         is_new = not np.array_equal(together, line)
         return self.moved_singly(together) if is_new and self.is_sound(together) else line
 
-    def moved_singly(self, line: np.ndarray) -> np.ndarray:
-        """Moves each bend to a better cell for as long as there is one."""
+    def moved_singly(self, line: np.ndarray, only: np.ndarray | None = None) -> np.ndarray:
+        """Moves each bend, or only some, to a better cell for as long as there is one."""
         line, spans = line.copy(), abs(np.diff(line, axis=0)).max(axis=1)
         # How far each bend looks: widely at first, and then about as far as anything has moved.
         reach = np.pad(np.maximum(np.maximum(spans[1:], spans[:-1]) // 2, 2), 1)
         reach[1:-1] *= [corner not in self._settled for corner in _corners(line)]
         # The bends that move at once lie so far apart that each is judged among others that stay.
         apart = 3 if self.scores.has_turns else 2
+        is_fixed = ~np.isin(np.arange(len(line)), range(1, len(line) - 1) if only is None else only)
         for sweep in range(32 * apart):
-            reach[[0, -1]] = 0
+            reach[is_fixed] = 0
             if not reach.any():
                 break
             bends = np.flatnonzero(reach * (np.arange(len(line)) % apart == sweep % apart))
@@ -99,7 +105,7 @@ class Bender:
             reach[bends] = 2 * sizes[bends]
             for side in (-1, 1):
                 reach[bends + side] = np.maximum(reach[bends + side], 2 * sizes[bends])
-        self._settled.update(_corners(line))
+        self._settled.update(compress(_corners(line), ~is_fixed[1:-1]))
         return line
 
     def subdivided(self, line: np.ndarray, parts: np.ndarray) -> np.ndarray:
@@ -133,12 +139,18 @@ class Bender:
 
     def _best_moves(self, line: np.ndarray, bends: np.ndarray, reach: np.ndarray) -> np.ndarray:
         scores, (before, here, after) = self.scores, line[bends + np.array([[-1], [0], [1]])]
-        moves = _MOVES[abs(_MOVES).max(axis=1) <= reach.max()]
-        places, sizes = here + moves[:, None], abs(moves).max(axis=1)[:, None]
+        moves = _MOVES[abs(_MOVES).max(axis=1) <= reach.max(), None].repeat(len(bends), axis=1)
+        # Sliding along one of its legs keeps that leg in whatever gaps it has found.
+        slides = _SLIDES[abs(_SLIDES) <= reach.max(), None, None]
+        for leg in (here - before, after - here):
+            along = leg / np.maximum(abs(leg).max(axis=1, keepdims=True), 1)
+            moves = np.concatenate([moves, np.rint(slides * along).astype(np.int64)])
+        places, sizes = here + moves, abs(moves).max(axis=2)
         is_tried = (sizes <= reach) & ((places >= 0) & (places < self.grid.shape)).all(axis=2)
         is_tried &= (places != before).any(axis=2) & (places != after).any(axis=2)
         if self._leash is not None:
-            present = scores.of(before, here) + scores.of(here, after)
+            legs = scores.recalled(line[:-1], line[1:])
+            present = legs[bends - 1] + legs[bends]
             is_on_leash = self._leash.take(self.flat(places), mode="clip")
             is_tried &= is_on_leash | present[:, : scores.dire].any(axis=1)
         if self.room < np.inf:
@@ -149,13 +161,14 @@ class Bender:
         if self.grid.brush:
             # Of the far moves of a strip, only those that look best for a thin line are scored.
             rough = self._totals(line, bends, places, is_tried & (sizes > 1), roughly=True)
-            is_short_listed = np.broadcast_to(sizes <= 1, is_tried.shape).copy()
+            is_short_listed = sizes <= 1
             for _ in range(_SHORT_LIST):
                 best = lowest(rough, scores.tolerance), np.arange(len(bends))
                 is_short_listed[best], rough[best] = True, _UNTRIED
             is_tried &= is_short_listed
         is_tried[0] = True
-        return moves[lowest(self._totals(line, bends, places, is_tried), scores.tolerance)]
+        best = lowest(self._totals(line, bends, places, is_tried), scores.tolerance)
+        return moves[best, np.arange(len(bends))]
 
     def _totals(
         self,

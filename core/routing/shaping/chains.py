@@ -74,7 +74,7 @@ def _best_lines(
 
     A line that crosses itself is found again without one of the legs at fault, a few times.
     """
-    legs = scores.of(places[tails], places[heads])
+    legs = scores.recalled(places[tails], places[heads])
     legs[(places[tails] == places[heads]).all(axis=1), 0] += 1
     found: dict[int, np.ndarray] = {}
     left = list(limits) or [0]

@@ -19,7 +19,10 @@ from .chains import best_choice, lowest
 # How many places along a line are first tried as bends, beside its own.
 _PLACES = 400
 # Lines are made afresh for numbers of bends that grow by this factor. Those between mix them.
-_GROWTH = 1.4
+_GROWTH = 1.5
+# Up to this many bends, the line for each number is made better in turn, and beyond it for fewer.
+_ONE_BY_ONE = 20
+_ROUNDS = 2
 # Up to this many bends, the first lines all come from one pass.
 _TOGETHER = 32
 # The cells that the legs to one or two bends anywhere may cross in all.
@@ -43,18 +46,26 @@ class Ladder:
 
     def lines(self) -> Iterator[tuple[int, list[np.ndarray]]]:
         """Every number of bends from 0, with the new lines that have no more."""
-        bender, kept = self._bender, list[np.ndarray]()
-        yield 0, [self._along[[0, -1]], *(one for one in self._guides if not bends_of(one))]
+        bender, last, fresh = self._bender, self._along[[0, -1]], list[np.ndarray]()
+        yield 0, [last, *(one for one in self._guides if not bends_of(one))]
         for below, rung in zip(self._rungs, self._rungs[1:]):
-            numbers = range(below + 1, rung + 1)
-            guides = [guide for guide in self._guides if bends_of(guide) > below]
-            found = [self._afresh(rung)]
-            near = [*kept[-1:], *found, *(one for one in guides if bends_of(one) <= 2 * rung)]
-            found += bender.chains(self._merged(near), numbers)
-            kept.append(bender.rebent(bender.moved(found[-1]), rung))
-            found += [kept[-1], *guides]
-            for most in numbers:
-                yield most, [line for line in found if max(bends_of(line), below + 1) == most]
+            fresh = [*fresh[-1:], self._afresh(rung)]
+            guides = [one for one in self._guides if below < bends_of(one) <= 2 * rung]
+            found, stride = [fresh[-1], *guides], 1 + below // _ONE_BY_ONE
+            for first in range(below + 1, rung + 1, stride):
+                numbers = range(first, min(first + stride, rung + 1))
+                for _ in range(_ROUNDS):
+                    mixed = bender.chains(
+                        self._merged([bender.with_spares(last), *fresh, *guides]), numbers
+                    )
+                    if np.array_equal(mixed[-1], last):
+                        break
+                    last = bender.moved(mixed[-1])
+                for most, line in zip(numbers, [*mixed[:-1], last]):
+                    yield (
+                        most,
+                        [line, *(one for one in found if max(bends_of(one), below + 1) == most)],
+                    )
 
     @cached_property
     def _first_lines(self) -> dict[int, np.ndarray]:
@@ -66,7 +77,7 @@ class Ladder:
         first = (
             self._first_lines[most] if most <= _TOGETHER else bender.chains(self._along, [most])[0]
         )
-        score = scores.of_line(line := bender.moved(first))
+        score = scores.of_line(line := bender.moved_singly(first))
         dire = score[: scores.dire].nonzero()[0]
         if not (len(dire) or scores.of_line(first)[0] if most <= 2 else score[0]):
             return line

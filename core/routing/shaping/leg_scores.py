@@ -21,6 +21,7 @@ from ..objective import Objective
 # So many classes on either side of a path's worst are told apart; farther ones are grouped.
 _SINGLE_CLASSES = 16
 _PIECES_AT_ONCE = 1 << 14
+_REMEMBERED = 10_000  # legs
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
 
@@ -47,7 +48,7 @@ class LegScores:
         self._columns = _columns(grid, floors, self._progress)
         radius = max(grid.brush.rows, grid.brush.columns) if grid.brush else 0
         # Across a strip, from -1 to 1: so close that no cell slips between their points.
-        self._sines = np.linspace(-1, 1, max(8, math.ceil(2.9 * radius)) + 1 if radius else 1)
+        self._sines = np.linspace(-1, 1, max(5, math.ceil(2.9 * radius)) + 1 if radius else 1)
         self.threads = len(self._sines)
         self.has_turns = grid.movement.limits_bends or bool(grid.movement.hairpin)
 
@@ -56,6 +57,7 @@ class LegScores:
             total = Path(objective.costs, path, Model.minisum()).sum_value
             self.tolerance[-3] = max(total * _ROUNDING, 1e-300)
         self.tolerance[0], self.tolerance[-1] = _ROUNDING, 0.5
+        self._known = np.empty(0, np.int64), np.empty((0, len(self.tolerance)))
 
     def of(self, tails: np.ndarray, heads: np.ndarray, roughly: bool = False) -> np.ndarray:
         """The score of each leg, or roughly that of its centre line. Its ends are (row, column)."""
@@ -71,6 +73,23 @@ class LegScores:
         if is_wide:
             self._score_discs(heads, scores)
         return scores
+
+    def recalled(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """`of`, for legs of which many have been asked for lately."""
+        if len(tails) > _REMEMBERED // 2:
+            return self.of(tails, heads)
+        flat = (self._grid.columns, 1)
+        asked = (tails @ flat) * self._grid.values.size + heads @ flat
+        keys, firsts = np.unique(asked, return_index=True)
+        known, scores = self._known
+        if len(known) > _REMEMBERED:
+            is_kept = np.isin(known, keys)
+            known, scores = known[is_kept], scores[is_kept]
+        new = firsts[~np.isin(keys, known, assume_unique=True)]
+        gaps = known.searchsorted(asked[new])
+        found = np.insert(scores, gaps, self.of(tails[new], heads[new]), axis=0)
+        self._known = np.insert(known, gaps, asked[new]), found
+        return found[self._known[0].searchsorted(asked)]
 
     def of_turns(self, before: np.ndarray, here: np.ndarray, after: np.ndarray) -> np.ndarray:
         """What turning at a vertex adds to the scores of its two legs. They may broadcast."""
@@ -89,7 +108,7 @@ class LegScores:
 
     def of_line(self, line: np.ndarray) -> np.ndarray:
         at_bends = self.of_turns(line[:-2], line[1:-1], line[2:])
-        return self.of(line[:-1], line[1:]).sum(axis=0) + at_bends.sum(axis=0)
+        return self.recalled(line[:-1], line[1:]).sum(axis=0) + at_bends.sum(axis=0)
 
     def _score(self, legs: Legs, scores: np.ndarray, is_wide: bool) -> None:
         grid, sweep = self._grid, Sweep(legs)

@@ -19,7 +19,7 @@ from .lattice import swinging_lines
 from .merit import Merit
 from .vicinity import Vicinity
 
-_REPAIRS = 6
+_REPAIRS = 7
 # A free line with no more bends than this is held against those with fewer, which may beat it.
 _FEW = 8
 
@@ -51,28 +51,34 @@ def straightened(
     bender, most = Bender(objective, cells, longest, progress), rules.max_bends
     # Where the ground or the turns decide, lines with fewer bends are not near the free one.
     swings = rules.limits_bends or bool(rules.relief_rule and most is not None)
-    share = 1 if most is None else 0.6 if swings else 0.25
-    making, guides = progress.part(0, share * (0.2 if swings else 1)), []
-    guides.append(
-        _freed(bender, path) if rules.limits_bends else _never_worse(bender, path, making)
-    )
+    share = 1 if most is None else 0.6 if swings else 0.2
+    guides = [free := _freed(bender, path)]
+    progress.report(share * 0.2 if swings else share)
     if swings:
         vicinity = Vicinity(objective, cells, longest, engine, progress)
         swung = swinging_lines(vicinity, most is not None, progress.part(share * 0.2, share))
         for number, line in enumerate(swung):
             guides += [bender.moved(line) if number else _freed(bender, line), line]
-    best = _Best(bender, guides).of(guides)
-    if most is None and best.line is not None and bends_of(best.line) > _FEW:
-        return bender.flat(best.line)
-    guides.sort(key=lambda guide: guide is not best.given)
+    best = _Best(bender, guides)
+    if swings:
+        first = _Best(bender, guides).of(guides).given
+        guides.sort(key=lambda guide: guide is not first)
 
-    best, rest = best if most is None else _Best(bender, guides), progress.part(share, 1)
-    for bends, lines in Ladder(bender, guides).lines():
-        rest.report((bends / (most or _FEW)) ** 0.5)
-        if best.of(lines).line is not None and most is not None and bends >= most:
-            if bends > most:
-                raise TooFewBendsError(most, bends, _other_limits(bender))
-            break
+    if most is not None or bends_of(guides[0]) <= _FEW:
+        for bends, lines in Ladder(bender, guides).lines():
+            progress.part(share, 1).report((bends / (most or _FEW)) ** 0.5)
+            if best.of(lines).line is not None and most is not None and bends >= most:
+                if bends > most:
+                    raise TooFewBendsError(most, bends, _other_limits(bender))
+                break
+    if most is None:
+        best.of(guides)
+    if not rules.limits_bends and (best.line is None or most is None or most >= bends_of(free)):
+        guides.append(safe := _never_worse(bender, path, free))
+        if most is None or most >= bends_of(safe):
+            best.of([safe])
+        elif best.line is None:
+            raise TooFewBendsError(most, bends_of(safe), _other_limits(bender))
     return None if best.line is None else bender.flat(best.line)
 
 
@@ -107,17 +113,11 @@ def _other_limits(bender: Bender) -> str:
     return f" and keeps to {', '.join(names)}" if names else ""
 
 
-def _never_worse(bender: Bender, path: np.ndarray, progress: Progress) -> np.ndarray:
+def _never_worse(bender: Bender, path: np.ndarray, line: np.ndarray) -> np.ndarray:
     """Where a line proves worse than the path, the path is kept and the rest is done again."""
     merit, is_pinned = Merit(bender.objective, bender.flat(path)), np.zeros(len(path), bool)
-    for _, part in progress.each(range(_REPAIRS)):
-        cuts = [0, *(np.flatnonzero(is_pinned[1:-1]) + 1).tolist(), len(path) - 1]
-        parts, stretch = [], bender.longest / bender.length(path)
-        for (first, last), _ in part.each(list(zip(cuts, cuts[1:]))):
-            bender.room = bender.length(path[first : last + 1]) * stretch
-            parts.append(_freed(bender, path[first : last + 1])[1:])
-        bender.room = bender.longest
-        line = bender.tidied(np.concatenate([path[:1], *parts]))
+    for _ in range(_REPAIRS):
+        line = bender.tidied(line)
         if (
             bender.is_allowed(line)
             and Merit(bender.objective, bender.flat(line)).against(merit) >= 0
@@ -127,6 +127,12 @@ def _never_worse(bender: Bender, path: np.ndarray, progress: Progress) -> np.nda
         if np.array_equal(pinned, is_pinned):
             break
         is_pinned = pinned
+        cuts = [0, *(np.flatnonzero(is_pinned[1:-1]) + 1).tolist(), len(path) - 1]
+        parts, stretch = [], bender.longest / bender.length(path)
+        for first, last in zip(cuts, cuts[1:]):
+            bender.room = bender.length(path[first : last + 1]) * stretch
+            parts.append(_freed(bender, path[first : last + 1])[1:])
+        bender.room, line = bender.longest, np.concatenate([path[:1], *parts])
     return bender.tidied(path)
 
 
@@ -136,7 +142,9 @@ def _freed(bender: Bender, path: np.ndarray) -> np.ndarray:
     is_kept = np.arange(len(path)) % bender.stride == 0
     is_kept[turning_points(path)] = True
     (line,) = bender.chains(path[is_kept])
-    line = bender.rebent(bender.moved(line))
+    line = bender.moved(line)
+    (bent,) = bender.chains(bender.with_spares(line))
+    line = bender.moved(bent) if bender.is_sound(bent) else line
     (fewer,) = bender.chains(line)
     return fewer if bender.is_sound(fewer) else line
 
