@@ -12,7 +12,7 @@ from .models import Model
 from .movement.movement import Movement
 from .movement.steps import mask_type
 
-_RELIEF, _MASKS = 10, 5
+_RELIEF, _MASKS, _TURNS = 10, 5, 24
 
 
 class _Peak(NamedTuple):
@@ -56,8 +56,10 @@ class Task(Enum):
 
 
 def bytes_for_movement(cells: int, dtype: DTypeLike, movement: Movement, has_relief: bool) -> float:
-    """What heights, long steps and a width add to `bytes_needed`."""
-    per_cell = _RELIEF * has_relief
+    """What heights, long steps, a width and turns add to `bytes_needed`."""
+    per_cell = _RELIEF * has_relief + _TURNS * (
+        movement.limits_bends or movement.hairpin is not None
+    )
     if not movement.is_plain:
         # Several masks of steps are held at once, with the ranks, and costs without their NoData.
         per_cell += (

@@ -196,10 +196,10 @@ def farthest_from_zero(first: Any, middle: np.ndarray, last: Any) -> np.ndarray:
     """How far the parabola through three evenly spaced numbers gets, between the outer two."""
     half = (last - first) / 2
     bulge = middle - first - half
-    with np.errstate(divide="ignore", invalid="ignore"):
-        top = np.fmax(np.fmin(half / bulge, 2), -2) / 2
-    peak = middle + top * (half - top * bulge)
-    return np.fmax(np.fmax(abs(first), abs(last)), abs(peak))
+    with np.errstate(over="ignore", divide="ignore"):
+        top = np.maximum(np.minimum(half / (2 * bulge + 1e-30), 1), -1)
+    peak = abs(middle + top * (half - top * bulge))
+    return np.maximum(peak, abs(first + half) + abs(half))
 
 
 def _cuts(

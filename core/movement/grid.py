@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -122,6 +123,13 @@ class Grid:
         if self.permitted is not None:
             permitted &= self.permitted
         return self._child(self.land, permitted)
+
+    def opened_on(self, cells: np.ndarray) -> Grid:
+        """The same grid with some cells passable, and no limit on the steps that keep to them."""
+        opened = self.on(replace(self.land, passable=self.passable | cells))
+        if not self.movement.is_plain:
+            opened._masks = self.step_masks() | open_steps(cells, self.footprints)
+        return opened
 
     def cropped(self, rows: slice, columns: slice) -> Grid:
         """A copy of a window, fit for searching. Measure its paths on the whole grid."""

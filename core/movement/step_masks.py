@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
+from itertools import product
+from operator import iadd
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ from ..progress import NO_PROGRESS, Progress
 from .footprints import Footprints
 from .movement import Movement
 from .steps import STEPS, flat_offsets, mask_type
+
+_SINGLE_ROUNDING = 5e-5  # metres
 
 
 def open_steps(
@@ -55,7 +59,7 @@ def close_forbidden_steps(
     by_cell = masks.reshape(land.shape)
     lengths = np.broadcast_to(lengths, (len(by_cell), movement.neighbours))
     offsets = flat_offsets(land.columns, movement.neighbours)
-    for rows in progress.strips(land.shape, 1 << 14):
+    for rows in progress.strips(land.shape, 20_000):
         ground = cache(lambda rows=rows: _Shifted(land.known_relief.heights, rows, REACH))
         for number in range(0, movement.neighbours, 2):
             steps = _Steps(land, rows, STEPS[number], lengths[rows, number], ground)
@@ -93,32 +97,41 @@ class _Steps(Legs):
 
     @property
     def cut_fill(self) -> np.ndarray:
+        """In single precision, which is twice as fast, and so rounded up."""
+        ground, head = self._ground(), _corners(self.moves)[0][0]
+
+        def gap(along: float) -> np.ndarray:
+            shares = [*_corners(self.moves * along), (head, -along)]
+            return reduce(iadd, (ground.rise(at) * share for at, share in shares if any(at)))
+
         passes = np.unique([n / move for move in abs(self.moves) for n in range(1, int(move))])
-        stations, tails = [0, *passes.tolist(), 1], self.heights(0)
-        rises = self.heights(1) - tails
-        gaps = [0, *(self.heights(at) - tails - rises * at for at in stations[1:-1]), 0]
-        found = np.zeros(tails.shape)
-        for number, along in enumerate(np.convolve(stations, (0.5, 0.5), "valid").tolist()):
-            middle = self.heights(along) - tails - rises * along
-            np.fmax(found, farthest_from_zero(gaps[number], middle, gaps[number + 1]), out=found)
-        return found
+        middles = np.convolve([0, *passes, 1], (0.5, 0.5), "valid").tolist()
+        gaps = [0.0, *map(gap, passes.tolist()), 0.0]
+        found = reduce(np.maximum, map(farthest_from_zero, gaps, map(gap, middles), gaps[1:]))
+        found += _SINGLE_ROUNDING
+        return self._mended(found, lambda legs: legs.cut_fill)
 
     def heights(self, along: float) -> np.ndarray:
-        ground, place = self._ground(), self.moves * along
-        (top, down), (left, right) = (divmod(round(one, 12), 1) for one in place.tolist())
-        if not (down or right):
-            return ground[int(top), int(left)]
-        found = np.zeros(ground[0, 0].shape)
-        for row, row_share in ((top, 1 - down), (top + 1, down)):
-            for column, column_share in ((left, 1 - right), (left + 1, right)):
-                if share := row_share * column_share:
-                    found += ground[int(row), int(column)] * share
-        if (is_gap := np.isnan(found)).any():  # beside a gap, the other heights stand in for it
-            at = np.argwhere(is_gap & np.isfinite(self.heights(0) + self.heights(1)))
-            found[tuple(at.T)] = self.land.known_relief.at(
-                at + np.add(place, (self._rows.start, 0))
-            )
+        ground, corners = self._ground(), _corners(self.moves * along)
+        if len(corners) == 1:
+            return ground[corners[0][0]]
+        found = reduce(iadd, (ground[at] * share for at, share in corners))
+        return self._mended(found, lambda legs: legs.heights(along))
+
+    def _mended(self, found: np.ndarray, measure: Callable[[Legs], np.ndarray]) -> np.ndarray:
+        """Steps that pass beside a gap in the heights are measured as any other legs."""
+        if self._ground().has_gaps:
+            at = np.argwhere(np.isnan(found) & np.isfinite(self.heights(0) + self.heights(1)))
+            tails = np.add(at, (self._rows.start, 0))
+            found[tuple(at.T)] = measure(Legs(self.land, tails, tails + self.moves))
         return found
+
+
+def _corners(place: np.ndarray) -> list[tuple[tuple[int, int], float]]:
+    """The cells round a position, each with its share in the height there."""
+    (top, down), (left, right) = (divmod(round(one, 12), 1) for one in place.tolist())
+    rows, columns = ((top, 1 - down), (top + 1, down)), ((left, 1 - right), (left + 1, right))
+    return [((int(r), int(c)), a * b) for (r, a), (c, b) in product(rows, columns) if a * b]
 
 
 def room(passable: np.ndarray, footprints: Footprints, progress: Progress) -> np.ndarray:
@@ -154,9 +167,20 @@ class _Shifted:
     def __init__(self, raster: np.ndarray, rows: slice, reach: int) -> None:
         self._height, self._width, self._reach = rows.stop - rows.start, raster.shape[1], reach
         self._padded = np.zeros((self._height + 2 * reach, self._width + 2 * reach), raster.dtype)
+        self._rises: dict[tuple[int, int], np.ndarray] = {}
         above = min(rows.start, reach)
         source = raster[rows.start - above : rows.stop + reach]
         self._padded[reach - above :][: len(source), reach:-reach] = source
+
+    def rise(self, step: tuple[int, int]) -> np.ndarray:
+        """What a step adds, in single precision."""
+        if step not in self._rises:
+            self._rises[step] = (self[step] - self[0, 0]).astype(np.float32)
+        return self._rises[step]
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return bool(np.isnan(self._padded).any())
 
     def columns(self, right: int) -> np.ndarray:
         """Shifted sideways alone, with the extra rows above and below."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -28,13 +27,12 @@ class Window:
 
     @cached_property
     def rim(self) -> np.ndarray:
-        (rows, columns), whole, rim = self.bounds, self._whole, np.zeros(self.grid.shape, bool)
-        depth = whole.footprints.reach
-        rim[:depth] |= rows.start > 0
-        rim[-depth:] |= rows.stop < whole.shape[0]
-        rim[:, :depth] |= columns.start > 0
-        rim[:, -depth:] |= columns.stop < whole.shape[1]
-        return rim
+        return self._border(self._whole.footprints.reach)
+
+    @cached_property
+    def ideal_rim(self) -> np.ndarray:
+        """So deep that any way out has a vertex from which all steps keep to it."""
+        return self._border(1 if self.grid.movement.is_plain else 3 * self.grid.footprints.reach)
 
     def inward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the whole grid as cells of the window, without those that lie beyond it."""
@@ -45,7 +43,11 @@ class Window:
     def ideal_goal(self, cells: np.ndarray) -> np.ndarray:
         """A goal in the window. If part of it lies beyond, reaching the rim is as good."""
         inside = self.inward(cells)
-        return inside if len(inside) == len(cells) else np.union1d(inside, np.flatnonzero(self.rim))
+        return (
+            inside
+            if len(inside) == len(cells)
+            else np.union1d(inside, np.flatnonzero(self.ideal_rim))
+        )
 
     def outward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the window as cells of the whole grid."""
@@ -56,9 +58,16 @@ class Window:
         classes = self.grid.land.classes(progress.silent())
         ranks = self.grid.land.ranks(classes, progress, spare=1)
         ranks += 1
-        ranks[self.rim] = 0
-        passable = self.grid.passable | self.rim
-        return self.grid.on(replace(self.grid.land, values=ranks, passable=passable))
+        ranks[self.ideal_rim] = 0
+        return self.grid.opened_on(self.ideal_rim).with_values(ranks)
+
+    def _border(self, depth: int) -> np.ndarray:
+        (rows, columns), whole, border = self.bounds, self._whole, np.zeros(self.grid.shape, bool)
+        border[:depth] |= rows.start > 0
+        border[-depth:] |= rows.stop < whole.shape[0]
+        border[:, :depth] |= columns.start > 0
+        border[:, -depth:] |= columns.stop < whole.shape[1]
+        return border
 
 
 def windows_around(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[Window]:
@@ -95,7 +104,9 @@ def _growing_bounds(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iter
         positions.append(goal[[abs(goal - positions[0][0]).sum(axis=1).argmin()]])
     held = np.concatenate(positions)
     low, high = held.min(axis=0), held.max(axis=0) + 1
-    margin = max(TUNING.window_margin, int((high - low).max()) // 2) + grid.footprints.reach - 1
+    margin = max(TUNING.window_margin, int((high - low).max()) // 2) + 4 * (
+        grid.footprints.reach - 1
+    )
     while True:
         first, last = np.maximum(low - margin, 0), np.minimum(high + margin, grid.shape)
         if (last - first).prod() > grid.values.size * TUNING.window_share:

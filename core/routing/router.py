@@ -36,6 +36,7 @@ class Router:
         self.objective = Objective(grid, model, progress)
         self._ranked, self._costs = self.objective.ranked, self.objective.costs
         self._solver: OrdinalSolver | None = None
+        self._window_solver = OrdinalSolver if grid.movement.is_plain else flooding.FloodingSolver
 
     @cached_property
     def backwards(self) -> Router:
@@ -116,12 +117,21 @@ class Router:
     def _search(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        model, is_plain = self.model, self.grid.movement.is_plain
-        if not model.ordinal:
+        if not self.model.ordinal:
             return self._summed(self._costs, sources, goals, progress)
-        if is_plain and Criterion.CLASSES in model.criteria:
-            return self._by_class(sources, goals, progress)
+        by_class = Criterion.CLASSES in self.model.criteria
+        found = self._in_windows(sources, goals, progress.silent()) if by_class else {}
+        if left := [number for number in range(len(goals)) if number not in found]:
+            search = (
+                self._by_class if by_class and self.grid.movement.is_plain else self._by_ceiling
+            )
+            found.update(zip(left, search(sources, [goals[number] for number in left], progress)))
+        return [found[number] for number in range(len(goals))]
 
+    def _by_ceiling(
+        self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
+    ) -> list[Found]:
+        model, is_plain = self.model, self.grid.movement.is_plain
         ranked = self._ranked if is_plain else self.objective.ranks
         by_ceiling = defaultdict(list)
         for number, ceiling in enumerate(self._ceilings(sources, goals, progress.part(0, 0.3))):
@@ -161,23 +171,19 @@ class Router:
     def _by_class(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        found = self._in_windows(sources, goals, progress.silent())
-        left = [number for number in range(len(goals)) if number not in found]
         # Flooding one class takes about as long as solving one far pair.
-        far = sum(not are_near(self.grid, sources, goals[number]) for number in left)
+        far = sum(not are_near(self.grid, sources, goal) for goal in goals)
         classes = flooding.few_classes(self._ranked, far - 1, progress.silent())
         if classes is not None:
-            shared = [goals[number] for number in left]
-            paths = flooding.flooded_paths(
-                self._ranked, classes, sources, shared, self.engine, progress
+            return flooding.flooded_paths(
+                self._ranked, classes, sources, goals, self.engine, progress
             )
-            found.update(zip(left, paths))
-        elif left:
-            building = 0.0 if self._solver else 0.3 / len(left)
-            solver = self._whole_grid_solver(progress.part(0, building))
-            for number, part in progress.part(building, 1).each(left):
-                found[number] = solver.path(sources, goals[number], part)
-        return [found[number] for number in range(len(goals))]
+        building = 0.0 if self._solver else 0.3 / len(goals)
+        solver = self._whole_grid_solver(progress.part(0, building))
+        return [
+            solver.path(sources, goal, part)
+            for goal, part in progress.part(building, 1).each(goals)
+        ]
 
     def _in_windows(
         self, sources: np.ndarray, goals: list[np.ndarray], quiet: Progress
@@ -186,9 +192,12 @@ class Router:
         found = {}
         for number, goal in enumerate(goals):
             for window in windows_around(self._ranked, sources, goal):
-                solver = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
+                ideal = window.with_ideal_rim(quiet)
+                if not ideal.movement.is_plain and ideal.values.max() > flooding.MOST_CLASSES:
+                    break
+                solver = self._window_solver(ideal, self.engine, quiet)
                 cells = solver.path(window.inward(sources), window.ideal_goal(goal), quiet)
-                if cells is None or not window.rim.take(cells).any():
+                if cells is None or Path(ideal, cells, Model.minisum()).min_value:
                     found[number] = None if cells is None else window.outward(cells)
                     break
         return found
@@ -213,24 +222,39 @@ class Router:
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[float | None]:
         """The best possible worst value to each goal: a rank, unless the steps are plain."""
-        if self.grid.movement.is_plain:
-            return [self._bottleneck(sources, goal, part) for goal, part in progress.each(goals)]
-        ranks = self.objective.ranks
-        routes = Routes.all(ranks, sources, goals, progress.silent())
-        worst = routes.lowest_worst(ranks.values, self.engine, progress)
-        return [None if (least := worst.take(goal).min()) == inf else least for goal in goals]
+        found: dict[int, float | None] = {}
+        # Class by class, the windows have been tried already.
+        if Criterion.CLASSES not in self.model.criteria and self._solver is None:
+            found = self._ceilings_in_windows(sources, goals, progress.silent())
+        left = {number: goal for number, goal in enumerate(goals) if number not in found}
+        if left and self.grid.movement.is_plain:
+            solver = self._whole_grid_solver(progress)
+            for number, _ in progress.silent().each(list(left)):
+                found[number] = solver.bottleneck(sources, left[number])
+        elif left:
+            ranks = self.objective.ranks
+            routes = Routes.all(ranks, sources, list(left.values()), progress.silent())
+            worst = routes.lowest_worst(ranks.values, self.engine, progress)
+            least = {number: worst.take(goal).min() for number, goal in left.items()}
+            found.update((number, None if one == inf else one) for number, one in least.items())
+        return [found[number] for number in range(len(goals))]
 
-    def _bottleneck(
-        self, sources: np.ndarray, goal: np.ndarray, progress: Progress
-    ) -> float | None:
-        if self._solver is None:
-            quiet = progress.silent()
-            for window in windows_around(self._ranked, sources, goal):
-                terminals = window.inward(sources), window.inward(goal)
-                ideal = OrdinalSolver(window.with_ideal_rim(quiet), self.engine, quiet)
-                if (rank := ideal.bottleneck(terminals[0], window.ideal_goal(goal))) is None:
-                    return None
-                least = window.grid.land.classes(quiet)[int(rank) - 1].item()
-                if OrdinalSolver(window.grid, self.engine, quiet).bottleneck(*terminals) == least:
-                    return least
-        return self._whole_grid_solver(progress).bottleneck(sources, goal)
+    def _ceilings_in_windows(
+        self, sources: np.ndarray, goals: list[np.ndarray], quiet: Progress
+    ) -> dict[int, float | None]:
+        """Those that are the same in a window as they are with the best of land round it."""
+        found: dict[int, float | None] = {}
+        ranked = self._ranked if self.grid.movement.is_plain else self.objective.ranks
+        for number, goal in enumerate(goals):
+            for window in windows_around(ranked, sources, goal):
+                starts = window.inward(sources)
+                ideal = self._window_solver(window.with_ideal_rim(quiet), self.engine, quiet)
+                if (rank := ideal.bottleneck(starts, window.ideal_goal(goal))) is None:
+                    found[number] = None
+                    break
+                least = window.grid.land.classes(quiet)[max(int(rank), 1) - 1].item()
+                real = self._window_solver(window.grid, self.engine, quiet)
+                if real.bottleneck(starts, window.inward(goal)) == least:
+                    found[number] = least
+                    break
+        return found

@@ -60,3 +60,21 @@ def flooded_paths(
         if not routes.has_choices():
             break
     return routes.one_path_each(progress.part(0.95, 1))
+
+
+class FloodingSolver:
+    """Searches as `OrdinalSolver` does, but along any steps, on a grid of ranks."""
+
+    def __init__(self, ranks: Grid, engine: Engine, progress: Progress) -> None:
+        self._ranks, self._engine, self._quiet = ranks, engine, progress.silent()
+
+    def bottleneck(self, sources: np.ndarray, goal: np.ndarray) -> float | None:
+        routes = Routes.all(self._ranks, sources, [goal], self._quiet)
+        worst = routes.lowest_worst(self._ranks.values, self._engine, self._quiet)
+        return None if (least := float(worst.take(goal).min(initial=np.inf))) == np.inf else least
+
+    def path(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> np.ndarray | None:
+        if (worst := self.bottleneck(sources, goal)) is None:
+            return None
+        grid, classes = self._ranks.up_to(worst), np.arange(int(worst) + 1)
+        return flooded_paths(grid, classes, sources, [goal], self._engine, progress)[0]

@@ -7,8 +7,8 @@ import numpy as np
 from ...land.legs import Legs
 from .limit import Limit
 
-# In metres. On a plane, rounding alone leaves this much.
-_NOISE = 1e-8
+# In metres. A gap that is the limit but for rounding keeps to it.
+_NOISE = 1e-4
 
 
 class MaxCutFill(Limit):

@@ -83,7 +83,7 @@ class Bender:
         line, spans = line.copy(), abs(np.diff(line, axis=0)).max(axis=1)
         # How far each bend looks: widely at first, and then about as far as anything has moved.
         reach = np.pad(np.maximum(np.maximum(spans[1:], spans[:-1]) // 2, 2), 1)
-        reach[1:-1] *= [corner not in self._settled for corner in _corners(line)]
+        reach[1:-1] *= np.array([one not in self._settled for one in _corners(line)], bool)
         # The bends that move at once lie so far apart that each is judged among others that stay.
         apart = 3 if self.scores.has_turns else 2
         is_fixed = ~np.isin(np.arange(len(line)), range(1, len(line) - 1) if only is None else only)
@@ -163,8 +163,8 @@ class Bender:
             rough = self._totals(line, bends, places, is_tried & (sizes > 1), roughly=True)
             is_short_listed = sizes <= 1
             for _ in range(_SHORT_LIST):
-                best = lowest(rough, scores.tolerance), np.arange(len(bends))
-                is_short_listed[best], rough[best] = True, _UNTRIED
+                listed = lowest(rough, scores.tolerance), np.arange(len(bends))
+                is_short_listed[listed], rough[listed] = True, _UNTRIED
             is_tried &= is_short_listed
         is_tried[0] = True
         best = lowest(self._totals(line, bends, places, is_tried), scores.tolerance)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +39,7 @@ class Ladder:
         self._along = bender.subdivided(
             line, -(-spans // max(bender.stride, spans.sum() // places))
         )
+        self._first_lines: dict[tuple[int, bool], np.ndarray] = {}
         self._rungs = [0]
         while self._rungs[-1] < max(*(len(guide) - 2 for guide in guides), 2):
             self._rungs.append(max(self._rungs[-1] + 1, round(self._rungs[-1] * _GROWTH)))
@@ -47,14 +47,15 @@ class Ladder:
     def lines(self) -> Iterator[tuple[int, list[np.ndarray]]]:
         """Every number of bends from 0, with the new lines that have no more."""
         bender, last, fresh = self._bender, self._along[[0, -1]], list[np.ndarray]()
+        is_dear = bender.scores.has_turns
         yield 0, [last, *(one for one in self._guides if not bends_of(one))]
         for below, rung in zip(self._rungs, self._rungs[1:]):
             fresh = [*fresh[-1:], self._afresh(rung)]
             guides = [one for one in self._guides if below < bends_of(one) <= 2 * rung]
-            found, stride = [fresh[-1], *guides], 1 + below // _ONE_BY_ONE
+            found, stride = [fresh[-1], *guides], 1 + below * (4 if is_dear else 1) // _ONE_BY_ONE
             for first in range(below + 1, rung + 1, stride):
                 numbers = range(first, min(first + stride, rung + 1))
-                for _ in range(_ROUNDS):
+                for _ in range(1 if is_dear or bender.scores.of_line(last)[0] else _ROUNDS):
                     mixed = bender.chains(
                         self._merged([bender.with_spares(last), *fresh, *guides]), numbers
                     )
@@ -67,16 +68,24 @@ class Ladder:
                         [line, *(one for one in found if max(bends_of(one), below + 1) == most)],
                     )
 
-    @cached_property
-    def _first_lines(self) -> dict[int, np.ndarray]:
-        rungs = [rung for rung in self._rungs if rung <= _TOGETHER]
-        return dict(zip(rungs, self._bender.chains(self._along, rungs)))
+    def _first_line(self, most: int, round_obstacles: bool = False) -> np.ndarray:
+        """The best line through places along the best guide, or else wide of its bends."""
+        if (most, round_obstacles) not in self._first_lines:
+            bender, places, span = self._bender, self._along, self._bender.span
+            if round_obstacles:
+                # Fewer bends lie farther out, where legs would meet if they ran on.
+                places = _with_meetings(self._guides[0]).clip(0, np.subtract(bender.grid.shape, 1))
+                span *= 2
+            rungs = (
+                [one for one in self._rungs if one <= _TOGETHER] if most <= _TOGETHER else [most]
+            )
+            for rung, line in zip(rungs, bender.chains(places, rungs, span)):
+                self._first_lines[rung, round_obstacles] = line
+        return self._first_lines[most, round_obstacles]
 
     def _afresh(self, most: int) -> np.ndarray:
         bender, scores = self._bender, self._bender.scores
-        first = (
-            self._first_lines[most] if most <= _TOGETHER else bender.chains(self._along, [most])[0]
-        )
+        first = self._first_line(most)
         score = scores.of_line(line := bender.moved_singly(first))
         dire = score[: scores.dire].nonzero()[0]
         if not (len(dire) or scores.of_line(first)[0] if most <= 2 else score[0]):
@@ -84,12 +93,10 @@ class Ladder:
         if most <= 2:
             other = self._anywhere(most, int(dire[0]) if len(dire) else 0)
         else:
-            # Fewer bends round an obstacle lie farther out, where legs would meet if they ran on.
-            places = _with_meetings(self._guides[0]).clip(0, np.subtract(bender.grid.shape, 1))
-            (other,) = bender.chains(places, [most], 2 * bender.span)
+            other = self._first_line(most, round_obstacles=True)
         if other is None or not bender.is_sound(other):
             return line
-        other = bender.moved(other)
+        other = bender.moved_singly(other)
         return (line, other)[lowest(np.stack([score, scores.of_line(other)]), scores.tolerance)]
 
     def _anywhere(self, bends: int, column: int) -> np.ndarray | None:

@@ -26,10 +26,12 @@ _GAPS_A_LEG = 3.3
 _POINTS, _CELLS_CROSSED = 20_000, 20_000_000
 # A lattice of so many points reaches at least this many cells across the path.
 _BAND = 60
+# Round a short path, it covers no more than a square whose side is so many legs longer.
+_SWING = 6
 # Half the compass is cut into at least and at most so many parts, each with a short and a long leg.
 _SECTORS = 24, 90
 # The prices of a bend, as shares of the path's total.
-_FREE, _DEARER = 1e-7, (1e-4, 3e-3, 0.03, 100)
+_FREE, _DEARER = 1e-7, (1e-3, 0.02, 100)
 
 
 def swinging_lines(
@@ -95,7 +97,8 @@ def _search(
     geometry, (start, end), half = grid.land.geometry, path.cells[[0, -1]], len(moves) // 2
     scores = LegScores(Objective(grid, Model.minisum(), progress), path.flat_cells, progress)
     crossed = abs(moves[:half]).max(axis=1).sum() * scores.threads**0.5
-    band = vicinity.band(int(min(_POINTS, _CELLS_CROSSED / crossed)) * gap**2)
+    square = (path.legs().spans.sum() + _SWING * abs(moves).max()) ** 2
+    band = vicinity.band(int(min(min(_POINTS, _CELLS_CROSSED / crossed) * gap**2, square)))
     band &= grid.room(progress.silent())
     points = np.argwhere(band[start[0] % gap :: gap, start[1] % gap :: gap]) * gap + start % gap
     cells = points @ (grid.columns, 1)

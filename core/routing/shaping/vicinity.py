@@ -16,7 +16,7 @@ from .leg_scores import class_floors
 from .turning import TurningSearch
 
 # The best other routes are looked for on this many times the cells of a band.
-_SURVEYED = 6
+_SURVEYED = 4
 # Powers of ten: from the best class to a path's worst, and the most from one class to the next.
 _RANGE, _STEEPEST = 7, 3
 

@@ -40,7 +40,7 @@ class Network:
     @property
     def near(self) -> np.ndarray | None:
         """If it is known, the only cells whose steps weigh anything."""
-        return self.footprints and self.footprints.near
+        return self.footprints.near if self.footprints else None
 
     @property
     def combine(self) -> np.ufunc:
