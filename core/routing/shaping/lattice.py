@@ -44,11 +44,11 @@ def swinging_lines(
     turn = 180.0 if turn is None else max(turn, 2.0)
     shortest, gaps = (grid.movement.amount_of(MinLeg) or 0) / side, max(_GAPS_A_LEG, 75 / turn)
     gap = max(int(shortest / gaps), math.ceil((path.length / side * _BAND / _POINTS) ** 0.5))
-    # A finer lattice reaches less far from the path, but finds narrower ways.
-    for finer in sorted({gap, -(-gap // 2), -(-gap // 4)}, reverse=True):
+    # Failing that, a lattice of more points reaches farther, and a finer one finds narrower ways.
+    for finer, more in dict.fromkeys([(gap, 1), (gap, 3), (-(-gap // 2), 1), (-(-gap // 4), 1)]):
         moves = _moves(vicinity, finer, side * max(2 * shortest, 1.55 * gaps * finer), turn)
-        part = progress if finer == gap else progress.silent()
-        if (search := _search(vicinity, finer, moves, part.part(0, 0.3))) is None:
+        part = progress if (finer, more) == (gap, 1) else progress.silent()
+        if (search := _search(vicinity, finer, more, moves, part.part(0, 0.3))) is None:
             continue
         prices = [_FREE * path.length, *(path.sum_value * one for one in _DEARER if with_fewer)]
         found = False
@@ -88,7 +88,7 @@ def _moves(vicinity: Vicinity, gap: int, longest: float, turn: float) -> np.ndar
 
 
 def _search(
-    vicinity: Vicinity, gap: int, moves: np.ndarray, progress: Progress
+    vicinity: Vicinity, gap: int, more: int, moves: np.ndarray, progress: Progress
 ) -> TurningSearch | None:
     """None if no leg fits on the land, or none leads to the end."""
     if not len(moves):
@@ -98,7 +98,7 @@ def _search(
     scores = LegScores(Objective(grid, Model.minisum(), progress), path.flat_cells, progress)
     crossed = abs(moves[:half]).max(axis=1).sum() * scores.threads**0.5
     square = (path.legs().spans.sum() + _SWING * abs(moves).max()) ** 2
-    band = vicinity.band(int(min(min(_POINTS, _CELLS_CROSSED / crossed) * gap**2, square)))
+    band = vicinity.band(more * int(min(min(_POINTS, _CELLS_CROSSED / crossed) * gap**2, square)))
     band &= grid.room(progress.silent())
     points = np.argwhere(band[start[0] % gap :: gap, start[1] % gap :: gap]) * gap + start % gap
     cells = points @ (grid.columns, 1)

@@ -57,7 +57,7 @@ def straightened(
     if swings:
         vicinity = Vicinity(objective, cells, longest, engine, progress)
         swung = swinging_lines(vicinity, most is not None, progress.part(share * 0.2, share))
-        for number, line in enumerate(swung):
+        for number, line in enumerate(map(bender.tidied, swung)):
             guides += [bender.moved(line) if number else _freed(bender, line), line]
     best = _Best(bender, guides)
     if swings:

@@ -41,12 +41,10 @@ class Vicinity:
         """About so many cells: half of them beside the path, and half on the best other routes."""
         if self.grid.values.size <= count:
             return self.grid.passable.copy()
-        has_budget = self._longest < np.inf  # and so the best other routes may be too long
-        band = self._beside_the_path(count if has_budget else count // 2)
-        if not has_budget:
-            through = self._through(self._beside_the_path(count * _SURVEYED))
-            sample = np.sort(through.ravel()[:: 1 + band.size // 50_000])
-            band |= through < sample[len(sample) * count // 2 // band.size]
+        band = self._beside_the_path(count // 2)
+        through = self._through(self._beside_the_path(count * _SURVEYED))
+        sample = np.sort(through.ravel()[:: 1 + band.size // 50_000])
+        band |= through < sample[len(sample) * count // 2 // band.size]
         return band & self.grid.passable
 
     def fitting(self, search: TurningSearch, bend: float, progress: Progress) -> np.ndarray | None:
@@ -79,6 +77,8 @@ class Vicinity:
     def _through(self, cells: np.ndarray) -> np.ndarray:
         """For each of some cells, the least total of a route that passes it and keeps to them."""
         grid, quiet = self.grid.kept_to(cells), self._quiet
+        if self._longest < np.inf:  # the best other routes may be too long, so take short ones
+            grid = grid.with_values(np.ones(grid.shape, np.uint8))
         there, back = (
             Routes.all(grid, end, [], quiet).sums_everywhere(self.engine, quiet)
             for end in self.path.flat_cells[[0, -1], None]
