@@ -9,7 +9,18 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from . import arrays, cancelling, demanding, memory, options, processes, sites, strategies, surface
+from . import (
+    arrays,
+    cancelling,
+    demanding,
+    jobs,
+    memory,
+    options,
+    processes,
+    sites,
+    strategies,
+    surface,
+)
 from .measuring import CPU_VARIABLE
 
 PARTS = {
@@ -27,6 +38,7 @@ PARTS = {
     "options": options.widths_and_terrain,
     "detours": options.detours,
     "buildable": options.buildable_lines,
+    "jobs": jobs.whole_jobs,
     "bends": options.straightening,
     "alternatives": options.alternative_paths,
     "sites": sites.many_sites,

@@ -34,7 +34,7 @@ class Run(NamedTuple):
 
 def against_grass(repeats: int) -> None:
     def row(profile: ScratchProfile, side: int) -> list[object]:
-        source = _saved(profile, LANDSCAPES["cloudy, 8 classes"](side))
+        source = saved(profile, LANDSCAPES["cloudy, 8 classes"](side))
         inputs = {"INPUT": source, **_far_apart(side), "OUTPUT": "path.gpkg"}
         start, end = inputs["START_POINT"], inputs["END_POINT"]
         script = f"""
@@ -68,7 +68,7 @@ def against_grass(repeats: int) -> None:
 
 def against_r_walk(repeats: int) -> None:
     with profile_with_plugin() as profile:
-        source, ends = _saved(profile, (hills(3000) / 30).astype(np.float32)), _far_apart(3000)
+        source, ends = saved(profile, (hills(3000) / 30).astype(np.float32)), _far_apart(3000)
         start, end = ends.values()
         script = f"""
             r.external input={source} output=ground
@@ -131,7 +131,7 @@ def estimates(repeats: int) -> None:
     def peak(algorithm: str, options: dict, values: np.ndarray, suitability: bool) -> float:
         if suitability:
             algorithm = algorithm.replace("minimaxcost", "maximinsuitability")
-        inputs = {"INPUT": _saved(profile, values), "VALUES": int(suitability), **options}
+        inputs = {"INPUT": saved(profile, values), "VALUES": int(suitability), **options}
         return _run(profile, algorithm, {**inputs, **_far_apart(len(values))}).peak_bytes
 
     def row(name: str, algorithm: str, task: Task, options: dict) -> list[object]:
@@ -184,7 +184,7 @@ def _far_apart(side: int) -> dict[str, str]:
     return {"START_POINT": f"{near},{far}", "END_POINT": f"{far},{near}"}
 
 
-def _saved(profile: ScratchProfile, values: np.ndarray) -> str:
+def saved(profile: ScratchProfile, values: np.ndarray) -> str:
     path, side = str(profile.folder / "input.tif"), len(values)
     kind = gdal.GDT_Byte if values.dtype == np.uint8 else gdal.GDT_Float32
     dataset = gdal.GetDriverByName("GTiff").Create(path, side, side, 1, kind)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from osgeo import gdal
@@ -22,10 +23,13 @@ def tiled_rasters(side: int) -> Iterator[tuple[str, np.ndarray]]:
     """Each raster that is at hand, repeated and mirrored. Either makes whole routes tie."""
     for name, file in _FILES.items():
         if (FOLDER / file).exists():
-            values = _without_gaps(FOLDER / file)[:side, :side]
-            margins = [(0, side - length) for length in values.shape]
-            yield f"{name}, repeated", np.pad(values, margins, "wrap")
-            yield f"{name}, mirrored", np.pad(values, margins, "symmetric")
+            yield f"{name}, repeated", tiled(FOLDER / file, side, "wrap")
+            yield f"{name}, mirrored", tiled(FOLDER / file, side, "symmetric")
+
+
+def tiled(path: Path, side: int, mode: Literal["wrap", "symmetric"]) -> np.ndarray:
+    values = _without_gaps(path)[:side, :side]
+    return np.pad(values, [(0, side - length) for length in values.shape], mode)
 
 
 def _without_gaps(path: Path) -> np.ndarray:

@@ -34,7 +34,7 @@ def against_gdal(repeats: int) -> None:
         jobs: dict[str, Callable[[], object]] = {
             "GDAL": partial(_with_gdal, profile),
             "ours": partial(profile.call, command),
-            "idle": partial(profile.run, "ordinalpaths:randomlandscape", {"OUTPUT": "idle.tif"}),
+            "idle": profile.idle,
         }
         for job in jobs.values():
             job()

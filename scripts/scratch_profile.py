@@ -48,6 +48,10 @@ class ScratchProfile:
         """The results of an algorithm or a model file."""
         return json.loads(self.call(run_command(algorithm, parameters)).stdout)["results"]
 
+    def idle(self) -> None:
+        """A run that does next to nothing, and so takes as long as starting QGIS."""
+        self.run("ordinalpaths:randomlandscape", {"ROWS": 9, "COLUMNS": 9, "OUTPUT": "idle.tif"})
+
     def call(self, command: list[str], check: bool = True) -> subprocess.CompletedProcess[str]:
         done = subprocess.run(
             command, env=self.environment, cwd=self.folder, capture_output=True, encoding="utf-8"

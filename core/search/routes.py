@@ -1,4 +1,4 @@
-"""Sets of equally good routes, and the choice of one path from them."""
+"""Sets of equally good routes, and the searches that narrow them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import places_of
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
-from ..movement.steps import STEPS, add_opposites, opposites, steps_in_mask
+from ..movement.steps import STEPS, add_opposites, opposites
 from ..progress import Progress
 from ..tuning import TUNING
 from .engines import Engine
@@ -21,6 +21,7 @@ from .engines.weights import FootprintWeigher
 from .flats import Flats
 from .search import Search, unreached
 from .steering import Steering
+from .straightest import straightest
 
 # Sums of the same terms in another order differ by less than this factor.
 ROUNDING = 1 + 1e-12
@@ -183,14 +184,7 @@ class Routes:
 
     def straightest(self, goal: np.ndarray, progress: Progress) -> np.ndarray:
         """One path to a goal, start first. The routes must have no loops and no dead ends."""
-        tied = self.grid.rows_and_columns(goal)
-        end = int(goal[_nearest(tied, tied.mean(axis=0))])
-        sources = self.grid.rows_and_columns(self.sources)
-        aim = int(self.sources[_nearest(sources, self.grid.rows_and_columns(end))])
-        path = self._walk_back(end, aim, progress)
-        if path[-1] != aim:
-            path = self._walk_back(end, path[-1], progress)
-        return np.array(path[::-1], np.int64)
+        return straightest(self.grid, self.back, self.sources, goal, progress)
 
     def _summing(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
@@ -280,28 +274,3 @@ class Routes:
     @property
     def _is_narrow(self) -> bool:
         return self.is_listed and len(self.cells) * _SPARSE < len(self.back)
-
-    def _walk_back(self, end: int, aim: int, progress: Progress) -> list[int]:
-        """At every fork take the cell nearest to the straight line from `end` to `aim`."""
-        width, back = self.grid.columns, self.back.data
-        offsets, steps_in = self.grid.offsets.tolist(), steps_in_mask(self.grid.neighbours)
-        end_row, end_column = divmod(end, width)
-        down, right = aim // width - end_row, aim % width - end_column
-        sideways = [rows * right - columns * down for rows, columns in STEPS]
-
-        cell, path, off_line = end, [end], 0
-        while steps := steps_in[back[cell]]:
-            best = steps[0]
-            for step in steps[1:]:
-                if abs(off_line + sideways[step]) < abs(off_line + sideways[best]):
-                    best = step
-            cell += offsets[best]
-            off_line += sideways[best]
-            path.append(cell)
-            if not len(path) & 0xFFFF:
-                progress.check()
-        return path
-
-
-def _nearest(positions: np.ndarray, point: np.ndarray) -> int:
-    return int(((positions - point) ** 2).sum(axis=1).argmin())
