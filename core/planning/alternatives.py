@@ -163,6 +163,9 @@ class _Finder:
             gives_one(partial(way, high), progress.silent())
 
         found.sort(key=lambda one: self._objective.badness(one[0].path.flat_cells))
+        if self._berth > self._separation:
+            # The change that just moved the path did not hold its line. The greatest may.
+            found += [(option, partial(ways[0], levels - 1)) for option, _ in found[:1]]
         for option, worsened in found:
             if not self._router.grid.movement.shapes:
                 return option

@@ -59,11 +59,12 @@ def test_a_pipeline_past_zion():
 
 
 @pytest.mark.parametrize("algorithm", [MINIMAX, MAXIMIN, "comparepaths", "alternativepaths"])
-def test_the_field_comes_last_and_only_with_a_budget(algorithm):
+def test_the_field_follows_the_released_ones_and_comes_only_with_a_budget(algorithm):
     given = {"WIDTH": 12, "MAX_BENDS": 6, "ELEVATION": raster(), **between()}
     given |= {"MODEL": 1} if algorithm == "alternativepaths" else {}
     without, found = (run(algorithm, raster(), **given, **more) for more in ({}, {"MAX_DETOUR": 4}))
-    assert found["OUTPUT"].fields().names() == [*without["OUTPUT"].fields().names(), "detour"]
+    *released, new = without["OUTPUT"].fields().names()
+    assert found["OUTPUT"].fields().names() == [*released, "detour", new]
     assert all(row["detour"] <= 4 for row in found.rows if row["model"] != "minisum")
     assert None not in found.column("detour")
     assert found.log.notes.count("of 4% allowed. Before straightening") == 1

@@ -9,6 +9,8 @@ UP_TO_LENGTHS = 8  # fields
 NEW_WITH_HEIGHTS = " cut_fill:double"
 # With long steps, 1.1.0 measured the shift between vertices, and not between the lines.
 CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for number in (2, 3, 4)}
+# A straightened line is only good, and may move. These do not depend on where it runs.
+STRAIGHTENED, OF_ANY_LINE = ("STRAIGHTEN", "MAX_BENDS"), ("geometry", "fields", "count", "_COUNT")
 
 
 def every_released(kind):
@@ -43,7 +45,14 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
                 if (name, part) == ("tradeoffpaths", "last"):
                     # Any of several equally short paths is right, so the values on it may differ.
                     found, expected = found[:UP_TO_LENGTHS], expected[:UP_TO_LENGTHS]
-                assert found == pytest.approx(expected), (case, key, part)
+                if (name, part) == ("alternativepaths", "last"):
+                    # 1.1.0 sampled the overlap, which is now exact.
+                    at = now[key]["fields"].split().index("overlap:double")
+                    found[at] = expected[at] if abs(found[at] - expected[at]) < 1 else found[at]
+                if not case.startswith(STRAIGHTENED) or (part or key).endswith(OF_ANY_LINE):
+                    assert found == pytest.approx(expected), (case, key, part)
+                elif (name, key) == ("minisumcostpath", "SUM_VALUE"):
+                    assert found <= 1.01 * expected, case
 
 
 @every_released("python")

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .chains import best_choice, lowest
 # How many places along a line are first tried as bends, beside its own.
 _PLACES = 400
 # Lines are made afresh for numbers of bends that grow by this factor. Those between mix them.
-_GROWTH = 1.5
+_GROWTH = 1.2
 # Up to this many bends, the line for each number is made better in turn, and beyond it for fewer.
 _ONE_BY_ONE = 20
 _ROUNDS = 2
@@ -46,13 +47,17 @@ class Ladder:
 
     def lines(self) -> Iterator[tuple[int, list[np.ndarray]]]:
         """Every number of bends from 0, with the new lines that have no more."""
-        bender, last, fresh = self._bender, self._along[[0, -1]], list[np.ndarray]()
+        bender, last, afresh = self._bender, self._along[[0, -1]], cache(self._afresh)
         is_dear = bender.scores.has_turns
         yield 0, [last, *(one for one in self._guides if not bends_of(one))]
-        for below, rung in zip(self._rungs, self._rungs[1:]):
-            fresh = [*fresh[-1:], self._afresh(rung)]
+        for place, (below, rung) in enumerate(zip(self._rungs, self._rungs[1:])):
+            # Lines with somewhat fewer or more bends find other good places for them.
+            fresh = list(map(afresh, self._rungs[max(place, 1) : place + 3]))
             guides = [one for one in self._guides if below < bends_of(one) <= 2 * rung]
-            found, stride = [fresh[-1], *guides], 1 + below * (4 if is_dear else 1) // _ONE_BY_ONE
+            found, stride = (
+                [afresh(rung), *guides],
+                1 + below * (4 if is_dear else 1) // _ONE_BY_ONE,
+            )
             for first in range(below + 1, rung + 1, stride):
                 numbers = range(first, min(first + stride, rung + 1))
                 for _ in range(1 if is_dear or bender.scores.of_line(last)[0] else _ROUNDS):

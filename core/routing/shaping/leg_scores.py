@@ -113,10 +113,12 @@ class LegScores:
     def _score(self, legs: Legs, scores: np.ndarray, is_wide: bool) -> None:
         grid, sweep = self._grid, Sweep(legs)
         if is_wide:
-            # The edges say what a strip touches. Between them, a point in every cell will do.
+            # The edges say what a strip touches. Between them, a point in every cell will do for
+            # a sum, but not where a sliver of one class decides.
+            inner = sweep.exactly if scores.shape[1] > 4 else sweep.sampled
             rim, share = self._rim(legs), 1 / (self.threads - 1)
             scores += self._tally(sweep, *sweep.exactly(rim[[0, -1]])) * (share / 2)
-            scores += self._tally(sweep, *sweep.sampled(rim[1:-1])) * share
+            scores += self._tally(sweep, *inner(rim[1:-1])) * share
         else:
             scores += self._tally(sweep, *sweep.exactly(np.zeros((1, len(scores), 2))))
         scores[:, 1:] *= (legs.lengths / np.maximum(legs.spans, 1))[:, None]

@@ -1,0 +1,1 @@
+"""Measures what lines cross, for each rule alone, whatever wins on the surface."""
