@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsField
@@ -18,9 +17,9 @@ from .common import fields
 from .common.text import tr
 from .framework import options, parameters
 from .framework.job import Job
-from .framework.reporting import add_report, line_route, optional_report, pair_groups
+from .framework.reporting import add_route_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
-from .framework.routing import Routing, find_paths, pair_name
+from .framework.routing import Routing, find_paths, pair_name, site_namer
 from .framework.words import Words
 from .outputs import styles
 
@@ -107,15 +106,12 @@ class AlternativePaths(RouteAlgorithm):
             (fields.whole("option", tr("Option")), numbers),
             (fields.real("overlap", tr("Overlap (%)")), [option.overlap for *_, option in rows]),
         ]
-        if job.outputs.wants("REPORT"):
-            routes = [(pair, _routes(job, some)) for pair, some in found]
-            groups = [
-                replace(group, remarks=_shortfall(job, routing, pair, len(some)))
-                for group, (pair, some) in zip(pair_groups(job, routes), found)
-            ]
-            add_report(job, "Alternative routes", routing.raster, groups)
         style = styles.options("option", {number: _name(number) for number in sorted(set(numbers))})
-        return self.add_routes(job, routing, connections, style, extra, list(map(_name, numbers)))
+        counts = self.add_routes(job, routing, connections, style, extra, list(map(_name, numbers)))
+        if job.outputs.wants("REPORT"):
+            groups = pair_groups(job, routing, [(pair, _routes(job, some)) for pair, some in found])
+            add_route_report(job, "Alternative routes", routing, groups)
+        return counts
 
 
 def _model(job: Job) -> Model:
@@ -140,6 +136,11 @@ def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -
     separation, terminals = _separation(job, pair), (pair.start.cells, pair.end.cells)
     found = alternatives(routing.router, pair.path, terminals, count, separation, most, progress)
     if len(found) < count:
+        site, apart = site_namer(job, routing), Words(job, routing.raster).length(separation)
+        job.shortfalls.append(
+            f"Only {len(found)} of {count} routes were found that keep {apart} apart for all but "
+            f"{most:g}% of their length, from {site(pair.start)} to {site(pair.end)}."
+        )
         more = ("SEPARATION", "MAX_OVERLAP", *["MAX_DETOUR"] * bool(pair.path.budget))
         lower, *higher = map(job.named, more)
         job.warn(
@@ -154,18 +155,6 @@ def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -
 def _separation(job: Job, pair: Connection) -> float:
     given = job.optional_number("SEPARATION")
     return pair.path.straight * _SEPARATION if given is None else given
-
-
-def _shortfall(job: Job, routing: Routing, pair: Connection, found: int) -> list[str]:
-    """For the report."""
-    count, apart = (
-        job.whole_number("COUNT"),
-        Words(job, routing.raster).length(_separation(job, pair)),
-    )
-    return [
-        f"Only {found} of {count} routes were found that keep {apart} apart for all but "
-        f"{job.number('MAX_OVERLAP'):g}% of their length."
-    ] * (found < count)
 
 
 def _name(number: int) -> str:

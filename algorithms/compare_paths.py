@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -10,7 +11,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.measures.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.links import Connection, Link, route
+from ..core.planning.links import Link, route
 from ..core.planning.pairing import Pairing
 from ..core.reports.comparison_report import advice, compared
 from ..core.routing.router import Router
@@ -18,10 +19,9 @@ from .common import fields
 from .common.text import tr
 from .framework import options, parameters
 from .framework.job import Job
-from .framework.reporting import add_report, line_route, pair_groups
+from .framework.reporting import add_route_report, line_route, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
-from .framework.routing import find_paths, why_no_path
-from .inputs.raster import Raster
+from .framework.routing import Routing, find_paths, why_no_path
 from .inputs.sides import report_problems
 from .outputs import styles
 
@@ -87,24 +87,28 @@ class ComparePaths(RouteAlgorithm):
             one.path.budget = other.path.budget and other.path.budget._replace(proof=None)
         pairs = [Comparison(one.path, other.path) for one, other in both]
         undesirable = [pair.undesirable_length(path) for pair in pairs for path in pair]
-        if job.outputs.wants("REPORT"):
-            _report(job, raster, [one for one, _ in both], pairs)
         connections, extra = list(chain(*both)), [(fields.undesirable_field(), undesirable)]
+        failures = [*routing.failures, *(link for link in links if not link.path)]
+        routing = replace(routing, connections=[other for _, other in both], failures=failures)
+        counts = self.add_routes(job, routing, connections, styles.by_model(), extra)
+        if job.outputs.wants("REPORT"):
+            _report(job, routing, pairs)
         return {
-            **self.add_routes(job, routing, connections, styles.by_model(), extra),
-            "FAILED_COUNT": routing.failed + len(problems),
+            **counts,
             "SUM_RATIO": pairs[0].sum_ratio,
             "MEAN_RATIO": pairs[0].mean_ratio,
             "UNDESIRABLE_RATIO": pairs[0].undesirable_ratio,
         }
 
 
-def _report(job: Job, raster: Raster, links: list[Connection], pairs: list[Comparison]) -> None:
+def _report(job: Job, routing: Routing, pairs: list[Comparison]) -> None:
     routes = [[line_route(job, path.model.capitalize(), path) for path in pair] for pair in pairs]
     groups = [
-        compared(group, pair, job.layers.class_names, raster.georeference.unit)
-        for group, pair in zip(pair_groups(job, list(zip(links, routes))), pairs)
+        compared(group, pair, job.layers.class_names, routing.raster.georeference.unit)
+        for group, pair in zip(
+            pair_groups(job, routing, list(zip(routing.connections, routes))), pairs
+        )
     ]
     ordinal = pairs[0].ordinal.model
     title = f"Minisum and {ordinal} paths compared"
-    add_report(job, title, raster, groups, closing=advice(ordinal))
+    add_route_report(job, title, routing, groups, closing=advice(ordinal))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -10,32 +11,37 @@ import numpy as np
 from qgis.core import QgsField, QgsFields
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core import Progress
 from ..core.measures.lines import LineScore
 from ..core.memory import Task
 from ..core.reports.contents import Group, Route
 from ..core.reports.units import Length
 from .common import fields
 from .common.redaction import safe_to_show
-from .common.text import tr
+from .common.text import InputError, tr
 from .framework import options, parameters
-from .framework.base import Algorithm
+from .framework.impact_table import impact_table, rule_headings
 from .framework.job import Job
 from .framework.path_tables import measured, option_fields, strip_table
 from .framework.reporting import add_report, line_route, optional_report
 from .framework.route_algorithm import units_help
+from .framework.ruled import RuledAlgorithm, rule_parameters
 from .framework.summary import described
 from .framework.words import Words
+from .impacts.impacts import impacts_of
 from .inputs.doubts import warn_about_fill_values, warn_about_lengths
 from .inputs.naming import line_names
 from .inputs.raster import Raster, read_raster
-from .inputs.shapes import read_features
+from .inputs.shapes import Shape, read_features
 from .outputs import styles
 from .outputs.tables import Table
+from .ranking.named_layers import Layer
+from .ranking.rules import Rule, has_rules, read_rules
 
 _DESCRIBED = 5
 
 
-class EvaluateLines(Algorithm):
+class EvaluateLines(RuledAlgorithm):
     ID = "evaluatelines"
     GROUP = "assessment"
 
@@ -43,7 +49,7 @@ class EvaluateLines(Algorithm):
         return tr("Evaluate lines")
 
     def search_words(self) -> str:
-        return tr("score,existing,surveyed,alignment,statistics,profile")
+        return tr("score,existing,surveyed,alignment,statistics,profile,impacts,crossings")
 
     def help_paragraphs(self) -> list[str]:
         return [
@@ -54,6 +60,10 @@ class EvaluateLines(Algorithm):
             tr(
                 "Length over NoData and off the raster is reported apart, and does not enter the "
                 "metrics of value. Say whether high values are bad or good."
+            ),
+            tr(
+                "Give the layers and rules that built the surface, and the impacts say what each "
+                "line crosses under every rule, whatever won on the surface."
             ),
             units_help(),
         ]
@@ -68,6 +78,7 @@ class EvaluateLines(Algorithm):
                 tr("Length over this value, and over worse ones, is reported as undesirable."),
             ),
             *options.parameters_of(options.WIDTH),
+            *rule_parameters(tr("Layers, for the impacts"), optional=True),
             *parameters.advanced(*options.parameters_of(options.ELEVATION, options.Z_FACTOR)),
             *parameters.window(),
             parameters.line_output(
@@ -75,68 +86,108 @@ class EvaluateLines(Algorithm):
             ),
             optional_report(),
             parameters.strips(),
+            parameters.line_output(
+                tr("Impacts"),
+                tr("For each line and rule: the length, the crossings, and with a width the area."),
+                "IMPACTS",
+                parameters.ANY_GEOMETRY_OR_NONE,
+            ),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
-        source, threshold = job.layers.sources["LINES"], job.optional_number("THRESHOLD")
-        shapes = read_features(job, "LINES", job.layers.band.crs)
+        layers, shapes = self.handed_layers(), read_features(job, "LINES", job.layers.band.crs)
         raster = read_raster(job, Task.READING)
+        rules = _rules(job, layers, raster)
         warn_about_fill_values(job, raster.grid.land)
         warn_about_lengths(job, raster)
+        share = 0.3 if rules else 1
+        scoring, crossing = job.working.part(0, share), job.working.part(share, 1)
+        names = line_names([shape.feature for shape in shapes])
+        scores = [_score(job, raster, shape, part) for shape, part in scoring.each(shapes)]
+        scored = [(name, score) for name, score in zip(names, scores) if score]
+        _add_lines(job, raster, shapes, names, scores)
 
-        metrics, optional = fields.metric_fields(), option_fields(job)
-        added = [
-            *metrics,
-            fields.undesirable_field(),
-            fields.real("nodata_len", tr("Length over NoData")),
-            fields.real("off_len", tr("Length off the raster")),
-            *optional,
-        ]
-        kept = _kept(job, source.fields(), added)
-        table = Table(kept + added, source.wkbType(), source.sourceCrs())
-        place, table.names = raster.georeference, line_names([shape.feature for shape in shapes])
-        scored: list[tuple[str, LineScore, float | None]] = []
-        for (shape, name), _ in job.working.each(list(zip(shapes, table.names))):
-            row: list[Any] = [None] * len(added)
-            if shape.lines:
-                parts = [place.to_positions(place.nearest_turn(line)) for line in shape.lines]
-                score = LineScore(
-                    raster.grid.land, parts, job.suitability, raster.grid.movement.width
-                )
-                score.measure(job.working)
-                undesirable = None if threshold is None else score.undesirable_length(threshold)
-                row = [
-                    *measured(score, metrics, place),
-                    undesirable,
-                    score.nodata_len,
-                    score.off_len,
-                ]
-                row += measured(score, optional, place)
-                scored.append((name, score, undesirable))
-                _warn_about_gaps(job, raster, shape.feature.id(), score)
-            else:
-                problem = shape.problem or tr("it is not a line.")
-                job.warn("Feature {} is not scored: {}", shape.feature.id(), problem)
-            table.add(shape.feature.attributes() + row, shape.feature.geometry())
-        worst = "min_value" if job.suitability else "max_value"
-        style = styles.by_value(worst, job.suitability, job.layers.class_names)
-        style = styles.hiding(_old_metrics(kept, added), style)
-        job.outputs.add_table("OUTPUT", table, style)
-        if job.outputs.wants("STRIPS"):
-            job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
-        if job.outputs.wants("REPORT"):
-            routes = [_route(job, *one) for one in scored]
-            add_report(
-                job, "Lines evaluated", raster, [Group(safe_to_show(source.sourceName()), routes)]
+        lines, words = [score for _, score in scored], Words(job, raster)
+        impacts = dict(zip(lines, impacts_of(job, rules, lines, raster.georeference, crossing)))
+        if job.outputs.wants("IMPACTS"):
+            rows = [impacts[score] if score else () for score in scores]
+            job.outputs.add_table(
+                "IMPACTS", impact_table(names, rules, rows, job.movement.width > 0)
             )
-        words = Words(job, raster)
-        said = [
-            f'"{name}" {described(job, words, score)}' for name, score, _ in scored[:_DESCRIBED]
-        ]
+        if job.outputs.wants("REPORT"):
+            routes = [replace(_route(job, *one), impacts=impacts[one[1]]) for one in scored]
+            groups = [Group(safe_to_show(job.layers.sources["LINES"].sourceName()), routes)]
+            more = {"rules": rule_headings(rules, words), "shortfalls": job.shortfalls}
+            add_report(job, "Lines evaluated", raster, job.suitability, groups, **more)
+        said = [f'"{name}" {described(job, words, score)}' for name, score in scored[:_DESCRIBED]]
         if not 0 < len(scored) <= _DESCRIBED:
             said.append(tr("{:,} lines were scored in all.", len(scored)))
         job.conclude("\n".join(said))
         return {}
+
+
+def _rules(job: Job, layers: list[Layer], raster: Raster) -> list[Rule]:
+    if not layers:
+        if job.outputs.wants("IMPACTS") or has_rules(job):
+            raise InputError(
+                "Impacts need the layers and the rules that built the surface. Choose {} and {}.",
+                *map(job.named, ("LAYERS", "RULES")),
+            )
+        return []
+    rules = read_rules(job, layers, raster.georeference)
+    if job.outputs.wants("IMPACTS") or job.outputs.wants("REPORT"):
+        return rules
+    job.warn("The rules are not used. Ask for {} or {}.", *map(job.named, ("IMPACTS", "REPORT")))
+    return []
+
+
+def _score(job: Job, raster: Raster, shape: Shape, progress: Progress) -> LineScore | None:
+    if not shape.lines:
+        problem = shape.problem or tr("it is not a line.")
+        job.warn("Feature {} is not scored: {}", shape.feature.id(), problem)
+        job.shortfalls.append(f"Feature {shape.feature.id()} is left out: {problem}")
+        return None
+    frame = raster.georeference
+    parts = [frame.to_positions(frame.nearest_turn(line)) for line in shape.lines]
+    score = LineScore(raster.grid.land, parts, job.suitability, job.movement.width)
+    score.measure(progress)
+    _warn_about_gaps(job, raster, shape.feature.id(), score)
+    return score
+
+
+def _add_lines(
+    job: Job, raster: Raster, shapes: list[Shape], names: list[str], scores: list[LineScore | None]
+) -> None:
+    """OUTPUT and STRIPS."""
+    source, frame = job.layers.sources["LINES"], raster.georeference
+    metrics, optional = fields.metric_fields(), option_fields(job)
+    added = [
+        *metrics,
+        fields.undesirable_field(),
+        fields.real("nodata_len", tr("Length over NoData")),
+        fields.real("off_len", tr("Length off the raster")),
+        *optional,
+    ]
+    kept = _kept(job, source.fields(), added)
+    table = Table(kept + added, source.wkbType(), source.sourceCrs(), names=names)
+    for shape, score in zip(shapes, scores):
+        job.working.check()
+        row: list[Any] = [None] * len(added)
+        if score:
+            gaps = [_undesirable(job, score), score.nodata_len, score.off_len]
+            row = measured(score, metrics, frame) + gaps + measured(score, optional, frame)
+        table.add(shape.feature.attributes() + row, shape.feature.geometry())
+    worst = "min_value" if job.suitability else "max_value"
+    style = styles.by_value(worst, job.suitability, job.layers.class_names)
+    style = styles.hiding(_old_metrics(kept, added), style)
+    job.outputs.add_table("OUTPUT", table, style)
+    if job.outputs.wants("STRIPS"):
+        job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
+
+
+def _undesirable(job: Job, score: LineScore) -> float | None:
+    threshold = job.optional_number("THRESHOLD")
+    return None if threshold is None else score.undesirable_length(threshold)
 
 
 def _warn_about_gaps(job: Job, raster: Raster, number: int, score: LineScore) -> None:
@@ -162,9 +213,9 @@ def _warn_about_gaps(job: Job, raster: Raster, number: int, score: LineScore) ->
         )
 
 
-def _route(job: Job, name: str, score: LineScore, undesirable: float | None) -> Route:
+def _route(job: Job, name: str, score: LineScore) -> Route:
     route, figures = line_route(job, name, score), {}
-    if undesirable is not None:
+    if (undesirable := _undesirable(job, score)) is not None:
         figures[f"{route.measure} over undesirable land"] = route.amount(undesirable)
     if score.nodata_len:
         figures["Length over no data"] = Length(score.nodata_len)

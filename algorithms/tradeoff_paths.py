@@ -14,7 +14,7 @@ from .common import fields
 from .common.text import tr
 from .framework import parameters
 from .framework.job import Job
-from .framework.reporting import add_report, line_route, optional_report, pair_groups
+from .framework.reporting import add_route_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import find_paths, pair_name
 from .framework.words import Words
@@ -95,19 +95,22 @@ class TradeoffPaths(RouteAlgorithm):
 
         words = Words(job, routing.raster)
         names = [_names(kind, front, words) for _, front in fronts]
-        if job.outputs.wants("REPORT"):
-            routes = [
-                (pair, [line_route(job, *one) for one in zip(own, front.paths)])
-                for (pair, front), own in zip(fronts, names)
-            ]
-            add_report(job, "What a shorter route costs", routing.raster, pair_groups(job, routes))
         connections = [pair._replace(path=path) for pair, front in fronts for path in front.paths]
         levels = [float(level) for _, front in fronts for level in front.levels]
         extra = [(fields.real("good_value", tr("Good enough")), levels)]
         extra = extra if kind == FrontKind.GOOD_ENOUGH else []
         style = _style([front for _, front in fronts], names[0], words)
         said = [name for own in names for name in own]
-        return self.add_routes(job, routing, connections, style, extra, said, tr("{}, the path"))
+        counts = self.add_routes(job, routing, connections, style, extra, said, tr("{}, the path"))
+        if job.outputs.wants("REPORT"):
+            routes = [
+                (pair, [line_route(job, *one) for one in zip(own, front.paths)])
+                for (pair, front), own in zip(fronts, names)
+            ]
+            add_route_report(
+                job, "What a shorter route costs", routing, pair_groups(job, routing, routes)
+            )
+        return counts
 
 
 def _names(kind: FrontKind, front: Front, words: Words) -> list[str]:

@@ -18,6 +18,8 @@ from . import gdal_calls
 from .gdal_calls import GdalError
 from .text import InputError, coordinates, tr
 
+TOLERATED_DISTORTION = 0.03
+
 
 @dataclass(frozen=True)
 class Georeference:
@@ -133,17 +135,12 @@ class Georeference:
 
     def distortion(self) -> float:
         """The ratio of map length to ground length that is farthest from 1 on the raster."""
-        if not (self.crs.isValid() and self._reference.IsProjected()):
-            return 1.0
-        samples = np.array([(0.1, 0.1), (0.1, 0.9), (0.5, 0.5), (0.9, 0.1), (0.9, 0.9)])
-        points = self.to_map(samples * self.shape).repeat(2, axis=0)
-        strides = np.tile(np.eye(2), (len(samples), 1)) * 100 / self._reference.GetLinearUnits()
-        major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
-        # QGIS's own measure of distance fails at a pole.
-        globe = GeographicCells(0, 1, 1, major, 1 - minor / major)
-        metres = globe.distance(self._degrees(points), self._degrees(points + strides))
-        ratios = (100 / metres[metres > 0]).tolist()
-        return max(ratios, key=lambda ratio: abs(math.log(ratio)), default=1.0)
+        ratios = self._stretches([(0.1, 0.1), (0.1, 0.9), (0.5, 0.5), (0.9, 0.1), (0.9, 0.9)])
+        return max(ratios.ravel().tolist(), key=lambda ratio: abs(math.log(ratio)))
+
+    def stretch(self) -> np.ndarray:
+        """The ratio of map length to ground length in its middle, along x and along y."""
+        return self._stretches([(0.5, 0.5)])[0]
 
     def bounds_in_degrees(self) -> np.ndarray:
         """The lowest and the highest (longitude, latitude) of a lattice over the raster."""
@@ -163,6 +160,18 @@ class Georeference:
         if not abs(span + step * 1.5) >= 360:
             return None
         return float(180 - (180 - np.round(longitudes[0] - step / 2, 2)) % 360)
+
+    def _stretches(self, shares: list[tuple[float, float]]) -> np.ndarray:
+        """`stretch` at some shares of the rows and columns; 1 where it is unknown."""
+        if not (self.crs.isValid() and self._reference.IsProjected()):
+            return np.ones((len(shares), 2))
+        points = self.to_map(np.multiply(shares, self.shape)).repeat(2, axis=0)
+        strides = np.tile(np.eye(2), (len(shares), 1)) * 100 / self._reference.GetLinearUnits()
+        major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
+        # QGIS's own measure of distance fails at a pole.
+        globe = GeographicCells(0, 1, 1, major, 1 - minor / major)
+        metres = globe.distance(self._degrees(points), self._degrees(points + strides))
+        return 100 / np.where(metres > 0, metres, 100).reshape(-1, 2)
 
     def _degrees(self, points: np.ndarray) -> np.ndarray:
         """The (latitude, longitude) of points on the map; NaN off the globe."""

@@ -30,6 +30,7 @@ class Job(Request):
         frame = band and band.georeference
         self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, frame)
         self.about, self.movement = About(), options.movement(self)
+        self.shortfalls: list[str] = []  # for the report, which is in English
 
     def conclude(self, conclusion: str, detail: str = "") -> None:
         method = "\n".join(map(": ".join, self.settings()))

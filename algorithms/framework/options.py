@@ -122,7 +122,6 @@ MAX_BENDS = Option(
     lambda run, name: None if run.given(name) is None else run.whole_number(name),
     is_used=lambda run: run.movement.straightens,
     fields=lambda run: [whole("bends", tr("Bends"))],
-    figures=lambda line: {"Bends": line.bends},
     phrase=lambda line: tr("has {:,} bends", line.bends),
     detail=lambda run, words, paths: tr("{:,} bends", max(path.bends for path in paths)),
 )

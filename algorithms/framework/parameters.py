@@ -21,8 +21,9 @@ from ..common.text import tr
 from . import lenient
 
 LINES = QgsProcessing.SourceType.TypeVectorLine
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
 _POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-_ANY_GEOMETRY_OR_NONE = QgsProcessing.SourceType.TypeVector
+ANY_GEOMETRY_OR_NONE = QgsProcessing.SourceType.TypeVector
 _LARGEST_WHOLE = 2**31 - 1
 
 
@@ -136,7 +137,7 @@ def terminals(with_ends: bool = True) -> list[Parameter]:
     for name, layer_label, point_label in labels:
         parameters += [
             helped(
-                lenient.FeatureSource(name, layer_label, [_ANY_GEOMETRY_OR_NONE], optional=True),
+                lenient.FeatureSource(name, layer_label, [ANY_GEOMETRY_OR_NONE], optional=True),
                 tr(
                     "Points, lines or polygons, or a table with columns lon and lat, or x and y. A "
                     "route may use any cell that a feature covers."

@@ -18,6 +18,7 @@ from ..outputs import styles
 from . import options, parameters
 from .job import Job
 from .path_tables import segment_table
+from .reporting import add_route_report, line_route, optional_report, pair_groups
 from .route_algorithm import RouteAlgorithm, route_help
 from .routing import Routing, find_paths, pair_name
 from .words import Words
@@ -39,6 +40,7 @@ class PathAlgorithm(RouteAlgorithm):
             parameters.line_output(
                 tr("Path segments"), tr("The paths, cut wherever the value changes."), "SEGMENTS"
             ),
+            optional_report(),
         ]
 
     def numeric_results(self) -> dict[str, str]:
@@ -61,6 +63,11 @@ class PathAlgorithm(RouteAlgorithm):
         if job.outputs.wants("SEGMENTS"):
             style = styles.by_value("value", model.suitability, job.layers.class_names)
             job.outputs.add_table("SEGMENTS", segment_table(job, routing), style)
+        if job.outputs.wants("REPORT"):
+            name = f"{model.name.capitalize()} path"
+            routes = [(one, [line_route(job, name, one.path)]) for one in routing.connections]
+            title = "Proposed route" if len(routes) == 1 else "Proposed routes"
+            add_route_report(job, title, routing, pair_groups(job, routing, routes))
         first = routing.connections[0].path
         return {
             **counts,

@@ -13,15 +13,13 @@ from ...core.planning.links import Connection
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
+from ..inputs.geometries import ROUNDNESS
 from ..inputs.naming import distinct
 from ..inputs.raster import Raster
 from ..outputs.tables import Table
 from . import options
 from .job import Job
-from .routing import Routing, site_names
-
-# Segments in a quarter of a strip's round end. With these, it is within 0.05% of its true area.
-_ROUNDNESS = 32
+from .routing import Routing, site_namer
 
 
 def path_table(
@@ -51,7 +49,9 @@ def path_table(
         *optional,
     ]
     line_type = QgsWkbTypes.zmType(QgsWkbTypes.Type.LineString, relief is not None, with_m)
-    table = Table(columns, line_type, georeference.crs, names=_names(job, connections, kinds))
+    table = Table(
+        columns, line_type, georeference.crs, names=_names(job, routing, connections, kinds)
+    )
     table.metres_per_z = relief.z_factor if relief else 1
     for number, connection in enumerate(connections):
         job.working.check()
@@ -82,7 +82,7 @@ def strip_table(job: Job, raster: Raster, lines: Table) -> Table:
             line = QgsGeometry(feature.geometry())
             if transform.isValid():
                 line.transform(transform)
-            strip = line.buffer(radius, _ROUNDNESS)
+            strip = line.buffer(radius, ROUNDNESS)
             if is_multi:
                 strip.convertToMultiType()
         table.add(row, strip)
@@ -98,7 +98,7 @@ def segment_table(job: Job, routing: Routing) -> Table:
         fields.real("length", tr("Length")),
     ]
     table = Table(columns, QgsWkbTypes.Type.LineString, georeference.crs)
-    named = zip(routing.connections, _names(job, routing.connections))
+    named = zip(routing.connections, _names(job, routing, routing.connections))
     for path_id, (connection, name) in enumerate(named, 1):
         for part, (value, length, vertices) in enumerate(connection.path.segments(), 1):
             job.working.check()
@@ -117,8 +117,11 @@ def measured(line: LineScore, columns: Sequence[QgsField], georeference: Georefe
     return [getattr(georeference if name == "unit" else line, name) for name in names]
 
 
-def _names(job: Job, connections: Sequence[Connection], kinds: Sequence[str] = ()) -> list[str]:
-    names = [tr("{} to {}", *ends) for ends in site_names(job, connections)]
+def _names(
+    job: Job, routing: Routing, connections: Sequence[Connection], kinds: Sequence[str] = ()
+) -> list[str]:
+    site = site_namer(job, routing)
+    names = [tr("{} to {}", site(one.start), site(one.end)) for one in connections]
     models = [connection.path.model for connection in connections]
     if kinds or len(set(models)) > 1:
         names = [f"{name}, {kind}" for name, kind in zip(names, kinds or models)]

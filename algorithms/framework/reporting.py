@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.measures.lines import LineScore
-from ...core.planning.links import Connection
-from ...core.reports.contents import Figures, Group, Route
+from ...core.models import TieBreak
+from ...core.movement.grid import Grid
+from ...core.movement.movement import Movement
+from ...core.planning.links import Connection, reroute
+from ...core.reports.contents import Figures, Group, Route, Site
 from ...core.reports.route_report import RouteReport
+from ...core.routing.router import Router
+from ..common.redaction import safe_to_show
 from ..common.text import tr
 from ..inputs.raster import Raster
 from . import options, parameters
 from .job import Job
-from .routing import site_names
+from .routing import Routing, site_namer, why_no_path
+from .summary import got_worse
+from .words import Words
 
 
 def optional_report() -> Parameter:
@@ -25,22 +34,12 @@ def optional_report() -> Parameter:
 
 
 def add_report(
-    job: Job,
-    title: str,
-    raster: Raster,
-    groups: Sequence[Group],
-    closing: Mapping[str, Sequence[str]] | None = None,
+    job: Job, title: str, raster: Raster, suitability: bool, groups: Sequence[Group], **more: Any
 ) -> None:
-    """Write REPORT. It lists the run's own parameters."""
+    """Write REPORT. It lists the run's own parameters. `more` is as in `RouteReport`."""
+    land, unit = raster.grid.land, raster.georeference.unit
     report = RouteReport(
-        title,
-        raster.grid.land,
-        job.suitability,
-        raster.georeference.unit,
-        groups,
-        job.layers.class_names,
-        job.settings(),
-        closing or {},
+        title, land, suitability, unit, groups, job.layers.class_names, job.settings(), **more
     )
     job.outputs.add_page("REPORT", report.html(job.working.silent()))
 
@@ -48,14 +47,54 @@ def add_report(
 def line_route(job: Job, name: str, line: LineScore, figures: Figures | None = None) -> Route:
     """A line as a report takes it, with the figures of the options in use, and then these."""
     own = dict(pair for option in options.used_in(job) for pair in option.figures(line).items())
-    return Route(name, line, line.parts, {**own, **(figures or {})}, line.width, line.elevation)
+    figures = {"Bends": line.bends, **own, **(figures or {})}
+    return Route(name, line, line.parts, figures, line.width, line.elevation)
 
 
-def pair_groups(job: Job, pairs: Sequence[tuple[Connection, Sequence[Route]]]) -> list[Group]:
+def pair_groups(
+    job: Job, routing: Routing, pairs: Sequence[tuple[Connection, Sequence[Route]]]
+) -> list[Group]:
     """A group for each pair of terminals, headed with their names."""
-    groups = []
-    for (_, routes), ends in zip(pairs, site_names(job, [pair for pair, _ in pairs])):
+    groups, site = [], site_namer(job, routing)
+    for pair, routes in pairs:
+        ends = site(pair.start), site(pair.end)
         is_nameless = ends == (tr("Start"), tr("End"))
         heading = tr("From start to end") if is_nameless else tr("{} to {}", *ends)
         groups.append(Group(heading, routes, ends))
     return groups
+
+
+def add_route_report(
+    job: Job, title: str, routing: Routing, groups: Sequence[Group], **more: Any
+) -> None:
+    """`add_report` with the terminals, and with what fell short. It follows `add_routes`."""
+    name = site_namer(job, routing)
+    reached = {terminal for pair in routing.connections for terminal in pair[:2]}
+    sites = [Site(name(one), one.cells, one in reached) for one in routing.terminals]
+    said = [why_no_path(link, routing.pairing, name) for link in routing.failures]
+    said = [*map(safe_to_show, [*said, *job.shortfalls, *_cost_of_limits(job, routing)])]
+    suitability = routing.router.model.suitability
+    add_report(
+        job, title, routing.raster, suitability, groups, sites=sites, shortfalls=said, **more
+    )
+
+
+def _cost_of_limits(job: Job, routing: Routing) -> Iterator[str]:
+    """The ordinal paths that would keep to better land without a budget, a width or a grade."""
+    router, words, quiet = routing.router, Words(job, routing.raster), job.working.silent()
+    kinds = (options.MAX_DETOUR, options.WIDTH, options.MAX_GRADE)
+    limits = [one for one in options.used_in(job) if one in kinds and job.has(one.name)]
+    if not (router.model.ordinal and limits):
+        return
+    plain = Movement(min(router.grid.neighbours, 8), router.grid.movement.squeeze)
+    model = replace(router.model, tie_break=TieBreak.SHORTEST, max_detour=None)
+    free = Router(Grid(router.grid.land, plain), model, router.engine, quiet)
+    name = site_namer(job, routing)
+    for pair, other in zip(routing.connections, reroute(free, routing.connections, quiet)):
+        if got_worse(other.path, path := pair.path.on_grid or pair.path, model.good_enough):
+            given = ", ".join(one.detail(job, words, [path]) for one in limits)
+            yield (
+                f"The limits ({given}) cost a worse class. The best route from {name(pair.start)} "
+                f"to {name(pair.end)} crosses class {words.worst(path)}, "
+                f"where one without them keeps to {words.worst(other.path)}."
+            )

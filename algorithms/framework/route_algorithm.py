@@ -13,6 +13,7 @@ from ..common.text import tr
 from ..outputs import styles
 from . import options, parameters, summary
 from .base import Algorithm
+from .bend_table import bend_table
 from .cautions import warn_about_paths
 from .job import Job
 from .path_tables import path_table, strip_table
@@ -54,7 +55,13 @@ class RouteAlgorithm(Algorithm):
         ]
         shown = {"INPUT", *_TERMINALS, *self.SHOWN}
         parameters.advanced(*(one for one in inputs if one.name() not in shown))
-        return [*inputs, *self.output_parameters(), parameters.strips()]
+        bends = parameters.line_output(
+            tr("Schedule of bends"),
+            tr("Each end and bend with its coordinates and angles. It can be xlsx, CSV or GPX."),
+            "BENDS",
+            parameters.POINTS,
+        )
+        return [*inputs, *self.output_parameters(), parameters.strips(), bends]
 
     def numeric_results(self) -> dict[str, str]:
         return count_results()
@@ -69,7 +76,7 @@ class RouteAlgorithm(Algorithm):
         names: Sequence[str] = (),
         subject: str = "{}",
     ) -> dict[str, Any]:
-        """Write OUTPUT and STRIPS, and tell the user about them. Returns the counts.
+        """Write OUTPUT, STRIPS and BENDS, and tell the user about them. Returns the counts.
 
         `names` say which path is which, where a pair has several. `subject` makes a sentence
         begin with one.
@@ -85,6 +92,9 @@ class RouteAlgorithm(Algorithm):
         job.outputs.add_table("OUTPUT", table, style)
         if job.outputs.wants("STRIPS"):
             job.outputs.add_table("STRIPS", strip_table(job, raster, table), style)
+        if job.outputs.wants("BENDS"):
+            bends = bend_table(job, raster, [one.path for one in connections])
+            job.outputs.add_table("BENDS", bends, styles.numbered)
         return {"PATH_COUNT": len(connections), "FAILED_COUNT": routing.failed}
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
 
 from qgis.core import QgsField
 
@@ -30,7 +32,13 @@ class Routing:
     router: Router
     id_fields: tuple[QgsField | None, QgsField | None]
     connections: list[Connection]
-    failed: int
+    failures: list[Link]
+    terminals: list[Terminal]
+    pairing: Pairing
+
+    @property
+    def failed(self) -> int:
+        return len(self.failures)
 
 
 def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: int = 1) -> Routing:
@@ -59,29 +67,32 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
     if len(links) > 1 or not problems:
         for number, link in enumerate(failures):
             if number < _MOST_DIAGNOSED and not link.problem:
-                link = link._replace(problem=_rule_in_the_way(job, raster, router, link, terminals))
-            problems.append(why_no_path(link, pairing))
+                problem = _rule_in_the_way(job, raster, router, link, terminals)
+                failures[number] = link._replace(problem=problem)
+            problems.append(why_no_path(failures[number], pairing))
     report_problems(job, problems, fatal=not connections)
     id_fields = starts.id_field, (ends if ends.shapes else starts).id_field
-    return Routing(raster, router, id_fields, connections, len(failures))
+    return Routing(raster, router, id_fields, connections, failures, [*chain(*terminals)], pairing)
 
 
 def pair_name(connection: Connection) -> str:
     return tr("{} to {}", connection.start.name, connection.end.name)
 
 
-def site_names(job: Job, pairs: Sequence[Connection]) -> list[tuple[str, str]]:
-    """What a report or a map calls the start and the end of each pair."""
-    has_ends = any(terminal.is_end for pair in pairs for terminal in pair[:2])
-    is_alone = len({pair[:2] for pair in pairs}) == 1
+def site_namer(job: Job, routing: Routing) -> Callable[[Terminal], str]:
+    """What a report or a map calls each terminal."""
+    has_ends = any(terminal.is_end for terminal in routing.terminals)
 
-    def name(terminal: Terminal, role: str) -> str:
+    def name(terminal: Terminal) -> str:
+        is_end = terminal.is_end if has_ends else terminal is not routing.connections[0].start
+        role = tr("End") if is_end else tr("Start")
         has_id = job.given("END_ID" if terminal.is_end else "START_ID") is not None
-        if terminal.label or terminal.id is None or (is_alone and not has_id):
+        if terminal.label or terminal.id is None or (is_one_pair and not has_id):
             return terminal.label or role
         return f"{role if has_ends else tr('Site')} {terminal.id}"
 
-    return [(name(pair.start, tr("Start")), name(pair.end, tr("End"))) for pair in pairs]
+    is_one_pair = len(routing.terminals) == 2 and len(routing.connections) == 1
+    return name
 
 
 def _direction(pairing: Pairing, has_ends: bool) -> str:
@@ -122,11 +133,13 @@ def _rule_in_the_way(
     )
 
 
-def why_no_path(link: Link, pairing: Pairing) -> str:
+def why_no_path(
+    link: Link, pairing: Pairing, name: Callable[[Terminal], str] = attrgetter("name")
+) -> str:
     known = [terminal for terminal in link[:2] if terminal]
-    unusable = [terminal.name for terminal in known if not terminal.usable]
+    unusable = [terminal for terminal in known if not terminal.usable]
     if unusable:
-        reason = tr("the {} cannot be used.", unusable[0])
+        reason = tr("{} cannot be used.", name(unusable[0]))
     elif link.problem:
         reason = link.problem
     elif len(known) == 1 and pairing == Pairing.EQUAL_IDS:
@@ -138,5 +151,5 @@ def why_no_path(link: Link, pairing: Pairing) -> str:
             "impassable cells separate the two. Check NoData, the limit, barriers and the extent."
         )
     if len(known) == 1:
-        return tr("No path for {}: {}", known[0].name, reason)
-    return tr("No path from {} to {}: {}", known[0].name, known[1].name, reason)
+        return tr("No path for {}: {}", name(known[0]), reason)
+    return tr("No path from {} to {}: {}", name(known[0]), name(known[1]), reason)

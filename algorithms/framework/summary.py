@@ -129,7 +129,12 @@ def log_straightening(
     if limits:
         names = [", ".join(map(job.named, limits)), job.named("LIMIT")]
         remedy = tr("To prevent that, loosen {} or set {}.", *names)
-    worse = [one for one, _ in job.working.silent().each(changed) if _got_worse(*one[1:], good)]
+    worse = [one for one, _ in job.working.silent().each(changed) if got_worse(*one[1:], good)]
+    job.shortfalls += [
+        f"Straightening cost a worse class. {name} crosses class {words.worst(new)}, "
+        f"where with {old.bends:,} bends it keeps to {words.worst(old)}."
+        for name, old, new in worse
+    ]
     for name, old, new in worse[:_MOST_DESCRIBED]:
         job.warn(
             "{} has a worse worst value: {} in place of {}, once straightened. {}",
@@ -142,7 +147,7 @@ def log_straightening(
         job.warn("So have {:,} more paths.", len(worse) - _MOST_DESCRIBED)
 
 
-def _got_worse(old: Path, new: Path, good_enough: float | None) -> bool:
+def got_worse(old: Path, new: Path, good_enough: float | None) -> bool:
     limits = [limit for limit in (old.worst_value, good_enough) if limit is not None]
     values = new.profile.values
     return all(worse_than(values, limit, new.suitability).any() for limit in limits)

@@ -8,12 +8,10 @@ from ...core.land.collar import Collar, collar_of, looks_like_fill, padding_in
 from ...core.land.land import Land
 from ...core.land.values import suspected_fill_values
 from ...core.movement.grid import Grid
-from ..common.georeference import Georeference
+from ..common.georeference import TOLERATED_DISTORTION, Georeference
 from ..common.text import tr
 from .raster import Raster
 from .request import Request
-
-_TOLERATED_DISTORTION = 0.03
 
 
 def warn_about_fill_values(request: Request, land: Land) -> None:
@@ -67,7 +65,7 @@ def seam_remedy(longitude: float) -> str:
 
 def finds_paths(request: Request) -> bool:
     """Such a run is warned only of what its paths meet, once they are found."""
-    return request.has("PAIRING")
+    return request.has("ADD_M")
 
 
 def warn_about_lengths(request: Request, raster: Raster) -> None:
@@ -78,7 +76,7 @@ def warn_about_lengths(request: Request, raster: Raster) -> None:
 
 def warn_about_distortion(request: Request, frame: Georeference) -> None:
     ratio = frame.distortion()
-    if abs(ratio - 1) > _TOLERATED_DISTORTION:
+    if abs(ratio - 1) > TOLERATED_DISTORTION:
         request.warn(
             "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
             "reproject it to a local CRS such as UTM.",

@@ -9,6 +9,8 @@ import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsRectangle
 
 POINT, LINE, POLYGON = range(3)
+# Segments in a quarter of a buffer's round end. With these, it is within 0.05% of its true area.
+ROUNDNESS = 32
 
 
 def parts_of(geometry: QgsGeometry) -> list[QgsGeometry]:
@@ -39,12 +41,23 @@ def part_from(rings: list[np.ndarray], dimension: int) -> QgsGeometry:
     return QgsGeometry.fromPointXY(lines[0][0])
 
 
+def bounds_of(rectangle: QgsRectangle) -> np.ndarray:
+    """The lowest and the highest (x, y)."""
+    return np.array(
+        [(rectangle.xMinimum(), rectangle.yMinimum()), (rectangle.xMaximum(), rectangle.yMaximum())]
+    )
+
+
+def mended(geometry: QgsGeometry) -> list[QgsGeometry]:
+    """Valid geometries that cover the same. Mended as one, overlapping parts would leave a hole."""
+    if dimension_of(geometry) != POLYGON or geometry.isGeosValid():
+        return [geometry]
+    return [part.makeValid() for part in parts_of(geometry)]
+
+
 def cut(geometry: QgsGeometry, rectangles: list[QgsRectangle]) -> list[QgsGeometry]:
     """The parts that lie in each rectangle."""
-    wholes = [geometry]
-    if rectangles and dimension_of(geometry) == POLYGON and not geometry.isGeosValid():
-        # Mended as one, parts that overlap would leave a hole there.
-        wholes = [part.makeValid() for part in parts_of(geometry)]
+    wholes = mended(geometry) if rectangles else []
     return [part for one in rectangles for whole in wholes for part in parts_of(whole.clipped(one))]
 
 

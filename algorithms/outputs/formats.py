@@ -130,26 +130,32 @@ def _name(table: Table) -> None:
 
 
 def _reduce(table: Table, extension: str) -> list[str]:
-    """To lines alone: for GPX, tracks with names. Returns the fields that go."""
+    """To geometry alone: for GPX, tracks or waypoints with names. Returns the fields that go."""
     kind, is_gpx = QgsWkbTypes.geometryType(table.geometry_type), extension == ".gpx"
     if kind == QgsWkbTypes.GeometryType.NullGeometry:
         raise FormatError(tr("it has no geometry"))
-    if is_gpx and kind != QgsWkbTypes.GeometryType.LineGeometry:
-        raise FormatError(tr("it is not made of lines"))
+    if is_gpx and kind == QgsWkbTypes.GeometryType.PolygonGeometry:
+        raise FormatError(tr("it is not made of lines or points"))
     if is_gpx and not table.crs.isValid():
         raise FormatError(tr("with no CRS, its longitudes and latitudes are not known"))
+    # A receiver cuts a route off at a few hundred points, and a track not.
+    is_track = is_gpx and kind == QgsWkbTypes.GeometryType.LineGeometry
     names = [column.name() for column in table.columns]
     kept = [at for at, name in enumerate(names) if is_gpx and name.lower() == "name"]
     table.columns = [fields.text("name", "") for _ in kept]
     table.features = [feature for feature in table.features if not feature.geometry().isEmpty()]
+    # GDAL takes the heights of a track from its geometry, and that of a waypoint from a field.
+    has_ele = is_gpx and not is_track and QgsWkbTypes.hasZ(table.geometry_type)
+    table.columns += [fields.real("ele", "")] * has_ele
     for feature in table.features:
-        feature.setAttributes([str(feature.attribute(at)) for at in kept])
-        if is_gpx:  # a receiver cuts a route off at a few hundred points, and a track not
+        heights = [feature.geometry().vertexAt(0).z() * table.metres_per_z] * has_ele
+        feature.setAttributes([*(str(feature.attribute(at)) for at in kept), *heights])
+        if is_track:
             track = QgsGeometry(feature.geometry())
             track.convertToStraightSegment()
             track.convertToMultiType()
             track.transform(QTransform(), 0, table.metres_per_z)
             feature.setGeometry(track)
-    if is_gpx:
+    if is_track:
         table.geometry_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(table.geometry_type))
     return [name for at, name in enumerate(names) if at not in kept]

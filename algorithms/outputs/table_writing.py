@@ -79,7 +79,9 @@ class TableWriter:
                 raise FormatError(tr("no file was made"))
             path = f"{memory}/{name}"
             encoding = options.get("fileEncoding") or self.context.defaultEncoding()
-            layer = "tracks" if self._extension == ".gpx" else ""
+            layer = ""
+            if self._extension == ".gpx":
+                layer = "tracks" if QgsWkbTypes.isMultiType(table.geometry_type) else "waypoints"
             inexact = compare_features(path, layer, table, encoding, progress.part(0.6, 1))
             download(memory, folder)
             for file in list(folder.iterdir()) if plain != stem else []:

@@ -10,13 +10,13 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsProcessingContext,
-    QgsRectangle,
 )
 
 from ...core.land.land import MAX_CELLS
 from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
+from ..inputs.geometries import bounds_of
 from ..inputs.request import Request
 from .named_layers import Layer, RasterLayer
 
@@ -96,7 +96,7 @@ def _extent(request: Request, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
             "The extent ({}) has no area in the grid's CRS. Choose another.",
             request.given("EXTENT"),
         )
-    return _bounds(extent)
+    return bounds_of(extent)
 
 
 def _around(
@@ -108,7 +108,7 @@ def _around(
         transform = QgsCoordinateTransform(layer.crs, crs, request.context.transformContext())
         try:
             if not layer.extent.isNull():
-                found.append(_bounds(transform.transformBoundingBox(layer.extent)))
+                found.append(bounds_of(transform.transformBoundingBox(layer.extent)))
         except QgsCsException:
             found.append(np.full((2, 2), np.nan))
     if not found or not np.isfinite(found).all():
@@ -116,10 +116,4 @@ def _around(
     (west, south), (east, north) = np.min(found, axis=(0, 1)), np.max(found, axis=(0, 1))
     return np.array(
         [(west - west % size, south - size / 2), (east + size / 2, north + -north % size)]
-    )
-
-
-def _bounds(extent: QgsRectangle) -> np.ndarray:
-    return np.array(
-        [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
     )

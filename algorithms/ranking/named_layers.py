@@ -10,6 +10,7 @@ from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
+    QgsFeatureSource,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -21,8 +22,10 @@ from qgis.core import (
 
 from ...core.progress import NO_PROGRESS
 from ..common.encodings import composed
+from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
 from ..common.text import InputError, tr
+from ..inputs.request import Request
 from ..inputs.sources.bands import band_of
 from ..inputs.sources.legend import class_names
 from ..inputs.sources.spreadsheets import SPREADSHEETS
@@ -63,6 +66,8 @@ class VectorLayer(Layer):
         for index, name in enumerate(self.fields.names()):  # as they are in the rules
             self.fields.rename(index, composed(name))
         self.count = layer.featureCount()
+        present = QgsFeatureSource.SpatialIndexPresence.SpatialIndexPresent
+        self.is_indexed = layer.hasSpatialIndex() == present
         self.is_empty = not layer.isSpatial()  # and so it may lack even its fields
         self.scope = QgsExpressionContext(context.expressionContext())
         self.scope.appendScope(QgsExpressionContextUtils.layerScope(layer))
@@ -97,7 +102,7 @@ def take_layers(
     given = plain_value(values.get("LAYERS"), context)
     taken: list[Layer] = []
     # One by one, since QGIS drops what it cannot open, which would renumber the others.
-    for one in given if isinstance(given, list) else [given]:
+    for one in given if isinstance(given, list) else [given] * (given is not None):
         layers = algorithm.parameterAsLayerList({"LAYERS": one}, "LAYERS", context)
         for layer in layers or [None]:
             if isinstance(layer, QgsRasterLayer) and layer.isValid():
@@ -112,6 +117,15 @@ def take_layers(
                     layer.name() if layer else one,
                 )
     return taken
+
+
+def warn_about_a_missing_crs(request: Request, layer: Layer, frame: Georeference) -> None:
+    is_empty = isinstance(layer, VectorLayer) and layer.is_empty
+    if layer.crs.isValid() != frame.crs.isValid() and not is_empty:
+        request.warn(
+            'The layer "{}" or the grid has no CRS, so coordinates are taken as they are.',
+            layer.name,
+        )
 
 
 def _may_have_shapes(layer: QgsVectorLayer) -> bool:

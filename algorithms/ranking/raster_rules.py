@@ -16,10 +16,12 @@ from ..common.georeference import Georeference
 from ..common.text import InputError, tr
 from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.cells.sampling import Sample
+from ..inputs.cells.slopes import SlopeSampler
 from ..inputs.cells.warped_sampling import sampler_for
 from .named_layers import RasterLayer
 from .rules import Rule
 from .scale import NOTHING, Scale
+from .selections import DEGREES
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
 _FAR = 1 << 20  # rows, which is beyond any buffer
@@ -68,6 +70,10 @@ class RasterRules:
             Ruler(frame.shape, frame.cell_geometry()),
         )
         self._sampler = sampler_for(layer.band, frame, context)
+        units = {rule.selection.slope for rule in rules} - {""}
+        self._slopes = {
+            unit: SlopeSampler(layer.band, frame, context, unit == DEGREES) for unit in units
+        }
         self.unmatched = Unmatched()
         self.idle = list(rules)  # those that have selected no cell so far
         self.has_data = np.zeros((0, 0), bool)  # for each cell of the last block
@@ -87,14 +93,18 @@ class RasterRules:
     def worst(self, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by the rules that do not override. Call it once a block."""
         ordinary = [rule for rule in self._rules if not rule.overrides]
-        plain = [rule for rule in ordinary if not rule.buffer]
+        plain = [rule for rule in ordinary if not (rule.buffer or rule.selection.slope)]
         worst = np.full(block.shape, self._of_nodata(plain), self._scale.working)
         self.has_data = np.zeros(block.shape, bool)
         for sample in self._sampler.samples(block, progress):
             badness, part = self._ranked(sample, plain), sample.block.within(block)
             worst[part], self.has_data[part] = map(sample.highest, (badness, sample.is_data))
-            self._note_selected(sample)
-            self._tally(sample, sample.is_data & (badness == NOTHING))
+            self._note_selected(sample, "")
+            if not self._slopes:  # heights are not classes, of which one could be forgotten
+                self._tally(sample, sample.is_data & (badness == NOTHING))
+        for unit in self._slopes:
+            if some := [one for one in ordinary if one.selection.slope == unit and not one.buffer]:
+                np.maximum(worst, self._unbuffered(some, block, progress), out=worst)
         for rule in ordinary:
             if rule.buffer:
                 np.maximum(worst, self.given_by(rule, block, progress), out=worst)
@@ -103,14 +113,21 @@ class RasterRules:
     def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by one rule."""
         around = block.padded(*map(math.ceil, self._ruler.reach(rule.buffer, block)))
-        given = np.full(around.shape, self._of_nodata([rule]), self._scale.working)
-        for sample in self._sampler.samples(around, progress):
-            badness = self._ranked(sample, [rule])
-            given[sample.block.within(around)] = sample.highest(badness)
+        given = self._unbuffered([rule], around, progress)
         if not rule.buffer:
             return given
         marks = _widened(given > NOTHING, around, block, rule.buffer, self._ruler, progress)
-        return self._scale.marked(marks, rule)
+        return self._scale.marked(marks, rule.value)
+
+    def _unbuffered(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
+        """By rules that all look at the values, or all at the slope in one unit."""
+        given = np.full(block.shape, self._of_nodata(rules), self._scale.working)
+        unit = rules[0].selection.slope
+        for sample in self._slopes.get(unit, self._sampler).samples(block, progress):
+            given[sample.block.within(block)] = sample.highest(self._ranked(sample, rules))
+            if unit:
+                self._note_selected(sample, unit)
+        return given
 
     def _ranked(self, sample: Sample, rules: Sequence[Rule]) -> np.ndarray:
         values = sample.values
@@ -130,12 +147,14 @@ class RasterRules:
         given = (float(self._scale.badness(rule.value)) for rule in rules if rule.selection.nodata)
         return max(given, default=NOTHING)
 
-    def _note_selected(self, sample: Sample) -> None:
-        if self.idle:
+    def _note_selected(self, sample: Sample, slope: str) -> None:
+        if asked := [rule for rule in self.idle if rule.selection.slope == slope]:
             values = sample.values[sample.is_data]
             if values.dtype == np.uint8:
                 values = np.flatnonzero(np.bincount(values))
-            self.idle = [rule for rule in self.idle if not rule.selection.holds(values).any()]
+            for rule in asked:
+                if rule.selection.holds(values).any():
+                    self.idle.remove(rule)
 
     def _tally(self, sample: Sample, is_left: np.ndarray) -> None:
         for rule in self._rules:

@@ -8,11 +8,14 @@ from dataclasses import dataclass, field
 from qgis.core import QgsExpression
 
 from ...core import PathError
+from ...core.land.legs import SLIVER
 from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
 from ..common.text import InputError, tr
 from ..common.unit_names import metres_in
+from ..inputs.cells.blocks import Ruler
+from ..inputs.doubts import warn_about_distortion
 from ..inputs.request import Request
 from ..inputs.sources.readings import Row
 from ..inputs.sources.spreadsheets import Sheet, column_key, read_sheet
@@ -27,19 +30,26 @@ _RANGE_COLUMNS = {"from", "to", "min", "max", "minimum", "maximum", "low", "high
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    row: int
     where: str  # its row, in words
     layer: Layer
-    value: float | None  # None for a barrier, and for a raster's own values
+    value: float | None  # None for a barrier, and for each cell's or feature's own value
     is_barrier: bool = False
     buffer: float = 0.0
     label: str = ""
     overrides: bool = False
     selection: Selection = field(default_factory=Selection)  # on a raster
     expression: QgsExpression | None = None  # on a vector layer
+    value_field: str = ""  # on a vector layer
+    select: str = ""  # as it was written
 
     @property
     def keeps_values(self) -> bool:
         return self.value is None and not self.is_barrier
+
+
+def has_rules(request: Request) -> bool:
+    return request.given("RULES") is not None or bool(_filled(_typed(request)))
 
 
 def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> list[Rule]:
@@ -56,6 +66,8 @@ def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> li
         more = [tr("{} more rows are wrong.", len(problems) - 5)] if problems[5:] else []
         raise PathError("\n".join(problems[:5] + more))
     _check_other_columns(request, sheet, rules)
+    if any(rule.buffer for rule in rules):
+        _check_fit_for_buffers(request, frame)
     giving = {rule.layer for rule in rules if rule.value is not None}
     for rule in rules:
         if rule.keeps_values and rule.selection.spans and rule.layer in giving:
@@ -64,7 +76,18 @@ def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> li
                 "one. If it was forgotten, fill it in.",
                 rule.where,
             )
+    for layer in layers:
+        if all(rule.layer is not layer for rule in rules):
+            request.warn('No rule names the layer "{}".', layer.name)
     return rules
+
+
+def _check_fit_for_buffers(request: Request, frame: Georeference) -> None:
+    if abs(Ruler(frame.shape, frame.cell_geometry()).skew) > SLIVER:
+        raise InputError(
+            "The grid is sheared, so buffers cannot be drawn on it. Set a cell size, or warp it."
+        )
+    warn_about_distortion(request, frame)
 
 
 def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> None:
@@ -168,15 +191,15 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float)
     name, select, distance, value, label, override = (sheet.text(row, one) for one in COLUMNS)
     layer = _layer(name, layers)
     is_barrier = value.lower() == "barrier"
-    number = buffer = None
+    number, buffer, value_field = None, None, ""
     if value and not is_barrier:
-        number = _number(sheet, value, tr("The value is a number, or the word barrier."))
+        number, value_field = _value(sheet, value, layer)
     if distance:
         buffer = _number(sheet, distance, tr("The buffer is a distance without its unit.")) * scale
     if buffer and buffer < 0:
         raise InputError("The buffer is {}. Give a distance of 0 or more.", distance)
     if not value and isinstance(layer, VectorLayer):
-        raise InputError("Features need a value. Give a number, or the word barrier.")
+        raise InputError("Features need a value. Give a number, a field, or the word barrier.")
     if not value and buffer:
         raise InputError("A buffer needs one value. Give a number, or the word barrier.")
     if override.lower() not in _YES + _NO:
@@ -192,8 +215,34 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float)
     label = " ".join(label.replace("\0", "").split())
     overrides = override.lower() in _YES
     return Rule(
-        where, layer, number, is_barrier, buffer or 0, label, overrides, selection, expression
+        row.number,
+        where,
+        layer,
+        number,
+        is_barrier,
+        buffer or 0,
+        label,
+        overrides,
+        selection,
+        expression,
+        value_field,
+        select,
     )
+
+
+def _value(sheet: Sheet, text: str, layer: Layer) -> tuple[float | None, str]:
+    """A number, or else the name of a field."""
+    if not isinstance(layer, VectorLayer):
+        return _number(sheet, text, tr("The value is a number, or the word barrier.")), ""
+    names = layer.fields.names()
+    try:
+        hint = tr("The value is a number, the word barrier, or one of the fields: {}.")
+        return _number(sheet, text, hint.format(", ".join(names) or tr("none"))), ""
+    except PathError:
+        name = re.sub(r'^["\u201c\u201e](.*)["\u201c\u201d]$', r"\1", text).replace('""', '"')
+        if (index := layer.fields.lookupField(name)) < 0 and not layer.is_empty:
+            raise
+        return None, names[index] if index >= 0 else name
 
 
 def _number(sheet: Sheet, text: str, hint: str) -> float:

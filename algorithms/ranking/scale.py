@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .named_layers import Layer, RasterLayer
 from .rules import Rule
@@ -16,13 +17,16 @@ NOTHING, BARRIER = -np.inf, np.inf
 _LOWEST_FLOAT = float(np.finfo(np.float32).min)
 
 
+class Storage(NamedTuple):
+    dtype: np.dtype
+    nodata: float
+
+
 class Scale:
-    def __init__(
-        self, rules: Sequence[Rule], background: float | None, suitability: bool, adds: bool
-    ) -> None:
-        self._sign = -1 if suitability else 1
-        self.dtype, self.nodata = _storage(rules, background or 0, adds)
-        self.working = np.result_type(self.dtype, np.float32)
+    """Works in a type that holds those of `dtype` exactly."""
+
+    def __init__(self, suitability: bool = False, dtype: DTypeLike = float) -> None:
+        self._sign, self.working = -1 if suitability else 1, np.result_type(dtype, np.float32)
 
     def badness(self, values: ArrayLike | None) -> np.ndarray:
         """None stands for a barrier."""
@@ -30,23 +34,26 @@ class Scale:
             return np.array(BARRIER, self.working)
         return np.multiply(values, self._sign, dtype=self.working)
 
-    def marked(self, marks: np.ndarray, rule: Rule) -> np.ndarray:
-        return np.where(marks, self.badness(rule.value), self.working.type(NOTHING))
+    def marked(self, marks: np.ndarray, value: float | None) -> np.ndarray:
+        return np.where(marks, self.badness(value), self.working.type(NOTHING))
 
-    def stored(self, badness: np.ndarray) -> np.ndarray:
+    def stored(self, badness: np.ndarray, storage: Storage) -> np.ndarray:
         # Adding 0 turns -0 into 0.
-        values = np.where(np.isfinite(badness), badness * self._sign + 0, self.nodata)
-        return values.astype(self.dtype)
+        values = np.where(np.isfinite(badness), badness * self._sign + 0, storage.nodata)
+        return values.astype(storage.dtype)
 
 
-def _storage(rules: Sequence[Rule], background: float, adds: bool) -> tuple[np.dtype, float]:
+def storage_for(
+    rules: Sequence[Rule], in_fields: Mapping[Rule, Sequence[float]], background: float, adds: bool
+) -> Storage:
     """The smallest type that holds every possible result exactly, and a NoData value for it."""
     numbers: dict[Layer, list[float]] = {rule.layer: [0] for rule in rules}
-    kept = [np.dtype(np.uint8)]
+    kept: list[np.dtype] = [np.dtype(np.uint8)]
     for rule in rules:
-        numbers[rule.layer].append(rule.value or 0)
+        numbers[rule.layer] += in_fields.get(rule, [rule.value or 0])
         if rule.keeps_values and isinstance(rule.layer, RasterLayer):
-            kept.append(dtype := rule.layer.band.dtype)
+            dtype: np.dtype = np.dtype("f4") if rule.selection.slope else rule.layer.band.dtype
+            kept.append(dtype)
             if dtype.kind != "f":
                 numbers[rule.layer] += [np.iinfo(dtype).min, np.iinfo(dtype).max]
     every = np.array([background, *(one for some in numbers.values() for one in some)], float)
@@ -56,7 +63,7 @@ def _storage(rules: Sequence[Rule], background: float, adds: bool) -> tuple[np.d
         for name, nodata in (("uint8", 255), ("int16", -(2**15)), ("int32", -(2**31))):
             limits = np.iinfo(name)
             if limits.min <= low and high <= limits.max and not low <= nodata <= high:
-                return np.dtype(name), nodata
+                return Storage(np.dtype(name), nodata)
     fits = abs(every).max() < -_LOWEST_FLOAT and (every.astype(np.float32) == every).all()
     is_single = fits and not adds and np.result_type(np.float32, *kept) == np.float32
-    return np.dtype(np.float32 if is_single else np.float64), _LOWEST_FLOAT
+    return Storage(np.dtype(np.float32 if is_single else np.float64), _LOWEST_FLOAT)

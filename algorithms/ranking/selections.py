@@ -1,4 +1,4 @@
-"""The values of a raster that a rule selects, such as `41 42`, `10..20`, `>30` or `Forest`."""
+"""The values of a raster that a rule selects, such as `41 42`, `>30`, `Forest` or `slope 25..%`."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ _GROUPED = re.compile(r"(?:(?<![\d.,])|(?<=\.\.))[1-9]\d{0,2}(?:[\s.,']\d{3})+(?
 # On a raster of whole numbers, 41,42 is a list. But 1,500 and 0,5..9 could be meant otherwise.
 _DOUBTFUL = re.compile(r",\d{3}\b|,.*\.\.|\.\..*,|[<>].*,|(?<![\d.])[1-9]\d{0,2}\.\d{3}\b")
 _NODATA = r"no[ _-]?data|null"
+PERCENT, DEGREES = "%", "°"
+_SLOPE_UNITS = {PERCENT: r"%|per ?cent|pct", DEGREES: r"[°º˚]|deg(?:rees?)?"}
 _NAMES_LISTED = 20
 
 
@@ -40,6 +42,7 @@ class Selection(NamedTuple):
 
     spans: Sequence[Span] = ()
     nodata: bool = False
+    slope: str = ""  # the unit, if the spans are those of the raster's slope
 
     def holds(self, values: np.ndarray) -> np.ndarray:
         found = np.full(values.shape, not self.spans and not self.nodata)
@@ -64,7 +67,31 @@ def parse_selection(text: str, layer: RasterLayer, number: Callable[[str], float
             values = (v for v, one in layer.class_names.items() if one.lower() == name.lower())
             spans += [Span(value, value) for value in values]
     rest, nodata = _without(_NODATA, rest)
-    return Selection(spans + _either_reading(rest.translate(_SIGNS), layer, number), bool(nodata))
+    rest = rest.translate(_SIGNS)
+    if not spans and (slope := re.fullmatch(r"(?i)\s*slope(?![a-z]):?(.*)", rest)):
+        return _slopes(slope[1], number)._replace(nodata=bool(nodata))
+    return Selection(spans + _either_reading(rest, layer, number), bool(nodata))
+
+
+def _slopes(text: str, number: Callable[[str], float]) -> Selection:
+    units = [unit for unit, form in _SLOPE_UNITS.items() if re.search(form, text, re.I)]
+    if len(units) != 1:
+        raise InputError(
+            "A slope needs one unit, since 45% is only 24°. Write slope 25..45% or slope >30 deg."
+        )
+    ranges = re.sub(rf"\s*(?:{_SLOPE_UNITS[units[0]]})", "", text, flags=re.I)
+    spans = _spans(ranges, None, number)
+    ends = [end for span in spans for end in span[:2] if math.isfinite(end)]
+    if min(ends, default=0) < 0 or (units[0] == DEGREES and max(ends, default=0) > 90):
+        raise InputError(
+            '"{}" is no slope. Slopes run from 0 to 90°, or from 0% upwards.', text.strip()
+        )
+    if any(span.low == span.high for span in spans if span.low):
+        raise InputError(
+            'Hardly any cell has a slope of exactly "{}". Write a range, such as 25..45% or >30°.',
+            text.strip(),
+        )
+    return Selection(spans, slope=units[0])
 
 
 def _without(word: str, text: str) -> tuple[str, int]:
@@ -98,8 +125,9 @@ def _either_reading(text: str, layer: RasterLayer, number: Callable[[str], float
     return apart
 
 
-def _spans(text: str, layer: RasterLayer, number: Callable[[str], float]) -> list[Span]:
-    is_whole = layer.band.dtype.kind != "f"
+def _spans(text: str, layer: RasterLayer | None, number: Callable[[str], float]) -> list[Span]:
+    """Of a layer's own values, or with none of any real numbers."""
+    is_whole = layer is not None and layer.band.dtype.kind != "f"
     spans = [_span(item, layer, number) for item in _items(text, is_whole)]
     for span, following in zip(spans, spans[1:]):
         # As in "10.. 20", where the second would add nothing, and ">10 <20", which is everything.
@@ -128,17 +156,19 @@ def _items(text: str, is_whole: bool) -> Iterator[str]:
         yield from word.split(",") if is_list else [word]
 
 
-def _span(item: str, layer: RasterLayer, number: Callable[[str], float]) -> Span:
+def _span(item: str, layer: RasterLayer | None, number: Callable[[str], float]) -> Span:
     if found := _COMPARISON.fullmatch(item):
         sign, value = found[1] or "=", number(found[2])
         low, high = -math.inf if "<" in sign else value, math.inf if ">" in sign else value
         return Span(low, high, "=" in sign)
     if not (found := _RANGE.fullmatch(item)) or not any(found.groups()):
-        names = ", ".join(list(dict.fromkeys(layer.class_names.values()))[:_NAMES_LISTED])
+        names = ", ".join(
+            [*dict.fromkeys(layer.class_names.values())][:_NAMES_LISTED] if layer else []
+        )
         raise PathError(
             tr(
                 '"{}" is neither a value nor a range. On a raster, write values and ranges such as '
-                "41 42, 10..20, <=5, >30 or nodata, or leave the cell empty for all values.",
+                "41 42, 10..20, <=5, nodata or slope >30%, or leave the cell empty for all values.",
                 item,
             )
             + (" " + tr("Its classes can be named too: {}.", names) if names else "")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,16 +11,18 @@ from ...core import Progress
 from ...core.tuning import TUNING
 from ..common.georeference import Georeference
 from ..common.text import InputError
-from ..inputs.cells.blocks import Block, Ruler
+from ..inputs.cells.blocks import Block
 from ..inputs.request import Request
 from .audit import Audit, Source
-from .named_layers import Layer, RasterLayer, VectorLayer
+from .features import Selector
+from .named_layers import Layer, RasterLayer, VectorLayer, warn_about_a_missing_crs
 from .raster_rules import RasterRules
 from .rules import Rule
-from .scale import BARRIER, NOTHING, Scale
+from .scale import BARRIER, NOTHING, Scale, storage_for
 from .vector_rules import VectorRules
 
 _STRIP_CELLS = 1 << 24
+_MOST_LABELLED = 20  # values of one field
 
 
 class RankedSurface:
@@ -29,31 +32,25 @@ class RankedSurface:
         ordinary = {rule.layer for rule in rules if not rule.overrides}
         self._adds = request.choice("COMBINE") == 1 and len(ordinary) > 1
         self._background = request.optional_number("BACKGROUND")
-        self.scale = Scale(rules, self._background, request.suitability, self._adds)
-        if Ruler(frame.shape, frame.cell_geometry()).is_sheared and any(
-            rule.buffer for rule in rules
-        ):
-            raise InputError(
-                "The grid is sheared, so buffers cannot be drawn on it. Set a cell size."
-            )
-
+        storage = partial(storage_for, rules, background=self._background or 0, adds=self._adds)
+        has_fields = any(rule.value_field for rule in rules)  # whose values are not known yet
+        self._scale = Scale(request.suitability, float if has_fields else storage({}).dtype)
+        self._in_fields: dict[Rule, list[float]] = {}
         self._sources: dict[Layer, Source] = {}
         # Rasters come first, so that their mistakes are known before any features are read.
         layers.sort(key=lambda layer: isinstance(layer, VectorLayer))
         for layer, part in request.reading.each(layers):
-            is_empty = isinstance(layer, VectorLayer) and layer.is_empty
-            if layer.crs.isValid() != frame.crs.isValid() and not is_empty:
-                request.warn(
-                    'The layer "{}" or the grid has no CRS, so coordinates are taken as they are.',
-                    layer.name,
-                )
+            warn_about_a_missing_crs(request, layer, frame)
             own = [rule for rule in rules if rule.layer is layer]
             context = request.context.transformContext()
             if isinstance(layer, RasterLayer):
-                self._sources[layer] = RasterRules(layer, own, frame, self.scale, context)
+                self._sources[layer] = RasterRules(layer, own, frame, self._scale, context)
             elif isinstance(layer, VectorLayer):
-                self._sources[layer] = VectorRules(layer, own, frame, self.scale, context, part)
-        self._audit = Audit(rules, self._sources, frame, self.scale, self._adds)
+                source = VectorRules(Selector(request, layer, own), frame, self._scale, part)
+                self._sources[layer] = source
+                self._in_fields.update(source.in_fields)
+        self.storage = storage(self._in_fields)
+        self._audit = Audit(rules, self._sources, frame, self._scale, self._adds)
 
     def labels(self) -> dict[float, str]:
         """The name of each value. A sum has none, since different rules can add up to it."""
@@ -62,6 +59,8 @@ class RankedSurface:
             kept = [
                 low for low, high, _ in rule.selection.spans if low == high and rule.keeps_values
             ]
+            if len(in_field := self._in_fields.get(rule, [])) <= _MOST_LABELLED:
+                kept += in_field
             for value in kept if rule.value is None else [rule.value]:
                 if rule.label and not self._adds:
                     names.setdefault(value, {})[rule.label] = None
@@ -74,11 +73,13 @@ class RankedSurface:
         has_values = False
         for top, part in progress.each(range(0, height, strip_height)):
             whole = Block(top, 0, min(strip_height, height - top), width)
-            strip = np.empty(whole.shape, self.scale.dtype)
+            strip = np.empty(whole.shape, self.storage.dtype)
             for columns in part.chunks(width, TUNING.block_side**2 // strip_height):
                 block = whole._replace(left=columns.start, width=columns.stop - columns.start)
-                strip[:, columns] = self.scale.stored(self._badness(block, part.silent()))
-            is_nodata = strip == self.scale.nodata
+                strip[:, columns] = self._scale.stored(
+                    self._badness(block, part.silent()), self.storage
+                )
+            is_nodata = strip == self.storage.nodata
             has_values = has_values or not is_nodata.all()
             yield np.ma.masked_array(strip, is_nodata)
         self._audit.report(self._request)
@@ -89,7 +90,7 @@ class RankedSurface:
             )
 
     def _badness(self, block: Block, progress: Progress) -> np.ndarray:
-        total = np.full(block.shape, NOTHING, self.scale.working)
+        total = np.full(block.shape, NOTHING, self._scale.working)
         by_layer = {layer: one.worst(block, progress) for layer, one in self._sources.items()}
         for given in by_layer.values():
             if self._adds:
@@ -112,6 +113,6 @@ class RankedSurface:
             self._audit.see_layer(layer, block, given, total, last == 0)
 
         if self._background is not None:
-            result[result == NOTHING] = self.scale.badness(self._background)
+            result[result == NOTHING] = self._scale.badness(self._background)
         self._audit.has_gaps |= bool(result.min() == NOTHING)
         return result

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,22 @@ from .units import Area, Length
 Figures = Mapping[str, object]
 
 
+class Impact(NamedTuple):
+    """What a line crosses of the land that one rule selects."""
+
+    length: float
+    crossings: int  # separate stretches or points
+    area: float | None = None  # of its strip
+
+
+class Site(NamedTuple):
+    """A terminal on the map of many routes."""
+
+    name: str
+    cells: np.ndarray  # flat
+    is_reached: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     name: str
@@ -25,6 +42,7 @@ class Route:
     width: float = 0  # of a strip, whose metrics' lengths are areas divided by this
     elevation: Elevation | None = None
     colour: str = ""  # that of its place in the group, if empty
+    impacts: Sequence[Impact] = ()  # one for each of the report's rules
 
     def amount(self, length: float) -> Length | Area:
         """How much land one of the metrics' lengths stands for."""

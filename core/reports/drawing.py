@@ -27,9 +27,10 @@ def text(x: float, y: float, words: str, anchor: str = "start", angle: float = 0
     return f"<text {place}>{escape(words)}</text>"
 
 
-def label(x: float, y: float, words: str) -> str:
+def label(x: float, y: float, words: str, size: float) -> str:
     """Text that can be read over a map."""
-    return f'<g class="label">{text(x, y, clipped(words, 30), "middle")}</g>'
+    look = f'class="label" font-size="{size:.3g}" stroke-width="{size / 3.7:.2g}"'
+    return f"<g {look}>{text(x, y, clipped(words, 30), 'middle')}</g>"
 
 
 def thinned(lines: Sequence[Sequence[np.ndarray]]) -> list[list[np.ndarray]]:

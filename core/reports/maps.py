@@ -5,41 +5,50 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..land.geometry import GeographicCells
 from ..land.land import Land
 from . import drawing
 from .classes import Classes
 from .colours import hexadecimal, option_colour
-from .contents import Group, Route
+from .contents import Group, Route, Site
 from .page import WIDTH, Html, badge, figure, keyed, swatch
 from .units import length_unit, round_step
 
 _SMALLEST, _LARGEST = np.array([320, 150]), np.array([WIDTH, 390])
+_OVERVIEW = np.array([WIDTH, 620])
 _BESIDE_LEGEND = WIDTH - 180
 _MARGIN, _FOOT = 34, 34  # around the routes, and under the map for the scale bar
 _SAMPLES_A_PIXEL = 1.5
-_MOST_NAMES = 12
 _BLANK, _HATCH = (255, 255, 255), (150, 165, 180)
+_PATCH, _PATCH_EDGE, _UNREACHED = (84, 168, 112), (16, 84, 48), "#b3121b"
 _ENDS = Html("\N{WHITE CIRCLE} Start &emsp;\N{BLACK SQUARE} End")
 
 
 class View:
     """The part of the land around some routes, laid on the page at one scale in all directions."""
 
-    def __init__(self, land: Land, routes: Sequence[Route]) -> None:
+    def __init__(
+        self,
+        land: Land,
+        routes: Sequence[Route],
+        sites: Sequence[Site] = (),
+        largest: np.ndarray = _LARGEST,
+    ) -> None:
         corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * land.shape - 0.5
         vertices = [part for route in routes for part in route.parts] or [corners]
+        vertices += [land.rows_and_columns(site.cells) for site in sites]
         cells = np.clip(np.concatenate(vertices), corners[0], corners[-1])
         axes = _ground_axes(land, (cells.min(axis=0) + cells.max(axis=0)) / 2)
         ground, whole = cells @ axes, corners @ axes
         reach = max(route.width for route in routes) / 2 + 2 * abs(axes).max(axis=0)
         low, high = ground.min(axis=0) - reach, ground.max(axis=0) + reach
 
-        self.scale = float(((_LARGEST - 2 * _MARGIN) / (high - low)).min())  # pixels in a unit
+        self.scale = float(((largest - 2 * _MARGIN) / (high - low)).min())  # pixels in a unit
         extent = np.ptp(whole, axis=0) * self.scale
         wanted = np.maximum((high - low) * self.scale + 2 * _MARGIN, (_BESIDE_LEGEND, 280))
-        wanted = np.minimum(wanted, _LARGEST)
+        wanted = np.minimum(wanted, largest)
         self.size = np.maximum(np.minimum(wanted, extent), _SMALLEST).round()
         # The routes are in the middle, unless that would waste room beyond the raster's edge.
         first = whole.min(axis=0) * self.scale
@@ -73,19 +82,24 @@ def group_map(land: Land, classes: Classes, unit: str, group: Group) -> str:
     widest = 2 if strips else 3 if len(lines) == 1 else 5
     marks = drawing.numbered_lines(lines, colours, widest, tuple(view.size), strips)
     marks += _terminals(view, group.routes, 5.5)
-    marks += _names(view, [group])
+    ends = _ends(view, group.routes[0])
+    middle = view.on_page(group.routes[0].parts[0])[:, 1].mean()
+    marks += _names(view, [(name, at, at[1] < middle) for name, at in zip(group.ends or (), ends)])
     entries = [
         badge(place + 1, colour, route.name)
         for place, (route, colour) in enumerate(zip(group.routes, colours))
     ]
-    return _figure(land, classes, unit, view, marks, entries)
+    return _figure(land, classes, unit, view, marks, [*entries, _ENDS])
 
 
-def overview_map(land: Land, classes: Classes, unit: str, groups: Sequence[Group]) -> str:
+def overview_map(
+    land: Land, classes: Classes, unit: str, groups: Sequence[Group], sites: Sequence[Site] = ()
+) -> str:
     """A figure of more routes than could be numbered."""
     routes = [route for group in groups for route in group.routes]
     colours = [route.colour or option_colour(0) for route in routes]
-    view = View(land, routes)
+    sites = [site for site in sites if len(site.cells)]
+    view = View(land, routes, sites, _OVERVIEW)
     lines = _lines(view, routes)
     marks = [drawing.stroke(parts, "#fff", 3) for parts in lines]
     marks += [drawing.stroke(parts, colour, 1.5) for parts, colour in zip(lines, colours)]
@@ -93,20 +107,40 @@ def overview_map(land: Land, classes: Classes, unit: str, groups: Sequence[Group
     named = {(colour, route.name) for colour, route in zip(colours, routes)}
     is_keyed = len(named) == len(set(colours))
     entries = [swatch(*entry) for entry in sorted(named)] if is_keyed else []
-    marks += _terminals(view, routes, 3) + _names(view, groups)
-    return _figure(land, classes, unit, view, marks, entries)
+    if not sites:
+        return _figure(
+            land, classes, unit, view, marks + _terminals(view, routes, 3), [*entries, _ENDS]
+        )
+    places = [view.on_page(land.rows_and_columns(site.cells)) for site in sites]
+    centres = [one[((one - one.mean(axis=0)) ** 2).sum(axis=1).argmin()] for one in places]
+    for site, (x, y) in zip(sites, centres):
+        fill = "#fff" if site.is_reached else _UNREACHED
+        marks.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3" fill="{fill}" stroke="#222"/>')
+    marks += _names(view, [(site.name, at, True) for site, at in zip(sites, centres)], 0.75)
+    patches = np.concatenate(
+        [site.cells[: len(site.cells) * (len(site.cells) > 1)] for site in sites]
+    )
+    entries += [swatch(f"rgb{_PATCH}", "Patch")] * bool(len(patches))
+    entries += [swatch(_UNREACHED, "Not reached")] * any(not site.is_reached for site in sites)
+    return _figure(land, classes, unit, view, marks, entries, patches)
 
 
 def _figure(
-    land: Land, classes: Classes, unit: str, view: View, marks: list[str], routes: list[Html]
+    land: Land,
+    classes: Classes,
+    unit: str,
+    view: View,
+    marks: list[str],
+    routes: list[Html],
+    patches: ArrayLike = (),
 ) -> str:
     width, height = view.size
-    picture, entries = _land_picture(land, classes, view)
+    picture, entries = _land_picture(land, classes, view, patches)
     frame = f'<path d="M0 0H{width}V{height}H0z" fill="none" stroke="#777" stroke-width="2"/>'
     # The inner drawing cuts off what runs out of the frame.
     inner = f'<svg width="{width}" height="{height}">{"".join([picture, *marks, frame])}</svg>'
     drawn = drawing.svg(width, height + _FOOT, "Map", [inner, _scale_bar(land, unit, view)])
-    return figure(keyed(drawn, {"Routes": [*routes, _ENDS], "Land, worst first": entries}))
+    return figure(keyed(drawn, {"Routes": routes, "Land, worst first": entries}))
 
 
 def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:
@@ -120,7 +154,9 @@ def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:
     return np.array([(height * skew, height * np.sqrt(1 - skew**2)), (land.geometry.width, 0)])
 
 
-def _land_picture(land: Land, classes: Classes, view: View) -> tuple[str, list[Html]]:
+def _land_picture(
+    land: Land, classes: Classes, view: View, patches: ArrayLike
+) -> tuple[str, list[Html]]:
     """The land, and the legend's entries for what is in view."""
     rows, columns = view.cells_under_pixels()
     is_inside = (rows >= 0) & (rows < land.shape[0]) & (columns >= 0) & (columns < land.columns)
@@ -137,7 +173,11 @@ def _land_picture(land: Land, classes: Classes, view: View) -> tuple[str, list[H
     if (is_inside & ~is_land).any():
         stripes = f"repeating-linear-gradient(135deg,#fff 0 3px,rgb{_HATCH} 0 4px)"
         entries.insert(0, swatch(stripes, "Impassable or no data"))
-    return drawing.picture(pixels, np.vstack([colours, _BLANK, _HATCH]), *view.size), entries
+    in_patch = np.pad(is_inside & np.isin(cells, patches), 1)
+    is_within = in_patch[2:, 1:-1] & in_patch[:-2, 1:-1] & in_patch[1:-1, 2:] & in_patch[1:-1, :-2]
+    np.copyto(pixels, len(colours) + 2 + is_within, "unsafe", in_patch[1:-1, 1:-1])
+    palette = np.vstack([colours, _BLANK, _HATCH, _PATCH_EDGE, _PATCH])
+    return drawing.picture(pixels, palette, *view.size), entries
 
 
 def _scale_bar(land: Land, unit: str, view: View) -> str:
@@ -176,15 +216,20 @@ def _terminals(view: View, routes: Sequence[Route], radius: float) -> list[str]:
     return list(dict.fromkeys(marks))
 
 
-def _names(view: View, groups: Sequence[Group]) -> list[str]:
-    """Each terminal's name above or below it, away from its route; none if they are many."""
-    width, height = view.size
-    marks = {}
-    for group in groups:
-        middle = view.on_page(group.routes[0].parts[0])[:, 1].mean()
-        for name, (x, y) in zip(group.ends or (), _ends(view, group.routes[0])):
-            is_above = y > height - 26 or 26 < y < middle
-            half = 4.5 * min(len(name), 30) + 4
-            x = min(max(x, half), width - half)
-            marks[name] = drawing.label(x, y + (-11 if is_above else 21), name)
-    return list(marks.values()) if len(marks) <= _MOST_NAMES else []
+def _names(
+    view: View, places: Sequence[tuple[str, np.ndarray, bool]], scale: float = 1
+) -> list[str]:
+    """Each name above its place if that is wanted, or else below; nowhere if neither fits."""
+    (width, height), marks, taken = view.size, [], np.empty((0, 3))
+    for name, (x, y), wants_above in places:
+        half = (4.5 * min(len(name), 30) + 4) * scale
+        x, sides = min(max(x, half), width - half), (y - 11 * scale, y + 21 * scale)
+        for base in sides[:: 1 if wants_above else -1]:
+            is_clear = (abs(taken[:, 0] - x) > taken[:, 2] + half) | (
+                abs(taken[:, 1] - base) > 14 * scale
+            )
+            if 15 * scale < base < height - 5 and is_clear.all():
+                taken = np.vstack([taken, (x, base, half)])
+                marks.append(drawing.label(x, base, name, 13 * scale))
+                break
+    return marks

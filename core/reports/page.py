@@ -44,6 +44,11 @@ tr > :first-child { text-align: left; padding-left: 0 }
 .facts { margin-top: .4em; font-size: 12px }
 .facts td:first-child { width: 45%; color: #555 }
 .bar { display: block; height: 7px; min-width: 7px; margin-bottom: 1px }
+.across small { display: block; color: #555; font-size: 10.5px }
+.long { break-inside: auto }
+.short { border-left: 4px solid #b3121b; padding: .1em .9em .3em; margin: 1em 0;
+         background: #fdf4f2 }
+.short h3 { margin-top: .5em }
 .keyed { display: flex; flex-wrap: wrap; gap: .3em 16px; align-items: flex-start }
 .key { flex: 1 1 150px; display: flex; flex-wrap: wrap; gap: .6em 16px; font-size: 12px }
 .key > div { flex-basis: 150px; columns: 150px }
@@ -59,8 +64,7 @@ figure > svg, .keyed > svg { display: block; max-width: 100%; height: auto }
 .line { fill: none; stroke-linejoin: round; stroke-linecap: round }
 .badge { font-weight: bold }
 .badge circle { fill: #fff; stroke-width: 2.5 }
-.label { font-size: 13px; font-weight: bold; stroke: #fff; stroke-width: 3.5; paint-order: stroke;
-         stroke-linejoin: round }
+.label { font-weight: bold; stroke: #fff; paint-order: stroke; stroke-linejoin: round }
 """
 
 
@@ -82,9 +86,9 @@ def page(title: str, parts: Iterable[str]) -> str:
     )
 
 
-def section(*parts: str) -> str:
+def section(*parts: str, kind: str = "") -> str:
     """Parts that are printed on one sheet."""
-    return "\n".join(["<section>", *parts, "</section>"])
+    return "\n".join([f'<section class="{kind}">' if kind else "<section>", *parts, "</section>"])
 
 
 def heading(text: str, level: int = 2) -> str:
@@ -121,6 +125,12 @@ def swatch(background: str, text: str) -> Html:
 def badge(number: int, colour: str, text: str) -> Html:
     mark = f'<span class="number" style="border-color:{escape(colour)}">{number}</span>'
     return Html(mark + escape(clipped(text, 80)))
+
+
+def with_detail(text: str, detail: str) -> Html:
+    """A table's cell with a line of small print."""
+    main = text if isinstance(text, Html) else escape(clipped(text, 80))
+    return Html(main + (detail and f"<small>{escape(clipped(detail, 120))}</small>"))
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "plain") -> str:

@@ -9,14 +9,27 @@ from ..land.land import Land
 from ..progress import NO_PROGRESS, Progress
 from .charts import elevation_chart
 from .classes import Classes, Names
-from .contents import Group
+from .contents import Group, Site
 from .maps import group_map, overview_map
 from .page import facts, figure, heading, note, page, paragraph, section, table
-from .side_by_side import classes_table, figures_table, labels_of, main_figures, statistics
+from .side_by_side import (
+    across,
+    class_rows,
+    figure_rows,
+    impact_rows,
+    labels_of,
+    lead_figures,
+    other_figures,
+    statistics,
+    worst_land,
+)
 from .units import written
 
 # These bound the page's size, however many routes there are.
 MOST_GROUPS_IN_FULL, MOST_ROUTES_IN_FULL, MOST_LISTED = 10, 20, 400
+_MOST_SHORTFALLS = 20
+# With more classes than this, only the worst few come before the map.
+_ALL_IN_BRIEF, _WORST_IN_BRIEF = 9, 5
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,9 @@ class RouteReport:
     names: Names = field(default_factory=dict)
     settings: Sequence[tuple[str, str]] = ()  # how the run was made
     closing: Mapping[str, Sequence[str]] = field(default_factory=dict)  # paragraphs, by heading
+    shortfalls: Sequence[str] = ()  # what was asked for, and not achieved
+    rules: Sequence[tuple[str, str]] = ()  # the label of each, and what it selects
+    sites: Sequence[Site] = ()
 
     def html(self, progress: Progress = NO_PROGRESS) -> str:
         groups = [group for group in self.groups if group.routes]
@@ -42,12 +58,12 @@ class RouteReport:
 
         has_overview = len(groups) > 1 or _count(in_full) < _count(groups)
         parts = [] if groups else [paragraph("There is no route to show.")]
+        shortfalls = self._shortfalls()
         if has_overview:
             parts += self._overview(listed, classes, _count(groups), _count(in_full))
+            parts += [shortfalls, *self._lists(listed, progress)]
         for group, _ in progress.each(in_full):
-            parts += self._in_full(group, classes)
-        if has_overview:
-            parts += self._lists(listed, progress)
+            parts += self._in_full(group, classes, "" if has_overview else shortfalls)
         for title, paragraphs in self.closing.items():
             parts.append(section(heading(title), *map(paragraph, paragraphs)))
         if self.settings:
@@ -56,39 +72,63 @@ class RouteReport:
 
     def _overview(self, listed: list[Group], classes: Classes, count: int, full: int) -> list[str]:
         words = [f"There are {count:,} routes."]
+        if alone := [site.name for site in self.sites if not site.is_reached]:
+            more = f", and {len(alone) - MOST_LISTED:,} more" * (len(alone) > MOST_LISTED)
+            words.append(f"None reaches {', '.join(alone[:MOST_LISTED])}{more}.")
         if full < count:
             words.append(f"The first {full} follow in full.")
         if _count(listed) < count:
             words.append(
-                f"This map and the list at the end have the first {MOST_LISTED}; "
+                f"This map and the list below have the first {MOST_LISTED}; "
                 "the output layer has them all."
             )
-        drawn = overview_map(self.land, classes, self.unit, listed)
+        drawn = overview_map(self.land, classes, self.unit, listed, self.sites)
         return [section(heading("Overview"), paragraph(" ".join(words)), drawn)]
 
-    def _in_full(self, group: Group, classes: Classes) -> list[str]:
+    def _shortfalls(self) -> str:
+        said = list(self.shortfalls[:_MOST_SHORTFALLS])
+        if left := len(self.shortfalls) - len(said):
+            said.append(f"The run's log has {left:,} more.")
+        box = section(heading("What fell short", 3), *map(paragraph, said), kind="short")
+        return box if said else ""
+
+    def _in_full(self, group: Group, classes: Classes, shortfalls: str) -> list[str]:
         routes, unit = group.routes, self.unit
-        notes = []
+        measure, by_class = routes[0].measure, class_rows(group, classes, unit)
+        first = by_class if len(by_class) <= _ALL_IN_BRIEF else by_class[:_WORST_IN_BRIEF]
+        notes = [f"{measure} over {'each class' if first is by_class else 'the worst classes'}."]
         if len(routes) > 1:
-            notes.append(
-                "Bars compare the routes within one class, so each row has its own scale. "
-                "A dash means none."
-            )
+            notes.append("Each row of bars has its own scale, and a dash means none.")
         if classes.ends_overlap:
             notes.append("A range includes its lower end.")
+        lead = figure_rows(list(map(lead_figures, routes)), unit)
         parts = [
             section(
                 heading(group.heading),
+                across("In brief", group, lead + first),
+                note(" ".join(notes)),
                 *map(paragraph, group.remarks),
-                group_map(self.land, classes, unit, group),
             ),
-            figures_table("In brief", group, [main_figures(r, self.names) for r in routes], unit),
-            classes_table(group, classes, unit),
-            note(" ".join(notes)),
+            shortfalls,
+            group_map(self.land, classes, unit, group),
         ]
+        if self.rules:
+            parts += [
+                across("What is crossed", group, impact_rows(group, self.rules, unit)),
+                note(
+                    "Each row is measured alone, so land that is two things counts in both. "
+                    "Lengths and crossings are those of the centre line."
+                ),
+            ]
+        if first is not by_class:
+            parts.append(across(f"{measure} over each class, worst first", group, by_class))
         if chart := elevation_chart(group, unit):
             parts.append(section(heading("Elevation profile", 3), figure(chart)))
-        parts.append(figures_table("Statistics", group, list(map(statistics, routes)), unit))
+        details = [
+            {**worst_land(route, self.names), **other_figures(route), **statistics(route)}
+            for route in routes
+        ]
+        parts.append(across("In detail", group, figure_rows(details, unit)))
         if group.figures:
             rows = [(label, written(one, unit)) for label, one in group.figures.items()]
             parts.append(section(heading("The routes compared", 3), facts(rows)))
@@ -98,7 +138,11 @@ class RouteReport:
         rows = []
         for group, _ in progress.each(groups):
             pair = {"Pair": group.heading} if len(groups) > 1 else {}
-            rows += [{**pair, "Route": r.name, **main_figures(r, self.names)} for r in group.routes]
+            for route in group.routes:
+                name = {} if pair and _count(groups) == len(groups) else {"Route": route.name}
+                rows.append(
+                    {**pair, **name, **lead_figures(route), **worst_land(route, self.names)}
+                )
         pairs = [{"Pair": one.heading, **one.figures} for one in groups if one.figures]
         parts = []
         for title, records in ("List of routes", rows), ("List of pairs", pairs):

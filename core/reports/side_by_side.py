@@ -10,20 +10,29 @@ import numpy as np
 from .classes import Classes, Names, class_label
 from .colours import hexadecimal
 from .contents import Figures, Group, Route
-from .page import Html, badge, swatch, table
-from .units import Length, written
+from .page import Html, badge, swatch, table, with_detail
+from .units import Area, Length, written
 
-_MOST_COLUMNS, _MOST_ROOMY_COLUMNS = 7, 4
+Row = Sequence[object]
+
+_MOST_COLUMNS, _MOST_ROOMY_COLUMNS, _MOST_UNBROKEN_ROWS = 7, 4, 12
 
 
-def main_figures(route: Route, names: Names) -> Figures:
+def lead_figures(route: Route) -> Figures:
+    bends = {label: one for label, one in route.figures.items() if label == "Bends"}
+    return {"Length": Length(route.metrics.length), **bends}
+
+
+def worst_land(route: Route, names: Names) -> Figures:
     worst = route.metrics.worst_value
     return {
-        "Length": Length(route.metrics.length),
         "Worst land crossed": None if worst is None else class_label(worst, names),
         f"{route.measure} over that land": route.amount(route.metrics.worst_len),
-        **route.figures,
     }
+
+
+def other_figures(route: Route) -> Figures:
+    return {label: one for label, one in route.figures.items() if label != "Bends"}
 
 
 def statistics(route: Route) -> Figures:
@@ -41,40 +50,57 @@ def statistics(route: Route) -> Figures:
     }
 
 
-def figures_table(title: str, group: Group, columns: Sequence[Figures], unit: str) -> str:
+def figure_rows(columns: Sequence[Figures], unit: str) -> list[Row]:
     labels = labels_of(columns)
-    rows = [[label, *(written(one.get(label), unit) for one in columns)] for label in labels]
-    return _across(title, group, rows)
+    return [[label, *(written(one.get(label), unit) for one in columns)] for label in labels]
 
 
-def classes_table(group: Group, classes: Classes, unit: str) -> str:
+def class_rows(group: Group, classes: Classes, unit: str) -> list[Row]:
     """Each class has a scale of its own, so that a little of the worst land is plain to see."""
-    routes, colours = group.routes, group.colours
+    routes = group.routes
     lengths = np.array([classes.lengths(route.metrics.profile) for route in routes])
-    rows = []
+    rows: list[Row] = []
     for number in classes.worst_first(np.flatnonzero(lengths.any(axis=0))):
         amounts = [route.amount(one) for route, one in zip(routes, lengths[:, number].tolist())]
-        cells = [
-            _bar(amount / max(amounts), colour, written(amount, unit)) if amount else None
-            for amount, colour in zip(amounts, colours)
-        ]
-        if len(routes) == 1:  # a bar would have nothing to be compared with
+        cells = _bars(amounts, group, unit)
+        if len(routes) == 1:
             share = 100 * lengths[0, number] / lengths.sum()
-            cells = [Html(escape(f"{written(amounts[0], unit)} ({float(f'{share:.2g}'):g}%)"))]
+            cells = [f"{cells[0]} ({float(f'{share:.2g}'):g}%)"]
         rows.append([swatch(hexadecimal(classes.colours[number]), classes.labels[number]), *cells])
-    return _across(f"{routes[0].measure} over each class, worst first", group, rows)
+    return rows
+
+
+def impact_rows(group: Group, rules: Sequence[tuple[str, str]], unit: str) -> list[Row]:
+    rows: list[Row] = []
+    for heading, impacts in zip(rules, zip(*(route.impacts for route in group.routes))):
+        # A river with no buffer has no area, and no length under a line.
+        by_area = any(one.area for one in impacts)
+        amounts = [Area(one.area or 0) if by_area else Length(one.length) for one in impacts]
+        cells: list[object] = []
+        for (length, crossings, _), bar in zip(impacts, _bars(amounts, group, unit)):
+            times = f"{crossings:,} crossing{'s' * (crossings > 1)}" if crossings else ""
+            along = f"{written(Length(length), unit)} in " if by_area and length else ""
+            cells.append(with_detail(bar, along + times) if bar else times or None)
+        rows.append([with_detail(*heading), *cells])
+    return rows
 
 
 def labels_of(figures: Sequence[Figures]) -> list[str]:
     return list(dict.fromkeys(label for one in figures for label in one))
 
 
-def _bar(share: float, colour: str, words: str) -> Html:
-    look = f"width:{100 * share:.1f}%;background:{escape(colour)}"
-    return Html(f'{escape(words)}<span class="bar" style="{look}"></span>')
+def _bars(amounts: Sequence[float], group: Group, unit: str) -> list[str | None]:
+    """A lone route gets no bar, since it would have nothing to be compared with."""
+
+    def cell(amount: float, colour: str) -> str:
+        look = f"width:{100 * amount / max(amounts):.1f}%;background:{escape(colour)}"
+        bar = Html(f'{escape(written(amount, unit))}<span class="bar" style="{look}"></span>')
+        return bar if len(amounts) > 1 else written(amount, unit)
+
+    return [cell(*one) if one[0] else None for one in zip(amounts, group.colours)]
 
 
-def _across(title: str, group: Group, rows: Sequence[Sequence[object]]) -> str:
+def across(title: str, group: Group, rows: Sequence[Row]) -> str:
     """A column for each route, in as many tables as the page's width calls for."""
     heads = [
         badge(place + 1, colour, route.name)
@@ -83,8 +109,9 @@ def _across(title: str, group: Group, rows: Sequence[Sequence[object]]) -> str:
     tables = -(-len(heads) // _MOST_COLUMNS)
     step = -(-len(heads) // tables)
     kind = "across crowded" if step > _MOST_ROOMY_COLUMNS else "across"
+    kind += " long" * (len(rows) > _MOST_UNBROKEN_ROWS)
 
-    def part(row: Sequence[object], first: int) -> list[object]:
+    def part(row: Row, first: int) -> list[object]:
         return [row[0], *[*row[1:], *[""] * step][first : first + step]]
 
     return "\n".join(

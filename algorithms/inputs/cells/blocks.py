@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.land.geometry import CellGeometry, PlanarCells
-from ....core.land.legs import SLIVER
 
 
 class Block(NamedTuple):
@@ -21,6 +20,12 @@ class Block(NamedTuple):
     left: int
     height: int
     width: int
+
+    @classmethod
+    def around(cls, places: np.ndarray) -> Block:
+        """The cells that hold some places."""
+        first, last = np.floor([places.min(axis=0), places.max(axis=0)]).tolist()
+        return cls(*map(int, first), *(int(b - a) + 1 for a, b in zip(first, last)))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -41,6 +46,13 @@ class Block(NamedTuple):
         top, left, height, width = self
         return Block(top - rows, left - columns, height + 2 * rows, width + 2 * columns)
 
+    def clipped(self, other: Block) -> Block:
+        """The part that lies in another, which may have no cells."""
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom = min(self.top + self.height, other.top + other.height)
+        right = min(self.left + self.width, other.left + other.width)
+        return Block(top, left, max(bottom - top, 0), max(right - left, 0))
+
     def halves(self) -> list[Block]:
         top, left, height, width = self
         if height > width:
@@ -55,7 +67,7 @@ class Ruler:
 
     def __init__(self, shape: tuple[int, int], cells: CellGeometry) -> None:
         self.shape = shape
-        self.is_sheared = isinstance(cells, PlanarCells) and abs(cells.skew) > SLIVER
+        self.skew = cells.skew if isinstance(cells, PlanarCells) else 0.0
         if isinstance(cells, PlanarCells):
             self._rows, self._sides = np.zeros(1), np.array([[cells.height], [cells.width]])
             return

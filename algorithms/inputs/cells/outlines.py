@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import struct
 from array import array
+from functools import cached_property
 
 import numpy as np
 from qgis.core import QgsGeometry
 
 from ....core.arrays import ranges
 from ...common.georeference import Georeference
+from .blocks import Block
 
 _POINT, _LINE, _POLYGON, _TRIANGLE = 1, 2, 3, 17  # the types of well-known binary
 _HEADER, _COUNT = struct.Struct("=xII"), struct.Struct("=I")
@@ -68,6 +70,12 @@ class Outlines:
         self.starts = np.cumsum(sizes) - sizes
         self._low = np.fmin.reduceat(places, self.starts).T.copy()
         self._high = np.fmax.reduceat(places, self.starts).T.copy()
+
+    @cached_property
+    def block(self) -> Block:
+        """The cells that hold them all."""
+        known = self.places[np.isfinite(self.places).all(axis=1)]
+        return Block.around(known) if len(known) else Block(0, 0, 0, 0)
 
     def near(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """The numbers of the paths whose bounds meet a box."""

@@ -6,7 +6,7 @@ For a finer raster they are all that the cell overlaps, and else the one under i
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from ...common.georeference import Georeference
 from ...common.text import InputError
 from ..sources.bands import Band
 from .blocks import Block
+
+Read = Callable[[Block], tuple[np.ndarray, np.ndarray]]  # values, and which are data
 
 _MOST_UNDER_ONE_CELL = 1 << 23
 
@@ -51,11 +53,14 @@ class Sampler(ABC):
         self._band, self._source, self._frame = band, band.georeference, frame
         self._largest_block = TUNING.resampled_cells
 
-    def samples(self, block: Block, progress: Progress) -> Iterator[Sample]:
+    def samples(
+        self, block: Block, progress: Progress, read: Read | None = None
+    ) -> Iterator[Sample]:
+        """`read` gives other values than the band's own for a window of it."""
         for part, window in self.windows(block, progress):
+            found = read(window) if read else self._band.read(*window.slices, progress)
             # A rim of NoData stands for everything that lies off the raster.
-            values, is_data = (np.pad(one, 1) for one in self._band.read(*window.slices, progress))
-            yield self._gather(part, window.padded(1, 1), values, is_data)
+            yield self._gather(part, window.padded(1, 1), *(np.pad(one, 1) for one in found))
 
     def windows(self, block: Block, progress: Progress) -> Iterator[tuple[Block, Block]]:
         """Parts of the block, and the window of the raster under each, small enough to hold."""

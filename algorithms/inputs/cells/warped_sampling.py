@@ -43,8 +43,8 @@ class WarpingSampler(Sampler):
         sides = np.max([np.hypot(*(one - here)) for one in onward], axis=0)
         sides = sides[np.isfinite(sides)]
         self._side = np.median(sides) if len(sides) else 2  # of a cell, in cells of the raster
-        self._is_finer = self._side > _FINER
-        if self._is_finer:
+        self.is_finer = self._side > _FINER
+        if self.is_finer:
             self._largest_block = CHUNK  # each corner may have to be transformed
 
     def interpolated(self, block: Block, window: Block, values: np.ndarray) -> np.ndarray:
@@ -74,7 +74,7 @@ class WarpingSampler(Sampler):
     def _gather(
         self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
     ) -> Sample:
-        find = self._overlapped if self._is_finer else self._nearest
+        find = self._overlapped if self.is_finer else self._nearest
         cells, counts = find(block, window)
         return Sample(block, values.take(cells), is_data.take(cells), [counts])
 

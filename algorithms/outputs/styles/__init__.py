@@ -2,6 +2,7 @@
 
 from .lines import by_model, by_value, options
 from .loading import Style, apply_on_loading, hiding
+from .points import numbered
 from .saving import is_own_style, save_beside
 from .surfaces import corridor, density, ranked, surface, zones
 
@@ -14,6 +15,7 @@ __all__ = [
     "density",
     "hiding",
     "is_own_style",
+    "numbered",
     "options",
     "ranked",
     "save_beside",

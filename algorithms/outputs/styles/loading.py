@@ -25,6 +25,7 @@ from ...common.about import About
 Style = Callable[[QgsMapLayer], None]
 
 _DIGITS, _SAMPLED_ROWS = 4, 1000
+_COORDINATES = ("x", "y", "z", "lon", "lat")  # which need all their digits
 
 
 def apply_on_loading(
@@ -73,7 +74,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         for name, alias in self._aliases.items():
             layer.setFieldAlias(layer.fields().lookupField(name), alias)
         for name in self._measured:
-            if not name.endswith("_id"):
+            if not name.endswith("_id") and name not in _COORDINATES:
                 _show_rounded(layer, layer.fields().lookupField(name))
         if self._style:
             self._style(layer)

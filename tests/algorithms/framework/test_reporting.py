@@ -9,9 +9,12 @@ from workbench import (
     EXAMPLES,
     FIRST,
     LAST,
+    MAXIMIN,
+    MINIMAX,
     MINISUM,
     between,
     created,
+    every_path_algorithm,
     layer,
     points,
     raster,
@@ -129,3 +132,43 @@ def test_the_report_says_that_options_were_not_found(separation, is_short):
     _, page = report("alternativepaths", raster(np.ones((3, 20))), **given)
     assert ("Only 1 of 3 routes were found that keep 35 m apart" in page) == is_short
     assert ("were found" in page) == is_short
+
+
+@every_path_algorithm
+def test_a_path_has_a_report_that_leads_with_length_bends_and_classes(algorithm):
+    assert not created(algorithm).parameterDefinition("REPORT").createByDefault()
+    results, page = report(algorithm, raster(), WIDTH=15, MAX_BENDS=40, **between())
+    first_table = page.split("</table>")[0]
+    assert re.findall("<tr><td>(.*?)</td>", first_table)[:2] == ["Length", "Bends"]
+    assert fact(page, "Bends") == str(results.row["bends"])
+    worst = results.row["min_value" if algorithm == MAXIMIN else "max_value"]
+    assert re.findall("</span>(.*?)</td>", first_table)[0] == f"{worst:g}"
+    assert "<svg" not in first_table
+
+
+def test_many_pairs_begin_with_one_map_and_a_list_and_name_what_failed():
+    values = np.ones((24, 30))
+    values[:6, 22], values[6, 22:] = np.nan, np.nan
+    sites = points(FIRST, LAST, THIRD, (20, 2), name=["Mill", "Ford", "Isle", "Barn"])
+    _, page = report(MINISUM, raster(values), START=sites, SQUEEZE=False)
+    headings = re.findall("<h[23]>(.*?)</h", page)
+    assert headings[:4] == ["Overview", "What fell short", "List of routes", "Mill to Ford"]
+    assert "None reaches Isle." in page
+    assert "No path from Mill to Isle: impassable cells separate the two." in page
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"),
+    [
+        ({"MAX_DETOUR": 5}, "The limits (detour 5%) cost a worse class"),
+        ({"WIDTH": 25}, "The limits (25 m wide) cost a worse class"),
+        ({"MAX_BENDS": 0}, "Straightening cost a worse class"),
+        ({"MAX_DETOUR": 90, "WIDTH": 5, "MAX_BENDS": 4}, ""),
+    ],
+)
+def test_the_report_names_a_limit_that_cost_a_worse_class(limit, said):
+    values = np.ones((24, 30))
+    values[:, 15], values[20, 15] = 6, 2
+    _, page = report(MINIMAX, raster(values), **limit, **between((5, 2), (5, 27)))
+    assert ("What fell short" in page) == bool(said)
+    assert not said or re.search(rf"{re.escape(said)}.* class 6, where .* keeps to 2\.", page)

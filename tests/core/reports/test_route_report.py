@@ -13,7 +13,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.measures.ups_and_downs import Elevation
 from ordinal_paths.core.reports.colours import option_colour
-from ordinal_paths.core.reports.contents import Group, Route
+from ordinal_paths.core.reports.contents import Group, Impact, Route, Site
 from ordinal_paths.core.reports.maps import View
 from ordinal_paths.core.reports.route_report import MOST_LISTED, RouteReport
 
@@ -60,7 +60,8 @@ def scale(html):
 
 def test_a_little_of_the_worst_land_comes_first_and_has_a_bar_to_see():
     html = page(NORTH, SOUTH)
-    assert rows(html, "Length over each class") == [
+    assert rows(html, "In brief") == [
+        ["Length", "21 km", "21 km"],
         ["6 Housing", "30 m", "300 m"],
         ["1 Pasture", "20.9 km", "20.7 km"],
     ]
@@ -68,7 +69,7 @@ def test_a_little_of_the_worst_land_comes_first_and_has_a_bar_to_see():
 
 
 def test_on_suitability_the_lowest_comes_first_and_a_lone_route_has_shares():
-    assert rows(page(NORTH, suitability=True), "Length over each class") == [
+    assert rows(page(NORTH, suitability=True), "In brief")[1:] == [
         ["1 Pasture", "20.9 km (100%)"],
         ["6 Housing", "30 m (0.14%)"],
     ]
@@ -102,12 +103,32 @@ def test_a_strip_is_drawn_to_scale_and_measured_in_areas():
     html = page(replace(NORTH, width=300), replace(SOUTH, width=300))
     (_, width), _ = drawn(html, option_colour(0))
     assert width == pytest.approx(300 * scale(html), abs=0.06)
-    assert rows(html, "Area over each class")[0] == ["6 Housing", "0.9 ha", "9 ha"]
+    assert rows(html, "In brief")[1] == ["6 Housing", "0.9 ha", "9 ha"]
 
 
 def test_a_figure_that_one_route_lacks_is_a_dash():
     html = page(NORTH, replace(SOUTH, figures={"Bends": 12}))
-    assert rows(html, "In brief")[-1] == ["Bends", "\N{EN DASH}", "12"]
+    assert rows(html, "In brief")[1] == ["Bends", "\N{EN DASH}", "12"]
+
+
+def test_of_many_classes_the_worst_come_before_the_map_and_all_after_it():
+    land = Land.from_array(np.tile(np.arange(12), (3, 1)))
+    html = page(route((1, 0), (1, 11), land=land), land=land)
+    assert [row[0] for row in rows(html, "In brief")] == ["Length", "11", "10", "9", "8", "7"]
+    assert len(rows(html, "Length over each class")) == 12
+    assert html.index("In brief") < html.index('"Map"') < html.index("<th>Length over each")
+
+
+def test_impacts_stand_side_by_side():
+    north = replace(NORTH, impacts=[Impact(1200, 3, 7e4), Impact(0, 1, 0), Impact(0, 0, 0)])
+    south = replace(SOUTH, impacts=[Impact(0, 0, 500), Impact(0, 2, 0), Impact(0, 0, 0)])
+    rules = [("Forest", ""), ("Rivers", ""), ("Mines", "")]
+    html = RouteReport("", LAND, False, "meters", [Group("", [north, south])], rules=rules).html()
+    assert rows(html.replace("<small>", "; "), "What is crossed") == [
+        ["Forest", "7 ha; 1.2 km in 3 crossings", "0.05 ha"],
+        ["Rivers", "1 crossing", "2 crossings"],
+        ["Mines", "\N{EN DASH}", "\N{EN DASH}"],
+    ]
 
 
 def test_the_elevation_profile_rises_and_skips_what_is_unknown():
@@ -141,10 +162,24 @@ def test_odd_routes_still_get_a_map(values, vertices):
 
 def test_users_text_stays_text():
     evil = "\"'><script>&amp;"
-    routes = [replace(one, name=evil, figures={evil: evil}) for one in (NORTH, SOUTH)]
+    routes = [
+        replace(one, name=evil, figures={evil: evil}, impacts=[Impact(1, 1)])
+        for one in (NORTH, SOUTH)
+    ]
+    sites = [Site(evil, np.array([5, 6]), False)]
     groups = [Group(evil, routes, (evil, evil), [evil], {evil: evil})] * 2
     html = RouteReport(
-        evil, LAND, False, evil, groups, {6: evil}, [(evil, evil)], {evil: [evil]}
+        evil,
+        LAND,
+        False,
+        evil,
+        groups,
+        {6: evil},
+        [(evil, evil)],
+        {evil: [evil]},
+        [evil],
+        [(evil, evil)],
+        sites,
     ).html()
     assert "<script" not in html
     assert unescape(html).count(evil) == html.count("script") > 30
