@@ -10,19 +10,24 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.surfaces import corridor
+from ..core.planning import corridors
 from ..core.planning.terminals import all_cells
 from ..core.reports.page import shown
+from ..core.routing.router import Router
 from .common.text import InputError, tr
 from .framework import options, parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.route_algorithm import terminals_help, units_help
+from .framework.routing import find_paths, pair_name
 from .framework.summary import coverage
 from .framework.words import Words
+from .inputs.raster import Raster
 from .inputs.sides import Side, read_side, usable_terminals
 from .inputs.terrain import read_terrain
 from .outputs import styles
+
+_Found = tuple[Raster, corridors.Corridor, str]  # with the words that open the conclusion
 
 
 class Corridor(Algorithm):
@@ -52,11 +57,20 @@ class Corridor(Algorithm):
                 "With the ordinal model, a longest detour keeps only the cells that a route of "
                 "that length can pass."
             ),
+            tr(
+                "For a network of patches, connect each start to its neighbours: every pair then "
+                "gets a corridor, all in one raster. A tolerance makes that much quicker."
+            ),
             terminals_help(),
             units_help(),
         ]
 
     def parameters(self) -> list[Parameter]:
+        pairing = parameters.pairing()
+        parameters.optional(pairing[0]).setDefaultValue(None)
+        pairing[0].setHelp(
+            tr("One corridor for each pair. If not set, all starts are one place, as are all ends.")
+        )
         return [
             *parameters.any_raster(),
             *parameters.terminals(),
@@ -70,6 +84,7 @@ class Corridor(Algorithm):
                 minValue=0,
             ),
             *options.parameters_of(options.MAX_DETOUR),
+            *pairing,
             *parameters.movement(),
             parameters.raster_output(
                 self.displayName(), tr("The score of the best route through each cell.")
@@ -84,22 +99,17 @@ class Corridor(Algorithm):
         if job.choice("MODEL") == 1:
             model = Model.ranked(job.suitability, max_detour=percent)
         options.warn_of_an_unused_budget(job)
-        sides, engine = _sides(job), job.engine(searches=2)
-        tolerance = job.optional_number("TOLERANCE")
+        tolerance, is_paired = job.optional_number("TOLERANCE"), job.given("PAIRING") is not None
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
-        task = task if model.max_detour is None else Task.TRADE_OFF
+        task = task if model.max_detour is None and not is_paired else Task.TRADE_OFF
         if not model.ordinal:
             job.outputs.expect_fractions("OUTPUT")
-        raster = read_terrain(job, model, task)
-        starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
-        _check_apart(job, starts, ends)
-        with raster.locating_errors():
-            scores, best = corridor(
-                raster.grid, model, (starts, ends), tolerance, engine, job.working
-            )
+        raster, (scores, best), lead = (_of_pairs if is_paired else _of_all)(
+            job, model, task, tolerance
+        )
         style = styles.corridor(
             scores,
-            best,
+            None if is_paired else best,
             model,
             tolerance is not None or model.max_detour is not None,
             job.layers.class_names,
@@ -116,8 +126,28 @@ class Corridor(Algorithm):
         if model.max_detour is not None:
             detail = tr("{}, detour {:g}%", detail, percent)
             said = tr("Within {:g}% of the shortest route: {}", percent, said)
-        job.conclude(f"{said} {coverage(scores)}", detail)
+        job.conclude(f"{lead}{said} {coverage(scores)}", detail)
         return {"BEST_VALUE": best}
+
+
+def _of_all(job: Job, model: Model, task: Task, tolerance: float | None) -> _Found:
+    if job.given("MAX_DISTANCE") is not None:
+        job.warn("{} applies only with {}.", *map(job.named, ("MAX_DISTANCE", "PAIRING")))
+    sides, engine = _sides(job), job.engine(searches=2)
+    raster = read_terrain(job, model, task)
+    starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
+    _check_apart(job, starts, ends)
+    with raster.locating_errors():
+        router = Router(raster.grid, model, engine, job.working)
+    return raster, corridors.corridor(router, (starts, ends), tolerance, job.working), ""
+
+
+def _of_pairs(job: Job, model: Model, task: Task, tolerance: float | None) -> _Found:
+    routing = find_paths(job, model, task, job.working.part(0, 0.3), repeats=3)
+    pairs = routing.connections
+    found = corridors.corridors(routing.router, pairs, tolerance, job.working.part(0.3, 1))
+    lead = tr("{:,} pairs have a corridor. The first is from {}. ", len(pairs), pair_name(pairs[0]))
+    return routing.raster, found, lead
 
 
 def _sides(job: Job) -> list[Side]:
@@ -139,9 +169,10 @@ def _check_apart(job: Job, starts: np.ndarray, ends: np.ndarray) -> None:
     if np.array_equal(starts, ends):
         raise InputError(
             "The starts and the ends are the same, so there is no corridor between them. "
-            "Choose other features for {}, or give one layer of two features as {}.",
+            "Choose other features for {}, give one layer of two features as {}, or set {}.",
             job.named("END"),
             job.named("START"),
+            job.named("PAIRING"),
         )
     if np.isin(starts, ends).any():
         job.warn(

@@ -132,7 +132,7 @@ def estimates(repeats: int) -> None:
         if suitability:
             algorithm = algorithm.replace("minimaxcost", "maximinsuitability")
         inputs = {"INPUT": saved(profile, values), "VALUES": int(suitability), **options}
-        return _run(profile, algorithm, {**inputs, **_far_apart(len(values))}).peak_bytes
+        return metered(profile, algorithm, {**inputs, **_far_apart(len(values))}).peak_bytes
 
     def row(name: str, algorithm: str, task: Task, options: dict) -> list[object]:
         idle, cells = peak(algorithm, options, classed[:50, :50], False), []
@@ -159,9 +159,9 @@ def giant(repeats: int) -> None:
         "minimax, opposite corners": ("minimaxcostpath", far),
     }
     with profile_with_plugin() as profile:
-        _run(profile, "randomlandscape", {"ROWS": side, "COLUMNS": side, "OUTPUT": "giant.tif"})
+        metered(profile, "randomlandscape", {"ROWS": side, "COLUMNS": side, "OUTPUT": "giant.tif"})
         (profile.folder / "line.geojson").write_text(json.dumps(line))
-        runs = ((name, _run(profile, *job)) for name, job in jobs.items())
+        runs = ((name, metered(profile, *job)) for name, job in jobs.items())
         rows = ([name, f"{run.seconds:.1f}", f"{run.peak_bytes / 1e9:.1f}"] for name, run in runs)
         header = ["18,000 x 18,000 Byte, cloudy, 8 classes", "Seconds", "Peak GB"]
         print_table("A giant raster on numpy, one run each", header, rows)
@@ -173,7 +173,7 @@ def _grass(profile: ScratchProfile, source: str, script: str) -> float:
     return float(profile.call([*command, "sh", "-ec", script]).stdout.split("|")[-1])
 
 
-def _run(profile: ScratchProfile, algorithm: str, inputs: dict[str, Any]) -> Run:
+def metered(profile: ScratchProfile, algorithm: str, inputs: dict[str, Any]) -> Run:
     command = run_command(f"ordinalpaths:{algorithm}", {"OUTPUT": "TEMPORARY_OUTPUT", **inputs})
     done = on_engine("numpy", partial(profile.call, [sys.executable, "-c", _METER, *command]))()
     return Run(*map(float, done.stdout.splitlines()[-1].split()))

@@ -1,4 +1,4 @@
-"""Building a ranked surface with `qgis_process`, against GDAL's own programs doing the same."""
+"""Rules with `qgis_process`: a surface against GDAL's own programs, and impacts against that."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ _SIDE, _CELL, _ROADS = 5000, 30, 100_000
 _CRS, _WEST, _SOUTH = "EPSG:32633", 425_000, 5_000_000
 _EAST, _NORTH = _WEST + _SIDE * _CELL, _SOUTH + _SIDE * _CELL
 _RANKS = {10: 3, 20: 1, 30: 6, 40: 2, 50: 8, 60: 4, 70: 7, 80: 5}
+_COVERS = ("on the grid", _CRS), ("in another CRS", "EPSG:3035")
 _ROAD = 9  # the worst rank, so that burning it last is the same as the worst winning
 
 
@@ -48,13 +49,43 @@ def against_gdal(repeats: int) -> None:
         return [name, f"{(ours == theirs).mean():.3%}", peer, whole / peer, (whole - idle) / peer]
 
     with profile_with_plugin() as profile:
-        _write_roads(profile.folder / "roads.gpkg")
-        rules = "".join(f"cover,{code},{rank}\n" for code, rank in _RANKS.items())
-        (profile.folder / "rules.csv").write_text(f"layer,select,value\n{rules}roads,,{_ROAD}\n")
+        _write_roads_and_rules(profile.folder)
         print_table(
             f"{_SIDE} x {_SIDE} cells, {_ROADS:,} roads, as a share of gdalwarp and gdal_rasterize",
             ["Land cover", "Equal cells", "GDAL (s)", "Whole run", "Without starting QGIS"],
-            starmap(row, [("on the grid", _CRS), ("in another CRS", "EPSG:3035")]),
+            starmap(row, _COVERS),
+        )
+
+
+def impacts(repeats: int) -> None:
+    def row(name: str, crs: str) -> list[object]:
+        _write_cover(profile.folder, crs)
+        ruled = {"LAYERS": "cover.tif", "RULES": "rules.csv"}
+        building = {**ruled, "REFERENCE": "grid.vrt", "OUTPUT": "ours.tif"}
+        measuring = {**ruled, "INPUT": "ours.tif", "LINES": "lines.gpkg", "WIDTH": 60}
+        measuring.update(OUTPUT="lines.csv", IMPACTS="impacts.csv")
+        jobs: dict[str, Callable[[], object]] = {
+            one: partial(
+                profile.call, [*run_command(f"ordinalpaths:{one}", given), "LAYERS=roads.gpkg"]
+            )
+            for one, given in (("buildsurface", building), ("evaluatelines", measuring))
+        }
+        built, measured, idle = medians({**jobs, "idle": profile.idle}, repeats).values()
+        return [name, built - idle, measured / built, (measured - idle) / (built - idle)]
+
+    with profile_with_plugin() as profile:
+        _write_roads_and_rules(profile.folder, buffer="50")
+        # Each has 25 legs of 2 km.
+        angles = np.random.default_rng(1).normal(0.8, 0.5, (3, 25, 1))
+        legs = 2000 * np.concatenate([np.cos(angles), np.sin(angles)], axis=2)
+        start = np.add((_WEST, _SOUTH), 40_000)
+        _write_lines(
+            profile.folder / "lines.gpkg", start + np.pad(legs, ((0, 0), (1, 0), (0, 0))).cumsum(1)
+        )
+        print_table(
+            "Impacts of three lines of 50 km, as a share of building the surface",
+            ["Land cover", "Building (s)", "Whole runs", "Without starting QGIS"],
+            starmap(row, _COVERS),
         )
 
 
@@ -89,17 +120,24 @@ def _write_cover(folder: Path, crs: str) -> None:
     ranks.write_text(ranks.read_text().replace("</NODATA>", f"</NODATA><LUT>{table}</LUT>"))
 
 
-def _write_roads(path: Path) -> None:
-    """Each wanders through six vertices, about 150 m apart."""
+def _write_roads_and_rules(folder: Path, buffer: str = "") -> None:
+    """Each road wanders through six vertices, about 150 m apart."""
     rng = np.random.default_rng(1)
     starts = rng.uniform((_WEST, _SOUTH), (_EAST, _NORTH), (_ROADS, 1, 2))
     lines = starts + (
         rng.normal(0, 100, (_ROADS, 1, 2)) + rng.normal(0, 60, (_ROADS, 6, 2))
     ).cumsum(1)
+    _write_lines(folder / "roads.gpkg", lines)
+    rules = [f"cover,{code},,{rank}" for code, rank in _RANKS.items()]
+    rows = ["layer,select,buffer,value", *rules, f"roads,,{buffer},{_ROAD}"]
+    (folder / "rules.csv").write_text("\n".join(rows))
+
+
+def _write_lines(path: Path, lines: np.ndarray) -> None:
     crs = osr.SpatialReference()
     crs.SetFromUserInput(_CRS)
     dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-    layer = dataset.CreateLayer("roads", crs, ogr.wkbLineString)
+    layer = dataset.CreateLayer(path.stem, crs, ogr.wkbLineString)
     layer.StartTransaction()
     for vertices in lines.tolist():
         feature, line = ogr.Feature(layer.GetLayerDefn()), ogr.Geometry(ogr.wkbLineString)

@@ -165,35 +165,41 @@ def id_field(side: str, label: str) -> Parameter:
     )
 
 
-def pairs() -> list[Parameter]:
-    """Which starts are connected to which ends, and how the lines are written."""
+def pairing() -> list[Parameter]:
+    """Which starts are connected to which ends."""
     options = [
         tr("Every start to every end"),
         tr("Each start to its best end"),
         tr("Starts and ends with equal ids"),
         tr("Through the starts in order of id"),
         tr("Best network joining all starts (spanning tree)"),
+        tr("Each start to its neighbours (a network of patches)"),
     ]
     help_text = tr(
         "With no end given, the first option connects every pair of starts, and the second each "
         "start to its best other start. For waypoints, go through the starts in order of id."
     )
-    return advanced(
+    return [
         choice("PAIRING", tr("Connect"), options, help_text),
-        real_number(
-            "MAX_DISTANCE",
-            tr("Farthest pair"),
-            tr("Pairs that are farther apart in a straight line are left out."),
-            minValue=0,
+        *advanced(
+            real_number(
+                "MAX_DISTANCE",
+                tr("Farthest pair"),
+                tr("Pairs that are farther apart in a straight line are left out."),
+                minValue=0,
+            ),
+            id_field("START", tr("Start id field")),
+            id_field("END", tr("End id field")),
         ),
-        id_field("START", tr("Start id field")),
-        id_field("END", tr("End id field")),
-        switch(
-            "ADD_M",
-            tr("Add M values"),
-            tr("Give each vertex the running sum (minisum) or the running length (other models)."),
-        ),
+    ]
+
+
+def pairs() -> list[Parameter]:
+    """`pairing`, and how the lines are written."""
+    help_text = tr(
+        "Give each vertex the running sum (minisum) or the running length (other models)."
     )
+    return advanced(*pairing(), switch("ADD_M", tr("Add M values"), help_text))
 
 
 def movement() -> list[Parameter]:

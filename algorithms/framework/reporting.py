@@ -69,8 +69,8 @@ def add_route_report(
 ) -> None:
     """`add_report` with the terminals, and with what fell short. It follows `add_routes`."""
     name = site_namer(job, routing)
-    reached = {terminal for pair in routing.connections for terminal in pair[:2]}
-    sites = [Site(name(one), one.cells, one in reached) for one in routing.terminals]
+    unreached = set(routing.unreached)
+    sites = [Site(name(one), one.cells, one not in unreached) for one in routing.terminals]
     said = [why_no_path(link, routing.pairing, name) for link in routing.failures]
     said = [*map(safe_to_show, [*said, *job.shortfalls, *_cost_of_limits(job, routing)])]
     suitability = routing.router.model.suitability

@@ -13,6 +13,7 @@ from ...core import Progress
 from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.links import Connection, Link, succeeded
+from ...core.planning.neighbours import Overlap, ThroughThird
 from ...core.planning.pairing import Pairing, connect, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.obstacles import rule_in_the_way
@@ -23,7 +24,8 @@ from ..inputs.sides import Side, place, read_side, report_problems
 from ..inputs.terrain import read_terrain
 from .job import Job
 
-_MOST_DIAGNOSED = 3
+_MOST_DIAGNOSED, _MOST_NAMED = 3, 50
+_LEFT_OUT = Overlap, ThroughThird
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Routing:
     failures: list[Link]
     terminals: list[Terminal]
     pairing: Pairing
+    unreached: list[Terminal]
 
     @property
     def failed(self) -> int:
@@ -51,6 +54,8 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
     farthest = job.optional_number("MAX_DISTANCE")
     engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids, farthest is not None))
 
+    if pairing == Pairing.NEIGHBOURS and task == Task.MINISUM:
+        task = Task.SUMMED_SURFACES
     raster = read_terrain(job, model, task)
     terminals = place(job, starts, raster), place(job, ends, raster)
     with raster.locating_errors():
@@ -63,16 +68,24 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
 
     connections = succeeded(links)
     problems = [one.problem for side in terminals for one in side if one.problem]
-    failures = [link for link in links if not link.path]
+    failures = [link for link in links if not (link.path or isinstance(link, _LEFT_OUT))]
+    problems += [_overlap(*link[:2]) for link in links if isinstance(link, Overlap)]
     if len(links) > 1 or not problems:
         for number, link in enumerate(failures):
             if number < _MOST_DIAGNOSED and not link.problem:
                 problem = _rule_in_the_way(job, raster, router, link, terminals)
                 failures[number] = link._replace(problem=problem)
             problems.append(why_no_path(failures[number], pairing))
-    report_problems(job, problems, fatal=not connections)
+    if through := sum(isinstance(link, ThroughThird) for link in links):
+        job.info("Links that run through a third start are left out: {:,} in all.", through)
+    report_problems(job, problems or [tr("No link is left.")] * (not connections), not connections)
+    every = [*chain(*terminals)]
+    unreached = _unreached(every, links)
+    if unreached and pairing == Pairing.NEIGHBOURS:
+        names = ", ".join(terminal.name for terminal in unreached[:_MOST_NAMED])
+        job.warn("No link reaches these ({:,} in all): {}.", len(unreached), names)
     id_fields = starts.id_field, (ends if ends.shapes else starts).id_field
-    return Routing(raster, router, id_fields, connections, failures, [*chain(*terminals)], pairing)
+    return Routing(raster, router, id_fields, connections, failures, every, pairing, unreached)
 
 
 def pair_name(connection: Connection) -> str:
@@ -95,13 +108,29 @@ def site_namer(job: Job, routing: Routing) -> Callable[[Terminal], str]:
     return name
 
 
+def _overlap(*terminals: Terminal | None) -> str:
+    return tr(
+        "The {} and the {} overlap, so they need no link. To treat them as one, merge them.",
+        *(terminal.name for terminal in terminals if terminal),
+    )
+
+
+def _unreached(terminals: list[Terminal], links: list[Link]) -> list[Terminal]:
+    """A terminal that overlaps one with a path counts as reached."""
+    reached = {terminal for link in links if link.path for terminal in link[:2]}
+    for link in links:
+        if isinstance(link, Overlap) and not reached.isdisjoint(link[:2]):
+            reached.update(link[:2])
+    return [terminal for terminal in terminals if terminal not in reached]
+
+
 def _direction(pairing: Pairing, has_ends: bool) -> str:
     way = tr("from its start to its end")
     if pairing == Pairing.SPANNING_TREE:
         way = tr("as its line is drawn, and the network is good but not proven best")
     elif pairing == Pairing.IN_ORDER:
         way = tr("from the lower id to the higher")
-    elif pairing == Pairing.EVERY_PAIR and not has_ends:
+    elif pairing in (Pairing.EVERY_PAIR, Pairing.NEIGHBOURS) and not has_ends:
         way = tr("from the earlier feature in the layer to the later")
     return tr("Uphill and downhill differ. Each path is timed {}.", way)
 
@@ -139,13 +168,16 @@ def why_no_path(
     known = [terminal for terminal in link[:2] if terminal]
     unusable = [terminal for terminal in known if not terminal.usable]
     if unusable:
-        reason = tr("{} cannot be used.", name(unusable[0]))
+        own = name(unusable[0])
+        reason = tr("{} cannot be used.", tr("the {}", own) if own == unusable[0].name else own)
     elif link.problem:
         reason = link.problem
     elif len(known) == 1 and pairing == Pairing.EQUAL_IDS:
         reason = tr("the other layer has no feature with this id.")
     elif len(known) == 1:
-        reason = tr("impassable cells separate it from every usable end.")
+        reason = tr("impassable cells separate it from all the others.")
+        if pairing == Pairing.BEST_END:
+            reason = tr("impassable cells separate it from every usable end.")
     else:
         reason = tr(
             "impassable cells separate the two. Check NoData, the limit, barriers and the extent."

@@ -12,6 +12,7 @@ from ..errors import PathError
 from ..progress import Progress
 from ..routing.router import Router
 from .links import Link, finished, route, stretches
+from .neighbours import neighbour_links
 from .networks import chosen_tree, grown_tree
 from .terminals import Owners, Terminal, Vicinity, all_cells, id_key, id_order
 
@@ -24,10 +25,11 @@ class Pairing(IntEnum):
     EQUAL_IDS = 2
     IN_ORDER = 3
     SPANNING_TREE = 4
+    NEIGHBOURS = 5
 
     @property
     def ignores_ends(self) -> bool:
-        return self in (Pairing.IN_ORDER, Pairing.SPANNING_TREE)
+        return self in (Pairing.IN_ORDER, Pairing.SPANNING_TREE, Pairing.NEIGHBOURS)
 
 
 def count_pairs(
@@ -57,6 +59,8 @@ def count_pairs(
             raise PathError(
                 "No start has the same id as an end. Choose id fields that hold the same values."
             )
+    elif pairing == Pairing.NEIGHBOURS:  # regions on a map have under six neighbours on average
+        count = min(3 * starts, math.comb(starts, 2))
     else:
         count = starts if pairing == Pairing.BEST_END else starts - 1
     if count > MAX_PAIRS and not is_cut_off:
@@ -81,6 +85,8 @@ def connect(
     if pairing == Pairing.SPANNING_TREE and near is None:
         return grown_tree(router, starts, progress)
 
+    if pairing == Pairing.NEIGHBOURS:
+        return neighbour_links(router, starts, near, progress)
     links: Iterable[Link]
     if pairing == Pairing.EQUAL_IDS:
         links = _within(near, _with_equal_ids(starts, ends))

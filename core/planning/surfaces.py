@@ -1,30 +1,21 @@
-"""Rasters that give every cell the score of the best way to it, or through it."""
+"""Rasters that give every cell the score of the best way to it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from ..errors import UnreachableError
-from ..land.values import summable_costs
-from ..measures.budget import Budget
 from ..models import Model
 from ..movement.grid import Grid
 from ..ordinal.keys import opposite_order
 from ..ordinal.solver import OrdinalSolver
 from ..progress import Progress
-from ..routing.detours import BudgetedSearch
 from ..routing.objective import Objective
-from ..routing.router import Router
 from ..search.engines import Engine
 from ..search.routes import Routes
 from .terminals import Terminal
-
-# The two halves of a best route add up to its total only to within rounding.
-_ROUNDING = 1 + 1e-10
 
 
 def accumulated_cost(
@@ -54,6 +45,29 @@ def allocation(
     return np.ma.masked_array(indices, unreached)
 
 
+class Bottlenecks:
+    """Surfaces of the best possible worst value, which share what they can."""
+
+    def __init__(self, grid: Grid, suitability: bool, engine: Engine, progress: Progress) -> None:
+        objective, self._suitability = (
+            Objective(grid, Model.ranked(suitability), progress),
+            suitability,
+        )
+        if grid.movement.is_plain:
+            self._from = OrdinalSolver(objective.ranked, engine, progress).bottlenecks
+        else:
+            self._from = partial(_searched_bottlenecks, objective, engine)
+
+    def from_all(self, terminals: Sequence[np.ndarray], progress: Progress) -> np.ma.MaskedArray:
+        """With which each cell is reached from every one of the terminals."""
+        surfaces = (self._from(one, part) for one, part in progress.each(terminals))
+        worst, reached = next(surfaces)
+        for other, also_reached in surfaces:
+            np.maximum(worst, other, out=worst)
+            reached &= also_reached
+        return np.ma.masked_array(opposite_order(worst) if self._suitability else worst, ~reached)
+
+
 def bottleneck_surface(
     grid: Grid,
     suitability: bool,
@@ -61,19 +75,9 @@ def bottleneck_surface(
     engine: Engine,
     progress: Progress,
 ) -> np.ma.MaskedArray:
-    """The best possible worst value with which each cell is reached from all of the terminals."""
-    objective = Objective(grid, Model.ranked(suitability), progress)
-    if grid.movement.is_plain:
-        bottlenecks = OrdinalSolver(objective.ranked, engine, progress.part(0, 0.7)).bottlenecks
-        progress = progress.part(0.7, 1)
-    else:
-        bottlenecks = partial(_searched_bottlenecks, objective, engine)
-    surfaces = (bottlenecks(one, part) for one, part in progress.each(terminals))
-    worst, reached = next(surfaces)
-    for other, also_reached in surfaces:
-        np.maximum(worst, other, out=worst)
-        reached &= also_reached
-    return np.ma.masked_array(opposite_order(worst) if suitability else worst, ~reached)
+    share = 0.7 if grid.movement.is_plain else 0
+    bottlenecks = Bottlenecks(grid, suitability, engine, progress.part(0, share))
+    return bottlenecks.from_all(terminals, progress.part(share, 1))
 
 
 def _searched_bottlenecks(
@@ -87,73 +91,3 @@ def _searched_bottlenecks(
     worst[~reached] = 0
     levels = np.maximum(worst.astype(ranks.values.dtype), ranks.values)
     return objective.classes.take(levels, mode="clip"), reached
-
-
-def corridor(
-    grid: Grid,
-    model: Model,
-    terminals: tuple[np.ndarray, np.ndarray],
-    tolerance: float | None,
-    engine: Engine,
-    progress: Progress,
-) -> tuple[np.ma.MaskedArray, float]:
-    """The score of the best route through each cell, and the best score of all.
-
-    Cells are masked beyond the tolerance: a percentage of the sum, or a number of classes.
-    With a budget, they are also masked unless a route on the land that is left fits through them.
-    """
-    if model.ordinal:
-        scores = bottleneck_surface(grid, model.suitability, terminals, engine, progress)
-    else:
-        costs = grid.with_values(summable_costs(grid.land, model.suitability, progress.silent()))
-        scores = accumulated_cost(costs, terminals[0], engine, progress.part(0, 0.5))
-        back = accumulated_cost(costs, terminals[1], engine, progress.part(0.5, 1))
-        np.add(scores.data, back.data, out=scores.data)
-        scores.mask |= back.mask
-
-    at_ends = scores.ravel()[terminals[1]].compressed()
-    if not len(at_ends):
-        raise UnreachableError
-    high_is_good = model.ordinal and model.suitability
-    best = at_ends.max() if high_is_good else at_ends.min()
-    search = None
-    if model.max_detour is not None:
-        search, best = _best_within_budget(grid, model, terminals, best, engine, progress.silent())
-        (np.minimum if high_is_good else np.maximum)(scores.data, best, out=scores.data)
-    if tolerance is None and search is None:
-        return scores, best.item()
-    if model.ordinal:
-        classes = grid.land.classes(progress.silent())
-        beyond = int(min(np.inf if tolerance is None else tolerance, len(classes))) * (
-            -1 if high_is_good else 1
-        )
-        limit = classes.take(classes.searchsorted(best) + beyond, mode="clip")
-    else:
-        limit = best * (1 + (tolerance or 0) / 100) * _ROUNDING
-    scores.mask |= scores.data < limit if high_is_good else scores.data > limit
-    if search:
-        worst = opposite_order(np.asarray(limit)) if high_is_good else limit
-        ceiling = int(np.searchsorted(search.classes, worst, "right")) - 1
-        routes = search.within_reach(ceiling, progress.silent())
-        is_kept = np.zeros(grid.shape, bool)
-        is_kept[search.window.bounds].flat[routes.cells] = True
-        scores.mask |= ~is_kept
-    return scores, best.item()
-
-
-def _best_within_budget(
-    grid: Grid,
-    model: Model,
-    terminals: tuple[np.ndarray, np.ndarray],
-    unlimited: np.generic,
-    engine: Engine,
-    progress: Progress,
-) -> tuple[BudgetedSearch, Any]:
-    """The search, and the best worst value that it allows, given the best of all."""
-    router = Router(grid, model, engine, progress)
-    shortest = router.shortest(*terminals, progress)
-    budget = Budget(grid.length_of(shortest), model.max_detour or 0.0)
-    search = BudgetedSearch(router.objective, terminals, shortest, budget, engine, progress)
-    turned = opposite_order if model.suitability else np.asarray
-    search.lower_the_ceiling(turned(np.asarray(unlimited)), progress)
-    return search, turned(search.classes)[search.ceiling]

@@ -50,6 +50,19 @@ class Owners:
         first, stop = self._sorted.searchsorted([cell, cell + 1])
         return self.numbers[self._order[first:stop]].tolist()
 
+    def has_any(self, cells: np.ndarray) -> bool:
+        found = self._sorted.take(self._sorted.searchsorted(cells), mode="clip")
+        return bool((found == cells).any())
+
+    def overlaps(self) -> set[tuple[int, int]]:
+        """Each two terminals that share a cell."""
+        numbers, found = self.numbers[self._order], set[tuple[int, int]]()
+        for apart in range(1, len(numbers)):
+            if not (is_same := self._sorted[:-apart] == self._sorted[apart:]).any():
+                break
+            found.update(zip(numbers[:-apart][is_same].tolist(), numbers[apart:][is_same].tolist()))
+        return found
+
 
 class Vicinity:
     """Which of some terminals come within a distance of another, from cell centre to centre."""

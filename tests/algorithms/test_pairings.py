@@ -56,4 +56,4 @@ def test_ends_that_a_pairing_needs_or_ignores():
 
 
 def test_a_pairing_that_does_not_exist():
-    assert "PAIRING" in error(MINISUM, raster(), START=on_a_row(0, 1), PAIRING=5)
+    assert "PAIRING" in error(MINISUM, raster(), START=on_a_row(0, 1), PAIRING=6)

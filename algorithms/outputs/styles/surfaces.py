@@ -24,6 +24,7 @@ from ....core import Progress
 from ....core.models import Model
 from ....core.reports.classes import Names, class_label
 from ....core.reports.colours import land_colours
+from ....core.reports.page import shown
 from ...common.text import tr
 from .loading import Style
 
@@ -74,16 +75,19 @@ def ranked(names: Names, high_is_good: bool = False) -> Style:
 
 def corridor(
     scores: np.ma.MaskedArray,
-    best: float,
+    best: float | None,
     model: Model,
     is_cut: bool,
     names: Names,
     progress: Progress,
 ) -> Style:
-    """Bands that fade away from the best route. `is_cut` says that a tolerance was applied."""
+    """Bands that fade away from the best route, whose score is None if there are many.
+
+    `is_cut` says that a tolerance was applied.
+    """
     high_is_good = model.ordinal and model.suitability
     step = scores.size // _SAMPLED_CELLS + 1
-    samples, extremes = [], [best]
+    samples, extremes = [], [] if best is None else [best]
     for rows in progress.strips(scores.shape, _SAMPLED_CELLS):
         if len(kept := scores[rows].compressed()):
             samples.append(kept[::step].copy())
@@ -94,12 +98,14 @@ def corridor(
     limits = [ordered[int(share * (len(ordered) - 1))].item() for share in shares]
     if is_cut:
         limits[-1] = span[0 if high_is_good else 1]
-    if model.ordinal:
+    if model.ordinal and best is not None:
         limits[0] = best
 
     def label(limit: float) -> str:
         if model.ordinal:
             return tr("No worse than {}", class_label(limit, names))
+        if best is None:
+            return tr("Up to {} above the best", shown(limit, 2)) if limit else tr("The best")
         if best <= 0:
             return tr("Up to {:.4g}", limit)
         percent = float(f"{round(100 * (limit / best - 1), 4):.2g}")

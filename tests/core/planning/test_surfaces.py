@@ -11,6 +11,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import surfaces
+from ordinal_paths.core.planning.corridors import corridor
 from ordinal_paths.core.planning.links import Link, route
 from ordinal_paths.core.planning.terminals import all_cells
 from ordinal_paths.core.progress import NO_PROGRESS
@@ -77,9 +78,11 @@ def test_corridor(engine, ordinal, suitability, seed):
     path = best_path(problem, model, engine)
     if path is None:
         with pytest.raises(UnreachableError):
-            surfaces.corridor(problem.grid, model, terminals, None, engine, NO_PROGRESS)
+            corridor(Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS)
         return
-    scores, best = surfaces.corridor(problem.grid, model, terminals, None, engine, NO_PROGRESS)
+    scores, best = corridor(
+        Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS
+    )
     if ordinal:
         there, back = (reference.bottlenecks(world, problem.places(one)) for one in terminals)
         original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
@@ -92,7 +95,7 @@ def test_corridor(engine, ordinal, suitability, seed):
         total, _ = reference.score_of(world, path.cells, reference.by_sum)
         assert best == pytest.approx(total / reference.UNIT)
 
-    core, _ = surfaces.corridor(problem.grid, model, terminals, 0, engine, NO_PROGRESS)
+    core, _ = corridor(Router(problem.grid, model, engine, NO_PROGRESS), terminals, 0, NO_PROGRESS)
     assert core.compressed() == pytest.approx(best)
     assert not core.mask.take(path.flat_cells).any()
 
@@ -109,5 +112,7 @@ def test_corridor(engine, ordinal, suitability, seed):
 )
 def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance, kept):
     grid, terminals = Grid(Land.from_array([values])), np.array([[0], [1]])
-    scores, _ = surfaces.corridor(grid, model, terminals, tolerance, Engine(), NO_PROGRESS)
+    scores, _ = corridor(
+        Router(grid, model, Engine(), NO_PROGRESS), terminals, tolerance, NO_PROGRESS
+    )
     assert scores.count() == kept

@@ -12,8 +12,8 @@ from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path
 from ordinal_paths.core.errors import NoLineError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.planning.alternatives import alternatives
+from ordinal_paths.core.planning.corridors import corridor
 from ordinal_paths.core.planning.detour_front import detour_front
-from ordinal_paths.core.planning.surfaces import corridor
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -211,10 +211,12 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     }
 
     model = Model.ranked(suitability, max_detour=percent)
-    scores, best = corridor(problem.grid, model, terminals, tolerance, Engine(), NO_PROGRESS)
-    released, _ = corridor(
-        problem.grid, Model.ranked(suitability), terminals, None, Engine(), NO_PROGRESS
+    limited, free = (
+        Router(problem.grid, one, Engine(), NO_PROGRESS)
+        for one in (model, Model.ranked(suitability))
     )
+    scores, best = corridor(limited, terminals, tolerance, NO_PROGRESS)
+    released, _ = corridor(free, terminals, None, NO_PROGRESS)
     assert set(map(tuple, np.argwhere(~scores.mask).tolist())) == kept
     cell = next(one for one in world.cells() if world.value(one) == classes[rank])
     assert best == problem.grid.values[cell]

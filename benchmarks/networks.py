@@ -1,0 +1,59 @@
+"""Networks of habitat patches, as whole Processing runs on numpy."""
+
+from __future__ import annotations
+
+import json
+from functools import partial
+from itertools import starmap
+
+import numpy as np
+from skimage.graph import route_through_array
+
+from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
+from .measuring import medians, print_table
+from .processes import metered, saved
+from .rasters import LANDSCAPES, far_terminals
+
+_SIDE, _PATCHES, _RADIUS = 2000, 50, 15
+_JOBS: tuple[tuple[str, str, dict], ...] = (
+    ("Minisum links", "minisumcostpath", {}),
+    ("Ordinal links, `MAX_DETOUR` 30", "minimaxcostpath", {"MAX_DETOUR": 30}),
+    ("Minisum corridors, `TOLERANCE` 10", "corridor", {"TOLERANCE": 10}),
+)
+
+
+def patch_networks(repeats: int) -> None:
+    """One run each, since a run is hundreds of searches."""
+    land = LANDSCAPES["cloudy, 8 classes"](_SIDE)
+    peer = partial(route_through_array, land, *far_terminals(land))
+
+    def row(name: str, algorithm: str, options: dict) -> list[object]:
+        def run(side: int, patches: int) -> tuple[float, float]:
+            # Mirrored, so that the land is as rough at every size.
+            values = np.pad(land, (0, side - _SIDE), "symmetric")
+            inputs = {"INPUT": saved(profile, values), "START": _patches(profile, side, patches)}
+            seconds, peak = metered(profile, algorithm, {**inputs, "PAIRING": 5, **options})
+            return seconds - idle.seconds, (peak - idle.peak_bytes) / values.size
+
+        (t,), (seconds, peak) = medians({"T": peer}, repeats).values(), run(_SIDE, _PATCHES)
+        larger, larger_peak = run(round(_SIDE * 10**0.5), 10 * _PATCHES)
+        return [name, t, seconds / t, larger / seconds, f"{peak:.0f}; {larger_peak:.0f}"]
+
+    with profile_with_plugin() as profile:
+        idle = metered(profile, "randomlandscape", {"ROWS": 9, "COLUMNS": 9})
+        header = ["50 patches, 2000 x 2000", "T (s)", "Share of T", "500 over 50", "Bytes a cell"]
+        print_table("Networks of neighbours", header, starmap(row, _JOBS))
+
+
+def _patches(profile: ScratchProfile, side: int, count: int) -> str:
+    centres = np.random.default_rng(1).uniform(_RADIUS, side - _RADIUS, (count, 1, 2))
+    angles = np.linspace(0, 2 * np.pi, 13)[np.arange(13) % 12]
+    rings = centres + _RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
+    shapes = [{"type": "Polygon", "coordinates": [ring]} for ring in rings.tolist()]
+    layer = {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": "EPSG:32633"}},
+        "features": [{"type": "Feature", "properties": {}, "geometry": one} for one in shapes],
+    }
+    (profile.folder / "patches.geojson").write_text(json.dumps(layer))
+    return "patches.geojson"

@@ -1,0 +1,136 @@
+"""Networks of habitat patches, as links and as a map of corridors."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from workbench import (
+    LAND,
+    MAXIMIN,
+    MINIMAX,
+    MINISUM,
+    box,
+    cells,
+    created,
+    error,
+    layer,
+    raster,
+    read,
+    run,
+    wkt,
+)
+
+LEVEL = np.ones((24, 30))
+CORNERS = {"Ash": (2, 4), "Birch": (2, 23), "Cedar": (19, 4), "Elm": (19, 23), "Fir": (10, 13)}
+ROUND_THE_EDGE = [("Ash", "Birch"), ("Ash", "Cedar"), ("Birch", "Elm"), ("Cedar", "Elm")]
+TO_THE_MIDDLE = [(name, "Fir") for name in ("Ash", "Birch", "Cedar", "Elm")]
+
+
+def patches(**places):
+    shapes = (box(row, column, row + 2, column + 2) for row, column in places.values())
+    return {"START": layer(*shapes, name=list(places)), "START_ID": "name", "PAIRING": 5}
+
+
+def pairs(results):
+    return sorted(results.column("start_id", "end_id"))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options"),
+    [
+        (MINISUM, {"VALUES": 1, "WIDTH": 25}),
+        (MINIMAX, {"MAX_DETOUR": 30, "WIDTH": 15, "MAX_BENDS": 2}),
+        (MAXIMIN, {"NEIGHBOURS": 2}),
+    ],
+)
+def test_neighbours_are_linked_and_opposite_corners_are_not(algorithm, options):
+    found = run(algorithm, raster(LEVEL), **patches(**CORNERS), **options)
+    assert pairs(found) == sorted(ROUND_THE_EDGE + TO_THE_MIDDLE)
+    assert (found["FAILED_COUNT"], found.log.warnings) == (0, "")
+
+
+@pytest.mark.parametrize("by", ["BARRIERS", "LIMIT"])
+def test_no_region_reaches_over_a_barrier_or_the_limit(by):
+    values = np.where(np.arange(30) == 20, 9, LEVEL)
+    wall = {"BARRIERS": layer(wkt("LineString", (-1, 20), (24, 20))), "LIMIT": 5}[by]
+    found = run(MINISUM, raster(values), **patches(**CORNERS), **{by: wall})
+    assert pairs(found) == [("Ash", "Cedar"), ("Ash", "Fir"), ("Birch", "Elm"), ("Cedar", "Fir")]
+    assert found["FAILED_COUNT"] == 0
+
+
+def test_a_link_through_a_third_patch_is_left_out_and_counted():
+    values = LEVEL.copy()
+    values[:, 12:17] = 9
+    values[11, 12:17] = 1
+    found = run(MINIMAX, raster(values), **patches(**CORNERS))
+    assert pairs(found) == sorted([("Ash", "Cedar"), ("Birch", "Elm"), *TO_THE_MIDDLE])
+    assert "through a third start are left out: 2 in all" in found.log.notes
+    assert found["FAILED_COUNT"] == 0
+
+
+@pytest.mark.parametrize("algorithm", [MINISUM, MAXIMIN, "corridor"])
+def test_odd_patches_get_a_message_and_the_others_their_links(algorithm):
+    values = LEVEL.copy()
+    values[18:, 22:], values[:7, 22], values[7, 22:] = np.nan, np.nan, np.nan
+    given = {**patches(**CORNERS, Twin=(10, 13), Half=(3, 5)), "SQUEEZE": False}
+    found = run(algorithm, raster(values), **given)
+    for said in (
+        "start Elm at .* cannot be used: it is on NoData",
+        "start Fir and the start Twin overlap",
+        "start Ash and the start Half overlap",
+        "No path for start Birch: impassable cells separate it from all the others",
+        r"No link reaches these \(2 in all\): start Birch, start Elm",
+    ):
+        assert re.search(said, found.log.warnings)
+    if algorithm != "corridor":
+        assert {("Cedar", "Fir"), ("Fir", "Half")} <= set(pairs(found))
+        assert min(found.column("length")) > 0
+    assert "at least two features" in error(algorithm, raster(), **patches(Ash=(2, 2)))
+    assert "overlap" in error(algorithm, raster(), **patches(Ash=(2, 4), Half=(3, 5)))
+
+
+def test_the_report_draws_and_names_the_patches_and_lists_the_links():
+    given = {"REPORT": "network.html", "MAX_DISTANCE": 78, **patches(**CORNERS, Yew=(10, 27))}
+    del given["START_ID"]
+    found = run(MAXIMIN, raster(LAND), **given)
+    page = Path("network.html").read_text("utf-8")
+    overview, listed = (
+        page.split("List of routes")[0],
+        page.split("List of routes")[1].split("<h2>")[0],
+    )
+    assert all(f">{name}</text>" in overview for name in CORNERS)
+    assert "</span>Patch" in overview
+    assert "None reaches Ash, Cedar, Fir." in overview
+    assert re.findall("<th>(.*?)</th>", listed)[:4] == [
+        "Pair",
+        "Length",
+        "Bends",
+        "Worst land crossed",
+    ]
+    assert re.findall("<tr><td>(.*?)</td>", listed) == ["Birch to Yew", "Elm to Yew"]
+    assert len(found.rows) == 2
+
+
+@pytest.mark.parametrize("values", [0, 1])
+def test_every_link_lies_at_zero_in_the_map_of_corridors(values):
+    given = {"VALUES": values, "MAX_DISTANCE": 200, **patches(**CORNERS)}
+    links, found = run(MINISUM, raster(), **given), run("corridor", raster(), TOLERANCE=10, **given)
+    scores = read(found["OUTPUT"])
+    for row in links.rows:
+        assert {scores[cell] for cell in cells(row)} == {0}
+    assert 0 < scores.count() < scores.size
+    assert f"{len(links.rows)} pairs have a corridor" in found.log.notes
+    if not values:
+        assert found["BEST_VALUE"] == pytest.approx(links["SUM_VALUE"])
+
+
+def test_a_corridor_without_a_pairing_is_not_that_of_every_pair():
+    assert created("corridor").parameterDefinition("PAIRING").defaultValue() is None
+    two = patches(Ash=(2, 2), Elm=(19, 25))["START"]
+    alone, paired = (run("corridor", raster(), START=two, **more) for more in ({}, {"PAIRING": 0}))
+    assert alone["BEST_VALUE"] == paired["BEST_VALUE"] > 0
+    np.testing.assert_allclose(
+        read(alone["OUTPUT"]) - alone["BEST_VALUE"], read(paired["OUTPUT"]), atol=1e-6
+    )
+    assert "applies only with" in run("corridor", raster(), START=two, MAX_DISTANCE=9).log.warnings

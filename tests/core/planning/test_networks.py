@@ -1,0 +1,144 @@
+"""The network of neighbours, and the corridors of many pairs, against the reference solver."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import assume, given, settings
+from problems import optimum, random_problem, score, seeds
+
+from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.planning.corridors import corridor, corridors
+from ordinal_paths.core.planning.links import route, succeeded
+from ordinal_paths.core.planning.neighbours import Overlap, ThroughThird
+from ordinal_paths.core.planning.pairing import Pairing, connect
+from ordinal_paths.core.planning.terminals import Terminal
+from ordinal_paths.core.progress import NO_PROGRESS
+from ordinal_paths.core.routing.router import Router
+from ordinal_paths.core.search.engines import Engine
+
+MODELS = [Model.minisum(), Model.minisum(True), Model.ranked(), Model.ranked(True)]
+
+
+def network(grid, model, terminals, pairing=Pairing.NEIGHBOURS, engine=None, **more):
+    router = Router(grid, model, engine or Engine(), NO_PROGRESS)
+    return router, connect(router, terminals, [], pairing, NO_PROGRESS, **more)
+
+
+def totals_from(problem, model, terminal):
+    measure = reference.by_length if model.ordinal else reference.by_sum
+    world = problem.costs(model.suitability)
+    found = reference.scores(world, problem.places(terminal.cells), measure)
+    return {cell: total for cell, (total, *_) in found.items()}
+
+
+@pytest.mark.parametrize("model", MODELS, ids=str)
+@given(seeds)
+@settings(max_examples=30)
+def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(engine, model, seed):
+    problem = random_problem(seed, 12, (4, 8, 16), terminals=5)
+    starts = problem.terminals
+    router, links = network(problem.grid, model, starts, engine=engine)
+    each = [totals_from(problem, model, start) for start in starts]
+    nearest = {
+        cell: min((one[cell], number) for number, one in enumerate(each) if cell in one)[1]
+        for cell in set().union(*each)
+    }
+    touching = {
+        (starts[nearest[cell]], starts[nearest[other]])
+        for cell in nearest
+        for other, _ in problem.world.steps(cell)
+        if nearest[cell] < nearest[other]
+    }
+    overlapping = {two for two in combinations(starts, 2) if set(two[0].cells) & set(two[1].cells)}
+    said = {link[:2] for link in links if isinstance(link, Overlap)}
+    assert said == overlapping
+    searched = [link for link in links if link.end and link[:2] not in said]
+    assert {link[:2] for link in searched} == touching - overlapping
+    # Among tied paths, the choice depends on which links share a search.
+    for link, (_, _, path, _) in zip(searched, route(router, searched, NO_PROGRESS)):
+        others = {cell for one in starts for cell in one.cells} - {
+            *link.start.cells,
+            *link.end.cells,
+        }
+        assert isinstance(link, ThroughThird) == bool(others.intersection(path.crossed_cells()))
+        if link.path:
+            assert score(problem, model, link.path.flat_cells) == optimum(problem, model, *link[:2])
+    assert {link.start for link in links if not link.end} == set(starts) - set().union(
+        *touching, *said
+    )
+
+
+@given(seeds)
+@settings(max_examples=15)
+def test_the_ordinal_network_depends_on_the_order_alone(seed):
+    problem, model = random_problem(seed, 20, terminals=6), Model.ranked(max_detour=30)
+    grids = problem.grid, problem.grid.with_values(problem.grid.values.astype(float) ** 3 - 50)
+    first, second = (
+        [
+            (*one[:2], one.path.flat_cells.tolist())
+            for one in succeeded(network(grid, model, problem.terminals)[1])
+        ]
+        for grid in grids
+    )
+    assert first == second
+
+
+def test_a_cut_off_leaves_far_neighbours_out_and_is_no_failure():
+    starts = [Terminal(number, np.array([cell])) for number, cell in enumerate((0, 3, 20))]
+    grid = Grid(Land.from_array(np.ones((1, 21))))
+    _, links = network(grid, Model.minisum(), starts, max_distance=5)
+    assert [(link.start.id, link.end.id) for link in links] == [(0, 1)]
+
+
+@pytest.mark.parametrize("suitability", [False, True])
+@pytest.mark.parametrize("tolerance", [None, 0, 12.5])
+@given(seeds)
+@settings(max_examples=15)
+def test_summed_corridors_count_from_each_pairs_best(engine, suitability, tolerance, seed):
+    problem, model = random_problem(seed, 22, (4, 8, 16), terminals=4), Model.minisum(suitability)
+    router, links = network(problem.grid, model, problem.terminals, engine=engine)
+    assume(pairs := succeeded(links))
+    expected, bests = np.full(problem.grid.shape, np.inf), []
+    for pair in pairs:
+        there, back = (totals_from(problem, model, one) for one in pair[:2])
+        through = {cell: there[cell] + back[cell] for cell in there.keys() & back}
+        bests.append(best := min(through.values()))
+        for cell, total in through.items():
+            if tolerance is None or 200 * total <= best * int(200 + 2 * tolerance):
+                expected[cell] = min(expected[cell], (total - best) / reference.UNIT)
+    scores, best = corridors(router, pairs, tolerance, NO_PROGRESS)
+    np.testing.assert_allclose(scores.filled(np.inf), expected, 1e-7)
+    assert best == pytest.approx(bests[0] / reference.UNIT)
+
+
+def test_a_window_grows_until_it_holds_a_corridor_that_runs_far_along_cheap_land():
+    values = np.full((60, 200), 100.0)
+    values[30, :101] = 0.5
+    ends = [
+        Terminal(number, np.array([30 * 200 + column])) for number, column in enumerate((100, 103))
+    ]
+    router, links = network(Grid(Land.from_array(values)), Model.minisum(), ends)
+    scores, _ = corridors(router, succeeded(links), 20, NO_PROGRESS)
+    assert np.argwhere(~scores.mask).tolist() == [[30, column] for column in range(50, 104)]
+
+
+@pytest.mark.parametrize("suitability", [False, True])
+@pytest.mark.parametrize(("tolerance", "detour"), [(None, None), (1, None), (None, 20), (1, 20)])
+@given(seeds)
+@settings(max_examples=10)
+def test_ordinal_corridors_hold_the_best_of_each_pairs_own(suitability, tolerance, detour, seed):
+    problem, model = (
+        random_problem(seed, 12, (4, 8, 16), 3),
+        Model.ranked(suitability, max_detour=detour),
+    )
+    router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
+    assume(pairs := succeeded(links))
+    each = [corridor(router, (a.cells, b.cells), tolerance, NO_PROGRESS) for a, b, _ in pairs]
+    stack = np.ma.stack([one.scores for one in each])
+    scores, best = corridors(router, pairs, tolerance, NO_PROGRESS)
+    assert scores.tolist() == (stack.max(axis=0) if suitability else stack.min(axis=0)).tolist()
+    assert best == each[0].best
