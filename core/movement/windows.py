@@ -75,12 +75,17 @@ def windows_around(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Itera
     return (Window(grid, *bounds) for bounds in _growing_bounds(grid, sources, *goals))
 
 
-def window_for(grid: Grid, terminals: np.ndarray, longest: float) -> Window:
-    """A window that holds every route up to some length between these cells."""
-    spans = abs(np.array(STEPS[: grid.neighbours])).max(axis=1)
-    a_cell = max(float((grid.lengths.true / spans).min()), 1e-9)
-    margin = int(min(longest / 2 / a_cell, max(grid.shape))) + 1 + grid.footprints.reach
-    return window_around(grid, terminals, margin)
+def window_for(grid: Grid, terminals: tuple[np.ndarray, np.ndarray], longest: float) -> Window:
+    """A window that holds every route up to some length between two terminals: an ellipse."""
+    in_cells = np.hypot(*np.array(STEPS[: grid.neighbours]).T)
+    across = longest / max(float((grid.lengths.true / in_cells).min()), 1e-9)
+    sides = [grid.rows_and_columns(cells) for cells in terminals]
+    one, other = centres = [(side.min(axis=0) + side.max(axis=0)) / 2 for side in sides]
+    across += sum(np.hypot(*(side - centre).T).max() for side, centre in zip(sides, centres))
+    halves = np.sqrt(np.maximum(across**2 - (one - other)[::-1] ** 2, 0)) / 2
+    corners = ((one + other) / 2 + [-halves, halves]).clip(0, np.subtract(grid.shape, 1))
+    cells = np.append(corners.astype(np.int64) @ (grid.columns, 1), np.concatenate(terminals))
+    return window_around(grid, cells, 2 + grid.footprints.reach)
 
 
 def window_around(grid: Grid, cells: np.ndarray, margin: int) -> Window:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..ordinal.keys import opposite_order
 from ..progress import Progress
 from ..routing.detours import BudgetedSearch
 from ..routing.router import Router
+from ..search.routes import Routes
 from .links import Connection
 from .surfaces import Bottlenecks, accumulated_cost, bottleneck_surface
 
@@ -34,11 +36,19 @@ class Corridor(NamedTuple):
     best: float
 
 
+_Part = tuple[Connection, tuple[slice, slice], Corridor]  # one pair's, in a window
+
+
 def corridor(
     router: Router, terminals: Terminals, tolerance: float | None, progress: Progress
 ) -> Corridor:
     if not router.model.ordinal:
-        return _summed(router, router.objective.costs, terminals, tolerance, progress)
+        costs, (first, rest) = (
+            router.objective.costs,
+            (progress.part(0, 0.5), progress.part(0.5, 1)),
+        )
+        there = accumulated_cost(costs, terminals[0], router.engine, first).data
+        return _through(router, costs, there, terminals[1], tolerance, rest)
     grid, suitability = router.grid, router.model.suitability
     scores = bottleneck_surface(grid, suitability, terminals, router.engine, progress)
     return _Ranked(router, tolerance, progress).cut(scores, terminals)
@@ -51,81 +61,76 @@ def corridors(
 
     The best score is the first pair's.
     """
-    grid, model, bests = router.grid, router.model, []
+    grid, model, bests = router.grid, router.model, {}
     high_is_good = model.ordinal and model.suitability
     merged = np.zeros(grid.shape, grid.values.dtype if model.ordinal else float)
     is_empty = np.ones(grid.shape, bool)
-    if model.ordinal:
-        ranked = _Ranked(router, tolerance, progress)
-        bottlenecks = Bottlenecks(grid, model.suitability, router.engine, progress.silent())
-    for (start, end, path), part in progress.each(pairs):
-        terminals, bounds = (start.cells, end.cells), np.s_[:, :]
-        if model.ordinal:
-            scores, best = ranked.cut(bottlenecks.from_all(terminals, part), terminals)
-        else:
-            costs, dearest = router.objective.costs, _dearest(path.slope_sum, tolerance)
-            if tolerance is not None:
-                window, costs = _around(router, terminals, path.flat_cells, dearest, part.silent())
-                terminals, bounds = (
-                    (window.inward(start.cells), window.inward(end.cells)),
-                    window.bounds,
-                )
-            scores, best = _summed(router, costs, terminals, tolerance, part, dearest)
-            np.copyto(scores.data, np.where(scores.data > best * _ROUNDING, scores.data - best, 0))
+    each = (_ranked_parts if model.ordinal else _summed_parts)(router, pairs, tolerance, progress)
+    for pair, bounds, (scores, best) in each:
+        bests[pair] = best
         is_better = scores.data > merged[bounds] if high_is_good else scores.data < merged[bounds]
         np.copyto(merged[bounds], scores.data, where=(is_better | is_empty[bounds]) & ~scores.mask)
         is_empty[bounds] &= scores.mask
-        bests.append(best)
-    return Corridor(np.ma.masked_array(merged, is_empty), bests[0])
+    return Corridor(np.ma.masked_array(merged, is_empty), bests[pairs[0]])
+
+
+def _ranked_parts(
+    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+) -> Iterator[_Part]:
+    ranked = _Ranked(router, tolerance, progress)
+    surfaces = Bottlenecks(router.grid, router.model.suitability, router.engine, progress.silent())
+    for pair, part in progress.each(pairs):
+        terminals = pair.start.cells, pair.end.cells
+        yield pair, np.s_[:, :], ranked.cut(surfaces.from_all(terminals, part), terminals)
+
+
+def _summed_parts(
+    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+) -> Iterator[_Part]:
+    """One search from a start serves all its pairs."""
+    by_start, costs = defaultdict(list), router.objective.costs
+    for pair in pairs:
+        by_start[pair.start].append(pair)
+    for (start, own), part in progress.each(list(by_start.items())):
+        dearest = _dearest(max(pair.path.slope_sum for pair in own), tolerance) * _ROUNDING
+        there = accumulated_cost(costs, start.cells, router.engine, part.part(0, 0.5), dearest).data
+        window = _reached(costs, there)
+        there = np.ascontiguousarray(there[window.bounds])
+        for pair, rest in part.part(0.5, 1).each(own):
+            end = window.inward(pair.end.cells)
+            scores, best = _through(router, window.grid, there, end, tolerance, rest)
+            is_best = scores.data <= best * _ROUNDING
+            np.subtract(scores.data, best, out=scores.data)
+            scores.data[is_best] = 0
+            yield pair, window.bounds, Corridor(scores, best)
 
 
 def _dearest(best: float, tolerance: float | None) -> float:
     return np.inf if tolerance is None else best * (1 + tolerance / 100) * _ROUNDING
 
 
-def _summed(
+def _reached(costs: Grid, sums: np.ndarray) -> Window:
+    is_reached = sums < np.inf
+    rows, columns = (np.flatnonzero(is_reached.any(axis=axis))[[0, -1]] for axis in (1, 0))
+    return window_around(costs, rows * costs.columns + columns, costs.footprints.reach)
+
+
+def _through(
     router: Router,
     costs: Grid,
-    terminals: Terminals,
+    there: np.ndarray,
+    end: np.ndarray,
     tolerance: float | None,
     progress: Progress,
-    dearest: float = np.inf,
 ) -> Corridor:
-    """If `dearest` is known beforehand, the searches stop there."""
-    scores, back = (
-        accumulated_cost(costs, one, router.engine, part, dearest * _ROUNDING)
-        for one, part in progress.each(terminals)
-    )
-    np.add(scores.data, back.data, out=scores.data)
-    scores.mask |= back.mask
-    best = _at_the_end(scores, terminals).min().item()
-    scores.mask |= scores.data > _dearest(best, tolerance)
-    return Corridor(scores, best)
-
-
-def _around(
-    router: Router, terminals: Terminals, path: np.ndarray, dearest: float, progress: Progress
-) -> tuple[Window, Grid]:
-    """Land that holds every route up to a sum: each cell of one is within half that of an end."""
-    costs, ends = router.objective.costs, np.concatenate(terminals)
-    margin = int(np.ptp(costs.rows_and_columns(path), axis=0).max()) + costs.footprints.reach
-    while True:
-        window = window_around(costs, ends, margin)
-        sources, half = np.unique(window.inward(ends)), dearest / 2 * _ROUNDING
-        is_near = (
-            accumulated_cost(window.grid, sources, router.engine, progress, half).data < np.inf
-        )
-        if not (is_near & window.rim).any():
-            break
-        margin *= 2
-    # A long step may cross cells that are farther than its own two.
-    return window, window.grid.kept_to(is_near) if costs.movement.is_plain else window.grid
-
-
-def _at_the_end(scores: np.ma.MaskedArray, terminals: Terminals) -> np.ndarray:
-    if not len(found := scores.ravel()[terminals[1]].compressed()):
+    """Given the sums from the start. The search from the end keeps within the corridor."""
+    if (best := there.take(end).min().item()) == np.inf:
         raise UnreachableError
-    return found
+    dearest, ahead = _dearest(best, tolerance), None if tolerance is None else there.ravel()
+    routes = Routes.all(costs, end, [], progress.silent())
+    scores = routes.sums_everywhere(router.engine, progress, dearest, ahead).reshape(costs.shape)
+    scores += there
+    return Corridor(np.ma.masked_array(scores, (scores > dearest) | (scores == np.inf)), best)
 
 
 class _Ranked:
@@ -139,7 +144,9 @@ class _Ranked:
         self._turned = opposite_order if router.model.suitability else np.asarray
 
     def cut(self, scores: np.ma.MaskedArray, terminals: Terminals) -> Corridor:
-        high_is_good, at_end = self._router.model.suitability, _at_the_end(scores, terminals)
+        high_is_good = self._router.model.suitability
+        if not len(at_end := scores.ravel()[terminals[1]].compressed()):
+            raise UnreachableError
         best, search = at_end.max() if high_is_good else at_end.min(), None
         if not self._is_cut:
             return Corridor(scores, best.item())

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..errors import NoLineError
@@ -36,6 +37,8 @@ def succeeded(links: Sequence[Link]) -> list[Connection]:
 
 def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
     """The same pairs with this router's paths."""
+    if len(links) > 1 and router.can_keep_near:
+        return [_linked(link, router.kept_near, part) for link, part in progress.each(links)]
     searching, finishing = stretches(router, progress)
     return finished(router, links, searched(router, links, searching), finishing)
 
@@ -77,13 +80,19 @@ def finished(
     router: Router, links: Sequence[Link], found: Sequence[Found], progress: Progress
 ) -> list[Link]:
     """The links with these paths, each kept to its own budget and straightened, where asked."""
-    done = []
-    for ((start, end, *_), part), cells in zip(progress.each(links), found):
-        try:
-            path = None
-            if start and end and cells is not None:
-                path = router.completed(start.cells, end.cells, cells, part)
-            done.append(Link(start, end, path))
-        except NoLineError as error:
-            done.append(Link(start, end, None, error.reason))
-    return done
+    return [
+        Link(*link[:2])
+        if cells is None
+        else _linked(link, partial(router.completed, cells=cells), part)
+        for (link, part), cells in zip(progress.each(links), found)
+    ]
+
+
+def _linked(link: Link, find: Callable[..., Path | None], progress: Progress) -> Link:
+    start, end, *_ = link
+    if not (start and end and start.usable and end.usable):
+        return Link(start, end)
+    try:
+        return Link(start, end, find(start.cells, end.cells, progress=progress))
+    except NoLineError as error:
+        return Link(start, end, None, error.reason)

@@ -80,7 +80,7 @@ class BudgetedSearch:
     ) -> None:
         self._objective, self._budget, self._engine = objective, budget, engine
         self._quiet = progress.silent()
-        self.window = window_for(objective.ranked, np.concatenate(terminals), budget.longest)
+        self.window = window_for(objective.ranked, terminals, budget.longest)
         inside = Objective(self.window.grid, Model.ranked(), progress)
         self.classes, self._ranks = inside.classes, inside.ranks
         self._sources, self._goal = map(self.window.inward, terminals)

@@ -14,7 +14,7 @@ from ..measures.budget import Budget
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
-from ..movement.windows import are_near, windows_around
+from ..movement.windows import are_near, window_for, windows_around
 from ..ordinal.solver import OrdinalSolver
 from ..progress import NO_PROGRESS, Progress
 from ..search import flooding
@@ -70,6 +70,34 @@ class Router:
             cells, budget = self.fitted(sources, goal, cells, progress.part(0, share))
             progress = progress.part(share, 1)
         return self.finished(cells, progress, budget, explains=True)
+
+    @property
+    def can_keep_near(self) -> bool:
+        by_class = Criterion.CLASSES in self.model.criteria and self.grid.movement.is_plain
+        return by_class and self.model.max_detour is not None
+
+    def kept_near(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Path | None:
+        """The `completed` path, found on the land within its budget alone.
+
+        It is the same path, but whether the budget cost anything stays unknown.
+        """
+        if (cells := self._path_of_one_cell(sources, goal)) is not None:
+            return self.completed(sources, goal, cells, progress)
+        quiet, terminals = progress.silent(), (sources, goal)
+        (shortest,) = self._summed(self._ranked, sources, [goal], quiet, adds_values=False)
+        if shortest is None:
+            return None
+        budget = Budget(self.grid.length_of(shortest), self.model.max_detour or 0.0)
+        window = window_for(self._ranked, terminals, budget.longest)
+        best = OrdinalSolver(window.grid, self.engine, quiet).path(
+            window.inward(sources), window.inward(goal), quiet
+        )
+        cells = window.outward(cast(np.ndarray, best))
+        cells, budget = best_within(
+            self.objective, terminals, cells, shortest, budget, self.engine, quiet
+        )
+        proof = budget.proof and budget.proof._replace(was_needed=True)
+        return self.finished(cells, progress, budget._replace(proof=proof), explains=True)
 
     def fitted(
         self,

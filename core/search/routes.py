@@ -20,7 +20,7 @@ from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .flats import Flats
 from .search import Search, unreached
-from .steering import Steering
+from .steering import Fence, Steering
 from .straightest import straightest
 
 # Sums of the same terms in another order differ by less than this factor.
@@ -128,11 +128,19 @@ class Routes:
         return self._worst(network, engine, progress)
 
     def sums_everywhere(
-        self, engine: Engine, progress: Progress, dearest: float = inf
+        self,
+        engine: Engine,
+        progress: Progress,
+        dearest: float = inf,
+        ahead: np.ndarray | None = None,
     ) -> np.ndarray:
-        """The least sum-cost to every cell; infinite where no route costs `dearest` or less."""
+        """The least sum-cost to every cell; infinite where no route costs `dearest` or less.
+
+        With the sums from a goal as `ahead`, it is certain only on such routes to that goal.
+        """
         sums = unreached(len(self.back), progress)
         search = self._summing(self.grid.values, engine, sums, progress)
+        search = search if ahead is None else replace(search, steering=Fence(ahead))
         search.run(self.sources, [], progress, farthest=dearest * ROUNDING)
         if dearest < inf:
             sums[sums > dearest * ROUNDING] = inf

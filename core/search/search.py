@@ -16,7 +16,7 @@ import numpy as np
 from ..progress import Progress
 from .engines import Engine
 from .engines.network import Band, Frontier, Kernels, Network
-from .steering import Steering
+from .steering import Fence, Steering
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
 BUDGET = 1 << 15
@@ -50,7 +50,7 @@ class Search:
     distance: np.ndarray
     slack: float = 1.0
     shortcuts: Shortcuts | None = None
-    steering: Steering | None = None
+    steering: Steering | Fence | None = None
 
     def run(
         self,

@@ -78,3 +78,17 @@ class Steering:
             return None
         self._floor = bound if bound < inf else max(self._floor, float(totals.min())) * _RAISE
         return Frontier(cells[matters], keys[matters])
+
+
+class Fence:
+    """Steering without guesses, where the least that is still ahead is known for every cell."""
+
+    def __init__(self, ahead: np.ndarray) -> None:
+        self._ahead = ahead
+
+    def kept(self, frontier: Frontier, expanded: int, bound: float, guesses: bool) -> Frontier:
+        kept = (frontier.keys + self._ahead.take(frontier.cells) <= bound).nonzero()[0]
+        return Frontier(frontier.cells.take(kept), frontier.keys.take(kept))
+
+    def taken_up(self, bound: float) -> None:
+        return None

@@ -87,6 +87,23 @@ def test_the_ordinal_network_depends_on_the_order_alone(seed):
     assert first == second
 
 
+@pytest.mark.parametrize("suitability", [False, True])
+@pytest.mark.parametrize("percent", [0, 10, 40])
+@given(seeds)
+@settings(max_examples=25)
+def test_a_link_with_a_budget_is_the_path_that_its_pair_gets_alone(suitability, percent, seed):
+    problem, model = (
+        random_problem(seed, 30, terminals=3),
+        Model.ranked(suitability, max_detour=percent),
+    )
+    router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
+    for link in links:
+        (alone,) = route(router, [link], NO_PROGRESS)
+        assert (link.path and link.path.cells.tolist()) == (
+            alone.path and alone.path.cells.tolist()
+        )
+
+
 def test_a_cut_off_leaves_far_neighbours_out_and_is_no_failure():
     starts = [Terminal(number, np.array([cell])) for number, cell in enumerate((0, 3, 20))]
     grid = Grid(Land.from_array(np.ones((1, 21))))
@@ -115,7 +132,7 @@ def test_summed_corridors_count_from_each_pairs_best(engine, suitability, tolera
     assert best == pytest.approx(bests[0] / reference.UNIT)
 
 
-def test_a_window_grows_until_it_holds_a_corridor_that_runs_far_along_cheap_land():
+def test_a_corridor_runs_far_along_cheap_land():
     values = np.full((60, 200), 100.0)
     values[30, :101] = 0.5
     ends = [
