@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +24,8 @@ from .job import Job
 from .routing import Routing, site_namer, why_no_path
 from .summary import got_worse
 from .words import Words
+
+_MOST_NAMED = 20
 
 
 def optional_report() -> Parameter:
@@ -79,22 +81,30 @@ def add_route_report(
     )
 
 
-def _cost_of_limits(job: Job, routing: Routing) -> Iterator[str]:
-    """The ordinal paths that would keep to better land without a budget, a width or a grade."""
+def _cost_of_limits(job: Job, routing: Routing) -> list[str]:
+    """A paragraph on the paths that would keep to better land without a budget, a width or a grade."""
     router, words, quiet = routing.router, Words(job, routing.raster), job.working.silent()
     kinds = (options.MAX_DETOUR, options.WIDTH, options.MAX_GRADE)
     limits = [one for one in options.used_in(job) if one in kinds and job.has(one.name)]
     if not (router.model.ordinal and limits):
-        return
+        return []
     plain = Movement(min(router.grid.neighbours, 8), router.grid.movement.squeeze)
     model = replace(router.model, tie_break=TieBreak.SHORTEST, max_detour=None)
     free = Router(Grid(router.grid.land, plain), model, router.engine, quiet)
-    name = site_namer(job, routing)
-    for pair, other in zip(routing.connections, reroute(free, routing.connections, quiet)):
-        if got_worse(other.path, path := pair.path.on_grid or pair.path, model.good_enough):
-            given = ", ".join(one.detail(job, words, [path]) for one in limits)
-            yield (
-                f"The limits ({given}) cost a worse class. The best route from {name(pair.start)} "
-                f"to {name(pair.end)} crosses class {words.worst(path)}, "
-                f"where one without them keeps to {words.worst(other.path)}."
-            )
+    name, pairs = site_namer(job, routing), routing.connections
+    costly = [
+        (f"{name(pair.start)} to {name(pair.end)}", words.worst(path), words.worst(other.path))
+        for pair, other in zip(pairs, reroute(free, pairs, quiet))
+        if got_worse(other.path, path := pair.path.on_grid or pair.path, model.good_enough)
+    ]
+    given = ", ".join(one.detail(job, words, [pairs[0].path]) for one in limits)
+    lead = f"The limits ({given}) cost a worse class"
+    if len(costly) > 1:
+        named = "; ".join("{}, {} in place of {}".format(*one) for one in costly[:_MOST_NAMED])
+        more = "; and others" * (len(costly) > _MOST_NAMED)
+        return [f"{lead} on {len(costly):,} of {len(pairs):,} routes: {named}{more}."]
+    return [
+        f"{lead}. The best route from {ends} crosses class {worst}, "
+        f"where one without them keeps to {better}."
+        for ends, worst, better in costly
+    ]

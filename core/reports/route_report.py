@@ -61,7 +61,7 @@ class RouteReport:
         shortfalls = self._shortfalls()
         if has_overview:
             parts += self._overview(listed, classes, _count(groups), _count(in_full))
-            parts += [shortfalls, *self._lists(listed, progress)]
+            parts += [*self._lists(listed, progress), shortfalls]
         for group, _ in progress.each(in_full):
             parts += self._in_full(group, classes, "" if has_overview else shortfalls)
         for title, paragraphs in self.closing.items():
