@@ -21,6 +21,7 @@ from .algorithms.reverse_suitability import ReverseSuitability
 from .algorithms.run_experiment import RunExperiment
 from .algorithms.scale_sensitivity import ScaleSensitivity
 from .algorithms.tradeoff_paths import TradeoffPaths
+from .algorithms.workflow import WORKFLOWS, Workflow
 
 PROVIDER_ID = "ordinalpaths"
 
@@ -59,3 +60,5 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        for name in WORKFLOWS:
+            self.addAlgorithm(Workflow(name))

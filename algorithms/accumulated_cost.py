@@ -31,6 +31,7 @@ _TERRAIN = [one for one in options.OF_GROUND if one is not options.HAIRPIN]
 class AccumulatedCost(Algorithm):
     ID = "accumulatedcost"
     GROUP = "surfaces"
+    SHOWN = ("MAX_COST", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Accumulated cost")
@@ -64,8 +65,8 @@ class AccumulatedCost(Algorithm):
                 tr("Dearer cells are NoData, and take no time."),
                 minValue=0,
             ),
-            *parameters.advanced(*options.parameters_of(*_TERRAIN)),
-            *parameters.advanced(parameters.id_field("START", tr("Start id field"))),
+            *options.parameters_of(*_TERRAIN),
+            parameters.id_field("START", tr("Start id field")),
             *parameters.movement(),
             parameters.raster_output(self.displayName(), tr("The least sum-cost to each cell.")),
             parameters.raster_output(

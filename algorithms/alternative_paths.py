@@ -30,7 +30,7 @@ _SEARCHES_AN_OPTION = 5
 class AlternativePaths(RouteAlgorithm):
     ID = "alternativepaths"
     SUMS = True
-    SHOWN = ("VALUES", "MODEL", "MAX_DETOUR", "COUNT")
+    SHOWN = ("MODEL", "MAX_DETOUR", "COUNT")
 
     def displayName(self) -> str:
         return tr("Alternative paths")

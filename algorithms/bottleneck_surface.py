@@ -24,6 +24,7 @@ from .outputs import styles
 class BottleneckSurface(Algorithm):
     ID = "bottlenecksurface"
     GROUP = "surfaces"
+    SHOWN = ("BARRIERS",)
 
     def displayName(self) -> str:
         return tr("Bottleneck surface")

@@ -20,6 +20,7 @@ from .ranking.surface import RankedSurface
 class BuildSurface(RuledAlgorithm):
     ID = "buildsurface"
     GROUP = "surfaces"
+    SHOWN = ("LAYERS", "RULES", "TABLE")
 
     def displayName(self) -> str:
         return tr("Build ranked surface")

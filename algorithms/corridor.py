@@ -33,6 +33,7 @@ _Found = tuple[Raster, corridors.Corridor, str]  # with the words that open the 
 class Corridor(Algorithm):
     ID = "corridor"
     GROUP = "surfaces"
+    SHOWN = ("MODEL", "TOLERANCE", "PAIRING")
 
     def displayName(self) -> str:
         return tr("Corridor")

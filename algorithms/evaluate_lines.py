@@ -44,6 +44,7 @@ _DESCRIBED = 5
 class EvaluateLines(RuledAlgorithm):
     ID = "evaluatelines"
     GROUP = "assessment"
+    SHOWN = ("WIDTH", "LAYERS", "RULES")
 
     def displayName(self) -> str:
         return tr("Evaluate lines")
@@ -79,7 +80,7 @@ class EvaluateLines(RuledAlgorithm):
             ),
             *options.parameters_of(options.WIDTH),
             *rule_parameters(tr("Layers, for the impacts"), optional=True),
-            *parameters.advanced(*options.parameters_of(options.ELEVATION, options.Z_FACTOR)),
+            *options.parameters_of(options.ELEVATION, options.Z_FACTOR),
             *parameters.window(),
             parameters.line_output(
                 tr("Evaluated lines"), tr("The lines with their attributes and their metrics.")

@@ -25,6 +25,7 @@ _MOST = 1_000_000  # rows, columns, patches or classes
 class RandomLandscape(Algorithm):
     ID = "randomlandscape"
     GROUP = "experiments"
+    SHOWN = ("KIND", "ROWS", "COLUMNS", "CLASSES", "SEED")
 
     def displayName(self) -> str:
         return tr("Random landscape")

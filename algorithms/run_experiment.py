@@ -35,6 +35,7 @@ _MOST_TRIALS = 100_000
 class RunExperiment(Algorithm):
     ID = "runexperiment"
     GROUP = "experiments"
+    SHOWN = ("KIND", "TRIALS")
 
     def displayName(self) -> str:
         return tr("Run the paper's experiment")

@@ -29,6 +29,7 @@ _MOST_TRIALS = 10_000
 class ScaleSensitivity(Algorithm):
     ID = "scalesensitivity"
     GROUP = "assessment"
+    SHOWN = ("TRIALS",)
 
     def displayName(self) -> str:
         return tr("Scale sensitivity")
@@ -65,7 +66,7 @@ class ScaleSensitivity(Algorithm):
                 lowest=1,
                 highest=_MOST_TRIALS,
             ),
-            *parameters.advanced(parameters.seed()),
+            parameters.seed(),
             *parameters.pairs(),
             *parameters.movement(),
             parameters.line_output(

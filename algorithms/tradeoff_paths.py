@@ -23,7 +23,7 @@ from .outputs import styles
 
 class TradeoffPaths(RouteAlgorithm):
     ID = "tradeoffpaths"
-    SHOWN = ("VALUES", "FRONT", "WIDTH", "BARRIERS")
+    SHOWN = ("FRONT", "WIDTH", "BARRIERS")
 
     def displayName(self) -> str:
         return tr("Trade-off paths")

@@ -33,6 +33,7 @@ _SHIPPED = (
     "examples/*.tif",
     "i18n/*.qm",
     "icons/*.svg",
+    "workflows/*.model3",
 )
 
 

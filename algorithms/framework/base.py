@@ -19,10 +19,17 @@ from ...core import CancelledError, PathError
 from ..common.redaction import safe_to_show
 from ..common.text import tr
 from ..inputs.layers import InputLayers
+from .dialog import arranged
 from .job import Job
 
 ICONS = Path(__file__).parents[2] / "icons"
 MANUAL = ICONS.with_name("docs")
+
+
+def help_url(name: str) -> str:
+    """The manual is HTML in the ZIP, and Markdown in a clone."""
+    page = MANUAL / "reference.html"
+    return f"{page.as_uri()}#{name}" if page.exists() else page.with_suffix(".md").as_uri()
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -30,6 +37,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID: ClassVar[str]
     GROUP: ClassVar[str]
+    # What the dialog shows beside the raster and the terminals. The rest is under Advanced.
+    SHOWN: ClassVar[tuple[str, ...]] = ()
 
     def help_paragraphs(self) -> list[str]:
         raise NotImplementedError
@@ -67,11 +76,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.search_words().split(",")
 
     def helpUrl(self) -> str:
-        """The manual is HTML in the ZIP, and Markdown in a clone."""
-        page = MANUAL / "reference.html"
-        if not page.exists():
-            return page.with_suffix(".md").as_uri()
-        return f"{page.as_uri()}#{self.ID}"
+        return help_url(self.ID)
 
     def shortHelpString(self) -> str:
         return "\n".join(self.help_paragraphs())
@@ -86,7 +91,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.parameters():
+        for parameter in arranged(self.parameters(), self.SHOWN):
             self.addParameter(parameter)
         for name, label in self.numeric_results().items():
             self.addOutput(QgsProcessingOutputNumber(name, label))

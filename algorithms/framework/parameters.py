@@ -32,12 +32,6 @@ def helped(parameter: Parameter, help_text: str) -> Parameter:
     return parameter
 
 
-def advanced(*parameters: Parameter) -> list[Parameter]:
-    for parameter in parameters:
-        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
-    return list(parameters)
-
-
 def optional(parameter: Parameter) -> Parameter:
     """A model that was saved before a parameter existed is valid only if it is marked so."""
     parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
@@ -117,7 +111,7 @@ def values() -> Parameter:
 
 def window() -> list[Parameter]:
     """Which part of the raster is read."""
-    return advanced(
+    return [
         helped(
             QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
             tr("The band that holds the values."),
@@ -126,7 +120,7 @@ def window() -> list[Parameter]:
             lenient.Extent("EXTENT", tr("Extent"), optional=True),
             tr("Read and use only this window of the raster, which saves time and memory."),
         ),
-    )
+    ]
 
 
 def terminals(with_ends: bool = True) -> list[Parameter]:
@@ -181,16 +175,14 @@ def pairing() -> list[Parameter]:
     )
     return [
         choice("PAIRING", tr("Connect"), options, help_text),
-        *advanced(
-            real_number(
-                "MAX_DISTANCE",
-                tr("Farthest pair"),
-                tr("Pairs that are farther apart in a straight line are left out."),
-                minValue=0,
-            ),
-            id_field("START", tr("Start id field")),
-            id_field("END", tr("End id field")),
+        real_number(
+            "MAX_DISTANCE",
+            tr("Farthest pair"),
+            tr("Pairs that are farther apart in a straight line are left out."),
+            minValue=0,
         ),
+        id_field("START", tr("Start id field")),
+        id_field("END", tr("End id field")),
     ]
 
 
@@ -199,7 +191,7 @@ def pairs() -> list[Parameter]:
     help_text = tr(
         "Give each vertex the running sum (minisum) or the running length (other models)."
     )
-    return advanced(*pairing(), switch("ADD_M", tr("Add M values"), help_text))
+    return [*pairing(), switch("ADD_M", tr("Add M values"), help_text)]
 
 
 def movement() -> list[Parameter]:
@@ -209,39 +201,37 @@ def movement() -> list[Parameter]:
             lenient.FeatureSource("BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True),
             tr("Lines or polygons that no route may cross. Every cell they cover is impassable."),
         ),
-        *advanced(
-            real_number(
-                "LIMIT",
-                tr("Worst value allowed"),
-                tr("Cells with a higher cost, or a lower suitability, are impassable."),
+        real_number(
+            "LIMIT",
+            tr("Worst value allowed"),
+            tr("Cells with a higher cost, or a lower suitability, are impassable."),
+        ),
+        choice(
+            "NEIGHBOURS",
+            tr("Neighbours"),
+            [tr("Four"), tr("Eight"), tr("Sixteen"), tr("Thirty-two"), tr("Forty-eight")],
+            tr(
+                "With eight neighbours, a route can slip between two costly cells of a thin "
+                "diagonal line, such as a river; with four it cannot. More add steps of up "
+                "to four cells, for smoother routes and gentler grades."
             ),
-            choice(
-                "NEIGHBOURS",
-                tr("Neighbours"),
-                [tr("Four"), tr("Eight"), tr("Sixteen"), tr("Thirty-two"), tr("Forty-eight")],
-                tr(
-                    "With eight neighbours, a route can slip between two costly cells of a thin "
-                    "diagonal line, such as a river; with four it cannot. More add steps of up "
-                    "to four cells, for smoother routes and gentler grades."
-                ),
-                default=1,
+            default=1,
+        ),
+        switch(
+            "SQUEEZE",
+            tr("Allow diagonal steps between impassable cells"),
+            tr("Switch off so that a thin diagonal line of NoData blocks. Barriers always do."),
+            True,
+        ),
+        real_number(
+            "SNAP",
+            tr("Snapping distance"),
+            tr(
+                "Move an unusable start or end to the nearest passable cell centre within this "
+                "distance: in the unit of the raster's CRS, or in metres if that is degrees."
             ),
-            switch(
-                "SQUEEZE",
-                tr("Allow diagonal steps between impassable cells"),
-                tr("Switch off so that a thin diagonal line of NoData blocks. Barriers always do."),
-                True,
-            ),
-            real_number(
-                "SNAP",
-                tr("Snapping distance"),
-                tr(
-                    "Move an unusable start or end to the nearest passable cell centre within this "
-                    "distance: in the unit of the raster's CRS, or in metres if that is degrees."
-                ),
-                default=0.0,
-                minValue=0,
-            ),
+            default=0.0,
+            minValue=0,
         ),
         *window(),
     ]

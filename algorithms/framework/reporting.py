@@ -82,7 +82,7 @@ def add_route_report(
 
 
 def _cost_of_limits(job: Job, routing: Routing) -> list[str]:
-    """A paragraph on the paths that would keep to better land without a budget, a width or a grade."""
+    """A paragraph on the paths whose worst land is due to a budget, a width or a grade."""
     router, words, quiet = routing.router, Words(job, routing.raster), job.working.silent()
     kinds = (options.MAX_DETOUR, options.WIDTH, options.MAX_GRADE)
     limits = [one for one in options.used_in(job) if one in kinds and job.has(one.name)]

@@ -19,14 +19,10 @@ from .job import Job
 from .path_tables import path_table, strip_table
 from .routing import Routing
 
-_TERMINALS = ("START", "START_POINT", "END", "END_POINT")
-
 
 class RouteAlgorithm(Algorithm):
     GROUP = "paths"
     SUMS: ClassVar[bool] = False  # whether it finds minisum paths, which take a slope cost
-    # What the dialog shows beside the raster and the terminals. The rest is under Advanced.
-    SHOWN: ClassVar[tuple[str, ...]]
 
     def raster_parameters(self) -> list[Parameter]:
         return parameters.any_raster()
@@ -53,8 +49,6 @@ class RouteAlgorithm(Algorithm):
             *parameters.pairs(),
             *parameters.movement(),
         ]
-        shown = {"INPUT", *_TERMINALS, *self.SHOWN}
-        parameters.advanced(*(one for one in inputs if one.name() not in shown))
         bends = parameters.line_output(
             tr("Schedule of bends"),
             tr("Each end and bend with its coordinates and angles. It can be xlsx, CSV or GPX."),
