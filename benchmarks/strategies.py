@@ -15,7 +15,7 @@ from .measuring import clock, medians, on_engine, print_table, require
 from .rasters import RASTERS, far_terminals
 from .real import tiled_rasters
 
-_NEVER, _SIDE = 10**9, 1000
+_NEVER, _SIDE, _ROAD = 10**9, 1000, "distance to a road"
 # Each with the tuning that turns it off, and the raster that needs it most.
 _STRATEGIES = (
     ("Small openings", {"small_opening": 0}, "cloudy, all distinct"),
@@ -25,19 +25,18 @@ _STRATEGIES = (
     ("Long shores", {"long_shore": _NEVER}, "cloudy, 30 classes"),
     ("Thin fronts in plain Python", {"thin_front": 0}, "Salt Spring habitat, repeated"),
     ("Settling the ends unlisted", {"unlisted_cells": _NEVER}, "uniform"),
-    ("Tracts", {"tract_cells": 0}, "cloudy, 100 classes"),
+    ("Tracts", {"tract_cells": 0}, "cloudy, 256 classes"),
     ("Trying every arc", {"swept_arcs": 0}, "ramp in whole steps"),
-    ("Walls", {"wall_arcs": _NEVER}, "distance to a road"),
-    ("Loose walls", {"loose_wall_arcs": _NEVER}, "distance to a road"),
+    ("Walls", {"wall_arcs": _NEVER, "loose_wall_arcs": _NEVER}, _ROAD),
     ("Flooding speckled land", {"speckled_classes": 0}, "white noise, 2 classes"),
 )
 
 
 def savings(repeats: int) -> None:
-    real = dict(tiled_rasters(_SIDE))  # which are searched as suitability
+    suitable = {**dict(tiled_rasters(_SIDE)), _ROAD: RASTERS[_ROAD](_SIDE)}
 
     def row(name: str, changes: dict[str, int], raster: str) -> list[object]:
-        values, paths = real.get(raster), dict[str, np.ndarray]()
+        values, paths = suitable.get(raster), dict[str, np.ndarray]()
         values = RASTERS[raster](_SIDE) if values is None else -values
         search = on_engine("numpy", lambda: minimax_path(values, *far_terminals(values)).cells)
         jobs: dict[str, Callable[[], object]] = {
@@ -49,7 +48,7 @@ def savings(repeats: int) -> None:
         return [name, raster, off / on]
 
     header = ["Strategy", "1000 x 1000", "Time without it, over time with it"]
-    at_hand = (one for one in _STRATEGIES if one[2] in {*RASTERS, *real})
+    at_hand = (one for one in _STRATEGIES if one[2] in {*RASTERS, *suitable})
     print_table("The solver's strategies", header, starmap(row, at_hand))
 
 

@@ -191,6 +191,13 @@ def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apa
     assert sorted(round((row - middle) / apart) for row in passed) == [-1, 0, 1]
 
 
+def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():
+    land = classed(cloudy((200, 200), 0.5, seed=1), 8, 1, 8)
+    model, rules = Model.ranked(max_detour=40), {"width": 60, "max_bends": 25}
+    options = options_between(land, (10, 10), (190, 190), model, 382, **rules)
+    assert [one.path.bends <= 25 and one.overlap <= 30 for one in options] == [True] * 3
+
+
 @pytest.mark.parametrize(("seed", "classes", "block"), [(102, 5, 1), (51, 4, 3), (7, 4, 2)])
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
 def test_straightened_alternatives_are_simple_and_truly_apart(model, seed, classes, block):
