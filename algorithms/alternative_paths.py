@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsField
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core import Progress
+from ..core.measures.lines import LineScore
 from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.alternatives import MOST_OPTIONS, Alternative, alternatives
 from ..core.planning.links import Connection
-from ..core.reports.contents import Route
+from ..core.reports.contents import Impact, Route
 from .common import fields
 from .common.text import tr
 from .framework import options, parameters
+from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
 from .framework.reporting import add_route_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name, site_namer
+from .framework.ruled import RuledAlgorithm
 from .framework.words import Words
 from .outputs import styles
 
@@ -27,7 +31,7 @@ _SEPARATION = 1 / 20  # of the straight distance
 _SEARCHES_AN_OPTION = 5
 
 
-class AlternativePaths(RouteAlgorithm):
+class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
     ID = "alternativepaths"
     SUMS = True
     SHOWN = ("MODEL", "MAX_DETOUR", "COUNT")
@@ -48,6 +52,7 @@ class AlternativePaths(RouteAlgorithm):
                 "Choose minisum if the values are real amounts that add up, and ordinal if they "
                 "only rank the land. Say whether high values are bad or good."
             ),
+            tr("With the layers and rules of the surface, the report says what each one crosses."),
             *route_help(),
         ]
 
@@ -87,10 +92,11 @@ class AlternativePaths(RouteAlgorithm):
 
     def output_parameters(self) -> list[Parameter]:
         lines = parameters.line_output(self.displayName(), tr("The options, the best first."))
-        return [lines, optional_report()]
+        return [lines, optional_report(), *impact_parameters()]
 
     def perform(self, job: Job) -> dict[str, Any]:
         model, count = _model(job), job.whole_number("COUNT")
+        rules = impact_rules(job, self.handed_layers())
         searches = 1 + (count - 1) * _SEARCHES_AN_OPTION
         first, rest = job.working.part(0, 1 / searches), job.working.part(1 / searches, 1)
         routing = find_paths(job, model, Task.of_alternatives(model), first, repeats=searches)
@@ -107,10 +113,19 @@ class AlternativePaths(RouteAlgorithm):
             (fields.real("overlap", tr("Overlap (%)")), [option.overlap for *_, option in rows]),
         ]
         style = styles.options("option", {number: _name(number) for number in sorted(set(numbers))})
-        counts = self.add_routes(job, routing, connections, style, extra, list(map(_name, numbers)))
+        names = list(map(_name, numbers))
+        counts = self.add_routes(job, routing, connections, style, extra, names)
+        if len(found) > 1:
+            site = site_namer(job, routing)
+            pairs = (tr("{} to {}", site(one.start), site(one.end)) for one in connections)
+            names = list(map(", ".join, zip(pairs, names)))
+        paths = [(name, one.path) for name, one in zip(names, connections)]
+        impacts = add_impacts(job, routing.raster, rules, paths, job.working.silent())
         if job.outputs.wants("REPORT"):
-            groups = pair_groups(job, routing, [(pair, _routes(job, some)) for pair, some in found])
-            add_route_report(job, "Alternative routes", routing, groups)
+            routes = [(pair, _routes(job, some, impacts)) for pair, some in found]
+            headings = rule_headings(rules, Words(job, routing.raster))
+            groups = pair_groups(job, routing, routes)
+            add_route_report(job, "Alternative routes", routing, groups, rules=headings)
         return counts
 
 
@@ -161,9 +176,11 @@ def _name(number: int) -> str:
     return tr("Option {}", number)
 
 
-def _routes(job: Job, found: list[Alternative]) -> list[Route]:
+def _routes(
+    job: Job, found: list[Alternative], impacts: dict[LineScore, tuple[Impact, ...]]
+) -> list[Route]:
     routes = []
     for number, (path, overlap) in enumerate(found, 1):
         figures = {"Overlap with earlier options": f"{overlap:.0f}%"} if number > 1 else {}
-        routes.append(line_route(job, _name(number), path, figures))
+        routes.append(replace(line_route(job, _name(number), path, figures), impacts=impacts[path]))
     return routes

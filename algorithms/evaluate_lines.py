@@ -18,25 +18,22 @@ from ..core.reports.contents import Group, Route
 from ..core.reports.units import Length
 from .common import fields
 from .common.redaction import safe_to_show
-from .common.text import InputError, tr
+from .common.text import tr
 from .framework import options, parameters
-from .framework.impact_table import impact_table, rule_headings
+from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
 from .framework.path_tables import measured, option_fields, strip_table
 from .framework.reporting import add_report, line_route, optional_report
 from .framework.route_algorithm import units_help
-from .framework.ruled import RuledAlgorithm, rule_parameters
+from .framework.ruled import RuledAlgorithm
 from .framework.summary import described
 from .framework.words import Words
-from .impacts.impacts import impacts_of
 from .inputs.doubts import warn_about_fill_values, warn_about_lengths
 from .inputs.naming import line_names
 from .inputs.raster import Raster, read_raster
 from .inputs.shapes import Shape, read_features
 from .outputs import styles
 from .outputs.tables import Table
-from .ranking.named_layers import Layer
-from .ranking.rules import Rule, has_rules, read_rules
 
 _DESCRIBED = 5
 
@@ -79,7 +76,6 @@ class EvaluateLines(RuledAlgorithm):
                 tr("Length over this value, and over worse ones, is reported as undesirable."),
             ),
             *options.parameters_of(options.WIDTH),
-            *rule_parameters(tr("Layers, for the impacts"), optional=True),
             *options.parameters_of(options.ELEVATION, options.Z_FACTOR),
             *parameters.window(),
             parameters.line_output(
@@ -87,18 +83,13 @@ class EvaluateLines(RuledAlgorithm):
             ),
             optional_report(),
             parameters.strips(),
-            parameters.line_output(
-                tr("Impacts"),
-                tr("For each line and rule: the length, the crossings, and with a width the area."),
-                "IMPACTS",
-                parameters.ANY_GEOMETRY_OR_NONE,
-            ),
+            *impact_parameters(),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
         layers, shapes = self.handed_layers(), read_features(job, "LINES", job.layers.band.crs)
         raster = read_raster(job, Task.READING)
-        rules = _rules(job, layers, raster)
+        rules = impact_rules(job, layers)
         warn_about_fill_values(job, raster.grid.land)
         warn_about_lengths(job, raster)
         share = 0.3 if rules else 1
@@ -108,13 +99,8 @@ class EvaluateLines(RuledAlgorithm):
         scored = [(name, score) for name, score in zip(names, scores) if score]
         _add_lines(job, raster, shapes, names, scores)
 
-        lines, words = [score for _, score in scored], Words(job, raster)
-        impacts = dict(zip(lines, impacts_of(job, rules, lines, raster.georeference, crossing)))
-        if job.outputs.wants("IMPACTS"):
-            rows = [impacts[score] if score else () for score in scores]
-            job.outputs.add_table(
-                "IMPACTS", impact_table(names, rules, rows, job.movement.width > 0)
-            )
+        impacts = add_impacts(job, raster, rules, list(zip(names, scores)), crossing)
+        words = Words(job, raster)
         if job.outputs.wants("REPORT"):
             routes = [replace(_route(job, *one), impacts=impacts[one[1]]) for one in scored]
             groups = [Group(safe_to_show(job.layers.sources["LINES"].sourceName()), routes)]
@@ -125,21 +111,6 @@ class EvaluateLines(RuledAlgorithm):
             said.append(tr("{:,} lines were scored in all.", len(scored)))
         job.conclude("\n".join(said))
         return {}
-
-
-def _rules(job: Job, layers: list[Layer], raster: Raster) -> list[Rule]:
-    if not layers:
-        if job.outputs.wants("IMPACTS") or has_rules(job):
-            raise InputError(
-                "Impacts need the layers and the rules that built the surface. Choose {} and {}.",
-                *map(job.named, ("LAYERS", "RULES")),
-            )
-        return []
-    rules = read_rules(job, layers, raster.georeference)
-    if job.outputs.wants("IMPACTS") or job.outputs.wants("REPORT"):
-        return rules
-    job.warn("The rules are not used. Ask for {} or {}.", *map(job.named, ("IMPACTS", "REPORT")))
-    return []
 
 
 def _score(job: Job, raster: Raster, shape: Shape, progress: Progress) -> LineScore | None:

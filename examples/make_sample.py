@@ -6,7 +6,9 @@ Run it with `.venv/bin/python -m ordinal_paths.examples.make_sample`.
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal, gdal_array, osr
@@ -27,6 +29,7 @@ LAND_COVER = {
     WATER: ("Water", 6, "#5c688c"),
 }
 SITES = {"West": (500_615, 5_001_185), "East": (508_385, 5_004_785)}
+PATCHES = ("Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel")
 
 
 def main() -> None:
@@ -50,19 +53,35 @@ def main() -> None:
     # The same seed with less roughness gives smooth hills, between which the wet land lies low.
     depth = cloudy(SHAPE, 1.0, seed=377)
     _write("elevation.tif", np.rint(100 + 700 * (depth.max() - depth) / np.ptp(depth)), np.int16)
-    _write("habitat.tif", classed(cloudy(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100))
+    habitat = classed(cloudy(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100)
+    _write("habitat.tif", habitat)
 
+    points = {name: {"type": "Point", "coordinates": point} for name, point in SITES.items()}
+    _write_features("sites.geojson", points, indent=1)
+    _write_features("patches.geojson", dict(zip(PATCHES, _best_patches(habitat))))
+
+
+def _best_patches(habitat: np.ndarray) -> Iterator[dict[str, Any]]:
+    """Octagons round the best cells, some way apart."""
+    rows, columns = np.indices(SHAPE)
+    left = np.pad(habitat[10:-10, 10:-10], 10)
+    angles = np.pi / 4 * (np.arange(9) % 8)
+    while True:
+        row, column = np.unravel_index(left.argmax(), SHAPE)
+        left[np.hypot(rows - row, columns - column) < 70] = 0
+        x, y = column + 0.5 + 8 * np.cos(angles), row + 0.5 - 8 * np.sin(angles)
+        ring = np.rint(CORNER + CELL * np.column_stack([x, -y]))
+        yield {"type": "Polygon", "coordinates": [ring.tolist()]}
+
+
+def _write_features(name: str, shapes: dict[str, Any], indent: int | None = None) -> None:
     features = [
-        {
-            "type": "Feature",
-            "properties": {"name": name},
-            "geometry": {"type": "Point", "coordinates": point},
-        }
-        for name, point in SITES.items()
+        {"type": "Feature", "properties": {"name": label}, "geometry": shape}
+        for label, shape in shapes.items()
     ]
     crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG}"}}
     collection = {"type": "FeatureCollection", "crs": crs, "features": features}
-    (HERE / "sites.geojson").write_text(json.dumps(collection, indent=1) + "\n")
+    (HERE / name).write_text(json.dumps(collection, indent=indent) + "\n")
 
 
 def _write(name: str, values: np.ndarray, dtype: type = np.uint8) -> None:

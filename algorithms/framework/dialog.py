@@ -10,7 +10,7 @@ from . import options
 
 _ALWAYS_SHOWN = ("INPUT", "VALUES", "LINES", "START", "START_POINT", "END", "END_POINT")
 _OWN = ""  # stands for the parameters that are not listed
-# Advanced follows the job: the land, the sites, what is best, the steps, and the finished line.
+# Advanced follows the job: the land, the sites, what is best, the steps, the line, the hand-over.
 _ORDER = (
     *("REFERENCE", "CELL_SIZE", "BAND", "EXTENT", "BARRIERS", "LIMIT"),
     *("PAIRING", "MAX_DISTANCE", "START_ID", "END_ID", "SNAP"),
@@ -18,7 +18,7 @@ _ORDER = (
     _OWN,
     *("NEIGHBOURS", "SQUEEZE"),
     *(option.name for option in (*options.OF_GROUND, *options.OF_SHAPE)),
-    "ADD_M",
+    *("LAYERS", "RULES", "TABLE", "ADD_M"),
 )
 
 

@@ -81,7 +81,9 @@ def test_results_load_with_a_name_aliases_and_a_style(name):
         assert result.metadata().abstract().partition("\n")[0].endswith(".")
         if hasattr(result, "fields"):
             assert all(field.alias() for field in result.fields())
-        if result.isSpatial():
+        if output == "BENDS":
+            assert result.labelsEnabled()
+        elif result.isSpatial():
             assert result.renderer().type() not in ("singleSymbol", "singlebandgray")
 
 
