@@ -17,6 +17,7 @@ from ...models import Criterion, Model
 from ...movement.grid import Grid
 from ...progress import Progress
 from ..objective import Objective
+from .merit import sliver
 
 # So many classes on either side of a path's worst are told apart; farther ones are grouped.
 _SINGLE_CLASSES = 16
@@ -53,6 +54,8 @@ class LegScores:
         self.has_turns = grid.movement.limits_bends or bool(grid.movement.hairpin)
 
         self.tolerance = np.full(len(floors) + 4, measured.length * _ROUNDING)
+        if Criterion.CLASSES in model.criteria:
+            self.tolerance[self.dire : -3] += sliver(grid)
         if model.adds_values:
             total = Path(objective.costs, path, Model.minisum()).sum_value
             self.tolerance[-3] = max(total * _ROUNDING, 1e-300)

@@ -8,6 +8,7 @@ from ...land.legs import OUTSIDE, is_hairpin
 from ...measures.metrics import Profile
 from ...measures.path import Path
 from ...models import Criterion, Model
+from ...movement.grid import Grid
 from ...movement.slope import slope_factor
 from ..objective import Objective
 
@@ -15,6 +16,20 @@ from ..objective import Objective
 _ROUNDING = 1e-10
 # A strip's area in a cell is known to this share of the cell.
 _AREA_NOISE = 2e-3
+
+
+def sliver(grid: Grid) -> float:
+    """The length over a class by which a line may be worse, and still tie.
+
+    Under a limit on bends, noise in a strip's worst class would outweigh hectares of the next.
+    """
+    rules = grid.movement
+    return _area_noise(grid) if rules.max_bends is not None or rules.limits_bends else 0.0
+
+
+def _area_noise(grid: Grid) -> float:
+    width, cell_area = grid.movement.width, grid.lengths.true[0, 0] * grid.lengths.true[0, 2]
+    return _AREA_NOISE * float(cell_area) / width if width else 0.0
 
 
 class Merit:
@@ -38,8 +53,7 @@ class Merit:
                 level = slope_factor(slope.kind, 0, slope.metres_per_unit)
             at_hairpins = price * level * costs.take(hairpins).sum(dtype=float)
             self._totals[Criterion.SUM] = total + at_hairpins
-        cell_area = grid.lengths.true[0, 0] * grid.lengths.true[0, 2]
-        self._noise = _AREA_NOISE * cell_area / path.width if path.width else 0.0
+        self._noise, self._sliver = _area_noise(grid), sliver(grid)
 
     def against(self, other: Merit) -> int:
         """1 if it is surely better, -1 if it may be worse, and else 0.
@@ -58,7 +72,7 @@ class Merit:
                     np.append(self._lengths, -other._lengths),
                 ).lengths[::-1]
                 rounding = self._totals[Criterion.LENGTH] * _ROUNDING
-                is_loss, is_gain = more > rounding, -more > rounding + self._noise
+                is_loss, is_gain = more > rounding + self._sliver, -more > rounding + self._noise
             else:
                 own, theirs = (np.array([one._totals[criterion]]) for one in (self, other))
                 is_loss, is_gain = own > theirs * (1 + _ROUNDING), own < theirs * (1 - _ROUNDING)
