@@ -13,6 +13,7 @@ from qgis.core import QgsProcessingParameterDefinition, QgsWkbTypes
 from workbench import between, created, layer, offered, points, read, rows, run, wkt
 
 from ordinal_paths import core
+from ordinal_paths.algorithms.workflow import WORKFLOWS
 from ordinal_paths.provider import ALGORITHMS
 
 RELEASES = Path(__file__).parent / "release"
@@ -20,6 +21,8 @@ LAND, HEIGHTS = str(RELEASES / "1.0.0" / "land.tif"), str(RELEASES / "1.1.0" / "
 RULES = ["", "..30", "", 1, "Open", "", "", "30..", "", 5, "", "", "", "100", 15, "barrier", "", ""]
 # The options that are neither a choice nor a switch.
 AMOUNTS = ("GOOD_ENOUGH=45", "WIDTH=15", "MAX_BENDS=3", "MAX_GRADE=9", "Z_FACTOR=2", "BACKGROUND=7")
+AMOUNTS += ("MAX_DETOUR=10", "MAX_TURN=90", "MIN_LEG=30", "WIDTH=12")
+WITH_EVERY_OUTPUT = ("", "WIDTH=12")
 NEED_HEIGHTS = ("MAX_GRADE", "SLOPE_COST", "Z_FACTOR")
 
 
@@ -39,6 +42,7 @@ def record(version):
         known = {case for one in earlier if name in one for case in one[name]["runs"]}
         new = [case for case in cases(parameters) if case not in known]
         algorithms[name] = {**described, "runs": {c: outcome(name, c, parameters) for c in new}}
+    algorithms.update({name: {**definition(name), "runs": {}} for name in WORKFLOWS})
     text = _laid_out({"python": python_names(), "algorithms": algorithms})
     (RELEASES / version / "interface.json").write_text(f"{text}\n")
 
@@ -109,7 +113,9 @@ def outcome(name, case, parameters):
         given["ELEVATION"] = HEIGHTS
     given = {key: value for key, value in given.items() if key in parameters}
     for key, one in parameters.items():
-        is_wanted = "WIDTH" in case if key == "STRIPS" else key == "OUTPUT" or not case
+        is_wanted = (
+            "WIDTH" in case if key == "STRIPS" else key == "OUTPUT" or case in WITH_EVERY_OUTPUT
+        )
         if one["type"] in ("sink", "rasterDestination") and is_wanted:
             given[key] = "TEMPORARY_OUTPUT"
     results = run(name, **offered(name, INPUT=LAND), **given)

@@ -19,6 +19,7 @@ from workbench import (
     run,
 )
 
+from ordinal_paths.algorithms.workflow import WORKFLOWS
 from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -108,7 +109,7 @@ def documented(algorithm):
         parts += [one for one in linked if one not in parts]
     # The algorithm's own rows come last, and so win.
     rows = re.findall(r"(?m)^\| (`.*?) \|(.*)\|$", "\n".join(parts[::-1]))
-    return {name: rest for names, rest in rows for name in re.findall(r"`(\w+)`", names)}
+    return {name: rest for names, rest in rows for name in re.findall(r"`([\w:]+)`", names)}
 
 
 @every_algorithm
@@ -127,6 +128,15 @@ def test_the_reference_has_the_parameters_and_results(name, plugin):
         if parameter.type() == "enum":
             numbers = re.findall(r"\*\*(\d+)\*\*", meaning)
             assert list(map(int, numbers)) == list(range(len(parameter.options())))
+
+
+@pytest.mark.parametrize("name", WORKFLOWS)
+def test_the_reference_has_a_whole_jobs_names_and_defaults(name, plugin):
+    rows = documented(job := created(name))
+    assert set(rows) == {one.name() for one in job.parameterDefinitions()}
+    for one in job.parameterDefinitions():
+        if one.defaultValue():
+            assert json.loads(rows[one.name()].split("|")[0]) == one.defaultValue()
 
 
 @every_algorithm

@@ -69,6 +69,9 @@ def test_a_git_clone_in_the_plugins_folder(repository, plugin, tmp_path):
     clone.enable()
     results = clone.run(f"ordinalpaths:{MINIMAX}", {**SAMPLE, "OUTPUT": tmp_path / "path.gpkg"})
     assert results["LENGTH"] == run(MINIMAX, **SAMPLE)["LENGTH"]
+    inputs = {"ELEVATION": EXAMPLES / "elevation.tif", "SITES": SAMPLE["START"]}
+    clone.run("ordinalpaths:trail", {**inputs, "route:Trail": tmp_path / "trail.gpkg"})
+    assert rows(str(tmp_path / "trail.gpkg"))[0]["max_grade"] <= 10
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -109,12 +112,19 @@ def test_the_zip_meets_the_rules_of_the_official_repository(tmp_path):
     assert addresses.items() <= metadata.items()
     assert all(map(metadata.get, ["name", "description", "qgisminimumversion", "author", "about"]))
     assert f"ordinal_paths/{metadata['icon']}" in names
+    assert metadata["changelog"].split()[0] == metadata["version"]
     assert target.name == f"ordinal_paths-{metadata['version']}.zip"
 
     scan = [sys.executable, "-m", "bandit", "-q", "-r", "-f", "json", "--exit-zero", tmp_path]
     report = json.loads(call(*scan))
     assert report["metrics"]["_totals"]["loc"] > 1000
     assert report["results"] == report["errors"] == []
+    # One secret is planted, to show that the scan can find any.
+    (tmp_path / "ordinal_paths" / "planted.py").write_text('password = "planted"\n')
+    scan = [sys.executable, "-m", "detect_secrets", "scan", "--all-files", "--no-verify", "."]
+    assert list(json.loads(call(*scan, cwd=tmp_path / "ordinal_paths"))["results"]) == [
+        "planted.py"
+    ]
 
 
 def test_the_version_is_the_same_everywhere():

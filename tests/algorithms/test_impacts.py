@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis.core import QgsGeometry, QgsVectorLayer
-from workbench import GRID, LAND, UTM, box, centre, error, layer, raster, rows, run, wkt
+from workbench import GRID, LAND, UTM, between, box, centre, error, layer, raster, rows, run, wkt
 
 from ordinal_paths.algorithms.ranking import features
 
@@ -197,3 +197,13 @@ def test_what_is_missing_or_wrong_is_said():
     assert error("evaluatelines", **bad).startswith("Row 2 of the table")
     unused = run("evaluatelines", **given(LAYERS=[raster()], TABLE=table))
     assert "The rules are not used" in unused.log.warnings
+
+
+def test_alternatives_have_the_impacts_that_evaluating_them_gives():
+    rules = {"LAYERS": [raster()], "TABLE": ",..40,,1,,,,>40,12,2,,", "WIDTH": 8}
+    given = {**rules, "IMPACTS": "TEMPORARY_OUTPUT"}
+    options = run("alternativepaths", raster(), **given, **between())
+    scored = run("evaluatelines", raster(), LINES=options["OUTPUT"], **given)
+    assert len(rows(options["IMPACTS"])) == len(rows(scored["IMPACTS"])) == 6
+    for own, other in zip(rows(options["IMPACTS"]), rows(scored["IMPACTS"])):
+        assert {**own, "vertices": 0} == pytest.approx({**other, "vertices": 0})

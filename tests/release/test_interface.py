@@ -10,7 +10,8 @@ NEW_WITH_HEIGHTS = " cut_fill:double"
 # With long steps, 1.1.0 measured the shift between vertices, and not between the lines.
 CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for number in (2, 3, 4)}
 # A straightened line is only good, and may move. These do not depend on where it runs.
-STRAIGHTENED, OF_ANY_LINE = ("STRAIGHTEN", "MAX_BENDS"), ("geometry", "fields", "count", "_COUNT")
+STRAIGHTENED = ("STRAIGHTEN", "MAX_BENDS", "MAX_TURN", "MIN_LEG")
+OF_ANY_LINE = ("geometry", "fields", "count", "_COUNT")
 
 
 def every_released(kind):
@@ -34,18 +35,20 @@ def test_parameters_and_outputs(version, name, plugin):
 @every_released("algorithms")
 def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
     released = RELEASED[version]["algorithms"][name]
+    is_before_1_2 = version in ("1.0.0", "1.1.0")
     for case, results in released["runs"].items():
         now = interface.outcome(name, case, released["parameters"])
         for key, old in results.items():
             parts = old.items() if isinstance(old, dict) else [("", old)]
             for part, expected in [] if (name, case, key) in CORRECTED else parts:
                 found = now[key][part] if part else now[key]
-                if part in ("fields", "last") and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
+                is_listed = is_before_1_2 and part in ("fields", "last")
+                if is_listed and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
                     found = found[: -len(NEW_WITH_HEIGHTS) if part == "fields" else -1]
                 if (name, part) == ("tradeoffpaths", "last"):
                     # Any of several equally short paths is right, so the values on it may differ.
                     found, expected = found[:UP_TO_LENGTHS], expected[:UP_TO_LENGTHS]
-                if (name, part) == ("alternativepaths", "last"):
+                if is_before_1_2 and (name, part) == ("alternativepaths", "last"):
                     # 1.1.0 sampled the overlap, which is now exact.
                     at = now[key]["fields"].split().index("overlap:double")
                     found[at] = expected[at] if abs(found[at] - expected[at]) < 1 else found[at]

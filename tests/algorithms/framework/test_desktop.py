@@ -24,15 +24,31 @@ ROUTES = [MINISUM, MINIMAX, MAXIMIN, "comparepaths", "tradeoffpaths", "alternati
 SAMPLE = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.geojson")}
 
 
-@pytest.mark.parametrize("name", ROUTES)
-def test_a_dialog_shows_at_most_nine_inputs_with_the_terminals_before_the_choices(name):
+def inputs(name, advanced):
     algorithm = created(name)
-    shown = [
+    return [
         one.name()
         for one in algorithm.parameterDefinitions()
-        if not (one.isDestination() or one.flags() & one.Flag.FlagAdvanced)
+        if not one.isDestination() and bool(one.flags() & one.Flag.FlagAdvanced) == advanced
     ]
-    assert len(shown) <= 9
+
+
+@every_algorithm
+def test_a_dialog_shows_at_most_nine_inputs_and_hides_none_that_a_run_needs(name):
+    assert len(inputs(name, advanced=False)) <= 9
+    algorithm = created(name)
+    for one in map(algorithm.parameterDefinition, inputs(name, advanced=True)):
+        assert one.flags() & one.Flag.FlagOptional or one.defaultValue() is not None
+
+
+def test_advanced_follows_the_job():
+    job = ["BARRIERS", "PAIRING", "GOOD_ENOUGH", "SEPARATION", "MAX_GRADE", "WIDTH", "LAYERS"]
+    assert [one for one in inputs("alternativepaths", advanced=True) if one in job] == job
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_the_terminals_come_before_the_choices(name):
+    algorithm, shown = created(name), inputs(name, advanced=False)
     assert [one for one in shown if one != "VALUES"][:5] == [
         "INPUT",
         "START",
@@ -58,6 +74,7 @@ def test_the_toolbox_finds_the_paths_by_a_users_words(words):
 
     names = set(found(toolbox.index(-1, -1)))
     assert names >= set(ROUTES)
+    assert ("powerline" in names, "wildlifenetwork" in names) == ("power" in words, "wild" in words)
     assert not names & {"randomlandscape", "runexperiment"}
 
 
