@@ -30,7 +30,7 @@ class ComparePaths(RouteAlgorithm):
     ID = "comparepaths"
     GROUP = "assessment"
     SUMS = True
-    SHOWN = ("MAX_DETOUR", "WIDTH", "BARRIERS")
+    SHOWN = ("MAX_DETOUR", "WIDTH")
 
     def displayName(self) -> str:
         return tr("Compare path models")

@@ -15,7 +15,7 @@ from .framework.route_algorithm import route_help
 class MinisumCostPath(PathAlgorithm):
     ID = "minisumcostpath"
     SUMS = True
-    SHOWN = ("WIDTH", "MAX_BENDS", "BARRIERS")
+    SHOWN = ("WIDTH", "MAX_BENDS")
 
     def displayName(self) -> str:
         return tr("Minisum-cost path")

@@ -23,7 +23,7 @@ from .outputs import styles
 
 class TradeoffPaths(RouteAlgorithm):
     ID = "tradeoffpaths"
-    SHOWN = ("FRONT", "WIDTH", "BARRIERS")
+    SHOWN = ("FRONT", "WIDTH")
 
     def displayName(self) -> str:
         return tr("Trade-off paths")

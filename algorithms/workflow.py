@@ -23,6 +23,8 @@ class Workflow(QgsProcessingModelAlgorithm):
         super().__init__()
         self._name = name
         self.fromFile(str(WORKFLOWS[name]))
+        for output in self.destinationParameterDefinitions():
+            output.setCreateByDefault(True)  # or the dialog would skip the report
 
     def name(self) -> str:
         return self._name

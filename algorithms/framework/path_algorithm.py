@@ -79,7 +79,7 @@ class PathAlgorithm(RouteAlgorithm):
 
 
 class OrdinalPathAlgorithm(PathAlgorithm):
-    SHOWN = ("MAX_DETOUR", "WIDTH", "MAX_BENDS", "BARRIERS")
+    SHOWN = ("MAX_DETOUR", "WIDTH", "MAX_BENDS")
     SUITABILITY: ClassVar[bool]
 
     def help_paragraphs(self) -> list[str]:

@@ -105,9 +105,9 @@ def terminals_help() -> str:
 
 def route_help() -> list[str]:
     shaping = tr(
-        "A route can have a width and few bends. Under Advanced, Connect joins many sites, passes "
-        "through waypoints in order or links a network of patches; the worst value allowed rules "
-        "land out; and an elevation raster gives a grade limit for a trail."
+        "A route can have a width and few bends. Under Advanced, barriers and the worst value "
+        "allowed rule land out; Connect joins many sites, passes through waypoints in order or "
+        "links a network of patches; and an elevation raster gives a grade limit for a trail."
     )
     return [terminals_help(), shaping, units_help()]
 

@@ -120,6 +120,7 @@ def test_a_job_has_at_most_six_inputs_and_each_has_help(name):
     assert job.validate() == (True, [])
     assert 0 < len(inputs) <= 6
     assert all(job.helpContent()[one.name()] for one in inputs)
+    assert all(one.createByDefault() for one in job.destinationParameterDefinitions())
     assert "modeler" in job.shortHelpString()
 
 
