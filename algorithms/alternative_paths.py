@@ -20,6 +20,7 @@ from .common.text import tr
 from .framework import options, parameters
 from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
+from .framework.path_tables import route_names
 from .framework.reporting import add_route_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name, site_namer
@@ -116,9 +117,7 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
         names = list(map(_name, numbers))
         counts = self.add_routes(job, routing, connections, style, extra, names)
         if len(found) > 1:
-            site = site_namer(job, routing)
-            pairs = (tr("{} to {}", site(one.start), site(one.end)) for one in connections)
-            names = list(map(", ".join, zip(pairs, names)))
+            names = route_names(job, routing, connections, names)
         paths = [(name, one.path) for name, one in zip(names, connections)]
         impacts = add_impacts(job, routing.raster, rules, paths, job.working.silent())
         if job.outputs.wants("REPORT"):

@@ -50,7 +50,7 @@ def path_table(
     ]
     line_type = QgsWkbTypes.zmType(QgsWkbTypes.Type.LineString, relief is not None, with_m)
     table = Table(
-        columns, line_type, georeference.crs, names=_names(job, routing, connections, kinds)
+        columns, line_type, georeference.crs, names=route_names(job, routing, connections, kinds)
     )
     table.metres_per_z = relief.z_factor if relief else 1
     for number, connection in enumerate(connections):
@@ -98,7 +98,7 @@ def segment_table(job: Job, routing: Routing) -> Table:
         fields.real("length", tr("Length")),
     ]
     table = Table(columns, QgsWkbTypes.Type.LineString, georeference.crs)
-    named = zip(routing.connections, _names(job, routing, routing.connections))
+    named = zip(routing.connections, route_names(job, routing, routing.connections))
     for path_id, (connection, name) in enumerate(named, 1):
         for part, (value, length, vertices) in enumerate(connection.path.segments(), 1):
             job.working.check()
@@ -117,7 +117,7 @@ def measured(line: LineScore, columns: Sequence[QgsField], georeference: Georefe
     return [getattr(georeference if name == "unit" else line, name) for name in names]
 
 
-def _names(
+def route_names(
     job: Job, routing: Routing, connections: Sequence[Connection], kinds: Sequence[str] = ()
 ) -> list[str]:
     site = site_namer(job, routing)

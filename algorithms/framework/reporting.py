@@ -21,6 +21,7 @@ from ..common.text import tr
 from ..inputs.raster import Raster
 from . import options, parameters
 from .job import Job
+from .path_tables import route_names
 from .routing import Routing, site_namer, why_no_path
 from .summary import got_worse
 from .words import Words
@@ -91,10 +92,12 @@ def _cost_of_limits(job: Job, routing: Routing) -> list[str]:
     plain = Movement(min(router.grid.neighbours, 8), router.grid.movement.squeeze)
     model = replace(router.model, tie_break=TieBreak.SHORTEST, max_detour=None)
     free = Router(Grid(router.grid.land, plain), model, router.engine, quiet)
-    name, pairs = site_namer(job, routing), routing.connections
+    pairs = routing.connections
     costly = [
-        (f"{name(pair.start)} to {name(pair.end)}", words.worst(path), words.worst(other.path))
-        for pair, other in zip(pairs, reroute(free, pairs, quiet))
+        (name, words.worst(path), words.worst(other.path))
+        for name, pair, other in zip(
+            route_names(job, routing, pairs), pairs, reroute(free, pairs, quiet)
+        )
         if got_worse(other.path, path := pair.path.on_grid or pair.path, model.good_enough)
     ]
     given = ", ".join(one.detail(job, words, [pairs[0].path]) for one in limits)

@@ -69,10 +69,8 @@ class Plane:
             boxes = np.array([_bounds(shape) for shape in shapes]).reshape(-1, 2, 2)
             for line, _ in part.each(self._lines):
                 zone = line.buffer((rule.buffer + self._width / 2) * 1.01 + self._side * _HAIR, 8)
-                (low, high), engine = (
-                    _bounds(zone),
-                    QgsGeometry.createGeometryEngine(zone.constGet()),
-                )
+                low, high = _bounds(zone)
+                engine = QgsGeometry.createGeometryEngine(zone.constGet())
                 engine.prepareGeometry()
                 may_meet = np.flatnonzero(
                     ((boxes[:, 0] <= high) & (boxes[:, 1] >= low)).all(axis=1)

@@ -30,7 +30,7 @@ _SURCHARGES = [*np.geomspace(0.02, 3, 27).tolist(), 6, 20, 1e3, 1e6]
 _FLOORS = 31
 # Within so many separations of a terminal, paths may fan out freely.
 _FAN = 1.5
-# A fenced line may enter the land near earlier paths only within so many separations of its own.
+# Where the land near earlier paths is closed, it stays open so many separations round the new one.
 _LEEWAY = 0.5
 
 
@@ -160,7 +160,7 @@ class _Finder:
     def _shaped(
         self, option: Alternative, worsened: Callable[[], Grid], model: Model, progress: Progress
     ) -> Alternative | None:
-        """On the worsened land. If it is drawn back to the earlier paths, they are fenced off."""
+        """On the worsened land. If it is drawn back to the earlier paths, their land is closed."""
         if not self._router.grid.movement.shapes:
             return option
         grid, path = worsened(), option.path

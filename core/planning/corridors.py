@@ -43,12 +43,9 @@ def corridor(
     router: Router, terminals: Terminals, tolerance: float | None, progress: Progress
 ) -> Corridor:
     if not router.model.ordinal:
-        costs, (first, rest) = (
-            router.objective.costs,
-            (progress.part(0, 0.5), progress.part(0.5, 1)),
-        )
-        there = accumulated_cost(costs, terminals[0], router.engine, first).data
-        return _through(router, costs, there, terminals[1], tolerance, rest)
+        costs = router.objective.costs
+        there = accumulated_cost(costs, terminals[0], router.engine, progress.part(0, 0.5)).data
+        return _through(router, costs, there, terminals[1], tolerance, progress.part(0.5, 1))
     grid, suitability = router.grid, router.model.suitability
     scores = bottleneck_surface(grid, suitability, terminals, router.engine, progress)
     return _Ranked(router, tolerance, progress).cut(scores, terminals)
@@ -163,9 +160,8 @@ class _Ranked:
         if search:
             ceiling = int(search.classes.searchsorted(self._turned(np.asarray(limit)), "right")) - 1
             is_kept = np.zeros(scores.shape, bool)
-            is_kept[search.window.bounds].flat[search.within_reach(ceiling, self._quiet).cells] = (
-                True
-            )
+            reached = search.within_reach(ceiling, self._quiet).cells
+            is_kept[search.window.bounds].flat[reached] = True
             scores.mask |= ~is_kept
         return Corridor(scores, best.item())
 

@@ -49,10 +49,8 @@ class Bottlenecks:
     """Surfaces of the best possible worst value, which share what they can."""
 
     def __init__(self, grid: Grid, suitability: bool, engine: Engine, progress: Progress) -> None:
-        objective, self._suitability = (
-            Objective(grid, Model.ranked(suitability), progress),
-            suitability,
-        )
+        self._suitability = suitability
+        objective = Objective(grid, Model.ranked(suitability), progress)
         if grid.movement.is_plain:
             self._from = OrdinalSolver(objective.ranked, engine, progress).bottlenecks
         else:

@@ -168,10 +168,8 @@ class LegScores:
         counts *= (moves % 2).all(axis=1)
         which = np.arange(len(moves), dtype=np.int64).repeat(counts)
         signs, halves = np.sign(moves[which]), 2 * ranges(np.zeros_like(counts), counts) + 1
-        before = (legs.tails[which] + (moves[which] * halves[:, None] - signs) // 2) @ (
-            grid.columns,
-            1,
-        )
+        places = legs.tails[which] + (moves[which] * halves[:, None] - signs) // 2
+        before = places @ (grid.columns, 1)
         beside = before + (signs * (grid.columns, 1)).T
         is_free = grid.passable.take(beside)
         if grid.neighbours == 4:
