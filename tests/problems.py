@@ -18,7 +18,10 @@ from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.studies import landscapes
 
-seeds = strategies.integers(0, 2**32)
+# Made of bits: into integers, Hypothesis mixes the source's constants, so any edit would reseed.
+seeds = strategies.tuples(*[strategies.booleans()] * 20).map(
+    lambda bits: sum(bit << place for place, bit in enumerate(bits))
+)
 
 # Terminals that share a cell need no step, which beats any path whatever that cell's value.
 ONE_CELL = (-np.inf, ())

@@ -30,7 +30,10 @@ _SURCHARGES = [*np.geomspace(0.02, 3, 27).tolist(), 6, 20, 1e3, 1e6]
 _FLOORS = 31
 # Within so many separations of a terminal, paths may fan out freely.
 _FAN = 1.5
-# Where the land near earlier paths is closed, it stays open so many separations round the new one.
+# A line with few bends is drawn back to the earlier ones sooner than a path is. Where that loses
+# every option, the paths are kept so many separations away instead.
+_BERTHS = (1, 2, 4)
+# Where near land is closed to a line, it stays open so many separations round the line's own path.
 _LEEWAY = 0.5
 
 
@@ -70,13 +73,24 @@ class _Finder:
         self._separation, self._max_overlap = separation, max_overlap
         self._earlier: list[Path] = []
         self._budget: Budget | None = None
-        self._near = np.zeros(router.grid.shape, bool)
+        self._near, self._berth = np.zeros(router.grid.shape, bool), separation
+        self._lost_in_shaping = False
 
     def after(self, path: Path, progress: Progress) -> Alternative | None:
         """The next option, given the last."""
         self._earlier.append(path)
         self._budget = path.budget and path.budget._replace(proof=None)
-        self._near |= surroundings(path, self._separation, progress)
+        for berth in _BERTHS:
+            self._berth, self._lost_in_shaping = berth * self._separation, False
+            self._near[:] = False
+            for earlier in self._earlier:
+                self._near |= surroundings(earlier, self._berth, progress)
+            option = self._next_option(progress if berth == 1 else progress.silent())
+            if option or not self._lost_in_shaping:
+                break
+        return option
+
+    def _next_option(self, progress: Progress) -> Alternative | None:
         model, objective = self._router.model, self._objective
         if not model.ordinal:
             return self._by_surcharge(objective.costs, progress)
@@ -122,7 +136,7 @@ class _Finder:
         first, eased = self._earlier[0], self._near.copy()
         for cell in first.flat_cells[[0, -1], None]:
             terminal = Path(first.grid, cell, self._router.model)
-            eased &= ~surroundings(terminal, _FAN * self._separation, progress)
+            eased &= ~surroundings(terminal, _FAN * self._berth, progress)
         ways = [partial(raised, self._near), partial(raised, eased)]
         return self._gentlest(ways, len(floors), Model.ranked(), progress)
 
@@ -143,7 +157,7 @@ class _Finder:
                 cells = searcher.fitted(sources, goal, cells, part, budget.percent).cells
             elif cells is not None and budget and router.grid.length_of(cells) > budget.longest:
                 return True  # only a lower level can give one
-            option = None if cells is None else self._option(cells, None, part)
+            option = None if cells is None else self._option(cells, None, self._berth, part)
             found.extend([(option, worsened)] if option else [])
             return option is not None
 
@@ -152,32 +166,37 @@ class _Finder:
             gives_one(partial(way, high), progress.silent())
 
         found.sort(key=lambda one: self._objective.badness(one[0].path.flat_cells))
-        # The change that just moved the path may not hold its line, where the greatest does.
-        found += [(option, partial(ways[0], levels - 1)) for option, _ in found[:1]]
-        lines = (self._shaped(*one, model, progress) for one in found)
-        return next(filter(None, lines), None)
+        if self._berth > self._separation:
+            # The change that just moved the path did not hold its line. The greatest may.
+            found += [(option, partial(ways[0], levels - 1)) for option, _ in found[:1]]
+        for option, worsened in found:
+            if shaped := self._shaped(option, worsened, model, progress):
+                return shaped
+        self._lost_in_shaping |= bool(found)
+        return None
 
     def _shaped(
         self, option: Alternative, worsened: Callable[[], Grid], model: Model, progress: Progress
     ) -> Alternative | None:
-        """On the worsened land. If it is drawn back to the earlier paths, their land is closed."""
+        """On the worsened land, or it would be drawn back to the earlier paths."""
         if not self._router.grid.movement.shapes:
             return option
-        grid, path = worsened(), option.path
-        leeway = _LEEWAY * self._separation + grid.movement.width
-        is_open = ~self._near | surroundings(path, leeway, progress)
+        grids, path, apart = [grid := worsened()], option.path, self._separation
+        if model.ordinal:  # no floor stops a line that saves a sliver of worse land, so close it
+            own = surroundings(path, _LEEWAY * apart + grid.movement.width, progress)
+            grids.append(grid.on(replace(grid.land, passable=grid.passable & (own | ~self._near))))
         with suppress(NoLineError):
-            for open_to_it in grid, grid.on(replace(grid.land, passable=grid.passable & is_open)):
-                shaper = Router(open_to_it, model, self._router.engine, progress)
+            for grid in grids:
+                shaper = Router(grid, model, self._router.engine, progress)
                 line = shaper.finished(path.flat_cells, progress.silent(), self._budget)
-                if shaped := self._option(line.flat_cells, line.on_grid and path, progress):
+                if shaped := self._option(line.flat_cells, line.on_grid and path, apart, progress):
                     return shaped
         return None
 
     def _option(
-        self, cells: np.ndarray, on_grid: Path | None, progress: Progress
+        self, cells: np.ndarray, on_grid: Path | None, separation: float, progress: Progress
     ) -> Alternative | None:
         path = Path(self._router.grid, cells, self._router.model, on_grid, self._budget)
         is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
-        percent = overlap(path, self._earlier, self._separation, progress)
+        percent = overlap(path, self._earlier, separation, progress)
         return Alternative(path, percent) if is_new and percent <= self._max_overlap else None

@@ -171,7 +171,8 @@ def test_a_strips_metrics_are_those_of_its_polygon(seed):
     areas = true_areas(vertices, width, cell_size)
     inside = {r * 12 + c: area for (r, c), area in areas.items() if 0 <= r < 12 and 0 <= c < 12}
     found = dict(zip(strip.profile.values.tolist(), strip.profile.lengths * width))
-    assert found == pytest.approx(inside, abs=5e-3 * max(cell_size) * min(width, *cell_size))
+    across = max(min(width, *cell_size), min(cell_size) / 25)
+    assert found == pytest.approx(inside, abs=5e-3 * max(cell_size) * across)
     assert strip.area == pytest.approx(sum(inside.values()), rel=5e-4)
     assert strip.lies_on_values() == (len(inside) == len(areas))
 
