@@ -1,4 +1,4 @@
-"""`make bench`: prints the tables of docs/benchmarks.md."""
+"""`make bench`: prints the tables that docs/benchmarks.md sums up."""
 
 from __future__ import annotations
 
