@@ -95,6 +95,7 @@ def pair_name(connection: Connection) -> str:
 def site_namer(job: Job, routing: Routing) -> Callable[[Terminal], str]:
     """What a report or a map calls each terminal."""
     has_ends = any(terminal.is_end for terminal in routing.terminals)
+    is_one_pair = len(routing.terminals) == 2 and len(routing.connections) == 1
 
     def name(terminal: Terminal) -> str:
         is_end = terminal.is_end if has_ends else terminal is not routing.connections[0].start
@@ -104,7 +105,6 @@ def site_namer(job: Job, routing: Routing) -> Callable[[Terminal], str]:
             return terminal.label or role
         return f"{role if has_ends else tr('Site')} {terminal.id}"
 
-    is_one_pair = len(routing.terminals) == 2 and len(routing.connections) == 1
     return name
 
 

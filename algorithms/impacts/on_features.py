@@ -127,8 +127,9 @@ class Plane:
                 # To touch a corner is not to cross, and what lies on a polygon is counted with it.
                 found = [hit for hit in found if hit.length() > self._side * _HAIR]
                 rest = _checked(line.difference(union), rule) if len(alike) < len(parts) else rest
-                strip = line.buffer(self._width / 2, ROUNDNESS)
-                area = _checked(strip.intersection(union), rule).area() if self._width else 0.0
+                if self._width:
+                    strip = line.buffer(self._width / 2, ROUNDNESS)
+                    area = _checked(strip.intersection(union), rule).area()
             hits += found
         length = sum(self._tape.measureLength(hit) for hit in hits if dimension_of(hit) == LINE)
         joined = QgsGeometry.unaryUnion([hit.buffer(self._side * _HAIR, 1) for hit in hits])

@@ -65,7 +65,7 @@ def seam_remedy(longitude: float) -> str:
 
 def finds_paths(request: Request) -> bool:
     """Such a run is warned only of what its paths meet, once they are found."""
-    return request.has("ADD_M")
+    return request.has("ADD_M")  # which only the algorithms that write paths have
 
 
 def warn_about_lengths(request: Request, raster: Raster) -> None:

@@ -5,7 +5,7 @@ The land near earlier paths is made worse, by the least amount that keeps the ov
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -181,17 +181,22 @@ class _Finder:
         """On the worsened land, or it would be drawn back to the earlier paths."""
         if not self._router.grid.movement.shapes:
             return option
-        grids, path, apart = [grid := worsened()], option.path, self._separation
-        if model.ordinal:  # no floor stops a line that saves a sliver of worse land, so close it
-            own = surroundings(path, _LEEWAY * apart + grid.movement.width, progress)
-            grids.append(grid.on(replace(grid.land, passable=grid.passable & (own | ~self._near))))
+        path, apart = option.path, self._separation
         with suppress(NoLineError):
-            for grid in grids:
+            for grid in self._lands_to_shape_on(worsened(), path, model, progress):
                 shaper = Router(grid, model, self._router.engine, progress)
                 line = shaper.finished(path.flat_cells, progress.silent(), self._budget)
                 if shaped := self._option(line.flat_cells, line.on_grid and path, apart, progress):
                     return shaped
         return None
+
+    def _lands_to_shape_on(
+        self, grid: Grid, path: Path, model: Model, progress: Progress
+    ) -> Iterator[Grid]:
+        yield grid
+        if model.ordinal:  # no floor stops a line that saves a sliver of worse land, so close it
+            own = surroundings(path, _LEEWAY * self._separation + grid.movement.width, progress)
+            yield grid.on(replace(grid.land, passable=grid.passable & (own | ~self._near)))
 
     def _option(
         self, cells: np.ndarray, on_grid: Path | None, separation: float, progress: Progress

@@ -117,10 +117,9 @@ def overview_map(
         fill = "#fff" if site.is_reached else _UNREACHED
         marks.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3" fill="{fill}" stroke="#222"/>')
     marks += _names(view, [(site.name, at, True) for site, at in zip(sites, centres)], 0.75)
-    patches = np.concatenate(
-        [site.cells[: len(site.cells) * (len(site.cells) > 1)] for site in sites]
-    )
-    entries += [swatch(f"rgb{_PATCH}", "Patch")] * bool(len(patches))
+    areas = [site.cells for site in sites if len(site.cells) > 1]
+    patches = np.concatenate(areas) if areas else ()
+    entries += [swatch(f"rgb{_PATCH}", "Patch")] * bool(areas)
     entries += [swatch(_UNREACHED, "Not reached")] * any(not site.is_reached for site in sites)
     return _figure(land, classes, unit, view, marks, entries, patches)
 

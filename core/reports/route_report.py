@@ -135,11 +135,11 @@ class RouteReport:
         return parts
 
     def _lists(self, groups: list[Group], progress: Progress) -> list[str]:
-        rows = []
+        rows, has_one_each = [], _count(groups) == len(groups)
         for group, _ in progress.each(groups):
             pair = {"Pair": group.heading} if len(groups) > 1 else {}
             for route in group.routes:
-                name = {} if pair and _count(groups) == len(groups) else {"Route": route.name}
+                name = {} if pair and has_one_each else {"Route": route.name}
                 rows.append(
                     {**pair, **name, **lead_figures(route), **worst_land(route, self.names)}
                 )

@@ -55,11 +55,12 @@ class SlopeSampler:
         heights = np.full(block.shape, np.nan)
         for part, window in self._resampler.windows(block, progress):
             own = self._heights(wider := window.padded(1, 1), progress)
-            # Interpolation alone would level the outer half of the last cells, and hide a cliff.
-            plain, continued = (
-                self._resampler.interpolated(part, wider, one) for one in (own, _continued(own))
-            )
-            heights[part.within(block)] = np.where(np.isnan(plain), np.nan, continued)
+            found = self._resampler.interpolated(part, wider, own)
+            if np.isnan(own).any():
+                # Interpolation alone would level the outer half of the last cells, hiding a cliff.
+                continued = self._resampler.interpolated(part, wider, _continued(own))
+                found = np.where(np.isnan(found), np.nan, continued)
+            heights[part.within(block)] = found
         return heights
 
     def _slopes(self, block: Block, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
