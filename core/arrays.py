@@ -13,14 +13,15 @@ _PIECE = 1 << 18
 
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`range(start, start + length)` for each pair, end to end."""
-    before = np.cumsum(lengths, dtype=np.int64) - lengths
-    return (starts - before).repeat(lengths) + np.arange(lengths.sum())
+    shifts = (starts + (lengths - lengths.cumsum(dtype=np.int64))).repeat(lengths)
+    return shifts + np.arange(len(shifts))
 
 
 def distinct(items: np.ndarray) -> np.ndarray:
     """`np.unique` with less overhead, and quicker on what comes in sorted runs."""
-    items = np.sort(items, kind="stable")
-    is_new = np.ones(len(items), bool)
+    items, is_new = items.copy(), np.empty(len(items), bool)
+    items.sort(kind="stable")
+    is_new[:1] = True
     np.not_equal(items[1:], items[:-1], out=is_new[1:])
     return items[is_new]
 
@@ -29,6 +30,12 @@ def places_of(marks: np.ndarray, progress: Progress) -> np.ndarray:
     """`np.flatnonzero` in 32 bits, without ever holding the list in 64."""
     chunks = progress.silent().chunks(len(marks), 1 << 18)
     return np.concatenate([np.flatnonzero(marks[at]).astype(np.int32) + at.start for at in chunks])
+
+
+def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndarray:
+    """Like take, which on millions of scattered places would keep Cancel waiting."""
+    chunks = progress.silent().chunks(len(places), _PIECE)
+    return np.concatenate([values[:0], *(values.take(places[chunk]) for chunk in chunks)])
 
 
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:

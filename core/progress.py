@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Callable, TypeVar
 
 from .errors import CancelledError
@@ -39,11 +39,11 @@ class Progress:
 
     def part(self, low: float, high: float) -> Progress:
         """The stretch between two fractions of this one."""
-        return replace(self, low=self._on_whole_bar(low), high=self._on_whole_bar(high))
+        return Progress(self.on_progress, self.is_cancelled, *map(self._on_whole_bar, (low, high)))
 
     def silent(self) -> Progress:
         """A progress that can be cancelled but leaves the bar where it is."""
-        return replace(self, on_progress=None)
+        return self if self.on_progress is None else Progress(None, self.is_cancelled)
 
     def each(self, items: Sequence[Item]) -> Iterator[tuple[Item, Progress]]:
         """Give each item an equal stretch."""

@@ -23,6 +23,8 @@ class Tuning:
     # are too small to be short cuts, so it is flooded if no more than so many classes count.
     speckled_basins: int = 1000
     speckled_classes: int = 3
+    # Land is a maze, and worth searching for causeways, if this share of it is one cell wide.
+    maze_share: float = 1 / 3
     # The cells that plain Python opens in the time that arrays need for one class.
     small_opening: int = 80
     # The cells of a class whose steps can be listed sooner than the grid is searched.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import inf
@@ -29,7 +28,7 @@ from .next_class import next_class, next_classes
 from .openings.broad import BroadOpener
 from .openings.listed import open_listed
 from .openings.small import SmallOpener
-from .openings.tracts import TooLargeError, Tracts
+from .openings.tracts import Attempts, Tracts
 from .splitting import split_batch, split_block
 from .vertices import Best, Vertices
 from .walls import Walls
@@ -57,9 +56,9 @@ class Refinement:
         self._tracts = Tracts(vertices)
         self._engine, self._progress, self._quiet = engine, progress, progress.silent()
         size = len(self._tree.keys)
-        self._budget = TUNING.small_opening * (1 + size // 4_000_000)
+        self._budget = int(TUNING.small_opening * (1 + size / 4_000_000))
         self._small = SmallOpener(self._tree, self._tracts, self._budget)
-        self._failures = self._pause = 0  # of small openings
+        self._small_openings = Attempts()
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
         self._walls = Walls(vertices, self._settled, self._quiet)
@@ -88,22 +87,20 @@ class Refinement:
         self, blocks: list[list[Arc]], batches: list[np.ndarray], level: float
     ) -> None:
         """In plain Python if there is little to do; what proves too large goes to the arrays."""
+
+        def one_by_one() -> bool:
+            while batches:
+                blocks.extend(as_blocks(batches.pop()))
+            while blocks:
+                best = self._small.open(blocks[-1], level)
+                blocks.pop()
+                for block in split_block(best, self._settled):
+                    self._queue_block(block, level)
+            return True
+
         arcs = sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches)
-        self._pause -= 1
-        if arcs <= self._budget and self._pause < 0:
-            blocks += [block for batch in batches for block in as_blocks(batch)]
-            batches = []
-            with suppress(TooLargeError):
-                while blocks:
-                    best = self._small.open(blocks[-1], level)
-                    blocks.pop()
-                    for block in split_block(best, self._settled):
-                        self._queue_block(block, level)
-                self._failures = 0
-                return
-            # One class is much like the last, so each failure in a row doubles the pause.
-            self._pause, self._failures = (1 << self._failures) - 1, self._failures + 1
-        self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
+        if arcs > self._budget or not self._small_openings.result(one_by_one):
+            self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
 
     def _open_alone(self, block: np.ndarray, level: float, last_level: float) -> None:
         best = self._open(block, level) if level > self._floor else None
@@ -134,10 +131,14 @@ class Refinement:
             self._queue_batch(self._walls.merged(batch), level)
 
     def _queue_block(self, block: list[Arc], level: float) -> None:
-        """Put a block under its next class. With none, no region can beat its opened cells."""
         if sum(tail < END and head < END for tail, head, _, _ in block) >= TUNING.wall_arcs:
             self._queue_batch(self._walls.merged(as_batch([block])), level)
-        elif (following := next_class(block, level, self._tree)) == -inf:
+        else:
+            self._file_block(block, level)
+
+    def _file_block(self, block: list[Arc], level: float) -> None:
+        """Put a block under its next class. With none, no region can beat its opened cells."""
+        if (following := next_class(block, level, self._tree)) == -inf:
             self._settled.add([arc for arc in block if arc[0] < 0 and arc[1] < 0])
         else:
             self._due_at(following).blocks.append(block)
@@ -151,7 +152,9 @@ class Refinement:
                 first, last = batch[BLOCK].searchsorted(np.array([number, number + 1], np.int32))
                 self._queue_alone(joined([batch[:, first:last]]), level)
             batch = batch.compress(~is_alone.take(batch[BLOCK]), axis=1)
-        if not batch.size:
+        if batch.shape[1] <= self._budget:
+            for block in as_blocks(batch):
+                self._file_block(block, level)
             return
         levels = self._next_classes(batch, level).take(batch[BLOCK])
         if (levels[1:] < levels[:-1]).any():

@@ -13,7 +13,8 @@ from ..search.flooding import few_classes, flooded_paths
 from ..search.routes import Routes
 from ..tuning import TUNING
 from .arcs import batch_between
-from .keys import compact
+from .causeways import is_maze, without_causeways
+from .keys import exact_keys
 from .next_class import next_classes
 from .refinement import Refinement
 from .tree import RegionTree
@@ -25,8 +26,8 @@ class OrdinalSolver:
 
     def __init__(self, grid: Grid, engine: Engine, progress: Progress) -> None:
         self._grid, self._engine = grid, engine
-        keys, self._classes = compact(grid, progress.part(0, 0.1))
-        self._tree = RegionTree(grid.with_values(keys), progress.part(0.1, 1))
+        keys, self._classes = exact_keys(grid, progress)
+        self._tree = RegionTree(keys, progress)
         self._vertices = Vertices(self._tree)
 
     def bottleneck(self, sources: np.ndarray, targets: np.ndarray) -> float | None:
@@ -86,8 +87,15 @@ class OrdinalSolver:
         floor: float,
         progress: Progress,
     ) -> np.ndarray:
-        refinement = Refinement(self._vertices, self._engine, floor, progress)
-        return refinement.run(batch_between(sources, targets), float(np.nextafter(ceiling, inf)))
+        vertices, batch, forced = self._vertices, batch_between(sources, targets), None
+        if is_maze(self._tree, ceiling):
+            rest, batch, forced = without_causeways(
+                self._tree.grid.up_to(ceiling), sources, targets, self._engine, progress.silent()
+            )
+            vertices = Vertices(rest)
+        refinement = Refinement(vertices, self._engine, floor, progress)
+        back = refinement.run(batch, float(np.nextafter(ceiling, inf)))
+        return back if forced is None else back | forced
 
     def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
         whole = batch_between(sources, targets)

@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import sort_order
+from ..arrays import sort_order, taken
 from ..movement.footprints import footprints
 from ..movement.grid import Grid
 from ..movement.step_masks import open_steps
 from ..movement.steps import flat_offsets
 from ..progress import Progress
 from .basins import Basins, find_basins
-from .keys import taken
 
 
 class RegionTree:

@@ -159,12 +159,20 @@ class Routes:
             search.trace(cells, tight, seen, progress)
             seen[cells] = True
             add_opposites(tight, onward, cells, self.grid.offsets)
-        grid = self.grid
-        free = Network(
-            grid.columns, grid.neighbours, onward, tight, np.zeros((1, len(STEPS))), None
-        )
-        lowest = unreached(len(sums), progress)
-        Search(engine, free, lowest).run(self.sources, [], progress.part(0.5, 1), labels)
+        return self.lowest_along(onward, self.sources, labels, engine, progress.part(0.5, 1))
+
+    def lowest_along(
+        self,
+        steps: np.ndarray,
+        cells: np.ndarray,
+        labels: np.ndarray,
+        engine: Engine,
+        progress: Progress,
+    ) -> np.ndarray:
+        """For every cell, the lowest label among those of the cells from which steps lead to it."""
+        grid, lowest = self.grid, unreached(len(steps), progress)
+        free = Network(grid.columns, grid.neighbours, steps, steps, np.zeros((1, len(STEPS))), None)
+        Search(engine, free, lowest).run(cells, [], progress, labels)
         return lowest
 
     def step_weights(self, cells: np.ndarray, progress: Progress) -> np.ndarray:

@@ -8,8 +8,10 @@ nowhere else. One matters only if it holds a port, or a pass on some way between
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from math import inf
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,18 +22,37 @@ from ...tuning import TUNING
 from ..arcs import HEAD, TAIL, Arc
 from ..vertices import Vertices
 
+Result = TypeVar("Result")
+
 
 class TooLargeError(Exception):
     """The work is better done another way. Nothing has been changed."""
+
+
+class Attempts:
+    """Tries a cheap way. One class is much like the last, so each failure doubles a pause."""
+
+    def __init__(self) -> None:
+        self._failures = self._pause = 0
+
+    def result(self, way: Callable[[], Result]) -> Result | None:
+        """None if it was not tried, or proved too large."""
+        self._pause -= 1
+        if self._pause < 0:
+            with suppress(TooLargeError):
+                found, self._failures = way(), 0
+                return found
+            self._pause, self._failures = (1 << self._failures) - 1, self._failures + 1
+        return None
 
 
 class Tracts:
     """`of_block` is plain Python, and `of_batch` uses arrays. Either may add harmless cells."""
 
     def __init__(self, vertices: Vertices) -> None:
-        self._vertices, self._tree = vertices, vertices.tree
+        self._vertices, self._tree, self._attempts = vertices, vertices.tree, Attempts()
         self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
-        self._budget = TUNING.tract_cells * (1 + len(self._tree.keys) // 1_250_000)
+        self._budget = TUNING.tract_cells * (1 + len(self._tree.keys) / 1_250_000)
         self._known = inf, np.empty((4, 0), np.int32)  # the passes of the class opened last
 
     def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
@@ -62,9 +83,9 @@ class Tracts:
 
         No port of the batch may be above the level.
         """
-        with suppress(TooLargeError):
-            return self._filled(self._seeds(batch, level), level)
-        return places_of(self._tree.keys == self._tree.keys.dtype.type(level), progress)
+        cells = self._attempts.result(lambda: self._filled(self._seeds(batch, level), level))
+        keys = self._tree.keys
+        return places_of(keys == keys.dtype.type(level), progress) if cells is None else cells
 
     def _passes(self, level: float) -> np.ndarray:
         if self._known[0] != level:
@@ -113,7 +134,7 @@ class Tracts:
         tree, is_found = self._tree, self._vertices.marks
         key, offsets = tree.keys.dtype.type(level), offsets_by_mask(tree.grid.columns, 8)
         found, room = [seeds[:0]], self._budget
-        rounds = TUNING.tract_rounds * (1 + len(tree.keys) // 3_600_000)
+        rounds = TUNING.tract_rounds * (1 + len(tree.keys) / 3_600_000)
         while len(seeds) and len(seeds) <= room and len(found) <= rounds:
             cells = distinct(seeds)
             is_found[cells] = True

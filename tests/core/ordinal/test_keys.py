@@ -5,9 +5,6 @@ import pytest
 
 from ordinal_paths.core import minimax_path
 from ordinal_paths.core.arrays import sort_order
-from ordinal_paths.core.land.land import Land
-from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.ordinal import keys
 from ordinal_paths.core.progress import NO_PROGRESS
 
 TYPES = ["uint8", "int8", "uint16", "int16", "int32", "float32", "float64"]
@@ -19,19 +16,6 @@ def spread_over(dtype, size):
     random = np.random.default_rng(1)
     classes = np.append(random.integers(limits.min, limits.max, 300), [limits.min, limits.max])
     return random.choice(classes, size).astype(dtype)
-
-
-@pytest.mark.parametrize(
-    ("dtype", "lowest"), [("int16", -300), ("uint16", 32_500), ("int32", 0), ("float32", -300)]
-)
-@pytest.mark.parametrize("classes", [255, 256, 257, 258])
-def test_keys_are_bytes_for_as_many_classes_as_bytes_hold(dtype, lowest, classes):
-    values = (lowest + 3 * np.arange(classes + 1)).astype(dtype)[None]
-    with_nodata = np.ma.masked_equal(values, values[0, -1])
-    found, meanings = keys.compact(Grid(Land.from_array(with_nodata)), NO_PROGRESS)
-    assert (found.itemsize == 1) == (classes <= 256)
-    assert np.array_equal((found if meanings is None else meanings[found])[0, :-1], values[0, :-1])
-    assert (np.diff(found[0, :-1].astype(np.int64)) > 0).all()
 
 
 @pytest.mark.parametrize("lowest", [0, 2**53 - 301, 2**53 - 300, 2**62, -(2**53), -(2**53) - 1])

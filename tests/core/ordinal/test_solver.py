@@ -28,6 +28,7 @@ THRESHOLDS = {
     "swept_arcs": [0, 300, NEVER],
     "thin_front": [0, 2, NEVER],
     "long_shore": [1, 6, NEVER],
+    "maze_share": [-1, NEVER],
     "few_saddles": [0, NEVER],
     "tract_cells": [6, NEVER, NEVER],
     "tract_rounds": [0, 2, NEVER, NEVER],
@@ -135,6 +136,31 @@ def test_steps_of_very_different_lengths(tune, opening, geometry, seed):
     assert_equals_flooding(
         problem.grid.on(replace(problem.grid.land, geometry=geometry)), *terminals
     )
+
+
+@given(seeds)
+@settings(max_examples=150)
+def test_leaving_out_causeways_changes_no_path(tune, seed):
+    tune(maze_share=-1)
+    random = np.random.default_rng(seed)
+    values = random.integers(6, size=random.integers(2, 14, 2)).astype(float)
+    values[1::2][random.random(values[1::2].shape) < 0.85] = random.choice([np.nan, 9])
+    grid = Grid(Land.from_array(values), Movement(int(random.choice([4, 8])), seed % 3 > 0))
+    cells = random.permutation(np.flatnonzero(grid.passable))[: random.integers(2, 6)]
+    assert_equals_flooding(grid, *map(np.sort, np.array_split(cells, 2)))
+
+
+def test_a_corridor_that_every_route_follows_takes_no_opening_for_each_cell(monkeypatch):
+    values = np.random.default_rng(1).random((41, 41))
+    values[1::4, :-1] = values[3::4, 1:] = np.nan
+    levels, open_together = [], refinement.Refinement._open_together
+    monkeypatch.setattr(
+        refinement.Refinement,
+        "_open_together",
+        lambda *given: levels.append(given[-1]) or open_together(*given),
+    )
+    assert_equals_flooding(Grid(Land.from_array(values)), *np.array([[0], [values.size - 1]]))
+    assert 0 < len(levels) < 200  # of the 800 classes on the path
 
 
 @pytest.mark.parametrize(("end", "is_made_exact"), [((59, 59), False), ((3, 59), True)])
