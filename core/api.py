@@ -18,7 +18,6 @@ from .models import Model, TieBreak
 from .movement.grid import Grid
 from .movement.movement import Movement
 from .movement.slope import SlopeCost
-from .planning.links import stretches
 from .progress import NO_PROGRESS, Progress
 from .routing.obstacles import rule_in_the_way
 from .routing.router import Router
@@ -208,11 +207,9 @@ def _best_path(
         raise PathError(f"The progress is {progress!r}. Give a Progress, such as Progress(print).")
     sources, goal = _terminal(grid, "start", start), _terminal(grid, "end", end)
     router = Router(grid, model, Engine(), progress)
-    searching, finishing = stretches(router, progress)
-    (cells,) = router.paths(sources, [goal], searching)
-    if cells is None:
+    if (path := router.completed(sources, goal, progress)) is None:
         raise UnreachableError(rule_in_the_way(grid, sources, goal, router.engine, progress))
-    return router.completed(sources, goal, cells, finishing)
+    return path
 
 
 def _terminal(grid: Grid, role: str, cell: Cell) -> np.ndarray:

@@ -145,9 +145,7 @@ def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:
         return
     model = replace(router.model, tie_break=TieBreak.CLASS_BY_CLASS, good_enough=better.item())
     finder = Router(router.grid, model, router.engine, quiet)
-    (cells,) = finder.paths(pair.start.cells, [pair.end.cells], quiet)
-    if cells is not None and model.max_detour is not None:
-        cells = finder.fitted(pair.start.cells, pair.end.cells, cells, quiet).cells
+    cells, _ = finder.fitted(pair.start.cells, pair.end.cells, quiet)
     careful = path if cells is None else Path(router.grid, cells, model)
     if careful.worst_len < path.worst_len / 2:
         words = Words(job, routing.raster)

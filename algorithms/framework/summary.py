@@ -88,9 +88,7 @@ def _what_the_budget_did(name: str, path: Path, words: Words) -> str:
     """Two sentences, if this is the best path within a budget."""
     if not ((budget := path.budget) and (proof := budget.proof)):
         return ""
-    if not proof.was_needed:
-        proven = tr("it is the best path of all, so the budget changed nothing.")
-    elif proof.is_whole:
+    if proof.is_whole:
         proven = tr("it is proven best within that.")
     elif proof.down_to is None:
         proven = tr("its worst class is proven the best possible, and the rest is only good.")

@@ -13,7 +13,9 @@ class Proof(NamedTuple):
 
     down_to: float | None = None  # the best class whose length is proven least, if not all are
     is_whole: bool = False
-    was_needed: bool = True  # False if the best path of all keeps to the budget
+
+
+PROVEN = Proof(is_whole=True)
 
 
 class Budget(NamedTuple):

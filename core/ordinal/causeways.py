@@ -25,7 +25,7 @@ def is_maze(tree: RegionTree, ceiling: float) -> bool:
     cells = cells[tree.keys.take(cells) <= key]
     steps = offsets_by_mask(grid.columns, grid.neighbours).take(tree.masks.take(cells), axis=1)
     ways_on = ((steps != 0) & (tree.keys.take(steps + cells) <= key)).sum(axis=0)
-    return np.count_nonzero(ways_on == 2) > TUNING.maze_share * (np.count_nonzero(ways_on) + 100)
+    return bool((ways_on == 2).sum() > TUNING.maze_share * ((ways_on > 0).sum() + 100))
 
 
 def without_causeways(

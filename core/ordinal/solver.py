@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from math import inf
+from typing import Union
 
 import numpy as np
 
 from ..movement.grid import Grid
 from ..progress import NO_PROGRESS, Progress
 from ..search.engines import Engine
-from ..search.flooding import few_classes, flooded_paths
+from ..search.flooding import FloodingSolver, few_classes, flooded_paths
 from ..search.routes import Routes
 from ..tuning import TUNING
 from .arcs import batch_between
@@ -100,3 +101,11 @@ class OrdinalSolver:
     def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
         whole = batch_between(sources, targets)
         return float(next_classes(whole, inf, self._vertices, progress)[0])
+
+
+Solver = Union[OrdinalSolver, FloodingSolver]
+
+
+def solver_for(grid: Grid, engine: Engine, progress: Progress) -> Solver:
+    """Unless the grid's steps are plain, its values must be ranks."""
+    return (OrdinalSolver if grid.movement.is_plain else FloodingSolver)(grid, engine, progress)

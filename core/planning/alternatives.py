@@ -152,10 +152,9 @@ class _Finder:
 
         def gives_one(worsened: Callable[[], Grid], part: Progress) -> bool:
             searcher, budget = Router(worsened(), model, router.engine, part), self._budget
-            (cells,) = searcher.paths(sources, [goal], part.silent() if budget else part)
-            if cells is not None and budget and model.ordinal:
-                cells = searcher.fitted(sources, goal, cells, part, budget.percent).cells
-            elif cells is not None and budget and router.grid.length_of(cells) > budget.longest:
+            percent = budget.percent if budget and model.ordinal else None
+            cells, _ = searcher.fitted(sources, goal, part, percent)
+            if cells is not None and budget and router.grid.length_of(cells) > budget.longest:
                 return True  # only a lower level can give one
             option = None if cells is None else self._option(cells, None, self._berth, part)
             found.extend([(option, worsened)] if option else [])

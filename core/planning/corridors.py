@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ..errors import UnreachableError
 from ..measures.budget import Budget
 from ..movement.grid import Grid
 from ..movement.windows import Window, window_around
-from ..ordinal.keys import opposite_order
 from ..progress import Progress
 from ..routing.detours import BudgetedSearch
 from ..routing.router import Router
@@ -137,8 +136,6 @@ class _Ranked:
         self._router, self._tolerance, self._quiet = router, tolerance, progress.silent()
         self._is_cut = tolerance is not None or router.model.max_detour is not None
         self._classes = router.grid.land.classes(self._quiet) if self._is_cut else np.empty(0)
-        # Into the order in which high is bad, and back.
-        self._turned = opposite_order if router.model.suitability else np.asarray
 
     def cut(self, scores: np.ma.MaskedArray, terminals: Terminals) -> Corridor:
         high_is_good = self._router.model.suitability
@@ -148,7 +145,8 @@ class _Ranked:
         if not self._is_cut:
             return Corridor(scores, best.item())
         if self._router.model.max_detour is not None:
-            search, best = self._within_budget(terminals, best)
+            search = self._within_budget(terminals)
+            best = search.value_of(search.ceiling)
             (np.minimum if high_is_good else np.maximum)(scores.data, best, out=scores.data)
         classes = self._classes
         beyond = (
@@ -158,18 +156,14 @@ class _Ranked:
         limit = classes.take(place, mode="clip")
         scores.mask |= scores.data < limit if high_is_good else scores.data > limit
         if search:
-            ceiling = int(search.classes.searchsorted(self._turned(np.asarray(limit)), "right")) - 1
             is_kept = np.zeros(scores.shape, bool)
-            reached = search.within_reach(ceiling, self._quiet).cells
+            reached = search.within_reach(search.rank_of(limit), self._quiet).cells
             is_kept[search.window.bounds].flat[reached] = True
             scores.mask |= ~is_kept
         return Corridor(scores, best.item())
 
-    def _within_budget(self, terminals: Terminals, best_of_all: Any) -> tuple[BudgetedSearch, Any]:
-        """The search, and the best worst value that it allows."""
+    def _within_budget(self, terminals: Terminals) -> BudgetedSearch:
         router, quiet = self._router, self._quiet
-        shortest = router.shortest(*terminals, quiet)
+        shortest = cast(np.ndarray, router.shortest(*terminals, quiet))
         budget = Budget(router.grid.length_of(shortest), router.model.max_detour or 0.0)
-        search = BudgetedSearch(router.objective, terminals, shortest, budget, router.engine, quiet)
-        search.lower_the_ceiling(self._turned(np.asarray(best_of_all)), quiet)
-        return search, self._turned(search.classes)[search.ceiling]
+        return BudgetedSearch(router.objective, terminals, shortest, budget, router.engine, quiet)

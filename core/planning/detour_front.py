@@ -6,12 +6,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from ..measures.budget import Budget
 from ..measures.path import Path
 from ..progress import Progress
+from ..routing.detours import Fitted
 from ..routing.router import Router
 from .tradeoff import Front, finished_front
 
@@ -41,8 +43,8 @@ def detour_front(
     unlimited, quiet = (careful.on_grid or careful).flat_cells, progress.silent()
     searches = progress.each(range(most))
 
-    def fitted(percent: float) -> tuple[np.ndarray, Budget]:
-        return router.fitted(sources, goal, unlimited, next(searches, (0, quiet))[1], percent)
+    def fitted(percent: float) -> Fitted:
+        return cast(Fitted, router.fitted(sources, goal, next(searches, (0, quiet))[1], percent))
 
     def point(cells: np.ndarray, holds_to: float) -> _Point:
         return _Point(

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import NoLineError
@@ -37,8 +36,8 @@ def succeeded(links: Sequence[Link]) -> list[Connection]:
 
 def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
     """The same pairs with this router's paths."""
-    if len(links) > 1 and router.can_keep_near:
-        return [_linked(link, router.kept_near, part) for link, part in progress.each(links)]
+    if router.model.max_detour is not None:  # each pair keeps to the land within its own budget
+        return [_linked(router, link, part) for link, part in progress.each(links)]
     searching, finishing = stretches(router, progress)
     return finished(router, links, searched(router, links, searching), finishing)
 
@@ -81,18 +80,16 @@ def finished(
 ) -> list[Link]:
     """The links with these paths, each kept to its own budget and straightened, where asked."""
     return [
-        Link(*link[:2])
-        if cells is None
-        else _linked(link, partial(router.completed, cells=cells), part)
+        Link(*link[:2]) if cells is None else _linked(router, link, part, cells)
         for (link, part), cells in zip(progress.each(links), found)
     ]
 
 
-def _linked(link: Link, find: Callable[..., Path | None], progress: Progress) -> Link:
+def _linked(router: Router, link: Link, progress: Progress, cells: Found = None) -> Link:
     start, end, *_ = link
     if not (start and end and start.usable and end.usable):
         return Link(start, end)
     try:
-        return Link(start, end, find(start.cells, end.cells, progress=progress))
+        return Link(start, end, router.completed(start.cells, end.cells, progress, cells))
     except NoLineError as error:
         return Link(start, end, None, error.reason)

@@ -12,20 +12,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
-from typing import NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import places_of
 from ..bisection import first_that, first_with_hints
-from ..measures.budget import Budget, Proof
+from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.metrics import Profile
-from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.windows import window_for
 from ..ordinal.keys import opposite_order
-from ..ordinal.solver import OrdinalSolver
+from ..ordinal.solver import OrdinalSolver, Solver, solver_for
 from ..progress import Progress
 from ..search import flooding
 from ..search.engines import Engine
@@ -37,33 +35,10 @@ from .objective import Objective
 # The logarithm of the worst open class's weight over the best's, steepest first.
 _STEEPNESS = np.geomspace(20, 0.05, 63)
 # What a unit of length costs besides its value, as a share of the mean value.
-_PRICES = np.append(0, np.geomspace(0.01, 1000, 62))
+_PRICES = np.geomspace(0.01, 1000, 63)
 
 
-class Fitted(NamedTuple):
-    cells: np.ndarray
-    budget: Budget
-
-
-def best_within(
-    objective: Objective,
-    terminals: tuple[np.ndarray, np.ndarray],
-    unlimited: np.ndarray,
-    shortest: np.ndarray,
-    budget: Budget,
-    engine: Engine,
-    progress: Progress,
-) -> Fitted:
-    """The best path that fits, given the best of all and the shortest."""
-    if objective.ranked.length_of(unlimited) <= budget.longest:
-        return Fitted(unlimited, budget._replace(proof=Proof(is_whole=True, was_needed=False)))
-    search = BudgetedSearch(objective, terminals, shortest, budget, engine, progress)
-    best = objective.measured(unlimited).profile
-    search.lower_the_ceiling(best.values[-1], progress.part(0, 0.2))
-    criteria, rest = objective.model.criteria, progress.part(0.2, 1)
-    if Criterion.CLASSES in criteria:
-        return search.by_class(best, rest)
-    return search.by_sum(rest) if Criterion.SUM in criteria else search.result(is_whole=True)
+Fitted = tuple[np.ndarray, Budget]  # the flat cells of a path, and what it keeps to
 
 
 class BudgetedSearch:
@@ -78,56 +53,77 @@ class BudgetedSearch:
         engine: Engine,
         progress: Progress,
     ) -> None:
+        """Takes step 1, given the shortest path of all."""
         self._objective, self._budget, self._engine = objective, budget, engine
         self._quiet = progress.silent()
         self.window = window_for(objective.ranked, terminals, budget.longest)
-        inside = Objective(self.window.grid, Model.ranked(), progress)
-        self.classes, self._ranks = inside.classes, inside.ranks
+        self._ranks = Objective(self.window.grid, Model.ranked(), progress).ranks
+        self._inside = Objective(self._ranks, Model.ranked(), progress)
         self._sources, self._goal = map(self.window.inward, terminals)
         self.path = self.window.inward(shortest)
-        self.ceiling = int(self._profile(self.path).values[-1])
-
-    def lower_the_ceiling(self, lowest: ArrayLike, progress: Progress) -> None:
-        """Step 1. No route at all has a worst value below `lowest`."""
 
         def probe(rank: int, part: Progress) -> int | None:
-            if not self._took(shortest_among(self._under(rank), self._engine, part)[0]):
-                return None
-            return int(self._profile(self.path).values[-1])
+            return self._worst() if self._takes_shortest(self._under(rank), part) else None
 
-        low = int(np.searchsorted(self.classes, lowest))
-        if low < self.ceiling and probe(low, progress.part(0, 0.3)) is None:
-            low = first_with_hints(probe, low + 1, self.ceiling, progress.part(0.3, 1))
-        self.ceiling = low
+        self._solver: Solver | None = solver_for(self._ranks, engine, progress.part(0, 0.3))
+        self.ceiling = self._lowest = int(self._solver.bottleneck(self._sources, self._goal) or 0)
+        if probe(self.ceiling, progress.part(0.3, 0.5)) is None:
+            self._solver, rest = None, progress.part(0.5, 1)
+            self.ceiling = first_with_hints(probe, self._lowest + 1, self._worst(), rest)
+
+    def best(self, progress: Progress) -> Fitted:
+        """Steps 2 and 3."""
+        criteria = self._objective.model.criteria
+        if Criterion.CLASSES in criteria:
+            return self._by_class(progress)
+        self._solver = None
+        return self._by_sum(progress) if Criterion.SUM in criteria else self._result(PROVEN)
 
     def within_reach(self, ceiling: int, progress: Progress) -> Routes:
         """The routes that can fit, on land up to a rank."""
-        return cast(Routes, self._short_enough(self._under(ceiling), progress))
+        return self._under(ceiling).no_longer_than(self._budget.longest, self._engine, progress)
 
-    def by_class(self, best: Profile, progress: Progress) -> Fitted:
-        """Steps 2 and 3, given the profile of the best path of all."""
-        if self.classes[self.ceiling] > best.values[-1]:  # the least length over it, 0, is too dear
-            routes, level = self.within_reach(self.ceiling, progress.part(0, 0.6)), self.ceiling
+    def value_of(self, rank: int) -> Any:
+        """In the raster's own values."""
+        cell = ((self._ranks.values == rank) & self._ranks.passable).argmax()
+        value = self.window.grid.values.flat[cell]
+        return opposite_order(value) if self._objective.model.suitability else value
+
+    def rank_of(self, value: Any) -> int:
+        """Of the worst class that is no worse than one of the raster's own values."""
+        value = opposite_order(value) if self._objective.model.suitability else value
+        is_as_good = (self.window.grid.values <= value) & self._ranks.passable
+        return int(self._ranks.values.max(where=is_as_good, initial=0))
+
+    def _by_class(self, progress: Progress) -> Fitted:
+        narrowing = progress.part(0, 0.6)
+        if self.ceiling > self._lowest:  # the least length over it, 0, is too dear
+            routes, level = self._under(self.ceiling), self.ceiling
         elif self._ranks.movement.is_plain:
-            routes, level = self._narrowed_by_bisection(best, progress.part(0, 0.6))
+            routes, level = self._narrowed_by_bisection(narrowing)
         else:
-            routes, level = self._narrowed_class_by_class(progress.part(0, 0.6))
+            routes, level = self._narrowed_class_by_class(narrowing)
         if level < 0:
-            return self.result(is_whole=True)
+            return self._result(PROVEN)
+        routes = routes.no_longer_than(self._budget.longest, self._engine, self._quiet)
 
         def key(cells: np.ndarray) -> tuple:
-            by_class = self._objective.badness(self.window.outward(cells))[-1]
-            return tuple(one for one in by_class if one[0] <= self.classes[level].item())
+            return tuple(one for one in self._inside.badness(cells)[-1] if one[0] <= level)
+
+        def weights(number: int) -> np.ndarray:
+            return np.exp(costs := shares * float(_STEEPNESS[number]), out=costs)
 
         shares = self._shares(routes, level)
-        self._spend(
-            routes, lambda n: np.exp(shares * float(_STEEPNESS[n])), key, progress.part(0.6, 1)
+        self._spend(routes, weights, key, progress.part(0.6, 1))
+        return self._result(
+            Proof(self.value_of(level + 1).item() if level < self.ceiling else None)
         )
-        return self.result(proven=level + 1 if level < self.ceiling else None)
 
-    def by_sum(self, progress: Progress) -> Fitted:
+    def _by_sum(self, progress: Progress) -> Fitted:
         routes = self.within_reach(self.ceiling, progress.part(0, 0.25))
-        costs = self._objective.costs.values[self.window.bounds]
+        costs = np.ascontiguousarray(self._objective.costs.values[self.window.bounds])
+        if self._took(cheapest_among(routes, costs, self._engine, progress.part(0.25, 0.35))[0]):
+            return self._result(PROVEN)
         mean = float(costs.take(routes.cells).mean(dtype=float)) or 1.0
 
         def key(cells: np.ndarray) -> tuple:
@@ -136,77 +132,71 @@ class BudgetedSearch:
         def priced(number: int) -> np.ndarray:
             return np.add(costs, mean * _PRICES[number], dtype=float)
 
-        return self.result(is_whole=self._spend(routes, priced, key, progress.part(0.25, 1)) == 0)
+        self._spend(routes, priced, key, progress.part(0.35, 1))
+        return self._result(Proof())
 
-    def result(self, proven: int | None = None, is_whole: bool = False) -> Fitted:
-        classes = (
-            opposite_order(self.classes) if self._objective.model.suitability else self.classes
-        )
-        value = None if proven is None else classes[proven].item()
-        budget = self._budget._replace(proof=Proof(value, is_whole))
-        return Fitted(self.window.outward(self.path), budget)
+    def _result(self, proof: Proof) -> Fitted:
+        return self.window.outward(self.path), self._budget._replace(proof=proof)
 
     def _narrowed_class_by_class(self, progress: Progress) -> tuple[Routes, int]:
         """Step 2 for any steps: the routes left, and the worst rank that is still open, or -1."""
         routes = self.within_reach(self.ceiling, self._quiet)
-        ranks, distance, closed = self._ranks, np.empty(len(routes.back)), self.ceiling + 1
+        ranks, closed = self._ranks, self.ceiling + 1
         most = closed if closed <= flooding.MOST_CLASSES else flooding.GROUPS
         for turn, part in progress.each(range(most + 1)):
-            crossed = self._profile(self.path).values
-            if not (crossed < closed).any():
+            if not closed:
+                self._took(routes.straightest(routes.goals[0], self._quiet))
                 return routes, -1
             # The path shows that the classes which it does not cross can be avoided.
-            level = int(crossed[crossed < closed][-1])
+            crossed = self._profile(self.path).values
+            level = int(crossed[crossed < closed].max(initial=0))
             if level < closed - 1:
                 is_usable = (ranks.values <= level) | (ranks.values >= closed)
                 routes = routes.within(ranks.kept_to(is_usable), self._quiet)
             if turn == most:
                 break
-            fewer = routes.shortest(self._engine, distance, part, counted=ranks.values == level)
-            if not self._took(shortest_among(fewer, self._engine, self._quiet)[0]):
+            counted = ranks.values == level
+            fewer = routes.shortest(self._engine, np.empty(counted.size), part, counted)
+            if not self._takes_shortest(fewer, self._quiet):
                 break
             routes, closed = fewer, level
         return routes, level
 
-    def _narrowed_by_bisection(self, best: Profile, progress: Progress) -> tuple[Routes, int]:
+    def _narrowed_by_bisection(self, progress: Progress) -> tuple[Routes, int]:
         """The same by the fast solver, which goes through any number of classes at once."""
-        solver, left = OrdinalSolver(self._ranks, self._engine, self._quiet), list[Routes]()
-        tried: set[int] = set()
+        solver, self._solver = cast(OrdinalSolver, self._solver), None
+        routes, tried = self._under(self.ceiling), set[int]()
+        if self._took(cells := solver.path(self._sources, self._goal, progress.part(0, 0.15))):
+            return routes, -1
+        best = self._profile(cast(np.ndarray, cells))
 
         def probe(level: int, part: Progress) -> int | None:
-            steps = solver.steps_above(level, self._sources, self._goal, part.part(0, 0.3))
-            routes = left[0] if left else self._under(self.ceiling)
+            nonlocal routes
+            steps = solver.steps_above(level, self._sources, self._goal, part.part(0, 0.5))
             steps &= routes.back
-            routes = replace(routes, back=steps, cells=places_of(steps, part), is_listed=True)
-            if not (fewer := self._short_enough(routes, part.part(0.3, 1))):
+            fewer = replace(routes, back=steps, cells=places_of(steps, part), is_listed=True)
+            if not self._takes_shortest(fewer, part.part(0.5, 1)):
                 return None
-            del routes, steps
-            if not self._took(shortest_among(fewer, self._engine, self._quiet)[0]):
-                return None
-            left[:] = [fewer]
+            routes = fewer
             tried.add(level)
-            # As far down as it equals the best path of all, it is best too.
-            found = self._objective.measured(self.window.outward(self.path)).profile
-            return min(
-                level,
-                int(np.searchsorted(self.classes, _worst_difference(found, best), "right")) - 1,
-            )
+            # As far down as it equals the best path, it is best too.
+            return min(level, _worst_difference(self._profile(self.path), best))
 
-        level = first_with_hints(probe, 0, self.ceiling, progress)
+        level = first_with_hints(probe, 0, self.ceiling, progress.part(0.15, 0.9))
         if level < self.ceiling and level not in tried:  # a hint led here
             probe(level, self._quiet)
-        return left[0] if left else self.within_reach(level, self._quiet), level or -1
+        return routes, level or -1
 
     def _shares(self, routes: Routes, level: int) -> np.ndarray:
         """For each cell from 0 to 1, how bad its class is among those that are open."""
-        ranks = self._ranks.values
-        shares = np.zeros(len(self.classes) + 1, np.float32)
+        shares = np.zeros(int(self._ranks.values.max()) + 1, np.float32)
         shares[: level + 1] = np.linspace(0, 1, level + 1)
         if level >= flooding.GROUPS:
             # So many classes are spaced by their area, or a few rare ones would take the scale.
-            areas = np.bincount(ranks.take(routes.cells), minlength=level)[:level].cumsum()
+            ranks = self._ranks.values.take(routes.cells)
+            areas = np.bincount(ranks[ranks < level], minlength=level).cumsum()
             shares[1 : level + 1] = areas / max(areas[-1], 1)
-        return shares[ranks]
+        return shares[self._ranks.values]
 
     def _spend(
         self,
@@ -214,8 +204,8 @@ class BudgetedSearch:
         costs_at: Callable[[int], np.ndarray],
         key: Callable[[np.ndarray], tuple],
         progress: Progress,
-    ) -> int:
-        """Step 3. Higher numbers give shorter paths. Returns the first number that fits."""
+    ) -> None:
+        """Step 3. Higher numbers give shorter paths."""
         fitting, too_long = [self.path], list[np.ndarray]()
 
         def fits(number: int, part: Progress) -> bool:
@@ -223,20 +213,22 @@ class BudgetedSearch:
             (fitting if (found := self._fits(cells)) else too_long).append(cast(np.ndarray, cells))
             return found
 
-        first = first_that(fits, len(_STEEPNESS), progress)
+        first_that(fits, len(_STEEPNESS), progress)
         # Weights go in jumps. What they leave of the budget may pay for part of the next jump.
         costs, longest = self._ranks.with_values(costs_at(0)), self._budget.longest
         blends = [blended(costs, *pair, longest) for pair in product(too_long[-2:], fitting[-2:])]
         self.path = min([*fitting[:1], *fitting[-2:], *filter(self._fits, blends)], key=key)
-        return first
-
-    def _short_enough(self, routes: Routes, progress: Progress) -> Routes | None:
-        return routes.no_longer_than(self._budget.longest, self._engine, progress)
 
     def _under(self, ceiling: int) -> Routes:
         ranks, terminals = self._ranks, (self._sources, self._goal)
         sources, goal = (cells[ranks.values.take(cells) <= ceiling] for cells in terminals)
         return Routes.all(ranks.up_to(ceiling), sources, [goal], self._quiet)
+
+    def _takes_shortest(self, routes: Routes, progress: Progress) -> bool:
+        return self._took(shortest_among(routes, self._engine, progress)[0])
+
+    def _worst(self) -> int:
+        return int(self._profile(self.path).values[-1])
 
     def _fits(self, cells: np.ndarray | None) -> bool:
         return cells is not None and self._ranks.length_of(cells) <= self._budget.longest
@@ -248,12 +240,12 @@ class BudgetedSearch:
         return fits
 
     def _profile(self, cells: np.ndarray) -> Profile:
-        return Path(self._ranks, cells, Model.minisum()).measure(self._quiet)
+        return self._inside.measured(cells).measure(self._quiet)
 
 
-def _worst_difference(one: Profile, other: Profile) -> np.generic:
-    """The worst value over which two paths differ in length."""
+def _worst_difference(one: Profile, other: Profile) -> int:
+    """The worst rank over which two paths differ in length."""
     values, lengths = Profile.of_pieces(
         np.append(one.values, other.values), np.append(one.lengths, -other.lengths)
     )
-    return values[np.flatnonzero(abs(lengths) > one.lengths.sum() * 1e-13).max(initial=0)]
+    return int(values[np.flatnonzero(abs(lengths) > one.lengths.sum() * 1e-13).max(initial=0)])

@@ -3,29 +3,30 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from math import inf
-from typing import Optional, cast
+from typing import Optional
 
 import numpy as np
 
-from ..measures.budget import Budget
+from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
-from ..movement.windows import are_near, window_for, windows_around
-from ..ordinal.solver import OrdinalSolver
+from ..movement.windows import are_near, windows_around
+from ..ordinal.solver import OrdinalSolver, solver_for
 from ..progress import NO_PROGRESS, Progress
 from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_paths, shortest_paths
 from ..search.routes import Routes
-from .detours import Fitted, best_within
+from .detours import BudgetedSearch
 from .objective import Objective
 from .shaping.finishing import finished
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
+_Search = Callable[[np.ndarray, list[np.ndarray], Progress], list[Found]]
 
 
 class Router:
@@ -36,7 +37,6 @@ class Router:
         self.objective = Objective(grid, model, progress)
         self._ranked, self._costs = self.objective.ranked, self.objective.costs
         self._solver: OrdinalSolver | None = None
-        self._window_solver = OrdinalSolver if grid.movement.is_plain else flooding.FloodingSolver
 
     @cached_property
     def backwards(self) -> Router:
@@ -51,74 +51,48 @@ class Router:
         self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> list[Found]:
         """For each goal, the best path on the grid from any of the sources to any of its cells."""
-        sources, *goals = (self._with_room(cells, progress) for cells in (sources, *goals))
-        found = [self._path_of_one_cell(sources, goal) for goal in goals]
-        apart = [n for n, cells in enumerate(found) if cells is None and len(goals[n])]
-        if apart and len(sources):
-            searched = self._search(sources, [goals[number] for number in apart], progress)
-            for number, cells in zip(apart, searched):
-                found[number] = cells
-        return found
+        return self._each(self._search, sources, goals, progress)
 
     def completed(
-        self, sources: np.ndarray, goal: np.ndarray, cells: np.ndarray, progress: Progress
-    ) -> Path:
-        """One of the `paths` between these terminals, kept to the model's budget and finished."""
-        budget = None
-        if self.model.max_detour is not None:
-            share = 0.7 if self.grid.movement.shapes else 1
-            cells, budget = self.fitted(sources, goal, cells, progress.part(0, share))
-            progress = progress.part(share, 1)
-        return self.finished(cells, progress, budget, explains=True)
-
-    @property
-    def can_keep_near(self) -> bool:
-        by_class = Criterion.CLASSES in self.model.criteria and self.grid.movement.is_plain
-        return by_class and self.model.max_detour is not None
-
-    def kept_near(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Path | None:
-        """The `completed` path, found on the land within its budget alone.
-
-        It is the same path, but whether the budget cost anything stays unknown.
-        """
-        if (cells := self._path_of_one_cell(sources, goal)) is not None:
-            return self.completed(sources, goal, cells, progress)
-        quiet, terminals = progress.silent(), (sources, goal)
-        (shortest,) = self._summed(self._ranked, sources, [goal], quiet, adds_values=False)
-        if shortest is None:
-            return None
-        budget = Budget(self.grid.length_of(shortest), self.model.max_detour or 0.0)
-        window = window_for(self._ranked, terminals, budget.longest)
-        best = OrdinalSolver(window.grid, self.engine, quiet).path(
-            window.inward(sources), window.inward(goal), quiet
-        )
-        cells = window.outward(cast(np.ndarray, best))
-        cells, budget = best_within(
-            self.objective, terminals, cells, shortest, budget, self.engine, quiet
-        )
-        proof = budget.proof and budget.proof._replace(was_needed=True)
-        return self.finished(cells, progress, budget._replace(proof=proof), explains=True)
+        self, sources: np.ndarray, goal: np.ndarray, progress: Progress, cells: Found = None
+    ) -> Path | None:
+        """The finished path, within the model's budget. `cells` are its `paths`, if known."""
+        budget, share = None, 0.0
+        if cells is None or self.model.max_detour is not None:
+            share = 0.5 if self.grid.movement.shapes else 1
+            cells, budget = self.fitted(sources, goal, progress.part(0, share))
+        rest = progress.part(share, 1)
+        return None if cells is None else self.finished(cells, rest, budget, explains=True)
 
     def fitted(
         self,
         sources: np.ndarray,
         goal: np.ndarray,
-        cells: np.ndarray,
         progress: Progress,
         percent: float | None = None,
-    ) -> Fitted:
-        """The best path within a percent of detour, or else the model's, given the best of all."""
-        self._solver = None  # its searches are done, and those to come need its memory
+    ) -> tuple[Found, Budget | None]:
+        """The best path on the grid within a percent of detour, or else the model's, if any."""
+        if (percent := self.model.max_detour if percent is None else percent) is None:
+            return self.paths(sources, [goal], progress)[0], None
+        self._solver = None  # the searches to come need its memory
+        if (shortest := self.shortest(sources, goal, progress.part(0, 0.05))) is None:
+            return None, None
+        budget = Budget(self.grid.length_of(shortest), percent)
+        if len(shortest) == 1:
+            return shortest, budget._replace(proof=PROVEN)
+        if self._groups_classes:  # and so only that search finds the path that it does
+            (cells,) = self.paths(sources, [goal], progress.silent())
+            if cells is not None and self.grid.length_of(cells) <= budget.longest:
+                return cells, budget._replace(proof=Proof())
         terminals = self._with_room(sources, progress), self._with_room(goal, progress)
-        shortest = cells if len(cells) == 1 else self.shortest(*terminals, progress.part(0, 0.1))
-        percent = self.model.max_detour or 0.0 if percent is None else percent
-        budget, rest = Budget(self.grid.length_of(shortest), percent), progress.part(0.1, 1)
-        return best_within(self.objective, terminals, cells, shortest, budget, self.engine, rest)
+        first, rest = progress.part(0.05, 0.2), progress.part(0.2, 1)
+        search = BudgetedSearch(self.objective, terminals, shortest, budget, self.engine, first)
+        return search.best(rest)
 
-    def shortest(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> np.ndarray:
-        """The shortest path between terminals that are connected, whatever the values."""
-        (cells,) = self._summed(self._ranked, sources, [goal], progress, adds_values=False)
-        return cast(np.ndarray, cells)
+    def shortest(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Found:
+        """The shortest path, whatever the values."""
+        search = partial(self._summed, self._ranked, search=shortest_paths)
+        return self._each(search, sources, [goal], progress)[0]
 
     def finished(
         self,
@@ -132,6 +106,23 @@ class Router:
         if path.width:
             path.measure(progress)
         return path
+
+    @property
+    def _groups_classes(self) -> bool:
+        floods = Criterion.CLASSES in self.model.criteria and not self.grid.movement.is_plain
+        return floods and len(self.objective.classes) > flooding.MOST_CLASSES
+
+    def _each(
+        self, search: _Search, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
+    ) -> list[Found]:
+        """Searches for the goals that have room, and share no cell with the sources."""
+        sources, *goals = (self._with_room(cells, progress) for cells in (sources, *goals))
+        found = [self._path_of_one_cell(sources, goal) for goal in goals]
+        apart = [n for n, cells in enumerate(found) if cells is None and len(goals[n])]
+        if apart and len(sources):
+            for number, cells in zip(apart, search(sources, [goals[n] for n in apart], progress)):
+                found[number] = cells
+        return found
 
     def _with_room(self, cells: np.ndarray, progress: Progress) -> np.ndarray:
         return cells[self.grid.room(progress.silent()).take(cells)] if self.grid.brush else cells
@@ -182,9 +173,9 @@ class Router:
         sources: np.ndarray,
         goals: list[np.ndarray],
         progress: Progress,
-        adds_values: bool = True,
+        search: Callable[..., list[Found]] | None = None,
     ) -> list[Found]:
-        search = cheapest_paths if adds_values and self.model.adds_values else shortest_paths
+        search = search or (cheapest_paths if self.model.adds_values else shortest_paths)
         for window in windows_around(grid, sources, *goals):
             # A goal that is nearer than the whole rim cannot be reached better from outside.
             rim = np.flatnonzero(window.rim)
@@ -223,7 +214,7 @@ class Router:
                 ideal = window.with_ideal_rim(quiet)
                 if not ideal.movement.is_plain and ideal.values.max() > flooding.MOST_CLASSES:
                     break
-                solver = self._window_solver(ideal, self.engine, quiet)
+                solver = solver_for(ideal, self.engine, quiet)
                 cells = solver.path(window.inward(sources), window.ideal_goal(goal), quiet)
                 if cells is None or Path(ideal, cells, Model.minisum()).min_value:
                     found[number] = None if cells is None else window.outward(cells)
@@ -276,12 +267,12 @@ class Router:
         for number, goal in enumerate(goals):
             for window in windows_around(ranked, sources, goal):
                 starts = window.inward(sources)
-                ideal = self._window_solver(window.with_ideal_rim(quiet), self.engine, quiet)
+                ideal = solver_for(window.with_ideal_rim(quiet), self.engine, quiet)
                 if (rank := ideal.bottleneck(starts, window.ideal_goal(goal))) is None:
                     found[number] = None
                     break
                 least = window.grid.land.classes(quiet)[max(int(rank), 1) - 1].item()
-                real = self._window_solver(window.grid, self.engine, quiet)
+                real = solver_for(window.grid, self.engine, quiet)
                 if real.bottleneck(starts, window.inward(goal)) == least:
                     found[number] = least
                     break

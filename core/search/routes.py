@@ -89,21 +89,15 @@ class Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))
 
-    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes | None:
-        """Keep the cells that some route up to this length passes: on open land, an ellipse.
-
-        None if there is no such route.
-        """
+    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
+        """Keep the cells that some route up to this length passes: on open land, an ellipse."""
         network, goal = self._network(None, progress), np.concatenate(self.goals)
         back = replace(network, onward=network.back, back=network.onward)
-        there = unreached(len(self.back), progress)
+        there, onward = (unreached(len(self.back), progress) for _ in range(2))
         search = self._steered(Search(engine, network, there), goal)
-        search.run(self.sources, [], progress.part(0, 0.5), 0, longest)
-        if there.take(goal).min(initial=inf) > longest:
-            return None
-        onward = unreached(len(self.back), progress)
-        search = self._steered(Search(engine, back, onward), self.sources)
-        search.run(goal, [], progress.part(0.5, 1), 0, longest)
+        search.run(self.sources, [], progress.part(0, 0.6), 0, longest)
+        search = Search(engine, back, onward, steering=Fence(there))
+        search.run(goal, [], progress.part(0.6, 1), 0, longest)
         is_kept = np.add(there, onward, out=there) <= longest
         del there, onward, search
         masks = self.back

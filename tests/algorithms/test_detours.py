@@ -93,7 +93,7 @@ def test_a_budget_that_is_not_needed_changes_nothing():
         run(MINIMAX, raster(), **between(), **more) for more in ({}, {"MAX_DETOUR": 900})
     )
     assert found.row["vertices"] == free.row["vertices"]
-    assert "the budget changed nothing" in found.log.notes
+    assert "It is proven best within that" in found.log.notes
 
 
 def test_the_advice_on_winding_names_it_unless_it_is_set():

@@ -28,10 +28,9 @@ def terminals_of(problem):
 
 def best_path(problem, model, engine=None):
     router = Router(problem.grid, model, engine or Engine(), NO_PROGRESS)
-    start, end = terminals_of(problem)
-    (cells,) = router.paths(start, [end], NO_PROGRESS)
-    assume(cells is not None and len(cells) > 1)
-    return router.completed(start, end, cells, NO_PROGRESS)
+    path = router.completed(*terminals_of(problem), NO_PROGRESS)
+    assume(path is not None and len(path.flat_cells) > 1)
+    return path
 
 
 def shortest(problem, world, ceiling=np.inf):
@@ -126,10 +125,13 @@ def test_the_other_tie_breaks_get_the_best_worst_value_and_fit(tie_break, seed):
     assert fits(length, least, percent)
     if tie_break == TieBreak.SHORTEST:
         assert length == shortest(problem, world, allowed[-1])
-    elif path.budget.proof.is_whole and not path.budget.proof.was_needed:
-        places = map(problem.places, terminals_of(problem))
-        cheapest = reference.best_score(world, *places, reference.by_sum, allowed[-1])
-        assert reference.score_of(world, path.cells, reference.by_sum) == cheapest
+    unlimited = best_path(problem, Model.ranked(False, tie_break))
+    if unlimited.length <= path.budget.longest:
+        assert path.cells.tolist() == unlimited.cells.tolist()
+        if tie_break == TieBreak.LEAST_SUM:
+            places = map(problem.places, terminals_of(problem))
+            cheapest = reference.best_score(world, *places, reference.by_sum, allowed[-1])
+            assert reference.score_of(world, path.cells, reference.by_sum) == cheapest
 
 
 @pytest.mark.parametrize("classes", [6, 3000])
@@ -138,7 +140,7 @@ def test_renumbering_and_reversing_move_nothing(classes, options):
     values = classed(cloudy((40, 50), 0.2, 3), classes, 1, classes).astype(float)
     given = {"start": (3, 3), "end": (36, 45), "max_detour": 8, **options}
     path = minimax_path(values, **given)
-    assert path.budget.proof.was_needed
+    assert not path.budget.proof.is_whole
     assert path.cells.tolist() == minimax_path(values**3 + 10, **given).cells.tolist()
     assert path.cells.tolist() == maximin_path(1 / values, **given).cells.tolist()
 
@@ -168,11 +170,21 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
         assert option.lies_on_values()
 
 
+@pytest.mark.parametrize("classes", [5, 40, 3000])
+@pytest.mark.parametrize("options", [{"width": 1.5}, {"neighbours": 16}])
+@given(seeds)
+@settings(max_examples=4)
+def test_a_path_that_fits_is_unchanged_on_long_and_wide_steps(classes, options, seed):
+    given = classed(cloudy((24, 30), 0.3, seed), classes, 1, classes), (3, 3), (20, 26)
+    free = minimax_path(*given, **options)
+    assert minimax_path(*given, max_detour=500, **options).cells.tolist() == free.cells.tolist()
+
+
 def test_a_near_pair_on_a_large_raster_gets_the_path_of_a_small_one():
     values = classed(cloudy((600, 600), 0.1, 5), 6, 1, 6)
     whole = minimax_path(values, (300, 300), (320, 330), max_detour=10)
     part = minimax_path(values[250:370, 250:380], (50, 50), (70, 80), max_detour=10)
-    assert whole.budget.proof.was_needed
+    assert minimax_path(values, (300, 300), (320, 330)).length > whole.budget.longest
     assert (whole.cells - 250).tolist() == part.cells.tolist()
 
 
