@@ -11,7 +11,7 @@ from ..movement.grid import Grid
 from ..progress import NO_PROGRESS, Progress
 from ..search.engines import Engine
 from ..search.flooding import FloodingSolver, few_classes, flooded_paths
-from ..search.routes import Routes
+from ..search.routes import Routes, listed
 from ..tuning import TUNING
 from .arcs import batch_between
 from .causeways import is_maze, without_causeways
@@ -60,11 +60,10 @@ class OrdinalSolver:
                 return flooded_paths(land, classes, sources, [targets], self._engine, progress)[0]
         back = self._refined(sources, targets, ceiling, -inf, progress.part(0, 0.95))
         progress.report(0.95)
-        chunks = progress.silent().chunks(len(back), 1 << 20)
-        entered = [np.flatnonzero(back[chunk] != 0) + chunk.start for chunk in chunks]
-        cells = np.concatenate([sources, *entered], dtype=np.int32)
-        del entered
-        routes = Routes(self._grid, sources, [targets], back, cells)
+        is_on_route = back != 0
+        is_on_route[sources] = True
+        routes = Routes(self._grid, sources, [targets], back, listed(is_on_route, progress))
+        del is_on_route
         routes = routes.without_dead_ends(self._engine, progress.silent())
         return routes.straightest(routes.goals[0], progress)
 

@@ -157,7 +157,7 @@ class _Ranked:
         scores.mask |= scores.data < limit if high_is_good else scores.data > limit
         if search:
             is_kept = np.zeros(scores.shape, bool)
-            reached = search.within_reach(search.rank_of(limit), self._quiet).cells
+            reached = search.within_reach(search.rank_of(limit), self._quiet).cells(self._quiet)
             is_kept[search.window.bounds].flat[reached] = True
             scores.mask |= ~is_kept
         return Corridor(scores, best.item())

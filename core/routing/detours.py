@@ -10,13 +10,11 @@ The first two steps are exact, and the last is only good. All three see ranks al
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import product
 from typing import Any, cast
 
 import numpy as np
 
-from ..arrays import places_of
 from ..bisection import first_that, first_with_hints
 from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.metrics import Profile
@@ -124,7 +122,7 @@ class BudgetedSearch:
         costs = np.ascontiguousarray(self._objective.costs.values[self.window.bounds])
         if self._took(cheapest_among(routes, costs, self._engine, progress.part(0.25, 0.35))[0]):
             return self._result(PROVEN)
-        mean = float(costs.take(routes.cells).mean(dtype=float)) or 1.0
+        mean = float(costs.take(routes.cells(self._quiet)).mean(dtype=float)) or 1.0
 
         def key(cells: np.ndarray) -> tuple:
             return self._objective.badness(self.window.outward(cells))
@@ -174,7 +172,7 @@ class BudgetedSearch:
             nonlocal routes
             steps = solver.steps_above(level, self._sources, self._goal, part.part(0, 0.5))
             steps &= routes.back
-            fewer = replace(routes, back=steps, cells=places_of(steps, part), is_listed=True)
+            fewer = Routes(routes.grid, routes.sources, routes.goals, steps)
             if not self._takes_shortest(fewer, part.part(0.5, 1)):
                 return None
             routes = fewer
@@ -193,7 +191,7 @@ class BudgetedSearch:
         shares[: level + 1] = np.linspace(0, 1, level + 1)
         if level >= flooding.GROUPS:
             # So many classes are spaced by their area, or a few rare ones would take the scale.
-            ranks = self._ranks.values.take(routes.cells)
+            ranks = self._ranks.values.take(routes.cells(self._quiet))
             areas = np.bincount(ranks[ranks < level], minlength=level).cumsum()
             shares[1 : level + 1] = areas / max(areas[-1], 1)
         return shares[self._ranks.values]

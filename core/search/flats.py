@@ -65,8 +65,8 @@ class Flats:
         return self._rim.take(self._rims.of(distinct(flats)))
 
     def inner_on_routes(self) -> np.ndarray:
-        """Marks the cells within the rims that have been traced."""
-        is_inner, unused = self.is_inner.copy(), np.flatnonzero(~self._is_used.take(self._of_run))
+        """`is_inner`, after clearing it of the flats that have not been traced."""
+        is_inner, unused = self.is_inner, np.flatnonzero(~self._is_used.take(self._of_run))
         for first in range(0, len(unused), _RUNS_AT_ONCE):
             runs = unused[first : first + _RUNS_AT_ONCE]
             is_inner[ranges(self._firsts[runs], self._stops[runs] - self._firsts[runs])] = False

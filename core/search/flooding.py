@@ -52,11 +52,11 @@ def flooded_paths(
     """For each goal the cells of its minimax path, or None. A class runs up to the next."""
     distance = np.empty(grid.values.size)
     routes = Routes.all(grid, sources, goals, progress.silent())
-    worse = np.zeros(grid.shape, bool)
-    for value, part in progress.part(0, 0.95).each(classes[::-1].tolist()):
-        as_bad = grid.values >= grid.values.dtype.type(value)
-        routes = routes.shortest(engine, distance, part, counted=as_bad ^ worse)
-        worse = as_bad
+    for number, part in progress.part(0, 0.95).each(range(len(classes))[::-1]):
+        counted = grid.values >= grid.values.dtype.type(classes[number])
+        if number + 1 < len(classes):
+            counted &= grid.values < grid.values.dtype.type(classes[number + 1])
+        routes = routes.shortest(engine, distance, part, counted)
         if not routes.has_choices():
             break
     return routes.one_path_each(progress.part(0.95, 1))

@@ -63,7 +63,7 @@ def _drowned_costs(
     """
     total = distance[np.concatenate(routes.goals)].max(initial=0)
     faint = total * FAINT / routes.grid.lengths.true.max()
-    cells = routes.cells
+    cells = routes.cells(progress)
     chunks = progress.silent().chunks(len(cells), 1 << 20)
     met = np.unique(
         np.concatenate([cost[:0], *(np.unique(cost[cells[chunk]]) for chunk in chunks)])

@@ -39,14 +39,14 @@ class Routes:
     sources: np.ndarray
     goals: Sequence[np.ndarray]  # the cells where routes end; none for a goal out of reach
     back: np.ndarray  # for each cell, the mask of steps to its predecessors
-    cells: np.ndarray  # those on some route, once they are listed
-    is_listed: bool = True  # False while any open step will do
+    few: np.ndarray | None = None  # the cells on some route, if a list of them saves time
+    is_directed: bool = True  # False while every step may be taken both ways
 
     @classmethod
     def all(
         cls, grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> Routes:
-        return cls(grid, sources, goals, grid.step_masks(progress), sources, is_listed=False)
+        return cls(grid, sources, goals, grid.step_masks(progress), is_directed=False)
 
     def cheapest(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
@@ -104,7 +104,7 @@ class Routes:
         for _ in range(2):  # the steps from other cells, and then those to them
             masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
         sources, *goals = (cells[is_kept.take(cells)] for cells in (self.sources, *self.goals))
-        return Routes(self.grid, sources, goals, masks, places_of(is_kept, progress))
+        return Routes(self.grid, sources, goals, masks, listed(is_kept, progress), self.is_directed)
 
     def lowest_worst(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
         """The lowest that the highest rank touched on a route can be, to each cell.
@@ -178,11 +178,19 @@ class Routes:
             weights[chunk] = np.where(neighbours == cells[chunk], inf, found).T
         return weights
 
+    def cells(self, progress: Progress) -> np.ndarray:
+        """Those on some route, and perhaps other sources."""
+        if self.few is not None:
+            return self.few
+        is_on_route = self.back != 0
+        is_on_route[self.sources] = True
+        return places_of(is_on_route, progress)
+
     def has_choices(self) -> bool:
         """Whether there may be more than one route to some goal."""
-        if not self.is_listed or any(len(goal) > 1 for goal in self.goals):
+        if not self.is_directed or any(len(goal) > 1 for goal in self.goals):
             return True
-        masks = self.back[self.cells]
+        masks = self.back if self.few is None else self.back[self.few]
         return bool((masks & (masks - 1)).any() or self.back[self.sources].any())
 
     def one_path_each(self, progress: Progress) -> list[np.ndarray | None]:
@@ -211,12 +219,8 @@ class Routes:
     def _steered(self, search: Search, goal: np.ndarray) -> Search:
         """The same search, heading for a goal if there is room to stray and no step is free."""
         grid, network = self.grid, search.network
-        if (
-            network.slope
-            or self._is_narrow
-            or not len(goal)
-            or len(self.back) < TUNING.steered_cells
-        ):
+        is_small = self.few is not None or len(self.back) < TUNING.steered_cells
+        if network.slope or is_small or not len(goal):
             return search
         least = network.shares.min(axis=0)
         if network.cost is not None:
@@ -237,21 +241,21 @@ class Routes:
         if cost is not None and not grid.movement.is_two_celled:
             lengths = grid.share_lengths
             weigher = FootprintWeigher(grid.footprints, grid.columns, cost if whole else None)
-        onward = self._turned(self.back, progress) if self.is_listed else self.back
+        onward = self._turned(self.back, progress) if self.is_directed else self.back
         in_use = lengths.whole if whole else lengths.true
         return Network(grid.columns, grid.neighbours, onward, self.back, in_use, cost, weigher)
 
     def _turned(self, masks: np.ndarray, progress: Progress) -> np.ndarray:
-        """The steps that the listed cells hold, each taken the other way."""
-        if len(self.cells) * _SPARSE > len(masks):
+        """The steps that the cells of the routes hold, each taken the other way."""
+        if self.few is None:
             return opposites(masks, self.grid.offsets, progress.silent())
         turned = np.zeros(masks.shape, masks.dtype)
-        for chunk in progress.silent().chunks(len(self.cells)):
-            add_opposites(masks, turned, self.cells[chunk], self.grid.offsets)
+        for chunk in progress.silent().chunks(len(self.few)):
+            add_opposites(masks, turned, self.few[chunk], self.grid.offsets)
         return turned
 
     def _flats(self, network: Network, distance: np.ndarray, progress: Progress) -> Flats | None:
-        if network.near is None or (self.is_listed and len(self.cells) * _FEW < len(self.back)):
+        if network.near is None or (self.few is not None and len(self.few) * _FEW < len(self.back)):
             return None
         every_step = network.back.dtype.type((1 << network.neighbours) - 1)
         is_flat = ((network.back & network.onward) == every_step) & ~network.near
@@ -260,13 +264,13 @@ class Routes:
         return Flats(is_flat, network.columns, reach, distance, progress)
 
     def _narrowed(self, search: Search, progress: Progress, flats: Flats | None = None) -> Routes:
-        distance, is_narrow = search.distance, self._is_narrow
-        for chunk in progress.silent().chunks(len(self.cells if is_narrow else self.back), 1 << 20):
-            distance[self.cells[chunk] if is_narrow else chunk] = inf
+        distance, few = search.distance, self.few
+        for chunk in progress.silent().chunks(len(self.back if few is None else few), 1 << 20):
+            distance[chunk if few is None else few[chunk]] = inf
         goals = [goal for goal in self.goals if len(goal)]
         distance[np.concatenate(self.goals)] = inf
         # Within a rim, nothing is lowered or traced, and every step from there is on a best route.
-        seen = flats.is_inner.copy() if flats else np.zeros(len(self.back), bool)
+        seen = flats.is_inner if flats else np.zeros(len(self.back), bool)
         if flats:
             np.copyto(distance, 0, where=seen)
         else:
@@ -276,11 +280,15 @@ class Routes:
         reached = search.nearest_cells(self.goals)
         tight = np.zeros(self.back.shape, self.back.dtype)
         cells = search.trace(np.unique(np.concatenate(reached)), tight, seen, progress)
+        few = cells if len(cells) * _SPARSE < len(tight) else None
         if flats:
-            tight |= self.back * (inner := flats.inner_on_routes())
-            cells = np.concatenate([cells, places_of(inner, progress)])
-        return replace(self, goals=reached, back=tight, cells=cells, is_listed=True)
+            inner = flats.inner_on_routes()
+            np.copyto(tight, self.back, where=inner)
+            inner[cells] = True
+            few = listed(inner, progress)
+        return Routes(self.grid, self.sources, reached, tight, few)
 
-    @property
-    def _is_narrow(self) -> bool:
-        return self.is_listed and len(self.cells) * _SPARSE < len(self.back)
+
+def listed(marks: np.ndarray, progress: Progress) -> np.ndarray | None:
+    """The marked cells, for `Routes.few`."""
+    return places_of(marks, progress) if np.count_nonzero(marks) * _SPARSE < len(marks) else None

@@ -115,7 +115,7 @@ def test_stopping_above_a_floor_keeps_the_routes_that_flooding_does(tune, openin
     for value in classes[classes > floor][::-1]:
         expected = expected.shortest(engine, distance, NO_PROGRESS, grid.values == value)
     steps = OrdinalSolver(grid, engine, NO_PROGRESS).steps_above(floor, *terminals, NO_PROGRESS)
-    found = replace(every, back=steps, cells=np.arange(len(steps)), is_listed=True)
+    found = replace(every, back=steps, is_directed=True)
     # Whatever the better land costs, the same routes must be cheapest.
     for costs in 1 + random.integers(9, size=(3, *grid.shape)):
         np.testing.assert_equal(
