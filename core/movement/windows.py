@@ -22,12 +22,14 @@ class Window:
     def __init__(self, whole: Grid, rows: slice, columns: slice) -> None:
         self._whole, self._corner = whole, (rows.start, columns.start)
         self.bounds = rows, columns
-        is_whole = whole.values[rows, columns].shape == whole.shape
-        self.grid = whole if is_whole else whole.cropped(rows, columns)
+        self.is_whole = whole.values[rows, columns].shape == whole.shape
+        self.grid = whole if self.is_whole else whole.cropped(rows, columns)
 
     @cached_property
     def rim(self) -> np.ndarray:
-        return self._border(self._whole.footprints.reach)
+        """Flat cells of the window."""
+        depth = self._whole.footprints.reach
+        return np.empty(0, np.int64) if self.is_whole else np.flatnonzero(self._border(depth))
 
     @cached_property
     def ideal_rim(self) -> np.ndarray:
@@ -39,6 +41,20 @@ class Window:
         positions = self._whole.rows_and_columns(cells) - self._corner
         is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
         return positions[is_inside] @ (self.grid.columns, 1)
+
+    def part_of(self, array: np.ndarray) -> np.ndarray:
+        """Of one with an entry for each cell of the whole grid."""
+        return np.ascontiguousarray(array.reshape(self._whole.shape)[self.bounds])
+
+    def cut_to(self, marks: np.ndarray) -> tuple[Window, tuple[slice, ...]]:
+        """A smaller one that holds every step between some of its cells, and its place in this."""
+        reach, own, whole = self._whole.footprints.reach, [], []
+        for axis, corner in enumerate(self._corner):
+            first, last = np.flatnonzero(marks.any(axis=1 - axis))[[0, -1]].tolist()
+            first, stop = max(first - reach, 0), min(last + reach + 1, marks.shape[axis])
+            own.append(slice(first, stop))
+            whole.append(slice(corner + first, corner + stop))
+        return Window(self._whole, *whole), tuple(own)
 
     def ideal_goal(self, cells: np.ndarray) -> np.ndarray:
         """A goal in the window. If part of it lies beyond, reaching the rim is as good."""
@@ -70,9 +86,15 @@ class Window:
         return border
 
 
-def windows_around(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[Window]:
-    """Ever larger windows with the sources and the near end of each goal, while worth trying."""
-    return (Window(grid, *bounds) for bounds in _growing_bounds(grid, sources, *goals))
+def windows_around(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> Iterator[Window]:
+    """Ever larger windows with the sources and the near end of the goal, while worth trying."""
+    return (Window(grid, *bounds) for bounds in _growing_bounds(grid, 1, sources, goal))
+
+
+def wide_windows(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[Window]:
+    """The same for one search that stops at its goals, and so pays little for room; then all."""
+    yield from (Window(grid, *bounds) for bounds in _growing_bounds(grid, 2, sources, *goals))
+    yield Window(grid, *(slice(0, side) for side in grid.shape))
 
 
 def window_for(grid: Grid, terminals: tuple[np.ndarray, np.ndarray], longest: float) -> Window:
@@ -100,21 +122,22 @@ def window_around(grid: Grid, cells: np.ndarray, margin: int) -> Window:
 
 def are_near(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> bool:
     """Whether there is a window worth trying."""
-    return any(_growing_bounds(grid, sources, goal))
+    return any(_growing_bounds(grid, 1, sources, goal))
 
 
-def _growing_bounds(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[list[slice]]:
+def _growing_bounds(
+    grid: Grid, scale: int, sources: np.ndarray, *goals: np.ndarray
+) -> Iterator[list[slice]]:
     positions = [grid.rows_and_columns(sources)]
     for goal in map(grid.rows_and_columns, goals):
         positions.append(goal[[abs(goal - positions[0][0]).sum(axis=1).argmin()]])
     held = np.concatenate(positions)
     low, high = held.min(axis=0), held.max(axis=0) + 1
-    margin = max(TUNING.window_margin, int((high - low).max()) // 2) + 4 * (
-        grid.footprints.reach - 1
-    )
+    margin = max(TUNING.window_margin, scale * int((high - low).max()) // 2)
+    margin += 4 * (grid.footprints.reach - 1)
     while True:
         first, last = np.maximum(low - margin, 0), np.minimum(high + margin, grid.shape)
-        if (last - first).prod() > grid.values.size * TUNING.window_share:
+        if (last - first).prod() > grid.values.size * TUNING.window_share * scale**2:
             return
         yield list(map(slice, first.tolist(), last.tolist()))
         margin *= 3

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
@@ -11,13 +10,14 @@ import numpy as np
 from ..errors import UnreachableError
 from ..measures.budget import Budget
 from ..movement.grid import Grid
-from ..movement.windows import Window, window_around
+from ..movement.windows import Window, wide_windows
 from ..progress import Progress
 from ..routing.detours import BudgetedSearch
 from ..routing.router import Router
 from ..search.routes import Routes
-from .links import Connection
+from .links import Connection, by_dearer_end
 from .surfaces import Bottlenecks, accumulated_cost, bottleneck_surface
+from .terminals import Terminal
 
 Terminals = tuple[np.ndarray, np.ndarray]
 
@@ -83,17 +83,13 @@ def _ranked_parts(
 def _summed_parts(
     router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
 ) -> Iterator[_Part]:
-    """One search from a start serves all its pairs."""
-    by_start, costs = defaultdict(list), router.objective.costs
-    for pair in pairs:
-        by_start[pair.start].append(pair)
-    for (start, own), part in progress.each(list(by_start.items())):
-        dearest = _dearest(max(pair.path.slope_sum for pair in own), tolerance) * _ROUNDING
-        there = accumulated_cost(costs, start.cells, router.engine, part.part(0, 0.5), dearest).data
-        window = _reached(costs, there)
-        there = np.ascontiguousarray(there[window.bounds])
-        for pair, rest in part.part(0.5, 1).each(own):
-            end = window.inward(pair.end.cells)
+    """One search from a terminal serves several pairs."""
+    costs, quiet = router.objective.costs, progress.silent()
+    for (hub, own), part in progress.each(list(by_dearer_end(costs, pairs).items())):
+        dearest = _dearest(max(pair.path.slope_sum for pair, _ in own), tolerance) * _ROUNDING
+        window, there = _around(router, hub, [other for _, other in own], dearest, quiet)
+        for (pair, other), rest in part.each(own):
+            end = window.inward(other.cells)
             scores, best = _through(router, window.grid, there, end, tolerance, rest)
             is_best = scores.data <= best * _ROUNDING
             np.subtract(scores.data, best, out=scores.data)
@@ -105,10 +101,17 @@ def _dearest(best: float, tolerance: float | None) -> float:
     return np.inf if tolerance is None else best * (1 + tolerance / 100) * _ROUNDING
 
 
-def _reached(costs: Grid, sums: np.ndarray) -> Window:
-    is_reached = sums < np.inf
-    rows, columns = (np.flatnonzero(is_reached.any(axis=axis))[[0, -1]] for axis in (1, 0))
-    return window_around(costs, rows * costs.columns + columns, costs.footprints.reach)
+def _around(
+    router: Router, start: Terminal, ends: Sequence[Terminal], dearest: float, progress: Progress
+) -> tuple[Window, np.ndarray]:
+    """A window that holds all routes to the ends up to a sum, and the sums from the start in it."""
+    for wide in wide_windows(router.objective.costs, start.cells, *(end.cells for end in ends)):
+        sources = wide.inward(start.cells)
+        sums = accumulated_cost(wide.grid, sources, router.engine, progress, dearest).data
+        if not (sums.take(wide.rim) < np.inf).any():
+            break
+    window, bounds = wide.cut_to(sums < np.inf)
+    return window, np.ascontiguousarray(sums[bounds])
 
 
 def _through(
@@ -123,8 +126,8 @@ def _through(
     if (best := there.take(end).min().item()) == np.inf:
         raise UnreachableError
     dearest, ahead = _dearest(best, tolerance), None if tolerance is None else there.ravel()
-    routes = Routes.all(costs, end, [], progress.silent())
-    scores = routes.sums_everywhere(router.engine, progress, dearest, ahead).reshape(costs.shape)
+    routes = Routes.all(costs, end, [], progress.silent(), ahead=ahead, farthest=dearest)
+    scores = routes.sums_everywhere(router.engine, progress).reshape(costs.shape)
     scores += there
     return Corridor(np.ma.masked_array(scores, (scores > dearest) | (scores == np.inf)), best)
 

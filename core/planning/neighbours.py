@@ -9,9 +9,13 @@ import numpy as np
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..routing.router import Router
-from .links import Link, route
+from ..search.routes import Routes
+from .links import Link, by_dearer_end, finished, route, stretches
 from .surfaces import accumulated_cost, allocation
 from .terminals import Owners, Terminal, Vicinity, all_cells
+
+# For the numbers of two terminals whose regions touch, the least sum across their border.
+_Borders = dict[tuple[int, int], float]
 
 
 class Overlap(Link):
@@ -29,12 +33,18 @@ def neighbour_links(
     usable = [terminal for terminal in terminals if terminal.usable]
     owners = Owners(usable)
     overlaps = owners.overlaps()
-    touching = _touching(router, usable, progress.part(0, 0.2)) if len(usable) > 1 else set()
-    accompanied = {usable[number] for pair in touching | overlaps for number in pair}
-    sides = [(usable[one], usable[other]) for one, other in sorted(touching - overlaps)]
-    pairs = [Link(*two) for two in sides if not near or near.joins(*two)]
-    links = []
-    for link in route(router, pairs, progress.part(0.2, 1)):
+    touching, sums = _touching(router, usable, progress.part(0, 0.2))
+    accompanied = {usable[number] for pair in {*touching, *overlaps} for number in pair}
+    dearest = {
+        Link(usable[one], usable[other]): touching[one, other]
+        for one, other in sorted(touching.keys() - overlaps)
+        if not near or near.joins(usable[one], usable[other])
+    }
+    rest, links = progress.part(0.2, 1), []
+    found = (
+        route(router, [*dearest], rest) if sums is None else _guided(router, dearest, sums, rest)
+    )
+    for link in found:
         progress.check()
         links.append(ThroughThird(*link[:2]) if _meets_a_third(link, owners) else link)
     links += [Overlap(usable[one], usable[other]) for one, other in sorted(overlaps)]
@@ -43,8 +53,10 @@ def neighbour_links(
 
 def _touching(
     router: Router, terminals: Sequence[Terminal], progress: Progress
-) -> set[tuple[int, int]]:
-    """The numbers of each two terminals between whose regions there is a step."""
+) -> tuple[_Borders, np.ndarray | None]:
+    """Also each cell's sum from its nearest terminal, if no path from there to one costs less."""
+    if len(terminals) < 2:
+        return {}, None
     costs = router.objective.costs
     if router.model.ordinal:  # length alone, so that no renumbering changes the network
         costs = costs.with_values(np.ones(costs.shape, np.uint8))
@@ -52,18 +64,38 @@ def _touching(
         costs = costs.moving(width=None)
     sums = accumulated_cost(costs, all_cells(terminals), router.engine, progress.part(0, 0.4))
     regions = allocation(costs, terminals, sums, router.engine, progress.part(0.4, 0.95))
-    return _borders(costs, regions.data.ravel(), progress.part(0.95, 1))
+    borders = _borders(costs, regions.data.ravel(), sums.data.ravel(), progress.part(0.95, 1))
+    is_bound = costs is router.objective.costs and router.backwards is router
+    return borders, sums.data if is_bound else None
 
 
-def _borders(grid: Grid, regions: np.ndarray, progress: Progress) -> set[tuple[int, int]]:
-    masks, found = grid.step_masks(), set[tuple[int, int]]()
+def _borders(grid: Grid, regions: np.ndarray, sums: np.ndarray, progress: Progress) -> _Borders:
+    routes, found = Routes.all(grid, np.empty(0, np.int64), [], progress.silent()), _Borders()
     onward = [(step, offset) for step, offset in enumerate(grid.offsets.tolist()) if offset > 0]
     for (step, offset), _ in progress.each(onward):
         cells = np.flatnonzero(regions[:-offset] != regions[offset:])
-        cells = cells[masks[cells] & masks.dtype.type(1 << step) != 0]
-        sides = np.sort([regions[cells], regions[cells + offset]], axis=0)
-        found.update(zip(*sides.tolist()))
+        cells = cells[routes.back[cells] & routes.back.dtype.type(1 << step) != 0]
+        across = routes.step_weights(cells, progress.silent())[:, step]
+        sides = np.sort([regions[cells], regions[cells + offset]], axis=0).tolist()
+        for pair, total in zip(zip(*sides), (sums[cells] + across + sums[cells + offset]).tolist()):
+            found[pair] = min(total, found.get(pair, total))
     return found
+
+
+def _guided(
+    router: Router, dearest: dict[Link, float], ahead: np.ndarray, progress: Progress
+) -> list[Link]:
+    """`route`, on the land from which some terminal is still near enough."""
+    (searching, finishing), found = stretches(router, progress), {}
+    for (hub, own), part in searching.each(
+        [*by_dearer_end(router.objective.costs, [*dearest]).items()]
+    ):
+        farthest = max(dearest[link] for link, _ in own) * (1 + 1e-9)
+        goals = [other.cells for _, other in own]
+        paths = router.guided_paths(hub.cells, goals, part, ahead=ahead, farthest=farthest)
+        for (link, _), cells in zip(own, paths):
+            found[link] = cells if cells is None or hub is link.start else cells[::-1]
+    return finished(router, [*dearest], [found[link] for link in dearest], finishing)
 
 
 def _meets_a_third(link: Link, owners: Owners) -> bool:

@@ -22,8 +22,8 @@ def accumulated_cost(
     costs: Grid, sources: np.ndarray, engine: Engine, progress: Progress, dearest: float = np.inf
 ) -> np.ma.MaskedArray:
     """The least sum-cost from any source; masked where no way costs `dearest` or less."""
-    routes = Routes.all(costs, sources, [], progress.part(0, 0.02))
-    distance = routes.sums_everywhere(engine, progress.part(0.02, 1), dearest).reshape(costs.shape)
+    routes = Routes.all(costs, sources, [], progress.part(0, 0.02), farthest=dearest)
+    distance = routes.sums_everywhere(engine, progress.part(0.02, 1)).reshape(costs.shape)
     return np.ma.masked_array(distance, distance == np.inf)
 
 

@@ -120,7 +120,7 @@ class BudgetedSearch:
     def _by_sum(self, progress: Progress) -> Fitted:
         routes = self.within_reach(self.ceiling, progress.part(0, 0.25))
         costs = np.ascontiguousarray(self._objective.costs.values[self.window.bounds])
-        if self._took(cheapest_among(routes, costs, self._engine, progress.part(0.25, 0.35))[0]):
+        if self._took(cheapest_among(routes, self._engine, progress.part(0.25, 0.35), costs)[0]):
             return self._result(PROVEN)
         mean = float(costs.take(routes.cells(self._quiet)).mean(dtype=float)) or 1.0
 
@@ -207,7 +207,7 @@ class BudgetedSearch:
         fitting, too_long = [self.path], list[np.ndarray]()
 
         def fits(number: int, part: Progress) -> bool:
-            (cells,) = cheapest_among(routes, costs_at(number), self._engine, part)
+            (cells,) = cheapest_among(routes, self._engine, part, costs_at(number))
             (fitting if (found := self._fits(cells)) else too_long).append(cast(np.ndarray, cells))
             return found
 

@@ -16,7 +16,7 @@ from ..movement.limits import Limit
 from ..movement.slope import SlopeCost
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.minisum import shortest_paths
+from ..search.minisum import shortest_among
 from ..search.routes import Routes
 
 
@@ -45,7 +45,7 @@ def rule_in_the_way(
     free = free.moving(limits=())
     if (gaps := grid.land.unmeasured) is not None:
         thin = free.on(replace(grid.land, passable=grid.passable | gaps, relief=None))
-        (path,) = shortest_paths(thin, sources, [goal], engine, quiet)
+        (path,) = shortest_among(Routes.all(thin, sources, [goal], quiet), engine, quiet)
         if path is not None:
             under = Legs.of_lines(grid.land, grid.rows_and_columns(path)).pieces.cells
             first = grid.rows_and_columns(under[gaps.take(under).argmax()])
@@ -116,4 +116,5 @@ class _Inquiry:
         starts, ends = (cells[room.take(cells)] for cells in (self.sources, self.goal))
         if not (len(starts) and len(ends)):
             return None
-        return shortest_paths(grid, starts, [ends], self.engine, self.progress)[0]
+        routes = Routes.all(grid, starts, [ends], self.progress)
+        return shortest_among(routes, self.engine, self.progress)[0]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from math import inf
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 
@@ -14,12 +14,12 @@ from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
-from ..movement.windows import are_near, windows_around
+from ..movement.windows import are_near, wide_windows, windows_around
 from ..ordinal.solver import OrdinalSolver, solver_for
 from ..progress import NO_PROGRESS, Progress
 from ..search import flooding
 from ..search.engines import Engine
-from ..search.minisum import cheapest_paths, shortest_paths
+from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
 from .detours import BudgetedSearch
 from .objective import Objective
@@ -52,6 +52,12 @@ class Router:
     ) -> list[Found]:
         """For each goal, the best path on the grid from any of the sources to any of its cells."""
         return self._each(self._search, sources, goals, progress)
+
+    def guided_paths(
+        self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress, **guide: Any
+    ) -> list[Found]:
+        """`paths` for minisum, with the `ahead` and `farthest` of a `Guide`."""
+        return self._each(partial(self._summed, self._costs, **guide), sources, goals, progress)
 
     def completed(
         self, sources: np.ndarray, goal: np.ndarray, progress: Progress, cells: Found = None
@@ -91,7 +97,7 @@ class Router:
 
     def shortest(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Found:
         """The shortest path, whatever the values."""
-        search = partial(self._summed, self._ranked, search=shortest_paths)
+        search = partial(self._summed, self._ranked, search=shortest_among)
         return self._each(search, sources, [goal], progress)[0]
 
     def finished(
@@ -174,18 +180,25 @@ class Router:
         goals: list[np.ndarray],
         progress: Progress,
         search: Callable[..., list[Found]] | None = None,
+        ahead: np.ndarray | None = None,
+        farthest: float = inf,
     ) -> list[Found]:
-        search = search or (cheapest_paths if self.model.adds_values else shortest_paths)
-        for window in windows_around(grid, sources, *goals):
+        search = search or (cheapest_among if self.model.adds_values else shortest_among)
+        for window in wide_windows(grid, sources, *goals):
             # A goal that is nearer than the whole rim cannot be reached better from outside.
-            rim = np.flatnonzero(window.rim)
-            either = [np.concatenate([window.inward(goal), rim]) for goal in goals]
-            found = search(
-                window.grid, window.inward(sources), either, self.engine, progress.silent()
+            routes = Routes.all(
+                window.grid,
+                window.inward(sources),
+                [np.concatenate([window.inward(goal), window.rim]) for goal in goals],
+                progress.silent(),
+                aim=window.ideal_goal(np.concatenate(goals)),
+                ahead=None if ahead is None else window.part_of(ahead),
+                farthest=farthest,
             )
-            if not any(cells is not None and window.rim.flat[cells[-1]] for cells in found):
-                return [None if cells is None else window.outward(cells) for cells in found]
-        return search(grid, sources, goals, self.engine, progress)
+            found = search(routes, self.engine, progress if window.is_whole else progress.silent())
+            if not np.isin([cells[-1] for cells in found if cells is not None], window.rim).any():
+                break
+        return [None if cells is None else window.outward(cells) for cells in found]
 
     def _by_class(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..movement.grid import Grid
 from ..progress import Progress
 from .engines import Engine
 from .routes import Routes
@@ -17,17 +14,11 @@ FAINT = 1e-9
 PROHIBITIVE = 1e4
 
 
-def cheapest_paths(
-    grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], engine: Engine, progress: Progress
-) -> list[np.ndarray | None]:
-    """For each goal the cells of its cheapest path, or None, all from one search."""
-    routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
-    return cheapest_among(routes, grid.values, engine, progress)
-
-
 def cheapest_among(
-    routes: Routes, costs: np.ndarray, engine: Engine, progress: Progress
+    routes: Routes, engine: Engine, progress: Progress, costs: np.ndarray | None = None
 ) -> list[np.ndarray | None]:
+    """For each goal the cells of its cheapest path, or None. By default, costs are the grid's."""
+    costs = routes.grid.values if costs is None else costs
     distance = np.empty(costs.size)
     cost: np.ndarray | None = costs.ravel()
     stretch = progress.part(0.02, 0.95)
@@ -40,15 +31,8 @@ def cheapest_among(
     return routes.shortest(engine, distance, stretch).one_path_each(progress.part(0.95, 1))
 
 
-def shortest_paths(
-    grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], engine: Engine, progress: Progress
-) -> list[np.ndarray | None]:
-    """For each goal the cells of its shortest path, or None, whatever the values."""
-    routes = Routes.all(grid, sources, goals, progress.part(0, 0.02))
-    return shortest_among(routes, engine, progress)
-
-
 def shortest_among(routes: Routes, engine: Engine, progress: Progress) -> list[np.ndarray | None]:
+    """For each goal the cells of its shortest path, or None, whatever the values."""
     routes = routes.shortest(engine, np.empty(len(routes.back)), progress.part(0.02, 0.95))
     return routes.one_path_each(progress.part(0.95, 1))
 

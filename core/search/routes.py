@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .flats import Flats
 from .search import Search, unreached
-from .steering import Fence, Steering
+from .steering import Fence, Guide, Steering
 from .straightest import straightest
 
 # Sums of the same terms in another order differ by less than this factor.
@@ -41,12 +42,18 @@ class Routes:
     back: np.ndarray  # for each cell, the mask of steps to its predecessors
     few: np.ndarray | None = None  # the cells on some route, if a list of them saves time
     is_directed: bool = True  # False while every step may be taken both ways
+    guide: Guide = field(default_factory=Guide)  # for the next search alone
 
     @classmethod
     def all(
-        cls, grid: Grid, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
+        cls,
+        grid: Grid,
+        sources: np.ndarray,
+        goals: Sequence[np.ndarray],
+        progress: Progress,
+        **guide: Any,
     ) -> Routes:
-        return cls(grid, sources, goals, grid.step_masks(progress), is_directed=False)
+        return cls(grid, sources, goals, grid.step_masks(progress), None, False, Guide(**guide))
 
     def cheapest(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
@@ -94,7 +101,7 @@ class Routes:
         network, goal = self._network(None, progress), np.concatenate(self.goals)
         back = replace(network, onward=network.back, back=network.onward)
         there, onward = (unreached(len(self.back), progress) for _ in range(2))
-        search = self._steered(Search(engine, network, there), goal)
+        search = self._steered(Search(engine, network, there), self.goals)
         search.run(self.sources, [], progress.part(0, 0.6), 0, longest)
         search = Search(engine, back, onward, steering=Fence(there))
         search.run(goal, [], progress.part(0.6, 1), 0, longest)
@@ -121,23 +128,13 @@ class Routes:
         network = replace(self._network(None, progress), slope=self.grid.slope)
         return self._worst(network, engine, progress)
 
-    def sums_everywhere(
-        self,
-        engine: Engine,
-        progress: Progress,
-        dearest: float = inf,
-        ahead: np.ndarray | None = None,
-    ) -> np.ndarray:
-        """The least sum-cost to every cell; infinite where no route costs `dearest` or less.
-
-        With the sums from a goal as `ahead`, it is certain only on such routes to that goal.
-        """
-        sums = unreached(len(self.back), progress)
-        search = self._summing(self.grid.values, engine, sums, progress)
-        search = search if ahead is None else replace(search, steering=Fence(ahead))
-        search.run(self.sources, [], progress, farthest=dearest * ROUNDING)
+    def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
+        """The least sum-cost to every cell. It is certain only on routes that the guide admits."""
+        sums, dearest = unreached(len(self.back), progress), self.guide.farthest * ROUNDING
+        search = self._steered(self._summing(self.grid.values, engine, sums, progress), [])
+        search.run(self.sources, [], progress, farthest=dearest)
         if dearest < inf:
-            sums[sums > dearest * ROUNDING] = inf
+            sums[sums > dearest] = inf
         return sums
 
     def lowest_labels(
@@ -216,9 +213,12 @@ class Routes:
         network = self._network(cost, progress)
         return replace(network, slope=grid.slope) if grid.movement.slope_cost else network
 
-    def _steered(self, search: Search, goal: np.ndarray) -> Search:
+    def _steered(self, search: Search, goals: Sequence[np.ndarray]) -> Search:
         """The same search, heading for a goal if there is room to stray and no step is free."""
-        grid, network = self.grid, search.network
+        grid, network, (aim, ahead, _) = self.grid, search.network, self.guide
+        if ahead is not None:
+            return replace(search, steering=Fence(ahead))
+        goal = np.concatenate([self.sources[:0], *goals]) if aim is None else aim
         is_small = self.few is not None or len(self.back) < TUNING.steered_cells
         if network.slope or is_small or not len(goal):
             return search
@@ -274,8 +274,8 @@ class Routes:
         if flats:
             np.copyto(distance, 0, where=seen)
         else:
-            search = self._steered(search, np.concatenate(self.goals))
-        search.run(self.sources, goals, progress)
+            search = self._steered(search, goals)
+        search.run(self.sources, goals, progress, farthest=self.guide.farthest * search.slack**4)
 
         reached = search.nearest_cells(self.goals)
         tight = np.zeros(self.back.shape, self.back.dtype)

@@ -198,7 +198,8 @@ class _Queue:
         if self._sifted >= 4:
             self._sifted = 0
             cut = float(np.quantile(frontier.keys[:: size // 256], 0.25))
-            self.frontier, far = frontier.split(min(cut, self._horizon))
+            is_near = frontier.keys <= min(cut, self._horizon)
+            self.frontier, far = frontier.at(is_near), frontier.at(~is_near)
             self._aside.append(far)
             self._horizon = min(self._horizon, float(far.keys.min(initial=inf)))
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from functools import reduce
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ _CAUTION = 1 - 1e-9
 _PESSIMISM = 1.04
 # Each forecast that proves too low is followed by one that is this much higher.
 _RAISE = 1.2
+
+
+class Guide(NamedTuple):
+    """What is known before a search, and spares it land. Cells are flat."""
+
+    aim: np.ndarray | None = None  # the cells to head for, if not all those of its goals
+    ahead: np.ndarray | None = None  # for every cell, no more than is still to pay to any goal
+    farthest: float = inf  # no route that matters is dearer
 
 
 class Steering:
@@ -65,8 +74,8 @@ class Steering:
             bound = min(bound, max(forecast, frontier.keys[lead] + ahead[lead], self._floor))
         if not (is_far := frontier.keys + ahead > bound).any():
             return frontier
-        self._put_off.append(Frontier(frontier.cells[is_far], frontier.keys[is_far]))
-        return Frontier(frontier.cells[~is_far], frontier.keys[~is_far])
+        self._put_off.append(frontier.at(is_far))
+        return frontier.at(~is_far)
 
     def taken_up(self, bound: float) -> Frontier | None:
         """The cells that were put off and may matter after all, if there are any."""
@@ -87,8 +96,7 @@ class Fence:
         self._ahead = ahead
 
     def kept(self, frontier: Frontier, expanded: int, bound: float, guesses: bool) -> Frontier:
-        kept = (frontier.keys + self._ahead.take(frontier.cells) <= bound).nonzero()[0]
-        return Frontier(frontier.cells.take(kept), frontier.keys.take(kept))
+        return frontier.at(frontier.keys + self._ahead.take(frontier.cells) * _CAUTION <= bound)
 
     def taken_up(self, bound: float) -> None:
         return None

@@ -83,14 +83,9 @@ class Frontier(NamedTuple):
         cells, keys = zip(*parts)
         return Frontier(np.concatenate(cells), np.concatenate(keys))
 
-    def split(self, limit: float) -> tuple[Frontier, Frontier]:
-        """Those no farther than `limit`, and the others."""
-        is_near = self.keys <= limit
-        near, far = is_near.nonzero()[0], (~is_near).nonzero()[0]
-        return (
-            Frontier(self.cells.take(near), self.keys.take(near)),
-            Frontier(self.cells.take(far), self.keys.take(far)),
-        )
+    def at(self, marks: np.ndarray) -> Frontier:
+        places = marks.nonzero()[0]
+        return Frontier(self.cells.take(places), self.keys.take(places))
 
 
 class Band(NamedTuple):

@@ -44,8 +44,7 @@ class NumpyKernels:
         )
 
     def advance(self, frontier: Frontier, limit: float, budget: int) -> Band:
-        waiting: list[Frontier] = []
-        near, keys = _hold_back(frontier, limit, waiting)
+        offered, (near, keys) = [frontier], frontier.at(frontier.keys <= limit)
         near = near[self._distance.take(near) == keys]
         # Chasing the last few cells of a wide band would take many rounds: leave them to the next.
         stragglers = len(near) // 3 if len(near) > WIDE else 0
@@ -57,11 +56,13 @@ class NumpyKernels:
             else:
                 done = near
                 lowered, found = self._expand_together(near)
-            near = _hold_back(lowered, limit, waiting).cells
+            offered.append(lowered)
+            near = lowered.cells.compress(lowered.keys <= limit)
             expanded.append(done)
             discovered += found
             budget -= len(done)
-        waiting.append(Frontier(near, self._distance.take(near)))
+        every = Frontier.joined(offered)
+        waiting = [every.at(every.keys > limit), Frontier(near, self._distance.take(near))]
         return Band(Frontier.joined(waiting), np.concatenate(expanded), discovered)
 
     def trace(
@@ -220,10 +221,3 @@ def _one_step_weigher(network: Network) -> Callable[[float, int, int], float]:
         return max(here, weight) if worst_only else here + weight
 
     return weigh
-
-
-def _hold_back(frontier: Frontier, limit: float, waiting: list[Frontier]) -> Frontier:
-    """Add what lies beyond the limit to `waiting`, and return the rest."""
-    near, far = frontier.split(limit)
-    waiting.append(far)
-    return near

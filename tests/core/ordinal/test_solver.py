@@ -119,7 +119,7 @@ def test_stopping_above_a_floor_keeps_the_routes_that_flooding_does(tune, openin
     # Whatever the better land costs, the same routes must be cheapest.
     for costs in 1 + random.integers(9, size=(3, *grid.shape)):
         np.testing.assert_equal(
-            *(cheapest_among(one, costs, engine, NO_PROGRESS) for one in (found, expected))
+            *(cheapest_among(one, engine, NO_PROGRESS, costs) for one in (found, expected))
         )
 
 

@@ -12,7 +12,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.corridors import corridor, corridors
-from ordinal_paths.core.planning.links import route, succeeded
+from ordinal_paths.core.planning.links import Link, route, succeeded
 from ordinal_paths.core.planning.neighbours import Overlap, ThroughThird
 from ordinal_paths.core.planning.pairing import Pairing, connect
 from ordinal_paths.core.planning.terminals import Terminal
@@ -38,7 +38,10 @@ def totals_from(problem, model, terminal):
 @pytest.mark.parametrize("model", MODELS, ids=str)
 @given(seeds)
 @settings(max_examples=30)
-def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(engine, model, seed):
+def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(
+    engine, tune, model, seed
+):
+    tune(window_margin=1, window_share=seed % 2)
     problem = random_problem(seed, 12, (4, 8, 16), terminals=5)
     starts = problem.terminals
     router, links = network(problem.grid, model, starts, engine=engine)
@@ -58,15 +61,17 @@ def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(engi
     assert said == overlapping
     searched = [link for link in links if link.end and link[:2] not in said]
     assert {link[:2] for link in searched} == touching - overlapping
-    # Among tied paths, the choice depends on which links share a search.
-    for link, (_, _, path, _) in zip(searched, route(router, searched, NO_PROGRESS)):
-        others = {cell for one in starts for cell in one.cells} - {
-            *link.start.cells,
-            *link.end.cells,
-        }
-        assert isinstance(link, ThroughThird) == bool(others.intersection(path.crossed_cells()))
+    for link in searched:
+        others = {cell for one in starts for cell in one.cells} - {*link[0].cells, *link[1].cells}
         if link.path:
+            assert others.isdisjoint(link.path.crossed_cells())
             assert score(problem, model, link.path.flat_cells) == optimum(problem, model, *link[:2])
+        else:  # among tied paths, the choice depends on the end from which the search runs
+            assert isinstance(link, ThroughThird)
+            ways = ([Link(*link[:2])], [Link(*link[1::-1])], searched)
+            found = [one for way in ways for one in route(router, way, NO_PROGRESS)]
+            paths = [one.path for one in found if {*one[:2]} == {*link[:2]}]
+            assert any(others.intersection(path.crossed_cells()) for path in paths)
     assert {link.start for link in links if not link.end} == set(starts) - set().union(
         *touching, *said
     )
@@ -115,7 +120,8 @@ def test_a_cut_off_leaves_far_neighbours_out_and_is_no_failure():
 @pytest.mark.parametrize("tolerance", [None, 0, 12.5])
 @given(seeds)
 @settings(max_examples=15)
-def test_summed_corridors_count_from_each_pairs_best(engine, suitability, tolerance, seed):
+def test_summed_corridors_count_from_each_pairs_best(engine, tune, suitability, tolerance, seed):
+    tune(window_margin=1, window_share=seed % 2)
     problem, model = random_problem(seed, 22, (4, 8, 16), terminals=4), Model.minisum(suitability)
     router, links = network(problem.grid, model, problem.terminals, engine=engine)
     assume(pairs := succeeded(links))
