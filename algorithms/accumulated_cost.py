@@ -90,9 +90,8 @@ class AccumulatedCost(Algorithm):
 
         share = 0.4 if allocates else 1
         dearest, part = job.optional_number("MAX_COST"), job.working.part(0, share)
-        surface = accumulated_cost(
-            costs, all_cells(starts), engine, part, np.inf if dearest is None else dearest
-        )
+        farthest = np.inf if dearest is None else dearest
+        surface = accumulated_cost(costs, all_cells(starts), engine, part, farthest=farthest)
         job.outputs.add_raster("OUTPUT", surface, raster.as_stored, styles.surface())
         if allocates:
             nearest = allocation(costs, starts, surface, engine, job.working.part(share, 1))

@@ -62,7 +62,7 @@ def cut_off_surface(repeats: int) -> None:
     middle = np.array([grid.values.size // 2 + grid.columns // 2])
 
     def surface(dearest: float) -> np.ma.MaskedArray:
-        return accumulated_cost(Grid(grid.land), middle, Engine(), NO_PROGRESS, dearest)
+        return accumulated_cost(Grid(grid.land), middle, Engine(), NO_PROGRESS, farthest=dearest)
 
     sums = on_engine("numpy", partial(surface, math.inf))().compressed()
     jobs = {share: partial(surface, np.quantile(sums, share / 100)) for share in (100, 10, 1)}

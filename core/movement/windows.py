@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -42,9 +42,11 @@ class Window:
         is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
         return positions[is_inside] @ (self.grid.columns, 1)
 
-    def part_of(self, array: np.ndarray) -> np.ndarray:
-        """Of one with an entry for each cell of the whole grid."""
-        return np.ascontiguousarray(array.reshape(self._whole.shape)[self.bounds])
+    def asking(self, admits: Callable | None) -> Callable | None:
+        """A function of cells of the whole grid, and more, as one of the window's cells."""
+        if admits is None or self.is_whole:
+            return admits
+        return lambda cells, *more: admits(self.outward(cells), *more)
 
     def cut_to(self, marks: np.ndarray) -> tuple[Window, tuple[slice, ...]]:
         """A smaller one that holds every step between some of its cells, and its place in this."""

@@ -10,14 +10,14 @@ import numpy as np
 from ..errors import UnreachableError
 from ..measures.budget import Budget
 from ..movement.grid import Grid
-from ..movement.windows import Window, wide_windows
+from ..movement.windows import wide_windows
 from ..progress import Progress
 from ..routing.detours import BudgetedSearch
 from ..routing.router import Router
-from ..search.routes import Routes
-from .links import Connection, by_dearer_end
+from ..search.steering import within
+from .catchments import Catchments
+from .links import Connection
 from .surfaces import Bottlenecks, accumulated_cost, bottleneck_surface
-from .terminals import Terminal
 
 Terminals = tuple[np.ndarray, np.ndarray]
 
@@ -85,10 +85,21 @@ def _summed_parts(
 ) -> Iterator[_Part]:
     """One search from a terminal serves several pairs."""
     costs, quiet = router.objective.costs, progress.silent()
-    for (hub, own), part in progress.each(list(by_dearer_end(costs, pairs).items())):
-        dearest = _dearest(max(pair.path.slope_sum for pair, _ in own), tolerance) * _ROUNDING
-        window, there = _around(router, hub, [other for _, other in own], dearest, quiet)
-        for (pair, other), rest in part.each(own):
+    terminals = [*dict.fromkeys(terminal for pair in pairs for terminal in pair[:2])]
+    catchments = Catchments(costs, terminals, router.engine, quiet)
+    for (hub, own, others), part in progress.each(catchments.hubs(pairs)):
+        dearest = _dearest(max(pair.path.slope_sum for pair in own), tolerance) * _ROUNDING
+        admits = None if tolerance is None else catchments.fence(others, _dearest(1, tolerance))
+        for wide in wide_windows(costs, hub.cells, *(other.cells for other in others)):
+            sources = wide.inward(hub.cells)
+            guide = {"admits": wide.asking(admits), "farthest": dearest}
+            sums = accumulated_cost(wide.grid, sources, router.engine, quiet, **guide).data
+            if not (sums.take(wide.rim) < np.inf).any():
+                break
+        window, bounds = wide.cut_to(sums < np.inf)
+        there = np.ascontiguousarray(sums[bounds])
+        del sums
+        for pair, (other, rest) in zip(own, part.each(others)):
             end = window.inward(other.cells)
             scores, best = _through(router, window.grid, there, end, tolerance, rest)
             is_best = scores.data <= best * _ROUNDING
@@ -99,19 +110,6 @@ def _summed_parts(
 
 def _dearest(best: float, tolerance: float | None) -> float:
     return np.inf if tolerance is None else best * (1 + tolerance / 100) * _ROUNDING
-
-
-def _around(
-    router: Router, start: Terminal, ends: Sequence[Terminal], dearest: float, progress: Progress
-) -> tuple[Window, np.ndarray]:
-    """A window that holds all routes to the ends up to a sum, and the sums from the start in it."""
-    for wide in wide_windows(router.objective.costs, start.cells, *(end.cells for end in ends)):
-        sources = wide.inward(start.cells)
-        sums = accumulated_cost(wide.grid, sources, router.engine, progress, dearest).data
-        if not (sums.take(wide.rim) < np.inf).any():
-            break
-    window, bounds = wide.cut_to(sums < np.inf)
-    return window, np.ascontiguousarray(sums[bounds])
 
 
 def _through(
@@ -125,9 +123,9 @@ def _through(
     """Given the sums from the start. The search from the end keeps within the corridor."""
     if (best := there.take(end).min().item()) == np.inf:
         raise UnreachableError
-    dearest, ahead = _dearest(best, tolerance), None if tolerance is None else there.ravel()
-    routes = Routes.all(costs, end, [], progress.silent(), ahead=ahead, farthest=dearest)
-    scores = routes.sums_everywhere(router.engine, progress).reshape(costs.shape)
+    dearest = _dearest(best, tolerance)
+    guide = {"admits": None if tolerance is None else within(dearest, there), "farthest": dearest}
+    scores = accumulated_cost(costs, end, router.engine, progress, **guide).data
     scores += there
     return Corridor(np.ma.masked_array(scores, (scores > dearest) | (scores == np.inf)), best)
 

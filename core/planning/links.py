@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ..errors import NoLineError
 from ..measures.path import Path
-from ..movement.grid import Grid
 from ..progress import Progress
 from ..routing.router import Found, Router
 from .terminals import Terminal
@@ -32,9 +30,6 @@ class Connection(NamedTuple):
     path: Path
 
 
-Pair = TypeVar("Pair", bound=tuple)  # which begins with two terminals
-
-
 def succeeded(links: Sequence[Link]) -> list[Connection]:
     return [Connection(start, end, path) for start, end, path, _ in links if start and end and path]
 
@@ -52,18 +47,6 @@ def reroute(
 ) -> list[Connection]:
     """The same connections under another model or numbering, on cells that are just as passable."""
     return succeeded(route(router, [Link(*one) for one in connections], progress))
-
-
-def by_dearer_end(
-    costs: Grid, links: Sequence[Pair]
-) -> dict[Terminal, list[tuple[Pair, Terminal]]]:
-    """Each link and its other end. A search from cheap land would flood all of that first."""
-    dearness = cache(lambda terminal: costs.values.take(terminal.cells).mean(dtype=float))
-    hubs = defaultdict(list)
-    for link in links:
-        hub, other = sorted(link[:2], key=dearness, reverse=True)
-        hubs[hub].append((link, other))
-    return hubs
 
 
 def stretches(router: Router, progress: Progress) -> tuple[Progress, Progress]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +20,10 @@ from .terminals import Terminal
 
 
 def accumulated_cost(
-    costs: Grid, sources: np.ndarray, engine: Engine, progress: Progress, dearest: float = np.inf
+    costs: Grid, sources: np.ndarray, engine: Engine, progress: Progress, **guide: Any
 ) -> np.ma.MaskedArray:
-    """The least sum-cost from any source; masked where no way costs `dearest` or less."""
-    routes = Routes.all(costs, sources, [], progress.part(0, 0.02), farthest=dearest)
+    """The least sum-cost from any source; masked where there is none. See `Guide` for the rest."""
+    routes = Routes.all(costs, sources, [], progress.part(0, 0.02), **guide)
     distance = routes.sums_everywhere(engine, progress.part(0.02, 1)).reshape(costs.shape)
     return np.ma.masked_array(distance, distance == np.inf)
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from math import inf
-from typing import Any, Optional
+from typing import Optional
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
+from ..search.steering import Admits
 from .detours import BudgetedSearch
 from .objective import Objective
 from .shaping.finishing import finished
@@ -48,16 +49,18 @@ class Router:
         return Router(reverse, self.model, self.engine, NO_PROGRESS)
 
     def paths(
-        self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
+        self,
+        sources: np.ndarray,
+        goals: Sequence[np.ndarray],
+        progress: Progress,
+        admits: Admits | None = None,
     ) -> list[Found]:
-        """For each goal, the best path on the grid from any of the sources to any of its cells."""
-        return self._each(self._search, sources, goals, progress)
+        """For each goal, the best path on the grid from any of the sources to any of its cells.
 
-    def guided_paths(
-        self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress, **guide: Any
-    ) -> list[Found]:
-        """`paths` for minisum, with the `ahead` and `farthest` of a `Guide`."""
-        return self._each(partial(self._summed, self._costs, **guide), sources, goals, progress)
+        A minisum search keeps to the cells that `admits` marks.
+        """
+        summed = partial(self._summed, self._costs, admits=admits)
+        return self._each(self._ordinal if self.model.ordinal else summed, sources, goals, progress)
 
     def completed(
         self, sources: np.ndarray, goal: np.ndarray, progress: Progress, cells: Found = None
@@ -139,11 +142,9 @@ class Router:
         common = goal[np.isin(goal, sources)]
         return common[[self._ranked.values.take(common).argmin()]] if len(common) else None
 
-    def _search(
+    def _ordinal(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        if not self.model.ordinal:
-            return self._summed(self._costs, sources, goals, progress)
         by_class = Criterion.CLASSES in self.model.criteria
         found = self._in_windows(sources, goals, progress.silent()) if by_class else {}
         if left := [number for number in range(len(goals)) if number not in found]:
@@ -180,8 +181,7 @@ class Router:
         goals: list[np.ndarray],
         progress: Progress,
         search: Callable[..., list[Found]] | None = None,
-        ahead: np.ndarray | None = None,
-        farthest: float = inf,
+        admits: Admits | None = None,
     ) -> list[Found]:
         search = search or (cheapest_among if self.model.adds_values else shortest_among)
         for window in wide_windows(grid, sources, *goals):
@@ -192,8 +192,7 @@ class Router:
                 [np.concatenate([window.inward(goal), window.rim]) for goal in goals],
                 progress.silent(),
                 aim=window.ideal_goal(np.concatenate(goals)),
-                ahead=None if ahead is None else window.part_of(ahead),
-                farthest=farthest,
+                admits=window.asking(admits),
             )
             found = search(routes, self.engine, progress if window.is_whole else progress.silent())
             if not np.isin([cells[-1] for cells in found if cells is not None], window.rim).any():

@@ -21,7 +21,7 @@ from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .flats import Flats
 from .search import Search, unreached
-from .steering import Fence, Guide, Steering
+from .steering import Fence, Guide, Steering, within
 from .straightest import straightest
 
 # Sums of the same terms in another order differ by less than this factor.
@@ -103,7 +103,7 @@ class Routes:
         there, onward = (unreached(len(self.back), progress) for _ in range(2))
         search = self._steered(Search(engine, network, there), self.goals)
         search.run(self.sources, [], progress.part(0, 0.6), 0, longest)
-        search = Search(engine, back, onward, steering=Fence(there))
+        search = Search(engine, back, onward, steering=Fence(within(longest, there)))
         search.run(goal, [], progress.part(0.6, 1), 0, longest)
         is_kept = np.add(there, onward, out=there) <= longest
         del there, onward, search
@@ -215,9 +215,9 @@ class Routes:
 
     def _steered(self, search: Search, goals: Sequence[np.ndarray]) -> Search:
         """The same search, heading for a goal if there is room to stray and no step is free."""
-        grid, network, (aim, ahead, _) = self.grid, search.network, self.guide
-        if ahead is not None:
-            return replace(search, steering=Fence(ahead))
+        grid, network, (aim, admits, _) = self.grid, search.network, self.guide
+        if admits:
+            return replace(search, steering=Fence(admits))
         goal = np.concatenate([self.sources[:0], *goals]) if aim is None else aim
         is_small = self.few is not None or len(self.back) < TUNING.steered_cells
         if network.slope or is_small or not len(goal):
@@ -275,7 +275,7 @@ class Routes:
             np.copyto(distance, 0, where=seen)
         else:
             search = self._steered(search, goals)
-        search.run(self.sources, goals, progress, farthest=self.guide.farthest * search.slack**4)
+        search.run(self.sources, goals, progress)
 
         reached = search.nearest_cells(self.goals)
         tight = np.zeros(self.back.shape, self.back.dtype)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from functools import reduce
 from math import inf
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -18,19 +18,23 @@ from ..tuning import TUNING
 from .engines.network import Frontier
 
 # Rounding must never lift the bound above a route that ties with the best.
-_CAUTION = 1 - 1e-9
+CAUTION = 1 - 1e-9
 # The rest of the way is expected to be this much dearer than the way so far.
 _PESSIMISM = 1.04
 # Each forecast that proves too low is followed by one that is this much higher.
 _RAISE = 1.2
 
 
+# Given cells and their distances, marks those that a route which matters may pass.
+Admits = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
 class Guide(NamedTuple):
     """What is known before a search, and spares it land. Cells are flat."""
 
     aim: np.ndarray | None = None  # the cells to head for, if not all those of its goals
-    ahead: np.ndarray | None = None  # for every cell, no more than is still to pay to any goal
-    farthest: float = inf  # no route that matters is dearer
+    admits: Admits | None = None
+    farthest: float = inf  # at which a search with no goals stops
 
 
 class Steering:
@@ -44,7 +48,7 @@ class Steering:
         prices = np.array([least[(steps == move).all(axis=1)].min() for move in moves])
         pairs = np.arange(len(moves) - 1)[:, None] + (0, 1)
         facets = np.linalg.solve(moves[pairs], prices[pairs, None])[..., 0].clip(min=0)
-        self._facets = facets * _CAUTION / (facets @ steps.T / least).max(axis=1, keepdims=True)
+        self._facets = facets * CAUTION / (facets @ steps.T / least).max(axis=1, keepdims=True)
         lines, places = (np.arange(n, dtype=float) for n in shape), np.divmod(goal, shape[1])
         self._away = [abs(line - line.clip(at.min(), at.max())) for line, at in zip(lines, places)]
         self._put_off: list[Frontier] = []
@@ -89,14 +93,18 @@ class Steering:
         return Frontier(cells[matters], keys[matters])
 
 
-class Fence:
-    """Steering without guesses, where the least that is still ahead is known for every cell."""
+def within(farthest: float, ahead: np.ndarray) -> Admits:
+    """The cells of routes up to a total, given what is still to pay from each."""
+    return lambda cells, keys: keys + ahead.take(cells) * CAUTION <= farthest
 
-    def __init__(self, ahead: np.ndarray) -> None:
-        self._ahead = ahead
+
+class Fence(NamedTuple):
+    """Steering without guesses."""
+
+    admits: Admits
 
     def kept(self, frontier: Frontier, expanded: int, bound: float, guesses: bool) -> Frontier:
-        return frontier.at(frontier.keys + self._ahead.take(frontier.cells) * _CAUTION <= bound)
+        return frontier.at(self.admits(*frontier))
 
     def taken_up(self, bound: float) -> None:
         return None

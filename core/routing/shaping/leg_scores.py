@@ -22,6 +22,7 @@ from .merit import sliver
 # So many classes on either side of a path's worst are told apart; farther ones are grouped.
 _SINGLE_CLASSES = 16
 _PIECES_AT_ONCE = 1 << 14
+_LONG_LEG = 24  # cells
 _REMEMBERED = 10_000  # legs
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
@@ -49,7 +50,7 @@ class LegScores:
         self._columns = _columns(grid, floors, self._progress)
         radius = max(grid.brush.rows, grid.brush.columns) if grid.brush else 0
         # Across a strip, from -1 to 1: so close that no cell slips between their points.
-        self._sines = np.linspace(-1, 1, max(5, math.ceil(2.9 * radius)) + 1 if radius else 1)
+        self._sines = np.linspace(-1, 1, max(8, math.ceil(2.9 * radius)) + 1 if radius else 1)
         self.threads = len(self._sines)
         self.has_turns = grid.movement.limits_bends or bool(grid.movement.hairpin)
 
@@ -117,8 +118,9 @@ class LegScores:
         grid, sweep = self._grid, Sweep(legs)
         if is_wide:
             # The edges say what a strip touches. Between them, a point in every cell will do for
-            # a sum, but not where a sliver of one class decides.
-            inner = sweep.exactly if scores.shape[1] > 4 else sweep.sampled
+            # the sum of long legs, but not where a sliver of one class decides.
+            is_rough = scores.shape[1] == 4 and legs.spans.mean() > _LONG_LEG
+            inner = sweep.sampled if is_rough else sweep.exactly
             rim, share = self._rim(legs), 1 / (self.threads - 1)
             scores += self._tally(sweep, *sweep.exactly(rim[[0, -1]])) * (share / 2)
             scores += self._tally(sweep, *inner(rim[1:-1])) * share

@@ -153,4 +153,4 @@ def test_a_surface_stops_at_the_dearest_cost(engine, seed):
     whole = accumulated_cost(*arguments)
     dearest = np.sort(whole.compressed())[whole.count() // 3]
     expected = np.ma.masked_greater(whole, dearest * (1 + 1e-12))
-    assert accumulated_cost(*arguments, dearest).tolist() == expected.tolist()
+    assert accumulated_cost(*arguments, farthest=dearest).tolist() == expected.tolist()

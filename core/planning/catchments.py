@@ -1,0 +1,94 @@
+"""The land that is nearest to each of some terminals, and what that says about routes to them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import lower_at
+from ..movement.grid import Grid
+from ..progress import Progress
+from ..search.engines import Engine
+from ..search.steering import CAUTION, Admits
+from .surfaces import accumulated_cost, allocation
+from .terminals import Terminal, all_cells
+
+Pair = TypeVar("Pair", bound=tuple)  # which begins with two terminals
+
+
+class Catchments:
+    def __init__(
+        self, costs: Grid, terminals: Sequence[Terminal], engine: Engine, progress: Progress
+    ) -> None:
+        sums = accumulated_cost(costs, all_cells(terminals), engine, progress.part(0, 0.4))
+        owners = allocation(costs, terminals, sums, engine, progress.part(0.4, 0.95)).data.ravel()
+        self._sums, self._owners = sums.data.ravel(), owners
+        self._numbers = {terminal: number for number, terminal in enumerate(terminals)}
+        # The least sum from each terminal to the border of its catchment.
+        is_whole = [(owners.take(one.cells) == n).all() for n, one in enumerate(terminals)]
+        self._radii = np.where(is_whole, np.inf, 0)
+        # For each terminal and neighbour, about the least sum from one to the other.
+        self._apart: list[dict[int, float]] = [{} for _ in terminals]
+        masks = costs.step_masks()
+        for (step, offset), _ in progress.part(0.95, 1).each([*enumerate(costs.offsets.tolist())]):
+            cells = (
+                np.flatnonzero(owners[:-offset] != owners[offset:]) if offset > 0 else owners[:0]
+            )
+            sides = cells[masks[cells] & masks.dtype.type(1 << step) != 0] + [[0], [offset]]
+            lower_at(self._radii, owners.take(sides.ravel()), self._sums.take(sides.ravel()))
+            totals = self._sums[sides].sum(axis=0).tolist()
+            for one, other, total in zip(*owners[sides].tolist(), totals):
+                if total < self._apart[one].get(other, np.inf):
+                    self._apart[one][other] = self._apart[other][one] = total
+
+    @property
+    def touching(self) -> set[tuple[int, int]]:
+        """The numbers of each two terminals between whose catchments there is a step."""
+        return {(one, other) for one, own in enumerate(self._apart) for other in own if one < other}
+
+    def hubs(self, links: Sequence[Pair]) -> list[tuple[Terminal, list[Pair], list[Terminal]]]:
+        """Terminals to search from, each with its links and their other ends.
+
+        A search from the end that is nearer to wide, cheap land would flood all of that first.
+        """
+        found: dict[Terminal, tuple[list[Pair], list[Terminal]]] = defaultdict(lambda: ([], []))
+        for link in links:
+            hub, other = min(link[:2], link[1::-1], key=self._passed)
+            found[hub][0].append(link)
+            found[hub][1].append(other)
+        return [(hub, *own) for hub, own in found.items()]
+
+    def fence(self, goals: Sequence[Terminal], slack: float = 1.0) -> Admits:
+        """For one search: the cells of routes within a factor of the cheapest to some goal.
+
+        In a goal's catchment, the rest of the way is known. Outside, it is at least the radius.
+        A step must cost the same both ways.
+        """
+        numbers = np.array([self._numbers[goal] for goal in goals], np.int64)
+        dearest = np.full(len(self._radii), -np.inf)
+        dearest[numbers], radii = np.inf, self._radii[numbers] * CAUTION
+
+        def admits(cells: np.ndarray, sums: np.ndarray) -> np.ndarray:
+            owners, totals = self._owners.take(cells), sums + self._sums.take(cells)
+            lower_at(dearest, owners, totals * (slack / CAUTION))
+            own = dearest.take(numbers)
+            outside = (own - np.where(own < np.inf, radii, 0)).max()
+            return (totals <= dearest.take(owners)) | ((sums <= outside) & (totals <= own.max()))
+
+        return admits
+
+    def _passed(self, ends: tuple[Terminal, ...]) -> tuple[int, float]:
+        """How many terminals a search from one end meets first; then how soon it can stop."""
+        start, goal = map(self._numbers.__getitem__, ends)
+        waiting, met = [(0.0, start)], set[int]()
+        while waiting and goal not in met:
+            total, here = heappop(waiting)
+            if here not in met:
+                met.add(here)
+                for other, apart in self._apart[here].items():
+                    heappush(waiting, (total + apart, other))
+        return len(met), -self._radii[goal]
