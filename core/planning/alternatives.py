@@ -35,6 +35,8 @@ _FAN = 1.5
 _BERTHS = (1, 2, 4)
 # Where near land is closed to a line, it stays open so many separations round the line's own path.
 _LEEWAY = 0.5
+# Only lines with about this share of the bends allowed, or more, are tried.
+_FEWEST_BENDS = 0.8
 
 
 class Alternative(NamedTuple):
@@ -181,10 +183,13 @@ class _Finder:
         if not self._router.grid.movement.shapes:
             return option
         path, apart = option.path, self._separation
+        fewest = int(_FEWEST_BENDS * (path.grid.movement.max_bends or 0))
         with suppress(NoLineError):
             for grid in self._lands_to_shape_on(worsened(), path, model, progress):
                 shaper = Router(grid, model, self._router.engine, progress)
-                line = shaper.finished(path.flat_cells, progress.silent(), self._budget)
+                line = shaper.finished(
+                    path.flat_cells, progress.silent(), self._budget, False, fewest
+                )
                 if shaped := self._option(line.flat_cells, line.on_grid and path, apart, progress):
                     return shaped
         return None

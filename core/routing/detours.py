@@ -215,7 +215,8 @@ class BudgetedSearch:
         # Weights go in jumps. What they leave of the budget may pay for part of the next jump.
         costs, longest = self._ranks.with_values(costs_at(0)), self._budget.longest
         blends = [blended(costs, *pair, longest) for pair in product(too_long[-2:], fitting[-2:])]
-        self.path = min([*fitting[:1], *fitting[-2:], *filter(self._fits, blends)], key=key)
+        found = [*fitting[:1], *fitting[-2:], *filter(self._fits, blends)]
+        self.path = min({cells.tobytes(): cells for cells in found}.values(), key=key)
 
     def _under(self, ceiling: int) -> Routes:
         ranks, terminals = self._ranks, (self._sources, self._goal)

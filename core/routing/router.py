@@ -109,9 +109,12 @@ class Router:
         progress: Progress,
         budget: Budget | None = None,
         explains: bool = False,
+        fewest_bends: int = 0,
     ) -> Path:
         """The path through these cells, shaped as the rules ask."""
-        path = finished(self.grid, self.objective, cells, budget, self.engine, progress, explains)
+        path = finished(
+            self.grid, self.objective, cells, budget, self.engine, progress, explains, fewest_bends
+        )
         if path.width:
             path.measure(progress)
         return path

@@ -45,12 +45,14 @@ class Ladder:
         while self._rungs[-1] < max(*(len(guide) - 2 for guide in guides), 2):
             self._rungs.append(max(self._rungs[-1] + 1, round(self._rungs[-1] * _GROWTH)))
 
-    def lines(self) -> Iterator[tuple[int, list[np.ndarray]]]:
-        """Every number of bends from 0, with the new lines that have no more."""
+    def lines(self, fewest: int) -> Iterator[tuple[int, list[np.ndarray]]]:
+        """0 bends, and every number from about `fewest`, with the new lines that have no more."""
         bender, last, afresh = self._bender, self._along[[0, -1]], cache(self._afresh)
         is_dear = bender.scores.has_turns
         yield 0, [last, *(one for one in self._guides if not bends_of(one))]
         for place, (below, rung) in enumerate(zip(self._rungs, self._rungs[1:])):
+            if rung < min(fewest, self._rungs[-1]):
+                continue
             # Lines with somewhat fewer or more bends find other good places for them.
             fresh = list(map(afresh, self._rungs[max(place, 1) : place + 3]))
             guides = [one for one in self._guides if below < bends_of(one) <= 2 * rung]

@@ -32,6 +32,7 @@ def finished(
     engine: Engine,
     progress: Progress,
     explains: bool,
+    fewest_bends: int,
 ) -> Path:
     """Raises NoLineError. If it `explains`, that has a remedy, which takes more tries to find."""
     rules, longest = grid.movement, budget.longest if budget else np.inf
@@ -50,7 +51,7 @@ def finished(
     path = Path(grid, window.outward(cells), objective.model, budget=budget)
     if not rules.straightens:
         return path
-    if (line := straightened(objective, cells, longest, engine, progress)) is None:
+    if (line := straightened(objective, cells, longest, engine, progress, fewest_bends)) is None:
         given = " and ".join(f"{one} of {one.amount:g}" for one in rules.limits if one.STRAIGHTENS)
         remedy = _remedy(objective, cells, budget, engine, progress.silent()) if explains else ""
         raise NoLineError(f"no line was found that keeps to {given}. {remedy}")

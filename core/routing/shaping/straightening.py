@@ -33,11 +33,17 @@ class TooFewBendsError(NoLineError):
 
 
 def straightened(
-    objective: Objective, cells: np.ndarray, longest: float, engine: Engine, progress: Progress
+    objective: Objective,
+    cells: np.ndarray,
+    longest: float,
+    engine: Engine,
+    progress: Progress,
+    fewest: int = 0,
 ) -> np.ndarray | None:
     """The flat cells of the vertices, or None if no line was found with any number of bends.
 
     Only a limit on the bends can make the line worse than the path, which must not cross itself.
+    Trying no lines below `fewest` bends saves time, but a lower limit may then give a better one.
     """
     grid, rules = objective.ranked, objective.ranked.movement
     path = grid.rows_and_columns(cells)
@@ -65,7 +71,7 @@ def straightened(
         guides.sort(key=lambda guide: guide is not first)
 
     if most is not None or bends_of(guides[0]) <= _FEW:
-        for bends, lines in Ladder(bender, guides).lines():
+        for bends, lines in Ladder(bender, guides).lines(fewest):
             progress.part(share, 1).report((bends / (most or _FEW)) ** 0.5)
             if best.of(lines).line is not None and most is not None and bends >= most:
                 if bends > most:
