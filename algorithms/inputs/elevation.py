@@ -31,7 +31,7 @@ def read_relief(
     own, steepest = band.georeference, 0.0
     options = transformer_options(own, frame, request.context.transformContext())
     if not options and (band.geotransform, band.shape) == (reference.geotransform, reference.shape):
-        heights = own.flip(_heights(band, *window, progress))
+        heights = own.flip(band.heights(*window, progress))
     else:
         heights, steepest = _resampled(band, frame, options, progress.silent())
 
@@ -110,13 +110,6 @@ def _sides(frame: Georeference) -> np.ndarray:
     return np.linalg.norm((onward - here) * scale, axis=1)
 
 
-def _heights(band: Band, rows: slice, columns: slice, progress: Progress) -> np.ndarray:
-    values, is_data = band.read(rows, columns, progress)
-    heights = values.astype(float, copy=False)
-    heights[~is_data] = np.nan
-    return heights
-
-
 def _resampled(
     band: Band, frame: Georeference, options: list[str], progress: Progress
 ) -> tuple[np.ndarray, float]:
@@ -125,7 +118,7 @@ def _resampled(
     sampler = WarpingSampler(band, frame, options)
     is_finer = (_sides(frame) / _sides(own)).prod() > _FINER**2
     for block, window in sampler.windows(Block(0, 0, *frame.shape), progress):
-        source = _heights(band, *window.slices, progress)
+        source = band.heights(*window.slices, progress)
         heights[block.slices] = sampler.interpolated(block, window, source)
         if is_finer:
             read = own.cropped(*window.slices)

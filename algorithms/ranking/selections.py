@@ -11,7 +11,7 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ...core import PathError
-from ...core.land.values import worse_than
+from ...core.land.values import between
 from ..common.text import InputError, tr
 from .named_layers import RasterLayer
 
@@ -47,13 +47,7 @@ class Selection(NamedTuple):
     def holds(self, values: np.ndarray) -> np.ndarray:
         found = np.full(values.shape, not self.spans and not self.nodata)
         for low, high, has_ends in self.spans:
-            inside = np.ones(values.shape, bool)
-            for limit, is_lower in ((low, True), (high, False)):
-                if math.isfinite(limit) and has_ends:
-                    inside &= ~worse_than(values, limit, suitability=is_lower)
-                elif math.isfinite(limit):
-                    inside &= worse_than(values, limit, suitability=not is_lower)
-            found |= inside
+            found |= between(values, low, high, (has_ends, has_ends))
         return found
 
 

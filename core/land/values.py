@@ -74,3 +74,12 @@ def worse_than(values: np.ndarray, typed: float, suitability: bool) -> np.ndarra
         margin = 2 * float(np.spacing(abs(typed)))  # what a band's scale and offset can add
     with np.errstate(over="ignore"):
         return values < float(typed) - margin if suitability else values > float(typed) + margin
+
+
+def between(values: np.ndarray, low: float, high: float, has_ends: tuple[bool, bool]) -> np.ndarray:
+    """Which values lie between two typed numbers. One that is not finite sets no bound."""
+    inside = np.ones(values.shape, bool)
+    for limit, is_lower, is_included in zip((low, high), (True, False), has_ends):
+        if np.isfinite(limit):
+            inside &= worse_than(values, limit, is_lower == is_included) != is_included
+    return inside

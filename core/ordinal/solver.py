@@ -8,7 +8,7 @@ from typing import Union
 import numpy as np
 
 from ..movement.grid import Grid
-from ..progress import NO_PROGRESS, Progress
+from ..progress import Progress
 from ..search.engines import Engine
 from ..search.flooding import FloodingSolver, few_classes, flooded_paths
 from ..search.routes import Routes, listed
@@ -26,22 +26,18 @@ class OrdinalSolver:
     """Minimax searches on one grid of costs, which share its tree. It must have a passable cell."""
 
     def __init__(self, grid: Grid, engine: Engine, progress: Progress) -> None:
-        self._grid, self._engine = grid, engine
+        self._grid, self._engine, self._quiet = grid, engine, progress.silent()
         keys, self._classes = exact_keys(grid, progress)
         self._tree = RegionTree(keys, progress)
         self._vertices = Vertices(self._tree)
 
-    def bottleneck(self, sources: np.ndarray, targets: np.ndarray) -> float | None:
-        """The least possible highest value on a path, or None if there is no path."""
-        key = self._ceiling(sources, targets, NO_PROGRESS)
-        if key == inf:
-            return None
-        if self._classes is None:
-            return self._tree.keys.dtype.type(key).item()
-        return self._classes[int(key)].item()
+    def ceilings(self, sources: np.ndarray, *goals: np.ndarray) -> list[float | None]:
+        """For each goal the least possible highest value on a path, or None if there is no path."""
+        keys = (self._ceiling(sources, goal, self._quiet) for goal in goals)
+        return [None if key == inf else self._value_of(key) for key in keys]
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """`bottleneck` to every cell, and which cells can be reached at all."""
+        """The ceiling of every cell, and which cells can be reached at all."""
         keys, reached = self._tree.bottlenecks(sources, progress)
         values = keys if self._classes is None else self._classes[keys]
         return values.reshape(self._grid.shape), reached.reshape(self._grid.shape)
@@ -96,6 +92,10 @@ class OrdinalSolver:
         refinement = Refinement(vertices, self._engine, floor, progress)
         back = refinement.run(batch, float(np.nextafter(ceiling, inf)))
         return back if forced is None else back | forced
+
+    def _value_of(self, key: float) -> float:
+        value = self._tree.keys.dtype.type(key)
+        return (value if self._classes is None else self._classes[value]).item()
 
     def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
         whole = batch_between(sources, targets)

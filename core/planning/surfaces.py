@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from ..models import Model
 from ..movement.grid import Grid
 from ..ordinal.keys import opposite_order
-from ..ordinal.solver import OrdinalSolver
+from ..ordinal.solver import solver_for
 from ..progress import Progress
 from ..routing.objective import Objective
 from ..search.engines import Engine
@@ -50,21 +49,21 @@ class Bottlenecks:
     """Surfaces of the best possible worst value, which share what they can."""
 
     def __init__(self, grid: Grid, suitability: bool, engine: Engine, progress: Progress) -> None:
-        self._suitability = suitability
-        objective = Objective(grid, Model.ranked(suitability), progress)
-        if grid.movement.is_plain:
-            self._from = OrdinalSolver(objective.ranked, engine, progress).bottlenecks
-        else:
-            self._from = partial(_searched_bottlenecks, objective, engine)
+        self._objective = Objective(grid, Model.ranked(suitability), progress)
+        self._solver = solver_for(self._objective.for_solver, engine, progress)
 
     def from_all(self, terminals: Sequence[np.ndarray], progress: Progress) -> np.ma.MaskedArray:
         """With which each cell is reached from every one of the terminals."""
-        surfaces = (self._from(one, part) for one, part in progress.each(terminals))
+        surfaces = (self._solver.bottlenecks(one, part) for one, part in progress.each(terminals))
         worst, reached = next(surfaces)
         for other, also_reached in surfaces:
             np.maximum(worst, other, out=worst)
             reached &= also_reached
-        return np.ma.masked_array(opposite_order(worst) if self._suitability else worst, ~reached)
+        objective = self._objective
+        if objective.for_solver is not objective.ranked:
+            worst = objective.classes.take(worst, mode="clip")
+        values = opposite_order(worst) if objective.model.suitability else worst
+        return np.ma.masked_array(values, ~reached)
 
 
 def bottleneck_surface(
@@ -77,16 +76,3 @@ def bottleneck_surface(
     share = 0.7 if grid.movement.is_plain else 0
     bottlenecks = Bottlenecks(grid, suitability, engine, progress.part(0, share))
     return bottlenecks.from_all(terminals, progress.part(share, 1))
-
-
-def _searched_bottlenecks(
-    objective: Objective, engine: Engine, sources: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray]:
-    """`OrdinalSolver.bottlenecks` for steps that it does not know."""
-    ranks = objective.ranks
-    routes = Routes.all(ranks, sources, [], progress.silent())
-    worst = routes.lowest_worst(ranks.values, engine, progress).reshape(ranks.shape)
-    reached = worst < np.inf
-    worst[~reached] = 0
-    levels = np.maximum(worst.astype(ranks.values.dtype), ranks.values)
-    return objective.classes.take(levels, mode="clip"), reached

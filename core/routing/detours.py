@@ -64,7 +64,7 @@ class BudgetedSearch:
             return self._worst() if self._takes_shortest(self._under(rank), part) else None
 
         self._solver: Solver | None = solver_for(self._ranks, engine, progress.part(0, 0.3))
-        self.ceiling = self._lowest = int(self._solver.bottleneck(self._sources, self._goal) or 0)
+        self.ceiling = self._lowest = int(self._solver.ceilings(self._sources, self._goal)[0] or 0)
         if probe(self.ceiling, progress.part(0.3, 0.5)) is None:
             self._solver, rest = None, progress.part(0.5, 1)
             self.ceiling = first_with_hints(probe, self._lowest + 1, self._worst(), rest)

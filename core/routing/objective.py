@@ -42,6 +42,11 @@ class Objective:
         """`ranked` as the numbers of its classes, from 0."""
         return self.ranked.with_values(self.ranked.land.ranks(self.classes, self._progress))
 
+    @property
+    def for_solver(self) -> Grid:
+        """`ranked` as `solver_for` takes it."""
+        return self.ranked if self.ranked.movement.is_plain else self.ranks
+
     def on(self, ranked: Grid, bounds: tuple[slice, slice] = np.s_[:, :]) -> Objective:
         """The same on a window of `ranked`, or on `ranked` under other rules."""
         if ranked is self.ranked:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from math import inf
 from typing import Optional
 
 import numpy as np
@@ -14,14 +13,15 @@ from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
-from ..movement.windows import are_near, wide_windows, windows_around
-from ..ordinal.solver import OrdinalSolver, solver_for
+from ..movement.windows import are_near, wide_windows
+from ..ordinal.solver import Solver, solver_for
 from ..progress import NO_PROGRESS, Progress
 from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
 from ..search.steering import Admits
+from . import proofs
 from .detours import BudgetedSearch
 from .objective import Objective
 from .shaping.finishing import finished
@@ -37,7 +37,7 @@ class Router:
         self.grid, self.model, self.engine = grid, model, engine
         self.objective = Objective(grid, model, progress)
         self._ranked, self._costs = self.objective.ranked, self.objective.costs
-        self._solver: OrdinalSolver | None = None
+        self._solver: Solver | None = None
 
     @cached_property
     def backwards(self) -> Router:
@@ -148,20 +148,16 @@ class Router:
     def _ordinal(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        by_class = Criterion.CLASSES in self.model.criteria
-        found = self._in_windows(sources, goals, progress.silent()) if by_class else {}
-        if left := [number for number in range(len(goals)) if number not in found]:
-            search = (
-                self._by_class if by_class and self.grid.movement.is_plain else self._by_ceiling
-            )
-            found.update(zip(left, search(sources, [goals[number] for number in left], progress)))
-        return [found[number] for number in range(len(goals))]
+        if Criterion.CLASSES not in self.model.criteria:
+            return self._by_ceiling(sources, goals, progress)
+        far = self._by_class if self.grid.movement.is_plain else self._by_ceiling
+        near = partial(proofs.path, self._ranked, engine=self.engine, progress=progress.silent())
+        return proofs.or_else(near, partial(far, progress=progress), sources, goals)
 
     def _by_ceiling(
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[Found]:
-        model, is_plain = self.model, self.grid.movement.is_plain
-        ranked = self._ranked if is_plain else self.objective.ranks
+        model, ranked = self.model, self.objective.for_solver
         by_ceiling = defaultdict(list)
         for number, ceiling in enumerate(self._ceilings(sources, goals, progress.part(0, 0.3))):
             if ceiling is not None:
@@ -219,25 +215,8 @@ class Router:
             for goal, part in progress.part(building, 1).each(goals)
         ]
 
-    def _in_windows(
-        self, sources: np.ndarray, goals: list[np.ndarray], quiet: Progress
-    ) -> dict[int, Found]:
-        """The class-by-class answers that a window can prove, by the number of the goal."""
-        found = {}
-        for number, goal in enumerate(goals):
-            for window in windows_around(self._ranked, sources, goal):
-                ideal = window.with_ideal_rim(quiet)
-                if not ideal.movement.is_plain and ideal.values.max() > flooding.MOST_CLASSES:
-                    break
-                solver = solver_for(ideal, self.engine, quiet)
-                cells = solver.path(window.inward(sources), window.ideal_goal(goal), quiet)
-                if cells is None or Path(ideal, cells, Model.minisum()).min_value:
-                    found[number] = None if cells is None else window.outward(cells)
-                    break
-        return found
-
-    def _whole_grid_solver(self, progress: Progress) -> OrdinalSolver:
-        self._solver = self._solver or OrdinalSolver(self._ranked, self.engine, progress)
+    def _whole_grid_solver(self, progress: Progress) -> Solver:
+        self._solver = self._solver or solver_for(self.objective.for_solver, self.engine, progress)
         return self._solver
 
     def _classes_up_to(self, worst: int, progress: Progress) -> np.ndarray:
@@ -256,39 +235,15 @@ class Router:
         self, sources: np.ndarray, goals: list[np.ndarray], progress: Progress
     ) -> list[float | None]:
         """The best possible worst value to each goal: a rank, unless the steps are plain."""
-        found: dict[int, float | None] = {}
-        # Class by class, the windows have been tried already.
-        if Criterion.CLASSES not in self.model.criteria and self._solver is None:
-            found = self._ceilings_in_windows(sources, goals, progress.silent())
-        left = {number: goal for number, goal in enumerate(goals) if number not in found}
-        if left and self.grid.movement.is_plain:
-            solver = self._whole_grid_solver(progress)
-            for number, _ in progress.silent().each(list(left)):
-                found[number] = solver.bottleneck(sources, left[number])
-        elif left:
-            ranks = self.objective.ranks
-            routes = Routes.all(ranks, sources, list(left.values()), progress.silent())
-            worst = routes.lowest_worst(ranks.values, self.engine, progress)
-            least = {number: worst.take(goal).min() for number, goal in left.items()}
-            found.update((number, None if one == inf else one) for number, one in least.items())
-        return [found[number] for number in range(len(goals))]
 
-    def _ceilings_in_windows(
-        self, sources: np.ndarray, goals: list[np.ndarray], quiet: Progress
-    ) -> dict[int, float | None]:
-        """Those that are the same in a window as they are with the best of land round it."""
-        found: dict[int, float | None] = {}
-        ranked = self._ranked if self.grid.movement.is_plain else self.objective.ranks
-        for number, goal in enumerate(goals):
-            for window in windows_around(ranked, sources, goal):
-                starts = window.inward(sources)
-                ideal = solver_for(window.with_ideal_rim(quiet), self.engine, quiet)
-                if (rank := ideal.bottleneck(starts, window.ideal_goal(goal))) is None:
-                    found[number] = None
-                    break
-                least = window.grid.land.classes(quiet)[max(int(rank), 1) - 1].item()
-                real = solver_for(window.grid, self.engine, quiet)
-                if real.bottleneck(starts, window.inward(goal)) == least:
-                    found[number] = least
-                    break
-        return found
+        def far(sources: np.ndarray, goals: list[np.ndarray]) -> list[float | None]:
+            return self._whole_grid_solver(progress).ceilings(sources, *goals)
+
+        # Class by class, the windows have been tried already.
+        if Criterion.CLASSES in self.model.criteria or (
+            self._solver and self.grid.movement.is_plain
+        ):
+            return far(sources, goals)
+        ranked, quiet = self.objective.for_solver, progress.silent()
+        near = partial(proofs.ceiling, ranked, engine=self.engine, progress=quiet)
+        return proofs.or_else(near, far, sources, goals)

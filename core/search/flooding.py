@@ -68,13 +68,25 @@ class FloodingSolver:
     def __init__(self, ranks: Grid, engine: Engine, progress: Progress) -> None:
         self._ranks, self._engine, self._quiet = ranks, engine, progress.silent()
 
-    def bottleneck(self, sources: np.ndarray, goal: np.ndarray) -> float | None:
-        routes = Routes.all(self._ranks, sources, [goal], self._quiet)
-        worst = routes.lowest_worst(self._ranks.values, self._engine, self._quiet)
-        return None if (least := float(worst.take(goal).min(initial=np.inf))) == np.inf else least
+    def ceilings(self, sources: np.ndarray, *goals: np.ndarray) -> list[float | None]:
+        worst = self._lowest_worst(sources, goals, self._quiet)
+        least = (float(worst.take(goal).min(initial=np.inf)) for goal in goals)
+        return [None if one == np.inf else one for one in least]
+
+    def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+        worst, ranks = self._lowest_worst(sources, [], progress), self._ranks.values
+        reached = worst < np.inf
+        worst[~reached] = 0
+        return np.maximum(worst.astype(ranks.dtype), ranks), reached
 
     def path(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> np.ndarray | None:
-        if (worst := self.bottleneck(sources, goal)) is None:
+        if (worst := self.ceilings(sources, goal)[0]) is None:
             return None
         grid, classes = self._ranks.up_to(worst), np.arange(int(worst) + 1)
         return flooded_paths(grid, classes, sources, [goal], self._engine, progress)[0]
+
+    def _lowest_worst(
+        self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
+    ) -> np.ndarray:
+        ranks, routes = self._ranks, Routes.all(self._ranks, sources, goals, self._quiet)
+        return routes.lowest_worst(ranks.values, self._engine, progress).reshape(ranks.shape)

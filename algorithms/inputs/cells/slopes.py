@@ -47,8 +47,7 @@ class SlopeSampler:
         """In metres, with NaN where there are none. The window may reach off the raster."""
         heights = np.full(window.shape, np.nan)
         inside = window.clipped(Block(0, 0, *self._band.shape))
-        values, is_data = self._band.read(*inside.slices, progress)
-        np.copyto(heights[inside.within(window)], values, where=is_data)
+        heights[inside.within(window)] = self._band.heights(*inside.slices, progress)
         return heights * (self._band.metres_per_unit or 1)
 
     def _resampled(self, block: Block, progress: Progress) -> np.ndarray:

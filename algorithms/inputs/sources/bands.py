@@ -20,7 +20,7 @@ from qgis.core import (
 )
 
 from ....core import PathError, Progress
-from ....core.land.values import worse_than
+from ....core.land.values import between
 from ...common import gdal_calls, servers
 from ...common.gdal_calls import CLASSES_ITEM, GdalError
 from ...common.georeference import Georeference
@@ -71,6 +71,13 @@ class Band(ABC):
         except (GdalError, ServerError) as error:
             raise unreadable(self.name, error) from None
         return values, passable
+
+    def heights(self, rows: slice, columns: slice, progress: Progress) -> np.ndarray:
+        """The values of a window as floats, with NaN where there are none."""
+        values, is_data = self.read(rows, columns, progress)
+        heights = values.astype(float, copy=False)
+        heights[~is_data] = np.nan
+        return heights
 
     @property
     def georeference(self) -> Georeference:
@@ -303,16 +310,10 @@ def _equal(values: np.ndarray, nodata: float) -> np.ndarray:
 
 def _within(values: np.ndarray, span: QgsRasterRange) -> np.ndarray:
     """Which values lie in a NoData range of the layer's properties. A bound of NaN is open."""
-    bounds, inside = QgsRasterRange.BoundsType, np.ones(values.shape, bool)
-    for limit, is_lower, alone in (
-        (span.min(), True, bounds.IncludeMin),
-        (span.max(), False, bounds.IncludeMax),
-    ):
-        if math.isfinite(limit) and span.bounds() in (bounds.IncludeMinAndMax, alone):
-            inside &= ~worse_than(values, limit, suitability=is_lower)
-        elif math.isfinite(limit):
-            inside &= worse_than(values, limit, suitability=not is_lower)
-    return inside
+    kinds = QgsRasterRange.BoundsType
+    both = span.bounds() == kinds.IncludeMinAndMax
+    has_ends = both or span.bounds() == kinds.IncludeMin, both or span.bounds() == kinds.IncludeMax
+    return between(values, span.min(), span.max(), has_ends)
 
 
 def _not_numbers(name: str) -> PathError:
