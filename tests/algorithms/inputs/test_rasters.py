@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterRange,
 )
+from qgis.PyQt import sip
 from workbench import (
     FIRST,
     GRID,
@@ -174,6 +175,7 @@ def test_no_output_replaces_the_file_behind_a_virtual_raster():
         "accumulatedcost", layer, OUTPUT=str(behind.absolute()), START_POINT=at(FIRST)
     )
     assert behind.read_bytes() == before
+    sip.delete(layer)  # QGIS keeps the frames of an error for ever, and this one crashes on exit
 
 
 @pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="open files cannot be listed")
