@@ -63,8 +63,10 @@ def detour_front(
         allowed = math.sqrt(short.length * long.length)
         if short.holds_to >= allowed:
             allowed = long.length * _JUST_UNDER
-        short.holds_to = allowed
-        points = _undominated([*points, point(fitted(budget.detour(allowed))[0], allowed)])
+        found = point(fitted(budget.detour(allowed))[0], allowed)
+        points = _undominated([*points, found])
+        if found not in points:
+            short.holds_to = allowed
 
     def finished(one: _Point) -> Path:
         if one is first:  # which is already straightened, with no budget to keep to

@@ -10,7 +10,9 @@ from problems import on_hills, random_problem, seeds
 
 from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path
 from ordinal_paths.core.errors import NoLineError
+from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
+from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.alternatives import alternatives
 from ordinal_paths.core.planning.corridors import corridor
 from ordinal_paths.core.planning.detour_front import detour_front
@@ -200,6 +202,15 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
     assert sum(scores[-1]) == shortest(problem, world)
     assert all(a < b and sum(a) > sum(b) for a, b in zip(scores, scores[1:]))
     assert len(paths) <= most
+
+
+def test_a_spread_of_detours_covers_the_short_ones_too():
+    grid, model = Grid(Land.from_array(cloudy((60, 60), 0.2, 2))), Model.ranked()
+    router, ends = Router(grid, model, Engine(), NO_PROGRESS), np.array([[61], [3538]])
+    careful = router.completed(*ends, NO_PROGRESS)
+    detours = [one.detour for one in detour_front(router, careful, *ends, 9, NO_PROGRESS).paths]
+    assert len(detours) == 9
+    assert -np.diff(detours).min() < detours[0] / 3
 
 
 @pytest.mark.parametrize("tolerance", [None, 0, 1])
