@@ -94,15 +94,14 @@ class BudgetedSearch:
         return int(self._ranks.values.max(where=is_as_good, initial=0))
 
     def _by_class(self, progress: Progress) -> Fitted:
-        narrowing = progress.part(0, 0.6)
-        if self.ceiling > self._lowest:  # the least length over it, 0, is too dear
-            routes, level = self._under(self.ceiling), self.ceiling
-        elif self._ranks.movement.is_plain:
-            routes, level = self._narrowed_by_bisection(narrowing)
-        else:
-            routes, level = self._narrowed_class_by_class(narrowing)
+        routes, level = None, self.ceiling
+        if self.ceiling == self._lowest:  # or else the least length over it, 0, is too dear
+            is_plain = self._ranks.movement.is_plain
+            narrowed = self._narrowed_by_bisection if is_plain else self._narrowed_class_by_class
+            routes, level = narrowed(progress.part(0, 0.6))
         if level < 0:
             return self._result(PROVEN)
+        routes = routes or self._under(self.ceiling)
         routes = routes.no_longer_than(self._budget.longest, self._engine, self._quiet)
 
         def key(cells: np.ndarray) -> tuple:
@@ -160,30 +159,28 @@ class BudgetedSearch:
             routes, closed = fewer, level
         return routes, level
 
-    def _narrowed_by_bisection(self, progress: Progress) -> tuple[Routes, int]:
-        """The same by the fast solver, which goes through any number of classes at once."""
+    def _narrowed_by_bisection(self, progress: Progress) -> tuple[Routes | None, int]:
+        """The same by the fast solver, for any number of classes. None is all up to the ceiling."""
         solver, self._solver = cast(OrdinalSolver, self._solver), None
-        routes, tried = self._under(self.ceiling), set[int]()
-        if self._took(cells := solver.path(self._sources, self._goal, progress.part(0, 0.15))):
-            return routes, -1
+        terminals, fitting = (self._sources, self._goal), dict[int, Routes]()
+        if self._took(cells := solver.path(*terminals, progress.part(0, 0.15))):
+            return None, -1
         best = self._profile(cast(np.ndarray, cells))
 
         def probe(level: int, part: Progress) -> int | None:
-            nonlocal routes
-            steps = solver.steps_above(level, self._sources, self._goal, part.part(0, 0.5))
-            steps &= routes.back
-            fewer = Routes(routes.grid, routes.sources, routes.goals, steps)
-            if not self._takes_shortest(fewer, part.part(0.5, 1)):
+            steps = solver.steps_above(level, *terminals, part.part(0, 0.5))
+            routes = Routes(self._ranks, self._sources, [self._goal], steps)
+            if not self._takes_shortest(routes, part.part(0.5, 1)):
                 return None
-            routes = fewer
-            tried.add(level)
+            fitting.clear()  # only the lowest level is needed
+            fitting[level] = routes
             # As far down as it equals the best path, it is best too.
             return min(level, _worst_difference(self._profile(self.path), best))
 
         level = first_with_hints(probe, 0, self.ceiling, progress.part(0.15, 0.9))
-        if level < self.ceiling and level not in tried:  # a hint led here
+        if level < self.ceiling and level not in fitting:  # a hint led here
             probe(level, self._quiet)
-        return routes, level or -1
+        return fitting.get(level), level or -1
 
     def _shares(self, routes: Routes, level: int) -> np.ndarray:
         """For each cell from 0 to 1, how bad its class is among those that are open."""
