@@ -102,7 +102,8 @@ class Corridor(Algorithm):
         options.warn_of_an_unused_budget(job)
         tolerance, is_paired = job.optional_number("TOLERANCE"), job.given("PAIRING") is not None
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
-        task = task if model.max_detour is None and not is_paired else Task.TRADE_OFF
+        if is_paired or model.max_detour is not None:
+            task = Task.MANY_CORRIDORS if is_paired else Task.TRADE_OFF
         if not model.ordinal:
             job.outputs.expect_fractions("OUTPUT")
         raster, (scores, best), lead = (_of_pairs if is_paired else _of_all)(

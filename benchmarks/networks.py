@@ -35,7 +35,8 @@ def patch_networks(repeats: int) -> None:
             seconds, peak = metered(profile, algorithm, {**inputs, "PAIRING": 5, **options})
             return seconds - idle.seconds, (peak - idle.peak_bytes) / values.size
 
-        (t,), (seconds, peak) = medians({"T": peer}, repeats).values(), run(_SIDE, _PATCHES)
+        (before,), (seconds, peak) = medians({"T": peer}, repeats).values(), run(_SIDE, _PATCHES)
+        t = (before + medians({"T": peer}, repeats)["T"]) / 2  # since the machine's speed drifts
         larger, larger_peak = run(round(_SIDE * 10**0.5), 10 * _PATCHES)
         return [name, t, seconds / t, larger / seconds, f"{peak:.0f}; {larger_peak:.0f}"]
 

@@ -37,6 +37,7 @@ class Task(Enum):
     SUMMED_SURFACES = _Peak(23, 1, reversed_copies=1)
     BOTTLENECK = _Peak(8, 3.5, reordered_copies=2)
     ORDINAL_CORRIDOR = _Peak(9, 4.5, reordered_copies=2)
+    MANY_CORRIDORS = _Peak(44, 3, reordered_copies=1, reversed_copies=1)
     RENUMBERING = _Peak(28, 5, reordered_copies=1, reversed_copies=1)
     ALTERNATIVE_SUMS = _Peak(27, 1, reversed_copies=1)
     ALTERNATIVE_CLASSES = _Peak(44, 2.5, reordered_copies=1)

@@ -67,6 +67,7 @@ def corridors(
         is_better = scores.data > merged[bounds] if high_is_good else scores.data < merged[bounds]
         np.copyto(merged[bounds], scores.data, where=(is_better | is_empty[bounds]) & ~scores.mask)
         is_empty[bounds] &= scores.mask
+        del scores, is_better  # the next pair needs their memory
     return Corridor(np.ma.masked_array(merged, is_empty), bests[pairs[0]])
 
 
@@ -101,11 +102,20 @@ def _summed_parts(
         del sums
         for pair, (other, rest) in zip(own, part.each(others)):
             end = window.inward(other.cells)
-            scores, best = _through(router, window.grid, there, end, tolerance, rest)
-            is_best = scores.data <= best * _ROUNDING
-            np.subtract(scores.data, best, out=scores.data)
-            scores.data[is_best] = 0
-            yield pair, window.bounds, Corridor(scores, best)
+            yield (
+                pair,
+                window.bounds,
+                _above_best(_through(router, window.grid, there, end, tolerance, rest)),
+            )
+        del there
+
+
+def _above_best(found: Corridor) -> Corridor:
+    sums = found.scores.data
+    is_best = sums <= found.best * _ROUNDING
+    sums -= found.best
+    sums[is_best] = 0
+    return found
 
 
 def _dearest(best: float, tolerance: float | None) -> float:

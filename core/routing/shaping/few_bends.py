@@ -22,7 +22,7 @@ _PLACES = 400
 _GROWTH = 1.2
 # Up to this many bends, the line for each number is made better in turn, and beyond it for fewer.
 _ONE_BY_ONE = 20
-_ROUNDS, _FEWEST = 2, 5
+_ROUNDS, _ALL_MOVED = 2, 12
 # Up to this many bends, the first lines all come from one pass.
 _TOGETHER = 32
 # The cells that the legs to one or two bends anywhere may cross in all.
@@ -64,7 +64,8 @@ class Ladder:
                 numbers = range(first, min(first + stride, rung + 1))
                 for _ in range(1 if is_dear or bender.scores.of_line(last)[0] else _ROUNDS):
                     spares = [bender.with_spares(last)]
-                    if 2 < first <= _FEWEST:  # a further bend may pay only once the others move
+                    # A further bend may pay only once the others move. That is dear for a strip.
+                    if 2 < first <= _ALL_MOVED and bender.grid.brush is None:
                         spares.append(bender.moved_singly(spares[0]))
                     mixed = bender.chains(self._merged([*spares, *fresh, *guides]), numbers)
                     if np.array_equal(mixed[-1], last):

@@ -22,7 +22,7 @@ from .merit import sliver
 # So many classes on either side of a path's worst are told apart; farther ones are grouped.
 _SINGLE_CLASSES = 16
 _PIECES_AT_ONCE = 1 << 14
-_LONG_LEG = 24  # cells
+_LONG_LEG, _FINE_THREADS = 24, 9  # cells; the fewest threads across a shorter one
 _REMEMBERED = 10_000  # legs
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
@@ -49,9 +49,8 @@ class LegScores:
         self.dire = 1 + int(np.count_nonzero(floors > worst))
         self._columns = _columns(grid, floors, self._progress)
         radius = max(grid.brush.rows, grid.brush.columns) if grid.brush else 0
-        # Across a strip, from -1 to 1: so close that no cell slips between their points.
-        self._sines = np.linspace(-1, 1, max(8, math.ceil(2.9 * radius)) + 1 if radius else 1)
-        self.threads = len(self._sines)
+        # So many that no cell slips between them.
+        self.threads = max(5, math.ceil(2.9 * radius)) + 1 if radius else 1
         self.has_turns = grid.movement.limits_bends or bool(grid.movement.hairpin)
 
         self.tolerance = np.full(len(floors) + 4, measured.length * _ROUNDING)
@@ -117,11 +116,12 @@ class LegScores:
     def _score(self, legs: Legs, scores: np.ndarray, is_wide: bool) -> None:
         grid, sweep = self._grid, Sweep(legs)
         if is_wide:
-            # The edges say what a strip touches. Between them, a point in every cell will do for
-            # the sum of long legs, but not where a sliver of one class decides.
-            is_rough = scores.shape[1] == 4 and legs.spans.mean() > _LONG_LEG
-            inner = sweep.sampled if is_rough else sweep.exactly
-            rim, share = self._rim(legs), 1 / (self.threads - 1)
+            # The edges say what a strip touches. Between them, errors even out along long legs: a
+            # point in every cell will do for a sum, but not where a sliver of one class decides.
+            is_long = legs.spans.mean() > _LONG_LEG
+            inner = sweep.sampled if is_long and scores.shape[1] == 4 else sweep.exactly
+            rim = self._rim(legs, self.threads if is_long else max(self.threads, _FINE_THREADS))
+            share = 1 / (len(rim) - 1)
             scores += self._tally(sweep, *sweep.exactly(rim[[0, -1]])) * (share / 2)
             scores += self._tally(sweep, *inner(rim[1:-1])) * share
         else:
@@ -151,10 +151,10 @@ class LegScores:
             found[:, -3] = np.bincount(sweep.legs, by_column, count)
         return found
 
-    def _rim(self, legs: Legs) -> np.ndarray:
-        """What a disc sweeps is the leg, moved to each of these points on the front of its rim."""
+    def _rim(self, legs: Legs, count: int) -> np.ndarray:
+        """What a disc sweeps is the leg, moved to so many points on the front of its rim."""
         brush = cast(Brush, self._grid.brush)
-        side, sines = brush.sideways(legs.moves), self._sines[:, None, None]
+        side, sines = brush.sideways(legs.moves), np.linspace(-1, 1, count)[:, None, None]
         front = side[:, ::-1] * (-brush.rows / brush.columns, brush.columns / brush.rows)
         return side * sines + front * np.sqrt(1 - sines**2)
 
