@@ -21,12 +21,14 @@ Pair = TypeVar("Pair", bound=tuple)  # which begins with two terminals
 
 
 class Catchments:
+    """Every cell belongs to the terminal with the least sum to it, or the first of several."""
+
     def __init__(
         self, costs: Grid, terminals: Sequence[Terminal], engine: Engine, progress: Progress
     ) -> None:
         sums = accumulated_cost(costs, all_cells(terminals), engine, progress.part(0, 0.4))
         owners = allocation(costs, terminals, sums, engine, progress.part(0.4, 0.95)).data.ravel()
-        self._sums, self._owners = sums.data.ravel(), owners
+        self._sums, self._owners, self._quiet = sums.data.ravel(), owners, progress.silent()
         self._numbers = {terminal: number for number, terminal in enumerate(terminals)}
         # The least sum from each terminal to the border of its catchment.
         is_whole = [(owners.take(one.cells) == n).all() for n, one in enumerate(terminals)]
@@ -34,10 +36,9 @@ class Catchments:
         # For each terminal and neighbour, about the least sum from one to the other.
         self._apart: list[dict[int, float]] = [{} for _ in terminals]
         masks = costs.step_masks()
-        for (step, offset), _ in progress.part(0.95, 1).each([*enumerate(costs.offsets.tolist())]):
-            cells = (
-                np.flatnonzero(owners[:-offset] != owners[offset:]) if offset > 0 else owners[:0]
-            )
+        onward = [(step, at) for step, at in enumerate(costs.offsets.tolist()) if at > 0]
+        for (step, offset), _ in progress.part(0.95, 1).each(onward):
+            cells = np.flatnonzero(owners[:-offset] != owners[offset:])
             sides = cells[masks[cells] & masks.dtype.type(1 << step) != 0] + [[0], [offset]]
             lower_at(self._radii, owners.take(sides.ravel()), self._sums.take(sides.ravel()))
             totals = self._sums[sides].sum(axis=0).tolist()
@@ -56,7 +57,7 @@ class Catchments:
         A search from the end that is nearer to wide, cheap land would flood all of that first.
         """
         found: dict[Terminal, tuple[list[Pair], list[Terminal]]] = defaultdict(lambda: ([], []))
-        for link in links:
+        for link, _ in self._quiet.each(links):
             hub, other = min(link[:2], link[1::-1], key=self._passed)
             found[hub][0].append(link)
             found[hub][1].append(other)

@@ -42,9 +42,8 @@ def neighbour_links(
     sides = [(usable[one], usable[other]) for one, other in sorted(touching - overlaps)]
     pairs = [Link(*two) for two in sides if not near or near.joins(*two)]
     links, rest = [], progress.part(0.2, 1)
-    for link in (
-        _fenced(router, pairs, catchments, rest) if catchments else route(router, pairs, rest)
-    ):
+    found = _fenced(router, pairs, catchments, rest) if catchments else route(router, pairs, rest)
+    for link in found:
         progress.check()
         links.append(ThroughThird(*link[:2]) if _meets_a_third(link, owners) else link)
     links += [Overlap(usable[one], usable[other]) for one, other in sorted(overlaps)]

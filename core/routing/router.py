@@ -89,7 +89,7 @@ class Router:
         budget = Budget(self.grid.length_of(shortest), percent)
         if len(shortest) == 1:
             return shortest, budget._replace(proof=PROVEN)
-        if self._groups_classes:  # and so only that search finds the path that it does
+        if self._groups_classes:  # that path is not proven best, so no other search would find it
             (cells,) = self.paths(sources, [goal], progress.silent())
             if cells is not None and self.grid.length_of(cells) <= budget.longest:
                 return cells, budget._replace(proof=Proof())
