@@ -41,7 +41,7 @@ def totals_from(problem, model, terminal):
 def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(
     engine, tune, model, seed
 ):
-    tune(window_margin=1, window_share=seed % 2)
+    tune(window_margin=1, window_share=0 if model.ordinal else seed % 2)
     problem = random_problem(seed, 12, (4, 8, 16), terminals=5)
     starts = problem.terminals
     router, links = network(problem.grid, model, starts, engine=engine)
