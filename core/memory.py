@@ -64,7 +64,7 @@ def bytes_for_movement(cells: int, dtype: DTypeLike, movement: Movement, has_rel
     if not movement.is_plain:
         # Several masks of steps are held at once, with the ranks, and costs without their NoData.
         masks = _MASKS * (mask_type(movement.neighbours).itemsize - 1)
-        per_cell += masks + 9 + np.dtype(dtype).itemsize
+        per_cell += masks + 6 + np.dtype(dtype).itemsize
     return cells * per_cell
 
 
