@@ -26,7 +26,6 @@ _STRATEGIES = (
     ("Thin fronts in plain Python", {"thin_front": 0}, "Salt Spring habitat, repeated"),
     ("Settling the ends unlisted", {"unlisted_cells": _NEVER}, "uniform"),
     ("Tracts", {"tract_cells": 0}, "cloudy, 256 classes"),
-    ("Trying every arc", {"swept_arcs": 0}, "ramp in whole steps"),
     ("Walls", {"wall_arcs": _NEVER, "loose_wall_arcs": _NEVER}, _ROAD),
     ("Causeways", {"maze_share": _NEVER}, "serpentine, all distinct"),
     ("Flooding speckled land", {"speckled_classes": 0}, "white noise, 2 classes"),

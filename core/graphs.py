@@ -57,21 +57,18 @@ class Spreader:
         self._tails, self._heads, self._weights = tails, heads, weights
         self._progress, self._combine, self._goals = progress, combine, goals
         self._size, self._rounds = size, 0
-        # Trying every arc takes few calls, so for some rounds it beats picking the right ones out.
-        self._sweeps = min(40, TUNING.swept_arcs // (len(tails) + 1))
 
     def spread(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
         """Return the vertices of `front`, which were lowered, and all that they lower in turn."""
         lowered = [front]
         while len(front):
             self._progress.check()
-            self._sweeps -= 1
             self._rounds += 1
             # A front that is still thin after some rounds has far to go.
             if self._rounds > _USUAL_ROUNDS and len(front) <= TUNING.thin_front:
                 done, front = self._one_by_one(values, front)
                 lowered.append(done)
-            arcs = slice(None) if self._sweeps >= 0 else self._leaving.of(distinct(front))
+            arcs = self._leaving.of(distinct(front))
             offers, heads = values.take(self._tails[arcs]), self._heads[arcs]
             if self._weights is not None:
                 offers = self._combine(offers, self._weights[arcs])

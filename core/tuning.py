@@ -38,9 +38,7 @@ class Tuning:
     # Tracts with more cells than this, or more rounds to fill, are slower than the whole class.
     tract_cells: int = 5000
     tract_rounds: int = 12
-    # A search of a small graph tries every arc, round after round, until it has tried this many.
-    swept_arcs: int = 250_000
-    # A front of up to so many of its vertices is quicker in plain Python.
+    # In a small graph, a front of up to so many vertices is quicker in plain Python.
     thin_front: int = 24
     # Fewer arcs than this in walls cost less to carry than to merge.
     wall_arcs: int = 24

@@ -25,7 +25,6 @@ NEVER = 10**6
 # Small grids would stay on one side of each of these.
 THRESHOLDS = {
     "unlisted_cells": [0, NEVER],
-    "swept_arcs": [0, 300, NEVER],
     "thin_front": [0, 2, NEVER],
     "long_shore": [1, 6, NEVER],
     "maze_share": [-1, NEVER],
