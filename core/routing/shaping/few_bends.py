@@ -20,6 +20,8 @@ from .chains import best_choice, lowest
 _PLACES = 400
 # Lines are made afresh for numbers of bends that grow by this factor. Those between mix them.
 _GROWTH = 1.2
+# The lines for so many of the next such numbers are mixed in.
+_AHEAD = 3
 # Up to this many bends, the line for each number is made better in turn, and beyond it for fewer.
 _ONE_BY_ONE = 20
 _ROUNDS, _ALL_MOVED = 2, 12
@@ -53,8 +55,8 @@ class Ladder:
         for place, (below, rung) in enumerate(zip(self._rungs, self._rungs[1:])):
             if rung < min(fewest, self._rungs[-1]):
                 continue
-            # Lines with somewhat fewer or more bends find other good places for them.
-            fresh = list(map(afresh, self._rungs[max(place, 1) : place + 3]))
+            # Lines with up to about twice the bends find other good places for them.
+            fresh = list(map(afresh, self._rungs[max(place, 1) : place + 2 + _AHEAD]))
             guides = [one for one in self._guides if below < bends_of(one) <= 2 * rung]
             found, stride = (
                 [afresh(rung), *guides],
