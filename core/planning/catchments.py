@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from heapq import heappop, heappush
 from typing import TypeVar
 
@@ -30,17 +31,14 @@ class Catchments:
         owners = allocation(costs, terminals, sums, engine, progress.part(0.4, 0.95)).data.ravel()
         self._sums, self._owners, self._quiet = sums.data.ravel(), owners, progress.silent()
         self._numbers = {terminal: number for number, terminal in enumerate(terminals)}
-        # The least sum from each terminal to the border of its catchment.
-        is_whole = [(owners.take(one.cells) == n).all() for n, one in enumerate(terminals)]
-        self._radii = np.where(is_whole, np.inf, 0)
-        # For each terminal and neighbour, about the least sum from one to the other.
+        self._is_whole = [(owners.take(one.cells) == n).all() for n, one in enumerate(terminals)]
+        # For each terminal and neighbour, the least sum across their border, less one step.
         self._apart: list[dict[int, float]] = [{} for _ in terminals]
         masks = costs.step_masks()
         onward = [(step, at) for step, at in enumerate(costs.offsets.tolist()) if at > 0]
         for (step, offset), _ in progress.part(0.95, 1).each(onward):
             cells = np.flatnonzero(owners[:-offset] != owners[offset:])
             sides = cells[masks[cells] & masks.dtype.type(1 << step) != 0] + [[0], [offset]]
-            lower_at(self._radii, owners.take(sides.ravel()), self._sums.take(sides.ravel()))
             totals = self._sums[sides].sum(axis=0).tolist()
             for one, other, total in zip(*owners[sides].tolist(), totals):
                 if total < self._apart[one].get(other, np.inf):
@@ -66,21 +64,46 @@ class Catchments:
     def fence(self, goals: Sequence[Terminal], slack: float = 1.0) -> Admits:
         """For one search: the cells of routes within a factor of the cheapest to some goal.
 
-        In a goal's catchment, the rest of the way is known. Outside, it is at least the radius.
-        A step must cost the same both ways.
+        A step must cost the same both ways. The rest of the way from a cell is then at least its
+        own sum, and at least the dearest border that must be crossed, less that sum.
         """
-        numbers = np.array([self._numbers[goal] for goal in goals], np.int64)
-        dearest = np.full(len(self._radii), -np.inf)
-        dearest[numbers], radii = np.inf, self._radii[numbers] * CAUTION
+        numbers = [self._numbers[goal] for goal in goals]
+        borders = {number: self._dearest_borders(number) * CAUTION for number in numbers}
+        dearest = np.full(len(self._apart), np.inf)
 
         def admits(cells: np.ndarray, sums: np.ndarray) -> np.ndarray:
-            owners, totals = self._owners.take(cells), sums + self._sums.take(cells)
-            lower_at(dearest, owners, totals * (slack / CAUTION))
-            own = dearest.take(numbers)
-            outside = (own - np.where(own < np.inf, radii, 0)).max()
-            return (totals <= dearest.take(owners)) | ((sums <= outside) & (totals <= own.max()))
+            owners, own = self._owners.take(cells), self._sums.take(cells)
+            lower_at(dearest, owners, (sums + own) * (slack / CAUTION))
+            is_admitted = np.zeros(len(cells), bool)
+            for goal, border in borders.items():
+                is_admitted |= sums + np.maximum(border.take(owners) - own, own) <= dearest[goal]
+            return is_admitted
 
         return admits
+
+    def _dearest_borders(self, goal: int) -> np.ndarray:
+        """From each catchment, every route to a goal crosses some border this dear, or dearer."""
+        places, joins = self._spanning_order
+        at, found = places[goal], np.zeros(len(places))
+        if self._is_whole[goal]:  # or else a route may end in another's catchment
+            found[at + 1 :] = np.maximum.accumulate(joins[at + 1 :])
+            found[:at] = np.maximum.accumulate(joins[at:0:-1])[::-1]
+        return found[places]
+
+    @cached_property
+    def _spanning_order(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each terminal's place in Prim's order, and for each place the border that it joins by.
+
+        The dearest join between two places is the dearest border that a route must cross.
+        """
+        waiting, joined = [(np.inf, n) for n in range(len(self._apart))], dict[int, float]()
+        while waiting:
+            join, here = heappop(waiting)
+            if here not in joined:
+                joined[here] = join
+                for other, apart in self._apart[here].items():
+                    heappush(waiting, (apart, other))
+        return np.argsort([*joined]), np.array([*joined.values()])
 
     def _passed(self, ends: tuple[Terminal, ...]) -> tuple[int, float]:
         """How many terminals a search from one end meets first; then how soon it can stop."""
@@ -92,4 +115,4 @@ class Catchments:
                 met.add(here)
                 for other, apart in self._apart[here].items():
                     heappush(waiting, (total + apart, other))
-        return len(met), -self._radii[goal]
+        return len(met), -min(self._apart[goal].values(), default=0)

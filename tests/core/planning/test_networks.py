@@ -1,6 +1,6 @@
 """The network of neighbours, and the corridors of many pairs, against the reference solver."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from problems import optimum, random_problem, score, seeds
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
+from ordinal_paths.core.planning.catchments import Catchments
 from ordinal_paths.core.planning.corridors import corridor, corridors
 from ordinal_paths.core.planning.links import Link, route, succeeded
 from ordinal_paths.core.planning.neighbours import Overlap, ThroughThird
@@ -75,6 +76,29 @@ def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(
     assert {link.start for link in links if not link.end} == set(starts) - set().union(
         *touching, *said
     )
+
+
+@pytest.mark.parametrize("slack", [1, 1.25])
+@given(seeds)
+@settings(max_examples=40)
+def test_a_fence_admits_every_cell_of_a_route_that_is_cheap_enough(slack, seed):
+    problem, model = random_problem(seed, 14, (4, 8, 16), terminals=6), Model.minisum()
+    starts, router = problem.terminals, Router(problem.grid, model, Engine(), NO_PROGRESS)
+    catchments = Catchments(router.objective.costs, starts, router.engine, NO_PROGRESS)
+    each = {start: totals_from(problem, model, start) for start in starts}
+    for hub, goal in permutations(starts, 2):
+        if places := sorted(each[hub].keys() & each[goal]):
+            there, back = (np.array([each[one][at] for at in places]) for one in (hub, goal))
+            cells = np.ravel_multi_index(np.transpose(places), problem.grid.shape)
+            is_admitted = catchments.fence([goal], slack)(cells, there / reference.UNIT)
+            assert is_admitted[there + back <= (there + back).min() * slack].all()
+
+
+def test_a_fence_shuts_out_cheap_land_that_a_ridge_parts_from_the_goal():
+    grid = Grid(Land.from_array([[1] * 59 + [50, 50] + [1] * 4]))
+    starts = [Terminal(number, np.array([cell])) for number, cell in enumerate((58, 61, 63, 0))]
+    admits = Catchments(grid, starts, Engine(), NO_PROGRESS).fence(starts[1:2])
+    assert admits(np.array([61, 58, 0]), np.array([101.0, 0, 58])).tolist() == [True, True, False]
 
 
 @given(seeds)
