@@ -19,7 +19,6 @@ _NEVER, _SIDE, _ROAD = 10**9, 1000, "distance to a road"
 # Each with the tuning that turns it off, and the raster that needs it most.
 _STRATEGIES = (
     ("Small openings", {"small_opening": 0}, "cloudy, all distinct"),
-    ("Few saddles in plain Python", {"few_saddles": 0}, "cloudy, all distinct"),
     ("Listed openings", {"listed_opening": -_NEVER}, "distance to a road at 45°"),
     ("Broad openings", {"listed_opening": _NEVER}, "cloudy, 8 classes"),
     ("Long shores", {"long_shore": _NEVER}, "cloudy, 30 classes"),

@@ -33,8 +33,6 @@ class Tuning:
     long_shore: int = 500
     # From this many cells on best routes, their two ends are settled without being listed.
     unlisted_cells: int = 5000
-    # Up to this many saddles in a class, plain Python finds its passes sooner than arrays do.
-    few_saddles: int = 24
     # Tracts with more cells than this, or more rounds to fill, are slower than the whole class.
     tract_cells: int = 5000
     tract_rounds: int = 12

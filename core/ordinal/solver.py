@@ -12,6 +12,7 @@ from ..progress import Progress
 from ..search.engines import Engine
 from ..search.flooding import FloodingSolver, few_classes, flooded_paths
 from ..search.routes import Routes, listed
+from ..search.search import unreached
 from ..tuning import TUNING
 from .arcs import batch_between
 from .causeways import is_maze, without_causeways
@@ -60,7 +61,8 @@ class OrdinalSolver:
         is_on_route[sources] = True
         routes = Routes(self._grid, sources, [targets], back, listed(is_on_route, progress))
         del is_on_route
-        routes = routes.without_dead_ends(self._engine, progress.silent())
+        # These routes are equally long, so the search only drops the steps that no source leads to.
+        routes = routes.shortest(self._engine, unreached(len(back), progress), progress.silent())
         return routes.straightest(routes.goals[0], progress)
 
     def steps_above(

@@ -6,6 +6,7 @@ from bisect import bisect_left, bisect_right
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import sort_order, taken
 from ..movement.footprints import footprints
@@ -46,7 +47,7 @@ class RegionTree:
         )
         del order
         self._basins = basins
-        heights = taken(self.keys, basins.saddles, progress)
+        heights = self._heights = taken(self.keys, basins.saddles, progress)
         self.parent, self.sill, self._layers = _merge(basins, heights, progress.part(0.7, 1))
         # A ninth step stays on the spot.
         self.offsets = np.append(flat_offsets(grid.columns, 8), 0)
@@ -54,7 +55,6 @@ class RegionTree:
         self.halves[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
         # Memory views give Python numbers, several times faster than indexing an array.
         self.views = self.keys.data, self.basin.data, self.parent.data, self.sill.data
-        self._saddle_views = [one.data for one in (heights, *basins[2:])]
 
     @cached_property
     def least_halves(self) -> np.ndarray:
@@ -81,7 +81,11 @@ class RegionTree:
 
     def region_below(self, cell: int, level: float) -> int:
         """`regions_below` for one cell."""
-        return self._climb_one(self.views[1][cell], level)
+        _, basin, parent, sill = self.views
+        node = basin[cell]
+        while sill[node] < level and parent[node] != node:
+            node = parent[node]
+        return node
 
     def region_around(self, node: int, level: float) -> int:
         """`regions_around` for one node."""
@@ -92,28 +96,19 @@ class RegionTree:
 
     def saddles_at(self, level: float) -> range:
         """The numbers of the saddles of a class."""
-        heights = self._saddle_views[0]
+        heights = self._heights.data
         first = bisect_left(heights, level)
         return range(first, bisect_right(heights, level, first))
 
-    def pass_over(self, saddle: int, level: float) -> list[int]:
-        """A saddle's cell and the lower regions on its two sides, which may be the same."""
-        _, cells, first, second = self._saddle_views
-        return [
-            cells[saddle],
-            self._climb_one(first[saddle], level),
-            self._climb_one(second[saddle], level),
-        ]
-
-    def passes_among(self, saddles: range, level: float) -> np.ndarray:
-        """Rows of the saddles of a class that join two lower regions, those, and the one around."""
+    def passes_among(self, saddles: range) -> tuple[np.ndarray, np.ndarray]:
+        """Which saddles join two lower regions; and rows of those, the two, and the one around."""
         basins, found = self._basins, slice(saddles.start, saddles.stop)
-        sides = np.concatenate([basins.first[found], basins.second[found]])
-        first, second = self._climb(sides, np.less, level).reshape(2, -1)
-        passes = np.array([basins.saddles[found], first, second, first], np.int32)
-        passes = passes.compress(first != second, axis=1)
-        passes[3] = self.regions_around(passes[3], level)
-        return passes
+        heights, sides = self._heights[found], np.array([basins.first[found], basins.second[found]])
+        first, second = self._climb(sides, np.less, heights)
+        is_pass = first != second
+        passes = np.array([basins.saddles[found], first, second, first], np.int32)[:, is_pass]
+        passes[3] = self._climb(passes[3], np.less_equal, heights[is_pass])
+        return is_pass, passes
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """For every cell, the lowest ceiling on a way from a source, and whether there is a way."""
@@ -142,16 +137,12 @@ class RegionTree:
             is_reached[chunk] = reached.take(self.basin[chunk])
         return surface, is_reached
 
-    def _climb_one(self, node: int, level: float) -> int:
-        _, _, parent, sill = self.views
-        while sill[node] < level and parent[node] != node:
-            node = parent[node]
-        return node
-
-    def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: float) -> np.ndarray:
-        key = self.keys.dtype.type(level)
+    def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: ArrayLike) -> np.ndarray:
+        key = np.asarray(level, self.keys.dtype)
         for _ in self._layers:
-            nodes = np.where(is_below(self.sill.take(nodes), key), self.parent.take(nodes), nodes)
+            if not (climbs := is_below(self.sill.take(nodes), key)).any():
+                break
+            nodes = np.where(climbs, self.parent.take(nodes), nodes)
         return nodes
 
 

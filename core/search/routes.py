@@ -79,19 +79,6 @@ class Routes:
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
-    def without_dead_ends(self, engine: Engine, progress: Progress) -> Routes:
-        """Keep the steps that a source leads to. Where all routes tie, this is `shortest`."""
-        distance = unreached(len(self.back), progress)
-        network = self._network(None, progress, whole=True)
-        search = Search(engine, network, distance)
-        search.run(self.sources, self.goals, progress)
-        goals = search.nearest_cells(self.goals)
-        check_exact(distance[np.concatenate(goals)])
-        onward = network.onward
-        for chunk in progress.chunks(len(onward)):
-            onward[chunk] *= distance[chunk] < inf
-        return replace(self, goals=goals, back=self._turned(onward, progress))
-
     def within(self, grid: Grid, progress: Progress) -> Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))

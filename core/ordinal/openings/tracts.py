@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from math import inf
 from typing import TypeVar
 
 import numpy as np
@@ -23,6 +22,8 @@ from ..arcs import HEAD, TAIL, Arc
 from ..vertices import Vertices
 
 Result = TypeVar("Result")
+
+_SADDLES_AHEAD = 8192
 
 
 class TooLargeError(Exception):
@@ -53,7 +54,8 @@ class Tracts:
         self._vertices, self._tree, self._attempts = vertices, vertices.tree, Attempts()
         self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
         self._budget = TUNING.tract_cells * (1 + len(self._tree.keys) / 1_250_000)
-        self._known = inf, np.empty((4, 0), np.int32)  # the passes of the class opened last
+        # Some saddles, how many passes come before each, and those passes.
+        self._known = range(0), np.zeros(1, np.int64), np.empty((4, 0), np.int32)
 
     def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
         """The cells that matter in one region, which includes the class."""
@@ -65,7 +67,10 @@ class Tracts:
             for cell, side in sides.items()
             if keys[cell] == level and tree.region_around(side, level) == region
         }
-        found.update(_off_dead_ends(self._passes_in(region, level, budget), set(sides.values())))
+        passes = self._passes(level)
+        if (passes := passes[:3].compress(passes[3] == region, axis=1)).shape[1] > 4 * budget:
+            raise TooLargeError
+        found.update(_off_dead_ends(passes.T.tolist(), set(sides.values())))
 
         cells = list(found)
         for cell in cells:
@@ -88,27 +93,16 @@ class Tracts:
         return places_of(keys == keys.dtype.type(level), progress) if cells is None else cells
 
     def _passes(self, level: float) -> np.ndarray:
-        if self._known[0] != level:
-            if len(saddles := self._tree.saddles_at(level)) > self._budget:
-                raise TooLargeError
-            self._known = level, self._tree.passes_among(saddles, level)
-        return self._known[1]
-
-    def _passes_in(self, region: int, level: float, budget: int) -> list[list[int]]:
-        """Each pass of the class in a region, as its cell and the two lower regions it joins."""
-        saddles = self._tree.saddles_at(level)
-        if len(saddles) <= TUNING.few_saddles:
-            passes = (self._tree.pass_over(saddle, level) for saddle in saddles)
-            return [
-                one
-                for one in passes
-                if one[1] != one[2] and self._tree.region_around(one[1], level) == region
-            ]
-        rows = self._passes(level)
-        rows = rows[:3].compress(rows[3] == region, axis=1)
-        if rows.shape[1] > 4 * budget:
+        """Rows of each pass's cell, the two lower regions that it joins, and the one around."""
+        saddles, (known, before, passes) = self._tree.saddles_at(level), self._known
+        if len(saddles) > self._budget:
             raise TooLargeError
-        return rows.T.tolist()
+        if saddles.start < known.start or saddles.stop > known.stop:
+            # Classes are opened downwards, so the same array calls can serve the next ones.
+            known = range(max(saddles.start - _SADDLES_AHEAD, 0), saddles.stop)
+            is_pass, passes = self._tree.passes_among(known)
+            self._known = known, (before := np.append(0, is_pass.cumsum())), passes
+        return passes[:, before[saddles.start - known.start] : before[saddles.stop - known.start]]
 
     def _seeds(self, batch: np.ndarray, level: float) -> np.ndarray:
         """The ports in the class, and the passes that `_off_dead_ends` would keep."""

@@ -20,6 +20,7 @@ from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.search.flooding import flooded_paths
 from ordinal_paths.core.search.minisum import cheapest_among
 from ordinal_paths.core.search.routes import Routes
+from ordinal_paths.core.studies.landscapes import classed, cloudy
 
 NEVER = 10**6
 # Small grids would stay on one side of each of these.
@@ -28,7 +29,6 @@ THRESHOLDS = {
     "thin_front": [0, 2, NEVER],
     "long_shore": [1, 6, NEVER],
     "maze_share": [-1, NEVER],
-    "few_saddles": [0, NEVER],
     "tract_cells": [6, NEVER, NEVER],
     "tract_rounds": [0, 2, NEVER, NEVER],
     "wall_arcs": [1, 1, NEVER],
@@ -230,3 +230,10 @@ def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
         flooded_paths(grid, grid.land.classes(), sources, goals, engine, NO_PROGRESS),
         [one_at_a_time.path(sources, goal, NO_PROGRESS) for goal in goals],
     )
+
+
+def test_a_path_on_a_large_raster_ignores_the_steps_that_no_source_leads_to():
+    """Only on so many cells are the routes listed, and their dead ends are not in the list."""
+    values = classed(cloudy((300, 300), 0.5, 0), 100, 1, 100)
+    grid = Grid(Land.from_array(values))
+    assert_equals_flooding(grid, *np.array([[15 * 301], [284 * 301]]))
