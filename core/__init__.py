@@ -4,7 +4,7 @@ from .api import maximin_path, minimax_path, minisum_path
 from .errors import CancelledError, PathError, UnreachableError
 from .measures.path import Path
 from .models import TieBreak
-from .movement.slope import SlopeCost
+from .movement.slope_costs import SlopeCost
 from .progress import Progress
 
 __all__ = [

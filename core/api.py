@@ -17,7 +17,7 @@ from .measures.path import Path
 from .models import Model, TieBreak
 from .movement.grid import Grid
 from .movement.movement import Movement
-from .movement.slope import SlopeCost
+from .movement.slope_costs import SlopeCost
 from .progress import NO_PROGRESS, Progress
 from .routing.obstacles import rule_in_the_way
 from .routing.router import Router

@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...core.measures.path import Path
 from ...core.models import Model
 from ...core.movement.movement import NEIGHBOURHOODS, Movement
-from ...core.movement.slope import SlopeCost
+from ...core.movement.slope_costs import SlopeCost
 from ...core.planning.tradeoff import FrontKind
 from ...core.reports.contents import Figures
 from ...core.reports.page import shown

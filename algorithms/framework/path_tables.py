@@ -14,7 +14,7 @@ from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
 from ..inputs.geometries import ROUNDNESS
-from ..inputs.naming import distinct
+from ..inputs.naming import told_apart
 from ..inputs.raster import Raster
 from ..outputs.tables import Table
 from . import options
@@ -125,7 +125,7 @@ def route_names(
     models = [connection.path.model for connection in connections]
     if kinds or len(set(models)) > 1:
         names = [f"{name}, {kind}" for name, kind in zip(names, kinds or models)]
-    return distinct(names)
+    return told_apart(names)
 
 
 def _line(

@@ -9,9 +9,9 @@ from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
 from ..inputs.request import Request
-from ..ranking.features import Selector
 from ..ranking.named_layers import RasterLayer, VectorLayer, warn_about_a_missing_crs
 from ..ranking.rules import Rule
+from ..ranking.selector import Selector
 from .on_cells import on_cells
 from .on_features import Plane
 

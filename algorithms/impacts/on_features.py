@@ -27,8 +27,8 @@ from ..inputs.cells.burning import covered
 from ..inputs.cells.outlines import Tracer
 from ..inputs.geometries import LINE, POINT, POLYGON, ROUNDNESS, dimension_of, parts_of
 from ..inputs.reach import Reach
-from ..ranking.features import Selector
 from ..ranking.rules import Rule
+from ..ranking.selector import Selector
 
 # The square round the lines is read in so many tiles a side, and has so many cells in each.
 _TILES, _CELLS_A_TILE = 32, 64

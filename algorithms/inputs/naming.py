@@ -37,10 +37,10 @@ def line_names(features: Sequence[QgsFeature]) -> list[str]:
     if set(features[0].fields().names()) >= _PATH_FIELDS:
         given = own_names(features, _NAME_FIELDS[:-1])
         names = given if any(given) else _path_names(features)
-    return distinct([name or tr("Line {}", one.id()) for name, one in zip(names, features)])
+    return told_apart([name or tr("Line {}", one.id()) for name, one in zip(names, features)])
 
 
-def distinct(names: Sequence[str]) -> list[str]:
+def told_apart(names: Sequence[str]) -> list[str]:
     """Names that are repeated get a number."""
     counts, seen, found = Counter(names), Counter[str](), []
     for name in names:

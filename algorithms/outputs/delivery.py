@@ -17,7 +17,7 @@ from ..common.files import InputFile
 from ..common.text import tr
 from . import databases
 from .destinations import Destination
-from .placement import Placement, Staged, check_table, place
+from .placement import Placement, Staged, check_table, placement_of
 from .staging import Stage, upload
 
 
@@ -41,7 +41,7 @@ class Delivery:
             stage = self._folders.enter_context(Stage(destination))
             staged = write(stage)
             earlier = [placement for _, placement in self._staged]
-            self._staged.append((stage, place(destination, staged, self._inputs, earlier)))
+            self._staged.append((stage, placement_of(destination, staged, self._inputs, earlier)))
         return staged
 
     def add_in_place(self, destination: Destination, write: Callable[[], str]) -> None:
@@ -101,7 +101,7 @@ class Delivery:
         if is_table and files.is_database(placement.path) and not placement.replaces:
             if undo.enter_context(stage.created(placement.staged.main, Path(placement.path))):
                 return placement
-            placement = place(placement.destination, placement.staged, self._inputs, [])
+            placement = placement_of(placement.destination, placement.staged, self._inputs, [])
             if not placement.merges:
                 raise placement.destination.refusal(
                     tr("another run is writing it"), tr("Run again when that has ended.")

@@ -58,7 +58,7 @@ class Placement:
         return f"{self.path}|layername={self.staged.table}" if is_named else self.path
 
 
-def place(
+def placement_of(
     destination: Destination,
     staged: Staged,
     inputs: Sequence[InputFile],

@@ -14,11 +14,11 @@ from ..common.text import InputError
 from ..inputs.cells.blocks import Block
 from ..inputs.request import Request
 from .audit import Audit, Source
-from .features import Selector
 from .named_layers import Layer, RasterLayer, VectorLayer, warn_about_a_missing_crs
 from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale, storage_for
+from .selector import Selector
 from .vector_rules import VectorRules
 
 _STRIP_CELLS = 1 << 24

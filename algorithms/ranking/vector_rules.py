@@ -19,9 +19,9 @@ from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.cells.burning import covered
 from ..inputs.cells.outlines import Outlines, Tracer
 from ..inputs.reach import Reach
-from .features import Selector
 from .rules import Rule
 from .scale import NOTHING, Scale
+from .selector import Selector
 
 _KINDS = QgsWkbTypes.GeometryType
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..models import Model
 from ..movement.grid import Grid
 from ..movement.limits import MaxGrade
-from ..movement.slope import slope_factor
+from ..movement.slope_costs import slope_factor
 from ..movement.steps import STEPS
 from .budget import Budget
 from .lines import LineScore

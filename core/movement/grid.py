@@ -17,7 +17,7 @@ from ..progress import NO_PROGRESS, Progress
 from .footprints import PARTS_OF_A_STEP, Footprints, footprints
 from .lengths import StepLengths, step_lengths
 from .movement import Movement
-from .slope import Slope
+from .slope_costs import Slope
 from .step_masks import close_forbidden_steps, open_steps, room
 from .steps import flat_offsets
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import PathError, check_amount, check_numbers
 from ..land.legs import Legs
 from .limits import LIMITS, Limit, MaxCutFill, MaxGrade
-from .slope import SlopeCost
+from .slope_costs import SlopeCost
 
 NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 

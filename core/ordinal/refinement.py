@@ -56,8 +56,8 @@ class Refinement:
         self._tracts = Tracts(vertices)
         self._engine, self._progress, self._quiet = engine, progress, progress.silent()
         size = len(self._tree.keys)
-        self._budget = int(TUNING.small_opening * (1 + size / 4_000_000))
-        self._small = SmallOpener(self._tree, self._tracts, self._budget)
+        self._quota = int(TUNING.small_opening * (1 + size / 4_000_000))
+        self._small = SmallOpener(self._tree, self._tracts, self._quota)
         self._small_openings = Attempts()
         self._broad: BroadOpener | None = None
         self._settled = Settled(size)
@@ -99,7 +99,7 @@ class Refinement:
             return True
 
         arcs = sum(map(len, blocks)) + sum(batch.shape[1] for batch in batches)
-        if arcs > self._budget or not self._small_openings.result(one_by_one):
+        if arcs > self._quota or not self._small_openings.result(one_by_one):
             self._split(self._open(joined([as_batch(blocks), *batches]), level), level)
 
     def _open_alone(self, block: np.ndarray, level: float, last_level: float) -> None:
@@ -152,7 +152,7 @@ class Refinement:
                 first, last = batch[BLOCK].searchsorted(np.array([number, number + 1], np.int32))
                 self._queue_alone(joined([batch[:, first:last]]), level)
             batch = batch.compress(~is_alone.take(batch[BLOCK]), axis=1)
-        if batch.shape[1] <= self._budget:
+        if batch.shape[1] <= self._quota:
             for block in as_blocks(batch):
                 self._file_block(block, level)
             return

@@ -19,7 +19,7 @@ from ..graphs import components, reached
 from ..movement.steps import add_opposites, steps_in_mask
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.engines.network import Network
+from ..search.engines.mesh import Mesh
 from ..search.search import Search
 from ..tuning import TUNING
 from .arcs import (
@@ -160,9 +160,9 @@ class Walls:
     def _followed(self, masks: np.ndarray, cells: np.ndarray, engine: Engine) -> np.ndarray:
         """These cells, and all that the steps in `masks` lead to from them."""
         grid = self._tree.grid
-        network = Network(grid.columns, grid.neighbours, masks, masks, 0 * grid.lengths.whole, None)
+        mesh = Mesh(grid.columns, grid.neighbours, masks, masks, 0 * grid.lengths.whole, None)
         scratch = np.zeros_like(masks), np.zeros(len(masks), bool)
-        search = Search(engine, network, np.zeros(len(masks)))
+        search = Search(engine, mesh, np.zeros(len(masks)))
         return search.trace(np.unique(cells), *scratch, self._progress)
 
     def _walk(self, firsts: np.ndarray, lasts: np.ndarray) -> tuple[int, int]:

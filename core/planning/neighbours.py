@@ -10,7 +10,7 @@ from ..progress import Progress
 from ..routing.router import Router
 from .catchments import Catchments
 from .links import Link, finished, route, stretches
-from .terminals import Owners, Terminal, Vicinity, all_cells
+from .terminals import CutOff, Owners, Terminal, all_cells
 
 
 class Overlap(Link):
@@ -22,7 +22,7 @@ class ThroughThird(Link):
 
 
 def neighbour_links(
-    router: Router, terminals: Sequence[Terminal], near: Vicinity | None, progress: Progress
+    router: Router, terminals: Sequence[Terminal], near: CutOff | None, progress: Progress
 ) -> list[Link]:
     """A terminal that has no neighbour at all fails once."""
     usable = [terminal for terminal in terminals if terminal.usable]

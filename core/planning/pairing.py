@@ -13,8 +13,8 @@ from ..progress import Progress
 from ..routing.router import Router
 from .links import Link, finished, route, stretches
 from .neighbours import neighbour_links
-from .networks import chosen_tree, grown_tree
-from .terminals import Owners, Terminal, Vicinity, all_cells, id_key, id_order
+from .spanning_trees import chosen_tree, grown_tree
+from .terminals import CutOff, Owners, Terminal, all_cells, id_key, id_order
 
 MAX_PAIRS = 100_000
 
@@ -79,7 +79,7 @@ def connect(
     """A link for every pair that the pairing asks for, with or without a path."""
     near = None
     if max_distance is not None:
-        near = Vicinity(router.grid.land, ends or starts, max_distance, progress)
+        near = CutOff(router.grid.land, ends or starts, max_distance, progress)
     if pairing == Pairing.BEST_END:
         return _to_best_partners(router, starts, ends, near, progress)
     if pairing == Pairing.SPANNING_TREE and near is None:
@@ -110,7 +110,7 @@ def _too_many(count: str) -> PathError:
 
 
 def _every_pair(
-    starts: Sequence[Terminal], ends: Sequence[Terminal], near: Vicinity | None
+    starts: Sequence[Terminal], ends: Sequence[Terminal], near: CutOff | None
 ) -> Iterator[Link]:
     partners = ends or starts
     for number, start in enumerate(starts):
@@ -136,7 +136,7 @@ def _with_equal_ids(starts: Sequence[Terminal], ends: Sequence[Terminal]) -> Ite
     yield from (Link(None, end) for end in ends if end not in paired)
 
 
-def _within(near: Vicinity | None, links: Iterable[Link]) -> Iterator[Link]:
+def _within(near: CutOff | None, links: Iterable[Link]) -> Iterator[Link]:
     for link in links:
         start, end, *_ = link
         if not (near and start and end and start.usable and end.usable) or near.joins(start, end):
@@ -147,7 +147,7 @@ def _to_best_partners(
     router: Router,
     starts: Sequence[Terminal],
     ends: Sequence[Terminal],
-    near: Vicinity | None,
+    near: CutOff | None,
     progress: Progress,
 ) -> list[Link]:
     """Each start to its best end or, with no ends, to its best other start."""

@@ -64,7 +64,7 @@ class Owners:
         return found
 
 
-class Vicinity:
+class CutOff:
     """Which of some terminals come within a distance of another, from cell centre to centre."""
 
     def __init__(

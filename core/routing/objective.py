@@ -10,7 +10,7 @@ from ..land.values import summable_costs, worse_than
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
-from ..movement.slope import SlopeCost
+from ..movement.slope_costs import SlopeCost
 from ..ordinal.keys import worst_highest
 from ..progress import Progress
 

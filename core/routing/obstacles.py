@@ -13,7 +13,7 @@ from ..bisection import first_that
 from ..land.legs import OUTSIDE, Legs, cells_at
 from ..movement.grid import Grid
 from ..movement.limits import Limit
-from ..movement.slope import SlopeCost
+from ..movement.slope_costs import SlopeCost
 from ..progress import Progress
 from ..search.engines import Engine
 from ..search.minisum import shortest_among

@@ -16,7 +16,7 @@ from ..movement.steps import STEPS, add_opposites, opposites
 from ..progress import Progress
 from ..tuning import TUNING
 from .engines import Engine
-from .engines.network import Network
+from .engines.mesh import Mesh
 from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .flats import Flats
@@ -73,9 +73,9 @@ class Routes:
         The distances of their goals are left in `distance`.
         """
         cost = None if counted is None else counted.ravel().view(np.uint8)
-        network = self._network(cost, progress, whole=True)
-        flats = self._flats(network, distance, progress)
-        routes = self._narrowed(Search(engine, network, distance, shortcuts=flats), progress, flats)
+        mesh = self._mesh(cost, progress, whole=True)
+        flats = self._flats(mesh, distance, progress)
+        routes = self._narrowed(Search(engine, mesh, distance, shortcuts=flats), progress, flats)
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
@@ -85,10 +85,10 @@ class Routes:
 
     def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
         """Keep the cells that some route up to this length passes: on open land, an ellipse."""
-        network, goal = self._network(None, progress), np.concatenate(self.goals)
-        back = replace(network, onward=network.back, back=network.onward)
+        mesh, goal = self._mesh(None, progress), np.concatenate(self.goals)
+        back = replace(mesh, onward=mesh.back, back=mesh.onward)
         there, onward = (unreached(len(self.back), progress) for _ in range(2))
-        search = self._steered(Search(engine, network, there), self.goals)
+        search = self._steered(Search(engine, mesh, there), self.goals)
         search.run(self.sources, [], progress.part(0, 0.6), 0, longest)
         search = Search(engine, back, onward, steering=Fence(within(longest, there)))
         search.run(goal, [], progress.part(0.6, 1), 0, longest)
@@ -107,13 +107,13 @@ class Routes:
         """
         grid = self.grid
         weigher = FootprintWeigher(grid.footprints, grid.columns)
-        network = replace(self._network(None, progress), cost=ranks.ravel(), footprints=weigher)
-        return self._worst(network, engine, progress)
+        mesh = replace(self._mesh(None, progress), cost=ranks.ravel(), footprints=weigher)
+        return self._worst(mesh, engine, progress)
 
     def gentlest(self, engine: Engine, progress: Progress) -> np.ndarray:
         """`lowest_worst` for the steepest grade, as rise over run."""
-        network = replace(self._network(None, progress), slope=self.grid.slope)
-        return self._worst(network, engine, progress)
+        mesh = replace(self._mesh(None, progress), slope=self.grid.slope)
+        return self._worst(mesh, engine, progress)
 
     def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
         """The least sum-cost to every cell. It is certain only on routes that the guide admits."""
@@ -149,7 +149,7 @@ class Routes:
     ) -> np.ndarray:
         """For every cell, the lowest label among those of the cells from which steps lead to it."""
         grid, lowest = self.grid, unreached(len(steps), progress)
-        free = Network(grid.columns, grid.neighbours, steps, steps, np.zeros((1, len(STEPS))), None)
+        free = Mesh(grid.columns, grid.neighbours, steps, steps, np.zeros((1, len(STEPS))), None)
         Search(engine, free, lowest).run(cells, [], progress, labels)
         return lowest
 
@@ -193,44 +193,44 @@ class Routes:
     ) -> Search:
         return Search(engine, self._summed(cost, progress), distance, ROUNDING)
 
-    def _summed(self, cost: np.ndarray, progress: Progress) -> Network:
+    def _summed(self, cost: np.ndarray, progress: Progress) -> Mesh:
         grid, cost = self.grid, cost.ravel()
         if not grid.movement.is_two_celled and not grid.passable.all():
             cost = np.where(grid.passable.ravel(), cost, cost.dtype.type(0))
-        network = self._network(cost, progress)
-        return replace(network, slope=grid.slope) if grid.movement.slope_cost else network
+        mesh = self._mesh(cost, progress)
+        return replace(mesh, slope=grid.slope) if grid.movement.slope_cost else mesh
 
     def _steered(self, search: Search, goals: Sequence[np.ndarray]) -> Search:
         """The same search, heading for a goal if there is room to stray and no step is free."""
-        grid, network, (aim, admits, _) = self.grid, search.network, self.guide
+        grid, mesh, (aim, admits, _) = self.grid, search.mesh, self.guide
         if admits:
             return replace(search, steering=Fence(admits))
         goal = np.concatenate([self.sources[:0], *goals]) if aim is None else aim
         is_small = self.few is not None or len(self.back) < TUNING.steered_cells
-        if network.slope or is_small or not len(goal):
+        if mesh.slope or is_small or not len(goal):
             return search
-        least = network.shares.min(axis=0)
-        if network.cost is not None:
-            cheapest = grid.land.with_values(network.cost.reshape(grid.shape)).value_range[0]
-            shares = grid.footprints.matrix.sum(axis=1) if network.footprints else 2
+        least = mesh.shares.min(axis=0)
+        if mesh.cost is not None:
+            cheapest = grid.land.with_values(mesh.cost.reshape(grid.shape)).value_range[0]
+            shares = grid.footprints.matrix.sum(axis=1) if mesh.footprints else 2
             least = least * cheapest * shares
         is_of_use = least.min() > 1e-100 and least.max() < 1e100
         return replace(search, steering=Steering(grid.shape, goal, least)) if is_of_use else search
 
-    def _worst(self, network: Network, engine: Engine, progress: Progress) -> np.ndarray:
-        network = replace(network, lengths=np.ones_like(network.lengths), worst_only=True)
-        search = Search(engine, network, unreached(len(self.back), progress))
+    def _worst(self, mesh: Mesh, engine: Engine, progress: Progress) -> np.ndarray:
+        mesh = replace(mesh, lengths=np.ones_like(mesh.lengths), worst_only=True)
+        search = Search(engine, mesh, unreached(len(self.back), progress))
         search.run(self.sources, [goal for goal in self.goals if len(goal)], progress)
         return search.distance
 
-    def _network(self, cost: np.ndarray | None, progress: Progress, whole: bool = False) -> Network:
+    def _mesh(self, cost: np.ndarray | None, progress: Progress, whole: bool = False) -> Mesh:
         grid, lengths, weigher = self.grid, self.grid.lengths, None
         if cost is not None and not grid.movement.is_two_celled:
             lengths = grid.share_lengths
             weigher = FootprintWeigher(grid.footprints, grid.columns, cost if whole else None)
         onward = self._turned(self.back, progress) if self.is_directed else self.back
         in_use = lengths.whole if whole else lengths.true
-        return Network(grid.columns, grid.neighbours, onward, self.back, in_use, cost, weigher)
+        return Mesh(grid.columns, grid.neighbours, onward, self.back, in_use, cost, weigher)
 
     def _turned(self, masks: np.ndarray, progress: Progress) -> np.ndarray:
         """The steps that the cells of the routes hold, each taken the other way."""
@@ -241,14 +241,14 @@ class Routes:
             add_opposites(masks, turned, self.few[chunk], self.grid.offsets)
         return turned
 
-    def _flats(self, network: Network, distance: np.ndarray, progress: Progress) -> Flats | None:
-        if network.near is None or (self.few is not None and len(self.few) * _FEW < len(self.back)):
+    def _flats(self, mesh: Mesh, distance: np.ndarray, progress: Progress) -> Flats | None:
+        if mesh.near is None or (self.few is not None and len(self.few) * _FEW < len(self.back)):
             return None
-        every_step = network.back.dtype.type((1 << network.neighbours) - 1)
-        is_flat = ((network.back & network.onward) == every_step) & ~network.near
+        every_step = mesh.back.dtype.type((1 << mesh.neighbours) - 1)
+        is_flat = ((mesh.back & mesh.onward) == every_step) & ~mesh.near
         is_flat[np.concatenate([self.sources, *self.goals])] = False
-        reach = int(abs(np.array(STEPS[: network.neighbours])).max())
-        return Flats(is_flat, network.columns, reach, distance, progress)
+        reach = int(abs(np.array(STEPS[: mesh.neighbours])).max())
+        return Flats(is_flat, mesh.columns, reach, distance, progress)
 
     def _narrowed(self, search: Search, progress: Progress, flats: Flats | None = None) -> Routes:
         distance, few = search.distance, self.few

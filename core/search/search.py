@@ -1,4 +1,4 @@
-"""Shortest distances over a network, and the steps that lie on shortest routes.
+"""Shortest distances over a mesh, and the steps that lie on shortest routes.
 
 The search expands a band of the frontier at a time. A cell whose distance improves later is
 simply expanded again, so the width of the band affects the time taken and never the result.
@@ -15,11 +15,11 @@ import numpy as np
 
 from ..progress import Progress
 from .engines import Engine
-from .engines.network import Band, Frontier, Kernels, Network
+from .engines.mesh import Advance, Frontier, Kernels, Mesh
 from .steering import Fence, Steering
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
-BUDGET = 1 << 15
+QUOTA = 1 << 15
 
 # A band narrows once cells are expanded this often on average, beyond a few that cost nothing.
 _TOLERATED_EXPANSIONS = 1.15
@@ -46,7 +46,7 @@ class Search:
     """
 
     engine: Engine
-    network: Network
+    mesh: Mesh
     distance: np.ndarray
     slack: float = 1.0
     shortcuts: Shortcuts | None = None
@@ -65,7 +65,7 @@ class Search:
         Distances beyond `farthest` are left unfinished, and so are those that `steering` rules out.
         """
         kernels = self._kernels()
-        self.distance[sources] = head_starts + self.network.end_weights(sources)
+        self.distance[sources] = head_starts + self.mesh.end_weights(sources)
         queue = _Queue(Frontier(sources.astype(np.int64), self.distance[sources]))
         finish = _Finish(self, goals, farthest)
         width = _BandWidth()
@@ -80,7 +80,7 @@ class Search:
                     queue.add(again)
                     continue
                 limit = min(nearest + width.value, finish.bound)
-                band = kernels.advance(queue.frontier, limit, self._budget(queue.frontier.cells))
+                band = kernels.advance(queue.frontier, limit, self._quota(queue.frontier.cells))
                 frontier, expanded = band.frontier, len(band.expanded)
                 if self.steering:
                     frontier = self.steering.kept(frontier, expanded, finish.bound, bool(goals))
@@ -95,7 +95,7 @@ class Search:
     def nearest_cells(self, goals: Sequence[np.ndarray]) -> list[np.ndarray]:
         """The cells of each goal that tie for the least distance; none if it was not reached."""
         cells, sizes = np.concatenate(goals), np.array([len(goal) for goal in goals], np.int64)
-        distances = self.distance[cells] + self.network.end_weights(cells)
+        distances = self.distance[cells] + self.mesh.end_weights(cells)
         firsts = np.cumsum(sizes) - sizes
         least = np.minimum.reduceat(np.append(distances, inf), firsts).repeat(sizes)
         kept = np.flatnonzero((distances < inf) & (distances <= least * self.slack))
@@ -117,9 +117,9 @@ class Search:
             while len(pending) or len(later):
                 progress.check()
                 if not len(pending):
-                    pending, later = later[:BUDGET].astype(np.int64), later[BUDGET:]
+                    pending, later = later[:QUOTA].astype(np.int64), later[QUOTA:]
                 done, pending = kernels.trace(
-                    pending, self.slack, tight, seen, self._budget(pending)
+                    pending, self.slack, tight, seen, self._quota(pending)
                 )
                 traced.append(done.astype(np.int32))
                 if self.shortcuts:
@@ -131,11 +131,11 @@ class Search:
             seen[cells] = False
         return np.concatenate(traced)
 
-    def _budget(self, waiting: np.ndarray) -> int:
-        return min(len(waiting) + self.shortcuts.patience, BUDGET) if self.shortcuts else BUDGET
+    def _quota(self, waiting: np.ndarray) -> int:
+        return min(len(waiting) + self.shortcuts.patience, QUOTA) if self.shortcuts else QUOTA
 
     def _kernels(self) -> Kernels:
-        return self.engine.kernels_for(len(self.distance))(self.network, self.distance)
+        return self.engine.kernels_for(len(self.distance))(self.mesh, self.distance)
 
 
 def unreached(cells: int, progress: Progress) -> np.ndarray:
@@ -153,7 +153,7 @@ class _BandWidth:
         self.value = 0.0
         self._expanded = self._discovered = 0.0
 
-    def adapt(self, band: Band, nearest: float) -> None:
+    def adapt(self, band: Advance, nearest: float) -> None:
         expanded = len(band.expanded)
         # One band's counts are noisy: a cell is discovered some bands before it is expanded.
         self._expanded = self._expanded * 0.75 + expanded
@@ -163,8 +163,8 @@ class _BandWidth:
             gaps = band.frontier.keys[band.frontier.keys > nearest] - nearest
             self.value = float(gaps.min()) if len(gaps) else 0.0
         elif wasted > _FREE_EXPANSIONS:
-            self.value *= 0.5 if expanded >= BUDGET else 0.85
-        elif expanded < BUDGET:
+            self.value *= 0.5 if expanded >= QUOTA else 0.85
+        elif expanded < QUOTA:
             # Never so wide that it would take long to narrow again.
             self.value = min(
                 self.value * (1.5 if expanded < 256 else 1.1), max(nearest, self.value)
@@ -210,7 +210,7 @@ class _Finish:
     def __init__(self, search: Search, goals: Sequence[np.ndarray], farthest: float) -> None:
         self.bound, self._search = farthest, search
         self._cells = np.concatenate([np.empty(0, np.int64), *goals])
-        self._end_weights = search.network.end_weights(self._cells)
+        self._end_weights = search.mesh.end_weights(self._cells)
         self._firsts = np.cumsum([0] + [len(goal) for goal in goals[:-1]], dtype=np.int64)
         self._work = 0
 
@@ -219,6 +219,6 @@ class _Finish:
         self._work += 8 * expanded
         if 0 < len(self._cells) <= self._work:
             self._work, search = 0, self._search
-            totals = search.network.combine(search.distance.take(self._cells), self._end_weights)
+            totals = search.mesh.combine(search.distance.take(self._cells), self._end_weights)
             farthest = np.minimum.reduceat(totals, self._firsts).max()
             self.bound = min(self.bound, float(farthest) * search.slack**4)

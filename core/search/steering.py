@@ -15,7 +15,7 @@ import numpy as np
 
 from ..movement.steps import STEPS
 from ..tuning import TUNING
-from .engines.network import Frontier
+from .engines.mesh import Frontier
 
 # Rounding must never lift the bound above a route that ties with the best.
 CAUTION = 1 - 1e-9

@@ -8,7 +8,7 @@ from osgeo import gdal
 from qgis.core import QgsGeometry, QgsVectorLayer
 from workbench import GRID, LAND, UTM, between, box, centre, error, layer, raster, rows, run, wkt
 
-from ordinal_paths.algorithms.ranking import features
+from ordinal_paths.algorithms.ranking import selector
 
 ACROSS = wkt("LineString", (10, 0), (10, 29))
 BENT = wkt("LineString", (2.3, 1.2), (9, 20.4), (21.1, 6), (19, 27.5))
@@ -163,9 +163,9 @@ def test_only_what_lies_near_the_lines_is_read(monkeypatch):
     places = np.random.default_rng(1).uniform(0, 1000, (3000, 2))
     many = layer(*(wkt("Point", one) for one in places), rank=[1] * 3000)
     indexed, read = run("native:savefeatures", many, OUTPUT="many.gpkg")["OUTPUT"], []
-    selected = features._selected
+    selected = selector._selected
     monkeypatch.setattr(
-        features, "_selected", lambda *given: read.extend(given[2]) or selected(*given)
+        selector, "_selected", lambda *given: read.extend(given[2]) or selected(*given)
     )
     lines = layer(wkt("LineString", (0, 0), (1000, 1000)))
     near = impacts([indexed], ("", "", 50, "rank"), lines=lines).figures

@@ -30,7 +30,7 @@ from ....core.reports.classes import Names, class_label
 from ....core.reports.colours import MODEL_COLOURS, boldness, option_colour
 from ....core.reports.page import shown
 from .loading import Style
-from .surfaces import MOST_CLASSES, ramp
+from .surfaces import MOST_IN_LEGEND, ramp
 
 _RANGES = 5
 _STRIP_OPACITY = 0.35
@@ -101,7 +101,7 @@ def by_value(field: str, suitability: bool, names: Names | None = None) -> Style
         found = layer.uniqueValues(layer.fields().lookupField(field))
         values = sorted(value for value in found if isinstance(value, (int, float)))
         spans = [(value, value, class_label(value, names or {})) for value in values]
-        if len(values) > (MOST_CLASSES if names else 2 * _RANGES):
+        if len(values) > (MOST_IN_LEGEND if names else 2 * _RANGES):
             classes = QgsClassificationEqualInterval().classes(values, _RANGES)
             bounds = [(one.lowerBound(), one.upperBound()) for one in classes]
             spans = [(a, b, f"{shown(a)} \N{EN DASH} {shown(b)}") for a, b in bounds]

@@ -28,7 +28,7 @@ from ....core.reports.page import shown
 from ...common.text import tr
 from .loading import Style
 
-MOST_CLASSES = 30
+MOST_IN_LEGEND = 30
 
 _BEST_TO_WORST = ("#fff3b0", "#fdb863", "#e8602c", "#a50f3c", "#3b0f50")
 _SAMPLED_CELLS, _SAMPLED_SIDE = 1_000_000, 250
@@ -61,7 +61,7 @@ def ranked(names: Names, high_is_good: bool = False) -> Style:
 
     def style(layer: QgsRasterLayer) -> None:
         values = sorted({*_sampled_values(layer), *names})
-        if not 0 < len(values) <= max(MOST_CLASSES, len(names)):
+        if not 0 < len(values) <= max(MOST_IN_LEGEND, len(names)):
             surface(high_is_good)(layer)
             return
         # The report's muted colours, on which routes stand out.

@@ -30,7 +30,7 @@ from ..arcs import (
 )
 from ..vertices import Best, Graph, Vertices
 from .shores import Landings, Shores
-from .sweep import Ground, Sweep
+from .traverse import Ground, Traverse
 
 # The most bytes that an opening, and the splitting after it, hold for each.
 _A_LANDING, _AN_ARC = 60, 130
@@ -55,14 +55,16 @@ class BroadOpener:
         exits = self._exits_of_long_shores(graph, lengths, landings, blocks)
         goals = graph.ends.take(batch[BLOCK])
         onward = Spreader(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals)
-        sweep = Sweep(ground, landings, onward, graph.ends.take(blocks), exits)
-        sweep.run(graph.starts, graph.ends)
-        values = sweep.values
+        traverse = Traverse(ground, landings, onward, graph.ends.take(blocks), exits)
+        traverse.run(graph.starts, graph.ends)
+        values = traverse.values
         check_exact(values.take(graph.ends))
         kept = (values.take(graph.tails) + lengths == values.take(graph.heads)).nonzero()[0]
         kept = kept[values.take(graph.heads.take(kept)) < inf]
         tails, heads = graph.tails.take(kept), graph.heads.take(kept)
-        is_used, cells, down, up = sweep.trace(Spreader(graph.size, heads, tails, None, progress))
+        is_used, cells, down, up = traverse.trace(
+            Spreader(graph.size, heads, tails, None, progress)
+        )
 
         kept = kept[is_used.take(heads)]
         older = batch.take(kept, axis=1), values.take(graph.heads.take(kept))
@@ -130,9 +132,9 @@ class BroadOpener:
         goals = graph.starts.take(blocks)
         lengths = np.append(lengths, np.zeros(len(closed)))
         arcs = Spreader(graph.size, tails, heads, lengths, self._progress, goals=goals.take(tails))
-        sweep = Sweep(self._ground, landings, arcs, goals, closed[:0])
-        sweep.run(graph.ends.take(homes), starts)
-        entries = sweep.entries()
+        traverse = Traverse(self._ground, landings, arcs, goals, closed[:0])
+        traverse.run(graph.ends.take(homes), starts)
+        entries = traverse.entries()
         self._ground.clear()
         return entries[counts.take(landings.vertices.take(entries)) == 0]
 

@@ -21,10 +21,10 @@ _Way = tuple[int, float, Arc]
 
 
 class SmallOpener:
-    """Gives up once an opening has looked at more than `budget` cells."""
+    """Gives up once an opening has looked at more than `quota` cells."""
 
-    def __init__(self, tree: RegionTree, tracts: Tracts, budget: int) -> None:
-        self._tree, self._tracts, self._budget = tree, tracts, budget
+    def __init__(self, tree: RegionTree, tracts: Tracts, quota: int) -> None:
+        self._tree, self._tracts, self._quota = tree, tracts, quota
         self._keys, self._masks, self._side = tree.views[0], tree.masks.data, tree.region_below
         self._first_region = len(tree.keys)
         self._offsets, self._steps_in = tree.offsets.tolist(), steps_in_mask(8)
@@ -117,7 +117,7 @@ class SmallOpener:
                     heappush(heap, (offer, False, after))
                 elif offer == known:
                     entries[after].append((vertex, arc))
-            if len(distance) > self._budget:
+            if len(distance) > self._quota:
                 raise TooLargeError
         return distance, entries
 
@@ -139,7 +139,7 @@ class SmallOpener:
     ) -> dict[int, list[_Way]]:
         """For each lower part of a region, the ways up to the cells of the class that matter."""
         shores: dict[int, list[_Way]] = defaultdict(list)
-        for cell in self._tracts.of_block(block, level, region, self._budget):
+        for cell in self._tracts.of_block(block, level, region, self._quota):
             for vertex, length, arc in self._ways_from(cell, level, not is_forward):
                 if vertex >= self._first_region:
                     shores[vertex].append((cell, length, arc))

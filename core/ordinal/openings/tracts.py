@@ -53,11 +53,11 @@ class Tracts:
     def __init__(self, vertices: Vertices) -> None:
         self._vertices, self._tree, self._attempts = vertices, vertices.tree, Attempts()
         self._offsets, self._steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
-        self._budget = TUNING.tract_cells * (1 + len(self._tree.keys) / 1_250_000)
+        self._quota = TUNING.tract_cells * (1 + len(self._tree.keys) / 1_250_000)
         # Some saddles, how many passes come before each, and those passes.
         self._known = range(0), np.zeros(1, np.int64), np.empty((4, 0), np.int32)
 
-    def of_block(self, block: list[Arc], level: float, region: int, budget: int) -> list[int]:
+    def of_block(self, block: list[Arc], level: float, region: int, quota: int) -> list[int]:
         """The cells that matter in one region, which includes the class."""
         tree, keys, ring = self._tree, self._tree.views[0], self._tree.ring.data
         named = {name for arc in block for name in arc[:2] if name >= 0 and keys[name] <= level}
@@ -68,13 +68,13 @@ class Tracts:
             if keys[cell] == level and tree.region_around(side, level) == region
         }
         passes = self._passes(level)
-        if (passes := passes[:3].compress(passes[3] == region, axis=1)).shape[1] > 4 * budget:
+        if (passes := passes[:3].compress(passes[3] == region, axis=1)).shape[1] > 4 * quota:
             raise TooLargeError
         found.update(_off_dead_ends(passes.T.tolist(), set(sides.values())))
 
         cells = list(found)
         for cell in cells:
-            if len(cells) > budget:
+            if len(cells) > quota:
                 raise TooLargeError
             for step in self._steps_in[ring[cell]]:
                 neighbour = cell + self._offsets[step]
@@ -95,7 +95,7 @@ class Tracts:
     def _passes(self, level: float) -> np.ndarray:
         """Rows of each pass's cell, the two lower regions that it joins, and the one around."""
         saddles, (known, before, passes) = self._tree.saddles_at(level), self._known
-        if len(saddles) > self._budget:
+        if len(saddles) > self._quota:
             raise TooLargeError
         if saddles.start < known.start or saddles.stop > known.stop:
             # Classes are opened downwards, so the same array calls can serve the next ones.
@@ -127,7 +127,7 @@ class Tracts:
         """The cells of the tracts that hold the seeds."""
         tree, is_found = self._tree, self._vertices.marks
         key, offsets = tree.keys.dtype.type(level), offsets_by_mask(tree.grid.columns, 8)
-        found, room = [seeds[:0]], self._budget
+        found, room = [seeds[:0]], self._quota
         rounds = TUNING.tract_rounds * (1 + len(tree.keys) / 3_600_000)
         while len(seeds) and len(seeds) <= room and len(found) <= rounds:
             cells = distinct(seeds)

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import NoLineError
 from ...land.geometry import turns
 from ...land.legs import crossings, is_hairpin
-from ...movement.slope import slope_factor
+from ...movement.slope_costs import slope_factor
 from ...movement.steps import STEPS
 from ...progress import Progress
 from ...search.engines import Engine

@@ -9,7 +9,7 @@ from ...measures.metrics import Profile
 from ...measures.path import Path
 from ...models import Criterion, Model
 from ...movement.grid import Grid
-from ...movement.slope import slope_factor
+from ...movement.slope_costs import slope_factor
 from ..objective import Objective
 
 # Totals that differ by less than this share are equal but for rounding.

@@ -11,7 +11,7 @@ from typing import Callable
 import numpy as np
 
 from ...errors import PathError
-from .network import Frontier, Kernels, Network
+from .mesh import Frontier, Kernels, Mesh
 from .numpy_kernels import NumpyKernels
 
 ENGINE_VARIABLE = "ORDINAL_PATHS_ENGINE"
@@ -20,7 +20,7 @@ ENGINE_VARIABLE = "ORDINAL_PATHS_ENGINE"
 CELLS_THAT_REPAY_NUMBA = 4_000_000
 
 
-KernelsType = Callable[[Network, np.ndarray], Kernels]
+KernelsType = Callable[[Mesh, np.ndarray], Kernels]
 
 
 class Engine:
@@ -80,7 +80,7 @@ def _load_numba() -> tuple[KernelsType | None, str]:
 
         # Compiling, and writing the cache, fail only at the first call.
         masks = np.zeros(1, np.uint8)
-        kernels = NumbaKernels(Network(1, 8, masks, masks, np.ones((1, 8)), None), np.zeros(1))
+        kernels = NumbaKernels(Mesh(1, 8, masks, masks, np.ones((1, 8)), None), np.zeros(1))
         kernels.advance(Frontier(np.zeros(1, np.int64), np.zeros(1)), 0.0, 1)
     except Exception as error:  # a broken installation can raise anything
         return None, f"{type(error).__name__}: {error}"

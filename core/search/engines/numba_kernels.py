@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from ...movement.slope import Slope, slope_factor
-from .network import Band, Frontier, Network
+from ...movement.slope_costs import Slope, slope_factor
+from .mesh import Advance, Frontier, Mesh
 from .weights import Terms, footprint_weight, with_slope
 
 # No fastmath: whole numbers must add up exactly.
@@ -23,49 +23,49 @@ for shared in (footprint_weight, slope_factor, with_slope):
 class NumbaKernels:
     """See `Kernels`."""
 
-    def __init__(self, network: Network, distance: np.ndarray) -> None:
-        self._network = network
+    def __init__(self, mesh: Mesh, distance: np.ndarray) -> None:
+        self._mesh = mesh
         self._arrays = (
             distance,
-            np.empty(0, np.uint8) if network.cost is None else network.cost,
-            network.shares,
-            network.row_span,
+            np.empty(0, np.uint8) if mesh.cost is None else mesh.cost,
+            mesh.shares,
+            mesh.row_span,
             # The length of a tuple is known when compiling, so loops over steps are unrolled.
-            tuple(network.offsets.tolist())
-            if network.slope is None and network.neighbours <= 16
-            else network.offsets,
+            tuple(mesh.offsets.tolist())
+            if mesh.slope is None and mesh.neighbours <= 16
+            else mesh.offsets,
             # So is a None, and the code that it would need is left out.
-            network.footprints and network.footprints.terms,
-            network.slope,
-            network.worst_only or None,
+            mesh.footprints and mesh.footprints.terms,
+            mesh.slope,
+            mesh.worst_only or None,
         )
         self._cells = np.empty((2, 0), np.int64)
         self._keys = np.empty((2, 0))
 
-    def advance(self, frontier: Frontier, limit: float, budget: int) -> Band:
-        room = self._make_room(len(frontier.cells), budget)
+    def advance(self, frontier: Frontier, limit: float, quota: int) -> Advance:
+        room = self._make_room(len(frontier.cells), quota)
         waiting, expanded, discovered = _advance(
-            *self._arrays, self._network.onward, *frontier, limit, budget, *room
+            *self._arrays, self._mesh.onward, *frontier, limit, quota, *room
         )
-        return Band(
+        return Advance(
             Frontier(self._cells[1, :waiting].copy(), self._keys[1, :waiting].copy()),
             self._cells[0, :expanded].copy(),
             discovered,
         )
 
     def trace(
-        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
+        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, quota: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        queue = self._make_room(len(pending), budget)[0][0]
+        queue = self._make_room(len(pending), quota)[0][0]
         queue[: len(pending)] = pending
         done, queued = _trace(
-            *self._arrays, self._network.back, queue, len(pending), slack, tight, seen, budget
+            *self._arrays, self._mesh.back, queue, len(pending), slack, tight, seen, quota
         )
         return queue[:done].copy(), queue[done:queued].copy()
 
-    def _make_room(self, queued: int, budget: int) -> tuple[np.ndarray, np.ndarray]:
+    def _make_room(self, queued: int, quota: int) -> tuple[np.ndarray, np.ndarray]:
         """Two queues of cells and of keys that one call cannot overrun."""
-        needed = queued + budget * self._network.neighbours
+        needed = queued + quota * self._mesh.neighbours
         if self._cells.shape[1] < needed:
             self._cells = np.empty((2, needed + needed // 2), np.int64)
             self._keys = np.empty(self._cells.shape)
@@ -86,7 +86,7 @@ def _advance(
     frontier_cells: np.ndarray,
     frontier_keys: np.ndarray,
     limit: float,
-    budget: int,
+    quota: int,
     cells: np.ndarray,
     keys: np.ndarray,
 ) -> tuple[int, int, int]:
@@ -101,7 +101,7 @@ def _advance(
         far += key > limit
 
     taken = expanded = discovered = 0
-    while taken < near and expanded < budget:
+    while taken < near and expanded < quota:
         cell, here = cells[0, index(taken)], keys[0, index(taken)]
         taken += 1
         if distance[index(cell)] != here:
@@ -157,10 +157,10 @@ def _trace(
     slack: float,
     tight: np.ndarray,
     seen: np.ndarray,
-    budget: int,
+    quota: int,
 ) -> tuple[int, int]:
     done = 0
-    while done < queued and done < budget:
+    while done < queued and done < quota:
         cell = queue[done]
         done += 1
         mask = 0

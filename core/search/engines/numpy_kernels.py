@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import lower_at
 from ...movement.steps import offsets_by_mask, offsets_in, packed, steps_in_mask
-from .network import Band, Frontier, Network
+from .mesh import Advance, Frontier, Mesh
 from .weights import Terms, footprint_weight, with_slope
 
 THIN = 16  # a front up to this size is faster in plain Python
@@ -24,35 +24,35 @@ BATCH = 4096  # cells a round, so that its temporaries stay in the cache
 class NumpyKernels:
     """See `Kernels`."""
 
-    def __init__(self, network: Network, distance: np.ndarray) -> None:
-        self._network = network
+    def __init__(self, mesh: Mesh, distance: np.ndarray) -> None:
+        self._mesh = mesh
         self._distance = distance
-        self._offsets = offsets_by_mask(network.columns, network.neighbours)
-        self._shares = np.ascontiguousarray(network.shares.T)
+        self._offsets = offsets_by_mask(mesh.columns, mesh.neighbours)
+        self._shares = np.ascontiguousarray(mesh.shares.T)
         # Arrays win sooner where a step has many terms.
-        terms = len(network.footprints.terms.offsets) if network.footprints else 0
-        self._thin = THIN if network.is_simple else THIN * 32 // (64 + terms)
-        if network.near is not None:  # most steps then have none
+        terms = len(mesh.footprints.terms.offsets) if mesh.footprints else 0
+        self._thin = THIN if mesh.is_simple else THIN * 32 // (64 + terms)
+        if mesh.near is not None:  # most steps then have none
             self._thin += THIN // 2
-        self._wide = WIDE if network.is_simple else 2 * self._thin + 2
+        self._wide = WIDE if mesh.is_simple else 2 * self._thin + 2
         # Memory views give Python numbers, several times faster than indexing an array.
         self._views: tuple[Any, ...] = (
             distance.data,
-            network.offsets.tolist(),
-            _one_step_weigher(network),
-            steps_in_mask(network.neighbours),
+            mesh.offsets.tolist(),
+            _one_step_weigher(mesh),
+            steps_in_mask(mesh.neighbours),
         )
 
-    def advance(self, frontier: Frontier, limit: float, budget: int) -> Band:
+    def advance(self, frontier: Frontier, limit: float, quota: int) -> Advance:
         offered, (near, keys) = [frontier], frontier.at(frontier.keys <= limit)
         near = near[self._distance.take(near) == keys]
         # Chasing the last few cells of a wide band would take many rounds: leave them to the next.
         stragglers = len(near) // 3 if len(near) > WIDE else 0
         expanded = [near[:0]]
         discovered = 0
-        while len(near) > stragglers and budget > 0:
+        while len(near) > stragglers and quota > 0:
             if len(near) <= self._thin:
-                done, lowered, found = self._expand_one_by_one(near, limit, budget)
+                done, lowered, found = self._expand_one_by_one(near, limit, quota)
             else:
                 done = near
                 lowered, found = self._expand_together(near)
@@ -60,36 +60,36 @@ class NumpyKernels:
             near = lowered.cells.compress(lowered.keys <= limit)
             expanded.append(done)
             discovered += found
-            budget -= len(done)
+            quota -= len(done)
         every = Frontier.joined(offered)
         waiting = [every.at(every.keys > limit), Frontier(near, self._distance.take(near))]
-        return Band(Frontier.joined(waiting), np.concatenate(expanded), discovered)
+        return Advance(Frontier.joined(waiting), np.concatenate(expanded), discovered)
 
     def trace(
-        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
+        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, quota: int
     ) -> tuple[np.ndarray, np.ndarray]:
         traced = [pending[:0]]
-        while len(pending) and budget > 0:
+        while len(pending) and quota > 0:
             if len(pending) <= self._thin:
-                done, pending = self._trace_one_by_one(pending, slack, tight, seen, budget)
+                done, pending = self._trace_one_by_one(pending, slack, tight, seen, quota)
             else:
                 done = pending[:BATCH]
                 found = self._trace_together(done, slack, tight, seen)
                 pending = np.concatenate([pending[BATCH:], found])
             traced.append(done)
-            budget -= len(done)
+            quota -= len(done)
         return np.concatenate(traced), pending
 
     def steps_from(self, cells: np.ndarray, backwards: bool) -> tuple[np.ndarray, np.ndarray]:
         """Neighbours by step and cell, and the weights of the steps to them, or from them."""
-        network, cost, slope = self._network, self._network.cost, self._network.slope
-        masks = network.back if backwards else network.onward
+        mesh, cost, slope = self._mesh, self._mesh.cost, self._mesh.slope
+        masks = mesh.back if backwards else mesh.onward
         neighbours = offsets_in(masks.take(cells), self._offsets)
         neighbours += cells
         if cost is None:
             weights = np.ones(neighbours.shape)
-        elif network.footprints:
-            weights = network.footprints.steps(cost, cells, network.worst_only)
+        elif mesh.footprints:
+            weights = mesh.footprints.steps(cost, cells, mesh.worst_only)
         else:
             weights = cost.take(neighbours).astype(float, copy=False)
             weights += cost.take(cells).astype(float, copy=False)
@@ -98,12 +98,12 @@ class NumpyKernels:
             grades = slope.heights.take(neighbours)
             grades -= slope.heights.take(cells)
             grades *= self._by_cell(-slope.per_rise.T if backwards else slope.per_rise.T, cells)
-            weights = with_slope(weights, grades, slope, network.worst_only)
+            weights = with_slope(weights, grades, slope, mesh.worst_only)
         return neighbours, weights
 
     def _by_cell(self, by_row: np.ndarray, cells: np.ndarray) -> np.ndarray:
         """A table by step and row, as one by step and cell."""
-        return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._network.columns]
+        return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._mesh.columns]
 
     def _expand_together(self, near: np.ndarray) -> tuple[Frontier, int]:
         if len(near) > BATCH:
@@ -111,7 +111,7 @@ class NumpyKernels:
             return Frontier.joined([half[0] for half in halves]), halves[0][1] + halves[1][1]
         distance = self._distance
         neighbours, offers = self.steps_from(near, backwards=False)
-        self._network.combine(offers, distance.take(near), out=offers)
+        self._mesh.combine(offers, distance.take(near), out=offers)
         current = distance.take(neighbours)
         better = (offers < current).ravel().nonzero()[0]
         cells, offers = neighbours.take(better), offers.take(better)
@@ -128,15 +128,15 @@ class NumpyKernels:
         return Frontier(lowered, distance.take(lowered)), int(discovered)
 
     def _expand_one_by_one(
-        self, near: np.ndarray, limit: float, budget: int
+        self, near: np.ndarray, limit: float, quota: int
     ) -> tuple[np.ndarray, Frontier, int]:
         distance, offsets, weigh, steps_in = self._views
-        onward, queue = self._network.onward.data, near.tolist()
+        onward, queue = self._mesh.onward.data, near.tolist()
         queued = set(queue)
         beyond = set()
         done = discovered = 0
         for cell in queue:
-            if done >= budget or len(queued) > self._wide:
+            if done >= quota or len(queued) > self._wide:
                 break
             done += 1
             queued.discard(cell)
@@ -173,14 +173,14 @@ class NumpyKernels:
         return np.concatenate([found[:1], found[1:][found[1:] != found[:-1]]], dtype=np.int64)
 
     def _trace_one_by_one(
-        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
+        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, quota: int
     ) -> tuple[np.ndarray, np.ndarray]:
         distance, offsets, weigh, steps_in = self._views
-        back, tight_view, seen_view = self._network.back.data, tight.data, seen.data
+        back, tight_view, seen_view = self._mesh.back.data, tight.data, seen.data
         queue = pending.tolist()
         done = 0
         for cell in queue:
-            if done >= budget or len(queue) - done > self._wide:
+            if done >= quota or len(queue) - done > self._wide:
                 break
             done += 1
             most = distance[cell] * slack
@@ -198,13 +198,13 @@ class NumpyKernels:
         return cells[:done], cells[done:]
 
 
-def _one_step_weigher(network: Network) -> Callable[[float, int, int], float]:
+def _one_step_weigher(mesh: Mesh) -> Callable[[float, int, int], float]:
     """A function from the distance of a cell, the cell and a step, to the distance beyond it."""
-    cost: Any = None if network.cost is None else network.cost.data
-    terms = network.footprints and Terms(*(one.data for one in network.footprints.terms))
-    near = None if network.near is None else network.near.data
-    shares, offsets = network.shares.data, network.offsets.tolist()
-    slope, worst_only, row_span = network.slope, network.worst_only, network.row_span
+    cost: Any = None if mesh.cost is None else mesh.cost.data
+    terms = mesh.footprints and Terms(*(one.data for one in mesh.footprints.terms))
+    near = None if mesh.near is None else mesh.near.data
+    shares, offsets = mesh.shares.data, mesh.offsets.tolist()
+    slope, worst_only, row_span = mesh.slope, mesh.worst_only, mesh.row_span
 
     def weigh(here: float, cell: int, step: int) -> float:
         neighbour, row = cell + offsets[step], cell // row_span

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import spread
 from ...movement.footprints import Footprints
-from ...movement.slope import Slope, slope_factor
+from ...movement.slope_costs import Slope, slope_factor
 
 # Cell values gathered at once, so that they stay in the cache.
 GATHERED = 1 << 17

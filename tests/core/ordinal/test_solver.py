@@ -35,7 +35,7 @@ THRESHOLDS = {
     "loose_wall_arcs": [1, 1, 10, NEVER],
     "wall_patience": [0, 16, 16, 16],
 }
-# The budget of the small opening, and the most cells of a listed one.
+# The quota of the small opening, and the most cells of a listed one.
 OPENINGS = {"small": (NEVER, 0), "listed": (0, NEVER), "broad": (0, -NEVER), "mixed": (25, 0)}
 every_opening = pytest.mark.parametrize("opening", OPENINGS)
 

@@ -16,7 +16,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import pairing
 from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
 from ordinal_paths.core.planning.surfaces import accumulated_cost
-from ordinal_paths.core.planning.terminals import Terminal, Vicinity
+from ordinal_paths.core.planning.terminals import CutOff, Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -98,7 +98,7 @@ def test_the_terminals_near_another(seed):
     boxes = zip(*random.integers(0, 30, (2, 12)), *random.choice([1, 1, 3, 9], (2, 12)))
     sites = [Terminal(0, cells[r : r + h, c : c + w].ravel()) for r, c, h, w in boxes]
     distance = random.uniform(0, 10) * (1e5 if seed % 2 else 1)
-    near = Vicinity(land, [*sites, Terminal(0, cells[0, :0])], distance, NO_PROGRESS)
+    near = CutOff(land, [*sites, Terminal(0, cells[0, :0])], distance, NO_PROGRESS)
     for site in sites:
         assert near.around(site) == [
             n for n, one in enumerate(sites) if gap(land, site, one) <= distance

@@ -8,13 +8,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...movement.slope import Slope
+from ...movement.slope_costs import Slope
 from ...movement.steps import flat_offsets
 from .weights import FootprintWeigher
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Mesh:
     """Weighted steps between the cells of a flat grid.
 
     A step weighs its length times the mean cost of its two cells, or its length alone where there
@@ -88,7 +88,7 @@ class Frontier(NamedTuple):
         return Frontier(self.cells.take(places), self.keys.take(places))
 
 
-class Band(NamedTuple):
+class Advance(NamedTuple):
     """The outcome of one `advance`."""
 
     frontier: Frontier
@@ -97,19 +97,19 @@ class Band(NamedTuple):
 
 
 class Kernels(Protocol):
-    """One engine, set up for one network and one array of distances.
+    """One engine, set up for one mesh and one array of distances.
 
-    A call returns after about `budget` cells, so that its caller can report and cancel.
+    A call returns after about `quota` cells, so that its caller can report and cancel.
     """
 
-    def advance(self, frontier: Frontier, limit: float, budget: int) -> Band:
+    def advance(self, frontier: Frontier, limit: float, quota: int) -> Advance:
         """Expand cells no farther than `limit`, in any order, lowering their neighbours.
 
         Whatever was lowered or queued and not expanded comes back as the new frontier.
         """
 
     def trace(
-        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, budget: int
+        self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, quota: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """Follow shortest routes backwards; return the cells done and those still pending.
 

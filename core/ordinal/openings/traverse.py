@@ -10,8 +10,8 @@ from ...arrays import distinct, lower_at
 from ...graphs import Groups, Spreader
 from ...progress import Progress
 from ...search.engines import Engine
-from ...search.engines.network import Network
-from ...search.search import BUDGET, Search, unreached
+from ...search.engines.mesh import Mesh
+from ...search.search import QUOTA, Search, unreached
 from ..vertices import Vertices
 from .shores import Landings
 
@@ -27,7 +27,7 @@ class Ground:
     ) -> None:
         grid, size = vertices.tree.grid, len(level_steps)
         self.engine, self.progress = engine, progress
-        self.network = Network(
+        self.mesh = Mesh(
             grid.columns, grid.neighbours, level_steps, level_steps, grid.lengths.whole, None
         )
         # One more than the cells: the last says how far the search must go.
@@ -53,14 +53,14 @@ class Ground:
         self._touched, self._room = [], self._most
 
 
-class Sweep:
+class Traverse:
     """The `Shortcuts` of a search. `values` are the distances of the small graph's vertices.
 
     Each vertex has a goal, beyond whose value it need not spread. A vertex whose landings are
     counted as none can be entered from its cells, but leads only to the cells of its `exits`.
     """
 
-    patience = BUDGET
+    patience = QUOTA
 
     def __init__(
         self,
@@ -132,7 +132,7 @@ class Sweep:
 
     def _search(self) -> Search:
         """Not kept, as the cycle would hold the large arrays until Python next collects garbage."""
-        return Search(self._ground.engine, self._ground.network, self._distance, shortcuts=self)
+        return Search(self._ground.engine, self._ground.mesh, self._distance, shortcuts=self)
 
     def _landings_of(self, cells: np.ndarray) -> np.ndarray:
         return self._landings.of_cells(cells.compress(self._ground.has_landing.take(cells)))
