@@ -2,11 +2,35 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
+from ..arrays import spread
 from ..measures.path import Path
 from ..models import Model
 from ..movement.grid import Grid
+from ..progress import Progress
+from ..search.engines import Engine
+from ..search.minisum import cheapest_among
+from ..search.routes import Routes
+
+_BESIDE, _DEARER = 12, 10  # in cells; times the price
+
+
+def tautened(
+    routes: Routes, costs: Grid, long: np.ndarray, price: float, engine: Engine, progress: Progress
+) -> np.ndarray:
+    """The best of the routes close beside one that is too long at a price, if length were dearer.
+
+    On all the land, a higher price may jump to another valley, with no junctions to blend at.
+    """
+    is_near = np.zeros(costs.values.size, bool)
+    is_near[long] = True
+    spread(spread(is_near, _BESIDE, 1), _BESIDE, costs.columns)
+    beside = routes.within(costs.kept_to(is_near.reshape(costs.shape)), progress.silent())
+    (cells,) = cheapest_among(beside, engine, progress.silent(), costs.values + price * _DEARER)
+    return cast(np.ndarray, cells)
 
 
 def blended(costs: Grid, long: np.ndarray, short: np.ndarray, longest: float) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 1. Bisect for the best worst value whose shortest route fits.
 2. From the worst class down, keep the routes with the least length over it, while one of them fits.
-3. Among those, weigh the other classes by their rank, as steeply as still fits.
+3. Among those, weigh the other classes steeply by rank, and make length as cheap as still fits.
 
 The first two steps are exact, and the last is only good. All three see ranks alone.
 """
@@ -10,7 +10,6 @@ The first two steps are exact, and the last is only good. All three see ranks al
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import product
 from typing import Any, cast
 
 import numpy as np
@@ -27,13 +26,13 @@ from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
-from .blending import blended
+from .blending import blended, tautened
 from .objective import Objective
 
-# The logarithm of the worst open class's weight over the best's, steepest first.
-_STEEPNESS = np.geomspace(20, 0.05, 63)
-# What a unit of length costs besides its value, as a share of the mean value.
-_PRICES = np.geomspace(0.01, 1000, 63)
+# Bisection tries six of so many prices of length.
+_PRICES = 63
+# In step 3 each class weighs twelve times the next, but none over e^25 times the best.
+_STEEPNESS, _STEEPEST = 2.5, 25
 
 
 Fitted = tuple[np.ndarray, Budget]  # the flat cells of a path, and what it keeps to
@@ -107,11 +106,9 @@ class BudgetedSearch:
         def key(cells: np.ndarray) -> tuple:
             return tuple(one for one in self._inside.badness(cells)[-1] if one[0] <= level)
 
-        def weights(number: int) -> np.ndarray:
-            return np.exp(costs := shares * float(_STEEPNESS[number]), out=costs)
-
-        shares = self._shares(routes, level)
-        self._spend(routes, weights, key, progress.part(0.6, 1))
+        weights = steep_weights(self._ranks.values, level, routes.cells(self._quiet), _STEEPNESS)
+        prices = np.geomspace(0.3, 10 * weights.max(), _PRICES)
+        self._spend(routes, weights, prices, key, progress.part(0.6, 1))
         return self._result(
             Proof(self.value_of(level + 1).item() if level < self.ceiling else None)
         )
@@ -126,10 +123,9 @@ class BudgetedSearch:
         def key(cells: np.ndarray) -> tuple:
             return self._objective.badness(self.window.outward(cells))
 
-        def priced(number: int) -> np.ndarray:
-            return np.add(costs, mean * _PRICES[number], dtype=float)
-
-        self._spend(routes, priced, key, progress.part(0.35, 1))
+        self._spend(
+            routes, costs, mean * np.geomspace(0.01, 1000, _PRICES), key, progress.part(0.35, 1)
+        )
         return self._result(Proof())
 
     def _result(self, proof: Proof) -> Fitted:
@@ -182,36 +178,29 @@ class BudgetedSearch:
             probe(level, self._quiet)
         return fitting.get(level), level or -1
 
-    def _shares(self, routes: Routes, level: int) -> np.ndarray:
-        """For each cell from 0 to 1, how bad its class is among those that are open."""
-        shares = np.zeros(int(self._ranks.values.max()) + 1, np.float32)
-        shares[: level + 1] = np.linspace(0, 1, level + 1)
-        if level >= flooding.GROUPS:
-            # So many classes are spaced by their area, or a few rare ones would take the scale.
-            ranks = self._ranks.values.take(routes.cells(self._quiet))
-            areas = np.bincount(ranks[ranks < level], minlength=level).cumsum()
-            shares[1 : level + 1] = areas / max(areas[-1], 1)
-        return shares[self._ranks.values]
-
     def _spend(
         self,
         routes: Routes,
-        costs_at: Callable[[int], np.ndarray],
+        costs: np.ndarray,
+        prices: np.ndarray,
         key: Callable[[np.ndarray], tuple],
         progress: Progress,
     ) -> None:
-        """Step 3. Higher numbers give shorter paths."""
+        """Step 3. A unit of length costs one of the prices besides its cell's cost."""
         fitting, too_long = [self.path], list[np.ndarray]()
 
         def fits(number: int, part: Progress) -> bool:
-            (cells,) = cheapest_among(routes, self._engine, part, costs_at(number))
+            (cells,) = cheapest_among(routes, self._engine, part, costs + prices.item(number))
             (fitting if (found := self._fits(cells)) else too_long).append(cast(np.ndarray, cells))
             return found
 
-        first_that(fits, len(_STEEPNESS), progress)
-        # Weights go in jumps. What they leave of the budget may pay for part of the next jump.
-        costs, longest = self._ranks.with_values(costs_at(0)), self._budget.longest
-        blends = [blended(costs, *pair, longest) for pair in product(too_long[-2:], fitting[-2:])]
+        price = prices.item(max(first_that(fits, len(prices), progress) - 1, 0))
+        # Paths go in jumps. What one leaves of the budget may pay for stretches of the longer ones.
+        grid, longest = self._ranks.with_values(costs), self._budget.longest
+        blends = [blended(grid, cells, fitting[-1], longest) for cells in too_long]
+        for cells in too_long[-1:]:
+            taut = tautened(routes, grid, cells, price, self._engine, progress)
+            blends.append(blended(grid, cells, taut, longest))
         found = [*fitting[:1], *fitting[-2:], *filter(self._fits, blends)]
         self.path = min({cells.tobytes(): cells for cells in found}.values(), key=key)
 
@@ -237,6 +226,21 @@ class BudgetedSearch:
 
     def _profile(self, cells: np.ndarray) -> Profile:
         return self._inside.measured(cells).measure(self._quiet)
+
+
+def steep_weights(ranks: np.ndarray, level: int, cells: np.ndarray, steepness: float) -> np.ndarray:
+    """From 1 for the best class to the most for a level. Classes above it weigh 1 too.
+
+    The steepness is the logarithm of a class's weight over the next better one's.
+    """
+    shares = np.zeros(int(ranks.max()) + 1, np.float32)
+    shares[: level + 1] = np.linspace(0, 1, level + 1)
+    if level >= flooding.GROUPS:
+        # So many classes are spaced by their area, or a few rare ones would take the scale.
+        met = ranks.take(cells)
+        areas = np.bincount(met[met < level], minlength=level).cumsum()
+        shares[1 : level + 1] = areas / max(areas[-1], 1)
+    return np.exp(shares * min(steepness * level, _STEEPEST))[ranks]
 
 
 def _worst_difference(one: Profile, other: Profile) -> int:

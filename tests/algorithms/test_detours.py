@@ -37,7 +37,8 @@ def over(results, *classes):
 def test_past_frederick():
     cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
     ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
-    known = {10: [2214.3, 127.3, 4083.0], 15: [972.6, 36.2, 2649.8], 25: [30.0, 0, 1171.2]}
+    # A simple prototype crosses 2,214 m and 973 m of housing at 10% and 15%.
+    known = {10: [1300], 15: [150], 25: [30.0, 0, 1171.2]}
     for percent, lengths in known.items():
         found = run(MINIMAX, ranks, MAX_DETOUR=percent, SEGMENTS="TEMPORARY_OUTPUT", **FREDERICK)
         assert found.row["detour"] == pytest.approx(
