@@ -1,6 +1,7 @@
 """Routes that really differ: the best path, then the best found away from those before it.
 
 The land near earlier paths is made worse, by the least amount that keeps the overlap down.
+Within a budget, that amount and the price of length are found together (`pricing.py`).
 """
 
 from __future__ import annotations
@@ -9,19 +10,21 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from ..bisection import first_that
 from ..errors import NoLineError
-from ..measures.budget import Budget
 from ..measures.overlap import overlap, surroundings
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
+from ..movement.windows import window_for
 from ..progress import Progress
 from ..routing.router import Router
+from .pricing import PricedSearch
 
 MOST_OPTIONS = 20
 # What near land costs more, as a share of its own cost. Bisection tries five of them.
@@ -44,6 +47,9 @@ class Alternative(NamedTuple):
     overlap: float  # the percent of its length that runs near earlier options
 
 
+_Found = tuple[Alternative, Callable[[], Grid]]  # a path, and the worsened land that gave it
+
+
 def alternatives(
     router: Router,
     best: Path,
@@ -54,12 +60,23 @@ def alternatives(
     progress: Progress,
 ) -> list[Alternative]:
     """At most `count` options, of which the first is the router's best path."""
-    finder = _Finder(router, terminals, separation, max_overlap)
-    options = [Alternative(best, 0.0)]
-    for _, part in progress.each(range(count - 1 if len(best.flat_cells) > 1 else 0)):
-        if (option := finder.after(options[-1].path, part)) is None:
+    if count == 1 or len(best.flat_cells) == 1:
+        return [Alternative(best, 0.0)]
+    grid, model, engine = router.grid, router.model, router.engine
+    window = window_for(grid, terminals, best.budget.longest if best.budget else inf)
+
+    def moved(path: Path, to: Grid, convert: Callable[[np.ndarray], np.ndarray]) -> Path:
+        on_grid = path.on_grid and moved(path.on_grid, to, convert)
+        return Path(to, convert(path.flat_cells), model, on_grid, path.budget)
+
+    inside = router if window.is_whole else Router(window.grid, model, engine, progress)
+    sources, goal = map(window.inward, terminals)
+    first, options = moved(best, window.grid, window.inward), [Alternative(best, 0.0)]
+    finder = _Finder(inside, (sources, goal), first, separation, max_overlap, progress)
+    for _, part in progress.each(range(count - 1)):
+        if (option := finder.next(part)) is None:
             break
-        options.append(option)
+        options.append(option._replace(path=moved(option.path, grid, window.outward)))
     return options
 
 
@@ -68,20 +85,19 @@ class _Finder:
         self,
         router: Router,
         terminals: tuple[np.ndarray, np.ndarray],
+        best: Path,
         separation: float,
         max_overlap: float,
+        progress: Progress,
     ) -> None:
         self._router, self._objective, self._terminals = router, router.objective, terminals
-        self._separation, self._max_overlap = separation, max_overlap
-        self._earlier: list[Path] = []
-        self._budget: Budget | None = None
+        self._separation, self._max_overlap, self._earlier = separation, max_overlap, [best]
+        self._budget = best.budget and best.budget._replace(proof=None)
+        self._priced = best.budget and PricedSearch(router, terminals, best, progress)
         self._near, self._berth = np.zeros(router.grid.shape, bool), separation
         self._lost_in_shaping = False
 
-    def after(self, path: Path, progress: Progress) -> Alternative | None:
-        """The next option, given the last."""
-        self._earlier.append(path)
-        self._budget = path.budget and path.budget._replace(proof=None)
+    def next(self, progress: Progress) -> Alternative | None:
         for berth in _BERTHS:
             self._berth, self._lost_in_shaping = berth * self._separation, False
             self._near[:] = False
@@ -90,10 +106,13 @@ class _Finder:
             option = self._next_option(progress if berth == 1 else progress.silent())
             if option or not self._lost_in_shaping:
                 break
+        self._earlier += [option.path] if option else []
         return option
 
     def _next_option(self, progress: Progress) -> Alternative | None:
         model, objective = self._router.model, self._objective
+        if self._priced:
+            return self._by_prices(self._priced, progress)
         if not model.ordinal:
             return self._by_surcharge(objective.costs, progress)
         if Criterion.CLASSES in model.criteria:
@@ -109,6 +128,18 @@ class _Finder:
             return option
         careful = self._by_floor(progress.part(0.5, 0.75))
         return careful and (under(careful.path, progress.part(0.75, 1)) or careful)
+
+    def _by_prices(self, search: PricedSearch, progress: Progress) -> Alternative | None:
+        router, found = self._router, list[_Found]()
+
+        def overlap_of(cells: np.ndarray) -> float:
+            path = Path(router.grid, cells, router.model)
+            return overlap(path, self._earlier, self._berth, progress)
+
+        for cells, costs in search.paths(self._near, overlap_of, self._max_overlap, progress):
+            if option := self._option(cells, None, self._berth, progress):
+                found.append((option, costs))
+        return self._first_shaped(self._best_first(found), Model.minisum(), progress)
 
     def _by_surcharge(self, costs: Grid, progress: Progress) -> Alternative | None:
         near = self._near & costs.passable
@@ -150,14 +181,10 @@ class _Finder:
         Any way of worsening the land but the first is tried at that level alone.
         """
         router, (sources, goal) = self._router, self._terminals
-        found: list[tuple[Alternative, Callable[[], Grid]]] = []
+        found: list[_Found] = []
 
         def gives_one(worsened: Callable[[], Grid], part: Progress) -> bool:
-            searcher, budget = Router(worsened(), model, router.engine, part), self._budget
-            percent = budget.percent if budget and model.ordinal else None
-            cells, _ = searcher.fitted(sources, goal, part, percent)
-            if cells is not None and budget and router.grid.length_of(cells) > budget.longest:
-                return True  # only a lower level can give one
+            (cells,) = Router(worsened(), model, router.engine, part).paths(sources, [goal], part)
             option = None if cells is None else self._option(cells, None, self._berth, part)
             found.extend([(option, worsened)] if option else [])
             return option is not None
@@ -166,10 +193,23 @@ class _Finder:
         for way in ways[1:] if found else ():
             gives_one(partial(way, high), progress.silent())
 
-        found.sort(key=lambda one: self._objective.badness(one[0].path.flat_cells))
+        found = self._best_first(found)
         if self._berth > self._separation:
             # The change that just moved the path did not hold its line. The greatest may.
             found += [(option, partial(ways[0], levels - 1)) for option, _ in found[:1]]
+        return self._first_shaped(found, model, progress)
+
+    def _best_first(self, found: list[_Found]) -> list[_Found]:
+        """Without the paths that overlap as much as a better one, whose lines would fail too."""
+        kept: list[_Found] = []
+        for one in sorted(found, key=lambda one: self._objective.badness(one[0].path.flat_cells)):
+            if not (kept and self._priced) or one[0].overlap < kept[-1][0].overlap - 1:
+                kept.append(one)
+        return kept
+
+    def _first_shaped(
+        self, found: list[_Found], model: Model, progress: Progress
+    ) -> Alternative | None:
         for option, worsened in found:
             if shaped := self._shaped(option, worsened, model, progress):
                 return shaped

@@ -28,8 +28,7 @@ LAND = classed(cloudy((50, 60), 0.2, 3), 6, 1, 6)
 
 def best_path(grid, model, sources, goal, engine):
     router = Router(grid, model, engine, NO_PROGRESS)
-    (cells,) = router.paths(sources, [goal], NO_PROGRESS)
-    return router, None if cells is None else router.finished(cells, NO_PROGRESS)
+    return router, router.completed(sources, goal, NO_PROGRESS)
 
 
 def fronts(problem, model, engine):
@@ -132,6 +131,7 @@ def plain_overlap(path, others, separation):
         (Model.minisum(), Movement(max_bends=4)),
         (Model.ranked(good_enough=3), Movement(16)),
         *((Model.ranked(True, tie_break), None) for tie_break in TieBreak),
+        *((Model.ranked(False, tie_break, max_detour=40), None) for tie_break in TieBreak),
     ],
 )
 def test_alternatives_keep_away_from_those_before_them(model, movement):
@@ -147,10 +147,27 @@ def test_alternatives_keep_away_from_those_before_them(model, movement):
 
 
 @pytest.mark.parametrize("tie_break", [TieBreak.CLASS_BY_CLASS, TieBreak.SHORTEST])
-def test_renumbering_never_moves_ordinal_alternatives(tie_break):
-    found = [options_on(one, Model.ranked(tie_break=tie_break)) for one in (LAND, 5.0**LAND - 99)]
+@pytest.mark.parametrize("percent", [None, 40])
+def test_renumbering_never_moves_ordinal_alternatives(tie_break, percent):
+    model = Model.ranked(tie_break=tie_break, max_detour=percent)
+    found = [options_on(one, model) for one in (LAND, 5.0**LAND - 99)]
     first, second = ([option.path.cells.tolist() for option in options] for options in found)
     assert first == second
+
+
+@pytest.mark.parametrize("tie_break", TieBreak)
+@pytest.mark.parametrize("margin", [0, 300])
+def test_budgeted_alternatives_take_the_best_valleys_that_fit(tie_break, margin):
+    values = np.ones((61, 101))
+    values[:, 30:71] = 9
+    # The best valley of all, at the top, is too far.
+    for row, value in {0: 1, 18: 3, 30: 4, 42: 2, 50: 5}.items():
+        values[row, 30:71] = value
+    ends = np.array([(30, 0), (30, 100)]) + margin
+    model = Model.ranked(tie_break=tie_break, max_detour=20)
+    options = options_between(np.pad(values, margin, constant_values=9), *ends, model, 90)
+    assert [one.path.max_value for one in options] == [2, 3, 4]
+    assert all((one.path.cells[[0, -1]] == ends).all() for one in options)
 
 
 def test_alternatives_on_free_land_in_degrees_and_where_there_are_none():
