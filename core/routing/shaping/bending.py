@@ -181,7 +181,8 @@ class Bender:
         """By place and bend, the score of all that changes if the bend lies there."""
         scores, which, tried = self.scores, bends[is_tried.nonzero()[1]], places[is_tried]
         before, after = line[which - 1], line[which + 1]
-        both = scores.of(np.concatenate([before, tried]), np.concatenate([tried, after]), roughly)
+        legs = np.concatenate([before, tried]), np.concatenate([tried, after])
+        both = scores.recalled(*legs, roughly)
         found = both[: len(tried)] + both[len(tried) :]
         if scores.has_turns:
             # An end is its own neighbour, which makes no turn.

@@ -23,7 +23,7 @@ from .merit import sliver
 _SINGLE_CLASSES = 16
 _PIECES_AT_ONCE = 1 << 14
 _LONG_LEG, _FINE_THREADS = 24, 9  # cells; the fewest threads across a shorter one
-_REMEMBERED = 10_000  # legs
+_REMEMBERED = 65_521  # legs: a prime, which spreads them evenly
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
 
@@ -60,7 +60,7 @@ class LegScores:
             total = Path(objective.costs, path, Model.minisum()).sum_value
             self.tolerance[-3] = max(total * _ROUNDING, 1e-300)
         self.tolerance[0], self.tolerance[-1] = _ROUNDING, 0.5
-        self._known = np.empty(0, np.int64), np.empty((0, len(self.tolerance)))
+        self._known = np.full(_REMEMBERED, -1), np.zeros((_REMEMBERED, len(self.tolerance)))
 
     def of(self, tails: np.ndarray, heads: np.ndarray, roughly: bool = False) -> np.ndarray:
         """The score of each leg, or roughly that of its centre line. Its ends are (row, column)."""
@@ -77,22 +77,17 @@ class LegScores:
             self._score_discs(heads, scores)
         return scores
 
-    def recalled(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """`of`, for legs of which many have been asked for lately."""
-        if len(tails) > _REMEMBERED // 2:
-            return self.of(tails, heads)
-        flat = (self._grid.columns, 1)
-        asked = (tails @ flat) * self._grid.values.size + heads @ flat
-        keys, firsts = np.unique(asked, return_index=True)
-        known, scores = self._known
-        if len(known) > _REMEMBERED:
-            is_kept = np.isin(known, keys)
-            known, scores = known[is_kept], scores[is_kept]
-        new = firsts[~np.isin(keys, known, assume_unique=True)]
-        gaps = known.searchsorted(asked[new])
-        found = np.insert(scores, gaps, self.of(tails[new], heads[new]), axis=0)
-        self._known = np.insert(known, gaps, asked[new]), found
-        return found[self._known[0].searchsorted(asked)]
+    def recalled(self, tails: np.ndarray, heads: np.ndarray, roughly: bool = False) -> np.ndarray:
+        """`of`, for legs of which many have been asked for before. Each has one slot to lie in."""
+        flat, (known, scores) = (self._grid.columns, 1), self._known
+        asked = ((tails @ flat) * self._grid.values.size + heads @ flat) * 2 + roughly
+        found = scores.take(slots := asked % len(known), axis=0)
+        if len(new := np.flatnonzero(known.take(slots) != asked)):
+            found[new] = self.of(tails[new], heads[new], roughly)
+            known[slots[new]] = asked[new]
+            new = new[known.take(slots[new]) == asked[new]]
+            scores[slots[new]] = found[new]
+        return found
 
     def of_turns(self, before: np.ndarray, here: np.ndarray, after: np.ndarray) -> np.ndarray:
         """What turning at a vertex adds to the scores of its two legs. They may broadcast."""
