@@ -98,13 +98,18 @@ def within(farthest: float, ahead: np.ndarray) -> Admits:
     return lambda cells, keys: keys + ahead.take(cells) * CAUTION <= farthest
 
 
-class Fence(NamedTuple):
-    """Steering without guesses."""
+class Fence:
+    """Steering without guesses, for one search."""
 
-    admits: Admits
+    def __init__(self, admits: Admits) -> None:
+        self._admits, self._work = admits, 0
 
     def kept(self, frontier: Frontier, expanded: int, bound: float, guesses: bool) -> Frontier:
-        return frontier.at(self.admits(*frontier))
+        self._work += expanded
+        if self._work < len(frontier.cells):  # sifting would take longer than searching
+            return frontier
+        self._work = 0
+        return frontier.at(self._admits(*frontier))
 
     def taken_up(self, bound: float) -> None:
         return None
