@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
@@ -26,6 +27,9 @@ _LONG_LEG, _FINE_THREADS = 24, 9  # cells; the fewest threads across a shorter o
 _REMEMBERED = 65_521  # legs: a prime, which spreads them evenly
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
+
+# The leg of each place on the last axis; flat cells; the lengths in them; the share that counts.
+_Pieces = tuple[np.ndarray, np.ndarray, np.ndarray, float]
 
 
 class LegScores:
@@ -109,18 +113,10 @@ class LegScores:
         return self.recalled(line[:-1], line[1:]).sum(axis=0) + at_bends.sum(axis=0)
 
     def _score(self, legs: Legs, scores: np.ndarray, is_wide: bool) -> None:
-        grid, sweep = self._grid, Sweep(legs)
-        if is_wide:
-            # The edges say what a strip touches. Between them, errors even out along long legs: a
-            # point in every cell will do for a sum, but not where a sliver of one class decides.
-            is_long = legs.spans.mean() > _LONG_LEG
-            inner = sweep.sampled if is_long and scores.shape[1] == 4 else sweep.exactly
-            rim = self._rim(legs, self.threads if is_long else max(self.threads, _FINE_THREADS))
-            share = 1 / (len(rim) - 1)
-            scores += self._tally(sweep, *sweep.exactly(rim[[0, -1]])) * (share / 2)
-            scores += self._tally(sweep, *inner(rim[1:-1])) * share
-        else:
-            scores += self._tally(sweep, *sweep.exactly(np.zeros((1, len(scores), 2))))
+        grid = self._grid
+        are_alike = len(scores) > 1 and not (legs.moves - legs.moves[0]).any()
+        for pieces in (self._stamped if are_alike else self._swept)(legs, is_wide):
+            scores += self._tally(*pieces)
         scores[:, 1:] *= (legs.lengths / np.maximum(legs.spans, 1))[:, None]
         scores[:, -2], scores[:, -1] = legs.lengths, 1
         if grid.brush is None:
@@ -130,21 +126,50 @@ class LegScores:
             rest = np.flatnonzero((scores[:, 0] == 0) | (not limit.NEEDS_RELIEF))
             scores[rest, 0] += limit.forbids(Legs(grid.land, legs.tails[rest], legs.heads[rest]))
 
-    def _tally(self, sweep: Sweep, cells: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        count, width = sweep.legs[-1] + 1, len(self.tolerance)
+    def _swept(self, legs: Legs, is_wide: bool) -> Iterator[_Pieces]:
+        sweep = Sweep(legs)
+        if not is_wide:
+            yield sweep.legs, *sweep.exactly(np.zeros((1, len(legs.tails), 2))), 1
+            return
+        # The edges say what a strip touches. Between them, errors even out along long legs: a
+        # point in every cell will do for a sum, but not where a sliver of one class decides.
+        is_long = legs.spans.mean() > _LONG_LEG
+        inner = sweep.sampled if is_long and len(self.tolerance) == 4 else sweep.exactly
+        rim = self._rim(legs, self.threads if is_long else max(self.threads, _FINE_THREADS))
+        share = 1 / (len(rim) - 1)
+        yield sweep.legs, *sweep.exactly(rim[[0, -1]]), share / 2
+        yield sweep.legs, *inner(rim[1:-1]), share
+
+    def _stamped(self, legs: Legs, is_wide: bool) -> Iterator[_Pieces]:
+        """Legs that make the same move cross the same pattern of cells."""
+        first = Legs(legs.land, legs.tails[:1], legs.heads[:1])
+        parts = [
+            np.reshape(np.broadcast_arrays(cells, lengths * share), (2, -1))
+            for _, cells, lengths, share in self._swept(first, is_wide)
+        ]
+        cells, lengths = np.concatenate(parts, axis=1)
+        pattern, which = np.unique(cells[lengths > 0].astype(np.int64), return_inverse=True)
+        shifts = (legs.tails - first.tails) @ (legs.land.columns, 1)
+        in_each = np.bincount(which, lengths[lengths > 0])
+        yield np.arange(len(shifts)), pattern[:, None] + shifts, in_each[:, None], 1
+
+    def _tally(
+        self, legs: np.ndarray, cells: np.ndarray, lengths: np.ndarray, share: float
+    ) -> np.ndarray:
+        count, width = legs[-1] + 1, len(self.tolerance)
         found, columns = np.zeros((count, width)), self._columns.take(cells, mode="clip")
         is_allowed = columns.all()
         if width > 4 or not is_allowed:
-            slots, weights = np.broadcast_arrays(columns + sweep.legs * width, lengths)
+            slots, weights = np.broadcast_arrays(columns + legs * width, lengths)
             found += np.bincount(slots.ravel(), weights.ravel(), found.size).reshape(count, width)
             found[:, -3] = 0
         if self._costs is not None:
             costs = self._costs.take(cells, mode="clip")
             if not is_allowed:
                 costs[columns == 0] = 0  # which may hold anything
-            by_column = (lengths * costs).reshape(-1, len(sweep.legs)).sum(axis=0)
-            found[:, -3] = np.bincount(sweep.legs, by_column, count)
-        return found
+            by_column = (lengths * costs).reshape(-1, len(legs)).sum(axis=0)
+            found[:, -3] = np.bincount(legs, by_column, count)
+        return found * share
 
     def _rim(self, legs: Legs, count: int) -> np.ndarray:
         """What a disc sweeps is the leg, moved to so many points on the front of its rim."""
