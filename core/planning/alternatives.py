@@ -136,7 +136,8 @@ class _Finder:
             path = Path(router.grid, cells, router.model)
             return overlap(path, self._earlier, self._berth, progress)
 
-        for cells, costs in search.paths(self._near, overlap_of, self._max_overlap, progress):
+        near = self._eased(progress)
+        for cells, costs in search.paths(near, overlap_of, self._max_overlap, progress):
             if option := self._option(cells, None, self._berth, progress):
                 found.append((option, costs))
         return self._first_shaped(self._best_first(found), Model.minisum(), progress)
@@ -165,13 +166,16 @@ class _Finder:
             values[near & ~is_worse] = floors[level] + 1
             return ranks.with_values(values)
 
-        # A floor has no degrees: a path would leave its start backwards to get off it sooner.
+        ways = [partial(raised, self._near), partial(raised, self._eased(progress))]
+        return self._gentlest(ways, len(floors), Model.ranked(), progress)
+
+    def _eased(self, progress: Progress) -> np.ndarray:
+        """Near land away from the terminals, which a path would leave backwards to get off it."""
         first, eased = self._earlier[0], self._near.copy()
         for cell in first.flat_cells[[0, -1], None]:
             terminal = Path(first.grid, cell, self._router.model)
             eased &= ~surroundings(terminal, _FAN * self._berth, progress)
-        ways = [partial(raised, self._near), partial(raised, eased)]
-        return self._gentlest(ways, len(floors), Model.ranked(), progress)
+        return eased
 
     def _gentlest(
         self, ways: Sequence[Callable[[int], Grid]], levels: int, model: Model, progress: Progress

@@ -17,13 +17,15 @@ from ..measures.path import Path
 from ..models import Criterion
 from ..movement.grid import Grid
 from ..progress import Progress
-from ..routing.blending import blended
+from ..routing.blending import blended, tautened
 from ..routing.detours import steep_weights
 from ..routing.router import Router
 from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
 
-_SEARCHES, _PRICES = 10, 100
+_SEARCHES = 10
+# So many prices of each kind are chosen from, and one that must rise goes up by so many of them.
+_PRICES, _RISE = 100, 3
 # No class is proven here, so the weights are steeper than those that spend the rest of a budget.
 _STEEPNESS = 4.6
 # A line is shorter than its path, and sooner drawn back to near land or across a worse class.
@@ -66,6 +68,7 @@ class PricedSearch:
     ) -> Iterator[tuple[np.ndarray, Callable[[], Grid]]]:
         """Paths that fit the budget, each with the costs to shape it on. They may overlap more."""
         weights, length_of, short = self._weights, self._weights.length_of, self._shortest
+        engine = self._router.engine
         prices = np.geomspace(0.1, 300 * weights.values.take(short).max(), _PRICES)
         # Since no path is shorter, one with no more length near the others keeps to the percent.
         most_near = length_of(short) * max_overlap / 100
@@ -78,20 +81,28 @@ class PricedSearch:
                 prices * (length - self._longest), prices * nearer
             )
 
-        least, tried = np.minimum.reduce([*map(totals, self._met)]), set()
+        least, broken = np.minimum.reduce([*map(totals, self._met)]), dict[tuple, np.ndarray]()
         for _, part in progress.each(range(_SEARCHES)):
-            if (place := int(least.argmax())) in tried:
+            place = divmod(int(least.argmax()), _PRICES)
+            # The best prices may give only paths that break a limit. Then that price must rise.
+            while place in broken and broken[place].any() and max(place) + _RISE < _PRICES:
+                place = tuple((place + _RISE * broken[place]).tolist())
+            if place in broken:
                 break
-            tried.add(place)
-            of_length, of_near = prices.take(divmod(place, _PRICES)).tolist()
+            of_length, of_near = prices.take(place).tolist()
             costs = self._costs(near, of_length, of_near)
-            (found,) = cheapest_among(self._routes, self._router.engine, part, costs)
+            (found,) = cheapest_among(self._routes, engine, part, costs)
             self._met.append(cells := cast(np.ndarray, found))
             np.minimum(least, totals(cells), out=least)
-            if length_of(cells) <= self._longest:
-                short = cells
-            else:
+            is_long, is_near = length_of(cells) > self._longest, overlap_of(cells) > max_overlap
+            broken[place] = np.array([is_long, is_near])
+            if is_long and not is_near:
+                grid = weights.with_values(costs)
+                taut = tautened(self._routes, grid, cells, of_length, engine, part)
+                cells = blended(weights, cells, taut, self._longest)
+            if length_of(cells) > self._longest:
                 cells = blended(weights, cells, short, self._longest)
+            short = short if is_long else cells
             if length_of(cells) <= self._longest:
                 yield cells, partial(self._for_line, cells, near, of_length, of_near)
 

@@ -53,6 +53,14 @@ def test_past_frederick():
     assert "proven best down to class 5 Wetland" in found.log.notes
 
 
+def test_three_options_past_frederick_all_keep_out_of_the_town():
+    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
+    ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
+    found = run("alternativepaths", ranks, MODEL=1, MAX_DETOUR=40, **FREDERICK)
+    assert found.column("max_value") == [6, 6, 6]
+    assert max(found.column("worst_len")) < 450  # of housing; the shortest route has 3,361 m
+
+
 def test_a_pipeline_past_zion():
     row = run(MINIMAX, real_raster("zion_ranked.tif"), WIDTH=60, MAX_DETOUR=25, **ZION).row
     assert row["length"] == pytest.approx(48_647, rel=0.02)
