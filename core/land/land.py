@@ -108,7 +108,10 @@ class Land:
 
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
         """Flat indices as (row, column) along a new last axis."""
-        return np.stack(np.divmod(np.asarray(cells, np.int64), self.columns), axis=-1)
+        flat = np.asarray(cells, np.int64)
+        found = np.empty((*flat.shape, 2), np.int64)
+        np.divmod(flat, self.columns, found[..., 0], found[..., 1])
+        return found
 
     def with_values(self, values: np.ndarray) -> Land:
         return replace(self, values=values, unrestricted=None)

@@ -6,6 +6,7 @@ Everything rests on one question: where does a horizontal line enter and leave a
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +78,7 @@ class Brush:
                 along = (rows - edge[..., 0]) / moves[..., 0]
                 column = edge[..., 1] + along * moves[..., 1]
                 met.append(np.where((along >= 0) & (along <= 1), column, np.nan))
-        return np.fmin.reduce(met), np.fmax.reduce(met)
+        return reduce(np.fmin, met), reduce(np.fmax, met)
 
     def cover(
         self,

@@ -96,9 +96,13 @@ def _wide(steps: tuple[Offset, ...], brush: Brush) -> Footprints:
         return dict(zip(zip(rows, columns), points[points != 0].tolist()))
 
     disc = _points(brush, (0, 0), lattice, margin)
-    by_step, between = [], []
-    for step in steps:
-        strip, discs = _points(brush, step, lattice, margin), disc + np.roll(disc, step, (0, 1))
+    by_step, between, strip = [], [], disc
+    for number, step in enumerate(steps):
+        # Every second step is the one before it taken backwards, and covers the same strip.
+        strip = (
+            np.roll(strip, step, (0, 1)) if number % 2 else _points(brush, step, lattice, margin)
+        )
+        discs = disc + np.roll(disc, step, (0, 1))
         by_step.append(listed(2 * strip - discs))
         between.append(list(listed(strip * (discs == 0))))
     return Footprints(by_step, listed(disc), between, [[] for _ in steps], 2 * lattice**2)
