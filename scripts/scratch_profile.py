@@ -31,6 +31,7 @@ class ScratchProfile:
             **os.environ,
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
             "QT_QPA_PLATFORM": "offscreen",
+            "PYTHONDONTWRITEBYTECODE": "",  # compile the plugin once, as a user's QGIS does
             "XDG_RUNTIME_DIR": str(self.folder),
             # QGIS takes its Python from the PATH, and must find the one it was built for.
             "PATH": f"{Path(QGIS_PROCESS).parent}{os.pathsep}{os.environ['PATH']}",

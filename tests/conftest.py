@@ -13,6 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 # Before pytest-qgis starts QGIS.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Each worker has a core, on which another's idle threads would spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 _spec = importlib.util.spec_from_file_location(
     "ordinal_paths", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
@@ -29,6 +31,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection of garbage would go through all the modules and tests
 
 
 @pytest.fixture(params=["numpy", "numba"])

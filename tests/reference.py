@@ -47,7 +47,7 @@ def walking_cost(kind, run, rise):
     return math.hypot(run, rise) if kind else run
 
 
-@dataclass
+@dataclass(frozen=True)
 class World:
     """Rows of values, with None where one cannot go, and the rules of movement."""
 
@@ -60,6 +60,7 @@ class World:
     max_grade: float = math.inf  # percent
     max_cut_fill: float = math.inf
     slope_cost: int = 0  # if set, the lengths of pieces are costs of walking, to within rounding
+    known_steps: dict = field(default_factory=dict, init=False, repr=False)
 
     def value(self, cell):
         row, column = cell
@@ -124,10 +125,10 @@ class World:
         return [(self.value(cell), 0)]
 
     def steps(self, cell):
-        for down, right in directions(self.neighbours):
-            other = (cell[0] + down, cell[1] + right)
-            if pieces := self.pieces(cell, other):
-                yield other, pieces
+        if cell not in self.known_steps:
+            others = [(cell[0] + r, cell[1] + c) for r, c in directions(self.neighbours)]
+            self.known_steps[cell] = [(to, way) for to in others if (way := self.pieces(cell, to))]
+        return self.known_steps[cell]
 
 
 def by_sum(pieces):

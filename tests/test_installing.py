@@ -76,13 +76,13 @@ def test_a_git_clone_in_the_plugins_folder(repository, plugin, tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_gives_the_core_without_qgis(source, repository, tmp_path):
-    call(sys.executable, "-m", "venv", tmp_path / "venv")
+    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     python = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
-    target = f"git+{repository.as_uri()}"
+    pip, target = [sys.executable, "-m", "pip"], f"git+{repository.as_uri()}"
     if source == "wheel":
-        call(python, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, repository)
+        call(*pip, "wheel", "-q", "--no-deps", "-w", tmp_path, repository)
         (target,) = tmp_path.glob("*.whl")
-    call(python, "-m", "pip", "install", "-q", target)
+    call(*pip, "--python", python, "install", "-q", "--no-compile", target)
     code = (
         "from importlib.util import find_spec; from ordinal_paths.core import minimax_path;"
         "print(find_spec('qgis'), minimax_path([[1, 4, 1], [3, 3, 3]], (0, 0), (0, 2)).max_value)"

@@ -52,7 +52,7 @@ def true_areas(positions, width, cell_size):
 step_areas = cache(true_areas)
 
 
-@dataclass
+@dataclass(frozen=True)
 class WideWorld(reference.World):
     """GEOS says which cells a step touches. The shares in them are held to its areas below."""
 
