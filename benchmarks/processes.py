@@ -185,10 +185,10 @@ def _far_apart(side: int) -> dict[str, str]:
 
 
 def saved(profile: ScratchProfile, values: np.ndarray) -> str:
-    path, side = str(profile.folder / "input.tif"), len(values)
+    path, (rows, columns) = str(profile.folder / "input.tif"), values.shape
     kind = gdal.GDT_Byte if values.dtype == np.uint8 else gdal.GDT_Float32
-    dataset = gdal.GetDriverByName("GTiff").Create(path, side, side, 1, kind)
-    dataset.SetGeoTransform((0, 1, 0, side, 0, -1))
+    dataset = gdal.GetDriverByName("GTiff").Create(path, columns, rows, 1, kind)
+    dataset.SetGeoTransform((0, 1, 0, rows, 0, -1))
     dataset.SetProjection("EPSG:32633")
     dataset.GetRasterBand(1).WriteArray(values)
     return path
