@@ -117,8 +117,6 @@ class TurningSearch:
             waiting = waiting[keys[waiting].argpartition(share - 1)]
             near, waiting = waiting[:share], waiting[share:]
             keys[near], is_done[near] = np.inf, True
-            if is_last[near].any():
-                bound = self._finishing(totals).min()
             offers = self._leaving(totals[near], near, bend) + self.weights[near]
             offers += per_move
             offers *= _GROWTH
@@ -127,8 +125,11 @@ class TurningSearch:
             states, offers = states.take(better), offers.take(better)
             np.put(totals, states, offers)
             nodes = states // headings
-            waiting = np.concatenate([waiting, np.unique(nodes[keys[nodes] == np.inf])])
+            # A node that was beyond the bound has stopped waiting, and may now come within it.
+            waiting = np.concatenate([waiting, np.unique(nodes[keys[nodes] >= bound])])
             lower_at(keys, nodes, offers)
+            if is_last[near].any():
+                bound = self._finishing(totals).min()
             progress.report(np.count_nonzero(is_done) / count)
         return totals
 
