@@ -18,6 +18,7 @@ from .leg_scores import LegScores
 
 _SPAN = 16
 _SHORT_LIST = 4
+_SLIGHT = 3e-3  # of the score of its two legs: a bend that gains less looks no further
 _UNTRIED = 1e100
 # How far a bend may stray from a class-by-class path: a share of its length, or so many cells.
 _LEASH_SHARE, _LEASH_CELLS = 0.01, 4
@@ -95,16 +96,16 @@ class Bender:
             if not len(bends):
                 continue
             before = line.copy()
-            line[bends] += self._best_moves(line, bends, reach[bends])
+            moves, is_slight = self._best_moves(line, bends, reach[bends])
+            line[bends] += moves
             while (has_moved := (line != before).any(axis=1)).any():
                 at_fault = (crossings(line)[..., None] + (0, 1)).ravel()
                 if not len(undone := at_fault[has_moved[at_fault]]):
                     break
                 line[undone] = before[undone]
-            sizes = abs(line - before).max(axis=1)
-            reach[bends] = 2 * sizes[bends]
+            reach[bends] = 2 * abs(line - before)[bends].max(axis=1) * ~is_slight
             for side in (-1, 1):
-                reach[bends + side] = np.maximum(reach[bends + side], 2 * sizes[bends])
+                reach[bends + side] = np.maximum(reach[bends + side], reach[bends])
         self._settled.update(compress(_corners(line), ~is_fixed[1:-1]))
         return line
 
@@ -137,7 +138,10 @@ class Bender:
     def flat(self, line: np.ndarray) -> np.ndarray:
         return line @ (self.grid.columns, 1)
 
-    def _best_moves(self, line: np.ndarray, bends: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    def _best_moves(
+        self, line: np.ndarray, bends: np.ndarray, reach: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each bend the best move, and whether it gains next to nothing."""
         scores, (before, here, after) = self.scores, line[bends + np.array([[-1], [0], [1]])]
         moves = _MOVES[abs(_MOVES).max(axis=1) <= reach.max(), None].repeat(len(bends), axis=1)
         # Sliding along one of its legs keeps that leg in whatever gaps it has found.
@@ -167,8 +171,10 @@ class Bender:
                 is_short_listed[listed], rough[listed] = True, _UNTRIED
             is_tried &= is_short_listed
         is_tried[0] = True
-        best = lowest(self._totals(line, bends, places, is_tried), scores.tolerance)
-        return moves[best, np.arange(len(bends))]
+        totals = self._totals(line, bends, places, is_tried)
+        best = lowest(totals, scores.tolerance), np.arange(len(bends))
+        gains = totals[0] - totals[best]
+        return moves[best], (gains <= totals[0] * _SLIGHT + scores.tolerance).all(axis=1)
 
     def _totals(
         self,

@@ -24,7 +24,7 @@ _GROWTH = 1.2
 _AHEAD = 3
 # Up to this many bends, the line for each number is made better in turn, and beyond it for fewer.
 _ONE_BY_ONE = 20
-_ROUNDS, _ALL_MOVED = 2, 12
+_ALL_MOVED = 12
 # Up to this many bends, the first lines all come from one pass.
 _TOGETHER = 32
 # The cells that the legs to one or two bends anywhere may cross in all.
@@ -64,14 +64,12 @@ class Ladder:
             )
             for first in range(below + 1, rung + 1, stride):
                 numbers = range(first, min(first + stride, rung + 1))
-                for _ in range(1 if is_dear or bender.scores.of_line(last)[0] else _ROUNDS):
-                    spares = [bender.with_spares(last)]
-                    # A further bend may pay only once the others move. That is dear for a strip.
-                    if 2 < first <= _ALL_MOVED and bender.grid.brush is None:
-                        spares.append(bender.moved_singly(spares[0]))
-                    mixed = bender.chains(self._merged([*spares, *fresh, *guides]), numbers)
-                    if np.array_equal(mixed[-1], last):
-                        break
+                spares = [bender.with_spares(last)]
+                # A further bend may pay only once the others move. That is dear for a strip.
+                if 2 < first <= _ALL_MOVED and bender.grid.brush is None:
+                    spares.append(bender.moved_singly(spares[0]))
+                mixed = bender.chains(self._merged([*spares, *fresh, *guides]), numbers)
+                if not np.array_equal(mixed[-1], last):
                     last = bender.moved(mixed[-1])
                 for most, line in zip(numbers, [*mixed[:-1], last]):
                     yield (

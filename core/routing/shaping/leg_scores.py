@@ -18,12 +18,12 @@ from ...models import Criterion, Model
 from ...movement.grid import Grid
 from ...progress import Progress
 from ..objective import Objective
-from .merit import sliver
 
 # So many classes on either side of a path's worst are told apart; farther ones are grouped.
 _SINGLE_CLASSES = 16
 _PIECES_AT_ONCE = 1 << 14
 _LONG_LEG, _FINE_THREADS = 24, 9  # cells; the fewest threads across a shorter one
+_BLUR = 0.3  # of a cell's side: what one thread may misjudge a crossing by
 _REMEMBERED = 65_521  # legs: a prime, which spreads them evenly
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
@@ -58,8 +58,10 @@ class LegScores:
         self.has_turns = grid.movement.limits_bends or bool(grid.movement.hairpin)
 
         self.tolerance = np.full(len(floors) + 4, measured.length * _ROUNDING)
-        if Criterion.CLASSES in model.criteria:
-            self.tolerance[self.dire : -3] += sliver(grid)
+        if radius and Criterion.CLASSES in model.criteria and grid.movement.has_few_bends:
+            # Or the few bends would be spent on slipping the worst class between two threads.
+            blur = _BLUR * grid.lengths.true[0, :4].min() / max(self.threads, _FINE_THREADS)
+            self.tolerance[self.dire : -3] += blur
         if model.adds_values:
             total = Path(objective.costs, path, Model.minisum()).sum_value
             self.tolerance[-3] = max(total * _ROUNDING, 1e-300)
@@ -67,7 +69,7 @@ class LegScores:
         self._known = np.full(_REMEMBERED, -1), np.zeros((_REMEMBERED, len(self.tolerance)))
 
     def of(self, tails: np.ndarray, heads: np.ndarray, roughly: bool = False) -> np.ndarray:
-        """The score of each leg, or roughly that of its centre line. Its ends are (row, column)."""
+        """The score of each leg, or roughly that of its edges. Its ends are (row, column)."""
         scores, grid = np.zeros((len(tails), len(self.tolerance))), self._grid
         is_wide = grid.brush is not None and not roughly
         pieces = np.cumsum(Legs(grid.land, tails, heads).spans + 2) * (
@@ -129,7 +131,9 @@ class LegScores:
     def _swept(self, legs: Legs, is_wide: bool) -> Iterator[_Pieces]:
         sweep = Sweep(legs)
         if not is_wide:
-            yield sweep.legs, *sweep.exactly(np.zeros((1, len(legs.tails), 2))), 1
+            has_edges = self._grid.brush is not None and len(self.tolerance) > 4
+            shifts = self._rim(legs, 2) if has_edges else np.zeros((1, len(legs.tails), 2))
+            yield sweep.legs, *sweep.exactly(shifts), 1 / len(shifts)
             return
         # The edges say what a strip touches. Between them, errors even out along long legs: a
         # point in every cell will do for a sum, but not where a sliver of one class decides.
