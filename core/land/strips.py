@@ -139,11 +139,15 @@ class Brush:
 
         It depends on those legs alone, so a change elsewhere on a line cannot decide a tie here.
         """
-        owners = np.arange(len(counts), dtype=np.int64)
-        cells, tops, heights = _slabs(owners.repeat(counts), self._breaks(tails, heads), owners)
+        # Where one leg's straight edges alone cross a cell, its own breaks are all that it needs.
+        reach, firsts = np.add((self.rows, self.columns), 0.5), np.cumsum(counts) - counts
+        near_an_end = [(abs(end[firsts] - 0.5) < reach).all(axis=1) for end in (tails, heads)]
+        is_curved = (counts > 1) | near_an_end[0] | near_an_end[1]
+        owners = np.arange(len(counts), dtype=np.int64).repeat(counts)
+        cells, tops, heights = _slabs(owners, self._breaks(tails, heads), is_curved)
         levels = (tops[:, None] + heights[:, None] * (_NODES + 1) / 2).ravel()
         cells = cells.repeat(len(_NODES))
-        legs = ranges((np.cumsum(counts) - counts)[cells], counts[cells])
+        legs = ranges(firsts[cells], counts[cells])
         lines = np.arange(len(cells), dtype=np.int64).repeat(counts[cells])
         left, right = self.spans(tails[legs], heads[legs], levels[lines])
         met = left < right
@@ -177,15 +181,16 @@ class Brush:
 
 
 def _slabs(
-    cells: np.ndarray, breaks: np.ndarray, every_cell: np.ndarray
+    cells: np.ndarray, breaks: np.ndarray, is_curved: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The cell, top and height of each slice between the breaks that fall inside a cell."""
     inside = (2 * cells[:, None] + breaks)[(breaks > 0) & (breaks < 1)]
     inside = np.unique(inside)
     owners = (inside // 2).astype(np.int64)
-    strides = np.bincount(owners, minlength=len(every_cell)) // _MOST_BREAKS + 1
+    strides = np.bincount(owners, minlength=len(is_curved)) // _MOST_BREAKS + 1
     inside = inside[(np.arange(len(inside)) - owners.searchsorted(owners)) % strides[owners] == 0]
-    levels = np.union1d(inside, 2 * every_cell[:, None] + _EVEN_BREAKS)
+    even = np.where(is_curved[:, None], _EVEN_BREAKS, _EVEN_BREAKS > 0)
+    levels = np.union1d(inside, 2 * np.arange(len(is_curved))[:, None] + even)
     is_top = levels[:-1] % 2 < 1
     tops = levels[:-1][is_top]
     return (tops // 2).astype(np.int64), tops % 2, np.diff(levels)[is_top]
