@@ -19,7 +19,7 @@ from .engines.mesh import Advance, Frontier, Kernels, Mesh
 from .steering import Fence, Steering
 
 # Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
-QUOTA = 1 << 15
+QUOTA = 1 << 14
 
 # A band narrows once cells are expanded this often on average, beyond a few that cost nothing.
 _TOLERATED_EXPANSIONS = 1.15
@@ -68,7 +68,7 @@ class Search:
         self.distance[sources] = head_starts + self.mesh.end_weights(sources)
         queue = _Queue(Frontier(sources.astype(np.int64), self.distance[sources]))
         finish = _Finish(self, goals, farthest)
-        width = _BandWidth()
+        width = _BandWidth(self.distance)
         discovered = 0
         # A sum that overflows is infinite, and so never an improvement.
         with np.errstate(over="ignore"):
@@ -149,8 +149,8 @@ def unreached(cells: int, progress: Progress) -> np.ndarray:
 class _BandWidth:
     """Keeps bands as wide as they can be without many cells being expanded twice."""
 
-    def __init__(self) -> None:
-        self.value = 0.0
+    def __init__(self, distance: np.ndarray) -> None:
+        self.value, self._distance = 0.0, distance
         self._expanded = self._discovered = 0.0
 
     def adapt(self, band: Advance, nearest: float) -> None:
@@ -163,7 +163,11 @@ class _BandWidth:
             gaps = band.frontier.keys[band.frontier.keys > nearest] - nearest
             self.value = float(gaps.min()) if len(gaps) else 0.0
         elif wasted > _FREE_EXPANSIONS:
-            self.value *= 0.5 if expanded >= QUOTA else 0.85
+            self.value *= 0.85
+            if expanded > max(2 * band.discovered, _FREE_EXPANSIONS):
+                # Beyond a dear barrier, a band may be a million times too wide for the cheap land.
+                sample = np.sort(self._distance.take(band.expanded[:: expanded // 64]))
+                self.value = min(self.value, max(float(sample[len(sample) // 2]) - nearest, 0.0))
         elif expanded < QUOTA:
             # Never so wide that it would take long to narrow again.
             self.value = min(

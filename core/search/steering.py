@@ -53,6 +53,7 @@ class Steering:
         self._away = [abs(line - line.clip(at.min(), at.max())) for line, at in zip(lines, places)]
         self._put_off: list[Frontier] = []
         self._at_first, self._floor, self._work = inf, 0.0, 0
+        self._least_put_off = inf
 
     def ahead(self, cells: np.ndarray) -> np.ndarray:
         """The least that is still to pay."""
@@ -71,26 +72,35 @@ class Steering:
         if not 0 < len(frontier.cells) <= self._work - TUNING.steering_pause:
             return frontier
         self._work, ahead = 0, self.ahead(frontier.cells)
-        lead = ahead.argmin()
+        if (frontier.keys + ahead).min() > self._least_put_off * _RAISE:
+            # A forecast has proved far too low, and all that is searched next would be done twice.
+            frontier = Frontier.joined([frontier, self._all_put_off()])
+            ahead = self.ahead(frontier.cells)
+        totals, lead = frontier.keys + ahead, ahead.argmin()
         come = self._at_first - ahead[lead]
         if guesses and ahead[lead] and come > self._at_first / 20:
             forecast = frontier.keys[lead] * (1 + _PESSIMISM * ahead[lead] / come)
-            bound = min(bound, max(forecast, frontier.keys[lead] + ahead[lead], self._floor))
-        if not (is_far := frontier.keys + ahead > bound).any():
+            bound = min(bound, max(forecast, totals[lead], self._floor))
+        if not (is_far := totals > bound).any():
             return frontier
         self._put_off.append(frontier.at(is_far))
+        self._least_put_off = min(self._least_put_off, float(totals[is_far].min()))
         return frontier.at(~is_far)
 
     def taken_up(self, bound: float) -> Frontier | None:
         """The cells that were put off and may matter after all, if there are any."""
         if not self._put_off:
             return None
-        cells, keys = Frontier.joined(self._put_off)
-        totals, self._put_off = keys + self.ahead(cells), []
+        cells, keys = self._all_put_off()
+        totals = keys + self.ahead(cells)
         if not (matters := totals <= bound).any():
             return None
         self._floor = bound if bound < inf else max(self._floor, float(totals.min())) * _RAISE
         return Frontier(cells[matters], keys[matters])
+
+    def _all_put_off(self) -> Frontier:
+        parts, self._put_off, self._least_put_off = self._put_off, [], inf
+        return Frontier.joined(parts)
 
 
 def within(farthest: float, ahead: np.ndarray) -> Admits:

@@ -7,6 +7,7 @@ from problems import seeds
 
 from ordinal_paths.core import UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.search import flats, steering
+from ordinal_paths.core.search.engines.numpy_kernels import NumpyKernels
 from ordinal_paths.core.search.routes import Routes
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 
@@ -68,6 +69,24 @@ def test_a_forecast_that_is_too_low_is_made_good(monkeypatch, tune):
     tune(steered_cells=0, steering_pause=-NEVER)
     assert minisum_path(values, (80, 2), (80, 80)).length == pytest.approx(78 * 2**0.5 + 78)
     assert any(answers)
+
+
+def test_cheap_land_beyond_dear_rivers_is_not_searched_again_and_again(monkeypatch, tune):
+    random, advance, expanded = np.random.default_rng(1), NumpyKernels.advance, []
+    values = random.integers(1, 4, (1000, 1000)).astype(float)
+    values[:, 200::200] = random.uniform(1e8, 2e8, (1000, 4))
+
+    def counting(*arguments):
+        band = advance(*arguments)
+        expanded.append(len(band.expanded))
+        return band
+
+    monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
+    monkeypatch.setattr(NumpyKernels, "advance", counting)
+    steered = minisum_path(values, (500, 30), (500, 990))
+    assert values.size / 2 < sum(expanded) < 2 * values.size
+    tune(steered_cells=NEVER)
+    assert np.array_equal(steered.cells, minisum_path(values, (500, 30), (500, 990)).cells)
 
 
 @given(seeds)
