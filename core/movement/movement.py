@@ -96,12 +96,7 @@ class Movement:
 
     @property
     def straightens(self) -> bool:
-        return self.straighten or self.has_few_bends
-
-    @property
-    def has_few_bends(self) -> bool:
-        """Whether a limit on the bends may make the line worse than the best path on the grid."""
-        return self.max_bends is not None or self.limits_bends
+        return self.straighten or self.max_bends is not None or self.limits_bends
 
     @property
     def shapes(self) -> bool:

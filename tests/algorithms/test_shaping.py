@@ -138,12 +138,14 @@ def test_a_width_is_the_remedy_for_a_slip():
     assert (strip["MAX_VALUE"], strip.log.warnings) == (1000, "")
 
 
-def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next():
-    """Every good line crosses one cell of water. One with 3 bends has 3.4 ha of housing."""
+@pytest.mark.parametrize("options", [{"MAX_DETOUR": 40}, {"GOOD_ENOUGH": 4, "WIDTH": 57}])
+def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next(options):
+    """Every good line crosses one cell of water, or nearly. One with 3 bends has 3.4 ha of housing."""
     cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
     ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
     ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
-    line = run(MINIMAX, ranks, WIDTH=60, MAX_DETOUR=40, MAX_BENDS=25, **ends)["OUTPUT"]
-    scored = run("evaluatelines", ranks, LINES=line, WIDTH=60, THRESHOLD=6).row
-    assert scored["worst_area"] == pytest.approx(900, rel=0.01)
-    assert scored["undes_len"] * 60 < 5000
+    width = options.get("WIDTH", 60)
+    line = run(MINIMAX, ranks, MAX_BENDS=25, **{**ends, "WIDTH": width, **options})["OUTPUT"]
+    scored = run("evaluatelines", ranks, LINES=line, WIDTH=width, THRESHOLD=6).row
+    assert scored["worst_area"] == pytest.approx(30 * (width - 30), rel=0.01)
+    assert scored["undes_len"] * width < 5000

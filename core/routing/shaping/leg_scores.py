@@ -18,12 +18,12 @@ from ...models import Criterion, Model
 from ...movement.grid import Grid
 from ...progress import Progress
 from ..objective import Objective
+from .merit import sliver
 
 # So many classes on either side of a path's worst are told apart; farther ones are grouped.
 _SINGLE_CLASSES = 16
 _PIECES_AT_ONCE = 1 << 14
 _LONG_LEG, _FINE_THREADS = 24, 9  # cells; the fewest threads across a shorter one
-_BLUR = 0.3  # of a cell's side: what one thread may misjudge a crossing by
 _REMEMBERED = 65_521  # legs: a prime, which spreads them evenly
 # Totals that differ by less than this share are equal but for rounding.
 _ROUNDING = 1e-11
@@ -58,10 +58,8 @@ class LegScores:
         self.has_turns = grid.movement.limits_bends or bool(grid.movement.hairpin)
 
         self.tolerance = np.full(len(floors) + 4, measured.length * _ROUNDING)
-        if radius and Criterion.CLASSES in model.criteria and grid.movement.has_few_bends:
-            # Or the few bends would be spent on slipping the worst class between two threads.
-            blur = _BLUR * grid.lengths.true[0, :4].min() / max(self.threads, _FINE_THREADS)
-            self.tolerance[self.dire : -3] += blur
+        if Criterion.CLASSES in model.criteria:
+            self.tolerance[self.dire : -3] += sliver(grid)
         if model.adds_values:
             total = Path(objective.costs, path, Model.minisum()).sum_value
             self.tolerance[-3] = max(total * _ROUNDING, 1e-300)
@@ -69,7 +67,7 @@ class LegScores:
         self._known = np.full(_REMEMBERED, -1), np.zeros((_REMEMBERED, len(self.tolerance)))
 
     def of(self, tails: np.ndarray, heads: np.ndarray, roughly: bool = False) -> np.ndarray:
-        """The score of each leg, or roughly that of its edges. Its ends are (row, column)."""
+        """The score of each leg, or roughly from a thread or two. Its ends are (row, column)."""
         scores, grid = np.zeros((len(tails), len(self.tolerance))), self._grid
         is_wide = grid.brush is not None and not roughly
         pieces = np.cumsum(Legs(grid.land, tails, heads).spans + 2) * (
@@ -114,6 +112,11 @@ class LegScores:
         at_bends = self.of_turns(line[:-2], line[1:-1], line[2:])
         return self.recalled(line[:-1], line[1:]).sum(axis=0) + at_bends.sum(axis=0)
 
+    def may_beat(self, score: np.ndarray, other: np.ndarray) -> bool:
+        """Whether true measures may prefer it. Threads misjudge a class, so any gain counts."""
+        differences = np.where(abs(score - other) > self.tolerance, score - other, 0)
+        return bool((differences[1:-3] < 0).any() or differences[(differences != 0).argmax()] < 0)
+
     def _score(self, legs: Legs, scores: np.ndarray, is_wide: bool) -> None:
         grid = self._grid
         are_alike = len(scores) > 1 and not (legs.moves - legs.moves[0]).any()
@@ -131,6 +134,7 @@ class LegScores:
     def _swept(self, legs: Legs, is_wide: bool) -> Iterator[_Pieces]:
         sweep = Sweep(legs)
         if not is_wide:
+            # The centre line will do for a sum, but it misses the slivers that decide by class.
             has_edges = self._grid.brush is not None and len(self.tolerance) > 4
             shifts = self._rim(legs, 2) if has_edges else np.zeros((1, len(legs.tails), 2))
             yield sweep.legs, *sweep.exactly(shifts), 1 / len(shifts)

@@ -23,7 +23,8 @@ def sliver(grid: Grid) -> float:
 
     Under a limit on bends, noise in a strip's worst class would outweigh hectares of the next.
     """
-    return _area_noise(grid) if grid.movement.has_few_bends else 0.0
+    rules = grid.movement
+    return _area_noise(grid) if rules.max_bends is not None or rules.limits_bends else 0.0
 
 
 def _area_noise(grid: Grid) -> float:

@@ -13,7 +13,6 @@ from ...progress import Progress
 from ...search.engines import Engine
 from ..objective import Objective
 from .bending import Bender
-from .chains import lowest
 from .few_bends import Ladder, bends_of
 from .lattice import swinging_lines
 from .merit import Merit
@@ -101,10 +100,10 @@ class _Best:
     def of(self, lines: Iterable[np.ndarray]) -> _Best:
         bender = self._bender
         for given in lines:
-            # True measures take long, so they are only for a guide, or a line that looks better.
+            # True measures take long, so they are only for a guide, or a line that may be better.
             score = bender.scores.of_line(line := bender.tidied(given))
             is_judged = self.line is None or any(given is guide for guide in self._guides)
-            if not (is_judged or lowest(np.stack([self._score, score]), bender.scores.tolerance)):
+            if not (is_judged or bender.scores.may_beat(score, self._score)):
                 continue
             if bender.is_allowed(line):
                 merit = Merit(bender.objective, bender.flat(line))
