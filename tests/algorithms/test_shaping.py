@@ -140,7 +140,7 @@ def test_a_width_is_the_remedy_for_a_slip():
 
 @pytest.mark.parametrize("options", [{"MAX_DETOUR": 40}, {"GOOD_ENOUGH": 4, "WIDTH": 57}])
 def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next(options):
-    """Every good line crosses one cell of water, or nearly. One with 3 bends has 3.4 ha of housing."""
+    """Every good line crosses one cell of water. Those with few bends have hectares of housing."""
     cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
     ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
     ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
