@@ -189,7 +189,7 @@ def _slabs(
     owners = (inside // 2).astype(np.int64)
     strides = np.bincount(owners, minlength=len(is_curved)) // _MOST_BREAKS + 1
     inside = inside[(np.arange(len(inside)) - owners.searchsorted(owners)) % strides[owners] == 0]
-    even = np.where(is_curved[:, None], _EVEN_BREAKS, _EVEN_BREAKS > 0)
+    even = np.where(is_curved[:, None], _EVEN_BREAKS, _EVEN_BREAKS > 0)  # or just 0 and 1
     levels = np.union1d(inside, 2 * np.arange(len(is_curved))[:, None] + even)
     is_top = levels[:-1] % 2 < 1
     tops = levels[:-1][is_top]

@@ -72,11 +72,12 @@ class Steering:
         if not 0 < len(frontier.cells) <= self._work - TUNING.steering_pause:
             return frontier
         self._work, ahead = 0, self.ahead(frontier.cells)
-        if (frontier.keys + ahead).min() > self._least_put_off * _RAISE:
+        if (totals := frontier.keys + ahead).min() > self._least_put_off * _RAISE:
             # A forecast has proved far too low, and all that is searched next would be done twice.
             frontier = Frontier.joined([frontier, self._all_put_off()])
             ahead = self.ahead(frontier.cells)
-        totals, lead = frontier.keys + ahead, ahead.argmin()
+            totals = frontier.keys + ahead
+        lead = ahead.argmin()
         come = self._at_first - ahead[lead]
         if guesses and ahead[lead] and come > self._at_first / 20:
             forecast = frontier.keys[lead] * (1 + _PESSIMISM * ahead[lead] / come)

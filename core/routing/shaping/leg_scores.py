@@ -51,7 +51,7 @@ class LegScores:
         floors = class_floors(objective, worst)
         # So many columns are for ground that is forbidden, or worse than any on the path.
         self.dire = 1 + int(np.count_nonzero(floors > worst))
-        self._columns = _columns(grid, floors, self._progress)
+        self._columns, self._has_classes = _columns(grid, floors, self._progress), len(floors) > 0
         radius = max(grid.brush.rows, grid.brush.columns) if grid.brush else 0
         # So many that no cell slips between them.
         self.threads = max(5, math.ceil(2.9 * radius)) + 1 if radius else 1
@@ -135,14 +135,14 @@ class LegScores:
         sweep = Sweep(legs)
         if not is_wide:
             # The centre line will do for a sum, but it misses the slivers that decide by class.
-            has_edges = self._grid.brush is not None and len(self.tolerance) > 4
+            has_edges = self._grid.brush is not None and self._has_classes
             shifts = self._rim(legs, 2) if has_edges else np.zeros((1, len(legs.tails), 2))
             yield sweep.legs, *sweep.exactly(shifts), 1 / len(shifts)
             return
         # The edges say what a strip touches. Between them, errors even out along long legs: a
         # point in every cell will do for a sum, but not where a sliver of one class decides.
         is_long = legs.spans.mean() > _LONG_LEG
-        inner = sweep.sampled if is_long and len(self.tolerance) == 4 else sweep.exactly
+        inner = sweep.sampled if is_long and not self._has_classes else sweep.exactly
         rim = self._rim(legs, self.threads if is_long else max(self.threads, _FINE_THREADS))
         share = 1 / (len(rim) - 1)
         yield sweep.legs, *sweep.exactly(rim[[0, -1]]), share / 2
@@ -167,7 +167,7 @@ class LegScores:
         count, width = legs[-1] + 1, len(self.tolerance)
         found, columns = np.zeros((count, width)), self._columns.take(cells, mode="clip")
         is_allowed = columns.all()
-        if width > 4 or not is_allowed:
+        if self._has_classes or not is_allowed:
             slots, weights = np.broadcast_arrays(columns + legs * width, lengths)
             found += np.bincount(slots.ravel(), weights.ravel(), found.size).reshape(count, width)
             found[:, -3] = 0
