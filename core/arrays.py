@@ -41,11 +41,12 @@ def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndar
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
     """`np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers."""
     rounds = 0
-    while len(lower := (offers < values.take(places)).nonzero()[0]):
+    while len(lower := (offers < values[places]).nonzero()[0]):
         # The last write wins, and early offers tend to be low. Sorting is left to the stubborn.
         if (rounds := rounds + 1) > 3:
-            lower = lower.take(offers.take(lower).argsort())
-        places, offers = places.take(lower[::-1]), offers.take(lower[::-1])
+            lower = lower[offers[lower].argsort()]
+        lower = lower[::-1]
+        places, offers = places[lower], offers[lower]
         values[places] = offers
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -42,7 +43,7 @@ class Mesh:
         """If it is known, the only cells whose steps weigh anything."""
         return self.footprints.near if self.footprints else None
 
-    @property
+    @cached_property
     def combine(self) -> np.ufunc:
         """How the weights of a route's steps make its own."""
         return np.maximum if self.worst_only else np.add
@@ -79,13 +80,13 @@ class Frontier(NamedTuple):
     keys: np.ndarray
 
     @staticmethod
-    def joined(parts: list[Frontier]) -> Frontier:
+    def joined(parts: Sequence[Frontier]) -> Frontier:
         cells, keys = zip(*parts)
         return Frontier(np.concatenate(cells), np.concatenate(keys))
 
     def at(self, marks: np.ndarray) -> Frontier:
         places = marks.nonzero()[0]
-        return Frontier(self.cells.take(places), self.keys.take(places))
+        return Frontier(self.cells[places], self.keys[places])
 
 
 class Advance(NamedTuple):

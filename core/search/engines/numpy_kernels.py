@@ -44,26 +44,27 @@ class NumpyKernels:
         )
 
     def advance(self, frontier: Frontier, limit: float, quota: int) -> Advance:
-        offered, (near, keys) = [frontier], frontier.at(frontier.keys <= limit)
-        near = near[self._distance.take(near) == keys]
+        distance = self._distance
+        near, keys = frontier.at(frontier.keys <= limit)
+        near = near[distance[near] == keys]
         # Chasing the last few cells of a wide band would take many rounds: leave them to the next.
         stragglers = len(near) // 3 if len(near) > WIDE else 0
-        expanded = [near[:0]]
-        discovered = 0
+        expanded, offered, replaced = [near[:0]], [frontier], [keys[:0]]
         while len(near) > stragglers and quota > 0:
             if len(near) <= self._thin:
-                done, lowered, found = self._expand_one_by_one(near, limit, quota)
+                done, lowered, before = self._expand_one_by_one(near, limit, quota)
             else:
-                done = near
-                lowered, found = self._expand_together(near)
+                done, (lowered, before) = near, self._expand_together(near)
             offered.append(lowered)
-            near = lowered.cells.compress(lowered.keys <= limit)
+            near = lowered.cells[(lowered.keys <= limit).nonzero()[0]]
             expanded.append(done)
-            discovered += found
+            replaced.append(before)
             quota -= len(done)
-        every = Frontier.joined(offered)
-        waiting = [every.at(every.keys > limit), Frontier(near, self._distance.take(near))]
-        return Advance(Frontier.joined(waiting), np.concatenate(expanded), discovered)
+        waiting = Frontier.joined([*offered, Frontier(near, distance[near])])
+        is_left = waiting.keys > limit
+        is_left[len(is_left) - len(near) :] = True
+        discovered = int(np.count_nonzero(np.concatenate(replaced) == inf))
+        return Advance(waiting.at(is_left), np.concatenate(expanded), discovered)
 
     def trace(
         self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, quota: int
@@ -81,19 +82,22 @@ class NumpyKernels:
         return np.concatenate(traced), pending
 
     def steps_from(self, cells: np.ndarray, backwards: bool) -> tuple[np.ndarray, np.ndarray]:
-        """Neighbours by step and cell, and the weights of the steps to them, or from them."""
+        """Neighbours by step and cell, and the weights of the steps to them, or from them.
+
+        Where all cells have the same weights, one column stands for them.
+        """
         mesh, cost, slope = self._mesh, self._mesh.cost, self._mesh.slope
         masks = mesh.back if backwards else mesh.onward
-        neighbours = offsets_in(masks.take(cells), self._offsets)
+        neighbours = offsets_in(masks[cells], self._offsets)
         neighbours += cells
-        if cost is None:
-            weights = np.ones(neighbours.shape)
-        elif mesh.footprints:
-            weights = mesh.footprints.steps(cost, cells, mesh.worst_only)
-        else:
-            weights = cost.take(neighbours).astype(float, copy=False)
-            weights += cost.take(cells).astype(float, copy=False)
-        weights *= self._by_cell(self._shares, cells)
+        weights = self._by_cell(self._shares, cells)
+        if cost is not None:
+            if mesh.footprints:
+                costs = mesh.footprints.steps(cost, cells, mesh.worst_only)
+            else:
+                costs = cost.take(neighbours).astype(float, copy=False)
+                costs += cost[cells].astype(float, copy=False)
+            weights = np.multiply(costs, weights, costs)
         if slope:
             grades = slope.heights.take(neighbours)
             grades -= slope.heights.take(cells)
@@ -105,36 +109,37 @@ class NumpyKernels:
         """A table by step and row, as one by step and cell."""
         return by_row if by_row.shape[1] == 1 else by_row[:, cells // self._mesh.columns]
 
-    def _expand_together(self, near: np.ndarray) -> tuple[Frontier, int]:
+    def _expand_together(self, near: np.ndarray) -> tuple[Frontier, np.ndarray]:
+        """The cells that are lowered, and the distances that they had."""
         if len(near) > BATCH:
-            halves = [self._expand_together(half) for half in np.array_split(near, 2)]
-            return Frontier.joined([half[0] for half in halves]), halves[0][1] + halves[1][1]
+            lowered, before = zip(*map(self._expand_together, np.array_split(near, 2)))
+            return Frontier.joined(lowered), np.concatenate(before)
         distance = self._distance
-        neighbours, offers = self.steps_from(near, backwards=False)
-        self._mesh.combine(offers, distance.take(near), out=offers)
-        current = distance.take(neighbours)
-        better = (offers < current).ravel().nonzero()[0]
-        cells, offers = neighbours.take(better), offers.take(better)
+        neighbours, weights = self.steps_from(near, backwards=False)
+        offers = self._mesh.combine(weights, distance[near]).ravel()
+        neighbours = neighbours.ravel()
+        current = distance[neighbours]
+        # The last write wins, so the short steps, which tend to offer least, come last.
+        better = (offers < current).nonzero()[0][::-1]
+        cells, offers = neighbours[better], offers[better]
 
         # A cell may get several offers. Whichever ticket lands names one of them as its holder;
         # the others then undercut it for as long as they are lower.
-        tickets = np.arange(len(cells), dtype=float)
-        distance[cells] = tickets
-        holders = (distance.take(cells) == tickets).nonzero()[0]
-        lowered = cells.take(holders)
+        distance[cells] = tickets = np.arange(float(len(cells)))
+        holders = better[(distance[cells] == tickets).nonzero()[0]]
         distance[cells] = offers
         lower_at(distance, cells, offers)
-        discovered = np.count_nonzero(current.take(better.take(holders)) == inf)
-        return Frontier(lowered, distance.take(lowered)), int(discovered)
+        cells = neighbours[holders]
+        return Frontier(cells, distance[cells]), current[holders]
 
     def _expand_one_by_one(
         self, near: np.ndarray, limit: float, quota: int
-    ) -> tuple[np.ndarray, Frontier, int]:
+    ) -> tuple[np.ndarray, Frontier, np.ndarray]:
         distance, offsets, weigh, steps_in = self._views
         onward, queue = self._mesh.onward.data, near.tolist()
         queued = set(queue)
-        beyond = set()
-        done = discovered = 0
+        beyond, before = set(), []
+        done = 0
         for cell in queue:
             if done >= quota or len(queued) > self._wide:
                 break
@@ -146,7 +151,7 @@ class NumpyKernels:
                 current = distance[neighbour]
                 if current > here and (offer := weigh(here, cell, step)) < current:
                     distance[neighbour] = offer
-                    discovered += current == inf
+                    before.append(current)
                     if offer > limit:
                         beyond.add(neighbour)
                     elif neighbour not in queued:
@@ -156,13 +161,14 @@ class NumpyKernels:
             [*queued, *(cell for cell in beyond if distance[cell] > limit)], np.int64
         )
         lowered = Frontier(waiting, self._distance.take(waiting))
-        return np.array(queue[:done], np.int64), lowered, discovered
+        return np.array(queue[:done], np.int64), lowered, np.array(before)
 
     def _trace_together(
         self, cells: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray
     ) -> np.ndarray:
-        neighbours, through = self.steps_from(cells, backwards=True)
-        through += self._distance.take(neighbours)
+        neighbours, weights = self.steps_from(cells, backwards=True)
+        through = self._distance.take(neighbours)
+        through += weights
         is_tight = through <= self._distance.take(cells) * slack
         is_tight &= neighbours != cells
         tight[cells] = packed(is_tight)
@@ -205,6 +211,13 @@ def _one_step_weigher(mesh: Mesh) -> Callable[[float, int, int], float]:
     near = None if mesh.near is None else mesh.near.data
     shares, offsets = mesh.shares.data, mesh.offsets.tolist()
     slope, worst_only, row_span = mesh.slope, mesh.worst_only, mesh.row_span
+    if mesh.is_simple and len(mesh.shares) == 1 and not worst_only:  # three times as quick
+        own = mesh.shares[0].tolist()
+        if cost is None:
+            return lambda here, _, step: here + own[step]
+        return lambda here, cell, step: (
+            here + (float(cost[cell]) + cost[cell + offsets[step]]) * own[step]
+        )
 
     def weigh(here: float, cell: int, step: int) -> float:
         neighbour, row = cell + offsets[step], cell // row_span
