@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import lower_at, ranges
+from ...arrays import distinct, lower_at, ranges
 from ...land.land import Land
 from ...land.legs import crossings
 from ...progress import Progress
 
 # Every move makes a total grow, however large that is, so that no way back runs in circles.
 _GROWTH = 1 + 1e-15
-_AT_ONCE = 2048
+# Of the nodes that wait, the nearest one in so many are expanded together, within these limits.
+# A larger share takes fewer rounds, but expands many nodes again.
+_SHARE, _FEWEST, _MOST = 16, 64, 2048
 # Lines that cross themselves are mended so often, at first always the cheapest of them.
 _UNTANGLINGS, _THOROUGH = 24, 8
 
@@ -113,7 +115,7 @@ class TurningSearch:
         keys[self.start], bound, is_done = 0, np.inf, np.zeros(count, bool)
         is_last = np.isin(np.arange(count), self.last_nodes)
         while len(waiting := waiting[keys[waiting] < bound]):
-            share = min(max(len(waiting) // 3, 32), _AT_ONCE, len(waiting))
+            share = min(max(len(waiting) // _SHARE, _FEWEST), _MOST, len(waiting))
             waiting = waiting[keys[waiting].argpartition(share - 1)]
             near, waiting = waiting[:share], waiting[share:]
             keys[near], is_done[near] = np.inf, True
@@ -126,7 +128,7 @@ class TurningSearch:
             np.put(totals, states, offers)
             nodes = states // headings
             # A node that was beyond the bound has stopped waiting, and may now come within it.
-            waiting = np.concatenate([waiting, np.unique(nodes[keys[nodes] >= bound])])
+            waiting = np.concatenate([waiting, distinct(nodes[keys[nodes] >= bound])])
             lower_at(keys, nodes, offers)
             if is_last[near].any():
                 bound = self._finishing(totals).min()
