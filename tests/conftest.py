@@ -73,6 +73,8 @@ def narrow_integers(monkeypatch):
 def plugin(qgis_app, qgis_processing):
     """Loads the plugin into the QGIS that runs the tests."""
     from qgis.analysis import QgsNativeAlgorithms
+    from qgis.core import QgsMapLayer, QgsProcessingContext
+    from qgis.PyQt import sip
 
     registry = qgis_app.processingRegistry()
     if not registry.providerById("native"):
@@ -81,7 +83,13 @@ def plugin(qgis_app, qgis_processing):
     plugin.initGui()
     yield plugin
     plugin.unload()
-    gc.collect()  # a layer that outlives QGIS crashes the interpreter
+    # A layer that outlives QGIS crashes the interpreter. QGIS never frees the traceback of a run
+    # that failed, and so keeps the layers of the test that expected it to.
+    gc.collect()
+    for one in gc.get_objects():
+        is_holder = issubclass(type(one), (QgsMapLayer, QgsProcessingContext))
+        if is_holder and not sip.isdeleted(one) and sip.ispyowned(one):
+            sip.delete(one)
 
 
 @pytest.fixture(scope="session")
