@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from math import inf
 from typing import NamedTuple
 
@@ -36,6 +36,8 @@ _FAN = 1.5
 # A line with few bends is drawn back to the earlier ones sooner than a path is. Where that loses
 # every option, the paths are kept so many separations away instead.
 _BERTHS = (1, 2, 4)
+# If that fails too, a line is made on ever worse land. Bisection tries three or four of so many.
+_LAST_LANDS = 8
 # Where near land is closed to a line, it stays open so many separations round the line's own path.
 _LEEWAY = 0.5
 # Only lines with about this share of the bends allowed, or more, are tried.
@@ -47,7 +49,8 @@ class Alternative(NamedTuple):
     overlap: float  # the percent of its length that runs near earlier options
 
 
-_Found = tuple[Alternative, Callable[[], Grid]]  # a path, and the worsened land that gave it
+_Land = Callable[[], Grid]  # made on demand, since each is a whole raster
+_Found = tuple[Alternative, _Land]  # a path, and the worsened land that gave it
 
 
 def alternatives(
@@ -96,18 +99,27 @@ class _Finder:
         self._priced = best.budget and PricedSearch(router, terminals, best, progress)
         self._near, self._berth = np.zeros(router.grid.shape, bool), separation
         self._lost_in_shaping = False
+        self._last_resorts: list[Callable[[], Alternative | None]] = []
 
     def next(self, progress: Progress) -> Alternative | None:
         for berth in _BERTHS:
-            self._berth, self._lost_in_shaping = berth * self._separation, False
-            self._near[:] = False
-            for earlier in self._earlier:
-                self._near |= surroundings(earlier, self._berth, progress)
+            self._keep_away(berth, progress)
             option = self._next_option(progress if berth == 1 else progress.silent())
             if option or not self._lost_in_shaping:
                 break
+        # The terminals may leave no room for a wider berth.
+        resorts, self._last_resorts = self._last_resorts, []
+        if resorts and not option:
+            self._keep_away(1, progress)
+            option = next(filter(None, (resort() for resort in resorts)), None)
         self._earlier += [option.path] if option else []
         return option
+
+    def _keep_away(self, separations: int, progress: Progress) -> None:
+        self._berth, self._lost_in_shaping = separations * self._separation, False
+        self._near[:] = False
+        for earlier in self._earlier:
+            self._near |= surroundings(earlier, self._berth, progress)
 
     def _next_option(self, progress: Progress) -> Alternative | None:
         model, objective = self._router.model, self._objective
@@ -140,18 +152,14 @@ class _Finder:
         for cells, costs in search.paths(near, overlap_of, self._max_overlap, progress):
             if option := self._option(cells, None, self._berth, progress):
                 found.append((option, costs))
-        return self._first_shaped(self._best_first(found), Model.minisum(), progress)
+        if found := self._best_first(found):
+            option, costs = found[0]
+            harsher = [partial(_dearer, costs, near, level) for level in range(len(_SURCHARGES))]
+            self._keep_as_last_resort(option, harsher, Model.minisum(), progress)
+        return self._first_shaped(found, Model.minisum(), progress)
 
     def _by_surcharge(self, costs: Grid, progress: Progress) -> Alternative | None:
-        near = self._near & costs.passable
-        # Land that costs nothing must get dearer too.
-        least = (costs.values[near].mean(dtype=float) or 1.0) / 100
-
-        def dearer(level: int) -> Grid:
-            values = costs.values.astype(float)
-            values[near] += np.maximum(values[near], least) * _SURCHARGES[level]
-            return costs.with_values(values)
-
+        dearer = partial(_dearer, lambda: costs, self._near)
         return self._gentlest([dearer], len(_SURCHARGES), Model.minisum(), progress)
 
     def _by_floor(self, progress: Progress) -> Alternative | None:
@@ -184,12 +192,10 @@ class _Finder:
 
         Any way of worsening the land but the first is tried at that level alone.
         """
-        router, (sources, goal) = self._router, self._terminals
         found: list[_Found] = []
 
-        def gives_one(worsened: Callable[[], Grid], part: Progress) -> bool:
-            (cells,) = Router(worsened(), model, router.engine, part).paths(sources, [goal], part)
-            option = None if cells is None else self._option(cells, None, self._berth, part)
+        def gives_one(worsened: _Land, part: Progress) -> bool:
+            option = self._searched(worsened, model, part)
             found.extend([(option, worsened)] if option else [])
             return option is not None
 
@@ -201,7 +207,34 @@ class _Finder:
         if self._berth > self._separation:
             # The change that just moved the path did not hold its line. The greatest may.
             found += [(option, partial(ways[0], levels - 1)) for option, _ in found[:1]]
+        elif found:
+            harsher = [partial(ways[0], level) for level in range(high + 1, levels)]
+            self._keep_as_last_resort(found[0][0], harsher, model, progress)
         return self._first_shaped(found, model, progress)
+
+    def _searched(self, worsened: _Land, model: Model, progress: Progress) -> Alternative | None:
+        sources, goal = self._terminals
+        router = Router(worsened(), model, self._router.engine, progress)
+        (cells,) = router.paths(sources, [goal], progress)
+        return None if cells is None else self._option(cells, None, self._berth, progress)
+
+    def _keep_as_last_resort(
+        self, option: Alternative, lands: Sequence[_Land], model: Model, progress: Progress
+    ) -> None:
+        """The line on the first of some ever worse lands that keeps it from the earlier ones."""
+        lands, quiet = lands[::-1][:: len(lands) // _LAST_LANDS + 1][::-1], progress.silent()
+
+        @cache
+        def line(number: int) -> Alternative | None:
+            if (shaped := self._shaped(option, lands[number], model, quiet)) or self._priced:
+                return shaped
+            # A line stays near its path, so it may need another. That would break a budget.
+            other = self._searched(lands[number], model, quiet)
+            return other and self._shaped(other, lands[number], model, quiet)
+
+        if lands and self._berth == self._separation:
+            least = partial(first_that, lambda number, _: line(number), len(lands) - 1, quiet)
+            self._last_resorts.append(lambda: line(least()))
 
     def _best_first(self, found: list[_Found]) -> list[_Found]:
         """Without the paths that overlap as much as a better one, whose lines would fail too."""
@@ -221,7 +254,7 @@ class _Finder:
         return None
 
     def _shaped(
-        self, option: Alternative, worsened: Callable[[], Grid], model: Model, progress: Progress
+        self, option: Alternative, worsened: _Land, model: Model, progress: Progress
     ) -> Alternative | None:
         """On the worsened land, or it would be drawn back to the earlier paths."""
         if not self._router.grid.movement.shapes:
@@ -253,3 +286,12 @@ class _Finder:
         is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
         percent = overlap(path, self._earlier, separation, progress)
         return Alternative(path, percent) if is_new and percent <= self._max_overlap else None
+
+
+def _dearer(land: _Land, near: np.ndarray, level: int) -> Grid:
+    costs = land()
+    near, values = near & costs.passable, costs.values.astype(float)
+    # Land that costs nothing must get dearer too.
+    least = (values[near].mean() if values[near].any() else 1.0) / 100
+    values[near] += np.maximum(values[near], least) * _SURCHARGES[level]
+    return costs.with_values(values)

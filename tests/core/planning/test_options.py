@@ -217,6 +217,25 @@ def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():
     assert [one.path.bends <= 25 and one.overlap <= 30 for one in options] == [True] * 3
 
 
+@pytest.mark.parametrize(
+    ("model", "seed", "worst", "bends"),
+    [
+        (Model.minisum(), 22, 100, 4),
+        (Model.ranked(), 11, 8, 4),
+        (Model.ranked(max_detour=40), 13, 8, 3),
+    ],
+    ids=["minisum", "minimax", "budget"],
+)
+def test_options_are_not_lost_where_a_wider_berth_does_not_help(model, seed, worst, bends):
+    land, separation = classed(cloudy((60, 60), 0.5, seed), 8, 1, worst), 1.5 * np.hypot(53, 53)
+    options = options_between(land, (3, 3), (56, 56), model, separation, max_bends=bends)
+    paths = [one.path for one in options]
+    assert [path.bends <= bends for path in paths] == [True] * 3
+    assert all(plain_overlap(paths[n], paths[:n], separation) <= 30.3 for n in (1, 2))
+    if model.max_detour:
+        assert max(path.length for path in paths) <= paths[0].budget.longest
+
+
 @pytest.mark.parametrize(("seed", "classes", "block"), [(102, 5, 1), (51, 4, 3), (7, 4, 2)])
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
 def test_straightened_alternatives_are_simple_and_truly_apart(model, seed, classes, block):
