@@ -15,7 +15,7 @@ from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .measuring import medians, on_engine, print_table
 from .processes import saved
 from .rasters import RASTERS, far_terminals
-from .real import FOLDER, tiled
+from .real import FOLDER, ranked_frederick, tiled
 
 Job = tuple[str, np.ndarray, Any, str, dict[str, object]]  # with its terminals and its algorithm
 _SUM, _RANK, _OPTIONS = "minisumcostpath", "minimaxcostpath", "alternativepaths"
@@ -75,12 +75,7 @@ def _on_zion() -> Iterator[Job]:
 
 
 def _on_frederick(profile: ScratchProfile) -> Iterator[Job]:
-    if (rules := FOLDER / "frederick_rules.csv").exists():
-        inputs = {"LAYERS": FOLDER / "nlcd_2016_frederick_md.tif", "RULES": rules}
-        profile.run("ordinalpaths:buildsurface", {**inputs, "OUTPUT": "ranked.tif"})
-        values, name = (
-            tiled(profile.folder / "ranked.tif", 3000, "symmetric"),
-            "Frederick, 3000 x 3000",
-        )
+    if ranked := ranked_frederick(profile):
+        values, name = tiled(ranked, 3000, "symmetric"), "Frederick, 3000 x 3000"
         yield f"{name}: minisum, corner to corner", values, far_terminals(values), _SUM, {}
         yield "the same, a third of the way in", values, [(1000, 1000), (2000, 2000)], _SUM, {}

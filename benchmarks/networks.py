@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from functools import partial
-from itertools import starmap
 
 import numpy as np
 from skimage.graph import route_through_array
@@ -13,8 +12,10 @@ from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .measuring import medians, print_table
 from .processes import metered, saved
 from .rasters import LANDSCAPES, far_terminals
+from .real import ranked_frederick, tiled
 
 _SIDE, _PATCHES, _RADIUS = 2000, 50, 15
+_LARGER_SIDE = round(_SIDE * 10**0.5)
 _JOBS: tuple[tuple[str, str, dict], ...] = (
     ("Minisum links", "minisumcostpath", {}),
     ("Ordinal links, `MAX_DETOUR` 30", "minimaxcostpath", {"MAX_DETOUR": 30}),
@@ -24,26 +25,32 @@ _JOBS: tuple[tuple[str, str, dict], ...] = (
 
 def patch_networks(repeats: int) -> None:
     """One run each, since a run is hundreds of searches."""
-    land = LANDSCAPES["cloudy, 8 classes"](_SIDE)
-    peer = partial(route_through_array, land, *far_terminals(land))
 
-    def row(name: str, algorithm: str, options: dict) -> list[object]:
+    def row(land: np.ndarray, name: str, algorithm: str, options: dict) -> list[object]:
         def run(side: int, patches: int) -> tuple[float, float]:
-            # Mirrored, so that the land is as rough at every size.
-            values = np.pad(land, (0, side - _SIDE), "symmetric")
+            values = land[:side, :side]
             inputs = {"INPUT": saved(profile, values), "START": _patches(profile, side, patches)}
             seconds, peak = metered(profile, algorithm, {**inputs, "PAIRING": 5, **options})
             return seconds - idle.seconds, (peak - idle.peak_bytes) / values.size
 
+        smaller = land[:_SIDE, :_SIDE]
+        peer = partial(route_through_array, smaller, *far_terminals(smaller))
         (before,), (seconds, peak) = medians({"T": peer}, repeats).values(), run(_SIDE, _PATCHES)
         t = (before + medians({"T": peer}, repeats)["T"]) / 2  # since the machine's speed drifts
-        larger, larger_peak = run(round(_SIDE * 10**0.5), 10 * _PATCHES)
+        larger, larger_peak = run(_LARGER_SIDE, 10 * _PATCHES)
         return [name, t, seconds / t, larger / seconds, f"{peak:.0f}; {larger_peak:.0f}"]
 
     with profile_with_plugin() as profile:
         idle = metered(profile, "randomlandscape", {"ROWS": 9, "COLUMNS": 9})
         header = ["50 patches, 2000 x 2000", "T (s)", "Share of T", "500 over 50", "Bytes a cell"]
-        print_table("Networks of neighbours", header, starmap(row, _JOBS))
+        # Mirrored, so that the land is as rough at every size.
+        cloudy = LANDSCAPES["cloudy, 8 classes"](_SIDE)
+        lands = {"cloudy, 8 classes": np.pad(cloudy, (0, _LARGER_SIDE - _SIDE), "symmetric")}
+        if ranked := ranked_frederick(profile):
+            lands["Frederick"] = tiled(ranked, _LARGER_SIDE, "symmetric")
+        for name, land in lands.items():
+            rows = (row(land, *job) for job in _JOBS)
+            print_table(f"Networks of neighbours: {name}", header, rows)
 
 
 def _patches(profile: ScratchProfile, side: int, count: int) -> str:

@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 from osgeo import gdal
 
+from ..scripts.scratch_profile import ScratchProfile
+
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
 _FILES = {
     "Frederick land cover": "nlcd_2016_frederick_md.tif",
@@ -25,6 +27,15 @@ def tiled_rasters(side: int) -> Iterator[tuple[str, np.ndarray]]:
         if (FOLDER / file).exists():
             yield f"{name}, repeated", tiled(FOLDER / file, side, "wrap")
             yield f"{name}, mirrored", tiled(FOLDER / file, side, "symmetric")
+
+
+def ranked_frederick(profile: ScratchProfile) -> Path | None:
+    """The land cover as ranked for a power line, if it is at hand."""
+    if not (rules := FOLDER / "frederick_rules.csv").exists():
+        return None
+    inputs = {"LAYERS": FOLDER / _FILES["Frederick land cover"], "RULES": rules}
+    profile.run("ordinalpaths:buildsurface", {**inputs, "OUTPUT": "ranked.tif"})
+    return profile.folder / "ranked.tif"
 
 
 def tiled(path: Path, side: int, mode: Literal["wrap", "symmetric"]) -> np.ndarray:
