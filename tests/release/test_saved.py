@@ -91,3 +91,67 @@ def test_a_ranked_surface_keeps_its_cells_and_names():
     results = run("comparepaths", "ranks.tif", START="sites.geojson", REPORT="a.html")
     assert "Scrub" in Path(results["REPORT"]).read_text("utf-8")
     assert "palette" not in results.log.warnings
+
+
+@saved_by("1.2.0")
+def test_a_project_with_the_results_of_the_three_jobs(tmp_path):
+    project, context = QgsProject.instance(), QgsProcessingContext()
+    assert project.read(str(tmp_path / "study.qgz"))
+    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
+    assert len(rows(layers.pop("Impacts"))) == 6
+    assert {name: one.renderer().type() for name, one in layers.items()} == {
+        **dict.fromkeys(["Surface", "Corridors"], "singlebandpseudocolor"),
+        **dict.fromkeys(["Options", "Trail", "Links"], "categorizedSymbol"),
+        **dict.fromkeys(["Bends", "Bends 2"], "singleSymbol"),
+    }
+
+    context.setProject(project)
+    scored = run("evaluatelines", "Surface", context=context, LINES="Options", WIDTH=8)
+    for name in ("length", "area", "worst_area"):
+        stored = [row[name] for row in rows(layers["Options"])]
+        assert scored.column(name) == pytest.approx(stored)
+
+
+def run_saved_job(name, inputs, outputs):
+    """Runs a copy of a job as the modeler saved it. Returns its results by their short names."""
+    import processing
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(f"{name}.model3")
+    assert model.validate() == (True, [])
+    results = processing.run(model, {**inputs, **dict.fromkeys(outputs, "TEMPORARY_OUTPUT")})
+    return {key.partition(":")[2]: results[key] for key in outputs}
+
+
+@saved_by("1.2.0")
+def test_a_copy_of_the_power_line_job():
+    inputs = {"LAYERS": ["land.tif"], "RULES": "rules.csv", "SITES": "sites.geojson"}
+    inputs.update(WIDTH=8, MAX_BENDS=5, MAX_DETOUR=40)
+    outputs = ["rank:Surface", "route:Options", "route:Bends", "route:Impacts", "route:Report"]
+    made = run_saved_job("powerline", inputs, outputs)
+    assert read(made["Surface"]).tolist() == read("ranks.tif").tolist()
+    options = rows(made["Options"])
+    assert [row["option"] for row in options] == [1, 2, 3]
+    assert options[0].keys() == rows("options.gpkg")[0].keys() - {"fid"}
+    assert all(row["bends"] <= 5 and row["detour"] <= 40 for row in options)
+    assert rows(made["Bends"])[0].keys() == rows("bends.geojson")[0].keys()
+
+
+@saved_by("1.2.0")
+def test_a_copy_of_the_trail_job():
+    inputs = {"ELEVATION": "heights.tif", "SITES": "sites.geojson"}
+    inputs.update(MAX_GRADE=10, MAX_CUT_FILL=3, HAIRPIN=300)
+    made = run_saved_job("trail", inputs, ["route:Trail", "route:Bends", "route:Report"])
+    (trail,), (stored,) = rows(made["Trail"]), rows("trail.geojson")
+    assert {**trail, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
+
+
+@saved_by("1.2.0")
+def test_a_copy_of_the_wildlife_job():
+    inputs = {"HABITAT": "land.tif", "PATCHES": "patches.geojson", "MAX_DETOUR": 30}
+    outputs = ["map:Corridors", "route:Links", "route:Report"]
+    made = run_saved_job("wildlifenetwork", inputs, outputs)
+    assert read(made["Corridors"]).tolist() == read("corridors.tif").tolist()
+    for link, stored in zip(rows(made["Links"]), rows("links.geojson")):
+        assert {**link, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
+    assert len(rows(made["Links"])) == len(rows("links.geojson"))
