@@ -60,6 +60,13 @@ def layer_names(path: str) -> list[str]:
     return [dataset.GetLayer(index).GetName() for index in range(count)] if dataset else []
 
 
+def part_names(path: str) -> list[str]:
+    """The layers, sheets or separate rasters that one file holds."""
+    dataset = gdal_calls.opened(path, gdal.OF_RASTER)
+    rasters = [] if dataset is None else dataset.GetSubDatasets()
+    return layer_names(path) + [address.rpartition(":")[2] for address, _ in rasters]
+
+
 def listed_files(path: str) -> list[str]:
     """The files that GDAL reads for a dataset; none if it is not one."""
     if path.lower().endswith(_SELF_CONTAINED):

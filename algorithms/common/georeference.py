@@ -50,11 +50,10 @@ class Georeference:
         is_known = unit != QgsUnitTypes.DistanceUnit.DistanceUnknownUnit
         return QgsUnitTypes.encodeUnit(unit) if is_known else "map units"
 
-    @property
+    @cached_property
     def metres_per_unit(self) -> float:
         """Of `unit`. With no CRS, it is taken to be a metre."""
-        is_projected = self.crs.isValid() and not self.crs.isGeographic()
-        return self._reference.GetLinearUnits() if is_projected else 1.0
+        return metres_per_unit(self.crs)
 
     @property
     def bounds(self) -> np.ndarray:
@@ -210,6 +209,14 @@ class Georeference:
         origin = self.to_map(np.subtract(corner, 0.5))
         geotransform = np.column_stack([origin, axes[1], axes[0]]).ravel().tolist()
         return replace(self, geotransform=tuple(geotransform), shape=shape)
+
+
+def metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
+    """The metres in a unit of a projected CRS; 1 for any other."""
+    if not crs.isValid() or crs.isGeographic():
+        return 1.0
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+    return osr.SpatialReference(wkt).GetLinearUnits()
 
 
 def full_turn(crs: QgsCoordinateReferenceSystem) -> float:

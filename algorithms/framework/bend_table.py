@@ -41,7 +41,7 @@ def bend_table(job: Job, raster: Raster, paths: Sequence[Path]) -> Table:
     columns = [fields.whole("path_id", tr("Path")), fields.whole("point_no", tr("Point"))]
     columns += map(fields.real, aliases, aliases.values())
     kind = QgsWkbTypes.Type.PointZ if relief else QgsWkbTypes.Type.Point
-    table = Table(columns, kind, frame.crs, metres_per_z=relief.z_factor if relief else 1)
+    table = Table(columns, kind, frame.crs, metres_per_z=relief.z_factor if relief else None)
     globe = QgsCoordinateReferenceSystem("EPSG:4326")
     to_degrees = QgsCoordinateTransform(frame.crs, globe, job.context.transformContext())
     for path_id, path in enumerate(paths, 1):

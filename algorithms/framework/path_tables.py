@@ -52,7 +52,7 @@ def path_table(
     table = Table(
         columns, line_type, georeference.crs, names=route_names(job, routing, connections, kinds)
     )
-    table.metres_per_z = relief.z_factor if relief else 1
+    table.metres_per_z = relief.z_factor if relief else None
     for number, connection in enumerate(connections):
         job.working.check()
         path, heights, measures = connection.path, None, None

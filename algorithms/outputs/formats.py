@@ -9,10 +9,19 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import NULL, Qgis, QgsFeature, QgsField, QgsGeometry, QgsWkbTypes
+from qgis.core import (
+    NULL,
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsField,
+    QgsGeometry,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtGui import QTransform
 
 from ..common import fields
+from ..common.georeference import metres_per_unit
 from ..common.text import tr
 from .destinations import Destination, FormatError
 from .tables import Table
@@ -23,6 +32,10 @@ Warn = Callable[[str], object]
 _FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
 # A field of this name becomes the table's key.
 _KEYS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
+_LONGEST_SHEET_NAME = 31
+# DXF's code for a unit of so many metres. Few programs know its code for the US survey foot.
+_DXF_FEET = 2
+_DXF_UNITS = {1.0: 6, 0.3048: _DXF_FEET, 1000.0: 7, 0.9144: 10}
 
 
 def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
@@ -42,6 +55,18 @@ def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
         _check_key(table, _KEYS[extension], warn)
     if extension in (".kml", ".kmz", ".gpx"):
         _name(table)
+        _convert_heights(table, metres_per_z=1.0)
+    if extension == ".dxf":  # a drawing has one unit for all three axes
+        _convert_heights(table, metres_per_unit(table.crs))
+    if extension == ".csv" and _has_lines_or_polygons(table):
+        _add_wkt(table)
+    if extension in (".xlsx", ".ods") and _has_lines_or_polygons(table):
+        warn(
+            tr(
+                "{} keeps the fields, and no shapes. Choose GeoPackage or CSV to keep those too.",
+                destination.file_name,
+            )
+        )
     if extension in (".gpx", ".dxf"):
         lost = _reduce(table, extension)
         warn(
@@ -52,6 +77,51 @@ def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
             )
         )
     return table
+
+
+def sheet_name(name: str) -> str:
+    """A name that Excel accepts for a sheet."""
+    allowed = re.sub(r"[\[\]:*?/\\]", "_", name)
+    shortened = allowed.encode("utf-16-le")[: 2 * _LONGEST_SHEET_NAME].decode("utf-16-le", "ignore")
+    return shortened.strip("' ") or "Sheet1"
+
+
+def declare_dxf_unit(drawing: Path, crs: QgsCoordinateReferenceSystem) -> None:
+    """Writes the CRS's unit into the header, where GDAL before 3.11 always says inches."""
+    unit_code = 0  # none
+    if crs.isValid() and not crs.isGeographic():
+        unit_code = _DXF_UNITS.get(round(metres_per_unit(crs), 4), 0)
+    content = drawing.read_bytes()
+    for variable, value in ((b"INSUNITS", unit_code), (b"MEASUREMENT", unit_code != _DXF_FEET)):
+        content = re.sub(rb"(\$%b\s+70\s+)\d+" % variable, rb"\g<1>%d" % value, content, count=1)
+    drawing.write_bytes(content)
+
+
+def _has_lines_or_polygons(table: Table) -> bool:
+    """The only points that are written are bends, which have their coordinates in fields."""
+    kinds = QgsWkbTypes.GeometryType
+    kind = QgsWkbTypes.geometryType(table.geometry_type)
+    return kind in (kinds.LineGeometry, kinds.PolygonGeometry)
+
+
+def _add_wkt(table: Table) -> None:
+    """A last column that QGIS and GDAL read as the geometry. It replaces one of that name."""
+    kept = [at for at, column in enumerate(table.columns) if column.name().upper() != "WKT"]
+    table.columns = [*(table.columns[at] for at in kept), fields.text("WKT", "")]
+    for feature in table.features:
+        values = [feature.attribute(at) for at in kept]
+        feature.setAttributes([*values, feature.geometry().asWkt()])
+
+
+def _convert_heights(table: Table, metres_per_z: float) -> None:
+    """Puts the heights of the geometries into a unit of so many metres, if theirs is known."""
+    if table.metres_per_z is None:
+        return
+    for feature in table.features:
+        geometry = feature.geometry()
+        geometry.transform(QTransform(), 0, table.metres_per_z / metres_per_z)
+        feature.setGeometry(geometry)
+    table.metres_per_z = metres_per_z
 
 
 def _values(table: Table, index: int) -> list[Any]:
@@ -148,13 +218,12 @@ def _reduce(table: Table, extension: str) -> list[str]:
     has_ele = is_gpx and not is_track and QgsWkbTypes.hasZ(table.geometry_type)
     table.columns += [fields.real("ele", "")] * has_ele
     for feature in table.features:
-        heights = [feature.geometry().vertexAt(0).z() * table.metres_per_z] * has_ele
+        heights = [feature.geometry().vertexAt(0).z()] * has_ele
         feature.setAttributes([*(str(feature.attribute(at)) for at in kept), *heights])
         if is_track:
             track = QgsGeometry(feature.geometry())
             track.convertToStraightSegment()
             track.convertToMultiType()
-            track.transform(QTransform(), 0, table.metres_per_z)
             feature.setGeometry(track)
     if is_track:
         table.geometry_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(table.geometry_type))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from osgeo import gdal, osr
 
 from ...core import PathError
-from ..common import files
+from ..common import files, gdal_calls
 from ..common.files import InputFile
 from ..common.text import InputError, tr
 from . import databases
@@ -23,6 +23,7 @@ from .styles import is_own_style
 # These describe the file whose name they extend, and would misdescribe a new one.
 _COMPANIONS = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _INDEXES = {".shp": (".qix", ".sbn", ".sbx"), ".csv": (".csvt",), ".gml": (".gfs",)}
+_WORKBOOKS = (".xlsx", ".ods")
 _SHARED = (".prj", ".cpg", ".qml")
 # These take their CRS from any .prj of the same name, even one that appears later.
 _PRJ_READERS = (".shp", ".asc", ".bil", ".bip", ".bsq", ".flt", ".sdat")
@@ -76,11 +77,8 @@ def placement_of(
             placement.merges = True
     if files.is_database(placement.path):
         _choose_merging(placement)
-    elif destination.table and (others := set(files.layer_names(placement.path)) - {staged.table}):
-        raise destination.refusal(
-            tr("it would lose {}", ", ".join(sorted(others))),
-            tr("Only a GeoPackage or SQLite file can take another table. Choose a new file."),
-        )
+    elif placement.replaces:
+        _check_nothing_else_is_lost(placement)
     if not destination.is_on_disk and not placement.merges:  # it may be inside an archive
         check_table(destination, destination.location[0], "", inputs)
     if placement.merges:
@@ -111,22 +109,57 @@ def check_table(
 
 
 def _choose_merging(placement: Placement) -> None:
-    """A database is replaced whole only if it holds one table, and that is to be overwritten."""
+    """A database is replaced whole only if it holds nothing but the table to be overwritten."""
     destination, table, path = placement.destination, placement.staged.table, placement.path
     tables = databases.table_names(path)
-    others = [name for name in tables if name.lower() != table.lower()]
-    placement.shares = len(tables) > 1 or bool(tables and destination.table)
-    if placement.shares and not table:
-        raise destination.refusal(
-            tr("it holds several tables: {}", ", ".join(tables)),
-            tr("A raster would replace them all. Choose a new file, such as a GeoTIFF (.tif)."),
-        )
+    feature_tables = files.layer_names(path)
+    if not table:
+        _check_holds_only_this_raster(placement, tables, feature_tables)
+        return
+    has_other_tables = any(
+        name.lower() != table.lower() or name not in feature_tables for name in tables
+    )
+    placement.shares = has_other_tables or bool(tables and destination.table)
     is_in_use = os.path.exists(f"{path}-wal") or _is_held(Path(path))
     # Replacing even an empty database would lose what another run adds to it meanwhile.
     is_joined = destination.table and databases.is_valid(path)
-    if placement.shares or is_joined or (tables and not others and table and is_in_use):
+    if placement.shares or is_joined or (tables and is_in_use):
         databases.check_writable(destination, path, table)
         placement.merges = True
+
+
+def _check_holds_only_this_raster(
+    placement: Placement, tables: Sequence[str], feature_tables: Sequence[str]
+) -> None:
+    """A raster cannot join a database. It replaces one that holds just a raster of its name."""
+    own_names = [name.lower() for name in databases.table_names(str(placement.staged.main))]
+    lost = [name for name in tables if name.lower() not in own_names or name in feature_tables]
+    if lost:
+        raise placement.destination.refusal(
+            tr("it would lose {}", ", ".join(lost)),
+            tr("Only features can be added to it. Choose a new file, such as a GeoTIFF (.tif)."),
+        )
+
+
+def _check_nothing_else_is_lost(placement: Placement) -> None:
+    """A workbook, or another file of several parts, is replaced only if the result has them all.
+
+    Adding a sheet is no way out: GDAL would write the others again without their formatting.
+    """
+    path = Path(placement.path)
+    old_parts = files.part_names(placement.path)
+    is_workbook = path.suffix.lower() in _WORKBOOKS
+    if not (is_workbook or len(old_parts) > 1 or placement.destination.table):
+        return
+    new_parts = [name.lower() for name in files.part_names(str(placement.staged.main))]
+    lost = [name for name in old_parts if name.lower() not in new_parts]
+    if is_workbook and path.stat().st_size and gdal_calls.opened(placement.path) is None:
+        lost = [tr("sheets that cannot be read")]  # as when the workbook has a password
+    if lost:
+        raise placement.destination.refusal(
+            tr("it would lose {}", ", ".join(lost)),
+            tr("Only a GeoPackage or SQLite file can take another table. Choose a new file."),
+        )
 
 
 def _moves(

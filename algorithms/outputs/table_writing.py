@@ -31,6 +31,7 @@ from ..common.gdal_calls import GdalError
 from ..common.servers import ServerError
 from ..common.text import tr
 from .destinations import Destination, FormatError
+from .formats import declare_dxf_unit, sheet_name
 from .placement import Staged
 from .reading_back import compare_features, count_features
 from .staging import download
@@ -68,6 +69,8 @@ class TableWriter:
         options = dict(getattr(self.given, "createOptions", {}))
         if self.destination.table:
             options["layerName"] = self.destination.table
+        if self._extension == ".xlsx":
+            options["layerName"] = sheet_name(self.destination.table or plain)
         target.createOptions = options
         gdal.Mkdir(memory, 0o755)
         try:
@@ -84,6 +87,8 @@ class TableWriter:
                 layer = "tracks" if QgsWkbTypes.isMultiType(table.geometry_type) else "waypoints"
             inexact = compare_features(path, layer, table, encoding, progress.part(0.6, 1))
             download(memory, folder)
+            if self._extension == ".dxf":
+                declare_dxf_unit(folder / name, table.crs)
             for file in list(folder.iterdir()) if plain != stem else []:
                 file.rename(folder / file.name.replace(plain, stem, 1))
             first = next(iter(files.layer_names(path)), "")

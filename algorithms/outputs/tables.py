@@ -15,7 +15,7 @@ class Table:
     crs: QgsCoordinateReferenceSystem
     features: list[QgsFeature] = field(default_factory=list)
     names: list[str] = field(default_factory=list)  # for formats that give each feature one
-    metres_per_z: float = 1.0
+    metres_per_z: float | None = None  # in a unit of its heights, if that is known
 
     def add(self, row: list[Any], geometry: QgsGeometry | None = None) -> None:
         """The row must hold Python's own numbers: QGIS drops a feature that has numpy's."""

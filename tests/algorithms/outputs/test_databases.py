@@ -7,7 +7,7 @@ from osgeo import gdal
 from qgis.core import QgsProject, QgsVectorLayer
 from saving import counts, database, here, refusal, table_in
 from stand_ins import hold_open
-from workbench import LAND, LAST, MINISUM, Log, between, error, raster, read, rows, run
+from workbench import LAND, LAST, MINISUM, Log, between, error, raster, read, rows, run, workbook
 
 from ordinal_paths.algorithms.outputs.databases import Transaction
 
@@ -30,10 +30,44 @@ def test_the_other_tables_are_kept(extension, spelling, table):
         assert found == {"sites": 2, "roads": 2, table.lower(): 1}
 
 
-def test_a_geopackage_of_one_table_is_replaced():
-    path = database("route.gpkg", "older")
+@pytest.mark.parametrize("extension", ["gpkg", "sqlite"])
+def test_the_only_table_of_a_file_is_kept(extension):
+    path = database(f"project.{extension}", "parcels")
+    for _ in ("new", "replaced"):
+        output = run(MINISUM, raster(), OUTPUT=path, **between())["OUTPUT"]
+        assert output == f"{path}|layername=project"
+        assert counts(path) == {"parcels": 2, "project": 1}
+
+
+def test_a_table_of_the_outputs_own_name_is_replaced():
+    path = database("route.gpkg", "route")
     assert run(MINISUM, raster(), OUTPUT=path, **between())["OUTPUT"] == path
     assert counts(path) == {"route": 1}
+
+
+def test_the_only_raster_of_a_file_is_kept():
+    path = raster(name="project.gpkg", driver="GPKG", options=["RASTER_TABLE=cost"])
+    assert "would lose cost" in refusal("reversesuitability", raster(), OUTPUT=path)
+    assert len(run(MINISUM, raster(), OUTPUT=path, **between()).rows) == 1
+    assert (read(path) == LAND).all()
+
+
+def test_features_and_a_raster_of_one_name_do_not_replace_each_other():
+    surface = raster(name="land.gpkg", driver="GPKG")
+    assert "no features" in refusal(MINISUM, raster(), OUTPUT=surface, **between())
+    features = database("plan.gpkg", "plan")
+    assert "would lose plan" in refusal("reversesuitability", raster(), OUTPUT=features)
+
+
+def test_a_raster_replaces_one_of_its_own_name():
+    for values in (LAND, LAND[::-1]):
+        output = run("reversesuitability", raster(values), OUTPUT=here("cost.gpkg"))["OUTPUT"]
+        assert (read(output) == 101 - values).all()
+
+
+def test_a_report_does_not_replace_a_database():
+    path = database("project.gpkg", "project")
+    assert "would lose project" in refusal(MINISUM, raster(), REPORT=path, **between())
 
 
 def test_a_raster_and_a_saved_project_count_as_tables():
@@ -105,6 +139,35 @@ def test_cancel_rolls_every_table_back(monkeypatch):
 def test_a_workbook_does_not_lose_its_sheets():
     output = table_in(database("book.xlsx", "notes"), "route")
     assert "would lose notes" in refusal(MINISUM, raster(), OUTPUT=output, **between())
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "ods"])
+@pytest.mark.parametrize("sheets", [["Budget"], ["Budget", "book"]])
+def test_a_workbook_that_is_named_alone_keeps_its_sheets(extension, sheets):
+    path = workbook(f"book.{extension}", **{name: [["item"], ["pole"]] for name in sheets})
+    assert "would lose Budget" in refusal(MINISUM, raster(), BENDS=path, **between())
+
+
+def test_a_workbook_that_does_not_open_is_kept():
+    Path("book.xlsx").write_bytes(b"\xd0\xcf\x11\xe0 with a password")
+    assert "cannot be read" in refusal(MINISUM, raster(), BENDS=here("book.xlsx"), **between())
+
+
+def test_other_files_of_several_parts_are_kept():
+    folders = database("plan.kml", "parcels")
+    text = Path(folders).read_text()
+    more = "<Folder><name>roads</name><Placemark><name>A1</name></Placemark></Folder></Document>"
+    Path(folders).write_text("".join([*text.rpartition("</Document>")[:1], more, "</kml>"]))
+    assert "parcels" in refusal(MINISUM, raster(), OUTPUT=folders, **between())
+    variables = raster([LAND, LAND], name="climate.nc", driver="netCDF")
+    assert "Band2" in refusal("reversesuitability", raster(), OUTPUT=variables)
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "ods", "kml", "gpx", "dxf", "gml", "csv"])
+def test_the_same_output_can_be_written_twice(extension):
+    for _ in ("new", "replaced"):
+        results = run(MINISUM, raster(), BENDS=here(f"bends.{extension}"), **between())
+        assert len(rows(results["BENDS"])) > 2
 
 
 def test_a_database_that_does_not_open_is_not_taken_for_an_empty_one():

@@ -43,6 +43,7 @@ from workbench import (
 
 from ordinal_paths.algorithms.common import fields
 from ordinal_paths.algorithms.common.about import About
+from ordinal_paths.algorithms.common.files import layer_names
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
 from ordinal_paths.algorithms.common.georeference import Georeference
 from ordinal_paths.algorithms.framework.base import Algorithm
@@ -250,6 +251,47 @@ def test_each_placemark_has_a_name(algorithm, options, names):
     given = {**offered(algorithm, START=sites, LINES=layer(LINE)), **options}
     page = Path(run(algorithm, raster(), OUTPUT=here("a.kml"), **given)["OUTPUT"]).read_text()
     assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
+
+
+@pytest.mark.parametrize(("crs", "code", "z"), [(UTM, 6, 30.48), ("EPSG:2222", 2, 100)])
+def test_dxf_declares_its_unit_and_has_heights_in_it(crs, code, z):
+    given = {"ELEVATION": raster(np.full(LAND.shape, 100.0), crs=crs), "Z_FACTOR": 0.3048}
+    output = run(MINISUM, OUTPUT=here("a.dxf"), **given, **between())["OUTPUT"]
+    assert re.search(r"\$INSUNITS\s+70\s+(\d+)", Path(output).read_text())[1] == str(code)
+    assert next(QgsVectorLayer(output).getFeatures()).geometry().vertexAt(0).z() == pytest.approx(z)
+
+
+def test_kml_has_heights_in_metres():
+    given = {"ELEVATION": raster(np.full(LAND.shape, 100.0)), "Z_FACTOR": 0.3048}
+    results = run(MINISUM, OUTPUT=here("a.kml"), BENDS=here("b.kml"), **given, **between())
+    for name in ("OUTPUT", "BENDS"):
+        geometry = next(QgsVectorLayer(results[name]).getFeatures()).geometry()
+        assert geometry.vertexAt(0).z() == pytest.approx(30.48)
+
+
+def test_a_csv_keeps_lines_and_strips_in_a_last_column():
+    given = {"WIDTH": 5, "STRIPS": "TEMPORARY_OUTPUT", **between()}
+    expected = run(MINISUM, raster(), **given)
+    found = run(MINISUM, raster(), **{**given, "OUTPUT": here("a.csv"), "STRIPS": here("b.csv")})
+    for name in ("OUTPUT", "STRIPS"):
+        assert Path(found[name]).read_text().splitlines()[0].endswith(",worst_area,WKT")
+        assert np.allclose(rows(found[name])[0]["vertices"], rows(expected[name])[0]["vertices"])
+    scored = run("evaluatelines", raster(), LINES=found["OUTPUT"], OUTPUT=here("c.csv"))
+    assert float(scored.row["length"]) == pytest.approx(expected["LENGTH"])
+    assert Path("c.csv").read_text().count("WKT") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet"),
+    [
+        ("Schedule of bends for the northern line", "Schedule of bends for the north"),
+        ("bends [draft]", "bends _draft_"),
+    ],
+)
+def test_a_sheet_has_a_name_that_excel_accepts(name, sheet):
+    for _ in ("new", "replaced"):
+        output = run(MINISUM, raster(), BENDS=here(f"{name}.xlsx"), **between())["BENDS"]
+        assert layer_names(output) == [sheet]
 
 
 def test_a_header_is_no_formula():

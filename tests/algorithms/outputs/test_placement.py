@@ -39,7 +39,7 @@ def farm(crs):
     "output", ["study_v1.2", "./sub/../study_v1.2.gpkg", "link.gpkg", "ogr:study_v1.2.gpkg"]
 )
 def test_other_spellings_of_an_input(output):
-    start = database("study_v1.2.gpkg", "sites")
+    start = database("study_v1.2.gpkg", "study_v1.2")
     os.mkdir("sub")
     os.link(start, "link.gpkg")
     assert "START" in refusal(MINISUM, raster(), START=start, OUTPUT=output)
