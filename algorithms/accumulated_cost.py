@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.land.values import summable_costs
 from ..core.memory import Task
 from ..core.models import Model
+from ..core.movement.grid import Grid
 from ..core.planning.surfaces import accumulated_cost, allocation
-from ..core.planning.terminals import Terminal, all_cells
+from ..core.planning.terminals import Terminal
 from ..core.reports.page import shown
 from ..core.reports.units import duration
 from .common.text import tr
 from .framework import options, parameters
 from .framework.base import Algorithm
+from .framework.either_way import Placing, checked_surface, start_cells
 from .framework.job import Job
 from .framework.route_algorithm import units_help
 from .framework.summary import coverage
@@ -84,14 +87,22 @@ class AccumulatedCost(Algorithm):
         job.outputs.expect_fractions("OUTPUT")
         raster = read_terrain(job, Model.minisum(job.suitability), task)
         starts = usable_terminals(job, side, raster)
-        with raster.locating_errors():
-            values = summable_costs(raster.grid.land, job.suitability, job.working.silent())
-        costs = raster.grid.with_values(values)
-
         share = 0.4 if allocates else 1
         dearest, part = job.optional_number("MAX_COST"), job.working.part(0, share)
         farthest = np.inf if dearest is None else dearest
-        surface = accumulated_cost(costs, all_cells(starts), engine, part, farthest=farthest)
+
+        def costs_on(grid: Grid) -> Grid:
+            with raster.locating_errors():
+                return grid.with_values(summable_costs(grid.land, job.suitability, part.silent()))
+
+        costs = costs_on(raster.grid)
+
+        def accumulate(grid: Grid, place: Placing) -> np.ma.MaskedArray:
+            own_costs = costs if grid is raster.grid else costs_on(grid)
+            sources = start_cells(starts, place)
+            return accumulated_cost(own_costs, sources, engine, part, farthest=farthest)
+
+        surface = checked_surface(raster, accumulate)
         job.outputs.add_raster("OUTPUT", surface, raster.as_stored, styles.surface())
         if allocates:
             nearest = allocation(costs, starts, surface, engine, job.working.part(share, 1))
@@ -107,7 +118,7 @@ class AccumulatedCost(Algorithm):
         return {}
 
 
-def _codes(job: Job, starts: list[Terminal]) -> list[int]:
+def _codes(job: Job, starts: Sequence[Terminal]) -> list[int]:
     """The number that stands for each start in a raster."""
     ids = [start.id for start in starts]
     whole = [_whole(one) for one in ids]

@@ -16,7 +16,7 @@ from ..core.planning.alternatives import MOST_OPTIONS, Alternative, alternatives
 from ..core.planning.links import Connection
 from ..core.reports.contents import Impact, Route
 from .common import fields
-from .common.text import tr
+from .common.text import InputError, tr
 from .framework import options, parameters
 from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
@@ -129,20 +129,16 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
 
 
 def _model(job: Job) -> Model:
-    is_ordinal = job.choice("MODEL") == 1
-    if not is_ordinal and (job.given("GOOD_ENOUGH") is not None or job.choice("TIE_BREAK")):
-        job.warn(
-            "Minisum uses neither {} nor {}. For those, set {} to ordinal.",
-            *map(job.named, ("GOOD_ENOUGH", "TIE_BREAK", "MODEL")),
+    if job.choice("MODEL") == 0:
+        options.refuse_under_minisum(job, "MAX_DETOUR", "GOOD_ENOUGH", "TIE_BREAK")
+        return Model.minisum(job.suitability)
+    if job.choice("SLOPE_COST"):
+        raise InputError(
+            "{} does not apply to an ordinal path. Set it to length on the map, or {} to minisum.",
+            job.named("SLOPE_COST"),
+            job.named("MODEL"),
         )
-    options.warn_of_an_unused_budget(job)
-    if is_ordinal and job.choice("SLOPE_COST"):
-        job.warn("An ordinal path is not chosen by {}.", job.named("SLOPE_COST"))
-    return (
-        options.ordinal_model(job, job.suitability)
-        if is_ordinal
-        else Model.minisum(job.suitability)
-    )
+    return options.ordinal_model(job, job.suitability)
 
 
 def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[Alternative]:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
+from ..core.movement.grid import Grid
 from ..core.planning.surfaces import bottleneck_surface
-from ..core.planning.terminals import all_cells
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
+from .framework.either_way import Placing, checked_surface, start_cells
 from .framework.job import Job
 from .framework.summary import coverage
 from .framework.words import Words
@@ -57,8 +59,13 @@ class BottleneckSurface(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         side, engine = read_side(job, "START", required=True), job.engine()
         raster = read_terrain(job, Model.ranked(job.suitability), Task.BOTTLENECK)
-        sources = all_cells(usable_terminals(job, side, raster))
-        surface = bottleneck_surface(raster.grid, job.suitability, [sources], engine, job.working)
+        starts = usable_terminals(job, side, raster)
+
+        def bottlenecks(grid: Grid, place: Placing) -> np.ma.MaskedArray:
+            sources = start_cells(starts, place)
+            return bottleneck_surface(grid, job.suitability, [sources], engine, job.working)
+
+        surface = checked_surface(raster, bottlenecks)
         style = styles.ranked(job.layers.class_names, high_is_good=job.suitability)
         job.outputs.add_raster("OUTPUT", surface, raster.as_stored, style)
         worst = Words(job, raster).value(

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from .common.text import tr
-from .framework import lenient, parameters
+from .framework import lenient, options, parameters
 from .framework.job import Job
 from .framework.parameters import helped
 from .framework.ruled import RuledAlgorithm, rule_parameters
@@ -78,6 +78,7 @@ class BuildSurface(RuledAlgorithm):
                 tr("In the unit of the grid's CRS. By default, that of the reference grid."),
                 minValue=0,
             ),
+            *options.parameters_of(options.Z_FACTOR),
             parameters.raster_output(
                 tr("Ranked surface"), tr("The value of each cell, with barriers as NoData.")
             ),
@@ -96,7 +97,7 @@ class BuildSurface(RuledAlgorithm):
             ),
             layers[0].name,
         )
-        surface = RankedSurface(job, rules, frame)
+        surface = RankedSurface(job, layers, rules, frame)
         labels = surface.labels()
         job.outputs.add_raster_blocks(
             "OUTPUT",

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.measures.comparison import Comparison
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.links import Link, route
+from ..core.planning.links import Link, route, succeeded
 from ..core.planning.pairing import Pairing
 from ..core.reports.comparison_report import advice, compared
 from ..core.routing.router import Router
@@ -21,7 +21,7 @@ from .framework import options, parameters
 from .framework.job import Job
 from .framework.reporting import add_route_report, line_route, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
-from .framework.routing import Routing, find_paths, why_no_path
+from .framework.routing import Routing, check_same_pairs, find_paths, why_no_path
 from .inputs.sides import report_problems
 from .outputs import styles
 
@@ -76,7 +76,9 @@ class ComparePaths(RouteAlgorithm):
         links = route(router, [Link(*one) for one in routing.connections], rest)
         # The minisum path may need more bends than are allowed, where the ordinal one does not.
         problems = [why_no_path(link, Pairing.EVERY_PAIR) for link in links if not link.path]
-        report_problems(job, problems, fatal=len(problems) == len(links))
+        is_broken_route = bool(problems) and routing.pairing == Pairing.IN_ORDER
+        report_problems(job, problems, fatal=is_broken_route or len(problems) == len(links))
+        check_same_pairs(job, routing, router.model, succeeded(links))
         both = [
             (other._replace(path=link.path), other)
             for link, other in zip(links, routing.connections)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.memory import Task
 from ..core.models import Model
+from ..core.movement.grid import Grid
 from ..core.planning import corridors
+from ..core.planning.links import Link, route, succeeded
 from ..core.planning.terminals import all_cells
 from ..core.reports.page import shown
 from ..core.routing.router import Router
 from .common.text import InputError, tr
 from .framework import options, parameters
 from .framework.base import Algorithm
+from .framework.either_way import Placing, as_read, check_surface, start_cells
 from .framework.job import Job
 from .framework.route_algorithm import terminals_help, units_help
 from .framework.routing import find_paths, pair_name
@@ -99,7 +103,8 @@ class Corridor(Algorithm):
         model, percent = Model.minisum(job.suitability), job.optional_number("MAX_DETOUR")
         if job.choice("MODEL") == 1:
             model = Model.ranked(job.suitability, max_detour=percent)
-        options.warn_of_an_unused_budget(job)
+        else:
+            options.refuse_under_minisum(job, "MAX_DETOUR")
         tolerance, is_paired = job.optional_number("TOLERANCE"), job.given("PAIRING") is not None
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
         if is_paired or model.max_detour is not None:
@@ -134,20 +139,46 @@ class Corridor(Algorithm):
 
 def _of_all(job: Job, model: Model, task: Task, tolerance: float | None) -> _Found:
     if job.given("MAX_DISTANCE") is not None:
-        job.warn("{} applies only with {}.", *map(job.named, ("MAX_DISTANCE", "PAIRING")))
+        raise InputError(
+            "{} applies only to pairs. Clear it, or set {}.",
+            job.named("MAX_DISTANCE"),
+            job.named("PAIRING"),
+        )
     sides, engine = _sides(job), job.engine(searches=2)
     raster = read_terrain(job, model, task)
-    starts, ends = (all_cells(usable_terminals(job, side, raster)) for side in sides)
-    _check_apart(job, starts, ends)
-    with raster.locating_errors():
-        router = Router(raster.grid, model, engine, job.working)
-    return raster, corridors.corridor(router, (starts, ends), tolerance, job.working), ""
+    starts, ends = (usable_terminals(job, side, raster) for side in sides)
+    _check_apart(job, all_cells(starts), all_cells(ends))
+
+    def find(grid: Grid, place: Placing) -> corridors.Corridor:
+        with raster.locating_errors():
+            router = Router(grid, model, engine, job.working)
+        terminals = start_cells(starts, place), start_cells(ends, place)
+        return corridors.corridor(router, terminals, tolerance, job.working)
+
+    return raster, _checked_corridor(raster, find), ""
+
+
+def _checked_corridor(
+    raster: Raster, find: Callable[[Grid, Placing], corridors.Corridor]
+) -> corridors.Corridor:
+    """The corridor on the land as it was read, unless another reading would change it."""
+    found = find(raster.grid, as_read)
+    check_surface(raster, found.scores, lambda grid, place: find(grid, place).scores)
+    return found
 
 
 def _of_pairs(job: Job, model: Model, task: Task, tolerance: float | None) -> _Found:
     routing = find_paths(job, model, task, job.working.part(0, 0.3), repeats=3)
-    pairs = routing.connections
-    found = corridors.corridors(routing.router, pairs, tolerance, job.working.part(0.3, 1))
+    pairs, progress = routing.connections, job.working.part(0.3, 1)
+
+    def find(grid: Grid, place: Placing) -> corridors.Corridor:
+        if grid is routing.raster.grid:
+            return corridors.corridors(routing.router, pairs, tolerance, progress)
+        router = Router(grid, model, routing.router.engine, progress)
+        links = route(router, [Link(place(one.start), place(one.end)) for one in pairs], progress)
+        return corridors.corridors(router, succeeded(links), tolerance, progress)
+
+    found = _checked_corridor(routing.raster, find)
     lead = tr("{:,} pairs have a corridor. The first is from {}. ", len(pairs), pair_name(pairs[0]))
     return routing.raster, found, lead
 
@@ -156,15 +187,11 @@ def _sides(job: Job) -> list[Side]:
     """The starts and the ends. One layer of two features gives one of each, even as both."""
     starts = read_side(job, "START", required=True)
     ends = read_side(job, "END", required=len(starts.shapes) != 2)
-    if ends.shapes and not (len(starts.shapes) == 2 and _geometries(starts) == _geometries(ends)):
+    if ends.shapes and not (len(starts.shapes) == 2 and starts.has_same_features(ends)):
         return [starts, ends]
     return [
         replace(starts, shapes=[shape], ids=[one]) for shape, one in zip(starts.shapes, starts.ids)
     ]
-
-
-def _geometries(side: Side) -> set[bytes]:
-    return {bytes(shape.feature.geometry().asWkb()) for shape in side.shapes}
 
 
 def _check_apart(job: Job, starts: np.ndarray, ends: np.ndarray) -> None:
@@ -177,7 +204,10 @@ def _check_apart(job: Job, starts: np.ndarray, ends: np.ndarray) -> None:
             job.named("PAIRING"),
         )
     if np.isin(starts, ends).any():
-        job.warn(
-            "A start and an end share a cell, so the best route has no length. All starts "
-            "count as one place, and so do all ends: leave that site out of one of them."
+        raise InputError(
+            "A start and an end share a cell, so the best route has no length: all starts count "
+            "as one place, and so do all ends. Leave that site out of {} or {}, or set {}.",
+            job.named("START"),
+            job.named("END"),
+            job.named("PAIRING"),
         )

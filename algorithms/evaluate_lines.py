@@ -20,6 +20,7 @@ from .common import fields
 from .common.redaction import safe_to_show
 from .common.text import tr
 from .framework import options, parameters
+from .framework.either_way import check_lines
 from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
 from .framework.path_tables import measured, option_fields, strip_table
@@ -28,10 +29,9 @@ from .framework.route_algorithm import units_help
 from .framework.ruled import RuledAlgorithm
 from .framework.summary import described
 from .framework.words import Words
-from .inputs.doubts import warn_about_fill_values, warn_about_lengths
 from .inputs.naming import line_names
 from .inputs.raster import Raster, read_raster
-from .inputs.shapes import Shape, read_features
+from .inputs.shapes import Shape, check_source_crs, read_features
 from .outputs import styles
 from .outputs.tables import Table
 
@@ -90,13 +90,13 @@ class EvaluateLines(RuledAlgorithm):
         layers, shapes = self.handed_layers(), read_features(job, "LINES", job.layers.band.crs)
         raster = read_raster(job, Task.READING)
         rules = impact_rules(job, layers)
-        warn_about_fill_values(job, raster.grid.land)
-        warn_about_lengths(job, raster)
+        check_source_crs(job, "LINES")
         share = 0.3 if rules else 1
         scoring, crossing = job.working.part(0, share), job.working.part(share, 1)
         names = line_names([shape.feature for shape in shapes])
         scores = [_score(job, raster, shape, part) for shape, part in scoring.each(shapes)]
         scored = [(name, score) for name, score in zip(names, scores) if score]
+        check_lines(raster, (score for _, score in scored))
         _add_lines(job, raster, shapes, names, scores)
 
         impacts = add_impacts(job, raster, rules, list(zip(names, scores)), crossing)

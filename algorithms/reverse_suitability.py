@@ -9,12 +9,13 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.values import reversed_values
 from ..core.memory import Task
+from ..core.movement.grid import Grid
 from ..core.reports.page import shown
 from .common.text import tr
 from .framework import parameters
 from .framework.base import Algorithm
+from .framework.either_way import Placing, checked_surface
 from .framework.job import Job
-from .inputs.doubts import warn_about_fill_values
 from .inputs.raster import read_raster
 from .outputs import styles
 
@@ -49,9 +50,12 @@ class ReverseSuitability(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         raster = read_raster(job, Task.REVERSING)
-        warn_about_fill_values(job, raster.grid.land)
-        values = reversed_values(raster.grid.land, job.working)
-        cells: np.ma.MaskedArray = np.ma.masked_array(values, ~raster.grid.land.has_data)
+
+        def reverse(grid: Grid, _: Placing) -> np.ma.MaskedArray:
+            values = reversed_values(grid.land, job.working)
+            return np.ma.masked_array(values, ~grid.land.has_data)
+
+        cells = checked_surface(raster, reverse)
         nodata = job.layers.band.nodata
         job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
         low, high = map(shown, raster.grid.land.value_range)

@@ -16,10 +16,11 @@ from .common.text import InputError, tr
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.cautions import warn_about_paths
+from .framework.either_way import check_lines
 from .framework.job import Job
 from .framework.path_tables import path_table
 from .framework.route_algorithm import count_results, terminals_help, units_help
-from .framework.routing import find_paths
+from .framework.routing import check_same_pairs, find_paths
 from .inputs.sides import read_side
 from .outputs import styles
 
@@ -100,6 +101,8 @@ class ScaleSensitivity(Algorithm):
 
         minisum = [one for trial in trials for one in trial.connections]
         as_given = trials[0].connections
+        check_lines(raster, (connection.path for connection in minisum))
+        check_same_pairs(job, routing, Model.minisum(job.suitability), as_given)
         shifts = [greatest_shift(a.path, b.path, rest) for a, b in zip(minisum, cycle(as_given))]
         routes = len({one.path.flat_cells.tobytes() for one in minisum})
         job.conclude(

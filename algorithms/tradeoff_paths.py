@@ -57,8 +57,8 @@ class TradeoffPaths(RouteAlgorithm):
                 tr("A spread of detours"),
             ],
             tr("The last shows what each extra length buys, and suits most jobs."),
+            default=int(FrontKind.DETOUR),
         )
-        parameters.opening_on(int(FrontKind.DETOUR), front)
         most = parameters.whole_number(
             "MAX_PATHS",
             tr("Most paths for a pair"),

@@ -92,9 +92,9 @@ def buildable_lines(repeats: int) -> None:
     terminals, trail = far_terminals(values), {"elevation": heights, **_TRAIL}
     pipe = {"max_turn": 45, "min_leg": 10 * _CELL}
     jobs: dict[str, dict[str, Any]] = {
-        "10% grade, 32 neighbours": trail,
-        "and `MAX_CUT_FILL` 3": {**trail, "max_cut_fill": 3},
-        "and `HAIRPIN` 300": {**trail, "max_cut_fill": 3, "hairpin": 300},
+        "10% grade, 32 neighbours": {**trail, "max_cut_fill": None},
+        "and `MAX_CUT_FILL` 3": trail,
+        "and `HAIRPIN` 300": {**trail, "hairpin": 300},
         "`MAX_TURN` 45, `MIN_LEG` 10 cells": pipe,
         "and 20 bends": {**pipe, "max_bends": 20},
     }

@@ -99,7 +99,7 @@ def estimates(repeats: int) -> None:
         ("Minimax, maximin", "minimaxcostpath", Task.ORDINAL, {}),
         ("The same, least sum-cost", "minimaxcostpath", Task.ORDINAL_AND_SUMS, {"TIE_BREAK": 2}),
         ("Compare path models", "comparepaths", Task.ORDINAL, {}),
-        ("Trade-off paths", "tradeoffpaths", Task.TRADE_OFF, {"MAX_PATHS": 2}),
+        ("Trade-off paths", "tradeoffpaths", Task.TRADE_OFF, {"MAX_PATHS": 2, "FRONT": 0}),
         (
             "The same, `FRONT` 1",
             "tradeoffpaths",

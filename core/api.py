@@ -16,6 +16,7 @@ from .land.relief import Relief
 from .measures.path import Path
 from .models import Model, TieBreak
 from .movement.grid import Grid
+from .movement.limits.cut_fill import USUAL_CUT_FILL
 from .movement.movement import Movement
 from .movement.slope_costs import SlopeCost
 from .progress import NO_PROGRESS, Progress
@@ -34,7 +35,7 @@ def minisum_path(
     *,
     suitability: bool = False,
     neighbours: int = 8,
-    squeeze: bool = True,
+    squeeze: bool = False,
     cell_size: float | tuple[float, float] = 1.0,
     width: float = 0.0,
     straighten: bool = False,
@@ -44,7 +45,7 @@ def minisum_path(
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
-    max_cut_fill: float | None = None,
+    max_cut_fill: float | None = USUAL_CUT_FILL,
     hairpin: float | None = None,
     slope_cost: SlopeCost | int = SlopeCost.MAP_LENGTH,
     progress: Progress = NO_PROGRESS,
@@ -75,6 +76,7 @@ def minisum_path(
         z_factor: The metres in a unit of elevation.
         max_grade: The steepest step allowed, up or down, in percent.
         max_cut_fill: With `max_grade`, the most metres between a step or leg and the ground.
+            None lifts the limit.
         hairpin: With `max_grade`, the length that a turn of more than 90 degrees counts as.
         slope_cost: What a step's mean value is multiplied by; see `SlopeCost`.
         progress: Receives reports, and can cancel.
@@ -94,7 +96,7 @@ def minimax_path(
     good_enough: float | None = None,
     max_detour: float | None = None,
     neighbours: int = 8,
-    squeeze: bool = True,
+    squeeze: bool = False,
     cell_size: float | tuple[float, float] = 1.0,
     width: float = 0.0,
     straighten: bool = False,
@@ -104,7 +106,7 @@ def minimax_path(
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
-    max_cut_fill: float | None = None,
+    max_cut_fill: float | None = USUAL_CUT_FILL,
     hairpin: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
@@ -131,7 +133,7 @@ def maximin_path(
     good_enough: float | None = None,
     max_detour: float | None = None,
     neighbours: int = 8,
-    squeeze: bool = True,
+    squeeze: bool = False,
     cell_size: float | tuple[float, float] = 1.0,
     width: float = 0.0,
     straighten: bool = False,
@@ -141,7 +143,7 @@ def maximin_path(
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
-    max_cut_fill: float | None = None,
+    max_cut_fill: float | None = USUAL_CUT_FILL,
     hairpin: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:

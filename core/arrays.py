@@ -99,3 +99,15 @@ def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
             progress.check()
             members[:] = members.take(keys.take(members).argsort(kind="stable"))
     return order
+
+
+def inverse_2x2(matrices: np.ndarray) -> np.ndarray:
+    """The inverse of each matrix on the last two axes.
+
+    numpy's own calls LAPACK, which can overflow the 512 KB stack of a worker thread on macOS.
+    """
+    top_left, top_right = matrices[..., 0, 0], matrices[..., 0, 1]
+    bottom_left, bottom_right = matrices[..., 1, 0], matrices[..., 1, 1]
+    determinants = top_left * bottom_right - top_right * bottom_left
+    entries = np.stack([bottom_right, -top_right, -bottom_left, top_left], axis=-1)
+    return (entries / determinants[..., None]).reshape(matrices.shape)

@@ -85,8 +85,11 @@ def cases(parameters):
         yield from (f"{name}={value:d}" for value in values if value != one["default"])
 
 
-def outcome(name, case, parameters):
-    """The results of a run, with every output. `parameters` are those that it may be given."""
+def outcome(name, case, parameters, settings=()):
+    """The results of a run, with every output. `parameters` are those that it may be given.
+
+    `settings` apply unless the case sets them.
+    """
     given = {
         **between(),
         "LINES": layer(wkt("LineString", (2, 1), (9, 20), (21, 27)), name=["survey"]),
@@ -106,12 +109,13 @@ def outcome(name, case, parameters):
         }
         if case[-1] in "34":
             del given["END"]
+    given.update(settings)
     if case:
         key, value = case.split("=")
         given[key] = bool(int(value)) if parameters[key]["type"] == "boolean" else int(value)
     if case.startswith(NEED_HEIGHTS):
         given["ELEVATION"] = HEIGHTS
-    given = {key: value for key, value in given.items() if key in parameters}
+    given = {key: value for key, value in given.items() if key in [*parameters, *settings]}
     for key, one in parameters.items():
         is_wanted = (
             "WIDTH" in case if key == "STRIPS" else key == "OUTPUT" or case in WITH_EVERY_OUTPUT

@@ -1,13 +1,14 @@
 """The oldest GDAL, and Windows's 32-bit default integer, give this machine's results."""
 
 import ast
+import re
 
 import interface
 import numpy as np
 import pytest
 import stand_ins
 from osgeo import gdal
-from workbench import ROOT, read, run
+from workbench import EXAMPLES, ROOT, created, offered, read, rows, run
 
 from ordinal_paths.algorithms.inputs.sources.spreadsheets import read_sheet
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
@@ -89,3 +90,39 @@ def test_no_assignment_is_an_index():
     ]
     assert files
     assert not found
+
+
+def test_nothing_calls_lapack():
+    """It can overflow the small stack that macOS gives the thread of a run."""
+    files = [*ROOT.glob("algorithms/**/*.py"), *ROOT.glob("core/**/*.py")]
+    found = [file.name for file in files if re.search("linalg|polynomial", file.read_text("utf-8"))]
+    assert files
+    assert not found
+
+
+@pytest.mark.parametrize(
+    ("job", "inputs", "output"),
+    [
+        ("powerline", {"LAYERS": "land_cover.tif", "RULES": "rules.csv"}, "route:Options"),
+        ("trail", {"ELEVATION": "elevation.tif"}, "route:Trail"),
+        ("wildlifenetwork", {"HABITAT": "habitat.tif"}, "route:Links"),
+    ],
+)
+def test_the_jobs_on_the_sample_with_narrow_integers(job, inputs, output, plugin, monkeypatch):
+    import processing
+
+    monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
+    files = offered(job, SITES="sites.geojson", PATCHES="patches.geojson", **inputs)
+    given = {name: str(EXAMPLES / file) for name, file in files.items()}
+    algorithm = created(job)
+    outputs = [one.name() for one in algorithm.destinationParameterDefinitions()]
+    given.update(dict.fromkeys(outputs, "TEMPORARY_OUTPUT"))
+
+    def lines():
+        results = processing.run(f"ordinalpaths:{job}", dict(given))
+        return [row["vertices"] for row in rows(results[output])]
+
+    expected = lines()
+    stand_ins.narrow_integers(monkeypatch)
+    with stand_ins.cpu_limit(200):
+        assert lines() == expected

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsUnitTypes
 
+from ...core.arrays import inverse_2x2
 from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
 from ...core.land.legs import SLIVER
 from . import gdal_calls
 from .gdal_calls import GdalError
+from .ground_scale import GroundScale
 from .text import InputError, coordinates, tr
-
-TOLERATED_DISTORTION = 0.03
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Georeference:
         return np.add(positions, 0.5) @ self._axes + self._origin
 
     def to_positions(self, points: ArrayLike) -> np.ndarray:
-        return np.subtract(points, self._origin) @ np.linalg.inv(self._axes) - 0.5
+        return np.subtract(points, self._origin) @ inverse_2x2(self._axes) - 0.5
 
     def place(self, position: ArrayLike) -> str:
         return coordinates(*self.to_map(position))
@@ -102,6 +102,11 @@ class Georeference:
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         return self._from_corner((rows.start, columns.start), self._axes, shape)
 
+    def subdivided(self, parts: int) -> Georeference:
+        """The same area, with each cell cut into so many rows and so many columns."""
+        rows, columns = self.shape
+        return self._from_corner((0, 0), self._axes / parts, (rows * parts, columns * parts))
+
     def flipped(self) -> Georeference:
         """The same cells north-up, so that ties break alike however a file stores its rows."""
         flips = np.array(self._flips)
@@ -111,11 +116,13 @@ class Georeference:
         """An array on this grid as one on the `flipped` grid, or the other way round."""
         return array[:: self._flips[0], :: self._flips[1]]
 
-    def cell_geometry(self) -> CellGeometry:
-        down, right = self._axes
+    def cell_geometry(self, must_be_equal: bool = False) -> CellGeometry:
+        """The cells as the map has them, or on the ground where the map is not true to scale."""
+        if self._ground_scale:
+            return self._ground_scale.cells(must_be_equal)
         if not self.crs.isGeographic():
-            height, width = math.hypot(*down), math.hypot(*right)
-            return PlanarCells(width, height, float(down @ right) / (width * height))
+            return self._map_cells
+        down, right = self._axes
         degrees = 360 / self.turn
         if down[0] or right[1]:
             raise InputError(
@@ -132,14 +139,26 @@ class Georeference:
         steps = float(down[1] * degrees), float(right[0] * degrees)
         return GeographicCells(float(latitudes[0]), *steps, major, 1 - minor / major)
 
-    def distortion(self) -> float:
-        """The ratio of map length to ground length that is farthest from 1 on the raster."""
-        ratios = self._stretches([(0.1, 0.1), (0.1, 0.9), (0.5, 0.5), (0.9, 0.1), (0.9, 0.9)])
-        return max(ratios.ravel().tolist(), key=lambda ratio: abs(math.log(ratio)))
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether a right turn on the cells, seen with row 0 at the top, is left on the map."""
+        down, right = self._axes
+        return bool(down[0] * right[1] - down[1] * right[0] < 0)
 
-    def stretch(self) -> np.ndarray:
-        """The ratio of map length to ground length in its middle, along x and along y."""
-        return self._stretches([(0.5, 0.5)])[0]
+    @property
+    def is_measured_on_ground(self) -> bool:
+        """Whether lengths are those on the ellipsoid, and not those between map coordinates."""
+        return bool(self.turn or (self._ground_scale and self._ground_scale.is_distorted))
+
+    @property
+    def length_error(self) -> float:
+        """The greatest share by which a length by `cell_geometry` differs from the ground's."""
+        return self._ground_scale.error_of(self.cell_geometry()) if self._ground_scale else 0.0
+
+    def map_to_ground(self) -> np.ndarray:
+        """The matrix that turns a move (x, y) on the map into true lengths, for equal cells."""
+        on_ground = self.cell_geometry(must_be_equal=True).flat((0, 0), np.eye(2))
+        return inverse_2x2(self._axes) @ on_ground
 
     def bounds_in_degrees(self) -> np.ndarray:
         """The lowest and the highest (longitude, latitude) of a lattice over the raster."""
@@ -160,30 +179,45 @@ class Georeference:
             return None
         return float(180 - (180 - np.round(longitudes[0] - step / 2, 2)) % 360)
 
-    def _stretches(self, shares: list[tuple[float, float]]) -> np.ndarray:
-        """`stretch` at some shares of the rows and columns; 1 where it is unknown."""
+    @property
+    def _map_cells(self) -> PlanarCells:
+        down, right = self._axes
+        height = math.hypot(*down)
+        width = math.hypot(*right)
+        return PlanarCells(width, height, float(down @ right) / (width * height))
+
+    @cached_property
+    def _ground_scale(self) -> GroundScale | None:
+        """None unless the CRS is projected."""
         if not (self.crs.isValid() and self._reference.IsProjected()):
-            return np.ones((len(shares), 2))
-        points = self.to_map(np.multiply(shares, self.shape)).repeat(2, axis=0)
-        strides = np.tile(np.eye(2), (len(shares), 1)) * 100 / self._reference.GetLinearUnits()
+            return None
         major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
         # QGIS's own measure of distance fails at a pole.
-        globe = GeographicCells(0, 1, 1, major, 1 - minor / major)
-        metres = globe.distance(self._degrees(points), self._degrees(points + strides))
-        return 100 / np.where(metres > 0, metres, 100).reshape(-1, 2)
+        globe = GeographicCells(0, 1, 1, major / self.metres_per_unit, 1 - minor / major)
+        twin = replace(self)  # a function that held this one would keep it alive in a cycle
+        return GroundScale(
+            self.shape, self._map_cells, lambda at: twin._degrees(twin.to_map(at)), globe
+        )
 
     def _degrees(self, points: np.ndarray) -> np.ndarray:
         """The (latitude, longitude) of points on the map; NaN off the globe."""
+        found = np.full(points.shape, np.nan)
+        transform, radians_per_unit = self._to_globe
+        for number, (x, y) in enumerate(points.tolist() if transform else []):
+            with suppress(GdalError):
+                found[number] = gdal_calls.call(transform.TransformPoint, x, y)[1::-1]
+        return np.degrees(np.where(np.isfinite(found), found, np.nan) * radians_per_unit)
+
+    @cached_property
+    def _to_globe(self) -> tuple[osr.CoordinateTransformation, float]:
+        """The way to the CRS's own longitudes and latitudes, if any, and their unit."""
         own, globe = self._reference.Clone(), self._reference.CloneGeogCS()
         for reference in (own, globe):
             reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        found = np.full(points.shape, np.nan)
+        transform = None
         with suppress(GdalError):
             transform = gdal_calls.call(osr.CreateCoordinateTransformation, own, globe)
-            for number, (x, y) in enumerate(points.tolist() if transform else []):
-                with suppress(GdalError):
-                    found[number] = gdal_calls.call(transform.TransformPoint, x, y)[1::-1]
-        return np.degrees(np.where(np.isfinite(found), found, np.nan) * globe.GetAngularUnits())
+        return transform, globe.GetAngularUnits()
 
     @property
     def _flips(self) -> tuple[int, int]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -28,3 +30,9 @@ def named(parameter: QgsProcessingParameterDefinition) -> str:
 
 def coordinates(x: float, y: float) -> str:
     return f"({x:.10g}, {y:.10g})"
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    """The first of many names, with commas between."""
+    first = ", ".join(names[:most])
+    return tr("{} and others", first) if len(names) > most else first

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.land.legs import turning_points
+from ...core.land.legs import Legs, turning_points
 from ...core.measures.path import Path
 from ..common import fields
 from ..common.georeference import Georeference
@@ -47,12 +47,14 @@ def bend_table(job: Job, raster: Raster, paths: Sequence[Path]) -> Table:
     for path_id, path in enumerate(paths, 1):
         job.working.check()
         # A path of one cell still has two ends.
-        kept = turning_points(path.cells) if len(path.cells) > 1 else np.zeros(2, np.int64)
-        cells, chainage = path.flat_cells[kept], path.running_length()[kept]
-        points = frame.to_map(path.cells[kept])
+        vertices = path.vertices
+        kept = turning_points(vertices) if len(vertices) > 1 else np.zeros(2, np.int64)
+        cells = path.flat_cells.take(kept, mode="clip")
+        chainage = path.running_length()[kept]
+        points = frame.to_map(vertices[kept])
         degrees = transformed(points, to_degrees) if to_degrees.isValid() else points * np.nan
         degrees[:, 0] -= 360 * np.rint(degrees[:, 0] / 360)
-        heights = [relief.heights.take(cells) / relief.z_factor] if relief else []
+        heights = [relief.at(vertices[kept]) / relief.z_factor] if relief else []
         legs = np.append(np.diff(chainage), np.nan), *_angles(path, kept, frame)
         rows = np.column_stack(
             [points, degrees, chainage, *legs, path.grid.values.take(cells), *heights]
@@ -67,15 +69,13 @@ def bend_table(job: Job, raster: Raster, paths: Sequence[Path]) -> Table:
 
 def _angles(path: Path, kept: np.ndarray, frame: Georeference) -> tuple[np.ndarray, np.ndarray]:
     """At each of these vertices: the bearing of the next leg, and the turn onto it."""
-    positions = path.cells[kept]
+    positions = path.vertices[kept]
     moves = np.diff(positions, axis=0)
 
-    def bearings(at: np.ndarray) -> np.ndarray:
-        east, north = np.diff(frame.to_map(positions), axis=0).T
-        if frame.turn:  # a degree east is the shorter, the nearer it is to a pole
-            south, east = path.land.geometry.flat(at, moves).T
-            north = -south
-        return np.where(moves.any(axis=1), np.degrees(np.arctan2(east, north)) % 360, np.nan)
-
-    leaving, arriving = np.append(bearings(positions[:-1]), np.nan), bearings(positions[1:])
-    return leaving, 180 - (180 + np.append(np.nan, arriving) - leaving) % 360
+    east, north = np.diff(frame.to_map(positions), axis=0).T
+    if frame.turn:  # a degree east is the shorter, the nearer it is to a pole
+        south, east = path.land.geometry.flat(positions[:-1], moves).T
+        north = -south
+    bearings = np.where(moves.any(axis=1), np.degrees(np.arctan2(east, north)) % 360, np.nan)
+    turns = Legs.of_lines(path.land, positions).turns * (-1 if frame.is_mirrored else 1)
+    return np.append(bearings, np.nan), np.concatenate([[np.nan], turns, [np.nan]])

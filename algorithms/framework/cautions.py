@@ -6,14 +6,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...core.land.collar import Collar
 from ...core.land.values import worse_than
 from ...core.measures.path import Path
 from ...core.planning.links import Connection
 from ..common.text import tr
-from ..inputs.doubts import fill_remedy, seam_remedy, suspected_collar
 from .job import Job
-from .options import USUAL_CUT_FILL
 from .routing import Routing, pair_name
 
 _OTHERS_NAMED = 5
@@ -35,12 +32,6 @@ def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connectio
             said += [what.format(place, count), *_also(others), remedy]
             job.warn(" ".join(said))
 
-    if collar := suspected_collar(job, raster.grid.land):
-        caution(
-            lambda path: _in_collar(path, collar),
-            tr("runs over what looks like fill from warping or clipping, at {} ({:,} cells)."),
-            tr("The value there is {:.10g}. {}", collar.value, fill_remedy()),
-        )
     caution(
         lambda path: path.squeezes(),
         tr("squeezes diagonally between two impassable cells, at {} ({} in all)."),
@@ -58,26 +49,10 @@ def warn_about_paths(job: Job, routing: Routing, connections: Sequence[Connectio
         lambda path: slips(path, routing.router.model.good_enough),
         tr(
             "steps diagonally between two cells that are worse than its worst value, at {} ({} in "
-            "all). It may cross a thin line there, such as a river, that its metrics do not show."
+            "all). They are not in its metrics."
         ),
         remedy,
     )
-    caution(
-        lambda path: path.cells[: int(len(path.flat_cells) == 1)],
-        tr("has length 0, because both are in the cell at {}."),
-        tr("Dissolve and Clip refuse such a line. Merge the sites, or use finer cells."),
-    )
-    if job.has("MAX_CUT_FILL") and job.given("MAX_CUT_FILL") is None:
-        caution(
-            _far_from_the_ground,
-            tr("needs more than {:g} m of cut or fill, most of all at {{}}.", USUAL_CUT_FILL),
-            tr(
-                "Its grade is not that of the ground. To keep it there, set {}.",
-                job.named("MAX_CUT_FILL"),
-            ),
-        )
-    if (seam := raster.georeference.seam()) is not None:
-        caution(_long_way_round, tr("goes the long way round the globe."), seam_remedy(seam))
 
 
 def slips(path: Path, good_enough: float | None = None) -> np.ndarray:
@@ -91,22 +66,6 @@ def slips(path: Path, good_enough: float | None = None) -> np.ndarray:
     if good_enough is not None:
         is_worse &= worse_than(values, good_enough, path.suitability)
     return places[(is_worse | ~passable).all(axis=0) & passable.any(axis=0)]
-
-
-def _in_collar(path: Path, collar: Collar) -> np.ndarray:
-    cells = path.grid.rows_and_columns(path.crossed_cells())
-    return cells[collar.holds(*cells.T)]
-
-
-def _far_from_the_ground(path: Path) -> np.ndarray:
-    is_far = path.is_graded and round(path.cut_fill or 0, 6) > USUAL_CUT_FILL
-    return path.deepest_cut_or_fill()[None] if is_far else np.empty((0, 2))
-
-
-def _long_way_round(path: Path) -> np.ndarray:
-    """The start, if the end is more than half the raster's width away."""
-    cells = path.cells
-    return cells[: int(abs(cells[-1, 1] - cells[0, 1]) > path.grid.columns / 2)]
 
 
 def _also(others: Sequence[tuple[Connection, str, int]]) -> list[str]:

@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.measures.path import Path
 from ...core.models import Model
+from ...core.movement.limits.cut_fill import USUAL_CUT_FILL
 from ...core.movement.movement import NEIGHBOURHOODS, Movement
 from ...core.movement.slope_costs import SlopeCost
 from ...core.planning.tradeoff import FrontKind
@@ -23,8 +24,6 @@ from ..inputs.request import Request
 from . import lenient, parameters
 from .parameters import helped, optional
 from .words import Words
-
-USUAL_CUT_FILL = 3.0  # metres
 
 
 @dataclass(frozen=True)
@@ -193,10 +192,9 @@ Z_FACTOR = Option(
         name,
         tr("Metres in a unit of elevation"),
         tr(
-            "1 for heights in metres, and 0.3048 for feet. If it is not given, the unit that the "
-            "raster declares, or else metres."
+            "1 for heights in metres, and 0.3048 for feet. If empty, the unit that the raster "
+            "declares, or else metres."
         ),
-        1.0,
     ),
     None,
 )
@@ -214,17 +212,16 @@ MAX_GRADE = Option(
 )
 MAX_CUT_FILL = Option(
     "MAX_CUT_FILL",
-    lambda name: parameters.opening_on(
-        USUAL_CUT_FILL,
-        _number(
-            name,
-            tr("Deepest cut or fill (m)"),
-            tr(
-                "With a grade limit, no point of the route lies farther above or below the ground. "
-                "If empty, long steps may fly over gullies."
-            ),
+    lambda name: _number(
+        name,
+        tr("Deepest cut or fill (m)"),
+        tr(
+            "With a grade limit, no point of the route lies farther above or below the ground. "
+            "A large number lets it bridge and tunnel."
         ),
+        USUAL_CUT_FILL,
     ),
+    Request.number,
     is_used=lambda run: _is_given(run, "ELEVATION"),
     fields=lambda run: [real("cut_fill", tr("Deepest cut or fill (m)"))],
     figures=lambda line: (
@@ -324,10 +321,16 @@ def movement(run: Request) -> Movement:
     return rules
 
 
-def warn_of_an_unused_budget(run: Request) -> None:
-    if _is_given(run, "MAX_DETOUR") and not _has_budget(run):
-        names = map(run.named, ("MAX_DETOUR", "MODEL"))
-        run.warn("{} does not apply to minisum. To use it, set {} to ordinal.", *names)
+def refuse_under_minisum(run: Request, *names: str) -> None:
+    """Refuses those of some options for an ordinal model that are set. Minisum ignores them."""
+    for name in names:
+        is_set = run.choice(name) != 0 if name == "TIE_BREAK" else run.given(name) is not None
+        if is_set:
+            raise InputError(
+                "{} does not apply to minisum. Clear it, or set {} to ordinal.",
+                run.named(name),
+                run.named("MODEL"),
+            )
 
 
 def _is_given(run: Request, name: str) -> bool:

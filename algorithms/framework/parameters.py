@@ -75,12 +75,6 @@ def with_decimals(decimals: int, number: Parameter) -> Parameter:
     return number
 
 
-def opening_on(value: object, parameter: Parameter) -> Parameter:
-    """The dialog starts with this value. Scripts and saved models keep the default."""
-    parameter.setGuiDefaultValueOverride(value)
-    return parameter
-
-
 def raster(label: str, help_text: str, optional: bool = False) -> Parameter:
     return helped(lenient.RasterLayer("INPUT", label, optional=optional), help_text)
 
@@ -220,8 +214,7 @@ def movement() -> list[Parameter]:
         switch(
             "SQUEEZE",
             tr("Allow diagonal steps between impassable cells"),
-            tr("Switch off so that a thin diagonal line of NoData blocks. Barriers always do."),
-            True,
+            tr("Lets a route slip through a thin diagonal line of NoData. Barriers still block."),
         ),
         real_number(
             "SNAP",

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
+from qgis.PyQt.QtGui import QTransform
 
+from ...core.land.legs import SLIVER
 from ...core.measures.lines import LineScore
 from ...core.planning.links import Connection
 from ..common import fields
@@ -57,13 +59,13 @@ def path_table(
         job.working.check()
         path, heights, measures = connection.path, None, None
         if relief:
-            heights = relief.heights.take(path.flat_cells) / relief.z_factor
+            heights = relief.at(path.vertices) / relief.z_factor
         if with_m:
             measures = path.running_sum() if path.model == "minisum" else path.running_length()
         row = [number + 1, path.model, connection.start.id, connection.end.id]
         row += measured(path, metrics, georeference) + [values[number] for _, values in extra]
         row += measured(path, optional, georeference)
-        table.add(row, _line(georeference, path.cells, heights, measures))
+        table.add(row, _line(georeference, path.vertices, heights, measures))
     return table
 
 
@@ -82,11 +84,22 @@ def strip_table(job: Job, raster: Raster, lines: Table) -> Table:
             line = QgsGeometry(feature.geometry())
             if transform.isValid():
                 line.transform(transform)
-            strip = line.buffer(radius, ROUNDNESS)
+            strip = _buffer_on_ground(line, radius, raster.georeference)
             if is_multi:
                 strip.convertToMultiType()
         table.add(row, strip)
     return table
+
+
+def _buffer_on_ground(line: QgsGeometry, radius: float, frame: Georeference) -> QgsGeometry:
+    """The radius is a true length, also where the map stretches it."""
+    if not frame.is_measured_on_ground:
+        return line.buffer(radius, ROUNDNESS)
+    to_ground = QTransform(*frame.map_to_ground().ravel().tolist(), 0, 0)
+    line.transform(to_ground)
+    strip = line.buffer(radius, ROUNDNESS)
+    strip.transform(to_ground.inverted()[0])
+    return strip
 
 
 def segment_table(job: Job, routing: Routing) -> Table:
@@ -134,7 +147,10 @@ def _line(
     heights: np.ndarray | None = None,
     measures: np.ndarray | None = None,
 ) -> QgsGeometry:
-    repeats = 2 if len(positions) == 1 else 1  # a line needs two vertices, even with no length
+    if not np.ptp(positions, axis=0).any():
+        # A line of no length is invalid, and would stop Dissolve and Clip.
+        positions = positions[0] + np.array([(0, 0), (0, SLIVER)])
     x, y = georeference.to_map(positions).T.tolist()
-    z, m = (np.ravel([] if more is None else more).tolist() for more in (heights, measures))
-    return QgsGeometry(QgsLineString(*(numbers * repeats for numbers in (x, y, z, m))))
+    z = [] if heights is None else np.resize(heights, len(x)).tolist()
+    m = [] if measures is None else np.resize(measures, len(x)).tolist()
+    return QgsGeometry(QgsLineString(x, y, z, m))

@@ -15,6 +15,7 @@ from . import options, parameters, summary
 from .base import Algorithm
 from .bend_table import bend_table
 from .cautions import warn_about_paths
+from .either_way import check_lines
 from .job import Job
 from .path_tables import path_table, strip_table
 from .routing import Routing
@@ -76,6 +77,7 @@ class RouteAlgorithm(Algorithm):
         begin with one.
         """
         raster = routing.raster
+        check_lines(raster, (connection.path for connection in connections))
         warn_about_paths(job, routing, connections)
         table = path_table(job, routing, connections, extra, names)
         names = summary.full_names(connections, names, subject)

@@ -6,25 +6,29 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import attrgetter
+from typing import cast
 
 from qgis.core import QgsField
 
 from ...core import Progress
 from ...core.memory import Task
 from ...core.models import Model
-from ...core.planning.links import Connection, Link, succeeded
+from ...core.planning.links import Connection, Link, route, succeeded
 from ...core.planning.neighbours import Overlap, ThroughThird
 from ...core.planning.pairing import Pairing, connect, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.obstacles import rule_in_the_way
 from ...core.routing.router import Router
-from ..common.text import InputError, tr
+from ..common.text import InputError, listed, tr
 from ..inputs.raster import Raster
-from ..inputs.sides import Side, place, read_side, report_problems
+from ..inputs.sides import MOST_EXPLAINED, Side, place, problems_of, read_side, report_problems
+from ..inputs.site import Site
 from ..inputs.terrain import read_terrain
+from .either_way import Placing, as_read, check_links
 from .job import Job
+from .waypoints import check_no_stretch_is_cut_off, check_waypoints
 
-_MOST_DIAGNOSED, _MOST_NAMED = 3, 50
+_MOST_DIAGNOSED = 3
 _LEFT_OUT = Overlap, ThroughThird
 
 
@@ -35,7 +39,7 @@ class Routing:
     id_fields: tuple[QgsField | None, QgsField | None]
     connections: list[Connection]
     failures: list[Link]
-    terminals: list[Terminal]
+    terminals: Sequence[Terminal]
     pairing: Pairing
     unreached: list[Terminal]
 
@@ -46,11 +50,9 @@ class Routing:
 
 def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: int = 1) -> Routing:
     """Connect the run's terminals. Pairs that fail are logged; if all fail, so does the run."""
-    starts, ends = read_side(job, "START", required=True), read_side(job, "END", required=False)
     pairing = Pairing(job.choice("PAIRING"))
-    if ends.shapes and pairing.ignores_ends:
-        job.warn("This pairing connects the starts to each other, so the ends are not used.")
-        ends = Side(is_end=True)
+    starts, ends = _read_sides(job, pairing)
+    is_one_layer = starts.has_same_features(ends)
     farthest = job.optional_number("MAX_DISTANCE")
     engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids, farthest is not None))
 
@@ -58,34 +60,98 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
         task = Task.SUMMED_SURFACES
     raster = read_terrain(job, model, task)
     terminals = place(job, starts, raster), place(job, ends, raster)
+    every = [*chain(*terminals)]
+    if pairing == Pairing.IN_ORDER and (problems := problems_of(every)):
+        report_problems(job, problems, fatal=True)
     with raster.locating_errors():
         router = Router(raster.grid, model, engine, progress)
     if raster.grid.movement.slope_cost.is_time:
         job.info(_direction(pairing, bool(ends.shapes)))
-    links = connect(router, *terminals, pairing, progress, farthest)
+
+    def find_links(router: Router, placing: Placing, progress: Progress) -> list[Link]:
+        placed_starts, placed_ends = ([*map(placing, side)] for side in terminals)
+        return connect(
+            router, placed_starts, placed_ends, pairing, progress, farthest, is_one_layer
+        )
+
+    links = find_links(router, as_read, progress)
+    check_links(raster, router, links, find_links, progress.silent())
+    if pairing == Pairing.IN_ORDER:
+        check_no_stretch_is_cut_off(job, starts, links)
     if farthest is not None:
         _log_cut_off(job, links, terminals[0])
 
     connections = succeeded(links)
-    problems = [one.problem for side in terminals for one in side if one.problem]
     failures = [link for link in links if not (link.path or isinstance(link, _LEFT_OUT))]
-    problems += [_overlap(*link[:2]) for link in links if isinstance(link, Overlap)]
-    if len(links) > 1 or not problems:
-        for number, link in enumerate(failures):
-            if number < _MOST_DIAGNOSED and not link.problem:
-                problem = _rule_in_the_way(job, raster, router, link, terminals)
-                failures[number] = link._replace(problem=problem)
-            problems.append(why_no_path(failures[number], pairing))
+    between_usable = [n for n, link in enumerate(failures) if not _unusable_in(link)]
+    for number in between_usable[:_MOST_DIAGNOSED]:
+        if not failures[number].problem:
+            problem = _rule_in_the_way(job, raster, router, failures[number], terminals)
+            failures[number] = failures[number]._replace(problem=problem)
     if through := sum(isinstance(link, ThroughThird) for link in links):
         job.info("Links that run through a third start are left out: {:,} in all.", through)
-    report_problems(job, problems or [tr("No link is left.")] * (not connections), not connections)
-    every = [*chain(*terminals)]
+    problems = _problems(links, failures, every, pairing)
+    if not connections or (failures and pairing == Pairing.IN_ORDER):
+        report_problems(job, problems or [tr("No link is left.")], fatal=True)
+    report_problems(job, problems, fatal=False)
     unreached = _unreached(every, links)
     if unreached and pairing == Pairing.NEIGHBOURS:
-        names = ", ".join(terminal.name for terminal in unreached[:_MOST_NAMED])
+        names = listed([terminal.name for terminal in unreached])
         job.warn("No link reaches these ({:,} in all): {}.", len(unreached), names)
     id_fields = starts.id_field, (ends if ends.shapes else starts).id_field
     return Routing(raster, router, id_fields, connections, failures, every, pairing, unreached)
+
+
+def check_same_pairs(
+    job: Job, routing: Routing, model: Model, connections: Sequence[Connection]
+) -> None:
+    """`check_links` for the paths that another model gave between the run's pairs."""
+
+    def find_links(router: Router, placing: Placing, progress: Progress) -> list[Link]:
+        pairs = [Link(placing(one.start), placing(one.end)) for one in connections]
+        return route(router, pairs, progress)
+
+    if routing.raster.doubts:
+        quiet = job.working.silent()
+        router = Router(routing.raster.grid, model, routing.router.engine, quiet)
+        check_links(routing.raster, router, [Link(*one) for one in connections], find_links, quiet)
+
+
+def _read_sides(job: Job, pairing: Pairing) -> tuple[Side, Side]:
+    starts = read_side(job, "START", required=True)
+    ends = read_side(job, "END", required=False)
+    if pairing == Pairing.IN_ORDER:
+        check_waypoints(job, starts)
+    if not (ends.shapes and pairing.ignores_ends):
+        return starts, ends
+    if not starts.has_same_features(ends):
+        raise InputError(
+            "This choice of {} joins the starts to each other, and has no use for an end. Add the "
+            "end to {} and clear {}, or choose another way to connect.",
+            job.named("PAIRING"),
+            job.named("START"),
+            job.named("END" if "END" in job.layers.sources else "END_POINT"),
+        )
+    return starts, Side(is_end=True)
+
+
+def _problems(
+    links: Sequence[Link], failures: Sequence[Link], sites: Sequence[Site], pairing: Pairing
+) -> list[str]:
+    """Lines for the log. Pairs of usable sites come first, since nothing else explains those."""
+    problems = [why_no_path(link, pairing) for link in failures if not _unusable_in(link)]
+    problems += problems_of(sites)
+    problems += [_overlap(link) for link in links if isinstance(link, Overlap)]
+    with_unusable = [link for link in failures if _unusable_in(link)]
+    if len(with_unusable) > MOST_EXPLAINED:
+        problems.append(tr("For want of those sites, {:,} pairs have no path.", len(with_unusable)))
+    elif len(links) > 1:
+        problems += [why_no_path(link, pairing) for link in with_unusable]
+    return problems
+
+
+def _unusable_in(link: Link) -> list[Terminal]:
+    return [terminal for terminal in (link.start, link.end) if terminal and not terminal.usable]
 
 
 def pair_name(connection: Connection) -> str:
@@ -108,14 +174,20 @@ def site_namer(job: Job, routing: Routing) -> Callable[[Terminal], str]:
     return name
 
 
-def _overlap(*terminals: Terminal | None) -> str:
-    return tr(
-        "The {} and the {} overlap, so they need no link. To treat them as one, merge them.",
-        *(terminal.name for terminal in terminals if terminal),
-    )
+def _overlap(link: Link) -> str:
+    one, other = cast(Site, link.start), cast(Site, link.end)
+    if one.touches(other):
+        said = tr(
+            "The {} and the {} overlap, so they need no link. To join them, give them one id."
+        )
+    else:
+        said = tr(
+            "The {} and the {} share a cell, so they get no link. Finer cells would part them."
+        )
+    return said.format(one.name, other.name)
 
 
-def _unreached(terminals: list[Terminal], links: list[Link]) -> list[Terminal]:
+def _unreached(terminals: Sequence[Terminal], links: list[Link]) -> list[Terminal]:
     """A terminal that overlaps one with a path counts as reached."""
     reached = {terminal for link in links if link.path for terminal in link[:2]}
     for link in links:
@@ -135,7 +207,7 @@ def _direction(pairing: Pairing, has_ends: bool) -> str:
     return tr("Uphill and downhill differ. Each path is timed {}.", way)
 
 
-def _log_cut_off(job: Job, links: list[Link], starts: list[Terminal]) -> None:
+def _log_cut_off(job: Job, links: list[Link], starts: Sequence[Terminal]) -> None:
     farthest = job.named("MAX_DISTANCE"), job.number("MAX_DISTANCE")
     if not links:
         raise InputError(
@@ -148,7 +220,7 @@ def _log_cut_off(job: Job, links: list[Link], starts: list[Terminal]) -> None:
 
 
 def _rule_in_the_way(
-    job: Job, raster: Raster, router: Router, link: Link, sides: Sequence[list[Terminal]]
+    job: Job, raster: Raster, router: Router, link: Link, sides: Sequence[Sequence[Terminal]]
 ) -> str:
     """Finding out takes several more searches, so it is done for the first few failures alone."""
     start, partners = link.start, [link.end] if link.end else []
@@ -166,8 +238,7 @@ def why_no_path(
     link: Link, pairing: Pairing, name: Callable[[Terminal], str] = attrgetter("name")
 ) -> str:
     known = [terminal for terminal in link[:2] if terminal]
-    unusable = [terminal for terminal in known if not terminal.usable]
-    if unusable:
+    if unusable := _unusable_in(link):
         own = name(unusable[0])
         reason = tr("{} cannot be used.", tr("the {}", own) if own == unusable[0].name else own)
     elif link.problem:

@@ -8,8 +8,9 @@ from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
+from ..inputs.doubts import log_undeclared_nodata
 from ..inputs.request import Request
-from ..ranking.named_layers import RasterLayer, VectorLayer, warn_about_a_missing_crs
+from ..ranking.named_layers import RasterLayer, VectorLayer, check_layer_crs
 from ..ranking.rules import Rule
 from ..ranking.selector import Selector
 from .on_cells import on_cells
@@ -29,7 +30,7 @@ def impacts_of(
     found: dict[Rule, list[Impact]] = {rule: [] for rule in rules}
     context = request.context.transformContext()
     for layer, part in progress.each(list(dict.fromkeys(rule.layer for rule in rules))):
-        warn_about_a_missing_crs(request, layer, frame)
+        check_layer_crs(request, layer, frame)
         own = [rule for rule in rules if rule.layer is layer]
         if isinstance(layer, RasterLayer):
             measured = on_cells(layer, own, lines, frame, context, part)
@@ -37,4 +38,6 @@ def impacts_of(
             measured = Plane(lines, frame, context).impacts(Selector(request, layer, own), part)
         for rule, impact in measured:
             found[rule].append(impact)
+        if isinstance(layer, RasterLayer):
+            log_undeclared_nodata(request, layer.band)
     return list(zip(*found.values()))

@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 
 from ...core import PathError, Progress
+from ...core.arrays import inverse_2x2
 from ...core.land.geometry import PlanarCells
 from ...core.land.land import Land
 from ...core.land.legs import SLIVER, Legs, tidied
@@ -75,7 +76,7 @@ class _Trace:
         middle = own.tails[len(own.tails) // 2]
         here, *onward = moved(middle + np.array([(0, 0), (1, 0), (0, 1)]))
         geometry = line.land.geometry
-        height, width = geometry.distance(middle, middle + np.linalg.inv(np.array(onward) - here))
+        height, width = geometry.distance(middle, middle + inverse_2x2(np.array(onward) - here))
         flat = PlanarCells(width, height)
         brush = Brush.of(line.width, flat) if line.width else Brush(0, 0)
 

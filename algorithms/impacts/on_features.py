@@ -37,7 +37,7 @@ _HAIR = 1e-7
 
 
 class Plane:
-    """The lines on a map with true distances: the grid's, unless that is in degrees."""
+    """The lines on a map with true distances: the grid's, if that is true to scale."""
 
     def __init__(
         self,
@@ -47,16 +47,16 @@ class Plane:
     ) -> None:
         crs, self._tape, self._width = frame.crs, QgsDistanceArea(), lines[0].width
         self._lines = [_geometry(line, frame) for line in lines]
-        if frame.turn:
-            middle = QgsGeometry.collectGeometry(self._lines).boundingBox().center()
-            crs = QgsCoordinateReferenceSystem.fromProj(
-                f"+proj=aeqd +lat_0={middle.y()} +lon_0={middle.x()} +datum=WGS84 +units=m"
-            )
-            self._lines = [one.densifyByDistance(frame.turn / 36_000) for one in self._lines]
+        self._tape_units = 1.0  # in one of the grid's
+        if frame.is_measured_on_ground:
+            crs = _local_crs(self._lines, frame, context)
+            piece = frame.turn / 36_000 or 1000 / frame.metres_per_unit  # about a kilometre
+            self._lines = [one.densifyByDistance(piece) for one in self._lines]
             for line in self._lines:
                 line.transform(QgsCoordinateTransform(frame.crs, crs, context))
             self._tape.setSourceCrs(crs, context)
             self._tape.setEllipsoid("EPSG:7030")
+            self._tape_units = frame.metres_per_unit
         box = QgsGeometry.collectGeometry(self._lines).boundingBox()
         self._side = 1.01 * max(box.width(), box.height(), 1)
         self._corner = crs, box.center().x() - self._side / 2, box.center().y() + self._side / 2
@@ -132,8 +132,22 @@ class Plane:
                     area = _checked(strip.intersection(union), rule).area()
             hits += found
         length = sum(self._tape.measureLength(hit) for hit in hits if dimension_of(hit) == LINE)
+        length /= self._tape_units
         joined = QgsGeometry.unaryUnion([hit.buffer(self._side * _HAIR, 1) for hit in hits])
         return Impact(float(length), len(parts_of(joined)), area if self._width else None)
+
+
+def _local_crs(
+    lines: Sequence[QgsGeometry], frame: Georeference, context: QgsCoordinateTransformContext
+) -> QgsCoordinateReferenceSystem:
+    """An equidistant map that is centred on the lines, in the grid's unit of length."""
+    middle = QgsGeometry.collectGeometry(lines).boundingBox().center()
+    globe = QgsCoordinateReferenceSystem("EPSG:4326")
+    middle = QgsCoordinateTransform(frame.crs, globe, context).transform(middle)
+    return QgsCoordinateReferenceSystem.fromProj(
+        f"+proj=aeqd +lat_0={middle.y()} +lon_0={middle.x()} +datum=WGS84 "
+        f"+to_meter={frame.metres_per_unit}"
+    )
 
 
 def _geometry(line: LineScore, frame: Georeference) -> QgsGeometry:

@@ -1,93 +1,145 @@
-"""Warns of a raster whose values or lengths may not be what they seem."""
+"""What a raster leaves open: whether a value is fill, and what lies across the seam of the globe.
+
+Each doubt is a second reading of the land. A run goes ahead if its result is the same either way,
+and is refused if not. `framework/either_way.py` makes that comparison.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+from typing import ClassVar, Union
+
 import numpy as np
 
-from ...core.land.collar import Collar, collar_of, looks_like_fill, padding_in
+from ...core.land.collar import collar_of, looks_like_fill, padding_in
+from ...core.land.fill_values import suspected_extremes
 from ...core.land.land import Land
-from ...core.land.values import suspected_fill_values
-from ...core.movement.grid import Grid
-from ..common.georeference import TOLERATED_DISTORTION, Georeference
+from ...core.progress import NO_PROGRESS
 from ..common.text import tr
-from .raster import Raster
 from .request import Request
+from .sources.bands import Band
 
 
-def warn_about_fill_values(request: Request, land: Land) -> None:
-    for value in suspected_fill_values(land):
-        request.warn(
-            "The value {:.10g} looks like undeclared NoData, but counts as real land. {}",
-            value,
-            fill_remedy(),
+@dataclass(frozen=True, eq=False)
+class SuspectedFill:
+    """Cells that were read as real, and may be undeclared NoData."""
+
+    refusal: str
+    is_suspect: np.ndarray  # for each cell of the land
+    is_in_values: bool = True  # or else it is in the heights
+    copies: ClassVar[int] = 1
+
+    def other_land(self, land: Land) -> Land:
+        without = land.without(self.is_suspect)
+        if not self.is_in_values:
+            return without
+        # They no longer count for the lowest and the highest value either.
+        return replace(without, unrestricted=Land(land.values, land.has_data & ~self.is_suspect))
+
+    def other_cells(self, cells: np.ndarray) -> np.ndarray:
+        """Those of a terminal's flat cells that are left on the other land."""
+        return cells[~self.is_suspect.take(cells)]
+
+
+@dataclass(frozen=True)
+class Seam:
+    """The left and right edges of a raster that circles the globe. No search crosses them.
+
+    The other land is two copies side by side, which hold every route that does.
+    """
+
+    longitude: float
+    columns: int  # of one copy
+    copies: ClassVar[int] = 2
+
+    @property
+    def refusal(self) -> str:
+        return tr(
+            "The raster circles the globe, and the result would change if routes could cross its "
+            "edge at longitude {:g}. To keep to one side, set an extent (EXTENT). To cross there, "
+            "warp the raster to a CRS that is centred on the route, such as EPSG:3832.",
+            self.longitude,
         )
-    if not finds_paths(request) and (collar := suspected_collar(request, land)):
-        request.warn(
-            "The value {:.10g} round the raster's edge looks like fill from warping or "
-            "clipping, but counts as real land. {}",
-            collar.value,
-            fill_remedy(),
+
+    def other_land(self, land: Land) -> Land:
+        relief = land.relief and replace(
+            land.relief, heights=np.tile(land.relief.heights, 2), fine=None
+        )
+        return Land(
+            np.tile(land.values, 2),
+            np.tile(land.passable, 2),
+            land.geometry,
+            None if land.barrier is None else np.tile(land.barrier, 2),
+            relief,
+            land.unrestricted and self.other_land(land.unrestricted),
         )
 
+    def other_cells(self, cells: np.ndarray) -> np.ndarray:
+        """A terminal's flat cells on the first copy, and then on the second."""
+        on_first_copy = cells + cells // self.columns * self.columns
+        return np.concatenate([on_first_copy, on_first_copy + self.columns])
 
-def suspected_collar(request: Request, land: Land) -> Collar | None:
-    """Passable cells round the edge that look like undeclared fill."""
-    band, progress = request.layers.bands.get("INPUT"), request.reading.silent()
-    if band is None or band.is_built:
+
+Doubt = Union[SuspectedFill, Seam]
+
+
+def suspected_fills(band: Band, land: Land) -> list[SuspectedFill]:
+    """The collar and the lone extremes among the values that were read from a band."""
+    if band.declares_nodata:
+        return []
+    extremes = [
+        SuspectedFill(fill_refusal(band, value), land.has_data & (land.values == value))
+        for value in suspected_extremes(land)
+    ]
+    return extremes + suspected_collar(band, land)
+
+
+def suspected_collar(band: Band, land: Land) -> list[SuspectedFill]:
+    """The part of the band's collar that lies on some land that was read from it, if any does."""
+    value = collar_value(band)
+    if value is None:
+        return []
+    rows, columns = np.ogrid[: land.shape[0], : land.shape[1]]
+    is_collar = collar_of(land, value, NO_PROGRESS).holds(rows, columns)
+    return [SuspectedFill(fill_refusal(band, value), is_collar)] if is_collar.any() else []
+
+
+def collar_value(band: Band) -> float | None:
+    """The value round a band's edge that looks like fill from warping or clipping, if any does."""
+    if band.declares_nodata:
         return None
     corners = np.full((2, 2), np.nan)
     for corner in np.ndindex(2, 2):
-        at = (side * (count - 1) for side, count in zip(corner, band.shape))
-        rows, columns = (slice(one, one + 1) for one in at)
-        values, passable = band.read(rows, columns, progress)
-        corners[corner] = values.item() if passable.item() else np.nan
+        row, column = np.multiply(corner, np.subtract(band.shape, 1)).tolist()
+        values, is_data = band.read(slice(row, row + 1), slice(column, column + 1), NO_PROGRESS)
+        corners[corner] = values.item() if is_data.item() else np.nan
     value = padding_in(corners)
-    if value is None or not land.value_range[0] <= value <= land.value_range[1]:
+    if value is None:
         return None
-    collar = collar_of(land, value, progress)
-    if land.shape == band.shape:
-        return collar if looks_like_fill(land, collar, progress) else None
-    # A window does not show the collar's shape, so the file's corners must all agree.
-    return collar if (corners == value).all() and collar.share_of_rim else None
+    values, is_data = band.sampled_rows
+    width = band.shape[1]
+    columns = np.linspace(0, width - 1, min(width, 2 * len(values))).astype(np.int64)
+    sample = Land(values[:, columns], is_data[:, columns])
+    collar = collar_of(sample, value, NO_PROGRESS)
+    return value if looks_like_fill(sample, collar, NO_PROGRESS) else None
 
 
-def fill_remedy() -> str:
-    return tr("If it is NoData, add it under Transparency in the layer's properties.")
-
-
-def seam_remedy(longitude: float) -> str:
+def fill_refusal(band: Band, value: float) -> str:
     return tr(
-        "The raster circles the globe, but no route crosses its seam at longitude {:g}. To cross "
-        "there, warp it to a CRS or extent that is centred on the route.",
-        longitude,
+        'The value {1:.10g} in "{0}" looks like undeclared NoData, and the result depends on '
+        "whether it is. Say so under Transparency in the layer's properties, or with "
+        '"Translate (convert format)". If it is fill, declare {1:.10g} as NoData. If it is real, '
+        "declare as NoData any value that the raster does not hold.",
+        band.name,
+        value,
     )
 
 
-def finds_paths(request: Request) -> bool:
-    """Such a run is warned only of what its paths meet, once they are found."""
-    return request.has("ADD_M")  # which only the algorithms that write paths have
-
-
-def warn_about_lengths(request: Request, raster: Raster) -> None:
-    if not raster.georeference.crs.isValid():
-        request.warn("The raster has no CRS, so all coordinates are taken as they are.")
-    warn_about_distortion(request, raster.georeference)
-
-
-def warn_about_distortion(request: Request, frame: Georeference) -> None:
-    ratio = frame.distortion()
-    if abs(ratio - 1) > TOLERATED_DISTORTION:
+def log_undeclared_nodata(request: Request, band: Band) -> None:
+    """Call it once the band has been read."""
+    for value in sorted(band.undeclared_nodata):
         request.warn(
-            "The raster's projection distorts length by up to {:.0f}% here. For true lengths, "
-            "reproject it to a local CRS such as UTM.",
-            abs(ratio - 1) * 100,
-        )
-
-
-def warn_about_free_walking(request: Request, grid: Grid) -> None:
-    if grid.movement.slope_cost.is_time and grid.land.value_range[0] == 0:
-        request.warn(
-            "Some values are 0, and crossing those cells takes no time: the values multiply "
-            "the time of walking. Give 1 to land that does not slow a walker. GRASS r.walk "
-            "adds its friction to the time, so its friction of 0 is 1 here."
+            'The value {:.10g} in "{}" is far from all others, so it is read as NoData.',
+            value,
+            band.name,
         )

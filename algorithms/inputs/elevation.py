@@ -3,37 +3,52 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ...core import Progress
+from ...core.land.fine_heights import TILE_MARGIN, FineHeights
 from ...core.land.land import Land
 from ...core.land.relief import Relief
-from ...core.land.values import suspected_fill_values
-from ..common.georeference import Georeference
-from ..common.text import InputError, tr
+from ..common.georeference import Georeference, metres_per_unit
+from ..common.text import InputError
 from ..common.warping import transformer_options
 from .cells.blocks import Block
 from .cells.warped_sampling import WarpingSampler
+from .doubts import SuspectedFill, log_undeclared_nodata, suspected_collar
 from .request import Request
 from .sources.bands import Band
 
-# A raster is finer, or its ground steeper, only if it is so by this factor.
-_FINER, _STEEPER = 1.4, 1.25
-_EQUATOR = 40_075_017
+# Heights are finer than a grid if so many of their cells lie along one of its own.
+_FINER = 1.4
+_MOST_PARTS = 32
+_TILE_SIDE = 512  # in fine cells, without the margin
+_TILES_KEPT = 128
 
 
 def read_relief(
     request: Request, frame: Georeference, window: tuple[slice, slice], progress: Progress
-) -> Relief:
-    """Heights on `frame`, which is the north-up form of this window of the run's raster."""
+) -> tuple[Relief, list[SuspectedFill]]:
+    """Heights on `frame`, which is the north-up form of this window of the run's raster.
+
+    Also returns the cells whose heights may be fill.
+    """
     band, reference = request.layers.bands["ELEVATION"], request.layers.band
-    own, steepest = band.georeference, 0.0
-    options = transformer_options(own, frame, request.context.transformContext())
+    z_factor = metres_per_height(request, band, frame, request.optional_number("Z_FACTOR"))
+    options = transformer_options(band.georeference, frame, request.context.transformContext())
+    fine = None
     if not options and (band.geotransform, band.shape) == (reference.geotransform, reference.shape):
-        heights = own.flip(band.heights(*window, progress))
+        heights = band.georeference.flip(band.heights(*window, progress))
     else:
-        heights, steepest = _resampled(band, frame, options, progress.silent())
+        sampler = WarpingSampler(band, frame, options)
+        heights = _resample(band, sampler, Block(0, 0, *frame.shape), progress)
+        if sampler.cells_a_side > _FINER:
+            parts = min(math.ceil(sampler.cells_a_side - 0.05), _MOST_PARTS)
+            fine = _fine_heights(band, frame, options, parts, z_factor, progress)
+            request.info('"{}" is finer than the raster, so lines are measured on it.', band.name)
+    log_undeclared_nodata(request, band)
 
     is_known = ~np.isnan(heights)
     if not is_known.any():
@@ -44,84 +59,64 @@ def read_relief(
             band.name,
             frame.extent_text(),
         )
-    for value in suspected_fill_values(Land(heights, is_known)):
-        request.warn(
-            'The height {:.10g} in "{}" looks like undeclared NoData, but counts as real '
-            "ground. If it is NoData, add it under Transparency in the layer's properties.",
-            value,
+    # Single precision drops the rounding that resampling adds to a level collar.
+    collars = suspected_collar(band, Land(heights.astype(np.float32), is_known))
+    relief = replace(Relief.of(heights, z_factor, frame.metres_per_unit), fine=fine)
+    return relief, [replace(collar, is_in_values=False) for collar in collars]
+
+
+def metres_per_height(
+    request: Request, band: Band, frame: Georeference, z_factor: float | None
+) -> float:
+    """The metres in a unit of a band's heights: as given, as it declares, or else 1."""
+    declared, parameter = band.metres_per_unit, request.named("Z_FACTOR")
+    if z_factor is not None:
+        if z_factor <= 0:
+            raise InputError("{} is 0. Give 1 for metres, or 0.3048 for feet.", parameter)
+        if declared and not math.isclose(z_factor, declared, rel_tol=1e-4):
+            request.warn(
+                '{} is {:.6g}, and replaces the unit of {:.6g} m that "{}" declares.',
+                *(parameter, z_factor, declared, band.name),
+            )
+        return z_factor
+    if declared is None and metres_per_unit(band.crs if band.crs.isValid() else frame.crs) != 1:
+        raise InputError(
+            'The heights of "{}" declare no unit, and its CRS is not in metres, so they may not be '
+            "either. Set {} to 0.3048 for feet, or to 1 for metres.",
             band.name,
+            parameter,
         )
-    relief = Relief.of(heights, _z_factor(request, band), frame.metres_per_unit)
-    if steepest:
-        kept = _steepest(heights, frame, progress)
-        _warn_about_hidden_ground(request, steepest * relief.z_factor, kept)
-    return relief
+    if declared not in (None, 1):
+        request.info('"{}" declares heights in units of {:.6g} m.', band.name, declared)
+    return declared or 1.0
 
 
-def _z_factor(request: Request, band: Band) -> float:
-    """The one given, or else the raster's own."""
-    declared, named = band.metres_per_unit or 1.0, request.named("Z_FACTOR")
-    said = tr('The heights of "{}" are declared to be in units of {:.6g} m', band.name, declared)
-    if request.given("Z_FACTOR") is None:
-        if declared != 1:
-            request.info("{}, which is used for {}.", said, named)
-        return declared
-    # A dialog or a model gives the default, whether or not the user has thought about it.
-    if request.number("Z_FACTOR") == 1 != declared:
-        request.warn(
-            "{}, such as feet, but are read as metres. Set {} to {:.6g}.", said, named, declared
-        )
-    return request.number("Z_FACTOR")
-
-
-def _warn_about_hidden_ground(request: Request, own: float, kept: float) -> None:
-    """The steepest grades on the elevation's own cells and on the grid, in percent."""
-    limit = request.has("MAX_GRADE") and request.optional_number("MAX_GRADE")
-    if own > max(kept * _STEEPER + 1, limit or 0):
-        request.warn(
-            'The elevation "{}" is finer than the raster, and was resampled to its cells. That '
-            "may hide steeper ground: its own cells have grades of up to {:.0f}%, and the "
-            "raster's {:.0f}%. To count it, give {} cells as small as the elevation's.",
-            request.layers.bands["ELEVATION"].name,
-            own,
-            kept,
-            request.named("INPUT"),
-        )
-
-
-def _steepest(heights: np.ndarray, frame: Georeference, progress: Progress) -> float:
-    """The greatest grade in percent, if the heights are metres."""
-    down, across = _sides(frame)
-    steepest = 0.0
-    for rows in progress.silent().strips(heights.shape):
-        strip = heights[rows.start : rows.stop + 1]
-        slopes = np.hypot(np.diff(strip, axis=0)[:, 1:] / down, np.diff(strip)[1:] / across)
-        steepest = np.fmax.reduce(slopes, axis=None, initial=steepest)
-    return 100 * float(steepest)
-
-
-def _sides(frame: Georeference) -> np.ndarray:
-    """The height and the width in metres of a cell in the middle, near enough for a warning."""
-    middle = np.divide(frame.shape, 2)
-    here, *onward = frame.to_map([middle, *(middle + np.eye(2))])
-    scale = np.full(2, frame.metres_per_unit)
-    if frame.turn:
-        scale = _EQUATOR / frame.turn * np.array([np.cos(here[1] / frame.turn * math.tau), 1])
-    return np.linalg.norm((onward - here) * scale, axis=1)
-
-
-def _resampled(
-    band: Band, frame: Georeference, options: list[str], progress: Progress
-) -> tuple[np.ndarray, float]:
-    """Bilinear heights, and the steepest grade on the band's own cells if they are finer."""
-    heights, steepest, own = np.full(frame.shape, np.nan), 0.0, band.georeference
-    sampler = WarpingSampler(band, frame, options)
-    is_finer = (_sides(frame) / _sides(own)).prod() > _FINER**2
-    for block, window in sampler.windows(Block(0, 0, *frame.shape), progress):
+def _resample(band: Band, sampler: WarpingSampler, block: Block, progress: Progress) -> np.ndarray:
+    """Bilinear heights for a block of the sampler's grid, with NaN where there are none."""
+    heights = np.full(block.shape, np.nan)
+    for part, window in sampler.windows(block, progress):
         source = band.heights(*window.slices, progress)
-        heights[block.slices] = sampler.interpolated(block, window, source)
-        if is_finer:
-            read = own.cropped(*window.slices)
-            under = source[read.window_around(sampler.under(block) - window[:2] - 0.5)]
-            steepest = max(steepest, _steepest(under, read, progress) if under.size else 0)
-    return heights, steepest
+        heights[part.within(block)] = sampler.interpolated(part, window, source)
+    return heights
+
+
+def _fine_heights(
+    band: Band,
+    frame: Georeference,
+    options: list[str],
+    parts: int,
+    z_factor: float,
+    progress: Progress,
+) -> FineHeights:
+    """The band on the frame's cells cut into parts. A tile is read when a line first needs it."""
+    sampler = WarpingSampler(band, frame.subdivided(parts), options)
+    tile_side = _TILE_SIDE // parts
+
+    @lru_cache(maxsize=_TILES_KEPT)
+    def read_tile(row: int, column: int) -> np.ndarray:
+        in_cells = Block(row * tile_side, column * tile_side, tile_side, tile_side)
+        in_cells = in_cells.padded(TILE_MARGIN, TILE_MARGIN)
+        block = Block(*(cells * parts for cells in in_cells))
+        return _resample(band, sampler, block, progress) * z_factor
+
+    return FineHeights(parts, tile_side, read_tile)

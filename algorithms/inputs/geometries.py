@@ -74,7 +74,8 @@ def transformed(points: np.ndarray, transform: QgsCoordinateTransform) -> np.nda
 
 
 def lengths(lines: np.ndarray) -> np.ndarray:
-    return np.linalg.norm(np.diff(lines, axis=-2), axis=-1)
+    edges = np.diff(lines, axis=-2)
+    return np.hypot(edges[..., 0], edges[..., 1])
 
 
 def halved(line: np.ndarray) -> np.ndarray:

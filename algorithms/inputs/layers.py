@@ -47,7 +47,7 @@ class InputLayers:
         self.files: list[InputFile] = []
         self.class_names: dict[float, str] = {}  # of INPUT
         self.notes: list[str] = []  # for the log
-        self.warnings: list[str] = []
+        self.rows_left_out: dict[str, list[int]] = {}  # of a table of sites, with no coordinates
         # Rasters come first, since a table of sites may take their CRS.
         parameters = sorted(
             algorithm.parameterDefinitions(), key=lambda one: one.type() != "raster"
@@ -138,7 +138,7 @@ class InputLayers:
                     raise
                 raise _unusable(parameter, given, context) from None
         self.notes.append(sites.note)
-        self.warnings += sites.warnings
+        self.rows_left_out[parameter.name()] = sites.rows_left_out
         return context.temporaryLayerStore().addMapLayer(sites.layer)
 
 

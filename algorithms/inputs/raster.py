@@ -16,7 +16,10 @@ from ...core.memory import Task, bytes_for_movement, bytes_needed
 from ...core.movement.grid import Grid
 from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
+from ..common.ground_scale import TOLERATED_DISTORTION
 from ..common.text import InputError, tr
+from .crs_checks import check_not_degrees, check_true_to_scale
+from .doubts import Doubt, log_undeclared_nodata, suspected_fills
 from .elevation import read_relief
 from .reach import Reach
 from .request import Request
@@ -31,6 +34,7 @@ class Raster:
     georeference: Georeference
     as_stored: Georeference  # the same cells in the file's own order
     window: tuple[slice, slice]  # of the file
+    doubts: tuple[Doubt, ...] = ()
 
     def place_of(self, cell: int) -> str:
         return self.georeference.place(self.grid.rows_and_columns(cell))
@@ -58,11 +62,15 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
     remedy = tr("Set {} around the route, or resample to larger cells.", request.named("EXTENT"))
     needed = bytes_needed(task, cells, band.dtype, suitability)
     needed += bytes_for_movement(cells, band.dtype, movement, has_relief)
+    if as_stored.seam() is not None:  # a second search checks it, on two copies of the land
+        needed *= 3
     check_memory(as_stored.shape, needed, remedy)
     check_cell_count(cells)
 
     georeference = as_stored.flipped()
-    geometry = georeference.cell_geometry()
+    geometry = georeference.cell_geometry(must_be_equal=movement.width > 0)
+    if task != Task.REVERSING:
+        _check_lengths(request, georeference)
     if movement.width:
         Brush.of(movement.width, geometry)  # refuses what it cannot draw, before anything is read
     if "INPUT" in request.layers.bands:
@@ -70,11 +78,34 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
     else:
         values, passable = np.ones(as_stored.shape, np.uint8), np.ones(as_stored.shape, bool)
     land = Land(values, passable, geometry)
+    doubts = suspected_fills(band, land) if "INPUT" in request.layers.bands else []
     if has_relief:
-        relief = read_relief(request, georeference, window, request.reading.silent())
+        relief, collars = read_relief(request, georeference, window, request.reading.silent())
+        doubts += collars
         # Only a search must keep off unknown ground.
         land = replace(land, relief=relief) if task == Task.READING else land.with_relief(relief)
-    return Raster(band.name, Grid(land, movement), georeference, as_stored, window)
+    return Raster(band.name, Grid(land, movement), georeference, as_stored, window, tuple(doubts))
+
+
+def _check_lengths(request: Request, frame: Georeference) -> None:
+    """Refuses a grid on which the run's lengths would be false, and says how they are measured."""
+    band, movement = request.layers.band, request.movement
+    site_crss = [source.sourceCrs() for source in request.layers.sources.values()]
+    check_not_degrees(band.name, band.georeference, site_crss)
+    if movement.width:
+        check_true_to_scale(frame, tr("a width"))
+    if "ELEVATION" in request.layers.bands:
+        check_true_to_scale(frame, tr("grades"))
+    if not frame.crs.isValid():
+        request.info("The raster has no CRS, so all coordinates are taken as they are.")
+    elif frame.length_error > TOLERATED_DISTORTION:
+        request.warn(
+            "The projection stretches the raster unevenly, so lengths are those on the ground to "
+            "within {:.0%}. In a local CRS such as UTM they would be closer.",
+            frame.length_error,
+        )
+    elif frame.is_measured_on_ground and not frame.turn:
+        request.info("The projection is not true to scale here, so lengths are on the ground.")
 
 
 def _values(
@@ -84,11 +115,12 @@ def _values(
     band = request.layers.band
     if band.is_paletted and not band.is_built:
         request.warn(
-            'The raster "{}" has a palette, so its values may be codes, such as those of land '
-            'cover, and not costs or ranks. If so, rank them first with "Build ranked surface".',
+            'The raster "{}" has a palette, and its values are used as they are. To turn codes '
+            'of land cover into ranks, use "Build ranked surface".',
             band.name,
         )
     arrays = band.read(*window, request.reading)
+    log_undeclared_nodata(request, band)
     return [np.ascontiguousarray(as_stored.flip(array)) for array in arrays]
 
 

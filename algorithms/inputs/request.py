@@ -11,7 +11,7 @@ from ...core import Progress
 from ...core.movement.movement import Movement
 from ..common.parameter_values import check_typed, number_for, plain_value
 from ..common.redaction import safe_to_show
-from ..common.text import named, tr
+from ..common.text import listed, named, tr
 from .layers import InputLayers
 
 
@@ -40,8 +40,14 @@ class Request:
             check_typed(definition, self.given(definition.name()), context)
         for note in layers.notes:
             self.info(note)
-        for warning in layers.warnings:
-            self.warn(warning)
+        for name, rows in layers.rows_left_out.items():
+            if rows:
+                self.warn(
+                    'Rows of "{}" with no coordinates are left out ({:,} in all): {}',
+                    layers.sources[name].sourceName(),
+                    len(rows),
+                    listed([str(row) for row in rows]),
+                )
 
     def has(self, name: str) -> bool:
         """Whether the algorithm has this parameter at all."""

@@ -15,6 +15,7 @@ from ..common.georeference import Georeference
 from ..common.text import InputError, coordinates, tr
 from .cells.burning import cells_under
 from .cells.outlines import Outlines
+from .crs_checks import check_lands_on_grid, check_not_degrees
 from .geometries import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
 from .reach import MisplacedError, Reach
 from .request import Request
@@ -39,6 +40,12 @@ class Shape:
     def is_misplaced(self) -> bool:
         """Whether it has a geometry that could not be put on the raster's map."""
         return bool(self.problem and self.where)
+
+    def add(self, other: Shape) -> None:
+        """Takes on the parts of another."""
+        self.points += other.points
+        self.lines += other.lines
+        self.polygons += other.polygons
 
     @property
     def outlines(self) -> list[np.ndarray]:
@@ -90,15 +97,19 @@ def read_shapes(
 ) -> Iterator[Shape]:
     """The features of a source parameter."""
     source = request.layers.sources[name]
-    if not source.sourceCrs().isValid():
-        request.warn(
-            'The layer "{}" has no CRS, so its coordinates are taken as they are.',
-            source.sourceName(),
-        )
     reach = Reach(frame, source.sourceCrs(), request.context.transformContext())
     for feature in features_of(source, request.reading):
         request.reading.check()
         yield _shape(feature, reach, placing, request.reading)
+
+
+def check_source_crs(request: Request, name: str) -> None:
+    """Refuses a source parameter that misses the run's raster for want of its true CRS."""
+    source = request.layers.sources[name]
+    if source.featureCount():
+        frame = request.layers.band.georeference
+        extent = source.sourceExtent()
+        check_lands_on_grid(request, source.sourceName(), source.sourceCrs(), extent, frame)
 
 
 def read_features(
@@ -127,6 +138,7 @@ def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -
             given,
             request.named(name),
         )
+    check_not_degrees(request.layers.band.name, _frame(request, crs), [own_crs])
     feature = QgsFeature(1)
     point = request.algorithm.parameterAsPoint({name: given}, name, request.context)
     feature.setGeometry(QgsGeometry.fromPointXY(point))

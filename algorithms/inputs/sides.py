@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from qgis.core import NULL, QgsFeature, QgsField
+from qgis.core import NULL, QgsFeature, QgsField, QgsWkbTypes
 from qgis.PyQt.QtCore import Qt
 
 from ...core import PathError
 from ...core.land.legs import OUTSIDE, cells_at
 from ...core.land.snapping import nearest_passable
-from ...core.planning.terminals import Terminal
+from ...core.planning.terminals import id_key
 from ...core.routing.obstacles import widest_at
 from ..common import fields
 from ..common.georeference import Georeference
-from ..common.text import InputError, tr
+from ..common.text import InputError, listed, tr
 from .naming import own_names
 from .raster import Raster
 from .request import Request
 from .shapes import Shape, covered_cells, near_or_vertices, read_features, read_point
+from .site import Site
 
 # How many places on an unusable line or polygon are tried for the nearest passable cell.
 _SNAP_SAMPLES = 64
 _MOST_PROBLEMS = 200
+MOST_EXPLAINED = 5  # of the sites that cannot be used for one cause
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,15 @@ class Side:
     shapes: list[Shape] = field(default_factory=list)
     ids: list[object] = field(default_factory=list)
     id_field: QgsField | None = None  # None where feature ids serve
+
+    def has_same_features(self, other: Side) -> bool:
+        """Whether both are the same several sites, as when one layer is given twice."""
+        if len(self.shapes) != len(other.shapes) or len(self.shapes) < 2:
+            return False
+        return all(
+            own.feature.geometry().asWkb() == theirs.feature.geometry().asWkb()
+            for own, theirs in zip(self.shapes, other.shapes)
+        )
 
 
 def read_side(request: Request, name: str, required: bool) -> Side:
@@ -76,39 +89,93 @@ def read_side(request: Request, name: str, required: bool) -> Side:
         )
     column = source.fields().at(index)
     ids = [_id_of(shape.feature, index, column) for shape in shapes]
+    shapes, ids = _join_equal_ids(request, source.sourceName(), shapes, ids)
     return Side(is_end, shapes, ids, column if column.isNumeric() else fields.text(id_name, ""))
 
 
-def place(request: Request, side: Side, raster: Raster) -> list[Terminal]:
+def _join_equal_ids(
+    request: Request, layer_name: str, shapes: list[Shape], ids: list[object]
+) -> tuple[list[Shape], list[object]]:
+    """Polygons and lines with one id are parts of one site. Points are places of their own."""
+    kept_shapes: list[Shape] = []
+    kept_ids: list[object] = []
+    first_with_id: dict[str, Shape] = {}
+    joined_ids: list[str] = []
+    point_ids: list[str] = []
+    for shape, site_id in zip(shapes, ids):
+        key = id_key(site_id)
+        is_point = shape.feature.geometry().type() == QgsWkbTypes.GeometryType.PointGeometry
+        if site_id is not None and not shape.problem:
+            if is_point:
+                point_ids.append(key)
+            elif first_with_id.setdefault(key, shape) is not shape:
+                first_with_id[key].add(shape)
+                joined_ids.append(key)
+                continue
+        kept_shapes.append(shape)
+        kept_ids.append(site_id)
+    if joined_ids:
+        said = tr('In "{}", the features with one id are one site: {}.')
+        request.info(said, layer_name, listed([*dict.fromkeys(joined_ids)]))
+    if repeated := [key for key, count in Counter(point_ids).items() if count > 1]:
+        said = tr('In "{}", points that share an id stay separate sites: {}.')
+        request.info(said, layer_name, listed(repeated))
+    return kept_shapes, kept_ids
+
+
+def place(request: Request, side: Side, raster: Raster) -> list[Site]:
     """A terminal for each feature. One that cannot be used says why."""
-    terminals, role, snap = [], _role(side.is_end), request.number("SNAP")
+    sites, role, snap = [], _role(side.is_end), request.number("SNAP")
     labels = own_names([shape.feature for shape in side.shapes])
     if side.id_field is not None:
         labels = [one if isinstance(one, str) and not one.isdigit() else "" for one in side.ids]
-    plain, unusable, snapped = _plain_points(request, side.shapes, raster), 0, list[str]()
-    for number, (shape, one, label) in enumerate(zip(side.shapes, side.ids, labels)):
+    plain = _plain_points(request, side.shapes, raster)
+    snapped: list[str] = []
+    causes = Counter[str]()
+    for number, (shape, site_id, label) in enumerate(zip(side.shapes, side.ids, labels)):
         request.working.check()
-        name, cells, problem = f"{role} {one}", plain[number : number + 1], ""
+        name, cells = f"{role} {site_id}", plain[number : number + 1]
+        cause = problem = ""
         if cells[0] == OUTSIDE:
-            # Looking for the nearest usable cell takes long, and only so many are listed.
-            explains = snap > 0 or unusable < _MOST_PROBLEMS
-            cells, problem = _cells(
-                request, shape, raster, snap if explains else None, snapped, name
-            )
+            cells, cause = _usable_cells(request, shape, raster)
+            problem = cause
+        # Looking for the nearest usable cell takes long, and only a few are explained in full.
+        if cause and not shape.problem and (snap > 0 or causes[cause] < MOST_EXPLAINED):
+            cells, problem = _snap(request, shape, raster, cause, snapped, name)
         if problem:
-            at, unusable = tr(" at {}", shape.where) if shape.where else "", unusable + 1
+            causes[cause] += 1
+            at = tr(" at {}", shape.where) if shape.where else ""
             problem = tr("The {}{} cannot be used: {}", name, at, problem)
-        terminals.append(Terminal(one, cells, name, problem, label, side.is_end))
+        terminal = (site_id, cells, name, problem, label, side.is_end)
+        sites.append(Site(*terminal, shape, raster.georeference, cause))
     report_problems(request, snapped, fatal=False)
-    return terminals
+    return sites
 
 
-def usable_terminals(request: Request, side: Side, raster: Raster) -> list[Terminal]:
+def usable_terminals(request: Request, side: Side, raster: Raster) -> list[Site]:
     """The terminals that can be used, of which there must be one. The log names the others."""
-    terminals = place(request, side, raster)
-    problems = [terminal.problem for terminal in terminals if terminal.problem]
-    report_problems(request, problems, fatal=len(problems) == len(terminals))
-    return [terminal for terminal in terminals if terminal.usable]
+    sites = place(request, side, raster)
+    usable = [site for site in sites if site.usable]
+    report_problems(request, problems_of(sites), fatal=not usable)
+    return usable
+
+
+def problems_of(sites: Sequence[Site]) -> list[str]:
+    """A line for each site that cannot be used, or one line for many with the same cause."""
+    by_cause = defaultdict(list)
+    for site in sites:
+        if site.problem:
+            by_cause[site.is_end, site.cause].append(site)
+    problems = []
+    for first, *others in by_cause.values():
+        if len(others) < MOST_EXPLAINED:
+            problems += [site.problem for site in (first, *others)]
+        else:
+            names = listed([site.name for site in others])
+            problems.append(
+                tr("{} The same holds for {:,} more: {}.", first.problem, len(others), names)
+            )
+    return problems
 
 
 def report_problems(request: Request, problems: list[str], fatal: bool, shown: int = 5) -> None:
@@ -150,24 +217,22 @@ def _id_of(feature: QgsFeature, index: int, column: QgsField) -> object:
     return value if column.isNumeric() else str(value)
 
 
-def _cells(
-    request: Request,
-    shape: Shape,
-    raster: Raster,
-    snap: float | None,
-    snapped: list[str],
-    name: str,
-) -> tuple[np.ndarray, str]:
-    """The passable cells of a terminal, or none and the reason: in brief if `snap` is None."""
-    land, georeference = raster.grid.land, raster.georeference
-    covered = covered_cells([shape], georeference, request.working)
-    cells = covered[land.passable.take(covered)]
-    room = raster.grid.room(request.working.silent())
-    if room.take(cells).any() or shape.problem:
+def _usable_cells(request: Request, shape: Shape, raster: Raster) -> tuple[np.ndarray, str]:
+    """The passable cells of a terminal, or none and the cause."""
+    covered = covered_cells([shape], raster.georeference, request.working)
+    cells = covered[raster.grid.passable.take(covered)]
+    if raster.grid.room(request.working.silent()).take(cells).any() or shape.problem:
         return cells, shape.problem
-    if snap is None:
-        return cells[:0], tr("it is not on passable land.")
-    reason, cells = _reason(request, covered, raster), cells[:0]
+    return cells[:0], _reason(request, covered, raster)
+
+
+def _snap(
+    request: Request, shape: Shape, raster: Raster, reason: str, snapped: list[str], name: str
+) -> tuple[np.ndarray, str]:
+    """The nearest usable cell, which is noted in `snapped`; or none, and the reason in full."""
+    land, georeference, snap = raster.grid.land, raster.georeference, request.number("SNAP")
+    covered = covered_cells([shape], georeference, request.working)
+    room, cells = raster.grid.room(request.working.silent()), covered[:0]
     if not len(covered) and _looks_like_degrees(shape, georeference):
         return cells, tr(
             "{}, and its coordinates look like degrees. In a table, head the columns lon and lat. "

@@ -6,20 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.land.land import Land
 from ...core.land.values import worse_than
 from ...core.memory import Task
 from ...core.models import Model
 from ..common.text import InputError
-from .doubts import (
-    finds_paths,
-    seam_remedy,
-    warn_about_fill_values,
-    warn_about_free_walking,
-    warn_about_lengths,
-)
+from .doubts import Seam
 from .raster import Raster, read_raster
 from .request import Request
-from .shapes import covered_cells, near, read_shapes
+from .shapes import check_source_crs, covered_cells, near, read_shapes
 
 
 def read_terrain(request: Request, model: Model, task: Task) -> Raster:
@@ -27,7 +22,6 @@ def read_terrain(request: Request, model: Model, task: Task) -> Raster:
     limit = request.optional_number("LIMIT")
     raster = read_raster(request, task, model.suitability)
     land = raster.grid.land
-    warn_about_lengths(request, raster)
     if limit is not None:
         land = land.without(worse_than(land.values, limit, model.suitability))
     if "BARRIERS" in request.layers.sources:
@@ -39,15 +33,28 @@ def read_terrain(request: Request, model: Model, task: Task) -> Raster:
             *land.full_range,
             request.named("LIMIT"),
         )
-    grid = raster.grid.on(land)
-    warn_about_fill_values(request, land)
-    warn_about_free_walking(request, grid)
-    if not finds_paths(request) and (seam := raster.georeference.seam()) is not None:
-        request.warn(seam_remedy(seam))
-    return replace(raster, grid=grid)
+    if raster.grid.movement.slope_cost.is_time:
+        _check_walking_takes_time(request, land, model)
+    doubts = raster.doubts
+    if (longitude := raster.georeference.seam()) is not None:
+        doubts += (Seam(longitude, land.columns),)
+    return replace(raster, grid=raster.grid.on(land), doubts=doubts)
+
+
+def _check_walking_takes_time(request: Request, land: Land, model: Model) -> None:
+    lowest, highest = land.value_range
+    cheapest = sum(land.full_range) - highest if model.suitability else lowest
+    if cheapest == 0:
+        raise InputError(
+            "Some cells cost 0, and would take no time to cross: the values multiply the time of "
+            "walking. Give 1 to land that does not slow a walker, declare 0 as NoData, or choose "
+            "another {}. GRASS r.walk adds its friction to the time, so its 0 is 1 here.",
+            request.named("SLOPE_COST"),
+        )
 
 
 def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
+    check_source_crs(request, "BARRIERS")
     shapes = list(read_shapes(request, "BARRIERS", raster.georeference, near))
     for shape in shapes:
         if shape.is_misplaced:
@@ -61,13 +68,10 @@ def _barrier_cells(request: Request, raster: Raster) -> np.ndarray:
     barrier.flat[covered_cells(shapes, raster.georeference, request.reading)] = True
     if empty := [str(shape.feature.id()) for shape in shapes if shape.problem]:
         request.warn(
-            "Barriers with no geometry block nothing ({:,} in all): {}. Draw them again.",
+            "Barriers with no geometry block nothing ({:,} in all): {}.",
             len(empty),
             ", ".join(empty[:20]),
         )
     if not barrier.any():
-        request.warn(
-            "No barrier lies on the raster. Check the layer in {}, and its CRS.",
-            request.named("BARRIERS"),
-        )
+        request.warn("No barrier lies on the raster.")
     return barrier

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..common.georeference import Georeference
 from ..common.text import tr
-from ..inputs.cells.blocks import Block, Ruler
+from ..inputs.doubts import log_undeclared_nodata
 from ..inputs.request import Request
 from .named_layers import Layer
-from .raster_rules import RasterRules, area_text
+from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale
 from .vector_rules import VectorRules
@@ -33,11 +33,10 @@ class Audit:
         adds: bool,
     ) -> None:
         self._rules, self._sources, self._scale, self._adds = rules, sources, scale, adds
-        self._frame, self._ruler = frame, Ruler(frame.shape, frame.cell_geometry())
+        self._frame = frame
         self._idle = set(sources)  # the layers that have given no cell anything so far
         self._losing = list(rules)  # the rules that have decided no cell so far
         self._opened: Counter[Rule] = Counter()  # barrier cells
-        self._filled: Counter[Layer] = Counter()  # the area of a raster's gaps
         self._cells_with_data: Counter[Layer] = Counter()
         self.has_gaps = False
 
@@ -50,7 +49,7 @@ class Audit:
                 self._opened[rule] += int((decides & is_opened).sum())
 
     def see_layer(
-        self, layer: Layer, block: Block, given: np.ndarray, total: np.ndarray, is_free: np.ndarray
+        self, layer: Layer, given: np.ndarray, total: np.ndarray, is_free: np.ndarray
     ) -> None:
         """What the layer's rules gave, what all layers gave, and where no override applies."""
         if layer in self._idle and given.max() > NOTHING:
@@ -66,11 +65,6 @@ class Audit:
         source = self._sources[layer]
         if isinstance(source, RasterRules):
             self._cells_with_data[layer] += int(np.count_nonzero(source.has_data))
-            if own and not (source.has_data.all() or any(rule.selection.nodata for rule in own)):
-                # Where other layers give as bad a value as this one could, nothing is lost.
-                worst = BARRIER if self._adds else max(map(self._badness, own))
-                is_filled = ~source.has_data & is_free & (total > NOTHING) & (total < worst)
-                self._filled[layer] += (is_filled * self._ruler.areas(block)).sum()
 
     def report(self, request: Request) -> None:
         for layer, source in self._sources.items():
@@ -79,7 +73,7 @@ class Audit:
                 continue
             for rule in source.idle:
                 request.warn(
-                    '{} marks no cell. Check its expression, and the CRS of "{}".',
+                    '{} marks no cell: it selects no feature of "{}" that lies on the grid.',
                     rule.where,
                     layer.name,
                 )
@@ -103,6 +97,7 @@ class Audit:
             )
 
     def _report_raster(self, request: Request, layer: Layer, source: RasterRules) -> None:
+        log_undeclared_nodata(request, source.band)
         if source.unmatched.area:
             say = request.warn if self.has_gaps or layer in self._idle else request.info
             say(
@@ -113,23 +108,7 @@ class Audit:
                 )
             )
         elif layer in self._idle and not self._cells_with_data[layer]:
-            request.warn('"{}" has no data on the grid. Check its CRS and the extent.', layer.name)
-        if self._filled[layer] and self._cells_with_data[layer]:
-            # In a raster of roads, most cells are NoData, which means that there is no road.
-            values = {rule.value for rule in self._rules if rule.layer is layer}
-            is_sparse = (
-                2 * self._cells_with_data[layer] < self._frame.shape[0] * self._frame.shape[1]
-            )
-            is_mask = is_sparse and len(values) == 1 and not source.unmatched.area
-            (request.info if is_mask else request.warn)(
-                tr(
-                    '"{}" has no data on {} that other layers fill, where routes may find land '
-                    "better than it is. To say what that land is worth, add a rule that selects "
-                    "nodata.",
-                    layer.name,
-                    area_text(self._filled[layer], self._frame.unit),
-                )
-            )
+            request.warn('"{}" has no data on the grid.', layer.name)
 
     def _badness(self, rule: Rule) -> float:
         """The worst that a rule can give."""

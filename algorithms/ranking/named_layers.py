@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
@@ -20,17 +19,15 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from ...core.progress import NO_PROGRESS
 from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
 from ..common.text import InputError, tr
+from ..inputs.crs_checks import check_lands_on_grid
 from ..inputs.request import Request
 from ..inputs.sources.bands import band_of
 from ..inputs.sources.legend import class_names
 from ..inputs.sources.spreadsheets import SPREADSHEETS
-
-_SAMPLED_ROWS = 50
 
 
 class Layer:
@@ -51,12 +48,8 @@ class RasterLayer(Layer):
 
     def may_reach(self, size: float) -> bool:
         """Whether values of about that size can be expected, to judge by a sample of rows."""
-        height, width = self.band.shape
-        for row in np.unique(np.linspace(0, height - 1, _SAMPLED_ROWS).astype(np.int64)).tolist():
-            values, is_data = self.band.read(slice(row, row + 1), slice(0, width), NO_PROGRESS)
-            if (abs(values[is_data].astype(float)) > size / 2).any():
-                return True
-        return False
+        values, is_data = self.band.sampled_rows
+        return bool((abs(values[is_data].astype(float)) > size / 2).any())
 
 
 class VectorLayer(Layer):
@@ -119,13 +112,11 @@ def take_layers(
     return taken
 
 
-def warn_about_a_missing_crs(request: Request, layer: Layer, frame: Georeference) -> None:
-    is_empty = isinstance(layer, VectorLayer) and layer.is_empty
-    if layer.crs.isValid() != frame.crs.isValid() and not is_empty:
-        request.warn(
-            'The layer "{}" or the grid has no CRS, so coordinates are taken as they are.',
-            layer.name,
-        )
+def check_layer_crs(request: Request, layer: Layer, frame: Georeference) -> None:
+    """Refuses a layer that misses the grid for want of its true CRS."""
+    has_features = not isinstance(layer, VectorLayer) or not (layer.is_empty or layer.count == 0)
+    if has_features:
+        check_lands_on_grid(request, layer.name, layer.crs, layer.extent, frame)
 
 
 def _may_have_shapes(layer: QgsVectorLayer) -> bool:

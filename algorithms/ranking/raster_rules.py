@@ -12,6 +12,7 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ...core import Progress
 from ...core.land.legs import SLIVER
+from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
 from ..inputs.cells.blocks import Block, Ruler
@@ -19,6 +20,7 @@ from ..inputs.cells.sampling import Sample
 from ..inputs.cells.slopes import SlopeSampler
 from ..inputs.cells.warped_sampling import sampler_for
 from .named_layers import RasterLayer
+from .range_gaps import RangeGaps
 from .rules import Rule
 from .scale import NOTHING, Scale
 from .selections import DEGREES
@@ -26,6 +28,7 @@ from .selections import DEGREES
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
 _FAR = 1 << 20  # rows, which is beyond any buffer
 _MOST_LISTED = 20
+_SAMPLED_ROWS = 8
 
 
 class Unmatched:
@@ -70,10 +73,16 @@ class RasterRules:
             Ruler(frame.shape, frame.cell_geometry()),
         )
         self._sampler = sampler_for(layer.band, frame, context)
-        units = {rule.selection.slope for rule in rules} - {""}
+        z_factors = {rule.selection.slope: rule.z_factor for rule in rules if rule.selection.slope}
         self._slopes = {
-            unit: SlopeSampler(layer.band, frame, context, unit == DEGREES) for unit in units
+            unit: SlopeSampler(layer.band, frame, context, unit == DEGREES, z_factor)
+            for unit, z_factor in z_factors.items()
         }
+        self._range_gaps = {
+            unit: RangeGaps([rule for rule in rules if rule.selection.slope == unit])
+            for unit in ("", *z_factors)
+        }
+        self.band = layer.band
         self.unmatched = Unmatched()
         self.idle = list(rules)  # those that have selected no cell so far
         self.has_data = np.zeros((0, 0), bool)  # for each cell of the last block
@@ -100,6 +109,7 @@ class RasterRules:
             badness, part = self._ranked(sample, plain), sample.block.within(block)
             worst[part], self.has_data[part] = map(sample.highest, (badness, sample.is_data))
             self._note_selected(sample, "")
+            self._range_gaps[""].check(sample.values, sample.is_data)
             if not self._slopes:  # heights are not classes, of which one could be forgotten
                 self._tally(sample, sample.is_data & (badness == NOTHING))
         for unit in self._slopes:
@@ -119,6 +129,25 @@ class RasterRules:
         marks = _widened(given > NOTHING, around, block, rule.buffer, self._ruler, progress)
         return self._scale.marked(marks, rule.value)
 
+    def share_with_data(self) -> float:
+        """Of the grid, to judge by a few of its rows."""
+        height, width = self._ruler.shape
+        rows = ((np.arange(_SAMPLED_ROWS) + 0.5) * height / _SAMPLED_ROWS).astype(np.int64)
+        cells_with_data = 0
+        for row in rows.tolist():
+            for sample in self._sampler.samples(Block(row, 0, 1, width), NO_PROGRESS):
+                cells_with_data += int(np.count_nonzero(sample.highest(sample.is_data)))
+        return cells_with_data / (_SAMPLED_ROWS * width)
+
+    def holds_value(self, value: float, block: Block, progress: Progress) -> np.ndarray:
+        """The cells of a block under which the raster has this value."""
+        found = np.zeros(block.shape, bool)
+        for sample in self._sampler.samples(block, progress):
+            found[sample.block.within(block)] = sample.highest(
+                sample.is_data & (sample.values == value)
+            )
+        return found
+
     def _unbuffered(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
         """By rules that all look at the values, or all at the slope in one unit."""
         given = np.full(block.shape, self._of_nodata(rules), self._scale.working)
@@ -127,6 +156,7 @@ class RasterRules:
             given[sample.block.within(block)] = sample.highest(self._ranked(sample, rules))
             if unit:
                 self._note_selected(sample, unit)
+                self._range_gaps[unit].check(sample.values, sample.is_data)
         return given
 
     def _ranked(self, sample: Sample, rules: Sequence[Rule]) -> np.ndarray:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 
 from qgis.core import QgsExpression
 
@@ -15,7 +16,8 @@ from ..common.parameter_values import plain_value
 from ..common.text import InputError, tr
 from ..common.unit_names import metres_in
 from ..inputs.cells.blocks import Ruler
-from ..inputs.doubts import warn_about_distortion
+from ..inputs.crs_checks import check_not_degrees, check_true_to_scale
+from ..inputs.elevation import metres_per_height
 from ..inputs.request import Request
 from ..inputs.sources.readings import Row
 from ..inputs.sources.spreadsheets import Sheet, column_key, read_sheet
@@ -25,6 +27,12 @@ from .selections import Selection, parse_selection
 COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
 
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
+_KEEP = "keep"  # as a value: the raster's own
+_OTHER_NAMES = {
+    "buffer": ("distance", "dist", "setback", "radius", "width", "offset", "puffer"),
+    "select": ("selection", "filter", "where", "expression", "condition", "query"),
+    "override": ("overwrite", "overrule", "replace"),
+}
 _RANGE_COLUMNS = {"from", "to", "min", "max", "minimum", "maximum", "low", "high", "lower", "upper"}
 
 
@@ -42,6 +50,7 @@ class Rule:
     expression: QgsExpression | None = None  # on a vector layer
     value_field: str = ""  # on a vector layer
     select: str = ""  # as it was written
+    z_factor: float = 1.0  # of a slope: the metres in a unit of the heights
 
     @property
     def keeps_values(self) -> bool:
@@ -53,6 +62,7 @@ def has_rules(request: Request) -> bool:
 
 
 def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> list[Rule]:
+    """The run's rules for some layers. Buffers and slopes are measured on `frame`."""
     sheet = _sheet(request)
     scale = _buffer_scale(sheet, frame)
     rules, problems = [], []
@@ -66,32 +76,57 @@ def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> li
         more = [tr("{} more rows are wrong.", len(problems) - 5)] if problems[5:] else []
         raise PathError("\n".join(problems[:5] + more))
     _check_other_columns(request, sheet, rules)
+    _check_no_value_is_forgotten(sheet, rules)
+    if any(rule.buffer or rule.selection.slope for rule in rules):
+        crss = [layer.crs for layer in layers]
+        check_not_degrees(tr("The grid"), frame, crss)
     if any(rule.buffer for rule in rules):
-        _check_fit_for_buffers(request, frame)
-    giving = {rule.layer for rule in rules if rule.value is not None}
-    for rule in rules:
-        if rule.keeps_values and rule.selection.spans and rule.layer in giving:
-            request.warn(
-                "{} has no value, so its cells keep the raster's own, among rows that give "
-                "one. If it was forgotten, fill it in.",
-                rule.where,
-            )
+        _check_fit_for_buffers(frame)
     for layer in layers:
         if all(rule.layer is not layer for rule in rules):
             request.warn('No rule names the layer "{}".', layer.name)
-    return rules
+    return [_with_z_factor(request, rule, frame) for rule in rules]
 
 
-def _check_fit_for_buffers(request: Request, frame: Georeference) -> None:
+def _with_z_factor(request: Request, rule: Rule, frame: Georeference) -> Rule:
+    if not (rule.selection.slope and isinstance(rule.layer, RasterLayer)):
+        return rule
+    band, given = rule.layer.band, request.optional_number("Z_FACTOR")
+    # Models that were saved up to 1.2.0 give their routes a factor of 1, meant for ELEVATION alone.
+    if given == 1 and request.has("ELEVATION") and band.metres_per_unit:
+        given = None
+    return replace(rule, z_factor=metres_per_height(request, band, frame, given))
+
+
+def _check_fit_for_buffers(frame: Georeference) -> None:
+    check_true_to_scale(frame, tr("a buffer"))
     if abs(Ruler(frame.shape, frame.cell_geometry()).skew) > SLIVER:
         raise InputError(
-            "The grid is sheared, so buffers cannot be drawn on it. Set a cell size, or warp it."
+            "The grid is sheared, so buffers cannot be drawn on it. Put first a raster in a local "
+            "CRS such as UTM, or reproject this one."
         )
-    warn_about_distortion(request, frame)
+
+
+def _check_no_value_is_forgotten(sheet: Sheet, rules: list[Rule]) -> None:
+    """Refuses a row with no value that would put raw codes among the ranks of the other rows."""
+    for rule, row in zip(rules, _filled(sheet)):
+        ranks = [one.value for one in rules if one.layer is rule.layer and one.value is not None]
+        is_blank = not (sheet.text(row, "value") or rule.overrides)
+        if not is_blank or len(ranks) < 2 or not rule.selection.spans:
+            continue
+        if all(span.low > max(ranks) or span.high < min(ranks) for span in rule.selection.spans):
+            raise InputError(
+                "{} has no value, among rows that give {:.10g} to {:.10g}. Fill it in, or write "
+                "{} for the raster's own values.",
+                rule.where,
+                min(ranks),
+                max(ranks),
+                _KEEP,
+            )
 
 
 def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> None:
-    """Columns that are not known are ignored, unless they seem to say what is selected."""
+    """Columns that are not known are ignored, unless they seem to be part of the rules."""
     others = {
         key: name for name in sheet.columns if (key := column_key(name)) and key not in COLUMNS
     }
@@ -108,12 +143,27 @@ def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> N
             sheet.name,
             names,
         )
-    request.warn(
-        'These columns of "{}" are ignored: {}. The known ones are {}.',
-        sheet.name,
-        names,
-        ", ".join(COLUMNS),
-    )
+    for key, name in others.items():
+        meant = _column_like(key)
+        is_filled = any(sheet.text(row, key) for row in sheet.rows)
+        if meant and is_filled and not any(sheet.text(row, meant) for row in sheet.rows):
+            raise InputError(
+                'The column "{}" of "{}" would not be read. Rename it to {}, or to notes if it is '
+                "no part of the rules.",
+                name,
+                sheet.name,
+                meant,
+            )
+    request.info('These columns of "{}" are not part of the rules: {}.', sheet.name, names)
+
+
+def _column_like(key: str) -> str:
+    """The column that a name may be meant for, of those whose absence would change the surface."""
+    for word in key.split("_"):
+        for meant, words in _OTHER_NAMES.items():
+            if get_close_matches(word, [meant, *words], cutoff=0.8):
+                return meant
+    return ""
 
 
 def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
@@ -150,12 +200,6 @@ def _sheet(request: Request) -> Sheet:
     keys = list(map(column_key, sheet.columns))
     if doubled := [column for column in COLUMNS if keys.count(column) > 1]:
         raise InputError('"{}" has two columns named {}. Rename one.', sheet.name, doubled[0])
-    if sheet.guessed_encoding:
-        request.warn(
-            '"{}" was read as {}. If its labels look wrong, save it as UTF-8.',
-            sheet.name,
-            sheet.guessed_encoding,
-        )
     return sheet
 
 
@@ -190,6 +234,8 @@ def _filled(sheet: Sheet) -> list[Row]:
 def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float) -> Rule:
     name, select, distance, value, label, override = (sheet.text(row, one) for one in COLUMNS)
     layer = _layer(name, layers)
+    if value.lower() == _KEEP and isinstance(layer, RasterLayer):
+        value = ""
     is_barrier = value.lower() == "barrier"
     number, buffer, value_field = None, None, ""
     if value and not is_barrier:

@@ -34,7 +34,11 @@ _NAMES_LISTED = 20
 class Span(NamedTuple):
     low: float
     high: float
-    has_ends: bool = True
+    has_low: bool = True  # whether that end is in it
+    has_high: bool = True
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        return between(values, self.low, self.high, (self.has_low, self.has_high))
 
 
 class Selection(NamedTuple):
@@ -46,8 +50,8 @@ class Selection(NamedTuple):
 
     def holds(self, values: np.ndarray) -> np.ndarray:
         found = np.full(values.shape, not self.spans and not self.nodata)
-        for low, high, has_ends in self.spans:
-            found |= between(values, low, high, (has_ends, has_ends))
+        for span in self.spans:
+            found |= span.holds(values)
         return found
 
 
@@ -61,10 +65,18 @@ def parse_selection(text: str, layer: RasterLayer, number: Callable[[str], float
             values = (v for v, one in layer.class_names.items() if one.lower() == name.lower())
             spans += [Span(value, value) for value in values]
     rest, nodata = _without(_NODATA, rest)
-    rest = rest.translate(_SIGNS)
+    rest = _with_words_as_signs(rest.translate(_SIGNS))
     if not spans and (slope := re.fullmatch(r"(?i)\s*slope(?![a-z]):?(.*)", rest)):
         return _slopes(slope[1], number)._replace(nodata=bool(nodata))
     return Selection(spans + _either_reading(rest, layer, number), bool(nodata))
+
+
+def _with_words_as_signs(text: str) -> str:
+    """`from 30 to 60`, `1 thru 3` and `between 5 and 9` are ranges. "And" and "or" part items."""
+    text = re.sub(r"(?i)\bbetween\s+(.+?)\s+and\s+", r"\1..", text)
+    text = re.sub(r"(?i)\bfrom\s+(?=.+\s(?:to|thru|through)\s)", "", text)
+    text = re.sub(r"(?i)\s+(?:to|thru|through)\s+", "..", text)
+    return re.sub(r"(?i)\s+(?:and|or|&)\s+", " ", text)
 
 
 def _slopes(text: str, number: Callable[[str], float]) -> Selection:
@@ -122,15 +134,20 @@ def _either_reading(text: str, layer: RasterLayer, number: Callable[[str], float
 def _spans(text: str, layer: RasterLayer | None, number: Callable[[str], float]) -> list[Span]:
     """Of a layer's own values, or with none of any real numbers."""
     is_whole = layer is not None and layer.band.dtype.kind != "f"
-    spans = [_span(item, layer, number) for item in _items(text, is_whole)]
-    for span, following in zip(spans, spans[1:]):
-        # As in "10.. 20", where the second would add nothing, and ">10 <20", which is everything.
-        is_open = span.high == math.inf or following.low == -math.inf
-        low, high = max(span.low, following.low), min(span.high, following.high)
-        if is_open and (low < high or (low == high and span.has_ends and following.has_ends)):
-            raise InputError(
-                'The parts of "{}" overlap. Write a range without spaces: 10..20.', text
-            )
+    spans: list[Span] = []
+    last_item = ""
+    for item in _items(text, is_whole):
+        span = _span(item, layer, number)
+        if spans and _overlap_at_an_open_end(spans[-1], span):
+            # As two parts, ">10 <20" would be everything, and in "10.. 20" one would add nothing.
+            if {last_item[:1], item[:1]} != {"<", ">"}:
+                raise InputError(
+                    'The parts of "{}" overlap. Write a range without spaces: 10..20.', text
+                )
+            above, below = sorted((spans.pop(), span), key=lambda one: one.low, reverse=True)
+            span = Span(above.low, below.high, above.has_low, below.has_high)
+        spans.append(span)
+        last_item = item
     if is_whole and any(np.ceil(span.low) > span.high for span in spans):
         raise InputError(
             'The raster holds only whole numbers, so "{}" asks for a value that it cannot '
@@ -138,6 +155,17 @@ def _spans(text: str, layer: RasterLayer | None, number: Callable[[str], float])
             text,
         )
     return spans
+
+
+def _overlap_at_an_open_end(first: Span, second: Span) -> bool:
+    runs_on = first.high == math.inf or second.low == -math.inf
+    face_each_other = first.low == -math.inf and second.high == math.inf
+    if not (runs_on or face_each_other):
+        return False
+    low = max(first.low, second.low)
+    high = min(first.high, second.high)
+    has_all_ends = first.has_low and first.has_high and second.has_low and second.has_high
+    return low < high or (low == high and has_all_ends)
 
 
 def _items(text: str, is_whole: bool) -> Iterator[str]:
@@ -154,7 +182,7 @@ def _span(item: str, layer: RasterLayer | None, number: Callable[[str], float]) 
     if found := _COMPARISON.fullmatch(item):
         sign, value = found[1] or "=", number(found[2])
         low, high = -math.inf if "<" in sign else value, math.inf if ">" in sign else value
-        return Span(low, high, "=" in sign)
+        return Span(low, high, "=" in sign, "=" in sign)
     if not (found := _RANGE.fullmatch(item)) or not any(found.groups()):
         names = ", ".join(
             [*dict.fromkeys(layer.class_names.values())][:_NAMES_LISTED] if layer else []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from qgis.core import (
@@ -32,31 +32,27 @@ _TRUE, _FALSE = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "
 
 class Selector:
     def __init__(self, request: Request, layer: VectorLayer, rules: Sequence[Rule]) -> None:
-        self.layer, self.rules, self._warn = layer, rules, request.warn
+        self.layer, self.rules = layer, rules
         self.context = request.context.transformContext()
 
     def selected(
         self, rectangles: Sequence[QgsRectangle], progress: Progress
     ) -> Iterator[tuple[Rule, float | None, list[QgsGeometry]]]:
         """Batches of what a rule selects in any of the rectangles, by value. None is a barrier."""
-        blank: dict[Rule, list[int]] = defaultdict(list)
         for batch in self._batches(rectangles, progress):
-            for rule in self.rules:
-                chosen, by_value = _selected(rule, self.layer, batch), defaultdict(list)
+            chosen = {rule: _selected(rule, self.layer, batch) for rule in self.rules}
+            for rule, features in chosen.items():
                 if not rule.value_field:
-                    by_value[rule.value] = [feature.geometry() for feature in chosen]
-                for feature in chosen if rule.value_field else ():
-                    if (own := feature[rule.value_field]) in (None, NULL) or not str(own).strip():
-                        blank[rule].append(feature.id())
+                    yield rule, rule.value, [feature.geometry() for feature in features]
+                    continue
+                by_value = defaultdict(list)
+                for feature in features:
+                    if _is_blank(feature[rule.value_field]):
+                        _check_has_own_rule(feature, rule, chosen)
                     else:
-                        by_value[_as_value(own, rule, feature)].append(feature.geometry())
+                        value = _as_value(feature[rule.value_field], rule, feature)
+                        by_value[value].append(feature.geometry())
                 yield from ((rule, *group) for group in by_value.items())
-        for rule, ids in blank.items():
-            self._warn(
-                '{} leaves out {:,} features whose "{}" is empty, such as feature {}. Fill it in, '
-                "or give them a rule of their own.",
-                *(rule.where, len(ids), rule.value_field, ids[0]),
-            )
 
     @contextmanager
     def placing(self) -> Iterator[None]:
@@ -85,6 +81,29 @@ class Selector:
                     batch = [feature for feature in batch if feature.id() not in seen]
                     seen.update(feature.id() for feature in batch)
                 yield batch
+
+
+def _is_blank(value: object) -> bool:
+    return value in (None, NULL) or not str(value).strip()
+
+
+def _check_has_own_rule(
+    feature: QgsFeature, rule: Rule, chosen: Mapping[Rule, list[QgsFeature]]
+) -> None:
+    """Refuses a feature whose field of values is empty, unless another rule singles it out."""
+    for other, features in chosen.items():
+        gives_value = not (other.value_field and _is_blank(feature[other.value_field]))
+        if other.expression and gives_value and any(one is feature for one in features):
+            return
+    if feature.hasGeometry():
+        raise InputError(
+            '{0}: The field "{1}" of feature {2} is empty, so routes would not see that feature. '
+            'Fill it in, add a rule that selects "{1}" IS NULL, or leave such features out by '
+            'selecting "{1}" IS NOT NULL.',
+            rule.where,
+            rule.value_field,
+            feature.id(),
+        )
 
 
 def _as_value(own: object, rule: Rule, feature: QgsFeature) -> float | None:

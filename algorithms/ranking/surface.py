@@ -14,11 +14,12 @@ from ..common.text import InputError
 from ..inputs.cells.blocks import Block
 from ..inputs.request import Request
 from .audit import Audit, Source
-from .named_layers import Layer, RasterLayer, VectorLayer, warn_about_a_missing_crs
+from .named_layers import Layer, RasterLayer, VectorLayer, check_layer_crs
 from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale, storage_for
 from .selector import Selector
+from .unknown_land import UnknownLand
 from .vector_rules import VectorRules
 
 _STRIP_CELLS = 1 << 24
@@ -26,9 +27,11 @@ _MOST_LABELLED = 20  # values of one field
 
 
 class RankedSurface:
-    def __init__(self, request: Request, rules: Sequence[Rule], frame: Georeference) -> None:
+    def __init__(
+        self, request: Request, layers: Sequence[Layer], rules: Sequence[Rule], frame: Georeference
+    ) -> None:
         self._request, self._rules, self._frame = request, rules, frame
-        layers = list(dict.fromkeys(rule.layer for rule in rules))
+        layers = [layer for layer in layers if any(rule.layer is layer for rule in rules)]
         ordinary = {rule.layer for rule in rules if not rule.overrides}
         self._adds = request.choice("COMBINE") == 1 and len(ordinary) > 1
         self._background = request.optional_number("BACKGROUND")
@@ -40,7 +43,7 @@ class RankedSurface:
         # Rasters come first, so that their mistakes are known before any features are read.
         layers.sort(key=lambda layer: isinstance(layer, VectorLayer))
         for layer, part in request.reading.each(layers):
-            warn_about_a_missing_crs(request, layer, frame)
+            check_layer_crs(request, layer, frame)
             own = [rule for rule in rules if rule.layer is layer]
             context = request.context.transformContext()
             if isinstance(layer, RasterLayer):
@@ -51,13 +54,17 @@ class RankedSurface:
                 self._in_fields.update(source.in_fields)
         self.storage = storage(self._in_fields)
         self._audit = Audit(rules, self._sources, frame, self._scale, self._adds)
+        rasters = {
+            layer: one for layer, one in self._sources.items() if isinstance(one, RasterRules)
+        }
+        self._unknown = UnknownLand(rules, rasters, frame, self._background is not None)
 
     def labels(self) -> dict[float, str]:
         """The name of each value. A sum has none, since different rules can add up to it."""
         names: dict[float, dict[str, None]] = {}
         for rule in self._rules:
             kept = [
-                low for low, high, _ in rule.selection.spans if low == high and rule.keeps_values
+                low for low, high, *_ in rule.selection.spans if low == high and rule.keeps_values
             ]
             if len(in_field := self._in_fields.get(rule, [])) <= _MOST_LABELLED:
                 kept += in_field
@@ -82,6 +89,7 @@ class RankedSurface:
             is_nodata = strip == self.storage.nodata
             has_values = has_values or not is_nodata.all()
             yield np.ma.masked_array(strip, is_nodata)
+        self._unknown.report(self._request)
         self._audit.report(self._request)
         if not has_values:
             raise InputError(
@@ -109,10 +117,18 @@ class RankedSurface:
             last[applies] = number
             was_barrier |= given == BARRIER
         self._audit.see_overrides(overrides, last, was_barrier & (result < BARRIER))
+        is_free = last == 0
+        is_ranked = is_free & np.isfinite(total)
+        is_unknown = self._unknown.cells(block, by_layer, is_ranked)
+        is_ranked &= ~is_unknown
         for layer, given in by_layer.items():
-            self._audit.see_layer(layer, block, given, total, last == 0)
+            self._audit.see_layer(layer, given, total, is_free)
+            if self._unknown.has_collar(layer):
+                counts = given > NOTHING if self._adds else given == total
+                self._unknown.check_collar(layer, block, is_ranked & counts, progress)
 
         if self._background is not None:
             result[result == NOTHING] = self._scale.badness(self._background)
         self._audit.has_gaps |= bool(result.min() == NOTHING)
+        result[is_unknown] = BARRIER
         return result

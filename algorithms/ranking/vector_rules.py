@@ -32,10 +32,10 @@ class VectorRules:
     ) -> None:
         self._scale, self._ruler = scale, Ruler(frame.shape, frame.cell_geometry())
         margin = max(rule.buffer for rule in selector.rules)
-        if frame.turn:
+        if frame.is_measured_on_ground:  # the margin is needed in map coordinates
             cells = self._ruler.reach(margin, Block(0, 0, *frame.shape))
-            degrees = cells * np.ptp(frame.bounds, axis=0)[::-1] / frame.shape
-            margin = min(degrees.max(), frame.turn / 2)
+            on_map = cells * np.ptp(frame.bounds, axis=0)[::-1] / frame.shape
+            margin = min(on_map.max(), frame.turn / 2 or np.inf)
         reach = Reach(frame, selector.layer.crs, selector.context, margin)
         self._outlines = _read(selector, frame, reach, progress)
         self.idle = list(selector.rules)  # those that have marked no cell so far

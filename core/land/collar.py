@@ -11,7 +11,7 @@ from .land import Land
 
 # Numbers that tools pad with, but that may also be real. Their place tells which.
 _PADDING = (0, 255, -1, -99, -999, -128, 127)
-_LEAST_OF_RIM = 1 / 6
+_LEAST_OF_RIM = 2 / 5
 _LEAST_LAND = 1 / 3
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Union
 
 import numpy as np
@@ -81,10 +82,46 @@ class GeographicCells:
         """The cells of a window that begins at this row."""
         return replace(self, rows_above=self.rows_above + row)
 
+    def latitude_at(self, row: np.ndarray) -> np.ndarray:
+        """In degrees, of rows of the whole raster."""
+        return self.first_latitude + row * self.latitude_step
+
+    def row_at(self, latitude: np.ndarray) -> np.ndarray:
+        """The inverse of `latitude_at`."""
+        return (latitude - self.first_latitude) / self.latitude_step
+
     def _reduced_latitude(self, row: np.ndarray) -> np.ndarray:
-        degrees = self.first_latitude + (row + self.rows_above) * self.latitude_step
-        latitude = np.radians(np.clip(degrees, -90, 90))
+        latitude = np.radians(np.clip(self.latitude_at(row + self.rows_above), -90, 90))
         return np.arctan((1 - self.flattening) * np.tan(latitude))
+
+
+@dataclass(frozen=True)
+class CylindricalCells(GeographicCells):
+    """Cells whose rows are parallels at uneven steps of latitude, as in Web Mercator.
+
+    The latitude is linear between the rows for which it is known. `latitude_step` is the mean.
+    """
+
+    known_rows: tuple[float, ...] = ()  # ascending
+    known_latitudes: tuple[float, ...] = ()
+
+    def latitude_at(self, row: np.ndarray) -> np.ndarray:
+        rows, latitudes = self._table
+        return np.interp(row, rows, latitudes)
+
+    def row_at(self, latitude: np.ndarray) -> np.ndarray:
+        rows, latitudes = self._table[:, self._table[1].argsort()]
+        return np.interp(latitude, latitudes, rows)
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        """The known rows and their latitudes, carried on in a straight line past both poles."""
+        known = np.array([self.known_rows, self.known_latitudes])
+        before = known[:, 0] - known[:, 1]
+        after = known[:, -1] - known[:, -2]
+        first = known[:, 0] + before * 180 / abs(before[1])
+        last = known[:, -1] + after * 180 / abs(after[1])
+        return np.column_stack([first, known, last])
 
 
 CellGeometry = Union[PlanarCells, GeographicCells]

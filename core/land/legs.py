@@ -91,9 +91,12 @@ class Legs:
     def stations(self) -> tuple[np.ndarray, np.ndarray]:
         """The leg, and how far along it, of each end and each pass between two cell centres.
 
-        From one to the next, the ground is a parabola.
+        They are the cells of the finest heights. From one to the next, the ground is a parabola.
         """
-        return _cuts(self.land.shape, self.tails, self.moves)
+        relief = self.land.known_relief
+        rows, columns = self.land.shape
+        shape = (rows * relief.parts, columns * relief.parts)
+        return _cuts(shape, relief.to_finest(self.tails), self.moves * relief.parts)
 
     def gaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Between each two `stations`: the leg, how far along it, and the greatest `cut_fill`."""
@@ -101,11 +104,13 @@ class Legs:
         tails, rises = self.heights(0), self.heights(1) - self.heights(0)
 
         def gap(legs: np.ndarray, along: np.ndarray) -> np.ndarray:
-            ground = self.land.known_relief.at(self.places(legs, along))
+            ground = self.land.known_relief.ground_at(self.places(legs, along))
             return ground - tails[legs] - rises[legs] * along
 
         ends, first = gap(legs, along), np.flatnonzero(legs[1:] == legs[:-1])
         legs, along = legs[first], (along[first] + along[first + 1]) / 2
+        if self.land.known_relief.fine:  # between stations so close, the ground hardly bulges
+            return legs, along, np.fmax(abs(ends[first]), abs(ends[first + 1]))
         return legs, along, farthest_from_zero(ends[first], gap(legs, along), ends[first + 1])
 
     def places(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:

@@ -8,6 +8,8 @@ from numbers import Real
 import numpy as np
 
 from ..errors import PathError
+from .bilinear import bilinear
+from .fine_heights import FineHeights
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +17,7 @@ class Relief:
     heights: np.ndarray  # in metres, as 64-bit floats; NaN where they are unknown
     metres_per_unit: float = 1.0  # of lengths on the map
     z_factor: float = 1.0  # the metres in a unit of the heights as they were given
+    fine: FineHeights | None = None  # if `heights` were resampled from finer ones
 
     @classmethod
     def of(cls, elevation: np.ndarray, z_factor: float, metres_per_unit: float = 1.0) -> Relief:
@@ -29,24 +32,26 @@ class Relief:
         return cls(heights, metres_per_unit, z_factor)
 
     def cropped(self, rows: slice, columns: slice) -> Relief:
-        return replace(self, heights=np.ascontiguousarray(self.heights[rows, columns]))
+        heights = np.ascontiguousarray(self.heights[rows, columns])
+        return replace(self, heights=heights, fine=self.fine and self.fine.cropped(rows, columns))
 
     def at(self, positions: np.ndarray) -> np.ndarray:
         """Bilinear heights at (row, column) positions; NaN over a cell that has none."""
-        (height, width), (rows, columns) = self.heights.shape, positions.T
-        is_known = abs(rows - (height - 1) / 2) <= height / 2
-        is_known &= abs(columns - (width - 1) / 2) <= width / 2
-        rows, columns = rows.clip(0, height - 1), columns.clip(0, width - 1)
-        top, left = rows.astype(np.int64), columns.astype(np.int64)
-        down, right, first = rows - top, columns - left, top * width + left
-        total, weight = np.zeros((2, len(positions)))
-        for below, row_share in ((0, 1 - down), (width, down)):
-            for beside, column_share in ((0, 1 - right), (1, right)):
-                heights = self.heights.take(first + (below + beside), mode="clip")
-                share = row_share * column_share
-                is_gap = np.isnan(heights)
-                share[is_gap] = heights[is_gap] = 0
-                total += share * heights
-                weight += share
-        nearest = (np.rint(rows) * width + np.rint(columns)).astype(np.int64)
-        return total / np.where(is_known & np.isfinite(self.heights.take(nearest)), weight, np.nan)
+        return bilinear(self.heights, positions)
+
+    def ground_at(self, positions: np.ndarray) -> np.ndarray:
+        """The same from the finest heights that are known."""
+        heights = self.at(positions)
+        if self.fine:
+            is_known = np.isfinite(heights)
+            heights[is_known] = self.fine.at(positions[is_known])
+        return heights
+
+    def to_finest(self, positions: np.ndarray) -> np.ndarray:
+        """Positions on the cells of those heights."""
+        return self.fine.to_fine(positions) if self.fine else positions
+
+    @property
+    def parts(self) -> int:
+        """How many cells of those heights lie along one of the grid."""
+        return self.fine.parts if self.fine else 1

@@ -22,7 +22,9 @@ WIDEST = 500  # in cells
 _SHRINKING = 1 - 1e-7
 # A touched cell has an area, in cells, however slight the touch.
 _LEAST_AREA = 1e-12
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+# Gauss-Legendre quadrature with three points.
+_NODES = np.array([-1, 0, 1]) * 0.6**0.5
+_WEIGHTS = np.array([5, 8, 5]) / 9
 _EVEN_BREAKS = np.linspace(0, 1, 9)
 _MOST_BREAKS = 64
 
@@ -45,8 +47,9 @@ class Brush:
     def of(cls, width: float, geometry: CellGeometry) -> Brush:
         if isinstance(geometry, GeographicCells) or abs(geometry.skew) > 1e-8:
             raise PathError(
-                "A width needs cells that are equal rectangles, and this raster is in degrees or "
-                "sheared. Reproject it to a local CRS such as UTM, or leave the width (WIDTH) out."
+                "A width needs cells that are equal rectangles on the ground, and this raster is "
+                "in degrees, sheared, or too large for its projection. Reproject it to a local CRS "
+                "such as UTM, or leave the width (WIDTH) out."
             )
         across = width / min(geometry.width, geometry.height)
         if across > WIDEST:

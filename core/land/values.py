@@ -6,11 +6,8 @@ import numpy as np
 
 from ..errors import NegativeCostError, PathError
 from ..progress import NO_PROGRESS, Progress
+from .fill_values import HUGE_FILL
 from .land import Land
-
-# Numbers that commonly stand for "no data", to within the rounding of a 32-bit float.
-_FILL_VALUES = (-9999, -99999, -32767, -32768, 32767, 65535, -(2**31), 2**31 - 1, 2**32 - 1)
-_HUGE_FILL = 3.39e38
 
 # Below this, no path of 2^31 steps of any earthly length has a sum that overflows.
 _LARGEST_COST = 1e290
@@ -56,19 +53,13 @@ def summable_costs(land: Land, suitability: bool, progress: Progress = NO_PROGRE
     return costs
 
 
-def suspected_fill_values(land: Land) -> list[float]:
-    """Those of the lowest and the highest value that look like undeclared NoData."""
-    extremes = sorted(set(land.full_range))
-    return [value for value in extremes if value in _FILL_VALUES or abs(value) >= _HUGE_FILL]
-
-
 def worse_than(values: np.ndarray, typed: float, suitability: bool) -> np.ndarray:
     """Which values are worse than a number that a person typed.
 
     Typing 0.3 means the cells that show as 0.3, though a float only comes close to it.
     """
     margin = 0.0
-    if values.dtype == np.float32 and abs(typed) < _HUGE_FILL:
+    if values.dtype == np.float32 and abs(typed) < HUGE_FILL:
         typed = float(np.float32(typed))
     elif values.dtype == np.float64:
         margin = 2 * float(np.spacing(abs(typed)))  # what a band's scale and offset can add

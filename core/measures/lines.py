@@ -116,12 +116,6 @@ class LineScore(Metrics):
             return None
         return float(np.fmax.reduce(self.legs().cut_fill, initial=0))
 
-    def deepest_cut_or_fill(self) -> np.ndarray:
-        """The position at which `cut_fill` is needed."""
-        legs, along, gaps = self.legs().gaps()
-        deepest = [np.nan_to_num(gaps).argmax()]
-        return self.legs().places(legs[deepest], along[deepest])[0]
-
     def turns(self) -> np.ndarray:
         """The degrees at every vertex between two legs."""
         return np.concatenate([Legs.of_lines(self.land, part).turns for part in self.parts])

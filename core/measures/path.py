@@ -26,7 +26,8 @@ class Segment(NamedTuple):
 class Path(LineScore):
     """A line through cell centres, from start to end. Its metrics are in the grid's own values.
 
-    `on_grid` is the path that it was straightened from, if it was.
+    `on_grid` is the path that it was straightened from, if it was. `ends` are the (row, column) of
+    two sites, if the line begins and ends at those and not at the centres of their cells.
     """
 
     def __init__(
@@ -36,8 +37,12 @@ class Path(LineScore):
         model: Model,
         on_grid: Path | None = None,
         budget: Budget | None = None,
+        ends: np.ndarray | None = None,
     ) -> None:
         vertices = grid.rows_and_columns(flat_cells)
+        if ends is not None:
+            vertices = np.concatenate([ends[:1], vertices[1:-1], ends[1:]])
+        self.ends = ends
         super().__init__(grid.land, [vertices], model.suitability, grid.movement.width)
         self.grid, self.flat_cells, self.model, self.on_grid = grid, flat_cells, model.name, on_grid
         self.budget, self.is_graded = budget, grid.movement.amount_of(MaxGrade) is not None
@@ -49,6 +54,11 @@ class Path(LineScore):
     def cells(self) -> np.ndarray:
         """An (n, 2) array of the rows and columns of its vertices, start first."""
         return self.grid.rows_and_columns(self.flat_cells)
+
+    @property
+    def vertices(self) -> np.ndarray:
+        """`cells` as exact positions. They differ only at the ends."""
+        return self.parts[0]
 
     @property
     def detour(self) -> float | None:
@@ -104,7 +114,7 @@ class Path(LineScore):
         return places[~self.grid.passable.take(beside).any(axis=0)]
 
     def _running(self, amounts: np.ndarray) -> np.ndarray:
-        return np.append(0, np.cumsum(amounts))[: len(self.flat_cells)]
+        return np.append(0, np.cumsum(amounts))[: len(self.vertices)]
 
     def _as_costs(self, values: np.ndarray) -> np.ndarray:
         low, high = self.land.full_range

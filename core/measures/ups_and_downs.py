@@ -33,11 +33,15 @@ class Elevation(NamedTuple):
         runs: list[ArrayLike] = []
         heights: list[ArrayLike] = []
         steepest = 0.0
+        relief = land.relief
         for part in parts:
             legs = Legs.of_lines(land, part if is_graded else _stations(land, part))
+            points = np.concatenate([legs.tails[:1], legs.heads])
+            at_points = relief.at(points) if is_graded else relief.ground_at(points)
             runs += [[0.0], legs.lengths, [0.0]]
-            heights += [legs.heights(0)[:1], legs.heights(1), [np.nan]]
-            steepest = float(np.fmax.reduce(abs(legs.grades), initial=steepest))
+            heights += [at_points, [np.nan]]
+            metres = np.where(legs.lengths > 0, legs.lengths * relief.metres_per_unit, np.nan)
+            steepest = float(np.fmax.reduce(abs(np.diff(at_points)) / metres, initial=steepest))
         return cls(np.hstack(runs).cumsum()[:-1], np.hstack(heights)[:-1], 100 * steepest)
 
     @property
@@ -55,7 +59,8 @@ def _stations(land: Land, line: np.ndarray) -> np.ndarray:
     which, along = legs.stations()
     places = legs.places(which, along)
     is_bend = np.concatenate([[True], abs(legs.turns) >= _STRAIGHT, [True]])
-    is_kept = (abs(places - np.rint(places)) < SLIVER).any(axis=1)
+    on_finest = land.known_relief.to_finest(places)
+    is_kept = (abs(on_finest - np.rint(on_finest)) < SLIVER).any(axis=1)
     is_kept |= np.isin(along, (0, 1)) & is_bend[which + (along == 1)]
     places = places[is_kept]
     # Over next to no distance, rounding would make a grade.

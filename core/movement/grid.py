@@ -14,8 +14,10 @@ from ..land.land import Land
 from ..land.legs import Legs
 from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
+from .fine_ground import close_steps_off_fine_ground
 from .footprints import PARTS_OF_A_STEP, Footprints, footprints
 from .lengths import StepLengths, step_lengths
+from .limits import MaxCutFill
 from .movement import Movement
 from .slope_costs import Slope
 from .step_masks import close_forbidden_steps, open_steps, room
@@ -144,6 +146,12 @@ class Grid:
     def _open_steps(self, progress: Progress) -> np.ndarray:
         land, rules = self.land, self.movement.of_steps
         masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
+        has_fine_heights = land.relief is not None and land.relief.fine is not None
+        cut_fill_limits = [one for one in rules.limits if isinstance(one, MaxCutFill)]
+        if has_fine_heights:  # those are slow to read, so only for the steps that are left
+            rules = rules.changed(max_cut_fill=None)
         if rules.limits:
             close_forbidden_steps(masks, land, rules, self.lengths.true, progress.silent())
+        for limit in cut_fill_limits if has_fine_heights else ():
+            close_steps_off_fine_ground(masks, land, self.neighbours, limit, progress.silent())
         return masks

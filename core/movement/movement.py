@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import PathError, check_amount, check_numbers
 from ..land.legs import Legs
-from .limits import LIMITS, Limit, MaxCutFill, MaxGrade
+from .limits import LIMITS, Limit, MaxGrade
 from .slope_costs import SlopeCost
 
 NEIGHBOURHOODS = (4, 8, 16, 32, 48)
@@ -19,7 +19,7 @@ NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 @dataclass(frozen=True)
 class Movement:
     neighbours: int = 8
-    squeeze: bool = True  # whether a diagonal step may pass between two impassable cells
+    squeeze: bool = False  # whether a diagonal step may pass between two impassable cells
     limits: tuple[Limit, ...] = ()
     slope_cost: SlopeCost = SlopeCost.MAP_LENGTH
     straighten: bool = False
@@ -49,20 +49,16 @@ class Movement:
                     "the turns with MAX_TURN."
                 )
             rules = rules.changed(max_cut_fill=None)
-        if not rules.straightens:
-            return rules
-        names = ["STRAIGHTEN", *["MAX_BENDS"] * (rules.max_bends is not None)]
-        names += (limit.KEYWORD.upper() for limit in rules.limits if limit.STRAIGHTENS)
-        refusal = (
-            f"Straightening ({', '.join(names)}) cannot be combined with {{}}, since a long leg "
-            "would ignore the ground between its ends. {}"
-        )
-        if rules.slope_cost:
-            remedy = "Leave one out; more neighbours (NEIGHBOURS) give a smoother line."
-            raise PathError(refusal.format("a slope cost (SLOPE_COST)", remedy))
-        if rules.amount_of(MaxGrade) is not None and rules.amount_of(MaxCutFill) is None:
-            remedy = "Set MAX_CUT_FILL too, which keeps every leg near the ground."
-            raise PathError(refusal.format("a grade limit (MAX_GRADE) alone", remedy))
+        if rules.straightens and rules.slope_cost:
+            names = ["STRAIGHTEN"]
+            if rules.max_bends is not None:
+                names.append("MAX_BENDS")
+            names += (limit.KEYWORD.upper() for limit in rules.limits if limit.STRAIGHTENS)
+            raise PathError(
+                f"Straightening ({', '.join(names)}) cannot be combined with a slope cost "
+                "(SLOPE_COST), since a long leg would ignore the ground between its ends. Leave "
+                "one out; more neighbours (NEIGHBOURS) give a smoother line."
+            )
         return rules
 
     def changed(self, **changes: Any) -> Movement:
@@ -91,6 +87,11 @@ class Movement:
         return replace(self, limits=tuple(one for one in self.limits if not one.STRAIGHTENS))
 
     @property
+    def unshaped(self) -> Movement:
+        """The rules under which the finished line is the best path on the grid."""
+        return replace(self.of_steps, straighten=False, max_bends=None, hairpin=None)
+
+    @property
     def width(self) -> float:
         return max((limit.width for limit in self.limits), default=0.0)
 
@@ -112,7 +113,8 @@ class Movement:
     def relief_rule(self) -> str:
         """The name of what depends on heights, if anything does."""
         names = [str(limit) for limit in self.limits if limit.NEEDS_RELIEF]
-        return " and ".join(names + (["a slope cost (SLOPE_COST)"] if self.slope_cost else []))
+        # A limit on cut and fill comes with the grade limit, unasked.
+        return " and ".join(names[:1] + (["a slope cost (SLOPE_COST)"] if self.slope_cost else []))
 
     @property
     def is_two_celled(self) -> bool:

@@ -71,7 +71,9 @@ def detour_front(
     def finished(one: _Point) -> Path:
         if one is first:  # which is already straightened, with no budget to keep to
             own = Budget(budget.shortest, max(budget.detour(careful.length), 0))
-            return Path(router.grid, careful.flat_cells, router.model, careful.on_grid, own)
+            return Path(
+                router.grid, careful.flat_cells, router.model, careful.on_grid, own, careful.ends
+            )
         own = Budget(budget.shortest, max(budget.detour(one.length), 0))
         return router.finished(one.cells, quiet, own)
 

@@ -90,6 +90,10 @@ def _linked(router: Router, link: Link, progress: Progress, cells: Found = None)
     if not (start and end and start.usable and end.usable):
         return Link(start, end)
     try:
-        return Link(start, end, router.completed(start.cells, end.cells, progress, cells))
+        path = router.completed(start.cells, end.cells, progress, cells)
     except NoLineError as error:
         return Link(start, end, None, error.reason)
+    if path is not None and len(path.flat_cells) == 1:  # both are in one cell
+        gap = start.gap_to(end, int(path.flat_cells[0]))
+        path = Path(path.grid, path.flat_cells, router.model, budget=path.budget, ends=gap)
+    return Link(start, end, path)

@@ -75,8 +75,16 @@ def connect(
     pairing: Pairing,
     progress: Progress,
     max_distance: float | None = None,
+    ends_are_starts: bool = False,
 ) -> list[Link]:
-    """A link for every pair that the pairing asks for, with or without a path."""
+    """A link for every pair that the pairing asks for, with or without a path.
+
+    With `ends_are_starts`, both are the same sites in the same order. None is paired with itself.
+    """
+    twins: dict[Terminal | None, Terminal] = dict(zip(starts, ends)) if ends_are_starts else {}
+    if twins and pairing == Pairing.BEST_END:
+        to_others = connect(router, starts, [], pairing, progress, max_distance)
+        return [link._replace(end=twins.get(link.end)) for link in to_others]
     near = None
     if max_distance is not None:
         near = CutOff(router.grid.land, ends or starts, max_distance, progress)
@@ -95,6 +103,8 @@ def connect(
         links = _within(near, map(Link, ordered, ordered[1:]))
     else:
         links = _every_pair(starts, ends, near)
+    if twins and pairing == Pairing.EVERY_PAIR:
+        links = (link for link in links if not link.end or link.end is not twins.get(link.start))
     if len(links := list(islice(links, MAX_PAIRS + 1))) > MAX_PAIRS:
         raise _too_many(f"more than {MAX_PAIRS:,}")
     if pairing == Pairing.SPANNING_TREE:

@@ -47,7 +47,10 @@ def renumbered_trials(
                 values[rows] = numbers.take(ranks[rows], mode="clip")
             renumbered = grid.with_values(values)
         found = reroute(Router(renumbered, model, engine, part), connections, part)
-        measured = [one._replace(path=Path(grid, one.path.flat_cells, model)) for one in found]
+        measured = [
+            one._replace(path=Path(grid, one.path.flat_cells, model, ends=one.path.ends))
+            for one in found
+        ]
         results.append(Trial(trial, numbering, measured))
     return results
 

@@ -31,6 +31,13 @@ class Terminal:
     def usable(self) -> bool:
         return len(self.cells) > 0
 
+    def gap_to(self, other: Terminal, cell: int) -> np.ndarray | None:
+        """The (row, column) of its place and of the other's that are nearest, in a shared cell.
+
+        None for a terminal that is known only by its cells.
+        """
+        return None
+
 
 def all_cells(terminals: Sequence[Terminal]) -> np.ndarray:
     return np.unique(np.concatenate([terminal.cells for terminal in terminals]))

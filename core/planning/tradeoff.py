@@ -81,10 +81,9 @@ def tradeoff_front(
 
     cells = (careful.on_grid or careful).flat_cells
     if len(cells) == 1:
-        points, complete = [point(cells, 0)], True
-    else:
-        first = point(cells, 0) if by_class else probe(_worst_rank(router, cells))
-        points, complete = _spread([first, probe(len(values) - 1)], probe, most)
+        return Front([careful], [values[point(cells, 0).rank].item()], True)
+    first = point(cells, 0) if by_class else probe(_worst_rank(router, cells))
+    points, complete = _spread([first, probe(len(values) - 1)], probe, most)
 
     def finished(one: _Point) -> Path:
         return router_at(one.rank).finished(one.cells, progress.silent())

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import inverse_2x2
 from ..land.geometry import GeographicCells
 from ..land.land import Land
 from . import drawing
@@ -64,7 +65,7 @@ class View:
         """A row and a column for each pixel, since viewers blur what they enlarge."""
         counts = (self.size * _SAMPLES_A_PIXEL).astype(np.int64)
         x, y = ((np.arange(count) + 0.5) * side / count for count, side in zip(counts, self.size))
-        positions = (np.dstack(np.meshgrid(x, y)) + self._corner) @ np.linalg.inv(self._axes)
+        positions = (np.dstack(np.meshgrid(x, y)) + self._corner) @ inverse_2x2(self._axes)
         cells = np.rint(positions).astype(np.int64)
         return cells[..., 0], cells[..., 1]
 

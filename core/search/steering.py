@@ -13,6 +13,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..arrays import inverse_2x2
 from ..movement.steps import STEPS
 from ..tuning import TUNING
 from .engines.mesh import Frontier
@@ -47,7 +48,7 @@ class Steering:
         moves = moves[np.arctan2(*moves.T).argsort()]
         prices = np.array([least[(steps == move).all(axis=1)].min() for move in moves])
         pairs = np.arange(len(moves) - 1)[:, None] + (0, 1)
-        facets = np.linalg.solve(moves[pairs], prices[pairs, None])[..., 0].clip(min=0)
+        facets = (inverse_2x2(moves[pairs]) * prices[pairs][:, None]).sum(axis=2).clip(min=0)
         self._facets = facets * CAUTION / (facets @ steps.T / least).max(axis=1, keepdims=True)
         lines, places = (np.arange(n, dtype=float) for n in shape), np.divmod(goal, shape[1])
         self._away = [abs(line - line.clip(at.min(), at.max())) for line, at in zip(lines, places)]

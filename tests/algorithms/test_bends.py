@@ -23,7 +23,7 @@ from workbench import (
 from ordinal_paths.algorithms.outputs import styles
 
 # East, then north-east, north and north-west.
-TRACK = np.full((6, 5), np.nan)
+TRACK = np.full((6, 5), 99.0)
 TRACK[5, :4], TRACK[2:5, 4], TRACK[1, 3], TRACK[0, 2] = 1, 2, 3, 4
 
 

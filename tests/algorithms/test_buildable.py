@@ -10,7 +10,6 @@ from workbench import (
     MINISUM,
     at,
     between,
-    created,
     error,
     raster,
     read,
@@ -61,24 +60,21 @@ def test_18_bends_cross_30_m_of_housing(frederick, limits):
     assert (row["max_value"], row["worst_len"]) == (6, pytest.approx(30, abs=0.9))
 
 
-def test_a_trail_that_leaves_the_ground_is_warned_of_with_the_place():
-    flying = run(MINISUM, ELEVATION=raster(RAVINE), **ACROSS)
+def test_a_trail_flies_over_a_ravine_only_if_a_large_cut_and_fill_is_given():
+    given = {"ELEVATION": raster(RAVINE), **ACROSS}
+    flying = run(MINISUM, MAX_CUT_FILL=999, **given)
     assert (flying.row["max_grade"], flying.row["cut_fill"]) == (0, pytest.approx(40))
-    assert "more than 3 m of cut or fill, most of all at (5001" in flying.log.warnings
     again = run("evaluatelines", raster(), LINES=flying["OUTPUT"], ELEVATION=raster(RAVINE))
     assert again.column("climb", "cut_fill")[0] == pytest.approx((40, 40))
-    for quiet in ({"MAX_CUT_FILL": 50}, {"MAX_CUT_FILL": 3}, {"MAX_GRADE": None}):
-        assert not run(MINISUM, ELEVATION=raster(RAVINE), **{**ACROSS, **quiet}).log.warnings
+    by_default = run(MINISUM, **given).row
+    assert by_default == run(MINISUM, MAX_CUT_FILL=3, **given).row
+    assert by_default["cut_fill"] <= 3
+    assert by_default["length"] > flying.row["length"] + 100
 
 
-def test_the_dialog_opens_on_3_m_which_changes_nothing_without_a_grade_limit():
-    algorithm = created(MINISUM)
-    parameter = algorithm.parameterDefinition("MAX_CUT_FILL")
-    assert (parameter.defaultValue(), parameter.defaultValueForGui()) == (None, 3)
-    assert (
-        run(MINISUM, raster(), MAX_CUT_FILL=3, **between()).row
-        == run(MINISUM, raster(), **between()).row
-    )
+def test_cut_and_fill_is_no_limit_without_a_grade_limit():
+    given = {"ELEVATION": raster(RAVINE), **ACROSS, "MAX_GRADE": None}
+    assert run(MINISUM, **given)["LENGTH"] == pytest.approx(250)
 
 
 def test_accumulated_cost_keeps_to_the_ground():

@@ -115,10 +115,9 @@ def test_the_advice_on_winding_names_it_unless_it_is_set():
 
 
 @pytest.mark.parametrize("algorithm", ["alternativepaths", "corridor"])
-def test_minisum_says_that_it_does_not_apply(algorithm):
-    found = run(algorithm, raster(), MAX_DETOUR=1, **between())
-    assert "(MAX_DETOUR) does not apply to minisum" in found.log.warnings
-    assert algorithm == "corridor" or "detour" not in found.rows[0]
+def test_minisum_refuses_it(algorithm):
+    message = error(algorithm, raster(), MAX_DETOUR=1, **between())
+    assert "(MAX_DETOUR) does not apply to minisum" in message
 
 
 @pytest.mark.parametrize(("percent", "cause"), [(-5, "at least 0"), ("a lot", "not a number")])
@@ -137,8 +136,7 @@ def test_a_spread_of_detours():
     assert found.rows[0]["vertices"] == run(MINIMAX, **given).row["vertices"]
     assert "Longer than the shortest route" in Path(found["REPORT"]).read_text("utf-8")
     assert not found.log.warnings.count("trade-offs")
-    algorithm = created("tradeoffpaths")
-    assert algorithm.parameterDefinition("FRONT").guiDefaultValueOverride() == 2
+    assert found.rows == run("tradeoffpaths", MAX_PATHS=4, **given).rows
 
 
 def test_the_corridor_holds_the_path_and_its_worst_value():

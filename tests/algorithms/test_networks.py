@@ -133,4 +133,4 @@ def test_a_corridor_without_a_pairing_is_not_that_of_every_pair():
     np.testing.assert_allclose(
         read(alone["OUTPUT"]) - alone["BEST_VALUE"], read(paired["OUTPUT"]), atol=1e-6
     )
-    assert "applies only with" in run("corridor", raster(), START=two, MAX_DISTANCE=9).log.warnings
+    assert "applies only to pairs" in error("corridor", raster(), START=two, MAX_DISTANCE=9)

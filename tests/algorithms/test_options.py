@@ -10,7 +10,6 @@ from workbench import (
     MINIMAX,
     MINISUM,
     between,
-    created,
     error,
     offered,
     points,
@@ -84,17 +83,13 @@ def test_the_front_of_levels_is_the_path_for_each_level(tmp_path):
         alone = run(MINIMAX, raster(), GOOD_ENOUGH=row["good_value"], **between())
         assert row["vertices"] == alone.row["vertices"]
     assert "Accepting" in Path(found["REPORT"]).read_text("utf-8")
-    algorithm = created("tradeoffpaths")
-    front = algorithm.parameterDefinition("FRONT")
-    assert (front.defaultValue(), front.defaultValueForGui()) == (0, 2)
     assert "good_value" not in run("tradeoffpaths", raster(), **between()).rows[0]
 
 
 def test_the_log_says_when_there_are_fewer_alternatives():
-    found = run("alternativepaths", raster(), SEPARATION=500, GOOD_ENOUGH=3, **between())
+    found = run("alternativepaths", raster(), SEPARATION=500, **between())
     assert found.column("option", "overlap") == [(1, 0)]
     assert "Only 1 of 3 paths" in found.log.warnings
-    assert "Minisum uses neither" in found.log.warnings
     assert "at most 20" in error("alternativepaths", raster(), COUNT=21, **between())
 
 
@@ -143,3 +138,11 @@ def test_past_frederick_a_strip_and_few_bends(frederick):
         assert run(MINISUM, frederick, MAX_BENDS=bends, **PAST_FREDERICK)["SUM_VALUE"] <= most
     towers = run(MINIMAX, frederick, GOOD_ENOUGH=4, MAX_BENDS=30, **PAST_FREDERICK).row
     assert (towers["max_value"], towers["worst_len"]) == (6, pytest.approx(30, abs=3))
+
+
+@pytest.mark.parametrize(
+    "given", [{"GOOD_ENOUGH": 3}, {"TIE_BREAK": 1}, {"MODEL": 1, "SLOPE_COST": 2}]
+)
+def test_an_option_that_the_model_would_ignore_is_refused(given):
+    message = error("alternativepaths", raster(), ELEVATION=raster(), **given, **between())
+    assert f"({[*given][-1]}) does not apply" in message

@@ -49,10 +49,12 @@ def test_an_absurd_number_of_pairs():
     assert "124,750 paths" in error(MINISUM, raster(), START=on_a_row(*[0] * 500))
 
 
-def test_ends_that_a_pairing_needs_or_ignores():
+def test_ends_that_a_pairing_needs_or_cannot_use():
     assert "needs ends" in error(MINISUM, raster(), START=on_a_row(0, 1), PAIRING=2)
-    results = run(MINISUM, raster(), START=on_a_row(0, 1), END=on_a_row(5), PAIRING=3)
-    assert "ends are not used" in results.log.warnings
+    for pairing in (3, 4, 5):
+        given = {"START": on_a_row(0, 1), "PAIRING": pairing}
+        assert "no use for an end" in error(MINISUM, raster(), END=on_a_row(5), **given)
+        assert run(MINISUM, raster(), END=given["START"], **given)["PATH_COUNT"] == 1
 
 
 def test_a_pairing_that_does_not_exist():

@@ -32,6 +32,9 @@ from workbench import (
     run,
 )
 
+from ordinal_paths.algorithms.workflow import WORKFLOWS
+from ordinal_paths.provider import ALGORITHMS
+
 SITES = str(EXAMPLES / "sites.geojson")
 
 
@@ -147,3 +150,10 @@ def test_a_result_can_feed_the_next_step_of_a_model():
     route, strip = run_model(model)
     margin = strip.extent().xMaximum() - route.extent().xMaximum()
     assert margin == pytest.approx(rows(route)[0]["max_value"], rel=0.02)
+
+
+@pytest.mark.parametrize("name", [*(one.ID for one in ALGORITHMS), *WORKFLOWS])
+def test_the_dialog_opens_on_the_defaults_of_a_script(name):
+    algorithm = created(name)
+    for parameter in algorithm.parameterDefinitions():
+        assert parameter.defaultValueForGui() == parameter.defaultValue(), parameter.name()

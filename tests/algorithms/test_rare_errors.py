@@ -46,7 +46,7 @@ def test_a_buffer_on_a_sheared_grid():
 
 def test_a_layer_with_no_crs_among_others():
     found = run("buildsurface", LAYERS=[raster(), raster(crs=None)], TABLE="1,,,1,,,2,,,2,,")
-    assert "has no CRS" in found.log.warnings
+    assert "has no CRS" in found.log.notes
 
 
 def test_an_extent_with_no_area():

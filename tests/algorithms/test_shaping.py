@@ -14,6 +14,7 @@ from workbench import (
     cells,
     error,
     layer,
+    offered,
     points,
     raster,
     real_raster,
@@ -32,8 +33,9 @@ def geometries(output):
 
 @pytest.mark.parametrize("algorithm", ROUTES)
 def test_new_fields_come_last_and_only_with_their_option(algorithm):
-    plain = run(algorithm, raster(), WIDTH=0, **between())["OUTPUT"].fields().names()
-    shaped = run(algorithm, raster(), WIDTH=15, MAX_BENDS=4, STRIPS="memory:", **between())
+    given = offered(algorithm, FRONT=0, **between())
+    plain = run(algorithm, raster(), WIDTH=0, **given)["OUTPUT"].fields().names()
+    shaped = run(algorithm, raster(), WIDTH=15, MAX_BENDS=4, STRIPS="memory:", **given)
     assert shaped["OUTPUT"].fields().names() == [*plain, "width", "area", "worst_area", "bends"]
     for line, strip, polygon in zip(
         shaped.rows, rows(shaped["STRIPS"]), geometries(shaped["STRIPS"])

@@ -110,7 +110,7 @@ def test_rasters_are_compressed_and_on_the_inputs_grid(algorithm):
         (np.uint8([200, 250, 0, 255]), 0, [255, 205, None, 200]),
         (np.uint8([0, 1, 7, 255]), 7, [255, 254, None, 0]),
         (np.uint8([0, 3, 7, 10]), 7, [10, 7, None, 0]),
-        (np.int16([-32768, 0, 32767]), None, [32767, -1, -32768]),
+        (np.int16([-32768, -32000, 32767]), 5, [32767, 31999, -32768]),
         (np.float32([0.25, np.nan, 1]), None, [1, None, 0.25]),
     ],
 )
@@ -128,7 +128,7 @@ def terraces():
 
 def test_tradeoff_paths():
     source, terminals = terraces()
-    results = run("tradeoffpaths", source, **terminals)
+    results = run("tradeoffpaths", source, FRONT=0, **terminals)
     assert results.column("max_value") == [3, 4, 5, 6, 7, 8, 9]
     assert results.column("length") == sorted(set(results.column("length")), reverse=True)
     assert not results.log.warnings
@@ -136,7 +136,7 @@ def test_tradeoff_paths():
 
 def test_a_long_front_is_thinned_and_says_so():
     source, terminals = terraces()
-    results = run("tradeoffpaths", source, MAX_PATHS=3, **terminals)
+    results = run("tradeoffpaths", source, FRONT=0, MAX_PATHS=3, **terminals)
     assert results.column("max_value") in ([3, 5, 9], [3, 6, 9])
     assert "more than 3 trade-offs" in results.log.warnings
 
@@ -147,4 +147,4 @@ def test_a_corridor_needs_two_places():
     assert results["BEST_VALUE"] == run("corridor", raster(), **between())["BEST_VALUE"]
     assert not results.log.warnings
     assert "starts and the ends are the same" in error("corridor", raster(), START=three, END=three)
-    assert "share a cell" in run("corridor", raster(), START=two, END=three).log.warnings
+    assert "share a cell" in error("corridor", raster(), START=two, END=three)

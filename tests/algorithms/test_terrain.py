@@ -85,9 +85,9 @@ def test_grades_in_a_crs_of_feet():
         (20, 12.192024, np.hypot(200, 40))
     )
     assert heights_of(in_feet)[0] == pytest.approx(106)
-    assert run(MINISUM, ELEVATION=dem, **ACROSS).row["max_grade"] == pytest.approx(
-        20 / 0.3048006096
-    )
+    assert "(Z_FACTOR) to 0.3048 for feet" in error(MINISUM, ELEVATION=dem, **ACROSS)
+    in_metres = run(MINISUM, ELEVATION=dem, Z_FACTOR=1, **ACROSS)
+    assert in_metres.row["max_grade"] == pytest.approx(20 / 0.3048006096)
 
 
 def test_grades_in_a_crs_of_degrees():
@@ -129,7 +129,7 @@ def test_missing_heights_are_impassable_and_named_as_the_cause():
     holed = np.where((COLUMNS == 10) & (ROWS > 1), -9999, RAMP)
     assert run(MINISUM, ELEVATION=raster(holed, nodata=-9999), **ACROSS)["LENGTH"] > 280
     assert (
-        "looks like undeclared NoData"
+        "so it is read as NoData"
         in run(MINISUM, raster(), ELEVATION=raster(holed), **ACROSS).log.warnings
     )
     message = error(MINIMAX, raster(), ELEVATION=raster(RAMP[:, :15], "west.tif"), **ACROSS)
@@ -143,10 +143,10 @@ def test_missing_heights_are_impassable_and_named_as_the_cause():
 def test_what_needs_heights_or_cannot_go_with_them_is_refused():
     assert "ELEVATION" in error(MINISUM, raster(), SLOPE_COST=2, **ACROSS)
     message = error(
-        MINIMAX, raster(), ELEVATION=raster(RAMP), MAX_GRADE=30, STRAIGHTEN=True, **ACROSS
+        MINISUM, raster(), ELEVATION=raster(RAMP), SLOPE_COST=2, STRAIGHTEN=True, **ACROSS
     )
     assert "STRAIGHTEN" in message
-    assert "MAX_GRADE" in message
+    assert "SLOPE_COST" in message
 
 
 def test_evaluated_lines_follow_the_ground_and_reports_show_it(tmp_path):

@@ -118,7 +118,7 @@ def test_a_job_has_at_most_six_inputs_and_each_has_help(name):
     job = created(name)
     inputs = [one for one in job.parameterDefinitions() if not one.isDestination()]
     assert job.validate() == (True, [])
-    assert 0 < len(inputs) <= 6
+    assert 0 < len([one for one in inputs if not one.flags() & one.Flag.FlagAdvanced]) <= 6
     assert all(job.helpContent()[one.name()] for one in inputs)
     assert all(one.createByDefault() for one in job.destinationParameterDefinitions())
     assert "modeler" in job.shortHelpString()

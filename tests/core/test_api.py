@@ -65,9 +65,9 @@ def test_impassable_cells_are_avoided(function, hole):
 @every_function
 def test_squeezing_between_two_impassable_cells(function):
     values = [[1, X], [X, 1]]
-    assert function(values, (0, 0), (1, 1)).squeezes().tolist() == [[0.5, 0.5]]
+    assert function(values, (0, 0), (1, 1), squeeze=True).squeezes().tolist() == [[0.5, 0.5]]
     with pytest.raises(core.UnreachableError, match="impassable cells separate"):
-        function(values, (0, 0), (1, 1), squeeze=False)
+        function(values, (0, 0), (1, 1))
 
 
 def test_costs_behind_a_huge_wall_still_count(engine):

@@ -2,6 +2,8 @@
 
 import interface
 import pytest
+from qgis.core import QgsProcessingException
+from workbench import offered
 
 RELEASED = interface.released()
 UP_TO_LENGTHS = 8  # fields
@@ -12,6 +14,15 @@ CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for numbe
 # A straightened line is only good, and may move. These do not depend on where it runs.
 STRAIGHTENED = ("STRAIGHTEN", "MAX_BENDS", "MAX_TURN", "MIN_LEG")
 OF_ANY_LINE = ("geometry", "fields", "count", "_COUNT")
+# The defaults that have changed since 1.2.0, and the settings that the changelog gives for the old.
+NEW_DEFAULTS = {"SQUEEZE": False, "MAX_CUT_FILL": 3, "Z_FACTOR": None, "FRONT": 2}
+UPGRADE_STEPS = {"SQUEEZE": True, "MAX_CUT_FILL": 9999, "FRONT": 0}
+NEW_PYTHON_DEFAULTS = {"squeeze": "KEYWORD_ONLY 0.0", "max_cut_fill": "KEYWORD_ONLY 3.0"}
+# Options that minisum ignored, with a warning.
+REFUSED = {
+    "alternativepaths": ("GOOD_ENOUGH", "TIE_BREAK", "MAX_DETOUR"),
+    "corridor": ("MAX_DETOUR",),
+}
 
 
 def every_released(kind):
@@ -27,6 +38,7 @@ def test_parameters_and_outputs(version, name, plugin):
         new = now["parameters"].pop(key)
         assert new.pop("choices") >= old["choices"], key
         assert new.pop("optional") >= old["optional"], key
+        assert new.pop("default") == NEW_DEFAULTS.get(key, old["default"]), key
         assert new.items() <= old.items(), key
     for key, added in now["parameters"].items():
         assert added["optional"], key  # or QGIS finds a saved model invalid
@@ -37,7 +49,14 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
     released = RELEASED[version]["algorithms"][name]
     is_before_1_2 = version in ("1.0.0", "1.1.0")
     for case, results in released["runs"].items():
-        now = interface.outcome(name, case, released["parameters"])
+        settings = offered(name, **UPGRADE_STEPS)
+        if case.startswith(REFUSED.get(name, ())):
+            with pytest.raises(QgsProcessingException, match="does not apply to minisum"):
+                interface.outcome(name, case, released["parameters"], settings)
+            continue
+        if case == "PAIRING=5":  # it was recorded with ends, which it ignored
+            settings["END"] = None
+        now = interface.outcome(name, case, released["parameters"], settings)
         for key, old in results.items():
             parts = old.items() if isinstance(old, dict) else [("", old)]
             for part, expected in [] if (name, case, key) in CORRECTED else parts:
@@ -61,7 +80,8 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
 @every_released("python")
 def test_python_names(version, name):
     released, now = RELEASED[version]["python"][name], interface.python_names()[name]
-    assert released.items() <= now.items()
+    expected = {key: NEW_PYTHON_DEFAULTS.get(key, value) for key, value in released.items()}
+    assert expected.items() <= now.items()
     positional = [key for key, value in released.items() if "POSITIONAL" in str(value)]
     assert list(now)[: len(positional)] == positional
     assert not [key for key in now.keys() - released.keys() if "required" in str(now[key])]

@@ -63,7 +63,7 @@ class Block(NamedTuple):
 
 
 class Ruler:
-    """The sides of a grid's cells, in its unit of length. In degrees, they vary by row."""
+    """The sides of a grid's cells, in its unit of length. On the globe, they vary by row."""
 
     def __init__(self, shape: tuple[int, int], cells: CellGeometry) -> None:
         self.shape = shape
@@ -73,7 +73,7 @@ class Ruler:
             return
         # From pole to pole, since what is buffered may lie off the grid.
         latitudes = np.linspace(-89.999, 89.999, 3601)
-        rows = np.sort((latitudes - cells.first_latitude) / cells.latitude_step)
+        rows = np.sort(cells.row_at(latitudes))
         here = np.column_stack([rows, np.zeros(len(rows))])
         nudges = 1e-4 / abs(np.array([cells.latitude_step, cells.longitude_step]))
         spans = [cells.distance(here - step, here + step) for step in np.diag(nudges / 2)]

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ....core import Progress
-from ...common.georeference import TOLERATED_DISTORTION, Georeference
+from ...common.georeference import Georeference
 from ...common.warping import transformer_options
 from ..sources.bands import Band
 from .blocks import Block, Ruler
@@ -25,13 +25,14 @@ class SlopeSampler:
         frame: Georeference,
         context: QgsCoordinateTransformContext,
         in_degrees: bool,
+        z_factor: float,
     ) -> None:
         self._band, self._in_degrees = band, in_degrees
+        self._z_factor = z_factor
         options = transformer_options(band.georeference, frame, context)
         self._resampler = WarpingSampler(band, frame, options)
         self._of_finer = sampler_for(band, frame, context) if self._resampler.is_finer else None
         self._frame = band.georeference if self._of_finer else frame  # of the slopes
-        self._ruler = Ruler(self._frame.shape, self._frame.cell_geometry())
 
     def samples(self, block: Block, progress: Progress) -> Iterator[Sample]:
         def own_slopes(window: Block) -> tuple[np.ndarray, np.ndarray]:
@@ -48,7 +49,7 @@ class SlopeSampler:
         heights = np.full(window.shape, np.nan)
         inside = window.clipped(Block(0, 0, *self._band.shape))
         heights[inside.within(window)] = self._band.heights(*inside.slices, progress)
-        return heights * (self._band.metres_per_unit or 1)
+        return heights * self._z_factor
 
     def _resampled(self, block: Block, progress: Progress) -> np.ndarray:
         heights = np.full(block.shape, np.nan)
@@ -65,14 +66,11 @@ class SlopeSampler:
     def _slopes(self, block: Block, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of a block, and which cells have one, from the heights of it and of a ring round it."""
         is_data, heights = ~np.isnan(heights[1:-1, 1:-1]), _continued(heights)
-        sides = self._ruler.sides(np.arange(block.height)[:, None] + block.top + 0.5)
-        stretch = self._frame.cropped(*block.slices).stretch()
-        if not abs(stretch - 1).max() > TOLERATED_DISTORTION:
-            stretch = np.ones(2)  # so that the slopes are those of GDAL and QGIS
-        height, width = (
-            side * self._frame.metres_per_unit / ratio for side, ratio in zip(sides, stretch[::-1])
-        )
-        down, right, skew = _rise(heights) / height, _rise(heights.T).T / width, self._ruler.skew
+        # Each block has its own scale, since a projection may stretch a large grid unevenly.
+        ruler = Ruler(block.shape, self._frame.cropped(*block.slices).cell_geometry())
+        sides = ruler.sides(np.arange(block.height)[:, None] + 0.5)
+        height, width = sides * self._frame.metres_per_unit
+        down, right, skew = _rise(heights) / height, _rise(heights.T).T / width, ruler.skew
         grades = np.sqrt((down**2 + right**2 - 2 * skew * down * right) / (1 - skew**2))
         slopes = np.degrees(np.arctan(grades)) if self._in_degrees else 100 * grades
         return slopes.astype(np.float32), is_data

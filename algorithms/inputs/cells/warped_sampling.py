@@ -42,8 +42,9 @@ class WarpingSampler(Sampler):
         onward = self._places(rows + 1, columns), self._places(rows, columns + 1)
         sides = np.max([np.hypot(*(one - here)) for one in onward], axis=0)
         sides = sides[np.isfinite(sides)]
-        self._side = np.median(sides) if len(sides) else 2  # of a cell, in cells of the raster
-        self.is_finer = self._side > _FINER
+        # How many of the raster's cells lie along one of the grid.
+        self.cells_a_side = np.median(sides) if len(sides) else 2
+        self.is_finer = self.cells_a_side > _FINER
         if self.is_finer:
             self._largest_block = CHUNK  # each corner may have to be transformed
 
@@ -100,8 +101,8 @@ class WarpingSampler(Sampler):
         is_whole = (right.max(axis=0) > 0) & (right.min(axis=0) < window.width)
         is_whole &= (down.max(axis=0) > 0) & (down.min(axis=0) < window.height)
         sizes = np.maximum(np.ptp(down, axis=0), np.ptp(right, axis=0))
-        is_whole &= sizes < 100 * self._side  # far from home, a projection gives nonsense
-        if len(large := np.flatnonzero(is_whole & (sizes > 4 * self._side))):
+        is_whole &= sizes < 100 * self.cells_a_side  # far from home, a projection gives nonsense
+        if len(large := np.flatnonzero(is_whole & (sizes > 4 * self.cells_a_side))):
             row, column = np.divmod(large, block.width)
             centres = self._at(row + block.top + 0.5, column + block.left + 0.5).T - window[:2]
             strays = centres.T - [axis[:, large].mean(axis=0) for axis in (down, right)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 
@@ -20,7 +20,15 @@ from qgis.core import (
 )
 
 from ....core import PathError, Progress
+from ....core.land.fill_values import (
+    HUGE_FILL,
+    NEAR_SHARE,
+    NEGATIVE_FILLS,
+    POSITIVE_FILLS,
+    has_values_near,
+)
 from ....core.land.values import between
+from ....core.progress import NO_PROGRESS
 from ...common import gdal_calls, servers
 from ...common.gdal_calls import CLASSES_ITEM, GdalError
 from ...common.georeference import Georeference
@@ -30,6 +38,7 @@ from ...common.unit_names import metres_in
 from .failures import heard_complaints, unreadable
 
 _CELLS_AT_ONCE = 1 << 21
+_SAMPLED_ROWS = 64
 _MOST_DECIMALS = 12  # of a scale or offset that is taken to be a decimal
 # The raster calculator's on-the-fly layers use this for NoData without saying so.
 _CALCULATOR_NODATA = np.finfo(np.float32).min
@@ -45,6 +54,7 @@ class Band(ABC):
     dtype: np.dtype
     is_paletted = False
     is_built = False  # by this plugin, from rules
+    _scale, _offset = 1.0, 0.0  # which turn a stored number into a value
     metres_per_unit: float | None  # of its values, if it declares a unit of length
 
     def __init__(self, layer: QgsRasterLayer, number: int) -> None:
@@ -54,30 +64,97 @@ class Band(ABC):
         self.nodata = provider.sourceNoDataValue(number) if self._uses_nodata else None
         self._user_nodata = provider.userNoDataValues(number)
         self.metres_per_unit = _vertical_unit(self.crs.toWkt())
+        has_own_nodata = provider.sourceHasNoDataValue(number)
+        self.declares_nodata = has_own_nodata or bool(self._user_nodata)
+        # The fill values that were met and taken for NoData, though nothing declares them.
+        self.undeclared_nodata: set[float] = set()
+        # Those that are known to be real. To switch a NoData value off is to say so.
+        self._real_values: set[float] = set()
+        if has_own_nodata and not self._uses_nodata:
+            self._real_values.add(provider.sourceNoDataValue(number))
 
     def read(
-        self, rows: slice, columns: slice, progress: Progress
+        self, rows: slice, columns: slice, progress: Progress, fills: Sequence[int] = NEGATIVE_FILLS
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The values of a window, and which cells are passable."""
+        """The values of a window, and which cells have data.
+
+        The largest floats have none, declared or not. Nor do the stored numbers in `fills`, where
+        they are far from all other values.
+        """
         shape = (rows.stop - rows.start, columns.stop - columns.start)
-        values, passable = np.empty(shape, self.dtype), np.empty(shape, bool)
+        values, has_data = np.empty(shape, self.dtype), np.empty(shape, bool)
         try:
             for strip, part, is_data in self._strips(rows, columns, progress):
                 if part.dtype.kind == "f":
                     is_data &= np.isfinite(part)
                 for span in self._user_nodata:
                     is_data &= ~_within(part, span)
-                values[strip], passable[strip] = part, is_data
+                if part.itemsize > 1 and fills:
+                    self._mask_fill_values(part, is_data, fills)
+                values[strip], has_data[strip] = part, is_data
         except (GdalError, ServerError) as error:
             raise unreadable(self.name, error) from None
-        return values, passable
+        return values, has_data
 
     def heights(self, rows: slice, columns: slice, progress: Progress) -> np.ndarray:
         """The values of a window as floats, with NaN where there are none."""
-        values, is_data = self.read(rows, columns, progress)
+        # No lone peak is 32,767 high.
+        values, is_data = self.read(rows, columns, progress, NEGATIVE_FILLS + POSITIVE_FILLS)
         heights = values.astype(float, copy=False)
         heights[~is_data] = np.nan
         return heights
+
+    @cached_property
+    def sampled_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """`read` for some evenly spread rows, from the first to the last. Fill counts as data."""
+        height, width = self.shape
+        rows = np.linspace(0, height - 1, min(height, _SAMPLED_ROWS)).astype(np.int64).tolist()
+        found = [self.read(slice(row, row + 1), slice(0, width), NO_PROGRESS, ()) for row in rows]
+        values, has_data = zip(*found)
+        return np.concatenate(values), np.concatenate(has_data)
+
+    def _mask_fill_values(
+        self, values: np.ndarray, is_data: np.ndarray, fills: Sequence[int]
+    ) -> None:
+        """Clears `is_data` where there is undeclared NoData. A value is judged when first met."""
+        lowest = float(np.fmin.reduce(values, axis=None))
+        highest = float(np.fmax.reduce(values, axis=None))
+        if max(-lowest, highest) >= HUGE_FILL:
+            is_huge = is_data & (abs(values) >= HUGE_FILL)
+            for fill in set(np.unique(values[is_huge]).tolist()) - self._real_values:
+                self.undeclared_nodata.add(fill)
+                is_data &= values != fill
+        for stored in fills:
+            fill = self._scaled(np.array([stored], np.int64)).item()
+            if fill in self._real_values or not lowest <= fill <= highest:
+                continue
+            is_fill = is_data & _equal(values, fill)
+            if not is_fill.any():
+                continue
+            near = abs(stored * self._scale) * NEAR_SHARE
+            if fill in self.undeclared_nodata or self._is_isolated(fill, values[is_data], near):
+                self.undeclared_nodata.add(fill)
+                is_data &= ~is_fill
+            else:
+                self._real_values.add(fill)
+
+    def _is_isolated(self, fill: float, values_beside: np.ndarray, near: float) -> bool:
+        sampled, has_data = self.sampled_rows
+        others = np.concatenate([values_beside, sampled[has_data]])
+        return not has_values_near(fill, others, near)
+
+    def _scaled(self, stored: np.ndarray) -> np.ndarray:
+        """103 x 0.1 - 10 is 0.3, though floats make it 0.3000000000000007."""
+        exponents = (Decimal(repr(one)).as_tuple().exponent for one in (self._scale, self._offset))
+        decimals = -min(map(int, exponents))
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = stored.astype(float) * self._scale + self._offset
+            if not 0 < decimals <= _MOST_DECIMALS:
+                return values
+            is_exact = abs(values) < 10.0 ** (15 - decimals)
+            if stored.dtype.kind == "f":
+                is_exact &= stored == np.rint(stored)
+            return np.where(is_exact, values.round(decimals), values)
 
     @property
     def georeference(self) -> Georeference:
@@ -152,6 +229,7 @@ class _GdalBand(Band):
         # QGIS ignores a NoData value that it finds no room for, such as a negative one in bytes.
         self._uses_nodata |= not layer.dataProvider().sourceHasNoDataValue(number)
         self.nodata = band.GetNoDataValue() if self._uses_nodata else None
+        self.declares_nodata |= self.nodata is not None or bool(self._masks(band))
 
     def _strips(self, rows: slice, columns: slice, progress: Progress) -> Iterator[Strip]:
         band = self._dataset.GetRasterBand(self._number)
@@ -167,19 +245,6 @@ class _GdalBand(Band):
             for mask in masks:
                 is_data &= gdal_calls.read(mask, in_file, columns) != 0
             yield strip, self._scaled(values) if self._is_scaled else values, is_data
-
-    def _scaled(self, stored: np.ndarray) -> np.ndarray:
-        """103 x 0.1 - 10 is 0.3, though floats make it 0.3000000000000007."""
-        exponents = (Decimal(repr(one)).as_tuple().exponent for one in (self._scale, self._offset))
-        decimals = -min(map(int, exponents))
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = stored.astype(float) * self._scale + self._offset
-            if not 0 < decimals <= _MOST_DECIMALS:
-                return values
-            is_exact = abs(values) < 10.0 ** (15 - decimals)
-            if stored.dtype.kind == "f":
-                is_exact &= stored == np.rint(stored)
-            return np.where(is_exact, values.round(decimals), values)
 
     def _masks(self, band: gdal.Band) -> list[gdal.Band]:
         """The bands in which 0 means no data."""

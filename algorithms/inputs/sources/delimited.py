@@ -1,26 +1,16 @@
-"""Cuts a text file into cells, whatever its encoding."""
+"""Cuts a text file into cells."""
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
+import json
 from collections.abc import Iterator
 from itertools import islice
 
-from ...common.encodings import system_encoding
 from .readings import Reading, filled
 
 SEPARATORS = ",;\t|"
-
-# UTF-32 comes first, since its mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 
 def is_text(path: str) -> bool:
@@ -30,16 +20,18 @@ def is_text(path: str) -> bool:
             start = stream.read(1024)
     except OSError:
         return False
-    if start.startswith(tuple(dict(_MARKS[:-1]))):
-        return True
-    is_markup = start.removeprefix(codecs.BOM_UTF8).lstrip()[:1] in b"{[<"
-    return b"\0" not in start and not is_markup
+    text = start.decode(json.detect_encoding(start), "replace")
+    is_markup = text.lstrip()[:1] in "{[<"
+    return "\0" not in text and not is_markup
 
 
-def lines_of(data: bytes) -> tuple[list[str], str]:
-    """The lines, and the encoding if that had to be guessed."""
-    text, guessed = _decoded(data)
-    return io.StringIO(text.rstrip("\x1a\0"), newline=None).readlines(), guessed
+def lines_of(data: bytes) -> list[str]:
+    """Raises UnicodeError unless the text is UTF-8, UTF-16 or UTF-32.
+
+    No other encoding is guessed: a wrong guess changes letters, and a rule then misses its feature.
+    """
+    text = data.decode(json.detect_encoding(data))
+    return io.StringIO(text.rstrip("\x1a\0"), newline=None).readlines()
 
 
 def split(lines: list[str], separator: str, most: int | None = None) -> Reading:
@@ -72,15 +64,3 @@ def _has_stray_quote(lines: list[str], separator: str, width: int) -> bool:
         return True
     first, last = ([cell.strip() for cell in one.split(separator)] for one in (lines[0], lines[-1]))
     return '"' in first and len(last) >= width > 1  # as when a quote stands for "ditto"
-
-
-def _decoded(data: bytes) -> tuple[str, str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding), ""
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be"), ""
-    try:
-        return data.decode("utf-8"), ""
-    except UnicodeDecodeError:
-        return data.decode(system_encoding(), "replace"), system_encoding()

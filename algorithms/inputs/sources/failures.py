@@ -17,9 +17,12 @@ from ...common.text import tr
 def heard_complaints(complaints: list[str], only_critical: bool = False) -> Iterator[None]:
     """Adds the warnings that this thread logs meanwhile."""
     levels = [Qgis.MessageLevel.Critical, *([] if only_critical else [Qgis.MessageLevel.Warning])]
-    signal, thread = QgsApplication.messageLog().messageReceived, get_ident()
+    log = QgsApplication.messageLog()
+    # QGIS 4 sends the first of these, and may keep the second without ever sending it.
+    signal = getattr(log, "messageReceivedWithFormat", None) or log.messageReceived
+    thread = get_ident()
 
-    def hear(message: str, _: str, level: Qgis.MessageLevel) -> None:
+    def hear(message: str, _tag: str, level: Qgis.MessageLevel, *_format: object) -> None:
         # A notice is what a function in the database chose to say.
         if get_ident() == thread and level in levels and "NOTICE" not in message:
             complaints.append(message)

@@ -78,7 +78,7 @@ class NoCoordinatesError(PathError):
 class Sites(NamedTuple):
     layer: QgsVectorLayer
     note: str  # which CRS the coordinates are taken to be in
-    warnings: list[str]
+    rows_left_out: list[int]  # for having no coordinates
 
 
 def sites_in_file(address: str, frame: Georeference | None) -> Sites:
@@ -116,32 +116,14 @@ def _sites(sheet: Sheet, frame: Georeference | None) -> Sites:
     for row in sheet.rows:
         if re.search(r"\d", row.cells[at_x] + row.cells[at_y]):
             rows.append(row)
-        else:  # a remark, or a row of units
-            blank.append(str(row.number))
+        elif not _is_unit(row.cells[at_x]):  # as in a row of units under the header
+            blank.append(row.number)
     points, in_degrees = _points(sheet, rows, pair, frame)
     crs = frame.crs if frame else QgsCoordinateReferenceSystem()
     note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be in the raster\'s CRS.')
     if in_degrees:
         note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be degrees in EPSG:4326.')
         crs = QgsCoordinateReferenceSystem(_WGS84)
-    warnings = []
-    if sheet.guessed_encoding:
-        warnings.append(
-            tr(
-                '"{}" is read as {}. If its names look wrong, save it as CSV UTF-8.',
-                sheet.name,
-                sheet.guessed_encoding,
-            )
-        )
-    if blank:
-        warnings.append(
-            tr(
-                'Rows of "{}" with no coordinates are left out ({:,} in all): {}',
-                sheet.name,
-                len(blank),
-                ", ".join(blank[:20]),
-            )
-        )
 
     columns, attributes = QgsFields(), []
     for at, name in enumerate(sheet.columns):
@@ -157,7 +139,11 @@ def _sites(sheet: Sheet, frame: Georeference | None) -> Sites:
         feature.setAttributes(values)
         feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
     layer.dataProvider().addFeatures(features)
-    return Sites(layer, note.format(sheet.name, *pair), warnings)
+    return Sites(layer, note.format(sheet.name, *pair), blank)
+
+
+def _is_unit(text: str) -> bool:
+    return bool(metres_in(text) or re.search("(?i)deg|°", text))
 
 
 def _points(

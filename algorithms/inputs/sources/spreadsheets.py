@@ -47,7 +47,6 @@ class Sheet:
     columns: list[str]  # as typed
     rows: list[Row]  # each with a cell for every column
     decimal_mark: str = "."
-    guessed_encoding: str = ""  # of a text file that is not Unicode
 
     def find(self, column: str) -> int | None:
         """The position of the first column with this lower-case name."""
@@ -79,17 +78,23 @@ def read_sheet(address: str, wanted: Collection[str]) -> Sheet:
     """
     path, *options = [address] if os.path.isfile(address) else address.split("|")
     only = dict(one.partition("=")[::2] for one in options).get("layername", "")
-    name, encoding = Path(path).name, ""
+    name = Path(path).name
     try:
         data = Path(path).read_bytes()
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             reading, at = _best_header(name, sheets(path, only), wanted)
         else:
-            lines, encoding = lines_of(data)
+            lines = lines_of(data)
             samples = [split(lines, separator, _ROWS_TRIED) for separator in SEPARATORS]
             reading, at = _best_header(name, samples, wanted)
             reading = split(lines, reading.separator)
-    except (OSError, GdalError, UnicodeError, csv.Error, BadZipFile, KeyError) as error:
+    except UnicodeError:
+        raise InputError(
+            '"{}" is not Unicode text, so its letters could be misread: save it as CSV UTF-8, or '
+            "as xlsx.",
+            name,
+        ) from None
+    except (OSError, GdalError, csv.Error, BadZipFile, KeyError) as error:
         raise InputError(
             '"{}" cannot be read. Save it again as CSV or xlsx. The reason given: {}',
             name,
@@ -108,7 +113,7 @@ def read_sheet(address: str, wanted: Collection[str]) -> Sheet:
     _spread(reading.merges, rows)
     numeric = [at for at, cell in enumerate(header.cells) if column_key(cell) in wanted]
     cells = {row.cells[at] for row in rows for at in numeric}
-    return Sheet(name, header.cells, rows, _decimal_mark(cells, reading.separator), encoding)
+    return Sheet(name, header.cells, rows, _decimal_mark(cells, reading.separator))
 
 
 def column_key(name: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from ...land.legs import Legs
 from .limit import Limit
 
+USUAL_CUT_FILL = 3.0  # metres: the limit that a grade limit brings with it
 # In metres. A gap that is the limit but for rounding keeps to it.
 _NOISE = 1e-4
 
@@ -16,4 +17,7 @@ class MaxCutFill(Limit):
     NEEDS_RELIEF = True
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        return legs.cut_fill > self.amount + _NOISE
+        return self.is_exceeded_by(legs.cut_fill)
+
+    def is_exceeded_by(self, metres: np.ndarray) -> np.ndarray:
+        return metres > self.amount + _NOISE

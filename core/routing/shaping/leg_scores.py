@@ -64,7 +64,10 @@ class LegScores:
             total = Path(objective.costs, path, Model.minisum()).sum_value
             self.tolerance[-3] = max(total * _ROUNDING, 1e-300)
         self.tolerance[0], self.tolerance[-1] = _ROUNDING, 0.5
-        self._known = np.full(_REMEMBERED, -1), np.zeros((_REMEMBERED, len(self.tolerance)))
+        self._known = (
+            np.full(_REMEMBERED, -1, np.int64),
+            np.zeros((_REMEMBERED, len(self.tolerance))),
+        )
 
     def of(self, tails: np.ndarray, heads: np.ndarray, roughly: bool = False) -> np.ndarray:
         """The score of each leg, or roughly from a thread or two. Its ends are (row, column)."""

@@ -9,11 +9,7 @@ from workbench import (
     MAXIMIN,
     MINIMAX,
     MINISUM,
-    at,
     between,
-    box,
-    every_path_algorithm,
-    layer,
     points,
     raster,
     real_raster,
@@ -21,54 +17,6 @@ from workbench import (
 )
 
 from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
-
-
-def warped(values):
-    """Turned by about 13 degrees, with zeros in the corners."""
-    gdal.Warp("warped.tif", raster(values), dstSRS="EPSG:32636")
-    return "warped.tif", gdal.Open("warped.tif").GetGeoTransform()
-
-
-@every_path_algorithm
-def test_a_path_over_fill(algorithm):
-    source, grid = warped(np.full((60, 60), 5, np.uint8))
-    warnings = run(algorithm, source, **between((1, 1), (35, 35), grid)).log.warnings
-    assert warnings.count("looks like fill") == 1
-    assert "The value there is 0. If it is NoData" in warnings
-
-
-def test_fill_counts_within_an_extent_and_on_a_surface():
-    source, grid = warped(np.full((60, 60), 5, np.uint8))
-    extent = f"{grid[0]},{grid[0] + 400},{grid[3] - 400},{grid[3]}"
-    ends = between((1, 1), (35, 35), grid)
-    assert "like fill" in run(MINISUM, source, EXTENT=extent, **ends).log.warnings
-    assert (
-        "like fill" in run("accumulatedcost", source, START_POINT=ends["START_POINT"]).log.warnings
-    )
-
-
-def test_real_zeros_inside_the_fill_stay_quiet():
-    values = np.full((60, 60), 5, np.uint8)
-    values[20:40, 20:40] = 0
-    source, grid = warped(values)
-    results = run(MINISUM, source, **between((30, 30), (40, 40), grid))
-    assert results["MIN_VALUE"] == 0
-    assert "fill" not in results.log.warnings
-
-
-@pytest.mark.parametrize(
-    "values",
-    [
-        1 - np.eye(30),
-        np.pad(np.ones((8, 8)), 11),
-        np.add(*np.ogrid[:30, :30]) % 2,
-        np.pad(np.ones((30, 20)), [(0, 0), (10, 0)]),
-    ],
-    ids=["a free road", "a patch on free land", "as common inside", "sea on one side"],
-)
-def test_real_zeros_that_reach_the_corners_stay_quiet(values):
-    source = raster(values.astype(np.uint8))
-    assert "fill" not in run(MINISUM, source, **between((0, 0), (29, 29))).log.warnings
 
 
 @pytest.mark.parametrize(
@@ -104,33 +52,6 @@ def test_many_pairs_give_one_short_warning():
     warnings = run(MINISUM, source, START=points(*starts), END=points(*ends)).log.warnings
     assert "The same holds for 99 more" in warnings
     assert len(warnings) < 1000
-
-
-@pytest.mark.parametrize(
-    "algorithm", [MINISUM, "comparepaths", "tradeoffpaths", "scalesensitivity"]
-)
-def test_a_pair_with_no_length_is_named(algorithm):
-    for sites in (points((2, 2), (2.2, 2.1)), layer(box(1, 1, 3, 3), box(1, 3, 3, 6))):
-        assert (
-            "start 1 to start 2 has length 0" in run(algorithm, raster(), START=sites).log.warnings
-        )
-
-
-@pytest.mark.parametrize(
-    ("crs", "grid", "seam"),
-    [
-        ("EPSG:4326", (-180, 10, 0, 20, 0, -10), 180),
-        ("EPSG:4326", (0, 10, 0, 20, 0, -10), 0),
-        ("EPSG:3832", (-20_037_508, 1_113_194.9, 0, 2e5, 0, -1e5), -30),
-    ],
-)
-def test_the_seam_of_a_raster_round_the_globe(crs, grid, seam):
-    source, said = raster(np.ones((4, 36)), grid=grid, crs=crs), f"seam at longitude {seam}."
-    assert said in run(MINISUM, source, **between((1, 0), (1, 35), grid)).log.warnings
-    assert said in run("accumulatedcost", source, START_POINT=at((1, 0), grid)).log.warnings
-    assert not run(MINISUM, source, **between((1, 0), (1, 15), grid)).log.warnings
-    most = raster(np.ones((4, 30)), grid=grid, crs=crs)
-    assert not run(MINISUM, most, **between((1, 0), (1, 29), grid)).log.warnings
 
 
 @pytest.mark.parametrize("is_built", [False, True])

@@ -78,20 +78,21 @@ def test_the_unit_of_a_vertical_crs_is_used():
     assert results.row["max_grade"] == pytest.approx(5)
 
 
-@pytest.mark.parametrize(("factor", "warns"), [(1, True), (2, False), (0.3048, False)])
+@pytest.mark.parametrize(("factor", "warns"), [(1, True), (2, True), (0.3048, False)])
 def test_a_given_factor_wins(factor, warns):
     results = run(MINISUM, ELEVATION=with_unit(RAMP, "ft"), Z_FACTOR=factor, **ACROSS)
     assert results.row["max_grade"] == pytest.approx(5 * factor)
-    assert ("(Z_FACTOR) to 0.3048" in results.log.warnings) == warns
+    assert ("replaces the unit of 0.3048 m" in results.log.warnings) == warns
 
 
-@pytest.mark.parametrize(
-    ("value", "slope_cost", "warns"), [(0, 3, True), (0, 2, True), (1, 3, False), (0, 1, False)]
-)
-def test_values_of_zero_take_no_time(value, slope_cost, warns):
+@pytest.mark.parametrize("slope_cost", [2, 3])
+def test_walking_on_values_of_zero_is_refused(slope_cost):
     given = {"ELEVATION": raster(RAMP), "SLOPE_COST": slope_cost, **ACROSS}
-    warnings = run(MINISUM, raster(FLAT * value), **given).log.warnings
-    assert ("its friction of 0 is 1 here" in warnings) == warns
+    road = np.where(np.indices(FLAT.shape)[0] == 3, 0, FLAT)
+    assert "would take no time" in error(MINISUM, raster(road), **given)
+    assert "would take no time" in error(MINISUM, raster(road), VALUES=1, **given)
+    assert run(MINISUM, raster(road, nodata=0), **given).row["slope_sum"] > 100
+    assert run(MINISUM, raster(road), **{**given, "SLOPE_COST": 1}).row["min_value"] == 0
 
 
 @pytest.mark.parametrize("options", [{}, {"WIDTH": 5}, {"MAX_GRADE": 9}, {"NEIGHBOURS": 3}])
@@ -119,22 +120,6 @@ def test_whole_heights_on_small_cells_make_false_grades(heights, is_rounding):
     message = error(MINISUM, ELEVATION=ground, MAX_GRADE=10, **between((20, 0), (20, 39), grid))
     assert "least grade that connects" in message
     assert ("The heights are whole numbers" in message) == is_rounding
-
-
-@pytest.mark.parametrize(
-    ("profile", "limit", "warns"),
-    [
-        (np.arange(100) // 50, 15, True),
-        (np.arange(100) // 50, None, True),
-        (np.arange(100) // 50, 60, False),
-        (np.arange(100) * 0.1, 15, False),
-    ],
-)
-def test_a_finer_elevation_may_hide_steeper_ground(profile, limit, warns):
-    ground = raster(np.tile(profile * 1.0, (100, 1)), grid=(GRID[0], 2, 0, GRID[3], 0, -2))
-    results = run(MINISUM, raster(FLAT), ELEVATION=ground, MAX_GRADE=limit, **ACROSS)
-    assert ("grades of up to 50%, and the raster's 10%" in results.log.warnings) == warns
-    assert bool(results.log.warnings) == warns
 
 
 def test_alternatives_need_nothing_but_heights():

@@ -302,22 +302,10 @@ def test_longitudes_from_0_to_360():
         assert row["length"] == pytest.approx(19 * 111_315, rel=1e-4)
 
 
-def test_a_path_does_not_wrap_round_the_antimeridian():
-    source = raster(np.ones((1, 360)), grid=(-180, 1, 0, 0.5, 0, -1), crs="EPSG:4326")
-    assert run(MINISUM, source, START_POINT="179.5,0", END_POINT="-179.5,0").row["n_cells"] == 360
-
-
-@pytest.mark.parametrize(("north", "warns"), [(8_400_000, True), (100_000, False)])
-def test_web_mercator_warns_where_it_distorts(north, warns):
-    grid = (0, 10, 0, north, 0, -10)
-    log = run(MINISUM, raster(grid=grid, crs="EPSG:3857"), **between(grid=grid)).log
-    assert ("distorts length by up to 100%" in log.warnings) == warns == bool(log.warnings)
-
-
 def test_a_raster_with_no_crs(clean):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     results = run(MINISUM, raster(crs=None), **between())
-    assert "raster has no CRS" in results.log.warnings
+    assert "raster has no CRS" in results.log.notes
     assert results.row == {**clean[0], "unit": "map units"}
 
 
@@ -327,16 +315,10 @@ def test_metres_labelled_as_degrees():
 
 def test_negative_cost():
     values = LAND.astype(np.int16)
-    values[4, 6:9] = -9999
+    values[4, 6:9] = -99
     message = error(MINISUM, raster(values), **between())
-    for part in ("-9999", "3 cells", "row 4, column 6", "(500065, 4999955)", "undeclared NoData"):
+    for part in ("-99", "3 cells", "row 4, column 6", "(500065, 4999955)", "undeclared NoData"):
         assert part in message
-
-
-@pytest.mark.parametrize("fill", [-9999, -32768, -3.4028235e38, 3.4028235e38])
-def test_a_likely_fill_value_is_pointed_out(fill):
-    source = raster(with_wall(fill, "f4"))
-    assert "looks like undeclared NoData" in run(MINIMAX, source, **between()).log.warnings
 
 
 def test_zero_cost_gives_no_detour():

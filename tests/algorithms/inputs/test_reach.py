@@ -78,7 +78,7 @@ def test_what_lies_far_away_has_no_effect(place, barrier):
     crs, grid, shape = place
     source, ends = raster(np.ones(shape), grid=grid, crs=crs), between((0, 20), (59, 20), grid)
     results = run(MINISUM, source, BARRIERS=layer(barrier, crs=DEGREES), **ends)
-    assert results["LENGTH"] == 59 * grid[1]
+    assert results["LENGTH"] == run(MINISUM, source, **ends)["LENGTH"]
     assert "No barrier lies" in results.log.warnings
 
 

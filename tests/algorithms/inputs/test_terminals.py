@@ -114,7 +114,6 @@ def test_a_layer_with_no_crs():
     start.setCrs(QgsCoordinateReferenceSystem())
     results = run(MINISUM, raster(), START=start)
     assert ends_of(results) == [(FIRST, LAST)]
-    assert "has no CRS" in results.log.warnings
 
 
 def test_points_on_the_outer_edge():
@@ -172,8 +171,8 @@ def test_a_number_that_is_none(name):
 @every_path_algorithm
 def test_squeezing(algorithm):
     source, terminals = raster(np.where(np.eye(4), np.nan, 1)), between((3, 0), (0, 3))
-    assert "squeezes diagonally" in run(algorithm, source, **terminals).log.warnings
-    assert "impassable cells separate" in error(algorithm, source, SQUEEZE=False, **terminals)
+    assert "squeezes diagonally" in run(algorithm, source, SQUEEZE=True, **terminals).log.warnings
+    assert "impassable cells separate" in error(algorithm, source, **terminals)
 
 
 @pytest.mark.parametrize(

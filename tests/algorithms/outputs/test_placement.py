@@ -36,12 +36,12 @@ def farm(crs):
 
 
 @pytest.mark.parametrize(
-    "output", ["study_v1.2", "./sub/../study_v1.2.gpkg", "link.gpkg", "ogr:study_v1.2.gpkg"]
+    "output", ["study.v2", "./sub/../study.v2.gpkg", "sub/study.gpkg", "ogr:study.v2.gpkg"]
 )
 def test_other_spellings_of_an_input(output):
-    start = database("study_v1.2.gpkg", "study_v1.2")
+    start = database("study.v2.gpkg", "study")  # the table that QGIS names after such a file
     os.mkdir("sub")
-    os.link(start, "link.gpkg")
+    os.link(start, "sub/study.gpkg")
     assert "START" in refusal(MINISUM, raster(), START=start, OUTPUT=output)
 
 

@@ -53,7 +53,7 @@ def plainly(values, rules, suitability, adds, background):
     for rule in rules:
         low, high = map(int, rule["select"].split(".."))
         if low <= (own := values[rule["layer"] - 1]) <= high:
-            given = {"": float(own), "barrier": NAN}.get(rule["value"], rule["value"])
+            given = {"keep": float(own), "barrier": NAN}.get(rule["value"], rule["value"])
             (override if rule["override"] else by_layer.setdefault(rule["layer"], [])).append(given)
     if override or not by_layer:
         return override[-1] if override else background
@@ -66,7 +66,7 @@ def plainly(values, rules, suitability, adds, background):
 def test_random_rules_combine_as_they_do_for_one_cell(seed, build, small_blocks):
     rng = np.random.default_rng(seed)
     stack = rng.integers(0, 10, (3, 9, 10), np.uint8)
-    choices = ["", "barrier", 0, 200, 255, *[(7, 0.1, -3, 70_000)[seed // 4 % 4]] * 2]
+    choices = ["keep", "barrier", 0, 200, 255, *[(7, 0.1, -3, 70_000)[seed // 4 % 4]] * 2]
     rules = [
         {
             "layer": int(rng.integers(1, 4)),
@@ -76,11 +76,11 @@ def test_random_rules_combine_as_they_do_for_one_cell(seed, build, small_blocks)
         }
         for low in rng.integers(0, 10, 8)
     ]
-    suitability, adds, background = seed % 2, seed // 2 % 2, (None, 2, -0.5)[seed % 3]
+    suitability, adds, background = seed % 2, seed // 2 % 2, (9, 2, -0.5)[seed % 3]
     options = {"VALUES": suitability, "COMBINE": adds, "BACKGROUND": background}
     found = build(list(map(raster, stack)), *rules, **options).cells
     expected = [
-        plainly(one, rules, suitability, adds, background or NAN) for one in stack.reshape(3, -1).T
+        plainly(one, rules, suitability, adds, background) for one in stack.reshape(3, -1).T
     ]
     np.testing.assert_allclose(found.ravel(), expected, rtol=1e-15)
 
@@ -153,7 +153,7 @@ def test_features_alone_need_only_a_cell_size(build):
         ({"override": "maybe"}, "Write yes"),
         ({"select": "20-10"}, "Write 10..20"),
         ({"select": "1-2-3"}, "neither a value nor a range"),
-        ({"select": ">10 <20"}, "overlap"),
+        ({"select": ">10 >20"}, "overlap"),
         ({"select": "nodata", "value": ""}, "NoData has no value to keep"),
         ({"layer": 2, "select": "'road'"}, "is not a condition: it gives the text 'road'"),
         ({"layer": 2, "select": "use"}, "is not a condition"),
@@ -212,7 +212,7 @@ def test_a_rules_file_as_a_spreadsheet_saves_it():
     result = run("buildsurface", LAYERS=[COVER], RULES="rules.csv")
     assert_array_equal(read(result["OUTPUT"]).filled(0), (read(COVER) <= 20) * 1.5)
     assert labels(result["OUTPUT"]) == {1.5: "Grünland"}
-    assert "ignored: Bufer" in result.log.warnings
+    assert "not part of the rules: Bufer" in result.log.notes
     Path("rules.csv").write_text(text.format("hoch"), "utf-16")
     assert error("buildsurface", LAYERS=[COVER], RULES="rules.csv").startswith("Row 6 of rules.csv")
 

@@ -159,13 +159,11 @@ def test_a_hidden_sheet_is_read_only_by_its_name(kind):
     )
 
 
-@pytest.mark.parametrize(
-    ("rows", "warns"),
-    [("41,3\n42,\n43,3", True), ("41 42,\n43,barrier", False), ("41..43,", False)],
-)
-def test_a_forgotten_value(rows, warns):
-    warnings = ranked(f"select,value\n{rows}").log.warnings
-    assert ("Row 3 of rules.csv has no value" in warnings, bool(warnings)) == (warns, warns)
+def test_a_forgotten_value():
+    with pytest.raises(QgsProcessingException, match=r"Row 3 of rules\.csv has no value"):
+        ranked("select,value\n41,3\n42,\n43,3")
+    for rows in ("41,3\n42,keep\n43,3", "41 42,\n43,barrier", "41..43,"):
+        assert 42 in read(ranked(f"select,value\n{rows}")["OUTPUT"])
 
 
 @pytest.mark.parametrize("rules", ["from,to,value\n0,10,1", "code,value\n41,1\n42,2"])
@@ -221,13 +219,6 @@ def test_accents_match_however_they_are_stored(stored, typed):
     assert ranked(rules, woods, REFERENCE=raster(FLAT)).cells.count() == 4
 
 
-@pytest.mark.parametrize(("buffer", "warns"), [(300, True), ("", False)])
-def test_buffers_on_a_distorted_grid(buffer, warns, build):
-    north = raster(FLAT, grid=(0, 30, 0, 8_400_000, 0, -30), crs="EPSG:3857")
-    warnings = build([north], {"value": 1, "buffer": buffer}).log.warnings
-    assert ("distorts length by up to 100%" in warnings) == warns
-
-
 def test_the_log_counts_the_barrier_cells_that_each_override_opens(build, small_blocks):
     river = layer(wkt("LineString", (0, 10), (19, 10)))
     road = layer(wkt("LineString", (2, 0), (2, 10), (17, 10), (17, 19)))
@@ -258,24 +249,6 @@ def test_a_rule_that_decides_no_cell_is_named(track, options, loses, build, smal
     log = build(layers, {"layer": 1, "value": 3}, {"layer": 2, **track}, **options).log
     assert ("Row 2 of the table decides no cell" in log.warnings) == loses
     assert "Row 1" not in log.text
-
-
-def test_gaps_that_other_layers_fill(build, small_blocks):
-    slope, roads = np.full((20, 20), 40.0), np.full((20, 20), np.nan)
-    slope[4:6], roads[4] = np.nan, 1
-    base = {"layer": 1, "value": 1}
-    rules = [
-        base,
-        {"layer": 2, "select": "..30", "value": 1},
-        {"layer": 2, "select": "30..", "value": 9},
-    ]
-    layers = [raster(FLAT), raster(slope, "slope.tif")]
-    assert (
-        '"slope" has no data on 0.4 ha that other layers fill' in build(layers, *rules).log.warnings
-    )
-    gaps = {"layer": 2, "select": "nodata", "value": 1}
-    assert not build(layers, *rules, gaps).log.warnings
-    assert not build([raster(FLAT), raster(roads)], base, {"layer": 2, "value": 9}).log.warnings
 
 
 def test_parts_that_overlap_and_reach_off_the_grid_leave_no_hole(build):

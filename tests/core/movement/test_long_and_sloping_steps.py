@@ -126,7 +126,6 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
         ({"elevation": np.diag([np.nan, 1, 1])}, "no height at the start"),
         ({"max_bends": 2.5}, "whole number"),
         ({"max_grade": math.nan}, "grade limit is nan"),
-        ({"max_grade": 5, "straighten": True}, r"STRAIGHTEN.*MAX_GRADE"),
         ({"slope_cost": 1, "max_bends": 3}, r"MAX_BENDS.*SLOPE_COST"),
     ],
 )
@@ -151,8 +150,9 @@ def test_climb_descent_and_grade_are_in_metres():
         ({"slope_cost": 3}, False, 6079.690),
         ({"slope_cost": 3}, True, 4075.522),
         ({"slope_cost": 3, "neighbours": 16}, False, 5797.621),
-        ({"max_grade": 10, "neighbours": 32}, False, 6502.209),
-        ({"max_grade": 10, "neighbours": 48}, False, 6052.036),
+        ({"max_grade": 10, "neighbours": 32, "max_cut_fill": None}, False, 6502.209),
+        ({"max_grade": 10, "neighbours": 48, "max_cut_fill": 9999}, False, 6052.036),
+        ({"max_grade": 10, "neighbours": 48}, False, 6528.018),
     ],
 )
 def test_walking_on_mongon(engine, options, is_back, total):

@@ -69,10 +69,9 @@ def test_no_step_beside_a_gap_in_the_heights_leaves_the_ground():
 
 
 def test_a_long_step_flies_over_a_ravine_unless_that_is_forbidden():
-    flying = minisum_path(None, (2, 1), (2, 13), elevation=ravine(), **TRAIL)
+    flying = minisum_path(None, (2, 1), (2, 13), elevation=ravine(), max_cut_fill=None, **TRAIL)
     assert (flying.max_grade, flying.climb, flying.cut_fill) == (0, 0, pytest.approx(40))
-    assert flying.deepest_cut_or_fill()[1] == pytest.approx(7, abs=0.5)
-    grounded = minisum_path(None, (2, 1), (2, 13), elevation=ravine(), max_cut_fill=3, **TRAIL)
+    grounded = minisum_path(None, (2, 1), (2, 13), elevation=ravine(), **TRAIL)
     assert grounded.cut_fill <= 3
     assert grounded.cells[:, 0].max() >= 10
     with pytest.raises(
@@ -91,7 +90,6 @@ def test_cut_and_fill_counts_only_with_a_grade_limit():
         ({"hairpin": 300}, "needs a grade limit"),
         ({"hairpin": -1, "max_grade": 5}, "0 or more"),
         ({"max_turn": 200}, "from 0 to 180"),
-        ({"min_leg": 5, "max_grade": 5}, r"MIN_LEG.*Set MAX_CUT_FILL"),
         ({"max_turn": 5, "max_grade": 5, "max_cut_fill": 1, "slope_cost": 2}, "a slope cost"),
     ],
 )
@@ -129,7 +127,9 @@ def test_hairpins_are_priced_as_the_reference_does(seed):
     world = reference.World(
         values.tolist(), 32, cell_size=(30, 30), heights=heights.tolist(), max_grade=10
     )
-    path = minisum_path(values, start, end, elevation=heights, hairpin=200, **TRAIL)
+    path = minisum_path(
+        values, start, end, elevation=heights, hairpin=200, max_cut_fill=None, **TRAIL
+    )
     line = list(map(tuple, path.cells.tolist()))
     sharp = [
         b for a, b, c in zip(line, line[1:], line[2:]) if reference.turn(world, a, b, c) > 90.001

@@ -2,12 +2,16 @@
 
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from osgeo import ogr
-from qgis.core import QgsVectorLayer
+from qgis.core import Qgis, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 from saving import here, saved
 from workbench import LAST, MINISUM, at, between, error, layer, raster, run, wkt
+
+from ordinal_paths.algorithms.inputs.sources import failures
 
 
 @pytest.mark.parametrize(
@@ -40,3 +44,15 @@ def test_an_empty_layer_of_no_type(name):
     rules = "1,,,1,,,2,kind = 'wall',,barrier,,"
     warnings = run("buildsurface", LAYERS=[raster(), here(name)], TABLE=rules).log.warnings
     assert warnings.startswith("Row 2 of the table marks no cell")
+
+
+def test_a_failure_is_heard_on_the_signal_of_qgis_4(monkeypatch):
+    class Qgis4Log(QObject):
+        messageReceived = pyqtSignal(str, str, object)
+        messageReceivedWithFormat = pyqtSignal(str, str, object, object)
+
+    log, complaints = Qgis4Log(), []
+    monkeypatch.setattr(failures, "QgsApplication", SimpleNamespace(messageLog=lambda: log))
+    with failures.heard_complaints(complaints):
+        log.messageReceivedWithFormat.emit("lost", "PostGIS", Qgis.MessageLevel.Warning, None)
+    assert complaints == ["lost"]

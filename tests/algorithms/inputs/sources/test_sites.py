@@ -1,6 +1,5 @@
 """Starts and ends from tables, and layers of the wrong kind."""
 
-import locale
 from pathlib import Path
 
 import pytest
@@ -61,13 +60,13 @@ def assert_joins_the_sites(start):
         (IN_METRES.replace("\n", ',"a, b,\nc"\n'), "utf-8", "in the raster's CRS"),
         (
             "Sites\n\nNAME;East (m);North (m)\nMühle;500015;4999975\n;;\nBach;500.275,5;4999785",
-            "cp1252",
-            "read as cp1252",
+            "utf-8",
+            "in the raster's CRS",
         ),
         (
             "Name;Lat;Lon\n;deg;deg\nMu\u0308hle;45,15325°;15,00019°\nBach;45,15154;15,0035\nTotal;;",
             "utf-8-sig",
-            "left out (2 in all): 2, 5",
+            "left out (1 in all): 5",
         ),
     ],
 )
@@ -153,12 +152,11 @@ def test_a_table_and_decimal_commas_on_the_command_line(profile):
     assert results["SUM_VALUE"] == run(MINISUM, raster(), **between())["SUM_VALUE"]
 
 
-def test_the_systems_code_page_is_used_in_utf8_mode(monkeypatch):
-    monkeypatch.setattr(locale, "getpreferredencoding", lambda _=True: "UTF-8")
-    monkeypatch.setattr(locale, "getencoding", lambda: "cp1250", raising=False)
+@pytest.mark.parametrize("encoding", ["cp1250", "cp852", "mac_latin2"])
+def test_text_that_is_not_unicode_is_refused(encoding):
     text = IN_METRES.replace("Mühle", "Łódź").replace("Bach", "Płock")
-    results = run(MINISUM, raster(), START=saved(text, encoding="cp1250"), START_ID="name")
-    assert results.column("start_id", "end_id") == [("Łódź", "Płock")]
+    message = error(MINISUM, raster(), START=saved(text, encoding=encoding))
+    assert "save it as CSV UTF-8, or as xlsx" in message
 
 
 def test_very_many_sites_move_the_bar_and_list_only_some_problems():
@@ -169,5 +167,5 @@ def test_very_many_sites_move_the_bar_and_list_only_some_problems():
     costs = read(run("accumulatedcost", raster(), START=saved(text), log=log)["OUTPUT"])
     assert (costs == 0).sum() == 120
     assert len([percent for percent in seen if percent < 8]) > 3
-    assert log.warnings.count("The nearest usable cell") == 200
-    assert "100 more problems" in log.warnings
+    assert log.warnings.count("The nearest usable cell") == 1
+    assert "The same holds for 299 more: start 1002, start 1003" in log.warnings

@@ -46,7 +46,7 @@ def table(path):
     ]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize(("separator", "ending"), [(",", "\n"), (";", "\r\n"), ("\t", "\r")])
 def test_text_files(encoding, separator, ending):
     lines = ["Values, by name", "", " NAME|Value (m)|", 'Mühle|"2,5"|', "||", 'Bach|"1,125"']
