@@ -1,8 +1,8 @@
 # Every target but zip sets itself up on Debian or Ubuntu, and none touches your QGIS profile.
 PYTHON = $(CURDIR)/.venv/bin/python
-RELEASE = trixie
+QGIS = 3.44
 
-.PHONY: example test coverage lint test-on-debian zip bench study
+.PHONY: example test coverage lint test-on-conda zip bench study
 
 example:
 	@sh scripts/setup.sh example
@@ -25,8 +25,9 @@ lint:
 	PYTHONPATH="$(CURDIR)/.venv/stubs" $(PYTHON) -m mypy --config-file ordinal_paths/pyproject.toml -p ordinal_paths && \
 	$(dir $(PYTHON))lint-imports --no-cache --no-logo ordinal_paths/pyproject.toml
 
-test-on-debian:
-	sh scripts/test_on_debian.sh $(RELEASE) lint test ARGS='$(ARGS)'
+# The core needs no QGIS, and the tests that call make would run the system's.
+test-on-conda:
+	sh scripts/test_on_conda.sh $(QGIS) --ignore=tests/core -k "not make and not small_study" $(ARGS)
 
 zip:
 	@python3 scripts/build_zip.py --email "$(EMAIL)" --repository "$(REPOSITORY)" \

@@ -15,8 +15,14 @@ from typing import Any
 
 from .build_zip import PACKAGE, build_zip
 
-# Debian 12's wrapper script passes an option that its own QGIS does not know.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process") or "qgis_process"
+
+def _find_qgis_process() -> str:
+    """The first on the PATH. Debian 12's is a broken script, with the real program beside it."""
+    found = shutil.which("qgis_process") or "qgis_process"
+    return shutil.which(f"{found}.bin") or found
+
+
+QGIS_PROCESS = _find_qgis_process()
 
 
 class ScratchProfile:

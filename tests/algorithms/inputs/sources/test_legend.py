@@ -120,16 +120,9 @@ def test_our_own_style_gives_its_names_back():
 
 
 def test_names_that_are_not_utf8_reach_the_report():
-    def name(dataset):
-        table = gdal.RasterAttributeTable()
-        table.CreateColumn("Value", gdal.GFT_Integer, gdal.GFU_MinMax)
-        table.CreateColumn("Name", gdal.GFT_String, gdal.GFU_Name)
-        table.SetValueAsInt(0, 0, 1)
-        table.SetValueAsString(0, 1, "For#t")
-        dataset.GetRasterBand(1).SetDefaultRAT(table)
-
-    source = raster(np.ones((24, 30), np.uint8), edit=name)
-    sidecar = Path(f"{source}.aux.xml")
-    sidecar.write_bytes(sidecar.read_bytes().replace(b"#", "ê".encode("latin-1")))
+    source = raster(np.ones((24, 30), np.uint8))
+    names = "<CategoryNames><Category/><Category>Forêt</Category></CategoryNames>"
+    sidecar = f'<PAMDataset><PAMRasterBand band="1">{names}</PAMRasterBand></PAMDataset>'
+    Path(f"{source}.aux.xml").write_bytes(sidecar.encode("latin-1"))
     report = run("comparepaths", source, REPORT="a.html", **between())["REPORT"]
     assert "1 Forêt" in Path(report).read_text("utf-8")
