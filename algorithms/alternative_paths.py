@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsField
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core import Progress
+from ..core.errors import NoLineError
 from ..core.measures.lines import LineScore
+from ..core.measures.path import Path
 from ..core.memory import Task
 from ..core.models import Model
-from ..core.planning.alternatives import MOST_OPTIONS, Alternative, alternatives
+from ..core.planning.alternatives import MOST_OPTIONS, alternatives, direct_line
 from ..core.planning.links import Connection
 from ..core.reports.contents import Impact, Route
 from .common import fields
@@ -32,10 +34,17 @@ _SEPARATION = 1 / 20  # of the straight distance
 _SEARCHES_AN_OPTION = 5
 
 
+class _Option(NamedTuple):
+    number: int  # among those of its pair, from 1
+    name: str
+    path: Path
+    overlap: float  # percent
+
+
 class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
     ID = "alternativepaths"
     SUMS = True
-    SHOWN = ("MODEL", "MAX_DETOUR", "COUNT")
+    SHOWN = ("MODEL", "CLASS_RATIO", "MAX_DETOUR")
 
     def displayName(self) -> str:
         return tr("Alternative paths")
@@ -47,7 +56,7 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
         return [
             tr(
                 "Finds the best path, and then the best that can be found away from those before "
-                "it, so that there are real options to show. Only the first is proven best."
+                "it, so that there are real options to show. They come best first."
             ),
             tr(
                 "Choose minisum if the values are real amounts that add up, and ordinal if they "
@@ -89,6 +98,16 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
                 minValue=0,
                 maxValue=100,
             ),
+            parameters.real_number(
+                "DIRECT",
+                tr("Add a direct line, within this detour (%)"),
+                tr(
+                    "One more line, the last: the best found that is at most this much longer "
+                    "than the shortest, whatever it overlaps. It shows what the longer options "
+                    "buy, and is left out if one of them is that short. Try 10."
+                ),
+                minValue=0,
+            ),
         ]
 
     def output_parameters(self) -> list[Parameter]:
@@ -106,15 +125,14 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
             for pair, part in rest.each(routing.connections)
         ]
 
-        rows = [(pair, n, option) for pair, some in found for n, option in enumerate(some, 1)]
-        connections = [pair._replace(path=option.path) for pair, _, option in rows]
-        numbers = [number for _, number, _ in rows]
+        rows = [(pair, option) for pair, some in found for option in some]
+        connections = [pair._replace(path=option.path) for pair, option in rows]
         extra: list[tuple[QgsField, list[Any]]] = [
-            (fields.whole("option", tr("Option")), numbers),
-            (fields.real("overlap", tr("Overlap (%)")), [option.overlap for *_, option in rows]),
+            (fields.whole("option", tr("Option")), [option.number for _, option in rows]),
+            (fields.real("overlap", tr("Overlap (%)")), [option.overlap for _, option in rows]),
         ]
-        style = styles.options("option", {number: _name(number) for number in sorted(set(numbers))})
-        names = list(map(_name, numbers))
+        names = [option.name for _, option in rows]
+        style = styles.options("option", _legend([option for _, option in rows]))
         counts = self.add_routes(job, routing, connections, style, extra, names)
         if len(found) > 1:
             names = route_names(job, routing, connections, names)
@@ -130,8 +148,8 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
 
 def _model(job: Job) -> Model:
     if job.choice("MODEL") == 0:
-        options.refuse_under_minisum(job, "MAX_DETOUR", "GOOD_ENOUGH", "TIE_BREAK")
-        return Model.minisum(job.suitability)
+        options.refuse_under_minisum(job, "CLASS_RATIO", "GOOD_ENOUGH", "TIE_BREAK")
+        return Model.minisum(job.suitability, job.optional_number("MAX_DETOUR"))
     if job.choice("SLOPE_COST"):
         raise InputError(
             "{} does not apply to an ordinal path. Set it to length on the map, or {} to minisum.",
@@ -141,25 +159,59 @@ def _model(job: Job) -> Model:
     return options.ordinal_model(job, job.suitability)
 
 
-def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[Alternative]:
-    count, most = job.whole_number("COUNT"), job.number("MAX_OVERLAP")
-    separation, terminals = _separation(job, pair), (pair.start.cells, pair.end.cells)
-    found = alternatives(routing.router, pair.path, terminals, count, separation, most, progress)
+def _options(job: Job, routing: Routing, pair: Connection, progress: Progress) -> list[_Option]:
+    """Those of one pair, with its direct line if one is asked for."""
+    count, direct = job.whole_number("COUNT"), job.optional_number("DIRECT")
+    share = 1 if direct is None else (count - 1) / count
+    separation, max_overlap = _separation(job, pair), job.number("MAX_OVERLAP")
+    router, first, rest = routing.router, progress.part(0, share), progress.part(share, 1)
+    found, obstacle = alternatives(router, pair, count, separation, max_overlap, first)
     if len(found) < count:
-        site, apart = site_namer(job, routing), Words(job, routing.raster).length(separation)
-        job.shortfalls.append(
-            f"Only {len(found)} of {count} routes were found that keep {apart} apart for all but "
-            f"{most:g}% of their length, from {site(pair.start)} to {site(pair.end)}."
+        _say_why_so_few(job, routing, pair, len(found), obstacle)
+    named = [_Option(n, tr("Option {}", n), *one) for n, one in enumerate(found, 1)]
+    if direct is None:
+        return named
+    try:
+        if line := direct_line(router, pair, found, direct, separation, rest):
+            return [*named, _Option(len(named) + 1, tr("Direct"), *line)]
+        job.info(
+            "An option from {} is within {:g}% of the shortest, so no direct line is added.",
+            pair_name(pair),
+            direct,
         )
-        more = ("SEPARATION", "MAX_OVERLAP", *["MAX_DETOUR"] * bool(pair.path.budget))
-        lower, *higher = map(job.named, more)
+    except NoLineError as error:
+        job.shortfalls.append(f"No direct line was found within {direct:g}% of the shortest route.")
         job.warn(
-            "Only {} of {} paths were found from {} that keep {:.6g} {} apart for all but "
-            "{:g}% of their length. For more, lower {} or raise {}.",
-            *(len(found), count, pair_name(pair), separation),
-            *(routing.raster.georeference.unit, most, lower, tr(" or ").join(higher)),
+            "There is no direct line from {} within {}, {:g}: {}",
+            pair_name(pair),
+            job.named("DIRECT"),
+            direct,
+            error.reason.replace("MAX_DETOUR", "DIRECT"),
         )
-    return found
+    return named
+
+
+def _say_why_so_few(
+    job: Job, routing: Routing, pair: Connection, found: int, obstacle: str
+) -> None:
+    count, most = job.whole_number("COUNT"), job.number("MAX_OVERLAP")
+    separation, site = _separation(job, pair), site_namer(job, routing)
+    apart = Words(job, routing.raster).length(separation)
+    job.shortfalls.append(
+        f"Only {found} of {count} routes were found that keep {apart} apart for all but "
+        f"{most:g}% of their length, from {site(pair.start)} to {site(pair.end)}."
+    )
+    more = ("SEPARATION", "MAX_OVERLAP", *["MAX_DETOUR"] * bool(pair.path.budget))
+    lower, *higher = map(job.named, more)
+    remedy = tr("For more, lower {} or raise {}.", lower, tr(" or ").join(higher))
+    if obstacle:
+        remedy = tr("For the next, {}", obstacle)
+    job.warn(
+        "Only {} of {} paths were found from {} that keep {:.6g} {} apart for all but "
+        "{:g}% of their length. {}",
+        *(found, count, pair_name(pair), separation),
+        *(routing.raster.georeference.unit, most, remedy),
+    )
 
 
 def _separation(job: Job, pair: Connection) -> float:
@@ -167,15 +219,19 @@ def _separation(job: Job, pair: Connection) -> float:
     return pair.path.straight * _SEPARATION if given is None else given
 
 
-def _name(number: int) -> str:
-    return tr("Option {}", number)
+def _legend(options_found: list[_Option]) -> dict[Any, str]:
+    """A label for each number. One pair's direct line may have that of another's last option."""
+    names: dict[int, dict[str, None]] = {}
+    for option in sorted(options_found, key=lambda one: one.number):
+        names.setdefault(option.number, {})[option.name] = None
+    return {number: tr(" or ").join(own) for number, own in names.items()}
 
 
 def _routes(
-    job: Job, found: list[Alternative], impacts: dict[LineScore, tuple[Impact, ...]]
+    job: Job, found: list[_Option], impacts: dict[LineScore, tuple[Impact, ...]]
 ) -> list[Route]:
     routes = []
-    for number, (path, overlap) in enumerate(found, 1):
+    for number, name, path, overlap in found:
         figures = {"Overlap with earlier options": f"{overlap:.0f}%"} if number > 1 else {}
-        routes.append(replace(line_route(job, _name(number), path, figures), impacts=impacts[path]))
+        routes.append(replace(line_route(job, name, path, figures), impacts=impacts[path]))
     return routes

@@ -30,7 +30,7 @@ class ComparePaths(RouteAlgorithm):
     ID = "comparepaths"
     GROUP = "assessment"
     SUMS = True
-    SHOWN = ("MAX_DETOUR", "WIDTH")
+    SHOWN = ("CLASS_RATIO", "MAX_DETOUR", "WIDTH")
 
     def displayName(self) -> str:
         return tr("Compare path models")
@@ -85,7 +85,8 @@ class ComparePaths(RouteAlgorithm):
             if link.path
         ]
 
-        for one, other in both:  # so that its detour is measured too
+        for one, other in both:  # so that its detour and its rank sum are measured too
+            one.path.class_weights = other.path.class_weights
             one.path.budget = other.path.budget and other.path.budget._replace(proof=None)
         pairs = [Comparison(one.path, other.path) for one, other in both]
         undesirable = [pair.undesirable_length(path) for pair in pairs for path in pair]

@@ -37,7 +37,7 @@ _Found = tuple[Raster, corridors.Corridor, str]  # with the words that open the 
 class Corridor(Algorithm):
     ID = "corridor"
     GROUP = "surfaces"
-    SHOWN = ("MODEL", "TOLERANCE", "PAIRING")
+    SHOWN = ("MODEL", "CLASS_RATIO", "TOLERANCE")
 
     def displayName(self) -> str:
         return tr("Corridor")
@@ -59,12 +59,14 @@ class Corridor(Algorithm):
                 "score is the route's worst value. Say whether high values are bad or good."
             ),
             tr(
-                "With the ordinal model, a longest detour keeps only the cells that a route of "
-                "that length can pass."
+                "With the ordinal model, a ratio between classes such as 2 makes the score a sum "
+                "of weights that come from the order alone, which shows pinches far better. A "
+                "longest detour keeps only the cells that a route of that length can pass."
             ),
             tr(
-                "For a network of patches, connect each start to its neighbours: every pair then "
-                "gets a corridor, all in one raster. A tolerance makes that much quicker."
+                "For a network of patches, connect each start to its neighbours, under Advanced: "
+                "every pair then gets a corridor, all in one raster. A tolerance makes that "
+                "much quicker."
             ),
             terminals_help(),
             units_help(),
@@ -84,11 +86,11 @@ class Corridor(Algorithm):
             ),
             parameters.real_number(
                 "TOLERANCE",
-                tr("Tolerance (percent for minisum, classes for ordinal)"),
+                tr("Tolerance (percent of a sum, or else classes)"),
                 tr("Cells that score worse than the best route by more become NoData."),
                 minValue=0,
             ),
-            *options.parameters_of(options.MAX_DETOUR),
+            *options.parameters_of(options.MAX_DETOUR, options.CLASS_RATIO),
             *pairing,
             *parameters.movement(),
             parameters.raster_output(
@@ -102,14 +104,16 @@ class Corridor(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         model, percent = Model.minisum(job.suitability), job.optional_number("MAX_DETOUR")
         if job.choice("MODEL") == 1:
-            model = Model.ranked(job.suitability, max_detour=percent)
+            model = options.ordinal_model(job, job.suitability)
         else:
-            options.refuse_under_minisum(job, "MAX_DETOUR")
+            options.refuse_under_minisum(job, "MAX_DETOUR", "CLASS_RATIO")
         tolerance, is_paired = job.optional_number("TOLERANCE"), job.given("PAIRING") is not None
         task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
+        if model.class_ratio:
+            task = Task.WEIGHTED_SURFACES
         if is_paired or model.max_detour is not None:
             task = Task.MANY_CORRIDORS if is_paired else Task.TRADE_OFF
-        if not model.ordinal:
+        if model.minimises_sum:
             job.outputs.expect_fractions("OUTPUT")
         raster, (scores, best), lead = (_of_pairs if is_paired else _of_all)(
             job, model, task, tolerance
@@ -123,13 +127,15 @@ class Corridor(Algorithm):
             job.working.silent(),
         )
         job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)
-        if model.ordinal:
+        if not model.minimises_sum:
             said = tr("The best route's worst class is {}.", Words(job, raster).value(best))
         else:
             said = tr("The best route has a sum of {}.", shown(best))
         detail = (
             model.name if tolerance is None else tr("{}, tolerance {:g}", model.name, tolerance)
         )
+        if model.class_ratio:
+            detail = tr("{}, ratio {:g}", detail, model.class_ratio)
         if model.max_detour is not None:
             detail = tr("{}, detour {:g}%", detail, percent)
             said = tr("Within {:g}% of the shortest route: {}", percent, said)

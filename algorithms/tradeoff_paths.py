@@ -83,8 +83,9 @@ class TradeoffPaths(RouteAlgorithm):
         fronts: list[tuple[Connection, Front]] = []
         for pair, part in rest.each(routing.connections):
             terminals = pair.start.cells, pair.end.cells
-            fronts.append((pair, find_front(routing.router, pair.path, *terminals, most, part)))
-            if not fronts[-1][1].complete:
+            front = find_front(routing.router, pair.path, *terminals, most, part, pair.brief_for)
+            fronts.append((pair, front))
+            if not front.complete:
                 job.warn(
                     "There are more than {} trade-offs from {}. Both extremes are kept, and "
                     "the rest are spread between them. Raise {} to see more.",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 from itertools import starmap
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,11 @@ from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .measuring import medians, on_engine, print_table
 from .processes import saved
 from .rasters import RASTERS, far_terminals
-from .real import FOLDER, ranked_frederick, tiled
+from .real import FOLDER, ranked_frederick, ranked_spearfish, tiled
 
 Job = tuple[str, np.ndarray, Any, str, dict[str, object]]  # with its terminals and its algorithm
 _SUM, _RANK, _OPTIONS = "minisumcostpath", "minimaxcostpath", "alternativepaths"
+_ZION_ENDS = [(1041, 77), (292, 906)]
 
 
 def whole_jobs(repeats: int) -> None:
@@ -30,7 +32,9 @@ def whole_jobs(repeats: int) -> None:
         return [name, *share_of_t(profile, peer, algorithm, inputs, repeats)]
 
     with profile_with_plugin() as profile:
-        rows = starmap(row, [*_on_made_land(), *_on_zion(), *_on_frederick(profile)])
+        rows = starmap(
+            row, [*_on_made_land(), *_on_zion(), *_power_lines(profile), *_on_frederick(profile)]
+        )
         print_table("Whole runs, without the start of QGIS", ["Job", "T (s)", "Share of T"], rows)
 
 
@@ -51,6 +55,7 @@ def _on_made_land() -> Iterator[Job]:
     for name, raster, algorithm, more in (
         ("minisum, 5 wide, 10 bends", "cloudy, 8 classes", _SUM, shaped),
         ("minimax, 5 wide, 10 bends", "cloudy, 8 classes", _RANK, shaped),
+        ("the same at a ratio of 10", "cloudy, 8 classes", _RANK, {**shaped, "CLASS_RATIO": 10}),
         ("three minisum options, 5 wide, 10 bends", "cloudy, 8 classes", _OPTIONS, shaped),
         ("minimax, 5 wide", "cloudy, 8 classes", _RANK, wide),
         ("minimax, 5 wide", "cloudy, 100 classes", _RANK, wide),
@@ -63,15 +68,34 @@ def _on_made_land() -> Iterator[Job]:
 
 def _on_zion() -> Iterator[Job]:
     if (path := FOLDER / "zion_ranked.tif").exists():
-        dataset = gdal.Open(str(path))
-        band, ends = dataset.GetRasterBand(1), [(1041, 77), (292, 906)]
-        values = np.where(band.GetMaskBand().ReadAsArray(), band.ReadAsArray(), np.nan)
-        pipe = {"WIDTH": 60 / dataset.GetGeoTransform()[1], "MAX_BENDS": 25}
+        (values, cell_size), ends = _read(path), _ZION_ENDS
+        pipe = {"WIDTH": 60 / cell_size, "MAX_BENDS": 25}
         ranked = {**pipe, "GOOD_ENOUGH": 3, "MAX_DETOUR": 25}
-        three = {**ranked, "MODEL": 1, "MAX_DETOUR": 40, "MAX_OVERLAP": 50}
         yield "Zion, 60 m wide, 25 bends: minisum", values, ends, _SUM, pipe
         yield "the same, minimax, good enough 3, detour 25%", values, ends, _RANK, ranked
-        yield "the same, three ordinal options, detour 40%", values, ends, _OPTIONS, three
+
+
+def _power_lines(profile: ScratchProfile) -> Iterator[Job]:
+    """Three options at a ratio of 10: 60 m wide, 25 bends, turns of 90°, legs of 200 m."""
+    for name, path, ends in (
+        ("Zion", FOLDER / "zion_ranked.tif", _ZION_ENDS),
+        ("Frederick", ranked_frederick(profile), [(590, 98), (121, 647)]),
+        ("Spearfish", ranked_spearfish(profile), [(50, 86), (416, 491)]),
+    ):
+        if path and path.exists():
+            values, cell_size = _read(path)
+            model = {"MODEL": 1, "CLASS_RATIO": 10, "MAX_DETOUR": 40, "MAX_OVERLAP": 50}
+            shape = {"WIDTH": 60 / cell_size, "MAX_BENDS": 25, "MAX_TURN": 90}
+            more = {**model, **shape, "MIN_LEG": 200 / cell_size}
+            yield f"{name}: three options for a power line", values, ends, _OPTIONS, dict(more)
+
+
+def _read(path: Path) -> tuple[np.ndarray, float]:
+    """The values, with NaN for NoData, and the width of a cell."""
+    dataset = gdal.Open(str(path))
+    band = dataset.GetRasterBand(1)
+    values = np.where(band.GetMaskBand().ReadAsArray(), band.ReadAsArray(), np.nan)
+    return values, dataset.GetGeoTransform()[1]
 
 
 def _on_frederick(profile: ScratchProfile) -> Iterator[Job]:

@@ -19,6 +19,7 @@ _LARGER_SIDE = round(_SIDE * 10**0.5)
 _JOBS: tuple[tuple[str, str, dict], ...] = (
     ("Minisum links", "minisumcostpath", {}),
     ("Ordinal links, `MAX_DETOUR` 30", "minimaxcostpath", {"MAX_DETOUR": 30}),
+    ("Links at a ratio of 2", "minimaxcostpath", {"CLASS_RATIO": 2}),
     ("Minisum corridors, `TOLERANCE` 10", "corridor", {"TOLERANCE": 10}),
 )
 

@@ -19,6 +19,8 @@ from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.movement.movement import Movement
 from ..core.planning.alternatives import alternatives
+from ..core.planning.links import Connection
+from ..core.planning.terminals import Terminal
 from ..core.progress import NO_PROGRESS
 from ..core.routing.router import Router
 from ..core.search.engines import Engine
@@ -132,8 +134,10 @@ def alternative_paths(repeats: int) -> None:
     def row(model: Model) -> list[object]:
         def three() -> None:
             router, best = _best(values, model)
-            ends = best.flat_cells[:1], best.flat_cells[-1:]
-            found = alternatives(router, best, ends, 3, best.straight / 20, 30, NO_PROGRESS)
+            start, end = Terminal(1, best.flat_cells[:1]), Terminal(2, best.flat_cells[-1:])
+            found, _ = alternatives(
+                router, Connection(start, end, best), 3, best.straight / 20, 30, NO_PROGRESS
+            )
             require(len(found) == 3, "there are not three options")
 
         jobs: dict[int, Callable[[], object]] = {1: partial(_best, values, model), 3: three}

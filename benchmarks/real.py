@@ -38,6 +38,17 @@ def ranked_frederick(profile: ScratchProfile) -> Path | None:
     return profile.folder / "ranked.tif"
 
 
+def ranked_spearfish(profile: ScratchProfile) -> Path | None:
+    """The land cover, slopes, streams and restricted areas, ranked likewise."""
+    if not (rules := FOLDER / "spearfish_rules.csv").exists():
+        return None
+    layers = [str(FOLDER / f"spearfish_{name}.tif") for name in ("cover", "dem")]
+    layers += [f"{FOLDER}/spearfish.gpkg|layername={name}" for name in ("streams", "restricted")]
+    inputs = {"LAYERS": layers, "RULES": rules, "OUTPUT": "spearfish.tif"}
+    profile.run("ordinalpaths:buildsurface", inputs)
+    return profile.folder / "spearfish.tif"
+
+
 def tiled(path: Path, side: int, mode: Literal["wrap", "symmetric"]) -> np.ndarray:
     values = _without_gaps(path)[:side, :side]
     return np.pad(values, [(0, side - length) for length in values.shape], mode)

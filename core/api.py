@@ -68,7 +68,7 @@ def minisum_path(
         squeeze: Allow a diagonal step between two impassable cells.
         cell_size: The side of a cell, or its (width, height).
         width: The route is a strip this wide, all of which lies on passable cells.
-        straighten: Give straight legs at any angle, which are never worse.
+        straighten: Give straight legs at any angle, which never weigh more than the path.
         max_bends: Straighten, to the best line found with at most so many bends.
         max_turn: Straighten, with no change of direction of more degrees than this.
         min_leg: Straighten, with no leg shorter than this.
@@ -95,6 +95,7 @@ def minimax_path(
     tie_break: TieBreak | int = TieBreak.CLASS_BY_CLASS,
     good_enough: float | None = None,
     max_detour: float | None = None,
+    class_ratio: float | None = None,
     neighbours: int = 8,
     squeeze: bool = False,
     cell_size: float | tuple[float, float] = 1.0,
@@ -116,7 +117,8 @@ def minimax_path(
     slope cost. `tie_break` can put another rule after the best possible worst value, and values
     no worse than `good_enough` count as one class, so that length decides there. With
     `max_detour`, the path is at most that percent longer than the shortest, and its `budget` says
-    how much of it is proven best.
+    how much of it is proven best. With `class_ratio`, each class weighs so many times the next
+    better one, and the path has the least sum of weight times length, its `rank_sum`.
 
     >>> minimax_path([[1, 4, 1], [3, 3, 3]], (0, 0), (0, 2)).cells.tolist()
     [[0, 0], [1, 1], [0, 2]]
@@ -132,6 +134,7 @@ def maximin_path(
     tie_break: TieBreak | int = TieBreak.CLASS_BY_CLASS,
     good_enough: float | None = None,
     max_detour: float | None = None,
+    class_ratio: float | None = None,
     neighbours: int = 8,
     squeeze: bool = False,
     cell_size: float | tuple[float, float] = 1.0,
@@ -199,7 +202,9 @@ def _best_path(
     if "tie_break" in given:
         tie_break = _choice("tie_break", given.pop("tie_break"), TieBreak)
         model = Model.ranked(
-            model.suitability, tie_break, *map(given.pop, ("good_enough", "max_detour"))
+            model.suitability,
+            tie_break,
+            *map(given.pop, ("good_enough", "max_detour", "class_ratio")),
         )
     else:
         given["slope_cost"] = _choice("slope_cost", given["slope_cost"], SlopeCost)

@@ -12,7 +12,7 @@ from .models import Model
 from .movement.movement import Movement
 from .movement.steps import mask_type
 
-_RELIEF, _MASKS, _TURNS = 10, 5, 24
+_RELIEF, _MASKS, _TURNS, _STRIP_SUMS = 10, 5, 24, 8
 
 
 class _Peak(NamedTuple):
@@ -33,6 +33,8 @@ class Task(Enum):
     MINISUM = _Peak(13, 1, reversed_copies=1)
     ORDINAL = _Peak(29, 1, reordered_copies=1)
     ORDINAL_AND_SUMS = _Peak(21, 1.5, reordered_copies=1, reversed_copies=1)
+    WEIGHTED_CLASSES = _Peak(21, 2, reordered_copies=1)
+    WEIGHTED_SURFACES = _Peak(31, 2, reordered_copies=1)
     TRADE_OFF = _Peak(34, 3, reordered_copies=1)
     SUMMED_SURFACES = _Peak(23, 1, reversed_copies=1)
     BOTTLENECK = _Peak(8, 3.5, reordered_copies=2)
@@ -45,10 +47,12 @@ class Task(Enum):
 
     @classmethod
     def of_paths(cls, model: Model) -> Task:
-        if not model.ordinal:
-            return cls.MINISUM
         if model.max_detour is not None:
             return cls.TRADE_OFF
+        if not model.ordinal:
+            return cls.MINISUM
+        if model.class_ratio:
+            return cls.WEIGHTED_CLASSES
         return cls.ORDINAL_AND_SUMS if model.adds_values else cls.ORDINAL
 
     @classmethod
@@ -58,9 +62,8 @@ class Task(Enum):
 
 def bytes_for_movement(cells: int, dtype: DTypeLike, movement: Movement, has_relief: bool) -> float:
     """What heights, long steps, a width and turns add to `bytes_needed`."""
-    per_cell = _RELIEF * has_relief + _TURNS * (
-        movement.limits_bends or movement.hairpin is not None
-    )
+    per_cell = _RELIEF * has_relief + _TURNS * (movement.hairpin is not None)
+    per_cell += _STRIP_SUMS * (movement.straightens and movement.width > 0)
     if not movement.is_plain:
         # Several masks of steps are held at once, with the ranks, and costs without their NoData.
         masks = _MASKS * (mask_type(movement.neighbours).itemsize - 1)

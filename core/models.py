@@ -8,6 +8,8 @@ from enum import Enum, IntEnum, auto
 
 from .errors import PathError, check_amount, check_numbers
 
+MOST_CLASS_RATIO = 20
+
 
 class TieBreak(IntEnum):
     """How an ordinal model chooses among the paths with the best possible worst value."""
@@ -22,7 +24,7 @@ class Criterion(Enum):
 
     WORST = auto()  # the worst value
     CLASSES = auto()  # the length over each class, from the worst down
-    SUM = auto()  # of cost times length
+    SUM = auto()  # of cost, or the weight of its class, times length
     LENGTH = auto()
 
 
@@ -44,10 +46,29 @@ class Model:
     good_enough: float | None = None
     # Percent by which a path may be longer than the shortest.
     max_detour: float | None = None
+    # How many units of length on the next better class are as bad as one on any class.
+    class_ratio: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.max_detour is not None:
+            check_amount("max_detour", "percent of detour (MAX_DETOUR)", self.max_detour)
+        check_numbers(class_ratio=self.class_ratio)
+        if self.class_ratio is None:
+            return
+        if not 1 < self.class_ratio <= MOST_CLASS_RATIO:
+            raise PathError(
+                f"The ratio between classes (CLASS_RATIO) is {self.class_ratio:g}. Give a number "
+                f"above 1 and at most {MOST_CLASS_RATIO}, or leave it empty for class by class."
+            )
+        if self.tie_break != TieBreak.CLASS_BY_CLASS:
+            raise PathError(
+                "A ratio between classes (CLASS_RATIO) weighs every class, so it leaves no ties "
+                "for TIE_BREAK to decide. Set the tie-break to class by class, or clear the ratio."
+            )
 
     @classmethod
-    def minisum(cls, suitability: bool = False) -> Model:
-        return cls(ordinal=False, suitability=suitability)
+    def minisum(cls, suitability: bool = False, max_detour: float | None = None) -> Model:
+        return cls(ordinal=False, suitability=suitability, max_detour=max_detour)
 
     @classmethod
     def ranked(
@@ -56,14 +77,13 @@ class Model:
         tie_break: int = TieBreak.CLASS_BY_CLASS,
         good_enough: float | None = None,
         max_detour: float | None = None,
+        class_ratio: float | None = None,
     ) -> Model:
         """Minimax on cost, or maximin on suitability."""
         check_numbers(good_enough=good_enough)
         if good_enough is not None and not math.isfinite(good_enough):
             raise PathError(f"The value that is good enough is {good_enough}. Give a number.")
-        if max_detour is not None:
-            check_amount("max_detour", "percent of detour (MAX_DETOUR)", max_detour)
-        return cls(True, suitability, TieBreak(tie_break), good_enough, max_detour)
+        return cls(True, suitability, TieBreak(tie_break), good_enough, max_detour, class_ratio)
 
     @property
     def name(self) -> str:
@@ -74,10 +94,16 @@ class Model:
     @property
     def criteria(self) -> tuple[Criterion, ...]:
         """The first of them on which two paths differ says which is better."""
-        if not self.ordinal:
+        if self.minimises_sum:
             return Criterion.SUM, Criterion.LENGTH
         return Criterion.WORST, *_AFTER_THE_WORST[self.tie_break]
 
     @property
+    def minimises_sum(self) -> bool:
+        """Whether one sum decides: of the values, or of the weights of their classes."""
+        return not self.ordinal or self.class_ratio is not None
+
+    @property
     def adds_values(self) -> bool:
-        return Criterion.SUM in self.criteria
+        """Whether the values themselves are added up, so that a renumbering can move a path."""
+        return not self.ordinal or self.tie_break == TieBreak.LEAST_SUM

@@ -44,8 +44,6 @@ class Tuning:
     loose_wall_arcs: int = 400
     # A walk through a wall gives up after this many times the cells of a straight one.
     wall_patience: int = 16
-    # A line that may have more legs than this is chosen in halves, to save memory.
-    chain_legs: int = 64
     # The most pairs of a cell and a heading in a search with a price on turns.
     turning_states: int = 2_000_000
     # The side of a block that is ranked at once, and the cells and spans handled at once for it.

@@ -69,7 +69,12 @@ class ScratchProfile:
 
 
 def run_command(algorithm: str, parameters: Mapping[str, object]) -> list[str]:
-    settings = [f"{name}={value}" for name, value in parameters.items()]
+    """A list stands for a parameter that is given several times."""
+    settings = [
+        f"{name}={value}"
+        for name, given in parameters.items()
+        for value in (given if isinstance(given, list) else [given])
+    ]
     return [QGIS_PROCESS, "--json", "run", algorithm, "--", *settings]
 
 

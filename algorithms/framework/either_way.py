@@ -103,9 +103,11 @@ def _may_move_paths(doubt: Doubt, model: Model) -> bool:
     """Whether it can matter even to paths that lie on no suspect cell."""
     if not isinstance(doubt, SuspectedFill):
         return True
-    # A budget comes from the shortest route, and min + max - value from the extreme values.
+    # A budget comes from the shortest route, min + max - value from the extreme values, and
+    # the weight of a class from all the others.
     reverses_values = model.suitability and model.adds_values and doubt.is_in_values
-    return model.max_detour is not None or reverses_values
+    weighs_classes = model.class_ratio is not None and doubt.is_in_values
+    return model.max_detour is not None or reverses_values or weighs_classes
 
 
 def _placing(doubt: Doubt) -> Placing:

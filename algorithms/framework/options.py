@@ -48,7 +48,7 @@ def _number(name: str, label: str, help_text: str, default: float | None = None)
 def _has_budget(run: Request) -> bool:
     if run.has("FRONT"):  # one of the fronts sets budgets of its own
         return run.choice("FRONT") == FrontKind.DETOUR
-    return _is_given(run, "MAX_DETOUR") and (not run.has("MODEL") or run.choice("MODEL") == 1)
+    return _is_given(run, "MAX_DETOUR")
 
 
 def _walking_time(line: Path) -> list[str]:
@@ -159,7 +159,7 @@ STRAIGHTEN = Option(
         parameters.switch(
             name,
             tr("Straighten"),
-            tr("Straight legs at any angle, wherever they are no worse than the path on the grid."),
+            tr("Straight legs at any angle, which never weigh more than the path on the grid."),
         )
     ),
     Request.flag,
@@ -271,7 +271,7 @@ MAX_DETOUR = Option(
         name,
         tr("Longest detour (%)"),
         tr(
-            "An ordinal route is at most this much longer than the shortest one, and keeps off the "
+            "The route is at most this much longer than the shortest one, and keeps off the "
             "worst land as well as that allows. Try 25. If empty, it takes any detour."
         ),
     ),
@@ -280,14 +280,29 @@ MAX_DETOUR = Option(
     figures=lambda line: {"Longer than the shortest route": f"{round(line.detour, 1) + 0:.1f}%"},
     detail=lambda run, *_: "" if run.has("FRONT") else tr("detour {:g}%", run.number("MAX_DETOUR")),
 )
+CLASS_RATIO = Option(
+    "CLASS_RATIO",
+    lambda name: parameters.real_number(
+        name,
+        tr("Each class is this many times worse than the next"),
+        tr(
+            "A metre of one class is as bad as this many metres of the next better one: above "
+            "1, and at most 20. Try 10 for a power line, and 2 for habitat. If empty, no "
+            "amount of a better class outweighs a worse one."
+        ),
+    ),
+    fields=lambda run: [real("rank_sum", tr("Sum of class weight x length"))],
+    figures=lambda line: {"Sum of class weight x length": shown(line.rank_sum)},
+    detail=lambda run, *_: tr("ratio {:g}", run.number("CLASS_RATIO")),
+)
 
-OF_MODELS = (MAX_DETOUR, GOOD_ENOUGH, TIE_BREAK)
+OF_MODELS = (MAX_DETOUR, CLASS_RATIO, GOOD_ENOUGH, TIE_BREAK)
 OF_SHAPE = (WIDTH, MAX_BENDS, STRAIGHTEN, MAX_TURN, MIN_LEG)
 OF_GROUND = (ELEVATION, Z_FACTOR, MAX_GRADE, MAX_CUT_FILL, HAIRPIN, SLOPE_COST)
 OF_MOVEMENT = (*OF_SHAPE, *OF_GROUND)
 # The order of their fields, in which new ones must follow those that are released.
 _RELEASED = (TIE_BREAK, GOOD_ENOUGH, WIDTH, MAX_BENDS, ELEVATION, MAX_GRADE, SLOPE_COST)
-_IN_ORDER = dict.fromkeys((*_RELEASED, MAX_DETOUR, *OF_GROUND, *OF_SHAPE))
+_IN_ORDER = dict.fromkeys((*_RELEASED, MAX_DETOUR, *OF_GROUND, *OF_SHAPE, CLASS_RATIO))
 
 
 def parameters_of(*options: Option) -> list[Parameter]:

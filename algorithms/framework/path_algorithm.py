@@ -57,7 +57,7 @@ class PathAlgorithm(RouteAlgorithm):
         routing = find_paths(job, model, Task.of_paths(model), job.working)
         if Criterion.CLASSES in model.criteria:
             _advise_on_winding(job, routing)
-        elif not model.adds_values:
+        elif model.tie_break == TieBreak.SHORTEST:
             _warn_about_the_worst_class(job, routing)
         counts = self.add_routes(job, routing, routing.connections, styles.by_model())
         if job.outputs.wants("SEGMENTS"):
@@ -79,15 +79,15 @@ class PathAlgorithm(RouteAlgorithm):
 
 
 class OrdinalPathAlgorithm(PathAlgorithm):
-    SHOWN = ("MAX_DETOUR", "WIDTH", "MAX_BENDS")
+    SHOWN = ("CLASS_RATIO", "MAX_DETOUR", "WIDTH", "MAX_BENDS")
     SUITABILITY: ClassVar[bool]
 
     def help_paragraphs(self) -> list[str]:
         return [
             tr(
-                "If the route winds, say how much longer than the shortest it may be: it then "
-                "keeps off the worst land as well as that allows. Or say which land is good "
-                "enough, and it takes the shortest way over such land."
+                "If the route winds, say how many times worse each class is than the next: it then "
+                "weighs them against each other, by their order alone. Or say how much longer than "
+                "the shortest it may be, or which land is good enough."
             ),
             *route_help(),
         ]
@@ -112,7 +112,9 @@ def _advise_on_winding(job: Job, routing: Routing) -> None:
     ):
         return  # it is the shortest, and winds round what is impassable
     advice = tr(
-        "For a more direct one, set {} to how much longer than the shortest it may be, such as 25.",
+        "For a more direct one, set {} to a ratio such as 10, or {} to how much longer than the "
+        "shortest it may be, such as 25.",
+        job.named("CLASS_RATIO"),
         job.named("MAX_DETOUR"),
     )
     if good is None:

@@ -87,7 +87,7 @@ def _cost_of_limits(job: Job, routing: Routing) -> list[str]:
     router, words, quiet = routing.router, Words(job, routing.raster), job.working.silent()
     kinds = (options.MAX_DETOUR, options.WIDTH, options.MAX_GRADE)
     limits = [one for one in options.used_in(job) if one in kinds and job.has(one.name)]
-    if not (router.model.ordinal and limits):
+    if router.model.minimises_sum or not limits:
         return []
     plain = Movement(min(router.grid.neighbours, 8), router.grid.movement.squeeze)
     model = replace(router.model, tie_break=TieBreak.SHORTEST, max_detour=None)

@@ -58,6 +58,8 @@ def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: 
 
     if pairing == Pairing.NEIGHBOURS and task == Task.MINISUM:
         task = Task.SUMMED_SURFACES
+    if pairing == Pairing.NEIGHBOURS and task == Task.WEIGHTED_CLASSES:
+        task = Task.WEIGHTED_SURFACES
     raster = read_terrain(job, model, task)
     terminals = place(job, starts, raster), place(job, ends, raster)
     every = [*chain(*terminals)]

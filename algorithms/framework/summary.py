@@ -90,6 +90,8 @@ def _what_the_budget_did(name: str, path: Path, words: Words) -> str:
         return ""
     if proof.is_whole:
         proven = tr("it is proven best within that.")
+    elif not proof.has_best_worst:
+        proven = tr("it is good, but not proven best within that.")
     elif proof.down_to is None:
         proven = tr("its worst class is proven the best possible, and the rest is only good.")
     else:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsGeometry
 
+from ...core.land.legs import SLIVER
 from ...core.planning.terminals import Terminal
 from ..common.georeference import Georeference
 from .geometries import LINE, POINT, POLYGON, mended, part_from, rings_of
@@ -23,6 +24,15 @@ class Site(Terminal):
     shape: Shape | None = None
     frame: Georeference | None = None  # of its cells
     cause: str = ""  # the few words of `problem` that other unusable sites may share
+
+    def offset_in(self, cell: int) -> np.ndarray | None:
+        if not (self.frame and self.shape and self.shape.points):
+            return None
+        centre = divmod(cell, self.frame.shape[1])
+        offsets = self.frame.to_positions(np.concatenate(self.shape.points)) - centre
+        distances = abs(offsets).max(axis=1, initial=0)
+        # A site that was snapped lies in another cell.
+        return offsets[distances.argmin()] if (distances <= 0.5 + SLIVER).any() else None
 
     def gap_to(self, other: Terminal, cell: int) -> np.ndarray | None:
         if not (isinstance(other, Site) and self.frame):

@@ -9,10 +9,11 @@ _ROUNDING = 1 + 1e-11
 
 
 class Proof(NamedTuple):
-    """How much of a path is proven best within its budget. Its worst value always is."""
+    """How much of a path is proven best within its budget."""
 
     down_to: float | None = None  # the best class whose length is proven least, if not all are
     is_whole: bool = False
+    has_best_worst: bool = True  # False for a sum, of which all is proven or nothing
 
 
 PROVEN = Proof(is_whole=True)

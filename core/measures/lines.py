@@ -29,15 +29,19 @@ class LineScore(Metrics):
         self.land, self.suitability, self.width = land, suitability, width
         self.parts = [tidied(part) for part in parts]
         self._profile: Profile | None = None
+        self._lies_on_values = False  # known once it is measured
 
     @property
     def profile(self) -> Profile:
-        return self._profile or self.measure(NO_PROGRESS)
+        return self.measure(NO_PROGRESS)
 
     def measure(self, progress: Progress) -> Profile:
         """Works the profile out now. A wide strip takes long enough for Cancel to matter."""
+        if self._profile is not None:
+            return self._profile
         cells, lengths = self.ground(progress)
         has_value = self._has_value(cells)
+        self._lies_on_values = bool(has_value.all())
         self._profile = Profile.of_pieces(
             self.land.values.take(cells[has_value]), lengths[has_value]
         )
@@ -124,9 +128,10 @@ class LineScore(Metrics):
         """Its legs from bend to bend."""
         return Legs.of_lines(self.land, *(part[turning_points(part)] for part in self.parts))
 
-    def lies_on_values(self) -> bool:
+    def lies_on_values(self, progress: Progress = NO_PROGRESS) -> bool:
         """Whether all of it, at its whole width, is on passable cells."""
-        return bool(self._has_value(self.ground()[0]).all())
+        self.measure(progress)
+        return self._lies_on_values
 
     def crossed_cells(self) -> np.ndarray:
         """The flat indices of the cells with values that the centre line crosses."""

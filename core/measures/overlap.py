@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import ior
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from ..land.geometry import CellGeometry
 from ..land.land import Land
 from ..land.legs import SLIVER, Legs, turning_points
 from ..land.strips import Brush, without_overlaps
+from ..movement.windows import Window
 from ..progress import Progress
 from .path import Path
 
@@ -17,11 +21,52 @@ from .path import Path
 _LONGEST = 16
 
 
+@dataclass(frozen=True, eq=False)
+class EarlierLines:
+    """The options so far, from which the next must keep away. Lines are given by their vertices."""
+
+    land: Land
+    lines: Sequence[np.ndarray]
+    separation: float
+    max_overlap: float  # the percent of its length for which a line may come nearer than that
+    is_near: np.ndarray  # by row and column: their `surroundings`
+    progress: Progress
+
+    @classmethod
+    def of(
+        cls, paths: Sequence[Path], separation: float, max_overlap: float, progress: Progress
+    ) -> EarlierLines:
+        land, lines = paths[0].land, [path.vertices for path in paths]
+        is_near = reduce(ior, (surroundings(path, separation, progress) for path in paths))
+        return cls(land, lines, separation, max_overlap, is_near, progress)
+
+    def within(self, window: Window) -> EarlierLines:
+        """The same, in the rows and columns of a window."""
+        lines = [line - window.corner for line in self.lines]
+        is_near = self.is_near[window.bounds]
+        return replace(self, land=window.grid.land, lines=lines, is_near=is_near)
+
+    def overlap(self, line: np.ndarray) -> float:
+        """The percent of a line's length that is near them."""
+        own = _short_legs(self.land, [line])
+        return _overlap(own, self._legs, self.separation, self.progress)
+
+    @cached_property
+    def _legs(self) -> Legs:
+        return _short_legs(self.land, self.lines)
+
+
 def overlap(path: Path, others: Sequence[Path], separation: float, progress: Progress) -> float:
     """The percent of its length within `separation` of them."""
-    if not path.length:
+    own = _short_legs(path.land, [path.vertices])
+    theirs = _short_legs(path.land, [other.vertices for other in others])
+    return _overlap(own, theirs, separation, progress)
+
+
+def _overlap(own: Legs, theirs: Legs, separation: float, progress: Progress) -> float:
+    if not own.lengths.any():
         return 100.0
-    geometry, own, theirs = path.land.geometry, _short_legs([path]), _short_legs(others)
+    geometry = own.land.geometry
     # Paths that run together are within a separation of 0, but for rounding.
     reach = separation + SLIVER * float(own.lengths.min())
     brush, near = Brush(reach, reach), 0.0
@@ -75,6 +120,6 @@ def _disc(geometry: CellGeometry, distance: float, shape: tuple[int, int]) -> np
     return (down[:, None] * sides[0]) ** 2 <= radius**2 - (right * sides[1]) ** 2
 
 
-def _short_legs(paths: Sequence[Path]) -> Legs:
-    legs = Legs.of_lines(paths[0].land, *(one.cells[turning_points(one.cells)] for one in paths))
+def _short_legs(land: Land, lines: Sequence[np.ndarray]) -> Legs:
+    legs = Legs.of_lines(land, *(line[turning_points(line)] for line in lines))
     return legs.subdivided(np.maximum(-(-legs.spans // _LONGEST), 1).astype(np.int64))

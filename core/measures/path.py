@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..land.class_weights import ClassWeights
 from ..models import Model
 from ..movement.grid import Grid
 from ..movement.limits import MaxGrade
@@ -38,11 +39,14 @@ class Path(LineScore):
         on_grid: Path | None = None,
         budget: Budget | None = None,
         ends: np.ndarray | None = None,
+        class_weights: ClassWeights | None = None,
     ) -> None:
         vertices = grid.rows_and_columns(flat_cells)
         if ends is not None:
             vertices = np.concatenate([ends[:1], vertices[1:-1], ends[1:]])
-        self.ends = ends
+        self.ends, self.class_weights = ends, class_weights
+        # At each end that is a waypoint, the direction in which the whole route passes it.
+        self.headings: tuple[np.ndarray | None, np.ndarray | None] = (None, None)
         super().__init__(grid.land, [vertices], model.suitability, grid.movement.width)
         self.grid, self.flat_cells, self.model, self.on_grid = grid, flat_cells, model.name, on_grid
         self.budget, self.is_graded = budget, grid.movement.amount_of(MaxGrade) is not None
@@ -71,6 +75,11 @@ class Path(LineScore):
         if self.grid.movement.slope_cost:
             return float(self.running_sum()[-1])
         return float(self._as_costs(self.profile.values) @ self.profile.lengths)
+
+    @property
+    def rank_sum(self) -> float | None:
+        """With a ratio between classes, the sum of each class's weight times the length over it."""
+        return self.class_weights and self.class_weights.total(*self.profile)
 
     def running_length(self) -> np.ndarray:
         """The length from the start to each vertex."""

@@ -75,11 +75,12 @@ class Movement:
         return next((limit.amount for limit in self.limits if isinstance(limit, kind)), None)
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        """Which legs break a limit, or by how much."""
+        """Which steps break a limit."""
         return sum((one.forbids(legs) for one in self.limits), np.zeros((), bool))
 
-    def forbids_turns(self, degrees: np.ndarray) -> np.ndarray:
-        return sum((one.forbids_turns(degrees) for one in self.limits), np.zeros((), bool))
+    def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
+        """By what share of a half turn each change of direction breaks a limit."""
+        return sum((one.turn_excess(degrees) for one in self.limits), np.zeros(degrees.shape))
 
     @property
     def of_steps(self) -> Movement:
@@ -97,7 +98,7 @@ class Movement:
 
     @property
     def straightens(self) -> bool:
-        return self.straighten or self.max_bends is not None or self.limits_bends
+        return self.straighten or self.restricts_bends
 
     @property
     def shapes(self) -> bool:
@@ -105,9 +106,9 @@ class Movement:
         return self.straightens or self.hairpin is not None
 
     @property
-    def limits_bends(self) -> bool:
-        """Whether a path on the grid is no line that could be built."""
-        return any(limit.STRAIGHTENS for limit in self.limits)
+    def restricts_bends(self) -> bool:
+        """Whether there is a limit on their number, their angle or the legs between them."""
+        return self.max_bends is not None or any(limit.STRAIGHTENS for limit in self.limits)
 
     @property
     def relief_rule(self) -> str:

@@ -20,7 +20,7 @@ class Window:
     """A part of a grid. Every way out of it crosses its `rim`."""
 
     def __init__(self, whole: Grid, rows: slice, columns: slice) -> None:
-        self._whole, self._corner = whole, (rows.start, columns.start)
+        self._whole, self.corner = whole, (rows.start, columns.start)
         self.bounds = rows, columns
         self.is_whole = whole.values[rows, columns].shape == whole.shape
         self.grid = whole if self.is_whole else whole.cropped(rows, columns)
@@ -38,7 +38,7 @@ class Window:
 
     def inward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the whole grid as cells of the window, without those that lie beyond it."""
-        positions = self._whole.rows_and_columns(cells) - self._corner
+        positions = self._whole.rows_and_columns(cells) - self.corner
         is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
         return positions[is_inside] @ (self.grid.columns, 1)
 
@@ -51,7 +51,7 @@ class Window:
     def cut_to(self, marks: np.ndarray) -> tuple[Window, tuple[slice, ...]]:
         """A smaller one that holds every step between some of its cells, and its place in this."""
         reach, own, whole = self._whole.footprints.reach, [], []
-        for axis, corner in enumerate(self._corner):
+        for axis, corner in enumerate(self.corner):
             first, last = np.flatnonzero(marks.any(axis=1 - axis))[[0, -1]].tolist()
             first, stop = max(first - reach, 0), min(last + reach + 1, marks.shape[axis])
             own.append(slice(first, stop))
@@ -69,7 +69,7 @@ class Window:
 
     def outward(self, cells: np.ndarray) -> np.ndarray:
         """Cells of the window as cells of the whole grid."""
-        return (self.grid.rows_and_columns(cells) + self._corner) @ (self._whole.columns, 1)
+        return (self.grid.rows_and_columns(cells) + self.corner) @ (self._whole.columns, 1)
 
     def with_ideal_rim(self, progress: Progress) -> Grid:
         """The ranks of the values, inside a rim that beats any way round outside the window."""

@@ -1,47 +1,44 @@
-"""Routes that really differ: the best path, then the best found away from those before it.
+"""Routes that really differ: each is the lightest line found that keeps away from the others.
 
-The land near earlier paths is made worse, by the least amount that keeps the overlap down.
-Within a budget, that amount and the price of length are found together (`pricing.py`).
+One method serves every model. The land gets weights (`LineWeights`), and searches with a price on
+length and on land near earlier options give paths (`PricedSearch`). The best of those is fitted at
+the same prices, so that it is not drawn back to the others.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
-from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..bisection import first_that
 from ..errors import NoLineError
-from ..measures.overlap import overlap, surroundings
+from ..measures.budget import Budget
+from ..measures.overlap import EarlierLines, overlap
 from ..measures.path import Path
-from ..models import Criterion, Model
-from ..movement.grid import Grid
 from ..movement.windows import window_for
 from ..progress import Progress
+from ..routing.line_weights import LineWeights, usual_weight
+from ..routing.pricing import PricedPath, PricedSearch
 from ..routing.router import Router
-from .pricing import PricedSearch
+from ..routing.shaping.finishing import finished
+from ..search.minisum import shortest_among
+from ..search.routes import Routes
+from .links import Connection
 
 MOST_OPTIONS = 20
-# What near land costs more, as a share of its own cost. Bisection tries five of them.
-_SURCHARGES = [*np.geomspace(0.02, 3, 27).tolist(), 6, 20, 1e3, 1e6]
-# The most floors, spread over the classes, to which near land may be raised.
-_FLOORS = 31
-# Within so many separations of a terminal, paths may fan out freely.
-_FAN = 1.5
-# A line with few bends is drawn back to the earlier ones sooner than a path is. Where that loses
-# every option, the paths are kept so many separations away instead.
-_BERTHS = (1, 2, 4)
-# If that fails too, a line is made on ever worse land. Bisection tries three or four of so many.
-_LAST_LANDS = 8
-# Where near land is closed to a line, it stays open so many separations round the line's own path.
-_LEEWAY = 0.5
-# Only lines with about this share of the bends allowed, or more, are tried.
-_FEWEST_BENDS = 0.8
+# A new line that beats an earlier one may push that out. So many more are looked for to make up.
+_SPARE_LINES = 2
+# For one option, lines are fitted to at most so many paths. Once there is a line, the next path is
+# tried only if that line weighs so many times as much.
+_FITS, _MUCH_HEAVIER = 3, 1.3
+# Prices are not refined for less than this share of a path's weight.
+_CLOSE_ENOUGH = 0.02
+# Straightening takes about this share off a path's length.
+_STRAIGHTENING_SAVES = 0.04
+# The fitter can mend an excess of about this share of the length. More is charged ever higher.
+_MENDABLE = 0.02
 
 
 class Alternative(NamedTuple):
@@ -49,249 +46,164 @@ class Alternative(NamedTuple):
     overlap: float  # the percent of its length that runs near earlier options
 
 
-_Land = Callable[[], Grid]  # made on demand, since each is a whole raster
-_Found = tuple[Alternative, _Land]  # a path, and the worsened land that gave it
+class Options(NamedTuple):
+    found: list[Alternative]  # the best first
+    # Where a further path kept away on the grid but gave no line: the limits that were in the way.
+    obstacle: str = ""
 
 
 def alternatives(
     router: Router,
-    best: Path,
-    terminals: tuple[np.ndarray, np.ndarray],
+    pair: Connection,
     count: int,
     separation: float,
     max_overlap: float,
     progress: Progress,
-) -> list[Alternative]:
-    """At most `count` options, of which the first is the router's best path."""
-    if count == 1 or len(best.flat_cells) == 1:
-        return [Alternative(best, 0.0)]
-    grid, model, engine = router.grid, router.model, router.engine
-    window = window_for(grid, terminals, best.budget.longest if best.budget else inf)
-
-    def moved(path: Path, to: Grid, convert: Callable[[np.ndarray], np.ndarray]) -> Path:
-        on_grid = path.on_grid and moved(path.on_grid, to, convert)
-        return Path(to, convert(path.flat_cells), model, on_grid, path.budget)
-
-    inside = router if window.is_whole else Router(window.grid, model, engine, progress)
-    sources, goal = map(window.inward, terminals)
-    first, options = moved(best, window.grid, window.inward), [Alternative(best, 0.0)]
-    finder = _Finder(inside, (sources, goal), first, separation, max_overlap, progress)
-    for _, part in progress.each(range(count - 1)):
-        if (option := finder.next(part)) is None:
+) -> Options:
+    """At most `count` options, given a pair with the router's best path."""
+    chosen = [Alternative(pair.path, 0.0)]
+    if count == 1 or len(pair.path.flat_cells) == 1:
+        return Options(chosen)
+    quiet = progress.silent()
+    finder = _Finder(router, pair, progress.part(0, 0.1))
+    lines, most = [pair.path], chosen
+    parts = progress.part(0.1, 1).each(range(count - 1))
+    for _ in range(count - 1 + _SPARE_LINES):
+        _, part = next(parts, (0, quiet))
+        earlier = EarlierLines.of([one.path for one in chosen], separation, max_overlap, quiet)
+        try:
+            line = finder.next_line(earlier, lines, part)
+        except NoLineError as error:
+            return Options(most, error.reason)
+        if line is None:
             break
-        options.append(option._replace(path=moved(option.path, grid, window.outward)))
-    return options
+        lines = sorted([*lines, line], key=finder.badness)
+        chosen = _kept_apart(lines, separation, max_overlap, quiet)[:count]
+        most = max(chosen, most, key=len)
+        if len(most) == count:
+            break
+    return Options(most)
+
+
+def direct_line(
+    router: Router,
+    pair: Connection,
+    options: Sequence[Alternative],
+    percent: float,
+    separation: float,
+    progress: Progress,
+) -> Alternative | None:
+    """The best line found within a percent of detour, whatever it overlaps.
+
+    None if one of the options is that short already. Raises NoLineError.
+    """
+    paths, terminals = [one.path for one in options], (pair.start.cells, pair.end.cells)
+    shortest = cast(np.ndarray, router.shortest(*terminals, progress.part(0, 0.05)))
+    longest = Budget(router.grid.length_of(shortest), percent).longest
+    if any(path.length <= longest for path in paths):
+        return None
+    cells, budget = router.fitted(*terminals, progress.part(0.05, 0.6), percent)
+    line = router.finished(cast(np.ndarray, cells), progress.part(0.6, 1), budget, pair.brief_for)
+    return Alternative(line, overlap(line, paths, separation, progress))
+
+
+def _kept_apart(
+    lines: Sequence[Path], separation: float, max_overlap: float, progress: Progress
+) -> list[Alternative]:
+    """The first line, and each later one that keeps away from those that were kept before it."""
+    kept = [Alternative(lines[0], 0.0)]
+    for line in lines[1:]:
+        percent = overlap(line, [one.path for one in kept], separation, progress)
+        if percent <= max_overlap:
+            kept.append(Alternative(line, percent))
+    return kept
 
 
 class _Finder:
-    def __init__(
-        self,
-        router: Router,
-        terminals: tuple[np.ndarray, np.ndarray],
-        best: Path,
-        separation: float,
-        max_overlap: float,
-        progress: Progress,
-    ) -> None:
-        self._router, self._objective, self._terminals = router, router.objective, terminals
-        self._separation, self._max_overlap, self._earlier = separation, max_overlap, [best]
-        self._budget = best.budget and best.budget._replace(proof=None)
-        self._priced = best.budget and PricedSearch(router, terminals, best, progress)
-        self._near, self._berth = np.zeros(router.grid.shape, bool), separation
-        self._lost_in_shaping = False
-        self._last_resorts: list[Callable[[], Alternative | None]] = []
+    """Searches the window that the budget leaves. It takes and gives lines on the whole grid."""
 
-    def next(self, progress: Progress) -> Alternative | None:
-        for berth in _BERTHS:
-            self._keep_away(berth, progress)
-            option = self._next_option(progress if berth == 1 else progress.silent())
-            if option or not self._lost_in_shaping:
-                break
-        # The terminals may leave no room for a wider berth.
-        resorts, self._last_resorts = self._last_resorts, []
-        if resorts and not option:
-            self._keep_away(1, progress)
-            option = next(filter(None, (resort() for resort in resorts)), None)
-        self._earlier += [option.path] if option else []
-        return option
+    def __init__(self, router: Router, pair: Connection, progress: Progress) -> None:
+        self._router, self._pair, self._quiet = router, pair, progress.silent()
+        objective, engine, first = router.objective, router.engine, pair.path.on_grid or pair.path
+        self._budget = first.budget and first.budget._replace(proof=None)
+        longest = self._budget.longest if self._budget else np.inf
+        terminals = pair.start.cells, pair.end.cells
+        self._window = window = window_for(objective.ranked, terminals, longest)
+        self._weights = LineWeights.near(objective, first, window, self._quiet)
+        grid = self._weights.grid_in(window, self._quiet)
+        sources, goal = (cells[grid.room().take(cells)] for cells in map(window.inward, terminals))
+        routes = Routes.all(grid, sources, [goal], self._quiet)
+        known = [window.inward(first.flat_cells)]
+        if self._budget:
+            routes = routes.no_longer_than(longest, engine, progress)
+            known.insert(0, cast(np.ndarray, shortest_among(routes, engine, self._quiet)[0]))
+        self._usual_weight = usual_weight(grid, known[-1])
+        self._search = PricedSearch(routes.by_centre_line(self._quiet), longest, known, engine)
 
-    def _keep_away(self, separations: int, progress: Progress) -> None:
-        self._berth, self._lost_in_shaping = separations * self._separation, False
-        self._near[:] = False
-        for earlier in self._earlier:
-            self._near |= surroundings(earlier, self._berth, progress)
+    def badness(self, line: Path) -> tuple:
+        """Paths on the grid are compared as their model does, and shaped lines by their weights."""
+        if self._router.grid.movement.shapes:
+            return (self._weights.of(line),)
+        return self._router.objective.badness(line.flat_cells)
 
-    def _next_option(self, progress: Progress) -> Alternative | None:
-        model, objective = self._router.model, self._objective
-        if self._priced:
-            return self._by_prices(self._priced, progress)
-        if not model.ordinal:
-            return self._by_surcharge(objective.costs, progress)
-        if Criterion.CLASSES in model.criteria:
-            return self._by_floor(progress)
+    def next_line(
+        self, earlier: EarlierLines, known: Sequence[Path], progress: Progress
+    ) -> Path | None:
+        """One that keeps away from some lines, and is none of those known.
 
-        def under(path: Path, part: Progress) -> Alternative | None:
-            worst = objective.measured(path.flat_cells).profile.values[-1]
-            costs = objective.costs.values if model.adds_values else np.ones_like(self._near, "u1")
-            return self._by_surcharge(objective.ranked.up_to(worst).with_values(costs), part)
-
-        # If nothing else is as good as the last path's worst value, find how bad it must get.
-        if option := under(self._earlier[-1], progress.part(0, 0.5)):
-            return option
-        careful = self._by_floor(progress.part(0.5, 0.75))
-        return careful and (under(careful.path, progress.part(0.75, 1)) or careful)
-
-    def _by_prices(self, search: PricedSearch, progress: Progress) -> Alternative | None:
-        router, found = self._router, list[_Found]()
-
-        def overlap_of(cells: np.ndarray) -> float:
-            path = Path(router.grid, cells, router.model)
-            return overlap(path, self._earlier, self._berth, progress)
-
-        near = self._eased(progress)
-        for cells, costs in search.paths(near, overlap_of, self._max_overlap, progress):
-            if option := self._option(cells, None, self._berth, progress):
-                found.append((option, costs))
-        if found := self._best_first(found):
-            option, costs = found[0]
-            harsher = [partial(_dearer, costs, near, level) for level in range(len(_SURCHARGES))]
-            self._keep_as_last_resort(option, harsher, Model.minisum(), progress)
-        return self._first_shaped(found, Model.minisum(), progress)
-
-    def _by_surcharge(self, costs: Grid, progress: Progress) -> Alternative | None:
-        dearer = partial(_dearer, lambda: costs, self._near)
-        return self._gentlest([dearer], len(_SURCHARGES), Model.minisum(), progress)
-
-    def _by_floor(self, progress: Progress) -> Alternative | None:
-        """Near land is raised to just above some class, so that only the order matters."""
-        ranks, classes = self._objective.ranks, len(self._objective.classes)
-        floors = np.unique(np.linspace(0, classes - 1, _FLOORS).round().astype(np.int64)).tolist()
-
-        def raised(near: np.ndarray, level: int) -> Grid:
-            values = ranks.values.astype(np.min_scalar_type(classes + 1))
-            is_worse = values > floors[level]
-            values[is_worse] += 1
-            values[near & ~is_worse] = floors[level] + 1
-            return ranks.with_values(values)
-
-        ways = [partial(raised, self._near), partial(raised, self._eased(progress))]
-        return self._gentlest(ways, len(floors), Model.ranked(), progress)
-
-    def _eased(self, progress: Progress) -> np.ndarray:
-        """Near land away from the terminals, which a path would leave backwards to get off it."""
-        first, eased = self._earlier[0], self._near.copy()
-        for cell in first.flat_cells[[0, -1], None]:
-            terminal = Path(first.grid, cell, self._router.model)
-            eased &= ~surroundings(terminal, _FAN * self._berth, progress)
-        return eased
-
-    def _gentlest(
-        self, ways: Sequence[Callable[[int], Grid]], levels: int, model: Model, progress: Progress
-    ) -> Alternative | None:
-        """The best option met while bisecting for the lowest level that gives one.
-
-        Any way of worsening the land but the first is tried at that level alone.
+        Raises:
+            NoLineError: There were such paths on the grid, but none gave a line.
         """
-        found: list[_Found] = []
+        router, shapes = self._router, self._router.grid.movement.shapes
+        searching = progress.part(0, 0.5 if shapes else 1)
+        taken = {(line.on_grid or line).flat_cells.tobytes() for line in known}
+        paths = {}
+        for path in self._search.paths(earlier.within(self._window), _CLOSE_ENOUGH, searching):
+            cells = self._window.outward(path.cells)
+            if cells.tobytes() not in taken:
+                paths[cells.tobytes()] = path._replace(cells=cells)
+        fitting = [path for path in paths.values() if path.fits]
+        if not shapes:
+            lines = [router.objective.line(path.cells, budget=self._budget) for path in fitting]
+            return min(lines, key=self.badness, default=None)
 
-        def gives_one(worsened: _Land, part: Progress) -> bool:
-            option = self._searched(worsened, model, part)
-            found.extend([(option, worsened)] if option else [])
-            return option is not None
+        failure, lines = None, list[Path]()
+        for number, path in enumerate(self._most_promising([*paths.values()])):
+            if lines and self._weights.of(lines[0]) < _MUCH_HEAVIER * path.weight:
+                break
+            part = progress.part(1 - 0.5 ** (number + 1), 1 - 0.5 ** (number + 2))
+            try:
+                line = self._fitted(path, earlier, part)
+            except NoLineError as error:
+                failure = error
+                continue
+            is_new = not any(np.array_equal(line.vertices, one.vertices) for one in known)
+            if is_new and earlier.overlap(line.vertices) <= earlier.max_overlap:
+                lines = sorted([*lines, line], key=self.badness)
+        if failure and fitting and not lines:
+            raise failure
+        return lines[0] if lines else None
 
-        high = first_that(lambda n, part: gives_one(partial(ways[0], n), part), levels, progress)
-        for way in ways[1:] if found else ():
-            gives_one(partial(way, high), progress.silent())
+    def _most_promising(self, paths: Sequence[PricedPath]) -> list[PricedPath]:
+        """A few paths to fit a line to, in order. Only the first may exceed its allowances."""
 
-        found = self._best_first(found)
-        if self._berth > self._separation:
-            # The change that just moved the path did not hold its line. The greatest may.
-            found += [(option, partial(ways[0], levels - 1)) for option, _ in found[:1]]
-        elif found:
-            harsher = [partial(ways[0], level) for level in range(high + 1, levels)]
-            self._keep_as_last_resort(found[0][0], harsher, model, progress)
-        return self._first_shaped(found, model, progress)
+        def charged_weight(path: PricedPath) -> float:
+            too_long = path.too_long - _STRAIGHTENING_SAVES * path.length
+            excess = np.maximum([too_long, path.too_near], 0)
+            prices = np.maximum(self._search.last_prices, self._usual_weight)
+            factors = 1 + excess / path.length / _MENDABLE
+            return path.weight + float((factors**2 * prices * excess).sum())
 
-    def _searched(self, worsened: _Land, model: Model, progress: Progress) -> Alternative | None:
-        sources, goal = self._terminals
-        router = Router(worsened(), model, self._router.engine, progress)
-        (cells,) = router.paths(sources, [goal], progress)
-        return None if cells is None else self._option(cells, None, self._berth, progress)
+        ordered = sorted(paths, key=charged_weight)
+        fitting = [path for path in ordered[1:] if path.fits]
+        # The last is the one that keeps farthest away, and so leaves its line most room.
+        farthest = sorted(fitting[_FITS - 2 :], key=lambda path: path.too_near)[:1]
+        can_mend = self._router.grid.movement.straightens
+        first = [path for path in ordered[:1] if can_mend or path.fits]
+        return [*first, *fitting[: _FITS - 2], *farthest]
 
-    def _keep_as_last_resort(
-        self, option: Alternative, lands: Sequence[_Land], model: Model, progress: Progress
-    ) -> None:
-        """The line on the first of some ever worse lands that keeps it from the earlier ones."""
-        lands, quiet = lands[::-1][:: len(lands) // _LAST_LANDS + 1][::-1], progress.silent()
-
-        @cache
-        def line(number: int) -> Alternative | None:
-            if (shaped := self._shaped(option, lands[number], model, quiet)) or self._priced:
-                return shaped
-            # A line stays near its path, so it may need another. That would break a budget.
-            other = self._searched(lands[number], model, quiet)
-            return other and self._shaped(other, lands[number], model, quiet)
-
-        if lands and self._berth == self._separation:
-            least = partial(first_that, lambda number, _: line(number), len(lands) - 1, quiet)
-            self._last_resorts.append(lambda: line(least()))
-
-    def _best_first(self, found: list[_Found]) -> list[_Found]:
-        """Without the paths that overlap as much as a better one, whose lines would fail too."""
-        kept: list[_Found] = []
-        for one in sorted(found, key=lambda one: self._objective.badness(one[0].path.flat_cells)):
-            if not (kept and self._priced) or one[0].overlap < kept[-1][0].overlap - 1:
-                kept.append(one)
-        return kept
-
-    def _first_shaped(
-        self, found: list[_Found], model: Model, progress: Progress
-    ) -> Alternative | None:
-        for option, worsened in found:
-            if shaped := self._shaped(option, worsened, model, progress):
-                return shaped
-        self._lost_in_shaping |= bool(found)
-        return None
-
-    def _shaped(
-        self, option: Alternative, worsened: _Land, model: Model, progress: Progress
-    ) -> Alternative | None:
-        """On the worsened land, or it would be drawn back to the earlier paths."""
-        if not self._router.grid.movement.shapes:
-            return option
-        path, apart = option.path, self._separation
-        fewest = int(_FEWEST_BENDS * (path.grid.movement.max_bends or 0))
-        with suppress(NoLineError):
-            for grid in self._lands_to_shape_on(worsened(), path, model, progress):
-                shaper = Router(grid, model, self._router.engine, progress)
-                line = shaper.finished(
-                    path.flat_cells, progress.silent(), self._budget, False, fewest
-                )
-                if shaped := self._option(line.flat_cells, line.on_grid and path, apart, progress):
-                    return shaped
-        return None
-
-    def _lands_to_shape_on(
-        self, grid: Grid, path: Path, model: Model, progress: Progress
-    ) -> Iterator[Grid]:
-        yield grid
-        if model.ordinal:  # no floor stops a line that saves a sliver of worse land, so close it
-            own = surroundings(path, _LEEWAY * self._separation + grid.movement.width, progress)
-            yield grid.on(replace(grid.land, passable=grid.passable & (own | ~self._near)))
-
-    def _option(
-        self, cells: np.ndarray, on_grid: Path | None, separation: float, progress: Progress
-    ) -> Alternative | None:
-        path = Path(self._router.grid, cells, self._router.model, on_grid, self._budget)
-        is_new = not any(np.array_equal(cells, one.flat_cells) for one in self._earlier)
-        percent = overlap(path, self._earlier, separation, progress)
-        return Alternative(path, percent) if is_new and percent <= self._max_overlap else None
-
-
-def _dearer(land: _Land, near: np.ndarray, level: int) -> Grid:
-    costs = land()
-    near, values = near & costs.passable, costs.values.astype(float)
-    # Land that costs nothing must get dearer too.
-    least = (values[near].mean() if values[near].any() else 1.0) / 100
-    values[near] += np.maximum(values[near], least) * _SURCHARGES[level]
-    return costs.with_values(values)
+    def _fitted(self, path: PricedPath, earlier: EarlierLines, progress: Progress) -> Path:
+        objective = self._router.objective
+        brief = replace(self._pair.brief_for(path.cells), earlier=earlier, prices=path.prices)
+        on_grid = objective.line(path.cells, budget=self._budget)
+        return finished(objective, on_grid, brief, self._router.engine, progress, self._weights)

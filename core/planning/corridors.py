@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..errors import UnreachableError
 from ..measures.budget import Budget
+from ..measures.path import Path
 from ..movement.grid import Grid
-from ..movement.windows import wide_windows
+from ..movement.windows import wide_windows, window_for
 from ..progress import Progress
 from ..routing.detours import BudgetedSearch
 from ..routing.router import Router
+from ..search.routes import Routes
 from ..search.steering import within
 from .catchments import Catchments
 from .links import Connection
@@ -41,7 +44,9 @@ _Part = tuple[Connection, tuple[slice, slice], Corridor]  # one pair's, in a win
 def corridor(
     router: Router, terminals: Terminals, tolerance: float | None, progress: Progress
 ) -> Corridor:
-    if not router.model.ordinal:
+    if router.model.minimises_sum and router.model.max_detour is not None:
+        return _summed_within_budget(router, terminals, tolerance, progress)
+    if router.model.minimises_sum:
         costs = router.objective.costs
         there = accumulated_cost(costs, terminals[0], router.engine, progress.part(0, 0.5)).data
         return _through(router, costs, there, terminals[1], tolerance, progress.part(0.5, 1))
@@ -58,11 +63,13 @@ def corridors(
     The best score is the first pair's.
     """
     grid, model, bests = router.grid, router.model, {}
-    high_is_good = model.ordinal and model.suitability
-    merged = np.zeros(grid.shape, grid.values.dtype if model.ordinal else float)
+    high_is_good = model.suitability and not model.minimises_sum
+    merged = np.zeros(grid.shape, float if model.minimises_sum else grid.values.dtype)
     is_empty = np.ones(grid.shape, bool)
-    each = (_ranked_parts if model.ordinal else _summed_parts)(router, pairs, tolerance, progress)
-    for pair, bounds, (scores, best) in each:
+    parts = _summed_parts if model.max_detour is None else _budgeted_parts
+    if not model.minimises_sum:
+        parts = _ranked_parts
+    for pair, bounds, (scores, best) in parts(router, pairs, tolerance, progress):
         bests[pair] = best
         is_better = scores.data > merged[bounds] if high_is_good else scores.data < merged[bounds]
         np.copyto(merged[bounds], scores.data, where=(is_better | is_empty[bounds]) & ~scores.mask)
@@ -89,7 +96,7 @@ def _summed_parts(
     terminals = [*dict.fromkeys(terminal for pair in pairs for terminal in pair[:2])]
     catchments = Catchments(costs, terminals, router.engine, quiet)
     for (hub, own, others), part in progress.each(catchments.hubs(pairs)):
-        dearest = _dearest(max(pair.path.slope_sum for pair in own), tolerance) * _ROUNDING
+        dearest = _dearest(max(_least_sum(pair.path) for pair in own), tolerance) * _ROUNDING
         admits = None if tolerance is None else catchments.fence(others, _dearest(1, tolerance))
         for wide in wide_windows(costs, hub.cells, *(other.cells for other in others)):
             sources = wide.inward(hub.cells)
@@ -108,6 +115,47 @@ def _summed_parts(
                 _above_best(_through(router, window.grid, there, end, tolerance, rest)),
             )
         del there
+
+
+def _budgeted_parts(
+    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+) -> Iterator[_Part]:
+    for pair, part in progress.each(pairs):
+        found = _summed_within_budget(
+            router, (pair.start.cells, pair.end.cells), tolerance, part, pair.path
+        )
+        yield pair, np.s_[:, :], _above_best(found)
+
+
+def _summed_within_budget(
+    router: Router,
+    terminals: Terminals,
+    tolerance: float | None,
+    progress: Progress,
+    path: Path | None = None,
+) -> Corridor:
+    """Sums on the land that routes within the budget can pass. None beats the best that fits."""
+    path = path or router.completed(*terminals, progress.part(0, 0.6))
+    if path is None or path.budget is None:
+        raise UnreachableError
+    costs, quiet, longest = router.objective.costs, progress.silent(), path.budget.longest
+    window = window_for(costs, terminals, longest)
+    sources, goal = map(window.inward, terminals)
+    routes = Routes.all(window.grid, sources, [goal], quiet)
+    routes = routes.no_longer_than(longest, router.engine, quiet)
+    there = routes.sums_everywhere(router.engine, progress.part(0.6, 0.8))
+    back = replace(routes, sources=routes.goals[0]).sums_everywhere(
+        router.engine, progress.part(0.8, 1)
+    )
+    best, scores = _least_sum(path), np.full(costs.shape, np.inf)
+    scores[window.bounds] = np.maximum(there + back, best).reshape(window.grid.shape)
+    is_left_out = (scores > _dearest(best, tolerance)) | (scores == np.inf)
+    return Corridor(np.ma.masked_array(scores, is_left_out), best)
+
+
+def _least_sum(path: Path) -> float:
+    """The total that its model made least."""
+    return path.slope_sum if path.rank_sum is None else path.rank_sum
 
 
 def _above_best(found: Corridor) -> Corridor:

@@ -15,6 +15,7 @@ from ..measures.path import Path
 from ..progress import Progress
 from ..routing.detours import Fitted
 from ..routing.router import Router
+from ..routing.shaping.brief import BriefFor, no_brief
 from .tradeoff import Front, finished_front
 
 # A budget this much below a path's length no longer admits it.
@@ -38,6 +39,7 @@ def detour_front(
     goal: np.ndarray,
     most: int,
     progress: Progress,
+    brief_for: BriefFor = no_brief,
 ) -> Front:
     """At most `most` paths, each shorter and worse than the last. Their levels are percents."""
     unlimited, quiet = (careful.on_grid or careful).flat_cells, progress.silent()
@@ -71,11 +73,9 @@ def detour_front(
     def finished(one: _Point) -> Path:
         if one is first:  # which is already straightened, with no budget to keep to
             own = Budget(budget.shortest, max(budget.detour(careful.length), 0))
-            return Path(
-                router.grid, careful.flat_cells, router.model, careful.on_grid, own, careful.ends
-            )
+            return router.objective.line(careful.flat_cells, careful.on_grid, own, careful.ends)
         own = Budget(budget.shortest, max(budget.detour(one.length), 0))
-        return router.finished(one.cells, quiet, own)
+        return router.finished(one.cells, quiet, own, brief_for)
 
     makers: dict[Callable[[], Path], float] = {
         partial(finished, one): budget.detour(one.length) for one in points

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import NoLineError
 from ..measures.path import Path
 from ..progress import Progress
 from ..routing.router import Found, Router
+from ..routing.shaping.brief import AtEnds, Brief
 from .terminals import Terminal
 
 
@@ -28,6 +32,10 @@ class Connection(NamedTuple):
     start: Terminal
     end: Terminal
     path: Path
+
+    def brief_for(self, cells: np.ndarray) -> Brief:
+        """For any other line between the two, given the flat cells of its path."""
+        return _brief(self.start, self.end, self.path.headings, cells)
 
 
 def succeeded(links: Sequence[Link]) -> list[Connection]:
@@ -89,11 +97,20 @@ def _linked(router: Router, link: Link, progress: Progress, cells: Found = None)
     start, end, *_ = link
     if not (start and end and start.usable and end.usable):
         return Link(start, end)
+    headings = link.path.headings if link.path else (None, None)
     try:
-        path = router.completed(start.cells, end.cells, progress, cells)
+        brief_for = partial(_brief, start, end, headings)
+        path = router.completed(start.cells, end.cells, progress, cells, brief_for)
     except NoLineError as error:
         return Link(start, end, None, error.reason)
     if path is not None and len(path.flat_cells) == 1:  # both are in one cell
         gap = start.gap_to(end, int(path.flat_cells[0]))
-        path = Path(path.grid, path.flat_cells, router.model, budget=path.budget, ends=gap)
+        path = router.objective.line(path.flat_cells, budget=path.budget, ends=gap)
+    if path is not None:
+        path.headings = headings
     return Link(start, end, path)
+
+
+def _brief(start: Terminal, end: Terminal, headings: AtEnds, cells: np.ndarray) -> Brief:
+    offsets = start.offset_in(int(cells[0])), end.offset_in(int(cells[-1]))
+    return Brief(site_offsets=offsets, headings=headings)

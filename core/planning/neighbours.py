@@ -29,7 +29,7 @@ def neighbour_links(
     owners = Owners(usable)
     overlaps = owners.overlaps()
     costs, touching, catchments = router.objective.costs, set[tuple[int, int]](), None
-    if router.model.ordinal:  # length alone, so that no renumbering changes the network
+    if not router.model.minimises_sum:  # length alone, so that no renumbering changes the network
         costs = costs.with_values(np.ones(costs.shape, np.uint8))
     if costs.movement.width:
         costs = costs.moving(width=None)

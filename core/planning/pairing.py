@@ -15,6 +15,7 @@ from .links import Link, finished, route, stretches
 from .neighbours import neighbour_links
 from .spanning_trees import chosen_tree, grown_tree
 from .terminals import CutOff, Owners, Terminal, all_cells, id_key, id_order
+from .waypoints import with_gentle_turns
 
 MAX_PAIRS = 100_000
 
@@ -109,6 +110,8 @@ def connect(
         raise _too_many(f"more than {MAX_PAIRS:,}")
     if pairing == Pairing.SPANNING_TREE:
         return chosen_tree(router, links, progress)
+    if pairing == Pairing.IN_ORDER:
+        return with_gentle_turns(router, route(router, links, progress), progress.silent())
     return route(router, links, progress)
 
 

@@ -31,6 +31,10 @@ class Terminal:
     def usable(self) -> bool:
         return len(self.cells) > 0
 
+    def offset_in(self, cell: int) -> np.ndarray | None:
+        """The (rows, columns) from the centre of one of its cells to a point site in it."""
+        return None
+
     def gap_to(self, other: Terminal, cell: int) -> np.ndarray | None:
         """The (row, column) of its place and of the other's that are nearest, in a shared cell.
 

@@ -17,6 +17,7 @@ from ..models import Criterion, Model, TieBreak
 from ..ordinal.keys import opposite_order
 from ..progress import Progress
 from ..routing.router import Router
+from ..routing.shaping.brief import BriefFor, no_brief
 from ..search.routes import Routes
 
 # Lengths that differ by less than this factor are equal but for rounding.
@@ -57,6 +58,7 @@ def tradeoff_front(
     goal: np.ndarray,
     most: int,
     progress: Progress,
+    brief_for: BriefFor = no_brief,
 ) -> Front:
     """At most `most` paths of the front, given the best path under the model of its kind."""
     objective, model, grid = router.objective, router.model, router.grid
@@ -86,7 +88,7 @@ def tradeoff_front(
     points, complete = _spread([first, probe(len(values) - 1)], probe, most)
 
     def finished(one: _Point) -> Path:
-        return router_at(one.rank).finished(one.cells, progress.silent())
+        return router_at(one.rank).finished(one.cells, progress.silent(), None, brief_for)
 
     makers: dict[Callable[[], Path], float] = {
         partial(finished, one): values[one.rank].item() for one in points

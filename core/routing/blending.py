@@ -1,8 +1,10 @@
-"""Shortens a path with stretches of another, where that costs least."""
+"""Brings a path within its limits with stretches of another, where that costs least."""
 
 from __future__ import annotations
 
-from typing import cast
+from collections.abc import Sequence
+from itertools import permutations
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from ..search.minisum import cheapest_among
 from ..search.routes import Routes
 
 _BESIDE, _DEARER = 12, 10  # in cells; times the price
+_MOST_FORKS = 100
 
 
 def tautened(
@@ -35,10 +38,7 @@ def tautened(
 
 def blended(costs: Grid, long: np.ndarray, short: np.ndarray, longest: float) -> np.ndarray:
     """The long path, by way of the short one between enough of their junctions to fit a length."""
-    _, *junctions = np.intersect1d(long, short, return_indices=True)
-    in_long, in_short = np.array(junctions)[:, junctions[0].argsort()]
-    is_onward = in_short == np.maximum.accumulate(in_short)
-    in_long, in_short = in_long[is_onward], in_short[is_onward]
+    in_long, in_short = _junctions(long, short)
 
     def between_junctions(cells: np.ndarray, at: np.ndarray) -> np.ndarray:
         path = Path(costs, cells, Model.minisum())
@@ -63,3 +63,49 @@ def blended(costs: Grid, long: np.ndarray, short: np.ndarray, longest: float) ->
         done = in_long[stretch + 1]
     cells = np.concatenate([*parts, long[done:]])
     return cells if len(np.unique(cells)) == len(cells) else short
+
+
+class Tally(NamedTuple):
+    """A path, and what it has used up by each of its cells."""
+
+    cells: np.ndarray  # flat
+    totals: np.ndarray  # by kind and cell: its weight, and then each amount that has a limit
+
+    @classmethod
+    def of(cls, cells: np.ndarray, by_step: np.ndarray) -> Tally:
+        return cls(cells, np.pad(by_step.cumsum(axis=1), ((0, 0), (1, 0))))
+
+
+def lightest_crossover(paths: Sequence[Tally], limits: Sequence[float]) -> np.ndarray | None:
+    """The lightest path within the limits that leaves one path for a stretch of another.
+
+    The stretch runs between two cells that both pass.
+    """
+    best, least = None, np.inf
+    for own, other in permutations(paths, 2):
+        in_own, in_other = _junctions(own.cells, other.cells)
+        # Along a stretch that they share, one junction is as good as the next.
+        is_fork = np.append(True, (np.diff(in_own) > 1) | (np.diff(in_other) > 1))[: len(in_own)]
+        forks = np.flatnonzero(is_fork)
+        forks = forks[:: len(forks) // _MOST_FORKS + 1]
+        in_own, in_other = in_own[forks], in_other[forks]
+        gains = other.totals[:, in_other] - own.totals[:, in_own]
+        leave, rejoin = np.triu_indices(len(forks), 1)
+        weights, *amounts = own.totals[:, -1:] + gains[:, rejoin] - gains[:, leave]
+        for amount, limit in zip(amounts, limits):
+            weights[amount > limit] = np.inf
+        if weights.min(initial=np.inf) < least:
+            first, last = leave[weights.argmin()], rejoin[weights.argmin()]
+            stretch = other.cells[in_other[first] : in_other[last]]
+            cells = np.concatenate([own.cells[: in_own[first]], stretch, own.cells[in_own[last] :]])
+            if len(np.unique(cells)) == len(cells):
+                best, least = cells, weights.min()
+    return best
+
+
+def _junctions(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where along each of two paths lie the cells that both pass, in the same order."""
+    _, *junctions = np.intersect1d(one, other, return_indices=True)
+    in_one, in_other = np.array(junctions)[:, junctions[0].argsort()]
+    is_onward = in_other == np.maximum.accumulate(in_other)
+    return in_one[is_onward], in_other[is_onward]

@@ -1,20 +1,23 @@
-"""The best ordinal path that keeps to a budget of length.
+"""The best path that keeps to a budget of length.
 
 1. Bisect for the best worst value whose shortest route fits.
 2. From the worst class down, keep the routes with the least length over it, while one of them fits.
 3. Among those, weigh the other classes steeply by rank, and make length as cheap as still fits.
 
-The first two steps are exact, and the last is only good. All three see ranks alone.
+The first two steps are exact, and the last is only good. All three see ranks alone. A model that
+makes one sum least takes only the last, on its own weights.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
-from ..bisection import first_that, first_with_hints
+from ..bisection import first_with_hints
+from ..land.class_weights import STEEP_RATIO, weights_by_rank
 from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.metrics import Profile
 from ..models import Criterion, Model
@@ -26,14 +29,11 @@ from ..search import flooding
 from ..search.engines import Engine
 from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
-from .blending import blended, tautened
 from .objective import Objective
+from .pricing import PricedSearch
 
-# Bisection tries six of so many prices of length.
-_PRICES = 63
-# In step 3 each class weighs twelve times the next, but none over e^25 times the best.
-_STEEPNESS, _STEEPEST = 2.5, 25
-
+# Prices are not refined for less than this share of a sum.
+_CLOSE_ENOUGH = 0.002
 
 Fitted = tuple[np.ndarray, Budget]  # the flat cells of a path, and what it keeps to
 
@@ -106,9 +106,7 @@ class BudgetedSearch:
         def key(cells: np.ndarray) -> tuple:
             return tuple(one for one in self._inside.badness(cells)[-1] if one[0] <= level)
 
-        weights = steep_weights(self._ranks.values, level, routes.cells(self._quiet), _STEEPNESS)
-        prices = np.geomspace(0.3, 10 * weights.max(), _PRICES)
-        self._spend(routes, weights, prices, key, progress.part(0.6, 1))
+        self._spend(routes, self._open_class_weights(routes, level), key, progress.part(0.6, 1))
         return self._result(
             Proof(self.value_of(level + 1).item() if level < self.ceiling else None)
         )
@@ -118,14 +116,11 @@ class BudgetedSearch:
         costs = np.ascontiguousarray(self._objective.costs.values[self.window.bounds])
         if self._took(cheapest_among(routes, self._engine, progress.part(0.25, 0.35), costs)[0]):
             return self._result(PROVEN)
-        mean = float(costs.take(routes.cells(self._quiet)).mean(dtype=float)) or 1.0
 
         def key(cells: np.ndarray) -> tuple:
             return self._objective.badness(self.window.outward(cells))
 
-        self._spend(
-            routes, costs, mean * np.geomspace(0.01, 1000, _PRICES), key, progress.part(0.35, 1)
-        )
+        self._spend(routes, costs, key, progress.part(0.35, 1))
         return self._result(Proof())
 
     def _result(self, proof: Proof) -> Fitted:
@@ -178,31 +173,29 @@ class BudgetedSearch:
             probe(level, self._quiet)
         return fitting.get(level), level or -1
 
+    def _open_class_weights(self, routes: Routes, level: int) -> np.ndarray:
+        """For each cell: steep up to a rank. All routes agree on worse ones, so those weigh 1."""
+        ranks = self._ranks.values
+        met = ranks.take(routes.cells(self._quiet))
+        by_rank = np.ones(int(ranks.max()) + 1, np.float32)
+        counts = np.bincount(met[met <= level], minlength=level + 1)
+        by_rank[: level + 1] = weights_by_rank(counts, STEEP_RATIO)
+        return by_rank[ranks]
+
     def _spend(
         self,
         routes: Routes,
-        costs: np.ndarray,
-        prices: np.ndarray,
-        key: Callable[[np.ndarray], tuple],
+        weights: np.ndarray,
+        badness: Callable[[np.ndarray], tuple],
         progress: Progress,
     ) -> None:
-        """Step 3. A unit of length costs one of the prices besides its cell's cost."""
-        fitting, too_long = [self.path], list[np.ndarray]()
-
-        def fits(number: int, part: Progress) -> bool:
-            (cells,) = cheapest_among(routes, self._engine, part, costs + prices.item(number))
-            (fitting if (found := self._fits(cells)) else too_long).append(cast(np.ndarray, cells))
-            return found
-
-        price = prices.item(max(first_that(fits, len(prices), progress) - 1, 0))
-        # Paths go in jumps. What one leaves of the budget may pay for stretches of the longer ones.
-        grid, longest = self._ranks.with_values(costs), self._budget.longest
-        blends = [blended(grid, cells, fitting[-1], longest) for cells in too_long]
-        for cells in too_long[-1:]:
-            taut = tautened(routes, grid, cells, price, self._engine, progress)
-            blends.append(blended(grid, cells, taut, longest))
-        found = [*fitting[:1], *fitting[-2:], *filter(self._fits, blends)]
-        self.path = min({cells.tobytes(): cells for cells in found}.values(), key=key)
+        """Step 3."""
+        routes = replace(routes, grid=routes.grid.with_values(weights))
+        search = PricedSearch(routes, self._budget.longest, [self.path], self._engine)
+        fitting = {
+            one.cells.tobytes(): one.cells for one in search.paths(None, 0, progress) if one.fits
+        }
+        self.path = min(fitting.values(), key=badness)
 
     def _under(self, ceiling: int) -> Routes:
         ranks, terminals = self._ranks, (self._sources, self._goal)
@@ -228,19 +221,26 @@ class BudgetedSearch:
         return self._inside.measured(cells).measure(self._quiet)
 
 
-def steep_weights(ranks: np.ndarray, level: int, cells: np.ndarray, steepness: float) -> np.ndarray:
-    """From 1 for the best class to the most for a level. Classes above it weigh 1 too.
-
-    The steepness is the logarithm of a class's weight over the next better one's.
-    """
-    shares = np.zeros(int(ranks.max()) + 1, np.float32)
-    shares[: level + 1] = np.linspace(0, 1, level + 1)
-    if level >= flooding.GROUPS:
-        # So many classes are spaced by their area, or a few rare ones would take the scale.
-        met = ranks.take(cells)
-        areas = np.bincount(met[met < level], minlength=level).cumsum()
-        shares[1 : level + 1] = areas / max(areas[-1], 1)
-    return np.exp(shares * min(steepness * level, _STEEPEST))[ranks]
+def least_sum_within(
+    objective: Objective,
+    terminals: tuple[np.ndarray, np.ndarray],
+    shortest: np.ndarray,
+    budget: Budget,
+    engine: Engine,
+    progress: Progress,
+) -> Fitted:
+    """For a model that makes one sum least. The path is proven best if it needed no price."""
+    window, quiet = window_for(objective.costs, terminals, budget.longest), progress.silent()
+    sources, goal = map(window.inward, terminals)
+    routes = Routes.all(window.grid, sources, [goal], quiet)
+    routes = routes.no_longer_than(budget.longest, engine, progress.part(0, 0.15))
+    cheapest = cast(np.ndarray, cheapest_among(routes, engine, progress.part(0.15, 0.3))[0])
+    if window.grid.length_of(cheapest) <= budget.longest:
+        return window.outward(cheapest), budget._replace(proof=PROVEN)
+    search = PricedSearch(routes, budget.longest, [window.inward(shortest), cheapest], engine)
+    fitting = [one for one in search.paths(None, _CLOSE_ENOUGH, progress.part(0.3, 1)) if one.fits]
+    best = min(fitting, key=lambda one: one.weight)
+    return window.outward(best.cells), budget._replace(proof=Proof(has_best_worst=False))
 
 
 def _worst_difference(one: Profile, other: Profile) -> int:

@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..land.class_weights import ClassWeights
 from ..land.values import summable_costs, worse_than
+from ..measures.budget import Budget
 from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
@@ -16,15 +18,19 @@ from ..progress import Progress
 
 
 class Objective:
-    """`ranked` has the worst value highest. `costs` is summed, if the model sums anything."""
+    """`grid` is as given. `ranked` has the worst value highest. `costs` is what a sum adds."""
 
     def __init__(self, grid: Grid, model: Model, progress: Progress) -> None:
-        self.model, self._progress = model, progress.silent()
+        self.grid, self.model, self._progress = grid, model, progress.silent()
         if model.ordinal and grid.movement.slope_cost:
             grid = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)
         self.costs = grid
         if model.adds_values:
             self.costs = grid.with_values(_costs(grid, model, self._progress))
+        self.class_weights: ClassWeights | None = None
+        if ratio := model.class_ratio:
+            self.class_weights = ClassWeights.at_ratio(grid.land, model, ratio, self._progress)
+            self.costs = grid.with_values(self.class_weights.of_raster(grid.values, self._progress))
         self.ranked = self.costs
         if model.ordinal:
             self.ranked = worst_highest(grid, model.suitability)
@@ -47,14 +53,15 @@ class Objective:
         """`ranked` as `solver_for` takes it."""
         return self.ranked if self.ranked.movement.is_plain else self.ranks
 
-    def on(self, ranked: Grid, bounds: tuple[slice, slice] = np.s_[:, :]) -> Objective:
-        """The same on a window of `ranked`, or on `ranked` under other rules."""
-        if ranked is self.ranked:
-            return self
-        other = Objective(ranked, Model.ranked(), self._progress)
-        other.model, other.ranked = self.model, ranked
-        other.costs = ranked.with_values(np.ascontiguousarray(self.costs.values[bounds]))
-        return other
+    def line(
+        self,
+        cells: np.ndarray,
+        on_grid: Path | None = None,
+        budget: Budget | None = None,
+        ends: np.ndarray | None = None,
+    ) -> Path:
+        """A line as users get it, in the raster's own values. The arguments are `Path`'s."""
+        return Path(self.grid, cells, self.model, on_grid, budget, ends, self.class_weights)
 
     def measured(self, cells: np.ndarray) -> Path:
         """A line in the values of `ranked`."""

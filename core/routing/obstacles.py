@@ -19,6 +19,8 @@ from ..search.engines import Engine
 from ..search.minisum import shortest_among
 from ..search.routes import Routes
 
+_ONLY_ON_THE_GRID = " That gives a path on the grid. One with few bends or hairpins may need more."
+
 
 def rule_in_the_way(
     grid: Grid,
@@ -38,7 +40,7 @@ def rule_in_the_way(
 
     alone = (why(limit, [one for one in limits if one is not limit]) for limit in limits)
     if reasons := list(filter(None, alone)):
-        return " Or else: ".join(reasons)
+        return " Or else: ".join(reasons) + _ONLY_ON_THE_GRID * grid.movement.shapes
     for number, limit in enumerate(limits[1:], 1):
         if reason := why(limit, limits[number + 1 :]):
             return f"{reason} Even then, {' and '.join(map(str, limits[:number]))} is in the way."

@@ -22,8 +22,9 @@ from ..search.minisum import cheapest_among, shortest_among
 from ..search.routes import Routes
 from ..search.steering import Admits
 from . import proofs
-from .detours import BudgetedSearch
+from .detours import BudgetedSearch, least_sum_within
 from .objective import Objective
+from .shaping.brief import BriefFor, no_brief
 from .shaping.finishing import finished
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
@@ -57,21 +58,31 @@ class Router:
     ) -> list[Found]:
         """For each goal, the best path on the grid from any of the sources to any of its cells.
 
-        A minisum search keeps to the cells that `admits` marks.
+        A search for the least sum keeps to the cells that `admits` marks.
         """
+        if len(goals) == 1 and admits is None and self._starts_from_the_end(sources, goals[0]):
+            (cells,) = self.paths(goals[0], [sources], progress)
+            return [None if cells is None else cells[::-1]]
         summed = partial(self._summed, self._costs, admits=admits)
-        return self._each(self._ordinal if self.model.ordinal else summed, sources, goals, progress)
+        search = summed if self.model.minimises_sum else self._ordinal
+        return self._each(search, sources, goals, progress)
 
     def completed(
-        self, sources: np.ndarray, goal: np.ndarray, progress: Progress, cells: Found = None
+        self,
+        sources: np.ndarray,
+        goal: np.ndarray,
+        progress: Progress,
+        cells: Found = None,
+        brief_for: BriefFor = no_brief,
     ) -> Path | None:
         """The finished path, within the model's budget. `cells` are its `paths`, if known."""
         budget, share = None, 0.0
         if cells is None or self.model.max_detour is not None:
             share = 0.5 if self.grid.movement.shapes else 1
             cells, budget = self.fitted(sources, goal, progress.part(0, share))
-        rest = progress.part(share, 1)
-        return None if cells is None else self.finished(cells, rest, budget, explains=True)
+        if cells is None:
+            return None
+        return self.finished(cells, progress.part(share, 1), budget, brief_for)
 
     def fitted(
         self,
@@ -81,6 +92,9 @@ class Router:
         percent: float | None = None,
     ) -> tuple[Found, Budget | None]:
         """The best path on the grid within a percent of detour, or else the model's, if any."""
+        if self._starts_from_the_end(sources, goal):
+            cells, budget = self.fitted(goal, sources, progress, percent)
+            return None if cells is None else cells[::-1], budget
         if (percent := self.model.max_detour if percent is None else percent) is None:
             return self.paths(sources, [goal], progress)[0], None
         self._solver = None  # the searches to come need its memory
@@ -94,6 +108,9 @@ class Router:
             if cells is not None and self.grid.length_of(cells) <= budget.longest:
                 return cells, budget._replace(proof=Proof())
         terminals = self._with_room(sources, progress), self._with_room(goal, progress)
+        if self.model.minimises_sum:
+            rest = progress.part(0.05, 1)
+            return least_sum_within(self.objective, terminals, shortest, budget, self.engine, rest)
         first, rest = progress.part(0.05, 0.2), progress.part(0.2, 1)
         search = BudgetedSearch(self.objective, terminals, shortest, budget, self.engine, first)
         return search.best(rest)
@@ -108,16 +125,21 @@ class Router:
         cells: np.ndarray,
         progress: Progress,
         budget: Budget | None = None,
-        explains: bool = False,
-        fewest_bends: int = 0,
+        brief_for: BriefFor = no_brief,
     ) -> Path:
-        """The path through these cells, shaped as the rules ask."""
-        path = finished(
-            self.grid, self.objective, cells, budget, self.engine, progress, explains, fewest_bends
-        )
+        """The path through these cells, shaped as the rules ask. Raises NoLineError."""
+        on_grid = self.objective.line(cells, budget=budget)
+        path = on_grid
+        if self.grid.movement.shapes:
+            path = finished(self.objective, on_grid, brief_for(cells), self.engine, progress)
         if path.width:
             path.measure(progress)
         return path
+
+    def _starts_from_the_end(self, sources: np.ndarray, goal: np.ndarray) -> bool:
+        """Paths that tie may straighten differently, so both ways round must get the same one."""
+        has_cells = len(sources) > 0 and len(goal) > 0
+        return self.grid.movement.straightens and has_cells and sources.min() > goal.min()
 
     @property
     def _groups_classes(self) -> bool:
@@ -182,7 +204,9 @@ class Router:
         search: Callable[..., list[Found]] | None = None,
         admits: Admits | None = None,
     ) -> list[Found]:
-        search = search or (cheapest_among if self.model.adds_values else shortest_among)
+        search = search or (
+            cheapest_among if Criterion.SUM in self.model.criteria else shortest_among
+        )
         for window in wide_windows(grid, sources, *goals):
             # A goal that is nearer than the whole rim cannot be reached better from outside.
             routes = Routes.all(

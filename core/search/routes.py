@@ -83,6 +83,23 @@ class Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))
 
+    def by_centre_line(self, progress: Progress) -> Routes:
+        """The same routes, weighed as thin lines on the mean value under the brush.
+
+        That is close to what a strip sweeps, and several times as quick to search.
+        """
+        grid = self.grid
+        if grid.brush is None:
+            return self
+        weigher = FootprintWeigher(grid.footprints, grid.columns)
+        values = np.where(grid.passable, grid.values, 0).ravel()
+        means = np.ones(len(values), np.result_type(values.dtype, np.float32))
+        cells, area = self.cells(progress), sum(grid.footprints.disc.values())
+        for chunk in progress.chunks(len(cells)):
+            means[cells[chunk]] = weigher.discs(values, cells[chunk], worst_only=False) / area
+        thin = grid.moving(width=None).with_values(means.reshape(grid.shape))
+        return replace(self, grid=thin)
+
     def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
         """Keep the cells that some route up to this length passes: on open land, an ellipse."""
         mesh, goal = self._mesh(None, progress), np.concatenate(self.goals)
@@ -161,6 +178,12 @@ class Routes:
             neighbours, found = kernels.steps_from(cells[chunk], backwards=False)
             weights[chunk] = np.where(neighbours == cells[chunk], inf, found).T
         return weights
+
+    def weights_of_steps(self, path: np.ndarray, progress: Progress) -> np.ndarray:
+        """The sum-cost of each step of a path, which need not be among these routes."""
+        by_step = Routes.all(self.grid, path, [], progress).step_weights(path[:-1], progress)
+        is_taken = np.diff(path)[:, None] == self.grid.offsets
+        return by_step.min(axis=1, where=is_taken, initial=inf)
 
     def cells(self, progress: Progress) -> np.ndarray:
         """Those on some route, and perhaps other sources."""

@@ -114,9 +114,8 @@ def test_the_advice_on_winding_names_it_unless_it_is_set():
     assert "winds" not in run(MINIMAX, MAX_DETOUR=500, **given).log.text
 
 
-@pytest.mark.parametrize("algorithm", ["alternativepaths", "corridor"])
-def test_minisum_refuses_it(algorithm):
-    message = error(algorithm, raster(), MAX_DETOUR=1, **between())
+def test_a_minisum_corridor_refuses_it():
+    message = error("corridor", raster(), MAX_DETOUR=1, **between())
     assert "(MAX_DETOUR) does not apply to minisum" in message
 
 

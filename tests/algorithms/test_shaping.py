@@ -119,7 +119,9 @@ def test_the_log_says_what_few_bends_cost():
     assert "worse worst value: 9 in place of 1" in forced.log.warnings
     accepted = run(MINIMAX, raster(values), MAX_BENDS=0, GOOD_ENOUGH=9, **ends)
     assert "worse worst value" not in accepted.log.warnings
-    assert "allow more bends" in error(MINIMAX, raster(values), MAX_BENDS=0, LIMIT=5, **ends)
+    assert "There is one with MAX_BENDS 3" in error(
+        MINIMAX, raster(values), MAX_BENDS=0, LIMIT=5, **ends
+    )
 
 
 def test_a_pair_that_needs_more_bends_fails_alone():
@@ -129,7 +131,10 @@ def test_a_pair_that_needs_more_bends_fails_alone():
     for algorithm, lines in ((MINISUM, 1), ("comparepaths", 2), ("tradeoffpaths", 1)):
         found = run(algorithm, raster(values), START=sites, MAX_BENDS=0)
         assert (found["PATH_COUNT"], found["FAILED_COUNT"]) == (lines, 2)
-        assert "No path from start 1 to start 3: no line with at most 0 bends" in found.log.warnings
+        assert (
+            "No path from start 1 to start 3: there is a path on the grid, but no line"
+            in found.log.warnings
+        )
 
 
 def test_a_width_is_the_remedy_for_a_slip():

@@ -85,7 +85,8 @@ def corridor(
 
     `is_cut` says that a tolerance was applied.
     """
-    high_is_good = model.ordinal and model.suitability
+    shows_classes = not model.minimises_sum
+    high_is_good = shows_classes and model.suitability
     step = scores.size // _SAMPLED_CELLS + 1
     samples, extremes = [], [] if best is None else [best]
     for rows in progress.strips(scores.shape, _SAMPLED_CELLS):
@@ -98,11 +99,11 @@ def corridor(
     limits = [ordered[int(share * (len(ordered) - 1))].item() for share in shares]
     if is_cut:
         limits[-1] = span[0 if high_is_good else 1]
-    if model.ordinal and best is not None:
+    if shows_classes and best is not None:
         limits[0] = best
 
     def label(limit: float) -> str:
-        if model.ordinal:
+        if shows_classes:
             return tr("No worse than {}", class_label(limit, names))
         if best is None:
             return tr("Up to {} above the best", shown(limit, 2)) if limit else tr("The best")
@@ -114,7 +115,7 @@ def corridor(
     # Of bands that read alike, the outermost stays.
     bands = {label(limit): limit for limit in limits}
     colours = [QColor(one) for one in _CORRIDOR[:: 2 if len(bands) <= 3 else 1]]
-    if model.ordinal:  # its bands are wide, so the map must show through them
+    if shows_classes:  # its bands are wide, so the map must show through them
         for colour in colours:
             colour.setAlphaF(0.6 * colour.alphaF())
     outer = [] if is_cut else [(tr("Worse"), QColor(0, 0, 0, 0))]

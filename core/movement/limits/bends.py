@@ -8,6 +8,8 @@ from ...errors import PathError
 from ...land.legs import Legs
 from .limit import ROUNDING, Limit
 
+_DEGREES_OF_ROUNDING = 1e-9
+
 
 class MaxTurn(Limit):
     KEYWORD, NOUN = "max_turn", "limit on turns"
@@ -21,11 +23,8 @@ class MaxTurn(Limit):
                 "direction, from 0 to 180 degrees."
             )
 
-    def forbids_turns(self, degrees: np.ndarray) -> np.ndarray:
-        return np.maximum(abs(degrees) - self.amount * ROUNDING, 0) / 180
-
-    def looser(self) -> list[float]:
-        return [one for one in (10, 20, 30, 45, 60, 90, 120, 150, 180) if one > self.amount]
+    def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
+        return np.maximum(abs(degrees) - self.amount - _DEGREES_OF_ROUNDING, 0) / 180
 
 
 class MinLeg(Limit):
@@ -33,8 +32,5 @@ class MinLeg(Limit):
     IS_MAXIMUM = False
     STRAIGHTENS = True
 
-    def forbids(self, legs: Legs) -> np.ndarray:
+    def excess(self, legs: Legs) -> np.ndarray:
         return np.maximum(1 - legs.lengths * ROUNDING / self.amount, 0)
-
-    def looser(self) -> list[float]:
-        return [float(f"{self.amount * share:.2g}") for share in (0.7, 0.5, 0.3, 0.2, 0.1, 0.03, 0)]

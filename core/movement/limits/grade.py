@@ -18,6 +18,11 @@ class MaxGrade(Limit):
     def forbids(self, legs: Legs) -> np.ndarray:
         return abs(legs.grades) > self.amount / 100 * ROUNDING
 
+    def excess(self, legs: Legs) -> np.ndarray:
+        steepest = self.amount / 100 * ROUNDING
+        grades = np.nan_to_num(abs(legs.grades))
+        return np.maximum(grades - steepest, 0) / np.maximum(grades, 1e-12)
+
     def why_blocked(self, inquiry: Inquiry) -> str:
         if (least := inquiry.least_grade()) == math.inf:
             return ""

@@ -41,6 +41,7 @@ class Limit:
     NEEDS_RELIEF: ClassVar[bool] = False
     IS_MAXIMUM: ClassVar[bool] = True  # or else it is a minimum, which forbids nothing at 0
     STRAIGHTENS: ClassVar[bool] = False  # whether it holds for the finished line, and not for steps
+    IS_SLOW_TO_MEASURE: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_amount(self.KEYWORD, self.NOUN, self.amount)
@@ -54,16 +55,16 @@ class Limit:
         return 0.0
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        """Which steps or legs break it, or by how much. It must be the same in both directions."""
+        """Which steps break it. It must be the same in both directions."""
         return np.zeros((), bool)
 
-    def forbids_turns(self, degrees: np.ndarray) -> np.ndarray:
-        """The same for changes of direction, if it straightens."""
-        return np.zeros((), bool)
+    def excess(self, legs: Legs) -> np.ndarray:
+        """By what share each leg breaks it, from 0 to 1."""
+        return np.zeros(())
 
-    def looser(self) -> list[float]:
-        """If it straightens: the amounts to try, nearest first, where no line keeps to it."""
-        return []
+    def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
+        """The same for changes of direction."""
+        return np.zeros(())
 
     def why_blocked(self, inquiry: Inquiry) -> str:
         """The cause and the remedy, or "" if there is no path without this limit either."""

@@ -1,1 +1,5 @@
-"""Turns the best path on the grid into a line that can be built. None of it is proven best."""
+"""Turns the best path on the grid into a line that can be built.
+
+Begin with `finishing.py`. It eases a trail's hairpins (`hairpins.py`), and then has the fitter
+(`fitting.py`) find straight legs that keep to the limits on bends.
+"""

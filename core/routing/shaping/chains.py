@@ -1,151 +1,128 @@
-"""The best line through some of a list of places, taken in their order."""
+"""The cheapest chain of legs from a first point to a last, by dynamic programming.
+
+The points stand at *stations*, which are numbered along the route, and every leg leads to a later
+station. So the legs can be gone through once, in order. Where turns matter, the same is done on a
+graph whose nodes are the legs, and whose arcs are the turns from one to the next.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...land.legs import crossings
-from ...progress import Progress
-from ...tuning import TUNING
-from .leg_scores import LegScores
-
-# The score of a place that so few legs cannot reach.
-_OUT_OF_REACH = 1e100
-_UNTANGLINGS = 4
+from ...arrays import ranges
 
 
-def best_chains(
-    places: np.ndarray, scores: LegScores, span: int, limits: Sequence[int], progress: Progress
-) -> list[np.ndarray]:
-    """For each limit on the number of legs, the best line; or one line, with no limits.
+class LegLimit(NamedTuple):
+    """A limit on the legs of a chain, with a hint that keeps its search small."""
 
-    Legs join each place to the next `span`, every second place to the next `span` of those, and
-    so on: all pairs would take time that is cubic in the length.
+    most: int
+    expected: np.ndarray  # by station, ascending: about how many legs lead there
+    leeway: int  # by how many a chain may differ from that
+
+
+class Turns(NamedTuple):
+    """Pairs of legs of which the second begins where the first ends, in order of the second."""
+
+    before: np.ndarray
+    after: np.ndarray
+
+
+def legs_between(stations: np.ndarray, span: int) -> tuple[np.ndarray, np.ndarray]:
+    """The tail and head of a leg to each point from all those up to `span` stations before it.
+
+    `stations` holds that of each point, ascending. The legs are in order of their heads.
     """
-    places = without_repeats(places)
-    count = len(places)
-    if count < 3 or max(limits, default=0) <= TUNING.chain_legs or min(limits) < 2:
-        return _best_lines(places, *_candidate_legs(count, span), scores, limits, progress)
-    middle = count // 2
-    before = best_chains(places[: middle + 1], scores, span, [n // 2 for n in limits], progress)
-    after = best_chains(places[middle:], scores, span, [n - n // 2 for n in limits], progress)
-    return [np.concatenate([first, second[1:]]) for first, second in zip(before, after)]
+    firsts = stations.searchsorted(stations - span)
+    counts = stations.searchsorted(stations) - firsts
+    return ranges(firsts, counts), np.arange(len(stations), dtype=np.int64).repeat(counts)
 
 
-def best_choice(options: Sequence[np.ndarray], scores: LegScores, progress: Progress) -> np.ndarray:
-    """The best line that takes one of the options for each vertex. Its ends have one each."""
-    places, firsts = np.concatenate(options), np.cumsum([0, *map(len, options)], dtype=np.int64)
-    numbers = [*map(np.arange, firsts, firsts[1:])]
-    legs = [(to[:, None] * len(places) + of).ravel() for of, to in zip(numbers, numbers[1:])]
-    heads, tails = np.divmod(np.concatenate(legs), len(places))
-    return _best_lines(places, tails, heads, scores, (), progress)[0]
+def turns_between(tails: np.ndarray, heads: np.ndarray) -> Turns:
+    """All the turns among legs that are in order of their heads."""
+    firsts = heads.searchsorted(tails)
+    counts = heads.searchsorted(tails, "right") - firsts
+    return Turns(ranges(firsts, counts), np.arange(len(tails), dtype=np.int64).repeat(counts))
 
 
-def lowest(scores: np.ndarray, tolerance: np.ndarray) -> np.ndarray:
-    """Along the first axis, the index of the best score; the first of those that tie."""
-    if scores.size < 1 << 11:
-        with np.errstate(over="ignore"):
-            keys = np.rint((scores - scores.min(axis=0)) / tolerance)
-        return np.lexsort(keys.T[::-1])[..., 0].T
-    is_left = np.ones(scores.shape[:-1], bool)
-    for column, rounding in enumerate(tolerance):
-        left = np.where(is_left, scores[..., column], np.inf)
-        is_left &= left <= left.min(axis=0) + rounding
-        if np.count_nonzero(is_left) == is_left[0].size:
-            break
-    return is_left.argmax(axis=0)
+class Chains:
+    """The chains that some legs can make. They can be searched again and again, at new costs."""
 
-
-def without_repeats(line: np.ndarray) -> np.ndarray:
-    return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
-
-
-def _best_lines(
-    places: np.ndarray,
-    tails: np.ndarray,
-    heads: np.ndarray,
-    scores: LegScores,
-    limits: Sequence[int],
-    progress: Progress,
-) -> list[np.ndarray]:
-    """`best_chains` along legs that come in the order of their heads, and all lead onwards.
-
-    A line that crosses itself is found again without one of the legs at fault, a few times.
-    """
-    legs = scores.recalled(places[tails], places[heads])
-    legs[(places[tails] == places[heads]).all(axis=1), 0] += 1
-    found: dict[int, np.ndarray] = {}
-    left = list(limits) or [0]
-    for attempt in range(_UNTANGLINGS + 1):
-        tangled = []
-        for limit, taken in zip(
-            left, _best_legs(places, tails, heads, legs, scores, left, progress)
-        ):
-            found[limit] = without_repeats(places[np.append(0, heads[taken])])
-            if not legs[taken, 0].any() and len(pairs := crossings(found[limit])):
-                legs[taken[pairs[:, attempt % 2]], 0] += 1
-                tangled.append(limit)
-        if not (left := tangled):
-            break
-    return [found[limit] for limit in limits or [0]]
-
-
-def _best_legs(
-    places: np.ndarray,
-    tails: np.ndarray,
-    heads: np.ndarray,
-    legs: np.ndarray,
-    scores: LegScores,
-    limits: Sequence[int],
-    progress: Progress,
-) -> list[np.ndarray]:
-    """For each limit, the legs of the best line. A limit of 0 is none."""
-    count, in_use = len(places), legs.any(axis=0) | scores.has_turns
-    legs, tolerance = legs[:, in_use], scores.tolerance[in_use]
-    # A state is a place or, where turns count, a leg about to be taken. The last is the end.
-    states = np.arange(len(tails)) if scores.has_turns else tails
-    by_tail = tails.argsort(kind="stable")
-    first_in, first_out = (np.sort(ends).searchsorted(range(count + 1)) for ends in (heads, tails))
-    # With limits, layer n holds the best lines of at most n legs. Without, one layer serves.
-    added, layers = int(max(limits) > 0), np.arange(max(*limits, 1))
-    best = np.zeros((states.max() + 2, len(layers) + added, len(tolerance)))
-    best[:, :added, 0] = _OUT_OF_REACH
-    best[states[tails == 0]] = 0
-    came_by = np.zeros(best.shape[:2], np.int64)
-    for place in range(1, count):
-        progress.check()
-        arriving = slice(first_in[place], first_in[place + 1])
-        totals = best[states[arriving], : len(layers)] + legs[arriving, None]
-        if scores.has_turns and place < count - 1:
-            leaving = by_tail[first_out[place] : first_out[place + 1]]
-            line = places[tails[arriving], None], places[place], places[heads[leaving]]
-            totals = totals[:, None] + scores.of_turns(*line)[:, :, None]
-            chosen = lowest(totals, tolerance)
-            best[leaving, added:] = totals[chosen, np.arange(len(leaving))[:, None], layers]
-            came_by[leaving, added:] = chosen + arriving.start
+    def __init__(
+        self,
+        stations: np.ndarray,
+        legs: tuple[np.ndarray, np.ndarray],
+        turns: Turns | None,
+        limit: LegLimit | None,
+    ) -> None:
+        """`legs` are the numbers of their tails and heads. Without `turns`, any turn is free."""
+        self._tails, self._heads = legs
+        self._last, self._turns = len(stations) - 1, turns
+        self._node_count = len(self._heads) if turns else len(stations)
+        self._sources, self._targets = turns or legs
+        arc_stations = stations[self._heads[turns.after] if turns else self._heads]
+        if limit is None:
+            lowest = highest = np.arange(1, stations[-1] + 1)
         else:
-            state, chosen = place if place < count - 1 else -1, lowest(totals, tolerance)
-            best[state, added:] = totals[chosen, layers]
-            came_by[state, added:] = chosen + arriving.start
+            # Each pass adds one leg. Where the legs are the nodes, the first is there already.
+            counts = np.arange(2 if turns else 1, min(limit.most, stations[-1]) + 1)
+            lowest = limit.expected.searchsorted(counts - limit.leeway)
+            highest = limit.expected.searchsorted(counts + limit.leeway, "right") - 1
+        firsts = arc_stations.searchsorted(lowest)
+        stops = arc_stations.searchsorted(highest, "right")
+        self._passes = self._passes_over(firsts[firsts < stops], stops[firsts < stops])
 
-    def traced(layer: int) -> np.ndarray:
-        taken = [came_by[-1, layer]]
-        while tails[taken[-1]]:
-            layer -= added
-            taken.append(came_by[states[taken[-1]], layer])
+    def cheapest(self, leg_costs: np.ndarray, turn_costs: np.ndarray | None) -> np.ndarray | None:
+        """The numbers of the legs of the cheapest chain, in order; None if there is no chain."""
+        totals = np.full(self._node_count, np.inf)
+        if self._turns:
+            is_first = self._tails == 0
+            totals[is_first] = leg_costs[is_first]
+            arc_costs = leg_costs[self._turns.after] + turn_costs
+            ends = np.flatnonzero(self._heads == self._last)
+        else:
+            totals[0] = 0
+            arc_costs, ends = leg_costs, np.array([self._last])
+        history = self._relax(totals, arc_costs)
+        if totals[ends].min(initial=np.inf) == np.inf:
+            return None
+        end = int(ends[totals[ends].argmin()])
+        arcs = self._trace(end, totals, arc_costs, history)
+        return np.append(self._sources[arcs], end) if self._turns else arcs
+
+    def _passes_over(
+        self, firsts: np.ndarray, stops: np.ndarray
+    ) -> list[tuple[slice, np.ndarray, np.ndarray]]:
+        """For each run of arcs: its slice, the nodes that it leads to, and where each's begin."""
+        group_starts = np.flatnonzero(np.diff(self._targets, prepend=-1))
+        nodes = self._targets[group_starts]
+        groups = zip(group_starts.searchsorted(firsts), group_starts.searchsorted(stops))
+        return [
+            (slice(first, stop), nodes[low:high], group_starts[low:high] - first)
+            for first, stop, (low, high) in zip(firsts.tolist(), stops.tolist(), groups)
+        ]
+
+    def _relax(self, totals: np.ndarray, arc_costs: np.ndarray) -> list[np.ndarray]:
+        """Lowers the totals of the nodes. Returns what each pass overwrote."""
+        history = []
+        for arcs, nodes, group_starts in self._passes:
+            offers = totals.take(self._sources[arcs]) + arc_costs[arcs]
+            history.append(totals.take(nodes))
+            totals[nodes] = np.minimum(history[-1], np.minimum.reduceat(offers, group_starts))
+        return history
+
+    def _trace(
+        self, node: int, totals: np.ndarray, arc_costs: np.ndarray, history: list[np.ndarray]
+    ) -> np.ndarray:
+        """The arcs that lead to a node. Each pass is undone, to see whether it lowered that."""
+        taken = []
+        for (_, nodes, _), earlier in zip(self._passes[::-1], history[::-1]):
+            total = totals[node]
+            totals[nodes] = earlier
+            if total < totals[node]:
+                first, stop = self._targets.searchsorted((node, node + 1)).tolist()
+                offers = totals.take(self._sources[first:stop]) + arc_costs[first:stop]
+                taken.append(first + int(offers.argmin()))
+                node = self._sources[taken[-1]]
         return np.array(taken[::-1], np.int64)
-
-    return [traced(layer) for layer in limits]
-
-
-def _candidate_legs(count: int, span: int) -> tuple[np.ndarray, np.ndarray]:
-    """Tails and heads, in the order of their heads."""
-    found = []
-    for level in range(max(1, (count - 1).bit_length())):
-        tails = np.arange(0, count - 1, 1 << level, dtype=np.int64)[:, None]
-        heads = np.minimum(tails + (np.arange(1, span + 1, dtype=np.int64) << level), count - 1)
-        found.append((heads * count + tails).ravel())
-    heads, tails = np.divmod(np.unique(np.concatenate(found)), count)
-    return tails, heads

@@ -1,4 +1,4 @@
-"""The land on which a line near a path is looked for, with one weight for each cell."""
+"""The part of the land on which a trail with fewer hairpins is looked for."""
 
 from __future__ import annotations
 
@@ -8,33 +8,27 @@ from ...bisection import first_that
 from ...measures.overlap import surroundings
 from ...measures.path import Path
 from ...models import Model
+from ...movement.grid import Grid
 from ...progress import Progress
 from ...search.engines import Engine
 from ...search.routes import Routes
-from ..objective import Objective
-from .leg_scores import class_floors
+from ..line_weights import usual_weight
 from .turning import TurningSearch
 
 # The best other routes are looked for on this many times the cells of a band.
 _SURVEYED = 4
-# Powers of ten: from the best class to a path's worst, and the most from one class to the next.
-_RANGE, _STEEPEST = 7, 3
 
 
 class Vicinity:
-    """The values of `grid` stand in for the model: steep weights, if it is ordinal."""
+    """`grid` holds weights, scaled so that the usual land of the path weighs about 1."""
 
     def __init__(
-        self,
-        objective: Objective,
-        cells: np.ndarray,
-        longest: float,
-        engine: Engine,
-        progress: Progress,
+        self, weights: Grid, cells: np.ndarray, longest: float, engine: Engine, progress: Progress
     ) -> None:
         self._longest, self.engine, self._quiet = longest, engine, progress.silent()
-        self.ranked, self.worst = objective.ranked, objective.measured(cells).profile.values[-1]
-        self.grid = self.ranked.with_values(self._weights(objective, cells))
+        scaled = np.where(weights.passable, weights.values / usual_weight(weights, cells), 0)
+        # Where land costs nothing, length must still count.
+        self.grid = weights.with_values(scaled.astype(float) + 1e-6)
         self.path = Path(self.grid, cells, Model.minisum())
 
     def band(self, count: int) -> np.ndarray:
@@ -84,21 +78,3 @@ class Vicinity:
             for end in self.path.flat_cells[[0, -1], None]
         )
         return np.add(there, back, out=there).reshape(grid.shape)
-
-    def _weights(self, objective: Objective, cells: np.ndarray) -> np.ndarray:
-        """Scaled so that the land on which length decides weighs about 1."""
-        model, passable = objective.model, self.ranked.passable
-        weights = np.ones(passable.shape)
-        if model.adds_values:
-            usual = np.median(costs := objective.costs.values.take(cells)) or costs.mean() or 1
-            # Where land costs nothing, length must still count.
-            weights = np.where(passable, objective.costs.values / float(usual), 0) + 1e-6
-        if model.ordinal:
-            floors = class_floors(objective, self.worst)
-            better, worse = (floors <= self.worst).sum(), (floors > self.worst).sum()
-            steps = 0.7 ** np.arange(better)[::-1]
-            steps = np.minimum(_RANGE * steps / max(steps.sum(), 1), _STEEPEST)
-            beyond = _STEEPEST * 0.5 ** np.arange(worse) + 0.05
-            by_class = 10 ** np.cumsum([0, *steps, *beyond])
-            weights *= by_class.take(floors.searchsorted(objective.ranked.values, "right"))
-        return weights

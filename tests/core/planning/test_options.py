@@ -16,6 +16,8 @@ from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.planning.alternatives import alternatives
+from ordinal_paths.core.planning.links import Connection
+from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.planning.tradeoff import FrontKind, tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -106,11 +108,15 @@ def test_the_front_of_levels_that_are_good_enough(suitability, seed):
         assert not complete or levels == sorted(lowest_by_length.values())
 
 
+def pair_of(ends, path):
+    return Connection(Terminal(1, ends[0]), Terminal(2, ends[1]), path)
+
+
 def options_on(values, model, movement=None, geometry=None, count=3, separation=4, most=30):
     grid = Grid(Land.from_array(values, geometry), movement)
     ends = np.array([[25 * grid.columns + 3], [25 * grid.columns + 56]])
     router, best = best_path(grid, model, *ends, Engine())
-    return alternatives(router, best, tuple(ends), count, separation, most, NO_PROGRESS)
+    return alternatives(router, pair_of(ends, best), count, separation, most, NO_PROGRESS).found
 
 
 def plain_overlap(path, others, separation):
@@ -192,7 +198,7 @@ def options_between(values, start, end, model, separation, most=30, **rules):
     grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().changed(**rules))
     ends = np.array([[start], [end]]) @ (grid.columns, 1)
     router, best = best_path(grid, model, *ends, Engine())
-    return alternatives(router, best, tuple(ends), 3, separation, most, NO_PROGRESS)
+    return alternatives(router, pair_of(ends, best), 3, separation, most, NO_PROGRESS).found
 
 
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
@@ -202,9 +208,8 @@ def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apa
     values, middle = np.ones((size, size)), size // 2
     rows = np.arange(size)[:, None] - middle - (-apart, 0, apart)
     values[abs(rows).min(axis=1) > gap // 2, middle] = np.nan
-    ends, separation = [(middle, 2), (middle, size - 3)], (size - 5) * 1.5
-    # There, an S through the middle gap overlaps by 26%, and is cheaper than another gap.
-    most = 20 if (size, width, model.ordinal) == (31, 60, False) else 30
+    ends, separation = [(middle, 2), (middle, size - 3)], gap * 15
+    most = 15  # with more, a bow through the middle gap is lighter than another gap
     options = options_between(values, *ends, model, separation, most, width=width, max_bends=2)
     passed = [np.interp(middle, *option.path.cells.T[::-1]) for option in options]
     assert sorted(round((row - middle) / apart) for row in passed) == [-1, 0, 1]

@@ -16,6 +16,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.alternatives import alternatives
 from ordinal_paths.core.planning.corridors import corridor
 from ordinal_paths.core.planning.detour_front import detour_front
+from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -156,12 +157,14 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
     problem = replace(problem, grid=problem.grid.moving(width=width, **shaping))
     good, percent = [None, 2][random.integers(2)], PERCENTS[seed % 5]
     model = Model.ranked(seed % 2 == 1, random.choice([0, 0, 1, 2]), good, percent)
+    summed = [Model.minisum(max_detour=percent), Model.ranked(True, 0, good, percent, 4)]
+    model = [model, model, *summed][random.integers(4)]
     try:
         path = best_path(problem, model)
     except NoLineError:
         assume(False)
     router = Router(problem.grid, model, Engine(), NO_PROGRESS)
-    found = alternatives(router, path, terminals_of(problem), 2, 1, 60, NO_PROGRESS)
+    found, _ = alternatives(router, Connection(*problem.terminals, path), 2, 1, 60, NO_PROGRESS)
     level = problem.grid.moving(straighten=False, max_bends=None).with_values(
         np.ones(problem.grid.shape)
     )

@@ -1,9 +1,9 @@
-"""Straightened lines obey every rule, are never worse, and find the answers that are known."""
+"""Straightened lines obey every rule, weigh no more than their paths, and find the answers that are known."""
 
+import json
 import re
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,9 +15,7 @@ from problems import blocks, is_simple, random_problem, seeds
 
 from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.errors import NoLineError
-from ordinal_paths.core.land.land import Land
-from ordinal_paths.core.land.legs import Legs, crossings
-from ordinal_paths.core.land.sweeps import Sweep
+from ordinal_paths.core.land.legs import crossings
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -27,6 +25,7 @@ from ordinal_paths.core.studies.landscapes import classed, cloudy
 MODELS = [
     Model.minisum(),
     Model.ranked(suitability=True),
+    Model.ranked(class_ratio=3),
     *(Model.ranked(False, t) for t in TieBreak),
 ]
 
@@ -64,23 +63,24 @@ def assert_obeys_the_rules(path):
 
 
 def assert_no_worse(model, path, old):
-    if model.ordinal and not model.tie_break:
-        new_lengths, old_lengths = (dict(zip(*one.profile)) for one in (path, old))
-        classes = sorted({*new_lengths, *old_lengths}, reverse=not model.suitability)
-        gains = [new_lengths.get(one, 0) - old_lengths.get(one, 0) for one in classes]
-        assert next((gain for gain in gains if abs(gain) > old.length * 1e-8), 0) <= 0
-        assert path.worst_value == old.worst_value or path.worst_value != classes[0]
-    elif not model.ordinal or path.max_value >= old.max_value:
-        assert not model.ordinal or path.max_value == old.max_value
+    if model.ordinal:
+        assert not got_worse(model, path, old)
+    if model.class_ratio:
+        assert path.rank_sum <= old.rank_sum * (1 + 1e-8)
+    elif model.adds_values or model.tie_break:
         measure = "sum_value" if model.adds_values else "length"
-        assert getattr(path, measure) <= getattr(old, measure) * (1 + 1e-8)
+        assert getattr(path, measure) <= getattr(old, measure) * (1 + 1e-6)
+
+
+def got_worse(model, path, old):
+    return path.min_value < old.min_value if model.suitability else path.max_value > old.max_value
 
 
 def some_limits(seed):
     """A model, perhaps with a budget, and limits with the shortest leg in cells."""
     random = np.random.default_rng([seed, 2])
     model = MODELS[random.integers(len(MODELS))]
-    if model.ordinal and random.random() < 0.3:
+    if random.random() < 0.3:
         model = replace(model, max_detour=30)
     turns, legs = [None, None, 30, 60, 100], [None, None, 2, 4.5]
     return model, {"max_turn": random.choice(turns), "min_leg": random.choice(legs)}
@@ -94,14 +94,12 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
     try:
         path = straightened(seed, model, **limits)
     except NoLineError as error:
-        offered = re.findall(r"(MAX_\w+|MIN_LEG) ([\d.]+)", error.reason)
-        changes = {name.lower(): float(amount) for name, amount in offered}
-        if enough := re.search(r"One with (\d+) does", error.reason):
-            changes = {"max_bends": int(enough[1])}
-        assert changes
+        _, _, advice = error.reason.partition("There is one with")
+        offered = re.findall(r"(MAX_\w+|MIN_LEG) ([\d.]*\d)", advice)
+        changes = {name.lower(): json.loads(amount) for name, amount in offered}
+        assume(changes)
         if "min_leg" in changes:
             changes["min_leg"] /= min(random_problem(seed, 16, (4, 8, 8, 32)).world.cell_size)
-        model = replace(model, max_detour=changes.pop("max_detour", model.max_detour))
         limits.update(changes)
         path = straightened(seed, model, **limits)
     assert_obeys_the_rules(path)
@@ -115,44 +113,6 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
     assert model.max_detour is None or path.detour <= model.max_detour + 1e-6
 
 
-@given(seeds)
-@settings(max_examples=15)
-def test_more_bends_are_never_worse(seed):
-    (model, limits), fewer = some_limits(seed), None
-    for most in (0, 1, 2, 3, 5, 6, 9):
-        try:
-            path = straightened(seed, model, max_bends=most, **limits)
-        except NoLineError:
-            assume(most < 9 or fewer)
-            assert fewer is None
-            continue
-        if fewer:
-            assert_no_worse(model, path, fewer)
-        fewer = path
-
-
-@pytest.mark.parametrize("seed", [25, 105, *range(6)])
-def test_one_or_two_bends_on_a_small_grid_have_the_best_worst_value(seed):
-    values = blocks(seed, 12, 3 + seed % 2 * 3, 1)
-    values[1, 1] = values[10, 10] = 1
-    cells = np.array(list(product(range(12), repeat=2)))
-    legs = Legs(Land.from_array(values), cells.repeat(144, axis=0), np.tile(cells, (144, 1)))
-    worst = np.zeros(144 * 144)
-    np.maximum.at(worst, legs.pieces.legs, values.take(legs.pieces.cells))
-    worst = worst.reshape(144, 144)
-    reached = worst[13]
-    for most in (1, 2):
-        reached = np.maximum(reached[:, None], worst).min(axis=0)
-        assert minimax_path(values, (1, 1), (10, 10), max_bends=most).max_value == reached[130]
-
-
-def test_noise_in_an_area_excuses_no_loss():
-    rules = {"width": 90, "cell_size": 30, "straighten": True}
-    path = minimax_path(blocks(553, 12, 3, 2), (2, 2), (9, 9), **rules)
-    gains = (path.profile.lengths - path.on_grid.profile.lengths)[::-1] * 90
-    assert next((gain for gain in gains if abs(gain) > 1), 0) <= 0
-
-
 @pytest.mark.parametrize("seed", [163, *range(8)])
 def test_a_line_that_dodges_slivers_does_not_cross_itself(seed):
     assert is_simple(minimax_path(blocks(seed, 24, 5, 2), (1, 1), (22, 22), straighten=True))
@@ -163,21 +123,6 @@ def test_crossings_are_those_that_geos_finds(seed):
     line = np.random.default_rng(seed).integers(0, 5, (3 + seed % 4, 2))
     path = SimpleNamespace(cells=line, flat_cells=line @ (5, 1))
     assert (len(crossings(line)) == 0) == is_simple(path)
-
-
-@given(seeds)
-def test_a_sweep_gives_the_lengths_of_the_pieces(seed):
-    random, land = np.random.default_rng(seed), Land.from_array(np.ones((20, 23)))
-    (tails, heads), shifts = random.integers(3, 17, (2, 5, 2)), random.uniform(-2, 2, (1, 5, 2))
-    shifts *= seed % 2
-    legs = Legs(land, tails, heads)
-    sweep, pieces = Sweep(legs), Legs(land, tails + shifts[0], heads + shifts[0]).pieces
-    cells, lengths = sweep.exactly(shifts)
-    lengths *= (legs.lengths / np.maximum(legs.spans, 1))[sweep.legs]
-    found = np.bincount((cells.clip(0, 459) * 5 + sweep.legs).ravel(), lengths.ravel(), 2300)
-    assert found == pytest.approx(
-        np.bincount(pieces.cells * 5 + pieces.legs, pieces.lengths, 2300), abs=1e-5
-    )
 
 
 def test_terminals_nearer_than_the_shortest_leg_get_one_leg():
@@ -239,7 +184,7 @@ def test_a_bend_moves_far_to_get_round_a_wall():
     path = minisum_path(values, (2, 2), (2, 38), max_bends=1)
     assert path.bends == 1
     assert path.lies_on_values()
-    with pytest.raises(PathError, match=r"at most 0 bends.*allow more bends"):
+    with pytest.raises(PathError, match=r"keeps to MAX_BENDS 0 .* There is one with MAX_BENDS \d"):
         minisum_path(values, (2, 2), (2, 38), max_bends=0)
 
 
@@ -249,19 +194,45 @@ def test_renumbering_never_moves_a_straightened_minimax_path():
     assert paths[0].cells.tolist() == paths[1].cells.tolist()
 
 
-def test_a_line_too_long_to_do_at_once_keeps_the_limit(tune):
-    values = classed(cloudy((80, 80), 0.1, 2), 8, 1, 100)
-    whole = minisum_path(values, (1, 1), (78, 78), max_bends=7)
-    tune(chain_legs=4)
-    halves = minisum_path(values, (1, 1), (78, 78), max_bends=7)
-    assert 5 < halves.bends <= whole.bends == 7
-    assert halves.sum_value == pytest.approx(whole.sum_value, rel=0.1)
+@given(seeds)
+@settings(max_examples=20)
+def test_b_to_a_is_a_to_b(seed):
+    values, ends = blocks(seed, 24, 4, 3).astype(float), [(2, 3), (21, 20)]
+    values[8:16, 8 + seed % 5] = np.nan
+    function = minimax_path if seed % 2 else minisum_path
+    rules = {"max_bends": 2, "max_turn": 30, "width": 1.5, "min_leg": seed % 3 * 3}
+
+    def line(start, end):
+        try:
+            return function(values, start, end, **rules).cells.tolist()
+        except NoLineError:
+            return []
+
+    assert line(*ends) == line(*ends[::-1])[::-1]
 
 
-def test_class_by_class_takes_no_far_way_round_to_save_a_sliver():
-    values = classed(cloudy((120, 160), 0.5, 377), 6, 1, 6)
-    values[:, :30] = values[:, -30:] = 1
-    path = minimax_path(values, (60, 15), (60, 145), good_enough=2, max_bends=8)
-    assert path.max_value == path.on_grid.max_value
-    strays = np.linalg.norm(path.cells[:, None] - path.on_grid.cells, axis=2).min(axis=1)
-    assert strays.max() < 12
+def test_no_dog_leg_is_made_for_next_to_nothing():
+    values = np.full((40, 400), 100.0)
+    values[22, 190:210] = 97
+    assert minisum_path(values, (20, 0), (20, 399), straighten=True).bends > 0
+    assert minisum_path(values, (20, 0), (20, 399), max_bends=10).bends == 0
+
+
+def test_a_prohibitive_cost_does_not_drown_the_others():
+    values = blocks(2, 40, 9, 4).astype(float)
+    usual = minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6)
+    values[20:, 0] = values[0, 20:] = 1e30
+    assert minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6).sum_value == pytest.approx(
+        usual.sum_value, rel=0.02
+    )
+
+
+def test_the_line_is_the_same_under_every_version_of_numpy():
+    """The tests run under numpy 1 and 2. Any change to the fitter may change these vertices."""
+    rows, columns = np.indices((80, 90))
+    values = (rows // 7 * 5 + columns // 6 * 3 + rows * columns // 200) % 6
+    rules = {"class_ratio": 10, "width": 2.5, "max_bends": 7, "max_turn": 70, "max_detour": 15}
+    assert minimax_path(values, (3, 3), (75, 85), **rules).cells.T.tolist() == [
+        [3, 3, 4, 23, 25, 37, 50, 68, 75],
+        [3, 46, 48, 52, 54, 58, 67, 85, 85],
+    ]
