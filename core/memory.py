@@ -12,7 +12,7 @@ from .models import Model
 from .movement.movement import Movement
 from .movement.steps import mask_type
 
-_RELIEF, _MASKS, _TURNS, _STRIP_SUMS = 10, 5, 24, 8
+_RELIEF, _MASKS, _TURNS, _STRIP_SUMS = 10, 5, 24, 4
 
 
 class _Peak(NamedTuple):

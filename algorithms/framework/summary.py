@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...core.land.legs import NEAR_CENTRE
 from ...core.land.values import worse_than
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
@@ -124,6 +125,13 @@ def log_straightening(
             words.figures(new),
         )
 
+    off_site = [name for name, one in zip(names, connections) if _stops_short(one)]
+    for name in off_site[:_MOST_DESCRIBED]:
+        job.info(
+            "{} ends at the centre of a site's cell, since its limits leave no room at the site.",
+            name,
+        )
+
     remedy = tr("To prevent that, set {}.", job.named("LIMIT"))
     limits = [one for one in ("MAX_BENDS", "MAX_TURN", "MIN_LEG") if job.given(one) is not None]
     if limits:
@@ -145,6 +153,19 @@ def log_straightening(
         )
     if len(worse) > _MOST_DESCRIBED:
         job.warn("So have {:,} more paths.", len(worse) - _MOST_DESCRIBED)
+
+
+def _stops_short(connection: Connection) -> bool:
+    """Whether a straightened line has an end that is not on its point site."""
+    line = connection.path
+    if not line.on_grid:
+        return False
+    offsets = connection.brief_for(line.flat_cells).site_offsets
+    reached = (line.vertices - line.cells)[[0, -1]]
+    return any(
+        offset is not None and abs(offset - end).max() > NEAR_CENTRE
+        for offset, end in zip(offsets, reached)
+    )
 
 
 def got_worse(old: Path, new: Path, good_enough: float | None) -> bool:

@@ -38,7 +38,9 @@ def test_a_line_runs_from_site_to_site_and_is_measured_so(name, shape):
 
 def test_a_path_on_the_grid_and_a_strip_with_no_room_keep_to_the_centres():
     assert lines(run(MINISUM, raster(), **ENDS)["OUTPUT"])[0][0] == pytest.approx(centre((2, 1)))
-    (line,) = lines(run(MINISUM, raster(), STRAIGHTEN=True, WIDTH=29, **ENDS)["OUTPUT"])
+    found = run(MINISUM, raster(), STRAIGHTEN=True, WIDTH=29, **ENDS)
+    (line,) = lines(found["OUTPUT"])
+    assert "leave no room at the site" in found.log.text
     assert line[[0, -1]] == pytest.approx(np.array([centre((2, 1)), SITES[1]]), abs=1e-6)
 
 

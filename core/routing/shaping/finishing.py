@@ -25,11 +25,13 @@ from .easier_paths import easier_path
 from .fitting import fitted_line
 from .hairpins import with_few_hairpins
 from .judging import Judge
+from .pinning import near_losses, pinned_line
 
 # In cells, the least by which a line may stray beyond the extent of its path.
 _MARGIN = 100
 # A trail that is drawn back to earlier options is looked for again, with their land dearer.
 _NEAR_PRICE_FACTORS = (1, 4, 30)
+_MOST_PINNINGS = 6
 
 
 def finished(
@@ -123,12 +125,15 @@ class _Shaper:
         ends, values_at_ends = self._ends(path, brief)
         is_worse = self._worse_than(np.append(path.profile.values, values_at_ends))
         inside, free = brief.within(self._window), None
-        for cells, is_closed, part in self._attempts(path, is_worse, engine, progress):
+        attempts = self._attempts(path, is_worse, engine, progress)
+        for number, (cells, is_closed, part) in enumerate(attempts):
             judge = Judge(self._grid, is_closed, cells, ends, inside, self._quiet)
             vertices = self._grid.rows_and_columns(cells)
-            fit = fitted_line(judge, vertices, part)
+            fit = fitted_line(judge, vertices, number > 0, part)
             line = self._measured(fit.line, path)
-            if line and (self._rules.restricts_bends or self._is_no_heavier(line, path)):
+            if line and not self._rules.restricts_bends:
+                line = self._no_heavier(line, path, judge)
+            if line:
                 return line
             spares = [fit.with_free_bends] if self._rules.restricts_bends else []
             for spare in [*spares, *self._path_as_lines(vertices, ends)]:
@@ -196,6 +201,19 @@ class _Shaper:
         )
         return line if line.lies_on_values(self._quiet) else None
 
+    def _no_heavier(self, line: Path, path: Path, judge: Judge) -> Path | None:
+        """The line, with stretches of the path wherever it needs those to weigh no more."""
+        vertices, is_pinned = path.cells - self._window.corner, np.zeros(len(path.cells), bool)
+        for _ in range(_MOST_PINNINGS):
+            if self._is_no_heavier(line, path):
+                return line
+            is_pinned |= near_losses(judge, vertices, line.vertices - self._window.corner)
+            pinned = without_repeats(pinned_line(judge, vertices, is_pinned))
+            if not (judge.allows(pinned) and (measured := self._measured(pinned, path))):
+                return None
+            line = measured
+        return None
+
     def _is_no_heavier(self, line: Path, path: Path) -> bool:
         """But for the way from the centre of each end's cell to its site."""
         allowed = self._weights.of(path) * (1 + 1e-9)
@@ -206,9 +224,11 @@ class _Shaper:
         return self._weights.of(line) <= allowed
 
     def _path_as_lines(self, path: np.ndarray, ends: np.ndarray) -> list[np.ndarray]:
-        """Ways to use the path itself, first those from site to site."""
+        """Ways to use the path itself. If it fits no other way, a first line keeps its ends."""
         if not self._rules.relief_rule:
             path = path[turning_points(path)]
         start, end = ends
-        lines = np.vstack([start, path[1:-1], end]), np.vstack([start, path, end]), path
+        lines = [np.vstack([start, path[1:-1], end]), np.vstack([start, path, end])]
+        if self._brief.earlier is None:
+            lines.append(path)
         return [without_repeats(line) for line in lines]

@@ -1,13 +1,14 @@
 """Fits straight legs to a path: one mechanism for every model and every limit on bends.
 
 Each round offers candidate points round the best line so far, and takes the cheapest chain of legs
-among them. A broken rule is a vast penalty, so the same rounds mend a bad first line and then
+among them. A broken rule has a rising penalty, so the same rounds mend a bad first line and then
 improve it. An allowance for the whole line, of length or of overlap, has a price instead, which
 rises while the chain exceeds it. The result is good, but not proven best.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,8 @@ _FREE = Scatter(points=4, effort=0, extra_points=0, reach=0.2, least=1.2, span=3
 _FEWEST_FREE_ROUNDS, _FREE_EFFORT = 4, 300  # rounds, and rounds x vertices
 # A line that breaks a rule is mended at a rising penalty, until so many rounds have not helped.
 _MENDING = Scatter(points=3, effort=100, extra_points=3, reach=0.6, least=4, span=4)
-_MOST_MENDING_ROUNDS, _MENDING_PATIENCE, _PENALTY_RISE = 60, 10, 1.5
+_MOST_MENDING_ROUNDS, _MENDING_PATIENCE, _PENALTY_RISE = 60, 8, 1.5
+_HELPED = 0.85  # the share of the faults that is left, at most
 # It is then polished, until so many rounds together have gained less than a share of its weight.
 _POLISHING = Scatter(points=3, effort=45, extra_points=2.5, reach=0.3, least=2, span=3)
 _MOST_POLISHING_ROUNDS, _POLISHING_PATIENCE, _WORTHWHILE = 100, 12, 0.001
@@ -41,7 +43,7 @@ _LIGHT_ENOUGH = 1.04
 # Tries are compared after so many rounds of polishing, and only the best goes on.
 _TRIAL_ROUNDS = 20
 # How often one round may raise its prices, or rule out legs that cross.
-_TRIES = 6
+_SOLUTIONS_A_ROUND = 6
 # A price is multiplied by the first while its allowance is exceeded, and else by the second.
 _PRICE_RISE, _PRICE_FALL, _LOWEST_PRICE = 2.5, 0.7, 0.05
 # Under a limit on bends, one must save this share of the line's weight; less, if many are allowed.
@@ -55,13 +57,17 @@ class Fit(NamedTuple):
     with_free_bends: np.ndarray | None  # which keeps every rule but the limits on bends
 
 
-def fitted_line(judge: Judge, path: np.ndarray, progress: Progress) -> Fit:
-    """A light line near a path, which is given by the (row, column) of its cells."""
+def fitted_line(judge: Judge, path: np.ndarray, is_in_doubt: bool, progress: Progress) -> Fit:
+    """A light line near a path, which is given by the (row, column) of its cells.
+
+    Where it `is_in_doubt` that there is any, the strictest try comes first, to give up sooner.
+    """
     # Unlike its newer generators, this one of numpy's gives the same numbers in every version.
     generator = np.random.RandomState(0)
     taut = _taut(judge.with_free_bends(), path)
     if judge.rules.restricts_bends:
-        line = _best_of_tries(judge, taut, generator, progress.part(0.1, 1))
+        tries = sorted(_STRICTNESS, reverse=True) if is_in_doubt else _STRICTNESS
+        line = _best_of_tries(judge, taut, tries, generator, progress.part(0.1, 1))
         return Fit(line, None if taut.faults else taut.line)
     _mend(taut, judge.highest_penalty, generator, progress.part(0.3, 0.5))
     if taut.faults:
@@ -71,12 +77,21 @@ def fitted_line(judge: Judge, path: np.ndarray, progress: Progress) -> Fit:
     return Fit(taut.line, taut.line)
 
 
+def taut_line(judge: Judge, path: np.ndarray) -> np.ndarray:
+    """The vertices of a line with free bends, all of which lie on the path."""
+    return _taut(judge, path).line
+
+
 def _best_of_tries(
-    judge: Judge, taut: _Fitter, generator: np.random.RandomState, progress: Progress
+    judge: Judge,
+    taut: _Fitter,
+    tries: Sequence[float],
+    generator: np.random.RandomState,
+    progress: Progress,
 ) -> np.ndarray | None:
     """Under limits on bends, much depends on the first rounds, so it may take several tries."""
     lines = []
-    for strictness, part in progress.part(0, 0.6).each(_STRICTNESS):
+    for strictness, part in progress.part(0, 0.6).each(tries):
         own = judge.keeping_off_closed_cells() if strictness == np.inf else judge
         fitter = _within_limits(own, taut, strictness, generator, part)
         if not fitter.faults:
@@ -113,7 +128,7 @@ class _Fitter:
         """
         choices = Round(self.judge, candidates, penalty)
         penalty = penalty or self.judge.highest_penalty
-        for _ in range(_TRIES):
+        for _ in range(_SOLUTIONS_A_ROUND):
             chain = choices.cheapest(self.bend_price, *self.prices)
             if chain is None:
                 return
@@ -188,8 +203,9 @@ def _mend(
             return
         penalty = min(penalty * _PENALTY_RISE ** (1 + rounds_in_vain), fitter.judge.highest_penalty)
         fitter.scatter(_MENDING, generator, penalty)
-        rounds_in_vain = 0 if fitter.faults < 0.99 * fewest else rounds_in_vain + 1
-        fewest = min(fewest, fitter.faults)
+        rounds_in_vain += 1
+        if fitter.faults < _HELPED * fewest:
+            rounds_in_vain, fewest = 0, fitter.faults
 
 
 def _polish(

@@ -25,6 +25,8 @@ from .strip_weights import WideLegs
 
 # Weights are in units of a usual one. Beyond these bounds, sums would lose their small terms.
 _LIGHTEST, _HEAVIEST = 1e-6, 1e10
+# Under a strip, one cell weighs at most so many times the whole path.
+_PROHIBITIVE = 100
 # The points on a leg at which it is seen whether it is near earlier lines.
 _NEAR_SAMPLES = (np.arange(12) + 0.5) / 12
 # The fault for each closed cell that a leg touches: as a rule, and where that is shunned above all.
@@ -65,11 +67,17 @@ class Judge:
         self.highest_penalty = (
             10 * self.highest_price * (self.path_length + (self.rules.hairpin or 0))
         )
-        self._weigher = (
-            WideLegs(self.grid, grid.brush, is_closed, progress)
-            if grid.brush
-            else ThinLegs(self.grid, is_closed, progress)
-        )
+        self._weigher: ThinLegs | WideLegs = ThinLegs(self.grid, is_closed, progress)
+        if grid.brush:
+            prohibitive = _PROHIBITIVE * self.path_weight / grid.lengths.true.min()
+            heaviest = float(min(weights.max(), prohibitive))
+            self._weigher = WideLegs(self.grid, grid.brush, is_closed, heaviest, progress)
+
+    def between(self, ends: np.ndarray) -> Judge:
+        """The same for a stretch of the line, which has no allowances of its own."""
+        stretch = copy(self)
+        stretch.ends, stretch.brief = ends.astype(float), Brief(prices=self.brief.prices)
+        return stretch
 
     def with_free_bends(self) -> Judge:
         """The same, with no limit on the number or the angle of bends, or the legs between them."""

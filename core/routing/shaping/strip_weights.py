@@ -7,10 +7,12 @@ rounds each end off, so that the legs of a line add up to the area that its brus
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...land.legs import Legs
 from ...land.strips import Brush
@@ -35,15 +37,28 @@ class _RoundEnds(NamedTuple):
 class WideLegs:
     """Which cells a strip touches is exact. Its weight is a shade high at its two ends."""
 
-    def __init__(self, grid: Grid, brush: Brush, is_closed: np.ndarray, progress: Progress) -> None:
-        """The grid's values are the weights. Every leg must keep its strip on the raster."""
-        self._grid, self._progress = grid, progress
+    def __init__(
+        self, grid: Grid, brush: Brush, is_closed: np.ndarray, heaviest: float, progress: Progress
+    ) -> None:
+        """The grid's values are the weights, of which none counts as more than `heaviest`.
+
+        Every leg must keep its strip on the raster.
+        """
+        self._grid, self._progress, self._heaviest = grid, progress, heaviest
         self._radii = (brush.rows, brush.columns)
-        # Counts may wrap round, since only the difference across one strip is read.
-        count_type = np.min_scalar_type(int(2 * np.hypot(*self._radii)) + 4)
-        self._weight_sums = [_running_sums(grid.values, 1 - axis, float) for axis in (0, 1)]
+        # Running sums are small whole numbers, to save memory. They may wrap round, since only
+        # their difference across one strip is read.
+        most_cells = int(2 * np.hypot(*self._radii)) + 4
+        self._unit = heaviest * most_cells / 2**31
+        self._weight_sums = [
+            _running_sums(grid.values, 1 - axis, np.int32, self._in_units, progress)
+            for axis in (0, 1)
+        ]
+        count_type = np.min_scalar_type(most_cells)
         axes = (0, 1) if is_closed.any() else ()
-        self._closed_sums = [_running_sums(is_closed, 1 - axis, count_type) for axis in axes]
+        self._closed_sums = [
+            _running_sums(is_closed, 1 - axis, count_type, np.asarray, progress) for axis in axes
+        ]
         cell_area = grid.land.geometry.distance((0, 0), np.eye(2)).prod()
         self._length_of_a_cell = cell_area / grid.movement.width
 
@@ -56,8 +71,12 @@ class WideLegs:
         wanted = np.flatnonzero((found.closed == 0) | weighs_closed)
         for runs in runs_of(legs, wanted, self._progress):
             swept = self._parallelograms(runs) + self._round_ends(runs)
-            found.weights[runs.numbers] = np.maximum(swept, 0) * self._length_of_a_cell
+            found.weights[runs.numbers] = np.maximum(swept, 0) * self._unit * self._length_of_a_cell
         return found
+
+    def _in_units(self, weights: np.ndarray) -> np.ndarray:
+        """As the running sums hold them. None is 0, so that length always counts."""
+        return np.ceil(np.minimum(weights, self._heaviest, dtype=float) / self._unit)
 
     def _half_heights(self, runs: Runs) -> np.ndarray:
         """How far each strip reaches up a column from its centre line."""
@@ -77,8 +96,11 @@ class WideLegs:
         half_rises, column_starts = rises / 2, x * x_stride
         height = self._grid.shape[1 - runs.axis]
 
-        def weight_below(y: np.ndarray) -> np.ndarray:
-            """Under an edge that passes y midway across a column, and so spans up to two cells."""
+        def weight_below(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            """Under an edge that passes y midway across a column, and so spans up to two cells.
+
+            The running sum where those two meet, and what is to be added to that.
+            """
             nearest = np.minimum(np.maximum(np.rint(y), 1), height - 1)
             places = column_starts + nearest.astype(np.int64) * y_stride
             below = sums.take(places)
@@ -88,10 +110,12 @@ class WideLegs:
             # The edge's mean height in the upper cell: a triangle, unless it is all in there.
             tip = np.minimum(np.maximum(above + half_rises, 0), rises)
             in_upper = tip * tip / rises / 2 + np.maximum(above - half_rises, 0)
-            return below + lower_cell * (above - in_upper) + upper_cell * in_upper
+            return below, lower_cell * (above - in_upper) + upper_cell * in_upper
 
         halves = self._half_heights(runs).repeat(counts)
-        between = weight_below(middles + halves) - weight_below(middles - halves)
+        top_sums, top_rests = weight_below(middles + halves)
+        bottom_sums, bottom_rests = weight_below(middles - halves)
+        between = (top_sums - bottom_sums) + (top_rests - bottom_rests)
         return sums_by_leg(between * (right - left), counts)
 
     def _round_ends(self, runs: Runs) -> np.ndarray:
@@ -107,7 +131,7 @@ class WideLegs:
             y = runs.first_y + runs.slopes * (x - runs.first_x)
             cells = np.rint(x).astype(np.int64) * strides[0] + y.astype(np.int64) * strides[1]
             weights = grid.values.take(cells[:, None] + outwards * offsets, mode="clip")
-            total += np.einsum("ij,ij->i", weights, areas)
+            total += np.einsum("ij,ij->i", self._in_units(weights), areas)
         return total
 
     def _closed_cells(self, runs: Runs) -> np.ndarray:
@@ -137,11 +161,21 @@ class WideLegs:
         return sums_by_leg(above - below, counts)
 
 
-def _running_sums(values: np.ndarray, axis: int, dtype: np.typing.DTypeLike) -> np.ndarray:
-    """At each edge between two cells, the sum of those before it along an axis."""
-    shape = np.add(values.shape, np.arange(2) == axis)
-    sums = np.zeros(shape, dtype)
-    np.cumsum(values, axis, dtype, out=sums[:, 1:] if axis else sums[1:])
+def _running_sums(
+    values: np.ndarray,
+    axis: int,
+    dtype: DTypeLike,
+    convert: Callable[[np.ndarray], np.ndarray],
+    progress: Progress,
+) -> np.ndarray:
+    """At each edge between two cells, the sum of the converted values before it along an axis."""
+    sums = np.zeros(np.add(values.shape, np.arange(2) == axis), dtype)
+    for rows in progress.strips(values.shape):
+        strip = np.cumsum(convert(values[rows]).astype(dtype), axis, dtype)
+        if axis:
+            sums[rows, 1:] = strip
+        else:
+            sums[rows.start + 1 : rows.stop + 1] = strip + sums[rows.start]
     return sums
 
 

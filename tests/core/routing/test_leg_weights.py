@@ -44,7 +44,7 @@ def test_a_thin_leg_has_its_true_weight_and_closed_cells(seed):
 def test_a_wide_leg_touches_exactly_the_cells_of_its_strip(seed):
     width = [6, 30, 57, 150][seed // 4 % 4]
     grid, is_closed, legs = random_legs(seed, CELLS[seed // 2 % 2], width)
-    _, closed = WideLegs(grid, grid.brush, is_closed, NO_PROGRESS).weigh(legs, True)
+    _, closed = WideLegs(grid, grid.brush, is_closed, 9, NO_PROGRESS).weigh(legs, True)
     strips = [
         LineScore(grid.land, [np.array(leg)], False, width) for leg in zip(legs.tails, legs.heads)
     ]
@@ -56,7 +56,7 @@ def test_a_wide_leg_touches_exactly_the_cells_of_its_strip(seed):
 def test_a_wide_leg_weighs_its_strip_less_half_the_brush_at_each_end(seed):
     width = [6, 30, 57, 150][seed % 4]
     grid, is_closed, legs = random_legs(seed * 2, CELLS[seed // 4 % 2], width)
-    weights, _ = WideLegs(grid, grid.brush, is_closed, NO_PROGRESS).weigh(legs, True)
+    weights, _ = WideLegs(grid, grid.brush, is_closed, 9, NO_PROGRESS).weigh(legs, True)
 
     def weight_of(*vertices):
         return LineScore(grid.land, [np.array(vertices)], False, width).sum_value

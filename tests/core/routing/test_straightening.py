@@ -236,3 +236,13 @@ def test_the_line_is_the_same_under_every_version_of_numpy():
         [3, 3, 4, 23, 25, 37, 50, 68, 75],
         [3, 46, 48, 52, 54, 58, 67, 85, 85],
     ]
+
+
+def test_a_strip_is_straightened_even_where_slivers_of_one_class_decide():
+    for seed in range(0, 150, 3):
+        values = classed(cloudy((60, 60), 0.2 + seed % 5 * 0.15, seed), 6, 1, 6)
+        path = minimax_path(
+            values, (3, 3 + seed % 50), (55, 40), width=0.5, straighten=True, class_ratio=20
+        )
+        assert path.rank_sum <= path.on_grid.rank_sum * (1 + 1e-9)
+        assert path.length != pytest.approx(path.on_grid.length, rel=1e-9)
