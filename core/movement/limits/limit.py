@@ -59,8 +59,8 @@ class Limit:
         return np.zeros((), bool)
 
     def excess(self, legs: Legs) -> np.ndarray:
-        """By what share each leg breaks it, from 0 to 1."""
-        return np.zeros(())
+        """By what share each leg breaks it, from 0 to 1. A finer figure helps to mend a line."""
+        return self.forbids(legs).astype(float)
 
     def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
         """The same for changes of direction."""

@@ -34,11 +34,11 @@ _MOST_MENDING_ROUNDS, _MENDING_PATIENCE, _PENALTY_RISE = 60, 8, 1.5
 _HELPED = 0.85  # the share of the faults that is left, at most
 # It is then polished, until so many rounds together have gained less than a share of its weight.
 _POLISHING = Scatter(points=3, effort=45, extra_points=2.5, reach=0.3, least=2, span=3)
-_MOST_POLISHING_ROUNDS, _POLISHING_PATIENCE, _WORTHWHILE = 100, 12, 0.001
+_MOST_POLISHING_ROUNDS, _POLISHING_PATIENCE, _WORTHWHILE = 60, 12, 0.002
 # Each try's first penalty for a fault, in mean legs. A mild one keeps a line light while it is
 # mended, and a strict one is surer to mend it.
 _STRICTNESS = (3, np.inf, 0.3)
-# No further try is made once a line weighs less than so many times its path.
+# No further try is made once a line is within this factor of its path, or two tries of each other.
 _LIGHT_ENOUGH = 1.04
 # Tries are compared after so many rounds of polishing, and only the best goes on.
 _TRIAL_ROUNDS = 20
@@ -96,7 +96,9 @@ def _best_of_tries(
         fitter = _within_limits(own, taut, strictness, generator, part)
         if not fitter.faults:
             lines.append(fitter)
-            if fitter.weight < _LIGHT_ENOUGH * max(taut.weight, judge.path_weight):
+            is_light = fitter.weight < _LIGHT_ENOUGH * max(taut.weight, judge.path_weight)
+            weights = [line.weight for line in lines]
+            if is_light or (len(lines) > 1 and max(weights) < _LIGHT_ENOUGH * min(weights)):
                 break
         elif not lines and strictness == np.inf:
             return None

@@ -1,4 +1,4 @@
-"""Straightened lines obey every rule, weigh no more than their paths, and find the answers that are known."""
+"""Straightened lines obey every rule, weigh no more than their paths, and find known answers."""
 
 import json
 import re
