@@ -10,7 +10,6 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.values import summable_costs
-from ..core.memory import Task
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.planning.surfaces import accumulated_cost, allocation
@@ -83,9 +82,7 @@ class AccumulatedCost(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         side, engine = read_side(job, "START", required=True), job.engine()
         allocates = job.outputs.wants("ALLOCATION")
-        task = Task.SUMMED_SURFACES if allocates else Task.MINISUM
-        job.outputs.expect_fractions("OUTPUT")
-        raster = read_terrain(job, Model.minisum(job.suitability), task)
+        raster = read_terrain(job, Model.minisum(job.suitability), holds_several=allocates)
         starts = usable_terminals(job, side, raster)
         share = 0.4 if allocates else 1
         dearest, part = job.optional_number("MAX_COST"), job.working.part(0, share)

@@ -12,7 +12,6 @@ from ..core import Progress
 from ..core.errors import NoLineError
 from ..core.measures.lines import LineScore
 from ..core.measures.path import Path
-from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.alternatives import MOST_OPTIONS, alternatives, direct_line
 from ..core.planning.links import Connection
@@ -119,7 +118,7 @@ class AlternativePaths(RouteAlgorithm, RuledAlgorithm):
         rules = impact_rules(job, self.handed_layers())
         searches = 1 + (count - 1) * _SEARCHES_AN_OPTION
         first, rest = job.working.part(0, 1 / searches), job.working.part(1 / searches, 1)
-        routing = find_paths(job, model, Task.of_alternatives(model), first, repeats=searches)
+        routing = find_paths(job, model, first, repeats=searches)
         found = [
             (pair, _options(job, routing, pair, part))
             for pair, part in rest.each(routing.connections)

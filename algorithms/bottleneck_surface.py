@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.memory import Task
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.planning.surfaces import bottleneck_surface
@@ -58,7 +57,7 @@ class BottleneckSurface(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         side, engine = read_side(job, "START", required=True), job.engine()
-        raster = read_terrain(job, Model.ranked(job.suitability), Task.BOTTLENECK)
+        raster = read_terrain(job, Model.ranked(job.suitability))
         starts = usable_terminals(job, side, raster)
 
         def bottlenecks(grid: Grid, place: Placing) -> np.ma.MaskedArray:

@@ -9,7 +9,6 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.measures.comparison import Comparison
-from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.links import Link, route, succeeded
 from ..core.planning.pairing import Pairing
@@ -67,7 +66,7 @@ class ComparePaths(RouteAlgorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         model = options.ordinal_model(job, job.suitability)
         first, rest = job.working.part(0, 0.6), job.working.part(0.6, 1)
-        routing = find_paths(job, model, Task.of_paths(model), first, repeats=2)
+        routing = find_paths(job, model, first, repeats=2)
         raster = routing.raster
         with raster.locating_errors():
             router = Router(

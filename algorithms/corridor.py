@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.memory import Task
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.planning import corridors
@@ -108,16 +107,7 @@ class Corridor(Algorithm):
         else:
             options.refuse_under_minisum(job, "MAX_DETOUR", "CLASS_RATIO")
         tolerance, is_paired = job.optional_number("TOLERANCE"), job.given("PAIRING") is not None
-        task = Task.ORDINAL_CORRIDOR if model.ordinal else Task.SUMMED_SURFACES
-        if model.class_ratio:
-            task = Task.WEIGHTED_SURFACES
-        if is_paired or model.max_detour is not None:
-            task = Task.MANY_CORRIDORS if is_paired else Task.TRADE_OFF
-        if model.minimises_sum:
-            job.outputs.expect_fractions("OUTPUT")
-        raster, (scores, best), lead = (_of_pairs if is_paired else _of_all)(
-            job, model, task, tolerance
-        )
+        raster, (scores, best), lead = (_of_pairs if is_paired else _of_all)(job, model, tolerance)
         style = styles.corridor(
             scores,
             None if is_paired else best,
@@ -143,7 +133,7 @@ class Corridor(Algorithm):
         return {"BEST_VALUE": best}
 
 
-def _of_all(job: Job, model: Model, task: Task, tolerance: float | None) -> _Found:
+def _of_all(job: Job, model: Model, tolerance: float | None) -> _Found:
     if job.given("MAX_DISTANCE") is not None:
         raise InputError(
             "{} applies only to pairs. Clear it, or set {}.",
@@ -151,7 +141,7 @@ def _of_all(job: Job, model: Model, task: Task, tolerance: float | None) -> _Fou
             job.named("PAIRING"),
         )
     sides, engine = _sides(job), job.engine(searches=2)
-    raster = read_terrain(job, model, task)
+    raster = read_terrain(job, model, holds_several=model.minimises_sum)
     starts, ends = (usable_terminals(job, side, raster) for side in sides)
     _check_apart(job, all_cells(starts), all_cells(ends))
 
@@ -173,8 +163,8 @@ def _checked_corridor(
     return found
 
 
-def _of_pairs(job: Job, model: Model, task: Task, tolerance: float | None) -> _Found:
-    routing = find_paths(job, model, task, job.working.part(0, 0.3), repeats=3)
+def _of_pairs(job: Job, model: Model, tolerance: float | None) -> _Found:
+    routing = find_paths(job, model, job.working.part(0, 0.3), repeats=3)
     pairs, progress = routing.connections, job.working.part(0.3, 1)
 
     def find(grid: Grid, place: Placing) -> corridors.Corridor:

@@ -13,7 +13,6 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core import Progress
 from ..core.measures.lines import LineScore
-from ..core.memory import Task
 from ..core.reports.contents import Group, Route
 from ..core.reports.units import Length
 from .common import fields
@@ -88,7 +87,7 @@ class EvaluateLines(RuledAlgorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         layers, shapes = self.handed_layers(), read_features(job, "LINES", job.layers.band.crs)
-        raster = read_raster(job, Task.READING)
+        raster = read_raster(job)
         rules = impact_rules(job, layers)
         check_source_crs(job, "LINES")
         share = 0.3 if rules else 1

@@ -8,8 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.memory import Task, bytes_needed
-from ..core.studies.landscapes import Kind, Landscape
+from ..core.studies.landscapes import BYTES_A_CELL, Kind, Landscape
 from .common.free_memory import check_memory
 from .common.georeference import Georeference
 from .common.text import tr
@@ -77,7 +76,7 @@ class RandomLandscape(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         rows, columns = shape = job.whole_number("ROWS"), job.whole_number("COLUMNS")
         remedy = tr("Lower {} or {}.", job.named("ROWS"), job.named("COLUMNS"))
-        check_memory(shape, bytes_needed(Task.LANDSCAPE, rows * columns), remedy)
+        check_memory(shape, rows * columns * BYTES_A_CELL, remedy)
         numbers = map(job.whole_number, ("PATCHES", "CLASSES", "MINIMUM", "MAXIMUM", "SEED"))
         landscape = Landscape(
             Kind(job.choice("KIND")), shape, job.number("AUTOCORRELATION"), *numbers

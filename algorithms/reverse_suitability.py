@@ -8,7 +8,6 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.values import reversed_values
-from ..core.memory import Task
 from ..core.movement.grid import Grid
 from ..core.reports.page import shown
 from .common.text import tr
@@ -49,7 +48,7 @@ class ReverseSuitability(Algorithm):
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
-        raster = read_raster(job, Task.REVERSING)
+        raster = read_raster(job, measures_lengths=False)
 
         def reverse(grid: Grid, _: Placing) -> np.ma.MaskedArray:
             values = reversed_values(grid.land, job.working)

@@ -16,7 +16,8 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.land import MAX_CELLS
-from ..core.memory import Task, bytes_needed
+from ..core.memory import bytes_needed
+from ..core.models import Model
 from ..core.reports.experiment_report import experiment_report
 from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
 from ..core.studies.landscapes import Kind
@@ -88,7 +89,7 @@ class RunExperiment(Algorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         trials, size, seed = map(job.whole_number, ("TRIALS", "SIZE", "SEED"))
         remedy = tr("Lower {}.", job.named("SIZE"))
-        check_memory((size, size), bytes_needed(Task.ORDINAL, size**2), remedy)
+        check_memory((size, size), bytes_needed(size**2, "uint8", Model.ranked()), remedy)
         experiment = Experiment(job.suitability, Kind(job.choice("KIND")), trials, size, seed)
         rows = list(experiment.run(job.engine(2 * trials), job.working))
         table = Table(_columns(), QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())

@@ -7,7 +7,6 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.memory import Task
 from ..core.models import Model
 from ..core.planning.pairing import MAX_PAIRS, Pairing, count_pairs
 from ..core.planning.sensitivity import density, greatest_shift, renumbered_trials
@@ -89,9 +88,8 @@ class ScaleSensitivity(Algorithm):
         count, model = job.whole_number("TRIALS"), Model.ranked(job.suitability)
         if job.given("MAX_DISTANCE") is None:  # then it is known before the raster is read
             _check_size(job, count, _pairs_asked_for(job))
-        job.outputs.expect_fractions("DENSITY")
         first, rest = job.working.part(0, 1 / (count + 1)), job.working.part(1 / (count + 1), 1)
-        routing = find_paths(job, model, Task.RENUMBERING, first, repeats=count)
+        routing = find_paths(job, model, first, repeats=count + 2)
         raster, ordinal = routing.raster, routing.connections
         _check_size(job, count, len(ordinal))
         with raster.locating_errors():

@@ -6,7 +6,6 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.memory import Task
 from ..core.planning.detour_front import detour_front
 from ..core.planning.links import Connection
 from ..core.planning.tradeoff import Front, FrontKind, tradeoff_front
@@ -77,9 +76,8 @@ class TradeoffPaths(RouteAlgorithm):
     def perform(self, job: Job) -> dict[str, Any]:
         kind, most = FrontKind(job.choice("FRONT")), job.whole_number("MAX_PATHS")
         first, rest = job.working.part(0, 0.1), job.working.part(0.1, 1)
-        task = Task.TRADE_OFF if kind == FrontKind.WORST_VALUE else Task.ALTERNATIVE_CLASSES
         find_front = detour_front if kind == FrontKind.DETOUR else tradeoff_front
-        routing = find_paths(job, kind.model(job.suitability), task, first, repeats=most)
+        routing = find_paths(job, kind.model(job.suitability), first, repeats=most + 1)
         fronts: list[tuple[Connection, Front]] = []
         for pair, part in rest.each(routing.connections):
             terminals = pair.start.cells, pair.end.cells

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core import Progress
 from ..core.land.land import Land
-from ..core.memory import Task, bytes_needed
+from ..core.memory import bytes_needed
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.movement.movement import Movement
@@ -74,5 +74,5 @@ def _measure(values: np.ndarray, neighbours: int) -> tuple[float, ...]:
 
     began = clock()
     wait, peak = with_peak(on_engine("numpy", partial(longest_wait, search)))
-    checked = bytes_needed(Task.ORDINAL, values.size, values.dtype, True) + max(reserved)
+    checked = bytes_needed(values.size, values.dtype, Model.ranked(True)) + max(reserved)
     return clock() - began, peak / values.size, checked / values.size, wait

@@ -69,7 +69,7 @@ def _on_made_land() -> Iterator[Job]:
 def _on_zion() -> Iterator[Job]:
     if (path := FOLDER / "zion_ranked.tif").exists():
         (values, cell_size), ends = _read(path), _ZION_ENDS
-        pipe = {"WIDTH": 60 / cell_size, "MAX_BENDS": 25}
+        pipe: dict[str, object] = {"WIDTH": 60 / cell_size, "MAX_BENDS": 25}
         ranked = {**pipe, "GOOD_ENOUGH": 3, "MAX_DETOUR": 25}
         yield "Zion, 60 m wide, 25 bends: minisum", values, ends, _SUM, pipe
         yield "the same, minimax, good enough 3, detour 25%", values, ends, _RANK, ranked

@@ -14,7 +14,7 @@ from skimage.graph import route_through_array
 
 from ..core import minimax_path, minisum_path
 from ..core.land.land import Land
-from ..core.memory import Task, bytes_for_movement, bytes_needed
+from ..core.memory import bytes_needed
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.movement.movement import Movement
@@ -57,10 +57,8 @@ def widths_and_terrain(repeats: int) -> None:
         # The two take turns, so that a busy spell slows them alike.
         runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
         t, seconds, peak = map(statistics.median, zip(*runs))
-        task = Task.MINISUM if function is minisum_path else Task.ORDINAL
-        estimate = bytes_needed(task, 1) + bytes_for_movement(
-            1, np.uint8, rules, bool(rules.relief_rule)
-        )
+        model = Model(ordinal=function is not minisum_path)
+        estimate = bytes_needed(1, np.uint8, model, rules, bool(rules.relief_rule))
         return [name, t, seconds / t, f"{peak / values.size:.0f} of {estimate:.0f}"]
 
     header = ["3000 x 3000, cloudy, 8 classes", "T (s)", "Share of T", "Bytes a cell, of estimated"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import sys
+from dataclasses import replace
 from functools import partial
 from itertools import starmap
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from osgeo import gdal
 
-from ..core.memory import Task, bytes_needed
+from ..core.memory import bytes_needed
+from ..core.models import Model
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin, run_command
 from .measuring import ENGINES, medians, on_engine, print_table, require
 from .rasters import LANDSCAPES, hills
@@ -94,31 +96,24 @@ def against_r_walk(repeats: int) -> None:
 
 def estimates(repeats: int) -> None:
     side = 5000
-    jobs: list[tuple[str, str, Task, dict[str, object]]] = [
-        ("Minisum", "minisumcostpath", Task.MINISUM, {}),
-        ("Minimax, maximin", "minimaxcostpath", Task.ORDINAL, {}),
-        ("The same, least sum-cost", "minimaxcostpath", Task.ORDINAL_AND_SUMS, {"TIE_BREAK": 2}),
-        ("Compare path models", "comparepaths", Task.ORDINAL, {}),
-        ("Trade-off paths", "tradeoffpaths", Task.TRADE_OFF, {"MAX_PATHS": 2, "FRONT": 0}),
-        (
-            "The same, `FRONT` 1",
-            "tradeoffpaths",
-            Task.ALTERNATIVE_CLASSES,
-            {"MAX_PATHS": 2, "FRONT": 1},
-        ),
-        ("Alternatives, minisum", "alternativepaths", Task.ALTERNATIVE_SUMS, {"COUNT": 2}),
-        (
-            "Alternatives, ordinal",
-            "alternativepaths",
-            Task.ALTERNATIVE_CLASSES,
-            {"COUNT": 2, "MODEL": 1},
-        ),
-        ("Scale sensitivity", "scalesensitivity", Task.RENUMBERING, {"TRIALS": 2}),
-        ("Allocation", "accumulatedcost", Task.SUMMED_SURFACES, {"ALLOCATION": "zones.tif"}),
-        ("Bottleneck surface", "bottlenecksurface", Task.BOTTLENECK, {}),
-        ("Corridor, minisum", "corridor", Task.SUMMED_SURFACES, {}),
-        ("Corridor, ordinal", "corridor", Task.ORDINAL_CORRIDOR, {"MODEL": 1}),
-        ("Reverse suitability", "reversesuitability", Task.REVERSING, {}),
+    summed, ranked, weighted = Model.minisum(), Model.ranked(), Model.ranked(class_ratio=10)
+    # Each has its model, and whether it holds several searches.
+    jobs: list[tuple[str, str, Model | None, bool, dict[str, object]]] = [
+        ("Minisum", "minisumcostpath", summed, False, {}),
+        ("Minimax, maximin", "minimaxcostpath", ranked, False, {}),
+        ("The same, least sum-cost", "minimaxcostpath", ranked, False, {"TIE_BREAK": 2}),
+        ("The same, at a ratio", "minimaxcostpath", weighted, False, {"CLASS_RATIO": 10}),
+        ("Compare path models", "comparepaths", ranked, False, {}),
+        ("Trade-off paths", "tradeoffpaths", ranked, True, {"MAX_PATHS": 2, "FRONT": 0}),
+        ("The same, `FRONT` 1", "tradeoffpaths", ranked, True, {"MAX_PATHS": 2, "FRONT": 1}),
+        ("Alternatives, minisum", "alternativepaths", summed, True, {"COUNT": 2}),
+        ("Alternatives, ordinal", "alternativepaths", ranked, True, {"COUNT": 2, "MODEL": 1}),
+        ("Scale sensitivity", "scalesensitivity", ranked, True, {"TRIALS": 2}),
+        ("Allocation", "accumulatedcost", summed, True, {"ALLOCATION": "zones.tif"}),
+        ("Bottleneck surface", "bottlenecksurface", ranked, False, {}),
+        ("Corridor, minisum", "corridor", summed, True, {}),
+        ("Corridor, ordinal", "corridor", ranked, False, {"MODEL": 1}),
+        ("Reverse suitability", "reversesuitability", None, False, {}),
     ]
     classed = LANDSCAPES["cloudy, 8 classes"](side)
     continuous = LANDSCAPES["cloudy, all distinct"](side).astype(np.float32)
@@ -134,11 +129,15 @@ def estimates(repeats: int) -> None:
         inputs = {"INPUT": saved(profile, values), "VALUES": int(suitability), **options}
         return metered(profile, algorithm, {**inputs, **_far_apart(len(values))}).peak_bytes
 
-    def row(name: str, algorithm: str, task: Task, options: dict) -> list[object]:
+    def row(
+        name: str, algorithm: str, model: Model | None, holds_several: bool, options: dict
+    ) -> list[object]:
         idle, cells = peak(algorithm, options, classed[:50, :50], False), []
         for values, suitability in columns.values():
             used = (peak(algorithm, options, values, suitability) - idle) / values.size
-            cells.append(f"{used:.0f} of {bytes_needed(task, 1, values.dtype, suitability):.0f}")
+            own = model and replace(model, suitability=suitability)
+            estimate = bytes_needed(1, values.dtype, own, holds_several=holds_several)
+            cells.append(f"{used:.0f} of {estimate:.0f}")
         return [name, *cells]
 
     with profile_with_plugin() as profile:

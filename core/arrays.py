@@ -8,8 +8,6 @@ import numpy as np
 
 from .progress import Progress
 
-_PIECE = 1 << 18
-
 
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`range(start, start + length)` for each pair, end to end."""
@@ -30,12 +28,6 @@ def places_of(marks: np.ndarray, progress: Progress) -> np.ndarray:
     """`np.flatnonzero` in 32 bits, without ever holding the list in 64."""
     chunks = progress.silent().chunks(len(marks), 1 << 18)
     return np.concatenate([np.flatnonzero(marks[at]).astype(np.int32) + at.start for at in chunks])
-
-
-def taken(values: np.ndarray, places: np.ndarray, progress: Progress) -> np.ndarray:
-    """Like take, which on millions of scattered places would keep Cancel waiting."""
-    chunks = progress.silent().chunks(len(places), _PIECE)
-    return np.concatenate([values[:0], *(values.take(places[chunk]) for chunk in chunks)])
 
 
 def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
@@ -64,41 +56,13 @@ def spread(marks: np.ndarray, reach: int, stride: int) -> np.ndarray:
 def value_bands(runs: Sequence[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
     """The values of ascending runs, regrouped so that each band lies wholly below the next.
 
-    One sort of a whole raster would keep Cancel waiting; a band has about a million values.
+    One sort of 7000 x 7000 floats would keep Cancel waiting for seconds. A band
+    has about a million values.
     """
     cuts = np.unique(np.sort(np.concatenate([run[::4096] for run in runs]))[256::256])
     for parts in zip(*(np.split(run, run.searchsorted(cuts)) for run in runs)):
         progress.check()
         yield np.concatenate(parts)
-
-
-def sort_order(keys: np.ndarray, progress: Progress) -> np.ndarray:
-    """Like a stable argsort, but in 32 bits, and in pieces short enough for Cancel to be heard."""
-    if len(keys) <= _PIECE:
-        return keys.argsort(kind="stable").astype(np.int32)
-    if keys.itemsize <= 2:
-        pieces = 1 << 8 * keys.itemsize
-        piece = keys.view(f"u{keys.itemsize}")
-        if keys.dtype.kind == "i":
-            piece = piece ^ piece.dtype.type(pieces // 2)
-    else:
-        cuts = np.unique(np.sort(keys[:: max(1, _PIECE // 256)])[::64])
-        piece, pieces = np.empty(len(keys), np.uint16), len(cuts) + 1
-        for chunk in progress.silent().chunks(len(keys)):
-            piece[chunk] = cuts.searchsorted(keys[chunk])
-    totals = np.zeros(pieces, np.int64)
-    for chunk in progress.silent().chunks(len(keys), _PIECE):
-        totals += np.bincount(piece[chunk], minlength=pieces)
-    order, filled_to = np.empty(len(keys), np.int32), np.cumsum(totals) - totals
-    for chunk in progress.silent().chunks(len(keys), _PIECE):
-        counts = np.bincount(piece[chunk], minlength=pieces)
-        order[ranges(filled_to, counts)] = piece[chunk].argsort(kind="stable") + chunk.start
-        filled_to += counts
-    if keys.itemsize > 2:
-        for members in np.split(order, filled_to[:-1]):
-            progress.check()
-            members[:] = members.take(keys.take(members).argsort(kind="stable"))
-    return order
 
 
 def inverse_2x2(matrices: np.ndarray) -> np.ndarray:

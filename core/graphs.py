@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import distinct, lower_at, ranges, sort_order
+from .arrays import distinct, lower_at, ranges
 from .progress import CHUNK, Progress
 from .tuning import TUNING
 
@@ -19,7 +19,9 @@ class Groups:
     """The items of a list, found by the vertex that each belongs to."""
 
     def __init__(self, vertices: np.ndarray, size: int, progress: Progress) -> None:
-        self.order = sort_order(vertices.astype(np.min_scalar_type(size)), progress)
+        self.order = (
+            vertices.astype(np.min_scalar_type(size)).argsort(kind="stable").astype(np.int32)
+        )
         self.counts = np.zeros(size, np.int64)
         for chunk in progress.silent().chunks(len(vertices), max(size, 1 << 18)):
             self.counts += np.bincount(vertices[chunk], minlength=size)

@@ -46,10 +46,9 @@ class Tuning:
     wall_patience: int = 16
     # The most pairs of a cell and a heading in a search with a price on turns.
     turning_states: int = 2_000_000
-    # The side of a block that is ranked at once, and the cells and spans handled at once for it.
+    # The side of a block that is ranked at once, and the cells resampled at once for it.
     block_side: int = 1024
     resampled_cells: int = 1 << 21
-    burned_spans: int = 1 << 15
 
 
 TUNING = Tuning()

@@ -23,6 +23,8 @@ RULES = ["", "..30", "", 1, "Open", "", "", "30..", "", 5, "", "", "", "100", 15
 AMOUNTS = ("GOOD_ENOUGH=45", "WIDTH=15", "MAX_BENDS=3", "MAX_GRADE=9", "Z_FACTOR=2", "BACKGROUND=7")
 AMOUNTS += ("MAX_DETOUR=10", "MAX_TURN=90", "MIN_LEG=30", "WIDTH=12")
 WITH_EVERY_OUTPUT = ("", "WIDTH=12")
+ONLY_GOOD = ("STRAIGHTEN", "MAX_BENDS", "MAX_TURN", "MIN_LEG", "HAIRPIN", "MAX_DETOUR")
+UP_TO_LENGTHS = 8  # fields
 NEED_HEIGHTS = ("MAX_GRADE", "SLOPE_COST", "Z_FACTOR")
 
 
@@ -123,7 +125,23 @@ def outcome(name, case, parameters, settings=()):
         if one["type"] in ("sink", "rasterDestination") and is_wanted:
             given[key] = "TEMPORARY_OUTPUT"
     results = run(name, **offered(name, INPUT=LAND), **given)
-    return {key: _summary(value) for key, value in results.items() if key != "REPORT"}
+    found = {key: _summary(value) for key, value in results.items() if key != "REPORT"}
+    return exact_part(name, case, found)
+
+
+def exact_part(name, case, results):
+    """Names, types and exact optima. Lines that are only good, or that tie, are free to move."""
+    if name == "alternativepaths" or case.startswith(ONLY_GOOD):
+        return {
+            key: {part: value[part] for part in ("geometry", "fields", "type") if part in value}
+            for key, value in results.items()
+            if isinstance(value, dict)
+        }
+    if name == "tradeoffpaths":  # any of several equally short paths is right
+        for value in results.values():
+            if isinstance(value, dict):
+                value["last"] = value["last"][:UP_TO_LENGTHS]
+    return results
 
 
 def _summary(result):

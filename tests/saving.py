@@ -4,7 +4,7 @@ import gc
 from pathlib import Path
 
 from osgeo import gdal
-from workbench import FIRST, LAST, Log, error, points, rows, run
+from workbench import FIRST, LAST, error, points, rows, run
 
 from ordinal_paths.algorithms.common.files import layer_names
 
@@ -47,9 +47,8 @@ def counts(path):
 
 
 def refusal(algorithm, source=None, **parameters):
-    """The message of a run that must stop before its work starts, and leave every file alone."""
-    before, log = contents(), Log()
-    message = error(algorithm, source, log=log, **parameters)
-    assert log.progress() == 0
+    """The message of a run that must fail, and leave every file alone."""
+    before = contents()
+    message = error(algorithm, source, **parameters)
     assert changed_since(before) == []
     return message

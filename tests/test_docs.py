@@ -143,7 +143,9 @@ def test_the_reference_has_a_whole_jobs_names_and_defaults(name, plugin):
 def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = {"WIDTH": 5, "STRAIGHTEN": True, "ELEVATION": raster(), "MAX_DETOUR": 9, "MODEL": 1}
-    options.update(MAX_GRADE=999, MAX_CUT_FILL=99, HAIRPIN=1, MAX_TURN=170, MAX_PATHS=2)
+    options.update(
+        MAX_GRADE=999, MAX_CUT_FILL=99, HAIRPIN=1, MAX_TURN=170, MAX_PATHS=2, CLASS_RATIO=2
+    )
     given = {**any_inputs(name), **offered(name, **options)}
     fronts = [{"FRONT": 1}, {"FRONT": 2}] if name == "tradeoffpaths" else [{}]
     outputs = [run(name, **given, **front)["OUTPUT"] for front in fronts]

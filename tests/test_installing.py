@@ -54,13 +54,16 @@ def test_qgis_process_fails_with_a_message(profile, tmp_path):
 
 def test_qgis_process_runs_the_example_model(profile, plugin, tmp_path):
     examples = profile.plugins / "ordinal_paths" / "examples"
-    route, strip = str(tmp_path / "route.gpkg"), str(tmp_path / "strip.gpkg")
-    inputs = {"LAND_COVER": examples / "land_cover.tif", "SITES": examples / "sites.geojson"}
-    outputs = {"path:Route": route, "buffer:Strip": strip}
-    profile.run(str(examples / "ranked_route.model3"), {**inputs, "DISTANCE": 100, **outputs})
-    expected = run(MINIMAX, **SAMPLE).row
+    route, towers = str(tmp_path / "route.gpkg"), str(tmp_path / "towers.gpkg")
+    inputs = {"LAND_COVER": "land_cover.tif", "RULES": "rules.csv", "SITES": "sites.geojson"}
+    inputs = {name: examples / file for name, file in inputs.items()}
+    outputs = {"path:Route": route, "towers:Towers": towers}
+    profile.run(
+        str(examples / "towers_along_a_route.model3"), {**inputs, "SPACING": 300, **outputs}
+    )
+    expected = run(MINIMAX, CLASS_RATIO=10, MAX_BENDS=15, **SAMPLE).row
     assert rows(route)[0]["vertices"] == expected["vertices"]
-    assert rows(strip)[0]["worst_len"] == expected["worst_len"]
+    assert len(rows(towers)) == expected["length"] // 300 + 1
 
 
 def test_a_git_clone_in_the_plugins_folder(repository, plugin, tmp_path):

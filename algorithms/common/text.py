@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 
 from qgis.core import QgsProcessingParameterDefinition
@@ -36,3 +37,8 @@ def listed(names: Sequence[str], most: int = 20) -> str:
     """The first of many names, with commas between."""
     first = ", ".join(names[:most])
     return tr("{} and others", first) if len(names) > most else first
+
+
+def composed(text: str) -> str:
+    """macOS may store an accent apart from its letter, and then equal names would differ."""
+    return unicodedata.normalize("NFC", text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateTransformContext
 
@@ -15,9 +16,14 @@ TOLERANCE = 0.01
 def transformer_options(
     source: Georeference, target: Georeference, context: QgsCoordinateTransformContext
 ) -> list[str]:
-    """Empty where the two share a CRS, or one has none."""
-    if not (source.crs.isValid() and target.crs.isValid()) or source.crs == target.crs:
+    """Empty where one has no CRS, or the two share one and count their longitudes alike."""
+    if not (source.crs.isValid() and target.crs.isValid()):
         return []
+    if source.crs == target.crs:
+        middles = [frame.bounds[:, 0].mean() for frame in (source, target)]
+        reach = abs(middles[0] - middles[1]) + np.ptp(target.bounds[:, 0]) / 2
+        if not source.turn or reach <= source.turn / 2 * (1 + 1e-9):
+            return []
     operation = context.calculateCoordinateOperation(source.crs, target.crs)
     if not operation:
         return [f"SRC_SRS={_horizontal(source)}", f"DST_SRS={_horizontal(target)}"]

@@ -26,9 +26,7 @@ class Job(Request):
     def __init__(self, *request: Any) -> None:
         super().__init__(*request)
         algorithm, values, context, _, layers = request
-        band = getattr(layers, "band", None)
-        frame = band and band.georeference
-        self.outputs = Outputs(algorithm, values, context, layers.files, self.warn, frame)
+        self.outputs = Outputs(algorithm, values, context, layers.files, self.warn)
         self.about, self.movement = About(), options.movement(self)
         self.shortfalls: list[str] = []  # for the report, which is in English
 

@@ -300,9 +300,11 @@ OF_MODELS = (MAX_DETOUR, CLASS_RATIO, GOOD_ENOUGH, TIE_BREAK)
 OF_SHAPE = (WIDTH, MAX_BENDS, STRAIGHTEN, MAX_TURN, MIN_LEG)
 OF_GROUND = (ELEVATION, Z_FACTOR, MAX_GRADE, MAX_CUT_FILL, HAIRPIN, SLOPE_COST)
 OF_MOVEMENT = (*OF_SHAPE, *OF_GROUND)
-# The order of their fields, in which new ones must follow those that are released.
-_RELEASED = (TIE_BREAK, GOOD_ENOUGH, WIDTH, MAX_BENDS, ELEVATION, MAX_GRADE, SLOPE_COST)
-_IN_ORDER = dict.fromkeys((*_RELEASED, MAX_DETOUR, *OF_GROUND, *OF_SHAPE, CLASS_RATIO))
+# In the order of their fields. New ones go last, since scripts may read fields by position.
+_IN_ORDER = (
+    *(TIE_BREAK, GOOD_ENOUGH, WIDTH, MAX_BENDS, ELEVATION, MAX_GRADE, SLOPE_COST, MAX_DETOUR),
+    *(Z_FACTOR, MAX_CUT_FILL, HAIRPIN, STRAIGHTEN, MAX_TURN, MIN_LEG, CLASS_RATIO),
+)
 
 
 def parameters_of(*options: Option) -> list[Parameter]:

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.land.values import worse_than
-from ...core.measures.path import Path
-from ...core.memory import Task
 from ...core.models import Criterion, Model, TieBreak
-from ...core.routing.router import Router
 from ..common.text import tr
 from ..outputs import styles
 from . import options, parameters
@@ -24,7 +20,7 @@ from .routing import Routing, find_paths, pair_name
 from .words import Words
 
 _WINDING = 1.5  # times the straight distance
-# A path is looked into if it runs over its worst class for this share of its length, and cells.
+# The log speaks of a path if it runs over its worst class for this share of its length, and cells.
 _FAR_SHARE, _FAR_CELLS = 0.02, 5
 
 
@@ -54,11 +50,11 @@ class PathAlgorithm(RouteAlgorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         model = self.model(job)
-        routing = find_paths(job, model, Task.of_paths(model), job.working)
+        routing = find_paths(job, model, job.working)
         if Criterion.CLASSES in model.criteria:
             _advise_on_winding(job, routing)
         elif model.tie_break == TieBreak.SHORTEST:
-            _warn_about_the_worst_class(job, routing)
+            _advise_on_the_worst_class(job, routing)
         counts = self.add_routes(job, routing, routing.connections, styles.by_model())
         if job.outputs.wants("SEGMENTS"):
             style = styles.by_value("value", model.suitability, job.layers.class_names)
@@ -129,37 +125,22 @@ def _advise_on_winding(job: Job, routing: Routing) -> None:
     )
 
 
-def _warn_about_the_worst_class(job: Job, routing: Routing) -> None:
-    """The path that runs farthest over its worst class is held against one that minds it."""
-    router, quiet = routing.router, job.working.silent()
+def _advise_on_the_worst_class(job: Job, routing: Routing) -> None:
+    """The shortest path does not mind how far it runs over its worst class."""
+    router = routing.router
     pair = max(routing.connections, key=lambda one: one.path.worst_len)
     path, cell = pair.path, router.grid.lengths.true.min()
     if path.worst_len < max(_FAR_SHARE * path.length, _FAR_CELLS * cell):
         return
-    classes = router.grid.land.classes(quiet)
-    better = (
-        classes[classes > path.worst_value][:1]
-        if path.suitability
-        else classes[classes < path.worst_value][-1:]
-    )
     accepted = router.objective.measured(path.flat_cells).max_value
-    if not len(better) or accepted == router.objective.ranked.land.value_range[0]:
+    if accepted == router.objective.ranked.land.value_range[0]:  # there is no better land
         return
-    model = replace(router.model, tie_break=TieBreak.CLASS_BY_CLASS, good_enough=better.item())
-    finder = Router(router.grid, model, router.engine, quiet)
-    cells, _ = finder.fitted(pair.start.cells, pair.end.cells, quiet)
-    careful = path if cells is None else Path(router.grid, cells, model)
-    if careful.worst_len < path.worst_len / 2:
-        words = Words(job, routing.raster)
-        job.warn(
-            "The shortest path from {} runs over its worst class, {}, for {}, where {} would "
-            "do. Set {} to class by class and {} to {:.7g}, for a route of {}.",
-            pair_name(pair),
-            words.worst(path),
-            words.over_worst(path),
-            words.over_worst(careful),
-            job.named("TIE_BREAK"),
-            job.named("GOOD_ENOUGH"),
-            better.item(),
-            words.length(careful.length),
-        )
+    words = Words(job, routing.raster)
+    job.warn(
+        "The shortest path from {} runs over its worst class, {}, for {}. If less would do, "
+        "class by class finds it: set {} to that.",
+        pair_name(pair),
+        words.worst(path),
+        words.over_worst(path),
+        job.named("TIE_BREAK"),
+    )

@@ -11,7 +11,6 @@ from typing import cast
 from qgis.core import QgsField
 
 from ...core import Progress
-from ...core.memory import Task
 from ...core.models import Model
 from ...core.planning.links import Connection, Link, route, succeeded
 from ...core.planning.neighbours import Overlap, ThroughThird
@@ -48,19 +47,19 @@ class Routing:
         return len(self.failures)
 
 
-def find_paths(job: Job, model: Model, task: Task, progress: Progress, repeats: int = 1) -> Routing:
-    """Connect the run's terminals. Pairs that fail are logged; if all fail, so does the run."""
+def find_paths(job: Job, model: Model, progress: Progress, repeats: int = 1) -> Routing:
+    """Connect the run's terminals. Pairs that fail are logged; if all fail, so does the run.
+
+    `repeats` is about how many searches the run makes for each pair, this one included.
+    """
     pairing = Pairing(job.choice("PAIRING"))
     starts, ends = _read_sides(job, pairing)
     is_one_layer = starts.has_same_features(ends)
     farthest = job.optional_number("MAX_DISTANCE")
     engine = job.engine(repeats * count_pairs(pairing, starts.ids, ends.ids, farthest is not None))
 
-    if pairing == Pairing.NEIGHBOURS and task == Task.MINISUM:
-        task = Task.SUMMED_SURFACES
-    if pairing == Pairing.NEIGHBOURS and task == Task.WEIGHTED_CLASSES:
-        task = Task.WEIGHTED_SURFACES
-    raster = read_terrain(job, model, task)
+    keeps_catchments = pairing == Pairing.NEIGHBOURS and model.minimises_sum
+    raster = read_terrain(job, model, holds_several=repeats > 2 or keeps_catchments)
     terminals = place(job, starts, raster), place(job, ends, raster)
     every = [*chain(*terminals)]
     if pairing == Pairing.IN_ORDER and (problems := problems_of(every)):

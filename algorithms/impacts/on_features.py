@@ -15,16 +15,14 @@ from qgis.core import (
 )
 
 from ...core import Progress
-from ...core.land.geometry import PlanarCells
 from ...core.land.legs import turning_points
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
 from ..common.text import InputError
 from ..inputs import geometries
-from ..inputs.cells.blocks import Block, Ruler
-from ..inputs.cells.burning import covered
-from ..inputs.cells.outlines import Tracer
+from ..inputs.cells.blocks import Block
+from ..inputs.cells.burning import Burner
 from ..inputs.geometries import LINE, POINT, POLYGON, ROUNDNESS, dimension_of, parts_of
 from ..inputs.reach import Reach
 from ..ranking.rules import Rule
@@ -96,11 +94,11 @@ class Plane:
 
     def _stretches(self) -> Iterator[tuple[slice, slice]]:
         """The cells of each run of tiles in a row that some line passes."""
-        tracer, tiles = Tracer(), self._square(_TILES)
+        tiles = self._square(_TILES)
+        burner = Burner(tiles)
         for line in self._lines:
-            tracer.add(line)
-        ruler, block = Ruler(tiles.shape, PlanarCells()), Block(0, 0, *tiles.shape)
-        marks = covered(tracer.outlines(tiles), 0, block, ruler, Progress())
+            burner.add(line)
+        marks = burner.marks(Block(0, 0, *tiles.shape))
         edges = np.argwhere(np.diff(marks, prepend=False, append=False)) * _CELLS_A_TILE
         for top, left, _, right in edges.reshape(-1, 4).tolist():
             yield slice(top, top + _CELLS_A_TILE), slice(left, right)

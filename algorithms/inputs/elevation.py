@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from qgis.core import QgsCoordinateTransformContext
 
 from ...core import Progress
 from ...core.land.fine_heights import TILE_MARGIN, FineHeights
@@ -16,7 +17,7 @@ from ..common.georeference import Georeference, metres_per_unit
 from ..common.text import InputError
 from ..common.warping import transformer_options
 from .cells.blocks import Block
-from .cells.warped_sampling import WarpingSampler
+from .cells.sampling import Sampler
 from .doubts import SuspectedFill, log_undeclared_nodata, suspected_collar
 from .request import Request
 from .sources.bands import Band
@@ -37,16 +38,17 @@ def read_relief(
     """
     band, reference = request.layers.bands["ELEVATION"], request.layers.band
     z_factor = metres_per_height(request, band, frame, request.optional_number("Z_FACTOR"))
-    options = transformer_options(band.georeference, frame, request.context.transformContext())
+    context = request.context.transformContext()
+    options = transformer_options(band.georeference, frame, context)
     fine = None
     if not options and (band.geotransform, band.shape) == (reference.geotransform, reference.shape):
         heights = band.georeference.flip(band.heights(*window, progress))
     else:
-        sampler = WarpingSampler(band, frame, options)
+        sampler = Sampler(band, frame, context)
         heights = _resample(band, sampler, Block(0, 0, *frame.shape), progress)
         if sampler.cells_a_side > _FINER:
             parts = min(math.ceil(sampler.cells_a_side - 0.05), _MOST_PARTS)
-            fine = _fine_heights(band, frame, options, parts, z_factor, progress)
+            fine = _fine_heights(band, frame, context, parts, z_factor, progress)
             request.info('"{}" is finer than the raster, so lines are measured on it.', band.name)
     log_undeclared_nodata(request, band)
 
@@ -91,7 +93,7 @@ def metres_per_height(
     return declared or 1.0
 
 
-def _resample(band: Band, sampler: WarpingSampler, block: Block, progress: Progress) -> np.ndarray:
+def _resample(band: Band, sampler: Sampler, block: Block, progress: Progress) -> np.ndarray:
     """Bilinear heights for a block of the sampler's grid, with NaN where there are none."""
     heights = np.full(block.shape, np.nan)
     for part, window in sampler.windows(block, progress):
@@ -103,13 +105,13 @@ def _resample(band: Band, sampler: WarpingSampler, block: Block, progress: Progr
 def _fine_heights(
     band: Band,
     frame: Georeference,
-    options: list[str],
+    context: QgsCoordinateTransformContext,
     parts: int,
     z_factor: float,
     progress: Progress,
 ) -> FineHeights:
     """The band on the frame's cells cut into parts. A tile is read when a line first needs it."""
-    sampler = WarpingSampler(band, frame.subdivided(parts), options)
+    sampler = Sampler(band, frame.subdivided(parts), context)
     tile_side = _TILE_SIDE // parts
 
     @lru_cache(maxsize=_TILES_KEPT)

@@ -12,7 +12,8 @@ from qgis.core import QgsGeometry, QgsRectangle
 from ...core.errors import NegativeCostError
 from ...core.land.land import Land, check_cell_count
 from ...core.land.strips import Brush
-from ...core.memory import Task, bytes_for_movement, bytes_needed
+from ...core.memory import bytes_needed
+from ...core.models import Model
 from ...core.movement.grid import Grid
 from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
@@ -51,8 +52,16 @@ class Raster:
             raise NegativeCostError(error.value, error.count, (row, column), place) from None
 
 
-def read_raster(request: Request, task: Task, suitability: bool = False) -> Raster:
-    """The window to work on and the run's rules of movement, with only NoData impassable."""
+def read_raster(
+    request: Request,
+    model: Model | None = None,
+    holds_several: bool = False,
+    measures_lengths: bool = True,
+) -> Raster:
+    """The window to work on and the run's rules of movement, with only NoData impassable.
+
+    It is refused if the memory is too little for a search under the model. See `bytes_needed`.
+    """
     band, movement = request.layers.band, request.movement
     has_relief = "ELEVATION" in request.layers.bands
     whole = band.georeference
@@ -60,8 +69,7 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
     as_stored = whole.cropped(*window)
     cells = as_stored.shape[0] * as_stored.shape[1]
     remedy = tr("Set {} around the route, or resample to larger cells.", request.named("EXTENT"))
-    needed = bytes_needed(task, cells, band.dtype, suitability)
-    needed += bytes_for_movement(cells, band.dtype, movement, has_relief)
+    needed = bytes_needed(cells, band.dtype, model, movement, has_relief, holds_several)
     if as_stored.seam() is not None:  # a second search checks it, on two copies of the land
         needed *= 3
     check_memory(as_stored.shape, needed, remedy)
@@ -69,7 +77,7 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
 
     georeference = as_stored.flipped()
     geometry = georeference.cell_geometry(must_be_equal=movement.width > 0)
-    if task != Task.REVERSING:
+    if measures_lengths:
         _check_lengths(request, georeference)
     if movement.width:
         Brush.of(movement.width, geometry)  # refuses what it cannot draw, before anything is read
@@ -83,7 +91,7 @@ def read_raster(request: Request, task: Task, suitability: bool = False) -> Rast
         relief, collars = read_relief(request, georeference, window, request.reading.silent())
         doubts += collars
         # Only a search must keep off unknown ground.
-        land = replace(land, relief=relief) if task == Task.READING else land.with_relief(relief)
+        land = land.with_relief(relief) if model else replace(land, relief=relief)
     return Raster(band.name, Grid(land, movement), georeference, as_stored, window, tuple(doubts))
 
 

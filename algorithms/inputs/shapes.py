@@ -10,13 +10,14 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProcessingContext
 
 from ...core import Progress
-from ...core.land.legs import SLIVER, tidied
+from ...core.land.land import Land
+from ...core.land.legs import OUTSIDE, cells_at
 from ..common.georeference import Georeference
 from ..common.text import InputError, coordinates, tr
-from .cells.burning import cells_under
-from .cells.outlines import Outlines
+from .cells.blocks import Block
+from .cells.burning import Burner
 from .crs_checks import check_lands_on_grid, check_not_degrees
-from .geometries import LINE, POINT, POLYGON, dimension_of, parts_of, rings_of
+from .geometries import LINE, POINT, POLYGON, dimension_of, part_from, parts_of, rings_of
 from .reach import MisplacedError, Reach
 from .request import Request
 from .sources.features import features_of
@@ -54,22 +55,28 @@ class Shape:
 
 def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progress) -> np.ndarray:
     """The flat cells that they cover, however little. Touching an edge does not cover a cell."""
-    paths: list[np.ndarray] = []
-    owners: list[int] = []
+    burner = Burner(frame)
+    points = [np.empty((0, 2))]
     for shape in shapes:
-        paths += [point.repeat(2, axis=0) for points in shape.points for point in points[:, None]]
-        paths += shape.lines
-        owners += [-1] * (len(paths) - len(owners))
+        progress.check()
+        points += shape.points
+        for line in shape.lines:
+            burner.add(part_from([line], LINE))
         for rings in shape.polygons:
-            # A sliver along an edge would cover nothing as a polygon.
-            is_flat = np.ptp(frame.to_positions(rings[0]), axis=0).min() < 2 * SLIVER
-            owners += [-1 if is_flat else len(paths)] * len(rings)
-            paths += rings
-    if not paths:
-        return np.empty(0, np.int64)
-    places = tidied(frame.to_positions(np.concatenate(paths))) + 0.5
-    sizes = np.array(list(map(len, paths)), np.int64)
-    return cells_under(Outlines(places, sizes, np.array(owners, np.int64)), frame.shape, progress)
+            burner.add(part_from(rings, POLYGON))
+    found = [_cells_at_points(np.concatenate(points), frame)]
+    block = burner.block.clipped(Block(0, 0, *frame.shape))
+    for rows in progress.silent().strips(block.shape, 1 << 22) if block.size else ():
+        strip = block._replace(top=block.top + rows.start, height=rows.stop - rows.start)
+        found.append((np.argwhere(burner.marks(strip)) + strip[:2]) @ (frame.shape[1], 1))
+    return np.unique(np.concatenate(found))
+
+
+def _cells_at_points(points: np.ndarray, frame: Georeference) -> np.ndarray:
+    """As a path is measured: exactly, and with the grid's outer edge inside it."""
+    anywhere = np.broadcast_to(True, frame.shape)
+    cells = cells_at(Land(anywhere, anywhere), frame.to_positions(points))
+    return cells[cells != OUTSIDE]
 
 
 def whole(reach: Reach, geometry: QgsGeometry, _: Progress) -> Parts:

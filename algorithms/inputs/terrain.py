@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.land.land import Land
 from ...core.land.values import worse_than
-from ...core.memory import Task
 from ...core.models import Model
 from ..common.text import InputError
 from .doubts import Seam
@@ -17,10 +16,10 @@ from .request import Request
 from .shapes import check_source_crs, covered_cells, near, read_shapes
 
 
-def read_terrain(request: Request, model: Model, task: Task) -> Raster:
+def read_terrain(request: Request, model: Model, holds_several: bool = False) -> Raster:
     """The window to search, with the run's limit and barriers."""
     limit = request.optional_number("LIMIT")
-    raster = read_raster(request, task, model.suitability)
+    raster = read_raster(request, model, holds_several)
     land = raster.grid.land
     if limit is not None:
         land = land.without(worse_than(land.values, limit, model.suitability))

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from osgeo import gdal, ogr
+from osgeo import gdal
 
-from ...core import Progress
 from ..common import files
 from ..common.gdal_calls import GdalError, call, opened
 from ..common.text import tr
@@ -55,49 +52,27 @@ def check_writable(destination: Destination, path: str, table: str) -> None:
         raise destination.refusal(error, remedy) from None
 
 
-class Transaction:
-    """SQLite keeps all of it or none, even if the process is killed."""
+def copy_table(staged: Path, path: str) -> None:
+    """Copies the one table of a file into a database, in place of any of the same name.
 
-    def __init__(self, dataset: gdal.Dataset) -> None:
-        self.dataset = dataset
-
-    def copy(self, staged: Path, progress: Progress) -> None:
-        """Copy the one table of another file, in place of any of the same name."""
-        source = call(gdal.OpenEx, str(staged), gdal.OF_VECTOR)
-        rows = source.GetLayer(0)
-        for index in reversed(range(self.dataset.GetLayerCount())):
-            if self.dataset.GetLayer(index).GetName().lower() == rows.GetName().lower():
-                call(self.dataset.DeleteLayer, index)
-        options = [f"FID={rows.GetFIDColumn()}"]
-        if self.dataset.GetDriver().ShortName == "SQLite":
-            options.append("LAUNDER=NO")
-        described = rows.GetName(), rows.GetSpatialRef(), rows.GetGeomType()
-        table = call(self.dataset.CreateLayer, *described, options)
-        for column in rows.schema:
-            call(table.CreateField, column)
-        for _ in progress.chunks(rows.GetFeatureCount(), 1):
-            row, copy = rows.GetNextFeature(), ogr.Feature(table.GetLayerDefn())
-            copy.SetFrom(row)
-            copy.SetFID(row.GetFID())
-            call(table.CreateFeature, copy)
-        call(table.SyncToDisk)  # builds the spatial index
-
-
-@contextmanager
-def transaction(path: str) -> Iterator[Transaction]:
-    changes = Transaction(_open(path))
+    It is one transaction, so SQLite keeps all of it or none, even if the process is killed.
+    """
+    source, database = call(gdal.OpenEx, str(staged), gdal.OF_VECTOR), _open(path)
+    options = ["-overwrite", "-ds_transaction", "-gt", "unlimited", "-preserve_fid"]
+    options += ["-lco", f"FID={source.GetLayer(0).GetFIDColumn()}"]
+    if database.GetDriver().ShortName == "SQLite":
+        options += ["-lco", "LAUNDER=NO"]
     try:
         # The file itself then stays untouched until the moment of the commit.
-        call(changes.dataset.ExecuteSQL, "PRAGMA cache_spill = OFF")
-        call(changes.dataset.StartTransaction)
-        yield changes
-        call(changes.dataset.CommitTransaction)
-    except BaseException:
-        with suppress(GdalError):  # SQLite has already rolled back if the disk is full
-            call(changes.dataset.RollbackTransaction)
-        raise
+        call(database.ExecuteSQL, "PRAGMA cache_spill = OFF")
+        call(_translate, database, source, options)
     finally:
-        del changes.dataset
+        del database, source  # closes the files
+
+
+def _translate(database: gdal.Dataset, source: gdal.Dataset, options: list[str]) -> None:
+    """With no result, `call` heeds GDAL's last error, which is all that a failed commit leaves."""
+    gdal.VectorTranslate(database, source, options=options)
 
 
 def _open(path: str) -> gdal.Dataset:

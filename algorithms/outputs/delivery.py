@@ -1,4 +1,4 @@
-"""Takes a run's outputs from their staging folders to their places: all of them, or none."""
+"""Takes a run's outputs from their staging folders to their places, once all of them are whole."""
 
 from __future__ import annotations
 
@@ -11,14 +11,13 @@ from typing import Any, Callable
 from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
-from ...core.progress import NO_PROGRESS, Progress
+from ...core.progress import Progress
 from ..common import files
 from ..common.files import InputFile
-from ..common.text import tr
 from . import databases
 from .destinations import Destination
 from .placement import Placement, Staged, check_table, placement_of
-from .staging import Stage, upload
+from .staging import Stage, move, patiently, upload
 
 
 class Delivery:
@@ -54,10 +53,6 @@ class Delivery:
             ]
             check_table(destination, path, table, self._inputs + others)
             self._inputs.append(InputFile(destination.label, path, table))
-        if destination.is_on_disk:
-            with destination.explaining(), Stage(destination):
-                if os.path.isfile(path):
-                    Path(path).open("r+b").close()
         self._in_place.append((destination, write))
 
     def complete(self, progress: Progress) -> dict[str, str]:
@@ -69,68 +64,44 @@ class Delivery:
                     stage.check_room([Path(placement.path)])
         progress.report(0)
         progress.check()
-        # If a step fails, leaving this block undoes those before it, as far as that can be done.
-        with ExitStack() as undo:
-            for number, (stage, placement) in enumerate(self._staged):
-                if placement.destination.is_on_disk and not placement.merges:
-                    undo.enter_context(placement.destination.explaining())
-                    self._staged[number] = stage, self._move(stage, placement, undo)
-            placements = [placement for _, placement in self._staged]
-            results = {one.destination.parameter: one.result for one in placements}
-            for placement in placements:
-                if not placement.destination.is_on_disk and not placement.merges:
-                    _upload(placement)
-            for destination, write in self._in_place:
-                undo.enter_context(destination.explaining())
-                if os.path.isfile(destination.path) and not files.is_database(destination.path):
-                    stage = self._folders.enter_context(Stage(destination))
-                    parts = files.side_files(destination.path)
-                    undo.enter_context(stage.restoring(map(Path, parts)))
-                results[destination.parameter] = write()
-                if not destination.is_temporary_layer:
-                    progress = NO_PROGRESS  # too late to cancel
-            _merge([one for one in placements if one.merges], progress.silent())
-        for placement in placements:
+        placements = [placement for _, placement in self._staged]
+        results = {one.destination.parameter: one.result for one in placements}
+        # A table may join a database that another output of this run brings.
+        for placement in sorted(placements, key=lambda placement: placement.merges):
+            with placement.destination.explaining():
+                _put_in_place(placement)
             if placement.staged.table and placement.replaces:
                 _forget_connections(placement.result)
+        for destination, write in self._in_place:
+            results[destination.parameter] = _written_in_place(destination, write)
         return results
 
-    def _move(self, stage: Stage, placement: Placement, undo: ExitStack) -> Placement:
-        """Runs side by side may each bring a table to one new database. The later ones join it."""
-        is_table = bool(placement.destination.table)
-        if is_table and files.is_database(placement.path) and not placement.replaces:
-            if undo.enter_context(stage.created(placement.staged.main, Path(placement.path))):
-                return placement
-            placement = placement_of(placement.destination, placement.staged, self._inputs, [])
-            if not placement.merges:
-                raise placement.destination.refusal(
-                    tr("another run is writing it"), tr("Run again when that has ended.")
-                )
-            return placement
-        undo.enter_context(stage.moved(placement.moves))
-        return placement
 
-
-def _merge(placements: Sequence[Placement], progress: Progress) -> None:
-    """One transaction for each database. None is committed until all tables are copied."""
-    transactions: dict[str, databases.Transaction] = {}
-    with ExitStack() as stack:
-        for placement in placements:
-            stack.enter_context(placement.destination.explaining())
-            key = os.path.normcase(os.path.realpath(placement.path))
-            if key not in transactions:
-                transactions[key] = stack.enter_context(databases.transaction(placement.path))
-            transactions[key].copy(placement.staged.main, progress)
-
-
-def _upload(placement: Placement) -> None:
-    """GDAL's own file systems have no move."""
-    with placement.destination.explaining():
-        for new, file in placement.moves:
+def _put_in_place(placement: Placement) -> None:
+    destination = placement.destination
+    if placement.merges:
+        databases.copy_table(placement.staged.main, placement.path)
+        return
+    for new, place in placement.moves:
+        if not destination.is_on_disk:  # GDAL's own file systems have no move
             if new:
-                upload(new, placement.destination.beside(file.name))
+                upload(new, destination.beside(place.name))
             else:
-                gdal.Unlink(placement.destination.beside(file.name))
+                gdal.Unlink(destination.beside(place.name))
+        elif new:
+            move(new, place)
+        else:
+            patiently(place.unlink)
+
+
+def _written_in_place(destination: Destination, write: Callable[[], str]) -> str:
+    """A plain file is put back if that fails. A database looks after itself."""
+    with destination.explaining():
+        if not os.path.isfile(destination.path) or files.is_database(destination.path):
+            return write()
+        parts = map(Path, files.side_files(destination.path))
+        with Stage(destination) as stage, stage.restoring(parts):
+            return write()
 
 
 def _forget_connections(source: str) -> None:

@@ -68,12 +68,11 @@ def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
             )
         )
     if extension in (".gpx", ".dxf"):
-        lost = _reduce(table, extension)
+        _reduce(table, extension)
         warn(
             tr(
-                "{} does not keep these fields: {}. Choose GeoPackage to keep everything.",
+                "{} keeps the shapes, and no metrics. Choose GeoPackage to keep those too.",
                 destination.file_name,
-                ", ".join(lost),
             )
         )
     return table
@@ -199,8 +198,8 @@ def _name(table: Table) -> None:
         feature.setAttributes([*feature.attributes(), name])
 
 
-def _reduce(table: Table, extension: str) -> list[str]:
-    """To geometry alone: for GPX, tracks or waypoints with names. Returns the fields that go."""
+def _reduce(table: Table, extension: str) -> None:
+    """To geometry alone: for GPX, tracks or waypoints with names."""
     kind, is_gpx = QgsWkbTypes.geometryType(table.geometry_type), extension == ".gpx"
     if kind == QgsWkbTypes.GeometryType.NullGeometry:
         raise FormatError(tr("it has no geometry"))
@@ -227,4 +226,3 @@ def _reduce(table: Table, extension: str) -> list[str]:
             feature.setGeometry(track)
     if is_track:
         table.geometry_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(table.geometry_type))
-    return [name for at, name in enumerate(names) if at not in kept]

@@ -1,21 +1,18 @@
 """Collects a run's outputs, and writes them together once the work is done.
 
-Each is written whole in a staging folder and read back. Only when all are, and none of their files
-belongs to anything else, do they move into place. Before the work, a small sample of each takes the
-same steps but for the last, so that what cannot be written is refused at once.
+Each is written whole in a staging folder, opened and counted. Only when all are, and none of their
+files belongs to anything else, do they move into place.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Callable, Union
 
 import numpy as np
 from numpy.typing import DTypeLike
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterDefinition,
@@ -27,20 +24,18 @@ from ..common.about import About
 from ..common.files import InputFile
 from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
-from ..common.text import named, tr
+from ..common.text import named
 from . import styles
 from .delivery import Delivery
-from .destinations import Destination, FormatError
+from .destinations import Destination
 from .formats import fitted
-from .placement import Staged
+from .placement import Staged, check_early
 from .raster_writing import Strips, Surface, write_raster
 from .staging import Stage
 from .table_writing import TableWriter
 from .tables import Table
 
 Content = Union[Table, Surface, str]
-
-_ANY_FRAME = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, 8, 0, -1), (8, 8))
 
 
 @dataclass
@@ -50,7 +45,7 @@ class _Output:
 
 
 class Outputs:
-    """Nothing is touched before `write`, which leaves all of the files new, or all as they were."""
+    """Nothing is touched before `write`, which leaves each file whole: new, or as it was."""
 
     def __init__(
         self,
@@ -59,31 +54,23 @@ class Outputs:
         context: QgsProcessingContext,
         inputs: Sequence[InputFile],
         warn: Callable[[str], object],
-        frame: Georeference | None = None,
     ) -> None:
-        """`frame` is where the results will lie, if that is known."""
         self._algorithm, self._values, self._context = algorithm, values, context
         labels = {one.name(): named(one) for one in algorithm.parameterDefinitions()}
         self._inputs = [one._replace(parameter=labels[one.parameter]) for one in inputs]
         self._warn = warn
         self._destinations: dict[str, Destination] = {}
         self._outputs: dict[str, _Output] = {}
-        self._only_whole_numbers: dict[str, FormatError] = {}
         for definition in algorithm.destinationParameterDefinitions():
             if destination := self._destination(definition):
                 self._destinations[definition.name()] = replace(
                     destination, label=labels[definition.name()]
                 )
-        self._rehearse(frame or _ANY_FRAME)
+        for destination in self._destinations.values():
+            check_early(destination, self._inputs)
 
     def wants(self, name: str) -> bool:
         return name in self._destinations
-
-    def expect_fractions(self, name: str) -> None:
-        """Refuse now, and not after the search, a raster format that holds only whole numbers."""
-        if name in self._only_whole_numbers:
-            with self._destinations[name].explaining():
-                raise self._only_whole_numbers[name]
 
     def add_table(self, name: str, table: Table, style: styles.Style | None = None) -> None:
         self._outputs[name] = _Output(table, style)
@@ -150,7 +137,8 @@ class Outputs:
         destination = self._destinations[name]
         if isinstance(content, Table):
             writer = self._table_writer(name)
-            table = content = fitted(content, destination, self._warn)
+            with destination.explaining():
+                table = content = fitted(content, destination, self._warn)
             if destination.is_temporary_layer:
                 layer_id = writer.write_in_place(table, progress)
                 delivery.add_in_place(destination, lambda: layer_id)
@@ -158,18 +146,7 @@ class Outputs:
             if destination.in_place:
                 delivery.add_in_place(destination, lambda: writer.write_in_place(table))
                 return
-        staged = delivery.add(
-            destination, lambda stage: self._stage(name, content, stage, progress)
-        )
-        if staged.inexact:
-            self._warn(
-                tr(
-                    "{} does not keep {}. Choose {} to keep everything.",
-                    staged.main.name,
-                    ", ".join(staged.inexact),
-                    "GeoPackage" if isinstance(content, Table) else "GeoTIFF",
-                )
-            )
+        delivery.add(destination, lambda stage: self._stage(name, content, stage, progress))
 
     def _stage(self, name: str, content: Content, stage: Stage, progress: Progress) -> Staged:
         path = stage.new / self._destinations[name].file_name
@@ -179,32 +156,6 @@ class Outputs:
             return write_raster(path, self._destinations[name].driver, content, stage, progress)
         path.write_text(content, encoding="utf-8", errors="replace")
         return Staged(path)
-
-    def _rehearse(self, frame: Georeference) -> None:
-        with Delivery(self._inputs) as delivery:
-            for name, destination in self._destinations.items():
-                if destination.in_place:
-                    delivery.add_in_place(destination, str)
-                else:
-                    delivery.add(destination, partial(self._stage_sample, name, frame))
-
-    def _stage_sample(self, name: str, frame: Georeference, stage: Stage) -> Staged:
-        def staged(sample: Content) -> Staged:
-            return self._stage(name, sample, stage, Progress())
-
-        kind = self._algorithm.parameterDefinition(name).type()
-        if kind == "sink":
-            return staged(
-                fitted(self._table_writer(name).sample(frame.crs), self._destinations[name], str)
-            )
-        if kind != "rasterDestination":
-            return staged("")
-        try:
-            return staged(Surface.sample(frame, float))
-        except FormatError as error:
-            self._only_whole_numbers[name] = FormatError(str(error))
-        stage.clear()  # out here, where the error no longer keeps a file open
-        return staged(Surface.sample(frame, np.uint8))
 
     def _table_writer(self, name: str) -> TableWriter:
         definition = self._algorithm.parameterDefinition(name)

@@ -17,7 +17,7 @@ from ..common.files import InputFile
 from ..common.text import InputError, tr
 from . import databases
 from .destinations import Destination
-from .staging import patiently
+from .staging import Stage, patiently
 from .styles import is_own_style
 
 # These describe the file whose name they extend, and would misdescribe a new one.
@@ -34,8 +34,6 @@ class Staged(NamedTuple):
 
     main: Path
     table: str = ""
-    inexact: Sequence[str] = ()
-    """What its format did not keep."""
     is_one_of_several: bool = False
     """Whether the format always has other tables, which are empty."""
 
@@ -94,6 +92,19 @@ def placement_of(
     return placement
 
 
+def check_early(destination: Destination, inputs: Sequence[InputFile]) -> None:
+    """Refuses before the search what the name alone shows: an input, or no place to write."""
+    path, table = destination.location
+    if not path:
+        return
+    is_table = files.is_database(path)
+    check_table(destination, path, table or Path(path).stem * is_table, inputs)
+    if destination.is_on_disk:
+        with destination.explaining(), Stage(destination):
+            if not is_table and not destination.in_place:
+                _check_replaceable(destination, Path(path))
+
+
 def check_table(
     destination: Destination, path: str, table: str, inputs: Sequence[InputFile]
 ) -> None:
@@ -121,9 +132,7 @@ def _choose_merging(placement: Placement) -> None:
     )
     placement.shares = has_other_tables or bool(tables and destination.table)
     is_in_use = os.path.exists(f"{path}-wal") or _is_held(Path(path))
-    # Replacing even an empty database would lose what another run adds to it meanwhile.
-    is_joined = destination.table and databases.is_valid(path)
-    if placement.shares or is_joined or (tables and is_in_use):
+    if placement.shares or (tables and is_in_use):
         databases.check_writable(destination, path, table)
         placement.merges = True
 

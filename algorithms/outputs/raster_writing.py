@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import json
 import os
-import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
 
 import numpy as np
-from numpy.typing import DTypeLike
 from osgeo import gdal
 from qgis.core import QgsRasterFileWriter
 
@@ -19,10 +17,10 @@ from ...core import CancelledError, Progress
 from ..common import gdal_calls
 from ..common.gdal_calls import CLASSES_ITEM, GdalError
 from ..common.georeference import Georeference
-from ..common.text import InputError
+from ..common.text import InputError, tr
 from .destinations import FormatError
 from .placement import Staged
-from .reading_back import check_geotiff, compare_rasters
+from .reading_back import check_copy
 from .staging import Stage
 from .styles import Style, save_beside
 
@@ -60,12 +58,6 @@ class Surface:
 
         return cls(strips, dtype, as_stored, nodata)
 
-    @classmethod
-    def sample(cls, frame: Georeference, dtype: DTypeLike) -> Surface:
-        """A corner of a grid, with which to try a format."""
-        cells = np.ma.masked_equal((np.arange(64).reshape(8, 8) * 1.7).astype(dtype), 0)
-        return cls.of(cells, frame.cropped(slice(0, 8), slice(0, 8)), None)
-
 
 def _driver_for(path: Path, chosen: str) -> str:
     name = QgsRasterFileWriter.driverForExtension(path.suffix)
@@ -87,24 +79,25 @@ def write_raster(
     is_geotiff = driver == "GTiff"
     geotiff, share = (path, 1.0) if is_geotiff else (stage.scratch / "cells.tif", 0.5)
     try:
-        checksum = _write_geotiff(str(geotiff), surface, progress.part(0, 0.8 * share))
-        check_geotiff(str(geotiff), checksum, progress.part(0.8 * share, share))
-        inexact = [] if is_geotiff else _copy(geotiff, path, driver, stage, progress.part(share, 1))
+        _write_geotiff(str(geotiff), surface, progress.part(0, share))
+        if gdal_calls.opened(str(geotiff)) is None:
+            raise GdalError(tr("the file does not open"))
+        if not is_geotiff:
+            _copy(geotiff, path, driver, stage, progress.part(share, 1))
     except (GdalError, FormatError):
         stage.check_room(spare=_SPARE)  # for the true cause
         raise
     if surface.look is not None:
         save_beside(path, surface.look)
-    stage.check_room(spare=_SPARE)  # for side files and trailers, which were not read back
-    return Staged(path, inexact=inexact)
+    stage.check_room(spare=_SPARE)  # GDAL may not have noticed that the disk filled
+    return Staged(path)
 
 
-def _write_geotiff(path: str, surface: Surface, progress: Progress) -> int:
-    """Returns the CRC-32 of the cells."""
+def _write_geotiff(path: str, surface: Surface, progress: Progress) -> None:
     dtype, (height, width) = _writable(surface.dtype), surface.georeference.shape
     create = gdal.GetDriverByName("GTiff").Create
     dataset = gdal_calls.call(create, path, width, height, 1, gdal_calls.gdal_type(dtype), _GEOTIFF)
-    band, top, checksum = dataset.GetRasterBand(1), 0, 0
+    band, top = dataset.GetRasterBand(1), 0
     try:
         dataset.SetGeoTransform(surface.georeference.geotransform)
         dataset.SetProjection(surface.georeference.wkt)
@@ -112,7 +105,7 @@ def _write_geotiff(path: str, surface: Surface, progress: Progress) -> int:
         for strip in surface.strips(progress):
             cells = np.ma.filled(strip.astype(dtype), surface.nodata).tobytes()
             gdal_calls.call(band.WriteRaster, 0, top, width, len(strip), cells)
-            top, checksum = top + len(strip), zlib.crc32(cells, checksum)
+            top += len(strip)
             # A compressed tile that is flushed half full is stored twice.
             if top % _TILE == 0:
                 gdal_calls.call(band.FlushCache)
@@ -121,38 +114,38 @@ def _write_geotiff(path: str, surface: Surface, progress: Progress) -> int:
         gdal_calls.call(dataset.FlushCache)
     finally:
         del band, dataset  # closes the file
-    return checksum
 
 
-def _copy(geotiff: Path, path: Path, kind: str, stage: Stage, progress: Progress) -> list[str]:
-    """Returns what the copy does not keep."""
-    driver, writing = gdal.GetDriverByName(kind), progress.part(0, 0.7)
+def _copy(geotiff: Path, path: Path, kind: str, stage: Stage, progress: Progress) -> None:
+    """A format that has no 64-bit numbers gets fractions in 32."""
+    driver = gdal.GetDriverByName(kind)
     # Overviews must not blend classes.
     options = ["COMPRESS=DEFLATE", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER"] * (kind == "COG")
 
     def goes_on(done: float, *_: object) -> bool:
         try:
-            writing.report(done)
+            progress.report(done)
         except CancelledError:
             return False
         return True
 
-    def copied(source: gdal.Dataset) -> list[str]:
+    def copy_from(source: gdal.Dataset) -> None:
         try:
             gdal_calls.call(driver.CreateCopy, str(path), source, 1, options, callback=goes_on)
-            return compare_rasters(str(path), str(geotiff), progress.part(0.7, 1))
+            check_copy(str(path), str(geotiff))
         except GdalError as error:
             progress.check()
             raise FormatError(str(error).replace(f"{stage.new}{os.sep}", "")) from None
 
     try:
-        return copied(gdal.Open(str(geotiff)))
+        copy_from(gdal.Open(str(geotiff)))
+        return
     except FormatError:
         stage.check_room(spare=_SPARE)
         if "Float32" not in (driver.GetMetadataItem("DMD_CREATIONDATATYPES") or "").split():
             raise
     stage.clear()
-    return copied(gdal.Translate("", str(geotiff), options="-of VRT -ot Float32"))
+    copy_from(gdal.Translate("", str(geotiff), options="-of VRT -ot Float32"))
 
 
 def _label(band: gdal.Band, classes: Mapping[float, str]) -> None:

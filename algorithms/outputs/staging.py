@@ -34,11 +34,10 @@ class Stage:
         parent = _folder_for(destination)
         # Not `tempfile`, which retries almost for ever in a Windows folder that it may not change.
         self.scratch = parent / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
-        self.new, self._old = self.scratch / "new", self.scratch / "old"
-        self._keeps_old = False
+        self.new = self.scratch / "new"
 
     def __enter__(self) -> Stage:
-        for folder in (self.scratch, self.new, self._old):
+        for folder in (self.scratch, self.new):
             folder.mkdir()
         return self
 
@@ -47,10 +46,9 @@ class Stage:
         while error is not None:
             traceback.clear_frames(error.__traceback__)
             error = error.__context__
-        folder = self.new if self._keeps_old else self.scratch
         with suppress(OSError):
-            patiently(shutil.rmtree, folder)
-        shutil.rmtree(folder, ignore_errors=True)  # whatever can go
+            patiently(shutil.rmtree, self.scratch)
+        shutil.rmtree(self.scratch, ignore_errors=True)  # whatever can go
 
     def clear(self) -> None:
         patiently(shutil.rmtree, self.new)
@@ -76,65 +74,25 @@ class Stage:
                 os.fsync(stream.fileno())
 
     @contextmanager
-    def moved(self, files: Iterable[tuple[Path | None, Path]]) -> Iterator[None]:
-        """Puts each new file, or none, at its place. If the block fails, all is put back."""
-        done: list[Path] = []
-        try:
-            for new, place in files:
-                if os.path.lexists(place):
-                    self._keep(place)
-                if new is None:
-                    patiently(place.unlink)
-                else:
-                    with suppress(OSError):  # there is no old file, or the disk has no modes
-                        shutil.copymode(place, new)
-                    patiently(new.replace, place)  # one step, so the name never lacks a whole file
-                done.append(place)
-            yield
-        except BaseException:
-            self._keeps_old = True  # should even this fail
-            for place in reversed(done):
-                old = self._old / place.name
-                if os.path.lexists(old):
-                    patiently(old.replace, place)
-                else:
-                    patiently(place.replace, self.new / place.name)
-            self._keeps_old = False
-            raise
-
-    @contextmanager
-    def created(self, new: Path, place: Path) -> Iterator[bool]:
-        """Puts a file at its place and gives True, unless another process was there first."""
-        try:
-            _create(new, place)
-        except FileExistsError:
-            yield False
-            return
-        try:
-            yield True
-        except BaseException:
-            patiently(place.unlink)
-            raise
-
-    @contextmanager
     def restoring(self, files: Iterable[Path]) -> Iterator[None]:
         """Gives files their contents back if the block, which changes them in place, fails."""
-        copies = {file: _copy(file, self._old / file.name) for file in files}
+        copies = {file: self.scratch / f"old-{file.name}" for file in files}
+        for file, copy in copies.items():
+            _copy(file, copy)
         try:
             yield
             self.check_room(copies)
         except BaseException:
-            self._keeps_old = True
             for file, copy in copies.items():
                 _copy(copy, file)
-            self._keeps_old = False
             raise
 
-    def _keep(self, file: Path) -> None:
-        try:
-            os.link(file, self._old / file.name)
-        except OSError:  # memory sticks and some shares have no hard links
-            _copy(file, self._old / file.name)
+
+def move(new: Path, place: Path) -> None:
+    """In one step, so that the name never lacks a whole file. It keeps the old permissions."""
+    with suppress(OSError):  # there is no old file, or the disk has no modes
+        shutil.copymode(place, new)
+    patiently(new.replace, place)
 
 
 def patiently(action: Callable[..., Result], *arguments: object) -> Result:
@@ -160,24 +118,10 @@ def _folder_for(destination: Destination) -> Path:
     return beside
 
 
-def _create(new: Path, place: Path) -> None:
-    """Raises FileExistsError where a move would replace a file."""
-    try:
-        os.link(new, place)
-    except FileExistsError:
-        raise
-    except OSError:  # the disk has no hard links, so the name is claimed first
-        place.open("xb").close()
-        patiently(new.replace, place)
-    else:
-        patiently(new.unlink)
-
-
-def _copy(source: Path, target: Path) -> Path:
+def _copy(source: Path, target: Path) -> None:
     """Where a disk gives all files one number, `shutil.copyfile` takes any two for the same."""
     with source.open("rb") as old, target.open("wb") as new:
         shutil.copyfileobj(old, new, _BLOCK)
-    return target
 
 
 def download(folder: str, target: Path) -> None:

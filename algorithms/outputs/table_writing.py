@@ -1,4 +1,4 @@
-"""Writes features through QGIS, and reads them back."""
+"""Writes features through QGIS, and counts them again."""
 
 from __future__ import annotations
 
@@ -11,11 +11,8 @@ from typing import Any
 
 from osgeo import gdal
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeatureSink,
     QgsFields,
-    QgsGeometry,
-    QgsProcessing,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
@@ -33,15 +30,9 @@ from ..common.text import tr
 from .destinations import Destination, FormatError
 from .formats import declare_dxf_unit, sheet_name
 from .placement import Staged
-from .reading_back import compare_features, count_features
+from .reading_back import check_features, count_features
 from .staging import download
 from .tables import Table
-
-_SAMPLE_SHAPES = {
-    QgsProcessing.SourceType.TypeVectorPoint: "Point (1 1)",
-    QgsProcessing.SourceType.TypeVectorLine: "LineString (1 1, 2 2)",
-    QgsProcessing.SourceType.TypeVectorPolygon: "Polygon ((1 1, 2 2, 2 1, 1 1))",
-}
 
 
 @dataclass(frozen=True)
@@ -50,15 +41,6 @@ class TableWriter:
     destination: Destination
     given: Any
     context: QgsProcessingContext
-
-    def sample(self, crs: QgsCoordinateReferenceSystem) -> Table:
-        """A small table of the kind to come."""
-        shape = QgsGeometry.fromWkt(_SAMPLE_SHAPES.get(self.definition.dataType(), ""))
-        kind = QgsWkbTypes.Type.NoGeometry if shape.isNull() else shape.wkbType()
-        columns = [fields.whole("path_id", ""), fields.real("length", ""), fields.text("unit", "")]
-        table = Table(columns, kind, crs)
-        table.add([1, 1.5, "meters"], shape)
-        return table
 
     def stage(self, table: Table, folder: Path, progress: Progress) -> Staged:
         """The file is made in memory, since a sink says nothing when the disk fills."""
@@ -74,27 +56,24 @@ class TableWriter:
         target.createOptions = options
         gdal.Mkdir(memory, 0o755)
         try:
-            written = self._fill(table, target, progress.part(0, 0.6)).partition("|")[0]
+            written = self._fill(table, target, progress).partition("|")[0]
             # A driver may change the case of the extension.
             names = {name.lower(): name for name in gdal.ReadDir(memory) or []}
             name = names.get(Path(written).name.lower())
             if name is None:
                 raise FormatError(tr("no file was made"))
             path = f"{memory}/{name}"
-            encoding = options.get("fileEncoding") or self.context.defaultEncoding()
             layer = ""
             if self._extension == ".gpx":
                 layer = "tracks" if QgsWkbTypes.isMultiType(table.geometry_type) else "waypoints"
-            inexact = compare_features(path, layer, table, encoding, progress.part(0.6, 1))
+            check_features(path, layer, len(table.features))
             download(memory, folder)
             if self._extension == ".dxf":
                 declare_dxf_unit(folder / name, table.crs)
             for file in list(folder.iterdir()) if plain != stem else []:
                 file.rename(folder / file.name.replace(plain, stem, 1))
             first = next(iter(files.layer_names(path)), "")
-            return Staged(
-                folder / name.replace(plain, stem, 1), layer or first, inexact, bool(layer)
-            )
+            return Staged(folder / name.replace(plain, stem, 1), layer or first, bool(layer))
         except (FormatError, GdalError) as error:
             raise FormatError(str(error).replace(f"{memory}/", "")) from None
         finally:

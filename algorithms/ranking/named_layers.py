@@ -19,10 +19,9 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
-from ..common.text import InputError, tr
+from ..common.text import InputError, composed, tr
 from ..inputs.crs_checks import check_lands_on_grid
 from ..inputs.request import Request
 from ..inputs.sources.bands import band_of

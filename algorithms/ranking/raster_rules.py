@@ -16,9 +16,8 @@ from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
 from ..inputs.cells.blocks import Block, Ruler
-from ..inputs.cells.sampling import Sample
+from ..inputs.cells.sampling import Sample, Sampler
 from ..inputs.cells.slopes import SlopeSampler
-from ..inputs.cells.warped_sampling import sampler_for
 from .named_layers import RasterLayer
 from .range_gaps import RangeGaps
 from .rules import Rule
@@ -72,7 +71,7 @@ class RasterRules:
             scale,
             Ruler(frame.shape, frame.cell_geometry()),
         )
-        self._sampler = sampler_for(layer.band, frame, context)
+        self._sampler = Sampler(layer.band, frame, context)
         z_factors = {rule.selection.slope: rule.z_factor for rule in rules if rule.selection.slope}
         self._slopes = {
             unit: SlopeSampler(layer.band, frame, context, unit == DEGREES, z_factor)
@@ -109,9 +108,9 @@ class RasterRules:
             badness, part = self._ranked(sample, plain), sample.block.within(block)
             worst[part], self.has_data[part] = map(sample.highest, (badness, sample.is_data))
             self._note_selected(sample, "")
-            self._range_gaps[""].check(sample.values, sample.is_data)
+            self._range_gaps[""].check(sample.values, sample.is_counted)
             if not self._slopes:  # heights are not classes, of which one could be forgotten
-                self._tally(sample, sample.is_data & (badness == NOTHING))
+                self._tally(sample, sample.is_counted & (badness == NOTHING))
         for unit in self._slopes:
             if some := [one for one in ordinary if one.selection.slope == unit and not one.buffer]:
                 np.maximum(worst, self._unbuffered(some, block, progress), out=worst)
@@ -156,7 +155,7 @@ class RasterRules:
             given[sample.block.within(block)] = sample.highest(self._ranked(sample, rules))
             if unit:
                 self._note_selected(sample, unit)
-                self._range_gaps[unit].check(sample.values, sample.is_data)
+                self._range_gaps[unit].check(sample.values, sample.is_counted)
         return given
 
     def _ranked(self, sample: Sample, rules: Sequence[Rule]) -> np.ndarray:
@@ -179,7 +178,7 @@ class RasterRules:
 
     def _note_selected(self, sample: Sample, slope: str) -> None:
         if asked := [rule for rule in self.idle if rule.selection.slope == slope]:
-            values = sample.values[sample.is_data]
+            values = sample.values[sample.is_counted]
             if values.dtype == np.uint8:
                 values = np.flatnonzero(np.bincount(values))
             for rule in asked:
@@ -203,7 +202,10 @@ def _widened(
     ruler: Ruler,
     progress: Progress,
 ) -> np.ndarray:
-    """The cells of the block that are in part nearer than the distance to a marked cell."""
+    """The cells of the block that are in part nearer than the distance to a marked cell.
+
+    GDAL's `ComputeProximity` will not do: it takes all cells to be squares of one size.
+    """
     result = np.zeros(block.shape, bool)
     rows, columns = block.within(around)
     numbers, across = (np.arange(size, dtype=np.int32) for size in around.shape)

@@ -10,10 +10,9 @@ from qgis.core import QgsExpression
 
 from ...core import PathError
 from ...core.land.legs import SLIVER
-from ..common.encodings import composed
 from ..common.georeference import Georeference
 from ..common.parameter_values import plain_value
-from ..common.text import InputError, tr
+from ..common.text import InputError, composed, tr
 from ..common.unit_names import metres_in
 from ..inputs.cells.blocks import Ruler
 from ..inputs.crs_checks import check_not_degrees, check_true_to_scale

@@ -18,9 +18,8 @@ from qgis.core import (
 )
 
 from ...core import PathError, Progress
-from ..common.encodings import composed
 from ..common.numbers import parse_number
-from ..common.text import InputError, tr
+from ..common.text import InputError, composed, tr
 from ..inputs.reach import MisplacedError
 from ..inputs.request import Request
 from ..inputs.sources.features import batches

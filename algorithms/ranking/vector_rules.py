@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -16,8 +16,7 @@ from qgis.core import (
 from ...core import Progress
 from ..common.georeference import Georeference
 from ..inputs.cells.blocks import Block, Ruler
-from ..inputs.cells.burning import covered
-from ..inputs.cells.outlines import Outlines, Tracer
+from ..inputs.cells.burning import Burner
 from ..inputs.reach import Reach
 from .rules import Rule
 from .scale import NOTHING, Scale
@@ -37,7 +36,7 @@ class VectorRules:
             on_map = cells * np.ptp(frame.bounds, axis=0)[::-1] / frame.shape
             margin = min(on_map.max(), frame.turn / 2 or np.inf)
         reach = Reach(frame, selector.layer.crs, selector.context, margin)
-        self._outlines = _read(selector, frame, reach, progress)
+        self._burners = _read(selector, frame, reach, progress)
         self.idle = list(selector.rules)  # those that have marked no cell so far
 
     @property
@@ -45,14 +44,14 @@ class VectorRules:
         """The numbers that each rule found in its field."""
         return {
             rule: [value for value in by_value if value is not None]
-            for rule, by_value in self._outlines.items()
+            for rule, by_value in self._burners.items()
             if rule.value_field
         }
 
     def worst(self, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by the rules that do not override."""
         worst = np.full(block.shape, NOTHING, self._scale.working)
-        for rule in self._outlines:
+        for rule in self._burners:
             if not rule.overrides:
                 np.maximum(worst, self.given_by(rule, block, progress), out=worst)
         return worst
@@ -60,13 +59,12 @@ class VectorRules:
     def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by one rule."""
         given = np.full(block.shape, NOTHING, self._scale.working)
-        margin = [math.ceil(cells) + 1 for cells in self._ruler.reach(rule.buffer, block)]
-        for value, outlines in self._outlines[rule].items():
+        for value, burner in self._burners[rule].items():
+            progress.check()
             # A field may hold thousands of values, each on a small part of the block.
-            if (part := outlines.block.padded(*margin).clipped(block)).size:
-                marks = covered(outlines, rule.buffer, part, self._ruler, progress)
+            if (part := burner.block.clipped(block)).size:
                 cells = given[part.within(block)]
-                np.maximum(cells, self._scale.badness(value), out=cells, where=marks)
+                np.maximum(cells, self._scale.badness(value), out=cells, where=burner.marks(part))
         if rule in self.idle and given.max() > NOTHING:
             self.idle.remove(rule)
         return given
@@ -74,21 +72,20 @@ class VectorRules:
 
 def _read(
     selector: Selector, frame: Georeference, reach: Reach, progress: Progress
-) -> dict[Rule, dict[float | None, Outlines]]:
-    tracers: dict[Rule, dict[float | None, Tracer]] = {
-        rule: defaultdict(Tracer) for rule in selector.rules
+) -> dict[Rule, dict[float | None, Burner]]:
+    """What each rule selects, by the value that it gives."""
+    burners: dict[Rule, dict[float | None, Burner]] = {
+        rule: defaultdict(partial(Burner, frame, rule.buffer)) for rule in selector.rules
     }
     near = reach.filter_rectangle(selector.layer.extent)
     with selector.placing():
         for rule, value, geometries in selector.selected([near], progress):
-            for geometry in _gathered(geometries):
+            # GEOS takes far longer to buffer lines that cross as one geometry.
+            for geometry in geometries if rule.buffer else _gathered(geometries):
                 progress.check()
                 for piece in reach.pieces(geometry, progress):
-                    tracers[rule][value].add(piece)
-    return {
-        rule: {value: tracer.outlines(frame) for value, tracer in by_value.items()}
-        for rule, by_value in tracers.items()
-    }
+                    burners[rule][value].add(piece)
+    return burners
 
 
 def _gathered(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import sort_order, taken
 from ..movement.footprints import footprints
 from ..movement.grid import Grid
 from ..movement.step_masks import open_steps
@@ -39,15 +38,16 @@ class RegionTree:
         basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
         self.basin, self.basin_count = basins.of_cell, basins.total - 1
 
-        order = sort_order(taken(self.keys, basins.saddles, progress), progress)
+        order = self.keys.take(basins.saddles).argsort(kind="stable")
+        progress.check()
         basins = basins._replace(
-            saddles=taken(basins.saddles, order, progress),
-            first=taken(basins.first, order, progress),
-            second=taken(basins.second, order, progress),
+            saddles=basins.saddles.take(order),
+            first=basins.first.take(order),
+            second=basins.second.take(order),
         )
         del order
         self._basins = basins
-        heights = self._heights = taken(self.keys, basins.saddles, progress)
+        heights = self._heights = self.keys.take(basins.saddles)
         self.parent, self.sill, self._layers = _merge(basins, heights, progress.part(0.7, 1))
         # A ninth step stays on the spot.
         self.offsets = np.append(flat_offsets(grid.columns, 8), 0)

@@ -39,6 +39,10 @@ class Landscape:
         return classed(surface, self.classes, self.minimum, self.maximum, progress.part(0.7, 1))
 
 
+# The peak memory while a landscape is made.
+BYTES_A_CELL = 18
+
+
 def cloudy(
     shape: tuple[int, int], autocorrelation: float, seed: int, progress: Progress = NO_PROGRESS
 ) -> np.ndarray:

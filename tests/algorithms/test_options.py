@@ -61,19 +61,16 @@ def test_a_winding_path_gets_advice_that_works(algorithm, sign):
 
 
 @pytest.mark.parametrize(("algorithm", "sign"), [(MINIMAX, 1), (MAXIMIN, -1)])
-def test_the_shortest_tie_break_warns_only_of_what_could_be_avoided(algorithm, sign):
+def test_the_shortest_tie_break_warns_where_it_runs_far_over_its_worst_class(algorithm, sign):
     values, ends = np.full((20, 30), 2.0), between((2, 1), (2, 28))
     values[:, 15] = values[:10, 5:25] = 6
     found = run(algorithm, raster(sign * values), TIE_BREAK=1, **ends)
     said = found.log.warnings.replace("\N{NO-BREAK SPACE}", " ")
-    assert "for 200 m, where 10 m would do" in said
-    assert f"(GOOD_ENOUGH) to {2 * sign}," in said
+    assert "for 200 m. If less would do, class by class finds it" in said
     assert not run(
         algorithm, raster(sign * values), TIE_BREAK=1, GOOD_ENOUGH=6 * sign, **ends
     ).log.warnings
-    values[:, 5:25] = 6
-    for unavoidable in (values, np.full((20, 30), 2.0)):
-        assert not run(algorithm, raster(sign * unavoidable), TIE_BREAK=1, **ends).log.warnings
+    assert not run(algorithm, raster(np.full((20, 30), 2.0)), TIE_BREAK=1, **ends).log.warnings
 
 
 def test_the_front_of_levels_is_the_path_for_each_level(tmp_path):
@@ -115,10 +112,7 @@ def test_past_frederick_each_level_shortens_the_route(frederick):
         (n, 6, 30) for n in range(1, 6)
     ]
     through_town = run(MINIMAX, frederick, TIE_BREAK=1, **PAST_FREDERICK)
-    assert (
-        "6 Housing, for 5.31\N{NO-BREAK SPACE}km, where 30\N{NO-BREAK SPACE}m"
-        in through_town.log.warnings
-    )
+    assert "6 Housing, for 5.31\N{NO-BREAK SPACE}km. If less" in through_town.log.warnings
 
 
 def test_past_frederick_there_are_real_alternatives(frederick):

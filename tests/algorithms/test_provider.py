@@ -27,6 +27,7 @@ from workbench import (
     created,
     every_algorithm,
     every_path_algorithm,
+    offered,
     raster,
     rows,
     run,
@@ -120,36 +121,38 @@ def test_the_worst_segment_stands_out(name, worst):
 
 def example_model():
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(EXAMPLES / "ranked_route.model3"))
+    assert model.fromFile(str(EXAMPLES / "towers_along_a_route.model3"))
     return model
 
 
 def run_model(model):
     import processing
 
-    inputs = {"LAND_COVER": str(EXAMPLES / "land_cover.tif"), "SITES": SITES, "DISTANCE": 100}
+    inputs = {"LAND_COVER": str(EXAMPLES / "land_cover.tif"), "SITES": SITES, "SPACING": 100}
+    inputs["RULES"] = str(EXAMPLES / "rules.csv")
     outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
     results = processing.run(model, {**inputs, **outputs})
-    return [results[name] for name in sorted(outputs, key=lambda name: name.lower()[-5:])]
+    return [
+        results[name] for name in sorted(outputs, key=lambda name: name.lower().endswith("towers"))
+    ]
 
 
 @every_path_algorithm
 def test_the_example_model_with_each_path_algorithm(algorithm):
     model = example_model()
     assert model.childAlgorithm("path").setAlgorithmId(f"ordinalpaths:{algorithm}")
-    route, strip = run_model(model)
-    assert rows(route) == run(algorithm, str(EXAMPLES / "cost.tif"), START=SITES).rows
-    line, area = (next(one.getFeatures()).geometry() for one in (route, strip))
-    assert area.contains(line.buffer(95, 4))
+    route, towers = run_model(model)
+    options = offered(algorithm, CLASS_RATIO=10, MAX_BENDS=15)
+    assert rows(route) == run(algorithm, str(EXAMPLES / "cost.tif"), START=SITES, **options).rows
+    assert towers.featureCount() == rows(route)[0]["length"] // 100 + 1
 
 
 def test_a_result_can_feed_the_next_step_of_a_model():
     model = example_model()
-    worst_value = Source.fromChildOutput("path", "MAX_VALUE")
-    model.childAlgorithm("buffer").addParameterSources("DISTANCE", [worst_value])
-    route, strip = run_model(model)
-    margin = strip.extent().xMaximum() - route.extent().xMaximum()
-    assert margin == pytest.approx(rows(route)[0]["max_value"], rel=0.02)
+    straight_on = Source.fromChildOutput("path", "LENGTH")
+    model.childAlgorithm("towers").addParameterSources("START_OFFSET", [straight_on])
+    _, towers = run_model(model)
+    assert towers.featureCount() <= 1
 
 
 @pytest.mark.parametrize("name", [*(one.ID for one in ALGORITHMS), *WORKFLOWS])

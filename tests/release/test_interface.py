@@ -6,14 +6,10 @@ from qgis.core import QgsProcessingException
 from workbench import offered
 
 RELEASED = interface.released()
-UP_TO_LENGTHS = 8  # fields
 # The one field that a released option has gained comes after all the others.
 NEW_WITH_HEIGHTS = " cut_fill:double"
 # With long steps, 1.1.0 measured the shift between vertices, and not between the lines.
 CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for number in (2, 3, 4)}
-# A straightened line is only good, and may move. These do not depend on where it runs.
-STRAIGHTENED = ("STRAIGHTEN", "MAX_BENDS", "MAX_TURN", "MIN_LEG")
-OF_ANY_LINE = ("geometry", "fields", "count", "_COUNT")
 # The defaults that have changed since 1.2.0, and the settings that the changelog gives for the old.
 NEW_DEFAULTS = {"SQUEEZE": False, "MAX_CUT_FILL": 3, "Z_FACTOR": None, "FRONT": 2}
 UPGRADE_STEPS = {"SQUEEZE": True, "MAX_CUT_FILL": 9999, "FRONT": 0}
@@ -54,8 +50,6 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
             with pytest.raises(QgsProcessingException, match="does not apply to minisum"):
                 interface.outcome(name, case, released["parameters"], settings)
             continue
-        if (name, case) == ("alternativepaths", "MAX_DETOUR=10"):  # which minisum ignored
-            continue
         if case == "PAIRING=5":  # it was recorded with ends, which it ignored
             settings["END"] = None
         now = interface.outcome(name, case, released["parameters"], settings)
@@ -65,16 +59,9 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
                 found = now[key][part] if part else now[key]
                 is_listed = is_before_1_2 and part in ("fields", "last")
                 if is_listed and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
-                    found = found[: -len(NEW_WITH_HEIGHTS) if part == "fields" else -1]
-                if (name, part) == ("tradeoffpaths", "last"):
-                    # Any of several equally short paths is right, so the values on it may differ.
-                    found, expected = found[:UP_TO_LENGTHS], expected[:UP_TO_LENGTHS]
-                if name == "alternativepaths" and (part or key) in ("last", "count", "PATH_COUNT"):
-                    continue  # later options are only good
-                if not case.startswith(STRAIGHTENED) or (part or key).endswith(OF_ANY_LINE):
-                    assert found == pytest.approx(expected), (case, key, part)
-                elif (name, key) == ("minisumcostpath", "SUM_VALUE"):
-                    assert found <= 1.02 * expected, case
+                    is_names = part == "fields"
+                    found = found[: -len(NEW_WITH_HEIGHTS) if is_names else len(expected)]
+                assert found == pytest.approx(expected), (case, key, part)
 
 
 @every_released("python")

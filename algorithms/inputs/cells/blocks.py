@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 
 from ....core.land.geometry import CellGeometry, PlanarCells
 
+# The share by which the size of cells may change along an even stretch.
+_EVEN, _MOST_STRETCHES = 0.002, 1000
+
 
 class Block(NamedTuple):
     """Rows and columns of a grid, which may reach beyond it."""
@@ -84,6 +87,13 @@ class Ruler:
         if len(self._rows) == 1:
             return self._sides[:, 0]
         return np.array([np.interp(np.asarray(row), self._rows, side) for side in self._sides])
+
+    def even_stretches(self, top: float, bottom: float) -> list[float]:
+        """Rows that cut a span of rows into stretches, along each of which cells hardly change."""
+        ends = np.log(self.sides(np.linspace(top, bottom, 9)))
+        change = np.abs(np.diff(ends, axis=-1)).max() * 8 if len(self._rows) > 1 else 0
+        count = min(int(change / _EVEN) + 1, _MOST_STRETCHES)
+        return np.linspace(top, bottom, count + 1).tolist()
 
     def areas(self, block: Block) -> np.ndarray:
         """Of the block's cells, in a shape that broadcasts to it."""

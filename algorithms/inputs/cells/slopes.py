@@ -1,4 +1,8 @@
-"""The slope of a raster of heights under the cells of a grid, by Horn's method."""
+"""The slope of a raster of heights under the cells of a grid, by Horn's method.
+
+GDAL's `DEMProcessing` will not do. It takes one size for all cells, which in degrees they do not
+have, and it levels the ground beside NoData, which would hide a cliff at the edge of the heights.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,9 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ....core import Progress
 from ...common.georeference import Georeference
-from ...common.warping import transformer_options
 from ..sources.bands import Band
 from .blocks import Block, Ruler
-from .sampling import Sample
-from .warped_sampling import WarpingSampler, sampler_for
+from .sampling import Sample, Sampler
 
 
 class SlopeSampler:
@@ -29,20 +31,18 @@ class SlopeSampler:
     ) -> None:
         self._band, self._in_degrees = band, in_degrees
         self._z_factor = z_factor
-        options = transformer_options(band.georeference, frame, context)
-        self._resampler = WarpingSampler(band, frame, options)
-        self._of_finer = sampler_for(band, frame, context) if self._resampler.is_finer else None
-        self._frame = band.georeference if self._of_finer else frame  # of the slopes
+        self._resampler = Sampler(band, frame, context)
+        self._frame = band.georeference if self._resampler.is_finer else frame  # of the slopes
 
     def samples(self, block: Block, progress: Progress) -> Iterator[Sample]:
         def own_slopes(window: Block) -> tuple[np.ndarray, np.ndarray]:
             return self._slopes(window, self._heights(window.padded(1, 1), progress))
 
-        if self._of_finer:
-            yield from self._of_finer.samples(block, progress, own_slopes)
+        if self._resampler.is_finer:
+            yield from self._resampler.samples(block, progress, own_slopes)
         else:
             slopes = self._slopes(block, self._resampled(block.padded(1, 1), progress))
-            yield Sample(block, *slopes, [np.ones(size, np.int64) for size in block.shape])
+            yield Sample(block, *slopes)
 
     def _heights(self, window: Block, progress: Progress) -> np.ndarray:
         """In metres, with NaN where there are none. The window may reach off the raster."""

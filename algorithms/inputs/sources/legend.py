@@ -18,7 +18,6 @@ from qgis.core import (
 )
 
 from ...common import gdal_calls
-from ...common.encodings import from_gdal
 from ...common.gdal_calls import CLASSES_ITEM, GdalError
 
 Labels = Iterable[tuple[Any, Any]]  # values and their labels, as they were found
@@ -44,15 +43,15 @@ def class_names(layer: QgsRasterLayer, band: int, of_ramps: bool = True) -> dict
     # A later name replaces an earlier one, so what the user sees in the legend wins.
     for value, label in labels:
         if isinstance(value, (int, float)) and (name := _name_in(label, value)):
-            # QGIS makes a legend from an attribute table, and loses what is not UTF-8.
-            is_garbled = "\N{REPLACEMENT CHARACTER}" in name
-            names[float(value)] = names.get(value, name) if is_garbled else name
+            names[float(value)] = name
     return names
 
 
 def _name_in(label: Any, value: float) -> str:
     """What a label says besides the value."""
-    name = " ".join(from_gdal(label).split()) if isinstance(label, (str, bytes)) else ""
+    if isinstance(label, str):  # GDAL hands over what is not UTF-8 as bytes, or as lone surrogates
+        label = label.encode("utf-8", "surrogateescape")
+    name = " ".join(label.decode("utf-8", "replace").split()) if isinstance(label, bytes) else ""
     for found in (_TRAILING_NUMBER.search(name), _LEADING_NUMBER.match(name)):
         if found and math.isclose(float(found[1].replace(",", ".")), value, rel_tol=1e-6):
             name = name[: found.start()] + name[found.end() :]

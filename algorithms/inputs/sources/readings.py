@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...common.encodings import composed
+from ...common.text import composed
 
 
 class Row(NamedTuple):

@@ -15,8 +15,7 @@ from osgeo import gdal
 from qgis.PyQt.QtCore import QXmlStreamReader
 
 from ...common import gdal_calls
-from ...common.encodings import composed
-from ...common.text import InputError
+from ...common.text import InputError, composed
 from .readings import Merge, Reading, Row, filled
 
 _DRIVERS = ["XLSX", "ODS", "XLS"]

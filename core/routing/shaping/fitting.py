@@ -34,7 +34,7 @@ _MOST_MENDING_ROUNDS, _MENDING_PATIENCE, _PENALTY_RISE = 60, 8, 1.5
 _HELPED = 0.85  # the share of the faults that is left, at most
 # It is then polished, until so many rounds together have gained less than a share of its weight.
 _POLISHING = Scatter(points=3, effort=45, extra_points=2.5, reach=0.3, least=2, span=3)
-_MOST_POLISHING_ROUNDS, _POLISHING_PATIENCE, _WORTHWHILE = 60, 12, 0.002
+_MOST_POLISHING_ROUNDS, _POLISHING_PATIENCE, _WORTHWHILE = 80, 12, 0.001
 # Each try's first penalty for a fault, in mean legs. A mild one keeps a line light while it is
 # mended, and a strict one is surer to mend it.
 _STRICTNESS = (3, np.inf, 0.3)

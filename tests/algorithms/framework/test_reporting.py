@@ -10,7 +10,6 @@ from workbench import (
     FIRST,
     LAST,
     MAXIMIN,
-    MINIMAX,
     MINISUM,
     between,
     created,
@@ -155,31 +154,3 @@ def test_many_pairs_begin_with_one_map_and_a_list_and_name_what_failed():
     assert headings[:4] == ["Overview", "List of routes", "What fell short", "Mill to Ford"]
     assert "None reaches Isle." in page
     assert "No path from Mill to Isle: impassable cells separate the two." in page
-
-
-@pytest.mark.parametrize(
-    ("limit", "said"),
-    [
-        ({"MAX_DETOUR": 5}, "The limits (detour 5%) cost a worse class"),
-        ({"WIDTH": 25}, "The limits (25 m wide) cost a worse class"),
-        ({"MAX_BENDS": 0}, "Straightening cost a worse class"),
-        ({"MAX_DETOUR": 90, "WIDTH": 5, "MAX_BENDS": 4}, ""),
-    ],
-)
-def test_the_report_names_a_limit_that_cost_a_worse_class(limit, said):
-    values = np.ones((24, 30))
-    values[:, 15], values[20, 15] = 6, 2
-    _, page = report(MINIMAX, raster(values), **limit, **between((5, 2), (5, 27)))
-    assert ("What fell short" in page) == bool(said)
-    assert not said or re.search(rf"{re.escape(said)}.* class 6, where .* keeps to 2\.", page)
-
-
-def test_many_routes_that_a_limit_made_worse_share_one_paragraph():
-    values = np.ones((24, 30))
-    values[:, 15], values[20, 15] = 6, 2
-    sites = points((5, 2), (5, 27), (1, 2), name=["Mill", "Ford", "Barn"])
-    _, page = report(MINIMAX, raster(values), START=sites, MAX_DETOUR=5)
-    assert (
-        "class on 2 of 3 routes: Mill to Ford, 6 in place of 2; Ford to Barn, 6 in place of 2."
-        in page
-    )

@@ -7,9 +7,7 @@ from osgeo import gdal
 from qgis.core import QgsProject, QgsVectorLayer
 from saving import counts, database, here, refusal, table_in
 from stand_ins import hold_open
-from workbench import LAND, LAST, MINISUM, Log, between, error, raster, read, rows, run, workbook
-
-from ordinal_paths.algorithms.outputs.databases import Transaction
+from workbench import LAND, MINISUM, between, error, raster, read, rows, run, workbook
 
 
 @pytest.mark.parametrize("extension", ["gpkg", "sqlite"])
@@ -124,16 +122,6 @@ def summary(path):
     dataset = gdal.OpenEx(path)
     tables = map(dataset.GetLayer, range(dataset.GetLayerCount()))
     return [(table.GetExtent(), table.GetFeatureCount(), table.GetGeomType()) for table in tables]
-
-
-def test_cancel_rolls_every_table_back(monkeypatch):
-    path, log, copy = database("project.gpkg", "route", "parts"), Log(), Transaction.copy
-    before = summary(path)
-    monkeypatch.setattr(Transaction, "copy", lambda *given: (copy(*given), log.cancel()))
-    outputs = {"OUTPUT": table_in(path, "route"), "SEGMENTS": table_in(path, "parts")}
-    assert "Cancelled" in error(MINISUM, raster(), log=log, **outputs, **between((9, 9), LAST))
-    assert counts(path) == {"route": 2, "parts": 2}
-    assert summary(path) == before
 
 
 def test_a_workbook_does_not_lose_its_sheets():

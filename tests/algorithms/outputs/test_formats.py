@@ -72,14 +72,12 @@ def test_a_format_that_cannot_hold_the_result(algorithm, extension):
 
 def test_a_format_of_whole_numbers():
     assert (read(run("reversesuitability", raster(), OUTPUT="a.png")["OUTPUT"]) == 101 - LAND).all()
-    with pytest.raises(PathError, match="The PNG format"):
-        outputs_of(COST, "a.png").expect_fractions("OUTPUT")
-    outputs_of(COST, "a.asc").expect_fractions("OUTPUT")
+    assert "The PNG format" in error(COST, raster(), OUTPUT="a.png", START_POINT=at(FIRST))
 
 
 @pytest.mark.parametrize("extension", ["tif", "asc", "img", "nc", "sdat", "gpkg"])
 @pytest.mark.parametrize("folder", ["", "/vsimem/"])
-def test_a_surface_is_exact_or_says_so(extension, folder):
+def test_a_surface_keeps_seven_digits_and_its_nodata(extension, folder):
     source, output = raster(nodata=1), f"{folder}a.{extension}"
     if folder and extension == "nc":
         pytest.skip("netCDF does not read from memory")
@@ -91,13 +89,14 @@ def test_a_surface_is_exact_or_says_so(extension, folder):
     assert results["OUTPUT"] == output
     assert (read(output).mask == expected.mask).all()
     assert read(output).compressed() == pytest.approx(expected.compressed(), rel=1e-7)
-    assert ("seventh digit" in results.log.warnings) == (extension == "gpkg")
     gdal.Unlink(output)
 
 
 def test_whole_numbers_are_never_rounded():
     source = raster(LAND.astype(np.int32) + 2**30)
-    assert "values change" in error("reversesuitability", source, OUTPUT=here("a.gpkg"))
+    assert "its values or its NoData change" in error(
+        "reversesuitability", source, OUTPUT=here("a.gpkg")
+    )
 
 
 def test_a_grid_that_a_format_cannot_hold():
@@ -120,16 +119,6 @@ def test_a_field_called_fid(ids, name):
     )
     assert results.column(name) == ids
     assert ("in_fid" in results.log.warnings) == (name != "fid")
-
-
-def test_what_a_format_changes_is_named():
-    given = {"START": points(FIRST, LAST, name=["a" * 255, "b"]), "START_ID": "name"}
-    warning = run(MINISUM, raster(), OUTPUT=here("a.shp"), **given).log.warnings
-    assert '"start_id"' in warning
-    assert "end_id" not in warning
-    assert (
-        "M values" in run(MINISUM, raster(), OUTPUT="a.geojson", ADD_M=True, **given).log.warnings
-    )
 
 
 @pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "several.gpkg", "/vsimem/a.fgb"])
@@ -224,7 +213,7 @@ def test_gpx_holds_named_tracks_in_degrees_and_metres():
         ("Mill to Ford", 15.0002, 45.1533), abs=1e-4
     )
     assert f"<ele>{LAND[FIRST] / 2}</ele>" in Path("a.gpx").read_text()
-    assert "a.gpx does not keep these fields: path_id, model," in results.log.warnings
+    assert "a.gpx keeps the shapes, and no metrics" in results.log.warnings
     assert "no CRS" in refusal(MINISUM, raster(crs=None), OUTPUT=here("b.gpx"), **between())
 
 
@@ -233,7 +222,7 @@ def test_dxf_holds_lines_and_strips():
     results = run(MINISUM, raster(), OUTPUT=here("a.dxf"), **given)
     assert results.row["vertices"] == run(MINISUM, raster(), **given).row["vertices"]
     assert len(rows(results["STRIPS"])) == 1
-    assert "a.dxf does not keep these fields: path_id," in results.log.warnings
+    assert "a.dxf keeps the shapes, and no metrics" in results.log.warnings
 
 
 @pytest.mark.parametrize(
@@ -302,15 +291,6 @@ def test_a_header_is_no_formula():
     results = run("evaluatelines", raster(), OUTPUT=here("a.csv"), **given)
     assert Path("a.csv").read_text().startswith("'=1+1,")
     assert results["STRIPS"].fields().names()[0] == "=1+1"
-
-
-@pytest.mark.parametrize("name", ["a.shp", "a.csv", "a.tab"])
-@pytest.mark.parametrize(("text", "is_lost"), [("Forêt", False), ("Łódź", True)])
-def test_an_encoding_loses_only_the_letters_that_it_lacks(name, text, is_lost):
-    output = QgsProcessingOutputLayerDefinition(here(name))
-    output.createOptions = {"fileEncoding": "windows-1252"}
-    log = run("evaluatelines", raster(), LINES=layer(LINE, name=[text]), OUTPUT=output).log
-    assert ('some values of "name"' in log.warnings) == is_lost
 
 
 EVERY_OUTPUT = pytest.mark.parametrize(

@@ -104,8 +104,9 @@ def test_a_failed_run_leaves_the_old_output(name):
     run(MINISUM, source, OUTPUT=here(name), **between())
     before = contents()
     assert "outside" in error(MINIMAX, source, OUTPUT=here(name), **between(FIRST, (99, 99)))
-    # The second output fails only when the first has been written.
-    failing = {"OUTPUT": here(name), "SEGMENTS": "/vsizip/missing/segments.gpkg"}
+    # The second output fails only when the first has been staged.
+    Path("notes.xlsx").write_text("a workbook that does not open")
+    before, failing = contents(), {"OUTPUT": here(name), "SEGMENTS": here("notes.xlsx")}
     assert "cannot be written" in error(MINIMAX, source, **failing, **between())
     assert contents() == before
 

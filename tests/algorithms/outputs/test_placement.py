@@ -65,7 +65,7 @@ def test_a_prj_of_another_layer(is_input, has_prj):
     sites = farm("EPSG:4326")
     if not has_prj:
         os.remove("farm.prj")
-    start = {"START": sites} if is_input else {"START_POINT": at(FIRST)}
+    start = {"START": sites} if is_input and has_prj else {"START_POINT": at(FIRST)}
     assert "farm.prj" in refusal(COST, raster(), OUTPUT=here("farm.asc"), **start)
 
 
@@ -153,7 +153,7 @@ def test_a_replaced_file_keeps_its_permissions():
         (COST, "old.tif", "old.tif"),
     ],
 )
-def test_a_file_that_windows_holds_is_refused_at_once(algorithm, output, held, monkeypatch):
+def test_a_file_that_windows_holds_is_refused(algorithm, output, held, monkeypatch):
     source = raster()
     run(algorithm, source, OUTPUT=here(output), **offered(algorithm, **between()))
     hold_open(monkeypatch, held)

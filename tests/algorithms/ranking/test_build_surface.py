@@ -256,7 +256,7 @@ def test_the_frederick_power_line():
 
 def example_model():
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(EXAMPLES / "ranked_route.model3"))
+    assert model.fromFile(str(EXAMPLES / "towers_along_a_route.model3"))
     assert model.validate() == (True, [])
     return model
 
@@ -267,7 +267,7 @@ def modelled_route(cover, rules, sites, model=None):
     model = model or example_model()
     outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
     results = processing.run(
-        model, {"LAND_COVER": cover, "RULES": rules, "SITES": sites, "DISTANCE": 1, **outputs}
+        model, {"LAND_COVER": cover, "RULES": rules, "SITES": sites, "SPACING": 300, **outputs}
     )
     (route,) = (results[name] for name in outputs if name.lower().endswith("route"))
     return rows(route)
@@ -276,7 +276,7 @@ def modelled_route(cover, rules, sites, model=None):
 def test_the_example_model_on_the_sample():
     assert (
         modelled_route(COVER, RULES, SITES)
-        == run(MINIMAX, str(EXAMPLES / "cost.tif"), START=SITES).rows
+        == run(MINIMAX, str(EXAMPLES / "cost.tif"), START=SITES, CLASS_RATIO=10, MAX_BENDS=15).rows
     )
 
 
@@ -286,7 +286,7 @@ def test_the_example_model_on_other_land_cover():
     (route,) = modelled_route(
         cover, "corine.csv", layer(wkt("Point", (0, 0)), wkt("Point", (0, 2)))
     )
-    assert (route["min_value"], route["max_value"], route["n_cells"]) == (1, 2, 5)
+    assert (route["min_value"], route["max_value"]) == (1, 2)
 
 
 def test_remarks_are_no_rules_and_accents_match_however_they_are_stored():

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 from ordinal_paths.core import minimax_path
-from ordinal_paths.core.arrays import sort_order
-from ordinal_paths.core.progress import NO_PROGRESS
 
 TYPES = ["uint8", "int8", "uint16", "int16", "int32", "float32", "float64"]
 
@@ -28,11 +26,3 @@ def test_whole_numbers_that_floats_cannot_tell_apart_stay_apart(tune, lowest):
         expected = minimax_path(values, (0, 0), (29, 29))
         found = minimax_path(values.astype(np.int64) + lowest, (0, 0), (29, 29))
         assert np.array_equal(found.cells, expected.cells)
-
-
-@pytest.mark.parametrize("dtype", TYPES)
-@pytest.mark.parametrize("size", [1 << 18, (1 << 18) + 1, 3 << 18])
-def test_sorting_in_pieces_gives_what_one_sort_gives(dtype, size):
-    values = spread_over(dtype, size)
-    order = sort_order(values, NO_PROGRESS)
-    assert np.array_equal(order, values.argsort(kind="stable"))

@@ -119,10 +119,10 @@ def test_our_own_style_gives_its_names_back():
     assert class_names(layer, 1) == {2: "Crops", 4: "Housing"}
 
 
-def test_names_that_are_not_utf8_reach_the_report():
+def test_a_name_that_is_not_utf8_is_not_guessed_at():
     source = raster(np.ones((24, 30), np.uint8))
     names = "<CategoryNames><Category/><Category>Forêt</Category></CategoryNames>"
     sidecar = f'<PAMDataset><PAMRasterBand band="1">{names}</PAMRasterBand></PAMDataset>'
     Path(f"{source}.aux.xml").write_bytes(sidecar.encode("latin-1"))
     report = run("comparepaths", source, REPORT="a.html", **between())["REPORT"]
-    assert "1 Forêt" in Path(report).read_text("utf-8")
+    assert "1 For\N{REPLACEMENT CHARACTER}t" in Path(report).read_text("utf-8")
