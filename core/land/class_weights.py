@@ -66,7 +66,9 @@ class ClassWeights(NamedTuple):
     def at_ratio(cls, land: Land, model: Model, ratio: float, progress: Progress) -> ClassWeights:
         """Cells that a limit or a barrier rules out still count among the classes."""
         classes = Classes.of(land.unrestricted or land, model, progress)
-        return cls(classes.values, weights_by_rank(classes.cell_counts, ratio)[classes.ranks])
+        weights = weights_by_rank(classes.cell_counts, ratio)[classes.ranks]
+        narrow = weights.astype(np.float32)  # which halves a raster of them
+        return cls(classes.values, narrow if (narrow == weights).all() else weights)
 
     def of(self, values: np.ndarray) -> np.ndarray:
         """The weights of some values. NoData gets that of a class nearby."""
