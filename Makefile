@@ -1,8 +1,9 @@
 # Every target but zip sets itself up on Debian or Ubuntu, and none touches your QGIS profile.
 PYTHON = $(CURDIR)/.venv/bin/python
+PYTEST = $(PYTHON) -m pytest -n auto --maxprocesses 4 --dist worksteal
 QGIS = 3.44
 
-.PHONY: example test coverage lint test-on-conda zip bench study
+.PHONY: example test test-all coverage lint test-on-conda zip bench study
 
 example:
 	@sh scripts/setup.sh example
@@ -10,10 +11,14 @@ example:
 
 test:
 	@sh scripts/setup.sh test
-	$(PYTHON) -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: test
+	$(PYTEST) -m slow $(ARGS)
 
 coverage:
-	$(MAKE) test ARGS='--cov --cov-report=term --cov-report=html:build/coverage $(ARGS)'
+	@sh scripts/setup.sh test
+	$(PYTEST) --cov --cov-report=term --cov-report=html:build/coverage $(ARGS)
 
 # mypy and import-linter name a package after its folder, so they see the checkout through a link.
 lint:

@@ -33,11 +33,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "profile" in item.fixturenames:  # which installs the ZIP, and starts QGIS for each run
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_finish():
     gc.freeze()  # or every collection of garbage would go through all the modules and tests
 
 
-@pytest.fixture(params=["numpy", "numba"])
+@pytest.fixture(params=["numpy", pytest.param("numba", marks=pytest.mark.slow)])
 def engine(request, monkeypatch):
     """Runs a test once on each engine."""
     from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine

@@ -62,12 +62,14 @@ def test_make_knows_the_command(arguments):
     assert make("--dry-run", *arguments)
 
 
+@pytest.mark.slow
 def test_make_example_prints_what_the_walk_through_shows():
     (block,) = blocks("console")
     command, _, printed = block.partition("\n")
     assert printed in make(command.removeprefix("$ make "))
 
 
+@pytest.mark.slow
 def test_a_small_study(tmp_path):
     printed = make("study", f"ARGS=--trials 4 --size 30 --folder '{tmp_path}'")
     trials = json.loads((tmp_path / "experiment_1_patchy.geojson").read_text())["features"]

@@ -17,6 +17,8 @@ from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS, ScratchProfile, 
 
 SAMPLE = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.geojson")}
 
+pytestmark = pytest.mark.slow
+
 
 def call(*command, **options):
     return subprocess.check_output(list(map(str, command)), text=True, **options)

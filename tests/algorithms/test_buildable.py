@@ -54,10 +54,11 @@ def test_a_power_line_past_frederick(frederick):
 
 
 @pytest.mark.parametrize("limits", [{}, {"MAX_TURN": 45, "MIN_LEG": 300}], ids=["alone", "limited"])
-def test_18_bends_cross_30_m_of_housing(frederick, limits):
+def test_18_bends_cross_little_housing(frederick, limits):
     row = run(MINIMAX, frederick, GOOD_ENOUGH=4, MAX_BENDS=18, **limits, **FREDERICK).row
-    assert row["bends"] <= 18
-    assert (row["max_value"], row["worst_len"]) == (6, pytest.approx(30, abs=6))
+    assert (row["bends"] <= 18, row["max_value"]) == (True, 6)
+    # The best line that is known is 26,587 m long with 30 m of housing, which weighs 100.
+    assert row["length"] + 100 * row["worst_len"] <= 1.1 * (26_587 + 100 * 30)
 
 
 def test_a_trail_flies_over_a_ravine_only_if_a_large_cut_and_fill_is_given():
