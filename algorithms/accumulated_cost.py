@@ -18,13 +18,13 @@ from ..core.reports.page import shown
 from ..core.reports.units import duration
 from .common.text import tr
 from .framework import options, parameters
+from .framework.ambiguity_checks import Placing, checked_surface, start_cells
 from .framework.base import Algorithm
-from .framework.either_way import Placing, checked_surface, start_cells
 from .framework.job import Job
 from .framework.route_algorithm import units_help
 from .framework.summary import coverage
-from .inputs.sides import read_side, usable_terminals
-from .inputs.terrain import read_terrain
+from .inputs.barriers import read_terrain
+from .inputs.terminals import read_side, usable_terminals
 from .outputs import styles
 
 _TERRAIN = [one for one in options.OF_GROUND if one is not options.HAIRPIN]

@@ -25,7 +25,7 @@ from .framework.path_tables import route_names
 from .framework.reporting import add_route_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name, site_namer
-from .framework.ruled import RuledAlgorithm
+from .framework.rule_algorithm import RuledAlgorithm
 from .framework.words import Words
 from .outputs import styles
 

@@ -12,13 +12,13 @@ from ..core.movement.grid import Grid
 from ..core.planning.surfaces import bottleneck_surface
 from .common.text import tr
 from .framework import parameters
+from .framework.ambiguity_checks import Placing, checked_surface, start_cells
 from .framework.base import Algorithm
-from .framework.either_way import Placing, checked_surface, start_cells
 from .framework.job import Job
 from .framework.summary import coverage
 from .framework.words import Words
-from .inputs.sides import read_side, usable_terminals
-from .inputs.terrain import read_terrain
+from .inputs.barriers import read_terrain
+from .inputs.terminals import read_side, usable_terminals
 from .outputs import styles
 
 

@@ -10,7 +10,7 @@ from .common.text import tr
 from .framework import lenient, options, parameters
 from .framework.job import Job
 from .framework.parameters import helped
-from .framework.ruled import RuledAlgorithm, rule_parameters
+from .framework.rule_algorithm import RuledAlgorithm, rule_parameters
 from .outputs import styles
 from .ranking.framing import choose_frame
 from .ranking.rules import read_rules

@@ -21,7 +21,7 @@ from .framework.job import Job
 from .framework.reporting import add_route_report, line_route, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, check_same_pairs, find_paths, why_no_path
-from .inputs.sides import report_problems
+from .inputs.terminals import report_problems
 from .outputs import styles
 
 

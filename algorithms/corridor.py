@@ -18,16 +18,16 @@ from ..core.reports.page import shown
 from ..core.routing.router import Router
 from .common.text import InputError, tr
 from .framework import options, parameters
+from .framework.ambiguity_checks import Placing, as_read, check_surface, start_cells
 from .framework.base import Algorithm
-from .framework.either_way import Placing, as_read, check_surface, start_cells
 from .framework.job import Job
 from .framework.route_algorithm import terminals_help, units_help
 from .framework.routing import find_paths, pair_name
 from .framework.summary import coverage
 from .framework.words import Words
+from .inputs.barriers import read_terrain
 from .inputs.raster import Raster
-from .inputs.sides import Side, read_side, usable_terminals
-from .inputs.terrain import read_terrain
+from .inputs.terminals import Side, read_side, usable_terminals
 from .outputs import styles
 
 _Found = tuple[Raster, corridors.Corridor, str]  # with the words that open the conclusion

@@ -19,13 +19,13 @@ from .common import fields
 from .common.redaction import safe_to_show
 from .common.text import tr
 from .framework import options, parameters
-from .framework.either_way import check_lines
+from .framework.ambiguity_checks import check_lines
 from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
 from .framework.path_tables import measured, option_fields, strip_table
 from .framework.reporting import add_report, line_route, optional_report
 from .framework.route_algorithm import units_help
-from .framework.ruled import RuledAlgorithm
+from .framework.rule_algorithm import RuledAlgorithm
 from .framework.summary import described
 from .framework.words import Words
 from .inputs.naming import line_names

@@ -12,8 +12,8 @@ from ..core.movement.grid import Grid
 from ..core.reports.page import shown
 from .common.text import tr
 from .framework import parameters
+from .framework.ambiguity_checks import Placing, checked_surface
 from .framework.base import Algorithm
-from .framework.either_way import Placing, checked_surface
 from .framework.job import Job
 from .inputs.raster import read_raster
 from .outputs import styles

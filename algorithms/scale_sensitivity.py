@@ -13,14 +13,14 @@ from ..core.planning.sensitivity import density, greatest_shift, renumbered_tria
 from .common import fields
 from .common.text import InputError, tr
 from .framework import parameters
+from .framework.ambiguity_checks import check_lines
 from .framework.base import Algorithm
-from .framework.cautions import warn_about_paths
-from .framework.either_way import check_lines
 from .framework.job import Job
 from .framework.path_tables import path_table
+from .framework.path_warnings import warn_about_paths
 from .framework.route_algorithm import count_results, terminals_help, units_help
 from .framework.routing import check_same_pairs, find_paths
-from .inputs.sides import read_side
+from .inputs.terminals import read_side
 from .outputs import styles
 
 _MOST_TRIALS = 10_000

@@ -118,7 +118,7 @@ def straightening(repeats: int) -> None:
     def row(model: Model) -> list[object]:
         routers = [_router(values, model, max_bends=most, straighten=True) for most in (None, 30)]
         cells = on_engine("numpy", partial(_best, values, model))()[1].flat_cells
-        jobs = [peer, *(partial(router.finished, cells, NO_PROGRESS) for router in routers)]
+        jobs = [peer, *(partial(router.shape_line, cells, NO_PROGRESS) for router in routers)]
         t, *seconds = medians(dict(enumerate(jobs)), repeats, clock).values()
         return [model.name, f"{len(cells):,}", t, *(one / t for one in seconds)]
 
@@ -156,7 +156,7 @@ def _best(values: np.ndarray, model: Model) -> tuple[Router, Any]:
     router = _router(values, model)
     sources, goal = np.array(far_terminals(values))[:, None] @ (len(values), 1)
     cells: Any = router.paths(sources, [goal], NO_PROGRESS)[0]
-    return router, router.finished(cells, NO_PROGRESS)
+    return router, router.shape_line(cells, NO_PROGRESS)
 
 
 def _alone(job: Callable[[], object]) -> tuple[float, float]:

@@ -214,7 +214,7 @@ def _best_path(
         raise PathError(f"The progress is {progress!r}. Give a Progress, such as Progress(print).")
     sources, goal = _terminal(grid, "start", start), _terminal(grid, "end", end)
     router = Router(grid, model, Engine(), progress)
-    if (path := router.completed(sources, goal, progress)) is None:
+    if (path := router.best_line(sources, goal, progress)) is None:
         raise UnreachableError(rule_in_the_way(grid, sources, goal, router.engine, progress))
     return path
 

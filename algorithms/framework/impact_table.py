@@ -19,7 +19,7 @@ from ..ranking.named_layers import Layer
 from ..ranking.rules import Rule, has_rules, read_rules
 from . import parameters
 from .job import Job
-from .ruled import rule_parameters
+from .rule_algorithm import rule_parameters
 from .words import Words
 
 

@@ -12,12 +12,12 @@ from ...core.planning.links import Connection
 from ..common.text import tr
 from ..outputs import styles
 from . import options, parameters, summary
+from .ambiguity_checks import check_lines
 from .base import Algorithm
 from .bend_table import bend_table
-from .cautions import warn_about_paths
-from .either_way import check_lines
 from .job import Job
 from .path_tables import path_table, strip_table
+from .path_warnings import warn_about_paths
 from .routing import Routing
 
 

@@ -19,11 +19,11 @@ from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.obstacles import rule_in_the_way
 from ...core.routing.router import Router
 from ..common.text import InputError, listed, tr
+from ..inputs.barriers import read_terrain
 from ..inputs.raster import Raster
-from ..inputs.sides import MOST_EXPLAINED, Side, place, problems_of, read_side, report_problems
 from ..inputs.site import Site
-from ..inputs.terrain import read_terrain
-from .either_way import Placing, as_read, check_links
+from ..inputs.terminals import MOST_EXPLAINED, Side, place, problems_of, read_side, report_problems
+from .ambiguity_checks import Placing, as_read, check_links
 from .job import Job
 from .waypoints import check_no_stretch_is_cut_off, check_waypoints
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...core.planning.links import Link
 from ...core.planning.terminals import id_key
 from ..common.text import InputError, listed
-from ..inputs.sides import Side
+from ..inputs.terminals import Side
 from .job import Job
 
 

@@ -8,7 +8,7 @@ from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
-from ..inputs.doubts import log_undeclared_nodata
+from ..inputs.ambiguities import log_undeclared_nodata
 from ..inputs.request import Request
 from ..ranking.named_layers import RasterLayer, VectorLayer, check_layer_crs
 from ..ranking.rules import Rule

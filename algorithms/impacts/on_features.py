@@ -24,7 +24,7 @@ from ..inputs import geometries
 from ..inputs.cells.blocks import Block
 from ..inputs.cells.burning import Burner
 from ..inputs.geometries import LINE, POINT, POLYGON, ROUNDNESS, dimension_of, parts_of
-from ..inputs.reach import Reach
+from ..inputs.reprojection import Reach
 from ..ranking.rules import Rule
 from ..ranking.selector import Selector
 

@@ -16,9 +16,9 @@ from ...core.land.relief import Relief
 from ..common.georeference import Georeference, metres_per_unit
 from ..common.text import InputError
 from ..common.warping import transformer_options
+from .ambiguities import SuspectedFill, log_undeclared_nodata, suspected_collar
 from .cells.blocks import Block
 from .cells.sampling import Sampler
-from .doubts import SuspectedFill, log_undeclared_nodata, suspected_collar
 from .request import Request
 from .sources.bands import Band
 

@@ -19,10 +19,10 @@ from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
 from ..common.ground_scale import TOLERATED_DISTORTION
 from ..common.text import InputError, tr
+from .ambiguities import Doubt, log_undeclared_nodata, suspected_fills
 from .crs_checks import check_not_degrees, check_true_to_scale
-from .doubts import Doubt, log_undeclared_nodata, suspected_fills
 from .elevation import read_relief
-from .reach import Reach
+from .reprojection import Reach
 from .request import Request
 
 

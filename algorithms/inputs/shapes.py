@@ -18,7 +18,7 @@ from .cells.blocks import Block
 from .cells.burning import Burner
 from .crs_checks import check_lands_on_grid, check_not_degrees
 from .geometries import LINE, POINT, POLYGON, dimension_of, part_from, parts_of, rings_of
-from .reach import MisplacedError, Reach
+from .reprojection import MisplacedError, Reach
 from .request import Request
 from .sources.features import features_of
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.georeference import Georeference
 from ..common.text import tr
-from ..inputs.doubts import log_undeclared_nodata
+from ..inputs.ambiguities import log_undeclared_nodata
 from ..inputs.request import Request
 from .named_layers import Layer
 from .raster_rules import RasterRules

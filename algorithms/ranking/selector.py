@@ -20,7 +20,7 @@ from qgis.core import (
 from ...core import PathError, Progress
 from ..common.numbers import parse_number
 from ..common.text import InputError, composed, tr
-from ..inputs.reach import MisplacedError
+from ..inputs.reprojection import MisplacedError
 from ..inputs.request import Request
 from ..inputs.sources.features import batches
 from .named_layers import VectorLayer

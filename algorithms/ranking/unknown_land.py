@@ -15,8 +15,8 @@ import numpy as np
 from ...core import PathError, Progress
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
+from ..inputs.ambiguities import collar_value, fill_refusal
 from ..inputs.cells.blocks import Block, Ruler
-from ..inputs.doubts import collar_value, fill_refusal
 from ..inputs.request import Request
 from .named_layers import Layer
 from .raster_rules import RasterRules, area_text

@@ -17,7 +17,7 @@ from ...core import Progress
 from ..common.georeference import Georeference
 from ..inputs.cells.blocks import Block, Ruler
 from ..inputs.cells.burning import Burner
-from ..inputs.reach import Reach
+from ..inputs.reprojection import Reach
 from .rules import Rule
 from .scale import NOTHING, Scale
 from .selector import Selector

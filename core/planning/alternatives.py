@@ -22,7 +22,7 @@ from ..progress import Progress
 from ..routing.line_weights import LineWeights, usual_weight
 from ..routing.pricing import PricedPath, PricedSearch
 from ..routing.router import Router
-from ..routing.shaping.finishing import finished
+from ..routing.shaping.finishing import finish_line
 from ..search.minisum import shortest_among
 from ..search.routes import Routes
 from .links import Connection
@@ -102,8 +102,8 @@ def direct_line(
     longest = Budget(router.grid.length_of(shortest), percent).longest
     if any(path.length <= longest for path in paths):
         return None
-    cells, budget = router.fitted(*terminals, progress.part(0.05, 0.6), percent)
-    line = router.finished(cast(np.ndarray, cells), progress.part(0.6, 1), budget, pair.brief_for)
+    cells, budget = router.path_within_budget(*terminals, progress.part(0.05, 0.6), percent)
+    line = router.shape_line(cast(np.ndarray, cells), progress.part(0.6, 1), budget, pair.brief_for)
     return Alternative(line, overlap(line, paths, separation, progress))
 
 
@@ -206,4 +206,4 @@ class _Finder:
         objective = self._router.objective
         brief = replace(self._pair.brief_for(path.cells), earlier=earlier, prices=path.prices)
         on_grid = objective.line(path.cells, budget=self._budget)
-        return finished(objective, on_grid, brief, self._router.engine, progress, self._weights)
+        return finish_line(objective, on_grid, brief, self._router.engine, progress, self._weights)

@@ -135,7 +135,7 @@ def _summed_within_budget(
     path: Path | None = None,
 ) -> Corridor:
     """Sums on the land that routes within the budget can pass. None beats the best that fits."""
-    path = path or router.completed(*terminals, progress.part(0, 0.6))
+    path = path or router.best_line(*terminals, progress.part(0, 0.6))
     if path is None or path.budget is None:
         raise UnreachableError
     costs, quiet, longest = router.objective.costs, progress.silent(), path.budget.longest

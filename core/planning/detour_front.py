@@ -46,7 +46,9 @@ def detour_front(
     searches = progress.each(range(most))
 
     def fitted(percent: float) -> Fitted:
-        return cast(Fitted, router.fitted(sources, goal, next(searches, (0, quiet))[1], percent))
+        return cast(
+            Fitted, router.path_within_budget(sources, goal, next(searches, (0, quiet))[1], percent)
+        )
 
     def point(cells: np.ndarray, holds_to: float) -> _Point:
         return _Point(
@@ -75,7 +77,7 @@ def detour_front(
             own = Budget(budget.shortest, max(budget.detour(careful.length), 0))
             return router.objective.line(careful.flat_cells, careful.on_grid, own, careful.ends)
         own = Budget(budget.shortest, max(budget.detour(one.length), 0))
-        return router.finished(one.cells, quiet, own, brief_for)
+        return router.shape_line(one.cells, quiet, own, brief_for)
 
     makers: dict[Callable[[], Path], float] = {
         partial(finished, one): budget.detour(one.length) for one in points

@@ -46,8 +46,8 @@ def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Lin
     """The same pairs with this router's paths."""
     if router.model.max_detour is not None:  # each pair keeps to the land within its own budget
         return [_linked(router, link, part) for link, part in progress.each(links)]
-    searching, finishing = stretches(router, progress)
-    return finished(router, links, searched(router, links, searching), finishing)
+    searching, finishing = progress_parts(router, progress)
+    return finish_links(router, links, search_links(router, links, searching), finishing)
 
 
 def reroute(
@@ -57,14 +57,14 @@ def reroute(
     return succeeded(route(router, [Link(*one) for one in connections], progress))
 
 
-def stretches(router: Router, progress: Progress) -> tuple[Progress, Progress]:
-    """The parts of the progress bar for `searched` and for `finished`."""
+def progress_parts(router: Router, progress: Progress) -> tuple[Progress, Progress]:
+    """The parts of the progress bar for `search_links` and for `finish_links`."""
     share = 0.5 if router.grid.movement.shapes else 1
     share = share if router.model.max_detour is None else 0.15
     return progress.part(0, share), progress.part(share, 1)
 
 
-def searched(router: Router, links: Sequence[Link], progress: Progress) -> list[Found]:
+def search_links(router: Router, links: Sequence[Link], progress: Progress) -> list[Found]:
     """The cells of each link's path on the grid."""
     by_start, by_end = defaultdict(list), defaultdict(list)
     for number, (start, end, *_) in enumerate(links):
@@ -83,7 +83,7 @@ def searched(router: Router, links: Sequence[Link], progress: Progress) -> list[
     return found
 
 
-def finished(
+def finish_links(
     router: Router, links: Sequence[Link], found: Sequence[Found], progress: Progress
 ) -> list[Link]:
     """The links with these paths, each kept to its own budget and straightened, where asked."""
@@ -100,7 +100,7 @@ def _linked(router: Router, link: Link, progress: Progress, cells: Found = None)
     headings = link.path.headings if link.path else (None, None)
     try:
         brief_for = partial(_brief, start, end, headings)
-        path = router.completed(start.cells, end.cells, progress, cells, brief_for)
+        path = router.best_line(start.cells, end.cells, progress, cells, brief_for)
     except NoLineError as error:
         return Link(start, end, None, error.reason)
     if path is not None and len(path.flat_cells) == 1:  # both are in one cell

@@ -9,7 +9,7 @@ import numpy as np
 from ..progress import Progress
 from ..routing.router import Router
 from .catchments import Catchments
-from .links import Link, finished, route, stretches
+from .links import Link, finish_links, progress_parts, route
 from .terminals import CutOff, Owners, Terminal, all_cells
 
 
@@ -53,12 +53,12 @@ def neighbour_links(
 def _fenced(
     router: Router, links: Sequence[Link], catchments: Catchments, progress: Progress
 ) -> list[Link]:
-    (searching, finishing), found = stretches(router, progress), {}
+    (searching, finishing), found = progress_parts(router, progress), {}
     for (hub, own, others), part in searching.each(catchments.hubs(links)):
         goals = [other.cells for other in others]
         for link, cells in zip(own, router.paths(hub.cells, goals, part, catchments.fence(others))):
             found[link] = cells if cells is None or hub is link.start else cells[::-1]
-    return finished(router, links, [found[link] for link in links], finishing)
+    return finish_links(router, links, [found[link] for link in links], finishing)
 
 
 def _meets_a_third(link: Link, owners: Owners) -> bool:

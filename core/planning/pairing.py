@@ -11,7 +11,7 @@ from itertools import islice
 from ..errors import PathError
 from ..progress import Progress
 from ..routing.router import Router
-from .links import Link, finished, route, stretches
+from .links import Link, finish_links, progress_parts, route
 from .neighbours import neighbour_links
 from .spanning_trees import chosen_tree, grown_tree
 from .terminals import CutOff, Owners, Terminal, all_cells, id_key, id_order
@@ -164,7 +164,7 @@ def _to_best_partners(
     progress: Progress,
 ) -> list[Link]:
     """Each start to its best end or, with no ends, to its best other start."""
-    searching, finishing = stretches(router, progress)
+    searching, finishing = progress_parts(router, progress)
     partners = ends or starts
     owners, shared = Owners(partners), {}
     if len(owners.cells) and ends and near is None:
@@ -190,4 +190,4 @@ def _to_best_partners(
         reached = [n for n in reached if n != itself and (allowed is None or n in allowed)]
         links.append(Link(start, partners[reached[0]] if reached else None))
         found.append(cells)
-    return finished(router, links, found, finishing)
+    return finish_links(router, links, found, finishing)

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..progress import Progress
 from ..routing.router import Found, Router
-from .links import Link, finished, searched, stretches
+from .links import Link, finish_links, progress_parts, search_links
 from .terminals import Owners, Terminal
 
 
 def grown_tree(router: Router, terminals: Sequence[Terminal], progress: Progress) -> list[Link]:
     """Prim's algorithm. Where impassable cells divide the terminals, each part gets a tree."""
-    searching, finishing = stretches(router, progress)
+    searching, finishing = progress_parts(router, progress)
     links = [Link(terminal, None) for terminal in terminals if not terminal.usable]
     found: list[Found] = [None] * len(links)
     usable = [terminal for terminal in terminals if terminal.usable]
@@ -38,13 +38,13 @@ def grown_tree(router: Router, terminals: Sequence[Terminal], progress: Progress
         joined[end] = turn
         links.append(Link(usable[start], usable[end]))
         found.append(cells)
-    return finished(router, links, found, finishing)
+    return finish_links(router, links, found, finishing)
 
 
 def chosen_tree(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
     """Kruskal's algorithm: of these links, the best that close no loop. Failures come last."""
-    searching, finishing = stretches(router, progress)
-    found, keys = searched(router, links, searching), []
+    searching, finishing = progress_parts(router, progress)
+    found, keys = search_links(router, links, searching), []
     for cells in found:
         progress.check()
         keys.append((1,) if cells is None else (0, len(cells) > 1, router.objective.badness(cells)))
@@ -57,4 +57,4 @@ def chosen_tree(router: Router, links: Sequence[Link], progress: Progress) -> li
             chosen.append(number)
             large += small
             trees.update(dict.fromkeys(small, large))
-    return finished(router, [links[n] for n in chosen], [found[n] for n in chosen], finishing)
+    return finish_links(router, [links[n] for n in chosen], [found[n] for n in chosen], finishing)

@@ -88,7 +88,7 @@ def tradeoff_front(
     points, complete = _spread([first, probe(len(values) - 1)], probe, most)
 
     def finished(one: _Point) -> Path:
-        return router_at(one.rank).finished(one.cells, progress.silent(), None, brief_for)
+        return router_at(one.rank).shape_line(one.cells, progress.silent(), None, brief_for)
 
     makers: dict[Callable[[], Path], float] = {
         partial(finished, one): values[one.rank].item() for one in points

@@ -25,7 +25,7 @@ from . import proofs
 from .detours import BudgetedSearch, least_sum_within
 from .objective import Objective
 from .shaping.brief import BriefFor, no_brief
-from .shaping.finishing import finished
+from .shaping.finishing import finish_line
 
 Found = Optional[np.ndarray]  # the flat cells of a path, start first; None if there is no path
 _Search = Callable[[np.ndarray, list[np.ndarray], Progress], list[Found]]
@@ -67,7 +67,7 @@ class Router:
         search = summed if self.model.minimises_sum else self._ordinal
         return self._each(search, sources, goals, progress)
 
-    def completed(
+    def best_line(
         self,
         sources: np.ndarray,
         goal: np.ndarray,
@@ -79,12 +79,12 @@ class Router:
         budget, share = None, 0.0
         if cells is None or self.model.max_detour is not None:
             share = 0.5 if self.grid.movement.shapes else 1
-            cells, budget = self.fitted(sources, goal, progress.part(0, share))
+            cells, budget = self.path_within_budget(sources, goal, progress.part(0, share))
         if cells is None:
             return None
-        return self.finished(cells, progress.part(share, 1), budget, brief_for)
+        return self.shape_line(cells, progress.part(share, 1), budget, brief_for)
 
-    def fitted(
+    def path_within_budget(
         self,
         sources: np.ndarray,
         goal: np.ndarray,
@@ -93,7 +93,7 @@ class Router:
     ) -> tuple[Found, Budget | None]:
         """The best path on the grid within a percent of detour, or else the model's, if any."""
         if self._starts_from_the_end(sources, goal):
-            cells, budget = self.fitted(goal, sources, progress, percent)
+            cells, budget = self.path_within_budget(goal, sources, progress, percent)
             return None if cells is None else cells[::-1], budget
         if (percent := self.model.max_detour if percent is None else percent) is None:
             return self.paths(sources, [goal], progress)[0], None
@@ -120,7 +120,7 @@ class Router:
         search = partial(self._summed, self._ranked, search=shortest_among)
         return self._each(search, sources, [goal], progress)[0]
 
-    def finished(
+    def shape_line(
         self,
         cells: np.ndarray,
         progress: Progress,
@@ -131,7 +131,7 @@ class Router:
         on_grid = self.objective.line(cells, budget=budget)
         path = on_grid
         if self.grid.movement.shapes:
-            path = finished(self.objective, on_grid, brief_for(cells), self.engine, progress)
+            path = finish_line(self.objective, on_grid, brief_for(cells), self.engine, progress)
         if path.width:
             path.measure(progress)
         return path

@@ -1,1 +1,1 @@
-"""The paper's random landscapes and experiments."""
+"""The paper's random landscapes (`landscapes.py`), and its experiments (`experiment.py`)."""

@@ -34,7 +34,7 @@ _NEAR_PRICE_FACTORS = (1, 4, 30)
 _MOST_PINNINGS = 6
 
 
-def finished(
+def finish_line(
     objective: Objective,
     path: Path,
     brief: Brief,

@@ -30,7 +30,7 @@ LAND = classed(cloudy((50, 60), 0.2, 3), 6, 1, 6)
 
 def best_path(grid, model, sources, goal, engine):
     router = Router(grid, model, engine, NO_PROGRESS)
-    return router, router.completed(sources, goal, NO_PROGRESS)
+    return router, router.best_line(sources, goal, NO_PROGRESS)
 
 
 def fronts(problem, model, engine):

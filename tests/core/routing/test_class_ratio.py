@@ -45,7 +45,7 @@ def test_against_the_reference(engine, seed):
     )
     model = Model.ranked(suitability, good_enough=good, class_ratio=ratio)
     router = Router(problem.grid, model, engine, NO_PROGRESS)
-    path = router.completed(start.cells, end.cells, NO_PROGRESS)
+    path = router.best_line(start.cells, end.cells, NO_PROGRESS)
     assert (path is None) == (best is None)
     assert best is None or path.rank_sum == pytest.approx(best[0] / reference.UNIT, rel=1e-9)
 

@@ -31,7 +31,7 @@ def terminals_of(problem):
 
 def best_path(problem, model, engine=None):
     router = Router(problem.grid, model, engine or Engine(), NO_PROGRESS)
-    path = router.completed(*terminals_of(problem), NO_PROGRESS)
+    path = router.best_line(*terminals_of(problem), NO_PROGRESS)
     assume(path is not None and len(path.flat_cells) > 1)
     return path
 
@@ -210,7 +210,7 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
 def test_a_spread_of_detours_covers_the_short_ones_too():
     grid, model = Grid(Land.from_array(cloudy((60, 60), 0.2, 2))), Model.ranked()
     router, ends = Router(grid, model, Engine(), NO_PROGRESS), np.array([[61], [3538]])
-    careful = router.completed(*ends, NO_PROGRESS)
+    careful = router.best_line(*ends, NO_PROGRESS)
     detours = [one.detour for one in detour_front(router, careful, *ends, 9, NO_PROGRESS).paths]
     assert len(detours) == 9
     assert -np.diff(detours).min() < detours[0] / 3

@@ -39,7 +39,7 @@ def straightened(seed, model, **rules):
     start, end = problem.terminals
     (cells,) = router.paths(start.cells, [end.cells], NO_PROGRESS)
     assume(cells is not None)
-    return router.completed(start.cells, end.cells, NO_PROGRESS, cells)
+    return router.best_line(start.cells, end.cells, NO_PROGRESS, cells)
 
 
 def assert_obeys_the_rules(path):

@@ -1,7 +1,7 @@
 """What a raster leaves open: whether a value is fill, and what lies across the seam of the globe.
 
 Each doubt is a second reading of the land. A run goes ahead if its result is the same either way,
-and is refused if not. `framework/either_way.py` makes that comparison.
+and is refused if not. `framework/ambiguity_checks.py` makes that comparison.
 """
 
 from __future__ import annotations

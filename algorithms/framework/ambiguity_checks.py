@@ -1,4 +1,4 @@
-"""Refuses a result that depends on what the raster leaves open. See `inputs/doubts.py`."""
+"""Refuses a result that depends on what the raster leaves open. See `inputs/ambiguities.py`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ...core.movement.grid import Grid
 from ...core.planning.links import Connection, Link, succeeded
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.router import Router
-from ..inputs.doubts import Doubt, SuspectedFill
+from ..inputs.ambiguities import Doubt, SuspectedFill
 from ..inputs.raster import Raster
 
 # Gives a terminal as it lies on the land that is being searched.

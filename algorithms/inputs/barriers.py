@@ -10,7 +10,7 @@ from ...core.land.land import Land
 from ...core.land.values import worse_than
 from ...core.models import Model
 from ..common.text import InputError
-from .doubts import Seam
+from .ambiguities import Seam
 from .raster import Raster, read_raster
 from .request import Request
 from .shapes import check_source_crs, covered_cells, near, read_shapes
