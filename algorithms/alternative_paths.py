@@ -31,6 +31,7 @@ from .outputs import styles
 
 _SEPARATION = 1 / 20  # of the straight distance
 _SEARCHES_AN_OPTION = 5
+_LIMITS_ON_BENDS = ("MAX_BENDS", "MAX_TURN", "MIN_LEG")
 
 
 class _Option(NamedTuple):
@@ -203,6 +204,8 @@ def _say_why_so_few(
     more = ("SEPARATION", "MAX_OVERLAP", *["MAX_DETOUR"] * bool(pair.path.budget))
     lower, *higher = map(job.named, more)
     remedy = tr("For more, lower {} or raise {}.", lower, tr(" or ").join(higher))
+    if limits := [name for name in _LIMITS_ON_BENDS if job.given(name) is not None]:
+        remedy += tr(" Or loosen {}.", tr(" or ").join(map(job.named, limits)))
     if obstacle:
         remedy = tr("For the next, {}", obstacle)
     job.warn(
