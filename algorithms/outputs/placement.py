@@ -97,11 +97,13 @@ def check_early(destination: Destination, inputs: Sequence[InputFile]) -> None:
     path, table = destination.location
     if not path:
         return
-    is_table = files.is_database(path)
-    check_table(destination, path, table or Path(path).stem * is_table, inputs)
+    is_database = files.is_database(path)
+    if is_database and not table:  # the table is then named after the file
+        table = Path(path).stem
+    check_table(destination, path, table, inputs)
     if destination.is_on_disk:
         with destination.explaining(), Stage(destination):
-            if not is_table and not destination.in_place:
+            if not is_database and not destination.in_place:
                 _check_replaceable(destination, Path(path))
 
 

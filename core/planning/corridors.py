@@ -12,11 +12,10 @@ from ..errors import UnreachableError
 from ..measures.budget import Budget
 from ..measures.path import Path
 from ..movement.grid import Grid
-from ..movement.windows import wide_windows, window_for
+from ..movement.windows import wide_windows
 from ..progress import Progress
-from ..routing.detours import BudgetedSearch
+from ..routing.detours import BudgetedSearch, routes_within
 from ..routing.router import Router
-from ..search.routes import Routes
 from ..search.steering import within
 from .catchments import Catchments
 from .links import Connection
@@ -139,10 +138,7 @@ def _summed_within_budget(
     if path is None or path.budget is None:
         raise UnreachableError
     costs, quiet, longest = router.objective.costs, progress.silent(), path.budget.longest
-    window = window_for(costs, terminals, longest)
-    sources, goal = map(window.inward, terminals)
-    routes = Routes.all(window.grid, sources, [goal], quiet)
-    routes = routes.no_longer_than(longest, router.engine, quiet)
+    window, routes = routes_within(costs, terminals, longest, router.engine, quiet)
     there = routes.sums_everywhere(router.engine, progress.part(0.6, 0.8))
     back = replace(routes, sources=routes.goals[0]).sums_everywhere(
         router.engine, progress.part(0.8, 1)

@@ -21,7 +21,8 @@ from ..land.class_weights import STEEP_RATIO, weights_by_rank
 from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.metrics import Profile
 from ..models import Criterion, Model
-from ..movement.windows import window_for
+from ..movement.grid import Grid
+from ..movement.windows import Window, window_for
 from ..ordinal.keys import opposite_order
 from ..ordinal.solver import OrdinalSolver, Solver, solver_for
 from ..progress import Progress
@@ -221,6 +222,20 @@ class BudgetedSearch:
         return self._inside.measured(cells).measure(self._quiet)
 
 
+def routes_within(
+    grid: Grid,
+    terminals: tuple[np.ndarray, np.ndarray],
+    longest: float,
+    engine: Engine,
+    progress: Progress,
+) -> tuple[Window, Routes]:
+    """A window that holds every route up to some length, and those routes in its cells."""
+    window = window_for(grid, terminals, longest)
+    sources, goal = map(window.inward, terminals)
+    routes = Routes.all(window.grid, sources, [goal], progress.silent())
+    return window, routes.no_longer_than(longest, engine, progress)
+
+
 def least_sum_within(
     objective: Objective,
     terminals: tuple[np.ndarray, np.ndarray],
@@ -230,10 +245,8 @@ def least_sum_within(
     progress: Progress,
 ) -> Fitted:
     """For a model that makes one sum least. The path is proven best if it needed no price."""
-    window, quiet = window_for(objective.costs, terminals, budget.longest), progress.silent()
-    sources, goal = map(window.inward, terminals)
-    routes = Routes.all(window.grid, sources, [goal], quiet)
-    routes = routes.no_longer_than(budget.longest, engine, progress.part(0, 0.15))
+    reaching = progress.part(0, 0.15)
+    window, routes = routes_within(objective.costs, terminals, budget.longest, engine, reaching)
     cheapest = cast(np.ndarray, cheapest_among(routes, engine, progress.part(0.15, 0.3))[0])
     if window.grid.length_of(cheapest) <= budget.longest:
         return window.outward(cheapest), budget._replace(proof=PROVEN)

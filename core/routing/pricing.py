@@ -25,12 +25,12 @@ from .shaping.brief import Prices
 _SEARCHES = 8
 # Prices are chosen from a scale of so many, and one that must rise goes up by so many of them.
 _PRICES, _RISE = 80, 4
+# The ends of that scale: as a share of a usual weight, and of the heaviest.
+_LOWEST, _HIGHEST = 0.02, 100
 # While near land is too cheap, the highest price that may be tried grows ever faster, by this.
 _NEAR_LEAP = 5
 # A path is light if it weighs less than so many times the least that any could.
 _SMALL_GAP = 1.15
-# The ends of that scale: as a share of a usual weight, and of the heaviest.
-_LOWEST, _HIGHEST = 0.02, 100
 
 
 class PricedPath(NamedTuple):

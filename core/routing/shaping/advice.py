@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from ...land.legs import Legs, turning_points
 from ...measures.path import Path
 from ...movement.limits import MaxTurn, MinLeg
 from ...movement.movement import Movement
@@ -34,12 +33,12 @@ def why_no_line(rules: Movement, brief: Brief, free: Path | None) -> str:
 def _amounts_that_allow(line: Path, rules: Movement) -> list[str]:
     """A setting for each limit that a line breaks."""
     amounts = []
-    bends = len(turning_points(line.vertices)) - 2
+    bends = line.bends
     if rules.max_bends is not None and bends > rules.max_bends:
         amounts.append(f"MAX_BENDS {bends}")
     if (most := rules.amount_of(MaxTurn)) is not None and line.max_turn > most:
         amounts.append(f"MAX_TURN {math.ceil(line.max_turn)}")
-    shortest = float(Legs.of_lines(line.land, line.vertices).lengths.min())
+    shortest = float(line.legs().lengths.min())
     if bends and shortest < (rules.amount_of(MinLeg) or 0):
         unit = 10 ** (math.floor(math.log10(shortest)) - 1)  # of its second digit
         amounts.append(f"MIN_LEG {math.floor(shortest / unit) * unit:g}")

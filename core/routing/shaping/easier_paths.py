@@ -31,8 +31,9 @@ def easier_path(
         price = _LEGS_A_TURN * weights.length_of(cells) / bends
         return with_few_hairpins(weights, cells, longest, engine, progress, price)
     costs = np.ones(weights.shape, np.float32)
+    usual = usual_weight(weights, cells)
     for rows in progress.silent().strips(weights.shape):
-        scaled = weights.values[rows] / usual_weight(weights, cells)
+        scaled = weights.values[rows] / usual
         # Rounded, so that no version of numpy finds another path.
         flattened = np.clip(scaled, 1, 1e20) ** _FLATTENING
         np.copyto(costs[rows], flattened.round(2), "same_kind", where=weights.passable[rows])

@@ -67,11 +67,13 @@ class Judge:
         self.highest_penalty = (
             10 * self.highest_price * (self.path_length + (self.rules.hairpin or 0))
         )
-        self._weigher: ThinLegs | WideLegs = ThinLegs(self.grid, is_closed, progress)
+        self._weigher: ThinLegs | WideLegs
         if grid.brush:
             prohibitive = _PROHIBITIVE * self.path_weight / grid.lengths.true.min()
             heaviest = float(min(weights.max(), prohibitive))
             self._weigher = WideLegs(self.grid, grid.brush, is_closed, heaviest, progress)
+        else:
+            self._weigher = ThinLegs(self.grid, is_closed, progress)
 
     def between(self, ends: np.ndarray) -> Judge:
         """The same for a stretch of the line, which has no allowances of its own."""
@@ -132,9 +134,14 @@ class Judge:
             weights = at_bends.take(pairs.after) * is_hairpin(degrees) * float(self.rules.hairpin)
         return Verdicts(weights, self._turn_faults(degrees))
 
+    def turns_along(self, line: np.ndarray) -> Verdicts:
+        """For each vertex of a line between its two ends."""
+        numbers = np.arange(len(line) - 1)
+        return self.turns(Legs.of_lines(self.grid.land, line), Turns(numbers[:-1], numbers[1:]))
+
     def allows(self, line: np.ndarray) -> bool:
         """Whether a whole line keeps every rule."""
-        legs, count = Legs.of_lines(self.grid.land, line), len(line) - 1
+        legs = Legs.of_lines(self.grid.land, line)
         if (
             self.rules.max_bends is not None
             and len(turning_points(line)) - 2 > self.rules.max_bends
@@ -142,7 +149,7 @@ class Judge:
             return False
         return not (
             self.legs(legs, weighs_faulty=False).faults.any()
-            or self.turns(legs, Turns(np.arange(count - 1), np.arange(1, count))).faults.any()
+            or self.turns_along(line).faults.any()
             or len(crossings(line))
             or self.brief.excess(self.grid.land, line).any()
         )

@@ -59,8 +59,7 @@ class Round:
         vertices = np.concatenate([self._legs.tails[legs[:1]], self._legs.heads[legs]])
         weights, faults = self._verdicts.weights[legs], self._verdicts.faults[legs]
         if self._judge.minds_turns:
-            own = Legs.of_lines(self._legs.land, vertices)
-            made = self._judge.turns(own, Turns(np.arange(len(legs) - 1), np.arange(1, len(legs))))
+            made = self._judge.turns_along(vertices)
             weights[1:] += made.weights
             faults[1:] += made.faults
         return Chain(legs, vertices, weights, faults)
