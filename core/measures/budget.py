@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-# A length that is the budget but for rounding keeps to it.
-_ROUNDING = 1 + 1e-11
+from ..rounding import ROUNDING
 
 
 class Proof(NamedTuple):
@@ -26,7 +25,7 @@ class Budget(NamedTuple):
 
     @property
     def longest(self) -> float:
-        return self.shortest * (1 + self.percent / 100) * _ROUNDING
+        return self.shortest * (1 + self.percent / 100) * (1 + ROUNDING)
 
     def detour(self, length: float) -> float:
         """In percent."""

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..land.values import worse_than
-
-# Lengths that differ by less than this share are equal but for rounding.
-_ROUNDING = 1e-10
+from ..rounding import ROUNDING
 
 
 class Profile(NamedTuple):
@@ -103,7 +101,7 @@ class Metrics(ABC):
         if not len(values):
             return None
         running = np.cumsum(lengths)
-        return values[running.searchsorted(running[-1] * percent / 100 * (1 - _ROUNDING))].item()
+        return values[running.searchsorted(running[-1] * percent / 100 * (1 - ROUNDING))].item()
 
     def undesirable_length(self, threshold: float) -> float:
         """The length over values as bad as `threshold`, or worse."""

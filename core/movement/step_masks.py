@@ -17,7 +17,7 @@ from .footprints import Footprints
 from .movement import Movement
 from .steps import STEPS, flat_offsets, mask_type
 
-_SINGLE_ROUNDING = 5e-5  # metres
+_FLOAT32_HEIGHT_ERROR = 5e-5  # metres
 
 
 def open_steps(
@@ -108,7 +108,7 @@ class _Steps(Legs):
         middles = np.convolve([0, *passes, 1], (0.5, 0.5), "valid").tolist()
         gaps = [0.0, *map(gap, passes.tolist()), 0.0]
         found = reduce(np.maximum, map(farthest_from_zero, gaps, map(gap, middles), gaps[1:]))
-        found += _SINGLE_ROUNDING
+        found += _FLOAT32_HEIGHT_ERROR
         return self._mended(found, lambda legs: legs.cut_fill)
 
     def heights(self, along: float) -> np.ndarray:

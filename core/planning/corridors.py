@@ -14,6 +14,7 @@ from ..measures.path import Path
 from ..movement.grid import Grid
 from ..movement.windows import wide_windows
 from ..progress import Progress
+from ..rounding import ROUNDING
 from ..routing.detours import BudgetedSearch, routes_within
 from ..routing.router import Router
 from ..search.steering import within
@@ -22,9 +23,6 @@ from .links import Connection
 from .surfaces import Bottlenecks, accumulated_cost, bottleneck_surface
 
 Terminals = tuple[np.ndarray, np.ndarray]
-
-# The two halves of a best route add up to its total only to within rounding.
-_ROUNDING = 1 + 1e-10
 
 
 class Corridor(NamedTuple):
@@ -95,7 +93,7 @@ def _summed_parts(
     terminals = [*dict.fromkeys(terminal for pair in pairs for terminal in pair[:2])]
     catchments = Catchments(costs, terminals, router.engine, quiet)
     for (hub, own, others), part in progress.each(catchments.hubs(pairs)):
-        dearest = _dearest(max(_least_sum(pair.path) for pair in own), tolerance) * _ROUNDING
+        dearest = _dearest(max(_least_sum(pair.path) for pair in own), tolerance) * (1 + ROUNDING)
         admits = None if tolerance is None else catchments.fence(others, _dearest(1, tolerance))
         for wide in wide_windows(costs, hub.cells, *(other.cells for other in others)):
             sources = wide.inward(hub.cells)
@@ -156,14 +154,14 @@ def _least_sum(path: Path) -> float:
 
 def _above_best(found: Corridor) -> Corridor:
     sums = found.scores.data
-    is_best = sums <= found.best * _ROUNDING
+    is_best = sums <= found.best * (1 + ROUNDING)
     sums -= found.best
     sums[is_best] = 0
     return found
 
 
 def _dearest(best: float, tolerance: float | None) -> float:
-    return np.inf if tolerance is None else best * (1 + tolerance / 100) * _ROUNDING
+    return np.inf if tolerance is None else best * (1 + tolerance / 100) * (1 + ROUNDING)
 
 
 def _through(

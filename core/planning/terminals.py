@@ -11,9 +11,7 @@ import numpy as np
 
 from ..land.land import Land
 from ..progress import Progress
-
-# A distance that is the limit but for rounding keeps to it.
-_ROUNDING = 1 + 1e-9
+from ..rounding import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +80,7 @@ class CutOff:
         self, land: Land, terminals: Sequence[Terminal], distance: float, progress: Progress
     ) -> None:
         self._land, self._terminals, self._progress = land, terminals, progress.silent()
-        self._distance = distance * _ROUNDING
+        self._distance = distance * (1 + ROUNDING)
         circles = np.array([self._circle(one) for one in terminals]).reshape(-1, 3)
         self._order = np.argsort(circles[:, 0], kind="stable")
         self._centres, self._radii = circles[self._order, :2], circles[self._order, 2]

@@ -16,12 +16,10 @@ from ..measures.path import Path
 from ..models import Criterion, Model, TieBreak
 from ..ordinal.keys import opposite_order
 from ..progress import Progress
+from ..rounding import TIE_FACTOR
 from ..routing.router import Router
 from ..routing.shaping.brief import BriefFor, no_brief
 from ..search.routes import Routes
-
-# Lengths that differ by less than this factor are equal but for rounding.
-_ROUNDING = 1 + 1e-12
 
 
 class FrontKind(IntEnum):
@@ -141,7 +139,7 @@ def _spread(
 
 
 def _is_shorter(one: _Point, other: _Point) -> bool:
-    return one.length * _ROUNDING < other.length
+    return one.length * TIE_FACTOR < other.length
 
 
 def _open_gaps(points: list[_Point]) -> list[tuple[_Point, _Point]]:

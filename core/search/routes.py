@@ -14,6 +14,7 @@ from ..movement.grid import Grid
 from ..movement.lengths import check_exact
 from ..movement.steps import STEPS, add_opposites, opposites
 from ..progress import Progress
+from ..rounding import TIE_FACTOR
 from ..tuning import TUNING
 from .engines import Engine
 from .engines.mesh import Mesh
@@ -24,8 +25,6 @@ from .search import Search, unreached
 from .steering import Fence, Guide, Steering, within
 from .straightest import straightest
 
-# Sums of the same terms in another order differ by less than this factor.
-ROUNDING = 1 + 1e-12
 # Routes on fewer than one cell in so many are quicker to go through by their list.
 _SPARSE = 16
 # And those on fewer than one in so many have no flats that are worth looking for.
@@ -134,7 +133,7 @@ class Routes:
 
     def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
         """The least sum-cost to every cell. It is certain only on routes that the guide admits."""
-        sums, dearest = unreached(len(self.back), progress), self.guide.farthest * ROUNDING
+        sums, dearest = unreached(len(self.back), progress), self.guide.farthest * TIE_FACTOR
         search = self._steered(self._summing(self.grid.values, engine, sums, progress), [])
         search.run(self.sources, [], progress, farthest=dearest)
         if dearest < inf:
@@ -214,7 +213,7 @@ class Routes:
     def _summing(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
     ) -> Search:
-        return Search(engine, self._summed(cost, progress), distance, ROUNDING)
+        return Search(engine, self._summed(cost, progress), distance, TIE_FACTOR)
 
     def _summed(self, cost: np.ndarray, progress: Progress) -> Mesh:
         grid, cost = self.grid, cost.ravel()

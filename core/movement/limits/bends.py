@@ -6,9 +6,8 @@ import numpy as np
 
 from ...errors import PathError
 from ...land.legs import Legs
-from .limit import ROUNDING, Limit
-
-_DEGREES_OF_ROUNDING = 1e-9
+from ...rounding import ROUNDING
+from .limit import Limit
 
 
 class MaxTurn(Limit):
@@ -24,7 +23,7 @@ class MaxTurn(Limit):
             )
 
     def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
-        return np.maximum(abs(degrees) - self.amount - _DEGREES_OF_ROUNDING, 0) / 180
+        return np.maximum(abs(degrees) - self.amount - ROUNDING, 0) / 180
 
 
 class MinLeg(Limit):
@@ -33,4 +32,4 @@ class MinLeg(Limit):
     STRAIGHTENS = True
 
     def excess(self, legs: Legs) -> np.ndarray:
-        return np.maximum(1 - legs.lengths * ROUNDING / self.amount, 0)
+        return np.maximum(1 - legs.lengths * (1 + ROUNDING) / self.amount, 0)

@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from ...land.legs import Legs
+from ...rounding import ROUNDING
 from ..steps import STEPS
-from .limit import ROUNDING, Inquiry, Limit
+from .limit import Inquiry, Limit
 
 
 class MaxGrade(Limit):
@@ -16,10 +17,10 @@ class MaxGrade(Limit):
     NEEDS_RELIEF = True
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        return abs(legs.grades) > self.amount / 100 * ROUNDING
+        return abs(legs.grades) > self.amount / 100 * (1 + ROUNDING)
 
     def excess(self, legs: Legs) -> np.ndarray:
-        steepest = self.amount / 100 * ROUNDING
+        steepest = self.amount / 100 * (1 + ROUNDING)
         grades = np.nan_to_num(abs(legs.grades))
         return np.maximum(grades - steepest, 0) / np.maximum(grades, 1e-12)
 

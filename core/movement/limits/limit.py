@@ -12,9 +12,6 @@ from ...land.land import Land
 from ...land.legs import Legs
 from ...progress import Progress
 
-# A figure that is the limit but for rounding keeps to it.
-ROUNDING = 1 + 1e-9
-
 
 class Inquiry(Protocol):
     """Searches between two terminals that a limit may keep apart."""

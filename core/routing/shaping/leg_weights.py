@@ -17,9 +17,8 @@ from ...land.geometry import PlanarCells
 from ...land.legs import Legs
 from ...movement.grid import Grid
 from ...progress import Progress
+from ...rounding import ROUNDING
 
-# In cells. A leg through a corner misses the cells beside it, in spite of rounding.
-_ROUNDING = 1e-9
 # The columns that are worked on at once, so that their arrays stay in the cache.
 _COLUMNS_AT_ONCE = 12_000
 
@@ -43,8 +42,8 @@ class Runs(NamedTuple):
 
     def columns(self, overhang: float) -> tuple[np.ndarray, np.ndarray]:
         """The x of each column that the legs enter if lengthened at both ends, and their counts."""
-        first = np.floor(self.first_x - overhang + 0.5 + _ROUNDING).astype(np.int64)
-        last = np.ceil(self.last_x + overhang - 0.5 - _ROUNDING).astype(np.int64)
+        first = np.floor(self.first_x - overhang + 0.5 + ROUNDING).astype(np.int64)
+        last = np.ceil(self.last_x + overhang - 0.5 - ROUNDING).astype(np.int64)
         counts = np.maximum(last - first, 0) + 1
         return ranges(first, counts), counts
 
@@ -104,7 +103,7 @@ class ThinLegs:
         y_in, y_out = y_at_0 + slopes * left, y_at_0 + slopes * right
 
         # The cell in which a leg enters each column, and the one from which it leaves.
-        inwards = np.sign(slopes) * _ROUNDING
+        inwards = np.sign(slopes) * ROUNDING
         last_y = self._grid.shape[1 - runs.axis] - 1
         cell_in = np.minimum((y_in + inwards).astype(np.int64), last_y)
         cell_out = np.minimum((y_out - inwards).astype(np.int64), last_y)
