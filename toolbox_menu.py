@@ -5,8 +5,8 @@ from __future__ import annotations
 from processing.gui.ContextAction import ContextAction
 from processing.modeler.ModelerDialog import ModelerDialog
 
-from .algorithms.common.text import tr
 from .algorithms.workflow import Workflow
+from .gis.common.text import tr
 
 
 class OpenInModeler(ContextAction):

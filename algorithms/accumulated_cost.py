@@ -16,16 +16,16 @@ from ..core.planning.surfaces import accumulated_cost, allocation
 from ..core.planning.terminals import Terminal
 from ..core.reports.page import shown
 from ..core.reports.units import duration
-from .common.text import tr
+from ..gis.common.text import tr
+from ..gis.read.barriers import read_terrain
+from ..gis.read.terminals import read_side, usable_terminals
+from ..gis.write import styles
 from .framework import options, parameters
 from .framework.ambiguity_checks import Placing, checked_surface, start_cells
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.route_algorithm import units_help
 from .framework.summary import coverage
-from .inputs.barriers import read_terrain
-from .inputs.terminals import read_side, usable_terminals
-from .outputs import styles
 
 _TERRAIN = [one for one in options.OF_GROUND if one is not options.HAIRPIN]
 

@@ -16,8 +16,9 @@ from ..core.models import Model
 from ..core.planning.alternatives import MOST_OPTIONS, alternatives, direct_line
 from ..core.planning.links import Connection
 from ..core.reports.contents import Impact, Route
-from .common import fields
-from .common.text import InputError, tr
+from ..gis.common import fields
+from ..gis.common.text import InputError, tr
+from ..gis.write import styles
 from .framework import options, parameters
 from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
 from .framework.job import Job
@@ -27,7 +28,6 @@ from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, find_paths, pair_name, site_namer
 from .framework.rule_algorithm import RuledAlgorithm
 from .framework.words import Words
-from .outputs import styles
 
 _SEPARATION = 1 / 20  # of the straight distance
 _SEARCHES_AN_OPTION = 5

@@ -10,16 +10,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.planning.surfaces import bottleneck_surface
-from .common.text import tr
+from ..gis.common.text import tr
+from ..gis.read.barriers import read_terrain
+from ..gis.read.terminals import read_side, usable_terminals
+from ..gis.write import styles
 from .framework import parameters
 from .framework.ambiguity_checks import Placing, checked_surface, start_cells
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.summary import coverage
 from .framework.words import Words
-from .inputs.barriers import read_terrain
-from .inputs.terminals import read_side, usable_terminals
-from .outputs import styles
 
 
 class BottleneckSurface(Algorithm):

@@ -6,15 +6,15 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from .common.text import tr
+from ..gis.common.text import tr
+from ..gis.ranking.framing import choose_frame
+from ..gis.ranking.rules import read_rules
+from ..gis.ranking.surface import RankedSurface
+from ..gis.write import styles
 from .framework import lenient, options, parameters
 from .framework.job import Job
 from .framework.parameters import helped
 from .framework.rule_algorithm import RuledAlgorithm, rule_parameters
-from .outputs import styles
-from .ranking.framing import choose_frame
-from .ranking.rules import read_rules
-from .ranking.surface import RankedSurface
 
 
 class BuildSurface(RuledAlgorithm):

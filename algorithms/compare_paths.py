@@ -14,15 +14,15 @@ from ..core.planning.links import Link, route, succeeded
 from ..core.planning.pairing import Pairing
 from ..core.reports.comparison_report import advice, compared
 from ..core.routing.router import Router
-from .common import fields
-from .common.text import tr
+from ..gis.common import fields
+from ..gis.common.text import tr
+from ..gis.read.terminals import report_problems
+from ..gis.write import styles
 from .framework import options, parameters
 from .framework.job import Job
 from .framework.reporting import add_route_report, line_route, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import Routing, check_same_pairs, find_paths, why_no_path
-from .inputs.terminals import report_problems
-from .outputs import styles
 
 
 class ComparePaths(RouteAlgorithm):

@@ -16,7 +16,11 @@ from ..core.planning.links import Link, route, succeeded
 from ..core.planning.terminals import all_cells
 from ..core.reports.page import shown
 from ..core.routing.router import Router
-from .common.text import InputError, tr
+from ..gis.common.text import InputError, tr
+from ..gis.read.barriers import read_terrain
+from ..gis.read.raster import Raster
+from ..gis.read.terminals import Side, read_side, usable_terminals
+from ..gis.write import styles
 from .framework import options, parameters
 from .framework.ambiguity_checks import Placing, as_read, check_surface, start_cells
 from .framework.base import Algorithm
@@ -25,10 +29,6 @@ from .framework.route_algorithm import terminals_help, units_help
 from .framework.routing import find_paths, pair_name
 from .framework.summary import coverage
 from .framework.words import Words
-from .inputs.barriers import read_terrain
-from .inputs.raster import Raster
-from .inputs.terminals import Side, read_side, usable_terminals
-from .outputs import styles
 
 _Found = tuple[Raster, corridors.Corridor, str]  # with the words that open the conclusion
 

@@ -15,9 +15,14 @@ from ..core import Progress
 from ..core.measures.lines import LineScore
 from ..core.reports.contents import Group, Route
 from ..core.reports.units import Length
-from .common import fields
-from .common.redaction import safe_to_show
-from .common.text import tr
+from ..gis.common import fields
+from ..gis.common.redaction import safe_to_show
+from ..gis.common.text import tr
+from ..gis.read.naming import line_names
+from ..gis.read.raster import Raster, read_raster
+from ..gis.read.shapes import Shape, check_source_crs, read_features
+from ..gis.write import styles
+from ..gis.write.tables import Table
 from .framework import options, parameters
 from .framework.ambiguity_checks import check_lines
 from .framework.impact_table import add_impacts, impact_parameters, impact_rules, rule_headings
@@ -28,11 +33,6 @@ from .framework.route_algorithm import units_help
 from .framework.rule_algorithm import RuledAlgorithm
 from .framework.summary import described
 from .framework.words import Words
-from .inputs.naming import line_names
-from .inputs.raster import Raster, read_raster
-from .inputs.shapes import Shape, check_source_crs, read_features
-from .outputs import styles
-from .outputs.tables import Table
 
 _DESCRIBED = 5
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from .common.text import tr
+from ..gis.common.text import tr
 from .framework import parameters
 from .framework.path_algorithm import OrdinalPathAlgorithm
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from .common.text import tr
+from ..gis.common.text import tr
 from .framework import parameters
 from .framework.job import Job
 from .framework.path_algorithm import PathAlgorithm

@@ -9,14 +9,14 @@ from qgis.core import QgsCoordinateReferenceSystem
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.studies.landscapes import BYTES_A_CELL, Kind, Landscape
-from .common.free_memory import check_memory
-from .common.georeference import Georeference
-from .common.text import tr
+from ..gis.common.free_memory import check_memory
+from ..gis.common.georeference import Georeference
+from ..gis.common.text import tr
+from ..gis.write import styles
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.parameters import whole_number
-from .outputs import styles
 
 _MOST = 1_000_000  # rows, columns, patches or classes
 

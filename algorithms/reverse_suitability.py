@@ -10,13 +10,13 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.land.values import reversed_values
 from ..core.movement.grid import Grid
 from ..core.reports.page import shown
-from .common.text import tr
+from ..gis.common.text import tr
+from ..gis.read.raster import read_raster
+from ..gis.write import styles
 from .framework import parameters
 from .framework.ambiguity_checks import Placing, checked_surface
 from .framework.base import Algorithm
 from .framework.job import Job
-from .inputs.raster import read_raster
-from .outputs import styles
 
 
 class ReverseSuitability(Algorithm):

@@ -21,14 +21,14 @@ from ..core.models import Model
 from ..core.reports.experiment_report import experiment_report
 from ..core.studies.experiment import MEASURES, STATISTICS, Experiment
 from ..core.studies.landscapes import Kind
-from .common import fields
-from .common.free_memory import check_memory
-from .common.text import tr
+from ..gis.common import fields
+from ..gis.common.free_memory import check_memory
+from ..gis.common.text import tr
+from ..gis.write.tables import Table
 from .framework import parameters
 from .framework.base import Algorithm
 from .framework.job import Job
 from .framework.parameters import whole_number
-from .outputs.tables import Table
 
 _MOST_TRIALS = 100_000
 

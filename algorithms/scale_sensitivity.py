@@ -10,8 +10,10 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.models import Model
 from ..core.planning.pairing import MAX_PAIRS, Pairing, count_pairs
 from ..core.planning.sensitivity import density, greatest_shift, renumbered_trials
-from .common import fields
-from .common.text import InputError, tr
+from ..gis.common import fields
+from ..gis.common.text import InputError, tr
+from ..gis.read.terminals import read_side
+from ..gis.write import styles
 from .framework import parameters
 from .framework.ambiguity_checks import check_lines
 from .framework.base import Algorithm
@@ -20,8 +22,6 @@ from .framework.path_tables import path_table
 from .framework.path_warnings import warn_about_paths
 from .framework.route_algorithm import count_results, terminals_help, units_help
 from .framework.routing import check_same_pairs, find_paths
-from .inputs.terminals import read_side
-from .outputs import styles
 
 _MOST_TRIALS = 10_000
 

@@ -9,15 +9,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.planning.detour_front import detour_front
 from ..core.planning.links import Connection
 from ..core.planning.tradeoff import Front, FrontKind, tradeoff_front
-from .common import fields
-from .common.text import tr
+from ..gis.common import fields
+from ..gis.common.text import tr
+from ..gis.write import styles
 from .framework import parameters
 from .framework.job import Job
 from .framework.reporting import add_route_report, line_route, optional_report, pair_groups
 from .framework.route_algorithm import RouteAlgorithm, route_help
 from .framework.routing import find_paths, pair_name
 from .framework.words import Words
-from .outputs import styles
 
 
 class TradeoffPaths(RouteAlgorithm):

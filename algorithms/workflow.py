@@ -7,8 +7,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
 
-from .common.parameter_values import plain_value
-from .common.text import tr
+from ..gis.common.parameter_values import plain_value
+from ..gis.common.text import tr
 from .framework.base import help_url
 
 WORKFLOWS = {

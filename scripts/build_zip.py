@@ -31,6 +31,7 @@ _SHIPPED = (
     "examples/*.model3",
     "examples/*.qml",
     "examples/*.tif",
+    "gis/**/*.py",
     "i18n/*.qm",
     "icons/*.svg",
     "workflows/*.model3",

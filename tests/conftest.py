@@ -98,6 +98,16 @@ def plugin(qgis_app, qgis_processing):
             sip.delete(one)
 
 
+@pytest.fixture
+def workspace(plugin, tmp_path, monkeypatch):
+    """The plugin, an empty project, and a current folder of the test's own."""
+    from qgis.core import QgsProject
+
+    monkeypatch.chdir(tmp_path)
+    yield
+    QgsProject.instance().clear()
+
+
 @pytest.fixture(scope="session")
 def profile():
     """A QGIS profile for `qgis_process`, with the plugin installed from its ZIP."""

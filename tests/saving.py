@@ -6,7 +6,7 @@ from pathlib import Path
 from osgeo import gdal
 from workbench import FIRST, LAST, error, points, rows, run
 
-from ordinal_paths.algorithms.common.files import layer_names
+from ordinal_paths.gis.common.files import layer_names
 
 
 def here(name):

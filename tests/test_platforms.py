@@ -10,11 +10,14 @@ import stand_ins
 from osgeo import gdal
 from workbench import EXAMPLES, ROOT, created, offered, read, rows, run
 
-from ordinal_paths.algorithms.inputs.sources.spreadsheets import read_sheet
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.movement.footprints import footprints
 from ordinal_paths.core.studies import landscapes
+from ordinal_paths.gis.read.sources.spreadsheets import read_sheet
 
+SOURCE_FILES = [
+    file for folder in ("algorithms", "gis", "core") for file in (ROOT / folder).rglob("*.py")
+]
 RELEASED = interface.released()["1.1.0"]["algorithms"]
 
 
@@ -81,7 +84,7 @@ def test_long_and_wide_steps_with_narrow_integers(options, request, monkeypatch)
 
 def test_no_assignment_is_an_index():
     """Python 3.9 cannot read one, and neither ruff nor `ast.parse` says so."""
-    files = [*ROOT.glob("algorithms/**/*.py"), *ROOT.glob("core/**/*.py")]
+    files = SOURCE_FILES
     found = [
         (file.name, node.lineno)
         for file in files
@@ -94,7 +97,7 @@ def test_no_assignment_is_an_index():
 
 def test_nothing_calls_lapack():
     """It can overflow the small stack that macOS gives the thread of a run."""
-    files = [*ROOT.glob("algorithms/**/*.py"), *ROOT.glob("core/**/*.py")]
+    files = SOURCE_FILES
     found = [file.name for file in files if re.search("linalg|polynomial", file.read_text("utf-8"))]
     assert files
     assert not found

@@ -15,8 +15,8 @@ from ...core.movement.grid import Grid
 from ...core.planning.links import Connection, Link, succeeded
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.router import Router
-from ..inputs.ambiguities import Doubt, SuspectedFill
-from ..inputs.raster import Raster
+from ...gis.read.ambiguities import Doubt, SuspectedFill
+from ...gis.read.raster import Raster
 
 # Gives a terminal as it lies on the land that is being searched.
 Placing = Callable[[Terminal], Terminal]

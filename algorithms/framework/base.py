@@ -16,9 +16,9 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core import CancelledError, PathError
-from ..common.redaction import safe_to_show
-from ..common.text import tr
-from ..inputs.layers import InputLayers
+from ...gis.common.redaction import safe_to_show
+from ...gis.common.text import tr
+from ...gis.read.layers import InputLayers
 from .dialog import arranged
 from .job import Job
 

@@ -15,12 +15,12 @@ from qgis.core import (
 
 from ...core.land.legs import Legs, turning_points
 from ...core.measures.path import Path
-from ..common import fields
-from ..common.georeference import Georeference
-from ..common.text import tr
-from ..inputs.geometries import transformed
-from ..inputs.raster import Raster
-from ..outputs.tables import Table
+from ...gis.common import fields
+from ...gis.common.georeference import Georeference
+from ...gis.common.text import tr
+from ...gis.read.geometries import transformed
+from ...gis.read.raster import Raster
+from ...gis.write.tables import Table
 from .job import Job
 
 

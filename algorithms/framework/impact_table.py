@@ -10,13 +10,13 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
-from ..common import fields
-from ..common.text import InputError, tr
-from ..impacts.impacts import impacts_of
-from ..inputs.raster import Raster
-from ..outputs.tables import Table
-from ..ranking.named_layers import Layer
-from ..ranking.rules import Rule, has_rules, read_rules
+from ...gis.common import fields
+from ...gis.common.text import InputError, tr
+from ...gis.impacts.impacts import impacts_of
+from ...gis.ranking.named_layers import Layer
+from ...gis.ranking.rules import Rule, has_rules, read_rules
+from ...gis.read.raster import Raster
+from ...gis.write.tables import Table
 from . import parameters
 from .job import Job
 from .rule_algorithm import rule_parameters

@@ -13,12 +13,12 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.search.engines import Engine
-from ..common.about import About
-from ..common.free_memory import check_memory_for_ties
-from ..common.redaction import safe_to_show
-from ..common.text import tr
-from ..inputs.request import Request
-from ..outputs.outputs import Outputs
+from ...gis.common.about import About
+from ...gis.common.free_memory import check_memory_for_ties
+from ...gis.common.redaction import safe_to_show
+from ...gis.common.text import tr
+from ...gis.read.request import Request
+from ...gis.write.outputs import Outputs
 from . import options
 
 

@@ -18,9 +18,9 @@ from ...core.planning.tradeoff import FrontKind
 from ...core.reports.contents import Figures
 from ...core.reports.page import shown
 from ...core.reports.units import Area, Length, duration
-from ..common.fields import real, whole
-from ..common.text import InputError, tr
-from ..inputs.request import Request
+from ...gis.common.fields import real, whole
+from ...gis.common.text import InputError, tr
+from ...gis.read.request import Request
 from . import lenient, parameters
 from .parameters import helped, optional
 from .words import Words

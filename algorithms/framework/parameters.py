@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..common.text import tr
+from ...gis.common.text import tr
 from . import lenient
 
 LINES = QgsProcessing.SourceType.TypeVectorLine

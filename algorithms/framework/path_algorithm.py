@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.land.values import worse_than
 from ...core.models import Criterion, Model, TieBreak
-from ..common.text import tr
-from ..outputs import styles
+from ...gis.common.text import tr
+from ...gis.write import styles
 from . import options, parameters
 from .job import Job
 from .path_tables import segment_table

@@ -12,13 +12,13 @@ from qgis.PyQt.QtGui import QTransform
 from ...core.land.legs import SLIVER
 from ...core.measures.lines import LineScore
 from ...core.planning.links import Connection
-from ..common import fields
-from ..common.georeference import Georeference
-from ..common.text import tr
-from ..inputs.geometries import ROUNDNESS
-from ..inputs.naming import told_apart
-from ..inputs.raster import Raster
-from ..outputs.tables import Table
+from ...gis.common import fields
+from ...gis.common.georeference import Georeference
+from ...gis.common.text import tr
+from ...gis.read.geometries import ROUNDNESS
+from ...gis.read.naming import told_apart
+from ...gis.read.raster import Raster
+from ...gis.write.tables import Table
 from . import options
 from .job import Job
 from .routing import Routing, site_namer

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.land.values import worse_than
 from ...core.measures.path import Path
 from ...core.planning.links import Connection
-from ..common.text import tr
+from ...gis.common.text import tr
 from .job import Job
 from .routing import Routing, pair_name
 

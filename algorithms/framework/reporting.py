@@ -11,9 +11,9 @@ from ...core.measures.lines import LineScore
 from ...core.planning.links import Connection
 from ...core.reports.contents import Figures, Group, Route, Site
 from ...core.reports.route_report import RouteReport
-from ..common.redaction import safe_to_show
-from ..common.text import tr
-from ..inputs.raster import Raster
+from ...gis.common.redaction import safe_to_show
+from ...gis.common.text import tr
+from ...gis.read.raster import Raster
 from . import options, parameters
 from .job import Job
 from .routing import Routing, site_namer, why_no_path

@@ -9,8 +9,8 @@ from qgis.core import QgsField
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core.planning.links import Connection
-from ..common.text import tr
-from ..outputs import styles
+from ...gis.common.text import tr
+from ...gis.write import styles
 from . import options, parameters, summary
 from .ambiguity_checks import check_lines
 from .base import Algorithm

@@ -18,11 +18,18 @@ from ...core.planning.pairing import Pairing, connect, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.obstacles import rule_in_the_way
 from ...core.routing.router import Router
-from ..common.text import InputError, listed, tr
-from ..inputs.barriers import read_terrain
-from ..inputs.raster import Raster
-from ..inputs.site import Site
-from ..inputs.terminals import MOST_EXPLAINED, Side, place, problems_of, read_side, report_problems
+from ...gis.common.text import InputError, listed, tr
+from ...gis.read.barriers import read_terrain
+from ...gis.read.raster import Raster
+from ...gis.read.site import Site
+from ...gis.read.terminals import (
+    MOST_EXPLAINED,
+    Side,
+    place,
+    problems_of,
+    read_side,
+    report_problems,
+)
 from .ambiguity_checks import Placing, as_read, check_links
 from .job import Job
 from .waypoints import check_no_stretch_is_cut_off, check_waypoints

@@ -15,9 +15,9 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...core import PathError
-from ..common.text import tr
-from ..ranking.named_layers import Layer, take_layers
-from ..ranking.rules import COLUMNS
+from ...gis.common.text import tr
+from ...gis.ranking.named_layers import Layer, take_layers
+from ...gis.ranking.rules import COLUMNS
 from .base import Algorithm
 from .parameters import helped
 

@@ -12,8 +12,8 @@ from ...core.land.values import worse_than
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.planning.links import Connection
-from ..common.text import tr
-from ..inputs.raster import Raster
+from ...gis.common.text import tr
+from ...gis.read.raster import Raster
 from . import options
 from .job import Job
 from .routing import Routing, pair_name

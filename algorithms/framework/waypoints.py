@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from ...core.planning.links import Link
 from ...core.planning.terminals import id_key
-from ..common.text import InputError, listed
-from ..inputs.terminals import Side
+from ...gis.common.text import InputError, listed
+from ...gis.read.terminals import Side
 from .job import Job
 
 

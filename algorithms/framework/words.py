@@ -6,9 +6,9 @@ from ...core.measures.lines import LineScore
 from ...core.reports.classes import class_label
 from ...core.reports.page import shown
 from ...core.reports.units import Area, Length, written
-from ..common.text import tr
-from ..inputs.raster import Raster
-from ..inputs.request import Request
+from ...gis.common.text import tr
+from ...gis.read.raster import Raster
+from ...gis.read.request import Request
 
 
 class Words:

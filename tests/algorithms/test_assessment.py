@@ -29,7 +29,7 @@ from workbench import (
     wkt,
 )
 
-from ordinal_paths.algorithms.common.fields import metric_fields
+from ordinal_paths.gis.common.fields import metric_fields
 
 METRICS = [field.name() for field in metric_fields()]
 

@@ -20,7 +20,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.outputs import styles
+from ordinal_paths.gis.write import styles
 
 # East, then north-east, north and north-west.
 TRACK = np.full((6, 5), 99.0)

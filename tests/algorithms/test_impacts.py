@@ -8,7 +8,7 @@ from osgeo import gdal
 from qgis.core import QgsGeometry, QgsVectorLayer
 from workbench import GRID, LAND, UTM, between, box, centre, error, layer, raster, rows, run, wkt
 
-from ordinal_paths.algorithms.ranking import selector
+from ordinal_paths.gis.ranking import selector
 
 ACROSS = wkt("LineString", (10, 0), (10, 29))
 BENT = wkt("LineString", (2.3, 1.2), (9, 20.4), (21.1, 6), (19, 27.5))

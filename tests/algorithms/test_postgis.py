@@ -21,7 +21,7 @@ from workbench import (
     wkt,
 )
 
-from ordinal_paths.algorithms.inputs.sources import features
+from ordinal_paths.gis.read.sources import features
 
 ONES = np.ones((24, 30), np.uint8)
 ACROSS = between((12, 2), (12, 27))

@@ -16,7 +16,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.common.gdal_calls import CLASSES_ITEM
+from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
 
 
 @pytest.mark.parametrize(

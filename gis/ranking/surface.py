@@ -1,0 +1,134 @@
+"""Combines what the layers give into strips of the surface."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...core import Progress
+from ...core.tuning import TUNING
+from ..common.georeference import Georeference
+from ..common.text import InputError
+from ..read.cells.blocks import Block
+from ..read.request import Request
+from .audit import Audit, Source
+from .named_layers import Layer, RasterLayer, VectorLayer, check_layer_crs
+from .raster_rules import RasterRules
+from .rules import Rule
+from .scale import BARRIER, NOTHING, Scale, storage_for
+from .selector import Selector
+from .unknown_land import UnknownLand
+from .vector_rules import VectorRules
+
+_STRIP_CELLS = 1 << 24
+_MOST_LABELLED = 20  # values of one field
+
+
+class RankedSurface:
+    def __init__(
+        self, request: Request, layers: Sequence[Layer], rules: Sequence[Rule], frame: Georeference
+    ) -> None:
+        self._request, self._rules, self._frame = request, rules, frame
+        layers = [layer for layer in layers if any(rule.layer is layer for rule in rules)]
+        ordinary = {rule.layer for rule in rules if not rule.overrides}
+        self._adds = request.choice("COMBINE") == 1 and len(ordinary) > 1
+        self._background = request.optional_number("BACKGROUND")
+        storage = partial(storage_for, rules, background=self._background or 0, adds=self._adds)
+        has_fields = any(rule.value_field for rule in rules)  # whose values are not known yet
+        self._scale = Scale(request.suitability, float if has_fields else storage({}).dtype)
+        self._in_fields: dict[Rule, list[float]] = {}
+        self._sources: dict[Layer, Source] = {}
+        # Rasters come first, so that their mistakes are known before any features are read.
+        layers.sort(key=lambda layer: isinstance(layer, VectorLayer))
+        for layer, part in request.reading.each(layers):
+            check_layer_crs(request, layer, frame)
+            own = [rule for rule in rules if rule.layer is layer]
+            context = request.context.transformContext()
+            if isinstance(layer, RasterLayer):
+                self._sources[layer] = RasterRules(layer, own, frame, self._scale, context)
+            elif isinstance(layer, VectorLayer):
+                source = VectorRules(Selector(request, layer, own), frame, self._scale, part)
+                self._sources[layer] = source
+                self._in_fields.update(source.in_fields)
+        self.storage = storage(self._in_fields)
+        self._audit = Audit(rules, self._sources, frame, self._scale, self._adds)
+        rasters = {
+            layer: one for layer, one in self._sources.items() if isinstance(one, RasterRules)
+        }
+        self._unknown = UnknownLand(rules, rasters, frame, self._background is not None)
+
+    def labels(self) -> dict[float, str]:
+        """The name of each value. A sum has none, since different rules can add up to it."""
+        names: dict[float, dict[str, None]] = {}
+        for rule in self._rules:
+            kept = [
+                low for low, high, *_ in rule.selection.spans if low == high and rule.keeps_values
+            ]
+            if len(in_field := self._in_fields.get(rule, [])) <= _MOST_LABELLED:
+                kept += in_field
+            for value in kept if rule.value is None else [rule.value]:
+                if rule.label and not self._adds:
+                    names.setdefault(value, {})[rule.label] = None
+        return {value: ", ".join(labels) for value, labels in names.items()}
+
+    def strips(self, progress: Progress) -> Iterator[np.ma.MaskedArray]:
+        height, width = self._frame.shape
+        # A power of two, so that strips end where the file's tiles do.
+        strip_height = min(TUNING.block_side, 1 << (_STRIP_CELLS // width).bit_length() - 1)
+        has_values = False
+        for top, part in progress.each(range(0, height, strip_height)):
+            whole = Block(top, 0, min(strip_height, height - top), width)
+            strip = np.empty(whole.shape, self.storage.dtype)
+            for columns in part.chunks(width, TUNING.block_side**2 // strip_height):
+                block = whole._replace(left=columns.start, width=columns.stop - columns.start)
+                strip[:, columns] = self._scale.stored(
+                    self._badness(block, part.silent()), self.storage
+                )
+            is_nodata = strip == self.storage.nodata
+            has_values = has_values or not is_nodata.all()
+            yield np.ma.masked_array(strip, is_nodata)
+        self._unknown.report(self._request)
+        self._audit.report(self._request)
+        if not has_values:
+            raise InputError(
+                "Every cell would be NoData: it is a barrier, or no rule applies to it. Check "
+                "the rules against the layers, the extent, and the background (BACKGROUND)."
+            )
+
+    def _badness(self, block: Block, progress: Progress) -> np.ndarray:
+        total = np.full(block.shape, NOTHING, self._scale.working)
+        by_layer = {layer: one.worst(block, progress) for layer, one in self._sources.items()}
+        for given in by_layer.values():
+            if self._adds:
+                np.add(total, given, out=total, where=(total > NOTHING) & (given > NOTHING))
+                np.copyto(total, given, where=total == NOTHING)
+            else:
+                np.maximum(total, given, out=total)
+
+        # For each cell, the number of the last override that applies, from 1.
+        overrides = [rule for rule in self._rules if rule.overrides]
+        result, last, was_barrier = total.copy(), np.zeros(block.shape, np.int32), total == BARRIER
+        for number, rule in enumerate(overrides, 1):
+            given = self._sources[rule.layer].given_by(rule, block, progress)
+            applies = given > NOTHING
+            np.copyto(result, given, where=applies)
+            last[applies] = number
+            was_barrier |= given == BARRIER
+        self._audit.see_overrides(overrides, last, was_barrier & (result < BARRIER))
+        is_free = last == 0
+        is_ranked = is_free & np.isfinite(total)
+        is_unknown = self._unknown.cells(block, by_layer, is_ranked)
+        is_ranked &= ~is_unknown
+        for layer, given in by_layer.items():
+            self._audit.see_layer(layer, given, total, is_free)
+            if self._unknown.has_collar(layer):
+                counts = given > NOTHING if self._adds else given == total
+                self._unknown.check_collar(layer, block, is_ranked & counts, progress)
+
+        if self._background is not None:
+            result[result == NOTHING] = self._scale.badness(self._background)
+        self._audit.has_gaps |= bool(result.min() == NOTHING)
+        result[is_unknown] = BARRIER
+        return result

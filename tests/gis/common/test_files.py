@@ -1,0 +1,86 @@
+"""Every file behind an input is found, however the input is given."""
+
+import zipfile
+from pathlib import Path
+
+import pytest
+from osgeo import gdal
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsVirtualLayerDefinition,
+)
+from saving import saved
+from workbench import FIRST, points, raster
+
+from ordinal_paths.gis.common.files import files_of
+from ordinal_paths.gis.common.servers import on_server
+
+FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
+
+
+def found(given):
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    files = files_of("START", given, context)
+    return {Path(path).name + (table and f":{table}") for _, path, table in files}
+
+
+@pytest.mark.parametrize("given", [str, QgsVectorLayer])
+def test_the_parts_of_a_shapefile(given):
+    assert found(given(saved(points(FIRST), "farm.shp"))) >= FARM
+
+
+@pytest.mark.parametrize("suffix", ["", "|layerid=0", "|layername=sites"])
+def test_a_table_of_a_geopackage(suffix):
+    assert found(saved(points(FIRST), "sites.gpkg") + suffix) == {"sites.gpkg:sites"}
+
+
+def test_a_plain_file():
+    Path("rules.txt").write_text("no layer")
+    assert "rules.txt" in found("rules.txt")
+
+
+def test_side_files_behind_two_virtual_rasters():
+    gdal.BuildVRT("inner.vrt", [raster(name="land.asc", driver="AAIGrid")]).FlushCache()
+    gdal.BuildVRT("outer.vrt", ["inner.vrt"]).FlushCache()
+    assert found(QgsRasterLayer("outer.vrt")) >= {"outer.vrt", "inner.vrt", "land.asc", "land.prj"}
+
+
+def test_files_behind_a_vector_vrt():
+    Path("view.vrt").write_text(
+        "<OGRVRTDataSource><OGRVRTLayer name='farm'>"
+        f"<SrcDataSource>{saved(points(FIRST), 'farm.shp')}</SrcDataSource>"
+        "</OGRVRTLayer></OGRVRTDataSource>"
+    )
+    assert found("view.vrt") >= FARM
+
+
+@pytest.mark.parametrize("way", ["embedded", "referenced", "queried"])
+def test_files_behind_a_virtual_layer(way):
+    farm = QgsProject.instance().addMapLayer(
+        QgsVectorLayer(saved(points(FIRST), "farm.shp"), "farm")
+    )
+    definition = QgsVirtualLayerDefinition()
+    definition.setQuery("select * from farm")
+    if way == "embedded":
+        definition.addSource("farm", farm.source(), "ogr")
+    elif way == "referenced":
+        definition.addSource("farm", farm.id())
+    assert found(QgsVectorLayer(definition.toString(), "view", "virtual")) >= FARM
+
+
+def test_the_archive_that_holds_a_layer():
+    with zipfile.ZipFile("land.zip", "w") as archive:
+        archive.write(raster(), "land.tif")
+    assert "land.zip" in found(QgsRasterLayer(f"/vsizip/{Path.cwd()}/land.zip/land.tif"))
+
+
+def test_a_table_on_a_server_has_one_name_however_it_is_spelled():
+    layer = "dbname='gis' host=localhost port=1433 key='id' table=\"dbo\".\"sites\" (geom) sql="
+    assert on_server("mssql", layer) == on_server(
+        "mssql", 'host=::1 dbname=gis table="dbo"."sites"'
+    )
+    assert on_server("mssql", layer) != on_server("mssql", layer.replace("sites", "route"))

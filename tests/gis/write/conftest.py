@@ -1,0 +1,14 @@
+import pytest
+
+from ordinal_paths.gis.write.outputs import Outputs
+
+
+@pytest.fixture
+def before_writing(monkeypatch):
+    """Takes a function, to be called when a run has done its work and is about to write."""
+
+    def arrange(action):
+        write = Outputs.write
+        monkeypatch.setattr(Outputs, "write", lambda *given: (action(), write(*given))[1])
+
+    return arrange
