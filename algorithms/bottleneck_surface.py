@@ -2,24 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.models import Model
-from ..core.movement.grid import Grid
-from ..core.planning.surfaces import bottleneck_surface
 from ..gis.common.text import tr
-from ..gis.read.barriers import read_terrain
-from ..gis.read.terminals import read_side, usable_terminals
-from ..gis.write import styles
-from .framework import parameters
-from .framework.ambiguity_checks import Placing, checked_surface, start_cells
+from ..gis.runs.surfaces import BottleneckRun
+from .framework import parameters, settings
+from .framework.arguments import Arguments
 from .framework.base import Algorithm
-from .framework.job import Job
-from .framework.summary import coverage
-from .framework.words import Words
 
 
 class BottleneckSurface(Algorithm):
@@ -48,28 +37,18 @@ class BottleneckSurface(Algorithm):
     def parameters(self) -> list[Parameter]:
         return [
             *parameters.any_raster(),
-            *parameters.terminals(with_ends=False),
+            *parameters.starts(),
             *parameters.movement(),
             parameters.raster_output(
                 self.displayName(), tr("The best possible worst value on the way to each cell.")
             ),
         ]
 
-    def perform(self, job: Job) -> dict[str, Any]:
-        side, engine = read_side(job, "START", required=True), job.engine()
-        raster = read_terrain(job, Model.ranked(job.suitability))
-        starts = usable_terminals(job, side, raster)
-
-        def bottlenecks(grid: Grid, place: Placing) -> np.ma.MaskedArray:
-            sources = start_cells(starts, place)
-            return bottleneck_surface(grid, job.suitability, [sources], engine, job.working)
-
-        surface = checked_surface(raster, bottlenecks)
-        style = styles.ranked(job.layers.class_names, high_is_good=job.suitability)
-        job.outputs.add_raster("OUTPUT", surface, raster.as_stored, style)
-        worst = Words(job, raster).value(
-            (surface.min() if job.suitability else surface.max()).item()
+    def read_run(self, arguments: Arguments) -> BottleneckRun:
+        land = settings.read_land_to_search(arguments, settings.read_steps(arguments))
+        return BottleneckRun(
+            land=land,
+            sites=settings.read_starts(arguments, land, with_ids=False),
+            suitability=settings.read_suitability(arguments),
+            output=arguments.main_output("OUTPUT"),
         )
-        said = tr("The hardest place to reach takes crossing {}.", worst)
-        job.conclude(f"{said} {coverage(surface)}")
-        return {}

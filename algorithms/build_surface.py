@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..gis.common.text import tr
-from ..gis.ranking.framing import choose_frame
-from ..gis.ranking.rules import read_rules
-from ..gis.ranking.surface import RankedSurface
-from ..gis.write import styles
-from .framework import lenient, options, parameters
-from .framework.job import Job
-from .framework.parameters import helped
-from .framework.rule_algorithm import RuledAlgorithm, rule_parameters
+from ..gis.ranking.framing import GridSettings
+from ..gis.ranking.surface import SurfaceSettings
+from ..gis.runs.ranked_surface import RankedSurfaceRun
+from .framework import lenient, options, parameters, settings
+from .framework.arguments import Arguments
+from .framework.base import Algorithm
+from .framework.layer_arguments import take_raster
+from .framework.parameters import with_help
+from .framework.rules import (
+    read_rule_settings,
+    rule_parameters,
+)
 
 
-class BuildSurface(RuledAlgorithm):
+class BuildSurface(Algorithm):
     ID = "buildsurface"
     GROUP = "surfaces"
     SHOWN = ("LAYERS", "RULES", "TABLE")
@@ -52,7 +54,7 @@ class BuildSurface(RuledAlgorithm):
     def parameters(self) -> list[Parameter]:
         return [
             *rule_parameters(tr("Layers")),
-            helped(parameters.values(), tr("It says which of two values is the worse.")),
+            with_help(parameters.values(), tr("It says which of two values is the worse.")),
             parameters.choice(
                 "COMBINE",
                 tr("Where several layers give a value"),
@@ -64,11 +66,11 @@ class BuildSurface(RuledAlgorithm):
                 tr("Value where no rule applies"),
                 tr("If left empty, such cells are NoData, which no route can cross."),
             ),
-            helped(
+            with_help(
                 lenient.RasterLayer("REFERENCE", tr("Reference grid"), optional=True),
                 tr("The result has this raster's CRS and cells. By default, the first raster's."),
             ),
-            helped(
+            with_help(
                 lenient.Extent("EXTENT", tr("Extent"), optional=True),
                 tr("The area to cover. By default, that of the reference grid."),
             ),
@@ -78,35 +80,24 @@ class BuildSurface(RuledAlgorithm):
                 tr("In the unit of the grid's CRS. By default, that of the reference grid."),
                 minValue=0,
             ),
-            *options.parameters_of(options.Z_FACTOR),
+            options.z_factor(),
             parameters.raster_output(
                 tr("Ranked surface"), tr("The value of each cell, with barriers as NoData.")
             ),
         ]
 
-    def perform(self, job: Job) -> dict[str, Any]:
-        layers = self.handed_layers()
-        frame = choose_frame(job, layers)
-        rules = read_rules(job, layers, frame)
-        job.conclude(
-            tr(
-                "{:,} rules ranked {:,} x {:,} cells, with {}.",
-                len(rules),
-                *frame.shape,
-                frame.extent_text(),
+    def read_run(self, arguments: Arguments) -> RankedSurfaceRun:
+        return RankedSurfaceRun(
+            rules=read_rule_settings(arguments),
+            grid=GridSettings(
+                reference=take_raster(arguments, "REFERENCE"),
+                cell_size=arguments.optional_number("CELL_SIZE"),
+                extent=arguments.extent("EXTENT"),
             ),
-            layers[0].name,
+            combining=SurfaceSettings(
+                suitability=settings.read_suitability(arguments),
+                adds=arguments.choice("COMBINE") == 1,
+                background=arguments.optional_number("BACKGROUND"),
+            ),
+            output=arguments.main_output("OUTPUT"),
         )
-        surface = RankedSurface(job, layers, rules, frame)
-        labels = surface.labels()
-        job.outputs.add_raster_blocks(
-            "OUTPUT",
-            # The cells are worked out as they are written, so that is most of the progress bar.
-            lambda _: surface.strips(job.working),
-            surface.storage.dtype,
-            frame,
-            styles.ranked(labels, job.suitability),
-            surface.storage.nodata,
-            labels,
-        )
-        return {}

@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from ..core.movement.grid import Grid
-from ..core.planning import corridors
-from ..core.planning.links import Link, route, succeeded
-from ..core.planning.terminals import all_cells
-from ..core.reports.page import shown
-from ..core.routing.router import Router
 from ..gis.common.text import InputError, tr
-from ..gis.read.barriers import read_terrain
-from ..gis.read.raster import Raster
-from ..gis.read.terminals import Side, read_side, usable_terminals
-from ..gis.write import styles
-from .framework import options, parameters
-from .framework.ambiguity_checks import Placing, as_read, check_surface, start_cells
+from ..gis.runs.corridor import CorridorRun
+from .framework import options, parameters, settings
+from .framework.arguments import Arguments
 from .framework.base import Algorithm
-from .framework.job import Job
-from .framework.route_algorithm import terminals_help, units_help
-from .framework.routing import find_paths, pair_name
-from .framework.summary import coverage
-from .framework.words import Words
-
-_Found = tuple[Raster, corridors.Corridor, str]  # with the words that open the conclusion
+from .framework.help_texts import terminals_help, units_help
 
 
 class Corridor(Algorithm):
@@ -72,9 +52,9 @@ class Corridor(Algorithm):
         ]
 
     def parameters(self) -> list[Parameter]:
-        pairing = parameters.pairing()
-        parameters.optional(pairing[0]).setDefaultValue(None)
-        pairing[0].setHelp(
+        connect, *pair_options = parameters.pairing()
+        parameters.optional(connect).setDefaultValue(None)
+        connect.setHelp(
             tr("One corridor for each pair. If not set, all starts are one place, as are all ends.")
         )
         return [
@@ -89,8 +69,10 @@ class Corridor(Algorithm):
                 tr("Cells that score worse than the best route by more become NoData."),
                 minValue=0,
             ),
-            *options.parameters_of(options.MAX_DETOUR, options.CLASS_RATIO),
-            *pairing,
+            options.max_detour(),
+            options.class_ratio(),
+            connect,
+            *pair_options,
             *parameters.movement(),
             parameters.raster_output(
                 self.displayName(), tr("The score of the best route through each cell.")
@@ -100,110 +82,32 @@ class Corridor(Algorithm):
     def numeric_results(self) -> dict[str, str]:
         return {"BEST_VALUE": tr("Score of the best route")}
 
-    def perform(self, job: Job) -> dict[str, Any]:
-        model, percent = Model.minisum(job.suitability), job.optional_number("MAX_DETOUR")
-        if job.choice("MODEL") == 1:
-            model = options.ordinal_model(job, job.suitability)
-        else:
-            options.refuse_under_minisum(job, "MAX_DETOUR", "CLASS_RATIO")
-        tolerance, is_paired = job.optional_number("TOLERANCE"), job.given("PAIRING") is not None
-        raster, (scores, best), lead = (_of_pairs if is_paired else _of_all)(job, model, tolerance)
-        style = styles.corridor(
-            scores,
-            None if is_paired else best,
-            model,
-            tolerance is not None or model.max_detour is not None,
-            job.layers.class_names,
-            job.working.silent(),
+    def read_run(self, arguments: Arguments) -> CorridorRun:
+        is_paired = arguments.is_given("PAIRING")
+        if arguments.is_given("MAX_DISTANCE") and not is_paired:
+            raise InputError(
+                "{} applies only to pairs. Clear it, or set {}.",
+                arguments.label("MAX_DISTANCE"),
+                arguments.label("PAIRING"),
+            )
+        land = settings.read_land_to_search(arguments, settings.read_steps(arguments))
+        return CorridorRun(
+            land=land,
+            sites=settings.read_sites(arguments, land),
+            is_paired=is_paired,
+            model=_read_model(arguments),
+            tolerance=arguments.optional_number("TOLERANCE"),
+            output=arguments.main_output("OUTPUT"),
         )
-        job.outputs.add_raster("OUTPUT", scores, raster.as_stored, style)
-        if not model.minimises_sum:
-            said = tr("The best route's worst class is {}.", Words(job, raster).value(best))
-        else:
-            said = tr("The best route has a sum of {}.", shown(best))
-        detail = (
-            model.name if tolerance is None else tr("{}, tolerance {:g}", model.name, tolerance)
-        )
-        if model.class_ratio:
-            detail = tr("{}, ratio {:g}", detail, model.class_ratio)
-        if model.max_detour is not None:
-            detail = tr("{}, detour {:g}%", detail, percent)
-            said = tr("Within {:g}% of the shortest route: {}", percent, said)
-        job.conclude(f"{lead}{said} {coverage(scores)}", detail)
-        return {"BEST_VALUE": best}
 
 
-def _of_all(job: Job, model: Model, tolerance: float | None) -> _Found:
-    if job.given("MAX_DISTANCE") is not None:
-        raise InputError(
-            "{} applies only to pairs. Clear it, or set {}.",
-            job.named("MAX_DISTANCE"),
-            job.named("PAIRING"),
-        )
-    sides, engine = _sides(job), job.engine(searches=2)
-    raster = read_terrain(job, model, holds_several=model.minimises_sum)
-    starts, ends = (usable_terminals(job, side, raster) for side in sides)
-    _check_apart(job, all_cells(starts), all_cells(ends))
-
-    def find(grid: Grid, place: Placing) -> corridors.Corridor:
-        with raster.locating_errors():
-            router = Router(grid, model, engine, job.working)
-        terminals = start_cells(starts, place), start_cells(ends, place)
-        return corridors.corridor(router, terminals, tolerance, job.working)
-
-    return raster, _checked_corridor(raster, find), ""
-
-
-def _checked_corridor(
-    raster: Raster, find: Callable[[Grid, Placing], corridors.Corridor]
-) -> corridors.Corridor:
-    """The corridor on the land as it was read, unless another reading would change it."""
-    found = find(raster.grid, as_read)
-    check_surface(raster, found.scores, lambda grid, place: find(grid, place).scores)
-    return found
-
-
-def _of_pairs(job: Job, model: Model, tolerance: float | None) -> _Found:
-    routing = find_paths(job, model, job.working.part(0, 0.3), repeats=3)
-    pairs, progress = routing.connections, job.working.part(0.3, 1)
-
-    def find(grid: Grid, place: Placing) -> corridors.Corridor:
-        if grid is routing.raster.grid:
-            return corridors.corridors(routing.router, pairs, tolerance, progress)
-        router = Router(grid, model, routing.router.engine, progress)
-        links = route(router, [Link(place(one.start), place(one.end)) for one in pairs], progress)
-        return corridors.corridors(router, succeeded(links), tolerance, progress)
-
-    found = _checked_corridor(routing.raster, find)
-    lead = tr("{:,} pairs have a corridor. The first is from {}. ", len(pairs), pair_name(pairs[0]))
-    return routing.raster, found, lead
-
-
-def _sides(job: Job) -> list[Side]:
-    """The starts and the ends. One layer of two features gives one of each, even as both."""
-    starts = read_side(job, "START", required=True)
-    ends = read_side(job, "END", required=len(starts.shapes) != 2)
-    if ends.shapes and not (len(starts.shapes) == 2 and starts.has_same_features(ends)):
-        return [starts, ends]
-    return [
-        replace(starts, shapes=[shape], ids=[one]) for shape, one in zip(starts.shapes, starts.ids)
-    ]
-
-
-def _check_apart(job: Job, starts: np.ndarray, ends: np.ndarray) -> None:
-    if np.array_equal(starts, ends):
-        raise InputError(
-            "The starts and the ends are the same, so there is no corridor between them. "
-            "Choose other features for {}, give one layer of two features as {}, or set {}.",
-            job.named("END"),
-            job.named("START"),
-            job.named("PAIRING"),
-        )
-    if np.isin(starts, ends).any():
-        raise InputError(
-            "A start and an end share a cell, so the best route has no length: all starts count "
-            "as one place, and so do all ends. Leave that site out of {} or {}, or set {}.",
-            job.named("START"),
-            job.named("END"),
-            job.named("PAIRING"),
-        )
+def _read_model(arguments: Arguments) -> Model:
+    suitability = settings.read_suitability(arguments)
+    if not settings.read_is_ordinal(arguments):
+        settings.refuse_under_minisum(arguments, "MAX_DETOUR", "CLASS_RATIO")
+        return Model.minisum(suitability)
+    return Model.ranked(
+        suitability,
+        max_detour=arguments.optional_number("MAX_DETOUR"),
+        class_ratio=arguments.optional_number("CLASS_RATIO"),
+    )

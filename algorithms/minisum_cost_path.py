@@ -6,15 +6,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
 from ..gis.common.text import tr
-from .framework import parameters
-from .framework.job import Job
+from .framework import parameters, settings
+from .framework.arguments import Arguments
+from .framework.help_texts import route_help
 from .framework.path_algorithm import PathAlgorithm
-from .framework.route_algorithm import route_help
 
 
 class MinisumCostPath(PathAlgorithm):
     ID = "minisumcostpath"
-    SUMS = True
+    FINDS_MINISUM = True
     SHOWN = ("WIDTH", "MAX_BENDS")
 
     def displayName(self) -> str:
@@ -38,5 +38,5 @@ class MinisumCostPath(PathAlgorithm):
     def raster_parameters(self) -> list[Parameter]:
         return parameters.any_raster(unless_elevation=True)
 
-    def model(self, job: Job) -> Model:
-        return Model.minisum(suitability=job.suitability)
+    def read_model(self, arguments: Arguments) -> Model:
+        return Model.minisum(settings.read_suitability(arguments))

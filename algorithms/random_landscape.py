@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.studies.landscapes import BYTES_A_CELL, Kind, Landscape
-from ..gis.common.free_memory import check_memory
-from ..gis.common.georeference import Georeference
+from ..core.studies.landscapes import Kind, Landscape
 from ..gis.common.text import tr
-from ..gis.write import styles
+from ..gis.runs.studies import LandscapeRun
 from .framework import parameters
+from .framework.arguments import Arguments
 from .framework.base import Algorithm
-from .framework.job import Job
 from .framework.parameters import whole_number
 
 _MOST = 1_000_000  # rows, columns, patches or classes
@@ -73,17 +67,15 @@ class RandomLandscape(Algorithm):
             parameters.raster_output(self.displayName(), tr("A raster of whole numbers.")),
         ]
 
-    def perform(self, job: Job) -> dict[str, Any]:
-        rows, columns = shape = job.whole_number("ROWS"), job.whole_number("COLUMNS")
-        remedy = tr("Lower {} or {}.", job.named("ROWS"), job.named("COLUMNS"))
-        check_memory(shape, rows * columns * BYTES_A_CELL, remedy)
-        numbers = map(job.whole_number, ("PATCHES", "CLASSES", "MINIMUM", "MAXIMUM", "SEED"))
+    def read_run(self, arguments: Arguments) -> LandscapeRun:
         landscape = Landscape(
-            Kind(job.choice("KIND")), shape, job.number("AUTOCORRELATION"), *numbers
+            kind=Kind(arguments.choice("KIND")),
+            shape=(arguments.whole_number("ROWS"), arguments.whole_number("COLUMNS")),
+            autocorrelation=arguments.number("AUTOCORRELATION"),
+            patches=arguments.whole_number("PATCHES"),
+            classes=arguments.whole_number("CLASSES"),
+            minimum=arguments.whole_number("MINIMUM"),
+            maximum=arguments.whole_number("MAXIMUM"),
+            seed=arguments.whole_number("SEED"),
         )
-        cells: np.ma.MaskedArray = np.ma.masked_array(landscape.values(job.working))
-        grid = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, rows, 0, -1), shape)
-        job.outputs.add_raster("OUTPUT", cells, grid, styles.surface())
-        seed = tr("seed {}", landscape.seed)
-        job.conclude(tr("A landscape of {:,} x {:,} cells was made from {}.", *shape, seed), seed)
-        return {}
+        return LandscapeRun(landscape, arguments.main_output("OUTPUT"))

@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.land.values import reversed_values
-from ..core.movement.grid import Grid
-from ..core.reports.page import shown
+from ..core.movement.movement import Movement
 from ..gis.common.text import tr
-from ..gis.read.raster import read_raster
-from ..gis.write import styles
-from .framework import parameters
-from .framework.ambiguity_checks import Placing, checked_surface
+from ..gis.runs.surfaces import ReversalRun
+from .framework import parameters, settings
+from .framework.arguments import Arguments
 from .framework.base import Algorithm
-from .framework.job import Job
 
 
 class ReverseSuitability(Algorithm):
@@ -47,16 +40,6 @@ class ReverseSuitability(Algorithm):
             parameters.raster_output(tr("Reversed suitability"), tr("Min + max - value.")),
         ]
 
-    def perform(self, job: Job) -> dict[str, Any]:
-        raster = read_raster(job, measures_lengths=False)
-
-        def reverse(grid: Grid, _: Placing) -> np.ma.MaskedArray:
-            values = reversed_values(grid.land, job.working)
-            return np.ma.masked_array(values, ~grid.land.has_data)
-
-        cells = checked_surface(raster, reverse)
-        nodata = job.layers.band.nodata
-        job.outputs.add_raster("OUTPUT", cells, raster.as_stored, styles.surface(), nodata)
-        low, high = map(shown, raster.grid.land.value_range)
-        job.conclude(tr("A suitability of {1} is now a cost of {0}, and {0} is {1}.", low, high))
-        return {}
+    def read_run(self, arguments: Arguments) -> ReversalRun:
+        land = settings.read_land(arguments, Movement())
+        return ReversalRun(land, arguments.main_output("OUTPUT"))

@@ -7,9 +7,9 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
 
-from ..gis.common.parameter_values import plain_value
 from ..gis.common.text import tr
 from .framework.base import help_url
+from .framework.parameter_values import plain_value
 
 WORKFLOWS = {
     file.stem: file for file in sorted(Path(__file__).parents[1].glob("workflows/*.model3"))

@@ -1,5 +1,6 @@
-"""The base classes, and the steps that Toolbox entries share.
+"""The base classes of the Toolbox entries, and the only code beside them that names parameters.
 
-Begin with `base.py`, which makes a `Job` of each run. `routing.py` finds that run's paths, and
-`route_algorithm.py` writes them. `options.py` has one record for each option that shapes a route.
+Begin with `base.py`, which takes a run from its parameters to its files. `parameters.py` and
+`options.py` define the parameters that entries share, and `settings.py` reads them into the typed
+settings of `gis/`.
 """

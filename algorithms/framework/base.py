@@ -1,9 +1,15 @@
-"""What every Toolbox entry has in common."""
+"""What every Toolbox entry has in common: the way from its parameters to its files.
+
+On the main thread, `prepareAlgorithm` has the entry read its parameters, once, into a `Run`. On a
+worker thread, `processAlgorithm` performs that run, and then writes the outputs that it filled.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -15,15 +21,40 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core import CancelledError, PathError
+from ...core import CancelledError, PathError, Progress
+from ...gis.common.about import About, Result
+from ...gis.common.files import InputFile
+from ...gis.common.log import Labels, Log
 from ...gis.common.redaction import safe_to_show
 from ...gis.common.text import tr
-from ...gis.read.layers import InputLayers
-from .dialog import arranged
-from .job import Job
+from ...gis.write.outputs import Output, Outputs
+from .arguments import Arguments
+from .dialog import arrange
+from .layer_arguments import input_files
+from .method import describe_method
+from .parameter_values import label_of
 
 ICONS = Path(__file__).parents[2] / "icons"
 MANUAL = ICONS.with_name("docs")
+
+_WORKING_SHARE = 0.92  # of the progress bar; the rest is for writing
+
+
+class Run(Protocol):
+    """The typed settings of one run, and the work that they call for. See `gis/runs`."""
+
+    def perform(self, log: Log, progress: Progress) -> Result: ...
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """All that the worker thread is handed."""
+
+    run: Run
+    log: Log
+    outputs: list[Output]
+    inputs: list[InputFile]
+    method: list[tuple[str, str]]
 
 
 def help_url(name: str) -> str:
@@ -33,12 +64,14 @@ def help_url(name: str) -> str:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives its id and group, describes itself, and does its work in `perform`."""
+    """A subclass gives its id and group, describes itself, and fills in `read_run`."""
 
     ID: ClassVar[str]
     GROUP: ClassVar[str]
     # What the dialog shows beside the raster and the terminals. The rest is under Advanced.
     SHOWN: ClassVar[tuple[str, ...]] = ()
+    # The parameter for each of the `Labels`, where that is not the same word in capitals.
+    PARAMETER_FOR_LABEL: ClassVar[Mapping[str, str]] = {}
 
     def help_paragraphs(self) -> list[str]:
         raise NotImplementedError
@@ -54,8 +87,8 @@ class Algorithm(QgsProcessingAlgorithm):
         """Tags of its own for the Toolbox's search box, separated by commas."""
         raise NotImplementedError
 
-    def perform(self, job: Job) -> dict[str, Any]:
-        """Write to `job.outputs`, call `job.conclude`, and return the numeric results."""
+    def read_run(self, arguments: Arguments) -> Run:
+        """Reads the parameters into typed settings. It may raise PathError."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -91,7 +124,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in arranged(self.parameters(), self.SHOWN):
+        for parameter in arrange(self.parameters(), self.SHOWN):
             self.addParameter(parameter)
         for name, label in self.numeric_results().items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
@@ -105,10 +138,19 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        # An error is kept for later: raised here, it would reach a script without its message.
+        log = Log(feedback or QgsProcessingFeedback(), self._labels())
+        self._prepared: _Prepared | str
         try:
-            self._prepared: InputLayers | str = InputLayers(self, values, context)
+            arguments = Arguments(self, values, context, log)
+            self._prepared = _Prepared(
+                run=self.read_run(arguments),
+                log=log,
+                outputs=list(arguments.outputs.values()),
+                inputs=input_files(arguments),
+                method=describe_method(arguments),
+            )
         except PathError as error:
+            # It is kept for later: raised here, it would reach a script without its message.
             self._prepared = str(error)
         return True
 
@@ -116,7 +158,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
-            return self._run(values, context, feedback or QgsProcessingFeedback())
+            return self._perform(context, feedback or QgsProcessingFeedback())
         except PathError as error:
             message = str(error)
         except CancelledError:
@@ -127,14 +169,31 @@ class Algorithm(QgsProcessingAlgorithm):
         # it holds no reference to the run's arrays and open files.
         raise QgsProcessingException(safe_to_show(message))
 
-    def _run(
-        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def _perform(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        layers, self._prepared = self._prepared, ""
-        if isinstance(layers, str):
-            raise PathError(layers)
-        job = Job(self, values, context, feedback, layers)
-        results = {**self.perform(job), **job.outputs.write(job.writing, job.about)}
-        if not context.willLoadLayerOnCompletion(results["OUTPUT"]):  # or it is said on loading
-            job.info(job.about.conclusion)
-        return results
+        prepared = self._prepared
+        self._prepared = ""  # so that the input files close when the run ends
+        if isinstance(prepared, str):
+            raise PathError(prepared)
+        bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
+        outputs = Outputs(prepared.outputs, prepared.inputs, context, prepared.log)
+        result = prepared.run.perform(prepared.log, bar.part(0, _WORKING_SHARE))
+        about = About(
+            conclusion=safe_to_show(result.conclusion),
+            detail=safe_to_show(result.detail),
+            method="\n".join(f"{label}: {text}" for label, text in prepared.method),
+        )
+        addresses = outputs.write(about, bar.part(_WORKING_SHARE, 1))
+        numbers = {name: result.numbers[name.lower()] for name in self.numeric_results()}
+        return {**numbers, **addresses}
+
+    def _labels(self) -> Labels:
+        """What this dialog calls those of the settings that it offers."""
+        labels = {}
+        for setting in fields(Labels):
+            name = self.PARAMETER_FOR_LABEL.get(setting.name, setting.name.upper())
+            definition = self.parameterDefinition(name)
+            if definition is not None:
+                labels[setting.name] = label_of(definition)
+        return Labels(**labels)

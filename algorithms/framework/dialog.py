@@ -6,31 +6,34 @@ from collections.abc import Collection, Sequence
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from . import options
-
 _ALWAYS_SHOWN = ("INPUT", "VALUES", "LINES", "START", "START_POINT", "END", "END_POINT")
-_OWN = ""  # stands for the parameters that are not listed
-# Advanced follows the job: the land, the sites, what is best, the steps, the line, the hand-over.
-_ORDER = (
-    *("REFERENCE", "CELL_SIZE", "BAND", "EXTENT", "BARRIERS", "LIMIT"),
-    *("PAIRING", "MAX_DISTANCE", "START_ID", "END_ID", "SNAP"),
-    *(option.name for option in options.OF_MODELS),
-    _OWN,
-    *("NEIGHBOURS", "SQUEEZE"),
-    *(option.name for option in (*options.OF_GROUND, *options.OF_SHAPE)),
-    *("LAYERS", "RULES", "TABLE", "ADD_M"),
-)
+_UNLISTED = ""  # stands for an entry's own parameters
+# Advanced follows the order of the work.
+_LAND = ("REFERENCE", "CELL_SIZE", "BAND", "EXTENT", "BARRIERS", "LIMIT")
+_SITES = ("PAIRING", "MAX_DISTANCE", "START_ID", "END_ID", "SNAP")
+_WHAT_IS_BEST = ("MAX_DETOUR", "CLASS_RATIO", "GOOD_ENOUGH", "TIE_BREAK", _UNLISTED)
+_STEPS = ("NEIGHBOURS", "SQUEEZE")
+_GROUND = ("ELEVATION", "Z_FACTOR", "MAX_GRADE", "MAX_CUT_FILL", "HAIRPIN", "SLOPE_COST")
+_LINE = ("WIDTH", "MAX_BENDS", "STRAIGHTEN", "MAX_TURN", "MIN_LEG")
+_HANDING_OVER = ("LAYERS", "RULES", "TABLE", "ADD_M")
+_ORDER = _LAND + _SITES + _WHAT_IS_BEST + _STEPS + _GROUND + _LINE + _HANDING_OVER
 
 
-def arranged(parameters: Sequence[Parameter], shown: Collection[str]) -> list[Parameter]:
+def arrange(parameters: Sequence[Parameter], shown: Collection[str]) -> list[Parameter]:
     """The inputs that a first run needs, then the others under Advanced, and then the outputs."""
-    inputs = [one for one in parameters if not one.isDestination()]
-    first = [one for one in inputs if one.name() in (*_ALWAYS_SHOWN, *shown)]
-    advanced = sorted((one for one in inputs if one not in first), key=_place)
-    for one in advanced:
-        one.setFlags(one.flags() | Parameter.Flag.FlagAdvanced)
-    return [*first, *advanced, *(one for one in parameters if one.isDestination())]
+    first = []
+    advanced = []
+    outputs = []
+    for parameter in parameters:
+        if parameter.isDestination():
+            outputs.append(parameter)
+        elif parameter.name() in _ALWAYS_SHOWN or parameter.name() in shown:
+            first.append(parameter)
+        else:
+            parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+            advanced.append(parameter)
+    return first + sorted(advanced, key=_place_under_advanced) + outputs
 
 
-def _place(parameter: Parameter) -> int:
-    return _ORDER.index(parameter.name() if parameter.name() in _ORDER else _OWN)
+def _place_under_advanced(parameter: Parameter) -> int:
+    return _ORDER.index(parameter.name() if parameter.name() in _ORDER else _UNLISTED)

@@ -6,7 +6,7 @@ QGIS's own check would refuse 2,5 or a UTF-16 table, and says only "incorrect" o
 from __future__ import annotations
 
 import os
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import (
     QgsMapLayer,
@@ -19,36 +19,43 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-Test = Callable[[Any, QgsProcessingContext], bool]
+
+class Number(QgsProcessingParameterNumber):
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
+        is_number = isinstance(value, (int, float))
+        return is_number or _is_text(value) or super().checkValueIsAcceptable(value, context)
 
 
-def _lenient(base: Any, passes: Test) -> Any:
-    def check(self: Any, value: Any, context: QgsProcessingContext = None) -> bool:
-        return base.checkValueIsAcceptable(self, value, context) or passes(value, context)
-
-    return type(base.__name__, (base,), {"checkValueIsAcceptable": check})
+class Point(QgsProcessingParameterPoint):
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
+        return _is_text(value) or super().checkValueIsAcceptable(value, context)
 
 
-def _is_text(value: Any, _: QgsProcessingContext) -> bool:
+class Extent(QgsProcessingParameterExtent):
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
+        return _is_text(value) or super().checkValueIsAcceptable(value, context)
+
+
+class FeatureSource(QgsProcessingParameterFeatureSource):
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
+        return super().checkValueIsAcceptable(value, context) or _exists(value, context)
+
+
+class RasterLayer(QgsProcessingParameterRasterLayer):
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
+        return super().checkValueIsAcceptable(value, context) or _exists(value, context)
+
+
+def _is_text(value: Any) -> bool:
     return isinstance(value, str) and bool(value)
 
 
-def _is_text_or_number(value: Any, context: QgsProcessingContext) -> bool:
-    return isinstance(value, (int, float)) or _is_text(value, context)
-
-
-def _exists(value: Any, context: QgsProcessingContext) -> bool:
-    if not _is_text(value, context):
+def _exists(value: Any, context: QgsProcessingContext | None) -> bool:
+    """Whether it is a layer of any kind, or names one, or names a file."""
+    if not _is_text(value):
         return isinstance(value, QgsMapLayer)
     if os.path.isfile(value.partition("|")[0]):
         return True
-    return (
-        bool(context) and QgsProcessingUtils.mapLayerFromString(value, context, False) is not None
-    )
-
-
-Number = _lenient(QgsProcessingParameterNumber, _is_text_or_number)
-Point = _lenient(QgsProcessingParameterPoint, _is_text)
-Extent = _lenient(QgsProcessingParameterExtent, _is_text)
-FeatureSource = _lenient(QgsProcessingParameterFeatureSource, _exists)
-RasterLayer = _lenient(QgsProcessingParameterRasterLayer, _exists)
+    if context is None:
+        return False
+    return QgsProcessingUtils.mapLayerFromString(value, context, False) is not None

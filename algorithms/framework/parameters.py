@@ -27,7 +27,7 @@ ANY_GEOMETRY_OR_NONE = QgsProcessing.SourceType.TypeVector
 _LARGEST_WHOLE = 2**31 - 1
 
 
-def helped(parameter: Parameter, help_text: str) -> Parameter:
+def with_help(parameter: Parameter, help_text: str) -> Parameter:
     parameter.setHelp(help_text)
     return parameter
 
@@ -41,7 +41,7 @@ def optional(parameter: Parameter) -> Parameter:
 def choice(
     name: str, label: str, options: list[str], help_text: str, default: int = 0
 ) -> Parameter:
-    return helped(QgsProcessingParameterEnum(name, label, options, False, default), help_text)
+    return with_help(QgsProcessingParameterEnum(name, label, options, False, default), help_text)
 
 
 def whole_number(
@@ -52,9 +52,10 @@ def whole_number(
     lowest: int,
     highest: int = _LARGEST_WHOLE,
 ) -> Parameter:
+    """Optional unless it has a default."""
     kind = QgsProcessingParameterNumber.Type.Integer
     number = lenient.Number(name, label, kind, default, default is None, lowest, highest)
-    return helped(number, help_text)
+    return with_help(number, help_text)
 
 
 def real_number(
@@ -63,11 +64,11 @@ def real_number(
     """Optional unless it has a default. The bounds are `minValue` and `maxValue`."""
     kind = QgsProcessingParameterNumber.Type.Double
     number = lenient.Number(name, label, kind, default, default is None, **bounds)
-    return helped(number, help_text)
+    return with_help(number, help_text)
 
 
 def switch(name: str, label: str, help_text: str, default: bool = False) -> Parameter:
-    return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+    return with_help(QgsProcessingParameterBoolean(name, label, default), help_text)
 
 
 def with_decimals(decimals: int, number: Parameter) -> Parameter:
@@ -76,7 +77,7 @@ def with_decimals(decimals: int, number: Parameter) -> Parameter:
 
 
 def raster(label: str, help_text: str, optional: bool = False) -> Parameter:
-    return helped(lenient.RasterLayer("INPUT", label, optional=optional), help_text)
+    return with_help(lenient.RasterLayer("INPUT", label, optional=optional), help_text)
 
 
 def any_raster(unless_elevation: bool = False) -> list[Parameter]:
@@ -106,49 +107,51 @@ def values() -> Parameter:
 def window() -> list[Parameter]:
     """Which part of the raster is read."""
     return [
-        helped(
+        with_help(
             QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
             tr("The band that holds the values."),
         ),
-        helped(
+        with_help(
             lenient.Extent("EXTENT", tr("Extent"), optional=True),
             tr("Read and use only this window of the raster, which saves time and memory."),
         ),
     ]
 
 
-def terminals(with_ends: bool = True) -> list[Parameter]:
-    labels = [("START", tr("Start layer"), tr("Or a start point"))]
-    if with_ends:
-        labels.append(("END", tr("End layer"), tr("Or an end point")))
-    parameters = []
-    for name, layer_label, point_label in labels:
-        parameters += [
-            helped(
-                lenient.FeatureSource(name, layer_label, [ANY_GEOMETRY_OR_NONE], optional=True),
-                tr(
-                    "Points, lines or polygons, or a table with columns lon and lat, or x and y. A "
-                    "route may use any cell that a feature covers."
-                ),
+def starts() -> list[Parameter]:
+    return _layer_or_point("START", tr("Start layer"), tr("Or a start point"))
+
+
+def terminals() -> list[Parameter]:
+    return [*starts(), *_layer_or_point("END", tr("End layer"), tr("Or an end point"))]
+
+
+def _layer_or_point(name: str, layer_label: str, point_label: str) -> list[Parameter]:
+    return [
+        with_help(
+            lenient.FeatureSource(name, layer_label, [ANY_GEOMETRY_OR_NONE], optional=True),
+            tr(
+                "Points, lines or polygons, or a table with columns lon and lat, or x and y. A "
+                "route may use any cell that a feature covers."
             ),
-            helped(
-                lenient.Point(f"{name}_POINT", point_label, optional=True),
-                tr("A clicked or typed point. If it names no CRS, it is in the raster's."),
-            ),
-        ]
-    return parameters
+        ),
+        with_help(
+            lenient.Point(f"{name}_POINT", point_label, optional=True),
+            tr("A clicked or typed point. If it names no CRS, it is in the raster's."),
+        ),
+    ]
 
 
 def lines() -> Parameter:
-    return helped(
+    return with_help(
         lenient.FeatureSource("LINES", tr("Lines"), [LINES]),
         tr("Single or multi-part lines, in any CRS."),
     )
 
 
-def id_field(side: str, label: str) -> Parameter:
-    return helped(
-        QgsProcessingParameterField(f"{side}_ID", label, None, side, optional=True),
+def id_field(layer_name: str, label: str) -> Parameter:
+    return with_help(
+        QgsProcessingParameterField(f"{layer_name}_ID", label, None, layer_name, optional=True),
         tr("The field that names each feature in the results. The feature id if left empty."),
     )
 
@@ -180,18 +183,17 @@ def pairing() -> list[Parameter]:
     ]
 
 
-def pairs() -> list[Parameter]:
-    """`pairing`, and how the lines are written."""
+def add_m() -> Parameter:
     help_text = tr(
         "Give each vertex the running sum (minisum) or the running length (other models)."
     )
-    return [*pairing(), switch("ADD_M", tr("Add M values"), help_text)]
+    return switch("ADD_M", tr("Add M values"), help_text)
 
 
 def movement() -> list[Parameter]:
     """Where a route may go."""
     return [
-        helped(
+        with_help(
             lenient.FeatureSource("BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True),
             tr("Lines or polygons that no route may cross. Every cell they cover is impassable."),
         ),
@@ -243,31 +245,49 @@ def seed() -> Parameter:
     return whole_number("SEED", tr("Random seed"), tr("The same seed gives the same result."), 1, 0)
 
 
-def line_output(label: str, help_text: str, name: str = "OUTPUT", kind: Any = LINES) -> Parameter:
+def feature_output(
+    label: str, help_text: str, name: str = "OUTPUT", kind: Any = LINES
+) -> Parameter:
     """Any output but OUTPUT is optional."""
     is_main = name == "OUTPUT"
-    sink = QgsProcessingParameterFeatureSink(name, label, kind, None, not is_main, is_main)
-    return helped(sink, help_text)
+    sink = QgsProcessingParameterFeatureSink(
+        name, label, kind, optional=not is_main, createByDefault=is_main
+    )
+    return with_help(sink, help_text)
 
 
 def strips() -> Parameter:
     help_text = tr("The routes at their width, as polygons with the same fields.")
-    return line_output(tr("Strips"), help_text, "STRIPS", _POLYGONS)
+    return feature_output(tr("Strips"), help_text, "STRIPS", _POLYGONS)
+
+
+def bends() -> Parameter:
+    help_text = tr("Each end and bend with its coordinates and angles. It can be xlsx, CSV or GPX.")
+    return feature_output(tr("Schedule of bends"), help_text, "BENDS", POINTS)
 
 
 def raster_output(
     label: str, help_text: str, name: str = "OUTPUT", by_default: bool = True
 ) -> Parameter:
     output = QgsProcessingParameterRasterDestination(
-        name, label, None, name != "OUTPUT", by_default
+        name, label, optional=name != "OUTPUT", createByDefault=by_default
     )
-    return helped(output, help_text)
+    return with_help(output, help_text)
 
 
-def report_output() -> Parameter:
-    return helped(
+def report_output(by_default: bool = True) -> Parameter:
+    return with_help(
         QgsProcessingParameterFileDestination(
-            "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
+            "REPORT",
+            tr("Report"),
+            tr("HTML files (*.html)"),
+            optional=True,
+            createByDefault=by_default,
         ),
         tr("One HTML page that needs no other file."),
     )
+
+
+def count_results() -> dict[str, str]:
+    """The numeric results of every entry that connects sites."""
+    return {"PATH_COUNT": tr("Number of paths"), "FAILED_COUNT": tr("Number of pairs with no path")}

@@ -2,10 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 
-class About(NamedTuple):
-    conclusion: str = ""  # the sentences with which the log ends
+@dataclass(frozen=True)
+class Result:
+    """What a run returns, beside the outputs that it has filled."""
+
+    conclusion: str  # the sentences with which the log ends
     detail: str = ""  # the few words after a layer's name that tell it from another run's
-    method: str = ""  # the parameters, for the layer's metadata
+    # For models and scripts. In capitals, the keys are the names of the numeric outputs.
+    numbers: Mapping[str, float | None] = field(default_factory=dict)
+
+    def with_numbers(self, **numbers: float | None) -> Result:
+        return replace(self, numbers={**self.numbers, **numbers})
+
+
+class About(NamedTuple):
+    """What a layer is given when it is loaded."""
+
+    conclusion: str = ""  # as in `Result`
+    detail: str = ""  # as in `Result`
+    method: str = ""  # the settings of the run, for the layer's metadata

@@ -5,7 +5,6 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Sequence
 
-from qgis.core import QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QCoreApplication
 
 from ...core import PathError
@@ -24,12 +23,8 @@ class InputError(PathError):
         super().__init__(tr(text, *values))
 
 
-def named(parameter: QgsProcessingParameterDefinition) -> str:
-    """A parameter as both the dialog and a script know it."""
-    return f'"{parameter.description()}" ({parameter.name()})'
-
-
 def coordinates(x: float, y: float) -> str:
+    """A place on the map, with enough digits to be typed in again."""
     return f"({x:.10g}, {y:.10g})"
 
 
@@ -40,5 +35,8 @@ def listed(names: Sequence[str], most: int = 20) -> str:
 
 
 def composed(text: str) -> str:
-    """macOS may store an accent apart from its letter, and then equal names would differ."""
+    """The text with each accent joined to its letter (Unicode's NFC).
+
+    macOS may store the two apart, and then names that look equal would differ.
+    """
     return unicodedata.normalize("NFC", text)

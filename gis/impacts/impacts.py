@@ -8,36 +8,37 @@ from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
-from ..ranking.named_layers import RasterLayer, VectorLayer, check_layer_crs
+from ..common.log import Log
 from ..ranking.rules import Rule
 from ..ranking.selector import Selector
 from ..read.ambiguities import log_undeclared_nodata
-from ..read.request import Request
+from ..read.crs_checks import check_layer_crs
+from ..read.layers import RasterLayer, VectorLayer
 from .on_cells import on_cells
 from .on_features import Plane
 
 
 def impacts_of(
-    request: Request,
     rules: Sequence[Rule],
     lines: Sequence[LineScore],
     frame: Georeference,
+    log: Log,
     progress: Progress,
 ) -> list[tuple[Impact, ...]]:
     """For each line, one for each rule. The lines' positions are on `frame`."""
     if not (lines and rules):
         return [()] * len(lines)
     found: dict[Rule, list[Impact]] = {rule: [] for rule in rules}
-    context = request.context.transformContext()
     for layer, part in progress.each(list(dict.fromkeys(rule.layer for rule in rules))):
-        check_layer_crs(request, layer, frame)
+        check_layer_crs(layer, frame, log)
+        context = layer.transform_context
         own = [rule for rule in rules if rule.layer is layer]
         if isinstance(layer, RasterLayer):
             measured = on_cells(layer, own, lines, frame, context, part)
         elif isinstance(layer, VectorLayer):
-            measured = Plane(lines, frame, context).impacts(Selector(request, layer, own), part)
+            measured = Plane(lines, frame, context).impacts(Selector(layer, own), part)
         for rule, impact in measured:
             found[rule].append(impact)
         if isinstance(layer, RasterLayer):
-            log_undeclared_nodata(request, layer.band)
+            log_undeclared_nodata(layer.band, log)
     return list(zip(*found.values()))

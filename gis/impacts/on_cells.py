@@ -17,12 +17,12 @@ from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
 from ..common.text import InputError
-from ..ranking.named_layers import RasterLayer
 from ..ranking.raster_rules import RasterRules
 from ..ranking.rules import Rule
 from ..ranking.scale import NOTHING, Scale
 from ..read.cells.blocks import Block
 from ..read.geometries import transformed
+from ..read.layers import RasterLayer
 
 _TILE = 256  # the side of what is read at once, in cells
 _STRAIGHT_CELLS = 8  # a leg this short stays straight on another map

@@ -9,10 +9,10 @@ from typing import Union
 import numpy as np
 
 from ..common.georeference import Georeference
+from ..common.log import Log, if_offered, sentences
 from ..common.text import tr
 from ..read.ambiguities import log_undeclared_nodata
-from ..read.request import Request
-from .named_layers import Layer
+from ..read.layers import Layer
 from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale
@@ -66,40 +66,42 @@ class Audit:
         if isinstance(source, RasterRules):
             self._cells_with_data[layer] += int(np.count_nonzero(source.has_data))
 
-    def report(self, request: Request) -> None:
+    def report(self, log: Log) -> None:
         for layer, source in self._sources.items():
             if isinstance(source, RasterRules):
-                self._report_raster(request, layer, source)
+                self._report_raster(log, layer, source)
                 continue
             for rule in source.idle:
-                request.warn(
+                log.warn(
                     '{} marks no cell: it selects no feature of "{}" that lies on the grid.',
                     rule.where,
                     layer.name,
                 )
         for rule in self._losing:
             if rule not in self._sources[rule.layer].idle:
-                request.warn(
+                log.warn(
                     "{} decides no cell: wherever it applies, a worse value or an override "
                     "wins. To let it make land better, set its override to yes.",
                     rule.where,
                 )
         for rule in filter(self._opened.get, self._rules):
-            request.info(
+            log.info(
                 "{} is an override, and makes {:,} barrier cells passable.",
                 rule.where,
                 self._opened[rule],
             )
         if self.has_gaps:
-            request.info(
-                "Cells to which no rule applies are NoData, which no route can cross. A "
-                "background (BACKGROUND) gives them a value."
+            log.info(
+                sentences(
+                    tr("Cells to which no rule applies are NoData, which no route can cross."),
+                    if_offered(tr("{} gives them a value."), log.labels.background),
+                )
             )
 
-    def _report_raster(self, request: Request, layer: Layer, source: RasterRules) -> None:
-        log_undeclared_nodata(request, source.band)
+    def _report_raster(self, log: Log, layer: Layer, source: RasterRules) -> None:
+        log_undeclared_nodata(source.band, log)
         if source.unmatched.area:
-            say = request.warn if self.has_gaps or layer in self._idle else request.info
+            say = log.warn if self.has_gaps or layer in self._idle else log.info
             say(
                 tr(
                     'No rule matches these values of "{}": {}.',
@@ -108,7 +110,7 @@ class Audit:
                 )
             )
         elif layer in self._idle and not self._cells_with_data[layer]:
-            request.warn('"{}" has no data on the grid.', layer.name)
+            log.warn('"{}" has no data on the grid.', layer.name)
 
     def _badness(self, rule: Rule) -> float:
         """The worst that a rule can give."""

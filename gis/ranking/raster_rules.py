@@ -18,7 +18,7 @@ from ..common.text import InputError, tr
 from ..read.cells.blocks import Block, Ruler
 from ..read.cells.sampling import Sample, Sampler
 from ..read.cells.slopes import SlopeSampler
-from .named_layers import RasterLayer
+from ..read.layers import RasterLayer
 from .range_gaps import RangeGaps
 from .rules import Rule
 from .scale import NOTHING, Scale

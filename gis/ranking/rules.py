@@ -11,16 +11,15 @@ from qgis.core import QgsExpression
 from ...core import PathError
 from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
-from ..common.parameter_values import plain_value
+from ..common.log import Labels, Log
 from ..common.text import InputError, composed, tr
 from ..common.unit_names import metres_in
 from ..read.cells.blocks import Ruler
 from ..read.crs_checks import check_not_degrees, check_true_to_scale
 from ..read.elevation import metres_per_height
-from ..read.request import Request
+from ..read.layers import Layer, RasterLayer, VectorLayer
 from ..read.sources.readings import Row
 from ..read.sources.spreadsheets import Sheet, column_key, read_sheet
-from .named_layers import Layer, RasterLayer, VectorLayer
 from .selections import Selection, parse_selection
 
 COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
@@ -56,13 +55,22 @@ class Rule:
         return self.value is None and not self.is_barrier
 
 
-def has_rules(request: Request) -> bool:
-    return request.given("RULES") is not None or bool(_filled(_typed(request)))
+@dataclass(frozen=True)
+class RuleSettings:
+    """A table of rules, and the layers that it speaks of."""
+
+    layers: list[Layer]
+    sheet: Sheet
+    z_factor: float | None = None  # for slope rules: the metres in a unit of the heights
+    prefers_declared_unit: bool = (
+        False  # whether `z_factor` yields to a unit that a raster declares
+    )
 
 
-def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> list[Rule]:
-    """The run's rules for some layers. Buffers and slopes are measured on `frame`."""
-    sheet = _sheet(request)
+def read_rules(settings: RuleSettings, frame: Georeference, log: Log) -> list[Rule]:
+    """The rules of a table, each checked against its layer. Buffers are measured on `frame`."""
+    sheet = settings.sheet
+    layers = settings.layers
     scale = _buffer_scale(sheet, frame)
     rules, problems = [], []
     for row in _filled(sheet):
@@ -74,31 +82,31 @@ def read_rules(request: Request, layers: list[Layer], frame: Georeference) -> li
     if problems:
         more = [tr("{} more rows are wrong.", len(problems) - 5)] if problems[5:] else []
         raise PathError("\n".join(problems[:5] + more))
-    _check_other_columns(request, sheet, rules)
+    _check_other_columns(sheet, rules, log)
     _check_no_value_is_forgotten(sheet, rules)
     if any(rule.buffer or rule.selection.slope for rule in rules):
         crss = [layer.crs for layer in layers]
         check_not_degrees(tr("The grid"), frame, crss)
     if any(rule.buffer for rule in rules):
-        _check_fit_for_buffers(frame)
+        _check_fit_for_buffers(frame, log.labels)
     for layer in layers:
         if all(rule.layer is not layer for rule in rules):
-            request.warn('No rule names the layer "{}".', layer.name)
-    return [_with_z_factor(request, rule, frame) for rule in rules]
+            log.warn('No rule names the layer "{}".', layer.name)
+    return [_with_z_factor(rule, settings, frame, log) for rule in rules]
 
 
-def _with_z_factor(request: Request, rule: Rule, frame: Georeference) -> Rule:
+def _with_z_factor(rule: Rule, settings: RuleSettings, frame: Georeference, log: Log) -> Rule:
     if not (rule.selection.slope and isinstance(rule.layer, RasterLayer)):
         return rule
-    band, given = rule.layer.band, request.optional_number("Z_FACTOR")
-    # Models that were saved up to 1.2.0 give their routes a factor of 1, meant for ELEVATION alone.
-    if given == 1 and request.has("ELEVATION") and band.metres_per_unit:
+    band = rule.layer.band
+    given = settings.z_factor
+    if settings.prefers_declared_unit and band.metres_per_unit:
         given = None
-    return replace(rule, z_factor=metres_per_height(request, band, frame, given))
+    return replace(rule, z_factor=metres_per_height(band, frame, given, log))
 
 
-def _check_fit_for_buffers(frame: Georeference) -> None:
-    check_true_to_scale(frame, tr("a buffer"))
+def _check_fit_for_buffers(frame: Georeference, labels: Labels) -> None:
+    check_true_to_scale(frame, tr("a buffer"), labels)
     if abs(Ruler(frame.shape, frame.cell_geometry()).skew) > SLIVER:
         raise InputError(
             "The grid is sheared, so buffers cannot be drawn on it. Put first a raster in a local "
@@ -124,7 +132,7 @@ def _check_no_value_is_forgotten(sheet: Sheet, rules: list[Rule]) -> None:
             )
 
 
-def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> None:
+def _check_other_columns(sheet: Sheet, rules: list[Rule], log: Log) -> None:
     """Columns that are not known are ignored, unless they seem to be part of the rules."""
     others = {
         key: name for name in sheet.columns if (key := column_key(name)) and key not in COLUMNS
@@ -153,7 +161,7 @@ def _check_other_columns(request: Request, sheet: Sheet, rules: list[Rule]) -> N
                 sheet.name,
                 meant,
             )
-    request.info('These columns of "{}" are not part of the rules: {}.', sheet.name, names)
+    log.info('These columns of "{}" are not part of the rules: {}.', sheet.name, names)
 
 
 def _column_like(key: str) -> str:
@@ -180,15 +188,8 @@ def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
     return 1.0
 
 
-def _sheet(request: Request) -> Sheet:
-    typed = _typed(request)
-    if (request.given("RULES") is None) == (not _filled(typed)):
-        raise InputError(
-            "Give the rules once: either as a file (RULES), or typed in the table (TABLE)."
-        )
-    if _filled(typed):
-        return typed
-    path = request.algorithm.parameterAsFile(request.values, "RULES", request.context)
+def read_rule_file(path: str) -> Sheet:
+    """The table of rules in a CSV file or a workbook."""
     sheet = read_sheet(path, COLUMNS)
     if sheet.find("value") is None or not _filled(sheet):
         raise InputError(
@@ -202,26 +203,16 @@ def _sheet(request: Request) -> Sheet:
     return sheet
 
 
-def _typed(request: Request) -> Sheet:
-    given = request.given("TABLE")
-    if isinstance(given, str):
-        given = given.split(",")
-    # Nested lists are rows.
-    items = [one for item in given or [] for one in (item if isinstance(item, list) else [item])]
-    plain = (plain_value(item, request.context) for item in items)
-    cells, width = (
-        ["" if cell is None else composed(str(cell)).strip() for cell in plain],
-        len(COLUMNS),
-    )
-    if any(cells) and len(cells) % width:
-        raise InputError(
-            "The table (TABLE) has {} cells, but each rule needs six, empty or not: {}. On the "
-            "command line, a rule that holds a comma must come from a file (RULES).",
-            len(cells),
-            ", ".join(COLUMNS),
-        )
-    rows = [Row(at + 1, cells[at * width :][:width]) for at in range(len(cells) // width)]
-    return Sheet(tr("the table"), list(COLUMNS), rows)
+def typed_rules(cells: list[str]) -> Sheet | None:
+    """The table of rules with these cells, row after row. None if it holds no rule."""
+    cells = [composed(cell).strip() for cell in cells]
+    width = len(COLUMNS)
+    rows = [
+        Row(index + 1, cells[index * width : (index + 1) * width])
+        for index in range(len(cells) // width)
+    ]
+    sheet = Sheet(tr("the table"), list(COLUMNS), rows)
+    return sheet if _filled(sheet) else None
 
 
 def _filled(sheet: Sheet) -> list[Row]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .named_layers import Layer, RasterLayer
+from ..read.layers import Layer, RasterLayer
 from .rules import Rule
 
 # Badness is a value turned so that higher is worse. These lie below and above every value.

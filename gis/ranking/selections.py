@@ -13,7 +13,7 @@ import numpy as np
 from ...core import PathError
 from ...core.land.values import between
 from ..common.text import InputError, tr
-from .named_layers import RasterLayer
+from ..read.layers import RasterLayer
 
 _SIGNS = str.maketrans(
     {"\u2026": "..", "\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2264": "<=", "\u2265": ">="}

@@ -20,19 +20,17 @@ from qgis.core import (
 from ...core import PathError, Progress
 from ..common.numbers import parse_number
 from ..common.text import InputError, composed, tr
+from ..read.layers import VectorLayer
 from ..read.reprojection import MisplacedError
-from ..read.request import Request
-from ..read.sources.features import batches
-from .named_layers import VectorLayer
 from .rules import Rule
 
 _TRUE, _FALSE = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
 
 
 class Selector:
-    def __init__(self, request: Request, layer: VectorLayer, rules: Sequence[Rule]) -> None:
+    def __init__(self, layer: VectorLayer, rules: Sequence[Rule]) -> None:
         self.layer, self.rules = layer, rules
-        self.context = request.context.transformContext()
+        self.context = layer.transform_context
 
     def selected(
         self, rectangles: Sequence[QgsRectangle], progress: Progress
@@ -73,9 +71,7 @@ class Selector:
             request = QgsFeatureRequest().setSubsetOfAttributes(columns, layer.fields)
             if not rectangle.contains(layer.extent):  # a filter that keeps all doubles the time
                 request.setFilterRect(rectangle)
-            for batch in batches(
-                layer.features.getFeatures, layer.name, layer.count, request, part
-            ):
+            for batch in layer.batches(request, part):
                 if len(rectangles) > 1:
                     batch = [feature for feature in batch if feature.id() not in seen]
                     seen.update(feature.id() for feature in batch)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from ...core import Progress
 from ...core.tuning import TUNING
 from ..common.georeference import Georeference
+from ..common.log import Log
 from ..common.text import InputError
 from ..read.cells.blocks import Block
-from ..read.request import Request
+from ..read.crs_checks import check_layer_crs
+from ..read.layers import Layer, RasterLayer, VectorLayer
 from .audit import Audit, Source
-from .named_layers import Layer, RasterLayer, VectorLayer, check_layer_crs
 from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NOTHING, Scale, storage_for
@@ -26,30 +28,45 @@ _STRIP_CELLS = 1 << 24
 _MOST_LABELLED = 20  # values of one field
 
 
+@dataclass(frozen=True)
+class SurfaceSettings:
+    """How the values that several rules give to a cell are combined."""
+
+    suitability: bool = False  # whether low values are the worse
+    adds: bool = False  # whether each layer's value is added, where else the worst wins
+    background: float | None = None  # the value where no rule applies; None for NoData
+
+
 class RankedSurface:
     def __init__(
-        self, request: Request, layers: Sequence[Layer], rules: Sequence[Rule], frame: Georeference
+        self,
+        layers: Sequence[Layer],
+        rules: Sequence[Rule],
+        frame: Georeference,
+        settings: SurfaceSettings,
+        log: Log,
+        progress: Progress,
     ) -> None:
-        self._request, self._rules, self._frame = request, rules, frame
+        self._log, self._rules, self._frame = log, rules, frame
         layers = [layer for layer in layers if any(rule.layer is layer for rule in rules)]
         ordinary = {rule.layer for rule in rules if not rule.overrides}
-        self._adds = request.choice("COMBINE") == 1 and len(ordinary) > 1
-        self._background = request.optional_number("BACKGROUND")
+        self._adds = settings.adds and len(ordinary) > 1
+        self._background = settings.background
         storage = partial(storage_for, rules, background=self._background or 0, adds=self._adds)
         has_fields = any(rule.value_field for rule in rules)  # whose values are not known yet
-        self._scale = Scale(request.suitability, float if has_fields else storage({}).dtype)
+        self._scale = Scale(settings.suitability, float if has_fields else storage({}).dtype)
         self._in_fields: dict[Rule, list[float]] = {}
         self._sources: dict[Layer, Source] = {}
         # Rasters come first, so that their mistakes are known before any features are read.
         layers.sort(key=lambda layer: isinstance(layer, VectorLayer))
-        for layer, part in request.reading.each(layers):
-            check_layer_crs(request, layer, frame)
+        for layer, part in progress.each(layers):
+            check_layer_crs(layer, frame, log)
             own = [rule for rule in rules if rule.layer is layer]
-            context = request.context.transformContext()
+            context = layer.transform_context
             if isinstance(layer, RasterLayer):
                 self._sources[layer] = RasterRules(layer, own, frame, self._scale, context)
             elif isinstance(layer, VectorLayer):
-                source = VectorRules(Selector(request, layer, own), frame, self._scale, part)
+                source = VectorRules(Selector(layer, own), frame, self._scale, part)
                 self._sources[layer] = source
                 self._in_fields.update(source.in_fields)
         self.storage = storage(self._in_fields)
@@ -89,12 +106,12 @@ class RankedSurface:
             is_nodata = strip == self.storage.nodata
             has_values = has_values or not is_nodata.all()
             yield np.ma.masked_array(strip, is_nodata)
-        self._unknown.report(self._request)
-        self._audit.report(self._request)
+        self._unknown.report(self._log)
+        self._audit.report(self._log)
         if not has_values:
             raise InputError(
                 "Every cell would be NoData: it is a barrier, or no rule applies to it. Check "
-                "the rules against the layers, the extent, and the background (BACKGROUND)."
+                "the rules against the layers and the extent."
             )
 
     def _badness(self, block: Block, progress: Progress) -> np.ndarray:

@@ -14,11 +14,11 @@ import numpy as np
 
 from ...core import PathError, Progress
 from ..common.georeference import Georeference
+from ..common.log import Log
 from ..common.text import InputError, tr
 from ..read.ambiguities import collar_value, fill_refusal
 from ..read.cells.blocks import Block, Ruler
-from ..read.request import Request
-from .named_layers import Layer
+from ..read.layers import Layer
 from .raster_rules import RasterRules, area_text
 from .rules import Rule
 from .scale import NOTHING
@@ -100,7 +100,7 @@ class UnknownLand:
             remedy = tr("Or give it a rule of its own, which selects just {:.10g}.", value)
             raise PathError(f"{fill_refusal(source.band, value)} {remedy}")
 
-    def report(self, request: Request) -> None:
+    def report(self, log: Log) -> None:
         """Call it after the last block. Refuses a class that was forgotten."""
         if self._cover is not None and self._has_forgotten_class:
             raise InputError(
@@ -112,7 +112,7 @@ class UnknownLand:
             )
         for layer, area in self._gap_areas.items():
             if area:
-                request.warn(
+                log.warn(
                     '"{}" has no data on {}, which is left as NoData. To open that land, add a '
                     "rule for this layer that selects nodata.",
                     layer.name,

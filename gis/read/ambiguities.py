@@ -1,7 +1,7 @@
 """What a raster leaves open: whether a value is fill, and what lies across the seam of the globe.
 
-Each doubt is a second reading of the land. A run goes ahead if its result is the same either way,
-and is refused if not. `framework/ambiguity_checks.py` makes that comparison.
+Each ambiguity is a second reading of the land. A run goes ahead if its result is the same either
+way, and is refused if not. `routes/ambiguity_checks.py` makes that comparison.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from ...core.land.collar import collar_of, looks_like_fill, padding_in
 from ...core.land.fill_values import suspected_extremes
 from ...core.land.land import Land
 from ...core.progress import NO_PROGRESS
+from ..common.log import Log
 from ..common.text import tr
-from .request import Request
 from .sources.bands import Band
 
 
@@ -24,12 +24,13 @@ from .sources.bands import Band
 class SuspectedFill:
     """Cells that were read as real, and may be undeclared NoData."""
 
-    refusal: str
+    refusal: str  # the error, should the result depend on it
     is_suspect: np.ndarray  # for each cell of the land
     is_in_values: bool = True  # or else it is in the heights
-    copies: ClassVar[int] = 1
+    copies: ClassVar[int] = 1  # of the land, side by side, in `other_land`
 
     def other_land(self, land: Land) -> Land:
+        """The land as it would be if those cells were NoData."""
         without = land.without(self.is_suspect)
         if not self.is_in_values:
             return without
@@ -50,37 +51,41 @@ class Seam:
 
     longitude: float
     columns: int  # of one copy
+    extent_label: str
     copies: ClassVar[int] = 2
 
     @property
     def refusal(self) -> str:
         return tr(
             "The raster circles the globe, and the result would change if routes could cross its "
-            "edge at longitude {:g}. To keep to one side, set an extent (EXTENT). To cross there, "
+            "edge at longitude {:g}. To keep to one side, set {}. To cross there, "
             "warp the raster to a CRS that is centred on the route, such as EPSG:3832.",
             self.longitude,
+            self.extent_label,
         )
 
     def other_land(self, land: Land) -> Land:
-        relief = land.relief and replace(
-            land.relief, heights=np.tile(land.relief.heights, 2), fine=None
-        )
+        """Two copies of the land, side by side."""
+        relief = land.relief
+        if relief:
+            relief = replace(relief, heights=np.tile(relief.heights, 2), fine=None)
         return Land(
-            np.tile(land.values, 2),
-            np.tile(land.passable, 2),
-            land.geometry,
-            None if land.barrier is None else np.tile(land.barrier, 2),
-            relief,
-            land.unrestricted and self.other_land(land.unrestricted),
+            values=np.tile(land.values, 2),
+            passable=np.tile(land.passable, 2),
+            geometry=land.geometry,
+            barrier=None if land.barrier is None else np.tile(land.barrier, 2),
+            relief=relief,
+            unrestricted=self.other_land(land.unrestricted) if land.unrestricted else None,
         )
 
     def other_cells(self, cells: np.ndarray) -> np.ndarray:
         """A terminal's flat cells on the first copy, and then on the second."""
-        on_first_copy = cells + cells // self.columns * self.columns
+        rows = cells // self.columns
+        on_first_copy = cells + rows * self.columns  # each row above is now twice as long
         return np.concatenate([on_first_copy, on_first_copy + self.columns])
 
 
-Doubt = Union[SuspectedFill, Seam]
+Ambiguity = Union[SuspectedFill, Seam]
 
 
 def suspected_fills(band: Band, land: Land) -> list[SuspectedFill]:
@@ -108,12 +113,7 @@ def collar_value(band: Band) -> float | None:
     """The value round a band's edge that looks like fill from warping or clipping, if any does."""
     if band.declares_nodata:
         return None
-    corners = np.full((2, 2), np.nan)
-    for corner in np.ndindex(2, 2):
-        row, column = np.multiply(corner, np.subtract(band.shape, 1)).tolist()
-        values, is_data = band.read(slice(row, row + 1), slice(column, column + 1), NO_PROGRESS)
-        corners[corner] = values.item() if is_data.item() else np.nan
-    value = padding_in(corners)
+    value = padding_in(_corner_values(band))
     if value is None:
         return None
     values, is_data = band.sampled_rows
@@ -124,7 +124,20 @@ def collar_value(band: Band) -> float | None:
     return value if looks_like_fill(sample, collar, NO_PROGRESS) else None
 
 
+def _corner_values(band: Band) -> np.ndarray:
+    """The values in a band's four corners, as a 2 x 2 array with NaN for NoData."""
+    height, width = band.shape
+    corners = np.full((2, 2), np.nan)
+    for down, row in enumerate((0, height - 1)):
+        for right, column in enumerate((0, width - 1)):
+            values, is_data = band.read(slice(row, row + 1), slice(column, column + 1), NO_PROGRESS)
+            if is_data.item():
+                corners[down, right] = values.item()
+    return corners
+
+
 def fill_refusal(band: Band, value: float) -> str:
+    """The error for a result that depends on whether this value is real."""
     return tr(
         'The value {1:.10g} in "{0}" looks like undeclared NoData, and the result depends on '
         "whether it is. Say so under Transparency in the layer's properties, or with "
@@ -135,10 +148,10 @@ def fill_refusal(band: Band, value: float) -> str:
     )
 
 
-def log_undeclared_nodata(request: Request, band: Band) -> None:
-    """Call it once the band has been read."""
+def log_undeclared_nodata(band: Band, log: Log) -> None:
+    """Warns of the fill values that were taken for NoData. Call it once the band has been read."""
     for value in sorted(band.undeclared_nodata):
-        request.warn(
+        log.warn(
             'The value {:.10g} in "{}" is far from all others, so it is read as NoData.',
             value,
             band.name,

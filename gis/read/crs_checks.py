@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ..common.georeference import Georeference
 from ..common.ground_scale import TOLERATED_DISTORTION
+from ..common.log import Labels, Log
 from ..common.text import InputError
 from .geometries import bounds_of
-from .request import Request
+from .layers import Layer, VectorLayer
 
 # The lowest and the highest (longitude, latitude), however longitudes are counted.
 _GLOBE = np.array([(-181, -91), (361, 91)])
@@ -35,32 +36,31 @@ def check_not_degrees(
         )
 
 
-def check_true_to_scale(frame: Georeference, what: str) -> None:
+def check_true_to_scale(frame: Georeference, what: str, labels: Labels) -> None:
     """Refuses `what` on a grid whose projection stretches it too unevenly to be corrected."""
     if frame.is_measured_on_ground and frame.length_error > TOLERATED_DISTORTION:
         raise InputError(
             "The projection stretches the raster so unevenly that lengths would be off by up to "
-            "{:.0%}, which is too much for {}. Set a smaller extent (EXTENT), or reproject it to a "
-            "local CRS such as UTM.",
+            "{:.0%}, which is too much for {}. Set a smaller {}, or reproject it to a local CRS "
+            "such as UTM.",
             frame.length_error,
             what,
+            labels.extent,
         )
 
 
-def check_lands_on_grid(
-    request: Request,
-    name: str,
-    crs: QgsCoordinateReferenceSystem,
-    extent: QgsRectangle,
-    frame: Georeference,
-) -> None:
+def check_layer_crs(layer: Layer, frame: Georeference, log: Log) -> None:
     """Refuses a layer that misses the grid because a CRS is missing, or is plainly the wrong one.
 
     Such a layer would mark nothing, and routes would cross what it protects.
     """
-    bounds = bounds_of(extent)
-    if extent.isNull() or not np.isfinite(bounds).all():
+    if isinstance(layer, VectorLayer) and (layer.is_empty or layer.count == 0):
         return
+    bounds = bounds_of(layer.extent)
+    if layer.extent.isNull() or not np.isfinite(bounds).all():
+        return
+    name = layer.name
+    crs = layer.crs
     meets_grid = _overlap(bounds, frame.bounds)
     if crs.isValid() and frame.crs.isValid():
         may_be_degrees = not crs.isGeographic() and not meets_grid and _fits_the_globe(bounds)
@@ -79,10 +79,11 @@ def check_lands_on_grid(
             frame.extent_text(),
         )
     elif frame.crs.isValid():
-        request.info('The layer "{}" has no CRS, and is taken to be in the raster\'s.', name)
+        log.info('The layer "{}" has no CRS, and is taken to be in the raster\'s.', name)
 
 
 def _fits_the_globe(bounds: np.ndarray) -> bool:
+    """Whether the lowest and the highest (x, y) could be longitudes and latitudes."""
     return bool((bounds[0] >= _GLOBE[0]).all() and (bounds[1] <= _GLOBE[1]).all())
 
 

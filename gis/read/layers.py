@@ -1,172 +1,193 @@
-"""What a run needs from its input layers, taken on the main thread where they may be touched."""
+"""Input layers in a form that a worker thread may read.
+
+QGIS lets only the main thread touch a layer. So a run takes what it needs from each one before it
+starts, and from then on works with these records alone.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsFields,
+    QgsGeometry,
     QgsMapLayer,
-    QgsProcessing,
-    QgsProcessingAlgorithm,
+    QgsPointXY,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
-    QgsProcessingUtils,
     QgsProviderRegistry,
     QgsRasterLayer,
+    QgsRectangle,
     QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
-from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core import PathError
-from ...core.progress import NO_PROGRESS
-from ..common.files import InputFile, files_of
-from ..common.parameter_values import number_for, plain_value
-from ..common.text import InputError, named, tr
+from ...core import Progress
+from ..common.georeference import Georeference
+from ..common.text import InputError, composed, tr
 from .sources.bands import Band, band_of
-from .sources.delimited import is_text
-from .sources.features import features_of
-from .sources.legend import class_names
-from .sources.sites import NoCoordinatesError, has_coordinates, sites_in_file, sites_in_table
-from .sources.spreadsheets import SPREADSHEETS
+from .sources.features import Fetch, batches
 
 
-class InputLayers:
-    """Each dictionary holds the parameters that were given, by name."""
+@dataclass(frozen=True, eq=False)
+class Layer:
+    name: str
+    crs: QgsCoordinateReferenceSystem
+    extent: QgsRectangle
+    transform_context: QgsCoordinateTransformContext  # the project's choice of datum shifts
+    aliases: frozenset[str]  # every name by which a rule may refer to it
 
-    band: Band  # of INPUT or else of ELEVATION, where one is given
 
-    def __init__(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        values: dict[str, Any],
-        context: QgsProcessingContext,
-    ) -> None:
-        self.bands: dict[str, Band] = {}
-        self.sources: dict[str, QgsProcessingFeatureSource] = {}
-        self.files: list[InputFile] = []
-        self.class_names: dict[float, str] = {}  # of INPUT
-        self.notes: list[str] = []  # for the log
-        self.rows_left_out: dict[str, list[int]] = {}  # of a table of sites, with no coordinates
-        # Rasters come first, since a table of sites may take their CRS.
-        parameters = sorted(
-            algorithm.parameterDefinitions(), key=lambda one: one.type() != "raster"
+@dataclass(frozen=True, eq=False)
+class RasterLayer(Layer):
+    band: Band
+    class_names: Mapping[float, str] = field(default_factory=dict)  # by value
+
+    @classmethod
+    def of(
+        cls, layer: QgsRasterLayer, band_number: int, context: QgsProcessingContext
+    ) -> RasterLayer:
+        return cls(
+            name=layer.name(),
+            crs=layer.crs(),
+            extent=layer.extent(),
+            transform_context=context.transformContext(),
+            aliases=_aliases(layer),
+            band=band_of(layer, band_number),
         )
-        for parameter in parameters:
-            name, kind = parameter.name(), parameter.type()
-            if kind not in ("raster", "source", "multilayer", "file"):
-                continue
-            given = plain_value(values.get(name), context)
-            if given is None:
-                if not parameter.flags() & Parameter.Flag.FlagOptional:
-                    raise InputError("{} is empty. Choose a layer.", named(parameter))
-                continue
-            layers = [given]
-            if kind == "raster":
-                layers = [algorithm.parameterAsRasterLayer(values, name, context) or given]
-                self._add_raster(algorithm, parameter, layers[0], values.get("BAND"), context)
-            elif kind == "source":
-                source = algorithm.parameterAsSource(values, name, context)
-                if source is None or source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-                    sites = {name: self._sites(parameter, given, source, context).id()}
-                    source = algorithm.parameterAsSource(sites, name, context)
-                self.sources[name] = source
-            elif kind == "multilayer":
-                layers = algorithm.parameterAsLayerList(values, name, context)
-            self.files += [file for one in layers for file in files_of(name, one, context)]
-        if "INPUT" not in self.bands and (
-            values_parameter := algorithm.parameterDefinition("INPUT")
-        ):
-            if "ELEVATION" not in self.bands:
-                raise InputError(
-                    "{} is empty. Choose a raster, or {} to walk on the ground alone.",
-                    named(values_parameter),
-                    named(algorithm.parameterDefinition("ELEVATION")),
-                )
-            self.band = self.bands["ELEVATION"]
 
-    def _add_raster(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        parameter: Parameter,
-        layer: Any,
-        chosen_band: Any,
-        context: QgsProcessingContext,
-    ) -> None:
-        if not (isinstance(layer, QgsRasterLayer) and layer.isValid()):
-            raise _unusable(parameter, layer, context)
-        is_input, number = parameter.name() == "INPUT", 1
-        if is_input and (band := algorithm.parameterDefinition("BAND")):
-            number = round(number_for(band, plain_value(chosen_band, context)))
-        self.bands[parameter.name()] = band_of(layer, number)
-        if is_input:
-            self.band, self.class_names = self.bands["INPUT"], class_names(layer, number)
+    @property
+    def georeference(self) -> Georeference:
+        return self.band.georeference
 
-    def _sites(
-        self,
-        parameter: Parameter,
-        given: Any,
-        table: QgsProcessingFeatureSource | None,
-        context: QgsProcessingContext,
-    ) -> QgsVectorLayer:
-        """Points for a parameter that takes tables, from a source that has no geometry."""
-        layer = given
-        if not isinstance(layer, QgsMapLayer):
-            layer = context.project() and context.project().mapLayer(str(given))
-        is_layer = isinstance(layer, QgsMapLayer)
-        address = (layer.providerType(), layer.source()) if is_layer else ("ogr", str(given))
-        parts = QgsProviderRegistry.instance().decodeUri(*address)
-        path = parts.get("path") or ""
-        is_spreadsheet = path.lower().endswith(SPREADSHEETS)
-        if table is not None and not is_spreadsheet and _is_empty(table):
-            return context.temporaryLayerStore().addMapLayer(_without_features(table.sourceName()))
-        takes_tables = QgsProcessing.SourceType.TypeVector in parameter.dataTypes()
-        # Text may have any extension, such as .xy or .dat.
-        if not takes_tables or (table is None and not (is_spreadsheet or is_text(path))):
-            raise _unusable(parameter, given, context)
-        frame = next((band.georeference for band in self.bands.values()), None)
-        # QGIS knows a layer's selection and filter, but misreads many a file.
-        is_narrowed = is_layer or parts.get("subset")
-        if table is not None and (not is_spreadsheet or (is_narrowed and has_coordinates(table))):
-            sites = sites_in_table(table, frame)
-        else:
-            sheet = f"|layername={name}" if (name := parts.get("layerName")) else ""
-            try:
-                sites = sites_in_file(path + sheet, frame)
-            except NoCoordinatesError:
-                if is_spreadsheet:
-                    raise
-                raise _unusable(parameter, given, context) from None
-        self.notes.append(sites.note)
-        self.rows_left_out[parameter.name()] = sites.rows_left_out
-        return context.temporaryLayerStore().addMapLayer(sites.layer)
+    def may_reach(self, size: float) -> bool:
+        """Whether values of about that size can be expected, to judge by a sample of rows."""
+        values, is_data = self.band.sampled_rows
+        return bool((abs(values[is_data].astype(float)) > size / 2).any())
 
 
-def _is_empty(table: QgsProcessingFeatureSource) -> bool:
-    return next(features_of(table, NO_PROGRESS), None) is None
+@dataclass(frozen=True, eq=False)
+class VectorLayer(Layer):
+    fetch: Fetch  # gives the features that a request asks for
+    fields: QgsFields
+    geometry_type: QgsWkbTypes.Type
+    count: int  # of its features, which a database may only estimate
+    is_indexed: bool = False  # whether asking for a rectangle is quick
+    scope: QgsExpressionContext = field(default_factory=QgsExpressionContext)
+    rows_left_out: Sequence[int] = ()  # of a table of sites, for having no coordinates
 
-
-def _without_features(name: str) -> QgsVectorLayer:
-    """Stands in for an empty layer, in which QGIS finds no type of geometry and no CRS."""
-    return QgsVectorLayer("LineString?crs=EPSG:4326", name, "memory")
-
-
-def _unusable(parameter: Parameter, given: Any, context: QgsProcessingContext) -> PathError:
-    layer = given
-    if not isinstance(layer, QgsMapLayer):
-        layer = QgsProcessingUtils.mapLayerFromString(str(given), context)
-    message = tr('{}: "{}" cannot be opened. Check that it exists, is complete and opens in QGIS.')
-    if isinstance(layer, QgsRasterLayer) and layer.isValid():
-        message = tr(
-            '{}: "{}" is a raster, and features are needed. Run "Polygonize (raster to vector)" '
-            "on it, and choose the result."
+    @classmethod
+    def of(cls, layer: QgsVectorLayer, context: QgsProcessingContext) -> VectorLayer:
+        """A whole layer with its unsaved edits, on which expressions can be evaluated."""
+        fields = layer.fields()
+        for index, name in enumerate(fields.names()):
+            fields.rename(index, composed(name))  # as names are in the rules
+        scope = QgsExpressionContext(context.expressionContext())
+        scope.appendScope(QgsExpressionContextUtils.layerScope(layer))
+        scope.setFields(fields)
+        has_index = QgsFeatureSource.SpatialIndexPresence.SpatialIndexPresent
+        return cls(
+            name=layer.name(),
+            crs=layer.crs(),
+            extent=layer.extent(),
+            transform_context=context.transformContext(),
+            aliases=_aliases(layer),
+            fetch=QgsVectorLayerFeatureSource(layer).getFeatures,
+            fields=fields,
+            geometry_type=layer.wkbType(),
+            count=layer.featureCount(),
+            is_indexed=layer.hasSpatialIndex() == has_index,
+            scope=scope,
         )
-    elif isinstance(layer, QgsVectorLayer) and layer.isValid():
-        message = tr('{}: "{}" is a table with no geometry. Choose a layer of lines or polygons.')
-        if parameter.type() == "raster":
-            message = tr(
-                '{}: "{}" is a vector layer, and a raster is needed. "Build ranked surface" makes '
-                "one from it."
+
+    @classmethod
+    def of_source(
+        cls, source: QgsProcessingFeatureSource, context: QgsProcessingContext
+    ) -> VectorLayer:
+        """The features that a dialog hands over, such as just the selected ones."""
+        # The cells under a polygon can be found even if it crosses itself.
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        return cls(
+            name=source.sourceName(),
+            crs=source.sourceCrs(),
+            extent=source.sourceExtent(),
+            transform_context=context.transformContext(),
+            aliases=frozenset(),
+            fetch=lambda request: source.getFeatures(request, unchecked),
+            fields=source.fields(),
+            geometry_type=source.wkbType(),
+            count=source.featureCount(),
+        )
+
+    @classmethod
+    def of_point(
+        cls, point: QgsPointXY, crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext
+    ) -> VectorLayer:
+        """A clicked or typed point, as feature 1 of a layer."""
+        feature = QgsFeature(1)
+        feature.setGeometry(QgsGeometry.fromPointXY(point))
+        return cls(
+            name=point.toString(),
+            crs=crs,
+            extent=QgsRectangle(point, point),
+            transform_context=context.transformContext(),
+            aliases=frozenset(),
+            fetch=lambda _: iter([feature]),
+            fields=QgsFields(),
+            geometry_type=QgsWkbTypes.Type.Point,
+            count=1,
+        )
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether QGIS found no type of geometry for want of features. It may lack fields too."""
+        return self.geometry_type == QgsWkbTypes.Type.NoGeometry
+
+    def batches(self, request: QgsFeatureRequest, progress: Progress) -> Iterator[list[QgsFeature]]:
+        """All that the request asks for, some features at a time, or else a PathError."""
+        return batches(self.fetch, self.name, self.count, request, progress)
+
+    def features(self, progress: Progress) -> Iterator[QgsFeature]:
+        for batch in self.batches(QgsFeatureRequest(), progress):
+            yield from batch
+
+    def expression(self, text: str) -> QgsExpression:
+        """The text as an expression that is ready to be evaluated in `scope`."""
+        expression = QgsExpression(text)
+        if expression.hasParserError():
+            raise InputError(
+                "{} is not a QGIS expression ({}). Write one like \"type\" = 'road', with "
+                "straight quotes, or leave the cell empty for all features.",
+                text,
+                " ".join(expression.parserErrorString().split()),
             )
-    shown = given.source() if isinstance(given, QgsMapLayer) else given
-    return PathError(message.format(named(parameter), shown))
+        for column in sorted(expression.referencedColumns() - {"#!allattributes!#"}):
+            if self.fields.lookupField(column) < 0 and not self.is_empty:
+                raise InputError(
+                    'The layer "{}" has no field "{}". Its fields are: {}. Text goes in single '
+                    "quotes.",
+                    self.name,
+                    column,
+                    ", ".join(self.fields.names()) or tr("none"),
+                )
+        expression.prepare(self.scope)
+        return expression
+
+
+def _aliases(layer: QgsMapLayer) -> frozenset[str]:
+    """What QGIS calls a layer that it opens from a path differs between its versions."""
+    address = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    path = Path(address.get("path") or "")
+    names = {layer.name(), address.get("layerName") or path.stem, path.name}
+    return frozenset(names - {""})

@@ -1,43 +1,66 @@
-"""From a run's raster parameters to the grid that the core searches."""
+"""From a run's rasters to the grid that the core searches."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsRectangle
 
+from ...core import Progress
 from ...core.errors import NegativeCostError
 from ...core.land.land import Land, check_cell_count
 from ...core.land.strips import Brush
 from ...core.memory import bytes_needed
 from ...core.models import Model
 from ...core.movement.grid import Grid
+from ...core.movement.movement import Movement
 from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
 from ..common.ground_scale import TOLERATED_DISTORTION
-from ..common.text import InputError, tr
-from .ambiguities import Doubt, log_undeclared_nodata, suspected_fills
+from ..common.log import Log
+from ..common.text import tr
+from .ambiguities import Ambiguity, log_undeclared_nodata, suspected_fills
 from .crs_checks import check_not_degrees, check_true_to_scale
-from .elevation import read_relief
-from .reprojection import Reach
-from .request import Request
+from .elevation import Heights, read_relief
+from .extent import Extent
+from .layers import RasterLayer, VectorLayer
+
+# The seam of a world raster is checked by a second search, on two copies of the land.
+_COPIES_WITH_A_SEAM = 3
+
+
+@dataclass(frozen=True)
+class LandSettings:
+    """Which land a run works on, and how a route may move over it."""
+
+    reference: RasterLayer  # gives the grid: it is `values`, or else the layer of `heights`
+    values: RasterLayer | None  # without it, every value is 1
+    heights: Heights | None = None
+    extent: Extent | None = None
+    movement: Movement = field(default_factory=Movement)
+    worst_allowed: float | None = None  # cells with a worse value are impassable
+    barriers: VectorLayer | None = None
+
+    @property
+    def class_names(self) -> Mapping[float, str]:
+        return self.values.class_names if self.values else {}
 
 
 @dataclass(frozen=True)
 class Raster:
     """The part of the input that was read, turned north-up."""
 
-    name: str
+    settings: LandSettings
     grid: Grid
     georeference: Georeference
     as_stored: Georeference  # the same cells in the file's own order
-    window: tuple[slice, slice]  # of the file
-    doubts: tuple[Doubt, ...] = ()
+    window: tuple[slice, slice]  # the rows and columns of the file that were read
+    ambiguities: tuple[Ambiguity, ...] = ()  # other ways in which the file could be read
 
     def place_of(self, cell: int) -> str:
+        """The coordinates of a flat cell, for a message."""
         return self.georeference.place(self.grid.rows_and_columns(cell))
 
     @contextmanager
@@ -46,118 +69,113 @@ class Raster:
         try:
             yield
         except NegativeCostError as error:
-            position = self.as_stored.to_positions(self.georeference.to_map(error.first))
-            row, column = (round(at) + span.start for at, span in zip(position, self.window))
+            row, column = self.as_stored.to_positions(self.georeference.to_map(error.first))
+            rows, columns = self.window
+            in_file = rows.start + round(row), columns.start + round(column)
             place = f", {self.georeference.place(error.first)}"
-            raise NegativeCostError(error.value, error.count, (row, column), place) from None
+            raise NegativeCostError(error.value, error.count, in_file, place) from None
 
 
 def read_raster(
-    request: Request,
+    settings: LandSettings,
+    log: Log,
+    progress: Progress,
     model: Model | None = None,
     holds_several: bool = False,
     measures_lengths: bool = True,
 ) -> Raster:
-    """The window to work on and the run's rules of movement, with only NoData impassable.
+    """Reads the window to work on, with only NoData impassable.
 
-    It is refused if the memory is too little for a search under the model. See `bytes_needed`.
+    A window that the memory at hand cannot hold is refused before any of it is read.
+
+    Args:
+        model: What the land will be searched under. None if it is only to be measured.
+        holds_several: Whether the run keeps the distances of one search during the next.
+        measures_lengths: Whether the run minds what the CRS does to lengths.
     """
-    band, movement = request.layers.band, request.movement
-    has_relief = "ELEVATION" in request.layers.bands
-    whole = band.georeference
-    window = _window(request, whole)
+    movement = settings.movement
+    whole = settings.reference.georeference
+    window = slice(0, whole.shape[0]), slice(0, whole.shape[1])
+    if settings.extent:
+        window = settings.extent.window_of(whole)
     as_stored = whole.cropped(*window)
-    cells = as_stored.shape[0] * as_stored.shape[1]
-    remedy = tr("Set {} around the route, or resample to larger cells.", request.named("EXTENT"))
-    needed = bytes_needed(cells, band.dtype, model, movement, has_relief, holds_several)
-    if as_stored.seam() is not None:  # a second search checks it, on two copies of the land
-        needed *= 3
-    check_memory(as_stored.shape, needed, remedy)
-    check_cell_count(cells)
+    _check_fits_in_memory(settings, as_stored, model, holds_several, log)
 
     georeference = as_stored.flipped()
     geometry = georeference.cell_geometry(must_be_equal=movement.width > 0)
     if measures_lengths:
-        _check_lengths(request, georeference)
+        check_not_degrees(settings.reference.name, whole)
+        _check_lengths_are_true(settings, georeference, log)
     if movement.width:
         Brush.of(movement.width, geometry)  # refuses what it cannot draw, before anything is read
-    if "INPUT" in request.layers.bands:
-        values, passable = _values(request, as_stored, window)
+
+    if settings.values:
+        values, has_data = _read_values(settings.values, as_stored, window, log, progress)
+        land = Land(values, has_data, geometry)
+        fills = suspected_fills(settings.values.band, land)
     else:
-        values, passable = np.ones(as_stored.shape, np.uint8), np.ones(as_stored.shape, bool)
-    land = Land(values, passable, geometry)
-    doubts = suspected_fills(band, land) if "INPUT" in request.layers.bands else []
-    if has_relief:
-        relief, collars = read_relief(request, georeference, window, request.reading.silent())
-        doubts += collars
-        # Only a search must keep off unknown ground.
+        land = Land(np.ones(as_stored.shape, np.uint8), np.ones(as_stored.shape, bool), geometry)
+        fills = []
+    if settings.heights:
+        relief, collars = read_relief(
+            settings.heights, whole, window, georeference, log, progress.silent()
+        )
+        fills += collars
+        # Only a search must keep off ground whose height is unknown.
         land = land.with_relief(relief) if model else replace(land, relief=relief)
-    return Raster(band.name, Grid(land, movement), georeference, as_stored, window, tuple(doubts))
+    return Raster(settings, Grid(land, movement), georeference, as_stored, window, tuple(fills))
 
 
-def _check_lengths(request: Request, frame: Georeference) -> None:
+def _check_fits_in_memory(
+    settings: LandSettings, frame: Georeference, model: Model | None, holds_several: bool, log: Log
+) -> None:
+    cells = frame.shape[0] * frame.shape[1]
+    dtype = settings.reference.band.dtype
+    has_relief = settings.heights is not None
+    needed = bytes_needed(cells, dtype, model, settings.movement, has_relief, holds_several)
+    if frame.seam() is not None:
+        needed *= _COPIES_WITH_A_SEAM
+    remedy = tr("Set {} around the route, or resample to larger cells.", log.labels.extent)
+    check_memory(frame.shape, needed, remedy)
+    check_cell_count(cells)
+
+
+def _check_lengths_are_true(settings: LandSettings, frame: Georeference, log: Log) -> None:
     """Refuses a grid on which the run's lengths would be false, and says how they are measured."""
-    band, movement = request.layers.band, request.movement
-    site_crss = [source.sourceCrs() for source in request.layers.sources.values()]
-    check_not_degrees(band.name, band.georeference, site_crss)
-    if movement.width:
-        check_true_to_scale(frame, tr("a width"))
-    if "ELEVATION" in request.layers.bands:
-        check_true_to_scale(frame, tr("grades"))
+    if settings.movement.width:
+        check_true_to_scale(frame, tr("a width"), log.labels)
+    if settings.heights:
+        check_true_to_scale(frame, tr("grades"), log.labels)
     if not frame.crs.isValid():
-        request.info("The raster has no CRS, so all coordinates are taken as they are.")
+        log.info("The raster has no CRS, so all coordinates are taken as they are.")
     elif frame.length_error > TOLERATED_DISTORTION:
-        request.warn(
+        log.warn(
             "The projection stretches the raster unevenly, so lengths are those on the ground to "
             "within {:.0%}. In a local CRS such as UTM they would be closer.",
             frame.length_error,
         )
     elif frame.is_measured_on_ground and not frame.turn:
-        request.info("The projection is not true to scale here, so lengths are on the ground.")
+        log.info("The projection is not true to scale here, so lengths are on the ground.")
 
 
-def _values(
-    request: Request, as_stored: Georeference, window: tuple[slice, slice]
-) -> list[np.ndarray]:
-    """North-up values, and which cells have one."""
-    band = request.layers.band
+def _read_values(
+    layer: RasterLayer,
+    as_stored: Georeference,
+    window: tuple[slice, slice],
+    log: Log,
+    progress: Progress,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values of a window turned north-up, and which cells have one."""
+    band = layer.band
     if band.is_paletted and not band.is_built:
-        request.warn(
+        log.warn(
             'The raster "{}" has a palette, and its values are used as they are. To turn codes '
             'of land cover into ranks, use "Build ranked surface".',
             band.name,
         )
-    arrays = band.read(*window, request.reading)
-    log_undeclared_nodata(request, band)
-    return [np.ascontiguousarray(as_stored.flip(array)) for array in arrays]
-
-
-def _window(request: Request, whole: Georeference) -> tuple[slice, slice]:
-    if request.given("EXTENT") is None:
-        return slice(0, whole.shape[0]), slice(0, whole.shape[1])
-    extent = request.algorithm.parameterAsExtent(
-        request.values, "EXTENT", request.context, whole.crs
+    values, has_data = band.read(*window, progress)
+    log_undeclared_nodata(band, log)
+    return (
+        np.ascontiguousarray(as_stored.flip(values)),
+        np.ascontiguousarray(as_stored.flip(has_data)),
     )
-    if whole.turn and extent.width() > whole.turn / 2:
-        extent = _short_way_round(request, whole) or extent
-    window = whole.window_over(extent) if extent.isFinite() else (slice(0, 0), slice(0, 0))
-    if any(span.start == span.stop for span in window):
-        raise InputError(
-            "{}, {}, covers no cell of the raster ({}). Choose one that does.",
-            request.named("EXTENT"),
-            extent.toString(),
-            whole.extent_text(),
-        )
-    return window
-
-
-def _short_way_round(request: Request, whole: Georeference) -> QgsRectangle | None:
-    """A projected extent in degrees. Over the antimeridian, QGIS takes the rest of the globe."""
-    arguments = request.values, "EXTENT", request.context
-    own_crs = request.algorithm.parameterAsExtentCrs(*arguments)
-    own = request.algorithm.parameterAsExtent(*arguments)
-    if own == request.algorithm.parameterAsExtent(*arguments, whole.crs):
-        return None
-    reach = Reach(whole, own_crs, request.context.transformContext())
-    pieces = reach.pieces(QgsGeometry.fromRect(own), request.reading)
-    return QgsGeometry.collectGeometry(pieces).boundingBox() if pieces else None

@@ -1,13 +1,13 @@
-"""Reads features and typed points as plain coordinates in the raster's CRS."""
+"""Reads features as plain coordinates in the raster's CRS."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Callable
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProcessingContext
+from qgis.core import QgsFeature, QgsGeometry
 
 from ...core import Progress
 from ...core.land.land import Land
@@ -16,14 +16,15 @@ from ..common.georeference import Georeference
 from ..common.text import InputError, coordinates, tr
 from .cells.blocks import Block
 from .cells.burning import Burner
-from .crs_checks import check_lands_on_grid, check_not_degrees
 from .geometries import LINE, POINT, POLYGON, dimension_of, part_from, parts_of, rings_of
+from .layers import VectorLayer
 from .reprojection import MisplacedError, Reach
-from .request import Request
-from .sources.features import features_of
+
+_CELLS_AT_ONCE = 1 << 22
 
 Parts = Iterable[tuple[int, list[np.ndarray]]]  # the dimension and the rings of each
-Placing = Callable[[Reach, QgsGeometry, Progress], Parts]
+# Chooses the parts of a geometry that a run needs, and puts them in the grid's CRS.
+PartFinder = Callable[[Reach, QgsGeometry, Progress], Parts]
 
 
 @dataclass
@@ -49,7 +50,14 @@ class Shape:
         self.polygons += other.polygons
 
     @property
+    def is_one_point(self) -> bool:
+        return (
+            len(self.points) == 1 and len(self.points[0]) == 1 and not (self.lines or self.polygons)
+        )
+
+    @property
     def outlines(self) -> list[np.ndarray]:
+        """The vertices of every point, line and ring."""
         return [*self.points, *self.lines, *(ring for rings in self.polygons for ring in rings)]
 
 
@@ -64,111 +72,79 @@ def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progre
             burner.add(part_from([line], LINE))
         for rings in shape.polygons:
             burner.add(part_from(rings, POLYGON))
-    found = [_cells_at_points(np.concatenate(points), frame)]
+    cells = [_cells_at_points(np.concatenate(points), frame)]
     block = burner.block.clipped(Block(0, 0, *frame.shape))
-    for rows in progress.silent().strips(block.shape, 1 << 22) if block.size else ():
-        strip = block._replace(top=block.top + rows.start, height=rows.stop - rows.start)
-        found.append((np.argwhere(burner.marks(strip)) + strip[:2]) @ (frame.shape[1], 1))
-    return np.unique(np.concatenate(found))
+    if block.size:
+        for rows in progress.silent().strips(block.shape, _CELLS_AT_ONCE):
+            strip = block._replace(top=block.top + rows.start, height=rows.stop - rows.start)
+            positions = np.argwhere(burner.marks(strip)) + np.array([strip.top, strip.left])
+            cells.append(positions @ (frame.shape[1], 1))
+    return np.unique(np.concatenate(cells))
 
 
 def _cells_at_points(points: np.ndarray, frame: Georeference) -> np.ndarray:
-    """As a path is measured: exactly, and with the grid's outer edge inside it."""
+    """The flat cells of points, as a path is measured: the grid's outer edge is inside it."""
     anywhere = np.broadcast_to(True, frame.shape)
     cells = cells_at(Land(anywhere, anywhere), frame.to_positions(points))
     return cells[cells != OUTSIDE]
 
 
-def whole(reach: Reach, geometry: QgsGeometry, _: Progress) -> Parts:
+def all_parts(reach: Reach, geometry: QgsGeometry, _: Progress) -> Parts:
     """Every vertex in order, as a line that is to be measured needs."""
     return reach.whole(geometry)
 
 
-def near(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
-    """What can cover cells."""
+def parts_near_grid(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
+    """Just what can cover cells, as a barrier needs."""
     parts = [part for piece in reach.pieces(geometry, progress) for part in parts_of(piece)]
     return [(dimension_of(part), rings_of(part)) for part in parts]
 
 
-def near_or_vertices(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
-    """Of a shape that is all far away, just the vertices, which tell how far."""
-    if (point := reach.point(geometry)) is not None:
+def parts_of_site(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
+    """What can cover cells; or of a site that is all far away, its vertices, which tell how far."""
+    point = reach.point(geometry)
+    if point is not None:
         return [(POINT, [point])]
-    return near(reach, geometry, progress) or [
-        (POINT, rings[:1]) for _, rings in reach.whole(geometry)
-    ]
+    near = parts_near_grid(reach, geometry, progress)
+    return near or [(POINT, rings[:1]) for _, rings in reach.whole(geometry)]
 
 
 def read_shapes(
-    request: Request, name: str, frame: Georeference, placing: Placing
-) -> Iterator[Shape]:
-    """The features of a source parameter."""
-    source = request.layers.sources[name]
-    reach = Reach(frame, source.sourceCrs(), request.context.transformContext())
-    for feature in features_of(source, request.reading):
-        request.reading.check()
-        yield _shape(feature, reach, placing, request.reading)
-
-
-def check_source_crs(request: Request, name: str) -> None:
-    """Refuses a source parameter that misses the run's raster for want of its true CRS."""
-    source = request.layers.sources[name]
-    if source.featureCount():
-        frame = request.layers.band.georeference
-        extent = source.sourceExtent()
-        check_lands_on_grid(request, source.sourceName(), source.sourceCrs(), extent, frame)
-
-
-def read_features(
-    request: Request, name: str, crs: QgsCoordinateReferenceSystem, placing: Placing = whole
+    layer: VectorLayer, frame: Georeference, find_parts: PartFinder, progress: Progress
 ) -> list[Shape]:
-    """The features of a source parameter that must have some."""
-    shapes = list(read_shapes(request, name, _frame(request, crs), placing))
-    if not shapes:
-        raise InputError(
-            'The layer "{}" in {} is empty: it has no features, or none that are selected or '
-            "pass its filter. Choose features to use.",
-            request.layers.sources[name].sourceName(),
-            request.named(name),
-        )
+    """A shape in the frame's CRS for each feature. A layer with no CRS is taken to be in that."""
+    reach = Reach(frame, layer.crs, layer.transform_context)
+    shapes = []
+    for feature in layer.features(progress):
+        progress.check()
+        shapes.append(_shape(feature, reach, find_parts, progress))
     return shapes
 
 
-def read_point(request: Request, name: str, crs: QgsCoordinateReferenceSystem) -> Shape:
-    """A point parameter, as feature 1. With no CRS of its own, it is in the raster's."""
-    given = request.given(name)
-    # Given the run's context, QGIS would answer with the project's CRS for a point that has none.
-    own_crs = request.algorithm.parameterAsPointCrs({name: given}, name, QgsProcessingContext())
-    if isinstance(given, str) and given.partition("[")[2].strip("] ") and not own_crs.isValid():
-        raise InputError(
-            'The CRS of "{}" in {} is unknown. Write it like [EPSG:4326].',
-            given,
-            request.named(name),
-        )
-    check_not_degrees(request.layers.band.name, _frame(request, crs), [own_crs])
-    feature = QgsFeature(1)
-    point = request.algorithm.parameterAsPoint({name: given}, name, request.context)
-    feature.setGeometry(QgsGeometry.fromPointXY(point))
-    reach = Reach(_frame(request, crs), own_crs, request.context.transformContext())
-    return _shape(feature, reach, near_or_vertices, request.reading)
+def empty_layer_error(layer: VectorLayer, label: str) -> InputError:
+    """For a layer that must have features. `label` is that of its parameter."""
+    return InputError(
+        'The layer "{}" in {} is empty: it has no features, or none that are selected or pass '
+        "its filter. Choose features to use.",
+        layer.name,
+        label,
+    )
 
 
-def _frame(request: Request, crs: QgsCoordinateReferenceSystem) -> Georeference:
-    return Georeference(crs, request.layers.band.geotransform, request.layers.band.shape)
-
-
-def _shape(feature: QgsFeature, reach: Reach, placing: Placing, progress: Progress) -> Shape:
+def _shape(feature: QgsFeature, reach: Reach, find_parts: PartFinder, progress: Progress) -> Shape:
     geometry = feature.geometry()
     if geometry.isEmpty():
         return Shape(feature, problem=tr("its geometry is empty. Draw it again, or delete it."))
     first = geometry.vertexAt(0)
     shape = Shape(feature, coordinates(first.x(), first.y()))
     try:
-        for dimension, rings in placing(reach, geometry, progress):
+        for dimension, rings in find_parts(reach, geometry, progress):
             if dimension == POLYGON:
                 shape.polygons.append(rings)
+            elif dimension == LINE:
+                shape.lines += rings
             else:
-                (shape.lines if dimension == LINE else shape.points).extend(rings)
+                shape.points += rings
     except MisplacedError as error:
         return Shape(feature, shape.where, problem=str(error))
     return shape

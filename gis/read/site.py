@@ -21,6 +21,11 @@ _WITHIN_THE_EDGE = 0.99
 
 @dataclass(frozen=True, eq=False)
 class Site(Terminal):
+    """Cells alone do not say where a straightened line ends, or what parts two sites in one.
+
+    See `Terminal` for the methods that it fills in.
+    """
+
     shape: Shape | None = None
     frame: Georeference | None = None  # of its cells
     cause: str = ""  # the few words of `problem` that other unusable sites may share
@@ -31,8 +36,9 @@ class Site(Terminal):
         centre = divmod(cell, self.frame.shape[1])
         offsets = self.frame.to_positions(np.concatenate(self.shape.points)) - centre
         distances = abs(offsets).max(axis=1, initial=0)
-        # A site that was snapped lies in another cell.
-        return offsets[distances.argmin()] if (distances <= 0.5 + SLIVER).any() else None
+        if not (distances <= 0.5 + SLIVER).any():  # a site that was snapped lies in another cell
+            return None
+        return offsets[distances.argmin()]
 
     def gap_to(self, other: Terminal, cell: int) -> np.ndarray | None:
         if not (isinstance(other, Site) and self.frame):
@@ -44,10 +50,10 @@ class Site(Terminal):
 
     def touches(self, other: Site) -> bool:
         """Whether the features themselves meet, and not just their cells."""
-        return any(one.intersects(theirs) for one in self._parts() for theirs in other._parts())
+        return any(own.intersects(theirs) for own in self._parts() for theirs in other._parts())
 
     def _parts(self) -> list[QgsGeometry]:
-        """In the raster's CRS."""
+        """Its single points, lines and valid polygons, in the raster's CRS."""
         if self.shape is None:
             return []
         parts = [part_from([point[None]], POINT) for some in self.shape.points for point in some]

@@ -6,42 +6,65 @@ files belongs to anything else, do they move into place.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Callable, Union
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingParameterDefinition,
-    QgsProcessingUtils,
-)
+from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition, QgsProcessingUtils
 
 from ...core import Progress
 from ..common.about import About
 from ..common.files import InputFile
 from ..common.georeference import Georeference
-from ..common.parameter_values import plain_value
-from ..common.text import named
+from ..common.log import Log
 from . import styles
 from .delivery import Delivery
 from .destinations import Destination
 from .formats import fitted
 from .placement import Staged, check_early
-from .raster_writing import Strips, Surface, write_raster
-from .staging import Stage
+from .raster_writing import Surface, write_raster
 from .table_writing import TableWriter
 from .tables import Table
 
-Content = Union[Table, Surface, str]
+_STAGING_SHARE = 0.9  # of the progress bar; the rest is for moving files into place
 
 
-@dataclass
-class _Output:
-    content: Content
+@dataclass(eq=False)
+class Output:
+    """One result that the user has asked for. A run fills it, and `Outputs` then writes it."""
+
+    destination: Destination
+    definition: QgsProcessingParameterDefinition
+    given: Any  # the parameter's value as QGIS handed it over, with any order to load the layer
+    content: Table | Surface | str | None = None  # features, cells, or a page of HTML
     style: styles.Style | None = None
+
+    def set_table(self, table: Table, style: styles.Style | None = None) -> None:
+        self.content = table
+        self.style = style
+
+    def set_raster(
+        self,
+        cells: np.ma.MaskedArray,
+        as_stored: Georeference,
+        style: styles.Style,
+        nodata: float | None = None,
+    ) -> None:
+        """Takes north-up cells, to be written in the order of `as_stored`.
+
+        Masked cells become `nodata` if no other cell has that value, and else some free value.
+        """
+        self.set_surface(Surface.of(cells, as_stored, nodata), style)
+
+    def set_surface(self, surface: Surface, style: styles.Style) -> None:
+        """Takes a raster whose strips are only worked out as they are written."""
+        self.content = surface
+        self.style = style
+
+    def set_page(self, html: str) -> None:
+        self.content = html
 
 
 class Outputs:
@@ -49,133 +72,96 @@ class Outputs:
 
     def __init__(
         self,
-        algorithm: QgsProcessingAlgorithm,
-        values: dict[str, Any],
-        context: QgsProcessingContext,
+        outputs: Sequence[Output],
         inputs: Sequence[InputFile],
-        warn: Callable[[str], object],
+        context: QgsProcessingContext,
+        log: Log,
     ) -> None:
-        self._algorithm, self._values, self._context = algorithm, values, context
-        labels = {one.name(): named(one) for one in algorithm.parameterDefinitions()}
-        self._inputs = [one._replace(parameter=labels[one.parameter]) for one in inputs]
-        self._warn = warn
-        self._destinations: dict[str, Destination] = {}
-        self._outputs: dict[str, _Output] = {}
-        for definition in algorithm.destinationParameterDefinitions():
-            if destination := self._destination(definition):
-                self._destinations[definition.name()] = replace(
-                    destination, label=labels[definition.name()]
-                )
-        for destination in self._destinations.values():
-            check_early(destination, self._inputs)
+        """Refuses at once an output that is an input, or in no folder that may be written to."""
+        self._outputs = outputs
+        self._inputs = inputs
+        self._context = context
+        self._log = log
+        for output in outputs:
+            check_early(output.destination, inputs)
 
-    def wants(self, name: str) -> bool:
-        return name in self._destinations
+    def write(self, about: About, progress: Progress) -> dict[str, str]:
+        """Writes what was filled, and returns where each went, by the name of its parameter.
 
-    def add_table(self, name: str, table: Table, style: styles.Style | None = None) -> None:
-        self._outputs[name] = _Output(table, style)
-
-    def add_raster(
-        self,
-        name: str,
-        cells: np.ma.MaskedArray,
-        as_stored: Georeference,
-        style: styles.Style,
-        nodata: float | None = None,
-    ) -> None:
-        self._outputs[name] = _Output(Surface.of(cells, as_stored, nodata), style)
-
-    def add_raster_blocks(
-        self,
-        name: str,
-        strips: Strips,
-        dtype: DTypeLike,
-        georeference: Georeference,
-        style: styles.Style,
-        nodata: float,
-        classes: Mapping[float, str] | None = None,
-    ) -> None:
-        """A raster that is never held whole. `strips` is called once, during `write`.
-
-        It yields all rows of `georeference` in order, in strips of any height. No cell that is not
-        masked may equal `nodata`. `classes` is read after the last strip, which may add to it.
-        The style is saved beside the file.
+        The conclusion ends the log. If a layer is to be loaded, it is said only then, below the
+        raw results that QGIS puts there.
         """
-        surface = Surface(strips, np.dtype(dtype), georeference, nodata, classes, style)
-        self._outputs[name] = _Output(surface, style)
-
-    def add_page(self, name: str, html: str) -> None:
-        self._outputs[name] = _Output(html)
-
-    def write(self, progress: Progress, about: About | None = None) -> dict[str, str]:
-        """Write everything, and return where each output went. `about` describes what loads."""
-        outputs, self._outputs = self._outputs, {}
+        filled = [output for output in self._outputs if output.content is not None]
         with Delivery(self._inputs) as delivery:
-            for name, part in progress.part(0, 0.9).each(list(outputs)):
-                self._prepare(delivery, name, outputs[name].content, part)
-            results = delivery.complete(progress.part(0.9, 1))
-        for name, output in outputs.items():
-            if not isinstance(output.content, str):
-                self._load(name, results[name], output, about or About())
-        return results
+            for output, part in progress.part(0, _STAGING_SHARE).each(filled):
+                self._prepare(output, delivery, part)
+            addresses = delivery.complete(progress.part(_STAGING_SHARE, 1))
+        to_load = [output for output in filled if _is_to_be_loaded(output)]
+        for output in to_load:
+            address = addresses[output.destination.parameter]
+            self._order_loading(output, address, about, concludes=output is to_load[0])
+        if not to_load:
+            self._log.info(about.conclusion)
+        return addresses
 
-    def _destination(self, definition: QgsProcessingParameterDefinition) -> Destination | None:
-        name, given = definition.name(), self._values.get(definition.name())
-        if definition.type() == "sink":
-            address = plain_value(given, self._context)
-            return Destination.of_sink(name, str(address), given) if address else None
-        # Unlike its twin for layers, this leaves nothing to load should the run fail.
-        path = self._algorithm.parameterAsFileOutput(self._values, name, self._context)
-        driver, ask = "", getattr(self._algorithm, "parameterAsOutputRasterFormat", None)  # QGIS 4
-        if path and ask and definition.type() == "rasterDestination":
-            scratch = QgsProcessingContext()  # which takes the order to load it
-            scratch.setExpressionContext(self._context.expressionContext())
-            driver = ask(self._values, name, scratch)
-        return Destination(name, path, path, driver=driver) if path else None
-
-    def _prepare(self, delivery: Delivery, name: str, content: Content, progress: Progress) -> None:
-        destination = self._destinations[name]
+    def _prepare(self, output: Output, delivery: Delivery, progress: Progress) -> None:
+        """Writes an output as far as can be done without touching its destination."""
+        destination = output.destination
+        content = output.content
         if isinstance(content, Table):
-            writer = self._table_writer(name)
-            with destination.explaining():
-                table = content = fitted(content, destination, self._warn)
-            if destination.is_temporary_layer:
-                layer_id = writer.write_in_place(table, progress)
-                delivery.add_in_place(destination, lambda: layer_id)
-                return
-            if destination.in_place:
-                delivery.add_in_place(destination, lambda: writer.write_in_place(table))
-                return
-        delivery.add(destination, lambda stage: self._stage(name, content, stage, progress))
-
-    def _stage(self, name: str, content: Content, stage: Stage, progress: Progress) -> Staged:
-        path = stage.new / self._destinations[name].file_name
-        if isinstance(content, Table):
-            return self._table_writer(name).stage(content, stage.new, progress)
-        if isinstance(content, Surface):
-            return write_raster(path, self._destinations[name].driver, content, stage, progress)
-        path.write_text(content, encoding="utf-8", errors="replace")
-        return Staged(path)
-
-    def _table_writer(self, name: str) -> TableWriter:
-        definition = self._algorithm.parameterDefinition(name)
-        return TableWriter(definition, self._destinations[name], self._values[name], self._context)
-
-    def _load(self, name: str, layer_id: str, output: _Output, about: About) -> None:
-        """Have QGIS load the finished layer, if the user asked for that."""
-        given: Any = self._values.get(name)
-        if project := getattr(given, "destinationProject", None):
-            table = output.content if isinstance(output.content, Table) else None
-            hints = QgsProcessingUtils.LayerHint
-            label = self._algorithm.parameterDefinition(name).description()
-            details = QgsProcessingContext.LayerDetails(
-                given.destinationName or (f"{label} ({about.detail})" if about.detail else label),
-                project,
-                name,
-                hints.Vector if table else hints.Raster,
+            self._prepare_table(output, content, delivery, progress)
+        elif isinstance(content, Surface):
+            delivery.add(
+                destination,
+                lambda stage: write_raster(
+                    stage.new / destination.file_name, destination.driver, content, stage, progress
+                ),
             )
-            self._context.addLayerToLoadOnCompletion(layer_id, details)
-            columns = table.columns if table else []
-            styles.apply_on_loading(
-                self._context, layer_id, output.style, columns, about, name == "OUTPUT"
+        elif isinstance(content, str):
+            delivery.add(
+                destination, lambda stage: _write_page(stage.new / destination.file_name, content)
             )
+
+    def _prepare_table(
+        self, output: Output, table: Table, delivery: Delivery, progress: Progress
+    ) -> None:
+        destination = output.destination
+        writer = TableWriter(output.definition, destination, output.given, self._context)
+        with destination.explaining():
+            table = fitted(table, destination, self._log.warn)
+        if destination.is_temporary_layer:
+            layer_id = writer.write_in_place(table, progress)
+            delivery.add_in_place(destination, lambda: layer_id)
+        elif destination.in_place:
+            delivery.add_in_place(destination, lambda: writer.write_in_place(table))
+        else:
+            delivery.add(destination, lambda stage: writer.stage(table, stage.new, progress))
+
+    def _order_loading(self, output: Output, address: str, about: About, concludes: bool) -> None:
+        """Has QGIS load the finished layer once the run is over, and style it."""
+        name = output.definition.description()
+        if about.detail:
+            name = f"{name} ({about.detail})"
+        hint = QgsProcessingUtils.LayerHint.Raster
+        columns = []
+        if isinstance(output.content, Table):
+            hint = QgsProcessingUtils.LayerHint.Vector
+            columns = output.content.columns
+        details = QgsProcessingContext.LayerDetails(
+            output.given.destinationName or name,
+            output.given.destinationProject,
+            output.destination.parameter,
+            hint,
+        )
+        self._context.addLayerToLoadOnCompletion(address, details)
+        styles.apply_on_loading(self._context, address, output.style, columns, about, concludes)
+
+
+def _is_to_be_loaded(output: Output) -> bool:
+    is_layer = not isinstance(output.content, str)
+    return is_layer and bool(getattr(output.given, "destinationProject", None))
+
+
+def _write_page(path: Path, html: str) -> Staged:
+    path.write_text(html, encoding="utf-8", errors="replace")
+    return Staged(path)

@@ -19,7 +19,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.framework.job import Job
+from ordinal_paths.algorithms.framework.arguments import Arguments
 from ordinal_paths.core.routing.router import Router
 
 SHEARED = (500_000, 10, 3, 5_000_000, 0, -10)
@@ -87,7 +87,7 @@ def test_the_log_says_which_way_a_walk_is_timed(pairing, way):
 
 
 def test_a_misspelt_parameter_in_the_code_is_no_silent_none(monkeypatch):
-    monkeypatch.setattr(Job, "engine", lambda job, *_: job.given("MAX_GRAED"))
+    monkeypatch.setattr(Arguments, "flag", lambda arguments, _: arguments.given("MAX_GRAED"))
     with pytest.raises(Exception, match="no parameter MAX_GRAED"):
         run(MINISUM, raster(), **between())
 

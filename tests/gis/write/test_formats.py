@@ -41,6 +41,7 @@ from workbench import (
     wkt,
 )
 
+from ordinal_paths.algorithms.framework.arguments import Arguments
 from ordinal_paths.algorithms.framework.base import Algorithm
 from ordinal_paths.core import PathError, Progress
 from ordinal_paths.gis.common import fields
@@ -48,16 +49,28 @@ from ordinal_paths.gis.common.about import About
 from ordinal_paths.gis.common.files import layer_names
 from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
 from ordinal_paths.gis.common.georeference import Georeference
+from ordinal_paths.gis.common.log import Labels
+from ordinal_paths.gis.common.log import Log as RunLog
 from ordinal_paths.gis.write.outputs import Outputs
+from ordinal_paths.gis.write.raster_writing import Surface
 from ordinal_paths.gis.write.tables import Table
 
 COST, LINE = "accumulatedcost", wkt("LineString", FIRST, LAST)
 PLACE = Georeference(QgsCoordinateReferenceSystem(UTM), GRID, LAND.shape)
 
 
-def outputs_of(algorithm, output, context=None):
-    given = {"OUTPUT": output}
-    return Outputs(created(algorithm), given, context or QgsProcessingContext(), [], pytest.fail)
+def write(content, address, context=None, style=None, detail=""):
+    """Writes a table or a surface as an algorithm would, and returns where it went."""
+    algorithm = created(MINISUM if isinstance(content, Table) else COST)
+    context = context or QgsProcessingContext()
+    feedback = Log()
+    log = RunLog(feedback, Labels())
+    output = Arguments(algorithm, {"OUTPUT": address}, context, log).main_output("OUTPUT")
+    output.content = content
+    output.style = style
+    addresses = Outputs([output], [], context, log).write(About(detail=detail), Progress())
+    assert not feedback.warnings
+    return addresses["OUTPUT"]
 
 
 @pytest.mark.parametrize(
@@ -128,13 +141,9 @@ def test_a_field_called_fid(ids, name):
 def test_any_kind_of_geometry(name, shape):
     database("several.gpkg", "one", "two")
     meant = next(layer(shape).getFeatures()).geometry()
-    table, outputs = (
-        Table([fields.whole("n", "")], meant.wkbType(), PLACE.crs),
-        outputs_of(MINISUM, name),
-    )
+    table = Table([fields.whole("n", "")], meant.wkbType(), PLACE.crs)
     table.add([1], meant)
-    outputs.add_table("OUTPUT", table)
-    found = next(QgsVectorLayer(outputs.write(Progress())["OUTPUT"]).getFeatures()).geometry()
+    found = next(QgsVectorLayer(write(table, name)).getFeatures()).geometry()
     assert {one.asWkt() for one in found.vertices()} == {one.asWkt() for one in meant.vertices()}
 
 
@@ -144,13 +153,13 @@ def test_any_kind_of_geometry(name, shape):
     [({2: "Forêt", 1: "Open"}, ["", "Open", "Forêt"]), ({0.5: "Half"}, None), ({}, None)],
 )
 def test_a_raster_from_strips(name, classes, categories):
-    cells, outputs = np.ma.masked_equal(LAND, 100), outputs_of(COST, name)
+    cells = np.ma.masked_equal(LAND, 100)
 
     def strips(progress):
         return (cells[part] for part in progress.chunks(len(cells), 7))
 
-    outputs.add_raster_blocks("OUTPUT", strips, np.float32, PLACE, print, -1, classes)
-    assert read(outputs.write(Progress())["OUTPUT"]).tolist() == cells.tolist()
+    surface = Surface(strips, np.dtype(np.float32), PLACE, -1, classes)
+    assert read(write(surface, name)).tolist() == cells.tolist()
     dataset = gdal.Open(name)
     band = dataset.GetRasterBand(1)
     assert dict(json.loads(band.GetMetadataItem(CLASSES_ITEM))) == classes
@@ -162,10 +171,10 @@ def test_an_error_among_the_strips():
         yield np.ma.masked_array(LAND[:5])
         raise PathError("A layer is damaged.")
 
-    outputs, before = outputs_of(COST, raster()), contents()
-    outputs.add_raster_blocks("OUTPUT", strips, np.uint8, PLACE, print, 0)
+    existing = raster()
+    before = contents()
     with pytest.raises(PathError, match="damaged"):
-        outputs.write(Progress())
+        write(Surface(strips, np.dtype(np.uint8), PLACE, 0), existing)
     assert contents() == before
 
 
@@ -186,14 +195,11 @@ def test_loading(address, chosen, name, monkeypatch):
     output = QgsProcessingOutputLayerDefinition(address, QgsProject.instance())
     output.destinationName = chosen
     context, styled = QgsProcessingContext(), []
-    outputs = outputs_of(MINISUM, output, context)
     shape = next(layer(LINE).getFeatures()).geometry()
     table = Table([fields.whole("n", "Number")], shape.wkbType(), PLACE.crs)
     table.add([5], shape)
-    outputs.add_table("OUTPUT", table, styled.append)
-    assert list(outputs.write(Progress(), About(detail="3 km")).values()) == list(
-        context.layersToLoadOnCompletion()
-    )
+    written = write(table, output, context, styled.append, "3 km")
+    assert [written] == list(context.layersToLoadOnCompletion())
     Postprocessing.handleAlgorithmResults(created(MINISUM), context)
     (loaded,) = QgsProject.instance().mapLayers().values()
     assert (loaded.name(), loaded.fields().field("n").alias(), rows(loaded)[0]["n"]) == (

@@ -7,18 +7,19 @@ from collections.abc import Sequence
 
 from ...core.planning.links import Link
 from ...core.planning.terminals import id_key
-from ...gis.common.text import InputError, listed
-from ...gis.read.terminals import Side
-from .job import Job
+from ..common.log import Labels
+from ..common.text import InputError, listed
+from ..read.site_features import SiteFeatures
 
 
-def check_waypoints(job: Job, waypoints: Side) -> None:
+def check_waypoints(waypoints: SiteFeatures) -> None:
     """Refuses waypoints that have no place, or no place in the order."""
-    if rows := job.layers.rows_left_out.get("START"):
+    source = waypoints.source
+    if source.layer.rows_left_out:
         raise InputError(
             "The route would skip the waypoints in these rows, which have no coordinates: {}. "
             "Fill them in, or delete the rows.",
-            listed([str(row) for row in rows]),
+            listed([str(row) for row in source.layer.rows_left_out]),
         )
     without_id = [
         str(shape.feature.id())
@@ -30,22 +31,26 @@ def check_waypoints(job: Job, waypoints: Side) -> None:
             "These waypoints have no id, and so no place in the order: feature {}. Fill in their "
             "ids, or choose another {}.",
             listed(without_id),
-            job.named("START_ID"),
+            source.id_label,
         )
-    counts = Counter(map(id_key, waypoints.ids))
-    if repeated := [key for key, count in counts.items() if count > 1]:
+    counts = Counter(id_key(site_id) for site_id in waypoints.ids)
+    repeated = [key for key, count in counts.items() if count > 1]
+    if repeated:
         raise InputError(
             "Several waypoints have the id {}, so their order is not known. Give each its own id, "
             "or choose another {}.",
             listed(repeated),
-            job.named("START_ID"),
+            source.id_label,
         )
 
 
-def check_no_stretch_is_cut_off(job: Job, waypoints: Side, links: Sequence[Link]) -> None:
+def check_no_stretch_is_cut_off(
+    waypoints: SiteFeatures, links: Sequence[Link], labels: Labels
+) -> None:
+    """Refuses a route from which the greatest distance between a pair has taken a stretch."""
     if len(links) < len(waypoints.ids) - 1:
         raise InputError(
             "Some waypoints are farther apart than {}, so the route would have a hole. Raise it, "
             "or clear it.",
-            job.named("MAX_DISTANCE"),
+            labels.max_distance,
         )

@@ -18,8 +18,18 @@ from qgis.core import (
 )
 
 from ...core import PathError
-from .numbers import parse_number
-from .text import InputError, named, tr
+from ...gis.common.numbers import parse_number
+from ...gis.common.text import InputError
+
+_TYPED_FORMS = {
+    QgsProcessingParameterPoint: "x,y",
+    QgsProcessingParameterExtent: "xmin,xmax,ymin,ymax",
+}
+
+
+def label_of(parameter: QgsProcessingParameterDefinition) -> str:
+    """A parameter as both the dialog and a script know it."""
+    return f'"{parameter.description()}" ({parameter.name()})'
 
 
 def plain_value(value: Any, context: QgsProcessingContext) -> Any:
@@ -35,40 +45,51 @@ def plain_value(value: Any, context: QgsProcessingContext) -> Any:
 
 
 def number_for(parameter: QgsProcessingParameterDefinition, given: Any) -> float:
-    """A plain value, or else the default. QGIS would read the text 2,5 as 0, and let NaN pass."""
-    given = parameter.defaultValue() if given is None else given
+    """The number in a plain value, or else the parameter's default, within its bounds.
+
+    QGIS's own reader would take the text 2,5 for 0, and let NaN pass.
+    """
+    if given is None:
+        given = parameter.defaultValue()
     try:
         number = float(given) if isinstance(given, (int, float)) else parse_number(str(given))
     except PathError as error:
-        raise PathError(f"{named(parameter)}: {error}") from None
+        raise PathError(f"{label_of(parameter)}: {error}") from None
     if not math.isfinite(number):
-        raise InputError("{} is {}. Give an ordinary number.", named(parameter), number)
+        raise InputError("{} is {}. Give an ordinary number.", label_of(parameter), number)
     if isinstance(parameter, QgsProcessingParameterNumber):
-        limit = min(max(number, parameter.minimum()), parameter.maximum())
-        if number != limit:
-            message = tr("{} is {:.15g}. It can be at most {:,.15g}.")
-            if number < limit:
-                message = tr("{} is {:.15g}. It must be at least {:,.15g}.")
-            raise PathError(message.format(named(parameter), number, limit))
+        _check_bounds(parameter, number)
     return number
 
 
-def check_typed(
+def check_readable(
     parameter: QgsProcessingParameterDefinition, given: Any, context: QgsProcessingContext
 ) -> None:
-    """Refuse a number, point or extent that cannot be read, before any work is done."""
+    """Refuses a number, point or extent that `lenient.py` let through, and that cannot be read."""
     if given is not None and isinstance(parameter, QgsProcessingParameterNumber):
         number_for(parameter, given)
-    for kind, form in (
-        (QgsProcessingParameterPoint, "x,y"),
-        (QgsProcessingParameterExtent, "xmin,xmax,ymin,ymax"),
-    ):
-        is_text = isinstance(parameter, kind) and isinstance(given, str)
-        if is_text and not kind("plain").checkValueIsAcceptable(given, context):
+    if not isinstance(given, str):
+        return
+    for kind, form in _TYPED_FORMS.items():
+        if isinstance(parameter, kind) and not kind("strict").checkValueIsAcceptable(
+            given, context
+        ):
             raise InputError(
                 '{}: "{}" cannot be read. Write {} with decimal points, since commas part the '
                 "numbers, and then any CRS, like [EPSG:4326].",
-                named(parameter),
+                label_of(parameter),
                 given,
                 form,
             )
+
+
+def _check_bounds(parameter: QgsProcessingParameterNumber, number: float) -> None:
+    label = label_of(parameter)
+    if number < parameter.minimum():
+        raise InputError(
+            "{} is {:.15g}. It must be at least {:,.15g}.", label, number, parameter.minimum()
+        )
+    if number > parameter.maximum():
+        raise InputError(
+            "{} is {:.15g}. It can be at most {:,.15g}.", label, number, parameter.maximum()
+        )

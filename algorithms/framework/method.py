@@ -1,0 +1,66 @@
+"""How a run was made, for its report and for the metadata of its layers."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+from pathlib import Path
+
+from qgis.core import QgsMapLayer, QgsProcessingParameterDefinition
+
+from ...gis.common.redaction import safe_to_show
+from ...gis.common.text import tr
+from .arguments import Arguments
+
+_KINDS_LEFT_OUT = ("field", "multilayer", "matrix")
+# A choice says something even when it is left alone, but for these, whose first means "not used".
+_CHOICES_THAT_MAY_BE_UNUSED = ("SLOPE_COST", "PAIRING")
+
+
+def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
+    """A label and a text for each parameter that was used. Call it once the layers are taken."""
+    algorithm = arguments.algorithm
+    method = [(tr("Made with"), f"Ordinal Paths: {algorithm.displayName()}, {date.today()}")]
+    raster = arguments.layers.get("INPUT")
+    if raster and raster.crs.authid():
+        crs_name = f"{raster.crs.description()} ({raster.crs.authid()})"
+        method.append((tr("Coordinate system"), crs_name))
+    shorter_labels = {"INPUT": tr("Raster"), "START_POINT": tr("Start"), "END_POINT": tr("End")}
+    for definition in algorithm.parameterDefinitions():
+        if _is_used(arguments, definition):
+            label = shorter_labels.get(definition.name(), definition.description())
+            method.append((label, _as_shown(arguments, definition)))
+    return [(label, safe_to_show(text)) for label, text in method]
+
+
+def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> bool:
+    if definition.isDestination() or definition.type() in _KINDS_LEFT_OUT:
+        return False
+    given = arguments.given(definition.name())
+    default = definition.defaultValue()
+    if definition.type() == "enum" and definition.name() not in _CHOICES_THAT_MAY_BE_UNUSED:
+        return given is not None or default is not None
+    return given is not None and str(given).lower() != str(default).lower()
+
+
+def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> str:
+    """A value as the dialog shows it."""
+    name = definition.name()
+    kind = definition.type()
+    given = arguments.given(name)
+    if name in arguments.layers:
+        return arguments.layers[name].name
+    if isinstance(given, QgsMapLayer):  # which gives an extent
+        return given.name()
+    if kind == "file":
+        return Path(given).name
+    if kind == "enum":
+        return definition.options()[arguments.choice(name)]
+    if kind == "boolean":
+        return tr("Yes") if arguments.flag(name) else tr("No")
+    if kind in ("number", "distance", "band"):
+        return f"{arguments.number(name):,.10g}"
+    # A point or an extent, with its numbers cut to nine digits.
+    as_python = safe_to_show(definition.valueAsPythonString(given, arguments.context))
+    text = as_python.strip("'\"").removesuffix(" []").replace(",", ", ")
+    return re.sub(r"\d+\.\d+(?![.\d])", lambda match: f"{float(match[0]):.9g}", text)

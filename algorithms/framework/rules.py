@@ -1,0 +1,111 @@
+"""The parameters for layers and their table of rules, and how they are read."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterMultipleLayers,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...gis.common.text import InputError, tr
+from ...gis.ranking.rules import COLUMNS, RuleSettings, read_rule_file, typed_rules
+from ...gis.read.sources.spreadsheets import Sheet
+from . import parameters
+from .arguments import Arguments
+from .layer_arguments import take_layer_list
+from .parameter_values import plain_value
+from .parameters import with_help
+
+
+def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter]:
+    any_layer = QgsProcessing.SourceType.TypeMapLayer
+    sheets = tr("Spreadsheets (*.csv *.xlsx *.ods *.tsv *.txt);;All files (*.*)")
+    return [
+        with_help(
+            QgsProcessingParameterMultipleLayers("LAYERS", layers_label, any_layer, None, optional),
+            tr("Rasters and vector layers, in any CRS and on any grid."),
+        ),
+        with_help(
+            QgsProcessingParameterFile("RULES", tr("Rules file"), optional=True, fileFilter=sheets),
+            tr(
+                "A CSV, xlsx or ods file with the columns layer, select, buffer, value, label "
+                "and override. Only value must be there."
+            ),
+        ),
+        with_help(
+            QgsProcessingParameterMatrix(
+                "TABLE", tr("Or a table of rules"), 1, False, list(COLUMNS), optional=True
+            ),
+            tr("The rules, typed here in place of a file."),
+        ),
+    ]
+
+
+def impact_parameters() -> list[Parameter]:
+    help_text = tr("For each line and rule: the length, the crossings, and with a width the area.")
+    return [
+        *rule_parameters(tr("Layers, for the impacts"), optional=True),
+        parameters.feature_output(
+            tr("Impacts"), help_text, "IMPACTS", parameters.ANY_GEOMETRY_OR_NONE
+        ),
+    ]
+
+
+def read_rule_settings(arguments: Arguments) -> RuleSettings:
+    """From `rule_parameters`, and the unit of heights."""
+    layers = take_layer_list(arguments, "LAYERS")
+    typed = _typed_sheet(arguments)
+    if arguments.is_given("RULES") == (typed is not None):
+        raise InputError(
+            "Give the rules once: either as a file (RULES), or typed in the table (TABLE)."
+        )
+    sheet = typed or read_rule_file(arguments.file("RULES"))
+    return RuleSettings(layers, sheet, arguments.optional_number("Z_FACTOR"))
+
+
+def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
+    """From `impact_parameters`. None unless an output will show the impacts."""
+    if not arguments.given("LAYERS"):
+        has_rules = arguments.is_given("RULES") or _typed_sheet(arguments) is not None
+        if has_rules or arguments.output("IMPACTS"):
+            raise InputError(
+                "Impacts need the layers and the rules that built the surface. Choose {} and {}.",
+                arguments.label("LAYERS"),
+                arguments.label("RULES"),
+            )
+        return None
+    rules = read_rule_settings(arguments)
+    if not (arguments.output("IMPACTS") or arguments.output("REPORT")):
+        arguments.log.warn(
+            "The rules are not used. Ask for {} or {}.",
+            arguments.label("IMPACTS"),
+            arguments.label("REPORT"),
+        )
+        return None
+    # Models that were saved up to 1.2.0 give their routes a factor of 1, meant for ELEVATION alone.
+    return replace(rules, prefers_declared_unit=rules.z_factor == 1)
+
+
+def _typed_sheet(arguments: Arguments) -> Sheet | None:
+    """The rules in TABLE: a list of cells or of rows, or from the command line one text."""
+    given = arguments.given("TABLE") or []
+    if isinstance(given, str):
+        given = given.split(",")
+    cells = []
+    for entry in given:
+        for cell in entry if isinstance(entry, list) else [entry]:
+            value = plain_value(cell, arguments.context)
+            cells.append("" if value is None else str(value))
+    if len(cells) % len(COLUMNS) and any(cell.strip() for cell in cells):
+        raise InputError(
+            "The table (TABLE) has {} cells, but each rule needs six, empty or not: {}. On the "
+            "command line, a rule that holds a comma must come from a file (RULES).",
+            len(cells),
+            ", ".join(COLUMNS),
+        )
+    return typed_rules(cells)

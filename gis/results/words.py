@@ -1,0 +1,45 @@
+"""Figures in a run's units, and classes by their names."""
+
+from __future__ import annotations
+
+from ...core.measures.lines import LineScore
+from ...core.reports.classes import class_label
+from ...core.reports.page import shown
+from ...core.reports.units import Area, Length, written
+from ..common.text import tr
+from ..read.raster import Raster
+
+
+class Words:
+    """Writes figures about one raster for people to read."""
+
+    def __init__(self, raster: Raster) -> None:
+        self._unit = raster.georeference.unit
+        self._class_names = raster.settings.class_names
+
+    def length(self, length: float) -> str:
+        """Such as "12.9 km"."""
+        return written(Length(length), self._unit)
+
+    def value(self, value: float) -> str:
+        """Such as "4 Woodland"."""
+        return class_label(value, self._class_names)
+
+    def worst_class(self, line: LineScore) -> str:
+        return tr("none") if line.worst_value is None else self.value(line.worst_value)
+
+    def amount_of_worst(self, line: LineScore) -> str:
+        """The area of a strip, or the length of a thin line, over its worst class."""
+        if line.width:
+            return written(Area(line.worst_area), self._unit)
+        return self.length(line.worst_len)
+
+    def main_figures(self, line: LineScore) -> str:
+        return tr(
+            "{:,} bends, a length of {}, a sum of {}, and {} over {}",
+            line.bends,
+            self.length(line.length),
+            shown(line.sum_value),
+            self.amount_of_worst(line),
+            self.worst_class(line),
+        )

@@ -1,0 +1,81 @@
+"""Words for the pairs that have no path."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import cast
+
+from ...core.planning.links import Link
+from ...core.planning.neighbours import Overlap
+from ...core.planning.pairing import Pairing
+from ...core.planning.terminals import Terminal
+from ..common.text import tr
+from ..read.site import Site
+from ..read.terminals import MOST_EXPLAINED, problems_of
+
+
+def unusable_terminals(link: Link) -> list[Terminal]:
+    return [terminal for terminal in (link.start, link.end) if terminal and not terminal.usable]
+
+
+def problems_of_links(
+    links: Sequence[Link], failures: Sequence[Link], sites: Sequence[Site], pairing: Pairing
+) -> list[str]:
+    """Lines for the log. Pairs of usable sites come first, since nothing else explains those."""
+    problems = [why_no_path(link, pairing) for link in failures if not unusable_terminals(link)]
+    problems += problems_of(sites)
+    problems += [_why_not_linked(link) for link in links if isinstance(link, Overlap)]
+    with_unusable = [link for link in failures if unusable_terminals(link)]
+    if len(with_unusable) > MOST_EXPLAINED:
+        problems.append(tr("For want of those sites, {:,} pairs have no path.", len(with_unusable)))
+    elif len(links) > 1:
+        problems += [why_no_path(link, pairing) for link in with_unusable]
+    return problems
+
+
+def why_no_path(
+    link: Link, pairing: Pairing, name_of: Callable[[Terminal], str] = attrgetter("name")
+) -> str:
+    """A sentence that names the pair, or the site that found no partner, and the cause."""
+    names = [name_of(terminal) for terminal in (link.start, link.end) if terminal]
+    cause = _cause(link, pairing, name_of)
+    if len(names) == 1:
+        return tr("No path for {}: {}", *names, cause)
+    return tr("No path from {} to {}: {}", *names, cause)
+
+
+def _cause(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> str:
+    unusable = unusable_terminals(link)
+    if unusable:
+        name = name_of(unusable[0])
+        if name == unusable[0].name:  # such as "start 3", and no proper name
+            name = tr("the {}", name)
+        return tr("{} cannot be used.", name)
+    if link.problem:
+        return link.problem
+    if link.start and link.end:
+        return tr(
+            "impassable cells separate the two. Check NoData, the limit, barriers and the extent."
+        )
+    if pairing == Pairing.EQUAL_IDS:
+        return tr("the other layer has no feature with this id.")
+    if pairing == Pairing.BEST_END:
+        return tr("impassable cells separate it from every usable end.")
+    return tr("impassable cells separate it from all the others.")
+
+
+def _why_not_linked(overlap: Overlap) -> str:
+    first = cast(Site, overlap.start)
+    second = cast(Site, overlap.end)
+    if first.touches(second):
+        return tr(
+            "The {} and the {} overlap, so they need no link. To join them, give them one id.",
+            first.name,
+            second.name,
+        )
+    return tr(
+        "The {} and the {} share a cell, so they get no link. Finer cells would part them.",
+        first.name,
+        second.name,
+    )

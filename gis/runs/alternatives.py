@@ -1,0 +1,201 @@
+"""A few routes for each pair that really differ, and what each one crosses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...core import Progress
+from ...core.errors import NoLineError
+from ...core.measures.lines import LineScore
+from ...core.measures.path import Path
+from ...core.models import Model
+from ...core.planning.alternatives import alternatives, direct_line
+from ...core.planning.links import Connection
+from ...core.reports.contents import Impact, Route
+from ..common import fields
+from ..common.about import Result
+from ..common.log import Log, any_of, if_offered, sentences
+from ..common.text import tr
+from ..ranking.rules import Rule, RuleSettings, read_rules
+from ..read.raster import LandSettings
+from ..results.impact_table import NamedLine, deliver_impacts, rule_headings
+from ..results.line_options import LineOptions, labels_of_bend_limits
+from ..results.path_tables import Column, route_names
+from ..results.reports import report_group, report_route
+from ..results.routes import RouteOutputs, RouteSet, deliver_routes
+from ..results.words import Words
+from ..routes.routing import Routing, SiteSettings, find_paths, pair_name
+from ..write import styles
+from ..write.outputs import Output
+
+_USUAL_SEPARATION = 1 / 20  # of the straight distance
+_SEARCHES_AN_OPTION = 5
+
+
+class _Option(NamedTuple):
+    number: int  # among those of its pair, from 1
+    name: str
+    path: Path
+    overlap: float  # the percent of its length that lies near earlier options
+
+
+@dataclass(frozen=True)
+class AlternativesRun:
+    land: LandSettings
+    sites: SiteSettings
+    model: Model
+    outputs: RouteOutputs
+    count: int  # of options for each pair
+    max_overlap: float  # the percent of an option that may lie near earlier ones
+    separation: float | None = None  # what counts as near; None for the usual
+    direct_detour: float | None = None  # the percent within which a direct line is added
+    rules: RuleSettings | None = None  # for the impacts
+    impacts: Output | None = None
+
+    def perform(self, log: Log, progress: Progress) -> Result:
+        rules = []
+        if self.rules:
+            rules = read_rules(self.rules, self.land.reference.georeference, log)
+        return self.perform_with(rules, log, progress)
+
+    def perform_with(self, rules: Sequence[Rule], log: Log, progress: Progress) -> Result:
+        """`perform` for a caller that has read the rules already."""
+        searches = 1 + (self.count - 1) * _SEARCHES_AN_OPTION
+        first_search = progress.part(0, 1 / searches)
+        routing = find_paths(self.land, self.sites, self.model, log, first_search, searches)
+        options_by_pair = {
+            pair: self._find_options(routing, pair, log, part)
+            for pair, part in progress.part(1 / searches, 1).each(routing.connections)
+        }
+        routes = self._route_set(routing, options_by_pair)
+        result = deliver_routes(routes, self.outputs, log, progress)
+
+        names = routes.kinds
+        if len(options_by_pair) > 1:
+            names = route_names(routing, routes.connections, routes.kinds)
+        lines = [NamedLine(name, pair.path) for name, pair in zip(names, routes.connections)]
+        quiet = progress.silent()
+        impacts = deliver_impacts(rules, lines, routing.raster, self.impacts, log, quiet)
+        if self.outputs.report:
+            groups = [
+                report_group(routing, pair, _report_routes(options, routes.options, impacts))
+                for pair, options in options_by_pair.items()
+            ]
+            headings = rule_headings(rules, Words(routing.raster))
+            self.outputs.report.deliver_routes(
+                "Alternative routes", groups, routing, log, progress, rule_headings=headings
+            )
+        return result
+
+    def _find_options(
+        self, routing: Routing, pair: Connection, log: Log, progress: Progress
+    ) -> list[_Option]:
+        """Those of one pair, the best first, and then its direct line if one is asked for."""
+        share = 1 if self.direct_detour is None else (self.count - 1) / self.count
+        separation = self.separation
+        if separation is None:
+            separation = pair.path.straight * _USUAL_SEPARATION
+        lines, obstacle = alternatives(
+            routing.router, pair, self.count, separation, self.max_overlap, progress.part(0, share)
+        )
+        if len(lines) < self.count:
+            fact = tr(
+                "Only {} of {} paths were found from {} that keep {} apart for all but {:g}% of "
+                "their length.",
+                len(lines),
+                self.count,
+                routing.pair_name(pair),
+                Words(routing.raster).length(separation),
+                self.max_overlap,
+            )
+            log.fell_short(fact, self._remedy_for_too_few(obstacle, log))
+        options = [
+            _Option(number, tr("Option {}", number), path, overlap)
+            for number, (path, overlap) in enumerate(lines, 1)
+        ]
+        if self.direct_detour is None:
+            return options
+
+        try:
+            direct = direct_line(
+                routing.router, pair, lines, self.direct_detour, separation, progress.part(share, 1)
+            )
+        except NoLineError as error:
+            fact = tr(
+                "No direct line was found from {} within {:g}% of the shortest route.",
+                routing.pair_name(pair),
+                self.direct_detour,
+            )
+            reason = error.reason.replace("MAX_DETOUR", "DIRECT")
+            log.fell_short(fact, tr("With this {}, {}", log.labels.direct, reason))
+            return options
+        if direct:
+            return [*options, _Option(len(options) + 1, tr("Direct"), *direct)]
+        log.info(
+            "An option from {} is within {:g}% of the shortest, so no direct line is added.",
+            pair_name(pair),
+            self.direct_detour,
+        )
+        return options
+
+    def _remedy_for_too_few(self, obstacle: str, log: Log) -> str:
+        """`obstacle` is why the next option's path could not be made a line, if that is why."""
+        if obstacle:
+            return tr("For the next, {}", obstacle)
+        labels = log.labels
+        budget = "" if self.model.max_detour is None else labels.max_detour
+        to_raise = any_of(labels.max_overlap, budget)
+        to_loosen = any_of(*labels_of_bend_limits(self.land.movement, labels))
+        return sentences(
+            if_offered(tr("For more, lower {} or raise {}."), labels.separation, to_raise)
+            or if_offered(tr("For more, raise {}."), to_raise),
+            if_offered(tr("Or loosen {}."), to_loosen),
+        )
+
+    def _route_set(
+        self, routing: Routing, options_by_pair: Mapping[Connection, list[_Option]]
+    ) -> RouteSet:
+        connections = []
+        options = []
+        for pair, own_options in options_by_pair.items():
+            connections += [pair._replace(path=option.path) for option in own_options]
+            options += own_options
+        numbers = [option.number for option in options]
+        overlaps = [option.overlap for option in options]
+        return RouteSet(
+            routing=routing,
+            connections=connections,
+            options=LineOptions(
+                self.land, self.model, self.outputs.with_turns, offers_slope_cost=True
+            ),
+            style=styles.options("option", _legend(options)),
+            extra_columns=[
+                Column(fields.whole("option", tr("Option")), numbers),
+                Column(fields.real("overlap", tr("Overlap (%)")), overlaps),
+            ],
+            kinds=[option.name for option in options],
+        )
+
+
+def _legend(options: Sequence[_Option]) -> dict[Any, str]:
+    """A label for each number. One pair's direct line may have that of another's last option."""
+    names_by_number: dict[int, list[str]] = {}
+    for option in sorted(options, key=lambda option: option.number):
+        names = names_by_number.setdefault(option.number, [])
+        if option.name not in names:
+            names.append(option.name)
+    return {number: tr(" or ").join(names) for number, names in names_by_number.items()}
+
+
+def _report_routes(
+    options: Sequence[_Option],
+    line_options: LineOptions,
+    impacts: Mapping[LineScore, Sequence[Impact]],
+) -> list[Route]:
+    routes = []
+    for number, name, path, overlap in options:
+        figures = {"Overlap with earlier options": f"{overlap:.0f}%"} if number > 1 else {}
+        routes.append(report_route(name, path, line_options, figures, impacts[path]))
+    return routes

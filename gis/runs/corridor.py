@@ -1,0 +1,172 @@
+"""The score of the best route through every cell: for all sites as one pair, or pair by pair."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core import Progress
+from ...core.models import Model
+from ...core.movement.grid import Grid
+from ...core.planning.corridors import Corridor, corridor, corridors
+from ...core.planning.links import Link, route, succeeded
+from ...core.planning.terminals import all_cells
+from ...core.reports.page import shown
+from ...core.routing.router import Router
+from ..common.about import Result
+from ..common.log import Labels, Log, sentences
+from ..common.text import InputError, tr
+from ..read.passable_land import read_passable_land
+from ..read.raster import LandSettings, Raster
+from ..read.site_features import SiteFeatures
+from ..read.terminals import usable_sites
+from ..results.summary import describe_coverage
+from ..results.words import Words
+from ..routes.ambiguity_checks import Placing, as_read, check_surface, placed_cells
+from ..routes.routing import (
+    READING_SHARE,
+    Routing,
+    SiteSettings,
+    find_paths,
+    new_engine,
+    pair_name,
+    read_starts_and_ends,
+)
+from ..write import styles
+from ..write.outputs import Output
+
+_PATHS_SHARE = 0.3  # of the progress bar, with pairs
+_SEARCHES_A_PAIR = 3  # its path, and one from each end
+
+
+@dataclass(frozen=True)
+class CorridorRun:
+    land: LandSettings
+    sites: SiteSettings
+    is_paired: bool  # if not, all starts are one place, and so are all ends
+    model: Model
+    tolerance: float | None  # a percent of the best sum, or else a number of classes
+    output: Output
+
+    def perform(self, log: Log, progress: Progress) -> Result:
+        lead = ""
+        if self.is_paired:
+            searching = progress.part(0, _PATHS_SHARE)
+            routing = find_paths(
+                self.land, self.sites, self.model, log, searching, _SEARCHES_A_PAIR
+            )
+            raster = routing.raster
+            found = corridors_of_pairs(routing, self.tolerance, progress.part(_PATHS_SHARE, 1))
+            pairs = routing.connections
+            lead = tr(
+                "{:,} pairs have a corridor. The first is from {}.", len(pairs), pair_name(pairs[0])
+            )
+        else:
+            raster, found = self._corridor_of_all(log, progress)
+
+        style = styles.corridor(
+            found.scores,
+            None if self.is_paired else found.best,
+            self.model,
+            self.tolerance is not None or self.model.max_detour is not None,
+            self.land.class_names,
+            progress.silent(),
+        )
+        self.output.set_raster(found.scores, raster.as_stored, style)
+        best = self._describe_best(found.best, Words(raster))
+        conclusion = sentences(lead, best, describe_coverage(found.scores))
+        return Result(conclusion, self._layer_detail(), {"best_value": found.best})
+
+    def _corridor_of_all(self, log: Log, progress: Progress) -> tuple[Raster, Corridor]:
+        start_features, end_features = self._read_both_ends(log, progress)
+        engine = new_engine(log, searches=2)
+        reading = progress.part(0, READING_SHARE)
+        raster = read_passable_land(self.land, self.model, log, reading, self.model.minimises_sum)
+        searching = progress.part(READING_SHARE, 1)
+        starts = usable_sites(start_features, raster, self.sites.snap_distance, log, progress)
+        ends = usable_sites(end_features, raster, self.sites.snap_distance, log, progress)
+        _check_apart(all_cells(starts), all_cells(ends), log.labels)
+
+        def find(grid: Grid, place: Placing) -> Corridor:
+            with raster.locating_errors():
+                router = Router(grid, self.model, engine, searching)
+            terminals = placed_cells(starts, place), placed_cells(ends, place)
+            return corridor(router, terminals, self.tolerance, searching)
+
+        return raster, _find_checked_corridor(raster, find)
+
+    def _read_both_ends(self, log: Log, progress: Progress) -> tuple[SiteFeatures, SiteFeatures]:
+        """The starts and the ends. One layer of two features gives one of each, even as both."""
+        starts, ends = read_starts_and_ends(self.sites, self.land.reference, log, progress)
+        if len(starts.shapes) == 2 and (ends is None or starts.has_same_features(ends)):
+            return starts.only(0), starts.only(1)
+        if ends is None:
+            raise InputError(
+                "No end is given. Choose a layer for {}, or a point for {}.",
+                log.labels.end,
+                log.labels.end_point,
+            )
+        return starts, ends
+
+    def _describe_best(self, best: float, words: Words) -> str:
+        if self.model.minimises_sum:
+            said = tr("The best route has a sum of {}.", shown(best))
+        else:
+            said = tr("The best route's worst class is {}.", words.value(best))
+        if self.model.max_detour is None:
+            return said
+        return tr("Within {:g}% of the shortest route: {}", self.model.max_detour, said)
+
+    def _layer_detail(self) -> str:
+        parts = [self.model.name]
+        if self.tolerance is not None:
+            parts.append(tr("tolerance {:g}", self.tolerance))
+        if self.model.class_ratio:
+            parts.append(tr("ratio {:g}", self.model.class_ratio))
+        if self.model.max_detour is not None:
+            parts.append(tr("detour {:g}%", self.model.max_detour))
+        return ", ".join(parts)
+
+
+def corridors_of_pairs(routing: Routing, tolerance: float | None, progress: Progress) -> Corridor:
+    """The corridors of all the pairs that have a path, in one raster."""
+    pairs = routing.connections
+
+    def find(grid: Grid, place: Placing) -> Corridor:
+        if grid is routing.raster.grid:
+            return corridors(routing.router, pairs, tolerance, progress)
+        router = Router(grid, routing.router.model, routing.router.engine, progress)
+        links = route(
+            router, [Link(place(pair.start), place(pair.end)) for pair in pairs], progress
+        )
+        return corridors(router, succeeded(links), tolerance, progress)
+
+    return _find_checked_corridor(routing.raster, find)
+
+
+def _find_checked_corridor(raster: Raster, find: Callable[[Grid, Placing], Corridor]) -> Corridor:
+    """The corridor on the land as it was read, unless another reading would change it."""
+    found = find(raster.grid, as_read)
+    check_surface(raster, found.scores, lambda grid, place: find(grid, place).scores)
+    return found
+
+
+def _check_apart(start_cells: np.ndarray, end_cells: np.ndarray, labels: Labels) -> None:
+    if np.array_equal(start_cells, end_cells):
+        raise InputError(
+            "The starts and the ends are the same, so there is no corridor between them. "
+            "Choose other features for {}, give one layer of two features as {}, or set {}.",
+            labels.end,
+            labels.start,
+            labels.pairing,
+        )
+    if np.isin(start_cells, end_cells).any():
+        raise InputError(
+            "A start and an end share a cell, so the best route has no length: all starts count "
+            "as one place, and so do all ends. Leave that site out of {} or {}, or set {}.",
+            labels.start,
+            labels.end,
+            labels.pairing,
+        )

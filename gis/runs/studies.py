@@ -1,0 +1,98 @@
+"""The paper's random landscapes, and its experiments on them."""
+
+from __future__ import annotations
+
+import statistics
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsWkbTypes
+
+from ...core import Progress
+from ...core.memory import bytes_needed
+from ...core.models import Model
+from ...core.reports.experiment_report import experiment_report
+from ...core.studies.experiment import MEASURES, STATISTICS, Experiment
+from ...core.studies.landscapes import BYTES_A_CELL, Landscape
+from ..common import fields
+from ..common.about import Result
+from ..common.free_memory import check_memory
+from ..common.georeference import Georeference
+from ..common.log import Log
+from ..common.text import tr
+from ..routes.routing import new_engine
+from ..write import styles
+from ..write.outputs import Output
+from ..write.tables import Table
+
+
+@dataclass(frozen=True)
+class LandscapeRun:
+    landscape: Landscape
+    output: Output
+
+    def perform(self, log: Log, progress: Progress) -> Result:
+        shape = self.landscape.shape
+        rows, columns = shape
+        remedy = tr("Lower {} or {}.", log.labels.rows, log.labels.columns)
+        check_memory(shape, rows * columns * BYTES_A_CELL, remedy)
+        cells: np.ma.MaskedArray = np.ma.masked_array(self.landscape.values(progress))
+        frame = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, rows, 0, -1), shape)
+        self.output.set_raster(cells, frame, styles.surface())
+        seed = tr("seed {}", self.landscape.seed)
+        return Result(tr("A landscape of {:,} x {:,} cells was made from {}.", *shape, seed), seed)
+
+
+@dataclass(frozen=True)
+class ExperimentRun:
+    experiment: Experiment
+    output: Output
+    report: Output | None
+
+    def perform(self, log: Log, progress: Progress) -> Result:
+        experiment = self.experiment
+        size = experiment.size
+        needed = bytes_needed(size**2, "uint8", Model.ranked())
+        check_memory((size, size), needed, tr("Lower {}.", log.labels.size))
+        trials = list(experiment.run(new_engine(log, 2 * experiment.trials), progress))
+        table = Table(_trial_fields(), QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())
+        for trial in trials:
+            table.add([trial[column.name()] for column in table.columns])
+        self.output.set_table(table)
+        if self.report:
+            self.report.set_page(experiment_report(experiment, trials))
+        conclusion = tr(
+            "In {:,} trials, the ordinal path's sum was {:.2f} times minisum's at the median.",
+            experiment.trials,
+            statistics.median(float(trial["sum_ratio"] or 1) for trial in trials),
+        )
+        return Result(conclusion, tr("seed {}", experiment.seed))
+
+
+def _trial_fields() -> list[QgsField]:
+    aliases = {field.name(): field.alias() for field in fields.metric_fields()}
+    measures = {suffix: aliases[name] for suffix, name in {**MEASURES, **STATISTICS}.items()}
+    measures["undes"] = fields.undesirable_field().alias()
+    return [
+        fields.whole("trial", tr("Trial")),
+        fields.text("kind", tr("Kind of surface")),
+        fields.whole("size", tr("Rows and columns")),
+        fields.whole("seed", tr("Seed of the surface")),
+        fields.real("autocorr", tr("Autocorrelation")),
+        fields.whole("patches", tr("Patches")),
+        fields.whole("classes", tr("Classes")),
+        fields.whole("minimum", tr("Value of the lowest class")),
+        fields.whole("maximum", tr("Value of the highest class")),
+        fields.whole("start_row", tr("Start row")),
+        fields.whole("start_col", tr("Start column")),
+        fields.whole("end_row", tr("End row")),
+        fields.whole("end_col", tr("End column")),
+        fields.real("sum_ratio", tr("Sum, ordinal / minisum")),
+        fields.real("undes_rat", tr("Undesirable length, minisum / ordinal")),
+        fields.real("mean_ratio", tr("Mean value, ordinal / minisum")),
+        *(
+            fields.real(f"{prefix}_{suffix}", f"{model}: {alias}")
+            for prefix, model in (("sum", tr("Minisum")), ("ord", tr("Ordinal")))
+            for suffix, alias in measures.items()
+        ),
+    ]
