@@ -1,4 +1,9 @@
-"""Exact minisum, minimax and maximin paths across a raster. Needs numpy alone."""
+"""Exact minisum, minimax and maximin paths across a raster. It needs numpy alone.
+
+The names exported here are the public ones. Begin with `api.py`, which has the three functions.
+From there a request goes to `routing/router.py`, and on to `ordinal/` for a class-by-class path of
+ordinary steps, or to `search/` for any other.
+"""
 
 from .api import maximin_path, minimax_path, minisum_path
 from .errors import CancelledError, PathError, UnreachableError

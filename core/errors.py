@@ -1,4 +1,4 @@
-"""Everything the core raises on purpose."""
+"""The errors that the core raises on purpose, and the checks on arguments that are numbers."""
 
 import math
 from numbers import Real
@@ -12,14 +12,12 @@ class UnreachableError(PathError):
     """Impassable cells, or else the rule that `reason` names, separate the start from the end."""
 
     def __init__(self, reason: str = "") -> None:
-        super().__init__(
-            "No path exists: "
-            + (
-                reason
-                or "impassable cells separate the start from the end. "
+        if not reason:
+            reason = (
+                "impassable cells separate the start from the end. "
                 "Move a terminal, or give values to the cells between them."
             )
-        )
+        super().__init__(f"No path exists: {reason}")
 
 
 class NoLineError(PathError):
@@ -31,15 +29,26 @@ class NoLineError(PathError):
 
 
 class NegativeCostError(PathError):
-    """A sum would reward a path for going round in circles."""
+    """Some costs are negative, so a sum would reward a path for going round in circles.
+
+    Args:
+        value: The value of the first negative cell.
+        count: The number of negative cells.
+        first: The (row, column) of the first.
+        place: Text to follow the row and column in the message, such as map coordinates.
+    """
 
     def __init__(self, value: float, count: int, first: tuple[int, int], place: str = "") -> None:
-        self.value, self.count, self.first = value, count, first
+        self.value = value
+        self.count = count
+        self.first = first
+        row, column = first
+        cells_hold = "cell holds one" if count == 1 else "cells hold them"
         super().__init__(
-            f"Negative values cannot be added up as costs, and {count:,} "
-            f"{'cell holds one' if count == 1 else 'cells hold them'}. The first is {value:.10g}, "
-            f"at row {first[0]}, column {first[1]}{place}. It may be undeclared NoData: if so, "
-            "declare it. Otherwise add a constant, or use a minimax or maximin path."
+            f"Negative values cannot be added up as costs, and {count:,} {cells_hold}. "
+            f"The first is {value:.10g}, at row {row}, column {column}{place}. "
+            "It may be undeclared NoData: if so, declare it. "
+            "Otherwise add a constant, or use a minimax or maximin path."
         )
 
 
@@ -48,14 +57,20 @@ class CancelledError(Exception):
 
 
 def check_numbers(**arguments: object) -> None:
-    """Refuses, by its name, an argument that is given and is no number."""
+    """Raise a PathError that names the first argument that is neither a number nor None."""
     for name, given in arguments.items():
         if given is not None and not isinstance(given, Real):
             raise PathError(f"The argument {name} is {given!r}. Give a number.")
 
 
 def check_amount(keyword: str, noun: str, amount: float) -> None:
-    """Refuses an argument that is not a number from 0 upwards."""
+    """Raise a PathError unless `amount` is a finite number, 0 or more.
+
+    Args:
+        keyword: The argument's name in Python, for the message that it is no number.
+        noun: What a user calls it, for the message that it is out of range.
+        amount: The value to check.
+    """
     check_numbers(**{keyword: amount})
     if not 0 <= amount < math.inf:
         raise PathError(f"The {noun} is {amount}. Give a number that is 0 or more.")

@@ -1,4 +1,4 @@
-"""What makes one path better than another."""
+"""The `Model`, which says what makes one path better than another."""
 
 from __future__ import annotations
 
@@ -8,27 +8,27 @@ from enum import Enum, IntEnum, auto
 
 from .errors import PathError, check_amount, check_numbers
 
-MOST_CLASS_RATIO = 20
+MAX_CLASS_RATIO = 20
 
 
 class TieBreak(IntEnum):
     """How an ordinal model chooses among the paths with the best possible worst value."""
 
-    CLASS_BY_CLASS = 0
-    SHORTEST = 1
-    LEAST_SUM = 2
+    CLASS_BY_CLASS = 0  # the least length over the worst class, then over the next, and so on
+    SHORTEST = 1  # the least length in all
+    LEAST_SUM = 2  # the least sum of cost times length
 
 
 class Criterion(Enum):
-    """One thing that a model makes least."""
+    """One quantity of a path that a model minimises."""
 
-    WORST = auto()  # the worst value
+    WORST = auto()  # the worst value that it touches
     CLASSES = auto()  # the length over each class, from the worst down
-    SUM = auto()  # of cost, or the weight of its class, times length
-    LENGTH = auto()
+    SUM = auto()  # the sum of length times cost, or times the weight of the class
+    LENGTH = auto()  # the whole length
 
 
-_AFTER_THE_WORST = {
+_CRITERIA_AFTER_THE_WORST = {
     TieBreak.CLASS_BY_CLASS: (Criterion.CLASSES,),
     TieBreak.SHORTEST: (Criterion.LENGTH,),
     TieBreak.LEAST_SUM: (Criterion.SUM, Criterion.LENGTH),
@@ -37,16 +37,23 @@ _AFTER_THE_WORST = {
 
 @dataclass(frozen=True)
 class Model:
-    """Whether values are only ranked or also added up, and whether high values are good."""
+    """How paths are compared. Make one with `minisum` or `ranked`.
+
+    Attributes:
+        ordinal: True for minimax and maximin, which rank the values. False for minisum.
+        suitability: Whether high values are good. Otherwise they are costs.
+        tie_break: What an ordinal model minimises after the worst value.
+        good_enough: Land at least this good counts as one class, so that length decides there.
+        max_detour: The percent by which a path may be longer than the shortest.
+        class_ratio: How many units of length on the next better class are as bad as one unit on
+            any class. With a ratio, one weighted sum takes the place of the class-by-class rule.
+    """
 
     ordinal: bool
     suitability: bool = False
     tie_break: TieBreak = TieBreak.CLASS_BY_CLASS
-    # Land at least this good counts as one class, so that length decides there.
     good_enough: float | None = None
-    # Percent by which a path may be longer than the shortest.
     max_detour: float | None = None
-    # How many units of length on the next better class are as bad as one on any class.
     class_ratio: float | None = None
 
     def __post_init__(self) -> None:
@@ -55,10 +62,10 @@ class Model:
         check_numbers(class_ratio=self.class_ratio)
         if self.class_ratio is None:
             return
-        if not 1 < self.class_ratio <= MOST_CLASS_RATIO:
+        if not 1 < self.class_ratio <= MAX_CLASS_RATIO:
             raise PathError(
                 f"The ratio between classes (CLASS_RATIO) is {self.class_ratio:g}. Give a number "
-                f"above 1 and at most {MOST_CLASS_RATIO}, or leave it empty for class by class."
+                f"above 1 and at most {MAX_CLASS_RATIO}, or leave it empty for class by class."
             )
         if self.tie_break != TieBreak.CLASS_BY_CLASS:
             raise PathError(
@@ -68,6 +75,7 @@ class Model:
 
     @classmethod
     def minisum(cls, suitability: bool = False, max_detour: float | None = None) -> Model:
+        """The model of the least sum of cost times length."""
         return cls(ordinal=False, suitability=suitability, max_detour=max_detour)
 
     @classmethod
@@ -79,11 +87,18 @@ class Model:
         max_detour: float | None = None,
         class_ratio: float | None = None,
     ) -> Model:
-        """Minimax on cost, or maximin on suitability."""
+        """An ordinal model: minimax on cost, or maximin on suitability."""
         check_numbers(good_enough=good_enough)
         if good_enough is not None and not math.isfinite(good_enough):
             raise PathError(f"The value that is good enough is {good_enough}. Give a number.")
-        return cls(True, suitability, TieBreak(tie_break), good_enough, max_detour, class_ratio)
+        return cls(
+            ordinal=True,
+            suitability=suitability,
+            tie_break=TieBreak(tie_break),
+            good_enough=good_enough,
+            max_detour=max_detour,
+            class_ratio=class_ratio,
+        )
 
     @property
     def name(self) -> str:
@@ -93,10 +108,10 @@ class Model:
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
-        """The first of them on which two paths differ says which is better."""
+        """What is minimised, in order. The first on which two paths differ says which is better."""
         if self.minimises_sum:
             return Criterion.SUM, Criterion.LENGTH
-        return Criterion.WORST, *_AFTER_THE_WORST[self.tie_break]
+        return Criterion.WORST, *_CRITERIA_AFTER_THE_WORST[self.tie_break]
 
     @property
     def minimises_sum(self) -> bool:

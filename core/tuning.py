@@ -1,7 +1,7 @@
-"""Every size at which one way of working gives way to another. None of them changes an answer.
+"""The sizes at which one method gives way to another. None of them changes an exact answer.
 
-Tests set them so that small rasters take the ways of large ones, and so does the benchmark, to
-show what each way saves.
+Tests set them so that small rasters take the methods of large ones. The benchmark sets them to
+show what each method saves. The solver's words are in the glossary of `docs/solver.md`.
 """
 
 from __future__ import annotations
@@ -11,43 +11,67 @@ from dataclasses import dataclass
 
 @dataclass
 class Tuning:
-    # A window round near terminals starts with this margin, in cells. Those that fail are wasted,
-    # so together they stay well below the cost of the whole grid.
+    """The thresholds, grouped by the code that reads them from `TUNING`."""
+
+    # Windows round terminals that are close together (`movement/windows.py`).
+
+    # The least margin of the first window, in cells.
     window_margin: int = 48
+    # The largest share of the raster in a window. Windows that fail are wasted, so together they
+    # must cost much less than the whole grid.
     window_share: float = 1 / 16
-    # A search of this many cells repays heading for its goal. Its frontier is sifted once its own
-    # size, and so many cells more, have been expanded.
+
+    # Steering a search towards its goal (`search/steering.py`).
+
+    # A grid with fewer cells than this does not repay steering.
     steered_cells: int = 20_000
+    # The frontier is filtered once its own number of cells, and this many more, have been expanded.
     steering_pause: int = 1000
-    # Land with more basins than this, and than a twentieth of its cells, is speckled. Its regions
-    # are too small to be short cuts, so it is flooded if no more than so many classes count.
+
+    # The class-by-class solver (`ordinal/`).
+
+    # Land is speckled if its basins number more than this plus a twentieth of its cells.
     speckled_basins: int = 1000
+    # The regions of speckled land are too small to be short cuts, so it is flooded instead if no
+    # more than this many classes count.
     speckled_classes: int = 3
     # Land is a maze, and worth searching for causeways, if this share of it is one cell wide.
     maze_share: float = 1 / 3
-    # The cells that plain Python opens in the time that arrays need for one class.
+    # The cells that plain Python opens in the time that array code needs for one class.
     small_opening: int = 80
-    # The cells of a class whose steps can be listed sooner than the grid is searched.
+    # For a class of up to this many cells, listing its steps is quicker than searching the grid.
     listed_opening: int = 1500
     # A shore of this many cells repays a second search that avoids it.
     long_shore: int = 500
-    # From this many cells on best routes, their two ends are settled without being listed.
+    # With more cells than this on best routes, their two ends are settled without being listed.
     unlisted_cells: int = 5000
-    # Tracts with more cells than this, or more rounds to fill, are slower than the whole class.
+    # Tracts with more cells than this are slower to fill than the whole class is to take.
     tract_cells: int = 5000
+    # So are tracts that need more rounds than this.
     tract_rounds: int = 12
-    # In a small graph, a front of up to so many vertices is quicker in plain Python.
-    thin_front: int = 24
     # Fewer arcs than this in walls cost less to carry than to merge.
     wall_arcs: int = 24
     # A wall of this many arcs is worth the checks that a loose one needs.
     loose_wall_arcs: int = 400
-    # A walk through a wall gives up after this many times the cells of a straight one.
+    # A walk through a wall gives up after about this many times the cells of a straight one.
     wall_patience: int = 16
-    # The most pairs of a cell and a heading in a search with a price on turns.
+
+    # Small graphs (`graphs.py`).
+
+    # A front of up to this many vertices is quicker in plain Python than in arrays.
+    thin_front: int = 24
+
+    # The search with a price on hairpins (`routing/shaping/`).
+
+    # The most pairs of a cell and a heading that it holds. This sets how far from the best routes
+    # it looks, so on a large raster it can change the line, which is not proven best.
     turning_states: int = 2_000_000
-    # The side of a block that is ranked at once, and the cells resampled at once for it.
+
+    # Building a surface from rules (`algorithms/`).
+
+    # The side of a block that is ranked at once, in cells.
     block_side: int = 1024
+    # The most cells of another raster that are resampled at once for a block.
     resampled_cells: int = 1 << 21
 
 
