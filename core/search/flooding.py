@@ -1,4 +1,11 @@
-"""Class-by-class paths for any steps and any number of goals, by one search for each class."""
+"""Class-by-class paths for any steps and any number of goals, by one search for each class.
+
+*Flooding* is the definition of the model, carried out as it stands: of all routes, keep those with
+the least length over the worst class; of those, the ones with the least over the next; and so on.
+The solver in `ordinal/` is much quicker where there are many classes, but knows only plain steps.
+
+A grid of *ranks* holds the number of each cell's class, from 0 for the best.
+"""
 
 from __future__ import annotations
 
@@ -11,13 +18,21 @@ from ..progress import Progress
 from .engines import Engine
 from .routes import Routes
 
-# Beyond this many classes, all but the worst are put into groups.
+# Beyond this many classes, one search for each would take too long.
 MOST_CLASSES = 256
+# All but the worst are then put into at most this many groups.
 GROUPS = 64
+
+_COUNTED_AT_ONCE = 1 << 20
+# The share of the progress that the searches take. The walks back take the rest.
+_SEARCH_SHARE = 0.95
 
 
 def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
-    """The classes that paths may use, or None as soon as there prove to be more than `most`."""
+    """The distinct values that paths may use, ascending, or None if there are more than `most`.
+
+    It stops reading the raster as soon as there prove to be too many.
+    """
     if most < 1:  # a terminal's cell is a class already
         return None
     classes = np.empty(0, grid.values.dtype)
@@ -32,13 +47,20 @@ def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
 
 
 def grouped(ranks: Grid, worst: int, progress: Progress) -> np.ndarray:
-    """The lowest rank of each group of about equal area below the worst rank, and then that."""
-    areas = np.zeros(worst, np.int64)
-    for rows in progress.silent().strips(ranks.shape, max(worst, 1 << 20)):
-        values = ranks.values[rows]
-        areas += np.bincount(values[ranks.passable[rows] & (values < worst)], minlength=worst)
-    groups = (np.cumsum(areas) - areas) * GROUPS // areas.sum()
-    return np.append(np.flatnonzero(np.diff(groups, prepend=-1)), worst)
+    """Put the ranks below `worst` into groups of about equal area, as classes for `flooded_paths`.
+
+    Returns:
+        The lowest rank of each group, ascending, and then `worst`, which stays a class of its own.
+    """
+    area_of_rank = np.zeros(worst, np.int64)
+    for rows in progress.silent().strips(ranks.shape, max(worst, _COUNTED_AT_ONCE)):
+        strip = ranks.values[rows]
+        is_counted = ranks.passable[rows] & (strip < worst)
+        area_of_rank += np.bincount(strip[is_counted], minlength=worst)
+    area_below_rank = np.cumsum(area_of_rank) - area_of_rank
+    group_of_rank = area_below_rank * GROUPS // area_of_rank.sum()
+    lowest_ranks = np.flatnonzero(np.diff(group_of_rank, prepend=-1))
+    return np.append(lowest_ranks, worst)
 
 
 def flooded_paths(
@@ -49,44 +71,73 @@ def flooded_paths(
     engine: Engine,
     progress: Progress,
 ) -> list[np.ndarray | None]:
-    """For each goal the cells of its minimax path, or None. A class runs up to the next."""
+    """Find the class-by-class minimax path to each goal.
+
+    Args:
+        grid: Its highest values are the worst.
+        classes: The lowest value of each class, ascending. A class runs up to the next.
+        sources: The cells where paths may begin.
+        goals: The cells of each goal.
+        engine: Runs the searches.
+        progress: Hears of each class.
+
+    Returns:
+        For each goal, the cells of its path, start first, or None if it cannot be reached.
+    """
+    as_value = grid.values.dtype.type
     distance = np.empty(grid.values.size)
     routes = Routes.all(grid, sources, goals, progress.silent())
-    for number, part in progress.part(0, 0.95).each(range(len(classes))[::-1]):
-        counted = grid.values >= grid.values.dtype.type(classes[number])
+    worst_first = range(len(classes) - 1, -1, -1)
+    for number, part in progress.part(0, _SEARCH_SHARE).each(worst_first):
+        is_in_class = grid.values >= as_value(classes[number])
         if number + 1 < len(classes):
-            counted &= grid.values < grid.values.dtype.type(classes[number + 1])
-        routes = routes.shortest(engine, distance, part, counted)
+            is_in_class &= grid.values < as_value(classes[number + 1])
+        routes = routes.shortest(engine, distance, part, counted=is_in_class)
         if not routes.has_choices():
             break
-    return routes.one_path_each(progress.part(0.95, 1))
+    return routes.one_path_each(progress.part(_SEARCH_SHARE, 1))
 
 
 class FloodingSolver:
-    """Searches as `OrdinalSolver` does, but along any steps, on a grid of ranks."""
+    """Answers the same questions as `OrdinalSolver`, but along any steps, on a grid of ranks."""
 
     def __init__(self, ranks: Grid, engine: Engine, progress: Progress) -> None:
-        self._ranks, self._engine, self._quiet = ranks, engine, progress.silent()
+        self._ranks = ranks
+        self._engine = engine
+        self._quiet = progress.silent()
 
     def ceilings(self, sources: np.ndarray, *goals: np.ndarray) -> list[float | None]:
-        worst = self._lowest_worst(sources, goals, self._quiet)
-        least = (float(worst.take(goal).min(initial=np.inf)) for goal in goals)
-        return [None if one == np.inf else one for one in least]
+        """For each goal, the lowest that a path's highest rank can be, or None with no path."""
+        ceiling_of_cell = self._search_ceilings(sources, goals, self._quiet)
+        ceilings: list[float | None] = []
+        for goal in goals:
+            ceiling = float(ceiling_of_cell.take(goal).min(initial=np.inf))
+            ceilings.append(None if ceiling == np.inf else ceiling)
+        return ceilings
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        worst, ranks = self._lowest_worst(sources, [], progress), self._ranks.values
-        reached = worst < np.inf
-        worst[~reached] = 0
-        return np.maximum(worst.astype(ranks.dtype), ranks), reached
+        """Two rasters: the ceiling of every cell, and whether it can be reached at all."""
+        ceilings = self._search_ceilings(sources, [], progress)
+        is_reached = ceilings < np.inf
+        ceilings[~is_reached] = 0
+        ranks = self._ranks.values
+        # A source with no open step is left at 0 by the search, but has its own rank.
+        return np.maximum(ceilings.astype(ranks.dtype), ranks), is_reached
 
     def path(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> np.ndarray | None:
-        if (worst := self.ceilings(sources, goal)[0]) is None:
+        """The cells of the class-by-class minimax path, start first, or None."""
+        (ceiling,) = self.ceilings(sources, goal)
+        if ceiling is None:
             return None
-        grid, classes = self._ranks.up_to(worst), np.arange(int(worst) + 1)
-        return flooded_paths(grid, classes, sources, [goal], self._engine, progress)[0]
+        grid = self._ranks.up_to(ceiling)
+        classes = np.arange(int(ceiling) + 1, dtype=np.int64)
+        (cells,) = flooded_paths(grid, classes, sources, [goal], self._engine, progress)
+        return cells
 
-    def _lowest_worst(
+    def _search_ceilings(
         self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> np.ndarray:
-        ranks, routes = self._ranks, Routes.all(self._ranks, sources, goals, self._quiet)
+        """`Routes.lowest_worst` of all routes, as a raster."""
+        ranks = self._ranks
+        routes = Routes.all(ranks, sources, goals, self._quiet)
         return routes.lowest_worst(ranks.values, self._engine, progress).reshape(ranks.shape)

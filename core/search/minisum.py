@@ -1,4 +1,4 @@
-"""Paths of least sum-cost, and of least length."""
+"""Paths with the least sum of cost times length, and paths with the least length."""
 
 from __future__ import annotations
 
@@ -9,53 +9,78 @@ from .engines import Engine
 from .routes import Routes
 
 # A cost below this share of a route's total is blurred by rounding.
-FAINT = 1e-9
-# Costs this many times the next lower one are prohibitive, not a part of the same scale.
-PROHIBITIVE = 1e4
+_FAINT_SHARE = 1e-9
+# Costs this many times the next lower one are prohibitive, and not a part of the same scale.
+_PROHIBITIVE_RATIO = 1e4
+
+_CELLS_AT_ONCE = 1 << 20
+# The stretch of the progress that the main search takes. The walks back take what follows.
+_SEARCH_BEGINS = 0.02
+_SEARCH_ENDS = 0.95
 
 
 def cheapest_among(
     routes: Routes, engine: Engine, progress: Progress, costs: np.ndarray | None = None
 ) -> list[np.ndarray | None]:
-    """For each goal the cells of its cheapest path, or None. By default, costs are the grid's."""
-    costs = routes.grid.values if costs is None else costs
+    """Find the cheapest path to each goal. Ties go to the shorter, and then to the straighter.
+
+    Args:
+        routes: The routes to choose among.
+        engine: Runs the searches.
+        progress: Hears of the first search. Those that settle ties are seldom long.
+        costs: A cost for each cell, to use in place of the grid's values.
+
+    Returns:
+        For each goal, the cells of its path, start first, or None if it cannot be reached.
+    """
+    if costs is None:
+        costs = routes.grid.values
     distance = np.empty(costs.size)
-    cost: np.ndarray | None = costs.ravel()
-    stretch = progress.part(0.02, 0.95)
-    while cost is not None:
-        routes = routes.cheapest(cost, engine, distance, stretch)
+    searching = progress.part(_SEARCH_BEGINS, _SEARCH_ENDS)
+    walking_back = progress.part(_SEARCH_ENDS, 1)
+    undecided_costs: np.ndarray | None = costs.ravel()
+    while undecided_costs is not None:
+        routes = routes.cheapest(undecided_costs, engine, distance, searching)
         if not routes.has_choices():
-            return routes.one_path_each(progress.part(0.95, 1))
-        cost = _drowned_costs(routes, cost, distance, progress)
-        stretch = progress.silent()
-    return routes.shortest(engine, distance, stretch).one_path_each(progress.part(0.95, 1))
+            return routes.one_path_each(walking_back)
+        undecided_costs = _costs_lost_to_rounding(routes, undecided_costs, distance, progress)
+        searching = progress.silent()
+    return routes.shortest(engine, distance, searching).one_path_each(walking_back)
 
 
 def shortest_among(routes: Routes, engine: Engine, progress: Progress) -> list[np.ndarray | None]:
-    """For each goal the cells of its shortest path, or None, whatever the values."""
-    routes = routes.shortest(engine, np.empty(len(routes.back)), progress.part(0.02, 0.95))
-    return routes.one_path_each(progress.part(0.95, 1))
+    """For each goal, the cells of its shortest path whatever the values, start first, or None."""
+    searching = progress.part(_SEARCH_BEGINS, _SEARCH_ENDS)
+    routes = routes.shortest(engine, np.empty(len(routes.back)), searching)
+    return routes.one_path_each(progress.part(_SEARCH_ENDS, 1))
 
 
-def _drowned_costs(
-    routes: Routes, cost: np.ndarray, distance: np.ndarray, progress: Progress
+def _costs_lost_to_rounding(
+    routes: Routes, costs: np.ndarray, distance: np.ndarray, progress: Progress
 ) -> np.ndarray | None:
-    """The costs without the prohibitive ones, if crossing one has drowned the others.
+    """The costs with the prohibitive ones set to 0, if those have drowned the others; else None.
 
     Once 1e30 is in a sum, adding 5 or 50 changes nothing, so all routes beyond it look tied.
     They do agree on that cost, and a second search among them without it finds the cheapest.
     """
-    total = distance[np.concatenate(routes.goals)].max(initial=0)
-    faint = total * FAINT / routes.grid.lengths.true.max()
+    dearest_total = distance[np.concatenate(routes.goals)].max(initial=0)
+    longest_step = routes.grid.lengths.true.max()
+    faint_cost = dearest_total * _FAINT_SHARE / longest_step
+    costs_met = _positive_costs_on(routes, costs, progress)
+    if len(costs_met) < 2 or costs_met[0] > faint_cost:
+        return None
+    log_ratios = np.diff(np.log(costs_met.astype(float)))
+    if log_ratios.max() < np.log(_PROHIBITIVE_RATIO):
+        return None
+    highest_ordinary = costs_met[log_ratios.argmax()]
+    return np.where(costs <= highest_ordinary, costs, costs.dtype.type(0))
+
+
+def _positive_costs_on(routes: Routes, costs: np.ndarray, progress: Progress) -> np.ndarray:
+    """The distinct costs above 0 of the cells on the routes, ascending."""
     cells = routes.cells(progress)
-    chunks = progress.silent().chunks(len(cells), 1 << 20)
-    met = np.unique(
-        np.concatenate([cost[:0], *(np.unique(cost[cells[chunk]]) for chunk in chunks)])
-    )
-    met = met[met > 0]
-    if len(met) < 2 or met[0] > faint:
-        return None
-    jumps = np.diff(np.log(met.astype(float)))
-    if jumps.max() < np.log(PROHIBITIVE):
-        return None
-    return np.where(cost <= met[jumps.argmax()], cost, cost.dtype.type(0))
+    parts = [np.empty(0, costs.dtype)]
+    for chunk in progress.silent().chunks(len(cells), _CELLS_AT_ONCE):
+        parts.append(np.unique(costs[cells[chunk]]))
+    costs_met = np.unique(np.concatenate(parts))
+    return costs_met[costs_met > 0]

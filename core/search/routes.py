@@ -1,11 +1,20 @@
-"""Sets of equally good routes, and the searches that narrow them."""
+"""Sets of equally good routes, and the searches that narrow them.
+
+Routes are never listed, since there may be astronomically many. A set of them is one step mask for
+each cell, which holds the steps back to the cells that a route may come from. A search along only
+those steps gives a smaller set, so criteria are applied one after another:
+
+    routes = Routes.all(grid, sources, goals, progress)
+    routes = routes.cheapest(costs, engine, distance, progress)
+    routes = routes.shortest(engine, distance, progress)
+    paths = routes.one_path_each(progress)
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -15,33 +24,46 @@ from ..movement.lengths import check_exact
 from ..movement.steps import STEPS, add_opposites, opposites
 from ..progress import Progress
 from ..rounding import TIE_FACTOR
-from ..tuning import TUNING
 from .engines import Engine
 from .engines.mesh import Mesh
 from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .flats import Flats
 from .search import Search, unreached
-from .steering import Fence, Guide, Steering, within
-from .straightest import straightest
+from .steering import Admits, Fence, Guide, steering_towards, within
+from .straightest import straightest_path
 
-# Routes on fewer than one cell in so many are quicker to go through by their list.
-_SPARSE = 16
-# And those on fewer than one in so many have no flats that are worth looking for.
-_FEW = 128
+# Routes on fewer than one cell in this many are quicker to go through by a list of their cells.
+_SPARSE_ENOUGH_TO_LIST = 16
+# Those on fewer than one in this many have no flats that are worth looking for.
+_TOO_SPARSE_FOR_FLATS = 128
+
+_CELLS_AT_ONCE = 1 << 20
+_CELLS_WEIGHED_AT_ONCE = 1 << 12
 
 
 @dataclass(frozen=True)
 class Routes:
-    """Every route from `sources` to each of several goals that is still in the running."""
+    """Every route from the sources to each of several goals that is still in the running.
+
+    Attributes:
+        grid: The land and the rules of movement.
+        sources: The cells where routes begin.
+        goals: For each goal, the cells where its routes end. It has none if it is out of reach.
+        back: For each cell, the mask of steps to the cells that routes enter it from.
+        few: A list of the cells on some route, if they are so few that it saves time.
+        is_directed: False while every step may be taken both ways, so that `back` also holds the
+            steps onward.
+        guide: What is known to speed up the next search. The routes that it returns have none.
+    """
 
     grid: Grid
     sources: np.ndarray
-    goals: Sequence[np.ndarray]  # the cells where routes end; none for a goal out of reach
-    back: np.ndarray  # for each cell, the mask of steps to its predecessors
-    few: np.ndarray | None = None  # the cells on some route, if a list of them saves time
-    is_directed: bool = True  # False while every step may be taken both ways
-    guide: Guide = field(default_factory=Guide)  # for the next search alone
+    goals: Sequence[np.ndarray]
+    back: np.ndarray
+    few: np.ndarray | None = None
+    is_directed: bool = True
+    guide: Guide = field(default_factory=Guide)
 
     @classmethod
     def all(
@@ -50,15 +72,30 @@ class Routes:
         sources: np.ndarray,
         goals: Sequence[np.ndarray],
         progress: Progress,
-        **guide: Any,
+        *,
+        aim: np.ndarray | None = None,
+        admits: Admits | None = None,
+        farthest: float = inf,
     ) -> Routes:
-        return cls(grid, sources, goals, grid.step_masks(progress), None, False, Guide(**guide))
+        """Every route that the grid allows. The keywords are those of a `Guide`."""
+        guide = Guide(aim, admits, farthest)
+        return cls(grid, sources, goals, grid.step_masks(progress), is_directed=False, guide=guide)
+
+    # Narrowing the set.
 
     def cheapest(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
     ) -> Routes:
-        """Keep the routes of least sum-cost. Their distances are left in `distance`."""
-        return self._narrowed(self._summing(cost, engine, distance, progress), progress)
+        """Keep the routes with the least sum of cost times length.
+
+        Args:
+            cost: A cost for each cell.
+            engine: Runs the search.
+            distance: A float64 for each cell, which is overwritten. It is left holding the sums
+                along the routes that are kept.
+            progress: Hears of the search.
+        """
+        return self._keep_best(self._sum_search(cost, engine, distance, progress), progress)
 
     def shortest(
         self,
@@ -67,14 +104,19 @@ class Routes:
         progress: Progress,
         counted: np.ndarray | None = None,
     ) -> Routes:
-        """Keep the shortest routes, or those with the least length over the `counted` cells.
+        """Keep the shortest routes. Lengths are whole numbers of a fine unit, so ties are exact.
 
-        The distances of their goals are left in `distance`.
+        Args:
+            engine: Runs the search.
+            distance: A float64 for each cell, which is overwritten. At the goals, it is left
+                holding the lengths in that unit.
+            progress: Hears of the search.
+            counted: A boolean for each cell. If given, only length over the marked cells counts.
         """
         cost = None if counted is None else counted.ravel().view(np.uint8)
-        mesh = self._mesh(cost, progress, whole=True)
-        flats = self._flats(mesh, distance, progress)
-        routes = self._narrowed(Search(engine, mesh, distance, shortcuts=flats), progress, flats)
+        mesh = self._mesh(cost, progress, whole_lengths=True)
+        flats = self._find_flats(mesh, distance, progress)
+        routes = self._keep_best(Search(engine, mesh, distance, shortcuts=flats), progress, flats)
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
@@ -82,8 +124,35 @@ class Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))
 
+    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
+        """Keep the cells that some route of at most this length, in map units, passes.
+
+        On open land they make an ellipse. Longer routes may still wind about within it.
+        """
+        mesh = self._mesh(None, progress)
+        from_sources = unreached(len(self.back), progress)
+        to_goals = unreached(len(self.back), progress)
+        search = self._with_steering(Search(engine, mesh, from_sources), self.goals)
+        search.run(self.sources, [], progress.part(0, 0.6), farthest=longest)
+
+        reverse_mesh = replace(mesh, onward=mesh.back, back=mesh.onward)
+        fence = Fence(within(longest, from_sources))
+        search = Search(engine, reverse_mesh, to_goals, steering=fence)
+        search.run(np.concatenate(self.goals), [], progress.part(0.6, 1), farthest=longest)
+        is_kept = np.add(from_sources, to_goals, out=from_sources) <= longest
+        del from_sources, to_goals, fence, search  # which frees two floats for each cell
+
+        # Clear the masks of the other cells, and turn every step round. Doing that twice clears
+        # both the steps from those cells and the steps to them.
+        masks = self.back
+        for _ in range(2):
+            masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
+        sources = self.sources[is_kept.take(self.sources)]
+        goals = [goal[is_kept.take(goal)] for goal in self.goals]
+        return Routes(self.grid, sources, goals, masks, listed(is_kept, progress), self.is_directed)
+
     def by_centre_line(self, progress: Progress) -> Routes:
-        """The same routes, weighed as thin lines on the mean value under the brush.
+        """The same routes, weighed as thin lines on the mean value within half the strip's width.
 
         That is close to what a strip sweeps, and several times as quick to search.
         """
@@ -93,67 +162,66 @@ class Routes:
         weigher = FootprintWeigher(grid.footprints, grid.columns)
         values = np.where(grid.passable, grid.values, 0).ravel()
         means = np.ones(len(values), np.result_type(values.dtype, np.float32))
-        cells, area = self.cells(progress), sum(grid.footprints.disc.values())
+        cells = self.cells(progress)
+        disc_shares = sum(grid.footprints.disc.values())
         for chunk in progress.chunks(len(cells)):
-            means[cells[chunk]] = weigher.discs(values, cells[chunk], worst_only=False) / area
-        thin = grid.moving(width=None).with_values(means.reshape(grid.shape))
-        return replace(self, grid=thin)
+            sums = weigher.weigh_discs(values, cells[chunk], worst_only=False)
+            means[cells[chunk]] = sums / disc_shares
+        thin_grid = grid.moving(width=None).with_values(means.reshape(grid.shape))
+        return replace(self, grid=thin_grid)
 
-    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
-        """Keep the cells that some route up to this length passes: on open land, an ellipse."""
-        mesh, goal = self._mesh(None, progress), np.concatenate(self.goals)
-        back = replace(mesh, onward=mesh.back, back=mesh.onward)
-        there, onward = (unreached(len(self.back), progress) for _ in range(2))
-        search = self._steered(Search(engine, mesh, there), self.goals)
-        search.run(self.sources, [], progress.part(0, 0.6), 0, longest)
-        search = Search(engine, back, onward, steering=Fence(within(longest, there)))
-        search.run(goal, [], progress.part(0.6, 1), 0, longest)
-        is_kept = np.add(there, onward, out=there) <= longest
-        del there, onward, search
-        masks = self.back
-        for _ in range(2):  # the steps from other cells, and then those to them
-            masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
-        sources, *goals = (cells[is_kept.take(cells)] for cells in (self.sources, *self.goals))
-        return Routes(self.grid, sources, goals, masks, listed(is_kept, progress), self.is_directed)
+    # Surfaces. Each is a float64 for every cell, and infinite where no route leads.
 
     def lowest_worst(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
-        """The lowest that the highest rank touched on a route can be, to each cell.
+        """For each cell, the lowest that the highest rank touched on the way to it can be.
 
-        It is certain at the goals' best cells or, with no goals, everywhere.
+        It is certain at the best cell of each goal or, with no goals, everywhere.
         """
-        grid = self.grid
-        weigher = FootprintWeigher(grid.footprints, grid.columns)
-        mesh = replace(self._mesh(None, progress), cost=ranks.ravel(), footprints=weigher)
-        return self._worst(mesh, engine, progress)
+        weigher = FootprintWeigher(self.grid.footprints, self.grid.columns)
+        mesh = replace(self._mesh(None, progress), cost=ranks.ravel(), weigher=weigher)
+        return self._search_bottlenecks(mesh, engine, progress)
 
     def gentlest(self, engine: Engine, progress: Progress) -> np.ndarray:
-        """`lowest_worst` for the steepest grade, as rise over run."""
+        """As `lowest_worst`, but for the steepest grade on the way, as rise over run."""
         mesh = replace(self._mesh(None, progress), slope=self.grid.slope)
-        return self._worst(mesh, engine, progress)
+        return self._search_bottlenecks(mesh, engine, progress)
 
     def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
-        """The least sum-cost to every cell. It is certain only on routes that the guide admits."""
-        sums, dearest = unreached(len(self.back), progress), self.guide.farthest * TIE_FACTOR
-        search = self._steered(self._summing(self.grid.values, engine, sums, progress), [])
-        search.run(self.sources, [], progress, farthest=dearest)
-        if dearest < inf:
-            sums[sums > dearest] = inf
+        """For each cell, the least sum of the grid's values times length on the way to it.
+
+        It is certain only on routes that the guide admits, and infinite beyond its `farthest`.
+        """
+        sums = unreached(len(self.back), progress)
+        farthest = self.guide.farthest * TIE_FACTOR
+        search = self._sum_search(self.grid.values, engine, sums, progress)
+        search = self._with_steering(search, goals=[])
+        search.run(self.sources, [], progress, farthest=farthest)
+        if farthest < inf:
+            sums[sums > farthest] = inf
         return sums
 
     def lowest_labels(
         self, labels: np.ndarray, sums: np.ndarray, engine: Engine, progress: Progress
     ) -> np.ndarray:
-        """For every cell, the lowest label among the sources of its cheapest routes."""
-        search = self._summing(self.grid.values, engine, sums, progress)
-        tight, seen = np.zeros_like(self.back), np.ones(len(sums), bool)
-        onward = np.zeros_like(tight)
-        for chunk in progress.part(0, 0.5).chunks(len(sums), 1 << 20):
+        """For each cell, the label of the source that is cheapest to come from: a cost allocation.
+
+        Args:
+            labels: A number for each source. Where sources tie, the lowest wins.
+            sums: The result of `sums_everywhere`.
+            engine: Runs the searches.
+            progress: Hears of them.
+        """
+        search = self._sum_search(self.grid.values, engine, sums, progress)
+        tight_back = np.zeros_like(self.back)
+        tight_onward = np.zeros_like(self.back)
+        # With every cell marked as seen, a trace finds the steps back from its own cells alone.
+        seen = np.ones(len(sums), bool)
+        for chunk in progress.part(0, 0.5).chunks(len(sums), _CELLS_AT_ONCE):
             cells = np.flatnonzero(sums[chunk] < inf) + chunk.start
-            # With every cell already seen, this marks the steps back from these cells alone.
-            search.trace(cells, tight, seen, progress)
+            search.trace(cells, tight_back, seen, progress)
             seen[cells] = True
-            add_opposites(tight, onward, cells, self.grid.offsets)
-        return self.lowest_along(onward, self.sources, labels, engine, progress.part(0.5, 1))
+            add_opposites(tight_back, tight_onward, cells, self.grid.offsets)
+        return self.lowest_along(tight_onward, self.sources, labels, engine, progress.part(0.5, 1))
 
     def lowest_along(
         self,
@@ -163,29 +231,49 @@ class Routes:
         engine: Engine,
         progress: Progress,
     ) -> np.ndarray:
-        """For every cell, the lowest label among those of the cells from which steps lead to it."""
-        grid, lowest = self.grid, unreached(len(steps), progress)
-        free = Mesh(grid.columns, grid.neighbours, steps, steps, np.zeros((1, len(STEPS))), None)
-        Search(engine, free, lowest).run(cells, [], progress, labels)
+        """For each cell, the lowest label that can be carried to it along some steps.
+
+        It is a search in which the labels are head starts, and every step is free.
+
+        Args:
+            steps: For each cell, the mask of steps that leave it.
+            cells: The cells that have labels.
+            labels: A number for each of those.
+            engine: Runs the search.
+            progress: Hears of it.
+        """
+        lowest = unreached(len(steps), progress)
+        no_lengths = np.zeros((1, len(STEPS)))
+        mesh = Mesh(self.grid.columns, self.grid.neighbours, steps, steps, no_lengths, cost=None)
+        Search(engine, mesh, lowest).run(cells, [], progress, head_starts=labels)
         return lowest
 
+    # Reading the set.
+
     def step_weights(self, cells: np.ndarray, progress: Progress) -> np.ndarray:
-        """By cell and step, the sum-cost of that step; infinite where it is closed."""
-        kernels = NumpyKernels(self._summed(self.grid.values, progress), np.empty(0))
+        """What each step from these cells adds to a sum of the grid's values.
+
+        Returns:
+            An array of shape (cells, neighbours), which is infinite where a step is closed.
+        """
+        mesh = self._sum_mesh(self.grid.values, progress)
+        kernels = NumpyKernels(mesh, distance=np.empty(0))
         weights = np.empty((len(cells), self.grid.neighbours))
-        for chunk in progress.chunks(len(cells), 1 << 12):
-            neighbours, found = kernels.steps_from(cells[chunk], backwards=False)
-            weights[chunk] = np.where(neighbours == cells[chunk], inf, found).T
+        for chunk in progress.chunks(len(cells), _CELLS_WEIGHED_AT_ONCE):
+            neighbours, weights_by_step = kernels.weigh_steps(cells[chunk], backwards=False)
+            is_closed = neighbours == cells[chunk]
+            weights[chunk] = np.where(is_closed, inf, weights_by_step).T
         return weights
 
     def weights_of_steps(self, path: np.ndarray, progress: Progress) -> np.ndarray:
-        """The sum-cost of each step of a path, which need not be among these routes."""
-        by_step = Routes.all(self.grid, path, [], progress).step_weights(path[:-1], progress)
+        """What each step of a path adds to that sum. The path need not be among these routes."""
+        all_routes = Routes.all(self.grid, path, [], progress)
+        weights = all_routes.step_weights(path[:-1], progress)
         is_taken = np.diff(path)[:, None] == self.grid.offsets
-        return by_step.min(axis=1, where=is_taken, initial=inf)
+        return weights.min(axis=1, where=is_taken, initial=inf)
 
     def cells(self, progress: Progress) -> np.ndarray:
-        """Those on some route, and perhaps other sources."""
+        """The cells on some route. Sources that no route uses may be among them."""
         if self.few is not None:
             return self.few
         is_on_route = self.back != 0
@@ -197,107 +285,149 @@ class Routes:
         if not self.is_directed or any(len(goal) > 1 for goal in self.goals):
             return True
         masks = self.back if self.few is None else self.back[self.few]
-        return bool((masks & (masks - 1)).any() or self.back[self.sources].any())
+        # Clearing the lowest bit of a mask leaves something only if it holds several steps.
+        has_fork = (masks & (masks - 1)).any()
+        # A route that passes through a source might also begin there.
+        passes_a_source = self.back[self.sources].any()
+        return bool(has_fork or passes_a_source)
 
     def one_path_each(self, progress: Progress) -> list[np.ndarray | None]:
-        """The straightest path to each goal, or None."""
+        """The cells of the straightest path to each goal, or None for a goal out of reach."""
         return [
             self.straightest(goal, part) if len(goal) else None
             for goal, part in progress.each(self.goals)
         ]
 
     def straightest(self, goal: np.ndarray, progress: Progress) -> np.ndarray:
-        """One path to a goal, start first. The routes must have no loops and no dead ends."""
-        return straightest(self.grid, self.back, self.sources, goal, progress)
+        """The cells of one path to a goal, start first. The routes may have no loop or dead end."""
+        return straightest_path(self.grid, self.back, self.sources, goal, progress)
 
-    def _summing(
-        self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
-    ) -> Search:
-        return Search(engine, self._summed(cost, progress), distance, TIE_FACTOR)
+    # Setting up and running one search.
 
-    def _summed(self, cost: np.ndarray, progress: Progress) -> Mesh:
-        grid, cost = self.grid, cost.ravel()
-        if not grid.movement.is_two_celled and not grid.passable.all():
-            cost = np.where(grid.passable.ravel(), cost, cost.dtype.type(0))
-        mesh = self._mesh(cost, progress)
-        return replace(mesh, slope=grid.slope) if grid.movement.slope_cost else mesh
+    def _keep_best(self, search: Search, progress: Progress, flats: Flats | None = None) -> Routes:
+        """Run a search along these routes, and trace those that are best by it back from the goals.
 
-    def _steered(self, search: Search, goals: Sequence[np.ndarray]) -> Search:
-        """The same search, heading for a goal if there is room to stray and no step is free."""
-        grid, mesh, (aim, admits, _) = self.grid, search.mesh, self.guide
-        if admits:
-            return replace(search, steering=Fence(admits))
-        goal = np.concatenate([self.sources[:0], *goals]) if aim is None else aim
-        is_small = self.few is not None or len(self.back) < TUNING.steered_cells
-        if mesh.slope or is_small or not len(goal):
-            return search
-        least = mesh.shares.min(axis=0)
-        if mesh.cost is not None:
-            cheapest = grid.land.with_values(mesh.cost.reshape(grid.shape)).value_range[0]
-            shares = grid.footprints.matrix.sum(axis=1) if mesh.footprints else 2
-            least = least * cheapest * shares
-        is_of_use = least.min() > 1e-100 and least.max() < 1e100
-        return replace(search, steering=Steering(grid.shape, goal, least)) if is_of_use else search
+        `flats` are the search's shortcuts, if it has any.
+        """
+        goals = [goal for goal in self.goals if len(goal)]
+        self._reset_distances(search.distance, progress)
+        if flats is None:
+            seen = np.zeros(len(self.back), bool)
+            search = self._with_steering(search, goals)
+        else:
+            # A cell at distance 0 is never lowered, and one that is seen is never traced.
+            seen = flats.is_inner
+            np.copyto(search.distance, 0, where=flats.is_inner)
+        search.run(self.sources, goals, progress)
 
-    def _worst(self, mesh: Mesh, engine: Engine, progress: Progress) -> np.ndarray:
+        best_ends = search.nearest_cells(self.goals)
+        tight = np.zeros(self.back.shape, self.back.dtype)
+        traced = search.trace(np.unique(np.concatenate(best_ends)), tight, seen, progress)
+        if flats is None:
+            is_sparse = len(traced) * _SPARSE_ENOUGH_TO_LIST < len(tight)
+            return Routes(self.grid, self.sources, best_ends, tight, traced if is_sparse else None)
+
+        # Inside a flat that a best route crosses, every step is free, and so on a best route too.
+        is_on_route = flats.keep_traced_inner_cells()
+        np.copyto(tight, self.back, where=is_on_route)
+        is_on_route[traced] = True
+        return Routes(self.grid, self.sources, best_ends, tight, listed(is_on_route, progress))
+
+    def _reset_distances(self, distance: np.ndarray, progress: Progress) -> None:
+        """Make the distances infinite on the routes and goals, which is all that a search reads."""
+        quiet = progress.silent()
+        if self.few is None:
+            for chunk in quiet.chunks(len(self.back), _CELLS_AT_ONCE):
+                distance[chunk] = inf
+        else:
+            for chunk in quiet.chunks(len(self.few), _CELLS_AT_ONCE):
+                distance[self.few[chunk]] = inf
+        distance[np.concatenate(self.goals)] = inf
+
+    def _search_bottlenecks(self, mesh: Mesh, engine: Engine, progress: Progress) -> np.ndarray:
+        """The distances over a mesh when a route weighs only as much as its worst step."""
         mesh = replace(mesh, lengths=np.ones_like(mesh.lengths), worst_only=True)
         search = Search(engine, mesh, unreached(len(self.back), progress))
         search.run(self.sources, [goal for goal in self.goals if len(goal)], progress)
         return search.distance
 
-    def _mesh(self, cost: np.ndarray | None, progress: Progress, whole: bool = False) -> Mesh:
-        grid, lengths, weigher = self.grid, self.grid.lengths, None
+    def _sum_search(
+        self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
+    ) -> Search:
+        """A search for the least sum of cost times length, not yet run."""
+        return Search(engine, self._sum_mesh(cost, progress), distance, slack=TIE_FACTOR)
+
+    def _with_steering(self, search: Search, goals: Sequence[np.ndarray]) -> Search:
+        """The same search, fenced by the guide or heading for its goals, where that saves time."""
+        if self.guide.admits is not None:
+            return replace(search, steering=Fence(self.guide.admits))
+        if self.few is not None:  # there is no room to stray
+            return search
+        aim = self.guide.aim
+        if aim is None:
+            aim = np.concatenate([np.empty(0, np.int64), *goals])
+        return replace(search, steering=steering_towards(aim, self.grid, search.mesh))
+
+    def _find_flats(self, mesh: Mesh, distance: np.ndarray, progress: Progress) -> Flats | None:
+        """The flats of a mesh, if its free steps are known and the routes are dense enough."""
+        if mesh.may_weigh is None:
+            return None
+        if self.few is not None and len(self.few) * _TOO_SPARSE_FOR_FLATS < len(self.back):
+            return None
+        terminals = np.concatenate([self.sources, *self.goals])
+        return Flats(mesh, mesh.may_weigh, terminals, distance, progress)
+
+    def _sum_mesh(self, cost: np.ndarray, progress: Progress) -> Mesh:
+        """The steps of these routes, weighed by cost, true length and any slope cost."""
+        grid = self.grid
+        cost = cost.ravel()
+        if not grid.movement.is_two_celled and not grid.passable.all():
+            # Footprints multiply the cells that they miss by 0, which would not clear a NaN.
+            cost = np.where(grid.passable.ravel(), cost, cost.dtype.type(0))
+        mesh = self._mesh(cost, progress)
+        if grid.movement.slope_cost:
+            return replace(mesh, slope=grid.slope)
+        return mesh
+
+    def _mesh(
+        self, cost: np.ndarray | None, progress: Progress, whole_lengths: bool = False
+    ) -> Mesh:
+        """The steps of these routes, weighed by their lengths and any cost.
+
+        With `whole_lengths`, lengths are whole numbers of a fine unit, and a cost is 1 on the cells
+        that count and 0 on the others.
+        """
+        grid = self.grid
+        lengths = grid.lengths
+        weigher = None
         if cost is not None and not grid.movement.is_two_celled:
             lengths = grid.share_lengths
-            weigher = FootprintWeigher(grid.footprints, grid.columns, cost if whole else None)
-        onward = self._turned(self.back, progress) if self.is_directed else self.back
-        in_use = lengths.whole if whole else lengths.true
-        return Mesh(grid.columns, grid.neighbours, onward, self.back, in_use, cost, weigher)
+            counted = cost if whole_lengths else None
+            weigher = FootprintWeigher(grid.footprints, grid.columns, counted)
+        return Mesh(
+            columns=grid.columns,
+            neighbours=grid.neighbours,
+            onward=self._steps_onward(progress),
+            back=self.back,
+            lengths=lengths.whole if whole_lengths else lengths.true,
+            cost=cost,
+            weigher=weigher,
+        )
 
-    def _turned(self, masks: np.ndarray, progress: Progress) -> np.ndarray:
-        """The steps that the cells of the routes hold, each taken the other way."""
+    def _steps_onward(self, progress: Progress) -> np.ndarray:
+        """For each cell, the mask of steps by which routes leave it."""
+        if not self.is_directed:
+            return self.back
         if self.few is None:
-            return opposites(masks, self.grid.offsets, progress.silent())
-        turned = np.zeros(masks.shape, masks.dtype)
+            return opposites(self.back, self.grid.offsets, progress.silent())
+        onward = np.zeros(self.back.shape, self.back.dtype)
         for chunk in progress.silent().chunks(len(self.few)):
-            add_opposites(masks, turned, self.few[chunk], self.grid.offsets)
-        return turned
-
-    def _flats(self, mesh: Mesh, distance: np.ndarray, progress: Progress) -> Flats | None:
-        if mesh.near is None or (self.few is not None and len(self.few) * _FEW < len(self.back)):
-            return None
-        every_step = mesh.back.dtype.type((1 << mesh.neighbours) - 1)
-        is_flat = ((mesh.back & mesh.onward) == every_step) & ~mesh.near
-        is_flat[np.concatenate([self.sources, *self.goals])] = False
-        reach = int(abs(np.array(STEPS[: mesh.neighbours])).max())
-        return Flats(is_flat, mesh.columns, reach, distance, progress)
-
-    def _narrowed(self, search: Search, progress: Progress, flats: Flats | None = None) -> Routes:
-        distance, few = search.distance, self.few
-        for chunk in progress.silent().chunks(len(self.back if few is None else few), 1 << 20):
-            distance[chunk if few is None else few[chunk]] = inf
-        goals = [goal for goal in self.goals if len(goal)]
-        distance[np.concatenate(self.goals)] = inf
-        # Within a rim, nothing is lowered or traced, and every step from there is on a best route.
-        seen = flats.is_inner if flats else np.zeros(len(self.back), bool)
-        if flats:
-            np.copyto(distance, 0, where=seen)
-        else:
-            search = self._steered(search, goals)
-        search.run(self.sources, goals, progress)
-
-        reached = search.nearest_cells(self.goals)
-        tight = np.zeros(self.back.shape, self.back.dtype)
-        cells = search.trace(np.unique(np.concatenate(reached)), tight, seen, progress)
-        few = cells if len(cells) * _SPARSE < len(tight) else None
-        if flats:
-            inner = flats.inner_on_routes()
-            np.copyto(tight, self.back, where=inner)
-            inner[cells] = True
-            few = listed(inner, progress)
-        return Routes(self.grid, self.sources, reached, tight, few)
+            add_opposites(self.back, onward, self.few[chunk], self.grid.offsets)
+        return onward
 
 
 def listed(marks: np.ndarray, progress: Progress) -> np.ndarray | None:
-    """The marked cells, for `Routes.few`."""
-    return places_of(marks, progress) if np.count_nonzero(marks) * _SPARSE < len(marks) else None
+    """The marked cells as int32, if they are few enough for `Routes` to keep a list; else None."""
+    if np.count_nonzero(marks) * _SPARSE_ENOUGH_TO_LIST < len(marks):
+        return places_of(marks, progress)
+    return None

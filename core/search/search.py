@@ -1,7 +1,9 @@
-"""Shortest distances over a mesh, and the steps that lie on shortest routes.
+"""One search: the shortest distances over a mesh, and the steps that lie on shortest routes.
 
-The search expands a band of the frontier at a time. A cell whose distance improves later is
-simply expanded again, so the width of the band affects the time taken and never the result.
+Dijkstra's algorithm expands one cell at a time: it offers each neighbour the distance through that
+cell. This search expands a whole band of the nearest waiting cells at a time (delta-stepping),
+which suits array code. A cell whose distance improves later is simply expanded again, so the width
+of the band affects the time taken and never the result.
 """
 
 from __future__ import annotations
@@ -14,35 +16,51 @@ from typing import Protocol
 import numpy as np
 
 from ..progress import Progress
+from .bands import BandWidth, FrontierQueue
 from .engines import Engine
-from .engines.mesh import Advance, Frontier, Kernels, Mesh
+from .engines.mesh import Frontier, Kernels, Mesh
 from .steering import Fence, Steering
 
-# Cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
+# The cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
 QUOTA = 1 << 14
 
-# A band narrows once cells are expanded this often on average, beyond a few that cost nothing.
-_TOLERATED_EXPANSIONS = 1.15
-_FREE_EXPANSIONS = 1000
+_FILLED_AT_ONCE = 1 << 22
+# Reading the distances of this many cells of a goal costs less than expanding one cell.
+_GOAL_CELLS_PER_EXPANSION = 8
+# A search goes this many factors of its slack beyond its goals, so that it misses no tied route.
+_SLACKS_OF_MARGIN = 4
 
 
 class Shortcuts(Protocol):
-    """Groups of cells that are no distance apart, so that nothing need search between them."""
+    """Links between cells that the mesh does not have, and that the caller follows for the search.
 
-    patience: int  # how many cells beyond those that wait may be done before it hears of them
+    Cells round a region that is free to cross are no distance apart, for example, so nothing need
+    search between them. `flats.py` has the simplest case.
+    """
+
+    # How many cells, beyond those that wait already, a kernel may do before it returns to hear of
+    # the links.
+    patience: int
 
     def spread(self, expanded: np.ndarray) -> np.ndarray:
-        """Lower whole groups to the distances of these cells; return the cells lowered."""
+        """Pass the distances of these cells along the links, and return the cells lowered."""
 
     def companions(self, traced: np.ndarray) -> np.ndarray:
-        """The cells of every group that is traced here for the first time."""
+        """The cells from which best routes come to these along links, and are to be traced too."""
 
 
 @dataclass(frozen=True)
 class Search:
-    """A search that writes into `distance`, which must be infinite wherever it can reach.
+    """Call `run` to find the distances, and then `trace` to find the routes that have them.
 
-    Distances within a factor `slack` of each other count as tied.
+    Attributes:
+        engine: Supplies the kernels.
+        mesh: The steps and their weights.
+        distance: A float64 for each cell, into which `run` writes. It must be infinite beforehand
+            wherever the search can reach.
+        slack: Distances within this factor of each other count as tied.
+        shortcuts: Links beside the steps of the mesh.
+        steering: Keeps the search off cells that cannot matter.
     """
 
     engine: Engine
@@ -60,169 +78,156 @@ class Search:
         head_starts: np.ndarray | float = 0.0,
         farthest: float = inf,
     ) -> None:
-        """Search until the nearest cell of every goal is certain; with no goals, everywhere.
+        """Lower `distance` until the nearest cell of every goal is certain.
 
-        Distances beyond `farthest` are left unfinished, and so are those that `steering` rules out.
+        Distances beyond that may be left too high, and so may those that `steering` rules out.
+
+        Args:
+            sources: The cells where routes begin.
+            goals: The cells of each goal, of which none is empty. With no goals, the search goes
+                everywhere.
+            progress: Hears the share of all cells that have been reached.
+            head_starts: The distance at which each source begins.
+            farthest: The search stops at this distance in any case.
         """
-        kernels = self._kernels()
+        kernels = self._make_kernels()
         self.distance[sources] = head_starts + self.mesh.end_weights(sources)
-        queue = _Queue(Frontier(sources.astype(np.int64), self.distance[sources]))
-        finish = _Finish(self, goals, farthest)
-        width = _BandWidth(self.distance)
+        queue = FrontierQueue(Frontier(sources.astype(np.int64), self.distance[sources]))
+        bound = _Bound(self, goals, farthest)
+        width = BandWidth(self.distance, QUOTA)
         discovered = 0
         # A sum that overflows is infinite, and so never an improvement.
         with np.errstate(over="ignore"):
             while True:
-                if (nearest := queue.nearest()) > finish.bound or nearest == inf:
-                    finish.update(len(self.distance))
-                    if not (again := self.steering and self.steering.taken_up(finish.bound)):
+                nearest = queue.nearest_distance()
+                if nearest > bound.value or nearest == inf:
+                    # Nothing that waits can matter, but something that steering put off still may.
+                    bound.tighten()
+                    resumed = self.steering.resume(bound.value) if self.steering else None
+                    if resumed is None:
                         return
-                    queue.add(again)
+                    queue.add(resumed)
                     continue
-                limit = min(nearest + width.value, finish.bound)
+
+                limit = min(nearest + width.value, bound.value)
                 band = kernels.advance(queue.frontier, limit, self._quota(queue.frontier.cells))
-                frontier, expanded = band.frontier, len(band.expanded)
+                expanded = len(band.expanded)
+                frontier = band.frontier
                 if self.steering:
-                    frontier = self.steering.kept(frontier, expanded, finish.bound, bool(goals))
+                    frontier = self.steering.prune(frontier, expanded, bound.value, bool(goals))
                 queue.replace(frontier, expanded)
-                if self.shortcuts and len(lowered := self.shortcuts.spread(band.expanded)):
-                    queue.add(Frontier(lowered, self.distance[lowered]))
+                if self.shortcuts:
+                    lowered = self.shortcuts.spread(band.expanded)
+                    if len(lowered):
+                        queue.add(Frontier(lowered, self.distance[lowered]))
+
                 width.adapt(band, nearest)
-                finish.update(expanded)
+                bound.tighten_if_due(expanded)
                 discovered += band.discovered
                 progress.report(discovered / len(self.distance))
 
     def nearest_cells(self, goals: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """The cells of each goal that tie for the least distance; none if it was not reached."""
-        cells, sizes = np.concatenate(goals), np.array([len(goal) for goal in goals], np.int64)
-        distances = self.distance[cells] + self.mesh.end_weights(cells)
+        """For each goal, its cells that tie for the least distance; none if it was not reached."""
+        # There may be thousands of goals, so all are handled end to end in one array.
+        cells = np.concatenate(goals)
+        sizes = np.array([len(goal) for goal in goals], np.int64)
         firsts = np.cumsum(sizes) - sizes
-        least = np.minimum.reduceat(np.append(distances, inf), firsts).repeat(sizes)
-        kept = np.flatnonzero((distances < inf) & (distances <= least * self.slack))
-        cells, bounds = cells[kept], [*kept.searchsorted(firsts).tolist(), len(kept)]
-        return [cells[first:stop] for first, stop in zip(bounds, bounds[1:])]
+        totals = self.distance[cells] + self.mesh.end_weights(cells)
+        # The extra element gives `reduceat` somewhere to look if the last goal is empty.
+        least_of_goal = np.minimum.reduceat(np.append(totals, inf), firsts).repeat(sizes)
+        tied = np.flatnonzero((totals < inf) & (totals <= least_of_goal * self.slack))
+        cells = cells[tied]
+        cuts = [*tied.searchsorted(firsts).tolist(), len(tied)]
+        return [cells[first:stop] for first, stop in zip(cuts, cuts[1:])]
 
     def trace(
         self, ends: np.ndarray, tight: np.ndarray, seen: np.ndarray, progress: Progress
     ) -> np.ndarray:
-        """Return the cells on shortest routes to `ends`, and put their steps back in `tight`.
+        """Follow every shortest route back from some cells to the sources.
 
-        `seen` is scratch space, all False before and after.
+        A step is *tight* if the distance through it ties with the distance of the cell it enters.
+        The shortest routes are exactly those made of tight steps.
+
+        Args:
+            ends: The distinct cells to begin from.
+            tight: A step mask for each cell. Each cell that is traced gets its tight steps back.
+            seen: A boolean for each cell. The trace enters no cell that is marked, and leaves those
+                that it traced unmarked, so an array of False can be used again.
+            progress: Can cancel.
+
+        Returns:
+            The cells that were traced, as int32.
         """
-        kernels = self._kernels()
+        kernels = self._make_kernels()
         seen[ends] = True
-        pending, later = ends[:0].astype(np.int64), ends
+        pending = np.empty(0, np.int64)
+        ends_left = ends
         traced = [np.empty(0, np.int32)]
         with np.errstate(over="ignore"):
-            while len(pending) or len(later):
+            while len(pending) or len(ends_left):
                 progress.check()
                 if not len(pending):
-                    pending, later = later[:QUOTA].astype(np.int64), later[QUOTA:]
-                done, pending = kernels.trace(
-                    pending, self.slack, tight, seen, self._quota(pending)
-                )
+                    pending = ends_left[:QUOTA].astype(np.int64)
+                    ends_left = ends_left[QUOTA:]
+                quota = self._quota(pending)
+                done, pending = kernels.trace(pending, self.slack, tight, seen, quota)
                 traced.append(done.astype(np.int32))
                 if self.shortcuts:
-                    companions = self.shortcuts.companions(done)
-                    companions = companions[~seen[companions]]
-                    seen[companions] = True
-                    pending = np.concatenate([pending, companions])
+                    linked = self.shortcuts.companions(done)
+                    linked = linked[~seen[linked]]
+                    seen[linked] = True
+                    pending = np.concatenate([pending, linked])
         for cells in traced:
             seen[cells] = False
         return np.concatenate(traced)
 
     def _quota(self, waiting: np.ndarray) -> int:
-        return min(len(waiting) + self.shortcuts.patience, QUOTA) if self.shortcuts else QUOTA
+        """How many cells the next call of a kernel may do, given the cells that wait for it."""
+        if self.shortcuts is None:
+            return QUOTA
+        return min(len(waiting) + self.shortcuts.patience, QUOTA)
 
-    def _kernels(self) -> Kernels:
-        return self.engine.kernels_for(len(self.distance))(self.mesh, self.distance)
+    def _make_kernels(self) -> Kernels:
+        kernels_class = self.engine.kernels_for(len(self.distance))
+        return kernels_class(self.mesh, self.distance)
 
 
 def unreached(cells: int, progress: Progress) -> np.ndarray:
-    """Infinite distances. Filling gigabytes takes long enough for Cancel to matter."""
+    """An array of so many infinite distances. Filling gigabytes takes long enough to cancel."""
     distance = np.empty(cells)
-    for chunk in progress.silent().chunks(cells, 1 << 22):
+    for chunk in progress.silent().chunks(cells, _FILLED_AT_ONCE):
         distance[chunk] = inf
     return distance
 
 
-class _BandWidth:
-    """Keeps bands as wide as they can be without many cells being expanded twice."""
+class _Bound:
+    """The distance beyond which no cell matters to any goal. Its `value` falls as they are reached.
 
-    def __init__(self, distance: np.ndarray) -> None:
-        self.value, self._distance = 0.0, distance
-        self._expanded = self._discovered = 0.0
-
-    def adapt(self, band: Advance, nearest: float) -> None:
-        expanded = len(band.expanded)
-        # One band's counts are noisy: a cell is discovered some bands before it is expanded.
-        self._expanded = self._expanded * 0.75 + expanded
-        self._discovered = self._discovered * 0.75 + band.discovered
-        wasted = self._expanded - self._discovered * _TOLERATED_EXPANSIONS
-        if self.value == 0:
-            gaps = band.frontier.keys[band.frontier.keys > nearest] - nearest
-            self.value = float(gaps.min()) if len(gaps) else 0.0
-        elif wasted > _FREE_EXPANSIONS:
-            self.value *= 0.85
-            if expanded > max(2 * band.discovered, _FREE_EXPANSIONS):
-                # Beyond a dear barrier, a band may be a million times too wide for the cheap land.
-                sample = np.sort(self._distance.take(band.expanded[:: expanded // 64]))
-                self.value = min(self.value, max(float(sample[len(sample) // 2]) - nearest, 0.0))
-        elif expanded < QUOTA:
-            # Never so wide that it would take long to narrow again.
-            self.value = min(
-                self.value * (1.5 if expanded < 256 else 1.1), max(nearest, self.value)
-            )
-
-
-class _Queue:
-    """The frontier. Far cells of a very long one are set aside, so bands need not sift them."""
-
-    def __init__(self, frontier: Frontier) -> None:
-        self.frontier = frontier
-        self._aside: list[Frontier] = []
-        self._horizon = inf  # nothing set aside is nearer than this
-        self._sifted = 0
-
-    def nearest(self) -> float:
-        nearest = float(self.frontier.keys.min(initial=inf))
-        if nearest < self._horizon or not self._aside:
-            return nearest
-        self.frontier = Frontier.joined([self.frontier, *self._aside])
-        self._aside, self._horizon = [], inf
-        return self.nearest()
-
-    def add(self, more: Frontier) -> None:
-        self.frontier = Frontier.joined([self.frontier, more])
-
-    def replace(self, frontier: Frontier, expanded: int) -> None:
-        self.frontier = frontier
-        size = len(frontier.keys)
-        self._sifted = self._sifted + 1 if size > 4096 + 16 * expanded else 0
-        if self._sifted >= 4:
-            self._sifted = 0
-            cut = float(np.quantile(frontier.keys[:: size // 256], 0.25))
-            is_near = frontier.keys <= min(cut, self._horizon)
-            self.frontier, far = frontier.at(is_near), frontier.at(~is_near)
-            self._aside.append(far)
-            self._horizon = min(self._horizon, float(far.keys.min(initial=inf)))
-
-
-class _Finish:
-    """The distance beyond which no cell matters to any goal."""
+    No step weighs less than nothing, so a route through a farther cell cannot beat one that is
+    known.
+    """
 
     def __init__(self, search: Search, goals: Sequence[np.ndarray], farthest: float) -> None:
-        self.bound, self._search = farthest, search
+        self.value = farthest
+        self._search = search
+        # The cells of all goals, end to end, and where those of each goal begin.
         self._cells = np.concatenate([np.empty(0, np.int64), *goals])
-        self._end_weights = search.mesh.end_weights(self._cells)
         self._firsts = np.cumsum([0] + [len(goal) for goal in goals[:-1]], dtype=np.int64)
-        self._work = 0
+        self._end_weights = search.mesh.end_weights(self._cells)
+        self._expanded_since = 0
 
-    def update(self, expanded: int) -> None:
-        # Looking at large goals after every band would cost more than the search.
-        self._work += 8 * expanded
-        if 0 < len(self._cells) <= self._work:
-            self._work, search = 0, self._search
-            totals = search.mesh.combine(search.distance.take(self._cells), self._end_weights)
-            farthest = np.minimum.reduceat(totals, self._firsts).max()
-            self.bound = min(self.bound, float(farthest) * search.slack**4)
+    def tighten_if_due(self, expanded: int) -> None:
+        """Count a band's cells. Reading large goals after each would cost more than the search."""
+        self._expanded_since += expanded
+        if self._expanded_since * _GOAL_CELLS_PER_EXPANSION >= len(self._cells):
+            self.tighten()
+
+    def tighten(self) -> None:
+        """Lower the bound to the best distance so far of the farthest goal."""
+        if not len(self._cells):
+            return
+        self._expanded_since = 0
+        search = self._search
+        totals = search.mesh.combine(search.distance.take(self._cells), self._end_weights)
+        farthest_goal = float(np.minimum.reduceat(totals, self._firsts).max())
+        self.value = min(self.value, farthest_goal * search.slack**_SLACKS_OF_MARGIN)

@@ -1,8 +1,11 @@
 """Keeps a search from spreading where it can no longer beat a route to its goal.
 
-Cells whose distance, with the least that is still ahead, exceeds a forecast of the best total are
-put off. Those that the true total does not rule out are taken up again, so a poor forecast costs
-time and changes no answer. Unlike A*, this keeps the front broad, which array code needs.
+A cell's *total* is its distance plus the least that is still ahead of it. `Steering` puts off the
+cells whose totals exceed a forecast of the best route's. Those that the true weight of that route
+does not rule out are resumed, so a poor forecast costs time and changes no answer. Unlike A*, this
+keeps the frontier broad, which array code needs.
+
+A `Fence` is the simpler kind, for a caller who knows beforehand which cells can matter.
 """
 
 from __future__ import annotations
@@ -14,114 +17,213 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ..arrays import inverse_2x2
+from ..movement.grid import Grid
 from ..movement.steps import STEPS
 from ..tuning import TUNING
-from .engines.mesh import Frontier
+from .engines.mesh import Frontier, Mesh
 
-# Rounding must never lift the bound above a route that ties with the best.
+# Lower bounds are scaled by this, so that rounding never lifts one above a route that ties.
 CAUTION = 1 - 1e-9
 # The rest of the way is expected to be this much dearer than the way so far.
 _PESSIMISM = 1.04
 # Each forecast that proves too low is followed by one that is this much higher.
-_RAISE = 1.2
-
+_FORECAST_GROWTH = 1.2
+# No forecast is made until the search has come one part in so many of the way.
+_PARTS_OF_THE_WAY = 20
+# Outside this range of step weights, the bounds would be of no use, or might overflow.
+_LIGHTEST_STEP = 1e-100
+_HEAVIEST_STEP = 1e100
 
 # Given cells and their distances, marks those that a route which matters may pass.
 Admits = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Guide(NamedTuple):
-    """What is known before a search, and spares it land. Cells are flat."""
+    """What the caller knows before a search, and spares it some of the land.
 
-    aim: np.ndarray | None = None  # the cells to head for, if not all those of its goals
+    Attributes:
+        aim: The cells to head for, if not all those of the goals.
+        admits: Marks the cells that may matter. With it, the search is fenced and not steered.
+        farthest: The distance at which a search with no goals stops.
+    """
+
+    aim: np.ndarray | None = None
     admits: Admits | None = None
-    farthest: float = inf  # at which a search with no goals stops
+    farthest: float = inf
+
+
+def steering_towards(goal: np.ndarray, grid: Grid, mesh: Mesh) -> Steering | None:
+    """The steering for a search of a mesh on this grid, or None if it would not help."""
+    if mesh.slope is not None or not len(goal) or len(mesh.back) < TUNING.steered_cells:
+        return None
+    least_weights = mesh.cost_factors.min(axis=0)
+    if mesh.cost is not None:
+        lowest_cost = grid.land.with_values(mesh.cost.reshape(grid.shape)).value_range[0]
+        # An ordinary step adds the costs of two cells, and any other has one for each share.
+        costs_added = grid.footprints.matrix.sum(axis=1) if mesh.weigher else 2
+        least_weights = least_weights * lowest_cost * costs_added
+    if least_weights.min() > _LIGHTEST_STEP and least_weights.max() < _HEAVIEST_STEP:
+        return Steering(grid.shape, goal, least_weights)
+    return None
 
 
 class Steering:
-    """For one search, to the box round some flat cells, given the least weight of each step."""
+    """Steers one search towards the bounding box of a goal.
 
-    def __init__(self, shape: tuple[int, int], goal: np.ndarray, least: np.ndarray) -> None:
-        steps = abs(np.array(STEPS[: len(least)], float))
-        # Each two steps that lie side by side on the compass price the directions between them.
-        moves = np.unique(steps, axis=0)
-        moves = moves[np.arctan2(*moves.T).argsort()]
-        prices = np.array([least[(steps == move).all(axis=1)].min() for move in moves])
-        pairs = np.arange(len(moves) - 1)[:, None] + (0, 1)
-        facets = (inverse_2x2(moves[pairs]) * prices[pairs][:, None]).sum(axis=2).clip(min=0)
-        self._facets = facets * CAUTION / (facets @ steps.T / least).max(axis=1, keepdims=True)
-        lines, places = (np.arange(n, dtype=float) for n in shape), np.divmod(goal, shape[1])
-        self._away = [abs(line - line.clip(at.min(), at.max())) for line, at in zip(lines, places)]
+    Args:
+        shape: The rows and columns of the raster.
+        goal: The cells to head for.
+        least_weights: For each step, the least that it weighs anywhere. All are above 0.
+    """
+
+    def __init__(self, shape: tuple[int, int], goal: np.ndarray, least_weights: np.ndarray) -> None:
+        rows, self._columns = shape
+        goal_rows, goal_columns = np.divmod(goal, self._columns)
+        self._rows_to_goal = _gaps_to_span(rows, goal_rows)
+        self._columns_to_goal = _gaps_to_span(self._columns, goal_columns)
+        self._rates = _lower_bound_rates(least_weights)
+        self._ahead_at_start = inf
+        self._expanded_since_pruning = 0
+        self._lowest_forecast = 0.0
         self._put_off: list[Frontier] = []
-        self._at_first, self._floor, self._work = inf, 0.0, 0
-        self._least_put_off = inf
+        self._least_total_put_off = inf
 
-    def ahead(self, cells: np.ndarray) -> np.ndarray:
-        """The least that is still to pay."""
-        rows = cells // len(self._away[1])
-        down, right = (
-            self._away[0].take(rows),
-            self._away[1].take(cells - rows * len(self._away[1])),
-        )
-        return reduce(np.maximum, (down * one + right * other for one, other in self._facets))
+    def prune(self, frontier: Frontier, expanded: int, bound: float, has_goals: bool) -> Frontier:
+        """Put off the cells that are unlikely to matter, and return the rest of the frontier.
 
-    def kept(self, frontier: Frontier, expanded: int, bound: float, guesses: bool) -> Frontier:
-        """What is left of the frontier after a band. No route matters beyond `bound`."""
-        self._work += expanded
-        if self._at_first == inf:
-            self._at_first = float(self.ahead(frontier.cells).min(initial=inf))
-        if not 0 < len(frontier.cells) <= self._work - TUNING.steering_pause:
+        Args:
+            frontier: The cells that wait after a band.
+            expanded: The number of cells in that band.
+            bound: No route that weighs more than this matters.
+            has_goals: Whether only the best route matters, so that its weight may be forecast.
+        """
+        self._expanded_since_pruning += expanded
+        if self._ahead_at_start == inf:
+            self._ahead_at_start = float(self._least_ahead(frontier.cells).min(initial=inf))
+        if not 0 < len(frontier.cells) <= self._expanded_since_pruning - TUNING.steering_pause:
             return frontier
-        self._work, ahead = 0, self.ahead(frontier.cells)
-        if (totals := frontier.keys + ahead).min() > self._least_put_off * _RAISE:
+        self._expanded_since_pruning = 0
+
+        ahead = self._least_ahead(frontier.cells)
+        totals = frontier.distances + ahead
+        if totals.min() > self._least_total_put_off * _FORECAST_GROWTH:
             # A forecast has proved far too low, and all that is searched next would be done twice.
-            frontier = Frontier.joined([frontier, self._all_put_off()])
-            ahead = self.ahead(frontier.cells)
-            totals = frontier.keys + ahead
-        lead = ahead.argmin()
-        come = self._at_first - ahead[lead]
-        if guesses and ahead[lead] and come > self._at_first / 20:
-            forecast = frontier.keys[lead] * (1 + _PESSIMISM * ahead[lead] / come)
-            bound = min(bound, max(forecast, totals[lead], self._floor))
-        if not (is_far := totals > bound).any():
-            return frontier
-        self._put_off.append(frontier.at(is_far))
-        self._least_put_off = min(self._least_put_off, float(totals[is_far].min()))
-        return frontier.at(~is_far)
+            frontier = Frontier.concatenate([frontier, self._take_all_put_off()])
+            ahead = self._least_ahead(frontier.cells)
+            totals = frontier.distances + ahead
+        if has_goals:
+            leader = ahead.argmin()
+            bound = min(bound, self._forecast(frontier.distances[leader], ahead[leader]))
 
-    def taken_up(self, bound: float) -> Frontier | None:
-        """The cells that were put off and may matter after all, if there are any."""
+        is_too_far = totals > bound
+        if not is_too_far.any():
+            return frontier
+        self._put_off.append(frontier.select(is_too_far))
+        self._least_total_put_off = min(self._least_total_put_off, float(totals[is_too_far].min()))
+        return frontier.select(~is_too_far)
+
+    def resume(self, bound: float) -> Frontier | None:
+        """The cells that were put off and whose totals are within `bound` after all, or None."""
         if not self._put_off:
             return None
-        cells, keys = self._all_put_off()
-        totals = keys + self.ahead(cells)
-        if not (matters := totals <= bound).any():
+        put_off = self._take_all_put_off()
+        totals = put_off.distances + self._least_ahead(put_off.cells)
+        may_matter = totals <= bound
+        if not may_matter.any():
             return None
-        self._floor = bound if bound < inf else max(self._floor, float(totals.min())) * _RAISE
-        return Frontier(cells[matters], keys[matters])
+        # Later forecasts must be higher, or they would put the same cells off again.
+        if bound < inf:
+            self._lowest_forecast = bound
+        else:
+            too_low = max(self._lowest_forecast, float(totals.min()))
+            self._lowest_forecast = too_low * _FORECAST_GROWTH
+        return put_off.select(may_matter)
 
-    def _all_put_off(self) -> Frontier:
-        parts, self._put_off, self._least_put_off = self._put_off, [], inf
-        return Frontier.joined(parts)
+    def _forecast(self, distance: float, ahead: float) -> float:
+        """Guess the best route's weight from the cell nearest the goal. Infinity is no guess.
+
+        The cell has this `distance`, and at least `ahead` still to go. The rest of the way is taken
+        to exceed its lower bound by about the same factor as the way so far did.
+        """
+        behind = self._ahead_at_start - ahead
+        if ahead > 0 and behind > self._ahead_at_start / _PARTS_OF_THE_WAY:
+            forecast = distance * (1 + _PESSIMISM * ahead / behind)
+            return max(forecast, distance + ahead, self._lowest_forecast)
+        return inf
+
+    def _least_ahead(self, cells: np.ndarray) -> np.ndarray:
+        """For each cell, a lower bound on the weight of any route from it to the goal."""
+        rows = cells // self._columns
+        rows_to_go = self._rows_to_goal.take(rows)
+        columns_to_go = self._columns_to_goal.take(cells - rows * self._columns)
+        bounds = (
+            rows_to_go * per_row + columns_to_go * per_column for per_row, per_column in self._rates
+        )
+        return reduce(np.maximum, bounds)
+
+    def _take_all_put_off(self) -> Frontier:
+        put_off = Frontier.concatenate(self._put_off)
+        self._put_off = []
+        self._least_total_put_off = inf
+        return put_off
+
+
+def _gaps_to_span(count: int, occupied: np.ndarray) -> np.ndarray:
+    """For each of `count` rows or columns, how far it lies outside the span of those occupied."""
+    positions = np.arange(count, dtype=float)
+    return abs(positions - positions.clip(occupied.min(), occupied.max()))
+
+
+def _lower_bound_rates(least_weights: np.ndarray) -> np.ndarray:
+    """Pairs of (weight per row, weight per column), none of which overstates any step's weight.
+
+    So each pair gives a lower bound for a route across so many rows and columns, and the highest
+    of those is the best bound. With eight neighbours on square cells, it is the octile distance.
+    """
+    # Signs do not matter, so fold the steps into one quadrant, and sort those by direction.
+    steps = abs(np.array(STEPS[: len(least_weights)], float))
+    directions = np.unique(steps, axis=0)
+    directions = directions[np.arctan2(directions[:, 0], directions[:, 1]).argsort()]
+    weights = np.empty(len(directions))
+    for number, direction in enumerate(directions):
+        weights[number] = least_weights[(steps == direction).all(axis=1)].min()
+
+    # For each two directions that lie side by side, solve for the rates that are exact on both.
+    pairs = np.arange(len(directions) - 1, dtype=np.int64)[:, None] + (0, 1)
+    rates = (inverse_2x2(directions[pairs]) * weights[pairs][:, None]).sum(axis=2).clip(min=0)
+
+    # Those rates may overstate some third step, so scale them by the worst case.
+    overstatement = (rates @ steps.T / least_weights).max(axis=1, keepdims=True)
+    return rates * CAUTION / overstatement
 
 
 def within(farthest: float, ahead: np.ndarray) -> Admits:
-    """The cells of routes up to a total, given what is still to pay from each."""
-    return lambda cells, keys: keys + ahead.take(cells) * CAUTION <= farthest
+    """Admit the cells on routes that weigh at most `farthest`.
+
+    `ahead` holds, for every cell, the least weight of the rest of a route from there.
+    """
+
+    def admits(cells: np.ndarray, distances: np.ndarray) -> np.ndarray:
+        return distances + ahead.take(cells) * CAUTION <= farthest
+
+    return admits
 
 
 class Fence:
-    """Steering without guesses, for one search."""
+    """Keeps one search to the cells that `admits` marks. It is used as `Steering` is."""
 
     def __init__(self, admits: Admits) -> None:
-        self._admits, self._work = admits, 0
+        self._admits = admits
+        self._expanded_since_pruning = 0
 
-    def kept(self, frontier: Frontier, expanded: int, bound: float, guesses: bool) -> Frontier:
-        self._work += expanded
-        if self._work < len(frontier.cells):  # sifting would take longer than searching
+    def prune(self, frontier: Frontier, expanded: int, bound: float, has_goals: bool) -> Frontier:
+        """Drop the cells that are not admitted, unless that would take longer than searching."""
+        self._expanded_since_pruning += expanded
+        if self._expanded_since_pruning < len(frontier.cells):
             return frontier
-        self._work = 0
-        return frontier.at(self._admits(*frontier))
+        self._expanded_since_pruning = 0
+        return frontier.select(self._admits(frontier.cells, frontier.distances))
 
-    def taken_up(self, bound: float) -> None:
-        return None
+    def resume(self, bound: float) -> None:
+        """A fence makes no guesses, so it never has cells to give back."""
+        return

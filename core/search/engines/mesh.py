@@ -1,4 +1,4 @@
-"""What an engine searches, and the two kernels it provides."""
+"""The `Mesh` that an engine searches, and the two `Kernels` that an engine provides."""
 
 from __future__ import annotations
 
@@ -16,104 +16,133 @@ from .weights import FootprintWeigher
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Weighted steps between the cells of a flat grid.
+    """Weighted steps between the cells of a flattened raster.
 
-    A step weighs its length times the mean cost of its two cells, or its length alone where there
-    is no cost. With footprints, it weighs their sum of share times cost, times the length that one
-    share stands for. A slope then multiplies the weight.
+    What a step weighs depends on what is given:
+
+    - With no cost, it weighs its length.
+    - With a cost, it weighs its length times the mean cost of its two cells.
+    - With a weigher too, it weighs the sum of share times cost over the cells of its footprint,
+      times the length that one share stands for.
+
+    A slope then multiplies the weight by a factor for the step's grade.
+
+    Attributes:
+        columns: The number of columns in the raster.
+        neighbours: The number of steps, which are the first so many of `STEPS`.
+        onward: For each cell, the mask of steps that leave it.
+        back: For each cell, the mask of steps to the cells that it can be entered from.
+        lengths: By raster row and step, the length of the step or, with a weigher, of one share.
+            Where all rows are alike, there is only one.
+        cost: For each cell, its cost. With a weigher, it must be finite and not negative on
+            impassable cells too.
+        weigher: Adds up the costs under long or wide steps.
+        slope: The heights, and what a grade costs.
+        worst_only: A route weighs the highest cost that it touches or, with a slope, its steepest
+            grade, and not the sum of its steps.
     """
 
     columns: int
     neighbours: int
-    onward: np.ndarray  # for each cell, the mask of steps that leave it
-    back: np.ndarray  # for each cell, the mask of steps to the cells it can be entered from
-    lengths: np.ndarray  # by row and step; one row may serve all
-    cost: np.ndarray | None  # with footprints, finite and not negative on impassable cells too
-    footprints: FootprintWeigher | None = None
+    onward: np.ndarray
+    back: np.ndarray
+    lengths: np.ndarray
+    cost: np.ndarray | None
+    weigher: FootprintWeigher | None = None
     slope: Slope | None = None
-    # A route weighs the highest cost that it touches or, with a slope, its steepest grade.
     worst_only: bool = False
 
     @property
     def is_simple(self) -> bool:
-        return self.footprints is None and self.slope is None
+        """Whether a step's weight depends on no more than its length and its two cells' costs."""
+        return self.weigher is None and self.slope is None
 
     @property
-    def near(self) -> np.ndarray | None:
-        """If it is known, the only cells whose steps weigh anything."""
-        return self.footprints.near if self.footprints else None
+    def may_weigh(self) -> np.ndarray | None:
+        """For each cell, False if its steps are known to be free. None if nothing is known."""
+        return self.weigher.may_weigh if self.weigher else None
 
     @cached_property
     def combine(self) -> np.ufunc:
-        """How the weights of a route's steps make its own."""
+        """The function that makes a route's weight from the weights of its steps."""
         return np.maximum if self.worst_only else np.add
 
     def end_weights(self, cells: np.ndarray) -> np.ndarray:
         """What a route weighs more for beginning or ending on each cell: a strip's round end."""
         weights = np.zeros(len(cells))
-        if self.footprints and self.cost is not None and self.slope is None:
-            used = np.flatnonzero(self.onward.take(cells) | self.back.take(cells))
-            weights[used] = self.footprints.discs(self.cost, cells[used], self.worst_only)
+        if self.weigher and self.cost is not None and self.slope is None:
+            with_steps = np.flatnonzero(self.onward.take(cells) | self.back.take(cells))
+            weights[with_steps] = self.weigher.weigh_discs(
+                self.cost, cells[with_steps], self.worst_only
+            )
             weights *= self.lengths[0, 0]
         return weights
 
     @cached_property
     def offsets(self) -> np.ndarray:
+        """What each step adds to a cell's index."""
         return flat_offsets(self.columns, self.neighbours)
 
     @cached_property
-    def shares(self) -> np.ndarray:
-        """What the sum of a step's costs is multiplied by."""
-        is_halved = self.cost is not None and self.footprints is None
-        return self.lengths[:, : self.neighbours] / (2 if is_halved else 1)
+    def cost_factors(self) -> np.ndarray:
+        """By row and step, what the sum of a step's costs is multiplied by to give its weight."""
+        adds_two_costs = self.cost is not None and self.weigher is None
+        return self.lengths[:, : self.neighbours] / (2 if adds_two_costs else 1)
 
     @cached_property
     def row_span(self) -> int:
-        """A cell index divided by this is its row in `shares`."""
+        """A cell's index divided by this is its row in `lengths` and `cost_factors`."""
         return self.columns if len(self.lengths) > 1 else len(self.onward)
 
 
 class Frontier(NamedTuple):
-    """Cells waiting to be expanded, with the distance each had when it was queued."""
+    """Cells that wait to be expanded.
 
-    cells: np.ndarray
-    keys: np.ndarray
+    A cell is queued again whenever it is lowered. Its earlier entries are then *stale*, which shows
+    in their distances, and the kernels skip them.
+    """
+
+    cells: np.ndarray  # int64
+    distances: np.ndarray  # the distance that each had when it was queued
 
     @staticmethod
-    def joined(parts: Sequence[Frontier]) -> Frontier:
-        cells, keys = zip(*parts)
-        return Frontier(np.concatenate(cells), np.concatenate(keys))
+    def concatenate(parts: Sequence[Frontier]) -> Frontier:
+        cells, distances = zip(*parts)
+        return Frontier(np.concatenate(cells), np.concatenate(distances))
 
-    def at(self, marks: np.ndarray) -> Frontier:
-        places = marks.nonzero()[0]
-        return Frontier(self.cells[places], self.keys[places])
+    def select(self, is_selected: np.ndarray) -> Frontier:
+        """The entries that an array of booleans marks."""
+        entries = is_selected.nonzero()[0]
+        return Frontier(self.cells[entries], self.distances[entries])
 
 
 class Advance(NamedTuple):
-    """The outcome of one `advance`."""
+    """The outcome of one call of `Kernels.advance`."""
 
-    frontier: Frontier
-    expanded: np.ndarray  # a cell appears again if its distance improved again
-    discovered: int  # cells that had no distance before
+    frontier: Frontier  # the cells that still wait
+    expanded: np.ndarray  # the cells that were expanded, each as often as it was
+    discovered: int  # how many cells got a distance for the first time
 
 
 class Kernels(Protocol):
-    """One engine, set up for one mesh and one array of distances.
+    """The inner loops of one engine, set up for one mesh and one array of distances.
 
     A call returns after about `quota` cells, so that its caller can report and cancel.
     """
 
     def advance(self, frontier: Frontier, limit: float, quota: int) -> Advance:
-        """Expand cells no farther than `limit`, in any order, lowering their neighbours.
+        """Expand cells whose distances are at most `limit`, in any order.
 
-        Whatever was lowered or queued and not expanded comes back as the new frontier.
+        To *expand* a cell is to offer each neighbour the distance through it. A neighbour that is
+        lowered by the offer is queued. Whatever waits at the end comes back as the new frontier.
         """
 
     def trace(
         self, pending: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray, quota: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Follow shortest routes backwards; return the cells done and those still pending.
+        """Follow shortest routes backwards. Return the cells done, and those still pending.
 
         A step back is tight if the distance through it is at most `slack` times the cell's own.
-        Its bit is set in `tight`, and the cell it leads to becomes pending unless `seen`.
+        Its bit is set in the cell's mask in `tight`. The cell that it leads to becomes pending and
+        `seen`, unless it is `seen` already.
         """

@@ -15,6 +15,7 @@ LARGE = engines.CELLS_THAT_REPAY_NUMBA
 
 @pytest.fixture(autouse=True)
 def unforced(monkeypatch):
+    """No engine is forced, and no test hears from another whether numba loads."""
     monkeypatch.delenv(engines.ENGINE_VARIABLE, raising=False)
     engines._load_numba.cache_clear()
     yield
