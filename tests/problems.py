@@ -1,4 +1,12 @@
-"""Random small problems, each in the product's form and in the reference solver's."""
+"""Random small problems, each in the product's form and in the reference solver's.
+
+A test of exactness makes a problem from a seed, and checks that the product's path has the
+reference solver's best score:
+
+    problem = random_problem(seed)
+    cells = solve(problem, model, engine)
+    assert score(problem, model, cells) == optimum(problem, model, *problem.terminals)
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +15,7 @@ import reference
 from hypothesis import strategies
 from osgeo import ogr
 
-from ordinal_paths.core import SlopeCost
+from ordinal_paths.core import SlopeCost, TieBreak
 from ordinal_paths.core.land.geometry import PlanarCells
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.land.relief import Relief
@@ -18,17 +26,29 @@ from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.studies import landscapes
 
-# Made of bits: into integers, Hypothesis mixes the source's constants, so any edit would reseed.
-seeds = strategies.tuples(*[strategies.booleans()] * 20).map(
-    lambda bits: sum(bit << place for place, bit in enumerate(bits))
-)
+SEED_BITS = 20
+# Choices that are listed twice are drawn twice as often.
+CELL_SIZES = [(1, 1), (1, 1), (10, 20), (40, 30)]
+GRADE_LIMITS = [None, 9.3, 17.1]
 
-# Terminals that share a cell need no step, which beats any path whatever that cell's value.
+# The score where terminals share a cell. They need no step, which beats any path whatever that
+# cell's value.
 ONE_CELL = (-np.inf, ())
+
+
+def number_from_bits(bits):
+    return sum(bit << place for place, bit in enumerate(bits))
+
+
+# Seeds are drawn as bits. Hypothesis mixes constants from the source into the integers that it
+# draws, so with those any edit would change the problems.
+seeds = strategies.tuples(*[strategies.booleans()] * SEED_BITS).map(number_from_bits)
 
 
 @dataclass
 class Problem:
+    """The same land and rules as the product's `grid` and as the reference solver's `world`."""
+
     grid: Grid
     world: reference.World
     terminals: list
@@ -38,21 +58,28 @@ class Problem:
         return [divmod(int(cell), self.grid.columns) for cell in cells]
 
     def overlaps(self):
-        return np.isin(*(terminal.cells for terminal in self.terminals)).any()
-
-    def reversed_world(self):
-        """The world with every value v replaced by min + max - v."""
-        known = [value for row in self.world.values for value in row if value is not None]
-        total = min(known) + max(known)
-        values = [[None if v is None else total - v for v in row] for row in self.world.values]
-        return replace(self.world, values=values)
+        """Whether the two terminals share a cell."""
+        start, end = self.terminals
+        return np.isin(start.cells, end.cells).any()
 
     def costs(self, suitability):
-        return self.reversed_world() if suitability else self.world
+        """The world in which high is bad. A suitability v becomes the cost min + max - v."""
+        if not suitability:
+            return self.world
+        known = [value for row in self.world.values for value in row if value is not None]
+        total = min(known) + max(known)
+        reversed_rows = []
+        for row in self.world.values:
+            reversed_rows.append([None if value is None else total - value for value in row])
+        return replace(self.world, values=reversed_rows)
 
 
 def random_values(random, largest):
-    """Whole numbers as floats, from one class to all distinct, with NaN for impassable cells."""
+    """A raster of noise or of smooth land, with from 2 to `largest` rows and columns.
+
+    Its values are whole numbers as floats, from one class to all distinct. Impassable cells are
+    NaN. The top left and bottom right cells are always passable.
+    """
     shape = tuple(random.integers(2, largest, 2, endpoint=True).tolist())
     classes = int(random.choice([1, 2, 3, 5, 8, 20, 1000]))
     lowest = int(random.integers(2))
@@ -61,61 +88,85 @@ def random_values(random, largest):
     else:
         cloud = landscapes.cloudy(shape, random.random(), int(random.integers(1000)))
         values = landscapes.classed(cloud, classes, lowest, lowest + 2 * classes).astype(float)
-    holes = random.random(shape) < random.choice([0, 0, 0.1, 0.3])
-    holes[0, 0] = holes[-1, -1] = False
-    values[holes] = np.nan
+    values[random_obstacles(random, shape, shares=[0, 0, 0.1, 0.3])] = np.nan
     return values
 
 
+def random_obstacles(random, shape, shares):
+    """Mark about one of these shares of a raster's cells, but never its first or its last."""
+    is_obstacle = random.random(shape) < random.choice(shares)
+    is_obstacle[0, 0] = False
+    is_obstacle[-1, -1] = False
+    return is_obstacle
+
+
 def random_problem(seed, largest=12, neighbourhoods=(4, 8, 8), terminals=2):
-    """Any rules of movement, and terminals of one or several cells, which may overlap."""
+    """A problem with random values, data type, cell size, barriers and rule on squeezing.
+
+    Args:
+        seed: The same seed gives the same problem.
+        largest: The most rows and columns.
+        neighbourhoods: The numbers of neighbours to draw from.
+        terminals: How many terminals to make. Each has one to three cells, and they may overlap.
+    """
     random = np.random.default_rng(seed)
     values = random_values(random, largest)
-    neighbours, squeeze = int(random.choice(neighbourhoods)), bool(random.random() < 0.7)
-    cell_size = [(1, 1), (1, 1), (10, 20), (40, 30)][random.integers(4)]
-    barrier = random.random(values.shape) < random.choice([0, 0, 0.1])
-    barrier[0, 0] = barrier[-1, -1] = False
+    neighbours = int(random.choice(neighbourhoods))
+    squeeze = bool(random.random() < 0.7)
+    cell_size = CELL_SIZES[random.integers(len(CELL_SIZES))]
+    is_barrier = random_obstacles(random, values.shape, shares=[0, 0, 0.1])
 
     stored = np.ma.masked_array(np.nan_to_num(values), np.isnan(values))
     stored = stored.astype(random.choice(["uint16", "float32", "float64"]))
     land = Land.from_array(stored, PlanarCells(*cell_size))
-    rows = [[None if np.isnan(value) else int(value) for value in row] for row in values]
-    blocked = set(map(tuple, np.argwhere(barrier).tolist()))
-    grid = Grid(land.with_barrier(barrier), Movement(neighbours, squeeze))
-    free = np.flatnonzero(grid.passable)
-    chosen = [np.unique(random.choice(free, random.choice([1, 1, 3]))) for _ in range(terminals)]
-    return Problem(
-        grid,
-        reference.World(rows, neighbours, squeeze, cell_size, blocked),
-        [Terminal(number, cells) for number, cells in enumerate(chosen, 1)],
-    )
+    grid = Grid(land.with_barrier(is_barrier), Movement(neighbours, squeeze))
+
+    rows = []
+    for row in values:
+        rows.append([None if np.isnan(value) else int(value) for value in row])
+    barrier = {(row, column) for row, column in np.argwhere(is_barrier).tolist()}
+    world = reference.World(rows, neighbours, squeeze, cell_size, barrier)
+
+    passable_cells = np.flatnonzero(grid.passable)
+    sites = []
+    for number in range(1, terminals + 1):
+        size = random.choice([1, 1, 3])
+        sites.append(Terminal(number, np.unique(random.choice(passable_cells, size))))
+    return Problem(grid, world, sites)
 
 
 def on_hills(problem, seed, slope_cost=0):
-    """The problem with random heights, and mostly with a grade limit that closes many steps."""
+    """The problem with random heights, and a grade limit that closes many steps.
+
+    With a slope cost, the heights matter anyway, so there is sometimes no limit.
+    """
     random = np.random.default_rng([seed, 1])
     heights = random.random(problem.grid.shape) * max(problem.world.cell_size) / 2
-    limit = [None, 9.3, 17.1][random.integers(0 if slope_cost else 1, 3)]
+    first_choice = 0 if slope_cost else 1
+    limit = GRADE_LIMITS[random.integers(first_choice, len(GRADE_LIMITS))]
     land = problem.grid.land.with_relief(Relief(heights))
     grid = problem.grid.on(land).moving(max_grade=limit, slope_cost=SlopeCost(slope_cost))
-    rules = {"max_grade": limit or np.inf, "slope_cost": slope_cost}
-    return Problem(
-        grid, replace(problem.world, heights=heights.tolist(), **rules), problem.terminals
+    world = replace(
+        problem.world, heights=heights.tolist(), max_grade=limit or np.inf, slope_cost=slope_cost
     )
+    return Problem(grid, world, problem.terminals)
 
 
 def blocks(seed, size, classes, block):
-    values = np.random.default_rng(seed).integers(1, classes + 1, (size // block,) * 2)
-    return values.repeat(block, 0).repeat(block, 1).astype("u1")
+    """A square raster of `size` cells a side, in squares of `block` with values from 1 up."""
+    blocks_across = size // block
+    values = np.random.default_rng(seed).integers(1, classes + 1, (blocks_across, blocks_across))
+    return values.repeat(block, axis=0).repeat(block, axis=1).astype(np.uint8)
 
 
 def is_simple(path):
-    """Whether GEOS finds that it neither crosses nor touches itself."""
+    """Whether a `Path` has no vertex twice, and GEOS finds that it never crosses or touches."""
+    if len(set(path.flat_cells.tolist())) < len(path.flat_cells):
+        return False
+    if len(path.cells) < 3:
+        return True
     points = ", ".join(f"{row} {column}" for row, column in path.cells.tolist())
-    is_once = len(set(path.flat_cells.tolist())) == len(path.flat_cells)
-    return is_once and (
-        len(path.cells) < 3 or ogr.CreateGeometryFromWkt(f"LINESTRING ({points})").IsSimple()
-    )
+    return ogr.CreateGeometryFromWkt(f"LINESTRING ({points})").IsSimple()
 
 
 def solve(problem, model, engine):
@@ -129,35 +180,49 @@ def solve(problem, model, engine):
     return cells
 
 
+def has_ceiling(model):
+    """Whether the model takes the best worst value, and then one measure of the paths under it."""
+    return model.tie_break != TieBreak.CLASS_BY_CLASS
+
+
 def measure_for(model, world):
-    """How the reference solver scores a path, once any ceiling is given."""
+    """How the reference solver scores a path, apart from any ceiling."""
     if model.adds_values:
         return reference.by_sum
-    return reference.by_length if model.tie_break else reference.by_class(world)
+    if model.tie_break == TieBreak.SHORTEST:
+        return reference.by_length
+    return reference.by_class(world)
 
 
 def optimum(problem, model, start, end):
-    """The reference solver's score between two terminals, or None. Lower is better."""
+    """The reference solver's best score between two terminals, or None if there is no path.
+
+    Lower is better. For a model that has a ceiling, it is (worst value, score under that ceiling).
+    """
     world = problem.costs(model.suitability)
-    starts, ends = problem.places(start.cells), problem.places(end.cells)
-    if not model.tie_break:
-        return reference.best_score(world, starts, ends, measure_for(model, world))
+    measure = measure_for(model, world)
+    starts = problem.places(start.cells)
+    ends = problem.places(end.cells)
+    if not has_ceiling(model):
+        return reference.best_score(world, starts, ends, measure)
     if set(starts) & set(ends):
         return ONE_CELL
     ceilings = reference.bottlenecks(world, starts)
     ceiling = min((ceilings[cell] for cell in ends if cell in ceilings), default=None)
     if ceiling is None:
         return None
-    return ceiling, reference.best_score(world, starts, ends, measure_for(model, world), ceiling)
+    return ceiling, reference.best_score(world, starts, ends, measure, ceiling)
 
 
 def score(problem, model, cells):
-    """The score of one of the product's paths, in the same form."""
+    """The score of the product's path through these flat cells, in the form of `optimum`."""
     if cells is None:
         return None
-    if model.tie_break and len(cells) == 1:
+    if has_ceiling(model) and len(cells) == 1:
         return ONE_CELL
-    world, places = problem.costs(model.suitability), problem.places(cells)
+    world = problem.costs(model.suitability)
+    places = problem.places(cells)
     total = reference.score_of(world, places, measure_for(model, world))
-    worst = reference.score_of(world, places, reference.by_worst)
-    return (worst, total) if model.tie_break else total
+    if not has_ceiling(model):
+        return total
+    return reference.score_of(world, places, reference.by_worst), total

@@ -1,6 +1,8 @@
 """The three public functions: ties, awkward values, errors, progress."""
 
 import doctest
+import inspect
+import re
 import subprocess
 import sys
 
@@ -8,15 +10,32 @@ import numpy as np
 import pytest
 
 from ordinal_paths import core
-from ordinal_paths.core import PathError, api, maximin_path, minimax_path, minisum_path
+from ordinal_paths.core import (
+    PathError,
+    api,
+    arrays,
+    maximin_path,
+    minimax_path,
+    minisum_path,
+    progress,
+)
 
 every_function = pytest.mark.parametrize("function", [minisum_path, minimax_path, maximin_path])
-X = np.nan
 
 
-def test_the_examples_in_the_docstrings():
-    result = doctest.testmod(api)
-    assert (result.attempted, result.failed) == (3, 0)
+@pytest.mark.parametrize(("module", "examples"), [(api, 6), (arrays, 1), (progress, 1)])
+def test_the_examples_in_the_docstrings(module, examples):
+    result = doctest.testmod(module)
+    assert (result.attempted, result.failed) == (examples, 0)
+
+
+@every_function
+def test_every_argument_is_described_and_used(function):
+    """Each function lists its arguments three times, so a new one is easily left out of a list."""
+    body = inspect.getsource(function).split('"""')[-1]
+    for name in inspect.signature(function).parameters:
+        assert f" {name}: " in function.__doc__
+        assert re.search(rf"\b{name}[,)]", body)
 
 
 @every_function
@@ -25,7 +44,8 @@ def test_the_examples_in_the_docstrings():
 def test_a_uniform_raster_gives_a_straight_path(engine, function, value, end):
     path = function(np.full((60, 100), value), (0, 0), end)
     rows, columns = path.cells.T
-    assert (abs(rows * end[1] - columns * end[0]) / np.hypot(*end)).max() <= 0.5
+    off_line = abs(rows * end[1] - columns * end[0]) / np.hypot(*end)
+    assert off_line.max() <= 0.5
     assert path.length == pytest.approx(max(end) + min(end) * (2**0.5 - 1))
 
 
@@ -44,9 +64,9 @@ def test_start_and_end_in_one_cell(function):
 def test_every_type_gives_the_same_path(function, dtype):
     values = np.random.default_rng(1).integers(0, 128, (20, 30))
     expected = function(values.astype(float), (1, 1), (18, 27))
-    found = function(np.asfortranarray(values.astype(dtype)), (1, 1), (18, 27))
-    assert found.cells.tolist() == expected.cells.tolist()
-    assert found.sum_value == expected.sum_value
+    path = function(np.asfortranarray(values.astype(dtype)), (1, 1), (18, 27))
+    assert path.cells.tolist() == expected.cells.tolist()
+    assert path.sum_value == expected.sum_value
 
 
 def test_integers_too_large_for_a_float_stay_distinct():
@@ -64,7 +84,7 @@ def test_impassable_cells_are_avoided(function, hole):
 
 @every_function
 def test_squeezing_between_two_impassable_cells(function):
-    values = [[1, X], [X, 1]]
+    values = [[1, np.nan], [np.nan, 1]]
     assert function(values, (0, 0), (1, 1), squeeze=True).squeezes().tolist() == [[0.5, 0.5]]
     with pytest.raises(core.UnreachableError, match="impassable cells separate"):
         function(values, (0, 0), (1, 1))
@@ -75,8 +95,8 @@ def test_costs_behind_a_huge_wall_still_count(engine):
     values[:, 20] = 1e6
     expected = minisum_path(values, (3, 2), (35, 57))
     values[:, 20] = 1e30
-    found = minisum_path(values, (3, 2), (35, 57))
-    np.testing.assert_allclose(found.profile.lengths, expected.profile.lengths)
+    path = minisum_path(values, (3, 2), (35, 57))
+    np.testing.assert_allclose(path.profile.lengths, expected.profile.lengths)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +105,7 @@ def test_costs_behind_a_huge_wall_still_count(engine):
         ([[1, 1]], (0, 2), r"start \(0, 2\) is outside.*column from 0 to 1"),
         ([[1, 1]], (-1, 0), "outside"),
         ([[1, 1]], (0.5, 0), "whole row and column"),
-        ([[1, X]], (0, 1), "impassable cell"),
+        ([[1, np.nan]], (0, 1), "impassable cell"),
         ([1, 1], (0, 0), "2-D array"),
         ([[1j, 1]], (0, 0), "real numbers"),
         ([[1, -3, -4]], (0, 0), "2 cells.*first is -3, at row 0, column 1.*undeclared NoData"),
@@ -110,11 +130,13 @@ def test_progress_moves_forward_and_any_report_can_cancel(engine, function):
     assert len(set(reports)) > 8
     assert 0.7 < reports[-1] <= 1
 
-    again = []
-    halfway = core.Progress(again.append, lambda: len(again) >= len(reports) // 2)
+    until_cancelled = []
+    halfway = core.Progress(
+        until_cancelled.append, lambda: len(until_cancelled) >= len(reports) // 2
+    )
     with pytest.raises(core.CancelledError):
         function(values, (0, 0), (299, 299), progress=halfway)
-    assert len(again) == len(reports) // 2
+    assert len(until_cancelled) == len(reports) // 2
 
 
 def test_the_core_imports_nothing_but_numpy(tmp_path):

@@ -1,10 +1,12 @@
 """Every model against the reference solver, on both engines."""
 
+import doctest
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+import reference
 from hypothesis import given, settings
 from problems import optimum, random_problem, random_values, score, seeds, solve
 from skimage.graph import route_through_array
@@ -16,26 +18,31 @@ from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
 from ordinal_paths.core.studies.landscapes import classed, cloudy
 
 CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
-MODELS = [Model.minisum(), Model.minisum(suitability=True)] + [
-    Model.ranked(suitability, tie_break) for suitability in (False, True) for tie_break in TieBreak
+MODELS = [
+    Model.minisum(),
+    Model.minisum(suitability=True),
+    *(Model.ranked(tie_break=tie_break) for tie_break in TieBreak),
+    *(Model.ranked(suitability=True, tie_break=tie_break) for tie_break in TieBreak),
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=str)
 
 
 def assert_optimal(problem, model, engine):
-    found = score(problem, model, solve(problem, model, engine))
-    assert found == optimum(problem, model, *problem.terminals)
+    cells = solve(problem, model, engine)
+    assert score(problem, model, cells) == optimum(problem, model, *problem.terminals)
 
 
-def corner_to_corner(function, values, **options):
+def corner_to_corner(function, values):
+    """The cells of the path from the top left to the bottom right, or None."""
     try:
-        return function(values, (0, 0), np.subtract(values.shape, 1), **options)
+        return function(values, (0, 0), np.subtract(values.shape, 1)).cells.tolist()
     except UnreachableError:
         return None
 
 
-def cells_of(path):
-    return path and path.cells.tolist()
+def test_the_example_in_the_reference_solver():
+    result = doctest.testmod(reference)
+    assert (result.attempted, result.failed) == (4, 0)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -43,8 +50,8 @@ def test_known_cases(case, engine):
     problem = np.array(case["values"], float), case["start"], case["end"]
     assert minisum_path(*problem).sum_value == pytest.approx(case["minisum_sum"], abs=1e-8)
     for function, key in ((minimax_path, "minimax_lengths"), (maximin_path, "maximin_lengths")):
-        found = np.column_stack(function(*problem).profile)
-        np.testing.assert_allclose(found, sorted(case[key]), atol=1e-8)
+        profile = np.column_stack(function(*problem).profile)
+        np.testing.assert_allclose(profile, sorted(case[key]), atol=1e-8)
 
 
 @every_model
@@ -83,17 +90,17 @@ def test_engines_give_the_same_path(monkeypatch, model, seed):
 def test_renumbering_never_changes_the_minimax_path(engine, seed):
     random = np.random.default_rng(seed)
     values = random_values(random, 30)
-    numbers = np.cumsum(random.lognormal(0, 3, 3000)) - 500
-    renumbered = np.where(np.isnan(values), np.nan, numbers[np.nan_to_num(values).astype(int)])
-    paths = [corner_to_corner(minimax_path, one) for one in (values, renumbered)]
-    assert cells_of(paths[0]) == cells_of(paths[1])
+    ascending = np.cumsum(random.lognormal(0, 3, 3000)) - 500
+    renumbered = ascending[np.nan_to_num(values).astype(int)]
+    renumbered[np.isnan(values)] = np.nan
+    assert corner_to_corner(minimax_path, values) == corner_to_corner(minimax_path, renumbered)
 
 
 @given(seeds)
 def test_maximin_is_minimax_on_the_reversed_raster(engine, seed):
     values = random_values(np.random.default_rng(seed), 30)
     maximin = corner_to_corner(maximin_path, values)
-    assert cells_of(maximin) == cells_of(corner_to_corner(minimax_path, 5000 - values))
+    assert maximin == corner_to_corner(minimax_path, 5000 - values)
 
 
 @every_model
@@ -121,6 +128,6 @@ def test_minisum_totals_equal_scikit_images(engine, seed):
 def test_nearby_points_on_a_large_raster_get_the_path_of_a_full_search(function, classes, tune):
     values = classed(cloudy((700, 700), 0.3, 4), classes, 1, 5000)
     pairs = [((row, 300), (row + 9, 317)) for row in range(3, 690, 70)]
-    windowed = [cells_of(function(values, *pair)) for pair in pairs]
+    windowed = [function(values, *pair).cells.tolist() for pair in pairs]
     tune(window_share=0)
-    assert windowed == [cells_of(function(values, *pair)) for pair in pairs]
+    assert windowed == [function(values, *pair).cells.tolist() for pair in pairs]
