@@ -7,49 +7,70 @@ from qgis.PyQt import QtCore
 
 from .text import tr
 
+# QGIS 3.38 went over from QVariant to QMetaType to name the type of a field.
 if Qgis.QGIS_VERSION_INT >= 33800:
-    _TYPES = QtCore.QMetaType.Type
-    _WHOLE, _REAL, _TEXT = _TYPES.LongLong, _TYPES.Double, _TYPES.QString
-    _MAP = _TYPES.QVariantMap
+    _INTEGER = QtCore.QMetaType.Type.LongLong
+    _REAL = QtCore.QMetaType.Type.Double
+    _TEXT = QtCore.QMetaType.Type.QString
+    _MAP = QtCore.QMetaType.Type.QVariantMap
 else:
-    _TYPES = QtCore.QVariant.Type
-    _WHOLE, _REAL, _TEXT = _TYPES.LongLong, _TYPES.Double, _TYPES.String
-    _MAP = _TYPES.Map
+    _INTEGER = QtCore.QVariant.Type.LongLong
+    _REAL = QtCore.QVariant.Type.Double
+    _TEXT = QtCore.QVariant.Type.String
+    _MAP = QtCore.QVariant.Type.Map
+
+# A Shapefile stores numbers as text of a fixed width, and silently cuts off a longer one.
+_SHAPEFILE_REAL_WIDTH = 60
+_SHAPEFILE_REAL_DECIMALS = 15
 
 
 def whole(name: str, alias: str) -> QgsField:
-    return renamed(QgsField(name, _WHOLE), name, alias)
+    """A field of 64-bit integers."""
+    return renamed(QgsField(name, _INTEGER), name, alias)
 
 
 def real(name: str, alias: str) -> QgsField:
+    """A field of 64-bit floating-point numbers."""
     return renamed(QgsField(name, _REAL), name, alias)
 
 
 def text(name: str, alias: str) -> QgsField:
+    """A field of text of any length."""
     return renamed(QgsField(name, _TEXT), name, alias)
 
 
 def renamed(field: QgsField, name: str, alias: str) -> QgsField:
-    """A field of the same type, without the constraints and defaults of the original."""
-    result = QgsField(name, field.type(), "", field.length(), field.precision())
-    result.setAlias(alias)
-    return result
+    """A new field of the same type and size, without the original's constraints and defaults."""
+    copy = QgsField(name, field.type(), "", field.length(), field.precision())
+    copy.setAlias(alias)
+    return copy
 
 
 def is_map(field: QgsField) -> bool:
+    """Whether the field holds key-value maps, which is how QGIS reads most JSON columns."""
     return field.type() == _MAP
 
 
-def as_stored(field: QgsField, extension: str) -> QgsField:
-    """The field for a file of this kind. Aliases that it cannot hold are set on loading."""
-    result = QgsField(field)
+def is_from_provider(field: QgsField) -> bool:
+    """Whether the field is as a data provider gave it, and so belongs to a user's layer.
+
+    A provider names the type of each field. The fields that this module makes have no such name.
+    """
+    return bool(field.typeName())
+
+
+def field_for_format(field: QgsField, extension: str) -> QgsField:
+    """A copy of the field that a file with this extension, such as ".shp", can store.
+
+    Only a GeoPackage keeps the alias. For other formats, it is set when the layer is loaded.
+    """
+    copy = QgsField(field)
     if extension != ".gpkg":
-        result.setAlias("")  # or QGIS warns about every field
-    # A Shapefile would cut very large numbers short without a word.
+        copy.setAlias("")  # or QGIS warns about every field
     if extension == ".shp" and field.type() == _REAL and field.length() <= 0:
-        result.setLength(60)
-        result.setPrecision(15)
-    return result
+        copy.setLength(_SHAPEFILE_REAL_WIDTH)
+        copy.setPrecision(_SHAPEFILE_REAL_DECIMALS)
+    return copy
 
 
 def metric_fields() -> list[QgsField]:

@@ -8,96 +8,151 @@ import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from .text import InputError
 
-_ROOT = Path("/")
-_NEGLIGIBLE = 1 << 20  # bytes, which are not worth asking the system about
-# For each version of control groups: their folder, the limit, the use, and the cache within that.
-_CGROUPS_1 = (
-    "memory",
-    "memory.limit_in_bytes",
-    "memory.usage_in_bytes",
-    "total_(?:in)?active_file",
+_ROOT = Path("/")  # under which Linux's /proc and /sys are read
+_NEGLIGIBLE_BYTES = 1 << 20  # which are not worth asking the system about
+_GIGABYTE = 1e9
+_KIBIBYTE = 1024  # the "kB" of /proc
+
+
+class _CgroupFiles(NamedTuple):
+    """Where one version of Linux's control groups keeps its figures, all in bytes."""
+
+    mount: str  # the folder under /sys/fs/cgroup
+    limit: str  # the file that holds the group's limit
+    usage: str  # the file that holds its use, which includes cached files
+    cache_labels: str  # a pattern for the lines of memory.stat that count those cached files
+
+
+_CGROUP_V1 = _CgroupFiles(
+    "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_(?:in)?active_file"
 )
-_CGROUPS_2 = ("", "memory.max", "memory.current", "(?:in)?active_file")
+_CGROUP_V2 = _CgroupFiles("", "memory.max", "memory.current", "(?:in)?active_file")
 
 
 def check_memory(shape: tuple[int, int], needed: float, remedy: str) -> None:
-    at_hand = available_memory()
-    if needed > at_hand:
-        fitting = shape[0] * shape[1] * at_hand / needed
+    """Refuse a raster that needs more memory than is available.
+
+    Args:
+        shape: Its rows and columns.
+        needed: The bytes that the run is expected to take.
+        remedy: The sentence that ends the message, already translated.
+    """
+    available = available_memory()
+    if needed > available:
+        rows, columns = shape
+        cells_that_fit = rows * columns * available / needed
         raise InputError(
             "The raster is too large: {:,} x {:,} cells need about {:,.1f} GB of memory, and "
             "{:,.1f} GB is available, enough for {:,.0f} million cells. {}",
-            *shape,
-            needed / 1e9,
-            at_hand / 1e9,
-            fitting / 1e6,
+            rows,
+            columns,
+            needed / _GIGABYTE,
+            available / _GIGABYTE,
+            cells_that_fit / 1e6,
             remedy,
         )
 
 
 def check_memory_for_ties(needed: float) -> None:
-    """How many routes tie cannot be known before the search, so it asks as it goes."""
-    if needed > _NEGLIGIBLE and needed > (at_hand := available_memory()):
+    """Stop a search that needs more further bytes than are available.
+
+    How many routes tie cannot be known beforehand, so the search calls this as it goes.
+    """
+    if needed <= _NEGLIGIBLE_BYTES:
+        return
+    available = available_memory()
+    if needed > available:
         raise InputError(
             "So many routes tie on this raster that the search needs {:,.2f} GB more memory, "
             "and {:,.2f} GB is available. Set a smaller extent (EXTENT), or resample to larger "
             "cells.",
-            needed / 1e9,
-            at_hand / 1e9,
+            needed / _GIGABYTE,
+            available / _GIGABYTE,
         )
 
 
 def available_memory() -> float:
-    """The bytes that this process can take now without swapping; infinite if that is not known."""
-    figures = {"win32": _windows, "darwin": _macos}.get(sys.platform, _linux)()
-    return max(0, min(figures, default=math.inf))
+    """The bytes that this process can take now without swapping; infinite if that is not known.
+
+    A system may set several limits. Each function below yields the bytes that are left under every
+    limit that it can read, and the least of those counts.
+    """
+    readers = {"win32": _bytes_left_on_windows, "darwin": _bytes_left_on_macos}
+    bytes_left = readers.get(sys.platform, _bytes_left_on_linux)
+    return max(0, min(bytes_left(), default=math.inf))
 
 
-def _windows() -> Iterator[int]:
-    # MEMORYSTATUSEX is eight 64-bit words, and its size comes first.
-    status = (ctypes.c_uint64 * 8)(64)
+def _bytes_left_on_windows() -> Iterator[int]:
+    """What is left of the RAM, of the commit limit and of the address space."""
+    status = (ctypes.c_uint64 * 8)()  # the struct MEMORYSTATUSEX
+    status[0] = ctypes.sizeof(status)  # dwLength
     if ctypes.windll.kernel32.GlobalMemoryStatusEx(status):  # type: ignore[attr-defined]
-        yield from status[2:7:2]  # what is left of the RAM, the commit limit and the address space
+        yield status[2]  # ullAvailPhys
+        yield status[4]  # ullAvailPageFile
+        yield status[6]  # ullAvailVirtual
 
 
-def _macos() -> Iterator[int]:
+def _bytes_left_on_macos() -> Iterator[int]:
     """All memory but what Activity Monitor calls used: the apps', the wired and the compressed."""
+    # An array of one element serves as a pointer to a number. Each call returns 0 on success.
     system = ctypes.CDLL("/usr/lib/libSystem.B.dylib")
-    host, total, page = system.mach_host_self(), (ctypes.c_uint64 * 1)(), (ctypes.c_size_t * 1)()
-    if system.sysctlbyname(b"hw.memsize", total, (ctypes.c_size_t * 1)(8), None, None) == 0:
-        yield total[0]
-        system.host_page_size(host, page)  # the kernel's, which under Rosetta is not the process's
-        # vm_statistics64, as the 32-bit words in which its size is given.
-        words, count, flavour = (ctypes.c_uint32 * 38)(), (ctypes.c_uint32 * 1)(38), 4
-        if system.host_statistics64(host, flavour, words, count) == 0:
-            wired, purgeable, compressed, anonymous = (words[index] for index in (3, 22, 32, 35))
-            yield total[0] - page[0] * (anonymous - purgeable + wired + compressed)
+    total = (ctypes.c_uint64 * 1)()
+    size_of_total = (ctypes.c_size_t * 1)(ctypes.sizeof(total))
+    if system.sysctlbyname(b"hw.memsize", total, size_of_total, None, None) != 0:
+        return
+    yield total[0]
+
+    host = system.mach_host_self()
+    page_size = (ctypes.c_size_t * 1)()
+    system.host_page_size(host, page_size)  # the kernel's, which under Rosetta is not the process's
+    statistics = (ctypes.c_uint32 * 38)()  # the struct vm_statistics64
+    word_count = (ctypes.c_uint32 * 1)(len(statistics))
+    host_vm_info64 = 4  # the constant that asks for that struct
+    if system.host_statistics64(host, host_vm_info64, statistics, word_count) != 0:
+        return
+    wired = statistics[3]  # wire_count
+    purgeable = statistics[22]  # purgeable_count
+    compressed = statistics[32]  # compressor_page_count
+    anonymous = statistics[35]  # internal_page_count
+    yield total[0] - page_size[0] * (anonymous - purgeable + wired + compressed)
 
 
-def _linux() -> Iterator[int]:
-    yield from (1024 * free for free in _numbers("proc/meminfo", "MemAvailable:"))
-    for limit in _numbers("proc/self/limits", "Max address space"):
-        yield limit - 1024 * sum(_numbers("proc/self/status", "VmSize:"))
-    for controllers, group in re.findall(r"(?m)^\d+:(.*?):/(.*)$", _text("proc/self/cgroup")):
-        if not controllers or "memory" in controllers.split(","):
-            mount, limit_file, use_file, cache = _CGROUPS_1 if controllers else _CGROUPS_2
-            # Any group above may set the limit, and a container sees its own group as the top.
-            for level in (Path(group), *Path(group).parents):
-                folder = Path("sys/fs/cgroup", mount, level)
-                for limit in _numbers(folder / limit_file):
-                    reclaimable = sum(_numbers(folder / "memory.stat", cache))
-                    yield limit - sum(_numbers(folder / use_file)) + reclaimable
+def _bytes_left_on_linux() -> Iterator[int]:
+    """What is left of the RAM, under `ulimit -v`, and under the limits of a container."""
+    for available in _read_numbers("proc/meminfo", "MemAvailable:"):
+        yield _KIBIBYTE * available
+    for limit in _read_numbers("proc/self/limits", "Max address space"):
+        yield limit - _KIBIBYTE * sum(_read_numbers("proc/self/status", "VmSize:"))
+    # Each line reads "number:controllers:/group". Version 2 names no controllers.
+    for controllers, group in re.findall(r"(?m)^\d+:(.*?):/(.*)$", _read_text("proc/self/cgroup")):
+        if not controllers:
+            yield from _bytes_left_in_cgroup(Path(group), _CGROUP_V2)
+        elif "memory" in controllers.split(","):
+            yield from _bytes_left_in_cgroup(Path(group), _CGROUP_V1)
 
 
-def _numbers(file: Path | str, label: str = "") -> list[int]:
-    """The number after each label that starts a line. "max" and "unlimited" give none."""
-    return [int(found) for found in re.findall(rf"(?m)^{label}[ \t]*(\d+)", _text(file))]
+def _bytes_left_in_cgroup(group: Path, files: _CgroupFiles) -> Iterator[int]:
+    """What is left in a control group and in each group above it. Cached files count as free."""
+    # Any group above may set the limit, and a container sees its own group as the top.
+    for level in (group, *group.parents):
+        folder = Path("sys/fs/cgroup", files.mount, level)
+        for limit in _read_numbers(folder / files.limit):
+            used = sum(_read_numbers(folder / files.usage))
+            cached = sum(_read_numbers(folder / "memory.stat", files.cache_labels))
+            yield limit - used + cached
 
 
-def _text(file: Path | str) -> str:
+def _read_numbers(file: Path | str, label: str = "") -> list[int]:
+    """The number on each line that starts with the pattern `label`. A line of "max" has none."""
+    return [int(digits) for digits in re.findall(rf"(?m)^{label}[ \t]*(\d+)", _read_text(file))]
+
+
+def _read_text(file: Path | str) -> str:
+    """The text of a system file, or "" if it cannot be read."""
     try:
         return (_ROOT / file).read_text(errors="replace")
     except OSError:

@@ -16,7 +16,13 @@ class GdalError(Exception):
 
 
 def call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """The function's result, or GdalError. GDAL prints nothing."""
+    """Call a function of GDAL's and return its result, without letting GDAL print anything.
+
+    Raises:
+        GdalError: If it failed in any of GDAL's three ways: by raising, by returning nothing and
+            leaving an error behind, or by returning an error code. Any integer from CE_Failure up
+            is taken for such a code, so a function that returns a count needs wrapping.
+    """
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         gdal.ErrorReset()
@@ -32,12 +38,23 @@ def call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     return result
 
 
-def opened(path: str, kind: int = 0, *options: str) -> gdal.Dataset | None:
-    """A dataset for reading; None if there is none. Reading it leaves no file behind."""
+def open_dataset(path: str, flags: int = 0, *open_options: str) -> gdal.Dataset | None:
+    """Open a dataset for reading, in a way that leaves no .gfs file behind.
+
+    Args:
+        path: Any name that GDAL can open.
+        flags: gdal.OF_VECTOR or gdal.OF_RASTER, or 0 for either.
+        open_options: Each as "NAME=VALUE". A driver ignores those that it does not know.
+
+    Returns:
+        The dataset, or None if it does not open.
+    """
+    if not path:
+        return None
     # With an @, a driver that does not know an option keeps quiet.
-    settings = [f"@{option}" for option in ("WRITE_GFS=NO", *options)]
+    quiet_options = [f"@{option}" for option in ("WRITE_GFS=NO", *open_options)]
     try:
-        return call(gdal.OpenEx, path, kind, open_options=settings) if path else None
+        return call(gdal.OpenEx, path, flags, open_options=quiet_options)
     except GdalError:
         return None
 
@@ -53,12 +70,14 @@ def numpy_type(band: gdal.Band) -> np.dtype | None:
 
 
 def gdal_type(dtype: np.dtype) -> int:
+    """GDAL's code for a type of cells; GDT_Unknown if this version has none."""
     return gdal.GetDataTypeByName("Byte" if dtype == np.uint8 else dtype.name)
 
 
 def read(band: gdal.Band, rows: slice, columns: slice) -> np.ndarray:
-    """A window of a band, which cannot be written to."""
-    height, width = rows.stop - rows.start, columns.stop - columns.start
+    """A window of a band as a read-only array of the band's type, with no scale or offset."""
+    height = rows.stop - rows.start
+    width = columns.stop - columns.start
     data = call(band.ReadRaster, columns.start, rows.start, width, height)
     band.FlushCache()  # or GDAL keeps a second copy of the raster
     return np.frombuffer(data, numpy_type(band)).reshape(height, width)

@@ -20,30 +20,68 @@ from .gdal_calls import GdalError
 from .ground_scale import GroundScale
 from .text import InputError, coordinates, tr
 
+# Longitudes that differ by less than this share of 360° are taken to be equal.
+LONGITUDE_ROUNDING = 1e-9
+
+_LATTICE_SIDE = 5  # points along each side of the lattice that finds a raster's bounds in degrees
+_SEAM_SAMPLES = 9  # points along the middle row, whose longitudes show whether it circles the globe
+_MIN_COLUMNS_ROUND_GLOBE = 4
+
 
 @dataclass(frozen=True)
 class Georeference:
-    """Turns map coordinates into positions, (row, column) with whole numbers at cell centres."""
+    """Places a grid of cells on the map, and converts between points and positions.
+
+    A point is (x, y) in the CRS. A position is (row, column) as floats, with whole numbers at the
+    centres of cells, so the grid's first corner is at (-0.5, -0.5). Arrays of either have the pair
+    on their last axis.
+
+    Attributes:
+        crs: The grid's CRS, which is invalid if it has none.
+        geotransform: GDAL's six numbers. The grid may be rotated, sheared or south-up.
+        shape: The numbers of rows and of columns.
+    """
 
     crs: QgsCoordinateReferenceSystem
     geotransform: tuple[float, ...]
     shape: tuple[int, int]
 
+    # Points and positions
+
     def to_map(self, positions: ArrayLike) -> np.ndarray:
+        """The points (x, y) at positions (row, column)."""
         return np.add(positions, 0.5) @ self._axes + self._origin
 
     def to_positions(self, points: ArrayLike) -> np.ndarray:
+        """The positions (row, column) of points (x, y), which may lie off the grid."""
         return np.subtract(points, self._origin) @ inverse_2x2(self._axes) - 0.5
 
+    @property
+    def bounds(self) -> np.ndarray:
+        """The grid's bounding box, as [(xmin, ymin), (xmax, ymax)]."""
+        unit_square = np.array([(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)])
+        corners = self.to_map(unit_square * self.shape - 0.5)
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
     def place(self, position: ArrayLike) -> str:
+        """The map coordinates of a position, for a message."""
         return coordinates(*self.to_map(position))
 
     def extent_text(self) -> str:
-        return tr("x from {:.10g} to {:.10g}, y from {:.10g} to {:.10g}", *self.bounds.T.flat)
+        """The bounding box, for a message."""
+        (xmin, ymin), (xmax, ymax) = self.bounds
+        return tr("x from {:.10g} to {:.10g}, y from {:.10g} to {:.10g}", xmin, xmax, ymin, ymax)
+
+    # The CRS and its units
+
+    @cached_property
+    def wkt(self) -> str:
+        """The CRS in the form that GDAL prefers."""
+        return _gdal_wkt(self.crs)
 
     @property
     def unit(self) -> str:
-        """The unit of every length."""
+        """The name of the unit of every length: the CRS's own, or metres if that is an angle."""
         if self.crs.isGeographic():
             return "meters"
         unit = self.crs.mapUnits()
@@ -52,98 +90,135 @@ class Georeference:
 
     @cached_property
     def metres_per_unit(self) -> float:
-        """Of `unit`. With no CRS, it is taken to be a metre."""
+        """The metres in one `unit`. With no CRS, the unit is taken to be a metre."""
         return metres_per_unit(self.crs)
 
-    @property
-    def bounds(self) -> np.ndarray:
-        """The lowest and the highest (x, y)."""
-        corners = self.to_map(np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * self.shape - 0.5)
-        return np.array([corners.min(axis=0), corners.max(axis=0)])
-
-    @cached_property
-    def wkt(self) -> str:
-        return self.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+    # Longitudes, which repeat round the globe
 
     @cached_property
     def turn(self) -> float:
+        """The period of x: 360° in the unit of a geographic CRS, and 0 for any other CRS."""
         return full_turn(self.crs)
 
     @property
     def turns(self) -> tuple[float, ...]:
-        """What can be added to an x coordinate without moving it on the globe."""
+        """What can be added to an x coordinate without moving it on the globe: 0, and ±360°."""
         return (0, self.turn, -self.turn) if self.turn else (0,)
 
     def nearest_turn(self, points: np.ndarray) -> np.ndarray:
-        """The points of a line, with longitudes counted the way that the raster counts them."""
+        """The points of a line, shape (n, 2), with longitudes counted as the grid counts them.
+
+        The line is made continuous over the antimeridian, and then moved by the multiple of 360°
+        that brings it nearest to the grid. In a projected CRS, it is returned as it is.
+        """
         if not self.turn:
             return points
-        middle = self.bounds[:, 0].mean()
-        x = closed_up(points[:, 0], self.turn, middle)
-        return np.column_stack(
-            [x + np.rint((middle - x.mean()) / self.turn) * self.turn, points[:, 1]]
-        )
+        grid_middle = self.bounds[:, 0].mean()
+        longitudes = closed_up(points[:, 0], self.turn, grid_middle)
+        shift = np.rint((grid_middle - longitudes.mean()) / self.turn) * self.turn
+        return np.column_stack([longitudes + shift, points[:, 1]])
+
+    def bounds_in_degrees(self) -> np.ndarray:
+        """Roughly [(west, south), (east, north)], from a lattice of points over the grid."""
+        indices = np.indices((_LATTICE_SIDE, _LATTICE_SIDE), float).reshape(2, -1).T
+        lattice = indices / (_LATTICE_SIDE - 1) * self.shape - 0.5
+        lon_lat = self._lat_lon(lattice)[:, ::-1]
+        # These skip the NaN of a point that is off the globe.
+        return np.array([np.fmin.reduce(lon_lat), np.fmax.reduce(lon_lat)])
+
+    def seam(self) -> float | None:
+        """The longitude where the grid's left and right edges meet, if it circles the globe."""
+        rows, columns = self.shape
+        if columns < _MIN_COLUMNS_ROUND_GLOBE or not (self.turn or self._is_projected):
+            return None
+        middle_row = rows / 2 - 0.5
+        samples = [(middle_row, column) for column in np.linspace(0, columns - 1, _SEAM_SAMPLES)]
+        longitudes = self._lat_lon(samples)[:, 1]
+        short_steps = (np.diff(longitudes) + 180) % 360 - 180
+        between_end_centres = short_steps.sum()
+        cell_width = between_end_centres / (columns - 1)
+        # The edges lie one more cell apart than the centres, and a gap of half a cell is no gap.
+        circles_globe = abs(between_end_centres + cell_width * 1.5) >= 360
+        if not circles_globe:
+            return None
+        left_edge = np.round(longitudes[0] - cell_width / 2, 2)
+        return float(180 - (180 - left_edge) % 360)  # above -180, and up to 180
+
+    # Windows, and grids that derive from this one
 
     def window_over(self, extent: QgsRectangle) -> tuple[slice, slice]:
-        """The rows and columns that an extent covers, which may be none."""
-        x, y = (extent.xMinimum(), extent.xMaximum()), (extent.yMinimum(), extent.yMaximum())
-        corners = np.array([(one, other) for one in x for other in y])
-        windows = [
-            self.window_around(self.to_positions(corners + np.array([t, 0]))) for t in self.turns
-        ]
-        return max(windows, key=lambda window: window[1].stop - window[1].start)
+        """The rows and columns that an extent in the grid's CRS covers, which may be none.
+
+        The extent may count its longitudes another way, so it is also tried 360° to either side.
+        """
+        corners = np.array(
+            [
+                (extent.xMinimum(), extent.yMinimum()),
+                (extent.xMinimum(), extent.yMaximum()),
+                (extent.xMaximum(), extent.yMinimum()),
+                (extent.xMaximum(), extent.yMaximum()),
+            ]
+        )
+        windows = []
+        for shift in self.turns:
+            positions = self.to_positions(corners + np.array([shift, 0.0]))
+            windows.append(self.window_around(positions))
+        return max(windows, key=_column_count)
 
     def window_around(self, positions: np.ndarray) -> tuple[slice, slice]:
-        first = np.clip(np.floor(positions.min(axis=0) + 0.5 + SLIVER), 0, self.shape)
-        last = np.clip(np.ceil(positions.max(axis=0) + 0.5 - SLIVER), first, self.shape)
-        return slice(int(first[0]), int(last[0])), slice(int(first[1]), int(last[1]))
+        """The rows and columns of the grid that the bounding box of positions, (n, 2), covers.
+
+        A cell that the box enters by no more than a rounding error is left out.
+        """
+        start = np.clip(np.floor(positions.min(axis=0) + 0.5 + SLIVER), 0, self.shape)
+        stop = np.clip(np.ceil(positions.max(axis=0) + 0.5 - SLIVER), start, self.shape)
+        return slice(int(start[0]), int(stop[0])), slice(int(start[1]), int(stop[1]))
 
     def cropped(self, rows: slice, columns: slice) -> Georeference:
+        """The grid of a window, which may reach beyond this grid."""
         shape = (rows.stop - rows.start, columns.stop - columns.start)
-        return self._from_corner((rows.start, columns.start), self._axes, shape)
+        return self._grid_from_corner((rows.start, columns.start), self._axes, shape)
 
     def subdivided(self, parts: int) -> Georeference:
         """The same area, with each cell cut into so many rows and so many columns."""
         rows, columns = self.shape
-        return self._from_corner((0, 0), self._axes / parts, (rows * parts, columns * parts))
+        return self._grid_from_corner((0, 0), self._axes / parts, (rows * parts, columns * parts))
 
     def flipped(self) -> Georeference:
         """The same cells north-up, so that ties break alike however a file stores its rows."""
-        flips = np.array(self._flips)
-        return self._from_corner((flips < 0) * self.shape, self._axes * flips[:, None], self.shape)
+        directions = np.array(self._north_up_directions, np.int64)
+        north_west_corner = np.where(directions < 0, self.shape, 0.0)
+        axes = self._axes * directions[:, None]
+        return self._grid_from_corner(north_west_corner, axes, self.shape)
 
     def flip(self, array: np.ndarray) -> np.ndarray:
-        """An array on this grid as one on the `flipped` grid, or the other way round."""
-        return array[:: self._flips[0], :: self._flips[1]]
-
-    def cell_geometry(self, must_be_equal: bool = False) -> CellGeometry:
-        """The cells as the map has them, or on the ground where the map is not true to scale."""
-        if self._ground_scale:
-            return self._ground_scale.cells(must_be_equal)
-        if not self.crs.isGeographic():
-            return self._map_cells
-        down, right = self._axes
-        degrees = 360 / self.turn
-        if down[0] or right[1]:
-            raise InputError(
-                "The raster is rotated and in degrees. Warp it to a north-up grid first."
-            )
-        latitudes = self.to_map([(0, 0), (self.shape[0] - 1, 0)])[:, 1] * degrees
-        if abs(latitudes).max() > 90 + abs(down[1] * degrees) / 2:
-            raise InputError(
-                "The raster's CRS is in degrees, but it reaches latitude {:.10g}. "
-                "Assign the CRS that its coordinates are really in.",
-                max(latitudes, key=abs),
-            )
-        major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
-        steps = float(down[1] * degrees), float(right[0] * degrees)
-        return GeographicCells(float(latitudes[0]), *steps, major, 1 - minor / major)
+        """A view of an array on this grid as one on the north-up grid, or the other way round."""
+        row_direction, column_direction = self._north_up_directions
+        return array[::row_direction, ::column_direction]
 
     @property
     def is_mirrored(self) -> bool:
         """Whether a right turn on the cells, seen with row 0 at the top, is left on the map."""
-        down, right = self._axes
-        return bool(down[0] * right[1] - down[1] * right[0] < 0)
+        (down_x, down_y), (right_x, right_y) = self._axes
+        return bool(down_x * right_y - down_y * right_x < 0)
+
+    # The size of cells on the ground
+
+    def cell_geometry(self, must_be_equal: bool = False) -> CellGeometry:
+        """The cells as the map has them, or on the ground where the map is not true to scale.
+
+        Args:
+            must_be_equal: Whether a projected grid should get cells of one size, for as long as
+                their error is tolerable. Cells in degrees always differ from row to row.
+
+        Raises:
+            InputError: If a grid in degrees is rotated, or reaches beyond a pole.
+        """
+        if self._ground_scale:
+            return self._ground_scale.cells(must_be_equal)
+        if self.crs.isGeographic():
+            return self._geographic_cells()
+        return self._map_cells
 
     @property
     def is_measured_on_ground(self) -> bool:
@@ -156,125 +231,182 @@ class Georeference:
         return self._ground_scale.error_of(self.cell_geometry()) if self._ground_scale else 0.0
 
     def map_to_ground(self) -> np.ndarray:
-        """The matrix that turns a move (x, y) on the map into true lengths, for equal cells."""
-        on_ground = self.cell_geometry(must_be_equal=True).flat((0, 0), np.eye(2))
-        return inverse_2x2(self._axes) @ on_ground
+        """The 2 x 2 matrix M for which `move @ M` is a move (x, y) in true lengths.
 
-    def bounds_in_degrees(self) -> np.ndarray:
-        """The lowest and the highest (longitude, latitude) of a lattice over the raster."""
-        lattice = np.indices((5, 5)).reshape(2, -1).T / 4 * self.shape - 0.5
-        degrees = self._degrees(self.to_map(lattice))[:, ::-1]
-        return np.array([np.fmin.reduce(degrees), np.fmax.reduce(degrees)])
-
-    def seam(self) -> float | None:
-        """The longitude where the raster's left and right edges meet, if it circles the globe."""
-        rows, columns = self.shape
-        if columns < 4 or not (self.turn or (self.crs.isValid() and self._reference.IsProjected())):
-            return None
-        along = [(rows / 2 - 0.5, column) for column in np.linspace(0, columns - 1, 9)]
-        longitudes = self._degrees(self.to_map(along))[:, 1]
-        span = ((np.diff(longitudes) + 180) % 360 - 180).sum()
-        step = span / (columns - 1)
-        if not abs(span + step * 1.5) >= 360:
-            return None
-        return float(180 - (180 - np.round(longitudes[0] - step / 2, 2)) % 360)
+        The result lies along two axes at right angles. Where cells differ in size, it holds at
+        row 0.
+        """
+        cells_to_ground = self.cell_geometry(must_be_equal=True).flat((0, 0), np.eye(2))
+        return inverse_2x2(self._axes) @ cells_to_ground
 
     @property
     def _map_cells(self) -> PlanarCells:
+        """The cells as the geotransform has them, in the unit of the map."""
         down, right = self._axes
         height = math.hypot(*down)
         width = math.hypot(*right)
-        return PlanarCells(width, height, float(down @ right) / (width * height))
+        skew = float(down @ right) / (width * height)  # the cosine of the angle between the axes
+        return PlanarCells(width, height, skew)
+
+    def _geographic_cells(self) -> GeographicCells:
+        """The cells of a grid in a geographic CRS, on that CRS's ellipsoid."""
+        (down_x, down_y), (right_x, right_y) = self._axes
+        if down_x or right_y:
+            raise InputError(
+                "The raster is rotated and in degrees. Warp it to a north-up grid first."
+            )
+        degrees_per_unit = 360 / self.turn
+        latitude_step = float(down_y * degrees_per_unit)
+        longitude_step = float(right_x * degrees_per_unit)
+        last_row = self.shape[0] - 1
+        end_latitudes = self.to_map([(0, 0), (last_row, 0)])[:, 1] * degrees_per_unit
+        if abs(end_latitudes).max() > 90 + abs(latitude_step) / 2:
+            raise InputError(
+                "The raster's CRS is in degrees, but it reaches latitude {:.10g}. "
+                "Assign the CRS that its coordinates are really in.",
+                max(end_latitudes, key=abs),
+            )
+        first_latitude = float(end_latitudes[0])
+        return GeographicCells(first_latitude, latitude_step, longitude_step, *self._ellipsoid)
 
     @cached_property
     def _ground_scale(self) -> GroundScale | None:
-        """None unless the CRS is projected."""
-        if not (self.crs.isValid() and self._reference.IsProjected()):
+        """How the map's lengths compare with the ground's; None unless the CRS is projected."""
+        if not self._is_projected:
             return None
-        major, minor = self._reference.GetSemiMajor(), self._reference.GetSemiMinor()
-        # QGIS's own measure of distance fails at a pole.
-        globe = GeographicCells(0, 1, 1, major / self.metres_per_unit, 1 - minor / major)
-        twin = replace(self)  # a function that held this one would keep it alive in a cycle
-        return GroundScale(
-            self.shape, self._map_cells, lambda at: twin._degrees(twin.to_map(at)), globe
-        )
+        semi_major_axis, flattening = self._ellipsoid
+        # These measure distances on the ellipsoid. QGIS's own measure fails at a pole.
+        globe = GeographicCells(0, 1, 1, semi_major_axis / self.metres_per_unit, flattening)
+        # The scale gets a method of a copy, since one of this object would make a reference cycle.
+        copy = replace(self)
+        return GroundScale(self.shape, self._map_cells, copy._lat_lon, globe)
 
-    def _degrees(self, points: np.ndarray) -> np.ndarray:
-        """The (latitude, longitude) of points on the map; NaN off the globe."""
-        found = np.full(points.shape, np.nan)
-        transform, radians_per_unit = self._to_globe
-        for number, (x, y) in enumerate(points.tolist() if transform else []):
-            with suppress(GdalError):
-                found[number] = gdal_calls.call(transform.TransformPoint, x, y)[1::-1]
-        return np.degrees(np.where(np.isfinite(found), found, np.nan) * radians_per_unit)
-
-    @cached_property
-    def _to_globe(self) -> tuple[osr.CoordinateTransformation, float]:
-        """The way to the CRS's own longitudes and latitudes, if any, and their unit."""
-        own, globe = self._reference.Clone(), self._reference.CloneGeogCS()
-        for reference in (own, globe):
-            reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        transform = None
-        with suppress(GdalError):
-            transform = gdal_calls.call(osr.CreateCoordinateTransformation, own, globe)
-        return transform, globe.GetAngularUnits()
-
-    @property
-    def _flips(self) -> tuple[int, int]:
-        (_, down), (right, _) = self._axes
-        return -1 if down > 0 else 1, -1 if right < 0 else 1
+    # The geotransform and the CRS, taken apart
 
     @property
     def _origin(self) -> np.ndarray:
-        return np.array(self.geotransform[::3])
+        """The point at the grid's first corner."""
+        x, _, _, y, _, _ = self.geotransform
+        return np.array([x, y], float)
 
     @property
     def _axes(self) -> np.ndarray:
-        """The (x, y) of one row down, and of one column to the right."""
-        return np.array([self.geotransform[2::3], self.geotransform[1::3]], float)
+        """A 2 x 2 matrix: the move (x, y) of one row down, then that of one column to the right."""
+        _, right_x, down_x, _, right_y, down_y = self.geotransform
+        return np.array([(down_x, down_y), (right_x, right_y)], float)
 
-    @cached_property
-    def _reference(self) -> osr.SpatialReference:
-        return osr.SpatialReference(self.wkt)
+    @property
+    def _north_up_directions(self) -> tuple[int, int]:
+        """For rows and for columns: 1 if they run as on a north-up grid, and -1 if backwards."""
+        (_, down_y), (right_x, _) = self._axes
+        row_direction = -1 if down_y > 0 else 1
+        column_direction = -1 if right_x < 0 else 1
+        return row_direction, column_direction
 
-    def _from_corner(
+    def _grid_from_corner(
         self, corner: ArrayLike, axes: np.ndarray, shape: tuple[int, int]
     ) -> Georeference:
-        origin = self.to_map(np.subtract(corner, 0.5))
-        geotransform = np.column_stack([origin, axes[1], axes[0]]).ravel().tolist()
-        return replace(self, geotransform=tuple(geotransform), shape=shape)
+        """A grid with new `_axes`, which begins at the first corner of the cell `corner`."""
+        x, y = self.to_map(np.subtract(corner, 0.5)).tolist()
+        (down_x, down_y), (right_x, right_y) = axes.tolist()
+        return replace(self, geotransform=(x, right_x, down_x, y, right_y, down_y), shape=shape)
+
+    @cached_property
+    def _spatial_reference(self) -> osr.SpatialReference:
+        return osr.SpatialReference(self.wkt)
+
+    @property
+    def _is_projected(self) -> bool:
+        return bool(self.crs.isValid() and self._spatial_reference.IsProjected())
+
+    @property
+    def _ellipsoid(self) -> tuple[float, float]:
+        """The semi-major axis in metres, and the flattening."""
+        semi_major_axis = self._spatial_reference.GetSemiMajor()
+        semi_minor_axis = self._spatial_reference.GetSemiMinor()
+        return semi_major_axis, 1 - semi_minor_axis / semi_major_axis
+
+    def _lat_lon(self, positions: ArrayLike) -> np.ndarray:
+        """The (latitude, longitude) in degrees of positions, shape (n, 2); NaN off the globe."""
+        points = self.to_map(positions)
+        angles = np.full(points.shape, np.nan)
+        transform, radians_per_unit = self._transform_to_geographic
+        if transform is None:
+            return angles
+        for index, (x, y) in enumerate(points.tolist()):
+            with suppress(GdalError):
+                longitude, latitude, _ = gdal_calls.call(transform.TransformPoint, x, y)
+                angles[index] = (latitude, longitude)
+        angles[~np.isfinite(angles)] = np.nan
+        return np.degrees(angles * radians_per_unit)
+
+    @cached_property
+    def _transform_to_geographic(self) -> tuple[osr.CoordinateTransformation | None, float]:
+        """The transform to the CRS's own geographic CRS, if any, and the radians in its unit."""
+        source = self._spatial_reference.Clone()
+        geographic = self._spatial_reference.CloneGeogCS()
+        for reference in (source, geographic):
+            reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        transform = None
+        with suppress(GdalError):
+            transform = gdal_calls.call(osr.CreateCoordinateTransformation, source, geographic)
+        return transform, geographic.GetAngularUnits()
 
 
 def metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
     """The metres in a unit of a projected CRS; 1 for any other."""
     if not crs.isValid() or crs.isGeographic():
         return 1.0
-    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
-    return osr.SpatialReference(wkt).GetLinearUnits()
+    return osr.SpatialReference(_gdal_wkt(crs)).GetLinearUnits()
 
 
 def full_turn(crs: QgsCoordinateReferenceSystem) -> float:
-    """The longitudes round the globe, such as 360; 0 if the CRS is projected."""
+    """The period of longitude in a geographic CRS: 360 in degrees, or 400 in grads. Else 0."""
     if not crs.isGeographic():
         return 0
-    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
-    return round(math.tau / osr.SpatialReference(wkt).GetAngularUnits(), 6)
+    radians_per_unit = osr.SpatialReference(_gdal_wkt(crs)).GetAngularUnits()
+    return round(math.tau / radians_per_unit, 6)
 
 
-def closed_up(x: np.ndarray, turn: float, middle: float) -> np.ndarray:
-    """The longitudes of a line or ring, with its steps over the antimeridian taken the short way.
+def closed_up(longitudes: np.ndarray, period: float, grid_middle: float) -> np.ndarray:
+    """Unwrap the longitudes of a line or ring, so that it is continuous over the antimeridian.
 
-    A step such as 170 to -170 could also be meant the long way, as in a band round the globe. It is
-    the short way if that is where the grid's `middle` lies, or the shape is no such band.
+    A jump such as 170 to -170 usually means a short step, to 190. But it may be meant the long way,
+    as in a box round most of the globe. The jumps are taken the short way in either of two cases:
+    each is over 270° and the shape is no such box, or their long ways centre on the far side of the
+    globe from the grid. A jump of a whole 360°, as along the edge of a world map, always stays.
+
+    Args:
+        longitudes: Those of the vertices in order, shape (n,).
+        period: 360° in their unit.
+        grid_middle: The longitude of the middle of the grid on which the shape is to lie.
+
+    Returns:
+        The unwrapped longitudes, which begin at the same value, or else the given ones.
     """
-    steps = np.diff(x)
-    is_long = (abs(steps) > turn / 2) & (abs(steps) < turn * (1 - 1e-9))
-    closed = x - turn * np.append(0, np.cumsum(np.sign(steps) * is_long))
-    is_ring = len(x) > 3 and x[0] == x[-1]
-    if is_ring and abs(closed[-1] - closed[0]) > turn / 2:  # it goes round a pole
-        return x
-    is_band = is_ring and not steps[~is_long].any()
-    is_plain = not is_band and (abs(steps[is_long]) > turn * 3 / 4).all()
-    halfway = (x[:-1] + steps / 2)[is_long]
-    is_behind = (np.cos((halfway - middle) / turn * math.tau) < 0).all()
-    return closed if is_plain or is_behind else x
+    steps = np.diff(longitudes)
+    is_jump = (abs(steps) > period / 2) & (abs(steps) < period * (1 - LONGITUDE_ROUNDING))
+    net_jumps = np.append(0, np.cumsum(np.sign(steps) * is_jump))  # up to each vertex
+    unwrapped = longitudes - period * net_jumps
+
+    is_ring = len(longitudes) > 3 and longitudes[0] == longitudes[-1]
+    circles_pole = is_ring and abs(unwrapped[-1] - unwrapped[0]) > period / 2
+    if circles_pole:
+        return longitudes
+    is_box = is_ring and not steps[~is_jump].any()  # its other sides all run along meridians
+    if not is_box and (abs(steps[is_jump]) > period * 3 / 4).all():
+        return unwrapped
+    long_way_middles = (longitudes[:-1] + steps / 2)[is_jump]
+    radians_from_grid = (long_way_middles - grid_middle) / period * math.tau
+    if (np.cos(radians_from_grid) < 0).all():
+        return unwrapped
+    return longitudes
+
+
+def _gdal_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+
+
+def _column_count(window: tuple[slice, slice]) -> int:
+    _, columns = window
+    return columns.stop - columns.start

@@ -19,9 +19,16 @@ _SAME_SIZE = 0.002
 # Axes that are this near a right angle on the ground are taken to make one. It is a cosine.
 _SQUARE_ENOUGH = 0.04
 _PROBED_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)  # of the rows, and of the columns
-_MOST_KNOWN_ROWS = 2048
+_MAX_MEASURED_ROWS = 2048  # the latitudes of rows between these are interpolated
 # As (rows, columns): down, right, and the two diagonals.
 _DIRECTIONS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
+_DOWN = 0  # indexes into _DIRECTIONS
+_RIGHT = 1
+_LATITUDE = 0  # indexes into a pair of degrees
+_LONGITUDE = 1
+# A probe's step is about 60 m: short enough to be straight, and long enough to be measured.
+_STEP_IN_EARTH_RADII = 1e-5
+_SAME_DEGREES = 1e-9  # a smaller change of latitude or longitude is rounding
 
 
 class GroundScale:
@@ -47,23 +54,34 @@ class GroundScale:
         self._globe = globe
         shares = [(down, right) for down in _PROBED_SHARES for right in _PROBED_SHARES]
         probes = np.multiply(shares, shape) - 0.5
-        # About 60 m, in cells: short enough to be straight, and long enough to be measured.
-        self._stride = globe.semi_major_axis * 1e-5 / max(map_cells.width, map_cells.height)
-        step_ends = probes[:, None] + _DIRECTIONS * self._stride
-        self._probe_degrees = to_degrees(probes)[:, None]
-        self._end_degrees = to_degrees(step_ends.reshape(-1, 2)).reshape(step_ends.shape)
-        lengths = globe.distance(self._probe_degrees, self._end_degrees) / self._stride
-        # By probe and direction, the ground length of one cell's step. Only probes on the globe.
+        step_length = globe.semi_major_axis * _STEP_IN_EARTH_RADII
+        self._step_in_cells = step_length / max(map_cells.width, map_cells.height)
+        step_ends = probes[:, None] + _DIRECTIONS * self._step_in_cells
+        start_degrees = to_degrees(probes)[:, None]
+        end_degrees = to_degrees(step_ends.reshape(-1, 2)).reshape(step_ends.shape)
+        # Shape (probes, directions, 2): how each step changes the latitude and the longitude.
+        self._degree_changes = end_degrees - start_degrees
+        lengths = globe.distance(start_degrees, end_degrees) / self._step_in_cells
+        # Shape (probes on the globe, directions): the ground length of a step of one whole cell.
         self._ground_lengths = lengths[(lengths > 0).all(axis=1)]
 
     @property
     def is_distorted(self) -> bool:
+        """Whether the map's lengths are too far from the ground's, at any probe, to be used."""
         ratios = self._map_cells.distance((0, 0), _DIRECTIONS) / self._ground_lengths
         is_off_scale = (abs(ratios.mean(axis=1) - 1) > TOLERATED_DISTORTION).any()
         return bool(is_off_scale or (abs(ratios - 1) > _TOLERATED_ONE_WAY).any())
 
     def cells(self, must_be_equal: bool) -> CellGeometry:
-        """The cells to measure with. A strip needs equal ones, and gets them if they will do."""
+        """The cells to measure lengths with.
+
+        They are the map's own if it is true enough to scale. Otherwise they have one size on the
+        ground or, on a cylindrical map such as Mercator's, a size for each row.
+
+        Args:
+            must_be_equal: Whether to keep to one size for as long as its error is tolerable, as a
+                strip of some width needs.
+        """
         if not self.is_distorted:
             return self._map_cells
         equal_cells = self._equal_cells()
@@ -80,31 +98,35 @@ class GroundScale:
         return float(abs(ratios - 1).max(initial=0))
 
     def _equal_cells(self) -> PlanarCells:
-        """Halfway between the smallest and the largest on the ground."""
-        heights, widths, falling, rising = self._ground_lengths.T
+        """Cells of one size: the geometric mean of the smallest and the largest on the ground."""
+        heights, widths, falling_diagonals, rising_diagonals = self._ground_lengths.T
         height = math.sqrt(heights.min() * heights.max())
         width = math.sqrt(widths.min() * widths.max())
         # By the law of cosines, the squares of the diagonals differ by 4 x height x width x skew.
-        skew = float(((falling**2 - rising**2) / (4 * heights * widths)).mean())
+        skews = (falling_diagonals**2 - rising_diagonals**2) / (4 * heights * widths)
+        skew = float(skews.mean())
         return PlanarCells(width, height, skew if abs(skew) > _SQUARE_ENOUGH else 0.0)
 
     def _rows_are_parallels(self) -> bool:
         """Whether a step right keeps the latitude, and a step down the longitude."""
-        changes = self._end_degrees - self._probe_degrees
-        return bool(abs(changes[:, 1, 0]).max() < 1e-9 and abs(changes[:, 0, 1]).max() < 1e-9)
+        latitude_drift = abs(self._degree_changes[:, _RIGHT, _LATITUDE]).max()
+        longitude_drift = abs(self._degree_changes[:, _DOWN, _LONGITUDE]).max()
+        return bool(latitude_drift < _SAME_DEGREES and longitude_drift < _SAME_DEGREES)
 
     def _cells_by_row(self) -> CylindricalCells:
+        """Cells whose size follows from their row's latitude, as read down the middle column."""
         height, width = self._shape
-        rows = np.linspace(-0.5, height - 0.5, min(height, _MOST_KNOWN_ROWS) + 1)
-        latitudes = self._to_degrees(np.column_stack([rows, np.full(len(rows), width / 2)]))[:, 0]
+        rows = np.linspace(-0.5, height - 0.5, min(height, _MAX_MEASURED_ROWS) + 1)
+        positions = np.column_stack([rows, np.full(len(rows), width / 2)])
+        latitudes = self._to_degrees(positions)[:, _LATITUDE]
         is_on_globe = np.isfinite(latitudes)
         rows = rows[is_on_globe]
         latitudes = latitudes[is_on_globe]
-        longitude_changes = self._end_degrees[:, 1, 1] - self._probe_degrees[:, 0, 1]
+        longitude_changes = self._degree_changes[:, _RIGHT, _LONGITUDE]
         return CylindricalCells(
             first_latitude=float(np.interp(0, rows, latitudes)),
             latitude_step=float((latitudes[-1] - latitudes[0]) / (rows[-1] - rows[0])),
-            longitude_step=float(np.median(longitude_changes)) / self._stride,
+            longitude_step=float(np.median(longitude_changes)) / self._step_in_cells,
             semi_major_axis=self._globe.semi_major_axis,
             flattening=self._globe.flattening,
             known_rows=tuple(rows.tolist()),

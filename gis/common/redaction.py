@@ -4,21 +4,34 @@ from __future__ import annotations
 
 import re
 
-_NAMES = r"password|passwd|pwd|secret|token|api_?key|access_?key(?:_?id)?|signature|credential"
-# The quotes may be escaped, where QGIS has written the address as Python.
-_VALUE = r"""\\'.*?(?<!\\\\)\\'|'(?:\\.|[^'\\])*'|"[^"]*"|\{(?:\}\}|[^}])*\}|[^\s"]+"""
-_FORMS = (
-    re.compile(rf"(?i)([?&](?:[\w-]*(?:{_NAMES})|sig|key)=)[^&\s\"']+"),  # in a URL's query
-    re.compile(rf"(?i)((?<![?&\w-])[\w-]*(?:{_NAMES})(?: ?= ?|%3D))(?:{_VALUE})"),
-    re.compile(r"(://[^\s:/@]*:)\S+(?=@)"),  # user:password@host
+_SECRET_NAME = (
+    r"password|passwd|pwd|secret|token|api_?key|access_?key(?:_?id)?|signature|credential"
+)
+_VALUE = (
+    r"\\'.*?(?<!\\\\)\\'"  # in escaped quotes, where QGIS has written the address as Python
+    r"|'(?:\\.|[^'\\])*'"  # in single quotes
+    r'|"[^"]*"'  # in double quotes
+    r"|\{(?:\}\}|[^}])*\}"  # in ODBC's braces
+    r'|[^\s"]+'  # bare
+)
+# In each pattern, group 1 is the text that leads up to the secret, and the rest is the secret.
+_SECRET_PATTERNS = (
+    # ?token=secret, in a URL's query
+    re.compile(rf"(?i)([?&](?:[\w-]*(?:{_SECRET_NAME})|sig|key)=)[^&\s\"']+"),
+    # password=secret, in a connection string
+    re.compile(rf"(?i)((?<![?&\w-])[\w-]*(?:{_SECRET_NAME})(?: ?= ?|%3D))(?:{_VALUE})"),
+    # After the user's name and a colon, before a URL's host
+    re.compile(r"(://[^\s:/@]*:)\S+(?=@)"),
+    # OCI:user/secret@database
     re.compile(r"(?i)(\b(?:OCI|ODBC):[^\s/@]+/)\S+(?=@)"),
+    # georaster:user,secret,database
     re.compile(r"(?i)(\b(?:georaster|geor):[^\s,/]+[,/])[^\s,@]+"),
 )
 
 
 def safe_to_show(text: object) -> str:
     """A name, an address or a whole message, with stars in place of every secret."""
-    shown = str(text)
-    for form in _FORMS:
-        shown = form.sub(r"\1***", shown)
-    return shown
+    redacted = str(text)
+    for pattern in _SECRET_PATTERNS:
+        redacted = pattern.sub(r"\1***", redacted)
+    return redacted

@@ -1,4 +1,4 @@
-"""Tables on database servers: which is which, however their addresses are spelled."""
+"""Identifies tables on database servers, however their addresses are spelled."""
 
 from __future__ import annotations
 
@@ -15,87 +15,108 @@ from qgis.core import (
 )
 
 _THIS_MACHINE = re.compile(r"localhost|127\.[\d.]+|::1|\.|\(local\)|/.*", re.IGNORECASE)
-_SCANNED = re.compile(r"<Relation-Name>(.*?)</Relation-Name>\s*<Schema>(.*?)</Schema>")
+# GDAL's two ways to name a PostgreSQL database.
+_GDAL_POSTGRES = re.compile(
+    r"(?i)PG:(?!postgres(?:ql)?://)(?P<keywords>.*)"  # PG:dbname=gis host=db
+    r"|(?:PG:)?(?P<url>postgres.*://.*)"  # postgresql://db/gis
+)
+_KEYWORD_AND_VALUE = re.compile(r"(\w+)=('(?:\\.|[^'\\])*'|\S+)")
+_TABLE_IN_PLAN = re.compile(r"<Relation-Name>(.*?)</Relation-Name>\s*<Schema>(.*?)</Schema>")
 
 
 class ServerError(Exception):
-    """A server did not answer, for the reason given."""
+    """A server did not answer, or refused, for the reason given."""
 
 
-def postgres_table(provider: str, source: str) -> QgsDataSourceUri | None:
-    """The address of a table on PostgreSQL, whether QGIS or GDAL is to read it."""
+def postgres_uri(provider: str, source: str) -> QgsDataSourceUri | None:
+    """The address of a table on PostgreSQL in QGIS's form, even if it is given in GDAL's.
+
+    Returns None for any source that is not on PostgreSQL.
+    """
     if provider in ("postgres", "postgresraster"):
         return QgsDataSourceUri(source)
-    if not (
-        found := re.match(r"(?i)PG:(?!postgres(?:ql)?://)(.*)|(?:PG:)?(postgres.*://.*)", source)
-    ):
+    address = _GDAL_POSTGRES.match(source)
+    if address is None:
         return None
-    connection, *options = (found[1] or found[2]).split("|")
-    uri = QgsDataSourceUri(_keywords(connection) if found[2] else "")
-    if found[1]:
-        # QGIS would read GDAL's table=name as its own "schema"."name".
-        words = dict(re.findall(r"(\w+)=('(?:\\.|[^'\\])*'|\S+)", connection))
-        table, schema = (words.pop(key, "").strip("'") for key in ("table", "schema"))
-        uri = QgsDataSourceUri(" ".join(map("=".join, words.items())))
-        uri.setDataSource(schema, table, "")
+    if address["url"]:
+        url, *options = address["url"].split("|")
+        uri = _uri_from_url(url)
+    else:
+        keywords, *options = address["keywords"].split("|")
+        uri = _uri_from_keywords(keywords)
     for option in options:
-        if option.startswith("layername="):
-            schema, _, table = option.partition("=")[2].partition("(")[0].rpartition(".")
+        if option.startswith("layername="):  # as in layername=schema.table(geometry_column)
+            qualified_name = option.removeprefix("layername=").partition("(")[0]
+            schema, _, table = qualified_name.rpartition(".")
             uri.setDataSource(schema, table, "")
     return uri
 
 
-def on_server(provider: str, source: str, is_input: bool = False) -> list[tuple[str, str]]:
-    """A database, named as if it were a file, and a table of it. An input may read several.
+def server_tables(provider: str, source: str, follow_views: bool = False) -> list[tuple[str, str]]:
+    """The tables that an address refers to, under names that do not depend on its spelling.
 
-    PostgreSQL is asked who it is, since a server has many names. Raises ServerError.
+    A server has many names, so PostgreSQL is asked for the moment at which it started, and is known
+    by that. Any other server is known by its service or host.
+
+    Args:
+        provider: The key of QGIS's data provider.
+        source: The address, as that provider takes it.
+        follow_views: Whether to add the tables that a PostgreSQL view or query reads.
+
+    Returns:
+        Pairs of a name for the database, which can be compared like a file's path, and
+        "schema.table". There are none if the address names no table.
+
+    Raises:
+        ServerError: If PostgreSQL does not answer.
     """
-    postgres = postgres_table(provider, source)
+    postgres = postgres_uri(provider, source)
     uri = postgres or QgsDataSourceUri(source)
     if not uri.table():
         return []
     if postgres is None:
         host = "" if _THIS_MACHINE.fullmatch(uri.host()) else uri.host().lower()
-        return [(f"{provider}:{uri.service() or host}/{uri.database()}", _name_of(uri))]
+        return [(f"{provider}:{uri.service() or host}/{uri.database()}", _qualified_name(uri))]
 
-    is_query = uri.table().startswith("(")
-    ((started, database, schema),) = _query(
+    start_time, database, default_schema = _query(
         uri,
         "SELECT extract(epoch FROM pg_postmaster_start_time())::text, current_database()::text, "
         "current_schema()::text",
-    )
-    tables = [] if is_query else [_name_of(uri, schema)]
-    if is_input:  # the plan names the tables behind a view or a query
-        plan = _query(uri, " ".join(["EXPLAIN (VERBOSE, FORMAT XML) SELECT * FROM", _rows_of(uri)]))
-        tables += [html.unescape(f"{at}.{name}") for name, at in _SCANNED.findall(plan[0][0])]
-    return [(f"postgres:{started}/{database}", table) for table in tables]
+    )[0]
+    tables = []
+    if not _is_subquery(uri):
+        tables.append(_qualified_name(uri, default_schema))
+    if follow_views:
+        tables += _tables_in_query_plan(uri)
+    return [(f"postgres:{start_time}/{database}", table) for table in tables]
 
 
 def check_schema(uri: QgsDataSourceUri) -> None:
-    """Raises ServerError unless a table can be made there."""
-    allowed = dict(
-        _query(uri, "SELECT nspname::text, has_schema_privilege(oid, 'CREATE') FROM pg_namespace")
-    )
-    if uri.schema() and not allowed.get(uri.schema()):
-        problem = "may not be written to" if uri.schema() in allowed else "does not exist"
-        raise ServerError(f'the schema "{uri.schema()}" {problem}')
+    """Raise ServerError if the address names a schema in which no table can be made."""
+    statement = "SELECT nspname::text, has_schema_privilege(oid, 'CREATE') FROM pg_namespace"
+    may_create_in = dict(_query(uri, statement))
+    schema = uri.schema()
+    if schema and not may_create_in.get(schema):
+        problem = "may not be written to" if schema in may_create_in else "does not exist"
+        raise ServerError(f'the schema "{schema}" {problem}')
 
 
 def tile_bounds(uri: QgsDataSourceUri) -> list[Any]:
-    """The lowest x and y, then the highest, of each tile of a raster."""
+    """A row [xmin, ymin, xmax, ymax] for each tile of a PostGIS raster that its filter keeps."""
     column = uri.geometryColumn()
     if not column:
-        columns = _query(
-            uri, "SELECT r_table_name::text, r_raster_column::text FROM raster_columns"
-        )
-        column = dict(columns).get(uri.table(), "rast")
-    quoted = '"{}"'.format(column.replace('"', '""'))
-    ends = ", ".join(f"ST_{end}(ST_Envelope({quoted}))" for end in ("XMin", "YMin", "XMax", "YMax"))
-    where = f"{quoted} IS NOT NULL AND ({uri.sql() or 'true'})"  # the layer's own filter
-    return _query(uri, " ".join(["SELECT", ends, "FROM", _rows_of(uri), "WHERE", where]))
+        statement = "SELECT r_table_name::text, r_raster_column::text FROM raster_columns"
+        column = dict(_query(uri, statement)).get(uri.table(), "rast")
+    quoted_column = '"{}"'.format(column.replace('"', '""'))
+    envelope = f"ST_Envelope({quoted_column})"
+    bounds = ", ".join(f"ST_{bound}({envelope})" for bound in ("XMin", "YMin", "XMax", "YMax"))
+    layer_filter = uri.sql() or "true"
+    condition = f"{quoted_column} IS NOT NULL AND ({layer_filter})"
+    return _query(uri, " ".join(["SELECT", bounds, "FROM", _from_clause(uri), "WHERE", condition]))
 
 
 def _query(uri: QgsDataSourceUri, statement: str) -> list[Any]:
+    """The rows that a statement gives in the PostgreSQL database of an address."""
     provider = QgsProviderRegistry.instance().providerMetadata("postgres")
     try:
         return provider.createConnection(uri.connectionInfo(False), {}).executeSql(statement)
@@ -103,19 +124,50 @@ def _query(uri: QgsDataSourceUri, statement: str) -> list[Any]:
         raise ServerError(" ".join(str(error).split())) from None
 
 
-def _rows_of(uri: QgsDataSourceUri) -> str:
+def _tables_in_query_plan(uri: QgsDataSourceUri) -> list[str]:
+    """Each "schema.table" that PostgreSQL would scan to read a table, view or query."""
+    statement = " ".join(["EXPLAIN (VERBOSE, FORMAT XML) SELECT * FROM", _from_clause(uri)])
+    plan = _query(uri, statement)[0][0]
+    return [html.unescape(f"{schema}.{table}") for table, schema in _TABLE_IN_PLAN.findall(plan)]
+
+
+def _is_subquery(uri: QgsDataSourceUri) -> bool:
+    """Whether the address has a query in brackets in place of a table's name."""
+    return uri.table().startswith("(")
+
+
+def _from_clause(uri: QgsDataSourceUri) -> str:
     """The table or query of an address, as it stands after FROM."""
-    return f"{uri.table() if uri.table().startswith('(') else uri.quotedTablename()} AS given"
+    relation = uri.table() if _is_subquery(uri) else uri.quotedTablename()
+    return f"{relation} AS given"
 
 
-def _name_of(uri: QgsDataSourceUri, usual_schema: str = "public") -> str:
-    return f"{uri.schema() or usual_schema}.{uri.table()}"
+def _qualified_name(uri: QgsDataSourceUri, default_schema: str = "public") -> str:
+    return f"{uri.schema() or default_schema}.{uri.table()}"
 
 
-def _keywords(url: str) -> str:
+def _uri_from_keywords(keywords: str) -> QgsDataSourceUri:
+    """Convert GDAL's "dbname=gis schema=public table=land"."""
+    settings = dict(_KEYWORD_AND_VALUE.findall(keywords))
+    # These are set apart, since QGIS would read GDAL's table=name as its own "schema"."name".
+    table = settings.pop("table", "").strip("'")
+    schema = settings.pop("schema", "").strip("'")
+    uri = QgsDataSourceUri(" ".join(f"{key}={value}" for key, value in settings.items()))
+    uri.setDataSource(schema, table, "")
+    return uri
+
+
+def _uri_from_url(url: str) -> QgsDataSourceUri:
+    """Convert a URL such as postgresql://user@host:5432/gis?sslmode=require."""
     parts = urlsplit(url)
-    host, _, port = parts.netloc.rpartition("@")[2].partition(":")
-    given = {"host": host, "port": port, "user": parts.username, "password": parts.password}
-    given.update(parse_qsl(parts.query), dbname=parts.path[1:])
-    quoted = {key: re.sub(r"['\\]", r"\\\g<0>", unquote(one)) for key, one in given.items() if one}
-    return " ".join(f"{key}='{value}'" for key, value in quoted.items())
+    host_and_port = parts.netloc.rpartition("@")[2]
+    host, _, port = host_and_port.partition(":")
+    settings = {"host": host, "port": port, "user": parts.username, "password": parts.password}
+    settings.update(parse_qsl(parts.query))
+    settings["dbname"] = parts.path[1:]
+    keywords = []
+    for key, value in settings.items():
+        if value:
+            escaped = unquote(value).replace("\\", "\\\\").replace("'", "\\'")
+            keywords.append(f"{key}='{escaped}'")
+    return QgsDataSourceUri(" ".join(keywords))

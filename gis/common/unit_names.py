@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-_METRES = {
+# The metres in each unit, by a pattern for its names in lower case.
+_METRES_BY_NAME = {
     r"m|met(er|re|ro)s?|mètres?": 1.0,
     r"km|kilom[eè]t(er|re|ro)s?": 1000.0,
     r"dm|decimet(er|re)s?": 0.1,
@@ -19,6 +20,10 @@ _METRES = {
 
 
 def metres_in(unit: str) -> float | None:
-    """None if the text names no unit of length."""
-    name = " ".join(re.findall(r"[^\W_]+", unit.lower().replace("u.s.", "us"))).removeprefix("in ")
-    return next((metres for form, metres in _METRES.items() if re.fullmatch(form, name)), None)
+    """The metres in a unit such as "ft", "US survey foot" or "(in metres)"; None if it is none."""
+    words = re.findall(r"[^\W_]+", unit.lower().replace("u.s.", "us"))
+    name = " ".join(words).removeprefix("in ")
+    for pattern, metres in _METRES_BY_NAME.items():
+        if re.fullmatch(pattern, name):
+            return metres
+    return None

@@ -7,7 +7,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from ..common import files
-from ..common.gdal_calls import GdalError, call, opened
+from ..common.gdal_calls import GdalError, call, open_dataset
 from ..common.text import tr
 from .destinations import Destination
 
@@ -28,7 +28,7 @@ def table_names(path: str) -> list[str]:
     if not is_valid(path):
         return []
     # Opening it for writing recovers it after a crash.
-    dataset = opened(path) or _open(path)
+    dataset = open_dataset(path) or _open(path)
     if dataset.GetDriver().ShortName == "SQLite":
         return files.layer_names(path)
     rows = call(dataset.ExecuteSQL, _OWN_TABLES)

@@ -99,7 +99,7 @@ def _written_in_place(destination: Destination, write: Callable[[], str]) -> str
     with destination.explaining():
         if not os.path.isfile(destination.path) or files.is_database(destination.path):
             return write()
-        parts = map(Path, files.side_files(destination.path))
+        parts = map(Path, files.own_files(destination.path))
         with Stage(destination) as stage, stage.restoring(parts):
             return write()
 

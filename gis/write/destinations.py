@@ -80,18 +80,18 @@ class Destination:
     def location(self) -> tuple[str, str]:
         """Its file or server, and its table, as `files_of` would give them for an input."""
         if self.path:
-            return files.on_disk(self.path), self.table
+            return files.archive_or_file(self.path), self.table
         provider, rest = _split(self.address)
         with self.explaining():
-            found = servers.on_server(provider, rest)
-            if found and (table := servers.postgres_table(provider, rest)):
+            found = servers.server_tables(provider, rest)
+            if found and (table := servers.postgres_uri(provider, rest)):
                 servers.check_schema(table)
         return found[0] if found else ("", "")
 
     @property
     def is_on_disk(self) -> bool:
         """Not so are GDAL's own file systems, such as /vsimem/."""
-        return bool(self.path) and not files.is_virtual(self.path)
+        return bool(self.path) and not files.is_vsi_path(self.path)
 
     @property
     def file_name(self) -> str:

@@ -158,13 +158,13 @@ def _check_nothing_else_is_lost(placement: Placement) -> None:
     Adding a sheet is no way out: GDAL would write the others again without their formatting.
     """
     path = Path(placement.path)
-    old_parts = files.part_names(placement.path)
+    old_parts = files.sublayer_names(placement.path)
     is_workbook = path.suffix.lower() in _WORKBOOKS
     if not (is_workbook or len(old_parts) > 1 or placement.destination.table):
         return
-    new_parts = [name.lower() for name in files.part_names(str(placement.staged.main))]
+    new_parts = [name.lower() for name in files.sublayer_names(str(placement.staged.main))]
     lost = [name for name in old_parts if name.lower() not in new_parts]
-    if is_workbook and path.stat().st_size and gdal_calls.opened(placement.path) is None:
+    if is_workbook and path.stat().st_size and gdal_calls.open_dataset(placement.path) is None:
         lost = [tr("sheets that cannot be read")]  # as when the workbook has a password
     if lost:
         raise placement.destination.refusal(
@@ -179,7 +179,7 @@ def _moves(
     # The main file comes last, so that a new one never lacks its side files.
     written = sorted(staged.main.parent.iterdir(), key=lambda file: file == staged.main)
     new = {main.with_name(file.name): file for file in written}
-    old = [main.with_name(Path(file).name) for file in files.side_files(str(main))]
+    old = [main.with_name(Path(file).name) for file in files.own_files(str(main))]
     old += [Path(f"{main}{ending}") for ending in _COMPANIONS]
     # A style that the user saved stays, and one of ours would misdescribe the new result.
     if is_own_style(style := main.with_suffix(".qml")):
@@ -218,7 +218,7 @@ def _neighbours(main: Path, own: Sequence[Path]) -> list[InputFile]:
     found = []
     for other in main.parent.iterdir():
         if other.stem.lower() == main.stem.lower() and other.name.lower() not in names:
-            listed = files.listed_files(str(other)) if other.is_file() else []
+            listed = files.gdal_file_list(str(other)) if other.is_file() else []
             if not any(_is_same(file, main) for file in listed):  # else it is a view of this one
                 found += [InputFile(Path(listed[0]).name, file) for file in listed]
     return found

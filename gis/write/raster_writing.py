@@ -80,7 +80,7 @@ def write_raster(
     geotiff, share = (path, 1.0) if is_geotiff else (stage.scratch / "cells.tif", 0.5)
     try:
         _write_geotiff(str(geotiff), surface, progress.part(0, share))
-        if gdal_calls.opened(str(geotiff)) is None:
+        if gdal_calls.open_dataset(str(geotiff)) is None:
             raise GdalError(tr("the file does not open"))
         if not is_geotiff:
             _copy(geotiff, path, driver, stage, progress.part(share, 1))

@@ -20,7 +20,7 @@ def check_features(path: str, layer_name: str, expected: int) -> None:
     # Several formats have no way to be empty, and a dump is not for opening.
     if not expected or path.lower().endswith(".sql"):
         return
-    dataset = gdal_calls.opened(path, gdal.OF_VECTOR)
+    dataset = gdal_calls.open_dataset(path, gdal.OF_VECTOR)
     if dataset is None or (layer := dataset.GetLayer(layer_name or 0)) is None:
         raise FormatError(tr("the file does not open"))
     if (count := _feature_count([layer])) < expected:
@@ -28,7 +28,7 @@ def check_features(path: str, layer_name: str, expected: int) -> None:
 
 
 def count_features(destination: Destination) -> int:
-    dataset = gdal_calls.opened(destination.path, gdal.OF_VECTOR)
+    dataset = gdal_calls.open_dataset(destination.path, gdal.OF_VECTOR)
     if dataset is None:
         return 0
     layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
@@ -44,7 +44,9 @@ def _feature_count(layers: list) -> int:
 def check_copy(path: str, geotiff: str) -> None:
     """Refuses a raster in another format unless it has the grid and statistics of its GeoTIFF."""
     original = gdal.Open(geotiff)
-    copy = gdal_calls.opened(path, gdal.OF_RASTER, "DATATYPE=Float64")  # the digits of an .asc
+    copy = gdal_calls.open_dataset(
+        path, gdal.OF_RASTER, "DATATYPE=Float64"
+    )  # the digits of an .asc
     size = original.RasterXSize, original.RasterYSize
     if copy is None or (copy.RasterXSize, copy.RasterYSize) != size:
         raise FormatError(tr("it does not open as the same grid"))

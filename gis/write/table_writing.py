@@ -123,7 +123,7 @@ class TableWriter:
     def _columns(self, table: Table) -> QgsFields:
         columns = QgsFields()
         for column in table.columns:
-            columns.append(fields.as_stored(column, self._extension))
+            columns.append(fields.field_for_format(column, self._extension))
         return columns
 
     @property

@@ -16,7 +16,7 @@ from saving import saved
 from workbench import FIRST, points, raster
 
 from ordinal_paths.gis.common.files import files_of
-from ordinal_paths.gis.common.servers import on_server
+from ordinal_paths.gis.common.servers import server_tables
 
 FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
 
@@ -80,7 +80,7 @@ def test_the_archive_that_holds_a_layer():
 
 def test_a_table_on_a_server_has_one_name_however_it_is_spelled():
     layer = "dbname='gis' host=localhost port=1433 key='id' table=\"dbo\".\"sites\" (geom) sql="
-    assert on_server("mssql", layer) == on_server(
+    assert server_tables("mssql", layer) == server_tables(
         "mssql", 'host=::1 dbname=gis table="dbo"."sites"'
     )
-    assert on_server("mssql", layer) != on_server("mssql", layer.replace("sites", "route"))
+    assert server_tables("mssql", layer) != server_tables("mssql", layer.replace("sites", "route"))
