@@ -1,4 +1,4 @@
-"""Fits a table to what its format can hold, and would not misread."""
+"""Adapts a table to its file format, so that nothing is silently lost or misread."""
 
 from __future__ import annotations
 
@@ -28,38 +28,53 @@ from .tables import Table
 
 Warn = Callable[[str], object]
 
-# How text begins that a spreadsheet would run as a formula, by kind of file.
-_FORMULAS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
-# A field of this name becomes the table's key.
-_KEYS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
-_LONGEST_SHEET_NAME = 31
-# DXF's code for a unit of so many metres. Few programs know its code for the US survey foot.
+# How text begins that a spreadsheet would run as a formula. A signed number is harmless.
+_FORMULA_STARTS = {".csv": re.compile(r"\s*([=@]|[-+](?![\d.]*$))"), ".ods": re.compile("of:=")}
+# A field of this name becomes the table's primary key.
+_KEY_FIELDS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
+_MAX_SHEET_NAME = 31  # in units of UTF-16, as Excel counts
+
+_DXF_UNITLESS = 0
 _DXF_FEET = 2
+# DXF's code for a unit, by its metres to four decimals. So a US survey foot counts as a foot: few
+# programs know its own code.
 _DXF_UNITS = {1.0: 6, 0.3048: _DXF_FEET, 1000.0: 7, 0.9144: 10}
 
 
 def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
-    """A copy, since the lines and the strips of a run share their fields."""
-    table = replace(table, columns=list(table.columns), features=[*map(QgsFeature, table.features)])
-    extension = Path(destination.path).suffix.lower()
-    keeps_maps = Qgis.QGIS_VERSION_INT >= 34400 and (extension == ".gpkg" or not destination.path)
+    """A copy of a table that its destination's format can hold.
+
+    Args:
+        table: The features. They do not change, since two outputs may share their fields.
+        destination: Where they are to go. If it is written in place, the fields keep their names.
+        warn: Is told of any data that the format cannot keep.
+
+    Raises:
+        FormatError: If the format can hold nothing of use, as DXF of a table with no geometry.
+    """
+    features = [QgsFeature(feature) for feature in table.features]
+    table = replace(table, columns=list(table.columns), features=features)
+    extension = destination.extension
+
+    can_hold_maps = extension == ".gpkg" or not destination.path
+    keeps_maps = can_hold_maps and Qgis.QGIS_VERSION_INT >= 34400
     for index, column in enumerate(table.columns):
-        # A field of this plugin's has no provider to name its type, and its values are sound.
-        if column.typeName():
-            _settle(table, index, keeps_maps)
-    if extension in _FORMULAS:
-        _quote(table, _FORMULAS[extension], headers=not destination.in_place)
-    if destination.in_place:  # its fields are given
+        if fields.is_from_provider(column):  # the plugin's own fields need no mending
+            _make_writable(table, index, keeps_maps)
+    if extension in _FORMULA_STARTS:
+        _escape_formula_values(table, _FORMULA_STARTS[extension])
+    if destination.in_place:
         return table
-    if extension in _KEYS:
-        _check_key(table, _KEYS[extension], warn)
+
+    if extension in _FORMULA_STARTS:
+        _escape_formula_headers(table, _FORMULA_STARTS[extension])
+    if extension in _KEY_FIELDS:
+        _prepare_key_field(table, _KEY_FIELDS[extension], warn)
     if extension in (".kml", ".kmz", ".gpx"):
-        _name(table)
+        _name_features(table)
         _convert_heights(table, metres_per_z=1.0)
-    if extension == ".dxf":  # a drawing has one unit for all three axes
-        _convert_heights(table, metres_per_unit(table.crs))
     if extension == ".csv" and _has_lines_or_polygons(table):
-        _add_wkt(table)
+        _add_wkt_column(table)
     if extension in (".xlsx", ".ods") and _has_lines_or_polygons(table):
         warn(
             tr(
@@ -67,8 +82,11 @@ def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
                 destination.file_name,
             )
         )
+    if extension == ".gpx":
+        _reduce_to_gpx(table)
+    if extension == ".dxf":
+        _reduce_to_dxf(table)
     if extension in (".gpx", ".dxf"):
-        _reduce(table, extension)
         warn(
             tr(
                 "{} keeps the shapes, and no metrics. Choose GeoPackage to keep those too.",
@@ -79,150 +97,210 @@ def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
 
 
 def sheet_name(name: str) -> str:
-    """A name that Excel accepts for a sheet."""
+    """The nearest name that Excel accepts for a sheet."""
     allowed = re.sub(r"[\[\]:*?/\\]", "_", name)
-    shortened = allowed.encode("utf-16-le")[: 2 * _LONGEST_SHEET_NAME].decode("utf-16-le", "ignore")
+    first_bytes = allowed.encode("utf-16-le")[: 2 * _MAX_SHEET_NAME]
+    shortened = first_bytes.decode("utf-16-le", "ignore")  # drops a character that was cut in two
     return shortened.strip("' ") or "Sheet1"
 
 
 def declare_dxf_unit(drawing: Path, crs: QgsCoordinateReferenceSystem) -> None:
-    """Writes the CRS's unit into the header, where GDAL before 3.11 always says inches."""
-    unit_code = 0  # none
+    """Write the CRS's unit into a DXF file's header, where GDAL before 3.11 always says inches."""
+    unit_code = _DXF_UNITLESS
     if crs.isValid() and not crs.isGeographic():
-        unit_code = _DXF_UNITS.get(round(metres_per_unit(crs), 4), 0)
+        unit_code = _DXF_UNITS.get(round(metres_per_unit(crs), 4), _DXF_UNITLESS)
+    is_metric = unit_code != _DXF_FEET
     content = drawing.read_bytes()
-    for variable, value in ((b"INSUNITS", unit_code), (b"MEASUREMENT", unit_code != _DXF_FEET)):
-        content = re.sub(rb"(\$%b\s+70\s+)\d+" % variable, rb"\g<1>%d" % value, content, count=1)
+    content = _set_dxf_variable(content, b"INSUNITS", unit_code)
+    content = _set_dxf_variable(content, b"MEASUREMENT", int(is_metric))
     drawing.write_bytes(content)
 
 
+def _set_dxf_variable(content: bytes, name: bytes, value: int) -> bytes:
+    """Change an integer in the header, which follows its name and the group code 70."""
+    return re.sub(rb"(\$%b\s+70\s+)\d+" % name, rb"\g<1>%d" % value, content, count=1)
+
+
+def _make_writable(table: Table, index: int, keeps_maps: bool) -> None:
+    """Mend the values in a field from the user's layer that QGIS can read, but cannot write."""
+    column = table.columns[index]
+    if column.isNumeric():
+        # In a feature that is not saved yet, a key holds a text such as "Autogenerate".
+        values = _column_values(table, index)
+        numbers = [value if isinstance(value, (int, float)) else None for value in values]
+        _set_column_values(table, index, numbers)
+        return
+    if fields.is_map(column) and keeps_maps:
+        return
+    if fields.is_map(column) or column.typeName().lower() == "json":
+        table.columns[index] = fields.text(column.name(), column.alias())
+        texts = [_json_text(value) for value in _column_values(table, index)]
+        _set_column_values(table, index, texts)
+
+
+def _json_text(value: object) -> str | None:
+    """The value of a JSON field as text. None stays None, and text is taken to be JSON already."""
+    if value is None or isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False, default=_json_fallback)
+
+
+def _json_fallback(value: object) -> str | None:
+    """What to write for a value of Qt's that JSON has no form for."""
+    return None if value == NULL else str(value)
+
+
+def _escape_formula_values(table: Table, formula_start: re.Pattern[str]) -> None:
+    """Put an apostrophe before each text that a spreadsheet would run as a formula."""
+    for feature in table.features:
+        for index, value in enumerate(feature.attributes()):
+            if isinstance(value, str) and formula_start.match(value):
+                feature.setAttribute(index, f"'{value}")
+
+
+def _escape_formula_headers(table: Table, formula_start: re.Pattern[str]) -> None:
+    """Put an apostrophe before each field's name that a spreadsheet would run as a formula."""
+    for index, column in enumerate(table.columns):
+        if formula_start.match(column.name()):
+            escaped = QgsField(column)
+            escaped.setName(f"'{column.name()}")
+            table.columns[index] = escaped
+
+
+def _prepare_key_field(table: Table, key: str, warn: Warn) -> None:
+    """Deal with a field that the format would take for its primary key, if there is one.
+
+    If its values are distinct integers, it stays, and each NULL gets a new number. Otherwise it is
+    renamed, and the format numbers the features itself.
+    """
+    names = _lower_case_names(table)
+    if key not in names:
+        return
+    index = names.index(key)
+    values = _column_values(table, index)
+    non_null = [value for value in values if value is not None]
+    distinct_integers = {value for value in non_null if isinstance(value, int)}
+    if len(distinct_integers) == len(non_null) and table.columns[index].isNumeric():
+        unused_keys = count(max(distinct_integers, default=0) + 1)
+        keys = [next(unused_keys) if value is None else value for value in values]
+        _set_column_values(table, index, keys)
+        return
+    new_name = f"in_{key}"
+    while new_name in names:
+        new_name = f"in_{new_name}"
+    table.columns[index] = fields.renamed(table.columns[index], new_name, "")
+    warn(tr('The field "{}" cannot number the features, so it is kept as "{}".', key, new_name))
+
+
+def _name_features(table: Table) -> None:
+    """Add the field `name`, or fill its gaps. Google Earth and GPS receivers show it as a label."""
+    feature_names = table.names or [str(index + 1) for index in range(len(table.features))]
+    column_names = _lower_case_names(table)
+    if "name" not in column_names:
+        _append_column(table, fields.text("Name", ""), feature_names)
+        return
+    index = column_names.index("name")
+    if not table.columns[index].isNumeric():
+        own_names = _column_values(table, index)
+        filled = [own_name or name for own_name, name in zip(own_names, feature_names)]
+        _set_column_values(table, index, filled)
+
+
+def _convert_heights(table: Table, metres_per_z: float) -> None:
+    """Put the heights of the geometries into a unit of so many metres, if their own is known."""
+    if table.metres_per_z is None:
+        return
+    z_scale = table.metres_per_z / metres_per_z
+    for feature in table.features:
+        geometry = feature.geometry()
+        geometry.transform(QTransform(), 0, z_scale)
+        feature.setGeometry(geometry)
+    table.metres_per_z = metres_per_z
+
+
 def _has_lines_or_polygons(table: Table) -> bool:
-    """The only points that are written are bends, which have their coordinates in fields."""
+    """Whether a format with no geometry would lose shapes. Points have x and y in fields too."""
     kinds = QgsWkbTypes.GeometryType
     kind = QgsWkbTypes.geometryType(table.geometry_type)
     return kind in (kinds.LineGeometry, kinds.PolygonGeometry)
 
 
-def _add_wkt(table: Table) -> None:
-    """A last column that QGIS and GDAL read as the geometry. It replaces one of that name."""
-    kept = [at for at, column in enumerate(table.columns) if column.name().upper() != "WKT"]
-    table.columns = [*(table.columns[at] for at in kept), fields.text("WKT", "")]
+def _add_wkt_column(table: Table) -> None:
+    """Add a last column that QGIS and GDAL read as the geometry. It replaces any of that name."""
+    kept = [index for index, name in enumerate(_lower_case_names(table)) if name != "wkt"]
+    table.columns = [table.columns[index] for index in kept]
+    table.columns.append(fields.text("WKT", ""))
     for feature in table.features:
-        values = [feature.attribute(at) for at in kept]
+        values = [feature.attribute(index) for index in kept]
         feature.setAttributes([*values, feature.geometry().asWkt()])
 
 
-def _convert_heights(table: Table, metres_per_z: float) -> None:
-    """Puts the heights of the geometries into a unit of so many metres, if theirs is known."""
-    if table.metres_per_z is None:
-        return
+def _reduce_to_dxf(table: Table) -> None:
+    """Keep only the geometries, with one unit on all three axes, as a drawing has."""
+    _convert_heights(table, metres_per_unit(table.crs))
+    _drop_empty_features(table)
+    table.columns = []
     for feature in table.features:
-        geometry = feature.geometry()
-        geometry.transform(QTransform(), 0, table.metres_per_z / metres_per_z)
-        feature.setGeometry(geometry)
-    table.metres_per_z = metres_per_z
+        feature.setAttributes([])
 
 
-def _values(table: Table, index: int) -> list[Any]:
-    return [None if (one := row.attribute(index)) == NULL else one for row in table.features]
+def _reduce_to_gpx(table: Table) -> None:
+    """Keep only the geometries and their names: lines as tracks, and points as waypoints."""
+    _drop_empty_features(table)
+    kind = QgsWkbTypes.geometryType(table.geometry_type)
+    if kind == QgsWkbTypes.GeometryType.PolygonGeometry:
+        raise FormatError(tr("it is not made of lines or points"))
+    if not table.crs.isValid():
+        raise FormatError(tr("with no CRS, its longitudes and latitudes are not known"))
+
+    kept = [index for index, name in enumerate(_lower_case_names(table)) if name == "name"]
+    table.columns = [fields.text("name", "") for _ in kept]
+    for feature in table.features:
+        feature.setAttributes([str(feature.attribute(index)) for index in kept])
+    if kind == QgsWkbTypes.GeometryType.LineGeometry:
+        _convert_to_tracks(table)
+    elif QgsWkbTypes.hasZ(table.geometry_type):
+        # GDAL takes the heights of a track from its geometry, but that of a waypoint from a field.
+        heights = [feature.geometry().vertexAt(0).z() for feature in table.features]
+        _append_column(table, fields.real("ele", ""), heights)
 
 
-def _set(table: Table, index: int, values: list[Any]) -> None:
+def _convert_to_tracks(table: Table) -> None:
+    """Make each line a MultiLineString, which GDAL writes to GPX as a track.
+
+    It would write a single line as a route, which a receiver cuts off at a few hundred points.
+    """
+    for feature in table.features:
+        track = QgsGeometry(feature.geometry())
+        track.convertToStraightSegment()
+        track.convertToMultiType()
+        feature.setGeometry(track)
+    table.geometry_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(table.geometry_type))
+
+
+def _drop_empty_features(table: Table) -> None:
+    """Keep the features that have a geometry. Raise FormatError for a table that can have none."""
+    if QgsWkbTypes.geometryType(table.geometry_type) == QgsWkbTypes.GeometryType.NullGeometry:
+        raise FormatError(tr("it has no geometry"))
+    table.features = [feature for feature in table.features if not feature.geometry().isEmpty()]
+
+
+def _lower_case_names(table: Table) -> list[str]:
+    return [column.name().lower() for column in table.columns]
+
+
+def _column_values(table: Table, index: int) -> list[Any]:
+    """Each feature's value in one column, with None for NULL."""
+    values = [feature.attribute(index) for feature in table.features]
+    return [None if value == NULL else value for value in values]
+
+
+def _set_column_values(table: Table, index: int, values: list[Any]) -> None:
     for feature, value in zip(table.features, values):
         feature.setAttribute(index, value)
 
 
-def _settle(table: Table, index: int, keeps_maps: bool) -> None:
-    """Mends the values of a user's field that QGIS can read, but cannot write."""
-    column, values = table.columns[index], _values(table, index)
-    if column.isNumeric():
-        # In a feature that is not saved yet, a key holds a text such as "Autogenerate".
-        _set(table, index, [one if isinstance(one, (int, float)) else None for one in values])
-    elif not keeps_maps if fields.is_map(column) else column.typeName().lower() == "json":
-        table.columns[index] = fields.text(column.name(), column.alias())
-        _set(
-            table,
-            index,
-            [one if one is None or isinstance(one, str) else _json(one) for one in values],
-        )
-
-
-def _json(value: object) -> str:
-    return json.dumps(
-        value, ensure_ascii=False, default=lambda one: None if one == NULL else str(one)
-    )
-
-
-def _quote(table: Table, beginning: re.Pattern[str], headers: bool) -> None:
-    """An apostrophe keeps text that begins so from being run in a spreadsheet."""
-    for index, column in enumerate(table.columns):
-        if headers and beginning.match(column.name()):
-            table.columns[index] = QgsField(column)
-            table.columns[index].setName(f"'{column.name()}")
-    for feature in table.features:
-        for index, value in enumerate(feature.attributes()):
-            if isinstance(value, str) and beginning.match(value):
-                feature.setAttribute(index, f"'{value}")
-
-
-def _check_key(table: Table, key: str, warn: Warn) -> None:
-    names = [column.name().lower() for column in table.columns]
-    if key not in names:
-        return
-    index = names.index(key)
-    values = _values(table, index)
-    given = [value for value in values if value is not None]
-    numbers = {value for value in given if isinstance(value, int)}
-    if len(numbers) == len(given) and table.columns[index].isNumeric():
-        spare = count(max(numbers, default=0) + 1)
-        _set(table, index, [next(spare) if value is None else value for value in values])
-        return
-    name = f"in_{key}"
-    while name in names:
-        name = f"in_{name}"
-    table.columns[index] = fields.renamed(table.columns[index], name, "")
-    warn(tr('The field "{}" cannot number the features, so it is kept as "{}".', key, name))
-
-
-def _name(table: Table) -> None:
-    """The field `name` is what a globe or a receiver shows."""
-    names = table.names or [str(number + 1) for number in range(len(table.features))]
-    columns = [column.name().lower() for column in table.columns]
-    if "name" in columns:
-        index = columns.index("name")
-        if not table.columns[index].isNumeric():
-            _set(table, index, [own or name for own, name in zip(_values(table, index), names)])
-        return
-    table.columns.append(fields.text("Name", ""))
-    for feature, name in zip(table.features, names):
-        feature.setAttributes([*feature.attributes(), name])
-
-
-def _reduce(table: Table, extension: str) -> None:
-    """To geometry alone: for GPX, tracks or waypoints with names."""
-    kind, is_gpx = QgsWkbTypes.geometryType(table.geometry_type), extension == ".gpx"
-    if kind == QgsWkbTypes.GeometryType.NullGeometry:
-        raise FormatError(tr("it has no geometry"))
-    if is_gpx and kind == QgsWkbTypes.GeometryType.PolygonGeometry:
-        raise FormatError(tr("it is not made of lines or points"))
-    if is_gpx and not table.crs.isValid():
-        raise FormatError(tr("with no CRS, its longitudes and latitudes are not known"))
-    # A receiver cuts a route off at a few hundred points, and a track not.
-    is_track = is_gpx and kind == QgsWkbTypes.GeometryType.LineGeometry
-    names = [column.name() for column in table.columns]
-    kept = [at for at, name in enumerate(names) if is_gpx and name.lower() == "name"]
-    table.columns = [fields.text("name", "") for _ in kept]
-    table.features = [feature for feature in table.features if not feature.geometry().isEmpty()]
-    # GDAL takes the heights of a track from its geometry, and that of a waypoint from a field.
-    has_ele = is_gpx and not is_track and QgsWkbTypes.hasZ(table.geometry_type)
-    table.columns += [fields.real("ele", "")] * has_ele
-    for feature in table.features:
-        heights = [feature.geometry().vertexAt(0).z()] * has_ele
-        feature.setAttributes([*(str(feature.attribute(at)) for at in kept), *heights])
-        if is_track:
-            track = QgsGeometry(feature.geometry())
-            track.convertToStraightSegment()
-            track.convertToMultiType()
-            feature.setGeometry(track)
-    if is_track:
-        table.geometry_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(table.geometry_type))
+def _append_column(table: Table, column: QgsField, values: list[Any]) -> None:
+    table.columns.append(column)
+    for feature, value in zip(table.features, values):
+        feature.setAttributes([*feature.attributes(), value])

@@ -1,150 +1,192 @@
-"""Decides from the files that were really written what they replace, and refuses any harm."""
+"""Plans how a staged output gets into place, and refuses any plan that would lose data.
+
+An output either replaces whole files or, if it is a table, is merged into a database that stays.
+The plan starts from the files that were really written, since a driver may add side files or change
+an extension.
+"""
 
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from osgeo import gdal, osr
-
-from ...core import PathError
 from ..common import files, gdal_calls
 from ..common.files import InputFile
-from ..common.text import InputError, tr
+from ..common.text import tr
 from . import databases
 from .destinations import Destination
-from .staging import Stage, patiently
-from .styles import is_own_style
+from .file_moves import FileMove, plan_moves
+from .overwrite_checks import (
+    check_not_protected,
+    check_replaceable,
+    is_locked,
+    is_same_file,
+    overwrite_error,
+)
+from .staging import Stage
 
-# These describe the file whose name they extend, and would misdescribe a new one.
-_COMPANIONS = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
-_INDEXES = {".shp": (".qix", ".sbn", ".sbx"), ".csv": (".csvt",), ".gml": (".gfs",)}
 _WORKBOOKS = (".xlsx", ".ods")
-_SHARED = (".prj", ".cpg", ".qml")
-# These take their CRS from any .prj of the same name, even one that appears later.
-_PRJ_READERS = (".shp", ".asc", ".bil", ".bip", ".bsq", ".flt", ".sdat")
 
 
 class Staged(NamedTuple):
-    """The file that opens an output, in a folder that holds just that output."""
+    """An output that has been written to a staging folder, which holds nothing else.
 
-    main: Path
+    Attributes:
+        main_file: The file that opens it. Any side files lie beside this one.
+        table: The name of its layer in that file; "" for a raster or a report.
+        has_empty_layers: Whether the format always has other layers too, as GPX does.
+    """
+
+    main_file: Path
     table: str = ""
-    is_one_of_several: bool = False
-    """Whether the format always has other tables, which are empty."""
+    has_empty_layers: bool = False
 
 
 @dataclass
 class Placement:
+    """The plan for one staged output.
+
+    Attributes:
+        destination: Where the user asked for it.
+        staged: What was written.
+        path: Where its main file, or the database that takes its table, will be.
+        replaces_file: Whether there is a file at `path` already.
+        merges: Whether its table is copied into a database that stays.
+        shares_database: Whether it goes into a database that has tables already, and is to be
+            just one table of that: there are others, or the user named the table.
+        moves: The steps that put its files in place, in order; none if it merges.
+    """
+
     destination: Destination
     staged: Staged
     path: str
-    moves: list[tuple[Path | None, Path]] = field(default_factory=list)
-    """Each new file and its place, in order. None removes what is there."""
+    replaces_file: bool
     merges: bool = False
-    """Whether the table goes into a database that stays, instead."""
-    shares: bool = False
-    """Whether that database holds other tables."""
-    replaces: bool = False
+    shares_database: bool = False
+    moves: list[FileMove] = field(default_factory=list)
 
     @property
-    def result(self) -> str:
-        is_named = self.shares or self.destination.table or self.staged.is_one_of_several
-        return f"{self.path}|layername={self.staged.table}" if is_named else self.path
-
-
-def placement_of(
-    destination: Destination,
-    staged: Staged,
-    inputs: Sequence[InputFile],
-    earlier: Sequence[Placement],
-) -> Placement:
-    """`earlier` are the run's outputs that will be in place before this one."""
-    placement = Placement(destination, staged, destination.beside(staged.main.name))
-    main = Path(placement.path)
-    placement.replaces = main.exists()
-    for other in earlier:
-        if _is_same(main, other.path):
-            tables = {destination.table.lower(), other.destination.table.lower()}
-            if "" in tables or len(tables) == 1 or not files.is_database(placement.path):
-                raise _overwrites(destination, main, other.destination.label)
-            placement.merges = True
-    if files.is_database(placement.path):
-        _choose_merging(placement)
-    elif placement.replaces:
-        _check_nothing_else_is_lost(placement)
-    if not destination.is_on_disk and not placement.merges:  # it may be inside an archive
-        check_table(destination, destination.location[0], "", inputs)
-    if placement.merges:
-        check_table(destination, placement.path, staged.table, inputs)
-    else:
-        taken = [
-            InputFile(other.destination.label, str(file))
-            for other in earlier
-            for new, file in other.moves
-            if new and file.suffix != ".prj"  # the outputs of one run have one CRS
-        ]
-        placement.moves = _moves(destination, staged, main, [*inputs, *taken])
-    return placement
+    def layer_source(self) -> str:
+        """The address at which QGIS will find the output."""
+        if self.shares_database or self.destination.table or self.staged.has_empty_layers:
+            return f"{self.path}|layername={self.staged.table}"
+        return self.path
 
 
 def check_early(destination: Destination, inputs: Sequence[InputFile]) -> None:
-    """Refuses before the search what the name alone shows: an input, or no place to write."""
+    """Refuse, before any work is done, a destination that is an input or cannot be written to.
+
+    This goes by the name alone. `plan_placement` checks again when the real files are known.
+    """
     path, table = destination.location
     if not path:
         return
     is_database = files.is_database(path)
     if is_database and not table:  # the table is then named after the file
         table = Path(path).stem
-    check_table(destination, path, table, inputs)
+    check_not_protected(destination, path, table, inputs)
     if destination.is_on_disk:
+        # Making a stage shows that the folder exists, and may be written to.
         with destination.explaining(), Stage(destination):
             if not is_database and not destination.in_place:
-                _check_replaceable(destination, Path(path))
+                check_replaceable(destination, Path(path))
 
 
-def check_table(
-    destination: Destination, path: str, table: str, inputs: Sequence[InputFile]
-) -> None:
-    """Refuses to change a table of a file, or its only one, if that may be an input."""
-    for name, file, used in inputs:
-        if _is_same(file, path):
-            if used and table:
-                is_input = used.lower() == table.lower()
-            else:
-                is_input = not table or table.lower() in map(str.lower, files.layer_names(path))
-            if is_input:
-                raise _overwrites(destination, path if destination.path else table, name)
+def plan_placement(
+    destination: Destination,
+    staged: Staged,
+    inputs: Sequence[InputFile],
+    earlier: Sequence[Placement],
+) -> Placement:
+    """Decide how a staged output will get into place. Nothing is moved yet.
+
+    Args:
+        destination: Where it is to go.
+        staged: What was written.
+        inputs: The files and tables that must not change.
+        earlier: The plans for the run's outputs that were staged before this one.
+
+    Raises:
+        PathError: If it would overwrite an input or another output, or lose any other data.
+    """
+    path = destination.beside(staged.main_file.name)
+    placement = Placement(destination, staged, path, replaces_file=Path(path).exists())
+    placement.merges = _joins_earlier_output(placement, earlier)
+    if not files.is_database(path):
+        _check_no_sublayer_is_lost(placement)
+    elif staged.table:
+        _plan_for_database(placement)
+    else:
+        _check_no_table_is_lost(placement)
+
+    if placement.merges:
+        check_not_protected(destination, path, staged.table, inputs)
+        return placement
+    if not destination.is_on_disk:  # it may be inside an archive that holds an input
+        archive, _ = destination.location
+        check_not_protected(destination, archive, "", inputs)
+    protected = [*inputs, *_files_written_by(earlier)]
+    placement.moves = plan_moves(destination, staged.main_file, bool(staged.table), protected)
+    return placement
 
 
-def _choose_merging(placement: Placement) -> None:
-    """A database is replaced whole only if it holds nothing but the table to be overwritten."""
-    destination, table, path = placement.destination, placement.staged.table, placement.path
-    tables = databases.table_names(path)
-    feature_tables = files.layer_names(path)
-    if not table:
-        _check_holds_only_this_raster(placement, tables, feature_tables)
+def _joins_earlier_output(placement: Placement, earlier: Sequence[Placement]) -> bool:
+    """Whether an earlier output goes to the same database. Any other shared file is refused."""
+    main_file = Path(placement.path)
+    table = placement.destination.table.lower()
+    in_same_file = [plan.destination for plan in earlier if is_same_file(main_file, plan.path)]
+    for destination in in_same_file:
+        its_table = destination.table.lower()
+        are_distinct_tables = table and its_table and table != its_table
+        if not (are_distinct_tables and files.is_database(placement.path)):
+            raise overwrite_error(placement.destination, main_file, destination.label)
+    return bool(in_same_file)
+
+
+def _files_written_by(placements: Sequence[Placement]) -> list[InputFile]:
+    """The files that other outputs bring. A .prj is free, since one run's outputs share a CRS."""
+    written = []
+    for placement in placements:
+        for source, target in placement.moves:
+            if source is not None and target.suffix != ".prj":
+                written.append(InputFile(placement.destination.label, str(target)))
+    return written
+
+
+def _plan_for_database(placement: Placement) -> None:
+    """Set `shares_database` and `merges`, for a table that goes to a GeoPackage or SQLite file.
+
+    The file is replaced whole only if it holds nothing but the table to be overwritten, the user
+    named no table, and no program has it open.
+    """
+    path = placement.path
+    table = placement.staged.table
+    old_tables = databases.table_names(path)
+    if not old_tables:
         return
+    feature_tables = files.layer_names(path)
     has_other_tables = any(
-        name.lower() != table.lower() or name not in feature_tables for name in tables
+        name.lower() != table.lower() or name not in feature_tables for name in old_tables
     )
-    placement.shares = has_other_tables or bool(tables and destination.table)
-    is_in_use = os.path.exists(f"{path}-wal") or _is_held(Path(path))
-    if placement.shares or (tables and is_in_use):
-        databases.check_writable(destination, path, table)
+    placement.shares_database = has_other_tables or bool(placement.destination.table)
+    is_in_use = os.path.exists(f"{path}-wal") or is_locked(Path(path))
+    if placement.shares_database or is_in_use:
+        databases.check_writable(placement.destination, path, table)
         placement.merges = True
 
 
-def _check_holds_only_this_raster(
-    placement: Placement, tables: Sequence[str], feature_tables: Sequence[str]
-) -> None:
-    """A raster cannot join a database. It replaces one that holds just a raster of its name."""
-    own_names = [name.lower() for name in databases.table_names(str(placement.staged.main))]
-    lost = [name for name in tables if name.lower() not in own_names or name in feature_tables]
+def _check_no_table_is_lost(placement: Placement) -> None:
+    """Refuse to put a raster or a report in place of a database, unless that is the same raster.
+
+    Only features can be merged, so the old file may hold nothing but a raster of the new name.
+    """
+    old_tables = databases.table_names(placement.path)
+    feature_tables = files.layer_names(placement.path)
+    new_tables = [name.lower() for name in databases.table_names(str(placement.staged.main_file))]
+    lost = [name for name in old_tables if name.lower() not in new_tables or name in feature_tables]
     if lost:
         raise placement.destination.refusal(
             tr("it would lose {}", ", ".join(lost)),
@@ -152,18 +194,20 @@ def _check_holds_only_this_raster(
         )
 
 
-def _check_nothing_else_is_lost(placement: Placement) -> None:
-    """A workbook, or another file of several parts, is replaced only if the result has them all.
+def _check_no_sublayer_is_lost(placement: Placement) -> None:
+    """Refuse to replace a workbook, or a file of several layers, unless the new one has them all.
 
     Adding a sheet is no way out: GDAL would write the others again without their formatting.
     """
-    path = Path(placement.path)
-    old_parts = files.sublayer_names(placement.path)
-    is_workbook = path.suffix.lower() in _WORKBOOKS
-    if not (is_workbook or len(old_parts) > 1 or placement.destination.table):
+    if not placement.replaces_file:
         return
-    new_parts = [name.lower() for name in files.sublayer_names(str(placement.staged.main))]
-    lost = [name for name in old_parts if name.lower() not in new_parts]
+    path = Path(placement.path)
+    old_names = files.sublayer_names(placement.path)
+    is_workbook = path.suffix.lower() in _WORKBOOKS
+    if not (is_workbook or len(old_names) > 1 or placement.destination.table):
+        return  # by naming a file of one layer, the user asked to replace that layer
+    new_names = [name.lower() for name in files.sublayer_names(str(placement.staged.main_file))]
+    lost = [name for name in old_names if name.lower() not in new_names]
     if is_workbook and path.stat().st_size and gdal_calls.open_dataset(placement.path) is None:
         lost = [tr("sheets that cannot be read")]  # as when the workbook has a password
     if lost:
@@ -171,113 +215,3 @@ def _check_nothing_else_is_lost(placement: Placement) -> None:
             tr("it would lose {}", ", ".join(lost)),
             tr("Only a GeoPackage or SQLite file can take another table. Choose a new file."),
         )
-
-
-def _moves(
-    destination: Destination, staged: Staged, main: Path, inputs: Sequence[InputFile]
-) -> list[tuple[Path | None, Path]]:
-    # The main file comes last, so that a new one never lacks its side files.
-    written = sorted(staged.main.parent.iterdir(), key=lambda file: file == staged.main)
-    new = {main.with_name(file.name): file for file in written}
-    old = [main.with_name(Path(file).name) for file in files.own_files(str(main))]
-    old += [Path(f"{main}{ending}") for ending in _COMPANIONS]
-    # A style that the user saved stays, and one of ours would misdescribe the new result.
-    if is_own_style(style := main.with_suffix(".qml")):
-        old += [style] if main.exists() and not staged.table else []
-    elif style.exists():
-        new.pop(style, None)
-    old += [main.with_suffix(ending) for ending in _INDEXES.get(main.suffix.lower(), ())]
-    stale = [file for file in dict.fromkeys(old) if gdal.VSIStatL(destination.beside(file.name))]
-    stale = [file for file in stale if not any(_is_same(file, kept) for kept in new)]
-    claims = [*inputs, *_neighbours(main, [*stale, *new])]
-
-    moves: list[tuple[Path | None, Path]] = []
-    for file in [*stale, *new]:
-        source = new.get(file)
-        owner = next((one.parameter for one in claims if _is_claimed(file, one.path)), None)
-        if owner is None:
-            _check_replaceable(destination, file)
-            moves.append((source, file))
-        elif source and not _is_same_crs(source, file):
-            raise _overwrites(destination, file, owner)
-    # Several side files with no main one are the remains of an output. One alone is a user's own.
-    parts = [file for _, file in moves if file.exists() and file.suffix not in _SHARED]
-    if len(parts) == 1 and not parts[0].name.startswith(main.name):
-        raise destination.refusal(
-            tr("it would overwrite {}", parts[0]),
-            tr("Choose another name, or move that file away."),
-        )
-    return moves
-
-
-def _neighbours(main: Path, own: Sequence[Path]) -> list[InputFile]:
-    """The files of other layers of the same name, which may share a side file with this one."""
-    if len(own) == 1 or not main.parent.is_dir():
-        return []
-    names = {file.name.lower() for file in own}
-    found = []
-    for other in main.parent.iterdir():
-        if other.stem.lower() == main.stem.lower() and other.name.lower() not in names:
-            listed = files.gdal_file_list(str(other)) if other.is_file() else []
-            if not any(_is_same(file, main) for file in listed):  # else it is a view of this one
-                found += [InputFile(Path(listed[0]).name, file) for file in listed]
-    return found
-
-
-def _is_claimed(file: Path, by: str) -> bool:
-    is_reader = by.lower().endswith(_PRJ_READERS)
-    return _is_same(file, by) or (is_reader and _is_same(file, Path(by).with_suffix(".prj")))
-
-
-def _is_same_crs(new: Path, old: Path) -> bool:
-    if new.suffix != ".prj" or not old.is_file():
-        return False
-    first, second = osr.SpatialReference(), osr.SpatialReference()
-    try:
-        for crs, file in ((first, new), (second, old)):
-            crs.ImportFromESRI(file.read_text("latin-1").splitlines())
-    except RuntimeError:
-        return False
-    return bool(first.IsSame(second))
-
-
-def _check_replaceable(destination: Destination, file: Path) -> None:
-    if file.exists():
-        try:
-            patiently(os.rename, file, file)
-        except PermissionError:
-            raise destination.refusal(
-                tr("{} is open in QGIS or in another program", file.name),
-                tr("Remove that layer from the project, or choose another file."),
-            ) from None
-        file.open("r+b").close()  # fails for a folder, and for a file that is read-only
-
-
-def _is_held(file: Path) -> bool:
-    """Windows lets nobody rename a file that GDAL has open, not even to its own name."""
-    try:
-        os.rename(file, file)
-    except PermissionError:
-        return True
-    except FileNotFoundError:
-        return False
-    return False
-
-
-def _is_same(one: Path | str, other: Path | str) -> bool:
-    # Some shares and cloud drives give every file the number 0.
-    if os.path.exists(one) and os.path.exists(other) and os.stat(one).st_ino:
-        return os.path.samefile(one, other)
-    first, second = os.path.realpath(one), os.path.realpath(other)
-    if sys.platform == "linux" and not (os.path.exists(first) and os.path.exists(second)):
-        return first == second
-    return first.lower() == second.lower()
-
-
-def _overwrites(destination: Destination, file: Path | str, owner: str) -> PathError:
-    return InputError(
-        "{} would overwrite {}, which belongs to {}. Choose another file, so that nothing is lost.",
-        destination.label,
-        file,
-        owner,
-    )

@@ -12,144 +12,139 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Callable, TypeVar
 
-from osgeo import gdal
 from qgis.core import QgsProcessingUtils
 
-from ..common import gdal_calls
 from .destinations import Destination
 
 Result = TypeVar("Result")
 
-_BLOCK = 1 << 20
-_PREFIX = ".ordinal-paths-"
-# Windows takes paths of 259 characters. A stage adds its folders, and a side file its ending.
-_LONGEST = 259 - len(f"/{_PREFIX}12345678/new/.aux.xml")
-_WAITS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5)  # seconds
+_BLOCK_BYTES = 1 << 20
+_FOLDER_PREFIX = ".ordinal-paths-"
+_WINDOWS_MAX_PATH = 259
+# The characters that a stage's folders, and the ending of a side file, add to a path.
+_ADDED_PATH_LENGTH = len(f"/{_FOLDER_PREFIX}12345678/new/.aux.xml")
+_RETRY_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 
 
 class Stage:
-    """It is on the destination's disk, since a move is one step only within one."""
+    """The staging folder of one output. It exists for the length of a `with` block.
+
+    It lies on the destination's disk, since only within one disk is moving a file a single step.
+
+    Attributes:
+        scratch: The hidden folder, which may hold working files.
+        new: A folder in it for the output's own files, all of which will be moved into place.
+    """
 
     def __init__(self, destination: Destination) -> None:
-        parent = _folder_for(destination)
+        parent = _choose_parent_folder(destination)
         # Not `tempfile`, which retries almost for ever in a Windows folder that it may not change.
-        self.scratch = parent / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
+        self.scratch = parent / f"{_FOLDER_PREFIX}{uuid.uuid4().hex[:8]}"
         self.new = self.scratch / "new"
 
     def __enter__(self) -> Stage:
-        for folder in (self.scratch, self.new):
-            folder.mkdir()
+        self.scratch.mkdir()
+        self.new.mkdir()
         return self
 
-    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+    def __exit__(self, error_type: object, error: BaseException | None, trace: object) -> None:
         # The frames of an error keep GDAL's files open, and Windows deletes no file that is.
         while error is not None:
             traceback.clear_frames(error.__traceback__)
             error = error.__context__
         with suppress(OSError):
-            patiently(shutil.rmtree, self.scratch)
-        shutil.rmtree(self.scratch, ignore_errors=True)  # whatever can go
+            retry_if_locked(shutil.rmtree, self.scratch)
+        shutil.rmtree(self.scratch, ignore_errors=True)  # if a file must stay, remove the others
 
     def clear(self) -> None:
-        patiently(shutil.rmtree, self.new)
+        """Delete the output's files, for another try at writing them."""
+        retry_if_locked(shutil.rmtree, self.new)
         self.new.mkdir()
 
-    def check_room(self, files: Iterable[Path] = (), spare: int = 1) -> None:
-        """Raise the system's own error if the staged files, or those given, cannot grow.
+    def check_room(self, other_files: Iterable[Path] = (), spare_bytes: int = 1) -> None:
+        """Raise the system's own OSError if a file could not grow any further.
 
-        GDAL may not notice that one has run out of room, or may give another reason.
+        GDAL may not notice that it has run out of room, or may give another reason. So this writes
+        the last block of a probe that is larger than any of the files. That fails on a full disk,
+        and at a limit on the size of a file.
+
+        Args:
+            other_files: Files to consider besides those of the stage.
+            spare_bytes: By how much the largest must be able to grow.
         """
-        files = filter(Path.is_file, [*files, *self.scratch.rglob("*")])
-        size = max((file.stat().st_size for file in files), default=0) + spare
-        with (self.scratch / "room").open("wb") as stream:
-            if os.name != "nt":  # which would fill the gap
-                stream.seek(max(0, size - _BLOCK))
-            stream.write(bytes(min(size, _BLOCK)))
-        (self.scratch / "room").unlink()
+        paths = [*other_files, *self.scratch.rglob("*")]
+        largest = max((path.stat().st_size for path in paths if path.is_file()), default=0)
+        probe_size = largest + spare_bytes
+        probe = self.scratch / "room"
+        with probe.open("wb") as stream:
+            if os.name != "nt":  # Windows would fill the gap with zeros
+                stream.seek(max(0, probe_size - _BLOCK_BYTES))
+            stream.write(bytes(min(probe_size, _BLOCK_BYTES)))
+        probe.unlink()
 
-    def sync(self) -> None:
-        """Wait for the disk, which may only now find that it is full."""
-        for file in filter(Path.is_file, self.new.rglob("*")):
-            with patiently(file.open, "r+b") as stream:
-                os.fsync(stream.fileno())
+    def flush_to_disk(self) -> None:
+        """Wait until the output's files are on the disk, which may only now prove to be full."""
+        for path in self.new.rglob("*"):
+            if path.is_file():
+                with retry_if_locked(path.open, "r+b") as stream:
+                    os.fsync(stream.fileno())
 
     @contextmanager
-    def restoring(self, files: Iterable[Path]) -> Iterator[None]:
-        """Gives files their contents back if the block, which changes them in place, fails."""
-        copies = {file: self.scratch / f"old-{file.name}" for file in files}
-        for file, copy in copies.items():
-            _copy(file, copy)
+    def restore_on_failure(self, files: Iterable[Path]) -> Iterator[None]:
+        """Back up files that a `with` block changes in place, and restore them if it fails."""
+        backups = {file: self.scratch / f"old-{file.name}" for file in files}
+        for file, backup in backups.items():
+            _copy_contents(file, backup)
         try:
             yield
-            self.check_room(copies)
+            self.check_room(backups.keys())
         except BaseException:
-            for file, copy in copies.items():
-                _copy(copy, file)
+            for file, backup in backups.items():
+                _copy_contents(backup, file)
             raise
 
 
-def move(new: Path, place: Path) -> None:
-    """In one step, so that the name never lacks a whole file. It keeps the old permissions."""
-    with suppress(OSError):  # there is no old file, or the disk has no modes
-        shutil.copymode(place, new)
-    patiently(new.replace, place)
+def replace_file(source: Path, target: Path) -> None:
+    """Move a file in one step, so that `target` is always whole. It keeps the old permissions."""
+    with suppress(OSError):  # there is no old file, or the disk has no permissions
+        shutil.copymode(target, source)
+    retry_if_locked(source.replace, target)
 
 
-def patiently(action: Callable[..., Result], *arguments: object) -> Result:
-    """Virus scanners, indexers and cloud folders hold a new file for a moment."""
-    for wait in _WAITS:
+def retry_if_locked(action: Callable[..., Result], *arguments: object) -> Result:
+    """Call a function, and again for about a second while it raises PermissionError.
+
+    Virus scanners, indexers and cloud folders lock a new file for a moment.
+    """
+    for seconds in _RETRY_SECONDS:
         with suppress(PermissionError):
             return action(*arguments)
-        time.sleep(wait)
+        time.sleep(seconds)
     return action(*arguments)
 
 
-def _folder_for(destination: Destination) -> Path:
-    """Beside the destination, unless the stage would then be too deep for Windows."""
+def _choose_parent_folder(destination: Destination) -> Path:
+    """The folder in which to make a stage.
+
+    It is the destination's own, unless paths would then be too long for Windows. In that case it is
+    the nearest folder above, or else the temporary folder, that will do and is on the same disk.
+    """
     temporary = Path(QgsProcessingUtils.tempFolder())
     if not destination.is_on_disk:
         return temporary
-    beside = Path(destination.path).absolute().parent
-    if os.access(beside, os.W_OK):
-        for folder in (beside, *beside.parents, temporary):
-            fits = len(str(folder)) + len(destination.file_name) <= _LONGEST
-            if fits and os.access(folder, os.W_OK) and folder.stat().st_dev == beside.stat().st_dev:
-                return folder
-    return beside
+    own_folder = Path(destination.path).absolute().parent
+    if not os.access(own_folder, os.W_OK):
+        return own_folder  # making the stage will fail, and say why
+    disk = own_folder.stat().st_dev
+    for folder in (own_folder, *own_folder.parents, temporary):
+        length = len(str(folder)) + len(destination.file_name) + _ADDED_PATH_LENGTH
+        is_usable = length <= _WINDOWS_MAX_PATH and os.access(folder, os.W_OK)
+        if is_usable and folder.stat().st_dev == disk:
+            return folder
+    return own_folder
 
 
-def _copy(source: Path, target: Path) -> None:
-    """Where a disk gives all files one number, `shutil.copyfile` takes any two for the same."""
-    with source.open("rb") as old, target.open("wb") as new:
-        shutil.copyfileobj(old, new, _BLOCK)
-
-
-def download(folder: str, target: Path) -> None:
-    """Copy a folder of GDAL's to the disk. Python, unlike GDAL, reports every failed write."""
-    for name in gdal.ReadDirRecursive(folder) or []:
-        if not name.endswith("/"):
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            with (target / name).open("wb") as stream, _opened(f"{folder}/{name}", "rb") as source:
-                while block := gdal.VSIFReadL(1, _BLOCK, source):
-                    stream.write(block)
-
-
-def upload(file: Path, target: str) -> None:
-    """Copy a file to one of GDAL's file systems."""
-    with file.open("rb") as source, _opened(target, "wb") as stream:
-        while block := source.read(_BLOCK):
-            if gdal.VSIFWriteL(block, 1, len(block), stream) != len(block):
-                raise OSError(gdal.GetLastErrorMsg())
-
-
-@contextmanager
-def _opened(name: str, mode: str) -> Iterator[object]:
-    stream = gdal_calls.call(gdal.VSIFOpenL, name, mode)
-    if stream is None:
-        raise OSError(gdal.VSIGetLastErrorMsg() or name)
-    try:
-        yield stream
-    finally:
-        is_closed = gdal.VSIFCloseL(stream) == 0
-    if not is_closed:
-        raise OSError(gdal.GetLastErrorMsg())
+def _copy_contents(source: Path, target: Path) -> None:
+    """Copy a file. `shutil.copyfile` would refuse on a disk that gives all files one inode."""
+    with source.open("rb") as reader, target.open("wb") as writer:
+        shutil.copyfileobj(reader, writer, _BLOCK_BYTES)

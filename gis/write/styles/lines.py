@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import chain, count
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -30,143 +29,201 @@ from ....core.reports.classes import Names, class_label
 from ....core.reports.colours import MODEL_COLOURS, boldness, option_colour
 from ....core.reports.page import shown
 from .loading import Style
-from .surfaces import MOST_IN_LEGEND, ramp
+from .surfaces import MAX_LEGEND_ENTRIES, best_to_worst_ramp
 
-_RANGES = 5
+# Widths are in millimetres.
+_LINE_WIDTH = 0.8
+_MINISUM_WIDTH = 1.3  # beside other models, so that both lines show where they run together
+_FAINT_WIDTH = 0.5
+_THINNEST_WIDTH = 0.7  # of lines whose width varies
+_EXTRA_WIDTH_OF_BOLDEST = 0.9
+_EXTRA_WIDTH_OF_WORST = 1.1
+_EXTRA_WIDTH_OF_CASING = 0.5
+
+_FAINT_OPACITY = 0.5
 _STRIP_OPACITY = 0.35
+# Lines use only the darker part of the ramp, since its palest colours would hardly show.
+_RAMP_START = 0.3
+_RAMP_SHARE = 0.7
+_INTERVAL_COUNT = 5
+_MAX_UNNAMED_VALUES = 10  # with more, the legend shows intervals
 
 
 def by_model(faint: str = "") -> Style:
-    """A colour for each model: its usual one, unless a route in the project has that already.
+    """A colour for each model: its usual one, unless a layer of the project has that already.
 
-    Give a run's lines and strips the same style, and they get the same colours. The lines of the
-    `faint` model are many, and lie underneath.
+    The style remembers its colours, so a run's lines and strips match if they are given the same.
+
+    Args:
+        faint: A model whose lines are many, and are drawn thin and translucent.
     """
-    colours: dict[str, str] = {}
+    colours: dict[str, str] = {}  # by model
 
-    def style(layer: QgsVectorLayer) -> None:
-        if _drawn_plain(layer, "model"):
+    def apply(layer: QgsVectorLayer) -> None:
+        model_field = layer.fields().lookupField("model")
+        if model_field < 0:
+            _draw_in_one_colour(layer)
             return
-        present = layer.uniqueValues(layer.fields().lookupField("model"))
-        taken = _colours_beside(layer)
+        models = layer.uniqueValues(model_field)
+        used_elsewhere = _colours_of_other_layers(layer)
         categories = []
-        for model in filter(present.__contains__, MODEL_COLOURS):
-            choices = chain([MODEL_COLOURS[model]], map(option_colour, count(1)))
-            free = (one for one in choices if one not in {*taken, *colours.values()})
-            colour = QColor(colours.setdefault(model, next(free)))
-            # Minisum is the wider line, so that both show where the two run together.
-            width = 1.3 if model == "minisum" and len(present) > 1 else 0.8
-            symbol = _symbol(layer, colour, width)
+        for model in MODEL_COLOURS:
+            if model not in models:
+                continue
+            if model not in colours:
+                colours[model] = _unused_colour(model, used_elsewhere | set(colours.values()))
+            colour = QColor(colours[model])
             if model == faint:
-                symbol = _line(colour, 0.5, casing=False)
-                symbol.setOpacity(0.5)
+                symbol = _line_symbol(colour, _FAINT_WIDTH, has_casing=False)
+                symbol.setOpacity(_FAINT_OPACITY)
+            elif model == "minisum" and len(models) > 1:
+                symbol = _route_symbol(layer, colour, _MINISUM_WIDTH)
+            else:
+                symbol = _route_symbol(layer, colour, _LINE_WIDTH)
             categories.append(QgsRendererCategory(model, symbol, model))
         renderer = QgsCategorizedSymbolRenderer("model", categories)
-        _set_renderer(layer, renderer, "\"model\" <> 'minisum'", highest_last=True)
+        # Minisum lines are drawn first, and so lie underneath.
+        _set_ordered_renderer(layer, renderer, "\"model\" <> 'minisum'", ascending=True)
 
-    return style
+    return apply
 
 
 def options(field: str, labels: Mapping[object, str]) -> Style:
     """Routes in order of merit, coloured as in the report, with the first as the boldest.
 
-    `labels` holds the legend's text for each value of the field, or tuple of its values.
+    Args:
+        field: The field that tells the routes apart.
+        labels: The legend's text for each value of that field, best first. A tuple of values makes
+            one entry for them all.
     """
 
-    def style(layer: QgsVectorLayer) -> None:
-        if _drawn_plain(layer, field):
+    def apply(layer: QgsVectorLayer) -> None:
+        if layer.fields().lookupField(field) < 0:
+            _draw_in_one_colour(layer)
             return
         categories = []
-        for place, (value, label) in enumerate(labels.items()):
-            width = 0.7 + 0.9 * boldness(place, len(labels))
-            symbol = _symbol(layer, QColor(option_colour(place)), width)
+        for rank, (value, label) in enumerate(labels.items()):
+            width = _THINNEST_WIDTH + _EXTRA_WIDTH_OF_BOLDEST * boldness(rank, len(labels))
+            symbol = _route_symbol(layer, QColor(option_colour(rank)), width)
             # A thinner line lies on a bolder one, so that both show where they run together.
-            symbol.symbolLayer(symbol.symbolLayerCount() - 1).setRenderingPass(place + 1)
-            categories.append(
-                QgsRendererCategory(
-                    list(value) if isinstance(value, tuple) else value, symbol, label
-                )
-            )
+            top_stroke = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
+            top_stroke.setRenderingPass(rank + 1)
+            category_value = list(value) if isinstance(value, tuple) else value
+            categories.append(QgsRendererCategory(category_value, symbol, label))
         renderer = QgsCategorizedSymbolRenderer(field, categories)
         renderer.setUsingSymbolLevels(True)
         layer.setRenderer(renderer)
 
-    return style
+    return apply
 
 
 def by_value(field: str, suitability: bool, names: Names | None = None) -> Style:
-    """Lines that grow darker and wider as the value gets worse."""
+    """Lines that grow darker and wider as a value gets worse, with the worst on top.
 
-    def style(layer: QgsVectorLayer) -> None:
-        found = layer.uniqueValues(layer.fields().lookupField(field))
-        values = sorted(value for value in found if isinstance(value, (int, float)))
-        spans = [(value, value, class_label(value, names or {})) for value in values]
-        if len(values) > (MOST_IN_LEGEND if names else 2 * _RANGES):
-            classes = QgsClassificationEqualInterval().classes(values, _RANGES)
-            bounds = [(one.lowerBound(), one.upperBound()) for one in classes]
-            spans = [(a, b, f"{shown(a)} \N{EN DASH} {shown(b)}") for a, b in bounds]
+    Args:
+        field: The field that holds the value.
+        suitability: Whether high values are good.
+        names: The name of each value that is a class, for the legend.
+    """
+
+    def apply(layer: QgsVectorLayer) -> None:
+        distinct = layer.uniqueValues(layer.fields().lookupField(field))
+        values = sorted(value for value in distinct if isinstance(value, (int, float)))
+        intervals = _legend_intervals(values, names or {})
+        if not intervals:
+            return
+        worst_rank = len(intervals) - 1
         ranges = []
-        for place, (low, high, label) in enumerate(spans):
-            rank = len(spans) - 1 - place if suitability else place
-            badness = rank / (len(spans) - 1) if len(spans) > 1 else 0.5
-            symbol = _symbol(layer, ramp().color(0.3 + 0.7 * badness), 0.7 + 1.1 * badness**2)
-            ranges.append(QgsRendererRange(low, high, symbol, label))
-        if ranges:
-            renderer = QgsGraduatedSymbolRenderer(field, ranges)
-            _set_renderer(layer, renderer, field, highest_last=not suitability)
+        for index, (low, high, label) in enumerate(intervals):
+            rank = worst_rank - index if suitability else index
+            badness = rank / worst_rank if worst_rank else 0.5  # from 0 to 1
+            colour = best_to_worst_ramp().color(_RAMP_START + _RAMP_SHARE * badness)
+            width = _THINNEST_WIDTH + _EXTRA_WIDTH_OF_WORST * badness**2
+            ranges.append(QgsRendererRange(low, high, _route_symbol(layer, colour, width), label))
+        renderer = QgsGraduatedSymbolRenderer(field, ranges)
+        _set_ordered_renderer(layer, renderer, field, ascending=not suitability)
 
-    return style
-
-
-def _drawn_plain(layer: QgsVectorLayer, field: str) -> bool:
-    """GPX and DXF keep no fields, and categories of a missing one would draw nothing."""
-    if is_missing := layer.fields().lookupField(field) < 0:
-        layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, QColor(option_colour(0)), 0.8)))
-    return is_missing
+    return apply
 
 
-def _colours_beside(layer: QgsVectorLayer) -> set[str]:
-    """The colours of the project's other vector layers."""
-    return {
-        symbol.color().name()
-        for other in (layer.project() or QgsProject.instance()).mapLayers().values()
-        if isinstance(other, QgsVectorLayer) and other.id() != layer.id() and other.renderer()
-        for symbol in other.renderer().symbols(QgsRenderContext())
-    }
+def _legend_intervals(values: list[float], names: Names) -> list[tuple[float, float, str]]:
+    """The (low, high, label) of each entry: one for each sorted value, or a few equal intervals."""
+    max_entries = MAX_LEGEND_ENTRIES if names else _MAX_UNNAMED_VALUES
+    if len(values) <= max_entries:
+        return [(value, value, class_label(value, names)) for value in values]
+    intervals = []
+    for interval in QgsClassificationEqualInterval().classes(values, _INTERVAL_COUNT):
+        low = interval.lowerBound()
+        high = interval.upperBound()
+        intervals.append((low, high, f"{shown(low)} \N{EN DASH} {shown(high)}"))
+    return intervals
 
 
-def _symbol(layer: QgsVectorLayer, colour: QColor, millimetres: float) -> QgsSymbol:
+def _draw_in_one_colour(layer: QgsVectorLayer) -> None:
+    """Style a layer that lost its fields, as in GPX or DXF, where categories would draw nothing."""
+    symbol = _route_symbol(layer, QColor(option_colour(0)), _LINE_WIDTH)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def _unused_colour(model: str, used: set[str]) -> str:
+    """A model's usual colour, or else the first spare one that is not used, as "#rrggbb"."""
+    colour = MODEL_COLOURS[model]
+    spare_number = 0
+    while colour in used:
+        spare_number += 1
+        colour = option_colour(spare_number)
+    return colour
+
+
+def _colours_of_other_layers(layer: QgsVectorLayer) -> set[str]:
+    """The colour of each symbol of the project's other vector layers, as "#rrggbb"."""
+    project = layer.project() or QgsProject.instance()
+    colours = set()
+    for peer in project.mapLayers().values():
+        if isinstance(peer, QgsVectorLayer) and peer.id() != layer.id() and peer.renderer():
+            for symbol in peer.renderer().symbols(QgsRenderContext()):
+                colours.add(symbol.color().name())
+    return colours
+
+
+def _route_symbol(layer: QgsVectorLayer, colour: QColor, line_width: float) -> QgsSymbol:
+    """A translucent fill for a layer of strips, and a line for any other."""
     if layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
-        return _line(colour, millimetres)
+        return _line_symbol(colour, line_width)
     symbol = QgsFillSymbol.createSimple({"outline_color": colour.name(), "outline_width": "0.2"})
-    wash = QColor(colour)
-    wash.setAlphaF(_STRIP_OPACITY)
-    symbol.setColor(wash)
+    fill_colour = QColor(colour)
+    fill_colour.setAlphaF(_STRIP_OPACITY)
+    symbol.setColor(fill_colour)
     return symbol
 
 
-def _line(colour: QColor, millimetres: float, casing: bool = True) -> QgsLineSymbol:
-    """A line, on a white casing that lets it show on any raster."""
-    strokes = [QgsSimpleLineSymbolLayer(colour, millimetres)]
-    if casing:
-        strokes.insert(0, QgsSimpleLineSymbolLayer(QColor("white"), millimetres + 0.5))
-        strokes[0].setLocked(True)
-    for stroke in strokes:
-        stroke.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
-        stroke.setPenCapStyle(Qt.PenCapStyle.RoundCap)
-    strokes[-1].setRenderingPass(1)
-    symbol = QgsLineSymbol()  # given the strokes here, it would not take them over from Python
-    for stroke in strokes:
-        symbol.appendSymbolLayer(stroke)
-    symbol.deleteSymbolLayer(0)
+def _line_symbol(colour: QColor, width: float, has_casing: bool = True) -> QgsLineSymbol:
+    """A line, by default on a white casing that lets it show on any raster."""
+    # Given its strokes here, the symbol would not take them over from Python.
+    symbol = QgsLineSymbol()
+    if has_casing:
+        casing = _round_stroke(QColor("white"), width + _EXTRA_WIDTH_OF_CASING)
+        casing.setLocked(True)  # it stays white if the user recolours the line
+        symbol.appendSymbolLayer(casing)
+    line = _round_stroke(colour, width)
+    line.setRenderingPass(1)  # above all casings
+    symbol.appendSymbolLayer(line)
+    symbol.deleteSymbolLayer(0)  # the default stroke
     return symbol
 
 
-def _set_renderer(
-    layer: QgsVectorLayer, renderer: QgsFeatureRenderer, order: str, highest_last: bool
+def _round_stroke(colour: QColor, width: float) -> QgsSimpleLineSymbolLayer:
+    stroke = QgsSimpleLineSymbolLayer(colour, width)
+    stroke.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    stroke.setPenCapStyle(Qt.PenCapStyle.RoundCap)
+    return stroke
+
+
+def _set_ordered_renderer(
+    layer: QgsVectorLayer, renderer: QgsFeatureRenderer, expression: str, ascending: bool
 ) -> None:
-    """Order the features by an expression, and draw all casings before any line."""
-    clause = QgsFeatureRequest.OrderByClause(order, highest_last)
+    """Set a renderer that draws all casings first, and then the lines in an expression's order."""
+    clause = QgsFeatureRequest.OrderByClause(expression, ascending)
     renderer.setOrderBy(QgsFeatureRequest.OrderBy([clause]))
     renderer.setOrderByEnabled(True)
     renderer.setUsingSymbolLevels(True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Collection, Sequence
-from itertools import count
 from typing import Callable
 
 from qgis.core import (
@@ -20,12 +19,18 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ...common import fields
 from ...common.about import About
 
 Style = Callable[[QgsMapLayer], None]
 
-_DIGITS, _SAMPLED_ROWS = 4, 1000
-_COORDINATES = ("x", "y", "z", "lon", "lat")  # which need all their digits
+_SIGNIFICANT_DIGITS = 4
+_SAMPLED_ROWS = 1000
+_COORDINATE_FIELDS = ("x", "y", "z", "lon", "lat")  # which need all their digits
+# A field whose numbers are all smaller than this is left to QGIS's scientific notation.
+_SMALLEST_TO_ROUND = 1e-6
+# A number that is more than this many times smaller than the field's largest gets fewer digits.
+_MAX_SIZE_RATIO = 100
 
 
 def apply_on_loading(
@@ -34,83 +39,129 @@ def apply_on_loading(
     style: Style | None,
     columns: Sequence[QgsField] = (),
     about: About | None = None,
-    concludes: bool = False,
+    logs_conclusion: bool = False,
 ) -> None:
-    """If this layer `concludes`, it ends the log, below the raw results that QGIS puts there."""
+    """Have QGIS finish a layer when it loads it after the run. If it will not, do nothing.
+
+    Args:
+        context: The run's context.
+        layer_id: The layer's ID or address, under which the context is to load it.
+        style: How to draw it, or None for QGIS's default.
+        columns: Its fields as the run made them, with the aliases that a file may not keep.
+        about: What the run says of its result, which goes into the layer's abstract.
+        logs_conclusion: Whether to end the log with the run's conclusion, below the raw results
+            that QGIS puts there. One layer of a run should.
+    """
     if context.willLoadLayerOnCompletion(layer_id):
-        finisher = _Finisher(style, columns, about or About(), concludes)
-        context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(finisher)
+        processor = _PostProcessor(style, columns, about or About(), logs_conclusion)
+        context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(processor)
         # QGIS deletes the object when it is done. Until then, it must keep itself alive.
-        sip.transferto(finisher, finisher)
+        sip.transferto(processor, processor)
 
 
 def hiding(names: Collection[str], style: Style) -> Style:
     """The same style, with these fields left out of the attribute table."""
 
-    def hide(layer: QgsVectorLayer) -> None:
-        table = layer.attributeTableConfig()
-        for place, column in enumerate(table.columns()):
+    def apply(layer: QgsVectorLayer) -> None:
+        config = layer.attributeTableConfig()
+        for index, column in enumerate(config.columns()):
             if column.name in names:
-                table.setColumnHidden(place, True)
-        layer.setAttributeTableConfig(table)
+                config.setColumnHidden(index, True)
+        layer.setAttributeTableConfig(config)
         style(layer)
 
-    return hide
+    return apply
 
 
-class _Finisher(QgsProcessingLayerPostProcessorInterface):
+class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
+    """Gives one loaded layer its aliases, rounding, style, abstract and a name of its own."""
+
     def __init__(
-        self, style: Style | None, columns: Sequence[QgsField], about: About, concludes: bool
+        self, style: Style | None, columns: Sequence[QgsField], about: About, logs_conclusion: bool
     ) -> None:
         super().__init__()
-        self._about, self._concludes = about, concludes
-        self._style, self._aliases = style, {field.name(): field.alias() for field in columns}
-        # A field that came from the user's layer has its provider's name for its type.
-        self._measured = [one.name() for one in columns if one.isNumeric() and not one.typeName()]
+        self._style = style
+        self._about = about
+        self._logs_conclusion = logs_conclusion
+        self._aliases = {column.name(): column.alias() for column in columns}
+        self._measurements = [column.name() for column in columns if _is_measurement(column)]
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         for name, alias in self._aliases.items():
             layer.setFieldAlias(layer.fields().lookupField(name), alias)
-        for name in self._measured:
-            if not name.endswith("_id") and name not in _COORDINATES:
-                _show_rounded(layer, layer.fields().lookupField(name))
+        for name in self._measurements:
+            _show_rounded(layer, name)
         if self._style:
             self._style(layer)
             layer.triggerRepaint()
         metadata = layer.metadata()
         metadata.setAbstract(f"{self._about.conclusion}\n\n{self._about.method}".strip())
         layer.setMetadata(metadata)
-        _number_if_taken(layer)
-        if self._concludes and self._about.conclusion:
+        _make_name_unique(layer)
+        if self._logs_conclusion and self._about.conclusion:
             feedback.pushInfo(self._about.conclusion)
 
 
-def _number_if_taken(layer: QgsMapLayer) -> None:
-    others = layer.project().mapLayers().values() if layer.project() else ()
-    taken = {other.name() for other in others if other.id() != layer.id()}
-    names = (f"{layer.name()} {number}" if number > 1 else layer.name() for number in count(1))
-    layer.setName(next(name for name in names if name not in taken))
+def _is_measurement(column: QgsField) -> bool:
+    """Whether a field holds numbers that the run worked out, other than IDs and coordinates."""
+    if not column.isNumeric() or fields.is_from_provider(column):
+        return False
+    return not column.name().endswith("_id") and column.name() not in _COORDINATE_FIELDS
 
 
-def _show_rounded(layer: QgsVectorLayer, index: int) -> None:
+def _make_name_unique(layer: QgsMapLayer) -> None:
+    """Add 2, 3 and so on to a layer's name, if another layer of its project has that name."""
+    project = layer.project()
+    if project is None:
+        return
+    taken = {peer.name() for peer in project.mapLayers().values() if peer.id() != layer.id()}
+    name = layer.name()
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{layer.name()} {number}"
+    layer.setName(name)
+
+
+def _show_rounded(layer: QgsVectorLayer, field_name: str) -> None:
+    """Have the attribute table show a field's numbers rounded, if the layer has that field."""
+    index = layer.fields().lookupField(field_name)
     if index < 0:
         return
-    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    request.setSubsetOfAttributes([index]).setLimit(_SAMPLED_ROWS)
-    values = [feature[index] for feature in layer.getFeatures(request)]
-    sizes = [abs(one) for one in values if isinstance(one, float) and 0 < abs(one) < math.inf]
-    if max(sizes, default=0) < 1e-6:  # QGIS's own notation suits these better
+    magnitudes = _sample_magnitudes(layer, index)
+    if max(magnitudes, default=0) < _SMALLEST_TO_ROUND:
         return
-    # Enough for the smallest number, unless it is a speck beside the largest.
-    smallest = max(min(sizes), max(sizes) / 100)
-    most = max(_DIGITS - 1 - math.floor(math.log10(smallest)), 0)
-    is_whole = all(size.is_integer() for size in sizes)
-    limits = {"Min": -sys.float_info.max, "Max": sys.float_info.max, "AllowNull": True}
-    setup = {"Style": "SpinBox", "Precision": 0 if is_whole else most, **limits}
-    layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", setup))
-    # Or saving a feature's form would store the rounded number.
+    config = {
+        "Style": "SpinBox",
+        "Precision": _decimal_places(magnitudes),
+        "Min": -sys.float_info.max,
+        "Max": sys.float_info.max,
+        "AllowNull": True,
+    }
+    layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", config))
+    # The field is made read-only, or saving a feature's form would store the rounded number.
     form = layer.editFormConfig()
     form.setReadOnly(index, True)
     layer.setEditFormConfig(form)
+
+
+def _sample_magnitudes(layer: QgsVectorLayer, index: int) -> list[float]:
+    """The absolute values of the floats in a field's first rows, without zeros and infinities."""
+    request = QgsFeatureRequest()
+    request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    request.setSubsetOfAttributes([index])
+    request.setLimit(_SAMPLED_ROWS)
+    values = [feature[index] for feature in layer.getFeatures(request)]
+    magnitudes = [abs(value) for value in values if isinstance(value, float)]
+    return [magnitude for magnitude in magnitudes if 0 < magnitude < math.inf]
+
+
+def _decimal_places(magnitudes: list[float]) -> int:
+    """Enough decimals for the smallest of some numbers, unless it is a speck beside the largest."""
+    if all(magnitude.is_integer() for magnitude in magnitudes):
+        return 0
+    smallest = max(min(magnitudes), max(magnitudes) / _MAX_SIZE_RATIO)
+    digits_before_point = math.floor(math.log10(smallest)) + 1
+    return max(_SIGNIFICANT_DIGITS - digits_before_point, 0)

@@ -12,22 +12,37 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
+# Sizes are in millimetres, but for the font's.
+_MARKER = {"color": "white", "outline_color": "#222222", "outline_width": "0.3", "size": "1.8"}
+_HALO_WIDTH = 0.7
+_LABEL_DISTANCE = 1.2
+_FONT_POINTS = 8
+
 
 def numbered(layer: QgsVectorLayer) -> None:
-    """Small white dots, each with its number: after its path's, where there are several."""
-    look = {"color": "white", "outline_color": "#222222", "outline_width": "0.3", "size": "1.8"}
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
-    labels, halo, text = QgsPalLayerSettings(), QgsTextBufferSettings(), QgsTextFormat()
-    labels.fieldName = "point_no"
-    if (paths := layer.fields().lookupField("path_id")) < 0:  # GPX keeps only a name
+    """Draw small white dots labelled 1, 2 and so on, or 1-1, 1-2 if there are several paths."""
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(_MARKER)))
+
+    labels = QgsPalLayerSettings()
+    path_field = layer.fields().lookupField("path_id")
+    if path_field < 0:  # GPX keeps only a name
         labels.fieldName = "name"
-    elif len(layer.uniqueValues(paths, 2)) > 1:
-        labels.fieldName, labels.isExpression = "concat(path_id, '-', point_no)", True
-    halo.setEnabled(True)
-    halo.setSize(0.7)
-    text.setBuffer(halo)
-    text.setSize(8)
-    labels.setFormat(text)
-    labels.dist = 1.2
+    elif len(layer.uniqueValues(path_field, limit=2)) > 1:
+        labels.fieldName = "concat(path_id, '-', point_no)"
+        labels.isExpression = True
+    else:
+        labels.fieldName = "point_no"
+    labels.setFormat(_text_with_halo())
+    labels.dist = _LABEL_DISTANCE
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def _text_with_halo() -> QgsTextFormat:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(_HALO_WIDTH)
+    text_format = QgsTextFormat()
+    text_format.setBuffer(halo)
+    text_format.setSize(_FONT_POINTS)
+    return text_format
