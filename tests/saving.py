@@ -10,39 +10,44 @@ from ordinal_paths.gis.common.files import layer_names
 
 
 def here(name):
+    """The absolute path of a file in the test's own folder."""
     return str(Path(name).absolute())
 
 
 def contents():
+    """The bytes of every file under the test's folder, by path. A folder has False."""
     gc.collect()  # an earlier test's layer may write its statistics as it closes
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 
 
 def changed_since(before):
+    """The paths that were added, changed or deleted since `before` was taken with `contents`."""
     now = contents()
     return sorted(str(path) for path in {*before, *now} if before.get(path) != now.get(path))
 
 
 def saved(layer, name):
+    """Save a layer with QGIS's own algorithm, and return the file's path."""
     return run("native:savefeatures", layer, OUTPUT=here(name))["OUTPUT"]
 
 
-def table_in(path, table):
+def table_address(path, table):
+    """A table of a file, spelled as the dialog's "Save to GeoPackage" spells it."""
     return f"ogr:dbname='{path}' table=\"{table}\" (geom)"
 
 
 def database(name, *tables):
-    """Two sites in each table."""
+    """Make a file with two points in each of the tables, and return its path."""
     sites = saved(points(FIRST, LAST), "made.geojson")
-    for number, table in enumerate(tables):
-        gdal.VectorTranslate(
-            here(name), sites, layerName=table, accessMode=(number and "update") or None
-        )
+    for index, table in enumerate(tables):
+        access_mode = "update" if index else None
+        gdal.VectorTranslate(here(name), sites, layerName=table, accessMode=access_mode)
     Path(sites).unlink()
     return here(name)
 
 
-def counts(path):
+def feature_counts(path):
+    """The number of features in each layer of a file, by the layer's name."""
     return {name: len(rows(f"{path}|layername={name}")) for name in layer_names(path)}
 
 

@@ -21,32 +21,38 @@ from ordinal_paths.gis.common.servers import server_tables
 FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
 
 
-def found(given):
+def file_names(given):
+    """The files behind an input, each as "name" or "name:table"."""
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     files = files_of("START", given, context)
-    return {Path(path).name + (table and f":{table}") for _, path, table in files}
+    return {f"{Path(path).name}:{table}" if table else Path(path).name for _, path, table in files}
 
 
 @pytest.mark.parametrize("given", [str, QgsVectorLayer])
 def test_the_parts_of_a_shapefile(given):
-    assert found(given(saved(points(FIRST), "farm.shp"))) >= FARM
+    assert file_names(given(saved(points(FIRST), "farm.shp"))) >= FARM
 
 
 @pytest.mark.parametrize("suffix", ["", "|layerid=0", "|layername=sites"])
 def test_a_table_of_a_geopackage(suffix):
-    assert found(saved(points(FIRST), "sites.gpkg") + suffix) == {"sites.gpkg:sites"}
+    assert file_names(saved(points(FIRST), "sites.gpkg") + suffix) == {"sites.gpkg:sites"}
 
 
 def test_a_plain_file():
     Path("rules.txt").write_text("no layer")
-    assert "rules.txt" in found("rules.txt")
+    assert "rules.txt" in file_names("rules.txt")
 
 
 def test_side_files_behind_two_virtual_rasters():
     gdal.BuildVRT("inner.vrt", [raster(name="land.asc", driver="AAIGrid")]).FlushCache()
     gdal.BuildVRT("outer.vrt", ["inner.vrt"]).FlushCache()
-    assert found(QgsRasterLayer("outer.vrt")) >= {"outer.vrt", "inner.vrt", "land.asc", "land.prj"}
+    assert file_names(QgsRasterLayer("outer.vrt")) >= {
+        "outer.vrt",
+        "inner.vrt",
+        "land.asc",
+        "land.prj",
+    }
 
 
 def test_files_behind_a_vector_vrt():
@@ -55,7 +61,7 @@ def test_files_behind_a_vector_vrt():
         f"<SrcDataSource>{saved(points(FIRST), 'farm.shp')}</SrcDataSource>"
         "</OGRVRTLayer></OGRVRTDataSource>"
     )
-    assert found("view.vrt") >= FARM
+    assert file_names("view.vrt") >= FARM
 
 
 @pytest.mark.parametrize("way", ["embedded", "referenced", "queried"])
@@ -69,13 +75,13 @@ def test_files_behind_a_virtual_layer(way):
         definition.addSource("farm", farm.source(), "ogr")
     elif way == "referenced":
         definition.addSource("farm", farm.id())
-    assert found(QgsVectorLayer(definition.toString(), "view", "virtual")) >= FARM
+    assert file_names(QgsVectorLayer(definition.toString(), "view", "virtual")) >= FARM
 
 
 def test_the_archive_that_holds_a_layer():
     with zipfile.ZipFile("land.zip", "w") as archive:
         archive.write(raster(), "land.tif")
-    assert "land.zip" in found(QgsRasterLayer(f"/vsizip/{Path.cwd()}/land.zip/land.tif"))
+    assert "land.zip" in file_names(QgsRasterLayer(f"/vsizip/{Path.cwd()}/land.zip/land.tif"))
 
 
 def test_a_table_on_a_server_has_one_name_however_it_is_spelled():

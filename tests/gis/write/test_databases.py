@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from osgeo import gdal
 from qgis.core import QgsProject, QgsVectorLayer
-from saving import counts, database, here, refusal, table_in
+from saving import database, feature_counts, here, refusal, table_address
 from stand_ins import hold_open
 from workbench import LAND, MINISUM, between, error, raster, read, rows, run, workbook
 
@@ -13,7 +13,11 @@ from workbench import LAND, MINISUM, between, error, raster, read, rows, run, wo
 @pytest.mark.parametrize("extension", ["gpkg", "sqlite"])
 @pytest.mark.parametrize(
     ("spelling", "table"),
-    [("{}", "project"), ("{}|layername=my route", "my route"), (table_in("{}", "Route"), "Route")],
+    [
+        ("{}", "project"),
+        ("{}|layername=my route", "my route"),
+        (table_address("{}", "Route"), "Route"),
+    ],
 )
 def test_the_other_tables_are_kept(extension, spelling, table):
     path, source = database(f"project.{extension}", "sites", "roads"), raster()
@@ -24,7 +28,7 @@ def test_the_other_tables_are_kept(extension, spelling, table):
         assert results["OUTPUT"].lower() == f"{path}|layername={table}".lower()
         assert rows(expected)[0].items() <= results.row.items()
         assert next(QgsVectorLayer(results["OUTPUT"]).getFeatures()).geometry().vertexAt(1).m() > 0
-        found = {name.lower(): count for name, count in counts(path).items()}
+        found = {name.lower(): count for name, count in feature_counts(path).items()}
         assert found == {"sites": 2, "roads": 2, table.lower(): 1}
 
 
@@ -34,13 +38,13 @@ def test_the_only_table_of_a_file_is_kept(extension):
     for _ in ("new", "replaced"):
         output = run(MINISUM, raster(), OUTPUT=path, **between())["OUTPUT"]
         assert output == f"{path}|layername=project"
-        assert counts(path) == {"parcels": 2, "project": 1}
+        assert feature_counts(path) == {"parcels": 2, "project": 1}
 
 
 def test_a_table_of_the_outputs_own_name_is_replaced():
     path = database("route.gpkg", "route")
     assert run(MINISUM, raster(), OUTPUT=path, **between())["OUTPUT"] == path
-    assert counts(path) == {"route": 1}
+    assert feature_counts(path) == {"route": 1}
 
 
 def test_the_only_raster_of_a_file_is_kept():
@@ -70,9 +74,11 @@ def test_a_report_does_not_replace_a_database():
 
 def test_a_raster_and_a_saved_project_count_as_tables():
     path = raster(name="land.gpkg", driver="GPKG", options=["RASTER_TABLE=cost"])
-    assert "no features" in refusal(MINISUM, raster(), OUTPUT=table_in(path, "cost"), **between())
-    run(MINISUM, path, OUTPUT=table_in(path, "route"), **between())
-    run(MINISUM, path, OUTPUT=table_in(path, "route"), **between())
+    assert "no features" in refusal(
+        MINISUM, raster(), OUTPUT=table_address(path, "cost"), **between()
+    )
+    run(MINISUM, path, OUTPUT=table_address(path, "route"), **between())
+    run(MINISUM, path, OUTPUT=table_address(path, "route"), **between())
     assert (read(path) == LAND).all()
 
     address = f"geopackage:{database('plan.gpkg', 'plan')}?projectName=mine"
@@ -89,11 +95,11 @@ def test_a_raster_does_not_replace_several_tables():
 @pytest.mark.parametrize("tables", [(), ("sites",)])
 def test_two_outputs_in_one_file(tables):
     path = database("study_v1.2.gpkg", *tables)
-    outputs = {"OUTPUT": table_in(path, "route"), "SEGMENTS": table_in(path, "parts")}
+    outputs = {"OUTPUT": table_address(path, "route"), "SEGMENTS": table_address(path, "parts")}
     results = run(MINISUM, raster(), **outputs, **between())
     assert len(results.rows) == 1 < len(rows(results["SEGMENTS"]))
-    assert set(counts(path)) == {"route", "parts", *tables}
-    outputs["SEGMENTS"] = table_in(path, "ROUTE")
+    assert set(feature_counts(path)) == {"route", "parts", *tables}
+    outputs["SEGMENTS"] = table_address(path, "ROUTE")
     assert "would overwrite" in refusal(MINISUM, raster(), **outputs, **between())
 
 
@@ -107,7 +113,7 @@ def test_a_geopackage_that_is_loaded(tables, system, monkeypatch):
         hold_open(monkeypatch, path)
     results = run(MINISUM, raster(), OUTPUT=path, SEGMENTS=here("parts.gpkg"), **between())
     assert results.row["length"] == results["LENGTH"]
-    assert set(counts(path)) == set(tables)
+    assert set(feature_counts(path)) == set(tables)
 
 
 def test_a_database_that_is_being_changed():
@@ -117,15 +123,8 @@ def test_a_database_that_is_being_changed():
     assert "locked" in refusal(MINISUM, source, OUTPUT=path, **between())
 
 
-def summary(path):
-    """What a GeoPackage notes about its tables, apart from their rows."""
-    dataset = gdal.OpenEx(path)
-    tables = map(dataset.GetLayer, range(dataset.GetLayerCount()))
-    return [(table.GetExtent(), table.GetFeatureCount(), table.GetGeomType()) for table in tables]
-
-
 def test_a_workbook_does_not_lose_its_sheets():
-    output = table_in(database("book.xlsx", "notes"), "route")
+    output = table_address(database("book.xlsx", "notes"), "route")
     assert "would lose notes" in refusal(MINISUM, raster(), OUTPUT=output, **between())
 
 
@@ -175,4 +174,4 @@ def test_the_spatialite_provider():
     given = {"START": f"{path}|layername=sites"}
     assert "START" in error(MINISUM, raster(), OUTPUT=address.format("sites"), **given)
     run(MINISUM, raster(), OUTPUT=address.format("route"), **given)
-    assert counts(path) == {"sites": 2, "route": 1}
+    assert feature_counts(path) == {"sites": 2, "route": 1}

@@ -16,8 +16,8 @@ from qgis.core import (
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from saving import changed_since, contents, counts, database, here, table_in
-from stand_ins import open_files_stay, room_for
+from saving import changed_since, contents, database, feature_counts, here, table_address
+from stand_ins import file_size_limit, forbid_deleting_open_files
 from workbench import (
     FIRST,
     LAST,
@@ -34,14 +34,24 @@ from workbench import (
 )
 
 COST = "accumulatedcost"
+# The modules whose C functions can change a file.
 WRITERS = ("posix", "nt", "io", "_gdal")
 
 
 @pytest.fixture
-def with_room(before_writing):
-    """Runs an algorithm on a disk that has filled during the search. Returns any error."""
-    sizes, stack = [], ExitStack()
-    before_writing(lambda: sizes and stack.enter_context(room_for(sizes.pop())))
+def run_with_room(before_writing):
+    """A function that runs an algorithm on a disk that has filled during the search.
+
+    Its first argument is the most bytes that a file can have. It returns any error's message.
+    """
+    sizes = []
+    stack = ExitStack()
+
+    def fill_disk():
+        if sizes:
+            stack.enter_context(file_size_limit(sizes.pop()))
+
+    before_writing(fill_disk)
 
     def attempt(size, *arguments, **parameters):
         sizes.append(size)
@@ -66,44 +76,45 @@ def with_room(before_writing):
         ("comparepaths", "REPORT", "a.html"),
     ],
 )
-def test_a_full_disk(algorithm, output, name, with_room):
+def test_a_full_disk(algorithm, output, name, run_with_room):
     given = {"INPUT": raster(), output: here(name), **offered(algorithm, **between())}
     run(algorithm, **given)
     size = max(file.stat().st_size for file in Path().glob("a.*"))
     before = contents()
-    message = with_room(size - 100, algorithm, **given)
+    message = run_with_room(size - 100, algorithm, **given)
     assert "The disk is full" in message
     assert changed_since(before) == []
 
 
 @pytest.mark.parametrize("kind", ["tif", "asc", "img", "bil", "nc"])
-def test_a_disk_that_fills_at_any_point_of_a_raster(kind, with_room):
+def test_a_disk_that_fills_at_any_point_of_a_raster(kind, run_with_room):
     """An .img has gaps, so it may stop short of the limit, with all its cells readable."""
     given = {"INPUT": raster(), "OUTPUT": here(f"a.{kind}"), "START_POINT": at(FIRST)}
     run(COST, **given)
     size, before = Path(given["OUTPUT"]).stat().st_size, contents()
     for room in range(size // 9, size - 9, size // 9):
-        assert "The disk is full" in with_room(room, COST, **given)
+        assert "The disk is full" in run_with_room(room, COST, **given)
         assert changed_since(before) == []
 
 
-def test_a_disk_that_fills_at_any_point_of_a_transaction(with_room):
+def test_a_disk_that_fills_at_any_point_of_a_transaction(run_with_room):
     path, source = database("project.gpkg", "parts", "roads", "sites"), raster()
-    given = {"OUTPUT": here("route.csv"), "SEGMENTS": table_in(path, "parts"), **between()}
+    given = {"OUTPUT": here("route.csv"), "SEGMENTS": table_address(path, "parts"), **between()}
     original = Path(path).read_bytes()
     expected = len(rows(run(MINIMAX, source, **{**given, "OUTPUT": "memory:"})["SEGMENTS"]))
     outcomes = set()
     for size in [*range(len(original) - 100, len(original) + 6 * 4096, 4096), 1 << 24]:
         Path(path).write_bytes(original)
         Path("route.csv").write_text("old")
-        message = with_room(size, MINIMAX, source, **given)
+        message = run_with_room(size, MINIMAX, source, **given)
         outcomes.add(bool(message))
         assert not message or "disk" in message
-        assert counts(path) == {"parts": 2 if message else expected, "roads": 2, "sites": 2}
+        assert feature_counts(path) == {"parts": 2 if message else expected, "roads": 2, "sites": 2}
         assert Path("route.csv").read_text() == "old" or len(rows(here("route.csv"))) == 1
     assert outcomes == {True, False}
 
 
+# A script that runs an algorithm, and kills itself just before the transaction is committed.
 KILLED = """
 import os, signal, sys
 from qgis.core import QgsApplication
@@ -131,7 +142,7 @@ def test_a_kill_during_a_transaction(profile):
     command = [sys.executable, "-c", KILLED, *map("=".join, given.items())]
     assert subprocess.run(command, cwd=profile.plugins).returncode == -signal.SIGKILL
     assert Path(f"{path}-journal").exists()
-    assert counts(path) == {"project": 2, "sites": 2}
+    assert feature_counts(path) == {"project": 2, "sites": 2}
 
 
 @pytest.mark.parametrize(
@@ -142,11 +153,11 @@ def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, nam
     run(algorithm, source, OUTPUT=here(name), **offered(algorithm, **between(LAST, FIRST)))
     old, seen = Path(name).read_bytes(), set()
 
-    def look(frame, event, function):
+    def record_contents(frame, event, function):
         if event == "c_return" and str(function.__module__).endswith(WRITERS):
             seen.add(Path(name).exists() and Path(name).read_bytes())
 
-    before_writing(lambda: sys.setprofile(look))
+    before_writing(lambda: sys.setprofile(record_contents))
     try:
         run(algorithm, source, OUTPUT=here(name), **offered(algorithm, **between()))
     finally:
@@ -156,6 +167,7 @@ def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, nam
 
 
 def appending(address, target):
+    """An output that appends the field `length` to a layer. `address` has {} for that layer."""
     layer = QgsVectorLayer(target)
     mapping = QgsRemappingSinkDefinition()
     mapping.setFieldMap({"length": QgsProperty.fromField("length")})
@@ -181,12 +193,12 @@ def test_appending(address, name):
 
 
 @pytest.mark.parametrize("name", ["a.shp", "a.geojson", "a.csv"])
-def test_appending_on_a_full_disk(name, with_room):
+def test_appending_on_a_full_disk(name, run_with_room):
     source = raster()
     run(MINISUM, source, OUTPUT=here(name), **between())
     output, before = appending("{}", here(name)), contents()
     size = max(file.stat().st_size for file in Path().glob("a.*"))
-    assert "disk" in with_room(size + 9, MINISUM, source, OUTPUT=output, **between())
+    assert "disk" in run_with_room(size + 9, MINISUM, source, OUTPUT=output, **between())
     assert changed_since(before) == []
 
 
@@ -210,7 +222,7 @@ def test_a_file_that_a_virus_scanner_holds_for_a_moment(exists, monkeypatch):
 def test_files_are_closed_before_their_folder_is_removed(name, monkeypatch):
     source = raster(np.ones((300, 300), np.uint8))
     before = contents()
-    open_files_stay(monkeypatch)
+    forbid_deleting_open_files(monkeypatch)
     for percent in np.arange(92.5, 99, 0.75):
         log = Log()
         log.progressChanged.connect(lambda done, log=log, at=percent: done > at and log.cancel())

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
-from saving import contents, counts, database, here, refusal, saved, table_in
-from stand_ins import hold_open, no_file_numbers
+from saving import contents, database, feature_counts, here, refusal, saved, table_address
+from stand_ins import hold_open, zero_inodes
 from workbench import (
     FIRST,
     LAND,
@@ -30,6 +30,7 @@ COST = "accumulatedcost"
 
 
 def farm(crs):
+    """Save two sites as farm.shp in a CRS, and return its path."""
     sites = points(FIRST, LAST)
     target = QgsCoordinateReferenceSystem(crs)
     return run("native:reprojectlayer", sites, TARGET_CRS=target, OUTPUT=here("farm.shp"))["OUTPUT"]
@@ -120,9 +121,9 @@ def test_backslashes_in_the_address_of_a_table(escape):
         database("p.gpkg", "sites"), here("data\\p.gpkg" if os.sep == "/" else "q.gpkg")
     )
     given, spelled = {"START": f"{path}|layername=sites"}, path.replace("\\", escape)
-    assert "START" in refusal(MINISUM, raster(), OUTPUT=table_in(spelled, "sites"), **given)
-    assert len(run(MINISUM, raster(), OUTPUT=table_in(spelled, "route"), **given).rows) == 1
-    assert counts(path) == {"sites": 2, "route": 1}
+    assert "START" in refusal(MINISUM, raster(), OUTPUT=table_address(spelled, "sites"), **given)
+    assert len(run(MINISUM, raster(), OUTPUT=table_address(spelled, "route"), **given).rows) == 1
+    assert feature_counts(path) == {"sites": 2, "route": 1}
 
 
 @pytest.mark.parametrize("folder", ["", "/vsimem/"])
@@ -190,7 +191,7 @@ def test_a_folder_that_is_named_like_one_of_gdals(folder):
 
 def test_a_disk_that_gives_every_file_one_number(monkeypatch):
     source = raster()
-    no_file_numbers(monkeypatch)
+    zero_inodes(monkeypatch)
     for _ in ("new", "replaced"):
         assert (
             read(run("reversesuitability", source, OUTPUT="a.tif")["OUTPUT"]) == 101 - LAND
@@ -209,25 +210,26 @@ def test_no_path_gets_too_long_for_windows(name, monkeypatch):
     assert 250 < max(len(str(path)) for path in staged) < 260
 
 
-def built(name="ranks.tif"):
+def build_ranks(name="ranks.tif"):
+    """Build a surface of two named classes, which is saved with its style. Return its path."""
     rules = ["", "..50", "", 1, "Open", "", "", ">50", "", 5, "Forest", ""]
     return run("buildsurface", LAYERS=[raster()], TABLE=rules, OUTPUT=here(name))["OUTPUT"]
 
 
 def test_a_ranked_surface_opens_with_its_colours_and_labels():
     for _ in ("new", "replaced"):
-        surface = QgsRasterLayer(built())
+        surface = QgsRasterLayer(build_ranks())
         legend = surface.renderer().legendSymbologyItems()
         assert [label for label, _ in legend] == ["1 Open", "5 Forest"]
         assert len({colour.name() for _, colour in legend}) == 2
 
 
 def test_our_style_goes_with_its_raster_and_the_users_stays():
-    built()
+    build_ranks()
     run("reversesuitability", raster(), OUTPUT=here("ranks.tif"))
     assert not Path("ranks.qml").exists()
-    os.remove(built())
-    QgsRasterLayer(built()).saveNamedStyle(here("ranks.qml"))
+    os.remove(build_ranks())
+    QgsRasterLayer(build_ranks()).saveNamedStyle(here("ranks.qml"))
     own = Path("ranks.qml").read_bytes()
-    built()
+    build_ranks()
     assert Path("ranks.qml").read_bytes() == own

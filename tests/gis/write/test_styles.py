@@ -32,9 +32,10 @@ from ordinal_paths.gis.write import styles
 LINE = wkt("LineString", FIRST, LAST)
 
 
-def added(name, destination="TEMPORARY_OUTPUT", **parameters):
+def run_and_load(name, destination="TEMPORARY_OUTPUT", **parameters):
     """A run's output, added to the project and finished as the desktop does it."""
-    context, project = QgsProcessingContext(), QgsProject.instance()
+    context = QgsProcessingContext()
+    project = QgsProject.instance()
     parameters["OUTPUT"] = QgsProcessingOutputLayerDefinition(destination, project)
     assert created(name).run(parameters, context, Log(), {}, False)[1]
     ((layer_id, details),) = context.layersToLoadOnCompletion().items()
@@ -44,19 +45,26 @@ def added(name, destination="TEMPORARY_OUTPUT", **parameters):
     return result
 
 
-def drawn(result):
-    """Each cell's opacity, and its colour."""
+def render(result):
+    """Two arrays of a raster as it is drawn: each cell's opacity, and its colour as 0xRRGGBB."""
     block = result.renderer().block(1, result.extent(), result.width(), result.height())
     pixels = np.frombuffer(bytes(block.data()), np.uint32).reshape(result.height(), -1)
     return pixels >> 24, pixels & 0xFFFFFF
 
 
 def legend(result):
+    """The symbol of each entry in a vector layer's legend, by its label."""
     items = result.renderer().legendSymbolItems()
     return {item.label(): item.symbol().clone() for item in items}
 
 
+def raster_legend(result):
+    """The labels in a raster's legend."""
+    return [label for label, _ in result.renderer().legendSymbologyItems()]
+
+
 def colour(result):
+    """The colour of a vector layer's first symbol."""
     return result.renderer().symbols(QgsRenderContext())[0].color().name()
 
 
@@ -66,8 +74,8 @@ def test_a_corridor_is_strongest_at_the_best_route_and_lets_the_map_show(model, 
     options = {"MODEL": model, "VALUES": values, "TOLERANCE": tolerance}
     land = np.add.outer(abs(np.arange(24) - 12), np.zeros(30)).astype(np.float32) / 10 + 0.1
     source = raster(2 - land if values else land)
-    result = added("corridor", INPUT=source, **options, **between((12, 1), (12, 28)))
-    (opacity, colours), scores = drawn(result), read(result.source())
+    result = run_and_load("corridor", INPUT=source, **options, **between((12, 1), (12, 28)))
+    (opacity, colours), scores = render(result), read(result.source())
     badness = (-scores if model and values else scores).compressed()
     in_order = opacity[~scores.mask][badness.argsort()].astype(np.int64)
     assert (np.diff(in_order) <= 0).all()
@@ -81,10 +89,8 @@ def test_a_corridor_is_strongest_at_the_best_route_and_lets_the_map_show(model, 
 
 def test_ordinal_surfaces_name_the_samples_classes():
     sample = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.geojson")}
-    corridor, bottlenecks = (
-        [label for label, _ in added(name, **sample, **more).renderer().legendSymbologyItems()]
-        for name, more in [("corridor", {"MODEL": 1}), ("bottlenecksurface", {})]
-    )
+    corridor = raster_legend(run_and_load("corridor", **sample, MODEL=1))
+    bottlenecks = raster_legend(run_and_load("bottlenecksurface", **sample))
     assert corridor == ["No worse than 3 Scrub", "Worse"]
     assert "4 Woodland" in bottlenecks
 
@@ -94,7 +100,7 @@ def test_ordinal_surfaces_name_the_samples_classes():
 def test_a_surface_of_one_value_is_not_black(style, value):
     result = QgsRasterLayer(raster([[value, value, np.nan]], nodata=np.nan))
     style(result)
-    opacity, colours = drawn(result)
+    opacity, colours = render(result)
     assert opacity.tolist() == [[255, 255, 0]]
     assert colours[0, 0] in (0xFFF3B0, 0xFAF9EC)  # the palest of either set of colours
 
@@ -104,21 +110,20 @@ def test_a_rare_value_without_a_name_is_drawn():
     values[0, 1] = 7
     result = QgsRasterLayer(raster(values))
     styles.ranked({1: "Grass", 2: "Crops"})(result)
-    assert (drawn(result)[0] == 255).all()
+    assert (render(result)[0] == 255).all()
 
 
 def test_successive_runs_have_different_colours():
-    runs = [added(MINIMAX, INPUT=raster(), **between()) for _ in range(3)]
+    runs = [run_and_load(MINIMAX, INPUT=raster(), **between()) for _ in range(3)]
     assert len(set(map(colour, runs))) == 3
     QgsProject.instance().removeMapLayer(runs[0])
-    assert colour(added(MINIMAX, INPUT=raster(), **between())) == MODEL_COLOURS["minimax"]
+    assert colour(run_and_load(MINIMAX, INPUT=raster(), **between())) == MODEL_COLOURS["minimax"]
 
 
 def test_a_strip_is_translucent_and_has_its_lines_colour():
-    style, lines, strips = (
-        styles.by_model(),
-        *(layer(shape, model=["minimax"]) for shape in (LINE, box(1, 1, 5, 5))),
-    )
+    style = styles.by_model()
+    lines = layer(LINE, model=["minimax"])
+    strips = layer(box(1, 1, 5, 5), model=["minimax"])
     for result in lines, strips:
         QgsProject.instance().addMapLayer(result)
         style(result)
@@ -146,8 +151,10 @@ def test_segments_carry_their_class_names():
 
 
 def shown_in_table(result):
-    feature, cells = next(result.getFeatures()), {}
-    hidden = {one.name for one in result.attributeTableConfig().columns() if one.hidden}
+    """The first row as the attribute table shows it, by the names of the visible fields."""
+    feature = next(result.getFeatures())
+    cells = {}
+    hidden = {column.name for column in result.attributeTableConfig().columns() if column.hidden}
     for index, name in enumerate(result.fields().names()):
         setup = result.editorWidgetSetup(index)
         formatter = QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
@@ -160,7 +167,7 @@ def shown_in_table(result):
 def test_the_table_rounds_our_numbers_and_leaves_the_users_alone(destination, tmp_path):
     lines = layer(LINE, length=[1.23456789])
     target = str(tmp_path / destination) if "." in destination else destination
-    result = added("evaluatelines", target, INPUT=raster(), LINES=lines)
+    result = run_and_load("evaluatelines", target, INPUT=raster(), LINES=lines)
     cells = shown_in_table(result)
     assert (cells["length"], cells["max_value"]) == ("322.0", "100")
     assert cells["in_length"] == shown_in_table(lines)["length"] == "1.23457"
@@ -168,9 +175,9 @@ def test_the_table_rounds_our_numbers_and_leaves_the_users_alone(destination, tm
 
 
 def test_the_table_hides_old_copies_of_our_metrics_which_are_still_stored():
-    path = added(MINIMAX, INPUT=raster(), **between())
-    once = added("evaluatelines", INPUT=raster(), LINES=path)
-    twice = added("evaluatelines", INPUT=raster(), LINES=once)
+    path = run_and_load(MINIMAX, INPUT=raster(), **between())
+    once = run_and_load("evaluatelines", INPUT=raster(), LINES=path)
+    twice = run_and_load("evaluatelines", INPUT=raster(), LINES=once)
     assert {"in_straigh", "in1_straig"} < set(twice.fields().names())
     expected = [*path.fields().names(), "undes_len", "nodata_len", "off_len"]
     assert list(shown_in_table(once)) == list(shown_in_table(twice)) == expected
