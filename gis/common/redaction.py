@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-_SECRET_NAME = (
+# How the names of options end whose values must not be shown.
+_SENSITIVE_OPTION = (
     r"password|passwd|pwd|secret|token|api_?key|access_?key(?:_?id)?|signature|credential"
 )
 _VALUE = (
@@ -17,9 +18,9 @@ _VALUE = (
 # In each pattern, group 1 is the text that leads up to the secret, and the rest is the secret.
 _SECRET_PATTERNS = (
     # ?token=secret, in a URL's query
-    re.compile(rf"(?i)([?&](?:[\w-]*(?:{_SECRET_NAME})|sig|key)=)[^&\s\"']+"),
+    re.compile(rf"(?i)([?&](?:[\w-]*(?:{_SENSITIVE_OPTION})|sig|key)=)[^&\s\"']+"),
     # password=secret, in a connection string
-    re.compile(rf"(?i)((?<![?&\w-])[\w-]*(?:{_SECRET_NAME})(?: ?= ?|%3D))(?:{_VALUE})"),
+    re.compile(rf"(?i)((?<![?&\w-])[\w-]*(?:{_SENSITIVE_OPTION})(?: ?= ?|%3D))(?:{_VALUE})"),
     # After the user's name and a colon, before a URL's host
     re.compile(r"(://[^\s:/@]*:)\S+(?=@)"),
     # OCI:user/secret@database
