@@ -1,10 +1,15 @@
-"""Rasters that give every cell the score of the best route through it, for one pair or many."""
+"""Rasters that give every cell the score of the best route through it, for one pair or many.
+
+Under a model that makes a sum least, the score is the sum from the start to the cell plus that from
+the cell to the end. Under any other, it is the worse of the two bottleneck values. A tolerance and
+a budget for detours then mask the cells that only poor or long routes pass.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,211 +17,307 @@ from ..errors import UnreachableError
 from ..measures.budget import Budget
 from ..measures.path import Path
 from ..movement.grid import Grid
-from ..movement.windows import wide_windows
+from ..movement.windows import Window, wide_windows
 from ..progress import Progress
 from ..rounding import ROUNDING
 from ..routing.detours import BudgetedSearch, routes_within
 from ..routing.router import Router
-from ..search.steering import within
-from .catchments import Catchments
+from ..search.steering import Admits, within
+from .catchments import Catchments, Hub
 from .links import Connection
-from .surfaces import Bottlenecks, accumulated_cost, bottleneck_surface
+from .surfaces import BottleneckSurfaces, accumulated_cost, bottleneck_surface
 
-Terminals = tuple[np.ndarray, np.ndarray]
+TerminalCells = tuple[np.ndarray, np.ndarray]  # the flat cells of the start, and of the end
 
 
 class Corridor(NamedTuple):
-    """Cells are masked beyond the tolerance: a percentage of the sum, or a number of classes.
+    """The score of the best route through each cell, and that of the best route of all.
 
-    With a budget, they are also masked unless a route on the land that is left fits through them.
+    Attributes:
+        scores: By row and column. A cell is masked if no route passes it, or if it scores beyond
+            the tolerance. With a budget, it is also masked unless a route that fits passes it.
+        best: A sum, or one of the raster's own values.
     """
 
     scores: np.ma.MaskedArray
     best: float
 
 
-_Part = tuple[Connection, tuple[slice, slice], Corridor]  # one pair's, in a window
+# A pair, the rows and columns of the grid that its corridor spans, and that corridor.
+_PairCorridor = tuple[Connection, tuple[slice, slice], Corridor]
+_WHOLE_GRID = (slice(None), slice(None))
 
 
 def corridor(
-    router: Router, terminals: Terminals, tolerance: float | None, progress: Progress
+    router: Router, terminals: TerminalCells, tolerance: float | None, progress: Progress
 ) -> Corridor:
-    if router.model.minimises_sum and router.model.max_detour is not None:
-        return _summed_within_budget(router, terminals, tolerance, progress)
-    if router.model.minimises_sum:
-        costs = router.objective.costs
-        there = accumulated_cost(costs, terminals[0], router.engine, progress.part(0, 0.5)).data
-        return _through(router, costs, there, terminals[1], tolerance, progress.part(0.5, 1))
-    grid, suitability = router.grid, router.model.suitability
-    scores = bottleneck_surface(grid, suitability, terminals, router.engine, progress)
-    return _Ranked(router, tolerance, progress).cut(scores, terminals)
+    """The corridor between one start and one end.
+
+    Args:
+        tolerance: How much worse than the best route a cell may score: a percent of the sum, or
+            else a number of classes. None keeps every score.
+
+    Raises:
+        UnreachableError: No route joins the terminals.
+    """
+    model = router.model
+    if not model.minimises_sum:
+        scores = bottleneck_surface(
+            router.grid, model.suitability, terminals, router.engine, progress
+        )
+        return _OrdinalTrimmer(router, tolerance, progress).trim(scores, terminals)
+    if model.max_detour is not None:
+        return _sum_corridor_within_budget(router, terminals, tolerance, progress)
+    start, end = terminals
+    costs = router.objective.costs
+    from_start = accumulated_cost(costs, start, router.engine, progress.part(0, 0.5)).data
+    return _sum_corridor(router, costs, from_start, end, tolerance, progress.part(0.5, 1))
 
 
 def corridors(
     router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
 ) -> Corridor:
-    """One for each pair, in one raster. Sums count from each pair's best, so that they compare.
+    """The corridors of many pairs in one raster, in which each cell has its best score.
 
-    The best score is the first pair's.
+    Sums count from each pair's own best, so that near and far pairs compare, and every best route
+    scores 0. The tolerance is as in `corridor`, and applies to each pair. The result's `best` is
+    that of the first pair.
     """
-    grid, model, bests = router.grid, router.model, {}
+    grid = router.grid
+    model = router.model
+    if not model.minimises_sum:
+        pair_corridors = _ordinal_corridors(router, pairs, tolerance, progress)
+    elif model.max_detour is None:
+        pair_corridors = _sum_corridors(router, pairs, tolerance, progress)
+    else:
+        pair_corridors = _sum_corridors_within_budgets(router, pairs, tolerance, progress)
+
     high_is_good = model.suitability and not model.minimises_sum
+    beats = np.greater if high_is_good else np.less
     merged = np.zeros(grid.shape, float if model.minimises_sum else grid.values.dtype)
     is_empty = np.ones(grid.shape, bool)
-    parts = _summed_parts if model.max_detour is None else _budgeted_parts
-    if not model.minimises_sum:
-        parts = _ranked_parts
-    for pair, bounds, (scores, best) in parts(router, pairs, tolerance, progress):
-        bests[pair] = best
-        is_better = scores.data > merged[bounds] if high_is_good else scores.data < merged[bounds]
-        np.copyto(merged[bounds], scores.data, where=(is_better | is_empty[bounds]) & ~scores.mask)
+    best_by_pair = {}
+    for pair, bounds, (scores, best) in pair_corridors:
+        best_by_pair[pair] = best
+        is_better = beats(scores.data, merged[bounds]) | is_empty[bounds]
+        np.copyto(merged[bounds], scores.data, where=is_better & ~scores.mask)
         is_empty[bounds] &= scores.mask
         del scores, is_better  # the next pair needs their memory
-    return Corridor(np.ma.masked_array(merged, is_empty), bests[pairs[0]])
+    return Corridor(np.ma.masked_array(merged, is_empty), best_by_pair[pairs[0]])
 
 
-def _ranked_parts(
-    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
-) -> Iterator[_Part]:
-    ranked = _Ranked(router, tolerance, progress)
-    surfaces = Bottlenecks(router.grid, router.model.suitability, router.engine, progress.silent())
-    for pair, part in progress.each(pairs):
-        terminals = pair.start.cells, pair.end.cells
-        yield pair, np.s_[:, :], ranked.cut(surfaces.from_all(terminals, part), terminals)
-
-
-def _summed_parts(
-    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
-) -> Iterator[_Part]:
-    """One search from a terminal serves several pairs."""
-    costs, quiet = router.objective.costs, progress.silent()
-    terminals = [*dict.fromkeys(terminal for pair in pairs for terminal in pair[:2])]
-    catchments = Catchments(costs, terminals, router.engine, quiet)
-    for (hub, own, others), part in progress.each(catchments.hubs(pairs)):
-        dearest = _dearest(max(_least_sum(pair.path) for pair in own), tolerance) * (1 + ROUNDING)
-        admits = None if tolerance is None else catchments.fence(others, _dearest(1, tolerance))
-        for wide in wide_windows(costs, hub.cells, *(other.cells for other in others)):
-            sources = wide.inward(hub.cells)
-            guide = {"admits": wide.asking(admits), "farthest": dearest}
-            sums = accumulated_cost(wide.grid, sources, router.engine, quiet, **guide).data
-            if not (sums.take(wide.rim) < np.inf).any():
-                break
-        window, bounds = wide.cut_to(sums < np.inf)
-        there = np.ascontiguousarray(sums[bounds])
-        del sums
-        for pair, (other, rest) in zip(own, part.each(others)):
-            end = window.inward(other.cells)
-            yield (
-                pair,
-                window.bounds,
-                _above_best(_through(router, window.grid, there, end, tolerance, rest)),
-            )
-        del there
-
-
-def _budgeted_parts(
-    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
-) -> Iterator[_Part]:
-    for pair, part in progress.each(pairs):
-        found = _summed_within_budget(
-            router, (pair.start.cells, pair.end.cells), tolerance, part, pair.path
-        )
-        yield pair, np.s_[:, :], _above_best(found)
-
-
-def _summed_within_budget(
-    router: Router,
-    terminals: Terminals,
-    tolerance: float | None,
-    progress: Progress,
-    path: Path | None = None,
-) -> Corridor:
-    """Sums on the land that routes within the budget can pass. None beats the best that fits."""
-    path = path or router.best_line(*terminals, progress.part(0, 0.6))
-    if path is None or path.budget is None:
-        raise UnreachableError
-    costs, quiet, longest = router.objective.costs, progress.silent(), path.budget.longest
-    window, routes = routes_within(costs, terminals, longest, router.engine, quiet)
-    there = routes.sums_everywhere(router.engine, progress.part(0.6, 0.8))
-    back = replace(routes, sources=routes.goals[0]).sums_everywhere(
-        router.engine, progress.part(0.8, 1)
-    )
-    best, scores = _least_sum(path), np.full(costs.shape, np.inf)
-    scores[window.bounds] = np.maximum(there + back, best).reshape(window.grid.shape)
-    is_left_out = (scores > _dearest(best, tolerance)) | (scores == np.inf)
-    return Corridor(np.ma.masked_array(scores, is_left_out), best)
-
-
-def _least_sum(path: Path) -> float:
-    """The total that its model made least."""
-    return path.slope_sum if path.rank_sum is None else path.rank_sum
-
-
-def _above_best(found: Corridor) -> Corridor:
-    sums = found.scores.data
-    is_best = sums <= found.best * (1 + ROUNDING)
-    sums -= found.best
-    sums[is_best] = 0
-    return found
-
-
-def _dearest(best: float, tolerance: float | None) -> float:
-    return np.inf if tolerance is None else best * (1 + tolerance / 100) * (1 + ROUNDING)
-
-
-def _through(
+def _sum_corridor(
     router: Router,
     costs: Grid,
-    there: np.ndarray,
+    from_start: np.ndarray,
     end: np.ndarray,
     tolerance: float | None,
     progress: Progress,
 ) -> Corridor:
-    """Given the sums from the start. The search from the end keeps within the corridor."""
-    if (best := there.take(end).min().item()) == np.inf:
+    """Add the sums from the end to those from the start.
+
+    The latter tell the best sum beforehand, so the search from the end never leaves the corridor.
+
+    Args:
+        costs: The whole grid, or a window of it.
+        from_start: The sums by row and column of `costs`, infinite where there is none.
+        end: Flat cells of `costs`.
+    """
+    best = from_start.take(end).min().item()
+    if best == np.inf:
         raise UnreachableError
-    dearest = _dearest(best, tolerance)
-    guide = {"admits": None if tolerance is None else within(dearest, there), "farthest": dearest}
-    scores = accumulated_cost(costs, end, router.engine, progress, **guide).data
-    scores += there
-    return Corridor(np.ma.masked_array(scores, (scores > dearest) | (scores == np.inf)), best)
+    limit = _highest_tolerated_sum(best, tolerance)
+    admits = None if tolerance is None else within(limit, from_start)
+    scores = accumulated_cost(
+        costs, end, router.engine, progress, admits=admits, farthest=limit
+    ).data
+    scores += from_start
+    return Corridor(_mask_sums_above(scores, limit), best)
 
 
-class _Ranked:
-    """Cuts surfaces of worst values down to the tolerance and the budget."""
+def _sum_corridors(
+    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+) -> Iterator[_PairCorridor]:
+    """Each pair's excess over its best sum, in any order. One search from a hub serves several."""
+    terminal_pairs = [(pair.start, pair.end) for pair in pairs]
+    terminals = list(dict.fromkeys(terminal for ends in terminal_pairs for terminal in ends))
+    catchments = Catchments(router.objective.costs, terminals, router.engine, progress.silent())
+    for hub, hub_progress in progress.each(catchments.choose_hubs(terminal_pairs)):
+        hub_pairs = [pairs[index] for index in hub.pair_indices]
+        dearest_best = max(_minimised_sum(pair.path) for pair in hub_pairs)
+        limit = _highest_tolerated_sum(dearest_best, tolerance) * (1 + ROUNDING)
+        admits = None
+        if tolerance is not None:
+            admits = catchments.fence(hub.partners, slack=_highest_tolerated_sum(1, tolerance))
+        window, from_hub = _sums_from_hub(router, hub, admits, limit, progress.silent())
+
+        for pair, (partner, part) in zip(hub_pairs, hub_progress.each(hub.partners)):
+            end = window.inward(partner.cells)
+            pair_corridor = _sum_corridor(router, window.grid, from_hub, end, tolerance, part)
+            _subtract_best(pair_corridor)
+            yield pair, window.bounds, pair_corridor
+            del pair_corridor  # the next pair needs its memory
+        del from_hub
+
+
+def _sums_from_hub(
+    router: Router, hub: Hub, admits: Admits | None, limit: float, progress: Progress
+) -> tuple[Window, np.ndarray]:
+    """Search from a hub up to a sum, in ever wider windows until the search keeps off the rim.
+
+    Returns:
+        A small window that holds all the cells that were reached, and the sums in it by row and
+        column.
+    """
+    goals = [partner.cells for partner in hub.partners]
+    for wide_window in wide_windows(router.objective.costs, hub.terminal.cells, *goals):
+        sums = accumulated_cost(
+            wide_window.grid,
+            wide_window.inward(hub.terminal.cells),
+            router.engine,
+            progress,
+            admits=wide_window.asking(admits),
+            farthest=limit,
+        ).data
+        has_reached_rim = (sums.take(wide_window.rim) < np.inf).any()
+        if not has_reached_rim:
+            break
+    window, bounds = wide_window.cut_to(sums < np.inf)
+    return window, np.ascontiguousarray(sums[bounds])
+
+
+def _sum_corridor_within_budget(
+    router: Router,
+    terminals: TerminalCells,
+    tolerance: float | None,
+    progress: Progress,
+    best_path: Path | None = None,
+) -> Corridor:
+    """Sums on the land that routes within the budget can pass.
+
+    The cheapest route over that land may still be too long, so no cell is allowed to score better
+    than `best_path`, the best that fits. That path is searched for if it is not given.
+    """
+    if best_path is None:
+        best_path = router.best_line(*terminals, progress.part(0, 0.6))
+    if best_path is None or best_path.budget is None:
+        raise UnreachableError
+    costs = router.objective.costs
+    engine = router.engine
+    longest = best_path.budget.longest
+    window, routes = routes_within(costs, terminals, longest, engine, progress.silent())
+    from_start = routes.sums_everywhere(engine, progress.part(0.6, 0.8))
+    routes_back = replace(routes, sources=routes.goals[0])
+    from_end = routes_back.sums_everywhere(engine, progress.part(0.8, 1))
+
+    best = _minimised_sum(best_path)
+    scores = np.full(costs.shape, np.inf)
+    scores[window.bounds] = np.maximum(from_start + from_end, best).reshape(window.grid.shape)
+    return Corridor(_mask_sums_above(scores, _highest_tolerated_sum(best, tolerance)), best)
+
+
+def _sum_corridors_within_budgets(
+    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+) -> Iterator[_PairCorridor]:
+    """Each pair's excess over its best sum. Each has its own budget, so no search is shared."""
+    for pair, part in progress.each(pairs):
+        terminals = (pair.start.cells, pair.end.cells)
+        pair_corridor = _sum_corridor_within_budget(router, terminals, tolerance, part, pair.path)
+        _subtract_best(pair_corridor)
+        yield pair, _WHOLE_GRID, pair_corridor
+        del pair_corridor  # the next pair needs its memory
+
+
+def _minimised_sum(path: Path) -> float:
+    """The total that the path's model made least."""
+    return path.slope_sum if path.rank_sum is None else path.rank_sum
+
+
+def _highest_tolerated_sum(best: float, tolerance: float | None) -> float:
+    if tolerance is None:
+        return np.inf
+    return best * (1 + tolerance / 100) * (1 + ROUNDING)
+
+
+def _mask_sums_above(sums: np.ndarray, limit: float) -> np.ma.MaskedArray:
+    """Infinite sums are masked even if the limit is infinite too."""
+    return np.ma.masked_array(sums, (sums > limit) | (sums == np.inf))
+
+
+def _subtract_best(sum_corridor: Corridor) -> None:
+    """Count the scores from the best sum, in place. Those that differ by rounding become 0."""
+    sums = sum_corridor.scores.data
+    is_best = sums <= sum_corridor.best * (1 + ROUNDING)
+    sums -= sum_corridor.best
+    sums[is_best] = 0
+
+
+def _ordinal_corridors(
+    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+) -> Iterator[_PairCorridor]:
+    """Each pair's corridor of worst values. All share one solver."""
+    trimmer = _OrdinalTrimmer(router, tolerance, progress)
+    suitability = router.model.suitability
+    surfaces = BottleneckSurfaces(router.grid, suitability, router.engine, progress.silent())
+    for pair, part in progress.each(pairs):
+        terminals = (pair.start.cells, pair.end.cells)
+        yield pair, _WHOLE_GRID, trimmer.trim(surfaces.from_terminals(terminals, part), terminals)
+
+
+class _OrdinalTrimmer:
+    """Masks the cells of a surface of worst values that the tolerance or the budget rules out."""
 
     def __init__(self, router: Router, tolerance: float | None, progress: Progress) -> None:
-        self._router, self._tolerance, self._quiet = router, tolerance, progress.silent()
-        self._is_cut = tolerance is not None or router.model.max_detour is not None
-        self._classes = router.grid.land.classes(self._quiet) if self._is_cut else np.empty(0)
+        self._router = router
+        self._tolerance = tolerance
+        self._quiet = progress.silent()
+        self._high_is_good = router.model.suitability
+        self._has_limits = tolerance is not None or router.model.max_detour is not None
+        # The raster's distinct values, in ascending order.
+        self._classes = router.grid.land.classes(self._quiet) if self._has_limits else np.empty(0)
 
-    def cut(self, scores: np.ma.MaskedArray, terminals: Terminals) -> Corridor:
-        high_is_good = self._router.model.suitability
-        if not len(at_end := scores.ravel()[terminals[1]].compressed()):
+    def trim(self, scores: np.ma.MaskedArray, terminals: TerminalCells) -> Corridor:
+        """Make a corridor, in place, of the bottleneck surface from both terminals."""
+        _, end = terminals
+        scores_at_end = scores.ravel()[end].compressed()
+        if not len(scores_at_end):
             raise UnreachableError
-        best, search = at_end.max() if high_is_good else at_end.min(), None
-        if not self._is_cut:
+        best = scores_at_end.max() if self._high_is_good else scores_at_end.min()
+        if not self._has_limits:
             return Corridor(scores, best.item())
+
+        search = None
         if self._router.model.max_detour is not None:
-            search = self._within_budget(terminals)
+            search = self._search_within_budget(terminals, self._router.model.max_detour)
+            # No cell may score better than the best route that fits.
             best = search.value_of(search.ceiling)
-            (np.minimum if high_is_good else np.maximum)(scores.data, best, out=scores.data)
-        classes = self._classes
-        beyond = (
-            len(classes) if self._tolerance is None else int(min(self._tolerance, len(classes)))
-        )
-        place = classes.searchsorted(best) + (-beyond if high_is_good else beyond)
-        limit = classes.take(place, mode="clip")
-        scores.mask |= scores.data < limit if high_is_good else scores.data > limit
+            worse_of = np.minimum if self._high_is_good else np.maximum
+            worse_of(scores.data, best, out=scores.data)
+
+        limit = self._worst_tolerated_value(best)
+        is_worse = np.less if self._high_is_good else np.greater
+        scores.mask |= is_worse(scores.data, limit)
         if search:
-            is_kept = np.zeros(scores.shape, bool)
-            reached = search.within_reach(search.rank_of(limit), self._quiet).cells(self._quiet)
-            is_kept[search.window.bounds].flat[reached] = True
-            scores.mask |= ~is_kept
+            # The cells of the routes that fit the budget on land no worse than the limit.
+            cells = search.within_reach(search.rank_of(limit), self._quiet).cells(self._quiet)
+            is_in_reach = np.zeros(scores.shape, bool)
+            is_in_reach[search.window.bounds].flat[cells] = True
+            scores.mask |= ~is_in_reach
         return Corridor(scores, best.item())
 
-    def _within_budget(self, terminals: Terminals) -> BudgetedSearch:
-        router, quiet = self._router, self._quiet
-        shortest = cast(np.ndarray, router.shortest(*terminals, quiet))
-        budget = Budget(router.grid.length_of(shortest), router.model.max_detour or 0.0)
-        return BudgetedSearch(router.objective, terminals, shortest, budget, router.engine, quiet)
+    def _worst_tolerated_value(self, best: Any) -> Any:
+        """The class that is the tolerance away from the best score, or else the worst of all."""
+        class_count = len(self._classes)
+        steps = class_count if self._tolerance is None else int(min(self._tolerance, class_count))
+        best_place = self._classes.searchsorted(best)
+        place = best_place - steps if self._high_is_good else best_place + steps
+        return self._classes.take(place, mode="clip")
+
+    def _search_within_budget(self, terminals: TerminalCells, max_detour: float) -> BudgetedSearch:
+        """A search that has found the best worst value within a percent of detour."""
+        router = self._router
+        shortest = cast(np.ndarray, router.shortest(*terminals, self._quiet))
+        budget = Budget(router.grid.length_of(shortest), max_detour)
+        return BudgetedSearch(
+            router.objective, terminals, shortest, budget, router.engine, self._quiet
+        )

@@ -1,4 +1,8 @@
-"""Pairs of terminals, and their paths from as few searches as can be."""
+"""Pairs of terminals, and their paths from as few searches as possible.
+
+A path is made in two stages. `search_links` finds its cells on the grid, where one search serves
+many pairs. `finish_links` then turns the cells into a line, one pair at a time. `route` does both.
+"""
 
 from __future__ import annotations
 
@@ -14,103 +18,140 @@ from ..measures.path import Path
 from ..progress import Progress
 from ..routing.router import Found, Router
 from ..routing.shaping.brief import AtEnds, Brief
+from .progress_shares import searching_and_finishing
 from .terminals import Terminal
 
 
 class Link(NamedTuple):
-    """The outcome for one pair. A terminal for which no partner was found has None beside it."""
+    """A pair of terminals to be joined and, once it has been searched, the outcome.
+
+    Attributes:
+        start: None if this link only records that no start was found for `end`.
+        end: None if this link only records that no end was found for `start`.
+        path: None before the search, and if there is no path.
+        problem: Why there is no path, if the grid connects the two but no line keeps to the limits.
+    """
 
     start: Terminal | None
     end: Terminal | None
     path: Path | None = None
-    problem: str = ""  # why there is no path, if the terminals are connected
+    problem: str = ""
+
+    def usable_terminals(self) -> tuple[Terminal, Terminal] | None:
+        """The start and the end, or None if either is missing or has no cells."""
+        if self.start and self.end and self.start.usable and self.end.usable:
+            return self.start, self.end
+        return None
 
 
 class Connection(NamedTuple):
-    """A link that has a path."""
+    """A link that has both of its terminals and a path."""
 
     start: Terminal
     end: Terminal
     path: Path
 
     def brief_for(self, cells: np.ndarray) -> Brief:
-        """For any other line between the two, given the flat cells of its path."""
-        return _brief(self.start, self.end, self.path.headings, cells)
+        """What is asked of another line between the two, given the flat cells of its path."""
+        return _brief_between(self.start, self.end, self.path.headings, cells)
 
 
 def succeeded(links: Sequence[Link]) -> list[Connection]:
+    """The links that have a path."""
     return [Connection(start, end, path) for start, end, path, _ in links if start and end and path]
 
 
 def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
-    """The same pairs with this router's paths."""
-    if router.model.max_detour is not None:  # each pair keeps to the land within its own budget
-        return [_linked(router, link, part) for link, part in progress.each(links)]
-    searching, finishing = progress_parts(router, progress)
-    return finish_links(router, links, search_links(router, links, searching), finishing)
+    """Find the router's best path for each link, and return new links in the same order.
+
+    Of a path that a link has already, only the headings at its ends are kept.
+    """
+    if router.model.max_detour is not None:
+        # Each pair keeps to the land within its own budget, so no search can be shared.
+        return [_finish_link(router, link, part) for link, part in progress.each(links)]
+    searching, finishing = searching_and_finishing(router, progress)
+    grid_paths = search_links(router, links, searching)
+    return finish_links(router, links, grid_paths, finishing)
 
 
 def reroute(
     router: Router, connections: Sequence[Connection], progress: Progress
 ) -> list[Connection]:
-    """The same connections under another model or numbering, on cells that are just as passable."""
-    return succeeded(route(router, [Link(*one) for one in connections], progress))
-
-
-def progress_parts(router: Router, progress: Progress) -> tuple[Progress, Progress]:
-    """The parts of the progress bar for `search_links` and for `finish_links`."""
-    share = 0.5 if router.grid.movement.shapes else 1
-    share = share if router.model.max_detour is None else 0.15
-    return progress.part(0, share), progress.part(share, 1)
+    """Find the connections again under another model or numbering, on the same passable cells."""
+    links = [Link(*connection) for connection in connections]
+    return succeeded(route(router, links, progress))
 
 
 def search_links(router: Router, links: Sequence[Link], progress: Progress) -> list[Found]:
-    """The cells of each link's path on the grid."""
-    by_start, by_end = defaultdict(list), defaultdict(list)
-    for number, (start, end, *_) in enumerate(links):
-        if start and end and start.usable and end.usable:
-            by_start[start].append((number, end.cells))
-            by_end[end].append((number, start.cells))
+    """For each link, the flat cells of its best path on the grid from start to end, or None."""
+    # For each terminal, the index of each of its links, and the cells at that link's far end.
+    goals_by_start = defaultdict(list)
+    goals_by_end = defaultdict(list)
+    for index, link in enumerate(links):
+        if terminals := link.usable_terminals():
+            start, end = terminals
+            goals_by_start[start].append((index, end.cells))
+            goals_by_end[end].append((index, start.cells))
+
     # One search serves all the partners of a terminal, so search from the side with fewer.
-    hubs, searcher, direction = by_start, router, 1
-    if len(by_end) < len(by_start):
-        hubs, searcher, direction = by_end, router.backwards, -1
-    found: list[Found] = [None] * len(links)
-    for hub, part in progress.each(list(hubs)):
-        numbers, goals = zip(*hubs[hub])
-        for number, cells in zip(numbers, searcher.paths(hub.cells, goals, part)):
-            found[number] = None if cells is None else cells[::direction]
-    return found
+    is_from_ends = len(goals_by_end) < len(goals_by_start)
+    goals_by_hub = goals_by_end if is_from_ends else goals_by_start
+    hub_router = router.backwards if is_from_ends else router
+    grid_paths: list[Found] = [None] * len(links)
+    for hub, part in progress.each(list(goals_by_hub)):
+        indices, goals = zip(*goals_by_hub[hub])
+        for index, cells in zip(indices, hub_router.paths(hub.cells, goals, part)):
+            grid_paths[index] = reverse_cells(cells) if is_from_ends else cells
+    return grid_paths
 
 
 def finish_links(
-    router: Router, links: Sequence[Link], found: Sequence[Found], progress: Progress
+    router: Router, links: Sequence[Link], grid_paths: Sequence[Found], progress: Progress
 ) -> list[Link]:
-    """The links with these paths, each kept to its own budget and straightened, where asked."""
-    return [
-        Link(*link[:2]) if cells is None else _linked(router, link, part, cells)
-        for (link, part), cells in zip(progress.each(links), found)
-    ]
+    """Give each link its finished line, straightened and kept to a budget where that is asked.
+
+    Args:
+        grid_paths: For each link, the flat cells of its path from start to end. A link that has
+            None here comes back without a path.
+    """
+    finished_links = []
+    for (link, part), cells in zip(progress.each(links), grid_paths):
+        if cells is None:
+            finished_links.append(Link(link.start, link.end))
+        else:
+            finished_links.append(_finish_link(router, link, part, cells))
+    return finished_links
 
 
-def _linked(router: Router, link: Link, progress: Progress, cells: Found = None) -> Link:
-    start, end, *_ = link
-    if not (start and end and start.usable and end.usable):
-        return Link(start, end)
+def reverse_cells(cells: Found) -> Found:
+    """The cells of a path in the opposite order, if there is a path."""
+    return None if cells is None else cells[::-1]
+
+
+def _finish_link(router: Router, link: Link, progress: Progress, cells: Found = None) -> Link:
+    """Give one link its line. Without `cells`, its path on the grid is searched for first."""
+    terminals = link.usable_terminals()
+    if terminals is None:
+        return Link(link.start, link.end)
+    start, end = terminals
     headings = link.path.headings if link.path else (None, None)
+    brief_for = partial(_brief_between, start, end, headings)
     try:
-        brief_for = partial(_brief, start, end, headings)
         path = router.best_line(start.cells, end.cells, progress, cells, brief_for)
     except NoLineError as error:
-        return Link(start, end, None, error.reason)
-    if path is not None and len(path.flat_cells) == 1:  # both are in one cell
+        return Link(start, end, problem=error.reason)
+    if path is None:
+        return Link(start, end)
+    if len(path.flat_cells) == 1:
+        # Both terminals are in one cell, so the line just spans the gap between their features.
         gap = start.gap_to(end, int(path.flat_cells[0]))
         path = router.objective.line(path.flat_cells, budget=path.budget, ends=gap)
-    if path is not None:
-        path.headings = headings
+    path.headings = headings
     return Link(start, end, path)
 
 
-def _brief(start: Terminal, end: Terminal, headings: AtEnds, cells: np.ndarray) -> Brief:
-    offsets = start.offset_in(int(cells[0])), end.offset_in(int(cells[-1]))
-    return Brief(site_offsets=offsets, headings=headings)
+def _brief_between(start: Terminal, end: Terminal, headings: AtEnds, cells: np.ndarray) -> Brief:
+    """Where exactly a line along these flat cells must begin and end, and in which directions."""
+    start_offset = start.offset_in(int(cells[0]))
+    end_offset = end.offset_in(int(cells[-1]))
+    return Brief(site_offsets=(start_offset, end_offset), headings=headings)

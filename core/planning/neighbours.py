@@ -1,4 +1,4 @@
-"""The network in which each terminal is linked to those whose regions touch its own."""
+"""The network in which each terminal is linked to those whose catchments touch its own."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..movement.grid import Grid
 from ..progress import Progress
-from ..routing.router import Router
+from ..routing.router import Found, Router
 from .catchments import Catchments
-from .links import Link, finish_links, progress_parts, route
-from .terminals import CutOff, Owners, Terminal, all_cells
+from .cut_off import DistanceCutOff
+from .links import Link, finish_links, reverse_cells, route
+from .progress_shares import searching_and_finishing
+from .terminals import CellOwners, Terminal, all_cells
 
 
 class Overlap(Link):
@@ -22,47 +25,86 @@ class ThroughThird(Link):
 
 
 def neighbour_links(
-    router: Router, terminals: Sequence[Terminal], near: CutOff | None, progress: Progress
+    router: Router,
+    terminals: Sequence[Terminal],
+    cut_off: DistanceCutOff | None,
+    progress: Progress,
 ) -> list[Link]:
-    """A terminal that has no neighbour at all fails once."""
+    """Link each two terminals whose catchments touch, unless the cut-off parts them.
+
+    Returns:
+        First the links between neighbours, of which some may be `ThroughThird`. Then an `Overlap`
+        for each two terminals that share a cell. Last, a link with no end for each terminal that
+        has no neighbour at all.
+    """
     usable = [terminal for terminal in terminals if terminal.usable]
-    owners = Owners(usable)
-    overlaps = owners.overlaps()
-    costs, touching, catchments = router.objective.costs, set[tuple[int, int]](), None
+    owners = CellOwners(usable)
+    overlapping = owners.overlapping_pairs()
+
+    costs = _costs_for_catchments(router)
+    catchments = None
+    touching: set[tuple[int, int]] = set()
+    if len(usable) > 1:
+        catchments = Catchments(costs, usable, router.engine, progress.part(0, 0.2))
+        touching = catchments.touching_pairs()
+    # They can guide the searches only if they hold the links' own costs, equal in both directions.
+    if costs is not router.objective.costs or router.backwards is not router:
+        catchments = None
+
+    pairs = [(usable[first], usable[second]) for first, second in sorted(touching - overlapping)]
+    if cut_off:
+        pairs = [pair for pair in pairs if cut_off.are_near(*pair)]
+    if catchments:
+        routed = _route_within_fences(router, pairs, catchments, progress.part(0.2, 1))
+    else:
+        routed = route(router, [Link(*pair) for pair in pairs], progress.part(0.2, 1))
+
+    links: list[Link] = []
+    for link in routed:
+        progress.check()
+        if _crosses_third_terminal(link, owners):
+            links.append(ThroughThird(link.start, link.end))
+        else:
+            links.append(link)
+    links += [Overlap(usable[first], usable[second]) for first, second in sorted(overlapping)]
+    with_neighbours = {usable[index] for pair in touching | overlapping for index in pair}
+    links += [Link(terminal, None) for terminal in terminals if terminal not in with_neighbours]
+    return links
+
+
+def _costs_for_catchments(router: Router) -> Grid:
+    """The grid whose sums say which terminal is nearest to a cell. It ignores any width."""
+    costs = router.objective.costs
     if not router.model.minimises_sum:  # length alone, so that no renumbering changes the network
         costs = costs.with_values(np.ones(costs.shape, np.uint8))
     if costs.movement.width:
         costs = costs.moving(width=None)
-    if len(usable) > 1:
-        catchments = Catchments(costs, usable, router.engine, progress.part(0, 0.2))
-        touching = catchments.touching
-    if costs is not router.objective.costs or router.backwards is not router:
-        catchments = None  # they say nothing of what the links cost
-    accompanied = {usable[number] for pair in touching | overlaps for number in pair}
-    sides = [(usable[one], usable[other]) for one, other in sorted(touching - overlaps)]
-    pairs = [Link(*two) for two in sides if not near or near.joins(*two)]
-    links, rest = [], progress.part(0.2, 1)
-    found = _fenced(router, pairs, catchments, rest) if catchments else route(router, pairs, rest)
-    for link in found:
-        progress.check()
-        links.append(ThroughThird(*link[:2]) if _meets_a_third(link, owners) else link)
-    links += [Overlap(usable[one], usable[other]) for one, other in sorted(overlaps)]
-    return links + [Link(one, None) for one in terminals if one not in accompanied]
+    return costs
 
 
-def _fenced(
-    router: Router, links: Sequence[Link], catchments: Catchments, progress: Progress
+def _route_within_fences(
+    router: Router,
+    pairs: Sequence[tuple[Terminal, Terminal]],
+    catchments: Catchments,
+    progress: Progress,
 ) -> list[Link]:
-    (searching, finishing), found = progress_parts(router, progress), {}
-    for (hub, own, others), part in searching.each(catchments.hubs(links)):
-        goals = [other.cells for other in others]
-        for link, cells in zip(own, router.paths(hub.cells, goals, part, catchments.fence(others))):
-            found[link] = cells if cells is None or hub is link.start else cells[::-1]
-    return finish_links(router, links, [found[link] for link in links], finishing)
+    """Do the work of `route`, but spare each search the land that the catchments rule out."""
+    searching, finishing = searching_and_finishing(router, progress)
+    links = [Link(start, end) for start, end in pairs]
+    grid_paths: list[Found] = [None] * len(links)
+    for hub, part in searching.each(catchments.choose_hubs(pairs)):
+        goals = [partner.cells for partner in hub.partners]
+        paths = router.paths(hub.terminal.cells, goals, part, catchments.fence(hub.partners))
+        for index, cells in zip(hub.pair_indices, paths):
+            is_forwards = hub.terminal is links[index].start
+            grid_paths[index] = cells if is_forwards else reverse_cells(cells)
+    return finish_links(router, links, grid_paths, finishing)
 
 
-def _meets_a_third(link: Link, owners: Owners) -> bool:
-    start, end, path, _ = link
-    if not (start and end and path):
+def _crosses_third_terminal(link: Link, owners: CellOwners) -> bool:
+    """Whether its path crosses a cell of some terminal, other than the cells of its own two."""
+    if not (link.start and link.end and link.path):
         return False
-    return owners.has_any(np.setdiff1d(path.crossed_cells(), all_cells([start, end]), True))
+    own_cells = all_cells([link.start, link.end])
+    cells_between = np.setdiff1d(link.path.crossed_cells(), own_cells, assume_unique=True)
+    return owners.covers_any(cells_between)

@@ -1,4 +1,4 @@
-"""Decides which terminals to connect."""
+"""Decides which terminals to connect, and connects them. `connect` is the way in."""
 
 from __future__ import annotations
 
@@ -10,23 +10,30 @@ from itertools import islice
 
 from ..errors import PathError
 from ..progress import Progress
-from ..routing.router import Router
-from .links import Link, finish_links, progress_parts, route
+from ..routing.router import Found, Router
+from .cut_off import DistanceCutOff
+from .links import Link, finish_links, reverse_cells, route
 from .neighbours import neighbour_links
-from .spanning_trees import chosen_tree, grown_tree
-from .terminals import CutOff, Owners, Terminal, all_cells, id_key, id_order
-from .waypoints import with_gentle_turns
+from .progress_shares import searching_and_finishing
+from .spanning_trees import kruskal_tree, prim_tree
+from .terminals import CellOwners, Terminal, all_cells, id_key, id_sort_key
+from .waypoints import limit_turns_at_waypoints
 
 MAX_PAIRS = 100_000
 
+# Regions on a map have under six neighbours on average, and each link serves two of them.
+_LINKS_PER_REGION = 3
+
 
 class Pairing(IntEnum):
-    EVERY_PAIR = 0
-    BEST_END = 1
-    EQUAL_IDS = 2
-    IN_ORDER = 3
-    SPANNING_TREE = 4
-    NEIGHBOURS = 5
+    """The ways to choose pairs. The numbers are those of the parameter PAIRING."""
+
+    EVERY_PAIR = 0  # every start to every end or, with no ends, every two starts
+    BEST_END = 1  # each start to its best end or, with no ends, to its best other start
+    EQUAL_IDS = 2  # each start to the ends that have its id
+    IN_ORDER = 3  # one route through the starts, in order of id
+    SPANNING_TREE = 4  # the best tree that joins the starts
+    NEIGHBOURS = 5  # each start to those whose catchments touch its own
 
     @property
     def ignores_ends(self) -> bool:
@@ -39,33 +46,37 @@ def count_pairs(
     end_ids: Sequence[object],
     is_cut_off: bool = False,
 ) -> int:
-    """How many paths are asked for, at most. Refuses none, and more than anyone could mean.
+    """How many paths a pairing asks for at most, from the ids alone and before any search.
 
-    With a cut-off by distance, `connect` counts the pairs that are left.
+    Args:
+        is_cut_off: Whether far pairs will be left out. Too many pairs are then no error yet, since
+            `connect` counts those that are left. The result is capped at `MAX_PAIRS`.
+
+    Raises:
+        PathError: There is nothing to connect, or there are more than `MAX_PAIRS` pairs.
     """
-    starts, ends = len(start_ids), len(end_ids)
-    if pairing == Pairing.EQUAL_IDS and not ends:
+    start_count = len(start_ids)
+    end_count = len(end_ids)
+    if pairing == Pairing.EQUAL_IDS and not end_count:
         raise PathError("This pairing needs ends. Give an end layer or an end point.")
-    if (pairing.ignores_ends or not ends) and starts < 2:
+    if (pairing.ignores_ends or not end_count) and start_count < 2:
         raise PathError(
             "There is one start and nothing to connect it to. "
             "Give an end, or a start layer with at least two features."
         )
+
     if pairing == Pairing.EVERY_PAIR:
-        count = starts * ends if ends else math.comb(starts, 2)
+        count = start_count * end_count if end_count else math.comb(start_count, 2)
     elif pairing == Pairing.EQUAL_IDS:
-        per_id = Counter(id_key(one) for one in end_ids if one is not None)
-        count = sum(per_id[id_key(one)] for one in start_ids if one is not None)
-        if not count:
-            raise PathError(
-                "No start has the same id as an end. Choose id fields that hold the same values."
-            )
-    elif pairing == Pairing.NEIGHBOURS:  # regions on a map have under six neighbours on average
-        count = min(3 * starts, math.comb(starts, 2))
-    else:
-        count = starts if pairing == Pairing.BEST_END else starts - 1
+        count = _count_equal_ids(start_ids, end_ids)
+    elif pairing == Pairing.NEIGHBOURS:
+        count = min(_LINKS_PER_REGION * start_count, math.comb(start_count, 2))
+    elif pairing == Pairing.BEST_END:
+        count = start_count
+    else:  # a chain or a tree
+        count = start_count - 1
     if count > MAX_PAIRS and not is_cut_off:
-        raise _too_many(f"{count:,}")
+        raise _too_many_pairs_error(f"{count:,}")
     return min(count, MAX_PAIRS)
 
 
@@ -78,116 +89,195 @@ def connect(
     max_distance: float | None = None,
     ends_are_starts: bool = False,
 ) -> list[Link]:
-    """A link for every pair that the pairing asks for, with or without a path.
+    """Choose the pairs that a pairing asks for, and find their paths.
 
-    With `ends_are_starts`, both are the same sites in the same order. None is paired with itself.
+    Args:
+        ends: Empty if the starts are to be paired among themselves.
+        max_distance: Pairs that are farther apart than this in a straight line get no link at all.
+            It is in the map's unit.
+        ends_are_starts: Whether both lists hold the same sites in the same order. `EVERY_PAIR` and
+            `BEST_END` then pair no site with itself.
+
+    Returns:
+        A link for each pair, with or without a path.
+
+    Raises:
+        PathError: There are more than `MAX_PAIRS` pairs.
     """
-    twins: dict[Terminal | None, Terminal] = dict(zip(starts, ends)) if ends_are_starts else {}
-    if twins and pairing == Pairing.BEST_END:
-        to_others = connect(router, starts, [], pairing, progress, max_distance)
-        return [link._replace(end=twins.get(link.end)) for link in to_others]
-    near = None
+    # For each start, the end that is the same site.
+    twin_ends: dict[Terminal | None, Terminal] = dict(zip(starts, ends)) if ends_are_starts else {}
+    if twin_ends and pairing == Pairing.BEST_END:
+        among_starts = connect(router, starts, [], pairing, progress, max_distance)
+        return [link._replace(end=twin_ends.get(link.end)) for link in among_starts]
+
+    cut_off = None
     if max_distance is not None:
-        near = CutOff(router.grid.land, ends or starts, max_distance, progress)
+        cut_off = DistanceCutOff(router.grid.land, ends or starts, max_distance, progress)
+
+    # These pairings find their pairs by searching.
     if pairing == Pairing.BEST_END:
-        return _to_best_partners(router, starts, ends, near, progress)
-    if pairing == Pairing.SPANNING_TREE and near is None:
-        return grown_tree(router, starts, progress)
-
+        return _connect_to_best_partners(router, starts, ends, cut_off, progress)
     if pairing == Pairing.NEIGHBOURS:
-        return neighbour_links(router, starts, near, progress)
-    links: Iterable[Link]
-    if pairing == Pairing.EQUAL_IDS:
-        links = _within(near, _with_equal_ids(starts, ends))
-    elif pairing == Pairing.IN_ORDER:
-        ordered = sorted(starts, key=lambda terminal: id_order(terminal.id))
-        links = _within(near, map(Link, ordered, ordered[1:]))
-    else:
-        links = _every_pair(starts, ends, near)
-    if twins and pairing == Pairing.EVERY_PAIR:
-        links = (link for link in links if not link.end or link.end is not twins.get(link.start))
-    if len(links := list(islice(links, MAX_PAIRS + 1))) > MAX_PAIRS:
-        raise _too_many(f"more than {MAX_PAIRS:,}")
+        return neighbour_links(router, starts, cut_off, progress)
+    if pairing == Pairing.SPANNING_TREE and cut_off is None:
+        return prim_tree(router, starts, progress)
+
+    # The others list their pairs first.
+    pairs = _list_pairs(starts, ends, pairing, cut_off)
+    if twin_ends and pairing == Pairing.EVERY_PAIR:
+        pairs = _without_twins(pairs, twin_ends)
+    links = list(islice(pairs, MAX_PAIRS + 1))
+    if len(links) > MAX_PAIRS:
+        raise _too_many_pairs_error(f"more than {MAX_PAIRS:,}")
     if pairing == Pairing.SPANNING_TREE:
-        return chosen_tree(router, links, progress)
+        return kruskal_tree(router, links, progress)
+    links = route(router, links, progress)
     if pairing == Pairing.IN_ORDER:
-        return with_gentle_turns(router, route(router, links, progress), progress.silent())
-    return route(router, links, progress)
+        return limit_turns_at_waypoints(router, links, progress.silent())
+    return links
 
 
-def _too_many(count: str) -> PathError:
+def _count_equal_ids(start_ids: Sequence[object], end_ids: Sequence[object]) -> int:
+    ends_per_id = Counter(id_key(end_id) for end_id in end_ids if end_id is not None)
+    count = sum(ends_per_id[id_key(start_id)] for start_id in start_ids if start_id is not None)
+    if not count:
+        raise PathError(
+            "No start has the same id as an end. Choose id fields that hold the same values."
+        )
+    return count
+
+
+def _too_many_pairs_error(count: str) -> PathError:
     return PathError(
         f"This would make {count} paths, and the most in one run is {MAX_PAIRS:,}. Select fewer "
         "features, leave out far pairs (MAX_DISTANCE), or choose another pairing."
     )
 
 
+def _list_pairs(
+    starts: Sequence[Terminal],
+    ends: Sequence[Terminal],
+    pairing: Pairing,
+    cut_off: DistanceCutOff | None,
+) -> Iterator[Link]:
+    """Links without paths. They come one by one, so that millions are refused but never made."""
+    if pairing == Pairing.EQUAL_IDS:
+        return _without_far_pairs(_pairs_with_equal_ids(starts, ends), cut_off)
+    if pairing == Pairing.IN_ORDER:
+        in_order = sorted(starts, key=lambda terminal: id_sort_key(terminal.id))
+        return _without_far_pairs(map(Link, in_order, in_order[1:]), cut_off)
+    return _every_pair(starts, ends, cut_off)  # from which a spanning tree is chosen, too
+
+
 def _every_pair(
-    starts: Sequence[Terminal], ends: Sequence[Terminal], near: CutOff | None
+    starts: Sequence[Terminal], ends: Sequence[Terminal], cut_off: DistanceCutOff | None
 ) -> Iterator[Link]:
     partners = ends or starts
-    for number, start in enumerate(starts):
-        for other in near.around(start) if near else range(len(partners)):
-            if ends or other > number:
-                yield Link(start, partners[other])
-    if near:
+    for start_index, start in enumerate(starts):
+        partner_indices = cut_off.indices_near(start) if cut_off else range(len(partners))
+        for partner_index in partner_indices:
+            if ends or partner_index > start_index:  # two starts are paired only one way round
+                yield Link(start, partners[partner_index])
+    if cut_off:
         # How far an unusable terminal is from the others is unknown, so it fails once.
         yield from (Link(start, None) for start in starts if not start.usable)
         yield from (Link(None, end) for end in ends if not end.usable)
 
 
-def _with_equal_ids(starts: Sequence[Terminal], ends: Sequence[Terminal]) -> Iterator[Link]:
-    by_id = defaultdict(list)
+def _pairs_with_equal_ids(starts: Sequence[Terminal], ends: Sequence[Terminal]) -> Iterator[Link]:
+    """Each start with each end of the same id. A terminal that has no match gets a link alone."""
+    ends_by_id = defaultdict(list)
     for end in ends:
         if end.id is not None:
-            by_id[id_key(end.id)].append(end)
-    paired = set()
+            ends_by_id[id_key(end.id)].append(end)
+    paired_ends = set()
     for start in starts:
-        partners = [] if start.id is None else by_id[id_key(start.id)]
-        paired.update(partners)
-        yield from [Link(start, end) for end in partners] or [Link(start, None)]
-    yield from (Link(None, end) for end in ends if end not in paired)
+        partners = [] if start.id is None else ends_by_id[id_key(start.id)]
+        paired_ends.update(partners)
+        if not partners:
+            yield Link(start, None)
+        for end in partners:
+            yield Link(start, end)
+    yield from (Link(None, end) for end in ends if end not in paired_ends)
 
 
-def _within(near: CutOff | None, links: Iterable[Link]) -> Iterator[Link]:
+def _without_far_pairs(links: Iterable[Link], cut_off: DistanceCutOff | None) -> Iterator[Link]:
+    """Links that lack a usable terminal are kept, so that they are reported as failures."""
     for link in links:
-        start, end, *_ = link
-        if not (near and start and end and start.usable and end.usable) or near.joins(start, end):
+        terminals = link.usable_terminals()
+        if cut_off is None or terminals is None or cut_off.are_near(*terminals):
             yield link
 
 
-def _to_best_partners(
+def _without_twins(
+    links: Iterable[Link], twin_ends: dict[Terminal | None, Terminal]
+) -> Iterator[Link]:
+    """The links that do not lead from a site to itself."""
+    for link in links:
+        if link.end is None or link.end is not twin_ends.get(link.start):
+            yield link
+
+
+def _connect_to_best_partners(
     router: Router,
     starts: Sequence[Terminal],
     ends: Sequence[Terminal],
-    near: CutOff | None,
+    cut_off: DistanceCutOff | None,
     progress: Progress,
 ) -> list[Link]:
-    """Each start to its best end or, with no ends, to its best other start."""
-    searching, finishing = progress_parts(router, progress)
+    """Link each start to its best end or, with no ends, to its best other start.
+
+    All the partners of a start count as one goal, and the cell in which the best path ends tells
+    which of them won. A start with no partner inside the cut-off gets no link.
+    """
+    searching, finishing = searching_and_finishing(router, progress)
     partners = ends or starts
-    owners, shared = Owners(partners), {}
-    if len(owners.cells) and ends and near is None:
-        usable = [start for start in starts if start.usable]
-        goals = [start.cells for start in usable]
-        shared = dict(zip(usable, router.backwards.paths(all_cells(ends), goals, searching)))
+    owners = CellOwners(partners)
+    shared_paths: dict[Terminal, Found] = {}
+    if ends and cut_off is None and len(owners.cells):
+        # Every start has the same goal, so one search from there serves them all.
+        shared_paths = _search_back_from_all_ends(router, starts, ends, searching)
         searching = searching.silent()
 
-    links, found = [], []
-    for number, part in searching.each(range(len(starts))):
-        start, cells = starts[number], None
-        itself, allowed = -1 if ends else number, near.around(start) if near else None
-        if start in shared:
-            cells = None if (backwards := shared[start]) is None else backwards[::-1]
-        elif start.usable:
-            goal = owners.cells[owners.numbers != itself]
-            if allowed is not None:
-                if not (others := [partners[other] for other in allowed if other != itself]):
-                    continue
-                goal = all_cells(others)
+    links = []
+    grid_paths = []
+    for start_index, part in searching.each(range(len(starts))):
+        start = starts[start_index]
+        own_index = -1 if ends else start_index  # among the partners
+        near_indices = None
+        if cut_off:
+            near_indices = [index for index in cut_off.indices_near(start) if index != own_index]
+
+        if not start.usable:
+            cells = None
+        elif start in shared_paths:
+            cells = shared_paths[start]
+        elif near_indices is None:
+            goal = owners.cells[owners.terminal_indices != own_index]
             (cells,) = router.paths(start.cells, [goal], part)
-        reached = [] if cells is None else owners.of(cells[-1])
-        reached = [n for n in reached if n != itself and (allowed is None or n in allowed)]
-        links.append(Link(start, partners[reached[0]] if reached else None))
-        found.append(cells)
-    return finish_links(router, links, found, finishing)
+        elif near_indices:
+            goal = all_cells([partners[index] for index in near_indices])
+            (cells,) = router.paths(start.cells, [goal], part)
+        else:
+            continue
+
+        partner = None
+        if cells is not None:
+            # Several terminals may cover the last cell. The first that is allowed wins.
+            for index in owners.owners_of(cells[-1]):
+                if index != own_index and (near_indices is None or index in near_indices):
+                    partner = partners[index]
+                    break
+        links.append(Link(start, partner))
+        grid_paths.append(cells)
+    return finish_links(router, links, grid_paths, finishing)
+
+
+def _search_back_from_all_ends(
+    router: Router, starts: Sequence[Terminal], ends: Sequence[Terminal], progress: Progress
+) -> dict[Terminal, Found]:
+    """For each usable start, the flat cells of its best path to any end, start first."""
+    usable_starts = [start for start in starts if start.usable]
+    goals = [start.cells for start in usable_starts]
+    backward_paths = router.backwards.paths(all_cells(ends), goals, progress)
+    return {start: reverse_cells(cells) for start, cells in zip(usable_starts, backward_paths)}

@@ -1,4 +1,8 @@
-"""Minisum paths under renumberings of the classes that keep their order."""
+"""Minisum paths under renumberings of the classes that keep their order.
+
+If the values only rank the land, any such numbering is as right as another. How far the minisum
+path moves between them shows how little it can be trusted on such data.
+"""
 
 from __future__ import annotations
 
@@ -16,12 +20,23 @@ from ..routing.router import Router
 from ..search.engines import Engine
 from .links import Connection, reroute
 
-RANDOM_RANGE = (1.0, 100.0)
-_MOST_KNOTS = 12
+_AS_GIVEN_TRIAL = 1
+_CONSTANT_TRIAL = 2
+# A random numbering draws at most so many numbers from this range.
+_MAX_KNOTS = 12
+_RANDOM_RANGE = (1.0, 100.0)
+# The shift of a path of long steps is found to within one part in so many of a cell's shorter side.
+_SHIFT_RESOLUTION = 50
 
 
 class Trial(NamedTuple):
-    """The paths are measured in the raster's own values, whatever numbers found them."""
+    """The minisum paths under one numbering.
+
+    Attributes:
+        number: Counted from 1.
+        numbering: A few words that say how the classes were numbered.
+        connections: Their paths are measured in the raster's own values, whatever found them.
+    """
 
     number: int
     numbering: str
@@ -29,77 +44,103 @@ class Trial(NamedTuple):
 
 
 def renumbered_trials(
-    connections: Sequence[Connection], trials: int, seed: int, engine: Engine, progress: Progress
+    connections: Sequence[Connection],
+    trial_count: int,
+    seed: int,
+    engine: Engine,
+    progress: Progress,
 ) -> list[Trial]:
-    """Trial 1 takes the values as given, trial 2 adds a constant, and the others are random."""
+    """Find the minisum path of each pair under one numbering after another.
+
+    Trial 1 takes the values as given, trial 2 adds a constant, and the others are random.
+
+    Args:
+        connections: The pairs. The first one's path gives the grid, and the meaning of its values.
+        seed: A random numbering depends on this and on its trial's number, and on no other trial.
+    """
     grid = connections[0].path.grid
     model = Model.minisum(suitability=connections[0].path.suitability)
     classes = grid.land.classes(progress.silent())
     ranks = grid.land.ranks(classes, progress)
 
-    results = []
-    for trial, part in progress.each(range(1, trials + 1)):
-        numbering, renumbered = "as given", grid
-        if trial > 1:
-            numbering, numbers = _renumbering(classes, trial, seed)
+    trials = []
+    for number, part in progress.each(range(1, trial_count + 1)):
+        numbering = "as given"
+        trial_grid = grid
+        if number != _AS_GIVEN_TRIAL:
+            numbering, value_by_rank = _renumber_classes(classes, number, seed)
             values = np.empty(grid.shape)
             for rows in part.silent().strips(grid.shape):
-                values[rows] = numbers.take(ranks[rows], mode="clip")
-            renumbered = grid.with_values(values)
-        found = reroute(Router(renumbered, model, engine, part), connections, part)
-        measured = [
-            one._replace(path=Path(grid, one.path.flat_cells, model, ends=one.path.ends))
-            for one in found
-        ]
-        results.append(Trial(trial, numbering, measured))
-    return results
+                values[rows] = value_by_rank.take(ranks[rows], mode="clip")
+            trial_grid = grid.with_values(values)
+        in_own_values = []
+        for start, end, path in reroute(Router(trial_grid, model, engine, part), connections, part):
+            own_path = Path(grid, path.flat_cells, model, ends=path.ends)
+            in_own_values.append(Connection(start, end, own_path))
+        trials.append(Trial(number, numbering, in_own_values))
+    return trials
 
 
 def density(trials: Sequence[Trial]) -> np.ma.MaskedArray:
-    """The share of trials in which some path crosses each cell."""
+    """A float32 raster of the share of trials in which some path crosses each passable cell."""
     grid = trials[0].connections[0].path.grid
-    counts = np.zeros(grid.values.size, np.float32)
+    shares = np.zeros(grid.values.size, np.float32)
     for trial in trials:
         crossed = [connection.path.crossed_cells() for connection in trial.connections]
-        counts[np.unique(np.concatenate(crossed))] += 1
-    counts /= len(trials)
-    return np.ma.masked_array(counts.reshape(grid.shape), ~grid.passable)
+        shares[np.unique(np.concatenate(crossed))] += 1
+    shares /= len(trials)
+    return np.ma.masked_array(shares.reshape(grid.shape), ~grid.passable)
 
 
-def greatest_shift(path: Path, other: Path, progress: Progress) -> float:
-    """How far a path gets from another, from line to line.
+def greatest_shift(path: Path, reference: Path, progress: Progress) -> float:
+    """How far a path gets from another, in the map's unit: their directed Hausdorff distance.
 
     A path from cell to cell is measured at every cell, and one of long steps along them too.
     """
-    geometry, own = path.land.geometry, path.cells
-    if np.array_equal(path.flat_cells, other.flat_cells):
+    if np.array_equal(path.flat_cells, reference.flat_cells):
         return 0.0
-    theirs = other.cells[turning_points(other.cells)]
-    tolerance = geometry.distance((0, 0), np.eye(2)).min() / 50
-    ends = np.stack([own[:-1], own[1:]]).astype(float)
-    apart = distance_to_line(geometry, own, theirs, progress)
-    gaps, shift = np.stack([apart[:-1], apart[1:]]), float(apart.max())
+    geometry = path.land.geometry
+    vertices = path.cells
+    reference_line = reference.cells[turning_points(reference.cells)]
+    vertex_shifts = distance_to_line(geometry, vertices, reference_line, progress)
+    greatest = float(vertex_shifts.max())
     if path.grid.movement.neighbours <= 8:
-        return shift
-    # Steps are halved for as long as a place on them could be farther still.
-    while (is_open := gaps.sum(axis=0) + geometry.distance(*ends) > 2 * (shift + tolerance)).any():
-        ends, gaps = ends[:, is_open], gaps[:, is_open]
-        middles = ends.mean(axis=0)
-        between = distance_to_line(geometry, middles, theirs, progress)
-        ends = np.concatenate([[ends[0], middles], [middles, ends[1]]], axis=1)
-        gaps = np.concatenate([[gaps[0], between], [between, gaps[1]]], axis=1)
-        shift = max(shift, float(between.max()))
-    return shift
+        return greatest
+
+    # Steps are halved for as long as a place on them could be farther still. Each stretch has a
+    # (row, column) and a shift, at its tail and at its head.
+    tails = vertices[:-1].astype(float)
+    heads = vertices[1:].astype(float)
+    tail_shifts = vertex_shifts[:-1]
+    head_shifts = vertex_shifts[1:]
+    tolerance = geometry.distance((0, 0), np.eye(2)).min() / _SHIFT_RESOLUTION
+    while True:
+        # The shift grows no faster than the distance along the stretch, from either end.
+        upper_bounds = (tail_shifts + head_shifts + geometry.distance(tails, heads)) / 2
+        is_open = upper_bounds > greatest + tolerance
+        if not is_open.any():
+            return greatest
+        middles = (tails[is_open] + heads[is_open]) / 2
+        middle_shifts = distance_to_line(geometry, middles, reference_line, progress)
+        greatest = max(greatest, float(middle_shifts.max()))
+        tails = np.concatenate([tails[is_open], middles])
+        heads = np.concatenate([middles, heads[is_open]])
+        tail_shifts = np.concatenate([tail_shifts[is_open], middle_shifts])
+        head_shifts = np.concatenate([middle_shifts, head_shifts[is_open]])
 
 
-def _renumbering(classes: np.ndarray, trial: int, seed: int) -> tuple[str, np.ndarray]:
-    if trial == 2:
+def _renumber_classes(classes: np.ndarray, trial: int, seed: int) -> tuple[str, np.ndarray]:
+    """Words for a trial's numbering, and a new value for each of the ascending classes."""
+    if trial == _CONSTANT_TRIAL:
         # The paper's case: classes 1 to 10 become 11 to 20.
         constant = abs(float(classes[-1])) or 1.0
         return f"{constant:g} added", classes.astype(float) + constant
     # Very many sorted draws would all lie near one straight line, so classes share a few knots.
-    count = min(len(classes), _MOST_KNOTS)
-    knots = np.sort(np.random.default_rng([seed, trial]).uniform(*RANDOM_RANGE, count))
-    numbers = np.interp(np.linspace(0, count - 1, len(classes)), range(count), knots)
-    listed = ", ".join(f"{knot:.1f}" for knot in knots)
-    return f"random {'values' if count == len(classes) else 'curve through'} {listed}", numbers
+    knot_count = min(len(classes), _MAX_KNOTS)
+    generator = np.random.default_rng([seed, trial])
+    knots = np.sort(generator.uniform(*_RANDOM_RANGE, knot_count))
+    places = np.linspace(0, knot_count - 1, len(classes))
+    values = np.interp(places, range(knot_count), knots)
+    kind = "values" if knot_count == len(classes) else "curve through"
+    knot_list = ", ".join(f"{knot:.1f}" for knot in knots)
+    return f"random {kind} {knot_list}", values

@@ -1,4 +1,4 @@
-"""The best tree that joins some terminals."""
+"""The best tree that joins some terminals, where "best" follows the model's own order of paths."""
 
 from __future__ import annotations
 
@@ -8,53 +8,87 @@ import numpy as np
 
 from ..progress import Progress
 from ..routing.router import Found, Router
-from .links import Link, finish_links, progress_parts, search_links
-from .terminals import Owners, Terminal
+from .links import Link, finish_links, search_links
+from .progress_shares import searching_and_finishing
+from .terminals import CellOwners, Terminal
+
+_NOT_JOINED = -1
 
 
-def grown_tree(router: Router, terminals: Sequence[Terminal], progress: Progress) -> list[Link]:
-    """Prim's algorithm. Where impassable cells divide the terminals, each part gets a tree."""
-    searching, finishing = progress_parts(router, progress)
+def prim_tree(router: Router, terminals: Sequence[Terminal], progress: Progress) -> list[Link]:
+    """Grow the tree by Prim's algorithm, with one search for each link.
+
+    Each turn searches from all the terminals in the tree to all those outside it. Where impassable
+    cells divide the terminals, each part gets a tree, and a link without a path leads from the root
+    of one tree to that of the next. An unusable terminal gets a link with no end.
+    """
+    searching, finishing = searching_and_finishing(router, progress)
     links = [Link(terminal, None) for terminal in terminals if not terminal.usable]
-    found: list[Found] = [None] * len(links)
+    grid_paths: list[Found] = [None] * len(links)
     usable = [terminal for terminal in terminals if terminal.usable]
-    owners, root = Owners(usable), 0
-    # The turn in which each terminal joined a tree. Those of the present tree have `root`'s on.
-    joined = np.full(len(usable), -1)
-    joined[:1] = 0
+    owners = CellOwners(usable)
+
+    # The turn in which each terminal joined. The present tree holds `root` and all that came later.
+    joined_in_turn = np.full(len(usable), _NOT_JOINED, np.int64)
+    root = 0
+    if usable:
+        joined_in_turn[root] = 0
     for turn, part in searching.each(range(1, len(usable))):
-        turns = joined[owners.numbers]
-        inside, outside = (
-            np.unique(owners.cells[side]) for side in (turns >= joined[root], turns < 0)
-        )
-        (cells,) = router.paths(inside, [outside], part)
-        if cells is None:
-            start, root = root, int(joined.argmin())
-            end = root
+        root_turn = joined_in_turn[root]
+        turn_by_cell = joined_in_turn[owners.terminal_indices]
+        tree_cells = np.unique(owners.cells[turn_by_cell >= root_turn])
+        outside_cells = np.unique(owners.cells[turn_by_cell == _NOT_JOINED])
+        (cells,) = router.paths(tree_cells, [outside_cells], part)
+        if cells is None:  # the first terminal that is left begins a new tree
+            start = root
+            end = int(joined_in_turn.argmin())
+            root = end
         else:
-            in_tree = [one for one in owners.of(cells[0]) if joined[one] >= joined[root]]
-            start = min(in_tree, key=joined.__getitem__)
-            end = next(one for one in owners.of(cells[-1]) if joined[one] < 0)
-        joined[end] = turn
+            at_start = owners.owners_of(cells[0])
+            at_end = owners.owners_of(cells[-1])
+            in_tree = [index for index in at_start if joined_in_turn[index] >= root_turn]
+            start = min(in_tree, key=lambda index: joined_in_turn[index])
+            end = next(index for index in at_end if joined_in_turn[index] == _NOT_JOINED)
+        joined_in_turn[end] = turn
         links.append(Link(usable[start], usable[end]))
-        found.append(cells)
-    return finish_links(router, links, found, finishing)
+        grid_paths.append(cells)
+    return finish_links(router, links, grid_paths, finishing)
 
 
-def chosen_tree(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
-    """Kruskal's algorithm: of these links, the best that close no loop. Failures come last."""
-    searching, finishing = progress_parts(router, progress)
-    found, keys = search_links(router, links, searching), []
-    for cells in found:
+def kruskal_tree(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
+    """Choose the tree among some links by Kruskal's algorithm: the best that close no loop.
+
+    This serves where only some pairs may be linked, since it has to search for every one of them.
+    Links without a path come last, and are kept only between parts that nothing else joins.
+    """
+    searching, finishing = searching_and_finishing(router, progress)
+    grid_paths = search_links(router, links, searching)
+    sort_keys = []
+    for cells in grid_paths:
         progress.check()
-        keys.append((1,) if cells is None else (0, len(cells) > 1, router.objective.badness(cells)))
-    trees: dict[Terminal | None, list[Terminal | None]] = {}
-    chosen = []
-    for number in sorted(range(len(links)), key=keys.__getitem__):
-        start, end, *_ = links[number]
-        small, large = sorted((trees.setdefault(one, [one]) for one in (start, end)), key=len)
-        if small is not large:
-            chosen.append(number)
-            large += small
-            trees.update(dict.fromkeys(small, large))
-    return finish_links(router, [links[n] for n in chosen], [found[n] for n in chosen], finishing)
+        sort_keys.append(_sort_key(router, cells))
+
+    # The members of each terminal's tree. All of those share one list.
+    tree_of: dict[Terminal | None, list[Terminal | None]] = {}
+    chosen_links = []
+    chosen_paths = []
+    for index in sorted(range(len(links)), key=lambda index: sort_keys[index]):
+        link = links[index]
+        start_tree = tree_of.setdefault(link.start, [link.start])
+        end_tree = tree_of.setdefault(link.end, [link.end])
+        if start_tree is end_tree:
+            continue
+        chosen_links.append(link)
+        chosen_paths.append(grid_paths[index])
+        smaller, larger = sorted((start_tree, end_tree), key=len)
+        larger.extend(smaller)
+        for member in smaller:
+            tree_of[member] = larger
+    return finish_links(router, chosen_links, chosen_paths, finishing)
+
+
+def _sort_key(router: Router, cells: Found) -> tuple:
+    """Terminals that share a cell come first, then paths from best to worst, then failures."""
+    if cells is None:
+        return (2,)
+    return (0 if len(cells) == 1 else 1), router.objective.badness(cells)

@@ -1,4 +1,4 @@
-"""The places that paths join, and which of them lie near each other."""
+"""The places that paths join, the cells that they cover, and how their ids compare."""
 
 from __future__ import annotations
 
@@ -9,141 +9,113 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..land.land import Land
-from ..progress import Progress
-from ..rounding import ROUNDING
-
 
 @dataclass(frozen=True, eq=False)
 class Terminal:
-    """A place where a path may begin or end, on any of its cells."""
+    """A place where a path may begin or end, on any of its cells.
+
+    Terminals compare and hash by identity, since two of them may have the same id and cells.
+
+    Attributes:
+        id: The value of its id field, of any type, or None if that is missing.
+        cells: The flat, passable cells that it covers. An unusable terminal has none.
+        name: What messages call it.
+        problem: Why it is unusable, if it is.
+        label: What its user calls it, if anything.
+        is_end: Whether it was given among the ends, and not among the starts.
+    """
 
     id: object
-    cells: np.ndarray  # flat and passable; none if the terminal is unusable
+    cells: np.ndarray
     name: str = ""
-    problem: str = ""  # why it is unusable
-    label: str = ""  # what its user calls it, if anything
-    is_end: bool = False  # whether it was given among the ends
+    problem: str = ""
+    label: str = ""
+    is_end: bool = False
 
     @property
     def usable(self) -> bool:
         return len(self.cells) > 0
 
     def offset_in(self, cell: int) -> np.ndarray | None:
-        """The (rows, columns) from the centre of one of its cells to a point site in it."""
+        """The (rows, columns) from the centre of one of its flat cells to a point site in it.
+
+        This class knows only its cells, and gives None. A subclass that knows the true shape of
+        its feature overrides this.
+        """
         return None
 
     def gap_to(self, other: Terminal, cell: int) -> np.ndarray | None:
-        """The (row, column) of its place and of the other's that are nearest, in a shared cell.
+        """The shortest line from this terminal to another, within a flat cell that they share.
 
-        None for a terminal that is known only by its cells.
+        The line is a (2, 2) array of the (row, column) of its two ends. As with `offset_in`, this
+        class gives None.
         """
         return None
 
 
 def all_cells(terminals: Sequence[Terminal]) -> np.ndarray:
+    """The flat cells that any of the terminals covers, sorted and without repeats."""
     return np.unique(np.concatenate([terminal.cells for terminal in terminals]))
 
 
-class Owners:
-    """The cells of some terminals end to end, and the number of the terminal that has each."""
+class CellOwners:
+    """Looks up which of some terminals cover a cell. A terminal is known by its index among them.
+
+    Attributes:
+        cells: The flat cells of one terminal after another. A shared cell comes once for each.
+        terminal_indices: For each entry of `cells`, the terminal that it came from.
+    """
 
     def __init__(self, terminals: Sequence[Terminal]) -> None:
-        self.cells = np.concatenate([np.empty(0, np.int64), *(one.cells for one in terminals)])
-        self.numbers = np.arange(len(terminals)).repeat([len(one.cells) for one in terminals])
+        cells_by_terminal = [terminal.cells for terminal in terminals]
+        cell_counts = [len(cells) for cells in cells_by_terminal]
+        self.cells = np.concatenate([np.empty(0, np.int64), *cells_by_terminal])
+        self.terminal_indices = np.arange(len(terminals), dtype=np.int64).repeat(cell_counts)
+        # A stable sort keeps the owners of a shared cell in their order.
         self._order = np.argsort(self.cells, kind="stable")
-        self._sorted = self.cells[self._order]
+        self._sorted_cells = self.cells[self._order]
 
-    def of(self, cell: int) -> list[int]:
-        """The terminals that have this cell, in their order."""
-        first, stop = self._sorted.searchsorted([cell, cell + 1])
-        return self.numbers[self._order[first:stop]].tolist()
+    def owners_of(self, cell: int) -> list[int]:
+        """The terminals that cover a flat cell, in ascending order."""
+        first, stop = self._sorted_cells.searchsorted([cell, cell + 1])
+        return self.terminal_indices[self._order[first:stop]].tolist()
 
-    def has_any(self, cells: np.ndarray) -> bool:
-        found = self._sorted.take(self._sorted.searchsorted(cells), mode="clip")
-        return bool((found == cells).any())
+    def covers_any(self, cells: np.ndarray) -> bool:
+        """Whether some terminal covers one of these flat cells."""
+        places = self._sorted_cells.searchsorted(cells)
+        return bool((self._sorted_cells.take(places, mode="clip") == cells).any())
 
-    def overlaps(self) -> set[tuple[int, int]]:
-        """Each two terminals that share a cell."""
-        numbers, found = self.numbers[self._order], set[tuple[int, int]]()
-        for apart in range(1, len(numbers)):
-            if not (is_same := self._sorted[:-apart] == self._sorted[apart:]).any():
+    def overlapping_pairs(self) -> set[tuple[int, int]]:
+        """Each two terminals that share a cell, with the lower index first."""
+        owners = self.terminal_indices[self._order]
+        pairs: set[tuple[int, int]] = set()
+        # The entries of one cell are side by side, so compare those 1 apart, then 2, and so on.
+        for shift in range(1, len(owners)):
+            is_same_cell = self._sorted_cells[:-shift] == self._sorted_cells[shift:]
+            if not is_same_cell.any():
                 break
-            found.update(zip(numbers[:-apart][is_same].tolist(), numbers[apart:][is_same].tolist()))
-        return found
+            earlier_owners = owners[:-shift][is_same_cell].tolist()
+            later_owners = owners[shift:][is_same_cell].tolist()
+            pairs.update(zip(earlier_owners, later_owners))
+        return pairs
 
 
-class CutOff:
-    """Which of some terminals come within a distance of another, from cell centre to centre."""
-
-    def __init__(
-        self, land: Land, terminals: Sequence[Terminal], distance: float, progress: Progress
-    ) -> None:
-        self._land, self._terminals, self._progress = land, terminals, progress.silent()
-        self._distance = distance * (1 + ROUNDING)
-        circles = np.array([self._circle(one) for one in terminals]).reshape(-1, 3)
-        self._order = np.argsort(circles[:, 0], kind="stable")
-        self._centres, self._radii = circles[self._order, :2], circles[self._order, 2]
-        self._rows, self._largest = (
-            self._centres[:, 0].copy(),
-            np.fmax.reduce(self._radii, initial=0),
-        )
-        # Halved, because rows are closer together near the equator and on a sheared grid.
-        self._row_spacing = float(land.geometry.distance((0, 0), (1, 0))) / 2
-
-    def around(self, terminal: Terminal) -> list[int]:
-        """Their numbers, in order. An unusable terminal is near nothing."""
-        if not terminal.usable:
-            return []
-        *centre, radius = self._circle(terminal)
-        rows = (self._distance + radius + self._largest) / self._row_spacing + 1
-        band = slice(*self._rows.searchsorted([centre[0] - rows, centre[0] + rows]))
-        apart = self._land.geometry.distance(centre, self._centres[band])
-        # A circle is centred on one of its terminal's cells.
-        is_near = apart <= self._distance
-        is_possible = apart - radius - self._radii[band] <= self._distance
-        numbers = self._order[band]
-        for place in np.flatnonzero(is_possible & ~is_near).tolist():
-            is_near[place] = self.joins(terminal, self._terminals[numbers[place]])
-        return sorted(numbers[is_near].tolist())
-
-    def joins(self, one: Terminal, other: Terminal) -> bool:
-        """Whether two usable terminals are near enough."""
-        first, second = self._outline(one), self._outline(other)
-        return bool(np.isin(one.cells, other.cells).any()) or any(
-            self._land.geometry.distance(first[chunk, None], second).min() <= self._distance
-            for chunk in self._progress.chunks(len(first), max(1, (1 << 16) // len(second)))
-        )
-
-    def _circle(self, terminal: Terminal) -> tuple[float, float, float]:
-        self._progress.check()
-        if not terminal.usable:
-            return np.nan, np.nan, np.nan
-        positions = self._land.rows_and_columns(terminal.cells)
-        row, column = centre = positions[len(positions) // 2]
-        return row, column, float(self._land.geometry.distance(centre, positions).max())
-
-    def _outline(self, terminal: Terminal) -> np.ndarray:
-        cells, width = terminal.cells, self._land.columns
-        if len(cells) > 4:
-            cells = cells[~np.isin(cells[:, None] + (-1, 1, -width, width), cells).all(axis=1)]
-        return self._land.rows_and_columns(cells)
+def id_key(terminal_id: object) -> str:
+    """Text that is the same for 7, 7.0 and "7", since two layers seldom store their ids alike."""
+    if isinstance(terminal_id, float) and terminal_id.is_integer():
+        terminal_id = int(terminal_id)
+    return unicodedata.normalize("NFC", str(terminal_id)).strip()
 
 
-def id_key(one: object) -> str:
-    """The same for 7, 7.0 and "7", since two layers seldom store their ids alike."""
-    text = str(int(one) if isinstance(one, float) and one.is_integer() else one)
-    return unicodedata.normalize("NFC", text).strip()
-
-
-def id_order(one: object) -> tuple:
-    """Numbers first, then text with "P2" before "P10", then missing ids."""
-    if one is None:
+def id_sort_key(terminal_id: object) -> tuple:
+    """A key that puts numbers first, then text with "P2" before "P10", and missing ids last."""
+    if terminal_id is None:
         return (2,)
-    if isinstance(one, (int, float)):
-        return 0, one
-    text = id_key(one)
+    if isinstance(terminal_id, (int, float)):
+        return 0, terminal_id
+    text = id_key(terminal_id)
     if re.fullmatch(r"-?\d+(\.\d+)?", text):
         return 0, float(text)
-    parts = re.split(r"(\d+)", text)
-    return 1, [int(part) if place % 2 else part for place, part in enumerate(parts)]
+    # The split gives text at the even places, and runs of digits at the odd ones.
+    pieces = re.split(r"(\d+)", text)
+    return 1, [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)]

@@ -14,9 +14,10 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import pairing
+from ordinal_paths.core.planning.cut_off import DistanceCutOff
 from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
 from ordinal_paths.core.planning.surfaces import accumulated_cost
-from ordinal_paths.core.planning.terminals import CutOff, Terminal
+from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -31,13 +32,17 @@ def links_of(grid, model, starts, ends, kind, distance=None):
     return connect(router, starts, ends, kind, NO_PROGRESS, distance)
 
 
-def gap(land, one, other):
-    first, second = land.rows_and_columns(one.cells), land.rows_and_columns(other.cells)
-    return land.geometry.distance(first[:, None], second).min()
+def gap(land, first, second):
+    """The straight distance between the nearest cell centres of two terminals."""
+    first_cells = land.rows_and_columns(first.cells)
+    second_cells = land.rows_and_columns(second.cells)
+    return land.geometry.distance(first_cells[:, None], second_cells).min()
 
 
-def cut_off(problem, seed):
-    return [None, 2.5, 5][seed % 3] and [None, 2.5, 5][seed % 3] * max(problem.world.cell_size)
+def cut_off_for(problem, seed):
+    """No cut-off, a short one or a long one, in the map's unit."""
+    in_cells = [None, 2.5, 5][seed % 3]
+    return None if in_cells is None else in_cells * max(problem.world.cell_size)
 
 
 @some_models
@@ -47,17 +52,20 @@ def cut_off(problem, seed):
 def test_each_start_to_its_best_partner(tune, model, has_ends, seed):
     tune(window_margin=2, window_share=0.99)
     problem = random_problem(seed, 10, terminals=5)
-    starts, ends = (
-        (problem.terminals[:2], problem.terminals[2:]) if has_ends else (problem.terminals, [])
-    )
-    distance, expected = cut_off(problem, seed), {}
+    starts = problem.terminals[:2] if has_ends else problem.terminals
+    ends = problem.terminals[2:] if has_ends else []
+    distance = cut_off_for(problem, seed)
+    expected = {}
     for start in starts:
-        others = [one for one in ends or starts if one is not start]
-        if near := [
-            one for one in others if gap(problem.grid.land, start, one) <= (distance or np.inf)
-        ]:
-            scores = [optimum(problem, model, start, one) for one in near]
-            expected[start] = min((one for one in scores if one is not None), default=None)
+        partners = [
+            partner
+            for partner in ends or starts
+            if partner is not start
+            and gap(problem.grid.land, start, partner) <= (distance or np.inf)
+        ]
+        if partners:
+            scores = [optimum(problem, model, start, partner) for partner in partners]
+            expected[start] = min((best for best in scores if best is not None), default=None)
     links = links_of(problem.grid, model, starts, ends, Pairing.BEST_END, distance)
     assert {
         link.start: score(problem, model, link.path and link.path.flat_cells) for link in links
@@ -78,12 +86,12 @@ def test_a_tree_of_near_pairs_has_the_scores_of_kruskals(model, seed):
         if gap(problem.grid.land, *pair) <= distance
     ]
     scored = [(optimum(problem, model, *pair), pair) for pair in near]
-    tree, expected = {one: one.id for one in problem.terminals}, []
-    for best, (one, other) in sorted(
-        (row for row in scored if row[0] is not None), key=lambda row: row[0]
-    ):
-        if tree[one] != tree[other]:
-            tree = {key: tree[one] if root == tree[other] else root for key, root in tree.items()}
+    connected = [(best, pair) for best, pair in scored if best is not None]
+    tree = {terminal: terminal.id for terminal in problem.terminals}
+    expected = []
+    for best, (start, end) in sorted(connected, key=lambda row: row[0]):
+        if tree[start] != tree[end]:
+            tree = {key: tree[start] if root == tree[end] else root for key, root in tree.items()}
             expected.append(best)
     links = links_of(problem.grid, model, problem.terminals, [], Pairing.SPANNING_TREE, distance)
     assert [score(problem, model, link.path.flat_cells) for link in links if link.path] == expected
@@ -98,10 +106,11 @@ def test_the_terminals_near_another(seed):
     boxes = zip(*random.integers(0, 30, (2, 12)), *random.choice([1, 1, 3, 9], (2, 12)))
     sites = [Terminal(0, cells[r : r + h, c : c + w].ravel()) for r, c, h, w in boxes]
     distance = random.uniform(0, 10) * (1e5 if seed % 2 else 1)
-    near = CutOff(land, [*sites, Terminal(0, cells[0, :0])], distance, NO_PROGRESS)
+    unusable = Terminal(0, cells[0, :0])
+    cut_off = DistanceCutOff(land, [*sites, unusable], distance, NO_PROGRESS)
     for site in sites:
-        assert near.around(site) == [
-            n for n, one in enumerate(sites) if gap(land, site, one) <= distance
+        assert cut_off.indices_near(site) == [
+            index for index, rival in enumerate(sites) if gap(land, site, rival) <= distance
         ]
 
 
@@ -130,18 +139,14 @@ def test_far_pairs_are_neither_failures_nor_counted(monkeypatch, kind, pairs):
 @given(seeds)
 @settings(max_examples=20)
 def test_walks_are_timed_from_start_to_end_whichever_side_is_searched(kind, seed):
-    problem, model = (
-        on_hills(random_problem(seed, 8, terminals=5), seed, 2 + seed % 2),
-        Model.minisum(),
-    )
-    starts, ends = problem.terminals[:3], problem.terminals[3:]
+    problem = on_hills(random_problem(seed, 8, terminals=5), seed, slope_cost=2 + seed % 2)
+    model = Model.minisum()
+    starts = problem.terminals[:3]
+    ends = problem.terminals[3:]
     for start, end, path, _ in links_of(problem.grid, model, starts, ends, kind):
         rivals = ends if kind == Pairing.BEST_END else [end]
-        times = [
-            best[0] / reference.UNIT
-            for one in rivals
-            if (best := optimum(problem, model, start, one))
-        ]
+        optima = [optimum(problem, model, start, rival) for rival in rivals]
+        times = [best[0] / reference.UNIT for best in optima if best]
         assert (path and path.slope_sum) == (pytest.approx(min(times)) if times else None)
 
 

@@ -25,15 +25,17 @@ MODELS = [Model.minisum(), Model.minisum(True), Model.ranked(), Model.ranked(Tru
 
 
 def network(grid, model, terminals, pairing=Pairing.NEIGHBOURS, engine=None, **more):
+    """A router, and the links that it finds among the terminals."""
     router = Router(grid, model, engine or Engine(), NO_PROGRESS)
     return router, connect(router, terminals, [], pairing, NO_PROGRESS, **more)
 
 
 def totals_from(problem, model, terminal):
+    """By (row, column), the reference solver's least sum or, if ordinal, its least length."""
     measure = reference.by_length if model.ordinal else reference.by_sum
     world = problem.costs(model.suitability)
-    found = reference.scores(world, problem.places(terminal.cells), measure)
-    return {cell: total for cell, (total, *_) in found.items()}
+    scores = reference.scores(world, problem.places(terminal.cells), measure)
+    return {cell: total for cell, (total, *_) in scores.items()}
 
 
 @pytest.mark.parametrize("model", MODELS, ids=str)
@@ -46,49 +48,53 @@ def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(
     problem = random_problem(seed, 12, (4, 8, 16), terminals=5)
     starts = problem.terminals
     router, links = network(problem.grid, model, starts, engine=engine)
-    each = [totals_from(problem, model, start) for start in starts]
-    nearest = {
-        cell: min((one[cell], number) for number, one in enumerate(each) if cell in one)[1]
-        for cell in set().union(*each)
-    }
+    all_totals = [totals_from(problem, model, start) for start in starts]
+    nearest = {}
+    for cell in set().union(*all_totals):
+        offers = [(totals[cell], n) for n, totals in enumerate(all_totals) if cell in totals]
+        _, nearest[cell] = min(offers)
     touching = {
-        (starts[nearest[cell]], starts[nearest[other]])
+        (starts[nearest[cell]], starts[nearest[neighbour]])
         for cell in nearest
-        for other, _ in problem.world.steps(cell)
-        if nearest[cell] < nearest[other]
+        for neighbour, _ in problem.world.steps(cell)
+        if nearest[cell] < nearest[neighbour]
     }
-    overlapping = {two for two in combinations(starts, 2) if set(two[0].cells) & set(two[1].cells)}
-    said = {link[:2] for link in links if isinstance(link, Overlap)}
-    assert said == overlapping
-    searched = [link for link in links if link.end and link[:2] not in said]
+    overlapping = {(a, b) for a, b in combinations(starts, 2) if set(a.cells) & set(b.cells)}
+    assert {link[:2] for link in links if isinstance(link, Overlap)} == overlapping
+    searched = [link for link in links if link.end and link[:2] not in overlapping]
     assert {link[:2] for link in searched} == touching - overlapping
+
+    terminal_cells = {cell for start in starts for cell in start.cells}
     for link in searched:
-        others = {cell for one in starts for cell in one.cells} - {*link[0].cells, *link[1].cells}
-        if link.path:
-            assert others.isdisjoint(link.path.crossed_cells())
-            assert score(problem, model, link.path.flat_cells) == optimum(problem, model, *link[:2])
+        start, end, path, _ = link
+        third_cells = terminal_cells - {*start.cells, *end.cells}
+        if path:
+            assert third_cells.isdisjoint(path.crossed_cells())
+            assert score(problem, model, path.flat_cells) == optimum(problem, model, start, end)
         else:  # among tied paths, the choice depends on the end from which the search runs
             assert isinstance(link, ThroughThird)
-            ways = ([Link(*link[:2])], [Link(*link[1::-1])], searched)
-            found = [one for way in ways for one in route(router, way, NO_PROGRESS)]
-            paths = [one.path for one in found if {*one[:2]} == {*link[:2]}]
-            assert any(others.intersection(path.crossed_cells()) for path in paths)
-    assert {link.start for link in links if not link.end} == set(starts) - set().union(
-        *touching, *said
-    )
+            ways = ([Link(start, end)], [Link(end, start)], searched)
+            routed = [again for way in ways for again in route(router, way, NO_PROGRESS)]
+            paths = [again.path for again in routed if {again.start, again.end} == {start, end}]
+            assert any(third_cells.intersection(tied.crossed_cells()) for tied in paths)
+    with_neighbours = set().union(*touching, *overlapping)
+    assert {link.start for link in links if not link.end} == set(starts) - with_neighbours
 
 
 @pytest.mark.parametrize("slack", [1, 1.25])
 @given(seeds)
 @settings(max_examples=40)
 def test_a_fence_admits_every_cell_of_a_route_that_is_cheap_enough(slack, seed):
-    problem, model = random_problem(seed, 14, (4, 8, 16), terminals=6), Model.minisum()
-    starts, router = problem.terminals, Router(problem.grid, model, Engine(), NO_PROGRESS)
+    problem = random_problem(seed, 14, (4, 8, 16), terminals=6)
+    model = Model.minisum()
+    starts = problem.terminals
+    router = Router(problem.grid, model, Engine(), NO_PROGRESS)
     catchments = Catchments(router.objective.costs, starts, router.engine, NO_PROGRESS)
-    each = {start: totals_from(problem, model, start) for start in starts}
+    totals = {start: totals_from(problem, model, start) for start in starts}
     for hub, goal in permutations(starts, 2):
-        if places := sorted(each[hub].keys() & each[goal]):
-            there, back = (np.array([each[one][at] for at in places]) for one in (hub, goal))
+        if places := sorted(totals[hub].keys() & totals[goal]):
+            there = np.array([totals[hub][place] for place in places])
+            back = np.array([totals[goal][place] for place in places])
             cells = np.ravel_multi_index(np.transpose(places), problem.grid.shape)
             is_admitted = catchments.fence([goal], slack)(cells, there / reference.UNIT)
             assert is_admitted[there + back <= (there + back).min() * slack].all()
@@ -104,12 +110,13 @@ def test_a_fence_shuts_out_cheap_land_that_a_ridge_parts_from_the_goal():
 @given(seeds)
 @settings(max_examples=15)
 def test_the_ordinal_network_depends_on_the_order_alone(seed):
-    problem, model = random_problem(seed, 20, terminals=6), Model.ranked(max_detour=30)
+    problem = random_problem(seed, 20, terminals=6)
+    model = Model.ranked(max_detour=30)
     grids = problem.grid, problem.grid.with_values(problem.grid.values.astype(float) ** 3 - 50)
     first, second = (
         [
-            (*one[:2], one.path.flat_cells.tolist())
-            for one in succeeded(network(grid, model, problem.terminals)[1])
+            (start, end, path.flat_cells.tolist())
+            for start, end, path in succeeded(network(grid, model, problem.terminals)[1])
         ]
         for grid in grids
     )
@@ -121,10 +128,8 @@ def test_the_ordinal_network_depends_on_the_order_alone(seed):
 @given(seeds)
 @settings(max_examples=25)
 def test_a_link_with_a_budget_is_the_path_that_its_pair_gets_alone(suitability, percent, seed):
-    problem, model = (
-        random_problem(seed, 30, terminals=3),
-        Model.ranked(suitability, max_detour=percent),
-    )
+    problem = random_problem(seed, 30, terminals=3)
+    model = Model.ranked(suitability, max_detour=percent)
     router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
     for link in links:
         (alone,) = route(router, [link], NO_PROGRESS)
@@ -146,14 +151,18 @@ def test_a_cut_off_leaves_far_neighbours_out_and_is_no_failure():
 @settings(max_examples=15)
 def test_summed_corridors_count_from_each_pairs_best(engine, tune, suitability, tolerance, seed):
     tune(window_margin=1, window_share=seed % 2)
-    problem, model = random_problem(seed, 22, (4, 8, 16), terminals=4), Model.minisum(suitability)
+    problem = random_problem(seed, 22, (4, 8, 16), terminals=4)
+    model = Model.minisum(suitability)
     router, links = network(problem.grid, model, problem.terminals, engine=engine)
-    assume(pairs := succeeded(links))
-    expected, bests = np.full(problem.grid.shape, np.inf), []
+    pairs = succeeded(links)
+    assume(pairs)
+    expected = np.full(problem.grid.shape, np.inf)
+    bests = []
     for pair in pairs:
-        there, back = (totals_from(problem, model, one) for one in pair[:2])
+        there, back = (totals_from(problem, model, terminal) for terminal in pair[:2])
         through = {cell: there[cell] + back[cell] for cell in there.keys() & back}
-        bests.append(best := min(through.values()))
+        best = min(through.values())
+        bests.append(best)
         for cell, total in through.items():
             if tolerance is None or 200 * total <= best * int(200 + 2 * tolerance):
                 expected[cell] = min(expected[cell], (total - best) / reference.UNIT)
@@ -178,14 +187,13 @@ def test_a_corridor_runs_far_along_cheap_land():
 @given(seeds)
 @settings(max_examples=10)
 def test_ordinal_corridors_hold_the_best_of_each_pairs_own(suitability, tolerance, detour, seed):
-    problem, model = (
-        random_problem(seed, 12, (4, 8, 16), 3),
-        Model.ranked(suitability, max_detour=detour),
-    )
+    problem = random_problem(seed, 12, (4, 8, 16), 3)
+    model = Model.ranked(suitability, max_detour=detour)
     router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
-    assume(pairs := succeeded(links))
-    each = [corridor(router, (a.cells, b.cells), tolerance, NO_PROGRESS) for a, b, _ in pairs]
-    stack = np.ma.stack([one.scores for one in each])
+    pairs = succeeded(links)
+    assume(pairs)
+    alone = [corridor(router, (a.cells, b.cells), tolerance, NO_PROGRESS) for a, b, _ in pairs]
+    stack = np.ma.stack([single.scores for single in alone])
     scores, best = corridors(router, pairs, tolerance, NO_PROGRESS)
     assert scores.tolist() == (stack.max(axis=0) if suitability else stack.min(axis=0)).tolist()
-    assert best == each[0].best
+    assert best == alone[0].best

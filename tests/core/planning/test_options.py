@@ -34,6 +34,7 @@ def best_path(grid, model, sources, goal, engine):
 
 
 def fronts(problem, model, engine):
+    """The problem's front for each of several limits on the number of paths."""
     assume(not problem.overlaps())
     ends = [terminal.cells for terminal in problem.terminals]
     router, first = best_path(problem.grid, model, *ends, engine)
@@ -46,11 +47,9 @@ def fronts(problem, model, engine):
 @settings(max_examples=40)
 def test_the_front_of_worst_value_against_length(engine, suitability, seed):
     problem = random_problem(seed, 10, (4, 8, 8, 16))
-    found = fronts(problem, FrontKind.WORST_VALUE.model(suitability), engine)
-    world, ends = (
-        problem.costs(suitability),
-        [problem.places(one.cells) for one in problem.terminals],
-    )
+    fronts_by_limit = fronts(problem, FrontKind.WORST_VALUE.model(suitability), engine)
+    world = problem.costs(suitability)
+    ends = [problem.places(terminal.cells) for terminal in problem.terminals]
 
     def length_then_length_over(worst):
         return lambda pieces: (
@@ -63,7 +62,7 @@ def test_the_front_of_worst_value_against_length(engine, suitability, seed):
         lengths = reference.best_score(world, *ends, length_then_length_over(ceiling), ceiling)
         if lengths and (not expected or lengths[0] < expected[-1][1][0]):
             expected.append((ceiling, lengths))
-    for most, (paths, _, complete) in found.items():
+    for most, (paths, _, complete) in fronts_by_limit.items():
         worsts = [reference.score_of(world, path.cells, reference.by_worst) for path in paths]
         points = [
             (worst, reference.score_of(world, path.cells, length_then_length_over(worst)))
@@ -80,11 +79,9 @@ def test_the_front_of_worst_value_against_length(engine, suitability, seed):
 @settings(max_examples=30)
 def test_the_front_of_levels_that_are_good_enough(suitability, seed):
     problem = random_problem(seed, 8)
-    found = fronts(problem, FrontKind.GOOD_ENOUGH.model(suitability), Engine())
-    world, ends = (
-        problem.costs(suitability),
-        [problem.places(one.cells) for one in problem.terminals],
-    )
+    fronts_by_limit = fronts(problem, FrontKind.GOOD_ENOUGH.model(suitability), Engine())
+    world = problem.costs(suitability)
+    ends = [problem.places(terminal.cells) for terminal in problem.terminals]
     total = sum(problem.grid.land.full_range)
 
     def measure(level):
@@ -96,7 +93,7 @@ def test_the_front_of_levels_that_are_good_enough(suitability, seed):
 
     best = {v: reference.best_score(world, *ends, measure(v)) for v in reversed(world.classes())}
     lowest_by_length = {sum(best[level]): level for level in world.classes()}
-    for most, (paths, values, complete) in found.items():
+    for most, (paths, values, complete) in fronts_by_limit.items():
         levels = [total - value if suitability else value for value in values]
         for path, level in zip(paths, levels):
             assert reference.score_of(world, path.cells, measure(level)) == best[level]
@@ -113,20 +110,24 @@ def pair_of(ends, path):
 
 
 def options_on(values, model, movement=None, geometry=None, count=3, separation=4, most=30):
+    """The alternatives from left to right along the middle of a raster of LAND's shape."""
     grid = Grid(Land.from_array(values, geometry), movement)
     ends = np.array([[25 * grid.columns + 3], [25 * grid.columns + 56]])
     router, best = best_path(grid, model, *ends, Engine())
-    return alternatives(router, pair_of(ends, best), count, separation, most, NO_PROGRESS).found
+    return alternatives(router, pair_of(ends, best), count, separation, most, NO_PROGRESS).options
 
 
-def plain_overlap(path, others, separation):
-    geometry, legs = path.land.geometry, path.legs()
+def plain_overlap(path, earlier_paths, separation):
+    """The percent of a path that is near others, by sampling it 50 times a cell."""
+    legs = path.legs()
     legs = legs.subdivided(legs.spans.astype(np.int64) * 50)
     middles = (legs.tails + legs.heads) / 2
-    nearest = np.min(
-        [distance_to_line(geometry, middles, one.cells, NO_PROGRESS) for one in others], axis=0
-    )
-    return 100 * legs.lengths[nearest < separation].sum() / legs.lengths.sum()
+    distances = [
+        distance_to_line(path.land.geometry, middles, earlier.cells, NO_PROGRESS)
+        for earlier in earlier_paths
+    ]
+    is_near = np.min(distances, axis=0) < separation
+    return 100 * legs.lengths[is_near].sum() / legs.lengths.sum()
 
 
 @pytest.mark.parametrize(
@@ -156,8 +157,8 @@ def test_alternatives_keep_away_from_those_before_them(model, movement):
 @pytest.mark.parametrize("percent", [None, 40])
 def test_renumbering_never_moves_ordinal_alternatives(tie_break, percent):
     model = Model.ranked(tie_break=tie_break, max_detour=percent)
-    found = [options_on(one, model) for one in (LAND, 5.0**LAND - 99)]
-    first, second = ([option.path.cells.tolist() for option in options] for options in found)
+    runs = [options_on(values, model) for values in (LAND, 5.0**LAND - 99)]
+    first, second = ([option.path.cells.tolist() for option in options] for options in runs)
     assert first == second
 
 
@@ -172,8 +173,8 @@ def test_budgeted_alternatives_take_the_best_valleys_that_fit(tie_break, margin)
     ends = np.array([(30, 0), (30, 100)]) + margin
     model = Model.ranked(tie_break=tie_break, max_detour=20)
     options = options_between(np.pad(values, margin, constant_values=9), *ends, model, 90)
-    assert [one.path.max_value for one in options] == [2, 3, 4]
-    assert all((one.path.cells[[0, -1]] == ends).all() for one in options)
+    assert [option.path.max_value for option in options] == [2, 3, 4]
+    assert all((option.path.cells[[0, -1]] == ends).all() for option in options)
 
 
 def test_alternatives_on_free_land_in_degrees_and_where_there_are_none():
@@ -195,20 +196,23 @@ def test_overlap_is_the_length_within_the_separation():
 
 
 def options_between(values, start, end, model, separation, most=30, **rules):
+    """Three alternatives between two (row, column) places, on cells of 30 units."""
     grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().changed(**rules))
     ends = np.array([[start], [end]]) @ (grid.columns, 1)
     router, best = best_path(grid, model, *ends, Engine())
-    return alternatives(router, pair_of(ends, best), 3, separation, most, NO_PROGRESS).found
+    return alternatives(router, pair_of(ends, best), 3, separation, most, NO_PROGRESS).options
 
 
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
 @pytest.mark.parametrize("width", [0, 60])
 @pytest.mark.parametrize(("size", "gap", "apart"), [(41, 5, 15), (31, 3, 11)])
 def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apart):
-    values, middle = np.ones((size, size)), size // 2
+    values = np.ones((size, size))
+    middle = size // 2
     rows = np.arange(size)[:, None] - middle - (-apart, 0, apart)
     values[abs(rows).min(axis=1) > gap // 2, middle] = np.nan
-    ends, separation = [(middle, 2), (middle, size - 3)], gap * 15
+    ends = [(middle, 2), (middle, size - 3)]
+    separation = gap * 15
     most = 15  # with more, a bow through the middle gap is lighter than another gap
     options = options_between(values, *ends, model, separation, most, width=width, max_bends=2)
     passed = [np.interp(middle, *option.path.cells.T[::-1]) for option in options]
@@ -217,9 +221,10 @@ def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apa
 
 def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():
     land = classed(cloudy((200, 200), 0.5, seed=1), 8, 1, 8)
-    model, rules = Model.ranked(max_detour=40), {"width": 60, "max_bends": 25}
+    model = Model.ranked(max_detour=40)
+    rules = {"width": 60, "max_bends": 25}
     options = options_between(land, (10, 10), (190, 190), model, 382, **rules)
-    assert [one.path.bends <= 25 and one.overlap <= 30 for one in options] == [True] * 3
+    assert [option.path.bends <= 25 and option.overlap <= 30 for option in options] == [True] * 3
 
 
 @pytest.mark.parametrize(
@@ -232,9 +237,10 @@ def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():
     ids=["minisum", "minimax", "budget"],
 )
 def test_options_are_not_lost_where_a_wider_berth_does_not_help(model, seed, worst, bends):
-    land, separation = classed(cloudy((60, 60), 0.5, seed), 8, 1, worst), 1.5 * np.hypot(53, 53)
+    land = classed(cloudy((60, 60), 0.5, seed), 8, 1, worst)
+    separation = 1.5 * np.hypot(53, 53)
     options = options_between(land, (3, 3), (56, 56), model, separation, max_bends=bends)
-    paths = [one.path for one in options]
+    paths = [option.path for option in options]
     assert [path.bends <= bends for path in paths] == [True] * 3
     assert all(plain_overlap(paths[n], paths[:n], separation) <= 30.3 for n in (1, 2))
     if model.max_detour:
@@ -246,7 +252,8 @@ def test_options_are_not_lost_where_a_wider_berth_does_not_help(model, seed, wor
 def test_straightened_alternatives_are_simple_and_truly_apart(model, seed, classes, block):
     values = blocks(seed, 12, classes, block)
     paths = [
-        one.path for one in options_between(values, (1, 1), (10, 10), model, 60, straighten=True)
+        option.path
+        for option in options_between(values, (1, 1), (10, 10), model, 60, straighten=True)
     ]
     assert all(map(is_simple, paths))
     assert all(plain_overlap(paths[n], paths[:n], 60) <= 30.3 for n in range(1, len(paths)))

@@ -30,6 +30,7 @@ some_models = pytest.mark.parametrize(
 
 
 def links_of(problem, model, engine, starts, ends, pairing):
+    """Connect the terminals, and check that each path runs from its start to its end."""
     router = Router(problem.grid, model, engine, NO_PROGRESS)
     links = connect(router, starts, ends, pairing, NO_PROGRESS)
     for start, end, path, _ in links:
@@ -44,12 +45,13 @@ def score_of(problem, model, link):
 
 
 @some_models
-@pytest.mark.parametrize("starts", [1, 3])
+@pytest.mark.parametrize("start_count", [1, 3])
 @given(seeds)
 @settings(max_examples=15)
-def test_every_start_to_every_end(engine, model, starts, seed):
+def test_every_start_to_every_end(engine, model, start_count, seed):
     problem = random_problem(seed, 8, terminals=5)
-    starts, ends = problem.terminals[:starts], problem.terminals[starts:]
+    starts = problem.terminals[:start_count]
+    ends = problem.terminals[start_count:]
     links = links_of(problem, model, engine, starts, ends, Pairing.EVERY_PAIR)
     assert [link[:2] for link in links] == [(start, end) for start in starts for end in ends]
     for link in links:
@@ -61,7 +63,8 @@ def test_every_start_to_every_end(engine, model, starts, seed):
 @settings(max_examples=20)
 def test_each_start_to_its_best_end(engine, model, seed):
     problem = random_problem(seed, 8, terminals=5)
-    starts, ends = problem.terminals[:2], problem.terminals[2:]
+    starts = problem.terminals[:2]
+    ends = problem.terminals[2:]
     links = links_of(problem, model, engine, starts, ends, Pairing.BEST_END)
     for start, link in zip(starts, links):
         options = [optimum(problem, model, start, end) for end in ends]
@@ -78,9 +81,9 @@ def test_the_spanning_tree_has_the_scores_of_kruskals(engine, model, seed):
     ]
     group = {terminal.id: terminal.id for terminal in problem.terminals}
     expected = []
-    for best, one, other in sorted(pair for pair in pairs if pair[0]):
-        if group[one] != group[other]:
-            group = {key: group[one] if at == group[other] else at for key, at in group.items()}
+    for best, start, end in sorted(pair for pair in pairs if pair[0]):
+        if group[start] != group[end]:
+            group = {key: group[start] if at == group[end] else at for key, at in group.items()}
             expected.append(best)
 
     links = links_of(problem, model, engine, problem.terminals, [], Pairing.SPANNING_TREE)
@@ -89,9 +92,10 @@ def test_the_spanning_tree_has_the_scores_of_kruskals(engine, model, seed):
 
 
 def paired_ids(pairing, start_ids, end_ids=()):
+    """For each link on level land: its start's id, its end's id, and whether it has a path."""
     router = Router(Grid(Land.from_array(np.ones((2, 9)))), Model.minisum(), Engine(), NO_PROGRESS)
-    starts = [Terminal(one, np.array([cell])) for cell, one in enumerate(start_ids)]
-    ends = [Terminal(one, np.array([cell])) for cell, one in enumerate(end_ids, 9)]
+    starts = [Terminal(key, np.array([cell])) for cell, key in enumerate(start_ids)]
+    ends = [Terminal(key, np.array([cell])) for cell, key in enumerate(end_ids, 9)]
     links = connect(router, starts, ends, pairing, NO_PROGRESS)
     return [(start and start.id, end and end.id, bool(path)) for start, end, path, _ in links]
 

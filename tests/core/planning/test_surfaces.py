@@ -22,11 +22,13 @@ both_meanings = pytest.mark.parametrize("suitability", [False, True])
 
 
 def by_cell(surface):
+    """The values that are not masked, by (row, column)."""
     places = map(tuple, np.argwhere(~np.ma.getmaskarray(surface)).tolist())
     return dict(zip(places, surface.compressed().tolist()))
 
 
 def sums_from(problem, cells, world=None):
+    """The reference solver's least sums from some flat cells, in its own whole units."""
     best = reference.scores(world or problem.world, problem.places(cells), reference.by_sum)
     return {cell: total for cell, (total, _) in best.items()}
 
@@ -49,8 +51,10 @@ def test_accumulated_cost_and_allocation(engine, seed):
     least = sums_from(problem, sources)
     assert by_cell(surface) == in_map_units(least)
 
-    each = [sums_from(problem, start.cells) for start in problem.terminals]
-    first_best = {cell: [one.get(cell) for one in each].index(least[cell]) for cell in least}
+    sums_by_start = [sums_from(problem, start.cells) for start in problem.terminals]
+    first_best = {
+        cell: [sums.get(cell) for sums in sums_by_start].index(least[cell]) for cell in least
+    }
     nearest = surfaces.allocation(problem.grid, problem.terminals, surface, engine, NO_PROGRESS)
     assert by_cell(nearest) == first_best
 
@@ -60,7 +64,8 @@ def test_accumulated_cost_and_allocation(engine, seed):
 @settings(max_examples=40)
 def test_bottleneck_surface(engine, suitability, seed):
     problem = random_problem(seed, 9)
-    sources, world = problem.terminals[0].cells, problem.costs(suitability)
+    sources = problem.terminals[0].cells
+    world = problem.costs(suitability)
     original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
     ceilings = reference.bottlenecks(world, problem.places(sources))
     surface = surfaces.bottleneck_surface(problem.grid, suitability, [sources], engine, NO_PROGRESS)
@@ -72,8 +77,10 @@ def test_bottleneck_surface(engine, suitability, seed):
 @given(seeds)
 @settings(max_examples=30)
 def test_corridor(engine, ordinal, suitability, seed):
-    problem, model = random_problem(seed, 8), Model(ordinal, suitability)
-    world, terminals = problem.costs(suitability), [one.cells for one in problem.terminals]
+    problem = random_problem(seed, 8)
+    model = Model(ordinal, suitability)
+    world = problem.costs(suitability)
+    terminals = [terminal.cells for terminal in problem.terminals]
     assume(not problem.overlaps())
     path = best_path(problem, model, engine)
     if path is None:
@@ -84,13 +91,13 @@ def test_corridor(engine, ordinal, suitability, seed):
         Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS
     )
     if ordinal:
-        there, back = (reference.bottlenecks(world, problem.places(one)) for one in terminals)
+        there, back = (reference.bottlenecks(world, problem.places(end)) for end in terminals)
         original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
         expected = {cell: original[max(there[cell], back[cell])] for cell in there.keys() & back}
         assert by_cell(scores) == expected
         assert best == path.worst_value
     else:
-        there, back = (sums_from(problem, one, world) for one in terminals)
+        there, back = (sums_from(problem, end, world) for end in terminals)
         assert by_cell(scores) == in_map_units({c: there[c] + back[c] for c in there.keys() & back})
         total, _ = reference.score_of(world, path.cells, reference.by_sum)
         assert best == pytest.approx(total / reference.UNIT)
@@ -111,7 +118,8 @@ def test_corridor(engine, ordinal, suitability, seed):
     ],
 )
 def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance, kept):
-    grid, terminals = Grid(Land.from_array([values])), np.array([[0], [1]])
+    grid = Grid(Land.from_array([values]))
+    terminals = np.array([[0], [1]])
     scores, _ = corridor(
         Router(grid, model, Engine(), NO_PROGRESS), terminals, tolerance, NO_PROGRESS
     )
