@@ -1,4 +1,4 @@
-"""Charts in SVG."""
+"""A bar chart and an elevation profile, in SVG and as wide as the page."""
 
 from __future__ import annotations
 
@@ -7,79 +7,114 @@ from html import escape
 
 import numpy as np
 
-from .contents import Group
-from .drawing import numbered_lines, svg, text, thinned
-from .page import WIDTH, shown
-from .units import length_unit, round_numbers
+from .contents import Group, Route
+from .drawing import HALF_TEXT_HEIGHT, Line, numbered_lines, svg, text, thin_lines
+from .page import PAGE_WIDTH, shown
+from .units import length_unit, round_ticks
 
-_LEFT, _TOP, _RIGHT, _BOTTOM = 66, 14, WIDTH - 16, 200
+# The edges of the plot, in pixels. The labels of the axes lie outside it.
+_LEFT = 66
+_TOP = 14
+_RIGHT = PAGE_WIDTH - 16
+_BOTTOM = 200
+# The height of a whole chart, with level labels under the plot and with slanted ones.
+_HEIGHT = _BOTTOM + 42
+_HEIGHT_WITH_SLANTED_LABELS = _BOTTOM + 74
+
+_CHARACTER_WIDTH = 7  # in pixels, roughly
+_BAR_SHARE = 0.84  # of the width that each bar has to itself
 
 
-def bar_chart(bars: dict[str, int], colour: str, x_title: str, y_title: str) -> str:
-    """A bar over each label."""
-    ticks = round_numbers(0, max(bars.values()), 5)
-    slot = (_RIGHT - _LEFT) / len(bars)
-    is_crowded = max(map(len, bars)) * 7 > slot
-    parts = _y_axis(ticks, y_title)
-    for place, (label, count) in enumerate(bars.items()):
-        middle, top = _LEFT + (place + 0.5) * slot, _y(count, ticks)
-        parts += [
-            f'<rect x="{middle - 0.42 * slot:.1f}" y="{top:.1f}" width="{0.84 * slot:.1f}" '
+def bar_chart(counts: dict[str, int], colour: str, x_title: str, y_title: str) -> str:
+    """A bar over each label, as high as its count. Labels that would collide are slanted."""
+    y_ticks = round_ticks(0, max(counts.values()), max_steps=5)
+    slot_width = (_RIGHT - _LEFT) / len(counts)
+    bar_width = _BAR_SHARE * slot_width
+    is_crowded = max(map(len, counts)) * _CHARACTER_WIDTH > slot_width
+    label_y = _BOTTOM + 16
+
+    marks = _y_axis(y_ticks, y_title)
+    for place, (label, count) in enumerate(counts.items()):
+        middle = _LEFT + (place + 0.5) * slot_width
+        top = _y_on_page(count, y_ticks)
+        marks.append(
+            f'<rect x="{middle - bar_width / 2:.1f}" y="{top:.1f}" width="{bar_width:.1f}" '
             f'height="{_BOTTOM - top:.1f}" fill="{colour}">'
-            f"<title>{escape(label)}: {count}</title></rect>",
-            text(middle, _BOTTOM + 16, label, *(("end", -28) if is_crowded else ("middle", 0))),
-        ]
-    return _chart(parts, x_title, y_title, _BOTTOM + (74 if is_crowded else 42))
+            f"<title>{escape(label)}: {count}</title></rect>"
+        )
+        if is_crowded:
+            marks.append(text(middle, label_y, label, "end", angle=-28))
+        else:
+            marks.append(text(middle, label_y, label, "middle"))
+    height = _HEIGHT_WITH_SLANTED_LABELS if is_crowded else _HEIGHT
+    return _chart(marks, x_title, y_title, height)
 
 
 def elevation_chart(group: Group, unit: str) -> str:
-    """Height against distance for the routes that have them; empty if none has."""
-    lines = [
-        _known_stretches(np.column_stack(route.elevation[:2])) if route.elevation else []
-        for route in group.routes
-    ]
-    if not any(lines):
+    """Height against distance for the routes that have heights; empty if none has."""
+    profiles = [_known_stretches(route) for route in group.routes]
+    if not any(profiles):
         return ""
-    distances, heights = np.concatenate([part for parts in lines for part in parts]).T
-    symbol, size = length_unit(distances.max(), unit)
-    x_ticks = round_numbers(0, distances.max() / size, 10)
-    y_ticks = round_numbers(heights.min(), max(heights.max(), heights.min() + 1), 6)
+    all_points = np.concatenate([stretch for profile in profiles for stretch in profile])
+    distances, heights = all_points.T
+    symbol, unit_size = length_unit(distances.max(), unit)
+    x_ticks = round_ticks(0, distances.max() / unit_size, max_steps=10)
+    highest = max(heights.max(), heights.min() + 1)  # level ground still gets a metre of axis
+    y_ticks = round_ticks(heights.min(), highest, max_steps=6)
 
-    def x(distance: np.ndarray | float) -> np.ndarray:
-        return np.asarray(np.interp(distance, (0, x_ticks[-1]), (_LEFT, _RIGHT)))
+    def on_page(stretch: np.ndarray) -> np.ndarray:
+        x = _x_on_page(stretch[:, 0] / unit_size, x_ticks)
+        y = _y_on_page(stretch[:, 1], y_ticks)
+        return np.column_stack([x, y])
 
-    on_page = [
-        [np.column_stack([x(part[:, 0] / size), _y(part[:, 1], y_ticks)]) for part in parts]
-        for parts in lines
-    ]
+    lines: list[Line] = [[on_page(stretch) for stretch in profile] for profile in profiles]
     y_title = "Elevation (m)"
-    marks = _y_axis(y_ticks, y_title)
-    for tick in x_ticks:
-        marks.append(f'<path d="M{x(tick):.1f} {_BOTTOM}v4" stroke="#777"/>')
-        marks.append(text(float(x(tick)), _BOTTOM + 18, shown(tick, 6), "middle"))
-    marks += numbered_lines(thinned(on_page), group.colours, 3, (WIDTH, _BOTTOM + 10))
-    return _chart(marks, f"Distance from the start ({symbol})", y_title, _BOTTOM + 42)
+    marks = _y_axis(y_ticks, y_title) + _x_axis(x_ticks)
+    marks += numbered_lines(
+        thin_lines(lines), group.colours, first_width=3, view_size=(PAGE_WIDTH, _BOTTOM + 10)
+    )
+    return _chart(marks, f"Distance from the start ({symbol})", y_title, _HEIGHT)
 
 
-def _known_stretches(points: np.ndarray) -> list[np.ndarray]:
+def _known_stretches(route: Route) -> list[np.ndarray]:
+    """A route's profile, cut at unknown heights, as (n, 2) arrays of distance and height."""
+    if route.elevation is None:
+        return []
+    points = np.column_stack([route.elevation.distances, route.elevation.heights])
     is_known = np.isfinite(points).all(axis=1)
     stretches = np.split(points, np.flatnonzero(np.diff(is_known)) + 1)
-    return [one for one in stretches if len(one) and np.isfinite(one[0]).all()]
+    return [stretch for stretch in stretches if len(stretch) and np.isfinite(stretch[0]).all()]
 
 
-def _y(value: np.ndarray | float, ticks: Sequence[float]) -> np.ndarray:
-    return np.asarray(np.interp(value, (ticks[0], ticks[-1]), (_BOTTOM, _TOP)))
+def _x_on_page(values: np.ndarray | float, ticks: Sequence[float]) -> np.ndarray:
+    return np.asarray(np.interp(values, (ticks[0], ticks[-1]), (_LEFT, _RIGHT)))
+
+
+def _y_on_page(values: np.ndarray | float, ticks: Sequence[float]) -> np.ndarray:
+    return np.asarray(np.interp(values, (ticks[0], ticks[-1]), (_BOTTOM, _TOP)))
+
+
+def _x_axis(ticks: Sequence[float]) -> list[str]:
+    """A short mark and a number for each tick."""
+    marks = []
+    for tick in ticks:
+        x = float(_x_on_page(tick, ticks))
+        marks.append(f'<path d="M{x:.1f} {_BOTTOM}v4" stroke="#777"/>')
+        marks.append(text(x, _BOTTOM + 18, shown(tick, 6), "middle"))
+    return marks
 
 
 def _y_axis(ticks: Sequence[float], title: str) -> list[str]:
-    parts = [text(12, (_TOP + _BOTTOM) / 2, title, "middle", -90)]
+    """The title, and a grid line and a number for each tick."""
+    marks = [text(12, (_TOP + _BOTTOM) / 2, title, "middle", angle=-90)]
     for tick in ticks:
-        y = float(_y(tick, ticks))
-        parts.append(f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#ddd"/>')
-        parts.append(text(_LEFT - 6, y + 4, f"{tick:,.10g}", "end"))
-    return parts
+        y = float(_y_on_page(tick, ticks))
+        marks.append(f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#ddd"/>')
+        marks.append(text(_LEFT - 6, y + HALF_TEXT_HEIGHT, f"{tick:,.10g}", "end"))
+    return marks
 
 
-def _chart(parts: list[str], x_title: str, y_title: str, height: float) -> str:
+def _chart(marks: list[str], x_title: str, y_title: str, height: float) -> str:
+    """The whole drawing, with the title of the x axis at its foot."""
     caption = text((_LEFT + _RIGHT) / 2, height - 5, x_title, "middle")
-    return svg(WIDTH, height, f"{y_title} by {x_title}", [*parts, caption])
+    return svg(PAGE_WIDTH, height, f"{y_title} by {x_title}", [*marks, caption])

@@ -11,98 +11,154 @@ import numpy as np
 from ..land.land import Land
 from ..measures.metrics import Profile
 from .colours import land_colours
-from .page import shown
-from .units import round_numbers
+from .page import TOO_LARGE_TO_SPELL_OUT, shown
+from .units import round_ticks
 
-Names = Mapping[float, str]
+Names = Mapping[float, str]  # what the legend calls some of the raster's values
 
-_MOST_UNNAMED, _MOST_NAMED = 20, 40
-_RANGES_MET, _RANGES_BEYOND = 10, 4
+# With more distinct values than these, they are grouped into ranges.
+_MAX_UNNAMED_VALUES = 20
+_MAX_NAMED_VALUES = 40
+# About so many ranges span the values that the routes cross, and so many all those of the land.
+_FINE_RANGES = 10
+_COARSE_RANGES = 4
+# The land's values are sampled in at most so many rows and columns.
 _SAMPLED_SIDE = 1000
+# So many significant digits tell any two floats apart.
+_ALL_DIGITS = 17
 
 
 def class_label(value: float, names: Names) -> str:
-    """The value and its name, such as "4 Woodland"."""
-    # A legend's 0.1 must name a 32-bit raster's 0.10000000149.
-    near = (name for key, name in names.items() if math.isclose(key, value, rel_tol=1e-7))
-    name = names.get(value) or ("" if float(value).is_integer() else next(near, ""))
-    return f"{_number(value, 5)}{':' if name[:1].isdigit() else ''} {name}".strip()
+    """The value and its name if it has one, such as "4 Woodland"."""
+    number = _format_class_value(value, digits=5)
+    name = _name_of(value, names)
+    separator = ": " if name[:1].isdigit() else " "  # as in "5: 10 - 20 m"
+    return f"{number}{separator}{name}".strip()
+
+
+def _name_of(value: float, names: Names) -> str:
+    if name := names.get(value):
+        return name
+    if not float(value).is_integer():
+        # A legend's 0.1 must name a 32-bit raster's 0.10000000149.
+        for named_value, name in names.items():
+            if math.isclose(named_value, value, rel_tol=1e-7):
+                return name
+    return ""
 
 
 @dataclass(frozen=True)
-class Classes:
-    """Single values where there are few, or else ranges. They are numbered in ascending order."""
+class LegendClasses:
+    """The classes of a report's map and tables: single values if there are few, or else ranges.
 
-    starts: np.ndarray  # the lowest value of each class but the first
+    A class is known by its index, which rises with its values.
+
+    Attributes:
+        breaks: The lowest value of each class but the first, in ascending order.
+        labels: The text for each class.
+        suitability: Whether high values are good.
+        labels_share_ends: Whether they read like "1 to 2" and "2 to 3", and so need explaining.
+    """
+
+    breaks: np.ndarray
     labels: list[str]
     suitability: bool
-    ends_overlap: bool = False  # as in "1 to 2" and "2 to 3"
+    labels_share_ends: bool = False
 
     @classmethod
-    def of(
+    def choose(
         cls, land: Land, profiles: Sequence[Profile], names: Names, suitability: bool
-    ) -> Classes:
-        """Classes that suit both the land and the routes over it."""
-        sample = tuple(slice(None, None, -(-side // _SAMPLED_SIDE)) for side in land.shape)
-        seen = np.unique(land.values[sample][land.passable[sample]])
-        met = np.unique(np.concatenate([seen[:0], *(one.values for one in profiles)]))
-        values = np.union1d(seen, met)
-        if len(values) <= (_MOST_NAMED if names else _MOST_UNNAMED):
+    ) -> LegendClasses:
+        """Classes that suit both the land and the routes, whose `profiles` hold what they cross."""
+        row_step, column_step = (math.ceil(side / _SAMPLED_SIDE) for side in land.shape)
+        sample = np.s_[::row_step, ::column_step]
+        sampled = np.unique(land.values[sample][land.passable[sample]])
+        no_values = np.empty(0, sampled.dtype)  # for a report without routes
+        crossed = np.unique(np.concatenate([no_values, *(profile.values for profile in profiles)]))
+        values = np.union1d(sampled, crossed)
+
+        max_values = _MAX_NAMED_VALUES if names else _MAX_UNNAMED_VALUES
+        if len(values) <= max_values:
             labels = [class_label(value, names) for value in values.tolist()]
             return cls(values[1:], labels, suitability)
-        starts = _range_starts(met if len(met) > 1 else values, values)
-        return cls(starts, _range_labels(starts.tolist()), suitability, values.dtype.kind == "f")
+        breaks = _range_breaks(crossed if len(crossed) > 1 else values, values)
+        labels = _range_labels(breaks.tolist())
+        return cls(breaks, labels, suitability, labels_share_ends=values.dtype.kind == "f")
 
-    def numbers(self, values: np.ndarray) -> np.ndarray:
-        return self.starts.searchsorted(values, "right")
+    def classify(self, values: np.ndarray) -> np.ndarray:
+        """The index of the class of each value."""
+        return self.breaks.searchsorted(values, "right")
 
-    def lengths(self, profile: Profile) -> np.ndarray:
-        return np.bincount(self.numbers(profile.values), profile.lengths, len(self.labels))
+    def length_by_class(self, profile: Profile) -> np.ndarray:
+        """A route's length over each class."""
+        indices = self.classify(profile.values)
+        return np.bincount(indices, weights=profile.lengths, minlength=len(self.labels))
 
-    def worst_first(self, numbers: np.ndarray) -> list[int]:
-        return np.unique(numbers).tolist()[:: 1 if self.suitability else -1]
+    def worst_first(self, indices: np.ndarray) -> list[int]:
+        """The distinct classes among these, from the worst to the best."""
+        ascending = np.unique(indices).tolist()
+        return ascending if self.suitability else ascending[::-1]
 
     @property
     def colours(self) -> np.ndarray:
-        return land_colours(len(self.labels))[:: -1 if self.suitability else 1]
+        """A row of red, green and blue bytes for each class. The worst class is the darkest."""
+        best_first = land_colours(len(self.labels))
+        return best_first[::-1] if self.suitability else best_first
 
 
-def _range_starts(met: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Narrow ranges over the values that the routes meet, and wide ones over the other land."""
-    fine = _dividers(met, _RANGES_MET)
-    coarse = _dividers(values, _RANGES_BEYOND)
-    starts = np.union1d(fine, coarse[(coarse < fine[0]) | (coarse > fine[-1])])
+def _range_breaks(crossed: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Breaks for narrow ranges over the values that routes cross, and wide ones over the rest.
+
+    Both arrays hold distinct values in ascending order, and `values` includes `crossed`.
+    """
+    fine = _round_breaks(crossed, _FINE_RANGES)
+    coarse = _round_breaks(values, _COARSE_RANGES)
+    breaks = np.union1d(fine, coarse[(coarse < fine[0]) | (coarse > fine[-1])])
     if values.dtype.kind != "f":
-        starts = np.ceil(starts)
-    starts = starts[(starts > values[0]) & (starts <= values[-1])]
+        breaks = np.ceil(breaks)
+    breaks = breaks[(breaks > values[0]) & (breaks <= values[-1])]
+    if not len(breaks):
+        return values[-1:]
     # In the raster's own type, so that a 32-bit 0.7 lies in the range that begins at 0.7.
-    return np.unique(starts.astype(values.dtype)) if len(starts) else values[-1:]
+    return np.unique(breaks.astype(values.dtype))
 
 
-def _dividers(values: np.ndarray, most: int) -> np.ndarray:
-    """Round numbers at equal steps, unless outliers would leave most of the ranges empty."""
-    even = np.array(round_numbers(float(values[0]), float(values[-1]), most))
-    if 2 * len(np.unique(even.searchsorted(values, "right"))) > len(even):
-        return even
-    picks = np.unique(values[np.arange(1, most) * len(values) // most]).tolist()
-    digits = _digits_to_tell_apart(picks, 2)
-    return np.array([float(f"{pick:.{digits}g}") for pick in picks])
+def _round_breaks(values: np.ndarray, range_count: int) -> np.ndarray:
+    """Round numbers that cut some ascending values into about so many ranges.
+
+    They are at equal steps, unless outliers would leave most ranges empty. Then they are quantiles.
+    """
+    even_breaks = np.array(round_ticks(float(values[0]), float(values[-1]), range_count))
+    filled_ranges = len(np.unique(even_breaks.searchsorted(values, "right")))
+    if 2 * filled_ranges > len(even_breaks):
+        return even_breaks
+    places = np.arange(1, range_count, dtype=np.int64) * len(values) // range_count
+    quantiles = np.unique(values[places]).tolist()
+    digits = _digits_to_tell_apart(quantiles, fewest=2)
+    return np.array([float(f"{quantile:.{digits}g}") for quantile in quantiles])
 
 
-def _range_labels(starts: list[float]) -> list[str]:
-    digits = _digits_to_tell_apart(starts, 6)
-    lows = [_number(start, digits) for start in starts]
-    highs = [_number(start - 1, digits) for start in starts] if isinstance(starts[0], int) else lows
-    between = [low if low == high else f"{low} to {high}" for low, high in zip(lows, highs[1:])]
+def _range_labels(breaks: list[float]) -> list[str]:
+    """Labels such as "Under 10", "10 to 19" and "20 or more": one more than there are breaks."""
+    digits = _digits_to_tell_apart(breaks, fewest=6)
+    lows = [_format_class_value(value, digits) for value in breaks]
+    highs = lows[1:]
+    if isinstance(breaks[0], int):  # a range of whole numbers ends just before the next
+        highs = [_format_class_value(value - 1, digits) for value in breaks[1:]]
+    between = [low if low == high else f"{low} to {high}" for low, high in zip(lows, highs)]
     return [f"Under {lows[0]}", *between, f"{lows[-1]} or more"]
 
 
 def _digits_to_tell_apart(values: list[float], fewest: int) -> int:
-    enough = (n for n in range(fewest, 17) if len({f"{v:.{n}g}" for v in values}) == len(values))
-    return next(enough, 17)
+    """How many significant digits it takes for no two of the values to read the same."""
+    for digits in range(fewest, _ALL_DIGITS):
+        if len({f"{value:.{digits}g}" for value in values}) == len(values):
+            return digits
+    return _ALL_DIGITS
 
 
-def _number(value: float, digits: int) -> str:
-    """Whole numbers are often codes, and so have no separators."""
-    is_whole = float(value).is_integer() and abs(value) < 1e12
-    return f"{value:.0f}" if is_whole else shown(value, digits)
+def _format_class_value(value: float, digits: int) -> str:
+    """Whole numbers are often codes, and so are written in full and without separators."""
+    if float(value).is_integer() and abs(value) < TOO_LARGE_TO_SPELL_OUT:
+        return f"{value:.0f}"
+    return shown(value, digits)

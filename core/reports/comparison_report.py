@@ -1,4 +1,7 @@
-"""What a report says of a minisum path beside its ordinal counterpart."""
+"""What a report says of a minisum path beside its ordinal counterpart.
+
+As in the paper, land is *undesirable* if it is as bad as the ordinal path's worst value, or worse.
+"""
 
 from __future__ import annotations
 
@@ -7,55 +10,70 @@ from dataclasses import replace
 import numpy as np
 
 from ..measures.comparison import Comparison
+from ..measures.path import Path
 from .classes import Names, class_label
 from .colours import MODEL_COLOURS
 from .contents import Group, Route
 from .units import Length, written
 
 
-def compared(group: Group, pair: Comparison, names: Names, unit: str) -> Group:
-    """The group of a pair's two routes, with the finding and the paper's measures added."""
-    model = pair.ordinal.model
-    undesirable = [r.amount(pair.undesirable_length(path)) for r, path in zip(group.routes, pair)]
-    minisum, ordinal = (
-        replace(
-            route,
-            colour=MODEL_COLOURS[path.model],
-            figures={f"{route.measure} over undesirable land": amount, **route.figures},
-        )
-        for route, path, amount in zip(group.routes, pair, undesirable)
-    )
+def compared(group: Group, comparison: Comparison, names: Names, unit: str) -> Group:
+    """Add the finding, the paper's measures and the models' colours to the group of two routes.
 
-    def share(route: Route, amount: float) -> str:
-        length = written(Length(route.metrics.length), unit)
-        return f"crosses {written(amount, unit)} of it in {length}"
+    Args:
+        group: Its routes are the minisum path and then the ordinal path of `comparison`.
+        names: What the legend calls the land's values.
+        unit: The name of the map's unit.
+    """
+    model = comparison.ordinal.model
+    minisum, ordinal = group.routes
+    minisum_undesirable = minisum.amount(comparison.undesirable_length(comparison.minisum))
+    ordinal_undesirable = ordinal.amount(comparison.undesirable_length(comparison.ordinal))
 
-    finding = "Both models choose the same route."
-    if not all(map(np.array_equal, minisum.parts, ordinal.parts)):
+    if all(map(np.array_equal, minisum.parts, ordinal.parts)):
+        finding = "Both models choose the same route."
+    else:
+        worst_class = class_label(comparison.ordinal.worst_value or 0, names)
+        ordinal_crosses = _describe_crossing(ordinal, ordinal_undesirable, unit)
+        minisum_crosses = _describe_crossing(minisum, minisum_undesirable, unit)
         finding = (
-            f"The worst land on the {model} path is "
-            f"{class_label(pair.ordinal.worst_value or 0, names)}. Land as bad as that, or worse, "
-            f"counts as undesirable: the {model} path {share(ordinal, undesirable[1])}, and the "
-            f"minisum path {share(minisum, undesirable[0])}."
+            f"The worst land on the {model} path is {worst_class}. Land as bad as that, or worse, "
+            f"counts as undesirable: the {model} path {ordinal_crosses}, and the "
+            f"minisum path {minisum_crosses}."
         )
+    extent_name = minisum.measure.lower()
     ratios = {
-        f"Sum, {model} / minisum": pair.sum_ratio,
-        f"Mean, {model} / minisum": pair.mean_ratio,
-        f"Undesirable {minisum.measure.lower()}, minisum / {model}": pair.undesirable_ratio,
+        f"Sum, {model} / minisum": comparison.sum_ratio,
+        f"Mean, {model} / minisum": comparison.mean_ratio,
+        f"Undesirable {extent_name}, minisum / {model}": comparison.undesirable_ratio,
     }
-    remarks = [*group.remarks, finding]
-    return replace(group, routes=[minisum, ordinal], remarks=remarks, figures=ratios)
+    routes = [
+        _route_of_model(minisum, comparison.minisum, minisum_undesirable),
+        _route_of_model(ordinal, comparison.ordinal, ordinal_undesirable),
+    ]
+    return replace(group, routes=routes, remarks=[*group.remarks, finding], figures=ratios)
 
 
-def advice(ordinal: str) -> dict[str, list[str]]:
-    """The closing section, given the name of the ordinal model."""
+def _describe_crossing(route: Route, undesirable: float, unit: str) -> str:
+    length = Length(route.metrics.length)
+    return f"crosses {written(undesirable, unit)} of it in {written(length, unit)}"
+
+
+def _route_of_model(route: Route, path: Path, undesirable: float) -> Route:
+    """The route in the colour of its path's model, with its extent over undesirable land."""
+    figures = {f"{route.measure} over undesirable land": undesirable, **route.figures}
+    return replace(route, colour=MODEL_COLOURS[path.model], figures=figures)
+
+
+def advice(ordinal_model: str) -> dict[str, list[str]]:
+    """The closing paragraphs by their heading, given the name "minimax" or "maximin"."""
     return {
         "Which model suits which data": [
             "If the values are real amounts that add up, such as money or minutes per metre, use "
             "the minisum path: no other route has a lower total.",
             "If the values only rank the land, such as classes scored 1 to 10, use the "
-            f"{ordinal} path. It keeps off the worst land as far as any route can, and stays the "
-            "same however the classes are numbered. The minisum path can change with the "
+            f"{ordinal_model} path. It keeps off the worst land as far as any route can, and stays "
+            "the same however the classes are numbered. The minisum path can change with the "
             "numbering, and its total then means little.",
         ]
     }

@@ -1,4 +1,4 @@
-"""What a report on routes is given."""
+"""What a report on routes is given. Lengths are in the map's unit, and areas in its square."""
 
 from __future__ import annotations
 
@@ -11,59 +11,93 @@ import numpy as np
 from ..measures.metrics import Metrics
 from ..measures.ups_and_downs import Elevation
 from .colours import option_colour
+from .page import Html, badge
 from .units import Area, Length
 
-# By their labels: text, numbers, or a `Length` or `Area`, which is written with its unit.
+# Values by their labels: text, numbers, or a `Length` or `Area`, which is written with its unit.
 Figures = Mapping[str, object]
 
 
 class Impact(NamedTuple):
     """What a line crosses of the land that one rule selects."""
 
-    length: float
+    length: float  # of its centre line on that land
     crossings: int  # separate stretches or points
-    area: float | None = None  # of its strip
+    area: float | None = None  # of its strip on that land, if it has a width
 
 
 class Site(NamedTuple):
     """A terminal on the map of many routes."""
 
     name: str
-    cells: np.ndarray  # flat
-    is_reached: bool = True
+    cells: np.ndarray  # flat cells of the report's land
+    is_reached: bool = True  # by some route
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
+    """One line, as a report shows it.
+
+    Attributes:
+        name: Its heading in tables and in the legend.
+        metrics: Its lengths and values.
+        parts: For each of its parts, an (n, 2) array of the rows and columns of the vertices.
+        figures: More rows for the tables. That labelled "Bends" is shown beside the length.
+        width: The width of its strip, or 0 for a thin line.
+        elevation: Its profile of heights, if it has one.
+        colour: A CSS colour. If this is empty, it gets that of its place in the group.
+        impacts: One for each of the report's rules.
+    """
+
     name: str
     metrics: Metrics
-    parts: Sequence[np.ndarray]  # vertices as (row, column)
+    parts: Sequence[np.ndarray]
     figures: Figures = field(default_factory=dict)
-    width: float = 0  # of a strip, whose metrics' lengths are areas divided by this
+    width: float = 0
     elevation: Elevation | None = None
-    colour: str = ""  # that of its place in the group, if empty
-    impacts: Sequence[Impact] = ()  # one for each of the report's rules
+    colour: str = ""
+    impacts: Sequence[Impact] = ()
 
     def amount(self, length: float) -> Length | Area:
-        """How much land one of the metrics' lengths stands for."""
+        """How much land a length over some values stands for.
+
+        The metrics of a strip give each area divided by the width, so this multiplies it back.
+        """
         return Area(length * self.width) if self.width else Length(length)
 
     @property
     def measure(self) -> str:
-        """What `amount` gives."""
+        """The word for what `amount` gives."""
         return "Area" if self.width else "Length"
 
 
 @dataclass(frozen=True)
 class Group:
-    """Routes to be set side by side, the best or first one first."""
+    """Routes to be set side by side, such as the options between one pair of terminals.
+
+    Attributes:
+        heading: The title of their section.
+        routes: The best or first one comes first.
+        ends: The names of the start and the end, if all the routes share them.
+        remarks: Paragraphs that follow the first table.
+        figures: Those that compare the routes, and so belong to none of them.
+    """
 
     heading: str
     routes: Sequence[Route]
-    ends: tuple[str, str] | None = None  # the names of the start and end that all of them share
+    ends: tuple[str, str] | None = None
     remarks: Sequence[str] = ()
     figures: Figures = field(default_factory=dict)
 
     @property
     def colours(self) -> list[str]:
+        """The colour of each route."""
         return [route.colour or option_colour(place) for place, route in enumerate(self.routes)]
+
+    @property
+    def badges(self) -> list[Html]:
+        """The number and name of each route, for legends and for the heads of tables."""
+        return [
+            badge(number, colour, route.name)
+            for number, (route, colour) in enumerate(zip(self.routes, self.colours), 1)
+        ]

@@ -1,4 +1,7 @@
-"""The report on an experiment, with the paper's figures beside ours."""
+"""The report on an experiment, with the paper's figures beside ours.
+
+Each of the `rows` is one trial. `studies/experiment.py` names their columns.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +18,7 @@ from .colours import MODEL_COLOURS
 from .page import figure, heading, page, paragraph, table
 
 # What the text of the paper gives, by experiment, column and statistic: (cloudy, patchy).
+# The statistic "better" is the number of trials in which the ordinal path beats the minisum path.
 PUBLISHED = {
     (1, "sum_ratio", "lowest"): (1.0, 1.0),
     (1, "sum_ratio", "highest"): (21.1, 11.1),
@@ -47,117 +51,148 @@ _CAVEAT = (
 
 
 class _Ratio(NamedTuple):
+    """A ratio between the two paths, of which the paper has a histogram."""
+
     column: str
     title: str
-    paper_figure: int
+    paper_figure: int  # the number of that histogram
     bins: Sequence[float]  # lower edges; the last bin is open
 
 
-_WIDE_BINS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50)
-_RATIOS = {
+_SUM_BINS = [quarters / 4 for quarters in range(4, 17)]  # 1 to 4
+_MEAN_BINS = [0, *(twentieths / 20 for twentieths in range(18, 31))]  # 0, and 0.9 to 1.5
+_UNDESIRABLE_BINS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50)
+_RATIOS_BY_EXPERIMENT = {
     1: (
-        _Ratio("sum_ratio", "Sum-cost, minimax / minisum", 5, [1 + n / 4 for n in range(13)]),
-        _Ratio("undes_rat", "Undesirable length, minisum / minimax", 6, _WIDE_BINS),
+        _Ratio("sum_ratio", "Sum-cost, minimax / minisum", 5, _SUM_BINS),
+        _Ratio("undes_rat", "Undesirable length, minisum / minimax", 6, _UNDESIRABLE_BINS),
     ),
     2: (
-        _Ratio(
-            "mean_ratio",
-            "Mean suitability, maximin / minisum",
-            7,
-            [0, *(n / 20 for n in range(18, 31))],
-        ),
-        _Ratio("undes_rat", "Undesirable length, minisum / maximin", 8, _WIDE_BINS),
+        _Ratio("mean_ratio", "Mean suitability, maximin / minisum", 7, _MEAN_BINS),
+        _Ratio("undes_rat", "Undesirable length, minisum / maximin", 8, _UNDESIRABLE_BINS),
     ),
 }
 
 
 def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
     """An HTML page about the trials of one experiment."""
-    ordinal = Model.ranked(experiment.suitability).name
-    surfaces = (
-        f"{experiment.kind.name.lower()} {'suitability' if experiment.suitability else 'cost'}"
-    )
-
-    def published(column: str, statistic: str) -> float | None:
-        return PUBLISHED.get((experiment.number, column, statistic), (None, None))[experiment.kind]
-
-    def ours_and_published(column: str, statistic: str) -> tuple[float, float | None]:
-        ours = statistic_of(rows, column, statistic, experiment.suitability)
-        return ours, published(column, statistic)
-
+    ordinal_model = Model.ranked(experiment.suitability).name
     size = experiment.size
     parts = [
         paragraph(f"{len(rows):,} trials on {size} x {size} cells, with seed {experiment.seed}."),
         paragraph(_CAVEAT),
     ]
-    for ratio in _RATIOS[experiment.number]:
-        values = column_of(rows, ratio.column)
-        summary = [
-            (name.capitalize(), *ours_and_published(ratio.column, name)) for name in _SUMMARIES
-        ]
-        parts += [
-            heading(ratio.title),
-            figure(
-                _histogram(values, ratio, MODEL_COLOURS[ordinal]),
-                f"Compare the paper's Figure {ratio.paper_figure}. A bar includes its lower bound.",
-            ),
-            table(["Statistic", "This run", "Paper"], summary),
-            table(
-                ["Regressed on", "Slope", "r\N{SUPERSCRIPT TWO}"], _fits(experiment, rows, values)
-            ),
-        ]
-    counts = [
-        (name, *better_equal_worse(rows, name, experiment.suitability), published(name, "better"))
-        for name in STATISTICS
-    ]
-    sinuosity = [
-        (model, *ours_and_published(column, "mean"))
-        for model, column in (("minisum", "sum_sinuos"), (ordinal, "ord_sinuos"))
+    for ratio in _RATIOS_BY_EXPERIMENT[experiment.number]:
+        parts += _ratio_section(experiment, rows, ratio, MODEL_COLOURS[ordinal_model])
+
+    counts = []
+    for statistic in STATISTICS:
+        outcomes = better_equal_worse(rows, statistic, experiment.suitability)
+        counts.append((statistic, *outcomes, _published(experiment, statistic, "better")))
+    sinuosities = [
+        _row_beside_paper("minisum", experiment, rows, "sum_sinuos", "mean"),
+        _row_beside_paper(ordinal_model, experiment, rows, "ord_sinuos", "mean"),
     ]
     parts += [
-        heading(f"Where the {ordinal} path has better values than the minisum path"),
+        heading(f"Where the {ordinal_model} path has better values than the minisum path"),
         paragraph(f"Numbers of trials, as in the paper's Table {experiment.number + 1}."),
         table(["Value along the path", "Better", "Equal", "Worse", "Paper: better"], counts),
         heading("Mean sinuosity"),
-        table(["Path", "This run", "Paper"], sinuosity),
+        table(["Path", "This run", "Paper"], sinuosities),
     ]
-    return page(f"Experiment {experiment.number} on {surfaces} surfaces", parts)
+    kind = experiment.kind.name.lower()
+    meaning = "suitability" if experiment.suitability else "cost"
+    return page(f"Experiment {experiment.number} on {kind} {meaning} surfaces", parts)
 
 
 def statistic_of(rows: Sequence[Row], column: str, statistic: str, suitability: bool) -> float:
-    """Our counterpart of a figure in `PUBLISHED`."""
+    """Our counterpart of the figure that `PUBLISHED` has for a column and a statistic."""
     if statistic == "better":
-        return better_equal_worse(rows, column, suitability)[0]
+        better, _equal, _worse = better_equal_worse(rows, column, suitability)
+        return better
     return float(_SUMMARIES[statistic](column_of(rows, column)))
 
 
 def column_of(rows: Sequence[Row], name: str) -> np.ndarray:
+    """One column's value in each trial, as floats. A missing value is NaN."""
     return np.array([row[name] for row in rows], float)
 
 
 def median_interval(values: np.ndarray) -> tuple[float, float]:
-    """A 95% interval for the median, from the order of the values, whatever their distribution."""
+    """A 95% confidence interval for the median, whatever the distribution of the values.
+
+    Of n values, the number below the true median is binomial, with a mean of n / 2 and a standard
+    deviation of sqrt(n) / 2. The interval reaches 1.96 of those to each side in the sorted values.
+    """
     ordered = np.sort(values)
-    beyond = max(int(len(ordered) / 2 - 0.98 * len(ordered) ** 0.5) - 1, 0)
-    return float(ordered[beyond]), float(ordered[-1 - beyond])
+    count = len(ordered)
+    half_width = 1.96 / 2 * count**0.5
+    left_out = max(int(count / 2 - half_width) - 1, 0)  # at each end
+    return float(ordered[left_out]), float(ordered[-1 - left_out])
 
 
-def better_equal_worse(rows: Sequence[Row], statistic: str, suitability: bool) -> list[int]:
-    """In how many trials the ordinal path beats, ties with and loses to the minisum path."""
+def better_equal_worse(
+    rows: Sequence[Row], statistic: str, suitability: bool
+) -> tuple[int, int, int]:
+    """In how many trials the ordinal path beats, ties with and loses to the minisum path.
+
+    Args:
+        statistic: What they are compared by: one of the keys of `STATISTICS`, such as "max".
+        suitability: Whether the higher figure is the better one.
+    """
     rise = column_of(rows, f"ord_{statistic}") - column_of(rows, f"sum_{statistic}")
-    gain = np.sign(rise if suitability else -rise)
-    return [int(np.count_nonzero(gain == sign)) for sign in (1, 0, -1)]
+    gain = rise if suitability else -rise
+    return int((gain > 0).sum()), int((gain == 0).sum()), int((gain < 0).sum())
 
 
 def regression(x: np.ndarray, y: np.ndarray) -> tuple[float | None, float | None]:
-    """The slope of the least-squares line, and its r squared."""
+    """The slope of the least-squares line and its r squared, or None twice if x or y is level."""
     if not np.ptp(x) or not np.ptp(y):
         return None, None
-    (variance, covariance), (_, other_variance) = np.cov(x, y)
-    return float(covariance / variance), float(covariance**2 / variance / other_variance)
+    (x_variance, covariance), (_, y_variance) = np.cov(x, y)
+    slope = covariance / x_variance
+    r_squared = covariance**2 / x_variance / y_variance
+    return float(slope), float(r_squared)
 
 
-def _fits(experiment: Experiment, rows: Sequence[Row], values: np.ndarray) -> list[tuple]:
+def _ratio_section(
+    experiment: Experiment, rows: Sequence[Row], ratio: _Ratio, colour: str
+) -> list[str]:
+    """A ratio's histogram, its statistics, and how it depends on the surfaces' parameters."""
+    values = column_of(rows, ratio.column)
+    caption = f"Compare the paper's Figure {ratio.paper_figure}. A bar includes its lower bound."
+    summaries = [
+        _row_beside_paper(statistic.capitalize(), experiment, rows, ratio.column, statistic)
+        for statistic in _SUMMARIES
+    ]
+    regressions = [
+        (name, *regression(parameter, values))
+        for name, parameter in _surface_parameters(experiment, rows).items()
+    ]
+    return [
+        heading(ratio.title),
+        figure(_histogram(values, ratio, colour), caption),
+        table(["Statistic", "This run", "Paper"], summaries),
+        table(["Regressed on", "Slope", "r\N{SUPERSCRIPT TWO}"], regressions),
+    ]
+
+
+def _row_beside_paper(
+    label: str, experiment: Experiment, rows: Sequence[Row], column: str, statistic: str
+) -> tuple[str, float, float | None]:
+    """A table's row: the label, our figure and the paper's."""
+    ours = statistic_of(rows, column, statistic, experiment.suitability)
+    return label, ours, _published(experiment, column, statistic)
+
+
+def _published(experiment: Experiment, column: str, statistic: str) -> float | None:
+    """The paper's figure, if its text gives one."""
+    by_kind = PUBLISHED.get((experiment.number, column, statistic))
+    return by_kind[experiment.kind] if by_kind else None
+
+
+def _surface_parameters(experiment: Experiment, rows: Sequence[Row]) -> dict[str, np.ndarray]:
+    """By its label, each parameter's value in every trial."""
     if experiment.kind == Kind.CLOUDY:
         parameters = {"Autocorrelation": column_of(rows, "autocorr")}
     else:
@@ -165,12 +200,12 @@ def _fits(experiment: Experiment, rows: Sequence[Row], values: np.ndarray) -> li
     parameters["Number of classes"] = column_of(rows, "classes")
     parameters["Lowest value"] = column_of(rows, "minimum")
     parameters["Highest value"] = column_of(rows, "maximum")
-    return [(name, *regression(x, values)) for name, x in parameters.items()]
+    return parameters
 
 
 def _histogram(values: np.ndarray, ratio: _Ratio, colour: str) -> str:
     # Equal paths give a ratio of 1 but for rounding, which must not move them down a bin.
-    counts = list(map(int, np.histogram(values.round(9), [*ratio.bins, np.inf])[0]))
+    counts, _ = np.histogram(values.round(9), [*ratio.bins, np.inf])
     labels = [f"{low:g} to {high:g}" for low, high in zip(ratio.bins, ratio.bins[1:])]
     labels.append(f"{ratio.bins[-1]:g} or more")
-    return bar_chart(dict(zip(labels, counts)), colour, ratio.title, "Trials")
+    return bar_chart(dict(zip(labels, counts.tolist())), colour, ratio.title, "Trials")

@@ -1,71 +1,28 @@
-"""The parts of an HTML page. Every function escapes the text that it is given."""
+"""The parts of an HTML page.
+
+Text from users reaches every part of a report, so each function escapes the text that it is given.
+Only its `parts` or `drawing`, and strings of the type `Html`, are taken to be markup already.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-WIDTH = 680  # pixels, which fit between the margins of both A4 and Letter
+from .stylesheet import STYLESHEET
 
-PAPER = (
+PAGE_WIDTH = 680  # pixels, which fit between the margins of both A4 and Letter
+# A number of this size or more is written with an exponent.
+TOO_LARGE_TO_SPELL_OUT = 1e12
+
+_CITATION = (
     "Murekatete and Shirabe (2020), An experimental analysis of least-cost path models on "
     "ordinal-scaled raster surfaces, International Journal of Geographical Information Science."
 )
-
-_STYLE = """
-@page { margin: 14mm }
-body { font: 13px/1.45 system-ui, sans-serif; color: #222; background: #fff; margin: 2.5em auto;
-       padding: 0 1em; overflow-wrap: anywhere;
-       -webkit-print-color-adjust: exact; print-color-adjust: exact }
-@media screen and (min-width: 920px) { body { zoom: 1.25 } }
-@media print { body { margin: 0 auto; padding: 0 } }
-h1 { font-size: 23px; margin: 0 }
-h2 { font-size: 17px; margin: 1.3em 0 .5em; border-bottom: 1px solid #bbb }
-h3 { font-size: 13px; margin: 1.3em 0 0 }
-h2, h3 { break-after: avoid }
-p { margin: .5em 0 }
-section, figure, tr, .across, .facts { break-inside: avoid }
-figure { margin: .8em 0 }
-figcaption, .note { color: #555; font-size: 11px }
-.note { break-before: avoid }
-table { border-collapse: collapse; margin: 1.2em 0 .5em; font-variant-numeric: tabular-nums }
-th, td { padding: .2em 0 .2em 1.2em; text-align: right; border-bottom: 1px solid #e3e3e3 }
-th { border-color: #777; vertical-align: bottom }
-tr > :first-child { text-align: left; padding-left: 0 }
-.across, .facts, .list { width: 100%; table-layout: fixed }
-.across *, .facts *, .list * { text-align: left }
-.across tr > :first-child, .list tr > :first-child { width: 26% }
-.across td, .across th, .list { font-size: 12px; line-height: 1.3 }
-.crowded th { font-size: 11px; font-weight: normal; vertical-align: top }
-.crowded th:first-child { font-size: 12px; font-weight: bold; vertical-align: bottom }
-.crowded tr > * + * { padding-left: .6em }
-.crowded .number { display: block }
-.list { font-size: 11px }
-.facts { margin-top: .4em; font-size: 12px }
-.facts td:first-child { width: 45%; color: #555 }
-.bar { display: block; height: 7px; min-width: 7px; margin-bottom: 1px }
-.across small { display: block; color: #555; font-size: 10.5px }
-.long { break-inside: auto }
-.short { border-left: 4px solid #b3121b; padding: .1em .9em .3em; margin: 1em 0;
-         background: #fdf4f2 }
-.short h3 { margin-top: .5em }
-.keyed { display: flex; flex-wrap: wrap; gap: .3em 16px; align-items: flex-start }
-.key { flex: 1 1 150px; display: flex; flex-wrap: wrap; gap: .6em 16px; font-size: 12px }
-.key > div { flex-basis: 150px; columns: 150px }
-.key > div > * { display: block; margin-bottom: 2px; break-inside: avoid }
-.key strong { column-span: all }
-.swatch { display: inline-block; width: 16px; height: 10px; margin-right: .4em;
-          border: 1px solid #777; vertical-align: -1px }
-.number { display: inline-block; width: 16px; line-height: 16px; margin-right: .35em;
-          border: 2.5px solid; border-radius: 50%; font-size: 11px; font-weight: bold;
-          text-align: center; white-space: nowrap }
-svg { font-size: 11px }
-figure > svg, .keyed > svg { display: block; max-width: 100%; height: auto }
-.line { fill: none; stroke-linejoin: round; stroke-linecap: round }
-.badge { font-weight: bold }
-.badge circle { fill: #fff; stroke-width: 2.5 }
-.label { font-weight: bold; stroke: #fff; paint-order: stroke; stroke-linejoin: round }
-"""
+# In characters. Longer text is cut short.
+_MAX_TEXT = 200
+_MAX_NAME = 80
+_MAX_SMALL_PRINT = 120
 
 
 class Html(str):
@@ -75,24 +32,25 @@ class Html(str):
 
 
 def page(title: str, parts: Iterable[str]) -> str:
-    """A whole page, from parts made by this module."""
-    style = f"{_STYLE}body {{ max-width: {WIDTH}px }}"
+    """A whole document, with its title above the parts and the source of the method below them."""
+    style = f"{STYLESHEET}body {{ max-width: {PAGE_WIDTH}px }}"
+    body = "\n".join([heading(title, level=1), *parts, note(f"Method: {_CITATION}")])
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}</title>\n<style>{style}</style>\n</head>\n<body>\n"
-        + "\n".join([heading(title, 1), *parts, note(f"Method: {PAPER}")])
-        + "\n</body>\n</html>\n"
+        f"<title>{escape(title)}</title>\n<style>{style}</style>\n</head>\n"
+        f"<body>\n{body}\n</body>\n</html>\n"
     )
 
 
-def section(*parts: str, kind: str = "") -> str:
-    """Parts that are printed on one sheet."""
-    return "\n".join([f'<section class="{kind}">' if kind else "<section>", *parts, "</section>"])
+def section(*parts: str, css_class: str = "") -> str:
+    """Parts that are kept on one sheet in print."""
+    opening = f'<section class="{css_class}">' if css_class else "<section>"
+    return "\n".join([opening, *parts, "</section>"])
 
 
 def heading(text: str, level: int = 2) -> str:
-    return f"<h{level}>{escape(clipped(text))}</h{level}>"
+    return f"<h{level}>{escape(truncate(text, _MAX_TEXT))}</h{level}>"
 
 
 def paragraph(text: str) -> str:
@@ -100,60 +58,84 @@ def paragraph(text: str) -> str:
 
 
 def note(text: str) -> str:
+    """A paragraph of small print, or nothing if there is no text."""
     return f'<p class="note">{escape(text)}</p>' if text else ""
 
 
 def figure(drawing: str, caption: str = "") -> str:
-    return f"<figure>{drawing}{caption and f'<figcaption>{escape(caption)}</figcaption>'}</figure>"
+    figcaption = f"<figcaption>{escape(caption)}</figcaption>" if caption else ""
+    return f"<figure>{drawing}{figcaption}</figure>"
 
 
-def keyed(drawing: str, key: Mapping[str, Sequence[Html]]) -> str:
-    """A drawing with its legend, which goes beside it if there is room."""
+def with_legend(drawing: str, entries_by_title: Mapping[str, Sequence[Html]]) -> str:
+    """A drawing with a legend of several lists, which goes beside it if there is room."""
     lists = ""
-    for title, entries in key.items():
+    for title, entries in entries_by_title.items():
         spans = "".join(f"<span>{entry}</span>" for entry in entries)
-        grow = f"flex-grow:{max(len(entries) - 3, 0.1)}"  # the longer list gets more columns
-        lists += f'<div style="{grow}"><strong>{escape(title)}</strong>{spans}</div>'
+        growth = max(len(entries) - 3, 0.1)  # the longer list gets more columns
+        lists += f'<div style="flex-grow:{growth}"><strong>{escape(title)}</strong>{spans}</div>'
     return f'<div class="keyed">{drawing}<div class="key">{lists}</div></div>'
 
 
-def swatch(background: str, text: str) -> Html:
-    mark = f'<span class="swatch" style="background:{escape(background)}"></span>'
-    return Html(mark + escape(clipped(text, 80)))
+def swatch(background: str, name: str) -> Html:
+    """A name after a small box that is filled with a CSS background."""
+    box = f'<span class="swatch" style="background:{escape(background)}"></span>'
+    return Html(box + escape(truncate(name, _MAX_NAME)))
 
 
-def badge(number: int, colour: str, text: str) -> Html:
-    mark = f'<span class="number" style="border-color:{escape(colour)}">{number}</span>'
-    return Html(mark + escape(clipped(text, 80)))
+def badge(number: int, colour: str, name: str) -> Html:
+    """A route's name after its number in a coloured ring."""
+    ring = f'<span class="number" style="border-color:{escape(colour)}">{number}</span>'
+    return Html(ring + escape(truncate(name, _MAX_NAME)))
 
 
-def with_detail(text: str, detail: str) -> Html:
-    """A table's cell with a line of small print."""
-    main = text if isinstance(text, Html) else escape(clipped(text, 80))
-    return Html(main + (detail and f"<small>{escape(clipped(detail, 120))}</small>"))
+def with_small_print(text: str, small_print: str) -> Html:
+    """The content of a table's cell, with a smaller line below it unless that is empty."""
+    markup = text if isinstance(text, Html) else escape(truncate(text, _MAX_NAME))
+    if small_print:
+        markup += f"<small>{escape(truncate(small_print, _MAX_SMALL_PRINT))}</small>"
+    return Html(markup)
 
 
-def table(header: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "plain") -> str:
-    def row(tag: str, cells: Sequence[object]) -> str:
-        texts = (one if isinstance(one, Html) else escape(clipped(shown(one))) for one in cells)
-        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+def table(
+    header: Sequence[object], rows: Iterable[Sequence[object]], css_class: str = "plain"
+) -> str:
+    """A table of `Html`, text, numbers and None. An empty `header` gives no row of headings."""
+    head = f"<thead>{_table_row('th', header)}</thead>" if header else ""
+    body = [_table_row("td", row) for row in rows]
+    return "\n".join([f'<table class="{css_class}">{head}', *body, "</table>"])
 
-    head = f"<thead>{row('th', header)}</thead>" if header else ""
-    return "\n".join([f'<table class="{kind}">{head}', *(row("td", r) for r in rows), "</table>"])
+
+def _table_row(tag: str, cells: Sequence[object]) -> str:
+    markup = ""
+    for cell in cells:
+        content = cell if isinstance(cell, Html) else escape(truncate(shown(cell), _MAX_TEXT))
+        markup += f"<{tag}>{content}</{tag}>"
+    return f"<tr>{markup}</tr>"
 
 
-def facts(rows: Iterable[tuple[str, str]]) -> str:
+def facts_table(rows: Iterable[tuple[str, str]]) -> str:
+    """A table with a label and a value in each row."""
     return table([], rows, "facts")
 
 
-def clipped(text: str, most: int = 200) -> str:
-    return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+def truncate(text: str, max_length: int) -> str:
+    """The text, cut short with an ellipsis if it is too long."""
+    if len(text) <= max_length:
+        return text
+    return text[: max_length - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
 def shown(value: object, digits: int = 4) -> str:
-    """A number as a reader wants it; anything else as it is."""
+    """Any value as plain text for a reader. None becomes a dash.
+
+    A float is rounded to so many significant digits, but keeps all those before its point unless it
+    is huge. Thousands are set off by commas.
+    """
     if value is None:
         return "\N{EN DASH}"
-    if isinstance(value, float) and not 10**digits - 0.5 <= abs(value) < 1e12:
-        return f"{value:,.{digits}g}"
-    return f"{value:,.0f}" if isinstance(value, (int, float)) else str(value)
+    if not isinstance(value, (int, float)):
+        return str(value)
+    if isinstance(value, int) or 10**digits - 0.5 <= abs(value) < TOO_LARGE_TO_SPELL_OUT:
+        return f"{value:,.0f}"
+    return f"{value:,.{digits}g}"

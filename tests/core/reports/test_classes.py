@@ -5,7 +5,7 @@ import pytest
 
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.metrics import Profile
-from ordinal_paths.core.reports.classes import Classes, class_label
+from ordinal_paths.core.reports.classes import LegendClasses, class_label
 from ordinal_paths.core.reports.colours import MODEL_COLOURS, land_colours, option_colour
 from ordinal_paths.core.reports.units import Area, Length, written
 
@@ -13,8 +13,9 @@ NOISE = np.random.default_rng(1).random((30, 30))
 
 
 def classes_along_the_first_row(values):
+    """The legend's classes for a route along the first row, and that route's profile."""
     profile = Profile.of_pieces(values[0], np.ones(values.shape[1]))
-    return Classes.of(Land.from_array(values), [profile], {}, False), profile
+    return LegendClasses.choose(Land.from_array(values), [profile], {}, False), profile
 
 
 @pytest.mark.parametrize(
@@ -41,18 +42,18 @@ def test_a_label_is_the_value_and_its_name(value, label):
 def test_many_values_are_grouped_into_a_few_ranges_that_the_route_fills(values):
     classes, profile = classes_along_the_first_row(values)
     assert len(set(classes.labels)) == len(classes.labels) <= 16
-    assert np.count_nonzero(classes.lengths(profile)) >= 5
-    assert classes.lengths(profile).sum() == 30
+    assert np.count_nonzero(classes.length_by_class(profile)) >= 5
+    assert classes.length_by_class(profile).sum() == 30
 
 
 def test_a_range_holds_what_its_label_says():
     whole, _ = classes_along_the_first_row(np.arange(100)[None])
-    assert [whole.labels[n] for n in whole.numbers([9, 10, 19, 99])] == [
+    assert [whole.labels[n] for n in whole.classify([9, 10, 19, 99])] == [
         *("Under 10", "10 to 19", "10 to 19", "90 or more")
     ]
     values = (np.arange(100) / 100).astype(np.float32)[None]
     real, _ = classes_along_the_first_row(values)
-    assert real.labels[real.numbers(values[0, 70])] == "0.7 to 0.8"
+    assert real.labels[real.classify(values[0, 70])] == "0.7 to 0.8"
 
 
 def test_a_class_that_only_a_route_meets_in_a_large_raster_is_kept():

@@ -14,53 +14,67 @@ from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.measures.ups_and_downs import Elevation
 from ordinal_paths.core.reports.colours import option_colour
 from ordinal_paths.core.reports.contents import Group, Impact, Route, Site
-from ordinal_paths.core.reports.maps import View
+from ordinal_paths.core.reports.map_view import MapView
 from ordinal_paths.core.reports.route_report import MOST_LISTED, RouteReport
 
 VALUES = np.ones((40, 700))
-VALUES[10, 300], VALUES[20, 300:310] = 6, 6
+VALUES[10, 300] = 6
+VALUES[20, 300:310] = 6
 LAND = Land.from_array(VALUES, PlanarCells(30, 30))
 NAMES = {1: "Pasture", 6: "Housing"}
 
 
-def route(*vertices, land=LAND, name="Route", **more):
+def route_through(*vertices, land=LAND, name="Route", **more):
     parts = [np.array(vertices, float)]
     return Route(name, LineScore(land, parts, False), parts, **more)
 
 
-NORTH, SOUTH = route((10, 0), (10, 699)), route((20, 0), (20, 699))
+NORTH = route_through((10, 0), (10, 699))
+SOUTH = route_through((20, 0), (20, 699))
 
 
 def page(*routes, land=LAND, suitability=False):
+    """The HTML of a report on one group of routes."""
     groups = [Group("A to B", routes, ("A", "B"))]
     return RouteReport("Title", land, suitability, "meters", groups, NAMES).html()
 
 
-def rows(html, title):
-    """The text in the table that has this title."""
-    (table,) = [one for one in html.split("<table")[1:] if f"<th>{title}" in one]
-    found = [re.findall("<td>(.*?)</td>", row) for row in table.split("</table>")[0].split("<tr>")]
-    return [[" ".join(re.sub("<.*?>", "", c).split()) for c in row] for row in found if row]
+def table_rows(html, title):
+    """The text of each cell, row by row, in the table that has this title."""
+    (table,) = [markup for markup in html.split("<table")[1:] if f"<th>{title}" in markup]
+    text_rows = []
+    for row in table.split("</table>")[0].split("<tr>"):
+        if cells := re.findall("<td>(.*?)</td>", row):
+            text_rows.append([plain_text(cell) for cell in cells])
+    return text_rows
 
 
-def drawn(html, colour):
+def plain_text(markup):
+    """The text without tags, and with plain, single spaces."""
+    return " ".join(re.sub("<.*?>", "", markup).split())
+
+
+def drawn_lines(html, colour):
     """The points and width of each line in this colour."""
-    found = re.findall(rf'd="M([^"]*)" stroke="{colour}" stroke-width="(.*?)"', html)
-    return [
-        (np.array(re.split("[ ,M]", d), float).reshape(-1, 2), float(width)) for d, width in found
-    ]
+    lines = []
+    pattern = rf'd="M([^"]*)" stroke="{colour}" stroke-width="(.*?)"'
+    for commands, width in re.findall(pattern, html):
+        points = np.array(re.split("[ ,M]", commands), float).reshape(-1, 2)
+        lines.append((points, float(width)))
+    return lines
 
 
-def scale(html):
+def pixels_per_metre(html):
     """Pixels in a metre, as the scale bar has it."""
     bar = r'class="scale"[^>]* width="(.*?)".*?>([\d,.]+) (k?)m</text>'
     pixels, length, kilo = re.search(bar, html).groups()
-    return float(pixels) / float(length.replace(",", "")) / (1000 if kilo else 1)
+    metres = float(length.replace(",", "")) * (1000 if kilo else 1)
+    return float(pixels) / metres
 
 
 def test_a_little_of_the_worst_land_comes_first_and_has_a_bar_to_see():
     html = page(NORTH, SOUTH)
-    assert rows(html, "In brief") == [
+    assert table_rows(html, "In brief") == [
         ["Length", "21 km", "21 km"],
         ["6 Housing", "30 m", "300 m"],
         ["1 Pasture", "20.9 km", "20.7 km"],
@@ -69,7 +83,7 @@ def test_a_little_of_the_worst_land_comes_first_and_has_a_bar_to_see():
 
 
 def test_on_suitability_the_lowest_comes_first_and_a_lone_route_has_shares():
-    assert rows(page(NORTH, suitability=True), "In brief")[1:] == [
+    assert table_rows(page(NORTH, suitability=True), "In brief")[1:] == [
         ["1 Pasture", "20.9 km (100%)"],
         ["6 Housing", "30 m (0.14%)"],
     ]
@@ -82,17 +96,17 @@ def test_on_suitability_the_lowest_comes_first_and_a_lone_route_has_shares():
 @pytest.mark.parametrize("end", [(35, 5), (5, 35), (35, 35)])
 def test_the_scale_bar_is_true_in_every_direction(geometry, end):
     land = Land.from_array(np.ones((40, 40)), geometry)
-    line = route((5, 5), end, land=land)
+    line = route_through((5, 5), end, land=land)
     html = page(line, land=land)
-    ((points, _),) = drawn(html, option_colour(0))
-    assert np.hypot(*np.ptp(points, axis=0)) / scale(html) == pytest.approx(
+    ((points, _),) = drawn_lines(html, option_colour(0))
+    assert np.hypot(*np.ptp(points, axis=0)) / pixels_per_metre(html) == pytest.approx(
         line.metrics.length, 2e-3
     )
 
 
 def test_a_route_is_drawn_over_its_own_cells():
     land = Land.from_array(np.ones((40, 50)), PlanarCells(2, 3, 0.4))
-    view = View(land, [route((5, 5), (30, 20), land=land)])
+    view = MapView(land, [route_through((5, 5), (30, 20), land=land)])
     under = np.dstack(view.cells_under_pixels())
     for cell in (5, 5), (30, 20):
         x, y = view.on_page(np.array(cell)) / view.size * under.shape[1::-1]
@@ -101,21 +115,21 @@ def test_a_route_is_drawn_over_its_own_cells():
 
 def test_a_strip_is_drawn_to_scale_and_measured_in_areas():
     html = page(replace(NORTH, width=300), replace(SOUTH, width=300))
-    (_, width), _ = drawn(html, option_colour(0))
-    assert width == pytest.approx(300 * scale(html), abs=0.06)
-    assert rows(html, "In brief")[1] == ["6 Housing", "0.9 ha", "9 ha"]
+    (_, width), _ = drawn_lines(html, option_colour(0))
+    assert width == pytest.approx(300 * pixels_per_metre(html), abs=0.06)
+    assert table_rows(html, "In brief")[1] == ["6 Housing", "0.9 ha", "9 ha"]
 
 
 def test_a_figure_that_one_route_lacks_is_a_dash():
     html = page(NORTH, replace(SOUTH, figures={"Bends": 12}))
-    assert rows(html, "In brief")[1] == ["Bends", "\N{EN DASH}", "12"]
+    assert table_rows(html, "In brief")[1] == ["Bends", "\N{EN DASH}", "12"]
 
 
 def test_of_many_classes_the_worst_come_before_the_map_and_all_after_it():
     land = Land.from_array(np.tile(np.arange(12), (3, 1)))
-    html = page(route((1, 0), (1, 11), land=land), land=land)
-    assert [row[0] for row in rows(html, "In brief")] == ["Length", "11", "10", "9", "8", "7"]
-    assert len(rows(html, "Length over each class")) == 12
+    html = page(route_through((1, 0), (1, 11), land=land), land=land)
+    assert [row[0] for row in table_rows(html, "In brief")] == ["Length", "11", "10", "9", "8", "7"]
+    assert len(table_rows(html, "Length over each class")) == 12
     assert html.index("In brief") < html.index('"Map"') < html.index("<th>Length over each")
 
 
@@ -124,7 +138,7 @@ def test_impacts_stand_side_by_side():
     south = replace(SOUTH, impacts=[Impact(0, 0, 500), Impact(0, 2, 0), Impact(0, 0, 0)])
     rules = [("Forest", ""), ("Rivers", ""), ("Mines", "")]
     html = RouteReport("", LAND, False, "meters", [Group("", [north, south])], rules=rules).html()
-    assert rows(html.replace("<small>", "; "), "What is crossed") == [
+    assert table_rows(html.replace("<small>", "; "), "What is crossed") == [
         ["Forest", "7 ha; 1.2 km in 3 crossings", "0.05 ha"],
         ["Rivers", "1 crossing", "2 crossings"],
         ["Mines", "\N{EN DASH}", "\N{EN DASH}"],
@@ -135,7 +149,7 @@ def test_the_elevation_profile_rises_and_skips_what_is_unknown():
     assert "Elevation" not in page(NORTH)
     heights = Elevation(np.arange(5) * 1000.0, np.array([100, 110, np.nan, 130, 140]))
     chart = page(SOUTH, replace(NORTH, elevation=heights)).partition("Elevation profile")[2]
-    ((points, _),) = drawn(chart, option_colour(1))
+    ((points, _),) = drawn_lines(chart, option_colour(1))
     np.testing.assert_allclose(
         (points - points[0]) / (points[1] - points[0]), np.c_[[0, 1, 3, 4], [0, 1, 3, 4]], atol=0.01
     )
@@ -155,16 +169,16 @@ def test_the_elevation_profile_rises_and_skips_what_is_unknown():
 def test_odd_routes_still_get_a_map(values, vertices):
     land = Land.from_array(values)
     flat = Elevation(np.zeros(1), np.ones(1))
-    html = page(*[route(*vertices, land=land, elevation=flat)] * 2, land=land)
-    assert scale(html) > 0
+    html = page(*[route_through(*vertices, land=land, elevation=flat)] * 2, land=land)
+    assert pixels_per_metre(html) > 0
     assert not re.search(r"\b(nan|inf)\b", re.sub("base64,[^>]*", "", html))
 
 
 def test_users_text_stays_text():
     evil = "\"'><script>&amp;"
     routes = [
-        replace(one, name=evil, figures={evil: evil}, impacts=[Impact(1, 1)])
-        for one in (NORTH, SOUTH)
+        replace(line, name=evil, figures={evil: evil}, impacts=[Impact(1, 1)])
+        for line in (NORTH, SOUTH)
     ]
     sites = [Site(evil, np.array([5, 6]), False)]
     groups = [Group(evil, routes, (evil, evil), [evil], {evil: evil})] * 2
@@ -191,7 +205,9 @@ def test_the_page_stays_small_however_many_routes_there_are(groups, routes):
     many = [Group("Pair", [replace(NORTH, parts=[walk])] * routes)] * groups
     html = RouteReport("Title", LAND, False, "meters", many).html()
     assert f"There are {groups * routes:,} routes" in html
-    assert len(rows(html.partition("List of routes")[2].partition("<h2>")[0], "")) == MOST_LISTED
+    assert (
+        len(table_rows(html.partition("List of routes")[2].partition("<h2>")[0], "")) == MOST_LISTED
+    )
     assert len(html) < 3_000_000
 
 
