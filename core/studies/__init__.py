@@ -1,1 +1,5 @@
-"""The paper's random landscapes (`landscapes.py`), and its experiments (`experiment.py`)."""
+"""The experiments of Murekatete and Shirabe (2020), which compare minisum and ordinal paths.
+
+Begin with `experiment.py`, which runs the trials. `landscapes.py` makes their random surfaces,
+which also serve the tests, the benchmark and the sample data.
+"""

@@ -18,12 +18,14 @@ from ..routing.router import Router
 from ..search.engines import Engine
 from .landscapes import Kind, Landscape
 
-# Inclusive ranges. The patch counts are the paper's 1111 to 100 cells a patch at 200 x 200.
-CLASSES = (3, 10)
-VALUES = (1, 100)
-PATCHES = (36, 400)
+# What each trial draws from. Both ends are included.
+_SEED_RANGE = (0, 2**31 - 1)
+_CLASS_COUNT_RANGE = (3, 10)
+_VALUE_RANGE = (1, 100)
+_PATCH_COUNT_RANGE = (36, 400)  # the paper's 1111 to 100 cells a patch, at 200 x 200
 
-# A row has these for each path, after "sum_" for the minisum path and "ord_" for the ordinal one.
+# A row has these columns for each path, after "sum_" for the minisum path and "ord_" for the
+# ordinal one. Each is given with the attribute of `Path` that it holds.
 STATISTICS = {
     "max": "max_value",
     "p75": "p75_value",
@@ -33,12 +35,20 @@ STATISTICS = {
 }
 MEASURES = {"sum": "sum_value", "mean": "mean_value", "length": "length", "sinuos": "sinuosity"}
 
-Row = dict[str, Optional[Union[float, str]]]
+Row = dict[str, Optional[Union[float, str]]]  # the record of one trial, by column
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """Experiment 1 is on cost, and experiment 2 on suitability."""
+    """A series of trials, each with its own surface and terminals.
+
+    Attributes:
+        suitability: False for experiment 1, on cost, and True for experiment 2, on suitability.
+        kind: The kind of every surface.
+        trials: How many there are.
+        size: The cells along each side of a surface.
+        seed: A trial depends on this and on its own number, and on no other trial.
+    """
 
     suitability: bool
     kind: Kind
@@ -48,17 +58,21 @@ class Experiment:
 
     @property
     def number(self) -> int:
+        """The experiment's number in the paper."""
         return 2 if self.suitability else 1
 
     def run(self, engine: Engine, progress: Progress) -> Iterator[Row]:
-        """A row for each trial."""
-        for trial, part in progress.each(range(1, self.trials + 1)):
-            landscape, start, end = self._draw(trial)
-            grid = Grid(Land.from_array(landscape.values(part.part(0, 0.2))))
+        """Run the trials, and give a row for each as soon as it is done."""
+        models = [Model.minisum(self.suitability), Model.ranked(self.suitability)]
+        for trial, trial_progress in progress.each(range(1, self.trials + 1)):
+            generator = np.random.default_rng([self.seed, trial])
+            landscape = self._draw_landscape(generator)
+            # Two different flat cells, each in an array of its own.
+            start, end = generator.choice(self.size**2, (2, 1), replace=False)
+            grid = Grid(Land.from_array(landscape.values(trial_progress.part(0, 0.2))))
             paths = []
-            for ordinal, stretch in part.part(0.2, 1).each([False, True]):
-                model = Model(ordinal=ordinal, suitability=self.suitability)
-                (cells,) = Router(grid, model, engine, stretch).paths(start, [end], stretch)
+            for model, part in trial_progress.part(0.2, 1).each(models):
+                (cells,) = Router(grid, model, engine, part).paths(start, [end], part)
                 paths.append(Path(grid, np.asarray(cells), model))
             yield {
                 "trial": trial,
@@ -66,29 +80,29 @@ class Experiment:
                 **_path_columns(Comparison(*paths)),
             }
 
-    def _draw(self, trial: int) -> tuple[Landscape, np.ndarray, np.ndarray]:
-        """The surface and terminals of a trial, which depend on no other trial."""
-        generator = np.random.default_rng([self.seed, trial])
+    def _draw_landscape(self, generator: np.random.Generator) -> Landscape:
+        """Random parameters for a surface. Another order of draws would change every result."""
 
-        def between(bounds: tuple[int, int]) -> int:
+        def draw_from(bounds: tuple[int, int]) -> int:
             return int(generator.integers(*bounds, endpoint=True))
 
-        seed, classes = between((0, 2**31 - 1)), between(CLASSES)
+        seed = draw_from(_SEED_RANGE)
+        classes = draw_from(_CLASS_COUNT_RANGE)
         # Rounded, so that the number can be typed in again from any table.
         autocorrelation = round(float(generator.random()), 4)
-        patches = min(between(PATCHES), self.size**2)
-        minimum = maximum = 0
-        while maximum - minimum + 1 < classes:
-            minimum, maximum = sorted([between(VALUES), between(VALUES)])
+        patches = min(draw_from(_PATCH_COUNT_RANGE), self.size**2)
+        while True:
+            minimum, maximum = sorted([draw_from(_VALUE_RANGE), draw_from(_VALUE_RANGE)])
+            if maximum - minimum + 1 >= classes:  # each class needs a whole number of its own
+                break
         shape = (self.size, self.size)
-        start, end = generator.choice(self.size**2, (2, 1), replace=False)
-        recipe = Landscape(
+        return Landscape(
             self.kind, shape, autocorrelation, patches, classes, minimum, maximum, seed
         )
-        return recipe, start, end
 
 
 def _surface_columns(landscape: Landscape) -> Row:
+    """All that it takes to make the trial's surface again."""
     is_cloudy = landscape.kind == Kind.CLOUDY
     return {
         "kind": landscape.kind.name.lower(),
@@ -102,14 +116,21 @@ def _surface_columns(landscape: Landscape) -> Row:
     }
 
 
-def _path_columns(pair: Comparison) -> Row:
-    ends = pair.minisum.cells[[0, -1]].ravel().tolist()
-    row: Row = dict(zip(("start_row", "start_col", "end_row", "end_col"), ends))
-    for prefix, path in (("sum", pair.minisum), ("ord", pair.ordinal)):
-        for suffix, metric in {**MEASURES, **STATISTICS}.items():
-            row[f"{prefix}_{suffix}"] = getattr(path, metric)
-        row[f"{prefix}_undes"] = pair.undesirable_length(path)
-    row.update(
-        sum_ratio=pair.sum_ratio, undes_rat=pair.undesirable_ratio, mean_ratio=pair.mean_ratio
-    )
+def _path_columns(comparison: Comparison) -> Row:
+    """The terminals, the metrics of each path, and the ratios between the two paths."""
+    start_row, start_column = comparison.minisum.cells[0].tolist()
+    end_row, end_column = comparison.minisum.cells[-1].tolist()
+    row: Row = {
+        "start_row": start_row,
+        "start_col": start_column,
+        "end_row": end_row,
+        "end_col": end_column,
+    }
+    for prefix, path in (("sum", comparison.minisum), ("ord", comparison.ordinal)):
+        for suffix, attribute in {**MEASURES, **STATISTICS}.items():
+            row[f"{prefix}_{suffix}"] = getattr(path, attribute)
+        row[f"{prefix}_undes"] = comparison.undesirable_length(path)
+    row["sum_ratio"] = comparison.sum_ratio
+    row["undes_rat"] = comparison.undesirable_ratio
+    row["mean_ratio"] = comparison.mean_ratio
     return row

@@ -20,6 +20,7 @@ from ordinal_paths.core.studies.landscapes import Kind
 
 
 def rows_of(suitability=False, kind=Kind.CLOUDY, trials=3, size=30, seed=1):
+    """The rows of a small experiment."""
     return list(Experiment(suitability, kind, trials, size, seed).run(Engine(), NO_PROGRESS))
 
 
@@ -48,7 +49,8 @@ def test_a_patchy_cell_takes_the_value_of_the_nearest_element():
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8"])
 def test_reversing_whole_numbers_never_overflows(dtype):
-    low, high = np.iinfo(dtype).min + 3, np.iinfo(dtype).max
+    low = np.iinfo(dtype).min + 3
+    high = np.iinfo(dtype).max
     grid = Grid(Land.from_array(np.array([[low, low + 1, high]], dtype)))
     assert reversed_values(grid.land).tolist() == [[high, high - 1, low]]
 
