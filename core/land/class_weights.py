@@ -1,4 +1,7 @@
-"""Weights that come from the order of the classes alone, so that no renumbering changes them."""
+"""Weights that come from the order of the classes alone, so that no renumbering changes them.
+
+A *class* is all the cells of one value. Its *rank* is its place in order, from 0 for the best.
+"""
 
 from __future__ import annotations
 
@@ -8,14 +11,15 @@ import numpy as np
 
 from ..models import Model
 from ..progress import Progress
-from .land import Land
+from .land import CELLS_AT_ONCE, Land
 from .values import worse_than
 
 # The ratio that stands in for "class by class" wherever a line must be judged by one number.
 STEEP_RATIO = 10.0
 
-# With more classes than this, the ratio spans the whole land so many times, and not each class.
-_MOST_BY_RANK = 10
+# Up to so many classes, each weighs the ratio times the one before.
+_MOST_CLASSES_BY_RANK = 10
+# With more, the ratio applies so many times in all, from the best land to the worst.
 _RATIOS_ACROSS_THE_LAND = 7
 
 
@@ -25,53 +29,62 @@ def weights_by_rank(cell_counts: np.ndarray, ratio: float) -> np.ndarray:
     Each of a few classes weighs `ratio` times the one before. Many classes are spaced by their
     area, since weights would otherwise overflow, and a run of rare values would take the scale.
     """
-    if len(cell_counts) <= _MOST_BY_RANK:
-        return float(ratio) ** np.arange(len(cell_counts))
+    if len(cell_counts) <= _MOST_CLASSES_BY_RANK:
+        return float(ratio) ** np.arange(len(cell_counts), dtype=np.int64)
     better_and_half_of_equal = np.cumsum(cell_counts) - cell_counts / 2
-    shares = better_and_half_of_equal / max(cell_counts.sum(), 1)
-    return float(ratio) ** (_RATIOS_ACROSS_THE_LAND * shares)
+    area_shares = better_and_half_of_equal / max(cell_counts.sum(), 1)
+    return float(ratio) ** (_RATIOS_ACROSS_THE_LAND * area_shares)
 
 
 class Classes(NamedTuple):
     """The classes of some land under an ordinal model."""
 
-    values: np.ndarray  # the raster's distinct values, ascending
+    values: np.ndarray  # the distinct passable values, ascending
     ranks: np.ndarray  # of each value, from 0 for the best; all that are good enough share 0
-    cell_counts: np.ndarray  # by rank
+    cell_counts: np.ndarray  # of each rank, as floats
 
     @classmethod
     def of(cls, land: Land, model: Model, progress: Progress) -> Classes:
-        """Those of the passable cells."""
+        """Ranks the values of the passable cells, and counts the cells of each rank."""
         values = land.classes(progress)
-        counts = np.zeros(len(values), np.int64)
-        for rows in progress.strips(land.shape, 1 << 20):
-            places = values.searchsorted(land.values[rows][land.passable[rows]])
-            counts += np.bincount(places, minlength=len(values))
-        ranks = np.arange(len(values))
+        counts_by_value = np.zeros(len(values), np.int64)
+        for rows in progress.strips(land.shape, CELLS_AT_ONCE):
+            value_indices = values.searchsorted(land.values[rows][land.passable[rows]])
+            counts_by_value += np.bincount(value_indices, minlength=len(values))
+
+        ranks = np.arange(len(values), dtype=np.int64)
         if model.suitability:
             ranks = ranks[::-1]
         if model.good_enough is not None:
-            is_good = ~worse_than(values, model.good_enough, model.suitability)
-            ranks = np.maximum(ranks - ranks[is_good].max(initial=0), 0)
-        return cls(values, ranks, np.bincount(ranks, counts))
+            is_good_enough = ~worse_than(values, model.good_enough, model.suitability)
+            last_good_rank = ranks[is_good_enough].max(initial=0)
+            ranks = np.maximum(ranks - last_good_rank, 0)
+        return cls(values, ranks, np.bincount(ranks, counts_by_value))
 
 
 class ClassWeights(NamedTuple):
     """What a unit of length weighs on each of a raster's values."""
 
-    values: np.ndarray  # ascending
+    values: np.ndarray  # the distinct values, ascending
     weights: np.ndarray  # of each value
 
     @classmethod
     def at_ratio(cls, land: Land, model: Model, ratio: float, progress: Progress) -> ClassWeights:
-        """Cells that a limit or a barrier rules out still count among the classes."""
+        """Weighs the land's classes by `weights_by_rank`.
+
+        Cells that a limit or a barrier rules out still count among the classes, so that ruling
+        them out changes no other cell's weight.
+        """
         classes = Classes.of(land.unrestricted or land, model, progress)
         weights = weights_by_rank(classes.cell_counts, ratio)[classes.ranks]
-        narrow = weights.astype(np.float32)  # which halves a raster of them
-        return cls(classes.values, narrow if (narrow == weights).all() else weights)
+        # Single precision halves a raster of weights, and is used where it loses nothing.
+        in_single_precision = weights.astype(np.float32)
+        if (in_single_precision == weights).all():
+            weights = in_single_precision
+        return cls(classes.values, weights)
 
     def of(self, values: np.ndarray) -> np.ndarray:
-        """The weights of some values. NoData gets that of a class nearby."""
+        """The weights of some values. One that is no class, such as NoData, gets a neighbour's."""
         return self.weights.take(self.values.searchsorted(values), mode="clip")
 
     def total(self, values: np.ndarray, lengths: np.ndarray) -> float:
@@ -79,7 +92,7 @@ class ClassWeights(NamedTuple):
         return float(self.of(values) @ lengths)
 
     def of_raster(self, values: np.ndarray, progress: Progress) -> np.ndarray:
-        """`of`, in pieces between which Cancel is heard."""
+        """The weight of each cell of a raster, some rows at a time so that Cancel is heard."""
         weights = np.empty(values.shape, self.weights.dtype)
         for rows in progress.strips(values.shape):
             weights[rows] = self.of(values[rows])

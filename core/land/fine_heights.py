@@ -1,4 +1,4 @@
-"""Heights that are finer than a grid, and so show ground that its cell centres miss."""
+"""Heights that are finer than the land's cells, and so show ground that their centres miss."""
 
 from __future__ import annotations
 
@@ -7,49 +7,63 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .bilinear import bilinear
+from .bilinear import interpolate_heights
 
-# A tile reaches so many cells of the grid beyond its own, which holds every step from those.
+# A tile reaches so many of the land's cells beyond its own, and so holds every step from those.
 TILE_MARGIN = 5
 
 
 @dataclass(frozen=True)
 class FineHeights:
-    """Each cell of the grid is cut into `parts` x `parts` fine cells, which are read by the tile.
+    """Heights on a finer grid, which are read a tile at a time since all would not fit the memory.
 
-    All of them would not fit the memory. Positions are (row, column) on the grid, where whole
-    numbers are cell centres. Fine positions are the same on the fine cells.
+    A *fine position* is a (row, column) on that grid, where whole numbers are fine cells' centres.
+
+    Attributes:
+        parts: Each cell of the land is cut into `parts` x `parts` fine cells.
+        tile_side: The side of a tile without its margin, in cells of the land.
+        read_tile: Given the row and the column of a tile among the tiles, returns its fine heights
+            in metres, with `TILE_MARGIN` cells of the land on every side.
+        corner: If the land is a window, its first row and column on the raster that is tiled.
     """
 
     parts: int
-    tile_side: int  # in cells of the grid
-    # Gives the fine heights in metres of the tile in a row and a column of tiles, with its margin.
+    tile_side: int
     read_tile: Callable[[int, int], np.ndarray]
-    corner: tuple[int, int] = (0, 0)  # of a window, on the grid that the tiles divide
+    corner: tuple[int, int] = (0, 0)
 
     def cropped(self, rows: slice, columns: slice) -> FineHeights:
+        """The same heights for a window of the land. Nothing is read or copied."""
         top, left = self.corner
         return replace(self, corner=(top + rows.start, left + columns.start))
 
     def to_fine(self, positions: np.ndarray) -> np.ndarray:
+        """Positions on the land as fine positions."""
         return (positions + 0.5) * self.parts - 0.5
 
     def at(self, positions: np.ndarray) -> np.ndarray:
-        """Bilinear heights; NaN over a fine cell that has none."""
+        """The heights at (n, 2) positions on the land; NaN in a fine cell that has none."""
         heights = np.empty(len(positions))
         for members, tile, in_tile in self.by_tile(positions):
-            heights[members] = bilinear(tile, in_tile)
+            heights[members] = interpolate_heights(tile, in_tile)
         return heights
 
     def by_tile(self, positions: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """For each tile with some positions: their indices, its heights, and their places in it."""
+        """Groups (n, 2) positions on the land by their tile, and reads each of those tiles once.
+
+        Yields:
+            The indices of the positions in one tile; the tile's heights, with its margin; and the
+            fine positions on that array.
+        """
         if not len(positions):
             return
-        on_whole_grid = positions + self.corner
-        tiles = (on_whole_grid.clip(0) // self.tile_side).astype(np.int64)
-        keys = tiles[:, 0] * (tiles[:, 1].max() + 1) + tiles[:, 1]
-        order = keys.argsort(kind="stable")
-        for members in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        on_whole_raster = positions + self.corner
+        tiles = (on_whole_raster.clip(0) // self.tile_side).astype(np.int64)
+        tiles_across = tiles[:, 1].max() + 1
+        tile_numbers = tiles[:, 0] * tiles_across + tiles[:, 1]
+        order = tile_numbers.argsort(kind="stable")
+        group_starts = np.flatnonzero(np.diff(tile_numbers[order])) + 1
+        for members in np.split(order, group_starts):
             tile = tiles[members[0]]
-            in_tile = on_whole_grid[members] - tile * self.tile_side + TILE_MARGIN
+            in_tile = on_whole_raster[members] - tile * self.tile_side + TILE_MARGIN
             yield members, self.read_tile(*tile.tolist()), self.to_fine(in_tile)

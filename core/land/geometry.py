@@ -1,4 +1,13 @@
-"""The shape of a raster's cells, and distances across them."""
+"""The shape of a raster's cells on the ground, and distances and angles across them.
+
+Every `CellGeometry` answers the same questions, in its own unit of length:
+
+    cell_sides  How large is a cell?
+    distance    How far apart are two positions?
+    flat        What is a short move on the ground, as a vector?
+
+Positions and moves are (row, column) along the last axis, and the other axes broadcast.
+"""
 
 from __future__ import annotations
 
@@ -11,16 +20,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import PathError
-from ..progress import Progress
+from ..progress import CHUNK, Progress
+
+# Stands in for a divisor of zero, and is too small to change any other.
+TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class PlanarCells:
-    """Equal cells on a plane. `skew` is the cosine of the angle between the grid's axes."""
+    """Equal cells on a plane, measured in the map's unit."""
 
-    width: float = 1.0
-    height: float = 1.0
-    skew: float = 0.0
+    width: float = 1.0  # from one column to the next
+    height: float = 1.0  # from one row to the next
+    skew: float = 0.0  # the cosine of the angle between the grid's axes; 0 for rectangles
 
     def __post_init__(self) -> None:
         if not (0 < self.width < math.inf and 0 < self.height < math.inf and abs(self.skew) < 1):
@@ -28,19 +40,24 @@ class PlanarCells:
                 f"Cells of {self.width} x {self.height} have no area. Give a positive cell size."
             )
 
+    def cell_sides(self, positions: ArrayLike = (0, 0)) -> np.ndarray:
+        """The (height, width) of a cell at each position, along the last axis."""
+        return np.full(np.shape(positions), (self.height, self.width), float)
+
     def distance(self, origin: ArrayLike, destination: ArrayLike) -> np.ndarray:
-        """Distances between (row, column) positions, where whole numbers are cell centres."""
-        apart = np.subtract(destination, origin, dtype=float)
-        down, right = apart[..., 0] * self.height, apart[..., 1] * self.width
+        """The distances between positions, by the law of cosines."""
+        moves = np.subtract(destination, origin, dtype=float)
+        down = moves[..., 0] * self.height
+        right = moves[..., 1] * self.width
         return np.sqrt(down * down + right * right + 2 * self.skew * down * right)
 
     def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
-        """Short moves from a position, as lengths along two axes at right angles."""
-        flat = np.multiply(moves, (self.height, self.width), dtype=float)
+        """Moves as lengths on the ground: (down at right angles to the rows, right along them)."""
+        vectors = np.multiply(moves, (self.height, self.width), dtype=float)
         if self.skew:
-            flat[..., 1] += flat[..., 0] * self.skew
-            flat[..., 0] *= math.sqrt(1 - self.skew**2)
-        return flat
+            vectors[..., 1] += vectors[..., 0] * self.skew
+            vectors[..., 0] *= math.sqrt(1 - self.skew**2)
+        return vectors
 
     def from_row(self, row: int) -> PlanarCells:
         """The cells of a window that begins at this row."""
@@ -49,48 +66,71 @@ class PlanarCells:
 
 @dataclass(frozen=True)
 class GeographicCells:
-    """Cells of equal size in degrees, measured in metres on an ellipsoid (WGS 84 by default)."""
+    """Cells of equal size in degrees, measured on an ellipsoid in the unit of its axis.
 
-    first_latitude: float  # of the centres of row 0
-    latitude_step: float  # negative where rows run from north to south
-    longitude_step: float
+    By default that is WGS 84, in metres.
+    """
+
+    first_latitude: float  # of the centres of the whole raster's row 0, in degrees
+    latitude_step: float  # degrees a row; negative where rows run from north to south
+    longitude_step: float  # degrees a column
     semi_major_axis: float = 6378137.0
     flattening: float = 1 / 298.257223563
-    rows_above: int = 0  # of a window, so that its latitudes equal the raster's to the last bit
+    # The rows above a window. They are kept apart from `first_latitude`, so that the window's
+    # latitudes equal the whole raster's to the last bit.
+    rows_above: int = 0
+
+    def cell_sides(self, positions: ArrayLike = (0, 0)) -> np.ndarray:
+        """The (height, width) of a cell that is centred on each position, along the last axis."""
+        centres = np.asarray(positions, float)[..., None, :]
+        half_moves = np.eye(2) / 2  # half a row down, and half a column to the right
+        return self.distance(centres - half_moves, centres + half_moves)
 
     def distance(self, origin: ArrayLike, destination: ArrayLike) -> np.ndarray:
-        """Geodesic distances between (row, column) positions, by Lambert's formula."""
-        origin, destination = np.asarray(origin, float), np.asarray(destination, float)
-        first = self._reduced_latitude(origin[..., 0])
-        second = self._reduced_latitude(destination[..., 0])
+        """The geodesic distances between positions, by Lambert's formula.
+
+        It takes the arc between their reduced latitudes on a sphere, and corrects that for the
+        flattening.
+        """
+        origin = np.asarray(origin, float)
+        destination = np.asarray(destination, float)
+        from_latitude = self._reduced_latitude(origin[..., 0])
+        to_latitude = self._reduced_latitude(destination[..., 0])
+        mean_latitude = (from_latitude + to_latitude) / 2
+        half_north = (to_latitude - from_latitude) / 2
         half_east = np.radians((destination[..., 1] - origin[..., 1]) * self.longitude_step) / 2
-        mean, half_north = (first + second) / 2, (second - first) / 2
-        across = np.cos(first) * np.cos(second) * np.sin(half_east) ** 2
-        haversine = np.clip(np.sin(half_north) ** 2 + across, 1e-300, 1 - 1e-15)
+
+        east_term = np.cos(from_latitude) * np.cos(to_latitude) * np.sin(half_east) ** 2
+        # The corrections would divide by zero for one and the same point, and for antipodes.
+        haversine = np.clip(np.sin(half_north) ** 2 + east_term, TINY, 1 - 1e-15)
         arc = 2 * np.arcsin(np.sqrt(haversine))
-        near = (arc + np.sin(arc)) * (np.cos(mean) * np.sin(half_north)) ** 2 / haversine
-        far = (arc - np.sin(arc)) * (np.sin(mean) * np.cos(half_north)) ** 2 / (1 - haversine)
-        metres = self.semi_major_axis * (arc - self.flattening / 2 * (near + far))
-        return np.where(haversine > 1e-300, metres, 0.0)
+
+        # Lambert's X and Y.
+        x = (arc - np.sin(arc)) * (np.sin(mean_latitude) * np.cos(half_north)) ** 2
+        x = x / (1 - haversine)
+        y = (arc + np.sin(arc)) * (np.cos(mean_latitude) * np.sin(half_north)) ** 2
+        y = y / haversine
+        lengths = self.semi_major_axis * (arc - self.flattening / 2 * (x + y))
+        return np.where(haversine > TINY, lengths, 0.0)
 
     def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
-        """Short moves from a position, as lengths along two axes at right angles."""
-        here = np.asarray(origin, float)[..., None, :]
-        return np.multiply(moves, self.distance(here - np.eye(2) / 2, here + np.eye(2) / 2))
+        """Short moves as lengths on the ground, (down, right), at the scale of their origin."""
+        return np.multiply(moves, self.cell_sides(origin))
 
     def from_row(self, row: int) -> GeographicCells:
         """The cells of a window that begins at this row."""
         return replace(self, rows_above=self.rows_above + row)
 
     def latitude_at(self, row: np.ndarray) -> np.ndarray:
-        """In degrees, of rows of the whole raster."""
+        """The latitudes, in degrees, of rows of the whole raster."""
         return self.first_latitude + row * self.latitude_step
 
     def row_at(self, latitude: np.ndarray) -> np.ndarray:
-        """The inverse of `latitude_at`."""
+        """The rows of the whole raster, with fractions, that lie at some latitudes."""
         return (latitude - self.first_latitude) / self.latitude_step
 
     def _reduced_latitude(self, row: np.ndarray) -> np.ndarray:
+        """The parametric latitudes of the window's rows, in radians. None lies beyond a pole."""
         latitude = np.radians(np.clip(self.latitude_at(row + self.rows_above), -90, 90))
         return np.arctan((1 - self.flattening) * np.tan(latitude))
 
@@ -102,51 +142,67 @@ class CylindricalCells(GeographicCells):
     The latitude is linear between the rows for which it is known. `latitude_step` is the mean.
     """
 
-    known_rows: tuple[float, ...] = ()  # ascending
-    known_latitudes: tuple[float, ...] = ()
+    known_rows: tuple[float, ...] = ()  # of the whole raster, ascending
+    known_latitudes: tuple[float, ...] = ()  # of those rows, in degrees
 
     def latitude_at(self, row: np.ndarray) -> np.ndarray:
-        rows, latitudes = self._table
+        rows, latitudes = self._latitude_table
         return np.interp(row, rows, latitudes)
 
     def row_at(self, latitude: np.ndarray) -> np.ndarray:
-        rows, latitudes = self._table[:, self._table[1].argsort()]
-        return np.interp(latitude, latitudes, rows)
+        rows, latitudes = self._latitude_table
+        northwards = latitudes.argsort()
+        return np.interp(latitude, latitudes[northwards], rows[northwards])
 
     @cached_property
-    def _table(self) -> np.ndarray:
-        """The known rows and their latitudes, carried on in a straight line past both poles."""
+    def _latitude_table(self) -> np.ndarray:
+        """(2, n) rows and their latitudes: the known ones, carried on straight past both poles."""
         known = np.array([self.known_rows, self.known_latitudes])
-        before = known[:, 0] - known[:, 1]
-        after = known[:, -1] - known[:, -2]
-        first = known[:, 0] + before * 180 / abs(before[1])
-        last = known[:, -1] + after * 180 / abs(after[1])
+        upwards = known[:, 0] - known[:, 1]
+        downwards = known[:, -1] - known[:, -2]
+        first = known[:, 0] + upwards * 180 / abs(upwards[1])
+        last = known[:, -1] + downwards * 180 / abs(downwards[1])
         return np.column_stack([first, known, last])
 
 
 CellGeometry = Union[PlanarCells, GeographicCells]
 
 
-def turns(geometry: CellGeometry, here: ArrayLike, came: ArrayLike, goes: ArrayLike) -> np.ndarray:
-    """Degrees from one move to the next. With row 0 at the top, right is positive."""
-    one, other = geometry.flat(here, came), geometry.flat(here, goes)
-    down, right, on_down, on_right = one[..., 0], one[..., 1], other[..., 0], other[..., 1]
-    across, along = right * on_down - down * on_right, down * on_down + right * on_right
-    return np.degrees(np.arctan2(across, along + 0.0))  # a move of no length makes no turn
+def turns(
+    geometry: CellGeometry, positions: ArrayLike, moves_in: ArrayLike, moves_out: ArrayLike
+) -> np.ndarray:
+    """The change of direction on the ground, at each position, from one move to the next.
+
+    It is in degrees, from -180 to 180. With row 0 at the top, a turn to the right is positive.
+    """
+    before = geometry.flat(positions, moves_in)
+    after = geometry.flat(positions, moves_out)
+    cross = before[..., 1] * after[..., 0] - before[..., 0] * after[..., 1]
+    dot = before[..., 0] * after[..., 0] + before[..., 1] * after[..., 1]
+    # Adding 0.0 turns -0.0 into 0.0, so that a move of no length makes no turn.
+    return np.degrees(np.arctan2(cross, dot + 0.0))
 
 
 def distance_to_line(
-    geometry: CellGeometry, places: np.ndarray, vertices: np.ndarray, progress: Progress
+    geometry: CellGeometry, positions: np.ndarray, vertices: np.ndarray, progress: Progress
 ) -> np.ndarray:
-    """From each place to the nearest point of a line, between its vertices too."""
-    tails, heads = vertices[: max(len(vertices) - 1, 1)], vertices[min(len(vertices) - 1, 1) :]
-    squares = np.maximum(geometry.distance(tails, heads) ** 2, 1e-300)
-    found = np.empty(len(places))
-    for chunk in progress.silent().chunks(len(places), max(1, (1 << 16) // len(tails))):
-        here = places[chunk, None]
-        to_tail, to_head = (geometry.distance(here, ends) ** 2 for ends in (tails, heads))
+    """The distance from each of (n, 2) positions to the nearest point of a line.
+
+    That point may lie between the line's `vertices`, of which there may be only one.
+    """
+    if len(vertices) == 1:
+        vertices = vertices.repeat(2, axis=0)
+    tails = vertices[:-1]
+    heads = vertices[1:]
+    leg_squared = np.maximum(geometry.distance(tails, heads) ** 2, TINY)
+    distances = np.empty(len(positions))
+    for chunk in progress.silent().chunks(len(positions), max(1, CHUNK // len(tails))):
+        points = positions[chunk, None]  # so that what follows is by position and leg
+        to_tail_squared = geometry.distance(points, tails) ** 2
+        to_head_squared = geometry.distance(points, heads) ** 2
         # The law of cosines gives the foot of the perpendicular, whatever the shape of cells.
-        along = np.clip(squares + to_tail - to_head, 0, 2 * squares) / (2 * squares)
+        along = np.clip(leg_squared + to_tail_squared - to_head_squared, 0, 2 * leg_squared)
+        along /= 2 * leg_squared
         feet = tails + (heads - tails) * along[..., None]
-        found[chunk] = geometry.distance(here, feet).min(axis=1)
-    return found
+        distances[chunk] = geometry.distance(points, feet).min(axis=1)
+    return distances

@@ -8,20 +8,29 @@ from numbers import Real
 import numpy as np
 
 from ..errors import PathError
-from .bilinear import bilinear
+from .bilinear import interpolate_heights
 from .fine_heights import FineHeights
 
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    heights: np.ndarray  # in metres, as 64-bit floats; NaN where they are unknown
-    metres_per_unit: float = 1.0  # of lengths on the map
-    z_factor: float = 1.0  # the metres in a unit of the heights as they were given
-    fine: FineHeights | None = None  # if `heights` were resampled from finer ones
+    """An elevation model on the land's cells.
+
+    Attributes:
+        heights: (rows, columns) 64-bit floats in metres, with NaN where they are unknown.
+        metres_per_unit: The metres in a unit of the land's lengths, which a grade needs.
+        z_factor: The metres in a unit of the heights as they were given. It has been applied.
+        fine: The finer heights from which `heights` were resampled, if there are any.
+    """
+
+    heights: np.ndarray
+    metres_per_unit: float = 1.0
+    z_factor: float = 1.0
+    fine: FineHeights | None = None
 
     @classmethod
     def of(cls, elevation: np.ndarray, z_factor: float, metres_per_unit: float = 1.0) -> Relief:
-        """Takes the array over, if it is of 64-bit floats."""
+        """Converts elevations to metres: in place, if they are contiguous 64-bit floats."""
         if not (isinstance(z_factor, Real) and 0 < z_factor < np.inf):
             raise PathError(
                 f"The Z factor (Z_FACTOR) is {z_factor!r}. Give the metres in a unit of elevation, "
@@ -32,15 +41,17 @@ class Relief:
         return cls(heights, metres_per_unit, z_factor)
 
     def cropped(self, rows: slice, columns: slice) -> Relief:
+        """The relief of a window of the land."""
         heights = np.ascontiguousarray(self.heights[rows, columns])
-        return replace(self, heights=heights, fine=self.fine and self.fine.cropped(rows, columns))
+        fine = None if self.fine is None else self.fine.cropped(rows, columns)
+        return replace(self, heights=heights, fine=fine)
 
     def at(self, positions: np.ndarray) -> np.ndarray:
-        """Bilinear heights at (row, column) positions; NaN over a cell that has none."""
-        return bilinear(self.heights, positions)
+        """`heights` interpolated at (n, 2) positions; NaN off the land or in a cell with none."""
+        return interpolate_heights(self.heights, positions)
 
     def ground_at(self, positions: np.ndarray) -> np.ndarray:
-        """The same from the finest heights that are known."""
+        """The finest heights that are known, at (n, 2) positions. They are NaN wherever `at` is."""
         heights = self.at(positions)
         if self.fine:
             is_known = np.isfinite(heights)
@@ -48,10 +59,10 @@ class Relief:
         return heights
 
     def to_finest(self, positions: np.ndarray) -> np.ndarray:
-        """Positions on the cells of those heights."""
+        """Positions on the land as positions on the cells of the finest heights."""
         return self.fine.to_fine(positions) if self.fine else positions
 
     @property
     def parts(self) -> int:
-        """How many cells of those heights lie along one of the grid."""
+        """How many cells of the finest heights lie along the side of one of the land's."""
         return self.fine.parts if self.fine else 1

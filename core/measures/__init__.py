@@ -1,5 +1,6 @@
 """Measures paths and lines.
 
-Begin with `path.py`, which is what users get. All its metrics follow from its length over each
-value (`metrics.py`), which `lines.py` works out for any line.
+Begin with `path.py`, whose `Path` is what users get. It is a `LineScore` (`lines.py`), which finds
+the length of any line over each value. The paper's metrics all follow from that (`metrics.py`).
+Positions, flat cells and units are defined in the package `land`.
 """

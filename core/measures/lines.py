@@ -16,39 +16,53 @@ from .ups_and_downs import Elevation
 
 
 class LineScore(Metrics):
-    """The metrics of any line. Those about values cover only the part that lies over values.
+    """The metrics of any line on some land, whether a search found it or a person drew it.
 
-    With a width, the lengths of its profile are the strip's areas divided by the width.
+    The line may cross impassable cells and leave the raster. Metrics about values cover only what
+    lies on passable cells. With a width, they are those of the strip: the lengths of the profile
+    are then its areas divided by the width. Lengths are in the land's unit, and heights in metres.
+    Metrics about heights are None on land that has none.
+
+    Attributes:
+        land: What the line is measured on.
+        parts: Its one or more parts, each an (n, 2) array of positions: (row, column), where whole
+            numbers are cell centres.
+        suitability: Whether high values are good.
+        width: The width of its strip, or 0 for the centre line alone.
+        is_graded: Whether it is built at an even grade from each vertex to the next. If not, it
+            follows the ground.
     """
 
-    is_graded = False  # whether it is built at an even grade from each vertex to the next
+    is_graded = False
 
     def __init__(
         self, land: Land, parts: Sequence[np.ndarray], suitability: bool, width: float = 0.0
     ) -> None:
-        self.land, self.suitability, self.width = land, suitability, width
+        self.land = land
         self.parts = [tidied(part) for part in parts]
+        self.suitability = suitability
+        self.width = width
+        # Both are set by `measure`.
         self._profile: Profile | None = None
-        self._lies_on_values = False  # known once it is measured
+        self._lies_on_values = False
 
     @property
     def profile(self) -> Profile:
         return self.measure(NO_PROGRESS)
 
     def measure(self, progress: Progress) -> Profile:
-        """Works the profile out now. A wide strip takes long enough for Cancel to matter."""
-        if self._profile is not None:
-            return self._profile
-        cells, lengths = self.ground(progress)
-        has_value = self._has_value(cells)
-        self._lies_on_values = bool(has_value.all())
-        self._profile = Profile.of_pieces(
-            self.land.values.take(cells[has_value]), lengths[has_value]
-        )
+        """Works the profile out now, and keeps it. A wide strip takes long enough for Cancel."""
+        if self._profile is None:
+            cells, lengths = self.ground(progress)
+            is_passable = self._is_passable(cells)
+            self._lies_on_values = bool(is_passable.all())
+            values = self.land.values.take(cells[is_passable])
+            self._profile = Profile.of_pieces(values, lengths[is_passable])
         return self._profile
 
     @cached_property
     def length(self) -> float:
+        """The length of the whole centre line, whatever it lies on."""
         return float(self.pieces().lengths.sum())
 
     @cached_property
@@ -61,25 +75,30 @@ class LineScore(Metrics):
 
     @cached_property
     def off_len(self) -> float:
+        """The length of the centre line that lies off the raster."""
         pieces = self.pieces()
         return float(pieces.lengths[pieces.cells == OUTSIDE].sum())
 
     @cached_property
     def nodata_len(self) -> float:
-        cells, lengths, *_ = self.pieces()
-        return float(lengths[(cells != OUTSIDE) & ~self._has_value(cells)].sum())
+        """The length of the centre line that lies on impassable cells."""
+        pieces = self.pieces()
+        is_impassable = (pieces.cells != OUTSIDE) & ~self._is_passable(pieces.cells)
+        return float(pieces.lengths[is_impassable].sum())
 
     @property
     def area(self) -> float:
-        """The area of the strip, as far as it lies over values."""
+        """The area of the strip, as far as it lies on passable cells."""
         return float(self.profile.lengths.sum()) * self.width
 
     @property
     def worst_area(self) -> float:
+        """The area of the strip over its worst value."""
         return self.worst_len * self.width
 
     @property
     def bends(self) -> int:
+        """The number of vertices at which the line changes direction."""
         return sum(len(turning_points(part)[1:-1]) for part in self.parts)
 
     @property
@@ -89,6 +108,7 @@ class LineScore(Metrics):
 
     @property
     def hairpins(self) -> int:
+        """The number of turns that are sharper than a right angle."""
         return int(np.count_nonzero(is_hairpin(self.turns())))
 
     @property
@@ -98,20 +118,25 @@ class LineScore(Metrics):
 
     @cached_property
     def elevation(self) -> Elevation | None:
-        """Its profile, if the land has heights."""
+        """The heights along the line."""
+        if self.land.relief is None:
+            return None
         return Elevation.along(self.parts, self.land, self.is_graded)
 
     @property
     def climb(self) -> float | None:
-        return self.elevation and self.elevation.climb
+        """The sum of all rises, in metres."""
+        return None if self.elevation is None else self.elevation.climb
 
     @property
     def descent(self) -> float | None:
-        return self.elevation and self.elevation.descent
+        """The sum of all falls, in metres."""
+        return None if self.elevation is None else self.elevation.descent
 
     @property
     def max_grade(self) -> float | None:
-        return self.elevation and self.elevation.max_grade
+        """The steepest grade, up or down, in percent."""
+        return None if self.elevation is None else self.elevation.max_grade
 
     @cached_property
     def cut_fill(self) -> float | None:
@@ -121,43 +146,54 @@ class LineScore(Metrics):
         return float(np.fmax.reduce(self.legs().cut_fill, initial=0))
 
     def turns(self) -> np.ndarray:
-        """The degrees at every vertex between two legs."""
+        """The change of direction at every vertex between two legs, in degrees to the right."""
         return np.concatenate([Legs.of_lines(self.land, part).turns for part in self.parts])
 
-    def straights(self) -> Legs:
-        """Its legs from bend to bend."""
-        return Legs.of_lines(self.land, *(part[turning_points(part)] for part in self.parts))
-
-    def lies_on_values(self, progress: Progress = NO_PROGRESS) -> bool:
-        """Whether all of it, at its whole width, is on passable cells."""
-        self.measure(progress)
-        return self._lies_on_values
-
-    def crossed_cells(self) -> np.ndarray:
-        """The flat indices of the cells with values that the centre line crosses."""
-        cells = self.pieces().cells
-        return np.unique(cells[self._has_value(cells)])
-
     def legs(self) -> Legs:
-        """Not kept, since the pieces of thousands of paths would fill the memory."""
+        """The legs from vertex to vertex.
+
+        They are made anew each time, since the pieces of thousands of paths would fill the memory.
+        """
         return Legs.of_lines(self.land, *self.parts)
+
+    def straights(self) -> Legs:
+        """The legs from bend to bend."""
+        return Legs.between_bends(self.land, *self.parts)
 
     def pieces(self) -> Pieces:
         """The centre line, cut at the edges of cells. A line of no length has one piece."""
-        if len((pieces := self.legs().pieces).cells):
+        pieces = self.legs().pieces
+        if len(pieces.cells):
             return pieces
-        cell = cells_at(self.land, self.parts[0][:1])
-        return Pieces(cell, np.zeros(1), np.zeros(1, np.int64), np.ones(1))
+        cells = cells_at(self.land, self.parts[0][:1])
+        return Pieces(cells, lengths=np.zeros(1), legs=np.zeros(1, np.int64), ends=np.ones(1))
+
+    def crossed_cells(self) -> np.ndarray:
+        """The passable flat cells that the centre line crosses, each once, in ascending order."""
+        cells = self.pieces().cells
+        return np.unique(cells[self._is_passable(cells)])
 
     def ground(self, progress: Progress = NO_PROGRESS) -> tuple[np.ndarray, np.ndarray]:
-        """The cells that it lies on, which may repeat or be OUTSIDE, and its length in each."""
+        """What lies under the line, at its whole width.
+
+        Returns:
+            Flat cells, which may repeat or be OUTSIDE, and the length in each. For a strip, that is
+            its area there divided by its width.
+        """
         if not self.width:
-            return self.pieces()[:2]
-        land, legs = self.land, self.straights()
+            pieces = self.pieces()
+            return pieces.cells, pieces.lengths
+        land = self.land
+        legs = self.straights()
         brush = Brush.of(self.width, land.geometry)
         positions, shares = brush.cover(legs.tails, legs.heads, land.shape, progress)
-        cell_area = land.geometry.distance((0, 0), [(0, 1), (1, 0)]).prod()
+        cell_area = land.geometry.cell_sides().prod()
         return cells_at(land, positions), shares * cell_area / self.width
 
-    def _has_value(self, cells: np.ndarray) -> np.ndarray:
+    def lies_on_values(self, progress: Progress = NO_PROGRESS) -> bool:
+        """Whether all of the line, at its whole width, is on passable cells."""
+        self.measure(progress)
+        return self._lies_on_values
+
+    def _is_passable(self, cells: np.ndarray) -> np.ndarray:
         return (cells != OUTSIDE) & self.land.passable.take(cells)

@@ -1,4 +1,4 @@
-"""The ups and downs of a line."""
+"""The elevation profile of a line: its heights, its climb and descent, and its steepest grade."""
 
 from __future__ import annotations
 
@@ -12,56 +12,72 @@ from ..land.land import Land
 from ..land.legs import NEAR_CENTRE, SLIVER, Legs
 
 # A vertex at which a line turns by fewer degrees than this is no bend.
-_STRAIGHT = 0.5
+_LEAST_BEND = 0.5
 
 
 class Elevation(NamedTuple):
-    """Heights in metres, at distances along a line in the map's unit.
+    """Heights at points along a line."""
 
-    A height is NaN where it is unknown, and between the parts of a line.
-    """
-
-    distances: np.ndarray
-    heights: np.ndarray
-    max_grade: float = 0.0  # in percent, up or down
+    distances: np.ndarray  # of each point from the line's start, in the land's unit
+    heights: np.ndarray  # in metres; NaN where unknown, and at a point between two parts
+    max_grade: float = 0.0  # from one point to the next, up or down, in percent
 
     @classmethod
-    def along(cls, parts: Sequence[np.ndarray], land: Land, is_graded: bool) -> Elevation | None:
-        """The heights of the ground, or of a graded way, which is even from vertex to vertex."""
-        if land.relief is None:
-            return None
-        runs: list[ArrayLike] = []
+    def along(cls, parts: Sequence[np.ndarray], land: Land, is_graded: bool) -> Elevation:
+        """Samples the heights along a line.
+
+        Args:
+            parts: The (n, 2) positions of the vertices of each of its parts.
+            land: Land with heights.
+            is_graded: Whether the line is built at an even grade from vertex to vertex, so that
+                only those count. If not, it follows the finest ground that is known.
+        """
+        relief = land.known_relief
+        spacings: list[ArrayLike] = []  # the length to each point from the one before
         heights: list[ArrayLike] = []
         steepest = 0.0
-        relief = land.relief
         for part in parts:
-            legs = Legs.of_lines(land, part if is_graded else _stations(land, part))
+            legs = Legs.of_lines(land, part if is_graded else _sample_points(land, part))
             points = np.concatenate([legs.tails[:1], legs.heads])
-            at_points = relief.at(points) if is_graded else relief.ground_at(points)
-            runs += [[0.0], legs.lengths, [0.0]]
-            heights += [at_points, [np.nan]]
-            metres = np.where(legs.lengths > 0, legs.lengths * relief.metres_per_unit, np.nan)
-            steepest = float(np.fmax.reduce(abs(np.diff(at_points)) / metres, initial=steepest))
-        return cls(np.hstack(runs).cumsum()[:-1], np.hstack(heights)[:-1], 100 * steepest)
+            part_heights = relief.at(points) if is_graded else relief.ground_at(points)
+            # A point with no height follows each part, so that nothing is climbed between two.
+            spacings += [[0.0], legs.lengths, [0.0]]
+            heights += [part_heights, [np.nan]]
+            runs = np.where(legs.lengths > 0, legs.lengths * relief.metres_per_unit, np.nan)
+            grades = abs(np.diff(part_heights)) / runs
+            steepest = float(np.fmax.reduce(grades, initial=steepest))
+        distances = np.hstack(spacings).cumsum()
+        return cls(distances[:-1], np.hstack(heights)[:-1], 100 * steepest)
 
     @property
     def climb(self) -> float:
+        """The sum of all rises, in metres."""
         return float(np.nansum(np.diff(self.heights).clip(min=0)))
 
     @property
     def descent(self) -> float:
+        """The sum of all falls, in metres, as a positive number."""
         return float(np.nansum((-np.diff(self.heights)).clip(min=0)))
 
 
-def _stations(land: Land, line: np.ndarray) -> np.ndarray:
-    """A line's ends, its bends, and its passes between two cell centres: never a mere vertex."""
-    legs = Legs.of_lines(land, line[np.append(True, np.diff(line, axis=0).any(axis=1))])
-    which, along = legs.stations()
-    places = legs.places(which, along)
-    is_bend = np.concatenate([[True], abs(legs.turns) >= _STRAIGHT, [True]])
-    on_finest = land.known_relief.to_finest(places)
+def _sample_points(land: Land, line: np.ndarray) -> np.ndarray:
+    """The positions at which to sample the ground under a line.
+
+    They are its ends, its bends, and where it crosses a row or column of the finest cell centres.
+    Other vertices are left out, so that densifying a line does not change its profile.
+    """
+    is_new_vertex = np.append(True, np.diff(line, axis=0).any(axis=1))
+    legs = Legs.of_lines(land, line[is_new_vertex])
+    station_legs, along = legs.stations()
+    positions = legs.places(station_legs, along)
+
+    on_finest = land.known_relief.to_finest(positions)
     is_kept = (abs(on_finest - np.rint(on_finest)) < SLIVER).any(axis=1)
-    is_kept |= np.isin(along, (0, 1)) & is_bend[which + (along == 1)]
-    places = places[is_kept]
+    is_bend_or_end = np.concatenate([[True], abs(legs.turns) >= _LEAST_BEND, [True]])  # by vertex
+    is_kept |= (along == 0) & is_bend_or_end[station_legs]
+    is_kept |= (along == 1) & is_bend_or_end[station_legs + 1]
+    positions = positions[is_kept]
+
     # Over next to no distance, rounding would make a grade.
-    return places[np.append(True, abs(np.diff(places, axis=0)).max(axis=1) > NEAR_CENTRE)]
+    is_apart = abs(np.diff(positions, axis=0)).max(axis=1) > NEAR_CENTRE
+    return positions[np.append(True, is_apart)]

@@ -1,4 +1,4 @@
-"""Closes the steps that would leave the ground where only finer heights show it."""
+"""Closes the steps that need too much cut or fill, where only finer heights show the ground."""
 
 from __future__ import annotations
 
@@ -6,58 +6,81 @@ from itertools import product
 
 import numpy as np
 
-from ..land.fine_heights import FineHeights
 from ..land.land import Land
 from ..progress import Progress
 from .limits import MaxCutFill
-from .steps import STEPS, flat_offsets
+from .steps import STEPS, Move, flat_offsets
 
 
 def close_steps_off_fine_ground(
     masks: np.ndarray, land: Land, neighbours: int, limit: MaxCutFill, progress: Progress
 ) -> None:
-    """Clears the steps in flat `masks` that need too much cut or fill, one tile after another."""
+    """Closes the open steps that stray too far from the fine heights, one tile after another.
+
+    Args:
+        masks: The mask of each flat cell, which is changed in place.
+        land: If it has no fine heights, nothing is closed.
+        neighbours: How many steps the masks hold.
+        limit: The most cut or fill.
+        progress: Hears of each band of tiles.
+    """
     relief = land.known_relief
-    if relief.fine is None:
+    fine = relief.fine
+    if fine is None:
         return
     offsets = flat_offsets(land.columns, neighbours).tolist()
-    bit = masks.dtype.type
-    for rows in progress.chunks(land.shape[0], 2 * relief.fine.tile_side):
-        first = rows.start * land.columns
-        cells = first + np.flatnonzero(masks[first : rows.stop * land.columns])
-        for members, tile, in_tile in relief.fine.by_tile(land.rows_and_columns(cells)):
+    for rows in progress.chunks(land.shape[0], 2 * fine.tile_side):
+        first_cell = rows.start * land.columns
+        cells = first_cell + np.flatnonzero(masks[first_cell : rows.stop * land.columns])
+        for members, tile, in_tile in fine.by_tile(land.rows_and_columns(cells)):
             for step in range(0, neighbours, 2):  # the step back is closed with it
                 progress.check()
-                is_open = masks[cells[members]] & bit(1 << step) != 0
+                bit = masks.dtype.type(1 << step)
+                bit_back = masks.dtype.type(1 << (step + 1))
+                is_open = (masks[cells[members]] & bit) != 0
                 tails = cells[members[is_open]]
                 heads = tails + offsets[step]
-                along, ground = _ground_under(relief.fine, tile, in_tile[is_open], STEPS[step])
-                starts = relief.heights.take(tails)[:, None]
-                rises = relief.heights.take(heads)[:, None] - starts
-                gaps = np.fmax.reduce(abs(ground - starts - rises * along), axis=1)
-                is_closed = limit.is_exceeded_by(gaps)
-                masks[tails[is_closed]] &= ~bit(1 << step)
-                masks[heads[is_closed]] &= ~bit(1 << step + 1)
+
+                along, ground = _ground_under_steps(tile, fine.parts, in_tile[is_open], STEPS[step])
+                tail_heights = relief.heights.take(tails)[:, None]
+                rises = relief.heights.take(heads)[:, None] - tail_heights
+                cut_fill = np.fmax.reduce(abs(ground - tail_heights - rises * along), axis=1)
+
+                is_closed = limit.is_exceeded_by(cut_fill)
+                masks[tails[is_closed]] &= ~bit
+                masks[heads[is_closed]] &= ~bit_back
 
 
-def _ground_under(
-    fine: FineHeights, tile: np.ndarray, tails: np.ndarray, step: tuple[int, int]
+def _ground_under_steps(
+    tile: np.ndarray, parts: int, tails: np.ndarray, move: Move
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The ground under one step from many cell centres, given as fine positions in a tile.
+    """Interpolates the fine heights under one and the same step from many cell centres.
 
-    Returns how far along the step each of `Legs.stations` is, and the heights by tail and station.
-    All the steps cross the fine cells alike, so one pattern of cells and shares serves them all.
+    All those steps cross the fine cells alike, so one pattern of cells and weights serves them all.
+
+    Args:
+        tile: Fine heights.
+        parts: How many fine cells lie along the side of a cell of the land.
+        tails: (n, 2) fine positions on the tile, at which the steps begin.
+        move: The step, in cells of the land.
+
+    Returns:
+        How far along the step each of its `Legs.stations` is, and the heights by tail and station.
     """
-    move = np.multiply(step, fine.parts)
-    start = (fine.parts - 1) / 2 % 1  # a centre lies on a fine centre, or midway between two
-    passes = [np.arange(-start % 1, abs(cells)) / abs(cells) for cells in move if cells]
-    along = np.unique(np.concatenate([[0, 1], *passes]))
-    corners, beyond = np.divmod((start + along[:, None] * move).round(9), 1)
+    fine_move = np.multiply(move, parts, dtype=np.int64)
+    # 0 if a cell's centre lies on a fine centre, and 0.5 if it lies midway between two.
+    start = (parts - 1) / 2 % 1
+    crossings = [np.arange(start, span) / span for span in abs(fine_move) if span]
+    along = np.unique(np.concatenate([[0, 1], *crossings]))
+
+    # Each station lies some fractions of a fine cell below and to the right of a fine centre.
+    whole_cells, fractions = np.divmod((start + along[:, None] * fine_move).round(9), 1)
     strides = (tile.shape[1], 1)
     top_left = (np.floor(tails) @ strides)[:, None].astype(np.int64)
-    top_left = top_left + (corners @ strides).astype(np.int64)
+    top_left = top_left + (whole_cells @ strides).astype(np.int64)
+
     ground = np.zeros(top_left.shape)
     for corner in product((0, 1), repeat=2):
-        shares = np.where(corner, beyond, 1 - beyond).prod(axis=1)
-        ground += tile.take(top_left + int(np.dot(corner, strides))) * shares
+        weights = np.where(corner, fractions, 1 - fractions).prod(axis=1)
+        ground += tile.take(top_left + int(np.dot(corner, strides))) * weights
     return along, ground

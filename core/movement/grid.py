@@ -16,27 +16,49 @@ from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
 from .fine_ground import close_steps_off_fine_ground
 from .footprints import PARTS_OF_A_STEP, Footprints, footprints
+from .forbidden_steps import close_forbidden_steps
 from .lengths import StepLengths, step_lengths
 from .limits import MaxCutFill
 from .movement import Movement
 from .slope_costs import Slope
-from .step_masks import close_forbidden_steps, open_steps, room
+from .step_masks import cells_with_room, open_steps
 from .steps import flat_offsets
+
+# In metres. Cells that are centred on a pole are no distance apart, but a grade needs a run.
+_SHORTEST_RUN = 1e-9
 
 
 class Grid:
-    """What a search runs on.
+    """The graph that a search runs on: its vertices are cells, and its edges are the open steps.
 
-    `permitted` keeps paths to some of the passable cells, without making the others an obstacle
-    to squeezing.
+    A cell is a flat index, `row * columns + column`. A step is an index into `STEPS`, below
+    `neighbours`. Step `s` may be taken from `cell` if bit `s` of `step_masks()[cell]` is set. It
+    leads to `cell + offsets[s]`, and its length is in column `s` of `lengths`.
+
+    A grid's land and rules never change. What follows from them is worked out when it is first
+    asked for, and then kept.
+
+    Attributes:
+        land: The raster. Its `values`, `passable`, `shape` and `columns` are at hand here too.
+        movement: The rules. Their number of `neighbours` is at hand here too.
+        permitted: If given, a boolean raster of the cells that paths keep to. The others are closed
+            as impassable cells are, except that a diagonal step may always squeeze between them.
+        brush: What draws the strip of a path with a width, or None.
+
+    Raises:
+        PathError: If the rules need heights that the land lacks, or a width that it cannot take.
     """
 
     def __init__(
         self, land: Land, movement: Movement | None = None, permitted: np.ndarray | None = None
     ) -> None:
-        self.land, self.movement, self.permitted = land, movement or Movement(), permitted
-        self.values, self.passable = land.values, land.passable
-        self.shape, self.columns = land.shape, land.columns
+        self.land = land
+        self.movement = movement or Movement()
+        self.permitted = permitted
+        self.values = land.values
+        self.passable = land.passable
+        self.shape = land.shape
+        self.columns = land.columns
         self.neighbours = self.movement.neighbours
         self.brush = Brush.of(self.movement.width, land.geometry) if self.movement.width else None
         if self.movement.relief_rule and land.relief is None:
@@ -46,63 +68,83 @@ class Grid:
             )
         self._masks: np.ndarray | None = None
         self._room: np.ndarray | None = None
-        # A grid with the same steps, as far as its own `permitted` allows.
+        # A grid whose masks this one starts from, since they differ only by `permitted`.
         self._parent: Grid | None = None
 
     @cached_property
     def offsets(self) -> np.ndarray:
-        """What each step adds to a flat cell index."""
+        """What each step adds to a flat cell, as 64-bit integers."""
         return flat_offsets(self.columns, self.neighbours)
 
     @cached_property
     def footprints(self) -> Footprints:
+        """The cells that each step lies in, and its share in each."""
         return footprints(self.neighbours, self.brush)
 
     @cached_property
     def lengths(self) -> StepLengths:
+        """The length of each step, by the row that it begins in."""
         return step_lengths(self.land.geometry, self.shape[0], self.neighbours)
 
     @cached_property
     def share_lengths(self) -> StepLengths:
-        """The length that one share of a footprint stands for: its area over the width, if wide."""
+        """The length that one share of each step's footprint stands for.
+
+        With a width, that is the share's area over the width. The whole numbers are only in
+        proportion to the true ones, and have another unit than those of `lengths`.
+        """
         if self.brush is None:
             return StepLengths(self.lengths.true / PARTS_OF_A_STEP, self.lengths.whole)
-        cell_area = self.lengths.true[0, 0] * self.lengths.true[0, 2]
+        share_area = self.land.geometry.cell_sides().prod() / self.footprints.shares_per_cell
         ones = np.ones((1, self.neighbours))
-        return StepLengths(ones * cell_area / self.footprints.in_a_cell / self.movement.width, ones)
+        return StepLengths(ones * share_area / self.movement.width, ones)
 
     @cached_property
     def slope(self) -> Slope | None:
-        if (relief := self.land.relief) is None:
+        """What a search needs for the grades of steps, or None if the land has no heights."""
+        relief = self.land.relief
+        if relief is None:
             return None
-        # Cells centred on a pole are no distance apart.
-        runs = np.maximum(self.lengths.true * relief.metres_per_unit, 1e-9)
-        per_rise = (-1 if self.movement.in_reverse else 1) / runs
-        kind, heights = int(self.movement.slope_cost), relief.heights.ravel()
-        return Slope(kind, heights, per_rise, float(relief.metres_per_unit))
+        runs = np.maximum(self.lengths.true * relief.metres_per_unit, _SHORTEST_RUN)
+        direction = -1 if self.movement.in_reverse else 1
+        return Slope(
+            kind=int(self.movement.slope_cost),
+            heights=relief.heights.ravel(),
+            per_rise=direction / runs,
+            metres_per_unit=float(relief.metres_per_unit),
+        )
 
     def step_masks(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
-        """For each cell, flat, the mask of steps that may be taken from it."""
-        if self._masks is None:
-            parent = self._parent
-            masks = parent.step_masks(progress) if parent else self._open_steps(progress)
-            if self.permitted is not None and not (parent and parent.permitted is self.permitted):
-                within = open_steps(self.permitted, self.footprints, progress=progress.silent())
-                masks = np.bitwise_and(masks, within, out=within)
-            self._masks = masks
-        return self._masks
+        """For each flat cell, the mask of the steps that may be taken from it.
+
+        The array is kept, and may be shared with other grids, so it must not be written to.
+        """
+        if self._masks is not None:
+            return self._masks
+        if self._parent is None:
+            masks = self._open_steps(progress)
+            already_kept_to = None
+        else:
+            masks = self._parent.step_masks(progress)
+            already_kept_to = self._parent.permitted
+        if self.permitted is not None and self.permitted is not already_kept_to:
+            within = open_steps(self.permitted, self.footprints, progress=progress.silent())
+            masks = np.bitwise_and(masks, within, out=within)
+        self._masks = masks
+        return masks
 
     def room(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
-        """The cells on which a path of this width can begin or end."""
+        """A boolean raster of the cells on which a path of this width can begin or end."""
         if self._room is None:
-            self._room = room(self.passable, self.footprints, progress)
+            self._room = cells_with_room(self.passable, self.footprints, progress)
         return self._room
 
     def rows_and_columns(self, cells: ArrayLike) -> np.ndarray:
+        """Flat cells as positions, with (row, column) along a new last axis."""
         return self.land.rows_and_columns(cells)
 
     def length_of(self, cells: np.ndarray) -> float:
-        """Of the line through some flat cells."""
+        """The length of the line through the centres of some flat cells."""
         return float(Legs.of_lines(self.land, self.rows_and_columns(cells)).lengths.sum())
 
     def on(self, land: Land) -> Grid:
@@ -110,48 +152,56 @@ class Grid:
         return Grid(land, self.movement, self.permitted)
 
     def moving(self, **changes: Any) -> Grid:
-        """The same land with some of the rules changed."""
+        """The same land under other rules. The keywords are those of `Movement.changed`."""
         return Grid(self.land, self.movement.changed(**changes), self.permitted)
 
     def with_values(self, values: np.ndarray) -> Grid:
+        """The same steps over other values. The two grids share their masks."""
         return self._child(self.land.with_values(values), self.permitted)
 
     def up_to(self, ceiling: float) -> Grid:
-        """The same grid with paths kept to cells no higher than `ceiling`."""
+        """The same grid with paths kept to cells whose value is no higher than `ceiling`."""
         return self.kept_to(self.values <= self.values.dtype.type(ceiling))
 
     def kept_to(self, permitted: np.ndarray) -> Grid:
-        """The same grid with paths kept to some cells. It takes their array over."""
+        """The same grid with paths also kept to a boolean raster, which it keeps and may change."""
         if self.permitted is not None:
             permitted &= self.permitted
         return self._child(self.land, permitted)
 
-    def opened_on(self, cells: np.ndarray) -> Grid:
-        """The same grid with some cells passable, and no limit on the steps that keep to them."""
-        opened = self.on(replace(self.land, passable=self.passable | cells))
+    def opened_on(self, is_opened: np.ndarray) -> Grid:
+        """The same grid, but passable on a boolean raster, with no limit on the steps within it."""
+        opened = self.on(replace(self.land, passable=self.passable | is_opened))
         if not self.movement.is_plain:
-            opened._masks = self.step_masks() | open_steps(cells, self.footprints)
+            opened._masks = self.step_masks() | open_steps(is_opened, self.footprints)
         return opened
 
     def cropped(self, rows: slice, columns: slice) -> Grid:
-        """A copy of a window, fit for searching. Measure its paths on the whole grid."""
+        """A window with its own flat cells, for searching. Measure its paths on the whole grid."""
         permitted = None if self.permitted is None else self.permitted[rows, columns].copy()
         return Grid(self.land.cropped(rows, columns), self.movement, permitted)
 
     def _child(self, land: Land, permitted: np.ndarray | None) -> Grid:
+        """A grid that reuses these masks. Its land must differ in nothing but the values."""
         child = Grid(land, self.movement, permitted)
         child._parent = self
         return child
 
     def _open_steps(self, progress: Progress) -> np.ndarray:
-        land, rules = self.land, self.movement.of_steps
+        """The masks of the steps that the land and the limits allow, whatever is `permitted`."""
+        land = self.land
+        rules = self.movement.of_steps
         masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
-        has_fine_heights = land.relief is not None and land.relief.fine is not None
-        cut_fill_limits = [one for one in rules.limits if isinstance(one, MaxCutFill)]
-        if has_fine_heights:  # those are slow to read, so only for the steps that are left
+
+        # Fine heights are slow to read, so cut and fill on them comes last, on the steps left.
+        limits_on_fine_ground = []
+        if land.relief is not None and land.relief.fine is not None:
+            limits_on_fine_ground = [
+                limit for limit in rules.limits if isinstance(limit, MaxCutFill)
+            ]
             rules = rules.changed(max_cut_fill=None)
         if rules.limits:
             close_forbidden_steps(masks, land, rules, self.lengths.true, progress.silent())
-        for limit in cut_fill_limits if has_fine_heights else ():
+        for limit in limits_on_fine_ground:
             close_steps_off_fine_ground(masks, land, self.neighbours, limit, progress.silent())
         return masks

@@ -31,14 +31,18 @@ METRICS = [
     "max_value",
     "worst_len",
 ]
-ROOT_2, ROOT_5 = 2**0.5, 5**0.5
+ROOT_2 = 2**0.5
+ROOT_5 = 5**0.5
 
 
 @dataclass
-class Published(Metrics):
+class PublishedPath(Metrics):
+    """A path of which the paper gives only the length over each value."""
+
     lengths: dict
     suitability = False
-    straight = n_cells = 0
+    straight = 0
+    n_cells = 0
 
     @property
     def profile(self):
@@ -57,28 +61,28 @@ class Published(Metrics):
     ],
 )
 def test_the_papers_worked_example(lengths, statistics, undesirable):
-    path = Published(lengths)
-    found = [path.max_value, path.p75_value, path.p50_value, path.p25_value, path.min_value]
-    assert found == statistics
+    path = PublishedPath(lengths)
+    measured = [path.max_value, path.p75_value, path.p50_value, path.p25_value, path.min_value]
+    assert measured == statistics
     assert path.undesirable_length(14) == pytest.approx(undesirable)
 
 
 def test_metrics_running_totals_and_segments_of_a_short_path():
     path = minisum_path([[2, 2, 4, 8]], (0, 0), (0, 3), cell_size=10)
-    assert [getattr(path, name) for name in METRICS] == [
-        30,
-        30,
-        1,
-        4,
-        110,
-        110 / 30,
-        2,
-        2,
-        2,
-        4,
-        8,
-        5,
-    ]
+    assert {name: getattr(path, name) for name in METRICS} == {
+        "length": 30,
+        "straight": 30,
+        "sinuosity": 1,
+        "n_cells": 4,
+        "sum_value": 110,
+        "mean_value": 110 / 30,
+        "min_value": 2,
+        "p25_value": 2,
+        "p50_value": 2,
+        "p75_value": 4,
+        "max_value": 8,
+        "worst_len": 5,
+    }
     assert path.running_length().tolist() == [0, 10, 20, 30]
     assert path.running_sum().tolist() == [0, 20, 50, 110]
     segments = [(s.value, s.length, s.vertices[:, 1].tolist()) for s in path.segments()]
@@ -112,13 +116,15 @@ def test_lengths_in_cells_agree_with_dense_sampling(seed):
     ends = random.uniform(-3, 9, (2, 2))
     line = LineScore(Land.from_array(values), [ends], suitability=False)
 
-    count, length = 20_000, np.hypot(*(ends[1] - ends[0]))
+    count = 20_000
+    length = np.hypot(*(ends[1] - ends[0]))
     rows, columns = np.rint(np.linspace(*ends, count)).astype(int).T
     inside = (rows >= 0) & (rows < 5) & (columns >= 0) & (columns < 7)
     sampled = np.bincount(rows[inside] * 7 + columns[inside], minlength=35) * length / count
-    found = np.bincount(line.profile.values.astype(int), line.profile.lengths, 35).astype(float)
-    found[17] = line.nodata_len
-    np.testing.assert_allclose(found, sampled, atol=0.003)
+    # Each cell's value is its flat index, so the profile gives the length in each cell.
+    by_cell = np.bincount(line.profile.values.astype(int), line.profile.lengths, 35).astype(float)
+    by_cell[2 * 7 + 3] = line.nodata_len
+    np.testing.assert_allclose(by_cell, sampled, atol=0.003)
     assert line.off_len == pytest.approx(length - sampled.sum(), abs=0.003)
     assert line.length == pytest.approx(length)
 

@@ -17,13 +17,15 @@ from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search import flooding
 from ordinal_paths.core.search.engines import Engine
 
-ANY = (4, 8, 16, 32, 48)
+NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 MODELS = [
     Model.minisum(),
     Model.ranked(suitability=True),
-    *(Model.ranked(False, t) for t in TieBreak),
+    *(Model.ranked(tie_break=tie_break) for tie_break in TieBreak),
 ]
-every_model = pytest.mark.parametrize("model", MODELS, ids=lambda m: f"{m.name}{m.tie_break:d}")
+every_model = pytest.mark.parametrize(
+    "model", MODELS, ids=lambda model: f"{model.name}{model.tie_break:d}"
+)
 
 
 @every_model
@@ -31,27 +33,27 @@ every_model = pytest.mark.parametrize("model", MODELS, ids=lambda m: f"{m.name}{
 @settings(max_examples=25)
 def test_long_steps(engine, model, seed):
     problem = random_problem(seed, 8, (16, 32, 48))
-    assert score(problem, model, solve(problem, model, engine)) == optimum(
-        problem, model, *problem.terminals
-    )
+    cells = solve(problem, model, engine)
+    assert score(problem, model, cells) == optimum(problem, model, *problem.terminals)
 
 
 @every_model
 @given(seeds)
 @settings(max_examples=25)
 def test_a_grade_limit(engine, model, seed):
-    problem = on_hills(random_problem(seed, 8, ANY), seed)
-    assert score(problem, model, solve(problem, model, engine)) == optimum(
-        problem, model, *problem.terminals
-    )
+    problem = on_hills(random_problem(seed, 8, NEIGHBOURHOODS), seed)
+    cells = solve(problem, model, engine)
+    assert score(problem, model, cells) == optimum(problem, model, *problem.terminals)
 
 
 @pytest.mark.parametrize("slope_cost", [1, 2, 3])
 @given(seeds)
 @settings(max_examples=25)
 def test_a_slope_cost(engine, slope_cost, seed):
-    problem, model = on_hills(random_problem(seed, 9, ANY), seed, slope_cost), Model.minisum()
-    cells, best = solve(problem, model, engine), optimum(problem, model, *problem.terminals)
+    problem = on_hills(random_problem(seed, 9, NEIGHBOURHOODS), seed, slope_cost)
+    model = Model.minisum()
+    cells = solve(problem, model, engine)
+    best = optimum(problem, model, *problem.terminals)
     assert (cells is None) == (best is None)
     assume(best)
     least = pytest.approx(best[0] / reference.UNIT, rel=1e-10)
@@ -62,23 +64,24 @@ def test_a_slope_cost(engine, slope_cost, seed):
 @given(seeds)
 @settings(max_examples=20)
 def test_surfaces(engine, seed):
-    problem = on_hills(random_problem(seed, 7, ANY), seed, slope_cost=2)
+    problem = on_hills(random_problem(seed, 7, NEIGHBOURHOODS), seed, slope_cost=2)
     sources = problem.terminals[0].cells
     sums = reference.scores(problem.world, problem.places(sources), reference.by_sum)
-    found = surfaces.accumulated_cost(problem.grid, sources, engine, NO_PROGRESS)
-    assert {cell: found[cell] for cell in sums} == pytest.approx(
+    costs = surfaces.accumulated_cost(problem.grid, sources, engine, NO_PROGRESS)
+    assert {cell: costs[cell] for cell in sums} == pytest.approx(
         {cell: total / reference.UNIT for cell, (total, _) in sums.items()}
     )
     worst = surfaces.bottleneck_surface(problem.grid, False, [sources], engine, NO_PROGRESS)
     expected = reference.bottlenecks(problem.world, problem.places(sources))
     assert {cell: worst[cell] for cell in sums} == expected
-    assert found.count() == worst.count() == len(sums)
+    assert costs.count() == worst.count() == len(sums)
 
 
 @given(seeds)
 @settings(max_examples=25)
 def test_windows_change_no_sum(tune, seed):
-    problem, model = on_hills(random_problem(seed, 40, ANY), seed, seed % 4), Model.minisum()
+    problem = on_hills(random_problem(seed, 40, NEIGHBOURHOODS), seed, slope_cost=seed % 4)
+    model = Model.minisum()
     tune(window_share=0)
     whole = solve(problem, model, Engine())
     tune(window_margin=2, window_share=0.99)
@@ -90,15 +93,15 @@ def test_windows_change_no_sum(tune, seed):
 @settings(max_examples=20)
 def test_the_least_grade_that_connects(engine, seed):
     heights = np.random.default_rng(seed).random((7, 8))
-    neighbours = ANY[seed % 5]
+    neighbours = NEIGHBOURHOODS[seed % 5]
     trail = {"elevation": heights, "neighbours": neighbours}
     with pytest.raises(UnreachableError, match="neighbours") as caught:
         minisum_path(None, (0, 0), (6, 7), max_grade=0, **trail)
     least = float(str(caught.value).split("(MAX_GRADE) to ")[1].split()[0])
     world = reference.World(np.ones((7, 8), int).tolist(), neighbours, heights=heights.tolist())
     for limit, connects in ((least, True), (least - 0.01, False)):
-        found = reference.scores(replace(world, max_grade=limit), [(0, 0)], reference.by_length)
-        assert ((6, 7) in found) == connects
+        reached = reference.scores(replace(world, max_grade=limit), [(0, 0)], reference.by_length)
+        assert ((6, 7) in reached) == connects
 
 
 @pytest.mark.parametrize(("classes", "is_exact"), [(256, True), (257, False)])
@@ -107,9 +110,12 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
     values[0, 0] = classes - 1
     path = minimax_path(values, (0, 0), (19, 19), neighbours=16)
     world = reference.World(values.tolist(), 16)
-    found = reference.score_of(world, path.cells, reference.by_class(world))
+    path_score = reference.score_of(world, path.cells, reference.by_class(world))
     best = reference.best_score(world, [(0, 0)], [(19, 19)], reference.by_class(world))
-    assert found == best if is_exact else found[0] == best[0]
+    if is_exact:
+        assert path_score == best
+    else:
+        assert path_score[0] == best[0]
     assert (f"{flooding.GROUPS} classes of equal area" in caplog.text) != is_exact
     squared = minimax_path(values**2, (0, 0), (19, 19), neighbours=16)
     assert squared.cells.tolist() == path.cells.tolist()
@@ -156,7 +162,9 @@ def test_climb_descent_and_grade_are_in_metres():
     ],
 )
 def test_walking_on_mongon(engine, options, is_back, total):
-    heights, ends = read(real_raster("mongon_dem.tif")), [(110, 5), (8, 108)]
-    ends = ends[::-1] if is_back else ends
+    heights = read(real_raster("mongon_dem.tif"))
+    ends = [(110, 5), (8, 108)]
+    if is_back:
+        ends.reverse()
     path = minisum_path(None, *ends, elevation=heights, cell_size=30.85, **options)
     assert path.slope_sum == pytest.approx(total, abs=1e-3)

@@ -14,7 +14,7 @@ from problems import Problem, on_hills, optimum, random_problem, score, seeds, s
 from ordinal_paths.core import PathError, UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
 from ordinal_paths.core.land.land import Land
-from ordinal_paths.core.land.strips import WIDEST, Brush
+from ordinal_paths.core.land.strips import MAX_WIDTH_IN_CELLS, Brush
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.models import Model, TieBreak
 from ordinal_paths.core.movement.footprints import footprints
@@ -27,9 +27,11 @@ from ordinal_paths.core.search.engines import Engine
 WIDTHS = (0.01, 0.6, 1, 1.5, 2, 3.3)  # in the shorter side of a cell
 
 
-def line(positions, cell_size):
+def ogr_line(positions, cell_size):
+    """The line through some (row, column) positions, or a point if they are all the same."""
+    width, height = cell_size
     points = ", ".join(
-        f"{c * cell_size[0]} {r * cell_size[1]}" for r, c in np.array(positions).tolist()
+        f"{column * width} {row * height}" for row, column in np.array(positions).tolist()
     )
     is_point = len(np.unique(positions, axis=0)) == 1
     return ogr.CreateGeometryFromWkt(f"{'MULTIPOINT' if is_point else 'LINESTRING'} ({points})")
@@ -37,13 +39,15 @@ def line(positions, cell_size):
 
 def true_areas(positions, width, cell_size):
     """The area of the buffered line in each cell that comes nearer to it than half the width."""
-    centre = line(positions, cell_size)
-    strip, margin = centre.Buffer(width / 2, 90), width / min(cell_size) + 1
-    low, high = np.min(positions, axis=0) - margin, np.max(positions, axis=0) + margin
+    centre = ogr_line(positions, cell_size)
+    strip = centre.Buffer(width / 2, 90)
+    margin = width / min(cell_size) + 1
+    top, left = np.min(positions, axis=0) - margin
+    bottom, right = np.max(positions, axis=0) + margin
     areas = {}
-    for cell in product(*(range(int(a), int(b) + 1) for a, b in zip(low, high))):
+    for cell in product(range(int(top), int(bottom) + 1), range(int(left), int(right) + 1)):
         corners = np.add(cell, [(-0.5, -0.5), (-0.5, 0.5), (0.5, 0.5), (0.5, -0.5)])
-        square = line(corners, cell_size).ConvexHull()
+        square = ogr_line(corners, cell_size).ConvexHull()
         if square.Distance(centre) < width / 2 * (1 - 1e-6):
             areas[cell] = square.Intersection(strip).GetArea()
     return areas
@@ -57,9 +61,10 @@ class WideWorld(reference.World):
     """GEOS says which cells a step touches. The shares in them are held to its areas below."""
 
     width: float = 0
-    shares: object = None
+    footprints: object = None
 
     def under(self, cell, move, shares):
+        """The value and share of each cell that a move touches, or None if one is impassable."""
         touched = step_areas(((0, 0), move), self.width, self.cell_size)
         values = {at: self.value((cell[0] + at[0], cell[1] + at[1])) for at in touched}
         if None in values.values():
@@ -67,18 +72,19 @@ class WideWorld(reference.World):
         return [(value, shares.get(at, 0)) for at, value in values.items()]
 
     def end(self, cell):
-        return self.under(cell, (0, 0), self.shares.disc)
+        return self.under(cell, (0, 0), self.footprints.disc)
 
-    def pieces(self, cell, other):
-        move = (other[0] - cell[0], other[1] - cell[1])
-        pieces = self.under(cell, move, self.shares.by_step[STEPS.index(move)])
-        return pieces and self.on_the_ground(cell, other, pieces)
+    def pieces(self, cell, neighbour):
+        move = (neighbour[0] - cell[0], neighbour[1] - cell[1])
+        pieces = self.under(cell, move, self.footprints.step_shares[STEPS.index(move)])
+        return pieces and self.on_the_ground(cell, neighbour, pieces)
 
 
 def wide_problem(seed, largest=9):
+    """A random problem with a width, and a passable margin that gives most strips room."""
     problem = random_problem(seed, largest, (4, 8, 8, 16))
-    # A margin of good land gives most strips room.
-    land, world = problem.grid.land, problem.world
+    land = problem.grid.land
+    world = problem.world
     values = np.pad(land.values, 2, "reflect" if min(land.shape) > 2 else "edge")
     passable = np.pad(land.passable, 2, constant_values=True)
     width = WIDTHS[seed % len(WIDTHS)] * min(world.cell_size)
@@ -87,11 +93,11 @@ def wide_problem(seed, largest=9):
     )
     rows = np.where(passable, values.astype(int), None).tolist()
     world = WideWorld(
-        rows, world.neighbours, True, world.cell_size, width=width, shares=grid.footprints
+        rows, world.neighbours, True, world.cell_size, width=width, footprints=grid.footprints
     )
     terminals = [
-        Terminal(one.id, (land.rows_and_columns(one.cells) + 2) @ (grid.columns, 1))
-        for one in problem.terminals
+        Terminal(terminal.id, (land.rows_and_columns(terminal.cells) + 2) @ (grid.columns, 1))
+        for terminal in problem.terminals
     ]
     problem = Problem(grid, world, terminals)
     assume(not problem.overlaps())
@@ -107,35 +113,35 @@ def wide_problem(seed, largest=9):
 @settings(max_examples=30)
 def test_wide_paths_are_optimal(engine, model, seed):
     problem = wide_problem(seed)
-    problem = on_hills(problem, seed) if seed % 5 == 0 else problem
-    found, best = (
-        score(problem, model, solve(problem, model, engine)),
-        optimum(problem, model, *problem.terminals),
-    )
+    if seed % 5 == 0:
+        problem = on_hills(problem, seed)
+    path_score = score(problem, model, solve(problem, model, engine))
+    best = optimum(problem, model, *problem.terminals)
     # Among equal sums the product goes by the centre line's length, and the reference by area.
-    assert found == best or (not model.ordinal and found[0] == best[0])
+    assert path_score == best or (not model.ordinal and path_score[0] == best[0])
 
 
 @given(seeds)
 @settings(max_examples=25)
 def test_the_other_tie_breaks_keep_the_best_worst_value(engine, seed):
-    problem, model = wide_problem(seed, 7), Model.ranked(tie_break=TieBreak.LEAST_SUM)
+    problem = wide_problem(seed, 7)
+    model = Model.ranked(tie_break=TieBreak.LEAST_SUM)
     best = optimum(problem, model, *problem.terminals)
     assume(best)
     worst, (total, _) = score(problem, model, solve(problem, model, engine))
     assert (worst, total) == (best[0], best[1][0])
     model = replace(model, tie_break=TieBreak.SHORTEST)
     worst, (area,) = score(problem, model, solve(problem, model, engine))
-    assert (worst, area) == (
-        best[0],
-        pytest.approx(optimum(problem, model, *problem.terminals)[1][0], rel=0.01),
-    )
+    _, (least_area,) = optimum(problem, model, *problem.terminals)
+    assert worst == best[0]
+    assert area == pytest.approx(least_area, rel=0.01)
 
 
 @given(seeds)
 @settings(max_examples=30)
 def test_windows_change_no_sum(tune, seed):
-    problem, model = wide_problem(seed, 40), Model.minisum()
+    problem = wide_problem(seed, 40)
+    model = Model.minisum()
     tune(window_share=0)
     whole = solve(problem, model, Engine())
     tune(window_margin=2, window_share=0.99)
@@ -146,15 +152,16 @@ def test_windows_change_no_sum(tune, seed):
 @pytest.mark.parametrize("cell_size", [(1, 1), (40, 30)])
 @pytest.mark.parametrize("cells", [*WIDTHS, 7])
 def test_a_footprint_is_the_area_that_a_step_sweeps(cells, cell_size):
-    width, cell_area = cells * min(cell_size), np.prod(cell_size)
-    found = footprints(48, Brush.of(width, PlanarCells(*cell_size)))
+    width = cells * min(cell_size)
+    cell_area = np.prod(cell_size)
+    counted = footprints(48, Brush.of(width, PlanarCells(*cell_size)))
     disc = true_areas([(0, 0)], width, cell_size)
-    for (down, right), shares in list(zip(STEPS, found.by_step))[::5]:
+    for (down, right), shares in list(zip(STEPS, counted.step_shares))[::5]:
         for (row, column), area in true_areas([(0, 0), (down, right)], width, cell_size).items():
-            swept = (
-                area - (disc.get((row, column), 0) + disc.get((row - down, column - right), 0)) / 2
-            )
-            share = shares.get((row, column), 0) / found.in_a_cell
+            under_tail_disc = disc.get((row, column), 0)
+            under_head_disc = disc.get((row - down, column - right), 0)
+            swept = area - (under_tail_disc + under_head_disc) / 2
+            share = shares.get((row, column), 0) / counted.shares_per_cell
             assert share == pytest.approx(swept / cell_area, abs=2e-3 * min(cells, 1))
 
 
@@ -165,14 +172,19 @@ def test_a_strips_metrics_are_those_of_its_polygon(seed):
     cell_size = [(1, 1), (10, 20), (40, 30)][seed % 3]
     width = random.choice([*WIDTHS, 6.1]) * min(cell_size)
     vertices = random.uniform(-1, 12, (random.integers(2, 6), 2))
-    vertices = vertices.round() if seed % 2 else vertices
+    if seed % 2:
+        vertices = vertices.round()
     land = Land.from_array(np.arange(144).reshape(12, 12), PlanarCells(*cell_size))
     strip = LineScore(land, [vertices], False, width)
     areas = true_areas(vertices, width, cell_size)
-    inside = {r * 12 + c: area for (r, c), area in areas.items() if 0 <= r < 12 and 0 <= c < 12}
-    found = dict(zip(strip.profile.values.tolist(), strip.profile.lengths * width))
+    inside = {
+        row * 12 + column: area
+        for (row, column), area in areas.items()
+        if 0 <= row < 12 and 0 <= column < 12
+    }
+    measured = dict(zip(strip.profile.values.tolist(), strip.profile.lengths * width))
     across = max(min(width, *cell_size), min(cell_size) / 25)
-    assert found == pytest.approx(inside, abs=5e-3 * max(cell_size) * across)
+    assert measured == pytest.approx(inside, abs=5e-3 * max(cell_size) * across)
     assert strip.area == pytest.approx(sum(inside.values()), rel=5e-4)
     assert strip.lies_on_values() == (len(inside) == len(areas))
 
@@ -211,5 +223,5 @@ def test_widths_that_cannot_be_used_are_explained():
     with pytest.raises(PathError, match=r"in degrees.*Reproject"):
         Brush.of(1, GeographicCells(50, -1, 1))
     with pytest.raises(PathError, match="resample to larger cells"):
-        Brush.of(WIDEST + 1, PlanarCells())
-    assert Brush.of(WIDEST, PlanarCells()).rows == pytest.approx(WIDEST / 2)
+        Brush.of(MAX_WIDTH_IN_CELLS + 1, PlanarCells())
+    assert Brush.of(MAX_WIDTH_IN_CELLS, PlanarCells()).rows == pytest.approx(MAX_WIDTH_IN_CELLS / 2)
