@@ -172,19 +172,14 @@ def test_a_strips_metrics_are_those_of_its_polygon(seed):
     cell_size = [(1, 1), (10, 20), (40, 30)][seed % 3]
     width = random.choice([*WIDTHS, 6.1]) * min(cell_size)
     vertices = random.uniform(-1, 12, (random.integers(2, 6), 2))
-    if seed % 2:
-        vertices = vertices.round()
+    vertices = vertices.round() if seed % 2 else vertices
     land = Land.from_array(np.arange(144).reshape(12, 12), PlanarCells(*cell_size))
     strip = LineScore(land, [vertices], False, width)
     areas = true_areas(vertices, width, cell_size)
-    inside = {
-        row * 12 + column: area
-        for (row, column), area in areas.items()
-        if 0 <= row < 12 and 0 <= column < 12
-    }
-    measured = dict(zip(strip.profile.values.tolist(), strip.profile.lengths * width))
+    inside = {r * 12 + c: area for (r, c), area in areas.items() if 0 <= r < 12 and 0 <= c < 12}
+    found = dict(zip(strip.profile.values.tolist(), strip.profile.lengths * width))
     across = max(min(width, *cell_size), min(cell_size) / 25)
-    assert measured == pytest.approx(inside, abs=5e-3 * max(cell_size) * across)
+    assert found == pytest.approx(inside, abs=5e-3 * max(cell_size) * across)
     assert strip.area == pytest.approx(sum(inside.values()), rel=5e-4)
     assert strip.lies_on_values() == (len(inside) == len(areas))
 
