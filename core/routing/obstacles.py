@@ -1,15 +1,16 @@
-"""Why no path joins two terminals, and what would."""
+"""Explains why no path joins two terminals.
+
+A suspected cause is tested by one search without it. The first that proves guilty is named, and
+no search is made only to improve the advice.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 
-from ..bisection import first_that
 from ..land.legs import OUTSIDE, Legs, cells_at
 from ..movement.grid import Grid
 from ..movement.limits import Limit
@@ -19,7 +20,10 @@ from ..search.engines import Engine
 from ..search.minisum import shortest_among
 from ..search.routes import Routes
 
-_ONLY_ON_THE_GRID = " That gives a path on the grid. One with few bends or hairpins may need more."
+
+def _name_by_row_and_column(position: np.ndarray) -> str:
+    row, column = position
+    return f"row {row:g}, column {column:g}"
 
 
 def rule_in_the_way(
@@ -28,95 +32,131 @@ def rule_in_the_way(
     goal: np.ndarray,
     engine: Engine,
     progress: Progress,
-    place: Callable[[np.ndarray], str] = lambda at: "row {:g}, column {:g}".format(*at),
+    place: Callable[[np.ndarray], str] = _name_by_row_and_column,
 ) -> str:
-    """The cause and the remedy if anything but impassable land parts the terminals; else ""."""
-    free, quiet = grid.moving(slope_cost=SlopeCost.MAP_LENGTH), progress.silent()
+    """Finds the limit, or the gap in the elevation, that keeps two terminals apart.
+
+    Args:
+        grid: A grid on which the caller has found no path between the terminals.
+        sources: The flat cells of the start.
+        goal: The flat cells of the end.
+        engine: Runs the searches.
+        progress: Is asked whether to cancel. The bar does not move.
+        place: Puts a (row, column) into words.
+
+    Returns:
+        The cause and the remedy, or "" if impassable land alone parts the terminals.
+    """
     limits = grid.movement.of_steps.limits
 
-    def why(limit: Limit, others: Sequence[Limit]) -> str:
-        without = free.moving(limits=others)
-        return limit.why_blocked(_Inquiry(limit, without, sources, goal, engine, quiet, place))
+    def trial_with(kept: Sequence[Limit]) -> _Trial:
+        looser = grid.moving(slope_cost=SlopeCost.MAP_LENGTH, limits=kept)
+        return _Trial(looser, sources, goal, engine, progress.silent())
 
-    alone = (why(limit, [one for one in limits if one is not limit]) for limit in limits)
-    if reasons := list(filter(None, alone)):
-        return " Or else: ".join(reasons) + _ONLY_ON_THE_GRID * grid.movement.shapes
-    for number, limit in enumerate(limits[1:], 1):
-        if reason := why(limit, limits[number + 1 :]):
-            return f"{reason} Even then, {' and '.join(map(str, limits[:number]))} is in the way."
-    free = free.moving(limits=())
-    if (gaps := grid.land.unmeasured) is not None:
-        thin = free.on(replace(grid.land, passable=grid.passable | gaps, relief=None))
-        (path,) = shortest_among(Routes.all(thin, sources, [goal], quiet), engine, quiet)
-        if path is not None:
-            under = Legs.of_lines(grid.land, grid.rows_and_columns(path)).pieces.cells
-            first = grid.rows_and_columns(under[gaps.take(under).argmax()])
-            return (
-                f"gaps in the elevation (ELEVATION) block the way, for instance at {place(first)}. "
-                "A cell with no height is impassable: fill the gaps, or choose an elevation that "
-                "covers them."
-            )
-    return ""
+    reason = _blame_limits(limits, trial_with)
+    if not reason:
+        return _blame_missing_heights(trial_with([]), place)
+    if grid.movement.shapes:
+        reason += " A line with few bends or hairpins may need more than a path on the grid does."
+    return reason
 
 
 def widest_at(grid: Grid, cells: np.ndarray) -> float:
-    """The greatest width, up to the grid's own, with which a path can end on one of the cells."""
-    land, reach = grid.land, grid.footprints.reach
-    sides = land.geometry.distance((0, 0), np.eye(2))
-    offsets = np.indices((2 * reach + 1,) * 2).reshape(2, -1).T - reach
-    widths = 2 * np.hypot(*((abs(offsets) - 0.5).clip(0) * sides).T)
+    """The greatest width, up to the grid's own, with which a path can end on one of some cells.
+
+    The cells are flat, and the width is in map units. A strip ends in a disc, so at each cell the
+    answer is twice the distance from its centre to the nearest impassable cell or raster edge.
+    """
+    land = grid.land
+    reach = grid.footprints.reach
+    side = 2 * reach + 1
+    offsets = np.indices((side, side), np.int64).reshape(2, -1).T - reach
+    cell_size = land.geometry.distance((0, 0), np.eye(2))
+    to_nearest_edge = (abs(offsets) - 0.5).clip(0) * cell_size
+    # For each offset, the width of the disc that just touches the cell there.
+    touching_widths = 2 * np.hypot(*to_nearest_edge.T)
+
     widest = 0.0
     for position in land.rows_and_columns(cells):
-        under = cells_at(land, position + offsets)
-        is_blocked = (under == OUTSIDE) | ~land.passable.take(under)
-        widest = max(widest, widths[is_blocked].min(initial=grid.movement.width))
+        nearby = cells_at(land, position + offsets)
+        is_blocked = (nearby == OUTSIDE) | ~land.passable.take(nearby)
+        width_here = touching_widths[is_blocked].min(initial=grid.movement.width)
+        widest = max(widest, width_here)
     return widest
 
 
-@dataclass
-class _Inquiry:
-    """See `Inquiry`. The grid is without the limit."""
+class _Trial:
+    """The `TrialWithoutLimit` that a limit is given: two terminals on a grid with fewer limits."""
 
-    limit: Limit
-    grid: Grid
-    sources: np.ndarray
-    goal: np.ndarray
-    engine: Engine
-    progress: Progress
-    place: Callable[[np.ndarray], str]
+    def __init__(
+        self, grid: Grid, sources: np.ndarray, goal: np.ndarray, engine: Engine, progress: Progress
+    ) -> None:
+        self.grid = grid
+        self.land = grid.land
+        self.step_lengths = grid.lengths.true
+        self.progress = progress
+        self._sources = sources
+        self._goal = goal
+        self._engine = engine
 
-    def __post_init__(self) -> None:
-        self.land, self.step_lengths = self.grid.land, self.grid.lengths.true
+    def connects(self) -> bool:
+        return self.shortest_path_on(self.grid) is not None
 
     def least_grade(self) -> float:
-        routes = Routes.all(self.grid, self.sources, [self.goal], self.progress)
-        return float(routes.gentlest(self.engine, self.progress).take(self.goal).min() * 100)
+        routes = Routes.all(self.grid, self._sources, [self._goal], self.progress)
+        steepest_on_the_way = routes.gentlest(self._engine, self.progress)
+        return float(steepest_on_the_way.take(self._goal).min() * 100)
 
-    def nearest_amount(self) -> tuple[float, str] | None:
-        given, way = self.limit.amount, 1 if self.limit.IS_MAXIMUM else -1
-        top = math.floor(math.log10(given or 1e-2)) - 2
-        looser = (float(f"{n}e{top + way * power}") for power in range(4) for n in range(100, 1000))
-        amounts = sorted([given, *(one for one in looser if (one - given) * way > 0)])[::way]
-        path_at = cache(lambda number: self._path(amounts[number]))
-        if path_at(len(amounts) - 1) is None:
-            return None
-        fits = first_that(lambda n, _: path_at(n) is not None, len(amounts) - 1, self.progress)
-        if not fits or (path := path_at(fits)) is None:
-            return None
-        # The pinch is the first closed step beyond all that a stricter limit lets a route reach.
-        level = self._limited(amounts[fits - 1]).with_values(np.zeros(self.land.shape, np.uint8))
-        routes = Routes.all(level, self.sources, [], self.progress)
-        last = np.flatnonzero(routes.sums_everywhere(self.engine, self.progress)[path] == 0)[-1]
-        return amounts[fits], self.place(self.grid.rows_and_columns(path[last:][:2][-1]))
+    def shortest_path_on(self, grid: Grid) -> np.ndarray | None:
+        """The flat cells of the shortest path between the terminals, or None.
 
-    def _limited(self, amount: float) -> Grid:
-        return self.grid.moving(**{self.limit.KEYWORD: amount})
-
-    def _path(self, amount: float) -> np.ndarray | None:
-        grid = self._limited(amount)
-        room = grid.room(self.progress)
-        starts, ends = (cells[room.take(cells)] for cells in (self.sources, self.goal))
-        if not (len(starts) and len(ends)):
+        This search heads for its goal, so it need not flood a large raster to join near terminals.
+        """
+        has_room = grid.room(self.progress)
+        sources = self._sources[has_room.take(self._sources)]
+        goal = self._goal[has_room.take(self._goal)]
+        if not len(sources) or not len(goal):
             return None
-        routes = Routes.all(grid, starts, [ends], self.progress)
-        return shortest_among(routes, self.engine, self.progress)[0]
+        routes = Routes.all(grid, sources, [goal], self.progress)
+        (cells,) = shortest_among(routes, self._engine, self.progress)
+        return cells
+
+
+def _blame_limits(limits: Sequence[Limit], trial_with: Callable[[Sequence[Limit]], _Trial]) -> str:
+    """The cause and the remedy if lifting some limits gives a path. Otherwise it is empty."""
+    for number, limit in enumerate(limits):
+        earlier = limits[:number]
+        later = limits[number + 1 :]
+        reason = limit.why_blocked(trial_with([*earlier, *later]))
+        if reason and later:
+            untried = " or ".join(map(str, later))
+            return f"{reason} It may also help to loosen {untried}."
+        if reason:
+            return reason
+
+    # Lifting no single limit is enough, so each is lifted together with those before it.
+    for number in range(1, len(limits)):
+        reason = limits[number].why_blocked(trial_with(limits[number + 1 :]))
+        if reason:
+            also_lifted = " and ".join(map(str, limits[:number]))
+            return f"{reason} Even then, {also_lifted} is in the way."
+    return ""
+
+
+def _blame_missing_heights(trial: _Trial, place: Callable[[np.ndarray], str]) -> str:
+    """The cause and the remedy if cells with no height block the way. Otherwise it is empty."""
+    land = trial.land
+    has_no_height = land.unmeasured
+    if has_no_height is None:
+        return ""
+    opened = replace(land, passable=land.passable | has_no_height, relief=None)
+    cells = trial.shortest_path_on(trial.grid.on(opened))
+    if cells is None:
+        return ""
+    crossed = Legs.of_lines(land, land.rows_and_columns(cells)).pieces.cells
+    first_gap = land.rows_and_columns(crossed[has_no_height.take(crossed).argmax()])
+    return (
+        f"gaps in the elevation (ELEVATION) block the way, for instance at {place(first_gap)}. "
+        "A cell with no height is impassable: fill the gaps, or choose an elevation that "
+        "covers them."
+    )

@@ -8,7 +8,6 @@ from workbench import (
     MAXIMIN,
     MINIMAX,
     MINISUM,
-    at,
     between,
     box,
     cells,
@@ -90,14 +89,15 @@ def test_a_terminal_too_near_the_edge_is_explained_and_can_be_snapped():
     assert "fits nowhere" in error(MINIMAX, raster(), WIDTH=300, SNAP=1000, **ends)
 
 
-def test_the_pinch_is_given_on_the_map():
+def test_a_width_that_blocks_the_way_is_named():
     values = np.ones((21, 41))
     values[:9, 20] = values[12:, 20] = np.nan
     message = error(MINISUM, raster(values), WIDTH=50, **between((10, 4), (10, 35)))
-    assert "The greatest width that does is 30" in message
-    assert any(
-        "({}, {})".format(*at((10, c)).replace(".0", "").split(",")) in message for c in (19, 20)
-    )
+    assert (
+        "no strip 50 wide fits between the impassable cells. Lower or clear the width (WIDTH), or "
+        "open the land where it is narrow."
+    ) in message
+    assert run(MINISUM, raster(values), WIDTH=30, **between((10, 4), (10, 35)))["PATH_COUNT"] == 1
 
 
 def test_a_width_in_degrees_and_strips_without_a_width_are_refused():

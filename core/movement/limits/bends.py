@@ -9,25 +9,33 @@ from ...land.legs import Legs
 from ...rounding import ROUNDING
 from .limit import Limit
 
+_HALF_TURN = 180  # degrees
+
 
 class MaxTurn(Limit):
-    KEYWORD, NOUN = "max_turn", "limit on turns"
+    """The greatest change of direction at a bend, in degrees to either side."""
+
+    KEYWORD = "max_turn"
+    NOUN = "limit on turns"
     STRAIGHTENS = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.amount > 180:
+        if self.amount > _HALF_TURN:
             raise PathError(
                 f"The {self.NOUN} (MAX_TURN) is {self.amount:g}. Give the greatest change of "
                 "direction, from 0 to 180 degrees."
             )
 
     def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
-        return np.maximum(abs(degrees) - self.amount - ROUNDING, 0) / 180
+        return np.maximum(abs(degrees) - self.amount - ROUNDING, 0) / _HALF_TURN
 
 
 class MinLeg(Limit):
-    KEYWORD, NOUN = "min_leg", "least length of a leg"
+    """The least distance between two bends, or between a bend and an end, in map units."""
+
+    KEYWORD = "min_leg"
+    NOUN = "least length of a leg"
     IS_MAXIMUM = False
     STRAIGHTENS = True
 

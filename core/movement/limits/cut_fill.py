@@ -7,13 +7,17 @@ import numpy as np
 from ...land.legs import Legs
 from .limit import Limit
 
-USUAL_CUT_FILL = 3.0  # metres: the limit that a grade limit brings with it
-# In metres. A gap that is the limit but for rounding keeps to it.
-_NOISE = 1e-4
+# The limit, in metres, that a grade limit brings with it unless the user gives another.
+USUAL_CUT_FILL = 3.0
+# A gap that exceeds the limit by no more than so many metres is put down to rounded heights.
+_HEIGHT_TOLERANCE = 1e-4
 
 
 class MaxCutFill(Limit):
-    KEYWORD, NOUN = "max_cut_fill", "limit on cut and fill"
+    """The greatest height in metres between the ground and a leg whose two ends lie on it."""
+
+    KEYWORD = "max_cut_fill"
+    NOUN = "limit on cut and fill"
     NEEDS_RELIEF = True
     IS_SLOW_TO_MEASURE = True
 
@@ -21,8 +25,9 @@ class MaxCutFill(Limit):
         return self.is_exceeded_by(legs.cut_fill)
 
     def excess(self, legs: Legs) -> np.ndarray:
-        deepest = self.amount + _NOISE
+        deepest = self.amount + _HEIGHT_TOLERANCE
         return 1 - deepest / np.fmax(legs.cut_fill, deepest)
 
     def is_exceeded_by(self, metres: np.ndarray) -> np.ndarray:
-        return metres > self.amount + _NOISE
+        """Marks the gaps between a leg and the ground that are too large. NaN is not."""
+        return metres > self.amount + _HEIGHT_TOLERANCE

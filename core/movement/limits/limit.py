@@ -13,31 +13,48 @@ from ...land.legs import Legs
 from ...progress import Progress
 
 
-class Inquiry(Protocol):
-    """Searches between two terminals that a limit may keep apart."""
+class TrialWithoutLimit(Protocol):
+    """A search between two terminals with one limit lifted, to see if that limit parts them.
+
+    Each method is a whole search, so a limit calls only one of them. Searches lie in a higher
+    layer than limits, so the implementation is in `routing/obstacles.py`.
+    """
 
     land: Land
     progress: Progress
-    step_lengths: np.ndarray  # by row and step
+    step_lengths: np.ndarray  # (rows, neighbours): the length of each step, in map units
 
-    def nearest_amount(self) -> tuple[float, str] | None:
-        """The nearest amount of three digits that connects, and where the next one does not."""
+    def connects(self) -> bool:
+        """Whether there is any path."""
 
     def least_grade(self) -> float:
-        """The least percent that connects without the limit; infinite if none does."""
+        """The least grade limit, in percent, that leaves a path. Infinite if there is no path."""
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A subclass is a kind of limit, and an instance is one that is set."""
+    """A subclass is a kind of limit, and an instance is one that the user has set.
+
+    Attributes:
+        amount: The figure that the user gave, in the limit's own unit.
+        KEYWORD: Its argument in Python. In capitals, it is the Processing parameter.
+        NOUN: What messages call it.
+        NEEDS_RELIEF: Whether it can be measured only on land with heights.
+        IS_MAXIMUM: Whether a higher amount allows more. Otherwise it is a minimum, which forbids
+            nothing at 0.
+        STRAIGHTENS: Whether it holds for the finished line, and not for steps on the grid. Setting
+            such a limit turns straightening on.
+        IS_SLOW_TO_MEASURE: Whether the fitter should try it last, and only on legs that keep the
+            other limits.
+    """
 
     amount: float
 
-    KEYWORD: ClassVar[str]  # in Python; in capitals it is the parameter
+    KEYWORD: ClassVar[str]
     NOUN: ClassVar[str]
     NEEDS_RELIEF: ClassVar[bool] = False
-    IS_MAXIMUM: ClassVar[bool] = True  # or else it is a minimum, which forbids nothing at 0
-    STRAIGHTENS: ClassVar[bool] = False  # whether it holds for the finished line, and not for steps
+    IS_MAXIMUM: ClassVar[bool] = True
+    STRAIGHTENS: ClassVar[bool] = False
     IS_SLOW_TO_MEASURE: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
@@ -48,26 +65,30 @@ class Limit:
 
     @property
     def width(self) -> float:
-        """Of the strip that it makes of a route. All the land under that counts."""
+        """The width in map units of the strip that it makes of a route, or 0 for a thin line."""
         return 0.0
 
     def forbids(self, legs: Legs) -> np.ndarray:
-        """Which steps break it. It must be the same in both directions."""
+        """Marks the legs that break the limit. A leg and its reverse must get the same answer.
+
+        The result need only broadcast to one boolean for each leg.
+        """
         return np.zeros((), bool)
 
     def excess(self, legs: Legs) -> np.ndarray:
-        """By what share each leg breaks it, from 0 to 1. A finer figure helps to mend a line."""
+        """The share by which each leg breaks the limit, from 0 (it does not) to 1.
+
+        By default it is 0 or 1. A finer figure shows the fitter which way to mend a line.
+        """
         return self.forbids(legs).astype(float)
 
     def turn_excess(self, degrees: np.ndarray) -> np.ndarray:
-        """The same for changes of direction."""
+        """The share of 180 degrees by which each change of direction breaks the limit, or 0."""
         return np.zeros(())
 
-    def why_blocked(self, inquiry: Inquiry) -> str:
+    def why_blocked(self, trial: TrialWithoutLimit) -> str:
         """The cause and the remedy, or "" if there is no path without this limit either."""
-        if (found := inquiry.nearest_amount()) is None:
+        if not trial.connects():
             return ""
-        return (
-            f"no route keeps to {self} of {self.amount:g}. One of {found[0]:g} connects, and the "
-            f"pinch is at {found[1]}. Set it to that, or move a terminal."
-        )
+        loosen = "Raise" if self.IS_MAXIMUM else "Lower"
+        return f"no route keeps to {self} of {self.amount:g}. {loosen} it, or move a terminal."

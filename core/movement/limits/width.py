@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from .limit import Inquiry, Limit
+from .limit import Limit, TrialWithoutLimit
 
 
 class Width(Limit):
-    KEYWORD, NOUN = "width", "width"
+    """The width of the strip, in map units.
+
+    It needs no `forbids`: the grid gives each step the footprint of the strip, and closes those
+    steps whose footprint touches an impassable cell.
+    """
+
+    KEYWORD = "width"
+    NOUN = "width"
     IS_MAXIMUM = False
 
     @property
     def width(self) -> float:
         return self.amount
 
-    def why_blocked(self, inquiry: Inquiry) -> str:
-        if (found := inquiry.nearest_amount()) is None:
+    def why_blocked(self, trial: TrialWithoutLimit) -> str:
+        if not trial.connects():
             return ""
         return (
-            f"no strip {self.amount:g} wide fits between the impassable cells. The greatest width "
-            f"that does is {found[0]:g}, and the pinch is at {found[1]}. Lower the width "
-            "(WIDTH), or open the land there."
+            f"no strip {self.amount:g} wide fits between the impassable cells. Lower or clear the "
+            "width (WIDTH), or open the land where it is narrow."
         )

@@ -43,10 +43,12 @@ def test_a_path_obeys_it(model, options):
     assert grid.rows_and_columns(cells)[:, 0].min() <= 1
 
 
-def test_the_error_gives_an_amount_that_works():
+def test_the_error_names_it_and_says_which_way_to_change_it():
     grid = Grid(LAND, Movement().changed(max_height=12))
     reason = rule_in_the_way(grid, START, END, Engine(), NO_PROGRESS)
-    assert "(MAX_HEIGHT) of 12. One of 40 connects, and the pinch is at row 1, column 5" in reason
+    assert reason == (
+        "no route keeps to a height limit (MAX_HEIGHT) of 12. Raise it, or move a terminal."
+    )
 
 
 @pytest.mark.parametrize("limit", [{"max_height": 0.6}, {"max_grade": 20}])

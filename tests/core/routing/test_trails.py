@@ -74,9 +74,11 @@ def test_a_long_step_flies_over_a_ravine_unless_that_is_forbidden():
     grounded = minisum_path(None, (2, 1), (2, 13), elevation=ravine(), **TRAIL)
     assert grounded.cut_fill <= 3
     assert grounded.cells[:, 0].max() >= 10
-    with pytest.raises(
-        PathError, match=r"MAX_GRADE\) to .* Or else: .*FILL\) of 3. One of 40 conn"
-    ):
+    advice = (
+        r"raise the limit \(MAX_GRADE\) to .* "
+        r"It may also help to loosen a limit on cut and fill \(MAX_CUT_FILL\)\.$"
+    )
+    with pytest.raises(PathError, match=advice):
         minisum_path(None, (2, 1), (2, 13), elevation=ravine()[:10], max_cut_fill=3, **TRAIL)
 
 
