@@ -1,5 +1,16 @@
 """Turns a model and two terminals into a finished path, or into the reason why there is none.
 
-Begin with `Router.best_line` in `router.py`. It picks a search, keeps to a budget (`detours.py`),
-and has `shaping/` make a line of the path. `obstacles.py` explains a failure.
+Begin with `Router.best_line` in `router.py`. It takes these steps:
+
+1. `objective.py` works out the values that the model ranks, and those that it adds up.
+2. `grid_search.py` picks a search, and finds the best path on the grid. Under a budget of length,
+   `detours.py` does so instead, with the help of `pricing.py` and `blending.py`.
+3. `shaping/` makes a line of that path, if the rules of movement ask for one.
+
+Where there is no path, `obstacles.py` says why.
+
+Lines are compared in two ways. `Objective.badness` is the model's own order, which no one number
+can express. `LineWeights.of` is one number, for the methods that must trade a cost against a bend
+or a length. Those methods add the same weights up step by step (`blending.Tally`), or estimate
+them for thousands of legs at once (`shaping/judging.py`).
 """

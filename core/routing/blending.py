@@ -1,4 +1,9 @@
-"""Brings a path within its limits with stretches of another, where that costs least."""
+"""Brings a path within its limits with stretches of another, where that costs least.
+
+As a price rises, the cheapest path changes in jumps, and may go from too long to far shorter than
+it need be. The paths between those two are made by splicing them at their *junctions*: the cells
+that both pass. All paths here are arrays of flat cells, start first.
+"""
 
 from __future__ import annotations
 
@@ -9,103 +14,170 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..arrays import spread
-from ..measures.path import Path
-from ..models import Model
 from ..movement.grid import Grid
 from ..progress import Progress
+from ..rounding import ROUNDING
 from ..search.engines import Engine
 from ..search.minisum import cheapest_among
 from ..search.routes import Routes
+from .objective import measure_on
 
-_BESIDE, _DEARER = 12, 10  # in cells; times the price
+# A shorter path is looked for within so many cells of a long one, at so many times its price.
+_CELLS_BESIDE = 12
+_PRICE_FACTOR = 10
+# Every pair of forks is tried, so their number is thinned to at most this.
 _MOST_FORKS = 100
 
 
-def tautened(
-    routes: Routes, costs: Grid, long: np.ndarray, price: float, engine: Engine, progress: Progress
-) -> np.ndarray:
-    """The best of the routes close beside one that is too long at a price, if length were dearer.
-
-    On all the land, a higher price may jump to another valley, with no junctions to blend at.
-    """
-    is_near = np.zeros(costs.values.size, bool)
-    is_near[long] = True
-    spread(spread(is_near, _BESIDE, 1), _BESIDE, costs.columns)
-    beside = routes.within(costs.kept_to(is_near.reshape(costs.shape)), progress.silent())
-    (cells,) = cheapest_among(beside, engine, progress.silent(), costs.values + price * _DEARER)
-    return cast(np.ndarray, cells)
-
-
-def blended(costs: Grid, long: np.ndarray, short: np.ndarray, longest: float) -> np.ndarray:
-    """The long path, by way of the short one between enough of their junctions to fit a length."""
-    in_long, in_short = _junctions(long, short)
-
-    def between_junctions(cells: np.ndarray, at: np.ndarray) -> np.ndarray:
-        path = Path(costs, cells, Model.minisum())
-        return np.diff([path.running_length()[at], path.running_sum()[at]])
-
-    longer, dearer = between_junctions(long, in_long) - between_junctions(short, in_short)
-    excess, taken = costs.length_of(long) - longest, []
-    saving = np.flatnonzero(longer > longest * 1e-9)
-    for stretch in saving[np.argsort(-dearer[saving] / longer[saving], kind="stable")].tolist():
-        if excess > 0:
-            taken.append(stretch)
-            excess -= longer[stretch]
-    # The last one may have saved so much that earlier ones are not needed.
-    for stretch in taken[::-1]:
-        if dearer[stretch] < 0 and excess + longer[stretch] <= 0:
-            taken.remove(stretch)
-            excess += longer[stretch]
-
-    parts, done = [], 0
-    for stretch in sorted(taken):
-        parts += [long[done : in_long[stretch]], short[in_short[stretch] : in_short[stretch + 1]]]
-        done = in_long[stretch + 1]
-    cells = np.concatenate([*parts, long[done:]])
-    return cells if len(np.unique(cells)) == len(cells) else short
-
-
 class Tally(NamedTuple):
-    """A path, and what it has used up by each of its cells."""
+    """A path, and what it has used up by the time that it reaches each of its cells.
 
-    cells: np.ndarray  # flat
-    totals: np.ndarray  # by kind and cell: its weight, and then each amount that has a limit
+    Attributes:
+        cells: Its flat cells, start first.
+        totals: (kinds, cells), from 0 at the start. The first row is the weight, and each of the
+            others is an amount that has a limit.
+    """
+
+    cells: np.ndarray
+    totals: np.ndarray
 
     @classmethod
-    def of(cls, cells: np.ndarray, by_step: np.ndarray) -> Tally:
+    def from_steps(cls, cells: np.ndarray, by_step: np.ndarray) -> Tally:
+        """Adds up an array of (kinds, steps)."""
         return cls(cells, np.pad(by_step.cumsum(axis=1), ((0, 0), (1, 0))))
 
 
-def lightest_crossover(paths: Sequence[Tally], limits: Sequence[float]) -> np.ndarray | None:
-    """The lightest path within the limits that leaves one path for a stretch of another.
+def shorter_path_beside(
+    routes: Routes, costs: Grid, long: np.ndarray, price: float, engine: Engine, progress: Progress
+) -> np.ndarray:
+    """The cheapest of some routes that keeps close to a long path, if length were much dearer.
 
-    The stretch runs between two cells that both pass.
+    On all the land, a higher price may jump to another valley, with no junctions to splice at.
+
+    Args:
+        routes: The routes to choose from, which include the long path.
+        costs: The grid of costs on which the long path was found.
+        long: That path.
+        price: The price of length at which it was found.
+        engine: Runs the search.
+        progress: Is asked whether to cancel.
     """
-    best, least = None, np.inf
-    for own, other in permutations(paths, 2):
-        in_own, in_other = _junctions(own.cells, other.cells)
-        # Along a stretch that they share, one junction is as good as the next.
-        is_fork = np.append(True, (np.diff(in_own) > 1) | (np.diff(in_other) > 1))[: len(in_own)]
-        forks = np.flatnonzero(is_fork)
-        forks = forks[:: len(forks) // _MOST_FORKS + 1]
-        in_own, in_other = in_own[forks], in_other[forks]
-        gains = other.totals[:, in_other] - own.totals[:, in_own]
-        leave, rejoin = np.triu_indices(len(forks), 1)
-        weights, *amounts = own.totals[:, -1:] + gains[:, rejoin] - gains[:, leave]
+    is_near = np.zeros(costs.values.size, bool)
+    is_near[long] = True
+    spread(is_near, _CELLS_BESIDE, 1)
+    spread(is_near, _CELLS_BESIDE, costs.columns)
+    beside = routes.within(costs.kept_to(is_near.reshape(costs.shape)), progress.silent())
+    dearer_costs = costs.values + price * _PRICE_FACTOR
+    (cells,) = cheapest_among(beside, engine, progress.silent(), dearer_costs)
+    return cast(np.ndarray, cells)
+
+
+def splice_to_fit(costs: Grid, long: np.ndarray, short: np.ndarray, longest: float) -> np.ndarray:
+    """The long path, with enough stretches of the short one to keep to a length.
+
+    A stretch runs from one junction to the next. If the result would visit a cell twice, the short
+    path is returned instead.
+    """
+    in_long, in_short = _find_junctions(long, short)
+
+    def lengths_and_sums(cells: np.ndarray, junctions: np.ndarray) -> np.ndarray:
+        path = measure_on(costs, cells)
+        return np.diff([path.running_length()[junctions], path.running_sum()[junctions]])
+
+    length_saved, weight_saved = lengths_and_sums(long, in_long) - lengths_and_sums(short, in_short)
+    excess = costs.length_of(long) - longest
+    stretches = _choose_stretches(length_saved, -weight_saved, excess, longest * ROUNDING)
+
+    parts = []
+    resume_at = 0
+    for stretch in stretches:
+        parts.append(long[resume_at : in_long[stretch]])
+        parts.append(short[in_short[stretch] : in_short[stretch + 1]])
+        resume_at = in_long[stretch + 1]
+    parts.append(long[resume_at:])
+    cells = np.concatenate(parts)
+    return short if _repeats_a_cell(cells) else cells
+
+
+def _choose_stretches(
+    length_saved: np.ndarray, weight_added: np.ndarray, excess: float, least_saving: float
+) -> list[int]:
+    """The ascending numbers of the stretches to swap, so as to save an excess of length.
+
+    It is a greedy knapsack: those that add the least weight for the length saved are taken first.
+    """
+    useful = np.flatnonzero(length_saved > least_saving)
+    order = np.argsort(weight_added[useful] / length_saved[useful], kind="stable")
+    chosen = []
+    for stretch in useful[order].tolist():
+        if excess <= 0:
+            break
+        chosen.append(stretch)
+        excess -= length_saved[stretch]
+    # The last one may have saved so much that earlier ones are not needed.
+    for stretch in chosen[::-1]:
+        if weight_added[stretch] > 0 and excess + length_saved[stretch] <= 0:
+            chosen.remove(stretch)
+            excess += length_saved[stretch]
+    return sorted(chosen)
+
+
+def lightest_crossover(paths: Sequence[Tally], limits: Sequence[float]) -> np.ndarray | None:
+    """The lightest path within some limits that leaves one path for a single stretch of another.
+
+    Args:
+        paths: The paths to combine, two at a time.
+        limits: The most that is allowed of each amount in their tallies, after the weight.
+
+    Returns:
+        Its flat cells, or None if no such path keeps to the limits.
+    """
+    best_cells = None
+    least_weight = np.inf
+    for base, donor in permutations(paths, 2):
+        in_base, in_donor = _find_forks(base.cells, donor.cells)
+        # By kind and fork: how much more the donor has used up than the base on getting there.
+        lead = donor.totals[:, in_donor] - base.totals[:, in_base]
+        leaving, rejoining = np.triu_indices(len(in_base), 1)
+        weights, *amounts = base.totals[:, -1:] + lead[:, rejoining] - lead[:, leaving]
         for amount, limit in zip(amounts, limits):
             weights[amount > limit] = np.inf
-        if weights.min(initial=np.inf) < least:
-            first, last = leave[weights.argmin()], rejoin[weights.argmin()]
-            stretch = other.cells[in_other[first] : in_other[last]]
-            cells = np.concatenate([own.cells[: in_own[first]], stretch, own.cells[in_own[last] :]])
-            if len(np.unique(cells)) == len(cells):
-                best, least = cells, weights.min()
-    return best
+        if weights.min(initial=np.inf) < least_weight:
+            first = leaving[weights.argmin()]
+            last = rejoining[weights.argmin()]
+            before = base.cells[: in_base[first]]
+            stretch = donor.cells[in_donor[first] : in_donor[last]]
+            after = base.cells[in_base[last] :]
+            cells = np.concatenate([before, stretch, after])
+            if not _repeats_a_cell(cells):
+                best_cells = cells
+                least_weight = weights.min()
+    return best_cells
 
 
-def _junctions(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where along each of two paths lie the cells that both pass, in the same order."""
-    _, *junctions = np.intersect1d(one, other, return_indices=True)
-    in_one, in_other = np.array(junctions)[:, junctions[0].argsort()]
-    is_onward = in_other == np.maximum.accumulate(in_other)
-    return in_one[is_onward], in_other[is_onward]
+def _find_junctions(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The index in each of two paths of the cells that both pass in the same order, ascending."""
+    _, in_first, in_second = np.intersect1d(first, second, return_indices=True)
+    order = in_first.argsort()
+    in_first = in_first[order]
+    in_second = in_second[order]
+    is_onward = in_second == np.maximum.accumulate(in_second)
+    return in_first[is_onward], in_second[is_onward]
+
+
+def _find_forks(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Like `_find_junctions`, but with one junction for each run of cells that the paths share.
+
+    Along such a run, one junction is as good as the next.
+    """
+    in_first, in_second = _find_junctions(first, second)
+    begins_a_run = np.ones(len(in_first), bool)
+    begins_a_run[1:] = (np.diff(in_first) > 1) | (np.diff(in_second) > 1)
+    forks = np.flatnonzero(begins_a_run)
+    stride = len(forks) // _MOST_FORKS + 1
+    forks = forks[::stride]
+    return in_first[forks], in_second[forks]
+
+
+def _repeats_a_cell(cells: np.ndarray) -> bool:
+    return len(np.unique(cells)) < len(cells)

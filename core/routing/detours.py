@@ -1,8 +1,12 @@
 """The best path that keeps to a budget of length.
 
-1. Bisect for the best worst value whose shortest route fits.
+A route *fits* if it keeps to the budget. An ordinal model takes three steps:
+
+1. Bisect for the best worst value whose shortest route fits. That is the *ceiling*.
 2. From the worst class down, keep the routes with the least length over it, while one of them fits.
-3. Among those, weigh the other classes steeply by rank, and make length as cheap as still fits.
+   The classes that are dealt with so are *settled*, and the better ones are still *open*.
+3. Among the routes that are left, weigh the open classes steeply by rank, and make length as cheap
+   as still fits.
 
 The first two steps are exact, and the last is only good. All three see ranks alone. A model that
 makes one sum least takes only the last, on its own weights.
@@ -33,14 +37,27 @@ from ..search.routes import Routes
 from .objective import Objective
 from .pricing import PricedSearch
 
-# Prices are not refined for less than this share of a sum.
+# Prices are not refined for a gain of less than this share of a sum.
 _CLOSE_ENOUGH = 0.002
+# Two lengths over a class are equal if they differ by less than this share of the whole path.
+_SAME_LENGTH = 1e-13
+# The worst open rank once every class is settled.
+_NONE_OPEN = -1
 
-Fitted = tuple[np.ndarray, Budget]  # the flat cells of a path, and what it keeps to
+# The flat cells of a path, and the budget that it keeps to, with how much of it is proven best.
+Fitted = tuple[np.ndarray, Budget]
 
 
 class BudgetedSearch:
-    """Works in a window, on ranks. `path` is always the shortest of the routes that are left."""
+    """The three steps for an ordinal model and one pair of terminals.
+
+    Making the search takes step 1, which is all that a corridor needs. `best` takes the others.
+
+    Attributes:
+        window: The part of the grid that holds every route that fits. The search's cells are flat
+            cells of this window, and its ranks are those of the classes in it, from 0.
+        ceiling: The rank of the best worst value that a route which fits can have.
+    """
 
     def __init__(
         self,
@@ -51,175 +68,223 @@ class BudgetedSearch:
         engine: Engine,
         progress: Progress,
     ) -> None:
-        """Takes step 1, given the shortest path of all."""
-        self._objective, self._budget, self._engine = objective, budget, engine
+        """The terminals, and the `shortest` path of all, are in flat cells of the whole grid."""
+        self._objective = objective
+        self._budget = budget
+        self._engine = engine
         self._quiet = progress.silent()
         self.window = window_for(objective.ranked, terminals, budget.longest)
         self._ranks = Objective(self.window.grid, Model.ranked(), progress).ranks
-        self._inside = Objective(self._ranks, Model.ranked(), progress)
-        self._sources, self._goal = map(self.window.inward, terminals)
-        self.path = self.window.inward(shortest)
-
-        def probe(rank: int, part: Progress) -> int | None:
-            return self._worst() if self._takes_shortest(self._under(rank), part) else None
+        self._by_rank = Objective(self._ranks, Model.ranked(), progress)
+        self._sources = self.window.inward(terminals[0])
+        self._goal = self.window.inward(terminals[1])
+        # The best path so far, which always fits. Until step 3 it is the shortest route left.
+        self._path = self.window.inward(shortest)
 
         self._solver: Solver | None = solver_for(self._ranks, engine, progress.part(0, 0.3))
-        self.ceiling = self._lowest = int(self._solver.ceilings(self._sources, self._goal)[0] or 0)
-        if probe(self.ceiling, progress.part(0.3, 0.5)) is None:
-            self._solver, rest = None, progress.part(0.5, 1)
-            self.ceiling = first_with_hints(probe, self._lowest + 1, self._worst(), rest)
+        self._unlimited_ceiling = int(self._solver.ceilings(self._sources, self._goal)[0] or 0)
+        self.ceiling = self._find_ceiling(progress)
 
     def best(self, progress: Progress) -> Fitted:
-        """Steps 2 and 3."""
+        """Takes steps 2 and 3, as far as the model's tie-break has any use for them."""
         criteria = self._objective.model.criteria
         if Criterion.CLASSES in criteria:
-            return self._by_class(progress)
-        self._solver = None
-        return self._by_sum(progress) if Criterion.SUM in criteria else self._result(PROVEN)
+            return self._best_class_by_class(progress)
+        self._solver = None  # to free its memory
+        if Criterion.SUM in criteria:
+            return self._best_by_sum(progress)
+        return self._result(PROVEN)  # step 1 has left the shortest path under the ceiling
 
     def within_reach(self, ceiling: int, progress: Progress) -> Routes:
-        """The routes that can fit, on land up to a rank."""
-        return self._under(ceiling).no_longer_than(self._budget.longest, self._engine, progress)
+        """The routes on land up to a rank, without the cells that no route which fits can pass."""
+        routes = self._routes_up_to(ceiling)
+        return routes.no_longer_than(self._budget.longest, self._engine, progress)
 
     def value_of(self, rank: int) -> Any:
-        """In the raster's own values."""
+        """The raster's own value for a rank, as a numpy scalar."""
         cell = ((self._ranks.values == rank) & self._ranks.passable).argmax()
         value = self.window.grid.values.flat[cell]
         return opposite_order(value) if self._objective.model.suitability else value
 
     def rank_of(self, value: Any) -> int:
-        """Of the worst class that is no worse than one of the raster's own values."""
-        value = opposite_order(value) if self._objective.model.suitability else value
+        """The rank of the worst class that is no worse than one of the raster's own values."""
+        if self._objective.model.suitability:
+            value = opposite_order(value)
         is_as_good = (self.window.grid.values <= value) & self._ranks.passable
         return int(self._ranks.values.max(where=is_as_good, initial=0))
 
-    def _by_class(self, progress: Progress) -> Fitted:
-        routes, level = None, self.ceiling
-        if self.ceiling == self._lowest:  # or else the least length over it, 0, is too dear
-            is_plain = self._ranks.movement.is_plain
-            narrowed = self._narrowed_by_bisection if is_plain else self._narrowed_class_by_class
-            routes, level = narrowed(progress.part(0, 0.6))
-        if level < 0:
+    def _find_ceiling(self, progress: Progress) -> int:
+        """Step 1. The ceiling with no budget is tried first, since none can be lower."""
+
+        def probe(rank: int, part: Progress) -> int | None:
+            if self._adopt_shortest(self._routes_up_to(rank), part):
+                return self._worst_rank_of_path()
+            return None
+
+        if probe(self._unlimited_ceiling, progress.part(0.3, 0.5)) is not None:
+            return self._unlimited_ceiling
+        self._solver = None  # step 2 will not be taken, so its memory is freed
+        lowest = self._unlimited_ceiling + 1
+        return first_with_hints(probe, lowest, self._worst_rank_of_path(), progress.part(0.5, 1))
+
+    def _best_class_by_class(self, progress: Progress) -> Fitted:
+        routes, worst_open = self._settle_classes(progress.part(0, 0.6))
+        if worst_open == _NONE_OPEN:
             return self._result(PROVEN)
-        routes = routes or self._under(self.ceiling)
+        if routes is None:
+            routes = self._routes_up_to(self.ceiling)
         routes = routes.no_longer_than(self._budget.longest, self._engine, self._quiet)
 
-        def key(cells: np.ndarray) -> tuple:
-            return tuple(one for one in self._inside.badness(cells)[-1] if one[0] <= level)
+        def badness_on_open_classes(cells: np.ndarray) -> tuple:
+            _, by_class = self._by_rank.badness(cells)
+            return tuple((rank, length) for rank, length in by_class if rank <= worst_open)
 
-        self._spend(routes, self._open_class_weights(routes, level), key, progress.part(0.6, 1))
-        return self._result(
-            Proof(self.value_of(level + 1).item() if level < self.ceiling else None)
-        )
+        weights = self._weigh_open_classes(routes, worst_open)
+        self._spend_budget(routes, weights, badness_on_open_classes, progress.part(0.6, 1))
+        if worst_open == self.ceiling:
+            return self._result(Proof())
+        best_settled = self.value_of(worst_open + 1).item()
+        return self._result(Proof(best_settled))
 
-    def _by_sum(self, progress: Progress) -> Fitted:
+    def _best_by_sum(self, progress: Progress) -> Fitted:
         routes = self.within_reach(self.ceiling, progress.part(0, 0.25))
         costs = np.ascontiguousarray(self._objective.costs.values[self.window.bounds])
-        if self._took(cheapest_among(routes, self._engine, progress.part(0.25, 0.35), costs)[0]):
+        (cheapest,) = cheapest_among(routes, self._engine, progress.part(0.25, 0.35), costs)
+        if self._adopt_if_it_fits(cheapest):
             return self._result(PROVEN)
 
-        def key(cells: np.ndarray) -> tuple:
+        def badness(cells: np.ndarray) -> tuple:
             return self._objective.badness(self.window.outward(cells))
 
-        self._spend(routes, costs, key, progress.part(0.35, 1))
+        self._spend_budget(routes, costs, badness, progress.part(0.35, 1))
         return self._result(Proof())
 
-    def _result(self, proof: Proof) -> Fitted:
-        return self.window.outward(self.path), self._budget._replace(proof=proof)
+    def _settle_classes(self, progress: Progress) -> tuple[Routes | None, int]:
+        """Step 2.
 
-    def _narrowed_class_by_class(self, progress: Progress) -> tuple[Routes, int]:
-        """Step 2 for any steps: the routes left, and the worst rank that is still open, or -1."""
+        Returns:
+            The routes that are left, where None stands for all those up to the ceiling; and the
+            worst rank that is still open, or `_NONE_OPEN`.
+        """
+        if self.ceiling > self._unlimited_ceiling:
+            # The least length over the ceiling's class is 0, and step 1 found that too long a way.
+            return None, self.ceiling
+        if self._ranks.movement.is_plain:
+            return self._settle_by_bisection(progress)
+        return self._settle_one_by_one(progress)
+
+    def _settle_one_by_one(self, progress: Progress) -> tuple[Routes, int]:
+        """Step 2 for any steps, by one search for each class. Of too many, it settles the worst."""
         routes = self.within_reach(self.ceiling, self._quiet)
-        ranks, closed = self._ranks, self.ceiling + 1
-        most = closed if closed <= flooding.MOST_CLASSES else flooding.GROUPS
-        for turn, part in progress.each(range(most + 1)):
-            if not closed:
-                self._took(routes.straightest(routes.goals[0], self._quiet))
-                return routes, -1
-            # The path shows that the classes which it does not cross can be avoided.
-            crossed = self._profile(self.path).values
-            level = int(crossed[crossed < closed].max(initial=0))
-            if level < closed - 1:
-                is_usable = (ranks.values <= level) | (ranks.values >= closed)
+        ranks = self._ranks
+        class_count = self.ceiling + 1
+        most_searches = class_count if class_count <= flooding.MOST_CLASSES else flooding.GROUPS
+        best_settled = self.ceiling + 1  # none is settled yet
+        for searches_made, part in progress.each(range(most_searches + 1)):
+            if best_settled == 0:
+                self._adopt_if_it_fits(routes.straightest(routes.goals[0], self._quiet))
+                return routes, _NONE_OPEN
+
+            # The path shows that the classes which it does not cross can be avoided altogether.
+            crossed = self._profile_of(self._path).values
+            worst_open = int(crossed[crossed < best_settled].max(initial=0))
+            if worst_open < best_settled - 1:
+                is_usable = (ranks.values <= worst_open) | (ranks.values >= best_settled)
                 routes = routes.within(ranks.kept_to(is_usable), self._quiet)
-            if turn == most:
+            if searches_made == most_searches:
                 break
-            counted = ranks.values == level
-            fewer = routes.shortest(self._engine, np.empty(counted.size), part, counted)
-            if not self._takes_shortest(fewer, self._quiet):
+
+            is_counted = ranks.values == worst_open
+            narrowed = routes.shortest(self._engine, np.empty(is_counted.size), part, is_counted)
+            if not self._adopt_shortest(narrowed, self._quiet):
                 break
-            routes, closed = fewer, level
-        return routes, level
+            routes = narrowed
+            best_settled = worst_open
+        return routes, worst_open
 
-    def _narrowed_by_bisection(self, progress: Progress) -> tuple[Routes | None, int]:
-        """The same by the fast solver, for any number of classes. None is all up to the ceiling."""
-        solver, self._solver = cast(OrdinalSolver, self._solver), None
-        terminals, fitting = (self._sources, self._goal), dict[int, Routes]()
-        if self._took(cells := solver.path(*terminals, progress.part(0, 0.15))):
-            return None, -1
-        best = self._profile(cast(np.ndarray, cells))
+    def _settle_by_bisection(self, progress: Progress) -> tuple[Routes | None, int]:
+        """Step 2 for plain steps, on which the ordinal solver settles many classes at once."""
+        solver = cast(OrdinalSolver, self._solver)
+        self._solver = None  # so that its memory is freed on return
+        unlimited = solver.path(self._sources, self._goal, progress.part(0, 0.15))
+        if self._adopt_if_it_fits(unlimited):
+            return None, _NONE_OPEN
+        unlimited_profile = self._profile_of(cast(np.ndarray, unlimited))
+        # The routes from the latest probe that fitted, by its worst open rank.
+        latest_routes: dict[int, Routes] = {}
 
-        def probe(level: int, part: Progress) -> int | None:
-            steps = solver.steps_above(level, *terminals, part.part(0, 0.5))
+        def probe(worst_open: int, part: Progress) -> int | None:
+            steps = solver.steps_above(worst_open, self._sources, self._goal, part.part(0, 0.5))
             routes = Routes(self._ranks, self._sources, [self._goal], steps)
-            if not self._takes_shortest(routes, part.part(0.5, 1)):
+            if not self._adopt_shortest(routes, part.part(0.5, 1)):
                 return None
-            fitting.clear()  # only the lowest level is needed
-            fitting[level] = routes
-            # As far down as it equals the best path, it is best too.
-            return min(level, _worst_difference(self._profile(self.path), best))
+            latest_routes.clear()
+            latest_routes[worst_open] = routes
+            # As far down as the path equals the best one with no budget, it is best too.
+            differing = _worst_differing_rank(self._profile_of(self._path), unlimited_profile)
+            return min(worst_open, differing)
 
-        level = first_with_hints(probe, 0, self.ceiling, progress.part(0.15, 0.9))
-        if level < self.ceiling and level not in fitting:  # a hint led here
-            probe(level, self._quiet)
-        return fitting.get(level), level or -1
+        worst_open = first_with_hints(probe, 0, self.ceiling, progress.part(0.15, 0.9))
+        if worst_open < self.ceiling and worst_open not in latest_routes:  # a hint led here
+            probe(worst_open, self._quiet)
+        if worst_open == 0:
+            # With only the best class open, the shortest route has the least length over it too.
+            return None, _NONE_OPEN
+        return latest_routes.get(worst_open), worst_open
 
-    def _open_class_weights(self, routes: Routes, level: int) -> np.ndarray:
-        """For each cell: steep up to a rank. All routes agree on worse ones, so those weigh 1."""
+    def _weigh_open_classes(self, routes: Routes, worst_open: int) -> np.ndarray:
+        """A float32 weight for each cell of the window, which rises steeply over the open classes.
+
+        All the routes have the same length over each settled class, so those simply weigh 1.
+        """
         ranks = self._ranks.values
-        met = ranks.take(routes.cells(self._quiet))
-        by_rank = np.ones(int(ranks.max()) + 1, np.float32)
-        counts = np.bincount(met[met <= level], minlength=level + 1)
-        by_rank[: level + 1] = weights_by_rank(counts, STEEP_RATIO)
-        return by_rank[ranks]
+        on_routes = ranks.take(routes.cells(self._quiet))
+        weight_by_rank = np.ones(int(ranks.max()) + 1, np.float32)
+        cell_counts = np.bincount(on_routes[on_routes <= worst_open], minlength=worst_open + 1)
+        weight_by_rank[: worst_open + 1] = weights_by_rank(cell_counts, STEEP_RATIO)
+        return weight_by_rank[ranks]
 
-    def _spend(
+    def _spend_budget(
         self,
         routes: Routes,
         weights: np.ndarray,
         badness: Callable[[np.ndarray], tuple],
         progress: Progress,
     ) -> None:
-        """Step 3."""
+        """Step 3. The weights only guide the search: `badness` chooses among the paths that fit."""
         routes = replace(routes, grid=routes.grid.with_values(weights))
-        search = PricedSearch(routes, self._budget.longest, [self.path], self._engine)
-        fitting = {
-            one.cells.tobytes(): one.cells for one in search.paths(None, 0, progress) if one.fits
-        }
-        self.path = min(fitting.values(), key=badness)
+        search = PricedSearch(routes, self._budget.longest, [self._path], self._engine)
+        paths = search.paths(None, 0, progress)
+        distinct_paths = {path.cells.tobytes(): path.cells for path in paths if path.fits}
+        self._path = min(distinct_paths.values(), key=badness)
 
-    def _under(self, ceiling: int) -> Routes:
-        ranks, terminals = self._ranks, (self._sources, self._goal)
-        sources, goal = (cells[ranks.values.take(cells) <= ceiling] for cells in terminals)
+    def _result(self, proof: Proof) -> Fitted:
+        return self.window.outward(self._path), self._budget._replace(proof=proof)
+
+    def _routes_up_to(self, ceiling: int) -> Routes:
+        """All routes, of any length, on land up to a rank."""
+        ranks = self._ranks
+        sources = self._sources[ranks.values.take(self._sources) <= ceiling]
+        goal = self._goal[ranks.values.take(self._goal) <= ceiling]
         return Routes.all(ranks.up_to(ceiling), sources, [goal], self._quiet)
 
-    def _takes_shortest(self, routes: Routes, progress: Progress) -> bool:
-        return self._took(shortest_among(routes, self._engine, progress)[0])
+    def _adopt_shortest(self, routes: Routes, progress: Progress) -> bool:
+        """Makes the shortest of some routes the best path so far if it fits, and says if it did."""
+        (cells,) = shortest_among(routes, self._engine, progress)
+        return self._adopt_if_it_fits(cells)
 
-    def _worst(self) -> int:
-        return int(self._profile(self.path).values[-1])
+    def _adopt_if_it_fits(self, cells: np.ndarray | None) -> bool:
+        if cells is None or self._ranks.length_of(cells) > self._budget.longest:
+            return False
+        self._path = cells
+        return True
 
-    def _fits(self, cells: np.ndarray | None) -> bool:
-        return cells is not None and self._ranks.length_of(cells) <= self._budget.longest
+    def _worst_rank_of_path(self) -> int:
+        return int(self._profile_of(self._path).values[-1])
 
-    def _took(self, cells: np.ndarray | None) -> bool:
-        """Makes it the path, if it fits."""
-        if fits := self._fits(cells):
-            self.path = cast(np.ndarray, cells)
-        return fits
-
-    def _profile(self, cells: np.ndarray) -> Profile:
-        return self._inside.measured(cells).measure(self._quiet)
+    def _profile_of(self, cells: np.ndarray) -> Profile:
+        """A path's length over each rank that it crosses."""
+        return self._by_rank.measured(cells).measure(self._quiet)
 
 
 def routes_within(
@@ -229,7 +294,12 @@ def routes_within(
     engine: Engine,
     progress: Progress,
 ) -> tuple[Window, Routes]:
-    """A window that holds every route up to some length, and those routes in its cells."""
+    """Narrows a grid to the cells that some route up to a length can pass.
+
+    Returns:
+        A window that holds those cells, and the routes along them, in the window's flat cells. A
+        route that wanders among them may still be too long.
+    """
     window = window_for(grid, terminals, longest)
     sources, goal = map(window.inward, terminals)
     routes = Routes.all(window.grid, sources, [goal], progress.silent())
@@ -244,21 +314,28 @@ def least_sum_within(
     engine: Engine,
     progress: Progress,
 ) -> Fitted:
-    """For a model that makes one sum least. The path is proven best if it needed no price."""
-    reaching = progress.part(0, 0.15)
-    window, routes = routes_within(objective.costs, terminals, budget.longest, engine, reaching)
+    """Finds a path that fits, for a model that makes one sum least.
+
+    It is proven best if the cheapest path fits. Otherwise length gets a price, and it is only
+    good. The arguments are those of `BudgetedSearch`.
+    """
+    window, routes = routes_within(
+        objective.costs, terminals, budget.longest, engine, progress.part(0, 0.15)
+    )
     cheapest = cast(np.ndarray, cheapest_among(routes, engine, progress.part(0.15, 0.3))[0])
     if window.grid.length_of(cheapest) <= budget.longest:
         return window.outward(cheapest), budget._replace(proof=PROVEN)
+
     search = PricedSearch(routes, budget.longest, [window.inward(shortest), cheapest], engine)
-    fitting = [one for one in search.paths(None, _CLOSE_ENOUGH, progress.part(0.3, 1)) if one.fits]
-    best = min(fitting, key=lambda one: one.weight)
-    return window.outward(best.cells), budget._replace(proof=Proof(has_best_worst=False))
+    paths = search.paths(None, _CLOSE_ENOUGH, progress.part(0.3, 1))
+    lightest = min((path for path in paths if path.fits), key=lambda path: path.weight)
+    return window.outward(lightest.cells), budget._replace(proof=Proof(has_best_worst=False))
 
 
-def _worst_difference(one: Profile, other: Profile) -> int:
-    """The worst rank over which two paths differ in length."""
-    values, lengths = Profile.of_pieces(
-        np.append(one.values, other.values), np.append(one.lengths, -other.lengths)
+def _worst_differing_rank(first: Profile, second: Profile) -> int:
+    """The worst rank over which two paths differ in length, or else the best that they cross."""
+    ranks, differences = Profile.of_pieces(
+        np.append(first.values, second.values), np.append(first.lengths, -second.lengths)
     )
-    return int(values[np.flatnonzero(abs(lengths) > one.lengths.sum() * 1e-13).max(initial=0)])
+    differs = abs(differences) > first.lengths.sum() * _SAME_LENGTH
+    return int(ranks[np.flatnonzero(differs).max(initial=0)])

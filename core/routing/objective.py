@@ -18,39 +18,52 @@ from ..progress import Progress
 
 
 class Objective:
-    """`grid` is as given. `ranked` has the worst value highest. `costs` is what a sum adds."""
+    """A grid's values, recast so that every search can take low values to be good.
+
+    The three grids have the same cells and steps, and share their arrays wherever they can.
+
+    Attributes:
+        grid: The grid as it was given, in the raster's own values.
+        model: What makes one path better than another.
+        costs: Its values are what a sum adds for each unit of length. If the model adds nothing
+            up, they are the raster's own, and go unused.
+        ranked: Its values are in the model's order, with the worst highest and all that are good
+            enough made equal. For minisum it is `costs`.
+        class_weights: The weight of each of the raster's values, if the model has a ratio between
+            classes.
+    """
 
     def __init__(self, grid: Grid, model: Model, progress: Progress) -> None:
-        self.grid, self.model, self._progress = grid, model, progress.silent()
+        self.grid = grid
+        self.model = model
+        self._progress = progress.silent()
         if model.ordinal and grid.movement.slope_cost:
-            grid = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)
-        self.costs = grid
-        if model.adds_values:
-            self.costs = grid.with_values(_costs(grid, model, self._progress))
+            grid = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)  # ranks cannot be multiplied
+
         self.class_weights: ClassWeights | None = None
-        if ratio := model.class_ratio:
+        if model.class_ratio:
+            ratio = model.class_ratio
             self.class_weights = ClassWeights.at_ratio(grid.land, model, ratio, self._progress)
             self.costs = grid.with_values(self.class_weights.of_raster(grid.values, self._progress))
-        self.ranked = self.costs
-        if model.ordinal:
-            self.ranked = worst_highest(grid, model.suitability)
-        if model.ordinal and model.good_enough is not None:
-            is_good = ~worse_than(grid.values, model.good_enough, model.suitability)
-            self.ranked = _levelled(self.ranked, is_good & grid.passable)
+        elif model.adds_values:
+            self.costs = grid.with_values(_costs_to_add(grid, model, self._progress))
+        else:
+            self.costs = grid
+        self.ranked = _in_order_of_badness(grid, model) if model.ordinal else self.costs
 
     @cached_property
     def classes(self) -> np.ndarray:
-        """The distinct values of `ranked`, best first."""
+        """The distinct passable values of `ranked`, best first."""
         return self.ranked.land.classes(self._progress)
 
     @cached_property
     def ranks(self) -> Grid:
-        """`ranked` as the numbers of its classes, from 0."""
+        """`ranked` with each value replaced by its index in `classes`."""
         return self.ranked.with_values(self.ranked.land.ranks(self.classes, self._progress))
 
     @property
     def for_solver(self) -> Grid:
-        """`ranked` as `solver_for` takes it."""
+        """The grid to give to `solver_for`, which needs ranks unless the steps are plain."""
         return self.ranked if self.ranked.movement.is_plain else self.ranks
 
     def line(
@@ -60,46 +73,79 @@ class Objective:
         budget: Budget | None = None,
         ends: np.ndarray | None = None,
     ) -> Path:
-        """A line as users get it, in the raster's own values. The arguments are `Path`'s."""
+        """A line as users get it, with its metrics in the raster's own values.
+
+        Args:
+            cells: The flat cells of its vertices, start first.
+            on_grid: The path that it was straightened from, if it was.
+            budget: The length that it keeps to, if any.
+            ends: The (row, column) of its two ends, if those are not at the centres of cells.
+        """
         return Path(self.grid, cells, self.model, on_grid, budget, ends, self.class_weights)
 
     def measured(self, cells: np.ndarray) -> Path:
-        """A line in the values of `ranked`."""
-        return Path(self.ranked, cells, Model.minisum())
+        """The line through some flat cells, with its metrics in the values of `ranked`."""
+        return measure_on(self.ranked, cells)
 
     def badness(self, cells: np.ndarray) -> tuple:
-        """A key by which a better path sorts first. Differences of rounding are left out."""
+        """A sort key for the path through some flat cells, by which better paths come first.
+
+        This is the model's exact order. Where one number is needed, `LineWeights` stands in for it.
+
+        Returns:
+            One item for each of the model's criteria. That for `Criterion.CLASSES` is a tuple of
+            (value, length), from the worst class that the path crosses to the best. Sums and
+            lengths are rounded, so that paths which tie have equal keys.
+        """
         path = self.measured(cells)
-        summed = path if self.costs is self.ranked else Path(self.costs, cells, Model.minisum())
-        values, lengths = (one[::-1].tolist() for one in path.profile)
-        measures = {
-            Criterion.WORST: lambda: path.max_value,
-            Criterion.CLASSES: lambda: tuple(zip(values, map(_rounded, lengths))),
-            Criterion.SUM: lambda: _rounded(summed.slope_sum),
-            Criterion.LENGTH: lambda: _rounded(path.length),
-        }
-        return tuple(measures[criterion]() for criterion in self.model.criteria)
+        key: list[object] = []
+        for criterion in self.model.criteria:
+            if criterion is Criterion.WORST:
+                key.append(path.max_value)
+            elif criterion is Criterion.CLASSES:
+                values = path.profile.values[::-1].tolist()
+                lengths = path.profile.lengths[::-1].tolist()
+                key.append(tuple(zip(values, map(_round_to_ten_digits, lengths))))
+            elif criterion is Criterion.SUM:
+                on_costs = path if self.costs is self.ranked else measure_on(self.costs, cells)
+                key.append(_round_to_ten_digits(on_costs.slope_sum))
+            else:
+                key.append(_round_to_ten_digits(path.length))
+        return tuple(key)
 
 
-def _costs(grid: Grid, model: Model, progress: Progress) -> np.ndarray:
-    land, good = grid.land, model.good_enough
-    if good is None:
+def measure_on(grid: Grid, cells: np.ndarray) -> Path:
+    """The line through some flat cells, with its metrics in a grid's values, taken as costs."""
+    return Path(grid, cells, Model.minisum())
+
+
+def _costs_to_add(grid: Grid, model: Model, progress: Progress) -> np.ndarray:
+    """The cost of each cell. Land that is good enough costs as much as that value itself."""
+    land = grid.land
+    if model.good_enough is None:
         return summable_costs(land, model.suitability, progress)
     if model.suitability:
         low, high = land.full_range
-        return np.maximum(summable_costs(land, True, progress), high - good + low, dtype=float)
-    floored = land.with_values(np.maximum(land.values, good, dtype=float))
+        least_cost = high - model.good_enough + low
+        return np.maximum(summable_costs(land, True, progress), least_cost, dtype=float)
+    # The floor comes first here, since it may lift negative values, which could not be added up.
+    floored = land.with_values(np.maximum(land.values, model.good_enough, dtype=float))
     return summable_costs(floored, False, progress)
 
 
-def _levelled(ranked: Grid, is_good: np.ndarray) -> Grid:
-    """The grid with all its good cells in one class."""
+def _in_order_of_badness(grid: Grid, model: Model) -> Grid:
+    """The grid with its worst value highest, and all cells that are good enough in one class."""
+    ranked = worst_highest(grid, model.suitability)
+    if model.good_enough is None:
+        return ranked
+    is_good = ~worse_than(grid.values, model.good_enough, model.suitability)
+    is_good &= grid.passable
     if not is_good.any():
         return ranked
-    values = ranked.values
-    floor = values.max(where=is_good, initial=values.flat[is_good.argmax()])
-    return ranked.with_values(np.maximum(values, floor))
+    first_good = ranked.values.flat[is_good.argmax()]
+    worst_good = ranked.values.max(where=is_good, initial=first_good)
+    return ranked.with_values(np.maximum(ranked.values, worst_good))
 
 
-def _rounded(number: float) -> float:
+def _round_to_ten_digits(number: float) -> float:
     return float(f"{number:.9e}")
