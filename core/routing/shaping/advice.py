@@ -10,36 +10,57 @@ from ...movement.movement import Movement
 from .brief import Brief
 
 
-def why_no_line(rules: Movement, brief: Brief, free: Path | None) -> str:
-    """Names every limit on bends, since any of them may be in the way.
+def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> str:
+    """The cause and the remedy. It names every limit on bends, since any may be in the way.
 
-    `free` is the line that was found without them. A run that allows it will find it again.
+    Args:
+        rules: The rules of movement that no line was found for.
+        brief: What else was asked of the line.
+        with_free_bends: The line that the fitter began with, if it keeps every rule but the limits
+            on bends. A run whose limits allow that line will find it again, so its figures are
+            amounts that work.
     """
-    given = [f"{one.KEYWORD.upper()} {one.amount:g}" for one in rules.limits if one.STRAIGHTENS]
+    settings = [
+        f"{limit.KEYWORD.upper()} {limit.amount:g}" for limit in rules.limits if limit.STRAIGHTENS
+    ]
     if rules.max_bends is not None:
-        given.insert(0, f"MAX_BENDS {rules.max_bends}")
+        settings.insert(0, f"MAX_BENDS {rules.max_bends}")
     cause = (
         "there is a path on the grid, but no line was found that keeps to "
-        f"{' and '.join(given) or 'STRAIGHTEN'} on passable land."
+        f"{' and '.join(settings) or 'STRAIGHTEN'} on passable land."
     )
-    if free and not brief.earlier and (amounts := _amounts_that_allow(free, rules)):
-        return f"{cause} There is one with {' and '.join(amounts)}, and a smaller change may do."
-    others = [one.KEYWORD.upper() for one in rules.of_steps.limits]
-    others += ["MAX_DETOUR"] * (brief.longest < math.inf) + ["MAX_OVERLAP"] * bool(brief.earlier)
-    loosen = " or ".join(["that" if len(given) == 1 else "those", *others])
-    return f"{cause} Loosen {loosen}, or move a terminal."
+
+    # Other amounts would move the earlier lines too, so an alternative is promised nothing.
+    if with_free_bends and not brief.earlier:
+        working = " and ".join(_settings_that_allow(with_free_bends, rules))
+        if working:
+            return f"{cause} There is one with {working}, and a smaller change may do."
+
+    to_loosen = ["that" if len(settings) == 1 else "those"]
+    to_loosen += [limit.KEYWORD.upper() for limit in rules.of_steps.limits]
+    if brief.longest < math.inf:
+        to_loosen.append("MAX_DETOUR")
+    if brief.earlier:
+        to_loosen.append("MAX_OVERLAP")
+    return f"{cause} Loosen {' or '.join(to_loosen)}, or move a terminal."
 
 
-def _amounts_that_allow(line: Path, rules: Movement) -> list[str]:
-    """A setting for each limit that a line breaks."""
-    amounts = []
+def _settings_that_allow(line: Path, rules: Movement) -> list[str]:
+    """For each limit on bends that a line breaks, a setting that it keeps, such as MAX_TURN 45."""
+    settings = []
     bends = line.bends
     if rules.max_bends is not None and bends > rules.max_bends:
-        amounts.append(f"MAX_BENDS {bends}")
-    if (most := rules.amount_of(MaxTurn)) is not None and line.max_turn > most:
-        amounts.append(f"MAX_TURN {math.ceil(line.max_turn)}")
-    shortest = float(line.legs().lengths.min())
-    if bends and shortest < (rules.amount_of(MinLeg) or 0):
-        unit = 10 ** (math.floor(math.log10(shortest)) - 1)  # of its second digit
-        amounts.append(f"MIN_LEG {math.floor(shortest / unit) * unit:g}")
-    return amounts
+        settings.append(f"MAX_BENDS {bends}")
+    max_turn = rules.amount_of(MaxTurn)
+    if max_turn is not None and line.max_turn > max_turn:
+        settings.append(f"MAX_TURN {math.ceil(line.max_turn)}")
+    min_leg = rules.amount_of(MinLeg)
+    shortest_leg = float(line.legs().lengths.min())
+    if min_leg is not None and bends and shortest_leg < min_leg:
+        settings.append(f"MIN_LEG {_round_down_to_two_digits(shortest_leg):g}")
+    return settings
+
+
+def _round_down_to_two_digits(number: float) -> float:
+    unit_of_second_digit = 10 ** (math.floor(math.log10(number)) - 1)
+    return math.floor(number / unit_of_second_digit) * unit_of_second_digit

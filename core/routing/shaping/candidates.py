@@ -1,4 +1,4 @@
-"""Places at which a line might bend. Lines are the (row, column) of their vertices."""
+"""Places at which a line might bend. Lines are (n, 2) arrays of the (row, column) of vertices."""
 
 from __future__ import annotations
 
@@ -9,108 +9,185 @@ import numpy as np
 from ...land.legs import Legs
 from ...movement.grid import Grid
 
-_POINTS_A_LEG, _FEWEST_POINTS = 6, 100
-_MOST_POINTS, _MOST_EXTRA_POINTS = 8, 12
-# Within so many legs of one that costs well above the mean, clouds are so many times as wide.
-_NEARBY_LEGS, _WELL_ABOVE, _WIDER = 2, 1.5, 4
+# Along a line, so many points are offered for each leg that is wanted, and at least so many in all.
+_POINTS_A_LEG = 6
+_FEWEST_POINTS = 100
+# There, one leg may pass the points of so many mean legs, and at least so many points.
+_MEAN_LEGS_SPANNED = 3
+_LEAST_SPAN = 20
+# The `leeway` of points along a line, and of clouds round one that is nearly right already.
+_LEEWAY_ALONG = 30
+_LEEWAY_IN_CLOUDS = 3
+
+# The clouds of a line alternate: one on its first leg, one round its first bend, and so on.
+_ON_LEGS = slice(0, None, 2)
+_AT_BENDS = slice(1, None, 2)
+# The most points that a cloud gets for `Scatter.effort`, and the most that it gets on top of those.
+_MOST_POINTS = 8
+_MOST_EXTRA_POINTS = 12
+# The cloud on a leg is centred between these two shares of the way along it.
+_WAY_ALONG_A_LEG = (0.1, 0.9)
+# Within so many legs of one that costs so many times the mean, clouds are so many times as wide.
+_NEARBY_LEGS = 2
+_COSTLY = 1.5
+_WIDENING = 4
+# Stands in for a divisor of 0.
+_TINY = 1e-300
 
 
 class Candidates(NamedTuple):
-    """The first point is the line's start, and the last its end. The others are cell centres."""
+    """Points to make a line from, grouped at *stations* that are numbered along the route.
 
-    points: np.ndarray  # (row, column), as floats
-    stations: np.ndarray  # of each point, ascending from 0; a line uses at most one of each
-    span: int  # the most stations that one leg may advance
-    legs_before: np.ndarray  # by station: about how many legs a good line takes to get there
-    leeway: int  # by how many it may differ from that, under a limit on bends
+    Attributes:
+        points: (n, 2): the (row, column) of each. The first is the line's start, and the last its
+            end. The others are cell centres.
+        stations: (n,): the station of each point, ascending from 0. A line uses at most one point
+            of each station.
+        span: The most stations that one leg may advance.
+        legs_before: By station: about how many legs a good line takes to get there.
+        leeway: By how many legs a line may differ from that. The last two keep the search small
+            under a limit on bends, and are not used otherwise.
+    """
+
+    points: np.ndarray
+    stations: np.ndarray
+    span: int
+    legs_before: np.ndarray
+    leeway: int
 
 
 class Scatter(NamedTuple):
-    """How points are scattered round a line."""
+    """How clouds of points are scattered round a line.
 
-    points: int  # in every cloud, and at least 3
-    effort: int  # points x vertices, up to which a line of few vertices gets larger clouds
-    extra_points: float  # in a cloud beside a leg of mean cost, and in proportion beside others
-    reach: float  # a cloud's radius, as a share of the legs beside it
-    least: float  # and at least so many cells
-    span: int  # as in `Candidates`
+    Attributes:
+        points: How many the cloud round a bend has at least. It must be 3 or more.
+        effort: A line of few vertices gets larger clouds, up to so many points in all.
+        extra_points: How many more a cloud gets beside a leg of mean cost. Beside other legs, it
+            gets more or fewer in proportion.
+        reach: A cloud's radius, as a share of the mean length of the legs beside it.
+        least_radius: In cells.
+        span: As in `Candidates`.
+    """
+
+    points: int
+    effort: int
+    extra_points: float
+    reach: float
+    least_radius: float
+    span: int
 
 
-def in_a_row(line: np.ndarray, span: int) -> Candidates:
+def candidates_at_vertices(line: np.ndarray, span: int) -> Candidates:
     """The vertices of a line, each at a station of its own."""
-    stations = np.arange(len(line))
-    return Candidates(line, stations, span, stations, leeway=len(line))
+    stations = np.arange(len(line), dtype=np.int64)
+    return Candidates(line, stations, span, legs_before=stations, leeway=len(line))
 
 
-def along(grid: Grid, line: np.ndarray, most_legs: int) -> Candidates:
-    """Enough points on a line to choose so many legs from: its vertices, and points between."""
+def candidates_along(grid: Grid, line: np.ndarray, most_legs: int) -> Candidates:
+    """Enough points on a line to choose so many legs from, each at a station of its own.
+
+    They are an even sample of its vertices or, if those are too few, all of them and more between.
+    """
     count = max(_POINTS_A_LEG * most_legs, _FEWEST_POINTS)
     if len(line) >= count:
         vertices_before = np.linspace(0, len(line) - 1, count).round().astype(np.int64)
         points = line[vertices_before]
     else:
         legs = Legs.of_lines(grid.land, line)
-        shares = (count - len(line)) * legs.spans // legs.spans.sum()
-        parts = 1 + np.minimum(shares, legs.spans // 2).astype(np.int64)
-        inner = _on_grid(grid, legs.subdivided(parts).tails[1:])
-        points = np.concatenate([line[:1], inner, line[-1:]])
-        vertices_before = np.append(np.arange(len(parts)).repeat(parts), len(parts))
-    span = max(3 * len(points) // most_legs, 20)
+        # Legs share the new points by their length, but get no more than one for every two cells.
+        fair_shares = (count - len(line)) * legs.spans // legs.spans.sum()
+        parts_by_leg = 1 + np.minimum(fair_shares, legs.spans // 2).astype(np.int64)
+        inner_points = _snap_to_cells(grid, legs.subdivided(parts_by_leg).tails[1:])
+        points = np.concatenate([line[:1], inner_points, line[-1:]])
+        leg_numbers = np.arange(len(parts_by_leg), dtype=np.int64)
+        vertices_before = np.append(leg_numbers.repeat(parts_by_leg), len(parts_by_leg))
+    stations = np.arange(len(points), dtype=np.int64)
+    span = max(_MEAN_LEGS_SPANNED * len(points) // most_legs, _LEAST_SPAN)
     legs_before = vertices_before * most_legs // (len(line) - 1)
-    return Candidates(points, np.arange(len(points)), span, legs_before, leeway=30)
+    return Candidates(points, stations, span, legs_before, _LEEWAY_ALONG)
 
 
-def scattered(
+def candidates_around(
     grid: Grid,
     line: np.ndarray,
     leg_costs: np.ndarray,
     scatter: Scatter,
     generator: np.random.RandomState,
 ) -> Candidates:
-    """A cloud of points round each bend, and round one place on each leg.
+    """Scatters a cloud of points round each bend of a line, and round one place on each leg.
 
-    Clouds are larger beside the legs that cost most. Each bend is one of its own cloud, so the line
-    itself is always among the chains.
+    Each cloud is a station. Each bend is a point of its own cloud, so the line itself is always
+    among the chains, and a round can only improve it.
+
+    Args:
+        grid: The grid to which the points are kept.
+        line: Its vertices, as floats.
+        leg_costs: One for each leg. Clouds are larger beside the legs that cost most.
+        scatter: How many points, and how far apart.
+        generator: The source of chance.
     """
     moves = np.diff(line, axis=0)
-    lengths = np.sqrt((moves * moves).sum(axis=1))
-    # By cloud, the leg that leads to it and the one that leads on; on a leg, both are that one.
-    clouds = np.arange(2 * len(moves) - 1)
-    leg_in, leg_out = clouds // 2, (clouds + 1) // 2
+    leg_lengths = np.sqrt((moves * moves).sum(axis=1))  # in cells
+    directions = moves / leg_lengths[:, None]
+    clouds = np.arange(2 * len(moves) - 1, dtype=np.int64)
+    # By cloud, the leg that leads to it and the one that leads on. On a leg, both are that leg.
+    leg_in = clouds // 2
+    leg_out = (clouds + 1) // 2
     centres = line[leg_out]
-    centres[::2] += moves * generator.uniform(0.1, 0.9, (len(moves), 1))
-    offsets = np.arange(-_NEARBY_LEGS, _NEARBY_LEGS + 1)[:, None]
+    centres[_ON_LEGS] += moves * generator.uniform(*_WAY_ALONG_A_LEG, (len(moves), 1))
+
+    costs = _relative_costs(leg_costs, leg_in)
+    point_counts = _count_points(costs, len(line), scatter)
+    cloud_radii = scatter.reach * (leg_lengths[leg_in] + leg_lengths[leg_out]) / 2
+    cloud_radii = np.maximum(cloud_radii, scatter.least_radius)
+    if scatter.extra_points:
+        cloud_radii[costs > _COSTLY] *= _WIDENING
+
+    cloud_of_point = clouds.repeat(point_counts)
+    # From one cell to the cloud's radius, every scale is as likely as any other.
+    scales = cloud_radii[cloud_of_point] ** generator.uniform(size=len(cloud_of_point))
+    shifts = generator.normal(size=(len(cloud_of_point), 2)) * scales[:, None]
+    # The first point at a bend is the bend itself. The next two slide along one of its legs each,
+    # which keeps that leg in whatever gaps it has found.
+    bend_points = (np.cumsum(point_counts) - point_counts)[_AT_BENDS]
+    shifts[bend_points] = 0
+    for sliding, legs in ((bend_points + 1, leg_in), (bend_points + 2, leg_out)):
+        distances = 2 * shifts[sliding, :1]
+        shifts[sliding] = distances * directions[legs[_AT_BENDS]]
+
+    inner_points = _snap_to_cells(grid, centres[cloud_of_point] + shifts)
+    points = np.concatenate([line[:1], inner_points, line[-1:]])
+    last_station = len(clouds) + 1
+    stations = np.concatenate([[0], cloud_of_point + 1, [last_station]])
+    legs_before = (np.arange(last_station + 1, dtype=np.int64) + 1) // 2
+    return Candidates(points, stations, scatter.span, legs_before, _LEEWAY_IN_CLOUDS)
+
+
+def drop_repeated_vertices(line: np.ndarray) -> np.ndarray:
+    """The line without the vertices that lie on the one before."""
+    has_moved = np.diff(line, axis=0).any(axis=1)
+    return line[np.append(True, has_moved)]
+
+
+def _relative_costs(leg_costs: np.ndarray, leg_in: np.ndarray) -> np.ndarray:
+    """For each cloud, the cost of the dearest leg near it. They are scaled to a mean of 1."""
+    offsets = np.arange(-_NEARBY_LEGS, _NEARBY_LEGS + 1, dtype=np.int64)[:, None]
     costs = leg_costs.take(leg_in + offsets, mode="clip").max(axis=0)
-    costs = np.maximum(costs, leg_costs[leg_out])
-    costs /= max(costs.mean(), 1e-300)
-    extra = np.minimum(scatter.extra_points * costs, _MOST_EXTRA_POINTS)
-    points_in_each = max(scatter.points, min(scatter.effort // len(line), _MOST_POINTS))
-    counts = points_in_each + extra.round(3).astype(np.int64)
-    counts[::2] = np.maximum(counts[::2] // 2, 1)  # a new bend is wanted less often than a move
-
-    owners = clouds.repeat(counts)
-    widest = np.maximum(scatter.reach * (lengths[leg_in] + lengths[leg_out]) / 2, scatter.least)
-    widest[costs > _WELL_ABOVE] *= _WIDER if scatter.extra_points else 1
-    radii = widest[owners] ** generator.uniform(size=len(owners))  # as many near as far
-    shifts = generator.normal(size=(len(owners), 2)) * radii[:, None]
-    # A bend that slides along one of its legs keeps that leg in whatever gaps it has found.
-    firsts, directions = np.cumsum(counts) - counts, moves / lengths[:, None]
-    for sliding, legs in ((firsts + 1, leg_in), (firsts + 2, leg_out)):
-        shifts[sliding[1::2]] = 2 * shifts[sliding[1::2], :1] * directions[legs[1::2]]
-    shifts[firsts[1::2]] = 0
-
-    points = np.concatenate([line[:1], _on_grid(grid, centres[owners] + shifts), line[-1:]])
-    stations = np.concatenate([[0], owners + 1, [len(clouds) + 1]])
-    legs_before = (np.arange(len(clouds) + 2) + 1) // 2
-    return Candidates(points, stations, scatter.span, legs_before, leeway=3)
+    return costs / max(costs.mean(), _TINY)
 
 
-def without_repeats(line: np.ndarray) -> np.ndarray:
-    """Without the vertices that lie on the one before."""
-    return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+def _count_points(relative_costs: np.ndarray, vertex_count: int, scatter: Scatter) -> np.ndarray:
+    """How many points each cloud gets."""
+    affordable = min(scatter.effort // vertex_count, _MOST_POINTS)
+    extra = np.minimum(scatter.extra_points * relative_costs, _MOST_EXTRA_POINTS)
+    # Rounded before it is cut off, so that no version of numpy gives another count.
+    counts = max(scatter.points, affordable) + extra.round(3).astype(np.int64)
+    # A new bend is wanted less often than a move of an old one.
+    counts[_ON_LEGS] = np.maximum(counts[_ON_LEGS] // 2, 1)
+    return counts
 
 
-def _on_grid(grid: Grid, positions: np.ndarray) -> np.ndarray:
+def _snap_to_cells(grid: Grid, positions: np.ndarray) -> np.ndarray:
     """The nearest cell centres at which the route's whole width is on the raster."""
     radii = (grid.brush.rows, grid.brush.columns) if grid.brush else (0, 0)
     margins = np.ceil(np.subtract(radii, 0.5))

@@ -11,34 +11,57 @@ from ...search.engines import Engine
 from ...search.minisum import cheapest_among
 from ...search.routes import Routes
 from ..line_weights import usual_weight
-from .hairpins import with_few_hairpins
+from .hairpins import find_trail
 
-# Weights are flattened by this power, so that the path winds less.
-_FLATTENING = 0.25
+# Weights, in units of a usual one, are capped and raised to this power, so the path winds less.
+_FLATTENING_POWER = 0.25
+_HEAVIEST = 1e20
 # Land within so many cells of the impassable, beyond the route's width, is so many times dearer.
-_CLEARANCE, _CRAMPED = 3, 10
-# On a trail, a turn counts as so many mean legs. With no limit on bends, so many are assumed.
-_LEGS_A_TURN, _USUAL_BENDS = 3, 50
+_CLEARANCE = 3
+_CRAMPED_FACTOR = 10
+# On a trail, a turn counts as so many legs of mean length.
+_LEGS_A_TURN = 3
+# With no limit on bends, a trail is taken to have so many legs.
+_USUAL_LEGS = 50
 
 
-def easier_path(
+def find_easier_path(
     weights: Grid, cells: np.ndarray, longest: float, engine: Engine, progress: Progress
 ) -> np.ndarray | None:
-    """The flat cells of a path between the same two ends, which is heavier but simpler."""
+    """Finds a path between the same two ends that may be heavier, but is simpler.
+
+    Args:
+        weights: A grid whose values are weights.
+        cells: The flat cells of the best path on it.
+        longest: The budget of length. A trail keeps to it, and other paths leave it to the fitter.
+        engine: Runs the search.
+        progress: Covers the search.
+
+    Returns:
+        Its flat cells, or None if none was found.
+    """
     rules = weights.movement
-    if rules.relief_rule:  # there it is the ground that forces the bends
-        bends = _USUAL_BENDS if rules.max_bends is None else rules.max_bends + 1
-        price = _LEGS_A_TURN * weights.length_of(cells) / bends
-        return with_few_hairpins(weights, cells, longest, engine, progress, price)
-    costs = np.ones(weights.shape, np.float32)
-    usual = usual_weight(weights, cells)
-    for rows in progress.silent().strips(weights.shape):
-        scaled = weights.values[rows] / usual
-        # Rounded, so that no version of numpy finds another path.
-        flattened = np.clip(scaled, 1, 1e20) ** _FLATTENING
-        np.copyto(costs[rows], flattened.round(2), "same_kind", where=weights.passable[rows])
+    if rules.relief_rule:  # it is the ground that forces the bends, so each turn gets a price
+        legs = _USUAL_LEGS if rules.max_bends is None else rules.max_bends + 1
+        turn_price = _LEGS_A_TURN * weights.length_of(cells) / legs
+        return find_trail(weights, cells, longest, engine, progress, turn_price)
+
+    costs = _flatten_weights(weights, usual_weight(weights, cells), progress.silent())
     reach = _CLEARANCE + weights.footprints.reach
-    is_cramped = spread(spread(~weights.passable.ravel(), reach, 1), reach, weights.columns)
-    costs[is_cramped.reshape(weights.shape)] *= _CRAMPED
+    is_cramped = ~weights.passable.ravel()
+    spread(is_cramped, reach, 1)
+    spread(is_cramped, reach, weights.columns)
+    costs[is_cramped.reshape(weights.shape)] *= _CRAMPED_FACTOR
     routes = Routes.all(weights.with_values(costs), cells[:1], [cells[-1:]], progress.silent())
-    return cheapest_among(routes, engine, progress)[0]
+    (easier,) = cheapest_among(routes, engine, progress)
+    return easier
+
+
+def _flatten_weights(weights: Grid, usual: float, progress: Progress) -> np.ndarray:
+    """A float32 cost for each cell: 1 up to a usual weight, and rising slowly from there."""
+    costs = np.ones(weights.shape, np.float32)
+    for rows in progress.strips(weights.shape):
+        flattened = np.clip(weights.values[rows] / usual, 1, _HEAVIEST) ** _FLATTENING_POWER
+        # Rounded, so that no version of numpy finds another path.
+        np.copyto(costs[rows], flattened.round(2), "same_kind", where=weights.passable[rows])
+    return costs

@@ -1,4 +1,4 @@
-"""The cheapest line where turns have a price: a search whose state is a cell and a heading."""
+"""The cheapest path where turns have a price: a search whose state is a cell and a heading."""
 
 from __future__ import annotations
 
@@ -15,167 +15,255 @@ from ...progress import Progress
 
 # Every move makes a total grow, however large that is, so that no way back runs in circles.
 _GROWTH = 1 + 1e-15
-# Of the nodes that wait, the nearest one in so many are expanded together, within these limits.
-# A larger share takes fewer rounds, but expands many nodes again.
-_SHARE, _FEWEST, _MOST = 16, 64, 2048
-# Lines that cross themselves are mended so often, at first always the cheapest of them.
-_UNTANGLINGS, _THOROUGH = 24, 8
+# Of the nodes that wait, the nearest one in so many are expanded together, within two limits.
+# A larger batch takes fewer rounds, but expands many nodes again.
+_BATCH_DIVISOR = 16
+_SMALLEST_BATCH = 64
+_LARGEST_BATCH = 2048
+# Paths that cross themselves are mended at most so many times.
+_MOST_UNTANGLINGS = 24
+# For so many of those, the cheapest path is taken next. After that, the most mended one is.
+_THOROUGH_UNTANGLINGS = 8
+# A path that is mended may stray so many moves from its loops.
+_MOVES_FROM_LOOPS = 3
 
 
-class _Found(NamedTuple):
+class _Solution(NamedTuple):
+    """The cheapest path if some moves are closed. Moves are flat indices of the weights."""
+
     total: float
-    line: np.ndarray
-    taken: np.ndarray  # its moves, as flat indices of the weights
-    closed: np.ndarray  # the moves that it had to do without
+    cells: np.ndarray  # flat, start first
+    taken_moves: np.ndarray  # one for each of its steps
+    closed_moves: np.ndarray
+
+
+class _GentleRuns(NamedTuple):
+    """Some headings whose gentle turns are covered by two runs of headings of the same size."""
+
+    headings: np.ndarray
+    first_starts: np.ndarray  # for each of them, the heading at which one run begins
+    second_starts: np.ndarray  # and the other. Beyond the last heading, the count goes on round.
 
 
 @dataclass(eq=False)
 class TurningSearch:
-    """Its nodes are some of the cells. A heading is the number of a move."""
+    """A search between two nodes. A *node* is an index of `cells`, and a *heading* one of `moves`.
+
+    Attributes:
+        land: The land that the cells lie on.
+        cells: The flat cells to which paths keep, ascending.
+        moves: (headings, 2): the rows and columns of each step, in order once round the compass.
+        weights: (nodes, headings): the weight of that move, which is infinite where it is closed.
+        is_gentle: (headings, headings): whether the turn between the two is no hairpin.
+        hairpin_prices: (nodes,): what a hairpin there costs, on top of the price of any turn.
+        start: The first node.
+        end: The last node.
+    """
 
     land: Land
-    cells: np.ndarray  # flat, ascending
-    moves: np.ndarray  # (rows, columns), once round the compass
-    weights: np.ndarray  # by node and heading; infinite where that move is closed
-    is_gentle: np.ndarray  # by heading and heading
-    sharp: np.ndarray  # by node: the price of a turn that is not gentle
-    start: int  # a node
-    last_nodes: np.ndarray  # those from which the end is reached
-    last_weights: np.ndarray  # what that adds, by last node and the heading that came to it
-    end: np.ndarray  # (row, column)
+    cells: np.ndarray
+    moves: np.ndarray
+    weights: np.ndarray
+    is_gentle: np.ndarray
+    hairpin_prices: np.ndarray
+    start: int
+    end: int
 
-    def line(self, bend: float, per_move: np.ndarray, progress: Progress) -> np.ndarray | None:
-        """The vertices of a line that does not cross itself, if one is found.
+    def find_path(
+        self, turn_price: float, move_prices: np.ndarray, progress: Progress
+    ) -> np.ndarray | None:
+        """Finds the cheapest path or, if that one crosses itself, a cheap one that does not.
 
-        A gentle turn costs `bend`, and each heading costs `per_move` besides its weight. The line
-        is the cheapest unless that one crosses itself.
+        A loop of gentle turns dodges the price of a hairpin, so the cheapest path often has one. A
+        path without that loop must lack one of the two moves that cross. So the search is repeated
+        with each of them closed, as in branch and bound, but only for a limited number of times.
+
+        Args:
+            turn_price: What every change of heading costs.
+            move_prices: (headings,): what each move costs besides its weight.
+            progress: Covers the first search. Later ones keep near its path, and are quick.
+
+        Returns:
+            The flat cells of the path, start first, or None if none was found.
         """
-        is_used = np.ones(len(self.cells) + 1, bool)
+        heading_count = len(self.moves)
+        is_usable = np.ones(len(self.cells) + 1, bool)  # by node, and then for all other cells
+        waiting: list[_Solution] = []
 
-        def without(closed: np.ndarray, part: Progress) -> list[_Found]:
-            usual = self.weights.take(closed)
-            np.put(self.weights, closed, np.inf)
-            totals = self._totals(bend, per_move, is_used, part)
-            np.put(self.weights, closed, usual)
-            return self._traced(totals, bend, closed)
+        def solve_without(closed_moves: np.ndarray, part: Progress) -> None:
+            open_weights = self.weights.take(closed_moves)
+            np.put(self.weights, closed_moves, np.inf)
+            totals = self._least_totals(turn_price, move_prices, is_usable, part)
+            np.put(self.weights, closed_moves, open_weights)
+            if totals[self.end].min() < np.inf:
+                waiting.append(self._trace_back(totals, turn_price, closed_moves))
 
-        # A loop dodges the price of a turn. A line with none lacks one of the two moves that cross.
-        waiting = without(np.empty(0, np.int64), progress)
-        for attempt in range(_UNTANGLINGS):
+        solve_without(np.empty(0, np.int64), progress)
+        for attempt in range(_MOST_UNTANGLINGS):
             if not waiting:
                 break
-            waiting.sort(key=lambda one: one.total)
-            if attempt >= _THOROUGH:
-                waiting.sort(key=lambda one: -len(one.closed))
-            _, line, taken, closed = waiting.pop(0)
-            if not len(pairs := np.minimum(crossings(line), len(taken) - 1)):
-                return line
-            if not attempt:
-                is_used[:], is_used[self.last_nodes] = False, True
-            loops = ranges(pairs[:, 0], pairs[:, 1] - pairs[:, 0] + 1)
-            # Away from its loops, the line stays on its nodes.
-            is_used |= self._around(taken[loops] // len(self.moves))
-            is_used[taken // len(self.moves)] = True
-            for moves in pairs.T if attempt < _THOROUGH else (pairs[:, 1], loops):
-                waiting += without(np.union1d(closed, taken[moves]), progress.silent())
-        simple = [one for one in waiting if not len(crossings(one.line))]
-        return min(simple, key=lambda one: one.total).line if simple else None
+            is_thorough = attempt < _THOROUGH_UNTANGLINGS
+            waiting.sort(key=lambda solution: solution.total)
+            if not is_thorough:
+                waiting.sort(key=lambda solution: -len(solution.closed_moves))
+            tangled = waiting.pop(0)
+            crossing_steps = self._crossing_steps(tangled)
+            if not len(crossing_steps):
+                return tangled.cells
+            earlier_steps, later_steps = crossing_steps.T
+            loop_steps = ranges(earlier_steps, later_steps - earlier_steps + 1)
+
+            # From now on, searches keep to the nodes of such paths, and to those near their loops.
+            if attempt == 0:
+                is_usable[:] = False
+                is_usable[self.end] = True
+            nodes = tangled.taken_moves // heading_count
+            is_usable |= self._nodes_around(nodes[loop_steps])
+            is_usable[nodes] = True
+
+            # To be quick, one branch closes whole loops, which a path cannot then nearly repeat.
+            branches = (earlier_steps, later_steps) if is_thorough else (later_steps, loop_steps)
+            for steps in branches:
+                closed_moves = np.union1d(tangled.closed_moves, tangled.taken_moves[steps])
+                solve_without(closed_moves, progress.silent())
+
+        untangled = [solution for solution in waiting if not len(self._crossing_steps(solution))]
+        if not untangled:
+            return None
+        return min(untangled, key=lambda solution: solution.total).cells
+
+    def _crossing_steps(self, solution: _Solution) -> np.ndarray:
+        """(crossings, 2): the numbers of the earlier and the later step of each."""
+        return crossings(self.land.rows_and_columns(solution.cells))
 
     @cached_property
-    def _numbers(self) -> np.ndarray:
-        """The node of every cell. Other cells share a last one, from which nothing leads."""
-        numbers = np.full(self.land.values.size, len(self.cells), np.int32)
-        numbers[self.cells] = np.arange(len(self.cells))
-        return numbers
+    def _node_of_cell(self) -> np.ndarray:
+        """By flat cell. Cells that are not searched share a last node, from which nothing leads."""
+        nodes = np.full(self.land.values.size, len(self.cells), np.int32)
+        nodes[self.cells] = np.arange(len(self.cells), dtype=np.int32)
+        return nodes
 
     @cached_property
-    def _offsets(self) -> np.ndarray:
+    def _flat_offsets(self) -> np.ndarray:
+        """What each move adds to a flat cell."""
         return self.moves @ (self.land.columns, 1)
 
     def _neighbours(self, nodes: np.ndarray) -> np.ndarray:
-        return self._numbers.take(self.cells[nodes, None] + self._offsets, mode="clip")
+        """(nodes, headings): the node to which each move leads. It is arbitrary off the raster."""
+        return self._node_of_cell.take(self.cells[nodes, None] + self._flat_offsets, mode="clip")
 
-    def _around(self, nodes: np.ndarray) -> np.ndarray:
+    def _nodes_around(self, nodes: np.ndarray) -> np.ndarray:
+        """Marks the nodes within a few moves of some."""
         is_near = np.zeros(len(self.cells) + 1, bool)
-        for _ in range(3):
+        for _ in range(_MOVES_FROM_LOOPS):
             is_near[self._neighbours(nodes)] = True
             nodes = np.flatnonzero(is_near[:-1])
         return is_near
 
-    def _totals(
-        self, bend: float, per_move: np.ndarray, is_used: np.ndarray, progress: Progress
+    def _least_totals(
+        self, turn_price: float, move_prices: np.ndarray, is_usable: np.ndarray, progress: Progress
     ) -> np.ndarray:
-        """The least total by node and the heading that came to it, as far as the end needs it."""
-        count, headings = self.weights.shape
-        totals = np.full((count + 1, headings), np.inf)
-        totals[~is_used] = totals[-1] = -np.inf  # so that no offer is taken
+        """The least total with which each node is reached on each heading: (nodes + 1, headings).
+
+        It is Dijkstra's search, but on a batch of nodes at a time, so a node is expanded again if
+        it is later reached more cheaply. Totals above the least at the end are left unfinished.
+        """
+        node_count, heading_count = self.weights.shape
+        every_heading = np.arange(heading_count, dtype=np.int64)
+        totals = np.full((node_count + 1, heading_count), np.inf)
+        totals[~is_usable] = -np.inf  # so that no offer is taken
+        totals[-1] = -np.inf
         totals[self.start] = 0
-        # The least total that each node has got since it was last expanded.
-        keys, waiting = np.full(count, np.inf), np.array([self.start], np.int64)
-        keys[self.start], bound, is_done = 0, np.inf, np.zeros(count, bool)
-        is_last = np.isin(np.arange(count), self.last_nodes)
-        while len(waiting := waiting[keys[waiting] < bound]):
-            share = min(max(len(waiting) // _SHARE, _FEWEST), _MOST, len(waiting))
-            waiting = waiting[keys[waiting].argpartition(share - 1)]
-            near, waiting = waiting[:share], waiting[share:]
-            keys[near], is_done[near] = np.inf, True
-            offers = self._leaving(totals[near], near, bend) + self.weights[near]
-            offers += per_move
+        # By node, the least total that it has been offered since it was last expanded.
+        keys = np.full(node_count, np.inf)
+        keys[self.start] = 0
+        was_expanded = np.zeros(node_count, bool)
+        waiting = np.array([self.start], np.int64)
+        best_at_end = np.inf
+
+        while len(waiting):
+            batch_size = min(max(len(waiting) // _BATCH_DIVISOR, _SMALLEST_BATCH), _LARGEST_BATCH)
+            batch_size = min(batch_size, len(waiting))
+            waiting = waiting[keys[waiting].argpartition(batch_size - 1)]
+            batch = waiting[:batch_size]
+            waiting = waiting[batch_size:]
+            keys[batch] = np.inf
+            was_expanded[batch] = True
+
+            offers = self._totals_on_leaving(totals[batch], batch, turn_price) + self.weights[batch]
+            offers += move_prices
             offers *= _GROWTH
-            states = self._neighbours(near).astype(np.int64) * headings + np.arange(headings)
+            # A state is a flat index of the totals. Only one move leads to each.
+            states = self._neighbours(batch).astype(np.int64) * heading_count + every_heading
             better = (offers < totals.take(states)).ravel().nonzero()[0]
-            states, offers = states.take(better), offers.take(better)
+            states = states.take(better)
+            offers = offers.take(better)
             np.put(totals, states, offers)
-            nodes = states // headings
-            # A node that was beyond the bound has stopped waiting, and may now come within it.
-            waiting = np.concatenate([waiting, distinct(nodes[keys[nodes] >= bound])])
+
+            # A node whose key was too high has stopped waiting, and must now be taken up again.
+            nodes = states // heading_count
+            waiting = np.concatenate([waiting, distinct(nodes[keys[nodes] >= best_at_end])])
             lower_at(keys, nodes, offers)
-            if is_last[near].any():
-                bound = self._finishing(totals).min()
-            progress.report(np.count_nonzero(is_done) / count)
+            if self.end in batch:
+                best_at_end = totals[self.end].min()
+            waiting = waiting[keys[waiting] < best_at_end]
+            progress.report(np.count_nonzero(was_expanded) / node_count)
         return totals
 
-    def _leaving(self, totals: np.ndarray, nodes: np.ndarray, bend: float) -> np.ndarray:
-        """By node and heading, the least total with which it can be left that way."""
-        came = np.ascontiguousarray(totals.T)
-        # The gentle turns to a heading are a run of headings, which two runs of 2^n cover.
-        runs, gentle = np.concatenate([came, came]), np.empty_like(came)
-        for level, (headings, firsts, seconds) in enumerate(self._runs):
+    def _totals_on_leaving(
+        self, totals: np.ndarray, nodes: np.ndarray, turn_price: float
+    ) -> np.ndarray:
+        """From some nodes' totals on arriving by each heading, the least on leaving by each.
+
+        Both arrays are (nodes, headings). A path goes straight on, turns gently or makes a hairpin.
+        """
+        arriving = np.ascontiguousarray(totals.T)
+        # The gentle turns to a heading come from a run of headings, whose minimum is read from a
+        # sparse table: at each level, row n holds the minimum of 2^level headings from n onwards.
+        run_minima = np.concatenate([arriving, arriving])  # twice, since runs wrap round
+        leaving = np.empty_like(arriving)
+        for level, (headings, first_starts, second_starts) in enumerate(self._gentle_runs):
             if level:
-                runs = np.minimum(runs[: -(1 << level - 1)], runs[1 << level - 1 :])
-            gentle[headings] = np.minimum(runs[firsts], runs[seconds])
-        gentle += bend
-        np.minimum(gentle, came.min(axis=0) + self.sharp[nodes] + bend, out=gentle)
-        return np.minimum(gentle, came, out=gentle).T
+                half = 2 ** (level - 1)
+                run_minima = np.minimum(run_minima[:-half], run_minima[half:])
+            leaving[headings] = np.minimum(run_minima[first_starts], run_minima[second_starts])
+        leaving += turn_price
+        by_hairpin = arriving.min(axis=0) + self.hairpin_prices[nodes] + turn_price
+        np.minimum(leaving, by_hairpin, out=leaving)
+        np.minimum(leaving, arriving, out=leaving)
+        return leaving.T
 
     @cached_property
-    def _runs(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """For each n: the headings that two runs of 2^n serve, and where those two begin."""
-        firsts = (self.is_gentle & ~np.roll(self.is_gentle, 1, axis=1)).argmax(axis=1)
-        counts = self.is_gentle.sum(axis=1)
-        levels = np.log2(counts).astype(np.int64)
-        seconds = firsts + counts - (1 << levels)
-        served = (np.flatnonzero(levels == level) for level in range(levels.max() + 1))
-        return [(headings, firsts[headings], seconds[headings]) for headings in served]
+    def _gentle_runs(self) -> list[_GentleRuns]:
+        """By level: the headings whose gentle turns are covered by two runs of 2^level."""
+        begins_the_run = self.is_gentle & ~np.roll(self.is_gentle, 1, axis=1)
+        first_starts = begins_the_run.argmax(axis=1)
+        run_lengths = self.is_gentle.sum(axis=1)
+        levels = np.log2(run_lengths).astype(np.int64)
+        second_starts = first_starts + run_lengths - 2**levels
+        runs = []
+        for level in range(levels.max() + 1):
+            headings = np.flatnonzero(levels == level)
+            runs.append(_GentleRuns(headings, first_starts[headings], second_starts[headings]))
+        return runs
 
-    def _finishing(self, totals: np.ndarray) -> np.ndarray:
-        return abs(totals[self.last_nodes]) + self.last_weights
-
-    def _traced(self, totals: np.ndarray, bend: float, closed: np.ndarray) -> list[_Found]:
-        """The best line, if there is one."""
-        if (finishing := self._finishing(totals)).min(initial=np.inf) == np.inf:
-            return []
-        last, heading = divmod(int(finishing.argmin()), len(self.moves))
-        nodes, headings = [self.last_nodes[last]], []
-        while nodes[-1] != self.start:
-            node = self._numbers[self.cells[nodes[-1]] - self._offsets[heading]]
+    def _trace_back(
+        self, totals: np.ndarray, turn_price: float, closed_moves: np.ndarray
+    ) -> _Solution:
+        """Follows the totals back from the end, which must have been reached."""
+        node = self.end
+        heading = int(totals[node].argmin())
+        total = float(totals[node, heading])
+        nodes = [node]
+        moves = []
+        while node != self.start:
+            node = int(self._node_of_cell[self.cells[node] - self._flat_offsets[heading]])
             nodes.append(node)
-            headings.append(heading)
-            prices = np.where(self.is_gentle[heading], bend, self.sharp[node] + bend)
+            moves.append(node * len(self.moves) + heading)
+            # The heading on arrival is that from which it was cheapest to turn to this one.
+            hairpin_price = self.hairpin_prices[node] + turn_price
+            prices = np.where(self.is_gentle[heading], turn_price, hairpin_price)
             prices[heading] = 0
             heading = int((totals[node] + prices).argmin())
-        line = self.land.rows_and_columns(self.cells[nodes[::-1]])
-        if (line[-1] != self.end).any():
-            line = np.concatenate([line, [self.end]])
-        taken = np.array([nodes[:0:-1], headings[::-1]], np.int64).T @ (len(self.moves), 1)
-        return [_Found(float(finishing.min()), line, taken, closed)]
+        taken_moves = np.array(moves[::-1], np.int64)
+        return _Solution(total, self.cells[nodes[::-1]], taken_moves, closed_moves)

@@ -1,80 +1,79 @@
-"""The part of the land on which a trail with fewer hairpins is looked for."""
+"""The part of the land on which a trail with fewer hairpins is looked for.
+
+A search with headings holds up to 48 states for each cell, so it cannot cover a large raster.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...bisection import first_that
 from ...measures.overlap import surroundings
 from ...measures.path import Path
-from ...models import Model
-from ...movement.grid import Grid
 from ...progress import Progress
 from ...search.engines import Engine
 from ...search.routes import Routes
-from ..line_weights import usual_weight
-from .turning import TurningSearch
 
-# The best other routes are looked for on this many times the cells of a band.
-_SURVEYED = 4
+# The best other routes are looked for on so many times the cells that are wanted.
+_SURVEY_FACTOR = 4
+# A quantile of their totals is estimated from about so many cells.
+_SAMPLE_SIZE = 50_000
+# The land beside the path reaches at least so many cells beyond the footprint of a step.
+_LEAST_CELLS_BESIDE = 4
 
 
-class Vicinity:
-    """`grid` holds weights, scaled so that the usual land of the path weighs about 1."""
+def cells_worth_searching(
+    path: Path, count: int, longest: float, engine: Engine, progress: Progress
+) -> np.ndarray:
+    """Marks about so many passable cells: half beside a path, and half on the best other routes.
 
-    def __init__(
-        self, weights: Grid, cells: np.ndarray, longest: float, engine: Engine, progress: Progress
-    ) -> None:
-        self._longest, self.engine, self._quiet = longest, engine, progress.silent()
-        scaled = np.where(weights.passable, weights.values / usual_weight(weights, cells), 0)
-        # Where land costs nothing, length must still count.
-        self.grid = weights.with_values(scaled.astype(float) + 1e-6)
-        self.path = Path(self.grid, cells, Model.minisum())
+    Args:
+        path: The best path if turns are free, on a grid whose values are weights.
+        count: How many cells are wanted. A grid with no more than that is taken whole.
+        longest: The budget of length, or infinity.
+        engine: Runs the two searches for other routes.
+        progress: Is asked whether to cancel.
 
-    def band(self, count: int) -> np.ndarray:
-        """About so many cells: half of them beside the path, and half on the best other routes."""
-        if self.grid.values.size <= count:
-            return self.grid.passable.copy()
-        band = self._beside_the_path(count // 2)
-        through = self._through(self._beside_the_path(count * _SURVEYED))
-        sample = np.sort(through.ravel()[:: 1 + band.size // 50_000])
-        band |= through < sample[len(sample) * count // 2 // band.size]
-        return band & self.grid.passable
+    Returns:
+        A boolean for each row and column of the path's grid.
+    """
+    grid = path.grid
+    if grid.values.size <= count:
+        return grid.passable.copy()
+    is_chosen = _cells_beside(path, count // 2, progress)
+    totals = _least_totals_through(
+        path, _cells_beside(path, count * _SURVEY_FACTOR, progress), longest, engine, progress
+    )
+    stride = 1 + totals.size // _SAMPLE_SIZE
+    sample = np.sort(totals.ravel()[::stride])
+    threshold = sample[len(sample) * count // 2 // totals.size]
+    is_chosen |= totals < threshold
+    return is_chosen & grid.passable
 
-    def fitting(self, search: TurningSearch, bend: float, progress: Progress) -> np.ndarray | None:
-        """The search's line, with length as dear as the budget makes it."""
-        land, found = self.grid.land, list[np.ndarray]()
-        lengths = land.geometry.distance(search.end, search.end + search.moves)
-        dearest = float(self.grid.values.take(search.cells).max())
 
-        def fits(price: float, part: Progress) -> bool:
-            if (line := search.line(bend, lengths * price, part)) is None:
-                return True  # no price would help
-            if is_short := self.grid.length_of(line @ (land.columns, 1)) <= self._longest:
-                found.append(line)
-            return is_short
+def _cells_beside(path: Path, count: int, progress: Progress) -> np.ndarray:
+    """Marks a buffer round a path, as wide as it must be to hold about so many cells."""
+    grid = path.grid
+    step_lengths = grid.lengths.true[0]
+    cell_area = step_lengths[0] * step_lengths[2]  # two steps at right angles
+    distance = count * cell_area / path.length / 2
+    least_distance = (_LEAST_CELLS_BESIDE + grid.footprints.reach) * cell_area**0.5
+    return surroundings(path, max(distance, least_distance), progress)
 
-        has_budget = self._longest < np.inf
-        if not fits(0, progress.part(0, 0.2) if has_budget else progress):
-            prices = np.geomspace(0.1, 1e3 * dearest, 31)
-            first_that(lambda n, part: fits(prices[n], part), len(prices), progress.part(0.2, 1))
-        return found[-1] if found else None
 
-    def _beside_the_path(self, count: int) -> np.ndarray:
-        cell_area = self.grid.lengths.true[0, 0] * self.grid.lengths.true[0, 2]
-        beside = max(
-            count * cell_area / self.path.length / 2,
-            (4 + self.grid.footprints.reach) * cell_area**0.5,
-        )
-        return surroundings(self.path, beside, self._quiet)
+def _least_totals_through(
+    path: Path, is_surveyed: np.ndarray, longest: float, engine: Engine, progress: Progress
+) -> np.ndarray:
+    """For each cell, the least total of a route between the path's ends that passes it.
 
-    def _through(self, cells: np.ndarray) -> np.ndarray:
-        """For each of some cells, the least total of a route that passes it and keeps to them."""
-        grid, quiet = self.grid.kept_to(cells), self._quiet
-        if self._longest < np.inf:  # the best other routes may be too long, so take short ones
-            grid = grid.with_values(np.ones(grid.shape, np.uint8))
-        there, back = (
-            Routes.all(grid, end, [], quiet).sums_everywhere(self.engine, quiet)
-            for end in self.path.flat_cells[[0, -1], None]
-        )
-        return np.add(there, back, out=there).reshape(grid.shape)
+    Routes keep to the surveyed cells, and other cells get infinity.
+    """
+    grid = path.grid.kept_to(is_surveyed)
+    if longest < np.inf:  # the lightest other routes may be too long, so short ones are taken
+        grid = grid.with_values(np.ones(grid.shape, np.uint8))
+
+    def totals_from(cells: np.ndarray) -> np.ndarray:
+        return Routes.all(grid, cells, [], progress).sums_everywhere(engine, progress)
+
+    totals = totals_from(path.flat_cells[:1])
+    totals += totals_from(path.flat_cells[-1:])
+    return totals.reshape(grid.shape)
