@@ -56,6 +56,7 @@ class PricedPath(NamedTuple):
         length: In map units, as are the next two.
         too_long: The length by which it exceeds the budget. It is 0 or less if it keeps to it.
         too_near: The same for its length near earlier lines.
+        by_step: (2, steps): the weight of each step, and its length.
     """
 
     cells: np.ndarray
@@ -64,6 +65,7 @@ class PricedPath(NamedTuple):
     length: float
     too_long: float
     too_near: float
+    by_step: np.ndarray
 
     @property
     def fits(self) -> bool:
@@ -132,7 +134,7 @@ class PricedSearch:
         paths += searched
         paths += self._splice_long_paths(paths, searched, earlier, quiet)
         if earlier:
-            crossover = self._find_crossover(paths, earlier, quiet)
+            crossover = self._find_crossover(paths, earlier)
             if crossover is not None:
                 paths.append(self._measure(crossover, self.last_prices, earlier, quiet))
         self._paths_met = [(path.cells, path.prices) for path in paths]
@@ -218,7 +220,7 @@ class PricedSearch:
         return spliced
 
     def _find_crossover(
-        self, paths: Sequence[PricedPath], earlier: EarlierLines, progress: Progress
+        self, paths: Sequence[PricedPath], earlier: EarlierLines
     ) -> np.ndarray | None:
         """The flat cells of the lightest path that fits and is made from two others, if any.
 
@@ -227,13 +229,12 @@ class PricedSearch:
         tallies = []
         for path in paths:
             vertices = self._grid.rows_and_columns(path.cells)
-            lengths = Legs.of_lines(self._grid.land, vertices).lengths
+            weights, lengths = path.by_step
             allowed_near = lengths * earlier.max_overlap / 100
             # A step counts as near if it ends on a near cell. That is rough, so the lengths are
             # scaled to add up to the path's true overlap.
             near = lengths * earlier.is_near[tuple(vertices[1:].T)]
             near *= (path.too_near + allowed_near.sum()) / max(near.sum(), _TINY)
-            weights = self._routes.weights_of_steps(path.cells, progress)
             by_step = np.stack([weights, lengths, near - allowed_near])
             tallies.append(Tally.from_steps(path.cells, by_step))
         return lightest_crossover(tallies, limits=(self._longest, 0))
@@ -241,14 +242,18 @@ class PricedSearch:
     def _measure(
         self, cells: np.ndarray, prices: Prices, earlier: EarlierLines | None, progress: Progress
     ) -> PricedPath:
-        weight = float(self._routes.weights_of_steps(cells, progress).sum())
-        length = self._grid.length_of(cells)
+        vertices = self._grid.rows_and_columns(cells)
+        step_weights = self._routes.weights_of_steps(cells, progress)
+        step_lengths = Legs.of_lines(self._grid.land, vertices).lengths
+        weight = float(step_weights.sum())
+        length = float(step_lengths.sum())
         too_long = length - self._longest if self._longest < np.inf else 0.0
         too_near = 0.0
         if earlier:
-            percent_near = earlier.overlap(self._grid.rows_and_columns(cells))
+            percent_near = earlier.overlap(vertices)
             too_near = length * (percent_near - earlier.max_overlap) / 100
-        return PricedPath(cells, prices, weight, length, too_long, too_near)
+        by_step = np.stack([step_weights, step_lengths])
+        return PricedPath(cells, prices, weight, length, too_long, too_near, by_step)
 
 
 def _most_promising_prices(
