@@ -75,8 +75,9 @@ def shorter_path_beside(
 def splice_to_fit(costs: Grid, long: np.ndarray, short: np.ndarray, longest: float) -> np.ndarray:
     """The long path, with enough stretches of the short one to keep to a length.
 
-    A stretch runs from one junction to the next. If the result would visit a cell twice, the short
-    path is returned instead.
+    A stretch runs from one junction to the next, and is chosen by the costs on its centre line,
+    even if the route has a width. If the result would visit a cell twice, the short path is
+    returned instead.
     """
     in_long, in_short = _find_junctions(long, short)
 

@@ -26,7 +26,8 @@ ACROSS = {"MAX_GRADE": 10, "NEIGHBOURS": 3, **between((5, 2), (5, 27))}
 
 @pytest.fixture
 def frederick():
-    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
+    cover = real_raster("nlcd_2016_frederick_md.tif")
+    rules = real_raster("frederick_rules.csv")
     return run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
 
 
@@ -39,11 +40,11 @@ def test_trails_on_mongon(start, end, neighbours, shortest, least):
     trail = between(start, end, gdal.Open(dem).GetGeoTransform())
     trail.update(ELEVATION=dem, MAX_GRADE=10, MAX_CUT_FILL=3, NEIGHBOURS=neighbours)
     assert run(MINISUM, **trail)["LENGTH"] == pytest.approx(shortest, abs=0.01)
-    found = run(MINISUM, HAIRPIN=300, **trail)
-    assert found["LENGTH"] + 300 * found.row["hairpins"] == pytest.approx(least, abs=0.5)
-    assert found.row["cut_fill"] <= 3 + 1e-6
-    assert "not proven best" in found.log.notes
-    assert not found.log.warnings
+    results = run(MINISUM, HAIRPIN=300, **trail)
+    assert results["LENGTH"] + 300 * results.row["hairpins"] == pytest.approx(least, abs=0.5)
+    assert results.row["cut_fill"] <= 3 + 1e-6
+    assert "not proven best" in results.log.notes
+    assert not results.log.warnings
 
 
 def test_a_power_line_past_frederick(frederick):
@@ -56,7 +57,8 @@ def test_a_power_line_past_frederick(frederick):
 @pytest.mark.parametrize("limits", [{}, {"MAX_TURN": 45, "MIN_LEG": 300}], ids=["alone", "limited"])
 def test_18_bends_cross_little_housing(frederick, limits):
     row = run(MINIMAX, frederick, GOOD_ENOUGH=4, MAX_BENDS=18, **limits, **FREDERICK).row
-    assert (row["bends"] <= 18, row["max_value"]) == (True, 6)
+    assert row["bends"] <= 18
+    assert row["max_value"] == 6
     # The best line that is known is 26,587 m long with 30 m of housing, which weighs 100.
     assert row["length"] + 100 * row["worst_len"] <= 1.1 * (26_587 + 100 * 30)
 
@@ -88,16 +90,20 @@ def test_accumulated_cost_keeps_to_the_ground():
 @pytest.mark.parametrize("algorithm", ["comparepaths", "tradeoffpaths", "alternativepaths"])
 def test_every_route_algorithm_keeps_the_limits_and_reports_them(algorithm):
     limits = {"MAX_CUT_FILL": 3, "HAIRPIN": 50, "MAX_TURN": 80, "MIN_LEG": 35}
-    found = run(algorithm, raster(), ELEVATION=raster(RAVINE), REPORT="r.html", **limits, **ACROSS)
-    for row in rows(found["OUTPUT"]):
+    results = run(
+        algorithm, raster(), ELEVATION=raster(RAVINE), REPORT="r.html", **limits, **ACROSS
+    )
+    for row in rows(results["OUTPUT"]):
         assert list(row)[-5:-1] == [
             "cut_fill",
             "hairpins",
             "max_turn",
             "min_leg",
         ]
-        assert (row["cut_fill"] <= 3, row["max_turn"] <= 80, row["min_leg"] >= 35) == (True,) * 3
-    assert "Sharpest turn" in Path(found["REPORT"]).read_text("utf-8")
+        assert row["cut_fill"] <= 3
+        assert row["max_turn"] <= 80
+        assert row["min_leg"] >= 35
+    assert "Sharpest turn" in Path(results["REPORT"]).read_text("utf-8")
 
 
 def test_a_limit_that_cannot_be_met_is_named_with_an_amount_that_works():

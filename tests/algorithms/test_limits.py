@@ -19,7 +19,8 @@ from workbench import (
 
 @pytest.mark.parametrize("limit", ["2,5", " 2.5 ", QgsProperty.fromValue("2,5")])
 def test_a_decimal_comma_in_an_optional_number(limit):
-    source, ends = raster(np.float32([[1, 2.5, 1, 2.6]])), between((0, 0), (0, 2))
+    source = raster(np.float32([[1, 2.5, 1, 2.6]]))
+    ends = between((0, 0), (0, 2))
     assert run(MINISUM, source, LIMIT=limit, **ends)["MAX_VALUE"] == 2.5
     assert "than the limit" in error(MINISUM, source, LIMIT=limit, **between((0, 0), (0, 3)))
 
@@ -59,10 +60,10 @@ def test_what_cannot_be_read_is_quoted(name, text):
         ("scalesensitivity", "TRIALS", "10,000"),
         ("runexperiment", "TRIALS", "100,000"),
         ("runexperiment", "SIZE", "46,340"),
-        *(
-            ("randomlandscape", one, "1,000,000")
-            for one in ("ROWS", "COLUMNS", "PATCHES", "CLASSES")
-        ),
+        ("randomlandscape", "ROWS", "1,000,000"),
+        ("randomlandscape", "COLUMNS", "1,000,000"),
+        ("randomlandscape", "PATCHES", "1,000,000"),
+        ("randomlandscape", "CLASSES", "1,000,000"),
     ],
 )
 def test_absurd_sizes(algorithm, name, limit):

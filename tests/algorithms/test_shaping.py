@@ -49,9 +49,9 @@ def test_new_fields_come_last_and_only_with_their_option(algorithm):
 @pytest.mark.parametrize("width", [0, 4, 25])
 @pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX])
 def test_evaluate_lines_agrees_with_a_straightened_path(algorithm, width):
-    found = run(algorithm, raster(), WIDTH=width, STRAIGHTEN=True, **between())
-    scored = run("evaluatelines", raster(), LINES=found["OUTPUT"], WIDTH=width)
-    assert scored.column(*METRICS)[0] == pytest.approx(found.column(*METRICS)[0], rel=1e-9)
+    results = run(algorithm, raster(), WIDTH=width, STRAIGHTEN=True, **between())
+    scored = run("evaluatelines", raster(), LINES=results["OUTPUT"], WIDTH=width)
+    assert scored.column(*METRICS)[0] == pytest.approx(results.column(*METRICS)[0], rel=1e-9)
     assert not scored.log.warnings
 
 
@@ -61,7 +61,8 @@ def test_the_strips_of_evaluated_lines_are_drawn_in_the_rasters_crs():
     scored = run("evaluatelines", raster(), LINES=in_degrees, WIDTH=20, STRIPS="memory:")
     whole = 100 * 20 + np.pi * 100
     assert scored["STRIPS"].geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-    assert [one.area() for one in geometries(scored["STRIPS"])] == pytest.approx([whole] * 2, 1e-3)
+    areas = [strip.area() for strip in geometries(scored["STRIPS"])]
+    assert areas == pytest.approx([whole] * 2, 1e-3)
     assert scored.rows[0]["area"] == pytest.approx(whole, 1e-4)
     assert scored.rows[1]["area"] < 0.8 * whole
     assert "strip of line 2 reaches over NoData or off the raster" in scored.log.warnings
@@ -74,9 +75,9 @@ def test_strips_between_patches_keep_off_a_barrier(algorithm, pairing):
     patches = layer(box(0, 0, 4, 4), box(0, 24, 5, 29), box(19, 12, 23, 16))
     wall = layer(wkt("LineString", (-1, 14), (12, 14)))
     options = {"WIDTH": 30, "STRAIGHTEN": True, "STRIPS": "memory:", "PAIRING": pairing}
-    found = run(algorithm, raster(), START=patches, BARRIERS=wall, **options)
-    assert (found["PATH_COUNT"], found["FAILED_COUNT"]) == (3 if pairing < 2 else 2, 0)
-    assert not any(strip.intersects(*geometries(wall)) for strip in geometries(found["STRIPS"]))
+    results = run(algorithm, raster(), START=patches, BARRIERS=wall, **options)
+    assert (results["PATH_COUNT"], results["FAILED_COUNT"]) == (3 if pairing < 2 else 2, 0)
+    assert not any(strip.intersects(*geometries(wall)) for strip in geometries(results["STRIPS"]))
 
 
 def test_a_terminal_too_near_the_edge_is_explained_and_can_be_snapped():
@@ -112,7 +113,8 @@ def test_the_log_says_what_few_bends_cost():
     values = np.ones((15, 15))
     values[:12, 7] = 9
     ends = between((1, 1), (1, 13))
-    fine, forced = (run(MINIMAX, raster(values), MAX_BENDS=n, **ends) for n in (3, 0))
+    fine = run(MINIMAX, raster(values), MAX_BENDS=3, **ends)
+    forced = run(MINIMAX, raster(values), MAX_BENDS=0, **ends)
     assert (fine.row["max_value"], forced.row["max_value"]) == (1, 9)
     assert "not proven best" in fine.log.notes
     assert "worse worst value" not in fine.log.warnings
@@ -129,16 +131,17 @@ def test_a_pair_that_needs_more_bends_fails_alone():
     values[:20, 15] = np.nan
     sites = points((1, 1), (1, 10), (1, 25))
     for algorithm, lines in ((MINISUM, 1), ("comparepaths", 2), ("tradeoffpaths", 1)):
-        found = run(algorithm, raster(values), START=sites, MAX_BENDS=0)
-        assert (found["PATH_COUNT"], found["FAILED_COUNT"]) == (lines, 2)
+        results = run(algorithm, raster(values), START=sites, MAX_BENDS=0)
+        assert (results["PATH_COUNT"], results["FAILED_COUNT"]) == (lines, 2)
         assert (
             "No path from start 1 to start 3: there is a path on the grid, but no line"
-            in found.log.warnings
+            in results.log.warnings
         )
 
 
 def test_a_width_is_the_remedy_for_a_slip():
-    river, ends = raster(1 + 999 * np.eye(20)), between((15, 2), (2, 15))
+    river = raster(1 + 999 * np.eye(20))
+    ends = between((15, 2), (2, 15))
     for options in ({}, {"NEIGHBOURS": 4}, {"STRAIGHTEN": True}):
         assert "WIDTH" in run(MINIMAX, river, **options, **ends).log.warnings
     strip = run(MINIMAX, river, WIDTH=0.1, **ends)
@@ -148,7 +151,8 @@ def test_a_width_is_the_remedy_for_a_slip():
 @pytest.mark.parametrize("options", [{"MAX_DETOUR": 40}, {"GOOD_ENOUGH": 4, "WIDTH": 57}])
 def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next(options):
     """Every good line crosses one cell of water. Those with few bends have hectares of housing."""
-    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
+    cover = real_raster("nlcd_2016_frederick_md.tif")
+    rules = real_raster("frederick_rules.csv")
     ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
     ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
     width = options.get("WIDTH", 60)

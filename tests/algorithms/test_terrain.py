@@ -31,21 +31,24 @@ HILLS = 200 + 40 * cloudy(LAND.shape, 0.6, 4)
 ACROSS = between((12, 3), (12, 23))
 
 
+def vertices_of(results):
+    """The vertices of the first line that a run wrote."""
+    first_line = next(results["OUTPUT"].getFeatures())
+    return list(first_line.geometry().vertices())
+
+
 def heights_of(results):
-    return [vertex.z() for vertex in next(results["OUTPUT"].getFeatures()).geometry().vertices()]
+    return [vertex.z() for vertex in vertices_of(results)]
 
 
 def test_a_walk_needs_nothing_but_heights():
-    found = run(MINISUM, ELEVATION=raster(RAMP), SLOPE_COST=3, ADD_M=True, **ACROSS)
+    results = run(MINISUM, ELEVATION=raster(RAMP), SLOPE_COST=3, ADD_M=True, **ACROSS)
     seconds = 0.72 * 200 + 6 * 40
-    assert found.column("climb", "descent", "max_grade", "slope_sum", "sum_value")[
-        0
-    ] == pytest.approx((40, 0, 20, seconds, 200))
-    assert heights_of(found) == RAMP[12, 3:24].tolist()
-    assert list(next(found["OUTPUT"].getFeatures()).geometry().vertices())[-1].m() == pytest.approx(
-        seconds
-    )
-    assert "timed from its start to its end" in found.log.notes
+    metrics = results.column("climb", "descent", "max_grade", "slope_sum", "sum_value")[0]
+    assert metrics == pytest.approx((40, 0, 20, seconds, 200))
+    assert heights_of(results) == RAMP[12, 3:24].tolist()
+    assert vertices_of(results)[-1].m() == pytest.approx(seconds)
+    assert "timed from its start to its end" in results.log.notes
     assert "Choose a raster, or" in error(MINISUM, **ACROSS)
 
 
@@ -54,7 +57,7 @@ def test_a_walk_needs_nothing_but_heights():
 )
 @pytest.mark.parametrize("width", [0, 12])
 def test_every_route_algorithm_keeps_the_grade(algorithm, width):
-    found = run(
+    results = run(
         algorithm,
         raster(),
         ELEVATION=raster(RAMP),
@@ -63,7 +66,7 @@ def test_every_route_algorithm_keeps_the_grade(algorithm, width):
         WIDTH=width,
         **ACROSS,
     )
-    for row in found.rows:
+    for row in results.rows:
         assert row["max_grade"] <= 10
         assert row["climb"] - row["descent"] == pytest.approx(40)
         assert row["length"] >= 400
@@ -92,7 +95,8 @@ def test_grades_in_a_crs_of_feet():
 
 def test_grades_in_a_crs_of_degrees():
     grid = (10, 0.001, 0, 60.012, 0, -0.001)
-    dem, ends = raster(RAMP, grid=grid, crs="EPSG:4326"), between((12, 3), (12, 23), grid)
+    dem = raster(RAMP, grid=grid, crs="EPSG:4326")
+    ends = between((12, 3), (12, 23), grid)
     assert run(MINISUM, ELEVATION=dem, **ends).row["max_grade"] == pytest.approx(200 / 55.8, 1e-3)
 
 
@@ -112,8 +116,8 @@ def test_heights_on_another_grid_are_resampled_bilinearly(warping, at_once, tune
     columns = np.arange(-20, 50) + np.zeros((64, 1))
     plane = raster(100 + 2 * columns, grid=(GRID[0] - 200, 10, 0, GRID[3] + 200, 0, -10))
     gdal.Warp("dem.tif", plane, options=f"{warping} -r bilinear -dstnodata -9999")
-    found = run(MINISUM, raster(np.ones(LAND.shape)), ELEVATION="dem.tif", **ACROSS)
-    assert heights_of(found) == pytest.approx(RAMP[12, 3:24].tolist(), abs=0.15)
+    results = run(MINISUM, raster(np.ones(LAND.shape)), ELEVATION="dem.tif", **ACROSS)
+    assert heights_of(results) == pytest.approx(RAMP[12, 3:24].tolist(), abs=0.15)
 
 
 def test_an_upside_down_raster_and_a_window_keep_their_heights():
@@ -121,8 +125,8 @@ def test_an_upside_down_raster_and_a_window_keep_their_heights():
     window = f"{GRID[0] + 20},{GRID[0] + 250},{GRID[3] - 150},{GRID[3] - 100}"
     for land in (raster(LAND[::-1], grid=south_up), raster()):
         dem = raster(HILLS[::-1], grid=south_up)
-        found = run(MINIMAX, land, ELEVATION=dem, EXTENT=window, GOOD_ENOUGH=100, **ACROSS)
-        assert heights_of(found) == pytest.approx(HILLS[12, 3:24].tolist())
+        results = run(MINIMAX, land, ELEVATION=dem, EXTENT=window, GOOD_ENOUGH=100, **ACROSS)
+        assert heights_of(results) == pytest.approx(HILLS[12, 3:24].tolist())
 
 
 def test_missing_heights_are_impassable_and_named_as_the_cause():
@@ -168,25 +172,26 @@ def test_evaluated_lines_follow_the_ground_and_reports_show_it(tmp_path):
 
 def test_allocation_goes_by_the_time_away_from_each_start():
     sites = points((12, 0), (12, 29))
-    found = run(
+    results = run(
         "accumulatedcost", ELEVATION=raster(RAMP), START=sites, SLOPE_COST=3, ALLOCATION="a.tif"
     )
     # A cell takes 19.2 seconds uphill, and 3.2 downhill.
-    assert read(found["ALLOCATION"])[12].tolist() == [1] * 5 + [2] * 25
+    assert read(results["ALLOCATION"])[12].tolist() == [1] * 5 + [2] * 25
 
 
 @pytest.mark.skipif(not shutil.which("grass"), reason="GRASS is not installed")
 @pytest.mark.parametrize(("neighbours", "flags"), [(1, ""), (2, "-k")])
 def test_walking_times_equal_r_walks(neighbours, flags, engine, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
-    dem, start = raster(HILLS), at((12, 3))
+    dem = raster(HILLS)
+    start = at((12, 3))
     script = (
         f"r.in.gdal {dem} output=dem && r.mapcalc 'zero = 0.0' && "
         f"r.walk {flags} elevation=dem friction=zero output=time start_coordinates={start} && "
         "r.out.gdal time output=grass.tif type=Float64"
     )
     subprocess.run(["grass", "--tmp-location", dem, "--exec", "sh", "-c", script], check=True)
-    found = run(
+    results = run(
         "accumulatedcost", ELEVATION=dem, START_POINT=start, SLOPE_COST=3, NEIGHBOURS=neighbours
     )
-    np.testing.assert_allclose(read(found["OUTPUT"]), read("grass.tif"), rtol=1e-9)
+    np.testing.assert_allclose(read(results["OUTPUT"]), read("grass.tif"), rtol=1e-9)

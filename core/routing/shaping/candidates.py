@@ -61,7 +61,7 @@ class Scatter(NamedTuple):
 
     Attributes:
         points: How many the cloud round a bend has at least. It must be 3 or more.
-        effort: A line of few vertices gets larger clouds, up to so many points in all.
+        effort: A line of few vertices gets larger clouds: about this, divided by its vertices.
         extra_points: How many more a cloud gets beside a leg of mean cost. Beside other legs, it
             gets more or fewer in proportion.
         reach: A cloud's radius, as a share of the mean length of the legs beside it.

@@ -121,7 +121,7 @@ class TurningSearch:
             is_usable |= self._nodes_around(nodes[loop_steps])
             is_usable[nodes] = True
 
-            # To be quick, one branch closes whole loops, which a path cannot then nearly repeat.
+            # Late attempts close whole loops in one branch, to get away from them sooner.
             branches = (earlier_steps, later_steps) if is_thorough else (later_steps, loop_steps)
             for steps in branches:
                 closed_moves = np.union1d(tangled.closed_moves, tangled.taken_moves[steps])

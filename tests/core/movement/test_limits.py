@@ -22,15 +22,18 @@ from ordinal_paths.core.search.engines import Engine
 PAGE = Path(__file__).parents[3] / "docs" / "contributing.md"
 # A ridge of 100 m across the way, with a pass of 40 m in row 1.
 HEIGHTS = np.zeros((9, 11))
-HEIGHTS[:, 5], HEIGHTS[1, 5] = 100, 40
+HEIGHTS[:, 5] = 100
+HEIGHTS[1, 5] = 40
 LAND = Land.from_array(np.ones(HEIGHTS.shape)).with_relief(Relief(HEIGHTS))
-START, END = np.array([[7 * 11], [7 * 11 + 10]])
+START = np.array([7 * 11])
+END = np.array([7 * 11 + 10])
 
 
 @pytest.fixture(autouse=True)
 def _with_the_new_limit(monkeypatch):
     names = {"__name__": "height", "__package__": "ordinal_paths.core.movement.limits"}
-    exec(re.search(r"(?s)```python\n(.*?)```", PAGE.read_text("utf-8"))[1], names)
+    first_example = re.search(r"(?s)```python\n(.*?)```", PAGE.read_text("utf-8"))[1]
+    exec(first_example, names)
     monkeypatch.setattr(movement, "LIMITS", (*movement.LIMITS, names["MaxHeight"]))
 
 
@@ -54,7 +57,8 @@ def test_the_error_names_it_and_says_which_way_to_change_it():
 @pytest.mark.parametrize("limit", [{"max_height": 0.6}, {"max_grade": 20}])
 def test_step_masks_hold_the_steps_that_are_allowed_as_legs(limit):
     land = LAND.with_relief(Relief(np.random.default_rng(1).random(LAND.shape)))
-    free, grid = Grid(land, Movement(48)), Grid(land, Movement(48).changed(**limit))
+    free = Grid(land, Movement(48))
+    grid = Grid(land, Movement(48).changed(**limit))
     for number, step in enumerate(STEPS):
         cells = np.flatnonzero(free.step_masks() >> number & 1)
         tails = land.rows_and_columns(cells)

@@ -17,13 +17,16 @@ from ordinal_paths.core.routing.router import Router
 def plain_weights(values, ratio, suitability, good):
     """By value, as the manual defines them. Barriers are still among the values."""
     sign = -1 if suitability else 1
-    keys = {value: max(sign * value, -np.inf if good is None else sign * good) for value in values}
-    classes, cells = sorted(set(keys.values())), [keys[value] for value in values]
+    floor = -np.inf if good is None else sign * good
+    keys = {value: max(sign * value, floor) for value in values}  # the worst is highest
+    classes = sorted(set(keys.values()))
+    cell_keys = [keys[value] for value in values]
 
     def power(key):
         if len(classes) <= 10:
             return classes.index(key)
-        return 7 * (sum(one < key for one in cells) + cells.count(key) / 2) / len(cells)
+        better_cells = sum(cell_key < key for cell_key in cell_keys)
+        return 7 * (better_cells + cell_keys.count(key) / 2) / len(cell_keys)
 
     return {value: ratio ** power(key) for value, key in keys.items()}
 
@@ -31,9 +34,11 @@ def plain_weights(values, ratio, suitability, good):
 @given(seeds)
 @settings(max_examples=80)
 def test_against_the_reference(engine, seed):
-    problem, random = random_problem(seed, 9, (4, 8, 8, 16)), np.random.default_rng([seed, 3])
+    problem = random_problem(seed, 9, (4, 8, 8, 16))
+    random = np.random.default_rng([seed, 3])
     assume(not problem.overlaps())
-    ratio, suitability = [1.5, 2, 10, 20][random.integers(4)], random.random() < 0.5
+    ratio = [1.5, 2, 10, 20][random.integers(4)]
+    suitability = random.random() < 0.5
     good = [None, None, 3][random.integers(3)]
     rows = problem.world.values
     values = [value for row in rows for value in row if value is not None]
@@ -53,7 +58,8 @@ def test_against_the_reference(engine, seed):
 @pytest.mark.parametrize("classes", [6, 40])
 @pytest.mark.parametrize("options", [{}, {"max_detour": 3}, {"width": 1.5, "max_bends": 5}])
 def test_no_renumbering_moves_it(classes, options):
-    values, ends = blocks(4, 40, classes, 2).astype(float), ((2, 2), (37, 35))
+    values = blocks(4, 40, classes, 2).astype(float)
+    ends = ((2, 2), (37, 35))
     first, *others = (
         function(renumbered, *ends, class_ratio=4, **options)
         for function, renumbered in (
@@ -69,7 +75,9 @@ def test_no_renumbering_moves_it(classes, options):
 
 def test_a_sliver_of_a_worse_class_no_longer_outweighs_any_length_of_the_next():
     values = np.ones((3, 41))
-    values[1], values[2, 1:-1], values[0, 20] = np.nan, 2, 3
+    values[1] = np.nan
+    values[2, 1:-1] = 2
+    values[0, 20] = 3
     values[1, [0, -1]] = 1
     assert minimax_path(values, (0, 0), (0, 40)).max_value == 2
     path = minimax_path(values, (0, 0), (0, 40), class_ratio=5)

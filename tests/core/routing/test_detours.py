@@ -37,9 +37,10 @@ def best_path(problem, model, engine=None):
 
 
 def shortest(problem, world, ceiling=np.inf):
+    """The reference's least length on land up to a ceiling, or infinity."""
     places = map(problem.places, terminals_of(problem))
-    found = reference.best_score(world, *places, reference.by_length, ceiling)
-    return np.inf if found is None else found[0]
+    score = reference.best_score(world, *places, reference.by_length, ceiling)
+    return np.inf if score is None else score[0]
 
 
 def fits(length, least, percent):
@@ -47,40 +48,50 @@ def fits(length, least, percent):
 
 
 def simple_paths(world, path, ends):
+    """Yields every way to continue a path to one of the ends, with no cell twice."""
     if path[-1] in ends:
         yield path
         return
-    for other, _ in world.steps(path[-1]):
-        if other not in path:
-            yield from simple_paths(world, [*path, other], ends)
+    for neighbour, _ in world.steps(path[-1]):
+        if neighbour not in path:
+            yield from simple_paths(world, [*path, neighbour], ends)
 
 
 def proven_classes(world, proof):
-    return sum(
-        proof.is_whole or (proof.down_to is not None and one >= proof.down_to)
-        for one in world.classes()
-    )
+    """How many classes, from the worst down, have a length that is claimed to be the least."""
+    if proof.is_whole:
+        return len(world.classes())
+    if proof.down_to is None:
+        return 0
+    return sum(value >= proof.down_to for value in world.classes())
+
+
+def ceilings_that_fit(problem, world, percent):
+    """The classes, worst first, under which the shortest route keeps to a percent of detour."""
+    least = shortest(problem, world)
+    classes = world.classes()
+    return [value for value in classes if fits(shortest(problem, world, value), least, percent)]
 
 
 @given(seeds)
 @settings(max_examples=250)
 def test_against_every_simple_path(seed):
-    problem, percent = random_problem(seed, 4, (4, 4, 8)), PERCENTS[seed % 5]
+    problem = random_problem(seed, 4, (4, 4, 8))
+    percent = PERCENTS[seed % 5]
     assume(problem.grid.neighbours == 4 or problem.grid.values.size <= 12)
-    path, world = best_path(problem, Model.ranked(max_detour=percent)), problem.world
+    path = best_path(problem, Model.ranked(max_detour=percent))
+    world = problem.world
     starts, ends = map(problem.places, terminals_of(problem))
-    least, by_class = shortest(problem, world), reference.by_class(world)
-    every = (one for start in starts for one in simple_paths(world, [start], ends))
-    best = min(
-        score
-        for one in every
-        if fits(sum(score := reference.score_of(world, one, by_class)), least, percent)
-    )
-    found = reference.score_of(world, path.cells, by_class)
-    assert fits(sum(found), least, percent)
-    assert np.flatnonzero(found)[0] == np.flatnonzero(best)[0]
+    least = shortest(problem, world)
+    by_class = reference.by_class(world)
+    every_path = (cells for start in starts for cells in simple_paths(world, [start], ends))
+    scores = (reference.score_of(world, cells, by_class) for cells in every_path)
+    best = min(score for score in scores if fits(sum(score), least, percent))
+    lengths = reference.score_of(world, path.cells, by_class)
+    assert fits(sum(lengths), least, percent)
+    assert np.flatnonzero(lengths)[0] == np.flatnonzero(best)[0]
     proven = proven_classes(world, path.budget.proof)
-    assert found[:proven] == best[:proven]
+    assert lengths[:proven] == best[:proven]
 
 
 @pytest.mark.parametrize("kind", ["plain", "long steps", "graded"])
@@ -89,23 +100,26 @@ def test_against_every_simple_path(seed):
 def test_against_the_reference(engine, kind, seed):
     problem = random_problem(seed, 11, (16,) if kind == "long steps" else (4, 8))
     problem = on_hills(problem, seed) if kind == "graded" else problem
-    percent, suitability = PERCENTS[seed % 5], seed % 2 == 1
-    model, world = Model.ranked(suitability, max_detour=percent), problem.costs(suitability)
-    path, least = best_path(problem, model, engine), shortest(problem, world)
-    by_class, classes = reference.by_class(world), world.classes()
-    found = reference.score_of(world, path.cells, by_class)
-    assert fits(sum(found), least, percent)
-    assert path.detour == pytest.approx(100 * (sum(found) / least - 1), abs=1e-6)
-    allowed = [one for one in classes if fits(shortest(problem, world, one), least, percent)]
+    percent = PERCENTS[seed % 5]
+    suitability = seed % 2 == 1
+    model = Model.ranked(suitability, max_detour=percent)
+    world = problem.costs(suitability)
+    path = best_path(problem, model, engine)
+    least = shortest(problem, world)
+    by_class = reference.by_class(world)
+    classes = world.classes()
+    lengths = reference.score_of(world, path.cells, by_class)
+    assert fits(sum(lengths), least, percent)
+    assert path.detour == pytest.approx(100 * (sum(lengths) / least - 1), abs=1e-6)
+    allowed = ceilings_that_fit(problem, world, percent)
     assert reference.score_of(world, path.cells, reference.by_worst) == allowed[-1]
 
     # No level that is good enough, and fits, does better. Nor is any proven only to a worse class.
-    for good in np.unique(problem.grid.values[problem.grid.passable]).tolist()[
-        :: 1 + len(classes) // 8
-    ]:
-        other = best_path(problem, Model.ranked(suitability, good_enough=good), engine)
-        score = reference.score_of(world, other.cells, by_class)
-        assert not fits(sum(score), least, percent) or found <= score
+    values = np.unique(problem.grid.values[problem.grid.passable]).tolist()
+    for good in values[:: 1 + len(classes) // 8]:
+        rival = best_path(problem, Model.ranked(suitability, good_enough=good), engine)
+        score = reference.score_of(world, rival.cells, by_class)
+        assert not fits(sum(score), least, percent) or lengths <= score
     unlimited = best_path(problem, Model.ranked(suitability), engine)
     if unlimited.length <= path.budget.longest:
         assert path.cells.tolist() == unlimited.cells.tolist()
@@ -114,15 +128,12 @@ def test_against_the_reference(engine, kind, seed):
 @pytest.mark.parametrize("tie_break", [TieBreak.SHORTEST, TieBreak.LEAST_SUM])
 @given(seeds)
 def test_the_other_tie_breaks_get_the_best_worst_value_and_fit(tie_break, seed):
-    problem, percent = random_problem(seed, 11), PERCENTS[seed % 5]
-    path, world = (
-        best_path(problem, Model.ranked(False, tie_break, max_detour=percent)),
-        problem.world,
-    )
+    problem = random_problem(seed, 11)
+    percent = PERCENTS[seed % 5]
+    path = best_path(problem, Model.ranked(False, tie_break, max_detour=percent))
+    world = problem.world
     least = shortest(problem, world)
-    allowed = [
-        one for one in world.classes() if fits(shortest(problem, world, one), least, percent)
-    ]
+    allowed = ceilings_that_fit(problem, world, percent)
     (length,) = reference.score_of(world, path.cells, reference.by_length)
     assert path.max_value == allowed[-1]
     assert fits(length, least, percent)
@@ -151,11 +162,13 @@ def test_renumbering_and_reversing_move_nothing(classes, options):
 @given(seeds)
 @settings(max_examples=60)
 def test_no_line_exceeds_the_budget_whatever_the_options(seed):
-    random, problem = np.random.default_rng(seed), random_problem(seed, 16, (4, 8, 8, 16))
+    random = np.random.default_rng(seed)
+    problem = random_problem(seed, 16, (4, 8, 8, 16))
     width = random.choice([0, 0, 0.6, 1.4]) * min(problem.world.cell_size)
     shaping = [{}, {"straighten": True}, {"max_bends": 3}][random.integers(3)]
     problem = replace(problem, grid=problem.grid.moving(width=width, **shaping))
-    good, percent = [None, 2][random.integers(2)], PERCENTS[seed % 5]
+    good = [None, 2][random.integers(2)]
+    percent = PERCENTS[seed % 5]
     model = Model.ranked(seed % 2 == 1, random.choice([0, 0, 1, 2]), good, percent)
     summed = [Model.minisum(max_detour=percent), Model.ranked(True, 0, good, percent, 4)]
     model = [model, model, *summed][random.integers(4)]
@@ -164,12 +177,12 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
     except NoLineError:
         assume(False)
     router = Router(problem.grid, model, Engine(), NO_PROGRESS)
-    found, _ = alternatives(router, Connection(*problem.terminals, path), 2, 1, 60, NO_PROGRESS)
+    options, _ = alternatives(router, Connection(*problem.terminals, path), 2, 1, 60, NO_PROGRESS)
     level = problem.grid.moving(straighten=False, max_bends=None).with_values(
         np.ones(problem.grid.shape)
     )
     least = best_path(replace(problem, grid=level), Model.ranked(False, TieBreak.SHORTEST)).length
-    for option, _ in found:
+    for option, _ in options:
         assert option.length <= least * (1 + percent / 100 + 1e-9)
         assert option.detour == pytest.approx(100 * (option.length / least - 1), abs=1e-6)
         assert option.lies_on_values()
@@ -196,8 +209,10 @@ def test_a_near_pair_on_a_large_raster_gets_the_path_of_a_small_one():
 @given(seeds)
 @settings(max_examples=40)
 def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
-    problem, most = random_problem(seed, 14), 2 + seed % 5
-    careful, world = best_path(problem, Model.ranked()), problem.world
+    problem = random_problem(seed, 14)
+    most = 2 + seed % 5
+    careful = best_path(problem, Model.ranked())
+    world = problem.world
     router = Router(problem.grid, Model.ranked(), Engine(), NO_PROGRESS)
     paths = detour_front(router, careful, *terminals_of(problem), most, NO_PROGRESS).paths
     scores = [reference.score_of(world, path.cells, reference.by_class(world)) for path in paths]
@@ -208,10 +223,12 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
 
 
 def test_a_spread_of_detours_covers_the_short_ones_too():
-    grid, model = Grid(Land.from_array(cloudy((60, 60), 0.2, 2))), Model.ranked()
-    router, ends = Router(grid, model, Engine(), NO_PROGRESS), np.array([[61], [3538]])
+    grid = Grid(Land.from_array(cloudy((60, 60), 0.2, 2)))
+    model = Model.ranked()
+    router = Router(grid, model, Engine(), NO_PROGRESS)
+    ends = np.array([[61], [3538]])
     careful = router.best_line(*ends, NO_PROGRESS)
-    detours = [one.detour for one in detour_front(router, careful, *ends, 9, NO_PROGRESS).paths]
+    detours = [path.detour for path in detour_front(router, careful, *ends, 9, NO_PROGRESS).paths]
     assert len(detours) == 9
     assert -np.diff(detours).min() < detours[0] / 3
 
@@ -220,31 +237,31 @@ def test_a_spread_of_detours_covers_the_short_ones_too():
 @given(seeds)
 @settings(max_examples=50)
 def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance, seed):
-    problem, percent, suitability = random_problem(seed, 10), PERCENTS[seed % 5], seed % 2 == 1
-    world, terminals = problem.costs(suitability), terminals_of(problem)
-    assume((least := shortest(problem, world)) < np.inf)
+    problem = random_problem(seed, 10)
+    percent = PERCENTS[seed % 5]
+    suitability = seed % 2 == 1
+    world = problem.costs(suitability)
+    terminals = terminals_of(problem)
+    least = shortest(problem, world)
+    assume(least < np.inf)
     classes = world.classes()[::-1]
-    rank = next(
-        n for n, one in enumerate(classes) if fits(shortest(problem, world, one), least, percent)
-    )
+    rank = classes.index(ceilings_that_fit(problem, world, percent)[-1])
     ceiling = classes[-1 if tolerance is None else min(rank + tolerance, len(classes) - 1)]
     there, back = (
-        reference.scores(world, problem.places(one), reference.by_length, ceiling)
-        for one in terminals
+        reference.scores(world, problem.places(cells), reference.by_length, ceiling)
+        for cells in terminals
     )
     kept = {
-        one for one in there.keys() & back if fits(there[one][0] + back[one][0], least, percent)
+        cell for cell in there.keys() & back if fits(there[cell][0] + back[cell][0], least, percent)
     }
 
     model = Model.ranked(suitability, max_detour=percent)
-    limited, free = (
-        Router(problem.grid, one, Engine(), NO_PROGRESS)
-        for one in (model, Model.ranked(suitability))
-    )
+    limited = Router(problem.grid, model, Engine(), NO_PROGRESS)
+    free = Router(problem.grid, Model.ranked(suitability), Engine(), NO_PROGRESS)
     scores, best = corridor(limited, terminals, tolerance, NO_PROGRESS)
     released, _ = corridor(free, terminals, None, NO_PROGRESS)
     assert set(map(tuple, np.argwhere(~scores.mask).tolist())) == kept
-    cell = next(one for one in world.cells() if world.value(one) == classes[rank])
+    cell = next(cell for cell in world.cells() if world.value(cell) == classes[rank])
     assert best == problem.grid.values[cell]
     assert (scores == (np.minimum if suitability else np.maximum)(released, best)).all()
 

@@ -22,14 +22,13 @@ def test_it_is_the_search_on_the_levelled_raster(engine, suitability, tie_break,
     good = int(np.random.default_rng(seed).integers(low - 1, high + 2))
     cells = solve(problem, Model.ranked(suitability, tie_break, good), engine)
 
-    costs, floor = problem.costs(suitability), low + high - good if suitability else good
+    costs = problem.costs(suitability)
+    floor = low + high - good if suitability else good
     rows = [
         [value if value is None else max(value, floor) for value in row] for row in costs.values
     ]
-    levelled, model = (
-        replace(problem, world=replace(costs, values=rows)),
-        Model.ranked(False, tie_break),
-    )
+    levelled = replace(problem, world=replace(costs, values=rows))
+    model = Model.ranked(False, tie_break)
     assert score(levelled, model, cells) == optimum(levelled, model, *problem.terminals)
 
 

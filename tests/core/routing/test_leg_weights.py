@@ -61,6 +61,6 @@ def test_a_wide_leg_weighs_its_strip_less_half_the_brush_at_each_end(seed):
     def weight_of(*vertices):
         return LineScore(grid.land, [np.array(vertices)], False, width).sum_value
 
-    for found, tail, head in zip(weights, legs.tails, legs.heads):
+    for weight, tail, head in zip(weights, legs.tails, legs.heads):
         swept = weight_of(tail, head) - (weight_of(tail) + weight_of(head)) / 2
-        assert swept - 0.01 * width <= found <= swept + 0.3 * width
+        assert swept - 0.01 * width <= weight <= swept + 0.3 * width

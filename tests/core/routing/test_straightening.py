@@ -30,7 +30,8 @@ MODELS = [
 ]
 
 
-def straightened(seed, model, **rules):
+def straighten_random_path(seed, model, **rules):
+    """The finished line for a random problem. Here `min_leg` is in cells."""
     problem = random_problem(seed, 16, (4, 8, 8, 32))
     width = [0, 0, 0.3, 1.2][seed % 4] * min(problem.world.cell_size)
     if rules.get("min_leg"):
@@ -44,7 +45,8 @@ def straightened(seed, model, **rules):
 
 def assert_obeys_the_rules(path):
     """GEOS says how near the line comes to each impassable cell."""
-    land, movement = path.land, path.grid.movement
+    land = path.land
+    movement = path.grid.movement
     size = np.array([land.geometry.height, land.geometry.width])
 
     def shape(kind, positions):
@@ -63,6 +65,7 @@ def assert_obeys_the_rules(path):
 
 
 def assert_no_worse(model, path, old):
+    """By the worst value, and by whichever one total the model makes least."""
     if model.ordinal:
         assert not got_worse(model, path, old)
     if model.class_ratio:
@@ -82,7 +85,8 @@ def some_limits(seed):
     model = MODELS[random.integers(len(MODELS))]
     if random.random() < 0.3:
         model = replace(model, max_detour=30)
-    turns, legs = [None, None, 30, 60, 100], [None, None, 2, 4.5]
+    turns = [None, None, 30, 60, 100]
+    legs = [None, None, 2, 4.5]
     return model, {"max_turn": random.choice(turns), "min_leg": random.choice(legs)}
 
 
@@ -92,7 +96,7 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
     model, limits = some_limits(seed)
     limits.update(straighten=True, max_bends=[None, None, 3][seed % 3])
     try:
-        path = straightened(seed, model, **limits)
+        path = straighten_random_path(seed, model, **limits)
     except NoLineError as error:
         _, _, advice = error.reason.partition("There is one with")
         offered = re.findall(r"(MAX_\w+|MIN_LEG) ([\d.]*\d)", advice)
@@ -101,9 +105,10 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
         if "min_leg" in changes:
             changes["min_leg"] /= min(random_problem(seed, 16, (4, 8, 8, 32)).world.cell_size)
         limits.update(changes)
-        path = straightened(seed, model, **limits)
+        path = straighten_random_path(seed, model, **limits)
     assert_obeys_the_rules(path)
-    geometry, line = path.land.geometry, path.cells.tolist()
+    geometry = path.land.geometry
+    line = path.cells.tolist()
     world = reference.World([], cell_size=(geometry.width, geometry.height))
     sharpest = max(map(partial(reference.turn, world), line, line[1:], line[2:]), default=0)
     assert path.max_turn == pytest.approx(sharpest, abs=1e-9)
@@ -143,7 +148,7 @@ def test_gentle_turns_swing_wide_of_the_path():
 @given(seeds)
 @settings(max_examples=30)
 def test_a_straightened_line_is_never_worse(model, seed):
-    path = straightened(seed, model, straighten=True)
+    path = straighten_random_path(seed, model, straighten=True)
     assert_obeys_the_rules(path)
     assert_no_worse(model, path, path.on_grid)
 
@@ -153,7 +158,7 @@ def test_a_straightened_line_is_never_worse(model, seed):
 @settings(max_examples=25)
 def test_a_limit_on_bends_is_kept(model, seed):
     try:
-        path = straightened(seed, model, max_bends=seed % 3)
+        path = straighten_random_path(seed, model, max_bends=seed % 3)
     except NoLineError:
         assume(False)
     assert path.bends <= seed % 3
@@ -190,14 +195,15 @@ def test_a_bend_moves_far_to_get_round_a_wall():
 
 def test_renumbering_never_moves_a_straightened_minimax_path():
     values = classed(cloudy((60, 60), 0.3, 2), 8, 1, 8)
-    paths = [minimax_path(one, (1, 1), (58, 58), max_bends=4) for one in (values, 3.0**values)]
+    paths = [minimax_path(land, (1, 1), (58, 58), max_bends=4) for land in (values, 3.0**values)]
     assert paths[0].cells.tolist() == paths[1].cells.tolist()
 
 
 @given(seeds)
 @settings(max_examples=20)
 def test_b_to_a_is_a_to_b(seed):
-    values, ends = blocks(seed, 24, 4, 3).astype(float), [(2, 3), (21, 20)]
+    values = blocks(seed, 24, 4, 3).astype(float)
+    ends = [(2, 3), (21, 20)]
     values[8:16, 8 + seed % 5] = np.nan
     function = minimax_path if seed % 2 else minisum_path
     rules = {"max_bends": 2, "max_turn": 30, "width": 1.5, "min_leg": seed % 3 * 3}

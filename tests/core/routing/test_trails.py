@@ -28,6 +28,7 @@ def hillside(seed, size):
 
 
 def ravine():
+    """Level heights, cut by a ravine that leaves a way round in the last two rows."""
     heights = np.zeros((12, 15))
     heights[:10, 7] = -40
     return heights
@@ -42,7 +43,7 @@ def test_the_path_is_the_best_of_those_on_the_ground(seed):
     problem.grid = problem.grid.moving(max_cut_fill=most)
     model = [Model.minisum(), Model.ranked()][seed % 2]
     strict, loose = (
-        optimum(replace(problem, world=one), model, *problem.terminals) for one in worlds
+        optimum(replace(problem, world=world), model, *problem.terminals) for world in worlds
     )
     assume(strict == loose)  # or else the reference's sampling of the ground could decide
     problem.world = worlds[1]
@@ -53,7 +54,8 @@ def test_the_path_is_the_best_of_those_on_the_ground(seed):
 @settings(max_examples=30)
 def test_cut_and_fill_is_the_greatest_gap_on_any_line(seed):
     random = np.random.default_rng(seed)
-    heights, line = random.random((9, 9)), random.permutation(81)[:3]
+    heights = random.random((9, 9))
+    line = random.permutation(81)[:3]
     land = Land.from_array(heights).with_relief(Relief(heights))
     line, world = land.rows_and_columns(line), reference.World([], heights=heights.tolist())
     sampled = max(map(world.cut_fill, line.tolist(), line[1:].tolist()))
@@ -109,7 +111,7 @@ def test_the_ground_under_a_straight_line_does_not_depend_on_its_vertices(seed):
     ends = random.uniform(0, 14, (2, 2)).round(seed % 2 * 3)
     along = np.sort([0, 1, *random.random(seed % 9)])[:, None]
     whole, cut = (
-        LineScore(land, [one], False) for one in (ends, ends[0] + along * (ends[1] - ends[0]))
+        LineScore(land, [line], False) for line in (ends, ends[0] + along * (ends[1] - ends[0]))
     )
     assert (cut.climb, cut.descent, cut.max_grade) == pytest.approx(
         (whole.climb, whole.descent, whole.max_grade), rel=1e-3
@@ -157,7 +159,8 @@ def test_a_band_round_the_best_routes_is_nearly_as_good_as_all_the_land(tune):
 @given(seeds)
 @settings(max_examples=15)
 def test_every_limit_holds_whatever_the_options(seed):
-    random, (heights, *ends) = np.random.default_rng(seed), hillside(seed, 16)
+    random = np.random.default_rng(seed)
+    heights, *ends = hillside(seed, 16)
     values = random.integers(1, 4, (4, 4)).repeat(4, axis=0).repeat(4, axis=1)
     choices = {
         "hairpin": [None, 0, 150, 1000],
@@ -187,10 +190,9 @@ def test_hairpins_keep_the_worst_value_and_ignore_the_numbering():
     heights, *ends = hillside(5, 24)
     values = np.random.default_rng(5).integers(1, 6, (6, 6)).repeat(4, axis=0).repeat(4, axis=1)
     plain = minimax_path(values, *ends, elevation=heights, good_enough=4, **TRAIL)
-    one, other = (
-        minimax_path(one, *ends, elevation=heights, hairpin=300, good_enough=good, **TRAIL)
-        for one, good in ((values, 4), (3.0**values, 81))
-    )
-    assert one.max_value == plain.max_value
-    assert one.hairpins < plain.hairpins
-    assert one.cells.tolist() == other.cells.tolist()
+    rules = {"elevation": heights, "hairpin": 300, **TRAIL}
+    trail = minimax_path(values, *ends, good_enough=4, **rules)
+    renumbered = minimax_path(3.0**values, *ends, good_enough=81, **rules)
+    assert trail.max_value == plain.max_value
+    assert trail.hairpins < plain.hairpins
+    assert trail.cells.tolist() == renumbered.cells.tolist()
