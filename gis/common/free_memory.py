@@ -68,7 +68,7 @@ def check_memory_for_ties(needed: float) -> None:
     if needed > available:
         raise InputError(
             "So many routes tie on this raster that the search needs {:,.2f} GB more memory, "
-            "and {:,.2f} GB is available. Set a smaller extent (EXTENT), or resample to larger "
+            "and {:,.2f} GB is available. Set a smaller extent, or resample to larger "
             "cells.",
             needed / _GIGABYTE,
             available / _GIGABYTE,

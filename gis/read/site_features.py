@@ -59,7 +59,7 @@ def read_site_features(
     layer = source.layer
     frame = reference.georeference
     check_not_degrees(reference.name, frame, [layer.crs])
-    shapes = read_shapes(layer, frame, parts_of_site, progress.silent())
+    shapes = read_shapes(layer, frame, parts_of_site, progress)
     if not shapes:
         raise empty_layer_error(layer, source.label)
     # QGIS hands over selected features in no fixed order.

@@ -29,7 +29,9 @@ from .ambiguity_checks import Placing, as_read, check_links
 from .failures import problems_of_links, unusable_terminals
 from .waypoints import check_no_stretch_is_cut_off, check_waypoints
 
-READING_SHARE = 0.08  # of the progress bar
+# The points on the progress bar by which the sites, and then the land, have been read.
+SITES_SHARE = 0.03
+READING_SHARE = 0.08
 _MOST_DIAGNOSED = 3  # of the pairs with no path, since finding the cause takes time
 
 
@@ -105,14 +107,15 @@ def find_paths(
             included. It decides the engine, and the memory that must be free.
     """
     pairing = sites.pairing
-    starts, ends = read_starts_and_ends(sites, land.reference, log, progress)
+    starts, ends = read_starts_and_ends(sites, land.reference, log, progress.part(0, SITES_SHARE))
     is_cut_off = sites.max_distance is not None
     pair_count = count_pairs(pairing, starts.ids, ends.ids if ends else [], is_cut_off)
     engine = new_engine(log, searches_a_pair * pair_count)
 
     keeps_catchments = pairing == Pairing.NEIGHBOURS and model.minimises_sum
     holds_several = searches_a_pair > 2 or keeps_catchments
-    raster = read_passable_land(land, model, log, progress.part(0, READING_SHARE), holds_several)
+    reading = progress.part(SITES_SHARE, READING_SHARE)
+    raster = read_passable_land(land, model, log, reading, holds_several)
     progress = progress.part(READING_SHARE, 1)
     start_sites = place_sites(starts, raster, sites.snap_distance, log, progress)
     end_sites = place_sites(ends, raster, sites.snap_distance, log, progress) if ends else []
@@ -144,8 +147,9 @@ def find_paths(
     if sites.max_distance is not None:
         _log_starts_without_partner(links, start_sites, sites.max_distance, log)
 
-    # With no ends, a start's best end is its best other start.
-    possible_ends = (end_sites or start_sites) if pairing == Pairing.BEST_END else []
+    possible_ends: list[Site] = []
+    if pairing == Pairing.BEST_END and not is_cut_off:  # or a far end could clear the true cause
+        possible_ends = end_sites or start_sites
     failures = _diagnosed_failures(links, possible_ends, raster, router, progress)
     unreached = _unreached(all_sites, links)
     _report_failures(links, failures, all_sites, unreached, pairing, log)
@@ -183,8 +187,10 @@ def read_starts_and_ends(
     sites: SiteSettings, reference: RasterLayer, log: Log, progress: Progress
 ) -> tuple[SiteFeatures, SiteFeatures | None]:
     """The features of both. Ends that the pairing would ignore are refused."""
-    starts = read_site_features(sites.starts, reference, log, progress)
-    ends = read_site_features(sites.ends, reference, log, progress) if sites.ends else None
+    starts = read_site_features(sites.starts, reference, log, progress.part(0, 0.5))
+    ends = None
+    if sites.ends:
+        ends = read_site_features(sites.ends, reference, log, progress.part(0.5, 1))
     if sites.pairing == Pairing.IN_ORDER:
         check_waypoints(starts)
     if ends is None or not sites.pairing.ignores_ends:

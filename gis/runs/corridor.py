@@ -27,6 +27,7 @@ from ..results.words import Words
 from ..routes.ambiguity_checks import Placing, as_read, check_surface, placed_cells
 from ..routes.routing import (
     READING_SHARE,
+    SITES_SHARE,
     Routing,
     SiteSettings,
     find_paths,
@@ -80,9 +81,9 @@ class CorridorRun:
         return Result(conclusion, self._layer_detail(), {"best_value": found.best})
 
     def _corridor_of_all(self, log: Log, progress: Progress) -> tuple[Raster, Corridor]:
-        start_features, end_features = self._read_both_ends(log, progress)
+        start_features, end_features = self._read_both_ends(log, progress.part(0, SITES_SHARE))
         engine = new_engine(log, searches=2)
-        reading = progress.part(0, READING_SHARE)
+        reading = progress.part(SITES_SHARE, READING_SHARE)
         raster = read_passable_land(self.land, self.model, log, reading, self.model.minimises_sum)
         searching = progress.part(READING_SHARE, 1)
         starts = usable_sites(start_features, raster, self.sites.snap_distance, log, progress)

@@ -34,7 +34,9 @@ class SensitivityRun:
 
     def perform(self, log: Log, progress: Progress) -> Result:
         if self.sites.max_distance is None:  # then the size is known before the raster is read
-            starts, ends = read_starts_and_ends(self.sites, self.land.reference, log, progress)
+            starts, ends = read_starts_and_ends(
+                self.sites, self.land.reference, log, progress.silent()
+            )
             end_ids = ends.ids if ends else []
             self._check_size(count_pairs(self.sites.pairing, starts.ids, end_ids), log)
         share = 1 / (self.trial_count + 1)

@@ -27,7 +27,7 @@ from ..read.terminals import usable_sites
 from ..results.summary import describe_coverage
 from ..results.words import Words
 from ..routes.ambiguity_checks import Placing, make_checked_surface, placed_cells
-from ..routes.routing import READING_SHARE, SiteSettings, new_engine
+from ..routes.routing import READING_SHARE, SITES_SHARE, SiteSettings, new_engine
 from ..write import styles
 from ..write.outputs import Output
 
@@ -137,8 +137,9 @@ def _land_and_starts(
     progress: Progress,
     holds_several: bool = False,
 ) -> tuple[Raster, list[Site]]:
-    features = read_site_features(sites.starts, land.reference, log, progress)
-    raster = read_passable_land(land, model, log, progress.part(0, READING_SHARE), holds_several)
+    features = read_site_features(sites.starts, land.reference, log, progress.part(0, SITES_SHARE))
+    reading = progress.part(SITES_SHARE, READING_SHARE)
+    raster = read_passable_land(land, model, log, reading, holds_several)
     return raster, usable_sites(features, raster, sites.snap_distance, log, progress)
 
 

@@ -129,9 +129,8 @@ def test_evaluated_paths_go_by_what_tells_them_apart(algorithm, options, names):
 def test_the_report_says_that_options_were_not_found(separation, is_short):
     given = {"SEPARATION": separation, **between((1, 0), (1, 19))}
     _, page = report("alternativepaths", raster(np.ones((3, 20))), **given)
-    assert (
-        "Only 1 of 3 paths were found from Start to End that keep 35 m apart" in page
-    ) == is_short
+    shortfall = "Only 1 of 3 paths were found from Start to End that keep 35 m apart"
+    assert (shortfall in page) == is_short
     assert ("were found" in page) == is_short
 
 

@@ -199,13 +199,11 @@ def test_a_strip_whose_edge_lies_on_a_cells_edge_does_not_touch_it():
     assert minimax_path(values, (1, 1), (1, 4), width=30.01, cell_size=30).max_value == 9
 
 
-def test_the_greatest_width_and_the_pinch_are_named():
+def test_a_width_that_fits_nowhere_is_named():
     values = np.ones((21, 41))
     values[:, 10] = values[:, 25] = np.nan
     values[8:13, 10] = values[3:6, 25] = 1
-    with pytest.raises(
-        UnreachableError, match=r"does is 90, and the pinch is at row 4, column 2[45]"
-    ):
+    with pytest.raises(UnreachableError, match=r"no strip 140 wide fits"):
         minisum_path(values, (10, 4), (10, 35), width=140, cell_size=30)
     assert minisum_path(values, (10, 4), (10, 35), width=90, cell_size=30).lies_on_values()
 
