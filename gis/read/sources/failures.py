@@ -12,36 +12,42 @@ from qgis.PyQt.QtCore import Qt
 from ....core import PathError
 from ...common.text import tr
 
+_LONGEST_REASON = 300  # in characters. A database may quote a whole query
+
 
 @contextmanager
-def heard_complaints(complaints: list[str], only_critical: bool = False) -> Iterator[None]:
-    """Adds the warnings that this thread logs meanwhile."""
-    levels = [Qgis.MessageLevel.Critical, *([] if only_critical else [Qgis.MessageLevel.Warning])]
+def collect_logged_problems(problems: list[str], only_critical: bool = False) -> Iterator[None]:
+    """Appends to `problems` the errors and warnings that this thread logs within the block."""
+    levels = [Qgis.MessageLevel.Critical]
+    if not only_critical:
+        levels.append(Qgis.MessageLevel.Warning)
     log = QgsApplication.messageLog()
     # QGIS 4 sends the first of these, and may keep the second without ever sending it.
     signal = getattr(log, "messageReceivedWithFormat", None) or log.messageReceived
-    thread = get_ident()
+    own_thread = get_ident()
 
-    def hear(message: str, _tag: str, level: Qgis.MessageLevel, *_format: object) -> None:
-        # A notice is what a function in the database chose to say.
-        if get_ident() == thread and level in levels and "NOTICE" not in message:
-            complaints.append(message)
+    def collect(message: str, _tag: str, level: Qgis.MessageLevel, *_format: object) -> None:
+        # A notice is no failure, but what a function in the database chose to say.
+        if get_ident() == own_thread and level in levels and "NOTICE" not in message:
+            problems.append(message)
 
-    signal.connect(hear, Qt.ConnectionType.DirectConnection)
+    # A direct connection calls `collect` at once, on the thread that logged the message.
+    signal.connect(collect, Qt.ConnectionType.DirectConnection)
     try:
         yield
     finally:
-        signal.disconnect(hear)
+        signal.disconnect(collect)
 
 
-def unreadable(name: str, reason: object) -> PathError:
-    said = " ".join(str(reason).split())[:300]
-    return PathError(
-        tr(
-            'The layer "{}" cannot be read to its end. If it is on a server, check the connection '
-            "and run again. If it is a file, it may be gone, truncated or damaged: copy or export "
-            "it again, and reload it.",
-            name,
-        )
-        + (" " + tr("The reason given: {}", said) if said else "")
+def unreadable_layer_error(layer_name: str, reason: object = "") -> PathError:
+    """The error for a layer that failed part of the way, with the provider's reason, if any."""
+    message = tr(
+        'The layer "{}" cannot be read to its end. If it is on a server, check the connection '
+        "and run again. If it is a file, it may be gone, truncated or damaged: copy or export "
+        "it again, and reload it.",
+        layer_name,
     )
+    short_reason = " ".join(str(reason).split())[:_LONGEST_REASON]
+    if short_reason:
+        message += " " + tr("The reason given: {}", short_reason)
+    return PathError(message)

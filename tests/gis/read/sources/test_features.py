@@ -23,7 +23,10 @@ def test_a_file_that_is_cut_short_after_it_was_loaded(name, part, is_gone):
     lines = [wkt("LineString", (0, 5), (1, 5))] * 3000
     walls = QgsVectorLayer(saved(layer(*lines, n=list(range(3000))), name), "walls")
     assert walls.featureCount() == 3000
-    os.remove(part) if is_gone else os.truncate(part, os.path.getsize(part) // 2)
+    if is_gone:
+        os.remove(part)
+    else:
+        os.truncate(part, os.path.getsize(part) // 2)
     assert '"walls" cannot be read to its end' in error(
         MINISUM, raster(), BARRIERS=walls, **between()
     )
@@ -51,8 +54,9 @@ def test_a_failure_is_heard_on_the_signal_of_qgis_4(monkeypatch):
         messageReceived = pyqtSignal(str, str, object)
         messageReceivedWithFormat = pyqtSignal(str, str, object, object)
 
-    log, complaints = Qgis4Log(), []
+    log = Qgis4Log()
+    problems = []
     monkeypatch.setattr(failures, "QgsApplication", SimpleNamespace(messageLog=lambda: log))
-    with failures.heard_complaints(complaints):
+    with failures.collect_logged_problems(problems):
         log.messageReceivedWithFormat.emit("lost", "PostGIS", Qgis.MessageLevel.Warning, None)
-    assert complaints == ["lost"]
+    assert problems == ["lost"]

@@ -1,0 +1,22 @@
+"""A range of a raster's values, as typed in a rule or in a layer's list of NoData."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.land.values import between
+
+
+class Span(NamedTuple):
+    """The values from `low` to `high`. An end that is infinite or NaN sets no bound."""
+
+    low: float
+    high: float
+    includes_low: bool = True
+    includes_high: bool = True
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        """Which of the values lie in the range, as a boolean array of the same shape."""
+        return between(values, self.low, self.high, (self.includes_low, self.includes_high))
