@@ -15,16 +15,19 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
 )
 from qgis.PyQt.QtGui import QColor
-from workbench import EXAMPLES, between, raster, run
+from workbench import EXAMPLES, between, error, raster, run
 
+from ordinal_paths.core import PathError
 from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
 from ordinal_paths.gis.read.sources.legend import class_names
 from ordinal_paths.gis.write import styles
 
 VALUES = np.array([[1, 2, 3, 4, 5]], np.uint8)
+RED = QColor("red")
 
 
 def layer_with(edit=lambda band: None):
+    """A layer of VALUES, whose band `edit` has changed."""
     path = raster(VALUES)
     dataset = gdal.Open(path, gdal.GA_Update)
     edit(dataset.GetRasterBand(1))
@@ -32,8 +35,11 @@ def layer_with(edit=lambda band: None):
     return QgsRasterLayer(path)
 
 
-def paletted(layer, labels):
-    classes = [QgsPalettedRasterRenderer.Class(n, QColor("red"), s) for n, s in labels.items()]
+def with_legend(layer, labels):
+    """Gives the layer a paletted legend, with a label for each of some values."""
+    classes = [
+        QgsPalettedRasterRenderer.Class(value, RED, label) for value, label in labels.items()
+    ]
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
     return layer
 
@@ -54,14 +60,16 @@ def test_the_sample_is_named_by_its_style_file(is_styled):
     ],
 )
 def test_a_name_is_what_a_label_says_besides_the_value(label, name):
-    assert class_names(paletted(layer_with(), {4: label}), 1).get(4) == name
+    assert class_names(with_legend(layer_with(), {4: label}), 1).get(4) == name
 
 
 def test_a_discrete_legend_names_every_whole_number_in_a_range():
-    layer, ramp, shader = layer_with(), QgsColorRampShader(), QgsRasterShader()
+    layer = layer_with()
+    ramp = QgsColorRampShader()
     ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
     labels = {2: "Easy", 3: "2 - 3", math.inf: "Hard"}
-    ramp.setColorRampItemList([ramp.ColorRampItem(n, QColor("red"), s) for n, s in labels.items()])
+    ramp.setColorRampItemList([ramp.ColorRampItem(end, RED, text) for end, text in labels.items()])
+    shader = QgsRasterShader()
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
     renderer.setClassificationMin(1)
@@ -76,7 +84,7 @@ def test_the_legend_wins_over_metadata_and_that_over_category_names():
         band.SetMetadataItem(CLASSES_ITEM, '[[2, "Wheat"], [3, "Heath"]]')
         band.SetCategoryNames(["", "Grass", "Crops", "Scrub"])
 
-    layer = paletted(layer_with(edit), {2: "2", 3: "Moor"})
+    layer = with_legend(layer_with(edit), {2: "2", 3: "Moor"})
     assert class_names(layer, 1) == {1: "Grass", 2: "Wheat", 3: "Moor"}
 
 
@@ -99,16 +107,36 @@ def test_an_attribute_table_names_its_values_or_else_its_rows(column, value):
     assert class_names(layer, 1) == {value: "Marsh"}
 
 
-def test_the_table_that_arcgis_keeps_beside_a_raster():
-    layer = layer_with()
+def write_esri_table(layer, name, encoding="UTF-8", column="Kind"):
+    """Names the value 3 in a .vat.dbf, and returns the .cpg file that declares its encoding."""
     source = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(f"{layer.source()}.vat.dbf")
-    table = source.CreateLayer("table", geom_type=ogr.wkbNone)
-    table.CreateFields([ogr.FieldDefn("VALUE", ogr.OFTInteger), ogr.FieldDefn("Kind")])
+    table = source.CreateLayer("table", geom_type=ogr.wkbNone, options=[f"ENCODING={encoding}"])
+    table.CreateFields([ogr.FieldDefn("VALUE", ogr.OFTInteger), ogr.FieldDefn(column)])
     row = ogr.Feature(table.GetLayerDefn())
-    row["VALUE"], row["Kind"] = 3, "Marsh"
+    row.SetField(0, 3)
+    row.SetField(1, name)
     table.CreateFeature(row)
-    del table, source
-    assert class_names(layer, 1) == {3: "Marsh"}
+    return Path(f"{layer.source()}.vat.cpg")
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "CP1250", "LDID/200"])
+def test_the_table_that_arcgis_keeps_beside_a_raster(encoding):
+    layer = layer_with()
+    write_esri_table(layer, "Łąka", encoding)
+    assert class_names(layer, 1) == {3: "Łąka"}
+
+
+@pytest.mark.parametrize("column", ["Kind", "Fläche"])
+def test_an_arcgis_table_of_an_unknown_code_page_is_refused_until_that_is_declared(column):
+    layer = layer_with()
+    code_page_file = write_esri_table(layer, "Forêt", "CP1252", column)
+    code_page_file.unlink()
+    with pytest.raises(PathError) as refusal:
+        class_names(layer, 1)
+    assert f'class 3 in "{Path(layer.source()).name}.vat.dbf" is not UTF-8' in str(refusal.value)
+    assert f'"{code_page_file.name}"' in str(refusal.value)
+    code_page_file.write_text("1252")
+    assert class_names(layer, 1) == {3: "Forêt"}
 
 
 def test_our_own_style_gives_its_names_back():
@@ -119,10 +147,49 @@ def test_our_own_style_gives_its_names_back():
     assert class_names(layer, 1) == {2: "Crops", 4: "Housing"}
 
 
-def test_a_name_that_is_not_utf8_is_not_guessed_at():
-    source = raster(np.ones((24, 30), np.uint8))
-    names = "<CategoryNames><Category/><Category>Forêt</Category></CategoryNames>"
+CATEGORIES = "<CategoryNames><Category/><Category>Forêt</Category></CategoryNames>"
+ATTRIBUTE_TABLE = (
+    "<GDALRasterAttributeTable>"
+    '<FieldDefn index="0"><Name>Value</Name><Type>0</Type><Usage>0</Usage></FieldDefn>'
+    '<FieldDefn index="1"><Name>Catégorie</Name><Type>2</Type><Usage>0</Usage></FieldDefn>'
+    '<Row index="0"><F>1</F><F>Forêt</F></Row>'
+    "</GDALRasterAttributeTable>"
+)
+# Of a palette and its categories, QGIS makes a legend with the letters that it could decode.
+PALETTE = "<ColorTable>" + '<Entry c1="0" c2="99" c3="0" c4="255"/>' * 2 + "</ColorTable>"
+every_sidecar = pytest.mark.parametrize(
+    "names", [CATEGORIES, ATTRIBUTE_TABLE, CATEGORIES + PALETTE], ids=["list", "table", "palette"]
+)
+
+
+def cover_with_sidecar(names, encoding):
+    source = raster(np.ones((24, 30), np.uint8), "cover.tif")
     sidecar = f'<PAMDataset><PAMRasterBand band="1">{names}</PAMRasterBand></PAMDataset>'
-    Path(f"{source}.aux.xml").write_bytes(sidecar.encode("latin-1"))
+    Path(f"{source}.aux.xml").write_bytes(sidecar.encode(encoding))
+    return source
+
+
+@every_sidecar
+def test_a_name_in_utf8_reaches_the_report(names):
+    source = cover_with_sidecar(names, "utf-8")
     report = run("comparepaths", source, REPORT="a.html", **between())["REPORT"]
-    assert "1 For\N{REPLACEMENT CHARACTER}t" in Path(report).read_text("utf-8")
+    assert "1 Forêt" in Path(report).read_text("utf-8")
+
+
+@every_sidecar
+def test_a_name_that_is_not_utf8_is_refused(names):
+    source = cover_with_sidecar(names, "latin-1")
+    for message in (
+        error("comparepaths", source, REPORT="a.html", **between()),
+        error("buildsurface", LAYERS=[source], TABLE=",Forêt,,1,,"),
+    ):
+        assert 'class 1 in "cover.tif" is not UTF-8' in message
+        assert '"cover.tif.aux.xml", save that as UTF-8' in message
+
+
+@every_sidecar
+def test_a_name_that_the_legend_replaces_need_not_be_utf8(names):
+    layer = QgsRasterLayer(cover_with_sidecar(names, "latin-1"))
+    assert class_names(with_legend(layer, {1: "Bois"}), 1) == {1: "Bois"}
+    with pytest.raises(PathError, match="not UTF-8"):
+        class_names(with_legend(layer, {1: "1", 2: "Bois"}), 1)
