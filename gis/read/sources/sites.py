@@ -1,9 +1,8 @@
-"""Points from a table with columns of coordinates."""
+"""Makes a layer of points from a table with two columns of coordinates."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from functools import partial
 from typing import Callable, NamedTuple
 
@@ -32,8 +31,10 @@ from .features import features_of
 from .readings import Row
 from .spreadsheets import NoHeaderError, Sheet, read_sheet
 
-_DEGREES = [
-    *((x, y) for x in ("lon", "longitude", "long", "lng") for y in ("lat", "latitude")),
+ColumnPair = tuple[str, str]  # the keys of the columns of x and y, or of longitude and latitude
+
+_LON_LAT_COLUMNS = [
+    *((lon, lat) for lon in ("lon", "longitude", "long", "lng") for lat in ("lat", "latitude")),
     ("decimallongitude", "decimallatitude"),
     ("lon_dd", "lat_dd"),
     ("longitud", "latitud"),
@@ -44,11 +45,14 @@ _DEGREES = [
     ("geografische_länge", "geografische_breite"),
     ("lengtegraad", "breedtegraad"),
 ]
-_ON_THE_MAP = [
-    *(
-        (form.format("x"), form.format("y"))
-        for form in ("{}", "point_{}", "{}coord", "{}_coord", "coord_{}", "{}_coordinate", "utm_{}")
-    ),
+_X_Y_COLUMNS = [
+    ("x", "y"),
+    ("point_x", "point_y"),
+    ("xcoord", "ycoord"),
+    ("x_coord", "y_coord"),
+    ("coord_x", "coord_y"),
+    ("x_coordinate", "y_coordinate"),
+    ("utm_x", "utm_y"),
     ("easting", "northing"),
     ("eastings", "northings"),
     ("east", "north"),
@@ -56,127 +60,172 @@ _ON_THE_MAP = [
     ("e", "n"),
     ("rechtswert", "hochwert"),
 ]
-# These can also be the length and the width of something.
-_OFTEN_DEGREES = [("länge", "breite"), ("laenge", "breite"), ("lengte", "breedte")]
-# Longitude and latitude come first, since they say which CRS they are in.
-_PAIRS = _DEGREES + _ON_THE_MAP + _OFTEN_DEGREES
+# These mean longitude and latitude, but also the length and the width of something.
+_LON_LAT_OR_SIZE_COLUMNS = [("länge", "breite"), ("laenge", "breite"), ("lengte", "breedte")]
+# In order of preference. Longitude and latitude come first, since they say which CRS they are in.
+_COLUMN_PAIRS = _LON_LAT_COLUMNS + _X_Y_COLUMNS + _LON_LAT_OR_SIZE_COLUMNS
+
 _WGS84 = "EPSG:4326"
-_ANGLE = re.compile(r"[°\N{MASCULINE ORDINAL INDICATOR}]|^[NSEW]\s*\d|\d\s*[NSEW]$")
+_LARGEST_LON_LAT = (180, 90)
+# A degree sign or what is typed for one, or a point of the compass before or after a number.
+_ANGLE_MARK = re.compile(r"[°\N{MASCULINE ORDINAL INDICATOR}]|^[NSEW]\s*\d|\d\s*[NSEW]$")
+# An integer that fits in 64 bits and has no leading zero, which an id such as 007 would lose.
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+# The international foot and the US survey foot differ by less than this share.
+_SAME_UNIT_TOLERANCE = 1e-5
 
 
 class NoCoordinatesError(PathError):
-    def __init__(self, name: str) -> None:
+    """A table has no pair of columns that are named like coordinates."""
+
+    def __init__(self, table_name: str) -> None:
         super().__init__(
             tr(
                 '"{}" has no geometry, and no columns of coordinates. Head two columns "lon" and '
                 '"lat", or "x" and "y" if they are in the raster\'s CRS.',
-                name,
+                table_name,
             )
         )
 
 
 class Sites(NamedTuple):
-    layer: QgsVectorLayer
-    note: str  # which CRS the coordinates are taken to be in
-    rows_left_out: list[int]  # for having no coordinates
+    """The points of a table, and what the log should say about them."""
+
+    layer: QgsVectorLayer  # in memory, with a field for each named column
+    note: str  # which columns were used, and which CRS they are taken to be in
+    rows_left_out: list[int]  # the numbers of the rows that have no coordinates
 
 
 def sites_in_file(address: str, frame: Georeference | None) -> Sites:
-    """The rows of a text file or workbook. Coordinates other than degrees are in the grid's CRS."""
+    """Reads the sites in a text file or a workbook.
+
+    Args:
+        address: A path, which may end in `|layername=` and the name of a sheet.
+        frame: The raster's grid, if there is one. Coordinates other than longitude and latitude
+            are taken to be in its CRS.
+
+    Raises:
+        NoCoordinatesError: No columns are named like coordinates.
+        PathError: The file, or a coordinate in it, cannot be read.
+    """
+    wanted = {column for pair in _COLUMN_PAIRS for column in pair}
     try:
-        sheet = read_sheet(address, {name for pair in _PAIRS for name in pair})
+        sheet = read_sheet(address, wanted)
     except NoHeaderError as error:
-        raise NoCoordinatesError(error.name) from None
-    return _sites(sheet, frame)
+        raise NoCoordinatesError(error.file_name) from None
+    return _sites_in_sheet(sheet, frame)
 
 
 def sites_in_table(source: QgsProcessingFeatureSource, frame: Georeference | None) -> Sites:
-    """The rows that QGIS shows of a layer without geometry, within any selection or filter."""
+    """`sites_in_file` for a layer without geometry, within any selection or filter."""
     rows = [
-        Row(row.id(), ["" if cell is None or cell == NULL else str(cell).strip() for cell in row])
-        for row in features_of(source, NO_PROGRESS)
+        Row(feature.id(), [_attribute_text(value) for value in feature])
+        for feature in features_of(source, NO_PROGRESS)
     ]
-    return _sites(Sheet(source.sourceName(), source.fields().names(), sorted(rows)), frame)
+    sheet = Sheet(source.sourceName(), source.fields().names(), sorted(rows))
+    return _sites_in_sheet(sheet, frame)
 
 
 def has_coordinates(source: QgsProcessingFeatureSource) -> bool:
-    return _pair_in(Sheet("", source.fields().names(), [])) is not None
+    """Whether two of a layer's fields are named like coordinates."""
+    header_only = Sheet("", source.fields().names(), rows=[])
+    return _find_coordinate_columns(header_only) is not None
 
 
-def _pair_in(sheet: Sheet) -> tuple[str, str] | None:
-    return next((pair for pair in _PAIRS if None not in map(sheet.find, pair)), None)
+def _attribute_text(value: object) -> str:
+    return "" if value is None or value == NULL else str(value).strip()
 
 
-def _sites(sheet: Sheet, frame: Georeference | None) -> Sites:
-    pair = _pair_in(sheet)
-    if pair is None:
+def _find_coordinate_columns(sheet: Sheet) -> ColumnPair | None:
+    for x_column, y_column in _COLUMN_PAIRS:
+        if sheet.find(x_column) is not None and sheet.find(y_column) is not None:
+            return x_column, y_column
+    return None
+
+
+def _sites_in_sheet(sheet: Sheet, frame: Georeference | None) -> Sites:
+    columns = _find_coordinate_columns(sheet)
+    if columns is None:
         raise NoCoordinatesError(sheet.name)
-    at_x, at_y = (sheet.find(column) or 0 for column in pair)
-    rows, blank = [], []
+    x_column, y_column = columns
+    rows = []
+    rows_left_out = []
     for row in sheet.rows:
-        if re.search(r"\d", row.cells[at_x] + row.cells[at_y]):
+        x_text = sheet.text(row, x_column)
+        if re.search(r"\d", x_text + sheet.text(row, y_column)):
             rows.append(row)
-        elif not _is_unit(row.cells[at_x]):  # as in a row of units under the header
-            blank.append(row.number)
-    points, in_degrees = _points(sheet, rows, pair, frame)
-    crs = frame.crs if frame else QgsCoordinateReferenceSystem()
-    note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be in the raster\'s CRS.')
-    if in_degrees:
-        note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be degrees in EPSG:4326.')
-        crs = QgsCoordinateReferenceSystem(_WGS84)
+        elif not _is_unit(x_text):  # a row of units under the header is no site that was lost
+            rows_left_out.append(row.number)
 
-    columns, attributes = QgsFields(), []
-    for at, name in enumerate(sheet.columns):
-        cells = [row.cells[at] for row in rows]
-        is_whole = all(map(re.compile(r"0|-?[1-9][0-9]{0,17}|").fullmatch, cells))
-        if name and columns.append((fields.whole if is_whole else fields.text)(name, "")):
-            attributes.append([(int(one) if is_whole else one) if one else None for one in cells])
-    layer = QgsMemoryProviderUtils.createMemoryLayer(sheet.name, columns, QgsWkbTypes.Type.Point)
-    layer.setCrs(crs)
-    features = []
-    for point, *values in zip(points.tolist(), *attributes):
-        features.append(feature := QgsFeature(columns))
-        feature.setAttributes(values)
-        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*point)))
-    layer.dataProvider().addFeatures(features)
-    return Sites(layer, note.format(sheet.name, *pair), blank)
+    points, is_wgs84 = _read_points(sheet, rows, columns, frame)
+    if is_wgs84:
+        crs = QgsCoordinateReferenceSystem(_WGS84)
+        note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be degrees in EPSG:4326.')
+    else:
+        crs = frame.crs if frame else QgsCoordinateReferenceSystem()
+        note = tr('The columns "{1}" and "{2}" of "{0}" are taken to be in the raster\'s CRS.')
+    layer = _point_layer(sheet, rows, points, crs)
+    return Sites(layer, note.format(sheet.name, x_column, y_column), rows_left_out)
 
 
 def _is_unit(text: str) -> bool:
     return bool(metres_in(text) or re.search("(?i)deg|°", text))
 
 
-def _points(
-    sheet: Sheet, rows: list[Row], pair: tuple[str, str], frame: Georeference | None
+def _read_points(
+    sheet: Sheet, rows: list[Row], columns: ColumnPair, frame: Georeference | None
 ) -> tuple[np.ndarray, bool]:
-    """The (x, y) of each row, and whether they are degrees of WGS 84."""
+    """Reads the coordinates of some rows, and decides which CRS they are in.
 
-    def read(parsers: Sequence[Callable[[str], float]]) -> np.ndarray:
-        return np.transpose([_column(sheet, rows, *one) for one in zip(pair, parsers)])
+    Returns:
+        The (x, y) of each row, as floats of shape (rows, 2), and whether they are degrees of
+        WGS 84. If not, they are in the CRS and the unit of `frame`.
+    """
+    if columns not in _X_Y_COLUMNS:
+        return _read_angles(sheet, rows, columns), True
+    if frame and frame.turn:  # the raster is in degrees, perhaps of another datum
+        return _read_angles(sheet, rows, columns), False
+    if _is_marked_as_degrees(sheet, rows, columns[0]):
+        return _read_angles(sheet, rows, columns), True
 
-    angles = [partial(parse_degrees, positive=one, negative=other) for one, other in ("EW", "NS")]
-    is_angular = sheet.unit(pair[0]).startswith(("deg", "°")) or any(
-        _ANGLE.search(sheet.text(row, pair[0])) for row in rows[:1]
-    )
-    if pair not in _ON_THE_MAP or is_angular:
-        return read(angles), pair not in _ON_THE_MAP or not (frame and frame.turn)
-    if frame is None or frame.turn:
-        return read(angles if frame else [sheet.number] * 2), False
-    if units := [one for column in pair if (one := metres_in(sheet.unit(column)))]:
-        # The two kinds of foot are both written "ft", and the raster's is the one that is meant.
-        factor = units[0] / frame.metres_per_unit
-        return read([sheet.number] * 2) * (1 if abs(factor - 1) < 1e-5 else factor), False
-    points = read([sheet.number] * 2)
-    return points, _are_degrees(points, frame)
+    points = np.transpose([_read_column(sheet, rows, column, sheet.number) for column in columns])
+    if frame is None:
+        return points, False
+    x_column, y_column = columns
+    metres_per_unit = metres_in(sheet.unit(x_column)) or metres_in(sheet.unit(y_column))
+    if not metres_per_unit:
+        return points, _fit_only_as_degrees(points, frame)
+    factor = metres_per_unit / frame.metres_per_unit
+    # The two kinds of foot are both written "ft", and the raster's is the one that is meant.
+    if abs(factor - 1) < _SAME_UNIT_TOLERANCE:
+        return points, False
+    return points * factor, False
 
 
-def _column(
+def _is_marked_as_degrees(sheet: Sheet, rows: list[Row], column: str) -> bool:
+    """Whether the header of a column, or its first cell, shows that it holds angles."""
+    if sheet.unit(column).startswith(("deg", "°")):
+        return True
+    return bool(rows and _ANGLE_MARK.search(sheet.text(rows[0], column)))
+
+
+def _read_angles(sheet: Sheet, rows: list[Row], columns: ColumnPair) -> np.ndarray:
+    """The (longitude, latitude) of each row in decimal degrees, of shape (rows, 2)."""
+    lon_column, lat_column = columns
+    lons = _read_column(sheet, rows, lon_column, partial(parse_degrees, positive="E", negative="W"))
+    lats = _read_column(sheet, rows, lat_column, partial(parse_degrees, positive="N", negative="S"))
+    return np.transpose([lons, lats])
+
+
+def _read_column(
     sheet: Sheet, rows: list[Row], column: str, parse: Callable[[str], float]
 ) -> list[float]:
+    """Parses one cell of each row. An error says which cell it is about."""
     numbers = []
     for row in rows:
+        text = sheet.text(row, column)
         try:
-            if not (text := sheet.text(row, column)):
+            if not text:
                 raise InputError("it is empty. Fill it in, or delete the row.")
             numbers.append(parse(text))
         except PathError as error:
@@ -186,12 +235,57 @@ def _column(
     return numbers
 
 
-def _are_degrees(points: np.ndarray, frame: Georeference) -> bool:
-    """Whether points that all miss the grid would meet it as longitudes and latitudes."""
-
-    def meet(bounds: np.ndarray) -> bool:
-        return bool(((bounds[0] <= points) & (points <= bounds[1])).all(axis=1).any())
-
-    if not frame.crs.isValid() or (abs(points) > (180, 90)).any() or meet(frame.bounds):
+def _fit_only_as_degrees(points: np.ndarray, frame: Georeference) -> bool:
+    """Whether points all miss the raster, and some would meet it as longitudes and latitudes."""
+    if not frame.crs.isValid() or (abs(points) > _LARGEST_LON_LAT).any():
         return False
-    return meet(frame.bounds_in_degrees())
+    return not _any_within(points, frame.bounds) and _any_within(points, frame.bounds_in_degrees())
+
+
+def _any_within(points: np.ndarray, bounds: np.ndarray) -> bool:
+    """Whether some (x, y) lies in a box, which is given by its lowest and its highest corner."""
+    is_within = ((bounds[0] <= points) & (points <= bounds[1])).all(axis=1)
+    return bool(is_within.any())
+
+
+def _point_layer(
+    sheet: Sheet, rows: list[Row], points: np.ndarray, crs: QgsCoordinateReferenceSystem
+) -> QgsVectorLayer:
+    """A memory layer with a feature for each row, at the (x, y) in the same row of `points`."""
+    layer_fields, value_columns = _attribute_columns(sheet, rows)
+    layer = QgsMemoryProviderUtils.createMemoryLayer(
+        sheet.name, layer_fields, QgsWkbTypes.Type.Point
+    )
+    layer.setCrs(crs)
+    features = []
+    for (x, y), *attributes in zip(points.tolist(), *value_columns):
+        feature = QgsFeature(layer_fields)
+        feature.setAttributes(attributes)
+        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
+        features.append(feature)
+    layer.dataProvider().addFeatures(features)
+    return layer
+
+
+def _attribute_columns(sheet: Sheet, rows: list[Row]) -> tuple[QgsFields, list[list[object]]]:
+    """A field for each named column, and for each field its value in every row.
+
+    A column of plain integers gives integers, and any other gives text. An empty cell is None.
+    """
+    layer_fields = QgsFields()
+    value_columns: list[list[object]] = []
+    for position, name in enumerate(sheet.columns):
+        if not name:
+            continue
+        cells = [row.cells[position] for row in rows]
+        values: list[object]
+        if all(_PLAIN_INTEGER.fullmatch(cell) for cell in cells if cell):
+            field = fields.whole(name, "")
+            values = [int(cell) if cell else None for cell in cells]
+        else:
+            field = fields.text(name, "")
+            values = [cell or None for cell in cells]
+        is_new_name = layer_fields.append(field)
+        if is_new_name:
+            value_columns.append(values)
+    return layer_fields, value_columns

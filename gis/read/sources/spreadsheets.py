@@ -1,4 +1,9 @@
-"""Reads a table from a CSV file or a workbook, as spreadsheets really save them."""
+"""Reads a table from a CSV file or a workbook, as spreadsheets really save them.
+
+A file can be read in several ways: text at each separator, and a workbook sheet by sheet. The
+caller says which columns it wants, and the row that names most of them is the header. That one
+choice settles the separator or the sheet, and passes over any title.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +11,7 @@ import csv
 import os
 import re
 import unicodedata
+import zlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,23 +23,30 @@ from ...common.gdal_calls import GdalError
 from ...common.numbers import decimal_mark_of, parse_number
 from ...common.text import InputError, tr
 from ...common.unit_names import metres_in
-from .delimited import SEPARATORS, lines_of, split
+from .delimited import SEPARATORS, decode_lines, split_lines
 from .readings import Merge, Reading, Row
-from .workbooks import sheets
+from .workbooks import is_workbook, read_workbook
 
 SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
-_ROWS_ABOVE_HEADER, _ROWS_TRIED = 50, 1000
-_ONE_DIGIT = str.maketrans("23456789", "1" * 8)
+_HEADER_SEARCH_ROWS = 50  # the header is among the first so many rows that hold anything
+_SEPARATOR_TRIAL_ROWS = 1000  # how many rows of text are cut at each separator to choose one
+# A name and its last word, which may be a unit, as in "buffer_m" or "buffer_in_feet".
+_NAME_AND_LAST_WORD = re.compile(r"(.+?)_(?:in_)?([^_]+)")
+_NONZERO_DIGITS_TO_ONE = str.maketrans("23456789", "11111111")
+# Points that part thousands in a way that no stored number does: 1.234,5 or 1.234.567 or 1.200.
+_THOUSANDS_POINTS = re.compile(r"-?[1-9]\d{0,2}(?:(?:\.\d{3})+,\d*|(?:\.\d{3}){2,}|\.\d\d0)")
 
 
 class NoHeaderError(PathError):
-    def __init__(self, name: str, wanted: Collection[str]) -> None:
-        self.name = name
+    """No row of a file names any of the wanted columns."""
+
+    def __init__(self, file_name: str, wanted: Collection[str]) -> None:
+        self.file_name = file_name
         super().__init__(
             tr(
                 '"{}" has no header row with any of these column names: {}. Add one.',
-                name,
+                file_name,
                 ", ".join(wanted),
             )
         )
@@ -41,138 +54,241 @@ class NoHeaderError(PathError):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows below the header, without the empty ones."""
+    """A table of text. Its methods take a column by its `column_key`.
 
-    name: str  # of the file
-    columns: list[str]  # as typed
-    rows: list[Row]  # each with a cell for every column
+    Attributes:
+        name: What messages call it, such as the name of its file.
+        columns: The cells of its header, as they were typed.
+        rows: The rows below the header, without the empty ones. Each has a cell for every column.
+        decimal_mark: The mark that is decimal in a number such as 1.234 or 1,234. It is empty if
+            the table leaves that in doubt, and such a number is then refused.
+    """
+
+    name: str
+    columns: list[str]
+    rows: list[Row]
     decimal_mark: str = "."
 
     def find(self, column: str) -> int | None:
-        """The position of the first column with this lower-case name."""
+        """The position of the first column with this key, or None."""
         return self._positions.get(column)
 
     def unit(self, column: str) -> str:
-        """What the header of a column says besides its name."""
+        """What the header of a column says besides its name, such as "ft" in "Buffer (ft)"."""
         position = self.find(column)
-        return "" if position is None else _name_and_unit(self.columns[position])[1]
+        if position is None:
+            return ""
+        _, unit = _split_header(self.columns[position])
+        return unit
 
     def text(self, row: Row, column: str) -> str:
-        """A cell by its column's lower-case name; empty if there is no such column."""
+        """The cell of a row in a column. Empty if there is no such column."""
         position = self.find(column)
         return "" if position is None else row.cells[position]
 
     def number(self, text: str) -> float:
-        """`parse_number`, with the decimal mark that this file uses."""
+        """`parse_number`, with the decimal mark that this table uses."""
         return parse_number(text, self.decimal_mark)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {column_key(name): at for at, name in reversed(list(enumerate(self.columns)))}
+        positions: dict[str, int] = {}
+        for position, header in enumerate(self.columns):
+            positions.setdefault(column_key(header), position)
+        return positions
 
 
 def read_sheet(address: str, wanted: Collection[str]) -> Sheet:
-    """The table under the row that has the most of the wanted column names, in any letter case.
+    """Reads the table under the row that names most of the wanted columns.
 
-    The address is a path, which may end in `|layername=` and the name of a sheet.
+    Args:
+        address: A path, which may end in `|layername=` and the name of a sheet.
+        wanted: The keys of the columns that the caller can use, as `column_key` gives them.
+
+    Raises:
+        NoHeaderError: No row names any of them.
+        PathError: The file cannot be read, or might be misread.
     """
-    path, *options = [address] if os.path.isfile(address) else address.split("|")
-    only = dict(one.partition("=")[::2] for one in options).get("layername", "")
-    name = Path(path).name
-    try:
-        data = Path(path).read_bytes()
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            reading, at = _best_header(name, sheets(path, only), wanted)
-        else:
-            lines = lines_of(data)
-            samples = [split(lines, separator, _ROWS_TRIED) for separator in SEPARATORS]
-            reading, at = _best_header(name, samples, wanted)
-            reading = split(lines, reading.separator)
-    except UnicodeError:
-        raise InputError(
-            '"{}" is not Unicode text, so its letters could be misread: save it as CSV UTF-8, or '
-            "as xlsx.",
-            name,
-        ) from None
-    except (OSError, GdalError, csv.Error, BadZipFile, KeyError) as error:
-        raise InputError(
-            '"{}" cannot be read. Save it again as CSV or xlsx. The reason given: {}',
-            name,
-            getattr(error, "strerror", error),
-        ) from None
-    if reading.stray_quote:
+    path, sheet_name = _split_address(address)
+    file_name = Path(path).name
+    reading, header_index = _read_file(path, sheet_name, wanted)
+    if reading.stray_quote_row:
         raise InputError(
             'Row {} of "{}" has a quote (") that is not closed in its cell, and so takes in '
             "the rows below. Remove the quote, or write out what it stands for.",
-            reading.stray_quote,
-            name,
+            reading.stray_quote_row,
+            file_name,
         )
 
-    header, *rows = reading.rows[at:]
-    rows = [_fitted(name, row, len(header.cells), reading.separator) for row in rows]
-    _spread(reading.merges, rows)
-    numeric = [at for at, cell in enumerate(header.cells) if column_key(cell) in wanted]
-    cells = {row.cells[at] for row in rows for at in numeric}
-    return Sheet(name, header.cells, rows, _decimal_mark(cells, reading.separator))
+    header = _complete_header(reading.rows, header_index)
+    wanted_positions = [
+        position for position, cell in enumerate(header.cells) if column_key(cell) in wanted
+    ]
+    _check_no_cell_is_misread(file_name, reading, header.number, wanted_positions)
+    rows = [
+        _fit_to_header(file_name, row, len(header.cells), reading.separator)
+        for row in reading.rows[header_index + 1 :]
+    ]
+    _fill_merged_cells(rows, reading.merges)
+    wanted_cells = {row.cells[position] for row in rows for position in wanted_positions}
+    return Sheet(file_name, header.cells, rows, _decimal_mark(wanted_cells, reading.separator))
 
 
 def column_key(name: str) -> str:
     """A column's name in lower case with underscores, without a unit or a remark in brackets."""
-    return _name_and_unit(name)[0]
+    key, _ = _split_header(name)
+    return key
 
 
-def _name_and_unit(header: str) -> tuple[str, str]:
+def _split_header(header: str) -> tuple[str, str]:
+    """A column's key, and its unit or remark: ("buffer", "ft") for "Buffer (ft)" or "buffer_ft"."""
     name, *remarks = re.split(r"[(\[]", unicodedata.normalize("NFKC", header).lower())
-    key = re.sub(r"[\s-]+", "_", name.strip(" #"))
-    if (found := re.fullmatch(r"(.+?)_(?:in_)?([^_]+)", key)) and metres_in(found[2]):
-        return found[1], found[2]
+    key = re.sub(r"[\s-]+", "_", name.strip().strip(" #"))
+    words = _NAME_AND_LAST_WORD.fullmatch(key)
+    if words and metres_in(words[2]):
+        return words[1], words[2]
     return key, " ".join(remarks).strip(" )]")
 
 
-def _best_header(
-    name: str, readings: list[Reading], wanted: Collection[str]
+def _split_address(address: str) -> tuple[str, str]:
+    """The path in an address, and the name of the sheet that it asks for, if any."""
+    if os.path.isfile(address):  # whose name may hold a bar
+        return address, ""
+    path, *options = address.split("|")
+    sheet_name = ""
+    for option in options:
+        key, _, value = option.partition("=")
+        if key == "layername":
+            sheet_name = value
+    return path, sheet_name
+
+
+def _read_file(path: str, sheet_name: str, wanted: Collection[str]) -> tuple[Reading, int]:
+    """The reading of a file with the best header, and the index of that header in its rows."""
+    file_name = Path(path).name
+    try:
+        data = Path(path).read_bytes()
+        if is_workbook(data):
+            return _find_header(file_name, read_workbook(path, sheet_name), wanted)
+        lines = decode_lines(data)
+        trials = [split_lines(lines, separator, _SEPARATOR_TRIAL_ROWS) for separator in SEPARATORS]
+        best_trial, header_index = _find_header(file_name, trials, wanted)
+        return split_lines(lines, best_trial.separator), header_index
+    except UnicodeError:
+        raise InputError(
+            '"{}" is not Unicode text, so its letters could be misread: save it as CSV UTF-8, or '
+            "as xlsx.",
+            file_name,
+        ) from None
+    except (OSError, GdalError, csv.Error, BadZipFile, zlib.error, KeyError) as error:
+        raise InputError(
+            '"{}" cannot be read. Save it again as CSV or xlsx. The reason given: {}',
+            file_name,
+            getattr(error, "strerror", error),
+        ) from None
+
+
+def _find_header(
+    file_name: str, readings: list[Reading], wanted: Collection[str]
 ) -> tuple[Reading, int]:
-    def fit(option: tuple[Reading, int]) -> tuple[int, bool]:
-        rows, header = option[0].rows, option[0].rows[option[1]].cells
-        matches = len({column_key(cell) for cell in header} & set(wanted))
-        return matches, bool(matches) and all(len(row.cells) <= len(header) for row in rows)
+    """The reading and the index of the row that names most of the wanted columns.
 
-    options = [(one, at) for one in readings for at in range(len(one.rows))[:_ROWS_ABOVE_HEADER]]
-    if not options:
-        raise InputError('"{}" is empty. Choose a file that holds a table.', name)
-    if not fit(best := max(options, key=fit))[0]:
-        raise NoHeaderError(name, wanted)
-    return best
+    Among equals, a header that no row outgrows is better, and after that the first wins.
+    """
+    if not any(reading.rows for reading in readings):
+        raise InputError('"{}" is empty. Choose a file that holds a table.', file_name)
+    best_header = None
+    best_score = (0, False)
+    for reading in readings:
+        widest = max((len(row.cells) for row in reading.rows), default=0)
+        for index, row in enumerate(reading.rows[:_HEADER_SEARCH_ROWS]):
+            match_count = len({column_key(cell) for cell in row.cells}.intersection(wanted))
+            score = (match_count, len(row.cells) == widest)
+            if match_count and score > best_score:
+                best_header = (reading, index)
+                best_score = score
+    if best_header is None:
+        raise NoHeaderError(file_name, wanted)
+    return best_header
 
 
-def _spread(merges: Sequence[Merge], rows: list[Row]) -> None:
-    """A merged cell counts for every row that it spans."""
-    by_number = {row.number: row.cells for row in rows}
-    for top, bottom, column in merges:
-        for text in by_number.get(top, [])[column : column + 1]:
-            for number in by_number.keys() & range(top, min(bottom, rows[-1].number) + 1):
-                by_number[number][column] = text
+def _complete_header(rows: list[Row], header_index: int) -> Row:
+    """The header, in which a filled column without a name takes that in the row just above.
+
+    In a header of two rows, the name of a column that belongs to no group is merged over both, and
+    is stored in the upper one.
+    """
+    header = rows[header_index]
+    if header_index == 0 or rows[header_index - 1].number != header.number - 1:
+        return header
+    upper_cells = rows[header_index - 1].cells
+    body = rows[header_index + 1 :]
+    names = list(header.cells)
+    for position, (name, upper_name) in enumerate(zip(header.cells, upper_cells)):
+        if not name and any(position < len(row.cells) and row.cells[position] for row in body):
+            names[position] = upper_name
+    return Row(header.number, names)
 
 
-def _fitted(name: str, row: Row, width: int, separator: str) -> Row:
-    if any(row.cells[width:]):
+def _check_no_cell_is_misread(
+    file_name: str, reading: Reading, header_number: int, positions: Collection[int]
+) -> None:
+    """Refuses a misread cell below the header, if it is in a column at one of these positions."""
+    for cell in reading.misread_cells:
+        if cell.row > header_number and cell.column in positions:
+            raise InputError(
+                'Cell {} of "{}" cannot be used. {}', cell.address, file_name, cell.problem
+            )
+
+
+def _fit_to_header(file_name: str, row: Row, column_count: int, separator: str) -> Row:
+    """A copy of a row with one cell for each column. Only empty cells may be cut off."""
+    if any(row.cells[column_count:]):
         raise InputError(
             'Row {} of "{}" has more cells than the header. Put quotes round any cell that '
             'holds a "{}", such as a number with a decimal comma.',
             row.number,
-            name,
+            file_name,
             separator,
         )
-    return Row(row.number, (row.cells + [""] * width)[:width])
+    padding = [""] * (column_count - len(row.cells))
+    return Row(row.number, row.cells[:column_count] + padding)
+
+
+def _fill_merged_cells(rows: list[Row], merges: Sequence[Merge]) -> None:
+    """Copies the text of each merged cell, in place, into every row that it spans."""
+    cells_by_row = {row.number: row.cells for row in rows}
+    for merge in merges:
+        first_cells = cells_by_row.get(merge.first_row, [])
+        if merge.column >= len(first_cells):
+            continue  # it starts outside the table
+        last_row = min(merge.last_row, rows[-1].number)
+        for number in range(merge.first_row + 1, last_row + 1):
+            if number in cells_by_row:
+                cells_by_row[number][merge.column] = first_cells[merge.column]
 
 
 def _decimal_mark(cells: set[str], separator: str) -> str:
-    """A workbook's numbers come with points. Semicolons are there to leave the comma free."""
-    # In a long table, numbers come in very few forms.
-    forms = set("\n".join(cells).translate(_ONE_DIGIT).split("\n"))
-    shown = {decimal_mark_of(form) for form in forms} - {""}
-    if not shown and separator == ";" and any("," in cell for cell in cells):
-        return ","
-    if separator and len(shown) == 2:  # then 1.200 may be meant either way
+    """The `Sheet.decimal_mark` of a table, from the cells that may hold its numbers.
+
+    Args:
+        cells: The distinct texts in the wanted columns.
+        separator: The character between cells. Empty for a workbook.
+    """
+    # With their digits made alike, the numbers of even a long table come in very few forms.
+    forms = set("\n".join(cells).translate(_NONZERO_DIGITS_TO_ONE).split("\n"))
+    marks = {decimal_mark_of(form) for form in forms} - {""}
+    if not separator:
+        # A workbook's stored numbers come with points, whatever it shows. But where numbers are
+        # typed as text with decimal commas, a point may part thousands.
+        if "," in marks and any(_THOUSANDS_POINTS.fullmatch(form) for form in forms):
+            return ""
+        return "."
+    if len(marks) == 2:
         return ""
-    return "," if separator and shown == {","} else "."
+    if marks:
+        return marks.pop()
+    # Semicolons are there to leave the comma free for decimals.
+    if separator == ";" and any("," in cell for cell in cells):
+        return ","
+    return "."

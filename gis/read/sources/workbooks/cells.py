@@ -1,132 +1,119 @@
-"""The sheets of an xlsx, ods or xls file, as their author sees them.
-
-GDAL gives the cells. It does not say which sheets are hidden or which cells are merged.
-"""
+"""Reads the cells of a workbook with GDAL, as text, and adds the layout of each sheet."""
 
 from __future__ import annotations
 
-import posixpath
-import re
+import uuid
 import zipfile
 from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import contextmanager
 
-from osgeo import gdal
-from qgis.PyQt.QtCore import QXmlStreamReader
+from osgeo import gdal, ogr
 
-from ...common import gdal_calls
-from ...common.text import InputError, composed
-from .readings import Merge, Reading, Row, filled
+from ....common import gdal_calls
+from ....common.text import InputError, composed
+from ..readings import Reading, Row, non_empty_rows
+from . import ods, xlsx
+from .layout import Layout
 
+_ZIP_SIGNATURE = b"PK\x03\x04"  # of xlsx and ods
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # of xls, and of an xlsx file with a password
 _DRIVERS = ["XLSX", "ODS", "XLS"]
 # Left to itself, GDAL takes the first row for the header, and a column's type from its cells.
-_AS_TEXT = {
-    f"OGR_{driver}_{option}": value
-    for driver in _DRIVERS
-    for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
+_READ_AS_TEXT = {
+    **{f"OGR_{driver}_HEADERS": "DISABLE" for driver in _DRIVERS},
+    **{f"OGR_{driver}_FIELD_TYPES": "STRING" for driver in _DRIVERS},
 }
-_MERGED = re.compile(rb"mergeCell\s[^>]*?ref=.([A-Z]+)(\d+):[A-Z]+(\d+)")
+_ESCAPED_CARRIAGE_RETURN = "_x000D_"  # as Excel stores it, and GDAL leaves it
 
 
-class _Layout(NamedTuple):
-    is_hidden: bool
-    merges: list[Merge]
+def is_workbook(data: bytes) -> bool:
+    """Whether a file begins as a workbook does, whatever its extension."""
+    return data.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
 
 
-def sheets(path: str, only: str) -> list[Reading]:
-    """The sheet of that name, or else all that are not hidden."""
-    found, layouts = _cells(path), _layouts(path)
-    layouts = {name: layouts.get(name, _Layout(False, [])) for name in found}
-    names = [name for name in found if not layouts[name].is_hidden]
-    if only:
-        names = [name for name in found if composed(name).lower() == composed(only).lower()]
-        if not names:
-            raise InputError(
-                'The workbook has no sheet "{}" that holds anything. Choose one of: {}.',
-                only,
-                ", ".join(found),
-            )
-    return [Reading(found[name], merges=layouts[name].merges) for name in names]
+def read_workbook(path: str, sheet_name: str = "") -> list[Reading]:
+    """Reads the sheet of that name, in any letter case, or else all that are not hidden.
 
-
-def _cells(path: str) -> dict[str, list[Row]]:
-    # GDAL 3.2 can only set an option for all threads.
-    scope = "ThreadLocal" if hasattr(gdal, "SetThreadLocalConfigOption") else ""
-    get_option, set_option = (
-        getattr(gdal, f"{verb}{scope}ConfigOption") for verb in ("Get", "Set")
-    )
-    before = {key: get_option(key, None) for key in _AS_TEXT}
-    try:
-        for key, value in _AS_TEXT.items():
-            set_option(key, value)
-        workbook = gdal_calls.call(
-            gdal.OpenEx, path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, _DRIVERS
+    Raises:
+        PathError: There is no sheet of that name.
+        GdalError, BadZipFile, zlib.error, KeyError: The file is damaged, or is no workbook.
+    """
+    rows_by_sheet, layouts = _read_rows_and_layouts(path)
+    readings = []
+    for name, rows in rows_by_sheet.items():
+        layout = layouts.get(name, Layout())
+        if sheet_name:
+            is_wanted = composed(name).lower() == composed(sheet_name).lower()
+        else:
+            is_wanted = not layout.is_hidden
+        if is_wanted:
+            readings.append(Reading(rows, merges=layout.merges, misread_cells=layout.misread_cells))
+    if sheet_name and not readings:
+        raise InputError(
+            'The workbook has no sheet "{}" that holds anything. Choose one of: {}.',
+            sheet_name,
+            ", ".join(rows_by_sheet),
         )
-        found = {}
-        for sheet in map(workbook.GetLayer, range(workbook.GetLayerCount())):
-            columns = range(sheet.GetLayerDefn().GetFieldCount())
-            records = ((row.GetFID(), list(map(row.GetFieldAsString, columns))) for row in sheet)
-            found[sheet.GetName()] = list(filled(records))
-        return found
-    finally:
-        for key, earlier in before.items():
-            set_option(key, earlier)
+    return readings
 
 
-def _layouts(path: str) -> dict[str, _Layout]:
+def _read_rows_and_layouts(path: str) -> tuple[dict[str, list[Row]], dict[str, Layout]]:
+    """The rows and the layouts of the sheets, both by name. The old xls format has no layouts."""
     if not zipfile.is_zipfile(path):
-        return {}
+        return _read_rows(path), {}
     with zipfile.ZipFile(path) as archive:
-        if "content.xml" in archive.namelist():
-            return _ods_layouts(archive.read("content.xml"))
-        return dict(_xlsx_layouts(archive))
+        if ods.CONTENT_PART not in archive.namelist():
+            return _read_rows(path), xlsx.read_layouts(archive)
+        content = ods.simplify_content(archive.read(ods.CONTENT_PART))
+
+    # GDAL opens the XML of an ods file by itself too.
+    content_path = f"/vsimem/{uuid.uuid4().hex}/{ods.CONTENT_PART}"
+    gdal.FileFromMemBuffer(content_path, content)
+    try:
+        return _read_rows(f"ODS:{content_path}"), ods.read_layouts(content)
+    finally:
+        gdal.Unlink(content_path)
 
 
-def _xlsx_layouts(archive: zipfile.ZipFile) -> Iterator[tuple[str, _Layout]]:
-    links = _elements(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for _, link in links}
-    for kind, sheet in _elements(archive.read("xl/workbook.xml")):
-        if kind == "sheet":
-            part = posixpath.normpath(posixpath.join("/xl", targets[sheet["id"]]))[1:]
-            spans = _MERGED.findall(archive.read(part)) if part in archive.namelist() else []
-            merges = [Merge(int(top), int(end), _column(letters)) for letters, top, end in spans]
-            yield sheet["name"], _Layout(sheet.get("state", "visible") != "visible", merges)
+def _read_rows(source: str) -> dict[str, list[Row]]:
+    """The rows that hold anything, by the name of their sheet, in the workbook's order."""
+    with _gdal_options(_READ_AS_TEXT):
+        flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
+        workbook = gdal_calls.call(gdal.OpenEx, source, flags, _DRIVERS)
+        # GDAL parses a sheet only when it is read, and may fail then too.
+        return gdal_calls.call(_rows_by_sheet, workbook)
 
 
-def _column(letters: bytes) -> int:
-    """A is 0, and AA is 26."""
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
+def _rows_by_sheet(workbook: gdal.Dataset) -> dict[str, list[Row]]:
+    rows_by_sheet = {}
+    for index in range(workbook.GetLayerCount()):
+        sheet = workbook.GetLayer(index)
+        rows_by_sheet[sheet.GetName()] = list(non_empty_rows(_numbered_records(sheet)))
+    return rows_by_sheet
 
 
-def _ods_layouts(content: bytes) -> dict[str, _Layout]:
-    layouts: dict[str, _Layout] = {}
-    if b"rows-spanned" not in content and b'display="false"' not in content:
-        return layouts
-    hidden, style, merges, row, next_row, column = set(), "", list[Merge](), 0, 1, 0
-    for kind, given in _elements(content):
-        if kind == "style":
-            style = given.get("name", "")
-        elif kind == "table-properties" and given.get("display") == "false":
-            hidden.add(style)
-        elif kind == "table":
-            merges, next_row = [], 1
-            layouts[given.get("name", "")] = _Layout(given.get("style-name") in hidden, merges)
-        elif kind == "table-row":
-            row, column = next_row, 0
-            next_row += int(given.get("number-rows-repeated", 1))
-        elif kind in ("table-cell", "covered-table-cell"):
-            if (height := int(given.get("number-rows-spanned", 1))) > 1:
-                merges.append(Merge(row, row + height - 1, column))
-            column += int(given.get("number-columns-repeated", 1))
-    return layouts
+def _numbered_records(sheet: ogr.Layer) -> Iterator[tuple[int, list[str]]]:
+    """Yields the number and the cells of each row. GDAL's feature id is that number."""
+    columns = range(sheet.GetLayerDefn().GetFieldCount())
+    for feature in sheet:
+        cells = map(feature.GetFieldAsString, columns)
+        yield feature.GetFID(), [cell.replace(_ESCAPED_CARRIAGE_RETURN, "") for cell in cells]
 
 
-def _elements(xml: bytes) -> Iterator[tuple[str, dict[str, str]]]:
-    """The name and the attributes of each, without their namespaces."""
-    reader = QXmlStreamReader(xml)
-    while not reader.atEnd():
-        if reader.readNext() == QXmlStreamReader.TokenType.StartElement:
-            yield (
-                str(reader.name()),
-                {str(one.name()): str(one.value()) for one in reader.attributes()},
-            )
+@contextmanager
+def _gdal_options(options: dict[str, str]) -> Iterator[None]:
+    """Sets configuration options within the block, for this thread alone where GDAL can."""
+    if hasattr(gdal, "SetThreadLocalConfigOption"):
+        get_option = gdal.GetThreadLocalConfigOption
+        set_option = gdal.SetThreadLocalConfigOption
+    else:  # GDAL 3.2
+        get_option = gdal.GetConfigOption
+        set_option = gdal.SetConfigOption
+    earlier_options = {key: get_option(key, None) for key in options}
+    try:
+        for key, value in options.items():
+            set_option(key, value)
+        yield
+    finally:
+        for key, value in earlier_options.items():
+            set_option(key, value)

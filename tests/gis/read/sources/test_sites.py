@@ -25,12 +25,13 @@ from workbench import (
 IN_METRES = "name,x,y\nMühle,500015,4999975\nBach,500275.5,4999785\n"
 
 
-def saved(text, name="sites.csv", encoding="utf-8"):
+def text_file(text, name="sites.csv", encoding="utf-8"):
     Path(name).write_bytes(text.encode(encoding))
     return str(Path(name).absolute())
 
 
 def assert_joins_the_sites(start):
+    """Checks that a path runs from Mühle to Bach, and returns the log."""
     results = run(MINISUM, raster(), START=start, START_ID="name")
     assert results.column("start_id", "end_id") == [("Mühle", "Bach")]
     assert (cells(results.row)[0], cells(results.row)[-1]) == (FIRST, LAST)
@@ -72,7 +73,7 @@ def assert_joins_the_sites(start):
 )
 @pytest.mark.parametrize("name", ["sites.csv", "sites.txt", "sites.xy", "sites.xyz", "sites.dat"])
 def test_text_files(text, encoding, note, name):
-    assert note in assert_joins_the_sites(saved(text, name, encoding))
+    assert note in assert_joins_the_sites(text_file(text, name, encoding))
 
 
 @pytest.mark.parametrize("name", ["sites.xlsx", "sites.ods"])
@@ -86,13 +87,14 @@ def test_workbooks_as_files_and_as_layers(name, title):
 
 
 def test_the_selection_of_a_loaded_table_is_honoured():
-    table = QgsVectorLayer(saved(IN_METRES + "Hof,500100,4999900"))
+    table = QgsVectorLayer(text_file(IN_METRES + "Hof,500100,4999900"))
     QgsProject.instance().addMapLayer(table).selectByIds([1, 2])
     assert_joins_the_sites(QgsProcessingFeatureSourceDefinition(table.id(), True))
 
 
 def test_a_table_that_is_no_file():
-    (x, y), names = zip(centre(FIRST), centre(LAST)), ["Mühle", "Bach"]
+    x, y = zip(centre(FIRST), centre(LAST))
+    names = ["Mühle", "Bach"]
     assert_joins_the_sites(layer("", "", kind="None", name=names, x=x, y=y))
 
 
@@ -119,11 +121,11 @@ def test_a_table_that_is_no_file():
     ],
 )
 def test_a_table_that_gives_no_points(text, cause):
-    assert cause in error(MINISUM, raster(), START=saved(text))
+    assert cause in error(MINISUM, raster(), START=text_file(text))
 
 
 def test_the_table_of_sites_is_not_overwritten():
-    path = saved(IN_METRES)
+    path = text_file(IN_METRES)
     assert "START" in error(MINISUM, raster(), START=path, OUTPUT=path)
     assert Path(path).read_text(encoding="utf-8") == IN_METRES
 
@@ -131,7 +133,7 @@ def test_the_table_of_sites_is_not_overwritten():
 def test_layers_of_the_wrong_kind():
     assert "Polygonize" in error(MINISUM, raster(), START=raster(), END_POINT=at(LAST))
     assert "Polygonize" in error(MINISUM, raster(), BARRIERS=raster(), **between())
-    assert "no geometry" in error(MINISUM, raster(), BARRIERS=saved(IN_METRES), **between())
+    assert "no geometry" in error(MINISUM, raster(), BARRIERS=text_file(IN_METRES), **between())
     assert "a raster is needed" in error(MINISUM, points(FIRST), **between())
 
 
@@ -146,7 +148,7 @@ def test_the_allocation_holds_whole_ids_that_are_stored_as_text(ids, codes):
 
 
 def test_a_table_and_decimal_commas_on_the_command_line(profile):
-    start = saved("Sites\n" + IN_METRES.replace(",", ";").replace(".", ","), encoding="utf-16")
+    start = text_file("Sites\n" + IN_METRES.replace(",", ";").replace(".", ","), encoding="utf-16")
     parameters = {"INPUT": raster(), "START": start, "LIMIT": "100,5", "SNAP": "2,5"}
     results = profile.run(f"ordinalpaths:{MINISUM}", {**parameters, "OUTPUT": "sites.gpkg"})
     assert results["SUM_VALUE"] == run(MINISUM, raster(), **between())["SUM_VALUE"]
@@ -155,16 +157,17 @@ def test_a_table_and_decimal_commas_on_the_command_line(profile):
 @pytest.mark.parametrize("encoding", ["cp1250", "cp852", "mac_latin2"])
 def test_text_that_is_not_unicode_is_refused(encoding):
     text = IN_METRES.replace("Mühle", "Łódź").replace("Bach", "Płock")
-    message = error(MINISUM, raster(), START=saved(text, encoding=encoding))
+    message = error(MINISUM, raster(), START=text_file(text, encoding=encoding))
     assert "save it as CSV UTF-8, or as xlsx" in message
 
 
 def test_very_many_sites_move_the_bar_and_list_only_some_problems():
     places = [centre((n % 24, n % 30)) for n in range(1000)] + [centre((-5, 0))] * 300
-    log, seen = Log(), []
+    log = Log()
+    seen = []
     log.progressChanged.connect(seen.append)
     text = "x,y\n" + "\n".join(f"{x},{y}" for x, y in places)
-    costs = read(run("accumulatedcost", raster(), START=saved(text), log=log)["OUTPUT"])
+    costs = read(run("accumulatedcost", raster(), START=text_file(text), log=log)["OUTPUT"])
     assert (costs == 0).sum() == 120
     assert len([percent for percent in seen if percent < 8]) > 3
     assert log.warnings.count("The nearest usable cell") == 1

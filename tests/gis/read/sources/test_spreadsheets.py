@@ -39,6 +39,7 @@ def test_degrees_are_read_however_they_are_spelled(text):
 
 
 def table(path):
+    """The number, the name and the value of each row."""
     sheet = read_sheet(str(path), ["name", "value"])
     return [
         (row.number, sheet.text(row, "name"), sheet.number(sheet.text(row, "value")))
@@ -59,6 +60,26 @@ def test_workbooks(name):
     rows = [["Title"], [], ["Name", "VALUE"], ["Mühle", "2,5"], [], ["Bach", 1.125]]
     path = workbook(name, notes=[["Read me"], ["first"]], data=rows)
     assert table(path) == [(4, "Mühle", 2.5), (6, "Bach", 1.125)]
+
+
+def test_a_header_may_break_the_line_before_its_unit():
+    Path("t.csv").write_text('name,"value\n(m)"\nA,2')
+    assert table("t.csv") == [(2, "A", 2)]
+
+
+def test_a_header_of_two_rows():
+    Path("t.csv").write_text("name,Measures,,unused\n,value,x,\nA,2,3,")
+    assert read_sheet("t.csv", ["value", "x"]).columns == ["name", "value", "x", ""]
+
+
+@pytest.mark.parametrize("name", ["t.xlsx", "t.ods"])
+@pytest.mark.parametrize(
+    "texts", [("500.015", "500.275,5"), ("500.015", "4.999.975"), ("1.200", "2,5")]
+)
+def test_text_in_a_workbook_whose_points_may_part_thousands(name, texts):
+    path = workbook(name, data=[["value"], *([text] for text in texts)])
+    with pytest.raises(PathError, match=f'"{texts[0]}" can be read in two ways'):
+        table(path)
 
 
 def test_one_column_may_hold_decimal_commas():
