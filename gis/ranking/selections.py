@@ -1,206 +1,142 @@
-"""The values of a raster that a rule selects, such as `41 42`, `>30`, `Forest` or `slope 25..%`."""
+"""The values of a raster that a rule selects, such as `41 42`, `>30`, `Forest` or `slope 25..%`.
+
+`parse_selection` takes the words out of the text: the names of classes, "nodata", "slope" and its
+unit. It leaves the numbers and ranges that remain to `typed_ranges.py`.
+"""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import Callable, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core import PathError
-from ...core.land.values import between
-from ..common.text import InputError, tr
+from ..common.text import InputError
+from ..read.sources.spans import Span
 from .named_layers import RasterLayer
+from .typed_ranges import ParseNumber, parse_raster_values, parse_spans
 
-_SIGNS = str.maketrans(
-    {"\u2026": "..", "\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2264": "<=", "\u2265": ">="}
+PERCENT = "%"
+DEGREES = "°"
+
+_PLAIN_SIGNS = str.maketrans(
+    {
+        "\N{HORIZONTAL ELLIPSIS}": "..",
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{EM DASH}": "-",
+        "\N{LESS-THAN OR EQUAL TO}": "<=",
+        "\N{GREATER-THAN OR EQUAL TO}": ">=",
+    }
 )
-_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_RANGE = re.compile(rf"({_NUMBER})?\.\.(?!\.)({_NUMBER})?|({_NUMBER})-({_NUMBER})")
-_COMPARISON = re.compile(rf"([<>]=?|=)?({_NUMBER})\.?")
-# A number with its thousands grouped, or else a list or a decimal.
-_GROUPED = re.compile(r"(?:(?<![\d.,])|(?<=\.\.))[1-9]\d{0,2}(?:[\s.,']\d{3})+(?!\d)")
-# On a raster of whole numbers, 41,42 is a list. But 1,500 and 0,5..9 could be meant otherwise.
-_DOUBTFUL = re.compile(r",\d{3}\b|,.*\.\.|\.\..*,|[<>].*,|(?<![\d.])[1-9]\d{0,2}\.\d{3}\b")
-_NODATA = r"no[ _-]?data|null"
-PERCENT, DEGREES = "%", "°"
-_SLOPE_UNITS = {PERCENT: r"%|per ?cent|pct", DEGREES: r"[°º˚]|deg(?:rees?)?"}
-_NAMES_LISTED = 20
-
-
-class Span(NamedTuple):
-    low: float
-    high: float
-    has_low: bool = True  # whether that end is in it
-    has_high: bool = True
-
-    def holds(self, values: np.ndarray) -> np.ndarray:
-        return between(values, self.low, self.high, (self.has_low, self.has_high))
+_NODATA_WORDS = r"no[ _-]?data|null"
+_SLOPE = re.compile(r"\s*slope(?![a-z]):?(?P<ranges>.*)", re.IGNORECASE)
+_SLOPE_UNIT_WORDS = {PERCENT: r"%|per ?cent|pct", DEGREES: r"[°º˚]|deg(?:rees?)?"}
+_STEEPEST_DEGREES = 90
 
 
 class Selection(NamedTuple):
-    """With nothing named, it is every value."""
+    """What a rule selects on a raster. With no spans and without NoData, it is every value.
+
+    Attributes:
+        spans: The ranges that it selects. A single value is a range with equal ends.
+        nodata: Whether it selects the cells that have no data.
+        slope: `PERCENT` or `DEGREES` if the spans are of the raster's slope, and else empty.
+    """
 
     spans: Sequence[Span] = ()
     nodata: bool = False
-    slope: str = ""  # the unit, if the spans are those of the raster's slope
+    slope: str = ""
 
     def holds(self, values: np.ndarray) -> np.ndarray:
-        found = np.full(values.shape, not self.spans and not self.nodata)
+        """Which of some values, or slopes, are selected, as a boolean array of the same shape."""
+        selects_every_value = not self.spans and not self.nodata
+        is_selected = np.full(values.shape, selects_every_value)
         for span in self.spans:
-            found |= span.holds(values)
-        return found
+            is_selected |= span.holds(values)
+        return is_selected
 
 
-def parse_selection(text: str, layer: RasterLayer, number: Callable[[str], float]) -> Selection:
-    """`number` reads one as the file of rules writes them."""
-    rest, spans = " ".join(text.split()), []
-    # The longest first, since "Forest" may be part of "Mixed Forest".
-    for name in sorted(set(layer.class_names.values()), key=len, reverse=True):
-        rest, count = _without(re.escape(name), rest)
-        if count:
-            values = (v for v, one in layer.class_names.items() if one.lower() == name.lower())
-            spans += [Span(value, value) for value in values]
-    rest, nodata = _without(_NODATA, rest)
-    rest = _with_words_as_signs(rest.translate(_SIGNS))
-    if not spans and (slope := re.fullmatch(r"(?i)\s*slope(?![a-z]):?(.*)", rest)):
-        return _slopes(slope[1], number)._replace(nodata=bool(nodata))
-    return Selection(spans + _either_reading(rest, layer, number), bool(nodata))
+def parse_selection(text: str, layer: RasterLayer, parse_number: ParseNumber) -> Selection:
+    """Reads the cell `select` of a rule on a raster.
+
+    Args:
+        text: The cell, as it was typed.
+        layer: The raster, whose class names may be used. Its type and its values settle some
+            spellings that could be read in two ways.
+        parse_number: Reads one number, with the decimal mark of the table of rules.
+
+    Raises:
+        PathError: The text is no selection, or can be read in two ways.
+    """
+    rest, named_spans = _take_class_names(" ".join(text.split()), layer.class_names)
+    rest, selects_nodata = _take_word(rest, _NODATA_WORDS)
+    rest = _replace_words_by_signs(rest.translate(_PLAIN_SIGNS))
+    slope = _SLOPE.fullmatch(rest)
+    if slope and not named_spans:
+        spans, unit = _parse_slopes(slope["ranges"], parse_number)
+        return Selection(spans, selects_nodata, slope=unit)
+    return Selection(named_spans + parse_raster_values(rest, layer, parse_number), selects_nodata)
 
 
-def _with_words_as_signs(text: str) -> str:
-    """`from 30 to 60`, `1 thru 3` and `between 5 and 9` are ranges. "And" and "or" part items."""
+def _take_class_names(text: str, class_names: dict[float, str]) -> tuple[str, list[Span]]:
+    """The text without the names of classes, and a span for each value that those name."""
+    spans = []
+    # The longest go first, since "Forest" may be part of "Mixed Forest".
+    for name in sorted(set(class_names.values()), key=len, reverse=True):
+        text, is_named = _take_word(text, re.escape(name))
+        if is_named:
+            for value, class_name in class_names.items():
+                if class_name.lower() == name.lower():
+                    spans.append(Span(value, value))
+    return text, spans
+
+
+def _take_word(text: str, pattern: str) -> tuple[str, bool]:
+    """The text without the whole items that match a pattern, and whether there were any.
+
+    An item may be in any letter case, in quotes, and followed by a comma or a semicolon.
+    """
+    item_start = r"(?<![^\s,;])"
+    item_end = r"(?:\s*[,;]|(?!\S))"
+    item = rf"""{item_start}(["']?)(?:{pattern})\1{item_end}"""
+    rest, count = re.subn(item, " ", text, flags=re.IGNORECASE)
+    return rest, count > 0
+
+
+def _replace_words_by_signs(text: str) -> str:
+    """Writes `from 3 to 6`, `3 thru 6` and `between 3 and 6` as 3..6, and `3 or 6` as `3 6`."""
     text = re.sub(r"(?i)\bbetween\s+(.+?)\s+and\s+", r"\1..", text)
     text = re.sub(r"(?i)\bfrom\s+(?=.+\s(?:to|thru|through)\s)", "", text)
     text = re.sub(r"(?i)\s+(?:to|thru|through)\s+", "..", text)
     return re.sub(r"(?i)\s+(?:and|or|&)\s+", " ", text)
 
 
-def _slopes(text: str, number: Callable[[str], float]) -> Selection:
-    units = [unit for unit, form in _SLOPE_UNITS.items() if re.search(form, text, re.I)]
+def _parse_slopes(text: str, parse_number: ParseNumber) -> tuple[list[Span], str]:
+    """The ranges in what follows the word "slope", and their unit: `PERCENT` or `DEGREES`."""
+    units = [
+        unit for unit, words in _SLOPE_UNIT_WORDS.items() if re.search(words, text, re.IGNORECASE)
+    ]
     if len(units) != 1:
         raise InputError(
             "A slope needs one unit, since 45% is only 24°. Write slope 25..45% or slope >30 deg."
         )
-    ranges = re.sub(rf"\s*(?:{_SLOPE_UNITS[units[0]]})", "", text, flags=re.I)
-    spans = _spans(ranges, None, number)
-    ends = [end for span in spans for end in span[:2] if math.isfinite(end)]
-    if min(ends, default=0) < 0 or (units[0] == DEGREES and max(ends, default=0) > 90):
+    unit = units[0]
+    without_unit = re.sub(rf"\s*(?:{_SLOPE_UNIT_WORDS[unit]})", "", text, flags=re.IGNORECASE)
+    spans = parse_spans(without_unit, None, parse_number)
+
+    steepest = _STEEPEST_DEGREES if unit == DEGREES else math.inf
+    ends = [end for span in spans for end in (span.low, span.high) if math.isfinite(end)]
+    if not all(0 <= end <= steepest for end in ends):
         raise InputError(
             '"{}" is no slope. Slopes run from 0 to 90°, or from 0% upwards.', text.strip()
         )
-    if any(span.low == span.high for span in spans if span.low):
+    # Only flat land, such as a lake, has many cells of exactly one slope.
+    if any(span.low == span.high and span.low != 0 for span in spans):
         raise InputError(
             'Hardly any cell has a slope of exactly "{}". Write a range, such as 25..45% or >30°.',
             text.strip(),
         )
-    return Selection(spans, slope=units[0])
-
-
-def _without(word: str, text: str) -> tuple[str, int]:
-    return re.subn(rf"""(?i)(?<![^\s,;])(["']?)(?:{word})\1(?:\s*[,;]|(?!\S))""", " ", text)
-
-
-def _either_reading(text: str, layer: RasterLayer, number: Callable[[str], float]) -> list[Span]:
-    """`1 500..` is two values or one. Only where the raster makes nonsense of one is it read."""
-    groups = _GROUPED.findall(text)
-    joined = _GROUPED.sub(lambda found: re.sub(r"\D", "", found[0]), text)
-    together = None
-    if groups:
-        with suppress(PathError):
-            together = _spans(joined, layer, number)
-    if together is None:
-        return _spans(text, layer, number)
-    if any(re.search(r"[\s']0|'", group) for group in groups):  # nobody writes 0 as 000
-        return together
-    try:
-        apart = _spans(text, layer, number)
-    except PathError:
-        if all(" " in group for group in groups):
-            return together
-        raise
-    least = min(float(re.sub(r"\D", "", group)) for group in groups)
-    if apart != together and (re.search(r"(?<!\d)\d \d{3}\.\.", text) or layer.may_reach(least)):
-        remedy = tr("Write {} if it is one number. Else put a semicolon between the values.")
-        if " " not in groups[0]:
-            remedy = tr("Write {} if it is thousands, or add a 0 if it is a decimal.")
-        raise _two_ways(groups[0], remedy.format(re.sub(r"\D", "", groups[0])))
-    return apart
-
-
-def _spans(text: str, layer: RasterLayer | None, number: Callable[[str], float]) -> list[Span]:
-    """Of a layer's own values, or with none of any real numbers."""
-    is_whole = layer is not None and layer.band.dtype.kind != "f"
-    spans: list[Span] = []
-    last_item = ""
-    for item in _items(text, is_whole):
-        span = _span(item, layer, number)
-        if spans and _overlap_at_an_open_end(spans[-1], span):
-            # As two parts, ">10 <20" would be everything, and in "10.. 20" one would add nothing.
-            if {last_item[:1], item[:1]} != {"<", ">"}:
-                raise InputError(
-                    'The parts of "{}" overlap. Write a range without spaces: 10..20.', text
-                )
-            above, below = sorted((spans.pop(), span), key=lambda one: one.low, reverse=True)
-            span = Span(above.low, below.high, above.has_low, below.has_high)
-        spans.append(span)
-        last_item = item
-    if is_whole and any(np.ceil(span.low) > span.high for span in spans):
-        raise InputError(
-            'The raster holds only whole numbers, so "{}" asks for a value that it cannot '
-            "have. Put spaces between values: 41 42.",
-            text,
-        )
-    return spans
-
-
-def _overlap_at_an_open_end(first: Span, second: Span) -> bool:
-    runs_on = first.high == math.inf or second.low == -math.inf
-    face_each_other = first.low == -math.inf and second.high == math.inf
-    if not (runs_on or face_each_other):
-        return False
-    low = max(first.low, second.low)
-    high = min(first.high, second.high)
-    has_all_ends = first.has_low and first.has_high and second.has_low and second.has_high
-    return low < high or (low == high and has_all_ends)
-
-
-def _items(text: str, is_whole: bool) -> Iterator[str]:
-    tidied = re.sub(r"\s+(\.\.|-)\s+|([<>=])\s+", r"\1\2", text.strip())
-    for word in filter(None, re.split(r"[,;]?\s+|;|,$", tidied)):
-        if is_whole and _DOUBTFUL.search(word.replace("..", " .. ")):
-            remedy = tr("Put spaces between values, and no mark between thousands.")
-            raise _two_ways(word, remedy)
-        is_list = is_whole or (word.count(",") > 1 and not _RANGE.fullmatch(word))
-        yield from word.split(",") if is_list else [word]
-
-
-def _span(item: str, layer: RasterLayer | None, number: Callable[[str], float]) -> Span:
-    if found := _COMPARISON.fullmatch(item):
-        sign, value = found[1] or "=", number(found[2])
-        low, high = -math.inf if "<" in sign else value, math.inf if ">" in sign else value
-        return Span(low, high, "=" in sign, "=" in sign)
-    if not (found := _RANGE.fullmatch(item)) or not any(found.groups()):
-        names = ", ".join(
-            [*dict.fromkeys(layer.class_names.values())][:_NAMES_LISTED] if layer else []
-        )
-        raise PathError(
-            tr(
-                '"{}" is neither a value nor a range. On a raster, write values and ranges such as '
-                "41 42, 10..20, <=5, nodata or slope >30%, or leave the cell empty for all values.",
-                item,
-            )
-            + (" " + tr("Its classes can be named too: {}.", names) if names else "")
-        )
-    first, last = found[1] or found[3], found[2] or found[4]
-    span = Span(number(first) if first else -math.inf, number(last) if last else math.inf)
-    if span.low > span.high:
-        raise InputError('"{}" runs backwards. Write {}..{}.', item, last, first)
-    return span
-
-
-def _two_ways(text: str, remedy: str) -> PathError:
-    return InputError('"{}" can be read in two ways. {}', text, remedy)
+    return spans, unit

@@ -1,4 +1,4 @@
-"""What to call the features of a user's layer."""
+"""What to call the features of a user's layer in messages, legends and reports."""
 
 from __future__ import annotations
 
@@ -10,57 +10,86 @@ from qgis.core import QgsFeature
 
 from ..common.text import tr
 
-# The likeliest first.
+# Patterns for the lower-case names of fields that may hold names, the likeliest first.
 _NAME_FIELDS = (
     "^(name|naam|navn|namn|nom|nome|nombre|nazwa)$",
     "^(label|title|route|option|alternative|variant|site)$",
     "(^|_)name|(?<!file)name$",
-    "^model$",
 )
+_NAME_OR_MODEL_FIELDS = (*_NAME_FIELDS, "^model$")
+# A layer with all of these holds paths that this plugin wrote.
 _PATH_FIELDS = {"path_id", "model", "start_id", "end_id"}
 
 
-def own_names(features: Sequence[QgsFeature], kinds: Sequence[str] = _NAME_FIELDS) -> list[str]:
-    """From a text field that looks as if it holds them. A feature may have none."""
-    columns = features[0].fields().names() if features else []
-    likely = [one for kind in kinds for one in columns if re.search(kind, one.lower())]
-    for column in dict.fromkeys(likely):
-        values = (feature[column] for feature in features)
-        if any(names := [value.strip() if isinstance(value, str) else "" for value in values]):
+def own_names(
+    features: Sequence[QgsFeature], field_patterns: Sequence[str] = _NAME_OR_MODEL_FIELDS
+) -> list[str]:
+    """The name of each feature, or an empty string for one that has none.
+
+    All come from one field: the likeliest, by `field_patterns`, of those that hold any text.
+    """
+    field_names = features[0].fields().names() if features else []
+    likely_fields = [
+        field_name
+        for pattern in field_patterns
+        for field_name in field_names
+        if re.search(pattern, field_name.lower())
+    ]
+    for field_name in dict.fromkeys(likely_fields):
+        values = (feature[field_name] for feature in features)
+        names = [value.strip() if isinstance(value, str) else "" for value in values]
+        if any(names):
             return names
     return [""] * len(features)
 
 
 def line_names(features: Sequence[QgsFeature]) -> list[str]:
-    """A name for each line, and no two alike."""
-    names = own_names(features)
-    if set(features[0].fields().names()) >= _PATH_FIELDS:
-        given = own_names(features, _NAME_FIELDS[:-1])
-        names = given if any(given) else _path_names(features)
-    return told_apart([name or tr("Line {}", one.id()) for name, one in zip(names, features)])
+    """A name for each of one or more lines. Repeated names are numbered."""
+    if _PATH_FIELDS.issubset(features[0].fields().names()):
+        names = own_names(features, _NAME_FIELDS)
+        if not any(names):
+            names = _path_names(features)
+    else:
+        names = own_names(features)
+    return told_apart(
+        [name or tr("Line {}", feature.id()) for name, feature in zip(names, features)]
+    )
 
 
 def told_apart(names: Sequence[str]) -> list[str]:
-    """Names that are repeated get a number."""
-    counts, seen, found = Counter(names), Counter[str](), []
+    """Numbers the names that are repeated: A, B, A become "A (1)", "B", "A (2)"."""
+    totals = Counter(names)
+    seen: Counter[str] = Counter()
+    numbered = []
     for name in names:
         seen[name] += 1
-        found.append(f"{name} ({seen[name]})" if counts[name] > 1 else name)
-    return found
+        numbered.append(f"{name} ({seen[name]})" if totals[name] > 1 else name)
+    return numbered
 
 
 def _path_names(paths: Sequence[QgsFeature]) -> list[str]:
-    """This plugin's own paths go by whatever tells them apart."""
+    """Names for this plugin's own paths, such as "Mill to Ford, minimax".
 
-    def site(name: object) -> str:
-        return name if isinstance(name, str) and not name.isdigit() else tr("Site {}", name)
-
-    aspects = [
-        [tr("{} to {}", site(path["start_id"]), site(path["end_id"])) for path in paths],
-        [str(path["model"]) for path in paths],
+    A name is made of whatever differs among the paths: their ends, model, option and trial. If
+    nothing does, it is the model.
+    """
+    ends = [
+        tr("{} to {}", _site_name(path["start_id"]), _site_name(path["end_id"])) for path in paths
     ]
-    for column, form in (("option", tr("Option {}")), ("trial", tr("Trial {}"))):
-        if column in paths[0].fields().names():
-            aspects.append([form.format(path[column]) if path[column] else "" for path in paths])
-    telling = [one for one in aspects if len(set(one)) > 1] or aspects[1:2]
-    return [", ".join(filter(None, words)) for words in zip(*telling)]
+    models = [str(path["model"]) for path in paths]
+    aspects = [ends, models]  # each has a text for every path
+    for field_name, template in (("option", tr("Option {}")), ("trial", tr("Trial {}"))):
+        if field_name in paths[0].fields().names():
+            numbers = [path[field_name] for path in paths]
+            aspects.append([template.format(number) if number else "" for number in numbers])
+    differing = [texts for texts in aspects if len(set(texts)) > 1]
+    if not differing:
+        return models
+    return [", ".join(filter(None, parts)) for parts in zip(*differing)]
+
+
+def _site_name(site_id: object) -> str:
+    """An id that is a name as it is, and one that is a number as "Site 3"."""
+    if isinstance(site_id, str) and not site_id.isdigit():
+        return site_id
+    return tr("Site {}", site_id)
