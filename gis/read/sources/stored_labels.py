@@ -5,14 +5,14 @@ from __future__ import annotations
 import json
 import os
 import re
-from typing import Any, Callable, NamedTuple, Union
+from typing import Any, NamedTuple, Union
 
 from osgeo import gdal, ogr
 from qgis.core import QgsRasterLayer
 
 from ....core import PathError
 from ...common import gdal_calls
-from ...common.gdal_calls import CLASSES_ITEM, GdalError
+from ...common.gdal_calls import CLASSES_ITEM
 from ...common.text import InputError, tr
 
 # GDAL hands over text that is not UTF-8 as bytes, or as a str that holds lone surrogates.
@@ -47,7 +47,7 @@ def read_stored_labels(layer: QgsRasterLayer, band_number: int) -> list[StoredLa
     if layer.providerType() != "gdal":
         return []
     raster_path = layer.source()
-    dataset = _try_open(gdal.Open, raster_path)
+    dataset = gdal_calls.opened(raster_path, gdal.OF_RASTER)
     if not dataset or not 1 <= band_number <= dataset.RasterCount:
         return []
     band = dataset.GetRasterBand(band_number)
@@ -127,7 +127,12 @@ def _esri_table_labels(path: str) -> Pairs:
 
     GDAL recodes the text to UTF-8 if the table's header or a .cpg file declares a code page.
     """
-    dataset = _try_open(ogr.Open, path)
+    dataset = gdal_calls.opened(path, gdal.OF_VECTOR)
+    if dataset:
+        # Once QGIS has written a Shapefile, GDAL recodes only from a code page that it is given.
+        declared = dataset.GetLayer().GetMetadata("SHAPEFILE")
+        code_page = declared.get("ENCODING_FROM_CPG") or declared.get("ENCODING_FROM_LDID", "")
+        dataset = gdal_calls.opened(path, gdal.OF_VECTOR, f"ENCODING={code_page}")
     if not dataset:
         return []
     table = dataset.GetLayer()
@@ -158,11 +163,3 @@ def _likeliest_name_column(headers: dict[int, GdalText]) -> int:
         if _LIKELY_NAME_COLUMN.search(str(header)):
             return column
     return min(headers)
-
-
-def _try_open(open_file: Callable[[str], Any], path: str) -> Any:
-    """The dataset that a GDAL function opens, or None."""
-    try:
-        return gdal_calls.call(open_file, path)
-    except GdalError:
-        return None

@@ -1,11 +1,12 @@
 """The names of a raster's classes."""
 
 import math
+import struct
 from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal, ogr
+from osgeo import gdal
 from qgis.core import (
     QgsColorRampShader,
     QgsPalettedRasterRenderer,
@@ -107,35 +108,42 @@ def test_an_attribute_table_names_its_values_or_else_its_rows(column, value):
     assert class_names(layer, 1) == {value: "Marsh"}
 
 
-def write_esri_table(layer, name, encoding="UTF-8", column="Kind"):
-    """Names the value 3 in a .vat.dbf, and returns the .cpg file that declares its encoding."""
-    source = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(f"{layer.source()}.vat.dbf")
-    table = source.CreateLayer("table", geom_type=ogr.wkbNone, options=[f"ENCODING={encoding}"])
-    table.CreateFields([ogr.FieldDefn("VALUE", ogr.OFTInteger), ogr.FieldDefn(column)])
-    row = ogr.Feature(table.GetLayerDefn())
-    row.SetField(0, 3)
-    row.SetField(1, name)
-    table.CreateFeature(row)
-    return Path(f"{layer.source()}.vat.cpg")
+@pytest.fixture(params=[None, ""], ids=["at first", "after a shapefile"])
+def shape_encoding(request):
+    """Once QGIS has written a Shapefile, it leaves this option of GDAL set to nothing."""
+    before = gdal.GetConfigOption("SHAPE_ENCODING")
+    gdal.SetConfigOption("SHAPE_ENCODING", request.param)
+    yield
+    gdal.SetConfigOption("SHAPE_ENCODING", before)
 
 
-@pytest.mark.parametrize("encoding", ["UTF-8", "CP1250", "LDID/200"])
-def test_the_table_that_arcgis_keeps_beside_a_raster(encoding):
+def write_esri_table(layer, name, column=b"Kind", language_id=0):
+    """Gives the value 3 a name, as bytes, in a .vat.dbf whose header may declare a code page."""
+    header = struct.pack("<4BIHH17xB2x", 3, 99, 1, 1, 1, 97, 15, language_id)  # one row of 15 bytes
+    fields = struct.pack("11sc4xB15x11sc4xB15x", b"VALUE", b"N", 4, column, b"C", 10)
+    row = b"    3" + name.ljust(10)
+    Path(f"{layer.source()}.vat.dbf").write_bytes(header + fields + b"\r" + row)
+
+
+@pytest.mark.usefixtures("shape_encoding")
+@pytest.mark.parametrize(("encoding", "language_id"), [("utf-8", 0), ("cp1250", 200)])
+def test_the_table_that_arcgis_keeps_beside_a_raster(encoding, language_id):
     layer = layer_with()
-    write_esri_table(layer, "Łąka", encoding)
+    write_esri_table(layer, "Łąka".encode(encoding), language_id=language_id)
     assert class_names(layer, 1) == {3: "Łąka"}
 
 
-@pytest.mark.parametrize("column", ["Kind", "Fläche"])
+@pytest.mark.usefixtures("shape_encoding")
+@pytest.mark.parametrize("column", [b"Kind", "Fläche".encode("cp1252")])
 def test_an_arcgis_table_of_an_unknown_code_page_is_refused_until_that_is_declared(column):
     layer = layer_with()
-    code_page_file = write_esri_table(layer, "Forêt", "CP1252", column)
-    code_page_file.unlink()
+    write_esri_table(layer, "Forêt".encode("cp1252"), column)
+    name = Path(layer.source()).name
     with pytest.raises(PathError) as refusal:
         class_names(layer, 1)
-    assert f'class 3 in "{Path(layer.source()).name}.vat.dbf" is not UTF-8' in str(refusal.value)
-    assert f'"{code_page_file.name}"' in str(refusal.value)
-    code_page_file.write_text("1252")
+    assert f'class 3 in "{name}.vat.dbf" is not UTF-8' in str(refusal.value)
+    assert f'"{name}.vat.cpg"' in str(refusal.value)
+    Path(f"{name}.vat.cpg").write_text("1252")
     assert class_names(layer, 1) == {3: "Forêt"}
 
 
