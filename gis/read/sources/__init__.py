@@ -3,5 +3,5 @@
 - Rasters: `bands/` reads the cells, and `legend.py` the names of the classes.
 - Vector layers: `features.py` reads them to the end, or says why it could not.
 - Tables: `spreadsheets.py` finds the header in the rows that `delimited.py` reads from text, or
-  `workbooks.py` from a workbook. `sites.py` makes points of a table with coordinates.
+  `workbooks/` from a workbook. `sites.py` makes points of a table with coordinates.
 """
