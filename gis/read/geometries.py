@@ -1,20 +1,26 @@
-"""Geometries as arrays of (x, y), and where a map tears them."""
+"""Takes QGIS geometries apart into arrays of (x, y), and puts them together again.
+
+A *part* is a single point, line or polygon. A *ring* is an array of shape (n, 2): the outline of a
+polygon or of a hole in it, or else all the vertices of a line or point.
+"""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Callable
 
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsRectangle
 
-POINT, LINE, POLYGON = range(3)
+# The dimensions of geometries.
+POINT = 0
+LINE = 1
+POLYGON = 2
 # Segments in a quarter of a buffer's round end. With these, it is within 0.05% of its true area.
 ROUNDNESS = 32
 
 
 def parts_of(geometry: QgsGeometry) -> list[QgsGeometry]:
-    """The single points, lines and polygons that are not empty."""
+    """The single points, lines and polygons that are not empty, even in nested collections."""
     if geometry.isEmpty():
         return []
     if not geometry.isMultipart():
@@ -23,6 +29,7 @@ def parts_of(geometry: QgsGeometry) -> list[QgsGeometry]:
 
 
 def dimension_of(geometry: QgsGeometry) -> int:
+    """POINT, LINE or POLYGON. A mixed collection has the highest of its parts'."""
     return geometry.constGet().dimension()
 
 
@@ -33,77 +40,54 @@ def rings_of(part: QgsGeometry) -> list[np.ndarray]:
 
 
 def part_from(rings: list[np.ndarray], dimension: int) -> QgsGeometry:
-    lines = [[QgsPointXY(x, y) for x, y in ring.tolist()] for ring in rings]
+    """The point, line or polygon that has these rings. It undoes `rings_of`."""
+    vertices = [[QgsPointXY(x, y) for x, y in ring.tolist()] for ring in rings]
     if dimension == POLYGON:
-        return QgsGeometry.fromPolygonXY(lines)
+        return QgsGeometry.fromPolygonXY(vertices)
     if dimension == LINE:
-        return QgsGeometry.fromPolylineXY(lines[0])
-    return QgsGeometry.fromPointXY(lines[0][0])
+        return QgsGeometry.fromPolylineXY(vertices[0])
+    return QgsGeometry.fromPointXY(vertices[0][0])
 
 
 def bounds_of(rectangle: QgsRectangle) -> np.ndarray:
     """The lowest and the highest (x, y)."""
-    return np.array(
-        [(rectangle.xMinimum(), rectangle.yMinimum()), (rectangle.xMaximum(), rectangle.yMaximum())]
-    )
+    lowest = (rectangle.xMinimum(), rectangle.yMinimum())
+    highest = (rectangle.xMaximum(), rectangle.yMaximum())
+    return np.array([lowest, highest])
 
 
 def mended(geometry: QgsGeometry) -> list[QgsGeometry]:
-    """Valid geometries that cover the same. Mended as one, overlapping parts would leave a hole."""
+    """Valid geometries that together cover what this one does.
+
+    Parts are repaired one by one. Repaired as one, they would leave a hole where they overlap.
+    """
     if dimension_of(geometry) != POLYGON or geometry.isGeosValid():
         return [geometry]
     return [part.makeValid() for part in parts_of(geometry)]
 
 
-def cut(geometry: QgsGeometry, rectangles: list[QgsRectangle]) -> list[QgsGeometry]:
-    """The parts that lie in each rectangle."""
-    wholes = mended(geometry) if rectangles else []
-    return [part for one in rectangles for whole in wholes for part in parts_of(whole.clipped(one))]
+def clip_to_rectangles(geometry: QgsGeometry, rectangles: list[QgsRectangle]) -> list[QgsGeometry]:
+    """The parts of a geometry that lie in each of the rectangles. It need not be valid."""
+    if not rectangles:
+        return []
+    valid_geometries = mended(geometry)
+    parts = []
+    for rectangle in rectangles:
+        for valid in valid_geometries:
+            parts += parts_of(valid.clipped(rectangle))
+    return parts
 
 
 def transformed(points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
-    """NaN where a point has no place."""
+    """A new array of the points in another CRS, with NaN for those that have no place there.
+
+    The last axis holds (x, y). A transform that is not valid, as with no CRS, moves nothing.
+    """
     if transform.isShortCircuited() or not transform.isValid():
         return points.copy()
-    found = np.full((points.size // 2, 2), np.nan)
+    moved = np.full((points.size // 2, 2), np.nan)
     for number, (x, y) in enumerate(points.reshape(-1, 2).tolist()):
         with suppress(QgsCsException):
             point = transform.transform(x, y)
-            found[number] = point.x(), point.y()
-    return np.where(np.isfinite(found), found, np.nan).reshape(points.shape)
-
-
-def lengths(lines: np.ndarray) -> np.ndarray:
-    edges = np.diff(lines, axis=-2)
-    return np.hypot(edges[..., 0], edges[..., 1])
-
-
-def halved(line: np.ndarray) -> np.ndarray:
-    """The line with a vertex added in the middle of each edge."""
-    doubled = line.repeat(2, axis=0)
-    return (doubled[:-1] + doubled[1:]) / 2
-
-
-def jumps(moved: np.ndarray, tolerance: float) -> np.ndarray:
-    """The edges of a `halved` line that lost a vertex, or whose halves grew far apart in length."""
-    halves = lengths(moved)
-    first, second = halves[..., ::2], halves[..., 1::2]
-    return ~(np.maximum(first, second) <= 2 * np.minimum(first, second) + tolerance)
-
-
-def split_where_torn(
-    line: np.ndarray, move: Callable[[np.ndarray], np.ndarray], tolerance: float
-) -> list[np.ndarray]:
-    """The moved line in order of travel, broken off and resumed at each cut of the map."""
-    moved = move(halved(line))
-    stretches, resumed, first = [], moved[:0], 0
-    for edge in np.flatnonzero(jumps(moved, tolerance)).tolist():
-        ends = line[edge : edge + 2]
-        for _ in range(40):
-            three = halved(ends)
-            ends = three[lengths(move(three)).argmax() :][:2]
-        brinks = move(ends)
-        if not lengths(brinks)[0] <= tolerance:
-            stretches.append(np.concatenate([resumed, moved[::2][first : edge + 1], brinks[:1]]))
-            resumed, first = brinks[1:], edge + 1
-    return [*stretches, np.concatenate([resumed, moved[::2][first:]])]
+            moved[number] = point.x(), point.y()
+    return np.where(np.isfinite(moved), moved, np.nan).reshape(points.shape)

@@ -2,6 +2,8 @@
 
 A transformation moves vertices, not the edges between them, and far from home it tears a shape
 or fails. So shapes are clipped and densified in their own CRS first.
+
+A *turn* is the longitudes once round the globe, such as 360. It is 0 for a projected CRS.
 """
 
 from __future__ import annotations
@@ -9,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from qgis.core import (
@@ -25,14 +28,31 @@ from ...core import PathError, Progress
 from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference, closed_up, full_turn
 from ..common.text import tr
-from . import geometries
-from .geometries import LINE, POLYGON, dimension_of, part_from, parts_of, rings_of, transformed
+from .geometries import (
+    LINE,
+    POLYGON,
+    clip_to_rectangles,
+    dimension_of,
+    part_from,
+    parts_of,
+    rings_of,
+    transformed,
+)
+from .tears import find_jumps, split_where_torn, with_midpoints
 
-_LATTICE = 32  # steps across the grid, at which its place in the layer's CRS is sampled
-# Edges are cut into pieces of this share of the grid, or of this many cells if that is more.
-_PIECE_SHARE, _PIECE_CELLS = 1 / 256, 6
+_LATTICE_STEPS = 32  # across the grid, at which its place in the layer's CRS is sampled
+# Edges are cut into lengths of this share of the grid, or of this many cells if that is more.
+_EDGE_SHARE = 1 / 256
+_EDGE_CELLS = 6
+_TEAR_TOLERANCE = 1 / 4  # in cells
+# In cells: the size at which a torn piece is dropped, if it is of a polygon, and otherwise.
+_POLYGON_SLIVER = 1 / 4
+_THIN_SLIVER = 1 / 1000
 # Where a torn shape is divided. No real line runs exactly there, to be lost in both halves.
 _OFF_CENTRE = 0.48713
+# In turns: a longitude from which the antimeridian is near, and a latitude well beyond a pole.
+_NEAR_ANTIMERIDIAN = 3 / 8
+_OFF_GLOBE = 0.26
 
 
 class MisplacedError(PathError):
@@ -49,7 +69,17 @@ class MisplacedError(PathError):
 
 
 class Reach:
-    """A grid and a margin round it, in the grid's unit, as seen from a layer's CRS."""
+    """Reprojects the geometries of one layer onto a grid's map.
+
+    The grid with a margin round it is what lies *within reach*. That area is found in the layer's
+    CRS once, so that each geometry can be clipped to it before it is transformed.
+
+    Args:
+        frame: The grid.
+        crs: The layer's. If either has no CRS, the two are taken to have the same.
+        context: The project's choice of transformations between CRSs.
+        margin: In the grid's map coordinates. One cell is added to it.
+    """
 
     def __init__(
         self,
@@ -58,204 +88,282 @@ class Reach:
         context: QgsCoordinateTransformContext,
         margin: float = 0.0,
     ) -> None:
-        self._frame, self._crs = frame, crs if crs.isValid() and frame.crs.isValid() else frame.crs
-        self._west, self._south, self._east, self._north = frame.bounds.ravel().tolist()
-        self._middle = (self._west + self._east) / 2
-        self._turn = full_turn(self._crs)
-        self._is_same = not self._crs.isValid() or self._crs == frame.crs
+        self._crs = crs if crs.isValid() and frame.crs.isValid() else frame.crs
+        self._is_same_crs = not self._crs.isValid() or self._crs == frame.crs
         self._transform = QgsCoordinateTransform(self._crs, frame.crs, context)
-        self._cell = math.sqrt(np.prod(np.ptp(frame.bounds, axis=0) / frame.shape))
-        low, high = frame.bounds + np.array([[-1], [1]]) * (margin + self._cell)
-        lattice = transformed(
-            _lattice(low, high), QgsCoordinateTransform(frame.crs, self._crs, context)
-        )
-        self._boxes, self._step = _boxes_round(lattice, self._turn)
-        cells = (high - low).max() / self._cell
-        self._own_cell = self._step * _LATTICE / cells
-        self._piece = self._own_cell * max(_PIECE_CELLS, cells * _PIECE_SHARE)
-        if self._turn:
-            self._piece = min(self._piece, self._turn / 360)
-        turns = dict.fromkeys([0, self._turn, -self._turn])
-        # In the layer's CRS. Longitudes come counted in each of the ways that a layer may use.
-        self.rectangles = [
-            QgsRectangle(left + turn, bottom, right + turn, top)
-            for turn in turns
-            for left, bottom, right, top in self._boxes
-        ]
+
+        # These are on the grid's map.
+        self._grid_turn = frame.turn
+        self._west, self._south, self._east, self._north = frame.bounds.ravel().tolist()
+        self._middle_x = (self._west + self._east) / 2
+        cell_side = math.sqrt(np.prod(np.ptp(frame.bounds, axis=0) / frame.shape))
+        self._tear_tolerance = cell_side * _TEAR_TOLERANCE
+        low = frame.bounds[0] - (margin + cell_side)
+        high = frame.bounds[1] + (margin + cell_side)
+        cells_across = (high - low).max() / cell_side
+
+        # These are in the layer's CRS.
+        self._layer_turn = full_turn(self._crs)
+        to_layer = QgsCoordinateTransform(frame.crs, self._crs, context)
+        lattice = transformed(_lattice(low, high), to_layer)
+        self._boxes, self._lattice_step = _boxes_round(lattice, self._layer_turn)
+        self._rectangles = _rectangles_on_every_turn(self._boxes, self._layer_turn)
+        self._cell_in_layer = self._lattice_step * _LATTICE_STEPS / cells_across
+        self._longest_edge = self._cell_in_layer * max(_EDGE_CELLS, cells_across * _EDGE_SHARE)
+        if self._layer_turn:
+            one_degree = self._layer_turn / 360
+            self._longest_edge = min(self._longest_edge, one_degree)
 
     def filter_rectangle(self, extent: QgsRectangle) -> QgsRectangle:
         """One rectangle for a request to a layer of this extent. If null, it filters nothing."""
-        if not self.rectangles:
+        if not self._boxes:
             return QgsRectangle()
-        (left, bottom), (right, top) = np.min(self._boxes, 0)[:2], np.max(self._boxes, 0)[2:]
-        reaches = max(abs(x) for x in (left, right, extent.xMinimum(), extent.xMaximum()))
+        left, bottom, _, _ = np.min(self._boxes, axis=0)
+        _, _, right, top = np.max(self._boxes, axis=0)
+        farthest_x = max(abs(x) for x in (left, right, extent.xMinimum(), extent.xMaximum()))
+        turn = self._layer_turn
         # Near the antimeridian, a feature's bounding box does not say where it is.
-        if self._turn and reaches > self._turn * 3 / 8:
-            left, right = -2 * self._turn, 2 * self._turn
+        if turn and farthest_x > turn * _NEAR_ANTIMERIDIAN:
+            return QgsRectangle(-2 * turn, bottom, 2 * turn, top)
         return QgsRectangle(left, bottom, right, top)
 
     def pieces(self, geometry: QgsGeometry, progress: Progress = NO_PROGRESS) -> list[QgsGeometry]:
         """What lies within reach, in the grid's CRS and with its longitudes; none if nothing does.
 
-        Pieces may overlap. Raises MisplacedError if the geometry is nowhere on the globe.
+        The pieces have no curves, and may overlap.
+
+        Raises:
+            MisplacedError: The geometry is nowhere on the globe, or its CRS cannot be transformed.
         """
-        near = [piece for whole in self._prepared(geometry) for piece in self._clipped(whole)]
-        placed = [one for piece in near for one in self._placed(piece, progress)]
-        return list(self._on_every_turn(placed)) if self._frame.turn else placed
+        pieces = []
+        for prepared in self._prepare(geometry):
+            for near in self._clip(prepared):
+                pieces += self._reproject(near, progress)
+        if self._grid_turn:
+            return [copy for piece in pieces for copy in self._copies_on_grid(piece)]
+        return pieces
 
     def whole(self, geometry: QgsGeometry) -> Iterator[tuple[int, list[np.ndarray]]]:
-        """The dimension and the transformed rings of each part, however far away it is."""
-        for part in (part for whole in self._prepared(geometry) for part in parts_of(whole)):
-            dimension, rings = dimension_of(part), rings_of(part)
-            if dimension == LINE:
-                lines = geometries.split_where_torn(rings[0], self._moved, self._cell / 4)
-                found = [[line] for line in lines]
-            else:
-                found = [list(map(self._moved, rings))]
-            if not all(np.isfinite(ring).all() for rings in found for ring in rings):
-                raise MisplacedError(self._crs)
-            yield from ((dimension, rings) for rings in found)
+        """The dimension and the transformed rings of each part, however far away it is.
+
+        Nothing is clipped or densified. A line comes as several parts if the map tears it.
+
+        Raises:
+            MisplacedError: Some vertex has no place on the grid's map.
+        """
+        for prepared in self._prepare(geometry):
+            for part in parts_of(prepared):
+                dimension = dimension_of(part)
+                rings = rings_of(part)
+                if dimension == LINE:
+                    lines = split_where_torn(rings[0], self._move_points, self._tear_tolerance)
+                    moved_parts = [[line] for line in lines]
+                else:
+                    moved_parts = [[self._move_points(ring) for ring in rings]]
+                if not all(np.isfinite(ring).all() for moved in moved_parts for ring in moved):
+                    raise MisplacedError(self._crs)
+                for moved in moved_parts:
+                    yield dimension, moved
 
     def point(self, geometry: QgsGeometry) -> np.ndarray | None:
-        """A quick way for tables of very many sites. None unless it is one point, in plain view."""
+        """A quick way for tables of very many sites: the transformed point, of shape (1, 2).
+
+        None unless the geometry is a single point that lands inside the grid's bounds.
+        """
         point = geometry.constGet()
         if not isinstance(point, QgsPoint):
             return None
-        if not self._is_same:
+        if not self._is_same_crs:
+            if not self._transform.isValid():
+                return None
             try:
                 point = self._transform.transform(point.x(), point.y())
             except QgsCsException:
                 return None
-        x, y = point.x(), point.y()
-        is_placed = self._is_same or self._transform.isValid()
-        is_in_view = self._west < x < self._east and self._south < y < self._north
-        return np.array([(x, y)]) if is_placed and is_in_view else None
+        x = point.x()
+        y = point.y()
+        if self._west < x < self._east and self._south < y < self._north:
+            return np.array([(x, y)])
+        return None
 
-    def _prepared(self, geometry: QgsGeometry) -> list[QgsGeometry]:
-        """With straight edges, and its steps over the antimeridian taken the short way."""
+    def _prepare(self, geometry: QgsGeometry) -> list[QgsGeometry]:
+        """Copies with straight edges, whose steps over the antimeridian go the short way."""
         if geometry.isEmpty():
             return []
         box = geometry.boundingBox()
-        is_off_globe = self._turn and max(box.yMaximum(), -box.yMinimum()) > self._turn * 0.26
-        has_place = self._is_same or (self._transform.isValid() and not is_off_globe)
+        turn = self._layer_turn
+        is_off_globe = turn and max(box.yMaximum(), -box.yMinimum()) > turn * _OFF_GLOBE
+        has_place = self._is_same_crs or (self._transform.isValid() and not is_off_globe)
         if not (has_place and box.isFinite()):
             raise MisplacedError(self._crs)
         geometry = QgsGeometry(geometry)
         geometry.convertToStraightSegment()
-        if not self._turn or box.width() <= self._turn / 2:
+        if not turn or box.width() <= turn / 2:
             return [geometry]
-        middle = (self._boxes[0][0] + self._boxes[0][2]) / 2 if self._boxes else 0
+
+        grid_longitude = 0.0
+        if self._boxes:
+            left, _, right, _ = self._boxes[0]
+            grid_longitude = (left + right) / 2
         return [
-            part_from(_closed_up(rings_of(part), self._turn, middle), dimension_of(part))
+            part_from(_unwrap_rings(rings_of(part), turn, grid_longitude), dimension_of(part))
             for part in parts_of(geometry)
         ]
 
-    def _clipped(self, geometry: QgsGeometry) -> list[QgsGeometry]:
+    def _clip(self, geometry: QgsGeometry) -> list[QgsGeometry]:
+        """What lies within reach, still in the layer's CRS."""
         box = geometry.boundingBox()
-        for rectangle in self.rectangles:
+        for rectangle in self._rectangles:
             if rectangle.contains(box):
                 return [geometry]
-        return geometries.cut(geometry, [one for one in self.rectangles if one.intersects(box)])
+        crossed = [rectangle for rectangle in self._rectangles if rectangle.intersects(box)]
+        return clip_to_rectangles(geometry, crossed)
 
-    def _placed(self, geometry: QgsGeometry, progress: Progress) -> list[QgsGeometry]:
-        if self._is_same:
+    def _reproject(self, geometry: QgsGeometry, progress: Progress) -> list[QgsGeometry]:
+        """A geometry that lies within reach, on the grid's map. It may be changed in place."""
+        if self._is_same_crs:
             return [geometry]
-        if not self._is_smooth:
-            return [one for part in parts_of(geometry) for one in self._untorn(part, progress)]
-        dense = self._densified(geometry)
+        if self._can_tear:
+            parts = parts_of(geometry)
+            return [piece for part in parts for piece in self._reproject_torn(part, progress)]
+        dense = self._densify(geometry)
         dense.transform(self._transform)
         return [dense]
 
-    def _untorn(self, part: QgsGeometry, progress: Progress) -> Iterator[QgsGeometry]:
-        """The part transformed, or else its quarters, down to slivers along the tear."""
+    def _reproject_torn(self, part: QgsGeometry, progress: Progress) -> Iterator[QgsGeometry]:
+        """The part on the grid's map or, if it tears, its quarters, and so on down to slivers."""
         progress.check()
-        dimension, turn = dimension_of(part), self._frame.turn
-        rings = [self._moved(geometries.halved(ring)) for ring in rings_of(self._densified(part))]
-        if turn and np.isfinite(np.concatenate(rings)).all():
-            rings = _closed_up(rings, turn, self._middle)
-        points = np.concatenate(rings)
-        is_torn = any(geometries.jumps(ring, self._cell / 4).any() for ring in rings)
-        if not is_torn and np.isfinite(points).all():
-            yield part_from([ring[::2] for ring in rings], dimension)
-            return
-        box = part.boundingBox()
-        size = max(box.width(), box.height())
+        dimension = dimension_of(part)
+        rings = [self._move_points(with_midpoints(ring)) for ring in rings_of(self._densify(part))]
+        is_placed = np.isfinite(np.concatenate(rings))
+        if is_placed.all():
+            if self._grid_turn:
+                rings = _unwrap_rings(rings, self._grid_turn, self._middle_x)
+            if not any(find_jumps(ring, self._tear_tolerance).any() for ring in rings):
+                yield part_from([ring[::2] for ring in rings], dimension)  # without the midpoints
+                return
+
         # A polygon covers the cells along a tear even if it stops a little short of it. On a map
         # in degrees it tears only at a pole, where cells are very narrow.
-        sliver = self._own_cell / (4 if dimension == POLYGON and not turn else 1000)
-        if size > sliver and (size > self._step or np.isfinite(points).any()):
-            x, y = (at + (_OFF_CENTRE - 0.5) * size for at in (box.center().x(), box.center().y()))
-            corners = [(x + east, y + north) for east in (-size, size) for north in (-size, size)]
-            for quarter in geometries.cut(part, [QgsRectangle(x, y, *one) for one in corners]):
-                yield from self._untorn(quarter, progress)
+        may_stop_short = dimension == POLYGON and not self._grid_turn
+        sliver = self._cell_in_layer * (_POLYGON_SLIVER if may_stop_short else _THIN_SLIVER)
+        box = part.boundingBox()
+        size = max(box.width(), box.height())
+        # A large part may surround some of the map, though none of its vertices is on it.
+        may_be_on_map = is_placed.any() or size > self._lattice_step
+        if size > sliver and may_be_on_map:
+            for quarter in clip_to_rectangles(part, _quarters(box)):
+                yield from self._reproject_torn(quarter, progress)
 
-    def _densified(self, geometry: QgsGeometry) -> QgsGeometry:
+    def _densify(self, geometry: QgsGeometry) -> QgsGeometry:
+        """The geometry with edges that are short enough to stay straight on the grid's map."""
         box = geometry.boundingBox()
-        is_long = max(box.width(), box.height()) > self._piece and dimension_of(geometry) >= LINE
-        return geometry.densifyByDistance(self._piece) if is_long else geometry
+        if max(box.width(), box.height()) > self._longest_edge and dimension_of(geometry) >= LINE:
+            return geometry.densifyByDistance(self._longest_edge)
+        return geometry
 
-    def _moved(self, points: np.ndarray) -> np.ndarray:
-        """On the grid's map, each with the longitude that is nearest to the grid."""
+    def _move_points(self, points: np.ndarray) -> np.ndarray:
+        """The points on the grid's map, each with the longitude that is nearest to the grid."""
         moved = transformed(points, self._transform)
-        if turn := self._frame.turn:
-            turns = (self._middle - moved[..., 0]) / turn
-            moved[..., 0] += np.rint(turns * (1 - 1e-12)) * turn
+        if self._grid_turn:
+            turns_away = (self._middle_x - moved[..., 0]) / self._grid_turn
+            # A point that is just half a turn away stays on its own side of the map.
+            moved[..., 0] += np.rint(turns_away * (1 - 1e-12)) * self._grid_turn
         return moved
 
     @cached_property
-    def _is_smooth(self) -> bool:
-        """Whether nothing within reach can tear, which spares each feature the test."""
+    def _can_tear(self) -> bool:
+        """Whether anything within reach can tear. If not, each feature is spared the test."""
         for box in self._boxes:
-            moved = transformed(_lattice(box[:2], box[2:]), self._transform)
-            for lines in (moved, moved.swapaxes(0, 1)):
-                if geometries.jumps(lines, self._cell / 4).any():
-                    return False
-        return True
+            # Every second point of a lattice lies midway between its neighbours.
+            rows = transformed(_lattice(box[:2], box[2:]), self._transform)
+            columns = rows.swapaxes(0, 1)
+            if any(find_jumps(lines, self._tear_tolerance).any() for lines in (rows, columns)):
+                return True
+        return False
 
-    def _on_every_turn(self, pieces: list[QgsGeometry]) -> Iterator[QgsGeometry]:
-        """Each piece wherever its longitudes meet the grid's, or else where they come nearest."""
-        turn = self._frame.turn
-        for piece in pieces:
-            box = piece.boundingBox()
-            first = math.ceil((self._west - box.xMaximum()) / turn)
-            last = math.floor((self._east - box.xMinimum()) / turn)
-            for turns in range(first, last + 1) or [
-                round((self._middle - box.center().x()) / turn)
-            ]:
-                copy = QgsGeometry(piece)
-                copy.translate(turns * turn, 0)
-                yield copy
+    def _copies_on_grid(self, piece: QgsGeometry) -> Iterator[QgsGeometry]:
+        """A piece at each turn where its longitudes meet the grid's, or else at the nearest."""
+        turn = self._grid_turn
+        box = piece.boundingBox()
+        first = math.ceil((self._west - box.xMaximum()) / turn)
+        last = math.floor((self._east - box.xMinimum()) / turn)
+        if first > last:
+            first = last = round((self._middle_x - box.center().x()) / turn)
+        for turns in range(first, last + 1):
+            copy = QgsGeometry(piece)
+            copy.translate(turns * turn, 0)
+            yield copy
 
 
 def _lattice(low: Sequence[float], high: Sequence[float]) -> np.ndarray:
-    return np.stack(np.meshgrid(*np.linspace(low, high, _LATTICE + 1).T), axis=-1)
+    """Evenly spaced points from one corner to the other, by row, column and (x, y)."""
+    x, y = np.linspace(low, high, _LATTICE_STEPS + 1).T
+    return np.stack(np.meshgrid(x, y), axis=-1)
 
 
-def _closed_up(rings: list[np.ndarray], turn: float, middle: float) -> list[np.ndarray]:
+def _quarters(box: QgsRectangle) -> list[QgsRectangle]:
+    """Four rectangles that meet near the middle of a box, and together more than cover it."""
+    size = max(box.width(), box.height())
+    x = box.center().x() + (_OFF_CENTRE - 0.5) * size
+    y = box.center().y() + (_OFF_CENTRE - 0.5) * size
+    far_corners = product((x - size, x + size), (y - size, y + size))
+    return [QgsRectangle(x, y, far_x, far_y) for far_x, far_y in far_corners]
+
+
+def _unwrap_rings(rings: list[np.ndarray], turn: float, grid_longitude: float) -> list[np.ndarray]:
+    """Changes a part's longitudes in place, so that it crosses the antimeridian without a jump."""
     for ring in rings:
-        ring[:, 0] = closed_up(ring[:, 0], turn, middle)
-        apart = rings[0][:, 0].mean() - ring[:, 0].mean()  # a hole stays with its polygon
-        ring[:, 0] += np.rint(apart / turn) * turn
+        ring[:, 0] = closed_up(ring[:, 0], turn, grid_longitude)
+        to_outer_ring = rings[0][:, 0].mean() - ring[:, 0].mean()  # a hole stays with its polygon
+        ring[:, 0] += np.rint(to_outer_ring / turn) * turn
     return rings
 
 
 def _boxes_round(lattice: np.ndarray, turn: float) -> tuple[list[list[float]], float]:
-    """A box round the points, or one on each side of a map's cut; and the lattice's usual step."""
-    points = lattice[np.isfinite(lattice).all(axis=-1)]
-    steps = abs(np.concatenate([np.diff(lattice, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
+    """Finds where the grid lies in a layer's CRS.
+
+    Args:
+        lattice: A `_lattice` over the grid, in the layer's CRS, with NaN where it has no place.
+        turn: That of the layer's CRS.
+
+    Returns:
+        Boxes as [left, bottom, right, top]: one round the lattice, or one on each side of the map's
+        cut, or none if it has no place. Then the usual length of a step of the lattice.
+    """
+    steps_down = np.diff(lattice, axis=0).reshape(-1, 2)
+    steps_across = np.diff(lattice, axis=1).reshape(-1, 2)
+    steps = abs(np.concatenate([steps_down, steps_across]))
     steps = steps[np.isfinite(steps).all(axis=1)]
     if not len(steps):
         return [], math.inf
+    if turn:  # a step over the antimeridian goes the short way
+        steps[:, 0] = np.minimum(steps[:, 0], abs(turn - steps[:, 0]))
+
+    points = lattice[np.isfinite(lattice).all(axis=-1)]
     points = points[points[:, 0].argsort()]
     width = points[-1, 0] - points[0, 0]
-    if turn:
-        steps[:, 0] = np.minimum(steps[:, 0], abs(turn - steps[:, 0]))
     # Between its samples the grid reaches no farther than the longest step that is not a jump.
-    padding = steps[steps[:, 0] <= (turn or width) / 2].max(axis=0, initial=0)
-    groups = np.split(points, np.flatnonzero(np.diff(points[:, 0]) > width / 2) + 1)
-    boxes = np.array(
-        [[*(one.min(axis=0) - padding), *(one.max(axis=0) + padding)] for one in groups]
-    )
-    if turn:
-        boxes[:, 1::2] = boxes[:, 1::2].clip(-turn / 4, turn / 4)
-    return boxes.tolist(), float(np.median(np.hypot(*steps.T)))
+    is_jump = steps[:, 0] > (turn or width) / 2
+    padding = steps[~is_jump].max(axis=0, initial=0)
+
+    boxes = []
+    is_wide_gap = np.diff(points[:, 0]) > width / 2
+    for side in np.split(points, np.flatnonzero(is_wide_gap) + 1):
+        left, bottom = (side.min(axis=0) - padding).tolist()
+        right, top = (side.max(axis=0) + padding).tolist()
+        if turn:
+            pole = turn / 4
+            bottom, top = np.clip([bottom, top], -pole, pole).tolist()
+        boxes.append([left, bottom, right, top])
+    return boxes, float(np.median(np.hypot(*steps.T)))
+
+
+def _rectangles_on_every_turn(boxes: list[list[float]], turn: float) -> list[QgsRectangle]:
+    """The boxes, with their longitudes counted in each of the ways that a layer may count them."""
+    shifts = (0, turn, -turn) if turn else (0,)
+    return [
+        QgsRectangle(left + shift, bottom, right + shift, top)
+        for shift in shifts
+        for left, bottom, right, top in boxes
+    ]
