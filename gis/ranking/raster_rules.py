@@ -1,21 +1,23 @@
-"""What the rules on one raster give to the cells of a block."""
+"""What the rules on one raster give to the cells of a block.
+
+The results are arrays of *badness*, which `scale.py` explains: the higher, the worse.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...core import Progress
-from ...core.land.legs import SLIVER
 from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
 from ..read.cells.blocks import Block, Ruler
+from ..read.cells.buffering import buffer_cells
 from ..read.cells.sampling import Sample, Sampler
 from ..read.cells.slopes import SlopeSampler
 from .named_layers import RasterLayer
@@ -25,39 +27,71 @@ from .scale import NOTHING, Scale
 from .selections import DEGREES
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
-_FAR = 1 << 20  # rows, which is beyond any buffer
-_MOST_LISTED = 20
-_SAMPLED_ROWS = 8
+_BUFFER_LEEWAY = 1.02  # for cells that are a little smaller than their nominal size
+_MOST_LISTED = 20  # unmatched values
+_SAMPLED_ROWS = 8  # by which the share of the grid with data is judged
+_SQUARE_METRES_A_HECTARE = 10_000
+# A selection's `slope` is the unit of its slopes, or this if it looks at the raster's own values.
+_OWN_VALUES = ""
 
 
-class Unmatched:
-    """The values that no rule selects: the area of each, or of all if they are many."""
+class UnmatchedValues:
+    """The values of a raster that no rule selects, and how much of the grid they cover.
+
+    Attributes:
+        area: That of all of them, in the square of the grid's unit.
+    """
 
     def __init__(self) -> None:
-        self.area, self._low, self._high = 0.0, math.inf, -math.inf
+        self.area = 0.0
+        self._lowest = math.inf
+        self._highest = -math.inf
+        # By each value as text. It is given up once there are too many to list.
         self._areas: Counter[str] = Counter()
 
     def add(self, values: np.ndarray, areas: np.ndarray) -> None:
+        """Counts some cells, given the value and the area of each."""
         self.area += float(areas.sum())
-        self._low, self._high = min(self._low, values.min()), max(self._high, values.max())
+        self._lowest = min(self._lowest, values.min())
+        self._highest = max(self._highest, values.max())
         if len(self._areas) <= _MOST_LISTED:
             for value in np.unique(values)[: _MOST_LISTED + 1]:
                 self._areas[str(value)] += areas[values == value].sum()
 
     def text(self, unit: str) -> str:
-        area = partial(area_text, unit=unit)
+        """Each value with its area, the largest first; or just their range, if they are many."""
         if len(self._areas) > _MOST_LISTED:
             return tr(
                 "more than {} values from {!s} to {!s} ({} in all)",
                 _MOST_LISTED,
-                self._low,
-                self._high,
-                area(self.area),
+                self._lowest,
+                self._highest,
+                area_text(self.area, unit),
             )
-        return ", ".join(f"{value} ({area(size)})" for value, size in self._areas.most_common())
+        largest_first = self._areas.most_common()
+        return ", ".join(f"{value} ({area_text(area, unit)})" for value, area in largest_first)
 
 
 class RasterRules:
+    """Applies the rules on one raster to blocks of a grid, and notes what they leave out.
+
+    Args:
+        layer: The raster.
+        rules: All the rules on it.
+        frame: The grid.
+        scale: Turns the rules' values into badness.
+        context: The project's choice of transformations between CRSs.
+
+    Attributes:
+        band: The band that is read.
+        unmatched: The values that `worst` has met, and that no rule selects.
+        idle: The rules that have selected no cell so far.
+        has_data: For each cell of the last block given to `worst`, whether it has data under it.
+
+    Raises:
+        InputError: A buffer spans too many cells.
+    """
+
     def __init__(
         self,
         layer: RasterLayer,
@@ -66,70 +100,56 @@ class RasterRules:
         scale: Scale,
         context: QgsCoordinateTransformContext,
     ) -> None:
-        self._rules, self._scale, self._ruler = (
-            rules,
-            scale,
-            Ruler(frame.shape, frame.cell_geometry()),
-        )
+        self.band = layer.band
+        self.unmatched = UnmatchedValues()
+        self.idle = list(rules)
+        self.has_data = np.zeros((0, 0), bool)
+
+        self._rules = rules
+        self._scale = scale
+        self._ruler = Ruler.of(frame)
         self._sampler = Sampler(layer.band, frame, context)
+        # What follows is kept by the unit of slope.
         z_factors = {rule.selection.slope: rule.z_factor for rule in rules if rule.selection.slope}
-        self._slopes = {
+        self._slope_samplers = {
             unit: SlopeSampler(layer.band, frame, context, unit == DEGREES, z_factor)
             for unit, z_factor in z_factors.items()
         }
         self._range_gaps = {
-            unit: RangeGaps([rule for rule in rules if rule.selection.slope == unit])
-            for unit in ("", *z_factors)
+            unit: RangeGaps(_rules_on(unit, rules)) for unit in (_OWN_VALUES, *z_factors)
         }
-        self.band = layer.band
-        self.unmatched = Unmatched()
-        self.idle = list(rules)  # those that have selected no cell so far
-        self.has_data = np.zeros((0, 0), bool)  # for each cell of the last block
         for rule in rules:
-            if (
-                max(self._ruler.reach(rule.buffer, Block(0, 0, *frame.shape)))
-                > _WIDEST_BUFFER * 1.02
-            ):
-                raise InputError(
-                    "{}: A buffer of {:.10g} is wider than {:,} cells, the limit on a raster. "
-                    "Set a larger cell size, or polygonize what is selected.",
-                    rule.where,
-                    rule.buffer,
-                    _WIDEST_BUFFER,
-                )
+            self._check_buffer(rule)
 
     def worst(self, block: Block, progress: Progress) -> np.ndarray:
-        """The badness of each cell by the rules that do not override. Call it once a block."""
+        """The badness of each cell by the rules that do not override.
+
+        Call it once for each block, since it adds up the areas of the unmatched values.
+        """
         ordinary = [rule for rule in self._rules if not rule.overrides]
-        plain = [rule for rule in ordinary if not (rule.buffer or rule.selection.slope)]
-        worst = np.full(block.shape, self._of_nodata(plain), self._scale.working)
-        self.has_data = np.zeros(block.shape, bool)
-        for sample in self._sampler.samples(block, progress):
-            badness, part = self._ranked(sample, plain), sample.block.within(block)
-            worst[part], self.has_data[part] = map(sample.highest, (badness, sample.is_data))
-            self._note_selected(sample, "")
-            self._range_gaps[""].check(sample.values, sample.is_counted)
-            if not self._slopes:  # heights are not classes, of which one could be forgotten
-                self._tally(sample, sample.is_counted & (badness == NOTHING))
-        for unit in self._slopes:
-            if some := [one for one in ordinary if one.selection.slope == unit and not one.buffer]:
-                np.maximum(worst, self._unbuffered(some, block, progress), out=worst)
+        unbuffered = [rule for rule in ordinary if not rule.buffer]
+        worst = self._survey_values(_rules_on(_OWN_VALUES, unbuffered), block, progress)
+        for unit in self._slope_samplers:
+            on_slopes = _rules_on(unit, unbuffered)
+            if on_slopes:
+                np.maximum(worst, self._rank_block(on_slopes, block, progress), out=worst)
         for rule in ordinary:
             if rule.buffer:
                 np.maximum(worst, self.given_by(rule, block, progress), out=worst)
         return worst
 
     def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
-        """The badness of each cell by one rule."""
-        around = block.padded(*map(math.ceil, self._ruler.reach(rule.buffer, block)))
-        given = self._unbuffered([rule], around, progress)
+        """The badness of each cell by one rule, with its buffer."""
         if not rule.buffer:
-            return given
-        marks = _widened(given > NOTHING, around, block, rule.buffer, self._ruler, progress)
-        return self._scale.marked(marks, rule.value)
+            return self._rank_block([rule], block, progress)
+        rows, columns = self._ruler.cells_spanned(rule.buffer, block)
+        surroundings = block.padded(math.ceil(rows), math.ceil(columns))
+        is_selected = self._rank_block([rule], surroundings, progress) > NOTHING
+        marks = buffer_cells(is_selected, surroundings, block, rule.buffer, self._ruler, progress)
+        return self._scale.badness_where(marks, rule.value)
 
     def share_with_data(self) -> float:
-        """Of the grid, to judge by a few of its rows."""
+        """The share of the grid's cells that have data under them, to judge by a few rows."""
         height, width = self._ruler.shape
         rows = ((np.arange(_SAMPLED_ROWS) + 0.5) * height / _SAMPLED_ROWS).astype(np.int64)
         cells_with_data = 0
@@ -139,102 +159,114 @@ class RasterRules:
         return cells_with_data / (_SAMPLED_ROWS * width)
 
     def holds_value(self, value: float, block: Block, progress: Progress) -> np.ndarray:
-        """The cells of a block under which the raster has this value."""
-        found = np.zeros(block.shape, bool)
+        """For each cell of a block, whether the raster has this value under it."""
+        holds = np.zeros(block.shape, bool)
         for sample in self._sampler.samples(block, progress):
-            found[sample.block.within(block)] = sample.highest(
-                sample.is_data & (sample.values == value)
+            is_value = sample.is_data & (sample.values == value)
+            holds[sample.block.within(block)] = sample.highest(is_value)
+        return holds
+
+    def _check_buffer(self, rule: Rule) -> None:
+        grid = Block(0, 0, *self._ruler.shape)
+        if max(self._ruler.cells_spanned(rule.buffer, grid)) > _WIDEST_BUFFER * _BUFFER_LEEWAY:
+            raise InputError(
+                "{}: A buffer of {:.10g} is wider than {:,} cells, the limit on a raster. "
+                "Set a larger cell size, or polygonize what is selected.",
+                rule.where,
+                rule.buffer,
+                _WIDEST_BUFFER,
             )
-        return found
 
-    def _unbuffered(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
-        """By rules that all look at the values, or all at the slope in one unit."""
-        given = np.full(block.shape, self._of_nodata(rules), self._scale.working)
+    def _survey_values(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
+        """Ranks a block by rules on the raster's own values, which may be none.
+
+        In the same reading, it brings `has_data`, `idle` and `unmatched` up to date.
+        """
+        worst = np.full(block.shape, self._nodata_badness(rules), self._scale.working)
+        self.has_data = np.zeros(block.shape, bool)
+        for sample in self._sampler.samples(block, progress):
+            badness = self._rank_sample(rules, sample)
+            part = sample.block.within(block)
+            worst[part] = sample.highest(badness)
+            self.has_data[part] = sample.highest(sample.is_data)
+            self._audit_selections(sample, _OWN_VALUES)
+            if not self._slope_samplers:  # heights are not classes, of which one could be forgotten
+                self._count_unmatched(sample, sample.is_counted & (badness == NOTHING))
+        return worst
+
+    def _rank_block(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
+        """The badness of each cell, without buffers.
+
+        The rules must all look at the raster's own values, or all at its slopes in one unit.
+        """
+        worst = np.full(block.shape, self._nodata_badness(rules), self._scale.working)
         unit = rules[0].selection.slope
-        for sample in self._slopes.get(unit, self._sampler).samples(block, progress):
-            given[sample.block.within(block)] = sample.highest(self._ranked(sample, rules))
-            if unit:
-                self._note_selected(sample, unit)
-                self._range_gaps[unit].check(sample.values, sample.is_counted)
-        return given
+        sampler = self._slope_samplers.get(unit, self._sampler)
+        for sample in sampler.samples(block, progress):
+            worst[sample.block.within(block)] = sample.highest(self._rank_sample(rules, sample))
+            if unit != _OWN_VALUES:  # those are audited by `_survey_values`
+                self._audit_selections(sample, unit)
+        return worst
 
-    def _ranked(self, sample: Sample, rules: Sequence[Rule]) -> np.ndarray:
+    def _rank_sample(self, rules: Sequence[Rule], sample: Sample) -> np.ndarray:
+        """The badness of each of a sample's values."""
         values = sample.values
-        is_small = values.dtype.kind in "iu" and values.itemsize <= 2
-        # Every value of a small type is ranked, in such an order that a value is its own index.
-        candidates = np.arange(256**values.itemsize).astype(values.dtype) if is_small else values
-        badness = np.full(candidates.shape, NOTHING, self._scale.working)
-        for rule in rules:
-            given = self._scale.badness(candidates if rule.keeps_values else rule.value)
-            np.maximum(badness, given, out=badness, where=rule.selection.holds(candidates))
-        if is_small:
-            badness = badness.take(values)
-        badness[~sample.is_data] = self._of_nodata(rules)
+        if values.dtype.kind in "iu" and values.itemsize <= 2:
+            # It is faster to rank all that a small type can hold, and look the cells up. The cast
+            # wraps round, which puts negative values at the end, where a negative index finds them.
+            possible_values = np.arange(256**values.itemsize, dtype=np.int32).astype(values.dtype)
+            badness = self._rank_values(rules, possible_values).take(values)
+        else:
+            badness = self._rank_values(rules, values)
+        badness[~sample.is_data] = self._nodata_badness(rules)
         return badness
 
-    def _of_nodata(self, rules: Sequence[Rule]) -> float:
-        given = (float(self._scale.badness(rule.value)) for rule in rules if rule.selection.nodata)
-        return max(given, default=NOTHING)
+    def _rank_values(self, rules: Sequence[Rule], values: np.ndarray) -> np.ndarray:
+        """For each value, the worst badness among the rules that select it."""
+        worst = np.full(values.shape, NOTHING, self._scale.working)
+        for rule in rules:
+            badness = self._scale.badness(values if rule.keeps_values else rule.value)
+            np.maximum(worst, badness, out=worst, where=rule.selection.holds(values))
+        return worst
 
-    def _note_selected(self, sample: Sample, slope: str) -> None:
-        if asked := [rule for rule in self.idle if rule.selection.slope == slope]:
+    def _nodata_badness(self, rules: Sequence[Rule]) -> float:
+        """The worst badness among the rules that select NoData, and so land off the raster too."""
+        on_nodata = [rule for rule in rules if rule.selection.nodata]
+        return max((float(self._scale.badness(rule.value)) for rule in on_nodata), default=NOTHING)
+
+    def _audit_selections(self, sample: Sample, unit: str) -> None:
+        """Notes the rules that select something, and refuses a value between two ranges."""
+        idle = _rules_on(unit, self.idle)
+        if idle:
             values = sample.values[sample.is_counted]
             if values.dtype == np.uint8:
-                values = np.flatnonzero(np.bincount(values))
-            for rule in asked:
+                values = np.flatnonzero(np.bincount(values))  # the distinct ones, without sorting
+            for rule in idle:
                 if rule.selection.holds(values).any():
                     self.idle.remove(rule)
+        self._range_gaps[unit].check(sample.values, sample.is_counted)
 
-    def _tally(self, sample: Sample, is_left: np.ndarray) -> None:
+    def _count_unmatched(self, sample: Sample, is_unmatched: np.ndarray) -> None:
+        """Counts the values that no plain rule selects, unless a buffer or an override does."""
         for rule in self._rules:
-            if (rule.buffer or rule.overrides) and is_left.any():
-                is_left &= ~rule.selection.holds(sample.values)
-        if is_left.any():
-            areas = sample.shared_out(self._ruler.areas(sample.block))
-            self.unmatched.add(sample.values[is_left], areas[is_left])
+            if (rule.buffer or rule.overrides) and is_unmatched.any():
+                is_unmatched &= ~rule.selection.holds(sample.values)
+        if is_unmatched.any():
+            areas = sample.value_areas(self._ruler.areas(sample.block))
+            self.unmatched.add(sample.values[is_unmatched], areas[is_unmatched])
 
 
-def _widened(
-    marks: np.ndarray,
-    around: Block,
-    block: Block,
-    distance: float,
-    ruler: Ruler,
-    progress: Progress,
-) -> np.ndarray:
-    """The cells of the block that are in part nearer than the distance to a marked cell.
-
-    GDAL's `ComputeProximity` will not do: it takes all cells to be squares of one size.
-    """
-    result = np.zeros(block.shape, bool)
-    rows, columns = block.within(around)
-    numbers, across = (np.arange(size, dtype=np.int32) for size in around.shape)
-    for way in (1, -1) if marks.any() else ():
-        # For each cell, the rows to the nearest mark in its column: above it, then below it.
-        apart = np.empty((block.height, around.width), np.int32)
-        last = np.full(around.width, _FAR, np.int32)
-        for row in numbers[::way][: rows.stop].tolist():
-            progress.check()
-            last = np.where(marks[row], 0, last + 1)
-            if rows.start <= row < rows.stop:
-                apart[row - rows.start] = last
-        for strip in progress.silent().strips(apart.shape):
-            here = numbers[rows][strip, None] + around.top + 0.5
-            height, width = ruler.sides(here - way * apart[strip] / 2)
-            left_over = distance**2 - (np.maximum(apart[strip] - 1 + SLIVER, 0) * height) ** 2
-            reach = np.ceil(np.sqrt(np.maximum(left_over, 0)) / width - SLIVER)
-            reach[left_over <= 0] = -1
-            rightwards = np.maximum.accumulate(across + reach, axis=1) >= across
-            leftwards = np.minimum.accumulate((across - reach)[:, ::-1], axis=1)[:, ::-1] <= across
-            result[strip] |= (rightwards | leftwards)[:, columns]
-    return result
+def _rules_on(unit: str, rules: Sequence[Rule]) -> list[Rule]:
+    """The rules that look at slopes in this unit, or at `_OWN_VALUES`."""
+    return [rule for rule in rules if rule.selection.slope == unit]
 
 
 def area_text(size: float, unit: str) -> str:
+    """An area for a message: in hectares if the unit of length is "meters", else in its square."""
     if unit == "meters":
-        return tr("{} ha", _rounded(size / 10_000))
-    return tr("{} square {}", _rounded(size), unit)
+        return tr("{} ha", _number_text(size / _SQUARE_METRES_A_HECTARE))
+    return tr("{} square {}", _number_text(size), unit)
 
 
-def _rounded(size: float) -> str:
-    return f"{size:,.0f}" if size >= 1000 else f"{size:.4g}"
+def _number_text(number: float) -> str:
+    return f"{number:,.0f}" if number >= 1000 else f"{number:.4g}"

@@ -1,4 +1,7 @@
-"""What the rules on one vector layer give to the cells of a block."""
+"""What the rules on one vector layer give to the cells of a block.
+
+The results are arrays of *badness*, which `scale.py` explains: the higher, the worse.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +11,7 @@ from functools import partial
 from itertools import groupby
 
 import numpy as np
-from qgis.core import (
-    QgsGeometry,
-    QgsWkbTypes,
-)
+from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...core import Progress
 from ..common.georeference import Georeference
@@ -22,26 +22,34 @@ from .rules import Rule
 from .scale import NOTHING, Scale
 from .selector import Selector
 
-_KINDS = QgsWkbTypes.GeometryType
+_POINTS_AND_LINES = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry)
 
 
 class VectorRules:
+    """Applies the rules on one vector layer to blocks of a grid.
+
+    The features near the grid are read once, when this is made, and held in memory.
+
+    Args:
+        selector: The layer with its rules.
+        frame: The grid.
+        scale: Turns the rules' values into badness.
+        progress: For the reading.
+
+    Attributes:
+        idle: The rules that have marked no cell so far.
+    """
+
     def __init__(
         self, selector: Selector, frame: Georeference, scale: Scale, progress: Progress
     ) -> None:
-        self._scale, self._ruler = scale, Ruler(frame.shape, frame.cell_geometry())
-        margin = max(rule.buffer for rule in selector.rules)
-        if frame.is_measured_on_ground:  # the margin is needed in map coordinates
-            cells = self._ruler.reach(margin, Block(0, 0, *frame.shape))
-            on_map = cells * np.ptp(frame.bounds, axis=0)[::-1] / frame.shape
-            margin = min(on_map.max(), frame.turn / 2 or np.inf)
-        reach = Reach(frame, selector.layer.crs, selector.context, margin)
-        self._burners = _read(selector, frame, reach, progress)
-        self.idle = list(selector.rules)  # those that have marked no cell so far
+        self._scale = scale
+        self._burners = _read_features(selector, frame, progress)
+        self.idle = list(selector.rules)
 
     @property
     def in_fields(self) -> dict[Rule, list[float]]:
-        """The numbers that each rule found in its field."""
+        """For each rule that takes its values from a field, the distinct numbers found there."""
         return {
             rule: [value for value in by_value if value is not None]
             for rule, by_value in self._burners.items()
@@ -57,45 +65,62 @@ class VectorRules:
         return worst
 
     def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
-        """The badness of each cell by one rule."""
-        given = np.full(block.shape, NOTHING, self._scale.working)
+        """The badness of each cell by one rule, with its buffer."""
+        badness = np.full(block.shape, NOTHING, self._scale.working)
         for value, burner in self._burners[rule].items():
             progress.check()
             # A field may hold thousands of values, each on a small part of the block.
-            if (part := burner.block.clipped(block)).size:
-                cells = given[part.within(block)]
+            part = burner.block.clipped(block)
+            if part.size:
+                cells = badness[part.within(block)]
                 np.maximum(cells, self._scale.badness(value), out=cells, where=burner.marks(part))
-        if rule in self.idle and given.max() > NOTHING:
+        if rule in self.idle and badness.max() > NOTHING:
             self.idle.remove(rule)
-        return given
+        return badness
 
 
-def _read(
-    selector: Selector, frame: Georeference, reach: Reach, progress: Progress
+def _read_features(
+    selector: Selector, frame: Georeference, progress: Progress
 ) -> dict[Rule, dict[float | None, Burner]]:
-    """What each rule selects, by the value that it gives."""
+    """What each rule selects near the grid, by the value that it gives. None is a barrier."""
+    widest_buffer = max(rule.buffer for rule in selector.rules)
+    margin = _margin_on_map(widest_buffer, frame)
+    reach = Reach(frame, selector.layer.crs, selector.context, margin)
+    near_grid = reach.filter_rectangle(selector.layer.extent)
+
     burners: dict[Rule, dict[float | None, Burner]] = {
         rule: defaultdict(partial(Burner, frame, rule.buffer)) for rule in selector.rules
     }
-    near = reach.filter_rectangle(selector.layer.extent)
     with selector.placing():
-        for rule, value, geometries in selector.selected([near], progress):
-            # GEOS takes far longer to buffer lines that cross as one geometry.
-            for geometry in geometries if rule.buffer else _gathered(geometries):
+        for rule, value, geometries in selector.selected([near_grid], progress):
+            for geometry in _collect_points_and_lines(geometries):
                 progress.check()
                 for piece in reach.pieces(geometry, progress):
-                    burners[rule][value].add(piece)
+                    burners[rule][value].add(piece, progress)
     return burners
 
 
-def _gathered(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:
-    """Points and lines of one type as one geometry, which is much faster to place.
+def _margin_on_map(distance: float, frame: Georeference) -> float:
+    """How far round the grid, in map coordinates, a distance on the ground can reach."""
+    if not frame.is_measured_on_ground:
+        return distance
+    grid = Block(0, 0, *frame.shape)
+    rows, columns = Ruler.of(frame).cells_spanned(distance, grid)
+    map_width, map_height = np.ptp(frame.bounds, axis=0)
+    margin = max(rows * map_height / grid.height, columns * map_width / grid.width)
+    if frame.turn:
+        return min(margin, frame.turn / 2)  # which is round the globe
+    return margin
+
+
+def _collect_points_and_lines(geometries: list[QgsGeometry]) -> Iterator[QgsGeometry]:
+    """Makes one geometry of each run of points or lines, which is much faster to place and store.
 
     Polygons stay apart, since clipping them as one would cut out their overlaps.
     """
     for _, group in groupby(geometries, QgsGeometry.wkbType):
-        same = list(group)
-        if same[0].type() in (_KINDS.PointGeometry, _KINDS.LineGeometry):
-            yield QgsGeometry.collectGeometry(same)
+        run = list(group)
+        if run[0].type() in _POINTS_AND_LINES:
+            yield QgsGeometry.collectGeometry(run)
         else:
-            yield from same
+            yield from run

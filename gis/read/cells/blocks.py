@@ -1,34 +1,46 @@
-"""Blocks of a grid, and how far a distance reaches across its cells.
+"""Rectangular blocks of a grid, and the size of its cells on the ground.
 
-A place is (row, column) from a grid's upper left corner, so whole numbers are cell edges.
+In this package, a *place* is a (row, column) from the grid's upper left corner, so whole numbers
+are cell edges. A `Georeference` works in *positions*, whose whole numbers are cell centres: a place
+is a position plus 0.5.
 """
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....core.land.geometry import CellGeometry, PlanarCells
+from ....core.land.geometry import CellGeometry, GeographicCells, PlanarCells
+from ...common.georeference import Georeference
 
-# The share by which the size of cells may change along an even stretch.
-_EVEN, _MOST_STRETCHES = 0.002, 1000
+# On the globe, cells are measured at so many latitudes, which is one in every 0.05 degrees.
+_MEASURED_LATITUDES = 3601
+_HIGHEST_LATITUDE = 89.999  # at a pole itself, cells have no width
+_MEASURED_DEGREES = 1e-4  # the step whose length is measured, which is about 10 m
+
+# A zone is a run of rows in which the size of cells changes by no more than about this share.
+_CHANGE_IN_A_ZONE = 0.002
+_MOST_ZONES = 1000
+_ZONE_PROBES = 8  # the steps in which a span of rows is searched for its fastest change
 
 
 class Block(NamedTuple):
-    """Rows and columns of a grid, which may reach beyond it."""
+    """A rectangle of a grid's cells. It may reach beyond the grid, and may have no cells."""
 
-    top: int
-    left: int
-    height: int
-    width: int
+    top: int  # the first row
+    left: int  # the first column
+    height: int  # in rows
+    width: int  # in columns
 
     @classmethod
     def around(cls, places: np.ndarray) -> Block:
-        """The cells that hold some places."""
-        first, last = np.floor([places.min(axis=0), places.max(axis=0)]).tolist()
-        return cls(*map(int, first), *(int(b - a) + 1 for a, b in zip(first, last)))
+        """The smallest block that holds the places, which are an array of shape (n, 2)."""
+        top, left = map(math.floor, places.min(axis=0))
+        last_row, last_column = map(math.floor, places.max(axis=0))
+        return cls(top, left, last_row - top + 1, last_column - left + 1)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -40,23 +52,31 @@ class Block(NamedTuple):
 
     @property
     def slices(self) -> tuple[slice, slice]:
+        """Its rows and columns in an array of the whole grid."""
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
     def within(self, outer: Block) -> tuple[slice, slice]:
+        """Its rows and columns in an array of a block that contains it."""
         return Block(self.top - outer.top, self.left - outer.left, *self.shape).slices
 
     def padded(self, rows: int, columns: int) -> Block:
+        """The block with so many more rows above and below, and columns on either side."""
         top, left, height, width = self
         return Block(top - rows, left - columns, height + 2 * rows, width + 2 * columns)
 
-    def clipped(self, other: Block) -> Block:
-        """The part that lies in another, which may have no cells."""
-        top, left = max(self.top, other.top), max(self.left, other.left)
-        bottom = min(self.top + self.height, other.top + other.height)
-        right = min(self.left + self.width, other.left + other.width)
+    def clipped(self, bounds: Block) -> Block:
+        """The part that lies in another block, which may have no cells."""
+        top = max(self.top, bounds.top)
+        left = max(self.left, bounds.left)
+        bottom = min(self.top + self.height, bounds.top + bounds.height)
+        right = min(self.left + self.width, bounds.left + bounds.width)
         return Block(top, left, max(bottom - top, 0), max(right - left, 0))
 
+    def contains(self, inner: Block) -> bool:
+        return inner.clipped(self) == inner
+
     def halves(self) -> list[Block]:
+        """The two blocks that come of cutting its longer side in the middle."""
         top, left, height, width = self
         if height > width:
             half = height // 2
@@ -66,41 +86,76 @@ class Block(NamedTuple):
 
 
 class Ruler:
-    """The sides of a grid's cells, in its unit of length. On the globe, they vary by row."""
+    """The size of a grid's cells on the ground, in the grid's unit of length.
+
+    In degrees and in Web Mercator, the size varies from row to row. It is then known from pole to
+    pole, since a feature off the grid can reach onto it with its buffer.
+
+    Attributes:
+        shape: The rows and columns of the grid.
+        skew: The cosine of the angle between the grid's axes, which is 0 unless it is sheared.
+        has_equal_cells: Whether the size is the same in every row.
+    """
 
     def __init__(self, shape: tuple[int, int], cells: CellGeometry) -> None:
         self.shape = shape
-        self.skew = cells.skew if isinstance(cells, PlanarCells) else 0.0
+        self.has_equal_cells = isinstance(cells, PlanarCells)
         if isinstance(cells, PlanarCells):
-            self._rows, self._sides = np.zeros(1), np.array([[cells.height], [cells.width]])
-            return
-        # From pole to pole, since what is buffered may lie off the grid.
-        latitudes = np.linspace(-89.999, 89.999, 3601)
-        rows = np.sort(cells.row_at(latitudes))
-        here = np.column_stack([rows, np.zeros(len(rows))])
-        nudges = 1e-4 / abs(np.array([cells.latitude_step, cells.longitude_step]))
-        spans = [cells.distance(here - step, here + step) for step in np.diag(nudges / 2)]
-        self._rows, self._sides = rows + 0.5, np.array(spans) / nudges[:, None]
+            self.skew = cells.skew
+            self._rows = np.zeros(1)
+            self._sides = np.array([[cells.height], [cells.width]])
+        else:
+            self.skew = 0.0
+            self._rows, self._sides = _measure_from_pole_to_pole(cells)
 
-    def sides(self, row: ArrayLike) -> np.ndarray:
-        """The heights, then the widths, of the cells at the rows of some places."""
-        if len(self._rows) == 1:
+    @classmethod
+    def of(cls, frame: Georeference) -> Ruler:
+        """The ruler of a grid, with the cells by which that grid measures lengths."""
+        return cls(frame.shape, frame.cell_geometry())
+
+    def sides(self, rows: ArrayLike) -> np.ndarray:
+        """The heights, and then the widths, of the cells at some rows.
+
+        The rows are those of places, so the middle of the first row is 0.5. Each of the two results
+        has the shape of `rows`, or is a single number if all cells are equal.
+        """
+        if self.has_equal_cells:
             return self._sides[:, 0]
-        return np.array([np.interp(np.asarray(row), self._rows, side) for side in self._sides])
-
-    def even_stretches(self, top: float, bottom: float) -> list[float]:
-        """Rows that cut a span of rows into stretches, along each of which cells hardly change."""
-        ends = np.log(self.sides(np.linspace(top, bottom, 9)))
-        change = np.abs(np.diff(ends, axis=-1)).max() * 8 if len(self._rows) > 1 else 0
-        count = min(int(change / _EVEN) + 1, _MOST_STRETCHES)
-        return np.linspace(top, bottom, count + 1).tolist()
+        return np.array([np.interp(np.asarray(rows), self._rows, side) for side in self._sides])
 
     def areas(self, block: Block) -> np.ndarray:
-        """Of the block's cells, in a shape that broadcasts to it."""
-        return self.sides(np.arange(block.height)[:, None] + block.top + 0.5).prod(axis=0)
+        """The area of each cell of a block, in a shape that broadcasts to the block's."""
+        rows = np.arange(block.height)[:, None] + block.top + 0.5
+        return self.sides(rows).prod(axis=0)
 
-    def reach(self, distance: float, block: Block) -> tuple[float, float]:
-        """The most rows and columns from which a distance can reach a block."""
+    def zone_edges(self, top: float, bottom: float) -> list[float]:
+        """Rows from `top` to `bottom`, evenly spaced, between which cells hardly change in size."""
+        if self.has_equal_cells:
+            return [top, bottom]
+        log_sides = np.log(self.sides(np.linspace(top, bottom, _ZONE_PROBES + 1)))
+        # The change over the whole span, were it everywhere as fast as at its fastest.
+        change = np.abs(np.diff(log_sides, axis=-1)).max() * _ZONE_PROBES
+        zones = min(int(change / _CHANGE_IN_A_ZONE) + 1, _MOST_ZONES)
+        return np.linspace(top, bottom, zones + 1).tolist()
+
+    def cells_spanned(self, distance: float, block: Block) -> tuple[float, float]:
+        """The most rows, and the most columns, from which a distance can reach a block."""
         rows = distance / self._sides[0].min()
-        widths = self.sides([block.top - rows / 2, block.top + block.height + rows / 2])[1]
+        # A distance is measured by the cells halfway along it. Those are narrowest nearest a pole.
+        _, widths = self.sides([block.top - rows / 2, block.top + block.height + rows / 2])
         return float(rows), float(distance / widths.min())
+
+
+def _measure_from_pole_to_pole(cells: GeographicCells) -> tuple[np.ndarray, np.ndarray]:
+    """Ascending rows of places, and an array of shape (2, rows) of the heights and widths there."""
+    latitudes = np.linspace(-_HIGHEST_LATITUDE, _HIGHEST_LATITUDE, _MEASURED_LATITUDES)
+    rows = np.sort(cells.row_at(latitudes))
+    positions = np.column_stack([rows, np.zeros(len(rows))])
+
+    down = _MEASURED_DEGREES / abs(cells.latitude_step)
+    right = _MEASURED_DEGREES / abs(cells.longitude_step)
+    half_down = np.array([down / 2, 0])
+    half_right = np.array([0, right / 2])
+    heights = cells.distance(positions - half_down, positions + half_down) / down
+    widths = cells.distance(positions - half_right, positions + half_right) / right
+    return rows + 0.5, np.array([heights, widths])

@@ -1,159 +1,189 @@
-"""The cells that features cover in any part, with or without a buffer. GDAL does the burning."""
+"""Finds the cells that features cover in any part, with or without a buffer.
+
+GDAL does the burning, with ALL_TOUCHED. What is added here settles the cases that lie exactly on
+the edge or the corner of a cell, and keeps the burning fast for a grid that is built in blocks.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
-from qgis.PyQt.QtGui import QTransform
+from qgis.core import QgsGeometry, QgsWkbTypes
 
+from ....core import Progress
 from ....core.land.legs import SLIVER
+from ....core.progress import NO_PROGRESS
 from ...common import gdal_calls
 from ...common.georeference import Georeference
 from ..geometries import POLYGON, dimension_of, mended, parts_of
 from .blocks import Block, Ruler
+from .buffering import buffer_on_ground, cells_to_map, sides_on_map
 
 # In rows and columns. GDAL leaves a diagonal gap where a line runs exactly through a corner, so
 # lines and points are moved by this. What lies on an edge then belongs below it, or to its right.
-_NUDGE = (1e-3, 0.618e-3)
-# In cells. Areas are drawn in by this, since GDAL also marks the cells that they merely touch.
+# The two differ by an odd ratio, so that a diagonal line is not just moved along itself.
+_NUDGE = np.array([1e-3, 0.618e-3])
+# In cells. Areas are shrunk by this, since GDAL also marks the cells that they merely touch.
 _INSET = 1e-4
 # In cells: the most by which the chords of a buffer's round end may fall short of it.
 _CHORD_ERROR = 0.01
-# The cells that are burned at once and kept: for each byte of geometry, and at most.
-_CELLS_A_BYTE, _MOST_CELLS = 16, 1 << 25
+_FEWEST_SEGMENTS = 2  # in a quarter of a round end
+# The cells that are burned at once and cached: for each byte of geometry, and at most.
+_CACHED_CELLS_A_BYTE = 16
+_MOST_CACHED_CELLS = 1 << 25
 
 
 class Burner:
-    """Collects geometries in a grid's CRS, and marks the cells under them."""
+    """Collects geometries, and then marks the cells that they cover.
+
+    Args:
+        frame: The grid.
+        buffer: How far round each geometry to mark, on the ground and in the grid's unit.
+    """
 
     def __init__(self, frame: Georeference, buffer: float = 0.0) -> None:
-        """The buffer is a length on the ground, in the grid's unit."""
-        self._frame, self._buffer = frame, buffer
+        self._frame = frame
+        self._buffer = buffer
+        self._map_to_cells = cells_to_map(frame).inverted()[0]
+
         # GDAL 3.11 merged the vector driver "Memory" into "MEM".
         driver = ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")
-        self._store = driver.CreateDataSource("")
-        self._areas, self._lines = map(self._store.CreateLayer, ("areas", "lines"))
-        self._boxes: list[tuple[float, ...]] = []  # on the map: west, east, south, north
-        left, width, row_skew, top, column_skew, height = frame.geotransform
-        self._to_map = QTransform(width, column_skew, row_skew, height, left, top)
-        self._to_cells = self._to_map.inverted()[0]  # x is the column, and y the row
-        self._cell_side = min(math.hypot(width, column_skew), math.hypot(row_skew, height))
-        self._ruler = None  # needed only where the map is not true to scale
-        if buffer and frame.is_measured_on_ground:
-            self._ruler = Ruler(frame.shape, frame.cell_geometry())
-        self._bytes = 0  # of all the geometries
-        self._sheet, self._sheet_bits = Block(0, 0, 0, 0), np.empty((0, 0), np.uint8)
+        self._dataset = driver.CreateDataSource("")  # its layers live only as long as it does
+        self._areas = self._dataset.CreateLayer("areas")
+        self._lines = self._dataset.CreateLayer("lines")  # and points
+        self._envelopes: list[tuple[float, ...]] = []  # on the map: west, east, south, north
+        self._geometry_bytes = 0
 
-    def add(self, geometry: QgsGeometry) -> None:
-        """The geometry must have no curves."""
-        is_mixed = geometry.type() == QgsWkbTypes.GeometryType.UnknownGeometry
-        for piece in parts_of(geometry) if is_mixed else [geometry]:
-            if self._ruler:
-                for area in self._buffered_on_ground(piece, self._ruler):
-                    self._keep(area, self._areas)
-            elif self._buffer:
-                for whole in mended(piece):
-                    self._keep(_buffer(whole, self._buffer, self._cell_side), self._areas)
-            elif dimension_of(piece) == POLYGON:
-                self._add_polygon(piece)
-            else:
-                self._keep(piece, self._lines)
+        self._cached_block = Block(0, 0, 0, 0)  # whole rows of the grid
+        self._cached_bits = np.empty((0, 0), np.uint8)  # their marks, eight to a byte
+
+    def add(self, geometry: QgsGeometry, progress: Progress = NO_PROGRESS) -> None:
+        """Takes a geometry in the grid's CRS, which must have no curves."""
+        if self._buffer:
+            self._add_with_buffer(geometry, progress)
+        elif geometry.type() == QgsWkbTypes.GeometryType.UnknownGeometry:  # a mixed collection
+            for part in parts_of(geometry):
+                self.add(part)
+        elif dimension_of(geometry) == POLYGON:
+            self._add_polygon(geometry)
+        else:
+            self._store(geometry, self._lines)
 
     @cached_property
     def block(self) -> Block:
-        """Cells that hold all of it, which may lie off the grid. Nothing can be added after."""
-        if not self._boxes:
+        """A block that holds every mark, and may lie off the grid. Ask after the last `add`."""
+        if not self._envelopes:
             return Block(0, 0, 0, 0)
-        west, _, south, _ = np.min(self._boxes, axis=0)
-        _, east, _, north = np.max(self._boxes, axis=0)
-        corners = [(x, y) for x in (west, east) for y in (south, north)]
+        west, _, south, _ = np.min(self._envelopes, axis=0)
+        _, east, _, north = np.max(self._envelopes, axis=0)
+        corners = [(west, south), (west, north), (east, south), (east, north)]
         return Block.around(self._frame.to_positions(corners) + 0.5).padded(1, 1)
 
     def marks(self, block: Block) -> np.ndarray:
-        """For each cell of a block, whether anything covers it.
+        """For each cell of a block, whether anything covers it. Ask after the last `add`.
 
         GDAL goes through every geometry at each burn. So with much geometry, all the columns of
-        many rows are burned at once, and kept for the blocks that follow.
+        many rows are burned at once, and cached for the blocks that follow.
         """
-        if block.clipped(self._sheet) != block:
-            columns = self._frame.shape[1]
-            rows = min(self._bytes * _CELLS_A_BYTE, _MOST_CELLS) // columns
-            sheet = Block(block.top, 0, rows, columns).clipped(Block(0, 0, *self._frame.shape))
-            if block.clipped(sheet) != block:
-                return self._marks(block)
-            self._sheet, self._sheet_bits = sheet, np.packbits(self._marks(sheet), axis=1)
-        rows_within, columns_within = block.within(self._sheet)
-        return np.unpackbits(self._sheet_bits[rows_within], axis=1)[:, columns_within].view(bool)
+        if not self._cached_block.contains(block):
+            whole_rows = self._rows_to_cache(block.top)
+            if not whole_rows.contains(block):
+                return self._burn(block)
+            self._cached_bits = np.packbits(self._burn(whole_rows), axis=1)
+            self._cached_block = whole_rows
+        rows, columns = block.within(self._cached_block)
+        return np.unpackbits(self._cached_bits[rows], axis=1)[:, columns].view(bool)
 
-    def _marks(self, block: Block) -> np.ndarray:
-        marks = self._burned(self._areas, block, 0)
-        marks |= self._burned(self._lines, block, 1)
-        rows, columns = self._frame.shape
+    def _rows_to_cache(self, top: int) -> Block:
+        grid = Block(0, 0, *self._frame.shape)
+        cells = min(self._geometry_bytes * _CACHED_CELLS_A_BYTE, _MOST_CACHED_CELLS)
+        return Block(top, 0, cells // grid.width, grid.width).clipped(grid)
+
+    def _burn(self, block: Block) -> np.ndarray:
+        marks = self._burn_layer(self._areas, block, np.zeros(2))
+        marks |= self._burn_layer(self._lines, block, _NUDGE)
         # The grid's lower and right edges are inside it, so there lines are moved the other way.
-        for rim in (Block(rows - 1, 0, 1, columns), Block(0, columns - 1, rows, 1)):
-            if (part := rim.clipped(block)).size:
-                marks[part.within(block)] |= self._burned(self._lines, part, -1)
+        rows, columns = self._frame.shape
+        last_row = Block(rows - 1, 0, 1, columns)
+        last_column = Block(0, columns - 1, rows, 1)
+        for rim in (last_row.clipped(block), last_column.clipped(block)):
+            if rim.size:
+                marks[rim.within(block)] |= self._burn_layer(self._lines, rim, -_NUDGE)
         return marks
 
-    def _burned(self, layer: ogr.Layer, block: Block, nudges: int) -> np.ndarray:
+    def _burn_layer(self, layer: ogr.Layer, block: Block, shift: np.ndarray) -> np.ndarray:
+        """The cells of a block that a layer touches, once it is moved by (rows, columns)."""
         if not layer.GetFeatureCount():
             return np.zeros(block.shape, bool)
-        corner = np.subtract(block[:2], 0.5) - np.multiply(_NUDGE, nudges)
-        west, north = self._frame.to_map(corner).tolist()
-        _, width, row_skew, _, column_skew, height = self._frame.geotransform
+        # It is the canvas that moves, the opposite way.
+        corner = np.array([block.top, block.left], float) - 0.5 - shift
+        corner_x, corner_y = self._frame.to_map(corner).tolist()
+        _, column_x, row_x, _, column_y, row_y = self._frame.geotransform
         canvas = gdal.GetDriverByName("MEM").Create("", block.width, block.height)
-        canvas.SetGeoTransform((west, width, row_skew, north, column_skew, height))
+        canvas.SetGeoTransform((corner_x, column_x, row_x, corner_y, column_y, row_y))
         options = ["ALL_TOUCHED=TRUE"]
         gdal_calls.call(gdal.RasterizeLayer, canvas, [1], layer, burn_values=[1], options=options)
         return np.frombuffer(canvas.ReadRaster(), bool).reshape(block.shape).copy()
 
     def _add_polygon(self, polygon: QgsGeometry) -> None:
-        """Drawing it in takes long, so that is only for one whose bounds lie on cell edges."""
-        box = self._to_cells.mapRect(polygon.boundingBox().toRectF())
-        if all(abs(side - round(side)) > SLIVER for side in box.getCoords()):
-            self._keep(polygon, self._areas)
+        """Shrinking takes long, so it is only for a polygon whose bounds lie on cell edges."""
+        box = self._map_to_cells.mapRect(polygon.boundingBox().toRectF())
+        if all(abs(edge - round(edge)) > SLIVER for edge in box.getCoords()):
+            self._store(polygon, self._areas)
             return
-        for whole in mended(polygon):
-            for part in parts_of(whole):
-                inner = part.buffer(-_INSET * self._cell_side, 1)
-                if inner.isEmpty():  # a sliver is as good as a line
-                    self._keep(part, self._lines)
+        inset = _INSET * min(sides_on_map(self._frame))
+        for valid in mended(polygon):
+            for part in parts_of(valid):
+                shrunk = part.buffer(-inset, 1)
+                if shrunk.isEmpty():  # a sliver is as good as a line
+                    self._store(part, self._lines)
                 else:
-                    self._keep(inner, self._areas)
+                    self._store(shrunk, self._areas)
 
-    def _buffered_on_ground(self, geometry: QgsGeometry, ruler: Ruler) -> Iterator[QgsGeometry]:
-        """Each stretch of rows is buffered at its own scale."""
-        in_cells = QgsGeometry(geometry)
-        in_cells.transform(self._to_cells)
-        box = in_cells.boundingBox().buffered(_INSET)
-        cuts = ruler.even_stretches(box.yMinimum(), box.yMaximum())
-        for whole in mended(in_cells):
-            for top, bottom in zip(cuts, cuts[1:]):
-                piece = whole.clipped(QgsRectangle(box.xMinimum(), top, box.xMaximum(), bottom))
-                if not piece.isEmpty():
-                    height, width = ruler.sides((top + bottom) / 2).tolist()
-                    piece.transform(QTransform.fromScale(width, height))
-                    area = _buffer(piece, self._buffer, min(height, width))
-                    area.transform(QTransform.fromScale(1 / width, 1 / height) * self._to_map)
-                    yield area
+    def _add_with_buffer(self, geometry: QgsGeometry, progress: Progress) -> None:
+        """Buffers part by part, since GEOS takes far longer over lines that cross as one geometry.
 
-    def _keep(self, geometry: QgsGeometry, layer: ogr.Layer) -> None:
+        The buffers are stored as one multipolygon. They may overlap, for GDAL burns each by itself.
+        """
+        areas = []
+        for part in parts_of(geometry):
+            progress.check()
+            cell_side = self._shortest_cell_side(part)
+            distance = max(self._buffer - _INSET * cell_side, self._buffer / 2)
+            segments = _segments_for(self._buffer / cell_side)
+            for valid in mended(part):
+                areas.append(buffer_on_ground(valid, distance, self._frame, self._ruler, segments))
+        self._store(QgsGeometry.collectGeometry(areas), self._areas)
+
+    @cached_property
+    def _ruler(self) -> Ruler:
+        """It is made only for a buffer, since some grids can be burned but not measured."""
+        return Ruler.of(self._frame)
+
+    def _shortest_cell_side(self, geometry: QgsGeometry) -> float:
+        """On the ground, among the cells under a geometry."""
+        if self._ruler.has_equal_cells:
+            return min(self._ruler.sides(0).tolist())
+        box = self._map_to_cells.mapRect(geometry.boundingBox().toRectF())
+        return float(self._ruler.sides([box.top(), box.bottom()]).min())
+
+    def _store(self, geometry: QgsGeometry, layer: ogr.Layer) -> None:
         if geometry.isEmpty():
             return
-        feature = ogr.Feature(layer.GetLayerDefn())
         wkb = geometry.asWkb().data()
-        shape = ogr.CreateGeometryFromWkb(wkb)
-        self._bytes += len(wkb)
-        self._boxes.append(shape.GetEnvelope())
-        feature.SetGeometryDirectly(shape)
+        ogr_geometry = ogr.CreateGeometryFromWkb(wkb)
+        self._geometry_bytes += len(wkb)
+        self._envelopes.append(ogr_geometry.GetEnvelope())
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometryDirectly(ogr_geometry)
         layer.CreateFeature(feature)
 
 
-def _buffer(geometry: QgsGeometry, distance: float, cell_side: float) -> QgsGeometry:
-    segments = math.ceil(math.pi / 4 * math.sqrt(distance / cell_side / (2 * _CHORD_ERROR)))
-    return geometry.buffer(max(distance - _INSET * cell_side, distance / 2), max(segments, 2))
+def _segments_for(radius: float) -> int:
+    """How many chords keep a quarter circle within `_CHORD_ERROR`, for a radius in cells."""
+    # A chord across a small angle falls short of its arc by radius x angle² / 8.
+    angle = math.sqrt(8 * _CHORD_ERROR / radius)
+    return max(math.ceil(math.pi / 2 / angle), _FEWEST_SEGMENTS)

@@ -2,6 +2,11 @@
 
 No class is ever interpolated. A cell of the grid takes the raster's value under its centre. Of a
 finer raster it takes the worst among those that it holds, so that thin barriers are not lost.
+
+What is warped is the number of each cell, by which its value is then looked up. So one warp serves
+for values of any type and for their mask, and cannot change a value.
+
+A *block* is a rectangle of the grid's cells, and a *window* is one of the raster's own.
 """
 
 from __future__ import annotations
@@ -26,87 +31,114 @@ from ...common.warping import empty_dataset, transformer_options, warp
 from ..sources.bands import Band
 from .blocks import Block
 
-Read = Callable[[Block], tuple[np.ndarray, np.ndarray]]  # values, and which are data
+# Gives the values of a window, and which of them are data.
+WindowReader = Callable[[Block], tuple[np.ndarray, np.ndarray]]
 
 _MOST_UNDER_ONE_CELL = 1 << 23
 _FINER = 1.02  # cells of one nominal size differ by less from one projection to another
-_PROBES = 17  # along each side of a block
+_PROBES = 17  # the points along each side of a block that are transformed to find its window
+_PLACE_DECIMALS = 6  # beyond these, a place holds noise that would reach into the next cell
+_IDENTITY = (0, 1, 0, 0, 0, 1)  # the geotransform of a grid in its own columns and rows
 _VAST = 1e300  # stands for infinity, which GDAL's `max` does not keep
 
 
 class Sample(NamedTuple):
-    """The raster's cells that count for a block of the grid."""
+    """The raster's cells that count for a block of the grid.
+
+    Rank the `values`, and pass the ranks through `highest` to have them on the block's cells.
+
+    Attributes:
+        block: The cells of the grid.
+        values: One for each cell of the block. Of a finer raster, they are instead those of its
+            window, with a rim of NoData that stands for everything off the raster.
+        is_data: For each of the values, whether it is data.
+        owners: Only of a finer raster. For each of the values, the flat number of the block's cell
+            that holds its centre, or -1 if none does.
+        highest: Turns an array with an entry for each of the values into one with the highest
+            entry for each cell of the block.
+    """
 
     block: Block
     values: np.ndarray
     is_data: np.ndarray
-    # Like `values`: the flat cell of the block that holds each one's centre, or -1 if none does.
-    # None where the values are on the block's own cells.
     owners: np.ndarray | None = None
-    # From an array like `values`, the highest entry for each cell of the block.
     highest: Callable[[np.ndarray], np.ndarray] = np.asarray
 
     @property
     def is_counted(self) -> np.ndarray:
-        """The data that lies on this block, and not just beside it."""
-        return self.is_data if self.owners is None else self.is_data & (self.owners >= 0)
-
-    def shared_out(self, amounts: np.ndarray) -> np.ndarray:
-        """An amount for each cell of the block, divided evenly among the values that it holds."""
-        amounts = np.broadcast_to(amounts, self.block.shape)
+        """For each of the values, whether it is data that lies on the block, and not beside it."""
         if self.owners is None:
-            return amounts
-        counts = np.bincount(self.owners[self.owners >= 0], minlength=self.block.size)
-        return (amounts.ravel() / np.maximum(counts, 1)).take(self.owners)
+            return self.is_data
+        return self.is_data & (self.owners >= 0)
+
+    def value_areas(self, cell_areas: np.ndarray) -> np.ndarray:
+        """The area that each counted value stands for: an even share of the cell that holds it."""
+        cell_areas = np.broadcast_to(cell_areas, self.block.shape)
+        if self.owners is None:
+            return cell_areas
+        values_held = np.bincount(self.owners[self.owners >= 0], minlength=self.block.size)
+        return (cell_areas.ravel() / np.maximum(values_held, 1)).take(self.owners)
 
 
 class Sampler:
-    """Reads one band for blocks of one grid. A *window* is a block of the band's own cells."""
+    """Reads one band of a raster for blocks of one grid, which may have any other CRS and cells.
+
+    Args:
+        band: The raster.
+        frame: The grid.
+        context: The project's choice of transformations between CRSs.
+
+    Attributes:
+        cells_a_side: How many of the raster's cells typically lie along one of the grid's.
+        is_finer: Whether the raster's cells are the smaller, along either axis.
+    """
 
     def __init__(
         self, band: Band, frame: Georeference, context: QgsCoordinateTransformContext
     ) -> None:
-        self._band, self._source, self._frame = band, band.georeference, frame
-        self._options = transformer_options(self._source, frame, context)
-        self._options_back = transformer_options(frame, self._source, context)
-        ends = [empty_dataset("VRT", one) for one in (self._source, frame)]
-        self._transformer = self._call(gdal.Transformer, *ends, self._options)
-        rows, columns = (np.linspace(0, size - 1, _PROBES) for size in frame.shape)
-        here = self._places(rows, columns)
-        onward = self._places(rows + 1, columns), self._places(rows, columns + 1)
-        sides = np.max([np.hypot(*(one - here)) for one in onward], axis=0)
-        sides = sides[np.isfinite(sides)]
-        # How many of the raster's cells lie along one of the grid.
-        self.cells_a_side = np.median(sides) if len(sides) else 2
+        self._band = band
+        self._raster = band.georeference
+        self._grid = frame
+        # GDAL's options for each way. They are empty where no reprojection is needed.
+        self._to_grid = transformer_options(self._raster, frame, context)
+        self._to_raster = transformer_options(frame, self._raster, context)
+        self._transformer = self._call_gdal(
+            gdal.Transformer,
+            empty_dataset("VRT", self._raster),
+            empty_dataset("VRT", frame),
+            self._to_grid,
+        )
+        self.cells_a_side = self._measure_cells_a_side()
         self.is_finer = self.cells_a_side > _FINER
 
     def samples(
-        self, block: Block, progress: Progress, read: Read | None = None
+        self, block: Block, progress: Progress, read: WindowReader | None = None
     ) -> Iterator[Sample]:
-        """`read` gives other values than the band's own for a window of it."""
+        """Samples for the parts of a block. A part that lies off the raster may get none.
+
+        Args:
+            block: The cells of the grid, which may reach beyond it.
+            progress: It is passed on to the reading.
+            read: Gives something else than the band's own values, such as their slopes.
+        """
         for part, window in self.windows(block, progress):
-            values, is_data = read(window) if read else self._band.read(*window.slices, progress)
-            if part.shape == window.shape and self._is_window(part, window):
+            if read:
+                values, is_data = read(window)
+            else:
+                values, is_data = self._band.read(*window.slices, progress)
+            if self._has_same_cells(part, window):
                 yield Sample(part, values, is_data)
-                continue
-            # A rim of NoData stands for everything that lies off the raster.
-            values, is_data = np.pad(values, 1), np.pad(is_data, 1)
-            grid, source = self._frame.cropped(*part.slices), self._source.cropped(*window.slices)
-            under_centres = self._warped(
-                _numbered(values.shape)[1:-1, 1:-1].copy(), source, grid, self._options
-            )
-            if not self.is_finer:
-                yield Sample(part, values.take(under_centres), is_data.take(under_centres))
-                continue
-            owners = self._warped(_numbered(part.shape) + 1, grid, source, self._options_back)
-            owners = np.pad(owners, 1) - 1
-            highest = partial(_highest_held, under_centres, owners)
-            if (overlay := self._overlay(part, window.padded(1, 1))) is not None:
-                highest = partial(_highest_overlapped, overlay)
-            yield Sample(part, values, is_data, owners, highest)
+            else:
+                values = np.pad(values, 1)
+                is_data = np.pad(is_data, 1)
+                yield self._resample(part, window, values, is_data)
 
     def windows(self, block: Block, progress: Progress) -> Iterator[tuple[Block, Block]]:
-        """Parts of the block, and the window of the raster under each, small enough to hold."""
+        """Parts of the block, each with the window under it, which is small enough to hold.
+
+        Raises:
+            InputError: The window under a single cell is too large.
+        """
         progress.check()
         window = self._window_under(block)
         if window.size > TUNING.resampled_cells and block.size > 1:
@@ -115,7 +147,7 @@ class Sampler:
         elif window.size > _MOST_UNDER_ONE_CELL:
             raise InputError(
                 'One cell of the grid covers {:,} cells of "{}", and the limit is {:,}. Set a '
-                "smaller cell size (CELL_SIZE).",
+                "smaller cell size.",
                 window.size,
                 self._band.name,
                 _MOST_UNDER_ONE_CELL,
@@ -124,80 +156,140 @@ class Sampler:
             yield block, window
 
     def interpolated(self, block: Block, window: Block, values: np.ndarray) -> np.ndarray:
-        """Bilinear heights for a block from those of its window, with NaN where there is none."""
-        source = empty_dataset("MEM", self._source.cropped(*window.slices), gdal.GDT_Float64)
-        target = empty_dataset("MEM", self._frame.cropped(*block.slices), gdal.GDT_Float64)
+        """Bilinear heights for a block, from those of its window.
+
+        Both arrays are float64, with NaN where there is no height. The result is read-only.
+        """
+        source = empty_dataset("MEM", self._raster.cropped(*window.slices), gdal.GDT_Float64)
+        target = empty_dataset("MEM", self._grid.cropped(*block.slices), gdal.GDT_Float64)
         source.WriteRaster(0, 0, window.width, window.height, values.tobytes())
         for dataset in (source, target):
             dataset.GetRasterBand(1).SetNoDataValue(np.nan)
         target.GetRasterBand(1).Fill(np.nan)
         # Left to itself, GDAL would average over a finer raster, by an amount that varies by block.
         options = ["-r", "bilinear", "-wo", "XSCALE=1", "-wo", "YSCALE=1"]
-        self._call(warp, target, source, self._options, *options)
+        self._call_gdal(warp, target, source, self._to_grid, *options)
         return np.frombuffer(target.ReadRaster(), float).reshape(block.shape)
 
-    def _window_under(self, block: Block) -> Block:
-        """The raster's cells that a block may reach, or just those if it is a window itself."""
-        places = self._places(*(np.linspace(one.start, one.stop, _PROBES) for one in block.slices))
-        places = places[:, np.isfinite(places[0])]
-        if not places.size:
-            return Block(0, 0, 0, 0)
-        low, high = places.min(axis=1), places.max(axis=1)
-        whole = Block(0, 0, *self._source.shape)
-        same = block._replace(top=round(float(low[0])), left=round(float(low[1])))
-        if same == same.clipped(whole) and self._is_window(block, same):
-            return same
-        margin = (high - low) / (_PROBES - 1) + 1  # for what bulges between the probes
-        return Block.around(np.clip([low - margin, high + margin], -1, whole.shape)).clipped(whole)
+    def _resample(
+        self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
+    ) -> Sample:
+        """The sample of a block, from arrays of its window that have a rim of NoData round them."""
+        grid = self._grid.cropped(*block.slices)
+        raster = self._raster.cropped(*window.slices)
+        # A cell off the window gets the number 0, which is that of a corner of the rim.
+        numbers = _cell_numbers(values.shape)[1:-1, 1:-1].copy()
+        under_centres = self._warp_numbers(numbers, raster, grid, self._to_grid)
+        if not self.is_finer:
+            return Sample(block, values.take(under_centres), is_data.take(under_centres))
 
-    def _is_window(self, block: Block, window: Block) -> bool:
-        """Whether their cells are the very same."""
-        overlay = self._overlay(block, window)
-        return overlay is not None and overlay.geotransform == (0, 1, 0, 0, 0, 1)
+        # The block's cells are numbered from 1 for the warp, which leaves 0 for none.
+        numbers = _cell_numbers(block.shape) + 1
+        owners = np.pad(self._warp_numbers(numbers, grid, raster, self._to_raster), 1) - 1
+        overlay = self._overlay(block, window.padded(1, 1))
+        if overlay is None:
+            highest = partial(_highest_by_centres, under_centres, owners)
+        else:
+            highest = partial(_highest_by_overlap, overlay)
+        return Sample(block, values, is_data, owners, highest)
 
-    def _overlay(self, block: Block, window: Block) -> Georeference | None:
-        """The block in the columns and rows of a window, if both run the same way in one CRS."""
-        if self._options:
-            return None
-        corners = np.array([(0, 0), (block.height, 0), (0, block.width)]) + block[:2] - 0.5
-        origin, *ends = self._source.to_positions(self._frame.to_map(corners)) + 0.5 - window[:2]
-        (height, down_skew), (right_skew, width) = (np.array(ends) - origin).round(6)
-        if max(abs(down_skew), abs(right_skew)) > SLIVER or min(height, width) < 0:
-            return None
-        top, left = origin.round(6).tolist()  # or noise would reach into the next cell
-        geotransform = (left, width / block.width, 0, top, 0, height / block.height)
-        return Georeference(self._frame.crs, geotransform, block.shape)
-
-    def _warped(
+    def _warp_numbers(
         self, numbers: np.ndarray, source: Georeference, target: Georeference, options: list[str]
     ) -> np.ndarray:
         """For each cell of the target, the number of the source's cell under its centre, or 0."""
-        numbered, found = (empty_dataset("MEM", one) for one in (source, target))
-        numbered.WriteRaster(0, 0, source.shape[1], source.shape[0], numbers.tobytes())
-        self._call(warp, found, numbered, options)
-        return np.frombuffer(found.ReadRaster(), np.float32).astype(np.int64).reshape(target.shape)
+        numbered = empty_dataset("MEM", source)
+        warped = empty_dataset("MEM", target)
+        rows, columns = source.shape
+        numbered.WriteRaster(0, 0, columns, rows, numbers.tobytes())
+        self._call_gdal(warp, warped, numbered, options)
+        return np.frombuffer(warped.ReadRaster(), np.float32).astype(np.int64).reshape(target.shape)
 
-    def _places(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """The raster's rows, then its columns, at each crossing of these rows and columns."""
-        down, right = np.meshgrid(rows, columns, indexing="ij")
-        points = np.column_stack([right.ravel(), down.ravel()]).astype(float)
-        return self._transformed(points).T.reshape(2, *down.shape)
+    def _measure_cells_a_side(self) -> float:
+        """The median, over a lattice on the grid, of a cell's longer side in the raster's cells."""
+        height, width = self._grid.shape
+        rows = np.linspace(0, height - 1, _PROBES)
+        columns = np.linspace(0, width - 1, _PROBES)
+        corners = self._lattice_on_raster(rows, columns)
+        down = self._lattice_on_raster(rows + 1, columns) - corners
+        right = self._lattice_on_raster(rows, columns + 1) - corners
+        sides = np.maximum(np.hypot(*down.T), np.hypot(*right.T))
+        sides = sides[np.isfinite(sides)]
+        if not len(sides):
+            return 2.0  # taking the raster to be finer loses none of its barriers
+        return float(np.median(sides))
 
-    def _transformed(self, points: np.ndarray) -> np.ndarray:
-        """NaN where a point has no place."""
+    def _window_under(self, block: Block) -> Block:
+        """The raster's cells that a block may reach; just its own, if the two grids agree."""
+        rows = np.linspace(block.top, block.top + block.height, _PROBES)
+        columns = np.linspace(block.left, block.left + block.width, _PROBES)
+        places = self._lattice_on_raster(rows, columns)
+        places = places[np.isfinite(places[:, 0])]
+        if not len(places):
+            return Block(0, 0, 0, 0)
+        low = places.min(axis=0)
+        high = places.max(axis=0)
+        raster = Block(0, 0, *self._raster.shape)
+
+        top, left = low.tolist()
+        twin = Block(round(top), round(left), *block.shape)
+        if raster.contains(twin) and self._has_same_cells(block, twin):
+            return twin
+        margin = (high - low) / (_PROBES - 1) + 1  # for what bulges between the probes
+        corners = np.clip([low - margin, high + margin], -1, raster.shape)
+        return Block.around(corners).clipped(raster)
+
+    def _has_same_cells(self, block: Block, window: Block) -> bool:
+        if block.shape != window.shape:
+            return False
+        overlay = self._overlay(block, window)
+        return overlay is not None and overlay.geotransform == _IDENTITY
+
+    def _overlay(self, block: Block, window: Block) -> Georeference | None:
+        """Where the block lies on a map whose x and y are the columns and rows of a window.
+
+        None unless both are in one CRS, and their rows and columns run the same way.
+        """
+        if self._to_grid:
+            return None
+        top, left, height, width = block
+        corners = np.array([(top, left), (top + height, left), (top, left + width)], float)
+        on_raster = self._raster.to_positions(self._grid.to_map(corners - 0.5)) + 0.5
+        upper_left, lower_left, upper_right = on_raster - (window.top, window.left)
+        rows, column_drift = (lower_left - upper_left).round(_PLACE_DECIMALS)
+        row_drift, columns = (upper_right - upper_left).round(_PLACE_DECIMALS)
+        is_turned = max(abs(column_drift), abs(row_drift)) > SLIVER
+        is_flipped = min(rows, columns) < 0
+        if is_turned or is_flipped:
+            return None
+        first_row, first_column = upper_left.round(_PLACE_DECIMALS).tolist()
+        geotransform = (first_column, columns / width, 0, first_row, 0, rows / height)
+        return Georeference(self._grid.crs, geotransform, block.shape)
+
+    def _lattice_on_raster(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The place on the raster of each crossing of these rows and columns of the grid."""
+        lattice = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=-1)
+        return self._places_on_raster(lattice.reshape(-1, 2))
+
+    def _places_on_raster(self, places: np.ndarray) -> np.ndarray:
+        """Transforms places on the grid, of shape (n, 2). NaN where the raster's CRS has none."""
+        inverse = 1  # the transformer was made from the raster to the grid
         try:
-            moved, is_placed = gdal_calls.call(
-                self._transformer.TransformPoints, 1, points.tolist()
+            # GDAL takes (column, row), and gives (column, row, z).
+            points, succeeded = gdal_calls.call(
+                self._transformer.TransformPoints, inverse, places[:, ::-1].tolist()
             )
         except GdalError:  # with exceptions on, one point without a place fails them all
-            if len(points) == 1:
+            if len(places) == 1:
                 return np.full((1, 2), np.nan)
-            return np.concatenate([self._transformed(half) for half in np.array_split(points, 2)])
-        places = np.array(moved)[:, 1::-1]
-        places[~(np.array(is_placed, bool) & np.isfinite(places).all(axis=1))] = np.nan
-        return places
+            halves = np.array_split(places, 2)
+            return np.concatenate([self._places_on_raster(half) for half in halves])
+        on_raster = np.array(points)[:, [1, 0]]
+        is_placed = np.array(succeeded, bool) & np.isfinite(on_raster).all(axis=1)
+        on_raster[~is_placed] = np.nan
+        return on_raster
 
-    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def _call_gdal(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """The function's result. A failure becomes an InputError that names the raster."""
         try:
             return gdal_calls.call(function, *arguments)
         except GdalError as error:
@@ -209,30 +301,46 @@ class Sampler:
             ) from None
 
 
-def _numbered(shape: tuple[int, ...]) -> np.ndarray:
-    """The flat number of each cell. Float32 warps faster than Int32, and holds any of a window."""
+def _cell_numbers(shape: tuple[int, ...]) -> np.ndarray:
+    """The flat number of each cell. Float32 warps faster than Int32, and is exact up to 2^24."""
     return np.arange(shape[0] * shape[1], dtype=np.float32).reshape(shape)
 
 
-def _highest_overlapped(overlay: Georeference, entries: np.ndarray) -> np.ndarray:
-    """For each cell of an overlay, the highest of the entries that it overlaps."""
+def _highest_by_overlap(overlay: Georeference, entries: np.ndarray) -> np.ndarray:
+    """For each cell of a block, the highest of the entries that it overlaps.
+
+    Args:
+        overlay: Where the block lies, in the columns and rows of `entries`.
+        entries: One for each cell of a window, and of the rim round it.
+    """
     rows, columns = entries.shape
-    window = Georeference(overlay.crs, (0, 1, 0, 0, 0, 1), (rows, columns))
-    source, target = (empty_dataset("MEM", one, gdal.GDT_Float64) for one in (window, overlay))
+    window = Georeference(overlay.crs, _IDENTITY, (rows, columns))
+    source = empty_dataset("MEM", window, gdal.GDT_Float64)
+    target = empty_dataset("MEM", overlay, gdal.GDT_Float64)
     finite = np.clip(entries.astype(float), -_VAST, _VAST)
     source.WriteRaster(0, 0, columns, rows, finite.tobytes())
-    target.GetRasterBand(1).Fill(finite[0, 0])  # as off the raster
+    target.GetRasterBand(1).Fill(finite[0, 0])  # the rim's entry, for cells off the raster
     warp(target, source, ["SRC_METHOD=NO_GEOTRANSFORM", "DST_METHOD=GEOTRANSFORM"], "-r", "max")
-    found = np.frombuffer(target.ReadRaster(), float).reshape(overlay.shape)
-    return np.where(abs(found) < _VAST, found, np.copysign(np.inf, found)).astype(entries.dtype)
+    highest = np.frombuffer(target.ReadRaster(), float).reshape(overlay.shape)
+    highest = np.where(abs(highest) < _VAST, highest, np.copysign(np.inf, highest))
+    return highest.astype(entries.dtype)
 
 
-def _highest_held(under_centres: np.ndarray, owners: np.ndarray, entries: np.ndarray) -> np.ndarray:
+def _highest_by_centres(
+    under_centres: np.ndarray, owners: np.ndarray, entries: np.ndarray
+) -> np.ndarray:
     """For each cell, the highest of the entries whose centres it holds, or that lies under its own.
 
-    GDAL's `max` looks at two corners of a cell, and so loses whole rows of a turned raster.
+    This is for a raster that is turned or reprojected. GDAL's `max` looks at two corners of a cell,
+    and so would lose whole rows of it.
+
+    Args:
+        under_centres: For each cell of a block, the flat number of the entry under its centre.
+        owners: For each entry, the flat number of the cell that holds its centre, or -1.
+        entries: One for each cell of a window, and of the rim round it.
     """
-    opposite = -entries.astype(float)
-    found, is_held = opposite.take(under_centres), owners >= 0
-    lower_at(found.reshape(-1), owners[is_held], opposite[is_held])
-    return (-found).astype(entries.dtype)
+    negated = -entries.astype(float)  # so that the lowest can be sought
+    lowest = negated.take(under_centres)
+    is_held = owners >= 0
+    lower_at(lowest.reshape(-1), owners[is_held], negated[is_held])
+    return (-lowest).astype(entries.dtype)
