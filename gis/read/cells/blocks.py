@@ -94,14 +94,15 @@ class Ruler:
     Attributes:
         shape: The rows and columns of the grid.
         skew: The cosine of the angle between the grid's axes, which is 0 unless it is sheared.
-        has_equal_cells: Whether the size is the same in every row.
+        equal_sides: The height and width of every cell, or None if they vary by row.
     """
 
     def __init__(self, shape: tuple[int, int], cells: CellGeometry) -> None:
         self.shape = shape
-        self.has_equal_cells = isinstance(cells, PlanarCells)
+        self.equal_sides: tuple[float, float] | None = None
         if isinstance(cells, PlanarCells):
             self.skew = cells.skew
+            self.equal_sides = (cells.height, cells.width)
             self._rows = np.zeros(1)
             self._sides = np.array([[cells.height], [cells.width]])
         else:
@@ -119,7 +120,7 @@ class Ruler:
         The rows are those of places, so the middle of the first row is 0.5. Each of the two results
         has the shape of `rows`, or is a single number if all cells are equal.
         """
-        if self.has_equal_cells:
+        if self.equal_sides:
             return self._sides[:, 0]
         return np.array([np.interp(np.asarray(rows), self._rows, side) for side in self._sides])
 
@@ -130,7 +131,7 @@ class Ruler:
 
     def zone_edges(self, top: float, bottom: float) -> list[float]:
         """Rows from `top` to `bottom`, evenly spaced, between which cells hardly change in size."""
-        if self.has_equal_cells:
+        if self.equal_sides:
             return [top, bottom]
         log_sides = np.log(self.sides(np.linspace(top, bottom, _ZONE_PROBES + 1)))
         # The change over the whole span, were it everywhere as fast as at its fastest.

@@ -41,7 +41,7 @@ def buffer_on_ground(
     Returns:
         A polygon or multipolygon in the grid's CRS.
     """
-    if _is_true_to_scale(frame, ruler):
+    if ruler.equal_sides == sides_on_map(frame):  # the map is true to scale
         return geometry.buffer(distance, segments)
 
     to_map = cells_to_map(frame)
@@ -73,11 +73,6 @@ def sides_on_map(frame: Georeference) -> tuple[float, float]:
     """The height and width of a cell in map coordinates, which may be degrees."""
     _, column_x, row_x, _, column_y, row_y = frame.geotransform
     return math.hypot(row_x, row_y), math.hypot(column_x, column_y)
-
-
-def _is_true_to_scale(frame: Georeference, ruler: Ruler) -> bool:
-    """Whether the ruler's cells are the map's. This is quick enough to ask for every feature."""
-    return ruler.has_equal_cells and tuple(ruler.sides(0).tolist()) == sides_on_map(frame)
 
 
 def _cells_to_ground(ruler: Ruler, row: float) -> QTransform:

@@ -165,8 +165,8 @@ class Burner:
 
     def _shortest_cell_side(self, geometry: QgsGeometry) -> float:
         """On the ground, among the cells under a geometry."""
-        if self._ruler.has_equal_cells:
-            return min(self._ruler.sides(0).tolist())
+        if self._ruler.equal_sides:
+            return min(self._ruler.equal_sides)
         box = self._map_to_cells.mapRect(geometry.boundingBox().toRectF())
         return float(self._ruler.sides([box.top(), box.bottom()]).min())
 
