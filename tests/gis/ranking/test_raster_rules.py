@@ -22,7 +22,8 @@ from workbench import GRID, UTM, raster
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
-SHAPE, NAN = (12, 14), math.nan
+SHAPE = (12, 14)
+NAN = math.nan
 # The codes are not in the order of their ranks, so that the highest code is not the worst.
 RANKS = {1: 7, 2: 1, 3: math.inf, 4: 4}
 RULES = [
@@ -30,17 +31,17 @@ RULES = [
 ]
 
 
-def codes(shape, seed=1):
+def random_codes(shape, seed=1):
     """Code 5 has no rule, and 0 is NoData."""
     shares = [0.1, 0.04, 0.7, 0.02, 0.04, 0.1]
     return np.random.default_rng(seed).choice(6, shape, p=shares).astype(np.uint8)
 
 
-def blank(grid=GRID, crs=UTM, shape=SHAPE):
+def blank_raster(grid=GRID, crs=UTM, shape=SHAPE):
     return raster(np.zeros(shape, np.uint8), grid=grid, crs=crs)
 
 
-def placer(grid, crs):
+def grid_to_raster(grid, crs):
     """From (row, column) on GRID to a point whose x and y are the raster's column and row."""
     crss = map(QgsCoordinateReferenceSystem, (UTM, crs))
     transform = QgsCoordinateTransform(*crss, QgsProject.instance())
@@ -53,13 +54,15 @@ def placer(grid, crs):
 
 
 def worst_under(values, shape):
-    bounds, found = shape.boundingBox(), [-math.inf]
+    """The worst rank among the cells that a geometry meets. Its x and y are columns and rows."""
+    bounds = shape.boundingBox()
+    ranks = [-math.inf]
     for row in range(max(int(bounds.yMinimum()), 0), int(bounds.yMaximum()) + 1):
         for column in range(max(int(bounds.xMinimum()), 0), int(bounds.xMaximum()) + 1):
             square = QgsGeometry.fromRect(QgsRectangle(column, row, column + 1, row + 1))
             if row < values.shape[0] and column < values.shape[1] and shape.intersects(square):
-                found.append(RANKS.get(values[row, column], -math.inf))
-    return max(found)
+                ranks.append(RANKS.get(values[row, column], -math.inf))
+    return max(ranks)
 
 
 def badness(cells):
@@ -67,8 +70,16 @@ def badness(cells):
     return np.nan_to_num(np.where(cells == -1, -np.inf, cells), nan=np.inf, neginf=-np.inf)
 
 
+def set_gdal_exceptions(are_on):
+    if are_on:
+        gdal.UseExceptions()
+    else:
+        gdal.DontUseExceptions()
+
+
 def corner_in(crs):
-    point = placer((0, 1, 0, 0, 0, 1), crs)(-1.3, 1.2)
+    """A point near the upper left corner of GRID, but on no edge of its cells."""
+    point = grid_to_raster((0, 1, 0, 0, 0, 1), crs)(-1.3, 1.2)
     return point.x(), point.y()
 
 
@@ -83,15 +94,18 @@ def corner_in(crs):
 )
 def test_a_finer_raster_gives_the_worst_rank_in_each_cell(crs, axes, build):
     x, y = corner_in(crs)
-    values, grid = codes((40, 36)), (x, *axes[:2], y, *axes[2:])
-    source, place = raster(values, grid=grid, crs=crs, nodata=0), placer(grid, crs)
-    found = badness(build([source], *RULES, REFERENCE=blank(), BACKGROUND=-1).cells)
+    values = random_codes((40, 36))
+    grid = (x, *axes[:2], y, *axes[2:])
+    source = raster(values, grid=grid, crs=crs, nodata=0)
+    place = grid_to_raster(grid, crs)
+    ranks = badness(build([source], *RULES, REFERENCE=blank_raster(), BACKGROUND=-1).cells)
     for row, column in np.ndindex(SHAPE):
         ring = [
             place(row + down, column + right) for down, right in ((0, 0), (0, 1), (1, 1), (1, 0))
         ]
         cell = QgsGeometry.fromPolygonXY([ring])
-        least, most = (worst_under(values, cell.buffer(by, 2)) for by in (-0.001, 0.02))
+        least = worst_under(values, cell.buffer(-0.001, 2))
+        most = worst_under(values, cell.buffer(0.02, 2))
         if crs != UTM or axes[1]:  # there, only the cells whose centres it holds are sure to count
             inner = cell.buffer(-0.02, 2)
             held = [
@@ -100,8 +114,8 @@ def test_a_finer_raster_gives_the_worst_rank_in_each_cell(crs, axes, build):
                 if inner.contains(QgsPointXY(at[1] + 0.5, at[0] + 0.5))
             ]
             least = max((RANKS.get(values[at], -math.inf) for at in held), default=-math.inf)
-        assert least <= found[row, column] <= most
-    assert set(found.flat) == {*RANKS.values(), -math.inf}
+        assert least <= ranks[row, column] <= most
+    assert set(ranks.flat) == {*RANKS.values(), -math.inf}
 
 
 @pytest.mark.parametrize(
@@ -116,56 +130,59 @@ def test_a_finer_raster_gives_the_worst_rank_in_each_cell(crs, axes, build):
 )
 def test_any_other_raster_gives_the_rank_at_the_centre(crs, axes, build):
     x, y = corner_in(crs)
-    values, grid = (
-        np.random.default_rng(2).integers(0, 6, (9, 8), np.uint8),
-        (x, *axes[:2], y, *axes[2:]),
-    )
-    source, place = raster(values, grid=grid, crs=crs, nodata=0), placer(grid, crs)
-    found = badness(build([source], *RULES, REFERENCE=blank(), BACKGROUND=-1).cells)
+    values = np.random.default_rng(2).integers(0, 6, (9, 8), np.uint8)
+    grid = (x, *axes[:2], y, *axes[2:])
+    source = raster(values, grid=grid, crs=crs, nodata=0)
+    place = grid_to_raster(grid, crs)
+    ranks = badness(build([source], *RULES, REFERENCE=blank_raster(), BACKGROUND=-1).cells)
     for row, column in np.ndindex(SHAPE):
         centre = place(row + 0.5, column + 0.5)
         expected = worst_under(values, QgsGeometry.fromPointXY(centre))
-        assert found[row, column] == expected or not (centre.x() > 0 and centre.y() > 0)
-    assert set(found.flat) == {*RANKS.values(), -math.inf}
+        assert ranks[row, column] == expected or not (centre.x() > 0 and centre.y() > 0)
+    assert set(ranks.flat) == {*RANKS.values(), -math.inf}
 
 
 @pytest.mark.parametrize(("suitability", "reduce"), [(0, np.max), (1, np.min)])
 def test_own_values_on_larger_cells(suitability, reduce, build):
     values = np.random.default_rng(3).normal(size=(30, 33)).astype(np.float32)
     source = raster(values[::-1], grid=(0, 0.1, 0, 0, 0, 0.1))
-    found = build([source], {"select": "-9.."}, CELL_SIZE=0.3, VALUES=suitability).cells
-    assert_array_equal(found, reduce(values.reshape(10, 3, 11, 3), axis=(1, 3)))
+    ranks = build([source], {"select": "-9.."}, CELL_SIZE=0.3, VALUES=suitability).cells
+    assert_array_equal(ranks, reduce(values.reshape(10, 3, 11, 3), axis=(1, 3)))
 
 
 @pytest.mark.parametrize("sides", [(10, 10), (7, 19)])
 @pytest.mark.parametrize("buffer", [1, 10, 20, 33, 95])
 def test_buffers_reach_across_blocks_and_in_from_outside(sides, buffer, build):
-    (width, height), values = sides, codes((40, 40), buffer)
+    width, height = sides
+    values = random_codes((40, 40), seed=buffer)
     values[15:, 8:] = 2
     source = raster(values, grid=(0, width, 0, 0, 0, -height))
-    reference = blank((12 * width, width, 0, -12 * height, 0, -height), shape=(20, 20))
+    reference = blank_raster((12 * width, width, 0, -12 * height, 0, -height), shape=(20, 20))
     rule = {"select": 3, "buffer": buffer, "value": 1}
-    found = build([source], rule, REFERENCE=reference, BACKGROUND=0).cells
+    ranks = build([source], rule, REFERENCE=reference, BACKGROUND=0).cells
     selected = np.argwhere(values == 3) - 12
-    for cell in np.ndindex(found.shape):
+    for cell in np.ndindex(ranks.shape):
         gaps = np.maximum(abs(selected - cell) - 1, 0) * (height, width)
-        assert found[cell] == (np.hypot(*gaps.T).min() < buffer)
+        assert ranks[cell] == (np.hypot(*gaps.T).min() < buffer)
 
 
 def test_a_buffer_in_degrees_is_in_metres(build):
-    values, grid = np.zeros((21, 41), np.uint8), (15, 0.01, 0, 65, 0, -0.01)
+    grid = (15, 0.01, 0, 65, 0, -0.01)
+    values = np.zeros((21, 41), np.uint8)
     values[10, 20] = 1
     rule = {"select": 1, "buffer": 7000, "value": 1}
-    found = build([raster(values, grid=grid, crs="EPSG:4326")], rule, BACKGROUND=0).cells
+    ranks = build([raster(values, grid=grid, crs="EPSG:4326")], rule, BACKGROUND=0).cells
     ground = QgsDistanceArea()
     ground.setEllipsoid("WGS84")
     for row, column in np.ndindex(values.shape):
-        x, y = np.clip(column + 0.5, 20, 21), np.clip(row + 0.5, 10, 11)
-        nearest = (x, y), (np.clip(x, column, column + 1), np.clip(y, row, row + 1))
+        # The nearest points of the selected cell and of this one, as (column, row).
+        on_selected = np.clip((column + 0.5, row + 0.5), (20, 10), (21, 11))
+        on_cell = np.clip(on_selected, (column, row), (column + 1, row + 1))
         metres = ground.measureLine(
-            *(QgsPointXY(*gdal.ApplyGeoTransform(grid, *one)) for one in nearest)
+            QgsPointXY(*gdal.ApplyGeoTransform(grid, *on_selected)),
+            QgsPointXY(*gdal.ApplyGeoTransform(grid, *on_cell)),
         )
-        assert found[row, column] == (metres < 7000)
+        assert ranks[row, column] == (metres < 7000)
 
 
 def test_a_raster_of_the_world_counted_from_0_to_360(build):
@@ -174,11 +191,11 @@ def test_a_raster_of_the_world_counted_from_0_to_360(build):
         grid=(0, 10, 0, 90, 0, -10),
         crs="EPSG:4326",
     )
-    across = blank((-20, 10, 0, 10, 0, -10), "EPSG:4326", (1, 4))
+    across = blank_raster((-20, 10, 0, 10, 0, -10), "EPSG:4326", (1, 4))
     assert build([world], {"value": "", "select": "0.."}, REFERENCE=across).cells.tolist() == [
         [34, 35, 0, 1]
     ]
-    across = blank((-2e6, 1e6, 0, 1e6, 0, -1e6), "EPSG:3857", (1, 4))
+    across = blank_raster((-2e6, 1e6, 0, 1e6, 0, -1e6), "EPSG:3857", (1, 4))
     assert build([world], {"select": "0.."}, REFERENCE=across).cells.tolist() == [[34, 35, 0, 1]]
 
 
@@ -199,8 +216,10 @@ def test_the_projects_own_transformation_is_used(is_reversed, build):
     context.setTransformContext(transformations)
     # The zone's middle meridian is the grid's left edge, unless it is shifted.
     source = raster(np.array([[1, 2]], np.uint8), grid=(14, 1, 0, 46, 0, -2), crs="EPSG:4326")
-    found = build([source], {"select": "1 2"}, REFERENCE=blank(shape=(1, 5)), context=context)
-    assert found.cells.tolist() == [[1, 1, 1, 2, 2]]
+    result = build(
+        [source], {"select": "1 2"}, REFERENCE=blank_raster(shape=(1, 5)), context=context
+    )
+    assert result.cells.tolist() == [[1, 1, 1, 2, 2]]
 
 
 def test_nodata_is_what_the_layer_says(build):
@@ -230,8 +249,8 @@ def test_nodata_is_what_the_layer_says(build):
 )
 def test_selections(dtype, select, expected, build):
     values = np.array([[-5, 0.3, 10, 20, 41, 42]])
-    found = build([raster(values.astype(dtype))], {"select": select, "value": 1}).cells
-    assert values[found == 1].tolist() == expected
+    ranks = build([raster(values.astype(dtype))], {"select": select, "value": 1}).cells
+    assert values[ranks == 1].tolist() == expected
 
 
 @pytest.mark.parametrize("size", [None, 20, 5])
@@ -255,10 +274,11 @@ def test_thousands_of_unmatched_values_take_one_line(build):
 @pytest.mark.parametrize(("crs", "west"), [("EPSG:4326", -180), ("EPSG:3857", -20_037_508.34)])
 def test_a_cell_on_the_seam_of_a_world_map_does_not_span_the_world(crs, west, build):
     values = np.ones((20, 1000), np.uint8)
-    values[:, 400:600], values[:, 995] = 9, 5
+    values[:, 400:600] = 9
+    values[:, 995] = 5
     side = -west / 500
     world = raster(values, grid=(west, side, 0, 10 * side, 0, -side), crs=crs)
-    pacific = blank((3_030_000, 120_000, 0, 60_000, 0, -120_000), "EPSG:3832", (1, 5))
+    pacific = blank_raster((3_030_000, 120_000, 0, 60_000, 0, -120_000), "EPSG:3832", (1, 5))
     assert build([world], {"select": "0.."}, REFERENCE=pacific).cells.tolist() == [[1, 5, 1, 1, 1]]
 
 
@@ -266,14 +286,13 @@ def test_a_cell_on_the_seam_of_a_world_map_does_not_span_the_world(crs, west, bu
 @pytest.mark.parametrize(("side", "columns"), [(1000, [97]), (400_000, [96, 97, 98])])
 def test_a_local_raster_on_a_grid_of_the_world(side, columns, raises, build, tune):
     """Much of the world has no place in the raster's CRS, which GDAL may report by raising."""
-    tune(block_side=64)
-    tune(resampled_cells=10_000)
-    world = blank((-180, 2, 0, 90, 0, -2), "EPSG:4326", (90, 180))
+    tune(block_side=64, resampled_cells=10_000)
+    world = blank_raster((-180, 2, 0, 90, 0, -2), "EPSG:4326", (90, 180))
     source = raster([[1.0]], grid=(500_000 - side / 2, side, 0, 4_983_000 + side / 2, 0, -side))
-    before = gdal.GetUseExceptions()
+    raised_before = gdal.GetUseExceptions()
     try:
-        (gdal.UseExceptions if raises else gdal.DontUseExceptions)()
-        found = build([source], {"value": 1}, REFERENCE=world).cells
+        set_gdal_exceptions(raises)
+        ranks = build([source], {"value": 1}, REFERENCE=world).cells
     finally:
-        (gdal.UseExceptions if before else gdal.DontUseExceptions)()
-    assert np.argwhere(found == 1).tolist() == [[22, column] for column in columns]
+        set_gdal_exceptions(raised_before)
+    assert np.argwhere(ranks == 1).tolist() == [[22, column] for column in columns]

@@ -14,7 +14,8 @@ EVERY_SLOPE = {"select": "slope 0..%"}
 def plane(grid, shape, east, north):
     """Heights that rise by so much for each unit of x and of y."""
     rows, columns = np.indices(shape) + 0.5
-    x, y = columns * grid[1] + rows * grid[2], columns * grid[4] + rows * grid[5]
+    x = columns * grid[1] + rows * grid[2]
+    y = columns * grid[4] + rows * grid[5]
     return east * x + north * y
 
 
@@ -22,24 +23,26 @@ def plane(grid, shape, east, north):
 def test_slopes_are_those_of_gdaldem(build, small_blocks, unit, form):
     heights = raster(HILLS)
     gdal.DEMProcessing("slope.tif", heights, "slope", slopeFormat=form)
-    found = build([heights], {"select": f"slope 0..{unit}"}).cells
-    np.testing.assert_allclose(found[1:-1, 1:-1], read("slope.tif")[1:-1, 1:-1], atol=1e-3)
+    slopes = build([heights], {"select": f"slope 0..{unit}"}).cells
+    np.testing.assert_allclose(slopes[1:-1, 1:-1], read("slope.tif")[1:-1, 1:-1], atol=1e-3)
 
 
 @pytest.mark.parametrize("size", [(10, 10), (30, 30), (25, 15), (5, 5), (2, 4)])
 def test_a_plane_has_one_slope_up_to_its_edge_and_round_its_gaps(build, small_blocks, size):
-    grid, shape = (GRID[0], size[0], 0, GRID[3], 0, -size[1]), (240 // size[1], 300 // size[0])
+    width, height = size
+    grid = (GRID[0], width, 0, GRID[3], 0, -height)
+    shape = (240 // height, 300 // width)
     heights = plane(grid, shape, 0.3, -0.4)
     heights[3:5, 4:6] = np.nan
-    found = build([raster(heights, grid=grid)], EVERY_SLOPE, REFERENCE=raster()).cells
-    assert np.isnan(found).sum() == {10: 4, 30: 36, 25: 15, 5: 0, 2: 0}[size[0]]
-    np.testing.assert_allclose(found[~np.isnan(found)], 50, 1e-4)
+    slopes = build([raster(heights, grid=grid)], EVERY_SLOPE, REFERENCE=raster()).cells
+    assert np.isnan(slopes).sum() == {10: 4, 30: 36, 25: 15, 5: 0, 2: 0}[width]
+    np.testing.assert_allclose(slopes[~np.isnan(slopes)], 50, 1e-4)
 
 
 def test_a_sheared_grid_has_true_slopes(build):
     grid = (GRID[0], 10, 4, GRID[3], 1, -12)
-    found = build([raster(plane(grid, (9, 9), 0.3, -0.4), grid=grid)], EVERY_SLOPE).cells
-    np.testing.assert_allclose(found, 50, 1e-4)
+    slopes = build([raster(plane(grid, (9, 9), 0.3, -0.4), grid=grid)], EVERY_SLOPE).cells
+    np.testing.assert_allclose(slopes, 50, 1e-4)
 
 
 @pytest.mark.parametrize(
@@ -62,13 +65,13 @@ def test_heights_in_any_crs_give_the_slope_on_the_ground(build, crs, cells):
         **bounds,
     )
     for reference in ({"REFERENCE": raster()}, {}):
-        found = build(["dem.tif"], EVERY_SLOPE, Z_FACTOR=1, **reference).cells
-        np.testing.assert_allclose(found, 50, 0.015)
+        slopes = build(["dem.tif"], EVERY_SLOPE, Z_FACTOR=1, **reference).cells
+        np.testing.assert_allclose(slopes, 50, 0.015)
 
 
 def test_heights_in_feet_are_converted(build):
     in_feet = raster(
-        plane(GRID, (9, 9), 1, 0), edit=lambda one: one.GetRasterBand(1).SetUnitType("ft")
+        plane(GRID, (9, 9), 1, 0), edit=lambda dataset: dataset.GetRasterBand(1).SetUnitType("ft")
     )
     np.testing.assert_allclose(build([in_feet], EVERY_SLOPE).cells, 30.48, 1e-5)
 
@@ -78,8 +81,8 @@ def test_a_cliff_in_finer_heights_is_not_smoothed_away(build):
     heights[:, 155:] = 2
     rules = {"select": "slope <45°", "value": 1}, {"select": "SLOPE: 45 degrees..", "value": 9}
     fine = raster(heights, grid=(GRID[0], 1, 0, GRID[3], 0, -1))
-    found = build([fine], *rules, REFERENCE=raster()).cells
-    assert (found == np.where(np.arange(30) == 15, 9, 1)).all()
+    ranks = build([fine], *rules, REFERENCE=raster()).cells
+    assert (ranks == np.where(np.arange(30) == 15, 9, 1)).all()
 
 
 def test_slopes_heights_and_gaps_of_one_layer_combine_and_take_a_buffer(build):
@@ -90,9 +93,9 @@ def test_slopes_heights_and_gaps_of_one_layer_combine_and_take_a_buffer(build):
         {"select": "slope 40-60%", "value": 4, "buffer": 10},
         {"select": "nodata", "value": "barrier"},
     ]
-    found = build([raster(heights)], *rules, BACKGROUND=1, COMBINE=1)
-    np.testing.assert_array_equal(found.cells[5], [1] * 9 + [4] * 7 + [2] * 12 + [np.nan] * 2)
-    assert "No rule matches" not in found.log.text
+    result = build([raster(heights)], *rules, BACKGROUND=1, COMBINE=1)
+    np.testing.assert_array_equal(result.cells[5], [1] * 9 + [4] * 7 + [2] * 12 + [np.nan] * 2)
+    assert "No rule matches" not in result.log.text
 
 
 @pytest.mark.parametrize(
@@ -115,11 +118,21 @@ def test_a_bad_slope_is_named_by_its_row(select, said):
 
 def test_zion_goes_from_its_raw_layers_to_its_ranks(build):
     layers = list(map(real_raster, ("zion_nlcd.tif", "zion_srtm.tif", "zion_park.gpkg")))
-    rows = [(1, "3 5 6", 1), (1, "7", 2), (1, "4", 3), (2, "slope 25..45%", 4), (3, "", 5)]
-    rows += [(1, "2", 6), (1, "1 8", 7), (2, "slope >45%", "barrier"), (2, "nodata", "barrier")]
-    found = build(layers, *(dict(zip(("layer", "select", "value"), row)) for row in rows)).cells
+    cover, heights, park = range(1, 4)
+    rules = [
+        {"layer": cover, "select": "3 5 6", "value": 1},
+        {"layer": cover, "select": "7", "value": 2},
+        {"layer": cover, "select": "4", "value": 3},
+        {"layer": heights, "select": "slope 25..45%", "value": 4},
+        {"layer": park, "value": 5},
+        {"layer": cover, "select": "2", "value": 6},
+        {"layer": cover, "select": "1 8", "value": 7},
+        {"layer": heights, "select": "slope >45%", "value": "barrier"},
+        {"layer": heights, "select": "nodata", "value": "barrier"},
+    ]
+    ranks = build(layers, *rules).cells
     known = read(real_raster("zion_ranked.tif"))
-    assert (found[~known.mask] == known.compressed()).mean() > 0.97
+    assert (ranks[~known.mask] == known.compressed()).mean() > 0.99
 
 
 SQUARES = box(1.6, 1.6, 4.4, 4.4), box(3.6, 3.6, 6.4, 6.4), box(9.6, 9.6, 10.4, 10.4)
@@ -131,19 +144,19 @@ def test_each_feature_gives_its_own_value_and_the_worst_wins(
     build, small_blocks, name, values, worst
 ):
     zones = layer(*SQUARES, rank=[300, 2, 7])
-    found = build([zones], {"value": name}, REFERENCE=raster(), VALUES=values)
-    assert found.cells[[2, 4, 6, 10], [2, 4, 6, 10]].tolist() == [300, worst, 2, 7]
-    assert np.isfinite(found.cells).sum() == 18
-    assert read(found["OUTPUT"]).dtype == np.int16
+    result = build([zones], {"value": name}, REFERENCE=raster(), VALUES=values)
+    assert result.cells[[2, 4, 6, 10], [2, 4, 6, 10]].tolist() == [300, worst, 2, 7]
+    assert np.isfinite(result.cells).sum() == 18
+    assert read(result["OUTPUT"]).dtype == np.int16
 
 
 def test_a_field_may_hold_fractions_text_and_barriers_and_take_a_buffer(build):
     lines = [wkt("LineString", (row, 0), (row, 29)) for row in (2, 8, 14, 20)]
     roads = layer(*lines, rank=["0,1", "Barrier", None, "9"], kept=[1, 1, 0, 0])
     rule = {"select": "kept = 1", "value": "rank", "buffer": 10}
-    found = build([roads], rule, REFERENCE=raster(), BACKGROUND=5)
+    result = build([roads], rule, REFERENCE=raster(), BACKGROUND=5)
     np.testing.assert_array_equal(
-        found.cells[:, 9], [5, *[0.1] * 3, 5, 5, 5, *[np.nan] * 3, *[5] * 14]
+        result.cells[:, 9], [5, *[0.1] * 3, 5, 5, 5, *[np.nan] * 3, *[5] * 14]
     )
 
 

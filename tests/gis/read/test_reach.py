@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 from osgeo import osr
 from qgis.core import QgsApplication, QgsVectorLayer
 from workbench import MINISUM, between, centre, error, layer, raster, read, run, wkt
 
 DEGREES = "EPSG:4326"
+# Each place is the CRS, the geotransform and the shape of a raster.
 PACIFIC = "EPSG:3832", (0, 100_000, 0, 3_000_000, 0, -100_000), (60, 60)
 PACIFIC_WORLD = "EPSG:3832", (-20_037_500, 400_750, 0, 8_000_000, 0, -400_000), (40, 100)
 MERCATOR_WORLD = "EPSG:3857", (-20_037_500, 801_500, 0, 20_037_500, 0, -801_500), (50, 50)
@@ -23,7 +25,8 @@ def rectangle(west, south, east, north):
     return "Polygon (({}))".format(", ".join(f"{x} {y}" for x, y in corners))
 
 
-def moved(points, source, target):
+def reproject(points, source, target):
+    """With GDAL, so that the reference does not rest on QGIS's transformations."""
     systems = [osr.SpatialReference(), osr.SpatialReference()]
     for system, crs in zip(systems, (source, target)):
         system.SetFromUserInput(crs)
@@ -49,12 +52,12 @@ def moved(points, source, target):
 def test_a_barrier_blocks_what_it_covers_in_its_own_crs(place, crs, bounds):
     own_crs, grid, shape = place
     centres = [centre(cell, grid) for cell in np.ndindex(shape)]
-    x, y = moved(centres, own_crs, crs).T
+    x, y = reproject(centres, own_crs, crs).T
     west, south, east, north = bounds
-    x = (x - west) % 360 + west if crs == DEGREES else x
+    if crs == DEGREES:
+        x = (x - west) % 360 + west
     inside = ((west < x) & (x < east) & (south < y) & (y < north)).reshape(shape)
-    padded = np.pad(inside, 1)
-    beside = np.any([padded[r:, c:][: shape[0], : shape[1]] for r, c in np.ndindex(3, 3)], axis=0)
+    beside = sliding_window_view(np.pad(inside, 1), (3, 3)).any(axis=(2, 3))
 
     source = raster(np.ones(shape), grid=grid, crs=own_crs)
     everywhere = layer(rectangle(*centres[0], *centres[-1]), crs=own_crs)
@@ -76,7 +79,8 @@ def test_a_barrier_blocks_what_it_covers_in_its_own_crs(place, crs, bounds):
 )
 def test_what_lies_far_away_has_no_effect(place, barrier):
     crs, grid, shape = place
-    source, ends = raster(np.ones(shape), grid=grid, crs=crs), between((0, 20), (59, 20), grid)
+    source = raster(np.ones(shape), grid=grid, crs=crs)
+    ends = between((0, 20), (59, 20), grid)
     results = run(MINISUM, source, BARRIERS=layer(barrier, crs=DEGREES), **ends)
     assert results["LENGTH"] == run(MINISUM, source, **ends)["LENGTH"]
     assert "No barrier lies" in results.log.warnings
@@ -88,7 +92,8 @@ def test_what_lies_far_away_has_no_effect(place, barrier):
 )
 def test_a_barrier_drawn_across_the_antimeridian_goes_the_short_way(place, barrier):
     crs, grid, shape = place
-    source, ends = raster(np.ones(shape), grid=grid, crs=crs), ((0, 20), (shape[0] - 1, 20))
+    source = raster(np.ones(shape), grid=grid, crs=crs)
+    ends = ((0, 20), (shape[0] - 1, 20))
     barriers = layer(barrier, crs=DEGREES)
     assert "separate" in error(MINISUM, source, BARRIERS=barriers, **between(*ends, grid))
 
@@ -105,11 +110,13 @@ def test_the_countries_of_the_world_as_barriers_at_sea():
 
 def test_a_terminal_far_away_is_outside_and_one_that_reaches_far_is_used():
     crs, grid, shape = PACIFIC
-    source, start = raster(np.ones(shape), grid=grid, crs=crs), "170,20 [EPSG:4326]"
-    far, wide = (layer(rectangle(west, -5, -20, 5), crs=DEGREES) for west in (-40, -170))
+    source = raster(np.ones(shape), grid=grid, crs=crs)
+    start = "170,20 [EPSG:4326]"
+    far = layer(rectangle(-40, -5, -20, 5), crs=DEGREES)
+    wide = layer(rectangle(-170, -5, -20, 5), crs=DEGREES)
     assert "outside" in error(MINISUM, source, START_POINT=start, END=far)
     end = run(MINISUM, source, START_POINT=start, END=wide).row["vertices"][-1]
-    assert moved([end], crs, DEGREES)[0] == pytest.approx((-170, 5), abs=0.5)
+    assert reproject([end], crs, DEGREES)[0] == pytest.approx((-170, 5), abs=0.5)
 
 
 def test_barriers_that_cannot_be_used_are_named():
@@ -141,6 +148,7 @@ def test_a_line_over_the_cut_of_a_map_keeps_its_length(place, line, on_raster):
 
 def test_an_extent_over_the_antimeridian():
     crs, grid, shape = FIJI
-    source, ends = raster(np.ones(shape), grid=grid, crs=crs), between((15, 16), (15, 24), grid)
+    source = raster(np.ones(shape), grid=grid, crs=crs)
+    ends = between((15, 16), (15, 24), grid)
     extent = "3e6,3.8e6,-2.2e6,-1.8e6 [EPSG:3832]"
     assert run(MINISUM, source, EXTENT=extent, **ends).row["n_cells"] == 9
