@@ -1,4 +1,4 @@
-"""Turns values into keys: in the same order, with the worst highest."""
+"""Turns raster values into *keys*, which the solver compares: the worse, the higher."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ _LARGEST_EXACT = 2**53
 
 
 def opposite_order(values: np.ndarray) -> np.ndarray:
-    """Values in the reverse order, with no rounding and no overflow. Its own inverse."""
+    """Values of the same type in the reverse order. Applied twice, it gives the values back.
+
+    Integers are complemented, since negating them could overflow.
+    """
     return -values if values.dtype.kind == "f" else ~values
 
 
@@ -22,9 +25,15 @@ def worst_highest(grid: Grid, suitability: bool) -> Grid:
 
 
 def exact_keys(grid: Grid, progress: Progress) -> tuple[Grid, np.ndarray | None]:
-    """The grid itself or, if floats cannot tell its values apart, their ranks and classes."""
-    is_wide = grid.values.dtype.kind != "f" and grid.values.itemsize == 8
-    if not is_wide or max(map(abs, grid.land.value_range)) <= _LARGEST_EXACT:
+    """A grid whose values stay distinct as 64-bit floats.
+
+    Returns:
+        Nearly always the grid itself, and None. If it holds integers too large for floats, a grid
+        of their ranks, and the value of each rank.
+    """
+    is_64_bit_integer = grid.values.dtype.kind != "f" and grid.values.itemsize == 8
+    if not is_64_bit_integer or max(map(abs, grid.land.value_range)) <= _LARGEST_EXACT:
         return grid, None
     classes = grid.land.classes(progress.silent())
-    return grid.with_values(grid.land.ranks(classes[:-1], progress)), classes
+    ranks = grid.land.ranks(classes[:-1], progress)
+    return grid.with_values(ranks), classes

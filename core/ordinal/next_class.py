@@ -1,7 +1,12 @@
 """Finds the highest unopened class that every route through a block must enter.
 
-It is -inf if some route enters none, and inf if there is no route. Classes from `level` upwards
-have been opened. `next_class` and `next_classes` give the same answers.
+That is the class to open next: the best routes avoid all those above it. It is the least, over all
+routes, of the highest unopened key on the route. No cells are searched to find it. The best way
+between two ports is as high as the best way between their basins in the region tree, or as the
+ports themselves.
+
+`next_class` is for one block in plain Python, and `next_classes` for a batch. They give the same
+answers: a key, or -inf if some route enters no unopened cell, or inf if there is no route.
 """
 
 from __future__ import annotations
@@ -14,64 +19,95 @@ from ..arrays import distinct
 from ..graphs import Spreader
 from ..progress import Progress
 from .arcs import END, HEAD, START, TAIL, Arc, count_blocks
+from .batch_graph import GraphBuilder
 from .tree import RegionTree
-from .vertices import Vertices
 
 
 def next_class(block: list[Arc], level: float, tree: RegionTree) -> float:
+    """The next class of one block, whose routes may cross only saddles below `level`.
+
+    One pass is enough, because every arc into a name or region comes before those out of it.
+    """
     keys, basin, parent, sill = tree.views
-    # The best worst class on the way to a node of the tree, or to an opened name.
+    # The least worst key on the way to an opened name, or to a node of the tree.
     worst_at = {START: -inf}
     for tail, head, _, _ in block:
         if tail < 0:
             worst = worst_at.get(tail, inf)
         else:
-            node, climbed, worst = basin[tail], keys[tail], inf
+            # Climb from the tail, to meet the best of the routes that have entered its region.
+            worst = inf
+            node = basin[tail]
+            climbed = keys[tail]
             while climbed < worst:
                 worst = min(worst, max(climbed, worst_at.get(node, inf)))
                 if sill[node] >= level or parent[node] == node:
                     break
-                node, climbed = parent[node], max(climbed, sill[node])
-        node, worst = (head, worst) if head < 0 else (basin[head], max(worst, keys[head]))
+                climbed = max(climbed, sill[node])
+                node = parent[node]
+
+        if head < 0:
+            node = head
+        else:
+            node = basin[head]
+            worst = max(worst, keys[head])
+        # Record this route at the head and, for a port, at the nodes above it.
         while worst < worst_at.get(node, inf):
             worst_at[node] = worst
             if node < 0 or sill[node] >= level:
                 break
-            node, worst = parent[node], max(worst, sill[node])
+            worst = max(worst, sill[node])
+            node = parent[node]
     return worst_at.get(END, inf)
 
 
 def next_classes(
-    batch: np.ndarray, level: float, vertices: Vertices, progress: Progress
+    batch: np.ndarray, level: float, graphs: GraphBuilder, progress: Progress
 ) -> np.ndarray:
-    """The answer for each block, by a search of the arcs and of the tree above their ports."""
-    tree, blocks = vertices.tree, count_blocks(batch)
+    """The next class of each block, as floats. Routes may cross only saddles below `level`.
+
+    It searches a graph of the arcs and of the tree above their ports, so the arcs may come in any
+    order within a block.
+    """
+    tree = graphs.tree
+    arc_count = batch.shape[1]
     names = batch[[TAIL, HEAD]].ravel()
     ports = (names >= 0).nonzero()[0]
-    cells = names.take(ports)
-    heights = np.full(len(names), -inf)
-    heights[ports] = tree.keys.take(cells)
+    port_cells = names.take(ports)
 
-    leaves = tree.basin.take(cells)
-    lower, nodes = [], leaves
+    # An arc is as high as its ports, each of which stands for its basin.
+    heights = np.full(len(names), -inf)
+    heights[ports] = tree.keys.take(port_cells)
+    arc_heights = np.maximum(heights[:arc_count], heights[arc_count:])
+    leaves = tree.basin.take(port_cells)
+    places = graphs.name_places(batch)
+    places[ports] = graphs.node_places(leaves)
+
+    # An edge of the tree is as high as its sill, and can be taken either way.
+    children = _nodes_with_lower_sills(leaves, level, tree)
+    sills = tree.sill.take(children)
+    child_places = graphs.node_places(children)
+    parent_places = graphs.node_places(tree.parent.take(children))
+
+    tails = [places[:arc_count], child_places, parent_places]
+    heads = [places[arc_count:], parent_places, child_places]
+    graph = graphs.build(np.concatenate(tails + heads), count_blocks(batch))
+    weights = np.concatenate([arc_heights, sills, sills])
+    worst = np.full(graph.size, inf)
+    worst[graph.starts] = -inf
+    spreader = Spreader(graph.size, graph.tails, graph.heads, weights, progress, np.maximum)
+    spreader.spread(worst, graph.starts)
+    return worst.take(graph.ends)
+
+
+def _nodes_with_lower_sills(leaves: np.ndarray, level: float, tree: RegionTree) -> np.ndarray:
+    """Every node that is left for its parent on a climb from the leaves, over sills below level."""
+    layers = [leaves[:0]]
+    nodes = leaves
     while len(nodes):
         nodes = distinct(nodes)
         is_low = tree.sill.take(nodes).astype(np.float64) < level
-        lower.append(nodes[is_low & (tree.parent.take(nodes) != nodes)])
-        nodes = tree.parent.take(lower[-1])
-    children = np.concatenate([leaves[:0], *lower])
-    parents, sills = tree.parent.take(children), tree.sill.take(children)
-
-    places = vertices.of_names(batch)
-    places[ports] = vertices.of_nodes(leaves)
-    up, down = vertices.of_nodes(parents), vertices.of_nodes(children)
-    count = batch.shape[1]
-    ends = np.concatenate([places[:count], down, up, places[count:], up, down])
-    graph = vertices.graph(ends, blocks)[0]
-    weights = np.concatenate([np.maximum(heights[:count], heights[count:]), sills, sills])
-    worst = np.full(graph.size, inf)
-    worst[graph.starts] = -inf
-    Spreader(graph.size, graph.tails, graph.heads, weights, progress, np.maximum).spread(
-        worst, graph.starts
-    )
-    return worst.take(graph.ends)
+        children = nodes[is_low & (tree.parent.take(nodes) != nodes)]
+        layers.append(children)
+        nodes = tree.parent.take(children)
+    return np.concatenate(layers)

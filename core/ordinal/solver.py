@@ -1,4 +1,8 @@
-"""The class-by-class path: opens the classes that matter, from the worst downwards."""
+"""The class-by-class solver, as other packages call it.
+
+Cells are flat indices into the raster. The *ceiling* between two terminals is the least that the
+highest value on a path between them can be.
+"""
 
 from __future__ import annotations
 
@@ -15,48 +19,64 @@ from ..search.routes import Routes, listed
 from ..search.search import unreached
 from ..tuning import TUNING
 from .arcs import batch_between
-from .causeways import is_maze, without_causeways
+from .batch_graph import GraphBuilder
+from .causeways import is_maze, remove_causeways
 from .keys import exact_keys
 from .next_class import next_classes
 from .refinement import Refinement
 from .tree import RegionTree
-from .vertices import Vertices
+
+# Land is speckled only if its basins have fewer cells than this on average.
+_SPECKLED_BASIN_CELLS = 20
+# The share of the progress bar for finding the best routes. The rest is for choosing one.
+_SEARCH_SHARE = 0.95
 
 
 class OrdinalSolver:
-    """Minimax searches on one grid of costs, which share its tree. It must have a passable cell."""
+    """Minimax searches on one grid of costs, which share its tree of regions.
+
+    The grid must have a passable cell, and plain steps: thin ones, to the 4 or 8 neighbours.
+    """
 
     def __init__(self, grid: Grid, engine: Engine, progress: Progress) -> None:
-        self._grid, self._engine, self._quiet = grid, engine, progress.silent()
-        keys, self._classes = exact_keys(grid, progress)
-        self._tree = RegionTree(keys, progress)
-        self._vertices = Vertices(self._tree)
+        self._grid = grid
+        self._engine = engine
+        self._silent_progress = progress.silent()
+        # The second is None if the keys are the values themselves.
+        key_grid, self._value_by_key = exact_keys(grid, progress)
+        self._tree = RegionTree(key_grid, progress)
+        self._graphs = GraphBuilder(self._tree)
 
     def ceilings(self, sources: np.ndarray, *goals: np.ndarray) -> list[float | None]:
-        """For each goal the least possible highest value on a path, or None if there is no path."""
-        keys = (self._ceiling(sources, goal, self._quiet) for goal in goals)
+        """The ceiling from the sources to each goal's cells, or None where there is no path."""
+        keys = [self._ceiling_key(sources, goal, self._silent_progress) for goal in goals]
         return [None if key == inf else self._value_of(key) for key in keys]
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """The ceiling of every cell, and which cells can be reached at all."""
-        keys, reached = self._tree.bottlenecks(sources, progress)
-        values = keys if self._classes is None else self._classes[keys]
-        return values.reshape(self._grid.shape), reached.reshape(self._grid.shape)
+        """Two rasters: the ceiling from the sources to each cell, and whether it has any path."""
+        keys, is_reached = self._tree.bottlenecks(sources, progress)
+        values = keys if self._value_by_key is None else self._value_by_key[keys]
+        return values.reshape(self._grid.shape), is_reached.reshape(self._grid.shape)
 
     def path(
         self, sources: np.ndarray, targets: np.ndarray, progress: Progress
     ) -> np.ndarray | None:
-        """The cells of the best path, or None. No cell may be both a source and a target."""
-        ceiling = self._ceiling(sources, targets, progress)
+        """The cells of the best path, start first, or None if there is no path.
+
+        Of the routes that tie on every class, it is the straightest. No cell may be both a source
+        and a target.
+        """
+        ceiling = self._ceiling_key(sources, targets, progress)
         if ceiling == inf:
             return None
-        if self._tree.basin_count > TUNING.speckled_basins + len(self._tree.keys) // 20:
-            land = self._tree.grid.up_to(ceiling)
-            classes = few_classes(land, TUNING.speckled_classes, progress.silent())
+        if self._is_speckled():
+            usable = self._tree.grid.up_to(ceiling)
+            classes = few_classes(usable, TUNING.speckled_classes, progress.silent())
             if classes is not None:
-                return flooded_paths(land, classes, sources, [targets], self._engine, progress)[0]
-        back = self._refined(sources, targets, ceiling, -inf, progress.part(0, 0.95))
-        progress.report(0.95)
+                return flooded_paths(usable, classes, sources, [targets], self._engine, progress)[0]
+
+        back = self._best_steps(sources, targets, ceiling, -inf, progress.part(0, _SEARCH_SHARE))
+        progress.report(_SEARCH_SHARE)
         is_on_route = back != 0
         is_on_route[sources] = True
         routes = Routes(self._grid, sources, [targets], back, listed(is_on_route, progress))
@@ -68,16 +88,22 @@ class OrdinalSolver:
     def steps_above(
         self, floor: float, sources: np.ndarray, targets: np.ndarray, progress: Progress
     ) -> np.ndarray:
-        """The steps back of all routes that are best on the classes above `floor`, as masks.
+        """The steps of all routes that are best on the classes above the value `floor`.
 
-        There must be a route. Dead ends are left in.
+        There must be a route.
+
+        Returns:
+            For each cell, the mask of steps back to its predecessors. Dead ends are left in, and so
+            is every step on land no higher than the floor.
         """
-        key = floor if self._classes is None else int((self._classes <= floor).sum()) - 1
-        ceiling = self._ceiling(sources, targets, progress)
-        back = self._refined(sources, targets, ceiling, key, progress)
+        floor_key = floor
+        if self._value_by_key is not None:
+            floor_key = int((self._value_by_key <= floor).sum()) - 1
+        ceiling = self._ceiling_key(sources, targets, progress)
+        back = self._best_steps(sources, targets, ceiling, floor_key, progress)
         return back | self._grid.up_to(floor).step_masks(progress.silent())
 
-    def _refined(
+    def _best_steps(
         self,
         sources: np.ndarray,
         targets: np.ndarray,
@@ -85,28 +111,43 @@ class OrdinalSolver:
         floor: float,
         progress: Progress,
     ) -> np.ndarray:
-        vertices, batch, forced = self._vertices, batch_between(sources, targets), None
+        """Open the classes from the key `ceiling` down to just above `floor`; return steps back."""
+        graphs = self._graphs
+        batch = batch_between(sources, targets)
+        causeway_steps = None
         if is_maze(self._tree, ceiling):
-            rest, batch, forced = without_causeways(
+            remaining_tree, batch, causeway_steps = remove_causeways(
                 self._tree.grid.up_to(ceiling), sources, targets, self._engine, progress.silent()
             )
-            vertices = Vertices(rest)
-        refinement = Refinement(vertices, self._engine, floor, progress)
-        back = refinement.run(batch, float(np.nextafter(ceiling, inf)))
-        return back if forced is None else back | forced
+            graphs = GraphBuilder(remaining_tree)
+        refinement = Refinement(graphs, self._engine, floor, progress)
+        just_above_ceiling = float(np.nextafter(ceiling, inf))
+        back = refinement.run(batch, just_above_ceiling)
+        return back if causeway_steps is None else back | causeway_steps
+
+    def _is_speckled(self) -> bool:
+        """Whether regions are so small that one search of all the land for each class may win."""
+        most_basins = TUNING.speckled_basins + len(self._tree.keys) // _SPECKLED_BASIN_CELLS
+        return self._tree.basin_count > most_basins
 
     def _value_of(self, key: float) -> float:
-        value = self._tree.keys.dtype.type(key)
-        return (value if self._classes is None else self._classes[value]).item()
+        """The raster value that a key stands for, as a Python number."""
+        typed_key = self._tree.keys.dtype.type(key)
+        if self._value_by_key is None:
+            return typed_key.item()
+        return self._value_by_key[typed_key].item()
 
-    def _ceiling(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
-        whole = batch_between(sources, targets)
-        return float(next_classes(whole, inf, self._vertices, progress)[0])
+    def _ceiling_key(self, sources: np.ndarray, targets: np.ndarray, progress: Progress) -> float:
+        """The ceiling as a key, or inf if there is no path. It is the first class to be opened."""
+        batch = batch_between(sources, targets)
+        return float(next_classes(batch, inf, self._graphs, progress)[0])
 
 
 Solver = Union[OrdinalSolver, FloodingSolver]
 
 
 def solver_for(grid: Grid, engine: Engine, progress: Progress) -> Solver:
-    """Unless the grid's steps are plain, its values must be ranks."""
-    return (OrdinalSolver if grid.movement.is_plain else FloodingSolver)(grid, engine, progress)
+    """The fast solver if the grid's steps are plain. If not, one that floods, and needs ranks."""
+    if grid.movement.is_plain:
+        return OrdinalSolver(grid, engine, progress)
+    return FloodingSolver(grid, engine, progress)

@@ -13,63 +13,86 @@ from ..movement.grid import Grid
 from ..movement.step_masks import open_steps
 from ..movement.steps import flat_offsets
 from ..progress import Progress
-from .basins import Basins, find_basins
+from .arcs import NO_STEP
+from .basins import find_basins
+from .merging import merge_basins, sort_saddles
+
+# The rows of an array of passes: the cell, the two lower regions that it joins, and the region
+# around them all, which includes the class of the pass.
+PASS_CELL = 0
+PASS_SIDES = slice(1, 3)
+PASS_REGION = 3
 
 
 class RegionTree:
-    """A *region* is a largest connected set of cells below some level.
+    """Names the regions of a grid. A *region* is a largest connected set of cells below some level.
 
-    The leaves of the tree are basins. In each of Borůvka's rounds every node joins the neighbour
-    over its lowest saddle, and the groups become the next layer, so there are few layers. Two
-    basins are connected below a level exactly if climbing the sills below it leads them to the
+    The leaves of the tree are basins, and each layer merges the nodes of the last over their
+    lowest saddles. A node's *sill* is the height of the saddle over which it joined its parent.
+    Two basins are connected below a level exactly if climbing the sills below it leads them to the
     same node (King 1997, "A simpler minimum spanning tree verification algorithm"). That node
-    names the region. A *sill* is the height of the saddle between a node and its parent. A root is
-    its own parent.
+    names the region.
+
+    The tree also holds the tables of steps that every part of the solver needs. Cells are always
+    flat indices, and a mask is a byte in which bit n stands for step n.
+
+    Attributes:
+        grid: The grid of keys, on which the worst cells are highest.
+        keys: The key of each cell.
+        step_masks: For each cell, the steps that a route may take from it.
+        ring_masks: The same for all eight cells around it, even if routes move to four.
+        basin: The leaf of each cell, as int32.
+        basin_count: How many basins there are.
+        parent: The parent of each node, as int32. A root is its own parent.
+        sill: The sill of each node, as a key. That of a root means nothing.
+        offsets: What each step adds to a cell's index. NO_STEP adds nothing.
+        half_lengths: By raster row and step, half of the step's length in the whole-number unit:
+            the part that lies in each of its two cells. One row may serve the whole raster.
+        views: Memory views of `keys`, `basin`, `parent` and `sill`, for plain Python. They give
+            Python numbers, several times faster than indexing an array.
     """
 
     def __init__(self, grid: Grid, progress: Progress) -> None:
         self.grid = grid
         self.keys = grid.values.ravel()
-        self.masks = grid.step_masks(progress.part(0, 0.05))
+        self.step_masks = grid.step_masks(progress.part(0, 0.05))
         # With four neighbours, a corner cell is no step away but still joins the two beside it.
-        self.ring = self.masks
+        self.ring_masks = self.step_masks
         if grid.neighbours == 4:
-            self.ring = open_steps(grid.passable, footprints(8), progress=progress.silent())
-        basins = find_basins(grid, self.ring, progress.part(0.05, 0.6))
-        self.basin, self.basin_count = basins.of_cell, basins.total - 1
+            self.ring_masks = open_steps(grid.passable, footprints(8), progress=progress.silent())
 
-        order = self.keys.take(basins.saddles).argsort(kind="stable")
-        progress.check()
-        basins = basins._replace(
-            saddles=basins.saddles.take(order),
-            first=basins.first.take(order),
-            second=basins.second.take(order),
-        )
-        del order
+        basins = find_basins(grid, self.ring_masks, progress.part(0.05, 0.6))
+        basins = sort_saddles(basins, self.keys, progress)
+        self.basin = basins.of_cell
+        self.basin_count = basins.total - 1
         self._basins = basins
-        heights = self._heights = self.keys.take(basins.saddles)
-        self.parent, self.sill, self._layers = _merge(basins, heights, progress.part(0.7, 1))
-        # A ninth step stays on the spot.
+        self._saddle_heights = self.keys.take(basins.saddles)
+        self.parent, self.sill, self._layers = merge_basins(
+            basins, self._saddle_heights, progress.part(0.7, 1)
+        )
+
         self.offsets = np.append(flat_offsets(grid.columns, 8), 0)
-        self.halves = np.zeros((len(grid.lengths.whole), 9))  # of the length, by row and step
-        self.halves[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
-        # Memory views give Python numbers, several times faster than indexing an array.
-        self.views = self.keys.data, self.basin.data, self.parent.data, self.sill.data
+        self.half_lengths = np.zeros((len(grid.lengths.whole), NO_STEP + 1))
+        self.half_lengths[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
+        self.views = (self.keys.data, self.basin.data, self.parent.data, self.sill.data)
 
     @cached_property
-    def least_halves(self) -> np.ndarray:
-        """By row and mask, the least of the `halves` of its steps; 0 for no steps."""
-        least = np.full((len(self.halves), 1), np.inf)
+    def least_half_lengths(self) -> np.ndarray:
+        """By raster row and mask, the least of the `half_lengths` of its steps; 0 for no steps."""
+        least = np.full((len(self.half_lengths), 1), np.inf)
+        # Each step doubles the table: first the masks without that step, and then those with it.
         for step in range(8):
-            least = np.hstack([least, np.minimum(least, self.halves[:, step, None])])
+            least = np.hstack([least, np.minimum(least, self.half_lengths[:, step, None])])
         least[:, 0] = 0
         return least
 
-    def by_row(self, table: np.ndarray, cells: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Look up a table that has a row for each row of the raster, or one for all."""
-        return (
-            table.take(columns) if len(table) == 1 else table[cells // self.grid.columns, columns]
-        )
+    def look_up_by_row(
+        self, table: np.ndarray, cells: np.ndarray, entries: np.ndarray
+    ) -> np.ndarray:
+        """For each cell, an entry of a table that has a row for each raster row, or one for all."""
+        if len(table) == 1:
+            return table.take(entries)
+        return table[cells // self.grid.columns, entries]
 
     def regions_below(self, cells: np.ndarray, level: float) -> np.ndarray:
         """The region of cells lower than `level` that each cell drains into."""
@@ -95,96 +118,75 @@ class RegionTree:
         return node
 
     def saddles_at(self, level: float) -> range:
-        """The numbers of the saddles of a class."""
-        heights = self._heights.data
+        """The numbers of the saddles of one class. Saddles are numbered from the lowest up."""
+        heights = self._saddle_heights.data
         first = bisect_left(heights, level)
         return range(first, bisect_right(heights, level, first))
 
     def passes_among(self, saddles: range) -> tuple[np.ndarray, np.ndarray]:
-        """Which saddles join two lower regions; and rows of those, the two, and the one around."""
-        basins, found = self._basins, slice(saddles.start, saddles.stop)
-        heights, sides = self._heights[found], np.array([basins.first[found], basins.second[found]])
+        """Find the *passes*: the saddles whose two basins are not connected by any lower land.
+
+        Returns:
+            Whether each of the saddles is a pass; and an int32 array with a column for each pass,
+            and the rows PASS_CELL, PASS_SIDES and PASS_REGION.
+        """
+        basins = self._basins
+        span = slice(saddles.start, saddles.stop)
+        heights = self._saddle_heights[span]
+        sides = np.array([basins.first[span], basins.second[span]])
         first, second = self._climb(sides, np.less, heights)
         is_pass = first != second
-        passes = np.array([basins.saddles[found], first, second, first], np.int32)[:, is_pass]
-        passes[3] = self._climb(passes[3], np.less_equal, heights[is_pass])
+        passes = np.array([basins.saddles[span], first, second, first], np.int32)[:, is_pass]
+        passes[PASS_REGION] = self._climb(passes[PASS_REGION], np.less_equal, heights[is_pass])
         return is_pass, passes
 
     def bottlenecks(self, sources: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """For every cell, the lowest ceiling on a way from a source, and whether there is a way."""
-        best = np.zeros(len(self.parent), self.keys.dtype)
-        reached = np.zeros(len(self.parent), bool)
-        nodes, levels = self.basin.take(sources), self.keys.take(sources)
-        while len(nodes):
-            highest_first = np.argsort(levels)[::-1]
-            best[nodes[highest_first]] = levels[highest_first]  # the last write wins
-            reached[nodes] = True
-            nodes = np.unique(nodes[self.parent[nodes] != nodes])
-            nodes, levels = self.parent[nodes], np.maximum(best[nodes], self.sill[nodes])
+        """For every cell, the least that the highest key on a route from a source can be.
 
+        That is its *ceiling*. A best route corresponds to a way up the tree from a source's basin
+        and down to the cell's, so one pass in each direction serves all cells.
+
+        Returns:
+            The ceiling of each cell, and whether it can be reached. If not, the ceiling means
+            nothing.
+        """
+        node_ceiling = np.zeros(len(self.parent), self.keys.dtype)
+        is_node_reached = np.zeros(len(self.parent), bool)
+
+        # Up from the sources.
+        nodes = self.basin.take(sources)
+        offers = self.keys.take(sources)
+        while len(nodes):
+            highest_first = np.argsort(offers)[::-1]
+            node_ceiling[nodes[highest_first]] = offers[highest_first]  # the last write wins
+            is_node_reached[nodes] = True
+            children = np.unique(nodes[self.parent[nodes] != nodes])
+            nodes = self.parent[children]
+            offers = np.maximum(node_ceiling[children], self.sill[children])
+
+        # Down to all the leaves.
         for layer in reversed(self._layers):
             progress.check()
             parents = self.parent[layer]
-            from_above = np.maximum(best[parents], self.sill[layer])
-            better = (parents >= layer.stop) & reached[parents]
-            better &= ~reached[layer] | (from_above < best[layer])
-            best[layer][better] = from_above[better]
-            reached[layer] |= better
+            from_above = np.maximum(node_ceiling[parents], self.sill[layer])
+            is_better = (parents >= layer.stop) & is_node_reached[parents]  # never so for a root
+            is_better &= ~is_node_reached[layer] | (from_above < node_ceiling[layer])
+            node_ceiling[layer][is_better] = from_above[is_better]
+            is_node_reached[layer] |= is_better
 
-        surface, is_reached = np.empty_like(self.keys), np.empty(len(self.keys), bool)
+        ceilings = np.empty_like(self.keys)
+        is_reached = np.empty(len(self.keys), bool)
         for chunk in progress.chunks(len(self.keys)):
-            surface[chunk] = np.maximum(self.keys[chunk], best.take(self.basin[chunk]))
-            is_reached[chunk] = reached.take(self.basin[chunk])
-        return surface, is_reached
+            ceilings[chunk] = np.maximum(self.keys[chunk], node_ceiling.take(self.basin[chunk]))
+            is_reached[chunk] = is_node_reached.take(self.basin[chunk])
+        return ceilings, is_reached
 
     def _climb(self, nodes: np.ndarray, is_below: np.ufunc, level: ArrayLike) -> np.ndarray:
+        """Move each node up while `is_below(sill, level)`. Each may have a level of its own."""
         key = np.asarray(level, self.keys.dtype)
         for _ in self._layers:
-            if not (climbs := is_below(self.sill.take(nodes), key)).any():
+            climbs = is_below(self.sill.take(nodes), key)
+            if not climbs.any():
                 break
             nodes = np.where(climbs, self.parent.take(nodes), nodes)
         return nodes
-
-
-def _merge(
-    basins: Basins, heights: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray, list[slice]]:
-    """Parents, the sills to them, and the layers. Saddles must come lowest first."""
-    parents, sills, layers = [], [], []
-    ends = np.stack([basins.first, basins.second], axis=1)
-    count, before = basins.total, 0
-    while len(ends):
-        progress.report(1 - len(ends) / len(basins.first))
-        lowest = np.full(count, -1, np.int32)
-        for chunk in reversed(list(progress.silent().chunks(len(ends)))):
-            progress.check()
-            # Of several writes to one place the last wins, so write the lowest saddles last.
-            saddles = np.arange(chunk.stop - 1, chunk.start - 1, -1, dtype=np.int32).repeat(2)
-            lowest[ends[chunk].ravel()[::-1].copy()] = saddles
-        nodes = np.arange(count, dtype=np.int32)
-        joins = lowest >= 0
-        partner = np.where(joins, ends[lowest, 0] ^ ends[lowest, 1] ^ nodes, nodes)
-
-        # In every group exactly two nodes chose each other; the first of them leads.
-        leads = (partner.take(partner) == nodes) & (nodes < partner)
-        partner[leads] = nodes[leads]
-        while not np.array_equal(partner, onward := partner.take(partner)):
-            progress.check()
-            partner = onward
-        group = (np.cumsum(leads, dtype=np.int32) - 1).take(partner)
-
-        layers.append(slice(before, before + count))
-        parents.append(np.where(joins, group + (before + count), nodes + before).astype(np.int32))
-        sills.append(heights.take(lowest))
-        count, before = int(np.count_nonzero(leads)), before + count
-
-        kept = []
-        for chunk in progress.silent().chunks(len(ends)):
-            merged = group.take(ends[chunk])
-            apart = np.flatnonzero(merged[:, 0] != merged[:, 1])
-            kept.append((merged.take(apart, axis=0), heights[chunk].take(apart)))
-        ends, heights = (np.concatenate(parts) for parts in zip(*kept))
-
-    parents.append(np.arange(before, before + count, dtype=np.int32))
-    sills.append(np.zeros(count, heights.dtype))
-    return np.concatenate(parents), np.concatenate(sills), layers

@@ -8,6 +8,10 @@ A large wall with many of both gets one name too, and is then *loose*: the name 
 may not exist. More routes can only make the best look better. So if some real route is among the
 best after an opening, the real ones among them are exactly the real best. If none is found, the
 wall is made exact again and the opening repeated.
+
+An arc from outside into a wall is an *entry*, and one out of it an *exit*. Entries at one cell are
+one way in, and so are all entries from START. Ways out are counted likewise. For blocks, names and
+ports, see `arcs.py`: opened cells are the names below END.
 """
 
 from __future__ import annotations
@@ -27,179 +31,284 @@ from .arcs import (
     CELL,
     END,
     HEAD,
+    NAMES,
     START,
     STEP,
     TAIL,
-    Settled,
+    SettledSteps,
+    arcs_into,
     count_blocks,
-    opened,
-    steps_into,
+    opened_name,
 )
-from .vertices import Best, Vertices
+from .batch_graph import BatchGraph, BestRoutes, GraphBuilder
+
+# The number of the one way in from START, or out to END. Other ways are numbered from 0.
+_TERMINAL_WAY = -1
 
 
 class Walls:
-    """The arcs inside a wall go to `settled`, which is where a loose wall is walked."""
+    """Merges the walls of one search, and remembers which are loose.
 
-    def __init__(self, vertices: Vertices, settled: Settled, progress: Progress) -> None:
-        self._vertices, self._tree = vertices, vertices.tree
-        self._settled, self._progress = settled, progress
-        self._loose = np.zeros(1, bool)  # by the opposite of a name, once there is a loose wall
+    The arcs inside a merged wall go to `settled`. That is where a loose wall is walked, and where
+    its arcs are fetched from if it must be taken apart.
+    """
+
+    def __init__(self, graphs: GraphBuilder, settled: SettledSteps, progress: Progress) -> None:
+        self._graphs = graphs
+        self._tree = graphs.tree
+        self._settled = settled
+        self._progress = progress
+        # Indexed by the negative of a name. It gets its full size with the first loose wall.
+        self._is_loose = np.zeros(1, bool)
 
     def are_loose(self, names: np.ndarray) -> np.ndarray:
-        return self._loose.take(-names, mode="clip")
+        """Which names, in an array of any shape, are those of loose walls."""
+        # Ports are clipped to index 0, which stays False.
+        return self._is_loose.take(-names, mode="clip")
 
-    def merged(self, batch: np.ndarray) -> np.ndarray:
+    def merge(self, batch: np.ndarray) -> np.ndarray:
+        """Give walls one name each, and settle the arcs inside them.
+
+        Returns:
+            The batch without those arcs. The one that was given must not be used again.
+        """
         is_inner = (batch[TAIL] < END) & (batch[HEAD] < END)
         if np.count_nonzero(is_inner) < TUNING.wall_arcs:
             return batch
-        graph = self._vertices.graph(self._vertices.of_names(batch), count_blocks(batch))[0]
-        tails, heads = graph.tails, graph.heads
-        wall = components(graph.size, tails[is_inner], heads[is_inner], self._progress)
-        before, after = wall.take(tails), wall.take(heads)
-        entries = (~is_inner & (batch[HEAD] < END)).nonzero()[0]
-        exits = (~is_inner & (batch[TAIL] < END)).nonzero()[0]
-        entered, left = after.take(entries), before.take(exits)
-        from_start, to_end = batch[TAIL].take(entries) == START, batch[HEAD].take(exits) == END
-
-        is_loose = _has_several(graph.size, entered, np.where(from_start, -1, heads.take(entries)))
-        is_loose &= _has_several(graph.size, left, np.where(to_end, -1, tails.take(exits)))
-        was_loose = np.zeros(graph.size, bool)
-        was_loose[after[self.are_loose(batch[HEAD])]] = True
-        is_merged = ~is_loose
-        if is_loose.any():
-            if len(self._loose) == 1:
-                self._loose = np.zeros(-opened(len(self._settled.back)), bool)
-            # One name for a wall that a route can leave and enter again would make a loop.
-            first_exit = np.full(graph.size, len(tails), np.intp)
-            lower_at(first_exit, left, exits)
-            is_merged |= was_loose | (
-                np.bincount(after[is_inner], minlength=graph.size) >= TUNING.loose_wall_arcs
-            )
-            is_loop = (entries > first_exit.take(entered)) & ~from_start
-            is_merged[entered[is_loop & is_loose.take(entered)]] = False
-
-        names = np.empty(graph.size, np.int32)
-        names[heads], names[graph.starts] = batch[HEAD], START
-        self._loose[-names[is_merged & (is_loose | was_loose)]] = True
-        names = np.where(is_merged.take(wall), names.take(wall), names)
-        batch[TAIL] = np.where(batch[TAIL] < END, names.take(tails), batch[TAIL])
-        batch[HEAD] = names.take(heads)
-        is_gone = is_inner & is_merged.take(after)
-        self._settled.add_batch(batch.compress(is_gone, axis=1))
-        batch = batch.compress(~is_gone, axis=1)
-        return batch.take(
-            (2 * batch[BLOCK] + (batch[TAIL] != START)).argsort(kind="stable"), axis=1
+        graph = self._graphs.build(self._graphs.name_places(batch), count_blocks(batch))
+        # A wall is known by one of its vertices. Any other vertex is a wall by itself.
+        wall_of = components(
+            graph.size, graph.tails[is_inner], graph.heads[is_inner], self._progress
         )
+        head_walls = wall_of.take(graph.heads)
+        is_merged, is_loose = self._choose_walls(batch, graph, is_inner, wall_of, head_walls)
 
-    def have_real_route(self, before: np.ndarray, best: Best) -> bool:
-        """Whether a real route is found among the best of a block, which had one before."""
-        arcs, graph = best.arcs, best.graph
-        leaves, enters = self.are_loose(arcs[TAIL : HEAD + 1])
-        names = before[TAIL : HEAD + 1]
-        names = names[self.are_loose(names)]
-        if leaves.sum() + enters.sum() == len(names) and (names == names[:1]).all():
+        # Every vertex of a merged wall takes the name of the one by which the wall is known.
+        names = np.empty(graph.size, np.int32)
+        names[graph.heads] = batch[HEAD]
+        names[graph.starts] = START
+        self._mark_loose(names[is_loose])
+        names = np.where(is_merged.take(wall_of), names.take(wall_of), names)
+        batch[TAIL] = np.where(batch[TAIL] < END, names.take(graph.tails), batch[TAIL])
+        batch[HEAD] = names.take(graph.heads)
+
+        is_settled = is_inner & is_merged.take(head_walls)
+        self._settled.add_batch(batch.compress(is_settled, axis=1))
+        batch = batch.compress(~is_settled, axis=1)
+        # Entries must precede exits, so in each block the arcs from START move to the front.
+        order = (2 * batch[BLOCK] + (batch[TAIL] != START)).argsort(kind="stable")
+        return batch.take(order, axis=1)
+
+    def finds_real_route(self, block: np.ndarray, best: BestRoutes) -> bool:
+        """Whether a real route is found among the best routes of a block with loose walls.
+
+        It tries just one way through each wall, so it may miss one. That only costs time.
+
+        Args:
+            block: A batch of one block, as it was before the opening. It had a real route.
+            best: What the opening has left of it.
+        """
+        arcs = best.arcs
+        is_exit, is_entry = self.are_loose(arcs[NAMES])
+        old_names = block[NAMES]
+        old_walls = old_names[self.are_loose(old_names)]  # one for each entry and exit
+        if is_exit.sum() + is_entry.sum() == len(old_walls) and (old_walls == old_walls[:1]).all():
             return True  # the one wall keeps every way in and out, and so the route that it had
 
-        # Each wall is stood in for by the arcs at the two ends of one way through it.
-        exits, entries = leaves.nonzero()[0], enters.nonzero()[0]
-        is_walked = np.zeros((2, len(leaves)), bool)
-        for wall in np.unique(arcs[HEAD].take(entries)).tolist():
+        # Of each wall's entries and exits, keep only those at the two ends of one way through it.
+        all_entries = is_entry.nonzero()[0]
+        all_exits = is_exit.nonzero()[0]
+        has_real_head = ~is_entry
+        has_real_tail = ~is_exit
+        for wall in np.unique(arcs[HEAD].take(all_entries)).tolist():
             self._progress.check()
-            out, into = (
-                exits[arcs[TAIL].take(exits) == wall],
-                entries[arcs[HEAD].take(entries) == wall],
-            )
-            lasts = arcs[CELL].take(out) + self._tree.offsets.take(arcs[STEP].take(out))
-            firsts = arcs[CELL].take(into)
-            first, last = self._walk(firsts, lasts)
-            is_walked[0, out[lasts == last]] = is_walked[1, into[firsts == first]] = True
-        is_real = (~leaves | is_walked[0]) & (~enters | is_walked[1])
-        tails, heads = graph.tails[is_real], graph.heads[is_real]
-        return bool(reached(graph.size, graph.starts, tails, heads, self._progress)[graph.ends[0]])
+            entries = all_entries[arcs[HEAD].take(all_entries) == wall]
+            exits = all_exits[arcs[TAIL].take(all_exits) == wall]
+            entry_cells = arcs[CELL].take(entries)
+            exit_cells = arcs[CELL].take(exits) + self._tree.offsets.take(arcs[STEP].take(exits))
+            way_through = self._walk_through(entry_cells, exit_cells)
+            if way_through is not None:
+                entry_cell, exit_cell = way_through
+                has_real_head[entries[entry_cells == entry_cell]] = True
+                has_real_tail[exits[exit_cells == exit_cell]] = True
 
-    def made_exact(self, block: np.ndarray, engine: Engine) -> np.ndarray:
-        """A block without loose walls, and with its arcs in no order.
-
-        Ways in and out that lead nowhere go. Walls are taken apart only if that is not enough.
-        """
-        back, offsets = self._settled.back, self._tree.offsets
-        leaves, enters = self.are_loose(block[TAIL : HEAD + 1])
-        firsts, lasts = block[CELL], block[CELL] + offsets.take(block[STEP])
-        cells = self._followed(back, lasts[leaves], engine)
-        onward, is_live = np.zeros_like(back), np.zeros(len(back), bool)
-        for chunk in self._progress.chunks(len(cells)):
-            add_opposites(back, onward, cells[chunk], self._tree.grid.offsets)
-        is_live[cells] = True
-        cells = self._followed(onward, firsts[enters & is_live.take(firsts)], engine)
-        is_live[:] = False
-        is_live[cells] = True
-
-        self._loose[-block[HEAD, enters]] = False
-        is_kept = (~enters | is_live.take(firsts)) & (~leaves | is_live.take(lasts))
-        block = block.compress(is_kept, axis=1)
-        leaves, enters, firsts, lasts = (one[is_kept] for one in (leaves, enters, firsts, lasts))
-        ways_in = np.where(block[TAIL] == START, -1, firsts)[enters]
-        ways_out = np.where(block[HEAD] == END, -1, lasts)[leaves]
-        walls, numbers = np.unique(
-            np.append(block[HEAD, enters], block[TAIL, leaves]), return_inverse=True
+        graph = best.graph
+        is_real = has_real_tail & has_real_head
+        is_reached = reached(
+            graph.size, graph.starts, graph.tails[is_real], graph.heads[is_real], self._progress
         )
-        entered, left = np.split(numbers, [len(ways_in)])
-        if not (
-            _has_several(len(walls), entered, ways_in) & _has_several(len(walls), left, ways_out)
-        ).any():
+        return bool(is_reached[graph.ends[0]])
+
+    def make_exact(self, block: np.ndarray, engine: Engine) -> np.ndarray:
+        """Turn a batch of one block into one that has only its real routes, and no loose wall.
+
+        Entries and exits that lead nowhere are dropped. The walls are taken apart into their cells
+        only if that is not enough. The arcs that are returned are in no order.
+        """
+        is_exit, is_entry = self.are_loose(block[NAMES])
+        cell_entered = block[CELL]
+        cell_left = block[CELL] + self._tree.offsets.take(block[STEP])
+        live_cells, is_live = self._cells_between(
+            cell_entered[is_entry], cell_left[is_exit], engine
+        )
+        self._is_loose[-block[HEAD, is_entry]] = False
+
+        is_kept = (~is_entry | is_live.take(cell_entered)) & (~is_exit | is_live.take(cell_left))
+        block = block.compress(is_kept, axis=1)
+        entry_cells = cell_entered[is_kept & is_entry]
+        exit_cells = cell_left[is_kept & is_exit]
+        is_entry = is_entry[is_kept]
+        is_exit = is_exit[is_kept]
+
+        ways_in = np.where(block[TAIL, is_entry] == START, _TERMINAL_WAY, entry_cells)
+        ways_out = np.where(block[HEAD, is_exit] == END, _TERMINAL_WAY, exit_cells)
+        wall_names = np.append(block[HEAD, is_entry], block[TAIL, is_exit])
+        walls, wall_numbers = np.unique(wall_names, return_inverse=True)
+        entry_walls, exit_walls = np.split(wall_numbers, [len(ways_in)])
+        is_inexact = _has_several_ways(len(walls), entry_walls, ways_in)
+        is_inexact &= _has_several_ways(len(walls), exit_walls, ways_out)
+        if not is_inexact.any():
             return block
 
-        block[HEAD, enters], block[TAIL, leaves] = opened(firsts[enters]), opened(lasts[leaves])
-        inner = steps_into(cells, back.take(cells), offsets)[0]
-        inner = inner.compress(is_live.take(inner[TAIL]), axis=1)
-        inner[TAIL : HEAD + 1] = opened(inner[TAIL : HEAD + 1])
-        back[cells], self._loose[-opened(cells)] = 0, False
-        return np.concatenate([block, inner], axis=1)
+        # Each cell gets its own name again, and the settled steps between them become arcs.
+        block[HEAD, is_entry] = opened_name(entry_cells)
+        block[TAIL, is_exit] = opened_name(exit_cells)
+        back = self._settled.back
+        inner_arcs = arcs_into(live_cells, back.take(live_cells), self._tree.offsets)[0]
+        inner_arcs = inner_arcs.compress(is_live.take(inner_arcs[TAIL]), axis=1)
+        inner_arcs[NAMES] = opened_name(inner_arcs[NAMES])
+        back[live_cells] = 0
+        self._is_loose[-opened_name(live_cells)] = False
+        return np.concatenate([block, inner_arcs], axis=1)
 
-    def _followed(self, masks: np.ndarray, cells: np.ndarray, engine: Engine) -> np.ndarray:
+    def _choose_walls(
+        self,
+        batch: np.ndarray,
+        graph: BatchGraph,
+        is_inner: np.ndarray,
+        wall_of: np.ndarray,
+        head_walls: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Decide which walls get one name, and which of those are then loose.
+
+        Args:
+            batch: The arcs.
+            graph: Their graph, with a vertex for each name.
+            is_inner: Which arcs join two opened cells.
+            wall_of: For each vertex, the one by which its wall is known.
+            head_walls: The same for the head of each arc.
+
+        Returns:
+            Two arrays of booleans, indexed by the vertex by which a wall is known.
+        """
+        entries = (~is_inner & (batch[HEAD] < END)).nonzero()[0]
+        exits = (~is_inner & (batch[TAIL] < END)).nonzero()[0]
+        exit_vertices = graph.tails.take(exits)
+        entry_walls = head_walls.take(entries)
+        exit_walls = wall_of.take(exit_vertices)
+        is_from_start = batch[TAIL].take(entries) == START
+        ways_in = np.where(is_from_start, _TERMINAL_WAY, graph.heads.take(entries))
+        ways_out = np.where(batch[HEAD].take(exits) == END, _TERMINAL_WAY, exit_vertices)
+
+        is_inexact = _has_several_ways(graph.size, entry_walls, ways_in)
+        is_inexact &= _has_several_ways(graph.size, exit_walls, ways_out)
+        holds_loose_wall = np.zeros(graph.size, bool)
+        holds_loose_wall[head_walls[self.are_loose(batch[HEAD])]] = True
+
+        is_merged = ~is_inexact
+        if is_inexact.any():
+            arc_counts = np.bincount(head_walls[is_inner], minlength=graph.size)
+            is_merged |= holds_loose_wall | (arc_counts >= TUNING.loose_wall_arcs)
+            # One name for a wall that a route can leave and enter again would make a loop.
+            first_exit = np.full(graph.size, len(is_inner), np.intp)
+            lower_at(first_exit, exit_walls, exits)
+            may_reenter = (entries > first_exit.take(entry_walls)) & ~is_from_start
+            is_merged[entry_walls[may_reenter & is_inexact.take(entry_walls)]] = False
+        return is_merged, is_merged & (is_inexact | holds_loose_wall)
+
+    def _mark_loose(self, names: np.ndarray) -> None:
+        if len(names) and len(self._is_loose) == 1:
+            self._is_loose = np.zeros(-opened_name(len(self._tree.keys)), bool)
+        self._is_loose[-names] = True
+
+    def _cells_between(
+        self, entry_cells: np.ndarray, exit_cells: np.ndarray, engine: Engine
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The cells on settled steps from an entry to an exit: as a list, and as marks by cell."""
+        back = self._settled.back
+        before_exits = self._follow_steps(back, exit_cells, engine)
+        onward = np.zeros_like(back)
+        for chunk in self._progress.chunks(len(before_exits)):
+            add_opposites(back, onward, before_exits[chunk], self._tree.grid.offsets)
+
+        is_marked = np.zeros(len(back), bool)
+        is_marked[before_exits] = True
+        cells = self._follow_steps(onward, entry_cells[is_marked.take(entry_cells)], engine)
+        is_marked[:] = False
+        is_marked[cells] = True
+        return cells, is_marked
+
+    def _follow_steps(self, masks: np.ndarray, cells: np.ndarray, engine: Engine) -> np.ndarray:
         """These cells, and all that the steps in `masks` lead to from them."""
+        # Where all lengths and distances are 0, every step is on a shortest route, and is traced.
         grid = self._tree.grid
-        mesh = Mesh(grid.columns, grid.neighbours, masks, masks, 0 * grid.lengths.whole, None)
-        scratch = np.zeros_like(masks), np.zeros(len(masks), bool)
+        no_lengths = np.zeros_like(grid.lengths.whole)
+        mesh = Mesh(grid.columns, grid.neighbours, masks, masks, no_lengths, None)
         search = Search(engine, mesh, np.zeros(len(masks)))
-        return search.trace(np.unique(cells), *scratch, self._progress)
+        traced_steps = np.zeros_like(masks)
+        is_seen = np.zeros(len(masks), bool)
+        return search.trace(np.unique(cells), traced_steps, is_seen, self._progress)
 
-    def _walk(self, firsts: np.ndarray, lasts: np.ndarray) -> tuple[int, int]:
-        """One of `firsts` and one of `lasts` that it leads to; -1 twice if not found soon."""
-        width, back = self._tree.grid.columns, self._settled.back.data
-        offsets, steps_in = self._tree.offsets.tolist(), steps_in_mask(8)
+    def _walk_through(
+        self, entry_cells: np.ndarray, exit_cells: np.ndarray
+    ) -> tuple[int, int] | None:
+        """An entry cell and an exit cell that settled steps lead to, or None if not found soon.
 
-        def nearest(cells: np.ndarray, to: int) -> int:
-            return int(
-                cells[np.hypot(cells // width - to // width, cells % width - to % width).argmin()]
-            )
+        The walk goes back from the exit nearest to the middle entry. It is depth first, and heads
+        for the entry nearest to that exit.
+        """
+        columns = self._tree.grid.columns
+        back = self._settled.back.data
+        offsets = self._tree.offsets.tolist()
+        steps_in = steps_in_mask(8)
+        exit_cell = _nearest_cell(exit_cells, int(entry_cells[len(entry_cells) // 2]), columns)
+        aim_row, aim_column = divmod(_nearest_cell(entry_cells, exit_cell, columns), columns)
 
-        last = nearest(lasts, int(firsts[len(firsts) // 2]))
-        row, column = divmod(nearest(firsts, last), width)
+        def squared_distance_to_aim(cell: int) -> int:
+            return (cell // columns - aim_row) ** 2 + (cell % columns - aim_column) ** 2
 
-        def remoteness(cell: int) -> int:
-            return (cell // width - row) ** 2 + (cell % width - column) ** 2
-
-        goals, seen, stack = set(firsts.tolist()), {last}, [last]
-        for _ in range(
-            TUNING.wall_patience * (int(remoteness(last) ** 0.5) + TUNING.loose_wall_arcs)
-        ):
+        straight_cells = int(squared_distance_to_aim(exit_cell) ** 0.5)
+        most_cells = TUNING.wall_patience * (straight_cells + TUNING.loose_wall_arcs)
+        goals = set(entry_cells.tolist())
+        seen = {exit_cell}
+        stack = [exit_cell]
+        for _ in range(most_cells):
             if not stack:
                 break
-            if (cell := stack.pop()) in goals:
-                return cell, last
-            onward = [
-                one for step in steps_in[back[cell]] if (one := cell + offsets[step]) not in seen
-            ]
-            seen.update(onward)
-            stack += sorted(onward, key=remoteness, reverse=True)
-        return -1, -1
+            cell = stack.pop()
+            if cell in goals:
+                return cell, exit_cell
+            unseen = []
+            for step in steps_in[back[cell]]:
+                predecessor = cell + offsets[step]
+                if predecessor not in seen:
+                    unseen.append(predecessor)
+            seen.update(unseen)
+            stack += sorted(unseen, key=squared_distance_to_aim, reverse=True)
+        return None
 
 
-def _has_several(count: int, walls: np.ndarray, ways: np.ndarray) -> np.ndarray:
-    """Which of so many walls are listed with different ways."""
-    one_way, several = np.empty(count, np.intp), np.zeros(count, bool)
-    one_way[walls] = ways
-    several[walls[one_way.take(walls) != ways]] = True
-    return several
+def _nearest_cell(cells: np.ndarray, target: int, columns: int) -> int:
+    """The one of the cells that is nearest to the target, on a raster of so many columns."""
+    rows_apart = cells // columns - target // columns
+    columns_apart = cells % columns - target % columns
+    return int(cells[np.hypot(rows_apart, columns_apart).argmin()])
+
+
+def _has_several_ways(wall_count: int, walls: np.ndarray, ways: np.ndarray) -> np.ndarray:
+    """For each wall, whether it has two different ways. `walls` holds the wall of each way."""
+    some_way = np.empty(wall_count, np.intp)
+    some_way[walls] = ways
+    has_several = np.zeros(wall_count, bool)
+    has_several[walls[some_way.take(walls) != ways]] = True
+    return has_several

@@ -1,8 +1,16 @@
-"""Opens one class of a block in plain Python, for when the class has few cells there.
+"""Opens one class of a block by Dijkstra's search in plain Python, where it has few cells.
 
-A vertex is an opened name, a cell of the class, or a lower region's number plus that of the cells.
 On continuous rasters nearly every cell of the path takes an opening of its own, so the fixed cost
-must be tiny.
+must be tiny. The graph is therefore not built beforehand, but found as the search goes. A vertex is
+one integer:
+
+- START, END or an opened name, which are negative;
+- a cell of the class, by its flat index;
+- a lower region, by its node in the tree plus the number of cells.
+
+Stepping down from a cell into a region is cheap. Climbing out means finding the region's whole
+*shore*: the cells of the class beside it. So the search starts from whichever end of the block may
+spare it that, and puts each climb off for as long as it can.
 """
 
 from __future__ import annotations
@@ -12,135 +20,214 @@ from heapq import heappop, heappush
 from math import inf
 
 from ...movement.steps import steps_in_mask
-from ..arcs import END, START, Arc, opened
+from ..arcs import END, START, Arc, opened_name
+from ..splitting import RankedArc
 from ..tree import RegionTree
-from .tracts import TooLargeError, Tracts
+from .backoff import TooLargeError
+from .tracts import TractFinder
 
-# The vertex at the other end of an arc, the arc's length over the class, and the arc.
+# The vertex of an arc's tail, that of its head, its length over the class, and the arc.
+_Edge = tuple[int, int, float, Arc]
+# A way on from a vertex: the vertex that the search gets to, the length over the class, and the
+# arc. Arcs always point from START to END, even if the search runs the other way.
 _Way = tuple[int, float, Arc]
+# For each vertex, all its best ways in: the vertex that the search came from, and the arc.
+_Predecessors = dict[int, list[tuple[int, Arc]]]
+
+# Lengths are whole numbers, and a climb out of a region has half of its length in the class.
+_SHORTEST_CLIMB = 0.5
 
 
 class SmallOpener:
-    """Gives up once an opening has looked at more than `quota` cells."""
+    """Opens classes one block at a time, and gives up on finding more than `quota` vertices."""
 
-    def __init__(self, tree: RegionTree, tracts: Tracts, quota: int) -> None:
-        self._tree, self._tracts, self._quota = tree, tracts, quota
-        self._keys, self._masks, self._side = tree.views[0], tree.masks.data, tree.region_below
+    def __init__(self, tree: RegionTree, tracts: TractFinder, quota: int) -> None:
+        self._tree = tree
+        self._tracts = tracts
+        self._quota = quota
         self._first_region = len(tree.keys)
-        self._offsets, self._steps_in = tree.offsets.tolist(), steps_in_mask(8)
-        self._halves = tree.halves.tolist()
-        self._row_span = tree.grid.columns if len(self._halves) > 1 else len(tree.keys)
+        # The tree's tables, in the forms that plain Python reads fastest.
+        self._keys = tree.views[0]
+        self._step_masks = tree.step_masks.data
+        self._region_below = tree.region_below
+        self._offsets = tree.offsets.tolist()
+        self._steps_in = steps_in_mask(8)
+        self._half_lengths = tree.half_lengths.tolist()
+        # How many cells share each row of `_half_lengths`.
+        self._cells_per_row = tree.grid.columns if len(self._half_lengths) > 1 else len(tree.keys)
 
-    def open(self, block: list[Arc], level: float) -> list[tuple[int, int, Arc]]:
-        """The arcs of the routes with the least length over a class, ranked for `split_block`."""
-        keys, arcs = self._keys, []
-        # Stepping down into a region is cheap, but climbing out means finding its whole shore.
-        near_start, is_forward = {START}, False
+    def open(self, block: list[Arc], level: float) -> list[RankedArc]:
+        """Keep the routes of a block that have the least length over the class with key `level`.
+
+        Returns:
+            Their arcs, with the class opened, and ranked in order of travel for `split_block`.
+
+        Raises:
+            TooLargeError: The quota was not enough. The block is unchanged.
+        """
+        edges, is_forward = self._edges_of_block(block, level)
+        ways_from: dict[int, list[_Way]] = defaultdict(list)
+        last_edge_into: dict[int, int] = {}
+        if is_forward:
+            for number, (tail_vertex, head_vertex, length, arc) in enumerate(edges):
+                ways_from[tail_vertex].append((head_vertex, length, arc))
+                last_edge_into[head_vertex] = number
+        else:
+            for number, (tail_vertex, head_vertex, length, arc) in enumerate(reversed(edges)):
+                ways_from[head_vertex].append((tail_vertex, length, arc))
+                last_edge_into[tail_vertex] = number
+        distance, predecessors = self._search(block, level, ways_from, is_forward)
+
+        vertices = _trace_back(END if is_forward else START, predecessors)
+        # Only the block's own arcs can add no distance, and their order still holds.
+        vertices.sort(
+            key=lambda vertex: (distance[vertex], last_edge_into.get(vertex, -1)),
+            reverse=not is_forward,
+        )
+        return _rank_arcs(vertices, predecessors, is_forward)
+
+    def _edges_of_block(self, block: list[Arc], level: float) -> tuple[list[_Edge], bool]:
+        """The arcs that have no port above the class, and whether to search from START.
+
+        That is the better end if it leads to a cell of the class without entering a region.
+        """
+        keys = self._keys
+        edges = []
+        opened_from_start = {START}
+        is_forward = False
         for arc in block:
             tail, head, cell, step = arc
             if (tail >= 0 and keys[tail] > level) or (head >= 0 and keys[head] > level):
                 continue
-            first, last = self._vertex(tail, level), self._vertex(head, level)
-            halves = (0 <= first == tail) + (0 <= last == head)
-            arcs.append((first, last, halves * self._halves[cell // self._row_span][step], arc))
-            if tail in near_start:
-                is_forward |= 0 <= last == head
-                if head < 0:
-                    near_start.add(head)
+            tail_vertex = self._vertex_of(tail, level)
+            head_vertex = self._vertex_of(head, level)
+            # Of the ports, only those in the class are vertices themselves.
+            is_tail_in_class = tail >= 0 and tail_vertex == tail
+            is_head_in_class = head >= 0 and head_vertex == head
+            half_length = self._half_lengths[cell // self._cells_per_row][step]
+            length = (is_tail_in_class + is_head_in_class) * half_length
+            edges.append((tail_vertex, head_vertex, length, arc))
+            if tail in opened_from_start:
+                if is_head_in_class:
+                    is_forward = True
+                elif head < 0:
+                    opened_from_start.add(head)
+        return edges, is_forward
 
-        leaving: dict[int, list[_Way]] = defaultdict(list)
-        last_entry: dict[int, int] = {}
-        for number, (first, last, length, arc) in enumerate(arcs if is_forward else arcs[::-1]):
-            if not is_forward:
-                first, last = last, first
-            leaving[first].append((last, length, arc))
-            last_entry[last] = number
-        distance, entries = self._search(block, level, leaving, is_forward)
-
-        vertices = [END if is_forward else START]
-        on_route = set(vertices)
-        for vertex in vertices:
-            for before, _ in entries[vertex]:
-                if before not in on_route:
-                    on_route.add(before)
-                    vertices.append(before)
-        # Only older arcs can be free, and their order still holds.
-        vertices.sort(
-            key=lambda vertex: (distance[vertex], last_entry.get(vertex, -1)),
-            reverse=not is_forward,
-        )
-        ranks = {vertex: rank for rank, vertex in enumerate(vertices)}
-        best = []
-        for vertex in vertices:
-            for before, (tail, head, cell, step) in entries[vertex]:
-                first, last = (before, vertex) if is_forward else (vertex, before)
-                tail = opened(tail) if 0 <= first == tail else tail
-                head = opened(head) if 0 <= last == head else head
-                best.append((ranks[last], ranks[first], (tail, head, cell, step)))
-        return best
-
-    def _vertex(self, name: int, level: float) -> int:
+    def _vertex_of(self, name: int, level: float) -> int:
         if name < 0 or self._keys[name] == level:
             return name
-        return self._first_region + self._side(name, level)
+        return self._first_region + self._region_below(name, level)
 
     def _search(
-        self, block: list[Arc], level: float, leaving: dict[int, list[_Way]], is_forward: bool
-    ) -> tuple[dict[int, float], dict[int, list[tuple[int, Arc]]]]:
-        """Dijkstra's search from either end: distances, and the best ways to each vertex."""
-        source, target = (START, END) if is_forward else (END, START)
+        self, block: list[Arc], level: float, ways_from: dict[int, list[_Way]], is_forward: bool
+    ) -> tuple[dict[int, float], _Predecessors]:
+        """Dijkstra's search from one end of a block to the other, which keeps all ties.
+
+        `ways_from` holds the block's own arcs. The steps of the class are found on the way.
+
+        Returns:
+            The distance of each vertex over the class, and its best ways in.
+        """
+        source = START if is_forward else END
+        target = END if is_forward else START
         distance = {source: 0.0}
-        entries: dict[int, list[tuple[int, Arc]]] = {source: []}
+        predecessors: _Predecessors = {source: []}
+        # A distance, whether the task is to climb out of a region, and the vertex.
         heap = [(0.0, False, source)]
-        shores: dict[int, dict[int, list[_Way]]] = {}
+        climbs_by_area: dict[int, dict[int, list[_Way]]] = {}
         while heap and heap[0][0] <= distance.get(target, inf):
-            queued, to_shore, vertex = heappop(heap)
+            queued_at, is_climb, vertex = heappop(heap)
             here = distance[vertex]
-            if to_shore:
-                region = self._tree.region_around(vertex - self._first_region, level)
-                if region not in shores:
-                    shores[region] = self._shores(block, level, region, is_forward)
-                ways = shores[region][vertex]
-            elif queued > here:
-                continue
+            if is_climb:
+                area = self._tree.region_around(vertex - self._first_region, level)
+                if area not in climbs_by_area:
+                    climbs_by_area[area] = self._climbs_in(block, level, area, is_forward)
+                ways = climbs_by_area[area][vertex]
+            elif queued_at > here:
+                continue  # a shorter way was found after this one was queued
             else:
-                ways = leaving.get(vertex, [])
+                ways = ways_from.get(vertex, [])
                 if vertex >= self._first_region:
                     # Put off, since the target may turn up at this very distance.
-                    heappush(heap, (here + 0.5, True, vertex))
+                    heappush(heap, (here + _SHORTEST_CLIMB, True, vertex))
                 elif vertex >= 0:
-                    ways = ways + self._ways_from(vertex, level, is_forward)
-            for after, length, arc in ways:
-                offer, known = here + length, distance.get(after, inf)
+                    ways = ways + self._ways_from_cell(vertex, level, is_forward)
+
+            for neighbour, length, arc in ways:
+                offer = here + length
+                known = distance.get(neighbour, inf)
                 if offer < known:
-                    distance[after], entries[after] = offer, [(vertex, arc)]
-                    heappush(heap, (offer, False, after))
+                    distance[neighbour] = offer
+                    predecessors[neighbour] = [(vertex, arc)]
+                    heappush(heap, (offer, False, neighbour))
                 elif offer == known:
-                    entries[after].append((vertex, arc))
+                    predecessors[neighbour].append((vertex, arc))
             if len(distance) > self._quota:
                 raise TooLargeError
-        return distance, entries
+        return distance, predecessors
 
-    def _ways_from(self, cell: int, level: float, is_forward: bool) -> list[_Way]:
-        """The steps between a cell of the class and those no higher, with arcs from it or to it."""
-        halves, ways = self._halves[cell // self._row_span], []
-        for step in self._steps_in[self._masks[cell]]:
-            other = cell + self._offsets[step]
-            if (key := self._keys[other]) <= level:
-                arc = (cell, other, other, step ^ 1) if is_forward else (other, cell, cell, step)
-                if key == level:
-                    ways.append((other, 2 * halves[step], arc))
-                else:
-                    ways.append((self._first_region + self._side(other, level), halves[step], arc))
+    def _ways_from_cell(self, cell: int, level: float, arcs_leave_cell: bool) -> list[_Way]:
+        """The steps from a cell of the class to neighbours no higher, with arcs either way."""
+        half_lengths = self._half_lengths[cell // self._cells_per_row]
+        ways = []
+        for step in self._steps_in[self._step_masks[cell]]:
+            neighbour = cell + self._offsets[step]
+            key = self._keys[neighbour]
+            if key > level:
+                continue
+            if arcs_leave_cell:
+                arc = (cell, neighbour, neighbour, step ^ 1)
+            else:
+                arc = (neighbour, cell, cell, step)
+            if key == level:
+                ways.append((neighbour, 2 * half_lengths[step], arc))
+            else:
+                region = self._first_region + self._region_below(neighbour, level)
+                ways.append((region, half_lengths[step], arc))
         return ways
 
-    def _shores(
-        self, block: list[Arc], level: float, region: int, is_forward: bool
+    def _climbs_in(
+        self, block: list[Arc], level: float, area: int, is_forward: bool
     ) -> dict[int, list[_Way]]:
-        """For each lower part of a region, the ways up to the cells of the class that matter."""
-        shores: dict[int, list[_Way]] = defaultdict(list)
-        for cell in self._tracts.of_block(block, level, region, self._quota):
-            for vertex, length, arc in self._ways_from(cell, level, not is_forward):
+        """For the vertex of each lower region in an area, the ways up to cells that matter.
+
+        The area is a region of the land up to the class, and including it.
+        """
+        climbs: dict[int, list[_Way]] = defaultdict(list)
+        for cell in self._tracts.cells_for_block(block, level, area, self._quota):
+            for vertex, length, arc in self._ways_from_cell(cell, level, not is_forward):
                 if vertex >= self._first_region:
-                    shores[vertex].append((cell, length, arc))
-        return shores
+                    climbs[vertex].append((cell, length, arc))
+        return climbs
+
+
+def _trace_back(target: int, predecessors: _Predecessors) -> list[int]:
+    """The vertices on all best routes to the target of a search."""
+    vertices = [target]
+    seen = {target}
+    for vertex in vertices:  # which grows on the way
+        for predecessor, _ in predecessors[vertex]:
+            if predecessor not in seen:
+                seen.add(predecessor)
+                vertices.append(predecessor)
+    return vertices
+
+
+def _rank_arcs(
+    vertices: list[int], predecessors: _Predecessors, is_forward: bool
+) -> list[RankedArc]:
+    """The best arcs between vertices that come in order of travel, with the class opened."""
+    rank = {vertex: position for position, vertex in enumerate(vertices)}
+    ranked_arcs = []
+    for vertex in vertices:
+        for predecessor, (tail, head, cell, step) in predecessors[vertex]:
+            tail_vertex = predecessor if is_forward else vertex
+            head_vertex = vertex if is_forward else predecessor
+            # Of the ports, only those in the class are vertices themselves.
+            if tail >= 0 and tail_vertex == tail:
+                tail = opened_name(tail)
+            if head >= 0 and head_vertex == head:
+                head = opened_name(head)
+            ranked_arcs.append((rank[head_vertex], rank[tail_vertex], (tail, head, cell, step)))
+    return ranked_arcs

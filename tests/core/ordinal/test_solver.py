@@ -40,13 +40,29 @@ OPENINGS = {"small": (NEVER, 0), "listed": (0, NEVER), "broad": (0, -NEVER), "mi
 every_opening = pytest.mark.parametrize("opening", OPENINGS)
 
 
-def force(tune, opening, seed):
-    random, (small, listed) = np.random.default_rng(seed), OPENINGS[opening]
+def force_strategies(tune, opening, seed):
+    """Force one way of opening classes, and put each other threshold on a random side."""
+    random = np.random.default_rng(seed)
+    small, listed = OPENINGS[opening]
     tune(**{name: int(random.choice(values)) for name, values in THRESHOLDS.items()})
     tune(small_opening=small, listed_opening=listed)
 
 
+def record_calls(monkeypatch, owner, name):
+    """Return a list that receives the arguments of each call of a function or method."""
+    calls = []
+    original = getattr(owner, name)
+
+    def record(*arguments):
+        calls.append(arguments)
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, name, record)
+    return calls
+
+
 def separate_problem(seed, largest):
+    """A random problem whose two terminals share no cell, and the cells of each."""
     problem = random_problem(seed, largest)
     assume(not problem.overlaps())
     return problem, [terminal.cells for terminal in problem.terminals]
@@ -57,6 +73,7 @@ def solve(grid, sources, targets, engine=None):
 
 
 def assert_equals_flooding(grid, sources, targets):
+    """Flooding takes one search for each class, which is the definition of the best path."""
     (expected,) = flooded_paths(
         grid, grid.land.classes(), sources, [targets], Engine(), NO_PROGRESS
     )
@@ -77,10 +94,10 @@ def ridge(random, shape):
 @given(seeds)
 @settings(max_examples=100)
 def test_paths_are_optimal(engine, tune, opening, seed):
-    force(tune, opening, seed)
+    force_strategies(tune, opening, seed)
     problem, terminals = separate_problem(seed, 16)
-    found = score(problem, Model.ranked(), solve(problem.grid, *terminals, engine))
-    assert found == optimum(problem, Model.ranked(), *problem.terminals)
+    path_score = score(problem, Model.ranked(), solve(problem.grid, *terminals, engine))
+    assert path_score == optimum(problem, Model.ranked(), *problem.terminals)
 
 
 @every_opening
@@ -88,7 +105,7 @@ def test_paths_are_optimal(engine, tune, opening, seed):
 @settings(max_examples=120)
 def test_ties_are_all_kept(tune, opening, seed):
     """Losing one of several best routes, or keeping a worse one, would move the straightest."""
-    force(tune, opening, seed)
+    force_strategies(tune, opening, seed)
     random = np.random.default_rng(seed)
     values = ridge(random, tuple(random.integers(6, 18, 2)))
     grid = Grid(Land.from_array(values), Movement(int(random.choice([4, 8]))))
@@ -100,25 +117,29 @@ def test_ties_are_all_kept(tune, opening, seed):
 @given(seeds)
 @settings(max_examples=100)
 def test_stopping_above_a_floor_keeps_the_routes_that_flooding_does(tune, opening, seed):
-    force(tune, opening, seed)
-    random, engine = np.random.default_rng(seed), Engine()
+    force_strategies(tune, opening, seed)
+    random = np.random.default_rng(seed)
+    engine = Engine()
     problem, terminals = separate_problem(seed, 14)
     grid = problem.grid
     if seed % 2:
         grid = Grid(Land.from_array(ridge(random, (14, 16))), Movement(int(random.choice([4, 8]))))
         terminals = random.choice(32, (2, 1)) + np.array([[0], [12 * 16]])
     assume(solve(grid, *terminals) is not None)
-    classes, distance = grid.land.classes(), np.empty(grid.values.size)
+    classes = grid.land.classes()
+    distance = np.empty(grid.values.size)
     floor = random.choice(classes)
-    every = expected = Routes.all(grid, terminals[0], [terminals[1]], NO_PROGRESS)
+    all_routes = Routes.all(grid, terminals[0], [terminals[1]], NO_PROGRESS)
+    expected = all_routes
     for value in classes[classes > floor][::-1]:
         expected = expected.shortest(engine, distance, NO_PROGRESS, grid.values == value)
     steps = OrdinalSolver(grid, engine, NO_PROGRESS).steps_above(floor, *terminals, NO_PROGRESS)
-    found = replace(every, back=steps, is_directed=True)
+    kept = replace(all_routes, back=steps, is_directed=True)
     # Whatever the better land costs, the same routes must be cheapest.
     for costs in 1 + random.integers(9, size=(3, *grid.shape)):
         np.testing.assert_equal(
-            *(cheapest_among(one, engine, NO_PROGRESS, costs) for one in (found, expected))
+            cheapest_among(kept, engine, NO_PROGRESS, costs),
+            cheapest_among(expected, engine, NO_PROGRESS, costs),
         )
 
 
@@ -130,7 +151,7 @@ def test_stopping_above_a_floor_keeps_the_routes_that_flooding_does(tune, openin
 @settings(max_examples=20)
 def test_steps_of_very_different_lengths(tune, opening, geometry, seed):
     """Those of thin cells do not fit 32 bits, and those in degrees differ from row to row."""
-    force(tune, opening, seed)
+    force_strategies(tune, opening, seed)
     problem, terminals = separate_problem(seed, 12)
     assert_equals_flooding(
         problem.grid.on(replace(problem.grid.land, geometry=geometry)), *terminals
@@ -152,24 +173,16 @@ def test_leaving_out_causeways_changes_no_path(tune, seed):
 def test_a_corridor_that_every_route_follows_takes_no_opening_for_each_cell(monkeypatch):
     values = np.random.default_rng(1).random((41, 41))
     values[1::4, :-1] = values[3::4, 1:] = np.nan
-    levels, open_together = [], refinement.Refinement._open_together
-    monkeypatch.setattr(
-        refinement.Refinement,
-        "_open_together",
-        lambda *given: levels.append(given[-1]) or open_together(*given),
-    )
+    openings = record_calls(monkeypatch, refinement.Refinement, "_open_together")
     assert_equals_flooding(Grid(Land.from_array(values)), *np.array([[0], [values.size - 1]]))
-    assert 0 < len(levels) < 200  # of the 800 classes on the path
+    assert 0 < len(openings) < 200  # of the 800 classes on the path
 
 
 @pytest.mark.parametrize(("end", "is_made_exact"), [((59, 59), False), ((3, 59), True)])
 def test_a_loose_wall_is_made_exact_only_if_no_real_route_is_best(monkeypatch, end, is_made_exact):
     """Best routes cross this ridge down and to the right, which the second end does not allow."""
     values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
-    calls, made_exact = [], walls.Walls.made_exact
-    monkeypatch.setattr(
-        walls.Walls, "made_exact", lambda *given: calls.append(1) or made_exact(*given)
-    )
+    calls = record_calls(monkeypatch, walls.Walls, "make_exact")
     terminals = np.array([[30 * 60], [end[0] * 60 + end[1]]])
     assert_equals_flooding(Grid(Land.from_array(values)), *terminals)
     assert bool(calls) == is_made_exact
@@ -186,33 +199,27 @@ def test_only_tracts_with_a_port_or_a_pass_on_the_way_are_opened(monkeypatch, tu
     values = np.ones((9, 15), np.uint8)
     values[:, 10] = values[1, 1] = values[3:6, 3:6] = 2
     values[4, 4] = 0
-    opened, open_listed = [], refinement.open_listed
     tune(small_opening=0)
-    monkeypatch.setattr(
-        refinement, "open_listed", lambda *given: opened.append(given[2]) or open_listed(*given)
-    )
+    openings = record_calls(monkeypatch, refinement, "open_listed")
     minimax_path(values, (8, 0), (8, 14))
-    assert opened[0].tolist() == list(range(10, values.size, 15))
+    _, _, cells, _, _ = openings[0]
+    assert cells.tolist() == list(range(10, values.size, 15))
 
 
 @pytest.mark.parametrize("slope", [(1, 0), (1, 1), (2, 1)])
 def test_blocks_do_not_grow_with_the_classes_that_they_tie_on(monkeypatch, slope):
     """If they did, time would be cubic in the side of the raster."""
-    sizes, open_batch = [], refinement.Refinement._open
-
-    def counting(self, batch, level):
-        sizes.append(batch.shape[1])
-        return open_batch(self, batch, level)
-
-    monkeypatch.setattr(refinement.Refinement, "_open", counting)
+    openings = record_calls(monkeypatch, refinement.Refinement, "_open_batch")
     values = -abs(np.tensordot(slope, np.indices((120, 120)) - 60, 1))
     minimax_path(values, (5, 5), (114, 114))
+    sizes = [batch.shape[1] for _, batch, _ in openings]
     assert 0 < np.mean(sizes) < 8 * 120
 
 
 @given(seeds)
 def test_flooding_speckled_land_changes_no_path(engine, tune, seed):
-    (problem, terminals), paths = separate_problem(seed, 20), []
+    problem, terminals = separate_problem(seed, 20)
+    paths = []
     for basins in (NEVER, -NEVER):
         tune(speckled_basins=basins, speckled_classes=NEVER)
         paths.append(solve(problem.grid, *terminals, engine))
@@ -222,7 +229,8 @@ def test_flooding_speckled_land_changes_no_path(engine, tune, seed):
 @given(seeds)
 def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
     problem = random_problem(seed, 14, terminals=5)
-    grid, (sources, *goals) = problem.grid, [terminal.cells for terminal in problem.terminals]
+    grid = problem.grid
+    sources, *goals = [terminal.cells for terminal in problem.terminals]
     goals = [goal for goal in goals if not np.isin(goal, sources).any()]
     assume(goals)
     one_at_a_time = OrdinalSolver(grid, engine, NO_PROGRESS)

@@ -5,10 +5,10 @@ import pytest
 
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.ordinal import walls
-from ordinal_paths.core.ordinal.arcs import HEAD, NO_STEP, Settled, as_batch, opened
+from ordinal_paths.core.ordinal.arcs import HEAD, NO_STEP, SettledSteps, as_batch, opened_name
+from ordinal_paths.core.ordinal.batch_graph import GraphBuilder
 from ordinal_paths.core.ordinal.tree import RegionTree
-from ordinal_paths.core.ordinal.vertices import Vertices
+from ordinal_paths.core.ordinal.walls import Walls
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.tuning import TUNING
 
@@ -16,16 +16,20 @@ PORTS = range(900, 905)
 
 
 def merge(length, ways_in, ways_out, detour=False):
-    """A chain of opened cells with ports at its ends; its arcs afterwards, and if it is loose."""
-    pairs = [(PORTS[way], opened(way)) for way in range(ways_in)]
-    pairs += [(opened(cell), opened(cell + 1)) for cell in range(length)]
+    """Merge a chain of opened cells that has ports at its ends.
+
+    With `detour`, a route can also leave the chain for a port, and join it again further on.
+    Return how many arcs are left, and whether the wall is loose.
+    """
+    pairs = [(PORTS[way], opened_name(way)) for way in range(ways_in)]
+    pairs += [(opened_name(cell), opened_name(cell + 1)) for cell in range(length)]
     if detour:
-        pairs[9:9] = [(opened(3), PORTS[4]), (PORTS[4], opened(20))]
-    pairs += [(opened(length - way), PORTS[2 + way]) for way in range(ways_out)]
+        pairs[9:9] = [(opened_name(3), PORTS[4]), (PORTS[4], opened_name(20))]
+    pairs += [(opened_name(length - way), PORTS[2 + way]) for way in range(ways_out)]
     tree = RegionTree(Grid(Land.from_array(np.ones((40, 40)))), NO_PROGRESS)
-    merging = walls.Walls(Vertices(tree), Settled(1600), NO_PROGRESS)
-    batch = merging.merged(as_batch([[(*pair, 0, NO_STEP) for pair in pairs]]))
-    return batch.shape[1], merging.are_loose(batch[HEAD]).any()
+    walls = Walls(GraphBuilder(tree), SettledSteps(len(tree.keys)), NO_PROGRESS)
+    batch = walls.merge(as_batch([[(*pair, 0, NO_STEP) for pair in pairs]]))
+    return batch.shape[1], walls.are_loose(batch[HEAD]).any()
 
 
 @pytest.mark.parametrize("ways", [(1, 1), (1, 2), (2, 1)])
