@@ -10,28 +10,26 @@ import numpy as np
 from ..core import Progress
 from .arrays import MODELS
 from .measuring import ENGINES, clock, on_engine, print_table
-from .rasters import LANDSCAPES, far_terminals
+from .rasters import RASTERS, far_terminals
+
+_SIDE = 7000
+_WARM_UP_SIDE = 99
+_RASTER_NAMES = ("cloudy, 8 classes", "cloudy, all distinct", "white noise, all distinct")
+_COLUMNS = [(engine, model) for engine in ENGINES for model in ("minisum", "minimax")]
 
 
 def longest_waits(repeats: int) -> None:
-    columns = [(engine, name) for engine in ENGINES for name in ("minisum", "minimax")]
-
-    def row(raster: str) -> list[object]:
-        values = LANDSCAPES[raster](7000)
-        waits = []
-        for engine, name in columns:
-            search = partial(MODELS[name], values, *far_terminals(values))
-            corner = partial(MODELS[name], values[:99, :99], (0, 0), (98, 98))
-            on_engine(engine, corner)()  # numba compiles once, and cannot be interrupted
-            waits.append(on_engine(engine, partial(longest_wait, search))())
-        return [raster, *waits]
-
-    header = ["7000 x 7000", *(f"{name}, {engine}" for engine, name in columns)]
-    rows = map(row, ("cloudy, 8 classes", "cloudy, all distinct"))
+    """Print the longest wait on each raster, by model and engine. Each search runs only once."""
+    header = [f"{_SIDE} x {_SIDE}", *(f"{model}, {engine}" for engine, model in _COLUMNS)]
+    rows = map(_measure_row, _RASTER_NAMES)
     print_table("The longest time between two chances to cancel, in seconds", header, rows)
 
 
 def longest_wait(search: Callable[..., object]) -> float:
+    """Run a search, and return the most seconds for which it did not ask whether to cancel.
+
+    The search must take the keyword `progress`.
+    """
     times = [clock()]
 
     def is_cancelled() -> bool:
@@ -39,4 +37,18 @@ def longest_wait(search: Callable[..., object]) -> float:
         return False
 
     search(progress=Progress(is_cancelled=is_cancelled))
-    return float(np.diff([*times, clock()]).max())
+    times.append(clock())
+    return float(np.diff(times).max())
+
+
+def _measure_row(raster_name: str) -> list[object]:
+    values = RASTERS[raster_name](_SIDE)
+    corner = values[:_WARM_UP_SIDE, :_WARM_UP_SIDE]
+    corner_end = (_WARM_UP_SIDE - 1, _WARM_UP_SIDE - 1)
+    row: list[object] = [raster_name]
+    for engine, model in _COLUMNS:
+        # numba compiles once, and cannot be interrupted.
+        on_engine(engine, partial(MODELS[model], corner, (0, 0), corner_end))()
+        search = partial(MODELS[model], values, *far_terminals(values))
+        row.append(on_engine(engine, partial(longest_wait, search))())
+    return row

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from functools import partial
-from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,46 +15,70 @@ from .measuring import clock, medians, on_engine, print_table, require
 from .rasters import RASTERS, far_terminals
 from .real import tiled_rasters
 
-_NEVER, _SIDE, _ROAD = 10**9, 1000, "distance to a road"
-# Each with the tuning that turns it off, and the raster that needs it most.
+_SIDE = 1000
+_NEVER = 10**9  # a threshold that nothing reaches
+_ROAD = "distance to a road"
+
+
+class _Strategy(NamedTuple):
+    name: str
+    tuning_without: dict[str, int]  # the thresholds that turn it off
+    raster_name: str  # the raster that needs it most
+
+
 _STRATEGIES = (
-    ("Small openings", {"small_opening": 0}, "cloudy, all distinct"),
-    ("Listed openings", {"listed_opening": -_NEVER}, "distance to a road at 45°"),
-    ("Broad openings", {"listed_opening": _NEVER}, "cloudy, 8 classes"),
-    ("Long shores", {"long_shore": _NEVER}, "cloudy, 30 classes"),
-    ("Thin fronts in plain Python", {"thin_front": 0}, "Salt Spring habitat, repeated"),
-    ("Settling the ends unlisted", {"unlisted_cells": _NEVER}, "uniform"),
-    ("Tracts", {"tract_cells": 0}, "cloudy, 256 classes"),
-    ("Walls", {"wall_arcs": _NEVER, "loose_wall_arcs": _NEVER}, _ROAD),
-    ("Causeways", {"maze_share": _NEVER}, "serpentine, all distinct"),
-    ("Flooding speckled land", {"speckled_classes": 0}, "white noise, 2 classes"),
+    _Strategy("Small openings", {"small_opening": 0}, "cloudy, all distinct"),
+    _Strategy("Listed openings", {"listed_opening": -_NEVER}, "distance to a road at 45°"),
+    _Strategy("Broad openings", {"listed_opening": _NEVER}, "cloudy, 8 classes"),
+    _Strategy("Long shores", {"long_shore": _NEVER}, "cloudy, 30 classes"),
+    _Strategy("Thin fronts in plain Python", {"thin_front": 0}, "Salt Spring habitat, repeated"),
+    _Strategy("Settling the ends unlisted", {"unlisted_cells": _NEVER}, "uniform"),
+    _Strategy("Tracts", {"tract_cells": 0}, "cloudy, 256 classes"),
+    _Strategy("Walls", {"wall_arcs": _NEVER, "loose_wall_arcs": _NEVER}, _ROAD),
+    _Strategy("Causeways", {"maze_share": _NEVER}, "serpentine, all distinct"),
+    _Strategy("Flooding speckled land", {"speckled_classes": 0}, "white noise, 2 classes"),
 )
 
 
 def savings(repeats: int) -> None:
-    suitable = {**dict(tiled_rasters(_SIDE)), _ROAD: RASTERS[_ROAD](_SIDE)}
-
-    def row(name: str, changes: dict[str, int], raster: str) -> list[object]:
-        values, paths = suitable.get(raster), dict[str, np.ndarray]()
-        values = RASTERS[raster](_SIDE) if values is None else -values
-        search = on_engine("numpy", lambda: minimax_path(values, *far_terminals(values)).cells)
-        jobs: dict[str, Callable[[], object]] = {
-            "on": search,
-            "off": partial(_tuned, changes, search),
-        }
-        on, off = medians(jobs, repeats, clock, paths).values()
-        require(np.array_equal(paths["on"], paths["off"]), name)
-        return [name, raster, off / on]
-
-    header = ["Strategy", "1000 x 1000", "Time without it, over time with it"]
-    at_hand = (one for one in _STRATEGIES if one[2] in {*RASTERS, *suitable})
-    print_table("The solver's strategies", header, starmap(row, at_hand))
+    """Print how many times longer a search takes with each strategy turned off."""
+    header = ["Strategy", f"{_SIDE} x {_SIDE}", "Time without it, over time with it"]
+    print_table("The solver's strategies", header, _measure_rows(repeats))
 
 
-def _tuned(changes: dict[str, int], search: Callable[[], np.ndarray]) -> np.ndarray:
-    usual = replace(TUNING)
+def _measure_rows(repeats: int) -> Iterator[list[object]]:
+    """A row for each strategy whose raster is at hand."""
+    # On these, high values are good, so they are negated to make costs.
+    suitabilities = dict(tiled_rasters(_SIDE))
+    suitabilities[_ROAD] = RASTERS[_ROAD](_SIDE)
+    for strategy in _STRATEGIES:
+        if strategy.raster_name in suitabilities:
+            costs = -suitabilities[strategy.raster_name]
+        elif strategy.raster_name in RASTERS:
+            costs = RASTERS[strategy.raster_name](_SIDE)
+        else:
+            continue
+        yield [strategy.name, strategy.raster_name, _slowdown_without(strategy, costs, repeats)]
+
+
+def _slowdown_without(strategy: _Strategy, costs: np.ndarray, repeats: int) -> float:
+    """The median time without a strategy over that with it. Both must give the same path."""
+    search = on_engine("numpy", lambda: minimax_path(costs, *far_terminals(costs)).cells)
+    jobs: dict[str, Callable[[], object]] = {
+        "on": search,
+        "off": partial(_search_with_tuning, strategy.tuning_without, search),
+    }
+    paths: dict[str, np.ndarray] = {}
+    seconds = medians(jobs, repeats, clock, paths)
+    require(np.array_equal(paths["on"], paths["off"]), strategy.name)
+    return seconds["off"] / seconds["on"]
+
+
+def _search_with_tuning(changes: dict[str, int], search: Callable[[], np.ndarray]) -> np.ndarray:
+    """Run a search with some thresholds changed, and then put them back."""
+    usual = asdict(TUNING)
     vars(TUNING).update(changes)
     try:
         return search()
     finally:
-        vars(TUNING).update(vars(usual))
+        vars(TUNING).update(usual)
