@@ -42,13 +42,15 @@ def _argsort_in_bands(heights: np.ndarray, progress: Progress) -> np.ndarray:
     band_tops = [*sample[samples_per_band::samples_per_band], heights.max()]
 
     is_unsorted = np.ones(len(heights), bool)
-    orders = []
+    order = np.empty(len(heights), np.intp)
+    done = 0
     for top in band_tops:
         progress.check()
         band = np.flatnonzero(is_unsorted & (heights <= top))
         is_unsorted[band] = False
-        orders.append(band.take(heights.take(band).argsort(kind="stable")))
-    return np.concatenate(orders)
+        order[done : done + len(band)] = band.take(heights.take(band).argsort(kind="stable"))
+        done += len(band)
+    return order
 
 
 def merge_basins(

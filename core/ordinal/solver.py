@@ -35,7 +35,8 @@ _SEARCH_SHARE = 0.95
 class OrdinalSolver:
     """Minimax searches on one grid of costs, which share its tree of regions.
 
-    The grid must have a passable cell, and plain steps: thin ones, to the 4 or 8 neighbours.
+    The grid must have a passable cell, and plain steps: thin ones to the 4 or 8 neighbours, with
+    no limit on them such as a grade.
     """
 
     def __init__(self, grid: Grid, engine: Engine, progress: Progress) -> None:

@@ -171,6 +171,7 @@ class BroadOpener:
         masks = np.insert(masks, positions, 0)
         vertices = np.insert(vertices, positions, port_vertices)
         landing_list = LandingList(cells, masks, vertices)
+        self._progress.check()
         return graph, Landings(landing_list, graph.size, self._tree, self._progress), vertex_blocks
 
     def _close_long_shores(

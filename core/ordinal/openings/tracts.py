@@ -68,7 +68,8 @@ class TractFinder:
         tree = self._tree
         keys = tree.views[0]
         ring_masks = tree.ring_masks.data
-        ports = {name for arc in block for name in arc[NAMES] if name >= 0 and keys[name] <= level}
+        names = {name for tail, head, _, _ in block for name in (tail, head)}
+        ports = [name for name in names if name >= 0 and keys[name] <= level]
         port_regions = set()
         tract_cells = set()
         for port in ports:
