@@ -230,15 +230,6 @@ class Georeference:
         """The greatest share by which a length by `cell_geometry` differs from the ground's."""
         return self._ground_scale.error_of(self.cell_geometry()) if self._ground_scale else 0.0
 
-    def map_to_ground(self) -> np.ndarray:
-        """The 2 x 2 matrix M for which `move @ M` is a move (x, y) in true lengths.
-
-        The result lies along two axes at right angles. Where cells differ in size, it holds at
-        row 0.
-        """
-        cells_to_ground = self.cell_geometry(must_be_equal=True).flat((0, 0), np.eye(2))
-        return inverse_2x2(self._axes) @ cells_to_ground
-
     @property
     def _map_cells(self) -> PlanarCells:
         """The cells as the geotransform has them, in the unit of the map."""

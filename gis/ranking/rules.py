@@ -107,7 +107,7 @@ def _with_z_factor(rule: Rule, settings: RuleSettings, frame: Georeference, log:
 
 def _check_fit_for_buffers(frame: Georeference, labels: Labels) -> None:
     check_true_to_scale(frame, tr("a buffer"), labels)
-    if abs(Ruler(frame.shape, frame.cell_geometry()).skew) > SLIVER:
+    if abs(Ruler.of(frame).skew) > SLIVER:
         raise InputError(
             "The grid is sheared, so buffers cannot be drawn on it. Put first a raster in a local "
             "CRS such as UTM, or reproject this one."

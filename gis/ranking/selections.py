@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.text import InputError
-from ..read.sources.spans import Span
 from ..read.layers import RasterLayer
+from ..read.sources.spans import Span
 from .typed_ranges import ParseNumber, parse_raster_values, parse_spans
 
 PERCENT = "%"

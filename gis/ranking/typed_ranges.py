@@ -15,8 +15,8 @@ import numpy as np
 
 from ...core import PathError
 from ..common.text import InputError, tr
-from ..read.sources.spans import Span
 from ..read.layers import RasterLayer
+from ..read.sources.spans import Span
 
 ParseNumber = Callable[[str], float]
 

@@ -43,7 +43,7 @@ class UnknownLand:
     ) -> None:
         self._rasters = rasters
         self._unit = frame.unit
-        self._ruler = Ruler(frame.shape, frame.cell_geometry())
+        self._ruler = Ruler.of(frame)
         heights = {rule.layer for rule in rules if rule.selection.slope}
         ranked = {rule.layer for rule in rules if not (rule.overrides or rule.is_barrier)}
         # The land cover is the first raster whose own values are ranked.

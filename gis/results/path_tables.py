@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
-from qgis.PyQt.QtGui import QTransform
 
 from ...core import Progress
 from ...core.land.legs import SLIVER
@@ -17,7 +16,8 @@ from ...core.planning.links import Connection
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
-from ..read.geometries import ROUNDNESS
+from ..read.cells.blocks import Ruler
+from ..read.cells.buffering import buffer_on_ground
 from ..read.naming import told_apart
 from ..read.raster import Raster
 from ..routes.routing import Routing
@@ -85,6 +85,7 @@ def strip_table(lines: Table, raster: Raster, progress: Progress) -> Table:
     """The lines of a table at the run's width, in the raster's CRS and with the same fields."""
     frame = raster.georeference
     radius = raster.grid.movement.width / 2
+    ruler = Ruler(frame.shape, raster.grid.land.geometry)
     context = raster.settings.reference.transform_context
     to_raster_crs = QgsCoordinateTransform(lines.crs, frame.crs, context)
     is_multi = QgsWkbTypes.isMultiType(lines.geometry_type)
@@ -100,22 +101,11 @@ def strip_table(lines: Table, raster: Raster, progress: Progress) -> Table:
         line = QgsGeometry(feature.geometry())
         if to_raster_crs.isValid():
             line.transform(to_raster_crs)
-        strip = _buffer_on_ground(line, radius, frame)
+        strip = buffer_on_ground(line, radius, frame, ruler)
         if is_multi:
             strip.convertToMultiType()
         table.add(row, strip)
     return table
-
-
-def _buffer_on_ground(line: QgsGeometry, radius: float, frame: Georeference) -> QgsGeometry:
-    """The radius is a true length, also where the map stretches it."""
-    if not frame.is_measured_on_ground:
-        return line.buffer(radius, ROUNDNESS)
-    to_ground = QTransform(*frame.map_to_ground().ravel().tolist(), 0, 0)
-    line.transform(to_ground)
-    strip = line.buffer(radius, ROUNDNESS)
-    strip.transform(to_ground.inverted()[0])
-    return strip
 
 
 def segment_table(routing: Routing, progress: Progress) -> Table:

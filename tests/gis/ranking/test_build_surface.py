@@ -183,7 +183,7 @@ def test_a_bad_rule_is_named_by_its_row(rule, words, build):
     [
         ({"CELL_SIZE": 1e-3}, "6,000,000 x 9,000,000 cells"),
         ({"CELL_SIZE": 1e-320}, "larger cell size (CELL_SIZE)"),
-        ({"EXTENT": "0,1e9,0,1e9"}, "smaller extent (EXTENT)"),
+        ({"EXTENT": "0,1e9,0,1e9"}, 'smaller "Extent" (EXTENT)'),
         ({"CELL_SIZE": 0}, "above 0"),
         ({"CELL_SIZE": 1e5}, "would cover the whole extent"),
         ({"EXTENT": "0,90,0,90"}, "Every cell would be NoData"),
