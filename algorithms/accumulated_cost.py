@@ -64,7 +64,7 @@ class AccumulatedCost(Algorithm):
         ]
 
     def read_run(self, arguments: Arguments) -> AccumulatedCostRun:
-        movement = settings.read_steps(arguments).asked(
+        movement = settings.read_steps(arguments).with_user_options(
             **settings.read_grade_options(arguments), slope_cost=settings.read_slope_cost(arguments)
         )
         land = settings.read_land_to_search(arguments, movement, settings.read_heights(arguments))

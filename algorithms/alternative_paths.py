@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from ..core.planning.alternatives import MOST_OPTIONS
+from ..core.planning.alternatives import MAX_OPTIONS
 from ..gis.common.text import InputError, tr
 from ..gis.runs.alternatives import AlternativesRun
 from .framework import options, parameters, settings
@@ -56,7 +56,7 @@ class AlternativePaths(RouteAlgorithm):
                 tr("If there are fewer that keep apart, the log says so."),
                 default=3,
                 lowest=1,
-                highest=MOST_OPTIONS,
+                highest=MAX_OPTIONS,
             ),
             parameters.real_number(
                 "SEPARATION",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..gis.common.text import tr
-from ..gis.ranking.framing import GridSettings
+from ..gis.ranking.grid_choice import GridSettings
 from ..gis.ranking.surface import SurfaceSettings
 from ..gis.runs.ranked_surface import RankedSurfaceRun
 from .framework import lenient, options, parameters, settings

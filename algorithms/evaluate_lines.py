@@ -70,7 +70,7 @@ class EvaluateLines(Algorithm):
         ]
 
     def read_run(self, arguments: Arguments) -> EvaluationRun:
-        movement = Movement().asked(width=arguments.optional_number("WIDTH"))
+        movement = Movement().with_user_options(width=arguments.optional_number("WIDTH"))
         return EvaluationRun(
             land=settings.read_land(arguments, movement, settings.read_heights(arguments)),
             lines=cast(VectorLayer, take_features(arguments, "LINES")),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.studies.landscapes import Kind, Landscape
+from ..core.studies.landscapes import Landscape, LandscapeKind
 from ..gis.common.text import tr
 from ..gis.runs.studies import LandscapeRun
 from .framework import parameters
@@ -69,7 +69,7 @@ class RandomLandscape(Algorithm):
 
     def read_run(self, arguments: Arguments) -> LandscapeRun:
         landscape = Landscape(
-            kind=Kind(arguments.choice("KIND")),
+            kind=LandscapeKind(arguments.choice("KIND")),
             shape=(arguments.whole_number("ROWS"), arguments.whole_number("COLUMNS")),
             autocorrelation=arguments.number("AUTOCORRELATION"),
             patches=arguments.whole_number("PATCHES"),

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.land import MAX_CELLS
 from ..core.studies.experiment import Experiment
-from ..core.studies.landscapes import Kind
+from ..core.studies.landscapes import LandscapeKind
 from ..gis.common.text import tr
 from ..gis.runs.studies import ExperimentRun
 from .framework import parameters, settings
@@ -76,7 +76,7 @@ class RunExperiment(Algorithm):
     def read_run(self, arguments: Arguments) -> ExperimentRun:
         experiment = Experiment(
             suitability=settings.read_suitability(arguments),
-            kind=Kind(arguments.choice("KIND")),
+            kind=LandscapeKind(arguments.choice("KIND")),
             trials=arguments.whole_number("TRIALS"),
             size=arguments.whole_number("SIZE"),
             seed=arguments.whole_number("SEED"),

@@ -119,7 +119,7 @@ def many_ends(repeats: int) -> None:
 
     def paths(model: Model, goals: list[np.ndarray]) -> list:
         router = Router(Grid(Land.from_array(values)), model, Engine(), NO_PROGRESS)
-        return router.paths(start, goals, NO_PROGRESS)
+        return router.best_paths(start, goals, NO_PROGRESS)
 
     def row(name: str, model: Model) -> list[object]:
         ratios = []

@@ -18,7 +18,7 @@ _RASTER_NAMES = ("cloudy, 8 classes", "cloudy, all distinct", "white noise, all 
 _COLUMNS = [(engine, model) for engine in ENGINES for model in ("minisum", "minimax")]
 
 
-def longest_waits(repeats: int) -> None:
+def print_longest_waits(repeats: int) -> None:
     """Print the longest wait on each raster, by model and engine. Each search runs only once."""
     header = [f"{_SIDE} x {_SIDE}", *(f"{model}, {engine}" for engine, model in _COLUMNS)]
     rows = map(_measure_row, _RASTER_NAMES)

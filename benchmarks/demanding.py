@@ -70,7 +70,7 @@ def _measure(values: np.ndarray, neighbours: int) -> tuple[float, ...]:
     def search(progress: Progress) -> None:
         grid = Grid(Land.from_array(values), Movement(neighbours))
         router = Router(grid, Model.ranked(True), Engine(reserve=reserved.append), progress)
-        router.paths(sources, [goal], progress)
+        router.best_paths(sources, [goal], progress)
 
     began = clock()
     wait, peak = with_peak(on_engine("numpy", partial(longest_wait, search)))

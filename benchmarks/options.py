@@ -18,7 +18,7 @@ from ..core.memory import bytes_needed
 from ..core.models import Model
 from ..core.movement.grid import Grid
 from ..core.movement.movement import Movement
-from ..core.planning.alternatives import alternatives
+from ..core.planning.alternatives import find_alternatives
 from ..core.planning.links import Connection
 from ..core.planning.terminals import Terminal
 from ..core.progress import NO_PROGRESS
@@ -51,14 +51,14 @@ def widths_and_terrain(repeats: int) -> None:
 
     def row(name: str) -> list[object]:
         function, options = _JOBS[name]
-        rules = Movement().changed(**options)
-        ground = heights if rules.relief_rule else None
+        rules = Movement().with_changes(**options)
+        ground = heights if rules.rules_needing_heights else None
         job = partial(function, values, *terminals, cell_size=_CELL, elevation=ground, **options)
         # The two take turns, so that a busy spell slows them alike.
         runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
         t, seconds, peak = map(statistics.median, zip(*runs))
         model = Model(ordinal=function is not minisum_path)
-        estimate = bytes_needed(1, np.uint8, model, rules, bool(rules.relief_rule))
+        estimate = bytes_needed(1, np.uint8, model, rules, bool(rules.rules_needing_heights))
         return [name, t, seconds / t, f"{peak / values.size:.0f} of {estimate:.0f}"]
 
     header = ["3000 x 3000, cloudy, 8 classes", "T (s)", "Share of T", "Bytes a cell, of estimated"]
@@ -133,7 +133,7 @@ def alternative_paths(repeats: int) -> None:
         def three() -> None:
             router, best = _best(values, model)
             start, end = Terminal(1, best.flat_cells[:1]), Terminal(2, best.flat_cells[-1:])
-            found, _ = alternatives(
+            found, _ = find_alternatives(
                 router, Connection(start, end, best), 3, best.straight / 20, 30, NO_PROGRESS
             )
             require(len(found) == 3, "there are not three options")
@@ -148,14 +148,17 @@ def alternative_paths(repeats: int) -> None:
 
 def _router(values: np.ndarray, model: Model, **rules: Any) -> Router:
     return Router(
-        Grid(Land.from_array(values), Movement().changed(**rules)), model, Engine(), NO_PROGRESS
+        Grid(Land.from_array(values), Movement().with_changes(**rules)),
+        model,
+        Engine(),
+        NO_PROGRESS,
     )
 
 
 def _best(values: np.ndarray, model: Model) -> tuple[Router, Any]:
     router = _router(values, model)
     sources, goal = np.array(far_terminals(values))[:, None] @ (len(values), 1)
-    cells: Any = router.paths(sources, [goal], NO_PROGRESS)[0]
+    cells: Any = router.best_paths(sources, [goal], NO_PROGRESS)[0]
     return router, router.shape_line(cells, NO_PROGRESS)
 
 

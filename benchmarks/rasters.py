@@ -10,15 +10,15 @@ from ..core.studies import landscapes
 
 @lru_cache(maxsize=1)
 def _cloud(side: int) -> np.ndarray:
-    return landscapes.cloudy((side, side), 0.5, seed=1)
+    return landscapes.cloudy_surface((side, side), 0.5, seed=1)
 
 
 def _patches(side: int, count: int) -> np.ndarray:
-    return landscapes.patchy((side, side), count, seed=1)
+    return landscapes.patchy_surface((side, side), count, seed=1)
 
 
 def _serpentine(side: int) -> np.ndarray:
-    values = landscapes.classed(_cloud(side), 8, 1, 100).astype(np.float32)
+    values = landscapes.classify_by_area(_cloud(side), 8, 1, 100).astype(np.float32)
     for row in range(1, side, 2):
         gap = -1 if row % 4 == 1 else 0
         values[row] = np.nan
@@ -31,7 +31,7 @@ def _roads(side: int) -> np.ndarray:
     patches = _patches(side, 400)
     is_road[:-1] |= patches[:-1] != patches[1:]
     is_road[:, :-1] |= patches[:, :-1] != patches[:, 1:]
-    return np.where(is_road, landscapes.classed(_cloud(side), 8, 1, 100), np.nan)
+    return np.where(is_road, landscapes.classify_by_area(_cloud(side), 8, 1, 100), np.nan)
 
 
 def _ranks(surface: np.ndarray) -> np.ndarray:
@@ -56,7 +56,7 @@ def _terrain(side: int, levels: int) -> np.ndarray:
 
 def hills(side: int) -> np.ndarray:
     """Heights in metres, at a mean grade of 10% along the rows on cells of 30 m."""
-    heights = landscapes.cloudy((side, side), 0.8, seed=2).astype(float)
+    heights = landscapes.cloudy_surface((side, side), 0.8, seed=2).astype(float)
     return heights * (3 / abs(np.diff(heights)).mean())
 
 
@@ -87,14 +87,16 @@ def _ramp(side: int) -> np.ndarray:
 
 
 LANDSCAPES: dict[str, Callable[[int], np.ndarray]] = {
-    "cloudy, 8 classes": lambda side: landscapes.classed(_cloud(side), 8, 1, 100),
-    "patchy, 8 classes": lambda side: landscapes.classed(_patches(side, 200), 8, 1, 100),
-    "cloudy, 30 classes": lambda side: landscapes.classed(_cloud(side), 30, 1, 100),
-    "cloudy, 100 classes": lambda side: landscapes.classed(_cloud(side), 100, 1, 100),
-    "cloudy, 256 classes": lambda side: landscapes.classed(_cloud(side), 256, 1, 256),
-    "cloudy, 500 classes": lambda side: landscapes.classed(_cloud(side), 500, 1, 500),
-    "cloudy, 2,000 classes": lambda side: landscapes.classed(_cloud(side), 2000, 1, 2000),
-    "patchy, 2,000 classes": lambda side: landscapes.classed(_patches(side, 4000), 2000, 1, 2000),
+    "cloudy, 8 classes": lambda side: landscapes.classify_by_area(_cloud(side), 8, 1, 100),
+    "patchy, 8 classes": lambda side: landscapes.classify_by_area(_patches(side, 200), 8, 1, 100),
+    "cloudy, 30 classes": lambda side: landscapes.classify_by_area(_cloud(side), 30, 1, 100),
+    "cloudy, 100 classes": lambda side: landscapes.classify_by_area(_cloud(side), 100, 1, 100),
+    "cloudy, 256 classes": lambda side: landscapes.classify_by_area(_cloud(side), 256, 1, 256),
+    "cloudy, 500 classes": lambda side: landscapes.classify_by_area(_cloud(side), 500, 1, 500),
+    "cloudy, 2,000 classes": lambda side: landscapes.classify_by_area(_cloud(side), 2000, 1, 2000),
+    "patchy, 2,000 classes": lambda side: landscapes.classify_by_area(
+        _patches(side, 4000), 2000, 1, 2000
+    ),
     "cloudy, all distinct": lambda side: _ranks(_cloud(side)),
     "patchy, all distinct": lambda side: _ranks(_patches(side, 200) + _noise(side) * 1e-6),
 }
@@ -111,17 +113,19 @@ HARD_SHAPES: dict[str, Callable[[int], np.ndarray]] = {
         for levels in (60, 250, 350, 700, 2000)
     },
     "terrain, 250 levels, the lower half as one": lambda side: np.maximum(_terrain(side, 250), 125),
-    "white noise, 2 classes": lambda side: landscapes.classed(_noise(side), 2, 1, 100),
-    "white noise, 3 classes": lambda side: landscapes.classed(_noise(side), 3, 1, 100),
-    "white noise, 5 classes": lambda side: landscapes.classed(_noise(side), 5, 1, 100),
-    "white noise, 8 classes": lambda side: landscapes.classed(_noise(side), 8, 1, 100),
-    "white noise, 100 classes": lambda side: landscapes.classed(_noise(side), 100, 1, 100),
-    "white noise, 1,000 classes": lambda side: landscapes.classed(_noise(side), 1000, 1, 1000),
+    "white noise, 2 classes": lambda side: landscapes.classify_by_area(_noise(side), 2, 1, 100),
+    "white noise, 3 classes": lambda side: landscapes.classify_by_area(_noise(side), 3, 1, 100),
+    "white noise, 5 classes": lambda side: landscapes.classify_by_area(_noise(side), 5, 1, 100),
+    "white noise, 8 classes": lambda side: landscapes.classify_by_area(_noise(side), 8, 1, 100),
+    "white noise, 100 classes": lambda side: landscapes.classify_by_area(_noise(side), 100, 1, 100),
+    "white noise, 1,000 classes": lambda side: landscapes.classify_by_area(
+        _noise(side), 1000, 1, 1000
+    ),
     "white noise, all distinct": lambda side: 1 + 99 * _noise(side),
     "uniform": lambda side: np.ones((side, side), np.uint8),
     "smooth ramp": lambda side: 1 + np.add.outer(np.arange(side) * 0.37, np.arange(side) * 1.0),
     "costs from 1 to 10^6": lambda side: 10 ** (6 * (_ranks(_cloud(side)) - 1) / 99),
-    "large zero-cost areas": lambda side: landscapes.classed(_cloud(side), 3, 0, 2),
+    "large zero-cost areas": lambda side: landscapes.classify_by_area(_cloud(side), 3, 0, 2),
 }
 
 # Many routes tie on class after class.

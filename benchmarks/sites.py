@@ -12,8 +12,8 @@ from ..core import Progress
 from ..core.land.land import Land
 from ..core.models import Model
 from ..core.movement.grid import Grid
-from ..core.planning.links import succeeded
-from ..core.planning.pairing import Pairing, connect
+from ..core.planning.links import connections_among
+from ..core.planning.pairing import Pairing, connect_terminals
 from ..core.planning.surfaces import accumulated_cost
 from ..core.planning.terminals import Terminal
 from ..core.progress import NO_PROGRESS
@@ -94,7 +94,9 @@ def _row(
 
     def run(progress: Progress) -> None:
         router = Router(grid, model, Engine(), progress)
-        paths.extend(succeeded(connect(router, starts, ends, pairing, progress, distance)))
+        paths.extend(
+            connections_among(connect_terminals(router, starts, ends, pairing, progress, distance))
+        )
 
     start = clock()
     wait = longest_wait(run)

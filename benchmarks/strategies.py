@@ -40,7 +40,7 @@ _STRATEGIES = (
 )
 
 
-def savings(repeats: int) -> None:
+def print_savings(repeats: int) -> None:
     """Print how many times longer a search takes with each strategy turned off."""
     header = ["Strategy", f"{_SIDE} x {_SIDE}", "Time without it, over time with it"]
     print_table("The solver's strategies", header, _measure_rows(repeats))

@@ -129,8 +129,10 @@ def _write_cover(folder: Path, crs: str) -> None:
     side = _SIDE + 2 * margin
     west = _WEST - margin * _CELL_SIZE
     north = _NORTH + margin * _CELL_SIZE
-    clouds = landscapes.cloudy((side, side), 0.5, seed=1)
-    codes = landscapes.classed(clouds, len(_COVER_RANKS), min(_COVER_RANKS), max(_COVER_RANKS))
+    clouds = landscapes.cloudy_surface((side, side), 0.5, seed=1)
+    codes = landscapes.classify_by_area(
+        clouds, len(_COVER_RANKS), min(_COVER_RANKS), max(_COVER_RANKS)
+    )
     dataset = gdal.GetDriverByName("MEM").Create("", side, side)
     dataset.SetGeoTransform((west, _CELL_SIZE, 0, north, 0, -_CELL_SIZE))
     dataset.SetProjection(_CRS)

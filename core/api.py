@@ -21,11 +21,11 @@ from .land.relief import Relief
 from .measures.path import Path
 from .models import Model, TieBreak
 from .movement.grid import Grid
-from .movement.limits.cut_fill import USUAL_CUT_FILL
+from .movement.limits.cut_fill import DEFAULT_CUT_FILL
 from .movement.movement import Movement
 from .movement.slope_costs import SlopeCost
 from .progress import NO_PROGRESS, Progress
-from .routing.obstacles import rule_in_the_way
+from .routing.obstacles import explain_no_path
 from .routing.router import Router
 from .search.engines import Engine
 
@@ -50,7 +50,7 @@ def minisum_path(
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
-    max_cut_fill: float | None = USUAL_CUT_FILL,
+    max_cut_fill: float | None = DEFAULT_CUT_FILL,
     hairpin: float | None = None,
     slope_cost: SlopeCost | int = SlopeCost.MAP_LENGTH,
     progress: Progress = NO_PROGRESS,
@@ -100,7 +100,7 @@ def minisum_path(
     model = Model.minisum(suitability)
     slope_cost = _enum_member(SlopeCost, slope_cost, "slope_cost")
     land = _make_land(values, cell_size, elevation, z_factor)
-    movement = Movement().asked(
+    movement = Movement().with_user_options(
         neighbours=neighbours,
         squeeze=squeeze,
         width=width,
@@ -136,7 +136,7 @@ def minimax_path(
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
-    max_cut_fill: float | None = USUAL_CUT_FILL,
+    max_cut_fill: float | None = DEFAULT_CUT_FILL,
     hairpin: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
@@ -191,7 +191,7 @@ def minimax_path(
         class_ratio=class_ratio,
     )
     land = _make_land(values, cell_size, elevation, z_factor)
-    movement = Movement().asked(
+    movement = Movement().with_user_options(
         neighbours=neighbours,
         squeeze=squeeze,
         width=width,
@@ -226,7 +226,7 @@ def maximin_path(
     elevation: ArrayLike | None = None,
     z_factor: float = 1.0,
     max_grade: float | None = None,
-    max_cut_fill: float | None = USUAL_CUT_FILL,
+    max_cut_fill: float | None = DEFAULT_CUT_FILL,
     hairpin: float | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Path:
@@ -280,7 +280,7 @@ def maximin_path(
         class_ratio=class_ratio,
     )
     land = _make_land(values, cell_size, elevation, z_factor)
-    movement = Movement().asked(
+    movement = Movement().with_user_options(
         neighbours=neighbours,
         squeeze=squeeze,
         width=width,
@@ -304,7 +304,7 @@ def _find_path(grid: Grid, model: Model, start: Cell, end: Cell, progress: Progr
     router = Router(grid, model, Engine(), progress)
     path = router.best_line(sources, goal, progress)
     if path is None:
-        raise UnreachableError(rule_in_the_way(grid, sources, goal, router.engine, progress))
+        raise UnreachableError(explain_no_path(grid, sources, goal, router.engine, progress))
     return path
 
 
@@ -339,7 +339,7 @@ def _make_land(
             f"The elevation has shape {ground.shape}, and the values {land.shape}. "
             "Give both on the same grid."
         )
-    relief = Relief.of(np.where(ground.passable, ground.values, np.nan), z_factor)
+    relief = Relief.from_elevation(np.where(ground.passable, ground.values, np.nan), z_factor)
     return land.with_relief(relief)
 
 
@@ -378,7 +378,7 @@ def _terminal_cells(grid: Grid, role: str, cell: Cell) -> np.ndarray:
             f"The {role} ({row}, {column}) is on an impassable cell (NoData). "
             "Move it, or give the cell a value."
         )
-    if not grid.room()[row, column]:
+    if not grid.has_room()[row, column]:
         raise PathError(
             f"The {role} ({row}, {column}) is less than half the width from an impassable cell or "
             "the raster's edge, so the strip does not fit there. Move it, or lower the width."

@@ -9,14 +9,14 @@ import numpy as np
 from .progress import Progress
 
 _MARKS_AT_ONCE = 1 << 18
-# After this many rounds of `lower_at`, sorting the offers that are left beats going on by chance.
+# After this many rounds of `minimum_at`, sorting the offers that are left beats going on by chance.
 _UNSORTED_ROUNDS = 3
 # `value_bands` samples one value in 4096, and cuts at every 256th sample: about every million.
 _VALUES_IN_SAMPLE = 4096
 _SAMPLES_IN_BAND = 256
 
 
-def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+def concatenated_ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`range(start, start + length)` for each pair, end to end in one array of int64.
 
     >>> ranges(np.array([10, 20]), np.array([2, 3])).tolist()
@@ -27,7 +27,7 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return shifts + np.arange(len(shifts), dtype=np.int64)
 
 
-def distinct(items: np.ndarray) -> np.ndarray:
+def sorted_unique(items: np.ndarray) -> np.ndarray:
     """`np.unique` of a 1-D array, with less overhead, and quicker on what comes in sorted runs."""
     items = items.copy()
     items.sort(kind="stable")
@@ -37,7 +37,7 @@ def distinct(items: np.ndarray) -> np.ndarray:
     return items[is_new]
 
 
-def places_of(marks: np.ndarray, progress: Progress) -> np.ndarray:
+def flatnonzero_int32(marks: np.ndarray, progress: Progress) -> np.ndarray:
     """`np.flatnonzero` of a 1-D array as int32, without ever holding the whole list as int64."""
     parts = []
     for chunk in progress.silent().chunks(len(marks), _MARKS_AT_ONCE):
@@ -45,7 +45,7 @@ def places_of(marks: np.ndarray, progress: Progress) -> np.ndarray:
     return np.concatenate(parts)
 
 
-def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
+def minimum_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None:
     """Lower each `values[places[i]]` to `offers[i]`, in place, if that is less.
 
     This is `np.minimum.at`, which is slow before numpy 1.25. One place may get thousands of offers,
@@ -67,7 +67,7 @@ def lower_at(values: np.ndarray, places: np.ndarray, offers: np.ndarray) -> None
         values[places] = offers
 
 
-def spread(marks: np.ndarray, reach: int, stride: int) -> np.ndarray:
+def dilate_along_axis(marks: np.ndarray, reach: int, stride: int) -> np.ndarray:
     """Dilate a flattened boolean raster along one axis, in place, and return it.
 
     Args:

@@ -10,7 +10,7 @@ from .progress import Progress
 _FAILURES_BEFORE_CHECKING_HINT = 2
 
 
-def first_that(works: Callable[[int, Progress], object], count: int, progress: Progress) -> int:
+def bisect_lowest(works: Callable[[int, Progress], object], count: int, progress: Progress) -> int:
     """The lowest number in `range(count)` that works, or `count` if none does.
 
     Args:
@@ -31,7 +31,7 @@ def first_that(works: Callable[[int, Progress], object], count: int, progress: P
     return high
 
 
-def first_with_hints(
+def bisect_with_hints(
     probe: Callable[[int, Progress], int | None], low: int, high: int, progress: Progress
 ) -> int:
     """The lowest number from `low` to `high` that works, by a test that can prove more than asked.
@@ -68,4 +68,4 @@ def first_with_hints(
         probe_unless_settled(low + offset, part)
         return low + offset >= lowest_proven
 
-    return low + first_that(works, high - low, progress)
+    return low + bisect_lowest(works, high - low, progress)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import distinct, lower_at, ranges
+from .arrays import concatenated_ranges, minimum_at, sorted_unique
 from .progress import CHUNK, Progress
 from .tuning import TUNING
 
@@ -21,7 +21,7 @@ _COUNTED_AT_ONCE = 1 << 18
 _USUAL_ROUNDS = 6
 
 
-class Groups:
+class ItemsByVertex:
     """An index of a list's items by the vertex that each belongs to, as in a CSR matrix.
 
     Args:
@@ -43,11 +43,13 @@ class Groups:
             self.counts += np.bincount(vertices[chunk], minlength=size)
         self.firsts = self.counts.cumsum() - self.counts
 
-    def of(self, vertices: np.ndarray) -> np.ndarray:
+    def items_of(self, vertices: np.ndarray) -> np.ndarray:
         """The numbers of the items of these vertices, one vertex after another."""
-        return self.order.take(ranges(self.firsts.take(vertices), self.counts.take(vertices)))
+        return self.order.take(
+            concatenated_ranges(self.firsts.take(vertices), self.counts.take(vertices))
+        )
 
-    def in_parts(self, vertices: np.ndarray) -> Iterator[np.ndarray]:
+    def items_in_parts(self, vertices: np.ndarray) -> Iterator[np.ndarray]:
         """Yield the items of these vertices in any order, cutting up those of a vertex with many.
 
         One vertex may have most of the items. Its parts are views, and so take no memory.
@@ -57,10 +59,10 @@ class Groups:
             first = self.firsts[vertex]
             items = self.order[first : first + self.counts[vertex]]
             yield from np.array_split(items, len(items) // CHUNK)
-        yield self.of(vertices[~has_many])
+        yield self.items_of(vertices[~has_many])
 
 
-class Spreader:
+class ArcRelaxer:
     """Passes low values along the arcs of a graph, as the Bellman-Ford algorithm does.
 
     Each arc *offers* its head the value of its tail, combined with its weight. A head takes any
@@ -96,7 +98,7 @@ class Spreader:
         self._goals = goals
         self._rounds = 0
 
-    def spread(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
+    def relax(self, values: np.ndarray, front: np.ndarray) -> np.ndarray:
         """Lower `values`, in place, until no arc has a better offer for its head.
 
         Args:
@@ -113,7 +115,7 @@ class Spreader:
             if self._rounds > _USUAL_ROUNDS and len(front) <= TUNING.thin_front:
                 visited, front = self._spread_in_python(values, front)
                 lowered.append(visited)
-            arcs = self._arcs_by_tail.of(distinct(front))
+            arcs = self._arcs_by_tail.items_of(sorted_unique(front))
             offers = values.take(self._tails[arcs])
             heads = self._heads[arcs]
             if self._weights is not None:
@@ -124,7 +126,7 @@ class Spreader:
                 better = better[is_of_use]
             front = heads.take(better)
             lowered.append(front)
-            lower_at(values, front, offers.take(better))
+            minimum_at(values, front, offers.take(better))
         return np.concatenate(lowered)
 
     def _spread_in_python(
@@ -177,21 +179,23 @@ class Spreader:
         return by_tail.firsts.data, by_tail.counts.data, heads, weights, goals
 
     @cached_property
-    def _arcs_by_tail(self) -> Groups:
-        return Groups(self._tails, self._size, self._progress)
+    def _arcs_by_tail(self) -> ItemsByVertex:
+        return ItemsByVertex(self._tails, self._size, self._progress)
 
 
-def reached(
+def reachable_vertices(
     size: int, firsts: np.ndarray, tails: np.ndarray, heads: np.ndarray, progress: Progress
 ) -> np.ndarray:
     """For each of `size` vertices, whether it is one of `firsts` or arcs lead to it from one."""
     is_unreached = np.ones(size, np.uint8)
     is_unreached[firsts] = 0
-    Spreader(size, tails, heads, None, progress).spread(is_unreached, firsts)
+    ArcRelaxer(size, tails, heads, None, progress).relax(is_unreached, firsts)
     return is_unreached == 0
 
 
-def components(count: int, tails: np.ndarray, heads: np.ndarray, progress: Progress) -> np.ndarray:
+def connected_components(
+    count: int, tails: np.ndarray, heads: np.ndarray, progress: Progress
+) -> np.ndarray:
     """For each of `count` vertices, the lowest that is connected to it by arcs in any direction.
 
     This is union-find on arrays. Each round hooks the higher end of every arc to a lower one,
@@ -205,7 +209,7 @@ def components(count: int, tails: np.ndarray, heads: np.ndarray, progress: Progr
         tails = tails.take(unjoined)
         heads = heads.take(unjoined)
         # Hooking to any lower neighbour would do, but the lowest joins a star in two rounds.
-        lower_at(root, np.maximum(tails, heads), np.minimum(tails, heads))
+        minimum_at(root, np.maximum(tails, heads), np.minimum(tails, heads))
         root_of_root = root.take(root)
         while (root_of_root != root).any():
             progress.check()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from ..core.reports.page import shown
+from ..core.reports.page import format_value
 from ..scripts.scratch_profile import profile_with_plugin
 
 HERE = Path(__file__).parent
@@ -29,7 +29,9 @@ def main() -> None:
             columns.append({"raster": raster, **feature["properties"]})
     for name in columns[0]:
         if not name.endswith("_id"):
-            print(f"{name:<12}" + "".join(f"{shown(column[name]):>14}" for column in columns))
+            print(
+                f"{name:<12}" + "".join(f"{format_value(column[name]):>14}" for column in columns)
+            )
     print(f"\nThe paths are in {RESULTS}.")
 
 

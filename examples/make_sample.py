@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array, osr
 
-from ..core.studies.landscapes import classed, cloudy, patchy
+from ..core.studies.landscapes import classify_by_area, cloudy_surface, patchy_surface
 
 HERE = Path(__file__).parent
 SHAPE, CELL, CORNER, EPSG = (200, 300), 30, (500_000, 5_006_000), 32633
@@ -35,10 +35,12 @@ PATCHES = ("Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel")
 def main() -> None:
     gdal.UseExceptions()
     # The seed is one on which the models clearly disagree.
-    wetness = cloudy(SHAPE, 0.65, seed=377)
-    fields = np.array([GRASSLAND, CROPLAND])[classed(patchy(SHAPE, 150, seed=1), 2, 0, 1)]
+    wetness = cloudy_surface(SHAPE, 0.65, seed=377)
+    fields = np.array([GRASSLAND, CROPLAND])[
+        classify_by_area(patchy_surface(SHAPE, 150, seed=1), 2, 0, 1)
+    ]
     wild = np.array([0, 0, 0, 0, SCRUB, SCRUB, WOODLAND, WOODLAND, WETLAND, WATER])
-    wild = wild[classed(wetness, len(wild), 0, len(wild) - 1)]
+    wild = wild[classify_by_area(wetness, len(wild), 0, len(wild) - 1)]
     cover = np.where(wild, wild, fields)
 
     ranks = np.zeros(256)
@@ -51,9 +53,9 @@ def main() -> None:
     rules = "".join(f"{code},{rank},{name}\n" for code, (name, rank, _) in LAND_COVER.items())
     (HERE / "rules.csv").write_text(f"select,value,label\n{rules}")
     # The same seed with less roughness gives smooth hills, between which the wet land lies low.
-    depth = cloudy(SHAPE, 1.0, seed=377)
+    depth = cloudy_surface(SHAPE, 1.0, seed=377)
     _write("elevation.tif", np.rint(100 + 700 * (depth.max() - depth) / np.ptp(depth)), np.int16)
-    habitat = classed(cloudy(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100)
+    habitat = classify_by_area(cloudy_surface(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100)
     _write("habitat.tif", habitat)
 
     points = {name: {"type": "Point", "coordinates": point} for name, point in SITES.items()}

@@ -9,9 +9,9 @@ from itertools import product
 from pathlib import Path
 
 from ..core.reports.experiment_report import PUBLISHED, column_of, median_interval, statistic_of
-from ..core.reports.page import shown
-from ..core.studies.experiment import Row
-from ..core.studies.landscapes import Kind
+from ..core.reports.page import format_value
+from ..core.studies.experiment import TrialRow
+from ..core.studies.landscapes import LandscapeKind
 from .build_zip import ROOT
 from .scratch_profile import profile_with_plugin
 
@@ -38,7 +38,7 @@ def main() -> None:
     settings = {"TRIALS": arguments.trials, "SIZE": arguments.size, "SEED": arguments.seed}
     rows = {}
     with profile_with_plugin() as profile:
-        for number, kind in product((1, 2), Kind):
+        for number, kind in product((1, 2), LandscapeKind):
             name, start = f"experiment_{number}_{kind.name.lower()}", time.perf_counter()
             table = folder / f"{name}.geojson"
             outputs = {"OUTPUT": table, "REPORT": folder / f"{name}.html"}
@@ -51,17 +51,17 @@ def main() -> None:
     print(f"\nThe tables and reports are in {folder}.")
 
 
-def _print_beside_the_paper(rows: dict[tuple[int, Kind], list[Row]]) -> None:
+def _print_beside_the_paper(rows: dict[tuple[int, LandscapeKind], list[TrialRow]]) -> None:
     print("\n| Experiment | Figure | Cloudy | Paper | Patchy | Paper |\n|---|---|--:|--:|--:|--:|")
     for (number, column, statistic), published in PUBLISHED.items():
         cells = [str(number), f"{_NAMES[column]}: {statistic}"]
-        for kind in Kind:
+        for kind in LandscapeKind:
             ours = statistic_of(rows[number, kind], column, statistic, suitability=number == 2)
-            figure = shown(ours, 3)
+            figure = format_value(ours, 3)
             if statistic == "median":
                 low, high = median_interval(column_of(rows[number, kind], column))
-                figure += f" ({shown(low, 3)} to {shown(high, 3)})"
-            cells += [figure, shown(published[kind], 3)]
+                figure += f" ({format_value(low, 3)} to {format_value(high, 3)})"
+            cells += [figure, format_value(published[kind], 3)]
         print(f"| {' | '.join(cells)} |")
 
 

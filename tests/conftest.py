@@ -122,5 +122,5 @@ def server():
     """A real PostGIS."""
     import postgis
 
-    with postgis.running() as started:
+    with postgis.running_server() as started:
         yield started

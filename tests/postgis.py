@@ -89,7 +89,7 @@ class Server:
 
 
 @contextmanager
-def running():
+def running_server():
     """A started `Server`, which is deleted afterwards. Skips the test if there is no PostGIS."""
     extensions = sorted(Path("/usr/share/postgresql").glob("*/extension/postgis_raster.control"))
     if not extensions:

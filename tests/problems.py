@@ -53,16 +53,16 @@ class Problem:
     world: reference.World
     terminals: list
 
-    def places(self, cells):
+    def rows_and_columns(self, cells):
         """Flat cells as the reference solver's (row, column) tuples."""
         return [divmod(int(cell), self.grid.columns) for cell in cells]
 
-    def overlaps(self):
+    def terminals_overlap(self):
         """Whether the two terminals share a cell."""
         start, end = self.terminals
         return np.isin(start.cells, end.cells).any()
 
-    def costs(self, suitability):
+    def cost_world(self, suitability):
         """The world in which high is bad. A suitability v becomes the cost min + max - v."""
         if not suitability:
             return self.world
@@ -86,8 +86,10 @@ def random_values(random, largest):
     if random.random() < 0.5:
         values = random.integers(lowest, lowest + classes, shape).astype(float)
     else:
-        cloud = landscapes.cloudy(shape, random.random(), int(random.integers(1000)))
-        values = landscapes.classed(cloud, classes, lowest, lowest + 2 * classes).astype(float)
+        cloud = landscapes.cloudy_surface(shape, random.random(), int(random.integers(1000)))
+        values = landscapes.classify_by_area(cloud, classes, lowest, lowest + 2 * classes).astype(
+            float
+        )
     values[random_obstacles(random, shape, shares=[0, 0, 0.1, 0.3])] = np.nan
     return values
 
@@ -145,14 +147,16 @@ def on_hills(problem, seed, slope_cost=0):
     first_choice = 0 if slope_cost else 1
     limit = GRADE_LIMITS[random.integers(first_choice, len(GRADE_LIMITS))]
     land = problem.grid.land.with_relief(Relief(heights))
-    grid = problem.grid.on(land).moving(max_grade=limit, slope_cost=SlopeCost(slope_cost))
+    grid = problem.grid.with_land(land).with_movement(
+        max_grade=limit, slope_cost=SlopeCost(slope_cost)
+    )
     world = replace(
         problem.world, heights=heights.tolist(), max_grade=limit or np.inf, slope_cost=slope_cost
     )
     return Problem(grid, world, problem.terminals)
 
 
-def blocks(seed, size, classes, block):
+def random_blocks(seed, size, classes, block):
     """A square raster of `size` cells a side, in squares of `block` with values from 1 up."""
     blocks_across = size // block
     values = np.random.default_rng(seed).integers(1, classes + 1, (blocks_across, blocks_across))
@@ -173,7 +177,7 @@ def solve(problem, model, engine):
     """The flat cells of the product's path on the grid, or None."""
     start, end = problem.terminals
     router = Router(problem.grid, model, engine, NO_PROGRESS)
-    (cells,) = router.paths(start.cells, [end.cells], NO_PROGRESS)
+    (cells,) = router.best_paths(start.cells, [end.cells], NO_PROGRESS)
     if cells is not None:
         assert cells[0] in start.cells
         assert cells[-1] in end.cells
@@ -199,10 +203,10 @@ def optimum(problem, model, start, end):
 
     Lower is better. For a model that has a ceiling, it is (worst value, score under that ceiling).
     """
-    world = problem.costs(model.suitability)
+    world = problem.cost_world(model.suitability)
     measure = measure_for(model, world)
-    starts = problem.places(start.cells)
-    ends = problem.places(end.cells)
+    starts = problem.rows_and_columns(start.cells)
+    ends = problem.rows_and_columns(end.cells)
     if not has_ceiling(model):
         return reference.best_score(world, starts, ends, measure)
     if set(starts) & set(ends):
@@ -220,8 +224,8 @@ def score(problem, model, cells):
         return None
     if has_ceiling(model) and len(cells) == 1:
         return ONE_CELL
-    world = problem.costs(model.suitability)
-    places = problem.places(cells)
+    world = problem.cost_world(model.suitability)
+    places = problem.rows_and_columns(cells)
     total = reference.score_of(world, places, measure_for(model, world))
     if not has_ceiling(model):
         return total

@@ -6,7 +6,7 @@ It has three parts:
    (value, length): so much of the step lies over a cell with that value.
 2. A *measure* turns pieces into a *score*, which is a tuple. Lower is better, and Python compares
    tuples from the left, so the first element that differs decides.
-3. `scores` is Dijkstra's algorithm on those tuples.
+3. `best_scores_from` is Dijkstra's algorithm on those tuples.
 
 A cell is a tuple (row, column). Lengths are whole numbers with 40 decimal places, so that adding
 them is exact and ties are ties. Divide by `UNIT` for an ordinary length.
@@ -182,7 +182,7 @@ class World:
             previous = crossed
         return self.on_the_ground(cell, neighbour, pieces)
 
-    def end(self, cell):
+    def end_pieces(self, cell):
         """The pieces that a path adds by beginning or ending on a cell.
 
         A thin path only touches its value. A subclass for strips adds the round end, and returns
@@ -278,7 +278,7 @@ def add_scores(first, second):
 def score_of(world, cells, measure):
     """The score of a path through these cells. Every step of it must be allowed."""
     cells = [(int(row), int(column)) for row, column in cells]
-    pieces = world.end(cells[0]) + world.end(cells[-1])
+    pieces = world.end_pieces(cells[0]) + world.end_pieces(cells[-1])
     for cell, next_cell in zip(cells, cells[1:]):
         step = world.pieces(cell, next_cell)
         assert step is not None, f"{cells} takes a step that is not allowed"
@@ -294,15 +294,15 @@ def is_allowed(pieces, ceiling):
     return pieces is not None and all(value <= ceiling for value, _ in pieces)
 
 
-def scores(world, starts, measure, ceiling=math.inf):
+def best_scores_from(world, starts, measure, ceiling=math.inf):
     """A dict of the best score from any start to every cell within reach, by Dijkstra's algorithm.
 
     No path touches a value above `ceiling`. The scores leave out what a path adds by ending.
     """
     heap = []
     for start in starts:
-        if is_allowed(world.end(start), ceiling):
-            heapq.heappush(heap, (measure(world.end(start)), start))
+        if is_allowed(world.end_pieces(start), ceiling):
+            heapq.heappush(heap, (measure(world.end_pieces(start)), start))
     best = {}
     while heap:
         score, cell = heapq.heappop(heap)
@@ -317,8 +317,8 @@ def scores(world, starts, measure, ceiling=math.inf):
 
 def best_score(world, starts, ends, measure, ceiling=math.inf):
     """The best score of a path from any start to any end, or None if there is no path."""
-    best = scores(world, starts, measure, ceiling)
-    totals = [add_scores(best[end], measure(world.end(end))) for end in ends if end in best]
+    best = best_scores_from(world, starts, measure, ceiling)
+    totals = [add_scores(best[end], measure(world.end_pieces(end))) for end in ends if end in best]
     return min(totals, default=None)
 
 
@@ -326,12 +326,12 @@ def bottlenecks(world, starts):
     """A dict of the lowest ceiling under which each cell can be reached, if it can be at all."""
     lowest_ceiling = {}
     for ceiling in world.classes():  # highest first, so that a lower one overwrites it
-        for cell in scores(world, starts, by_length, ceiling):
+        for cell in best_scores_from(world, starts, by_length, ceiling):
             lowest_ceiling[cell] = ceiling
     return lowest_ceiling
 
 
-def turn(world, before, here, after):
+def turn_degrees(world, before, here, after):
     """The change of direction at the middle one of three cells, in degrees from 0 to 180."""
     width, height = world.cell_size
     arriving = complex((here[1] - before[1]) * width, (here[0] - before[0]) * height)
@@ -361,7 +361,7 @@ def least_with_hairpins(world, start, end, price):
             continue
         done.add((cell, before))
         for neighbour, cost in costs_of_steps(cell):
-            if before != no_cell and turn(world, before, cell, neighbour) > HAIRPIN_DEGREES:
+            if before != no_cell and turn_degrees(world, before, cell, neighbour) > HAIRPIN_DEGREES:
                 cost += price * world.value(cell)
             heapq.heappush(heap, (total + cost, neighbour, cell))
     return None

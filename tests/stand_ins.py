@@ -109,7 +109,7 @@ def cpu_limit(seconds):
         signal.signal(signal.SIGVTALRM, old_handler)
 
 
-def old_gdal(monkeypatch):
+def imitate_old_gdal(monkeypatch):
     """Take away what GDAL has gained since 3.2."""
     from osgeo import gdal
 

@@ -22,7 +22,7 @@ RELEASED = interface.released()["1.1.0"]["algorithms"]
 
 
 @pytest.mark.parametrize("name", RELEASED)
-@pytest.mark.parametrize("imitate", [stand_ins.old_gdal, stand_ins.narrow_integers])
+@pytest.mark.parametrize("imitate", [stand_ins.imitate_old_gdal, stand_ins.narrow_integers])
 def test_the_algorithms(name, imitate, plugin, monkeypatch):
     parameters = RELEASED[name]["parameters"]
     expected = interface.outcome(name, "", parameters)
@@ -35,13 +35,13 @@ def test_a_workbook_on_an_old_gdal(plugin, monkeypatch, tmp_path):
     text, workbook = tmp_path / "sites.csv", str(tmp_path / "sites.xlsx")
     text.write_text("x,y\n1,2\n")
     gdal.VectorTranslate(workbook, str(text), format="XLSX")
-    stand_ins.old_gdal(monkeypatch)
+    stand_ins.imitate_old_gdal(monkeypatch)
     assert [row.cells for row in read_sheet(workbook, {"x", "y"}).rows] == [["1", "2"]]
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.int64])
 def test_types_that_an_old_gdal_cannot_write(dtype, plugin, monkeypatch):
-    stand_ins.old_gdal(monkeypatch)
+    stand_ins.imitate_old_gdal(monkeypatch)
     low, high = (-100, 100) if dtype == np.int8 else (-1, 2**31 - 1)
     output = run("randomlandscape", MINIMUM=low, MAXIMUM=high, ROWS=9, COLUMNS=9)["OUTPUT"]
     assert (read(output).min(), read(output).max()) == (low, high)
@@ -61,7 +61,9 @@ def test_the_stand_in_overflows_as_windows_does(narrow_integers):
 @pytest.mark.parametrize(("side", "classes"), [(20, 3), (60, 8), (60, 1000)])
 def test_paths_with_narrow_integers(find, cell_size, side, classes, request, monkeypatch):
     monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
-    values = landscapes.classed(landscapes.cloudy((side, side), 0.1, 4), classes, 1, 1000)
+    values = landscapes.classify_by_area(
+        landscapes.cloudy_surface((side, side), 0.1, 4), classes, 1, 1000
+    )
     ends = (0, 0), (side - 1, side - 2)
     expected = find(values, *ends, cell_size=cell_size)
     request.getfixturevalue("narrow_integers")
@@ -74,7 +76,7 @@ def test_paths_with_narrow_integers(find, cell_size, side, classes, request, mon
 )
 def test_long_and_wide_steps_with_narrow_integers(options, request, monkeypatch):
     monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
-    values = landscapes.classed(landscapes.cloudy((40, 40), 0.1, 4), 8, 1, 1000)
+    values = landscapes.classify_by_area(landscapes.cloudy_surface((40, 40), 0.1, 4), 8, 1, 1000)
     expected = minimax_path(values, (2, 2), (37, 36), **options)
     footprints.cache_clear()
     request.getfixturevalue("narrow_integers")

@@ -27,7 +27,7 @@ every_path_algorithm = pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, M
 
 UTM = "EPSG:32633"
 GRID = (500_000, 10, 0, 5_000_000, 0, -10)
-LAND = landscapes.classed(landscapes.cloudy((24, 30), 0.3, 5), 8, 1, 100)
+LAND = landscapes.classify_by_area(landscapes.cloudy_surface((24, 30), 0.3, 5), 8, 1, 100)
 FIRST, LAST = (2, 1), (21, 27)
 
 _numbers = count()

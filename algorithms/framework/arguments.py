@@ -145,7 +145,7 @@ class Arguments:
         kind = self.definition(name).type()
         if kind == "sink":
             address = self.given(name)
-            return Destination.of_sink(name, str(address), self.values[name]) if address else None
+            return Destination.from_sink(name, str(address), self.values[name]) if address else None
         # Unlike its twin for layers, this leaves nothing to load should the run fail.
         path = self.algorithm.parameterAsFileOutput(self.values, name, self.context)
         if not path:

@@ -25,7 +25,7 @@ from ...core import CancelledError, PathError, Progress
 from ...gis.common.about import About, Result
 from ...gis.common.files import InputFile
 from ...gis.common.log import Labels, Log
-from ...gis.common.redaction import safe_to_show
+from ...gis.common.redaction import redact_secrets
 from ...gis.common.text import tr
 from ...gis.write.outputs import Output, Outputs
 from .arguments import Arguments
@@ -133,7 +133,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, values: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         is_valid, message = super().checkParameterValues(values, context)
-        return is_valid, safe_to_show(message)
+        return is_valid, redact_secrets(message)
 
     def prepareAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -167,7 +167,7 @@ class Algorithm(QgsProcessingAlgorithm):
             message = tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
         # QGIS shows its own exception as a message, and any other as a traceback. Raised out here,
         # it holds no reference to the run's arrays and open files.
-        raise QgsProcessingException(safe_to_show(message))
+        raise QgsProcessingException(redact_secrets(message))
 
     def _perform(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -180,8 +180,8 @@ class Algorithm(QgsProcessingAlgorithm):
         outputs = Outputs(prepared.outputs, prepared.inputs, context, prepared.log)
         result = prepared.run.perform(prepared.log, bar.part(0, _WORKING_SHARE))
         about = About(
-            conclusion=safe_to_show(result.conclusion),
-            detail=safe_to_show(result.detail),
+            conclusion=redact_secrets(result.conclusion),
+            detail=redact_secrets(result.detail),
             method="\n".join(f"{label}: {text}" for label, text in prepared.method),
         )
         addresses = outputs.write(about, bar.part(_WORKING_SHARE, 1))

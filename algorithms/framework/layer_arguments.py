@@ -18,12 +18,12 @@ from qgis.core import (
 
 from ...core import PathError
 from ...core.progress import NO_PROGRESS
-from ...gis.common.files import InputFile, files_of
+from ...gis.common.files import InputFile, files_behind
 from ...gis.common.georeference import Georeference
-from ...gis.common.text import InputError, listed, tr
+from ...gis.common.text import InputError, comma_list, tr
 from ...gis.read.layers import Layer, RasterLayer, VectorLayer
 from ...gis.read.sources.delimited import is_text
-from ...gis.read.sources.features import features_of
+from ...gis.read.sources.features import read_features
 from ...gis.read.sources.legend import class_names
 from ...gis.read.sources.sites import (
     NoCoordinatesError,
@@ -32,7 +32,7 @@ from ...gis.read.sources.sites import (
     sites_in_file,
     sites_in_table,
 )
-from ...gis.read.sources.spreadsheets import SPREADSHEETS
+from ...gis.read.sources.spreadsheets import SPREADSHEET_EXTENSIONS
 from .arguments import Arguments
 
 
@@ -85,7 +85,7 @@ def take_layer_list(arguments: Arguments, name: str) -> list[Layer]:
             None
         ]:
             if isinstance(layer, QgsRasterLayer) and layer.isValid():
-                names = class_names(layer, 1, of_ramps=False)
+                names = class_names(layer, 1, include_ramps=False)
                 taken.append(replace(RasterLayer.of(layer, 1, context), class_names=names))
             elif isinstance(layer, QgsVectorLayer) and layer.isValid() and _may_have_shapes(layer):
                 taken.append(VectorLayer.of(layer, context))
@@ -115,7 +115,7 @@ def input_files(arguments: Arguments) -> list[InputFile]:
         elif kind == "multilayer":
             layers = algorithm.parameterAsLayerList(arguments.values, name, context)
         for layer in layers:
-            files += files_of(arguments.label(name), layer, context)
+            files += files_behind(arguments.label(name), layer, context)
     return files
 
 
@@ -136,7 +136,7 @@ def _take_table(
 ) -> VectorLayer:
     """For a source in which QGIS found no geometry. `table` is None if it did not even open."""
     address = _address_of(arguments, name)
-    is_spreadsheet = address["path"].lower().endswith(SPREADSHEETS)
+    is_spreadsheet = address["path"].lower().endswith(SPREADSHEET_EXTENSIONS)
     if table is not None and not is_spreadsheet and _has_no_rows(table):
         # In a layer without features, QGIS finds no type of geometry and no CRS.
         stand_in = QgsVectorLayer("LineString?crs=EPSG:4326", table.sourceName(), "memory")
@@ -157,7 +157,7 @@ def _take_table(
             'Rows of "{}" with no coordinates are left out ({:,} in all): {}',
             sites.layer.name(),
             len(sites.rows_left_out),
-            listed([str(row) for row in sites.rows_left_out]),
+            comma_list([str(row) for row in sites.rows_left_out]),
         )
     return replace(
         VectorLayer.of(sites.layer, arguments.context), rows_left_out=sites.rows_left_out
@@ -196,12 +196,12 @@ def _read_sites(
 
 
 def _has_no_rows(table: QgsProcessingFeatureSource) -> bool:
-    return next(features_of(table, NO_PROGRESS), None) is None
+    return next(read_features(table, NO_PROGRESS), None) is None
 
 
 def _may_have_shapes(layer: QgsVectorLayer) -> bool:
     """In a layer without features, QGIS finds no type of geometry."""
-    is_table = layer.featureCount() or layer.source().lower().endswith(SPREADSHEETS)
+    is_table = layer.featureCount() or layer.source().lower().endswith(SPREADSHEET_EXTENSIONS)
     return layer.isSpatial() or not is_table
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProcessingParameterDefinition
 
-from ...gis.common.redaction import safe_to_show
+from ...gis.common.redaction import redact_secrets
 from ...gis.common.text import tr
 from .arguments import Arguments
 
@@ -30,7 +30,7 @@ def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
         if _is_used(arguments, definition):
             label = shorter_labels.get(definition.name(), definition.description())
             method.append((label, _as_shown(arguments, definition)))
-    return [(label, safe_to_show(text)) for label, text in method]
+    return [(label, redact_secrets(text)) for label, text in method]
 
 
 def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> bool:
@@ -61,6 +61,6 @@ def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition
     if kind in ("number", "distance", "band"):
         return f"{arguments.number(name):,.10g}"
     # A point or an extent, with its numbers cut to nine digits.
-    as_python = safe_to_show(definition.valueAsPythonString(given, arguments.context))
+    as_python = redact_secrets(definition.valueAsPythonString(given, arguments.context))
     text = as_python.strip("'\"").removesuffix(" []").replace(",", ", ")
     return re.sub(r"\d+\.\d+(?![.\d])", lambda match: f"{float(match[0]):.9g}", text)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core.movement.limits.cut_fill import USUAL_CUT_FILL
+from ...core.movement.limits.cut_fill import DEFAULT_CUT_FILL
 from ...gis.common.text import tr
 from . import lenient, parameters
 from .parameters import optional, with_help
@@ -103,7 +103,7 @@ def max_cut_fill() -> Parameter:
         "With a grade limit, no point of the route lies farther above or below the ground. A "
         "large number lets it bridge and tunnel."
     )
-    return _amount("MAX_CUT_FILL", tr("Deepest cut or fill (m)"), help_text, USUAL_CUT_FILL)
+    return _amount("MAX_CUT_FILL", tr("Deepest cut or fill (m)"), help_text, DEFAULT_CUT_FILL)
 
 
 def hairpin() -> Parameter:

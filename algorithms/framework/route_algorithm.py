@@ -65,7 +65,7 @@ class RouteAlgorithm(Algorithm):
         slope_cost = SlopeCost.MAP_LENGTH
         if self.FINDS_MINISUM:
             slope_cost = settings.read_slope_cost(arguments)
-        movement = settings.read_steps(arguments).asked(
+        movement = settings.read_steps(arguments).with_user_options(
             **settings.read_shape_options(arguments),
             **settings.read_grade_options(arguments),
             hairpin=arguments.optional_number("HAIRPIN"),

@@ -61,7 +61,7 @@ def read_steps(arguments: Arguments) -> Movement:
 
 
 def read_shape_options(arguments: Arguments) -> dict[str, Any]:
-    """Keywords for `Movement.asked`, from `options.shape_options`."""
+    """Keywords for `Movement.with_user_options`, from `options.shape_options`."""
     return {
         "width": arguments.optional_number("WIDTH"),
         "max_bends": arguments.optional_whole_number("MAX_BENDS"),
@@ -72,7 +72,7 @@ def read_shape_options(arguments: Arguments) -> dict[str, Any]:
 
 
 def read_grade_options(arguments: Arguments) -> dict[str, Any]:
-    """Keywords for `Movement.asked`, from `options.grade_options`."""
+    """Keywords for `Movement.with_user_options`, from `options.grade_options`."""
     return {
         "max_grade": arguments.optional_number("MAX_GRADE"),
         "max_cut_fill": arguments.number("MAX_CUT_FILL"),
@@ -105,10 +105,10 @@ def read_land(
             arguments.label("INPUT"),
             arguments.label("ELEVATION"),
         )
-    if movement.relief_rule and not heights:
+    if movement.rules_needing_heights and not heights:
         raise InputError(
             "There are no heights for {}. Choose {}.",
-            movement.relief_rule,
+            movement.rules_needing_heights,
             arguments.label("ELEVATION"),
         )
     return LandSettings(reference, values, heights, arguments.extent("EXTENT"), movement)

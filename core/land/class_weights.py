@@ -44,7 +44,7 @@ class Classes(NamedTuple):
     cell_counts: np.ndarray  # of each rank, as floats
 
     @classmethod
-    def of(cls, land: Land, model: Model, progress: Progress) -> Classes:
+    def from_land(cls, land: Land, model: Model, progress: Progress) -> Classes:
         """Ranks the values of the passable cells, and counts the cells of each rank."""
         values = land.classes(progress)
         counts_by_value = np.zeros(len(values), np.int64)
@@ -75,7 +75,7 @@ class ClassWeights(NamedTuple):
         Cells that a limit or a barrier rules out still count among the classes, so that ruling
         them out changes no other cell's weight.
         """
-        classes = Classes.of(land.unrestricted or land, model, progress)
+        classes = Classes.from_land(land.unrestricted or land, model, progress)
         weights = weights_by_rank(classes.cell_counts, ratio)[classes.ranks]
         # Single precision halves a raster of weights, and is used where it loses nothing.
         in_single_precision = weights.astype(np.float32)
@@ -83,17 +83,17 @@ class ClassWeights(NamedTuple):
             weights = in_single_precision
         return cls(classes.values, weights)
 
-    def of(self, values: np.ndarray) -> np.ndarray:
+    def weights_of(self, values: np.ndarray) -> np.ndarray:
         """The weights of some values. One that is no class, such as NoData, gets a neighbour's."""
         return self.weights.take(self.values.searchsorted(values), mode="clip")
 
     def total(self, values: np.ndarray, lengths: np.ndarray) -> float:
         """The sum of weight x length, given a length over each of some values."""
-        return float(self.of(values) @ lengths)
+        return float(self.weights_of(values) @ lengths)
 
-    def of_raster(self, values: np.ndarray, progress: Progress) -> np.ndarray:
+    def weight_raster(self, values: np.ndarray, progress: Progress) -> np.ndarray:
         """The weight of each cell of a raster, some rows at a time so that Cancel is heard."""
         weights = np.empty(values.shape, self.weights.dtype)
         for rows in progress.strips(values.shape):
-            weights[rows] = self.of(values[rows])
+            weights[rows] = self.weights_of(values[rows])
         return weights

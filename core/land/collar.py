@@ -45,14 +45,14 @@ class Collar:
         sides = [left > 0, right < last_column, top > 0, bottom < last_row]
         return float(np.concatenate(sides).mean())
 
-    def holds(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def contains(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Which cells belong to the collar. Their rows and columns broadcast together."""
         left, right = self.column_bounds[:, rows]
         top, bottom = self.row_bounds[:, columns]
         return (columns < left) | (columns > right) | (rows < top) | (rows > bottom)
 
 
-def padding_in(corners: np.ndarray) -> float | None:
+def padding_in_corners(corners: np.ndarray) -> float | None:
     """A usual padding value that lies in two opposite corners of a raster, if there is one.
 
     `corners` holds the values of the raster's corner cells as a 2 x 2 array, with NaN for NoData.
@@ -64,7 +64,7 @@ def padding_in(corners: np.ndarray) -> float | None:
     return None
 
 
-def collar_of(land: Land, value: float, progress: Progress) -> Collar:
+def find_collar(land: Land, value: float, progress: Progress) -> Collar:
     """The collar that a value makes round the land. It may have no cells."""
     row_count, column_count = land.shape
     column_bounds = np.empty((2, row_count), np.int64)
@@ -88,7 +88,7 @@ def looks_like_fill(land: Land, collar: Collar, progress: Progress) -> bool:
     cells_inside = 0
     alike_inside = 0  # those of them that have the collar's value
     for rows in progress.strips(land.shape, CELLS_AT_ONCE):
-        is_inside = ~collar.holds(*np.ogrid[rows, :column_count])
+        is_inside = ~collar.contains(*np.ogrid[rows, :column_count])
         cells_inside += int(is_inside.sum())
         alike_inside += int((is_inside & _has_value(land, collar.value, rows)).sum())
     share_of_rim = collar.share_of_rim

@@ -32,7 +32,7 @@ class FineHeights:
     read_tile: Callable[[int, int], np.ndarray]
     corner: tuple[int, int] = (0, 0)
 
-    def cropped(self, rows: slice, columns: slice) -> FineHeights:
+    def crop(self, rows: slice, columns: slice) -> FineHeights:
         """The same heights for a window of the land. Nothing is read or copied."""
         top, left = self.corner
         return replace(self, corner=(top + rows.start, left + columns.start))

@@ -51,7 +51,7 @@ class PlanarCells:
         right = moves[..., 1] * self.width
         return np.sqrt(down * down + right * right + 2 * self.skew * down * right)
 
-    def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
+    def ground_vectors(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
         """Moves as lengths on the ground: (down at right angles to the rows, right along them)."""
         vectors = np.multiply(moves, (self.height, self.width), dtype=float)
         if self.skew:
@@ -113,7 +113,7 @@ class GeographicCells:
         lengths = self.semi_major_axis * (arc - self.flattening / 2 * (x + y))
         return np.where(haversine > TINY, lengths, 0.0)
 
-    def flat(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
+    def ground_vectors(self, origin: ArrayLike, moves: ArrayLike) -> np.ndarray:
         """Short moves as lengths on the ground, (down, right), at the scale of their origin."""
         return np.multiply(moves, self.cell_sides(origin))
 
@@ -168,15 +168,15 @@ class CylindricalCells(GeographicCells):
 CellGeometry = Union[PlanarCells, GeographicCells]
 
 
-def turns(
+def turn_angles(
     geometry: CellGeometry, positions: ArrayLike, moves_in: ArrayLike, moves_out: ArrayLike
 ) -> np.ndarray:
     """The change of direction on the ground, at each position, from one move to the next.
 
     It is in degrees, from -180 to 180. With row 0 at the top, a turn to the right is positive.
     """
-    before = geometry.flat(positions, moves_in)
-    after = geometry.flat(positions, moves_out)
+    before = geometry.ground_vectors(positions, moves_in)
+    after = geometry.ground_vectors(positions, moves_out)
     cross = before[..., 1] * after[..., 0] - before[..., 0] * after[..., 1]
     dot = before[..., 0] * after[..., 0] + before[..., 1] * after[..., 1]
     # Adding 0.0 turns -0.0 into 0.0, so that a move of no length makes no turn.

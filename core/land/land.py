@@ -53,7 +53,7 @@ class Land:
     barrier: np.ndarray | None = None
     relief: Relief | None = None
     unrestricted: Land | None = None
-    unmeasured: np.ndarray | None = None
+    lacks_height: np.ndarray | None = None
 
     @classmethod
     def from_array(cls, values: ArrayLike, geometry: CellGeometry | None = None) -> Land:
@@ -162,29 +162,29 @@ class Land:
         """The same land with other values, such as ranks. Only passable cells then have data."""
         return replace(self, values=values, unrestricted=None)
 
-    def without(self, ruled_out: np.ndarray) -> Land:
+    def with_impassable(self, ruled_out: np.ndarray) -> Land:
         """The same land, but impassable wherever a boolean raster is True."""
         unmeasured = None
-        if self.unmeasured is not None:
-            unmeasured = self.unmeasured & ~ruled_out
+        if self.lacks_height is not None:
+            unmeasured = self.lacks_height & ~ruled_out
         return replace(
             self,
             passable=self.passable & ~ruled_out,
             unrestricted=self.unrestricted or self,
-            unmeasured=unmeasured,
+            lacks_height=unmeasured,
         )
 
     def with_barrier(self, barrier: np.ndarray) -> Land:
         """The same land with a boolean raster of cells that no path enters or squeezes past."""
-        return replace(self.without(barrier), barrier=barrier)
+        return replace(self.with_impassable(barrier), barrier=barrier)
 
     def with_relief(self, relief: Relief) -> Land:
         """The same land with heights. A cell that has none is impassable."""
         lacks_height = np.isnan(relief.heights) & self.passable
         unmeasured = lacks_height if lacks_height.any() else None
-        return replace(self.without(lacks_height), relief=relief, unmeasured=unmeasured)
+        return replace(self.with_impassable(lacks_height), relief=relief, lacks_height=unmeasured)
 
-    def cropped(self, rows: slice, columns: slice) -> Land:
+    def crop(self, rows: slice, columns: slice) -> Land:
         """A window, with its own positions and flat cells, and no `unrestricted` or `unmeasured`.
 
         The slices need a start. The values are copied unless the window spans every column.
@@ -194,7 +194,7 @@ class Land:
             passable=np.ascontiguousarray(self.passable[rows, columns]),
             geometry=self.geometry.from_row(rows.start),
             barrier=None if self.barrier is None else self.barrier[rows, columns].copy(),
-            relief=None if self.relief is None else self.relief.cropped(rows, columns),
+            relief=None if self.relief is None else self.relief.crop(rows, columns),
         )
 
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ranges
+from ..arrays import concatenated_ranges
 from .bilinear import parabola_peak
-from .geometry import PlanarCells, turns
+from .geometry import PlanarCells, turn_angles
 from .land import Land
 
 # Stands for the flat cell of a place that is off the raster.
@@ -47,7 +47,7 @@ class Pieces(NamedTuple):
     legs: np.ndarray
     ends: np.ndarray
 
-    def corners(self, land: Land) -> tuple[np.ndarray, np.ndarray]:
+    def corner_crossings(self, land: Land) -> tuple[np.ndarray, np.ndarray]:
         """Finds where a leg passes diagonally from cell to cell, exactly through their corner.
 
         Returns:
@@ -103,7 +103,7 @@ class Legs:
         return np.subtract(self.heads, self.tails, dtype=float)
 
     @cached_property
-    def spans(self) -> np.ndarray:
+    def extents_in_cells(self) -> np.ndarray:
         """The extent of each leg in rows or in columns, whichever is more."""
         return np.maximum(abs(self.moves[..., 0]), abs(self.moves[..., 1]))
 
@@ -115,18 +115,18 @@ class Legs:
     @property
     def turns(self) -> np.ndarray:
         """For the legs of one line, the n - 1 turns between them, in degrees to the right."""
-        return turns(self.land.geometry, self.heads[:-1], self.moves[:-1], self.moves[1:])
+        return turn_angles(self.land.geometry, self.heads[:-1], self.moves[:-1], self.moves[1:])
 
-    def places(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:
+    def positions_along(self, legs: np.ndarray, along: np.ndarray) -> np.ndarray:
         """The position for each pair of a leg's index and a share along that leg."""
         return self.tails[legs] + self.moves[legs] * along[:, None]
 
-    def subdivided(self, part_counts: np.ndarray) -> Legs:
+    def subdivide(self, part_counts: np.ndarray) -> Legs:
         """The same stretches, with each leg cut into its own number of equal legs."""
         legs = np.arange(len(part_counts), dtype=np.int64).repeat(part_counts)
-        parts_before = ranges(np.zeros_like(part_counts), part_counts)
-        tails = self.places(legs, parts_before / part_counts[legs])
-        heads = self.places(legs, (parts_before + 1) / part_counts[legs])
+        parts_before = concatenated_ranges(np.zeros_like(part_counts), part_counts)
+        tails = self.positions_along(legs, parts_before / part_counts[legs])
+        heads = self.positions_along(legs, (parts_before + 1) / part_counts[legs])
         return Legs(self.land, tails, heads)
 
     @cached_property
@@ -137,12 +137,12 @@ class Legs:
         legs, along = _cut_at_whole_numbers(land.shape, self.tails + 0.5, self.moves)
         shares = np.diff(along)
         # This drops slivers, and also the share of -1 from one leg's head to the next one's tail.
-        kept = np.flatnonzero(shares * self.spans.take(legs[:-1]) > SLIVER)
+        kept = np.flatnonzero(shares * self.extents_in_cells.take(legs[:-1]) > SLIVER)
         legs = legs.take(kept)
         shares = shares.take(kept)
         ends = along.take(kept + 1)
 
-        # A piece's middle tells its cell. One axis at a time is quicker than `places`.
+        # A piece's middle tells its cell. One axis at a time is quicker than `positions_along`.
         middles = ends - shares / 2
         rows = self.tails[:, 0].take(legs) + self.moves[:, 0].take(legs) * middles
         columns = self.tails[:, 1].take(legs) + self.moves[:, 1].take(legs) * middles
@@ -151,14 +151,14 @@ class Legs:
         if not isinstance(land.geometry, PlanarCells):
             # A step's length is shared out evenly, as searches do it. Along a longer leg, cells
             # change their size, so each piece is measured by itself.
-            on_long_leg = np.flatnonzero(self.spans.take(legs) > LONGEST_STEP)
+            on_long_leg = np.flatnonzero(self.extents_in_cells.take(legs) > LONGEST_STEP)
             lengths[on_long_leg] = land.geometry.distance(
-                self.places(legs[on_long_leg], (ends - shares)[on_long_leg]),
-                self.places(legs[on_long_leg], ends[on_long_leg]),
+                self.positions_along(legs[on_long_leg], (ends - shares)[on_long_leg]),
+                self.positions_along(legs[on_long_leg], ends[on_long_leg]),
             )
         return Pieces(_flat_cells(land.shape, rows, columns), lengths, legs, ends)
 
-    def totals(self, amounts: np.ndarray) -> np.ndarray:
+    def sum_by_leg(self, amounts: np.ndarray) -> np.ndarray:
         """Adds up, leg by leg, an amount that is given for each of the `pieces`."""
         return np.bincount(self.pieces.legs, amounts, len(self.tails))
 
@@ -183,7 +183,7 @@ class Legs:
         rises = self.heights(1) - tail_heights
 
         def ground_above_leg(legs: np.ndarray, along: np.ndarray) -> np.ndarray:
-            ground = relief.ground_at(self.places(legs, along))
+            ground = relief.ground_at(self.positions_along(legs, along))
             return ground - tail_heights[legs] - rises[legs] * along
 
         legs, along = self.stations()
@@ -218,11 +218,11 @@ class Legs:
 
 def cells_at(land: Land, positions: np.ndarray) -> np.ndarray:
     """The flat cell that holds each of (n, 2) positions, or OUTSIDE. The outer edge is inside."""
-    rows, columns = tidied(positions).T
+    rows, columns = snap_to_cells(positions).T
     return _flat_cells(land.shape, rows, columns)
 
 
-def tidied(positions: np.ndarray) -> np.ndarray:
+def snap_to_cells(positions: np.ndarray) -> np.ndarray:
     """A copy of (n, 2) positions, in which those almost on a centre or an edge are exactly so."""
     nearest_halves = np.rint(positions * 2) / 2
     is_at_centre = (abs(positions - np.rint(positions)) < NEAR_CENTRE).all(axis=1, keepdims=True)
@@ -247,7 +247,7 @@ def is_hairpin(degrees: np.ndarray) -> np.ndarray:
     return abs(degrees) > _HAIRPIN_ANGLE
 
 
-def crossings(line: np.ndarray) -> np.ndarray:
+def self_intersections(line: np.ndarray) -> np.ndarray:
     """Finds where a line meets itself: its legs that cross, touch or double back.
 
     Args:
@@ -288,7 +288,9 @@ def _overlapping_pairs(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
     order = lows.argsort(kind="stable")
     run_starts = np.arange(1, len(lows) + 1, dtype=np.int64)
     run_lengths = lows[order].searchsorted(highs[order], "right") - run_starts
-    return np.sort([order.repeat(run_lengths), order[ranges(run_starts, run_lengths)]], axis=0)
+    return np.sort(
+        [order.repeat(run_lengths), order[concatenated_ranges(run_starts, run_lengths)]], axis=0
+    )
 
 
 def _cut_at_whole_numbers(
@@ -313,7 +315,7 @@ def _cut_at_whole_numbers(
         counts = (stop - first).astype(np.int64)
         # They are listed as they are met, which leaves the sort below little to do.
         to_nearest = np.where(move > 0, first - start, start - (stop - 1))
-        to_each = ranges(np.zeros_like(counts), counts) + to_nearest.repeat(counts)
+        to_each = concatenated_ranges(np.zeros_like(counts), counts) + to_nearest.repeat(counts)
         leg_lists.append(every_leg.repeat(counts))
         along_lists.append(to_each / abs(move).repeat(counts))
     legs = np.concatenate(leg_lists)

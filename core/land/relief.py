@@ -29,7 +29,9 @@ class Relief:
     fine: FineHeights | None = None
 
     @classmethod
-    def of(cls, elevation: np.ndarray, z_factor: float, metres_per_unit: float = 1.0) -> Relief:
+    def from_elevation(
+        cls, elevation: np.ndarray, z_factor: float, metres_per_unit: float = 1.0
+    ) -> Relief:
         """Converts elevations to metres: in place, if they are contiguous 64-bit floats."""
         if not (isinstance(z_factor, Real) and 0 < z_factor < np.inf):
             raise PathError(
@@ -40,10 +42,10 @@ class Relief:
         heights *= z_factor
         return cls(heights, metres_per_unit, z_factor)
 
-    def cropped(self, rows: slice, columns: slice) -> Relief:
+    def crop(self, rows: slice, columns: slice) -> Relief:
         """The relief of a window of the land."""
         heights = np.ascontiguousarray(self.heights[rows, columns])
-        fine = None if self.fine is None else self.fine.cropped(rows, columns)
+        fine = None if self.fine is None else self.fine.crop(rows, columns)
         return replace(self, heights=heights, fine=fine)
 
     def at(self, positions: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ranges
+from ..arrays import concatenated_ranges
 from ..errors import PathError
 from ..progress import NO_PROGRESS, Progress
 from .geometry import TINY, CellGeometry, GeographicCells
@@ -59,7 +59,7 @@ class Brush:
     columns: float  # its radius, in columns
 
     @classmethod
-    def of(cls, width: float, geometry: CellGeometry) -> Brush:
+    def for_width(cls, width: float, geometry: CellGeometry) -> Brush:
         """The brush for a strip of some width on the ground.
 
         Raises:
@@ -140,7 +140,7 @@ class Brush:
         for start, stop in zip(batch_starts, [*batch_starts[1:], len(partial_cells)]):
             progress.check()
             counts = leg_counts[start:stop]
-            legs = pair_legs[pairs[ranges(first_pairs[start:stop], counts)]]
+            legs = pair_legs[pairs[concatenated_ranges(first_pairs[start:stop], counts)]]
             corners = (positions[start:stop] - 0.5).repeat(counts, axis=0)
             shares[start:stop] = self._shares(tails[legs] - corners, heads[legs] - corners, counts)
         return Cover(positions, np.maximum(shares, _LEAST_SHARE))
@@ -171,7 +171,7 @@ class Brush:
         below = below.clip(-1, row_count + 1)
         rows_per_leg = (below - top).astype(np.int64)
         scanned_legs = np.arange(len(tails), dtype=np.int64).repeat(rows_per_leg)
-        scanned_rows = ranges(top.astype(np.int64), rows_per_leg)
+        scanned_rows = concatenated_ranges(top.astype(np.int64), rows_per_leg)
 
         # For each leg in each row: the four bounds from `_column_bounds` as cells, and the leg.
         runs = [np.empty((5, 0), np.int64)]
@@ -186,10 +186,10 @@ class Brush:
 
         # The partly covered cells lie to the left and to the right of the whole ones.
         partial_counts = np.concatenate([whole_start - start, stop - whole_stop])
-        pair_cells = ranges(np.concatenate([start, whole_stop]), partial_counts)
+        pair_cells = concatenated_ranges(np.concatenate([start, whole_stop]), partial_counts)
         pair_legs = np.tile(legs, 2).repeat(partial_counts)
         whole_start, whole_stop = _remove_overlaps(whole_start, whole_stop)
-        return ranges(whole_start, whole_stop - whole_start), pair_cells, pair_legs
+        return concatenated_ranges(whole_start, whole_stop - whole_start), pair_cells, pair_legs
 
     def _column_bounds(
         self, tails: np.ndarray, heads: np.ndarray, rows: np.ndarray, column_count: int
@@ -238,7 +238,7 @@ class Brush:
         levels = (tops[:, None] + depths[:, None] * (_GAUSS_NODES + 1) / 2).ravel()
         cell_of_scan = cell_of_slice.repeat(len(_GAUSS_NODES))
         # Each scan line is paired with every leg of its cell.
-        legs = ranges(first_legs[cell_of_scan], leg_counts[cell_of_scan])
+        legs = concatenated_ranges(first_legs[cell_of_scan], leg_counts[cell_of_scan])
         scans = np.arange(len(levels), dtype=np.int64).repeat(leg_counts[cell_of_scan])
         left, right = self.spans(tails[legs], heads[legs], levels[scans])
         is_met = left < right

@@ -84,7 +84,9 @@ def worse_than(values: np.ndarray, threshold: float, suitability: bool) -> np.nd
         return values > float(threshold) + margin
 
 
-def between(values: np.ndarray, low: float, high: float, has_ends: tuple[bool, bool]) -> np.ndarray:
+def is_in_range(
+    values: np.ndarray, low: float, high: float, has_ends: tuple[bool, bool]
+) -> np.ndarray:
     """Which values lie between two typed numbers, compared as in `worse_than`.
 
     Args:

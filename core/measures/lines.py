@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from ..land.land import Land
-from ..land.legs import OUTSIDE, Legs, Pieces, cells_at, is_hairpin, tidied, turning_points
+from ..land.legs import OUTSIDE, Legs, Pieces, cells_at, is_hairpin, snap_to_cells, turning_points
 from ..land.strips import Brush
 from ..progress import NO_PROGRESS, Progress
+from .elevation_profile import ElevationProfile
 from .metrics import Metrics, Profile
-from .ups_and_downs import Elevation
 
 
 class LineScore(Metrics):
@@ -39,7 +39,7 @@ class LineScore(Metrics):
         self, land: Land, parts: Sequence[np.ndarray], suitability: bool, width: float = 0.0
     ) -> None:
         self.land = land
-        self.parts = [tidied(part) for part in parts]
+        self.parts = [snap_to_cells(part) for part in parts]
         self.suitability = suitability
         self.width = width
         # Both are set by `measure`.
@@ -117,11 +117,11 @@ class LineScore(Metrics):
         return float(self.straights().lengths.min())
 
     @cached_property
-    def elevation(self) -> Elevation | None:
+    def elevation(self) -> ElevationProfile | None:
         """The heights along the line."""
         if self.land.relief is None:
             return None
-        return Elevation.along(self.parts, self.land, self.is_graded)
+        return ElevationProfile.along(self.parts, self.land, self.is_graded)
 
     @property
     def climb(self) -> float | None:
@@ -185,7 +185,7 @@ class LineScore(Metrics):
             return pieces.cells, pieces.lengths
         land = self.land
         legs = self.straights()
-        brush = Brush.of(self.width, land.geometry)
+        brush = Brush.for_width(self.width, land.geometry)
         positions, shares = brush.cover(legs.tails, legs.heads, land.shape, progress)
         cell_area = land.geometry.cell_sides().prod()
         return cells_at(land, positions), shares * cell_area / self.width

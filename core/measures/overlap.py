@@ -1,7 +1,7 @@
 """How much of a line runs near others, which tells whether it is a real alternative to them.
 
-`overlap` measures that on the lines themselves. `surroundings` marks roughly which cells are near,
-for a search to put a price on.
+`overlap` measures that on the lines themselves. `cells_near_path` marks roughly which cells are
+near, for a search to put a price on.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ class EarlierLines:
         lines: The (n, 2) positions of each one's vertices.
         separation: The distance, in the land's unit, within which a line is near them.
         max_overlap: The percent of its length for which the next line may be near them.
-        is_near: A boolean raster of their `surroundings`.
+        is_near: A boolean raster of their `cells_near_path`.
         progress: Only asked whether to cancel.
     """
 
@@ -49,17 +49,17 @@ class EarlierLines:
     progress: Progress
 
     @classmethod
-    def of(
+    def from_paths(
         cls, paths: Sequence[Path], separation: float, max_overlap: float, progress: Progress
     ) -> EarlierLines:
         """Gathers one or more paths on the same land, and marks the cells near them."""
-        is_near = surroundings(paths[0], separation, progress)
+        is_near = cells_near_path(paths[0], separation, progress)
         for path in paths[1:]:
-            is_near |= surroundings(path, separation, progress)
+            is_near |= cells_near_path(path, separation, progress)
         lines = [path.vertices for path in paths]
         return cls(paths[0].land, lines, separation, max_overlap, is_near, progress)
 
-    def within(self, window: Window) -> EarlierLines:
+    def in_window(self, window: Window) -> EarlierLines:
         """The same lines, in the rows and columns of a window."""
         lines = [line - window.corner for line in self.lines]
         is_near = self.is_near[window.bounds]
@@ -85,8 +85,8 @@ def overlap(path: Path, others: Sequence[Path], separation: float, progress: Pro
 def _short_legs(land: Land, lines: Sequence[np.ndarray]) -> Legs:
     """The legs of some lines from bend to bend, with the long ones cut up."""
     legs = Legs.between_bends(land, *lines)
-    part_counts = np.maximum(np.ceil(legs.spans / _LONGEST_LEG), 1).astype(np.int64)
-    return legs.subdivided(part_counts)
+    part_counts = np.maximum(np.ceil(legs.extents_in_cells / _LONGEST_LEG), 1).astype(np.int64)
+    return legs.subdivide(part_counts)
 
 
 def _percent_near(legs: Legs, other_legs: Legs, separation: float, progress: Progress) -> float:
@@ -136,13 +136,13 @@ def _stretches_in_buffers(
         The shares along the first leg at which its line enters and leaves the buffer. They may lie
         beyond 0 and 1, and are NaN if it misses.
     """
-    ahead = geometry.flat(tails, moves)
+    ahead = geometry.ground_vectors(tails, moves)
     lengths = np.hypot(ahead[:, 0], ahead[:, 1])
     across = ahead[:, ::-1] * (1, -1)
     rotations = np.stack([across, ahead], axis=1) / lengths[:, None, None]
 
     def rotate(positions: np.ndarray) -> np.ndarray:
-        from_tails = geometry.flat(tails, positions - tails)
+        from_tails = geometry.ground_vectors(tails, positions - tails)
         return (rotations * from_tails[:, None]).sum(axis=2)
 
     brush = Brush(radius, radius)
@@ -150,7 +150,7 @@ def _stretches_in_buffers(
     return enters / lengths, leaves / lengths
 
 
-def surroundings(path: Path, distance: float, progress: Progress) -> np.ndarray:
+def cells_near_path(path: Path, distance: float, progress: Progress) -> np.ndarray:
     """A boolean raster of the cells from which a step can come within about a distance of a path.
 
     It stamps discs along the path. That is rougher than `Brush.cover`, but works at any distance,

@@ -121,11 +121,11 @@ class Path(LineScore):
         lengths = legs.pieces.lengths
         slope = self.grid.slope
         if slope is None or slope.kind == SlopeCost.MAP_LENGTH:
-            return self._running_total(legs.totals(values.astype(float) * lengths))
+            return self._running_total(legs.sum_by_leg(values.astype(float) * lengths))
         if self.width:
             level_costs = self._swept_costs()
         else:
-            level_costs = legs.totals(self._as_costs(values) * lengths)
+            level_costs = legs.sum_by_leg(self._as_costs(values) * lengths)
         factors = slope_factor(slope.kind, np.nan_to_num(legs.grades), slope.metres_per_unit)
         return self._running_total(level_costs * factors)
 
@@ -141,7 +141,9 @@ class Path(LineScore):
         ends_segment = np.append(value_changes, True)
         ends_leg = np.diff(pieces.legs, append=-1) != 0
         has_vertex = ends_segment | ends_leg
-        later_vertices = self.legs().places(pieces.legs[has_vertex], pieces.ends[has_vertex])
+        later_vertices = self.legs().positions_along(
+            pieces.legs[has_vertex], pieces.ends[has_vertex]
+        )
         vertices = np.concatenate([self.vertices[:1], later_vertices])
         last_vertices = np.cumsum(has_vertex, dtype=np.int64)[ends_segment].tolist()
 
@@ -159,8 +161,10 @@ class Path(LineScore):
             The (n, 2) positions of those corners, and as (2, n) the two other flat cells at each.
         """
         pieces = self.pieces()
-        pieces_before, cells_beside = pieces.corners(self.land)
-        positions = self.legs().places(pieces.legs[pieces_before], pieces.ends[pieces_before])
+        pieces_before, cells_beside = pieces.corner_crossings(self.land)
+        positions = self.legs().positions_along(
+            pieces.legs[pieces_before], pieces.ends[pieces_before]
+        )
         return positions, cells_beside
 
     def squeezes(self) -> np.ndarray:

@@ -103,7 +103,7 @@ def _thin_footprints(moves: tuple[Move, ...]) -> Footprints:
         shares = np.rint(np.diff(pieces.ends, prepend=0) * PARTS_OF_A_STEP).astype(np.int64)
         step_shares.append(dict(zip(offsets_of(pieces.cells), shares.tolist())))
         cells_between.append(offsets_of(pieces.cells[1:-1]))
-        _, beside = pieces.corners(land)
+        _, beside = pieces.corner_crossings(land)
         corners.append(list(zip(offsets_of(beside[0]), offsets_of(beside[1]))))
     return Footprints(step_shares, {(0, 0): 0}, cells_between, corners)
 

@@ -60,10 +60,12 @@ class Grid:
         self.shape = land.shape
         self.columns = land.columns
         self.neighbours = self.movement.neighbours
-        self.brush = Brush.of(self.movement.width, land.geometry) if self.movement.width else None
-        if self.movement.relief_rule and land.relief is None:
+        self.brush = (
+            Brush.for_width(self.movement.width, land.geometry) if self.movement.width else None
+        )
+        if self.movement.rules_needing_heights and land.relief is None:
             raise PathError(
-                f"There are no heights for {self.movement.relief_rule}. "
+                f"There are no heights for {self.movement.rules_needing_heights}. "
                 "Give an elevation raster (ELEVATION)."
             )
         self._masks: np.ndarray | None = None
@@ -110,7 +112,7 @@ class Grid:
         return Slope(
             kind=int(self.movement.slope_cost),
             heights=relief.heights.ravel(),
-            per_rise=direction / runs,
+            grade_per_rise=direction / runs,
             metres_per_unit=float(relief.metres_per_unit),
         )
 
@@ -133,7 +135,7 @@ class Grid:
         self._masks = masks
         return masks
 
-    def room(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
+    def has_room(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
         """A boolean raster of the cells on which a path of this width can begin or end."""
         if self._room is None:
             self._room = cells_with_room(self.passable, self.footprints, progress)
@@ -147,39 +149,39 @@ class Grid:
         """The length of the line through the centres of some flat cells."""
         return float(Legs.of_lines(self.land, self.rows_and_columns(cells)).lengths.sum())
 
-    def on(self, land: Land) -> Grid:
+    def with_land(self, land: Land) -> Grid:
         """The same rules on other land of the same shape."""
         return Grid(land, self.movement, self.permitted)
 
-    def moving(self, **changes: Any) -> Grid:
-        """The same land under other rules. The keywords are those of `Movement.changed`."""
-        return Grid(self.land, self.movement.changed(**changes), self.permitted)
+    def with_movement(self, **changes: Any) -> Grid:
+        """The same land under other rules. The keywords are those of `Movement.with_changes`."""
+        return Grid(self.land, self.movement.with_changes(**changes), self.permitted)
 
     def with_values(self, values: np.ndarray) -> Grid:
         """The same steps over other values. The two grids share their masks."""
         return self._child(self.land.with_values(values), self.permitted)
 
-    def up_to(self, ceiling: float) -> Grid:
+    def with_ceiling(self, ceiling: float) -> Grid:
         """The same grid with paths kept to cells whose value is no higher than `ceiling`."""
-        return self.kept_to(self.values <= self.values.dtype.type(ceiling))
+        return self.with_permitted(self.values <= self.values.dtype.type(ceiling))
 
-    def kept_to(self, permitted: np.ndarray) -> Grid:
+    def with_permitted(self, permitted: np.ndarray) -> Grid:
         """The same grid with paths also kept to a boolean raster, which it keeps and may change."""
         if self.permitted is not None:
             permitted &= self.permitted
         return self._child(self.land, permitted)
 
-    def opened_on(self, is_opened: np.ndarray) -> Grid:
+    def with_open_cells(self, is_opened: np.ndarray) -> Grid:
         """The same grid, but passable on a boolean raster, with no limit on the steps within it."""
-        opened = self.on(replace(self.land, passable=self.passable | is_opened))
+        opened = self.with_land(replace(self.land, passable=self.passable | is_opened))
         if not self.movement.is_plain:
             opened._masks = self.step_masks() | open_steps(is_opened, self.footprints)
         return opened
 
-    def cropped(self, rows: slice, columns: slice) -> Grid:
+    def crop(self, rows: slice, columns: slice) -> Grid:
         """A window with its own flat cells, for searching. Measure its paths on the whole grid."""
         permitted = None if self.permitted is None else self.permitted[rows, columns].copy()
-        return Grid(self.land.cropped(rows, columns), self.movement, permitted)
+        return Grid(self.land.crop(rows, columns), self.movement, permitted)
 
     def _child(self, land: Land, permitted: np.ndarray | None) -> Grid:
         """A grid that reuses these masks. Its land must differ in nothing but the values."""
@@ -190,7 +192,7 @@ class Grid:
     def _open_steps(self, progress: Progress) -> np.ndarray:
         """The masks of the steps that the land and the limits allow, whatever is `permitted`."""
         land = self.land
-        rules = self.movement.of_steps
+        rules = self.movement.step_rules
         masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
 
         # Fine heights are slow to read, so cut and fill on them comes last, on the steps left.
@@ -199,7 +201,7 @@ class Grid:
             limits_on_fine_ground = [
                 limit for limit in rules.limits if isinstance(limit, MaxCutFill)
             ]
-            rules = rules.changed(max_cut_fill=None)
+            rules = rules.with_changes(max_cut_fill=None)
         if rules.limits:
             close_forbidden_steps(masks, land, rules, self.lengths.true, progress.silent())
         for limit in limits_on_fine_ground:

@@ -27,7 +27,8 @@ class Movement:
     Attributes:
         neighbours: How many of `STEPS` may be taken from a cell. One of `NEIGHBOURHOODS`.
         squeeze: Whether a diagonal step may pass between two impassable cells.
-        limits: The limits that are set, such as a grade or a width. `changed` sets them by keyword.
+        limits: The limits that are set, such as a grade or a width. `with_changes` sets them by
+            keyword.
         slope_cost: What the grade of a step does to its cost. The default, 0, does nothing.
         straighten: Whether to straighten the path even if no limit on bends calls for it.
         max_bends: The most bends that the finished line may have.
@@ -58,7 +59,7 @@ class Movement:
         if self.hairpin is not None:
             check_amount("hairpin", "price of a hairpin", self.hairpin)
 
-    def changed(self, **changes: Any) -> Movement:
+    def with_changes(self, **changes: Any) -> Movement:
         """A copy with other values of some fields, or other amounts of some limits.
 
         A limit is named by its `KEYWORD`, as in `changed(neighbours=16, max_grade=10)`. None lifts
@@ -76,22 +77,22 @@ class Movement:
                 limits.append(limit)
         return replace(self, limits=tuple(limits), **changes)
 
-    def asked(self, **options: Any) -> Movement:
-        """Applies a user's options as `changed` does, and checks that they go together.
+    def with_user_options(self, **options: Any) -> Movement:
+        """Applies a user's options as `with_changes` does, and checks that they go together.
 
         The limit on cut and fill has a default, and so is dropped unless there is a grade limit.
 
         Raises:
             PathError: If an option lacks another that it needs, or excludes one that is given.
         """
-        rules = self.changed(**options)
+        rules = self.with_changes(**options)
         if rules.amount_of(MaxGrade) is None:
             if rules.hairpin is not None:
                 raise PathError(
                     "A price for hairpins (HAIRPIN) needs a grade limit. Set MAX_GRADE, or limit "
                     "the turns with MAX_TURN."
                 )
-            rules = rules.changed(max_cut_fill=None)
+            rules = rules.with_changes(max_cut_fill=None)
         if rules.straightens and rules.slope_cost:
             names = ["STRAIGHTEN"]
             if rules.max_bends is not None:
@@ -126,14 +127,14 @@ class Movement:
         return excess
 
     @property
-    def of_steps(self) -> Movement:
+    def step_rules(self) -> Movement:
         """The same rules, with only the limits that hold for the steps of a path on the grid."""
         return replace(self, limits=tuple(limit for limit in self.limits if not limit.STRAIGHTENS))
 
     @property
-    def unshaped(self) -> Movement:
+    def without_shaping(self) -> Movement:
         """The same rules without shaping, so that the finished line is the path on the grid."""
-        return replace(self.of_steps, straighten=False, max_bends=None, hairpin=None)
+        return replace(self.step_rules, straighten=False, max_bends=None, hairpin=None)
 
     @property
     def width(self) -> float:
@@ -146,7 +147,7 @@ class Movement:
         return self.straighten or self.restricts_bends
 
     @property
-    def shapes(self) -> bool:
+    def needs_shaping(self) -> bool:
         """Whether the finished line may differ from the best path on the grid."""
         return self.straightens or self.hairpin is not None
 
@@ -156,7 +157,7 @@ class Movement:
         return self.max_bends is not None or any(limit.STRAIGHTENS for limit in self.limits)
 
     @property
-    def relief_rule(self) -> str:
+    def rules_needing_heights(self) -> str:
         """The rules that need heights, in words for a message. It is empty if there are none."""
         limit_names = [str(limit) for limit in self.limits if limit.NEEDS_RELIEF]
         # Only the first is named, since the limit on cut and fill comes unasked with a grade limit.
@@ -173,4 +174,4 @@ class Movement:
     @property
     def is_plain(self) -> bool:
         """Whether steps are two-celled, and no limit closes any between passable cells."""
-        return self.is_two_celled and not self.of_steps.limits
+        return self.is_two_celled and not self.step_rules.limits

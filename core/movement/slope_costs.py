@@ -29,7 +29,7 @@ class Slope(NamedTuple):
     heights: np.ndarray  # of each flat cell, in metres
     # The grade that a rise of one metre gives, by row and step as in `StepLengths`. It is negative
     # for a search in reverse.
-    per_rise: np.ndarray
+    grade_per_rise: np.ndarray
     metres_per_unit: float  # of the land's lengths
 
 

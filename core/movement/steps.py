@@ -62,7 +62,7 @@ def offsets_by_mask(columns: int, neighbours: int) -> np.ndarray:
     return is_held * flat_offsets(columns, neighbours)[:, None]
 
 
-def offsets_in(masks: np.ndarray, table: np.ndarray) -> np.ndarray:
+def offsets_of_masks(masks: np.ndarray, table: np.ndarray) -> np.ndarray:
     """The (steps, masks) flat offsets of some masks, from the table of `offsets_by_mask`.
 
     A step that a mask does not hold has an offset of 0, and so stays on the spot.
@@ -83,14 +83,14 @@ def steps_in_mask(neighbours: int) -> Any:
     return _steps_in_each_byte() if neighbours <= 8 else _StepsByMask()
 
 
-def packed(is_held: np.ndarray) -> np.ndarray:
+def pack_masks(is_held: np.ndarray) -> np.ndarray:
     """Packs (steps, cells) booleans into a mask for each cell."""
     step_count = len(is_held)
     bits = (1 << np.arange(step_count, dtype=np.int64)).astype(mask_type(step_count))
     return np.bitwise_or.reduce(is_held.view(np.uint8) * bits[:, None])
 
 
-def add_opposites(
+def add_reversed_steps(
     masks: np.ndarray, reversed_masks: np.ndarray, cells: np.ndarray, offsets: np.ndarray
 ) -> None:
     """For every step from some cells, sets the step back in the cell that it leads to.
@@ -107,10 +107,10 @@ def add_opposites(
         reversed_masks[tails + offset] |= 1 << (step ^ 1)
 
 
-def opposites(masks: np.ndarray, offsets: np.ndarray, progress: Progress) -> np.ndarray:
+def reverse_steps(masks: np.ndarray, offsets: np.ndarray, progress: Progress) -> np.ndarray:
     """The masks of all flat cells with every step reversed, so that it leads from head to tail.
 
-    It does what `add_opposites` would for every cell, but shifts the whole raster at once.
+    It does what `add_reversed_steps` would for every cell, but shifts the whole raster at once.
     """
     reversed_masks = np.zeros_like(masks)
     for first_step in range(0, len(offsets), 8):

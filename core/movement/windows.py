@@ -30,8 +30,8 @@ _LEAST_CELL_LENGTH = 1e-9
 class Window:
     """A rectangle of a grid, as a grid of its own.
 
-    It has its own positions and flat cells. `inward` and `outward` convert flat cells, and `corner`
-    is what a position in the window lacks of one in the whole grid.
+    It has its own positions and flat cells. `to_window_cells` and `to_whole_cells` convert flat
+    cells, and `corner` is what a position in the window lacks of one in the whole grid.
 
     Attributes:
         grid: The window's own grid.
@@ -45,25 +45,25 @@ class Window:
         self.bounds = (rows, columns)
         self.corner = (rows.start, columns.start)
         self.is_whole = whole.values[rows, columns].shape == whole.shape
-        self.grid = whole if self.is_whole else whole.cropped(rows, columns)
+        self.grid = whole if self.is_whole else whole.crop(rows, columns)
 
-    def inward(self, cells: np.ndarray) -> np.ndarray:
+    def to_window_cells(self, cells: np.ndarray) -> np.ndarray:
         """Flat cells of the whole grid as those of the window, without any that lie beyond it."""
         positions = self._whole.rows_and_columns(cells) - self.corner
         is_inside = ((positions >= 0) & (positions < self.grid.shape)).all(axis=1)
         return positions[is_inside] @ (self.grid.columns, 1)
 
-    def outward(self, cells: np.ndarray) -> np.ndarray:
+    def to_whole_cells(self, cells: np.ndarray) -> np.ndarray:
         """Flat cells of the window as those of the whole grid."""
         return (self.grid.rows_and_columns(cells) + self.corner) @ (self._whole.columns, 1)
 
-    def asking(self, function: Callable | None) -> Callable | None:
+    def adapt_to_window(self, function: Callable | None) -> Callable | None:
         """Adapts a function whose first argument is the whole grid's cells to the window's."""
         if function is None or self.is_whole:
             return function
-        return lambda cells, *arguments: function(self.outward(cells), *arguments)
+        return lambda cells, *arguments: function(self.to_whole_cells(cells), *arguments)
 
-    def cut_to(self, is_needed: np.ndarray) -> tuple[Window, Bounds]:
+    def shrink_to(self, is_needed: np.ndarray) -> tuple[Window, Bounds]:
         """Shrinks the window to some of its cells, with room for every step between them.
 
         Args:
@@ -96,11 +96,11 @@ class Window:
         ranks = self.grid.land.ranks(classes, progress, spare=1)
         ranks += 1
         ranks[self._is_ideal_rim] = 0
-        return self.grid.opened_on(self._is_ideal_rim).with_values(ranks)
+        return self.grid.with_open_cells(self._is_ideal_rim).with_values(ranks)
 
     def ideal_goal(self, cells: np.ndarray) -> np.ndarray:
         """A goal's flat cells in the window. If some lie beyond it, the ideal rim counts too."""
-        inside = self.inward(cells)
+        inside = self.to_window_cells(cells)
         if len(inside) == len(cells):
             return inside
         return np.union1d(inside, np.flatnonzero(self._is_ideal_rim))
@@ -127,7 +127,7 @@ class Window:
         return is_border
 
 
-def windows_around(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> Iterator[Window]:
+def growing_windows(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> Iterator[Window]:
     """Ever larger windows round the sources and the goal's near end, while they are worth trying.
 
     Both are flat cells of the grid. There may be no such window.
@@ -137,12 +137,12 @@ def windows_around(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> Iterato
 
 
 def are_near(grid: Grid, sources: np.ndarray, goal: np.ndarray) -> bool:
-    """Whether `windows_around` has any window to offer."""
+    """Whether `growing_windows` has any window to offer."""
     return next(_growing_bounds(grid, sources, [goal], scale=1), None) is not None
 
 
 def wide_windows(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterator[Window]:
-    """Like `windows_around`, but roomier, and ending with the whole grid.
+    """Like `growing_windows`, but roomier, and ending with the whole grid.
 
     They suit one search that stops at its goals, and so pays little for room that it does not use.
     """
@@ -151,7 +151,9 @@ def wide_windows(grid: Grid, sources: np.ndarray, *goals: np.ndarray) -> Iterato
     yield _whole_window(grid)
 
 
-def window_for(grid: Grid, terminals: tuple[np.ndarray, np.ndarray], longest: float) -> Window:
+def window_for_length(
+    grid: Grid, terminals: tuple[np.ndarray, np.ndarray], longest: float
+) -> Window:
     """A window that holds every route between two terminals that is no longer than `longest`.
 
     Such routes lie in an ellipse, whose foci are the middles of the terminals' flat cells. It is

@@ -12,7 +12,7 @@ from ..movement.grid import Grid
 from ..movement.steps import offsets_by_mask
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.minisum import shortest_among
+from ..search.minisum import shortest_paths
 from ..search.routes import Routes
 from ..tuning import TUNING
 from .arcs import batch_between, join_batches
@@ -56,7 +56,7 @@ def remove_causeways(
         them; and for each cell, the mask of its step back along a causeway, or 0.
     """
     routes = Routes.all(grid, sources, [targets], progress)
-    path = np.asarray(shortest_among(routes, engine, progress)[0])
+    path = np.asarray(shortest_paths(routes, engine, progress)[0])
     forward, back = _masks_along(path, grid, routes.back)
 
     # For every cell, the earliest position on the path from which it can be reached without any
@@ -65,7 +65,7 @@ def remove_causeways(
     origins = np.append(path, sources)
     origin_positions = np.append(positions, np.zeros_like(sources))
     other_steps = routes.back & ~forward
-    earliest = routes.lowest_along(other_steps, origins, origin_positions, engine, progress)
+    earliest = routes.carry_lowest_labels(other_steps, origins, origin_positions, engine, progress)
     del other_steps
 
     # The step into a cell is forced if nothing before it gets there, or to a target, another way.
@@ -88,7 +88,7 @@ def remove_causeways(
 
     is_removed = np.zeros(grid.shape, bool)
     is_removed.flat[path[is_inside]] = True
-    remaining = Grid(grid.land.without(is_removed), grid.movement)
+    remaining = Grid(grid.land.with_impassable(is_removed), grid.movement)
     return RegionTree(remaining, progress), join_batches(blocks), back
 
 

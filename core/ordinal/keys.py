@@ -11,7 +11,7 @@ from ..progress import Progress
 _LARGEST_EXACT = 2**53
 
 
-def opposite_order(values: np.ndarray) -> np.ndarray:
+def reverse_order(values: np.ndarray) -> np.ndarray:
     """Values of the same type in the reverse order. Applied twice, it gives the values back.
 
     Integers are complemented, since negating them could overflow.
@@ -19,9 +19,9 @@ def opposite_order(values: np.ndarray) -> np.ndarray:
     return -values if values.dtype.kind == "f" else ~values
 
 
-def worst_highest(grid: Grid, suitability: bool) -> Grid:
+def minimax_grid(grid: Grid, suitability: bool) -> Grid:
     """A grid on which minimax does the job: maximin is minimax with the order reversed."""
-    return grid.with_values(opposite_order(grid.values)) if suitability else grid
+    return grid.with_values(reverse_order(grid.values)) if suitability else grid
 
 
 def exact_keys(grid: Grid, progress: Progress) -> tuple[Grid, np.ndarray | None]:

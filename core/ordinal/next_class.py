@@ -15,8 +15,8 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import distinct
-from ..graphs import Spreader
+from ..arrays import sorted_unique
+from ..graphs import ArcRelaxer
 from ..progress import Progress
 from .arcs import END, HEAD, START, TAIL, Arc, count_blocks
 from .batch_graph import GraphBuilder
@@ -95,8 +95,8 @@ def next_classes(
     weights = np.concatenate([arc_heights, sills, sills])
     worst = np.full(graph.size, inf)
     worst[graph.starts] = -inf
-    spreader = Spreader(graph.size, graph.tails, graph.heads, weights, progress, np.maximum)
-    spreader.spread(worst, graph.starts)
+    spreader = ArcRelaxer(graph.size, graph.tails, graph.heads, weights, progress, np.maximum)
+    spreader.relax(worst, graph.starts)
     return worst.take(graph.ends)
 
 
@@ -105,7 +105,7 @@ def _nodes_with_lower_sills(leaves: np.ndarray, level: float, tree: RegionTree) 
     layers = [leaves[:0]]
     nodes = leaves
     while len(nodes):
-        nodes = distinct(nodes)
+        nodes = sorted_unique(nodes)
         is_low = tree.sill.take(nodes).astype(np.float64) < level
         children = nodes[is_low & (tree.parent.take(nodes) != nodes)]
         layers.append(children)

@@ -14,9 +14,9 @@ import numpy as np
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.flooding import FloodingSolver, few_classes, flooded_paths
-from ..search.routes import Routes, listed
-from ..search.search import unreached
+from ..search.flooding import FloodingSolver, classes_if_few, paths_by_flooding
+from ..search.routes import Routes, cell_list_if_sparse
+from ..search.search import infinite_distances
 from ..tuning import TUNING
 from .arcs import batch_between
 from .batch_graph import GraphBuilder
@@ -71,20 +71,26 @@ class OrdinalSolver:
         if ceiling == inf:
             return None
         if self._is_speckled():
-            usable = self._tree.grid.up_to(ceiling)
-            classes = few_classes(usable, TUNING.speckled_classes, progress.silent())
+            usable = self._tree.grid.with_ceiling(ceiling)
+            classes = classes_if_few(usable, TUNING.speckled_classes, progress.silent())
             if classes is not None:
-                return flooded_paths(usable, classes, sources, [targets], self._engine, progress)[0]
+                return paths_by_flooding(
+                    usable, classes, sources, [targets], self._engine, progress
+                )[0]
 
         back = self._best_steps(sources, targets, ceiling, -inf, progress.part(0, _SEARCH_SHARE))
         progress.report(_SEARCH_SHARE)
         is_on_route = back != 0
         is_on_route[sources] = True
-        routes = Routes(self._grid, sources, [targets], back, listed(is_on_route, progress))
+        routes = Routes(
+            self._grid, sources, [targets], back, cell_list_if_sparse(is_on_route, progress)
+        )
         del is_on_route
         # These routes are equally long, so the search only drops the steps that no source leads to.
-        routes = routes.shortest(self._engine, unreached(len(back), progress), progress.silent())
-        return routes.straightest(routes.goals[0], progress)
+        routes = routes.keep_shortest(
+            self._engine, infinite_distances(len(back), progress), progress.silent()
+        )
+        return routes.straightest_path_to(routes.goals[0], progress)
 
     def steps_above(
         self, floor: float, sources: np.ndarray, targets: np.ndarray, progress: Progress
@@ -102,7 +108,7 @@ class OrdinalSolver:
             floor_key = int((self._value_by_key <= floor).sum()) - 1
         ceiling = self._ceiling_key(sources, targets, progress)
         back = self._best_steps(sources, targets, ceiling, floor_key, progress)
-        return back | self._grid.up_to(floor).step_masks(progress.silent())
+        return back | self._grid.with_ceiling(floor).step_masks(progress.silent())
 
     def _best_steps(
         self,
@@ -118,7 +124,11 @@ class OrdinalSolver:
         causeway_steps = None
         if is_maze(self._tree, ceiling):
             remaining_tree, batch, causeway_steps = remove_causeways(
-                self._tree.grid.up_to(ceiling), sources, targets, self._engine, progress.silent()
+                self._tree.grid.with_ceiling(ceiling),
+                sources,
+                targets,
+                self._engine,
+                progress.silent(),
             )
             graphs = GraphBuilder(remaining_tree)
         refinement = Refinement(graphs, self._engine, floor, progress)

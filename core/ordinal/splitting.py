@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..graphs import Spreader
+from ..graphs import ArcRelaxer
 from ..progress import Progress
 from .arcs import BLOCK, END, HEAD, START, TAIL, Arc, SettledSteps, has_no_port
 from .batch_graph import BestRoutes
@@ -137,5 +137,5 @@ def _depths(size: int, tails: np.ndarray, heads: np.ndarray, progress: Progress)
     never_entered = tails[depth.take(tails) == 0]
     negative_depth = np.zeros(size, np.int32)
     weights = np.full(len(tails), -1, np.int32)
-    Spreader(size, tails, heads, weights, progress).spread(negative_depth, never_entered)
+    ArcRelaxer(size, tails, heads, weights, progress).relax(negative_depth, never_entered)
     return -negative_depth

@@ -18,9 +18,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import lower_at
-from ..graphs import components, reached
-from ..movement.steps import add_opposites, steps_in_mask
+from ..arrays import minimum_at
+from ..graphs import connected_components, reachable_vertices
+from ..movement.steps import add_reversed_steps, steps_in_mask
 from ..progress import Progress
 from ..search.engines import Engine
 from ..search.engines.mesh import Mesh
@@ -77,7 +77,7 @@ class Walls:
             return batch
         graph = self._graphs.build(self._graphs.name_places(batch), count_blocks(batch))
         # A wall is known by one of its vertices. Any other vertex is a wall by itself.
-        wall_of = components(
+        wall_of = connected_components(
             graph.size, graph.tails[is_inner], graph.heads[is_inner], self._progress
         )
         head_walls = wall_of.take(graph.heads)
@@ -134,7 +134,7 @@ class Walls:
 
         graph = best.graph
         is_real = has_real_tail & has_real_head
-        is_reached = reached(
+        is_reached = reachable_vertices(
             graph.size, graph.starts, graph.tails[is_real], graph.heads[is_real], self._progress
         )
         return bool(is_reached[graph.ends[0]])
@@ -221,7 +221,7 @@ class Walls:
             is_merged |= holds_loose_wall | (arc_counts >= TUNING.loose_wall_arcs)
             # One name for a wall that a route can leave and enter again would make a loop.
             first_exit = np.full(graph.size, len(is_inner), np.intp)
-            lower_at(first_exit, exit_walls, exits)
+            minimum_at(first_exit, exit_walls, exits)
             may_reenter = (entries > first_exit.take(entry_walls)) & ~is_from_start
             is_merged[entry_walls[may_reenter & is_inexact.take(entry_walls)]] = False
         return is_merged, is_merged & (is_inexact | holds_loose_wall)
@@ -239,7 +239,7 @@ class Walls:
         before_exits = self._follow_steps(back, exit_cells, engine)
         onward = np.zeros_like(back)
         for chunk in self._progress.chunks(len(before_exits)):
-            add_opposites(back, onward, before_exits[chunk], self._tree.grid.offsets)
+            add_reversed_steps(back, onward, before_exits[chunk], self._tree.grid.offsets)
 
         is_marked = np.zeros(len(back), bool)
         is_marked[before_exits] = True

@@ -20,18 +20,18 @@ from ..errors import NoLineError
 from ..measures.budget import Budget
 from ..measures.overlap import EarlierLines, overlap
 from ..measures.path import Path
-from ..movement.windows import window_for
+from ..movement.windows import window_for_length
 from ..progress import Progress
 from ..routing.line_weights import LineWeights, usual_weight
 from ..routing.pricing import PricedPath, PricedSearch
 from ..routing.router import Router
 from ..routing.shaping.finishing import finish_line
-from ..search.minisum import shortest_among
+from ..search.minisum import shortest_paths
 from ..search.routes import Routes
 from .links import Connection
 from .progress_shares import parts_then_silence
 
-MOST_OPTIONS = 20
+MAX_OPTIONS = 20
 # A new line that beats an earlier one may push that out. So many more are looked for to make up.
 _SPARE_LINES = 2
 # For one option, lines are fitted to at most so many paths.
@@ -61,7 +61,7 @@ class AlternativesResult(NamedTuple):
     obstacle: str = ""
 
 
-def alternatives(
+def find_alternatives(
     router: Router,
     pair: Connection,
     count: int,
@@ -88,7 +88,7 @@ def alternatives(
     for _ in range(count - 1 + _SPARE_LINES):
         part = next(parts)
         option_lines = [option.path for option in options]
-        earlier = EarlierLines.of(option_lines, separation, max_overlap, quiet)
+        earlier = EarlierLines.from_paths(option_lines, separation, max_overlap, quiet)
         try:
             line = finder.next_line(earlier, lines, part)
         except NoLineError as error:
@@ -104,7 +104,7 @@ def alternatives(
     return AlternativesResult(most_options)
 
 
-def direct_line(
+def find_direct_line(
     router: Router,
     pair: Connection,
     options: Sequence[Alternative],
@@ -118,7 +118,7 @@ def direct_line(
         pair: The terminals, with the router's best path between them.
         options: The pair's alternatives, against which the overlap is measured.
         percent: How much longer than the shortest route on the grid the line may be.
-        separation: As in `alternatives`.
+        separation: As in `find_alternatives`.
 
     Returns:
         None if one of the options is that short already.
@@ -142,7 +142,7 @@ def _shortest_length(router: Router, pair: Connection, progress: Progress) -> fl
     """The length of the shortest route on the grid. A path with a budget knows it already."""
     if pair.path.budget:
         return pair.path.budget.shortest
-    cells = router.shortest(pair.start.cells, pair.end.cells, progress)
+    cells = router.shortest_path(pair.start.cells, pair.end.cells, progress)
     return router.grid.length_of(cast(np.ndarray, cells))
 
 
@@ -173,26 +173,28 @@ class _LineFinder:
         self._budget = best_path.budget._replace(proof=None) if best_path.budget else None
         longest = self._budget.longest if self._budget else np.inf
 
-        window = window_for(router.objective.ranked, (pair.start.cells, pair.end.cells), longest)
+        window = window_for_length(
+            router.objective.ranked, (pair.start.cells, pair.end.cells), longest
+        )
         self._window = window
-        self._weights = LineWeights.near(router.objective, best_path, window, quiet)
+        self._weights = LineWeights.for_path(router.objective, best_path, window, quiet)
         grid = self._weights.grid_in(window, quiet)
-        sources = window.inward(pair.start.cells)
-        goal = window.inward(pair.end.cells)
+        sources = window.to_window_cells(pair.start.cells)
+        goal = window.to_window_cells(pair.end.cells)
         # A strip can begin and end only where it has room.
-        sources = sources[grid.room().take(sources)]
-        goal = goal[grid.room().take(goal)]
+        sources = sources[grid.has_room().take(sources)]
+        goal = goal[grid.has_room().take(goal)]
         routes = Routes.all(grid, sources, [goal], quiet)
 
-        best_cells = window.inward(best_path.flat_cells)
+        best_cells = window.to_window_cells(best_path.flat_cells)
         known_paths = [best_cells]
         if self._budget:
-            routes = routes.no_longer_than(longest, router.engine, progress)
-            shortest = cast(np.ndarray, shortest_among(routes, router.engine, quiet)[0])
+            routes = routes.keep_within_length(longest, router.engine, progress)
+            shortest = cast(np.ndarray, shortest_paths(routes, router.engine, quiet)[0])
             known_paths = [shortest, best_cells]
         self._usual_weight = usual_weight(grid, best_cells)
         self._search = PricedSearch(
-            routes.by_centre_line(quiet), longest, known_paths, router.engine
+            routes.as_centre_lines(quiet), longest, known_paths, router.engine
         )
 
     def badness(self, line: Path) -> tuple:
@@ -200,9 +202,9 @@ class _LineFinder:
 
         Paths on the grid are compared as their model does, and shaped lines by their weights.
         """
-        if self._router.grid.movement.shapes:
-            return (self._weights.of(line),)
-        return self._router.objective.badness(line.flat_cells)
+        if self._router.grid.movement.needs_shaping:
+            return (self._weights.weigh(line),)
+        return self._router.objective.sort_key(line.flat_cells)
 
     def next_line(
         self, earlier: EarlierLines, known_lines: Sequence[Path], progress: Progress
@@ -212,7 +214,7 @@ class _LineFinder:
         Raises:
             NoLineError: There were such paths on the grid, but none gave a line.
         """
-        if self._router.grid.movement.shapes:
+        if self._router.grid.movement.needs_shaping:
             paths = self._new_paths(earlier, known_lines, progress.part(0, 0.5))
             return self._best_fitted_line(paths, earlier, known_lines, progress.part(0.5, 1))
         paths = self._new_paths(earlier, known_lines, progress)
@@ -228,8 +230,10 @@ class _LineFinder:
         """
         known_cells = {(line.on_grid or line).flat_cells.tobytes() for line in known_lines}
         paths_by_cells = {}
-        for path in self._search.paths(earlier.within(self._window), _CLOSE_ENOUGH, progress):
-            cells = self._window.outward(path.cells)
+        for path in self._search.find_paths(
+            earlier.in_window(self._window), _CLOSE_ENOUGH, progress
+        ):
+            cells = self._window.to_whole_cells(path.cells)
             if cells.tobytes() not in known_cells:
                 paths_by_cells[cells.tobytes()] = path._replace(cells=cells)
         return list(paths_by_cells.values())
@@ -245,7 +249,7 @@ class _LineFinder:
         best_line = None
         failure = None
         for attempt, path in enumerate(self._most_promising(paths)):
-            if best_line and self._weights.of(best_line) < _MUCH_HEAVIER * path.weight:
+            if best_line and self._weights.weigh(best_line) < _MUCH_HEAVIER * path.weight:
                 break
             # Each attempt may be the last, and takes half of what is left of the bar.
             part = progress.part(1 - 0.5**attempt, 1 - 0.5 ** (attempt + 1))
@@ -290,7 +294,7 @@ class _LineFinder:
         return path.weight + float((factors**2 * prices * excess).sum())
 
     def _line_on_grid(self, path: PricedPath) -> Path:
-        return self._router.objective.line(path.cells, budget=self._budget)
+        return self._router.objective.make_line(path.cells, budget=self._budget)
 
     def _fit_line(self, path: PricedPath, earlier: EarlierLines, progress: Progress) -> Path:
         """Shape a path at the prices at which it was found. Raises NoLineError."""

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import lower_at
+from ..arrays import minimum_at
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.steering import CAUTION, Admits
+from ..search.steering import LOWER_BOUND_MARGIN, CellFilter
 from .surfaces import accumulated_cost, allocation
 from .terminals import Terminal, all_cells
 
@@ -81,7 +81,7 @@ class Catchments:
             hub.partners.append(goal)
         return list(hubs.values())
 
-    def fence(self, goals: Sequence[Terminal], slack: float = 1.0) -> Admits:
+    def fence(self, goals: Sequence[Terminal], slack: float = 1.0) -> CellFilter:
         """A filter that keeps one search to the cells from which some goal is still in reach.
 
         A step must cost the same in both directions. The rest of the way from a cell to a goal is
@@ -98,7 +98,9 @@ class Catchments:
             keep. It learns from each call, and so must not serve a second search.
         """
         goal_indices = [self._index_of[goal] for goal in goals]
-        borders_by_goal = {goal: self._bottleneck_borders(goal) * CAUTION for goal in goal_indices}
+        borders_by_goal = {
+            goal: self._bottleneck_borders(goal) * LOWER_BOUND_MARGIN for goal in goal_indices
+        }
         # For each terminal, the sum of the cheapest route to it so far, times the slack.
         sum_limits = np.full(len(self._borders), np.inf)
 
@@ -106,7 +108,7 @@ class Catchments:
             owners = self._owners.take(cells)
             home_sums = self._home_sums.take(cells)
             # To reach a cell is to find a route to its owner: the way on costs its home sum.
-            lower_at(sum_limits, owners, (sums + home_sums) * (slack / CAUTION))
+            minimum_at(sum_limits, owners, (sums + home_sums) * (slack / LOWER_BOUND_MARGIN))
             is_admitted = np.zeros(len(cells), bool)
             for goal, borders in borders_by_goal.items():
                 least_ahead = np.maximum(borders.take(owners) - home_sums, home_sums)

@@ -22,7 +22,7 @@ from ..progress import Progress
 from ..rounding import ROUNDING
 from ..routing.detours import BudgetedSearch, routes_within
 from ..routing.router import Router
-from ..search.steering import Admits, within
+from ..search.steering import CellFilter, admit_within
 from .catchments import Catchments, Hub
 from .links import Connection
 from .surfaces import BottleneckSurfaces, accumulated_cost, bottleneck_surface
@@ -48,7 +48,7 @@ _PairCorridor = tuple[Connection, tuple[slice, slice], Corridor]
 _WHOLE_GRID = (slice(None), slice(None))
 
 
-def corridor(
+def corridor_between(
     router: Router, terminals: TerminalCells, tolerance: float | None, progress: Progress
 ) -> Corridor:
     """The corridor between one start and one end.
@@ -74,14 +74,14 @@ def corridor(
     return _sum_corridor(router, costs, from_start, end, tolerance, progress.part(0.5, 1))
 
 
-def corridors(
+def merge_corridors(
     router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
 ) -> Corridor:
     """The corridors of many pairs in one raster, in which each cell has its best score.
 
     Sums count from each pair's own best, so that near and far pairs compare, and every best route
-    scores 0. The tolerance is as in `corridor`, and applies to each pair. The result's `best` is
-    that of the first pair.
+    scores 0. The tolerance is as in `corridor_between`, and applies to each pair. The result's
+    `best` is that of the first pair.
     """
     grid = router.grid
     model = router.model
@@ -127,7 +127,7 @@ def _sum_corridor(
     if best == np.inf:
         raise UnreachableError
     limit = _highest_tolerated_sum(best, tolerance)
-    admits = None if tolerance is None else within(limit, from_start)
+    admits = None if tolerance is None else admit_within(limit, from_start)
     scores = accumulated_cost(
         costs, end, router.engine, progress, admits=admits, farthest=limit
     ).data
@@ -152,7 +152,7 @@ def _sum_corridors(
         window, from_hub = _sums_from_hub(router, hub, admits, limit, progress.silent())
 
         for pair, (partner, part) in zip(hub_pairs, hub_progress.each(hub.partners)):
-            end = window.inward(partner.cells)
+            end = window.to_window_cells(partner.cells)
             pair_corridor = _sum_corridor(router, window.grid, from_hub, end, tolerance, part)
             _subtract_best(pair_corridor)
             yield pair, window.bounds, pair_corridor
@@ -161,7 +161,7 @@ def _sum_corridors(
 
 
 def _sums_from_hub(
-    router: Router, hub: Hub, admits: Admits | None, limit: float, progress: Progress
+    router: Router, hub: Hub, admits: CellFilter | None, limit: float, progress: Progress
 ) -> tuple[Window, np.ndarray]:
     """Search from a hub up to a sum, in ever wider windows until the search keeps off the rim.
 
@@ -173,16 +173,16 @@ def _sums_from_hub(
     for wide_window in wide_windows(router.objective.costs, hub.terminal.cells, *goals):
         sums = accumulated_cost(
             wide_window.grid,
-            wide_window.inward(hub.terminal.cells),
+            wide_window.to_window_cells(hub.terminal.cells),
             router.engine,
             progress,
-            admits=wide_window.asking(admits),
+            admits=wide_window.adapt_to_window(admits),
             farthest=limit,
         ).data
         has_reached_rim = (sums.take(wide_window.rim) < np.inf).any()
         if not has_reached_rim:
             break
-    window, bounds = wide_window.cut_to(sums < np.inf)
+    window, bounds = wide_window.shrink_to(sums < np.inf)
     return window, np.ascontiguousarray(sums[bounds])
 
 
@@ -206,9 +206,9 @@ def _sum_corridor_within_budget(
     engine = router.engine
     longest = best_path.budget.longest
     window, routes = routes_within(costs, terminals, longest, engine, progress.silent())
-    from_start = routes.sums_everywhere(engine, progress.part(0.6, 0.8))
+    from_start = routes.accumulated_costs(engine, progress.part(0.6, 0.8))
     routes_back = replace(routes, sources=routes.goals[0])
-    from_end = routes_back.sums_everywhere(engine, progress.part(0.8, 1))
+    from_end = routes_back.accumulated_costs(engine, progress.part(0.8, 1))
 
     best = _minimised_sum(best_path)
     scores = np.full(costs.shape, np.inf)
@@ -299,7 +299,9 @@ class _OrdinalTrimmer:
         scores.mask |= is_worse(scores.data, limit)
         if search:
             # The cells of the routes that fit the budget on land no worse than the limit.
-            cells = search.within_reach(search.rank_of(limit), self._quiet).cells(self._quiet)
+            cells = search.routes_within_budget(search.rank_of(limit), self._quiet).cells(
+                self._quiet
+            )
             is_in_reach = np.zeros(scores.shape, bool)
             is_in_reach[search.window.bounds].flat[cells] = True
             scores.mask |= ~is_in_reach
@@ -316,7 +318,7 @@ class _OrdinalTrimmer:
     def _search_within_budget(self, terminals: TerminalCells, max_detour: float) -> BudgetedSearch:
         """A search that has found the best worst value within a percent of detour."""
         router = self._router
-        shortest = cast(np.ndarray, router.shortest(*terminals, self._quiet))
+        shortest = cast(np.ndarray, router.shortest_path(*terminals, self._quiet))
         budget = Budget(router.grid.length_of(shortest), max_detour)
         return BudgetedSearch(
             router.objective, terminals, shortest, budget, router.engine, self._quiet

@@ -37,11 +37,11 @@ class DistanceCutOff:
         self._centre_rows = self._centres[:, 0].copy()
         self._largest_radius = np.fmax.reduce(self._radii, initial=0)
         # Halved, because rows are closer together near the equator and on a sheared grid.
-        self._least_row_spacing = float(land.geometry.distance((0, 0), (1, 0))) / 2
+        self._least_row_spacing = float(land.geometry.cell_sides((0.5, 0))[0]) / 2
 
     def indices_near(self, terminal: Terminal) -> list[int]:
         """The indices of the terminals near this one, ascending. An unusable one is near none."""
-        if not terminal.usable:
+        if not terminal.is_usable:
             return []
         row, column, radius = self._bounding_circle(terminal)
         farthest_centre = self._max_distance + radius + self._largest_radius
@@ -73,7 +73,7 @@ class DistanceCutOff:
     def _bounding_circle(self, terminal: Terminal) -> tuple[float, float, float]:
         """The row and column of one of its cells, and the distance from there to the farthest."""
         self._progress.check()
-        if not terminal.usable:
+        if not terminal.is_usable:
             return np.nan, np.nan, np.nan
         positions = self._land.rows_and_columns(terminal.cells)
         centre = positions[len(positions) // 2]

@@ -15,7 +15,7 @@ import numpy as np
 from ..measures.budget import Budget
 from ..measures.path import Path
 from ..progress import Progress
-from ..routing.detours import Fitted
+from ..routing.detours import PathWithBudget
 from ..routing.router import Router
 from ..routing.shaping.brief import BriefFor, no_brief
 from .progress_shares import parts_then_silence
@@ -54,13 +54,13 @@ def detour_front(
     """
     parts = parts_then_silence(progress, max_paths)
 
-    def search_within(percent: float) -> Fitted:
+    def search_within(percent: float) -> PathWithBudget:
         # `careful` shows that the terminals are connected, so there is always a path.
-        return cast(Fitted, router.path_within_budget(sources, goal, next(parts), percent))
+        return cast(PathWithBudget, router.path_within_budget(sources, goal, next(parts), percent))
 
     def measure_point(cells: np.ndarray, holds_to: float) -> _BudgetPoint:
         length = router.grid.length_of(cells)
-        return _BudgetPoint(cells, length, router.objective.badness(cells), holds_to)
+        return _BudgetPoint(cells, length, router.objective.sort_key(cells), holds_to)
 
     shortest_cells, no_detour = search_within(0.0)
     most_careful = measure_point((careful.on_grid or careful).flat_cells, math.inf)
@@ -87,13 +87,15 @@ def detour_front(
     def shape(point: _BudgetPoint) -> Path:
         if point is most_careful:  # which is shaped already, and needs a budget only to report it
             budget = budget_of_length(careful.length)
-            return router.objective.line(careful.flat_cells, careful.on_grid, budget, careful.ends)
+            return router.objective.make_line(
+                careful.flat_cells, careful.on_grid, budget, careful.ends
+            )
         budget = budget_of_length(point.length)
         return router.shape_line(point.cells, progress.silent(), budget, brief_for)
 
     percents = [no_detour.detour(point.length) for point in points]
     paths, levels = shape_front(router, points, percents, shape)
-    return Front(paths, levels, complete=True)
+    return Front(paths, levels, is_complete=True)
 
 
 def _untried_ratio(gap: tuple[_BudgetPoint, _BudgetPoint]) -> float:

@@ -1,7 +1,8 @@
 """Pairs of terminals, and their paths from as few searches as possible.
 
 A path is made in two stages. `search_links` finds its cells on the grid, where one search serves
-many pairs. `finish_links` then turns the cells into a line, one pair at a time. `route` does both.
+many pairs. `finish_links` then turns the cells into a line, one pair at a time. `route_links` does
+both.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ import numpy as np
 from ..errors import NoLineError
 from ..measures.path import Path
 from ..progress import Progress
-from ..routing.router import Found, Router
+from ..routing.router import PathCells, Router
 from ..routing.shaping.brief import AtEnds, Brief
 from .progress_shares import searching_and_finishing
 from .terminals import Terminal
@@ -39,7 +40,7 @@ class Link(NamedTuple):
 
     def usable_terminals(self) -> tuple[Terminal, Terminal] | None:
         """The start and the end, or None if either is missing or has no cells."""
-        if self.start and self.end and self.start.usable and self.end.usable:
+        if self.start and self.end and self.start.is_usable and self.end.is_usable:
             return self.start, self.end
         return None
 
@@ -56,12 +57,12 @@ class Connection(NamedTuple):
         return _brief_between(self.start, self.end, self.path.headings, cells)
 
 
-def succeeded(links: Sequence[Link]) -> list[Connection]:
+def connections_among(links: Sequence[Link]) -> list[Connection]:
     """The links that have a path."""
     return [Connection(start, end, path) for start, end, path, _ in links if start and end and path]
 
 
-def route(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
+def route_links(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:
     """Find the router's best path for each link, and return new links in the same order.
 
     Of a path that a link has already, only the headings at its ends are kept.
@@ -79,10 +80,10 @@ def reroute(
 ) -> list[Connection]:
     """Find the connections again under another model or numbering, on the same passable cells."""
     links = [Link(*connection) for connection in connections]
-    return succeeded(route(router, links, progress))
+    return connections_among(route_links(router, links, progress))
 
 
-def search_links(router: Router, links: Sequence[Link], progress: Progress) -> list[Found]:
+def search_links(router: Router, links: Sequence[Link], progress: Progress) -> list[PathCells]:
     """For each link, the flat cells of its best path on the grid from start to end, or None."""
     # For each terminal, the index of each of its links, and the cells at that link's far end.
     goals_by_start = defaultdict(list)
@@ -96,17 +97,17 @@ def search_links(router: Router, links: Sequence[Link], progress: Progress) -> l
     # One search serves all the partners of a terminal, so search from the side with fewer.
     is_from_ends = len(goals_by_end) < len(goals_by_start)
     goals_by_hub = goals_by_end if is_from_ends else goals_by_start
-    hub_router = router.backwards if is_from_ends else router
-    grid_paths: list[Found] = [None] * len(links)
+    hub_router = router.reverse_router if is_from_ends else router
+    grid_paths: list[PathCells] = [None] * len(links)
     for hub, part in progress.each(list(goals_by_hub)):
         indices, goals = zip(*goals_by_hub[hub])
-        for index, cells in zip(indices, hub_router.paths(hub.cells, goals, part)):
+        for index, cells in zip(indices, hub_router.best_paths(hub.cells, goals, part)):
             grid_paths[index] = reverse_cells(cells) if is_from_ends else cells
     return grid_paths
 
 
 def finish_links(
-    router: Router, links: Sequence[Link], grid_paths: Sequence[Found], progress: Progress
+    router: Router, links: Sequence[Link], grid_paths: Sequence[PathCells], progress: Progress
 ) -> list[Link]:
     """Give each link its finished line, straightened and kept to a budget where that is asked.
 
@@ -123,12 +124,12 @@ def finish_links(
     return finished_links
 
 
-def reverse_cells(cells: Found) -> Found:
+def reverse_cells(cells: PathCells) -> PathCells:
     """The cells of a path in the opposite order, if there is a path."""
     return None if cells is None else cells[::-1]
 
 
-def _finish_link(router: Router, link: Link, progress: Progress, cells: Found = None) -> Link:
+def _finish_link(router: Router, link: Link, progress: Progress, cells: PathCells = None) -> Link:
     """Give one link its line. Without `cells`, its path on the grid is searched for first."""
     terminals = link.usable_terminals()
     if terminals is None:
@@ -145,7 +146,7 @@ def _finish_link(router: Router, link: Link, progress: Progress, cells: Found = 
     if len(path.flat_cells) == 1:
         # Both terminals are in one cell, so the line just spans the gap between their features.
         gap = start.gap_to(end, int(path.flat_cells[0]))
-        path = router.objective.line(path.flat_cells, budget=path.budget, ends=gap)
+        path = router.objective.make_line(path.flat_cells, budget=path.budget, ends=gap)
     path.headings = headings
     return Link(start, end, path)
 

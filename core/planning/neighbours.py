@@ -8,19 +8,19 @@ import numpy as np
 
 from ..movement.grid import Grid
 from ..progress import Progress
-from ..routing.router import Found, Router
+from ..routing.router import PathCells, Router
 from .catchments import Catchments
 from .cut_off import DistanceCutOff
-from .links import Link, finish_links, reverse_cells, route
+from .links import Link, finish_links, reverse_cells, route_links
 from .progress_shares import searching_and_finishing
 from .terminals import CellOwners, Terminal, all_cells
 
 
-class Overlap(Link):
+class OverlappingTerminals(Link):
     """Two terminals that share a cell, and so need no path."""
 
 
-class ThroughThird(Link):
+class ThroughThirdTerminal(Link):
     """A link that is left out, because its path runs through a third terminal."""
 
 
@@ -33,11 +33,11 @@ def neighbour_links(
     """Link each two terminals whose catchments touch, unless the cut-off parts them.
 
     Returns:
-        First the links between neighbours, of which some may be `ThroughThird`. Then an `Overlap`
-        for each two terminals that share a cell. Last, a link with no end for each terminal that
-        has no neighbour at all.
+        First the links between neighbours, of which some may be `ThroughThirdTerminal`. Then an
+        `OverlappingTerminals` for each two terminals that share a cell. Last, a link with no end
+        for each terminal that has no neighbour at all.
     """
-    usable = [terminal for terminal in terminals if terminal.usable]
+    usable = [terminal for terminal in terminals if terminal.is_usable]
     owners = CellOwners(usable)
     overlapping = owners.overlapping_pairs()
 
@@ -48,7 +48,7 @@ def neighbour_links(
         catchments = Catchments(costs, usable, router.engine, progress.part(0, 0.2))
         touching = catchments.touching_pairs()
     # They can guide the searches only if they hold the links' own costs, equal in both directions.
-    if costs is not router.objective.costs or router.backwards is not router:
+    if costs is not router.objective.costs or router.reverse_router is not router:
         catchments = None
 
     pairs = [(usable[first], usable[second]) for first, second in sorted(touching - overlapping)]
@@ -57,16 +57,18 @@ def neighbour_links(
     if catchments:
         routed = _route_within_fences(router, pairs, catchments, progress.part(0.2, 1))
     else:
-        routed = route(router, [Link(*pair) for pair in pairs], progress.part(0.2, 1))
+        routed = route_links(router, [Link(*pair) for pair in pairs], progress.part(0.2, 1))
 
     links: list[Link] = []
     for link in routed:
         progress.check()
         if _crosses_third_terminal(link, owners):
-            links.append(ThroughThird(link.start, link.end))
+            links.append(ThroughThirdTerminal(link.start, link.end))
         else:
             links.append(link)
-    links += [Overlap(usable[first], usable[second]) for first, second in sorted(overlapping)]
+    links += [
+        OverlappingTerminals(usable[first], usable[second]) for first, second in sorted(overlapping)
+    ]
     with_neighbours = {usable[index] for pair in touching | overlapping for index in pair}
     links += [Link(terminal, None) for terminal in terminals if terminal not in with_neighbours]
     return links
@@ -78,7 +80,7 @@ def _costs_for_catchments(router: Router) -> Grid:
     if not router.model.minimises_sum:  # length alone, so that no renumbering changes the network
         costs = costs.with_values(np.ones(costs.shape, np.uint8))
     if costs.movement.width:
-        costs = costs.moving(width=None)
+        costs = costs.with_movement(width=None)
     return costs
 
 
@@ -88,13 +90,13 @@ def _route_within_fences(
     catchments: Catchments,
     progress: Progress,
 ) -> list[Link]:
-    """Do the work of `route`, but spare each search the land that the catchments rule out."""
+    """Do the work of `route_links`, but spare each search the land that the catchments rule out."""
     searching, finishing = searching_and_finishing(router, progress)
     links = [Link(start, end) for start, end in pairs]
-    grid_paths: list[Found] = [None] * len(links)
+    grid_paths: list[PathCells] = [None] * len(links)
     for hub, part in searching.each(catchments.choose_hubs(pairs)):
         goals = [partner.cells for partner in hub.partners]
-        paths = router.paths(hub.terminal.cells, goals, part, catchments.fence(hub.partners))
+        paths = router.best_paths(hub.terminal.cells, goals, part, catchments.fence(hub.partners))
         for index, cells in zip(hub.pair_indices, paths):
             is_forwards = hub.terminal is links[index].start
             grid_paths[index] = cells if is_forwards else reverse_cells(cells)

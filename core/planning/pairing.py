@@ -1,4 +1,4 @@
-"""Decides which terminals to connect, and connects them. `connect` is the way in."""
+"""Decides which terminals to connect, and connects them. `connect_terminals` is the way in."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from itertools import islice
 
 from ..errors import PathError
 from ..progress import Progress
-from ..routing.router import Found, Router
+from ..routing.router import PathCells, Router
 from .cut_off import DistanceCutOff
-from .links import Link, finish_links, reverse_cells, route
+from .links import Link, finish_links, reverse_cells, route_links
 from .neighbours import neighbour_links
 from .progress_shares import searching_and_finishing
 from .spanning_trees import kruskal_tree, prim_tree
@@ -50,7 +50,7 @@ def count_pairs(
 
     Args:
         is_cut_off: Whether far pairs will be left out. Too many pairs are then no error yet, since
-            `connect` counts those that are left. The result is capped at `MAX_PAIRS`.
+            `connect_terminals` counts those that are left. The result is capped at `MAX_PAIRS`.
 
     Raises:
         PathError: There is nothing to connect, or there are more than `MAX_PAIRS` pairs.
@@ -80,7 +80,7 @@ def count_pairs(
     return min(count, MAX_PAIRS)
 
 
-def connect(
+def connect_terminals(
     router: Router,
     starts: Sequence[Terminal],
     ends: Sequence[Terminal],
@@ -107,7 +107,7 @@ def connect(
     # For each start, the end that is the same site.
     twin_ends: dict[Terminal | None, Terminal] = dict(zip(starts, ends)) if ends_are_starts else {}
     if twin_ends and pairing == Pairing.BEST_END:
-        among_starts = connect(router, starts, [], pairing, progress, max_distance)
+        among_starts = connect_terminals(router, starts, [], pairing, progress, max_distance)
         return [link._replace(end=twin_ends.get(link.end)) for link in among_starts]
 
     cut_off = None
@@ -131,7 +131,7 @@ def connect(
         raise _too_many_pairs_error(f"more than {MAX_PAIRS:,}")
     if pairing == Pairing.SPANNING_TREE:
         return kruskal_tree(router, links, progress)
-    links = route(router, links, progress)
+    links = route_links(router, links, progress)
     if pairing == Pairing.IN_ORDER:
         return limit_turns_at_waypoints(router, links, progress.silent())
     return links
@@ -180,8 +180,8 @@ def _every_pair(
                 yield Link(start, partners[partner_index])
     if cut_off:
         # How far an unusable terminal is from the others is unknown, so it fails once.
-        yield from (Link(start, None) for start in starts if not start.usable)
-        yield from (Link(None, end) for end in ends if not end.usable)
+        yield from (Link(start, None) for start in starts if not start.is_usable)
+        yield from (Link(None, end) for end in ends if not end.is_usable)
 
 
 def _pairs_with_equal_ids(starts: Sequence[Terminal], ends: Sequence[Terminal]) -> Iterator[Link]:
@@ -233,7 +233,7 @@ def _connect_to_best_partners(
     searching, finishing = searching_and_finishing(router, progress)
     partners = ends or starts
     owners = CellOwners(partners)
-    shared_paths: dict[Terminal, Found] = {}
+    shared_paths: dict[Terminal, PathCells] = {}
     if ends and cut_off is None and len(owners.cells):
         # Every start has the same goal, so one search from there serves them all.
         shared_paths = _search_back_from_all_ends(router, starts, ends, searching)
@@ -248,16 +248,16 @@ def _connect_to_best_partners(
         if cut_off:
             near_indices = [index for index in cut_off.indices_near(start) if index != own_index]
 
-        if not start.usable:
+        if not start.is_usable:
             cells = None
         elif start in shared_paths:
             cells = shared_paths[start]
         elif near_indices is None:
             goal = owners.cells[owners.terminal_indices != own_index]
-            (cells,) = router.paths(start.cells, [goal], part)
+            (cells,) = router.best_paths(start.cells, [goal], part)
         elif near_indices:
             goal = all_cells([partners[index] for index in near_indices])
-            (cells,) = router.paths(start.cells, [goal], part)
+            (cells,) = router.best_paths(start.cells, [goal], part)
         else:
             continue
 
@@ -275,9 +275,9 @@ def _connect_to_best_partners(
 
 def _search_back_from_all_ends(
     router: Router, starts: Sequence[Terminal], ends: Sequence[Terminal], progress: Progress
-) -> dict[Terminal, Found]:
+) -> dict[Terminal, PathCells]:
     """For each usable start, the flat cells of its best path to any end, start first."""
-    usable_starts = [start for start in starts if start.usable]
+    usable_starts = [start for start in starts if start.is_usable]
     goals = [start.cells for start in usable_starts]
-    backward_paths = router.backwards.paths(all_cells(ends), goals, progress)
+    backward_paths = router.reverse_router.best_paths(all_cells(ends), goals, progress)
     return {start: reverse_cells(cells) for start, cells in zip(usable_starts, backward_paths)}

@@ -12,7 +12,7 @@ def searching_and_finishing(router: Router, progress: Progress) -> tuple[Progres
     """The parts of the bar for finding paths on the grid, and for making lines of them."""
     if router.model.max_detour is not None:
         searching_share = 0.15  # finishing searches each pair again, within its budget
-    elif router.grid.movement.shapes:
+    elif router.grid.movement.needs_shaping:
         searching_share = 0.5
     else:
         searching_share = 1

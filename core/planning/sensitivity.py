@@ -43,7 +43,7 @@ class Trial(NamedTuple):
     connections: list[Connection]
 
 
-def renumbered_trials(
+def run_renumbering_trials(
     connections: Sequence[Connection],
     trial_count: int,
     seed: int,
@@ -81,7 +81,7 @@ def renumbered_trials(
     return trials
 
 
-def density(trials: Sequence[Trial]) -> np.ma.MaskedArray:
+def path_density(trials: Sequence[Trial]) -> np.ma.MaskedArray:
     """A float32 raster of the share of trials in which some path crosses each passable cell."""
     grid = trials[0].connections[0].path.grid
     shares = np.zeros(grid.values.size, np.float32)
@@ -113,7 +113,7 @@ def greatest_shift(path: Path, reference: Path, progress: Progress) -> float:
     heads = vertices[1:].astype(float)
     tail_shifts = vertex_shifts[:-1]
     head_shifts = vertex_shifts[1:]
-    tolerance = geometry.distance((0, 0), np.eye(2)).min() / _SHIFT_RESOLUTION
+    tolerance = geometry.cell_sides().min() / _SHIFT_RESOLUTION
     while True:
         # The shift grows no faster than the distance along the stretch, from either end.
         upper_bounds = (tail_shifts + head_shifts + geometry.distance(tails, heads)) / 2

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..progress import Progress
-from ..routing.router import Found, Router
+from ..routing.router import PathCells, Router
 from .links import Link, finish_links, search_links
 from .progress_shares import searching_and_finishing
 from .terminals import CellOwners, Terminal
@@ -23,9 +23,9 @@ def prim_tree(router: Router, terminals: Sequence[Terminal], progress: Progress)
     of one tree to that of the next. An unusable terminal gets a link with no end.
     """
     searching, finishing = searching_and_finishing(router, progress)
-    links = [Link(terminal, None) for terminal in terminals if not terminal.usable]
-    grid_paths: list[Found] = [None] * len(links)
-    usable = [terminal for terminal in terminals if terminal.usable]
+    links = [Link(terminal, None) for terminal in terminals if not terminal.is_usable]
+    grid_paths: list[PathCells] = [None] * len(links)
+    usable = [terminal for terminal in terminals if terminal.is_usable]
     owners = CellOwners(usable)
 
     # The turn in which each terminal joined. The present tree holds `root` and all that came later.
@@ -38,7 +38,7 @@ def prim_tree(router: Router, terminals: Sequence[Terminal], progress: Progress)
         turn_by_cell = joined_in_turn[owners.terminal_indices]
         tree_cells = np.unique(owners.cells[turn_by_cell >= root_turn])
         outside_cells = np.unique(owners.cells[turn_by_cell == _NOT_JOINED])
-        (cells,) = router.paths(tree_cells, [outside_cells], part)
+        (cells,) = router.best_paths(tree_cells, [outside_cells], part)
         if cells is None:  # the first terminal that is left begins a new tree
             start = root
             end = int(joined_in_turn.argmin())
@@ -87,8 +87,8 @@ def kruskal_tree(router: Router, links: Sequence[Link], progress: Progress) -> l
     return finish_links(router, chosen_links, chosen_paths, finishing)
 
 
-def _sort_key(router: Router, cells: Found) -> tuple:
+def _sort_key(router: Router, cells: PathCells) -> tuple:
     """Terminals that share a cell come first, then paths from best to worst, then failures."""
     if cells is None:
         return (2,)
-    return (0 if len(cells) == 1 else 1), router.objective.badness(cells)
+    return (0 if len(cells) == 1 else 1), router.objective.sort_key(cells)

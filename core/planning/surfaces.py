@@ -11,13 +11,13 @@ import numpy as np
 
 from ..models import Model
 from ..movement.grid import Grid
-from ..ordinal.keys import opposite_order
+from ..ordinal.keys import reverse_order
 from ..ordinal.solver import solver_for
 from ..progress import Progress
 from ..routing.objective import Objective
 from ..search.engines import Engine
 from ..search.routes import Routes
-from ..search.steering import Admits
+from ..search.steering import CellFilter
 from .terminals import Terminal
 
 
@@ -27,7 +27,7 @@ def accumulated_cost(
     engine: Engine,
     progress: Progress,
     *,
-    admits: Admits | None = None,
+    admits: CellFilter | None = None,
     farthest: float = np.inf,
 ) -> np.ma.MaskedArray:
     """The least sum of cost times length from any source to each cell.
@@ -45,7 +45,7 @@ def accumulated_cost(
     routes = Routes.all(
         costs, sources, [], progress.part(0, 0.02), admits=admits, farthest=farthest
     )
-    sums = routes.sums_everywhere(engine, progress.part(0.02, 1)).reshape(costs.shape)
+    sums = routes.accumulated_costs(engine, progress.part(0.02, 1)).reshape(costs.shape)
     return np.ma.masked_array(sums, sums == np.inf)
 
 
@@ -66,7 +66,7 @@ def allocation(
     """
     sources, labels = _label_cells_by_start(starts)
     routes = Routes.all(costs, sources, [], progress.silent())
-    nearest = routes.lowest_labels(labels, accumulated.data.ravel(), engine, progress)
+    nearest = routes.cost_allocation(labels, accumulated.data.ravel(), engine, progress)
     is_unreached = np.ma.getmaskarray(accumulated)
     nearest[is_unreached.ravel()] = 0
     indices = nearest.astype(np.min_scalar_type(len(starts))).reshape(costs.shape)
@@ -86,7 +86,7 @@ class BottleneckSurfaces:
 
     def __init__(self, grid: Grid, suitability: bool, engine: Engine, progress: Progress) -> None:
         self._objective = Objective(grid, Model.ranked(suitability), progress)
-        self._solver = solver_for(self._objective.for_solver, engine, progress)
+        self._solver = solver_for(self._objective.solver_grid, engine, progress)
 
     def from_terminals(
         self, terminals: Sequence[np.ndarray], progress: Progress
@@ -112,10 +112,10 @@ class BottleneckSurfaces:
 
         # The solver has the worst value highest, and may have been given ranks in place of values.
         objective = self._objective
-        if objective.for_solver is not objective.ranked:
+        if objective.solver_grid is not objective.ranked:
             worst = objective.classes.take(worst, mode="clip")
         if objective.model.suitability:
-            worst = opposite_order(worst)
+            worst = reverse_order(worst)
         return np.ma.masked_array(worst, ~is_reached)
 
 

@@ -33,7 +33,7 @@ class Terminal:
     is_end: bool = False
 
     @property
-    def usable(self) -> bool:
+    def is_usable(self) -> bool:
         return len(self.cells) > 0
 
     def offset_in(self, cell: int) -> np.ndarray | None:

@@ -18,7 +18,7 @@ import numpy as np
 from ..errors import NoLineError
 from ..measures.path import Path
 from ..models import Criterion, Model, TieBreak
-from ..ordinal.keys import opposite_order
+from ..ordinal.keys import reverse_order
 from ..progress import Progress
 from ..rounding import TIE_FACTOR
 from ..routing.router import Router
@@ -54,7 +54,7 @@ class Front(NamedTuple):
 
     paths: list[Path]
     levels: list[float]
-    complete: bool
+    is_complete: bool
 
 
 @dataclass(eq=False)
@@ -90,7 +90,7 @@ def tradeoff_front(
     is_by_class = Criterion.CLASSES in model.criteria
     value_by_rank = router.objective.classes
     if model.suitability:
-        value_by_rank = opposite_order(value_by_rank)
+        value_by_rank = reverse_order(value_by_rank)
     parts = parts_then_silence(progress, 2 * max_paths + 2)
 
     def router_accepting(rank: int) -> Router:
@@ -108,7 +108,7 @@ def tradeoff_front(
         part = next(parts)
         if not is_by_class:
             return measure_point(_shortest_then_safest(router, rank, sources, goal, part), rank)
-        (cells,) = router_accepting(rank).paths(sources, [goal], part)
+        (cells,) = router_accepting(rank).best_paths(sources, [goal], part)
         return measure_point(cast(np.ndarray, cells), rank)  # every level has the same open steps
 
     def shape(point: _RankPoint) -> Path:
@@ -118,7 +118,7 @@ def tradeoff_front(
     careful_cells = (careful.on_grid or careful).flat_cells
     if len(careful_cells) == 1:
         only_rank = measure_point(careful_cells, 0).rank
-        return Front([careful], [value_by_rank[only_rank].item()], complete=True)
+        return Front([careful], [value_by_rank[only_rank].item()], is_complete=True)
     if is_by_class:
         most_careful = measure_point(careful_cells, 0)
     else:  # search again, for the least length over the worst value among equally short paths
@@ -232,9 +232,11 @@ def _shortest_then_safest(
     engine = router.engine
     quiet = progress.silent()
     distance = np.full(ranks.values.size, inf)  # scratch space for both searches
-    routes = Routes.all(ranks.up_to(ceiling), sources, [goal], quiet)
-    routes = routes.shortest(engine, distance, progress)
-    worst_rank = int(routes.lowest_worst(ranks.values, engine, quiet).take(routes.goals[0]).min())
-    routes = routes.within(ranks.up_to(worst_rank), quiet)
-    routes = routes.shortest(engine, distance, quiet, counted=ranks.values == worst_rank)
-    return routes.straightest(routes.goals[0], progress)
+    routes = Routes.all(ranks.with_ceiling(ceiling), sources, [goal], quiet)
+    routes = routes.keep_shortest(engine, distance, progress)
+    worst_rank = int(
+        routes.bottleneck_ranks(ranks.values, engine, quiet).take(routes.goals[0]).min()
+    )
+    routes = routes.keep_open_on(ranks.with_ceiling(worst_rank), quiet)
+    routes = routes.keep_shortest(engine, distance, quiet, counted=ranks.values == worst_rank)
+    return routes.straightest_path_to(routes.goals[0], progress)

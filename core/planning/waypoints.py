@@ -15,7 +15,7 @@ from ..measures.path import Path
 from ..movement.limits import MaxTurn
 from ..progress import Progress
 from ..routing.router import Router
-from .links import Link, route
+from .links import Link, route_links
 
 # In cells. Two lines meet if their ends are no farther apart than this, in rows and in columns.
 _MEETING_DISTANCE = 0.5
@@ -47,7 +47,7 @@ def limit_turns_at_waypoints(
     before_sharp_turns = _stretches_before_sharp_turns(router, links)
     after_sharp_turns = [index + 1 for index in before_sharp_turns]
     to_refit = sorted({*before_sharp_turns, *after_sharp_turns})
-    refitted = route(router, [links[index] for index in to_refit], progress)
+    refitted = route_links(router, [links[index] for index in to_refit], progress)
     for index, link in zip(to_refit, refitted):
         links[index] = link
 

@@ -7,9 +7,9 @@ from html import escape
 
 import numpy as np
 
-from .contents import Group, Route
+from .contents import Route, RouteGroup
 from .drawing import HALF_TEXT_HEIGHT, Line, numbered_lines, svg, text, thin_lines
-from .page import PAGE_WIDTH, shown
+from .page import PAGE_WIDTH, format_value
 from .units import length_unit, round_ticks
 
 # The edges of the plot, in pixels. The labels of the axes lie outside it.
@@ -50,7 +50,7 @@ def bar_chart(counts: dict[str, int], colour: str, x_title: str, y_title: str) -
     return _chart(marks, x_title, y_title, height)
 
 
-def elevation_chart(group: Group, unit: str) -> str:
+def elevation_chart(group: RouteGroup, unit: str) -> str:
     """Height against distance for the routes that have heights; empty if none has."""
     profiles = [_known_stretches(route) for route in group.routes]
     if not any(profiles):
@@ -100,7 +100,7 @@ def _x_axis(ticks: Sequence[float]) -> list[str]:
     for tick in ticks:
         x = float(_x_on_page(tick, ticks))
         marks.append(f'<path d="M{x:.1f} {_BOTTOM}v4" stroke="#777"/>')
-        marks.append(text(x, _BOTTOM + 18, shown(tick, 6), "middle"))
+        marks.append(text(x, _BOTTOM + 18, format_value(tick, 6), "middle"))
     return marks
 
 

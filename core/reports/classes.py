@@ -11,10 +11,10 @@ import numpy as np
 from ..land.land import Land
 from ..measures.metrics import Profile
 from .colours import land_colours
-from .page import TOO_LARGE_TO_SPELL_OUT, shown
+from .page import TOO_LARGE_TO_SPELL_OUT, format_value
 from .units import round_ticks
 
-Names = Mapping[float, str]  # what the legend calls some of the raster's values
+ClassNames = Mapping[float, str]  # what the legend calls some of the raster's values
 
 # With more distinct values than these, they are grouped into ranges.
 _MAX_UNNAMED_VALUES = 20
@@ -28,7 +28,7 @@ _SAMPLED_SIDE = 1000
 _ALL_DIGITS = 17
 
 
-def class_label(value: float, names: Names) -> str:
+def class_label(value: float, names: ClassNames) -> str:
     """The value and its name if it has one, such as "4 Woodland"."""
     number = _format_class_value(value, digits=5)
     name = _name_of(value, names)
@@ -36,7 +36,7 @@ def class_label(value: float, names: Names) -> str:
     return f"{number}{separator}{name}".strip()
 
 
-def _name_of(value: float, names: Names) -> str:
+def _name_of(value: float, names: ClassNames) -> str:
     if name := names.get(value):
         return name
     if not float(value).is_integer():
@@ -67,7 +67,7 @@ class LegendClasses:
 
     @classmethod
     def choose(
-        cls, land: Land, profiles: Sequence[Profile], names: Names, suitability: bool
+        cls, land: Land, profiles: Sequence[Profile], names: ClassNames, suitability: bool
     ) -> LegendClasses:
         """Classes that suit both the land and the routes, whose `profiles` hold what they cross."""
         row_step, column_step = (math.ceil(side / _SAMPLED_SIDE) for side in land.shape)
@@ -161,4 +161,4 @@ def _format_class_value(value: float, digits: int) -> str:
     """Whole numbers are often codes, and so are written in full and without separators."""
     if float(value).is_integer() and abs(value) < TOO_LARGE_TO_SPELL_OUT:
         return f"{value:.0f}"
-    return shown(value, digits)
+    return format_value(value, digits)

@@ -11,13 +11,15 @@ import numpy as np
 
 from ..measures.comparison import Comparison
 from ..measures.path import Path
-from .classes import Names, class_label
+from .classes import ClassNames, class_label
 from .colours import MODEL_COLOURS
-from .contents import Group, Route
-from .units import Length, written
+from .contents import Route, RouteGroup
+from .units import Length, format_with_unit
 
 
-def compared(group: Group, comparison: Comparison, names: Names, unit: str) -> Group:
+def add_comparison(
+    group: RouteGroup, comparison: Comparison, names: ClassNames, unit: str
+) -> RouteGroup:
     """Add the finding, the paper's measures and the models' colours to the group of two routes.
 
     Args:
@@ -27,8 +29,8 @@ def compared(group: Group, comparison: Comparison, names: Names, unit: str) -> G
     """
     model = comparison.ordinal.model
     minisum, ordinal = group.routes
-    minisum_undesirable = minisum.amount(comparison.undesirable_length(comparison.minisum))
-    ordinal_undesirable = ordinal.amount(comparison.undesirable_length(comparison.ordinal))
+    minisum_undesirable = minisum.extent(comparison.undesirable_length(comparison.minisum))
+    ordinal_undesirable = ordinal.extent(comparison.undesirable_length(comparison.ordinal))
 
     if all(map(np.array_equal, minisum.parts, ordinal.parts)):
         finding = "Both models choose the same route."
@@ -41,7 +43,7 @@ def compared(group: Group, comparison: Comparison, names: Names, unit: str) -> G
             f"counts as undesirable: the {model} path {ordinal_crosses}, and the "
             f"minisum path {minisum_crosses}."
         )
-    extent_name = minisum.measure.lower()
+    extent_name = minisum.extent_name.lower()
     ratios = {
         f"Sum, {model} / minisum": comparison.sum_ratio,
         f"Mean, {model} / minisum": comparison.mean_ratio,
@@ -56,16 +58,18 @@ def compared(group: Group, comparison: Comparison, names: Names, unit: str) -> G
 
 def _describe_crossing(route: Route, undesirable: float, unit: str) -> str:
     length = Length(route.metrics.length)
-    return f"crosses {written(undesirable, unit)} of it in {written(length, unit)}"
+    return (
+        f"crosses {format_with_unit(undesirable, unit)} of it in {format_with_unit(length, unit)}"
+    )
 
 
 def _route_of_model(route: Route, path: Path, undesirable: float) -> Route:
     """The route in the colour of its path's model, with its extent over undesirable land."""
-    figures = {f"{route.measure} over undesirable land": undesirable, **route.figures}
+    figures = {f"{route.extent_name} over undesirable land": undesirable, **route.figures}
     return replace(route, colour=MODEL_COLOURS[path.model], figures=figures)
 
 
-def advice(ordinal_model: str) -> dict[str, list[str]]:
+def advice_on_models(ordinal_model: str) -> dict[str, list[str]]:
     """The closing paragraphs by their heading, given the name "minimax" or "maximin"."""
     return {
         "Which model suits which data": [

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..measures.elevation_profile import ElevationProfile
 from ..measures.metrics import Metrics
-from ..measures.ups_and_downs import Elevation
 from .colours import option_colour
 from .page import Html, badge
 from .units import Area, Length
@@ -26,7 +26,7 @@ class Impact(NamedTuple):
     area: float | None = None  # of its strip on that land, if it has a width
 
 
-class Site(NamedTuple):
+class MapSite(NamedTuple):
     """A terminal on the map of many routes."""
 
     name: str
@@ -54,11 +54,11 @@ class Route:
     parts: Sequence[np.ndarray]
     figures: Figures = field(default_factory=dict)
     width: float = 0
-    elevation: Elevation | None = None
+    elevation: ElevationProfile | None = None
     colour: str = ""
     impacts: Sequence[Impact] = ()
 
-    def amount(self, length: float) -> Length | Area:
+    def extent(self, length: float) -> Length | Area:
         """How much land a length over some values stands for.
 
         The metrics of a strip give each area divided by the width, so this multiplies it back.
@@ -66,13 +66,13 @@ class Route:
         return Area(length * self.width) if self.width else Length(length)
 
     @property
-    def measure(self) -> str:
-        """The word for what `amount` gives."""
+    def extent_name(self) -> str:
+        """The word for what `extent` gives."""
         return "Area" if self.width else "Length"
 
 
 @dataclass(frozen=True)
-class Group:
+class RouteGroup:
     """Routes to be set side by side, such as the options between one pair of terminals.
 
     Attributes:

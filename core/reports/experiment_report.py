@@ -11,8 +11,8 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ..models import Model
-from ..studies.experiment import STATISTICS, Experiment, Row
-from ..studies.landscapes import Kind
+from ..studies.experiment import STATISTICS, Experiment, TrialRow
+from ..studies.landscapes import LandscapeKind
 from .charts import bar_chart
 from .colours import MODEL_COLOURS
 from .page import figure, heading, page, paragraph, table
@@ -74,7 +74,7 @@ _RATIOS_BY_EXPERIMENT = {
 }
 
 
-def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
+def experiment_report(experiment: Experiment, rows: Sequence[TrialRow]) -> str:
     """An HTML page about the trials of one experiment."""
     ordinal_model = Model.ranked(experiment.suitability).name
     size = experiment.size
@@ -105,7 +105,7 @@ def experiment_report(experiment: Experiment, rows: Sequence[Row]) -> str:
     return page(f"Experiment {experiment.number} on {kind} {meaning} surfaces", parts)
 
 
-def statistic_of(rows: Sequence[Row], column: str, statistic: str, suitability: bool) -> float:
+def statistic_of(rows: Sequence[TrialRow], column: str, statistic: str, suitability: bool) -> float:
     """Our counterpart of the figure that `PUBLISHED` has for a column and a statistic."""
     if statistic == "better":
         better, _equal, _worse = better_equal_worse(rows, column, suitability)
@@ -113,7 +113,7 @@ def statistic_of(rows: Sequence[Row], column: str, statistic: str, suitability: 
     return float(_SUMMARIES[statistic](column_of(rows, column)))
 
 
-def column_of(rows: Sequence[Row], name: str) -> np.ndarray:
+def column_of(rows: Sequence[TrialRow], name: str) -> np.ndarray:
     """One column's value in each trial, as floats. A missing value is NaN."""
     return np.array([row[name] for row in rows], float)
 
@@ -132,7 +132,7 @@ def median_interval(values: np.ndarray) -> tuple[float, float]:
 
 
 def better_equal_worse(
-    rows: Sequence[Row], statistic: str, suitability: bool
+    rows: Sequence[TrialRow], statistic: str, suitability: bool
 ) -> tuple[int, int, int]:
     """In how many trials the ordinal path beats, ties with and loses to the minisum path.
 
@@ -156,7 +156,7 @@ def regression(x: np.ndarray, y: np.ndarray) -> tuple[float | None, float | None
 
 
 def _ratio_section(
-    experiment: Experiment, rows: Sequence[Row], ratio: _Ratio, colour: str
+    experiment: Experiment, rows: Sequence[TrialRow], ratio: _Ratio, colour: str
 ) -> list[str]:
     """A ratio's histogram, its statistics, and how it depends on the surfaces' parameters."""
     values = column_of(rows, ratio.column)
@@ -178,7 +178,7 @@ def _ratio_section(
 
 
 def _row_beside_paper(
-    label: str, experiment: Experiment, rows: Sequence[Row], column: str, statistic: str
+    label: str, experiment: Experiment, rows: Sequence[TrialRow], column: str, statistic: str
 ) -> tuple[str, float, float | None]:
     """A table's row: the label, our figure and the paper's."""
     ours = statistic_of(rows, column, statistic, experiment.suitability)
@@ -191,9 +191,9 @@ def _published(experiment: Experiment, column: str, statistic: str) -> float | N
     return by_kind[experiment.kind] if by_kind else None
 
 
-def _surface_parameters(experiment: Experiment, rows: Sequence[Row]) -> dict[str, np.ndarray]:
+def _surface_parameters(experiment: Experiment, rows: Sequence[TrialRow]) -> dict[str, np.ndarray]:
     """By its label, each parameter's value in every trial."""
-    if experiment.kind == Kind.CLOUDY:
+    if experiment.kind == LandscapeKind.CLOUDY:
         parameters = {"Autocorrelation": column_of(rows, "autocorr")}
     else:
         parameters = {"Cells a patch": experiment.size**2 / column_of(rows, "patches")}

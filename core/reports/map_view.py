@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import inverse_2x2
 from ..land.geometry import GeographicCells
 from ..land.land import Land
-from .contents import Route, Site
+from .contents import MapSite, Route
 from .page import PAGE_WIDTH
 
 # Widths and heights of a map, in pixels.
@@ -38,7 +38,7 @@ class MapView:
         self,
         land: Land,
         routes: Sequence[Route],
-        sites: Sequence[Site] = (),
+        sites: Sequence[MapSite] = (),
         largest_size: tuple[int, int] = _LARGEST_SIZE,
     ) -> None:
         corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)], float) * land.shape - 0.5
@@ -94,7 +94,7 @@ def _sample_centres(side: float) -> np.ndarray:
 
 
 def _positions_to_show(
-    land: Land, routes: Sequence[Route], sites: Sequence[Site], corners: np.ndarray
+    land: Land, routes: Sequence[Route], sites: Sequence[MapSite], corners: np.ndarray
 ) -> np.ndarray:
     """The vertices of the routes and the cells of the sites, moved within the raster's corners."""
     positions = [part for route in routes for part in route.parts]
@@ -112,8 +112,7 @@ def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:
     geometry = land.geometry
     if isinstance(geometry, GeographicCells):
         middle = middle.clip(0, np.subtract(land.shape, 1))
-        half_steps = np.eye(2) / 2
-        height, width = geometry.distance(middle - half_steps, middle + half_steps)
+        height, width = geometry.cell_sides(middle)
         width = max(width, height / 1000)  # a pole has no width
         return np.array([(0, height), (width, 0)])
     row_down = (geometry.height * geometry.skew, geometry.height * np.sqrt(1 - geometry.skew**2))

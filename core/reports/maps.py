@@ -13,7 +13,7 @@ from ..land.land import Land
 from . import drawing
 from .classes import LegendClasses
 from .colours import option_colour
-from .contents import Group, Route, Site
+from .contents import MapSite, Route, RouteGroup
 from .land_image import PATCH_RGB, land_image
 from .map_view import MapView
 from .page import PAGE_WIDTH, Html, figure, swatch, truncate, with_legend
@@ -47,7 +47,7 @@ class _Label(NamedTuple):
     prefers_above: bool = True
 
 
-def group_map(land: Land, classes: LegendClasses, unit: str, group: Group) -> str:
+def group_map(land: Land, classes: LegendClasses, unit: str, group: RouteGroup) -> str:
     """A figure of one group's routes, in which each has its colour and its number."""
     view = MapView(land, group.routes)
     lines = _lines_on_page(view, group.routes)
@@ -80,8 +80,8 @@ def overview_map(
     land: Land,
     classes: LegendClasses,
     unit: str,
-    groups: Sequence[Group],
-    sites: Sequence[Site] = (),
+    groups: Sequence[RouteGroup],
+    sites: Sequence[MapSite] = (),
 ) -> str:
     """A figure of more routes than could be numbered.
 
@@ -181,7 +181,7 @@ def _end_markers(view: MapView, routes: Sequence[Route], radius: float) -> list[
     return list(dict.fromkeys(marks))
 
 
-def _site_markers(land: Land, view: MapView, sites: Sequence[Site]) -> list[str]:
+def _site_markers(land: Land, view: MapView, sites: Sequence[MapSite]) -> list[str]:
     """A dot and a small label for each site, on its cell that is nearest to its centroid."""
     dots = []
     labels = []

@@ -109,7 +109,9 @@ def table(
 def _table_row(tag: str, cells: Sequence[object]) -> str:
     markup = ""
     for cell in cells:
-        content = cell if isinstance(cell, Html) else escape(truncate(shown(cell), _MAX_TEXT))
+        content = (
+            cell if isinstance(cell, Html) else escape(truncate(format_value(cell), _MAX_TEXT))
+        )
         markup += f"<{tag}>{content}</{tag}>"
     return f"<tr>{markup}</tr>"
 
@@ -126,7 +128,7 @@ def truncate(text: str, max_length: int) -> str:
     return text[: max_length - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def shown(value: object, digits: int = 4) -> str:
+def format_value(value: object, digits: int = 4) -> str:
     """Any value as plain text for a reader. None becomes a dash.
 
     A float is rounded to so many significant digits, but keeps all those before its point unless it

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from ..land.land import Land
 from ..progress import NO_PROGRESS, Progress
 from .charts import elevation_chart
-from .classes import LegendClasses, Names
-from .contents import Figures, Group, Site
+from .classes import ClassNames, LegendClasses
+from .contents import Figures, MapSite, RouteGroup
 from .maps import group_map, overview_map
 from .page import facts_table, figure, heading, note, page, paragraph, section, table
 from .route_tables import (
@@ -23,7 +23,7 @@ from .route_tables import (
     side_by_side_tables,
     worst_land_figures,
 )
-from .units import written
+from .units import format_with_unit
 
 # These bound the page's size, however many routes there are.
 MOST_LISTED = 400
@@ -57,13 +57,13 @@ class RouteReport:
     land: Land
     suitability: bool
     unit: str
-    groups: Sequence[Group]
-    names: Names = field(default_factory=dict)
+    groups: Sequence[RouteGroup]
+    names: ClassNames = field(default_factory=dict)
     settings: Sequence[tuple[str, str]] = ()
     closing: Mapping[str, Sequence[str]] = field(default_factory=dict)
     shortfalls: Sequence[str] = ()
     rules: Sequence[tuple[str, str]] = ()
-    sites: Sequence[Site] = ()
+    sites: Sequence[MapSite] = ()
 
     def html(self, progress: Progress = NO_PROGRESS) -> str:
         """The whole page. Unless one section holds every route, it begins with an overview."""
@@ -98,7 +98,7 @@ class RouteReport:
 
     def _overview(
         self,
-        listed_groups: list[Group],
+        listed_groups: list[RouteGroup],
         classes: LegendClasses,
         route_count: int,
         count_in_full: int,
@@ -120,7 +120,7 @@ class RouteReport:
         map_figure = overview_map(self.land, classes, self.unit, listed_groups, self.sites)
         return section(heading("Overview"), paragraph(" ".join(sentences)), map_figure)
 
-    def _lists(self, groups: list[Group], progress: Progress) -> list[str]:
+    def _lists(self, groups: list[RouteGroup], progress: Progress) -> list[str]:
         """A table with a row for each route, and one for the groups that have their own figures."""
         shows_pair = len(groups) > 1
         # Where each pair has one route, the pair's name says all.
@@ -147,7 +147,10 @@ class RouteReport:
     def _list_table(self, title: str, records: Sequence[Figures]) -> list[str]:
         """A heading, and a table with a row for each record and a column for each label."""
         labels = all_labels(records)
-        rows = [[written(record.get(label), self.unit) for label in labels] for record in records]
+        rows = [
+            [format_with_unit(record.get(label), self.unit) for label in labels]
+            for record in records
+        ]
         return [heading(title), table(labels, rows, "list")]
 
     def _shortfalls_box(self) -> str:
@@ -160,7 +163,9 @@ class RouteReport:
         title = heading("What fell short", level=3)
         return section(title, *map(paragraph, sentences), css_class="short")
 
-    def _group_in_full(self, group: Group, classes: LegendClasses, shortfalls: str) -> list[str]:
+    def _group_in_full(
+        self, group: RouteGroup, classes: LegendClasses, shortfalls: str
+    ) -> list[str]:
         """All the tables and figures of one group. The markup `shortfalls` goes before its map."""
         unit = self.unit
         rows_by_class = class_rows(group, classes, unit)
@@ -180,23 +185,25 @@ class RouteReport:
                 )
             )
         if has_many_classes:
-            title = f"{group.routes[0].measure} over each class, worst first"
+            title = f"{group.routes[0].extent_name} over each class, worst first"
             parts.append(side_by_side_tables(title, group, rows_by_class))
         if chart := elevation_chart(group, unit):
             parts.append(section(heading("Elevation profile", level=3), figure(chart)))
         details = [detailed_figures(route, self.names) for route in group.routes]
         parts.append(side_by_side_tables("In detail", group, figure_rows(details, unit)))
         if group.figures:
-            facts = [(label, written(value, unit)) for label, value in group.figures.items()]
+            facts = [
+                (label, format_with_unit(value, unit)) for label, value in group.figures.items()
+            ]
             parts.append(section(heading("The routes compared", level=3), facts_table(facts)))
         return parts
 
     def _in_brief(
-        self, group: Group, classes: LegendClasses, rows_by_class: list[Row], worst_only: bool
+        self, group: RouteGroup, classes: LegendClasses, rows_by_class: list[Row], worst_only: bool
     ) -> str:
         """The section that opens a group: lengths, bends, the extent over classes, and remarks."""
         rows = figure_rows([brief_figures(route) for route in group.routes], self.unit)
-        extent_name = group.routes[0].measure
+        extent_name = group.routes[0].extent_name
         if worst_only:
             rows += rows_by_class[:_WORST_CLASSES_IN_BRIEF]
             notes = [f"{extent_name} over the worst classes."]
@@ -215,11 +222,11 @@ class RouteReport:
         )
 
 
-def _count_routes(groups: Sequence[Group]) -> int:
+def _count_routes(groups: Sequence[RouteGroup]) -> int:
     return sum(len(group.routes) for group in groups)
 
 
-def _first_routes(groups: Sequence[Group], max_routes: int) -> list[Group]:
+def _first_routes(groups: Sequence[RouteGroup], max_routes: int) -> list[RouteGroup]:
     """The groups, cut off after so many routes in all."""
     kept_groups = []
     room = max_routes

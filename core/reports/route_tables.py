@@ -8,11 +8,11 @@ from html import escape
 
 import numpy as np
 
-from .classes import LegendClasses, Names, class_label
+from .classes import ClassNames, LegendClasses, class_label
 from .colours import hex_colour
-from .contents import Figures, Group, Impact, Route
+from .contents import Figures, Impact, Route, RouteGroup
 from .page import Html, swatch, table, with_small_print
-from .units import Area, Length, written
+from .units import Area, Length, format_with_unit
 
 Row = Sequence[object]  # its heading, and then a cell for each route
 
@@ -34,16 +34,16 @@ def brief_figures(route: Route) -> Figures:
     return figures
 
 
-def worst_land_figures(route: Route, names: Names) -> Figures:
+def worst_land_figures(route: Route, names: ClassNames) -> Figures:
     """The worst class that a route crosses, and how much of it."""
     worst_value = route.metrics.worst_value
     return {
         "Worst land crossed": None if worst_value is None else class_label(worst_value, names),
-        f"{route.measure} over that land": route.amount(route.metrics.worst_len),
+        f"{route.extent_name} over that land": route.extent(route.metrics.worst_len),
     }
 
 
-def detailed_figures(route: Route, names: Names) -> Figures:
+def detailed_figures(route: Route, names: ClassNames) -> Figures:
     """All that `brief_figures` leaves out."""
     metrics = route.metrics
     own_figures = {label: value for label, value in route.figures.items() if label != _BENDS}
@@ -71,12 +71,12 @@ def figure_rows(figures_by_route: Sequence[Figures], unit: str) -> list[Row]:
     """A row for each label. A route that lacks a figure gets a dash."""
     rows: list[Row] = []
     for label in all_labels(figures_by_route):
-        cells = [written(figures.get(label), unit) for figures in figures_by_route]
+        cells = [format_with_unit(figures.get(label), unit) for figures in figures_by_route]
         rows.append([label, *cells])
     return rows
 
 
-def class_rows(group: Group, classes: LegendClasses, unit: str) -> list[Row]:
+def class_rows(group: RouteGroup, classes: LegendClasses, unit: str) -> list[Row]:
     """A row for each class that some route crosses, worst first, with the extent over it.
 
     Each row's bars have a scale of their own, so that a little of the worst land is plain to see.
@@ -88,7 +88,7 @@ def class_rows(group: Group, classes: LegendClasses, unit: str) -> list[Row]:
     rows: list[Row] = []
     for index in classes.worst_first(np.flatnonzero(lengths.any(axis=0))):
         class_lengths = lengths[:, index].tolist()
-        extents = [route.amount(length) for route, length in zip(routes, class_lengths)]
+        extents = [route.extent(length) for route, length in zip(routes, class_lengths)]
         cells = _cells_with_bars(extents, group.colours, unit)
         if len(routes) == 1:
             percent = 100 * class_lengths[0] / lengths.sum()
@@ -98,7 +98,7 @@ def class_rows(group: Group, classes: LegendClasses, unit: str) -> list[Row]:
     return rows
 
 
-def impact_rows(group: Group, rules: Sequence[tuple[str, str]], unit: str) -> list[Row]:
+def impact_rows(group: RouteGroup, rules: Sequence[tuple[str, str]], unit: str) -> list[Row]:
     """A row for each rule, given as its label and what it selects, with what each route crosses."""
     impacts_by_rule = zip(*(route.impacts for route in group.routes))
     rows: list[Row] = []
@@ -121,7 +121,7 @@ def _impact_cells(impacts: Sequence[Impact], colours: Sequence[str], unit: str) 
             # A river with no buffer is crossed, but has no area, and no length under a line.
             cells.append(crossings or None)
         elif is_by_area and impact.length:
-            length = written(Length(impact.length), unit)
+            length = format_with_unit(Length(impact.length), unit)
             cells.append(with_small_print(extent_cell, f"{length} in {crossings}"))
         else:
             cells.append(with_small_print(extent_cell, crossings))
@@ -146,15 +146,15 @@ def _cells_with_bars(
         if not extent:
             cells.append(None)
         elif len(extents) == 1:
-            cells.append(written(extent, unit))
+            cells.append(format_with_unit(extent, unit))
         else:
             style = f"width:{100 * extent / max(extents):.1f}%;background:{escape(colour)}"
             bar = f'<span class="bar" style="{style}"></span>'
-            cells.append(Html(escape(written(extent, unit)) + bar))
+            cells.append(Html(escape(format_with_unit(extent, unit)) + bar))
     return cells
 
 
-def side_by_side_tables(title: str, group: Group, rows: Sequence[Row]) -> str:
+def side_by_side_tables(title: str, group: RouteGroup, rows: Sequence[Row]) -> str:
     """A table with a column for each route, or several of equal width if the page is too narrow."""
     route_count = len(group.routes)
     table_count = math.ceil(route_count / _MAX_COLUMNS)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from .page import shown
+from .page import format_value
 
 
 class Length(float):
@@ -42,21 +42,21 @@ _SIGNIFICANT_DIGITS = 3
 _TEN_MINUTES = 600
 
 
-def written(value: object, unit: str) -> str:
+def format_with_unit(value: object, unit: str) -> str:
     """Any value as text for a reader. A `Length` or an `Area` gets its unit, as in "27.2 km"."""
     if isinstance(value, Area):
         symbol, size = _area_unit(value, unit)
     elif isinstance(value, Length):
         symbol, size = length_unit(value, unit)
     else:
-        return shown(value)
-    return f"{shown(value / size, _SIGNIFICANT_DIGITS)}\N{NO-BREAK SPACE}{symbol}"
+        return format_value(value)
+    return f"{format_value(value / size, _SIGNIFICANT_DIGITS)}\N{NO-BREAK SPACE}{symbol}"
 
 
-def duration(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """A time as text, such as "95 s", "40 min" or "2 h 5 min"."""
     if seconds < _TEN_MINUTES:
-        return f"{shown(seconds, _SIGNIFICANT_DIGITS)} s"
+        return f"{format_value(seconds, _SIGNIFICANT_DIGITS)} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours:,} h {minutes} min" if hours else f"{minutes} min"
 

@@ -9,8 +9,8 @@ Begin with `Router.best_line` in `router.py`. It takes these steps:
 
 Where there is no path, `obstacles.py` says why.
 
-Lines are compared in two ways. `Objective.badness` is the model's own order, which no one number
-can express. `LineWeights.of` is one number, for the methods that must trade a cost against a bend
-or a length. While they work, those methods add the same weights up step by step (`pricing.py`), or
-estimate them for thousands of legs at once (`shaping/judging.py`).
+Lines are compared in two ways. `Objective.sort_key` is the model's own order, which no one number
+can express. `LineWeights.weigh` is one number, for the methods that must trade a cost against a
+bend or a length. While they work, those methods add the same weights up step by step
+(`pricing.py`), or estimate them for thousands of legs at once (`shaping/judging.py`).
 """

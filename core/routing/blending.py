@@ -13,12 +13,12 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..arrays import spread
+from ..arrays import dilate_along_axis
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..rounding import ROUNDING
 from ..search.engines import Engine
-from ..search.minisum import cheapest_among
+from ..search.minisum import cheapest_paths
 from ..search.routes import Routes
 from .objective import measure_on
 
@@ -64,11 +64,13 @@ def shorter_path_beside(
     """
     is_near = np.zeros(costs.values.size, bool)
     is_near[long] = True
-    spread(is_near, _CELLS_BESIDE, 1)
-    spread(is_near, _CELLS_BESIDE, costs.columns)
-    beside = routes.within(costs.kept_to(is_near.reshape(costs.shape)), progress.silent())
+    dilate_along_axis(is_near, _CELLS_BESIDE, 1)
+    dilate_along_axis(is_near, _CELLS_BESIDE, costs.columns)
+    beside = routes.keep_open_on(
+        costs.with_permitted(is_near.reshape(costs.shape)), progress.silent()
+    )
     dearer_costs = costs.values + price * _PRICE_FACTOR
-    (cells,) = cheapest_among(beside, engine, progress.silent(), dearer_costs)
+    (cells,) = cheapest_paths(beside, engine, progress.silent(), dearer_costs)
     return cast(np.ndarray, cells)
 
 

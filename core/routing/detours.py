@@ -20,19 +20,19 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..bisection import first_with_hints
+from ..bisection import bisect_with_hints
 from ..land.class_weights import STEEP_RATIO, weights_by_rank
 from ..measures.budget import PROVEN, Budget, Proof
 from ..measures.metrics import Profile
 from ..models import Criterion, Model
 from ..movement.grid import Grid
-from ..movement.windows import Window, window_for
-from ..ordinal.keys import opposite_order
+from ..movement.windows import Window, window_for_length
+from ..ordinal.keys import reverse_order
 from ..ordinal.solver import OrdinalSolver, Solver, solver_for
 from ..progress import Progress
 from ..search import flooding
 from ..search.engines import Engine
-from ..search.minisum import cheapest_among, shortest_among
+from ..search.minisum import cheapest_paths, shortest_paths
 from ..search.routes import Routes
 from .objective import Objective
 from .pricing import PricedSearch
@@ -45,13 +45,14 @@ _SAME_LENGTH = 1e-13
 _NONE_OPEN = -1
 
 # The flat cells of a path, and the budget that it keeps to, with how much of it is proven best.
-Fitted = tuple[np.ndarray, Budget]
+PathWithBudget = tuple[np.ndarray, Budget]
 
 
 class BudgetedSearch:
     """The three steps for an ordinal model and one pair of terminals.
 
-    Making the search takes step 1, which is all that a corridor needs. `best` takes the others.
+    Making the search takes step 1, which is all that a corridor needs. `best_path` takes the
+    others.
 
     Attributes:
         window: The part of the grid that holds every route that fits. The search's cells are flat
@@ -73,19 +74,19 @@ class BudgetedSearch:
         self._budget = budget
         self._engine = engine
         self._quiet = progress.silent()
-        self.window = window_for(objective.ranked, terminals, budget.longest)
+        self.window = window_for_length(objective.ranked, terminals, budget.longest)
         self._ranks = Objective(self.window.grid, Model.ranked(), progress).ranks
         self._by_rank = Objective(self._ranks, Model.ranked(), progress)
-        self._sources = self.window.inward(terminals[0])
-        self._goal = self.window.inward(terminals[1])
+        self._sources = self.window.to_window_cells(terminals[0])
+        self._goal = self.window.to_window_cells(terminals[1])
         # The best path so far, which always fits. Until step 3 it is the shortest route left.
-        self._path = self.window.inward(shortest)
+        self._path = self.window.to_window_cells(shortest)
 
         self._solver: Solver | None = solver_for(self._ranks, engine, progress.part(0, 0.3))
         self._unlimited_ceiling = int(self._solver.ceilings(self._sources, self._goal)[0] or 0)
         self.ceiling = self._find_ceiling(progress)
 
-    def best(self, progress: Progress) -> Fitted:
+    def best_path(self, progress: Progress) -> PathWithBudget:
         """Takes steps 2 and 3, as far as the model's tie-break has any use for them."""
         criteria = self._objective.model.criteria
         if Criterion.CLASSES in criteria:
@@ -95,21 +96,21 @@ class BudgetedSearch:
             return self._best_by_sum(progress)
         return self._result(PROVEN)  # step 1 has left the shortest path under the ceiling
 
-    def within_reach(self, ceiling: int, progress: Progress) -> Routes:
+    def routes_within_budget(self, ceiling: int, progress: Progress) -> Routes:
         """The routes on land up to a rank, without the cells that no route which fits can pass."""
         routes = self._routes_up_to(ceiling)
-        return routes.no_longer_than(self._budget.longest, self._engine, progress)
+        return routes.keep_within_length(self._budget.longest, self._engine, progress)
 
     def value_of(self, rank: int) -> Any:
         """The raster's own value for a rank, as a numpy scalar."""
         cell = ((self._ranks.values == rank) & self._ranks.passable).argmax()
         value = self.window.grid.values.flat[cell]
-        return opposite_order(value) if self._objective.model.suitability else value
+        return reverse_order(value) if self._objective.model.suitability else value
 
     def rank_of(self, value: Any) -> int:
         """The rank of the worst class that is no worse than one of the raster's own values."""
         if self._objective.model.suitability:
-            value = opposite_order(value)
+            value = reverse_order(value)
         is_as_good = (self.window.grid.values <= value) & self._ranks.passable
         return int(self._ranks.values.max(where=is_as_good, initial=0))
 
@@ -125,18 +126,18 @@ class BudgetedSearch:
             return self._unlimited_ceiling
         self._solver = None  # step 2 will not be taken, so its memory is freed
         lowest = self._unlimited_ceiling + 1
-        return first_with_hints(probe, lowest, self._worst_rank_of_path(), progress.part(0.5, 1))
+        return bisect_with_hints(probe, lowest, self._worst_rank_of_path(), progress.part(0.5, 1))
 
-    def _best_class_by_class(self, progress: Progress) -> Fitted:
+    def _best_class_by_class(self, progress: Progress) -> PathWithBudget:
         routes, worst_open = self._settle_classes(progress.part(0, 0.6))
         if worst_open == _NONE_OPEN:
             return self._result(PROVEN)
         if routes is None:
             routes = self._routes_up_to(self.ceiling)
-        routes = routes.no_longer_than(self._budget.longest, self._engine, self._quiet)
+        routes = routes.keep_within_length(self._budget.longest, self._engine, self._quiet)
 
         def badness_on_open_classes(cells: np.ndarray) -> tuple:
-            _, by_class = self._by_rank.badness(cells)
+            _, by_class = self._by_rank.sort_key(cells)
             return tuple((rank, length) for rank, length in by_class if rank <= worst_open)
 
         weights = self._weigh_open_classes(routes, worst_open)
@@ -146,15 +147,15 @@ class BudgetedSearch:
         best_settled = self.value_of(worst_open + 1).item()
         return self._result(Proof(best_settled))
 
-    def _best_by_sum(self, progress: Progress) -> Fitted:
-        routes = self.within_reach(self.ceiling, progress.part(0, 0.25))
+    def _best_by_sum(self, progress: Progress) -> PathWithBudget:
+        routes = self.routes_within_budget(self.ceiling, progress.part(0, 0.25))
         costs = np.ascontiguousarray(self._objective.costs.values[self.window.bounds])
-        (cheapest,) = cheapest_among(routes, self._engine, progress.part(0.25, 0.35), costs)
+        (cheapest,) = cheapest_paths(routes, self._engine, progress.part(0.25, 0.35), costs)
         if self._adopt_if_it_fits(cheapest):
             return self._result(PROVEN)
 
         def badness(cells: np.ndarray) -> tuple:
-            return self._objective.badness(self.window.outward(cells))
+            return self._objective.sort_key(self.window.to_whole_cells(cells))
 
         self._spend_budget(routes, costs, badness, progress.part(0.35, 1))
         return self._result(Proof())
@@ -175,14 +176,16 @@ class BudgetedSearch:
 
     def _settle_one_by_one(self, progress: Progress) -> tuple[Routes, int]:
         """Step 2 for any steps, by one search for each class. Of too many, it settles the worst."""
-        routes = self.within_reach(self.ceiling, self._quiet)
+        routes = self.routes_within_budget(self.ceiling, self._quiet)
         ranks = self._ranks
         class_count = self.ceiling + 1
-        most_searches = class_count if class_count <= flooding.MOST_CLASSES else flooding.GROUPS
+        most_searches = (
+            class_count if class_count <= flooding.MAX_FLOODED_CLASSES else flooding.RANK_GROUPS
+        )
         best_settled = self.ceiling + 1  # none is settled yet
         for searches_made, part in progress.each(range(most_searches + 1)):
             if best_settled == 0:
-                self._adopt_if_it_fits(routes.straightest(routes.goals[0], self._quiet))
+                self._adopt_if_it_fits(routes.straightest_path_to(routes.goals[0], self._quiet))
                 return routes, _NONE_OPEN
 
             # The path shows that the classes which it does not cross can be avoided altogether.
@@ -190,12 +193,14 @@ class BudgetedSearch:
             worst_open = int(crossed[crossed < best_settled].max(initial=0))
             if worst_open < best_settled - 1:
                 is_usable = (ranks.values <= worst_open) | (ranks.values >= best_settled)
-                routes = routes.within(ranks.kept_to(is_usable), self._quiet)
+                routes = routes.keep_open_on(ranks.with_permitted(is_usable), self._quiet)
             if searches_made == most_searches:
                 break
 
             is_counted = ranks.values == worst_open
-            narrowed = routes.shortest(self._engine, np.empty(is_counted.size), part, is_counted)
+            narrowed = routes.keep_shortest(
+                self._engine, np.empty(is_counted.size), part, is_counted
+            )
             if not self._adopt_shortest(narrowed, self._quiet):
                 break
             routes = narrowed
@@ -224,7 +229,7 @@ class BudgetedSearch:
             differing = _worst_differing_rank(self._profile_of(self._path), unlimited_profile)
             return min(worst_open, differing)
 
-        worst_open = first_with_hints(probe, 0, self.ceiling, progress.part(0.15, 0.9))
+        worst_open = bisect_with_hints(probe, 0, self.ceiling, progress.part(0.15, 0.9))
         if worst_open < self.ceiling and worst_open not in latest_routes:  # a hint led here
             probe(worst_open, self._quiet)
         if worst_open == 0:
@@ -254,23 +259,23 @@ class BudgetedSearch:
         """Step 3. The weights only guide the search: `badness` chooses among the paths that fit."""
         routes = replace(routes, grid=routes.grid.with_values(weights))
         search = PricedSearch(routes, self._budget.longest, [self._path], self._engine)
-        paths = search.paths(None, 0, progress)
+        paths = search.find_paths(None, 0, progress)
         distinct_paths = {path.cells.tobytes(): path.cells for path in paths if path.fits}
         self._path = min(distinct_paths.values(), key=badness)
 
-    def _result(self, proof: Proof) -> Fitted:
-        return self.window.outward(self._path), self._budget._replace(proof=proof)
+    def _result(self, proof: Proof) -> PathWithBudget:
+        return self.window.to_whole_cells(self._path), self._budget._replace(proof=proof)
 
     def _routes_up_to(self, ceiling: int) -> Routes:
         """All routes, of any length, on land up to a rank."""
         ranks = self._ranks
         sources = self._sources[ranks.values.take(self._sources) <= ceiling]
         goal = self._goal[ranks.values.take(self._goal) <= ceiling]
-        return Routes.all(ranks.up_to(ceiling), sources, [goal], self._quiet)
+        return Routes.all(ranks.with_ceiling(ceiling), sources, [goal], self._quiet)
 
     def _adopt_shortest(self, routes: Routes, progress: Progress) -> bool:
         """Makes the shortest of some routes the best path so far if it fits, and says if it did."""
-        (cells,) = shortest_among(routes, self._engine, progress)
+        (cells,) = shortest_paths(routes, self._engine, progress)
         return self._adopt_if_it_fits(cells)
 
     def _adopt_if_it_fits(self, cells: np.ndarray | None) -> bool:
@@ -284,7 +289,7 @@ class BudgetedSearch:
 
     def _profile_of(self, cells: np.ndarray) -> Profile:
         """A path's length over each rank that it crosses."""
-        return self._by_rank.measured(cells).measure(self._quiet)
+        return self._by_rank.measure_ranked(cells).measure(self._quiet)
 
 
 def routes_within(
@@ -300,10 +305,10 @@ def routes_within(
         A window that holds those cells, and the routes along them, in the window's flat cells. A
         route that wanders among them may still be too long.
     """
-    window = window_for(grid, terminals, longest)
-    sources, goal = map(window.inward, terminals)
+    window = window_for_length(grid, terminals, longest)
+    sources, goal = map(window.to_window_cells, terminals)
     routes = Routes.all(window.grid, sources, [goal], progress.silent())
-    return window, routes.no_longer_than(longest, engine, progress)
+    return window, routes.keep_within_length(longest, engine, progress)
 
 
 def least_sum_within(
@@ -313,7 +318,7 @@ def least_sum_within(
     budget: Budget,
     engine: Engine,
     progress: Progress,
-) -> Fitted:
+) -> PathWithBudget:
     """Finds a path that fits, for a model that makes one sum least.
 
     It is proven best if the cheapest path fits. Otherwise length gets a price, and it is only
@@ -322,14 +327,16 @@ def least_sum_within(
     window, routes = routes_within(
         objective.costs, terminals, budget.longest, engine, progress.part(0, 0.15)
     )
-    cheapest = cast(np.ndarray, cheapest_among(routes, engine, progress.part(0.15, 0.3))[0])
+    cheapest = cast(np.ndarray, cheapest_paths(routes, engine, progress.part(0.15, 0.3))[0])
     if window.grid.length_of(cheapest) <= budget.longest:
-        return window.outward(cheapest), budget._replace(proof=PROVEN)
+        return window.to_whole_cells(cheapest), budget._replace(proof=PROVEN)
 
-    search = PricedSearch(routes, budget.longest, [window.inward(shortest), cheapest], engine)
-    paths = search.paths(None, _CLOSE_ENOUGH, progress.part(0.3, 1))
+    search = PricedSearch(
+        routes, budget.longest, [window.to_window_cells(shortest), cheapest], engine
+    )
+    paths = search.find_paths(None, _CLOSE_ENOUGH, progress.part(0.3, 1))
     lightest = min((path for path in paths if path.fits), key=lambda path: path.weight)
-    return window.outward(lightest.cells), budget._replace(proof=Proof(has_best_worst=False))
+    return window.to_whole_cells(lightest.cells), budget._replace(proof=Proof(has_best_worst=False))
 
 
 def _worst_differing_rank(first: Profile, second: Profile) -> int:

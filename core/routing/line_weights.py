@@ -39,7 +39,7 @@ class LineWeights:
     by_class: ClassWeights | None
 
     @classmethod
-    def near(
+    def for_path(
         cls, objective: Objective, path: Path, window: Window, progress: Progress
     ) -> LineWeights:
         """The weights for lines that compete with a path, in a window of the objective's grid."""
@@ -50,12 +50,14 @@ class LineWeights:
     def grid_in(self, window: Window, progress: Progress) -> Grid:
         """The window's grid, with each cell's weight as its value."""
         if self.by_class and not self.objective.model.minimises_sum:
-            weights = self.by_class.of_raster(self.objective.grid.values[window.bounds], progress)
+            weights = self.by_class.weight_raster(
+                self.objective.grid.values[window.bounds], progress
+            )
         else:
             weights = np.ascontiguousarray(self.objective.costs.values[window.bounds])
         return window.grid.with_values(weights)
 
-    def of(self, line: Path) -> float:
+    def weigh(self, line: Path) -> float:
         """The exact weight of a line on the objective's grid, with the price of its hairpins.
 
         It goes by the line's true length or area in each cell, and has the last word on finished
@@ -67,7 +69,7 @@ class LineWeights:
             return total
         hairpin_cells = line.flat_cells[1:-1][is_hairpin(line.turns())]
         if self.by_class:
-            weights = self.by_class.of(line.grid.values.take(hairpin_cells))
+            weights = self.by_class.weights_of(line.grid.values.take(hairpin_cells))
         else:
             weights = self.objective.costs.values.take(hairpin_cells)
         return total + price * float(weights.sum(dtype=float))
@@ -101,7 +103,7 @@ def _steep_weights(
     """
     model = objective.model
     land = window.grid.land.with_values(objective.grid.values[window.bounds])
-    classes = Classes.of(land, model, progress)
+    classes = Classes.from_land(land, model, progress)
     worst_rank = classes.ranks[classes.values.searchsorted(path.profile.values)].max()
     accepted_counts, worse_counts = np.split(classes.cell_counts, [worst_rank + 1])
 

@@ -13,7 +13,7 @@ from ..measures.path import Path
 from ..models import Criterion, Model
 from ..movement.grid import Grid
 from ..movement.slope_costs import SlopeCost
-from ..ordinal.keys import worst_highest
+from ..ordinal.keys import minimax_grid
 from ..progress import Progress
 
 
@@ -38,13 +38,15 @@ class Objective:
         self.model = model
         self._progress = progress.silent()
         if model.ordinal and grid.movement.slope_cost:
-            grid = grid.moving(slope_cost=SlopeCost.MAP_LENGTH)  # ranks cannot be multiplied
+            grid = grid.with_movement(slope_cost=SlopeCost.MAP_LENGTH)  # ranks cannot be multiplied
 
         self.class_weights: ClassWeights | None = None
         if model.class_ratio:
             ratio = model.class_ratio
             self.class_weights = ClassWeights.at_ratio(grid.land, model, ratio, self._progress)
-            self.costs = grid.with_values(self.class_weights.of_raster(grid.values, self._progress))
+            self.costs = grid.with_values(
+                self.class_weights.weight_raster(grid.values, self._progress)
+            )
         elif model.adds_values:
             self.costs = grid.with_values(_costs_to_add(grid, model, self._progress))
         else:
@@ -62,11 +64,11 @@ class Objective:
         return self.ranked.with_values(self.ranked.land.ranks(self.classes, self._progress))
 
     @property
-    def for_solver(self) -> Grid:
+    def solver_grid(self) -> Grid:
         """The grid to give to `solver_for`, which needs ranks unless the steps are plain."""
         return self.ranked if self.ranked.movement.is_plain else self.ranks
 
-    def line(
+    def make_line(
         self,
         cells: np.ndarray,
         on_grid: Path | None = None,
@@ -83,11 +85,11 @@ class Objective:
         """
         return Path(self.grid, cells, self.model, on_grid, budget, ends, self.class_weights)
 
-    def measured(self, cells: np.ndarray) -> Path:
+    def measure_ranked(self, cells: np.ndarray) -> Path:
         """The line through some flat cells, with its metrics in the values of `ranked`."""
         return measure_on(self.ranked, cells)
 
-    def badness(self, cells: np.ndarray) -> tuple:
+    def sort_key(self, cells: np.ndarray) -> tuple:
         """A sort key for the path through some flat cells, by which better paths come first.
 
         This is the model's exact order. Where one number is needed, `LineWeights` stands in for it.
@@ -97,7 +99,7 @@ class Objective:
             (value, length), from the worst class that the path crosses to the best. Sums and
             lengths are rounded, so that paths which tie have equal keys.
         """
-        path = self.measured(cells)
+        path = self.measure_ranked(cells)
         key: list[object] = []
         for criterion in self.model.criteria:
             if criterion is Criterion.WORST:
@@ -135,7 +137,7 @@ def _costs_to_add(grid: Grid, model: Model, progress: Progress) -> np.ndarray:
 
 def _in_order_of_badness(grid: Grid, model: Model) -> Grid:
     """The grid with its worst value highest, and all cells that are good enough in one class."""
-    ranked = worst_highest(grid, model.suitability)
+    ranked = minimax_grid(grid, model.suitability)
     if model.good_enough is None:
         return ranked
     is_good = ~worse_than(grid.values, model.good_enough, model.suitability)

@@ -17,7 +17,7 @@ from ..movement.limits import Limit
 from ..movement.slope_costs import SlopeCost
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.minisum import shortest_among
+from ..search.minisum import shortest_paths
 from ..search.routes import Routes
 
 
@@ -26,7 +26,7 @@ def _name_by_row_and_column(position: np.ndarray) -> str:
     return f"row {row:g}, column {column:g}"
 
 
-def rule_in_the_way(
+def explain_no_path(
     grid: Grid,
     sources: np.ndarray,
     goal: np.ndarray,
@@ -47,21 +47,21 @@ def rule_in_the_way(
     Returns:
         The cause and the remedy, or "" if impassable land alone parts the terminals.
     """
-    limits = grid.movement.of_steps.limits
+    limits = grid.movement.step_rules.limits
 
     def trial_with(kept: Sequence[Limit]) -> _Trial:
-        looser = grid.moving(slope_cost=SlopeCost.MAP_LENGTH, limits=kept)
+        looser = grid.with_movement(slope_cost=SlopeCost.MAP_LENGTH, limits=kept)
         return _Trial(looser, sources, goal, engine, progress.silent())
 
     reason = _blame_limits(limits, trial_with)
     if not reason:
         return _blame_missing_heights(trial_with([]), place)
-    if grid.movement.shapes:
+    if grid.movement.needs_shaping:
         reason += " A line with few bends or hairpins may need more than a path on the grid does."
     return reason
 
 
-def widest_at(grid: Grid, cells: np.ndarray) -> float:
+def greatest_width_at(grid: Grid, cells: np.ndarray) -> float:
     """The greatest width, up to the grid's own, with which a path can end on one of some cells.
 
     The cells are flat, and the width is in map units. A strip ends in a disc, so at each cell the
@@ -71,7 +71,7 @@ def widest_at(grid: Grid, cells: np.ndarray) -> float:
     reach = grid.footprints.reach
     side = 2 * reach + 1
     offsets = np.indices((side, side), np.int64).reshape(2, -1).T - reach
-    cell_size = land.geometry.distance((0, 0), np.eye(2))
+    cell_size = land.geometry.cell_sides()
     to_nearest_edge = (abs(offsets) - 0.5).clip(0) * cell_size
     # For each offset, the width of the disc that just touches the cell there.
     touching_widths = 2 * np.hypot(*to_nearest_edge.T)
@@ -104,7 +104,7 @@ class _Trial:
 
     def least_grade(self) -> float:
         routes = Routes.all(self.grid, self._sources, [self._goal], self.progress)
-        steepest_on_the_way = routes.gentlest(self._engine, self.progress)
+        steepest_on_the_way = routes.bottleneck_grades(self._engine, self.progress)
         return float(steepest_on_the_way.take(self._goal).min() * 100)
 
     def shortest_path_on(self, grid: Grid) -> np.ndarray | None:
@@ -112,13 +112,13 @@ class _Trial:
 
         This search heads for its goal, so it need not flood a large raster to join near terminals.
         """
-        has_room = grid.room(self.progress)
+        has_room = grid.has_room(self.progress)
         sources = self._sources[has_room.take(self._sources)]
         goal = self._goal[has_room.take(self._goal)]
         if not len(sources) or not len(goal):
             return None
         routes = Routes.all(grid, sources, [goal], self.progress)
-        (cells,) = shortest_among(routes, self._engine, self.progress)
+        (cells,) = shortest_paths(routes, self._engine, self.progress)
         return cells
 
 
@@ -146,11 +146,11 @@ def _blame_limits(limits: Sequence[Limit], trial_with: Callable[[Sequence[Limit]
 def _blame_missing_heights(trial: _Trial, place: Callable[[np.ndarray], str]) -> str:
     """The cause and the remedy if cells with no height block the way. Otherwise it is empty."""
     land = trial.land
-    has_no_height = land.unmeasured
+    has_no_height = land.lacks_height
     if has_no_height is None:
         return ""
     opened = replace(land, passable=land.passable | has_no_height, relief=None)
-    cells = trial.shortest_path_on(trial.grid.on(opened))
+    cells = trial.shortest_path_on(trial.grid.with_land(opened))
     if cells is None:
         return ""
     crossed = Legs.of_lines(land, land.rows_and_columns(cells)).pieces.cells

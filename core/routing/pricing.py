@@ -20,7 +20,7 @@ from ..measures.overlap import EarlierLines
 from ..progress import Progress
 from ..rounding import ROUNDING
 from ..search.engines import Engine
-from ..search.minisum import cheapest_among
+from ..search.minisum import cheapest_paths
 from ..search.routes import Routes
 from .blending import Tally, lightest_crossover, shorter_path_beside, splice_to_fit
 from .line_weights import usual_weight
@@ -114,7 +114,7 @@ class PricedSearch:
         rounded = [float(f"{price:.3g}") for price in scale]
         self._scale = np.array([0.0, *rounded])
 
-    def paths(
+    def find_paths(
         self, earlier: EarlierLines | None, close_enough: float, progress: Progress
     ) -> list[PricedPath]:
         """Searches at a few prices, and splices what it finds. Later calls learn from this one.
@@ -169,7 +169,7 @@ class PricedSearch:
 
             prices = Prices(length_prices.item(places[0]), self._scale.item(places[1]))
             self.last_prices = prices
-            (cells,) = cheapest_among(
+            (cells,) = cheapest_paths(
                 self._routes, self._engine, part, self._costs_at(prices, earlier)
             )
             path = self._measure(cast(np.ndarray, cells), prices, earlier, progress.silent())
@@ -243,7 +243,7 @@ class PricedSearch:
         self, cells: np.ndarray, prices: Prices, earlier: EarlierLines | None, progress: Progress
     ) -> PricedPath:
         vertices = self._grid.rows_and_columns(cells)
-        step_weights = self._routes.weights_of_steps(cells, progress)
+        step_weights = self._routes.step_weights_along(cells, progress)
         step_lengths = Legs.of_lines(self._grid.land, vertices).lengths
         weight = float(step_weights.sum())
         length = float(step_lengths.sum())

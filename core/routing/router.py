@@ -13,9 +13,9 @@ from ..models import Model
 from ..movement.grid import Grid
 from ..progress import NO_PROGRESS, Progress
 from ..search.engines import Engine
-from ..search.steering import Admits
+from ..search.steering import CellFilter
 from .detours import BudgetedSearch, least_sum_within
-from .grid_search import Found, GridSearch
+from .grid_search import GridSearch, PathCells
 from .objective import Objective
 from .shaping.brief import BriefFor, no_brief
 from .shaping.finishing import finish_line
@@ -46,7 +46,7 @@ class Router:
         self._search = GridSearch(self.objective, engine)
 
     @cached_property
-    def backwards(self) -> Router:
+    def reverse_router(self) -> Router:
         """A router whose best paths from an end to a start are this one's, reversed.
 
         Only a walking time depends on the direction of travel. Without one, it is this router.
@@ -54,7 +54,7 @@ class Router:
         movement = self.objective.costs.movement
         if not movement.slope_cost.is_time:
             return self
-        reversed_grid = self.grid.moving(in_reverse=not movement.in_reverse)
+        reversed_grid = self.grid.with_movement(in_reverse=not movement.in_reverse)
         return Router(reversed_grid, self.model, self.engine, NO_PROGRESS)
 
     def best_line(
@@ -62,7 +62,7 @@ class Router:
         sources: np.ndarray,
         goal: np.ndarray,
         progress: Progress,
-        cells: Found = None,
+        cells: PathCells = None,
         brief_for: BriefFor = no_brief,
     ) -> Path | None:
         """Finds the finished line between two terminals, within the model's budget if it has one.
@@ -71,8 +71,8 @@ class Router:
             sources: The flat cells of the start.
             goal: The flat cells of the end.
             progress: Covers both the search and the shaping.
-            cells: What `paths` gave for this pair, if it is known. That saves the search, unless
-                the model has a budget.
+            cells: What `best_paths` gave for this pair, if it is known. That saves the search,
+                unless the model has a budget.
             brief_for: Gives what else is asked of this line, such as to end on a point site.
 
         Returns:
@@ -84,19 +84,19 @@ class Router:
         budget = None
         searched_share = 0.0
         if cells is None or self.model.max_detour is not None:
-            searched_share = 0.5 if self.grid.movement.shapes else 1.0
+            searched_share = 0.5 if self.grid.movement.needs_shaping else 1.0
             cells, budget = self.path_within_budget(sources, goal, progress.part(0, searched_share))
         if cells is None:
             return None
         return self.shape_line(cells, progress.part(searched_share, 1), budget, brief_for)
 
-    def paths(
+    def best_paths(
         self,
         sources: np.ndarray,
         goals: Sequence[np.ndarray],
         progress: Progress,
-        admits: Admits | None = None,
-    ) -> list[Found]:
+        admits: CellFilter | None = None,
+    ) -> list[PathCells]:
         """Finds the best path on the grid from one start to each of several ends, with no budget.
 
         Args:
@@ -114,7 +114,7 @@ class Router:
             return [_reverse(cells)]
         return self._search.best_paths(sources, goals, progress, admits)
 
-    def shortest(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> Found:
+    def shortest_path(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> PathCells:
         """Finds the shortest path on the grid, whatever the values, or None if there is none."""
         return self._search.shortest_path(sources, goal, progress)
 
@@ -124,7 +124,7 @@ class Router:
         goal: np.ndarray,
         progress: Progress,
         percent: float | None = None,
-    ) -> tuple[Found, Budget | None]:
+    ) -> tuple[PathCells, Budget | None]:
         """Finds the best path on the grid that is at most some percent longer than the shortest.
 
         Args:
@@ -140,7 +140,7 @@ class Router:
         if percent is None:
             percent = self.model.max_detour
         if percent is None:
-            (cells,) = self.paths(sources, [goal], progress)
+            (cells,) = self.best_paths(sources, [goal], progress)
             return cells, None
         if self._searches_from_the_end(sources, goal):
             cells, budget = self._search_within_budget(goal, sources, percent, progress)
@@ -165,8 +165,8 @@ class Router:
         Raises:
             NoLineError: No line was found that keeps to the rules.
         """
-        line = self.objective.line(cells, budget=budget)
-        if self.grid.movement.shapes:
+        line = self.objective.make_line(cells, budget=budget)
+        if self.grid.movement.needs_shaping:
             line = finish_line(self.objective, line, brief_for(cells), self.engine, progress)
         if line.width:
             # A strip is slow to measure, so that is done here, where Cancel is still heard.
@@ -175,10 +175,10 @@ class Router:
 
     def _search_within_budget(
         self, sources: np.ndarray, goal: np.ndarray, percent: float, progress: Progress
-    ) -> tuple[Found, Budget | None]:
+    ) -> tuple[PathCells, Budget | None]:
         """Sets the budget by the shortest path, and hands over to the search for the model."""
         self._search.free_solver()  # the searches to come need its memory
-        shortest = self.shortest(sources, goal, progress.part(0, 0.05))
+        shortest = self.shortest_path(sources, goal, progress.part(0, 0.05))
         if shortest is None:
             return None, None
         budget = Budget(self.grid.length_of(shortest), percent)
@@ -188,7 +188,7 @@ class Router:
         if self._search.may_group_classes:
             # A path that already fits must stay as it is. With grouped classes it is not proven
             # best, so the search below would not be sure to find the same one.
-            (unlimited,) = self.paths(sources, [goal], progress.silent())
+            (unlimited,) = self.best_paths(sources, [goal], progress.silent())
             if unlimited is not None and self.grid.length_of(unlimited) <= budget.longest:
                 return unlimited, budget._replace(proof=Proof())
 
@@ -203,7 +203,7 @@ class Router:
         search = BudgetedSearch(
             self.objective, terminals, shortest, budget, self.engine, progress.part(0.05, 0.2)
         )
-        return search.best(progress.part(0.2, 1))
+        return search.best_path(progress.part(0.2, 1))
 
     def _searches_from_the_end(self, sources: np.ndarray, goal: np.ndarray) -> bool:
         """Whether to swap the terminals, so that B to A gives the same line as A to B.
@@ -216,5 +216,5 @@ class Router:
         return sources.min() > goal.min()
 
 
-def _reverse(cells: Found) -> Found:
+def _reverse(cells: PathCells) -> PathCells:
     return None if cells is None else cells[::-1]

@@ -14,11 +14,11 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ..movement.grid import Grid
-from ..movement.windows import windows_around
+from ..movement.windows import growing_windows
 from ..ordinal.solver import solver_for
 from ..progress import Progress
 from ..search.engines import Engine
-from ..search.flooding import MOST_CLASSES
+from ..search.flooding import MAX_FLOODED_CLASSES
 from .objective import measure_on
 
 Answer = TypeVar("Answer")
@@ -56,16 +56,16 @@ def prove_path(
     grid: Grid, sources: np.ndarray, goal: np.ndarray, engine: Engine, progress: Progress
 ) -> Proven[np.ndarray] | None:
     """The flat cells of the class-by-class path, if in some window that path keeps off the rim."""
-    for window in windows_around(grid, sources, goal):
+    for window in growing_windows(grid, sources, goal):
         with_rim = window.with_ideal_rim(progress)
-        if not with_rim.movement.is_plain and with_rim.values.max() > MOST_CLASSES:
+        if not with_rim.movement.is_plain and with_rim.values.max() > MAX_FLOODED_CLASSES:
             break  # too many classes to flood one by one
         solver = solver_for(with_rim, engine, progress)
-        cells = solver.path(window.inward(sources), window.ideal_goal(goal), progress)
+        cells = solver.path(window.to_window_cells(sources), window.ideal_goal(goal), progress)
         if cells is None:
             return Proven(None)
         if measure_on(with_rim, cells).min_value != _RIM_RANK:
-            return Proven(window.outward(cells))
+            return Proven(window.to_whole_cells(cells))
     return None
 
 
@@ -76,15 +76,17 @@ def prove_ceiling(
 
     With the rim it can only be too low, and in the bare window only too high.
     """
-    for window in windows_around(grid, sources, goal):
-        starts = window.inward(sources)
+    for window in growing_windows(grid, sources, goal):
+        starts = window.to_window_cells(sources)
         with_rim = window.with_ideal_rim(progress)
         (rank,) = solver_for(with_rim, engine, progress).ceilings(starts, window.ideal_goal(goal))
         if rank is None:
             return Proven(None)
         class_number = max(int(rank) - 1, 0)
         at_least = window.grid.land.classes(progress)[class_number].item()
-        (at_most,) = solver_for(window.grid, engine, progress).ceilings(starts, window.inward(goal))
+        (at_most,) = solver_for(window.grid, engine, progress).ceilings(
+            starts, window.to_window_cells(goal)
+        )
         if at_most == at_least:
             return Proven(at_least)
     return None

@@ -12,8 +12,8 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import distinct, lower_at, ranges, spread
-from ..graphs import Groups, components
+from ..arrays import concatenated_ranges, dilate_along_axis, minimum_at, sorted_unique
+from ..graphs import ItemsByVertex, connected_components
 from ..movement.steps import STEPS
 from ..progress import Progress
 from .engines.mesh import Mesh
@@ -31,7 +31,7 @@ class Flats:
         mesh: The steps that are searched.
         may_weigh: For each cell, whether any of its steps may weigh something.
         terminals: The cells of the sources and goals, which are never taken as flat.
-        distance: The search's distances, which `spread` lowers.
+        distance: The search's distances, which `dilate_along_axis` lowers.
         progress: Can cancel.
 
     Attributes:
@@ -60,10 +60,12 @@ class Flats:
         run_count = len(self._flat_of_run)
 
         reach = int(abs(np.array(STEPS[: mesh.neighbours], np.int64)).max())
-        self._is_rim = spread(spread(~is_flat, reach, 1), reach, mesh.columns) & is_flat
+        self._is_rim = (
+            dilate_along_axis(dilate_along_axis(~is_flat, reach, 1), reach, mesh.columns) & is_flat
+        )
         self.is_inner = is_flat ^ self._is_rim
         self._rim_cells = np.flatnonzero(self._is_rim)
-        self._rim_by_flat = Groups(self._flats_of(self._rim_cells), run_count, progress)
+        self._rim_by_flat = ItemsByVertex(self._flats_of(self._rim_cells), run_count, progress)
 
         self._distance = distance
         self._distance_of_flat = np.full(run_count, inf)
@@ -77,9 +79,9 @@ class Flats:
         is_better = offers < self._distance_of_flat.take(flats)
         if not is_better.any():
             return cells[:0]
-        lower_at(self._distance_of_flat, flats, offers)
+        minimum_at(self._distance_of_flat, flats, offers)
 
-        flats = distinct(flats[is_better])
+        flats = sorted_unique(flats[is_better])
         cells = self._rims_of(flats)
         offers = self._distance_of_flat.take(flats).repeat(self._rim_by_flat.counts.take(flats))
         is_lowered = offers < self._distance.take(cells)
@@ -87,14 +89,14 @@ class Flats:
         self._distance[cells] = offers[is_lowered]
         return cells
 
-    def companions(self, traced: np.ndarray) -> np.ndarray:
+    def trace_links(self, traced: np.ndarray) -> np.ndarray:
         """The whole rim of each flat that these cells are the first to be traced on."""
         flats = self._flats_of(traced[self._is_rim.take(traced)])
         flats = flats[~self._is_flat_traced.take(flats)]
         if not len(flats):
             return np.empty(0, np.intp)
         self._is_flat_traced[flats] = True
-        return self._rims_of(distinct(flats))
+        return self._rims_of(sorted_unique(flats))
 
     def keep_traced_inner_cells(self) -> np.ndarray:
         """Clear `is_inner` of the flats that no best route crosses, in place, and return it."""
@@ -102,7 +104,9 @@ class Flats:
         for first in range(0, len(untraced_runs), _RUNS_AT_ONCE):
             runs = untraced_runs[first : first + _RUNS_AT_ONCE]
             run_firsts = self._run_firsts[runs]
-            self.is_inner[ranges(run_firsts, self._run_stops[runs] - run_firsts)] = False
+            self.is_inner[concatenated_ranges(run_firsts, self._run_stops[runs] - run_firsts)] = (
+                False
+            )
         return self.is_inner
 
     def _flats_of(self, flat_cells: np.ndarray) -> np.ndarray:
@@ -110,7 +114,7 @@ class Flats:
 
     def _rims_of(self, flats: np.ndarray) -> np.ndarray:
         """The cells of their rims, one flat after another."""
-        return self._rim_cells.take(self._rim_by_flat.of(flats))
+        return self._rim_cells.take(self._rim_by_flat.items_of(flats))
 
 
 def _join_runs(
@@ -123,5 +127,5 @@ def _join_runs(
     first_below = stops.searchsorted(firsts + columns, "right")
     count_below = firsts.searchsorted(stops + columns) - first_below
     upper_runs = np.arange(len(firsts), dtype=np.int64).repeat(count_below)
-    lower_runs = ranges(first_below, count_below)
-    return components(len(firsts), upper_runs, lower_runs, progress)
+    lower_runs = concatenated_ranges(first_below, count_below)
+    return connected_components(len(firsts), upper_runs, lower_runs, progress)

@@ -19,16 +19,16 @@ from .engines import Engine
 from .routes import Routes
 
 # Beyond this many classes, one search for each would take too long.
-MOST_CLASSES = 256
+MAX_FLOODED_CLASSES = 256
 # All but the worst are then put into at most this many groups.
-GROUPS = 64
+RANK_GROUPS = 64
 
 _COUNTED_AT_ONCE = 1 << 20
 # The share of the progress that the searches take. The walks back take the rest.
 _SEARCH_SHARE = 0.95
 
 
-def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
+def classes_if_few(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
     """The distinct values that paths may use, ascending, or None if there are more than `most`.
 
     It stops reading the raster as soon as there prove to be too many.
@@ -46,8 +46,8 @@ def few_classes(grid: Grid, most: int, progress: Progress) -> np.ndarray | None:
     return classes
 
 
-def grouped(ranks: Grid, worst: int, progress: Progress) -> np.ndarray:
-    """Put the ranks below `worst` into groups of about equal area, as classes for `flooded_paths`.
+def group_ranks(ranks: Grid, worst: int, progress: Progress) -> np.ndarray:
+    """Put the ranks below `worst` into groups of about equal area, to be flooded as classes.
 
     Returns:
         The lowest rank of each group, ascending, and then `worst`, which stays a class of its own.
@@ -58,12 +58,12 @@ def grouped(ranks: Grid, worst: int, progress: Progress) -> np.ndarray:
         is_counted = ranks.passable[rows] & (strip < worst)
         area_of_rank += np.bincount(strip[is_counted], minlength=worst)
     area_below_rank = np.cumsum(area_of_rank) - area_of_rank
-    group_of_rank = area_below_rank * GROUPS // area_of_rank.sum()
+    group_of_rank = area_below_rank * RANK_GROUPS // area_of_rank.sum()
     lowest_ranks = np.flatnonzero(np.diff(group_of_rank, prepend=-1))
     return np.append(lowest_ranks, worst)
 
 
-def flooded_paths(
+def paths_by_flooding(
     grid: Grid,
     classes: np.ndarray,
     sources: np.ndarray,
@@ -92,7 +92,7 @@ def flooded_paths(
         is_in_class = grid.values >= as_value(classes[number])
         if number + 1 < len(classes):
             is_in_class &= grid.values < as_value(classes[number + 1])
-        routes = routes.shortest(engine, distance, part, counted=is_in_class)
+        routes = routes.keep_shortest(engine, distance, part, counted=is_in_class)
         if not routes.has_choices():
             break
     return routes.one_path_each(progress.part(_SEARCH_SHARE, 1))
@@ -129,15 +129,15 @@ class FloodingSolver:
         (ceiling,) = self.ceilings(sources, goal)
         if ceiling is None:
             return None
-        grid = self._ranks.up_to(ceiling)
+        grid = self._ranks.with_ceiling(ceiling)
         classes = np.arange(int(ceiling) + 1, dtype=np.int64)
-        (cells,) = flooded_paths(grid, classes, sources, [goal], self._engine, progress)
+        (cells,) = paths_by_flooding(grid, classes, sources, [goal], self._engine, progress)
         return cells
 
     def _search_ceilings(
         self, sources: np.ndarray, goals: Sequence[np.ndarray], progress: Progress
     ) -> np.ndarray:
-        """`Routes.lowest_worst` of all routes, as a raster."""
+        """`Routes.bottleneck_ranks` of all routes, as a raster."""
         ranks = self._ranks
         routes = Routes.all(ranks, sources, goals, self._quiet)
-        return routes.lowest_worst(ranks.values, self._engine, progress).reshape(ranks.shape)
+        return routes.bottleneck_ranks(ranks.values, self._engine, progress).reshape(ranks.shape)

@@ -19,7 +19,7 @@ _SEARCH_BEGINS = 0.02
 _SEARCH_ENDS = 0.95
 
 
-def cheapest_among(
+def cheapest_paths(
     routes: Routes, engine: Engine, progress: Progress, costs: np.ndarray | None = None
 ) -> list[np.ndarray | None]:
     """Find the cheapest path to each goal. Ties go to the shorter, and then to the straighter.
@@ -40,18 +40,18 @@ def cheapest_among(
     walking_back = progress.part(_SEARCH_ENDS, 1)
     undecided_costs: np.ndarray | None = costs.ravel()
     while undecided_costs is not None:
-        routes = routes.cheapest(undecided_costs, engine, distance, searching)
+        routes = routes.keep_cheapest(undecided_costs, engine, distance, searching)
         if not routes.has_choices():
             return routes.one_path_each(walking_back)
         undecided_costs = _costs_lost_to_rounding(routes, undecided_costs, distance, progress)
         searching = progress.silent()
-    return routes.shortest(engine, distance, searching).one_path_each(walking_back)
+    return routes.keep_shortest(engine, distance, searching).one_path_each(walking_back)
 
 
-def shortest_among(routes: Routes, engine: Engine, progress: Progress) -> list[np.ndarray | None]:
+def shortest_paths(routes: Routes, engine: Engine, progress: Progress) -> list[np.ndarray | None]:
     """For each goal, the cells of its shortest path whatever the values, start first, or None."""
     searching = progress.part(_SEARCH_BEGINS, _SEARCH_ENDS)
-    routes = routes.shortest(engine, np.empty(len(routes.back)), searching)
+    routes = routes.keep_shortest(engine, np.empty(len(routes.back)), searching)
     return routes.one_path_each(progress.part(_SEARCH_ENDS, 1))
 
 

@@ -18,10 +18,10 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import places_of
+from ..arrays import flatnonzero_int32
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
-from ..movement.steps import STEPS, add_opposites, opposites
+from ..movement.steps import STEPS, add_reversed_steps, reverse_steps
 from ..progress import Progress
 from ..rounding import TIE_FACTOR
 from .engines import Engine
@@ -29,8 +29,8 @@ from .engines.mesh import Mesh
 from .engines.numpy_kernels import NumpyKernels
 from .engines.weights import FootprintWeigher
 from .flats import Flats
-from .search import Search, unreached
-from .steering import Admits, Fence, Guide, steering_towards, within
+from .search import Search, infinite_distances
+from .steering import CellFilter, Fence, Guide, admit_within, steering_towards
 from .straightest import straightest_path
 
 # Routes on fewer than one cell in this many are quicker to go through by a list of their cells.
@@ -61,7 +61,7 @@ class Routes:
     sources: np.ndarray
     goals: Sequence[np.ndarray]
     back: np.ndarray
-    few: np.ndarray | None = None
+    cell_list: np.ndarray | None = None
     is_directed: bool = True
     guide: Guide = field(default_factory=Guide)
 
@@ -74,7 +74,7 @@ class Routes:
         progress: Progress,
         *,
         aim: np.ndarray | None = None,
-        admits: Admits | None = None,
+        admits: CellFilter | None = None,
         farthest: float = inf,
     ) -> Routes:
         """Every route that the grid allows. The keywords are those of a `Guide`."""
@@ -83,7 +83,7 @@ class Routes:
 
     # Narrowing the set.
 
-    def cheapest(
+    def keep_cheapest(
         self, cost: np.ndarray, engine: Engine, distance: np.ndarray, progress: Progress
     ) -> Routes:
         """Keep the routes with the least sum of cost times length.
@@ -97,7 +97,7 @@ class Routes:
         """
         return self._keep_best(self._sum_search(cost, engine, distance, progress), progress)
 
-    def shortest(
+    def keep_shortest(
         self,
         engine: Engine,
         distance: np.ndarray,
@@ -120,23 +120,23 @@ class Routes:
         check_exact(distance[np.concatenate(routes.goals)])
         return routes
 
-    def within(self, grid: Grid, progress: Progress) -> Routes:
+    def keep_open_on(self, grid: Grid, progress: Progress) -> Routes:
         """Keep the steps that are open on another grid of the same land."""
         return replace(self, back=self.back & grid.step_masks(progress))
 
-    def no_longer_than(self, longest: float, engine: Engine, progress: Progress) -> Routes:
+    def keep_within_length(self, longest: float, engine: Engine, progress: Progress) -> Routes:
         """Keep the cells that some route of at most this length, in map units, passes.
 
         On open land they make an ellipse. Longer routes may still wind about within it.
         """
         mesh = self._mesh(None, progress)
-        from_sources = unreached(len(self.back), progress)
-        to_goals = unreached(len(self.back), progress)
+        from_sources = infinite_distances(len(self.back), progress)
+        to_goals = infinite_distances(len(self.back), progress)
         search = self._with_steering(Search(engine, mesh, from_sources), self.goals)
         search.run(self.sources, [], progress.part(0, 0.6), farthest=longest)
 
         reverse_mesh = replace(mesh, onward=mesh.back, back=mesh.onward)
-        fence = Fence(within(longest, from_sources))
+        fence = Fence(admit_within(longest, from_sources))
         search = Search(engine, reverse_mesh, to_goals, steering=fence)
         search.run(np.concatenate(self.goals), [], progress.part(0.6, 1), farthest=longest)
         is_kept = np.add(from_sources, to_goals, out=from_sources) <= longest
@@ -146,12 +146,19 @@ class Routes:
         # both the steps from those cells and the steps to them.
         masks = self.back
         for _ in range(2):
-            masks = opposites(masks * is_kept, self.grid.offsets, progress.silent())
+            masks = reverse_steps(masks * is_kept, self.grid.offsets, progress.silent())
         sources = self.sources[is_kept.take(self.sources)]
         goals = [goal[is_kept.take(goal)] for goal in self.goals]
-        return Routes(self.grid, sources, goals, masks, listed(is_kept, progress), self.is_directed)
+        return Routes(
+            self.grid,
+            sources,
+            goals,
+            masks,
+            cell_list_if_sparse(is_kept, progress),
+            self.is_directed,
+        )
 
-    def by_centre_line(self, progress: Progress) -> Routes:
+    def as_centre_lines(self, progress: Progress) -> Routes:
         """The same routes, weighed as thin lines on the mean value within half the strip's width.
 
         That is close to what a strip sweeps, and several times as quick to search.
@@ -167,12 +174,12 @@ class Routes:
         for chunk in progress.chunks(len(cells)):
             sums = weigher.weigh_discs(values, cells[chunk], worst_only=False)
             means[cells[chunk]] = sums / disc_shares
-        thin_grid = grid.moving(width=None).with_values(means.reshape(grid.shape))
+        thin_grid = grid.with_movement(width=None).with_values(means.reshape(grid.shape))
         return replace(self, grid=thin_grid)
 
     # Surfaces. Each is a float64 for every cell, and infinite where no route leads.
 
-    def lowest_worst(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
+    def bottleneck_ranks(self, ranks: np.ndarray, engine: Engine, progress: Progress) -> np.ndarray:
         """For each cell, the lowest that the highest rank touched on the way to it can be.
 
         It is certain at the best cell of each goal or, with no goals, everywhere.
@@ -181,17 +188,17 @@ class Routes:
         mesh = replace(self._mesh(None, progress), cost=ranks.ravel(), weigher=weigher)
         return self._search_bottlenecks(mesh, engine, progress)
 
-    def gentlest(self, engine: Engine, progress: Progress) -> np.ndarray:
-        """As `lowest_worst`, but for the steepest grade on the way, as rise over run."""
+    def bottleneck_grades(self, engine: Engine, progress: Progress) -> np.ndarray:
+        """As `bottleneck_ranks`, but for the steepest grade on the way, as rise over run."""
         mesh = replace(self._mesh(None, progress), slope=self.grid.slope)
         return self._search_bottlenecks(mesh, engine, progress)
 
-    def sums_everywhere(self, engine: Engine, progress: Progress) -> np.ndarray:
+    def accumulated_costs(self, engine: Engine, progress: Progress) -> np.ndarray:
         """For each cell, the least sum of the grid's values times length on the way to it.
 
         It is certain only on routes that the guide admits, and infinite beyond its `farthest`.
         """
-        sums = unreached(len(self.back), progress)
+        sums = infinite_distances(len(self.back), progress)
         farthest = self.guide.farthest * TIE_FACTOR
         search = self._sum_search(self.grid.values, engine, sums, progress)
         search = self._with_steering(search, goals=[])
@@ -200,14 +207,14 @@ class Routes:
             sums[sums > farthest] = inf
         return sums
 
-    def lowest_labels(
+    def cost_allocation(
         self, labels: np.ndarray, sums: np.ndarray, engine: Engine, progress: Progress
     ) -> np.ndarray:
         """For each cell, the label of the source that is cheapest to come from: a cost allocation.
 
         Args:
             labels: A number for each source. Where sources tie, the lowest wins.
-            sums: The result of `sums_everywhere`.
+            sums: The result of `accumulated_costs`.
             engine: Runs the searches.
             progress: Hears of them.
         """
@@ -220,10 +227,12 @@ class Routes:
             cells = np.flatnonzero(sums[chunk] < inf) + chunk.start
             search.trace(cells, tight_back, seen, progress)
             seen[cells] = True
-            add_opposites(tight_back, tight_onward, cells, self.grid.offsets)
-        return self.lowest_along(tight_onward, self.sources, labels, engine, progress.part(0.5, 1))
+            add_reversed_steps(tight_back, tight_onward, cells, self.grid.offsets)
+        return self.carry_lowest_labels(
+            tight_onward, self.sources, labels, engine, progress.part(0.5, 1)
+        )
 
-    def lowest_along(
+    def carry_lowest_labels(
         self,
         steps: np.ndarray,
         cells: np.ndarray,
@@ -242,7 +251,7 @@ class Routes:
             engine: Runs the search.
             progress: Hears of it.
         """
-        lowest = unreached(len(steps), progress)
+        lowest = infinite_distances(len(steps), progress)
         no_lengths = np.zeros((1, len(STEPS)))
         mesh = Mesh(self.grid.columns, self.grid.neighbours, steps, steps, no_lengths, cost=None)
         Search(engine, mesh, lowest).run(cells, [], progress, head_starts=labels)
@@ -250,7 +259,7 @@ class Routes:
 
     # Reading the set.
 
-    def step_weights(self, cells: np.ndarray, progress: Progress) -> np.ndarray:
+    def step_weights_from(self, cells: np.ndarray, progress: Progress) -> np.ndarray:
         """What each step from these cells adds to a sum of the grid's values.
 
         Returns:
@@ -265,26 +274,26 @@ class Routes:
             weights[chunk] = np.where(is_closed, inf, weights_by_step).T
         return weights
 
-    def weights_of_steps(self, path: np.ndarray, progress: Progress) -> np.ndarray:
+    def step_weights_along(self, path: np.ndarray, progress: Progress) -> np.ndarray:
         """What each step of a path adds to that sum. The path need not be among these routes."""
         all_routes = Routes.all(self.grid, path, [], progress)
-        weights = all_routes.step_weights(path[:-1], progress)
+        weights = all_routes.step_weights_from(path[:-1], progress)
         is_taken = np.diff(path)[:, None] == self.grid.offsets
         return weights.min(axis=1, where=is_taken, initial=inf)
 
     def cells(self, progress: Progress) -> np.ndarray:
         """The cells on some route. Sources that no route uses may be among them."""
-        if self.few is not None:
-            return self.few
+        if self.cell_list is not None:
+            return self.cell_list
         is_on_route = self.back != 0
         is_on_route[self.sources] = True
-        return places_of(is_on_route, progress)
+        return flatnonzero_int32(is_on_route, progress)
 
     def has_choices(self) -> bool:
         """Whether there may be more than one route to some goal."""
         if not self.is_directed or any(len(goal) > 1 for goal in self.goals):
             return True
-        masks = self.back if self.few is None else self.back[self.few]
+        masks = self.back if self.cell_list is None else self.back[self.cell_list]
         # Clearing the lowest bit of a mask leaves something only if it holds several steps.
         has_fork = (masks & (masks - 1)).any()
         # A route that passes through a source might also begin there.
@@ -294,11 +303,11 @@ class Routes:
     def one_path_each(self, progress: Progress) -> list[np.ndarray | None]:
         """The cells of the straightest path to each goal, or None for a goal out of reach."""
         return [
-            self.straightest(goal, part) if len(goal) else None
+            self.straightest_path_to(goal, part) if len(goal) else None
             for goal, part in progress.each(self.goals)
         ]
 
-    def straightest(self, goal: np.ndarray, progress: Progress) -> np.ndarray:
+    def straightest_path_to(self, goal: np.ndarray, progress: Progress) -> np.ndarray:
         """The cells of one path to a goal, start first. The routes may have no loop or dead end."""
         return straightest_path(self.grid, self.back, self.sources, goal, progress)
 
@@ -331,23 +340,25 @@ class Routes:
         is_on_route = flats.keep_traced_inner_cells()
         np.copyto(tight, self.back, where=is_on_route)
         is_on_route[traced] = True
-        return Routes(self.grid, self.sources, best_ends, tight, listed(is_on_route, progress))
+        return Routes(
+            self.grid, self.sources, best_ends, tight, cell_list_if_sparse(is_on_route, progress)
+        )
 
     def _reset_distances(self, distance: np.ndarray, progress: Progress) -> None:
         """Make the distances infinite on the routes and goals, which is all that a search reads."""
         quiet = progress.silent()
-        if self.few is None:
+        if self.cell_list is None:
             for chunk in quiet.chunks(len(self.back), _CELLS_AT_ONCE):
                 distance[chunk] = inf
         else:
-            for chunk in quiet.chunks(len(self.few), _CELLS_AT_ONCE):
-                distance[self.few[chunk]] = inf
+            for chunk in quiet.chunks(len(self.cell_list), _CELLS_AT_ONCE):
+                distance[self.cell_list[chunk]] = inf
         distance[np.concatenate(self.goals)] = inf
 
     def _search_bottlenecks(self, mesh: Mesh, engine: Engine, progress: Progress) -> np.ndarray:
         """The distances over a mesh when a route weighs only as much as its worst step."""
         mesh = replace(mesh, lengths=np.ones_like(mesh.lengths), worst_only=True)
-        search = Search(engine, mesh, unreached(len(self.back), progress))
+        search = Search(engine, mesh, infinite_distances(len(self.back), progress))
         search.run(self.sources, [goal for goal in self.goals if len(goal)], progress)
         return search.distance
 
@@ -361,7 +372,7 @@ class Routes:
         """The same search, fenced by the guide or heading for its goals, where that saves time."""
         if self.guide.admits is not None:
             return replace(search, steering=Fence(self.guide.admits))
-        if self.few is not None:  # there is no room to stray
+        if self.cell_list is not None:  # there is no room to stray
             return search
         aim = self.guide.aim
         if aim is None:
@@ -372,7 +383,9 @@ class Routes:
         """The flats of a mesh, if its free steps are known and the routes are dense enough."""
         if mesh.may_weigh is None:
             return None
-        if self.few is not None and len(self.few) * _TOO_SPARSE_FOR_FLATS < len(self.back):
+        if self.cell_list is not None and len(self.cell_list) * _TOO_SPARSE_FOR_FLATS < len(
+            self.back
+        ):
             return None
         terminals = np.concatenate([self.sources, *self.goals])
         return Flats(mesh, mesh.may_weigh, terminals, distance, progress)
@@ -418,16 +431,16 @@ class Routes:
         """For each cell, the mask of steps by which routes leave it."""
         if not self.is_directed:
             return self.back
-        if self.few is None:
-            return opposites(self.back, self.grid.offsets, progress.silent())
+        if self.cell_list is None:
+            return reverse_steps(self.back, self.grid.offsets, progress.silent())
         onward = np.zeros(self.back.shape, self.back.dtype)
-        for chunk in progress.silent().chunks(len(self.few)):
-            add_opposites(self.back, onward, self.few[chunk], self.grid.offsets)
+        for chunk in progress.silent().chunks(len(self.cell_list)):
+            add_reversed_steps(self.back, onward, self.cell_list[chunk], self.grid.offsets)
         return onward
 
 
-def listed(marks: np.ndarray, progress: Progress) -> np.ndarray | None:
+def cell_list_if_sparse(marks: np.ndarray, progress: Progress) -> np.ndarray | None:
     """The marked cells as int32, if they are few enough for `Routes` to keep a list; else None."""
     if np.count_nonzero(marks) * _SPARSE_ENOUGH_TO_LIST < len(marks):
-        return places_of(marks, progress)
+        return flatnonzero_int32(marks, progress)
     return None

@@ -22,7 +22,7 @@ from .engines.mesh import Frontier, Kernels, Mesh
 from .steering import Fence, Steering
 
 # The cells for one call of a kernel: milliseconds of work, between which Cancel is heard.
-QUOTA = 1 << 14
+CELLS_PER_KERNEL_CALL = 1 << 14
 
 _FILLED_AT_ONCE = 1 << 22
 # Reading the distances of this many cells of a goal costs less than expanding one cell.
@@ -45,7 +45,7 @@ class Shortcuts(Protocol):
     def spread(self, expanded: np.ndarray) -> np.ndarray:
         """Pass the distances of these cells along the links, and return the cells lowered."""
 
-    def companions(self, traced: np.ndarray) -> np.ndarray:
+    def trace_links(self, traced: np.ndarray) -> np.ndarray:
         """The cells from which best routes come to these along links, and are to be traced too."""
 
 
@@ -94,7 +94,7 @@ class Search:
         self.distance[sources] = head_starts + self.mesh.end_weights(sources)
         queue = FrontierQueue(Frontier(sources.astype(np.int64), self.distance[sources]))
         bound = _Bound(self, goals, farthest)
-        width = BandWidth(self.distance, QUOTA)
+        width = BandWidth(self.distance, CELLS_PER_KERNEL_CALL)
         discovered = 0
         # A sum that overflows is infinite, and so never an improvement.
         with np.errstate(over="ignore"):
@@ -167,13 +167,13 @@ class Search:
             while len(pending) or len(ends_left):
                 progress.check()
                 if not len(pending):
-                    pending = ends_left[:QUOTA].astype(np.int64)
-                    ends_left = ends_left[QUOTA:]
+                    pending = ends_left[:CELLS_PER_KERNEL_CALL].astype(np.int64)
+                    ends_left = ends_left[CELLS_PER_KERNEL_CALL:]
                 quota = self._quota(pending)
                 done, pending = kernels.trace(pending, self.slack, tight, seen, quota)
                 traced.append(done.astype(np.int32))
                 if self.shortcuts:
-                    linked = self.shortcuts.companions(done)
+                    linked = self.shortcuts.trace_links(done)
                     linked = linked[~seen[linked]]
                     seen[linked] = True
                     pending = np.concatenate([pending, linked])
@@ -184,15 +184,15 @@ class Search:
     def _quota(self, waiting: np.ndarray) -> int:
         """How many cells the next call of a kernel may do, given the cells that wait for it."""
         if self.shortcuts is None:
-            return QUOTA
-        return min(len(waiting) + self.shortcuts.patience, QUOTA)
+            return CELLS_PER_KERNEL_CALL
+        return min(len(waiting) + self.shortcuts.patience, CELLS_PER_KERNEL_CALL)
 
     def _make_kernels(self) -> Kernels:
         kernels_class = self.engine.kernels_for(len(self.distance))
         return kernels_class(self.mesh, self.distance)
 
 
-def unreached(cells: int, progress: Progress) -> np.ndarray:
+def infinite_distances(cells: int, progress: Progress) -> np.ndarray:
     """An array of so many infinite distances. Filling gigabytes takes long enough to cancel."""
     distance = np.empty(cells)
     for chunk in progress.silent().chunks(cells, _FILLED_AT_ONCE):

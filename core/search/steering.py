@@ -23,7 +23,7 @@ from ..tuning import TUNING
 from .engines.mesh import Frontier, Mesh
 
 # Lower bounds are scaled by this, so that rounding never lifts one above a route that ties.
-CAUTION = 1 - 1e-9
+LOWER_BOUND_MARGIN = 1 - 1e-9
 # The rest of the way is expected to be this much dearer than the way so far.
 _PESSIMISM = 1.04
 # Each forecast that proves too low is followed by one that is this much higher.
@@ -35,7 +35,7 @@ _LIGHTEST_STEP = 1e-100
 _HEAVIEST_STEP = 1e100
 
 # Given cells and their distances, marks those that a route which matters may pass.
-Admits = Callable[[np.ndarray, np.ndarray], np.ndarray]
+CellFilter = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Guide(NamedTuple):
@@ -48,7 +48,7 @@ class Guide(NamedTuple):
     """
 
     aim: np.ndarray | None = None
-    admits: Admits | None = None
+    admits: CellFilter | None = None
     farthest: float = inf
 
 
@@ -194,17 +194,17 @@ def _lower_bound_rates(least_weights: np.ndarray) -> np.ndarray:
 
     # Those rates may overstate some third step, so scale them by the worst case.
     overstatement = (rates @ steps.T / least_weights).max(axis=1, keepdims=True)
-    return rates * CAUTION / overstatement
+    return rates * LOWER_BOUND_MARGIN / overstatement
 
 
-def within(farthest: float, ahead: np.ndarray) -> Admits:
+def admit_within(farthest: float, ahead: np.ndarray) -> CellFilter:
     """Admit the cells on routes that weigh at most `farthest`.
 
     `ahead` holds, for every cell, the least weight of the rest of a route from there.
     """
 
     def admits(cells: np.ndarray, distances: np.ndarray) -> np.ndarray:
-        return distances + ahead.take(cells) * CAUTION <= farthest
+        return distances + ahead.take(cells) * LOWER_BOUND_MARGIN <= farthest
 
     return admits
 
@@ -212,7 +212,7 @@ def within(farthest: float, ahead: np.ndarray) -> Admits:
 class Fence:
     """Keeps one search to the cells that `admits` marks. It is used as `Steering` is."""
 
-    def __init__(self, admits: Admits) -> None:
+    def __init__(self, admits: CellFilter) -> None:
         self._admits = admits
         self._expanded_since_pruning = 0
 

@@ -16,7 +16,7 @@ from ..movement.grid import Grid
 from ..progress import Progress
 from ..routing.router import Router
 from ..search.engines import Engine
-from .landscapes import Kind, Landscape
+from .landscapes import Landscape, LandscapeKind
 
 # What each trial draws from. Both ends are included.
 _SEED_RANGE = (0, 2**31 - 1)
@@ -35,7 +35,7 @@ STATISTICS = {
 }
 MEASURES = {"sum": "sum_value", "mean": "mean_value", "length": "length", "sinuos": "sinuosity"}
 
-Row = dict[str, Optional[Union[float, str]]]  # the record of one trial, by column
+TrialRow = dict[str, Optional[Union[float, str]]]  # the record of one trial, by column
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Experiment:
     """
 
     suitability: bool
-    kind: Kind
+    kind: LandscapeKind
     trials: int
     size: int
     seed: int
@@ -61,7 +61,7 @@ class Experiment:
         """The experiment's number in the paper."""
         return 2 if self.suitability else 1
 
-    def run(self, engine: Engine, progress: Progress) -> Iterator[Row]:
+    def run(self, engine: Engine, progress: Progress) -> Iterator[TrialRow]:
         """Run the trials, and give a row for each as soon as it is done."""
         models = [Model.minisum(self.suitability), Model.ranked(self.suitability)]
         for trial, trial_progress in progress.each(range(1, self.trials + 1)):
@@ -72,7 +72,7 @@ class Experiment:
             grid = Grid(Land.from_array(landscape.values(trial_progress.part(0, 0.2))))
             paths = []
             for model, part in trial_progress.part(0.2, 1).each(models):
-                (cells,) = Router(grid, model, engine, part).paths(start, [end], part)
+                (cells,) = Router(grid, model, engine, part).best_paths(start, [end], part)
                 paths.append(Path(grid, np.asarray(cells), model))
             yield {
                 "trial": trial,
@@ -101,9 +101,9 @@ class Experiment:
         )
 
 
-def _surface_columns(landscape: Landscape) -> Row:
+def _surface_columns(landscape: Landscape) -> TrialRow:
     """All that it takes to make the trial's surface again."""
-    is_cloudy = landscape.kind == Kind.CLOUDY
+    is_cloudy = landscape.kind == LandscapeKind.CLOUDY
     return {
         "kind": landscape.kind.name.lower(),
         "size": landscape.shape[0],
@@ -116,11 +116,11 @@ def _surface_columns(landscape: Landscape) -> Row:
     }
 
 
-def _path_columns(comparison: Comparison) -> Row:
+def _path_columns(comparison: Comparison) -> TrialRow:
     """The terminals, the metrics of each path, and the ratios between the two paths."""
     start_row, start_column = comparison.minisum.cells[0].tolist()
     end_row, end_column = comparison.minisum.cells[-1].tolist()
-    row: Row = {
+    row: TrialRow = {
         "start_row": start_row,
         "start_col": start_column,
         "end_row": end_row,

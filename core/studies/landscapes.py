@@ -16,7 +16,7 @@ from ..errors import PathError
 from ..progress import NO_PROGRESS, Progress
 
 # The peak memory while a landscape is made.
-BYTES_A_CELL = 18
+BYTES_PER_CELL = 18
 
 # So many cells are sorted or displaced between two chances to cancel.
 _STRIP_CELLS = 1 << 20
@@ -29,7 +29,7 @@ _LARGEST_TILE = 128
 _TILE_DIAGONAL = 1.5
 
 
-class Kind(IntEnum):
+class LandscapeKind(IntEnum):
     """The paper's two kinds of surface. The numbers are those of the parameter KIND."""
 
     CLOUDY = 0
@@ -51,7 +51,7 @@ class Landscape:
         seed: For the random numbers.
     """
 
-    kind: Kind
+    kind: LandscapeKind
     shape: tuple[int, int]
     autocorrelation: float
     patches: int
@@ -62,14 +62,18 @@ class Landscape:
 
     def values(self, progress: Progress = NO_PROGRESS) -> np.ndarray:
         """Make the surface, as whole numbers by row and column."""
-        if self.kind == Kind.CLOUDY:
-            surface = cloudy(self.shape, self.autocorrelation, self.seed, progress.part(0, 0.7))
+        if self.kind == LandscapeKind.CLOUDY:
+            surface = cloudy_surface(
+                self.shape, self.autocorrelation, self.seed, progress.part(0, 0.7)
+            )
         else:
-            surface = patchy(self.shape, self.patches, self.seed, progress.part(0, 0.7))
-        return classed(surface, self.classes, self.minimum, self.maximum, progress.part(0.7, 1))
+            surface = patchy_surface(self.shape, self.patches, self.seed, progress.part(0, 0.7))
+        return classify_by_area(
+            surface, self.classes, self.minimum, self.maximum, progress.part(0.7, 1)
+        )
 
 
-def cloudy(
+def cloudy_surface(
     shape: tuple[int, int], autocorrelation: float, seed: int, progress: Progress = NO_PROGRESS
 ) -> np.ndarray:
     """A continuous surface of floats by midpoint displacement (the diamond-square method).
@@ -163,7 +167,7 @@ def _edge_means(corners: np.ndarray, centres: np.ndarray) -> np.ndarray:
     return means
 
 
-def patchy(
+def patchy_surface(
     shape: tuple[int, int], patches: int, seed: int, progress: Progress = NO_PROGRESS
 ) -> np.ndarray:
     """A Voronoi mosaic: each cell has the value of the nearest of some random centres.
@@ -205,7 +209,7 @@ def patchy(
     return surface
 
 
-def classed(
+def classify_by_area(
     surface: np.ndarray, classes: int, minimum: int, maximum: int, progress: Progress = NO_PROGRESS
 ) -> np.ndarray:
     """Cut a surface at its quantiles into classes of equal area, as far as ties allow.

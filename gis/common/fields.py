@@ -24,22 +24,22 @@ _SHAPEFILE_REAL_WIDTH = 60
 _SHAPEFILE_REAL_DECIMALS = 15
 
 
-def whole(name: str, alias: str) -> QgsField:
+def integer(name: str, alias: str) -> QgsField:
     """A field of 64-bit integers."""
-    return renamed(QgsField(name, _INTEGER), name, alias)
+    return copy_with_name(QgsField(name, _INTEGER), name, alias)
 
 
 def real(name: str, alias: str) -> QgsField:
     """A field of 64-bit floating-point numbers."""
-    return renamed(QgsField(name, _REAL), name, alias)
+    return copy_with_name(QgsField(name, _REAL), name, alias)
 
 
 def text(name: str, alias: str) -> QgsField:
     """A field of text of any length."""
-    return renamed(QgsField(name, _TEXT), name, alias)
+    return copy_with_name(QgsField(name, _TEXT), name, alias)
 
 
-def renamed(field: QgsField, name: str, alias: str) -> QgsField:
+def copy_with_name(field: QgsField, name: str, alias: str) -> QgsField:
     """A new field of the same type and size, without the original's constraints and defaults."""
     copy = QgsField(name, field.type(), "", field.length(), field.precision())
     copy.setAlias(alias)
@@ -80,7 +80,7 @@ def metric_fields() -> list[QgsField]:
         real("straight", tr("Straight distance")),
         real("sinuosity", tr("Sinuosity")),
         text("unit", tr("Unit of length")),
-        whole("n_cells", tr("Cells crossed")),
+        integer("n_cells", tr("Cells crossed")),
         real("sum_value", tr("Sum of value x length")),
         real("mean_value", tr("Mean value")),
         real("min_value", tr("Lowest value")),

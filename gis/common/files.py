@@ -44,12 +44,12 @@ class InputFile(NamedTuple):
         table: The table, or "" if the whole file is meant.
     """
 
-    parameter: str
+    owner: str
     path: str
     table: str = ""
 
 
-def files_of(name: str, given: Any, context: QgsProcessingContext) -> list[InputFile]:
+def files_behind(name: str, given: Any, context: QgsProcessingContext) -> list[InputFile]:
     """Every file and table that an input is read from, with side files and the sources of views.
 
     Args:

@@ -8,7 +8,7 @@ import numpy as np
 from osgeo import gdal
 
 # Band metadata of a surface that this plugin built: a JSON list of [value, label].
-CLASSES_ITEM = "ORDINAL_PATHS_CLASSES"
+CLASSES_METADATA_KEY = "ORDINAL_PATHS_CLASSES"
 
 
 class GdalError(Exception):
@@ -74,7 +74,7 @@ def gdal_type(dtype: np.dtype) -> int:
     return gdal.GetDataTypeByName("Byte" if dtype == np.uint8 else dtype.name)
 
 
-def read(band: gdal.Band, rows: slice, columns: slice) -> np.ndarray:
+def read_window(band: gdal.Band, rows: slice, columns: slice) -> np.ndarray:
     """A window of a band as a read-only array of the band's type, with no scale or offset."""
     height = rows.stop - rows.start
     width = columns.stop - columns.start

@@ -18,7 +18,7 @@ from ...core.land.legs import SLIVER
 from . import gdal_calls
 from .gdal_calls import GdalError
 from .ground_scale import GroundScale
-from .text import InputError, coordinates, tr
+from .text import InputError, format_coordinates, tr
 
 # Longitudes that differ by less than this share of 360° are taken to be equal.
 LONGITUDE_ROUNDING = 1e-9
@@ -63,9 +63,9 @@ class Georeference:
         corners = self.to_map(unit_square * self.shape - 0.5)
         return np.array([corners.min(axis=0), corners.max(axis=0)])
 
-    def place(self, position: ArrayLike) -> str:
+    def coordinates_text(self, position: ArrayLike) -> str:
         """The map coordinates of a position, for a message."""
-        return coordinates(*self.to_map(position))
+        return format_coordinates(*self.to_map(position))
 
     def extent_text(self) -> str:
         """The bounding box, for a message."""
@@ -96,26 +96,29 @@ class Georeference:
     # Longitudes, which repeat round the globe
 
     @cached_property
-    def turn(self) -> float:
+    def longitude_period(self) -> float:
         """The period of x: 360° in the unit of a geographic CRS, and 0 for any other CRS."""
-        return full_turn(self.crs)
+        return longitude_period(self.crs)
 
     @property
-    def turns(self) -> tuple[float, ...]:
+    def longitude_shifts(self) -> tuple[float, ...]:
         """What can be added to an x coordinate without moving it on the globe: 0, and ±360°."""
-        return (0, self.turn, -self.turn) if self.turn else (0,)
+        return (0, self.longitude_period, -self.longitude_period) if self.longitude_period else (0,)
 
-    def nearest_turn(self, points: np.ndarray) -> np.ndarray:
+    def align_longitudes(self, points: np.ndarray) -> np.ndarray:
         """The points of a line, shape (n, 2), with longitudes counted as the grid counts them.
 
         The line is made continuous over the antimeridian, and then moved by the multiple of 360°
         that brings it nearest to the grid. In a projected CRS, it is returned as it is.
         """
-        if not self.turn:
+        if not self.longitude_period:
             return points
         grid_middle = self.bounds[:, 0].mean()
-        longitudes = closed_up(points[:, 0], self.turn, grid_middle)
-        shift = np.rint((grid_middle - longitudes.mean()) / self.turn) * self.turn
+        longitudes = unwrap_longitudes(points[:, 0], self.longitude_period, grid_middle)
+        shift = (
+            np.rint((grid_middle - longitudes.mean()) / self.longitude_period)
+            * self.longitude_period
+        )
         return np.column_stack([longitudes + shift, points[:, 1]])
 
     def bounds_in_degrees(self) -> np.ndarray:
@@ -126,10 +129,10 @@ class Georeference:
         # These skip the NaN of a point that is off the globe.
         return np.array([np.fmin.reduce(lon_lat), np.fmax.reduce(lon_lat)])
 
-    def seam(self) -> float | None:
+    def seam_longitude(self) -> float | None:
         """The longitude where the grid's left and right edges meet, if it circles the globe."""
         rows, columns = self.shape
-        if columns < _MIN_COLUMNS_ROUND_GLOBE or not (self.turn or self._is_projected):
+        if columns < _MIN_COLUMNS_ROUND_GLOBE or not (self.longitude_period or self._is_projected):
             return None
         middle_row = rows / 2 - 0.5
         samples = [(middle_row, column) for column in np.linspace(0, columns - 1, _SEAM_SAMPLES)]
@@ -146,7 +149,7 @@ class Georeference:
 
     # Windows, and grids that derive from this one
 
-    def window_over(self, extent: QgsRectangle) -> tuple[slice, slice]:
+    def window_of_extent(self, extent: QgsRectangle) -> tuple[slice, slice]:
         """The rows and columns that an extent in the grid's CRS covers, which may be none.
 
         The extent may count its longitudes another way, so it is also tried 360° to either side.
@@ -160,12 +163,12 @@ class Georeference:
             ]
         )
         windows = []
-        for shift in self.turns:
+        for shift in self.longitude_shifts:
             positions = self.to_positions(corners + np.array([shift, 0.0]))
-            windows.append(self.window_around(positions))
+            windows.append(self.window_of_positions(positions))
         return max(windows, key=_column_count)
 
-    def window_around(self, positions: np.ndarray) -> tuple[slice, slice]:
+    def window_of_positions(self, positions: np.ndarray) -> tuple[slice, slice]:
         """The rows and columns of the grid that the bounding box of positions, (n, 2), covers.
 
         A cell that the box enters by no more than a rounding error is left out.
@@ -174,24 +177,24 @@ class Georeference:
         stop = np.clip(np.ceil(positions.max(axis=0) + 0.5 - SLIVER), start, self.shape)
         return slice(int(start[0]), int(stop[0])), slice(int(start[1]), int(stop[1]))
 
-    def cropped(self, rows: slice, columns: slice) -> Georeference:
+    def crop(self, rows: slice, columns: slice) -> Georeference:
         """The grid of a window, which may reach beyond this grid."""
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         return self._grid_from_corner((rows.start, columns.start), self._axes, shape)
 
-    def subdivided(self, parts: int) -> Georeference:
+    def subdivide(self, parts: int) -> Georeference:
         """The same area, with each cell cut into so many rows and so many columns."""
         rows, columns = self.shape
         return self._grid_from_corner((0, 0), self._axes / parts, (rows * parts, columns * parts))
 
-    def flipped(self) -> Georeference:
+    def north_up(self) -> Georeference:
         """The same cells north-up, so that ties break alike however a file stores its rows."""
         directions = np.array(self._north_up_directions, np.int64)
         north_west_corner = np.where(directions < 0, self.shape, 0.0)
         axes = self._axes * directions[:, None]
         return self._grid_from_corner(north_west_corner, axes, self.shape)
 
-    def flip(self, array: np.ndarray) -> np.ndarray:
+    def flip_north_up(self, array: np.ndarray) -> np.ndarray:
         """A view of an array on this grid as one on the north-up grid, or the other way round."""
         row_direction, column_direction = self._north_up_directions
         return array[::row_direction, ::column_direction]
@@ -223,7 +226,9 @@ class Georeference:
     @property
     def is_measured_on_ground(self) -> bool:
         """Whether lengths are those on the ellipsoid, and not those between map coordinates."""
-        return bool(self.turn or (self._ground_scale and self._ground_scale.is_distorted))
+        return bool(
+            self.longitude_period or (self._ground_scale and self._ground_scale.is_distorted)
+        )
 
     @property
     def length_error(self) -> float:
@@ -246,7 +251,7 @@ class Georeference:
             raise InputError(
                 "The raster is rotated and in degrees. Warp it to a north-up grid first."
             )
-        degrees_per_unit = 360 / self.turn
+        degrees_per_unit = 360 / self.longitude_period
         latitude_step = float(down_y * degrees_per_unit)
         longitude_step = float(right_x * degrees_per_unit)
         last_row = self.shape[0] - 1
@@ -351,7 +356,7 @@ def metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
     return osr.SpatialReference(_gdal_wkt(crs)).GetLinearUnits()
 
 
-def full_turn(crs: QgsCoordinateReferenceSystem) -> float:
+def longitude_period(crs: QgsCoordinateReferenceSystem) -> float:
     """The period of longitude in a geographic CRS: 360 in degrees, or 400 in grads. Else 0."""
     if not crs.isGeographic():
         return 0
@@ -359,7 +364,7 @@ def full_turn(crs: QgsCoordinateReferenceSystem) -> float:
     return round(math.tau / radians_per_unit, 6)
 
 
-def closed_up(longitudes: np.ndarray, period: float, grid_middle: float) -> np.ndarray:
+def unwrap_longitudes(longitudes: np.ndarray, period: float, grid_middle: float) -> np.ndarray:
     """Unwrap the longitudes of a line or ring, so that it is continuous over the antimeridian.
 
     A jump such as 170 to -170 usually means a short step, to 190. But it may be meant the long way,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from qgis.core import QgsProcessingFeedback
 
 from ...core import PathError
-from .redaction import safe_to_show
+from .redaction import redact_secrets
 from .text import tr
 
 _MOST_PROBLEMS_LOGGED = 200
@@ -87,18 +87,18 @@ class Log:
         self._warnings_given: set[str] = set()
 
     def info(self, text: str, *values: object) -> None:
-        self._feedback.pushInfo(safe_to_show(tr(text, *values)))
+        self._feedback.pushInfo(redact_secrets(tr(text, *values)))
 
     def warn(self, text: str, *values: object) -> None:
         """Gives each warning once, however often it is met."""
-        warning = safe_to_show(tr(text, *values))
+        warning = redact_secrets(tr(text, *values))
         if warning not in self._warnings_given:
             self._warnings_given.add(warning)
             self._feedback.pushWarning(warning)
 
     def fell_short(self, fact: str, remedy: str = "") -> None:
         """Warns of a shortfall. The report repeats the fact, since a client cannot act on more."""
-        self.shortfalls.append(safe_to_show(fact))
+        self.shortfalls.append(redact_secrets(fact))
         self.warn(sentences(fact, remedy))
 
     def warn_of_each(self, problems: Sequence[str]) -> None:

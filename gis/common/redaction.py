@@ -30,7 +30,7 @@ _SECRET_PATTERNS = (
 )
 
 
-def safe_to_show(text: object) -> str:
+def redact_secrets(text: object) -> str:
     """A name, an address or a whole message, with stars in place of every secret."""
     redacted = str(text)
     for pattern in _SECRET_PATTERNS:

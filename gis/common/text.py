@@ -23,18 +23,18 @@ class InputError(PathError):
         super().__init__(tr(text, *values))
 
 
-def coordinates(x: float, y: float) -> str:
+def format_coordinates(x: float, y: float) -> str:
     """A place on the map, with enough digits to be typed in again."""
     return f"({x:.10g}, {y:.10g})"
 
 
-def listed(names: Sequence[str], most: int = 20) -> str:
+def comma_list(names: Sequence[str], most: int = 20) -> str:
     """The first of many names, with commas between."""
     first = ", ".join(names[:most])
     return tr("{} and others", first) if len(names) > most else first
 
 
-def composed(text: str) -> str:
+def join_accents(text: str) -> str:
     """The text with each accent joined to its letter (Unicode's NFC).
 
     macOS may store the two apart, and then names that look equal would differ.

@@ -19,7 +19,7 @@ _METRES_BY_NAME = {
 }
 
 
-def metres_in(unit: str) -> float | None:
+def metres_in_unit(unit: str) -> float | None:
     """The metres in a unit such as "ft", "US survey foot" or "(in metres)"; None if it is none."""
     words = re.findall(r"[^\W_]+", unit.lower().replace("u.s.", "us"))
     name = " ".join(words).removeprefix("in ")

@@ -77,12 +77,12 @@ def _needs_longitude_wrap(source: Georeference, target: Georeference) -> bool:
 
     That happens where one grid counts from 0 to 360, and the other from -180 to 180.
     """
-    if not source.turn:
+    if not source.longitude_period:
         return False
     target_x = target.bounds[:, 0]
     between_middles = abs(source.bounds[:, 0].mean() - target_x.mean())
     to_far_edge = between_middles + np.ptp(target_x) / 2
-    return bool(to_far_edge > source.turn / 2 * (1 + LONGITUDE_ROUNDING))
+    return bool(to_far_edge > source.longitude_period / 2 * (1 + LONGITUDE_ROUNDING))
 
 
 def _horizontal_wkt(frame: Georeference) -> str:

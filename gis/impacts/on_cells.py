@@ -11,7 +11,7 @@ from ...core import PathError, Progress
 from ...core.arrays import inverse_2x2
 from ...core.land.geometry import PlanarCells
 from ...core.land.land import Land
-from ...core.land.legs import SLIVER, Legs, tidied
+from ...core.land.legs import SLIVER, Legs, snap_to_cells
 from ...core.land.strips import Brush
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
@@ -19,9 +19,9 @@ from ..common.georeference import Georeference
 from ..common.text import InputError
 from ..ranking.raster_rules import RasterRules
 from ..ranking.rules import Rule
-from ..ranking.scale import NOTHING, Scale
+from ..ranking.scale import NO_RULE, BadnessScale
 from ..read.cells.blocks import Block
-from ..read.geometries import transformed
+from ..read.geometries import transform_points
 from ..read.layers import RasterLayer
 
 _TILE = 256  # the side of what is read at once, in cells
@@ -37,10 +37,10 @@ def on_cells(
     progress: Progress,
 ) -> Iterator[tuple[Rule, Impact]]:
     """For each rule, one for each line in turn."""
-    gridded = [rule for rule in rules if rule.buffer or rule.selection.slope]
+    gridded = [rule for rule in rules if rule.buffer or rule.selection.slope_unit]
     groups = [(frame, gridded), (layer.georeference, [one for one in rules if one not in gridded])]
     for (cells, some), part in progress.each([group for group in groups if group[1]]):
-        source = RasterRules(layer, some, cells, Scale(), context)
+        source = RasterRules(layer, some, cells, BadnessScale(), context)
         transform = QgsCoordinateTransform(frame.crs, cells.crs, context)
         for line, _ in part.each(lines):
             try:
@@ -63,14 +63,14 @@ class _Trace:
         progress: Progress,
     ) -> None:
         def moved(positions: np.ndarray) -> np.ndarray:
-            points = transformed(frame.to_map(positions), transform)
+            points = transform_points(frame.to_map(positions), transform)
             if not np.isfinite(points).all():
                 raise InputError("A line has no place in its CRS. Check the CRS of both.")
-            return tidied(cells.to_positions(cells.nearest_turn(points)))
+            return snap_to_cells(cells.to_positions(cells.align_longitudes(points)))
 
         own = line.straights()
-        if frame.turn or frame.crs != cells.crs:
-            own = own.subdivided((own.spans // _STRAIGHT_CELLS).astype(np.int64) + 1)
+        if frame.longitude_period or frame.crs != cells.crs:
+            own = own.subdivide((own.extents_in_cells // _STRAIGHT_CELLS).astype(np.int64) + 1)
         ends = moved(np.hstack([own.tails, own.heads]).reshape(-1, 2))
         # The sides of a cell in the grid's unit, from where a step on the grid leads.
         middle = own.tails[len(own.tails) // 2]
@@ -78,9 +78,9 @@ class _Trace:
         geometry = line.land.geometry
         height, width = geometry.distance(middle, middle + inverse_2x2(np.array(onward) - here))
         flat = PlanarCells(width, height)
-        brush = Brush.of(line.width, flat) if line.width else Brush(0, 0)
+        brush = Brush.for_width(line.width, flat) if line.width else Brush(0, 0)
 
-        window = Block.around(ends + 0.5).padded(int(brush.rows) + 2, int(brush.columns) + 2)
+        window = Block.around(ends + 0.5).with_margin(int(brush.rows) + 2, int(brush.columns) + 2)
         ends, anywhere = ends - window[:2], np.broadcast_to(True, window.shape)
         legs = Legs(Land(anywhere, anywhere, flat), ends[::2], ends[1::2])
         pieces, stretch = legs.pieces, own.lengths / np.maximum(legs.lengths, 1e-300)
@@ -104,8 +104,8 @@ class _Trace:
         is_marked = np.zeros(len(self._positions), bool)
         for members, _ in progress.each(self._tiles):
             block = Block.around(positions := self._positions[members])
-            given = source.given_by(rule, block, progress)
-            is_marked[members] = given[tuple((positions - block[:2]).T)] > NOTHING
+            given = source.badness_by_rule(rule, block, progress)
+            is_marked[members] = given[tuple((positions - block[:2]).T)] > NO_RULE
         on_line, on_strip = np.split(is_marked, [len(self._lengths)])
         entries = on_line & ~(np.roll(on_line, 1) & self._is_joined)
         area = None if self._areas is None else float(self._areas[on_strip].sum())

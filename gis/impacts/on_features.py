@@ -26,7 +26,7 @@ from ..read import geometries
 from ..read.cells.blocks import Block
 from ..read.cells.burning import Burner
 from ..read.geometries import LINE, POINT, POLYGON, ROUNDNESS, dimension_of, parts_of
-from ..read.reprojection import Reach
+from ..read.reprojection import Reprojector
 
 # The square round the lines is read in so many tiles a side, and has so many cells in each.
 _TILES, _CELLS_A_TILE = 32, 64
@@ -48,7 +48,9 @@ class Plane:
         self._tape_units = 1.0  # in one of the grid's
         if frame.is_measured_on_ground:
             crs = _local_crs(self._lines, frame, context)
-            piece = frame.turn / 36_000 or 1000 / frame.metres_per_unit  # about a kilometre
+            piece = (
+                frame.longitude_period / 36_000 or 1000 / frame.metres_per_unit
+            )  # about a kilometre
             self._lines = [one.densifyByDistance(piece) for one in self._lines]
             for line in self._lines:
                 line.transform(QgsCoordinateTransform(frame.crs, crs, context))
@@ -81,15 +83,19 @@ class Plane:
         margin = max(rule.buffer for rule in selector.rules) + self._width / 2
 
         def rectangle(frame: Georeference) -> QgsRectangle:
-            return Reach(frame, layer.crs, selector.context, margin).filter_rectangle(layer.extent)
+            return Reprojector(frame, layer.crs, selector.context, margin).filter_rectangle(
+                layer.extent
+            )
 
         # Without an index, each rectangle would be another pass through the whole layer.
-        frames = [cells.cropped(*one) for one in self._stretches()] if layer.is_indexed else [cells]
-        reach = Reach(cells, layer.crs, selector.context, margin)
+        frames = [cells.crop(*one) for one in self._stretches()] if layer.is_indexed else [cells]
+        reach = Reprojector(cells, layer.crs, selector.context, margin)
         near: dict[Rule, list[QgsGeometry]] = {rule: [] for rule in selector.rules}
         with selector.placing():
             for rule, _, shapes in selector.selected(list(map(rectangle, frames)), progress):
-                near[rule] += [piece for one in shapes for piece in reach.pieces(one, progress)]
+                near[rule] += [
+                    piece for one in shapes for piece in reach.pieces_near_grid(one, progress)
+                ]
         return near
 
     def _stretches(self) -> Iterator[tuple[slice, slice]]:
@@ -98,7 +104,7 @@ class Plane:
         burner = Burner(tiles)
         for line in self._lines:
             burner.add(line)
-        marks = burner.marks(Block(0, 0, *tiles.shape))
+        marks = burner.covered_cells(Block(0, 0, *tiles.shape))
         edges = np.argwhere(np.diff(marks, prepend=False, append=False)) * _CELLS_A_TILE
         for top, left, _, right in edges.reshape(-1, 4).tolist():
             yield slice(top, top + _CELLS_A_TILE), slice(left, right)
@@ -111,7 +117,7 @@ class Plane:
         self, line: QgsGeometry, rule: Rule, met: list[QgsGeometry], progress: Progress
     ) -> Impact:
         parts = [
-            part for shape in met for one in geometries.mended(shape) for part in parts_of(one)
+            part for shape in met for one in geometries.make_valid(shape) for part in parts_of(one)
         ]
         if rule.buffer:
             parts = [part.buffer(rule.buffer, ROUNDNESS) for part, _ in progress.each(parts)]

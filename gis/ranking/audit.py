@@ -15,7 +15,7 @@ from ..read.ambiguities import log_undeclared_nodata
 from ..read.layers import Layer
 from .raster_rules import RasterRules
 from .rules import Rule
-from .scale import BARRIER, NOTHING, Scale
+from .scale import BARRIER, NO_RULE, BadnessScale
 from .vector_rules import VectorRules
 
 Source = Union[RasterRules, VectorRules]
@@ -29,7 +29,7 @@ class Audit:
         rules: Sequence[Rule],
         sources: Mapping[Layer, Source],
         frame: Georeference,
-        scale: Scale,
+        scale: BadnessScale,
         adds: bool,
     ) -> None:
         self._rules, self._sources, self._scale, self._adds = rules, sources, scale, adds
@@ -52,12 +52,12 @@ class Audit:
         self, layer: Layer, given: np.ndarray, total: np.ndarray, is_free: np.ndarray
     ) -> None:
         """What the layer's rules gave, what all layers gave, and where no override applies."""
-        if layer in self._idle and given.max() > NOTHING:
+        if layer in self._idle and given.max() > NO_RULE:
             self._idle.remove(layer)
         own = [rule for rule in self._rules if rule.layer is layer and not rule.overrides]
         if losing := [rule for rule in own if rule in self._losing]:
             counts = (total < BARRIER) | (given == BARRIER) if self._adds else given == total
-            deciding = given[counts & is_free & (given > NOTHING)]
+            deciding = given[counts & is_free & (given > NO_RULE)]
             for rule in losing:
                 if deciding.size if rule.keeps_values else self._badness(rule) in deciding:
                     self._losing.remove(rule)
@@ -71,14 +71,14 @@ class Audit:
             if isinstance(source, RasterRules):
                 self._report_raster(log, layer, source)
                 continue
-            for rule in source.idle:
+            for rule in source.unused_rules:
                 log.warn(
                     '{} marks no cell: it selects no feature of "{}" that lies on the grid.',
                     rule.where,
                     layer.name,
                 )
         for rule in self._losing:
-            if rule not in self._sources[rule.layer].idle:
+            if rule not in self._sources[rule.layer].unused_rules:
                 log.warn(
                     "{} decides no cell: wherever it applies, a worse value or an override "
                     "wins. To let it make land better, set its override to yes.",

@@ -50,9 +50,9 @@ class RangeGaps:
         if values.dtype.kind != "f":
             return
         for gap in self._gaps:
-            unselected = values[gap.span.holds(values) & is_data]
+            unselected = values[gap.span.contains(values) & is_data]
             for rule in self._rules:
-                unselected = unselected[~rule.selection.holds(unselected)]
+                unselected = unselected[~rule.selection.contains(unselected)]
             if len(unselected):
                 raise InputError(
                     'In "{0}", {1:.7g} falls between {2:.10g} in row {3} and {4:.10g} in row {5} '

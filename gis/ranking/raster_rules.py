@@ -23,7 +23,7 @@ from ..read.cells.slopes import SlopeSampler
 from ..read.layers import RasterLayer
 from .range_gaps import RangeGaps
 from .rules import Rule
-from .scale import NOTHING, Scale
+from .scale import NO_RULE, BadnessScale
 from .selections import DEGREES
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
@@ -31,7 +31,8 @@ _BUFFER_LEEWAY = 1.02  # for cells that are a little smaller than their nominal 
 _MOST_LISTED = 20  # unmatched values
 _SAMPLED_ROWS = 8  # by which the share of the grid with data is judged
 _SQUARE_METRES_A_HECTARE = 10_000
-# A selection's `slope` is the unit of its slopes, or this if it looks at the raster's own values.
+# A selection's `slope_unit` is the unit of its slopes, or this if it looks at the raster's own
+# values.
 _OWN_VALUES = ""
 
 
@@ -84,9 +85,10 @@ class RasterRules:
 
     Attributes:
         band: The band that is read.
-        unmatched: The values that `worst` has met, and that no rule selects.
+        unmatched: The values that `worst_badness` has met, and that no rule selects.
         idle: The rules that have selected no cell so far.
-        has_data: For each cell of the last block given to `worst`, whether it has data under it.
+        has_data: For each cell of the last block given to `worst_badness`, whether it has data
+            under it.
 
     Raises:
         InputError: A buffer spans too many cells.
@@ -97,20 +99,22 @@ class RasterRules:
         layer: RasterLayer,
         rules: Sequence[Rule],
         frame: Georeference,
-        scale: Scale,
+        scale: BadnessScale,
         context: QgsCoordinateTransformContext,
     ) -> None:
         self.band = layer.band
         self.unmatched = UnmatchedValues()
-        self.idle = list(rules)
+        self.unused_rules = list(rules)
         self.has_data = np.zeros((0, 0), bool)
 
         self._rules = rules
         self._scale = scale
-        self._ruler = Ruler.of(frame)
+        self._ruler = Ruler.for_grid(frame)
         self._sampler = Sampler(layer.band, frame, context)
         # What follows is kept by the unit of slope.
-        z_factors = {rule.selection.slope: rule.z_factor for rule in rules if rule.selection.slope}
+        z_factors = {
+            rule.selection.slope_unit: rule.z_factor for rule in rules if rule.selection.slope_unit
+        }
         self._slope_samplers = {
             unit: SlopeSampler(layer.band, frame, context, unit == DEGREES, z_factor)
             for unit, z_factor in z_factors.items()
@@ -121,7 +125,7 @@ class RasterRules:
         for rule in rules:
             self._check_buffer(rule)
 
-    def worst(self, block: Block, progress: Progress) -> np.ndarray:
+    def worst_badness(self, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by the rules that do not override.
 
         Call it once for each block, since it adds up the areas of the unmatched values.
@@ -135,16 +139,16 @@ class RasterRules:
                 np.maximum(worst, self._rank_block(on_slopes, block, progress), out=worst)
         for rule in ordinary:
             if rule.buffer:
-                np.maximum(worst, self.given_by(rule, block, progress), out=worst)
+                np.maximum(worst, self.badness_by_rule(rule, block, progress), out=worst)
         return worst
 
-    def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
+    def badness_by_rule(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by one rule, with its buffer."""
         if not rule.buffer:
             return self._rank_block([rule], block, progress)
         rows, columns = self._ruler.cells_spanned(rule.buffer, block)
-        surroundings = block.padded(math.ceil(rows), math.ceil(columns))
-        is_selected = self._rank_block([rule], surroundings, progress) > NOTHING
+        surroundings = block.with_margin(math.ceil(rows), math.ceil(columns))
+        is_selected = self._rank_block([rule], surroundings, progress) > NO_RULE
         marks = buffer_cells(is_selected, surroundings, block, rule.buffer, self._ruler, progress)
         return self._scale.badness_where(marks, rule.value)
 
@@ -163,7 +167,7 @@ class RasterRules:
         holds = np.zeros(block.shape, bool)
         for sample in self._sampler.samples(block, progress):
             is_value = sample.is_data & (sample.values == value)
-            holds[sample.block.within(block)] = sample.highest(is_value)
+            holds[sample.block.slices_in(block)] = sample.highest(is_value)
         return holds
 
     def _check_buffer(self, rule: Rule) -> None:
@@ -182,16 +186,16 @@ class RasterRules:
 
         In the same reading, it brings `has_data`, `idle` and `unmatched` up to date.
         """
-        worst = np.full(block.shape, self._nodata_badness(rules), self._scale.working)
+        worst = np.full(block.shape, self._nodata_badness(rules), self._scale.dtype)
         self.has_data = np.zeros(block.shape, bool)
         for sample in self._sampler.samples(block, progress):
             badness = self._rank_sample(rules, sample)
-            part = sample.block.within(block)
+            part = sample.block.slices_in(block)
             worst[part] = sample.highest(badness)
             self.has_data[part] = sample.highest(sample.is_data)
             self._audit_selections(sample, _OWN_VALUES)
             if not self._slope_samplers:  # heights are not classes, of which one could be forgotten
-                self._count_unmatched(sample, sample.is_counted & (badness == NOTHING))
+                self._count_unmatched(sample, sample.is_counted & (badness == NO_RULE))
         return worst
 
     def _rank_block(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
@@ -199,11 +203,11 @@ class RasterRules:
 
         The rules must all look at the raster's own values, or all at its slopes in one unit.
         """
-        worst = np.full(block.shape, self._nodata_badness(rules), self._scale.working)
-        unit = rules[0].selection.slope
+        worst = np.full(block.shape, self._nodata_badness(rules), self._scale.dtype)
+        unit = rules[0].selection.slope_unit
         sampler = self._slope_samplers.get(unit, self._sampler)
         for sample in sampler.samples(block, progress):
-            worst[sample.block.within(block)] = sample.highest(self._rank_sample(rules, sample))
+            worst[sample.block.slices_in(block)] = sample.highest(self._rank_sample(rules, sample))
             if unit != _OWN_VALUES:  # those are audited by `_survey_values`
                 self._audit_selections(sample, unit)
         return worst
@@ -223,34 +227,34 @@ class RasterRules:
 
     def _rank_values(self, rules: Sequence[Rule], values: np.ndarray) -> np.ndarray:
         """For each value, the worst badness among the rules that select it."""
-        worst = np.full(values.shape, NOTHING, self._scale.working)
+        worst = np.full(values.shape, NO_RULE, self._scale.dtype)
         for rule in rules:
             badness = self._scale.badness(values if rule.keeps_values else rule.value)
-            np.maximum(worst, badness, out=worst, where=rule.selection.holds(values))
+            np.maximum(worst, badness, out=worst, where=rule.selection.contains(values))
         return worst
 
     def _nodata_badness(self, rules: Sequence[Rule]) -> float:
         """The worst badness among the rules that select NoData, and so land off the raster too."""
-        on_nodata = [rule for rule in rules if rule.selection.nodata]
-        return max((float(self._scale.badness(rule.value)) for rule in on_nodata), default=NOTHING)
+        on_nodata = [rule for rule in rules if rule.selection.includes_nodata]
+        return max((float(self._scale.badness(rule.value)) for rule in on_nodata), default=NO_RULE)
 
     def _audit_selections(self, sample: Sample, unit: str) -> None:
         """Notes the rules that select something, and refuses a value between two ranges."""
-        idle = _rules_on(unit, self.idle)
+        idle = _rules_on(unit, self.unused_rules)
         if idle:
             values = sample.values[sample.is_counted]
             if values.dtype == np.uint8:
                 values = np.flatnonzero(np.bincount(values))  # the distinct ones, without sorting
             for rule in idle:
-                if rule.selection.holds(values).any():
-                    self.idle.remove(rule)
+                if rule.selection.contains(values).any():
+                    self.unused_rules.remove(rule)
         self._range_gaps[unit].check(sample.values, sample.is_counted)
 
     def _count_unmatched(self, sample: Sample, is_unmatched: np.ndarray) -> None:
         """Counts the values that no plain rule selects, unless a buffer or an override does."""
         for rule in self._rules:
             if (rule.buffer or rule.overrides) and is_unmatched.any():
-                is_unmatched &= ~rule.selection.holds(sample.values)
+                is_unmatched &= ~rule.selection.contains(sample.values)
         if is_unmatched.any():
             areas = sample.value_areas(self._ruler.areas(sample.block))
             self.unmatched.add(sample.values[is_unmatched], areas[is_unmatched])
@@ -258,7 +262,7 @@ class RasterRules:
 
 def _rules_on(unit: str, rules: Sequence[Rule]) -> list[Rule]:
     """The rules that look at slopes in this unit, or at `_OWN_VALUES`."""
-    return [rule for rule in rules if rule.selection.slope == unit]
+    return [rule for rule in rules if rule.selection.slope_unit == unit]
 
 
 def area_text(size: float, unit: str) -> str:

@@ -12,14 +12,14 @@ from ...core import PathError
 from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
 from ..common.log import Labels, Log
-from ..common.text import InputError, composed, tr
-from ..common.unit_names import metres_in
+from ..common.text import InputError, join_accents, tr
+from ..common.unit_names import metres_in_unit
 from ..read.cells.blocks import Ruler
 from ..read.crs_checks import check_not_degrees, check_true_to_scale
 from ..read.elevation import metres_per_height
 from ..read.layers import Layer, RasterLayer, VectorLayer
-from ..read.sources.readings import Row
 from ..read.sources.spreadsheets import Sheet, column_key, read_sheet
+from ..read.sources.table_rows import Row
 from .selections import Selection, parse_selection
 
 COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
@@ -84,7 +84,7 @@ def read_rules(settings: RuleSettings, frame: Georeference, log: Log) -> list[Ru
         raise PathError("\n".join(problems[:5] + more))
     _check_other_columns(sheet, rules, log)
     _check_no_value_is_forgotten(sheet, rules)
-    if any(rule.buffer or rule.selection.slope for rule in rules):
+    if any(rule.buffer or rule.selection.slope_unit for rule in rules):
         crss = [layer.crs for layer in layers]
         check_not_degrees(tr("The grid"), frame, crss)
     if any(rule.buffer for rule in rules):
@@ -96,7 +96,7 @@ def read_rules(settings: RuleSettings, frame: Georeference, log: Log) -> list[Ru
 
 
 def _with_z_factor(rule: Rule, settings: RuleSettings, frame: Georeference, log: Log) -> Rule:
-    if not (rule.selection.slope and isinstance(rule.layer, RasterLayer)):
+    if not (rule.selection.slope_unit and isinstance(rule.layer, RasterLayer)):
         return rule
     band = rule.layer.band
     given = settings.z_factor
@@ -107,7 +107,7 @@ def _with_z_factor(rule: Rule, settings: RuleSettings, frame: Georeference, log:
 
 def _check_fit_for_buffers(frame: Georeference, labels: Labels) -> None:
     check_true_to_scale(frame, tr("a buffer"), labels)
-    if abs(Ruler.of(frame).skew) > SLIVER:
+    if abs(Ruler.for_grid(frame).skew) > SLIVER:
         raise InputError(
             "The grid is sheared, so buffers cannot be drawn on it. Put first a raster in a local "
             "CRS such as UTM, or reproject this one."
@@ -118,7 +118,7 @@ def _check_no_value_is_forgotten(sheet: Sheet, rules: list[Rule]) -> None:
     """Refuses a row with no value that would put raw codes among the ranks of the other rows."""
     for rule, row in zip(rules, _filled(sheet)):
         ranks = [one.value for one in rules if one.layer is rule.layer and one.value is not None]
-        is_blank = not (sheet.text(row, "value") or rule.overrides)
+        is_blank = not (sheet.cell_text(row, "value") or rule.overrides)
         if not is_blank or len(ranks) < 2 or not rule.selection.spans:
             continue
         if all(span.low > max(ranks) or span.high < min(ranks) for span in rule.selection.spans):
@@ -141,7 +141,7 @@ def _check_other_columns(sheet: Sheet, rules: list[Rule], log: Log) -> None:
         return
     names = ", ".join(others.values())
     repeats = len({(rule.layer, rule.buffer, rule.overrides) for rule in rules}) < len(rules)
-    selects = any(sheet.text(row, "select") for row in sheet.rows)
+    selects = any(sheet.cell_text(row, "select") for row in sheet.rows)
     if not selects and (repeats or others.keys() & _RANGE_COLUMNS):
         raise InputError(
             'No rule of "{}" has anything under select, so each would apply to every cell. '
@@ -152,8 +152,8 @@ def _check_other_columns(sheet: Sheet, rules: list[Rule], log: Log) -> None:
         )
     for key, name in others.items():
         meant = _column_like(key)
-        is_filled = any(sheet.text(row, key) for row in sheet.rows)
-        if meant and is_filled and not any(sheet.text(row, meant) for row in sheet.rows):
+        is_filled = any(sheet.cell_text(row, key) for row in sheet.rows)
+        if meant and is_filled and not any(sheet.cell_text(row, meant) for row in sheet.rows):
             raise InputError(
                 'The column "{}" of "{}" would not be read. Rename it to {}, or to notes if it is '
                 "no part of the rules.",
@@ -176,7 +176,7 @@ def _column_like(key: str) -> str:
 def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
     """The grid's units in the one that the header of the buffers names, if it names any."""
     unit = sheet.unit("buffer")
-    if metres := metres_in(unit):
+    if metres := metres_in_unit(unit):
         return metres / frame.metres_per_unit
     if re.search(r"cell|pixel|\bpx\b|\bdeg|°", unit):
         raise InputError(
@@ -191,7 +191,7 @@ def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
 def read_rule_file(path: str) -> Sheet:
     """The table of rules in a CSV file or a workbook."""
     sheet = read_sheet(path, COLUMNS)
-    if sheet.find("value") is None or not _filled(sheet):
+    if sheet.column_position("value") is None or not _filled(sheet):
         raise InputError(
             '"{}" needs a column named value, and a row for each rule below it. The other '
             "columns are layer, select, buffer, label and override.",
@@ -205,7 +205,7 @@ def read_rule_file(path: str) -> Sheet:
 
 def typed_rules(cells: list[str]) -> Sheet | None:
     """The table of rules with these cells, row after row. None if it holds no rule."""
-    cells = [composed(cell).strip() for cell in cells]
+    cells = [join_accents(cell).strip() for cell in cells]
     width = len(COLUMNS)
     rows = [
         Row(index + 1, cells[index * width : (index + 1) * width])
@@ -218,11 +218,11 @@ def typed_rules(cells: list[str]) -> Sheet | None:
 def _filled(sheet: Sheet) -> list[Row]:
     """A row with nothing but a remark would be a rule that keeps all of a raster's values."""
     telling = [column for column in COLUMNS if column != "label"]
-    return [row for row in sheet.rows if any(sheet.text(row, column) for column in telling)]
+    return [row for row in sheet.rows if any(sheet.cell_text(row, column) for column in telling)]
 
 
 def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float) -> Rule:
-    name, select, distance, value, label, override = (sheet.text(row, one) for one in COLUMNS)
+    name, select, distance, value, label, override = (sheet.cell_text(row, one) for one in COLUMNS)
     layer = _layer(name, layers)
     if value.lower() == _KEEP and isinstance(layer, RasterLayer):
         value = ""
@@ -243,8 +243,8 @@ def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float)
 
     selection, expression = Selection(), None
     if isinstance(layer, RasterLayer):
-        selection = parse_selection(select, layer, sheet.number)
-        if selection.nodata and not value:
+        selection = parse_selection(select, layer, sheet.parse_number)
+        if selection.includes_nodata and not value:
             raise InputError("NoData has no value to keep. Give a number, or the word barrier.")
     elif isinstance(layer, VectorLayer) and select:
         expression = layer.expression(select)
@@ -283,7 +283,7 @@ def _value(sheet: Sheet, text: str, layer: Layer) -> tuple[float | None, str]:
 
 def _number(sheet: Sheet, text: str, hint: str) -> float:
     try:
-        return sheet.number(text)
+        return sheet.parse_number(text)
     except PathError as error:
         raise PathError(f"{error} {hint}") from None
 
@@ -310,4 +310,4 @@ def _layer(name: str, layers: list[Layer]) -> Layer:
 
 
 def _folded(name: str) -> str:
-    return composed(name).casefold()
+    return join_accents(name).casefold()

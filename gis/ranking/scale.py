@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from ..read.layers import Layer, RasterLayer
 from .rules import Rule
 
-NOTHING = -np.inf
+NO_RULE = -np.inf
 BARRIER = np.inf
 
 
@@ -36,7 +36,7 @@ _INTEGER_STORAGES = (  # the smallest first
 )
 
 
-class Scale:
+class BadnessScale:
     """Turns values into badness, and back.
 
     Args:
@@ -49,19 +49,19 @@ class Scale:
 
     def __init__(self, suitability: bool = False, dtype: DTypeLike = float) -> None:
         self._sign = -1 if suitability else 1
-        self.working = np.result_type(dtype, np.float32)
+        self.dtype = np.result_type(dtype, np.float32)
 
     def badness(self, values: ArrayLike | None) -> np.ndarray:
         """The badness of a value, or of each in an array. None stands for a barrier."""
         if values is None:
-            return np.array(BARRIER, self.working)
-        return np.multiply(values, self._sign, dtype=self.working)
+            return np.array(BARRIER, self.dtype)
+        return np.multiply(values, self._sign, dtype=self.dtype)
 
     def badness_where(self, marks: np.ndarray, value: float | None) -> np.ndarray:
         """The badness of a value in the marked cells, and NOTHING in the rest."""
-        return np.where(marks, self.badness(value), self.working.type(NOTHING))
+        return np.where(marks, self.badness(value), self.dtype.type(NO_RULE))
 
-    def stored(self, badness: np.ndarray, storage: Storage) -> np.ndarray:
+    def to_stored_values(self, badness: np.ndarray, storage: Storage) -> np.ndarray:
         """The values to write. Both NOTHING and BARRIER become NoData."""
         # Adding 0 turns -0 into 0.
         values = np.where(np.isfinite(badness), badness * self._sign + 0, storage.nodata)
@@ -85,7 +85,9 @@ def storage_for(
     for rule in rules:
         by_layer[rule.layer] += in_fields.get(rule, [rule.value or 0])
         if rule.keeps_values and isinstance(rule.layer, RasterLayer):
-            dtype: np.dtype = np.dtype("float32") if rule.selection.slope else rule.layer.band.dtype
+            dtype: np.dtype = (
+                np.dtype("float32") if rule.selection.slope_unit else rule.layer.band.dtype
+            )
             kept_types.append(dtype)
             if dtype.kind != "f":
                 by_layer[rule.layer] += [np.iinfo(dtype).min, np.iinfo(dtype).max]

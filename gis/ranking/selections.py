@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,15 +47,15 @@ class Selection(NamedTuple):
     """
 
     spans: Sequence[Span] = ()
-    nodata: bool = False
-    slope: str = ""
+    includes_nodata: bool = False
+    slope_unit: str = ""
 
-    def holds(self, values: np.ndarray) -> np.ndarray:
+    def contains(self, values: np.ndarray) -> np.ndarray:
         """Which of some values, or slopes, are selected, as a boolean array of the same shape."""
-        selects_every_value = not self.spans and not self.nodata
+        selects_every_value = not self.spans and not self.includes_nodata
         is_selected = np.full(values.shape, selects_every_value)
         for span in self.spans:
-            is_selected |= span.holds(values)
+            is_selected |= span.contains(values)
         return is_selected
 
 
@@ -77,11 +77,11 @@ def parse_selection(text: str, layer: RasterLayer, parse_number: ParseNumber) ->
     slope = _SLOPE.fullmatch(rest)
     if slope and not named_spans:
         spans, unit = _parse_slopes(slope["ranges"], parse_number)
-        return Selection(spans, selects_nodata, slope=unit)
+        return Selection(spans, selects_nodata, slope_unit=unit)
     return Selection(named_spans + parse_raster_values(rest, layer, parse_number), selects_nodata)
 
 
-def _take_class_names(text: str, class_names: dict[float, str]) -> tuple[str, list[Span]]:
+def _take_class_names(text: str, class_names: Mapping[float, str]) -> tuple[str, list[Span]]:
     """The text without the names of classes, and a span for each value that those name."""
     spans = []
     # The longest go first, since "Forest" may be part of "Mixed Forest".

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...core import PathError, Progress
 from ..common.numbers import parse_number
-from ..common.text import InputError, composed, tr
+from ..common.text import InputError, join_accents, tr
 from ..read.layers import VectorLayer
 from ..read.reprojection import MisplacedError
 from .rules import Rule
@@ -121,7 +121,9 @@ def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> lis
     for feature in features:
         if has_accents:
             cells = feature.attributes()
-            feature.setAttributes([composed(one) if isinstance(one, str) else one for one in cells])
+            feature.setAttributes(
+                [join_accents(one) if isinstance(one, str) else one for one in cells]
+            )
         layer.scope.setFeature(feature)
         answer = expression.evaluate(layer.scope)
         if expression.hasEvalError():

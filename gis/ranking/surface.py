@@ -19,7 +19,7 @@ from ..read.layers import Layer, RasterLayer, VectorLayer
 from .audit import Audit, Source
 from .raster_rules import RasterRules
 from .rules import Rule
-from .scale import BARRIER, NOTHING, Scale, storage_for
+from .scale import BARRIER, NO_RULE, BadnessScale, storage_for
 from .selector import Selector
 from .unknown_land import UnknownLand
 from .vector_rules import VectorRules
@@ -54,7 +54,7 @@ class RankedSurface:
         self._background = settings.background
         storage = partial(storage_for, rules, background=self._background or 0, adds=self._adds)
         has_fields = any(rule.value_field for rule in rules)  # whose values are not known yet
-        self._scale = Scale(settings.suitability, float if has_fields else storage({}).dtype)
+        self._scale = BadnessScale(settings.suitability, float if has_fields else storage({}).dtype)
         self._in_fields: dict[Rule, list[float]] = {}
         self._sources: dict[Layer, Source] = {}
         # Rasters come first, so that their mistakes are known before any features are read.
@@ -68,7 +68,7 @@ class RankedSurface:
             elif isinstance(layer, VectorLayer):
                 source = VectorRules(Selector(layer, own), frame, self._scale, part)
                 self._sources[layer] = source
-                self._in_fields.update(source.in_fields)
+                self._in_fields.update(source.field_values)
         self.storage = storage(self._in_fields)
         self._audit = Audit(rules, self._sources, frame, self._scale, self._adds)
         rasters = {
@@ -100,7 +100,7 @@ class RankedSurface:
             strip = np.empty(whole.shape, self.storage.dtype)
             for columns in part.chunks(width, TUNING.block_side**2 // strip_height):
                 block = whole._replace(left=columns.start, width=columns.stop - columns.start)
-                strip[:, columns] = self._scale.stored(
+                strip[:, columns] = self._scale.to_stored_values(
                     self._badness(block, part.silent()), self.storage
                 )
             is_nodata = strip == self.storage.nodata
@@ -115,12 +115,14 @@ class RankedSurface:
             )
 
     def _badness(self, block: Block, progress: Progress) -> np.ndarray:
-        total = np.full(block.shape, NOTHING, self._scale.working)
-        by_layer = {layer: one.worst(block, progress) for layer, one in self._sources.items()}
+        total = np.full(block.shape, NO_RULE, self._scale.dtype)
+        by_layer = {
+            layer: one.worst_badness(block, progress) for layer, one in self._sources.items()
+        }
         for given in by_layer.values():
             if self._adds:
-                np.add(total, given, out=total, where=(total > NOTHING) & (given > NOTHING))
-                np.copyto(total, given, where=total == NOTHING)
+                np.add(total, given, out=total, where=(total > NO_RULE) & (given > NO_RULE))
+                np.copyto(total, given, where=total == NO_RULE)
             else:
                 np.maximum(total, given, out=total)
 
@@ -128,8 +130,8 @@ class RankedSurface:
         overrides = [rule for rule in self._rules if rule.overrides]
         result, last, was_barrier = total.copy(), np.zeros(block.shape, np.int32), total == BARRIER
         for number, rule in enumerate(overrides, 1):
-            given = self._sources[rule.layer].given_by(rule, block, progress)
-            applies = given > NOTHING
+            given = self._sources[rule.layer].badness_by_rule(rule, block, progress)
+            applies = given > NO_RULE
             np.copyto(result, given, where=applies)
             last[applies] = number
             was_barrier |= given == BARRIER
@@ -141,11 +143,11 @@ class RankedSurface:
         for layer, given in by_layer.items():
             self._audit.see_layer(layer, given, total, is_free)
             if self._unknown.has_collar(layer):
-                counts = given > NOTHING if self._adds else given == total
+                counts = given > NO_RULE if self._adds else given == total
                 self._unknown.check_collar(layer, block, is_ranked & counts, progress)
 
         if self._background is not None:
-            result[result == NOTHING] = self._scale.badness(self._background)
-        self._audit.has_gaps |= bool(result.min() == NOTHING)
+            result[result == NO_RULE] = self._scale.badness(self._background)
+        self._audit.has_gaps |= bool(result.min() == NO_RULE)
         result[is_unknown] = BARRIER
         return result

@@ -21,7 +21,7 @@ from ..read.cells.blocks import Block, Ruler
 from ..read.layers import Layer
 from .raster_rules import RasterRules, area_text
 from .rules import Rule
-from .scale import NOTHING
+from .scale import NO_RULE
 
 
 class UnknownLand:
@@ -43,8 +43,8 @@ class UnknownLand:
     ) -> None:
         self._rasters = rasters
         self._unit = frame.unit
-        self._ruler = Ruler.of(frame)
-        heights = {rule.layer for rule in rules if rule.selection.slope}
+        self._ruler = Ruler.for_grid(frame)
+        heights = {rule.layer for rule in rules if rule.selection.slope_unit}
         ranked = {rule.layer for rule in rules if not (rule.overrides or rule.is_barrier)}
         # The land cover is the first raster whose own values are ranked.
         covers = [layer for layer in rasters if layer in ranked and layer not in heights]
@@ -79,11 +79,11 @@ class UnknownLand:
         for layer in self._needed:
             is_gap = ~self._rasters[layer].has_data
             if is_gap.any():
-                is_gap &= is_ranked & (by_layer[layer] == NOTHING)
+                is_gap &= is_ranked & (by_layer[layer] == NO_RULE)
                 self._gap_areas[layer] += (is_gap * self._ruler.areas(block)).sum()
                 is_unknown |= is_gap
         if self._cover is not None and self._rasters[self._cover].unmatched.area:
-            is_forgotten = is_ranked & ~is_unknown & (by_layer[self._cover] == NOTHING)
+            is_forgotten = is_ranked & ~is_unknown & (by_layer[self._cover] == NO_RULE)
             self._has_forgotten_class |= bool(is_forgotten.any())
         return is_unknown
 
@@ -130,5 +130,5 @@ def _ranks_most_land(layer: Layer, source: RasterRules, rules: Sequence[Rule]) -
 
 def _is_named(value: float, layer: Layer, rules: Sequence[Rule]) -> bool:
     """Whether a rule selects this very value, and so says what it is."""
-    own = [rule for rule in rules if rule.layer is layer and not rule.selection.slope]
+    own = [rule for rule in rules if rule.layer is layer and not rule.selection.slope_unit]
     return any(span.low == span.high == value for rule in own for span in rule.selection.spans)

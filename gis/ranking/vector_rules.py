@@ -17,9 +17,9 @@ from ...core import Progress
 from ..common.georeference import Georeference
 from ..read.cells.blocks import Block, Ruler
 from ..read.cells.burning import Burner
-from ..read.reprojection import Reach
+from ..read.reprojection import Reprojector
 from .rules import Rule
-from .scale import NOTHING, Scale
+from .scale import NO_RULE, BadnessScale
 from .selector import Selector
 
 _POINTS_AND_LINES = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry)
@@ -41,14 +41,14 @@ class VectorRules:
     """
 
     def __init__(
-        self, selector: Selector, frame: Georeference, scale: Scale, progress: Progress
+        self, selector: Selector, frame: Georeference, scale: BadnessScale, progress: Progress
     ) -> None:
         self._scale = scale
         self._burners = _read_features(selector, frame, progress)
-        self.idle = list(selector.rules)
+        self.unused_rules = list(selector.rules)
 
     @property
-    def in_fields(self) -> dict[Rule, list[float]]:
+    def field_values(self) -> dict[Rule, list[float]]:
         """For each rule that takes its values from a field, the distinct numbers found there."""
         return {
             rule: [value for value in by_value if value is not None]
@@ -56,26 +56,28 @@ class VectorRules:
             if rule.value_field
         }
 
-    def worst(self, block: Block, progress: Progress) -> np.ndarray:
+    def worst_badness(self, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by the rules that do not override."""
-        worst = np.full(block.shape, NOTHING, self._scale.working)
+        worst = np.full(block.shape, NO_RULE, self._scale.dtype)
         for rule in self._burners:
             if not rule.overrides:
-                np.maximum(worst, self.given_by(rule, block, progress), out=worst)
+                np.maximum(worst, self.badness_by_rule(rule, block, progress), out=worst)
         return worst
 
-    def given_by(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
+    def badness_by_rule(self, rule: Rule, block: Block, progress: Progress) -> np.ndarray:
         """The badness of each cell by one rule, with its buffer."""
-        badness = np.full(block.shape, NOTHING, self._scale.working)
+        badness = np.full(block.shape, NO_RULE, self._scale.dtype)
         for value, burner in self._burners[rule].items():
             progress.check()
             # A field may hold thousands of values, each on a small part of the block.
-            part = burner.block.clipped(block)
+            part = burner.bounding_block.intersection(block)
             if part.size:
-                cells = badness[part.within(block)]
-                np.maximum(cells, self._scale.badness(value), out=cells, where=burner.marks(part))
-        if rule in self.idle and badness.max() > NOTHING:
-            self.idle.remove(rule)
+                cells = badness[part.slices_in(block)]
+                np.maximum(
+                    cells, self._scale.badness(value), out=cells, where=burner.covered_cells(part)
+                )
+        if rule in self.unused_rules and badness.max() > NO_RULE:
+            self.unused_rules.remove(rule)
         return badness
 
 
@@ -85,7 +87,7 @@ def _read_features(
     """What each rule selects near the grid, by the value that it gives. None is a barrier."""
     widest_buffer = max(rule.buffer for rule in selector.rules)
     margin = _margin_on_map(widest_buffer, frame)
-    reach = Reach(frame, selector.layer.crs, selector.context, margin)
+    reach = Reprojector(frame, selector.layer.crs, selector.context, margin)
     near_grid = reach.filter_rectangle(selector.layer.extent)
 
     burners: dict[Rule, dict[float | None, Burner]] = {
@@ -95,7 +97,7 @@ def _read_features(
         for rule, value, geometries in selector.selected([near_grid], progress):
             for geometry in _collect_points_and_lines(geometries):
                 progress.check()
-                for piece in reach.pieces(geometry, progress):
+                for piece in reach.pieces_near_grid(geometry, progress):
                     burners[rule][value].add(piece, progress)
     return burners
 
@@ -105,11 +107,11 @@ def _margin_on_map(distance: float, frame: Georeference) -> float:
     if not frame.is_measured_on_ground:
         return distance
     grid = Block(0, 0, *frame.shape)
-    rows, columns = Ruler.of(frame).cells_spanned(distance, grid)
+    rows, columns = Ruler.for_grid(frame).cells_spanned(distance, grid)
     map_width, map_height = np.ptp(frame.bounds, axis=0)
     margin = max(rows * map_height / grid.height, columns * map_width / grid.width)
-    if frame.turn:
-        return min(margin, frame.turn / 2)  # which is round the globe
+    if frame.longitude_period:
+        return min(margin, frame.longitude_period / 2)  # which is round the globe
     return margin
 
 

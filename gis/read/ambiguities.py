@@ -11,7 +11,7 @@ from typing import ClassVar, Union
 
 import numpy as np
 
-from ...core.land.collar import collar_of, looks_like_fill, padding_in
+from ...core.land.collar import find_collar, looks_like_fill, padding_in_corners
 from ...core.land.fill_values import suspected_extremes
 from ...core.land.land import Land
 from ...core.progress import NO_PROGRESS
@@ -31,7 +31,7 @@ class SuspectedFill:
 
     def other_land(self, land: Land) -> Land:
         """The land as it would be if those cells were NoData."""
-        without = land.without(self.is_suspect)
+        without = land.with_impassable(self.is_suspect)
         if not self.is_in_values:
             return without
         # They no longer count for the lowest and the highest value either.
@@ -105,7 +105,7 @@ def suspected_collar(band: Band, land: Land) -> list[SuspectedFill]:
     if value is None:
         return []
     rows, columns = np.ogrid[: land.shape[0], : land.shape[1]]
-    is_collar = collar_of(land, value, NO_PROGRESS).holds(rows, columns)
+    is_collar = find_collar(land, value, NO_PROGRESS).contains(rows, columns)
     return [SuspectedFill(fill_refusal(band, value), is_collar)] if is_collar.any() else []
 
 
@@ -113,14 +113,14 @@ def collar_value(band: Band) -> float | None:
     """The value round a band's edge that looks like fill from warping or clipping, if any does."""
     if band.declares_nodata:
         return None
-    value = padding_in(_corner_values(band))
+    value = padding_in_corners(_corner_values(band))
     if value is None:
         return None
     values, is_data = band.sampled_rows
     width = band.shape[1]
     columns = np.linspace(0, width - 1, min(width, 2 * len(values))).astype(np.int64)
     sample = Land(values[:, columns], is_data[:, columns])
-    collar = collar_of(sample, value, NO_PROGRESS)
+    collar = find_collar(sample, value, NO_PROGRESS)
     return value if looks_like_fill(sample, collar, NO_PROGRESS) else None
 
 

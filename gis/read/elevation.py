@@ -62,12 +62,12 @@ def read_relief(
     has_same_cells = (band.geotransform, band.shape) == (whole.geotransform, whole.shape)
     fine = None
     if has_same_cells and not needs_transforming:
-        on_grid = band.georeference.flip(band.heights(*window, progress))
+        on_grid = band.georeference.flip_north_up(band.read_heights(*window, progress))
     else:
         sampler = Sampler(band, frame, layer.transform_context)
         on_grid = _resample(band, sampler, Block(0, 0, *frame.shape), progress)
-        if sampler.cells_a_side > _FINER:
-            parts = min(math.ceil(sampler.cells_a_side - _RATIO_SLACK), _MOST_PARTS)
+        if sampler.resolution_ratio > _FINER:
+            parts = min(math.ceil(sampler.resolution_ratio - _RATIO_SLACK), _MOST_PARTS)
             fine = _fine_heights(layer, frame, parts, z_factor, progress)
             log.info('"{}" is finer than the raster, so lines are measured on it.', band.name)
     log_undeclared_nodata(band, log)
@@ -83,7 +83,7 @@ def read_relief(
         )
     # Single precision drops the rounding that resampling adds to a level collar.
     collars = suspected_collar(band, Land(on_grid.astype(np.float32), is_known))
-    relief = replace(Relief.of(on_grid, z_factor, frame.metres_per_unit), fine=fine)
+    relief = replace(Relief.from_elevation(on_grid, z_factor, frame.metres_per_unit), fine=fine)
     return relief, [replace(collar, is_in_values=False) for collar in collars]
 
 
@@ -123,8 +123,8 @@ def _resample(band: Band, sampler: Sampler, block: Block, progress: Progress) ->
     """Bilinear heights for a block of the sampler's grid, with NaN where there are none."""
     heights = np.full(block.shape, np.nan)
     for part, window in sampler.windows(block, progress):
-        source = band.heights(*window.slices, progress)
-        heights[part.within(block)] = sampler.interpolated(part, window, source)
+        source = band.read_heights(*window.slices, progress)
+        heights[part.slices_in(block)] = sampler.interpolate(part, window, source)
     return heights
 
 
@@ -132,13 +132,13 @@ def _fine_heights(
     layer: RasterLayer, frame: Georeference, parts: int, z_factor: float, progress: Progress
 ) -> FineHeights:
     """Metres on the frame's cells cut into `parts` a side. A tile is read when a line needs it."""
-    sampler = Sampler(layer.band, frame.subdivided(parts), layer.transform_context)
+    sampler = Sampler(layer.band, frame.subdivide(parts), layer.transform_context)
     tile_side = _TILE_SIDE // parts
 
     @lru_cache(maxsize=_TILES_KEPT)
     def read_tile(row: int, column: int) -> np.ndarray:
         in_cells = Block(row * tile_side, column * tile_side, tile_side, tile_side)
-        in_cells = in_cells.padded(TILE_MARGIN, TILE_MARGIN)
+        in_cells = in_cells.with_margin(TILE_MARGIN, TILE_MARGIN)
         in_parts = Block(*(cells * parts for cells in in_cells))
         return _resample(layer.band, sampler, in_parts, progress) * z_factor
 

@@ -15,7 +15,7 @@ from qgis.core import (
 
 from ..common.georeference import Georeference
 from ..common.text import InputError
-from .reprojection import Reach
+from .reprojection import Reprojector
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,11 @@ class Extent:
     def window_of(self, frame: Georeference) -> tuple[slice, slice]:
         """The rows and columns of a grid that it covers. Refuses to cover none."""
         box = self.in_crs(frame.crs)
-        spans_half_the_globe = frame.turn and box.width() > frame.turn / 2
+        spans_half_the_globe = frame.longitude_period and box.width() > frame.longitude_period / 2
         if spans_half_the_globe and self._needs_transforming(frame.crs):
             box = self._short_way_round(frame) or box
         if box.isFinite():
-            rows, columns = frame.window_over(box)
+            rows, columns = frame.window_of_extent(box)
             if rows.start < rows.stop and columns.start < columns.stop:
                 return rows, columns
         raise InputError(
@@ -57,6 +57,6 @@ class Extent:
 
     def _short_way_round(self, frame: Georeference) -> QgsRectangle | None:
         """Its box in degrees. Over the antimeridian, QGIS would take the rest of the globe."""
-        reach = Reach(frame, self.crs, self.transform_context)
-        pieces = reach.pieces(QgsGeometry.fromRect(self.rectangle))
+        reach = Reprojector(frame, self.crs, self.transform_context)
+        pieces = reach.pieces_near_grid(QgsGeometry.fromRect(self.rectangle))
         return QgsGeometry.collectGeometry(pieces).boundingBox() if pieces else None

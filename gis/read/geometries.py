@@ -56,7 +56,7 @@ def bounds_of(rectangle: QgsRectangle) -> np.ndarray:
     return np.array([lowest, highest])
 
 
-def mended(geometry: QgsGeometry) -> list[QgsGeometry]:
+def make_valid(geometry: QgsGeometry) -> list[QgsGeometry]:
     """Valid geometries that together cover what this one does.
 
     Parts are repaired one by one. Repaired as one, they would leave a hole where they overlap.
@@ -70,7 +70,7 @@ def clip_to_rectangles(geometry: QgsGeometry, rectangles: list[QgsRectangle]) ->
     """The parts of a geometry that lie in each of the rectangles. It need not be valid."""
     if not rectangles:
         return []
-    valid_geometries = mended(geometry)
+    valid_geometries = make_valid(geometry)
     parts = []
     for rectangle in rectangles:
         for valid in valid_geometries:
@@ -78,7 +78,7 @@ def clip_to_rectangles(geometry: QgsGeometry, rectangles: list[QgsRectangle]) ->
     return parts
 
 
-def transformed(points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
+def transform_points(points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
     """A new array of the points in another CRS, with NaN for those that have no place there.
 
     The last axis holds (x, y). A transform that is not valid, as with no CRS, moves nothing.

@@ -35,9 +35,9 @@ from qgis.core import (
 
 from ...core import Progress
 from ..common.georeference import Georeference
-from ..common.text import InputError, composed, tr
-from .sources.bands import Band, band_of
-from .sources.features import Fetch, batches
+from ..common.text import InputError, join_accents, tr
+from .sources.bands import Band, open_band
+from .sources.features import GetFeatures, read_feature_batches
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class RasterLayer(Layer):
             extent=layer.extent(),
             transform_context=context.transformContext(),
             aliases=_aliases(layer),
-            band=band_of(layer, band_number),
+            band=open_band(layer, band_number),
         )
 
     @property
@@ -79,7 +79,7 @@ class RasterLayer(Layer):
 
 @dataclass(frozen=True, eq=False)
 class VectorLayer(Layer):
-    fetch: Fetch  # gives the features that a request asks for
+    fetch: GetFeatures  # gives the features that a request asks for
     fields: QgsFields
     geometry_type: QgsWkbTypes.Type
     count: int  # of its features, which a database may only estimate
@@ -92,7 +92,7 @@ class VectorLayer(Layer):
         """A whole layer with its unsaved edits, on which expressions can be evaluated."""
         fields = layer.fields()
         for index, name in enumerate(fields.names()):
-            fields.rename(index, composed(name))  # as names are in the rules
+            fields.rename(index, join_accents(name))  # as names are in the rules
         scope = QgsExpressionContext(context.expressionContext())
         scope.appendScope(QgsExpressionContextUtils.layerScope(layer))
         scope.setFields(fields)
@@ -156,7 +156,7 @@ class VectorLayer(Layer):
 
     def batches(self, request: QgsFeatureRequest, progress: Progress) -> Iterator[list[QgsFeature]]:
         """All that the request asks for, some features at a time, or else a PathError."""
-        return batches(self.fetch, self.name, self.count, request, progress)
+        return read_feature_batches(self.fetch, self.name, self.count, request, progress)
 
     def features(self, progress: Progress) -> Iterator[QgsFeature]:
         for batch in self.batches(QgsFeatureRequest(), progress):

@@ -21,7 +21,7 @@ _NAME_OR_MODEL_FIELDS = (*_NAME_FIELDS, "^model$")
 _PATH_FIELDS = {"path_id", "model", "start_id", "end_id"}
 
 
-def own_names(
+def feature_names(
     features: Sequence[QgsFeature], field_patterns: Sequence[str] = _NAME_OR_MODEL_FIELDS
 ) -> list[str]:
     """The name of each feature, or an empty string for one that has none.
@@ -46,17 +46,17 @@ def own_names(
 def line_names(features: Sequence[QgsFeature]) -> list[str]:
     """A name for each of one or more lines. Repeated names are numbered."""
     if _PATH_FIELDS.issubset(features[0].fields().names()):
-        names = own_names(features, _NAME_FIELDS)
+        names = feature_names(features, _NAME_FIELDS)
         if not any(names):
             names = _path_names(features)
     else:
-        names = own_names(features)
-    return told_apart(
+        names = feature_names(features)
+    return number_repeated_names(
         [name or tr("Line {}", feature.id()) for name, feature in zip(names, features)]
     )
 
 
-def told_apart(names: Sequence[str]) -> list[str]:
+def number_repeated_names(names: Sequence[str]) -> list[str]:
     """Numbers the names that are repeated: A, B, A become "A (1)", "B", "A (2)"."""
     totals = Counter(names)
     seen: Counter[str] = Counter()

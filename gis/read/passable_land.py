@@ -33,7 +33,9 @@ def read_passable_land(
     raster = read_raster(settings, log, progress, model, holds_several)
     land = raster.grid.land
     if settings.worst_allowed is not None:
-        land = land.without(worse_than(land.values, settings.worst_allowed, model.suitability))
+        land = land.with_impassable(
+            worse_than(land.values, settings.worst_allowed, model.suitability)
+        )
     if barriers:
         land = land.with_barrier(_barrier_cells(barriers, raster, log, progress.silent()))
     if not land.passable.any():
@@ -46,10 +48,10 @@ def read_passable_land(
     if settings.movement.slope_cost.is_time:
         _check_walking_takes_time(land, model, log)
     ambiguities = raster.ambiguities
-    longitude = raster.georeference.seam()
+    longitude = raster.georeference.seam_longitude()
     if longitude is not None:
         ambiguities += (Seam(longitude, land.columns, log.labels.extent),)
-    return replace(raster, grid=raster.grid.on(land), ambiguities=ambiguities)
+    return replace(raster, grid=raster.grid.with_land(land), ambiguities=ambiguities)
 
 
 def _check_walking_takes_time(land: Land, model: Model, log: Log) -> None:

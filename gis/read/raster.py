@@ -61,7 +61,7 @@ class Raster:
 
     def place_of(self, cell: int) -> str:
         """The coordinates of a flat cell, for a message."""
-        return self.georeference.place(self.grid.rows_and_columns(cell))
+        return self.georeference.coordinates_text(self.grid.rows_and_columns(cell))
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
@@ -72,7 +72,7 @@ class Raster:
             row, column = self.as_stored.to_positions(self.georeference.to_map(error.first))
             rows, columns = self.window
             in_file = rows.start + round(row), columns.start + round(column)
-            place = f", {self.georeference.place(error.first)}"
+            place = f", {self.georeference.coordinates_text(error.first)}"
             raise NegativeCostError(error.value, error.count, in_file, place) from None
 
 
@@ -98,16 +98,18 @@ def read_raster(
     window = slice(0, whole.shape[0]), slice(0, whole.shape[1])
     if settings.extent:
         window = settings.extent.window_of(whole)
-    as_stored = whole.cropped(*window)
+    as_stored = whole.crop(*window)
     _check_fits_in_memory(settings, as_stored, model, holds_several, log)
 
-    georeference = as_stored.flipped()
+    georeference = as_stored.north_up()
     geometry = georeference.cell_geometry(must_be_equal=movement.width > 0)
     if measures_lengths:
         check_not_degrees(settings.reference.name, whole)
         _check_lengths_are_true(settings, georeference, log)
     if movement.width:
-        Brush.of(movement.width, geometry)  # refuses what it cannot draw, before anything is read
+        Brush.for_width(
+            movement.width, geometry
+        )  # refuses what it cannot draw, before anything is read
 
     if settings.values:
         values, has_data = _read_values(settings.values, as_stored, window, log, progress)
@@ -133,7 +135,7 @@ def _check_fits_in_memory(
     dtype = settings.reference.band.dtype
     has_relief = settings.heights is not None
     needed = bytes_needed(cells, dtype, model, settings.movement, has_relief, holds_several)
-    if frame.seam() is not None:
+    if frame.seam_longitude() is not None:
         needed *= _COPIES_WITH_A_SEAM
     remedy = tr("Set {} around the route, or resample to larger cells.", log.labels.extent)
     check_memory(frame.shape, needed, remedy)
@@ -154,7 +156,7 @@ def _check_lengths_are_true(settings: LandSettings, frame: Georeference, log: Lo
             "within {:.0%}. In a local CRS such as UTM they would be closer.",
             frame.length_error,
         )
-    elif frame.is_measured_on_ground and not frame.turn:
+    elif frame.is_measured_on_ground and not frame.longitude_period:
         log.info("The projection is not true to scale here, so lengths are on the ground.")
 
 
@@ -167,7 +169,7 @@ def _read_values(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The values of a window turned north-up, and which cells have one."""
     band = layer.band
-    if band.is_paletted and not band.is_built:
+    if band.is_paletted and not band.is_ranked_surface:
         log.warn(
             'The raster "{}" has a palette, and its values are used as they are. To turn codes '
             'of land cover into ranks, use "Build ranked surface".',
@@ -176,6 +178,6 @@ def _read_values(
     values, has_data = band.read(*window, progress)
     log_undeclared_nodata(band, log)
     return (
-        np.ascontiguousarray(as_stored.flip(values)),
-        np.ascontiguousarray(as_stored.flip(has_data)),
+        np.ascontiguousarray(as_stored.flip_north_up(values)),
+        np.ascontiguousarray(as_stored.flip_north_up(has_data)),
     )

@@ -26,7 +26,7 @@ from qgis.core import (
 
 from ...core import PathError, Progress
 from ...core.progress import NO_PROGRESS
-from ..common.georeference import Georeference, closed_up, full_turn
+from ..common.georeference import Georeference, longitude_period, unwrap_longitudes
 from ..common.text import tr
 from .geometries import (
     LINE,
@@ -36,7 +36,7 @@ from .geometries import (
     part_from,
     parts_of,
     rings_of,
-    transformed,
+    transform_points,
 )
 from .tears import find_jumps, split_where_torn, with_midpoints
 
@@ -68,7 +68,7 @@ class MisplacedError(PathError):
         )
 
 
-class Reach:
+class Reprojector:
     """Reprojects the geometries of one layer onto a grid's map.
 
     The grid with a margin round it is what lies *within reach*. That area is found in the layer's
@@ -93,7 +93,7 @@ class Reach:
         self._transform = QgsCoordinateTransform(self._crs, frame.crs, context)
 
         # These are on the grid's map.
-        self._grid_turn = frame.turn
+        self._grid_turn = frame.longitude_period
         self._west, self._south, self._east, self._north = frame.bounds.ravel().tolist()
         self._middle_x = (self._west + self._east) / 2
         cell_side = math.sqrt(np.prod(np.ptp(frame.bounds, axis=0) / frame.shape))
@@ -103,9 +103,9 @@ class Reach:
         cells_across = (high - low).max() / cell_side
 
         # These are in the layer's CRS.
-        self._layer_turn = full_turn(self._crs)
+        self._layer_turn = longitude_period(self._crs)
         to_layer = QgsCoordinateTransform(frame.crs, self._crs, context)
-        lattice = transformed(_lattice(low, high), to_layer)
+        lattice = transform_points(_lattice(low, high), to_layer)
         self._boxes, self._lattice_step = _boxes_round(lattice, self._layer_turn)
         self._rectangles = _rectangles_on_every_turn(self._boxes, self._layer_turn)
         self._cell_in_layer = self._lattice_step * _LATTICE_STEPS / cells_across
@@ -127,7 +127,9 @@ class Reach:
             return QgsRectangle(-2 * turn, bottom, 2 * turn, top)
         return QgsRectangle(left, bottom, right, top)
 
-    def pieces(self, geometry: QgsGeometry, progress: Progress = NO_PROGRESS) -> list[QgsGeometry]:
+    def pieces_near_grid(
+        self, geometry: QgsGeometry, progress: Progress = NO_PROGRESS
+    ) -> list[QgsGeometry]:
         """What lies within reach, in the grid's CRS and with its longitudes; none if nothing does.
 
         The pieces have no curves, and may overlap.
@@ -143,7 +145,7 @@ class Reach:
             return [copy for piece in pieces for copy in self._copies_on_grid(piece)]
         return pieces
 
-    def whole(self, geometry: QgsGeometry) -> Iterator[tuple[int, list[np.ndarray]]]:
+    def whole_parts(self, geometry: QgsGeometry) -> Iterator[tuple[int, list[np.ndarray]]]:
         """The dimension and the transformed rings of each part, however far away it is.
 
         Nothing is clipped or densified. A line comes as several parts if the map tears it.
@@ -165,7 +167,7 @@ class Reach:
                 for moved in moved_parts:
                     yield dimension, moved
 
-    def point(self, geometry: QgsGeometry) -> np.ndarray | None:
+    def point_on_grid(self, geometry: QgsGeometry) -> np.ndarray | None:
         """A quick way for tables of very many sites: the transformed point, of shape (1, 2).
 
         None unless the geometry is a single point that lands inside the grid's bounds.
@@ -264,7 +266,7 @@ class Reach:
 
     def _move_points(self, points: np.ndarray) -> np.ndarray:
         """The points on the grid's map, each with the longitude that is nearest to the grid."""
-        moved = transformed(points, self._transform)
+        moved = transform_points(points, self._transform)
         if self._grid_turn:
             turns_away = (self._middle_x - moved[..., 0]) / self._grid_turn
             # A point that is just half a turn away stays on its own side of the map.
@@ -276,7 +278,7 @@ class Reach:
         """Whether anything within reach can tear. If not, each feature is spared the test."""
         for box in self._boxes:
             # Every second point of a lattice lies midway between its neighbours.
-            rows = transformed(_lattice(box[:2], box[2:]), self._transform)
+            rows = transform_points(_lattice(box[:2], box[2:]), self._transform)
             columns = rows.swapaxes(0, 1)
             if any(find_jumps(lines, self._tear_tolerance).any() for lines in (rows, columns)):
                 return True
@@ -314,7 +316,7 @@ def _quarters(box: QgsRectangle) -> list[QgsRectangle]:
 def _unwrap_rings(rings: list[np.ndarray], turn: float, grid_longitude: float) -> list[np.ndarray]:
     """Changes a part's longitudes in place, so that it crosses the antimeridian without a jump."""
     for ring in rings:
-        ring[:, 0] = closed_up(ring[:, 0], turn, grid_longitude)
+        ring[:, 0] = unwrap_longitudes(ring[:, 0], turn, grid_longitude)
         to_outer_ring = rings[0][:, 0].mean() - ring[:, 0].mean()  # a hole stays with its polygon
         ring[:, 0] += np.rint(to_outer_ring / turn) * turn
     return rings

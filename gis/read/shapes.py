@@ -13,18 +13,18 @@ from ...core import Progress
 from ...core.land.land import Land
 from ...core.land.legs import OUTSIDE, cells_at
 from ..common.georeference import Georeference
-from ..common.text import InputError, coordinates, tr
+from ..common.text import InputError, format_coordinates, tr
 from .cells.blocks import Block
 from .cells.burning import Burner
 from .geometries import LINE, POINT, POLYGON, dimension_of, part_from, parts_of, rings_of
 from .layers import VectorLayer
-from .reprojection import MisplacedError, Reach
+from .reprojection import MisplacedError, Reprojector
 
 _CELLS_AT_ONCE = 1 << 22
 
 Parts = Iterable[tuple[int, list[np.ndarray]]]  # the dimension and the rings of each
 # Chooses the parts of a geometry that a run needs, and puts them in the grid's CRS.
-PartFinder = Callable[[Reach, QgsGeometry, Progress], Parts]
+PartFinder = Callable[[Reprojector, QgsGeometry, Progress], Parts]
 
 
 @dataclass
@@ -73,11 +73,11 @@ def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progre
         for rings in shape.polygons:
             burner.add(part_from(rings, POLYGON))
     cells = [_cells_at_points(np.concatenate(points), frame)]
-    block = burner.block.clipped(Block(0, 0, *frame.shape))
+    block = burner.bounding_block.intersection(Block(0, 0, *frame.shape))
     if block.size:
         for rows in progress.silent().strips(block.shape, _CELLS_AT_ONCE):
             strip = block._replace(top=block.top + rows.start, height=rows.stop - rows.start)
-            positions = np.argwhere(burner.marks(strip)) + np.array([strip.top, strip.left])
+            positions = np.argwhere(burner.covered_cells(strip)) + np.array([strip.top, strip.left])
             cells.append(positions @ (frame.shape[1], 1))
     return np.unique(np.concatenate(cells))
 
@@ -89,31 +89,33 @@ def _cells_at_points(points: np.ndarray, frame: Georeference) -> np.ndarray:
     return cells[cells != OUTSIDE]
 
 
-def all_parts(reach: Reach, geometry: QgsGeometry, _: Progress) -> Parts:
+def all_parts(reach: Reprojector, geometry: QgsGeometry, _: Progress) -> Parts:
     """Every vertex in order, as a line that is to be measured needs."""
-    return reach.whole(geometry)
+    return reach.whole_parts(geometry)
 
 
-def parts_near_grid(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
+def parts_near_grid(reach: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
     """Just what can cover cells, as a barrier needs."""
-    parts = [part for piece in reach.pieces(geometry, progress) for part in parts_of(piece)]
+    parts = [
+        part for piece in reach.pieces_near_grid(geometry, progress) for part in parts_of(piece)
+    ]
     return [(dimension_of(part), rings_of(part)) for part in parts]
 
 
-def parts_of_site(reach: Reach, geometry: QgsGeometry, progress: Progress) -> Parts:
+def parts_of_site(reach: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
     """What can cover cells; or of a site that is all far away, its vertices, which tell how far."""
-    point = reach.point(geometry)
+    point = reach.point_on_grid(geometry)
     if point is not None:
         return [(POINT, [point])]
     near = parts_near_grid(reach, geometry, progress)
-    return near or [(POINT, rings[:1]) for _, rings in reach.whole(geometry)]
+    return near or [(POINT, rings[:1]) for _, rings in reach.whole_parts(geometry)]
 
 
 def read_shapes(
     layer: VectorLayer, frame: Georeference, find_parts: PartFinder, progress: Progress
 ) -> list[Shape]:
     """A shape in the frame's CRS for each feature. A layer with no CRS is taken to be in that."""
-    reach = Reach(frame, layer.crs, layer.transform_context)
+    reach = Reprojector(frame, layer.crs, layer.transform_context)
     shapes = []
     for feature in layer.features(progress):
         progress.check()
@@ -131,12 +133,14 @@ def empty_layer_error(layer: VectorLayer, label: str) -> InputError:
     )
 
 
-def _shape(feature: QgsFeature, reach: Reach, find_parts: PartFinder, progress: Progress) -> Shape:
+def _shape(
+    feature: QgsFeature, reach: Reprojector, find_parts: PartFinder, progress: Progress
+) -> Shape:
     geometry = feature.geometry()
     if geometry.isEmpty():
         return Shape(feature, problem=tr("its geometry is empty. Draw it again, or delete it."))
     first = geometry.vertexAt(0)
-    shape = Shape(feature, coordinates(first.x(), first.y()))
+    shape = Shape(feature, format_coordinates(first.x(), first.y()))
     try:
         for dimension, rings in find_parts(reach, geometry, progress):
             if dimension == POLYGON:

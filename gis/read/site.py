@@ -10,7 +10,7 @@ from qgis.core import QgsGeometry
 from ...core.land.legs import SLIVER
 from ...core.planning.terminals import Terminal
 from ..common.georeference import Georeference
-from .geometries import LINE, POINT, POLYGON, mended, part_from, rings_of
+from .geometries import LINE, POINT, POLYGON, make_valid, part_from, rings_of
 from .shapes import Shape
 
 # The ring round a cell, from its centre.
@@ -59,7 +59,7 @@ class Site(Terminal):
         parts = [part_from([point[None]], POINT) for some in self.shape.points for point in some]
         parts += [part_from([line], LINE) for line in self.shape.lines]
         for rings in self.shape.polygons:
-            parts += mended(part_from(rings, POLYGON))
+            parts += make_valid(part_from(rings, POLYGON))
         return parts
 
     def _part_in_cell(self, frame: Georeference, centre: np.ndarray) -> QgsGeometry:

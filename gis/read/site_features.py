@@ -12,7 +12,7 @@ from ...core import Progress
 from ...core.planning.terminals import id_key
 from ..common import fields
 from ..common.log import Log
-from ..common.text import InputError, listed
+from ..common.text import InputError, comma_list
 from .crs_checks import check_not_degrees
 from .layers import RasterLayer, VectorLayer
 from .shapes import Shape, empty_layer_error, parts_of_site, read_shapes
@@ -116,11 +116,11 @@ def _join_equal_ids(sites: SiteFeatures, log: Log) -> SiteFeatures:
 
     name = sites.source.layer.name
     if joined_ids:
-        joined = listed(list(dict.fromkeys(joined_ids)))
+        joined = comma_list(list(dict.fromkeys(joined_ids)))
         log.info('In "{}", the features with one id are one site: {}.', name, joined)
     repeated = [key for key, count in points_with_id.items() if count > 1]
     if repeated:
         log.info(
-            'In "{}", points that share an id stay separate sites: {}.', name, listed(repeated)
+            'In "{}", points that share an id stay separate sites: {}.', name, comma_list(repeated)
         )
     return replace(sites, shapes=kept_shapes, ids=kept_ids)

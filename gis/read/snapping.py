@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core import Progress
 from ...core.land.snapping import nearest_passable
-from ...core.routing.obstacles import widest_at
+from ...core.routing.obstacles import greatest_width_at
 from ..common.georeference import Georeference
 from ..common.log import Labels
 from ..common.text import tr
@@ -47,7 +47,7 @@ def why_unusable(covered: np.ndarray, raster: Raster, labels: Labels) -> str:
             "it is nearer to the raster's edge or an impassable cell than half of {}, and a strip "
             "of at most {:.6g} fits there",
             labels.width,
-            widest_at(raster.grid, _sample(passable)),
+            greatest_width_at(raster.grid, _sample(passable)),
         )
     if settings.heights and land.relief and np.isnan(land.relief.heights.take(covered)).all():
         return tr('{}, "{}", has no height there', labels.elevation, settings.heights.layer.name)
@@ -70,7 +70,7 @@ def snap_site(
             "After a point, write [EPSG:4326]. Give a layer its true CRS."
         )
         return Snap(no_cells, advice)
-    has_room = raster.grid.room(progress.silent())
+    has_room = raster.grid.has_room(progress.silent())
     if not has_room.any():
         return Snap(no_cells, tr(". The strip fits nowhere on the raster: lower {}.", labels.width))
 

@@ -10,8 +10,8 @@ import numpy as np
 from ...core import Progress
 from ...core.land.legs import OUTSIDE, cells_at
 from ..common.log import Log
-from ..common.text import listed, tr
-from .naming import own_names
+from ..common.text import comma_list, tr
+from .naming import feature_names
 from .raster import Raster
 from .shapes import Shape, covered_cells
 from .site import Site
@@ -79,7 +79,7 @@ def usable_sites(
 ) -> list[Site]:
     """`place_sites` without the unusable ones, which the log names. One must be left."""
     sites = place_sites(features, raster, snap_distance, log, progress)
-    usable = [site for site in sites if site.usable]
+    usable = [site for site in sites if site.is_usable]
     if not usable:
         raise log.error_from(problems_of(sites))
     log.warn_of_each(problems_of(sites))
@@ -97,7 +97,7 @@ def problems_of(sites: Sequence[Site]) -> list[str]:
         if len(others) < MOST_EXPLAINED:
             problems += [site.problem for site in (first, *others)]
         else:
-            names = listed([site.name for site in others])
+            names = comma_list([site.name for site in others])
             problems.append(
                 tr("{} The same holds for {:,} more: {}.", first.problem, len(others), names)
             )
@@ -107,7 +107,7 @@ def problems_of(sites: Sequence[Site]) -> list[str]:
 def _labels(features: SiteFeatures) -> list[str]:
     """What the user calls each site: its id if that is a word, or else what a name field holds."""
     if features.id_field is None:
-        return own_names([shape.feature for shape in features.shapes])
+        return feature_names([shape.feature for shape in features.shapes])
     return [
         site_id if isinstance(site_id, str) and not site_id.isdigit() else ""
         for site_id in features.ids
@@ -124,7 +124,7 @@ def _cells_of_usable_points(shapes: list[Shape], raster: Raster, progress: Progr
     if numbers:
         points = np.concatenate([shapes[number].points[0] for number in numbers])
         under_points = cells_at(raster.grid.land, raster.georeference.to_positions(points))
-        is_usable = raster.grid.room(progress.silent()).take(under_points)
+        is_usable = raster.grid.has_room(progress.silent()).take(under_points)
         cells[numbers] = np.where(is_usable, under_points, OUTSIDE)
     return cells
 
@@ -135,7 +135,7 @@ def _usable_cells(
     """The passable cells of a site; or none, and the cause."""
     covered = covered_cells([shape], raster.georeference, progress)
     cells = covered[raster.grid.passable.take(covered)]
-    has_room = raster.grid.room(progress.silent()).take(cells).any()
+    has_room = raster.grid.has_room(progress.silent()).take(cells).any()
     if has_room or shape.problem:
         return cells, shape.problem
     return cells[:0], why_unusable(covered, raster, log.labels)

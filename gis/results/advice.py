@@ -66,7 +66,7 @@ def _advise_on_the_worst_class(routing: Routing, log: Log) -> None:
     cell_size = routing.router.grid.lengths.true.min()
     if path.worst_len < max(_FAR_SHARE * path.length, _FAR_CELLS * cell_size):
         return
-    worst_rank = objective.measured(path.flat_cells).max_value
+    worst_rank = objective.measure_ranked(path.flat_cells).max_value
     if worst_rank == objective.ranked.land.value_range[0]:  # there is no better land
         return
     words = Words(routing.raster)

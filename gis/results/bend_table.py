@@ -19,7 +19,7 @@ from ...core.measures.path import Path
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
-from ..read.geometries import transformed
+from ..read.geometries import transform_points
 from ..read.raster import Raster
 from ..write.tables import Table
 
@@ -41,7 +41,7 @@ def bend_table(paths: Sequence[Path], raster: Raster, progress: Progress) -> Tab
     }
     if relief:
         aliases["z"] = tr("Height")
-    columns = [fields.whole("path_id", tr("Path")), fields.whole("point_no", tr("Point"))]
+    columns = [fields.integer("path_id", tr("Path")), fields.integer("point_no", tr("Point"))]
     columns += [fields.real(name, alias) for name, alias in aliases.items()]
     kind = QgsWkbTypes.Type.PointZ if relief else QgsWkbTypes.Type.Point
     table = Table(columns, kind, frame.crs, metres_per_z=relief.z_factor if relief else None)
@@ -72,7 +72,7 @@ def _figures_at_bends(
     bends = turning_points(path.vertices) if len(path.vertices) > 1 else np.zeros(2, np.int64)
     positions = path.vertices[bends]
     points = frame.to_map(positions)
-    degrees = transformed(points, to_degrees) if to_degrees.isValid() else points * np.nan
+    degrees = transform_points(points, to_degrees) if to_degrees.isValid() else points * np.nan
     chainage = path.running_length()[bends]
     turns = Legs.of_lines(path.land, positions).turns
     if frame.is_mirrored:
@@ -98,6 +98,6 @@ def _bearings(path: Path, positions: np.ndarray, frame: Georeference) -> np.ndar
     moves = np.diff(positions, axis=0)
     east, north = np.diff(frame.to_map(positions), axis=0).T
     if frame.crs.isGeographic():  # a degree east is the shorter, the nearer it is to a pole
-        south, east = path.land.geometry.flat(positions[:-1], moves).T
+        south, east = path.land.geometry.ground_vectors(positions[:-1], moves).T
         north = -south
     return np.where(moves.any(axis=1), np.degrees(np.arctan2(east, north)) % 360, np.nan)

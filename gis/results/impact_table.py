@@ -67,13 +67,13 @@ def _impact_table(
 ) -> Table:
     """A row for each line and rule. A line that could not be scored gets rows without figures."""
     columns = [
-        fields.whole("line", tr("Line")),
+        fields.integer("line", tr("Line")),
         fields.text("name", tr("Name")),
-        fields.whole("rule", tr("Rule's row")),
+        fields.integer("rule", tr("Rule's row")),
         fields.text("layer", tr("Layer")),
         fields.text("label", tr("Label")),
         fields.real("length", tr("Length")),
-        fields.whole("crossings", tr("Crossings")),
+        fields.integer("crossings", tr("Crossings")),
     ]
     if has_width:
         columns.append(fields.real("area", tr("Area")))

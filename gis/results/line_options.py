@@ -12,8 +12,8 @@ from ...core.measures.path import Path
 from ...core.models import Model, TieBreak
 from ...core.movement.limits import MaxGrade, MaxTurn, MinLeg
 from ...core.movement.movement import Movement
-from ...core.reports.page import shown
-from ...core.reports.units import Area, Length, duration
+from ...core.reports.page import format_value
+from ...core.reports.units import Area, Length, format_duration
 from ..common import fields
 from ..common.log import Labels
 from ..common.text import tr
@@ -46,7 +46,7 @@ class LineOptions:
             columns.append(fields.real("area", tr("Area")))
             columns.append(fields.real("worst_area", tr("Area over worst value")))
         if movement.straightens:
-            columns.append(fields.whole("bends", tr("Bends")))
+            columns.append(fields.integer("bends", tr("Bends")))
         if self.land.heights:
             columns.append(fields.real("climb", tr("Climb (m)")))
             columns.append(fields.real("descent", tr("Descent (m)")))
@@ -58,7 +58,7 @@ class LineOptions:
         if self.land.heights:
             columns.append(fields.real("cut_fill", tr("Deepest cut or fill (m)")))
         if movement.hairpin is not None:
-            columns.append(fields.whole("hairpins", tr("Hairpins")))
+            columns.append(fields.integer("hairpins", tr("Hairpins")))
         if self.reports_turns:
             columns.append(fields.real("max_turn", tr("Sharpest turn (degrees)")))
             columns.append(fields.real("min_leg", tr("Shortest leg")))
@@ -73,11 +73,11 @@ class LineOptions:
         if movement.width:
             figures["Area of the strip"] = Area(line.area)
         if self.land.heights:
-            figures["Climb"] = f"{shown(line.climb)} m"
-            figures["Descent"] = f"{shown(line.descent)} m"
+            figures["Climb"] = f"{format_value(line.climb)} m"
+            figures["Descent"] = f"{format_value(line.descent)} m"
             figures["Steepest grade"] = f"{line.max_grade:.1f}%"
         if self._is_timed(line):
-            figures["Walking time"] = duration(line.slope_sum)
+            figures["Walking time"] = format_duration(line.slope_sum)
         if self._has_budget:
             figures["Longer than the shortest route"] = f"{rounded_detour(line):.1f}%"
         if self.land.heights and line.is_graded:
@@ -88,7 +88,7 @@ class LineOptions:
             figures["Sharpest turn"] = f"{line.max_turn:.1f}°"
             figures["Shortest leg"] = Length(line.min_leg)
         if self._has_class_ratio:
-            figures["Sum of class weight x length"] = shown(line.rank_sum)
+            figures["Sum of class weight x length"] = format_value(line.rank_sum)
         return figures
 
     def phrases(self, line: Any) -> list[str]:
@@ -98,10 +98,10 @@ class LineOptions:
         if movement.straightens:
             phrases.append(tr("has {:,} bends", line.bends))
         if self.land.heights:
-            climb = shown(line.climb)
+            climb = format_value(line.climb)
             phrases.append(tr("climbs {} m at a grade of up to {:.1f}%", climb, line.max_grade))
         if self._is_timed(line):
-            phrases.append(tr("takes {} at these costs", duration(line.slope_sum)))
+            phrases.append(tr("takes {} at these costs", format_duration(line.slope_sum)))
         if movement.hairpin is not None:
             phrases.append(tr("has {:,} hairpins", line.hairpins))
         if self.reports_turns:

@@ -18,7 +18,7 @@ from ..common.georeference import Georeference
 from ..common.text import tr
 from ..read.cells.blocks import Ruler
 from ..read.cells.buffering import buffer_on_ground
-from ..read.naming import told_apart
+from ..read.naming import number_repeated_names
 from ..read.raster import Raster
 from ..routes.routing import Routing
 from ..write.tables import Table
@@ -54,7 +54,7 @@ def path_table(
     start_id_field, end_id_field = routing.id_fields
     metric_fields = fields.metric_fields()
     columns = [
-        fields.whole("path_id", tr("Path")),
+        fields.integer("path_id", tr("Path")),
         fields.text("model", tr("Model")),
         _id_field(start_id_field, "start_id", tr("Start")),
         _id_field(end_id_field, "end_id", tr("End")),
@@ -112,7 +112,7 @@ def segment_table(routing: Routing, progress: Progress) -> Table:
     """The paths, cut wherever the value changes."""
     frame = routing.raster.georeference
     columns = [
-        fields.whole("path_id", tr("Path")),
+        fields.integer("path_id", tr("Path")),
         fields.real("value", tr("Value")),
         fields.real("length", tr("Length")),
     ]
@@ -144,13 +144,13 @@ def route_names(
     names = [routing.pair_name(connection) for connection in connections]
     if kinds:
         names = [f"{name}, {kind}" for name, kind in zip(names, kinds)]
-    return told_apart(names)
+    return number_repeated_names(names)
 
 
 def _id_field(own_field: QgsField | None, name: str, alias: str) -> QgsField:
     if own_field is None:
-        return fields.whole(name, alias)
-    return fields.renamed(own_field, name, alias)
+        return fields.integer(name, alias)
+    return fields.copy_with_name(own_field, name, alias)
 
 
 def _m_values(path: Path) -> np.ndarray:

@@ -71,7 +71,7 @@ def _cases(
         progress.check()
         places = find_places(connection.path)
         if len(places):
-            first_place = routing.raster.georeference.place(places[0])
+            first_place = routing.raster.georeference.coordinates_text(places[0])
             cases.append(_Case(connection, first_place, len(places)))
     return cases
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.planning.links import Connection
-from ...core.reports.contents import Figures, Group, Impact, Route, Site
+from ...core.reports.contents import Figures, Impact, MapSite, Route, RouteGroup
 from ...core.reports.route_report import RouteReport
 from ..common.log import Log
-from ..common.redaction import safe_to_show
+from ..common.redaction import redact_secrets
 from ..common.text import tr
 from ..read.raster import Raster
 from ..routes.failures import why_no_path
@@ -30,14 +30,14 @@ class Report:
     def deliver_lines(
         self,
         title: str,
-        groups: Sequence[Group],
+        groups: Sequence[RouteGroup],
         raster: Raster,
         suitability: bool,
         progress: Progress,
         *,
         shortfalls: Sequence[str] = (),
         rule_headings: Sequence[tuple[str, str]] = (),
-        sites: Sequence[Site] = (),
+        sites: Sequence[MapSite] = (),
         closing: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         """Fills the output with a page on any lines. The keywords are as in `RouteReport`."""
@@ -59,7 +59,7 @@ class Report:
     def deliver_routes(
         self,
         title: str,
-        groups: Sequence[Group],
+        groups: Sequence[RouteGroup],
         routing: Routing,
         log: Log,
         progress: Progress,
@@ -70,11 +70,11 @@ class Report:
         """`deliver_lines` with the sites, and with all that has fallen short so far."""
         unreached = set(routing.unreached)
         sites = [
-            Site(routing.site_name(terminal), terminal.cells, terminal not in unreached)
+            MapSite(routing.site_name(terminal), terminal.cells, terminal not in unreached)
             for terminal in routing.terminals
         ]
         failures = [
-            safe_to_show(why_no_path(link, routing.pairing, routing.site_name))
+            redact_secrets(why_no_path(link, routing.pairing, routing.site_name))
             for link in routing.failures
         ]
         self.deliver_lines(
@@ -102,9 +102,9 @@ def report_route(
     return Route(name, line, line.parts, figures, line.width, line.elevation, impacts=impacts)
 
 
-def report_group(routing: Routing, pair: Connection, routes: Sequence[Route]) -> Group:
+def report_group(routing: Routing, pair: Connection, routes: Sequence[Route]) -> RouteGroup:
     """The routes between one pair of sites, headed with their names."""
     ends = routing.site_name(pair.start), routing.site_name(pair.end)
     is_nameless = ends == (tr("Start"), tr("End"))
     heading = tr("From start to end") if is_nameless else tr("{} to {}", *ends)
-    return Group(heading, routes, ends)
+    return RouteGroup(heading, routes, ends)

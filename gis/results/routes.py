@@ -75,7 +75,7 @@ def deliver_routes(routes: RouteSet, outputs: RouteOutputs, log: Log, progress: 
     if outputs.strips:
         outputs.strips.set_table(strip_table(table, raster, progress), routes.style)
     if outputs.bends:
-        outputs.bends.set_table(bend_table(paths, raster, progress), styles.numbered)
+        outputs.bends.set_table(bend_table(paths, raster, progress), styles.numbered_points)
 
     words = Words(raster)
     names = [routes.subject_form.format(kind) for kind in routes.kinds]

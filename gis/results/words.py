@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ...core.measures.lines import LineScore
 from ...core.reports.classes import class_label
-from ...core.reports.page import shown
-from ...core.reports.units import Area, Length, written
+from ...core.reports.page import format_value
+from ...core.reports.units import Area, Length, format_with_unit
 from ..common.text import tr
 from ..read.raster import Raster
 
@@ -19,7 +19,7 @@ class Words:
 
     def length(self, length: float) -> str:
         """Such as "12.9 km"."""
-        return written(Length(length), self._unit)
+        return format_with_unit(Length(length), self._unit)
 
     def value(self, value: float) -> str:
         """Such as "4 Woodland"."""
@@ -31,7 +31,7 @@ class Words:
     def amount_of_worst(self, line: LineScore) -> str:
         """The area of a strip, or the length of a thin line, over its worst class."""
         if line.width:
-            return written(Area(line.worst_area), self._unit)
+            return format_with_unit(Area(line.worst_area), self._unit)
         return self.length(line.worst_len)
 
     def main_figures(self, line: LineScore) -> str:
@@ -39,7 +39,7 @@ class Words:
             "{:,} bends, a length of {}, a sum of {}, and {} over {}",
             line.bends,
             self.length(line.length),
-            shown(line.sum_value),
+            format_value(line.sum_value),
             self.amount_of_worst(line),
             self.worst_class(line),
         )

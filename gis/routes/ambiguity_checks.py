@@ -17,7 +17,7 @@ from ...core.land.legs import OUTSIDE
 from ...core.measures.lines import LineScore
 from ...core.models import Model
 from ...core.movement.grid import Grid
-from ...core.planning.links import Connection, Link, succeeded
+from ...core.planning.links import Connection, Link, connections_among
 from ...core.planning.terminals import Terminal, all_cells
 from ...core.routing.router import Router
 from ..read.ambiguities import Ambiguity, SuspectedFill
@@ -65,20 +65,22 @@ def check_links(
 
     `find_links` finds them again. It is paths on the grid that are compared, since those are exact.
     """
-    connections = succeeded(links)
+    connections = connections_among(links)
     check_lines(raster, (connection.path for connection in connections))
     model = router.model
     ambiguities = [ambiguity for ambiguity in raster.ambiguities if _may_move(ambiguity, model)]
     if not ambiguities:
         return
-    grid = Grid(raster.grid.land, raster.grid.movement.unshaped)
-    if raster.grid.movement.shapes:
+    grid = Grid(raster.grid.land, raster.grid.movement.without_shaping)
+    if raster.grid.movement.needs_shaping:
         unshaped_router = Router(grid, model, router.engine, progress)
-        connections = succeeded(find_links(unshaped_router, as_read, progress))
+        connections = connections_among(find_links(unshaped_router, as_read, progress))
     for ambiguity in ambiguities:
-        other_grid = grid.on(ambiguity.other_land(grid.land))
+        other_grid = grid.with_land(ambiguity.other_land(grid.land))
         other_router = Router(other_grid, model, router.engine, progress)
-        other_connections = succeeded(find_links(other_router, _placing(ambiguity), progress))
+        other_connections = connections_among(
+            find_links(other_router, _placing(ambiguity), progress)
+        )
         if not _are_as_good(connections, other_connections, ambiguity, other_router):
             raise PathError(ambiguity.refusal)
 
@@ -95,7 +97,9 @@ def check_surface(raster: Raster, surface: np.ma.MaskedArray, make_surface: Surf
     grid = raster.grid
     for ambiguity in raster.ambiguities:
         try:
-            other = make_surface(grid.on(ambiguity.other_land(grid.land)), _placing(ambiguity))
+            other = make_surface(
+                grid.with_land(ambiguity.other_land(grid.land)), _placing(ambiguity)
+            )
         except UnreachableError:
             raise PathError(ambiguity.refusal) from None
         for copy in np.hsplit(other, ambiguity.copies):
@@ -133,7 +137,7 @@ def _are_as_good(
     other_router: Router,
 ) -> bool:
     """Scores both sets on the other land. Paths that tie there may differ."""
-    badness = other_router.objective.badness
+    badness = other_router.objective.sort_key
     scores = []
     for connection in connections:
         cells = connection.path.flat_cells

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import cast
 
 from ...core.planning.links import Link
-from ...core.planning.neighbours import Overlap
+from ...core.planning.neighbours import OverlappingTerminals
 from ...core.planning.pairing import Pairing
 from ...core.planning.terminals import Terminal
 from ..common.text import tr
@@ -16,7 +16,7 @@ from ..read.terminals import MOST_EXPLAINED, problems_of
 
 
 def unusable_terminals(link: Link) -> list[Terminal]:
-    return [terminal for terminal in (link.start, link.end) if terminal and not terminal.usable]
+    return [terminal for terminal in (link.start, link.end) if terminal and not terminal.is_usable]
 
 
 def problems_of_links(
@@ -25,7 +25,7 @@ def problems_of_links(
     """Lines for the log. Pairs of usable sites come first, since nothing else explains those."""
     problems = [why_no_path(link, pairing) for link in failures if not unusable_terminals(link)]
     problems += problems_of(sites)
-    problems += [_why_not_linked(link) for link in links if isinstance(link, Overlap)]
+    problems += [_why_not_linked(link) for link in links if isinstance(link, OverlappingTerminals)]
     with_unusable = [link for link in failures if unusable_terminals(link)]
     if len(with_unusable) > MOST_EXPLAINED:
         problems.append(tr("For want of those sites, {:,} pairs have no path.", len(with_unusable)))
@@ -65,7 +65,7 @@ def _cause(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> 
     return tr("impassable cells separate it from all the others.")
 
 
-def _why_not_linked(overlap: Overlap) -> str:
+def _why_not_linked(overlap: OverlappingTerminals) -> str:
     first = cast(Site, overlap.start)
     second = cast(Site, overlap.end)
     if first.touches(second):

@@ -9,16 +9,16 @@ from qgis.core import QgsField
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.planning.links import Connection, Link, route, succeeded
-from ...core.planning.neighbours import Overlap, ThroughThird
-from ...core.planning.pairing import Pairing, connect, count_pairs
+from ...core.planning.links import Connection, Link, connections_among, route_links
+from ...core.planning.neighbours import OverlappingTerminals, ThroughThirdTerminal
+from ...core.planning.pairing import Pairing, connect_terminals, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
-from ...core.routing.obstacles import rule_in_the_way
+from ...core.routing.obstacles import explain_no_path
 from ...core.routing.router import Router
 from ...core.search.engines import Engine
 from ..common.free_memory import check_memory_for_ties
 from ..common.log import Log
-from ..common.text import InputError, listed, tr
+from ..common.text import InputError, comma_list, tr
 from ..read.layers import RasterLayer
 from ..read.passable_land import read_passable_land
 from ..read.raster import LandSettings, Raster
@@ -130,7 +130,7 @@ def find_paths(
     ends_are_starts = ends is not None and starts.has_same_features(ends)
 
     def find_links(router: Router, place: Placing, progress: Progress) -> list[Link]:
-        return connect(
+        return connect_terminals(
             router,
             [place(site) for site in start_sites],
             [place(site) for site in end_sites],
@@ -159,7 +159,7 @@ def find_paths(
         pairing=pairing,
         terminals=all_sites,
         id_fields=(starts.id_field, (ends or starts).id_field),
-        connections=succeeded(links),
+        connections=connections_among(links),
         failures=failures,
         unreached=unreached,
     )
@@ -175,7 +175,7 @@ def check_other_model(
 
     def find_links(router: Router, place: Placing, progress: Progress) -> list[Link]:
         pairs = [Link(place(pair.start), place(pair.end)) for pair in connections]
-        return route(router, pairs, progress)
+        return route_links(router, pairs, progress)
 
     quiet = progress.silent()
     router = Router(raster.grid, model, routing.router.engine, quiet)
@@ -246,20 +246,22 @@ def _diagnosed_failures(
     `possible_ends` are those among which a start that reached none could choose.
     """
     failures = [
-        link for link in links if not link.path and not isinstance(link, (Overlap, ThroughThird))
+        link
+        for link in links
+        if not link.path and not isinstance(link, (OverlappingTerminals, ThroughThirdTerminal))
     ]
     between_usable = [index for index, link in enumerate(failures) if not unusable_terminals(link)]
     for index in between_usable[:_MOST_DIAGNOSED]:
         link = failures[index]
         ends = [link.end] if link.end else [end for end in possible_ends if end is not link.start]
-        if link.start and not link.problem and any(end.usable for end in ends):
-            problem = rule_in_the_way(
+        if link.start and not link.problem and any(end.is_usable for end in ends):
+            problem = explain_no_path(
                 raster.grid,
                 link.start.cells,
                 all_cells(ends),
                 router.engine,
                 progress,
-                raster.georeference.place,
+                raster.georeference.coordinates_text,
             )
             failures[index] = link._replace(problem=problem)
     return failures
@@ -274,16 +276,16 @@ def _report_failures(
     log: Log,
 ) -> None:
     """Logs what has no path, or stops the run if nothing useful is left."""
-    through_third = sum(isinstance(link, ThroughThird) for link in links)
+    through_third = sum(isinstance(link, ThroughThirdTerminal) for link in links)
     if through_third:
         log.info("Links that run through a third start are left out: {:,} in all.", through_third)
     problems = problems_of_links(links, failures, sites, pairing)
     is_broken_route = bool(failures) and pairing == Pairing.IN_ORDER
-    if is_broken_route or not succeeded(links):
+    if is_broken_route or not connections_among(links):
         raise log.error_from(problems or [tr("No link is left.")])
     log.warn_of_each(problems)
     if unreached and pairing == Pairing.NEIGHBOURS:
-        names = listed([terminal.name for terminal in unreached])
+        names = comma_list([terminal.name for terminal in unreached])
         log.warn("No link reaches these ({:,} in all): {}.", len(unreached), names)
 
 
@@ -292,6 +294,6 @@ def _unreached(terminals: Sequence[Terminal], links: Sequence[Link]) -> list[Ter
     reached = {terminal for link in links if link.path for terminal in (link.start, link.end)}
     for link in links:
         pair = {link.start, link.end}
-        if isinstance(link, Overlap) and reached & pair:
+        if isinstance(link, OverlappingTerminals) and reached & pair:
             reached |= pair
     return [terminal for terminal in terminals if terminal not in reached]

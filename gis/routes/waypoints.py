@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...core.planning.links import Link
 from ...core.planning.terminals import id_key
 from ..common.log import Labels
-from ..common.text import InputError, listed
+from ..common.text import InputError, comma_list
 from ..read.site_features import SiteFeatures
 
 
@@ -19,7 +19,7 @@ def check_waypoints(waypoints: SiteFeatures) -> None:
         raise InputError(
             "The route would skip the waypoints in these rows, which have no coordinates: {}. "
             "Fill them in, or delete the rows.",
-            listed([str(row) for row in source.layer.rows_left_out]),
+            comma_list([str(row) for row in source.layer.rows_left_out]),
         )
     without_id = [
         str(shape.feature.id())
@@ -30,7 +30,7 @@ def check_waypoints(waypoints: SiteFeatures) -> None:
         raise InputError(
             "These waypoints have no id, and so no place in the order: feature {}. Fill in their "
             "ids, or choose another {}.",
-            listed(without_id),
+            comma_list(without_id),
             source.id_label,
         )
     counts = Counter(id_key(site_id) for site_id in waypoints.ids)
@@ -39,7 +39,7 @@ def check_waypoints(waypoints: SiteFeatures) -> None:
         raise InputError(
             "Several waypoints have the id {}, so their order is not known. Give each its own id, "
             "or choose another {}.",
-            listed(repeated),
+            comma_list(repeated),
             source.id_label,
         )
 

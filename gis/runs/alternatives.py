@@ -11,7 +11,7 @@ from ...core.errors import NoLineError
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.models import Model
-from ...core.planning.alternatives import alternatives, direct_line
+from ...core.planning.alternatives import find_alternatives, find_direct_line
 from ...core.planning.links import Connection
 from ...core.reports.contents import Impact, Route
 from ..common import fields
@@ -97,7 +97,7 @@ class AlternativesRun:
         separation = self.separation
         if separation is None:
             separation = pair.path.straight * _USUAL_SEPARATION
-        lines, obstacle = alternatives(
+        lines, obstacle = find_alternatives(
             routing.router, pair, self.count, separation, self.max_overlap, progress.part(0, share)
         )
         if len(lines) < self.count:
@@ -119,7 +119,7 @@ class AlternativesRun:
             return options
 
         try:
-            direct = direct_line(
+            direct = find_direct_line(
                 routing.router, pair, lines, self.direct_detour, separation, progress.part(share, 1)
             )
         except NoLineError as error:
@@ -170,9 +170,9 @@ class AlternativesRun:
             options=LineOptions(
                 self.land, self.model, self.outputs.with_turns, offers_slope_cost=True
             ),
-            style=styles.options("option", _legend(options)),
+            style=styles.by_merit("option", _legend(options)),
             extra_columns=[
-                Column(fields.whole("option", tr("Option")), numbers),
+                Column(fields.integer("option", tr("Option")), numbers),
                 Column(fields.real("overlap", tr("Overlap (%)")), overlaps),
             ],
             kinds=[option.name for option in options],

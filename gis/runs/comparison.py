@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from ...core import Progress
 from ...core.measures.comparison import Comparison
 from ...core.models import Model
-from ...core.planning.links import Link, route, succeeded
+from ...core.planning.links import Link, connections_among, route_links
 from ...core.planning.pairing import Pairing
-from ...core.reports.comparison_report import advice, compared
+from ...core.reports.comparison_report import add_comparison, advice_on_models
 from ...core.routing.router import Router
 from ..common import fields
 from ..common.about import Result
@@ -79,13 +79,13 @@ def _minisum_links(routing: Routing, log: Log, progress: Progress) -> list[Link]
     with routing.raster.locating_errors():
         router = Router(routing.raster.grid, model, routing.router.engine, progress)
     pairs = [Link(pair.start, pair.end, pair.path) for pair in routing.connections]
-    links = route(router, pairs, progress)
+    links = route_links(router, pairs, progress)
     problems = [why_no_path(link, Pairing.EVERY_PAIR) for link in links if not link.path]
     is_broken_route = bool(problems) and routing.pairing == Pairing.IN_ORDER
     if is_broken_route or len(problems) == len(links):
         raise log.error_from(problems)
     log.warn_of_each(problems)
-    check_other_model(routing, model, succeeded(links), progress)
+    check_other_model(routing, model, connections_among(links), progress)
     return links
 
 
@@ -102,7 +102,9 @@ def _deliver_report(
     groups = []
     for pair, both in zip(routing.connections, comparisons):
         routes = [report_route(path.model.capitalize(), path, options) for path in both]
-        groups.append(compared(report_group(routing, pair, routes), both, class_names, unit))
+        groups.append(add_comparison(report_group(routing, pair, routes), both, class_names, unit))
     ordinal_name = routing.router.model.name
     title = f"Minisum and {ordinal_name} paths compared"
-    report.deliver_routes(title, groups, routing, log, progress, closing=advice(ordinal_name))
+    report.deliver_routes(
+        title, groups, routing, log, progress, closing=advice_on_models(ordinal_name)
+    )

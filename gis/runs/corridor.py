@@ -10,10 +10,10 @@ import numpy as np
 from ...core import Progress
 from ...core.models import Model
 from ...core.movement.grid import Grid
-from ...core.planning.corridors import Corridor, corridor, corridors
-from ...core.planning.links import Link, route, succeeded
+from ...core.planning.corridors import Corridor, corridor_between, merge_corridors
+from ...core.planning.links import Link, connections_among, route_links
 from ...core.planning.terminals import all_cells
-from ...core.reports.page import shown
+from ...core.reports.page import format_value
 from ...core.routing.router import Router
 from ..common.about import Result
 from ..common.log import Labels, Log, sentences
@@ -94,7 +94,7 @@ class CorridorRun:
             with raster.locating_errors():
                 router = Router(grid, self.model, engine, searching)
             terminals = placed_cells(starts, place), placed_cells(ends, place)
-            return corridor(router, terminals, self.tolerance, searching)
+            return corridor_between(router, terminals, self.tolerance, searching)
 
         return raster, _find_checked_corridor(raster, find)
 
@@ -113,7 +113,7 @@ class CorridorRun:
 
     def _describe_best(self, best: float, words: Words) -> str:
         if self.model.minimises_sum:
-            said = tr("The best route has a sum of {}.", shown(best))
+            said = tr("The best route has a sum of {}.", format_value(best))
         else:
             said = tr("The best route's worst class is {}.", words.value(best))
         if self.model.max_detour is None:
@@ -137,12 +137,12 @@ def corridors_of_pairs(routing: Routing, tolerance: float | None, progress: Prog
 
     def find(grid: Grid, place: Placing) -> Corridor:
         if grid is routing.raster.grid:
-            return corridors(routing.router, pairs, tolerance, progress)
+            return merge_corridors(routing.router, pairs, tolerance, progress)
         router = Router(grid, routing.router.model, routing.router.engine, progress)
-        links = route(
+        links = route_links(
             router, [Link(place(pair.start), place(pair.end)) for pair in pairs], progress
         )
-        return corridors(router, succeeded(links), tolerance, progress)
+        return merge_corridors(router, connections_among(links), tolerance, progress)
 
     return _find_checked_corridor(routing.raster, find)
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...core import Progress
 from ...core.measures.lines import LineScore
-from ...core.reports.contents import Group, Impact, Route
+from ...core.reports.contents import Impact, Route, RouteGroup
 from ...core.reports.units import Area, Length
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log
-from ..common.redaction import safe_to_show
+from ..common.redaction import redact_secrets
 from ..common.text import tr
 from ..ranking.rules import RuleSettings, read_rules
 from ..read.crs_checks import check_layer_crs, check_not_degrees
@@ -76,7 +76,7 @@ class EvaluationRun:
             routes = [self._report_route(name, line, impacts[line]) for name, line in scored]
             self.report.deliver_lines(
                 "Lines evaluated",
-                [Group(safe_to_show(self.lines.name), routes)],
+                [RouteGroup(redact_secrets(self.lines.name), routes)],
                 raster,
                 self.suitability,
                 progress,
@@ -108,7 +108,7 @@ class EvaluationRun:
             log.fell_short(tr("Feature {} is not scored: {}", shape.feature.id(), problem))
             return None
         frame = raster.georeference
-        parts = [frame.to_positions(frame.nearest_turn(line)) for line in shape.lines]
+        parts = [frame.to_positions(frame.align_longitudes(line)) for line in shape.lines]
         score = LineScore(raster.grid.land, parts, self.suitability, self.land.movement.width)
         score.measure(progress)
         _warn_about_gaps(score, shape.feature.id(), frame.unit, log)
@@ -148,7 +148,7 @@ class EvaluationRun:
 
         worst_field = "min_value" if self.suitability else "max_value"
         style = styles.by_value(worst_field, self.suitability, self.land.class_names)
-        style = styles.hiding(outdated_metrics(kept, added), style)
+        style = styles.with_hidden_fields(outdated_metrics(kept, added), style)
         self.output.set_table(table, style)
         if self.strips:
             self.strips.set_table(strip_table(table, raster, progress), style)

@@ -8,7 +8,7 @@ from ...core import Progress
 from ..common.about import Result
 from ..common.log import Log
 from ..common.text import tr
-from ..ranking.framing import GridSettings, choose_frame
+from ..ranking.grid_choice import GridSettings, choose_frame
 from ..ranking.rules import RuleSettings, read_rules
 from ..ranking.surface import RankedSurface, SurfaceSettings
 from ..routes.routing import READING_SHARE
@@ -31,7 +31,7 @@ class RankedSurfaceRun:
         reading = progress.part(0, READING_SHARE)
         ranked = RankedSurface(layers, rules, frame, self.combining, log, reading)
         labels = ranked.labels()
-        style = styles.ranked(labels, self.combining.suitability)
+        style = styles.ranked_classes(labels, self.combining.suitability)
         # The cells are worked out as they are written, so that the surface is never held whole.
         surface = Surface(
             strips=lambda _: ranked.strips(progress.part(READING_SHARE, 1)),
@@ -39,7 +39,7 @@ class RankedSurfaceRun:
             georeference=frame,
             nodata=ranked.storage.nodata,
             classes=labels,
-            look=style,
+            saved_style=style,
         )
         self.output.set_surface(surface, style)
         rows, columns = frame.shape

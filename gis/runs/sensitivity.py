@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...core import Progress
 from ...core.models import Model
 from ...core.planning.pairing import MAX_PAIRS, count_pairs
-from ...core.planning.sensitivity import density, greatest_shift, renumbered_trials
+from ...core.planning.sensitivity import greatest_shift, path_density, run_renumbering_trials
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log
@@ -49,7 +49,7 @@ class SensitivityRun:
         rest = progress.part(share, 1)
         with raster.locating_errors():
             engine = routing.router.engine
-            trials = renumbered_trials(ordinal, self.trial_count, self.seed, engine, rest)
+            trials = run_renumbering_trials(ordinal, self.trial_count, self.seed, engine, rest)
 
         as_given = trials[0].connections
         minisum = [connection for trial in trials for connection in trial.connections]
@@ -66,7 +66,7 @@ class SensitivityRun:
         numbers = [trial.number for trial in trial_of_line]
         numberings = [trial.numbering for trial in trial_of_line] + ["any"] * len(ordinal)
         columns = [
-            Column(fields.whole("trial", tr("Trial")), [*numbers, *none_for_ordinal]),
+            Column(fields.integer("trial", tr("Trial")), [*numbers, *none_for_ordinal]),
             Column(fields.text("numbering", tr("Numbering")), numberings),
             Column(fields.real("shift", tr("Farthest from trial 1")), [*shifts, *none_for_ordinal]),
         ]
@@ -74,7 +74,7 @@ class SensitivityRun:
         table = path_table(routing, lines, rest, with_m=self.with_m, extra_columns=columns)
         self.lines.set_table(table, styles.by_model(faint="minisum"))
         if self.density:
-            self.density.set_raster(density(trials), raster.as_stored, styles.density)
+            self.density.set_raster(path_density(trials), raster.as_stored, styles.density)
 
         route_count = len({connection.path.flat_cells.tobytes() for connection in minisum})
         conclusion = tr(

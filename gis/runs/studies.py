@@ -13,7 +13,7 @@ from ...core.memory import bytes_needed
 from ...core.models import Model
 from ...core.reports.experiment_report import experiment_report
 from ...core.studies.experiment import MEASURES, STATISTICS, Experiment
-from ...core.studies.landscapes import BYTES_A_CELL, Landscape
+from ...core.studies.landscapes import BYTES_PER_CELL, Landscape
 from ..common import fields
 from ..common.about import Result
 from ..common.free_memory import check_memory
@@ -35,10 +35,10 @@ class LandscapeRun:
         shape = self.landscape.shape
         rows, columns = shape
         remedy = tr("Lower {} or {}.", log.labels.rows, log.labels.columns)
-        check_memory(shape, rows * columns * BYTES_A_CELL, remedy)
+        check_memory(shape, rows * columns * BYTES_PER_CELL, remedy)
         cells: np.ma.MaskedArray = np.ma.masked_array(self.landscape.values(progress))
         frame = Georeference(QgsCoordinateReferenceSystem(), (0, 1, 0, rows, 0, -1), shape)
-        self.output.set_raster(cells, frame, styles.surface())
+        self.output.set_raster(cells, frame, styles.continuous_surface())
         seed = tr("seed {}", self.landscape.seed)
         return Result(tr("A landscape of {:,} x {:,} cells was made from {}.", *shape, seed), seed)
 
@@ -74,19 +74,19 @@ def _trial_fields() -> list[QgsField]:
     measures = {suffix: aliases[name] for suffix, name in {**MEASURES, **STATISTICS}.items()}
     measures["undes"] = fields.undesirable_field().alias()
     return [
-        fields.whole("trial", tr("Trial")),
+        fields.integer("trial", tr("Trial")),
         fields.text("kind", tr("Kind of surface")),
-        fields.whole("size", tr("Rows and columns")),
-        fields.whole("seed", tr("Seed of the surface")),
+        fields.integer("size", tr("Rows and columns")),
+        fields.integer("seed", tr("Seed of the surface")),
         fields.real("autocorr", tr("Autocorrelation")),
-        fields.whole("patches", tr("Patches")),
-        fields.whole("classes", tr("Classes")),
-        fields.whole("minimum", tr("Value of the lowest class")),
-        fields.whole("maximum", tr("Value of the highest class")),
-        fields.whole("start_row", tr("Start row")),
-        fields.whole("start_col", tr("Start column")),
-        fields.whole("end_row", tr("End row")),
-        fields.whole("end_col", tr("End column")),
+        fields.integer("patches", tr("Patches")),
+        fields.integer("classes", tr("Classes")),
+        fields.integer("minimum", tr("Value of the lowest class")),
+        fields.integer("maximum", tr("Value of the highest class")),
+        fields.integer("start_row", tr("Start row")),
+        fields.integer("start_col", tr("Start column")),
+        fields.integer("end_row", tr("End row")),
+        fields.integer("end_col", tr("End column")),
         fields.real("sum_ratio", tr("Sum, ordinal / minisum")),
         fields.real("undes_rat", tr("Undesirable length, minisum / ordinal")),
         fields.real("mean_ratio", tr("Mean value, ordinal / minisum")),

@@ -14,8 +14,8 @@ from ...core.models import Model
 from ...core.movement.grid import Grid
 from ...core.planning.surfaces import accumulated_cost, allocation, bottleneck_surface
 from ...core.planning.terminals import Terminal
-from ...core.reports.page import shown
-from ...core.reports.units import duration
+from ...core.reports.page import format_value
+from ...core.reports.units import format_duration
 from ..common.about import Result
 from ..common.log import Log, sentences
 from ..common.text import tr
@@ -65,7 +65,7 @@ class AccumulatedCostRun:
             return accumulated_cost(own_costs, sources, engine, searching, farthest=farthest)
 
         sums = make_checked_surface(raster, accumulate)
-        self.output.set_raster(sums, raster.as_stored, styles.surface())
+        self.output.set_raster(sums, raster.as_stored, styles.continuous_surface())
         if self.allocation:
             cheapest_start = allocation(costs, starts, sums, engine, progress.part(share, 1))
             codes = _allocation_codes(starts, log)
@@ -76,7 +76,10 @@ class AccumulatedCostRun:
 
         dearest = float(sums.data.max(where=~sums.mask, initial=0))
         is_time = costs.movement.slope_cost.is_time
-        said = tr("The dearest cell costs {}.", duration(dearest) if is_time else shown(dearest))
+        said = tr(
+            "The dearest cell costs {}.",
+            format_duration(dearest) if is_time else format_value(dearest),
+        )
         return Result(sentences(said, describe_coverage(sums)), tr("seconds") if is_time else "")
 
 
@@ -98,7 +101,7 @@ class BottleneckRun:
             return bottleneck_surface(grid, self.suitability, [sources], engine, searching)
 
         surface = make_checked_surface(raster, find_bottlenecks)
-        style = styles.ranked(self.land.class_names, high_is_good=self.suitability)
+        style = styles.ranked_classes(self.land.class_names, high_is_good=self.suitability)
         self.output.set_raster(surface, raster.as_stored, style)
         worst = surface.min() if self.suitability else surface.max()
         said = tr(
@@ -124,8 +127,8 @@ class ReversalRun:
 
         cells = make_checked_surface(raster, reverse)
         nodata = self.land.reference.band.nodata
-        self.output.set_raster(cells, raster.as_stored, styles.surface(), nodata)
-        low, high = map(shown, raster.grid.land.value_range)
+        self.output.set_raster(cells, raster.as_stored, styles.continuous_surface(), nodata)
+        low, high = map(format_value, raster.grid.land.value_range)
         return Result(tr("A suitability of {1} is now a cost of {0}, and {0} is {1}.", low, high))
 
 

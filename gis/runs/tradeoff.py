@@ -93,7 +93,7 @@ class TradeoffRun:
             progress,
             pair.brief_for,
         )
-        if not front.complete:
+        if not front.is_complete:
             log.warn(
                 "There are more than {} trade-offs from {}. Both extremes are kept, and the rest "
                 "are spread between them. Raise {} to see more.",
@@ -122,4 +122,4 @@ def _style(fronts: Sequence[Front], first_names: Sequence[str], words: Words) ->
     else:
         steps = range(1, len(path_ids_by_place))
         labels = [tr("Most careful"), *(tr("Shorter, step {}", step) for step in steps)]
-    return styles.options("path_id", dict(zip(map(tuple, path_ids_by_place), labels)))
+    return styles.by_merit("path_id", dict(zip(map(tuple, path_ids_by_place), labels)))

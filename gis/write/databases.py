@@ -43,7 +43,7 @@ def check_writable(destination: Destination, path: str, table: str) -> None:
     """Refuse a database that is locked or read-only, or whose `table` is no vector layer."""
     non_vector_tables = set(table_names(path)) - set(files.layer_names(path))
     if table.lower() in [name.lower() for name in non_vector_tables]:
-        raise destination.refusal(
+        raise destination.write_error(
             tr('its table "{}" holds no features', table), tr("Choose another name.")
         )
     try:
@@ -52,7 +52,7 @@ def check_writable(destination: Destination, path: str, table: str) -> None:
         call(dataset.ExecuteSQL, "ROLLBACK TRANSACTION")
     except GdalError as error:
         remedy = tr("Close any program that is changing it, and check that you may write to it.")
-        raise destination.refusal(error, remedy) from None
+        raise destination.write_error(error, remedy) from None
 
 
 def copy_table(staged: Path, path: str) -> None:

@@ -17,8 +17,8 @@ from ..common.files import InputFile
 from . import databases
 from .destinations import Destination
 from .overwrite_checks import check_not_protected
-from .placement import Placement, Staged, plan_placement
-from .staging import Stage, replace_file, retry_if_locked
+from .placement import Placement, StagedOutput, plan_placement
+from .staging import StagingFolder, replace_file, retry_if_locked
 from .vsi_files import copy_file_to_vsi
 
 
@@ -35,7 +35,7 @@ class Delivery:
     def __init__(self, inputs: Sequence[InputFile]) -> None:
         self._protected = list(inputs)
         self._cleanup = ExitStack()
-        self._stages: list[Stage] = []
+        self._stages: list[StagingFolder] = []
         self._placements: list[Placement] = []  # one for each stage
         self._in_place: list[tuple[Destination, Callable[[], str]]] = []
 
@@ -45,15 +45,17 @@ class Delivery:
     def __exit__(self, *error: Any) -> None:
         self._cleanup.__exit__(*error)
 
-    def add(self, destination: Destination, write: Callable[[Stage], Staged]) -> Staged:
+    def add(
+        self, destination: Destination, write: Callable[[StagingFolder], StagedOutput]
+    ) -> StagedOutput:
         """Stage an output now, and refuse it if it would do harm in its place.
 
         Args:
             destination: Where it is to go.
             write: Writes it into the stage that it is given.
         """
-        with destination.explaining():
-            stage = self._cleanup.enter_context(Stage(destination))
+        with destination.explain_failures():
+            stage = self._cleanup.enter_context(StagingFolder(destination))
             staged = write(stage)
             placement = plan_placement(destination, staged, self._protected, self._placements)
         self._stages.append(stage)
@@ -80,7 +82,7 @@ class Delivery:
     def complete(self, progress: Progress) -> dict[str, str]:
         """Put all outputs in place, and return their addresses by the names of their parameters."""
         for stage, placement in zip(self._stages, self._placements):
-            with placement.destination.explaining():
+            with placement.destination.explain_failures():
                 stage.flush_to_disk()
                 if placement.merges:  # on a full disk, not even a rollback could be written
                     stage.check_room([Path(placement.path)])
@@ -89,7 +91,7 @@ class Delivery:
 
         # Merges come last, since a table may join a database that another output brings.
         for placement in sorted(self._placements, key=lambda placement: placement.merges):
-            with placement.destination.explaining():
+            with placement.destination.explain_failures():
                 _put_in_place(placement)
             if placement.staged.table and placement.replaces_file:
                 _close_cached_connections(placement.layer_source)
@@ -98,7 +100,7 @@ class Delivery:
         for placement in self._placements:
             addresses[placement.destination.parameter] = placement.layer_source
         for destination, write in self._in_place:
-            with destination.explaining():
+            with destination.explain_failures():
                 addresses[destination.parameter] = _write_in_place(destination, write)
         return addresses
 
@@ -115,7 +117,7 @@ def _put_in_place(placement: Placement) -> None:
                 replace_file(source, target)
     else:  # no file can be moved into one of GDAL's virtual file systems
         for source, target in placement.moves:
-            vsi_path = placement.destination.beside(target.name)
+            vsi_path = placement.destination.sibling_path(target.name)
             if source is None:
                 gdal.Unlink(vsi_path)
             else:
@@ -127,7 +129,7 @@ def _write_in_place(destination: Destination, write: Callable[[], str]) -> str:
     if not os.path.isfile(destination.path) or files.is_database(destination.path):
         return write()
     old_files = [Path(file) for file in files.own_files(destination.path)]
-    with Stage(destination) as stage, stage.restore_on_failure(old_files):
+    with StagingFolder(destination) as stage, stage.restore_on_failure(old_files):
         return write()
 
 

@@ -61,7 +61,7 @@ class Destination:
     driver: str = ""
 
     @classmethod
-    def of_sink(cls, parameter: str, address: str, given: Any) -> Destination:
+    def from_sink(cls, parameter: str, address: str, given: Any) -> Destination:
         """The destination of a feature sink.
 
         Args:
@@ -76,7 +76,7 @@ class Destination:
         """
         provider, source = _split_provider(address)
         if provider and provider not in QgsProviderRegistry.instance().providerList():
-            raise cls(parameter, address).refusal(
+            raise cls(parameter, address).write_error(
                 tr('QGIS has no data provider "{}"', provider),
                 tr("Choose a file, or pick the table with the button beside the output."),
             )
@@ -103,7 +103,7 @@ class Destination:
 
     @property
     def location(self) -> files.Location:
-        """Its file or database, and its table, named as `files_of` would name them for an input.
+        """Its file or database, and its table, named as `files_behind` names those of an input.
 
         Both are "" for a temporary layer. For a table on PostgreSQL this asks the server, and
         raises PathError if no table can be made there.
@@ -111,7 +111,7 @@ class Destination:
         if self.path:
             return files.archive_or_file(self.path), self.table
         provider, source = _split_provider(self.address)
-        with self.explaining():
+        with self.explain_failures():
             tables = servers.server_tables(provider, source)
             if not tables:
                 return "", ""
@@ -134,38 +134,38 @@ class Destination:
         """The file's extension in lower case, such as ".gpkg"; "" if there is no file."""
         return Path(self.path).suffix.lower()
 
-    def beside(self, file_name: str) -> str:
+    def sibling_path(self, file_name: str) -> str:
         """The path of another file in the same folder, which stays spelled as it was given."""
         return self.path.removesuffix(self.file_name) + file_name
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def explain_failures(self) -> Iterator[None]:
         """Turn any failure to write in a `with` block into a PathError with cause and remedy."""
         try:
             yield
         except OSError as error:
-            raise self.refusal(error.strerror or error, self._remedy_for(error)) from None
+            raise self.write_error(error.strerror or error, self._remedy_for(error)) from None
         except ServerError as error:
             remedy = tr(
                 "Check that the server is running, that the database and the schema exist, and "
                 "that you may write to them."
             )
-            raise self.refusal(error, remedy) from None
+            raise self.write_error(error, remedy) from None
         except GdalError as error:
             remedy = tr(
                 "Check that the disk is not full, and that the file is neither damaged nor being "
                 "changed by another program."
             )
-            raise self.refusal(error, remedy) from None
+            raise self.write_error(error, remedy) from None
         except FormatError as error:
             remedy = tr(
                 "The {} format cannot hold this result. Choose GeoPackage (.gpkg) for features "
                 "and GeoTIFF (.tif) for rasters.",
                 _extension_without_dot(self.path).upper() or tr("chosen"),
             )
-            raise self.refusal(error, remedy) from None
+            raise self.write_error(error, remedy) from None
 
-    def refusal(self, cause: object, remedy: str) -> PathError:
+    def write_error(self, cause: object, remedy: str) -> PathError:
         """The error to raise when this cannot be written. Both texts are already translated."""
         name = self.path or self.address
         return InputError("{} cannot be written ({}). {}", name, cause, remedy)

@@ -55,7 +55,7 @@ def plan_moves(
     Raises:
         PathError: If a file belongs to something else, or cannot be replaced.
     """
-    main = Path(destination.beside(staged_main.name))
+    main = Path(destination.sibling_path(staged_main.name))
     staged_files = sorted(staged_main.parent.iterdir(), key=lambda file: file == staged_main)
     sources = {main.with_name(file.name): file for file in staged_files}  # by target
     style = main.with_suffix(".qml")
@@ -94,7 +94,7 @@ def _old_files(destination: Destination, main: Path, is_vector: bool) -> list[Pa
         candidates.append(main.with_suffix(extension))
     # GDAL is asked, since the files may be in one of its virtual file systems.
     distinct = dict.fromkeys(candidates)
-    return [file for file in distinct if gdal.VSIStatL(destination.beside(file.name))]
+    return [file for file in distinct if gdal.VSIStatL(destination.sibling_path(file.name))]
 
 
 def _files_of_namesakes(main: Path, own_files: Sequence[Path]) -> list[InputFile]:
@@ -118,10 +118,10 @@ def _owner_of(file: Path, claims: Sequence[InputFile]) -> str | None:
     """Who reads a file, or would read it as their .prj if it were there; None if nobody does."""
     for claim in claims:
         if is_same_file(file, claim.path):
-            return claim.parameter
+            return claim.owner
         reads_prj = claim.path.lower().endswith(_PRJ_READERS)
         if reads_prj and is_same_file(file, Path(claim.path).with_suffix(".prj")):
-            return claim.parameter
+            return claim.owner
     return None
 
 
@@ -151,7 +151,7 @@ def _check_no_unrelated_file(
     targets = [move.target for move in moves]
     existing = [file for file in targets if file.exists() and file.suffix not in _SHARED_EXTENSIONS]
     if len(existing) == 1 and not existing[0].name.startswith(main.name):
-        raise destination.refusal(
+        raise destination.write_error(
             tr("it would overwrite {}", existing[0]),
             tr("Choose another name, or move that file away."),
         )

@@ -41,7 +41,7 @@ _DXF_FEET = 2
 _DXF_UNITS = {1.0: 6, 0.3048: _DXF_FEET, 1000.0: 7, 0.9144: 10}
 
 
-def fitted(table: Table, destination: Destination, warn: Warn) -> Table:
+def adapt_to_format(table: Table, destination: Destination, warn: Warn) -> Table:
     """A copy of a table that its destination's format can hold.
 
     Args:
@@ -188,7 +188,7 @@ def _prepare_key_field(table: Table, key: str, warn: Warn) -> None:
     new_name = f"in_{key}"
     while new_name in names:
         new_name = f"in_{new_name}"
-    table.columns[index] = fields.renamed(table.columns[index], new_name, "")
+    table.columns[index] = fields.copy_with_name(table.columns[index], new_name, "")
     warn(tr('The field "{}" cannot number the features, so it is kept as "{}".', key, new_name))
 
 

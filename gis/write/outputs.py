@@ -22,8 +22,8 @@ from ..common.log import Log
 from . import styles
 from .delivery import Delivery
 from .destinations import Destination
-from .formats import fitted
-from .placement import Staged, check_early
+from .formats import adapt_to_format
+from .placement import StagedOutput, check_destination
 from .raster_writing import Surface, write_raster
 from .table_writing import TableWriter
 from .tables import Table
@@ -56,7 +56,7 @@ class Output:
 
         Masked cells become `nodata` if no other cell has that value, and else some free value.
         """
-        self.set_surface(Surface.of(cells, as_stored, nodata), style)
+        self.set_surface(Surface.from_array(cells, as_stored, nodata), style)
 
     def set_surface(self, surface: Surface, style: styles.Style) -> None:
         """Takes a raster whose strips are only worked out as they are written."""
@@ -83,7 +83,7 @@ class Outputs:
         self._context = context
         self._log = log
         for output in outputs:
-            check_early(output.destination, inputs)
+            check_destination(output.destination, inputs)
 
     def write(self, about: About, progress: Progress) -> dict[str, str]:
         """Writes what was filled, and returns where each went, by the name of its parameter.
@@ -114,12 +114,17 @@ class Outputs:
             delivery.add(
                 destination,
                 lambda stage: write_raster(
-                    stage.new / destination.file_name, destination.driver, content, stage, progress
+                    stage.output_folder / destination.file_name,
+                    destination.driver,
+                    content,
+                    stage,
+                    progress,
                 ),
             )
         elif isinstance(content, str):
             delivery.add(
-                destination, lambda stage: _write_page(stage.new / destination.file_name, content)
+                destination,
+                lambda stage: _write_page(stage.output_folder / destination.file_name, content),
             )
 
     def _prepare_table(
@@ -127,15 +132,17 @@ class Outputs:
     ) -> None:
         destination = output.destination
         writer = TableWriter(output.definition, destination, output.given, self._context)
-        with destination.explaining():
-            table = fitted(table, destination, self._log.warn)
+        with destination.explain_failures():
+            table = adapt_to_format(table, destination, self._log.warn)
         if destination.is_temporary_layer:
             layer_id = writer.write_in_place(table, progress)
             delivery.add_in_place(destination, lambda: layer_id)
         elif destination.in_place:
             delivery.add_in_place(destination, lambda: writer.write_in_place(table))
         else:
-            delivery.add(destination, lambda stage: writer.stage(table, stage.new, progress))
+            delivery.add(
+                destination, lambda stage: writer.stage(table, stage.output_folder, progress)
+            )
 
     def _order_loading(self, output: Output, address: str, about: About, concludes: bool) -> None:
         """Has QGIS load the finished layer once the run is over, and style it."""
@@ -162,6 +169,6 @@ def _is_to_be_loaded(output: Output) -> bool:
     return is_layer and bool(getattr(output.given, "destinationProject", None))
 
 
-def _write_page(path: Path, html: str) -> Staged:
+def _write_page(path: Path, html: str) -> StagedOutput:
     path.write_text(html, encoding="utf-8", errors="replace")
-    return Staged(path)
+    return StagedOutput(path)

@@ -43,7 +43,7 @@ def check_replaceable(destination: Destination, file: Path) -> None:
     try:
         retry_if_locked(os.rename, file, file)  # the test of `is_locked`
     except PermissionError:
-        raise destination.refusal(
+        raise destination.write_error(
             tr("{} is open in QGIS or in another program", file.name),
             tr("Remove that layer from the project, or choose another file."),
         ) from None

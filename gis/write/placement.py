@@ -26,12 +26,12 @@ from .overwrite_checks import (
     is_same_file,
     overwrite_error,
 )
-from .staging import Stage
+from .staging import StagingFolder
 
 _WORKBOOKS = (".xlsx", ".ods")
 
 
-class Staged(NamedTuple):
+class StagedOutput(NamedTuple):
     """An output that has been written to a staging folder, which holds nothing else.
 
     Attributes:
@@ -61,7 +61,7 @@ class Placement:
     """
 
     destination: Destination
-    staged: Staged
+    staged: StagedOutput
     path: str
     replaces_file: bool
     merges: bool = False
@@ -76,7 +76,7 @@ class Placement:
         return self.path
 
 
-def check_early(destination: Destination, inputs: Sequence[InputFile]) -> None:
+def check_destination(destination: Destination, inputs: Sequence[InputFile]) -> None:
     """Refuse, before any work is done, a destination that is an input or cannot be written to.
 
     This goes by the name alone. `plan_placement` checks again when the real files are known.
@@ -90,14 +90,14 @@ def check_early(destination: Destination, inputs: Sequence[InputFile]) -> None:
     check_not_protected(destination, path, table, inputs)
     if destination.is_on_disk:
         # Making a stage shows that the folder exists, and may be written to.
-        with destination.explaining(), Stage(destination):
+        with destination.explain_failures(), StagingFolder(destination):
             if not is_database and not destination.in_place:
                 check_replaceable(destination, Path(path))
 
 
 def plan_placement(
     destination: Destination,
-    staged: Staged,
+    staged: StagedOutput,
     inputs: Sequence[InputFile],
     earlier: Sequence[Placement],
 ) -> Placement:
@@ -112,7 +112,7 @@ def plan_placement(
     Raises:
         PathError: If it would overwrite an input or another output, or lose any other data.
     """
-    path = destination.beside(staged.main_file.name)
+    path = destination.sibling_path(staged.main_file.name)
     placement = Placement(destination, staged, path, replaces_file=Path(path).exists())
     placement.merges = _joins_earlier_output(placement, earlier)
     if not files.is_database(path):
@@ -188,7 +188,7 @@ def _check_no_table_is_lost(placement: Placement) -> None:
     new_tables = [name.lower() for name in databases.table_names(str(placement.staged.main_file))]
     lost = [name for name in old_tables if name.lower() not in new_tables or name in feature_tables]
     if lost:
-        raise placement.destination.refusal(
+        raise placement.destination.write_error(
             tr("it would lose {}", ", ".join(lost)),
             tr("Only features can be added to it. Choose a new file, such as a GeoTIFF (.tif)."),
         )
@@ -211,7 +211,7 @@ def _check_no_sublayer_is_lost(placement: Placement) -> None:
     if is_workbook and path.stat().st_size and gdal_calls.open_dataset(placement.path) is None:
         lost = [tr("sheets that cannot be read")]  # as when the workbook has a password
     if lost:
-        raise placement.destination.refusal(
+        raise placement.destination.write_error(
             tr("it would lose {}", ", ".join(lost)),
             tr("Only a GeoPackage or SQLite file can take another table. Choose a new file."),
         )

@@ -15,13 +15,13 @@ from qgis.core import QgsRasterFileWriter
 
 from ...core import CancelledError, Progress
 from ..common import gdal_calls
-from ..common.gdal_calls import CLASSES_ITEM, GdalError
+from ..common.gdal_calls import CLASSES_METADATA_KEY, GdalError
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
 from .destinations import FormatError
-from .placement import Staged
+from .placement import StagedOutput
 from .reading_back import check_raster_copy
-from .staging import Stage
+from .staging import StagingFolder
 from .styles import Style, save_style_beside
 
 # Yields all rows of a raster in order, as arrays of shape (any number of rows, all columns).
@@ -55,10 +55,10 @@ class Surface:
     georeference: Georeference
     nodata: float
     classes: Mapping[float, str] | None = None
-    look: Style | None = None
+    saved_style: Style | None = None
 
     @classmethod
-    def of(
+    def from_array(
         cls, cells: np.ma.MaskedArray, as_stored: Georeference, preferred_nodata: float | None
     ) -> Surface:
         """The surface of an array that is held whole.
@@ -68,7 +68,7 @@ class Surface:
             as_stored: The grid of the file. If it is not north-up, the cells are flipped to fit.
             preferred_nodata: The NoData value to use, if it suits the type and no cell holds it.
         """
-        stored = np.ma.asarray(as_stored.flip(cells))
+        stored = np.ma.asarray(as_stored.flip_north_up(cells))
         is_masked = np.ma.getmaskarray(stored)
         dtype, nodata = _choose_type_and_nodata(stored.data, is_masked, preferred_nodata)
 
@@ -80,8 +80,8 @@ class Surface:
 
 
 def write_raster(
-    path: Path, chosen_driver: str, surface: Surface, stage: Stage, progress: Progress
-) -> Staged:
+    path: Path, chosen_driver: str, surface: Surface, stage: StagingFolder, progress: Progress
+) -> StagedOutput:
     """Write a surface to a staging folder, and check that it arrived.
 
     Any format but GeoTIFF is copied from a GeoTIFF, since few can be written a strip at a time.
@@ -103,16 +103,16 @@ def write_raster(
         if driver_name == "GTiff":
             _write_geotiff(path, surface, progress)
         else:
-            geotiff = stage.scratch / "cells.tif"
+            geotiff = stage.scratch_folder / "cells.tif"
             _write_geotiff(geotiff, surface, progress.part(0, 0.5))
             _convert_geotiff(geotiff, path, driver_name, stage, progress.part(0.5, 1))
     except (GdalError, FormatError):
         stage.check_room(spare_bytes=_SPARE_BYTES)  # a full disk may be the true cause
         raise
-    if surface.look is not None:
-        save_style_beside(path, surface.look)
+    if surface.saved_style is not None:
+        save_style_beside(path, surface.saved_style)
     stage.check_room(spare_bytes=_SPARE_BYTES)  # GDAL may not have noticed that the disk filled
-    return Staged(path)
+    return StagedOutput(path)
 
 
 def _driver_name(path: Path, chosen_driver: str) -> str:
@@ -160,7 +160,7 @@ def _write_geotiff(path: Path, surface: Surface, progress: Progress) -> None:
 def _write_class_labels(band: gdal.Band, classes: Mapping[float, str]) -> None:
     """Store the labels as this plugin's metadata and, if the values allow, as category names."""
     pairs = [[float(value), label] for value, label in sorted(classes.items())]
-    band.SetMetadataItem(CLASSES_ITEM, json.dumps(pairs))
+    band.SetMetadataItem(CLASSES_METADATA_KEY, json.dumps(pairs))
     # Other programs know only category names, which are a list that starts at the value 0.
     if classes and all(value in range(_MAX_CATEGORIES) for value in classes):
         category_count = int(max(classes)) + 1
@@ -168,7 +168,7 @@ def _write_class_labels(band: gdal.Band, classes: Mapping[float, str]) -> None:
 
 
 def _convert_geotiff(
-    geotiff: Path, path: Path, driver_name: str, stage: Stage, progress: Progress
+    geotiff: Path, path: Path, driver_name: str, stage: StagingFolder, progress: Progress
 ) -> None:
     """Copy a GeoTIFF to another format, and check the copy.
 
@@ -198,7 +198,7 @@ def _convert_geotiff(
             check_raster_copy(str(path), str(geotiff))
         except GdalError as error:
             progress.check()  # GDAL reports a cancelled copy as a failure
-            raise FormatError(str(error).replace(f"{stage.new}{os.sep}", "")) from None
+            raise FormatError(str(error).replace(f"{stage.output_folder}{os.sep}", "")) from None
 
     try:
         copy_from(gdal.Open(str(geotiff)))

@@ -97,8 +97,8 @@ def _statistics(dataset: gdal.Dataset) -> list[float]:
     maximum = -math.inf
     total = 0.0
     for rows in NO_PROGRESS.strips((dataset.RasterYSize, dataset.RasterXSize), _CELLS_AT_ONCE):
-        is_data = gdal_calls.read(band.GetMaskBand(), rows, columns) > 0
-        values = gdal_calls.read(band, rows, columns)[is_data].astype(float)
+        is_data = gdal_calls.read_window(band.GetMaskBand(), rows, columns) > 0
+        values = gdal_calls.read_window(band, rows, columns)[is_data].astype(float)
         count += len(values)
         minimum = values.min(initial=minimum)
         maximum = values.max(initial=maximum)

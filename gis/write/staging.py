@@ -26,7 +26,7 @@ _ADDED_PATH_LENGTH = len(f"/{_FOLDER_PREFIX}12345678/new/.aux.xml")
 _RETRY_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 
 
-class Stage:
+class StagingFolder:
     """The staging folder of one output. It exists for the length of a `with` block.
 
     It lies on the destination's disk, since only within one disk is moving a file a single step.
@@ -39,12 +39,12 @@ class Stage:
     def __init__(self, destination: Destination) -> None:
         parent = _choose_parent_folder(destination)
         # Not `tempfile`, which retries almost for ever in a Windows folder that it may not change.
-        self.scratch = parent / f"{_FOLDER_PREFIX}{uuid.uuid4().hex[:8]}"
-        self.new = self.scratch / "new"
+        self.scratch_folder = parent / f"{_FOLDER_PREFIX}{uuid.uuid4().hex[:8]}"
+        self.output_folder = self.scratch_folder / "new"
 
-    def __enter__(self) -> Stage:
-        self.scratch.mkdir()
-        self.new.mkdir()
+    def __enter__(self) -> StagingFolder:
+        self.scratch_folder.mkdir()
+        self.output_folder.mkdir()
         return self
 
     def __exit__(self, error_type: object, error: BaseException | None, trace: object) -> None:
@@ -53,13 +53,15 @@ class Stage:
             traceback.clear_frames(error.__traceback__)
             error = error.__context__
         with suppress(OSError):
-            retry_if_locked(shutil.rmtree, self.scratch)
-        shutil.rmtree(self.scratch, ignore_errors=True)  # if a file must stay, remove the others
+            retry_if_locked(shutil.rmtree, self.scratch_folder)
+        shutil.rmtree(
+            self.scratch_folder, ignore_errors=True
+        )  # if a file must stay, remove the others
 
     def clear(self) -> None:
         """Delete the output's files, for another try at writing them."""
-        retry_if_locked(shutil.rmtree, self.new)
-        self.new.mkdir()
+        retry_if_locked(shutil.rmtree, self.output_folder)
+        self.output_folder.mkdir()
 
     def check_room(self, other_files: Iterable[Path] = (), spare_bytes: int = 1) -> None:
         """Raise the system's own OSError if a file could not grow any further.
@@ -72,10 +74,10 @@ class Stage:
             other_files: Files to consider besides those of the stage.
             spare_bytes: By how much the largest must be able to grow.
         """
-        paths = [*other_files, *self.scratch.rglob("*")]
+        paths = [*other_files, *self.scratch_folder.rglob("*")]
         largest = max((path.stat().st_size for path in paths if path.is_file()), default=0)
         probe_size = largest + spare_bytes
-        probe = self.scratch / "room"
+        probe = self.scratch_folder / "room"
         with probe.open("wb") as stream:
             if os.name != "nt":  # Windows would fill the gap with zeros
                 stream.seek(max(0, probe_size - _BLOCK_BYTES))
@@ -84,7 +86,7 @@ class Stage:
 
     def flush_to_disk(self) -> None:
         """Wait until the output's files are on the disk, which may only now prove to be full."""
-        for path in self.new.rglob("*"):
+        for path in self.output_folder.rglob("*"):
             if path.is_file():
                 with retry_if_locked(path.open, "r+b") as stream:
                     os.fsync(stream.fileno())
@@ -92,7 +94,7 @@ class Stage:
     @contextmanager
     def restore_on_failure(self, files: Iterable[Path]) -> Iterator[None]:
         """Back up files that a `with` block changes in place, and restore them if it fails."""
-        backups = {file: self.scratch / f"old-{file.name}" for file in files}
+        backups = {file: self.scratch_folder / f"old-{file.name}" for file in files}
         for file, backup in backups.items():
             _copy_contents(file, backup)
         try:

@@ -29,7 +29,7 @@ from ..common.servers import ServerError
 from ..common.text import tr
 from .destinations import Destination, FormatError
 from .formats import declare_dxf_unit, sheet_name
-from .placement import Staged
+from .placement import StagedOutput
 from .reading_back import check_features, count_features
 from .tables import Table
 from .vsi_files import copy_folder_to_disk
@@ -53,7 +53,7 @@ class TableWriter:
     given: Any
     context: QgsProcessingContext
 
-    def stage(self, table: Table, folder: Path, progress: Progress) -> Staged:
+    def stage(self, table: Table, folder: Path, progress: Progress) -> StagedOutput:
         """Write a table to a staging folder, under the name of its destination.
 
         The files are made and counted in GDAL's memory, and then copied to the folder, since a sink
@@ -89,8 +89,8 @@ class TableWriter:
                 file.rename(folder / file.name.replace(safe_stem, stem, 1))
         main_file = folder / file_name.replace(safe_stem, stem, 1)
         if gpx_layer:
-            return Staged(main_file, gpx_layer, has_empty_layers=True)
-        return Staged(main_file, layer_names[0] if layer_names else "")
+            return StagedOutput(main_file, gpx_layer, has_empty_layers=True)
+        return StagedOutput(main_file, layer_names[0] if layer_names else "")
 
     def write_in_place(self, table: Table, progress: Progress = NO_PROGRESS) -> str:
         """Write a table straight to its destination, and return its layer's ID or address."""
@@ -114,7 +114,7 @@ class TableWriter:
             if is_on_server:
                 raise ServerError(error) from None
             remedy = tr("Check that you may write to it, and that its disk is not full.")
-            raise destination.refusal(error, remedy) from None
+            raise destination.write_error(error, remedy) from None
         if destination.path and count_features(destination) < expected_count:
             raise GdalError(tr("some features did not arrive"))
         return layer_id

@@ -141,6 +141,6 @@ def test_gpx_has_named_waypoints_with_heights_in_metres():
 def test_the_style_has_labels(sites, file, label, tmp_path):
     results = schedule(START=points(*[FIRST, LAST, (3, 25)][:sites]), BENDS=str(tmp_path / file))
     loaded = QgsVectorLayer(results["BENDS"])
-    styles.numbered(loaded)
+    styles.numbered_points(loaded)
     assert loaded.labelsEnabled()
     assert loaded.labeling().settings().fieldName == label

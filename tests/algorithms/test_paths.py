@@ -27,7 +27,7 @@ from workbench import (
 )
 
 from ordinal_paths.core import maximin_path, minimax_path, minisum_path
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 FUNCTIONS = {MINISUM: minisum_path, MINIMAX: minimax_path, MAXIMIN: maximin_path}
 
@@ -149,7 +149,7 @@ def test_m_values(algorithm, measures):
 def test_progress_moves_forwards(algorithm):
     log, seen = Log(), []
     log.progressChanged.connect(seen.append)
-    source = raster(classed(cloudy((400, 400), 0.5, 1), 8, 1, 100))
+    source = raster(classify_by_area(cloudy_surface((400, 400), 0.5, 1), 8, 1, 100))
     run(algorithm, source, log, **between((5, 5), (390, 390)))
     assert seen == sorted(seen)
     assert len({round(percent / 10) for percent in seen}) >= 6

@@ -23,11 +23,11 @@ from workbench import (
     wkt,
 )
 
-from ordinal_paths.core.studies.landscapes import cloudy
+from ordinal_paths.core.studies.landscapes import cloudy_surface
 
 ROWS, COLUMNS = np.indices(LAND.shape)
 RAMP = 100 + 2.0 * COLUMNS  # 20% towards the east
-HILLS = 200 + 40 * cloudy(LAND.shape, 0.6, 4)
+HILLS = 200 + 40 * cloudy_surface(LAND.shape, 0.6, 4)
 ACROSS = between((12, 3), (12, 23))
 
 

@@ -15,7 +15,7 @@ from ordinal_paths.core import TieBreak, maximin_path, minimax_path, minisum_pat
 from ordinal_paths.core.errors import UnreachableError
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.search.engines import ENGINE_VARIABLE, Engine
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
 MODELS = [
@@ -117,7 +117,7 @@ def test_swapping_the_terminals_keeps_the_score(model, seed):
 @settings(max_examples=25)
 def test_minisum_totals_equal_scikit_images(engine, seed):
     random = np.random.default_rng(seed)
-    values = 10 ** (cloudy((150, 120), random.random(), seed) * random.uniform(0, 6))
+    values = 10 ** (cloudy_surface((150, 120), random.random(), seed) * random.uniform(0, 6))
     start, end = random.integers(120, size=(2, 2)).tolist()
     expected = route_through_array(values, start, end)[1]
     assert minisum_path(values, start, end).sum_value == pytest.approx(expected, rel=1e-11)
@@ -126,7 +126,7 @@ def test_minisum_totals_equal_scikit_images(engine, seed):
 @pytest.mark.parametrize("function", [minisum_path, minimax_path, maximin_path])
 @pytest.mark.parametrize("classes", [8, 5000])
 def test_nearby_points_on_a_large_raster_get_the_path_of_a_full_search(function, classes, tune):
-    values = classed(cloudy((700, 700), 0.3, 4), classes, 1, 5000)
+    values = classify_by_area(cloudy_surface((700, 700), 0.3, 4), classes, 1, 5000)
     pairs = [((row, 300), (row + 9, 317)) for row in range(3, 690, 70)]
     windowed = [function(values, *pair).cells.tolist() for pair in pairs]
     tune(window_share=0)

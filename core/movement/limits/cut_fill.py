@@ -8,7 +8,7 @@ from ...land.legs import Legs
 from .limit import Limit
 
 # The limit, in metres, that a grade limit brings with it unless the user gives another.
-USUAL_CUT_FILL = 3.0
+DEFAULT_CUT_FILL = 3.0
 # A gap that exceeds the limit by no more than so many metres is put down to rounded heights.
 _HEIGHT_TOLERANCE = 1e-4
 

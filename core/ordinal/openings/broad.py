@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import distinct, lower_at
-from ...graphs import Spreader
+from ...arrays import minimum_at, sorted_unique
+from ...graphs import ArcRelaxer
 from ...movement.lengths import check_exact
 from ...progress import Progress
 from ...search.engines import Engine
@@ -98,7 +98,9 @@ class BroadOpener:
         # Search from the start of each block, as far as its end.
         exits = self._close_long_shores(graph, lengths, landings, vertex_blocks)
         arc_goals = graph.ends.take(batch[BLOCK])
-        onward = Spreader(graph.size, graph.tails, graph.heads, lengths, progress, goals=arc_goals)
+        onward = ArcRelaxer(
+            graph.size, graph.tails, graph.heads, lengths, progress, goals=arc_goals
+        )
         search = ClassSearch(workspace, landings, onward, graph.ends.take(vertex_blocks), exits)
         search.run(graph.starts, graph.ends)
         distance = search.vertex_distance
@@ -109,7 +111,7 @@ class BroadOpener:
         kept = kept[distance.take(graph.heads.take(kept)) < inf]
         tails = graph.tails.take(kept)
         heads = graph.heads.take(kept)
-        trace = search.trace(Spreader(graph.size, heads, tails, None, progress))
+        trace = search.trace(ArcRelaxer(graph.size, heads, tails, None, progress))
         kept = kept[trace.is_vertex_used.take(heads)]
 
         old_arcs = _MeasuredArcs(batch.take(kept, axis=1), distance.take(graph.heads.take(kept)))
@@ -134,7 +136,7 @@ class BroadOpener:
         graphs = self._graphs
         parts = self._shores.find_landings(level, class_cells, self._progress)
         self._engine.reserve(_BYTES_PER_LANDING * sum(len(part.cells) for part in parts))
-        regions = distinct(np.concatenate([distinct(part.regions) for part in parts]))
+        regions = sorted_unique(np.concatenate([sorted_unique(part.regions) for part in parts]))
         region_blocks = graphs.blocks_of_nodes(regions, batch, level)
         regions = regions[region_blocks >= 0]
         region_blocks = region_blocks[region_blocks >= 0]
@@ -202,7 +204,9 @@ class BroadOpener:
         heads = np.append(graph.tails, starts)
         lengths = np.append(lengths, np.zeros(len(closed)))
         goals = graph.starts.take(vertex_blocks)
-        arcs = Spreader(graph.size, tails, heads, lengths, self._progress, goals=goals.take(tails))
+        arcs = ArcRelaxer(
+            graph.size, tails, heads, lengths, self._progress, goals=goals.take(tails)
+        )
         search = ClassSearch(self._workspace, landings, arcs, goals, no_landings)
         search.run(graph.ends.take(blocks), starts)
 
@@ -309,9 +313,9 @@ class BroadOpener:
         blocks = arcs[BLOCK, enters_region]
         distances = head_distances[enters_region]
         nearest = np.full(block_count, inf)
-        lower_at(nearest, blocks, distances)
+        minimum_at(nearest, blocks, distances)
         negated_farthest = np.full(block_count, inf)
-        lower_at(negated_farthest, blocks, -distances)
+        minimum_at(negated_farthest, blocks, -distances)
         return _Span(nearest, -negated_farthest)
 
     def _list_class_steps(

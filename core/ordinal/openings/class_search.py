@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import distinct, lower_at
-from ...graphs import Groups, Spreader
+from ...arrays import minimum_at, sorted_unique
+from ...graphs import ArcRelaxer, ItemsByVertex
 from ...progress import Progress
 from ...search.engines import Engine
 from ...search.engines.mesh import Mesh
-from ...search.search import QUOTA, Search, unreached
+from ...search.search import CELLS_PER_KERNEL_CALL, Search, infinite_distances
 from ..batch_graph import GraphBuilder
 from .shores import Landings
 
@@ -53,7 +53,7 @@ class GridWorkspace:
         self.mesh = Mesh(
             grid.columns, grid.neighbours, steps_in_class, steps_in_class, grid.lengths.whole, None
         )
-        self.distance = unreached(cell_count + 1, progress)
+        self.distance = infinite_distances(cell_count + 1, progress)
         self.best_steps = np.zeros(cell_count, np.uint8)
         self.is_seen = graphs.cell_marks
         self.has_landing = np.zeros(cell_count, bool)
@@ -100,7 +100,7 @@ class Trace(NamedTuple):
 class ClassSearch:
     """One search. Call `run`, and then `trace` or `best_entries`.
 
-    It serves the search of the grid as its `Shortcuts`, through `patience`, `spread` and
+    It serves the search of the grid as its `Shortcuts`, through `patience`, `relax` and
     `companions`.
 
     Args:
@@ -116,13 +116,13 @@ class ClassSearch:
         vertex_distance: The distance of each vertex of the small graph.
     """
 
-    patience = QUOTA
+    patience = CELLS_PER_KERNEL_CALL
 
     def __init__(
         self,
         workspace: GridWorkspace,
         landings: Landings,
-        arcs: Spreader,
+        arcs: ArcRelaxer,
         goals: np.ndarray,
         exits: np.ndarray,
     ) -> None:
@@ -150,7 +150,7 @@ class ClassSearch:
 
     def best_entries(self) -> np.ndarray:
         """The landings that are a best way from a cell into a vertex, no farther than its goal."""
-        landings = distinct(np.concatenate(self._candidate_entries))
+        landings = sorted_unique(np.concatenate(self._candidate_entries))
         cells, vertices, lengths = self._landings.look_up(landings)
         offers = self._cell_distance.take(cells) + lengths
         is_best = offers == self.vertex_distance.take(vertices)
@@ -170,22 +170,22 @@ class ClassSearch:
         if not len(better):
             return better
         vertices = vertices.take(better)
-        lower_at(self.vertex_distance, vertices, offers.take(better))
+        minimum_at(self.vertex_distance, vertices, offers.take(better))
         return self._spread_from_vertices(vertices)
 
     def _spread_from_vertices(self, lowered: np.ndarray) -> np.ndarray:
         """Pass new distances along the arcs and up to the shores. Return the cells lowered."""
         distance = self.vertex_distance
         by_vertex = self._landings.by_vertex
-        lowered = distinct(self._arcs.spread(distance, lowered))
+        lowered = sorted_unique(self._arcs.relax(distance, lowered))
         # The search of the grid must go as far as the farthest end.
         self._cell_distance[-1] = distance.take(self._ends).max()
         lowered = lowered[distance.take(lowered) < distance.take(self._goals.take(lowered))]
-        landing_parts = list(by_vertex.in_parts(lowered))
+        landing_parts = list(by_vertex.items_in_parts(lowered))
         may_include_closed = not by_vertex.counts.take(lowered).all()
         if may_include_closed:
             landing_parts[-1] = np.append(landing_parts[-1], self._exits)
-        return distinct(np.concatenate([self._climb_landings(part) for part in landing_parts]))
+        return sorted_unique(np.concatenate([self._climb_landings(part) for part in landing_parts]))
 
     def _climb_landings(self, landings: np.ndarray) -> np.ndarray:
         """Offer each landing's cell the distance by way of its vertex. Return the cells lowered."""
@@ -194,7 +194,7 @@ class ClassSearch:
         is_better = offers < self._cell_distance.take(cells)
         is_better &= self._is_within_goal(offers, vertices)
         cells = cells[is_better]
-        lower_at(self._cell_distance, cells, offers[is_better])
+        minimum_at(self._cell_distance, cells, offers[is_better])
         self._workspace.note_touched(cells)
         return cells
 
@@ -204,7 +204,7 @@ class ClassSearch:
 
     # Tracing back
 
-    def trace(self, reversed_arcs: Spreader) -> Trace:
+    def trace(self, reversed_arcs: ArcRelaxer) -> Trace:
         """Follow the best routes back from the ends, and put the cells' steps in the workspace.
 
         Args:
@@ -214,15 +214,15 @@ class ClassSearch:
         workspace = self._workspace
         vertex_count = len(self.vertex_distance)
         self._reversed_arcs = reversed_arcs
-        # This is 1 or 0, not True or False, because a `Spreader` passes on the lower number.
+        # This is 1 or 0, not True or False, because a `ArcRelaxer` passes on the lower number.
         self._is_untraced = np.ones(vertex_count, np.uint8)
         entries = self.best_entries()
         entered_vertices = self._landings.vertices.take(entries)
-        self._entries_by_vertex = Groups(entered_vertices, vertex_count, workspace.progress)
+        self._entries_by_vertex = ItemsByVertex(entered_vertices, vertex_count, workspace.progress)
         self._entry_cells = self._landings.cells.take(entries)
         self._up_landings = [entries[:0]]
 
-        last_cells = distinct(self._trace_vertices(self._ends))
+        last_cells = sorted_unique(self._trace_vertices(self._ends))
         cells = self._grid_search().trace(
             last_cells, workspace.best_steps, workspace.is_seen, workspace.progress
         )
@@ -230,7 +230,7 @@ class ClassSearch:
         down_landings = entries[is_used.take(entered_vertices)]
         return Trace(is_used, cells, down_landings, np.concatenate(self._up_landings))
 
-    def companions(self, traced: np.ndarray) -> np.ndarray:
+    def trace_links(self, traced: np.ndarray) -> np.ndarray:
         """Trace back from these cells through the graph, and return the cells that it leads to."""
         landings = self._landings_of(traced)
         if not len(landings):
@@ -238,7 +238,7 @@ class ClassSearch:
         cells, vertices, lengths = self._landings.look_up(landings)
         is_best = self.vertex_distance.take(vertices) + lengths == self._cell_distance.take(cells)
         self._up_landings.append(landings[is_best])
-        return distinct(self._trace_vertices(vertices[is_best]))
+        return sorted_unique(self._trace_vertices(vertices[is_best]))
 
     def _trace_vertices(self, vertices: np.ndarray) -> np.ndarray:
         """Mark vertices and those before them as traced. Return the cells that enter them best."""
@@ -246,8 +246,8 @@ class ClassSearch:
         if not len(vertices):
             return vertices
         self._is_untraced[vertices] = 0
-        traced = distinct(self._reversed_arcs.spread(self._is_untraced, vertices))
-        return self._entry_cells.take(self._entries_by_vertex.of(traced)).astype(np.intp)
+        traced = sorted_unique(self._reversed_arcs.relax(self._is_untraced, vertices))
+        return self._entry_cells.take(self._entries_by_vertex.items_of(traced)).astype(np.intp)
 
     # For both
 

@@ -10,7 +10,7 @@ from math import inf
 
 import numpy as np
 
-from ...graphs import Spreader, reached
+from ...graphs import ArcRelaxer, reachable_vertices
 from ...movement.lengths import check_exact
 from ...movement.steps import offsets_by_mask
 from ...progress import Progress
@@ -49,7 +49,7 @@ def open_listed(
     distance = np.full(graph.size, inf)
     distance[graph.starts] = 0
     goals = graph.ends.take(arcs[BLOCK])
-    Spreader(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals).spread(
+    ArcRelaxer(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals).relax(
         distance, graph.starts
     )
     check_exact(distance.take(graph.ends))
@@ -60,7 +60,9 @@ def open_listed(
     shortest = is_shortest.nonzero()[0]
     tails = graph.tails.take(shortest)
     heads = graph.heads.take(shortest)
-    leads_to_end = reached(graph.size, graph.ends, heads, tails, progress)  # on reversed arcs
+    leads_to_end = reachable_vertices(
+        graph.size, graph.ends, heads, tails, progress
+    )  # on reversed arcs
     on_route = leads_to_end.take(heads).nonzero()[0]
 
     kept = shortest.take(on_route)

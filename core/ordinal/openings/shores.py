@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import ranges
-from ...graphs import Groups
+from ...arrays import concatenated_ranges
+from ...graphs import ItemsByVertex
 from ...progress import Progress
 from ..basins import MOST_BRANCHES, branch_tables, compare_neighbours
 from ..tree import RegionTree
@@ -66,7 +66,7 @@ class Shores:
             cells = class_cells[chunk]
             masks = self._steps_down.take(cells)
             branch_counts = branch_count_by_mask.take(masks)
-            branches = ranges(MOST_BRANCHES * masks.astype(np.int64), branch_counts)
+            branches = concatenated_ranges(MOST_BRANCHES * masks.astype(np.int64), branch_counts)
             cells = cells.repeat(branch_counts)
             regions = tree.regions_below(cells + offset_by_branch.take(branches), level)
             landing_lists.append(LandingList(cells, mask_by_branch.take(branches), regions))
@@ -90,7 +90,7 @@ class Landings:
         self, landings: LandingList, vertex_count: int, tree: RegionTree, progress: Progress
     ) -> None:
         self.cells, self.masks, self.vertices = landings
-        self.by_vertex = Groups(self.vertices, vertex_count, progress)
+        self.by_vertex = ItemsByVertex(self.vertices, vertex_count, progress)
         self._tree = tree
 
     def of_cells(self, cells: np.ndarray) -> np.ndarray:
@@ -98,7 +98,7 @@ class Landings:
         cells = cells.astype(np.int32)
         cells.sort()  # so that each search finds the last one's memory in the cache
         firsts = self.cells.searchsorted(cells)
-        return ranges(firsts, self.cells.searchsorted(cells, "right") - firsts)
+        return concatenated_ranges(firsts, self.cells.searchsorted(cells, "right") - firsts)
 
     def look_up(self, landings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The cell of each landing, its vertex, and its shortest step's length over the class."""

@@ -14,7 +14,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...arrays import distinct, places_of
+from ...arrays import flatnonzero_int32, sorted_unique
 from ...movement.steps import offsets_by_mask, steps_in_mask
 from ...progress import Progress
 from ...tuning import TUNING
@@ -104,7 +104,7 @@ class TractFinder:
         if cells is not None:
             return cells
         keys = self._tree.keys
-        return places_of(keys == keys.dtype.type(level), progress)
+        return flatnonzero_int32(keys == keys.dtype.type(level), progress)
 
     def _passes_at(self, level: float) -> np.ndarray:
         """The passes of a class, as `RegionTree.passes_among` gives them, unless too many."""
@@ -160,7 +160,7 @@ class TractFinder:
         cells_allowed = self._most_cells
         front = seeds
         while 0 < len(front) <= cells_allowed and len(cells_by_round) <= self._most_rounds:
-            cells = distinct(front)
+            cells = sorted_unique(front)
             is_filled[cells] = True
             cells_by_round.append(cells)
             cells_allowed -= len(cells)

@@ -37,7 +37,7 @@ def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> 
             return f"{cause} There is one with {working}, and a smaller change may do."
 
     to_loosen = ["that" if len(settings) == 1 else "those"]
-    to_loosen += [limit.KEYWORD.upper() for limit in rules.of_steps.limits]
+    to_loosen += [limit.KEYWORD.upper() for limit in rules.step_rules.limits]
     if brief.longest < math.inf:
         to_loosen.append("MAX_DETOUR")
     if brief.earlier:

@@ -64,7 +64,7 @@ class Brief:
         """The same brief, for a line in the rows and columns of a window."""
         if self.earlier is None:
             return self
-        return replace(self, earlier=self.earlier.within(window))
+        return replace(self, earlier=self.earlier.in_window(window))
 
     def reversed(self) -> Brief:
         """The brief for the same line, drawn from its end to its start."""

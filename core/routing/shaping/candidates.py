@@ -95,9 +95,9 @@ def candidates_along(grid: Grid, line: np.ndarray, most_legs: int) -> Candidates
     else:
         legs = Legs.of_lines(grid.land, line)
         # Legs share the new points by their length, but get no more than one for every two cells.
-        fair_shares = (count - len(line)) * legs.spans // legs.spans.sum()
-        parts_by_leg = 1 + np.minimum(fair_shares, legs.spans // 2).astype(np.int64)
-        inner_points = _snap_to_cells(grid, legs.subdivided(parts_by_leg).tails[1:])
+        fair_shares = (count - len(line)) * legs.extents_in_cells // legs.extents_in_cells.sum()
+        parts_by_leg = 1 + np.minimum(fair_shares, legs.extents_in_cells // 2).astype(np.int64)
+        inner_points = _snap_to_cells(grid, legs.subdivide(parts_by_leg).tails[1:])
         points = np.concatenate([line[:1], inner_points, line[-1:]])
         leg_numbers = np.arange(len(parts_by_leg), dtype=np.int64)
         vertices_before = np.append(leg_numbers.repeat(parts_by_leg), len(parts_by_leg))

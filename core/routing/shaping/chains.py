@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import ranges
+from ...arrays import concatenated_ranges
 
 
 class LegLimit(NamedTuple):
@@ -52,7 +52,7 @@ def legs_between(stations: np.ndarray, span: int) -> tuple[np.ndarray, np.ndarra
     first_tails = stations.searchsorted(stations - span)
     counts = stations.searchsorted(stations) - first_tails
     heads = np.arange(len(stations), dtype=np.int64).repeat(counts)
-    return ranges(first_tails, counts), heads
+    return concatenated_ranges(first_tails, counts), heads
 
 
 def turns_between(tails: np.ndarray, heads: np.ndarray) -> Turns:
@@ -60,7 +60,7 @@ def turns_between(tails: np.ndarray, heads: np.ndarray) -> Turns:
     first_before = heads.searchsorted(tails)
     counts = heads.searchsorted(tails, "right") - first_before
     after = np.arange(len(tails), dtype=np.int64).repeat(counts)
-    return Turns(ranges(first_before, counts), after)
+    return Turns(concatenated_ranges(first_before, counts), after)
 
 
 class Chains:

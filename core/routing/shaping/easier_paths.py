@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import spread
+from ...arrays import dilate_along_axis
 from ...movement.grid import Grid
 from ...progress import Progress
 from ...search.engines import Engine
-from ...search.minisum import cheapest_among
+from ...search.minisum import cheapest_paths
 from ...search.routes import Routes
 from ..line_weights import usual_weight
 from .hairpins import find_trail
@@ -41,7 +41,9 @@ def find_easier_path(
         Its flat cells, or None if none was found.
     """
     rules = weights.movement
-    if rules.relief_rule:  # it is the ground that forces the bends, so each turn gets a price
+    if (
+        rules.rules_needing_heights
+    ):  # it is the ground that forces the bends, so each turn gets a price
         legs = _USUAL_LEGS if rules.max_bends is None else rules.max_bends + 1
         turn_price = _LEGS_A_TURN * weights.length_of(cells) / legs
         return find_trail(weights, cells, longest, engine, progress, turn_price)
@@ -49,11 +51,11 @@ def find_easier_path(
     costs = _flatten_weights(weights, usual_weight(weights, cells), progress.silent())
     reach = _CLEARANCE + weights.footprints.reach
     is_cramped = ~weights.passable.ravel()
-    spread(is_cramped, reach, 1)
-    spread(is_cramped, reach, weights.columns)
+    dilate_along_axis(is_cramped, reach, 1)
+    dilate_along_axis(is_cramped, reach, weights.columns)
     costs[is_cramped.reshape(weights.shape)] *= _CRAMPED_FACTOR
     routes = Routes.all(weights.with_values(costs), cells[:1], [cells[-1:]], progress.silent())
-    (easier,) = cheapest_among(routes, engine, progress)
+    (easier,) = cheapest_paths(routes, engine, progress)
     return easier
 
 

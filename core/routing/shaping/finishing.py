@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import NoLineError
-from ...land.legs import crossings
+from ...land.legs import self_intersections
 from ...measures.budget import Budget, Proof
 from ...measures.path import Path
 from ...progress import Progress
@@ -48,7 +48,7 @@ def finish_line(
     cells = path.flat_cells
     if len(cells) == 1:
         on_grid = path if rules.straightens else None
-        return objective.line(cells, on_grid, path.budget)
+        return objective.make_line(cells, on_grid, path.budget)
     if path.budget:
         brief = replace(brief, longest=path.budget.longest)
     workspace = Workspace(objective, path, weights, progress.silent())
@@ -70,8 +70,10 @@ def _ease_hairpins(
     trail_cells = _find_trail_within_brief(workspace, path, brief, engine, progress)
     is_tangled = _crosses_itself(path)
     if trail_cells is not None:
-        trail = workspace.objective.line(trail_cells, budget=_with_only_worst_proven(path.budget))
-        if is_tangled or workspace.line_weights.of(trail) < workspace.line_weights.of(path):
+        trail = workspace.objective.make_line(
+            trail_cells, budget=_with_only_worst_proven(path.budget)
+        )
+        if is_tangled or workspace.line_weights.weigh(trail) < workspace.line_weights.weigh(path):
             return trail
     if is_tangled:
         raise NoLineError(
@@ -87,7 +89,7 @@ def _find_trail_within_brief(
     """The flat cells on the whole grid of a trail that meets no worse class than the path does."""
     window = workspace.window
     brief = brief.within(window)
-    cells = window.inward(path.flat_cells)
+    cells = window.to_window_cells(path.flat_cells)
     is_permitted = ~workspace.cells_worse_than(path.profile.values)
     factors = _NEAR_PRICE_FACTORS if brief.earlier else _NEAR_PRICE_FACTORS[:1]
     for factor, part in progress.each(factors):
@@ -95,12 +97,12 @@ def _find_trail_within_brief(
         if brief.earlier:
             near_price = factor * brief.prices.near
             grid = grid.with_values(grid.values + near_price * brief.earlier.is_near)
-        grid = grid.kept_to(is_permitted.copy())
+        grid = grid.with_permitted(is_permitted.copy())
         trail_cells = find_trail(grid, cells, brief.longest, engine, part)
         if trail_cells is None:
             return None
         if not brief.excess(grid.land, grid.rows_and_columns(trail_cells)).any():
-            return window.outward(trail_cells)
+            return window.to_whole_cells(trail_cells)
     return None
 
 
@@ -112,4 +114,4 @@ def _with_only_worst_proven(budget: Budget | None) -> Budget | None:
 
 
 def _crosses_itself(path: Path) -> bool:
-    return len(crossings(path.cells)) > 0
+    return len(self_intersections(path.cells)) > 0

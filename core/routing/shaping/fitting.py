@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...land.legs import crossings, turning_points
+from ...land.legs import self_intersections, turning_points
 from ...movement.limits import MinLeg
 from ...progress import Progress
 from .brief import Prices
@@ -195,7 +195,9 @@ class _Fitter:
             chain = choices.cheapest(self.leg_price, self.prices)
             if chain is None:
                 return
-            crossing_legs = crossings(chain.vertices)  # (crossings, 2): the earlier and the later
+            crossing_legs = self_intersections(
+                chain.vertices
+            )  # (crossings, 2): the earlier and the later
             chain.faults[crossing_legs] += 1
             excess = judge.brief.excess(judge.grid.land, chain.vertices)
             # Both in fewer digits, so that no version of numpy rounds its way to another line.
@@ -236,7 +238,7 @@ def _pull_taut(judge: Judge, path: np.ndarray) -> _Fitter:
     is_candidate = np.zeros(len(path), bool)
     is_candidate[::_STRAIGHT_STRIDE] = True
     is_candidate[turning_points(path)] = True
-    if judge.rules.relief_rule:  # the grade changes at every vertex
+    if judge.rules.rules_needing_heights:  # the grade changes at every vertex
         is_candidate[:] = True
     line = drop_repeated_vertices(np.vstack([judge.ends[0], path[is_candidate], judge.ends[1]]))
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...bisection import first_that
-from ...land.geometry import turns
+from ...bisection import bisect_lowest
+from ...land.geometry import turn_angles
 from ...land.legs import is_hairpin
 from ...measures.path import Path
 from ...movement.grid import Grid
@@ -77,14 +77,14 @@ def _prepare_search(
     cell_count = TUNING.turning_states // grid.neighbours
     cells = np.flatnonzero(cells_worth_searching(path, cell_count, longest, engine, quiet))
     engine.reserve(_BYTES_A_STATE * len(cells) * grid.neighbours)
-    step_weights = Routes.all(grid, cells, [], quiet).step_weights(cells, progress)
+    step_weights = Routes.all(grid, cells, [], quiet).step_weights_from(cells, progress)
 
     steps = np.array(STEPS[: grid.neighbours], np.int64)
     compass_order = np.arctan2(*steps.T).argsort()
     moves = steps[compass_order]
     # In degrees, cells change shape with the row. Angles are taken at the middle of the path.
     middle = path.cells.mean(axis=0)
-    degrees = turns(grid.land.geometry, middle, moves[:, None], moves)
+    degrees = turn_angles(grid.land.geometry, middle, moves[:, None], moves)
     start, end = cells.searchsorted(path.flat_cells[[0, -1]]).tolist()
     return TurningSearch(
         land=grid.land,
@@ -121,7 +121,7 @@ def _search_within_budget(
     if not is_dear_enough(0, first_part):
         heaviest = float(grid.values.take(search.cells).max())
         prices = np.geomspace(_LOWEST_PRICE, _HIGHEST_PRICE * heaviest, _LENGTH_PRICES)
-        first_that(
+        bisect_lowest(
             lambda number, part: is_dear_enough(prices[number], part),
             len(prices),
             progress.part(0.2, 1),

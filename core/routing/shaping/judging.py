@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...land.geometry import turns
-from ...land.legs import Legs, crossings, is_hairpin, turning_points
+from ...land.geometry import turn_angles
+from ...land.legs import Legs, is_hairpin, self_intersections, turning_points
 from ...movement.grid import Grid
 from ...movement.limits import MaxTurn, MinLeg
 from ...progress import Progress
@@ -56,8 +56,8 @@ class Verdicts(NamedTuple):
 class Judge:
     """Judges the legs and turns of lines between two ends, thousands at a time.
 
-    Its weights are quick estimates of what `LineWeights.of` gives exactly for one whole line. They
-    are scaled and capped, and a strip's are a shade high at each bend. So they only guide the
+    Its weights are quick estimates of what `LineWeights.weigh` gives exactly for one whole line.
+    They are scaled and capped, and a strip's are a shade high at each bend. So they only guide the
     fitter, and its result is measured again.
 
     Attributes:
@@ -126,7 +126,7 @@ class Judge:
     def with_free_bends(self) -> Judge:
         """The same, with no limit on the number or the angle of bends, or the legs between them."""
         judge = copy(self)
-        judge.rules = replace(self.rules.of_steps, max_bends=None)
+        judge.rules = replace(self.rules.step_rules, max_bends=None)
         return judge
 
     def shunning_closed_cells(self) -> Judge:
@@ -177,8 +177,8 @@ class Judge:
     def assess_turns(self, legs: Legs, pairs: Turns) -> Verdicts:
         """Judges the turn within each pair of some legs. Only a hairpin has a weight."""
         geometry = legs.land.geometry
-        at_heads = np.degrees(np.arctan2(*geometry.flat(legs.heads, legs.moves).T))
-        at_tails = np.degrees(np.arctan2(*geometry.flat(legs.tails, legs.moves).T))
+        at_heads = np.degrees(np.arctan2(*geometry.ground_vectors(legs.heads, legs.moves).T))
+        at_tails = np.degrees(np.arctan2(*geometry.ground_vectors(legs.tails, legs.moves).T))
         degrees = abs(at_tails.take(pairs.after) - at_heads.take(pairs.before))
         degrees = np.minimum(degrees, 360 - degrees)
         weights = np.zeros(len(degrees))
@@ -202,7 +202,7 @@ class Judge:
         legs = Legs.of_lines(self.grid.land, line)
         if self.assess_legs(legs, weighs_faulty=False).faults.any():
             return False
-        if self.assess_bends(line).faults.any() or len(crossings(line)):
+        if self.assess_bends(line).faults.any() or len(self_intersections(line)):
             return False
         return not self.brief.excess(self.grid.land, line).any()
 
@@ -221,7 +221,7 @@ class Judge:
         for heading, end, mark_legs in at_each_end:
             if heading is not None:
                 is_there = mark_legs(legs)
-                degrees = turns(legs.land.geometry, end, heading, legs.moves[is_there])
+                degrees = turn_angles(legs.land.geometry, end, heading, legs.moves[is_there])
                 # The line on the other side of the waypoint may turn as far again.
                 faults[is_there] += self._turn_faults(2 * degrees)
         return faults

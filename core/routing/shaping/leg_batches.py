@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import ranges
+from ...arrays import concatenated_ranges
 from ...land.legs import Legs
 from ...progress import Progress
 from ...rounding import ROUNDING
@@ -59,7 +59,7 @@ class LegBatch(NamedTuple):
         counts = np.maximum(last - first, 0) + 1
         return Columns(
             counts=counts,
-            x=ranges(first, counts),
+            x=concatenated_ranges(first, counts),
             first_x=self.first_x.repeat(counts),
             last_x=self.last_x.repeat(counts),
             slopes=self.slopes.repeat(counts),
@@ -80,7 +80,7 @@ def batches_of(legs: Legs, wanted: np.ndarray, progress: Progress) -> Iterator[L
         on_axis = wanted[x_axes[wanted] == x_axis]
         if not len(on_axis):
             continue
-        most_columns = legs.spans[on_axis] + 2
+        most_columns = legs.extents_in_cells[on_axis] + 2
         batch_numbers = np.cumsum(most_columns) // _COLUMNS_AT_ONCE
         for numbers in np.split(on_axis, np.flatnonzero(np.diff(batch_numbers)) + 1):
             progress.check()

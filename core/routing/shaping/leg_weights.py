@@ -38,7 +38,7 @@ class ThinLegs:
         self._cell_sizes: np.ndarray | None = None
         if not isinstance(grid.land.geometry, PlanarCells):
             first_in_rows = np.arange(grid.shape[0], dtype=np.int64) * grid.columns
-            self._cell_sizes = grid.land.geometry.flat(grid.rows_and_columns(first_in_rows), (1, 1))
+            self._cell_sizes = grid.land.geometry.cell_sides(grid.rows_and_columns(first_in_rows))
 
     def weigh(self, legs: Legs, weighs_closed: bool) -> LegWeights:
         """Weighs every leg. `weighs_closed` changes nothing, since one pass gives both figures."""

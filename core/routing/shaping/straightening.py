@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import NoLineError
-from ...land.legs import tidied, turning_points
+from ...land.legs import snap_to_cells, turning_points
 from ...measures.lines import LineScore
 from ...measures.path import Path
 from ...progress import Progress
@@ -93,7 +93,7 @@ class Straightener:
         """First the path with worse land closed, then with it open, and then an easier path."""
         grid = self._workspace.grid
         progress = self._progress
-        cells = self._flip_if_backwards(self._window.inward(self._path.flat_cells))
+        cells = self._flip_if_backwards(self._window.to_window_cells(self._path.flat_cells))
         is_impassable = ~grid.passable
         yield _Attempt(cells, is_impassable | is_worse, progress.part(0, 0.7))
         if not self._rules.restricts_bends:
@@ -124,7 +124,7 @@ class Straightener:
             if disc.lies_on_values():
                 ends[number] = disc.parts[0][0]
                 values_met.append(disc.profile.values)
-        return self._for_fitter(tidied(ends)), np.concatenate(values_met)
+        return self._for_fitter(snap_to_cells(ends)), np.concatenate(values_met)
 
     def _accept_fit(self, fit: Fit, judge: Judge) -> Path | None:
         """The fitter's line, if it stands up to the exact measure.
@@ -149,13 +149,13 @@ class Straightener:
     def _is_as_light_as_path(self, line: Path) -> bool:
         """Whether a line weighs no more than the path, plus the way from each end to its site."""
         path = self._path
-        weigh = self._workspace.line_weights.of
+        weigh = self._workspace.line_weights.weigh
         allowed = weigh(path) * (1 + ROUNDING)
         for end, cell in zip(line.vertices[[0, -1]], path.flat_cells[[0, -1]]):
             centre = path.grid.rows_and_columns(cell)
             if (end != centre).any():
                 cells = np.full(2, cell, np.int64)
-                to_site = self._workspace.objective.line(cells, ends=np.array([end, centre]))
+                to_site = self._workspace.objective.make_line(cells, ends=np.array([end, centre]))
                 allowed += weigh(to_site)
         return weigh(line) <= allowed
 
@@ -195,12 +195,12 @@ class Straightener:
         cells = np.concatenate([path.flat_cells[:1], inner_cells, path.flat_cells[-1:]])
         is_centred = np.array_equal(vertices[[0, -1]], path.cells[[0, -1]])
         ends = None if is_centred else vertices[[0, -1]]
-        line = self._workspace.objective.line(cells, path, path.budget, ends)
+        line = self._workspace.objective.make_line(cells, path, path.budget, ends)
         return line if line.lies_on_values(self._progress.silent()) else None
 
     def _drop_needless_vertices(self, vertices: np.ndarray) -> np.ndarray:
         """Keeps only the bends, unless the way is graded, when its grade may change anywhere."""
-        if self._rules.relief_rule:
+        if self._rules.rules_needing_heights:
             return vertices
         return vertices[turning_points(vertices)]
 

@@ -60,7 +60,7 @@ class WideLegs:
         self._progress = progress
         self._heaviest = heaviest
         self._radii = (brush.rows, brush.columns)  # by axis, in cells
-        cell_area = grid.land.geometry.distance((0, 0), np.eye(2)).prod()
+        cell_area = grid.land.geometry.cell_sides().prod()
         # The length of strip whose area is one cell.
         self._length_of_a_cell = cell_area / grid.movement.width
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import distinct, lower_at, ranges
+from ...arrays import concatenated_ranges, minimum_at, sorted_unique
 from ...land.land import Land
-from ...land.legs import crossings
+from ...land.legs import self_intersections
 from ...progress import Progress
 
 # Every move makes a total grow, however large that is, so that no way back runs in circles.
@@ -111,7 +111,7 @@ class TurningSearch:
             if not len(crossing_steps):
                 return tangled.cells
             earlier_steps, later_steps = crossing_steps.T
-            loop_steps = ranges(earlier_steps, later_steps - earlier_steps + 1)
+            loop_steps = concatenated_ranges(earlier_steps, later_steps - earlier_steps + 1)
 
             # From now on, searches keep to the nodes of such paths, and to those near their loops.
             if attempt == 0:
@@ -134,7 +134,7 @@ class TurningSearch:
 
     def _crossing_steps(self, solution: _Solution) -> np.ndarray:
         """(crossings, 2): the numbers of the earlier and the later step of each."""
-        return crossings(self.land.rows_and_columns(solution.cells))
+        return self_intersections(self.land.rows_and_columns(solution.cells))
 
     @cached_property
     def _node_of_cell(self) -> np.ndarray:
@@ -202,8 +202,8 @@ class TurningSearch:
 
             # A node whose key was too high has stopped waiting, and must now be taken up again.
             nodes = states // heading_count
-            waiting = np.concatenate([waiting, distinct(nodes[keys[nodes] >= best_at_end])])
-            lower_at(keys, nodes, offers)
+            waiting = np.concatenate([waiting, sorted_unique(nodes[keys[nodes] >= best_at_end])])
+            minimum_at(keys, nodes, offers)
             if self.end in batch:
                 best_at_end = totals[self.end].min()
             waiting = waiting[keys[waiting] < best_at_end]

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...measures.overlap import surroundings
+from ...measures.overlap import cells_near_path
 from ...measures.path import Path
 from ...progress import Progress
 from ...search.engines import Engine
@@ -57,7 +57,7 @@ def _cells_beside(path: Path, count: int, progress: Progress) -> np.ndarray:
     cell_area = step_lengths[0] * step_lengths[2]  # two steps at right angles
     distance = count * cell_area / path.length / 2
     least_distance = (_LEAST_CELLS_BESIDE + grid.footprints.reach) * cell_area**0.5
-    return surroundings(path, max(distance, least_distance), progress)
+    return cells_near_path(path, max(distance, least_distance), progress)
 
 
 def _least_totals_through(
@@ -67,12 +67,12 @@ def _least_totals_through(
 
     Routes keep to the surveyed cells, and other cells get infinity.
     """
-    grid = path.grid.kept_to(is_surveyed)
+    grid = path.grid.with_permitted(is_surveyed)
     if longest < np.inf:  # the lightest other routes may be too long, so short ones are taken
         grid = grid.with_values(np.ones(grid.shape, np.uint8))
 
     def totals_from(cells: np.ndarray) -> np.ndarray:
-        return Routes.all(grid, cells, [], progress).sums_everywhere(engine, progress)
+        return Routes.all(grid, cells, [], progress).accumulated_costs(engine, progress)
 
     totals = totals_from(path.flat_cells[:1])
     totals += totals_from(path.flat_cells[-1:])

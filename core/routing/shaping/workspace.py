@@ -38,7 +38,9 @@ class Workspace:
 
         self.objective = objective
         self.window = window_around(objective.ranked, path.flat_cells, margin)
-        self.line_weights = line_weights or LineWeights.near(objective, path, self.window, progress)
+        self.line_weights = line_weights or LineWeights.for_path(
+            objective, path, self.window, progress
+        )
         self.grid = self.line_weights.grid_in(self.window, progress)
 
     def cells_worse_than(self, values: np.ndarray) -> np.ndarray:

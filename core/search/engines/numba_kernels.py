@@ -161,7 +161,7 @@ def _advance(
             weight *= cost_factors[row, step]
             if slope is not None:
                 rise = slope.heights[neighbour] - slope.heights[cell]
-                grade = rise * slope.per_rise[row, step]
+                grade = rise * slope.grade_per_rise[row, step]
                 weight = weight_on_slope(weight, grade, slope, worst_only is not None)
             offer = here + weight if worst_only is None else max(here, weight)
             if offer < current:
@@ -225,7 +225,7 @@ def _trace(
             weight *= cost_factors[row, step]
             if slope is not None:
                 rise = slope.heights[cell] - slope.heights[neighbour]
-                grade = rise * slope.per_rise[row, step]
+                grade = rise * slope.grade_per_rise[row, step]
                 weight = weight_on_slope(weight, grade, slope, False)
             if distance[neighbour] + weight <= distance[cell] * slack:
                 mask |= 1 << step

@@ -10,8 +10,8 @@ from math import inf
 
 import numpy as np
 
-from ...arrays import lower_at
-from ...movement.steps import offsets_by_mask, offsets_in, packed
+from ...arrays import minimum_at
+from ...movement.steps import offsets_by_mask, offsets_of_masks, pack_masks
 from .mesh import Advance, Frontier, Mesh
 from .python_kernels import PythonKernels
 from .weights import weight_on_slope
@@ -95,7 +95,7 @@ class NumpyKernels:
         cost = mesh.cost
         slope = mesh.slope
         masks = mesh.back if backwards else mesh.onward
-        neighbours = offsets_in(masks[cells], self._offsets_by_mask)
+        neighbours = offsets_of_masks(masks[cells], self._offsets_by_mask)
         neighbours += cells
         weights = self._by_cell(self._factors_by_step, cells)
         if cost is not None:
@@ -107,7 +107,7 @@ class NumpyKernels:
             costs *= weights
             weights = costs
         if slope is not None:
-            grade_per_rise = -slope.per_rise.T if backwards else slope.per_rise.T
+            grade_per_rise = -slope.grade_per_rise.T if backwards else slope.grade_per_rise.T
             grades = slope.heights.take(neighbours)
             grades -= slope.heights.take(cells)
             grades *= self._by_cell(grade_per_rise, cells)
@@ -145,7 +145,7 @@ class NumpyKernels:
 
         # Then replace each ticket with some offer, and lower that to the cell's best.
         distance[cells] = offers
-        lower_at(distance, cells, offers)
+        minimum_at(distance, cells, offers)
         cells = neighbours[one_for_each_cell]
         return Frontier(cells, distance[cells]), current[one_for_each_cell]
 
@@ -158,7 +158,7 @@ class NumpyKernels:
         through_neighbour += weights
         is_tight = through_neighbour <= self._distance.take(cells) * slack
         is_tight &= neighbours != cells  # a closed step leads to the cell itself
-        tight[cells] = packed(is_tight)
+        tight[cells] = pack_masks(is_tight)
 
         is_tight &= ~seen.take(neighbours)
         unseen = neighbours[is_tight].astype(np.int32)  # which sorts faster

@@ -157,7 +157,7 @@ def _make_general_offer_function(mesh: Mesh) -> OfferFunction:
         weight *= factors[row, step]
         if slope is not None:
             rise = slope.heights[neighbour] - slope.heights[cell]
-            grade = rise * slope.per_rise[row, step]
+            grade = rise * slope.grade_per_rise[row, step]
             weight = float(weight_on_slope(weight, grade, slope, worst_only))
         return max(here, weight) if worst_only else here + weight
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import spread
+from ...arrays import dilate_along_axis
 from ...movement.footprints import Footprints
 from ...movement.slope_costs import Slope, slope_factor
 
@@ -149,7 +149,7 @@ def _cells_within_reach(counted: np.ndarray, footprints: Footprints, columns: in
     widened_by = 0
     for row in range(rows_away.max(), -1, -1):
         half_width = int(columns_away[rows_away >= row].max())
-        spread(widened, half_width - widened_by, 1)
+        dilate_along_axis(widened, half_width - widened_by, 1)
         widened_by = half_width
         shift = row * columns
         overlap = max(len(counted) - shift, 0)

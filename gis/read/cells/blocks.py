@@ -55,16 +55,16 @@ class Block(NamedTuple):
         """Its rows and columns in an array of the whole grid."""
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
-    def within(self, outer: Block) -> tuple[slice, slice]:
+    def slices_in(self, outer: Block) -> tuple[slice, slice]:
         """Its rows and columns in an array of a block that contains it."""
         return Block(self.top - outer.top, self.left - outer.left, *self.shape).slices
 
-    def padded(self, rows: int, columns: int) -> Block:
+    def with_margin(self, rows: int, columns: int) -> Block:
         """The block with so many more rows above and below, and columns on either side."""
         top, left, height, width = self
         return Block(top - rows, left - columns, height + 2 * rows, width + 2 * columns)
 
-    def clipped(self, bounds: Block) -> Block:
+    def intersection(self, bounds: Block) -> Block:
         """The part that lies in another block, which may have no cells."""
         top = max(self.top, bounds.top)
         left = max(self.left, bounds.left)
@@ -73,7 +73,7 @@ class Block(NamedTuple):
         return Block(top, left, max(bottom - top, 0), max(right - left, 0))
 
     def contains(self, inner: Block) -> bool:
-        return inner.clipped(self) == inner
+        return inner.intersection(self) == inner
 
     def halves(self) -> list[Block]:
         """The two blocks that come of cutting its longer side in the middle."""
@@ -110,7 +110,7 @@ class Ruler:
             self._rows, self._sides = _measure_from_pole_to_pole(cells)
 
     @classmethod
-    def of(cls, frame: Georeference) -> Ruler:
+    def for_grid(cls, frame: Georeference) -> Ruler:
         """The ruler of a grid, with the cells by which that grid measures lengths."""
         return cls(frame.shape, frame.cell_geometry())
 

@@ -111,7 +111,7 @@ def buffer_cells(
     in_buffer = np.zeros(block.shape, bool)
     if not marks.any():
         return in_buffer
-    rows, columns = block.within(surroundings)
+    rows, columns = block.slices_in(surroundings)
     row_middles = np.arange(block.height, dtype=np.int32)[:, None] + block.top + 0.5
     for direction in (1, -1):  # from the marks above, and then from those below
         rows_apart = _rows_since_mark(marks, rows, direction, progress)

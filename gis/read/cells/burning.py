@@ -18,7 +18,7 @@ from ....core.land.legs import SLIVER
 from ....core.progress import NO_PROGRESS
 from ...common import gdal_calls
 from ...common.georeference import Georeference
-from ..geometries import POLYGON, dimension_of, mended, parts_of
+from ..geometries import POLYGON, dimension_of, make_valid, parts_of
 from .blocks import Block, Ruler
 from .buffering import buffer_on_ground, cells_to_map, sides_on_map
 
@@ -73,16 +73,16 @@ class Burner:
             self._store(geometry, self._lines)
 
     @cached_property
-    def block(self) -> Block:
+    def bounding_block(self) -> Block:
         """A block that holds every mark, and may lie off the grid. Ask after the last `add`."""
         if not self._envelopes:
             return Block(0, 0, 0, 0)
         west, _, south, _ = np.min(self._envelopes, axis=0)
         _, east, _, north = np.max(self._envelopes, axis=0)
         corners = [(west, south), (west, north), (east, south), (east, north)]
-        return Block.around(self._frame.to_positions(corners) + 0.5).padded(1, 1)
+        return Block.around(self._frame.to_positions(corners) + 0.5).with_margin(1, 1)
 
-    def marks(self, block: Block) -> np.ndarray:
+    def covered_cells(self, block: Block) -> np.ndarray:
         """For each cell of a block, whether anything covers it. Ask after the last `add`.
 
         GDAL goes through every geometry at each burn. So with much geometry, all the columns of
@@ -94,13 +94,13 @@ class Burner:
                 return self._burn(block)
             self._cached_bits = np.packbits(self._burn(whole_rows), axis=1)
             self._cached_block = whole_rows
-        rows, columns = block.within(self._cached_block)
+        rows, columns = block.slices_in(self._cached_block)
         return np.unpackbits(self._cached_bits[rows], axis=1)[:, columns].view(bool)
 
     def _rows_to_cache(self, top: int) -> Block:
         grid = Block(0, 0, *self._frame.shape)
         cells = min(self._geometry_bytes * _CACHED_CELLS_A_BYTE, _MOST_CACHED_CELLS)
-        return Block(top, 0, cells // grid.width, grid.width).clipped(grid)
+        return Block(top, 0, cells // grid.width, grid.width).intersection(grid)
 
     def _burn(self, block: Block) -> np.ndarray:
         marks = self._burn_layer(self._areas, block, np.zeros(2))
@@ -109,9 +109,9 @@ class Burner:
         rows, columns = self._frame.shape
         last_row = Block(rows - 1, 0, 1, columns)
         last_column = Block(0, columns - 1, rows, 1)
-        for rim in (last_row.clipped(block), last_column.clipped(block)):
+        for rim in (last_row.intersection(block), last_column.intersection(block)):
             if rim.size:
-                marks[rim.within(block)] |= self._burn_layer(self._lines, rim, -_NUDGE)
+                marks[rim.slices_in(block)] |= self._burn_layer(self._lines, rim, -_NUDGE)
         return marks
 
     def _burn_layer(self, layer: ogr.Layer, block: Block, shift: np.ndarray) -> np.ndarray:
@@ -135,7 +135,7 @@ class Burner:
             self._store(polygon, self._areas)
             return
         inset = _INSET * min(sides_on_map(self._frame))
-        for valid in mended(polygon):
+        for valid in make_valid(polygon):
             for part in parts_of(valid):
                 shrunk = part.buffer(-inset, 1)
                 if shrunk.isEmpty():  # a sliver is as good as a line
@@ -154,14 +154,14 @@ class Burner:
             cell_side = self._shortest_cell_side(part)
             distance = max(self._buffer - _INSET * cell_side, self._buffer / 2)
             segments = _segments_for(self._buffer / cell_side)
-            for valid in mended(part):
+            for valid in make_valid(part):
                 areas.append(buffer_on_ground(valid, distance, self._frame, self._ruler, segments))
         self._store(QgsGeometry.collectGeometry(areas), self._areas)
 
     @cached_property
     def _ruler(self) -> Ruler:
         """It is made only for a buffer, since some grids can be burned but not measured."""
-        return Ruler.of(self._frame)
+        return Ruler.for_grid(self._frame)
 
     def _shortest_cell_side(self, geometry: QgsGeometry) -> float:
         """On the ground, among the cells under a geometry."""

@@ -20,7 +20,7 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext
 
 from ....core import Progress
-from ....core.arrays import lower_at
+from ....core.arrays import minimum_at
 from ....core.land.legs import SLIVER
 from ....core.tuning import TUNING
 from ...common import gdal_calls
@@ -108,8 +108,8 @@ class Sampler:
             empty_dataset("VRT", frame),
             self._to_grid,
         )
-        self.cells_a_side = self._measure_cells_a_side()
-        self.is_finer = self.cells_a_side > _FINER
+        self.resolution_ratio = self._measure_cells_a_side()
+        self.is_finer = self.resolution_ratio > _FINER
 
     def samples(
         self, block: Block, progress: Progress, read: WindowReader | None = None
@@ -155,13 +155,13 @@ class Sampler:
         elif window.size:
             yield block, window
 
-    def interpolated(self, block: Block, window: Block, values: np.ndarray) -> np.ndarray:
+    def interpolate(self, block: Block, window: Block, values: np.ndarray) -> np.ndarray:
         """Bilinear heights for a block, from those of its window.
 
         Both arrays are float64, with NaN where there is no height. The result is read-only.
         """
-        source = empty_dataset("MEM", self._raster.cropped(*window.slices), gdal.GDT_Float64)
-        target = empty_dataset("MEM", self._grid.cropped(*block.slices), gdal.GDT_Float64)
+        source = empty_dataset("MEM", self._raster.crop(*window.slices), gdal.GDT_Float64)
+        target = empty_dataset("MEM", self._grid.crop(*block.slices), gdal.GDT_Float64)
         source.WriteRaster(0, 0, window.width, window.height, values.tobytes())
         for dataset in (source, target):
             dataset.GetRasterBand(1).SetNoDataValue(np.nan)
@@ -175,8 +175,8 @@ class Sampler:
         self, block: Block, window: Block, values: np.ndarray, is_data: np.ndarray
     ) -> Sample:
         """The sample of a block, from arrays of its window that have a rim of NoData round them."""
-        grid = self._grid.cropped(*block.slices)
-        raster = self._raster.cropped(*window.slices)
+        grid = self._grid.crop(*block.slices)
+        raster = self._raster.crop(*window.slices)
         # A cell off the window gets the number 0, which is that of a corner of the rim.
         numbers = _cell_numbers(values.shape)[1:-1, 1:-1].copy()
         under_centres = self._warp_numbers(numbers, raster, grid, self._to_grid)
@@ -186,7 +186,7 @@ class Sampler:
         # The block's cells are numbered from 1 for the warp, which leaves 0 for none.
         numbers = _cell_numbers(block.shape) + 1
         owners = np.pad(self._warp_numbers(numbers, grid, raster, self._to_raster), 1) - 1
-        overlay = self._overlay(block, window.padded(1, 1))
+        overlay = self._overlay(block, window.with_margin(1, 1))
         if overlay is None:
             highest = partial(_highest_by_centres, under_centres, owners)
         else:
@@ -236,7 +236,7 @@ class Sampler:
             return twin
         margin = (high - low) / (_PROBES - 1) + 1  # for what bulges between the probes
         corners = np.clip([low - margin, high + margin], -1, raster.shape)
-        return Block.around(corners).clipped(raster)
+        return Block.around(corners).intersection(raster)
 
     def _has_same_cells(self, block: Block, window: Block) -> bool:
         if block.shape != window.shape:
@@ -342,5 +342,5 @@ def _highest_by_centres(
     negated = -entries.astype(float)  # so that the lowest can be sought
     lowest = negated.take(under_centres)
     is_held = owners >= 0
-    lower_at(lowest.reshape(-1), owners[is_held], negated[is_held])
+    minimum_at(lowest.reshape(-1), owners[is_held], negated[is_held])
     return (-lowest).astype(entries.dtype)

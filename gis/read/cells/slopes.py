@@ -60,31 +60,31 @@ class SlopeSampler:
             read = partial(self._read_slopes, progress=progress)
             yield from self._sampler.samples(block, progress, read)
         else:
-            slopes, is_data = self._slopes(block, self._resample(block.padded(1, 1), progress))
+            slopes, is_data = self._slopes(block, self._resample(block.with_margin(1, 1), progress))
             yield Sample(block, slopes, is_data)
 
     def _read_slopes(self, window: Block, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        return self._slopes(window, self._read_heights(window.padded(1, 1), progress))
+        return self._slopes(window, self._read_heights(window.with_margin(1, 1), progress))
 
     def _read_heights(self, window: Block, progress: Progress) -> np.ndarray:
         """In metres, with NaN where there are none. The window may reach off the raster."""
         heights = np.full(window.shape, np.nan)
-        on_raster = window.clipped(Block(0, 0, *self._band.shape))
-        heights[on_raster.within(window)] = self._band.heights(*on_raster.slices, progress)
+        on_raster = window.intersection(Block(0, 0, *self._band.shape))
+        heights[on_raster.slices_in(window)] = self._band.read_heights(*on_raster.slices, progress)
         return heights * self._z_factor
 
     def _resample(self, block: Block, progress: Progress) -> np.ndarray:
         """Bilinear heights in metres for a block of the grid, with NaN where there are none."""
         heights = np.full(block.shape, np.nan)
         for part, window in self._sampler.windows(block, progress):
-            padded = window.padded(1, 1)
+            padded = window.with_margin(1, 1)
             source = self._read_heights(padded, progress)
-            resampled = self._sampler.interpolated(part, padded, source)
+            resampled = self._sampler.interpolate(part, padded, source)
             if np.isnan(source).any():
                 # Interpolation alone would level the outer half of the last cells, hiding a cliff.
-                extended = self._sampler.interpolated(part, padded, _extrapolate_into_gaps(source))
+                extended = self._sampler.interpolate(part, padded, _extrapolate_into_gaps(source))
                 resampled = np.where(np.isnan(resampled), np.nan, extended)
-            heights[part.within(block)] = resampled
+            heights[part.slices_in(block)] = resampled
         return heights
 
     def _slopes(self, block: Block, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -98,7 +98,7 @@ class SlopeSampler:
         heights = _extrapolate_into_gaps(heights)
 
         # Each block has its own scale, since a projection may stretch a large grid unevenly.
-        ruler = Ruler.of(self._slope_frame.cropped(*block.slices))
+        ruler = Ruler.for_grid(self._slope_frame.crop(*block.slices))
         sides = ruler.sides(np.arange(block.height)[:, None] + 0.5)
         cell_height, cell_width = sides * self._slope_frame.metres_per_unit
 

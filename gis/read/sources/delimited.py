@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterator
 from itertools import islice
 
-from .readings import Reading, non_empty_rows
+from .table_rows import Reading, non_empty_rows
 
 SEPARATORS = ",;\t|"
 

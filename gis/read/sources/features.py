@@ -18,7 +18,7 @@ GetFeatures = Callable[[QgsFeatureRequest], Iterator[QgsFeature]]
 _FEATURES_PER_BATCH = 200
 
 
-def features_of(source: QgsProcessingFeatureSource, progress: Progress) -> Iterator[QgsFeature]:
+def read_features(source: QgsProcessingFeatureSource, progress: Progress) -> Iterator[QgsFeature]:
     """Yields all the features of a parameter's source, or raises a PathError.
 
     Invalid geometries are let through, since even a shape that crosses itself covers some cells.
@@ -29,11 +29,13 @@ def features_of(source: QgsProcessingFeatureSource, progress: Progress) -> Itera
         return source.getFeatures(request, skip_checks)
 
     name = source.sourceName()
-    for batch in batches(get_features, name, source.featureCount(), QgsFeatureRequest(), progress):
+    for batch in read_feature_batches(
+        get_features, name, source.featureCount(), QgsFeatureRequest(), progress
+    ):
         yield from batch
 
 
-def batches(
+def read_feature_batches(
     get_features: GetFeatures,
     layer_name: str,
     feature_count: int,

@@ -29,7 +29,7 @@ _NO_WORDS = re.compile(r"(?:[\W\d]|(?<=\d)e[-+]?(?=\d)|inf|nan)*", re.IGNORECASE
 _WIDEST_RANGE = 256
 
 
-def class_names(layer: QgsRasterLayer, band: int, of_ramps: bool = True) -> dict[float, str]:
+def class_names(layer: QgsRasterLayer, band: int, include_ramps: bool = True) -> dict[float, str]:
     """The name of each value that has one, without the number. Call it on the main thread.
 
     What the user sees in the legend wins over what the raster's files say.
@@ -37,8 +37,8 @@ def class_names(layer: QgsRasterLayer, band: int, of_ramps: bool = True) -> dict
     Args:
         layer: The raster.
         band: The number of its band, from 1.
-        of_ramps: Whether the labels of a colour ramp count. Such a label stands for a range, of
-            which only some values get the name: enough to label a result, but not to select by.
+        include_ramps: Whether the labels of a colour ramp count. Such a label stands for a range,
+            of which only some values get the name: enough to label a result, but not to select by.
 
     Raises:
         PathError: A name in a file is not UTF-8, and nothing replaces it by a good one.
@@ -55,7 +55,7 @@ def class_names(layer: QgsRasterLayer, band: int, of_ramps: bool = True) -> dict
             names[stored.value] = name
             undecodable.pop(stored.value, None)
 
-    for value, label in _legend_labels(layer, band, of_ramps):
+    for value, label in _legend_labels(layer, band, include_ramps):
         name = _name_in_label(label, value)
         if not name:
             continue
@@ -79,7 +79,7 @@ def _name_in_label(label: str, value: float) -> str:
     return "" if _NO_WORDS.fullmatch(name) else name
 
 
-def _legend_labels(layer: QgsRasterLayer, band: int, of_ramps: bool) -> list[Label]:
+def _legend_labels(layer: QgsRasterLayer, band: int, include_ramps: bool) -> list[Label]:
     """The labels in the raster's style file, if QGIS has not loaded it, and then the layer's."""
     styled_layers = [layer]
     # Processing opens a raster that is given by its path without the style beside it.
@@ -93,7 +93,7 @@ def _legend_labels(layer: QgsRasterLayer, band: int, of_ramps: bool) -> list[Lab
             continue
         if isinstance(renderer, QgsPalettedRasterRenderer):
             labels += [(entry.value, entry.label) for entry in renderer.classes()]
-        elif of_ramps and isinstance(renderer, QgsSingleBandPseudoColorRenderer):
+        elif include_ramps and isinstance(renderer, QgsSingleBandPseudoColorRenderer):
             labels += _ramp_labels(renderer)
     return labels
 

@@ -26,10 +26,10 @@ from ...common import fields
 from ...common.georeference import Georeference
 from ...common.numbers import parse_degrees
 from ...common.text import InputError, tr
-from ...common.unit_names import metres_in
-from .features import features_of
-from .readings import Row
+from ...common.unit_names import metres_in_unit
+from .features import read_features
 from .spreadsheets import NoHeaderError, Sheet, read_sheet
+from .table_rows import Row
 
 ColumnPair = tuple[str, str]  # the keys of the columns of x and y, or of longitude and latitude
 
@@ -120,7 +120,7 @@ def sites_in_table(source: QgsProcessingFeatureSource, frame: Georeference | Non
     """`sites_in_file` for a layer without geometry, within any selection or filter."""
     rows = [
         Row(feature.id(), [_attribute_text(value) for value in feature])
-        for feature in features_of(source, NO_PROGRESS)
+        for feature in read_features(source, NO_PROGRESS)
     ]
     sheet = Sheet(source.sourceName(), source.fields().names(), sorted(rows))
     return _sites_in_sheet(sheet, frame)
@@ -138,7 +138,10 @@ def _attribute_text(value: object) -> str:
 
 def _find_coordinate_columns(sheet: Sheet) -> ColumnPair | None:
     for x_column, y_column in _COLUMN_PAIRS:
-        if sheet.find(x_column) is not None and sheet.find(y_column) is not None:
+        if (
+            sheet.column_position(x_column) is not None
+            and sheet.column_position(y_column) is not None
+        ):
             return x_column, y_column
     return None
 
@@ -151,8 +154,8 @@ def _sites_in_sheet(sheet: Sheet, frame: Georeference | None) -> Sites:
     rows = []
     rows_left_out = []
     for row in sheet.rows:
-        x_text = sheet.text(row, x_column)
-        if re.search(r"\d", x_text + sheet.text(row, y_column)):
+        x_text = sheet.cell_text(row, x_column)
+        if re.search(r"\d", x_text + sheet.cell_text(row, y_column)):
             rows.append(row)
         elif not _is_unit(x_text):  # a row of units under the header is no site that was lost
             rows_left_out.append(row.number)
@@ -169,7 +172,7 @@ def _sites_in_sheet(sheet: Sheet, frame: Georeference | None) -> Sites:
 
 
 def _is_unit(text: str) -> bool:
-    return bool(metres_in(text) or re.search("(?i)deg|°", text))
+    return bool(metres_in_unit(text) or re.search("(?i)deg|°", text))
 
 
 def _read_points(
@@ -183,16 +186,18 @@ def _read_points(
     """
     if columns not in _X_Y_COLUMNS:
         return _read_angles(sheet, rows, columns), True
-    if frame and frame.turn:  # the raster is in degrees, perhaps of another datum
+    if frame and frame.longitude_period:  # the raster is in degrees, perhaps of another datum
         return _read_angles(sheet, rows, columns), False
     if _is_marked_as_degrees(sheet, rows, columns[0]):
         return _read_angles(sheet, rows, columns), True
 
-    points = np.transpose([_read_column(sheet, rows, column, sheet.number) for column in columns])
+    points = np.transpose(
+        [_read_column(sheet, rows, column, sheet.parse_number) for column in columns]
+    )
     if frame is None:
         return points, False
     x_column, y_column = columns
-    metres_per_unit = metres_in(sheet.unit(x_column)) or metres_in(sheet.unit(y_column))
+    metres_per_unit = metres_in_unit(sheet.unit(x_column)) or metres_in_unit(sheet.unit(y_column))
     if not metres_per_unit:
         return points, _fit_only_as_degrees(points, frame)
     factor = metres_per_unit / frame.metres_per_unit
@@ -206,7 +211,7 @@ def _is_marked_as_degrees(sheet: Sheet, rows: list[Row], column: str) -> bool:
     """Whether the header of a column, or its first cell, shows that it holds angles."""
     if sheet.unit(column).startswith(("deg", "°")):
         return True
-    return bool(rows and _ANGLE_MARK.search(sheet.text(rows[0], column)))
+    return bool(rows and _ANGLE_MARK.search(sheet.cell_text(rows[0], column)))
 
 
 def _read_angles(sheet: Sheet, rows: list[Row], columns: ColumnPair) -> np.ndarray:
@@ -223,7 +228,7 @@ def _read_column(
     """Parses one cell of each row. An error says which cell it is about."""
     numbers = []
     for row in rows:
-        text = sheet.text(row, column)
+        text = sheet.cell_text(row, column)
         try:
             if not text:
                 raise InputError("it is empty. Fill it in, or delete the row.")
@@ -280,7 +285,7 @@ def _attribute_columns(sheet: Sheet, rows: list[Row]) -> tuple[QgsFields, list[l
         cells = [row.cells[position] for row in rows]
         values: list[object]
         if all(_PLAIN_INTEGER.fullmatch(cell) for cell in cells if cell):
-            field = fields.whole(name, "")
+            field = fields.integer(name, "")
             values = [int(cell) if cell else None for cell in cells]
         else:
             field = fields.text(name, "")

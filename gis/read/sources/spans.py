@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.land.values import between
+from ....core.land.values import is_in_range
 
 
 class Span(NamedTuple):
@@ -17,6 +17,6 @@ class Span(NamedTuple):
     includes_low: bool = True
     includes_high: bool = True
 
-    def holds(self, values: np.ndarray) -> np.ndarray:
+    def contains(self, values: np.ndarray) -> np.ndarray:
         """Which of the values lie in the range, as a boolean array of the same shape."""
-        return between(values, self.low, self.high, (self.includes_low, self.includes_high))
+        return is_in_range(values, self.low, self.high, (self.includes_low, self.includes_high))

@@ -22,12 +22,12 @@ from ....core import PathError
 from ...common.gdal_calls import GdalError
 from ...common.numbers import decimal_mark_of, parse_number
 from ...common.text import InputError, tr
-from ...common.unit_names import metres_in
+from ...common.unit_names import metres_in_unit
 from .delimited import SEPARATORS, decode_lines, split_lines
-from .readings import Merge, Reading, Row
+from .table_rows import Merge, Reading, Row
 from .workbooks import is_workbook, read_workbook
 
-SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+SPREADSHEET_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 _HEADER_SEARCH_ROWS = 50  # the header is among the first so many rows that hold anything
 _SEPARATOR_TRIAL_ROWS = 1000  # how many rows of text are cut at each separator to choose one
@@ -69,24 +69,24 @@ class Sheet:
     rows: list[Row]
     decimal_mark: str = "."
 
-    def find(self, column: str) -> int | None:
+    def column_position(self, column: str) -> int | None:
         """The position of the first column with this key, or None."""
         return self._positions.get(column)
 
     def unit(self, column: str) -> str:
         """What the header of a column says besides its name, such as "ft" in "Buffer (ft)"."""
-        position = self.find(column)
+        position = self.column_position(column)
         if position is None:
             return ""
         _, unit = _split_header(self.columns[position])
         return unit
 
-    def text(self, row: Row, column: str) -> str:
+    def cell_text(self, row: Row, column: str) -> str:
         """The cell of a row in a column. Empty if there is no such column."""
-        position = self.find(column)
+        position = self.column_position(column)
         return "" if position is None else row.cells[position]
 
-    def number(self, text: str) -> float:
+    def parse_number(self, text: str) -> float:
         """`parse_number`, with the decimal mark that this table uses."""
         return parse_number(text, self.decimal_mark)
 
@@ -145,7 +145,7 @@ def _split_header(header: str) -> tuple[str, str]:
     name, *remarks = re.split(r"[(\[]", unicodedata.normalize("NFKC", header).lower())
     key = re.sub(r"[\s-]+", "_", name.strip().strip(" #"))
     words = _NAME_AND_LAST_WORD.fullmatch(key)
-    if words and metres_in(words[2]):
+    if words and metres_in_unit(words[2]):
         return words[1], words[2]
     return key, " ".join(remarks).strip(" )]")
 

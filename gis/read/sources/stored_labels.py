@@ -12,7 +12,7 @@ from qgis.core import QgsRasterLayer
 
 from ....core import PathError
 from ...common import gdal_calls
-from ...common.gdal_calls import CLASSES_ITEM
+from ...common.gdal_calls import CLASSES_METADATA_KEY
 from ...common.text import InputError, tr
 
 # GDAL hands over text that is not UTF-8 as bytes, or as a str that holds lone surrogates.
@@ -47,7 +47,7 @@ def read_stored_labels(layer: QgsRasterLayer, band_number: int) -> list[StoredLa
     if layer.providerType() != "gdal":
         return []
     raster_path = layer.source()
-    dataset = gdal_calls.opened(raster_path, gdal.OF_RASTER)
+    dataset = gdal_calls.open_dataset(raster_path, gdal.OF_RASTER)
     if not dataset or not 1 <= band_number <= dataset.RasterCount:
         return []
     band = dataset.GetRasterBand(band_number)
@@ -58,7 +58,7 @@ def read_stored_labels(layer: QgsRasterLayer, band_number: int) -> list[StoredLa
         (raster_path, list(enumerate(band.GetCategoryNames() or []))),
         (raster_path, _attribute_table_labels(band.GetDefaultRAT())),
         (esri_path, _esri_table_labels(esri_path)),
-        (raster_path, _metadata_labels(band.GetMetadataItem(CLASSES_ITEM))),
+        (raster_path, _metadata_labels(band.GetMetadataItem(CLASSES_METADATA_KEY))),
     ]
     return [
         StoredLabel(float(value), text, path)
@@ -127,12 +127,12 @@ def _esri_table_labels(path: str) -> Pairs:
 
     GDAL recodes the text to UTF-8 if the table's header or a .cpg file declares a code page.
     """
-    dataset = gdal_calls.opened(path, gdal.OF_VECTOR)
+    dataset = gdal_calls.open_dataset(path, gdal.OF_VECTOR)
     if dataset:
         # Once QGIS has written a Shapefile, GDAL recodes only from a code page that it is given.
         declared = dataset.GetLayer().GetMetadata("SHAPEFILE")
         code_page = declared.get("ENCODING_FROM_CPG") or declared.get("ENCODING_FROM_LDID", "")
-        dataset = gdal_calls.opened(path, gdal.OF_VECTOR, f"ENCODING={code_page}")
+        dataset = gdal_calls.open_dataset(path, gdal.OF_VECTOR, f"ENCODING={code_page}")
     if not dataset:
         return []
     table = dataset.GetLayer()

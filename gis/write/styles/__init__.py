@@ -1,30 +1,30 @@
 """How results look when they are loaded.
 
 A `Style` is a function that takes a layer and sets its renderer. Most names here make one from what
-a run knows; `density` and `numbered` are styles themselves. Begin with `loading.py`, which has QGIS
-apply a style once it has loaded the layer.
+a run knows; `density` and `numbered_points` are styles themselves. Begin with `loading.py`, which
+has QGIS apply a style once it has loaded the layer.
 """
 
 from .corridors import corridor
-from .lines import by_model, by_value, options
-from .loading import Style, apply_on_loading, hiding
-from .points import numbered
+from .lines import by_merit, by_model, by_value
+from .loading import Style, apply_on_loading, with_hidden_fields
+from .points import numbered_points
 from .saving import is_own_style, save_style_beside
-from .surfaces import density, ranked, surface, zones
+from .surfaces import continuous_surface, density, ranked_classes, zones
 
 __all__ = [
     "Style",
     "apply_on_loading",
+    "by_merit",
     "by_model",
     "by_value",
+    "continuous_surface",
     "corridor",
     "density",
-    "hiding",
     "is_own_style",
-    "numbered",
-    "options",
-    "ranked",
+    "numbered_points",
+    "ranked_classes",
     "save_style_beside",
-    "surface",
+    "with_hidden_fields",
     "zones",
 ]

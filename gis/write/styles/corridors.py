@@ -10,8 +10,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import Progress
 from ....core.models import Model
-from ....core.reports.classes import Names, class_label
-from ....core.reports.page import shown
+from ....core.reports.classes import ClassNames, class_label
+from ....core.reports.page import format_value
 from ...common.text import tr
 from .loading import Style
 from .surfaces import SAMPLED_CELLS, RampItem, draw_with_items
@@ -34,7 +34,7 @@ def corridor(
     best: float | None,
     model: Model,
     is_cut: bool,
-    names: Names,
+    names: ClassNames,
     progress: Progress,
 ) -> Style:
     """Up to five bands, whose limits are quantiles of the scores.
@@ -101,7 +101,7 @@ def _sample_scores(
 def _label_of_sum(limit: float, best: float | None) -> str:
     """The legend's text for a band of minisum scores up to a limit."""
     if best is None:  # each score is then an excess over the best route
-        return tr("Up to {} above the best", shown(limit, 2)) if limit else tr("The best")
+        return tr("Up to {} above the best", format_value(limit, 2)) if limit else tr("The best")
     if best <= 0:
         return tr("Up to {:.4g}", limit)
     excess_percent = round(100 * (limit / best - 1), 4)  # so that a rounding error becomes 0

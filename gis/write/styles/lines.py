@@ -25,9 +25,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ....core.reports.classes import Names, class_label
+from ....core.reports.classes import ClassNames, class_label
 from ....core.reports.colours import MODEL_COLOURS, boldness, option_colour
-from ....core.reports.page import shown
+from ....core.reports.page import format_value
 from .loading import Style
 from .surfaces import MAX_LEGEND_ENTRIES, best_to_worst_ramp
 
@@ -88,7 +88,7 @@ def by_model(faint: str = "") -> Style:
     return apply
 
 
-def options(field: str, labels: Mapping[object, str]) -> Style:
+def by_merit(field: str, labels: Mapping[object, str]) -> Style:
     """Routes in order of merit, coloured as in the report, with the first as the boldest.
 
     Args:
@@ -117,7 +117,7 @@ def options(field: str, labels: Mapping[object, str]) -> Style:
     return apply
 
 
-def by_value(field: str, suitability: bool, names: Names | None = None) -> Style:
+def by_value(field: str, suitability: bool, names: ClassNames | None = None) -> Style:
     """Lines that grow darker and wider as a value gets worse, with the worst on top.
 
     Args:
@@ -146,7 +146,7 @@ def by_value(field: str, suitability: bool, names: Names | None = None) -> Style
     return apply
 
 
-def _legend_intervals(values: list[float], names: Names) -> list[tuple[float, float, str]]:
+def _legend_intervals(values: list[float], names: ClassNames) -> list[tuple[float, float, str]]:
     """The (low, high, label) of each entry: one for each sorted value, or a few equal intervals."""
     max_entries = MAX_LEGEND_ENTRIES if names else _MAX_UNNAMED_VALUES
     if len(values) <= max_entries:
@@ -155,7 +155,7 @@ def _legend_intervals(values: list[float], names: Names) -> list[tuple[float, fl
     for interval in QgsClassificationEqualInterval().classes(values, _INTERVAL_COUNT):
         low = interval.lowerBound()
         high = interval.upperBound()
-        intervals.append((low, high, f"{shown(low)} \N{EN DASH} {shown(high)}"))
+        intervals.append((low, high, f"{format_value(low)} \N{EN DASH} {format_value(high)}"))
     return intervals
 
 

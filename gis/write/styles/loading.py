@@ -59,7 +59,7 @@ def apply_on_loading(
         sip.transferto(processor, processor)
 
 
-def hiding(names: Collection[str], style: Style) -> Style:
+def with_hidden_fields(names: Collection[str], style: Style) -> Style:
     """The same style, with these fields left out of the attribute table."""
 
     def apply(layer: QgsVectorLayer) -> None:

@@ -19,7 +19,7 @@ _LABEL_DISTANCE = 1.2
 _FONT_POINTS = 8
 
 
-def numbered(layer: QgsVectorLayer) -> None:
+def numbered_points(layer: QgsVectorLayer) -> None:
     """Draw small white dots labelled 1, 2 and so on, or 1-1, 1-2 if there are several paths."""
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(_MARKER)))
 

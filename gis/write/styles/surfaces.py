@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ....core.reports.classes import Names, class_label
+from ....core.reports.classes import ClassNames, class_label
 from ....core.reports.colours import land_colours
 from .loading import Style
 
@@ -33,7 +33,7 @@ _SMALLEST_VISIBLE_SHARE = 1e-6
 RampItem = tuple[float, QColor, str]
 
 
-def surface(high_is_good: bool = False) -> Style:
+def continuous_surface(high_is_good: bool = False) -> Style:
     """Cells that grow darker as the value gets worse."""
 
     def apply(layer: QgsRasterLayer) -> None:
@@ -50,7 +50,7 @@ def surface(high_is_good: bool = False) -> Style:
     return apply
 
 
-def ranked(names: Names, high_is_good: bool = False) -> Style:
+def ranked_classes(names: ClassNames, high_is_good: bool = False) -> Style:
     """A colour and a legend entry for each class, or a plain ramp if there are too many.
 
     Args:
@@ -61,7 +61,7 @@ def ranked(names: Names, high_is_good: bool = False) -> Style:
     def apply(layer: QgsRasterLayer) -> None:
         values = sorted({*_sample_values(layer), *names})
         if not values or len(values) > max(MAX_LEGEND_ENTRIES, len(names)):
-            continuous_style = surface(high_is_good)
+            continuous_style = continuous_surface(high_is_good)
             continuous_style(layer)
             return
         # The report's muted colours, on which routes stand out.

@@ -16,7 +16,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
+from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_a_palette_suggests_codes_unless_we_built_the_surface(is_built):
         palette, band = gdal.ColorTable(), dataset.GetRasterBand(1)
         palette.CreateColorRamp(0, (0, 0, 255), 100, (255, 0, 0))
         band.SetColorTable(palette)
-        band.SetMetadata({CLASSES_ITEM: "[]"} if is_built else {})
+        band.SetMetadata({CLASSES_METADATA_KEY: "[]"} if is_built else {})
 
     warnings = run(MINISUM, raster(LAND, edit=paint), **between()).log.warnings
     assert ("Build ranked surface" in warnings) != is_built

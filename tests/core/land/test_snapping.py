@@ -12,7 +12,7 @@ from ordinal_paths.core.progress import NO_PROGRESS
 def test_the_nearest_passable_cell(seed):
     random = np.random.default_rng(seed)
     land = random_problem(seed, 60).grid.land
-    land = land.without((random.random(land.shape) < 0.99) & (np.arange(land.columns) > 0))
+    land = land.with_impassable((random.random(land.shape) < 0.99) & (np.arange(land.columns) > 0))
     positions = random.uniform(-50, 100, (2, 2))
     cell, distance = nearest_passable(land, positions, NO_PROGRESS)
     least = land.geometry.distance(positions[:, None], np.argwhere(land.passable)).min()

@@ -12,7 +12,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.measures.metrics import Metrics, Profile
 from ordinal_paths.core.models import Model
-from ordinal_paths.core.planning.links import Link, route
+from ordinal_paths.core.planning.links import Link, route_links
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -100,7 +100,7 @@ def test_a_knight_step_lies_a_quarter_in_each_of_four_cells():
 def test_scoring_a_path_as_a_line_returns_its_metrics(seed):
     problem = random_problem(seed, 20, (4, 8, 16))
     router = Router(problem.grid, Model.minisum(), Engine(), NO_PROGRESS)
-    ((_, _, path, _),) = route(router, [Link(*problem.terminals)], NO_PROGRESS)
+    ((_, _, path, _),) = route_links(router, [Link(*problem.terminals)], NO_PROGRESS)
     if path:
         noise = np.random.default_rng(seed).uniform(-1e-5, 1e-5, path.cells.shape)
         line = LineScore(problem.grid.land, [path.cells + noise], suitability=False)

@@ -15,7 +15,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.movement.steps import STEPS
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.obstacles import rule_in_the_way
+from ordinal_paths.core.routing.obstacles import explain_no_path
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 
@@ -40,15 +40,15 @@ def _with_the_new_limit(monkeypatch):
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()])
 @pytest.mark.parametrize("options", [{}, {"width": 0.5}, {"neighbours": 16}])
 def test_a_path_obeys_it(model, options):
-    grid = Grid(LAND, Movement().changed(max_height=50, **options))
-    (cells,) = Router(grid, model, Engine(), NO_PROGRESS).paths(START, [END], NO_PROGRESS)
+    grid = Grid(LAND, Movement().with_changes(max_height=50, **options))
+    (cells,) = Router(grid, model, Engine(), NO_PROGRESS).best_paths(START, [END], NO_PROGRESS)
     assert HEIGHTS.take(cells).max() <= 40
     assert grid.rows_and_columns(cells)[:, 0].min() <= 1
 
 
 def test_the_error_names_it_and_says_which_way_to_change_it():
-    grid = Grid(LAND, Movement().changed(max_height=12))
-    reason = rule_in_the_way(grid, START, END, Engine(), NO_PROGRESS)
+    grid = Grid(LAND, Movement().with_changes(max_height=12))
+    reason = explain_no_path(grid, START, END, Engine(), NO_PROGRESS)
     assert reason == (
         "no route keeps to a height limit (MAX_HEIGHT) of 12. Raise it, or move a terminal."
     )
@@ -58,7 +58,7 @@ def test_the_error_names_it_and_says_which_way_to_change_it():
 def test_step_masks_hold_the_steps_that_are_allowed_as_legs(limit):
     land = LAND.with_relief(Relief(np.random.default_rng(1).random(LAND.shape)))
     free = Grid(land, Movement(48))
-    grid = Grid(land, Movement(48).changed(**limit))
+    grid = Grid(land, Movement(48).with_changes(**limit))
     for number, step in enumerate(STEPS):
         cells = np.flatnonzero(free.step_masks() >> number & 1)
         tails = land.rows_and_columns(cells)

@@ -66,13 +66,15 @@ def test_a_slope_cost(engine, slope_cost, seed):
 def test_surfaces(engine, seed):
     problem = on_hills(random_problem(seed, 7, NEIGHBOURHOODS), seed, slope_cost=2)
     sources = problem.terminals[0].cells
-    sums = reference.scores(problem.world, problem.places(sources), reference.by_sum)
+    sums = reference.best_scores_from(
+        problem.world, problem.rows_and_columns(sources), reference.by_sum
+    )
     costs = surfaces.accumulated_cost(problem.grid, sources, engine, NO_PROGRESS)
     assert {cell: costs[cell] for cell in sums} == pytest.approx(
         {cell: total / reference.UNIT for cell, (total, _) in sums.items()}
     )
     worst = surfaces.bottleneck_surface(problem.grid, False, [sources], engine, NO_PROGRESS)
-    expected = reference.bottlenecks(problem.world, problem.places(sources))
+    expected = reference.bottlenecks(problem.world, problem.rows_and_columns(sources))
     assert {cell: worst[cell] for cell in sums} == expected
     assert costs.count() == worst.count() == len(sums)
 
@@ -100,7 +102,9 @@ def test_the_least_grade_that_connects(engine, seed):
     least = float(str(caught.value).split("(MAX_GRADE) to ")[1].split()[0])
     world = reference.World(np.ones((7, 8), int).tolist(), neighbours, heights=heights.tolist())
     for limit, connects in ((least, True), (least - 0.01, False)):
-        reached = reference.scores(replace(world, max_grade=limit), [(0, 0)], reference.by_length)
+        reached = reference.best_scores_from(
+            replace(world, max_grade=limit), [(0, 0)], reference.by_length
+        )
         assert ((6, 7) in reached) == connects
 
 
@@ -116,7 +120,7 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
         assert path_score == best
     else:
         assert path_score[0] == best[0]
-    assert (f"{flooding.GROUPS} classes of equal area" in caplog.text) != is_exact
+    assert (f"{flooding.RANK_GROUPS} classes of equal area" in caplog.text) != is_exact
     squared = minimax_path(values**2, (0, 0), (19, 19), neighbours=16)
     assert squared.cells.tolist() == path.cells.tolist()
 

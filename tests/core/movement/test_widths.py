@@ -71,7 +71,7 @@ class WideWorld(reference.World):
             return None
         return [(value, shares.get(at, 0)) for at, value in values.items()]
 
-    def end(self, cell):
+    def end_pieces(self, cell):
         return self.under(cell, (0, 0), self.footprints.disc)
 
     def pieces(self, cell, neighbour):
@@ -89,7 +89,7 @@ def wide_problem(seed, largest=9):
     passable = np.pad(land.passable, 2, constant_values=True)
     width = WIDTHS[seed % len(WIDTHS)] * min(world.cell_size)
     grid = Grid(
-        Land(values, passable, land.geometry), Movement(world.neighbours).changed(width=width)
+        Land(values, passable, land.geometry), Movement(world.neighbours).with_changes(width=width)
     )
     rows = np.where(passable, values.astype(int), None).tolist()
     world = WideWorld(
@@ -100,7 +100,7 @@ def wide_problem(seed, largest=9):
         for terminal in problem.terminals
     ]
     problem = Problem(grid, world, terminals)
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     return problem
 
 
@@ -154,7 +154,7 @@ def test_windows_change_no_sum(tune, seed):
 def test_a_footprint_is_the_area_that_a_step_sweeps(cells, cell_size):
     width = cells * min(cell_size)
     cell_area = np.prod(cell_size)
-    counted = footprints(48, Brush.of(width, PlanarCells(*cell_size)))
+    counted = footprints(48, Brush.for_width(width, PlanarCells(*cell_size)))
     disc = true_areas([(0, 0)], width, cell_size)
     for (down, right), shares in list(zip(STEPS, counted.step_shares))[::5]:
         for (row, column), area in true_areas([(0, 0), (down, right)], width, cell_size).items():
@@ -214,7 +214,9 @@ def test_widths_that_cannot_be_used_are_explained():
     with pytest.raises(PathError, match="0 or more"):
         minisum_path(np.ones((9, 9)), (4, 3), (4, 4), width=-1)
     with pytest.raises(PathError, match=r"in degrees.*Reproject"):
-        Brush.of(1, GeographicCells(50, -1, 1))
+        Brush.for_width(1, GeographicCells(50, -1, 1))
     with pytest.raises(PathError, match="resample to larger cells"):
-        Brush.of(MAX_WIDTH_IN_CELLS + 1, PlanarCells())
-    assert Brush.of(MAX_WIDTH_IN_CELLS, PlanarCells()).rows == pytest.approx(MAX_WIDTH_IN_CELLS / 2)
+        Brush.for_width(MAX_WIDTH_IN_CELLS + 1, PlanarCells())
+    assert Brush.for_width(MAX_WIDTH_IN_CELLS, PlanarCells()).rows == pytest.approx(
+        MAX_WIDTH_IN_CELLS / 2
+    )

@@ -45,7 +45,7 @@ def has_no_port_above(arc, level, tree):
 def test_next_classes_openings_and_splits_agree_at_every_step(tune, seed):
     tune(tract_rounds=NO_LIMIT)
     problem = random_problem(seed, 14)
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     tree = RegionTree(problem.grid, NO_PROGRESS)
     graphs = GraphBuilder(tree)
     tracts = TractFinder(graphs)

@@ -17,10 +17,10 @@ from ordinal_paths.core.ordinal import refinement, walls
 from ordinal_paths.core.ordinal.solver import OrdinalSolver
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.search.flooding import flooded_paths
-from ordinal_paths.core.search.minisum import cheapest_among
+from ordinal_paths.core.search.flooding import paths_by_flooding
+from ordinal_paths.core.search.minisum import cheapest_paths
 from ordinal_paths.core.search.routes import Routes
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 NEVER = 10**6
 # Small grids would stay on one side of each of these.
@@ -64,7 +64,7 @@ def record_calls(monkeypatch, owner, name):
 def separate_problem(seed, largest):
     """A random problem whose two terminals share no cell, and the cells of each."""
     problem = random_problem(seed, largest)
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     return problem, [terminal.cells for terminal in problem.terminals]
 
 
@@ -74,7 +74,7 @@ def solve(grid, sources, targets, engine=None):
 
 def assert_equals_flooding(grid, sources, targets):
     """Flooding takes one search for each class, which is the definition of the best path."""
-    (expected,) = flooded_paths(
+    (expected,) = paths_by_flooding(
         grid, grid.land.classes(), sources, [targets], Engine(), NO_PROGRESS
     )
     np.testing.assert_equal(solve(grid, sources, targets), expected)
@@ -132,14 +132,14 @@ def test_stopping_above_a_floor_keeps_the_routes_that_flooding_does(tune, openin
     all_routes = Routes.all(grid, terminals[0], [terminals[1]], NO_PROGRESS)
     expected = all_routes
     for value in classes[classes > floor][::-1]:
-        expected = expected.shortest(engine, distance, NO_PROGRESS, grid.values == value)
+        expected = expected.keep_shortest(engine, distance, NO_PROGRESS, grid.values == value)
     steps = OrdinalSolver(grid, engine, NO_PROGRESS).steps_above(floor, *terminals, NO_PROGRESS)
     kept = replace(all_routes, back=steps, is_directed=True)
     # Whatever the better land costs, the same routes must be cheapest.
     for costs in 1 + random.integers(9, size=(3, *grid.shape)):
         np.testing.assert_equal(
-            cheapest_among(kept, engine, NO_PROGRESS, costs),
-            cheapest_among(expected, engine, NO_PROGRESS, costs),
+            cheapest_paths(kept, engine, NO_PROGRESS, costs),
+            cheapest_paths(expected, engine, NO_PROGRESS, costs),
         )
 
 
@@ -154,7 +154,7 @@ def test_steps_of_very_different_lengths(tune, opening, geometry, seed):
     force_strategies(tune, opening, seed)
     problem, terminals = separate_problem(seed, 12)
     assert_equals_flooding(
-        problem.grid.on(replace(problem.grid.land, geometry=geometry)), *terminals
+        problem.grid.with_land(replace(problem.grid.land, geometry=geometry)), *terminals
     )
 
 
@@ -235,13 +235,13 @@ def test_flooding_gives_the_paths_of_one_pair_at_a_time(engine, seed):
     assume(goals)
     one_at_a_time = OrdinalSolver(grid, engine, NO_PROGRESS)
     np.testing.assert_equal(
-        flooded_paths(grid, grid.land.classes(), sources, goals, engine, NO_PROGRESS),
+        paths_by_flooding(grid, grid.land.classes(), sources, goals, engine, NO_PROGRESS),
         [one_at_a_time.path(sources, goal, NO_PROGRESS) for goal in goals],
     )
 
 
 def test_a_path_on_a_large_raster_ignores_the_steps_that_no_source_leads_to():
     """Only on so many cells are the routes listed, and their dead ends are not in the list."""
-    values = classed(cloudy((300, 300), 0.5, 0), 100, 1, 100)
+    values = classify_by_area(cloudy_surface((300, 300), 0.5, 0), 100, 1, 100)
     grid = Grid(Land.from_array(values))
     assert_equals_flooding(grid, *np.array([[15 * 301], [284 * 301]]))

@@ -15,7 +15,7 @@ from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import pairing
 from ordinal_paths.core.planning.cut_off import DistanceCutOff
-from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
+from ordinal_paths.core.planning.pairing import Pairing, connect_terminals, count_pairs
 from ordinal_paths.core.planning.surfaces import accumulated_cost
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
@@ -29,7 +29,7 @@ some_models = pytest.mark.parametrize(
 
 def links_of(grid, model, starts, ends, kind, distance=None):
     router = Router(grid, model, Engine(), NO_PROGRESS)
-    return connect(router, starts, ends, kind, NO_PROGRESS, distance)
+    return connect_terminals(router, starts, ends, kind, NO_PROGRESS, distance)
 
 
 def gap(land, first, second):

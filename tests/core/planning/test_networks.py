@@ -12,10 +12,10 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.catchments import Catchments
-from ordinal_paths.core.planning.corridors import corridor, corridors
-from ordinal_paths.core.planning.links import Link, route, succeeded
-from ordinal_paths.core.planning.neighbours import Overlap, ThroughThird
-from ordinal_paths.core.planning.pairing import Pairing, connect
+from ordinal_paths.core.planning.corridors import corridor_between, merge_corridors
+from ordinal_paths.core.planning.links import Link, connections_among, route_links
+from ordinal_paths.core.planning.neighbours import OverlappingTerminals, ThroughThirdTerminal
+from ordinal_paths.core.planning.pairing import Pairing, connect_terminals
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -27,14 +27,14 @@ MODELS = [Model.minisum(), Model.minisum(True), Model.ranked(), Model.ranked(Tru
 def network(grid, model, terminals, pairing=Pairing.NEIGHBOURS, engine=None, **more):
     """A router, and the links that it finds among the terminals."""
     router = Router(grid, model, engine or Engine(), NO_PROGRESS)
-    return router, connect(router, terminals, [], pairing, NO_PROGRESS, **more)
+    return router, connect_terminals(router, terminals, [], pairing, NO_PROGRESS, **more)
 
 
 def totals_from(problem, model, terminal):
     """By (row, column), the reference solver's least sum or, if ordinal, its least length."""
     measure = reference.by_length if model.ordinal else reference.by_sum
-    world = problem.costs(model.suitability)
-    scores = reference.scores(world, problem.places(terminal.cells), measure)
+    world = problem.cost_world(model.suitability)
+    scores = reference.best_scores_from(world, problem.rows_and_columns(terminal.cells), measure)
     return {cell: total for cell, (total, *_) in scores.items()}
 
 
@@ -60,7 +60,7 @@ def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(
         if nearest[cell] < nearest[neighbour]
     }
     overlapping = {(a, b) for a, b in combinations(starts, 2) if set(a.cells) & set(b.cells)}
-    assert {link[:2] for link in links if isinstance(link, Overlap)} == overlapping
+    assert {link[:2] for link in links if isinstance(link, OverlappingTerminals)} == overlapping
     searched = [link for link in links if link.end and link[:2] not in overlapping]
     assert {link[:2] for link in searched} == touching - overlapping
 
@@ -72,9 +72,9 @@ def test_starts_whose_regions_touch_are_linked_unless_a_third_is_in_the_way(
             assert third_cells.isdisjoint(path.crossed_cells())
             assert score(problem, model, path.flat_cells) == optimum(problem, model, start, end)
         else:  # among tied paths, the choice depends on the end from which the search runs
-            assert isinstance(link, ThroughThird)
+            assert isinstance(link, ThroughThirdTerminal)
             ways = ([Link(start, end)], [Link(end, start)], searched)
-            routed = [again for way in ways for again in route(router, way, NO_PROGRESS)]
+            routed = [again for way in ways for again in route_links(router, way, NO_PROGRESS)]
             paths = [again.path for again in routed if {again.start, again.end} == {start, end}]
             assert any(third_cells.intersection(tied.crossed_cells()) for tied in paths)
     with_neighbours = set().union(*touching, *overlapping)
@@ -116,7 +116,7 @@ def test_the_ordinal_network_depends_on_the_order_alone(seed):
     first, second = (
         [
             (start, end, path.flat_cells.tolist())
-            for start, end, path in succeeded(network(grid, model, problem.terminals)[1])
+            for start, end, path in connections_among(network(grid, model, problem.terminals)[1])
         ]
         for grid in grids
     )
@@ -132,7 +132,7 @@ def test_a_link_with_a_budget_is_the_path_that_its_pair_gets_alone(suitability, 
     model = Model.ranked(suitability, max_detour=percent)
     router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
     for link in links:
-        (alone,) = route(router, [link], NO_PROGRESS)
+        (alone,) = route_links(router, [link], NO_PROGRESS)
         assert (link.path and link.path.cells.tolist()) == (
             alone.path and alone.path.cells.tolist()
         )
@@ -154,7 +154,7 @@ def test_summed_corridors_count_from_each_pairs_best(engine, tune, suitability, 
     problem = random_problem(seed, 22, (4, 8, 16), terminals=4)
     model = Model.minisum(suitability)
     router, links = network(problem.grid, model, problem.terminals, engine=engine)
-    pairs = succeeded(links)
+    pairs = connections_among(links)
     assume(pairs)
     expected = np.full(problem.grid.shape, np.inf)
     bests = []
@@ -166,7 +166,7 @@ def test_summed_corridors_count_from_each_pairs_best(engine, tune, suitability, 
         for cell, total in through.items():
             if tolerance is None or 200 * total <= best * int(200 + 2 * tolerance):
                 expected[cell] = min(expected[cell], (total - best) / reference.UNIT)
-    scores, best = corridors(router, pairs, tolerance, NO_PROGRESS)
+    scores, best = merge_corridors(router, pairs, tolerance, NO_PROGRESS)
     np.testing.assert_allclose(scores.filled(np.inf), expected, 1e-7)
     assert best == pytest.approx(bests[0] / reference.UNIT)
 
@@ -178,7 +178,7 @@ def test_a_corridor_runs_far_along_cheap_land():
         Terminal(number, np.array([30 * 200 + column])) for number, column in enumerate((100, 103))
     ]
     router, links = network(Grid(Land.from_array(values)), Model.minisum(), ends)
-    scores, _ = corridors(router, succeeded(links), 20, NO_PROGRESS)
+    scores, _ = merge_corridors(router, connections_among(links), 20, NO_PROGRESS)
     assert np.argwhere(~scores.mask).tolist() == [[30, column] for column in range(50, 104)]
 
 
@@ -190,10 +190,12 @@ def test_ordinal_corridors_hold_the_best_of_each_pairs_own(suitability, toleranc
     problem = random_problem(seed, 12, (4, 8, 16), 3)
     model = Model.ranked(suitability, max_detour=detour)
     router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
-    pairs = succeeded(links)
+    pairs = connections_among(links)
     assume(pairs)
-    alone = [corridor(router, (a.cells, b.cells), tolerance, NO_PROGRESS) for a, b, _ in pairs]
+    alone = [
+        corridor_between(router, (a.cells, b.cells), tolerance, NO_PROGRESS) for a, b, _ in pairs
+    ]
     stack = np.ma.stack([single.scores for single in alone])
-    scores, best = corridors(router, pairs, tolerance, NO_PROGRESS)
+    scores, best = merge_corridors(router, pairs, tolerance, NO_PROGRESS)
     assert scores.tolist() == (stack.max(axis=0) if suitability else stack.min(axis=0)).tolist()
     assert best == alone[0].best

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import blocks, is_simple, random_problem, seeds
+from problems import is_simple, random_blocks, random_problem, seeds
 
 from ordinal_paths.core import TieBreak, minisum_path
 from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells, distance_to_line
@@ -15,17 +15,17 @@ from ordinal_paths.core.measures.overlap import overlap
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.movement.movement import Movement
-from ordinal_paths.core.planning.alternatives import alternatives
+from ordinal_paths.core.planning.alternatives import find_alternatives
 from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.planning.tradeoff import FrontKind, tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 both_meanings = pytest.mark.parametrize("suitability", [False, True])
-LAND = classed(cloudy((50, 60), 0.2, 3), 6, 1, 6)
+LAND = classify_by_area(cloudy_surface((50, 60), 0.2, 3), 6, 1, 6)
 
 
 def best_path(grid, model, sources, goal, engine):
@@ -35,7 +35,7 @@ def best_path(grid, model, sources, goal, engine):
 
 def fronts(problem, model, engine):
     """The problem's front for each of several limits on the number of paths."""
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     ends = [terminal.cells for terminal in problem.terminals]
     router, first = best_path(problem.grid, model, *ends, engine)
     assume(first)
@@ -48,8 +48,8 @@ def fronts(problem, model, engine):
 def test_the_front_of_worst_value_against_length(engine, suitability, seed):
     problem = random_problem(seed, 10, (4, 8, 8, 16))
     fronts_by_limit = fronts(problem, FrontKind.WORST_VALUE.model(suitability), engine)
-    world = problem.costs(suitability)
-    ends = [problem.places(terminal.cells) for terminal in problem.terminals]
+    world = problem.cost_world(suitability)
+    ends = [problem.rows_and_columns(terminal.cells) for terminal in problem.terminals]
 
     def length_then_length_over(worst):
         return lambda pieces: (
@@ -80,8 +80,8 @@ def test_the_front_of_worst_value_against_length(engine, suitability, seed):
 def test_the_front_of_levels_that_are_good_enough(suitability, seed):
     problem = random_problem(seed, 8)
     fronts_by_limit = fronts(problem, FrontKind.GOOD_ENOUGH.model(suitability), Engine())
-    world = problem.costs(suitability)
-    ends = [problem.places(terminal.cells) for terminal in problem.terminals]
+    world = problem.cost_world(suitability)
+    ends = [problem.rows_and_columns(terminal.cells) for terminal in problem.terminals]
     total = sum(problem.grid.land.full_range)
 
     def measure(level):
@@ -114,13 +114,15 @@ def options_on(values, model, movement=None, geometry=None, count=3, separation=
     grid = Grid(Land.from_array(values, geometry), movement)
     ends = np.array([[25 * grid.columns + 3], [25 * grid.columns + 56]])
     router, best = best_path(grid, model, *ends, Engine())
-    return alternatives(router, pair_of(ends, best), count, separation, most, NO_PROGRESS).options
+    return find_alternatives(
+        router, pair_of(ends, best), count, separation, most, NO_PROGRESS
+    ).options
 
 
 def plain_overlap(path, earlier_paths, separation):
     """The percent of a path that is near others, by sampling it 50 times a cell."""
     legs = path.legs()
-    legs = legs.subdivided(legs.spans.astype(np.int64) * 50)
+    legs = legs.subdivide(legs.extents_in_cells.astype(np.int64) * 50)
     middles = (legs.tails + legs.heads) / 2
     distances = [
         distance_to_line(path.land.geometry, middles, earlier.cells, NO_PROGRESS)
@@ -134,7 +136,7 @@ def plain_overlap(path, earlier_paths, separation):
     ("model", "movement"),
     [
         (Model.minisum(), None),
-        (Model.minisum(suitability=True), Movement(32).changed(width=1.5)),
+        (Model.minisum(suitability=True), Movement(32).with_changes(width=1.5)),
         (Model.minisum(), Movement(max_bends=4)),
         (Model.ranked(good_enough=3), Movement(16)),
         *((Model.ranked(True, tie_break), None) for tie_break in TieBreak),
@@ -197,10 +199,10 @@ def test_overlap_is_the_length_within_the_separation():
 
 def options_between(values, start, end, model, separation, most=30, **rules):
     """Three alternatives between two (row, column) places, on cells of 30 units."""
-    grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().changed(**rules))
+    grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().with_changes(**rules))
     ends = np.array([[start], [end]]) @ (grid.columns, 1)
     router, best = best_path(grid, model, *ends, Engine())
-    return alternatives(router, pair_of(ends, best), 3, separation, most, NO_PROGRESS).options
+    return find_alternatives(router, pair_of(ends, best), 3, separation, most, NO_PROGRESS).options
 
 
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
@@ -220,7 +222,7 @@ def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apa
 
 
 def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():
-    land = classed(cloudy((200, 200), 0.5, seed=1), 8, 1, 8)
+    land = classify_by_area(cloudy_surface((200, 200), 0.5, seed=1), 8, 1, 8)
     model = Model.ranked(max_detour=40)
     rules = {"width": 60, "max_bends": 25}
     options = options_between(land, (10, 10), (190, 190), model, 382, **rules)
@@ -237,7 +239,7 @@ def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():
     ids=["minisum", "minimax", "budget"],
 )
 def test_options_are_not_lost_where_a_wider_berth_does_not_help(model, seed, worst, bends):
-    land = classed(cloudy((60, 60), 0.5, seed), 8, 1, worst)
+    land = classify_by_area(cloudy_surface((60, 60), 0.5, seed), 8, 1, worst)
     separation = 1.5 * np.hypot(53, 53)
     options = options_between(land, (3, 3), (56, 56), model, separation, max_bends=bends)
     paths = [option.path for option in options]
@@ -250,7 +252,7 @@ def test_options_are_not_lost_where_a_wider_berth_does_not_help(model, seed, wor
 @pytest.mark.parametrize(("seed", "classes", "block"), [(102, 5, 1), (51, 4, 3), (7, 4, 2)])
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
 def test_straightened_alternatives_are_simple_and_truly_apart(model, seed, classes, block):
-    values = blocks(seed, 12, classes, block)
+    values = random_blocks(seed, 12, classes, block)
     paths = [
         option.path
         for option in options_between(values, (1, 1), (10, 10), model, 60, straighten=True)

@@ -11,7 +11,7 @@ from ordinal_paths.core import PathError, TieBreak
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.planning.pairing import Pairing, connect, count_pairs
+from ordinal_paths.core.planning.pairing import Pairing, connect_terminals, count_pairs
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -32,7 +32,7 @@ some_models = pytest.mark.parametrize(
 def links_of(problem, model, engine, starts, ends, pairing):
     """Connect the terminals, and check that each path runs from its start to its end."""
     router = Router(problem.grid, model, engine, NO_PROGRESS)
-    links = connect(router, starts, ends, pairing, NO_PROGRESS)
+    links = connect_terminals(router, starts, ends, pairing, NO_PROGRESS)
     for start, end, path, _ in links:
         if path:
             assert path.flat_cells[0] in start.cells
@@ -96,7 +96,7 @@ def paired_ids(pairing, start_ids, end_ids=()):
     router = Router(Grid(Land.from_array(np.ones((2, 9)))), Model.minisum(), Engine(), NO_PROGRESS)
     starts = [Terminal(key, np.array([cell])) for cell, key in enumerate(start_ids)]
     ends = [Terminal(key, np.array([cell])) for cell, key in enumerate(end_ids, 9)]
-    links = connect(router, starts, ends, pairing, NO_PROGRESS)
+    links = connect_terminals(router, starts, ends, pairing, NO_PROGRESS)
     return [(start and start.id, end and end.id, bool(path)) for start, end, path, _ in links]
 
 

@@ -11,8 +11,8 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import surfaces
-from ordinal_paths.core.planning.corridors import corridor
-from ordinal_paths.core.planning.links import Link, route
+from ordinal_paths.core.planning.corridors import corridor_between
+from ordinal_paths.core.planning.links import Link, route_links
 from ordinal_paths.core.planning.terminals import all_cells
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -29,7 +29,9 @@ def by_cell(surface):
 
 def sums_from(problem, cells, world=None):
     """The reference solver's least sums from some flat cells, in its own whole units."""
-    best = reference.scores(world or problem.world, problem.places(cells), reference.by_sum)
+    best = reference.best_scores_from(
+        world or problem.world, problem.rows_and_columns(cells), reference.by_sum
+    )
     return {cell: total for cell, (total, _) in best.items()}
 
 
@@ -39,7 +41,7 @@ def in_map_units(sums):
 
 def best_path(problem, model, engine):
     router = Router(problem.grid, model, engine, NO_PROGRESS)
-    return route(router, [Link(*problem.terminals)], NO_PROGRESS)[0].path
+    return route_links(router, [Link(*problem.terminals)], NO_PROGRESS)[0].path
 
 
 @given(seeds)
@@ -65,9 +67,9 @@ def test_accumulated_cost_and_allocation(engine, seed):
 def test_bottleneck_surface(engine, suitability, seed):
     problem = random_problem(seed, 9)
     sources = problem.terminals[0].cells
-    world = problem.costs(suitability)
+    world = problem.cost_world(suitability)
     original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
-    ceilings = reference.bottlenecks(world, problem.places(sources))
+    ceilings = reference.bottlenecks(world, problem.rows_and_columns(sources))
     surface = surfaces.bottleneck_surface(problem.grid, suitability, [sources], engine, NO_PROGRESS)
     assert by_cell(surface) == {cell: original[value] for cell, value in ceilings.items()}
 
@@ -79,19 +81,23 @@ def test_bottleneck_surface(engine, suitability, seed):
 def test_corridor(engine, ordinal, suitability, seed):
     problem = random_problem(seed, 8)
     model = Model(ordinal, suitability)
-    world = problem.costs(suitability)
+    world = problem.cost_world(suitability)
     terminals = [terminal.cells for terminal in problem.terminals]
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     path = best_path(problem, model, engine)
     if path is None:
         with pytest.raises(UnreachableError):
-            corridor(Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS)
+            corridor_between(
+                Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS
+            )
         return
-    scores, best = corridor(
+    scores, best = corridor_between(
         Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS
     )
     if ordinal:
-        there, back = (reference.bottlenecks(world, problem.places(end)) for end in terminals)
+        there, back = (
+            reference.bottlenecks(world, problem.rows_and_columns(end)) for end in terminals
+        )
         original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
         expected = {cell: original[max(there[cell], back[cell])] for cell in there.keys() & back}
         assert by_cell(scores) == expected
@@ -102,7 +108,9 @@ def test_corridor(engine, ordinal, suitability, seed):
         total, _ = reference.score_of(world, path.cells, reference.by_sum)
         assert best == pytest.approx(total / reference.UNIT)
 
-    core, _ = corridor(Router(problem.grid, model, engine, NO_PROGRESS), terminals, 0, NO_PROGRESS)
+    core, _ = corridor_between(
+        Router(problem.grid, model, engine, NO_PROGRESS), terminals, 0, NO_PROGRESS
+    )
     assert core.compressed() == pytest.approx(best)
     assert not core.mask.take(path.flat_cells).any()
 
@@ -120,7 +128,7 @@ def test_corridor(engine, ordinal, suitability, seed):
 def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance, kept):
     grid = Grid(Land.from_array([values]))
     terminals = np.array([[0], [1]])
-    scores, _ = corridor(
+    scores, _ = corridor_between(
         Router(grid, model, Engine(), NO_PROGRESS), terminals, tolerance, NO_PROGRESS
     )
     assert scores.count() == kept

@@ -7,7 +7,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.measures.metrics import Profile
 from ordinal_paths.core.reports.classes import LegendClasses, class_label
 from ordinal_paths.core.reports.colours import MODEL_COLOURS, land_colours, option_colour
-from ordinal_paths.core.reports.units import Area, Length, written
+from ordinal_paths.core.reports.units import Area, Length, format_with_unit
 
 NOISE = np.random.default_rng(1).random((30, 30))
 
@@ -78,7 +78,7 @@ def test_a_class_that_only_a_route_meets_in_a_large_raster_is_kept():
     ],
 )
 def test_figures_are_rounded_for_reading(value, unit, text):
-    assert written(value, unit).replace("\N{NO-BREAK SPACE}", " ") == text
+    assert format_with_unit(value, unit).replace("\N{NO-BREAK SPACE}", " ") == text
 
 
 def test_worse_land_is_darker_in_grey_and_no_two_routes_share_a_colour():

@@ -10,10 +10,10 @@ import pytest
 from ordinal_paths.core import CancelledError, Progress
 from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
 from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.measures.elevation_profile import ElevationProfile
 from ordinal_paths.core.measures.lines import LineScore
-from ordinal_paths.core.measures.ups_and_downs import Elevation
 from ordinal_paths.core.reports.colours import option_colour
-from ordinal_paths.core.reports.contents import Group, Impact, Route, Site
+from ordinal_paths.core.reports.contents import Impact, MapSite, Route, RouteGroup
 from ordinal_paths.core.reports.map_view import MapView
 from ordinal_paths.core.reports.route_report import MOST_LISTED, RouteReport
 
@@ -35,7 +35,7 @@ SOUTH = route_through((20, 0), (20, 699))
 
 def page(*routes, land=LAND, suitability=False):
     """The HTML of a report on one group of routes."""
-    groups = [Group("A to B", routes, ("A", "B"))]
+    groups = [RouteGroup("A to B", routes, ("A", "B"))]
     return RouteReport("Title", land, suitability, "meters", groups, NAMES).html()
 
 
@@ -137,7 +137,9 @@ def test_impacts_stand_side_by_side():
     north = replace(NORTH, impacts=[Impact(1200, 3, 7e4), Impact(0, 1, 0), Impact(0, 0, 0)])
     south = replace(SOUTH, impacts=[Impact(0, 0, 500), Impact(0, 2, 0), Impact(0, 0, 0)])
     rules = [("Forest", ""), ("Rivers", ""), ("Mines", "")]
-    html = RouteReport("", LAND, False, "meters", [Group("", [north, south])], rules=rules).html()
+    html = RouteReport(
+        "", LAND, False, "meters", [RouteGroup("", [north, south])], rules=rules
+    ).html()
     assert table_rows(html.replace("<small>", "; "), "What is crossed") == [
         ["Forest", "7 ha; 1.2 km in 3 crossings", "0.05 ha"],
         ["Rivers", "1 crossing", "2 crossings"],
@@ -147,7 +149,7 @@ def test_impacts_stand_side_by_side():
 
 def test_the_elevation_profile_rises_and_skips_what_is_unknown():
     assert "Elevation" not in page(NORTH)
-    heights = Elevation(np.arange(5) * 1000.0, np.array([100, 110, np.nan, 130, 140]))
+    heights = ElevationProfile(np.arange(5) * 1000.0, np.array([100, 110, np.nan, 130, 140]))
     chart = page(SOUTH, replace(NORTH, elevation=heights)).partition("Elevation profile")[2]
     ((points, _),) = drawn_lines(chart, option_colour(1))
     np.testing.assert_allclose(
@@ -168,7 +170,7 @@ def test_the_elevation_profile_rises_and_skips_what_is_unknown():
 )
 def test_odd_routes_still_get_a_map(values, vertices):
     land = Land.from_array(values)
-    flat = Elevation(np.zeros(1), np.ones(1))
+    flat = ElevationProfile(np.zeros(1), np.ones(1))
     html = page(*[route_through(*vertices, land=land, elevation=flat)] * 2, land=land)
     assert pixels_per_metre(html) > 0
     assert not re.search(r"\b(nan|inf)\b", re.sub("base64,[^>]*", "", html))
@@ -180,8 +182,8 @@ def test_users_text_stays_text():
         replace(line, name=evil, figures={evil: evil}, impacts=[Impact(1, 1)])
         for line in (NORTH, SOUTH)
     ]
-    sites = [Site(evil, np.array([5, 6]), False)]
-    groups = [Group(evil, routes, (evil, evil), [evil], {evil: evil})] * 2
+    sites = [MapSite(evil, np.array([5, 6]), False)]
+    groups = [RouteGroup(evil, routes, (evil, evil), [evil], {evil: evil})] * 2
     html = RouteReport(
         evil,
         LAND,
@@ -202,7 +204,7 @@ def test_users_text_stays_text():
 @pytest.mark.parametrize(("groups", "routes"), [(3000, 2), (1, 3000)])
 def test_the_page_stays_small_however_many_routes_there_are(groups, routes):
     walk = np.random.default_rng(1).uniform((0, 0), (39, 699), (500, 2))
-    many = [Group("Pair", [replace(NORTH, parts=[walk])] * routes)] * groups
+    many = [RouteGroup("Pair", [replace(NORTH, parts=[walk])] * routes)] * groups
     html = RouteReport("Title", LAND, False, "meters", many).html()
     assert f"There are {groups * routes:,} routes" in html
     assert (
@@ -212,6 +214,6 @@ def test_the_page_stays_small_however_many_routes_there_are(groups, routes):
 
 
 def test_cancel_is_heard():
-    report = RouteReport("Title", LAND, False, "meters", [Group("", [NORTH])])
+    report = RouteReport("Title", LAND, False, "meters", [RouteGroup("", [NORTH])])
     with pytest.raises(CancelledError):
         report.html(Progress(is_cancelled=lambda: True))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import blocks, random_problem, seeds
+from problems import random_blocks, random_problem, seeds
 
 from ordinal_paths.core import PathError, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.models import Model
@@ -36,7 +36,7 @@ def plain_weights(values, ratio, suitability, good):
 def test_against_the_reference(engine, seed):
     problem = random_problem(seed, 9, (4, 8, 8, 16))
     random = np.random.default_rng([seed, 3])
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     ratio = [1.5, 2, 10, 20][random.integers(4)]
     suitability = random.random() < 0.5
     good = [None, None, 3][random.integers(3)]
@@ -46,7 +46,10 @@ def test_against_the_reference(engine, seed):
     world = replace(problem.world, values=[[weights.get(value) for value in row] for row in rows])
     start, end = problem.terminals
     best = reference.best_score(
-        world, problem.places(start.cells), problem.places(end.cells), reference.by_sum
+        world,
+        problem.rows_and_columns(start.cells),
+        problem.rows_and_columns(end.cells),
+        reference.by_sum,
     )
     model = Model.ranked(suitability, good_enough=good, class_ratio=ratio)
     router = Router(problem.grid, model, engine, NO_PROGRESS)
@@ -58,7 +61,7 @@ def test_against_the_reference(engine, seed):
 @pytest.mark.parametrize("classes", [6, 40])
 @pytest.mark.parametrize("options", [{}, {"max_detour": 3}, {"width": 1.5, "max_bends": 5}])
 def test_no_renumbering_moves_it(classes, options):
-    values = blocks(4, 40, classes, 2).astype(float)
+    values = random_blocks(4, 40, classes, 2).astype(float)
     ends = ((2, 2), (37, 35))
     first, *others = (
         function(renumbered, *ends, class_ratio=4, **options)

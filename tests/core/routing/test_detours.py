@@ -13,14 +13,14 @@ from ordinal_paths.core.errors import NoLineError
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
-from ordinal_paths.core.planning.alternatives import alternatives
-from ordinal_paths.core.planning.corridors import corridor
+from ordinal_paths.core.planning.alternatives import find_alternatives
+from ordinal_paths.core.planning.corridors import corridor_between
 from ordinal_paths.core.planning.detour_front import detour_front
 from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 PERCENTS = [0, 3, 10, 25, 60]
 
@@ -38,7 +38,7 @@ def best_path(problem, model, engine=None):
 
 def shortest(problem, world, ceiling=np.inf):
     """The reference's least length on land up to a ceiling, or infinity."""
-    places = map(problem.places, terminals_of(problem))
+    places = map(problem.rows_and_columns, terminals_of(problem))
     score = reference.best_score(world, *places, reference.by_length, ceiling)
     return np.inf if score is None else score[0]
 
@@ -81,7 +81,7 @@ def test_against_every_simple_path(seed):
     assume(problem.grid.neighbours == 4 or problem.grid.values.size <= 12)
     path = best_path(problem, Model.ranked(max_detour=percent))
     world = problem.world
-    starts, ends = map(problem.places, terminals_of(problem))
+    starts, ends = map(problem.rows_and_columns, terminals_of(problem))
     least = shortest(problem, world)
     by_class = reference.by_class(world)
     every_path = (cells for start in starts for cells in simple_paths(world, [start], ends))
@@ -103,7 +103,7 @@ def test_against_the_reference(engine, kind, seed):
     percent = PERCENTS[seed % 5]
     suitability = seed % 2 == 1
     model = Model.ranked(suitability, max_detour=percent)
-    world = problem.costs(suitability)
+    world = problem.cost_world(suitability)
     path = best_path(problem, model, engine)
     least = shortest(problem, world)
     by_class = reference.by_class(world)
@@ -143,7 +143,7 @@ def test_the_other_tie_breaks_get_the_best_worst_value_and_fit(tie_break, seed):
     if unlimited.length <= path.budget.longest:
         assert path.cells.tolist() == unlimited.cells.tolist()
         if tie_break == TieBreak.LEAST_SUM:
-            places = map(problem.places, terminals_of(problem))
+            places = map(problem.rows_and_columns, terminals_of(problem))
             cheapest = reference.best_score(world, *places, reference.by_sum, allowed[-1])
             assert reference.score_of(world, path.cells, reference.by_sum) == cheapest
 
@@ -151,7 +151,7 @@ def test_the_other_tie_breaks_get_the_best_worst_value_and_fit(tie_break, seed):
 @pytest.mark.parametrize("classes", [6, 3000])
 @pytest.mark.parametrize("options", [{}, {"width": 2}, {"max_bends": 5}, {"neighbours": 32}])
 def test_renumbering_and_reversing_move_nothing(classes, options):
-    values = classed(cloudy((40, 50), 0.2, 3), classes, 1, classes).astype(float)
+    values = classify_by_area(cloudy_surface((40, 50), 0.2, 3), classes, 1, classes).astype(float)
     given = {"start": (3, 3), "end": (36, 45), "max_detour": 8, **options}
     path = minimax_path(values, **given)
     assert not path.budget.proof.is_whole
@@ -166,7 +166,7 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
     problem = random_problem(seed, 16, (4, 8, 8, 16))
     width = random.choice([0, 0, 0.6, 1.4]) * min(problem.world.cell_size)
     shaping = [{}, {"straighten": True}, {"max_bends": 3}][random.integers(3)]
-    problem = replace(problem, grid=problem.grid.moving(width=width, **shaping))
+    problem = replace(problem, grid=problem.grid.with_movement(width=width, **shaping))
     good = [None, 2][random.integers(2)]
     percent = PERCENTS[seed % 5]
     model = Model.ranked(seed % 2 == 1, random.choice([0, 0, 1, 2]), good, percent)
@@ -177,8 +177,10 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
     except NoLineError:
         assume(False)
     router = Router(problem.grid, model, Engine(), NO_PROGRESS)
-    options, _ = alternatives(router, Connection(*problem.terminals, path), 2, 1, 60, NO_PROGRESS)
-    level = problem.grid.moving(straighten=False, max_bends=None).with_values(
+    options, _ = find_alternatives(
+        router, Connection(*problem.terminals, path), 2, 1, 60, NO_PROGRESS
+    )
+    level = problem.grid.with_movement(straighten=False, max_bends=None).with_values(
         np.ones(problem.grid.shape)
     )
     least = best_path(replace(problem, grid=level), Model.ranked(False, TieBreak.SHORTEST)).length
@@ -193,13 +195,17 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
 @given(seeds)
 @settings(max_examples=4)
 def test_a_path_that_fits_is_unchanged_on_long_and_wide_steps(classes, options, seed):
-    given = classed(cloudy((24, 30), 0.3, seed), classes, 1, classes), (3, 3), (20, 26)
+    given = (
+        classify_by_area(cloudy_surface((24, 30), 0.3, seed), classes, 1, classes),
+        (3, 3),
+        (20, 26),
+    )
     free = minimax_path(*given, **options)
     assert minimax_path(*given, max_detour=500, **options).cells.tolist() == free.cells.tolist()
 
 
 def test_a_near_pair_on_a_large_raster_gets_the_path_of_a_small_one():
-    values = classed(cloudy((600, 600), 0.1, 5), 6, 1, 6)
+    values = classify_by_area(cloudy_surface((600, 600), 0.1, 5), 6, 1, 6)
     whole = minimax_path(values, (300, 300), (320, 330), max_detour=10)
     part = minimax_path(values[250:370, 250:380], (50, 50), (70, 80), max_detour=10)
     assert minimax_path(values, (300, 300), (320, 330)).length > whole.budget.longest
@@ -223,7 +229,7 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
 
 
 def test_a_spread_of_detours_covers_the_short_ones_too():
-    grid = Grid(Land.from_array(cloudy((60, 60), 0.2, 2)))
+    grid = Grid(Land.from_array(cloudy_surface((60, 60), 0.2, 2)))
     model = Model.ranked()
     router = Router(grid, model, Engine(), NO_PROGRESS)
     ends = np.array([[61], [3538]])
@@ -240,7 +246,7 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     problem = random_problem(seed, 10)
     percent = PERCENTS[seed % 5]
     suitability = seed % 2 == 1
-    world = problem.costs(suitability)
+    world = problem.cost_world(suitability)
     terminals = terminals_of(problem)
     least = shortest(problem, world)
     assume(least < np.inf)
@@ -248,7 +254,9 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     rank = classes.index(ceilings_that_fit(problem, world, percent)[-1])
     ceiling = classes[-1 if tolerance is None else min(rank + tolerance, len(classes) - 1)]
     there, back = (
-        reference.scores(world, problem.places(cells), reference.by_length, ceiling)
+        reference.best_scores_from(
+            world, problem.rows_and_columns(cells), reference.by_length, ceiling
+        )
         for cells in terminals
     )
     kept = {
@@ -258,8 +266,8 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     model = Model.ranked(suitability, max_detour=percent)
     limited = Router(problem.grid, model, Engine(), NO_PROGRESS)
     free = Router(problem.grid, Model.ranked(suitability), Engine(), NO_PROGRESS)
-    scores, best = corridor(limited, terminals, tolerance, NO_PROGRESS)
-    released, _ = corridor(free, terminals, None, NO_PROGRESS)
+    scores, best = corridor_between(limited, terminals, tolerance, NO_PROGRESS)
+    released, _ = corridor_between(free, terminals, None, NO_PROGRESS)
     assert set(map(tuple, np.argwhere(~scores.mask).tolist())) == kept
     cell = next(cell for cell in world.cells() if world.value(cell) == classes[rank])
     assert best == problem.grid.values[cell]

@@ -17,12 +17,12 @@ from ordinal_paths.core.models import Model
 @settings(max_examples=20)
 def test_it_is_the_search_on_the_levelled_raster(engine, suitability, tie_break, seed):
     problem = random_problem(seed, 8, (4, 8, 8, 16))
-    assume(not problem.overlaps())
+    assume(not problem.terminals_overlap())
     low, high = map(int, problem.grid.land.full_range)
     good = int(np.random.default_rng(seed).integers(low - 1, high + 2))
     cells = solve(problem, Model.ranked(suitability, tie_break, good), engine)
 
-    costs = problem.costs(suitability)
+    costs = problem.cost_world(suitability)
     floor = low + high - good if suitability else good
     rows = [
         [value if value is None else max(value, floor) for value in row] for row in costs.values

@@ -24,7 +24,7 @@ def random_legs(seed, geometry, width=0.0):
     tails, heads = random.uniform(5, 24, (2, 12, 2)).round(3 * (seed % 2))
     has_length = (tails != heads).any(axis=1)
     legs = Legs(land, tails[has_length], heads[has_length])
-    return Grid(land).moving(width=width), random.random(land.shape) < 0.02, legs
+    return Grid(land).with_movement(width=width), random.random(land.shape) < 0.02, legs
 
 
 @given(seeds)
@@ -35,8 +35,10 @@ def test_a_thin_leg_has_its_true_weight_and_closed_cells(seed):
     weights, closed = ThinLegs(grid, is_closed, NO_PROGRESS).weigh(legs, True)
     cells, lengths, *_ = legs.pieces
     tolerance = 1e-3 if seed % 3 == 2 else 1e-6
-    assert weights == pytest.approx(legs.totals(grid.values.take(cells) * lengths), rel=tolerance)
-    assert (closed > 0).tolist() == (legs.totals(is_closed.take(cells)) > 0).tolist()
+    assert weights == pytest.approx(
+        legs.sum_by_leg(grid.values.take(cells) * lengths), rel=tolerance
+    )
+    assert (closed > 0).tolist() == (legs.sum_by_leg(is_closed.take(cells)) > 0).tolist()
 
 
 @given(seeds)

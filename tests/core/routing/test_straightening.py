@@ -11,16 +11,16 @@ import pytest
 import reference
 from hypothesis import assume, given, settings
 from osgeo import ogr
-from problems import blocks, is_simple, random_problem, seeds
+from problems import is_simple, random_blocks, random_problem, seeds
 
 from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.errors import NoLineError
-from ordinal_paths.core.land.legs import crossings
+from ordinal_paths.core.land.legs import self_intersections
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 MODELS = [
     Model.minisum(),
@@ -36,9 +36,9 @@ def straighten_random_path(seed, model, **rules):
     width = [0, 0, 0.3, 1.2][seed % 4] * min(problem.world.cell_size)
     if rules.get("min_leg"):
         rules["min_leg"] *= min(problem.world.cell_size)
-    router = Router(problem.grid.moving(width=width, **rules), model, Engine(), NO_PROGRESS)
+    router = Router(problem.grid.with_movement(width=width, **rules), model, Engine(), NO_PROGRESS)
     start, end = problem.terminals
-    (cells,) = router.paths(start.cells, [end.cells], NO_PROGRESS)
+    (cells,) = router.best_paths(start.cells, [end.cells], NO_PROGRESS)
     assume(cells is not None)
     return router.best_line(start.cells, end.cells, NO_PROGRESS, cells)
 
@@ -110,7 +110,7 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
     geometry = path.land.geometry
     line = path.cells.tolist()
     world = reference.World([], cell_size=(geometry.width, geometry.height))
-    sharpest = max(map(partial(reference.turn, world), line, line[1:], line[2:]), default=0)
+    sharpest = max(map(partial(reference.turn_degrees, world), line, line[1:], line[2:]), default=0)
     assert path.max_turn == pytest.approx(sharpest, abs=1e-9)
     assert sharpest <= (limits["max_turn"] or 180) + 1e-6
     assert not path.bends or path.min_leg >= (limits["min_leg"] or 0) * min(world.cell_size) - 1e-6
@@ -120,18 +120,18 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
 
 @pytest.mark.parametrize("seed", [163, *range(8)])
 def test_a_line_that_dodges_slivers_does_not_cross_itself(seed):
-    assert is_simple(minimax_path(blocks(seed, 24, 5, 2), (1, 1), (22, 22), straighten=True))
+    assert is_simple(minimax_path(random_blocks(seed, 24, 5, 2), (1, 1), (22, 22), straighten=True))
 
 
 @given(seeds)
 def test_crossings_are_those_that_geos_finds(seed):
     line = np.random.default_rng(seed).integers(0, 5, (3 + seed % 4, 2))
     path = SimpleNamespace(cells=line, flat_cells=line @ (5, 1))
-    assert (len(crossings(line)) == 0) == is_simple(path)
+    assert (len(self_intersections(line)) == 0) == is_simple(path)
 
 
 def test_terminals_nearer_than_the_shortest_leg_get_one_leg():
-    path = minisum_path(blocks(1, 12, 9, 1), (2, 2), (8, 9), min_leg=20, max_turn=10)
+    path = minisum_path(random_blocks(1, 12, 9, 1), (2, 2), (8, 9), min_leg=20, max_turn=10)
     assert path.cells.tolist() == [[2, 2], [8, 9]]
 
 
@@ -194,7 +194,7 @@ def test_a_bend_moves_far_to_get_round_a_wall():
 
 
 def test_renumbering_never_moves_a_straightened_minimax_path():
-    values = classed(cloudy((60, 60), 0.3, 2), 8, 1, 8)
+    values = classify_by_area(cloudy_surface((60, 60), 0.3, 2), 8, 1, 8)
     paths = [minimax_path(land, (1, 1), (58, 58), max_bends=4) for land in (values, 3.0**values)]
     assert paths[0].cells.tolist() == paths[1].cells.tolist()
 
@@ -202,7 +202,7 @@ def test_renumbering_never_moves_a_straightened_minimax_path():
 @given(seeds)
 @settings(max_examples=20)
 def test_b_to_a_is_a_to_b(seed):
-    values = blocks(seed, 24, 4, 3).astype(float)
+    values = random_blocks(seed, 24, 4, 3).astype(float)
     ends = [(2, 3), (21, 20)]
     values[8:16, 8 + seed % 5] = np.nan
     function = minimax_path if seed % 2 else minisum_path
@@ -225,7 +225,7 @@ def test_no_dog_leg_is_made_for_next_to_nothing():
 
 
 def test_a_prohibitive_cost_does_not_drown_the_others():
-    values = blocks(2, 40, 9, 4).astype(float)
+    values = random_blocks(2, 40, 9, 4).astype(float)
     usual = minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6)
     values[20:, 0] = values[0, 20:] = 1e30
     assert minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6).sum_value == pytest.approx(
@@ -246,7 +246,7 @@ def test_the_line_is_the_same_under_every_version_of_numpy():
 
 def test_a_strip_is_straightened_even_where_slivers_of_one_class_decide():
     for seed in range(0, 150, 3):
-        values = classed(cloudy((60, 60), 0.2 + seed % 5 * 0.15, seed), 6, 1, 6)
+        values = classify_by_area(cloudy_surface((60, 60), 0.2 + seed % 5 * 0.15, seed), 6, 1, 6)
         path = minimax_path(
             values, (3, 3 + seed % 50), (55, 40), width=0.5, straighten=True, class_ratio=20
         )

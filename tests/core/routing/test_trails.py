@@ -15,14 +15,14 @@ from ordinal_paths.core.land.relief import Relief
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.studies.landscapes import cloudy
+from ordinal_paths.core.studies.landscapes import cloudy_surface
 
 TRAIL = {"cell_size": 30, "max_grade": 10, "neighbours": 32}
 
 
 def hillside(seed, size):
     """Heights of a rough slope of about 20%, and the cells at its foot and its top."""
-    rough = cloudy((size, size), 0.8, seed % 1000).astype(float)
+    rough = cloudy_surface((size, size), 0.8, seed % 1000).astype(float)
     heights = np.arange(size)[:, None] * 6 + (rough - rough.min()) / np.ptp(rough) * 1.5 * size
     return heights, (1, size // 2), (size - 2, size // 2)
 
@@ -40,7 +40,7 @@ def test_the_path_is_the_best_of_those_on_the_ground(seed):
     problem = on_hills(random_problem(seed, 7, (8, 16, 48)), seed)
     most = max(problem.world.cell_size) * 0.1
     worlds = [replace(problem.world, max_cut_fill=most * share) for share in (0.995, 1)]
-    problem.grid = problem.grid.moving(max_cut_fill=most)
+    problem.grid = problem.grid.with_movement(max_cut_fill=most)
     model = [Model.minisum(), Model.ranked()][seed % 2]
     strict, loose = (
         optimum(replace(problem, world=world), model, *problem.terminals) for world in worlds
@@ -136,7 +136,9 @@ def test_hairpins_are_priced_as_the_reference_does(seed):
     )
     line = list(map(tuple, path.cells.tolist()))
     sharp = [
-        b for a, b, c in zip(line, line[1:], line[2:]) if reference.turn(world, a, b, c) > 90.001
+        b
+        for a, b, c in zip(line, line[1:], line[2:])
+        if reference.turn_degrees(world, a, b, c) > 90.001
     ]
     total = reference.score_of(world, line, reference.by_sum)[0] / reference.UNIT
     assert (path.sum_value, path.hairpins) == (pytest.approx(total), len(sharp))

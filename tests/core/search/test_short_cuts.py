@@ -9,7 +9,7 @@ from ordinal_paths.core import UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.search import flats, steering
 from ordinal_paths.core.search.engines.numpy_kernels import NumpyKernels
 from ordinal_paths.core.search.routes import Routes
-from ordinal_paths.core.studies.landscapes import classed, cloudy
+from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 NEVER = 10**9  # a threshold that no raster here reaches
 
@@ -21,8 +21,8 @@ def random_job(seed, side, reach):
     """
     random = np.random.default_rng(seed)
     classes = int(random.choice([1, 3, 6]))
-    cloud = cloudy((side, side + 7), 0.7, seed % 999)
-    values = classed(cloud, classes, 2, 2 + classes).astype(float)
+    cloud = cloudy_surface((side, side + 7), 0.7, seed % 999)
+    values = classify_by_area(cloud, classes, 2, 2 + classes).astype(float)
     for row, column in random.integers(0, side, (random.integers(4), 2)):
         values[row, column : column + side // 2] = np.nan
     start = random.integers(3, side - 3, 2)
@@ -36,7 +36,7 @@ def random_job(seed, side, reach):
         "cell_size": [(10, 10), (10, 17)][random.integers(2)],
     }
     if random.random() < 0.25:
-        rules.update(elevation=cloudy(values.shape, 0.8, 1) * 30.0, max_grade=12)
+        rules.update(elevation=cloudy_surface(values.shape, 0.8, 1) * 30.0, max_grade=12)
     return (values, start.tolist(), end.tolist()), rules
 
 

@@ -9,31 +9,35 @@ from ordinal_paths.core.land.values import reversed_values
 from ordinal_paths.core.measures.comparison import Comparison
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.links import Connection
-from ordinal_paths.core.planning.sensitivity import density, greatest_shift, renumbered_trials
+from ordinal_paths.core.planning.sensitivity import (
+    greatest_shift,
+    path_density,
+    run_renumbering_trials,
+)
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.reports.experiment_report import better_equal_worse, column_of
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies import landscapes
 from ordinal_paths.core.studies.experiment import Experiment
-from ordinal_paths.core.studies.landscapes import Kind
+from ordinal_paths.core.studies.landscapes import LandscapeKind
 
 
-def rows_of(suitability=False, kind=Kind.CLOUDY, trials=3, size=30, seed=1):
+def rows_of(suitability=False, kind=LandscapeKind.CLOUDY, trials=3, size=30, seed=1):
     """The rows of a small experiment."""
     return list(Experiment(suitability, kind, trials, size, seed).run(Engine(), NO_PROGRESS))
 
 
 def test_classes_cover_equal_areas_and_span_the_range():
-    values = landscapes.classed(landscapes.cloudy((40, 90), 0.5, 1), 4, 10, 100)
+    values = landscapes.classify_by_area(landscapes.cloudy_surface((40, 90), 0.5, 1), 4, 10, 100)
     classes, counts = np.unique(values, return_counts=True)
     assert (classes.tolist(), counts.tolist()) == ([10, 40, 70, 100], [900] * 4)
     with pytest.raises(PathError, match="5 classes do not fit"):
-        landscapes.classed(values, 5, 1, 4)
+        landscapes.classify_by_area(values, 5, 1, 4)
 
 
 def test_more_autocorrelation_is_smoother():
-    surfaces = [landscapes.cloudy((100, 100), h, 1) for h in (0, 0.3, 0.6, 1)]
+    surfaces = [landscapes.cloudy_surface((100, 100), h, 1) for h in (0, 0.3, 0.6, 1)]
     roughness = [np.diff(surface).std() / surface.std() for surface in surfaces]
     assert roughness == sorted(roughness, reverse=True)
     assert roughness[0] > 5 * roughness[-1]
@@ -44,7 +48,9 @@ def test_a_patchy_cell_takes_the_value_of_the_nearest_element():
     elements = np.column_stack(np.divmod(random.choice(70 * 90, 30, replace=False), 90))
     values = random.random(30)
     apart = ((np.indices((70, 90)).T[:, :, None] - elements) ** 2).sum(axis=-1)
-    np.testing.assert_array_equal(landscapes.patchy((70, 90), 30, 5), values[apart.argmin(-1)].T)
+    np.testing.assert_array_equal(
+        landscapes.patchy_surface((70, 90), 30, 5), values[apart.argmin(-1)].T
+    )
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8"])
@@ -60,7 +66,9 @@ def test_a_trial_depends_only_on_the_seed_and_its_number():
     assert rows_of(seed=1)[1]["seed"] not in [row["seed"] for row in rows_of(seed=2)]
 
 
-@pytest.mark.parametrize(("kind", "sum_median"), [(Kind.CLOUDY, 1.50), (Kind.PATCHY, 1.33)])
+@pytest.mark.parametrize(
+    ("kind", "sum_median"), [(LandscapeKind.CLOUDY, 1.50), (LandscapeKind.PATCHY, 1.33)]
+)
 def test_a_small_study_points_the_same_way_as_the_paper(kind, sum_median):
     rows = rows_of(kind=kind, trials=60, size=100)
     assert column_of(rows, "sum_ratio").min() > 1 - 1e-12
@@ -79,12 +87,12 @@ def test_maximin_never_has_the_lower_minimum():
 def test_adding_a_constant_moves_the_minisum_path():
     ordinal = minimax_path([[1, 1, 10, 1, 1]] * 3 + [[1] * 5], (0, 0), (0, 4))
     pair = Connection(Terminal(1, np.array([0])), Terminal(2, np.array([4])), ordinal)
-    trials = renumbered_trials([pair], 2, 0, Engine(), NO_PROGRESS)
+    trials = run_renumbering_trials([pair], 2, 0, Engine(), NO_PROGRESS)
     given, added = (trial.connections[0].path for trial in trials)
     assert [trial.numbering for trial in trials] == ["as given", "10 added"]
     assert (given.max_value, added.max_value, added.length) == (1, 10, 4)
     assert greatest_shift(given, added, NO_PROGRESS) == 3
-    assert density(trials)[:, 2].tolist() == [0.5, 0, 0, 0.5]
+    assert path_density(trials)[:, 2].tolist() == [0.5, 0, 0, 0.5]
 
 
 @pytest.mark.parametrize("suitability", [False, True])

@@ -12,10 +12,10 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVirtualLayerDefinition,
 )
-from saving import saved
+from saving import save_layer
 from workbench import FIRST, points, raster
 
-from ordinal_paths.gis.common.files import files_of
+from ordinal_paths.gis.common.files import files_behind
 from ordinal_paths.gis.common.servers import server_tables
 
 FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
@@ -25,18 +25,18 @@ def file_names(given):
     """The files behind an input, each as "name" or "name:table"."""
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
-    files = files_of("START", given, context)
+    files = files_behind("START", given, context)
     return {f"{Path(path).name}:{table}" if table else Path(path).name for _, path, table in files}
 
 
 @pytest.mark.parametrize("given", [str, QgsVectorLayer])
 def test_the_parts_of_a_shapefile(given):
-    assert file_names(given(saved(points(FIRST), "farm.shp"))) >= FARM
+    assert file_names(given(save_layer(points(FIRST), "farm.shp"))) >= FARM
 
 
 @pytest.mark.parametrize("suffix", ["", "|layerid=0", "|layername=sites"])
 def test_a_table_of_a_geopackage(suffix):
-    assert file_names(saved(points(FIRST), "sites.gpkg") + suffix) == {"sites.gpkg:sites"}
+    assert file_names(save_layer(points(FIRST), "sites.gpkg") + suffix) == {"sites.gpkg:sites"}
 
 
 def test_a_plain_file():
@@ -58,7 +58,7 @@ def test_side_files_behind_two_virtual_rasters():
 def test_files_behind_a_vector_vrt():
     Path("view.vrt").write_text(
         "<OGRVRTDataSource><OGRVRTLayer name='farm'>"
-        f"<SrcDataSource>{saved(points(FIRST), 'farm.shp')}</SrcDataSource>"
+        f"<SrcDataSource>{save_layer(points(FIRST), 'farm.shp')}</SrcDataSource>"
         "</OGRVRTLayer></OGRVRTDataSource>"
     )
     assert file_names("view.vrt") >= FARM
@@ -67,7 +67,7 @@ def test_files_behind_a_vector_vrt():
 @pytest.mark.parametrize("way", ["embedded", "referenced", "queried"])
 def test_files_behind_a_virtual_layer(way):
     farm = QgsProject.instance().addMapLayer(
-        QgsVectorLayer(saved(points(FIRST), "farm.shp"), "farm")
+        QgsVectorLayer(save_layer(points(FIRST), "farm.shp"), "farm")
     )
     definition = QgsVirtualLayerDefinition()
     definition.setQuery("select * from farm")

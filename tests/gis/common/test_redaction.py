@@ -1,6 +1,6 @@
 import pytest
 
-from ordinal_paths.gis.common.redaction import safe_to_show
+from ordinal_paths.gis.common.redaction import redact_secrets
 
 
 @pytest.mark.parametrize(
@@ -20,11 +20,11 @@ from ordinal_paths.gis.common.redaction import safe_to_show
     ],
 )
 def test_secrets_become_stars(address, shown):
-    assert safe_to_show(address) == shown
+    assert redact_secrets(address) == shown
 
 
 @pytest.mark.parametrize(
     "text", ["key='id' table=a", "https://h:8080/a.tif", "C:/passwords/a.gpkg|layername=token"]
 )
 def test_anything_else_stays(text):
-    assert safe_to_show(text) == text
+    assert redact_secrets(text) == text

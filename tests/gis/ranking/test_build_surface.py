@@ -33,7 +33,7 @@ from workbench import (
     wkt,
 )
 
-from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
+from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 from ordinal_paths.gis.read.sources.legend import class_names
 
 NAN = math.nan
@@ -44,7 +44,7 @@ COVER, RULES, SITES = (
 
 def labels(path):
     dataset = gdal.Open(path)
-    return dict(json.loads(dataset.GetRasterBand(1).GetMetadataItem(CLASSES_ITEM)))
+    return dict(json.loads(dataset.GetRasterBand(1).GetMetadataItem(CLASSES_METADATA_KEY)))
 
 
 def plainly(values, rules, suitability, adds, background):

@@ -5,9 +5,9 @@ import pytest
 from osgeo import gdal
 from workbench import GRID, UTM, box, error, layer, raster, read, real_raster, wkt
 
-from ordinal_paths.core.studies.landscapes import cloudy
+from ordinal_paths.core.studies.landscapes import cloudy_surface
 
-HILLS = cloudy((24, 30), 0.6, 3).astype(float) * 40
+HILLS = cloudy_surface((24, 30), 0.6, 3).astype(float) * 40
 EVERY_SLOPE = {"select": "slope 0..%"}
 
 

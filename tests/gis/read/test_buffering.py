@@ -32,7 +32,7 @@ def test_the_rim_of_a_buffer_is_at_its_true_distance(name):
     frame = frame_of(name)
     middle = QgsPointXY(*frame.to_map((50, 50)))
     point = QgsGeometry.fromPointXY(middle)
-    area = buffer_on_ground(point, 300, frame, Ruler.of(frame))
+    area = buffer_on_ground(point, 300, frame, Ruler.for_grid(frame))
 
     ground = QgsDistanceArea()
     ground.setSourceCrs(frame.crs, QgsCoordinateTransformContext())
@@ -45,7 +45,7 @@ def test_the_rim_of_a_buffer_is_at_its_true_distance(name):
 def test_a_line_through_many_zones_gets_one_valid_polygon():
     frame = frame_of("degrees")
     line = QgsGeometry.fromWkt("LineString (15 65, 16 60)")
-    area = buffer_on_ground(line, 300, frame, Ruler.of(frame))
+    area = buffer_on_ground(line, 300, frame, Ruler.for_grid(frame))
     assert area.isGeosValid()
     assert not area.isMultipart()
     assert area.contains(line)

@@ -16,7 +16,14 @@ from qgis.core import (
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from saving import changed_since, contents, database, feature_counts, here, table_address
+from saving import (
+    absolute_path,
+    changed_since,
+    feature_counts,
+    folder_contents,
+    make_database,
+    table_address,
+)
 from stand_ins import file_size_limit, forbid_deleting_open_files
 from workbench import (
     FIRST,
@@ -77,10 +84,10 @@ def run_with_room(before_writing):
     ],
 )
 def test_a_full_disk(algorithm, output, name, run_with_room):
-    given = {"INPUT": raster(), output: here(name), **offered(algorithm, **between())}
+    given = {"INPUT": raster(), output: absolute_path(name), **offered(algorithm, **between())}
     run(algorithm, **given)
     size = max(file.stat().st_size for file in Path().glob("a.*"))
-    before = contents()
+    before = folder_contents()
     message = run_with_room(size - 100, algorithm, **given)
     assert "The disk is full" in message
     assert changed_since(before) == []
@@ -89,17 +96,21 @@ def test_a_full_disk(algorithm, output, name, run_with_room):
 @pytest.mark.parametrize("kind", ["tif", "asc", "img", "bil", "nc"])
 def test_a_disk_that_fills_at_any_point_of_a_raster(kind, run_with_room):
     """An .img has gaps, so it may stop short of the limit, with all its cells readable."""
-    given = {"INPUT": raster(), "OUTPUT": here(f"a.{kind}"), "START_POINT": at(FIRST)}
+    given = {"INPUT": raster(), "OUTPUT": absolute_path(f"a.{kind}"), "START_POINT": at(FIRST)}
     run(COST, **given)
-    size, before = Path(given["OUTPUT"]).stat().st_size, contents()
+    size, before = Path(given["OUTPUT"]).stat().st_size, folder_contents()
     for room in range(size // 9, size - 9, size // 9):
         assert "The disk is full" in run_with_room(room, COST, **given)
         assert changed_since(before) == []
 
 
 def test_a_disk_that_fills_at_any_point_of_a_transaction(run_with_room):
-    path, source = database("project.gpkg", "parts", "roads", "sites"), raster()
-    given = {"OUTPUT": here("route.csv"), "SEGMENTS": table_address(path, "parts"), **between()}
+    path, source = make_database("project.gpkg", "parts", "roads", "sites"), raster()
+    given = {
+        "OUTPUT": absolute_path("route.csv"),
+        "SEGMENTS": table_address(path, "parts"),
+        **between(),
+    }
     original = Path(path).read_bytes()
     expected = len(rows(run(MINIMAX, source, **{**given, "OUTPUT": "memory:"})["SEGMENTS"]))
     outcomes = set()
@@ -110,7 +121,7 @@ def test_a_disk_that_fills_at_any_point_of_a_transaction(run_with_room):
         outcomes.add(bool(message))
         assert not message or "disk" in message
         assert feature_counts(path) == {"parts": 2 if message else expected, "roads": 2, "sites": 2}
-        assert Path("route.csv").read_text() == "old" or len(rows(here("route.csv"))) == 1
+        assert Path("route.csv").read_text() == "old" or len(rows(absolute_path("route.csv"))) == 1
     assert outcomes == {True, False}
 
 
@@ -137,7 +148,7 @@ MinisumCostPath().create().run(given, QgsProcessingContext(), QgsProcessingFeedb
 
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
 def test_a_kill_during_a_transaction(profile):
-    path = database("project.gpkg", "project", "sites")
+    path = make_database("project.gpkg", "project", "sites")
     given = {"INPUT": raster(), "OUTPUT": path, **between()}
     command = [sys.executable, "-c", KILLED, *map("=".join, given.items())]
     assert subprocess.run(command, cwd=profile.plugins).returncode == -signal.SIGKILL
@@ -150,7 +161,7 @@ def test_a_kill_during_a_transaction(profile):
 )
 def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, name, before_writing):
     source = raster()
-    run(algorithm, source, OUTPUT=here(name), **offered(algorithm, **between(LAST, FIRST)))
+    run(algorithm, source, OUTPUT=absolute_path(name), **offered(algorithm, **between(LAST, FIRST)))
     old, seen = Path(name).read_bytes(), set()
 
     def record_contents(frame, event, function):
@@ -159,7 +170,7 @@ def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, nam
 
     before_writing(lambda: sys.setprofile(record_contents))
     try:
-        run(algorithm, source, OUTPUT=here(name), **offered(algorithm, **between()))
+        run(algorithm, source, OUTPUT=absolute_path(name), **offered(algorithm, **between()))
     finally:
         sys.setprofile(None)
     assert seen == {old, Path(name).read_bytes()}
@@ -182,21 +193,21 @@ def appending(address, target):
 @pytest.mark.parametrize("name", ["a.gpkg", "a.gpkg|layername=a", "a.shp", "a.geojson", "a.csv"])
 def test_appending(address, name):
     source = raster()
-    first = run(MINISUM, source, OUTPUT=here(name), **between())["LENGTH"]
-    second = run(MINISUM, source, OUTPUT=appending(address, here(name)), **between((9, 9)))[
-        "LENGTH"
-    ]
-    lengths = [float(row["length"]) for row in rows(here(name))]
+    first = run(MINISUM, source, OUTPUT=absolute_path(name), **between())["LENGTH"]
+    second = run(
+        MINISUM, source, OUTPUT=appending(address, absolute_path(name)), **between((9, 9))
+    )["LENGTH"]
+    lengths = [float(row["length"]) for row in rows(absolute_path(name))]
     assert lengths == pytest.approx([first, second])
-    output = appending(address, here(name))
-    assert "LINES" in error("evaluatelines", source, LINES=here(name), OUTPUT=output)
+    output = appending(address, absolute_path(name))
+    assert "LINES" in error("evaluatelines", source, LINES=absolute_path(name), OUTPUT=output)
 
 
 @pytest.mark.parametrize("name", ["a.shp", "a.geojson", "a.csv"])
 def test_appending_on_a_full_disk(name, run_with_room):
     source = raster()
-    run(MINISUM, source, OUTPUT=here(name), **between())
-    output, before = appending("{}", here(name)), contents()
+    run(MINISUM, source, OUTPUT=absolute_path(name), **between())
+    output, before = appending("{}", absolute_path(name)), folder_contents()
     size = max(file.stat().st_size for file in Path().glob("a.*"))
     assert "disk" in run_with_room(size + 9, MINISUM, source, OUTPUT=output, **between())
     assert changed_since(before) == []
@@ -214,17 +225,17 @@ def test_a_file_that_a_virus_scanner_holds_for_a_moment(exists, monkeypatch):
     if exists:
         Path("a.geojson").write_text("old")
     monkeypatch.setattr(Path, "replace", held)
-    assert run(MINISUM, source, OUTPUT=here("a.geojson"), **between()).row["length"] > 0
+    assert run(MINISUM, source, OUTPUT=absolute_path("a.geojson"), **between()).row["length"] > 0
     assert not refusals
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.img", "a.jpg"])
 def test_files_are_closed_before_their_folder_is_removed(name, monkeypatch):
     source = raster(np.ones((300, 300), np.uint8))
-    before = contents()
+    before = folder_contents()
     forbid_deleting_open_files(monkeypatch)
     for percent in np.arange(92.5, 99, 0.75):
         log = Log()
         log.progressChanged.connect(lambda done, log=log, at=percent: done > at and log.cancel())
-        error(COST, source, OUTPUT=here(name), log=log, START_POINT=at(FIRST))
-        assert contents().keys() == before.keys()
+        error(COST, source, OUTPUT=absolute_path(name), log=log, START_POINT=at(FIRST))
+        assert folder_contents().keys() == before.keys()

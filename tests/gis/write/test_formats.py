@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerUtils,
 )
-from saving import contents, database, here, refusal, saved
+from saving import absolute_path, error_without_changes, folder_contents, make_database, save_layer
 from workbench import (
     FIRST,
     GRID,
@@ -47,7 +47,7 @@ from ordinal_paths.core import PathError, Progress
 from ordinal_paths.gis.common import fields
 from ordinal_paths.gis.common.about import About
 from ordinal_paths.gis.common.files import layer_names
-from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
+from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 from ordinal_paths.gis.common.georeference import Georeference
 from ordinal_paths.gis.common.log import Labels
 from ordinal_paths.gis.common.log import Log as RunLog
@@ -78,7 +78,9 @@ def write(content, address, context=None, style=None, detail=""):
     [("runexperiment", "dxf"), ("runexperiment", "gpx"), (COST, "mbtiles"), (COST, "jpg")],
 )
 def test_a_format_that_cannot_hold_the_result(algorithm, extension):
-    message = refusal(algorithm, OUTPUT=here(f"a.{extension}"), **any_inputs(algorithm))
+    message = error_without_changes(
+        algorithm, OUTPUT=absolute_path(f"a.{extension}"), **any_inputs(algorithm)
+    )
     assert f"The {extension.upper()} format" in message
     assert "folder" not in message
 
@@ -108,18 +110,20 @@ def test_a_surface_keeps_seven_digits_and_its_nodata(extension, folder):
 def test_whole_numbers_are_never_rounded():
     source = raster(LAND.astype(np.int32) + 2**30)
     assert "its values or its NoData change" in error(
-        "reversesuitability", source, OUTPUT=here("a.gpkg")
+        "reversesuitability", source, OUTPUT=absolute_path("a.gpkg")
     )
 
 
 def test_a_grid_that_a_format_cannot_hold():
     source = raster(grid=(500_000, 8, 6, 5_000_000, 6, -8))
-    assert "The ASC format" in refusal("reversesuitability", source, OUTPUT=here("a.asc"))
+    assert "The ASC format" in error_without_changes(
+        "reversesuitability", source, OUTPUT=absolute_path("a.asc")
+    )
 
 
 def test_a_format_that_turns_the_raster_over():
     source = raster(grid=(500_000, 10, 0, 5_000_000, 0, 10))
-    output = run("reversesuitability", source, OUTPUT=here("a.asc"))["OUTPUT"]
+    output = run("reversesuitability", source, OUTPUT=absolute_path("a.asc"))["OUTPUT"]
     assert (read(output) == 101 - LAND[::-1]).all()
 
 
@@ -128,7 +132,7 @@ def test_a_format_that_turns_the_raster_over():
 )
 def test_a_field_called_fid(ids, name):
     results = run(
-        "evaluatelines", raster(), LINES=layer(LINE, LINE, fid=ids), OUTPUT=here("a.gpkg")
+        "evaluatelines", raster(), LINES=layer(LINE, LINE, fid=ids), OUTPUT=absolute_path("a.gpkg")
     )
     assert results.column(name) == ids
     assert ("in_fid" in results.log.warnings) == (name != "fid")
@@ -139,9 +143,9 @@ def test_a_field_called_fid(ids, name):
     "shape", [box(1, 1, 5, 5), "LineStringZM (1 2 3 4, 5 6 7 8)", "PointZ (1 2 3)"]
 )
 def test_any_kind_of_geometry(name, shape):
-    database("several.gpkg", "one", "two")
+    make_database("several.gpkg", "one", "two")
     meant = next(layer(shape).getFeatures()).geometry()
-    table = Table([fields.whole("n", "")], meant.wkbType(), PLACE.crs)
+    table = Table([fields.integer("n", "")], meant.wkbType(), PLACE.crs)
     table.add([1], meant)
     found = next(QgsVectorLayer(write(table, name)).getFeatures()).geometry()
     assert {one.asWkt() for one in found.vertices()} == {one.asWkt() for one in meant.vertices()}
@@ -162,7 +166,7 @@ def test_a_raster_from_strips(name, classes, categories):
     assert read(write(surface, name)).tolist() == cells.tolist()
     dataset = gdal.Open(name)
     band = dataset.GetRasterBand(1)
-    assert dict(json.loads(band.GetMetadataItem(CLASSES_ITEM))) == classes
+    assert dict(json.loads(band.GetMetadataItem(CLASSES_METADATA_KEY))) == classes
     assert band.GetCategoryNames() == categories
 
 
@@ -172,10 +176,10 @@ def test_an_error_among_the_strips():
         raise PathError("A layer is damaged.")
 
     existing = raster()
-    before = contents()
+    before = folder_contents()
     with pytest.raises(PathError, match="damaged"):
         write(Surface(strips, np.dtype(np.uint8), PLACE, 0), existing)
-    assert contents() == before
+    assert folder_contents() == before
 
 
 @pytest.mark.parametrize(
@@ -191,12 +195,12 @@ def test_loading(address, chosen, name, monkeypatch):
     from processing.gui import Postprocessing
 
     monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
-    database("project.gpkg", "one", "two")
+    make_database("project.gpkg", "one", "two")
     output = QgsProcessingOutputLayerDefinition(address, QgsProject.instance())
     output.destinationName = chosen
     context, styled = QgsProcessingContext(), []
     shape = next(layer(LINE).getFeatures()).geometry()
-    table = Table([fields.whole("n", "Number")], shape.wkbType(), PLACE.crs)
+    table = Table([fields.integer("n", "Number")], shape.wkbType(), PLACE.crs)
     table.add([5], shape)
     written = write(table, output, context, styled.append, "3 km")
     assert [written] == list(context.layersToLoadOnCompletion())
@@ -212,7 +216,7 @@ def test_loading(address, chosen, name, monkeypatch):
 
 def test_gpx_holds_named_tracks_in_degrees_and_metres():
     given = {"START": points(FIRST, LAST, name=["Mill", "Ford"]), "Z_FACTOR": 0.5}
-    results = run(MINISUM, raster(), ELEVATION=raster(), OUTPUT=here("a.gpx"), **given)
+    results = run(MINISUM, raster(), ELEVATION=raster(), OUTPUT=absolute_path("a.gpx"), **given)
     (track,) = QgsVectorLayer(results["OUTPUT"]).getFeatures()
     start = track.geometry().vertexAt(0)
     assert (track["name"], start.x(), start.y()) == pytest.approx(
@@ -220,12 +224,14 @@ def test_gpx_holds_named_tracks_in_degrees_and_metres():
     )
     assert f"<ele>{LAND[FIRST] / 2}</ele>" in Path("a.gpx").read_text()
     assert "a.gpx keeps the shapes, and no metrics" in results.log.warnings
-    assert "no CRS" in refusal(MINISUM, raster(crs=None), OUTPUT=here("b.gpx"), **between())
+    assert "no CRS" in error_without_changes(
+        MINISUM, raster(crs=None), OUTPUT=absolute_path("b.gpx"), **between()
+    )
 
 
 def test_dxf_holds_lines_and_strips():
-    given = {"WIDTH": 5, "STRIPS": here("b.dxf"), **between()}
-    results = run(MINISUM, raster(), OUTPUT=here("a.dxf"), **given)
+    given = {"WIDTH": 5, "STRIPS": absolute_path("b.dxf"), **between()}
+    results = run(MINISUM, raster(), OUTPUT=absolute_path("a.dxf"), **given)
     assert results.row["vertices"] == run(MINISUM, raster(), **given).row["vertices"]
     assert len(rows(results["STRIPS"])) == 1
     assert "a.dxf keeps the shapes, and no metrics" in results.log.warnings
@@ -244,21 +250,25 @@ def test_dxf_holds_lines_and_strips():
 def test_each_placemark_has_a_name(algorithm, options, names):
     sites = points(FIRST, LAST, name=["Mill", "Ford"])
     given = {**offered(algorithm, START=sites, LINES=layer(LINE)), **options}
-    page = Path(run(algorithm, raster(), OUTPUT=here("a.kml"), **given)["OUTPUT"]).read_text()
+    page = Path(
+        run(algorithm, raster(), OUTPUT=absolute_path("a.kml"), **given)["OUTPUT"]
+    ).read_text()
     assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
 
 
 @pytest.mark.parametrize(("crs", "code", "z"), [(UTM, 6, 30.48), ("EPSG:2222", 2, 100)])
 def test_dxf_declares_its_unit_and_has_heights_in_it(crs, code, z):
     given = {"ELEVATION": raster(np.full(LAND.shape, 100.0), crs=crs), "Z_FACTOR": 0.3048}
-    output = run(MINISUM, OUTPUT=here("a.dxf"), **given, **between())["OUTPUT"]
+    output = run(MINISUM, OUTPUT=absolute_path("a.dxf"), **given, **between())["OUTPUT"]
     assert re.search(r"\$INSUNITS\s+70\s+(\d+)", Path(output).read_text())[1] == str(code)
     assert next(QgsVectorLayer(output).getFeatures()).geometry().vertexAt(0).z() == pytest.approx(z)
 
 
 def test_kml_has_heights_in_metres():
     given = {"ELEVATION": raster(np.full(LAND.shape, 100.0)), "Z_FACTOR": 0.3048}
-    results = run(MINISUM, OUTPUT=here("a.kml"), BENDS=here("b.kml"), **given, **between())
+    results = run(
+        MINISUM, OUTPUT=absolute_path("a.kml"), BENDS=absolute_path("b.kml"), **given, **between()
+    )
     for name in ("OUTPUT", "BENDS"):
         geometry = next(QgsVectorLayer(results[name]).getFeatures()).geometry()
         assert geometry.vertexAt(0).z() == pytest.approx(30.48)
@@ -267,11 +277,15 @@ def test_kml_has_heights_in_metres():
 def test_a_csv_keeps_lines_and_strips_in_a_last_column():
     given = {"WIDTH": 5, "STRIPS": "TEMPORARY_OUTPUT", **between()}
     expected = run(MINISUM, raster(), **given)
-    found = run(MINISUM, raster(), **{**given, "OUTPUT": here("a.csv"), "STRIPS": here("b.csv")})
+    found = run(
+        MINISUM,
+        raster(),
+        **{**given, "OUTPUT": absolute_path("a.csv"), "STRIPS": absolute_path("b.csv")},
+    )
     for name in ("OUTPUT", "STRIPS"):
         assert Path(found[name]).read_text().splitlines()[0].endswith(",worst_area,WKT")
         assert np.allclose(rows(found[name])[0]["vertices"], rows(expected[name])[0]["vertices"])
-    scored = run("evaluatelines", raster(), LINES=found["OUTPUT"], OUTPUT=here("c.csv"))
+    scored = run("evaluatelines", raster(), LINES=found["OUTPUT"], OUTPUT=absolute_path("c.csv"))
     assert float(scored.row["length"]) == pytest.approx(expected["LENGTH"])
     assert Path("c.csv").read_text().count("WKT") == 1
 
@@ -285,7 +299,7 @@ def test_a_csv_keeps_lines_and_strips_in_a_last_column():
 )
 def test_a_sheet_has_a_name_that_excel_accepts(name, sheet):
     for _ in ("new", "replaced"):
-        output = run(MINISUM, raster(), BENDS=here(f"{name}.xlsx"), **between())["BENDS"]
+        output = run(MINISUM, raster(), BENDS=absolute_path(f"{name}.xlsx"), **between())["BENDS"]
         assert layer_names(output) == [sheet]
 
 
@@ -294,7 +308,7 @@ def test_a_header_is_no_formula():
     lines.dataProvider().addAttributes([fields.text("=1+1", "")])
     lines.updateFields()
     given = {"WIDTH": 5, "STRIPS": "TEMPORARY_OUTPUT", "LINES": lines}
-    results = run("evaluatelines", raster(), OUTPUT=here("a.csv"), **given)
+    results = run("evaluatelines", raster(), OUTPUT=absolute_path("a.csv"), **given)
     assert Path("a.csv").read_text().startswith("'=1+1,")
     assert results["STRIPS"].fields().names()[0] == "=1+1"
 
@@ -306,7 +320,7 @@ EVERY_OUTPUT = pytest.mark.parametrize(
 
 @EVERY_OUTPUT
 def test_a_line_that_is_not_saved_yet(output):
-    lines = QgsVectorLayer(saved(layer(LINE), "lines.gpkg"))
+    lines = QgsVectorLayer(save_layer(layer(LINE), "lines.gpkg"))
     lines.startEditing()
     shape = next(lines.getFeatures()).geometry()
     assert lines.addFeature(QgsVectorLayerUtils.createFeature(lines, shape))
@@ -322,8 +336,8 @@ def test_a_field_of_json(output, tags):
     shape = {"type": "LineString", "coordinates": [[15.0002, 45.1532], [15.0035, 45.1515]]}
     feature = {"type": "Feature", "properties": {"tags": tags}, "geometry": shape}
     Path("in.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}))
-    output = here(output) if "." in output else output
-    results = run("evaluatelines", raster(), LINES=here("in.geojson"), OUTPUT=output)
+    output = absolute_path(output) if "." in output else output
+    results = run("evaluatelines", raster(), LINES=absolute_path("in.geojson"), OUTPUT=output)
     kept = results.row["tags"]
     assert (json.loads(kept) if isinstance(kept, str) else kept) == tags
     assert not results.log.warnings
@@ -331,7 +345,7 @@ def test_a_field_of_json(output, tags):
 
 def test_a_cloud_optimized_geotiff_when_qgis_asks_for_one(monkeypatch):
     monkeypatch.setattr(Algorithm, "parameterAsOutputRasterFormat", lambda *_: "COG", raising=False)
-    output = run("reversesuitability", raster(), OUTPUT=here("a.tif"))["OUTPUT"]
+    output = run("reversesuitability", raster(), OUTPUT=absolute_path("a.tif"))["OUTPUT"]
     assert gdal.Open(output).GetMetadataItem("LAYOUT", "IMAGE_STRUCTURE") == "COG"
     assert (read(output) == 101 - LAND).all()
 
@@ -342,7 +356,7 @@ def test_a_route_is_drawn_even_if_its_format_keeps_no_fields(algorithm, name, mo
     from processing.gui import Postprocessing
 
     monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
-    output = QgsProcessingOutputLayerDefinition(here(name), project := QgsProject())
+    output = QgsProcessingOutputLayerDefinition(absolute_path(name), project := QgsProject())
     context = QgsProcessingContext()
     created(algorithm).run({"INPUT": raster(), "OUTPUT": output, **between()}, context, Log())
     Postprocessing.handleAlgorithmResults(created(algorithm), context)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingContext
-from saving import contents, here, saved
+from saving import absolute_path, folder_contents, save_layer
 from workbench import (
     FIRST,
     LAND,
@@ -30,7 +30,7 @@ def test_formats_keep_every_field(name, factor):
     terminals = {"START": points(FIRST, LAST, name=["Mongón", "=1+1"]), "START_ID": "name"}
     expected = run(MINIMAX, source, **terminals).row
     for _ in ("new", "replaced"):
-        results = run(MINIMAX, source, OUTPUT=here(name), **terminals)
+        results = run(MINIMAX, source, OUTPUT=absolute_path(name), **terminals)
         assert not results.log.warnings
         found = results.row
         found.pop("fid", None)
@@ -52,12 +52,12 @@ def test_formats_keep_every_field(name, factor):
 )
 def test_ids_stay_text_in_a_spreadsheet(name, ids, written):
     start = points(FIRST, LAST, name=ids)
-    results = run(MINIMAX, raster(), START=start, START_ID="name", OUTPUT=here(name))
+    results = run(MINIMAX, raster(), START=start, START_ID="name", OUTPUT=absolute_path(name))
     assert results.column("start_id", "end_id") == [written]
 
 
 def test_a_table_is_added_to_the_geopackage_that_holds_the_input():
-    database = saved(points(FIRST, LAST), "project.gpkg")
+    database = save_layer(points(FIRST, LAST), "project.gpkg")
     output = f"ogr:dbname='{database}' table=\"route\" (geom)"
     run(MINISUM, raster(), START=f"{database}|layername=project", OUTPUT=output)
     assert len(rows(f"{database}|layername=project")) == 2
@@ -67,7 +67,7 @@ def test_a_table_is_added_to_the_geopackage_that_holds_the_input():
 @pytest.mark.parametrize("layer_name", ["", "|layername=sites"])
 @pytest.mark.parametrize("output", ["{}", "ogr:dbname='{}' table=\"sites\" (geom)"])
 def test_an_output_that_is_the_start_layer(layer_name, output):
-    database = saved(points(FIRST, LAST), "sites.gpkg")
+    database = save_layer(points(FIRST, LAST), "sites.gpkg")
     message = error(MINISUM, raster(), START=database + layer_name, OUTPUT=output.format(database))
     assert "would overwrite" in message
     assert len(rows(database)) == 2
@@ -77,38 +77,44 @@ def test_an_output_that_is_the_raster_or_another_output():
     source = raster()
     assert "INPUT" in error("reversesuitability", source, OUTPUT=source)
     assert (read(source) == LAND).all()
-    both = {"OUTPUT": here("both.gpkg"), "SEGMENTS": here("both.gpkg")}
+    both = {"OUTPUT": absolute_path("both.gpkg"), "SEGMENTS": absolute_path("both.gpkg")}
     assert "would overwrite" in error(MINISUM, source, **both, **between())
 
 
 @pytest.mark.parametrize("name", ["a file/path.gpkg", "no folder/path.shp"])
 def test_an_unwritable_output(name):
     Path("a file").touch()
-    assert "cannot be written" in error(MINISUM, raster(), OUTPUT=here(name), **between())
+    assert "cannot be written" in error(MINISUM, raster(), OUTPUT=absolute_path(name), **between())
 
 
 def test_a_raster_format_that_does_not_exist():
-    assert ".tif" in error("reversesuitability", raster(), OUTPUT=here("cost.vrt"))
+    assert ".tif" in error("reversesuitability", raster(), OUTPUT=absolute_path("cost.vrt"))
 
 
 @pytest.mark.parametrize("name", ["reversed.asc", "reversed.img", "reversed.gpkg"])
 def test_other_raster_formats(name):
     assert (
-        read(run("reversesuitability", raster(), OUTPUT=here(name))["OUTPUT"]) == 101 - LAND
+        read(run("reversesuitability", raster(), OUTPUT=absolute_path(name))["OUTPUT"])
+        == 101 - LAND
     ).all()
 
 
 @pytest.mark.parametrize("name", ["path.gpkg", "path.shp"])
 def test_a_failed_run_leaves_the_old_output(name):
     source = raster()
-    run(MINISUM, source, OUTPUT=here(name), **between())
-    before = contents()
-    assert "outside" in error(MINIMAX, source, OUTPUT=here(name), **between(FIRST, (99, 99)))
+    run(MINISUM, source, OUTPUT=absolute_path(name), **between())
+    before = folder_contents()
+    assert "outside" in error(
+        MINIMAX, source, OUTPUT=absolute_path(name), **between(FIRST, (99, 99))
+    )
     # The second output fails only when the first has been staged.
     Path("notes.xlsx").write_text("a workbook that does not open")
-    before, failing = contents(), {"OUTPUT": here(name), "SEGMENTS": here("notes.xlsx")}
+    before, failing = (
+        folder_contents(),
+        {"OUTPUT": absolute_path(name), "SEGMENTS": absolute_path("notes.xlsx")},
+    )
     assert "cannot be written" in error(MINIMAX, source, **failing, **between())
-    assert contents() == before
+    assert folder_contents() == before
 
 
 @pytest.mark.parametrize("percent", [0, 30, 93, 99])
@@ -125,21 +131,27 @@ def test_a_cancelled_run_leaves_everything_as_it_was(algorithm, outputs, percent
     source, log = raster(), Log()
     raster(name="old.tif")
     for name in ("old.shp", "old.tab", "old.gml"):
-        saved(points(FIRST), name)
-    before = contents()
+        save_layer(points(FIRST), name)
+    before = folder_contents()
     log.progressChanged.connect(lambda done: done > percent and log.cancel())
-    outputs = {name: here(file) for name, file in outputs.items()}
+    outputs = {name: absolute_path(file) for name, file in outputs.items()}
     assert "Cancelled" in error(
         algorithm, source, log=log, **outputs, **offered(algorithm, **between())
     )
-    assert contents() == before
+    assert folder_contents() == before
 
 
 @pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux's list of open files")
 def test_no_file_is_left_open():
     source = raster()
-    run(MINISUM, source, OUTPUT=here("path.gpkg"), SEGMENTS=here("segments.shp"), **between())
-    run("corridor", source, OUTPUT=here("corridor.tif"), **between())
+    run(
+        MINISUM,
+        source,
+        OUTPUT=absolute_path("path.gpkg"),
+        SEGMENTS=absolute_path("segments.shp"),
+        **between(),
+    )
+    run("corridor", source, OUTPUT=absolute_path("corridor.tif"), **between())
     context = QgsProcessingContext()
     error(MINISUM, source, context=context, **between(FIRST, (99, 99)))
     context.temporaryLayerStore().removeAllMapLayers()

@@ -96,7 +96,7 @@ def test_ordinal_surfaces_name_the_samples_classes():
 
 
 @pytest.mark.parametrize("value", [0, 3, 1e20])
-@pytest.mark.parametrize("style", [styles.surface(), styles.ranked({})])
+@pytest.mark.parametrize("style", [styles.continuous_surface(), styles.ranked_classes({})])
 def test_a_surface_of_one_value_is_not_black(style, value):
     result = QgsRasterLayer(raster([[value, value, np.nan]], nodata=np.nan))
     style(result)
@@ -109,7 +109,7 @@ def test_a_rare_value_without_a_name_is_drawn():
     values = np.ones((1, 2000), np.uint8)
     values[0, 1] = 7
     result = QgsRasterLayer(raster(values))
-    styles.ranked({1: "Grass", 2: "Crops"})(result)
+    styles.ranked_classes({1: "Grass", 2: "Crops"})(result)
     assert (render(result)[0] == 255).all()
 
 
@@ -133,7 +133,7 @@ def test_a_strip_is_translucent_and_has_its_lines_colour():
 
 def test_the_first_option_is_the_boldest_and_each_has_its_colour_in_the_report():
     result = layer(LINE, LINE, LINE, level=[4.0, 9.0, 0.5])
-    styles.options("level", {9.0: "Careful", 4.0: "Middle", 0.5: "Short"})(result)
+    styles.by_merit("level", {9.0: "Careful", 4.0: "Middle", 0.5: "Short"})(result)
     symbols = legend(result)
     assert list(symbols) == ["Careful", "Middle", "Short"]
     assert symbols["Careful"].width() > symbols["Middle"].width() > symbols["Short"].width()

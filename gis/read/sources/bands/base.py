@@ -73,7 +73,7 @@ class Band(ABC):
         self.dtype = dtype
         self.metres_per_unit = metres_per_unit
         self.is_paletted = is_paletted
-        self.is_built = is_built
+        self.is_ranked_surface = is_built
         self.nodata = nodata.value
         self.declares_nodata = nodata.is_declared
         self.undeclared_nodata: set[float] = set()
@@ -123,7 +123,7 @@ class Band(ABC):
                 if strip_values.dtype.kind == "f":
                     is_data &= np.isfinite(strip_values)
                 for span in self._user_nodata:
-                    is_data &= ~span.holds(strip_values)
+                    is_data &= ~span.contains(strip_values)
                 if fills and strip_values.itemsize > 1:  # no fill value fits in a byte
                     self._mask_fill_values(strip_values, is_data, fills)
                 values[strip_rows] = strip_values
@@ -132,7 +132,7 @@ class Band(ABC):
             raise unreadable_layer_error(self.name, error) from None
         return values, has_data
 
-    def heights(self, rows: slice, columns: slice, progress: Progress) -> np.ndarray:
+    def read_heights(self, rows: slice, columns: slice, progress: Progress) -> np.ndarray:
         """Reads a window of an elevation raster as float64, with NaN where there is no data."""
         # A cost of 32,767 may be meant, but no lone peak is that high.
         values, has_data = self.read(rows, columns, progress, NEGATIVE_FILLS + POSITIVE_FILLS)

@@ -10,8 +10,8 @@ from qgis.core import QgsRasterLayer
 
 from .....core import Progress
 from ....common import gdal_calls
-from ....common.gdal_calls import CLASSES_ITEM
-from ....common.unit_names import metres_in
+from ....common.gdal_calls import CLASSES_METADATA_KEY
+from ....common.unit_names import metres_in_unit
 from .base import Band, Strip, window_shape
 from .layer_properties import layer_nodata, metres_per_vertical_unit, not_real_numbers_error
 from .nodata import DeclaredNoData, cells_equal_to
@@ -39,7 +39,7 @@ class GdalBand(Band):
         if scaling != NO_SCALING or dtype == np.float16:
             dtype = np.dtype(float)
         metres_per_unit = (
-            metres_in(band.GetUnitType() or "")
+            metres_in_unit(band.GetUnitType() or "")
             or metres_per_vertical_unit(layer.crs().toWkt())
             or metres_per_vertical_unit(dataset.GetProjection())  # which QGIS 3.22 drops
         )
@@ -53,7 +53,7 @@ class GdalBand(Band):
             scaling=scaling,
             metres_per_unit=metres_per_unit,
             is_paletted=band.GetColorTable() is not None,
-            is_built=band.GetMetadataItem(CLASSES_ITEM) is not None,
+            is_built=band.GetMetadataItem(CLASSES_METADATA_KEY) is not None,
         )
         self._dataset = dataset
         self._band_number = band_number
@@ -67,13 +67,13 @@ class GdalBand(Band):
         strip_height = block_height * max(1, _CELLS_PER_STRIP // width // block_height)
         for strip_rows in progress.chunks(height, strip_height):
             file_rows = slice(rows.start + strip_rows.start, rows.start + strip_rows.stop)
-            values = gdal_calls.read(band, file_rows, columns)
+            values = gdal_calls.read_window(band, file_rows, columns)
             if self.nodata is None:
                 is_data = np.ones(values.shape, bool)
             else:
                 is_data = ~cells_equal_to(values, self.nodata)
             for mask in masks:
-                is_data &= gdal_calls.read(mask, file_rows, columns) != 0
+                is_data &= gdal_calls.read_window(mask, file_rows, columns) != 0
             if self._scaling != NO_SCALING:
                 values = self._scaling.apply(values)
             yield strip_rows, values, is_data

@@ -13,7 +13,7 @@ from .gdal_band import GdalBand
 from .provider_band import PostgisBand, ProviderBand
 
 
-def band_of(layer: QgsRasterLayer, number: int) -> Band:
+def open_band(layer: QgsRasterLayer, number: int) -> Band:
     """Opens the band with this number, counted from 1. Call it on the main thread.
 
     Raises:

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from osgeo import gdal, ogr
 
 from ....common import gdal_calls
-from ....common.text import InputError, composed
-from ..readings import Reading, Row, non_empty_rows
+from ....common.text import InputError, join_accents
+from ..table_rows import Reading, Row, non_empty_rows
 from . import ods, xlsx
 from .layout import Layout
 
@@ -43,7 +43,7 @@ def read_workbook(path: str, sheet_name: str = "") -> list[Reading]:
     for name, rows in rows_by_sheet.items():
         layout = layouts.get(name, Layout())
         if sheet_name:
-            is_wanted = composed(name).lower() == composed(sheet_name).lower()
+            is_wanted = join_accents(name).lower() == join_accents(sheet_name).lower()
         else:
             is_wanted = not layout.is_hidden
         if is_wanted:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from qgis.PyQt.QtCore import QXmlStreamReader
 
-from ..readings import Merge, MisreadCell
+from ..table_rows import Merge, MisreadCell
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..readings import Merge
+from ..table_rows import Merge
 from .layout import Layout, xml_elements
 
 CONTENT_PART = "content.xml"  # the member of the ZIP that holds all the sheets

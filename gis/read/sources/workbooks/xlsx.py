@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from zipfile import ZipFile
 
 from ....common.text import tr
-from ..readings import Merge, MisreadCell
+from ..table_rows import Merge, MisreadCell
 from .layout import Layout, xml_elements
 
 _ADDRESS = re.compile(r"([A-Z]+)(\d+)")

@@ -8,7 +8,7 @@ import pytest
 from osgeo import ogr
 from qgis.core import Qgis, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
-from saving import here, saved
+from saving import absolute_path, save_layer
 from workbench import LAST, MINISUM, at, between, error, layer, raster, run, wkt
 
 from ordinal_paths.gis.read.sources import failures
@@ -21,7 +21,7 @@ from ordinal_paths.gis.read.sources import failures
 @pytest.mark.parametrize("is_gone", [False, True])
 def test_a_file_that_is_cut_short_after_it_was_loaded(name, part, is_gone):
     lines = [wkt("LineString", (0, 5), (1, 5))] * 3000
-    walls = QgsVectorLayer(saved(layer(*lines, n=list(range(3000))), name), "walls")
+    walls = QgsVectorLayer(save_layer(layer(*lines, n=list(range(3000))), name), "walls")
     assert walls.featureCount() == 3000
     if is_gone:
         os.remove(part)
@@ -40,12 +40,12 @@ def test_an_empty_layer_of_no_type(name):
         ogr.GetDriverByName("GPKG").CreateDataSource(name).CreateLayer("none")
     else:
         Path(name).write_text('{"type": "FeatureCollection", "features": []}')
-    warnings = run(MINISUM, raster(), BARRIERS=here(name), **between()).log.warnings
+    warnings = run(MINISUM, raster(), BARRIERS=absolute_path(name), **between()).log.warnings
     assert warnings.startswith("No barrier lies on the raster")
-    assert "is empty" in error(MINISUM, raster(), START=here(name), END_POINT=at(LAST))
-    assert "is empty" in error("evaluatelines", raster(), LINES=here(name))
+    assert "is empty" in error(MINISUM, raster(), START=absolute_path(name), END_POINT=at(LAST))
+    assert "is empty" in error("evaluatelines", raster(), LINES=absolute_path(name))
     rules = "1,,,1,,,2,kind = 'wall',,barrier,,"
-    warnings = run("buildsurface", LAYERS=[raster(), here(name)], TABLE=rules).log.warnings
+    warnings = run("buildsurface", LAYERS=[raster(), absolute_path(name)], TABLE=rules).log.warnings
     assert warnings.startswith("Row 2 of the table marks no cell")
 
 

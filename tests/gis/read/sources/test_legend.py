@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QColor
 from workbench import EXAMPLES, between, error, raster, run
 
 from ordinal_paths.core import PathError
-from ordinal_paths.gis.common.gdal_calls import CLASSES_ITEM
+from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 from ordinal_paths.gis.read.sources.legend import class_names
 from ordinal_paths.gis.write import styles
 
@@ -82,7 +82,7 @@ def test_a_discrete_legend_names_every_whole_number_in_a_range():
 
 def test_the_legend_wins_over_metadata_and_that_over_category_names():
     def edit(band):
-        band.SetMetadataItem(CLASSES_ITEM, '[[2, "Wheat"], [3, "Heath"]]')
+        band.SetMetadataItem(CLASSES_METADATA_KEY, '[[2, "Wheat"], [3, "Heath"]]')
         band.SetCategoryNames(["", "Grass", "Crops", "Scrub"])
 
     layer = with_legend(layer_with(edit), {2: "2", 3: "Moor"})
@@ -91,7 +91,10 @@ def test_the_legend_wins_over_metadata_and_that_over_category_names():
 
 @pytest.mark.parametrize("item", ["{", "7", "[1]", '[["a", "b"], [1, 2]]'])
 def test_damaged_metadata_names_nothing(item):
-    assert class_names(layer_with(lambda band: band.SetMetadataItem(CLASSES_ITEM, item)), 1) == {}
+    assert (
+        class_names(layer_with(lambda band: band.SetMetadataItem(CLASSES_METADATA_KEY, item)), 1)
+        == {}
+    )
 
 
 @pytest.mark.parametrize(("column", "value"), [("Value", 5), ("Count", 0)])
@@ -149,7 +152,7 @@ def test_an_arcgis_table_of_an_unknown_code_page_is_refused_until_that_is_declar
 
 def test_our_own_style_gives_its_names_back():
     layer = layer_with()
-    styles.ranked({2: "Crops", 4: "Housing"})(layer)
+    styles.ranked_classes({2: "Crops", 4: "Housing"})(layer)
     legend = [label for label, _ in layer.renderer().legendSymbologyItems()]
     assert legend == ["1", "2 Crops", "3", "4 Housing", "5"]
     assert class_names(layer, 1) == {2: "Crops", 4: "Housing"}

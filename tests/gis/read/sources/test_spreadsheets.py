@@ -42,7 +42,11 @@ def table(path):
     """The number, the name and the value of each row."""
     sheet = read_sheet(str(path), ["name", "value"])
     return [
-        (row.number, sheet.text(row, "name"), sheet.number(sheet.text(row, "value")))
+        (
+            row.number,
+            sheet.cell_text(row, "name"),
+            sheet.parse_number(sheet.cell_text(row, "value")),
+        )
         for row in sheet.rows
     ]
 

@@ -45,7 +45,7 @@ def ods_with(text):
 
 def values(path):
     sheet = read_sheet(path, ["name", "value"])
-    return [sheet.text(row, "value") for row in sheet.rows]
+    return [sheet.cell_text(row, "value") for row in sheet.rows]
 
 
 @pytest.mark.parametrize(

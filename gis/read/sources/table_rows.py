@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...common.text import composed
+from ...common.text import join_accents
 
 _INVISIBLE = "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"  # the first is a byte-order mark
 
@@ -55,6 +55,6 @@ class Reading(NamedTuple):
 def non_empty_rows(records: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
     """Trims the cells of numbered records, and yields those that then hold anything."""
     for number, record in records:
-        cells = [composed(cell).strip().strip(_INVISIBLE) for cell in record]
+        cells = [join_accents(cell).strip().strip(_INVISIBLE) for cell in record]
         if any(cells):
             yield Row(number, cells)

@@ -63,7 +63,7 @@ def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels
         lattice = rasters[0]
         if extent is None:
             return _checked(lattice, np.zeros(2), np.array(lattice.shape), labels)
-        bounds = lattice.nearest_turn(bounds)
+        bounds = lattice.align_longitudes(bounds)
     else:
         (west, south), (east, north) = bounds.tolist()
         lattice = Georeference(crs, (west, size, 0, north, 0, -size), (1, 1))
@@ -86,7 +86,7 @@ def _checked(
     lattice: Georeference, first: np.ndarray, last: np.ndarray, labels: Labels
 ) -> Georeference:
     _check_shape(last - first, labels)
-    return lattice.cropped(*(slice(int(one), int(other)) for one, other in zip(first, last)))
+    return lattice.crop(*(slice(int(one), int(other)) for one, other in zip(first, last)))
 
 
 def _check_shape(shape: np.ndarray, labels: Labels) -> None:

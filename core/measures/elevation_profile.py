@@ -15,7 +15,7 @@ from ..land.legs import NEAR_CENTRE, SLIVER, Legs
 _LEAST_BEND = 0.5
 
 
-class Elevation(NamedTuple):
+class ElevationProfile(NamedTuple):
     """Heights at points along a line."""
 
     distances: np.ndarray  # of each point from the line's start, in the land's unit
@@ -23,7 +23,7 @@ class Elevation(NamedTuple):
     max_grade: float = 0.0  # from one point to the next, up or down, in percent
 
     @classmethod
-    def along(cls, parts: Sequence[np.ndarray], land: Land, is_graded: bool) -> Elevation:
+    def along(cls, parts: Sequence[np.ndarray], land: Land, is_graded: bool) -> ElevationProfile:
         """Samples the heights along a line.
 
         Args:
@@ -69,7 +69,7 @@ def _sample_points(land: Land, line: np.ndarray) -> np.ndarray:
     is_new_vertex = np.append(True, np.diff(line, axis=0).any(axis=1))
     legs = Legs.of_lines(land, line[is_new_vertex])
     station_legs, along = legs.stations()
-    positions = legs.places(station_legs, along)
+    positions = legs.positions_along(station_legs, along)
 
     on_finest = land.known_relief.to_finest(positions)
     is_kept = (abs(on_finest - np.rint(on_finest)) < SLIVER).any(axis=1)
