@@ -19,7 +19,7 @@ _SAMPLES_IN_BAND = 256
 def concatenated_ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`range(start, start + length)` for each pair, end to end in one array of int64.
 
-    >>> ranges(np.array([10, 20]), np.array([2, 3])).tolist()
+    >>> concatenated_ranges(np.array([10, 20]), np.array([2, 3])).tolist()
     [10, 11, 20, 21, 22]
     """
     # Each number is its position in the result, shifted by a constant for its range.

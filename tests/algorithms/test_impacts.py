@@ -142,7 +142,7 @@ def test_every_line_has_its_rows_and_its_parts_cross_apart():
         (line, rule) for line in (1, 2, 3, 4) for rule in (1, 2)
     ]
     assert found.figures[::2] == found.figures[1::2] == [(90, 1), (None, None), (70, 2), (0, 0)]
-    assert "Feature 2 is left out" in Path("report.html").read_text("utf-8")
+    assert "Feature 2 is not scored" in Path("report.html").read_text("utf-8")
 
 
 def test_touching_a_corner_is_no_crossing_and_a_bow_tie_counts_whole():

@@ -93,15 +93,19 @@ def test_barriers_are_read_whole_even_if_their_count_is_stale(server):
 @pytest.mark.parametrize("use", range(4))
 def test_a_connection_that_drops_while_features_are_read(use, server, monkeypatch):
     algorithm, given = uses(table(server, "walls", FAR, WALL, copies=3000))[use]
-    read_on, drops = features.islice, iter([False, True])
+    read_on = features.islice
+    batch_sizes = []
 
     def dropping(*arguments):
-        if next(drops, False):
+        """Drops the connection once, after the first batch of walls. A point comes alone."""
+        if [size > 1 for size in batch_sizes].count(True) == 1 and batch_sizes[-1] > 1:
             server.sql(
                 "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
                 "WHERE usename = 'planner'"
             )
-        return read_on(*arguments)
+        batch = list(read_on(*arguments))
+        batch_sizes.append(len(batch))
+        return batch
 
     monkeypatch.setattr(features, "islice", dropping)
     assert '"walls" cannot be read to its end' in error(algorithm, **given)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qgis.core import QgsProcessingContext
 from workbench import (
     FIRST,
     LAND,
@@ -12,6 +13,7 @@ from workbench import (
     at,
     between,
     box,
+    created,
     error,
     layer,
     points,
@@ -21,6 +23,7 @@ from workbench import (
 
 from ordinal_paths.algorithms.framework.arguments import Arguments
 from ordinal_paths.core.routing.router import Router
+from ordinal_paths.gis.common.log import Labels, Log
 
 SHEARED = (500_000, 10, 3, 5_000_000, 0, -10)
 
@@ -66,7 +69,7 @@ def test_strips_as_gpx():
 
 
 def test_the_memory_runs_out(monkeypatch):
-    monkeypatch.setattr(Router, "paths", lambda *_: np.empty(1 << 60, "u1"))
+    monkeypatch.setattr(Router, "best_paths", lambda *_: np.empty(1 << 60, "u1"))
     assert "The memory ran out" in error(MINISUM, raster(), **between())
 
 
@@ -86,10 +89,11 @@ def test_the_log_says_which_way_a_walk_is_timed(pairing, way):
     assert way in run(MINISUM, PAIRING=pairing, **given).log.notes
 
 
-def test_a_misspelt_parameter_in_the_code_is_no_silent_none(monkeypatch):
-    monkeypatch.setattr(Arguments, "flag", lambda arguments, _: arguments.given("MAX_GRAED"))
-    with pytest.raises(Exception, match="no parameter MAX_GRAED"):
-        run(MINISUM, raster(), **between())
+def test_a_misspelt_parameter_in_the_code_is_no_silent_none():
+    arguments = Arguments(created(MINISUM), {}, QgsProcessingContext(), Log(None, Labels()))
+    assert arguments.given("MAX_GRADE") is None
+    with pytest.raises(LookupError, match="no parameter MAX_GRAED"):
+        arguments.given("MAX_GRAED")
 
 
 def test_a_strip_on_a_slope_costs_what_a_line_does_on_even_land():

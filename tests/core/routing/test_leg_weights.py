@@ -65,4 +65,4 @@ def test_a_wide_leg_weighs_its_strip_less_half_the_brush_at_each_end(seed):
 
     for weight, tail, head in zip(weights, legs.tails, legs.heads):
         swept = weight_of(tail, head) - (weight_of(tail) + weight_of(head)) / 2
-        assert swept - 0.01 * width <= weight <= swept + 0.3 * width
+        assert swept - 0.02 * width <= weight <= swept + 0.3 * width

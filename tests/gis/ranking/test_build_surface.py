@@ -182,7 +182,7 @@ def test_a_bad_rule_is_named_by_its_row(rule, words, build):
     ("options", "words"),
     [
         ({"CELL_SIZE": 1e-3}, "6,000,000 x 9,000,000 cells"),
-        ({"CELL_SIZE": 1e-320}, "larger cell size (CELL_SIZE)"),
+        ({"CELL_SIZE": 1e-320}, 'larger "Cell size" (CELL_SIZE)'),
         ({"EXTENT": "0,1e9,0,1e9"}, 'smaller "Extent" (EXTENT)'),
         ({"CELL_SIZE": 0}, "above 0"),
         ({"CELL_SIZE": 1e5}, "would cover the whole extent"),
@@ -190,7 +190,7 @@ def test_a_bad_rule_is_named_by_its_row(rule, words, build):
         ({"RULES": None}, "Give the rules once"),
         ({"TABLE": ",,,1,,"}, "Give the rules once"),
         ({"RULES": None, "TABLE": "10,1"}, "each rule needs six"),
-        ({"LAYERS": [SITES], "RULES": None, "TABLE": ",,,1,,"}, "Set a cell size"),
+        ({"LAYERS": [SITES], "RULES": None, "TABLE": ",,,1,,"}, 'Set "Cell size"'),
         ({"LAYERS": [COVER, RULES]}, "Layer 2 (rules) is neither"),
     ],
 )
