@@ -77,7 +77,7 @@ class Refinement:
     Args:
         graphs: Holds the region tree of the land to be searched.
         engine: Runs the searches of the grid.
-        floor: Classes up to this key are not opened: every arc that waits for one is settled.
+        floor: Classes up to this key are not opened: a block that waits for one is settled.
         progress: Hears of each class.
     """
 
@@ -121,7 +121,7 @@ class Refinement:
             for block, last_level in waiting.loose_blocks:
                 self._open_loose_block(block, level, last_level)
             if level <= self._floor:
-                self._settled.add_batch(join_batches([as_batch(waiting.blocks), *waiting.batches]))
+                self._settle_at_floor(join_batches([as_batch(waiting.blocks), *waiting.batches]))
             elif waiting.blocks or waiting.batches:
                 self._open_together(waiting.blocks, waiting.batches, level)
         return self._settled.back
@@ -152,13 +152,7 @@ class Refinement:
 
     def _open_batch(self, batch: np.ndarray, level: float) -> BestRoutes:
         """Open a class with arrays, in the way that suits the number of its cells that matter."""
-        # The best routes do not climb above this class, so arcs with a higher port can go.
-        keys = self._tree.keys
-        names = batch[NAMES]
-        is_usable = (names < 0) | (keys.take(names, mode="clip") <= keys.dtype.type(level))
-        if not is_usable.all():
-            batch = batch.compress(is_usable[TAIL] & is_usable[HEAD], axis=1)
-
+        batch = self._without_ports_above(batch, level)
         cells = self._tracts.cells_for_batch(batch, level, self._silent_progress)
         if len(cells) <= TUNING.listed_opening + batch.shape[1]:
             return open_listed(batch, level, cells, self._graphs, self._silent_progress)
@@ -167,6 +161,19 @@ class Refinement:
         # What is settled cannot be taken back, and an opening with loose walls may have to be.
         may_settle = not self._walls.are_loose(batch[HEAD]).any()
         return self._broad_opener.open(batch, level, cells, may_settle)
+
+    def _without_ports_above(self, batch: np.ndarray, level: float) -> np.ndarray:
+        """Drop the arcs that a best route cannot use, since it climbs no higher than `level`."""
+        keys = self._tree.keys
+        names = batch[NAMES]
+        is_usable = (names < 0) | (keys.take(names, mode="clip") <= keys.dtype.type(level))
+        if is_usable.all():
+            return batch
+        return batch.compress(is_usable[TAIL] & is_usable[HEAD], axis=1)
+
+    def _settle_at_floor(self, batch: np.ndarray) -> None:
+        """Finish blocks whose routes need no further class above the floor, and so may use none."""
+        self._settled.add_batch(self._without_ports_above(batch, self._floor))
 
     def _open_loose_block(self, block: np.ndarray, level: float, last_level: float) -> None:
         """Open a class in a block with loose walls, and start again if no best route is real."""
@@ -187,7 +194,7 @@ class Refinement:
         if level == -inf:
             self._settle_opened_arcs(block)
         elif level <= self._floor:
-            self._settled.add_batch(block)
+            self._settle_at_floor(block)
         else:
             self._split_and_queue(self._open_batch(block, level), level)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import reference
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from problems import on_hills, random_problem, seeds
 
 from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path
@@ -74,6 +74,7 @@ def ceilings_that_fit(problem, world, percent):
 
 
 @given(seeds)
+@example(388200)  # a step to a worse cell of the end, which is no longer than one to a better
 @settings(max_examples=250)
 def test_against_every_simple_path(seed):
     problem = random_problem(seed, 4, (4, 4, 8))
