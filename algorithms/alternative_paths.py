@@ -11,11 +11,11 @@ from ..gis.runs.alternatives import AlternativesRun
 from .framework import options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.help_texts import route_help
-from .framework.route_algorithm import RouteAlgorithm
-from .framework.rules import (
+from .framework.impacts import (
     impact_parameters,
     read_impact_rules,
 )
+from .framework.route_algorithm import RouteAlgorithm
 
 
 class AlternativePaths(RouteAlgorithm):

@@ -14,11 +14,11 @@ from .framework import options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.base import Algorithm
 from .framework.help_texts import units_help
-from .framework.layer_arguments import take_features
-from .framework.rules import (
+from .framework.impacts import (
     impact_parameters,
     read_impact_rules,
 )
+from .framework.layer_arguments import take_features
 
 
 class EvaluateLines(Algorithm):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterFile,
@@ -15,7 +13,6 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...gis.common.text import InputError, tr
 from ...gis.ranking.rules import COLUMNS, RuleSettings, read_rule_file, typed_rules
 from ...gis.read.sources.spreadsheets import Sheet
-from . import parameters
 from .arguments import Arguments
 from .layer_arguments import take_layer_list
 from .parameter_values import plain_value
@@ -46,16 +43,6 @@ def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter
     ]
 
 
-def impact_parameters() -> list[Parameter]:
-    help_text = tr("For each line and rule: the length, the crossings, and with a width the area.")
-    return [
-        *rule_parameters(tr("Layers, for the impacts"), optional=True),
-        parameters.feature_output(
-            tr("Impacts"), help_text, "IMPACTS", parameters.ANY_GEOMETRY_OR_NONE
-        ),
-    ]
-
-
 def read_rule_settings(arguments: Arguments) -> RuleSettings:
     """From `rule_parameters`, and the unit of heights."""
     layers = take_layer_list(arguments, "LAYERS")
@@ -68,27 +55,9 @@ def read_rule_settings(arguments: Arguments) -> RuleSettings:
     return RuleSettings(layers, sheet, arguments.optional_number("Z_FACTOR"))
 
 
-def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
-    """From `impact_parameters`. None unless an output will show the impacts."""
-    if not arguments.given("LAYERS"):
-        has_rules = arguments.is_given("RULES") or _typed_sheet(arguments) is not None
-        if has_rules or arguments.output("IMPACTS"):
-            raise InputError(
-                "Impacts need the layers and the rules that built the surface. Choose {} and {}.",
-                arguments.label("LAYERS"),
-                arguments.label("RULES"),
-            )
-        return None
-    rules = read_rule_settings(arguments)
-    if not (arguments.output("IMPACTS") or arguments.output("REPORT")):
-        arguments.log.warn(
-            "The rules are not used. Ask for {} or {}.",
-            arguments.label("IMPACTS"),
-            arguments.label("REPORT"),
-        )
-        return None
-    # Models that were saved up to 1.2.0 give their routes a factor of 1, meant for ELEVATION alone.
-    return replace(rules, prefers_declared_unit=rules.z_factor == 1)
+def has_rules(arguments: Arguments) -> bool:
+    """Whether any are given, in either form."""
+    return arguments.is_given("RULES") or _typed_sheet(arguments) is not None
 
 
 def _typed_sheet(arguments: Arguments) -> Sheet | None:
