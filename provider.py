@@ -16,15 +16,18 @@ from .algorithms.framework.base import ICONS
 from .algorithms.maximin_suitability_path import MaximinSuitabilityPath
 from .algorithms.minimax_cost_path import MinimaxCostPath
 from .algorithms.minisum_cost_path import MinisumCostPath
+from .algorithms.power_line import PowerLine
 from .algorithms.random_landscape import RandomLandscape
 from .algorithms.reverse_suitability import ReverseSuitability
 from .algorithms.run_experiment import RunExperiment
 from .algorithms.scale_sensitivity import ScaleSensitivity
 from .algorithms.tradeoff_paths import TradeoffPaths
-from .algorithms.workflow import WORKFLOWS, Workflow
+from .algorithms.trail import Trail
+from .algorithms.wildlife_network import WildlifeNetwork
 
 PROVIDER_ID = "ordinalpaths"
 
+JOBS = (PowerLine, Trail, WildlifeNetwork)
 ALGORITHMS = (
     MinisumCostPath,
     MinimaxCostPath,
@@ -58,7 +61,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
+        for algorithm in (*JOBS, *ALGORITHMS):
             self.addAlgorithm(algorithm())
-        for name in WORKFLOWS:
-            self.addAlgorithm(Workflow(name))

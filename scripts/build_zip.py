@@ -34,7 +34,6 @@ _SHIPPED = (
     "gis/**/*.py",
     "i18n/*.qm",
     "icons/*.svg",
-    "workflows/*.model3",
 )
 
 

@@ -10,10 +10,9 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsProcessingParameterDefinition, QgsWkbTypes
-from workbench import between, created, layer, offered, points, read, rows, run, wkt
+from workbench import JOB_IDS, between, created, layer, offered, points, read, rows, run, wkt
 
 from ordinal_paths import core
-from ordinal_paths.algorithms.workflow import WORKFLOWS
 from ordinal_paths.provider import ALGORITHMS
 
 RELEASES = Path(__file__).parent / "release"
@@ -44,7 +43,7 @@ def record(version):
         known = {case for one in earlier if name in one for case in one[name]["runs"]}
         new = [case for case in cases(parameters) if case not in known]
         algorithms[name] = {**described, "runs": {c: outcome(name, c, parameters) for c in new}}
-    algorithms.update({name: {**definition(name), "runs": {}} for name in WORKFLOWS})
+    algorithms.update({name: {**definition(name), "runs": {}} for name in JOB_IDS})
     text = _laid_out({"python": python_names(), "algorithms": algorithms})
     (RELEASES / version / "interface.json").write_text(f"{text}\n")
 

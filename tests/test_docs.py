@@ -10,6 +10,7 @@ import subprocess
 import pytest
 from workbench import (
     EXAMPLES,
+    JOB_IDS,
     ROOT,
     any_inputs,
     created,
@@ -19,7 +20,6 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.workflow import WORKFLOWS
 from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -132,7 +132,7 @@ def test_the_reference_has_the_parameters_and_results(name, plugin):
             assert list(map(int, numbers)) == list(range(len(parameter.options())))
 
 
-@pytest.mark.parametrize("name", WORKFLOWS)
+@pytest.mark.parametrize("name", JOB_IDS)
 def test_the_reference_has_a_whole_jobs_names_and_defaults(name, plugin):
     rows = documented(job := created(name))
     assert set(rows) == {one.name() for one in job.parameterDefinitions()}

@@ -17,11 +17,12 @@ from qgis.core import (
 )
 
 from ordinal_paths.core.studies import landscapes
-from ordinal_paths.provider import ALGORITHMS
+from ordinal_paths.provider import ALGORITHMS, JOBS
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 MINISUM, MINIMAX, MAXIMIN = "minisumcostpath", "minimaxcostpath", "maximinsuitabilitypath"
+JOB_IDS = [job.ID for job in JOBS]
 every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
 every_path_algorithm = pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, MAXIMIN])
 

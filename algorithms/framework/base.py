@@ -70,6 +70,8 @@ class Algorithm(QgsProcessingAlgorithm):
     GROUP: ClassVar[str]
     # What the dialog shows beside the raster and the terminals. The rest is under Advanced.
     SHOWN: ClassVar[tuple[str, ...]] = ()
+    # Whether a report lists the numbers that were left at their defaults too.
+    LISTS_DEFAULTS: ClassVar[bool] = False
     # The parameter for each of the `Labels`, where that is not the same word in capitals.
     PARAMETER_FOR_LABEL: ClassVar[Mapping[str, str]] = {}
 
@@ -99,6 +101,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def group(self) -> str:
         return {
+            "workflows": tr("All-in-one jobs"),
             "paths": tr("Paths"),
             "surfaces": tr("Surfaces and corridors"),
             "assessment": tr("Compare and evaluate"),

@@ -7,9 +7,11 @@ from typing import Any
 
 from qgis.core import (
     QgsMapLayer,
+    QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingUtils,
+    QgsProject,
     QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorLayer,
@@ -73,7 +75,11 @@ def take_features(
 
 
 def take_layer_list(arguments: Arguments, name: str) -> list[Layer]:
-    """The rasters and vector layers of a parameter that takes several, in their order."""
+    """The layers of a parameter that takes several, in their order.
+
+    "Select All" brings layers that hold no land. A table or a basemap keeps its place in the order
+    as a plain `Layer`. QGIS's hidden layer of annotations is dropped, since nobody counts it.
+    """
     if not _is_chosen(arguments, name):
         return []
     context = arguments.context
@@ -81,21 +87,17 @@ def take_layer_list(arguments: Arguments, name: str) -> list[Layer]:
     taken: list[Layer] = []
     # One by one, since QGIS drops what it cannot open, which would renumber the others.
     for entry in given if isinstance(given, list) else [given]:
-        for layer in arguments.algorithm.parameterAsLayerList({name: entry}, name, context) or [
-            None
-        ]:
-            if isinstance(layer, QgsRasterLayer) and layer.isValid():
-                names = class_names(layer, 1, include_ramps=False)
-                taken.append(replace(RasterLayer.of(layer, 1, context), class_names=names))
-            elif isinstance(layer, QgsVectorLayer) and layer.isValid() and _may_have_shapes(layer):
-                taken.append(VectorLayer.of(layer, context))
-            else:
-                raise InputError(
-                    "Layer {} ({}) is neither a raster nor a vector layer with geometry. Check "
-                    "that it exists and opens in QGIS.",
-                    len(taken) + 1,
-                    layer.name() if layer else entry,
-                )
+        if _is_hidden_annotation_layer(entry, context):
+            continue
+        layers = arguments.algorithm.parameterAsLayerList({name: entry}, name, context)
+        if not layers or not all(layer.isValid() for layer in layers):
+            raise InputError(
+                "Layer {} ({}) is neither a raster nor a vector layer with geometry. Check that "
+                "it exists and opens in QGIS.",
+                len(taken) + 1,
+                layers[0].name() if layers else entry,
+            )
+        taken += [_take_any_layer(layer, context) for layer in layers]
     return taken
 
 
@@ -117,6 +119,24 @@ def input_files(arguments: Arguments) -> list[InputFile]:
         for layer in layers:
             files += files_behind(arguments.label(name), layer, context)
     return files
+
+
+def _is_hidden_annotation_layer(entry: Any, context: QgsProcessingContext) -> bool:
+    """The dialog gives it by its id or as "main", and a script may give the layer itself."""
+    project = context.project() or QgsProject.instance()
+    hidden = project.mainAnnotationLayer()
+    return entry is hidden or entry in ("main", hidden.id())
+
+
+def _take_any_layer(layer: QgsMapLayer, context: QgsProcessingContext) -> Layer:
+    # A basemap from a web service has no cells of its own.
+    if isinstance(layer, QgsRasterLayer) and layer.width() and layer.height():
+        names = class_names(layer, 1, include_ramps=False)
+        return replace(RasterLayer.of(layer, 1, context), class_names=names)
+    if isinstance(layer, QgsVectorLayer) and _may_have_shapes(layer):
+        return VectorLayer.of(layer, context)
+    name = layer.name()
+    return Layer(name, layer.crs(), layer.extent(), context.transformContext(), frozenset([name]))
 
 
 def _is_chosen(arguments: Arguments, name: str) -> bool:

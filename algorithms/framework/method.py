@@ -12,7 +12,7 @@ from ...gis.common.redaction import redact_secrets
 from ...gis.common.text import tr
 from .arguments import Arguments
 
-_KINDS_LEFT_OUT = ("field", "multilayer", "matrix")
+_KINDS_LEFT_OUT = ("field", "multilayer", "matrix", "string")
 # A choice says something even when it is left alone, but for these, whose first means "not used".
 _CHOICES_THAT_MAY_BE_UNUSED = ("SLOPE_COST", "PAIRING")
 
@@ -21,7 +21,7 @@ def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
     """A label and a text for each parameter that was used. Call it once the layers are taken."""
     algorithm = arguments.algorithm
     method = [(tr("Made with"), f"Ordinal Paths: {algorithm.displayName()}, {date.today()}")]
-    raster = arguments.layers.get("INPUT")
+    raster = arguments.layers.get("INPUT") or arguments.layers.get("HABITAT")
     if raster and raster.crs.authid():
         crs_name = f"{raster.crs.description()} ({raster.crs.authid()})"
         method.append((tr("Coordinate system"), crs_name))
@@ -40,6 +40,8 @@ def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition)
     default = definition.defaultValue()
     if definition.type() == "enum" and definition.name() not in _CHOICES_THAT_MAY_BE_UNUSED:
         return given is not None or default is not None
+    if arguments.algorithm.LISTS_DEFAULTS and default:
+        return True
     return given is not None and str(given).lower() != str(default).lower()
 
 

@@ -90,12 +90,12 @@ def z_factor() -> Parameter:
     return _amount("Z_FACTOR", tr("Metres in a unit of elevation"), help_text)
 
 
-def max_grade() -> Parameter:
+def max_grade(default: float | None = None) -> Parameter:
     help_text = tr(
         "Up or down, from one vertex to the next. It needs an elevation raster. Choose 32 or 48 "
         "neighbours too, so that the route can cross a hillside gently."
     )
-    return _amount("MAX_GRADE", tr("Steepest grade allowed (%)"), help_text)
+    return _amount("MAX_GRADE", tr("Steepest grade allowed (%)"), help_text, default)
 
 
 def max_cut_fill() -> Parameter:

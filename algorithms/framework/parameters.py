@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -172,12 +173,7 @@ def pairing() -> list[Parameter]:
     )
     return [
         choice("PAIRING", tr("Connect"), options, help_text),
-        real_number(
-            "MAX_DISTANCE",
-            tr("Farthest pair"),
-            tr("Pairs that are farther apart in a straight line are left out."),
-            minValue=0,
-        ),
+        max_distance(),
         id_field("START", tr("Start id field")),
         id_field("END", tr("End id field")),
     ]
@@ -193,10 +189,8 @@ def add_m() -> Parameter:
 def movement() -> list[Parameter]:
     """Where a route may go."""
     return [
-        with_help(
-            lenient.FeatureSource("BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True),
-            tr("Lines or polygons that no route may cross. Every cell they cover is impassable."),
-        ),
+        area(),
+        barriers(),
         real_number(
             "LIMIT",
             tr("Worst value allowed"),
@@ -218,18 +212,43 @@ def movement() -> list[Parameter]:
             tr("Allow diagonal steps between impassable cells"),
             tr("Lets a route slip through a thin diagonal line of NoData. Barriers still block."),
         ),
-        real_number(
-            "SNAP",
-            tr("Snapping distance"),
-            tr(
-                "Move an unusable start or end to the nearest passable cell centre within this "
-                "distance: in the unit of the raster's CRS, or in metres if that is degrees."
-            ),
-            default=0.0,
-            minValue=0,
-        ),
+        snap(),
         *window(),
     ]
+
+
+def area() -> Parameter:
+    return with_help(
+        lenient.FeatureSource("AREA", tr("Study area"), [_POLYGONS], optional=True),
+        tr("Polygons that routes must stay inside. Only the land round them is read."),
+    )
+
+
+def barriers() -> Parameter:
+    return with_help(
+        lenient.FeatureSource("BARRIERS", tr("Barriers"), [LINES, _POLYGONS], optional=True),
+        tr("Lines or polygons that no route may cross. Every cell they cover is impassable."),
+    )
+
+
+def snap() -> Parameter:
+    help_text = tr(
+        "Move an unusable start or end to the nearest passable cell centre within this distance: "
+        "in the unit of the raster's CRS, or in metres if that is degrees."
+    )
+    return real_number("SNAP", tr("Snapping distance"), help_text, default=0.0, minValue=0)
+
+
+def max_distance() -> Parameter:
+    help_text = tr("Pairs that are farther apart in a straight line are left out.")
+    return real_number("MAX_DISTANCE", tr("Farthest pair"), help_text, minValue=0)
+
+
+def title() -> Parameter:
+    return with_help(
+        QgsProcessingParameterString("TITLE", tr("Title of the report"), optional=True),
+        tr("Such as the name of the project. If empty, the report says what kind it is."),
+    )
 
 
 def landscape_kind() -> Parameter:
@@ -256,14 +275,14 @@ def feature_output(
     return with_help(sink, help_text)
 
 
-def strips() -> Parameter:
+def strips(name: str = "STRIPS") -> Parameter:
     help_text = tr("The routes at their width, as polygons with the same fields.")
-    return feature_output(tr("Strips"), help_text, "STRIPS", _POLYGONS)
+    return feature_output(tr("Strips"), help_text, name, _POLYGONS)
 
 
-def bends() -> Parameter:
+def bends(name: str = "BENDS") -> Parameter:
     help_text = tr("Each end and bend with its coordinates and angles. It can be xlsx, CSV or GPX.")
-    return feature_output(tr("Schedule of bends"), help_text, "BENDS", POINTS)
+    return feature_output(tr("Schedule of bends"), help_text, name, POINTS)
 
 
 def raster_output(
@@ -275,10 +294,10 @@ def raster_output(
     return with_help(output, help_text)
 
 
-def report_output(by_default: bool = True) -> Parameter:
+def report_output(by_default: bool = True, name: str = "REPORT") -> Parameter:
     return with_help(
         QgsProcessingParameterFileDestination(
-            "REPORT",
+            name,
             tr("Report"),
             tr("HTML files (*.html)"),
             optional=True,

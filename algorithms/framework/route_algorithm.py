@@ -52,6 +52,7 @@ class RouteAlgorithm(Algorithm):
             *parameters.pairing(),
             parameters.add_m(),
             *parameters.movement(),
+            parameters.title(),
             *self.output_parameters(),
             parameters.strips(),
             parameters.bends(),

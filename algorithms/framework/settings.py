@@ -122,6 +122,7 @@ def read_land_to_search(
         read_land(arguments, movement, heights),
         worst_allowed=arguments.optional_number("LIMIT"),
         barriers=take_features(arguments, "BARRIERS"),
+        area=take_features(arguments, "AREA"),
     )
 
 
@@ -152,7 +153,10 @@ def read_sites(arguments: Arguments, land: LandSettings) -> SiteSettings:
 def read_report(arguments: Arguments, name: str = "REPORT") -> Report | None:
     """Call it once the layers are taken, since the report names them."""
     output = arguments.output(name)
-    return Report(output, describe_method(arguments)) if output else None
+    if output is None:
+        return None
+    title = arguments.text("TITLE") if arguments.algorithm.parameterDefinition("TITLE") else ""
+    return Report(output, describe_method(arguments), title.strip())
 
 
 def read_strips(arguments: Arguments, movement: Movement) -> Output | None:

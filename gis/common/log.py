@@ -23,6 +23,7 @@ class Labels:
     setting, and `if_offered` then leaves the advice out.
     """
 
+    area: str = ""
     background: str = ""
     cell_size: str = ""
     class_ratio: str = ""

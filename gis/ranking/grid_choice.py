@@ -74,7 +74,7 @@ def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels
                 size,
                 tr(", which is degrees") if crs.isGeographic() else "",
             )
-        _check_shape(np.array([north - south, east - west]) / max(size, 1e-200), labels)
+        check_shape(np.array([north - south, east - west]) / max(size, 1e-200), labels)
     corners = lattice.to_positions([(x, y) for x in bounds[:, 0] for y in bounds[:, 1]]) + 0.5
     first = np.floor(corners.min(axis=0) + SLIVER)
     return _checked(
@@ -85,11 +85,11 @@ def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels
 def _checked(
     lattice: Georeference, first: np.ndarray, last: np.ndarray, labels: Labels
 ) -> Georeference:
-    _check_shape(last - first, labels)
+    check_shape(last - first, labels)
     return lattice.crop(*(slice(int(one), int(other)) for one, other in zip(first, last)))
 
 
-def _check_shape(shape: np.ndarray, labels: Labels) -> None:
+def check_shape(shape: np.ndarray, labels: Labels) -> None:
     rows, columns = map(float, shape)
     if max(rows, columns) > _LONGEST_SIDE or rows * columns > MAX_CELLS:
         raise InputError(

@@ -35,6 +35,7 @@ _TILES_KEPT = 128
 class Heights:
     layer: RasterLayer
     z_factor: float | None  # the metres in a unit of its values, if the user gave that
+    closes_gaps: bool = True  # whether routes keep off cells that have no height
 
 
 def read_relief(

@@ -1,4 +1,4 @@
-"""The raster as a search may use it: without what the worst value allowed and barriers rule out."""
+"""The raster as a search may use it: without what a limit, an area and barriers rule out."""
 
 from __future__ import annotations
 
@@ -36,15 +36,12 @@ def read_passable_land(
         land = land.with_impassable(
             worse_than(land.values, settings.worst_allowed, model.suitability)
         )
+    if raster.is_outside_area is not None:
+        land = land.with_impassable(raster.is_outside_area)
     if barriers:
         land = land.with_barrier(_barrier_cells(barriers, raster, log, progress.silent()))
     if not land.passable.any():
-        raise InputError(
-            "The limit and barriers leave no passable cell. The values run from {:.10g} to "
-            "{:.10g}: check {} against them.",
-            *land.full_range,
-            log.labels.limit,
-        )
+        raise _no_passable_cell(settings, land, log)
     if settings.movement.slope_cost.is_time:
         _check_walking_takes_time(land, model, log)
     ambiguities = raster.ambiguities
@@ -52,6 +49,20 @@ def read_passable_land(
     if longitude is not None:
         ambiguities += (Seam(longitude, land.columns, log.labels.extent),)
     return replace(raster, grid=raster.grid.with_land(land), ambiguities=ambiguities)
+
+
+def _no_passable_cell(settings: LandSettings, land: Land, log: Log) -> InputError:
+    if settings.worst_allowed is None:
+        return InputError(
+            "No cell is passable: each is NoData, under a barrier or outside the study area. Check "
+            "those layers against the raster."
+        )
+    return InputError(
+        "The limit and barriers leave no passable cell. The values run from {:.10g} to {:.10g}: "
+        "check {} against them.",
+        *land.full_range,
+        log.labels.limit,
+    )
 
 
 def _check_walking_takes_time(land: Land, model: Model, log: Log) -> None:

@@ -26,6 +26,7 @@ from .crs_checks import check_not_degrees, check_true_to_scale
 from .elevation import Heights, read_relief
 from .extent import Extent
 from .layers import RasterLayer, VectorLayer
+from .study_area import StudyArea
 
 # The seam of a world raster is checked by a second search, on two copies of the land.
 _COPIES_WITH_A_SEAM = 3
@@ -42,6 +43,9 @@ class LandSettings:
     movement: Movement = field(default_factory=Movement)
     worst_allowed: float | None = None  # cells with a worse value are impassable
     barriers: VectorLayer | None = None
+    area: VectorLayer | None = (
+        None  # cells whose centres lie in none of its polygons are impassable
+    )
 
     @property
     def class_names(self) -> Mapping[float, str]:
@@ -58,6 +62,7 @@ class Raster:
     as_stored: Georeference  # the same cells in the file's own order
     window: tuple[slice, slice]  # the rows and columns of the file that were read
     ambiguities: tuple[Ambiguity, ...] = ()  # other ways in which the file could be read
+    is_outside_area: np.ndarray | None = None  # for each cell, if there is a study area
 
     def place_of(self, cell: int) -> str:
         """The coordinates of a flat cell, for a message."""
@@ -98,6 +103,9 @@ def read_raster(
     window = slice(0, whole.shape[0]), slice(0, whole.shape[1])
     if settings.extent:
         window = settings.extent.window_of(whole)
+    area = StudyArea(settings.area, whole, log, progress.silent()) if settings.area else None
+    if area:
+        window = area.narrow(window)
     as_stored = whole.crop(*window)
     _check_fits_in_memory(settings, as_stored, model, holds_several, log)
 
@@ -107,9 +115,8 @@ def read_raster(
         check_not_degrees(settings.reference.name, whole)
         _check_lengths_are_true(settings, georeference, log)
     if movement.width:
-        Brush.for_width(
-            movement.width, geometry
-        )  # refuses what it cannot draw, before anything is read
+        # This refuses a width that cannot be drawn, before anything is read.
+        Brush.for_width(movement.width, geometry)
 
     if settings.values:
         values, has_data = _read_values(settings.values, as_stored, window, log, progress)
@@ -123,9 +130,20 @@ def read_raster(
             settings.heights, whole, window, georeference, log, progress.silent()
         )
         fills += collars
-        # Only a search must keep off ground whose height is unknown.
-        land = land.with_relief(relief) if model else replace(land, relief=relief)
-    return Raster(settings, Grid(land, movement), georeference, as_stored, window, tuple(fills))
+        is_searched = model is not None
+        if is_searched and settings.heights.closes_gaps:
+            land = land.with_relief(relief)
+        else:
+            land = replace(land, relief=relief)
+    return Raster(
+        settings=settings,
+        grid=Grid(land, movement),
+        georeference=georeference,
+        as_stored=as_stored,
+        window=window,
+        ambiguities=tuple(fills),
+        is_outside_area=area.cells_outside(georeference) if area else None,
+    )
 
 
 def _check_fits_in_memory(

@@ -27,6 +27,7 @@ class SiteLayer:
     id_field_name: str = ""  # if empty, feature ids serve
     id_label: str = ""  # of the parameter that chooses that field
     is_end: bool = False
+    keeps_names: bool = False  # whether a field of names labels the sites, even beside ids
 
 
 @dataclass(frozen=True)

@@ -36,9 +36,13 @@ def why_unusable(covered: np.ndarray, raster: Raster, labels: Labels) -> str:
     settings = raster.settings
     if not len(covered):
         extent = raster.georeference.extent_text()
+        if settings.area:
+            return tr("it is outside the raster, or outside {} ({})", labels.area, extent)
         if settings.extent:
             return tr("it is outside the part of the raster within the chosen extent ({})", extent)
         return tr("it is outside the raster's extent ({})", extent)
+    if raster.is_outside_area is not None and raster.is_outside_area.take(covered).all():
+        return tr("it is outside {}", labels.area)
     if not land.has_data.take(covered).any():
         return tr("it is on NoData")
     passable = covered[land.passable.take(covered)]
@@ -53,6 +57,8 @@ def why_unusable(covered: np.ndarray, raster: Raster, labels: Labels) -> str:
         return tr('{}, "{}", has no height there', labels.elevation, settings.heights.layer.name)
     if land.barrier is not None and land.barrier.take(covered).any():
         return tr("it is on a barrier")
+    if settings.worst_allowed is None:
+        return tr("each of its cells is NoData, has no height or is outside the study area")
     return tr("it is on land that is worse than the limit, {}", labels.limit)
 
 

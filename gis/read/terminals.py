@@ -105,12 +105,13 @@ def problems_of(sites: Sequence[Site]) -> list[str]:
 
 
 def _labels(features: SiteFeatures) -> list[str]:
-    """What the user calls each site: its id if that is a word, or else what a name field holds."""
-    if features.id_field is None:
-        return feature_names([shape.feature for shape in features.shapes])
+    """What the user calls each site: what a field of names holds, or its id if that is a word."""
+    names = [""] * len(features.ids)
+    if features.id_field is None or features.source.keeps_names:
+        names = feature_names([shape.feature for shape in features.shapes])
     return [
-        site_id if isinstance(site_id, str) and not site_id.isdigit() else ""
-        for site_id in features.ids
+        name or (site_id if isinstance(site_id, str) and not site_id.isdigit() else "")
+        for name, site_id in zip(names, features.ids)
     ]
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.planning.links import Connection
@@ -26,6 +28,7 @@ class Report:
 
     output: Output
     method: Sequence[tuple[str, str]]  # the label and the value of each setting that was used
+    title: str = ""  # the user's own, which replaces that of the kind of run
 
     def deliver_lines(
         self,
@@ -42,7 +45,7 @@ class Report:
     ) -> None:
         """Fills the output with a page on any lines. The keywords are as in `RouteReport`."""
         page = RouteReport(
-            title=title,
+            title=self.title or title,
             land=raster.grid.land,
             suitability=suitability,
             unit=raster.georeference.unit,
@@ -88,6 +91,26 @@ class Report:
             sites=sites,
             closing=closing,
         )
+
+    def deliver_network(
+        self,
+        routing: Routing,
+        options: LineOptions,
+        excess: np.ma.MaskedArray,
+        log: Log,
+        progress: Progress,
+    ) -> None:
+        """Fills the output with a page on the links between patches, and their corridors.
+
+        Args:
+            excess: For each cell, by how much the best route through it exceeds its pair's best
+                sum. It is masked outside the corridors.
+        """
+        groups = [
+            report_group(routing, pair, [report_route("Link", pair.path, options)])
+            for pair in routing.connections
+        ]
+        self.deliver_routes("Wildlife network", groups, routing, log, progress)
 
 
 def report_route(

@@ -9,6 +9,7 @@ from ...core import Progress
 from ...core.planning.links import Connection
 from ..common.about import Result
 from ..common.log import Log
+from ..common.text import tr
 from ..routes.ambiguity_checks import check_lines
 from ..routes.routing import Routing
 from ..write import styles
@@ -47,6 +48,7 @@ class RouteSet:
     # Where a pair has several lines: what tells each from the others, such as "Option 2".
     kinds: Sequence[str] = ()
     subject_form: str = "{}"  # makes a kind the subject of a sentence
+    line_name: str = ""  # what sentences call a line that has no kind, if not by its model
 
 
 def deliver_routes(routes: RouteSet, outputs: RouteOutputs, log: Log, progress: Progress) -> Result:
@@ -79,6 +81,8 @@ def deliver_routes(routes: RouteSet, outputs: RouteOutputs, log: Log, progress: 
 
     words = Words(raster)
     names = [routes.subject_form.format(kind) for kind in routes.kinds]
+    if routes.line_name:
+        names = [tr("The {}", routes.line_name)] * len(connections)
     subjects = sentence_subjects(connections, names)
     log_budgets(connections, subjects, words, log)
     log_straightening(routing, connections, subjects, log, progress)

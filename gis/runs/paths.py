@@ -26,6 +26,7 @@ class PathRun:
     model: Model
     outputs: RouteOutputs
     segments: Output | None = None
+    line_name: str = ""  # such as "trail"; by default a path goes by its model
 
     def perform(self, log: Log, progress: Progress) -> Result:
         routing = find_paths(self.land, self.sites, self.model, log, progress)
@@ -33,13 +34,15 @@ class PathRun:
         options = LineOptions(
             self.land, self.model, self.outputs.with_turns, offers_slope_cost=not self.model.ordinal
         )
-        routes = RouteSet(routing, routing.connections, options, styles.by_model())
+        routes = RouteSet(
+            routing, routing.connections, options, styles.by_model(), line_name=self.line_name
+        )
         result = deliver_routes(routes, self.outputs, log, progress)
         if self.segments:
             style = styles.by_value("value", self.model.suitability, self.land.class_names)
             self.segments.set_table(segment_table(routing, progress), style)
         if self.outputs.report:
-            _deliver_report(self.outputs.report, routing, options, log, progress)
+            _deliver_report(self.outputs.report, self.line_name, routing, options, log, progress)
         first = routing.connections[0].path
         return result.with_numbers(
             length=first.length,
@@ -50,9 +53,14 @@ class PathRun:
 
 
 def _deliver_report(
-    report: Report, routing: Routing, options: LineOptions, log: Log, progress: Progress
+    report: Report,
+    line_name: str,
+    routing: Routing,
+    options: LineOptions,
+    log: Log,
+    progress: Progress,
 ) -> None:
-    name = f"{routing.router.model.name.capitalize()} path"
+    name = (line_name or f"{routing.router.model.name} path").capitalize()
     groups = [
         report_group(routing, pair, [report_route(name, pair.path, options)])
         for pair in routing.connections

@@ -83,7 +83,8 @@ class Outputs:
         self._context = context
         self._log = log
         for output in outputs:
-            check_destination(output.destination, inputs)
+            is_raster = output.definition.type() == "rasterDestination"
+            check_destination(output.destination, inputs, is_raster)
 
     def write(self, about: About, progress: Progress) -> dict[str, str]:
         """Writes what was filled, and returns where each went, by the name of its parameter.

@@ -76,7 +76,9 @@ class Placement:
         return self.path
 
 
-def check_destination(destination: Destination, inputs: Sequence[InputFile]) -> None:
+def check_destination(
+    destination: Destination, inputs: Sequence[InputFile], is_raster: bool = False
+) -> None:
     """Refuse, before any work is done, a destination that is an input or cannot be written to.
 
     This goes by the name alone. `plan_placement` checks again when the real files are known.
@@ -85,7 +87,8 @@ def check_destination(destination: Destination, inputs: Sequence[InputFile]) -> 
     if not path:
         return
     is_database = files.is_database(path)
-    if is_database and not table:  # the table is then named after the file
+    # Features get a table that is named after the file, but a raster replaces all of it.
+    if is_database and not table and not is_raster:
         table = Path(path).stem
     check_not_protected(destination, path, table, inputs)
     if destination.is_on_disk:

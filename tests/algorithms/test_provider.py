@@ -18,6 +18,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from workbench import (
     EXAMPLES,
+    JOB_IDS,
     MAXIMIN,
     MINIMAX,
     MINISUM,
@@ -33,7 +34,6 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.algorithms.workflow import WORKFLOWS
 from ordinal_paths.provider import ALGORITHMS
 
 SITES = str(EXAMPLES / "sites.geojson")
@@ -155,7 +155,7 @@ def test_a_result_can_feed_the_next_step_of_a_model():
     assert towers.featureCount() <= 1
 
 
-@pytest.mark.parametrize("name", [*(one.ID for one in ALGORITHMS), *WORKFLOWS])
+@pytest.mark.parametrize("name", [*(one.ID for one in ALGORITHMS), *JOB_IDS])
 def test_the_dialog_opens_on_the_defaults_of_a_script(name):
     algorithm = created(name)
     for parameter in algorithm.parameterDefinitions():

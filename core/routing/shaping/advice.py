@@ -25,10 +25,12 @@ def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> 
     ]
     if rules.max_bends is not None:
         settings.insert(0, f"MAX_BENDS {rules.max_bends}")
-    cause = (
-        "there is a path on the grid, but no line was found that keeps to "
-        f"{' and '.join(settings) or 'STRAIGHTEN'} on passable land."
-    )
+    cause = "there is a path on the grid, but it could not be straightened on passable land."
+    if settings:
+        cause = (
+            "there is a path on the grid, but no line was found that keeps to "
+            f"{' and '.join(settings)} on passable land."
+        )
 
     # Other amounts would move the earlier lines too, so an alternative is promised nothing.
     if with_free_bends and not brief.earlier:
@@ -36,12 +38,14 @@ def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> 
         if working:
             return f"{cause} There is one with {working}, and a smaller change may do."
 
-    to_loosen = ["that" if len(settings) == 1 else "those"]
+    to_loosen = []
+    if settings:
+        to_loosen.append("that" if len(settings) == 1 else "those")
     to_loosen += [limit.KEYWORD.upper() for limit in rules.step_rules.limits]
     if brief.longest < math.inf:
         to_loosen.append("MAX_DETOUR")
-    if brief.earlier:
-        to_loosen.append("MAX_OVERLAP")
+    if not to_loosen:
+        return f"{cause} Move a terminal."
     return f"{cause} Loosen {' or '.join(to_loosen)}, or move a terminal."
 
 

@@ -7,6 +7,7 @@ the edge or the corner of a cell, and keeps the burning fast for a grid that is 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,7 @@ from ....core.land.legs import SLIVER
 from ....core.progress import NO_PROGRESS
 from ...common import gdal_calls
 from ...common.georeference import Georeference
+from ...common.warping import empty_dataset
 from ..geometries import POLYGON, dimension_of, make_valid, parts_of
 from .blocks import Block, Ruler
 from .buffering import buffer_on_ground, cells_to_map, sides_on_map
@@ -49,9 +51,7 @@ class Burner:
         self._buffer = buffer
         self._map_to_cells = cells_to_map(frame).inverted()[0]
 
-        # GDAL 3.11 merged the vector driver "Memory" into "MEM".
-        driver = ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")
-        self._dataset = driver.CreateDataSource("")  # its layers live only as long as it does
+        self._dataset = _vector_dataset()
         self._areas = self._dataset.CreateLayer("areas")
         self._lines = self._dataset.CreateLayer("lines")  # and points
         self._envelopes: list[tuple[float, ...]] = []  # on the map: west, east, south, north
@@ -180,6 +180,26 @@ class Burner:
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetGeometryDirectly(ogr_geometry)
         layer.CreateFeature(feature)
+
+
+def cells_with_centre_in(polygons: Sequence[QgsGeometry], frame: Georeference) -> np.ndarray:
+    """For each cell of a grid, whether its centre lies in any of the polygons."""
+    dataset = _vector_dataset()
+    layer = dataset.CreateLayer("polygons")
+    for polygon in polygons:
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(polygon.asWkb().data()))
+        layer.CreateFeature(feature)
+    canvas = empty_dataset("MEM", frame, gdal.GDT_Byte)
+    gdal_calls.call(gdal.RasterizeLayer, canvas, [1], layer, burn_values=[1])
+    return np.frombuffer(canvas.ReadRaster(), bool).reshape(frame.shape)
+
+
+def _vector_dataset() -> ogr.DataSource:
+    """An empty one in memory. Its layers live only as long as it does."""
+    # GDAL 3.11 merged the vector driver "Memory" into "MEM".
+    driver = ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")
+    return driver.CreateDataSource("")
 
 
 def _segments_for(radius: float) -> int:
