@@ -21,19 +21,12 @@ from .parameters import with_help
 
 def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter]:
     any_layer = QgsProcessing.SourceType.TypeMapLayer
-    sheets = tr("Spreadsheets (*.csv *.xlsx *.ods *.tsv *.txt);;All files (*.*)")
     return [
         with_help(
             QgsProcessingParameterMultipleLayers("LAYERS", layers_label, any_layer, None, optional),
             tr("Rasters and vector layers, in any CRS and on any grid."),
         ),
-        with_help(
-            QgsProcessingParameterFile("RULES", tr("Rules file"), optional=True, fileFilter=sheets),
-            tr(
-                "A CSV, xlsx or ods file with the columns layer, select, buffer, value, label "
-                "and override. Only value must be there."
-            ),
-        ),
+        rules_table_parameter(),
         with_help(
             QgsProcessingParameterMatrix(
                 "TABLE", tr("Or a table of rules"), 1, False, list(COLUMNS), optional=True
@@ -43,15 +36,36 @@ def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter
     ]
 
 
+def rules_table_parameter(label: str = "", optional: bool = True) -> Parameter:
+    """RULES alone, which `read_rules_table` reads."""
+    sheets = tr("Spreadsheets (*.csv *.xlsx *.ods *.tsv *.txt);;All files (*.*)")
+    return with_help(
+        QgsProcessingParameterFile(
+            "RULES", label or tr("Rules"), optional=optional, fileFilter=sheets
+        ),
+        tr(
+            "A CSV, xlsx or ods file with the columns layer, select, buffer, value, label "
+            "and override. Only value must be there."
+        ),
+    )
+
+
+def read_rules_table(arguments: Arguments) -> Sheet | None:
+    """The table that RULES names. None if it is left empty."""
+    if not arguments.is_given("RULES"):
+        return None
+    return read_rule_file(arguments.file("RULES"))
+
+
 def read_rule_settings(arguments: Arguments) -> RuleSettings:
     """From `rule_parameters`, and the unit of heights."""
     layers = take_layer_list(arguments, "LAYERS")
     typed = _typed_sheet(arguments)
-    if arguments.is_given("RULES") == (typed is not None):
+    sheet = read_rules_table(arguments) or typed
+    if sheet is None or (typed and arguments.is_given("RULES")):
         raise InputError(
             "Give the rules once: either as a file (RULES), or typed in the table (TABLE)."
         )
-    sheet = typed or read_rule_file(arguments.file("RULES"))
     return RuleSettings(layers, sheet, arguments.optional_number("Z_FACTOR"))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,11 +13,12 @@ from ...core import Progress
 from ...core.tuning import TUNING
 from ..common.georeference import Georeference
 from ..common.log import Log
-from ..common.text import InputError
+from ..common.text import InputError, tr
 from ..read.cells.blocks import Block
 from ..read.crs_checks import check_layer_crs
 from ..read.layers import Layer, RasterLayer, VectorLayer
 from .audit import Audit, Source
+from .other_land import other_land_value
 from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NO_RULE, BadnessScale, storage_for
@@ -35,6 +37,8 @@ class SurfaceSettings:
     suitability: bool = False  # whether low values are the worse
     adds: bool = False  # whether each layer's value is added, where else the worst wins
     background: float | None = None  # the value where no rule applies; None for NoData
+    # Whether land that no rule marks is the best class. It is for costs of which the worst wins.
+    has_other_land: bool = False
 
 
 class RankedSurface:
@@ -54,7 +58,8 @@ class RankedSurface:
         self._background = settings.background
         storage = partial(storage_for, rules, background=self._background or 0, adds=self._adds)
         has_fields = any(rule.value_field for rule in rules)  # whose values are not known yet
-        self._scale = BadnessScale(settings.suitability, float if has_fields else storage({}).dtype)
+        is_open = has_fields or settings.has_other_land
+        self._scale = BadnessScale(settings.suitability, float if is_open else storage({}).dtype)
         self._in_fields: dict[Rule, list[float]] = {}
         self._sources: dict[Layer, Source] = {}
         # Rasters come first, so that their mistakes are known before any features are read.
@@ -69,16 +74,51 @@ class RankedSurface:
                 source = VectorRules(Selector(layer, own), frame, self._scale, part)
                 self._sources[layer] = source
                 self._in_fields.update(source.field_values)
+        self.other_land_value: float | None = None
+        self.other_land_cells = 0  # how many got that value; known after the last strip
+        if settings.has_other_land:
+            self.other_land_value = self._choose_other_land_value(progress.silent())
+            storage = partial(storage, background=self.other_land_value)
         self.storage = storage(self._in_fields)
         self._audit = Audit(rules, self._sources, frame, self._scale, self._adds)
         rasters = {
             layer: one for layer, one in self._sources.items() if isinstance(one, RasterRules)
         }
-        self._unknown = UnknownLand(rules, rasters, frame, self._background is not None)
+        self._unknown = UnknownLand(
+            rules, rasters, frame, self._background is not None, settings.has_other_land
+        )
+
+    def _choose_other_land_value(self, progress: Progress) -> float:
+        ordinary_values = [math.inf]
+        override_values: list[float] = []
+        for rule in self._rules:
+            values = override_values if rule.overrides else ordinary_values
+            if rule.value is not None:
+                values.append(rule.value)
+            elif rule.value_field:
+                values += self._in_fields[rule]
+            elif rule.keeps_values:
+                values.append(self._lowest_kept_value(rule, progress))
+        return other_land_value(min(ordinary_values), override_values)
+
+    def _lowest_kept_value(self, rule: Rule, progress: Progress) -> float:
+        """The least of a raster's own values that a rule puts on the grid, or else infinity."""
+        grid = Block(0, 0, *self._frame.shape)
+        side = TUNING.block_side
+        lowest = math.inf
+        for top in range(0, grid.height, side):
+            for left in range(0, grid.width, side):
+                progress.check()
+                block = Block(top, left, side, side).intersection(grid)
+                given = self._sources[rule.layer].badness_by_rule(rule, block, progress)
+                lowest = min(lowest, float(given.min(where=given > NO_RULE, initial=math.inf)))
+        return lowest
 
     def labels(self) -> dict[float, str]:
         """The name of each value. A sum has none, since different rules can add up to it."""
         names: dict[float, dict[str, None]] = {}
+        if self.other_land_value is not None:
+            names[self.other_land_value] = {tr("Other land"): None}
         for rule in self._rules:
             kept = [
                 low for low, high, *_ in rule.selection.spans if low == high and rule.keeps_values
@@ -125,6 +165,10 @@ class RankedSurface:
                 np.copyto(total, given, where=total == NO_RULE)
             else:
                 np.maximum(total, given, out=total)
+        is_other_land = np.zeros(block.shape, bool)
+        if self.other_land_value is not None:
+            is_other_land = total == NO_RULE
+            total[is_other_land] = self.other_land_value
 
         # For each cell, the number of the last override that applies, from 1.
         overrides = [rule for rule in self._rules if rule.overrides]
@@ -140,10 +184,14 @@ class RankedSurface:
         is_ranked = is_free & np.isfinite(total)
         is_unknown = self._unknown.cells(block, by_layer, is_ranked)
         is_ranked &= ~is_unknown
+        is_other_land &= is_ranked
+        self.other_land_cells += int(np.count_nonzero(is_other_land))
         for layer, given in by_layer.items():
             self._audit.see_layer(layer, given, total, is_free)
             if self._unknown.has_collar(layer):
                 counts = given > NO_RULE if self._adds else given == total
+                if self._unknown.holds_amounts(layer):
+                    counts |= is_other_land
                 self._unknown.check_collar(layer, block, is_ranked & counts, progress)
 
         if self._background is not None:

@@ -7,6 +7,7 @@ cover, the heights of a slope rule, or slopes that were worked out beforehand.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -18,10 +19,12 @@ from ..common.log import Log
 from ..common.text import InputError, tr
 from ..read.ambiguities import collar_value, fill_refusal
 from ..read.cells.blocks import Block, Ruler
-from ..read.layers import Layer
+from ..read.layers import Layer, RasterLayer
 from .raster_rules import RasterRules, area_text
 from .rules import Rule
 from .scale import NO_RULE
+
+_MOST_CLASSES = 50  # a raster with more distinct values and no legend holds amounts
 
 
 class UnknownLand:
@@ -32,6 +35,7 @@ class UnknownLand:
         rasters: What each raster gives, in the order in which the layers were listed.
         frame: The grid of the surface.
         has_background: Whether the user has said what land is worth where no rule applies.
+        has_other_land: Whether all the land is ranked as "Other land", beneath the layers.
     """
 
     def __init__(
@@ -40,6 +44,7 @@ class UnknownLand:
         rasters: Mapping[Layer, RasterRules],
         frame: Georeference,
         has_background: bool,
+        has_other_land: bool,
     ) -> None:
         self._rasters = rasters
         self._unit = frame.unit
@@ -48,13 +53,35 @@ class UnknownLand:
         ranked = {rule.layer for rule in rules if not (rule.overrides or rule.is_barrier)}
         # The land cover is the first raster whose own values are ranked.
         covers = [layer for layer in rasters if layer in ranked and layer not in heights]
+        self._amounts: set[Layer] = set()
+        describing_land: list[Layer] = []
+        if has_other_land:
+            # Rules for just what to avoid are then enough on heights, and on a mask of features.
+            self._amounts = {layer for layer in rasters if _holds_amounts(layer, rules)}
+            marking = {rule.layer for rule in rules if not rule.overrides}
+            unmasked = [
+                layer
+                for layer, source in rasters.items()
+                if layer in marking
+                and (layer in self._amounts or not _is_mask(layer, source, rules))
+            ]
+            covers = [layer for layer in covers if layer in unmasked and layer not in self._amounts]
+            describing_land = unmasked[:1]
+            describing_land += [
+                layer for layer in unmasked if rasters[layer].share_with_data() > 1 / 2
+            ]
         self._cover = covers[0] if covers and not has_background else None
         # The layers whose NoData no other may fill.
         self._needed = [
             layer
             for layer, source in rasters.items()
             if not has_background
-            and (layer is self._cover or layer in heights or _ranks_most_land(layer, source, rules))
+            and (
+                layer is self._cover
+                or layer in heights
+                or layer in describing_land
+                or _ranks_most_land(layer, source, rules)
+            )
         ]
         self._gap_areas: Counter[Layer] = Counter()
         self._has_forgotten_class = False
@@ -86,6 +113,10 @@ class UnknownLand:
             is_forgotten = is_ranked & ~is_unknown & (by_layer[self._cover] == NO_RULE)
             self._has_forgotten_class |= bool(is_forgotten.any())
         return is_unknown
+
+    def holds_amounts(self, layer: Layer) -> bool:
+        """Whether the values that its rules leave out are "Other land", and not forgotten."""
+        return layer in self._amounts
 
     def has_collar(self, layer: Layer) -> bool:
         """Whether it has what looks like fill round its edge, which no rule names."""
@@ -126,6 +157,32 @@ def _ranks_most_land(layer: Layer, source: RasterRules, rules: Sequence[Rule]) -
     values = {rule.value for rule in own}
     has_several_ranks = len(values) > 1 or any(rule.keeps_values for rule in own)
     return has_several_ranks and source.share_with_data() > 1 / 2
+
+
+def _is_mask(layer: Layer, source: RasterRules, rules: Sequence[Rule]) -> bool:
+    """Whether it gives one value, and has NoData on most of the grid, as rasterized roads do."""
+    own = [rule for rule in rules if rule.layer is layer and not rule.overrides]
+    has_one_rank = len({rule.value for rule in own}) == 1 and not own[0].keeps_values
+    return has_one_rank and source.share_with_data() <= 1 / 2
+
+
+def _holds_amounts(layer: Layer, rules: Sequence[Rule]) -> bool:
+    """Whether a raster holds amounts such as heights, to judge by its rules and its values."""
+    own = [rule for rule in rules if rule.layer is layer]
+    if any(rule.selection.slope_unit for rule in own):
+        return True
+    spans = [span for rule in own for span in rule.selection.spans]
+    if spans and all(span.low == span.high for span in spans):
+        return False
+    is_open_ended = any(math.isinf(span.high - span.low) for span in spans)
+    if not isinstance(layer, RasterLayer) or layer.class_names:
+        return False
+    values, is_data = layer.band.sampled_rows
+    distinct = np.unique(values[is_data])
+    if (distinct % 1 != 0).any() or len(distinct) > _MOST_CLASSES:
+        return True
+    # Codes are bytes as a rule, so a bound such as >2000 on larger numbers speaks of an amount.
+    return is_open_ended and bool((distinct > 255).any())
 
 
 def _is_named(value: float, layer: Layer, rules: Sequence[Rule]) -> bool:
