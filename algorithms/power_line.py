@@ -21,7 +21,7 @@ from .framework.arguments import Arguments
 from .framework.job_algorithm import JobAlgorithm, cell_size_parameter, job_output, waypoints_help
 from .framework.layer_arguments import take_features, take_layer_list, take_raster
 from .framework.parameters import feature_output, optional, real_number, with_help
-from .framework.rules import rule_parameters
+from .framework.rules import read_rules_table, rule_parameters
 
 
 class PowerLine(JobAlgorithm):
@@ -144,7 +144,7 @@ class PowerLine(JobAlgorithm):
                 "{} holds no raster and no features. Choose the land cover, heights or reserves.",
                 arguments.label("LAYERS"),
             )
-        sheet = _read_sheet(arguments)
+        sheet = read_rules_table(arguments)
         is_ranked_already = sheet is None
         if sheet is None:
             layers = [_ranked_raster(usable, arguments)]
@@ -178,12 +178,6 @@ class PowerLine(JobAlgorithm):
                 with_turns=True,
             ),
         )
-
-
-def _read_sheet(arguments):
-    from ..gis.ranking.rules import read_rule_file
-
-    return read_rule_file(arguments.file("RULES")) if arguments.is_given("RULES") else None
 
 
 def _ranked_raster(layers: Sequence[Layer], arguments: Arguments) -> RasterLayer:

@@ -46,7 +46,7 @@ def build_in_memory(
     """Works out all of a surface, and fills the output with it if there is one.
 
     Args:
-        source: The first of the layers that it is built from, which lends it its name.
+        source: One of the layers that it is built from, which lends it its name.
     """
     storage = ranked.storage
     values = np.empty(frame.shape, storage.dtype)

@@ -72,7 +72,13 @@ class PowerLineRun:
         reading = progress.part(0, _READING_SHARE)
         ranked = RankedSurface(layers, rules, frame, combining, log, reading)
         ranking = progress.part(_READING_SHARE, _RANKING_SHARE)
-        surface = build_in_memory(ranked, frame, layers[0], self.surface, ranking)
+        surface = build_in_memory(ranked, frame, rules[0].layer, self.surface, ranking)
+        if ranked.other_land_cells:
+            log.info(
+                '{:.0%} of the land has no rule. It is the best class, {:g} "Other land".',
+                ranked.other_land_cells / (frame.shape[0] * frame.shape[1]),
+                ranked.other_land_value,
+            )
         if self.is_ranked_already and isinstance(layers[0], RasterLayer):
             surface = replace(surface, class_names=layers[0].class_names)
 

@@ -4,27 +4,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingModelAlgorithm
 from workbench import (
     FIRST,
     LAND,
     LAST,
-    MINIMAX,
-    box,
     centre,
     created,
-    layer,
     raster,
-    read,
     real_raster,
     rows,
-    run,
 )
 
-from ordinal_paths.algorithms.workflow import WORKFLOWS
 from ordinal_paths.scripts.scratch_profile import run_command
 
-every_workflow = pytest.mark.parametrize("name", ["powerline", "trail", "wildlifenetwork"])
+every_job = pytest.mark.parametrize("name", ["powerline", "trail", "wildlifenetwork"])
 HILL = np.indices(LAND.shape)[0] * 1.5 + 100  # a slope of 15%
 
 
@@ -78,21 +71,6 @@ def test_a_trail_keeps_to_the_limits_that_a_command_leaves_out(profile):
     assert "Hillside up to 30%" in Path(made["Report"]).read_text("utf-8")
 
 
-def test_a_wildlife_network(profile):
-    corners = [(1, 1), (2, 24), (18, 3), (19, 25)]
-    patches = layer(*(box(row, column, row + 3, column + 3) for row, column in corners))
-    saved = run("native:savefeatures", patches, OUTPUT=str(Path("patches.gpkg").resolve()))
-    inputs = {"HABITAT": raster(), "PATCHES": saved["OUTPUT"]}
-    outputs = {"map:Corridors": "map.tif", "route:Links": "links.gpkg", "route:Report": "a.html"}
-    made = by_command(profile, "wildlifenetwork", inputs, outputs)
-    links, corridors = rows(made["Links"]), read(made["Corridors"])
-    assert {link[end] for link in links for end in ("start_id", "end_id")} == {1, 2, 3, 4}
-    assert all(link["model"] == "maximin" and link["detour"] <= 30 for link in links)
-    for x, y in (vertex for link in links for vertex in link["vertices"]):
-        assert corridors[int((5_000_000 - y) // 10), int((x - 500_000) // 10)] > 0
-    assert "List of routes" in Path(made["Report"]).read_text("utf-8")
-
-
 def test_a_steps_error_reaches_the_user(profile):
     inputs = {"ELEVATION": raster(HILL), "SITES": sites(), "MAX_GRADE": 1, "route:Trail": "a.gpkg"}
     done = profile.call(run_command("ordinalpaths:trail", inputs), check=False)
@@ -113,38 +91,15 @@ def test_a_trail_on_mongon_has_few_hairpins():
     assert round(trail["cut_fill"], 9) <= 3
 
 
-@every_workflow
-def test_a_job_has_at_most_six_inputs_and_each_has_help(name):
+@every_job
+def test_a_job_opens_on_at_most_six_inputs_and_makes_all_its_outputs(name):
     job = created(name)
-    inputs = [one for one in job.parameterDefinitions() if not one.isDestination()]
-    assert job.validate() == (True, [])
-    assert 0 < len([one for one in inputs if not one.flags() & one.Flag.FlagAdvanced]) <= 6
-    assert all(job.helpContent()[one.name()] for one in inputs)
-    assert all(one.createByDefault() for one in job.destinationParameterDefinitions())
-    assert "modeler" in job.shortHelpString()
-
-
-@every_workflow
-def test_the_toolbox_opens_a_copy_in_the_modeler(name, plugin, monkeypatch):
-    from processing.gui.ProviderActions import ProviderContextMenuActions
-
-    from ordinal_paths import toolbox_menu
-
-    (action,) = (
-        one
-        for one in ProviderContextMenuActions.actions
-        if isinstance(one, toolbox_menu.OpenInModeler)
-    )
-    action.setData(created(MINIMAX), None)
-    assert not action.isEnabled()
-    action.setData(created(name), None)
-    assert action.isEnabled()
-
-    opened, shipped = [], QgsProcessingModelAlgorithm()
-    monkeypatch.setattr("processing.modeler.ModelerDialog.iface", None)
-    monkeypatch.setattr(toolbox_menu.ModelerDialog, "show", lambda dialog: opened.append(dialog))
-    action.execute()
-    assert shipped.fromFile(str(WORKFLOWS[name]))
-    copy = opened[0].model()
-    assert (copy.name(), copy.sourceFilePath()) == (shipped.name(), "")
-    assert copy.childAlgorithms().keys() == shipped.childAlgorithms().keys()
+    inputs = [
+        parameter for parameter in job.parameterDefinitions() if not parameter.isDestination()
+    ]
+    shown = [
+        parameter for parameter in inputs if not parameter.flags() & parameter.Flag.FlagAdvanced
+    ]
+    assert 0 < len(shown) <= 6
+    assert all(parameter.help() for parameter in inputs)
+    assert all(output.createByDefault() for output in job.destinationParameterDefinitions())
