@@ -21,7 +21,7 @@ from .framework.arguments import Arguments
 from .framework.job_algorithm import JobAlgorithm, cell_size_parameter, job_output, waypoints_help
 from .framework.layer_arguments import take_features, take_layer_list, take_raster
 from .framework.parameters import feature_output, optional, real_number, with_help
-from .framework.rules import read_rules_table, rule_parameters
+from .framework.rules import read_rules_table, rules_table_parameter
 
 
 class PowerLine(JobAlgorithm):
@@ -56,7 +56,6 @@ class PowerLine(JobAlgorithm):
         ]
 
     def parameters(self) -> list[Parameter]:
-        layers, rules, _ = rule_parameters(tr("Layers"))
         width_help = tr(
             "All the land under a strip this wide counts. In the unit of the grid's CRS."
         )
@@ -66,10 +65,10 @@ class PowerLine(JobAlgorithm):
             "left out if an option is that short."
         )
         return [
-            with_help(
-                layers, tr("Land cover, heights, reserves and whatever else the rules name.")
+            parameters.layer_list(
+                tr("Layers"), tr("Land cover, heights, reserves and whatever else the rules name.")
             ),
-            rules,
+            rules_table_parameter(),
             self.sites_parameter(tr("Sites"), waypoints_help()),
             real_number(
                 "WIDTH",

@@ -1,4 +1,8 @@
-"""Makes small layers, and runs algorithms on them through `processing.run`."""
+"""Makes small layers, and runs algorithms on them through `processing.run`.
+
+Most tests use one landscape, LAND, on cells of 10 m in UTM, and route from FIRST to LAST. Places
+are given as (row, column), where whole numbers are cell centres.
+"""
 
 from itertools import count
 from pathlib import Path
@@ -21,7 +25,9 @@ from ordinal_paths.provider import ALGORITHMS, JOBS
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
-MINISUM, MINIMAX, MAXIMIN = "minisumcostpath", "minimaxcostpath", "maximinsuitabilitypath"
+MINISUM = "minisumcostpath"
+MINIMAX = "minimaxcostpath"
+MAXIMIN = "maximinsuitabilitypath"
 JOB_IDS = [job.ID for job in JOBS]
 every_algorithm = pytest.mark.parametrize("name", [algorithm.ID for algorithm in ALGORITHMS])
 every_path_algorithm = pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, MAXIMIN])
@@ -29,9 +35,10 @@ every_path_algorithm = pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, M
 UTM = "EPSG:32633"
 GRID = (500_000, 10, 0, 5_000_000, 0, -10)
 LAND = landscapes.classify_by_area(landscapes.cloudy_surface((24, 30), 0.3, 5), 8, 1, 100)
-FIRST, LAST = (2, 1), (21, 27)
+FIRST = (2, 1)
+LAST = (21, 27)
 
-_numbers = count()
+_file_numbers = count()
 
 
 def real_raster(name):
@@ -43,14 +50,17 @@ def real_raster(name):
 
 
 def centre(cell, grid=GRID):
+    """The (x, y) of a (row, column)."""
     return tuple(gdal.ApplyGeoTransform(grid, cell[1] + 0.5, cell[0] + 0.5))
 
 
 def at(cell, grid=GRID):
+    """A (row, column) as the text that a point parameter takes."""
     return "{!r},{!r}".format(*centre(cell, grid))
 
 
 def between(start=FIRST, end=LAST, grid=GRID):
+    """The parameters for a route between two cells."""
     return {"START_POINT": at(start, grid), "END_POINT": at(end, grid)}
 
 
@@ -61,6 +71,7 @@ def wkt(kind, *cells):
 
 
 def box(top, left, bottom, right):
+    """A rectangle as WKT, with its corners at the centres of these rows and columns."""
     return wkt("Polygon", (top, left), (top, right), (bottom, right), (bottom, left), (top, left))
 
 
@@ -70,7 +81,8 @@ def raster(
     """Writes one band, or several, into the current folder. `edit` may change the dataset."""
     bands = np.array(values, ndmin=3)
     kind = gdal_array.NumericTypeCodeToGDALTypeCode(bands.dtype)
-    dataset = gdal.GetDriverByName("MEM").Create("", *bands.shape[:0:-1], len(bands), kind)
+    band_count, height, width = bands.shape
+    dataset = gdal.GetDriverByName("MEM").Create("", width, height, band_count, kind)
     if grid:
         dataset.SetGeoTransform(grid)
     if crs:
@@ -83,7 +95,7 @@ def raster(
             dataset.GetRasterBand(number).SetNoDataValue(nodata)
     if edit:
         edit(dataset)
-    path = str(Path(name or f"raster{next(_numbers)}.tif").absolute())
+    path = str(Path(name or f"raster{next(_file_numbers)}.tif").absolute())
     gdal.GetDriverByName(driver).CreateCopy(path, dataset, options=list(options))
     return path
 
@@ -110,6 +122,7 @@ def layer(*geometries, crs=UTM, kind=None, **columns):
 
 
 def points(*cells, **columns):
+    """A memory layer with a point at each (row, column)."""
     return layer(*(wkt("Point", cell) for cell in cells), **columns)
 
 
@@ -142,7 +155,7 @@ def any_inputs(algorithm):
 def offered(algorithm, **parameters):
     """Those of the parameters that an algorithm has."""
     definition = QgsApplication.processingRegistry().algorithmById(_id(algorithm))
-    names = {one.name() for one in definition.parameterDefinitions()}
+    names = {parameter.name() for parameter in definition.parameterDefinitions()}
     return {name: value for name, value in parameters.items() if name in names}
 
 
@@ -158,15 +171,19 @@ def rows(output):
 
 
 def cells(row, grid=GRID):
+    """The (row, column) of each vertex of one of the `rows`."""
     inverse = gdal.InvGeoTransform(grid)
     places = [gdal.ApplyGeoTransform(inverse, *vertex) for vertex in row["vertices"]]
     return [(int(down), int(right)) for right, down in places]
 
 
 class Log(QgsProcessingFeedback):
+    """Keeps what a run says, with a line for each message."""
+
     def __init__(self):
         super().__init__()
-        self.notes, self.warnings = "", ""
+        self.notes = ""
+        self.warnings = ""
 
     def pushInfo(self, text):
         self.notes += text + "\n"
@@ -180,6 +197,8 @@ class Log(QgsProcessingFeedback):
 
 
 class Results(dict):
+    """What `processing.run` returns, with its log and the features of OUTPUT."""
+
     log: Log
 
     @property
@@ -188,16 +207,19 @@ class Results(dict):
 
     @property
     def row(self):
+        """The only one."""
         (only,) = self.rows
         return only
 
     def column(self, *names):
-        return [
-            row[names[0]] if len(names) == 1 else tuple(map(row.get, names)) for row in self.rows
-        ]
+        """The values of one field; or of several, a tuple for each row."""
+        if len(names) == 1:
+            return [row[names[0]] for row in self.rows]
+        return [tuple(map(row.get, names)) for row in self.rows]
 
 
 def created(name):
+    """A new instance of an algorithm."""
     return QgsApplication.processingRegistry().createAlgorithmById(_id(name))
 
 
@@ -206,6 +228,7 @@ def _id(algorithm):
 
 
 def run(algorithm, source=None, log=None, context=None, **parameters):
+    """Runs an algorithm with `source` as INPUT. OUTPUT is temporary unless it is given."""
     import processing
 
     log = log or Log()

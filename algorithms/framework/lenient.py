@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
@@ -44,6 +45,14 @@ class FeatureSource(QgsProcessingParameterFeatureSource):
 class RasterLayer(QgsProcessingParameterRasterLayer):
     def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
         return super().checkValueIsAcceptable(value, context) or _exists(value, context)
+
+
+class LayerList(QgsProcessingParameterMultipleLayers):
+    """QGIS's dialog offers its hidden layer of annotations, which its own check then refuses."""
+
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext = None) -> bool:
+        has_entries = isinstance(value, list) and len(value) > 0
+        return has_entries or super().checkValueIsAcceptable(value, context)
 
 
 def _is_text(value: Any) -> bool:

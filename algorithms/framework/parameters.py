@@ -217,6 +217,11 @@ def movement() -> list[Parameter]:
     ]
 
 
+def layer_list(label: str, help_text: str, optional: bool = False) -> Parameter:
+    any_layer = QgsProcessing.SourceType.TypeMapLayer
+    return with_help(lenient.LayerList("LAYERS", label, any_layer, optional=optional), help_text)
+
+
 def area() -> Parameter:
     return with_help(
         lenient.FeatureSource("AREA", tr("Study area"), [_POLYGONS], optional=True),
