@@ -35,7 +35,7 @@ class PowerLine(JobAlgorithm):
         return tr("From layers and rules to three options, their impacts and a report")
 
     def search_words(self) -> str:
-        return tr("power line,transmission,pipeline,cable,route,options,right of way,least cost")
+        return tr("power line,transmission,pipeline,cable,route,options,right of way")
 
     def help_paragraphs(self) -> list[str]:
         return [
@@ -56,6 +56,7 @@ class PowerLine(JobAlgorithm):
         ]
 
     def parameters(self) -> list[Parameter]:
+        layers_help = tr("Land cover, heights, reserves and whatever else the rules name.")
         width_help = tr(
             "All the land under a strip this wide counts. In the unit of the grid's CRS."
         )
@@ -65,9 +66,7 @@ class PowerLine(JobAlgorithm):
             "left out if an option is that short."
         )
         return [
-            parameters.layer_list(
-                tr("Layers"), tr("Land cover, heights, reserves and whatever else the rules name.")
-            ),
+            parameters.layer_list(tr("Layers"), layers_help),
             rules_table_parameter(),
             self.sites_parameter(tr("Sites"), waypoints_help()),
             real_number(

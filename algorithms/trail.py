@@ -29,7 +29,7 @@ class Trail(JobAlgorithm):
         return tr("From heights to a graded trail, its bends and a report")
 
     def search_words(self) -> str:
-        return tr("trail,footpath,forest road,grade,switchback,hairpin,route,least cost")
+        return tr("trail,footpath,forest road,grade,switchback,hairpin,route")
 
     def help_paragraphs(self) -> list[str]:
         return [

@@ -51,7 +51,6 @@ class _Prepared:
     """All that the worker thread is handed."""
 
     run: Run
-    log: Log
     outputs: list[Output]
     inputs: list[InputFile]
     method: list[tuple[str, str]]
@@ -141,13 +140,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        log = Log(feedback or QgsProcessingFeedback(), self._labels())
+        self._log = Log(feedback or QgsProcessingFeedback(), self._labels())
         self._prepared: _Prepared | str
         try:
-            arguments = Arguments(self, values, context, log)
+            arguments = Arguments(self, values, context, self._log)
             self._prepared = _Prepared(
                 run=self.read_run(arguments),
-                log=log,
                 outputs=list(arguments.outputs.values()),
                 inputs=input_files(arguments),
                 method=describe_method(arguments),
@@ -168,6 +166,7 @@ class Algorithm(QgsProcessingAlgorithm):
             message = tr("Cancelled. Nothing was written.")
         except MemoryError:
             message = tr("The memory ran out. Set a smaller extent, or resample to larger cells.")
+        self._log.show(self._log.take_notes())  # they may explain the error
         # QGIS shows its own exception as a message, and any other as a traceback. Raised out here,
         # it holds no reference to the run's arrays and open files.
         raise QgsProcessingException(redact_secrets(message))
@@ -180,8 +179,8 @@ class Algorithm(QgsProcessingAlgorithm):
         if isinstance(prepared, str):
             raise PathError(prepared)
         bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
-        outputs = Outputs(prepared.outputs, prepared.inputs, context, prepared.log)
-        result = prepared.run.perform(prepared.log, bar.part(0, _WORKING_SHARE))
+        outputs = Outputs(prepared.outputs, prepared.inputs, context, self._log)
+        result = prepared.run.perform(self._log, bar.part(0, _WORKING_SHARE))
         about = About(
             conclusion=redact_secrets(result.conclusion),
             detail=redact_secrets(result.detail),

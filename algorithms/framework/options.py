@@ -51,7 +51,7 @@ def width() -> Parameter:
         "In the unit of the raster's CRS. The route is a strip this wide, with round ends, and "
         "all the land under it counts. It may be less than a cell."
     )
-    return parameters.with_decimals(2, _amount("WIDTH", tr("Width of the route"), help_text, 0.0))
+    return _amount("WIDTH", tr("Width of the route"), help_text, 0.0)
 
 
 def max_bends(default: int | None = None) -> Parameter:
@@ -87,7 +87,8 @@ def z_factor() -> Parameter:
         "1 for heights in metres, and 0.3048 for feet. If empty, the unit that the raster "
         "declares, or else metres."
     )
-    return _amount("Z_FACTOR", tr("Metres in a unit of elevation"), help_text)
+    label = tr("Metres in a unit of elevation")
+    return parameters.real_number("Z_FACTOR", label, help_text, decimals=6, minValue=0)
 
 
 def max_grade(default: float | None = None) -> Parameter:
@@ -133,7 +134,7 @@ def _good_enough() -> Parameter:
         "Land at least this good counts as one class, so the route takes the shortest way over "
         "it and still keeps off everything worse."
     )
-    return parameters.real_number(
+    return parameters.raster_value(
         "GOOD_ENOUGH", tr("Land is good enough from this value"), help_text
     )
 

@@ -60,11 +60,20 @@ def whole_number(
 
 
 def real_number(
-    name: str, label: str, help_text: str, default: float | None = None, **bounds: float
+    name: str,
+    label: str,
+    help_text: str,
+    default: float | None = None,
+    decimals: int = 2,
+    **bounds: float,
 ) -> Parameter:
-    """Optional unless it has a default. The bounds are `minValue` and `maxValue`."""
+    """Optional unless it has a default. The bounds are `minValue` and `maxValue`.
+
+    Its spin box shows, and rounds to, so many decimals. Two suit a length or a percent.
+    """
     kind = QgsProcessingParameterNumber.Type.Double
     number = lenient.Number(name, label, kind, default, default is None, **bounds)
+    number.setMetadata({"widget_wrapper": {"decimals": decimals}})
     return with_help(number, help_text)
 
 
@@ -72,9 +81,9 @@ def switch(name: str, label: str, help_text: str, default: bool = False) -> Para
     return with_help(QgsProcessingParameterBoolean(name, label, default), help_text)
 
 
-def with_decimals(decimals: int, number: Parameter) -> Parameter:
-    number.setMetadata({"widget_wrapper": {"decimals": decimals}})
-    return number
+def raster_value(name: str, label: str, help_text: str) -> Parameter:
+    """An optional number on the raster's own scale, which may be a fine one."""
+    return real_number(name, label, help_text, decimals=6)
 
 
 def raster(label: str, help_text: str, optional: bool = False) -> Parameter:
@@ -191,7 +200,7 @@ def movement() -> list[Parameter]:
     return [
         area(),
         barriers(),
-        real_number(
+        raster_value(
             "LIMIT",
             tr("Worst value allowed"),
             tr("Cells with a higher cost, or a lower suitability, are impassable."),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 class Result:
     """What a run returns, beside the outputs that it has filled."""
 
-    conclusion: str  # the sentences with which the log ends
+    conclusion: str  # the sentences that give the result in the log
     detail: str = ""  # the few words after a layer's name that tell it from another run's
     # For models and scripts. In capitals, the keys are the names of the numeric outputs.
     numbers: Mapping[str, float | None] = field(default_factory=dict)
@@ -26,3 +26,8 @@ class About(NamedTuple):
     conclusion: str = ""  # as in `Result`
     detail: str = ""  # as in `Result`
     method: str = ""  # the settings of the run, for the layer's metadata
+    notes: Sequence[str] = ()  # which follow the conclusion in the log
+
+    @property
+    def log_lines(self) -> list[str]:
+        return [self.conclusion, *self.notes]

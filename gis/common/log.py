@@ -76,6 +76,8 @@ def sentences(*parts: str) -> str:
 class Log:
     """The log of one run. Its methods take a text and values as `tr` does, and hide passwords.
 
+    Warnings are given at once. Notes wait for the end of the run, so that its result comes first.
+
     Attributes:
         labels: What to call the settings in messages.
         shortfalls: What was asked for and not achieved, for the report.
@@ -85,10 +87,24 @@ class Log:
         self.labels = labels
         self.shortfalls: list[str] = []
         self._feedback = feedback
+        self._notes: list[str] = []
         self._warnings_given: set[str] = set()
 
     def info(self, text: str, *values: object) -> None:
-        self._feedback.pushInfo(redact_secrets(tr(text, *values)))
+        """Keeps a note for `take_notes`. Each is kept once."""
+        note = redact_secrets(tr(text, *values))
+        if note not in self._notes:
+            self._notes.append(note)
+
+    def take_notes(self) -> list[str]:
+        """The notes so far, which are then forgotten."""
+        notes = self._notes
+        self._notes = []
+        return notes
+
+    def show(self, lines: Sequence[str]) -> None:
+        for line in lines:
+            self._feedback.pushInfo(line)
 
     def warn(self, text: str, *values: object) -> None:
         """Gives each warning once, however often it is met."""

@@ -1,4 +1,7 @@
-"""Chooses the grid of the surface, and refuses an absurd one."""
+"""The grid of Build ranked surface, from what its user has said. `job_grid.py` is for the jobs.
+
+*Bounds* are a 2 x 2 array of the lowest and the highest (x, y).
+"""
 
 from __future__ import annotations
 
@@ -20,9 +23,10 @@ from ..common.log import Labels
 from ..common.text import InputError, tr
 from ..read.extent import Extent
 from ..read.geometries import bounds_of
-from ..read.layers import Layer, RasterLayer
+from ..read.layers import Layer, RasterLayer, VectorLayer
 
 _LONGEST_SIDE = 1_000_000
+_SMALLEST_SIZE = 1e-200  # keeps a count of cells finite
 
 
 @dataclass(frozen=True)
@@ -36,60 +40,67 @@ class GridSettings:
 
 def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels) -> Georeference:
     """The grid of the reference or the first raster, cut to the extent and the cell size."""
-    rasters = [layer.georeference for layer in layers if isinstance(layer, RasterLayer)]
-    if settings.reference:
-        rasters.insert(0, settings.reference.georeference)
+    rasters = [layer for layer in layers if isinstance(layer, RasterLayer)]
+    reference = settings.reference or next(iter(rasters), None)
     size = settings.cell_size
     extent = settings.extent
     if size is not None and size <= 0:
         raise InputError("The cell size is {:.10g}. Give one above 0.", size)
-    if size is None and not rasters:
+    if reference:
+        frame = reference.georeference
+        bounds = _bounds_of_extent(extent, frame.crs) if extent else frame.bounds
+        if size is not None:
+            return _new_grid(frame.crs, bounds, size, labels)
+        if extent:
+            return _cells_over(frame, frame.align_longitudes(bounds), labels)
+        check_shape(np.array(frame.shape), labels)
+        return frame
+
+    if size is None:
         raise InputError(
             "No raster gives the grid. Set {}, or a reference raster.", labels.cell_size
         )
-    crs = layers[0].crs
-    if rasters:
-        crs = rasters[0].crs
-    elif extent and extent.crs.isValid():
+    vectors = [layer for layer in layers if isinstance(layer, VectorLayer)]
+    crs = vectors[0].crs if vectors else QgsCoordinateReferenceSystem()
+    if extent is None:
+        return _new_grid(crs, _bounds_round(vectors, crs, size, labels), size, labels)
+    if extent.crs.isValid():
         crs = extent.crs
-    if extent:
-        bounds = _bounds_of_extent(extent, crs)
-    elif rasters:
-        bounds = rasters[0].bounds
-    else:
-        bounds = _around(layers, crs, size or 0, labels)
-
-    if size is None:
-        lattice = rasters[0]
-        if extent is None:
-            return _checked(lattice, np.zeros(2), np.array(lattice.shape), labels)
-        bounds = lattice.align_longitudes(bounds)
-    else:
-        (west, south), (east, north) = bounds.tolist()
-        lattice = Georeference(crs, (west, size, 0, north, 0, -size), (1, 1))
-        if size >= max(east - west, north - south):
-            raise InputError(
-                "One cell of {:.10g} would cover the whole extent. Give a smaller cell size, "
-                "in the unit of the grid's CRS{}.",
-                size,
-                tr(", which is degrees") if crs.isGeographic() else "",
-            )
-        check_shape(np.array([north - south, east - west]) / max(size, 1e-200), labels)
-    corners = lattice.to_positions([(x, y) for x in bounds[:, 0] for y in bounds[:, 1]]) + 0.5
-    first = np.floor(corners.min(axis=0) + SLIVER)
-    return _checked(
-        lattice, first, np.maximum(np.ceil(corners.max(axis=0) - SLIVER), first + 1), labels
-    )
+    return _new_grid(crs, _bounds_of_extent(extent, crs), size, labels)
 
 
-def _checked(
-    lattice: Georeference, first: np.ndarray, last: np.ndarray, labels: Labels
+def _new_grid(
+    crs: QgsCoordinateReferenceSystem, bounds: np.ndarray, size: float, labels: Labels
 ) -> Georeference:
-    check_shape(last - first, labels)
-    return lattice.crop(*(slice(int(one), int(other)) for one, other in zip(first, last)))
+    """Square cells over some bounds, from their upper left corner."""
+    (west, south), (east, north) = bounds.tolist()
+    if size >= max(east - west, north - south):
+        raise InputError(
+            "One cell of {:.10g} would cover the whole extent. Give a smaller cell size, in the "
+            "unit of the grid's CRS{}.",
+            size,
+            tr(", which is degrees") if crs.isGeographic() else "",
+        )
+    # First in floats, since absurdly many cells would overflow what follows.
+    check_shape(np.array([north - south, east - west]) / max(size, _SMALLEST_SIZE), labels)
+    first_cell = Georeference(crs, (west, size, 0, north, 0, -size), (1, 1))
+    return _cells_over(first_cell, bounds, labels)
+
+
+def _cells_over(frame: Georeference, bounds: np.ndarray, labels: Labels) -> Georeference:
+    """Those cells of a grid that some bounds cover, with the grid carried on beyond its edges."""
+    corners = [(x, y) for x in bounds[:, 0] for y in bounds[:, 1]]
+    places = frame.to_positions(corners) + 0.5  # whole numbers are now the edges of cells
+    first = np.floor(places.min(axis=0) + SLIVER)
+    stop = np.maximum(np.ceil(places.max(axis=0) - SLIVER), first + 1)
+    check_shape(stop - first, labels)
+    rows = slice(int(first[0]), int(stop[0]))
+    columns = slice(int(first[1]), int(stop[1]))
+    return frame.crop(rows, columns)
 
 
 def check_shape(shape: np.ndarray, labels: Labels) -> None:
+    """Refuses a grid of so many rows and columns if it is too large to be made."""
     rows, columns = map(float, shape)
     if max(rows, columns) > _LONGEST_SIDE or rows * columns > MAX_CELLS:
         raise InputError(
@@ -114,21 +125,23 @@ def _bounds_of_extent(extent: Extent, crs: QgsCoordinateReferenceSystem) -> np.n
     return bounds_of(box)
 
 
-def _around(
+def _bounds_round(
     layers: Sequence[Layer], crs: QgsCoordinateReferenceSystem, size: float, labels: Labels
 ) -> np.ndarray:
-    """Whole multiples of the cell size, with room for the features on the very edge."""
-    found = []
+    """Bounds from whole multiples of the cell size, with room for the outermost features."""
+    corners = []
     for layer in layers:
+        if layer.extent.isNull():
+            continue
         transform = QgsCoordinateTransform(layer.crs, crs, layer.transform_context)
         try:
-            if not layer.extent.isNull():
-                found.append(bounds_of(transform.transformBoundingBox(layer.extent)))
+            corners += list(bounds_of(transform.transformBoundingBox(layer.extent)))
         except QgsCsException:
-            found.append(np.full((2, 2), np.nan))
-    if not found or not np.isfinite(found).all():
+            corners.append(np.full(2, np.nan))
+    if not corners or not np.isfinite(corners).all():
         raise InputError("The layers give the grid no extent. Set {}.", labels.extent)
-    (west, south), (east, north) = np.min(found, axis=(0, 1)), np.max(found, axis=(0, 1))
-    return np.array(
-        [(west - west % size, south - size / 2), (east + size / 2, north + -north % size)]
-    )
+    west, south = np.min(corners, axis=0)
+    east, north = np.max(corners, axis=0)
+    left = west - west % size
+    top = north + -north % size
+    return np.array([(left, south - size / 2), (east + size / 2, top)])

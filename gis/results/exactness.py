@@ -11,7 +11,7 @@ from ...core.measures.budget import Proof
 from ...core.measures.path import Path
 from ...core.planning.links import Connection
 from ..common.log import Log, if_offered
-from ..common.text import tr
+from ..common.text import comma_list, tr
 from ..routes.routing import Routing
 from .line_options import labels_of_bend_limits, rounded_detour
 from .summary import MOST_DESCRIBED
@@ -21,14 +21,26 @@ from .words import Words
 def log_budgets(
     connections: Sequence[Connection], subjects: Sequence[str], words: Words, log: Log
 ) -> None:
-    """Two sentences for each of the first paths that are the best within a budget."""
-    said = 0
-    for subject, (_, _, path) in zip(subjects, connections):
-        budget = path.budget
-        if not (budget and budget.proof) or said == MOST_DESCRIBED:
-            continue
-        said += 1
-        proven = _what_is_proven(budget.proof, words)
+    """One note on the paths that are the best found within a budget: what is proven of them."""
+    within_budget = [
+        (subject, path, path.budget, path.budget.proof)
+        for subject, (_, _, path) in zip(subjects, connections)
+        if path.budget and path.budget.proof
+    ]
+    if len(within_budget) > 1:
+        proven_count = sum(
+            proof.is_whole and not path.on_grid for _, path, _, proof in within_budget
+        )
+        log.info(
+            "The lines keep to their detours, of up to {:.1f}%. Of {:,}, {:,} are proven best "
+            "within that, and any others are good, but not proven best.",
+            max(rounded_detour(connection.path) for connection in connections),
+            len(connections),
+            proven_count,
+        )
+    elif within_budget:
+        subject, path, budget, proof = within_budget[0]
+        proven = _what_is_proven(proof, words)
         if path.on_grid:
             proven = tr("Before straightening, {}", proven)
         detour = rounded_detour(path)
@@ -59,7 +71,8 @@ def log_straightening(
         for subject, connection in zip(subjects, connections)
         if connection.path.on_grid
     ]
-    for subject, connection, on_grid in straightened[:MOST_DESCRIBED]:
+    if len(straightened) == 1:
+        subject, connection, on_grid = straightened[0]
         log.info(
             "{} was straightened. On the grid it had {}. Now it has {}. The line is good, but "
             "not proven best.",
@@ -67,11 +80,19 @@ def log_straightening(
             words.main_figures(on_grid),
             words.main_figures(connection.path),
         )
-    off_site = [subject for subject, connection, _ in straightened if _stops_short(connection)]
-    for subject in off_site[:MOST_DESCRIBED]:
+    elif straightened:
         log.info(
-            "{} ends at the centre of a site's cell, since its limits leave no room at the site.",
-            subject,
+            "The lines were straightened, from {:,} bends in all to {:,}. They are good, but not "
+            "proven best.",
+            sum(on_grid.bends for _, _, on_grid in straightened),
+            sum(connection.path.bends for _, connection, _ in straightened),
+        )
+    off_site = [subject for subject, connection, _ in straightened if _stops_short(connection)]
+    if off_site:
+        log.info(
+            "These end at the centre of a site's cell, since their limits leave no room at the "
+            "site: {}.",
+            comma_list(off_site, MOST_DESCRIBED),
         )
 
     good_enough = routing.router.model.good_enough

@@ -117,6 +117,6 @@ class PowerLineRun:
             choices.append((tr("Width of the route"), f"{WIDTH_METRES} m"))
         if self.min_leg is None:
             choices.append((tr("Shortest leg"), f"{MIN_LEG_METRES} m"))
-        for label, length in choices:
-            log.info("{}: {}.", label, length)
+        if choices:
+            log.info(" ".join(f"{label}: {length}." for label, length in choices))
         return choices

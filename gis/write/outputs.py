@@ -89,20 +89,21 @@ class Outputs:
     def write(self, about: About, progress: Progress) -> dict[str, str]:
         """Writes what was filled, and returns where each went, by the name of its parameter.
 
-        The conclusion ends the log. If a layer is to be loaded, it is said only then, below the
-        raw results that QGIS puts there.
+        The conclusion and the notes end the log. If a layer is to be loaded, they are said only
+        then, below the raw results that QGIS puts there.
         """
         filled = [output for output in self._outputs if output.content is not None]
         with Delivery(self._inputs) as delivery:
             for output, part in progress.part(0, _STAGING_SHARE).each(filled):
                 self._prepare(output, delivery, part)
             addresses = delivery.complete(progress.part(_STAGING_SHARE, 1))
+        about = about._replace(notes=self._log.take_notes())
         to_load = [output for output in filled if _is_to_be_loaded(output)]
         for output in to_load:
             address = addresses[output.destination.parameter]
             self._order_loading(output, address, about, concludes=output is to_load[0])
         if not to_load:
-            self._log.info(about.conclusion)
+            self._log.show(about.log_lines)
         return addresses
 
     def _prepare(self, output: Output, delivery: Delivery, progress: Progress) -> None:

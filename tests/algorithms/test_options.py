@@ -46,7 +46,7 @@ def test_from_the_samples_land_cover_to_a_report(tmp_path):
         "Area of the strip",
     ):
         assert text in page
-    assert found.log.notes.splitlines()[-2].startswith("Option 3 is ")
+    assert found.log.notes.splitlines()[2].startswith("Option 3 is ")
 
 
 @pytest.mark.parametrize(("algorithm", "sign"), [(MINIMAX, 1), (MAXIMIN, -1)])

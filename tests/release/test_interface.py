@@ -13,6 +13,12 @@ CORRECTED = {("scalesensitivity", f"NEIGHBOURS={number}", "MAX_SHIFT") for numbe
 # The defaults that have changed since 1.2.0, and the settings that the changelog gives for the old.
 NEW_DEFAULTS = {"SQUEEZE": False, "MAX_CUT_FILL": 3, "Z_FACTOR": None, "FRONT": 2}
 UPGRADE_STEPS = {"SQUEEZE": True, "MAX_CUT_FILL": 9999, "FRONT": 0}
+# A job's lengths are now empty, which stands for the same number of metres in any CRS.
+NEW_JOB_DEFAULTS = {
+    "powerline": {"WIDTH": None},
+    "trail": {"HAIRPIN": None},
+    "wildlifenetwork": {"MAX_DETOUR": None},
+}
 NEW_PYTHON_DEFAULTS = {"squeeze": "KEYWORD_ONLY 0.0", "max_cut_fill": "KEYWORD_ONLY 3.0"}
 # Options that minisum ignored, with a warning.
 REFUSED = {
@@ -30,11 +36,12 @@ def every_released(kind):
 def test_parameters_and_outputs(version, name, plugin):
     released, now = RELEASED[version]["algorithms"][name], interface.definition(name)
     assert released["outputs"].items() <= now["outputs"].items()
+    new_defaults = {**NEW_DEFAULTS, **NEW_JOB_DEFAULTS.get(name, {})}
     for key, old in released["parameters"].items():
         new = now["parameters"].pop(key)
         assert new.pop("choices") >= old["choices"], key
         assert new.pop("optional") >= old["optional"], key
-        assert new.pop("default") == NEW_DEFAULTS.get(key, old["default"]), key
+        assert new.pop("default") == new_defaults.get(key, old["default"]), key
         assert new.items() <= old.items(), key
     for key, added in now["parameters"].items():
         assert added["optional"], key  # or QGIS finds a saved model invalid

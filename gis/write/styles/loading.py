@@ -101,7 +101,8 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         layer.setMetadata(metadata)
         _make_name_unique(layer)
         if self._logs_conclusion and self._about.conclusion:
-            feedback.pushInfo(self._about.conclusion)
+            for line in self._about.log_lines:
+                feedback.pushInfo(line)
 
 
 def _is_measurement(column: QgsField) -> bool:

@@ -79,11 +79,11 @@ def test_the_toolbox_finds_the_paths_by_a_users_words(words):
 
 
 @every_algorithm
-def test_a_run_ends_with_a_sentence(name):
-    *_, sentence, results = run(name, **any_inputs(name)).log.notes.splitlines()
+def test_the_log_of_a_run_is_a_few_sentences(name):
+    *sentences, results = run(name, **any_inputs(name)).log.notes.splitlines()
     assert results.startswith("Results: {")  # which Processing adds
-    assert not sentence[0].islower()
-    assert sentence.endswith(".")
+    assert 1 <= len(sentences) <= 6
+    assert all(not line[0].islower() and line.endswith(".") for line in sentences)
 
 
 def test_three_runs_can_be_told_apart(monkeypatch):
@@ -105,4 +105,6 @@ def test_three_runs_can_be_told_apart(monkeypatch):
         len({one.renderer().symbols(QgsRenderContext())[0].color().name() for one in layers}) == 3
     )
     assert log.notes.count("The minimax path is") == 3
-    assert "of its worst class, 4 Woodland." in log.notes.splitlines()[-1]
+    result, advice = log.notes.splitlines()[-2:]
+    assert "of its worst class, 4 Woodland." in result
+    assert advice.startswith("A path winds")
