@@ -11,10 +11,7 @@ from ..gis.runs.alternatives import AlternativesRun
 from .framework import options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.help_texts import route_help
-from .framework.impacts import (
-    impact_parameters,
-    read_impact_rules,
-)
+from .framework.impacts import impact_parameters, read_impact_rules
 from .framework.route_algorithm import RouteAlgorithm
 
 
@@ -27,7 +24,9 @@ class AlternativePaths(RouteAlgorithm):
         return tr("Alternative paths")
 
     def search_words(self) -> str:
-        return tr("options,variants,different,dissimilar,k shortest,second best,report")
+        return tr(
+            "options,variants,different,dissimilar,k shortest,second best,report,crossings,parcels"
+        )
 
     def help_paragraphs(self) -> list[str]:
         return [
@@ -39,7 +38,10 @@ class AlternativePaths(RouteAlgorithm):
                 "Choose minisum if the values are real amounts that add up, and ordinal if they "
                 "only rank the land. Say whether high values are bad or good."
             ),
-            tr("With the layers and rules of the surface, the report says what each one crosses."),
+            tr(
+                "With the layers and rules of the surface, the report says what each one crosses. "
+                "The crossings list each parcel, road or stream along it, and need no rules."
+            ),
             *route_help(),
         ]
 
@@ -104,6 +106,7 @@ class AlternativePaths(RouteAlgorithm):
             direct_detour=arguments.optional_number("DIRECT"),
             rules=read_impact_rules(arguments),
             impacts=arguments.output("IMPACTS"),
+            crossings=arguments.output("CROSSINGS"),
         )
 
 

@@ -14,10 +14,7 @@ from .framework import options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.base import Algorithm
 from .framework.help_texts import units_help
-from .framework.impacts import (
-    impact_parameters,
-    read_impact_rules,
-)
+from .framework.impacts import impact_parameters, read_impact_rules
 from .framework.layer_arguments import take_features
 
 
@@ -30,7 +27,9 @@ class EvaluateLines(Algorithm):
         return tr("Evaluate lines")
 
     def search_words(self) -> str:
-        return tr("score,existing,surveyed,alignment,statistics,profile,impacts,crossings")
+        return tr(
+            "score,existing,surveyed,alignment,statistics,profile,impacts,crossings,parcels,bends"
+        )
 
     def help_paragraphs(self) -> list[str]:
         return [
@@ -44,7 +43,8 @@ class EvaluateLines(Algorithm):
             ),
             tr(
                 "Give the layers and rules that built the surface, and the impacts say what each "
-                "line crosses under every rule, whatever won on the surface."
+                "line crosses under every rule, whatever won on the surface. The crossings list "
+                "each parcel, road or stream along a line, and need no rules."
             ),
             units_help(),
         ]
@@ -66,6 +66,7 @@ class EvaluateLines(Algorithm):
             ),
             parameters.report_output(by_default=False),
             parameters.strips(),
+            parameters.bends(),
             *impact_parameters(),
         ]
 
@@ -79,6 +80,8 @@ class EvaluateLines(Algorithm):
             rules=read_impact_rules(arguments),
             output=arguments.main_output("OUTPUT"),
             strips=settings.read_strips(arguments, movement),
+            bends=arguments.output("BENDS"),
             impacts=arguments.output("IMPACTS"),
+            crossings=arguments.output("CROSSINGS"),
             report=settings.read_report(arguments),
         )

@@ -7,24 +7,59 @@ from dataclasses import replace
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...gis.common.text import InputError, tr
+from ...gis.impacts.impacts import NO_RULES
 from ...gis.ranking.rules import RuleSettings
+from ...gis.read.layers import VectorLayer
 from . import parameters
 from .arguments import Arguments
+from .layer_arguments import take_layer_list
 from .rules import has_rules, read_rule_settings, rule_parameters
 
 
 def impact_parameters() -> list[Parameter]:
-    help_text = tr("For each line and rule: the length, the crossings, and with a width the area.")
+    """The layers and their rules, and the two tables of what lines cross."""
+    impacts_help = tr(
+        "For each line and rule: the length, the crossings, and with a width the area."
+    )
+    crossings_help = tr(
+        "Each feature of the vector layers that a line or its strip touches, in order along the "
+        "line, under its display name. It needs no rules."
+    )
+    any_table = parameters.ANY_GEOMETRY_OR_NONE
     return [
-        *rule_parameters(tr("Layers, for the impacts"), optional=True),
-        parameters.feature_output(
-            tr("Impacts"), help_text, "IMPACTS", parameters.ANY_GEOMETRY_OR_NONE
-        ),
+        *rule_parameters(tr("Layers, for the impacts and crossings"), optional=True),
+        parameters.feature_output(tr("Impacts"), impacts_help, "IMPACTS", any_table),
+        parameters.feature_output(tr("Crossings"), crossings_help, "CROSSINGS", any_table),
     ]
 
 
 def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
-    """From `impact_parameters`. None unless an output will show the impacts."""
+    """From `impact_parameters`: as much as the outputs will use.
+
+    That is the layers with their rules for the impacts or the report, the layers with `NO_RULES`
+    for the crossings alone, and otherwise None.
+    """
+    settings = None
+    wants_crossings = arguments.output("CROSSINGS") is not None
+    if has_rules(arguments) or arguments.output("IMPACTS") or not wants_crossings:
+        settings = _read_layers_with_rules(arguments)
+    if not wants_crossings:
+        return settings
+
+    if settings is None:
+        settings = RuleSettings(take_layer_list(arguments, "LAYERS"), NO_RULES)
+    if not any(isinstance(layer, VectorLayer) for layer in settings.layers):
+        raise InputError(
+            "{} lists the features of vector layers, such as parcels or roads. Choose some in {}, "
+            "or skip that output.",
+            arguments.label("CROSSINGS"),
+            arguments.label("LAYERS"),
+        )
+    return settings
+
+
+def _read_layers_with_rules(arguments: Arguments) -> RuleSettings | None:
+    """None unless an output will show the impacts."""
     if not arguments.given("LAYERS"):
         if has_rules(arguments) or arguments.output("IMPACTS"):
             raise InputError(

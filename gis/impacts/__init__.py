@@ -1,4 +1,6 @@
-"""Measures what lines cross, for each rule alone, whatever wins on the surface.
+"""Measures what lines cross, whatever wins on the surface.
 
-Begin with `impacts.py`. Rasters are measured by their cells, and vector layers by true geometry.
+`impacts.py` sums it up rule by rule: rasters by their cells, and vector layers by true geometry.
+`crossings.py` lists it feature by feature. For vector layers, both put the lines on a map with true
+distances (`line_map.py`), and intersect them with the features there (`overlay.py`).
 """

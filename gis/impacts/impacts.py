@@ -9,36 +9,52 @@ from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
 from ..common.log import Log
-from ..ranking.rules import Rule
-from ..ranking.selector import Selector
+from ..ranking.rules import Rule, RuleSettings, read_rules
 from ..read.ambiguities import log_undeclared_nodata
 from ..read.crs_checks import check_layer_crs
 from ..read.layers import RasterLayer, VectorLayer
-from .on_cells import on_cells
-from .on_features import Plane
+from ..read.sources.spreadsheets import Sheet
+from .raster_impacts import measure_raster_impacts
+from .vector_impacts import measure_vector_impacts
+
+# The sheet of a `RuleSettings` whose layers are only there for the crossings.
+NO_RULES = Sheet(name="", columns=[], rows=[])
 
 
-def impacts_of(
+def read_rules_if_any(settings: RuleSettings | None, frame: Georeference, log: Log) -> list[Rule]:
+    """As `read_rules`, for a run that may have no layers, or layers without rules."""
+    if settings is None or settings.sheet is NO_RULES:
+        return []
+    return read_rules(settings, frame, log)
+
+
+def measure_impacts(
     rules: Sequence[Rule],
     lines: Sequence[LineScore],
     frame: Georeference,
     log: Log,
     progress: Progress,
 ) -> list[tuple[Impact, ...]]:
-    """For each line, one for each rule. The lines' positions are on `frame`."""
-    if not (lines and rules):
-        return [()] * len(lines)
-    found: dict[Rule, list[Impact]] = {rule: [] for rule in rules}
-    for layer, part in progress.each(list(dict.fromkeys(rule.layer for rule in rules))):
+    """Measures what each line crosses of the land that each rule selects.
+
+    Args:
+        rules: Each is measured alone, with its buffer. The rules of one layer share its reading.
+        lines: They all have the same width.
+        frame: The grid that the lines' positions are on. Lengths and areas are in its unit.
+
+    Returns:
+        For each line, an impact for each rule, in the order of `rules`.
+    """
+    if not lines:
+        return []
+    impacts_by_rule: dict[Rule, list[Impact]] = {}
+    layers = list(dict.fromkeys(rule.layer for rule in rules))
+    for layer, part in progress.each(layers):
         check_layer_crs(layer, frame, log)
-        context = layer.transform_context
-        own = [rule for rule in rules if rule.layer is layer]
+        layer_rules = [rule for rule in rules if rule.layer is layer]
         if isinstance(layer, RasterLayer):
-            measured = on_cells(layer, own, lines, frame, context, part)
-        elif isinstance(layer, VectorLayer):
-            measured = Plane(lines, frame, context).impacts(Selector(layer, own), part)
-        for rule, impact in measured:
-            found[rule].append(impact)
-        if isinstance(layer, RasterLayer):
+            impacts_by_rule |= measure_raster_impacts(layer, layer_rules, lines, frame, part)
             log_undeclared_nodata(layer.band, log)
-    return list(zip(*found.values()))
+        elif isinstance(layer, VectorLayer):
+            impacts_by_rule |= measure_vector_impacts(layer, layer_rules, lines, frame, part)
+    return [tuple(impacts_by_rule[rule][index] for rule in rules) for index in range(len(lines))]

@@ -14,8 +14,9 @@ from qgis.core import (
 )
 
 from ...core import Progress
-from ...core.land.legs import Legs, turning_points
-from ...core.measures.path import Path
+from ...core.land.land import Land
+from ...core.land.legs import OUTSIDE, SLIVER, Legs, cells_at
+from ...core.measures.lines import LineScore
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr
@@ -23,9 +24,16 @@ from ..read.geometries import transform_points
 from ..read.raster import Raster
 from ..write.tables import Table
 
+# In degrees. A smaller turn is rounding, as at a vertex that was added along a straight leg.
+_LEAST_TURN = 1e-5
 
-def bend_table(paths: Sequence[Path], raster: Raster, progress: Progress) -> Table:
-    """A point for each end and bend of each path, with what a surveyor needs to find the next."""
+
+def bend_table(lines: Sequence[LineScore | None], raster: Raster, progress: Progress) -> Table:
+    """A point for each end and bend of each line, with what a surveyor needs to find the next.
+
+    Lines are numbered from 1. One that could not be scored is None: it has a number, but no points.
+    Where a line has a gap, both sides of it are ends, and the chainage goes on without the gap.
+    """
     frame = raster.georeference
     relief = raster.grid.land.relief
     aliases = {
@@ -49,11 +57,17 @@ def bend_table(paths: Sequence[Path], raster: Raster, progress: Progress) -> Tab
     globe = QgsCoordinateReferenceSystem("EPSG:4326")
     context = raster.settings.reference.transform_context
     to_degrees = QgsCoordinateTransform(frame.crs, globe, context)
-    for path_id, path in enumerate(paths, 1):
-        progress.check()
-        figures = _figures_at_bends(path, raster, to_degrees)
-        rows = np.column_stack([figures[name] for name in aliases])
-        for number, row in enumerate(rows.tolist(), 1):
+    for path_id, line in enumerate(lines, 1):
+        if line is None:
+            continue
+        rows = []
+        chainage = 0.0
+        for vertices in _unbroken_parts(line):
+            figures = _figures_at_bends(vertices, chainage, line.land, frame, to_degrees)
+            rows += np.column_stack([figures[name] for name in aliases]).tolist()
+            chainage = figures["chainage"][-1]
+        for number, row in enumerate(rows, 1):
+            progress.check()
             x, y = row[:2]
             point = QgsPoint(x, y, row[-1]) if relief else QgsPoint(x, y)
             values = [None if np.isnan(figure) else figure for figure in row]
@@ -62,21 +76,47 @@ def bend_table(paths: Sequence[Path], raster: Raster, progress: Progress) -> Tab
     return table
 
 
+def _unbroken_parts(line: LineScore) -> list[np.ndarray]:
+    """The line's parts, joined where one begins at the end of the last, with no vertex repeated."""
+    groups: list[list[np.ndarray]] = []
+    for part in line.parts:
+        if groups and abs(part[0] - groups[-1][-1][-1]).max() <= SLIVER:
+            groups[-1].append(part)
+        else:
+            groups.append([part])
+    parts = []
+    for group in groups:
+        vertices = np.concatenate(group)
+        has_moved = abs(np.diff(vertices, axis=0)).max(axis=1) > SLIVER
+        # A part of no length still has two ends.
+        parts.append(vertices[np.append(True, has_moved)] if has_moved.any() else vertices[[0, 0]])
+    return parts
+
+
 def _figures_at_bends(
-    path: Path, raster: Raster, to_degrees: QgsCoordinateTransform
+    vertices: np.ndarray,
+    first_chainage: float,
+    land: Land,
+    frame: Georeference,
+    to_degrees: QgsCoordinateTransform,
 ) -> dict[str, np.ndarray]:
-    """By field name, an array with an entry for each end and bend. NaN stands for none."""
-    frame = raster.georeference
-    relief = raster.grid.land.relief
-    # A path of one cell still has two ends.
-    bends = turning_points(path.vertices) if len(path.vertices) > 1 else np.zeros(2, np.int64)
-    positions = path.vertices[bends]
+    """By field name, an array with an entry for each end and bend. NaN stands for none.
+
+    Args:
+        vertices: The (n, 2) positions of one unbroken part of a line. There are at least two.
+        first_chainage: The length of the parts before it.
+    """
+    legs = Legs.of_lines(land, vertices)
+    is_end_or_bend = np.concatenate([[True], abs(legs.turns) > _LEAST_TURN, [True]])
+    positions = vertices[is_end_or_bend]
+    chainage = first_chainage + np.append(0, legs.lengths.cumsum())[is_end_or_bend]
     points = frame.to_map(positions)
     degrees = transform_points(points, to_degrees) if to_degrees.isValid() else points * np.nan
-    chainage = path.running_length()[bends]
-    turns = Legs.of_lines(path.land, positions).turns
+    turns = Legs.of_lines(land, positions).turns
     if frame.is_mirrored:
         turns = -turns
+    cells = cells_at(land, positions)
+    has_value = (cells != OUTSIDE) & land.passable.take(cells)
     figures = {
         "x": points[:, 0],
         "y": points[:, 1],
@@ -84,20 +124,20 @@ def _figures_at_bends(
         "lat": degrees[:, 1],
         "chainage": chainage,
         "leg_len": np.append(np.diff(chainage), np.nan),
-        "bearing": np.append(_bearings(path, positions, frame), np.nan),
+        "bearing": np.append(_bearings(positions, land, frame), np.nan),
         "turn": np.concatenate([[np.nan], turns, [np.nan]]),
-        "value": path.grid.values.take(path.flat_cells.take(bends, mode="clip")),
+        "value": np.where(has_value, land.values.take(cells), np.nan),
     }
-    if relief:
-        figures["z"] = relief.at(positions) / relief.z_factor
+    if land.relief:
+        figures["z"] = land.relief.at(positions) / land.relief.z_factor
     return figures
 
 
-def _bearings(path: Path, positions: np.ndarray, frame: Georeference) -> np.ndarray:
+def _bearings(positions: np.ndarray, land: Land, frame: Georeference) -> np.ndarray:
     """Degrees clockwise from the grid's north for each leg; NaN for one of no length."""
     moves = np.diff(positions, axis=0)
     east, north = np.diff(frame.to_map(positions), axis=0).T
     if frame.crs.isGeographic():  # a degree east is the shorter, the nearer it is to a pole
-        south, east = path.land.geometry.ground_vectors(positions[:-1], moves).T
+        south, east = land.geometry.ground_vectors(positions[:-1], moves).T
         north = -south
     return np.where(moves.any(axis=1), np.degrees(np.arctan2(east, north)) % 360, np.nan)

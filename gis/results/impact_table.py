@@ -13,7 +13,7 @@ from ...core.reports.contents import Impact
 from ..common import fields
 from ..common.log import Log
 from ..common.text import tr
-from ..impacts.impacts import impacts_of
+from ..impacts.impacts import measure_impacts
 from ..ranking.rules import Rule
 from ..read.raster import Raster
 from ..write.outputs import Output
@@ -41,7 +41,7 @@ def deliver_impacts(
         For each line that was scored, its impact under each rule, for the report.
     """
     lines = [named.line for named in named_lines if named.line]
-    impacts = dict(zip(lines, impacts_of(rules, lines, raster.georeference, log, progress)))
+    impacts = dict(zip(lines, measure_impacts(rules, lines, raster.georeference, log, progress)))
     if output:
         has_width = raster.grid.movement.width > 0
         output.set_table(_impact_table(rules, named_lines, impacts, has_width))

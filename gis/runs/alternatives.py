@@ -18,8 +18,10 @@ from ..common import fields
 from ..common.about import Result
 from ..common.log import Log, any_of, if_offered, sentences
 from ..common.text import tr
-from ..ranking.rules import Rule, RuleSettings, read_rules
+from ..impacts.impacts import read_rules_if_any
+from ..ranking.rules import Rule, RuleSettings
 from ..read.raster import LandSettings
+from ..results.crossing_table import crossing_table
 from ..results.impact_table import NamedLine, deliver_impacts, rule_headings
 from ..results.line_options import LineOptions, labels_of_bend_limits
 from ..results.path_tables import Column, route_names
@@ -51,13 +53,12 @@ class AlternativesRun:
     max_overlap: float  # the percent of an option that may lie near earlier ones
     separation: float | None = None  # what counts as near; None for the usual
     direct_detour: float | None = None  # the percent within which a direct line is added
-    rules: RuleSettings | None = None  # for the impacts
+    rules: RuleSettings | None = None  # for the impacts; the crossings need only its layers
     impacts: Output | None = None
+    crossings: Output | None = None
 
     def perform(self, log: Log, progress: Progress) -> Result:
-        rules = []
-        if self.rules:
-            rules = read_rules(self.rules, self.land.reference.georeference, log)
+        rules = read_rules_if_any(self.rules, self.land.reference.georeference, log)
         return self.perform_with(rules, log, progress)
 
     def perform_with(self, rules: Sequence[Rule], log: Log, progress: Progress) -> Result:
@@ -78,6 +79,10 @@ class AlternativesRun:
         lines = [NamedLine(name, pair.path) for name, pair in zip(names, routes.connections)]
         quiet = progress.silent()
         impacts = deliver_impacts(rules, lines, routing.raster, self.impacts, log, quiet)
+        if self.crossings:
+            layers = self.rules.layers if self.rules else []
+            paths = [pair.path for pair in routes.connections]
+            self.crossings.set_table(crossing_table(layers, paths, routing.raster, log, quiet))
         if self.outputs.report:
             groups = [
                 report_group(routing, pair, _report_routes(options, routes.options, impacts))

@@ -1,0 +1,93 @@
+"""What lines cross of a vector layer, rule by rule and by its true geometry."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import QgsGeometry
+
+from ...core import Progress
+from ...core.measures.lines import LineScore
+from ...core.reports.contents import Impact
+from ..common.georeference import Georeference
+from ..common.text import InputError
+from ..ranking.rules import Rule
+from ..ranking.selector import Selector
+from ..read.geometries import POLYGON, ROUNDNESS, parts_of
+from ..read.layers import VectorLayer
+from .line_map import LineMap
+from .overlay import GeometryError, LineOverlay, bounding_boxes, dissolve
+
+_READING_SHARE = 0.5  # of the progress bar
+
+
+def measure_vector_impacts(
+    layer: VectorLayer,
+    rules: Sequence[Rule],
+    lines: Sequence[LineScore],
+    frame: Georeference,
+    progress: Progress,
+) -> dict[Rule, list[Impact]]:
+    """For each rule on a layer, the impact of each line. The lines' positions are on `frame`."""
+    line_map = LineMap(lines, frame, layer.transform_context)
+    shapes_by_rule = _read_shapes(layer, rules, line_map, progress.part(0, _READING_SHARE))
+    impacts = {}
+    for rule, part in progress.part(_READING_SHARE, 1).each(rules):
+        try:
+            impacts[rule] = _measure_lines(line_map, shapes_by_rule[rule], rule.buffer, part)
+        except GeometryError as error:
+            raise InputError(
+                '{}: The features of "{}" cannot be measured ({}). Run "Fix geometries" on it.',
+                rule.where,
+                layer.name,
+                error,
+            ) from None
+    return impacts
+
+
+def _read_shapes(
+    layer: VectorLayer, rules: Sequence[Rule], line_map: LineMap, progress: Progress
+) -> dict[Rule, list[QgsGeometry]]:
+    """What each rule selects near the lines, on their map."""
+    widest_buffer = max(rule.buffer for rule in rules)
+    rectangles = line_map.rectangles_to_read(layer, widest_buffer)
+    reprojector = line_map.reprojector(layer, widest_buffer)
+    selector = Selector(layer, rules)
+    shapes_by_rule: dict[Rule, list[QgsGeometry]] = {rule: [] for rule in rules}
+    with selector.placing():
+        for rule, _, geometries in selector.selected(rectangles, progress):
+            for geometry in geometries:
+                shapes_by_rule[rule] += reprojector.pieces_near_grid(geometry, progress)
+    return shapes_by_rule
+
+
+def _measure_lines(
+    line_map: LineMap, shapes: Sequence[QgsGeometry], buffer: float, progress: Progress
+) -> list[Impact]:
+    """The impact of each line on the land that the shapes cover, with a buffer round them."""
+    boxes = bounding_boxes(shapes)
+    impacts = []
+    for line, _ in progress.each(line_map.geometries):
+        overlay = LineOverlay(line, line_map)
+        surroundings = overlay.surroundings(buffer)
+        parts = []
+        for index in surroundings.candidates(shapes, boxes, progress):
+            progress.check()
+            for part in surroundings.valid_parts_of(shapes[index]):
+                parts.append(part.buffer(buffer, ROUNDNESS) if buffer else part)
+        land = dissolve(parts)
+
+        progress.check()
+        hits = overlay.line_within(land)
+        area = None
+        if line_map.width:
+            area = overlay.strip_within(land[POLYGON]).area() if POLYGON in land else 0.0
+        crossings = _count_separate(hits, line_map.tolerance)
+        impacts.append(Impact(overlay.length_of(hits), crossings, area))
+    return impacts
+
+
+def _count_separate(hits: Sequence[QgsGeometry], tolerance: float) -> int:
+    """How many stretches and points there are, if those that touch each other are one."""
+    blobs = [hit.buffer(tolerance, segments=1) for hit in hits]
+    return len(parts_of(QgsGeometry.unaryUnion(blobs)))
