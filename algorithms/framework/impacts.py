@@ -39,13 +39,12 @@ def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
     That is the layers with their rules for the impacts or the report, the layers with `NO_RULES`
     for the crossings alone, and otherwise None.
     """
-    settings = None
-    wants_crossings = arguments.output("CROSSINGS") is not None
-    if has_rules(arguments) or arguments.output("IMPACTS") or not wants_crossings:
-        settings = _read_layers_with_rules(arguments)
-    if not wants_crossings:
-        return settings
+    if not arguments.output("CROSSINGS"):
+        return _read_layers_with_rules(arguments)
 
+    settings = None
+    if has_rules(arguments) or arguments.output("IMPACTS"):
+        settings = _read_layers_with_rules(arguments)
     if settings is None:
         settings = RuleSettings(take_layer_list(arguments, "LAYERS"), NO_RULES)
     if not any(isinstance(layer, VectorLayer) for layer in settings.layers):
@@ -55,7 +54,7 @@ def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
             arguments.label("CROSSINGS"),
             arguments.label("LAYERS"),
         )
-    return settings
+    return replace(settings, lists_crossings=True)
 
 
 def _read_layers_with_rules(arguments: Arguments) -> RuleSettings | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from qgis.core import NULL, QgsExpression, QgsFeature, QgsFeatureRequest, QgsGeometry
+from qgis.core import NULL, QgsExpression, QgsFeature, QgsFeatureRequest, QgsGeometry, QgsRectangle
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import Progress
@@ -15,11 +15,20 @@ from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError, tr
 from ..read.crs_checks import check_layer_crs
-from ..read.geometries import POLYGON
+from ..read.geometries import POLYGON, dimension_of, parts_of
 from ..read.layers import Layer, VectorLayer
-from ..read.reprojection import MisplacedError
-from .line_map import Chainage, LineMap
-from .overlay import Dissolved, GeometryError, LineOverlay, bounding_boxes, dissolve, valid_parts
+from ..read.reprojection import MisplacedError, Reprojector
+from .leg_index import LegIndex, bounds_array
+from .line_map import LineMap
+from .overlay import (
+    GeometryError,
+    PreparedGeometry,
+    dissolve,
+    hits_on_line,
+    strip_of,
+    total_length,
+    valid_parts,
+)
 
 _READING_SHARE = 0.5  # of the progress bar
 
@@ -96,39 +105,30 @@ class _NearbyFeatures:
         self._map = line_map
         self._log = log
         self._display_expression = QgsExpression(layer.display_expression)
-        self._display_expression.prepare(layer.scope)
+        self._is_expression_valid = self._display_expression.prepare(layer.scope)
 
-        # A feature may reach the map as several pieces. These have an entry for each piece.
+        # These three have an entry for each feature. One may reach the map as several pieces.
         self._features: list[QgsFeature] = []
-        self._pieces: list[QgsGeometry] = []
+        self._pieces: list[list[QgsGeometry]] = []
         reprojector = line_map.reprojector(layer)
         for feature in self._read(progress):
-            try:
-                pieces = reprojector.pieces_near_grid(feature.geometry(), progress)
-                if not pieces and feature.hasGeometry():
-                    valid_parts(feature.geometry())  # clipping drops what it cannot mend
-            except MisplacedError as error:
-                raise InputError(
-                    'Feature {} of "{}" cannot be used: {}', feature.id(), layer.name, error
-                ) from None
-            except GeometryError as error:
-                self._report_unmeasured(feature, error)
-                continue
-            for piece in pieces:
+            pieces = self._place(feature, reprojector, progress)
+            if pieces:
                 self._features.append(feature)
-                self._pieces.append(piece)
-        self._boxes = bounding_boxes(self._pieces)
+                self._pieces.append(pieces)
+        self._bounds = bounds_array(map(_bounding_box, self._pieces))
 
     def crossings_of(self, line: QgsGeometry, progress: Progress) -> list[Crossing]:
         """The crossings of one of the map's lines, in the order of the features' ids."""
-        contacts = list(self._contacts_of(line, progress))
+        legs = LegIndex(line, self._map)
+        contacts = list(self._contacts_along(legs, strip_of(line, self._map), progress))
         if not contacts:
             return []
         # The vertices of all contacts are located together, which is much quicker.
         vertices = np.array([vertex for contact in contacts for vertex in contact.vertices])
         counts = np.array([len(contact.vertices) for contact in contacts], np.int64)
         first_vertices = counts.cumsum() - counts
-        first_visits, last_visits = Chainage(line, self._map).locate(vertices, progress)
+        first_visits, last_visits = legs.locate(vertices, progress)
         from_dists = np.minimum.reduceat(first_visits, first_vertices).tolist()
         to_dists = np.maximum.reduceat(last_visits, first_vertices).tolist()
 
@@ -139,7 +139,7 @@ class _NearbyFeatures:
             crossings.append(
                 Crossing(self._layer.name, feature.id(), name, from_dist, to_dist, length, area)
             )
-        return crossings
+        return sorted(crossings, key=lambda crossing: crossing.feature)
 
     def _read(self, progress: Progress) -> Iterator[QgsFeature]:
         """Each feature that may be near the lines, once, with the fields that make its name."""
@@ -155,45 +155,73 @@ class _NearbyFeatures:
                         seen_ids.add(feature.id())
                         yield feature
 
-    def _contacts_of(self, line: QgsGeometry, progress: Progress) -> Iterator[_Contact]:
-        overlay = LineOverlay(line, self._map)
-        surroundings = overlay.surroundings()
-        indices_by_id: dict[int, list[int]] = {}
-        for index in surroundings.candidates(self._pieces, self._boxes, progress):
-            indices_by_id.setdefault(self._features[index].id(), []).append(index)
+    def _place(
+        self, feature: QgsFeature, reprojector: Reprojector, progress: Progress
+    ) -> list[QgsGeometry]:
+        """What there is of a feature on the map."""
+        try:
+            pieces = reprojector.pieces_near_grid(feature.geometry(), progress)
+            if not pieces and not feature.geometry().isEmpty():
+                valid_parts(feature.geometry())  # since clipping drops what it cannot mend
+        except MisplacedError as error:
+            raise InputError(
+                'Feature {} of "{}" cannot be used: {}', feature.id(), self._layer.name, error
+            ) from None
+        except GeometryError as error:
+            self._report_unmeasured(feature, error)
+            return []
+        return pieces
 
-        for _, indices in sorted(indices_by_id.items()):
-            progress.check()
-            feature = self._features[indices[0]]
-            try:
-                parts = []
-                for index in indices:
-                    parts += surroundings.valid_parts_of(self._pieces[index])
-                contact = self._measure_contact(feature, dissolve(parts), overlay)
-            except GeometryError as error:
-                self._report_unmeasured(feature, error)
-                continue
-            if contact.vertices:
-                yield contact
+    def _contacts_along(
+        self, legs: LegIndex, strip: PreparedGeometry | None, progress: Progress
+    ) -> Iterator[_Contact]:
+        """A contact for each feature that a line or its strip meets.
+
+        An intersection takes longer the more vertices both sides have. So the features come in
+        groups, and each group meets only what of the line and the strip lies in its bounding box.
+        """
+        for indices in legs.boxes_by_section(self._bounds, self._map.width / 2, progress):
+            corners = self._bounds[indices].reshape(-1, 2)
+            local_line = PreparedGeometry(legs.legs_near(corners))
+            local_strip = _strip_round(corners, strip, self._map.width) if strip else None
+            for index in indices:
+                progress.check()
+                try:
+                    contact = self._measure_contact(index, local_line, local_strip)
+                except GeometryError as error:
+                    self._report_unmeasured(self._features[index], error)
+                    continue
+                if contact:
+                    yield contact
 
     def _measure_contact(
-        self, feature: QgsFeature, shapes: Dissolved, overlay: LineOverlay
-    ) -> _Contact:
-        """What a line meets of a feature's shapes. It has no vertices if that is nothing."""
-        on_line = overlay.line_within(shapes)
-        in_strip = []
+        self, index: int, line: PreparedGeometry, strip: PreparedGeometry | None
+    ) -> _Contact | None:
+        """What a line and its strip meet of one of the features, if anything."""
+        tolerance = self._map.tolerance
+        parts = [part for piece in self._pieces[index] for part in valid_parts(piece)]
+        widest = strip or line
+        parts = [part for part in parts if widest.intersects(part)]
+        if not parts:
+            return None
+        shapes = dissolve(parts)
         area = 0.0
-        if self._map.width:
+        hits = hits_on_line(line, shapes, tolerance)
+        length = total_length(hits, self._map)
+        in_strip = []
+        if strip:
             for dimension, shape in shapes.items():
-                common = overlay.strip_within(shape)
-                area += common.area() if dimension == POLYGON else 0.0
-                # A polygon that only borders on the strip has at most a sliver of rounding in it.
-                if dimension != POLYGON or area > self._map.tolerance * common.length() / 2:
+                common = strip.intersection(shape)
+                if dimension != POLYGON:
                     in_strip.append(common)
+                # A polygon that only borders on the strip has at most a sliver of rounding in it.
+                elif common.area() > tolerance * common.length() / 2:
+                    in_strip.append(common)
+                    area = common.area()
         vertices = [
-            (vertex.x(), vertex.y()) for hit in on_line or in_strip for vertex in hit.vertices()
+            (vertex.x(), vertex.y()) for hit in hits or in_strip for vertex in hit.vertices()
         ]
-        return _Contact(feature, overlay.length_of(on_line), area, vertices)
+        return _Contact(self._features[index], length, area, vertices) if vertices else None
 
     def _name_of(self, feature: QgsFeature) -> str | None:
         if not self._layer.display_expression:  # the layer has no fields
@@ -201,7 +229,7 @@ class _NearbyFeatures:
         expression = self._display_expression
         self._layer.scope.setFeature(feature)
         value = expression.evaluate(self._layer.scope)
-        if expression.hasParserError() or expression.hasEvalError():
+        if not self._is_expression_valid or expression.hasEvalError():
             self._log.warn(
                 'The display name of "{}" fails, so some crossings have no name. Mend it under '
                 "Display in the layer's properties. It is: {}",
@@ -219,6 +247,22 @@ class _NearbyFeatures:
             error,
         )
         self._log.fell_short(fact, tr("Draw it again."))
+
+
+def _strip_round(points: np.ndarray, strip: PreparedGeometry, margin: float) -> PreparedGeometry:
+    """What of a strip lies in the bounding box of (n, 2) points, with a margin. It may be empty."""
+    box = QgsRectangle(*points.min(axis=0), *points.max(axis=0)).buffered(margin)
+    # Where the box only touches the strip, there are lines and points too.
+    parts = parts_of(strip.intersection(QgsGeometry.fromRect(box)))
+    polygons = [part for part in parts if dimension_of(part) == POLYGON]
+    return PreparedGeometry(QgsGeometry.collectGeometry(polygons))
+
+
+def _bounding_box(pieces: Sequence[QgsGeometry]) -> QgsRectangle:
+    box = pieces[0].boundingBox()
+    for piece in pieces[1:]:
+        box.combineExtentWith(piece.boundingBox())
+    return box
 
 
 def _as_text(value: object) -> str | None:

@@ -16,14 +16,12 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...core import Progress
-from ...core.land.geometry import TINY
 from ...core.land.legs import turning_points
 from ...core.measures.lines import LineScore
 from ..common.georeference import Georeference
 from ..read.cells.blocks import Block
 from ..read.cells.burning import Burner
-from ..read.geometries import LINE, part_from, parts_of, rings_of
+from ..read.geometries import LINE, part_from
 from ..read.layers import VectorLayer
 from ..read.reprojection import Reprojector
 
@@ -37,7 +35,6 @@ _TOLERANCE_SHARE = 1e-7  # of the square's side: what is nearer than this is in 
 _LONGEST_EDGE_METRES = 1000
 _LONGEST_EDGE_DEGREES = 0.01
 _WGS84_ELLIPSOID = "EPSG:7030"
-_POINTS_AT_ONCE = 64  # that are located along a line
 
 
 class LineMap:
@@ -139,57 +136,6 @@ class LineMap:
         size = self._side / cells_a_side
         geotransform = (west, size, 0, north, 0, -size)
         return Georeference(self._crs, geotransform, (cells_a_side, cells_a_side))
-
-
-class Chainage:
-    """Tells how far along a line of a `LineMap` points lie. Gaps between its parts do not count.
-
-    `QgsGeometry.lineLocatePoint` will not do: it measures on the map, and it knows only the first
-    visit to a point that a line passes twice, such as the start of a loop.
-    """
-
-    def __init__(self, line: QgsGeometry, line_map: LineMap) -> None:
-        parts = [rings_of(part)[0] for part in parts_of(line)]
-        self._tolerance = line_map.tolerance
-        self._reach = line_map.width / 2 + line_map.tolerance
-        # Each of these has an entry for each leg. Points and moves are (x, y).
-        self._tails = np.concatenate([part[:-1] for part in parts])
-        heads = np.concatenate([part[1:] for part in parts])
-        self._moves = heads - self._tails
-        self._box_lows = np.minimum(self._tails, heads)
-        self._box_highs = np.maximum(self._tails, heads)
-        self._lengths = np.concatenate([line_map.leg_lengths(part) for part in parts])
-        self._starts = self._lengths.cumsum() - self._lengths
-
-    def locate(self, points: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """Finds where the line is nearest to each of (n, 2) points, which must be in its strip.
-
-        Returns:
-            For each point, the least and the greatest such distance along the line. They differ
-            only if the line passes the point more than once.
-        """
-        first = np.empty(len(points))
-        last = np.empty(len(points))
-        for chunk in progress.chunks(len(points), _POINTS_AT_ONCE):
-            legs = self._legs_near(points[chunk])
-            moves = self._moves[legs]
-            # These are by point and leg.
-            offsets = points[chunk, None] - self._tails[legs]
-            shares = (offsets * moves).sum(axis=2) / np.maximum((moves**2).sum(axis=1), TINY)
-            shares = shares.clip(0, 1)
-            gaps = np.linalg.norm(offsets - shares[..., None] * moves, axis=2)
-            distances = self._starts[legs] + shares * self._lengths[legs]
-
-            is_nearest = gaps <= gaps.min(axis=1, keepdims=True) + self._tolerance
-            first[chunk] = distances.min(axis=1, where=is_nearest, initial=np.inf)
-            last[chunk] = distances.max(axis=1, where=is_nearest, initial=0)
-        return first, last
-
-    def _legs_near(self, points: np.ndarray) -> np.ndarray:
-        """The indices of the legs whose strips may hold some of the points."""
-        low = points.min(axis=0) - self._reach * _SPARE_FACTOR
-        high = points.max(axis=0) + self._reach * _SPARE_FACTOR
-        return np.flatnonzero(((self._box_lows <= high) & (self._box_highs >= low)).all(axis=1))
 
 
 def _geometry_of(line: LineScore, frame: Georeference) -> QgsGeometry:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 from qgis.core import QgsGeometry
 
@@ -15,10 +16,23 @@ from ..ranking.rules import Rule
 from ..ranking.selector import Selector
 from ..read.geometries import POLYGON, ROUNDNESS, parts_of
 from ..read.layers import VectorLayer
+from .leg_index import LegIndex, bounds_array
 from .line_map import LineMap
-from .overlay import GeometryError, LineOverlay, bounding_boxes, dissolve
+from .overlay import (
+    Dissolved,
+    GeometryError,
+    PreparedGeometry,
+    dissolve,
+    hits_on_line,
+    strip_of,
+    total_length,
+    valid_parts,
+)
 
 _READING_SHARE = 0.5  # of the progress bar
+# Shapes are sifted with a rough buffer round the line, which is widened to allow for its chords.
+_ROUGH_SEGMENTS = 8
+_ROUGH_WIDENING = 1.01
 
 
 def measure_vector_impacts(
@@ -65,26 +79,29 @@ def _measure_lines(
     line_map: LineMap, shapes: Sequence[QgsGeometry], buffer: float, progress: Progress
 ) -> list[Impact]:
     """The impact of each line on the land that the shapes cover, with a buffer round them."""
-    boxes = bounding_boxes(shapes)
+    bounds = bounds_array(shape.boundingBox() for shape in shapes)
+    reach = buffer + line_map.width / 2
     impacts = []
     for line, _ in progress.each(line_map.geometries):
-        overlay = LineOverlay(line, line_map)
-        surroundings = overlay.surroundings(buffer)
+        rough_reach = reach * _ROUGH_WIDENING + line_map.tolerance
+        surroundings = PreparedGeometry(line.buffer(rough_reach, _ROUGH_SEGMENTS))
+        sections = LegIndex(line, line_map).boxes_by_section(bounds, reach, progress.silent())
         parts = []
-        for index in surroundings.candidates(shapes, boxes, progress):
+        for index in chain.from_iterable(sections):
             progress.check()
-            for part in surroundings.valid_parts_of(shapes[index]):
+            for part in filter(surroundings.intersects, valid_parts(shapes[index])):
                 parts.append(part.buffer(buffer, ROUNDNESS) if buffer else part)
-        land = dissolve(parts)
-
-        progress.check()
-        hits = overlay.line_within(land)
-        area = None
-        if line_map.width:
-            area = overlay.strip_within(land[POLYGON]).area() if POLYGON in land else 0.0
-        crossings = _count_separate(hits, line_map.tolerance)
-        impacts.append(Impact(overlay.length_of(hits), crossings, area))
+        impacts.append(_impact_on(dissolve(parts), line, line_map))
     return impacts
+
+
+def _impact_on(land: Dissolved, line: QgsGeometry, line_map: LineMap) -> Impact:
+    hits = hits_on_line(PreparedGeometry(line), land, line_map.tolerance)
+    area = None
+    strip = strip_of(line, line_map)
+    if strip:
+        area = strip.intersection(land[POLYGON]).area() if POLYGON in land else 0.0
+    return Impact(total_length(hits, line_map), _count_separate(hits, line_map.tolerance), area)
 
 
 def _count_separate(hits: Sequence[QgsGeometry], tolerance: float) -> int:

@@ -51,29 +51,45 @@ def bend_table(lines: Sequence[LineScore | None], raster: Raster, progress: Prog
         aliases["z"] = tr("Height")
     columns = [fields.integer("path_id", tr("Path")), fields.integer("point_no", tr("Point"))]
     columns += [fields.real(name, alias) for name, alias in aliases.items()]
-    kind = QgsWkbTypes.Type.PointZ if relief else QgsWkbTypes.Type.Point
-    table = Table(columns, kind, frame.crs, metres_per_z=relief.z_factor if relief else None)
 
     globe = QgsCoordinateReferenceSystem("EPSG:4326")
     context = raster.settings.reference.transform_context
     to_degrees = QgsCoordinateTransform(frame.crs, globe, context)
-    for path_id, line in enumerate(lines, 1):
-        if line is None:
-            continue
-        rows = []
-        chainage = 0.0
-        for vertices in _unbroken_parts(line):
-            figures = _figures_at_bends(vertices, chainage, line.land, frame, to_degrees)
-            rows += np.column_stack([figures[name] for name in aliases]).tolist()
-            chainage = figures["chainage"][-1]
-        for number, row in enumerate(rows, 1):
+    schedules = {
+        path_id: _schedule(line, frame, to_degrees, progress)
+        for path_id, line in enumerate(lines, 1)
+        if line
+    }
+
+    table = Table(columns, QgsWkbTypes.Type.Point, frame.crs)
+    # Formats would write a missing height as 0 or as "nan". So then only the field has heights.
+    if relief and all(np.isfinite(schedule["z"]).all() for schedule in schedules.values()):
+        table = Table(columns, QgsWkbTypes.Type.PointZ, frame.crs, metres_per_z=relief.z_factor)
+    has_z = QgsWkbTypes.hasZ(table.geometry_type)
+    for path_id, schedule in schedules.items():
+        rows = np.column_stack([schedule[name] for name in aliases])
+        for number, row in enumerate(rows.tolist(), 1):
             progress.check()
             x, y = row[:2]
-            point = QgsPoint(x, y, row[-1]) if relief else QgsPoint(x, y)
+            point = QgsPoint(x, y, row[-1]) if has_z else QgsPoint(x, y)
             values = [None if np.isnan(figure) else figure for figure in row]
             table.names.append(f"{path_id}-{number}")
             table.add([path_id, number, *values], QgsGeometry(point))
     return table
+
+
+def _schedule(
+    line: LineScore, frame: Georeference, to_degrees: QgsCoordinateTransform, progress: Progress
+) -> dict[str, np.ndarray]:
+    """The `_figures_at_bends` of all the parts of a line, one after the other."""
+    parts = []
+    chainage = 0.0
+    for vertices in _unbroken_parts(line):
+        progress.check()
+        figures = _figures_at_bends(vertices, chainage, line.land, frame, to_degrees)
+        parts.append(figures)
+        chainage = figures["chainage"][-1]
+    return {name: np.concatenate([figures[name] for figures in parts]) for name in parts[0]}
 
 
 def _unbroken_parts(line: LineScore) -> list[np.ndarray]:

@@ -1,9 +1,12 @@
 """The schedule of ends and bends."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from osgeo import ogr
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsGeometry, QgsVectorLayer
 from workbench import (
     FIRST,
     GRID,
@@ -12,12 +15,15 @@ from workbench import (
     MAXIMIN,
     MINIMAX,
     MINISUM,
+    UTM,
     between,
     centre,
+    layer,
     points,
     raster,
     rows,
     run,
+    wkt,
 )
 
 from ordinal_paths.gis.write import styles
@@ -144,3 +150,94 @@ def test_the_style_has_labels(sites, file, label, tmp_path):
     styles.numbered_points(loaded)
     assert loaded.labelsEnabled()
     assert loaded.labeling().settings().fieldName == label
+
+
+def drawn(*lines, source=None, **given):
+    """The schedule of lines that are given as WKT."""
+    return schedule("evaluatelines", source, LINES=layer(*lines), **given)
+
+
+@pytest.mark.parametrize(
+    "shape", [{}, {"STRAIGHTEN": True}, {"MAX_BENDS": 4, "MAX_TURN": 60, "MIN_LEG": 40}]
+)
+@pytest.mark.parametrize("crs", [UTM, "EPSG:4326"])
+def test_a_route_gives_back_its_own_schedule_and_strips(shape, crs):
+    given = {"ELEVATION": raster(), "WIDTH": 12, "STRIPS": "TEMPORARY_OUTPUT"}
+    sites = between((2.2, 1.35), (20.7, 26.5))
+    routes = schedule("alternativepaths", **given, **shape, **sites)
+    lines = run("native:reprojectlayer", routes["OUTPUT"], TARGET_CRS=crs)["OUTPUT"]
+    scored = schedule("evaluatelines", LINES=lines, **given)
+    assert len(scored.bends) == len(routes.bends) > 4
+    for own, again in zip(routes.bends, scored.bends):
+        assert {**again, "vertices": 0} == pytest.approx({**own, "vertices": 0}, abs=1e-5)
+    strips = list(zip(routes["STRIPS"].getFeatures(), scored["STRIPS"].getFeatures()))
+    assert len(strips) == len(routes.rows)
+    for own, again in strips:
+        difference = own.geometry().symDifference(again.geometry())
+        assert difference.area() < own.geometry().area() * 1e-4
+
+
+def test_a_vertex_that_is_repeated_or_runs_straight_on_is_no_bend():
+    corners = [(2.3, 1.2), (9.1, 20.4), (21.7, 6.9)]
+    line = QgsGeometry.fromWkt(wkt("LineString", corners[0], *corners[:2], *corners[1:]))
+    results = drawn(line.densifyByCount(6).asWkt())
+    assert results.bend_field("vertices") == [[pytest.approx(centre(cell))] for cell in corners]
+    assert results.bend_field("turn") == pytest.approx([None, 117.472, None], abs=1e-3)
+    assert results.bend_field("chainage")[-1] == pytest.approx(line.length())
+
+
+def test_parts_are_joined_where_they_meet_and_a_gap_has_no_leg():
+    parts = [wkt("", (1, 1), (1, 5)), wkt("", (1, 5), (4, 5)), wkt("", (9, 9), (9, 7), (9, 8))]
+    results = drawn(f"MultiLineString ({', '.join(parts)})")
+    assert results.bend_field("point_no") == [1, 2, 3, 4, 5, 6]
+    assert results.bend_field("chainage") == [0, 40, 70, 70, 90, 100]
+    assert results.bend_field("leg_len") == [40, 30, None, 20, 10, None]
+    assert results.bend_field("bearing") == [90, 180, None, 270, 90, None]
+    assert [turn and abs(turn) for turn in results.bend_field("turn")] == [
+        *(None, 90, None),
+        *(None, 180, None),
+    ]
+
+
+def test_a_line_that_is_not_scored_keeps_its_number():
+    lines = layer("LineString EMPTY", wkt("LineString", FIRST, LAST), kind="LineString")
+    assert schedule("evaluatelines", LINES=lines).bend_field("path_id") == [2, 2]
+
+
+@pytest.mark.parametrize("extension", ["gpkg", "shp", "csv", "geojson", "kml", "gpx"])
+def test_a_bend_on_nodata_or_off_the_raster_has_no_value_and_no_height(extension):
+    source = raster(TRACK, nodata=99)
+    line = wkt("LineString", (5, 0), (0, 0), (-3, 9))
+    given = {"source": source, "ELEVATION": source}
+    plain = drawn(line, **given)
+    assert plain.bend_field("value") == plain.bend_field("z") == [1, None, None]
+    saved = drawn(line, BENDS=f"bends.{extension}", **given)
+    assert len(saved.bends) == 3
+    if extension != "csv":
+        assert all(saved.bend_field("vertices"))
+    if extension not in ("gpkg", "shp"):
+        assert not re.search(r"\bnan\b", Path(f"bends.{extension}").read_text("utf-8").lower())
+
+
+@pytest.mark.parametrize("start", [(5, 0.5), (4.5, 0), (5.5, -0.5), (4.5, 3.5), (3.6, 3.4)])
+def test_an_end_on_the_edge_of_nodata_has_the_value_of_its_own_cell(start):
+    results = schedule(
+        source=raster(TRACK, nodata=99),
+        STRAIGHTEN=True,
+        SNAP=30,
+        SQUEEZE=True,
+        **between(start, (2, 4.5)),
+    )
+    assert None not in results.bend_field("value")
+
+
+def test_every_drawn_line_has_its_strip_even_off_the_raster():
+    parts = [wkt("", (3, 1), (3, 5)), wkt("", (9, 9), (9, 15))]
+    lines = layer(
+        f"MultiLineString ({', '.join(parts)})",
+        f"MultiLineString ({wkt('', (50, 0), (50, 10))})",
+        "MultiLineString EMPTY",
+    )
+    strips = run("evaluatelines", raster(), LINES=lines, WIDTH=20, STRIPS="memory:")["STRIPS"]
+    areas = [max(strip.geometry().area(), 0) for strip in strips.getFeatures()]
+    assert areas == pytest.approx([2000 + 200 * np.pi, 2000 + 100 * np.pi, 0], rel=1e-3)
