@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import math
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -46,7 +47,7 @@ def against_impacts(repeats: int) -> None:
         print_table(
             f"Crossings of three lines of 50 km and {_PARCELS_A_SIDE**2:,} parcels, as a share "
             "of their impacts",
-            ["Parcels", "Legs a line", "Rows", "Impacts (s)", "Whole runs", "The tables alone"],
+            ["Parcels", "Legs a line", "Rows", "Impacts (CPU s)", "Whole runs", "The tables alone"],
             (
                 [name, leg_count, *_time_tables(profile, crs, leg_count, repeats)]
                 for name, crs in _PARCEL_CRSS.items()
@@ -64,10 +65,16 @@ def _time_tables(profile: ScratchProfile, crs: str, leg_count: int, repeats: int
         if not outputs:
             del parameters["LAYERS"]
         jobs[name] = partial(profile.call, run_command("ordinalpaths:evaluatelines", parameters))
-    neither, impacts, crossings = medians(jobs, repeats).values()
+    neither, impacts, crossings = medians(jobs, repeats, _cpu_time_of_children).values()
     row_count = _check_agreement(profile.folder)
     alone = (crossings - neither) / (impacts - neither)
     return [row_count, impacts - neither, crossings / impacts, alone]
+
+
+def _cpu_time_of_children() -> float:
+    """The tables take less than starting QGIS, so the wall clock's noise would hide them."""
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _check_agreement(folder: Path) -> int:

@@ -42,15 +42,21 @@ def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
     if not arguments.output("CROSSINGS"):
         return _read_layers_with_rules(arguments)
 
+    if not arguments.given("LAYERS"):
+        raise InputError(
+            "{} lists the features of vector layers, such as parcels or roads. Choose some in {}, "
+            "or skip that output.",
+            arguments.label("CROSSINGS"),
+            arguments.label("LAYERS"),
+        )
     settings = None
     if has_rules(arguments) or arguments.output("IMPACTS"):
         settings = _read_layers_with_rules(arguments)
     if settings is None:
         settings = RuleSettings(take_layer_list(arguments, "LAYERS"), NO_RULES)
     if not any(isinstance(layer, VectorLayer) for layer in settings.layers):
-        raise InputError(
-            "{} lists the features of vector layers, such as parcels or roads. Choose some in {}, "
-            "or skip that output.",
+        arguments.log.warn(
+            "{} is empty, since {} has no vector layer, such as parcels or roads.",
             arguments.label("CROSSINGS"),
             arguments.label("LAYERS"),
         )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from ..common.text import InputError, tr
 from ..read.crs_checks import check_layer_crs
 from ..read.geometries import POLYGON, dimension_of, parts_of
 from ..read.layers import Layer, VectorLayer
+from ..read.naming import number_repeated_names
 from ..read.reprojection import MisplacedError, Reprojector
 from .leg_index import LegIndex, bounds_array
 from .line_map import LineMap
@@ -87,7 +90,7 @@ def find_crossings(
     if not (lines and vector_layers):
         return crossings_by_line
     line_map = LineMap(lines, frame, vector_layers[0].transform_context)
-    for layer, part in progress.each(vector_layers):
+    for layer, part in progress.each(_with_distinct_names(vector_layers)):
         check_layer_crs(layer, frame, log)
         nearby = _NearbyFeatures(layer, line_map, log, part.part(0, _READING_SHARE))
         for index, (line, _) in enumerate(part.part(_READING_SHARE, 1).each(line_map.geometries)):
@@ -95,6 +98,24 @@ def find_crossings(
     for crossings in crossings_by_line:
         crossings.sort(key=lambda crossing: (crossing.from_dist, crossing.to_dist))
     return crossings_by_line
+
+
+def _with_distinct_names(layers: Sequence[VectorLayer]) -> list[VectorLayer]:
+    """The layers under names that tell them apart, since a feature's id holds only in its own.
+
+    QGIS may name every table of a GeoPackage after the file. Such a layer takes an alias that is
+    its alone, which is the table's name. Layers that have none are numbered.
+    """
+    name_counts = Counter(layer.name for layer in layers)
+    alias_counts = Counter(alias for layer in layers for alias in layer.aliases)
+    names = []
+    for layer in layers:
+        own_aliases = sorted(alias for alias in layer.aliases if alias_counts[alias] == 1)
+        if name_counts[layer.name] > 1 and own_aliases:
+            names.append(min(own_aliases, key=len))
+        else:
+            names.append(layer.name)
+    return [replace(layer, name=name) for layer, name in zip(layers, number_repeated_names(names))]
 
 
 class _NearbyFeatures:
@@ -107,7 +128,7 @@ class _NearbyFeatures:
         self._display_expression = QgsExpression(layer.display_expression)
         self._is_expression_valid = self._display_expression.prepare(layer.scope)
 
-        # These three have an entry for each feature. One may reach the map as several pieces.
+        # These, and the bounds, have an entry for each feature. One may reach the map as several pieces.
         self._features: list[QgsFeature] = []
         self._pieces: list[list[QgsGeometry]] = []
         reprojector = line_map.reprojector(layer)

@@ -166,11 +166,20 @@ def test_layers_are_merged_in_order_along_the_line_and_need_no_rules():
     assert " ".join(results.crossings[0]) == (
         "line layer feature name from_dist to_dist length vertices"
     )
-    assert results.field("layer") == ["farms", "features", "features", "farms"]
+    assert results.field("layer") == ["farms", "features (2)", "features (1)", "farms"]
     assert results.field("feature") == [2, 1, 1, 1]
     assert results.field("name") == ["A", None, None, "B"]
     assert results.figures == near((20, 60, 40), (80, 80, 0), (120, 120, 0), (200, 250, 50))
     assert not results.log.warnings
+
+
+def test_the_tables_of_one_geopackage_are_told_apart():
+    tables = {"farms": layer(box(5, 2, 15, 4)), "wells": points((10, 8))}
+    for name, table in tables.items():
+        table.setName(name)
+    run("native:package", LAYERS=list(tables.values()), OUTPUT="study.gpkg")
+    results = crossings(*(f"study.gpkg|layername={name}" for name in tables))
+    assert [name.split()[-1] for name in results.field("layer")] == ["farms", "wells"]
 
 
 def test_a_parcel_that_is_entered_twice_has_one_row():
@@ -352,10 +361,10 @@ def test_rules_neither_select_nor_buffer():
 
 def test_what_is_missing_is_said():
     given = {"INPUT": raster(), "LINES": layer(ACROSS), "CROSSINGS": "TEMPORARY_OUTPUT"}
-    for layers in ({}, {"LAYERS": [raster()]}):
-        message = error("evaluatelines", **given, **layers)
-        assert "(CROSSINGS) lists the features of vector layers" in message
-        assert "(LAYERS)" in message
+    message = error("evaluatelines", **given)
+    assert "(CROSSINGS) lists the features of vector layers" in message
+    assert "(LAYERS)" in message
+    assert "(LAYERS) has no vector layer" in crossings(raster()).log.warnings
     with_impacts = {"LAYERS": [points((0, 0))], "IMPACTS": "TEMPORARY_OUTPUT"}
     assert "Give the rules once" in error("evaluatelines", **given, **with_impacts)
 
