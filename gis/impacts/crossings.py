@@ -128,7 +128,7 @@ class _NearbyFeatures:
         self._display_expression = QgsExpression(layer.display_expression)
         self._is_expression_valid = self._display_expression.prepare(layer.scope)
 
-        # These, and the bounds, have an entry for each feature. One may reach the map as several pieces.
+        # Each of these has an entry for each feature, which may reach the map as several pieces.
         self._features: list[QgsFeature] = []
         self._pieces: list[list[QgsGeometry]] = []
         reprojector = line_map.reprojector(layer)
