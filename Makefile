@@ -3,7 +3,7 @@ PYTHON = $(CURDIR)/.venv/bin/python
 PYTEST = $(PYTHON) -m pytest -n auto --maxprocesses 4 --dist worksteal
 QGIS = 3.44
 
-.PHONY: example test test-all coverage lint test-on-conda zip bench study
+.PHONY: example test test-all coverage lint test-on-conda zip pictures bench study
 
 example:
 	@sh scripts/setup.sh example
@@ -37,6 +37,10 @@ test-on-conda:
 zip:
 	@python3 scripts/build_zip.py --email "$(EMAIL)" --repository "$(REPOSITORY)" \
 		--tracker "$(TRACKER)" --homepage "$(HOMEPAGE)"
+
+pictures:
+	@sh scripts/setup.sh pictures
+	@xvfb-run -a -s "-screen 0 1400x900x24" $(PYTHON) -m ordinal_paths.scripts.pictures
 
 bench:
 	@sh scripts/setup.sh bench

@@ -61,6 +61,7 @@ class EvaluateLines(Algorithm):
             options.width(),
             *options.height_options(),
             *parameters.window(),
+            parameters.title(),
             parameters.feature_output(
                 tr("Evaluated lines"), tr("The lines with their attributes and their metrics.")
             ),

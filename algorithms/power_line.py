@@ -148,8 +148,14 @@ class PowerLine(JobAlgorithm):
             layers = [_ranked_raster(usable, arguments)]
             sheet = cast(Sheet, typed_rules(["", "", "", "keep", "", ""]))
         width = arguments.optional_number("WIDTH")
+        crossings = arguments.output("route:Crossings")
         return PowerLineRun(
-            rules=RuleSettings(layers, sheet, arguments.optional_number("Z_FACTOR")),
+            rules=RuleSettings(
+                layers,
+                sheet,
+                z_factor=arguments.optional_number("Z_FACTOR"),
+                lists_crossings=crossings is not None,
+            ),
             is_ranked_already=is_ranked_already,
             sites=self.read_sites(arguments, _frame_of_sites(usable), Pairing.IN_ORDER),
             area=take_features(arguments, "AREA"),
@@ -166,7 +172,7 @@ class PowerLine(JobAlgorithm):
             direct_detour=arguments.number("DIRECT"),
             surface=arguments.output("rank:Surface"),
             impacts=arguments.output("route:Impacts"),
-            crossings=arguments.output("route:Crossings"),
+            crossings=crossings,
             outputs=RouteOutputs(
                 lines=arguments.main_output("route:Options"),
                 # The dialog asks for strips by itself, and a thin line has none.

@@ -12,6 +12,7 @@ from pathlib import Path
 from . import (
     arrays,
     cancelling,
+    crossings,
     demanding,
     jobs,
     memory,
@@ -47,6 +48,7 @@ PARTS = {
     "cutoff": sites.cut_off_surface,
     "surface": surface.against_gdal,
     "impacts": surface.impacts,
+    "crossings": crossings.against_impacts,
     "walking": processes.against_r_walk,
     "grass": processes.against_grass,
     "estimates": processes.estimates,

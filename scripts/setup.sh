@@ -1,6 +1,6 @@
 #!/bin/sh
 # Prepares a Debian or Ubuntu machine: QGIS from apt if it is missing, then the venv .venv.
-# Usage: sh scripts/setup.sh example|test|bench
+# Usage: sh scripts/setup.sh example|pictures|test|bench
 set -eu
 cd "$(dirname "$0")/.."
 goal=$1
@@ -8,10 +8,14 @@ goal=$1
 packages="qgis python3-qgis python3-gdal python3-numpy python3-venv"
 case $goal in
 test) packages="$packages git grass-core" ;;
+pictures) packages="$packages xauth xvfb" ;;
 bench) packages="$packages g++ grass-core python3-dev" ;;
 esac
 # pip supplies these where a distribution does not.
-[ "$goal" = example ] && preferred="" || preferred="python3-numba python3-skimage"
+case $goal in
+test | bench) preferred="python3-numba python3-skimage" ;;
+*) preferred="" ;;
+esac
 # The tests of databases skip where a distribution has no PostGIS.
 [ "$goal" != test ] || preferred="$preferred postgresql-postgis"
 
@@ -50,7 +54,7 @@ alias.mkdir(exist_ok=True)
 (alias / "__init__.py").write_text(f"__path__ = [{str(Path.cwd())!r}]\n")
 PYTHON
 
-if [ "$goal" != example ]; then
+if [ -f "scripts/requirements-$goal.txt" ]; then
     # GDAL was built against the system's numpy, so pip must not replace it.
     numpy=$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')
     .venv/bin/pip install -q "numpy==$numpy" -r "scripts/requirements-$goal.txt"

@@ -155,8 +155,7 @@ def read_report(arguments: Arguments, name: str = "REPORT") -> Report | None:
     output = arguments.output(name)
     if output is None:
         return None
-    title = arguments.text("TITLE") if arguments.algorithm.parameterDefinition("TITLE") else ""
-    return Report(output, describe_method(arguments), title.strip())
+    return Report(output, describe_method(arguments), arguments.text("TITLE").strip())
 
 
 def read_strips(arguments: Arguments, movement: Movement) -> Output | None:

@@ -65,6 +65,7 @@ class RuleSettings:
     prefers_declared_unit: bool = (
         False  # whether `z_factor` yields to a unit that a raster declares
     )
+    lists_crossings: bool = False  # if so, a vector layer is of use even without a rule
 
 
 def read_rules(settings: RuleSettings, frame: Georeference, log: Log) -> list[Rule]:
@@ -90,7 +91,8 @@ def read_rules(settings: RuleSettings, frame: Georeference, log: Log) -> list[Ru
     if any(rule.buffer for rule in rules):
         _check_fit_for_buffers(frame, log.labels)
     for layer in layers:
-        if all(rule.layer is not layer for rule in rules):
+        is_listed = settings.lists_crossings and isinstance(layer, VectorLayer)
+        if not is_listed and all(rule.layer is not layer for rule in rules):
             log.warn('No rule names the layer "{}".', layer.name)
     return [_with_z_factor(rule, settings, frame, log) for rule in rules]
 

@@ -86,6 +86,7 @@ class VectorLayer(Layer):
     is_indexed: bool = False  # whether asking for a rectangle is quick
     scope: QgsExpressionContext = field(default_factory=QgsExpressionContext)
     rows_left_out: Sequence[int] = ()  # of a table of sites, for having no coordinates
+    display_expression: str = ""  # gives a feature's name, as QGIS shows it
 
     @classmethod
     def of(cls, layer: QgsVectorLayer, context: QgsProcessingContext) -> VectorLayer:
@@ -109,6 +110,7 @@ class VectorLayer(Layer):
             count=layer.featureCount(),
             is_indexed=layer.hasSpatialIndex() == has_index,
             scope=scope,
+            display_expression=join_accents(layer.displayExpression()),
         )
 
     @classmethod

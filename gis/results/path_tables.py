@@ -6,7 +6,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsField, QgsGeometry, QgsLineString, QgsWkbTypes
+from qgis.core import (
+    NULL,
+    QgsCoordinateTransform,
+    QgsField,
+    QgsGeometry,
+    QgsLineString,
+    QgsWkbTypes,
+)
 
 from ...core import Progress
 from ...core.land.legs import SLIVER
@@ -95,7 +102,7 @@ def strip_table(lines: Table, raster: Raster, progress: Progress) -> Table:
     for feature in lines.features:
         progress.check()
         row = feature.attributes()
-        if not row[area_index]:  # the line could not be scored
+        if row[area_index] in (None, NULL):  # the line could not be scored
             table.add(row)
             continue
         line = QgsGeometry(feature.geometry())

@@ -92,6 +92,7 @@ class PowerLineRun:
             direct_detour=self.direct_detour,
             rules=self.rules,
             impacts=self.impacts,
+            crossings=self.crossings,
         )
         return options.perform_with(rules, log, progress.part(_RANKING_SHARE, 1))
 
