@@ -1,4 +1,4 @@
-"""`make pictures`: starts the desktop in a scratch profile, and has it take the manual's pictures."""
+"""`make pictures`: starts the desktop in a scratch profile, to take the manual's pictures."""
 
 from __future__ import annotations
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...core.measures.lines import LineScore
+from ...core.measures.path import Path
 from ...core.reports.classes import class_label
 from ...core.reports.page import format_value
 from ...core.reports.units import Area, Length, format_with_unit
@@ -34,12 +35,10 @@ class Words:
             return format_with_unit(Area(line.worst_area), self._unit)
         return self.length(line.worst_len)
 
-    def main_figures(self, line: LineScore) -> str:
-        return tr(
-            "{:,} bends, a length of {}, a sum of {}, and {} over {}",
-            line.bends,
-            self.length(line.length),
-            format_value(line.sum_value),
-            self.amount_of_worst(line),
-            self.worst_class(line),
-        )
+    def main_figures(self, path: Path) -> str:
+        """The sum is among them only for minisum, since ranks do not add up."""
+        figures = [tr("{:,} bends", path.bends), tr("a length of {}", self.length(path.length))]
+        if path.model == "minisum":
+            figures.append(tr("a sum of {}", format_value(path.sum_value)))
+        amount = self.amount_of_worst(path)
+        return tr("{}, and {} over {}", ", ".join(figures), amount, self.worst_class(path))

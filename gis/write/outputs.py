@@ -12,7 +12,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition, QgsProcessingUtils
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingParameterDefinition,
+    QgsProcessingUtils,
+    QgsWkbTypes,
+)
 
 from ...core import Progress
 from ..common.about import About
@@ -162,6 +167,7 @@ class Outputs:
             output.destination.parameter,
             hint,
         )
+        details.layerSortKey = _place_in_legend(output)  # heeded from QGIS 3.32
         self._context.addLayerToLoadOnCompletion(address, details)
         styles.apply_on_loading(self._context, address, output.style, columns, about, concludes)
 
@@ -169,6 +175,16 @@ class Outputs:
 def _is_to_be_loaded(output: Output) -> bool:
     is_layer = not isinstance(output.content, str)
     return is_layer and bool(getattr(output.given, "destinationProject", None))
+
+
+def _place_in_legend(output: Output) -> int:
+    """Higher ones load on top, so that no raster or strip hides a line or its bends."""
+    if not isinstance(output.content, Table):
+        return 0
+    kinds = QgsWkbTypes.GeometryType
+    from_the_bottom = [kinds.PolygonGeometry, kinds.LineGeometry, kinds.PointGeometry]
+    kind = QgsWkbTypes.geometryType(output.content.geometry_type)
+    return from_the_bottom.index(kind) + 1 if kind in from_the_bottom else 0
 
 
 def _write_page(path: Path, html: str) -> StagedOutput:

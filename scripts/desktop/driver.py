@@ -10,8 +10,7 @@ from typing import Any
 import processing
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
-from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QTextEdit, QWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolBar, QWidget
 from qgis.utils import iface
 
 
@@ -20,7 +19,7 @@ def start(steps: Callable[[], None]) -> None:
 
     def take_steps() -> None:
         try:
-            iface.mainWindow().resize(1200, 760)
+            iface.mainWindow().resize(1000, 560)
             steps()
         except Exception:
             os.write(2, traceback.format_exc().encode())
@@ -58,7 +57,7 @@ def run_dialog(algorithm: str, inputs: dict[str, Any], picture: str = "") -> dic
     project = QgsProject.instance()
     before = set(project.mapLayers())
     dialog = processing.createAlgorithmDialog(f"ordinalpaths:{algorithm}", inputs)
-    dialog.resize(820, 640)
+    dialog.resize(860, 700)
     dialog.show()
     pause()
     if picture:
@@ -82,18 +81,20 @@ def save_map(file: str, *hidden: QgsMapLayer) -> None:
     """A picture of the whole map, beside the list of layers."""
     for layer in hidden:
         QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+    window = iface.mainWindow()
+    for panel in [*window.findChildren(QDockWidget), *window.findChildren(QToolBar)]:
+        panel.setVisible(panel.objectName() == "Layers")
+    for node in QgsProject.instance().layerTreeRoot().findLayers():
+        node.setExpanded(node.isVisible())
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [310], Qt.Orientation.Horizontal)
     pause()
     canvas = iface.mapCanvas()
     canvas.zoomToFullExtent()
     pause()
     canvas.waitWhileRendering()
-    save_picture(iface.mainWindow(), file)
+    save_picture(window, file)
 
 
 def save_picture(widget: QWidget, file: str) -> None:
-    """In 256 colours, which keeps the plugin's ZIP small."""
     pause()
-    image = widget.grab().toImage()
-    image.convertToFormat(QImage.Format.Format_Indexed8, Qt.ImageConversionFlag.AvoidDither).save(
-        file
-    )
+    widget.grab().save(file)
