@@ -22,6 +22,9 @@ _MAX_NAMED_VALUES = 40
 # About so many ranges span the values that the routes cross, and so many all those of the land.
 _FINE_RANGES = 10
 _COARSE_RANGES = 4
+# In the background, at most so many greys can be told apart, and ranges get this many.
+_MAX_BACKGROUND_VALUES = 8
+_BACKGROUND_RANGES = 5
 # The land's values are sampled in at most so many rows and columns.
 _SAMPLED_SIDE = 1000
 # So many significant digits tell any two floats apart.
@@ -58,21 +61,21 @@ class LegendClasses:
         labels: The text for each class.
         suitability: Whether high values are good.
         labels_share_ends: Whether they read like "1 to 2" and "2 to 3", and so need explaining.
+        is_background: Whether they are drawn in greys.
     """
 
     breaks: np.ndarray
     labels: list[str]
     suitability: bool
     labels_share_ends: bool = False
+    is_background: bool = False
 
     @classmethod
     def choose(
         cls, land: Land, profiles: Sequence[Profile], names: ClassNames, suitability: bool
     ) -> LegendClasses:
         """Classes that suit both the land and the routes, whose `profiles` hold what they cross."""
-        row_step, column_step = (math.ceil(side / _SAMPLED_SIDE) for side in land.shape)
-        sample = np.s_[::row_step, ::column_step]
-        sampled = np.unique(land.values[sample][land.passable[sample]])
+        sampled = np.unique(_sample_values(land))
         no_values = np.empty(0, sampled.dtype)  # for a report without routes
         crossed = np.unique(np.concatenate([no_values, *(profile.values for profile in profiles)]))
         values = np.union1d(sampled, crossed)
@@ -84,6 +87,18 @@ class LegendClasses:
         breaks = _range_breaks(crossed if len(crossed) > 1 else values, values)
         labels = _range_labels(breaks.tolist())
         return cls(breaks, labels, suitability, labels_share_ends=values.dtype.kind == "f")
+
+    @classmethod
+    def for_background(cls, land: Land, names: ClassNames, suitability: bool) -> LegendClasses:
+        """A few classes in greys. If they are ranges, each has about the same area."""
+        sampled = np.sort(_sample_values(land))
+        values = np.unique(sampled)
+        if len(values) <= _MAX_BACKGROUND_VALUES:
+            labels = [class_label(value, names) for value in values.tolist()]
+            return cls(values[1:], labels or [""], suitability, is_background=True)
+        above_lowest = sampled[sampled > values[0]]  # one value may cover most of the land
+        breaks = _usable_breaks(_round_quantiles(above_lowest, _BACKGROUND_RANGES), values)
+        return cls(breaks, _range_labels(breaks.tolist()), suitability, is_background=True)
 
     def classify(self, values: np.ndarray) -> np.ndarray:
         """The index of the class of each value."""
@@ -102,8 +117,15 @@ class LegendClasses:
     @property
     def colours(self) -> np.ndarray:
         """A row of red, green and blue bytes for each class. The worst class is the darkest."""
-        best_first = land_colours(len(self.labels))
+        best_first = land_colours(len(self.labels), self.is_background)
         return best_first[::-1] if self.suitability else best_first
+
+
+def _sample_values(land: Land) -> np.ndarray:
+    """The values of the passable cells in evenly spaced rows and columns."""
+    row_step, column_step = (math.ceil(side / _SAMPLED_SIDE) for side in land.shape)
+    sample = np.s_[::row_step, ::column_step]
+    return land.values[sample][land.passable[sample]]
 
 
 def _range_breaks(crossed: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -114,6 +136,11 @@ def _range_breaks(crossed: np.ndarray, values: np.ndarray) -> np.ndarray:
     fine = _round_breaks(crossed, _FINE_RANGES)
     coarse = _round_breaks(values, _COARSE_RANGES)
     breaks = np.union1d(fine, coarse[(coarse < fine[0]) | (coarse > fine[-1])])
+    return _usable_breaks(breaks, values)
+
+
+def _usable_breaks(breaks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Those breaks that part some ascending values, in the type of those. There is one at least."""
     if values.dtype.kind != "f":
         breaks = np.ceil(breaks)
     breaks = breaks[(breaks > values[0]) & (breaks <= values[-1])]
@@ -132,6 +159,11 @@ def _round_breaks(values: np.ndarray, range_count: int) -> np.ndarray:
     filled_ranges = len(np.unique(even_breaks.searchsorted(values, "right")))
     if 2 * filled_ranges > len(even_breaks):
         return even_breaks
+    return _round_quantiles(values, range_count)
+
+
+def _round_quantiles(values: np.ndarray, range_count: int) -> np.ndarray:
+    """Numbers of few digits that cut some ascending values into at most so many equal shares."""
     places = np.arange(1, range_count, dtype=np.int64) * len(values) // range_count
     quantiles = np.unique(values[places]).tolist()
     digits = _digits_to_tell_apart(quantiles, fewest=2)

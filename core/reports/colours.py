@@ -24,6 +24,8 @@ _FIRST_OPTION_COLOURS = (
 _LAND_RAMP = np.array(
     [(250, 249, 236), (208, 224, 184), (208, 186, 140), (172, 124, 124), (84, 68, 100)], np.uint8
 )
+# The same in pale greys, for land that lies behind colours of another meaning.
+_BACKGROUND_RAMP = np.array([(248, 248, 246), (150, 152, 156)], np.uint8)
 # As a share of the circle. Hues that follow each other by this angle stay well spread.
 _GOLDEN_ANGLE = 0.381966
 
@@ -43,11 +45,11 @@ def boldness(place: int, count: int) -> float:
     return 1 - (place / max(count - 1, 1)) ** 0.6
 
 
-def land_colours(count: int) -> np.ndarray:
+def land_colours(count: int, is_background: bool = False) -> np.ndarray:
     """A (count, 3) array of bytes: the red, green and blue of each class, from best to worst."""
-    stops = range(len(_LAND_RAMP))
-    places = np.linspace(0, len(_LAND_RAMP) - 1, count)
-    channels = [np.interp(places, stops, channel) for channel in _LAND_RAMP.T]
+    ramp = _BACKGROUND_RAMP if is_background else _LAND_RAMP
+    places = np.linspace(0, len(ramp) - 1, count)
+    channels = [np.interp(places, range(len(ramp)), channel) for channel in ramp.T]
     return np.column_stack(channels).astype(np.uint8)
 
 

@@ -13,7 +13,7 @@ from ..measures.comparison import Comparison
 from ..measures.path import Path
 from .classes import ClassNames, class_label
 from .colours import MODEL_COLOURS
-from .contents import Route, RouteGroup
+from .contents import Route, RouteGroup, Statistics
 from .units import Length, format_with_unit
 
 
@@ -64,9 +64,11 @@ def _describe_crossing(route: Route, undesirable: float, unit: str) -> str:
 
 
 def _route_of_model(route: Route, path: Path, undesirable: float) -> Route:
-    """The route in the colour of its path's model, with its extent over undesirable land."""
+    """The route in the colour of its path's model, with all the measures of the paper."""
     figures = {f"{route.extent_name} over undesirable land": undesirable, **route.figures}
-    return replace(route, colour=MODEL_COLOURS[path.model], figures=figures)
+    return replace(
+        route, colour=MODEL_COLOURS[path.model], figures=figures, statistics=Statistics.ALL
+    )
 
 
 def advice_on_models(ordinal_model: str) -> dict[str, list[str]]:

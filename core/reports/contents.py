@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from enum import Enum, auto
+from typing import NamedTuple, Optional
 
 import numpy as np
 
@@ -16,6 +17,17 @@ from .units import Area, Length
 
 # Values by their labels: text, numbers, or a `Length` or `Area`, which is written with its unit.
 Figures = Mapping[str, object]
+# Given a (row, column), it gives a 2 x 2 array: the move in rows and columns of a step east from
+# there, and that of a step north. It gives None where there is no north.
+Compass = Callable[[np.ndarray], Optional[np.ndarray]]
+
+
+class Statistics(Enum):
+    """Which statistics of the values under a route mean something, and so are shown."""
+
+    NONE = auto()  # the values are ranks, of which a sum or a mean depends on the numbering
+    SUM = auto()  # they are classes, but the route was chosen for its sum
+    ALL = auto()  # they are amounts
 
 
 class Impact(NamedTuple):
@@ -32,6 +44,7 @@ class MapSite(NamedTuple):
     name: str
     cells: np.ndarray  # flat cells of the report's land
     is_reached: bool = True  # by some route
+    short_name: str = ""  # for a map that is crowded with sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +60,7 @@ class Route:
         elevation: Its profile of heights, if it has one.
         colour: A CSS colour. If this is empty, it gets that of its place in the group.
         impacts: One for each of the report's rules.
+        statistics: Those of its values that are shown.
     """
 
     name: str
@@ -57,6 +71,7 @@ class Route:
     elevation: ElevationProfile | None = None
     colour: str = ""
     impacts: Sequence[Impact] = ()
+    statistics: Statistics = Statistics.NONE
 
     def extent(self, length: float) -> Length | Area:
         """How much land a length over some values stands for.

@@ -20,7 +20,7 @@ Line = Sequence[np.ndarray]  # an (n, 2) array of points for each of its parts
 # This moves a text's baseline down from a point, so that the text is centred on it.
 HALF_TEXT_HEIGHT = 4
 
-_MAX_POINTS = 30_000  # in one drawing
+MAX_POINTS = 30_000  # in one drawing
 _THINNEST_LINE = 2
 _CASING_WIDTH = 2.2  # the white on both sides of a line, together
 _BADGE_RADIUS = 9
@@ -62,7 +62,7 @@ def stroke(line: Line, colour: str, width: float, opacity: float = 1) -> str:
 
 def thin_lines(lines: Sequence[Line]) -> list[Line]:
     """The lines without the points that a page cannot show, or that would make it too large."""
-    points_per_line = _MAX_POINTS // max(len(lines), 1)
+    points_per_line = MAX_POINTS // max(len(lines), 1)
     return [_thin_line(line, points_per_line) for line in lines]
 
 
@@ -162,7 +162,7 @@ def image(pixels: np.ndarray, palette: np.ndarray, width: float, height: float) 
 
     Args:
         pixels: By row and column, a uint8 index into the palette.
-        palette: Rows of red, green and blue, from 0 to 255.
+        palette: Rows of red, green, blue and perhaps opacity, from 0 to 255.
     """
     data = base64.b64encode(_encode_png(pixels, palette)).decode()
     return (
@@ -177,10 +177,12 @@ def _encode_png(pixels: np.ndarray, palette: np.ndarray) -> bytes:
     header = struct.pack(">IIBBBBB", columns, rows, _PNG_BIT_DEPTH, _PNG_INDEXED_COLOUR, 0, 0, 0)
     # Each row begins with the number of its filter, and 0 means none.
     scanlines = np.pad(pixels, ((0, 0), (1, 0)))
+    opacities = palette[:, 3:].astype(np.uint8).tobytes()
     return (
         _PNG_SIGNATURE
         + _png_chunk(b"IHDR", header)
-        + _png_chunk(b"PLTE", palette.astype(np.uint8).tobytes())
+        + _png_chunk(b"PLTE", palette[:, :3].astype(np.uint8).tobytes())
+        + (_png_chunk(b"tRNS", opacities) if opacities else b"")
         + _png_chunk(b"IDAT", zlib.compress(scanlines.tobytes()))
         + _png_chunk(b"IEND", b"")
     )

@@ -1,9 +1,8 @@
-"""The picture of the land that lies under a map's routes."""
+"""The pictures of the land and of the patches, which lie under a map's routes."""
 
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..land.land import Land
 from . import drawing
@@ -23,36 +22,26 @@ _HATCH_SPACING = 8
 _HATCH_WIDTH = 2
 
 
-def land_image(
-    land: Land, classes: LegendClasses, view: MapView, patch_cells: ArrayLike
-) -> tuple[str, list[Html]]:
-    """Paint the land in view by class, with impassable cells hatched and patches on top.
-
-    Args:
-        patch_cells: The flat cells of all the patches.
+def land_image(land: Land, classes: LegendClasses, view: MapView) -> tuple[str, list[Html]]:
+    """Paint the land in view by class, with impassable cells hatched.
 
     Returns:
         An SVG image of the view's size, and the legend's entries for the land that is in view.
     """
     # The palette begins with the colours of the classes.
-    palette = np.vstack([classes.colours, _BLANK_RGB, _HATCH_RGB, _PATCH_EDGE_RGB, PATCH_RGB])
-    blank, hatch, patch_edge, patch = range(len(palette) - 4, len(palette))
+    palette = np.vstack([classes.colours, _BLANK_RGB, _HATCH_RGB])
+    blank, hatch = range(len(classes.labels), len(palette))
 
     # These arrays all have the shape of the picture.
-    rows, columns = view.cells_under_pixels()
-    is_inside = (rows >= 0) & (rows < land.shape[0]) & (columns >= 0) & (columns < land.columns)
-    cells = np.where(is_inside, rows * land.columns + columns, 0)
+    cells, is_inside = view.flat_cells_under_pixels()
     is_passable = is_inside & land.passable.take(cells)
     is_impassable = is_inside & ~is_passable
     is_stripe = np.indices(cells.shape, np.int64).sum(axis=0) % _HATCH_SPACING < _HATCH_WIDTH
-    is_patch = is_inside & np.isin(cells, patch_cells)
 
     class_indices = classes.classify(land.values.take(cells[is_passable]))
     pixels = np.full(cells.shape, blank, np.uint8)
     pixels[is_impassable & is_stripe] = hatch
     pixels[is_passable] = class_indices
-    pixels[is_patch] = patch_edge
-    pixels[_interior(is_patch)] = patch
 
     entries = []
     if is_impassable.any():
@@ -61,6 +50,15 @@ def land_image(
     for index in classes.worst_first(class_indices):
         entries.append(swatch(hex_colour(palette[index]), classes.labels[index]))
     return drawing.image(pixels, palette, *view.size), entries
+
+
+def patch_image(patch_cells: np.ndarray, view: MapView) -> str:
+    """An SVG image of the view's size, which is clear but for the flat cells of all the patches."""
+    cells, is_inside = view.flat_cells_under_pixels()
+    is_patch = is_inside & np.isin(cells, patch_cells)
+    palette = np.array([(0, 0, 0, 0), (*_PATCH_EDGE_RGB, 255), (*PATCH_RGB, 255)], np.uint8)
+    pixels = is_patch.astype(np.uint8) + _interior(is_patch)
+    return drawing.image(pixels, palette, *view.size)
 
 
 def _interior(is_marked: np.ndarray) -> np.ndarray:

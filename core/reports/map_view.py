@@ -10,17 +10,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import inverse_2x2
 from ..land.geometry import GeographicCells
 from ..land.land import Land
-from .contents import MapSite, Route
+from .contents import Compass, MapSite, Route
 from .page import PAGE_WIDTH
 
 # Widths and heights of a map, in pixels.
 _SMALLEST_SIZE = (320, 150)
 _PREFERRED_SIZE = (PAGE_WIDTH - 180, 280)  # which leaves room for the legend beside it
-_LARGEST_SIZE = (PAGE_WIDTH, 390)
+_LARGEST_SIZE = (PAGE_WIDTH, 420)
 _MARGIN = 34  # around the routes
 
 _SAMPLES_PER_PIXEL = 1.5
@@ -32,6 +33,9 @@ class MapView:
     Attributes:
         scale: The pixels in one of the map's units.
         size: An array of the map's width and height, in whole pixels.
+        cell_pixels: The pixels along the longer side of a cell.
+        north: The degrees by which north, at the middle, is clockwise from the top of the page.
+            It is None if that is not known.
     """
 
     def __init__(
@@ -40,10 +44,16 @@ class MapView:
         routes: Sequence[Route],
         sites: Sequence[MapSite] = (),
         largest_size: tuple[int, int] = _LARGEST_SIZE,
+        compass: Compass | None = None,
+        also_shown: ArrayLike = (),
     ) -> None:
+        """`also_shown` holds the (row, column) of any more places that must be in view."""
         corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)], float) * land.shape - 0.5
         positions = _positions_to_show(land, routes, sites, corners)
-        to_ground = _ground_axes(land, (positions.min(axis=0) + positions.max(axis=0)) / 2)
+        positions = np.vstack([positions, np.reshape(also_shown, (-1, 2))])
+        middle = (positions.min(axis=0) + positions.max(axis=0)) / 2
+        directions = compass(middle) if compass else None
+        to_ground, self.north = _orient(_ground_axes(land, middle), directions)
 
         # The box on the ground that must be in view: the strips, and two cells more.
         on_ground = positions @ to_ground
@@ -69,10 +79,16 @@ class MapView:
         centred_on_raster = raster_corner + spare / 2
         self._corner = np.where(spare > 0, inside_raster, centred_on_raster)
         self._to_pixels = to_ground * self.scale
+        self.cell_pixels = float(np.hypot(*self._to_pixels.T).max())
+        self._land_shape = land.shape
 
     def on_page(self, positions: np.ndarray) -> np.ndarray:
         """The (x, y) in pixels of each (row, column)."""
         return positions @ self._to_pixels - self._corner
+
+    def positions_at(self, points: np.ndarray) -> np.ndarray:
+        """The (row, column) under each (x, y) in pixels, which may lie beyond the raster."""
+        return (points + self._corner) @ inverse_2x2(self._to_pixels)
 
     def cells_under_pixels(self) -> tuple[np.ndarray, np.ndarray]:
         """The row and the column of the cell under each pixel of a picture that fills the map.
@@ -82,9 +98,33 @@ class MapView:
         """
         width, height = self.size
         x, y = np.meshgrid(_sample_centres(width), _sample_centres(height))
-        positions = (np.dstack([x, y]) + self._corner) @ inverse_2x2(self._to_pixels)
-        cells = np.rint(positions).astype(np.int64)
+        cells = np.rint(self.positions_at(np.dstack([x, y]))).astype(np.int64)
         return cells[..., 0], cells[..., 1]
+
+    def flat_cells_under_pixels(self) -> tuple[np.ndarray, np.ndarray]:
+        """`cells_under_pixels` as flat cells, and which pixels are on the raster. Others get 0."""
+        rows, columns = self.cells_under_pixels()
+        row_count, column_count = self._land_shape
+        is_inside = (rows >= 0) & (rows < row_count) & (columns >= 0) & (columns < column_count)
+        return np.where(is_inside, rows * column_count + columns, 0), is_inside
+
+
+def _orient(
+    to_ground: np.ndarray, directions: np.ndarray | None
+) -> tuple[np.ndarray, float | None]:
+    """The axes from `_ground_axes`, turned over if they show a mirror image, and `MapView.north`.
+
+    Args:
+        directions: What a `Compass` gives.
+    """
+    if directions is None:
+        return to_ground, None
+    (east_x, east_y), (north_x, north_y) = directions @ to_ground
+    is_mirrored = east_x * north_y - east_y * north_x > 0
+    if is_mirrored:
+        to_ground = to_ground * (-1, 1)
+        north_x = -north_x
+    return to_ground, float(np.degrees(np.arctan2(north_x, -north_y)))
 
 
 def _sample_centres(side: float) -> np.ndarray:

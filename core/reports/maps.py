@@ -1,28 +1,37 @@
-"""A map of routes over their land, with a legend and a scale bar. Sizes are in pixels."""
+"""A map of routes over their land, with a legend, a scale bar and north. Sizes are in pixels."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..land.geometry import GeographicCells
 from ..land.land import Land
+from ..progress import Progress
 from . import drawing
 from .classes import LegendClasses
 from .colours import option_colour
-from .contents import MapSite, Route, RouteGroup
-from .land_image import PATCH_RGB, land_image
+from .contents import Compass, MapSite, Route, RouteGroup
+from .corridor_image import corridor_corners, corridor_image
+from .hillshade import hillshade_image
+from .land_image import PATCH_RGB, land_image, patch_image
+from .many_lines import many_lines
 from .map_view import MapView
 from .page import PAGE_WIDTH, Html, figure, swatch, truncate, with_legend
 from .units import length_unit, round_step
 
-_LARGEST_OVERVIEW = (PAGE_WIDTH, 620)
-_FOOT_HEIGHT = 34  # under the map, for the scale bar
+_LARGEST_OVERVIEW = (PAGE_WIDTH, 600)
+_FOOT_HEIGHT = 38  # under the map, for the scale bar and the north arrow
 _SHORTEST_SCALE_BAR = 90
 _UNREACHED_COLOUR = "#b3121b"
+_LINK_COLOUR = "#1b1b3a"
+# With more sites than this, they get short names and smaller marks, and the lines are thinner.
+_MOST_ROOMY_SITES = 40
+# With more than this, labels would hide the map.
+_MOST_LABELLED_SITES = 120
+_MOST_MARKED_ROUTES = 2000  # whose ends are marked, which takes more bytes than their lines do
 _ENDS_LEGEND = Html("\N{WHITE CIRCLE} Start &emsp;\N{BLACK SQUARE} End")
 
 # A label at full size.
@@ -39,6 +48,16 @@ _LABEL_TOP_MARGIN = 15
 _LABEL_BOTTOM_MARGIN = 5
 
 
+class BaseMap(NamedTuple):
+    """What all the maps of a report show under their routes."""
+
+    land: Land  # with its relief, if it has one
+    classes: LegendClasses
+    unit: str  # the name of the map's unit
+    compass: Compass | None = None  # without it, there is no north arrow
+    land_title: str = "Land"  # in the legend
+
+
 class _Label(NamedTuple):
     """A name to be written beside a point."""
 
@@ -47,10 +66,10 @@ class _Label(NamedTuple):
     prefers_above: bool = True
 
 
-def group_map(land: Land, classes: LegendClasses, unit: str, group: RouteGroup) -> str:
+def group_map(base: BaseMap, group: RouteGroup) -> str:
     """A figure of one group's routes, in which each has its colour and its number."""
-    view = MapView(land, group.routes)
-    lines = _lines_on_page(view, group.routes)
+    view = MapView(base.land, group.routes, compass=base.compass)
+    lines = drawing.thin_lines(_lines_on_page(view, group.routes))
     strips = []
     for route, line, colour in zip(group.routes, lines, group.colours):
         if route.width:
@@ -73,15 +92,11 @@ def group_map(land: Land, classes: LegendClasses, unit: str, group: RouteGroup) 
             for name, point in zip(group.ends, _ends_on_page(view, first_route))
         ]
         marks += _place_labels(view, labels)
-    return _map_figure(land, classes, unit, view, marks, [*group.badges, _ENDS_LEGEND])
+    return _map_figure(base, view, marks, {"Routes": [*group.badges, _ENDS_LEGEND]})
 
 
 def overview_map(
-    land: Land,
-    classes: LegendClasses,
-    unit: str,
-    groups: Sequence[RouteGroup],
-    sites: Sequence[MapSite] = (),
+    base: BaseMap, groups: Sequence[RouteGroup], sites: Sequence[MapSite], progress: Progress
 ) -> str:
     """A figure of more routes than could be numbered.
 
@@ -90,10 +105,8 @@ def overview_map(
     routes = [route for group in groups for route in group.routes]
     colours = [route.colour or option_colour(0) for route in routes]
     sites = [site for site in sites if len(site.cells)]
-    view = MapView(land, routes, sites, _LARGEST_OVERVIEW)
-    lines = _lines_on_page(view, routes)
-    marks = [drawing.stroke(line, "#fff", width=3) for line in lines]
-    marks += [drawing.stroke(line, colour, width=1.5) for line, colour in zip(lines, colours)]
+    view = MapView(base.land, routes, sites, _LARGEST_OVERVIEW, base.compass)
+    marks = _lines_and_sites(base.land, view, routes, colours, sites, progress)
 
     # The colours are in the legend only if each of them stands for one name.
     entries = []
@@ -101,43 +114,115 @@ def overview_map(
     if len(colours_and_names) == len(set(colours)):
         entries = [swatch(colour, name) for colour, name in sorted(colours_and_names)]
 
-    if sites:
-        marks += _site_markers(land, view, sites)
-    else:
+    entries += _site_entries(sites)
+    if not sites and len(routes) <= _MOST_MARKED_ROUTES:
         marks += _end_markers(view, routes, radius=3)
         entries.append(_ENDS_LEGEND)
-    patch_cells: ArrayLike = ()
+    return _map_figure(base, view, marks, {"Routes": entries})
+
+
+def network_map(
+    base: BaseMap,
+    links: Sequence[Route],
+    patches: Sequence[MapSite],
+    excess: np.ma.MaskedArray,
+    progress: Progress,
+) -> str:
+    """A figure of corridors, with the patches and all the links on top.
+
+    Args:
+        excess: As `corridor_image` takes it.
+    """
+    patches = [patch for patch in patches if len(patch.cells)]
+    view = MapView(
+        base.land, links, patches, _LARGEST_OVERVIEW, base.compass, corridor_corners(excess)
+    )
+    corridors, corridor_entries = corridor_image(excess, view)
+    colours = [_LINK_COLOUR] * len(links)
+    marks = [corridors, *_lines_and_sites(base.land, view, links, colours, patches, progress)]
+    line = f"linear-gradient(#fff 35%,{_LINK_COLOUR} 0 65%,#fff 0)"
+    legend = {
+        "Network": [swatch(line, "Link"), *_site_entries(patches)],
+        "Corridors": corridor_entries,
+    }
+    return _map_figure(base, view, marks, legend)
+
+
+def _lines_and_sites(
+    land: Land,
+    view: MapView,
+    routes: Sequence[Route],
+    colours: Sequence[str],
+    sites: Sequence[MapSite],
+    progress: Progress,
+) -> list[str]:
+    """The marks for the patches among some sites, for every route, and then for each site."""
+    marks = []
     if patches := [site.cells for site in sites if len(site.cells) > 1]:
-        patch_cells = np.concatenate(patches)
+        marks.append(patch_image(np.concatenate(patches), view))
+    width = 1 if len(sites) > _MOST_ROOMY_SITES else 1.5
+    marks += many_lines(_lines_on_page(view, routes), colours, width, view.size, progress.silent())
+    return marks + _site_markers(land, view, sites)
+
+
+def _site_entries(sites: Sequence[MapSite]) -> list[Html]:
+    """The legend's entries for those kinds of site that there are."""
+    entries = []
+    if any(len(site.cells) > 1 for site in sites):
         entries.append(swatch(f"rgb{PATCH_RGB}", "Patch"))
+    if any(len(site.cells) == 1 for site in sites):
+        entries.append(swatch(_dot("#fff"), "Site"))
     if not all(site.is_reached for site in sites):
-        entries.append(swatch(_UNREACHED_COLOUR, "Not reached"))
-    return _map_figure(land, classes, unit, view, marks, entries, patch_cells)
+        entries.append(swatch(_dot(_UNREACHED_COLOUR), "Not reached"))
+    return entries
+
+
+def _dot(colour: str) -> str:
+    """A CSS background that looks like a site's marker."""
+    return f"radial-gradient(circle,{colour} 2.5px,#222 3px 3.5px,#fff 4px)"
 
 
 def _map_figure(
-    land: Land,
-    classes: LegendClasses,
-    unit: str,
-    view: MapView,
-    marks: list[str],
-    route_entries: list[Html],
-    patch_cells: ArrayLike = (),
+    base: BaseMap, view: MapView, marks: list[str], legend: Mapping[str, Sequence[Html]]
 ) -> str:
-    """Put the land under the marks, and add the frame, the scale bar and the legend."""
+    """Put the land under the marks, and add the frame, the scale bar, north and the legend.
+
+    Args:
+        legend: The entries for the marks, by their titles.
+    """
+    land = base.land
     width, height = view.size
-    image, land_entries = land_image(land, classes, view, patch_cells)
+    image, land_entries = land_image(land, base.classes, view)
+    shading = hillshade_image(land.relief, view) if land.relief else ""
+    if shading:
+        land_entries.append(swatch("linear-gradient(135deg,#fff,#888)", "Shaded relief"))
     frame = f'<path d="M0 0H{width}V{height}H0z" fill="none" stroke="#777" stroke-width="2"/>'
     # The inner drawing cuts off what runs out of the frame.
-    inner = f'<svg width="{width}" height="{height}">{"".join([image, *marks, frame])}</svg>'
-    outer = drawing.svg(width, height + _FOOT_HEIGHT, "Map", [inner, _scale_bar(land, unit, view)])
-    return figure(with_legend(outer, {"Routes": route_entries, "Land, worst first": land_entries}))
+    content = "".join([image, shading, *marks, frame])
+    inner = f'<svg width="{width}" height="{height}">{content}</svg>'
+    foot = [_scale_bar(land, base.unit, view), _north_arrow(view)]
+    outer = drawing.svg(width, height + _FOOT_HEIGHT, "Map", [inner, *foot])
+    return figure(with_legend(outer, {**legend, f"{base.land_title}, worst first": land_entries}))
+
+
+def _north_arrow(view: MapView) -> str:
+    """An arrow and an N for the right of the map's foot, where they hide nothing."""
+    if view.north is None:
+        return ""
+    x = view.size[0] - 16
+    y = view.size[1] + _FOOT_HEIGHT / 2 + 1
+    place = f"translate({x:.0f} {y:.0f}) rotate({round(view.north, 1) + 0:g})"
+    return (
+        f'<g class="north" transform="{place}" stroke="#222" stroke-linejoin="round">'
+        '<path d="M0 -14L-6 12L0 6z" fill="#222"/><path d="M0 -14L6 12L0 6z" fill="#fff"/></g>'
+        + drawing.text(x - 17, y + drawing.HALF_TEXT_HEIGHT, "N", "end")
+    )
 
 
 def _scale_bar(land: Land, unit: str, view: MapView) -> str:
     """A bar of a round length, half black and half white, for the foot of the map."""
     least_length = _SHORTEST_SCALE_BAR / view.scale
-    symbol, unit_size = length_unit(least_length, unit)
+    symbol, unit_size = length_unit(round_step(least_length), unit)
     length = round_step(least_length / unit_size)
     width = length * unit_size * view.scale
     left = 4
@@ -156,8 +241,7 @@ def _scale_bar(land: Land, unit: str, view: MapView) -> str:
 
 
 def _lines_on_page(view: MapView, routes: Sequence[Route]) -> list[drawing.Line]:
-    lines = [[view.on_page(part) for part in route.parts] for route in routes]
-    return drawing.thin_lines(lines)
+    return [[view.on_page(part) for part in route.parts] for route in routes]
 
 
 def _ends_on_page(view: MapView, route: Route) -> np.ndarray:
@@ -183,6 +267,8 @@ def _end_markers(view: MapView, routes: Sequence[Route], radius: float) -> list[
 
 def _site_markers(land: Land, view: MapView, sites: Sequence[MapSite]) -> list[str]:
     """A dot and a small label for each site, on its cell that is nearest to its centroid."""
+    is_crowded = len(sites) > _MOST_ROOMY_SITES
+    radius = 2 if is_crowded else 3
     dots = []
     labels = []
     for site in sites:
@@ -191,8 +277,10 @@ def _site_markers(land: Land, view: MapView, sites: Sequence[MapSite]) -> list[s
         centre = points[squared_distances.argmin()]
         x, y = centre
         fill = "#fff" if site.is_reached else _UNREACHED_COLOUR
-        dots.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3" fill="{fill}" stroke="#222"/>')
-        labels.append(_Label(site.name, centre))
+        dots.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{fill}" stroke="#222"/>')
+        if len(sites) <= _MOST_LABELLED_SITES:
+            name = site.short_name if is_crowded and site.short_name else site.name
+            labels.append(_Label(name, centre))
     return dots + _place_labels(view, labels, scale=0.75)
 
 

@@ -21,6 +21,7 @@ _CITATION = (
 )
 # In characters. Longer text is cut short.
 _MAX_TEXT = 200
+_MAX_FACT = 2000  # which may list many layers
 _MAX_NAME = 80
 _MAX_SMALL_PRINT = 120
 
@@ -71,6 +72,8 @@ def with_legend(drawing: str, entries_by_title: Mapping[str, Sequence[Html]]) ->
     """A drawing with a legend of several lists, which goes beside it if there is room."""
     lists = ""
     for title, entries in entries_by_title.items():
+        if not entries:
+            continue
         spans = "".join(f"<span>{entry}</span>" for entry in entries)
         growth = max(len(entries) - 3, 0.1)  # the longer list gets more columns
         lists += f'<div style="flex-grow:{growth}"><strong>{escape(title)}</strong>{spans}</div>'
@@ -118,7 +121,8 @@ def _table_row(tag: str, cells: Sequence[object]) -> str:
 
 def facts_table(rows: Iterable[tuple[str, str]]) -> str:
     """A table with a label and a value in each row."""
-    return table([], rows, "facts")
+    in_full = [(label, Html(escape(truncate(value, _MAX_FACT)))) for label, value in rows]
+    return table([], in_full, "facts")
 
 
 def truncate(text: str, max_length: int) -> str:

@@ -9,12 +9,11 @@ from ..land.land import Land
 from ..progress import NO_PROGRESS, Progress
 from .charts import elevation_chart
 from .classes import ClassNames, LegendClasses
-from .contents import Figures, MapSite, RouteGroup
-from .maps import group_map, overview_map
-from .page import facts_table, figure, heading, note, page, paragraph, section, table
+from .contents import Compass, MapSite, RouteGroup
+from .maps import BaseMap, group_map, overview_map
+from .page import facts_table, figure, heading, note, page, paragraph, section
 from .route_tables import (
     Row,
-    all_labels,
     brief_figures,
     class_rows,
     detailed_figures,
@@ -23,16 +22,23 @@ from .route_tables import (
     side_by_side_tables,
     worst_land_figures,
 )
+from .sections import list_table, method_section, shortfalls_box, unreached_sentences
 from .units import format_with_unit
 
 # These bound the page's size, however many routes there are.
 MOST_LISTED = 400
 _MOST_GROUPS_IN_FULL = 10
 _MOST_ROUTES_IN_FULL = 20  # of each group
-_MOST_SHORTFALLS = 20
 # With more classes than the first of these, only the worst few come before the map.
 _MOST_CLASSES_IN_BRIEF = 9
 _WORST_CLASSES_IN_BRIEF = 5
+
+_WHY_TWO_FIGURES = (
+    "Why these figures can differ from those by class: here, each row is measured alone and on its "
+    "true outline, so land that is two things counts in both. The classes are those of the grid on "
+    "which routes are judged. There, a cell that a feature only touches counts as that feature all "
+    "over, and each cell has just one class. Quote this table for what is crossed."
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,7 @@ class RouteReport:
         shortfalls: Sentences on what was asked for, and not achieved.
         rules: The label of each rule that the routes have impacts for, and what it selects.
         sites: The terminals, for the overview.
+        compass: Tells the maps where north is.
     """
 
     title: str
@@ -64,6 +71,7 @@ class RouteReport:
     shortfalls: Sequence[str] = ()
     rules: Sequence[tuple[str, str]] = ()
     sites: Sequence[MapSite] = ()
+    compass: Compass | None = None
 
     def html(self, progress: Progress = NO_PROGRESS) -> str:
         """The whole page. Unless one section holds every route, it begins with an overview."""
@@ -74,6 +82,7 @@ class RouteReport:
         ]
         profiles = [route.metrics.profile for group in groups_in_full for route in group.routes]
         classes = LegendClasses.choose(self.land, profiles, self.names, self.suitability)
+        base = BaseMap(self.land, classes, self.unit, self.compass)
         route_count = _count_routes(groups)
         count_in_full = _count_routes(groups_in_full)
 
@@ -81,43 +90,30 @@ class RouteReport:
         if not groups:
             parts.append(paragraph("There is no route to show."))
         # The shortfalls follow the overview's lists if there are any, or else the first table.
-        shortfalls = self._shortfalls_box()
+        shortfalls = shortfalls_box(self.shortfalls)
         if len(groups) > 1 or count_in_full < route_count:
-            listed_groups = _first_routes(groups, MOST_LISTED)
-            parts.append(self._overview(listed_groups, classes, route_count, count_in_full))
-            parts += self._lists(listed_groups, progress)
+            parts.append(self._overview(groups, base, count_in_full, progress))
+            parts += self._lists(_first_routes(groups, MOST_LISTED), progress)
             parts.append(shortfalls)
             shortfalls = ""
         for group, _ in progress.each(groups_in_full):
-            parts += self._group_in_full(group, classes, shortfalls)
+            parts += self._group_in_full(group, base, shortfalls)
         for title, paragraphs in self.closing.items():
             parts.append(section(heading(title), *map(paragraph, paragraphs)))
-        if self.settings:
-            parts.append(section(heading("How this was made"), facts_table(self.settings)))
+        parts.append(method_section(self.settings))
         return page(self.title, parts)
 
     def _overview(
-        self,
-        listed_groups: list[RouteGroup],
-        classes: LegendClasses,
-        route_count: int,
-        count_in_full: int,
+        self, groups: list[RouteGroup], base: BaseMap, count_in_full: int, progress: Progress
     ) -> str:
-        """One map of many routes, under a paragraph that says what the page leaves out."""
-        sentences = [f"There are {route_count:,} routes."]
-        if unreached := [site.name for site in self.sites if not site.is_reached]:
-            site_list = ", ".join(unreached[:MOST_LISTED])
-            if len(unreached) > MOST_LISTED:
-                site_list += f", and {len(unreached) - MOST_LISTED:,} more"
-            sentences.append(f"None reaches {site_list}.")
+        """One map of all the routes, under a paragraph that says what the page leaves out."""
+        route_count = _count_routes(groups)
+        sentences = [f"There are {route_count:,} routes.", *unreached_sentences(self.sites)]
+        if route_count > MOST_LISTED:
+            sentences.append(f"The map has them all, and the list has the first {MOST_LISTED}.")
         if count_in_full < route_count:
             sentences.append(f"The first {count_in_full} follow in full.")
-        if route_count > MOST_LISTED:
-            sentences.append(
-                f"This map and the list below have the first {MOST_LISTED}; "
-                "the output layer has them all."
-            )
-        map_figure = overview_map(self.land, classes, self.unit, listed_groups, self.sites)
+        map_figure = overview_map(base, groups, self.sites, progress)
         return section(heading("Overview"), paragraph(" ".join(sentences)), map_figure)
 
     def _lists(self, groups: list[RouteGroup], progress: Progress) -> list[str]:
@@ -136,54 +132,30 @@ class RouteReport:
                 record.update(brief_figures(route))
                 record.update(worst_land_figures(route, self.names))
                 route_records.append(record)
-        parts = self._list_table("List of routes", route_records)
+        parts = list_table("List of routes", route_records, self.unit)
         pair_records = [
             {"Pair": group.heading, **group.figures} for group in groups if group.figures
         ]
         if pair_records:
-            parts += self._list_table("List of pairs", pair_records)
+            parts += list_table("List of pairs", pair_records, self.unit)
         return parts
 
-    def _list_table(self, title: str, records: Sequence[Figures]) -> list[str]:
-        """A heading, and a table with a row for each record and a column for each label."""
-        labels = all_labels(records)
-        rows = [
-            [format_with_unit(record.get(label), self.unit) for label in labels]
-            for record in records
-        ]
-        return [heading(title), table(labels, rows, "list")]
-
-    def _shortfalls_box(self) -> str:
-        """A box that lists what fell short, or nothing if nothing did."""
-        if not self.shortfalls:
-            return ""
-        sentences = list(self.shortfalls[:_MOST_SHORTFALLS])
-        if len(self.shortfalls) > _MOST_SHORTFALLS:
-            sentences.append(f"The run's log has {len(self.shortfalls) - _MOST_SHORTFALLS:,} more.")
-        title = heading("What fell short", level=3)
-        return section(title, *map(paragraph, sentences), css_class="short")
-
-    def _group_in_full(
-        self, group: RouteGroup, classes: LegendClasses, shortfalls: str
-    ) -> list[str]:
+    def _group_in_full(self, group: RouteGroup, base: BaseMap, shortfalls: str) -> list[str]:
         """All the tables and figures of one group. The markup `shortfalls` goes before its map."""
         unit = self.unit
+        classes = base.classes
         rows_by_class = class_rows(group, classes, unit)
         has_many_classes = len(rows_by_class) > _MOST_CLASSES_IN_BRIEF
         parts = [
             self._in_brief(group, classes, rows_by_class, has_many_classes),
             shortfalls,
-            group_map(self.land, classes, unit, group),
+            group_map(base, group),
         ]
         if self.rules:
             rows = impact_rows(group, self.rules, unit)
             parts.append(side_by_side_tables("What is crossed", group, rows))
-            parts.append(
-                note(
-                    "Each row is measured alone, so land that is two things counts in both. "
-                    "Lengths and crossings are those of the centre line."
-                )
-            )
+            parts.append(note("Lengths and crossings are those of the centre line."))
+            parts.append(note(_WHY_TWO_FIGURES))
         if has_many_classes:
             title = f"{group.routes[0].extent_name} over each class, worst first"
             parts.append(side_by_side_tables(title, group, rows_by_class))
@@ -210,6 +182,8 @@ class RouteReport:
         else:
             rows += rows_by_class
             notes = [f"{extent_name} over each class."]
+        if self.rules:
+            notes.append('These are by the cells of the grid: "What is crossed" has true outlines.')
         if len(group.routes) > 1:
             notes.append("Each row of bars has its own scale, and a dash means none.")
         if classes.labels_share_ends:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .classes import ClassNames, LegendClasses, class_label
 from .colours import hex_colour
-from .contents import Figures, Impact, Route, RouteGroup
+from .contents import Figures, Impact, Route, RouteGroup, Statistics
 from .page import Html, swatch, table, with_small_print
 from .units import Area, Length, format_with_unit
 
@@ -21,7 +21,7 @@ _MAX_COLUMNS = 7
 # A table with more routes than this gets smaller headings.
 _MAX_ROOMY_COLUMNS = 4
 # A table with more rows than this may run over two sheets in print.
-_MAX_UNBROKEN_ROWS = 12
+_MAX_UNBROKEN_ROWS = 16
 
 _BENDS = "Bends"  # the only one of a route's own figures that is shown in brief
 
@@ -47,19 +47,22 @@ def detailed_figures(route: Route, names: ClassNames) -> Figures:
     """All that `brief_figures` leaves out."""
     metrics = route.metrics
     own_figures = {label: value for label, value in route.figures.items() if label != _BENDS}
-    return {
+    figures = {
         **worst_land_figures(route, names),
         **own_figures,
         "Straight distance": Length(metrics.straight),
         "Sinuosity": metrics.sinuosity,
-        "Sum of value \N{MULTIPLICATION SIGN} length": metrics.sum_value,
-        "Mean value": metrics.mean_value,
-        "Highest value": metrics.max_value,
-        "75th percentile": metrics.p75_value,
-        "Median": metrics.p50_value,
-        "25th percentile": metrics.p25_value,
-        "Lowest value": metrics.min_value,
     }
+    if route.statistics != Statistics.NONE:
+        figures["Sum of value \N{MULTIPLICATION SIGN} length"] = metrics.sum_value
+    if route.statistics == Statistics.ALL:
+        figures["Mean value"] = metrics.mean_value
+        figures["Highest value"] = metrics.max_value
+        figures["75th percentile"] = metrics.p75_value
+        figures["Median"] = metrics.p50_value
+        figures["25th percentile"] = metrics.p25_value
+        figures["Lowest value"] = metrics.min_value
+    return figures
 
 
 def all_labels(records: Sequence[Figures]) -> list[str]:

@@ -22,13 +22,15 @@ th { border-color: #777; vertical-align: bottom }
 tr > :first-child { text-align: left; padding-left: 0 }
 .across, .facts, .list { width: 100%; table-layout: fixed }
 .across *, .facts *, .list * { text-align: left }
-.across tr > :first-child, .list tr > :first-child { width: 26% }
+.across tr > :first-child { width: 26% }
+.across td { vertical-align: top }
 .across td, .across th, .list { font-size: 12px; line-height: 1.3 }
 .crowded th { font-size: 11px; font-weight: normal; vertical-align: top }
 .crowded th:first-child { font-size: 12px; font-weight: bold; vertical-align: bottom }
 .crowded tr > * + * { padding-left: .6em }
 .crowded .number { display: block }
-.list { font-size: 11px }
+.list { font-size: 11px; table-layout: auto; overflow-wrap: break-word }
+.list td { max-width: 16em }
 .facts { margin-top: .4em; font-size: 12px }
 .facts td:first-child { width: 45%; color: #555 }
 .bar { display: block; height: 7px; min-width: 7px; margin-bottom: 1px }
@@ -41,6 +43,8 @@ tr > :first-child { text-align: left; padding-left: 0 }
 .key { flex: 1 1 150px; display: flex; flex-wrap: wrap; gap: .6em 16px; font-size: 12px }
 .key > div { flex-basis: 150px; columns: 150px }
 .key > div > * { display: block; margin-bottom: 2px; break-inside: avoid }
+.key > div > span { padding-left: 23px; text-indent: -23px }
+.key span span { text-indent: 0 }
 .key strong { column-span: all }
 .swatch { display: inline-block; width: 16px; height: 10px; margin-right: .4em;
           border: 1px solid #777; vertical-align: -1px }
