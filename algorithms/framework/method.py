@@ -6,15 +6,19 @@ import re
 from datetime import date
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProcessingParameterDefinition
+from qgis.core import QgsMapLayer, QgsProcessingParameterDefinition, QgsProcessingUtils
 
 from ...gis.common.redaction import redact_secrets
 from ...gis.common.text import tr
+from ...gis.read.layer_names import readable_layer_name
 from .arguments import Arguments
 
 _KINDS_LEFT_OUT = ("field", "multilayer", "matrix", "string")
 # A choice says something even when it is left alone, but for these, whose first means "not used".
 _CHOICES_THAT_MAY_BE_UNUSED = ("SLOPE_COST", "PAIRING")
+# Such a hint in a label is for the dialog, and would contradict the value beside it.
+_HINT_AT_DEFAULT = re.compile(r" \([^()]* if not set\)")
+_BEGINS_WITH_NUMBER = re.compile(r"[-+\d.eE\s]+,")
 
 
 def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
@@ -29,13 +33,15 @@ def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
     for definition in algorithm.parameterDefinitions():
         if _is_used(arguments, definition):
             label = shorter_labels.get(definition.name(), definition.description())
-            method.append((label, _as_shown(arguments, definition)))
+            method.append((_HINT_AT_DEFAULT.sub("", label), _as_shown(arguments, definition)))
     return [(label, redact_secrets(text)) for label, text in method]
 
 
 def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> bool:
     if definition.isDestination() or definition.type() in _KINDS_LEFT_OUT:
         return False
+    if definition.name() == "CLASS_RATIO" and _is_minisum(arguments):
+        return False  # a job has a default for it, which only ranks use
     given = arguments.given(definition.name())
     default = definition.defaultValue()
     if definition.type() == "enum" and definition.name() not in _CHOICES_THAT_MAY_BE_UNUSED:
@@ -45,17 +51,26 @@ def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition)
     return given is not None and str(given).lower() != str(default).lower()
 
 
+def _is_minisum(arguments: Arguments) -> bool:
+    has_choice = arguments.algorithm.parameterDefinition("MODEL") is not None
+    return has_choice and arguments.choice("MODEL") == 0
+
+
 def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> str:
     """A value as the dialog shows it."""
     name = definition.name()
     kind = definition.type()
     given = arguments.given(name)
+    layer = _layer_behind(given, arguments)
+    address = layer.source() if layer else str(given)
     if name in arguments.layers:
-        return arguments.layers[name].name
-    if isinstance(given, QgsMapLayer):  # which gives an extent
-        return given.name()
+        return _layer_name(arguments.layers[name].name, address)
     if kind == "file":
-        return Path(given).name
+        return _layer_name(Path(given).name, address)
+    if kind == "extent" and layer:
+        return _layer_name(layer.name(), address)
+    if kind == "extent" and isinstance(given, str) and not _BEGINS_WITH_NUMBER.match(given):
+        return _layer_name(given, address)
     if kind == "enum":
         return definition.options()[arguments.choice(name)]
     if kind == "boolean":
@@ -66,3 +81,14 @@ def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition
     as_python = redact_secrets(definition.valueAsPythonString(given, arguments.context))
     text = as_python.strip("'\"").removesuffix(" []").replace(",", ", ")
     return re.sub(r"\d+\.\d+(?![.\d])", lambda match: f"{float(match[0]):.9g}", text)
+
+
+def _layer_behind(given: object, arguments: Arguments) -> QgsMapLayer | None:
+    """The layer that a value is or names, if that is open already."""
+    if isinstance(given, str):
+        return QgsProcessingUtils.mapLayerFromString(given, arguments.context, False)
+    return given if isinstance(given, QgsMapLayer) else None
+
+
+def _layer_name(name: str, address: str) -> str:
+    return readable_layer_name(name, address, unnamed=tr("Made in an earlier step"))

@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...core import Progress
 from ...core.measures.lines import LineScore
-from ...core.planning.links import Connection
-from ...core.reports.contents import Figures, Impact, MapSite, Route, RouteGroup
+from ...core.measures.path import Path
+from ...core.movement.steps import STEPS
+from ...core.planning.links import Connection, Link
+from ...core.planning.terminals import Terminal, id_key, id_sort_key
+from ...core.reports.contents import Figures, Impact, MapSite, Route, RouteGroup, Statistics
+from ...core.reports.network_report import NetworkLink, NetworkReport
 from ...core.reports.route_report import RouteReport
 from ..common.log import Log
 from ..common.redaction import redact_secrets
 from ..common.text import tr
-from ..read.raster import Raster
+from ..read.raster import LandSettings, Raster
 from ..routes.failures import why_no_path
 from ..routes.routing import Routing
 from ..write.outputs import Output
+from .compass import compass_at
 from .line_options import LineOptions
+
+# How the core's messages name parameters: "MAX_BENDS 2 and MAX_TURN 30", and "a width (WIDTH)".
+_SETTINGS = re.compile(r"[A-Z]+_[A-Z_]+ \S+( and [A-Z]+_[A-Z_]+ \S+)*")
+_PARAMETER_IN_BRACKETS = re.compile(r" \([A-Z_]{4,}\)")
+_LONGEST_STEP = int(np.abs(STEPS).max())  # in rows or columns
+_OFF_CENTRE = 1e-3  # in cells; coordinates in a file are rounded by less
 
 
 @dataclass(frozen=True)
@@ -56,6 +69,7 @@ class Report:
             shortfalls=shortfalls,
             rules=rule_headings,
             sites=sites,
+            compass=partial(compass_at, raster.georeference),
         )
         self.output.set_page(page.html(progress.silent()))
 
@@ -76,17 +90,13 @@ class Report:
             MapSite(routing.site_name(terminal), terminal.cells, terminal not in unreached)
             for terminal in routing.terminals
         ]
-        failures = [
-            redact_secrets(why_no_path(link, routing.pairing, routing.site_name))
-            for link in routing.failures
-        ]
         self.deliver_lines(
             title,
             groups,
             routing.raster,
             routing.router.model.suitability,
             progress,
-            shortfalls=failures + log.shortfalls,
+            shortfalls=_failures(routing, routing.site_name) + log.shortfalls,
             rule_headings=rule_headings,
             sites=sites,
             closing=closing,
@@ -106,11 +116,41 @@ class Report:
             excess: For each cell, by how much the best route through it exceeds its pair's best
                 sum. It is masked outside the corridors.
         """
-        groups = [
-            report_group(routing, pair, [report_route("Link", pair.path, options)])
-            for pair in routing.connections
+        raster = routing.raster
+        unreached = set(routing.unreached)
+        patches = [
+            MapSite(_patch_name(patch), patch.cells, patch not in unreached, _patch_id(patch))
+            for patch in sorted(routing.terminals, key=lambda patch: id_sort_key(patch.id))
         ]
-        self.deliver_routes("Wildlife network", groups, routing, log, progress)
+        by_ids = sorted(
+            routing.connections,
+            key=lambda pair: (id_sort_key(pair.start.id), id_sort_key(pair.end.id)),
+        )
+        model = routing.router.model
+        links = [
+            NetworkLink(
+                start=_patch_name(start),
+                end=_patch_name(end),
+                route=report_route("Link", path, options),
+                cost=None if model.ordinal else path.slope_sum,
+            )
+            for start, end, path in by_ids
+        ]
+        failures = _failures(routing, lambda patch: tr("patch {}", _patch_name(patch)))
+        page = NetworkReport(
+            title=self.title or "Wildlife network",
+            land=raster.grid.land,
+            suitability=model.suitability,
+            unit=raster.georeference.unit,
+            links=links,
+            patches=patches,
+            excess=excess,
+            names=raster.settings.class_names,
+            settings=self.method,
+            shortfalls=failures + log.shortfalls,
+            compass=partial(compass_at, raster.georeference),
+        )
+        self.output.set_page(page.html(progress.silent()))
 
 
 def report_route(
@@ -121,8 +161,19 @@ def report_route(
     impacts: Sequence[Impact] = (),
 ) -> Route:
     """A line as a report takes it, with the figures of the options in use."""
-    figures = {"Bends": line.bends, **options.figures(line), **(more_figures or {})}
-    return Route(name, line, line.parts, figures, line.width, line.elevation, impacts=impacts)
+    figures = {**options.figures(line), **(more_figures or {})}
+    if _has_real_bends(line):
+        figures["Bends"] = line.bends
+    return Route(
+        name=name,
+        metrics=line,
+        parts=line.parts,
+        figures=figures,
+        width=line.width,
+        elevation=line.elevation,
+        impacts=impacts,
+        statistics=_meaningful_statistics(line, options.land),
+    )
 
 
 def report_group(routing: Routing, pair: Connection, routes: Sequence[Route]) -> RouteGroup:
@@ -131,3 +182,62 @@ def report_group(routing: Routing, pair: Connection, routes: Sequence[Route]) ->
     is_nameless = ends == (tr("Start"), tr("End"))
     heading = tr("From start to end") if is_nameless else tr("{} to {}", *ends)
     return RouteGroup(heading, routes, ends)
+
+
+def cause_alone(problem: str) -> str:
+    """What a client is told of a problem: its first sentence, with no name of a parameter.
+
+    The sentences that follow are the remedy, which only the user of the dialog can apply.
+    """
+    cause, full_stop, _ = problem.partition(". ")
+    cause = _SETTINGS.sub(tr("the limits on its bends"), cause)
+    return _PARAMETER_IN_BRACKETS.sub("", cause) + full_stop.strip()
+
+
+def _failures(routing: Routing, name_of: Callable[[Terminal], str]) -> list[str]:
+    """A sentence for each pair that has no path."""
+
+    def without_remedy(link: Link) -> Link:
+        if link.start and link.end and not link.problem:
+            return link._replace(problem=tr("impassable cells separate the two."))
+        return link._replace(problem=cause_alone(link.problem))
+
+    return [
+        redact_secrets(why_no_path(without_remedy(link), routing.pairing, name_of))
+        for link in routing.failures
+    ]
+
+
+def _patch_id(patch: Terminal) -> str:
+    return "" if patch.id is None else id_key(patch.id)
+
+
+def _patch_name(patch: Terminal) -> str:
+    """Its own id, and its name if it has one, such as "7 (Elm Wood)"."""
+    patch_id = _patch_id(patch)
+    if patch_id and patch.label and patch_id != id_key(patch.label):
+        return f"{patch_id} ({patch.label})"
+    return patch_id or patch.label or tr("(no id)")
+
+
+def _has_real_bends(line: LineScore) -> bool:
+    """Whether it was straightened or drawn. A path from cell to cell bends as the grid makes it."""
+    if isinstance(line, Path):
+        return line.grid.movement.straightens
+    for part in line.parts:
+        is_on_centres = (abs(part - part.round()) < _OFF_CENTRE).all()
+        is_in_steps = (abs(np.diff(part.round(), axis=0)) <= _LONGEST_STEP).all()
+        if not (is_on_centres and is_in_steps):
+            return True
+    return False
+
+
+def _meaningful_statistics(line: LineScore, land: LandSettings) -> Statistics:
+    """Values are ranks under an ordinal model, or if the worst of some rules gave them."""
+    is_path = isinstance(line, Path)
+    is_minisum = isinstance(line, Path) and line.model == "minisum"
+    if land.values is None or (is_path and not is_minisum):
+        return Statistics.NONE
+    if land.values.band.is_ranked_surface:
+        return Statistics.SUM if is_minisum else Statistics.NONE
+    return Statistics.ALL

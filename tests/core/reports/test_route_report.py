@@ -1,6 +1,9 @@
 """The page on which routes are shown."""
 
+import base64
 import re
+import struct
+import zlib
 from dataclasses import replace
 from html import unescape
 
@@ -10,11 +13,14 @@ import pytest
 from ordinal_paths.core import CancelledError, Progress
 from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells
 from ordinal_paths.core.land.land import Land
+from ordinal_paths.core.land.relief import Relief
 from ordinal_paths.core.measures.elevation_profile import ElevationProfile
 from ordinal_paths.core.measures.lines import LineScore
 from ordinal_paths.core.reports.colours import option_colour
 from ordinal_paths.core.reports.contents import Impact, MapSite, Route, RouteGroup
+from ordinal_paths.core.reports.hillshade import shade_pixels
 from ordinal_paths.core.reports.map_view import MapView
+from ordinal_paths.core.reports.network_report import NetworkLink, NetworkReport
 from ordinal_paths.core.reports.route_report import MOST_LISTED, RouteReport
 
 VALUES = np.ones((40, 700))
@@ -62,6 +68,24 @@ def drawn_lines(html, colour):
         points = np.array(re.split("[ ,M]", commands), float).reshape(-1, 2)
         lines.append((points, float(width)))
     return lines
+
+
+def pictures(html):
+    """Each embedded picture, as red, green, blue and opacity by row and column."""
+    decoded = []
+    for text in re.findall('base64,(.*?)"', html):
+        png = base64.b64decode(text)[8:]
+        chunks = {}
+        while png:
+            (size,) = struct.unpack(">I", png[:4])
+            chunks[png[4:8]] = png[8 : 8 + size]
+            png = png[12 + size :]
+        colours = np.frombuffer(chunks[b"PLTE"], np.uint8).reshape(-1, 3)
+        opacities = np.frombuffer(chunks.get(b"tRNS", b"\xff" * len(colours)), np.uint8)
+        columns, rows = struct.unpack(">II", chunks[b"IHDR"][:8])
+        scanlines = np.frombuffer(zlib.decompress(chunks[b"IDAT"]), np.uint8)
+        decoded.append(np.c_[colours, opacities][scanlines.reshape(rows, columns + 1)[:, 1:]])
+    return decoded
 
 
 def pixels_per_metre(html):
@@ -203,7 +227,7 @@ def test_users_text_stays_text():
 
 @pytest.mark.parametrize(("groups", "routes"), [(3000, 2), (1, 3000)])
 def test_the_page_stays_small_however_many_routes_there_are(groups, routes):
-    walk = np.random.default_rng(1).uniform((0, 0), (39, 699), (500, 2))
+    walk = np.c_[np.random.default_rng(1).uniform(0, 39, 200), np.linspace(0, 699, 200)]
     many = [RouteGroup("Pair", [replace(NORTH, parts=[walk])] * routes)] * groups
     html = RouteReport("Title", LAND, False, "meters", many).html()
     assert f"There are {groups * routes:,} routes" in html
@@ -217,3 +241,82 @@ def test_cancel_is_heard():
     report = RouteReport("Title", LAND, False, "meters", [RouteGroup("", [NORTH])])
     with pytest.raises(CancelledError):
         report.html(Progress(is_cancelled=lambda: True))
+
+
+def test_every_route_is_drawn_and_not_only_those_that_are_listed():
+    columns = np.linspace(0, 699, 726)
+    groups = [RouteGroup("Pair", [route_through((5, at), (30, at))]) for at in columns]
+    overview = RouteReport("", LAND, False, "meters", groups).html().partition("List of")[0]
+    ((points, _),) = drawn_lines(overview, option_colour(0))
+    assert len(np.unique(points[:, 0])) == 726
+
+
+def test_routes_of_too_many_points_for_paths_are_painted_in_their_true_shape():
+    land = Land.from_array(np.ones((400, 400)))
+    along = np.arange(400)
+    corner = route_through(
+        *np.r_[np.c_[along * 0 + 9, along], np.c_[along, along * 0 + 399][9:]], land=land
+    )
+    last = route_through((390, 0), (390, 200), land=land)
+    groups = [RouteGroup("Pair", [route]) for route in [corner] * 500 + [last]]
+    overview = RouteReport("", land, False, "meters", groups).html().partition("List of")[0]
+    assert not drawn_lines(overview, option_colour(0))
+    is_painted = pictures(overview)[-1][..., 3] > 0
+    rows, columns = (np.argwhere(is_painted) / is_painted.shape * 400 - 0.5).T
+    on_corner = (abs(rows - 9) < 1) | ((abs(columns - 399) < 1) & (rows > 8))
+    on_last = (abs(rows - 390) < 1) & (columns < 201)
+    assert (on_corner | on_last).all()
+    assert set(columns[on_last].round()) >= set(range(200))
+    assert set(rows[on_corner].round()) >= set(range(9, 399))
+
+
+def land_with(heights, metres_per_unit=1):
+    flat = Land.from_array(np.ones(heights.shape), PlanarCells(30, 30))
+    return replace(flat, relief=Relief(heights, metres_per_unit))
+
+
+def test_relief_is_lit_from_the_top_left_and_gaps_and_plains_are_left_clear():
+    rows, columns = np.indices((60, 60))
+    heights = (200 - 12 * np.hypot(rows - 30, columns - 30)).clip(0)
+    heights[34:38, 20:26] = np.nan
+    land = land_with(heights)
+    route = route_through((0, 0), (59, 59), land=land)
+    view = MapView(land, [route])
+    shades = shade_pixels(land.relief, view)
+    x, y = view.on_page(np.array([(24, 24), (36, 36), (36, 23), (5, 5)])).astype(int).T
+    assert np.sign(shades[y, x]).tolist() == [1, -1, 0, 0]
+
+    shading = pictures(page(route, land=land))[1]
+    assert shading[y, x, 0].tolist()[:2] == [255, 0]
+    assert (shading[y, x, 3] > 0).tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize("height", [100, np.nan])
+def test_level_or_unknown_ground_gets_no_shading(height):
+    land = land_with(np.full((20, 20), float(height)))
+    html = page(route_through((0, 0), (19, 19), land=land), land=land)
+    assert len(pictures(html)) == 1
+    assert "Shaded relief" not in html
+
+
+def test_the_page_says_why_a_label_has_two_areas_only_where_it_has():
+    route = replace(NORTH, impacts=[Impact(20, 1)])
+    groups = [RouteGroup("", [route])]
+    with_rules = RouteReport("", LAND, False, "meters", groups, NAMES, rules=[("Housing", "")])
+    assert "measured alone and on its true outline" in with_rules.html()
+    assert "true outline" not in page(NORTH)
+
+
+def test_corridors_are_boldest_at_their_heart_and_lie_under_the_patches():
+    land = Land.from_array(np.ones((100, 100)))
+    rows, columns = np.indices(land.shape)
+    excess = np.ma.masked_greater(abs(rows - 50.0), 45)
+    patch = MapSite("1", np.flatnonzero((abs(rows - 50) < 5) & (columns < 10)))
+    links = [NetworkLink("1", "2", route_through((50, 9), (50, 95), land=land))]
+    html = NetworkReport("", land, False, "meters", links, [patch], excess).html()
+    _, corridors, patches = pictures(html)
+    at_rows = ((np.array([50, 58, 66, 76, 92, 98]) + 0.5) / 100 * len(corridors)).astype(int)
+    across = corridors[at_rows, corridors.shape[1] // 2].astype(int)
+    assert (np.diff(across[:5, :3].sum(axis=1)) > 0).all()  # ever lighter
+    assert (across[:, 3] > 0).tolist() == [True] * 5 + [False]
+    assert (patches[..., 3] > 0).mean() == pytest.approx(90 / 100**2, 0.1)
