@@ -142,7 +142,7 @@ def network_map(
     marks = [corridors, *_lines_and_sites(base.land, view, links, colours, patches, progress)]
     line = f"linear-gradient(#fff 35%,{_LINK_COLOUR} 0 65%,#fff 0)"
     legend = {
-        "Network": [swatch(line, "Link"), *_site_entries(patches)],
+        "Network": [swatch(line, "Link"), *_site_entries(patches, "Patch of one cell")],
         "Corridors": corridor_entries,
     }
     return _map_figure(base, view, marks, legend)
@@ -165,13 +165,13 @@ def _lines_and_sites(
     return marks + _site_markers(land, view, sites)
 
 
-def _site_entries(sites: Sequence[MapSite]) -> list[Html]:
+def _site_entries(sites: Sequence[MapSite], point_name: str = "Site") -> list[Html]:
     """The legend's entries for those kinds of site that there are."""
     entries = []
     if any(len(site.cells) > 1 for site in sites):
         entries.append(swatch(f"rgb{PATCH_RGB}", "Patch"))
     if any(len(site.cells) == 1 for site in sites):
-        entries.append(swatch(_dot("#fff"), "Site"))
+        entries.append(swatch(_dot("#fff"), point_name))
     if not all(site.is_reached for site in sites):
         entries.append(swatch(_dot(_UNREACHED_COLOUR), "Not reached"))
     return entries

@@ -85,7 +85,9 @@ class NetworkReport:
         lead = f"{len(self.links):,} links, {length} long in all, reach {patches}."
         if len(self.links) == 1:
             lead = f"One link of {length} reaches {patches}."
-        return " ".join([lead, *unreached_sentences(self.patches, "Not reached: {}.")])
+        noun = "patch" if len(self.patches) - linked_count == 1 else "patches"
+        unreached = unreached_sentences(self.patches, f"No link reaches {noun} {{}}.")
+        return " ".join([lead, *unreached])
 
     def _note_on_costs(self) -> str:
         if self.links[0].cost is None:

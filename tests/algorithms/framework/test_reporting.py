@@ -7,7 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsDistanceArea,
+    QgsPointXY,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+)
 from workbench import (
     EXAMPLES,
     FIRST,
@@ -218,13 +226,6 @@ def bearing_on_page(page):
     ],
 )
 def test_bearings_from_the_north_arrow_are_those_on_the_globe(grid, crs):
-    from qgis.core import (
-        QgsCoordinateReferenceSystem,
-        QgsCoordinateTransformContext,
-        QgsDistanceArea,
-        QgsPointXY,
-    )
-
     ends = [centre(cell, grid) for cell in ((3, 4), (20, 25))]
     line = layer("LineString ({} {}, {} {})".format(*ends[0], *ends[1]), crs=crs)
     _, page = report("evaluatelines", raster(grid=grid, crs=crs), LINES=line)
@@ -371,6 +372,14 @@ def test_a_network_leads_with_corridors_and_lists_links_by_the_patches_ids():
     assert sorted(map(sorted, pairs)) == [["12 (Yew)", elm], ["12 (Yew)", "4"], [elm, "4"]]
     assert f">{elm}</text>" in page
     assert not re.search("Bends|Sum|Mean|Cost", words_of(page))
+
+
+def test_a_network_names_the_patch_that_it_misses():
+    values = np.ones((24, 30))
+    values[:, 20] = np.nan
+    _, page = network_report(values, points((2, 2), (20, 2), (9, 27), id=[5, 6, 9]))
+    assert "reaches 2 of the 3 patches. No link reaches patch 9." in page
+    assert "No path for patch 9: " in page
 
 
 def test_a_network_of_many_links_has_them_all_on_a_small_page():
