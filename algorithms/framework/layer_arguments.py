@@ -23,6 +23,7 @@ from ...core.progress import NO_PROGRESS
 from ...gis.common.files import InputFile, files_behind
 from ...gis.common.georeference import Georeference
 from ...gis.common.text import InputError, comma_list, tr
+from ...gis.read.layer_names import readable_layer_name
 from ...gis.read.layers import Layer, RasterLayer, VectorLayer
 from ...gis.read.sources.delimited import is_text
 from ...gis.read.sources.features import read_features
@@ -97,7 +98,9 @@ def take_layer_list(arguments: Arguments, name: str) -> list[Layer]:
                 len(taken) + 1,
                 layers[0].name() if layers else entry,
             )
-        taken += [_take_any_layer(layer, context) for layer in layers]
+        for layer in layers:
+            layer_name = readable_layer_name(layer.name(), layer.source())
+            taken.append(replace(_take_any_layer(layer, context), name=layer_name))
     return taken
 
 

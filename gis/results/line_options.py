@@ -73,8 +73,8 @@ class LineOptions:
         if movement.width:
             figures["Area of the strip"] = Area(line.area)
         if self.land.heights:
-            figures["Climb"] = f"{format_value(line.climb)} m"
-            figures["Descent"] = f"{format_value(line.descent)} m"
+            figures["Climb"] = f"{format_value(line.climb, 3)} m"
+            figures["Descent"] = f"{format_value(line.descent, 3)} m"
             figures["Steepest grade"] = f"{line.max_grade:.1f}%"
         if self._is_timed(line):
             figures["Walking time"] = format_duration(line.slope_sum)
@@ -87,8 +87,6 @@ class LineOptions:
         if self.reports_turns:
             figures["Sharpest turn"] = f"{line.max_turn:.1f}°"
             figures["Shortest leg"] = Length(line.min_leg)
-        if self._has_class_ratio:
-            figures["Sum of class weight x length"] = format_value(line.rank_sum)
         return figures
 
     def phrases(self, line: Any) -> list[str]:

@@ -85,7 +85,9 @@ def deliver_routes(routes: RouteSet, outputs: RouteOutputs, log: Log, progress: 
         names = [tr("The {}", routes.line_name)] * len(connections)
     subjects = sentence_subjects(connections, names)
     log_budgets(connections, subjects, words, log)
-    log_straightening(routing, connections, subjects, log, progress)
+    # These sentences may reach the report, so they call the sites what a client does.
+    client_subjects = sentence_subjects(connections, names, routing.pair_name)
+    log_straightening(routing, connections, client_subjects, log, progress)
     return Result(
         conclusion=describe_routes(connections, subjects, routes.options, words),
         detail=layer_detail(connections, routes.options, words),

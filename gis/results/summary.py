@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -29,14 +29,18 @@ def describe_line(line: LineScore, options: LineOptions, words: Words) -> str:
     return tr("{}, and {}.", ", ".join(others), last) if others else f"{last}."
 
 
-def sentence_subjects(connections: Sequence[Connection], names: Sequence[str]) -> list[str]:
+def sentence_subjects(
+    connections: Sequence[Connection],
+    names: Sequence[str],
+    name_pair: Callable[[Connection], str] = pair_name,
+) -> list[str]:
     """How a sentence about each path begins: with its name or model, and its pair if need be."""
     names = names or [tr("The {} path", connection.path.model) for connection in connections]
     pairs = {(connection.start, connection.end) for connection in connections}
     if len(pairs) == 1:
         return list(names)
     return [
-        tr("{} from {}", name, pair_name(connection))
+        tr("{} from {}", name, name_pair(connection))
         for name, connection in zip(names, connections)
     ]
 

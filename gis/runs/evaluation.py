@@ -20,6 +20,7 @@ from ..common.text import tr
 from ..impacts.impacts import read_rules_if_any
 from ..ranking.rules import RuleSettings
 from ..read.crs_checks import check_layer_crs, check_not_degrees
+from ..read.layer_names import readable_layer_name
 from ..read.layers import VectorLayer
 from ..read.naming import line_names
 from ..read.raster import LandSettings, Raster, read_raster
@@ -30,7 +31,7 @@ from ..results.impact_table import NamedLine, deliver_impacts, rule_headings
 from ..results.kept_fields import keep_fields, outdated_metrics
 from ..results.line_options import LineOptions
 from ..results.path_tables import metric_values, strip_table
-from ..results.reports import Report, report_route
+from ..results.reports import Report, cause_alone, report_route
 from ..results.summary import describe_line
 from ..results.words import Words
 from ..routes.ambiguity_checks import check_lines
@@ -90,9 +91,10 @@ class EvaluationRun:
         words = Words(raster)
         if self.report:
             routes = [self._report_route(name, line, impacts[line]) for name, line in scored]
+            heading = readable_layer_name(self.lines.name, unnamed=tr("The lines"))
             self.report.deliver_lines(
                 "Lines evaluated",
-                [RouteGroup(redact_secrets(self.lines.name), routes)],
+                [RouteGroup(redact_secrets(heading), routes)],
                 raster,
                 self.suitability,
                 progress,
@@ -121,7 +123,9 @@ class EvaluationRun:
     ) -> LineScore | None:
         if not shape.lines:
             problem = shape.problem or tr("it is not a line.")
-            log.fell_short(tr("Feature {} is not scored: {}", shape.feature.id(), problem))
+            cause = cause_alone(problem)
+            fact = tr("Feature {} is not scored: {}", shape.feature.id(), cause)
+            log.fell_short(fact, problem.removeprefix(cause).strip())
             return None
         frame = raster.georeference
         parts = [frame.to_positions(frame.align_longitudes(line)) for line in shape.lines]

@@ -10,6 +10,7 @@ from ...core.models import Model
 from ...core.movement.movement import Movement
 from ..common.about import Result
 from ..common.log import Log
+from ..common.redaction import redact_secrets
 from ..common.text import tr
 from ..ranking.job_grid import JobGrid
 from ..ranking.rules import Rule, RuleSettings, read_rules
@@ -65,7 +66,8 @@ class PowerLineRun:
             max_turn=self.max_turn,
         )
         heights = self._heights(rules, log)
-        choices = self._default_lengths(log)
+        used = [layer.name for layer in layers if any(rule.layer is layer for rule in rules)]
+        choices = [(tr("Layers"), redact_secrets(", ".join(used))), *self._default_lengths(log)]
         check_job_fits_in_memory(frame, self.model, movement, heights is not None, log)
 
         combining = SurfaceSettings(has_other_land=not self.is_ranked_already)

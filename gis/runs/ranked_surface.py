@@ -38,7 +38,7 @@ class RankedSurfaceRun:
             dtype=ranked.storage.dtype,
             georeference=frame,
             nodata=ranked.storage.nodata,
-            classes=labels,
+            classes=None if self.combining.adds else labels,  # sums are amounts
             saved_style=style,
         )
         self.output.set_surface(surface, style)

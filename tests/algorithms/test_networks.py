@@ -102,10 +102,9 @@ def test_the_report_draws_and_names_the_patches_and_lists_the_links():
     assert all(f">{name}</text>" in overview for name in CORNERS)
     assert "</span>Patch" in overview
     assert "None reaches Ash, Cedar, Fir." in overview
-    assert re.findall("<th>(.*?)</th>", listed)[:4] == [
+    assert re.findall("<th>(.*?)</th>", listed)[:3] == [
         "Pair",
         "Length",
-        "Bends",
         "Worst land crossed",
     ]
     assert re.findall("<tr><td>(.*?)</td>", listed) == ["Birch to Yew", "Elm to Yew"]

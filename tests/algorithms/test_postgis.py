@@ -217,5 +217,5 @@ def test_no_report_log_or_history_shows_the_password(server, monkeypatch):
     processing.runAndLoadResults("ordinalpaths:evaluatelines", given, log, context)
     (result,) = (one for one in QgsProject.instance().mapLayers().values() if one is not lines)
     for text in (Path("a.html").read_text("utf-8"), result.metadata().abstract()):
-        assert "***" in text
+        assert "dbname" not in text
         assert PASSWORD not in text + log.text
