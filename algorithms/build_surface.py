@@ -13,10 +13,7 @@ from .framework.arguments import Arguments
 from .framework.base import Algorithm
 from .framework.layer_arguments import take_raster
 from .framework.parameters import with_help
-from .framework.rules import (
-    read_rule_settings,
-    rule_parameters,
-)
+from .framework.rules import read_rule_settings, rule_parameters
 
 
 class BuildSurface(Algorithm):
@@ -35,7 +32,7 @@ class BuildSurface(Algorithm):
             tr(
                 "Turns land cover, slope, protected areas, roads and rivers into one surface for "
                 "the path algorithms, by a table of rules. Where several rules apply, the worst "
-                "value wins."
+                "value wins. <i>Draft rules from layers</i> writes such a table for you to fill in."
             ),
             tr(
                 "A rule names its <b>layer</b>, by name or position. It may <b>select</b> raster "
@@ -43,7 +40,8 @@ class BuildSurface(Algorithm):
                 "expression, and widen them by a <b>buffer</b>. Its <b>value</b> is a number, a "
                 "field's name, the word barrier, or empty for a raster's own values. The "
                 "<b>label</b> names that value in legends and reports. With <b>override</b> set to "
-                "yes, it replaces what the other rules gave, as a bridge does."
+                "yes, it replaces what the other rules gave, as a bridge does. Set to values "
+                "such as ..3, it replaces only those, and so can prefer roadsides."
             ),
             tr(
                 "Classes are never interpolated. A finer raster gives a cell its worst value, and "

@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
+import os
+from functools import partial
+
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
     QgsProcessing,
-    QgsProcessingParameterFile,
+    QgsProcessingFeatureSource,
     QgsProcessingParameterMatrix,
     QgsProcessingParameterMultipleLayers,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsRectangle,
+    QgsVectorLayer,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...gis.common.text import InputError, tr
-from ...gis.ranking.rules import COLUMNS, RuleSettings, read_rule_file, typed_rules
-from ...gis.read.sources.spreadsheets import Sheet
+from ...gis.ranking.rule_table import COLUMNS, read_rule_sheet, typed_rules
+from ...gis.ranking.rules import RuleSettings
+from ...gis.read.layers import Layer
+from ...gis.read.sources.delimited import is_text
+from ...gis.read.sources.spreadsheets import SPREADSHEET_EXTENSIONS, Sheet, read_sheet
+from ...gis.read.sources.table_layers import read_table_layer
+from . import lenient
 from .arguments import Arguments
 from .layer_arguments import take_layer_list
 from .parameter_values import plain_value
@@ -20,12 +34,9 @@ from .parameters import with_help
 
 
 def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter]:
-    any_layer = QgsProcessing.SourceType.TypeMapLayer
+    """LAYERS, RULES and TABLE, which `read_rule_settings` reads."""
     return [
-        with_help(
-            QgsProcessingParameterMultipleLayers("LAYERS", layers_label, any_layer, None, optional),
-            tr("Rasters and vector layers, in any CRS and on any grid."),
-        ),
+        layers_parameter(layers_label, optional),
         rules_table_parameter(),
         with_help(
             QgsProcessingParameterMatrix(
@@ -36,35 +47,56 @@ def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter
     ]
 
 
+def layers_parameter(label: str, optional: bool = False) -> Parameter:
+    any_layer = QgsProcessing.SourceType.TypeMapLayer
+    return with_help(
+        QgsProcessingParameterMultipleLayers("LAYERS", label, any_layer, None, optional),
+        tr("Rasters and vector layers, in any CRS and on any grid."),
+    )
+
+
 def rules_table_parameter(label: str = "", optional: bool = True) -> Parameter:
     """RULES alone, which `read_rules_table` reads."""
-    sheets = tr("Spreadsheets (*.csv *.xlsx *.ods *.tsv *.txt);;All files (*.*)")
+    any_table = [QgsProcessing.SourceType.TypeVector]
     return with_help(
-        QgsProcessingParameterFile(
-            "RULES", label or tr("Rules"), optional=optional, fileFilter=sheets
-        ),
+        lenient.FeatureSource("RULES", label or tr("Rules"), any_table, optional=optional),
         tr(
-            "A CSV, xlsx or ods file with the columns layer, select, buffer, value, label "
-            "and override. Only value must be there."
+            "A table in the project, such as the one from Draft rules from layers, or a CSV, xlsx "
+            "or ods file. Its columns are layer, select, buffer, value, label and override. Only "
+            "value must be there. A table of code and value, or of min, max and value, will do."
         ),
     )
 
 
 def read_rules_table(arguments: Arguments) -> Sheet | None:
-    """The table that RULES names. None if it is left empty."""
+    """The table that RULES names, with any unsaved edits. None if it is left empty."""
     if not arguments.is_given("RULES"):
         return None
-    return read_rule_file(arguments.file("RULES"))
+    address = _spreadsheet_address(arguments)
+    source = None if address else _open_source(arguments)
+    if source is None:
+        sheet = read_rule_sheet(partial(read_sheet, address or str(arguments.given("RULES"))))
+    else:
+        sheet = read_rule_sheet(partial(read_table_layer, source))
+    # A report names the table by this.
+    arguments.layers["RULES"] = Layer(
+        name=sheet.name,
+        crs=QgsCoordinateReferenceSystem(),
+        extent=QgsRectangle(),
+        transform_context=arguments.context.transformContext(),
+        aliases=frozenset(),
+    )
+    return sheet
 
 
 def read_rule_settings(arguments: Arguments) -> RuleSettings:
     """From `rule_parameters`, and the unit of heights."""
     layers = take_layer_list(arguments, "LAYERS")
     typed = _typed_sheet(arguments)
-    sheet = read_rules_table(arguments) or typed
+    sheet = typed or read_rules_table(arguments)
     if sheet is None or (typed and arguments.is_given("RULES")):
         raise InputError(
-            "Give the rules once: either as a file (RULES), or typed in the table (TABLE)."
+            "Give the rules once: either as a layer or file (RULES), or typed in the table (TABLE)."
         )
     return RuleSettings(layers, sheet, arguments.optional_number("Z_FACTOR"))
 
@@ -92,3 +124,43 @@ def _typed_sheet(arguments: Arguments) -> Sheet | None:
             ", ".join(COLUMNS),
         )
     return typed_rules(cells)
+
+
+def _spreadsheet_address(arguments: Arguments) -> str:
+    """The file and sheet behind RULES. It is empty if the rules must be read through QGIS.
+
+    QGIS misreads many a spreadsheet, but only it knows a layer's edits, filter and selection.
+    """
+    given = arguments.given("RULES")
+    layer = given
+    if not isinstance(layer, QgsMapLayer):
+        layer = QgsProcessingUtils.mapLayerFromString(str(given), arguments.context, False)
+    if not isinstance(layer, QgsVectorLayer):
+        address = str(given)
+        return address if _is_spreadsheet(address) or _is_spreadsheet(address.split("|")[0]) else ""
+
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    path = parts.get("path") or ""
+    if not _is_spreadsheet(path) or parts.get("layerId") or _differs_from_file(layer, arguments):
+        return ""
+    return f"{path}|layername={parts['layerName']}" if parts.get("layerName") else path
+
+
+def _is_spreadsheet(path: str) -> bool:
+    """Whether there is such a file, and it is a workbook or text under any extension."""
+    return os.path.isfile(path) and (path.lower().endswith(SPREADSHEET_EXTENSIONS) or is_text(path))
+
+
+def _differs_from_file(layer: QgsVectorLayer, arguments: Arguments) -> bool:
+    """Whether it is edited or filtered, has joined or virtual fields, or only some rows count."""
+    if not layer.isValid():
+        return False
+    has_added_fields = layer.fields().count() > layer.dataProvider().fields().count()
+    if layer.isModified() or layer.subsetString() or has_added_fields:
+        return True
+    source = _open_source(arguments)
+    return source is not None and source.featureCount() != layer.featureCount()
+
+
+def _open_source(arguments: Arguments) -> QgsProcessingFeatureSource | None:
+    return arguments.algorithm.parameterAsSource(arguments.values, "RULES", arguments.context)

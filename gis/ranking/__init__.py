@@ -1,5 +1,8 @@
 """Turns layers and a table of rules into one ranked surface, a block at a time.
 
-`rules.py` reads the table. `surface.py` asks `raster_rules.py` and `vector_rules.py` what each
-layer gives to a block, and combines their answers.
+`rule_table.py` reads the table, and `rules.py` makes a `Rule` of each of its rows. `surface.py`
+then asks `raster_rules.py` and `vector_rules.py` what each layer gives to a block, and combines
+their answers. `unknown_land.py` and `audit.py` watch for what the user cannot have meant.
+
+`drafting/` goes the other way: from layers to a table for the user to fill in.
 """

@@ -18,78 +18,100 @@ from .rules import Rule
 from .scale import BARRIER, NO_RULE, BadnessScale
 from .vector_rules import VectorRules
 
-Source = Union[RasterRules, VectorRules]
+LayerRules = Union[RasterRules, VectorRules]
 
 
 class Audit:
-    """It is shown each block as that is built."""
+    """Takes notes on each block as that is built, and reports after the last.
+
+    Args:
+        rules: All the rules of the surface.
+        layer_rules: What applies the rules on each layer.
+        frame: The grid of the surface.
+        scale: Turns the rules' values into badness.
+        adds: Whether the values of different layers are added up.
+
+    Attributes:
+        has_gaps: Whether any cell is NoData for want of a rule. The surface sets it.
+    """
 
     def __init__(
         self,
         rules: Sequence[Rule],
-        sources: Mapping[Layer, Source],
+        layer_rules: Mapping[Layer, LayerRules],
         frame: Georeference,
         scale: BadnessScale,
         adds: bool,
     ) -> None:
-        self._rules, self._sources, self._scale, self._adds = rules, sources, scale, adds
-        self._frame = frame
-        self._idle = set(sources)  # the layers that have given no cell anything so far
-        self._losing = list(rules)  # the rules that have decided no cell so far
-        self._opened: Counter[Rule] = Counter()  # barrier cells
-        self._cells_with_data: Counter[Layer] = Counter()
         self.has_gaps = False
+        self._rules = rules
+        self._layer_rules = layer_rules
+        self._unit = frame.unit
+        self._scale = scale
+        self._adds = adds
+        # What has been seen so far.
+        self._layers_that_gave: set[Layer] = set()
+        self._layers_with_data: set[Layer] = set()
+        self._deciding_rules: set[Rule] = set()
+        self._opened_cells: Counter[Rule] = Counter()  # barriers that an override made passable
 
-    def see_overrides(self, rules: Sequence[Rule], last: np.ndarray, is_opened: np.ndarray) -> None:
-        """`last` numbers the override that decides each cell from 1, and is 0 where none does."""
-        for number, rule in enumerate(rules, 1):
-            if (decides := last == number).any():
-                self._idle.discard(rule.layer)
-                self._losing = [other for other in self._losing if other is not rule]
-                self._opened[rule] += int((decides & is_opened).sum())
-
-    def see_layer(
-        self, layer: Layer, given: np.ndarray, total: np.ndarray, is_free: np.ndarray
+    def note_overrides(
+        self, overrides: Sequence[Rule], deciding_override: np.ndarray, is_opened: np.ndarray
     ) -> None:
-        """What the layer's rules gave, what all layers gave, and where no override applies."""
-        if layer in self._idle and given.max() > NO_RULE:
-            self._idle.remove(layer)
-        own = [rule for rule in self._rules if rule.layer is layer and not rule.overrides]
-        if losing := [rule for rule in own if rule in self._losing]:
-            counts = (total < BARRIER) | (given == BARRIER) if self._adds else given == total
-            deciding = given[counts & is_free & (given > NO_RULE)]
-            for rule in losing:
-                if deciding.size if rule.keeps_values else self._badness(rule) in deciding:
-                    self._losing.remove(rule)
+        """Notes the overrides that decide a cell of a block, and the barriers that they open.
 
-        source = self._sources[layer]
-        if isinstance(source, RasterRules):
-            self._cells_with_data[layer] += int(np.count_nonzero(source.has_data))
+        Args:
+            overrides: The rules that override.
+            deciding_override: For each cell, the number from 1 of the one that decides it, or 0.
+            is_opened: For each cell, whether it was a barrier and is none now.
+        """
+        for number, rule in enumerate(overrides, 1):
+            decides = deciding_override == number
+            if decides.any():
+                self._layers_that_gave.add(rule.layer)
+                self._deciding_rules.add(rule)
+                self._opened_cells[rule] += int(np.count_nonzero(decides & is_opened))
+
+    def note_layers(
+        self, by_layer: Mapping[Layer, np.ndarray], combined: np.ndarray, is_free: np.ndarray
+    ) -> None:
+        """Notes the ordinary rules that decide a cell of a block.
+
+        Args:
+            by_layer: The badness that each layer's ordinary rules gave to each cell.
+            combined: The worst, or the sum, of those.
+            is_free: For each cell, whether no override applies to it.
+        """
+        for layer, given in by_layer.items():
+            if layer not in self._layers_that_gave and given.max() > NO_RULE:
+                self._layers_that_gave.add(layer)
+            layer_rules = self._layer_rules[layer]
+            if isinstance(layer_rules, RasterRules) and layer_rules.has_data.any():
+                self._layers_with_data.add(layer)
+            self._note_deciding_rules(layer, given, combined, is_free)
 
     def report(self, log: Log) -> None:
-        for layer, source in self._sources.items():
-            if isinstance(source, RasterRules):
-                self._report_raster(log, layer, source)
+        """Call it after the last block."""
+        for layer, layer_rules in self._layer_rules.items():
+            if isinstance(layer_rules, RasterRules):
+                self._report_raster(layer, layer_rules, log)
                 continue
-            for rule in source.unused_rules:
+            for rule in layer_rules.unused_rules:
                 log.warn(
                     '{} marks no cell: it selects no feature of "{}" that lies on the grid.',
                     rule.where,
                     layer.name,
                 )
-        for rule in self._losing:
-            if rule not in self._sources[rule.layer].unused_rules:
-                log.warn(
-                    "{} decides no cell: wherever it applies, a worse value or an override "
-                    "wins. To let it make land better, set its override to yes.",
+        for rule in self._rules:
+            marks_cells = rule not in self._layer_rules[rule.layer].unused_rules
+            if marks_cells and rule not in self._deciding_rules:
+                log.warn("{} decides no cell: {}", rule.where, _why_it_loses(rule))
+            if self._opened_cells[rule]:
+                log.info(
+                    "{} is an override, and makes {:,} barrier cells passable.",
                     rule.where,
+                    self._opened_cells[rule],
                 )
-        for rule in filter(self._opened.get, self._rules):
-            log.info(
-                "{} is an override, and makes {:,} barrier cells passable.",
-                rule.where,
-                self._opened[rule],
-            )
         if self.has_gaps:
             log.info(
                 sentences(
@@ -98,20 +120,49 @@ class Audit:
                 )
             )
 
-    def _report_raster(self, log: Log, layer: Layer, source: RasterRules) -> None:
-        log_undeclared_nodata(source.band, log)
-        if source.unmatched.area:
-            say = log.warn if self.has_gaps or layer in self._idle else log.info
-            say(
-                tr(
-                    'No rule matches these values of "{}": {}.',
-                    layer.name,
-                    source.unmatched.text(self._frame.unit),
-                )
-            )
-        elif layer in self._idle and not self._cells_with_data[layer]:
+    def _note_deciding_rules(
+        self, layer: Layer, given: np.ndarray, combined: np.ndarray, is_free: np.ndarray
+    ) -> None:
+        """A rule is taken to decide if its layer decides a cell with that rule's value."""
+        undecided = [
+            rule
+            for rule in self._rules
+            if rule.layer is layer and not rule.overrides and rule not in self._deciding_rules
+        ]
+        if not undecided:
+            return
+        counts = given == combined
+        if self._adds:
+            counts |= combined < BARRIER  # every layer counts, unless another bars the cell
+        deciding_badness = given[counts & is_free & (given > NO_RULE)]
+        if not deciding_badness.size:
+            return
+        for rule in undecided:
+            if rule.keeps_values or self._scale.badness(rule.value) in deciding_badness:
+                self._deciding_rules.add(rule)
+
+    def _report_raster(self, layer: Layer, raster_rules: RasterRules, log: Log) -> None:
+        log_undeclared_nodata(raster_rules.band, log)
+        gave_nothing = layer not in self._layers_that_gave
+        if raster_rules.unmatched.area:
+            values = raster_rules.unmatched.text(self._unit)
+            message = tr('No rule matches these values of "{}": {}.', layer.name, values)
+            if self.has_gaps or gave_nothing:
+                log.warn(message)
+            else:
+                log.info(message)
+        elif gave_nothing and layer not in self._layers_with_data:
             log.warn('"{}" has no data on the grid.', layer.name)
 
-    def _badness(self, rule: Rule) -> float:
-        """The worst that a rule can give."""
-        return float(self._scale.badness(rule.value))
+
+def _why_it_loses(rule: Rule) -> str:
+    if rule.replaces_only is not None:
+        return tr(
+            "none that it marks has a value that its override names, or a later override wins."
+        )
+    if rule.overrides:
+        return tr("wherever it applies, a later override wins.")
+    return tr(
+        "wherever it applies, a worse value or an override wins. To let it make land better, set "
+        "its override to the values that it may replace, such as ..3, or to yes for all."
+    )

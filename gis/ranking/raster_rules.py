@@ -86,7 +86,7 @@ class RasterRules:
     Attributes:
         band: The band that is read.
         unmatched: The values that `worst_badness` has met, and that no rule selects.
-        idle: The rules that have selected no cell so far.
+        unused_rules: The rules that have selected no cell so far.
         has_data: For each cell of the last block given to `worst_badness`, whether it has data
             under it.
 
@@ -184,7 +184,7 @@ class RasterRules:
     def _survey_values(self, rules: Sequence[Rule], block: Block, progress: Progress) -> np.ndarray:
         """Ranks a block by rules on the raster's own values, which may be none.
 
-        In the same reading, it brings `has_data`, `idle` and `unmatched` up to date.
+        In the same reading, it brings `has_data`, `unused_rules` and `unmatched` up to date.
         """
         worst = np.full(block.shape, self._nodata_badness(rules), self._scale.dtype)
         self.has_data = np.zeros(block.shape, bool)
@@ -251,9 +251,13 @@ class RasterRules:
         self._range_gaps[unit].check(sample.values, sample.is_counted)
 
     def _count_unmatched(self, sample: Sample, is_unmatched: np.ndarray) -> None:
-        """Counts the values that no plain rule selects, unless a buffer or an override does."""
+        """Counts the values that no plain rule selects, unless a buffer or an override does.
+
+        An override that replaces only some values does not count, since it needs one to replace.
+        """
         for rule in self._rules:
-            if (rule.buffer or rule.overrides) and is_unmatched.any():
+            gives_value = (rule.buffer or rule.overrides) and rule.replaces_only is None
+            if gives_value and is_unmatched.any():
                 is_unmatched &= ~rule.selection.contains(sample.values)
         if is_unmatched.any():
             areas = sample.value_areas(self._ruler.areas(sample.block))

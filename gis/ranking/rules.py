@@ -1,101 +1,266 @@
-"""Reads the table of rules, and refuses a bad one by its row."""
+"""Makes a rule of each row of the table, and refuses a bad one by its row."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 
 from qgis.core import QgsExpression
 
 from ...core import PathError
 from ...core.land.legs import SLIVER
 from ..common.georeference import Georeference
-from ..common.log import Labels, Log
-from ..common.text import InputError, join_accents, tr
-from ..common.unit_names import metres_in_unit
+from ..common.log import Log
+from ..common.text import InputError, tr
 from ..read.cells.blocks import Ruler
 from ..read.crs_checks import check_not_degrees, check_true_to_scale
 from ..read.elevation import metres_per_height
 from ..read.layers import Layer, RasterLayer, VectorLayer
-from ..read.sources.spreadsheets import Sheet, column_key, read_sheet
-from ..read.sources.table_rows import Row
-from .selections import Selection, parse_selection
+from ..read.sources.spans import Span
+from ..read.sources.spreadsheets import Sheet
+from .layer_names import find_layer, rankable_layers
+from .rule_table import (
+    RuleText,
+    buffer_scale,
+    check_other_columns,
+    check_values_are_filled_in,
+    rule_texts,
+)
+from .selections import Selection, parse_range_ends, parse_selection, parse_surface_values
 
-COLUMNS = ("layer", "select", "buffer", "value", "label", "override")
-
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("", "no", "n", "false", "0")
 _KEEP = "keep"  # as a value: the raster's own
-_OTHER_NAMES = {
-    "buffer": ("distance", "dist", "setback", "radius", "width", "offset", "puffer"),
-    "select": ("selection", "filter", "where", "expression", "condition", "query"),
-    "override": ("overwrite", "overrule", "replace"),
-}
-_RANGE_COLUMNS = {"from", "to", "min", "max", "minimum", "maximum", "low", "high", "lower", "upper"}
+_MOST_BAD_ROWS_LISTED = 5
+# A field's name in straight quotes, or in those that a spreadsheet puts in their place.
+_QUOTED_NAME = re.compile(r'^["\u201c\u201e](.*)["\u201c\u201d]$')
 
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """One row of the table, checked against its layer.
+
+    Attributes:
+        row: Its number in the table.
+        where: Its row in words, with which a message can begin.
+        layer: A raster or a vector layer.
+        value: What it gives. None for a barrier, and for each cell's or feature's own value.
+        buffer: How far it widens what it selects, in the unit of the grid.
+        overrides: Whether it replaces what the other rules gave.
+        replaces_only: The values of the surface that an override is limited to. With None, it
+            replaces anything, even a barrier.
+        selection: What it selects on a raster.
+        expression: What it selects on a vector layer. None is every feature.
+        value_field: The field of a vector layer that holds each feature's value, if any.
+        select: What it selects, as that was written.
+        z_factor: For a slope rule, the metres in a unit of the heights.
+    """
+
     row: int
-    where: str  # its row, in words
+    where: str
     layer: Layer
-    value: float | None  # None for a barrier, and for each cell's or feature's own value
+    value: float | None
     is_barrier: bool = False
     buffer: float = 0.0
     label: str = ""
     overrides: bool = False
-    selection: Selection = field(default_factory=Selection)  # on a raster
-    expression: QgsExpression | None = None  # on a vector layer
-    value_field: str = ""  # on a vector layer
-    select: str = ""  # as it was written
-    z_factor: float = 1.0  # of a slope: the metres in a unit of the heights
+    replaces_only: Selection | None = None
+    selection: Selection = field(default_factory=Selection)
+    expression: QgsExpression | None = None
+    value_field: str = ""
+    select: str = ""
+    z_factor: float = 1.0
 
     @property
     def keeps_values(self) -> bool:
+        """Whether it gives each cell or feature its own value."""
         return self.value is None and not self.is_barrier
 
 
 @dataclass(frozen=True)
 class RuleSettings:
-    """A table of rules, and the layers that it speaks of."""
+    """A table of rules, and the layers that it speaks of.
+
+    Attributes:
+        layers: In the user's order. Those that cannot be ranked are there to keep the positions.
+        z_factor: For slope rules, the metres in a unit of the heights.
+        prefers_declared_unit: Whether `z_factor` yields to a unit that a raster declares.
+    """
 
     layers: list[Layer]
     sheet: Sheet
-    z_factor: float | None = None  # for slope rules: the metres in a unit of the heights
-    prefers_declared_unit: bool = (
-        False  # whether `z_factor` yields to a unit that a raster declares
-    )
+    z_factor: float | None = None
+    prefers_declared_unit: bool = False
 
 
 def read_rules(settings: RuleSettings, frame: Georeference, log: Log) -> list[Rule]:
-    """The rules of a table, each checked against its layer. Buffers are measured on `frame`."""
+    """The rules of a table, each checked against its layer. Buffers are measured on `frame`.
+
+    Raises:
+        PathError: Some rows are wrong, the table could be misread, or the grid is unfit for it.
+    """
     sheet = settings.sheet
-    layers = settings.layers
-    scale = _buffer_scale(sheet, frame)
-    rules, problems = [], []
-    for row in _filled(sheet):
-        where = tr("Row {} of {}", row.number, sheet.name)
-        try:
-            rules.append(_rule(where, sheet, row, layers, scale))
-        except PathError as error:
-            problems.append(f"{where}: {error}")
-    if problems:
-        more = [tr("{} more rows are wrong.", len(problems) - 5)] if problems[5:] else []
-        raise PathError("\n".join(problems[:5] + more))
-    _check_other_columns(sheet, rules, log)
-    _check_no_value_is_forgotten(sheet, rules)
-    if any(rule.buffer or rule.selection.slope_unit for rule in rules):
-        crss = [layer.crs for layer in layers]
-        check_not_degrees(tr("The grid"), frame, crss)
-    if any(rule.buffer for rule in rules):
-        _check_fit_for_buffers(frame, log.labels)
+    layers = rankable_layers(settings.layers)
+    texts = rule_texts(sheet)
+    check_other_columns(sheet, texts, log)
+    check_values_are_filled_in(sheet, texts)
+    rules = _parse_rows(texts, settings, buffer_scale(sheet, frame))
+    _check_no_value_is_forgotten(rules, texts)
+    _check_is_no_legend(rules, texts, sheet)
+    _check_grid_is_fit(rules, layers, frame, log)
     for layer in layers:
         if all(rule.layer is not layer for rule in rules):
             log.warn('No rule names the layer "{}".', layer.name)
+    rules = _separate_shared_ends(rules, texts)
     return [_with_z_factor(rule, settings, frame, log) for rule in rules]
 
 
+def _parse_rows(texts: list[RuleText], settings: RuleSettings, scale: float) -> list[Rule]:
+    """A rule for each row, or one error for all the bad rows. `scale` multiplies the buffers."""
+    rules = []
+    problems = []
+    for text in texts:
+        where = tr("Row {} of {}", text.row, settings.sheet.name)
+        try:
+            layer = find_layer(text.layer, settings.layers)
+            rules.append(_parse_row(text, where, layer, settings.sheet, scale))
+        except PathError as error:
+            problems.append(f"{where}: {error}")
+    if not problems:
+        return rules
+    listed = problems[:_MOST_BAD_ROWS_LISTED]
+    if len(problems) > len(listed):
+        listed.append(tr("{} more rows are wrong.", len(problems) - len(listed)))
+    raise PathError("\n".join(listed))
+
+
+def _parse_row(text: RuleText, where: str, layer: Layer, sheet: Sheet, scale: float) -> Rule:
+    is_barrier = text.value.lower() == "barrier"
+    is_keep = text.value.lower() == _KEEP and isinstance(layer, RasterLayer)
+    has_value = bool(text.value) and not is_keep
+    value = None
+    value_field = ""
+    if has_value and not is_barrier:
+        value, value_field = _parse_value(text.value, layer, sheet)
+    buffer = _parse_buffer(text.buffer, sheet) * scale
+    if not has_value and isinstance(layer, VectorLayer):
+        raise InputError("Features need a value. Give a number, a field, or the word barrier.")
+    if not has_value and buffer:
+        raise InputError("A buffer needs one value. Give a number, or the word barrier.")
+    replaces_only = _parse_replaced_values(text.override, sheet)
+
+    select = text.select
+    selection = Selection()
+    expression = None
+    if isinstance(layer, RasterLayer):
+        if text.has_range:
+            select = f"{text.minimum}..{text.maximum}"
+            selection = parse_range_ends(text.minimum, text.maximum, sheet.parse_number)
+        else:
+            select = text.select or text.code
+            selection = parse_selection(select, layer, sheet.parse_number)
+        if selection.includes_nodata and not has_value:
+            raise InputError("NoData has no value to keep. Give a number, or the word barrier.")
+    elif text.has_range:
+        raise InputError(
+            "Min and max select values of a raster. For features, write an expression under select."
+        )
+    elif isinstance(layer, VectorLayer) and select:
+        expression = layer.expression(select)
+
+    return Rule(
+        row=text.row,
+        where=where,
+        layer=layer,
+        value=value,
+        is_barrier=is_barrier,
+        buffer=buffer,
+        label=" ".join(text.label.replace("\0", "").split()),
+        overrides=text.override.lower() not in _NO,
+        replaces_only=replaces_only,
+        selection=selection,
+        expression=expression,
+        value_field=value_field,
+        select=select,
+    )
+
+
+def _parse_value(text: str, layer: Layer, sheet: Sheet) -> tuple[float | None, str]:
+    """A number and no field, or else no number and the name of a field."""
+    if not isinstance(layer, VectorLayer):
+        return _parse_number(text, sheet, tr("The value is a number, or the word barrier.")), ""
+    field_names = layer.fields.names()
+    hint = tr(
+        "The value is a number, the word barrier, or one of the fields: {}.",
+        ", ".join(field_names) or tr("none"),
+    )
+    try:
+        return _parse_number(text, sheet, hint), ""
+    except PathError:
+        name = _QUOTED_NAME.sub(r"\1", text).replace('""', '"')
+        index = layer.fields.lookupField(name)
+        if index >= 0:
+            return None, field_names[index]
+        if layer.is_empty:  # so that its fields may not be known
+            return None, name
+        raise
+
+
+def _parse_buffer(text: str, sheet: Sheet) -> float:
+    if not text:
+        return 0.0
+    distance = _parse_number(text, sheet, tr("The buffer is a distance without its unit."))
+    if distance < 0:
+        raise InputError("The buffer is {}. Give a distance of 0 or more.", text)
+    return distance
+
+
+def _parse_replaced_values(text: str, sheet: Sheet) -> Selection | None:
+    """The selection in the cell `override`. None if that says just yes or no."""
+    if text.lower() in _YES + _NO:
+        return None
+    try:
+        return parse_surface_values(text, sheet.parse_number)
+    except PathError:
+        raise InputError(
+            'Override is "{}". Write yes, or the values that the rule may replace, such as ..3 '
+            "or 1 2. Or leave it empty.",
+            text,
+        ) from None
+
+
+def _parse_number(text: str, sheet: Sheet, hint: str) -> float:
+    try:
+        return sheet.parse_number(text)
+    except PathError as error:
+        raise PathError(f"{error} {hint}") from None
+
+
+def _separate_shared_ends(rules: list[Rule], texts: list[RuleText]) -> list[Rule]:
+    """Leaves a row's `min` out of its range where that is the `max` of another.
+
+    So 10 is in the first of the rows `0, 10` and `10, 20`, as in QGIS's Reclassify by table.
+    """
+    spans = {rule: rule.selection.spans[0] for rule, text in zip(rules, texts) if text.has_range}
+    upper_ends = {
+        (rule.layer, rule.buffer, rule.overrides, span.high) for rule, span in spans.items()
+    }
+    separated = []
+    for rule in rules:
+        span = spans.get(rule)
+        if span is None or span.low == span.high:
+            separated.append(rule)
+        elif (rule.layer, rule.buffer, rule.overrides, span.low) in upper_ends:
+            above_low = Span(span.low, span.high, includes_low=False)
+            separated.append(replace(rule, selection=Selection([above_low])))
+        else:
+            separated.append(rule)
+    return separated
+
+
 def _with_z_factor(rule: Rule, settings: RuleSettings, frame: Georeference, log: Log) -> Rule:
+    """The rule with the unit of its heights, if it selects by slope."""
     if not (rule.selection.slope_unit and isinstance(rule.layer, RasterLayer)):
         return rule
     band = rule.layer.band
@@ -105,8 +270,15 @@ def _with_z_factor(rule: Rule, settings: RuleSettings, frame: Georeference, log:
     return replace(rule, z_factor=metres_per_height(band, frame, given, log))
 
 
-def _check_fit_for_buffers(frame: Georeference, labels: Labels) -> None:
-    check_true_to_scale(frame, tr("a buffer"), labels)
+def _check_grid_is_fit(
+    rules: list[Rule], layers: Sequence[Layer], frame: Georeference, log: Log
+) -> None:
+    """Refuses a grid on which the rules' buffers or slopes cannot be measured."""
+    if any(rule.buffer or rule.selection.slope_unit for rule in rules):
+        check_not_degrees(tr("The grid"), frame, [layer.crs for layer in layers])
+    if not any(rule.buffer for rule in rules):
+        return
+    check_true_to_scale(frame, tr("a buffer"), log.labels)
     if abs(Ruler.for_grid(frame).skew) > SLIVER:
         raise InputError(
             "The grid is sheared, so buffers cannot be drawn on it. Put first a raster in a local "
@@ -114,12 +286,14 @@ def _check_fit_for_buffers(frame: Georeference, labels: Labels) -> None:
         )
 
 
-def _check_no_value_is_forgotten(sheet: Sheet, rules: list[Rule]) -> None:
+def _check_no_value_is_forgotten(rules: list[Rule], texts: list[RuleText]) -> None:
     """Refuses a row with no value that would put raw codes among the ranks of the other rows."""
-    for rule, row in zip(rules, _filled(sheet)):
-        ranks = [one.value for one in rules if one.layer is rule.layer and one.value is not None]
-        is_blank = not (sheet.cell_text(row, "value") or rule.overrides)
-        if not is_blank or len(ranks) < 2 or not rule.selection.spans:
+    for rule, text in zip(rules, texts):
+        if text.value or rule.overrides or not rule.selection.spans:
+            continue
+        on_same_layer = [other for other in rules if other.layer is rule.layer]
+        ranks = [other.value for other in on_same_layer if other.value is not None]
+        if len(ranks) < 2:
             continue
         if all(span.low > max(ranks) or span.high < min(ranks) for span in rule.selection.spans):
             raise InputError(
@@ -132,182 +306,17 @@ def _check_no_value_is_forgotten(sheet: Sheet, rules: list[Rule]) -> None:
             )
 
 
-def _check_other_columns(sheet: Sheet, rules: list[Rule], log: Log) -> None:
-    """Columns that are not known are ignored, unless they seem to be part of the rules."""
-    others = {
-        key: name for name in sheet.columns if (key := column_key(name)) and key not in COLUMNS
-    }
-    if not others:
+def _check_is_no_legend(rules: list[Rule], texts: list[RuleText], sheet: Sheet) -> None:
+    """Refuses a legend with the columns Value and Class, which would rank each code as itself."""
+    if len(rules) < 2 or sheet.column_position("select") is not None:
         return
-    names = ", ".join(others.values())
-    repeats = len({(rule.layer, rule.buffer, rule.overrides) for rule in rules}) < len(rules)
-    selects = any(sheet.cell_text(row, "select") for row in sheet.rows)
-    if not selects and (repeats or others.keys() & _RANGE_COLUMNS):
-        raise InputError(
-            'No rule of "{}" has anything under select, so each would apply to every cell. '
-            "These columns are not read: {}. Write values and ranges under select, such as "
-            "41 42 or 0..10.",
-            sheet.name,
-            names,
-        )
-    for key, name in others.items():
-        meant = _column_like(key)
-        is_filled = any(sheet.cell_text(row, key) for row in sheet.rows)
-        if meant and is_filled and not any(sheet.cell_text(row, meant) for row in sheet.rows):
-            raise InputError(
-                'The column "{}" of "{}" would not be read. Rename it to {}, or to notes if it is '
-                "no part of the rules.",
-                name,
-                sheet.name,
-                meant,
-            )
-    log.info('These columns of "{}" are not part of the rules: {}.', sheet.name, names)
-
-
-def _column_like(key: str) -> str:
-    """The column that a name may be meant for, of those whose absence would change the surface."""
-    for word in key.split("_"):
-        for meant, words in _OTHER_NAMES.items():
-            if get_close_matches(word, [meant, *words], cutoff=0.8):
-                return meant
-    return ""
-
-
-def _buffer_scale(sheet: Sheet, frame: Georeference) -> float:
-    """The grid's units in the one that the header of the buffers names, if it names any."""
-    unit = sheet.unit("buffer")
-    if metres := metres_in_unit(unit):
-        return metres / frame.metres_per_unit
-    if re.search(r"cell|pixel|\bpx\b|\bdeg|°", unit):
-        raise InputError(
-            'The buffers of "{}" are headed "{}". Give them as distances, under a header such '
-            "as buffer (m) or buffer (ft).",
-            sheet.name,
-            unit,
-        )
-    return 1.0
-
-
-def read_rule_file(path: str) -> Sheet:
-    """The table of rules in a CSV file or a workbook."""
-    sheet = read_sheet(path, COLUMNS)
-    if sheet.column_position("value") is None or not _filled(sheet):
-        raise InputError(
-            '"{}" needs a column named value, and a row for each rule below it. The other '
-            "columns are layer, select, buffer, label and override.",
-            sheet.name,
-        )
-    keys = list(map(column_key, sheet.columns))
-    if doubled := [column for column in COLUMNS if keys.count(column) > 1]:
-        raise InputError('"{}" has two columns named {}. Rename one.', sheet.name, doubled[0])
-    return sheet
-
-
-def typed_rules(cells: list[str]) -> Sheet | None:
-    """The table of rules with these cells, row after row. None if it holds no rule."""
-    cells = [join_accents(cell).strip() for cell in cells]
-    width = len(COLUMNS)
-    rows = [
-        Row(index + 1, cells[index * width : (index + 1) * width])
-        for index in range(len(cells) // width)
-    ]
-    sheet = Sheet(tr("the table"), list(COLUMNS), rows)
-    return sheet if _filled(sheet) else None
-
-
-def _filled(sheet: Sheet) -> list[Row]:
-    """A row with nothing but a remark would be a rule that keeps all of a raster's values."""
-    telling = [column for column in COLUMNS if column != "label"]
-    return [row for row in sheet.rows if any(sheet.cell_text(row, column) for column in telling)]
-
-
-def _rule(where: str, sheet: Sheet, row: Row, layers: list[Layer], scale: float) -> Rule:
-    name, select, distance, value, label, override = (sheet.cell_text(row, one) for one in COLUMNS)
-    layer = _layer(name, layers)
-    if value.lower() == _KEEP and isinstance(layer, RasterLayer):
-        value = ""
-    is_barrier = value.lower() == "barrier"
-    number, buffer, value_field = None, None, ""
-    if value and not is_barrier:
-        number, value_field = _value(sheet, value, layer)
-    if distance:
-        buffer = _number(sheet, distance, tr("The buffer is a distance without its unit.")) * scale
-    if buffer and buffer < 0:
-        raise InputError("The buffer is {}. Give a distance of 0 or more.", distance)
-    if not value and isinstance(layer, VectorLayer):
-        raise InputError("Features need a value. Give a number, a field, or the word barrier.")
-    if not value and buffer:
-        raise InputError("A buffer needs one value. Give a number, or the word barrier.")
-    if override.lower() not in _YES + _NO:
-        raise InputError('Override is "{}". Write yes, or leave it empty.', override)
-
-    selection, expression = Selection(), None
-    if isinstance(layer, RasterLayer):
-        selection = parse_selection(select, layer, sheet.parse_number)
-        if selection.includes_nodata and not value:
-            raise InputError("NoData has no value to keep. Give a number, or the word barrier.")
-    elif isinstance(layer, VectorLayer) and select:
-        expression = layer.expression(select)
-    label = " ".join(label.replace("\0", "").split())
-    overrides = override.lower() in _YES
-    return Rule(
-        row.number,
-        where,
-        layer,
-        number,
-        is_barrier,
-        buffer or 0,
-        label,
-        overrides,
-        selection,
-        expression,
-        value_field,
-        select,
+    for rule, text in zip(rules, texts):
+        if rule.value is None or not text.names_a_class:
+            return
+        if list(rule.selection.spans) != [Span(rule.value, rule.value)]:
+            return
+    raise InputError(
+        '"{}" gives each class its own code, so it seems to be a legend. Rename value to code, and '
+        "put the ranks in a column named value. If the codes are ranks, rename class to select.",
+        sheet.name,
     )
-
-
-def _value(sheet: Sheet, text: str, layer: Layer) -> tuple[float | None, str]:
-    """A number, or else the name of a field."""
-    if not isinstance(layer, VectorLayer):
-        return _number(sheet, text, tr("The value is a number, or the word barrier.")), ""
-    names = layer.fields.names()
-    try:
-        hint = tr("The value is a number, the word barrier, or one of the fields: {}.")
-        return _number(sheet, text, hint.format(", ".join(names) or tr("none"))), ""
-    except PathError:
-        name = re.sub(r'^["\u201c\u201e](.*)["\u201c\u201d]$', r"\1", text).replace('""', '"')
-        if (index := layer.fields.lookupField(name)) < 0 and not layer.is_empty:
-            raise
-        return None, names[index] if index >= 0 else name
-
-
-def _number(sheet: Sheet, text: str, hint: str) -> float:
-    try:
-        return sheet.parse_number(text)
-    except PathError as error:
-        raise PathError(f"{error} {hint}") from None
-
-
-def _layer(name: str, layers: list[Layer]) -> Layer:
-    if not name and len(layers) == 1:
-        return layers[0]
-    numbered = list(enumerate(layers, 1))
-    found = (
-        [layer for layer in layers if layer.name == name]
-        or [layer for layer in layers if _folded(name) in map(_folded, layer.aliases)]
-        or [layer for number, layer in numbered if name in (f"{number}", f"{number}.0")]
-    )
-    if len(found) == 1:
-        return found[0]
-    if found:
-        problem = tr('Several layers are named "{}". Give its position instead: {}.')
-    elif name:
-        problem = tr('No layer is named "{}". Give one of these names or positions: {}.')
-    else:
-        problem = tr("It names no layer{}. In the column layer, give a name or a position: {}.")
-    choices = ", ".join(f'{number} "{layer.name}"' for number, layer in numbered)
-    raise PathError(problem.format(name, choices))
-
-
-def _folded(name: str) -> str:
-    return join_accents(name).casefold()

@@ -44,7 +44,7 @@ class BadnessScale:
         dtype: A type that holds all the values.
 
     Attributes:
-        working: The float type of badness, which holds those values exactly.
+        dtype: The float type of badness, which holds those values exactly.
     """
 
     def __init__(self, suitability: bool = False, dtype: DTypeLike = float) -> None:
@@ -58,13 +58,17 @@ class BadnessScale:
         return np.multiply(values, self._sign, dtype=self.dtype)
 
     def badness_where(self, marks: np.ndarray, value: float | None) -> np.ndarray:
-        """The badness of a value in the marked cells, and NOTHING in the rest."""
+        """The badness of a value in the marked cells, and NO_RULE in the rest."""
         return np.where(marks, self.badness(value), self.dtype.type(NO_RULE))
 
+    def to_values(self, badness: np.ndarray) -> np.ndarray:
+        """The costs or suitabilities, which are infinite for NO_RULE and BARRIER."""
+        return badness * self._sign
+
     def to_stored_values(self, badness: np.ndarray, storage: Storage) -> np.ndarray:
-        """The values to write. Both NOTHING and BARRIER become NoData."""
+        """The values to write. Both NO_RULE and BARRIER become NoData."""
         # Adding 0 turns -0 into 0.
-        values = np.where(np.isfinite(badness), badness * self._sign + 0, storage.nodata)
+        values = np.where(np.isfinite(badness), self.to_values(badness) + 0, storage.nodata)
         return values.astype(storage.dtype)
 
 

@@ -35,6 +35,7 @@ _NODATA_WORDS = r"no[ _-]?data|null"
 _SLOPE = re.compile(r"\s*slope(?![a-z]):?(?P<ranges>.*)", re.IGNORECASE)
 _SLOPE_UNIT_WORDS = {PERCENT: r"%|per ?cent|pct", DEGREES: r"[°º˚]|deg(?:rees?)?"}
 _STEEPEST_DEGREES = 90
+_OPEN_END = re.compile(r"[-+]?(?:inf(?:inity)?|\N{INFINITY})|", re.IGNORECASE)
 
 
 class Selection(NamedTuple):
@@ -42,8 +43,8 @@ class Selection(NamedTuple):
 
     Attributes:
         spans: The ranges that it selects. A single value is a range with equal ends.
-        nodata: Whether it selects the cells that have no data.
-        slope: `PERCENT` or `DEGREES` if the spans are of the raster's slope, and else empty.
+        includes_nodata: Whether it selects the cells that have no data.
+        slope_unit: `PERCENT` or `DEGREES` if the spans are of the raster's slope, and else empty.
     """
 
     spans: Sequence[Span] = ()
@@ -79,6 +80,27 @@ def parse_selection(text: str, layer: RasterLayer, parse_number: ParseNumber) ->
         spans, unit = _parse_slopes(slope["ranges"], parse_number)
         return Selection(spans, selects_nodata, slope_unit=unit)
     return Selection(named_spans + parse_raster_values(rest, layer, parse_number), selects_nodata)
+
+
+def parse_surface_values(text: str, parse_number: ParseNumber) -> Selection:
+    """Reads values and ranges that belong to no raster: those that an override may replace."""
+    signs = _replace_words_by_signs(" ".join(text.split()).translate(_PLAIN_SIGNS))
+    # "1,2" is two ranks to some, and one and a fifth to others.
+    if re.fullmatch(r"\d+,\d+", signs):
+        raise InputError('"{}" can be read in two ways.', text)
+    spans = parse_spans(signs, None, parse_number)
+    if not spans:
+        raise InputError('"{}" names no value.', text)
+    return Selection(spans)
+
+
+def parse_range_ends(minimum: str, maximum: str, parse_number: ParseNumber) -> Selection:
+    """Reads the cells `min` and `max` of a rule. One that is empty, or "inf", sets no bound."""
+    low = -math.inf if _OPEN_END.fullmatch(minimum) else parse_number(minimum)
+    high = math.inf if _OPEN_END.fullmatch(maximum) else parse_number(maximum)
+    if low > high:
+        raise InputError("Its min, {}, is above its max, {}. Swap them.", minimum, maximum)
+    return Selection([Span(low, high)])
 
 
 def _take_class_names(text: str, class_names: Mapping[float, str]) -> tuple[str, list[Span]]:

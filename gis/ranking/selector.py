@@ -24,58 +24,147 @@ from ..read.layers import VectorLayer
 from ..read.reprojection import MisplacedError
 from .rules import Rule
 
-_TRUE, _FALSE = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
+_TRUE_WORDS = ("true", "t", "yes", "y", "1")
+_FALSE_WORDS = ("false", "f", "no", "n", "0", "")
+_LONGEST_QUOTE = 50  # characters of an expression's result in an error
 
 
 class Selector:
+    """Applies all the rules on a vector layer in one reading of its features.
+
+    Attributes:
+        layer: The layer.
+        rules: The rules on it.
+        context: The project's choice of transformations between CRSs.
+    """
+
     def __init__(self, layer: VectorLayer, rules: Sequence[Rule]) -> None:
-        self.layer, self.rules = layer, rules
+        self.layer = layer
+        self.rules = rules
         self.context = layer.transform_context
 
     def selected(
         self, rectangles: Sequence[QgsRectangle], progress: Progress
     ) -> Iterator[tuple[Rule, float | None, list[QgsGeometry]]]:
-        """Batches of what a rule selects in any of the rectangles, by value. None is a barrier."""
-        for batch in self._batches(rectangles, progress):
-            chosen = {rule: _selected(rule, self.layer, batch) for rule in self.rules}
-            for rule, features in chosen.items():
-                if not rule.value_field:
+        """Yields a rule, a value, and some of the geometries to which the rule gives that value.
+
+        The value None is a barrier. The same rule and value may come many times.
+
+        Args:
+            rectangles: Where to look, in the layer's CRS. A feature in several is read once.
+            progress: Hears how far the reading is, and may cancel it.
+
+        Raises:
+            PathError: An expression fails, or a field of values holds no number.
+        """
+        for batch in self._read_batches(rectangles, progress):
+            by_rule = {rule: _selected(rule, self.layer, batch) for rule in self.rules}
+            for rule, features in by_rule.items():
+                if rule.value_field:
+                    for value, geometries in _group_by_field_value(rule, by_rule).items():
+                        yield rule, value, geometries
+                else:
                     yield rule, rule.value, [feature.geometry() for feature in features]
-                    continue
-                by_value = defaultdict(list)
-                for feature in features:
-                    if _is_blank(feature[rule.value_field]):
-                        _check_has_own_rule(feature, rule, chosen)
-                    else:
-                        value = _as_value(feature[rule.value_field], rule, feature)
-                        by_value[value].append(feature.geometry())
-                yield from ((rule, *group) for group in by_value.items())
 
     @contextmanager
     def placing(self) -> Iterator[None]:
-        """Names the layer, should a feature have no place on the grid's map."""
+        """Names the layer in the error, should a feature have no place on the grid's map."""
         try:
             yield
         except MisplacedError as error:
             name = self.layer.name
             raise InputError('A feature of "{}" cannot be used: {}', name, error) from None
 
-    def _batches(
+    def _read_batches(
         self, rectangles: Sequence[QgsRectangle], progress: Progress
     ) -> Iterator[list[QgsFeature]]:
-        layer, seen = self.layer, set[int]()
-        expressions = [rule.expression for rule in self.rules if rule.expression]
-        columns = {column for one in expressions for column in one.referencedColumns()}
-        columns |= {rule.value_field for rule in self.rules} - {""}
+        """Yields the features in any of the rectangles, with just the fields that the rules use."""
+        field_names = {rule.value_field for rule in self.rules if rule.value_field}
+        for rule in self.rules:
+            if rule.expression:
+                field_names.update(rule.expression.referencedColumns())
+        seen_ids: set[int] = set()
         for rectangle, part in progress.each(rectangles):
-            request = QgsFeatureRequest().setSubsetOfAttributes(columns, layer.fields)
-            if not rectangle.contains(layer.extent):  # a filter that keeps all doubles the time
+            request = QgsFeatureRequest().setSubsetOfAttributes(field_names, self.layer.fields)
+            # A filter that keeps every feature would only double the time.
+            if not rectangle.contains(self.layer.extent):
                 request.setFilterRect(rectangle)
-            for batch in layer.batches(request, part):
+            for batch in self.layer.batches(request, part):
                 if len(rectangles) > 1:
-                    batch = [feature for feature in batch if feature.id() not in seen]
-                    seen.update(feature.id() for feature in batch)
+                    batch = [feature for feature in batch if feature.id() not in seen_ids]
+                    seen_ids.update(feature.id() for feature in batch)
                 yield batch
+
+
+def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> list[QgsFeature]:
+    """Those of the features for which the rule's expression is true."""
+    expression = rule.expression
+    if expression is None:
+        return features
+    has_accents = not expression.expression().isascii()
+    selected = []
+    for feature in features:
+        if has_accents:
+            _join_accents_in_attributes(feature)
+        layer.scope.setFeature(feature)
+        result = expression.evaluate(layer.scope)
+        if expression.hasEvalError():
+            raise InputError(
+                "{}: The expression fails on feature {} ({}). Try it in Select by Expression.",
+                rule.where,
+                feature.id(),
+                expression.evalErrorString(),
+            )
+        if result is True or (result and _means_true(result, rule, expression)):
+            selected.append(feature)
+    return selected
+
+
+def _join_accents_in_attributes(feature: QgsFeature) -> None:
+    """Stores the feature's text as that of the rules is stored, so that the two can be equal."""
+    feature.setAttributes(
+        [join_accents(value) if isinstance(value, str) else value for value in feature.attributes()]
+    )
+
+
+def _means_true(result: object, rule: Rule, expression: QgsExpression) -> bool:
+    """Whether a result that is no boolean selects its feature. Refuses one that is no condition.
+
+    QGIS would count any text as true, and so a value or a field's name would select everything.
+    """
+    word = str(result).strip().lower().removesuffix(".0")
+    if word in _TRUE_WORDS + _FALSE_WORDS:
+        return word in _TRUE_WORDS
+    node_types = QgsExpressionNode.NodeType
+    is_bare = expression.rootNode().nodeType() in (node_types.ntColumnRef, node_types.ntLiteral)
+    if isinstance(result, (int, float)) and not is_bare:  # such as what regexp_match gives
+        return True
+    raise InputError(
+        "{}: {} is not a condition: it gives the {} {}. Compare a field with a value, as in "
+        "\"status\" = 'strict'.",
+        rule.where,
+        expression.expression(),
+        tr("text") if isinstance(result, str) else tr("value"),
+        repr(result)[:_LONGEST_QUOTE],
+    )
+
+
+def _group_by_field_value(
+    rule: Rule, by_rule: Mapping[Rule, list[QgsFeature]]
+) -> dict[float | None, list[QgsGeometry]]:
+    """The geometries that a rule selects, by the value in its field. None is a barrier.
+
+    Args:
+        rule: One that takes its values from a field.
+        by_rule: The features of one batch that each rule on the layer selects.
+    """
+    by_value = defaultdict(list)
+    for feature in by_rule[rule]:
+        if _is_blank(feature[rule.value_field]):
+            _check_has_own_rule(feature, rule, by_rule)
+        else:
+            by_value[_field_value(feature, rule)].append(feature.geometry())
+    return by_value
 
 
 def _is_blank(value: object) -> bool:
@@ -83,12 +172,14 @@ def _is_blank(value: object) -> bool:
 
 
 def _check_has_own_rule(
-    feature: QgsFeature, rule: Rule, chosen: Mapping[Rule, list[QgsFeature]]
+    feature: QgsFeature, rule: Rule, by_rule: Mapping[Rule, list[QgsFeature]]
 ) -> None:
     """Refuses a feature whose field of values is empty, unless another rule singles it out."""
-    for other, features in chosen.items():
-        gives_value = not (other.value_field and _is_blank(feature[other.value_field]))
-        if other.expression and gives_value and any(one is feature for one in features):
+    for other_rule, features in by_rule.items():
+        lacks_value = other_rule.value_field and _is_blank(feature[other_rule.value_field])
+        if lacks_value or not other_rule.expression:
+            continue
+        if any(selected is feature for selected in features):
             return
     if feature.hasGeometry():
         raise InputError(
@@ -101,56 +192,20 @@ def _check_has_own_rule(
         )
 
 
-def _as_value(own: object, rule: Rule, feature: QgsFeature) -> float | None:
-    if str(own).strip().lower() == "barrier":
+def _field_value(feature: QgsFeature, rule: Rule) -> float | None:
+    """The number in the rule's field of values, or None for the word barrier."""
+    stored = feature[rule.value_field]
+    if isinstance(stored, (int, float)) and math.isfinite(stored):
+        return float(stored)
+    if str(stored).strip().lower() == "barrier":
         return None
     try:
-        is_number = isinstance(own, (int, float)) and math.isfinite(own)
-        return float(own) if is_number else parse_number(str(own))  # type: ignore[arg-type]
+        return parse_number(str(stored))
     except PathError as error:
         raise InputError(
             '{}: In the field "{}" of feature {}, {} Or write the word barrier.',
-            *(rule.where, rule.value_field, feature.id(), error),
+            rule.where,
+            rule.value_field,
+            feature.id(),
+            error,
         ) from None
-
-
-def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> list[QgsFeature]:
-    if (expression := rule.expression) is None:
-        return features
-    found, has_accents = [], not expression.expression().isascii()
-    for feature in features:
-        if has_accents:
-            cells = feature.attributes()
-            feature.setAttributes(
-                [join_accents(one) if isinstance(one, str) else one for one in cells]
-            )
-        layer.scope.setFeature(feature)
-        answer = expression.evaluate(layer.scope)
-        if expression.hasEvalError():
-            raise InputError(
-                "{}: The expression fails on feature {} ({}). Try it in Select by Expression.",
-                rule.where,
-                feature.id(),
-                expression.evalErrorString(),
-            )
-        if answer is True or (answer and _is_true(answer, rule, expression)):
-            found.append(feature)
-    return found
-
-
-def _is_true(answer: object, rule: Rule, expression: QgsExpression) -> bool:
-    """Any text would count as true, and so a value or a field's name would select everything."""
-    if (word := str(answer).strip().lower().removesuffix(".0")) in _TRUE + _FALSE:
-        return word in _TRUE
-    kinds = QgsExpressionNode.NodeType
-    is_bare = expression.rootNode().nodeType() in (kinds.ntColumnRef, kinds.ntLiteral)
-    if isinstance(answer, (int, float)) and not is_bare:  # such as what regexp_match gives
-        return True
-    raise InputError(
-        "{}: {} is not a condition: it gives the {} {}. Compare a field with a value, as in "
-        "\"status\" = 'strict'.",
-        rule.where,
-        expression.expression(),
-        tr("text") if isinstance(answer, str) else tr("value"),
-        repr(answer)[:50],
-    )

@@ -195,6 +195,8 @@ def _unknown_item_error(item: str, layer: RasterLayer | None) -> PathError:
     if layer and layer.class_names:
         names = list(dict.fromkeys(layer.class_names.values()))[:_MOST_NAMES_LISTED]
         message += " " + tr("Its classes can be named too: {}.", ", ".join(names))
+    elif layer and item[:1].isalpha():
+        message += " " + tr("Its classes have no names, so they must be given by their codes.")
     return PathError(message)
 
 

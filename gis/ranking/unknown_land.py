@@ -20,15 +20,16 @@ from ..common.text import InputError, tr
 from ..read.ambiguities import collar_value, fill_refusal
 from ..read.cells.blocks import Block, Ruler
 from ..read.layers import Layer, RasterLayer
+from .raster_kinds import are_classes
 from .raster_rules import RasterRules, area_text
 from .rules import Rule
 from .scale import NO_RULE
 
-_MOST_CLASSES = 50  # a raster with more distinct values and no legend holds amounts
+_LARGEST_BYTE = 255
 
 
 class UnknownLand:
-    """It is shown each block as that is built.
+    """Finds the gaps and the forgotten classes in each block, and reports after the last.
 
     Args:
         rules: All the rules of the surface.
@@ -49,68 +50,50 @@ class UnknownLand:
         self._rasters = rasters
         self._unit = frame.unit
         self._ruler = Ruler.for_grid(frame)
-        heights = {rule.layer for rule in rules if rule.selection.slope_unit}
-        ranked = {rule.layer for rule in rules if not (rule.overrides or rule.is_barrier)}
-        # The land cover is the first raster whose own values are ranked.
-        covers = [layer for layer in rasters if layer in ranked and layer not in heights]
-        self._amounts: set[Layer] = set()
-        describing_land: list[Layer] = []
-        if has_other_land:
-            # Rules for just what to avoid are then enough on heights, and on a mask of features.
-            self._amounts = {layer for layer in rasters if _holds_amounts(layer, rules)}
-            marking = {rule.layer for rule in rules if not rule.overrides}
-            unmasked = [
-                layer
-                for layer, source in rasters.items()
-                if layer in marking
-                and (layer in self._amounts or not _is_mask(layer, source, rules))
-            ]
-            covers = [layer for layer in covers if layer in unmasked and layer not in self._amounts]
-            describing_land = unmasked[:1]
-            describing_land += [
-                layer for layer in unmasked if rasters[layer].share_with_data() > 1 / 2
-            ]
-        self._cover = covers[0] if covers and not has_background else None
-        # The layers whose NoData no other may fill.
-        self._needed = [
-            layer
-            for layer, source in rasters.items()
-            if not has_background
-            and (
-                layer is self._cover
-                or layer in heights
-                or layer in describing_land
-                or _ranks_most_land(layer, source, rules)
-            )
-        ]
+        self._has_other_land = has_other_land
+        self._rules = {layer: [rule for rule in rules if rule.layer is layer] for layer in rasters}
         self._gap_areas: Counter[Layer] = Counter()
         self._has_forgotten_class = False
+
+        # The rasters on which rules for just what to avoid are enough.
+        self._amounts: set[Layer] = set()
+        if has_other_land:
+            self._amounts = {layer for layer in rasters if self._seems_to_hold_amounts(layer)}
+        self._land_cover: Layer | None = None  # each of whose classes needs a rule
+        self._essential: list[Layer] = []  # whose NoData no other layer may fill
+        if not has_background:
+            self._land_cover = next(filter(self._may_be_land_cover, rasters), None)
+            self._essential = self._find_essential_rasters()
+
         self._collars: dict[Layer, float] = {}
-        for layer, source in rasters.items():
-            value = collar_value(source.band)
-            if value is not None and not _is_named(value, layer, rules):
+        for layer, raster_rules in rasters.items():
+            value = collar_value(raster_rules.band)
+            if value is not None and not _selects_just(value, self._rules[layer]):
                 self._collars[layer] = value
 
-    def cells(
-        self,
-        block: Block,
-        by_layer: Mapping[Layer, np.ndarray],
-        is_ranked: np.ndarray,
+    def find_unknown_cells(
+        self, block: Block, by_layer: Mapping[Layer, np.ndarray], is_ranked: np.ndarray
     ) -> np.ndarray:
-        """The cells of a block that must be NoData, though some layer ranks them.
+        """Marks the cells of a block that must be NoData, though some layer ranks them.
 
-        `by_layer` is the badness that each layer gave. `is_ranked` marks the cells that those make
-        passable, and that no override decides.
+        Call it once for each block, right after the rasters have ranked that block.
+
+        Args:
+            block: Cells of the grid.
+            by_layer: The badness that each layer's ordinary rules gave to each cell.
+            is_ranked: The cells that those make passable, and that no override of all values
+                decides.
         """
         is_unknown = np.zeros(block.shape, bool)
-        for layer in self._needed:
+        for layer in self._essential:
             is_gap = ~self._rasters[layer].has_data
             if is_gap.any():
                 is_gap &= is_ranked & (by_layer[layer] == NO_RULE)
                 self._gap_areas[layer] += (is_gap * self._ruler.areas(block)).sum()
                 is_unknown |= is_gap
-        if self._cover is not None and self._rasters[self._cover].unmatched.area:
-            is_forgotten = is_ranked & ~is_unknown & (by_layer[self._cover] == NO_RULE)
+        cover = self._land_cover
+        if cover is not None and self._rasters[cover].unmatched.area:
+            is_forgotten = is_ranked & ~is_unknown & (by_layer[cover] == NO_RULE)
             self._has_forgotten_class |= bool(is_forgotten.any())
         return is_unknown
 
@@ -126,20 +109,25 @@ class UnknownLand:
         self, layer: Layer, block: Block, decides: np.ndarray, progress: Progress
     ) -> None:
         """Refuses what looks like fill in a raster, where it `decides` the cell's value."""
-        source, value = self._rasters[layer], self._collars[layer]
-        if (decides & source.holds_value(value, block, progress)).any():
+        raster_rules = self._rasters[layer]
+        value = self._collars[layer]
+        if (decides & raster_rules.holds_value(value, block, progress)).any():
             remedy = tr("Or give it a rule of its own, which selects just {:.10g}.", value)
-            raise PathError(f"{fill_refusal(source.band, value)} {remedy}")
+            raise PathError(f"{fill_refusal(raster_rules.band, value)} {remedy}")
 
     def report(self, log: Log) -> None:
         """Call it after the last block. Refuses a class that was forgotten."""
-        if self._cover is not None and self._has_forgotten_class:
+        if self._land_cover is not None and self._has_forgotten_class:
+            if self._has_other_land:
+                danger = tr('That land would pass for "Other land", the best.')
+            else:
+                danger = tr("Other layers rank that land, so it could pass for the best.")
             raise InputError(
-                'No rule matches these values of "{}": {}. Other layers rank that land, so it '
-                "could pass for the best. Give each of them a rule, with a value or the word "
-                "barrier.",
-                self._cover.name,
-                self._rasters[self._cover].unmatched.text(self._unit),
+                'No rule matches these values of "{}": {}. {} Give each of them a rule, with a '
+                "value or the word barrier.",
+                self._land_cover.name,
+                self._rasters[self._land_cover].unmatched.text(self._unit),
+                danger,
             )
         for layer, area in self._gap_areas.items():
             if area:
@@ -150,42 +138,68 @@ class UnknownLand:
                     area_text(area, self._unit),
                 )
 
+    def _may_be_land_cover(self, layer: Layer) -> bool:
+        """Whether its own values are ranked. The first such raster is the land cover."""
+        if self._has_slope_rules(layer) or layer in self._amounts:
+            return False
+        if all(rule.is_barrier for rule in self._ordinary_rules(layer)):
+            return False
+        return not (self._has_other_land and self._is_mask(layer))
 
-def _ranks_most_land(layer: Layer, source: RasterRules, rules: Sequence[Rule]) -> bool:
-    """Whether it tells good land from bad on most of the grid, and so is no mask of features."""
-    own = [rule for rule in rules if rule.layer is layer and not rule.overrides]
-    values = {rule.value for rule in own}
-    has_several_ranks = len(values) > 1 or any(rule.keeps_values for rule in own)
-    return has_several_ranks and source.share_with_data() > 1 / 2
+    def _find_essential_rasters(self) -> list[Layer]:
+        """The rasters that are there to describe all the land."""
+        essential = {self._land_cover, *filter(self._has_slope_rules, self._rasters)}
+        marking = [layer for layer in self._rasters if self._ordinary_rules(layer)]
+        if self._has_other_land:
+            # A single rule then tells good land from bad, since the rest is "Other land".
+            candidates = [layer for layer in marking if not self._is_mask(layer)]
+            essential.update(candidates[:1])
+        else:
+            candidates = [layer for layer in marking if self._gives_several_ranks(layer)]
+        for layer in candidates:
+            if layer not in essential and self._covers_most_land(layer):
+                essential.add(layer)
+        return [layer for layer in self._rasters if layer in essential]
+
+    def _ordinary_rules(self, layer: Layer) -> list[Rule]:
+        return [rule for rule in self._rules[layer] if not rule.overrides]
+
+    def _has_slope_rules(self, layer: Layer) -> bool:
+        return any(rule.selection.slope_unit for rule in self._rules[layer])
+
+    def _gives_several_ranks(self, layer: Layer) -> bool:
+        rules = self._ordinary_rules(layer)
+        return len({rule.value for rule in rules}) > 1 or any(rule.keeps_values for rule in rules)
+
+    def _covers_most_land(self, layer: Layer) -> bool:
+        return self._rasters[layer].share_with_data() > 1 / 2
+
+    def _is_mask(self, layer: Layer) -> bool:
+        """Whether it gives one value, and is NoData on most of the grid, like rasterized roads."""
+        if layer in self._amounts or self._gives_several_ranks(layer):
+            return False
+        return not self._covers_most_land(layer)
+
+    def _seems_to_hold_amounts(self, layer: Layer) -> bool:
+        """Whether it holds amounts such as heights, to judge by its rules and some of its rows."""
+        if self._has_slope_rules(layer):
+            return True
+        spans = [span for rule in self._rules[layer] for span in rule.selection.spans]
+        selects_only_codes = bool(spans) and all(span.low == span.high for span in spans)
+        if selects_only_codes or not isinstance(layer, RasterLayer):
+            return False
+        values, is_data = layer.band.sampled_rows
+        distinct = np.unique(values[is_data])
+        if not are_classes(distinct.tolist(), layer.class_names):
+            return True
+        # Flat land has few heights. But codes beyond a byte are seldom selected as >2000 is.
+        has_open_range = any(math.isinf(span.high - span.low) for span in spans)
+        return has_open_range and not layer.class_names and bool((distinct > _LARGEST_BYTE).any())
 
 
-def _is_mask(layer: Layer, source: RasterRules, rules: Sequence[Rule]) -> bool:
-    """Whether it gives one value, and has NoData on most of the grid, as rasterized roads do."""
-    own = [rule for rule in rules if rule.layer is layer and not rule.overrides]
-    has_one_rank = len({rule.value for rule in own}) == 1 and not own[0].keeps_values
-    return has_one_rank and source.share_with_data() <= 1 / 2
-
-
-def _holds_amounts(layer: Layer, rules: Sequence[Rule]) -> bool:
-    """Whether a raster holds amounts such as heights, to judge by its rules and its values."""
-    own = [rule for rule in rules if rule.layer is layer]
-    if any(rule.selection.slope_unit for rule in own):
-        return True
-    spans = [span for rule in own for span in rule.selection.spans]
-    if spans and all(span.low == span.high for span in spans):
-        return False
-    is_open_ended = any(math.isinf(span.high - span.low) for span in spans)
-    if not isinstance(layer, RasterLayer) or layer.class_names:
-        return False
-    values, is_data = layer.band.sampled_rows
-    distinct = np.unique(values[is_data])
-    if (distinct % 1 != 0).any() or len(distinct) > _MOST_CLASSES:
-        return True
-    # Codes are bytes as a rule, so a bound such as >2000 on larger numbers speaks of an amount.
-    return is_open_ended and bool((distinct > 255).any())
-
-
-def _is_named(value: float, layer: Layer, rules: Sequence[Rule]) -> bool:
-    """Whether a rule selects this very value, and so says what it is."""
-    own = [rule for rule in rules if rule.layer is layer and not rule.selection.slope_unit]
-    return any(span.low == span.high == value for rule in own for span in rule.selection.spans)
+def _selects_just(value: float, rules: Sequence[Rule]) -> bool:
+    """Whether a rule selects this very value of a raster, and so says what it is."""
+    on_values = [rule for rule in rules if not rule.selection.slope_unit]
+    return any(
+        span.low == span.high == value for rule in on_values for span in rule.selection.spans
+    )

@@ -37,7 +37,7 @@ class VectorRules:
         progress: For the reading.
 
     Attributes:
-        idle: The rules that have marked no cell so far.
+        unused_rules: The rules that have marked no cell so far.
     """
 
     def __init__(

@@ -6,6 +6,7 @@ starts, and from then on works with these records alone.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,11 +43,17 @@ from .sources.features import GetFeatures, read_feature_batches
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """Any layer. One of just this class, such as a table or a basemap, has nothing to read."""
+
     name: str
     crs: QgsCoordinateReferenceSystem
     extent: QgsRectangle
     transform_context: QgsCoordinateTransformContext  # the project's choice of datum shifts
     aliases: frozenset[str]  # every name by which a rule may refer to it
+
+    @property
+    def can_be_ranked(self) -> bool:
+        return isinstance(self, (RasterLayer, VectorLayer))
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,8 +193,19 @@ class VectorLayer(Layer):
 
 
 def _aliases(layer: QgsMapLayer) -> frozenset[str]:
-    """What QGIS calls a layer that it opens from a path differs between its versions."""
+    """The names of a layer, of its table and of its file, and its id if it is in a project.
+
+    What QGIS calls a layer that it opens from a path differs between its versions. The longer
+    names tell apart layers that are called the same.
+    """
     address = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path = Path(address.get("path") or "")
     names = {layer.name(), address.get("layerName") or path.stem, path.name}
+    if path.name:
+        in_folder = Path(os.path.abspath(path)).parts[-2:]
+        names.add("/".join(in_folder))
+    if address.get("layerName"):
+        names.add(f"{path.name}/{address['layerName']}")
+    if layer.project():
+        names.add(layer.id())
     return frozenset(names - {""})

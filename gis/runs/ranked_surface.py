@@ -9,6 +9,7 @@ from ..common.about import Result
 from ..common.log import Log
 from ..common.text import tr
 from ..ranking.grid_choice import GridSettings, choose_frame
+from ..ranking.layer_names import rankable_layers
 from ..ranking.rules import RuleSettings, read_rules
 from ..ranking.surface import RankedSurface, SurfaceSettings
 from ..routes.routing import READING_SHARE
@@ -25,7 +26,7 @@ class RankedSurfaceRun:
     output: Output
 
     def perform(self, log: Log, progress: Progress) -> Result:
-        layers = self.rules.layers
+        layers = rankable_layers(self.rules.layers)
         frame = choose_frame(self.grid, layers, log.labels)
         rules = read_rules(self.rules, frame, log)
         reading = progress.part(0, READING_SHARE)

@@ -112,6 +112,19 @@ def read_sheet(address: str, wanted: Collection[str]) -> Sheet:
     path, sheet_name = _split_address(address)
     file_name = Path(path).name
     reading, header_index = _read_file(path, sheet_name, wanted)
+    return _sheet_below_header(file_name, reading, header_index, wanted)
+
+
+def sheet_from_rows(name: str, rows: list[Row], wanted: Collection[str]) -> Sheet:
+    """As `read_sheet`, for rows that have been read already. Stored numbers must have points."""
+    reading, header_index = _find_header(name, [Reading(rows)], wanted)
+    return _sheet_below_header(name, reading, header_index, wanted)
+
+
+def _sheet_below_header(
+    file_name: str, reading: Reading, header_index: int, wanted: Collection[str]
+) -> Sheet:
+    """The table that begins at one of a reading's rows, unless it might be misread."""
     if reading.stray_quote_row:
         raise InputError(
             'Row {} of "{}" has a quote (") that is not closed in its cell, and so takes in '

@@ -1,7 +1,7 @@
 import pytest
 from workbench import read, run
 
-from ordinal_paths.gis.ranking.rules import COLUMNS
+from ordinal_paths.gis.ranking.rule_table import COLUMNS
 
 
 @pytest.fixture

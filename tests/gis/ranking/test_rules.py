@@ -166,7 +166,7 @@ def test_a_forgotten_value():
         assert 42 in read(ranked(f"select,value\n{rows}")["OUTPUT"])
 
 
-@pytest.mark.parametrize("rules", ["from,to,value\n0,10,1", "code,value\n41,1\n42,2"])
+@pytest.mark.parametrize("rules", ["from,to,value\n0,10,1", "gridcode,value\n41,1\n42,2"])
 def test_columns_that_stand_for_select_are_refused(rules):
     with pytest.raises(QgsProcessingException, match="Write values and ranges under select"):
         ranked(rules)

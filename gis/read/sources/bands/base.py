@@ -26,6 +26,8 @@ from .nodata import DeclaredNoData, cells_equal_to
 from .scaling import NO_SCALING, Scaling
 
 _SAMPLED_ROWS = 64
+_CELLS_PER_WINDOW = 1 << 20
+TALLEST_BLOCK = 1024  # in rows. A file may be one single block
 
 # Some whole rows of a window: which rows, counted from the window's top; their values; and a
 # boolean array of the same shape that is true where a cell has data.
@@ -45,7 +47,8 @@ class Band(ABC):
         dtype: The type of the values that `read` returns, after any scale and offset.
         metres_per_unit: The length of one unit of its values, if it declares a unit of length.
         is_paletted: Whether it has a colour table.
-        is_built: Whether this plugin built it from rules.
+        is_ranked_surface: Whether this plugin built it from rules.
+        block_shape: The rows and columns of the pieces in which its source stores it.
         nodata: The stored number that means NoData, if there is one and it is in use.
         declares_nodata: Whether it declares NoData in any way, even one that is switched off.
         undeclared_nodata: The fill values that `read` has met so far and taken for NoData, though
@@ -65,6 +68,7 @@ class Band(ABC):
         metres_per_unit: float | None = None,
         is_paletted: bool = False,
         is_built: bool = False,
+        block_shape: tuple[int, int] = (1024, 1024),
     ) -> None:
         self.name = name
         self.crs = crs
@@ -74,6 +78,7 @@ class Band(ABC):
         self.metres_per_unit = metres_per_unit
         self.is_paletted = is_paletted
         self.is_ranked_surface = is_built
+        self.block_shape = block_shape
         self.nodata = nodata.value
         self.declares_nodata = nodata.is_declared
         self.undeclared_nodata: set[float] = set()
@@ -131,6 +136,23 @@ class Band(ABC):
         except (GdalError, ServerError) as error:
             raise unreadable_layer_error(self.name, error) from None
         return values, has_data
+
+    def windows(self) -> list[tuple[slice, slice]]:
+        """The rows and columns of windows that cover the band, for reading it in little memory.
+
+        Each is made of whole blocks, so that none of those is decoded twice.
+        """
+        height, width = self.shape
+        block_height = min(self.block_shape[0], TALLEST_BLOCK)
+        block_width = self.block_shape[1]
+        blocks_across = max(1, _CELLS_PER_WINDOW // (block_height * block_width))
+        window_width = min(width, block_width * blocks_across)
+        window_height = block_height * max(1, _CELLS_PER_WINDOW // (block_height * window_width))
+        return [
+            (slice(top, min(top + window_height, height)), slice(left, min(left + window_width, width)))
+            for top in range(0, height, window_height)
+            for left in range(0, width, window_width)
+        ]
 
     def read_heights(self, rows: slice, columns: slice, progress: Progress) -> np.ndarray:
         """Reads a window of an elevation raster as float64, with NaN where there is no data."""

@@ -12,13 +12,12 @@ from .....core import Progress
 from ....common import gdal_calls
 from ....common.gdal_calls import CLASSES_METADATA_KEY
 from ....common.unit_names import metres_in_unit
-from .base import Band, Strip, window_shape
+from .base import TALLEST_BLOCK, Band, Strip, window_shape
 from .layer_properties import layer_nodata, metres_per_vertical_unit, not_real_numbers_error
 from .nodata import DeclaredNoData, cells_equal_to
 from .scaling import NO_SCALING, Scaling, restore_decimal
 
 _CELLS_PER_STRIP = 1 << 21
-_TALLEST_BLOCK = 1024  # in rows. A file may be one single block
 _HUGE_NODATA = 1e30
 # Without a geotransform, QGIS draws a raster downwards from the origin, in cells of size 1.
 _DEFAULT_GEOTRANSFORM = (0, 1, 0, 0, 0, -1)
@@ -43,6 +42,7 @@ class GdalBand(Band):
             or metres_per_vertical_unit(layer.crs().toWkt())
             or metres_per_vertical_unit(dataset.GetProjection())  # which QGIS 3.22 drops
         )
+        block_width, block_height = band.GetBlockSize()
         super().__init__(
             name=layer.name(),
             crs=layer.crs(),
@@ -54,6 +54,7 @@ class GdalBand(Band):
             metres_per_unit=metres_per_unit,
             is_paletted=band.GetColorTable() is not None,
             is_built=band.GetMetadataItem(CLASSES_METADATA_KEY) is not None,
+            block_shape=(block_height, block_width),
         )
         self._dataset = dataset
         self._band_number = band_number
@@ -63,7 +64,7 @@ class GdalBand(Band):
         masks = _mask_bands(self._dataset, self._band_number, self.nodata)
         height, width = window_shape(rows, columns)
         # Strips are a whole number of the file's blocks high, so few blocks are decoded twice.
-        block_height = min(band.GetBlockSize()[1], _TALLEST_BLOCK)
+        block_height = min(self.block_shape[0], TALLEST_BLOCK)
         strip_height = block_height * max(1, _CELLS_PER_STRIP // width // block_height)
         for strip_rows in progress.chunks(height, strip_height):
             file_rows = slice(rows.start + strip_rows.start, rows.start + strip_rows.stop)
