@@ -29,7 +29,8 @@ def surfaces(monkeypatch):
         return built[-1]
 
     monkeypatch.setattr(ranked_surface, "RankedSurface", with_other_land)
-    return built
+    yield built
+    built.clear()  # since their datasets must not outlive GDAL
 
 
 @pytest.mark.parametrize(
@@ -87,3 +88,10 @@ def test_an_override_can_prefer_land_to_it(build):
     result = build(layers, {**HIGH, "value": 1}, {"layer": 2, "value": 0, "override": "yes"})
     assert np.unique(result.cells).tolist() == [0, 0.5, 1]
     assert not result.log.warnings
+
+
+def test_an_override_with_a_selection_applies_to_it(build, surfaces):
+    layers = [raster(HEIGHTS, "heights.tif"), layer(box(0, 0, 0.2, 19))]
+    cells = build(layers, HIGH, {"layer": 2, "value": 0, "override": "..3"}).cells
+    np.testing.assert_array_equal(cells[0], np.where(HEIGHTS[0] > 2000, 4, 0))
+    assert surfaces[0].other_land_cells == np.count_nonzero(cells == 1)

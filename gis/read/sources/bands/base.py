@@ -149,7 +149,10 @@ class Band(ABC):
         window_width = min(width, block_width * blocks_across)
         window_height = block_height * max(1, _CELLS_PER_WINDOW // (block_height * window_width))
         return [
-            (slice(top, min(top + window_height, height)), slice(left, min(left + window_width, width)))
+            (
+                slice(top, min(top + window_height, height)),
+                slice(left, min(left + window_width, width)),
+            )
             for top in range(0, height, window_height)
             for left in range(0, width, window_width)
         ]
