@@ -11,6 +11,7 @@ from .algorithms.bottleneck_surface import BottleneckSurface
 from .algorithms.build_surface import BuildSurface
 from .algorithms.compare_paths import ComparePaths
 from .algorithms.corridor import Corridor
+from .algorithms.draft_rules import DraftRules
 from .algorithms.evaluate_lines import EvaluateLines
 from .algorithms.framework.base import ICONS
 from .algorithms.maximin_suitability_path import MaximinSuitabilityPath
@@ -34,6 +35,7 @@ ALGORITHMS = (
     MaximinSuitabilityPath,
     TradeoffPaths,
     AlternativePaths,
+    DraftRules,
     BuildSurface,
     AccumulatedCost,
     BottleneckSurface,

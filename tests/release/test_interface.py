@@ -20,6 +20,8 @@ NEW_JOB_DEFAULTS = {
     "wildlifenetwork": {"MAX_DETOUR": None},
 }
 NEW_PYTHON_DEFAULTS = {"squeeze": "KEYWORD_ONLY 0.0", "max_cut_fill": "KEYWORD_ONLY 3.0"}
+# A source takes every file that was taken before, and tables in the project too.
+NEW_TYPES = {"RULES": "source"}
 # Options that minisum ignored, with a warning.
 REFUSED = {
     "alternativepaths": ("GOOD_ENOUGH", "TIE_BREAK"),
@@ -42,6 +44,7 @@ def test_parameters_and_outputs(version, name, plugin):
         assert new.pop("choices") >= old["choices"], key
         assert new.pop("optional") >= old["optional"], key
         assert new.pop("default") == new_defaults.get(key, old["default"]), key
+        assert new.pop("type") == NEW_TYPES.get(key, old["type"]), key
         assert new.items() <= old.items(), key
     for key, added in now["parameters"].items():
         assert added["optional"], key  # or QGIS finds a saved model invalid
