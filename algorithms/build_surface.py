@@ -59,7 +59,7 @@ class BuildSurface(Algorithm):
                 [tr("The worst wins"), tr("Add them up")],
                 tr("In a sum, each layer gives the worst of its rules that apply."),
             ),
-            parameters.real_number(
+            parameters.raster_value(
                 "BACKGROUND",
                 tr("Value where no rule applies"),
                 tr("If left empty, such cells are NoData, which no route can cross."),
@@ -76,6 +76,7 @@ class BuildSurface(Algorithm):
                 "CELL_SIZE",
                 tr("Cell size"),
                 tr("In the unit of the grid's CRS. By default, that of the reference grid."),
+                decimals=8,  # it may be in degrees
                 minValue=0,
             ),
             options.z_factor(),

@@ -53,7 +53,7 @@ class EvaluateLines(Algorithm):
         return [
             *parameters.any_raster(),
             parameters.lines(),
-            parameters.real_number(
+            parameters.raster_value(
                 "THRESHOLD",
                 tr("Undesirable from this value"),
                 tr("Length over this value, and over worse ones, is reported as undesirable."),

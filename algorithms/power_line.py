@@ -11,8 +11,10 @@ from ..core.models import Model
 from ..core.planning.pairing import Pairing
 from ..gis.common.georeference import Georeference
 from ..gis.common.text import InputError, tr
-from ..gis.ranking.rules import RuleSettings, typed_rules
-from ..gis.read.layers import Layer, RasterLayer, VectorLayer
+from ..gis.ranking.layer_names import rankable_layers
+from ..gis.ranking.rule_table import typed_rules
+from ..gis.ranking.rules import RuleSettings
+from ..gis.read.layers import Layer, RasterLayer
 from ..gis.read.sources.spreadsheets import Sheet
 from ..gis.results.routes import RouteOutputs
 from ..gis.runs.power_line import MIN_LEG_METRES, WIDTH_METRES, PowerLineRun
@@ -136,12 +138,7 @@ class PowerLine(JobAlgorithm):
 
     def read_run(self, arguments: Arguments) -> PowerLineRun:
         layers = take_layer_list(arguments, "LAYERS")
-        usable = [layer for layer in layers if isinstance(layer, (RasterLayer, VectorLayer))]
-        if not usable:
-            raise InputError(
-                "{} holds no raster and no features. Choose the land cover, heights or reserves.",
-                arguments.label("LAYERS"),
-            )
+        usable = rankable_layers(layers)
         sheet = read_rules_table(arguments)
         is_ranked_already = sheet is None
         if sheet is None:

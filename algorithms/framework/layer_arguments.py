@@ -112,7 +112,7 @@ def input_files(arguments: Arguments) -> list[InputFile]:
     for definition in algorithm.parameterDefinitions():
         name = definition.name()
         kind = definition.type()
-        if kind not in ("raster", "source", "multilayer", "file") or not arguments.is_given(name):
+        if kind not in ("raster", "source", "multilayer") or not arguments.is_given(name):
             continue
         layers = [arguments.given(name)]
         if kind == "raster":

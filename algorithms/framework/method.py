@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from datetime import date
-from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProcessingParameterDefinition, QgsProcessingUtils
 
@@ -65,8 +64,6 @@ def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition
     address = layer.source() if layer else str(given)
     if name in arguments.layers:
         return _layer_name(arguments.layers[name].name, address)
-    if kind == "file":
-        return _layer_name(Path(given).name, address)
     if kind == "extent" and layer:
         return _layer_name(layer.name(), address)
     if kind == "extent" and isinstance(given, str) and not _BEGINS_WITH_NUMBER.match(given):

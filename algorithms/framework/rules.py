@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterMatrix,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsRectangle,
@@ -30,7 +29,7 @@ from . import lenient
 from .arguments import Arguments
 from .layer_arguments import take_layer_list
 from .parameter_values import plain_value
-from .parameters import with_help
+from .parameters import layer_list, with_help
 
 
 def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter]:
@@ -48,11 +47,7 @@ def rule_parameters(layers_label: str, optional: bool = False) -> list[Parameter
 
 
 def layers_parameter(label: str, optional: bool = False) -> Parameter:
-    any_layer = QgsProcessing.SourceType.TypeMapLayer
-    return with_help(
-        QgsProcessingParameterMultipleLayers("LAYERS", label, any_layer, None, optional),
-        tr("Rasters and vector layers, in any CRS and on any grid."),
-    )
+    return layer_list(label, tr("Rasters and vector layers, in any CRS and on any grid."), optional)
 
 
 def rules_table_parameter(label: str = "", optional: bool = True) -> Parameter:

@@ -86,6 +86,7 @@ class RuleSettings:
         layers: In the user's order. Those that cannot be ranked are there to keep the positions.
         z_factor: For slope rules, the metres in a unit of the heights.
         prefers_declared_unit: Whether `z_factor` yields to a unit that a raster declares.
+        lists_crossings: Whether crossings are listed. A vector layer is then of use without a rule.
     """
 
     layers: list[Layer]

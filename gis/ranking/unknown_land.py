@@ -89,8 +89,9 @@ class UnknownLand:
             is_gap = ~self._rasters[layer].has_data
             if is_gap.any():
                 is_gap &= is_ranked & (by_layer[layer] == NO_RULE)
-                self._gap_areas[layer] += (is_gap * self._ruler.areas(block)).sum()
                 is_unknown |= is_gap
+                is_gap &= self._is_on_any_layer(by_layer)
+                self._gap_areas[layer] += (is_gap * self._ruler.areas(block)).sum()
         cover = self._land_cover
         if cover is not None and self._rasters[cover].unmatched.area:
             is_forgotten = is_ranked & ~is_unknown & (by_layer[cover] == NO_RULE)
@@ -137,6 +138,12 @@ class UnknownLand:
                     layer.name,
                     area_text(area, self._unit),
                 )
+
+    def _is_on_any_layer(self, by_layer: Mapping[Layer, np.ndarray]) -> np.ndarray:
+        """The cells of which some layer knows. The rest are off the map, and worth no warning."""
+        with_data = [raster.has_data for raster in self._rasters.values()]
+        with_rule = [badness != NO_RULE for badness in by_layer.values()]
+        return np.any(with_data + with_rule, axis=0)
 
     def _may_be_land_cover(self, layer: Layer) -> bool:
         """Whether its own values are ranked. The first such raster is the land cover."""

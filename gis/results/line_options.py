@@ -33,6 +33,7 @@ class LineOptions:
     reports_turns: bool = False  # as `RouteOutputs.with_turns`
     offers_slope_cost: bool = False
     has_budgets_of_its_own: bool = False  # as a spread of detours has
+    hides_ranks: bool = False  # whether they are a job's own, and mean nothing to its user
 
     def fields(self) -> list[QgsField]:
         """The last columns of a table of lines. Each is named as the line's attribute.
@@ -115,7 +116,7 @@ class LineOptions:
             parts.append(tr("shortest"))
         if model.tie_break == TieBreak.LEAST_SUM:
             parts.append(tr("least sum"))
-        if model.good_enough is not None:
+        if model.good_enough is not None and not self.hides_ranks:
             parts.append(tr("good enough {:g}", model.good_enough))
         if movement.width:
             parts.append(tr("{} wide", words.length(movement.width)))

@@ -32,7 +32,11 @@ class PathRun:
         routing = find_paths(self.land, self.sites, self.model, log, progress)
         advise_on_paths(routing, log)
         options = LineOptions(
-            self.land, self.model, self.outputs.with_turns, offers_slope_cost=not self.model.ordinal
+            self.land,
+            self.model,
+            self.outputs.with_turns,
+            offers_slope_cost=not self.model.ordinal,
+            hides_ranks=bool(self.line_name),
         )
         routes = RouteSet(
             routing, routing.connections, options, styles.by_model(), line_name=self.line_name

@@ -14,7 +14,8 @@ from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import tr
 from ..ranking.job_grid import JobGrid
-from ..ranking.rules import RuleSettings, read_rules, typed_rules
+from ..ranking.rule_table import typed_rules
+from ..ranking.rules import RuleSettings, read_rules
 from ..ranking.surface import RankedSurface, SurfaceSettings
 from ..read.elevation import Heights
 from ..read.layers import RasterLayer, VectorLayer
@@ -95,7 +96,7 @@ class TrailRun:
         cells += ["", "0", "", "1", _HILLSIDES[0][1], ""]
         layer = self.heights.layer
         sheet = typed_rules(cells)
-        settings = RuleSettings([layer], sheet, self.heights.z_factor)  # type: ignore[arg-type]
+        settings = RuleSettings([layer], sheet, self.heights.z_factor)
         # These rules are not the user's, so remarks on them would only puzzle.
         unheard = Log(QgsProcessingFeedback(), log.labels)
         rules = read_rules(settings, frame, unheard)

@@ -102,7 +102,8 @@ def test_a_bridge_crosses_a_river(build):
 
 def test_sums_have_no_labels(build):
     rules = {"layer": 1, "value": 1, "label": "A"}, {"layer": 2, "value": 2, "label": "B"}
-    assert labels(build([raster(), raster()], *rules, COMBINE=1)["OUTPUT"]) == {}
+    added = gdal.Open(build([raster(), raster()], *rules, COMBINE=1)["OUTPUT"])
+    assert added.GetRasterBand(1).GetMetadataItem(CLASSES_METADATA_KEY) is None
 
 
 @pytest.mark.parametrize(
@@ -191,7 +192,7 @@ def test_a_bad_rule_is_named_by_its_row(rule, words, build):
         ({"TABLE": ",,,1,,"}, "Give the rules once"),
         ({"RULES": None, "TABLE": "10,1"}, "each rule needs six"),
         ({"LAYERS": [SITES], "RULES": None, "TABLE": ",,,1,,"}, 'Set "Cell size"'),
-        ({"LAYERS": [COVER, RULES]}, "Layer 2 (rules) is neither"),
+        ({"LAYERS": [RULES]}, "None of the layers can be ranked"),
     ],
 )
 def test_refusals(options, words):

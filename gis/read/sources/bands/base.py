@@ -67,7 +67,7 @@ class Band(ABC):
         scaling: Scaling = NO_SCALING,
         metres_per_unit: float | None = None,
         is_paletted: bool = False,
-        is_built: bool = False,
+        is_ranked_surface: bool = False,
         block_shape: tuple[int, int] = (1024, 1024),
     ) -> None:
         self.name = name
@@ -77,7 +77,7 @@ class Band(ABC):
         self.dtype = dtype
         self.metres_per_unit = metres_per_unit
         self.is_paletted = is_paletted
-        self.is_ranked_surface = is_built
+        self.is_ranked_surface = is_ranked_surface
         self.block_shape = block_shape
         self.nodata = nodata.value
         self.declares_nodata = nodata.is_declared

@@ -53,7 +53,7 @@ class GdalBand(Band):
             scaling=scaling,
             metres_per_unit=metres_per_unit,
             is_paletted=band.GetColorTable() is not None,
-            is_built=band.GetMetadataItem(CLASSES_METADATA_KEY) is not None,
+            is_ranked_surface=band.GetMetadataItem(CLASSES_METADATA_KEY) is not None,
             block_shape=(block_height, block_width),
         )
         self._dataset = dataset
