@@ -17,6 +17,7 @@ _RELIEF_BYTES = 10
 _HAIRPIN_BYTES = 24
 _STRAIGHT_STRIP_BYTES = 4  # the running sums that weigh wide legs
 _RANK_BYTES = 6
+_THIN_BARRIER_BYTES = 1  # the masks of the steps that they close
 _REWRITE_BYTES = 3
 
 # The copies of its values that it takes to change a raster and write it back.
@@ -70,6 +71,8 @@ def _bytes_for_movement(movement: Movement, value_bytes: int) -> int:
         per_cell += _HAIRPIN_BYTES
     if movement.straightens and movement.width > 0:
         per_cell += _STRAIGHT_STRIP_BYTES
+    if movement.pays_for_thin_barriers:
+        per_cell += _THIN_BARRIER_BYTES
     if not movement.is_plain:
         extra_mask_bytes = mask_type(movement.neighbours).itemsize - 1
         per_cell += _MASK_ARRAYS * extra_mask_bytes

@@ -23,6 +23,7 @@ from .movement import Movement
 from .slope_costs import Slope
 from .step_masks import cells_with_room, open_steps
 from .steps import flat_offsets
+from .thin_barriers import steps_through_thin_barriers
 
 # In metres. Cells that are centred on a pole are no distance apart, but a grade needs a run.
 _SHORTEST_RUN = 1e-9
@@ -72,6 +73,9 @@ class Grid:
         self._room: np.ndarray | None = None
         # A grid whose masks this one starts from, since they differ only by `permitted`.
         self._parent: Grid | None = None
+        # A raster of the steps that thin barriers close. It comes from the raster's own values, so
+        # it is handed on to grids of other values, such as weights, and to their windows.
+        self._barred_steps: np.ndarray | None = None
 
     @cached_property
     def offsets(self) -> np.ndarray:
@@ -155,7 +159,10 @@ class Grid:
 
     def with_movement(self, **changes: Any) -> Grid:
         """The same land under other rules. The keywords are those of `Movement.with_changes`."""
-        return Grid(self.land, self.movement.with_changes(**changes), self.permitted)
+        changed = Grid(self.land, self.movement.with_changes(**changes), self.permitted)
+        if changed.movement.thin_barriers is self.movement.thin_barriers:
+            changed._barred_steps = self._find_barred_steps()
+        return changed
 
     def with_values(self, values: np.ndarray) -> Grid:
         """The same steps over other values. The two grids share their masks."""
@@ -181,19 +188,34 @@ class Grid:
     def crop(self, rows: slice, columns: slice) -> Grid:
         """A window with its own flat cells, for searching. Measure its paths on the whole grid."""
         permitted = None if self.permitted is None else self.permitted[rows, columns].copy()
-        return Grid(self.land.crop(rows, columns), self.movement, permitted)
+        window = Grid(self.land.crop(rows, columns), self.movement, permitted)
+        barred_steps = self._find_barred_steps()
+        if barred_steps is not None:
+            window._barred_steps = barred_steps[rows, columns]
+        return window
 
     def _child(self, land: Land, permitted: np.ndarray | None) -> Grid:
         """A grid that reuses these masks. Its land must differ in nothing but the values."""
         child = Grid(land, self.movement, permitted)
         child._parent = self
+        child._barred_steps = self._find_barred_steps()
         return child
+
+    def _find_barred_steps(self, progress: Progress = NO_PROGRESS) -> np.ndarray | None:
+        """A raster of masks of the steps that thin barriers close, or None if they are ignored."""
+        if self._barred_steps is None and self.movement.pays_for_thin_barriers:
+            kind = self.movement.thin_barriers
+            self._barred_steps = steps_through_thin_barriers(self.land, kind, progress.silent())
+        return self._barred_steps
 
     def _open_steps(self, progress: Progress) -> np.ndarray:
         """The masks of the steps that the land and the limits allow, whatever is `permitted`."""
         land = self.land
         rules = self.movement.step_rules
         masks = open_steps(land.passable, self.footprints, rules.squeeze, land.barrier, progress)
+        barred_steps = self._find_barred_steps(progress)
+        if barred_steps is not None:
+            masks &= ~barred_steps.ravel()
 
         # Fine heights are slow to read, so cut and fill on them comes last, on the steps left.
         limits_on_fine_ground = []

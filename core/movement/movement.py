@@ -12,6 +12,7 @@ from ..errors import PathError, check_amount, check_numbers
 from ..land.legs import Legs
 from .limits import LIMITS, Limit, MaxGrade
 from .slope_costs import SlopeCost
+from .thin_barriers import ThinBarriers
 
 NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 
@@ -35,6 +36,8 @@ class Movement:
         hairpin: The length, in the land's unit, that a turn of more than 90 degrees counts as.
         in_reverse: Whether each step is weighed as if it were taken the other way, so that a search
             can start at the end.
+        thin_barriers: Whether a line of poor land that is one cell thick must be paid for, even
+            where a diagonal step could slip through it. `thin_barriers.py` has the rule.
     """
 
     neighbours: int = 8
@@ -45,6 +48,7 @@ class Movement:
     max_bends: int | None = None
     hairpin: float | None = None
     in_reverse: bool = False
+    thin_barriers: ThinBarriers = ThinBarriers.IGNORED
 
     def __post_init__(self) -> None:
         check_numbers(neighbours=self.neighbours)
@@ -58,6 +62,11 @@ class Movement:
                 raise PathError(f"The bend limit is {self.max_bends}. Give a whole number.")
         if self.hairpin is not None:
             check_amount("hairpin", "price of a hairpin", self.hairpin)
+        if self.pays_for_thin_barriers and (self.neighbours > 8 or self.needs_shaping):
+            raise PathError(
+                "Long steps and straight legs can slip through a thin barrier. Give the route a "
+                "width instead, or keep to eight neighbours and do not shape it."
+            )
 
     def with_changes(self, **changes: Any) -> Movement:
         """A copy with other values of some fields, or other amounts of some limits.
@@ -167,11 +176,15 @@ class Movement:
         return " and ".join(names)
 
     @property
+    def pays_for_thin_barriers(self) -> bool:
+        return self.thin_barriers is not ThinBarriers.IGNORED
+
+    @property
     def is_two_celled(self) -> bool:
         """Whether every step lies half in each of two cells: none is long, and none is wide."""
         return self.neighbours <= 8 and not self.width
 
     @property
     def is_plain(self) -> bool:
-        """Whether steps are two-celled, and no limit closes any between passable cells."""
-        return self.is_two_celled and not self.step_rules.limits
+        """Whether steps are two-celled, and no rule closes any between passable cells."""
+        return self.is_two_celled and not self.step_rules.limits and not self.pays_for_thin_barriers

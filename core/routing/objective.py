@@ -37,6 +37,8 @@ class Objective:
         self.grid = grid
         self.model = model
         self._progress = progress.silent()
+        if grid.movement.pays_for_thin_barriers:
+            grid.step_masks(self._progress)  # they read every value, and here Cancel is heard
         if model.ordinal and grid.movement.slope_cost:
             grid = grid.with_movement(slope_cost=SlopeCost.MAP_LENGTH)  # ranks cannot be multiplied
 
