@@ -127,23 +127,20 @@ def find_direct_line(
         NoLineError: No line that is so short keeps to the limits.
     """
     option_lines = [option.path for option in options]
-    shortest_length = _shortest_length(router, pair, progress.part(0, 0.05))
+    shortest = None
+    if pair.path.budget:
+        shortest_length = pair.path.budget.shortest
+    else:
+        shortest = router.shortest_path(pair.start.cells, pair.end.cells, progress.part(0, 0.05))
+        shortest_length = router.grid.length_of(cast(np.ndarray, shortest))
     longest = Budget(shortest_length, percent).longest
     if any(line.length <= longest for line in option_lines):
         return None
     cells, budget = router.path_within_budget(
-        pair.start.cells, pair.end.cells, progress.part(0.05, 0.6), percent
+        pair.start.cells, pair.end.cells, progress.part(0.05, 0.6), percent, shortest
     )
     line = router.shape_line(cast(np.ndarray, cells), progress.part(0.6, 1), budget, pair.brief_for)
     return Alternative(line, overlap(line, option_lines, separation, progress))
-
-
-def _shortest_length(router: Router, pair: Connection, progress: Progress) -> float:
-    """The length of the shortest route on the grid. A path with a budget knows it already."""
-    if pair.path.budget:
-        return pair.path.budget.shortest
-    cells = router.shortest_path(pair.start.cells, pair.end.cells, progress)
-    return router.grid.length_of(cast(np.ndarray, cells))
 
 
 def _choose_lines_apart(

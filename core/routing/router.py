@@ -116,6 +116,8 @@ class Router:
 
     def shortest_path(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> PathCells:
         """Finds the shortest path on the grid, whatever the values, or None if there is none."""
+        if self._searches_from_the_end(sources, goal):
+            return _reverse(self._search.shortest_path(goal, sources, progress))
         return self._search.shortest_path(sources, goal, progress)
 
     def path_within_budget(
@@ -124,6 +126,7 @@ class Router:
         goal: np.ndarray,
         progress: Progress,
         percent: float | None = None,
+        shortest: PathCells = None,
     ) -> tuple[PathCells, Budget | None]:
         """Finds the best path on the grid that is at most some percent longer than the shortest.
 
@@ -132,6 +135,7 @@ class Router:
             goal: The flat cells of the end.
             progress: Covers all the searches.
             percent: The detour that is allowed. By default it is the model's, if that has one.
+            shortest: What `shortest_path` gave for this pair, if it is known. That saves a search.
 
         Returns:
             The flat cells of the path, and its budget, which says how much of it is proven best.
@@ -143,9 +147,11 @@ class Router:
             (cells,) = self.best_paths(sources, [goal], progress)
             return cells, None
         if self._searches_from_the_end(sources, goal):
-            cells, budget = self._search_within_budget(goal, sources, percent, progress)
+            cells, budget = self._search_within_budget(
+                goal, sources, percent, _reverse(shortest), progress
+            )
             return _reverse(cells), budget
-        return self._search_within_budget(sources, goal, percent, progress)
+        return self._search_within_budget(sources, goal, percent, shortest, progress)
 
     def shape_line(
         self,
@@ -174,11 +180,17 @@ class Router:
         return line
 
     def _search_within_budget(
-        self, sources: np.ndarray, goal: np.ndarray, percent: float, progress: Progress
+        self,
+        sources: np.ndarray,
+        goal: np.ndarray,
+        percent: float,
+        shortest: PathCells,
+        progress: Progress,
     ) -> tuple[PathCells, Budget | None]:
         """Sets the budget by the shortest path, and hands over to the search for the model."""
         self._search.free_solver()  # the searches to come need its memory
-        shortest = self.shortest_path(sources, goal, progress.part(0, 0.05))
+        if shortest is None:
+            shortest = self.shortest_path(sources, goal, progress.part(0, 0.05))
         if shortest is None:
             return None, None
         budget = Budget(self.grid.length_of(shortest), percent)
