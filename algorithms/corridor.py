@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
+from ..core.planning.corridor_width import CorridorWidth
 from ..gis.common.text import InputError, tr
 from ..gis.runs.corridor import CorridorRun
-from .framework import options, parameters, settings
+from .framework import cost_limits, options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.base import Algorithm
 from .framework.help_texts import terminals_help, units_help
@@ -69,10 +72,12 @@ class Corridor(Algorithm):
                 tr("Cells that score worse than the best route by more become NoData."),
                 minValue=0,
             ),
+            cost_limits.max_excess(),
             options.max_detour(),
             options.class_ratio(),
             connect,
             *pair_options,
+            cost_limits.max_cost(),
             *parameters.movement(),
             parameters.raster_output(
                 self.displayName(), tr("The score of the best route through each cell.")
@@ -84,19 +89,23 @@ class Corridor(Algorithm):
 
     def read_run(self, arguments: Arguments) -> CorridorRun:
         is_paired = arguments.is_given("PAIRING")
-        if arguments.is_given("MAX_DISTANCE") and not is_paired:
-            raise InputError(
-                "{} applies only to pairs. Clear it, or set {}.",
-                arguments.label("MAX_DISTANCE"),
-                arguments.label("PAIRING"),
-            )
+        for name in ("MAX_DISTANCE", "MAX_COST"):
+            if arguments.is_given(name) and not is_paired:
+                raise InputError(
+                    "{} applies only to pairs. Clear it, or set {}.",
+                    arguments.label(name),
+                    arguments.label("PAIRING"),
+                )
         land = settings.read_land_to_search(arguments, settings.read_steps(arguments))
+        model = _read_model(arguments)
+        max_cost = cost_limits.read_limit(arguments, "MAX_COST", model)
+        max_excess = cost_limits.read_limit(arguments, "MAX_EXCESS", model)
         return CorridorRun(
             land=land,
-            sites=settings.read_sites(arguments, land),
+            sites=replace(settings.read_sites(arguments, land), max_cost=max_cost),
             is_paired=is_paired,
-            model=_read_model(arguments),
-            tolerance=arguments.optional_number("TOLERANCE"),
+            model=model,
+            width=CorridorWidth(arguments.optional_number("TOLERANCE"), max_excess),
             output=arguments.main_output("OUTPUT"),
         )
 

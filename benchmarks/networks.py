@@ -10,7 +10,7 @@ from skimage.graph import route_through_array
 
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .measuring import medians, print_table
-from .processes import metered, saved
+from .processes import Run, metered, saved
 from .rasters import LANDSCAPES, far_terminals
 from .real import ranked_frederick, tiled
 
@@ -22,6 +22,11 @@ _JOBS: tuple[tuple[str, str, dict], ...] = (
     ("Links at a ratio of 2", "minimaxcostpath", {"CLASS_RATIO": 2}),
     ("Minisum corridors, `TOLERANCE` 10", "corridor", {"TOLERANCE": 10}),
 )
+_JOB_OUTPUTS = {
+    "map:Corridors": "corridors.tif",
+    "route:Links": "links.gpkg",
+    "route:Report": "network.html",
+}
 
 
 def patch_networks(repeats: int) -> None:
@@ -52,6 +57,41 @@ def patch_networks(repeats: int) -> None:
         for name, land in lands.items():
             rows = (row(land, *job) for job in _JOBS)
             print_table(f"Networks of neighbours: {name}", header, rows)
+
+
+def wildlife_job(repeats: int) -> None:
+    """The whole job with its report, and its memory with four times the patches."""
+
+    def row(name: str, values: np.ndarray, options: dict) -> list[object]:
+        def run(patches: int) -> Run:
+            inputs = {
+                "HABITAT": saved(profile, values),
+                "PATCHES": _patches(profile, _SIDE, patches),
+            }
+            return metered(profile, "wildlifenetwork", {**inputs, **_JOB_OUTPUTS, **options})
+
+        peer = partial(route_through_array, values, *far_terminals(values))
+        runs: dict[str, Run] = {}
+        jobs = {"T": peer, "job": partial(run, _PATCHES), "idle": profile.idle}
+        t, whole, start_up = medians(jobs, repeats, results=runs).values()
+        peaks = [
+            (measured.peak_bytes - idle.peak_bytes) / values.size
+            for measured in (runs["job"], run(4 * _PATCHES))
+        ]
+        return [name, t, (whole - start_up) / t, "{:.0f}; {:.0f}".format(*peaks)]
+
+    with profile_with_plugin() as profile:
+        idle = metered(profile, "randomlandscape", {"ROWS": 9, "COLUMNS": 9})
+        lands = {"cloudy, 8 classes": LANDSCAPES["cloudy, 8 classes"](_SIDE)}
+        if ranked := ranked_frederick(profile):
+            lands["Frederick"] = tiled(ranked, _SIDE, "symmetric")
+        rows = (
+            row(f"{land_name}: {kind}", values, {"VALUES": 0, "MODEL": model})
+            for land_name, values in lands.items()
+            for model, kind in enumerate(("amounts", "ranks"))
+        )
+        header = ["50 patches, 2000 x 2000", "T (s)", "Share of T", "Bytes a cell: 50; 200 patches"]
+        print_table("The wildlife job, without the start of QGIS", header, rows)
 
 
 def _patches(profile: ScratchProfile, side: int, count: int) -> str:

@@ -65,7 +65,7 @@ class Model:
         if not 1 < self.class_ratio <= MAX_CLASS_RATIO:
             raise PathError(
                 f"The ratio between classes (CLASS_RATIO) is {self.class_ratio:g}. Give a number "
-                f"above 1 and at most {MAX_CLASS_RATIO}, or leave it empty for class by class."
+                f"above 1 and at most {MAX_CLASS_RATIO}, or leave it empty."
             )
         if self.tie_break != TieBreak.CLASS_BY_CLASS:
             raise PathError(

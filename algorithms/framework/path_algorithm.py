@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -9,7 +10,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...core.models import Model
 from ...gis.common.text import tr
 from ...gis.runs.paths import PathRun
-from . import options, parameters, settings
+from . import cost_limits, options, parameters, settings
 from .arguments import Arguments
 from .help_texts import route_help
 from .route_algorithm import RouteAlgorithm
@@ -18,6 +19,9 @@ from .route_algorithm import RouteAlgorithm
 class PathAlgorithm(RouteAlgorithm):
     def read_model(self, arguments: Arguments) -> Model:
         raise NotImplementedError
+
+    def own_parameters(self) -> list[Parameter]:
+        return [cost_limits.max_cost()]
 
     def output_parameters(self) -> list[Parameter]:
         return [
@@ -41,10 +45,12 @@ class PathAlgorithm(RouteAlgorithm):
 
     def read_run(self, arguments: Arguments) -> PathRun:
         land = self.read_land(arguments)
+        sites = settings.read_sites(arguments, land)
+        model = self.read_model(arguments)
         return PathRun(
             land=land,
-            sites=settings.read_sites(arguments, land),
-            model=self.read_model(arguments),
+            sites=replace(sites, max_cost=cost_limits.read_limit(arguments, "MAX_COST", model)),
+            model=model,
             outputs=settings.read_route_outputs(arguments, land.movement),
             segments=arguments.output("SEGMENTS"),
         )
@@ -65,7 +71,7 @@ class OrdinalPathAlgorithm(PathAlgorithm):
         ]
 
     def own_parameters(self) -> list[Parameter]:
-        return options.model_options()
+        return [*options.model_options(), *super().own_parameters()]
 
     def read_model(self, arguments: Arguments) -> Model:
         return settings.read_ordinal_model(arguments, self.SUITABILITY)

@@ -19,6 +19,7 @@ from ..movement.grid import Grid
 from ..progress import Progress
 from ..search.engines import Engine
 from ..search.steering import LOWER_BOUND_MARGIN, CellFilter
+from .corridor_width import BEST_ROUTES_ONLY, CorridorWidth
 from .surfaces import accumulated_cost, allocation
 from .terminals import Terminal, all_cells
 
@@ -81,7 +82,9 @@ class Catchments:
             hub.partners.append(goal)
         return list(hubs.values())
 
-    def fence(self, goals: Sequence[Terminal], slack: float = 1.0) -> CellFilter:
+    def fence(
+        self, goals: Sequence[Terminal], width: CorridorWidth = BEST_ROUTES_ONLY
+    ) -> CellFilter:
         """A filter that keeps one search to the cells from which some goal is still in reach.
 
         A step must cost the same in both directions. The rest of the way from a cell to a goal is
@@ -91,7 +94,7 @@ class Catchments:
 
         Args:
             goals: The terminals that the search heads for.
-            slack: Routes count as a match if they are within this factor of the cheapest.
+            width: Routes count as a match if they are this near to the cheapest. It has a limit.
 
         Returns:
             A function that takes flat cells and the search's sums to them, and marks those to
@@ -101,14 +104,14 @@ class Catchments:
         borders_by_goal = {
             goal: self._bottleneck_borders(goal) * LOWER_BOUND_MARGIN for goal in goal_indices
         }
-        # For each terminal, the sum of the cheapest route to it so far, times the slack.
+        # For each terminal, the highest sum that matches the cheapest route to it so far.
         sum_limits = np.full(len(self._borders), np.inf)
 
         def admits(cells: np.ndarray, sums: np.ndarray) -> np.ndarray:
             owners = self._owners.take(cells)
             home_sums = self._home_sums.take(cells)
             # To reach a cell is to find a route to its owner: the way on costs its home sum.
-            minimum_at(sum_limits, owners, (sums + home_sums) * (slack / LOWER_BOUND_MARGIN))
+            minimum_at(sum_limits, owners, width.highest_sum(sums + home_sums))
             is_admitted = np.zeros(len(cells), bool)
             for goal, borders in borders_by_goal.items():
                 least_ahead = np.maximum(borders.take(owners) - home_sums, home_sums)

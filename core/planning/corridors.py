@@ -1,8 +1,8 @@
 """Rasters that give every cell the score of the best route through it, for one pair or many.
 
 Under a model that makes a sum least, the score is the sum from the start to the cell plus that from
-the cell to the end. Under any other, it is the worse of the two bottleneck values. A tolerance and
-a budget for detours then mask the cells that only poor or long routes pass.
+the cell to the end. Under any other, it is the worse of the two bottleneck values. A width and a
+budget for detours then mask the cells that only poor or long routes pass.
 """
 
 from __future__ import annotations
@@ -17,15 +17,18 @@ from ..errors import UnreachableError
 from ..measures.budget import Budget
 from ..measures.path import Path
 from ..movement.grid import Grid
-from ..movement.windows import Window, wide_windows
+from ..movement.windows import Bounds
 from ..progress import Progress
 from ..rounding import ROUNDING
 from ..routing.detours import BudgetedSearch, routes_within
 from ..routing.router import Router
-from ..search.steering import CellFilter, admit_within
-from .catchments import Catchments, Hub
-from .links import Connection
+from ..search.steering import admit_within
+from .catchments import Catchments
+from .corridor_width import CorridorWidth
+from .hub_sums import HubSums
+from .links import Connection, minimised_sum
 from .surfaces import BottleneckSurfaces, accumulated_cost, bottleneck_surface
+from .terminals import Terminal
 
 TerminalCells = tuple[np.ndarray, np.ndarray]  # the flat cells of the start, and of the end
 
@@ -35,7 +38,7 @@ class Corridor(NamedTuple):
 
     Attributes:
         scores: By row and column. A cell is masked if no route passes it, or if it scores beyond
-            the tolerance. With a budget, it is also masked unless a route that fits passes it.
+            the width. With a budget, it is also masked unless a route that fits passes it.
         best: A sum, or one of the raster's own values.
     """
 
@@ -44,18 +47,38 @@ class Corridor(NamedTuple):
 
 
 # A pair, the rows and columns of the grid that its corridor spans, and that corridor.
-_PairCorridor = tuple[Connection, tuple[slice, slice], Corridor]
+_PairCorridor = tuple[Connection, Bounds, Corridor]
 _WHOLE_GRID = (slice(None), slice(None))
 
 
+class MergedScores:
+    """Gathers the corridors of many pairs into one raster, where each cell has its best score."""
+
+    def __init__(self, router: Router) -> None:
+        model = router.model
+        grid = router.grid
+        high_is_good = model.suitability and not model.minimises_sum
+        self._beats = np.greater if high_is_good else np.less
+        self._best = np.zeros(grid.shape, float if model.minimises_sum else grid.values.dtype)
+        self._is_empty = np.ones(grid.shape, bool)
+
+    @property
+    def scores(self) -> np.ma.MaskedArray:
+        """By row and column, masked outside every corridor."""
+        return np.ma.masked_array(self._best, self._is_empty)
+
+    def add(self, bounds: Bounds, corridor: Corridor) -> None:
+        """Take in a corridor whose scores span these rows and columns of the grid."""
+        scores = corridor.scores
+        is_better = self._beats(scores.data, self._best[bounds]) | self._is_empty[bounds]
+        np.copyto(self._best[bounds], scores.data, where=is_better & ~scores.mask)
+        self._is_empty[bounds] &= scores.mask
+
+
 def corridor_between(
-    router: Router, terminals: TerminalCells, tolerance: float | None, progress: Progress
+    router: Router, terminals: TerminalCells, width: CorridorWidth, progress: Progress
 ) -> Corridor:
     """The corridor between one start and one end.
-
-    Args:
-        tolerance: How much worse than the best route a cell may score: a percent of the sum, or
-            else a number of classes. None keeps every score.
 
     Raises:
         UnreachableError: No route joins the terminals.
@@ -65,45 +88,52 @@ def corridor_between(
         scores = bottleneck_surface(
             router.grid, model.suitability, terminals, router.engine, progress
         )
-        return _OrdinalTrimmer(router, tolerance, progress).trim(scores, terminals)
+        return _OrdinalTrimmer(router, width.tolerance, progress).trim(scores, terminals)
     if model.max_detour is not None:
-        return _sum_corridor_within_budget(router, terminals, tolerance, progress)
+        bounds, corridor = _sum_corridor_within_budget(router, terminals, width, progress)
+        merged = MergedScores(router)
+        merged.add(bounds, corridor)
+        return Corridor(merged.scores, corridor.best)
     start, end = terminals
     costs = router.objective.costs
     from_start = accumulated_cost(costs, start, router.engine, progress.part(0, 0.5)).data
-    return _sum_corridor(router, costs, from_start, end, tolerance, progress.part(0.5, 1))
+    return _sum_corridor(router, costs, from_start, end, width, progress.part(0.5, 1))
 
 
 def merge_corridors(
-    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+    router: Router, pairs: Sequence[Connection], width: CorridorWidth, progress: Progress
 ) -> Corridor:
     """The corridors of many pairs in one raster, in which each cell has its best score.
 
     Sums count from each pair's own best, so that near and far pairs compare, and every best route
-    scores 0. The tolerance is as in `corridor_between`, and applies to each pair. The result's
-    `best` is that of the first pair.
+    scores 0. The width applies to each pair. The result's `best` is that of the first pair.
     """
-    grid = router.grid
     model = router.model
     if not model.minimises_sum:
-        pair_corridors = _ordinal_corridors(router, pairs, tolerance, progress)
+        pair_corridors = _ordinal_corridors(router, pairs, width.tolerance, progress)
     elif model.max_detour is None:
-        pair_corridors = _sum_corridors(router, pairs, tolerance, progress)
+        pair_corridors = _sum_corridors(router, pairs, width, progress)
     else:
-        pair_corridors = _sum_corridors_within_budgets(router, pairs, tolerance, progress)
+        pair_corridors = _sum_corridors_within_budgets(router, pairs, width, progress)
 
-    high_is_good = model.suitability and not model.minimises_sum
-    beats = np.greater if high_is_good else np.less
-    merged = np.zeros(grid.shape, float if model.minimises_sum else grid.values.dtype)
-    is_empty = np.ones(grid.shape, bool)
+    merged = MergedScores(router)
     best_by_pair = {}
-    for pair, bounds, (scores, best) in pair_corridors:
-        best_by_pair[pair] = best
-        is_better = beats(scores.data, merged[bounds]) | is_empty[bounds]
-        np.copyto(merged[bounds], scores.data, where=is_better & ~scores.mask)
-        is_empty[bounds] &= scores.mask
-        del scores, is_better  # the next pair needs their memory
-    return Corridor(np.ma.masked_array(merged, is_empty), best_by_pair[pairs[0]])
+    for pair, bounds, corridor in pair_corridors:
+        best_by_pair[pair] = corridor.best
+        merged.add(bounds, corridor)
+        del corridor  # the next pair needs its memory
+    return Corridor(merged.scores, best_by_pair[pairs[0]])
+
+
+def excess_through_hub(
+    router: Router, from_hub: HubSums, partner: Terminal, width: CorridorWidth, progress: Progress
+) -> Corridor:
+    """The corridor from a hub to one partner, in the hub's window. Scores count from the best."""
+    window = from_hub.window
+    end = window.to_window_cells(partner.cells)
+    corridor = _sum_corridor(router, window.grid, from_hub.sums, end, width, progress)
+    _subtract_best(corridor)
+    return corridor
 
 
 def _sum_corridor(
@@ -111,7 +141,7 @@ def _sum_corridor(
     costs: Grid,
     from_start: np.ndarray,
     end: np.ndarray,
-    tolerance: float | None,
+    width: CorridorWidth,
     progress: Progress,
 ) -> Corridor:
     """Add the sums from the end to those from the start.
@@ -126,8 +156,8 @@ def _sum_corridor(
     best = from_start.take(end).min().item()
     if best == np.inf:
         raise UnreachableError
-    limit = _highest_tolerated_sum(best, tolerance)
-    admits = None if tolerance is None else admit_within(limit, from_start)
+    limit = width.highest_sum(best)
+    admits = admit_within(limit, from_start) if width.is_limited else None
     scores = accumulated_cost(
         costs, end, router.engine, progress, admits=admits, farthest=limit
     ).data
@@ -136,64 +166,29 @@ def _sum_corridor(
 
 
 def _sum_corridors(
-    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+    router: Router, pairs: Sequence[Connection], width: CorridorWidth, progress: Progress
 ) -> Iterator[_PairCorridor]:
     """Each pair's excess over its best sum, in any order. One search from a hub serves several."""
     terminal_pairs = [(pair.start, pair.end) for pair in pairs]
     terminals = list(dict.fromkeys(terminal for ends in terminal_pairs for terminal in ends))
     catchments = Catchments(router.objective.costs, terminals, router.engine, progress.silent())
     for hub, hub_progress in progress.each(catchments.choose_hubs(terminal_pairs)):
-        hub_pairs = [pairs[index] for index in hub.pair_indices]
-        dearest_best = max(_minimised_sum(pair.path) for pair in hub_pairs)
-        limit = _highest_tolerated_sum(dearest_best, tolerance) * (1 + ROUNDING)
-        admits = None
-        if tolerance is not None:
-            admits = catchments.fence(hub.partners, slack=_highest_tolerated_sum(1, tolerance))
-        window, from_hub = _sums_from_hub(router, hub, admits, limit, progress.silent())
-
-        for pair, (partner, part) in zip(hub_pairs, hub_progress.each(hub.partners)):
-            end = window.to_window_cells(partner.cells)
-            pair_corridor = _sum_corridor(router, window.grid, from_hub, end, tolerance, part)
-            _subtract_best(pair_corridor)
-            yield pair, window.bounds, pair_corridor
-            del pair_corridor  # the next pair needs its memory
+        from_hub = HubSums(router, catchments, hub, width, progress)
+        for index, (partner, part) in zip(hub.pair_indices, hub_progress.each(hub.partners)):
+            corridor = excess_through_hub(router, from_hub, partner, width, part)
+            yield pairs[index], from_hub.window.bounds, corridor
+            del corridor  # the next pair needs its memory
         del from_hub
-
-
-def _sums_from_hub(
-    router: Router, hub: Hub, admits: CellFilter | None, limit: float, progress: Progress
-) -> tuple[Window, np.ndarray]:
-    """Search from a hub up to a sum, in ever wider windows until the search keeps off the rim.
-
-    Returns:
-        A small window that holds all the cells that were reached, and the sums in it by row and
-        column.
-    """
-    goals = [partner.cells for partner in hub.partners]
-    for wide_window in wide_windows(router.objective.costs, hub.terminal.cells, *goals):
-        sums = accumulated_cost(
-            wide_window.grid,
-            wide_window.to_window_cells(hub.terminal.cells),
-            router.engine,
-            progress,
-            admits=wide_window.adapt_to_window(admits),
-            farthest=limit,
-        ).data
-        has_reached_rim = (sums.take(wide_window.rim) < np.inf).any()
-        if not has_reached_rim:
-            break
-    window, bounds = wide_window.shrink_to(sums < np.inf)
-    return window, np.ascontiguousarray(sums[bounds])
 
 
 def _sum_corridor_within_budget(
     router: Router,
     terminals: TerminalCells,
-    tolerance: float | None,
+    width: CorridorWidth,
     progress: Progress,
     best_path: Path | None = None,
-) -> Corridor:
-    """Sums on the land that routes within the budget can pass.
+) -> tuple[Bounds, Corridor]:
+    """Sums on the land that routes within the budget can pass, and the window that they span.
 
     The cheapest route over that land may still be too long, so no cell is allowed to score better
     than `best_path`, the best that fits. That path is searched for if it is not given.
@@ -210,33 +205,21 @@ def _sum_corridor_within_budget(
     routes_back = replace(routes, sources=routes.goals[0])
     from_end = routes_back.accumulated_costs(engine, progress.part(0.8, 1))
 
-    best = _minimised_sum(best_path)
-    scores = np.full(costs.shape, np.inf)
-    scores[window.bounds] = np.maximum(from_start + from_end, best).reshape(window.grid.shape)
-    return Corridor(_mask_sums_above(scores, _highest_tolerated_sum(best, tolerance)), best)
+    best = minimised_sum(best_path)
+    scores = np.maximum(from_start + from_end, best).reshape(window.grid.shape)
+    return window.bounds, Corridor(_mask_sums_above(scores, width.highest_sum(best)), best)
 
 
 def _sum_corridors_within_budgets(
-    router: Router, pairs: Sequence[Connection], tolerance: float | None, progress: Progress
+    router: Router, pairs: Sequence[Connection], width: CorridorWidth, progress: Progress
 ) -> Iterator[_PairCorridor]:
     """Each pair's excess over its best sum. Each has its own budget, so no search is shared."""
     for pair, part in progress.each(pairs):
         terminals = (pair.start.cells, pair.end.cells)
-        pair_corridor = _sum_corridor_within_budget(router, terminals, tolerance, part, pair.path)
-        _subtract_best(pair_corridor)
-        yield pair, _WHOLE_GRID, pair_corridor
-        del pair_corridor  # the next pair needs its memory
-
-
-def _minimised_sum(path: Path) -> float:
-    """The total that the path's model made least."""
-    return path.slope_sum if path.rank_sum is None else path.rank_sum
-
-
-def _highest_tolerated_sum(best: float, tolerance: float | None) -> float:
-    if tolerance is None:
-        return np.inf
-    return best * (1 + tolerance / 100) * (1 + ROUNDING)
+        bounds, corridor = _sum_corridor_within_budget(router, terminals, width, part, pair.path)
+        _subtract_best(corridor)
+        yield pair, bounds, corridor
+        del corridor  # the next pair needs its memory
 
 
 def _mask_sums_above(sums: np.ndarray, limit: float) -> np.ma.MaskedArray:

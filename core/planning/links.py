@@ -17,6 +17,7 @@ import numpy as np
 from ..errors import NoLineError
 from ..measures.path import Path
 from ..progress import Progress
+from ..rounding import ROUNDING
 from ..routing.router import PathCells, Router
 from ..routing.shaping.brief import AtEnds, Brief
 from .progress_shares import searching_and_finishing
@@ -60,6 +61,18 @@ class Connection(NamedTuple):
 def connections_among(links: Sequence[Link]) -> list[Connection]:
     """The links that have a path."""
     return [Connection(start, end, path) for start, end, path, _ in links if start and end and path]
+
+
+def minimised_sum(path: Path) -> float:
+    """The total that the path's model made least: of costs, or of the weights of classes."""
+    return path.slope_sum if path.rank_sum is None else path.rank_sum
+
+
+def is_too_costly(link: Link, max_cost: float | None) -> bool:
+    """Whether it has a path whose `minimised_sum` is above a limit, if there is a limit."""
+    if max_cost is None or link.path is None:
+        return False
+    return minimised_sum(link.path) > max_cost * (1 + ROUNDING)
 
 
 def route_links(router: Router, links: Sequence[Link], progress: Progress) -> list[Link]:

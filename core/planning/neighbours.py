@@ -9,10 +9,11 @@ import numpy as np
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..routing.router import PathCells, Router
-from .catchments import Catchments
+from .catchments import Catchments, Hub
 from .cut_off import DistanceCutOff
 from .links import Link, finish_links, reverse_cells, route_links
 from .progress_shares import searching_and_finishing
+from .spanning_trees import Groups, join_groups
 from .terminals import CellOwners, Terminal, all_cells
 
 
@@ -24,6 +25,59 @@ class ThroughThirdTerminal(Link):
     """A link that is left out, because its path runs through a third terminal."""
 
 
+class Neighbours:
+    """The pairs of terminals whose catchments touch, unless a cut-off parts them.
+
+    Attributes:
+        pairs: Those that need a path, each in the order of the terminals.
+        catchments: None if there are not two usable terminals.
+        unsearched_links: An `OverlappingTerminals` for each two terminals that share a cell. Then
+            a link with no end for each terminal that has no neighbour at all.
+    """
+
+    def __init__(
+        self,
+        router: Router,
+        terminals: Sequence[Terminal],
+        cut_off: DistanceCutOff | None,
+        progress: Progress,
+    ) -> None:
+        usable = [terminal for terminal in terminals if terminal.is_usable]
+        self._owners = CellOwners(usable)
+        overlapping = self._owners.overlapping_pairs()
+
+        self.catchments: Catchments | None = None
+        touching: set[tuple[int, int]] = set()
+        if len(usable) > 1:
+            costs = _costs_for_catchments(router)
+            self.catchments = Catchments(costs, usable, router.engine, progress)
+            touching = self.catchments.touching_pairs()
+
+        apart = sorted(touching - overlapping)
+        self.pairs = [(usable[first], usable[second]) for first, second in apart]
+        if cut_off:
+            self.pairs = [pair for pair in self.pairs if cut_off.are_near(*pair)]
+
+        with_neighbours = {usable[index] for pair in touching | overlapping for index in pair}
+        self.unsearched_links: list[Link] = [
+            OverlappingTerminals(usable[first], usable[second])
+            for first, second in sorted(overlapping)
+        ]
+        self.unsearched_links += [
+            Link(terminal, None) for terminal in terminals if terminal not in with_neighbours
+        ]
+
+    def unless_through_third(self, link: Link) -> Link:
+        """The link; or a `ThroughThirdTerminal`, if it crosses any terminal but its own two."""
+        if not (link.start and link.end and link.path):
+            return link
+        own_cells = all_cells([link.start, link.end])
+        cells_between = np.setdiff1d(link.path.crossed_cells(), own_cells, assume_unique=True)
+        if self._owners.covers_any(cells_between):
+            return ThroughThirdTerminal(link.start, link.end)
+        return link
+
+
 def neighbour_links(
     router: Router,
     terminals: Sequence[Terminal],
@@ -33,45 +87,45 @@ def neighbour_links(
     """Link each two terminals whose catchments touch, unless the cut-off parts them.
 
     Returns:
-        First the links between neighbours, of which some may be `ThroughThirdTerminal`. Then an
-        `OverlappingTerminals` for each two terminals that share a cell. Last, a link with no end
-        for each terminal that has no neighbour at all.
+        First the links between neighbours, of which some may be `ThroughThirdTerminal`. Then
+        `Neighbours.unsearched_links`.
     """
-    usable = [terminal for terminal in terminals if terminal.is_usable]
-    owners = CellOwners(usable)
-    overlapping = owners.overlapping_pairs()
-
-    costs = _costs_for_catchments(router)
-    catchments = None
-    touching: set[tuple[int, int]] = set()
-    if len(usable) > 1:
-        catchments = Catchments(costs, usable, router.engine, progress.part(0, 0.2))
-        touching = catchments.touching_pairs()
-    # They can guide the searches only if they hold the links' own costs, equal in both directions.
-    if costs is not router.objective.costs or router.reverse_router is not router:
-        catchments = None
-
-    pairs = [(usable[first], usable[second]) for first, second in sorted(touching - overlapping)]
-    if cut_off:
-        pairs = [pair for pair in pairs if cut_off.are_near(*pair)]
-    if catchments:
-        routed = _route_within_fences(router, pairs, catchments, progress.part(0.2, 1))
+    neighbours = Neighbours(router, terminals, cut_off, progress.part(0, 0.2))
+    pairs = neighbours.pairs
+    routing = progress.part(0.2, 1)
+    if neighbours.catchments and catchments_guide_searches(router):
+        routed = _route_within_fences(router, pairs, neighbours.catchments, routing)
     else:
-        routed = route_links(router, [Link(*pair) for pair in pairs], progress.part(0.2, 1))
+        routed = route_links(router, [Link(*pair) for pair in pairs], routing)
+    links = [neighbours.unless_through_third(link) for link, _ in progress.silent().each(routed)]
+    return links + neighbours.unsearched_links
 
-    links: list[Link] = []
-    for link in routed:
-        progress.check()
-        if _crosses_third_terminal(link, owners):
-            links.append(ThroughThirdTerminal(link.start, link.end))
-        else:
-            links.append(link)
-    links += [
-        OverlappingTerminals(usable[first], usable[second]) for first, second in sorted(overlapping)
+
+def count_groups(links: Sequence[Link]) -> int:
+    """How many separate networks the links with a path make. Terminals that overlap are joined."""
+    group_of: Groups = {}
+    for link in links:
+        if link.path or isinstance(link, OverlappingTerminals):
+            join_groups(group_of, link)
+    return len({id(group_of[link.start]) for link in links if link.path})
+
+
+def catchments_guide_searches(router: Router) -> bool:
+    """Whether catchments hold the very sums that the links make least, equal in both directions."""
+    model = router.model
+    if not model.minimises_sum or model.max_detour is not None:
+        return False
+    return not router.grid.movement.width and router.reverse_router is router
+
+
+def in_order_of_travel(
+    hub: Hub, links: Sequence[Link], paths_from_hub: Sequence[PathCells]
+) -> list[PathCells]:
+    """The path of each of a hub's links, reversed where the hub is the link's end."""
+    return [
+        cells if link.start is hub.terminal else reverse_cells(cells)
+        for link, cells in zip(links, paths_from_hub)
     ]
-    with_neighbours = {usable[index] for pair in touching | overlapping for index in pair}
-    links += [Link(terminal, None) for terminal in terminals if terminal not in with_neighbours]
-    return links
 
 
 def _costs_for_catchments(router: Router) -> Grid:
@@ -97,16 +151,7 @@ def _route_within_fences(
     for hub, part in searching.each(catchments.choose_hubs(pairs)):
         goals = [partner.cells for partner in hub.partners]
         paths = router.best_paths(hub.terminal.cells, goals, part, catchments.fence(hub.partners))
-        for index, cells in zip(hub.pair_indices, paths):
-            is_forwards = hub.terminal is links[index].start
-            grid_paths[index] = cells if is_forwards else reverse_cells(cells)
+        hub_links = [links[index] for index in hub.pair_indices]
+        for index, cells in zip(hub.pair_indices, in_order_of_travel(hub, hub_links, paths)):
+            grid_paths[index] = cells
     return finish_links(router, links, grid_paths, finishing)
-
-
-def _crosses_third_terminal(link: Link, owners: CellOwners) -> bool:
-    """Whether its path crosses a cell of some terminal, other than the cells of its own two."""
-    if not (link.start and link.end and link.path):
-        return False
-    own_cells = all_cells([link.start, link.end])
-    cells_between = np.setdiff1d(link.path.crossed_cells(), own_cells, assume_unique=True)
-    return owners.covers_any(cells_between)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Optional
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from .progress_shares import searching_and_finishing
 from .terminals import CellOwners, Terminal
 
 _NOT_JOINED = -1
+
+# The members of each terminal's group. All of those share one list.
+Groups = dict[Optional[Terminal], list[Optional[Terminal]]]
 
 
 def prim_tree(router: Router, terminals: Sequence[Terminal], progress: Progress) -> list[Link]:
@@ -68,23 +72,27 @@ def kruskal_tree(router: Router, links: Sequence[Link], progress: Progress) -> l
         progress.check()
         sort_keys.append(_sort_key(router, cells))
 
-    # The members of each terminal's tree. All of those share one list.
-    tree_of: dict[Terminal | None, list[Terminal | None]] = {}
+    tree_of: Groups = {}
     chosen_links = []
     chosen_paths = []
     for index in sorted(range(len(links)), key=lambda index: sort_keys[index]):
-        link = links[index]
-        start_tree = tree_of.setdefault(link.start, [link.start])
-        end_tree = tree_of.setdefault(link.end, [link.end])
-        if start_tree is end_tree:
-            continue
-        chosen_links.append(link)
-        chosen_paths.append(grid_paths[index])
-        smaller, larger = sorted((start_tree, end_tree), key=len)
-        larger.extend(smaller)
-        for member in smaller:
-            tree_of[member] = larger
+        if join_groups(tree_of, links[index]):
+            chosen_links.append(links[index])
+            chosen_paths.append(grid_paths[index])
     return finish_links(router, chosen_links, chosen_paths, finishing)
+
+
+def join_groups(group_of: Groups, link: Link) -> bool:
+    """Make one group of those of a link's two terminals, in place. False if they were one."""
+    start_group = group_of.setdefault(link.start, [link.start])
+    end_group = group_of.setdefault(link.end, [link.end])
+    if start_group is end_group:
+        return False
+    smaller, larger = sorted((start_group, end_group), key=len)
+    larger.extend(smaller)
+    for member in smaller:
+        group_of[member] = larger
+    return True
 
 
 def _sort_key(router: Router, cells: PathCells) -> tuple:

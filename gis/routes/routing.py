@@ -9,10 +9,18 @@ from qgis.core import QgsField
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.planning.links import Connection, Link, connections_among, route_links
-from ...core.planning.neighbours import OverlappingTerminals, ThroughThirdTerminal
+from ...core.planning.links import (
+    Connection,
+    Link,
+    connections_among,
+    is_too_costly,
+    minimised_sum,
+    route_links,
+)
+from ...core.planning.neighbours import OverlappingTerminals, ThroughThirdTerminal, count_groups
 from ...core.planning.pairing import Pairing, connect_terminals, count_pairs
 from ...core.planning.terminals import Terminal, all_cells
+from ...core.reports.page import format_value
 from ...core.routing.obstacles import explain_no_path
 from ...core.routing.router import Router
 from ...core.search.engines import Engine
@@ -44,6 +52,7 @@ class SiteSettings:
     pairing: Pairing = Pairing.EVERY_PAIR
     max_distance: float | None = None  # pairs that are farther apart are left out
     snap_distance: float = 0.0
+    max_cost: float | None = None  # pairs whose best sum is greater are left out
 
 
 @dataclass(frozen=True)
@@ -59,6 +68,8 @@ class Routing:
     connections: list[Connection]  # the pairs that have a path: at least one
     failures: list[Link]  # the pairs that were asked for, and have none
     unreached: list[Terminal]  # those that no path touches
+    group_count: int = 1  # of the sets of terminals that paths join, one to another
+    site_noun: str = ""  # as `SiteLayer.noun`
 
     def pair_name(self, connection: Connection) -> str:
         """What a report or a map calls a pair, such as "West to East"."""
@@ -68,6 +79,8 @@ class Routing:
         """What a report or a map calls a terminal."""
         if terminal.label:
             return terminal.label
+        if self.site_noun:
+            return f"{self.site_noun.capitalize()} {terminal.id}"
         has_ends = self.terminals[-1].is_end
         is_end = terminal.is_end if has_ends else terminal is not self.connections[0].start
         role = tr("End") if is_end else tr("Start")
@@ -100,69 +113,103 @@ def find_paths(
     """Reads the land and the sites, and finds the best path for each pair.
 
     Pairs that have no path are named in the log. If all fail, or any stretch of a route through
-    waypoints does, so does the run.
+    waypoints does, so does the run. `PairSearch` describes the arguments.
+    """
+    search = PairSearch(land, sites, model, log, progress.part(0, READING_SHARE), searches_a_pair)
+    progress = progress.part(READING_SHARE, 1)
+    return search.conclude(search.find_links(search.router, as_read, progress), progress)
+
+
+class PairSearch:
+    """The stages of `find_paths`: making one reads the sites and the land.
 
     Args:
-        searches_a_pair: About how many searches the whole run will make for each pair, this one
-            included. It decides the engine, and the memory that must be free.
+        searches_a_pair: About how many searches the whole run will make for each pair. It decides
+            the engine, and the memory that must be free.
     """
-    pairing = sites.pairing
-    starts, ends = read_starts_and_ends(sites, land.reference, log, progress.part(0, SITES_SHARE))
-    is_cut_off = sites.max_distance is not None
-    pair_count = count_pairs(pairing, starts.ids, ends.ids if ends else [], is_cut_off)
-    engine = new_engine(log, searches_a_pair * pair_count)
 
-    keeps_catchments = pairing == Pairing.NEIGHBOURS and model.minimises_sum
-    holds_several = searches_a_pair > 2 or keeps_catchments
-    reading = progress.part(SITES_SHARE, READING_SHARE)
-    raster = read_passable_land(land, model, log, reading, holds_several)
-    progress = progress.part(READING_SHARE, 1)
-    start_sites = place_sites(starts, raster, sites.snap_distance, log, progress)
-    end_sites = place_sites(ends, raster, sites.snap_distance, log, progress) if ends else []
-    all_sites = start_sites + end_sites
-    if pairing == Pairing.IN_ORDER and problems_of(all_sites):
-        raise log.error_from(problems_of(all_sites))
-    with raster.locating_errors():
-        router = Router(raster.grid, model, engine, progress)
-    if land.movement.slope_cost.is_time:
-        log.info("Uphill and downhill differ. Each path is timed {}.", _direction(pairing, ends))
+    def __init__(
+        self,
+        land: LandSettings,
+        sites: SiteSettings,
+        model: Model,
+        log: Log,
+        progress: Progress,
+        searches_a_pair: int,
+    ) -> None:
+        self._sites = sites
+        self._log = log
+        pairing = sites.pairing
+        sites_share = SITES_SHARE / READING_SHARE
+        starts, ends = read_starts_and_ends(
+            sites, land.reference, log, progress.part(0, sites_share)
+        )
+        self._starts = starts
+        self._ends = ends
+        is_cut_off = sites.max_distance is not None
+        pair_count = count_pairs(pairing, starts.ids, ends.ids if ends else [], is_cut_off)
+        engine = new_engine(log, searches_a_pair * pair_count)
 
-    ends_are_starts = ends is not None and starts.has_same_features(ends)
+        keeps_catchments = pairing == Pairing.NEIGHBOURS and model.minimises_sum
+        holds_several = searches_a_pair > 2 or keeps_catchments
+        raster = read_passable_land(land, model, log, progress.part(sites_share, 1), holds_several)
+        self.raster = raster
+        quiet = progress.silent()
+        self.start_sites = place_sites(starts, raster, sites.snap_distance, log, quiet)
+        self._end_sites = place_sites(ends, raster, sites.snap_distance, log, quiet) if ends else []
+        self._all_sites = self.start_sites + self._end_sites
+        if pairing == Pairing.IN_ORDER and problems_of(self._all_sites):
+            raise log.error_from(problems_of(self._all_sites))
+        with raster.locating_errors():
+            self.router = Router(raster.grid, model, engine, quiet)
+        if land.movement.slope_cost.is_time:
+            direction = _direction(pairing, ends)
+            log.info("Uphill and downhill differ. Each path is timed {}.", direction)
 
-    def find_links(router: Router, place: Placing, progress: Progress) -> list[Link]:
+    def find_links(self, router: Router, place: Placing, progress: Progress) -> list[Link]:
+        """A link for each pair, whatever it costs, on the land as it was read or on another."""
         return connect_terminals(
             router,
-            [place(site) for site in start_sites],
-            [place(site) for site in end_sites],
-            pairing,
+            [place(site) for site in self.start_sites],
+            [place(site) for site in self._end_sites],
+            self._sites.pairing,
             progress,
-            sites.max_distance,
-            ends_are_starts,
+            self._sites.max_distance,
+            ends_are_starts=self._ends is not None and self._starts.has_same_features(self._ends),
         )
 
-    links = find_links(router, as_read, progress)
-    check_links(raster, router, links, find_links, progress.silent())
-    if pairing == Pairing.IN_ORDER:
-        check_no_stretch_is_cut_off(starts, links, log.labels)
-    if sites.max_distance is not None:
-        _log_starts_without_partner(links, start_sites, sites.max_distance, log)
+    def conclude(self, links: list[Link], progress: Progress) -> Routing:
+        """Checks the router's links, leaves out the costly ones, and logs what has no path."""
+        sites = self._sites
+        pairing = sites.pairing
+        log = self._log
+        check_links(self.raster, self.router, links, self.find_links, progress.silent())
+        if pairing == Pairing.IN_ORDER:
+            check_no_stretch_is_cut_off(self._starts, links, sites.max_cost, log.labels)
+        if sites.max_distance is not None:
+            _log_starts_without_partner(links, self.start_sites, sites.max_distance, log)
+        if sites.max_cost is not None:
+            links = _without_costly_links(links, sites.max_cost, log)
 
-    possible_ends: list[Site] = []
-    if pairing == Pairing.BEST_END and not is_cut_off:  # or a far end could clear the true cause
-        possible_ends = end_sites or start_sites
-    failures = _diagnosed_failures(links, possible_ends, raster, router, progress)
-    unreached = _unreached(all_sites, links)
-    _report_failures(links, failures, all_sites, unreached, pairing, log)
-    return Routing(
-        raster=raster,
-        router=router,
-        pairing=pairing,
-        terminals=all_sites,
-        id_fields=(starts.id_field, (ends or starts).id_field),
-        connections=connections_among(links),
-        failures=failures,
-        unreached=unreached,
-    )
+        possible_ends: list[Site] = []
+        # With a cut-off, a far end could clear the true cause.
+        if pairing == Pairing.BEST_END and sites.max_distance is None:
+            possible_ends = self._end_sites or self.start_sites
+        failures = _diagnosed_failures(links, possible_ends, self.raster, self.router, progress)
+        unreached = _unreached(self._all_sites, links)
+        _report_failures(links, failures, self._all_sites, unreached, sites, log)
+        return Routing(
+            raster=self.raster,
+            router=self.router,
+            pairing=pairing,
+            terminals=self._all_sites,
+            id_fields=(self._starts.id_field, (self._ends or self._starts).id_field),
+            connections=connections_among(links),
+            failures=failures,
+            unreached=unreached,
+            group_count=count_groups(links),
+            site_noun=sites.starts.noun,
+        )
 
 
 def check_other_model(
@@ -193,6 +240,14 @@ def read_starts_and_ends(
         ends = read_site_features(sites.ends, reference, log, progress.part(0.5, 1))
     if sites.pairing == Pairing.IN_ORDER:
         check_waypoints(starts)
+    if sites.pairing == Pairing.NEIGHBOURS and len(starts.ids) < 2:
+        raise InputError(
+            "{} holds only one {}, and a network needs at least two features. Add another or, if "
+            "several features share one id, choose another {}.",
+            sites.starts.label,
+            sites.starts.noun or tr("site"),
+            sites.starts.id_label,
+        )
     if ends is None or not sites.pairing.ignores_ends:
         return starts, ends
     if starts.has_same_features(ends):
@@ -231,7 +286,29 @@ def _log_starts_without_partner(
     paired = {terminal for link in links for terminal in (link.start, link.end)}
     alone = set(starts) - paired
     if alone:
-        log.info("{:,} starts have no partner within {}, {:.10g}.", len(alone), label, max_distance)
+        plural = tr("starts") if log.labels.start else tr("sites")
+        log.info(
+            "{:,} {} have no partner within {}, {:.10g}.", len(alone), plural, label, max_distance
+        )
+
+
+def _without_costly_links(links: Sequence[Link], max_cost: float, log: Log) -> list[Link]:
+    """Leaves out those whose sum is above the limit. They are no failures, but one must be left."""
+    label = log.labels.max_cost
+    kept = [link for link in links if not is_too_costly(link, max_cost)]
+    if len(kept) == len(links):
+        return kept
+    if not connections_among(kept):
+        least_sum = min(minimised_sum(pair.path) for pair in connections_among(links))
+        raise InputError(
+            "No pair is within {}, {:.10g}. Raise it: the least sum of any pair is {}.",
+            label,
+            max_cost,
+            format_value(least_sum),
+        )
+    left_out = len(links) - len(kept)
+    log.info("Pairs above {}, {:.10g}, are left out: {:,} in all.", label, max_cost, left_out)
+    return kept
 
 
 def _diagnosed_failures(
@@ -272,13 +349,17 @@ def _report_failures(
     failures: Sequence[Link],
     sites: Sequence[Site],
     unreached: Sequence[Terminal],
-    pairing: Pairing,
+    settings: SiteSettings,
     log: Log,
 ) -> None:
     """Logs what has no path, or stops the run if nothing useful is left."""
+    pairing = settings.pairing
     through_third = sum(isinstance(link, ThroughThirdTerminal) for link in links)
     if through_third:
-        log.info("Links that run through a third start are left out: {:,} in all.", through_third)
+        noun = settings.starts.noun or tr("start")
+        log.info(
+            "Links that run through a third {} are left out: {:,} in all.", noun, through_third
+        )
     problems = problems_of_links(links, failures, sites, pairing)
     is_broken_route = bool(failures) and pairing == Pairing.IN_ORDER
     if is_broken_route or not connections_among(links):

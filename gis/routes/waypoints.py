@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from ...core.planning.links import Link
+from ...core.planning.links import Link, is_too_costly
 from ...core.planning.terminals import id_key
 from ..common.log import Labels
 from ..common.text import InputError, comma_list
@@ -45,12 +45,18 @@ def check_waypoints(waypoints: SiteFeatures) -> None:
 
 
 def check_no_stretch_is_cut_off(
-    waypoints: SiteFeatures, links: Sequence[Link], labels: Labels
+    waypoints: SiteFeatures, links: Sequence[Link], max_cost: float | None, labels: Labels
 ) -> None:
-    """Refuses a route from which the greatest distance between a pair has taken a stretch."""
+    """Refuses a route from which the greatest distance or cost of a pair would take a stretch."""
     if len(links) < len(waypoints.ids) - 1:
         raise InputError(
             "Some waypoints are farther apart than {}, so the route would have a hole. Raise it, "
             "or clear it.",
             labels.max_distance,
+        )
+    if any(is_too_costly(link, max_cost) for link in links):
+        raise InputError(
+            "The sum between some waypoints is above {}, so the route would have a hole. Raise it, "
+            "or clear it.",
+            labels.max_cost,
         )

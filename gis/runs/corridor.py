@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from ...core import Progress
 from ...core.models import Model
 from ...core.movement.grid import Grid
-from ...core.planning.corridors import Corridor, corridor_between, merge_corridors
-from ...core.planning.links import Link, connections_among, route_links
+from ...core.planning.corridor_width import CorridorWidth
+from ...core.planning.corridors import Corridor, corridor_between
 from ...core.planning.terminals import all_cells
 from ...core.reports.page import format_value
 from ...core.routing.router import Router
@@ -24,22 +23,18 @@ from ..read.site_features import SiteFeatures
 from ..read.terminals import usable_sites
 from ..results.summary import describe_coverage
 from ..results.words import Words
-from ..routes.ambiguity_checks import Placing, as_read, check_surface, placed_cells
+from ..routes.ambiguity_checks import Placing, placed_cells
+from ..routes.corridors import find_checked_corridor, find_paths_and_corridors
 from ..routes.routing import (
     READING_SHARE,
     SITES_SHARE,
-    Routing,
     SiteSettings,
-    find_paths,
     new_engine,
     pair_name,
     read_starts_and_ends,
 )
 from ..write import styles
 from ..write.outputs import Output
-
-_PATHS_SHARE = 0.3  # of the progress bar, with pairs
-_SEARCHES_A_PAIR = 3  # its path, and one from each end
 
 
 @dataclass(frozen=True)
@@ -48,18 +43,16 @@ class CorridorRun:
     sites: SiteSettings
     is_paired: bool  # if not, all starts are one place, and so are all ends
     model: Model
-    tolerance: float | None  # a percent of the best sum, or else a number of classes
+    width: CorridorWidth
     output: Output
 
     def perform(self, log: Log, progress: Progress) -> Result:
         lead = ""
         if self.is_paired:
-            searching = progress.part(0, _PATHS_SHARE)
-            routing = find_paths(
-                self.land, self.sites, self.model, log, searching, _SEARCHES_A_PAIR
+            routing, found = find_paths_and_corridors(
+                self.land, self.sites, self.model, self.width, log, progress
             )
             raster = routing.raster
-            found = corridors_of_pairs(routing, self.tolerance, progress.part(_PATHS_SHARE, 1))
             pairs = routing.connections
             lead = tr(
                 "{:,} pairs have a corridor. The first is from {}.", len(pairs), pair_name(pairs[0])
@@ -71,7 +64,7 @@ class CorridorRun:
             found.scores,
             None if self.is_paired else found.best,
             self.model,
-            self.tolerance is not None or self.model.max_detour is not None,
+            self.width.is_limited or self.model.max_detour is not None,
             self.land.class_names,
             progress.silent(),
         )
@@ -94,9 +87,9 @@ class CorridorRun:
             with raster.locating_errors():
                 router = Router(grid, self.model, engine, searching)
             terminals = placed_cells(starts, place), placed_cells(ends, place)
-            return corridor_between(router, terminals, self.tolerance, searching)
+            return corridor_between(router, terminals, self.width, searching)
 
-        return raster, _find_checked_corridor(raster, find)
+        return raster, find_checked_corridor(raster, find)
 
     def _read_both_ends(self, log: Log, progress: Progress) -> tuple[SiteFeatures, SiteFeatures]:
         """The starts and the ends. One layer of two features gives one of each, even as both."""
@@ -122,36 +115,15 @@ class CorridorRun:
 
     def _layer_detail(self) -> str:
         parts = [self.model.name]
-        if self.tolerance is not None:
-            parts.append(tr("tolerance {:g}", self.tolerance))
+        if self.width.tolerance is not None:
+            parts.append(tr("tolerance {:g}", self.width.tolerance))
+        if self.width.max_excess is not None:
+            parts.append(tr("excess {:g}", self.width.max_excess))
         if self.model.class_ratio:
             parts.append(tr("ratio {:g}", self.model.class_ratio))
         if self.model.max_detour is not None:
             parts.append(tr("detour {:g}%", self.model.max_detour))
         return ", ".join(parts)
-
-
-def corridors_of_pairs(routing: Routing, tolerance: float | None, progress: Progress) -> Corridor:
-    """The corridors of all the pairs that have a path, in one raster."""
-    pairs = routing.connections
-
-    def find(grid: Grid, place: Placing) -> Corridor:
-        if grid is routing.raster.grid:
-            return merge_corridors(routing.router, pairs, tolerance, progress)
-        router = Router(grid, routing.router.model, routing.router.engine, progress)
-        links = route_links(
-            router, [Link(place(pair.start), place(pair.end)) for pair in pairs], progress
-        )
-        return merge_corridors(router, connections_among(links), tolerance, progress)
-
-    return _find_checked_corridor(routing.raster, find)
-
-
-def _find_checked_corridor(raster: Raster, find: Callable[[Grid, Placing], Corridor]) -> Corridor:
-    """The corridor on the land as it was read, unless another reading would change it."""
-    found = find(raster.grid, as_read)
-    check_surface(raster, found.scores, lambda grid, place: find(grid, place).scores)
-    return found
 
 
 def _check_apart(start_cells: np.ndarray, end_cells: np.ndarray, labels: Labels) -> None:

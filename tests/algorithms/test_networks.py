@@ -10,11 +10,13 @@ from workbench import (
     MAXIMIN,
     MINIMAX,
     MINISUM,
+    between,
     box,
     cells,
     created,
     error,
     layer,
+    points,
     raster,
     read,
     run,
@@ -134,3 +136,49 @@ def test_a_corridor_without_a_pairing_is_not_that_of_every_pair():
         read(alone["OUTPUT"]) - alone["BEST_VALUE"], read(paired["OUTPUT"]), atol=1e-6
     )
     assert "applies only to pairs" in error("corridor", raster(), START=two, MAX_DISTANCE=9)
+
+
+IN_A_ROW = [(5, 2), (5, 6), (5, 16)]  # 40 m and 100 m apart
+
+
+@pytest.mark.parametrize("pairing", [0, 1, 4, 5])
+@pytest.mark.parametrize(
+    ("algorithm", "options", "limit"),
+    [(MINISUM, {}, 120), (MINIMAX, {"CLASS_RATIO": 2}, 40), (MAXIMIN, {"CLASS_RATIO": 2}, 40)],
+)
+def test_costly_pairs_are_left_out_and_are_no_failures(algorithm, options, limit, pairing):
+    given = {"START": points(*IN_A_ROW), "PAIRING": pairing, **options}
+    found = run(algorithm, raster(3 * LEVEL), MAX_COST=limit, **given)
+    assert {frozenset(pair) for pair in pairs(found)} == {frozenset((1, 2))}
+    assert found["FAILED_COUNT"] == 0
+    assert f"(MAX_COST), {limit}, are left out" in found.log.notes
+    said = error(algorithm, raster(3 * LEVEL), MAX_COST=limit - 1, **given)
+    assert f"the least sum of any pair is {limit}" in said
+
+
+@pytest.mark.parametrize("pairing", [0, 5])
+def test_a_costly_pair_has_no_corridor(pairing):
+    given = {"START": points(*IN_A_ROW), "PAIRING": pairing, "TOLERANCE": 0}
+    scores = read(run("corridor", raster(LEVEL), MAX_COST=99, **given)["OUTPUT"])
+    assert np.argwhere(~scores.mask).tolist() == [[5, column] for column in range(2, 7)]
+
+
+@pytest.mark.parametrize("model", [{}, {"MODEL": 1, "CLASS_RATIO": 2, "MAX_DETOUR": 50}])
+def test_the_stricter_of_excess_and_tolerance_cuts_a_corridor(model):
+    def corridor(**limits):
+        return run("corridor", raster(), **between(), **model, **limits)
+
+    whole = corridor()
+    best = whole["BEST_VALUE"]
+    for limits, share in (({}, 0.1), ({"TOLERANCE": 20}, 0.1), ({"TOLERANCE": 5}, 0.05)):
+        cut = read(corridor(MAX_EXCESS=best / 10, **limits)["OUTPUT"])
+        is_kept = read(whole["OUTPUT"]).filled(np.inf) <= best * (1 + share)
+        assert (~cut.mask).tolist() == is_kept.tolist()
+
+
+def test_limits_on_sums_are_refused_where_they_cannot_apply():
+    assert "CLASS_RATIO" in error(MINIMAX, raster(), MAX_COST=5, **between())
+    assert "needs a sum" in error("corridor", raster(), MODEL=1, MAX_EXCESS=5, **between())
+    assert "applies only to pairs" in error("corridor", raster(), MAX_COST=5, **between())
+    waypoints = {"START": points(*IN_A_ROW), "PAIRING": 3}
+    assert "would have a hole" in error(MINISUM, raster(LEVEL), MAX_COST=99, **waypoints)

@@ -5,7 +5,15 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from qgis.core import QgsColorRampShader, QgsRasterLayer
+from qgis.core import (
+    QgsColorRampShader,
+    QgsLineSymbol,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtGui import QColor
 
 from ....core import Progress
@@ -27,6 +35,8 @@ _SHARES_WITHOUT_TOLERANCE = (0.02, 0.05, 0.1, 0.17, 0.25)
 # These margins keep a score that equals a limit in its band, whether the file has 32 or 64 bits.
 _RELATIVE_MARGIN = 1e-7
 _ABSOLUTE_MARGIN = 2e-7
+_LINK_COLOUR = "#14142b"
+_LINK_WIDTH = "0.3"  # in millimetres
 
 
 def corridor(
@@ -81,6 +91,43 @@ def corridor(
         draw_with_items(layer, items, QgsColorRampShader.Type.Discrete, low, high)
 
     return apply
+
+
+def links_between_patches(layer: QgsVectorLayer) -> None:
+    """A thin dark line, which leaves even a corridor of a few cells in sight on both sides."""
+    symbol = QgsLineSymbol.createSimple({"color": _LINK_COLOUR, "width": _LINK_WIDTH})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def lines_above_corridors(line_style: Style, corridor_style: Style) -> tuple[Style, Style]:
+    """The same two styles, which also put the corridors just under the lines in the Layers panel.
+
+    QGIS loads a run's layers in no useful order, so whichever of the two comes last does that.
+    """
+    layer_ids: dict[Style, str] = {}
+
+    def also_stack(style: Style) -> Style:
+        def apply(layer: QgsMapLayer) -> None:
+            style(layer)
+            layer_ids[style] = layer.id()
+            if len(layer_ids) == 2 and layer.project():
+                _move_under(layer.project(), layer_ids[corridor_style], layer_ids[line_style])
+
+        return apply
+
+    return also_stack(line_style), also_stack(corridor_style)
+
+
+def _move_under(project: QgsProject, lower_id: str, upper_id: str) -> None:
+    """Move one layer's entry in the Layers panel to just below another's, if both have one."""
+    lower = project.layerTreeRoot().findLayer(lower_id)
+    upper = project.layerTreeRoot().findLayer(upper_id)
+    if lower is None or upper is None:
+        return
+    group = upper.parent()
+    # The copy comes first, since QGIS closes a layer that has lost its last entry.
+    group.insertChildNode(group.children().index(upper) + 1, lower.clone())
+    lower.parent().removeChildNode(lower)
 
 
 def _sample_scores(

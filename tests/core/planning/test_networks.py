@@ -12,9 +12,15 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.catchments import Catchments
+from ordinal_paths.core.planning.corridor_network import link_neighbours_with_corridors
+from ordinal_paths.core.planning.corridor_width import CorridorWidth
 from ordinal_paths.core.planning.corridors import corridor_between, merge_corridors
-from ordinal_paths.core.planning.links import Link, connections_among, route_links
-from ordinal_paths.core.planning.neighbours import OverlappingTerminals, ThroughThirdTerminal
+from ordinal_paths.core.planning.links import Link, connections_among, minimised_sum, route_links
+from ordinal_paths.core.planning.neighbours import (
+    OverlappingTerminals,
+    ThroughThirdTerminal,
+    count_groups,
+)
 from ordinal_paths.core.planning.pairing import Pairing, connect_terminals
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
@@ -91,12 +97,13 @@ def test_a_fence_admits_every_cell_of_a_route_that_is_cheap_enough(slack, seed):
     router = Router(problem.grid, model, Engine(), NO_PROGRESS)
     catchments = Catchments(router.objective.costs, starts, router.engine, NO_PROGRESS)
     totals = {start: totals_from(problem, model, start) for start in starts}
+    width = CorridorWidth(100 * (slack - 1))
     for hub, goal in permutations(starts, 2):
         if places := sorted(totals[hub].keys() & totals[goal]):
             there = np.array([totals[hub][place] for place in places])
             back = np.array([totals[goal][place] for place in places])
             cells = np.ravel_multi_index(np.transpose(places), problem.grid.shape)
-            is_admitted = catchments.fence([goal], slack)(cells, there / reference.UNIT)
+            is_admitted = catchments.fence([goal], width)(cells, there / reference.UNIT)
             assert is_admitted[there + back <= (there + back).min() * slack].all()
 
 
@@ -166,9 +173,55 @@ def test_summed_corridors_count_from_each_pairs_best(engine, tune, suitability, 
         for cell, total in through.items():
             if tolerance is None or 200 * total <= best * int(200 + 2 * tolerance):
                 expected[cell] = min(expected[cell], (total - best) / reference.UNIT)
-    scores, best = merge_corridors(router, pairs, tolerance, NO_PROGRESS)
+    scores, best = merge_corridors(router, pairs, CorridorWidth(tolerance), NO_PROGRESS)
     np.testing.assert_allclose(scores.filled(np.inf), expected, 1e-7)
     assert best == pytest.approx(bests[0] / reference.UNIT)
+
+
+@pytest.mark.parametrize("model", [Model.minisum(), Model.ranked(True, class_ratio=2)], ids=str)
+@pytest.mark.parametrize("width", [(None, None), (0, None), (15, None), (None, 7.3), (30, 19.1)])
+@given(seeds)
+@settings(max_examples=12)
+def test_shared_searches_give_each_pair_its_own_best_path_and_corridor(
+    engine, tune, model, width, seed
+):
+    tune(window_margin=1, window_share=seed % 2)
+    problem = random_problem(seed, 22, (4, 8, 8, 16), terminals=5)
+    router, separate = network(problem.grid, model, problem.terminals, engine=engine)
+    sums = sorted(minimised_sum(pair.path) for pair in connections_among(separate))
+    max_cost = sums[len(sums) // 2] if sums and seed % 3 == 0 else None
+    links, scores = link_neighbours_with_corridors(
+        router, problem.terminals, CorridorWidth(*width), NO_PROGRESS, max_cost=max_cost
+    )
+    assert [link[:2] for link in links] == [link[:2] for link in separate]
+
+    tolerance, max_excess = width
+    expected = np.full(problem.grid.shape, np.inf)
+    for start, end, path in connections_among(links):
+        assert path.flat_cells[0] in start.cells
+        assert path.flat_cells[-1] in end.cells
+        whole, best = corridor_between(
+            router, (start.cells, end.cells), CorridorWidth(), NO_PROGRESS
+        )
+        assert minimised_sum(path) == pytest.approx(best)
+        if max_cost is not None and best > max_cost * (1 + 1e-9):
+            continue
+        assert not scores.filled(1).take(path.flat_cells).any()
+        excess = whole.filled(np.inf) - best
+        if tolerance is not None:
+            excess[excess > best * (tolerance / 100 + 1e-9)] = np.inf
+        if max_excess is not None:
+            excess[excess > max_excess + 1e-7] = np.inf
+        np.minimum(expected, excess, out=expected)
+    np.testing.assert_allclose(scores.filled(np.inf), expected, atol=1e-5)
+
+
+def test_terminals_that_overlap_join_their_groups():
+    a, b, c, d, e, f = (Terminal(cell, np.array([cell])) for cell in range(6))
+    router = Router(Grid(Land.from_array(np.ones((1, 6)))), Model.minisum(), Engine(), NO_PROGRESS)
+    links = route_links(router, [Link(a, b), Link(c, d)], NO_PROGRESS)
+    assert count_groups([*links, ThroughThirdTerminal(b, c), OverlappingTerminals(e, f)]) == 2
+    assert count_groups([*links, OverlappingTerminals(b, c)]) == 1
 
 
 def test_a_corridor_runs_far_along_cheap_land():
@@ -178,7 +231,7 @@ def test_a_corridor_runs_far_along_cheap_land():
         Terminal(number, np.array([30 * 200 + column])) for number, column in enumerate((100, 103))
     ]
     router, links = network(Grid(Land.from_array(values)), Model.minisum(), ends)
-    scores, _ = merge_corridors(router, connections_among(links), 20, NO_PROGRESS)
+    scores, _ = merge_corridors(router, connections_among(links), CorridorWidth(20), NO_PROGRESS)
     assert np.argwhere(~scores.mask).tolist() == [[30, column] for column in range(50, 104)]
 
 
@@ -193,9 +246,10 @@ def test_ordinal_corridors_hold_the_best_of_each_pairs_own(suitability, toleranc
     pairs = connections_among(links)
     assume(pairs)
     alone = [
-        corridor_between(router, (a.cells, b.cells), tolerance, NO_PROGRESS) for a, b, _ in pairs
+        corridor_between(router, (a.cells, b.cells), CorridorWidth(tolerance), NO_PROGRESS)
+        for a, b, _ in pairs
     ]
     stack = np.ma.stack([single.scores for single in alone])
-    scores, best = merge_corridors(router, pairs, tolerance, NO_PROGRESS)
+    scores, best = merge_corridors(router, pairs, CorridorWidth(tolerance), NO_PROGRESS)
     assert scores.tolist() == (stack.max(axis=0) if suitability else stack.min(axis=0)).tolist()
     assert best == alone[0].best

@@ -11,6 +11,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning import surfaces
+from ordinal_paths.core.planning.corridor_width import CorridorWidth
 from ordinal_paths.core.planning.corridors import corridor_between
 from ordinal_paths.core.planning.links import Link, route_links
 from ordinal_paths.core.planning.terminals import all_cells
@@ -88,11 +89,14 @@ def test_corridor(engine, ordinal, suitability, seed):
     if path is None:
         with pytest.raises(UnreachableError):
             corridor_between(
-                Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS
+                Router(problem.grid, model, engine, NO_PROGRESS),
+                terminals,
+                CorridorWidth(),
+                NO_PROGRESS,
             )
         return
     scores, best = corridor_between(
-        Router(problem.grid, model, engine, NO_PROGRESS), terminals, None, NO_PROGRESS
+        Router(problem.grid, model, engine, NO_PROGRESS), terminals, CorridorWidth(), NO_PROGRESS
     )
     if ordinal:
         there, back = (
@@ -109,7 +113,7 @@ def test_corridor(engine, ordinal, suitability, seed):
         assert best == pytest.approx(total / reference.UNIT)
 
     core, _ = corridor_between(
-        Router(problem.grid, model, engine, NO_PROGRESS), terminals, 0, NO_PROGRESS
+        Router(problem.grid, model, engine, NO_PROGRESS), terminals, CorridorWidth(0), NO_PROGRESS
     )
     assert core.compressed() == pytest.approx(best)
     assert not core.mask.take(path.flat_cells).any()
@@ -129,6 +133,6 @@ def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance
     grid = Grid(Land.from_array([values]))
     terminals = np.array([[0], [1]])
     scores, _ = corridor_between(
-        Router(grid, model, Engine(), NO_PROGRESS), terminals, tolerance, NO_PROGRESS
+        Router(grid, model, Engine(), NO_PROGRESS), terminals, CorridorWidth(tolerance), NO_PROGRESS
     )
     assert scores.count() == kept

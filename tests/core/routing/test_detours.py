@@ -14,6 +14,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.alternatives import find_alternatives
+from ordinal_paths.core.planning.corridor_width import CorridorWidth
 from ordinal_paths.core.planning.corridors import corridor_between
 from ordinal_paths.core.planning.detour_front import detour_front
 from ordinal_paths.core.planning.links import Connection
@@ -267,8 +268,8 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     model = Model.ranked(suitability, max_detour=percent)
     limited = Router(problem.grid, model, Engine(), NO_PROGRESS)
     free = Router(problem.grid, Model.ranked(suitability), Engine(), NO_PROGRESS)
-    scores, best = corridor_between(limited, terminals, tolerance, NO_PROGRESS)
-    released, _ = corridor_between(free, terminals, None, NO_PROGRESS)
+    scores, best = corridor_between(limited, terminals, CorridorWidth(tolerance), NO_PROGRESS)
+    released, _ = corridor_between(free, terminals, CorridorWidth(None), NO_PROGRESS)
     assert set(map(tuple, np.argwhere(~scores.mask).tolist())) == kept
     cell = next(cell for cell in world.cells() if world.value(cell) == classes[rank])
     assert best == problem.grid.values[cell]
