@@ -169,4 +169,5 @@ def _read_model(arguments: Arguments) -> Model:
             arguments.label("CLASS_RATIO"),
             arguments.label("MODEL"),
         )
+    arguments.unused.add("CLASS_RATIO")
     return Model.minisum(suitability, max_detour)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -72,7 +73,11 @@ def wildlife_job(repeats: int) -> None:
 
         peer = partial(route_through_array, values, *far_terminals(values))
         runs: dict[str, Run] = {}
-        jobs = {"T": peer, "job": partial(run, _PATCHES), "idle": profile.idle}
+        jobs: dict[str, Callable[[], object]] = {
+            "T": peer,
+            "job": partial(run, _PATCHES),
+            "idle": profile.idle,
+        }
         t, whole, start_up = medians(jobs, repeats, results=runs).values()
         peaks = [
             (measured.peak_bytes - idle.peak_bytes) / values.size

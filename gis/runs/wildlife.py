@@ -44,6 +44,11 @@ class WildlifeRun:
     report: Report | None
 
     def perform(self, log: Log, progress: Progress) -> Result:
+        log.info(
+            "High values are {}, and {}.",
+            tr("good habitat") if self.model.suitability else tr("hard to cross"),
+            tr("only their order counts") if self.model.ordinal else tr("they add up"),
+        )
         routing, (excess, _) = find_paths_and_corridors(
             self.land, self.sites, self.model, self.width, log, progress
         )

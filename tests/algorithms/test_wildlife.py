@@ -119,7 +119,8 @@ def test_links_and_corridors_are_cut_in_cost_units():
 
 
 def test_a_ratio_is_refused_for_amounts_unless_the_dialog_filled_it_in():
-    assert network(raster(), three_patches(), CLASS_RATIO=2, **AMOUNTS)["PATH_COUNT"]
+    network(raster(), three_patches(), CLASS_RATIO=2, **AMOUNTS, **{"route:Report": "page.html"})
+    assert "times worse" not in Path("page.html").read_text("utf-8")
     assert "does not apply" in refusal(raster(), three_patches(), CLASS_RATIO=3, **AMOUNTS)
 
 
@@ -127,7 +128,7 @@ def test_many_links_get_a_few_lines():
     patches = points(*((row, column) for row in (2, 8, 14, 20) for column in (2, 10, 18, 26)))
     found = network(raster(), patches)
     assert found["PATH_COUNT"] > 15
-    assert len(found.log.text.splitlines()) <= 6
+    assert len(found.log.text.splitlines()) <= 7
     assert f"costs {max(found.column('cost')):,.0f}." in found.log.notes
 
 

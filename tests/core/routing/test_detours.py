@@ -280,3 +280,19 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
 def test_a_bad_percent_is_named(percent):
     with pytest.raises(PathError, match=r"(?i)max_detour.*Give a number"):
         minimax_path(np.ones((3, 3)), (0, 0), (2, 2), max_detour=percent)
+
+
+@pytest.mark.parametrize("straighten", [False, True])
+@given(seeds)
+@settings(max_examples=20)
+def test_a_known_shortest_route_saves_its_search_and_changes_nothing(straighten, seed):
+    problem = random_problem(seed, 16)
+    grid = problem.grid.with_movement(straighten=straighten)
+    router = Router(grid, Model.minisum(), Engine(), NO_PROGRESS)
+    terminals = [terminal.cells for terminal in problem.terminals]
+    shortest = router.shortest_path(*terminals, NO_PROGRESS)
+    assume(shortest is not None)
+    expected, expected_budget = router.path_within_budget(*terminals, NO_PROGRESS, 10)
+    router.shortest_path = None  # so that calling it would fail
+    cells, budget = router.path_within_budget(*terminals, NO_PROGRESS, 10, shortest)
+    assert (cells.tolist(), budget) == (expected.tolist(), expected_budget)
