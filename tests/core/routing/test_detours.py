@@ -14,6 +14,7 @@ from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.alternatives import find_alternatives
+from ordinal_paths.core.planning.corridor_width import CorridorWidth
 from ordinal_paths.core.planning.corridors import corridor_between
 from ordinal_paths.core.planning.detour_front import detour_front
 from ordinal_paths.core.planning.links import Connection
@@ -267,8 +268,8 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     model = Model.ranked(suitability, max_detour=percent)
     limited = Router(problem.grid, model, Engine(), NO_PROGRESS)
     free = Router(problem.grid, Model.ranked(suitability), Engine(), NO_PROGRESS)
-    scores, best = corridor_between(limited, terminals, tolerance, NO_PROGRESS)
-    released, _ = corridor_between(free, terminals, None, NO_PROGRESS)
+    scores, best = corridor_between(limited, terminals, CorridorWidth(tolerance), NO_PROGRESS)
+    released, _ = corridor_between(free, terminals, CorridorWidth(None), NO_PROGRESS)
     assert set(map(tuple, np.argwhere(~scores.mask).tolist())) == kept
     cell = next(cell for cell in world.cells() if world.value(cell) == classes[rank])
     assert best == problem.grid.values[cell]
@@ -279,3 +280,19 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
 def test_a_bad_percent_is_named(percent):
     with pytest.raises(PathError, match=r"(?i)max_detour.*Give a number"):
         minimax_path(np.ones((3, 3)), (0, 0), (2, 2), max_detour=percent)
+
+
+@pytest.mark.parametrize("straighten", [False, True])
+@given(seeds)
+@settings(max_examples=20)
+def test_a_known_shortest_route_saves_its_search_and_changes_nothing(straighten, seed):
+    problem = random_problem(seed, 16)
+    grid = problem.grid.with_movement(straighten=straighten)
+    router = Router(grid, Model.minisum(), Engine(), NO_PROGRESS)
+    terminals = [terminal.cells for terminal in problem.terminals]
+    shortest = router.shortest_path(*terminals, NO_PROGRESS)
+    assume(shortest is not None)
+    expected, expected_budget = router.path_within_budget(*terminals, NO_PROGRESS, 10)
+    router.shortest_path = None  # so that calling it would fail
+    cells, budget = router.path_within_budget(*terminals, NO_PROGRESS, 10, shortest)
+    assert (cells.tolist(), budget) == (expected.tolist(), expected_budget)
