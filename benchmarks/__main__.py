@@ -46,6 +46,7 @@ PARTS = {
     "alternatives": options.alternative_paths,
     "sites": sites.many_sites,
     "networks": networks.patch_networks,
+    "wildlife": networks.wildlife_job,
     "cutoff": sites.cut_off_surface,
     "surface": surface.against_gdal,
     "drafting": drafting.against_reading,

@@ -30,6 +30,7 @@ class Arguments:
         values: By parameter, just as QGIS handed them over.
         layers: By parameter, those that have been taken so far.
         outputs: By parameter, those that the user asked for, in the order of the dialog.
+        unused: The parameters whose default the run has no use for. Its method leaves them out.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Arguments:
         self.log = log
         self.layers: dict[str, Layer] = {}
         self.outputs: dict[str, Output] = {}
+        self.unused: set[str] = set()
         for definition in algorithm.parameterDefinitions():
             name = definition.name()
             check_readable(definition, self.given(name), context)

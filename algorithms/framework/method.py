@@ -39,8 +39,8 @@ def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
 def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> bool:
     if definition.isDestination() or definition.type() in _KINDS_LEFT_OUT:
         return False
-    if definition.name() == "CLASS_RATIO" and _is_minisum(arguments):
-        return False  # a job has a default for it, which only ranks use
+    if definition.name() in arguments.unused:
+        return False
     given = arguments.given(definition.name())
     default = definition.defaultValue()
     if definition.type() == "enum" and definition.name() not in _CHOICES_THAT_MAY_BE_UNUSED:
@@ -48,11 +48,6 @@ def _is_used(arguments: Arguments, definition: QgsProcessingParameterDefinition)
     if arguments.algorithm.LISTS_DEFAULTS and default:
         return True
     return given is not None and str(given).lower() != str(default).lower()
-
-
-def _is_minisum(arguments: Arguments) -> bool:
-    has_choice = arguments.algorithm.parameterDefinition("MODEL") is not None
-    return has_choice and arguments.choice("MODEL") == 0
 
 
 def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition) -> str:

@@ -37,15 +37,25 @@ def cheapest_paths(
         costs = routes.grid.values
     distance = np.empty(costs.size)
     searching = progress.part(_SEARCH_BEGINS, _SEARCH_ENDS)
-    walking_back = progress.part(_SEARCH_ENDS, 1)
-    undecided_costs: np.ndarray | None = costs.ravel()
-    while undecided_costs is not None:
-        routes = routes.keep_cheapest(undecided_costs, engine, distance, searching)
-        if not routes.has_choices():
-            return routes.one_path_each(walking_back)
-        undecided_costs = _costs_lost_to_rounding(routes, undecided_costs, distance, progress)
-        searching = progress.silent()
-    return routes.keep_shortest(engine, distance, searching).one_path_each(walking_back)
+    routes = routes.keep_cheapest(costs, engine, distance, searching)
+    return settle_ties(routes, costs, distance, engine, progress.part(_SEARCH_ENDS, 1))
+
+
+def settle_ties(
+    routes: Routes, costs: np.ndarray, distance: np.ndarray, engine: Engine, progress: Progress
+) -> list[np.ndarray | None]:
+    """One path to each goal, from among the cheapest routes, as `cheapest_paths` describes.
+
+    `distance` holds the sum to each flat cell of those routes, and is overwritten.
+    """
+    costs = costs.ravel()
+    while routes.has_choices():
+        undecided_costs = _costs_lost_to_rounding(routes, costs, distance, progress)
+        if undecided_costs is None:
+            return routes.keep_shortest(engine, distance, progress.silent()).one_path_each(progress)
+        costs = undecided_costs
+        routes = routes.keep_cheapest(costs, engine, distance, progress.silent())
+    return routes.one_path_each(progress)
 
 
 def shortest_paths(routes: Routes, engine: Engine, progress: Progress) -> list[np.ndarray | None]:

@@ -97,6 +97,11 @@ class Routes:
         """
         return self._keep_best(self._sum_search(cost, engine, distance, progress), progress)
 
+    def keep_cheapest_by(self, sums: np.ndarray, engine: Engine, progress: Progress) -> Routes:
+        """Keep the cheapest routes with no search, given the result of `accumulated_costs`."""
+        search = self._sum_search(self.grid.values, engine, sums, progress)
+        return self._trace_best(search, np.zeros(len(self.back), bool), progress)
+
     def keep_shortest(
         self,
         engine: Engine,
@@ -328,7 +333,12 @@ class Routes:
             seen = flats.is_inner
             np.copyto(search.distance, 0, where=flats.is_inner)
         search.run(self.sources, goals, progress)
+        return self._trace_best(search, seen, progress, flats)
 
+    def _trace_best(
+        self, search: Search, seen: np.ndarray, progress: Progress, flats: Flats | None = None
+    ) -> Routes:
+        """The routes that are best by a search that has run. `seen` is as in `Search.trace`."""
         best_ends = search.nearest_cells(self.goals)
         tight = np.zeros(self.back.shape, self.back.dtype)
         traced = search.trace(np.unique(np.concatenate(best_ends)), tight, seen, progress)

@@ -37,6 +37,7 @@ class Labels:
     limit: str = ""
     lines: str = ""
     max_bends: str = ""
+    max_cost: str = ""
     max_detour: str = ""
     max_distance: str = ""
     max_overlap: str = ""

@@ -28,6 +28,7 @@ class SiteLayer:
     id_label: str = ""  # of the parameter that chooses that field
     is_end: bool = False
     keeps_names: bool = False  # whether a field of names labels the sites, even beside ids
+    noun: str = ""  # what messages call each site, such as "patch"; by default "start" or "end"
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def place_sites(
     its terminal has no cells, and says why.
     """
     is_end = features.source.is_end
-    role = tr("end") if is_end else tr("start")
+    role = features.source.noun or (tr("end") if is_end else tr("start"))
     point_cells = _cells_of_usable_points(features.shapes, raster, progress)
     sites = []
     snap_notes = []
