@@ -71,8 +71,9 @@ class WildlifeNetwork(JobAlgorithm):
         return [
             with_help(
                 lenient.RasterLayer("HABITAT", tr("Resistance or habitat suitability raster")),
-                tr("Its first band is used. NoData cannot be crossed."),
+                tr("NoData cannot be crossed."),
             ),
+            parameters.band("HABITAT"),
             _values(),
             _model(),
             self.sites_parameter(
@@ -103,7 +104,8 @@ class WildlifeNetwork(JobAlgorithm):
         ]
 
     def read_run(self, arguments: Arguments) -> WildlifeRun:
-        habitat = cast(RasterLayer, take_raster(arguments, "HABITAT", with_class_names=True))
+        band = arguments.whole_number("BAND")
+        habitat = cast(RasterLayer, take_raster(arguments, "HABITAT", band, with_class_names=True))
         model = _read_model(arguments)
         roads = ThinBarriers.LOW_VALUES if model.suitability else ThinBarriers.HIGH_VALUES
         sites = self.read_sites(arguments, habitat.georeference, Pairing.NEIGHBOURS)

@@ -48,7 +48,7 @@ class NegativeCostError(PathError):
             f"Negative values cannot be added up as costs, and {count:,} {cells_hold}. "
             f"The first is {value:.10g}, at row {row}, column {column}{place}. "
             "It may be undeclared NoData: if so, declare it. "
-            "Otherwise add a constant, or use a minimax or maximin path."
+            "Otherwise add a constant, or treat the values as ranks, as a minimax path does."
         )
 
 

@@ -114,13 +114,17 @@ def values() -> Parameter:
     )
 
 
+def band(raster_name: str = "INPUT") -> Parameter:
+    return with_help(
+        QgsProcessingParameterBand("BAND", tr("Band"), 1, raster_name, optional=True),
+        tr("The band that holds the values."),
+    )
+
+
 def window() -> list[Parameter]:
     """Which part of the raster is read."""
     return [
-        with_help(
-            QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
-            tr("The band that holds the values."),
-        ),
+        band(),
         with_help(
             lenient.Extent("EXTENT", tr("Extent"), optional=True),
             tr("Read and use only this window of the raster, which saves time and memory."),

@@ -77,6 +77,19 @@ def run_dialog(algorithm: str, inputs: dict[str, Any], picture: str = "") -> dic
     return {layer.name().partition(" (")[0]: layer for layer in loaded}
 
 
+def fill_in(table: QgsVectorLayer, field: str, values: list[str], picture: str = "") -> None:
+    """Types the values down a column of the attribute table, and leaves the edits unsaved."""
+    table.startEditing()
+    column = table.fields().lookupField(field)
+    for row, value in zip(list(table.getFeatures()), values):
+        table.changeAttributeValue(row.id(), column, value)
+    window = iface.showAttributeTable(table)
+    window.resize(760, 290)
+    if picture:
+        save_picture(window, picture)
+    window.close()
+
+
 def save_map(file: str, *hidden: QgsMapLayer) -> None:
     """A picture of the whole map, beside the list of layers."""
     for layer in hidden:
