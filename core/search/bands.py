@@ -7,6 +7,7 @@ change a result. The figures only trade the overhead of many bands against repea
 from __future__ import annotations
 
 from math import inf
+from operator import itemgetter
 
 import numpy as np
 
@@ -85,24 +86,23 @@ class FrontierQueue:
     """The cells that wait to be expanded.
 
     Every band reads the whole of `frontier`. So when that is very long, its far cells are set aside
-    until the search comes up to them.
+    as a *lot*, which comes back when the search has reached its nearest cell.
     """
 
     def __init__(self, frontier: Frontier) -> None:
         self.frontier = frontier
-        self._aside: list[Frontier] = []
-        self._nearest_aside = inf
+        # The lots, each with its least distance. The nearest is last.
+        self._lots: list[tuple[float, Frontier]] = []
         self._long_bands = 0
 
     def nearest_distance(self) -> float:
-        """The least distance that waits, or infinity. Its cell is brought back if it was aside."""
+        """The least distance that waits, or infinity. Its lot is brought back if it was aside."""
         nearest = float(self.frontier.distances.min(initial=inf))
-        if nearest < self._nearest_aside or not self._aside:
-            return nearest
-        self.frontier = Frontier.concatenate([self.frontier, *self._aside])
-        self._aside = []
-        self._nearest_aside = inf
-        return self.nearest_distance()
+        # Lots that tie come back one at a time, or they would make the frontier long again.
+        if self._lots and self._lots[-1][0] < nearest:
+            nearest, lot = self._lots.pop()
+            self.add(lot)
+        return nearest
 
     def add(self, more: Frontier) -> None:
         self.frontier = Frontier.concatenate([self.frontier, more])
@@ -120,10 +120,10 @@ class FrontierQueue:
 
     def _set_far_cells_aside(self) -> None:
         distances = self.frontier.distances
-        sample = distances[:: len(distances) // _FRONTIER_SAMPLE]
-        cut = float(np.quantile(sample, _NEAR_SHARE))
-        is_near = distances <= min(cut, self._nearest_aside)
-        far = self.frontier.select(~is_near)
-        self.frontier = self.frontier.select(is_near)
-        self._aside.append(far)
-        self._nearest_aside = min(self._nearest_aside, float(far.distances.min(initial=inf)))
+        sample = np.sort(distances[:: len(distances) // _FRONTIER_SAMPLE])
+        # Where steps are free, most of the frontier may tie with the cut, so those cells go too.
+        is_far = distances >= sample[int(len(sample) * _NEAR_SHARE)]
+        lot = self.frontier.select(is_far)
+        self.frontier = self.frontier.select(~is_far)
+        self._lots.append((float(lot.distances.min()), lot))
+        self._lots.sort(key=itemgetter(0), reverse=True)
