@@ -2,6 +2,8 @@
 
 A round costs tens of microseconds however few cells it holds. So while the front is only a few
 cells wide, as in a maze, the work goes to `python_kernels.py`.
+
+No neighbour lies off the raster. Where `take` has the mode "wrap", that is only for its speed.
 """
 
 from __future__ import annotations
@@ -32,6 +34,7 @@ class NumpyKernels:
     def __init__(self, mesh: Mesh, distance: np.ndarray) -> None:
         self._mesh = mesh
         self._distance = distance
+        self._number_at = distance.view(np.int64)  # the same memory
         self._offsets_by_mask = offsets_by_mask(mesh.columns, mesh.neighbours)
         self._factors_by_step = np.ascontiguousarray(mesh.cost_factors.T)
         self._thin_front, widest_front = _fronts_for_python(mesh)
@@ -102,7 +105,7 @@ class NumpyKernels:
             if mesh.weigher is not None:
                 costs = mesh.weigher.weigh_steps(cost, cells, mesh.worst_only)
             else:
-                costs = cost.take(neighbours).astype(float, copy=False)
+                costs = cost.take(neighbours, mode="wrap").astype(float, copy=False)
                 costs += cost[cells].astype(float, copy=False)
             costs *= weights
             weights = costs
@@ -131,23 +134,25 @@ class NumpyKernels:
         neighbours, weights = self.weigh_steps(front, backwards=False)
         offers = self._mesh.combine(weights, distance[front]).ravel()
         neighbours = neighbours.ravel()
-        current = distance[neighbours]
+        current = distance.take(neighbours, mode="wrap")
         # The last write wins, so the short steps, which tend to offer least, are put last.
         better = (offers < current).nonzero()[0][::-1]
         cells = neighbours[better]
         offers = offers[better]
 
         # A cell may get several offers, but should be queued once. To find one offer for each cell
-        # without sorting, write a ticket for every offer over its distance, and see which stays.
-        tickets = np.arange(len(cells), dtype=float)
-        distance[cells] = tickets
-        one_for_each_cell = better[(distance[cells] == tickets).nonzero()[0]]
+        # without sorting, write the number of every offer over its distance, and see which stays.
+        numbers = np.arange(len(cells), dtype=np.int64)
+        self._number_at[cells] = numbers
+        stayed = self._number_at.take(cells)
+        chosen = (stayed == numbers).nonzero()[0]
 
-        # Then replace each ticket with some offer, and lower that to the cell's best.
-        distance[cells] = offers
-        minimum_at(distance, cells, offers)
-        cells = neighbours[one_for_each_cell]
-        return Frontier(cells, distance[cells]), current[one_for_each_cell]
+        # Lower each chosen offer to the best that its cell got, and write that over the number.
+        best_offers = offers.copy()
+        minimum_at(best_offers, stayed, offers)
+        lowered = Frontier(cells[chosen], best_offers[chosen])
+        distance[lowered.cells] = lowered.distances
+        return lowered, current[better[chosen]]
 
     def _trace_together(
         self, cells: np.ndarray, slack: float, tight: np.ndarray, seen: np.ndarray
