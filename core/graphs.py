@@ -115,7 +115,7 @@ class ArcRelaxer:
             if self._rounds > _USUAL_ROUNDS and len(front) <= TUNING.thin_front:
                 visited, front = self._spread_in_python(values, front)
                 lowered.append(visited)
-            arcs = self._arcs_by_tail.items_of(sorted_unique(front))
+            arcs = self._arcs_from(front)
             offers = values.take(self._tails[arcs])
             heads = self._heads[arcs]
             if self._weights is not None:
@@ -128,6 +128,14 @@ class ArcRelaxer:
             lowered.append(front)
             minimum_at(values, front, offers.take(better))
         return np.concatenate(lowered)
+
+    def _arcs_from(self, front: np.ndarray) -> np.ndarray:
+        """The arcs that leave these vertices. An index of them repays only a long spreading."""
+        if self._rounds > _USUAL_ROUNDS:
+            return self._arcs_by_tail.items_of(sorted_unique(front)).astype(np.intp)
+        is_in_front = np.zeros(self._size, bool)
+        is_in_front[front] = True
+        return is_in_front.take(self._tails).nonzero()[0]
 
     def _spread_in_python(
         self, values: np.ndarray, front: np.ndarray

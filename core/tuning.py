@@ -48,7 +48,7 @@ class Tuning:
     # Tracts with more cells than this are slower to fill than the whole class is to take.
     tract_cells: int = 5000
     # So are tracts that need more rounds than this.
-    tract_rounds: int = 12
+    tract_rounds: int = 36
     # Fewer arcs than this in walls cost less to carry than to merge.
     wall_arcs: int = 24
     # A wall of this many arcs is worth the checks that a loose one needs.

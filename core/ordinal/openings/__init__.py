@@ -7,6 +7,7 @@ All three ways give the same routes, and differ in the number of cells that they
 - `listed.py`: a few thousand, with every step listed in arrays. It is the plainest, so begin there.
 - `broad.py`: any more, by a search of the grid. `shores.py` and `class_search.py` are its parts.
 
-`tracts.py` finds the cells of the class that can matter, and `backoff.py` decides when a cheap way
-is worth trying. For blocks, batches, arcs and ports, see `../arcs.py`.
+`tracts.py` finds the cells of the class that can matter, and `class_cells.py` lists them all.
+`backoff.py` decides when a cheap way is worth trying. For blocks, batches, arcs and ports, see
+`../arcs.py`.
 """

@@ -11,10 +11,11 @@ So the ports and those passes are the *seeds*, from which the tracts are flood-f
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import flatnonzero_int32, sorted_unique
+from ...arrays import sorted_unique
 from ...movement.steps import offsets_by_mask, steps_in_mask
 from ...progress import Progress
 from ...tuning import TUNING
@@ -22,8 +23,9 @@ from ..arcs import NAMES, Arc
 from ..batch_graph import GraphBuilder
 from ..tree import PASS_CELL, PASS_REGION, PASS_SIDES
 from .backoff import Backoff, TooLargeError
+from .class_cells import ClassCells
 
-# The alternative is a scan of the whole raster, so filling is worth more on a larger one. On so
+# The alternative is to open the whole class, so filling is worth more on a larger raster. On so
 # many cells it may take twice the cells, and twice the rounds, that the tuning allows.
 _CELLS_THAT_DOUBLE_QUOTA = 1_250_000
 _CELLS_THAT_DOUBLE_ROUNDS = 3_600_000
@@ -103,8 +105,11 @@ class TractFinder:
         cells = self._backoff.attempt(lambda: self._fill_tracts(self._seeds(batch, level), level))
         if cells is not None:
             return cells
-        keys = self._tree.keys
-        return flatnonzero_int32(keys == keys.dtype.type(level), progress)
+        return self._class_cells.cells_at(level, progress)
+
+    @cached_property
+    def _class_cells(self) -> ClassCells:
+        return ClassCells(self._tree.keys)
 
     def _passes_at(self, level: float) -> np.ndarray:
         """The passes of a class, as `RegionTree.passes_among` gives them, unless too many."""
