@@ -92,6 +92,7 @@ def fastest_peers(repeats: int) -> None:
     columns = [f"{one} / {peer}" for peer in ("dijkstra3d", "pyastar2d") for one in ENGINES]
     header = ["3000 x 3000", *columns, "Their sum-cost", *(f"{one} / pyorps" for one in ENGINES)]
     print_table("Minisum against the fastest libraries", header, map(row, FEW_CLASSES))
+    _frederick_against_dijkstra3d(repeats)
 
 
 def scaling(repeats: int) -> None:
@@ -143,6 +144,24 @@ def many_ends(repeats: int) -> None:
         ["Cloudy, 8 classes, 1000 x 1000", *ENGINES],
         rows,
     )
+
+
+def _frederick_against_dijkstra3d(repeats: int) -> None:
+    values = real.mirrored_frederick(3000)
+    if values is None:
+        return
+    start, end = far_terminals(values)
+    jobs: dict[str, Callable[[], object]] = {
+        "ours": on_engine("numpy", partial(minisum_path, values, start, end)),
+        "dijkstra3d": partial(dijkstra3d.dijkstra, values, start, end, connectivity=8),
+        "T": partial(route_through_array, values, start, end),
+    }
+    paths: dict[str, Any] = {}
+    seconds = medians(jobs, repeats, clock, paths)
+    require(math.isclose(paths["ours"].sum_value, paths["T"][1]), "minisum on Frederick")
+    ratios = [seconds["ours"] / seconds[peer] for peer in ("dijkstra3d", "T")]
+    header = ["3000 x 3000", "numpy / dijkstra3d", "numpy / T"]
+    print_table("Minisum on real land cover", header, [["Frederick, mirrored", *ratios]])
 
 
 def _in_units_of_t(

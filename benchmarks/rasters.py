@@ -110,11 +110,12 @@ HARD_SHAPES: dict[str, Callable[[int], np.ndarray]] = {
     "roads in NoData": _roads,
     **{
         f"terrain, {levels:,} levels": partial(_terrain, levels=levels)
-        for levels in (60, 250, 350, 700, 2000)
+        for levels in (60, 250, 350, 500, 700, 2000)
     },
     "terrain, 250 levels, the lower half as one": lambda side: np.maximum(_terrain(side, 250), 125),
     "white noise, 2 classes": lambda side: landscapes.classify_by_area(_noise(side), 2, 1, 100),
     "white noise, 3 classes": lambda side: landscapes.classify_by_area(_noise(side), 3, 1, 100),
+    "white noise, 4 classes": lambda side: landscapes.classify_by_area(_noise(side), 4, 1, 100),
     "white noise, 5 classes": lambda side: landscapes.classify_by_area(_noise(side), 5, 1, 100),
     "white noise, 8 classes": lambda side: landscapes.classify_by_area(_noise(side), 8, 1, 100),
     "white noise, 100 classes": lambda side: landscapes.classify_by_area(_noise(side), 100, 1, 100),

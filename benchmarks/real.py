@@ -29,6 +29,12 @@ def tiled_rasters(side: int) -> Iterator[tuple[str, np.ndarray]]:
             yield f"{name}, mirrored", tiled(FOLDER / file, side, "symmetric")
 
 
+def mirrored_frederick(side: int) -> np.ndarray | None:
+    """The land cover as it is stored, if it is at hand."""
+    path = FOLDER / _FILES["Frederick land cover"]
+    return tiled(path, side, "symmetric") if path.exists() else None
+
+
 def ranked_frederick(profile: ScratchProfile) -> Path | None:
     """The land cover as ranked for a power line, if it is at hand."""
     if not (rules := FOLDER / "frederick_rules.csv").exists():
