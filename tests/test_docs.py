@@ -63,7 +63,7 @@ def test_make_knows_the_command(arguments):
 
 
 @pytest.mark.slow
-def test_make_example_prints_what_the_walk_through_shows():
+def test_make_example_prints_what_the_manual_shows():
     (block,) = blocks("console")
     command, _, printed = block.partition("\n")
     assert printed in make(command.removeprefix("$ make "))

@@ -109,11 +109,14 @@ class RankedSurface:
         )
 
     def labels(self) -> dict[float, str]:
-        """The name of each value. A sum has none, since different rules can add up to it."""
+        """The name of each value, once the last strip is done.
+
+        A sum has none, since different rules can add up to it.
+        """
         if self._adds:
             return {}
         labels: dict[float, list[str]] = defaultdict(list)
-        if self.other_land_value is not None:
+        if self.other_land_value is not None and self.other_land_cells:
             labels[self.other_land_value].append(tr("Other land"))
         for rule in self._rules:
             for value in self._labelled_values(rule):

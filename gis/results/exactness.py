@@ -32,11 +32,9 @@ def log_budgets(
             proof.is_whole and not path.on_grid for _, path, _, proof in within_budget
         )
         log.info(
-            "The lines keep to their detours, of up to {:.1f}%. Of {:,}, {:,} are proven best "
-            "within that, and any others are good, but not proven best.",
+            "The lines keep to their detours, of up to {:.1f}%. {}",
             max(rounded_detour(connection.path) for connection in connections),
-            len(connections),
-            proven_count,
+            _how_many_are_proven(proven_count, len(connections)),
         )
     elif within_budget:
         subject, path, budget, proof = within_budget[0]
@@ -113,6 +111,16 @@ def log_straightening(
         log.fell_short(fact, _remedy_for_worse_class(routing, log))
     if len(facts) > MOST_DESCRIBED:
         log.fell_short(tr("So have {:,} more paths.", len(facts) - MOST_DESCRIBED))
+
+
+def _how_many_are_proven(proven_count: int, line_count: int) -> str:
+    if proven_count == line_count:
+        return tr("All are proven best within that.")
+    if proven_count == 0:
+        return tr("They are good, but not proven best.")
+    return tr(
+        "Proven best within that: {:,} of {:,}. The rest are only good.", proven_count, line_count
+    )
 
 
 def _what_is_proven(proof: Proof, words: Words) -> str:

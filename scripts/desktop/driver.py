@@ -84,7 +84,7 @@ def fill_in(table: QgsVectorLayer, field: str, values: list[str], picture: str =
     for row, value in zip(list(table.getFeatures()), values):
         table.changeAttributeValue(row.id(), column, value)
     window = iface.showAttributeTable(table)
-    window.resize(760, 290)
+    window.resize(760, 330)
     if picture:
         save_picture(window, picture)
     window.close()
@@ -94,6 +94,7 @@ def save_map(file: str, *hidden: QgsMapLayer) -> None:
     """A picture of the whole map, beside the list of layers."""
     for layer in hidden:
         QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+    iface.messageBar().clearWidgets()
     window = iface.mainWindow()
     for panel in [*window.findChildren(QDockWidget), *window.findChildren(QToolBar)]:
         panel.setVisible(panel.objectName() == "Layers")

@@ -30,14 +30,14 @@ def power_line() -> None:
     fill_in(rules, "value", ["1", "2", "3", "4", "5", "6"], "rules.png")
     inputs = {"LAYERS": [land_cover], "RULES": rules, "SITES": sites}
     results = run_dialog("powerline", inputs, "power-line-dialog.png")
-    save_map("power-line.png", results["Bends"], results["Strips"], land_cover)
+    save_map("power-line.png", results["Schedule of bends"], results["Strips"], land_cover)
     rules.rollBack()
 
 
 def trail() -> None:
     elevation, sites = load_sample("elevation.tif", "sites.geojson")
     results = run_dialog("trail", {"ELEVATION": elevation, "SITES": sites})
-    save_map("trail.png", results["Bends"])
+    save_map("trail.png", results["Schedule of bends"])
 
 
 def wildlife_network() -> None:
