@@ -63,10 +63,11 @@ def test_make_knows_the_command(arguments):
 
 
 @pytest.mark.slow
-def test_make_example_prints_what_the_manual_shows():
-    (block,) = blocks("console")
-    command, _, printed = block.partition("\n")
-    assert printed in make(command.removeprefix("$ make "))
+def test_make_example_sets_the_three_paths_side_by_side():
+    rows = [line.split() for line in make("example").splitlines()]
+    assert ["model", "minisum", "minimax", "maximin"] in rows
+    assert ["length", "9,784", "13,527", "15,458"] in rows
+    assert ["worst_len", "884.7", "1,428", "36.21"] in rows
 
 
 @pytest.mark.slow

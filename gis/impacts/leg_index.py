@@ -51,7 +51,7 @@ class LegIndex:
         """
         distance += self._map.tolerance
         centres = bounds.mean(axis=1)
-        radii = np.linalg.norm(bounds[:, 1] - centres, axis=1)
+        radii = np.hypot(*(bounds[:, 1] - centres).T)
         is_left = np.ones(len(bounds), bool)
         for legs in progress.chunks(len(self._tails), _LEGS_A_SECTION):
             section_corners = self._bounds[legs].reshape(-1, 2)

@@ -52,6 +52,7 @@ def read_passable_land(
 
 
 def _no_passable_cell(settings: LandSettings, land: Land, log: Log) -> InputError:
+    lowest, highest = land.full_range  # which has its own error if every cell is NoData
     if settings.worst_allowed is None:
         return InputError(
             "No cell is passable: each is NoData, under a barrier or outside the study area. Check "
@@ -60,7 +61,8 @@ def _no_passable_cell(settings: LandSettings, land: Land, log: Log) -> InputErro
     return InputError(
         "The limit and barriers leave no passable cell. The values run from {:.10g} to {:.10g}: "
         "check {} against them.",
-        *land.full_range,
+        lowest,
+        highest,
         log.labels.limit,
     )
 

@@ -13,7 +13,7 @@ from ..routes.routing import pair_name
 from .line_options import LineOptions
 from .words import Words
 
-MOST_DESCRIBED = 10  # paths that get a sentence each
+MOST_DESCRIBED = 5  # paths that get a sentence each
 
 
 def describe_line(line: LineScore, options: LineOptions, words: Words) -> str:

@@ -32,7 +32,7 @@ from ..results.kept_fields import keep_fields, outdated_metrics
 from ..results.line_options import LineOptions
 from ..results.path_tables import metric_values, strip_table
 from ..results.reports import Report, cause_alone, report_route
-from ..results.summary import describe_line
+from ..results.summary import MOST_DESCRIBED, describe_line
 from ..results.words import Words
 from ..routes.ambiguity_checks import check_lines
 from ..routes.routing import READING_SHARE
@@ -40,7 +40,6 @@ from ..write import styles
 from ..write.outputs import Output
 from ..write.tables import Table
 
-_MOST_DESCRIBED = 5
 _SHARE_BEFORE_IMPACTS = 0.35  # of the progress bar
 
 
@@ -104,9 +103,9 @@ class EvaluationRun:
         options = LineOptions(self.land)
         said = [
             f'"{name}" {describe_line(line, options, words)}'
-            for name, line in scored[:_MOST_DESCRIBED]
+            for name, line in scored[:MOST_DESCRIBED]
         ]
-        if not 0 < len(scored) <= _MOST_DESCRIBED:
+        if not 0 < len(scored) <= MOST_DESCRIBED:
             said.append(tr("{:,} lines were scored in all.", len(scored)))
         return Result("\n".join(said))
 

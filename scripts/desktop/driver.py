@@ -98,6 +98,7 @@ def save_map(file: str, *hidden: QgsMapLayer) -> None:
     window = iface.mainWindow()
     for panel in [*window.findChildren(QDockWidget), *window.findChildren(QToolBar)]:
         panel.setVisible(panel.objectName() == "Layers")
+    iface.layerTreeView().expandAll()
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         node.setExpanded(node.isVisible())
     window.resizeDocks([window.findChild(QDockWidget, "Layers")], [310], Qt.Orientation.Horizontal)

@@ -74,7 +74,8 @@ def test_the_toolbox_finds_the_paths_by_a_users_words(words):
 
     names = set(found(toolbox.index(-1, -1)))
     assert names >= set(ROUTES)
-    assert ("powerline" in names, "wildlifenetwork" in names) == ("power" in words, "wild" in words)
+    assert ("powerline" in names) == (words == "power line")
+    assert ("wildlifenetwork" in names) == (words in ("least cost", "wildlife corridor"))
     assert not names & {"randomlandscape", "runexperiment"}
 
 
