@@ -66,6 +66,11 @@ def test_links_run_at_zero_through_their_corridors_and_go_by_their_ids(values, m
     assert not found.log.warnings
 
 
+def test_any_band_will_do():
+    second = network(raster([LAND[::-1], LAND]), three_patches(), BAND=2)
+    assert second.column("vertices") == network(raster(), three_patches()).column("vertices")
+
+
 def test_ranks_depend_on_the_order_alone_and_are_the_default():
     as_given = network(raster(), three_patches())
     as_resistance = network(raster(1e6 / LAND.astype(float) ** 2), three_patches(), VALUES=0)

@@ -50,6 +50,18 @@ def test_its_value_lies_between_preferred_and_marked_land(lowest, overrides, exp
     assert other_land_value(lowest, overrides) == expected
 
 
+def test_a_gap_is_worth_a_warning_only_where_another_layer_knows_the_land(build, surfaces):
+    cover = raster(np.where(ROWS < 3, 0, COVER), "cover.tif", nodata=0)
+    rules = [{"layer": "cover", "select": code, "value": code} for code in (41, 81)]
+    alone = build([cover], *rules)
+    assert np.isnan(alone.cells[:3]).all()
+    assert not alone.log.warnings
+    assert "Other land" not in surfaces[0].labels().values()
+    with_heights = build([cover, raster(HEIGHTS, "heights.tif")], *rules, HIGH)
+    assert np.isnan(with_heights.cells[:3]).all()
+    assert '"cover" has no data on' in with_heights.log.warnings
+
+
 def test_heights_need_rules_only_for_what_to_avoid(build, surfaces, small_blocks):
     result = build([raster(HEIGHTS, "heights.tif")], HIGH)
     np.testing.assert_array_equal(result.cells, np.where(HEIGHTS > 2000, 4, 1))

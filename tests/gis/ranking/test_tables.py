@@ -1,6 +1,5 @@
 """Tables of rules as people keep them, in files and in the project, and what they may override."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,6 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from workbench import box, error, layer, raster, read, run, wkt, workbook
-
-from ordinal_paths.algorithms import draft_rules
-from ordinal_paths.algorithms.framework import rules as rule_arguments
-from ordinal_paths.algorithms.framework.layer_arguments import take_layer_list
-from ordinal_paths.gis.read.layers import Layer
 
 CODES = np.array([[11, 21, 41, 82]], np.uint8)
 NAMES = {11: "Water", 21: "Town", 41: "Forest", 82: "Crops"}
@@ -80,6 +74,7 @@ def test_a_class_table_loads_as_it_is(table):
         ),
         ("min,value\n0,7\n20,9", "ranges to min and max"),
         ("min,max,value\n0,20,7\n50,20,9", "Row 3 .* above its max"),
+        ("code,value,area\n11,7,5\n21,9,8\nTotal,,13", "Row 4 .*Total"),
         ("code,code,value\n11,21,7", "two columns named code"),
         ("code,value,bufer\n11,7,100", "Rename it to buffer"),
     ],
@@ -137,20 +132,17 @@ def test_no_output_replaces_the_rules(is_loaded):
     assert Path(path).read_text() == "value\n1"
 
 
-def test_layers_that_cannot_be_ranked_are_passed_over(build, monkeypatch):
-    def with_tables_first(arguments, name):
-        (first,) = take_layer_list(arguments, name)
-        table = Layer("cover", first.crs, first.extent, first.transform_context, frozenset())
-        return [table, replace(table, name="basemap"), first]
-
-    monkeypatch.setattr(rule_arguments, "take_layer_list", with_tables_first)
-    monkeypatch.setattr(draft_rules, "take_layer_list", with_tables_first)
+def test_layers_that_cannot_be_ranked_are_passed_over(build):
+    tables = [
+        QgsVectorLayer(saved("note,by\na,b", f"{name}.csv"), name) for name in ("cover", "log")
+    ]
+    layers = [*QgsProject.instance().addMapLayers(tables), cover()]
     for name in ("", "cover", 3):
-        assert not build([cover()], {"layer": name, "value": 1}).log.warnings
-    for name in ("basemap", 2):
-        with pytest.raises(QgsProcessingException, match='"basemap" cannot be ranked'):
-            build([cover()], {"layer": name, "value": 1})
-    assert run("draftrules", LAYERS=[cover()]).column("layer") == ["cover"] * 4
+        assert not build(layers, {"layer": name, "value": 1}).log.warnings
+    for name in ("log", 2):
+        with pytest.raises(QgsProcessingException, match='"log" cannot be ranked'):
+            build(layers, {"layer": name, "value": 1})
+    assert run("draftrules", LAYERS=layers).column("layer") == ["cover"] * 4
 
 
 LAND = np.array([[1, 2, 3, 4, 5, 6]] * 3, np.uint8)
