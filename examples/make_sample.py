@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal, gdal_array, osr
@@ -16,64 +16,98 @@ from osgeo import gdal, gdal_array, osr
 from ..core.studies.landscapes import classify_by_area, cloudy_surface, patchy_surface
 
 HERE = Path(__file__).parent
-SHAPE, CELL, CORNER, EPSG = (200, 300), 30, (500_000, 5_006_000), 32633
+SHAPE = (200, 300)  # rows and columns
+CELL_SIZE = 30
+WEST = 500_000
+NORTH = 5_006_000
+EPSG = 32633
+WETNESS_SEED = 377  # one on which the models clearly disagree
 
-# Code: (name, rank as cost, colour).
+
+class Cover(NamedTuple):
+    name: str
+    rank: int  # as a cost
+    colour: str
+
+
+# The codes of the land cover.
 GRASSLAND, CROPLAND, SCRUB, WOODLAND, WETLAND, WATER = range(10, 70, 10)
 LAND_COVER = {
-    GRASSLAND: ("Grassland", 1, "#f0f0cd"),
-    CROPLAND: ("Cropland", 2, "#e4d8a0"),
-    SCRUB: ("Scrub", 3, "#bac896"),
-    WOODLAND: ("Woodland", 4, "#789e76"),
-    WETLAND: ("Wetland", 5, "#968cb2"),
-    WATER: ("Water", 6, "#5c688c"),
+    GRASSLAND: Cover("Grassland", 1, "#f0f0cd"),
+    CROPLAND: Cover("Cropland", 2, "#e4d8a0"),
+    SCRUB: Cover("Scrub", 3, "#bac896"),
+    WOODLAND: Cover("Woodland", 4, "#789e76"),
+    WETLAND: Cover("Wetland", 5, "#968cb2"),
+    WATER: Cover("Water", 6, "#5c688c"),
 }
 SITES = {"West": (500_615, 5_001_185), "East": (508_385, 5_004_785)}
-PATCHES = ("Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel")
+PATCH_NAMES = ("Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel")
+# These three are in cells.
+PATCH_RADIUS = 8
+PATCH_SPACING = 70  # the least between two centres
+PATCH_MARGIN = 10  # the least between a centre and the raster's edge
 
 
 def main() -> None:
     gdal.UseExceptions()
-    # The seed is one on which the models clearly disagree.
-    wetness = cloudy_surface(SHAPE, 0.65, seed=377)
-    fields = np.array([GRASSLAND, CROPLAND])[
-        classify_by_area(patchy_surface(SHAPE, 150, seed=1), 2, 0, 1)
-    ]
-    wild = np.array([0, 0, 0, 0, SCRUB, SCRUB, WOODLAND, WOODLAND, WETLAND, WATER])
-    wild = wild[classify_by_area(wetness, len(wild), 0, len(wild) - 1)]
-    cover = np.where(wild, wild, fields)
+    wetness = cloudy_surface(SHAPE, 0.65, seed=WETNESS_SEED)
+    _write_land_cover(_land_cover(wetness))
+    _write_raster("elevation.tif", _heights(), np.int16)
 
-    ranks = np.zeros(256)
-    for code, (_, rank, _) in LAND_COVER.items():
-        ranks[code] = rank
-    _write("land_cover.tif", cover)
-    _write("cost.tif", ranks[cover])
-    _write_style("land_cover.qml", {code: code for code in LAND_COVER})
-    _write_style("cost.qml", {code: int(ranks[code]) for code in LAND_COVER})
-    rules = "".join(f"{code},{rank},{name}\n" for code, (name, rank, _) in LAND_COVER.items())
-    (HERE / "rules.csv").write_text(f"select,value,label\n{rules}")
-    # The same seed with less roughness gives smooth hills, between which the wet land lies low.
-    depth = cloudy_surface(SHAPE, 1.0, seed=377)
-    _write("elevation.tif", np.rint(100 + 700 * (depth.max() - depth) / np.ptp(depth)), np.int16)
-    habitat = classify_by_area(cloudy_surface(SHAPE, 0.5, seed=2) / 2 - wetness, 100, 1, 100)
-    _write("habitat.tif", habitat)
+    dryness_and_chance = cloudy_surface(SHAPE, 0.5, seed=2) / 2 - wetness
+    habitat = classify_by_area(dryness_and_chance, 100, 1, 100)
+    _write_raster("habitat.tif", habitat)
+    _write_features("patches.geojson", dict(zip(PATCH_NAMES, _best_patches(habitat))))
 
     points = {name: {"type": "Point", "coordinates": point} for name, point in SITES.items()}
     _write_features("sites.geojson", points, indent=1)
-    _write_features("patches.geojson", dict(zip(PATCHES, _best_patches(habitat))))
+
+
+def _land_cover(wetness: np.ndarray) -> np.ndarray:
+    """The code of each cell. The driest land is a patchwork of fields, and the rest is wild."""
+    is_cropland = classify_by_area(patchy_surface(SHAPE, 150, seed=1), 2, 0, 1)
+    fields = np.where(is_cropland, CROPLAND, GRASSLAND)
+    farmed = 0
+    # One entry for each tenth of the land, from the driest to the wettest.
+    by_wetness = np.array([*[farmed] * 4, SCRUB, SCRUB, WOODLAND, WOODLAND, WETLAND, WATER])
+    wild = by_wetness[classify_by_area(wetness, len(by_wetness), 0, len(by_wetness) - 1)]
+    return np.where(wild == farmed, fields, wild)
+
+
+def _heights() -> np.ndarray:
+    """Whole metres from 100 to 800."""
+    # The same seed with less roughness gives smooth hills, between which the wet land lies low.
+    depth = cloudy_surface(SHAPE, 1.0, seed=WETNESS_SEED)
+    return np.rint(100 + 700 * (depth.max() - depth) / np.ptp(depth))
 
 
 def _best_patches(habitat: np.ndarray) -> Iterator[dict[str, Any]]:
-    """Octagons round the best cells, some way apart."""
+    """Octagons in GeoJSON round the best cells, some way apart, the best first."""
     rows, columns = np.indices(SHAPE)
-    left = np.pad(habitat[10:-10, 10:-10], 10)
-    angles = np.pi / 4 * (np.arange(9) % 8)
+    inner = slice(PATCH_MARGIN, -PATCH_MARGIN)
+    candidates = np.pad(habitat[inner, inner], PATCH_MARGIN)  # 0 where no centre may lie
+    angles = np.pi / 4 * (np.arange(9) % 8)  # the last is the first again, to close the ring
     while True:
-        row, column = np.unravel_index(left.argmax(), SHAPE)
-        left[np.hypot(rows - row, columns - column) < 70] = 0
-        x, y = column + 0.5 + 8 * np.cos(angles), row + 0.5 - 8 * np.sin(angles)
-        ring = np.rint(CORNER + CELL * np.column_stack([x, -y]))
+        row, column = np.unravel_index(candidates.argmax(), SHAPE)
+        candidates[np.hypot(rows - row, columns - column) < PATCH_SPACING] = 0
+        x = WEST + CELL_SIZE * (column + 0.5 + PATCH_RADIUS * np.cos(angles))
+        y = NORTH - CELL_SIZE * (row + 0.5 - PATCH_RADIUS * np.sin(angles))
+        ring = np.rint(np.column_stack([x, y]))
         yield {"type": "Polygon", "coordinates": [ring.tolist()]}
+
+
+def _write_land_cover(codes: np.ndarray) -> None:
+    """Writes the codes, their ranks as a cost raster, a legend for each, and the rules."""
+    ranks = np.zeros(SHAPE, np.uint8)
+    rules = ["select,value,label\n"]
+    for code, cover in LAND_COVER.items():
+        ranks[codes == code] = cover.rank
+        rules.append(f"{code},{cover.rank},{cover.name}\n")
+    _write_raster("land_cover.tif", codes)
+    _write_style("land_cover.qml", LAND_COVER)
+    _write_raster("cost.tif", ranks)
+    _write_style("cost.qml", {cover.rank: cover for cover in LAND_COVER.values()})
+    (HERE / "rules.csv").write_text("".join(rules))
 
 
 def _write_features(name: str, shapes: dict[str, Any], indent: int | None = None) -> None:
@@ -86,21 +120,23 @@ def _write_features(name: str, shapes: dict[str, Any], indent: int | None = None
     (HERE / name).write_text(json.dumps(collection, indent=indent) + "\n")
 
 
-def _write(name: str, values: np.ndarray, dtype: type = np.uint8) -> None:
-    driver, crs = gdal.GetDriverByName("GTiff"), osr.SpatialReference()
+def _write_raster(name: str, values: np.ndarray, dtype: type = np.uint8) -> None:
+    crs = osr.SpatialReference()
     crs.ImportFromEPSG(EPSG)
-    kind = gdal_array.NumericTypeCodeToGDALTypeCode(dtype)
-    dataset = driver.Create(str(HERE / name), *SHAPE[::-1], 1, kind, options=["COMPRESS=DEFLATE"])
+    rows, columns = SHAPE
+    data_type = gdal_array.NumericTypeCodeToGDALTypeCode(dtype)
+    driver = gdal.GetDriverByName("GTiff")
+    dataset = driver.Create(str(HERE / name), columns, rows, 1, data_type, ["COMPRESS=DEFLATE"])
     dataset.SetSpatialRef(crs)
-    dataset.SetGeoTransform((CORNER[0], CELL, 0, CORNER[1], 0, -CELL))
+    dataset.SetGeoTransform((WEST, CELL_SIZE, 0, NORTH, 0, -CELL_SIZE))
     dataset.GetRasterBand(1).WriteArray(values.astype(dtype))
 
 
-def _write_style(name: str, values: dict[int, int]) -> None:
-    """The legend that QGIS loads with a raster which has these values for the codes."""
+def _write_style(name: str, covers: dict[int, Cover]) -> None:
+    """Writes the legend that QGIS loads with a raster, from the cover that each value means."""
     entries = "".join(
-        f'<paletteEntry value="{values[code]}" label="{values[code]} {label}" color="{colour}"/>\n'
-        for code, (label, _, colour) in LAND_COVER.items()
+        f'<paletteEntry value="{value}" label="{value} {cover.name}" color="{cover.colour}"/>\n'
+        for value, cover in covers.items()
     )
     (HERE / name).write_text(
         '<qgis version="3.22.0"><pipe><rasterrenderer type="paletted" band="1"><colorPalette>\n'

@@ -16,61 +16,104 @@ code, pre { background: #f3f3f0; font-size: .9em }
 pre { padding: .7em; overflow-x: auto }
 img { max-width: 100% }
 """
-_BLOCK = re.compile(r"(?ms)^```\w*\n(.*?)^```$|(\S.*?)(?=\n\n|\n?\Z)")
-_ITEM = re.compile(r"(?m)^(?:-|\d+\.) ")
-_SPAN = re.compile(r"`(.+?)`|(!?)\[(.*?)\]\((.*?)\)|\*\*(.+?)\*\*|\*(\w.*?)\*", re.DOTALL)
+# Fenced code, or else text up to the next empty line.
+_BLOCK = re.compile(r"(?ms)^```\w*\n(?P<code>.*?)^```$|(?P<text>\S.*?)(?=\n\n|\n?\Z)")
+_HEADING = re.compile(r"(?P<level>#+) (?P<title>.*)")
+_LIST_MARK = re.compile(r"(?m)^(?:-|\d+\.) ")
+_CELL_BORDER = re.compile(r"(?<!\\)\|")  # a bar that is not escaped
+_SPAN = re.compile(
+    r"`(?P<code>.+?)`"
+    r"|(?P<image>!?)\[(?P<label>.*?)\]\((?P<address>.*?)\)"
+    r"|\*\*(?P<bold>.+?)\*\*"
+    r"|\*(?P<italic>\w.*?)\*",
+    re.DOTALL,
+)
 
 
-def page(markdown: str, home: str = "") -> str:
-    """`home` is the address of the first page, on any other."""
-    title = escape(markdown.partition("\n")[0].lstrip("# "))
-    blocks = [f'<nav><a href="{home}">Ordinal Paths manual</a></nav>'] if home else []
-    for code, text in _BLOCK.findall(markdown):
-        blocks.append(_block(text) if text else f"<pre>{escape(code)}</pre>")
-    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
-    return "\n".join(['<!DOCTYPE html><html lang="en">', head, *blocks, "</html>"])
+def html_page(markdown: str, home: str = "") -> str:
+    """A whole page, whose title is the Markdown's first line.
+
+    Args:
+        home: The address of the manual's first page. Any other page begins with a link to it.
+    """
+    first_line = markdown.partition("\n")[0]
+    title = escape(first_line.lstrip("# "))
+    lines = [
+        '<!DOCTYPE html><html lang="en">',
+        f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>',
+    ]
+    if home:
+        lines.append(f'<nav><a href="{home}">Ordinal Paths manual</a></nav>')
+    for block in _BLOCK.finditer(markdown):
+        if block["text"]:
+            lines.append(_block_html(block["text"]))
+        else:
+            lines.append(f"<pre>{escape(block['code'])}</pre>")
+    lines.append("</html>")
+    return "\n".join(lines)
 
 
 def anchor(heading: str) -> str:
-    """The same as on GitHub and GitLab."""
+    """The id by which links name a heading: the same as on GitHub and GitLab."""
     return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
 
 
-def _block(text: str) -> str:
-    if found := re.fullmatch(r"(#+) (.*)", text):
-        tag, title = f"h{len(found[1])}", found[2]
-        # The Help button asks for an algorithm by its id alone.
-        ids = "".join(f'<a id="{one}"></a>' for one in re.findall(r"^`(\w+)`:", title))
-        return f'{ids}<{tag} id="{anchor(title)}">{_inline(title)}</{tag}>'
+def _block_html(text: str) -> str:
+    heading = _HEADING.fullmatch(text)
+    if heading:
+        return _heading_html(heading["title"], len(heading["level"]))
     if text.startswith("|"):
-        header, _, *rows = text.splitlines()
-        return f"<table>{_row(header, 'th')}{''.join(_row(row, 'td') for row in rows)}</table>"
-    if _ITEM.match(text):
-        tag = "ul" if text.startswith("-") else "ol"
-        items = "".join(f"<li>{_inline(item)}</li>" for item in _ITEM.split(text)[1:])
-        return f"<{tag}>{items}</{tag}>"
-    return f"<p>{_inline(text)}</p>"
+        return _table_html(text)
+    if _LIST_MARK.match(text):
+        return _list_html(text)
+    return _element("p", text)
 
 
-def _row(line: str, tag: str) -> str:
-    cells = [cell.strip().replace("\\|", "|") for cell in re.split(r"(?<!\\)\|", line)[1:-1]]
-    return f"<tr>{''.join(f'<{tag}>{_inline(cell)}</{tag}>' for cell in cells)}</tr>"
+def _heading_html(title: str, level: int) -> str:
+    html = f'<h{level} id="{anchor(title)}">{_spans_html(escape(title))}</h{level}>'
+    # The Help button asks for an algorithm by its id alone, with which its heading begins.
+    algorithm = re.match(r"`(?P<id>\w+)`:", title)
+    if algorithm:
+        return f'<a id="{algorithm["id"]}"></a>{html}'
+    return html
 
 
-def _inline(text: str) -> str:
-    return _marked(escape(text))
+def _table_html(text: str) -> str:
+    header, _alignments, *rows = text.splitlines()
+    body = "".join(_row_html(row, "td") for row in rows)
+    return f"<table>{_row_html(header, 'th')}{body}</table>"
 
 
-def _marked(text: str) -> str:
-    def span(found: re.Match[str]) -> str:
-        code, is_image, label, address, strong, stressed = found.groups()
-        if code:
-            return f"<code>{code}</code>"
-        if address:
-            address = re.sub(r"\.md(?=#|$)", ".html", address)
-            if is_image:
-                return f'<img src="{address}" alt="{label}">'
-            return f'<a href="{address}">{_marked(label)}</a>'
-        return f"<b>{_marked(strong)}</b>" if strong else f"<i>{_marked(stressed)}</i>"
+def _row_html(line: str, cell_tag: str) -> str:
+    between_borders = _CELL_BORDER.split(line)[1:-1]
+    texts = [cell.strip().replace("\\|", "|") for cell in between_borders]
+    cells = "".join(_element(cell_tag, text) for text in texts)
+    return f"<tr>{cells}</tr>"
 
-    return _SPAN.sub(span, text)
+
+def _list_html(text: str) -> str:
+    tag = "ul" if text.startswith("-") else "ol"
+    items = "".join(_element("li", item) for item in _LIST_MARK.split(text)[1:])
+    return f"<{tag}>{items}</{tag}>"
+
+
+def _element(tag: str, markdown: str) -> str:
+    return f"<{tag}>{_spans_html(escape(markdown))}</{tag}>"
+
+
+def _spans_html(escaped: str) -> str:
+    """Converts the code, links, images, bold and italics in text that is escaped already."""
+    return _SPAN.sub(_span_html, escaped)
+
+
+def _span_html(span: re.Match[str]) -> str:
+    if span["code"]:
+        return f"<code>{span['code']}</code>"
+    if span["address"]:
+        address = re.sub(r"\.md(?=#|$)", ".html", span["address"])
+        if span["image"]:
+            return f'<img src="{address}" alt="{span["label"]}">'
+        return f'<a href="{address}">{_spans_html(span["label"])}</a>'
+    if span["bold"]:
+        return f"<b>{_spans_html(span['bold'])}</b>"
+    return f"<i>{_spans_html(span['italic'])}</i>"

@@ -13,9 +13,13 @@ from ..core.reports.page import format_value
 from ..core.studies.experiment import TrialRow
 from ..core.studies.landscapes import LandscapeKind
 from .build_zip import ROOT
-from .scratch_profile import profile_with_plugin
+from .scratch_profile import ScratchProfile, profile_with_plugin
 
-_NAMES = {
+# The paper's first experiment is on costs, and its second on suitability.
+_ON_COSTS = 1
+_ON_SUITABILITY = 2
+# What each column of an experiment's table measures.
+_COLUMN_LABELS = {
     "sum_ratio": "Sum-cost, minimax / minisum",
     "undes_rat": "Undesirable length, minisum / ordinal",
     "max": "Trials by the minimax path's highest value",
@@ -36,30 +40,49 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
 
     settings = {"TRIALS": arguments.trials, "SIZE": arguments.size, "SEED": arguments.seed}
-    rows = {}
+    trials = {}
     with profile_with_plugin() as profile:
-        for number, kind in product((1, 2), LandscapeKind):
-            name, start = f"experiment_{number}_{kind.name.lower()}", time.perf_counter()
-            table = folder / f"{name}.geojson"
-            outputs = {"OUTPUT": table, "REPORT": folder / f"{name}.html"}
-            choices = {"VALUES": number - 1, "KIND": kind.value}
-            profile.run("ordinalpaths:runexperiment", {**choices, **settings, **outputs})
-            print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
-            features = json.loads(table.read_text())["features"]
-            rows[number, kind] = [feature["properties"] for feature in features]
-    _print_beside_the_paper(rows)
+        for experiment, kind in product((_ON_COSTS, _ON_SUITABILITY), LandscapeKind):
+            trials[experiment, kind] = _run_experiment(profile, experiment, kind, settings, folder)
+    _print_beside_the_paper(trials)
     print(f"\nThe tables and reports are in {folder}.")
 
 
-def _print_beside_the_paper(rows: dict[tuple[int, LandscapeKind], list[TrialRow]]) -> None:
+def _run_experiment(
+    profile: ScratchProfile,
+    experiment: int,
+    kind: LandscapeKind,
+    settings: dict[str, int],
+    folder: Path,
+) -> list[TrialRow]:
+    """Writes an experiment's table and report into the folder, and returns the table's rows."""
+    name = f"experiment_{experiment}_{kind.name.lower()}"
+    table = folder / f"{name}.geojson"
+    parameters = {
+        "VALUES": int(experiment == _ON_SUITABILITY),
+        "KIND": kind.value,
+        **settings,
+        "OUTPUT": table,
+        "REPORT": folder / f"{name}.html",
+    }
+    start = time.perf_counter()
+    profile.run("ordinalpaths:runexperiment", parameters)
+    print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
+    features = json.loads(table.read_text())["features"]
+    return [feature["properties"] for feature in features]
+
+
+def _print_beside_the_paper(trials: dict[tuple[int, LandscapeKind], list[TrialRow]]) -> None:
+    """Prints a row of Markdown for each published figure. A median of ours gets its interval."""
     print("\n| Experiment | Figure | Cloudy | Paper | Patchy | Paper |\n|---|---|--:|--:|--:|--:|")
-    for (number, column, statistic), published in PUBLISHED.items():
-        cells = [str(number), f"{_NAMES[column]}: {statistic}"]
+    for (experiment, column, statistic), published in PUBLISHED.items():
+        cells = [str(experiment), f"{_COLUMN_LABELS[column]}: {statistic}"]
         for kind in LandscapeKind:
-            ours = statistic_of(rows[number, kind], column, statistic, suitability=number == 2)
+            rows = trials[experiment, kind]
+            ours = statistic_of(rows, column, statistic, suitability=experiment == _ON_SUITABILITY)
             figure = format_value(ours, 3)
             if statistic == "median":
-                low, high = median_interval(column_of(rows[number, kind], column))
+                low, high = median_interval(column_of(rows, column))
                 figure += f" ({format_value(low, 3)} to {format_value(high, 3)})"
             cells += [figure, format_value(published[kind], 3)]
         print(f"| {' | '.join(cells)} |")
