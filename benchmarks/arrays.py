@@ -1,185 +1,115 @@
-"""Speed from an array to a path, against other Python libraries."""
+"""Times the three paths from an array, as a share of T."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import dijkstra3d
 import numpy as np
-import pyastar2d
-from skimage.graph import route_through_array
 from skimage.measure import label
 
-from ..core import Path, TieBreak, maximin_path, minimax_path, minisum_path
-from ..core.land.land import Land
-from ..core.models import Model
-from ..core.movement.grid import Grid
-from ..core.progress import NO_PROGRESS
-from ..core.routing.router import Router
-from ..core.search.engines import Engine
-from . import pyorps, real
-from .measuring import ENGINES, clock, medians, on_engine, print_table, require
-from .rasters import HARD_SHAPES, LANDSCAPES, TIED_SHAPES, far_terminals
+from ..core import Path
+from . import real
+from .measuring import ENGINES, Job, Row, medians, print_table, require
+from .rasters import FEW_CLASSES, HARD_SHAPES, LANDSCAPES, RASTERS, TIED_SHAPES, far_terminals
+from .searches import PATH_FUNCTIONS, far_search, scikit_search
 
-MODELS: dict[str, Callable[..., Path]] = {
-    "minisum": minisum_path,
-    "minimax": minimax_path,
-    "maximin": maximin_path,
-}
-FEW_CLASSES = ("cloudy, 8 classes", "patchy, 8 classes")
-# Enough for numba to load its kernels, which the first timed run should not pay for.
-_WARM_UP = np.ones((99, 99), np.uint8)
+_WARM_UP_SIDE = 99
+_TENFOLD_SIDES = ((1000, 3162), (3162, 10_000))
 
 
-def landscapes(repeats: int) -> None:
-    header = ["3000 x 3000", "T (s)", *(f"{name}, {one}" for one in ENGINES for name in MODELS)]
+def print_landscapes(repeats: int) -> None:
+    """Prints the times on ordinary land, on both engines."""
+    print_shares_of_t("Landscapes", LANDSCAPES, 3000, repeats, ENGINES)
+
+
+def print_hard_shapes(repeats: int) -> None:
+    """Prints the times on mazes, noise and terrain, after ordinary land of the same size."""
+    print_shares_of_t("Hard shapes", [*FEW_CLASSES, *HARD_SHAPES], 1000, repeats)
+
+
+def print_shares_of_t(
+    title: str,
+    raster_names: Iterable[str],
+    side: int,
+    repeats: int,
+    engines: Sequence[str] = ("numpy",),
+) -> None:
+    """Prints a row for each of some `RASTERS`, with a column for each engine and model."""
+    columns = [f"{model}, {engine}" for engine in engines for model in PATH_FUNCTIONS]
+    rows = ([name, *_shares_of_t(RASTERS[name](side), engines, repeats)] for name in raster_names)
+    print_table(f"{title}, as a share of T", [f"{side} x {side}", "T (s)", *columns], rows)
+
+
+def print_tied_shapes(repeats: int) -> None:
+    """Prints the times on surfaces where many routes tie, with eight neighbours and with four."""
     rows = (
-        [name, *_in_units_of_t(make(3000), ENGINES, repeats)] for name, make in LANDSCAPES.items()
-    )
-    print_table("Time as a share of T, scikit-image's time", header, rows)
-
-
-def hard_shapes(repeats: int) -> None:
-    shapes = {name: LANDSCAPES[name] for name in FEW_CLASSES} | HARD_SHAPES
-    rows = (
-        [name, *_in_units_of_t(make(1000), ["numpy"], repeats)] for name, make in shapes.items()
-    )
-    print_table("Hard shapes on numpy, as a share of T", ["1000 x 1000", "T (s)", *MODELS], rows)
-
-
-def tied_shapes(repeats: int) -> None:
-    rows = (
-        [f"{name}; {neighbours}", *_in_units_of_t(make(1000), ["numpy"], repeats, neighbours)]
-        for name, make in TIED_SHAPES.items()
+        [f"{name}; {neighbours}", *_shares_of_t(make_raster(1000), ["numpy"], repeats, neighbours)]
+        for name, make_raster in TIED_SHAPES.items()
         for neighbours in (8, 4)
     )
-    header = ["1000 x 1000; neighbours", "T (s)", *MODELS]
+    header = ["1000 x 1000; neighbours", "T (s)", *PATH_FUNCTIONS]
     print_table("Surfaces full of ties on numpy, as a share of T", header, rows)
 
 
-def real_rasters(repeats: int) -> None:
+def print_real_rasters(repeats: int) -> None:
+    """Prints the times on those third-party rasters that are at hand."""
     rows = (
-        [name, *_in_units_of_t(values, ["numpy"], repeats)]
+        [name, *_shares_of_t(values, ["numpy"], repeats)]
         for name, values in real.tiled_rasters(1000)
     )
     title = f"The real rasters found in {real.FOLDER}, on numpy, as a share of T"
-    print_table(title, ["Tiled to 1000 x 1000", "T (s)", *MODELS], rows)
+    print_table(title, ["Tiled to 1000 x 1000", "T (s)", *PATH_FUNCTIONS], rows)
 
 
-def fastest_peers(repeats: int) -> None:
-    def row(name: str) -> list[object]:
-        values = LANDSCAPES[name](3000).astype(np.float32)
-        start, end = far_terminals(values)
-        ours = {one: on_engine(one, partial(minisum_path, values, start, end)) for one in ENGINES}
-        peers = {
-            "dijkstra3d": partial(dijkstra3d.dijkstra, values, start, end, connectivity=8),
-            "pyastar2d": partial(pyastar2d.astar_path, values, start, end, allow_diagonal=True),
-        }
-        (least,) = {job().sum_value for job in ours.values()}
-        totals = [_sum_cost(values, np.array(job(), np.int64)) for job in peers.values()]
-        require(min(totals) >= least, f"a peer found a cheaper path on {name}")
-        seconds = medians({**ours, **peers}, repeats, clock)
-        ratios = [seconds[one] / seconds[peer] for peer in peers for one in ENGINES]
-        theirs, cells = pyorps.search(values, start, end, repeats)
-        # Its diagonals also weigh the two cells beside them, so its path is only near the best.
-        require(least <= _sum_cost(values, cells) < 1.05 * least, f"pyorps on {name}")
-        excess = f"+{100 * (min(totals) / least - 1):.0f}%"
-        return [name, *ratios, excess, *(seconds[one] / theirs for one in ENGINES)]
-
-    columns = [f"{one} / {peer}" for peer in ("dijkstra3d", "pyastar2d") for one in ENGINES]
-    header = ["3000 x 3000", *columns, "Their sum-cost", *(f"{one} / pyorps" for one in ENGINES)]
-    print_table("Minisum against the fastest libraries", header, map(row, FEW_CLASSES))
+def print_growth(repeats: int) -> None:
+    """Prints how many times as long each path takes on ten times the cells."""
+    rows = (_growth_row(name, *sides, repeats) for name in FEW_CLASSES for sides in _TENFOLD_SIDES)
+    header = ["Raster", *PATH_FUNCTIONS]
+    print_table("Growth of time for ten times the cells, on numpy", header, rows)
 
 
-def scaling(repeats: int) -> None:
-    def row(name: str, sides: tuple[int, int]) -> list[object]:
-        jobs = {}
-        for side in sides:
-            values = LANDSCAPES[name](side)
-            for model, function in MODELS.items():
-                jobs[model, side] = on_engine(
-                    "numpy", partial(function, values, *far_terminals(values))
-                )
-        seconds, (small, large) = medians(jobs, repeats, clock), sides
-        growth = [f"{seconds[model, large] / seconds[model, small]:.1f}" for model in MODELS]
-        return [f"{name}, side {small} to {large}", *growth]
-
-    steps = ((1000, 3162), (3162, 10_000))
-    rows = (row(name, sides) for name in FEW_CLASSES for sides in steps)
-    print_table("Growth of time for ten times the cells, on numpy", ["Raster", *MODELS], rows)
+def _growth_row(raster_name: str, small_side: int, large_side: int, repeats: int) -> Row:
+    jobs = {}
+    for side in (small_side, large_side):
+        values = LANDSCAPES[raster_name](side)
+        for model in PATH_FUNCTIONS:
+            jobs[model, side] = far_search(model, "numpy", values)
+    seconds = medians(jobs, repeats)
+    row: Row = [f"{raster_name}, side {small_side} to {large_side}"]
+    for model in PATH_FUNCTIONS:
+        row.append(f"{seconds[model, large_side] / seconds[model, small_side]:.1f}")
+    return row
 
 
-def many_ends(repeats: int) -> None:
-    values = LANDSCAPES[FEW_CLASSES[0]](1000)
-    start, far = (np.array([row * 1000 + column]) for row, column in far_terminals(values))
-    ends = [far, *np.random.default_rng(1).integers(values.size, size=(99, 1))]
-
-    def paths(model: Model, goals: list[np.ndarray]) -> list:
-        router = Router(Grid(Land.from_array(values)), model, Engine(), NO_PROGRESS)
-        return router.best_paths(start, goals, NO_PROGRESS)
-
-    def row(name: str, model: Model) -> list[object]:
-        ratios = []
-        for engine in ENGINES:
-            jobs = {
-                len(goals): on_engine(engine, partial(paths, model, goals))
-                for goals in ([far], ends)
-            }
-            require(np.array_equal(jobs[1]()[0], jobs[100]()[0]), f"{name} to the far end")
-            seconds = medians(jobs, repeats, clock)
-            ratios.append(f"{seconds[100] / seconds[1]:.1f}")
-        return [name, *ratios]
-
-    rows = (
-        row("minisum", Model.minisum()),
-        row("minimax, class by class", Model.ranked()),
-        row("minimax, shortest", Model.ranked(tie_break=TieBreak.SHORTEST)),
-    )
-    print_table(
-        "One start to 100 ends, over one far pair",
-        ["Cloudy, 8 classes, 1000 x 1000", *ENGINES],
-        rows,
-    )
-
-
-def _in_units_of_t(
+def _shares_of_t(
     values: np.ndarray, engines: Sequence[str], repeats: int, neighbours: int = 8
 ) -> list[float]:
-    start, end = far_terminals(values)
-    peer = partial(
-        route_through_array,
-        np.where(np.isfinite(values), values, np.inf),
-        start,
-        end,
-        neighbours == 8,
-    )
-    ours = {
-        f"{name}, {engine}": on_engine(
-            engine, partial(function, values, start, end, neighbours=neighbours)
-        )
-        for engine in engines
-        for name, function in MODELS.items()
-    }
+    """T in seconds, and then each engine's time for each model over it. All paths are checked."""
+    ours: dict[str, Job] = {}
     for engine in engines:
-        on_engine(engine, partial(minimax_path, _WARM_UP, (0, 0), (98, 98)))()
-        on_engine(engine, partial(minisum_path, _WARM_UP.astype(values.dtype), (0, 0), (98, 98)))()
+        for model in PATH_FUNCTIONS:
+            # numba loads its kernels for each type of value, which no timed run should pay for.
+            far_search(model, engine, np.ones((_WARM_UP_SIDE, _WARM_UP_SIDE), values.dtype))()
+            ours[f"{model}, {engine}"] = far_search(model, engine, values, neighbours=neighbours)
     paths: dict[str, Any] = {}
-    seconds = medians({"T": peer, **ours}, repeats, clock, paths)
-    total = paths.pop("T")[1]
+    jobs = {"T": scikit_search(values, neighbours=neighbours), **ours}
+    seconds = medians(jobs, repeats, results=paths)
+
+    _, scikit_sum = paths.pop("T")
     for key, path in paths.items():
         require(np.array_equal(path.cells, paths[f"{path.model}, numpy"].cells), key)
-    require(math.isclose(paths["minisum, numpy"].sum_value, total), "minisum")
-    for path in (paths["minimax, numpy"], paths["maximin, numpy"]):
-        is_better = values > path.min_value if path.suitability else values < path.max_value
-        regions = label(is_better, connectivity=neighbours // 4)
-        require(not regions[start] or regions[start] != regions[end], f"{path.model}'s worst value")
+    require(math.isclose(paths["minisum, numpy"].sum_value, scikit_sum), "minisum")
+    _check_worst_value(values, paths["minimax, numpy"], neighbours)
+    _check_worst_value(values, paths["maximin, numpy"], neighbours)
     return [seconds["T"], *(seconds[key] / seconds["T"] for key in ours)]
 
 
-def _sum_cost(values: np.ndarray, cells: np.ndarray) -> float:
-    return Path(
-        Grid(Land.from_array(values)), cells[:, :2] @ (values.shape[1], 1), Model.minisum()
-    ).sum_value
+def _check_worst_value(values: np.ndarray, path: Path, neighbours: int) -> None:
+    """Checks by flood fill that land better than the path's worst does not join the terminals."""
+    is_better = values > path.min_value if path.suitability else values < path.max_value
+    regions = label(is_better, connectivity=2 if neighbours == 8 else 1)
+    start, end = far_terminals(values)
+    are_joined = regions[start] != 0 and regions[start] == regions[end]
+    require(not are_joined, f"{path.model}'s worst value")

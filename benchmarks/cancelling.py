@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from ..core import Progress
-from .arrays import MODELS
-from .measuring import ENGINES, clock, on_engine, print_table
+from .measuring import ENGINES, Row, clock, on_engine, print_table
 from .rasters import RASTERS, far_terminals
+from .searches import PATH_FUNCTIONS
 
 _SIDE = 7000
 _WARM_UP_SIDE = 99
@@ -19,14 +19,14 @@ _COLUMNS = [(engine, model) for engine in ENGINES for model in ("minisum", "mini
 
 
 def print_longest_waits(repeats: int) -> None:
-    """Print the longest wait on each raster, by model and engine. Each search runs only once."""
+    """Prints the longest wait on each raster, by model and engine. Each search runs only once."""
     header = [f"{_SIDE} x {_SIDE}", *(f"{model}, {engine}" for engine, model in _COLUMNS)]
     rows = map(_measure_row, _RASTER_NAMES)
     print_table("The longest time between two chances to cancel, in seconds", header, rows)
 
 
 def longest_wait(search: Callable[..., object]) -> float:
-    """Run a search, and return the most seconds for which it did not ask whether to cancel.
+    """Runs a search, and returns the most seconds for which it did not ask whether to cancel.
 
     The search must take the keyword `progress`.
     """
@@ -41,14 +41,14 @@ def longest_wait(search: Callable[..., object]) -> float:
     return float(np.diff(times).max())
 
 
-def _measure_row(raster_name: str) -> list[object]:
+def _measure_row(raster_name: str) -> Row:
     values = RASTERS[raster_name](_SIDE)
     corner = values[:_WARM_UP_SIDE, :_WARM_UP_SIDE]
     corner_end = (_WARM_UP_SIDE - 1, _WARM_UP_SIDE - 1)
-    row: list[object] = [raster_name]
+    row: Row = [raster_name]
     for engine, model in _COLUMNS:
         # numba compiles once, and cannot be interrupted.
-        on_engine(engine, partial(MODELS[model], corner, (0, 0), corner_end))()
-        search = partial(MODELS[model], values, *far_terminals(values))
+        on_engine(engine, partial(PATH_FUNCTIONS[model], corner, (0, 0), corner_end))()
+        search = partial(PATH_FUNCTIONS[model], values, *far_terminals(values))
         row.append(on_engine(engine, partial(longest_wait, search))())
     return row

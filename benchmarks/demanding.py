@@ -1,11 +1,9 @@
-"""Growth, memory and Cancel on the rasters that make class by class work hardest. Needs Linux."""
+"""Growth, memory and Cancel on the rasters that make class by class work hardest."""
 
 from __future__ import annotations
 
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from itertools import starmap
-from multiprocessing import get_context
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +16,15 @@ from ..core.movement.movement import Movement
 from ..core.routing.router import Router
 from ..core.search.engines import Engine
 from .cancelling import longest_wait
-from .measuring import clock, on_engine, print_table
-from .memory import with_peak
-from .rasters import RASTERS, far_terminals
+from .measuring import Row, in_fresh_process, measure_run, on_engine, print_table
+from .rasters import RASTERS
+from .searches import flat_far_terminals
 
-# Each with its number of neighbours.
-CASES = (
+_SMALL_SIDE = 1000
+_LARGE_SIDE = 3162  # for ten times the cells
+_MAXIMIN = Model.ranked(suitability=True)
+# Each raster's name, with the number of neighbours.
+_CASES = (
     ("terrain, 250 levels", 8),
     ("white noise, 2 classes", 4),
     ("white noise, 3 classes", 8),
@@ -40,39 +41,48 @@ CASES = (
 )
 
 
-def growth_memory_and_waits(repeats: int) -> None:
-    def row(name: str, neighbours: int) -> list[object]:
-        runs = []
-        for side in (1000, 3162):
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                runs.append(pool.submit(_measure, RASTERS[name](side), neighbours).result())
-        (small, *_), (large, size, checked, wait) = runs
-        return [
-            f"{name}; {neighbours}",
-            f"{large / small:.1f}",
-            f"{size:.0f} of {checked:.0f}",
-            wait,
-        ]
+class _Demands(NamedTuple):
+    seconds: float
+    used_bytes: float  # for each cell, as is the next
+    checked_bytes: float  # the most that a run makes sure is free: its estimate, and any for ties
+    longest_wait: float  # in seconds, between two chances to cancel
 
+
+def print_demanding_rasters(repeats: int) -> None:
+    """Prints a row for each raster. Each search runs only once."""
     header = [
-        "Maximin, 3162 x 3162; neighbours",
-        "Time over 1000 x 1000",
+        f"Maximin, {_LARGE_SIDE} x {_LARGE_SIDE}; neighbours",
+        f"Time over {_SMALL_SIDE} x {_SMALL_SIDE}",
         "Bytes a cell, of those checked",
         "Longest wait (s)",
     ]
-    print_table("The most demanding rasters, on numpy", header, starmap(row, CASES))
+    print_table("The most demanding rasters, on numpy", header, starmap(_measure_row, _CASES))
 
 
-def _measure(values: np.ndarray, neighbours: int) -> tuple[float, ...]:
-    sources, goal = np.array(far_terminals(values))[:, None] @ (len(values), 1)
-    reserved = [0.0]
+def _measure_row(raster_name: str, neighbours: int) -> Row:
+    make_raster = RASTERS[raster_name]
+    small = in_fresh_process(_measure_search, make_raster(_SMALL_SIDE), neighbours)
+    large = in_fresh_process(_measure_search, make_raster(_LARGE_SIDE), neighbours)
+    return [
+        f"{raster_name}; {neighbours}",
+        f"{large.seconds / small.seconds:.1f}",
+        f"{large.used_bytes:.0f} of {large.checked_bytes:.0f}",
+        large.longest_wait,
+    ]
+
+
+def _measure_search(values: np.ndarray, neighbours: int) -> _Demands:
+    start, end = flat_far_terminals(values)
+    reserved_bytes = [0.0]
+    waits = []
 
     def search(progress: Progress) -> None:
         grid = Grid(Land.from_array(values), Movement(neighbours))
-        router = Router(grid, Model.ranked(True), Engine(reserve=reserved.append), progress)
-        router.best_paths(sources, [goal], progress)
+        router = Router(grid, _MAXIMIN, Engine(reserve=reserved_bytes.append), progress)
+        router.best_paths(start, [end], progress)
 
-    began = clock()
-    wait, peak = with_peak(on_engine("numpy", partial(longest_wait, search)))
-    checked = bytes_needed(values.size, values.dtype, Model.ranked(True)) + max(reserved)
-    return clock() - began, peak / values.size, checked / values.size, wait
+    run = measure_run(on_engine("numpy", lambda: waits.append(longest_wait(search))))
+    checked_bytes = bytes_needed(values.size, values.dtype, _MAXIMIN) + max(reserved_bytes)
+    return _Demands(
+        run.seconds, run.peak_bytes / values.size, checked_bytes / values.size, waits[0]
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -22,14 +22,15 @@ from ..algorithms.draft_rules import DraftRules
 from ..core.progress import NO_PROGRESS
 from ..core.studies import landscapes
 from ..gis.read.sources.bands import open_band
-from .measuring import clock, medians, print_table, require
+from .measuring import Job, Row, medians, print_table, require
 
 _SIDE = 5000  # in cells
 _CLASSES = 16
+_ROWS_FOR_HEIGHTS = 4
 _STORAGES = {"compressed tiles": ["TILED=YES", "COMPRESS=DEFLATE"], "plain strips": []}
 
 
-def against_reading(repeats: int) -> None:
+def print_against_reading(repeats: int) -> None:
     """Prints the time of a whole run in this process, as a share of reading the raster."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QgsApplication.instance() or QgsApplication([], False)
@@ -38,11 +39,11 @@ def against_reading(repeats: int) -> None:
         print_table(
             f"Drafting rules for {_SIDE} x {_SIDE} cells, as a share of reading them",
             ["Raster", "Reading (s)", "Drafting", "Arrays (MB)", "With four times the cells (MB)"],
-            _rows(Path(folder), repeats),
+            _measure_rows(Path(folder), repeats),
         )
 
 
-def _rows(folder: Path, repeats: int) -> Iterator[list[object]]:
+def _measure_rows(folder: Path, repeats: int) -> Iterator[Row]:
     clouds = landscapes.cloudy_surface((_SIDE, _SIDE), 0.5, seed=1)
     codes = landscapes.classify_by_area(clouds, _CLASSES, 1, _CLASSES)
     rasters = {
@@ -53,13 +54,13 @@ def _rows(folder: Path, repeats: int) -> Iterator[list[object]]:
     for kind, values in rasters.items():
         for storage, options in _STORAGES.items():
             path = _write_raster(folder / "raster.tif", values, options)
-            is_right = _draft(path) == (_CLASSES if kind.startswith("Classes") else 4)
-            require(is_right, "the number of rows in the draft")
-            jobs: dict[str, Callable[[], object]] = {
+            expected_rows = _CLASSES if kind.startswith("Classes") else _ROWS_FOR_HEIGHTS
+            require(_draft(path) == expected_rows, "the number of rows in the draft")
+            jobs: dict[str, Job] = {
                 "reading": partial(_read, path),
                 "drafting": partial(_draft, path),
             }
-            reading, drafting = medians(jobs, repeats, clock).values()
+            reading, drafting = medians(jobs, repeats).values()
             larger = _write_raster(folder / "larger.tif", np.tile(values, (2, 2)), options)
             peaks = [_peak_megabytes(path), _peak_megabytes(larger)]
             yield [f"{kind}, {storage}", reading, drafting / reading, *peaks]

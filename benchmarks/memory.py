@@ -1,51 +1,41 @@
-"""Peak memory from an array to a path, each search in a process of its own. Needs Linux."""
+"""Measures the peak memory from an array to a path, with each search in a process of its own."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from multiprocessing import get_context
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from skimage.graph import route_through_array
 
-from .arrays import MODELS
-from .measuring import ENGINES, Result, on_engine, print_table
-from .rasters import LANDSCAPES, far_terminals
+from .measuring import ENGINES, Job, Row, in_fresh_process, measure_run, print_table
+from .rasters import LANDSCAPES
+from .searches import PATH_FUNCTIONS, far_search, scikit_search
 
-
-def peak_memory(repeats: int) -> None:
-    columns = [("numpy", "scikit-image"), *((one, name) for one in ENGINES for name in MODELS)]
-
-    def row(name: str) -> list[object]:
-        values, cells = LANDSCAPES[name](3000), []
-        for engine, function in columns:
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                cells.append(f"{pool.submit(_bytes_a_cell, values, engine, function).result():.0f}")
-        return [name, *cells]
-
-    header = ["3000 x 3000", "scikit-image", *(f"{name}, {one}" for one, name in columns[1:])]
-    print_table("Peak memory above the input, in bytes a cell", header, map(row, LANDSCAPES))
+_SIDE = 3000
+_WARM_UP_SIDE = 300
+_PEER = "scikit-image"
 
 
-def _bytes_a_cell(values: np.ndarray, engine: str, name: str) -> float:
-    function = MODELS.get(name, route_through_array)
-    corner = values[:300, :300]
-    on_engine(engine, partial(function, corner, *far_terminals(corner)))()  # loads the engine
-    terminals = far_terminals(values)
-    return with_peak(partial(function, values, *terminals))[1] / values.size
+def print_peak_memory(
+    repeats: int, raster_names: Iterable[str] = LANDSCAPES, engines: Sequence[str] = ENGINES
+) -> None:
+    """Prints the bytes a cell of each model and engine. Each search runs only once."""
+    columns = [(model, engine) for engine in engines for model in PATH_FUNCTIONS]
+
+    def measure_row(raster_name: str) -> Row:
+        values = LANDSCAPES[raster_name](_SIDE)
+        row: Row = [raster_name]
+        for model, engine in [(_PEER, ""), *columns]:
+            row.append(f"{in_fresh_process(_bytes_a_cell, values, model, engine):.0f}")
+        return row
+
+    header = [f"{_SIDE} x {_SIDE}", _PEER, *(f"{model}, {engine}" for model, engine in columns)]
+    rows = map(measure_row, raster_names)
+    print_table("Peak memory above the input, in bytes a cell", header, rows)
 
 
-def with_peak(job: Callable[[], Result]) -> tuple[Result, int]:
-    """A job's result, and the most bytes that it added to this process."""
-    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
-    before = _status("VmRSS")
-    return job(), _status("VmHWM") - before
+def _bytes_a_cell(values: np.ndarray, model: str, engine: str) -> float:
+    def search_across(land: np.ndarray) -> Job:
+        return scikit_search(land) if model == _PEER else far_search(model, engine, land)
 
-
-def _status(name: str) -> int:
-    (kilobytes,) = re.findall(rf"{name}:\s*(\d+)", Path("/proc/self/status").read_text())
-    return int(kilobytes) * 1024
+    search_across(values[:_WARM_UP_SIDE, :_WARM_UP_SIDE])()  # loads the engine
+    return measure_run(search_across(values)).peak_bytes / values.size

@@ -1,97 +1,127 @@
-"""What a width, few bends, terrain and alternatives cost, on numpy. Needs Linux."""
+"""Times what a width, terrain, a budget, few bends and alternatives cost, on numpy."""
 
 from __future__ import annotations
 
 import statistics
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from skimage.graph import route_through_array
 
-from ..core import minimax_path, minisum_path
-from ..core.land.land import Land
+from ..core import Path, SlopeCost
 from ..core.memory import bytes_needed
 from ..core.models import Model
-from ..core.movement.grid import Grid
 from ..core.movement.movement import Movement
 from ..core.planning.alternatives import find_alternatives
 from ..core.planning.links import Connection
 from ..core.planning.terminals import Terminal
 from ..core.progress import NO_PROGRESS
 from ..core.routing.router import Router
-from ..core.search.engines import Engine
-from .measuring import clock, medians, on_engine, print_table, require
-from .memory import with_peak
+from .measuring import (
+    Job,
+    Row,
+    Run,
+    in_fresh_process,
+    measure_run,
+    medians,
+    on_engine,
+    print_table,
+    require,
+)
 from .rasters import LANDSCAPES, far_terminals, hills
+from .searches import PATH_FUNCTIONS, far_search, flat_far_terminals, new_router, scikit_search
 
-_SIDE, _CELL = 3000, 30
-_MODELS = (Model.minisum(), Model.ranked())
+_SMALL_SIDE = 1000
+_LARGE_SIDE = 3000
+_CELL_SIZE = 30
+_RASTER_NAME = "cloudy, 8 classes"
+_SMALL_LAND = f"{_SMALL_SIDE} x {_SMALL_SIDE}, {_RASTER_NAME}"
+_LARGE_LAND = f"{_LARGE_SIDE} x {_LARGE_SIDE}, {_RASTER_NAME}"
+
+_MODELS = {"minisum": Model.minisum(), "minimax": Model.ranked()}
 _TRAIL = {"max_grade": 10, "neighbours": 32}
-_JOBS: dict[str, tuple[Callable[..., Any], dict[str, Any]]] = {
-    "minisum, no option": (minisum_path, {}),
-    "minisum, 5 cells wide": (minisum_path, {"width": 5 * _CELL}),
-    "minisum, 25 cells wide": (minisum_path, {"width": 25 * _CELL}),
-    "minisum, 100 cells wide": (minisum_path, {"width": 100 * _CELL}),
-    "class by class, 5 cells wide": (minimax_path, {"width": 5 * _CELL}),
-    "minisum, Tobler's slope cost": (minisum_path, {"slope_cost": 2}),
-    "minisum, r.walk's slope cost": (minisum_path, {"slope_cost": 3}),
-    "minisum, 10% grade, 32 neighbours": (minisum_path, _TRAIL),
-    "class by class, 10% grade, 32 neighbours": (minimax_path, _TRAIL),
-}
+# Each with its model, its name, and the keywords for the public function.
+_WIDTHS_AND_TERRAIN: tuple[tuple[str, str, dict[str, Any]], ...] = (
+    ("minisum", "no option", {}),
+    ("minisum", "5 cells wide", {"width": 5 * _CELL_SIZE}),
+    ("minisum", "25 cells wide", {"width": 25 * _CELL_SIZE}),
+    ("minisum", "100 cells wide", {"width": 100 * _CELL_SIZE}),
+    ("minimax", "5 cells wide", {"width": 5 * _CELL_SIZE}),
+    ("minisum", "Tobler's slope cost", {"slope_cost": SlopeCost.TOBLER}),
+    ("minisum", "r.walk's slope cost", {"slope_cost": SlopeCost.R_WALK}),
+    ("minisum", "10% grade, 32 neighbours", _TRAIL),
+    ("minimax", "10% grade, 32 neighbours", _TRAIL),
+)
+_DETOUR_PERCENTS = (10, 25, 50)
+_DETOUR_RASTERS = (_RASTER_NAME, "patchy, 8 classes", "cloudy, 100 classes", "cloudy, all distinct")
 
 
-def widths_and_terrain(repeats: int) -> None:
-    values, heights = LANDSCAPES["cloudy, 8 classes"](_SIDE), hills(_SIDE)
-    terminals = far_terminals(values)
-    peer = partial(route_through_array, values, *terminals)
-
-    def row(name: str) -> list[object]:
-        function, options = _JOBS[name]
-        rules = Movement().with_changes(**options)
-        ground = heights if rules.rules_needing_heights else None
-        job = partial(function, values, *terminals, cell_size=_CELL, elevation=ground, **options)
-        # The two take turns, so that a busy spell slows them alike.
-        runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
-        t, seconds, peak = map(statistics.median, zip(*runs))
-        model = Model(ordinal=function is not minisum_path)
-        estimate = bytes_needed(1, np.uint8, model, rules, bool(rules.rules_needing_heights))
-        return [name, t, seconds / t, f"{peak / values.size:.0f} of {estimate:.0f}"]
-
-    header = ["3000 x 3000, cloudy, 8 classes", "T (s)", "Share of T", "Bytes a cell, of estimated"]
-    print_table("Widths and terrain on numpy", header, map(row, _JOBS))
+class _Cost(NamedTuple):
+    t_seconds: float
+    share_of_t: float
+    bytes_a_cell: float
 
 
-def detours(repeats: int) -> None:
-    def row(name: str) -> list[object]:
-        values = LANDSCAPES[name](1000)
-        terminals, cells = far_terminals(values), []
-        peer = partial(route_through_array, values, *terminals)
-        for percent in (10, 25, 50):
-            job = partial(minimax_path, values, *terminals, max_detour=percent)
-            runs = [(_alone(peer)[0], *_alone(job)) for _ in range(repeats)]
-            t, seconds, peak = map(statistics.median, zip(*runs))
-            cells.append(f"{seconds / t:.1f} T, {peak / values.size:.0f} B")
-        return [name, *cells]
+def print_widths_and_terrain(repeats: int) -> None:
+    """Prints the time and memory of wide paths, and of paths that mind the heights."""
+    values = LANDSCAPES[_RASTER_NAME](_LARGE_SIDE)
+    heights = hills(_LARGE_SIDE)
 
-    names = [
-        "cloudy, 8 classes",
-        "patchy, 8 classes",
-        "cloudy, 100 classes",
-        "cloudy, all distinct",
-    ]
-    header = ["1000 x 1000", "`MAX_DETOUR` 10", "25", "50"]
-    print_table("A budget for detours on numpy: time, and bytes a cell", header, map(row, names))
+    def measure_row(model: str, name: str, options: dict[str, Any]) -> Row:
+        movement = Movement().with_changes(**options)
+        needs_heights = bool(movement.rules_needing_heights)
+        elevation = heights if needs_heights else None
+        cost = _cost(model, values, repeats, cell_size=_CELL_SIZE, elevation=elevation, **options)
+        estimate = bytes_needed(1, values.dtype, _MODELS[model], movement, needs_heights)
+        memory = f"{cost.bytes_a_cell:.0f} of {estimate:.0f}"
+        return [f"{model}, {name}", cost.t_seconds, cost.share_of_t, memory]
+
+    header = [_LARGE_LAND, "T (s)", "Share of T", "Bytes a cell, of estimated"]
+    rows = (measure_row(*case) for case in _WIDTHS_AND_TERRAIN)
+    print_table("Widths and terrain on numpy", header, rows)
 
 
-def buildable_lines(repeats: int) -> None:
-    values, heights = LANDSCAPES["cloudy, 8 classes"](1000), hills(1000)
-    terminals, trail = far_terminals(values), {"elevation": heights, **_TRAIL}
-    pipe = {"max_turn": 45, "min_leg": 10 * _CELL}
-    jobs: dict[str, dict[str, Any]] = {
+def print_detours(repeats: int) -> None:
+    """Prints the time and memory of minimax within a budget of length."""
+
+    def measure_row(raster_name: str) -> Row:
+        values = LANDSCAPES[raster_name](_SMALL_SIDE)
+        row: Row = [raster_name]
+        for percent in _DETOUR_PERCENTS:
+            cost = _cost("minimax", values, repeats, max_detour=percent)
+            row.append(f"{cost.share_of_t:.1f} T, {cost.bytes_a_cell:.0f} B")
+        return row
+
+    columns = [f"`MAX_DETOUR` {percent}" for percent in _DETOUR_PERCENTS]
+    header = [f"{_SMALL_SIDE} x {_SMALL_SIDE}", *columns]
+    rows = map(measure_row, _DETOUR_RASTERS)
+    print_table("A budget for detours on numpy: time, and bytes a cell", header, rows)
+
+
+def _cost(model: str, values: np.ndarray, repeats: int, **options: Any) -> _Cost:
+    """The medians for one path. It takes turns with scikit-image, each in a fresh process."""
+    search = partial(PATH_FUNCTIONS[model], values, *far_terminals(values), **options)
+    theirs = []
+    ours = []
+    for _ in range(repeats):
+        theirs.append(in_fresh_process(measure_run, scikit_search(values)))
+        ours.append(in_fresh_process(_measure_on_numpy, search))
+    t_seconds = statistics.median(run.seconds for run in theirs)
+    seconds = statistics.median(run.seconds for run in ours)
+    peak_bytes = statistics.median(run.peak_bytes for run in ours)
+    return _Cost(t_seconds, seconds / t_seconds, peak_bytes / values.size)
+
+
+def _measure_on_numpy(job: Job) -> Run:
+    return measure_run(on_engine("numpy", job))
+
+
+def print_buildable_lines(repeats: int) -> None:
+    """Prints the times of trails, and of lines with limits on their turns and legs."""
+    values = LANDSCAPES[_RASTER_NAME](_SMALL_SIDE)
+    trail = {"elevation": hills(_SMALL_SIDE), **_TRAIL}
+    pipe = {"max_turn": 45, "min_leg": 10 * _CELL_SIZE}
+    cases: dict[str, dict[str, Any]] = {
         "10% grade, 32 neighbours": {**trail, "max_cut_fill": None},
         "and `MAX_CUT_FILL` 3": trail,
         "and `HAIRPIN` 300": {**trail, "hairpin": 300},
@@ -99,76 +129,68 @@ def buildable_lines(repeats: int) -> None:
         "and 20 bends": {**pipe, "max_bends": 20},
     }
 
-    def row(name: str) -> list[object]:
-        runs: list[Callable[[], object]] = [partial(route_through_array, values, *terminals)]
-        for function in (minisum_path, minimax_path):
-            job = partial(function, values, *terminals, cell_size=_CELL, **jobs[name])
-            runs.append(on_engine("numpy", job))
-        t, *seconds = medians(dict(enumerate(runs)), repeats, clock).values()
-        return [name, *(one / t for one in seconds)]
+    def measure_row(name: str) -> Row:
+        jobs: dict[str, Job] = {"T": scikit_search(values)}
+        for model in _MODELS:
+            jobs[model] = far_search(model, "numpy", values, cell_size=_CELL_SIZE, **cases[name])
+        seconds = medians(jobs, repeats)
+        return [name, *(seconds[model] / seconds["T"] for model in _MODELS)]
 
-    header = ["1000 x 1000, cloudy, 8 classes", "minisum", "minimax"]
-    print_table("Trails, turns and legs on numpy, as a share of T", header, map(row, jobs))
-
-
-def straightening(repeats: int) -> None:
-    values = LANDSCAPES["cloudy, 8 classes"](_SIDE)
-    peer = partial(route_through_array, values, *far_terminals(values))
-
-    def row(model: Model) -> list[object]:
-        routers = [_router(values, model, max_bends=most, straighten=True) for most in (None, 30)]
-        cells = on_engine("numpy", partial(_best, values, model))()[1].flat_cells
-        jobs = [peer, *(partial(router.shape_line, cells, NO_PROGRESS) for router in routers)]
-        t, *seconds = medians(dict(enumerate(jobs)), repeats, clock).values()
-        return [model.name, f"{len(cells):,}", t, *(one / t for one in seconds)]
-
-    header = ["3000 x 3000, cloudy, 8 classes", "Cells", "T (s)", "`STRAIGHTEN`", "30 bends"]
-    print_table("Straightening alone, as a share of T", header, map(row, _MODELS))
+    title = "Trails, turns and legs on numpy, as a share of T"
+    print_table(title, [_SMALL_LAND, *_MODELS], map(measure_row, cases))
 
 
-def alternative_paths(repeats: int) -> None:
-    values = LANDSCAPES["cloudy, 8 classes"](1000)
+def print_straightening(repeats: int) -> None:
+    """Prints the time that it takes to straighten a path which has been found already."""
+    values = LANDSCAPES[_RASTER_NAME](_LARGE_SIDE)
+    bend_limits = {"`STRAIGHTEN`": None, "30 bends": 30}
 
-    def row(model: Model) -> list[object]:
-        def three() -> None:
-            router, best = _best(values, model)
-            start, end = Terminal(1, best.flat_cells[:1]), Terminal(2, best.flat_cells[-1:])
-            found, _ = find_alternatives(
-                router, Connection(start, end, best), 3, best.straight / 20, 30, NO_PROGRESS
-            )
-            require(len(found) == 3, "there are not three options")
+    def measure_row(model: Model) -> Row:
+        _, path = on_engine("numpy", partial(_best_path, values, model))()
+        jobs: dict[str, Job] = {"T": scikit_search(values)}
+        for name, max_bends in bend_limits.items():
+            router = new_router(values, model, max_bends=max_bends, straighten=True)
+            jobs[name] = partial(router.shape_line, path.flat_cells, NO_PROGRESS)
+        seconds = medians(jobs, repeats)
+        shares = [seconds[name] / seconds["T"] for name in bend_limits]
+        return [model.name, f"{len(path.flat_cells):,}", seconds["T"], *shares]
 
-        jobs: dict[int, Callable[[], object]] = {1: partial(_best, values, model), 3: three}
-        seconds = medians({n: on_engine("numpy", job) for n, job in jobs.items()}, repeats, clock)
-        return [model.name, seconds[1], (seconds[3] - seconds[1]) / 2 / seconds[1]]
-
-    header = ["1000 x 1000, cloudy, 8 classes", "One path (s)", "Each alternative, in paths"]
-    print_table("Alternative paths on numpy", header, map(row, _MODELS))
+    header = [_LARGE_LAND, "Cells", "T (s)", *bend_limits]
+    print_table("Straightening alone, as a share of T", header, map(measure_row, _MODELS.values()))
 
 
-def _router(values: np.ndarray, model: Model, **rules: Any) -> Router:
-    return Router(
-        Grid(Land.from_array(values), Movement().with_changes(**rules)),
-        model,
-        Engine(),
-        NO_PROGRESS,
+def print_alternatives(repeats: int) -> None:
+    """Prints how many times as long as the best path each further option takes."""
+    values = LANDSCAPES[_RASTER_NAME](_SMALL_SIDE)
+
+    def measure_row(model: Model) -> Row:
+        jobs: dict[str, Job] = {
+            "one": on_engine("numpy", partial(_best_path, values, model)),
+            "three": on_engine("numpy", partial(_find_three_options, values, model)),
+        }
+        seconds = medians(jobs, repeats)
+        each_alternative = (seconds["three"] - seconds["one"]) / 2
+        return [model.name, seconds["one"], each_alternative / seconds["one"]]
+
+    header = [_SMALL_LAND, "One path (s)", "Each alternative, in paths"]
+    print_table("Alternative paths on numpy", header, map(measure_row, _MODELS.values()))
+
+
+def _find_three_options(values: np.ndarray, model: Model) -> None:
+    router, best = _best_path(values, model)
+    start = Terminal(1, best.flat_cells[:1])
+    end = Terminal(2, best.flat_cells[-1:])
+    separation = best.straight / 20
+    max_overlap = 30  # in percent
+    options, _ = find_alternatives(
+        router, Connection(start, end, best), 3, separation, max_overlap, NO_PROGRESS
     )
+    require(len(options) == 3, "there are not three options")
 
 
-def _best(values: np.ndarray, model: Model) -> tuple[Router, Any]:
-    router = _router(values, model)
-    sources, goal = np.array(far_terminals(values))[:, None] @ (len(values), 1)
-    cells: Any = router.best_paths(sources, [goal], NO_PROGRESS)[0]
+def _best_path(values: np.ndarray, model: Model) -> tuple[Router, Path]:
+    """The path between the far terminals, and the router that found it."""
+    router = new_router(values, model)
+    start, end = flat_far_terminals(values)
+    cells: Any = router.best_paths(start, [end], NO_PROGRESS)[0]
     return router, router.shape_line(cells, NO_PROGRESS)
-
-
-def _alone(job: Callable[[], object]) -> tuple[float, float]:
-    """Seconds and peak bytes, in a process that has no freed memory to use again."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measured, job).result()
-
-
-def _measured(job: Callable[[], object]) -> tuple[float, float]:
-    start = clock()
-    _, peak = with_peak(on_engine("numpy", job))
-    return clock() - start, peak

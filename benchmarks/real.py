@@ -29,9 +29,16 @@ def tiled_rasters(side: int) -> Iterator[tuple[str, np.ndarray]]:
             yield f"{name}, mirrored", tiled(FOLDER / file, side, "symmetric")
 
 
+def mirrored_frederick(side: int) -> np.ndarray | None:
+    """The land cover as it is stored, if it is at hand."""
+    path = FOLDER / _FILES["Frederick land cover"]
+    return tiled(path, side, "symmetric") if path.exists() else None
+
+
 def ranked_frederick(profile: ScratchProfile) -> Path | None:
     """The land cover as ranked for a power line, if it is at hand."""
-    if not (rules := FOLDER / "frederick_rules.csv").exists():
+    rules = FOLDER / "frederick_rules.csv"
+    if not rules.exists():
         return None
     inputs = {"LAYERS": FOLDER / _FILES["Frederick land cover"], "RULES": rules}
     profile.run("ordinalpaths:buildsurface", {**inputs, "OUTPUT": "ranked.tif"})
@@ -40,7 +47,8 @@ def ranked_frederick(profile: ScratchProfile) -> Path | None:
 
 def ranked_spearfish(profile: ScratchProfile) -> Path | None:
     """The land cover, slopes, streams and restricted areas, ranked likewise."""
-    if not (rules := FOLDER / "spearfish_rules.csv").exists():
+    rules = FOLDER / "spearfish_rules.csv"
+    if not rules.exists():
         return None
     layers = [str(FOLDER / f"spearfish_{name}.tif") for name in ("cover", "dem")]
     layers += [f"{FOLDER}/spearfish.gpkg|layername={name}" for name in ("streams", "restricted")]
@@ -50,11 +58,12 @@ def ranked_spearfish(profile: ScratchProfile) -> Path | None:
 
 
 def tiled(path: Path, side: int, mode: Literal["wrap", "symmetric"]) -> np.ndarray:
-    values = _without_gaps(path)[:side, :side]
+    """A raster cut or extended to a square, by repeating it ("wrap") or mirroring it."""
+    values = _read_without_gaps(path)[:side, :side]
     return np.pad(values, [(0, side - length) for length in values.shape], mode)
 
 
-def _without_gaps(path: Path) -> np.ndarray:
+def _read_without_gaps(path: Path) -> np.ndarray:
     """The first band, with the lowest value for NoData, which would cut the tiles apart."""
     dataset = gdal.Open(str(path))
     band = dataset.GetRasterBand(1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core import minimax_path
 from ..core.tuning import TUNING
-from .measuring import clock, medians, on_engine, print_table, require
+from .measuring import Job, Row, medians, on_engine, print_table, require
 from .rasters import RASTERS, far_terminals
 from .real import tiled_rasters
 
@@ -41,12 +41,12 @@ _STRATEGIES = (
 
 
 def print_savings(repeats: int) -> None:
-    """Print how many times longer a search takes with each strategy turned off."""
+    """Prints how many times longer a search takes with each strategy turned off."""
     header = ["Strategy", f"{_SIDE} x {_SIDE}", "Time without it, over time with it"]
     print_table("The solver's strategies", header, _measure_rows(repeats))
 
 
-def _measure_rows(repeats: int) -> Iterator[list[object]]:
+def _measure_rows(repeats: int) -> Iterator[Row]:
     """A row for each strategy whose raster is at hand."""
     # On these, high values are good, so they are negated to make costs.
     suitabilities = dict(tiled_rasters(_SIDE))
@@ -64,18 +64,18 @@ def _measure_rows(repeats: int) -> Iterator[list[object]]:
 def _slowdown_without(strategy: _Strategy, costs: np.ndarray, repeats: int) -> float:
     """The median time without a strategy over that with it. Both must give the same path."""
     search = on_engine("numpy", lambda: minimax_path(costs, *far_terminals(costs)).cells)
-    jobs: dict[str, Callable[[], object]] = {
+    jobs: dict[str, Job] = {
         "on": search,
         "off": partial(_search_with_tuning, strategy.tuning_without, search),
     }
     paths: dict[str, np.ndarray] = {}
-    seconds = medians(jobs, repeats, clock, paths)
+    seconds = medians(jobs, repeats, results=paths)
     require(np.array_equal(paths["on"], paths["off"]), strategy.name)
     return seconds["off"] / seconds["on"]
 
 
 def _search_with_tuning(changes: dict[str, int], search: Callable[[], np.ndarray]) -> np.ndarray:
-    """Run a search with some thresholds changed, and then put them back."""
+    """Runs a search with some thresholds changed, and then puts them back."""
     usual = asdict(TUNING)
     vars(TUNING).update(changes)
     try:

@@ -5,19 +5,19 @@ Building a surface is compared with GDAL's own programs, and measuring impacts w
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, ogr, osr
+from osgeo import gdal
 
 from ..core.studies import landscapes
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin, run_command
-from .measuring import medians, print_table, require
+from .layers import CRS, line_wkt, wandering_lines, write_features
+from .measuring import Job, Row, medians, print_table, require
 
 # The grid.
-_CRS = "EPSG:32633"
 _SIDE = 5000  # in cells
 _CELL_SIZE = 30
 _WEST = 425_000
@@ -25,7 +25,7 @@ _SOUTH = 5_000_000
 _EAST = _WEST + _SIDE * _CELL_SIZE
 _NORTH = _SOUTH + _SIDE * _CELL_SIZE
 
-_COVER_CRSS = {"on the grid": _CRS, "in another CRS": "EPSG:3035"}
+_COVER_CRSS = {"on the grid": CRS, "in another CRS": "EPSG:3035"}
 _COVER_RANKS = {10: 3, 20: 1, 30: 6, 40: 2, 50: 8, 60: 4, 70: 7, 80: 5}  # by code
 _ROADS = 100_000
 _ROAD_RANK = 9  # the worst, so that burning it last is the same as the worst winning
@@ -44,7 +44,7 @@ _MEASURING = {
 }
 
 
-def against_gdal(repeats: int) -> None:
+def print_against_gdal(repeats: int) -> None:
     """Prints the time of *Build ranked surface*, as a share of GDAL's for the same surface."""
     with profile_with_plugin() as profile:
         _write_roads(profile.folder)
@@ -56,7 +56,7 @@ def against_gdal(repeats: int) -> None:
         )
 
 
-def impacts(repeats: int) -> None:
+def print_impacts(repeats: int) -> None:
     """Prints the time of *Evaluate lines* with rules, as a share of building their surface."""
     with profile_with_plugin() as profile:
         _write_roads(profile.folder)
@@ -69,9 +69,9 @@ def impacts(repeats: int) -> None:
         )
 
 
-def _time_building(profile: ScratchProfile, cover_crs: str, repeats: int) -> list[object]:
+def _time_building(profile: ScratchProfile, cover_crs: str, repeats: int) -> Row:
     _write_cover(profile.folder, cover_crs)
-    jobs: dict[str, Callable[[], object]] = {
+    jobs: dict[str, Job] = {
         "GDAL": partial(_build_with_gdal, profile),
         "ours": _job(profile, "buildsurface", _BUILDING),
         "idle": profile.idle,
@@ -83,9 +83,9 @@ def _time_building(profile: ScratchProfile, cover_crs: str, repeats: int) -> lis
     return [f"{equal_share:.3%}", by_gdal, ours / by_gdal, (ours - idle) / by_gdal]
 
 
-def _time_impacts(profile: ScratchProfile, cover_crs: str, repeats: int) -> list[object]:
+def _time_impacts(profile: ScratchProfile, cover_crs: str, repeats: int) -> Row:
     _write_cover(profile.folder, cover_crs)
-    jobs: dict[str, Callable[[], object]] = {
+    jobs: dict[str, Job] = {
         "building": _job(profile, "buildsurface", _BUILDING),
         "measuring": _job(profile, "evaluatelines", _MEASURING),
         "idle": profile.idle,
@@ -94,9 +94,7 @@ def _time_impacts(profile: ScratchProfile, cover_crs: str, repeats: int) -> list
     return [building - idle, measuring / building, (measuring - idle) / (building - idle)]
 
 
-def _job(
-    profile: ScratchProfile, algorithm: str, parameters: Mapping[str, object]
-) -> Callable[[], object]:
+def _job(profile: ScratchProfile, algorithm: str, parameters: Mapping[str, object]) -> Job:
     return partial(profile.call, run_command(f"ordinalpaths:{algorithm}", parameters))
 
 
@@ -115,7 +113,7 @@ def _check_agreement(folder: Path) -> float:
 def _build_with_gdal(profile: ScratchProfile) -> None:
     """Compressing comes last, since burning into a compressed file takes five times as long."""
     script = f"""
-        gdalwarp -overwrite -t_srs {_CRS} -te {_WEST} {_SOUTH} {_EAST} {_NORTH} \
+        gdalwarp -overwrite -t_srs {CRS} -te {_WEST} {_SOUTH} {_EAST} {_NORTH} \
             -tr {_CELL_SIZE} {_CELL_SIZE} ranks.vrt plain.tif
         gdal_rasterize -at -burn {_ROAD_RANK} roads.gpkg plain.tif
         gdal_translate -co TILED=YES -co COMPRESS=DEFLATE -co ZLEVEL=1 plain.tif gdal.tif
@@ -125,7 +123,7 @@ def _build_with_gdal(profile: ScratchProfile) -> None:
 
 def _write_cover(folder: Path, crs: str) -> None:
     """Writes the land cover, the grid, and a VRT through which GDAL reads the codes as ranks."""
-    margin = 0 if crs == _CRS else 50  # in cells, so that it still covers the grid once warped
+    margin = 0 if crs == CRS else 50  # in cells, so that it still covers the grid once warped
     side = _SIDE + 2 * margin
     west = _WEST - margin * _CELL_SIZE
     north = _NORTH + margin * _CELL_SIZE
@@ -135,14 +133,14 @@ def _write_cover(folder: Path, crs: str) -> None:
     )
     dataset = gdal.GetDriverByName("MEM").Create("", side, side)
     dataset.SetGeoTransform((west, _CELL_SIZE, 0, north, 0, -_CELL_SIZE))
-    dataset.SetProjection(_CRS)
+    dataset.SetProjection(CRS)
     dataset.GetRasterBand(1).WriteArray(codes)
 
     cover = str(folder / "cover.tif")
     resolution = {"xRes": _CELL_SIZE, "yRes": _CELL_SIZE}
     gdal.Warp(cover, dataset, dstSRS=crs, dstNodata=0, **resolution)
     bounds = (_WEST, _SOUTH, _EAST, _NORTH)
-    gdal.Warp(str(folder / "grid.vrt"), cover, dstSRS=_CRS, outputBounds=bounds, **resolution)
+    gdal.Warp(str(folder / "grid.vrt"), cover, dstSRS=CRS, outputBounds=bounds, **resolution)
 
     ranks = folder / "ranks.vrt"
     gdal.BuildVRT(str(ranks), [cover])
@@ -162,30 +160,11 @@ def _write_roads(folder: Path) -> None:
     starts = rng.uniform((_WEST, _SOUTH), (_EAST, _NORTH), (_ROADS, 1, 2))
     headings = rng.normal(0, 100, (_ROADS, 1, 2))
     wobbles = rng.normal(0, 60, (_ROADS, 6, 2))
-    _write_lines(folder / "roads.gpkg", starts + (headings + wobbles).cumsum(axis=1))
+    roads = starts + (headings + wobbles).cumsum(axis=1)
+    write_features(folder / "roads.gpkg", map(line_wkt, roads))
 
 
 def _write_routes(folder: Path) -> None:
-    """Three lines run north-east from one point, each in 25 legs of 2 km."""
-    angles = np.random.default_rng(1).normal(0.8, 0.5, (3, 25, 1))
-    legs = 2000 * np.concatenate([np.cos(angles), np.sin(angles)], axis=2)
-    from_start = np.pad(legs, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
     start = np.array([_WEST + 40_000, _SOUTH + 40_000], float)
-    _write_lines(folder / "lines.gpkg", start + from_start)
-
-
-def _write_lines(path: Path, lines: np.ndarray) -> None:
-    """Writes a GeoPackage from an array by line, vertex and (x, y)."""
-    crs = osr.SpatialReference()
-    crs.SetFromUserInput(_CRS)
-    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-    layer = dataset.CreateLayer(path.stem, crs, ogr.wkbLineString)
-    layer.StartTransaction()
-    for vertices in lines.tolist():
-        line = ogr.Geometry(ogr.wkbLineString)
-        for x, y in vertices:
-            line.AddPoint_2D(x, y)
-        feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometry(line)
-        layer.CreateFeature(feature)
-    layer.CommitTransaction()
+    lines = wandering_lines(start, length=50_000, leg_count=25)
+    write_features(folder / "lines.gpkg", map(line_wkt, lines))
