@@ -87,12 +87,14 @@ def _shares_of_t(
     values: np.ndarray, engines: Sequence[str], repeats: int, neighbours: int = 8
 ) -> list[float]:
     """T in seconds, and then each engine's time for each model over it. All paths are checked."""
+    # scikit-image and the flood fill pass between NoData cells that touch at a corner.
+    movement = {"neighbours": neighbours, "squeeze": True}
     ours: dict[str, Job] = {}
     for engine in engines:
         for model in PATH_FUNCTIONS:
             # numba loads its kernels for each type of value, which no timed run should pay for.
             far_search(model, engine, np.ones((_WARM_UP_SIDE, _WARM_UP_SIDE), values.dtype))()
-            ours[f"{model}, {engine}"] = far_search(model, engine, values, neighbours=neighbours)
+            ours[f"{model}, {engine}"] = far_search(model, engine, values, **movement)
     paths: dict[str, Any] = {}
     jobs = {"T": scikit_search(values, neighbours=neighbours), **ours}
     seconds = medians(jobs, repeats, results=paths)
