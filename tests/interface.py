@@ -65,10 +65,10 @@ def record(version):
         parameters = described["parameters"]
         recorded = _cases_of_other_releases(name, version)
         new_cases = [case for case in _cases(parameters) if case not in recorded]
+        if name in JOB_IDS:  # whose results rest on choices that a later release may improve
+            new_cases = []
         runs = {case: outcome(name, case, parameters) for case in new_cases}
         algorithms[name] = {**described, "runs": runs}
-    for name in JOB_IDS:
-        algorithms[name] = {**definition(name), "runs": {}}
     text = _as_json({"python": python_names(), "algorithms": algorithms})
     (RELEASES / version / "interface.json").write_text(f"{text}\n")
 
@@ -122,6 +122,8 @@ def _cases(parameters):
         if case.partition("=")[0] in parameters:
             yield case
     for name, parameter in parameters.items():
+        if name == "SCHEME":  # its ranks are suggestions, which a later release may improve
+            continue
         is_switch = parameter["type"] == "boolean"
         values = (False, True) if is_switch else range(parameter["choices"])
         for value in values:

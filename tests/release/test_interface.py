@@ -55,7 +55,7 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
     released = RELEASED[version]["algorithms"][name]
     is_before_1_2 = version in ("1.0.0", "1.1.0")
     for case, results in released["runs"].items():
-        settings = offered(name, **UPGRADE_STEPS)
+        settings = offered(name, **UPGRADE_STEPS) if version < "2" else {}
         if case.startswith(REFUSED.get(name, ())):
             with pytest.raises(QgsProcessingException, match="does not apply to minisum"):
                 interface.outcome(name, case, released["parameters"], settings)

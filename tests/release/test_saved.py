@@ -156,3 +156,25 @@ def test_a_copy_of_the_wildlife_job():
     for link, stored in zip(rows(made["Links"]), rows("links.geojson")):
         assert {**link, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
     assert len(rows(made["Links"])) == len(rows("links.geojson"))
+
+
+@saved_by("2.0.0")
+def test_a_project_with_drafted_rules_and_the_results_of_the_jobs(tmp_path):
+    project = QgsProject.instance()
+    assert project.read(str(tmp_path / "study.qgz"))
+    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
+    assert layers.keys() == {"land", "Rules", "Surface", "Options", "Corridors", "Links"}
+    assert layers["Options"].renderer().type() == "categorizedSymbol"
+    assert layers["Links"].fields().field("cost").alias() == "Cost-weighted distance"
+
+    surface = run("buildsurface", LAYERS=[layers["land"]], RULES=layers["Rules"])["OUTPUT"]
+    assert read(surface).tolist() == read("ranks.tif").tolist()
+
+
+@saved_by("2.0.0")
+def test_a_model_with_a_job_as_its_step():
+    inputs = {"HABITAT": "land.tif", "PATCHES": "patches.geojson"}
+    made = run_saved_job("network", inputs, ["job:Corridors", "job:Links"])
+    stored_costs = [link["cost"] for link in rows("links.geojson")]
+    assert [link["cost"] for link in rows(made["Links"])] == pytest.approx(stored_costs)
+    assert read(made["Corridors"]).mask.tolist() == read("corridors.tif").mask.tolist()
