@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import cast
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -15,7 +14,6 @@ from ..gis.ranking.layer_names import rankable_layers
 from ..gis.ranking.rule_table import typed_rules
 from ..gis.ranking.rules import RuleSettings
 from ..gis.read.layers import Layer, RasterLayer
-from ..gis.read.sources.spreadsheets import Sheet
 from ..gis.results.routes import RouteOutputs
 from ..gis.runs.power_line import MIN_LEG_METRES, WIDTH_METRES, PowerLineRun
 from .framework import options, parameters, settings
@@ -143,7 +141,7 @@ class PowerLine(JobAlgorithm):
         is_ranked_already = sheet is None
         if sheet is None:
             layers = [_ranked_raster(usable, arguments)]
-            sheet = cast(Sheet, typed_rules(["", "", "", "keep", "", ""]))
+            sheet = typed_rules(["", "", "", "keep", "", ""])
         width = arguments.optional_number("WIDTH")
         crossings = arguments.output("route:Crossings")
         return PowerLineRun(

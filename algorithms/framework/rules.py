@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...gis.common.text import InputError, tr
-from ...gis.ranking.rule_table import COLUMNS, read_rule_sheet, typed_rules
+from ...gis.ranking.rule_table import COLUMNS, read_rule_sheet, rule_texts, typed_rules
 from ...gis.ranking.rules import RuleSettings
 from ...gis.read.layers import Layer
 from ...gis.read.sources.delimited import is_text
@@ -118,7 +118,8 @@ def _typed_sheet(arguments: Arguments) -> Sheet | None:
             len(cells),
             ", ".join(COLUMNS),
         )
-    return typed_rules(cells)
+    sheet = typed_rules(cells)
+    return sheet if rule_texts(sheet) else None
 
 
 def _spreadsheet_address(arguments: Arguments) -> str:

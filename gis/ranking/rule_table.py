@@ -106,16 +106,15 @@ def read_rule_sheet(read_table: Callable[[Collection[str]], Sheet]) -> Sheet:
     return sheet
 
 
-def typed_rules(cells: list[str]) -> Sheet | None:
-    """The table of rules with these cells, row after row. None if it holds no rule."""
+def typed_rules(cells: list[str]) -> Sheet:
+    """The table of rules with these cells, row after row."""
     cells = [join_accents(cell).strip() for cell in cells]
     width = len(COLUMNS)
     rows = [
         Row(index + 1, cells[index * width : (index + 1) * width])
         for index in range(len(cells) // width)
     ]
-    sheet = Sheet(tr("the table"), list(COLUMNS), rows)
-    return sheet if rule_texts(sheet) else None
+    return Sheet(tr("the table"), list(COLUMNS), rows)
 
 
 def rule_texts(sheet: Sheet) -> list[RuleText]:
