@@ -25,7 +25,7 @@ from ..routes.corridors import find_paths_and_corridors
 from ..routes.routing import Routing, SiteSettings, pair_name
 from ..write import styles
 from ..write.outputs import Output
-from ..write.styles.corridors import lines_above_corridors, links_between_patches
+from ..write.styles.corridors import links_between_patches
 from ..write.tables import Table
 
 # Fields that every path has. They stay in the file, but the attribute table hides them.
@@ -55,10 +55,8 @@ class WildlifeRun:
         quiet = progress.silent()
         options = LineOptions(self.land, self.model)
         hidden = _FIELDS_OF_NO_USE + (_FIELDS_THAT_AVERAGE_VALUES if self.model.ordinal else ())
-        link_style, corridor_style = lines_above_corridors(
-            styles.with_hidden_fields(hidden, links_between_patches),
-            styles.corridor(excess, None, self.model, True, {}, quiet),
-        )
+        link_style = styles.with_hidden_fields(hidden, links_between_patches)
+        corridor_style = styles.corridor(excess, None, self.model, True, {}, quiet)
         self.links.set_table(_link_table(routing, options, quiet), link_style)
         self.corridors.set_raster(excess, routing.raster.as_stored, corridor_style)
         if self.report:

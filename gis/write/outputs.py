@@ -16,7 +16,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingParameterDefinition,
     QgsProcessingUtils,
-    QgsWkbTypes,
 )
 
 from ...core import Progress
@@ -30,6 +29,7 @@ from .destinations import Destination
 from .formats import adapt_to_format
 from .placement import StagedOutput, check_destination
 from .raster_writing import Surface, write_raster
+from .styles.stacking import LayerStack
 from .table_writing import TableWriter
 from .tables import Table
 
@@ -104,9 +104,10 @@ class Outputs:
             addresses = delivery.complete(progress.part(_STAGING_SHARE, 1))
         about = about._replace(notes=self._log.take_notes())
         to_load = [output for output in filled if _is_to_be_loaded(output)]
+        stack = LayerStack()
         for output in to_load:
             address = addresses[output.destination.parameter]
-            self._order_loading(output, address, about, concludes=output is to_load[0])
+            self._order_loading(output, address, about, stack, concludes=output is to_load[0])
         if not to_load:
             self._log.show(about.log_lines)
         return addresses
@@ -151,7 +152,9 @@ class Outputs:
                 destination, lambda stage: writer.stage(table, stage.output_folder, progress)
             )
 
-    def _order_loading(self, output: Output, address: str, about: About, concludes: bool) -> None:
+    def _order_loading(
+        self, output: Output, address: str, about: About, stack: LayerStack, concludes: bool
+    ) -> None:
         """Has QGIS load the finished layer once the run is over, and style it."""
         name = output.definition.description()
         if about.detail:
@@ -167,24 +170,15 @@ class Outputs:
             output.destination.parameter,
             hint,
         )
-        details.layerSortKey = _place_in_legend(output)  # heeded from QGIS 3.32
         self._context.addLayerToLoadOnCompletion(address, details)
-        styles.apply_on_loading(self._context, address, output.style, columns, about, concludes)
+        styles.apply_on_loading(
+            self._context, address, output.style, columns, about, concludes, stack
+        )
 
 
 def _is_to_be_loaded(output: Output) -> bool:
     is_layer = not isinstance(output.content, str)
     return is_layer and bool(getattr(output.given, "destinationProject", None))
-
-
-def _place_in_legend(output: Output) -> int:
-    """Higher ones load on top, so that no raster or strip hides a line or its bends."""
-    if not isinstance(output.content, Table):
-        return 0
-    kinds = QgsWkbTypes.GeometryType
-    from_the_bottom = [kinds.PolygonGeometry, kinds.LineGeometry, kinds.PointGeometry]
-    kind = QgsWkbTypes.geometryType(output.content.geometry_type)
-    return from_the_bottom.index(kind) + 1 if kind in from_the_bottom else 0
 
 
 def _write_page(path: Path, html: str) -> StagedOutput:

@@ -162,9 +162,11 @@ def test_messages_speak_of_patches_and_name_only_what_the_job_offers():
 
 
 @pytest.mark.parametrize("names", [("a.gpkg", "b.tif"), ("b.gpkg", "a.tif")])
-def test_the_corridors_load_under_the_links(names):
+def test_the_corridors_load_under_the_links(names, monkeypatch):
     import processing
+    from processing.gui import Postprocessing
 
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)  # the stand-in has no panels
     project = QgsProject.instance()
     outputs = {
         key: QgsProcessingOutputLayerDefinition(str(Path(name).absolute()), project)

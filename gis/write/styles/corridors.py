@@ -8,8 +8,6 @@ import numpy as np
 from qgis.core import (
     QgsColorRampShader,
     QgsLineSymbol,
-    QgsMapLayer,
-    QgsProject,
     QgsRasterLayer,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
@@ -97,37 +95,6 @@ def links_between_patches(layer: QgsVectorLayer) -> None:
     """A thin dark line, which leaves even a corridor of a few cells in sight on both sides."""
     symbol = QgsLineSymbol.createSimple({"color": _LINK_COLOUR, "width": _LINK_WIDTH})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-
-
-def lines_above_corridors(line_style: Style, corridor_style: Style) -> tuple[Style, Style]:
-    """The same two styles, which also put the corridors just under the lines in the Layers panel.
-
-    QGIS loads a run's layers in no useful order, so whichever of the two comes last does that.
-    """
-    layer_ids: dict[Style, str] = {}
-
-    def also_stack(style: Style) -> Style:
-        def apply(layer: QgsMapLayer) -> None:
-            style(layer)
-            layer_ids[style] = layer.id()
-            if len(layer_ids) == 2 and layer.project():
-                _move_under(layer.project(), layer_ids[corridor_style], layer_ids[line_style])
-
-        return apply
-
-    return also_stack(line_style), also_stack(corridor_style)
-
-
-def _move_under(project: QgsProject, lower_id: str, upper_id: str) -> None:
-    """Move one layer's entry in the Layers panel to just below another's, if both have one."""
-    lower = project.layerTreeRoot().findLayer(lower_id)
-    upper = project.layerTreeRoot().findLayer(upper_id)
-    if lower is None or upper is None:
-        return
-    group = upper.parent()
-    # The copy comes first, since QGIS closes a layer that has lost its last entry.
-    group.insertChildNode(group.children().index(upper) + 1, lower.clone())
-    lower.parent().removeChildNode(lower)
 
 
 def _sample_scores(

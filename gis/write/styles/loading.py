@@ -21,6 +21,7 @@ from qgis.PyQt import sip
 
 from ...common import fields
 from ...common.about import About
+from .stacking import LayerStack
 
 Style = Callable[[QgsMapLayer], None]
 
@@ -37,9 +38,10 @@ def apply_on_loading(
     context: QgsProcessingContext,
     layer_id: str,
     style: Style | None,
-    columns: Sequence[QgsField] = (),
-    about: About | None = None,
-    logs_conclusion: bool = False,
+    columns: Sequence[QgsField],
+    about: About,
+    logs_conclusion: bool,
+    stack: LayerStack,
 ) -> None:
     """Have QGIS finish a layer when it loads it after the run. If it will not, do nothing.
 
@@ -51,9 +53,10 @@ def apply_on_loading(
         about: What the run says of its result, which goes into the layer's abstract.
         logs_conclusion: Whether to end the log with the run's conclusion, below the raw results
             that QGIS puts there. One layer of a run should.
+        stack: The run's other layers, among which this one is to be sorted.
     """
     if context.willLoadLayerOnCompletion(layer_id):
-        processor = _PostProcessor(style, columns, about or About(), logs_conclusion)
+        processor = _PostProcessor(style, columns, about, logs_conclusion, stack)
         context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(processor)
         # QGIS deletes the object when it is done. Until then, it must keep itself alive.
         sip.transferto(processor, processor)
@@ -74,14 +77,20 @@ def with_hidden_fields(names: Collection[str], style: Style) -> Style:
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    """Gives one loaded layer its aliases, rounding, style, abstract and a name of its own."""
+    """Gives one loaded layer its aliases, rounding, style, abstract, name and place."""
 
     def __init__(
-        self, style: Style | None, columns: Sequence[QgsField], about: About, logs_conclusion: bool
+        self,
+        style: Style | None,
+        columns: Sequence[QgsField],
+        about: About,
+        logs_conclusion: bool,
+        stack: LayerStack,
     ) -> None:
         super().__init__()
         self._style = style
         self._about = about
+        self._stack = stack
         self._logs_conclusion = logs_conclusion
         self._aliases = {column.name(): column.alias() for column in columns}
         self._measurements = [column.name() for column in columns if _is_measurement(column)]
@@ -100,6 +109,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         metadata.setAbstract(f"{self._about.conclusion}\n\n{self._about.method}".strip())
         layer.setMetadata(metadata)
         _make_name_unique(layer)
+        self._stack.add(layer)
         if self._logs_conclusion and self._about.conclusion:
             for line in self._about.log_lines:
                 feedback.pushInfo(line)
