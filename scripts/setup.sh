@@ -9,7 +9,7 @@ packages="qgis python3-qgis python3-gdal python3-numpy python3-venv"
 case $goal in
 test) packages="$packages git grass-core" ;;
 pictures) packages="$packages xauth xvfb" ;;
-bench) packages="$packages g++ grass-core python3-dev" ;;
+bench) packages="$packages g++ grass-core python3-dev xauth xvfb" ;;
 esac
 # pip supplies these where a distribution does not.
 case $goal in
