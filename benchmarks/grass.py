@@ -17,7 +17,7 @@ from ..core import SlopeCost
 from ..scripts.build_zip import PACKAGE
 from ..scripts.scratch_profile import QGIS_PROCESS, ScratchProfile, profile_with_plugin
 from .measuring import ENGINES, Job, Row, cpu_clock, medians, on_engine, print_table, require
-from .processes import far_points, saved
+from .processes import far_points, save_input_raster
 from .rasters import LANDSCAPES, hills
 
 _MINISUM = "ordinalpaths:minisumcostpath"
@@ -43,7 +43,7 @@ def print_against_r_cost(
 
 
 def _minisum_inputs(profile: ScratchProfile, side: int) -> dict[str, str]:
-    source = saved(profile, LANDSCAPES[_RASTER_NAME](side))
+    source = save_input_raster(profile, LANDSCAPES[_RASTER_NAME](side))
     return {"INPUT": source, **far_points(side), "OUTPUT": "path.gpkg"}
 
 
@@ -121,7 +121,7 @@ def print_against_r_walk(repeats: int) -> None:
 
 def _r_walk_row(profile: ScratchProfile, repeats: int) -> Row:
     # The hills are made for cells of 30 m, and saved with cells of 1 m.
-    source = saved(profile, (hills(_WALKING_SIDE) / 30).astype(np.float32))
+    source = save_input_raster(profile, (hills(_WALKING_SIDE) / 30).astype(np.float32))
     points = far_points(_WALKING_SIDE)
     start, end = points.values()
     script = f"""

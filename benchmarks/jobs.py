@@ -12,9 +12,9 @@ from osgeo import gdal
 
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .measuring import Job, Row, medians, on_engine, print_table
-from .processes import saved
+from .processes import save_input_raster
 from .rasters import RASTERS, Cell, far_terminals
-from .real import FOLDER, ranked_frederick, ranked_spearfish, tiled
+from .real import FOLDER, ranked_frederick, ranked_spearfish, tile_raster
 from .searches import scikit_search
 
 _MINISUM = "minisumcostpath"
@@ -66,7 +66,7 @@ def _measure_row(profile: ScratchProfile, run: _RouteRun, repeats: int) -> Row:
     rows = len(run.values)
     start, end = (f"{column + 0.5},{rows - row - 0.5}" for row, column in run.terminals)
     inputs = {
-        "INPUT": saved(profile, run.values),
+        "INPUT": save_input_raster(profile, run.values),
         "START_POINT": start,
         "END_POINT": end,
         "OUTPUT": "TEMPORARY_OUTPUT",
@@ -134,7 +134,7 @@ def _runs_on_mirrored_frederick(profile: ScratchProfile) -> Iterator[_RouteRun]:
     ranked = ranked_frederick(profile)
     if ranked is None:
         return
-    values = tiled(ranked, 3000, "symmetric")
+    values = tile_raster(ranked, 3000, "symmetric")
     for name, terminals in (
         ("Frederick, 3000 x 3000: minisum, corner to corner", far_terminals(values)),
         ("the same, a third of the way in", [(1000, 1000), (2000, 2000)]),

@@ -1,113 +1,146 @@
-"""Networks of habitat patches, as whole Processing runs on numpy."""
+"""Networks of habitat patches, as whole runs of `qgis_process` on numpy."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from skimage.graph import route_through_array
 
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
-from .measuring import medians, print_table
-from .processes import Run, metered, saved
+from .measuring import Row, Run, medians, print_table
+from .processes import measure_process, save_input_raster
 from .rasters import LANDSCAPES, far_terminals
-from .real import ranked_frederick, tiled
+from .real import ranked_frederick, tile_raster
 
-_SIDE, _PATCHES, _RADIUS = 2000, 50, 15
-_LARGER_SIDE = round(_SIDE * 10**0.5)
-_JOBS: tuple[tuple[str, str, dict], ...] = (
-    ("Minisum links", "minisumcostpath", {}),
-    ("Ordinal links, `MAX_DETOUR` 30", "minimaxcostpath", {"MAX_DETOUR": 30}),
-    ("Links at a ratio of 2", "minimaxcostpath", {"CLASS_RATIO": 2}),
-    ("Minisum corridors, `TOLERANCE` 10", "corridor", {"TOLERANCE": 10}),
-)
-_JOB_OUTPUTS = {
+_SIDE = 2000
+_LARGER_SIDE = round(_SIDE * 10**0.5)  # ten times the land
+_PATCH_COUNT = 50
+_PATCH_RADIUS = 15  # in cells
+_PATCH_CORNERS = 12
+_NEIGHBOURS = 5  # as a choice of PAIRING
+_WILDLIFE_OUTPUTS = {
     "map:Corridors": "corridors.tif",
     "route:Links": "links.gpkg",
     "route:Report": "network.html",
 }
 
 
-def patch_networks(repeats: int) -> None:
-    """One run each, since a run is hundreds of searches."""
+class _Network(NamedTuple):
+    name: str
+    algorithm: str
+    options: dict[str, object]
 
-    def row(land: np.ndarray, name: str, algorithm: str, options: dict) -> list[object]:
-        def run(side: int, patches: int) -> tuple[float, float]:
-            values = land[:side, :side]
-            inputs = {"INPUT": saved(profile, values), "START": _patches(profile, side, patches)}
-            seconds, peak = metered(profile, algorithm, {**inputs, "PAIRING": 5, **options})
-            return seconds - idle.seconds, (peak - idle.peak_bytes) / values.size
 
-        smaller = land[:_SIDE, :_SIDE]
-        peer = partial(route_through_array, smaller, *far_terminals(smaller))
-        (before,), (seconds, peak) = medians({"T": peer}, repeats).values(), run(_SIDE, _PATCHES)
-        t = (before + medians({"T": peer}, repeats)["T"]) / 2  # since the machine's speed drifts
-        larger, larger_peak = run(_LARGER_SIDE, 10 * _PATCHES)
-        return [name, t, seconds / t, larger / seconds, f"{peak:.0f}; {larger_peak:.0f}"]
+_NETWORKS = (
+    _Network("Minisum links", "minisumcostpath", {}),
+    _Network("Ordinal links, `MAX_DETOUR` 30", "minimaxcostpath", {"MAX_DETOUR": 30}),
+    _Network("Links at a ratio of 2", "minimaxcostpath", {"CLASS_RATIO": 2}),
+    _Network("Minisum corridors, `TOLERANCE` 10", "corridor", {"TOLERANCE": 10}),
+)
+
+
+def print_patch_networks(repeats: int) -> None:
+    """Prints the time and memory of networks of two sizes. Each runs once, since it is long."""
+
+    def measure(network: _Network, values: np.ndarray, patch_count: int) -> tuple[float, float]:
+        """The seconds, and the peak bytes a cell, beyond those of starting QGIS."""
+        inputs = {
+            "INPUT": save_input_raster(profile, values),
+            "START": _save_patches(profile, len(values), patch_count),
+            "PAIRING": _NEIGHBOURS,
+            **network.options,
+        }
+        run = measure_process(profile, network.algorithm, inputs)
+        return run.seconds - idle.seconds, (run.peak_bytes - idle.peak_bytes) / values.size
+
+    def measure_row(network: _Network, larger: np.ndarray) -> Row:
+        smaller = larger[:_SIDE, :_SIDE]
+        peer = {"T": partial(route_through_array, smaller, *far_terminals(smaller))}
+        # The peer runs before and after, since the machine's speed drifts.
+        peer_before = medians(peer, repeats)["T"]
+        seconds, peak = measure(network, smaller, _PATCH_COUNT)
+        peer_seconds = (peer_before + medians(peer, repeats)["T"]) / 2
+        larger_seconds, larger_peak = measure(network, larger, 10 * _PATCH_COUNT)
+        growth = larger_seconds / seconds
+        peaks = f"{peak:.0f}; {larger_peak:.0f}"
+        return [network.name, peer_seconds, seconds / peer_seconds, growth, peaks]
 
     with profile_with_plugin() as profile:
-        idle = metered(profile, "randomlandscape", {"ROWS": 9, "COLUMNS": 9})
+        idle = _measure_idle_run(profile)
         header = ["50 patches, 2000 x 2000", "T (s)", "Share of T", "500 over 50", "Bytes a cell"]
-        # Mirrored, so that the land is as rough at every size.
-        cloudy = LANDSCAPES["cloudy, 8 classes"](_SIDE)
-        lands = {"cloudy, 8 classes": np.pad(cloudy, (0, _LARGER_SIDE - _SIDE), "symmetric")}
-        if ranked := ranked_frederick(profile):
-            lands["Frederick"] = tiled(ranked, _LARGER_SIDE, "symmetric")
-        for name, land in lands.items():
-            rows = (row(land, *job) for job in _JOBS)
+        for name, land in _lands(profile, _LARGER_SIDE).items():
+            rows = (measure_row(network, land) for network in _NETWORKS)
             print_table(f"Networks of neighbours: {name}", header, rows)
 
 
-def wildlife_job(repeats: int) -> None:
-    """The whole job with its report, and its memory with four times the patches."""
+def print_wildlife_job(repeats: int) -> None:
+    """Prints the time of the whole job with its report, and its memory with more patches too."""
 
-    def row(name: str, values: np.ndarray, options: dict) -> list[object]:
-        def run(patches: int) -> Run:
-            inputs = {
-                "HABITAT": saved(profile, values),
-                "PATCHES": _patches(profile, _SIDE, patches),
-            }
-            return metered(profile, "wildlifenetwork", {**inputs, **_JOB_OUTPUTS, **options})
+    def run_job(values: np.ndarray, model: int, patch_count: int) -> Run:
+        inputs = {
+            "HABITAT": save_input_raster(profile, values),
+            "PATCHES": _save_patches(profile, _SIDE, patch_count),
+            "VALUES": 0,
+            "MODEL": model,
+            **_WILDLIFE_OUTPUTS,
+        }
+        return measure_process(profile, "wildlifenetwork", inputs)
 
-        peer = partial(route_through_array, values, *far_terminals(values))
-        runs: dict[str, Run] = {}
+    def measure_row(name: str, values: np.ndarray, model: int) -> Row:
         jobs: dict[str, Callable[[], object]] = {
-            "T": peer,
-            "job": partial(run, _PATCHES),
+            "T": partial(route_through_array, values, *far_terminals(values)),
+            "job": partial(run_job, values, model, _PATCH_COUNT),
             "idle": profile.idle,
         }
-        t, whole, start_up = medians(jobs, repeats, results=runs).values()
-        peaks = [
-            (measured.peak_bytes - idle.peak_bytes) / values.size
-            for measured in (runs["job"], run(4 * _PATCHES))
-        ]
-        return [name, t, (whole - start_up) / t, "{:.0f}; {:.0f}".format(*peaks)]
+        runs: dict[str, Run] = {}
+        seconds = medians(jobs, repeats, results=runs)
+        share = (seconds["job"] - seconds["idle"]) / seconds["T"]
+        with_more_patches = run_job(values, model, 4 * _PATCH_COUNT)
+        peak = (runs["job"].peak_bytes - idle.peak_bytes) / values.size
+        peak_with_more = (with_more_patches.peak_bytes - idle.peak_bytes) / values.size
+        return [name, seconds["T"], share, f"{peak:.0f}; {peak_with_more:.0f}"]
 
     with profile_with_plugin() as profile:
-        idle = metered(profile, "randomlandscape", {"ROWS": 9, "COLUMNS": 9})
-        lands = {"cloudy, 8 classes": LANDSCAPES["cloudy, 8 classes"](_SIDE)}
-        if ranked := ranked_frederick(profile):
-            lands["Frederick"] = tiled(ranked, _SIDE, "symmetric")
+        idle = _measure_idle_run(profile)
         rows = (
-            row(f"{land_name}: {kind}", values, {"VALUES": 0, "MODEL": model})
-            for land_name, values in lands.items()
+            measure_row(f"{name}: {kind}", values, model)
+            for name, values in _lands(profile, _SIDE).items()
             for model, kind in enumerate(("amounts", "ranks"))
         )
         header = ["50 patches, 2000 x 2000", "T (s)", "Share of T", "Bytes a cell: 50; 200 patches"]
         print_table("The wildlife job, without the start of QGIS", header, rows)
 
 
-def _patches(profile: ScratchProfile, side: int, count: int) -> str:
-    centres = np.random.default_rng(1).uniform(_RADIUS, side - _RADIUS, (count, 1, 2))
-    angles = np.linspace(0, 2 * np.pi, 13)[np.arange(13) % 12]
-    rings = centres + _RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
+def _lands(profile: ScratchProfile, side: int) -> dict[str, np.ndarray]:
+    """Rasters by their names. They are mirrored to the size, and so are as rough at any."""
+    cloudy = LANDSCAPES["cloudy, 8 classes"](_SIDE)
+    lands = {"cloudy, 8 classes": np.pad(cloudy, (0, side - _SIDE), "symmetric")}
+    frederick = ranked_frederick(profile)
+    if frederick:
+        lands["Frederick"] = tile_raster(frederick, side, "symmetric")
+    return lands
+
+
+def _measure_idle_run(profile: ScratchProfile) -> Run:
+    return measure_process(profile, "randomlandscape", {"ROWS": 9, "COLUMNS": 9})
+
+
+def _save_patches(profile: ScratchProfile, side: int, count: int) -> str:
+    """Saves round patches at random places on a square raster, and returns the file's name."""
+    random = np.random.default_rng(1)
+    centres = random.uniform(_PATCH_RADIUS, side - _PATCH_RADIUS, (count, 1, 2))
+    angles = np.linspace(0, 2 * np.pi, _PATCH_CORNERS + 1)
+    angles[-1] = 0  # so that a ring closes exactly
+    rings = centres + _PATCH_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
     shapes = [{"type": "Polygon", "coordinates": [ring]} for ring in rings.tolist()]
     layer = {
         "type": "FeatureCollection",
         "crs": {"type": "name", "properties": {"name": "EPSG:32633"}},
-        "features": [{"type": "Feature", "properties": {}, "geometry": one} for one in shapes],
+        "features": [{"type": "Feature", "properties": {}, "geometry": shape} for shape in shapes],
     }
     (profile.folder / "patches.geojson").write_text(json.dumps(layer))
     return "patches.geojson"

@@ -22,7 +22,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)
 """
 
 
-def metered(profile: ScratchProfile, algorithm: str, inputs: Mapping[str, object]) -> Run:
+def measure_process(profile: ScratchProfile, algorithm: str, inputs: Mapping[str, object]) -> Run:
     """Runs one of our algorithms on numpy, for the time and peak memory of the whole process."""
     command = run_command(f"ordinalpaths:{algorithm}", {"OUTPUT": "TEMPORARY_OUTPUT", **inputs})
     run = on_engine("numpy", partial(profile.call, [sys.executable, "-c", _METER, *command]))
@@ -31,7 +31,7 @@ def metered(profile: ScratchProfile, algorithm: str, inputs: Mapping[str, object
     return Run(seconds=clock() - start, peak_bytes=float(last_line))
 
 
-def saved(profile: ScratchProfile, values: np.ndarray) -> str:
+def save_input_raster(profile: ScratchProfile, values: np.ndarray) -> str:
     """Saves an array as Byte or else Float32 in the profile, and returns the file's path.
 
     Its cells are 1 m wide, and its south-west corner is at (0, 0). It replaces the one before.
@@ -44,7 +44,7 @@ def saved(profile: ScratchProfile, values: np.ndarray) -> str:
 
 
 def far_points(side: int) -> dict[str, str]:
-    """The parameters for a start and an end 5% in from opposite corners of a `saved` square."""
+    """The parameters for a start and an end 5% in from opposite corners of a square input."""
     near = side // 20 + 0.5
     far = side - near
     return {"START_POINT": f"{near},{far}", "END_POINT": f"{far},{near}"}

@@ -25,14 +25,14 @@ def tiled_rasters(side: int) -> Iterator[tuple[str, np.ndarray]]:
     """Each raster that is at hand, repeated and mirrored. Either makes whole routes tie."""
     for name, file in _FILES.items():
         if (FOLDER / file).exists():
-            yield f"{name}, repeated", tiled(FOLDER / file, side, "wrap")
-            yield f"{name}, mirrored", tiled(FOLDER / file, side, "symmetric")
+            yield f"{name}, repeated", tile_raster(FOLDER / file, side, "wrap")
+            yield f"{name}, mirrored", tile_raster(FOLDER / file, side, "symmetric")
 
 
 def mirrored_frederick(side: int) -> np.ndarray | None:
     """The land cover as it is stored, if it is at hand."""
     path = FOLDER / _FILES["Frederick land cover"]
-    return tiled(path, side, "symmetric") if path.exists() else None
+    return tile_raster(path, side, "symmetric") if path.exists() else None
 
 
 def ranked_frederick(profile: ScratchProfile) -> Path | None:
@@ -57,7 +57,7 @@ def ranked_spearfish(profile: ScratchProfile) -> Path | None:
     return profile.folder / "spearfish.tif"
 
 
-def tiled(path: Path, side: int, mode: Literal["wrap", "symmetric"]) -> np.ndarray:
+def tile_raster(path: Path, side: int, mode: Literal["wrap", "symmetric"]) -> np.ndarray:
     """A raster cut or extended to a square, by repeating it ("wrap") or mirroring it."""
     values = _read_without_gaps(path)[:side, :side]
     return np.pad(values, [(0, side - length) for length in values.shape], mode)

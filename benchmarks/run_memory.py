@@ -13,7 +13,7 @@ from ..core.memory import bytes_needed
 from ..core.models import Model
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .measuring import Row, print_table
-from .processes import far_points, metered, saved
+from .processes import far_points, measure_process, save_input_raster
 from .rasters import LANDSCAPES
 
 _SIDE = 5000
@@ -88,12 +88,12 @@ def _peak_bytes(profile: ScratchProfile, run: _Estimated, raster: _Raster) -> fl
     if raster.is_suitability and algorithm == "minimaxcostpath":
         algorithm = "maximinsuitabilitypath"
     inputs = {
-        "INPUT": saved(profile, raster.values),
+        "INPUT": save_input_raster(profile, raster.values),
         "VALUES": int(raster.is_suitability),
         **far_points(len(raster.values)),
         **run.options,
     }
-    return metered(profile, algorithm, inputs).peak_bytes
+    return measure_process(profile, algorithm, inputs).peak_bytes
 
 
 def _estimate_a_cell(run: _Estimated, raster: _Raster) -> float:
@@ -121,12 +121,12 @@ def print_giant_raster(repeats: int) -> None:
     }
 
     def measure_row(name: str) -> Row:
-        run = metered(profile, *runs[name])
+        run = measure_process(profile, *runs[name])
         return [name, f"{run.seconds:.1f}", f"{run.peak_bytes / 1e9:.1f}"]
 
     with profile_with_plugin() as profile:
         size = {"ROWS": _GIANT_SIDE, "COLUMNS": _GIANT_SIDE}
-        metered(profile, "randomlandscape", {**size, "OUTPUT": "giant.tif"})
+        measure_process(profile, "randomlandscape", {**size, "OUTPUT": "giant.tif"})
         line = {"type": "LineString", "coordinates": [(1, 1), (2, 2)]}
         (profile.folder / "line.geojson").write_text(json.dumps(line))
         header = [f"{_GIANT_SIDE:,} x {_GIANT_SIDE:,} Byte, 8 classes", "Seconds", "Peak GB"]

@@ -58,6 +58,8 @@ def bytes_needed(
         per_cell += _FLOAT_BYTES if value_type.kind == "f" else value_bytes
     if model.class_ratio:
         per_cell += _FLOAT_BYTES + value_bytes
+        if value_bytes > 2:  # every cell may then be a class, with a weight of its own
+            per_cell += _FLOAT_BYTES
     if holds_several or model.max_detour is not None:
         per_cell += 2 * (_FLOAT_BYTES + value_bytes)
     per_cell += _bytes_for_movement(movement or Movement(), value_bytes)

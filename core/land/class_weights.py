@@ -31,9 +31,14 @@ def weights_by_rank(cell_counts: np.ndarray, ratio: float) -> np.ndarray:
     """
     if len(cell_counts) <= _MOST_CLASSES_BY_RANK:
         return float(ratio) ** np.arange(len(cell_counts), dtype=np.int64)
-    better_and_half_of_equal = np.cumsum(cell_counts) - cell_counts / 2
-    area_shares = better_and_half_of_equal / max(cell_counts.sum(), 1)
-    return float(ratio) ** (_RATIOS_ACROSS_THE_LAND * area_shares)
+    # A class's share is that of the better cells and half of its own. All the work is done in one
+    # array, since every cell may be a class.
+    shares = np.cumsum(cell_counts, dtype=np.float64)
+    shares *= 2
+    shares -= cell_counts
+    shares /= 2 * max(cell_counts.sum(), 1)
+    exponents = np.multiply(shares, _RATIOS_ACROSS_THE_LAND, out=shares)
+    return np.power(float(ratio), exponents, out=exponents)
 
 
 class Classes(NamedTuple):
@@ -47,19 +52,23 @@ class Classes(NamedTuple):
     def from_land(cls, land: Land, model: Model, progress: Progress) -> Classes:
         """Ranks the values of the passable cells, and counts the cells of each rank."""
         values = land.classes(progress)
-        counts_by_value = np.zeros(len(values), np.int64)
+        cell_counts = np.zeros(len(values))
         for rows in progress.strips(land.shape, CELLS_AT_ONCE):
             value_indices = values.searchsorted(land.values[rows][land.passable[rows]])
-            counts_by_value += np.bincount(value_indices, minlength=len(values))
+            cell_counts += np.bincount(value_indices, minlength=len(values))
 
-        ranks = np.arange(len(values), dtype=np.int64)
+        ranks = np.arange(len(values), dtype=np.int32)
         if model.suitability:
             ranks = ranks[::-1]
+            cell_counts = cell_counts[::-1]
         if model.good_enough is not None:
             is_good_enough = ~worse_than(values, model.good_enough, model.suitability)
             last_good_rank = ranks[is_good_enough].max(initial=0)
             ranks = np.maximum(ranks - last_good_rank, 0)
-        return cls(values, ranks, np.bincount(ranks, counts_by_value))
+            good_count = cell_counts[: last_good_rank + 1].sum()
+            cell_counts = cell_counts[last_good_rank:]
+            cell_counts[:1] = good_count
+        return cls(values, ranks, cell_counts)
 
 
 class ClassWeights(NamedTuple):
@@ -75,13 +84,15 @@ class ClassWeights(NamedTuple):
         Cells that a limit or a barrier rules out still count among the classes, so that ruling
         them out changes no other cell's weight.
         """
-        classes = Classes.from_land(land.unrestricted or land, model, progress)
-        weights = weights_by_rank(classes.cell_counts, ratio)[classes.ranks]
+        values, ranks, cell_counts = Classes.from_land(land.unrestricted or land, model, progress)
+        weights = weights_by_rank(cell_counts, ratio)
+        del cell_counts  # the next step needs its memory
+        weights = weights[ranks]
         # Single precision halves a raster of weights, and is used where it loses nothing.
         in_single_precision = weights.astype(np.float32)
         if (in_single_precision == weights).all():
             weights = in_single_precision
-        return cls(classes.values, weights)
+        return cls(values, weights)
 
     def weights_of(self, values: np.ndarray) -> np.ndarray:
         """The weights of some values. One that is no class, such as NoData, gets a neighbour's."""
