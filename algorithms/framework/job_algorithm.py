@@ -73,6 +73,7 @@ class JobAlgorithm(Algorithm):
             id_field_name=id_field_name,
             id_label=arguments.label("SITE_ID"),
             keeps_names=True,
+            noun=tr("site"),
         )
         return SiteSettings(starts, pairing=pairing, snap_distance=arguments.number("SNAP"))
 

@@ -79,7 +79,7 @@ class Routing:
         """What a report or a map calls a terminal."""
         if terminal.label:
             return terminal.label
-        if self.site_noun:
+        if self.site_noun and self.pairing == Pairing.NEIGHBOURS:
             return f"{self.site_noun.capitalize()} {terminal.id}"
         has_ends = self.terminals[-1].is_end
         is_end = terminal.is_end if has_ends else terminal is not self.connections[0].start

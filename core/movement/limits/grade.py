@@ -46,7 +46,7 @@ class MaxGrade(Limit):
         suggested = math.ceil(least_grade * 100 - _SUGGESTION_TOLERANCE) / 100
         neighbours = trial.step_lengths.shape[1]
         if neighbours == len(STEPS):
-            on_neighbours = "More neighbours allow a gentler one, but these are the most."
+            on_neighbours = "Smaller cells may allow a gentler one."
         else:
             on_neighbours = (
                 "More neighbours (NEIGHBOURS) allow a gentler one, since they can zigzag."
