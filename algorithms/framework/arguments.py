@@ -9,9 +9,11 @@ from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterDefinition,
+    QgsProcessingUtils,
 )
 
 from ...gis.common.log import Log
@@ -73,6 +75,13 @@ class Arguments:
     def is_given(self, name: str) -> bool:
         return self.given(name) is not None
 
+    def open_layer(self, name: str) -> QgsMapLayer | None:
+        """The layer that the value is or names, if that is open already. It opens none."""
+        given = self.given(name)
+        if isinstance(given, QgsMapLayer):
+            return given
+        return QgsProcessingUtils.mapLayerFromString(str(given), self.context, False)
+
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.values, self._checked(name), self.context)
 
@@ -81,9 +90,6 @@ class Arguments:
 
     def text(self, name: str) -> str:
         return self.algorithm.parameterAsString(self.values, self._checked(name), self.context)
-
-    def file(self, name: str) -> str:
-        return self.algorithm.parameterAsFile(self.values, self._checked(name), self.context)
 
     def number(self, name: str) -> float:
         """As given, or else the default."""

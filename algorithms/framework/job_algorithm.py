@@ -91,8 +91,9 @@ def cell_size_parameter(help_text: str) -> Parameter:
 
 def job_output(parameter: Parameter, is_optional: bool = True) -> Parameter:
     """A job makes all its outputs unless told not to. A script may leave most of them out."""
-    flags = parameter.flags() | Parameter.Flag.FlagOptional
-    parameter.setFlags(flags if is_optional else flags ^ Parameter.Flag.FlagOptional)
+    parameters.optional(parameter)
+    if not is_optional:
+        parameter.setFlags(parameter.flags() ^ Parameter.Flag.FlagOptional)  # clears that flag
     parameter.setCreateByDefault(True)
     return parameter
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from datetime import date
 
-from qgis.core import QgsMapLayer, QgsProcessingParameterDefinition, QgsProcessingUtils
+from qgis.core import QgsProcessingParameterDefinition
 
 from ...gis.common.redaction import redact_secrets
 from ...gis.common.text import tr
@@ -55,7 +55,7 @@ def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition
     name = definition.name()
     kind = definition.type()
     given = arguments.given(name)
-    layer = _layer_behind(given, arguments)
+    layer = arguments.open_layer(name)
     address = layer.source() if layer else str(given)
     if name in arguments.layers:
         return _layer_name(arguments.layers[name].name, address)
@@ -73,13 +73,6 @@ def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition
     as_python = redact_secrets(definition.valueAsPythonString(given, arguments.context))
     text = as_python.strip("'\"").removesuffix(" []").replace(",", ", ")
     return re.sub(r"\d+\.\d+(?![.\d])", lambda match: f"{float(match[0]):.9g}", text)
-
-
-def _layer_behind(given: object, arguments: Arguments) -> QgsMapLayer | None:
-    """The layer that a value is or names, if that is open already."""
-    if isinstance(given, str):
-        return QgsProcessingUtils.mapLayerFromString(given, arguments.context, False)
-    return given if isinstance(given, QgsMapLayer) else None
 
 
 def _layer_name(name: str, address: str) -> str:

@@ -7,11 +7,9 @@ from functools import partial
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsMapLayer,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterMatrix,
-    QgsProcessingUtils,
     QgsProviderRegistry,
     QgsRectangle,
     QgsVectorLayer,
@@ -50,11 +48,11 @@ def layers_parameter(label: str, optional: bool = False) -> Parameter:
     return layer_list(label, tr("Rasters and vector layers, in any CRS and on any grid."), optional)
 
 
-def rules_table_parameter(label: str = "", optional: bool = True) -> Parameter:
+def rules_table_parameter() -> Parameter:
     """RULES alone, which `read_rules_table` reads."""
     any_table = [QgsProcessing.SourceType.TypeVector]
     return with_help(
-        lenient.FeatureSource("RULES", label or tr("Rules"), any_table, optional=optional),
+        lenient.FeatureSource("RULES", tr("Rules"), any_table, optional=True),
         tr(
             "A table in the project, such as the one from Draft rules from layers, or a CSV, xlsx "
             "or ods file. Its columns are layer, select, buffer, value, label and override. Only "
@@ -127,12 +125,9 @@ def _spreadsheet_address(arguments: Arguments) -> str:
 
     QGIS misreads many a spreadsheet, but only it knows a layer's edits, filter and selection.
     """
-    given = arguments.given("RULES")
-    layer = given
-    if not isinstance(layer, QgsMapLayer):
-        layer = QgsProcessingUtils.mapLayerFromString(str(given), arguments.context, False)
+    layer = arguments.open_layer("RULES")
     if not isinstance(layer, QgsVectorLayer):
-        address = str(given)
+        address = str(arguments.given("RULES"))
         return address if _is_spreadsheet(address) or _is_spreadsheet(address.split("|")[0]) else ""
 
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

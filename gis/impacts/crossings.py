@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from qgis.core import NULL, QgsExpression, QgsFeature, QgsFeatureRequest, QgsGeometry, QgsRectangle
+from qgis.core import NULL, QgsExpression, QgsFeature, QgsGeometry, QgsRectangle
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import Progress
@@ -164,17 +164,10 @@ class _NearbyFeatures:
 
     def _read(self, progress: Progress) -> Iterator[QgsFeature]:
         """Each feature that may be near the lines, once, with the fields that make its name."""
-        layer = self._layer
-        columns = self._display_expression.referencedColumns()
-        seen_ids = set()
-        for rectangle, part in progress.each(self._map.rectangles_to_read(layer)):
-            request = QgsFeatureRequest().setFilterRect(rectangle)
-            request.setSubsetOfAttributes(columns, layer.fields)
-            for batch in layer.batches(request, part):
-                for feature in batch:
-                    if feature.id() not in seen_ids:
-                        seen_ids.add(feature.id())
-                        yield feature
+        rectangles = self._map.rectangles_to_read(self._layer)
+        field_names = self._display_expression.referencedColumns()
+        for batch in self._layer.batches_in(rectangles, field_names, progress):
+            yield from batch
 
     def _place(
         self, feature: QgsFeature, reprojector: Reprojector, progress: Progress

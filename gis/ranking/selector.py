@@ -12,7 +12,6 @@ from qgis.core import (
     QgsExpression,
     QgsExpressionNode,
     QgsFeature,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsRectangle,
 )
@@ -57,7 +56,7 @@ class Selector:
         Raises:
             PathError: An expression fails, or a field of values holds no number.
         """
-        for batch in self._read_batches(rectangles, progress):
+        for batch in self.layer.batches_in(rectangles, self._field_names(), progress):
             by_rule = {rule: _selected(rule, self.layer, batch) for rule in self.rules}
             for rule, features in by_rule.items():
                 if rule.value_field:
@@ -75,25 +74,13 @@ class Selector:
             name = self.layer.name
             raise InputError('A feature of "{}" cannot be used: {}', name, error) from None
 
-    def _read_batches(
-        self, rectangles: Sequence[QgsRectangle], progress: Progress
-    ) -> Iterator[list[QgsFeature]]:
-        """Yields the features in any of the rectangles, with just the fields that the rules use."""
+    def _field_names(self) -> set[str]:
+        """The fields that the rules use."""
         field_names = {rule.value_field for rule in self.rules if rule.value_field}
         for rule in self.rules:
             if rule.expression:
                 field_names.update(rule.expression.referencedColumns())
-        seen_ids: set[int] = set()
-        for rectangle, part in progress.each(rectangles):
-            request = QgsFeatureRequest().setSubsetOfAttributes(field_names, self.layer.fields)
-            # A filter that keeps every feature would only double the time.
-            if not rectangle.contains(self.layer.extent):
-                request.setFilterRect(rectangle)
-            for batch in self.layer.batches(request, part):
-                if len(rectangles) > 1:
-                    batch = [feature for feature in batch if feature.id() not in seen_ids]
-                    seen_ids.update(feature.id() for feature in batch)
-                yield batch
+        return field_names
 
 
 def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> list[QgsFeature]:

@@ -7,7 +7,7 @@ starts, and from then on works with these records alone.
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -166,6 +166,22 @@ class VectorLayer(Layer):
     def batches(self, request: QgsFeatureRequest, progress: Progress) -> Iterator[list[QgsFeature]]:
         """All that the request asks for, some features at a time, or else a PathError."""
         return read_feature_batches(self.fetch, self.name, self.count, request, progress)
+
+    def batches_in(
+        self, rectangles: Sequence[QgsRectangle], field_names: Collection[str], progress: Progress
+    ) -> Iterator[list[QgsFeature]]:
+        """The features in any of some rectangles of its CRS, each once, with just these fields."""
+        seen_ids: set[int] = set()
+        for rectangle, part in progress.each(rectangles):
+            request = QgsFeatureRequest().setSubsetOfAttributes(field_names, self.fields)
+            # A filter that keeps every feature would only double the time.
+            if not rectangle.contains(self.extent):
+                request.setFilterRect(rectangle)
+            for batch in self.batches(request, part):
+                if len(rectangles) > 1:
+                    batch = [feature for feature in batch if feature.id() not in seen_ids]
+                    seen_ids.update(feature.id() for feature in batch)
+                yield batch
 
     def features(self, progress: Progress) -> Iterator[QgsFeature]:
         for batch in self.batches(QgsFeatureRequest(), progress):

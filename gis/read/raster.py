@@ -43,9 +43,7 @@ class LandSettings:
     movement: Movement = field(default_factory=Movement)
     worst_allowed: float | None = None  # cells with a worse value are impassable
     barriers: VectorLayer | None = None
-    area: VectorLayer | None = (
-        None  # cells whose centres lie in none of its polygons are impassable
-    )
+    area: VectorLayer | None = None  # cells whose centres lie outside it are impassable
 
     @property
     def class_names(self) -> Mapping[float, str]:

@@ -27,6 +27,7 @@ class PathRun:
     outputs: RouteOutputs
     segments: Output | None = None
     line_name: str = ""  # such as "trail"; by default a path goes by its model
+    hides_ranks: bool = False  # whether they are a job's own, and mean nothing to its user
 
     def perform(self, log: Log, progress: Progress) -> Result:
         routing = find_paths(self.land, self.sites, self.model, log, progress)
@@ -36,7 +37,7 @@ class PathRun:
             self.model,
             self.outputs.with_turns,
             offers_slope_cost=not self.model.ordinal,
-            hides_ranks=bool(self.line_name),
+            hides_ranks=self.hides_ranks,
         )
         routes = RouteSet(
             routing, routing.connections, options, styles.by_model(), line_name=self.line_name

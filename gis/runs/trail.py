@@ -85,7 +85,7 @@ class TrailRun:
             area=self.area,
         )
         outputs = with_choices(self.outputs, frame, choices)
-        trail = PathRun(land, self.sites, model, outputs, line_name=tr("trail"))
+        trail = PathRun(land, self.sites, model, outputs, line_name=tr("trail"), hides_ranks=True)
         return trail.perform(log, progress.part(_RANKING_SHARE, 1))
 
     def _rank_hillsides(self, frame: Georeference, log: Log, progress: Progress) -> RasterLayer:
