@@ -143,6 +143,16 @@ def find_direct_line(
     return Alternative(line, overlap(line, option_lines, separation, progress))
 
 
+def is_beaten_by_direct_line(router: Router, option: Path, direct: Path) -> bool:
+    """Whether an option, which is always the longer, is no better under the model either.
+
+    It is still the best line found that keeps away from the others, which a client may want for
+    reasons that the raster does not hold. But its extra length buys nothing else.
+    """
+    sort_key = router.objective.sort_key
+    return sort_key(option.flat_cells) >= sort_key(direct.flat_cells)
+
+
 def _choose_lines_apart(
     lines: Sequence[Path], separation: float, max_overlap: float, progress: Progress
 ) -> list[Alternative]:

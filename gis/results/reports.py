@@ -176,12 +176,14 @@ def report_route(
     )
 
 
-def report_group(routing: Routing, pair: Connection, routes: Sequence[Route]) -> RouteGroup:
+def report_group(
+    routing: Routing, pair: Connection, routes: Sequence[Route], remarks: Sequence[str] = ()
+) -> RouteGroup:
     """The routes between one pair of sites, headed with their names."""
     ends = routing.site_name(pair.start), routing.site_name(pair.end)
     is_nameless = ends == (tr("Start"), tr("End"))
     heading = tr("From start to end") if is_nameless else tr("{} to {}", *ends)
-    return RouteGroup(heading, routes, ends)
+    return RouteGroup(heading, routes, ends, remarks)
 
 
 def cause_alone(problem: str) -> str:

@@ -47,8 +47,8 @@ class RouteSet:
     extra_columns: Sequence[Column] = ()
     # Where a pair has several lines: what tells each from the others, such as "Option 2".
     kinds: Sequence[str] = ()
-    subject_form: str = "{}"  # makes a kind the subject of a sentence
-    line_name: str = ""  # what sentences call a line that has no kind, if not by its model
+    # What a sentence calls each line, such as "The trail". By default it goes by its model.
+    subjects: Sequence[str] = ()
 
 
 def deliver_routes(routes: RouteSet, outputs: RouteOutputs, log: Log, progress: Progress) -> Result:
@@ -80,13 +80,10 @@ def deliver_routes(routes: RouteSet, outputs: RouteOutputs, log: Log, progress: 
         outputs.bends.set_table(bend_table(paths, raster, progress), styles.numbered_points)
 
     words = Words(raster)
-    names = [routes.subject_form.format(kind) for kind in routes.kinds]
-    if routes.line_name:
-        names = [tr("The {}", routes.line_name)] * len(connections)
-    subjects = sentence_subjects(connections, names)
+    subjects = sentence_subjects(connections, routes.subjects)
     log_budgets(connections, subjects, words, log)
     # These sentences may reach the report, so they call the sites what a client does.
-    client_subjects = sentence_subjects(connections, names, routing.pair_name)
+    client_subjects = sentence_subjects(connections, routes.subjects, routing.pair_name)
     log_straightening(routing, connections, client_subjects, log, progress)
     return Result(
         conclusion=describe_routes(connections, subjects, routes.options, words),

@@ -11,7 +11,12 @@ from ...core.errors import NoLineError
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.models import Model
-from ...core.planning.alternatives import find_alternatives, find_direct_line
+from ...core.planning.alternatives import (
+    Alternative,
+    find_alternatives,
+    find_direct_line,
+    is_beaten_by_direct_line,
+)
 from ...core.planning.links import Connection
 from ...core.reports.contents import Impact, Route
 from ..common import fields
@@ -38,9 +43,18 @@ _SEARCHES_AN_OPTION = 5
 
 class _Option(NamedTuple):
     number: int  # among those of its pair, from 1
-    name: str
     path: Path
     overlap: float  # the percent of its length that lies near earlier options
+    is_direct: bool = False
+
+    @property
+    def name(self) -> str:
+        return tr("Direct") if self.is_direct else tr("Option {}", self.number)
+
+    @property
+    def subject(self) -> str:
+        """What a sentence calls it."""
+        return tr("The direct line") if self.is_direct else self.name
 
 
 @dataclass(frozen=True)
@@ -71,6 +85,14 @@ class AlternativesRun:
             for pair, part in progress.part(1 / searches, 1).each(routing.connections)
         }
         routes = self._route_set(routing, options_by_pair)
+        remarks_by_pair = {
+            pair: _remarks_on_beaten_options(routing, options)
+            for pair, options in options_by_pair.items()
+        }
+        for pair, remarks in remarks_by_pair.items():
+            lead = tr("From {}:", pair_name(pair)) if len(options_by_pair) > 1 else ""
+            for remark in remarks:
+                log.info(sentences(lead, remark))
         result = deliver_routes(routes, self.outputs, log, progress)
 
         names = routes.kinds
@@ -84,10 +106,10 @@ class AlternativesRun:
             paths = [pair.path for pair in routes.connections]
             self.crossings.set_table(crossing_table(layers, paths, routing.raster, log, quiet))
         if self.outputs.report:
-            groups = [
-                report_group(routing, pair, _report_routes(options, routes.options, impacts))
-                for pair, options in options_by_pair.items()
-            ]
+            groups = []
+            for pair, options in options_by_pair.items():
+                columns = _report_routes(options, routes.options, impacts)
+                groups.append(report_group(routing, pair, columns, remarks_by_pair[pair]))
             headings = rule_headings(rules, Words(routing.raster))
             self.outputs.report.deliver_routes(
                 "Alternative routes", groups, routing, log, progress, rule_headings=headings
@@ -116,34 +138,45 @@ class AlternativesRun:
                 self.max_overlap,
             )
             log.fell_short(fact, self._remedy_for_too_few(obstacle, log))
-        options = [
-            _Option(number, tr("Option {}", number), path, overlap)
-            for number, (path, overlap) in enumerate(lines, 1)
-        ]
-        if self.direct_detour is None:
-            return options
+        options = [_Option(number, *line) for number, line in enumerate(lines, 1)]
+        direct = self._find_direct_line(
+            routing, pair, lines, separation, log, progress.part(share, 1)
+        )
+        if direct:
+            options.append(_Option(len(options) + 1, *direct, is_direct=True))
+        return options
 
+    def _find_direct_line(
+        self,
+        routing: Routing,
+        pair: Connection,
+        lines: Sequence[Alternative],
+        separation: float,
+        log: Log,
+        progress: Progress,
+    ) -> Alternative | None:
+        """None if it is not asked for. If it is, the log says why there is none."""
+        percent = self.direct_detour
+        if percent is None:
+            return None
         try:
-            direct = find_direct_line(
-                routing.router, pair, lines, self.direct_detour, separation, progress.part(share, 1)
-            )
+            direct = find_direct_line(routing.router, pair, lines, percent, separation, progress)
         except NoLineError as error:
             fact = tr(
                 "No direct line was found from {} within {:g}% of the shortest route.",
                 routing.pair_name(pair),
-                self.direct_detour,
+                percent,
             )
             reason = error.reason.replace("MAX_DETOUR", "DIRECT")
             log.fell_short(fact, tr("With this {}, {}", log.labels.direct, reason))
-            return options
-        if direct:
-            return [*options, _Option(len(options) + 1, tr("Direct"), *direct)]
-        log.info(
-            "An option from {} is within {:g}% of the shortest, so no direct line is added.",
-            pair_name(pair),
-            self.direct_detour,
-        )
-        return options
+            return None
+        if direct is None:
+            log.info(
+                "An option from {} is within {:g}% of the shortest, so no direct line is added.",
+                pair_name(pair),
+                percent,
+            )
+        return direct
 
     def _remedy_for_too_few(self, obstacle: str, log: Log) -> str:
         """`obstacle` is why the next option's path could not be made a line, if that is why."""
@@ -181,7 +214,26 @@ class AlternativesRun:
                 Column(fields.real("overlap", tr("Overlap (%)")), overlaps),
             ],
             kinds=[option.name for option in options],
+            subjects=[option.subject for option in options],
         )
+
+
+def _remarks_on_beaten_options(routing: Routing, options: Sequence[_Option]) -> list[str]:
+    """A sentence on each of a pair's options whose extra length buys no better land."""
+    *others, direct = options
+    if not direct.is_direct:
+        return []
+    words = Words(routing.raster)
+    return [
+        tr(
+            "{} is {} longer than the direct line, and its land is no better on the whole. It "
+            "offers only another way.",
+            option.name,
+            words.length(option.path.length - direct.path.length),
+        )
+        for option in others
+        if is_beaten_by_direct_line(routing.router, option.path, direct.path)
+    ]
 
 
 def _legend(options: Sequence[_Option]) -> dict[Any, str]:
@@ -200,7 +252,10 @@ def _report_routes(
     impacts: Mapping[LineScore, Sequence[Impact]],
 ) -> list[Route]:
     routes = []
-    for number, name, path, overlap in options:
-        figures = {"Overlap with earlier options": f"{overlap:.0f}%"} if number > 1 else {}
-        routes.append(report_route(name, path, line_options, figures, impacts[path]))
+    for option in options:
+        figures = {}
+        if option.number > 1:
+            figures["Overlap with earlier options"] = f"{option.overlap:.0f}%"
+        path = option.path
+        routes.append(report_route(option.name, path, line_options, figures, impacts[path]))
     return routes

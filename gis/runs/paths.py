@@ -8,6 +8,7 @@ from ...core import Progress
 from ...core.models import Model
 from ..common.about import Result
 from ..common.log import Log
+from ..common.text import tr
 from ..read.raster import LandSettings
 from ..results.advice import advise_on_paths
 from ..results.line_options import LineOptions
@@ -39,15 +40,17 @@ class PathRun:
             offers_slope_cost=not self.model.ordinal,
             hides_ranks=self.hides_ranks,
         )
+        line_name = self.line_name or tr("{} path", self.model.name)
+        subjects = [tr("The {}", line_name)] * len(routing.connections)
         routes = RouteSet(
-            routing, routing.connections, options, styles.by_model(), line_name=self.line_name
+            routing, routing.connections, options, styles.by_model(), subjects=subjects
         )
         result = deliver_routes(routes, self.outputs, log, progress)
         if self.segments:
             style = styles.by_value("value", self.model.suitability, self.land.class_names)
             self.segments.set_table(segment_table(routing, progress), style)
         if self.outputs.report:
-            _deliver_report(self.outputs.report, self.line_name, routing, options, log, progress)
+            _deliver_report(self.outputs.report, line_name, routing, options, log, progress)
         first = routing.connections[0].path
         return result.with_numbers(
             length=first.length,
@@ -65,7 +68,7 @@ def _deliver_report(
     log: Log,
     progress: Progress,
 ) -> None:
-    name = (line_name or f"{routing.router.model.name} path").capitalize()
+    name = line_name.capitalize()
     groups = [
         report_group(routing, pair, [report_route(name, pair.path, options)])
         for pair in routing.connections

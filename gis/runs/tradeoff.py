@@ -46,6 +46,7 @@ class TradeoffRun:
 
         words = Words(routing.raster)
         names_by_front = [self._path_names(front, words) for front in fronts]
+        kinds = [name for names in names_by_front for name in names]
         options = LineOptions(
             self.land,
             reports_turns=self.outputs.with_turns,
@@ -65,8 +66,8 @@ class TradeoffRun:
             options=options,
             style=_style(fronts, names_by_front[0], words),
             extra_columns=columns,
-            kinds=[name for names in names_by_front for name in names],
-            subject_form=tr("{}, the path"),
+            kinds=kinds,
+            subjects=[tr("{}, the path", kind) for kind in kinds],
         )
         result = deliver_routes(routes, self.outputs, log, progress)
         if self.outputs.report:

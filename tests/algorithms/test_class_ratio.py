@@ -1,5 +1,6 @@
 """A ratio between classes in the Toolbox, with options that come best first and a direct line."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -107,6 +108,22 @@ def test_a_direct_line_comes_last_unless_an_option_is_that_short():
     assert found.column("length")[-1] <= 250 * 1.05
     assert "Direct" in Path(found["REPORT"]).read_text("utf-8")
     assert run("alternativepaths", raster(values), DIRECT=50, **given)["PATH_COUNT"] == 2
+
+
+@pytest.mark.parametrize("shape", [{}, {"MAX_BENDS": 6, "WIDTH": 12}])
+@pytest.mark.parametrize("model", [{}, {"MODEL": 1}, {"MODEL": 1, "CLASS_RATIO": 10}])
+def test_an_option_that_the_direct_line_beats_is_pointed_out(model, shape):
+    """A wall is open to the north, thin in the middle, and thick to the south."""
+    values = np.ones((25, 30))
+    values[4:, 14:16] = 50
+    values[14:, 10:20] = 50
+    given = {"COUNT": 2, "SEPARATION": 60, "MAX_OVERLAP": 45, "DIRECT": 1, **model, **shape}
+    ends = between((10, 2), (10, 27))
+    found = run("alternativepaths", raster(values), REPORT="a.html", **given, **ends)
+    assert found.column("option", "max_value") == [(1, 1), (2, 50), (3, 50)]
+    assert "The direct line is 250\N{NO-BREAK SPACE}m long" in found.log.notes
+    for text in (found.log.notes, Path(found["REPORT"]).read_text("utf-8")):
+        assert re.findall(r"Option (\d) is \S+\sm longer than the direct line", text) == ["2"]
 
 
 def test_past_frederick():
