@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from ..progress import Progress
+from .geometry import CellGeometry, PlanarCells
 from .land import Land
 
 _ROWS_AT_ONCE = 16
@@ -22,21 +23,19 @@ def nearest_passable(land: Land, positions: np.ndarray, progress: Progress) -> t
         The flat cell, and its distance on the ground. They are -1 and infinity if there is none.
     """
     row_count, column_count = land.shape
-    # Half that of rows 0 and 1, since rows are closer near the equator and on a sheared land.
-    least_row_spacing = float(land.geometry.cell_sides((0.5, 0))[0]) / 2
     best_distance = inf
     best_cell = -1
     for position in positions:
-        on_raster = np.clip(np.rint(position), 0, (row_count - 1, column_count - 1))
-        row, column = on_raster.astype(np.int64).tolist()
+        row = int(np.clip(np.rint(position[0]), 0, row_count - 1))
         rows_outwards = np.argsort(abs(np.arange(row_count, dtype=np.int64) - row), kind="stable")
         for band in progress.silent().chunks(row_count, _ROWS_AT_ONCE):
             rows = rows_outwards[band]
-            if (abs(rows[0] - position[0]) - 1) * least_row_spacing > best_distance:
+            points = _nearest_points(land.geometry, position, rows)
+            if land.geometry.distance(position, points).min() > best_distance:
                 break
-            candidates = _passable_beside(land, rows, column)
-            if not len(candidates):
+            if not land.passable[rows].any():
                 continue
+            candidates = _passable_beside(land, points)
             distances = land.geometry.distance(position, candidates)
             distance = float(distances.min())
             cell = int(candidates[distances.argmin()] @ (column_count, 1))
@@ -46,13 +45,27 @@ def nearest_passable(land: Land, positions: np.ndarray, progress: Progress) -> t
     return best_cell, best_distance
 
 
-def _passable_beside(land: Land, rows: np.ndarray, column: int) -> np.ndarray:
-    """The positions of the first passable cell on either side of a column, in each of some rows."""
-    passable = land.passable[rows]
-    left = column - passable[:, column::-1].argmax(axis=1)
-    right = column + passable[:, column:].argmax(axis=1)
-    columns = np.concatenate([left, right])
-    row_indices = np.tile(np.arange(len(rows), dtype=np.int64), 2)
+def _nearest_points(geometry: CellGeometry, position: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The point of each of some rows that is nearest to a position, as (n, 2) positions.
+
+    It is in the position's own column, unless the cells are sheared. It may be off the raster.
+    """
+    row, column = position
+    columns_per_row = 0.0
+    if isinstance(geometry, PlanarCells):
+        columns_per_row = -geometry.skew * geometry.height / geometry.width
+    return np.column_stack([rows, column + (rows - row) * columns_per_row])
+
+
+def _passable_beside(land: Land, points: np.ndarray) -> np.ndarray:
+    """The positions of the first passable cell to the left and to the right of each point."""
+    rows = points[:, 0].astype(np.int64)
+    columns = np.rint(points[:, 1]).clip(0, land.columns - 1).astype(np.int64)
+    left = []
+    right = []
+    for row, column in zip(rows.tolist(), columns.tolist()):
+        left.append((row, column - land.passable[row, column::-1].argmax()))
+        right.append((row, column + land.passable[row, column:].argmax()))
+    positions = np.array(left + right, np.int64)
     # On a side with no passable cell, `argmax` has pointed at an impassable one.
-    is_passable = passable[row_indices, columns]
-    return np.column_stack([rows[row_indices], columns])[is_passable]
+    return positions[land.passable[positions[:, 0], positions[:, 1]]]
