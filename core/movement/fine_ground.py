@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..land.land import Land
+from ..land.legs import Legs
 from ..progress import Progress
 from .limits import MaxCutFill
 from .steps import STEPS, Move, flat_offsets
@@ -44,7 +45,13 @@ def close_steps_off_fine_ground(
                 along, ground = _ground_under_steps(tile, fine.parts, in_tile[is_open], STEPS[step])
                 tail_heights = relief.heights.take(tails)[:, None]
                 rises = relief.heights.take(heads)[:, None] - tail_heights
-                cut_fill = np.fmax.reduce(abs(ground - tail_heights - rises * along), axis=1)
+                cut_fill = abs(ground - tail_heights - rises * along).max(axis=1)
+                is_beside_gap = np.isnan(cut_fill)
+                if is_beside_gap.any():
+                    # These are measured as any other legs, whose interpolation leaves the gap out.
+                    positions = land.rows_and_columns(tails[is_beside_gap])
+                    legs = Legs(land, positions, positions + STEPS[step])
+                    cut_fill[is_beside_gap] = legs.cut_fill
 
                 is_closed = limit.is_exceeded_by(cut_fill)
                 masks[tails[is_closed]] &= ~bit
@@ -66,6 +73,7 @@ def _ground_under_steps(
 
     Returns:
         How far along the step each of its `Legs.stations` is, and the heights by tail and station.
+        They are NaN on and beside a gap in the heights.
     """
     fine_move = np.multiply(move, parts, dtype=np.int64)
     # 0 if a cell's centre lies on a fine centre, and 0.5 if it lies midway between two.
