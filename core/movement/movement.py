@@ -52,7 +52,7 @@ class Movement:
 
     def __post_init__(self) -> None:
         check_numbers(neighbours=self.neighbours)
-        if self.neighbours not in NEIGHBOURHOODS:
+        if not isinstance(self.neighbours, Integral) or self.neighbours not in NEIGHBOURHOODS:
             raise PathError(
                 f"There cannot be {self.neighbours} neighbours. Choose 4, 8, 16, 32 or 48."
             )

@@ -135,6 +135,7 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
         ({"elevation": np.ones((3, 3)), "z_factor": 0}, "0.3048 for feet"),
         ({"elevation": np.diag([np.nan, 1, 1])}, "no height at the start"),
         ({"max_bends": 2.5}, "whole number"),
+        ({"neighbours": 8.0}, "cannot be 8.0 neighbours"),
         ({"max_grade": math.nan}, "grade limit is nan"),
         ({"slope_cost": 1, "max_bends": 3}, r"MAX_BENDS.*SLOPE_COST"),
     ],
