@@ -2,9 +2,9 @@
 
 Every `CellGeometry` answers the same questions, in its own unit of length:
 
-    cell_sides  How large is a cell?
-    distance    How far apart are two positions?
-    flat        What is a short move on the ground, as a vector?
+    cell_sides      How large is a cell?
+    distance        How far apart are two positions?
+    ground_vectors  What is a short move on the ground, as a vector?
 
 Positions and moves are (row, column) along the last axis, and the other axes broadcast.
 """
@@ -24,6 +24,8 @@ from ..progress import CHUNK, Progress
 
 # Stands in for a divisor of zero, and is too small to change any other.
 TINY = 1e-300
+# Cells that are centred on a pole have no width. Where that is a divisor, this length stands in.
+LEAST_CELL_SIDE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,14 @@ class CylindricalCells(GeographicCells):
 CellGeometry = Union[PlanarCells, GeographicCells]
 
 
+def cross_products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The 2-D cross products of moves: 0 if they are parallel, and positive for a turn to the left.
+
+    `np.cross` is deprecated for two dimensions from numpy 2.
+    """
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
 def turn_angles(
     geometry: CellGeometry, positions: ArrayLike, moves_in: ArrayLike, moves_out: ArrayLike
 ) -> np.ndarray:
@@ -177,7 +187,7 @@ def turn_angles(
     """
     before = geometry.ground_vectors(positions, moves_in)
     after = geometry.ground_vectors(positions, moves_out)
-    cross = before[..., 1] * after[..., 0] - before[..., 0] * after[..., 1]
+    cross = cross_products(after, before)
     dot = before[..., 0] * after[..., 0] + before[..., 1] * after[..., 1]
     # Adding 0.0 turns -0.0 into 0.0, so that a move of no length makes no turn.
     return np.degrees(np.arctan2(cross, dot + 0.0))

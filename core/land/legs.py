@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import concatenated_ranges
 from .bilinear import parabola_peak
-from .geometry import PlanarCells, turn_angles
+from .geometry import PlanarCells, cross_products, turn_angles
 from .land import Land
 
 # Stands for the flat cell of a place that is off the raster.
@@ -235,10 +235,9 @@ def turning_points(vertices: np.ndarray) -> np.ndarray:
     moves = np.diff(vertices, axis=0)
     before = moves[:-1]
     after = moves[1:]
-    cross = before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]
     dot = (before * after).sum(axis=1)
     is_kept = np.ones(len(vertices), bool)
-    is_kept[1:-1] = (cross != 0) | (dot <= 0)
+    is_kept[1:-1] = (cross_products(before, after) != 0) | (dot <= 0)
     return np.flatnonzero(is_kept)
 
 
@@ -266,8 +265,7 @@ def self_intersections(line: np.ndarray) -> np.ndarray:
 
     def side_of(legs: np.ndarray, points: np.ndarray) -> np.ndarray:
         """1 or -1 for the side of its leg on which each point lies, and 0 if it is in line."""
-        products = (points - tails[legs]) * moves[legs, ::-1]
-        return np.sign(products[:, 0] - products[:, 1])
+        return np.sign(cross_products(points - tails[legs], moves[legs]))
 
     # Two legs meet if their boxes do, and neither lies wholly to one side of the other.
     meets = (box_low[earlier] <= box_high[later]) & (box_low[later] <= box_high[earlier])

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import concatenated_ranges
 from ..errors import PathError
 from ..progress import NO_PROGRESS, Progress
-from .geometry import TINY, CellGeometry, GeographicCells
+from .geometry import TINY, CellGeometry, GeographicCells, cross_products
 
 MAX_WIDTH_IN_CELLS = 500
 
@@ -39,6 +39,9 @@ _TOP_AND_BOTTOM = np.ceil(_EVEN_BREAKS)
 _ROUND_END_BREAKS = np.array([1, 0.99, 0.9, 0.5])
 # Where many legs cross a cell, their breaks are thinned out to about so many.
 _MOST_BREAKS = 64
+# The edges of a leg are tested for crossings with those of so many later legs in its cell. Testing
+# all pairs would take quadratic time on a dense track, whose cells have many breaks anyway.
+_LEGS_PAIRED = 8
 
 
 class Cover(NamedTuple):
@@ -233,7 +236,13 @@ class Brush:
         for end in (tails, heads):
             is_curved |= (abs(end[first_legs] - 0.5) < disc_reach).all(axis=1)
         cell_of_leg = np.arange(cell_count, dtype=np.int64).repeat(leg_counts)
-        cell_of_slice, tops, depths = _slices(cell_of_leg, self._breaks(tails, heads), is_curved)
+        own_breaks = self._breaks(tails, heads)
+        crossing_legs, crossings = self._edge_crossings(tails, heads, leg_counts)
+        cell_of_slice, tops, depths = _slices(
+            np.append(cell_of_leg.repeat(own_breaks.shape[1]), cell_of_leg[crossing_legs]),
+            np.append(own_breaks, crossings),
+            is_curved,
+        )
 
         levels = (tops[:, None] + depths[:, None] * (_GAUSS_NODES + 1) / 2).ravel()
         cell_of_scan = cell_of_slice.repeat(len(_GAUSS_NODES))
@@ -271,6 +280,39 @@ class Brush:
                     breaks += [end[:, 0] - drop, end[:, 0] + drop]
         return np.stack(breaks, axis=1)
 
+    def _edge_crossings(
+        self, tails: np.ndarray, heads: np.ndarray, leg_counts: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Finds where straight edges of two legs cross in a cell, as on the inside of a bend.
+
+        The outline of their union has a corner there. The arguments are those of `_shares`.
+
+        Returns:
+            For each crossing, the index of one of its two legs, and its level.
+        """
+        legs = np.arange(len(tails), dtype=np.int64)
+        later_in_cell = np.cumsum(leg_counts).repeat(leg_counts) - legs - 1
+        partner_counts = np.minimum(later_in_cell, _LEGS_PAIRED)
+        first = legs.repeat(partner_counts)
+        second = concatenated_ranges(legs + 1, partner_counts)
+
+        moves = heads - tails
+        to_edge = self._to_edge(moves)
+        edge_starts = np.stack([tails - to_edge, tails + to_edge])
+        # What follows is by edge of the first leg, edge of the second, and pair of legs.
+        first_starts = edge_starts[:, None, first]
+        between_starts = edge_starts[None, :, second] - first_starts
+        with np.errstate(invalid="ignore", divide="ignore"):  # parallel edges never cross
+            determinants = cross_products(moves[first], moves[second])
+            along_first = cross_products(between_starts, moves[second]) / determinants
+            along_second = cross_products(between_starts, moves[first]) / determinants
+            levels = first_starts[..., 0] + along_first * moves[first, 0]
+            columns = first_starts[..., 1] + along_first * moves[first, 1]
+        is_crossing = (columns > 0) & (columns < 1)
+        for along in (along_first, along_second):
+            is_crossing &= (along > 0) & (along < 1)
+        return np.broadcast_to(first, is_crossing.shape)[is_crossing], levels[is_crossing]
+
 
 def merge_spans(
     groups: np.ndarray, lefts: np.ndarray, rights: np.ndarray
@@ -305,20 +347,20 @@ def _positions_of_ringed_cells(cells: np.ndarray, shape: tuple[int, int]) -> np.
 
 
 def _slices(
-    cell_of_leg: np.ndarray, breaks: np.ndarray, is_curved: np.ndarray
+    cell_of_break: np.ndarray, breaks: np.ndarray, is_curved: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cuts cells, each of which runs from level 0 to 1, into horizontal slices.
 
     Args:
-        cell_of_leg: For each leg, the index of its cell.
-        breaks: (legs, breaks) levels at which to cut. Those outside the cell are ignored.
+        cell_of_break: For each break, the index of its cell.
+        breaks: The levels at which to cut. Those outside the cell are ignored.
         is_curved: For each cell, whether it is also cut at even steps.
 
     Returns:
         For each slice, the index of its cell, the level of its top, and its depth.
     """
     # A cut is the one number 2 * cell + level, so that one sort orders the cuts of all cells.
-    cuts = np.unique((2 * cell_of_leg[:, None] + breaks)[(breaks > 0) & (breaks < 1)])
+    cuts = np.unique((2 * cell_of_break + breaks)[(breaks > 0) & (breaks < 1)])
 
     # A cell with too many cuts keeps every second one, or every third, and so on.
     cell_of_cut = (cuts // 2).astype(np.int64)

@@ -184,6 +184,22 @@ def test_a_strips_metrics_are_those_of_its_polygon(seed):
     assert strip.lies_on_values() == (len(inside) == len(areas))
 
 
+@pytest.mark.parametrize("width", [0.01, 0.1])
+@pytest.mark.parametrize(
+    "vertices",
+    [
+        [(5, 1), (8, 7), (9, 0), (7, 11)],
+        [(1, 11), (11, 8), (10, 11), (3, 8)],
+        [(2.8, 5.3), (9.2, 1.3), (0.8, 11), (7.3, 2.1)],
+    ],
+)
+def test_where_narrow_strips_cross_or_meet_the_overlap_counts_once(vertices, width):
+    land = Land.from_array(np.arange(144).reshape(12, 12))
+    strip = LineScore(land, [np.array(vertices, float)], False, width)
+    found = {divmod(cell, 12): length * width for cell, length in zip(*strip.profile)}
+    assert found == pytest.approx(true_areas(vertices, width, (1, 1)), abs=width**2 / 100)
+
+
 @pytest.mark.parametrize("width", [1e-6, 0.2])
 def test_any_strip_sees_a_river_that_a_diagonal_step_slips_through(width):
     values = 1 + 999 * np.eye(20)
