@@ -69,6 +69,8 @@ class Walls:
     def merge(self, batch: np.ndarray) -> np.ndarray:
         """Give walls one name each, and settle the arcs inside them.
 
+        An *inner* arc joins two opened cells. The walls are the connected sets of those arcs.
+
         Returns:
             The batch without those arcs. The one that was given must not be used again.
         """
@@ -76,28 +78,24 @@ class Walls:
         if np.count_nonzero(is_inner) < TUNING.wall_arcs:
             return batch
         graph = self._graphs.build(self._graphs.name_places(batch), count_blocks(batch))
-        # A wall is known by one of its vertices. Any other vertex is a wall by itself.
-        wall_of = connected_components(
+        # A wall is numbered by its lowest vertex. A vertex with no inner arc is a wall by itself.
+        wall_of_vertex = connected_components(
             graph.size, graph.tails[is_inner], graph.heads[is_inner], self._progress
         )
-        head_walls = wall_of.take(graph.heads)
-        is_merged, is_loose = self._choose_walls(batch, graph, is_inner, wall_of, head_walls)
+        is_merged, is_loose = self._choose_walls(batch, graph, is_inner, wall_of_vertex)
+        is_in_merged_wall = is_merged.take(wall_of_vertex)
 
-        # Every vertex of a merged wall takes the name of the one by which the wall is known.
-        names = np.empty(graph.size, np.int32)
-        names[graph.heads] = batch[HEAD]
-        names[graph.starts] = START
-        self._mark_loose(names[is_loose])
-        names = np.where(is_merged.take(wall_of), names.take(wall_of), names)
-        batch[TAIL] = np.where(batch[TAIL] < END, names.take(graph.tails), batch[TAIL])
-        batch[HEAD] = names.take(graph.heads)
+        # Every vertex of a merged wall takes the name of the lowest.
+        old_names = _names_of_vertices(batch, graph)
+        new_names = np.where(is_in_merged_wall, old_names.take(wall_of_vertex), old_names)
+        batch[TAIL] = new_names.take(graph.tails)
+        batch[HEAD] = new_names.take(graph.heads)
+        self._mark_loose(old_names[is_loose])
 
-        is_settled = is_inner & is_merged.take(head_walls)
+        # The arcs inside it now lead from that name to itself, and leave nothing to choose.
+        is_settled = is_inner & is_in_merged_wall.take(graph.heads)
         self._settled.add_batch(batch.compress(is_settled, axis=1))
-        batch = batch.compress(~is_settled, axis=1)
-        # Entries must precede exits, so in each block the arcs from START move to the front.
-        order = (2 * batch[BLOCK] + (batch[TAIL] != START)).argsort(kind="stable")
-        return batch.take(order, axis=1)
+        return _move_starts_to_front(batch.compress(~is_settled, axis=1))
 
     def finds_real_route(self, block: np.ndarray, best: BestRoutes) -> bool:
         """Whether a real route is found among the best routes of a block with loose walls.
@@ -174,7 +172,7 @@ class Walls:
         block[HEAD, is_entry] = opened_name(entry_cells)
         block[TAIL, is_exit] = opened_name(exit_cells)
         back = self._settled.back
-        inner_arcs = arcs_into(live_cells, back.take(live_cells), self._tree.offsets)[0]
+        inner_arcs, _ = arcs_into(live_cells, back.take(live_cells), self._tree.offsets)
         inner_arcs = inner_arcs.compress(is_live.take(inner_arcs[TAIL]), axis=1)
         inner_arcs[NAMES] = opened_name(inner_arcs[NAMES])
         back[live_cells] = 0
@@ -182,33 +180,32 @@ class Walls:
         return np.concatenate([block, inner_arcs], axis=1)
 
     def _choose_walls(
-        self,
-        batch: np.ndarray,
-        graph: BatchGraph,
-        is_inner: np.ndarray,
-        wall_of: np.ndarray,
-        head_walls: np.ndarray,
+        self, batch: np.ndarray, graph: BatchGraph, is_inner: np.ndarray, wall_of_vertex: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Decide which walls get one name, and which of those are then loose.
+
+        A wall always gets one if that is exact. If not, it must be large or hold a loose wall
+        already, and no route may leave it and enter it again.
 
         Args:
             batch: The arcs.
             graph: Their graph, with a vertex for each name.
             is_inner: Which arcs join two opened cells.
-            wall_of: For each vertex, the one by which its wall is known.
-            head_walls: The same for the head of each arc.
+            wall_of_vertex: For each vertex, the number of its wall.
 
         Returns:
-            Two arrays of booleans, indexed by the vertex by which a wall is known.
+            Two arrays of booleans, indexed by the number of a wall.
         """
+        head_walls = wall_of_vertex.take(graph.heads)
         entries = (~is_inner & (batch[HEAD] < END)).nonzero()[0]
         exits = (~is_inner & (batch[TAIL] < END)).nonzero()[0]
         exit_vertices = graph.tails.take(exits)
         entry_walls = head_walls.take(entries)
-        exit_walls = wall_of.take(exit_vertices)
+        exit_walls = wall_of_vertex.take(exit_vertices)
         is_from_start = batch[TAIL].take(entries) == START
+        is_to_end = batch[HEAD].take(exits) == END
         ways_in = np.where(is_from_start, _TERMINAL_WAY, graph.heads.take(entries))
-        ways_out = np.where(batch[HEAD].take(exits) == END, _TERMINAL_WAY, exit_vertices)
+        ways_out = np.where(is_to_end, _TERMINAL_WAY, exit_vertices)
 
         is_inexact = _has_several_ways(graph.size, entry_walls, ways_in)
         is_inexact &= _has_several_ways(graph.size, exit_walls, ways_out)
@@ -219,7 +216,8 @@ class Walls:
         if is_inexact.any():
             arc_counts = np.bincount(head_walls[is_inner], minlength=graph.size)
             is_merged |= holds_loose_wall | (arc_counts >= TUNING.loose_wall_arcs)
-            # One name for a wall that a route can leave and enter again would make a loop.
+            # One name for a wall that a route can leave and enter again would make a loop. Arcs
+            # are in order of travel, so that takes an entry which is listed after an exit.
             first_exit = np.full(graph.size, len(is_inner), np.intp)
             minimum_at(first_exit, exit_walls, exits)
             may_reenter = (entries > first_exit.take(entry_walls)) & ~is_from_start
@@ -296,6 +294,24 @@ class Walls:
             seen.update(unseen)
             stack += sorted(unseen, key=squared_distance_to_aim, reverse=True)
         return None
+
+
+def _names_of_vertices(batch: np.ndarray, graph: BatchGraph) -> np.ndarray:
+    """The name of each vertex of a batch's graph. That of a vertex with no arc means nothing."""
+    names = np.empty(graph.size, np.int32)
+    names[graph.tails] = batch[TAIL]
+    names[graph.heads] = batch[HEAD]
+    return names
+
+
+def _move_starts_to_front(batch: np.ndarray) -> np.ndarray:
+    """A copy in which each block begins with its arcs from START, and is otherwise in order.
+
+    Every arc into a name must be listed before those out of it. START may enter a merged wall at a
+    late cell, and so after an exit from an early one.
+    """
+    sort_keys = 2 * batch[BLOCK] + (batch[TAIL] != START)
+    return batch.take(sort_keys.argsort(kind="stable"), axis=1)
 
 
 def _nearest_cell(cells: np.ndarray, target: int, columns: int) -> int:
