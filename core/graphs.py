@@ -218,10 +218,19 @@ def connected_components(
         heads = heads.take(unjoined)
         # Hooking to any lower neighbour would do, but the lowest joins a star in two rounds.
         minimum_at(root, np.maximum(tails, heads), np.minimum(tails, heads))
-        root_of_root = root.take(root)
-        while (root_of_root != root).any():
-            progress.check()
-            root = root_of_root
-            root_of_root = root.take(root)
+        root = find_roots(root, progress)
         tails = root.take(tails)
         heads = root.take(heads)
+
+
+def find_roots(parents: np.ndarray, progress: Progress) -> np.ndarray:
+    """The root of each vertex of a forest, given its parent. A root is its own parent.
+
+    Each round takes every pointer to where its target points, and so doubles how far it reaches.
+    """
+    grandparents = parents.take(parents)
+    while (grandparents != parents).any():
+        progress.check()
+        parents = grandparents
+        grandparents = parents.take(parents)
+    return parents

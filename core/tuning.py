@@ -67,7 +67,7 @@ class Tuning:
     # it looks, so on a large raster it can change the line, which is not proven best.
     turning_states: int = 2_000_000
 
-    # Building a surface from rules (`algorithms/`).
+    # Building a surface from rules (`gis/ranking/` and `gis/read/cells/`).
 
     # The side of a block that is ranked at once, in cells.
     block_side: int = 1024

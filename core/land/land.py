@@ -43,8 +43,8 @@ class Land:
         relief: The heights of the ground, if they were given.
         unrestricted: The same land before a limit, a barrier or a gap in the heights ruled any
             cells out. None if nothing has been applied.
-        unmeasured: True on the cells that are impassable only for want of a height. None if there
-            were no such cells.
+        lacks_height: True on the cells that are impassable only for want of a height. None if
+            there were no such cells.
     """
 
     values: np.ndarray
@@ -164,14 +164,11 @@ class Land:
 
     def with_impassable(self, ruled_out: np.ndarray) -> Land:
         """The same land, but impassable wherever a boolean raster is True."""
-        unmeasured = None
-        if self.lacks_height is not None:
-            unmeasured = self.lacks_height & ~ruled_out
         return replace(
             self,
             passable=self.passable & ~ruled_out,
             unrestricted=self.unrestricted or self,
-            lacks_height=unmeasured,
+            lacks_height=None if self.lacks_height is None else self.lacks_height & ~ruled_out,
         )
 
     def with_barrier(self, barrier: np.ndarray) -> Land:
@@ -181,11 +178,14 @@ class Land:
     def with_relief(self, relief: Relief) -> Land:
         """The same land with heights. A cell that has none is impassable."""
         lacks_height = np.isnan(relief.heights) & self.passable
-        unmeasured = lacks_height if lacks_height.any() else None
-        return replace(self.with_impassable(lacks_height), relief=relief, lacks_height=unmeasured)
+        return replace(
+            self.with_impassable(lacks_height),
+            relief=relief,
+            lacks_height=lacks_height if lacks_height.any() else None,
+        )
 
     def crop(self, rows: slice, columns: slice) -> Land:
-        """A window, with its own positions and flat cells, and no `unrestricted` or `unmeasured`.
+        """A window with its own positions and flat cells, and no `unrestricted` or `lacks_height`.
 
         The slices need a start. The values are copied unless the window spans every column.
         """

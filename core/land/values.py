@@ -30,7 +30,7 @@ def reversed_values(land: Land, progress: Progress = NO_PROGRESS) -> np.ndarray:
     return costs
 
 
-def summable_costs(land: Land, suitability: bool, progress: Progress = NO_PROGRESS) -> np.ndarray:
+def summable_costs(land: Land, suitability: bool, progress: Progress) -> np.ndarray:
     """The raster of costs that a path adds up: the values, reversed if they are suitability.
 
     Raises:

@@ -48,9 +48,9 @@ class Metrics(ABC):
         """The number of different cells crossed."""
 
     @property
+    @abstractmethod
     def length(self) -> float:
-        """The length over all values."""
-        return float(self.profile.lengths.sum())
+        """The length of the whole line, which may be more than that of its profile."""
 
     @property
     def sinuosity(self) -> float | None:

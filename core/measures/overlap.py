@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..land.geometry import CellGeometry
+from ..land.geometry import LEAST_CELL_SIDE, CellGeometry
 from ..land.land import Land
 from ..land.legs import SLIVER, Legs
 from ..land.strips import Brush, merge_spans
@@ -24,8 +24,6 @@ from .path import Path
 # cells, and one disc serves for so many rows.
 _LONGEST_LEG = 16
 _ROWS_PER_DISC = 32
-# Cells that are centred on a pole have no width, but a radius is divided by it.
-_LEAST_CELL_SIDE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +154,7 @@ def cells_near_path(path: Path, distance: float, progress: Progress) -> np.ndarr
     It stamps discs along the path. That is rougher than `Brush.cover`, but works at any distance,
     and on cells in degrees.
     """
-    land: Land = path.land
+    land = path.land
     is_near = np.zeros(land.shape, bool)
     positions = land.rows_and_columns(path.pieces().cells)
     discs: dict[CellGeometry, np.ndarray] = {}
@@ -180,8 +178,8 @@ def _disc(geometry: CellGeometry, distance: float, shape: tuple[int, int]) -> np
 
     Its cells are those of row 0, and it reaches no farther than a raster of that shape needs.
     """
-    height = max(geometry.cell_sides((0.5, 0))[0], _LEAST_CELL_SIDE)  # from row 0 to row 1
-    width = max(geometry.cell_sides((0, 0))[1], _LEAST_CELL_SIDE)
+    height = max(geometry.cell_sides((0.5, 0))[0], LEAST_CELL_SIDE)  # from row 0 to row 1
+    width = max(geometry.cell_sides((0, 0))[1], LEAST_CELL_SIDE)
     radius = distance + max(height, width) / 2
     row_reach = int(min(radius // height, shape[0]))
     column_reach = int(min(radius // width, shape[1]))

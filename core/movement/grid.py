@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import PathError
+from ..land.geometry import LEAST_CELL_SIDE
 from ..land.land import Land
 from ..land.legs import Legs
 from ..land.strips import Brush
@@ -24,9 +25,6 @@ from .slope_costs import Slope
 from .step_masks import cells_with_room, open_steps
 from .steps import flat_offsets
 from .thin_barriers import steps_through_thin_barriers
-
-# In metres. Cells that are centred on a pole are no distance apart, but a grade needs a run.
-_SHORTEST_RUN = 1e-9
 
 
 class Grid:
@@ -111,7 +109,7 @@ class Grid:
         relief = self.land.relief
         if relief is None:
             return None
-        runs = np.maximum(self.lengths.true * relief.metres_per_unit, _SHORTEST_RUN)
+        runs = np.maximum(self.lengths.true * relief.metres_per_unit, LEAST_CELL_SIDE)
         direction = -1 if self.movement.in_reverse else 1
         return Slope(
             kind=int(self.movement.slope_cost),

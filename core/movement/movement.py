@@ -71,8 +71,8 @@ class Movement:
     def with_changes(self, **changes: Any) -> Movement:
         """A copy with other values of some fields, or other amounts of some limits.
 
-        A limit is named by its `KEYWORD`, as in `changed(neighbours=16, max_grade=10)`. None lifts
-        it, and so does 0 if it is a minimum, such as a width.
+        A limit is named by its `KEYWORD`, as in `with_changes(neighbours=16, max_grade=10)`. None
+        lifts it, and so does 0 if it is a minimum, such as a width.
         """
         present_limits = changes.pop("limits", self.limits)
         present_amounts = {limit.KEYWORD: limit.amount for limit in present_limits}

@@ -72,7 +72,7 @@ def offsets_of_masks(masks: np.ndarray, table: np.ndarray) -> np.ndarray:
     offsets = np.empty((len(table), len(masks)), np.int64)
     for first_step in range(0, len(table), 8):
         steps = slice(first_step, first_step + 8)
-        mask_bytes = masks.view(np.uint8)[first_step // 8 :: masks.itemsize]
+        mask_bytes = byte_of_step(masks, first_step)
         # Nothing needs clipping, but in that mode numpy writes to `out` without a buffer.
         table[steps].take(mask_bytes, axis=1, out=offsets[steps], mode="clip")
     return offsets

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..land.geometry import LEAST_CELL_SIDE
 from ..progress import Progress
 from ..tuning import TUNING
 from .grid import Grid
@@ -23,8 +24,6 @@ Bounds = tuple[slice, slice]
 _LARGEST_SHARE = 0.8
 # Each window that is tried has so many times the margin of the last.
 _MARGIN_GROWTH = 3
-# Cells that are centred on a pole are no distance apart, but a length is divided by theirs.
-_LEAST_CELL_LENGTH = 1e-9
 
 
 class Window:
@@ -168,7 +167,7 @@ def window_for_length(
         middle = (positions.min(axis=0) + positions.max(axis=0)) / 2
         foci.append(middle)
         radii.append(np.hypot(*(positions - middle).T).max())
-    major_axis = longest / max(least_cell_length, _LEAST_CELL_LENGTH) + sum(radii)
+    major_axis = longest / max(least_cell_length, LEAST_CELL_SIDE) + sum(radii)
 
     # An ellipse's extent in rows depends on the columns between its foci, and the other way round.
     columns_and_rows_apart = (foci[0] - foci[1])[::-1]

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..graphs import find_roots
 from ..progress import Progress
 from .basins import Basins
 
@@ -119,12 +120,8 @@ def _group_nodes(
     # In every group exactly two nodes chose each other; the first of them leads.
     is_leader = (partner.take(partner) == nodes) & (nodes < partner)
     partner[is_leader] = nodes[is_leader]
-    onward = partner.take(partner)
-    while not np.array_equal(partner, onward):
-        progress.check()
-        partner = onward
-        onward = partner.take(partner)
-    group = (np.cumsum(is_leader, dtype=np.int32) - 1).take(partner)
+    group_of_leader = np.cumsum(is_leader, dtype=np.int32) - 1
+    group = group_of_leader.take(find_roots(partner, progress))
     return group, int(np.count_nonzero(is_leader))
 
 

@@ -95,8 +95,8 @@ def next_classes(
     weights = np.concatenate([arc_heights, sills, sills])
     worst = np.full(graph.size, inf)
     worst[graph.starts] = -inf
-    spreader = ArcRelaxer(graph.size, graph.tails, graph.heads, weights, progress, np.maximum)
-    spreader.relax(worst, graph.starts)
+    relaxer = ArcRelaxer(graph.size, graph.tails, graph.heads, weights, progress, np.maximum)
+    relaxer.relax(worst, graph.starts)
     return worst.take(graph.ends)
 
 

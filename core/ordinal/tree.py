@@ -73,7 +73,7 @@ class RegionTree:
 
         self.offsets = np.append(flat_offsets(grid.columns, 8), 0)
         self.half_lengths = np.zeros((len(grid.lengths.whole), NO_STEP + 1))
-        self.half_lengths[:, : grid.neighbours] = grid.lengths.whole[:, : grid.neighbours] / 2
+        self.half_lengths[:, : grid.neighbours] = grid.lengths.whole / 2
         self.views = (self.keys.data, self.basin.data, self.parent.data, self.sill.data)
 
     @cached_property

@@ -13,13 +13,12 @@ import numpy as np
 
 from ..arrays import value_bands
 from ..errors import PathError
+from ..land.land import CELLS_AT_ONCE
 from ..progress import NO_PROGRESS, Progress
 
 # The peak memory while a landscape is made.
 BYTES_PER_CELL = 18
 
-# So many cells are sorted or displaced between two chances to cancel.
-_STRIP_CELLS = 1 << 20
 # In points of a cloudy surface's lattice. Those farther from the window cannot influence it.
 _LATTICE_MARGIN = 4
 # The side of a patchy surface's tiles, in cells.
@@ -142,7 +141,7 @@ def _halve_spacing(
     """
 
     def displace(means: np.ndarray) -> np.ndarray:
-        for rows in progress.silent().strips(means.shape, _STRIP_CELLS):
+        for rows in progress.silent().strips(means.shape, CELLS_AT_ONCE):
             means[rows] += generator.uniform(-displacement / 2, displacement / 2, means[rows].shape)
         return means
 
@@ -246,7 +245,7 @@ def _values_at_ranks(surface: np.ndarray, ranks: np.ndarray, progress: Progress)
     One sort of a large surface would keep Cancel waiting. So strips are sorted and regrouped into
     bands of values, and only the bands that hold one of the places are sorted again.
     """
-    strips = progress.strips(surface.shape, _STRIP_CELLS)
+    strips = progress.strips(surface.shape, CELLS_AT_ONCE)
     sorted_strips = [np.sort(surface[rows], axis=None) for rows in strips]
     values = [np.empty(0, surface.dtype)]
     band_start = 0

@@ -100,8 +100,8 @@ class Trace(NamedTuple):
 class ClassSearch:
     """One search. Call `run`, and then `trace` or `best_entries`.
 
-    It serves the search of the grid as its `Shortcuts`, through `patience`, `relax` and
-    `companions`.
+    It serves the search of the grid as its `Shortcuts`, through `patience`, `spread` and
+    `trace_links`.
 
     Args:
         workspace: The grid's side, with all its distances infinite.
@@ -214,7 +214,7 @@ class ClassSearch:
         workspace = self._workspace
         vertex_count = len(self.vertex_distance)
         self._reversed_arcs = reversed_arcs
-        # This is 1 or 0, not True or False, because a `ArcRelaxer` passes on the lower number.
+        # This is 1 or 0, not True or False, because an `ArcRelaxer` passes on the lower number.
         self._is_untraced = np.ones(vertex_count, np.uint8)
         entries = self.best_entries()
         entered_vertices = self._landings.vertices.take(entries)

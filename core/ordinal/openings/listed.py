@@ -49,9 +49,8 @@ def open_listed(
     distance = np.full(graph.size, inf)
     distance[graph.starts] = 0
     goals = graph.ends.take(arcs[BLOCK])
-    ArcRelaxer(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals).relax(
-        distance, graph.starts
-    )
+    relaxer = ArcRelaxer(graph.size, graph.tails, graph.heads, lengths, progress, goals=goals)
+    relaxer.relax(distance, graph.starts)
     check_exact(distance.take(graph.ends))
 
     # An arc is on a best route if it is a shortest way to its head, and such arcs lead to the end.
@@ -60,9 +59,8 @@ def open_listed(
     shortest = is_shortest.nonzero()[0]
     tails = graph.tails.take(shortest)
     heads = graph.heads.take(shortest)
-    leads_to_end = reachable_vertices(
-        graph.size, graph.ends, heads, tails, progress
-    )  # on reversed arcs
+    # Heads and tails change places, so that this goes back from the ends.
+    leads_to_end = reachable_vertices(graph.size, graph.ends, heads, tails, progress)
     on_route = leads_to_end.take(heads).nonzero()[0]
 
     kept = shortest.take(on_route)
