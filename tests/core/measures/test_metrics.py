@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from problems import random_problem, seeds
 
 from ordinal_paths.core import minisum_path
@@ -41,6 +41,7 @@ class PublishedPath(Metrics):
 
     lengths: dict
     suitability = False
+    length = 0
     straight = 0
     n_cells = 0
 
@@ -100,12 +101,13 @@ def test_a_knight_step_lies_a_quarter_in_each_of_four_cells():
 def test_scoring_a_path_as_a_line_returns_its_metrics(seed):
     problem = random_problem(seed, 20, (4, 8, 16))
     router = Router(problem.grid, Model.minisum(), Engine(), NO_PROGRESS)
-    ((_, _, path, _),) = route_links(router, [Link(*problem.terminals)], NO_PROGRESS)
-    if path:
-        noise = np.random.default_rng(seed).uniform(-1e-5, 1e-5, path.cells.shape)
-        line = LineScore(problem.grid.land, [path.cells + noise], suitability=False)
-        for name in METRICS:
-            assert getattr(line, name) == pytest.approx(getattr(path, name)), name
+    (connection,) = route_links(router, [Link(*problem.terminals)], NO_PROGRESS)
+    path = connection.path
+    assume(path)
+    noise = np.random.default_rng(seed).uniform(-1e-5, 1e-5, path.cells.shape)
+    line = LineScore(problem.grid.land, [path.cells + noise], suitability=False)
+    for name in METRICS:
+        assert getattr(line, name) == pytest.approx(getattr(path, name)), name
 
 
 @given(seeds)

@@ -59,8 +59,9 @@ def test_step_masks_hold_the_steps_that_are_allowed_as_legs(limit):
     land = LAND.with_relief(Relief(np.random.default_rng(1).random(LAND.shape)))
     free = Grid(land, Movement(48))
     grid = Grid(land, Movement(48).with_changes(**limit))
-    for number, step in enumerate(STEPS):
-        cells = np.flatnonzero(free.step_masks() >> number & 1)
+    for step, move in enumerate(STEPS):
+        bit = 1 << step
+        cells = np.flatnonzero(free.step_masks() & bit)
         tails = land.rows_and_columns(cells)
-        is_closed = grid.step_masks()[cells] >> number & 1 == 0
-        assert np.array_equal(is_closed, grid.movement.forbids(Legs(land, tails, tails + step)))
+        is_closed = (grid.step_masks()[cells] & bit) == 0
+        assert np.array_equal(is_closed, grid.movement.forbids(Legs(land, tails, tails + move)))

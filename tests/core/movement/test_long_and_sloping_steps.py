@@ -12,12 +12,12 @@ from workbench import read, real_raster
 
 from ordinal_paths.core import Path, PathError, UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.models import Model, TieBreak
+from ordinal_paths.core.movement.movement import NEIGHBOURHOODS
 from ordinal_paths.core.planning import surfaces
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search import flooding
 from ordinal_paths.core.search.engines import Engine
 
-NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 MODELS = [
     Model.minisum(),
     Model.ranked(suitability=True),

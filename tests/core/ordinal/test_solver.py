@@ -90,6 +90,12 @@ def ridge(random, shape):
     return 99 - np.minimum(depth, random.choice([4, 99]))
 
 
+def diagonal_ridge():
+    """A grid of 60 x 60 cells, which falls away evenly from the crest where row + column is 45."""
+    rows, columns = np.indices((60, 60))
+    return Grid(Land.from_array(99 - abs(rows + columns - 45)))
+
+
 @every_opening
 @given(seeds)
 @settings(max_examples=100)
@@ -181,17 +187,15 @@ def test_a_corridor_that_every_route_follows_takes_no_opening_for_each_cell(monk
 @pytest.mark.parametrize(("end", "is_made_exact"), [((59, 59), False), ((3, 59), True)])
 def test_a_loose_wall_is_made_exact_only_if_no_real_route_is_best(monkeypatch, end, is_made_exact):
     """Best routes cross this ridge down and to the right, which the second end does not allow."""
-    values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
     calls = record_calls(monkeypatch, walls.Walls, "make_exact")
     terminals = np.array([[30 * 60], [end[0] * 60 + end[1]]])
-    assert_equals_flooding(Grid(Land.from_array(values)), *terminals)
+    assert_equals_flooding(diagonal_ridge(), *terminals)
     assert bool(calls) == is_made_exact
 
 
 def test_a_class_that_only_a_loose_wall_waits_for(tune):
     tune(small_opening=0, tract_cells=0)
-    values = 99 - abs(np.add.outer(np.arange(60), np.arange(60)) - 45)
-    assert_equals_flooding(Grid(Land.from_array(values)), *np.array([[30 * 60], [60 * 60 - 1]]))
+    assert_equals_flooding(diagonal_ridge(), *np.array([[30 * 60], [60 * 60 - 1]]))
 
 
 def test_only_tracts_with_a_port_or_a_pass_on_the_way_are_opened(monkeypatch, tune):

@@ -1,13 +1,10 @@
-"""Random landscapes, the experiments, and renumbering."""
+"""The experiments, and renumbering."""
 
 import numpy as np
 import pytest
 
-from ordinal_paths.core import PathError, maximin_path, minimax_path, minisum_path
-from ordinal_paths.core.land.land import Land
-from ordinal_paths.core.land.values import reversed_values
+from ordinal_paths.core import maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.measures.comparison import Comparison
-from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.planning.sensitivity import (
     greatest_shift,
@@ -18,7 +15,6 @@ from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.reports.experiment_report import better_equal_worse, column_of
 from ordinal_paths.core.search.engines import Engine
-from ordinal_paths.core.studies import landscapes
 from ordinal_paths.core.studies.experiment import Experiment
 from ordinal_paths.core.studies.landscapes import LandscapeKind
 
@@ -26,39 +22,6 @@ from ordinal_paths.core.studies.landscapes import LandscapeKind
 def rows_of(suitability=False, kind=LandscapeKind.CLOUDY, trials=3, size=30, seed=1):
     """The rows of a small experiment."""
     return list(Experiment(suitability, kind, trials, size, seed).run(Engine(), NO_PROGRESS))
-
-
-def test_classes_cover_equal_areas_and_span_the_range():
-    values = landscapes.classify_by_area(landscapes.cloudy_surface((40, 90), 0.5, 1), 4, 10, 100)
-    classes, counts = np.unique(values, return_counts=True)
-    assert (classes.tolist(), counts.tolist()) == ([10, 40, 70, 100], [900] * 4)
-    with pytest.raises(PathError, match="5 classes do not fit"):
-        landscapes.classify_by_area(values, 5, 1, 4)
-
-
-def test_more_autocorrelation_is_smoother():
-    surfaces = [landscapes.cloudy_surface((100, 100), h, 1) for h in (0, 0.3, 0.6, 1)]
-    roughness = [np.diff(surface).std() / surface.std() for surface in surfaces]
-    assert roughness == sorted(roughness, reverse=True)
-    assert roughness[0] > 5 * roughness[-1]
-
-
-def test_a_patchy_cell_takes_the_value_of_the_nearest_element():
-    random = np.random.default_rng(5)
-    elements = np.column_stack(np.divmod(random.choice(70 * 90, 30, replace=False), 90))
-    values = random.random(30)
-    apart = ((np.indices((70, 90)).T[:, :, None] - elements) ** 2).sum(axis=-1)
-    np.testing.assert_array_equal(
-        landscapes.patchy_surface((70, 90), 30, 5), values[apart.argmin(-1)].T
-    )
-
-
-@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8"])
-def test_reversing_whole_numbers_never_overflows(dtype):
-    low = np.iinfo(dtype).min + 3
-    high = np.iinfo(dtype).max
-    grid = Grid(Land.from_array(np.array([[low, low + 1, high]], dtype)))
-    assert reversed_values(grid.land).tolist() == [[high, high - 1, low]]
 
 
 def test_a_trial_depends_only_on_the_seed_and_its_number():
