@@ -12,12 +12,12 @@ from workbench import read, real_raster
 
 from ordinal_paths.core import Path, PathError, UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.models import Model, TieBreak
+from ordinal_paths.core.movement.movement import NEIGHBOURHOODS
 from ordinal_paths.core.planning import surfaces
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.search import flooding
 from ordinal_paths.core.search.engines import Engine
 
-NEIGHBOURHOODS = (4, 8, 16, 32, 48)
 MODELS = [
     Model.minisum(),
     Model.ranked(suitability=True),
@@ -135,6 +135,7 @@ def test_very_many_classes_are_grouped_with_a_warning(classes, is_exact, caplog)
         ({"elevation": np.ones((3, 3)), "z_factor": 0}, "0.3048 for feet"),
         ({"elevation": np.diag([np.nan, 1, 1])}, "no height at the start"),
         ({"max_bends": 2.5}, "whole number"),
+        ({"neighbours": 8.0}, "cannot be 8.0 neighbours"),
         ({"max_grade": math.nan}, "grade limit is nan"),
         ({"slope_cost": 1, "max_bends": 3}, r"MAX_BENDS.*SLOPE_COST"),
     ],
