@@ -3,25 +3,20 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsUnitTypes
 
 from ...core.arrays import inverse_2x2
 from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
 from ...core.land.legs import SLIVER
-from . import gdal_calls
-from .gdal_calls import GdalError
+from .crs import Geodesy, gdal_wkt, metres_per_unit
 from .ground_scale import GroundScale
+from .longitudes import longitude_period, longitude_shifts, unwrap_longitudes
 from .text import InputError, format_coordinates, tr
-
-# Longitudes that differ by less than this share of 360° are taken to be equal.
-LONGITUDE_ROUNDING = 1e-9
 
 _LATTICE_SIDE = 5  # points along each side of the lattice that finds a raster's bounds in degrees
 _SEAM_SAMPLES = 9  # points along the middle row, whose longitudes show whether it circles the globe
@@ -77,7 +72,7 @@ class Georeference:
     @cached_property
     def wkt(self) -> str:
         """The CRS in the form that GDAL prefers."""
-        return _gdal_wkt(self.crs)
+        return gdal_wkt(self.crs)
 
     @property
     def unit(self) -> str:
@@ -100,25 +95,18 @@ class Georeference:
         """The period of x: 360° in the unit of a geographic CRS, and 0 for any other CRS."""
         return longitude_period(self.crs)
 
-    @property
-    def longitude_shifts(self) -> tuple[float, ...]:
-        """What can be added to an x coordinate without moving it on the globe: 0, and ±360°."""
-        return (0, self.longitude_period, -self.longitude_period) if self.longitude_period else (0,)
-
     def align_longitudes(self, points: np.ndarray) -> np.ndarray:
         """The points of a line, shape (n, 2), with longitudes counted as the grid counts them.
 
         The line is made continuous over the antimeridian, and then moved by the multiple of 360°
         that brings it nearest to the grid. In a projected CRS, it is returned as it is.
         """
-        if not self.longitude_period:
+        period = self.longitude_period
+        if not period:
             return points
         grid_middle = self.bounds[:, 0].mean()
-        longitudes = unwrap_longitudes(points[:, 0], self.longitude_period, grid_middle)
-        shift = (
-            np.rint((grid_middle - longitudes.mean()) / self.longitude_period)
-            * self.longitude_period
-        )
+        longitudes = unwrap_longitudes(points[:, 0], period, grid_middle)
+        shift = np.rint((grid_middle - longitudes.mean()) / period) * period
         return np.column_stack([longitudes + shift, points[:, 1]])
 
     def bounds_in_degrees(self) -> np.ndarray:
@@ -163,12 +151,12 @@ class Georeference:
             ]
         )
         windows = []
-        for shift in self.longitude_shifts:
+        for shift in longitude_shifts(self.longitude_period):
             positions = self.to_positions(corners + np.array([shift, 0.0]))
-            windows.append(self.window_of_positions(positions))
+            windows.append(self._window_of_positions(positions))
         return max(windows, key=_column_count)
 
-    def window_of_positions(self, positions: np.ndarray) -> tuple[slice, slice]:
+    def _window_of_positions(self, positions: np.ndarray) -> tuple[slice, slice]:
         """The rows and columns of the grid that the bounding box of positions, (n, 2), covers.
 
         A cell that the box enters by no more than a rounding error is left out.
@@ -221,7 +209,7 @@ class Georeference:
             return self._ground_scale.cells(must_be_equal)
         if self.crs.isGeographic():
             return self._geographic_cells()
-        return self._map_cells
+        return self.map_cells
 
     @property
     def is_measured_on_ground(self) -> bool:
@@ -235,8 +223,8 @@ class Georeference:
         """The greatest share by which a length by `cell_geometry` differs from the ground's."""
         return self._ground_scale.error_of(self.cell_geometry()) if self._ground_scale else 0.0
 
-    @property
-    def _map_cells(self) -> PlanarCells:
+    @cached_property
+    def map_cells(self) -> PlanarCells:
         """The cells as the geotransform has them, in the unit of the map."""
         down, right = self._axes
         height = math.hypot(*down)
@@ -263,19 +251,20 @@ class Georeference:
                 max(end_latitudes, key=abs),
             )
         first_latitude = float(end_latitudes[0])
-        return GeographicCells(first_latitude, latitude_step, longitude_step, *self._ellipsoid)
+        ellipsoid = self._geodesy.ellipsoid
+        return GeographicCells(first_latitude, latitude_step, longitude_step, *ellipsoid)
 
     @cached_property
     def _ground_scale(self) -> GroundScale | None:
         """How the map's lengths compare with the ground's; None unless the CRS is projected."""
         if not self._is_projected:
             return None
-        semi_major_axis, flattening = self._ellipsoid
+        semi_major_axis, flattening = self._geodesy.ellipsoid
         # These measure distances on the ellipsoid. QGIS's own measure fails at a pole.
         globe = GeographicCells(0, 1, 1, semi_major_axis / self.metres_per_unit, flattening)
         # The scale gets a method of a copy, since one of this object would make a reference cycle.
         copy = replace(self)
-        return GroundScale(self.shape, self._map_cells, copy._lat_lon, globe)
+        return GroundScale(self.shape, self.map_cells, copy._lat_lon, globe)
 
     # The geotransform and the CRS, taken apart
 
@@ -308,99 +297,16 @@ class Georeference:
         return replace(self, geotransform=(x, right_x, down_x, y, right_y, down_y), shape=shape)
 
     @cached_property
-    def _spatial_reference(self) -> osr.SpatialReference:
-        return osr.SpatialReference(self.wkt)
+    def _geodesy(self) -> Geodesy:
+        return Geodesy(self.wkt)
 
     @property
     def _is_projected(self) -> bool:
-        return bool(self.crs.isValid() and self._spatial_reference.IsProjected())
-
-    @property
-    def _ellipsoid(self) -> tuple[float, float]:
-        """The semi-major axis in metres, and the flattening."""
-        semi_major_axis = self._spatial_reference.GetSemiMajor()
-        semi_minor_axis = self._spatial_reference.GetSemiMinor()
-        return semi_major_axis, 1 - semi_minor_axis / semi_major_axis
+        return self.crs.isValid() and self._geodesy.is_projected
 
     def _lat_lon(self, positions: ArrayLike) -> np.ndarray:
         """The (latitude, longitude) in degrees of positions, shape (n, 2); NaN off the globe."""
-        points = self.to_map(positions)
-        angles = np.full(points.shape, np.nan)
-        transform, radians_per_unit = self._transform_to_geographic
-        if transform is None:
-            return angles
-        for index, (x, y) in enumerate(points.tolist()):
-            with suppress(GdalError):
-                longitude, latitude, _ = gdal_calls.call(transform.TransformPoint, x, y)
-                angles[index] = (latitude, longitude)
-        angles[~np.isfinite(angles)] = np.nan
-        return np.degrees(angles * radians_per_unit)
-
-    @cached_property
-    def _transform_to_geographic(self) -> tuple[osr.CoordinateTransformation | None, float]:
-        """The transform to the CRS's own geographic CRS, if any, and the radians in its unit."""
-        source = self._spatial_reference.Clone()
-        geographic = self._spatial_reference.CloneGeogCS()
-        for reference in (source, geographic):
-            reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        transform = None
-        with suppress(GdalError):
-            transform = gdal_calls.call(osr.CreateCoordinateTransformation, source, geographic)
-        return transform, geographic.GetAngularUnits()
-
-
-def metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
-    """The metres in a unit of a projected CRS; 1 for any other."""
-    if not crs.isValid() or crs.isGeographic():
-        return 1.0
-    return osr.SpatialReference(_gdal_wkt(crs)).GetLinearUnits()
-
-
-def longitude_period(crs: QgsCoordinateReferenceSystem) -> float:
-    """The period of longitude in a geographic CRS: 360 in degrees, or 400 in grads. Else 0."""
-    if not crs.isGeographic():
-        return 0
-    radians_per_unit = osr.SpatialReference(_gdal_wkt(crs)).GetAngularUnits()
-    return round(math.tau / radians_per_unit, 6)
-
-
-def unwrap_longitudes(longitudes: np.ndarray, period: float, grid_middle: float) -> np.ndarray:
-    """Unwrap the longitudes of a line or ring, so that it is continuous over the antimeridian.
-
-    A jump such as 170 to -170 usually means a short step, to 190. But it may be meant the long way,
-    as in a box round most of the globe. The jumps are taken the short way in either of two cases:
-    each is over 270° and the shape is no such box, or their long ways centre on the far side of the
-    globe from the grid. A jump of a whole 360°, as along the edge of a world map, always stays.
-
-    Args:
-        longitudes: Those of the vertices in order, shape (n,).
-        period: 360° in their unit.
-        grid_middle: The longitude of the middle of the grid on which the shape is to lie.
-
-    Returns:
-        The unwrapped longitudes, which begin at the same value, or else the given ones.
-    """
-    steps = np.diff(longitudes)
-    is_jump = (abs(steps) > period / 2) & (abs(steps) < period * (1 - LONGITUDE_ROUNDING))
-    net_jumps = np.append(0, np.cumsum(np.sign(steps) * is_jump))  # up to each vertex
-    unwrapped = longitudes - period * net_jumps
-
-    is_ring = len(longitudes) > 3 and longitudes[0] == longitudes[-1]
-    circles_pole = is_ring and abs(unwrapped[-1] - unwrapped[0]) > period / 2
-    if circles_pole:
-        return longitudes
-    is_box = is_ring and not steps[~is_jump].any()  # its other sides all run along meridians
-    if not is_box and (abs(steps[is_jump]) > period * 3 / 4).all():
-        return unwrapped
-    long_way_middles = (longitudes[:-1] + steps / 2)[is_jump]
-    radians_from_grid = (long_way_middles - grid_middle) / period * math.tau
-    if (np.cos(radians_from_grid) < 0).all():
-        return unwrapped
-    return longitudes
-
-
-def _gdal_wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+        return self._geodesy.lat_lon(self.to_map(positions))
 
 
 def _column_count(window: tuple[slice, slice]) -> int:

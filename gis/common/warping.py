@@ -7,7 +7,8 @@ from osgeo import gdal, osr
 from qgis.core import QgsCoordinateTransformContext
 
 from . import gdal_calls
-from .georeference import LONGITUDE_ROUNDING, Georeference
+from .georeference import Georeference
+from .longitudes import LONGITUDE_ROUNDING
 
 # The error that GDAL may make where it interpolates a transformation, in cells of the source.
 _ERROR_THRESHOLD = 0.01

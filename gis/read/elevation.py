@@ -12,7 +12,8 @@ from ...core import Progress
 from ...core.land.fine_heights import TILE_MARGIN, FineHeights
 from ...core.land.land import Land
 from ...core.land.relief import Relief
-from ..common.georeference import Georeference, metres_per_unit
+from ..common.crs import metres_per_unit
+from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError
 from ..common.warping import transformer_options

@@ -57,6 +57,6 @@ class Extent:
 
     def _short_way_round(self, frame: Georeference) -> QgsRectangle | None:
         """Its box in degrees. Over the antimeridian, QGIS would take the rest of the globe."""
-        reach = Reprojector(frame, self.crs, self.transform_context)
-        pieces = reach.pieces_near_grid(QgsGeometry.fromRect(self.rectangle))
+        reprojector = Reprojector(frame, self.crs, self.transform_context)
+        pieces = reprojector.pieces_near_grid(QgsGeometry.fromRect(self.rectangle))
         return QgsGeometry.collectGeometry(pieces).boundingBox() if pieces else None

@@ -3,13 +3,13 @@
 A transformation moves vertices, not the edges between them, and far from home it tears a shape
 or fails. So shapes are clipped and densified in their own CRS first.
 
-A *turn* is the longitudes once round the globe, such as 360. It is 0 for a projected CRS.
+The *period* of a CRS is 360° in its unit of longitude. It is 0 for a projected CRS.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
 
@@ -26,7 +26,8 @@ from qgis.core import (
 
 from ...core import PathError, Progress
 from ...core.progress import NO_PROGRESS
-from ..common.georeference import Georeference, longitude_period, unwrap_longitudes
+from ..common.georeference import Georeference
+from ..common.longitudes import longitude_period, unwrap_longitudes
 from ..common.text import tr
 from .geometries import (
     LINE,
@@ -38,9 +39,9 @@ from .geometries import (
     rings_of,
     transform_points,
 )
+from .grid_boxes import LATTICE_STEPS, GridBoxes
 from .tears import find_jumps, split_where_torn, with_midpoints
 
-_LATTICE_STEPS = 32  # across the grid, at which its place in the layer's CRS is sampled
 # Edges are cut into lengths of this share of the grid, or of this many cells if that is more.
 _EDGE_SHARE = 1 / 256
 _EDGE_CELLS = 6
@@ -50,9 +51,7 @@ _POLYGON_SLIVER = 1 / 4
 _THIN_SLIVER = 1 / 1000
 # Where a torn shape is divided. No real line runs exactly there, to be lost in both halves.
 _OFF_CENTRE = 0.48713
-# In turns: a longitude from which the antimeridian is near, and a latitude well beyond a pole.
-_NEAR_ANTIMERIDIAN = 3 / 8
-_OFF_GLOBE = 0.26
+_OFF_GLOBE = 0.26  # a latitude well beyond a pole, as a share of the period
 
 
 class MisplacedError(PathError):
@@ -93,7 +92,7 @@ class Reprojector:
         self._transform = QgsCoordinateTransform(self._crs, frame.crs, context)
 
         # These are on the grid's map.
-        self._grid_turn = frame.longitude_period
+        self._grid_period = frame.longitude_period
         self._west, self._south, self._east, self._north = frame.bounds.ravel().tolist()
         self._middle_x = (self._west + self._east) / 2
         cell_side = math.sqrt(np.prod(np.ptp(frame.bounds, axis=0) / frame.shape))
@@ -103,29 +102,18 @@ class Reprojector:
         cells_across = (high - low).max() / cell_side
 
         # These are in the layer's CRS.
-        self._layer_turn = longitude_period(self._crs)
+        self._layer_period = longitude_period(self._crs)
         to_layer = QgsCoordinateTransform(frame.crs, self._crs, context)
-        lattice = transform_points(_lattice(low, high), to_layer)
-        self._boxes, self._lattice_step = _boxes_round(lattice, self._layer_turn)
-        self._rectangles = _rectangles_on_every_turn(self._boxes, self._layer_turn)
-        self._cell_in_layer = self._lattice_step * _LATTICE_STEPS / cells_across
+        self._boxes = GridBoxes(low, high, to_layer, self._layer_period)
+        self._cell_in_layer = self._boxes.lattice_step * LATTICE_STEPS / cells_across
         self._longest_edge = self._cell_in_layer * max(_EDGE_CELLS, cells_across * _EDGE_SHARE)
-        if self._layer_turn:
-            one_degree = self._layer_turn / 360
+        if self._layer_period:
+            one_degree = self._layer_period / 360
             self._longest_edge = min(self._longest_edge, one_degree)
 
     def filter_rectangle(self, extent: QgsRectangle) -> QgsRectangle:
         """One rectangle for a request to a layer of this extent. If null, it filters nothing."""
-        if not self._boxes:
-            return QgsRectangle()
-        left, bottom, _, _ = np.min(self._boxes, axis=0)
-        _, _, right, top = np.max(self._boxes, axis=0)
-        farthest_x = max(abs(x) for x in (left, right, extent.xMinimum(), extent.xMaximum()))
-        turn = self._layer_turn
-        # Near the antimeridian, a feature's bounding box does not say where it is.
-        if turn and farthest_x > turn * _NEAR_ANTIMERIDIAN:
-            return QgsRectangle(-2 * turn, bottom, 2 * turn, top)
-        return QgsRectangle(left, bottom, right, top)
+        return self._boxes.filter_rectangle(extent)
 
     def pieces_near_grid(
         self, geometry: QgsGeometry, progress: Progress = NO_PROGRESS
@@ -139,9 +127,9 @@ class Reprojector:
         """
         pieces = []
         for prepared in self._prepare(geometry):
-            for near in self._clip(prepared):
+            for near in self._boxes.clip(prepared):
                 pieces += self._reproject(near, progress)
-        if self._grid_turn:
+        if self._grid_period:
             return [copy for piece in pieces for copy in self._copies_on_grid(piece)]
         return pieces
 
@@ -193,33 +181,20 @@ class Reprojector:
         if geometry.isEmpty():
             return []
         box = geometry.boundingBox()
-        turn = self._layer_turn
-        is_off_globe = turn and max(box.yMaximum(), -box.yMinimum()) > turn * _OFF_GLOBE
+        period = self._layer_period
+        is_off_globe = period and max(box.yMaximum(), -box.yMinimum()) > period * _OFF_GLOBE
         has_place = self._is_same_crs or (self._transform.isValid() and not is_off_globe)
         if not (has_place and box.isFinite()):
             raise MisplacedError(self._crs)
         geometry = QgsGeometry(geometry)
         geometry.convertToStraightSegment()
-        if not turn or box.width() <= turn / 2:
+        if not period or box.width() <= period / 2:
             return [geometry]
-
-        grid_longitude = 0.0
-        if self._boxes:
-            left, _, right, _ = self._boxes[0]
-            grid_longitude = (left + right) / 2
-        return [
-            part_from(_unwrap_rings(rings_of(part), turn, grid_longitude), dimension_of(part))
-            for part in parts_of(geometry)
-        ]
-
-    def _clip(self, geometry: QgsGeometry) -> list[QgsGeometry]:
-        """What lies within reach, still in the layer's CRS."""
-        box = geometry.boundingBox()
-        for rectangle in self._rectangles:
-            if rectangle.contains(box):
-                return [geometry]
-        crossed = [rectangle for rectangle in self._rectangles if rectangle.intersects(box)]
-        return clip_to_rectangles(geometry, crossed)
+        unwrapped_parts = []
+        for part in parts_of(geometry):
+            rings = _unwrap_rings(rings_of(part), period, self._boxes.middle_x)
+            unwrapped_parts.append(part_from(rings, dimension_of(part)))
+        return unwrapped_parts
 
     def _reproject(self, geometry: QgsGeometry, progress: Progress) -> list[QgsGeometry]:
         """A geometry that lies within reach, on the grid's map. It may be changed in place."""
@@ -239,20 +214,20 @@ class Reprojector:
         rings = [self._move_points(with_midpoints(ring)) for ring in rings_of(self._densify(part))]
         is_placed = np.isfinite(np.concatenate(rings))
         if is_placed.all():
-            if self._grid_turn:
-                rings = _unwrap_rings(rings, self._grid_turn, self._middle_x)
+            if self._grid_period:
+                rings = _unwrap_rings(rings, self._grid_period, self._middle_x)
             if not any(find_jumps(ring, self._tear_tolerance).any() for ring in rings):
                 yield part_from([ring[::2] for ring in rings], dimension)  # without the midpoints
                 return
 
         # A polygon covers the cells along a tear even if it stops a little short of it. On a map
         # in degrees it tears only at a pole, where cells are very narrow.
-        may_stop_short = dimension == POLYGON and not self._grid_turn
+        may_stop_short = dimension == POLYGON and not self._grid_period
         sliver = self._cell_in_layer * (_POLYGON_SLIVER if may_stop_short else _THIN_SLIVER)
         box = part.boundingBox()
         size = max(box.width(), box.height())
         # A large part may surround some of the map, though none of its vertices is on it.
-        may_be_on_map = is_placed.any() or size > self._lattice_step
+        may_be_on_map = is_placed.any() or size > self._boxes.lattice_step
         if size > sliver and may_be_on_map:
             for quarter in clip_to_rectangles(part, _quarters(box)):
                 yield from self._reproject_torn(quarter, progress)
@@ -267,41 +242,35 @@ class Reprojector:
     def _move_points(self, points: np.ndarray) -> np.ndarray:
         """The points on the grid's map, each with the longitude that is nearest to the grid."""
         moved = transform_points(points, self._transform)
-        if self._grid_turn:
-            turns_away = (self._middle_x - moved[..., 0]) / self._grid_turn
-            # A point that is just half a turn away stays on its own side of the map.
-            moved[..., 0] += np.rint(turns_away * (1 - 1e-12)) * self._grid_turn
+        if self._grid_period:
+            periods_away = (self._middle_x - moved[..., 0]) / self._grid_period
+            # A point that is just 180° away stays on its own side of the map.
+            moved[..., 0] += np.rint(periods_away * (1 - 1e-12)) * self._grid_period
         return moved
 
     @cached_property
     def _can_tear(self) -> bool:
         """Whether anything within reach can tear. If not, each feature is spared the test."""
-        for box in self._boxes:
+        for lattice in self._boxes.lattices():
             # Every second point of a lattice lies midway between its neighbours.
-            rows = transform_points(_lattice(box[:2], box[2:]), self._transform)
+            rows = transform_points(lattice, self._transform)
             columns = rows.swapaxes(0, 1)
             if any(find_jumps(lines, self._tear_tolerance).any() for lines in (rows, columns)):
                 return True
         return False
 
     def _copies_on_grid(self, piece: QgsGeometry) -> Iterator[QgsGeometry]:
-        """A piece at each turn where its longitudes meet the grid's, or else at the nearest."""
-        turn = self._grid_turn
+        """A piece moved by each multiple of 360° at which it meets the grid, or comes nearest."""
+        period = self._grid_period
         box = piece.boundingBox()
-        first = math.ceil((self._west - box.xMaximum()) / turn)
-        last = math.floor((self._east - box.xMinimum()) / turn)
+        first = math.ceil((self._west - box.xMaximum()) / period)
+        last = math.floor((self._east - box.xMinimum()) / period)
         if first > last:
-            first = last = round((self._middle_x - box.center().x()) / turn)
-        for turns in range(first, last + 1):
+            first = last = round((self._middle_x - box.center().x()) / period)
+        for periods in range(first, last + 1):
             copy = QgsGeometry(piece)
-            copy.translate(turns * turn, 0)
+            copy.translate(periods * period, 0)
             yield copy
-
-
-def _lattice(low: Sequence[float], high: Sequence[float]) -> np.ndarray:
-    """Evenly spaced points from one corner to the other, by row, column and (x, y)."""
-    x, y = np.linspace(low, high, _LATTICE_STEPS + 1).T
-    return np.stack(np.meshgrid(x, y), axis=-1)
 
 
 def _quarters(box: QgsRectangle) -> list[QgsRectangle]:
@@ -313,59 +282,12 @@ def _quarters(box: QgsRectangle) -> list[QgsRectangle]:
     return [QgsRectangle(x, y, far_x, far_y) for far_x, far_y in far_corners]
 
 
-def _unwrap_rings(rings: list[np.ndarray], turn: float, grid_longitude: float) -> list[np.ndarray]:
+def _unwrap_rings(
+    rings: list[np.ndarray], period: float, grid_longitude: float
+) -> list[np.ndarray]:
     """Changes a part's longitudes in place, so that it crosses the antimeridian without a jump."""
     for ring in rings:
-        ring[:, 0] = unwrap_longitudes(ring[:, 0], turn, grid_longitude)
+        ring[:, 0] = unwrap_longitudes(ring[:, 0], period, grid_longitude)
         to_outer_ring = rings[0][:, 0].mean() - ring[:, 0].mean()  # a hole stays with its polygon
-        ring[:, 0] += np.rint(to_outer_ring / turn) * turn
+        ring[:, 0] += np.rint(to_outer_ring / period) * period
     return rings
-
-
-def _boxes_round(lattice: np.ndarray, turn: float) -> tuple[list[list[float]], float]:
-    """Finds where the grid lies in a layer's CRS.
-
-    Args:
-        lattice: A `_lattice` over the grid, in the layer's CRS, with NaN where it has no place.
-        turn: That of the layer's CRS.
-
-    Returns:
-        Boxes as [left, bottom, right, top]: one round the lattice, or one on each side of the map's
-        cut, or none if it has no place. Then the usual length of a step of the lattice.
-    """
-    steps_down = np.diff(lattice, axis=0).reshape(-1, 2)
-    steps_across = np.diff(lattice, axis=1).reshape(-1, 2)
-    steps = abs(np.concatenate([steps_down, steps_across]))
-    steps = steps[np.isfinite(steps).all(axis=1)]
-    if not len(steps):
-        return [], math.inf
-    if turn:  # a step over the antimeridian goes the short way
-        steps[:, 0] = np.minimum(steps[:, 0], abs(turn - steps[:, 0]))
-
-    points = lattice[np.isfinite(lattice).all(axis=-1)]
-    points = points[points[:, 0].argsort()]
-    width = points[-1, 0] - points[0, 0]
-    # Between its samples the grid reaches no farther than the longest step that is not a jump.
-    is_jump = steps[:, 0] > (turn or width) / 2
-    padding = steps[~is_jump].max(axis=0, initial=0)
-
-    boxes = []
-    is_wide_gap = np.diff(points[:, 0]) > width / 2
-    for side in np.split(points, np.flatnonzero(is_wide_gap) + 1):
-        left, bottom = (side.min(axis=0) - padding).tolist()
-        right, top = (side.max(axis=0) + padding).tolist()
-        if turn:
-            pole = turn / 4
-            bottom, top = np.clip([bottom, top], -pole, pole).tolist()
-        boxes.append([left, bottom, right, top])
-    return boxes, float(np.median(np.hypot(*steps.T)))
-
-
-def _rectangles_on_every_turn(boxes: list[list[float]], turn: float) -> list[QgsRectangle]:
-    """The boxes, with their longitudes counted in each of the ways that a layer may count them."""
-    shifts = (0, turn, -turn) if turn else (0,)
-    return [
-        QgsRectangle(left + shift, bottom, right + shift, top)
-        for shift in shifts
-        for left, bottom, right, top in boxes
-    ]

@@ -89,37 +89,36 @@ def _cells_at_points(points: np.ndarray, frame: Georeference) -> np.ndarray:
     return cells[cells != OUTSIDE]
 
 
-def all_parts(reach: Reprojector, geometry: QgsGeometry, _: Progress) -> Parts:
+def all_parts(reprojector: Reprojector, geometry: QgsGeometry, _: Progress) -> Parts:
     """Every vertex in order, as a line that is to be measured needs."""
-    return reach.whole_parts(geometry)
+    return reprojector.whole_parts(geometry)
 
 
-def parts_near_grid(reach: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
+def parts_near_grid(reprojector: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
     """Just what can cover cells, as a barrier needs."""
-    parts = [
-        part for piece in reach.pieces_near_grid(geometry, progress) for part in parts_of(piece)
-    ]
+    pieces = reprojector.pieces_near_grid(geometry, progress)
+    parts = [part for piece in pieces for part in parts_of(piece)]
     return [(dimension_of(part), rings_of(part)) for part in parts]
 
 
-def parts_of_site(reach: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
+def parts_of_site(reprojector: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
     """What can cover cells; or of a site that is all far away, its vertices, which tell how far."""
-    point = reach.point_on_grid(geometry)
+    point = reprojector.point_on_grid(geometry)
     if point is not None:
         return [(POINT, [point])]
-    near = parts_near_grid(reach, geometry, progress)
-    return near or [(POINT, rings[:1]) for _, rings in reach.whole_parts(geometry)]
+    near = parts_near_grid(reprojector, geometry, progress)
+    return near or [(POINT, rings[:1]) for _, rings in reprojector.whole_parts(geometry)]
 
 
 def read_shapes(
     layer: VectorLayer, frame: Georeference, find_parts: PartFinder, progress: Progress
 ) -> list[Shape]:
     """A shape in the frame's CRS for each feature. A layer with no CRS is taken to be in that."""
-    reach = Reprojector(frame, layer.crs, layer.transform_context)
+    reprojector = Reprojector(frame, layer.crs, layer.transform_context)
     shapes = []
     for feature in layer.features(progress):
         progress.check()
-        shapes.append(_shape(feature, reach, find_parts, progress))
+        shapes.append(_shape(feature, reprojector, find_parts, progress))
     return shapes
 
 
@@ -134,7 +133,7 @@ def empty_layer_error(layer: VectorLayer, label: str) -> InputError:
 
 
 def _shape(
-    feature: QgsFeature, reach: Reprojector, find_parts: PartFinder, progress: Progress
+    feature: QgsFeature, reprojector: Reprojector, find_parts: PartFinder, progress: Progress
 ) -> Shape:
     geometry = feature.geometry()
     if geometry.isEmpty():
@@ -142,7 +141,7 @@ def _shape(
     first = geometry.vertexAt(0)
     shape = Shape(feature, format_coordinates(first.x(), first.y()))
     try:
-        for dimension, rings in find_parts(reach, geometry, progress):
+        for dimension, rings in find_parts(reprojector, geometry, progress):
             if dimension == POLYGON:
                 shape.polygons.append(rings)
             elif dimension == LINE:

@@ -35,13 +35,14 @@ def buffer_on_ground(
         geometry: A valid geometry in the grid's CRS. It is not changed.
         distance: In the grid's unit of length, which is metres for a grid in degrees.
         frame: The grid.
-        ruler: The size of its cells: usually `Ruler.of(frame)`, made once for many geometries.
+        ruler: The size of its cells, which takes long enough to be made once for many geometries.
         segments: How many straight segments make a quarter of a round end.
 
     Returns:
         A polygon or multipolygon in the grid's CRS.
     """
-    if ruler.equal_sides == sides_on_map(frame):  # the map is true to scale
+    is_true_to_scale = ruler.equal_sides == (frame.map_cells.height, frame.map_cells.width)
+    if is_true_to_scale:
         return geometry.buffer(distance, segments)
 
     to_map = cells_to_map(frame)
@@ -67,12 +68,6 @@ def cells_to_map(frame: Georeference) -> QTransform:
     """The geotransform as Qt's matrix. It turns a place, with the column as x, into a point."""
     left, column_x, row_x, top, column_y, row_y = frame.geotransform
     return QTransform(column_x, column_y, row_x, row_y, left, top)
-
-
-def sides_on_map(frame: Georeference) -> tuple[float, float]:
-    """The height and width of a cell in map coordinates, which may be degrees."""
-    _, column_x, row_x, _, column_y, row_y = frame.geotransform
-    return math.hypot(row_x, row_y), math.hypot(column_x, column_y)
 
 
 def _cells_to_ground(ruler: Ruler, row: float) -> QTransform:

@@ -22,7 +22,7 @@ from ...common.georeference import Georeference
 from ...common.warping import empty_dataset
 from ..geometries import POLYGON, dimension_of, make_valid, parts_of
 from .blocks import Block, Ruler
-from .buffering import buffer_on_ground, cells_to_map, sides_on_map
+from .buffering import buffer_on_ground, cells_to_map
 
 # In rows and columns. GDAL leaves a diagonal gap where a line runs exactly through a corner, so
 # lines and points are moved by this. What lies on an edge then belongs below it, or to its right.
@@ -134,7 +134,7 @@ class Burner:
         if all(abs(edge - round(edge)) > SLIVER for edge in box.getCoords()):
             self._store(polygon, self._areas)
             return
-        inset = _INSET * min(sides_on_map(self._frame))
+        inset = _INSET * min(self._frame.map_cells.height, self._frame.map_cells.width)
         for valid in make_valid(polygon):
             for part in parts_of(valid):
                 shrunk = part.buffer(-inset, 1)
