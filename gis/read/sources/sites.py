@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import partial
 from typing import Callable, NamedTuple
 
 import numpy as np
 from qgis.core import (
-    NULL,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFields,
@@ -19,6 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ....core import PathError
 from ....core.progress import NO_PROGRESS
@@ -28,7 +29,8 @@ from ...common.numbers import parse_degrees
 from ...common.text import InputError, tr
 from ...common.unit_names import metres_in_unit
 from .features import read_features
-from .spreadsheets import NoHeaderError, Sheet, read_sheet
+from .spreadsheets import NoHeaderError, Sheet, read_sheet, table_decimal_mark
+from .table_layers import attribute_text
 from .table_rows import Row
 
 ColumnPair = tuple[str, str]  # the keys of the columns of x and y, or of longitude and latitude
@@ -119,11 +121,14 @@ def sites_in_file(address: str, frame: Georeference | None) -> Sites:
 def sites_in_table(source: QgsProcessingFeatureSource, frame: Georeference | None) -> Sites:
     """`sites_in_file` for a layer without geometry, within any selection or filter."""
     rows = [
-        Row(feature.id(), [_attribute_text(value) for value in feature])
+        Row(feature.id(), [_site_attribute_text(value) for value in feature])
         for feature in read_features(source, NO_PROGRESS)
     ]
     sheet = Sheet(source.sourceName(), source.fields().names(), sorted(rows))
-    return _sites_in_sheet(sheet, frame)
+    # A text field may hold coordinates as they were typed, such as 500.275,5.
+    columns = _find_coordinate_columns(sheet) or ()
+    coordinates = {sheet.cell_text(row, column) for row in rows for column in columns}
+    return _sites_in_sheet(replace(sheet, decimal_mark=table_decimal_mark(coordinates)), frame)
 
 
 def has_coordinates(source: QgsProcessingFeatureSource) -> bool:
@@ -132,8 +137,10 @@ def has_coordinates(source: QgsProcessingFeatureSource) -> bool:
     return _find_coordinate_columns(header_only) is not None
 
 
-def _attribute_text(value: object) -> str:
-    return "" if value is None or value == NULL else str(value).strip()
+def _site_attribute_text(value: object) -> str:
+    if isinstance(value, (QDate, QDateTime)):  # which may be the id
+        return value.toString(Qt.DateFormat.ISODate)
+    return attribute_text(value).strip()
 
 
 def _find_coordinate_columns(sheet: Sheet) -> ColumnPair | None:

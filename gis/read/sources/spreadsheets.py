@@ -144,7 +144,7 @@ def _sheet_below_header(
     ]
     _fill_merged_cells(rows, reading.merges)
     wanted_cells = {row.cells[position] for row in rows for position in wanted_positions}
-    return Sheet(file_name, header.cells, rows, _decimal_mark(wanted_cells, reading.separator))
+    return Sheet(file_name, header.cells, rows, table_decimal_mark(wanted_cells, reading.separator))
 
 
 def column_key(name: str) -> str:
@@ -281,12 +281,12 @@ def _fill_merged_cells(rows: list[Row], merges: Sequence[Merge]) -> None:
                 cells_by_row[number][merge.column] = first_cells[merge.column]
 
 
-def _decimal_mark(cells: set[str], separator: str) -> str:
+def table_decimal_mark(cells: set[str], separator: str = "") -> str:
     """The `Sheet.decimal_mark` of a table, from the cells that may hold its numbers.
 
     Args:
         cells: The distinct texts in the wanted columns.
-        separator: The character between cells. Empty for a workbook.
+        separator: The character between cells. Empty for a workbook or a layer.
     """
     # With their digits made alike, the numbers of even a long table come in very few forms.
     forms = set("\n".join(cells).translate(_NONZERO_DIGITS_TO_ONE).split("\n"))

@@ -20,7 +20,7 @@ def read_table_layer(source: QgsProcessingFeatureSource, wanted: Collection[str]
     """
     features = sorted(read_features(source, NO_PROGRESS), key=_order_of_adding)
     records = [source.fields().names()]
-    records += [[_cell_text(value) for value in feature.attributes()] for feature in features]
+    records += [[attribute_text(value) for value in feature.attributes()] for feature in features]
     rows = list(non_empty_rows(enumerate(records)))
     return sheet_from_rows(source.sourceName(), rows, wanted)
 
@@ -30,7 +30,8 @@ def _order_of_adding(feature: QgsFeature) -> int:
     return max(-feature.id(), 0)
 
 
-def _cell_text(value: object) -> str:
+def attribute_text(value: object) -> str:
+    """An attribute as it would stand in a file: empty for NULL, and "7" for 7.0."""
     if value is None or value == NULL:
         return ""
     if isinstance(value, float):

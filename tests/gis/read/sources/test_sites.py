@@ -98,6 +98,27 @@ def test_a_table_that_is_no_file():
     assert_joins_the_sites(layer("", "", kind="None", name=names, x=x, y=y))
 
 
+def test_whole_ids_in_a_real_field_of_a_table_equal_integers():
+    x, y = zip(centre(FIRST), centre(LAST))
+    starts = layer("", "", kind="None", n=[1.0, 2.0], x=x, y=y)
+    ends = points((5, 5), (9, 9), n=[2, 1])
+    results = run(MINISUM, raster(), START=starts, START_ID="n", END=ends, END_ID="n", PAIRING=2)
+    assert results.column("start_id", "end_id") == [(1, 1), (2, 2)]
+
+
+def test_dates_in_a_table_serve_as_ids():
+    path = text_file(f"day,x,y\n2020-05-01,{at(FIRST)}\n2020-05-02,{at(LAST)}")
+    text_file("Date,Real,Real", "sites.csvt")
+    results = run(MINISUM, raster(), START=QgsVectorLayer(path), START_ID="day")
+    assert results.column("start_id", "end_id") == [("2020-05-01", "2020-05-02")]
+
+
+@pytest.mark.parametrize("given", [str, QgsVectorLayer], ids=["a file", "a layer"])
+def test_a_point_that_may_part_thousands_is_refused(given):
+    path = text_file("name;x;y\nA;500.015;4.999.975\nB;500.275,5;4.999.785")
+    assert '"500.015" can be read in two ways' in error(MINISUM, raster(), START=given(path))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
