@@ -63,9 +63,7 @@ def warp(
     gdal_calls.call(gdal.Warp, target, source, options=options)
 
 
-def empty_dataset(
-    driver: str, frame: Georeference, gdal_type: int = gdal.GDT_Float32
-) -> gdal.Dataset:
+def empty_dataset(driver: str, frame: Georeference, gdal_type: int = gdal.GDT_Byte) -> gdal.Dataset:
     """A "MEM" or "VRT" dataset of one band, with the size and geotransform of a grid but no CRS."""
     rows, columns = frame.shape
     dataset = gdal.GetDriverByName(driver).Create("", columns, rows, 1, gdal_type)

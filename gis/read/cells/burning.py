@@ -190,7 +190,7 @@ def cells_with_centre_in(polygons: Sequence[QgsGeometry], frame: Georeference) -
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(polygon.asWkb().data()))
         layer.CreateFeature(feature)
-    canvas = empty_dataset("MEM", frame, gdal.GDT_Byte)
+    canvas = empty_dataset("MEM", frame)
     gdal_calls.call(gdal.RasterizeLayer, canvas, [1], layer, burn_values=[1])
     return np.frombuffer(canvas.ReadRaster(), bool).reshape(frame.shape)
 

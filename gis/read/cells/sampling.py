@@ -39,6 +39,7 @@ _FINER = 1.02  # cells of one nominal size differ by less from one projection to
 _PROBES = 17  # the points along each side of a block that are transformed to find its window
 _PLACE_DECIMALS = 6  # beyond these, a place holds noise that would reach into the next cell
 _IDENTITY = (0, 1, 0, 0, 0, 1)  # the geotransform of a grid in its own columns and rows
+_LARGEST_EXACT_FLOAT32 = 1 << 24  # beyond it, the type skips whole numbers
 _VAST = 1e300  # stands for infinity, which GDAL's `max` does not keep
 
 
@@ -197,12 +198,14 @@ class Sampler:
         self, numbers: np.ndarray, source: Georeference, target: Georeference, options: list[str]
     ) -> np.ndarray:
         """For each cell of the target, the number of the source's cell under its centre, or 0."""
-        numbered = empty_dataset("MEM", source)
-        warped = empty_dataset("MEM", target)
+        cell_type = gdal_calls.gdal_type(numbers.dtype)
+        numbered = empty_dataset("MEM", source, cell_type)
+        warped = empty_dataset("MEM", target, cell_type)
         rows, columns = source.shape
         numbered.WriteRaster(0, 0, columns, rows, numbers.tobytes())
         self._call_gdal(warp, warped, numbered, options)
-        return np.frombuffer(warped.ReadRaster(), np.float32).astype(np.int64).reshape(target.shape)
+        warped_numbers = np.frombuffer(warped.ReadRaster(), numbers.dtype)
+        return warped_numbers.astype(np.int64).reshape(target.shape)
 
     def _measure_cells_a_side(self) -> float:
         """The median, over a lattice on the grid, of a cell's longer side in the raster's cells."""
@@ -302,8 +305,10 @@ class Sampler:
 
 
 def _cell_numbers(shape: tuple[int, ...]) -> np.ndarray:
-    """The flat number of each cell. Float32 warps faster than Int32, and is exact up to 2^24."""
-    return np.arange(shape[0] * shape[1], dtype=np.float32).reshape(shape)
+    """The flat number of each cell, as Float32 where that is exact, since it warps faster."""
+    count = shape[0] * shape[1]
+    dtype = np.float32 if count <= _LARGEST_EXACT_FLOAT32 else np.int32
+    return np.arange(count, dtype=dtype).reshape(shape)
 
 
 def _highest_by_overlap(overlay: Georeference, entries: np.ndarray) -> np.ndarray:
