@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import re
 from typing import Any
-from urllib.parse import parse_qsl, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
 
 from qgis.core import (
     QgsDataSourceUri,
@@ -161,9 +161,16 @@ def _uri_from_url(url: str) -> QgsDataSourceUri:
     """Convert a URL such as postgresql://user@host:5432/gis?sslmode=require."""
     parts = urlsplit(url)
     host_and_port = parts.netloc.rpartition("@")[2]
-    host, _, port = host_and_port.partition(":")
+    if host_and_port.startswith("["):  # an IPv6 address, as in [::1]:5432
+        host, _, port = host_and_port[1:].partition("]")
+        port = port.removeprefix(":")
+    else:
+        host, _, port = host_and_port.partition(":")
     settings = {"host": host, "port": port, "user": parts.username, "password": parts.password}
-    settings.update(parse_qsl(parts.query))
+    for option in parts.query.split("&"):  # `parse_qsl` would take a plus sign for a space
+        key, _, value = option.partition("=")
+        if value:
+            settings[key] = value
     settings["dbname"] = parts.path[1:]
     keywords = []
     for key, value in settings.items():

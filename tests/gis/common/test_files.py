@@ -16,7 +16,7 @@ from saving import save_layer
 from workbench import FIRST, points, raster
 
 from ordinal_paths.gis.common.files import files_behind
-from ordinal_paths.gis.common.servers import server_tables
+from ordinal_paths.gis.common.servers import postgres_uri, server_tables
 
 FARM = {"farm.shp", "farm.shx", "farm.dbf", "farm.prj"}
 
@@ -90,3 +90,17 @@ def test_a_table_on_a_server_has_one_name_however_it_is_spelled():
         "mssql", 'host=::1 dbname=gis table="dbo"."sites"'
     )
     assert server_tables("mssql", layer) != server_tables("mssql", layer.replace("sites", "route"))
+
+
+@pytest.mark.parametrize(
+    ("url", "host", "port", "password"),
+    [
+        ("postgresql://ann:a%40b@db:5433/gis", "db", "5433", "a@b"),
+        ("postgresql://[::1]:5433/gis", "::1", "5433", ""),
+        ("postgresql://[::1]/gis", "::1", "", ""),
+        ("postgresql:///gis?host=db&password=a+b%2541", "db", "", "a+b%41"),
+    ],
+)
+def test_a_url_is_taken_apart_as_postgresql_would(url, host, port, password):
+    uri = postgres_uri("ogr", url)
+    assert (uri.host(), uri.port(), uri.password(), uri.database()) == (host, port, password, "gis")
