@@ -38,7 +38,8 @@ def place_sites(
     for number, label in enumerate(_labels(features)):
         progress.check()
         shape = features.shapes[number]
-        name = f"{role} {features.ids[number]}"
+        site_id = features.ids[number]
+        name = tr("{} with no id", role) if site_id is None else f"{role} {site_id}"
         cells = point_cells[number : number + 1]
         cause = ""
         if cells[0] == OUTSIDE:
@@ -59,7 +60,7 @@ def place_sites(
             where = tr(" at {}", shape.where) if shape.where else ""
             problem = tr("The {}{} cannot be used: {}", name, where, problem)
         site = Site(
-            id=features.ids[number],
+            id=site_id,
             cells=cells,
             name=name,
             problem=problem,

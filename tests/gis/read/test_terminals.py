@@ -129,6 +129,12 @@ def test_a_point_outside():
         assert part in message
 
 
+def test_a_site_whose_id_is_missing_is_named_so():
+    start = points(FIRST, (2, 33), name=["a", None])
+    message = error(MINISUM, raster(), START=start, START_ID="name")
+    assert "The start with no id at (500335, 4999975) cannot be used" in message
+
+
 def test_a_point_on_nodata_and_snapping():
     values = FLAT.copy()
     values[:6, :4] = np.nan
