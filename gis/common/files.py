@@ -39,7 +39,7 @@ class InputFile(NamedTuple):
     """A file, or a table in a database, that an output must not overwrite.
 
     Attributes:
-        parameter: Whom it belongs to: a parameter's name, or the words for the owner in a message.
+        owner: What a message calls the parameter or the dataset that it belongs to.
         path: The file, or the name that `servers.server_tables` gives a database.
         table: The table, or "" if the whole file is meant.
     """
@@ -49,11 +49,11 @@ class InputFile(NamedTuple):
     table: str = ""
 
 
-def files_behind(name: str, given: Any, context: QgsProcessingContext) -> list[InputFile]:
+def files_behind(owner: str, given: Any, context: QgsProcessingContext) -> list[InputFile]:
     """Every file and table that an input is read from, with side files and the sources of views.
 
     Args:
-        name: The name of the parameter, which each result carries.
+        owner: The label of the parameter, which each result carries.
         given: Its value: a layer, a text that names one, or the path of a plain file.
         context: Where layers are looked up by name or ID.
     """
@@ -67,7 +67,7 @@ def files_behind(name: str, given: Any, context: QgsProcessingContext) -> list[I
         locations = _source_locations("ogr", str(given), project)
     else:
         locations = _layer_locations(layer, project)
-    return [InputFile(name, path, table) for path, table in dict.fromkeys(locations)]
+    return [InputFile(owner, path, table) for path, table in dict.fromkeys(locations)]
 
 
 def is_database(path: str) -> bool:

@@ -28,7 +28,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 _ANGLE_PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE_GAP = r"[\s°:'\"\u2032\u201d]"
-_HEMISPHERE = r"([NSEWO]?)"
+_HEMISPHERE = r"([NSEWO]?)"  # O is matched to be refused: it is east in German, but west in French
 # Such as -15.5, 15°30'00"S or S 15 30.
 _ANGLE = re.compile(
     rf"{_HEMISPHERE}\s*([+-]?){_ANGLE_PART}"  # degrees

@@ -118,6 +118,7 @@ def collar_value(band: Band) -> float | None:
         return None
     values, is_data = band.sampled_rows
     width = band.shape[1]
+    # Thinned along the rows too, the sample is a small picture of the whole band.
     columns = np.linspace(0, width - 1, min(width, 2 * len(values))).astype(np.int64)
     sample = Land(values[:, columns], is_data[:, columns])
     collar = find_collar(sample, value, NO_PROGRESS)

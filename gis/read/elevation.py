@@ -34,6 +34,8 @@ _TILES_KEPT = 128
 
 @dataclass(frozen=True)
 class Heights:
+    """The elevation raster of a run, and how to read it."""
+
     layer: RasterLayer
     z_factor: float | None  # the metres in a unit of its values, if the user gave that
     closes_gaps: bool = True  # whether routes keep off cells that have no height
@@ -60,10 +62,10 @@ def read_relief(
     layer = heights.layer
     band = layer.band
     z_factor = metres_per_height(band, frame, heights.z_factor, log)
-    needs_transforming = transformer_options(band.georeference, frame, layer.transform_context)
+    transformer = transformer_options(band.georeference, frame, layer.transform_context)
     has_same_cells = (band.geotransform, band.shape) == (whole.geotransform, whole.shape)
     fine = None
-    if has_same_cells and not needs_transforming:
+    if has_same_cells and not transformer:
         on_grid = band.georeference.flip_north_up(band.read_heights(*window, progress))
     else:
         sampler = Sampler(band, frame, layer.transform_context)

@@ -38,7 +38,7 @@ from ...core import Progress
 from ..common.georeference import Georeference
 from ..common.text import InputError, join_accents, tr
 from .sources.bands import Band, open_band
-from .sources.features import GetFeatures, read_feature_batches
+from .sources.features import GetFeatures, read_feature_batches, unchecked_features_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,15 +125,13 @@ class VectorLayer(Layer):
         cls, source: QgsProcessingFeatureSource, context: QgsProcessingContext
     ) -> VectorLayer:
         """The features that a dialog hands over, such as just the selected ones."""
-        # The cells under a polygon can be found even if it crosses itself.
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         return cls(
             name=source.sourceName(),
             crs=source.sourceCrs(),
             extent=source.sourceExtent(),
             transform_context=context.transformContext(),
             aliases=frozenset(),
-            fetch=lambda request: source.getFeatures(request, unchecked),
+            fetch=unchecked_features_of(source),
             fields=source.fields(),
             geometry_type=source.wkbType(),
             count=source.featureCount(),
@@ -197,7 +195,7 @@ class VectorLayer(Layer):
                 text,
                 " ".join(expression.parserErrorString().split()),
             )
-        for column in sorted(expression.referencedColumns() - {"#!allattributes!#"}):
+        for column in sorted(expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}):
             if self.fields.lookupField(column) < 0 and not self.is_empty:
                 raise InputError(
                     'The layer "{}" has no field "{}". Its fields are: {}. Text goes in single '

@@ -67,6 +67,11 @@ def number_repeated_names(names: Sequence[str]) -> list[str]:
     return numbered
 
 
+def id_as_name(site_id: object) -> str:
+    """A site's id if it is a word, and an empty string if it is a number or is missing."""
+    return site_id if isinstance(site_id, str) and not site_id.isdigit() else ""
+
+
 def _path_names(paths: Sequence[QgsFeature]) -> list[str]:
     """Names for this plugin's own paths, such as "Mill to Ford, minimax".
 
@@ -90,6 +95,4 @@ def _path_names(paths: Sequence[QgsFeature]) -> list[str]:
 
 def _site_name(site_id: object) -> str:
     """An id that is a name as it is, and one that is a number as "Site 3"."""
-    if isinstance(site_id, str) and not site_id.isdigit():
-        return site_id
-    return tr("Site {}", site_id)
+    return id_as_name(site_id) or tr("Site {}", site_id)

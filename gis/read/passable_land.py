@@ -11,14 +11,12 @@ from ...core.land.land import Land
 from ...core.land.values import worse_than
 from ...core.models import Model
 from ..common.log import Log
-from ..common.text import InputError
+from ..common.text import InputError, comma_list
 from .ambiguities import Seam
 from .crs_checks import check_layer_crs, check_not_degrees
 from .layers import VectorLayer
 from .raster import LandSettings, Raster, read_raster
 from .shapes import covered_cells, parts_near_grid, read_shapes
-
-_MOST_LISTED = 20
 
 
 def read_passable_land(
@@ -29,7 +27,6 @@ def read_passable_land(
     holds_several: bool = False,
 ) -> Raster:
     """`read_raster` for a search, which then closes all the cells that no route may use."""
-    barriers = settings.barriers
     raster = read_raster(settings, log, progress, model, holds_several)
     land = raster.grid.land
     if settings.worst_allowed is not None:
@@ -38,8 +35,8 @@ def read_passable_land(
         )
     if raster.is_outside_area is not None:
         land = land.with_impassable(raster.is_outside_area)
-    if barriers:
-        land = land.with_barrier(_barrier_cells(barriers, raster, log, progress.silent()))
+    if settings.barriers:
+        land = land.with_barrier(_barrier_cells(settings.barriers, raster, log, progress.silent()))
     if not land.passable.any():
         raise _no_passable_cell(settings, land, log)
     if settings.movement.slope_cost.is_time:
@@ -101,7 +98,7 @@ def _barrier_cells(layer: VectorLayer, raster: Raster, log: Log, progress: Progr
         log.warn(
             "Barriers with no geometry block nothing ({:,} in all): {}.",
             len(empty_ids),
-            ", ".join(empty_ids[:_MOST_LISTED]),
+            comma_list(empty_ids),
         )
     if not is_barrier.any():
         log.warn("No barrier lies on the raster.")

@@ -28,7 +28,7 @@ from .extent import Extent
 from .layers import RasterLayer, VectorLayer
 from .study_area import StudyArea
 
-# The seam of a world raster is checked by a second search, on two copies of the land.
+# The land, and the two copies of it on which a second search checks the seam of a world raster.
 _COPIES_WITH_A_SEAM = 3
 
 

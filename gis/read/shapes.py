@@ -36,12 +36,8 @@ class Shape:
     points: list[np.ndarray] = field(default_factory=list)
     lines: list[np.ndarray] = field(default_factory=list)
     polygons: list[list[np.ndarray]] = field(default_factory=list)  # the outer ring first
-    problem: str = ""
-
-    @property
-    def is_misplaced(self) -> bool:
-        """Whether it has a geometry that could not be put on the raster's map."""
-        return bool(self.problem and self.where)
+    problem: str = ""  # follows "X cannot be used:"
+    is_misplaced: bool = False  # whether it has a geometry that has no place on the raster's map
 
     def add(self, other: Shape) -> None:
         """Takes on the parts of another."""
@@ -77,8 +73,8 @@ def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progre
     if block.size:
         for rows in progress.silent().strips(block.shape, _CELLS_AT_ONCE):
             strip = block._replace(top=block.top + rows.start, height=rows.stop - rows.start)
-            positions = np.argwhere(burner.covered_cells(strip)) + np.array([strip.top, strip.left])
-            cells.append(positions @ (frame.shape[1], 1))
+            marked_rows, marked_columns = np.nonzero(burner.covered_cells(strip))
+            cells.append((marked_rows + strip.top) * frame.shape[1] + marked_columns + strip.left)
     return np.unique(np.concatenate(cells))
 
 
@@ -107,7 +103,9 @@ def parts_of_site(reprojector: Reprojector, geometry: QgsGeometry, progress: Pro
     if point is not None:
         return [(POINT, [point])]
     near = parts_near_grid(reprojector, geometry, progress)
-    return near or [(POINT, rings[:1]) for _, rings in reprojector.whole_parts(geometry)]
+    if near:
+        return near
+    return [(POINT, [rings[0]]) for _, rings in reprojector.whole_parts(geometry)]
 
 
 def read_shapes(
@@ -149,5 +147,5 @@ def _shape(
             else:
                 shape.points += rings
     except MisplacedError as error:
-        return Shape(feature, shape.where, problem=str(error))
+        return Shape(feature, shape.where, problem=str(error), is_misplaced=True)
     return shape

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsPointXY
 
 from ...core.land.legs import SLIVER
 from ...core.planning.terminals import Terminal
 from ..common.georeference import Georeference
-from .geometries import LINE, POINT, POLYGON, make_valid, part_from, rings_of
+from .geometries import LINE, POLYGON, make_valid, part_from, rings_of
 from .shapes import Shape
 
 # The ring round a cell, from its centre.
@@ -21,9 +21,10 @@ _WITHIN_THE_EDGE = 0.99
 
 @dataclass(frozen=True, eq=False)
 class Site(Terminal):
-    """Cells alone do not say where a straightened line ends, or what parts two sites in one.
+    """Cells alone do not say where a straightened line ends, or how far apart sites in a cell are.
 
-    See `Terminal` for the methods that it fills in.
+    See `Terminal` for the methods that it fills in. `shape` and `frame` are always given, but need
+    defaults to follow the fields of that class.
     """
 
     shape: Shape | None = None
@@ -56,7 +57,8 @@ class Site(Terminal):
         """Its single points, lines and valid polygons, in the raster's CRS."""
         if self.shape is None:
             return []
-        parts = [part_from([point[None]], POINT) for some in self.shape.points for point in some]
+        points = [point for vertices in self.shape.points for point in vertices]
+        parts = [QgsGeometry.fromPointXY(QgsPointXY(*point)) for point in points]
         parts += [part_from([line], LINE) for line in self.shape.lines]
         for rings in self.shape.polygons:
             parts += make_valid(part_from(rings, POLYGON))
@@ -69,4 +71,4 @@ class Site(Terminal):
             pieces = [part.intersection(cell) for part in self._parts() if part.intersects(cell)]
             if pieces:
                 return QgsGeometry.unaryUnion(pieces)
-        return part_from([frame.to_map(centre[None])], POINT)
+        return QgsGeometry.fromPointXY(QgsPointXY(*frame.to_map(centre)))

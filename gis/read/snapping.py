@@ -69,7 +69,7 @@ def snap_site(
     land = raster.grid.land
     frame = raster.georeference
     covered = covered_cells([shape], frame, progress)
-    no_cells = covered[:0]
+    no_cells = np.empty(0, np.int64)
     if not len(covered) and _looks_like_degrees(shape, frame):
         advice = tr(
             ", and its coordinates look like degrees. In a table, head the columns lon and lat. "

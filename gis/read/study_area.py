@@ -42,10 +42,10 @@ class StudyArea:
     def narrow(self, window: tuple[slice, slice]) -> tuple[slice, slice]:
         """The part of a window of the raster that lies round the polygons."""
         box = QgsGeometry.collectGeometry(self._polygons).boundingBox()
-        rows, columns = (
-            slice(max(given.start, own.start), min(given.stop, own.stop))
-            for given, own in zip(window, self._whole.window_of_extent(box))
-        )
+        own_rows, own_columns = self._whole.window_of_extent(box)
+        rows, columns = window
+        rows = slice(max(rows.start, own_rows.start), min(rows.stop, own_rows.stop))
+        columns = slice(max(columns.start, own_columns.start), min(columns.stop, own_columns.stop))
         if rows.start >= rows.stop or columns.start >= columns.stop:
             raise self._covers_nothing()
         return rows, columns

@@ -11,7 +11,7 @@ from ...core import Progress
 from ...core.land.legs import OUTSIDE, cells_at
 from ..common.log import Log
 from ..common.text import comma_list, tr
-from .naming import feature_names
+from .naming import feature_names, id_as_name
 from .raster import Raster
 from .shapes import Shape, covered_cells
 from .site import Site
@@ -110,10 +110,7 @@ def _labels(features: SiteFeatures) -> list[str]:
     names = [""] * len(features.ids)
     if features.id_field is None or features.source.keeps_names:
         names = feature_names([shape.feature for shape in features.shapes])
-    return [
-        name or (site_id if isinstance(site_id, str) and not site_id.isdigit() else "")
-        for name, site_id in zip(names, features.ids)
-    ]
+    return [name or id_as_name(site_id) for name, site_id in zip(names, features.ids)]
 
 
 def _cells_of_usable_points(shapes: list[Shape], raster: Raster, progress: Progress) -> np.ndarray:
@@ -126,6 +123,7 @@ def _cells_of_usable_points(shapes: list[Shape], raster: Raster, progress: Progr
     if numbers:
         points = np.concatenate([shapes[number].points[0] for number in numbers])
         under_points = cells_at(raster.grid.land, raster.georeference.to_positions(points))
+        # For a point that is OUTSIDE this reads some other cell, but it stays OUTSIDE either way.
         is_usable = raster.grid.has_room(progress.silent()).take(under_points)
         cells[numbers] = np.where(is_usable, under_points, OUTSIDE)
     return cells
@@ -140,4 +138,4 @@ def _usable_cells(
     has_room = raster.grid.has_room(progress.silent()).take(cells).any()
     if has_room or shape.problem:
         return cells, shape.problem
-    return cells[:0], why_unusable(covered, raster, log.labels)
+    return np.empty(0, np.int64), why_unusable(covered, raster, log.labels)

@@ -174,12 +174,8 @@ class Burner:
         if geometry.isEmpty():
             return
         wkb = geometry.asWkb().data()
-        ogr_geometry = ogr.CreateGeometryFromWkb(wkb)
         self._geometry_bytes += len(wkb)
-        self._envelopes.append(ogr_geometry.GetEnvelope())
-        feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometryDirectly(ogr_geometry)
-        layer.CreateFeature(feature)
+        self._envelopes.append(_add_feature(layer, wkb))
 
 
 def cells_with_centre_in(polygons: Sequence[QgsGeometry], frame: Georeference) -> np.ndarray:
@@ -187,9 +183,7 @@ def cells_with_centre_in(polygons: Sequence[QgsGeometry], frame: Georeference) -
     dataset = _vector_dataset()
     layer = dataset.CreateLayer("polygons")
     for polygon in polygons:
-        feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(polygon.asWkb().data()))
-        layer.CreateFeature(feature)
+        _add_feature(layer, polygon.asWkb().data())
     canvas = empty_dataset("MEM", frame)
     gdal_calls.call(gdal.RasterizeLayer, canvas, [1], layer, burn_values=[1])
     return np.frombuffer(canvas.ReadRaster(), bool).reshape(frame.shape)
@@ -200,6 +194,16 @@ def _vector_dataset() -> ogr.DataSource:
     # GDAL 3.11 merged the vector driver "Memory" into "MEM".
     driver = ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")
     return driver.CreateDataSource("")
+
+
+def _add_feature(layer: ogr.Layer, wkb: bytes) -> tuple[float, ...]:
+    """Adds a geometry to a layer, and returns its envelope: west, east, south and north."""
+    geometry = ogr.CreateGeometryFromWkb(wkb)
+    envelope = geometry.GetEnvelope()
+    feature = ogr.Feature(layer.GetLayerDefn())
+    feature.SetGeometryDirectly(geometry)
+    layer.CreateFeature(feature)
+    return envelope
 
 
 def _segments_for(radius: float) -> int:

@@ -36,6 +36,7 @@ WindowReader = Callable[[Block], tuple[np.ndarray, np.ndarray]]
 
 _MOST_UNDER_ONE_CELL = 1 << 23
 _FINER = 1.02  # cells of one nominal size differ by less from one projection to another
+_UNKNOWN_RATIO = 2.0  # taking a raster to be finer loses none of its barriers
 _PROBES = 17  # the points along each side of a block that are transformed to find its window
 _PLACE_DECIMALS = 6  # beyond these, a place holds noise that would reach into the next cell
 _IDENTITY = (0, 1, 0, 0, 0, 1)  # the geotransform of a grid in its own columns and rows
@@ -55,15 +56,18 @@ class Sample(NamedTuple):
         is_data: For each of the values, whether it is data.
         owners: Only of a finer raster. For each of the values, the flat number of the block's cell
             that holds its centre, or -1 if none does.
-        highest: Turns an array with an entry for each of the values into one with the highest
-            entry for each cell of the block.
+        to_highest: Only of a finer raster. It does the work of `highest`.
     """
 
     block: Block
     values: np.ndarray
     is_data: np.ndarray
     owners: np.ndarray | None = None
-    highest: Callable[[np.ndarray], np.ndarray] = np.asarray
+    to_highest: Callable[[np.ndarray], np.ndarray] | None = None
+
+    def highest(self, entries: np.ndarray) -> np.ndarray:
+        """From an entry for each of the values, the highest entry for each cell of the block."""
+        return entries if self.to_highest is None else self.to_highest(entries)
 
     @property
     def is_counted(self) -> np.ndarray:
@@ -90,7 +94,7 @@ class Sampler:
         context: The project's choice of transformations between CRSs.
 
     Attributes:
-        cells_a_side: How many of the raster's cells typically lie along one of the grid's.
+        resolution_ratio: How many of the raster's cells typically lie along one of the grid's.
         is_finer: Whether the raster's cells are the smaller, along either axis.
     """
 
@@ -109,7 +113,7 @@ class Sampler:
             empty_dataset("VRT", frame),
             self._to_grid,
         )
-        self.resolution_ratio = self._measure_cells_a_side()
+        self.resolution_ratio = self._measure_resolution_ratio()
         self.is_finer = self.resolution_ratio > _FINER
 
     def samples(
@@ -189,10 +193,10 @@ class Sampler:
         owners = np.pad(self._warp_numbers(numbers, grid, raster, self._to_raster), 1) - 1
         overlay = self._overlay(block, window.with_margin(1, 1))
         if overlay is None:
-            highest = partial(_highest_by_centres, under_centres, owners)
+            to_highest = partial(_highest_by_centres, under_centres, owners)
         else:
-            highest = partial(_highest_by_overlap, overlay)
-        return Sample(block, values, is_data, owners, highest)
+            to_highest = partial(_highest_by_overlap, overlay)
+        return Sample(block, values, is_data, owners, to_highest)
 
     def _warp_numbers(
         self, numbers: np.ndarray, source: Georeference, target: Georeference, options: list[str]
@@ -207,7 +211,7 @@ class Sampler:
         warped_numbers = np.frombuffer(warped.ReadRaster(), numbers.dtype)
         return warped_numbers.astype(np.int64).reshape(target.shape)
 
-    def _measure_cells_a_side(self) -> float:
+    def _measure_resolution_ratio(self) -> float:
         """The median, over a lattice on the grid, of a cell's longer side in the raster's cells."""
         height, width = self._grid.shape
         rows = np.linspace(0, height - 1, _PROBES)
@@ -218,7 +222,7 @@ class Sampler:
         sides = np.maximum(np.hypot(*down.T), np.hypot(*right.T))
         sides = sides[np.isfinite(sides)]
         if not len(sides):
-            return 2.0  # taking the raster to be finer loses none of its barriers
+            return _UNKNOWN_RATIO
         return float(np.median(sides))
 
     def _window_under(self, block: Block) -> Block:

@@ -18,20 +18,18 @@ GetFeatures = Callable[[QgsFeatureRequest], Iterator[QgsFeature]]
 _FEATURES_PER_BATCH = 200
 
 
-def read_features(source: QgsProcessingFeatureSource, progress: Progress) -> Iterator[QgsFeature]:
-    """Yields all the features of a parameter's source, or raises a PathError.
-
-    Invalid geometries are let through, since even a shape that crosses itself covers some cells.
-    """
+def unchecked_features_of(source: QgsProcessingFeatureSource) -> GetFeatures:
+    """Its `getFeatures`, letting invalid geometries through: even they cover some cells."""
     skip_checks = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    return lambda request: source.getFeatures(request, skip_checks)
 
-    def get_features(request: QgsFeatureRequest) -> Iterator[QgsFeature]:
-        return source.getFeatures(request, skip_checks)
 
+def read_features(source: QgsProcessingFeatureSource, progress: Progress) -> Iterator[QgsFeature]:
+    """Yields all the features of a parameter's source, or raises a PathError."""
+    get_features = unchecked_features_of(source)
     name = source.sourceName()
-    for batch in read_feature_batches(
-        get_features, name, source.featureCount(), QgsFeatureRequest(), progress
-    ):
+    count = source.featureCount()
+    for batch in read_feature_batches(get_features, name, count, QgsFeatureRequest(), progress):
         yield from batch
 
 

@@ -27,7 +27,7 @@ from .scaling import NO_SCALING, Scaling
 
 _SAMPLED_ROWS = 64
 _CELLS_PER_WINDOW = 1 << 20
-TALLEST_BLOCK = 1024  # in rows. A file may be one single block
+_TALLEST_BLOCK = 1024  # in rows. A file may be one single block
 
 # Some whole rows of a window: which rows, counted from the window's top; their values; and a
 # boolean array of the same shape that is true where a cell has data.
@@ -48,7 +48,8 @@ class Band(ABC):
         metres_per_unit: The length of one unit of its values, if it declares a unit of length.
         is_paletted: Whether it has a colour table.
         is_ranked_surface: Whether this plugin built it from rules.
-        block_shape: The rows and columns of the pieces in which its source stores it.
+        block_shape: The rows and columns of the pieces in which it is best read. They are those in
+            which its source stores it, unless those are very tall.
         nodata: The stored number that means NoData, if there is one and it is in use.
         declares_nodata: Whether it declares NoData in any way, even one that is switched off.
         undeclared_nodata: The fill values that `read` has met so far and taken for NoData, though
@@ -78,7 +79,7 @@ class Band(ABC):
         self.metres_per_unit = metres_per_unit
         self.is_paletted = is_paletted
         self.is_ranked_surface = is_ranked_surface
-        self.block_shape = block_shape
+        self.block_shape = (min(block_shape[0], _TALLEST_BLOCK), block_shape[1])
         self.nodata = nodata.value
         self.declares_nodata = nodata.is_declared
         self.undeclared_nodata: set[float] = set()
@@ -143,8 +144,7 @@ class Band(ABC):
         Each is made of whole blocks, so that none of those is decoded twice.
         """
         height, width = self.shape
-        block_height = min(self.block_shape[0], TALLEST_BLOCK)
-        block_width = self.block_shape[1]
+        block_height, block_width = self.block_shape
         blocks_across = max(1, _CELLS_PER_WINDOW // (block_height * block_width))
         window_width = min(width, block_width * blocks_across)
         window_height = block_height * max(1, _CELLS_PER_WINDOW // (block_height * window_width))

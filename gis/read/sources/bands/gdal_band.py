@@ -12,7 +12,7 @@ from .....core import Progress
 from ....common import gdal_calls
 from ....common.gdal_calls import CLASSES_METADATA_KEY
 from ....common.unit_names import metres_in_unit
-from .base import TALLEST_BLOCK, Band, Strip, window_shape
+from .base import Band, Strip, window_shape
 from .layer_properties import layer_nodata, metres_per_vertical_unit, not_real_numbers_error
 from .nodata import DeclaredNoData, cells_equal_to
 from .scaling import NO_SCALING, Scaling, restore_decimal
@@ -64,7 +64,7 @@ class GdalBand(Band):
         masks = _mask_bands(self._dataset, self._band_number, self.nodata)
         height, width = window_shape(rows, columns)
         # Strips are a whole number of the file's blocks high, so few blocks are decoded twice.
-        block_height = min(self.block_shape[0], TALLEST_BLOCK)
+        block_height, _ = self.block_shape
         strip_height = block_height * max(1, _CELLS_PER_STRIP // width // block_height)
         for strip_rows in progress.chunks(height, strip_height):
             file_rows = slice(rows.start + strip_rows.start, rows.start + strip_rows.stop)
