@@ -12,7 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVirtualLayerDefinition,
 )
-from saving import save_layer
+from saving import absolute_path, save_layer
 from workbench import FIRST, points, raster
 
 from ordinal_paths.gis.common.files import files_behind
@@ -47,12 +47,8 @@ def test_a_plain_file():
 def test_side_files_behind_two_virtual_rasters():
     gdal.BuildVRT("inner.vrt", [raster(name="land.asc", driver="AAIGrid")]).FlushCache()
     gdal.BuildVRT("outer.vrt", ["inner.vrt"]).FlushCache()
-    assert file_names(QgsRasterLayer("outer.vrt")) >= {
-        "outer.vrt",
-        "inner.vrt",
-        "land.asc",
-        "land.prj",
-    }
+    found = file_names(QgsRasterLayer(absolute_path("outer.vrt")))
+    assert found >= {"outer.vrt", "inner.vrt", "land.asc", "land.prj"}
 
 
 def test_files_behind_a_vector_vrt():

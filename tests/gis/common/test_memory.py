@@ -13,7 +13,8 @@ from ordinal_paths.gis.common import free_memory
 
 GB = 1 << 30
 HOST = {"proc/meminfo": f"MemTotal: {64 << 20} kB\nMemAvailable:   {32 << 20} kB\n"}
-V1, V2 = "sys/fs/cgroup/memory", "sys/fs/cgroup"
+V1 = "sys/fs/cgroup/memory"
+V2 = "sys/fs/cgroup"
 
 
 @pytest.mark.parametrize(

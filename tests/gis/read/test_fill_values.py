@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis.core import QgsRasterLayer, QgsRasterRange
+from saving import absolute_path
 from workbench import (
     GRID,
     MAXIMIN,
@@ -12,6 +13,7 @@ from workbench import (
     at,
     between,
     error,
+    every_path_algorithm,
     layer,
     raster,
     read,
@@ -45,7 +47,7 @@ FILLS = pytest.mark.parametrize(
 
 
 @FILLS
-@pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX, MAXIMIN])
+@every_path_algorithm
 def test_a_far_fill_value_is_nodata(algorithm, fill, dtype):
     found = run(algorithm, raster(with_wall(fill, dtype)), **ACROSS)
     assert found.row == run(algorithm, raster(with_wall(np.nan, "f4")), **ACROSS).row
@@ -101,10 +103,11 @@ def test_a_route_in_a_collar_is_refused_until_either_reading_is_declared(algorit
 
 
 def test_the_collar_of_a_warp_counts_within_an_extent():
-    gdal.Warp("warped.tif", raster(np.full((60, 60), 5, np.uint8)), dstSRS="EPSG:32636")
-    grid = gdal.Open("warped.tif").GetGeoTransform()
+    warped = absolute_path("warped.tif")  # QGIS may write its statistics after the test is over
+    gdal.Warp(warped, raster(np.full((60, 60), 5, np.uint8)), dstSRS="EPSG:32636")
+    grid = gdal.Open(warped).GetGeoTransform()
     extent = f"{grid[0]},{grid[0] + 400},{grid[3] - 400},{grid[3]}"
-    assert DOUBT in error(MINISUM, "warped.tif", EXTENT=extent, **between((1, 1), (35, 35), grid))
+    assert DOUBT in error(MINISUM, warped, EXTENT=extent, **between((1, 1), (35, 35), grid))
 
 
 def test_a_collar_in_heights():
@@ -181,9 +184,8 @@ def test_a_cost_of_65535_that_routes_go_round_is_no_doubt():
     ids=["a free road", "a patch on free land", "as common inside", "sea on one side"],
 )
 def test_real_zeros_that_reach_the_corners_are_no_collar(values):
-    assert (
-        run(MINISUM, raster(values.astype(np.uint8)), **between((0, 0), (29, 29)))["MIN_VALUE"] == 0
-    )
+    corner_to_corner = between((0, 0), (29, 29))
+    assert run(MINISUM, raster(values.astype(np.uint8)), **corner_to_corner)["MIN_VALUE"] == 0
 
 
 def test_real_zeros_inside_a_collar_are_land():

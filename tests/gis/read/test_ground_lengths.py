@@ -27,13 +27,14 @@ from workbench import (
     wkt,
 )
 
-MERCATOR, DEGREES = "EPSG:3857", "EPSG:4326"
+MERCATOR = "EPSG:3857"
+DEGREES = "EPSG:4326"
 AT_60_NORTH = (0, 30, 0, 8_400_000, 0, -30)
 LEVEL = np.ones((40, 40), np.uint8)
 WORLD = (-180, 1, 0, 20, 0, -1)
 
 
-def tape(crs):
+def ellipsoid_measure(crs):
     measure = QgsDistanceArea()
     measure.setSourceCrs(QgsCoordinateReferenceSystem(crs), QgsCoordinateTransformContext())
     measure.setEllipsoid("EPSG:7030")
@@ -42,7 +43,7 @@ def tape(crs):
 
 def true_length(row, crs):
     line = QgsGeometry.fromPolylineXY([QgsPointXY(*vertex) for vertex in row["vertices"]])
-    return tape(crs).measureLength(line.densifyByCount(20))
+    return ellipsoid_measure(crs).measureLength(line.densifyByCount(20))
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,8 @@ def test_a_map_that_is_nearly_true_keeps_its_own_lengths():
 
 
 def test_grades_and_walking_times_in_web_mercator():
-    side = tape(MERCATOR).measureLine(*(QgsPointXY(*centre((20, n), AT_60_NORTH)) for n in (0, 1)))
+    neighbours = [QgsPointXY(*centre(cell, AT_60_NORTH)) for cell in [(20, 0), (20, 1)]]
+    side = ellipsoid_measure(MERCATOR).measureLine(*neighbours)
     ramp = raster(100 + 0.18 * side * np.indices(LEVEL.shape)[1], grid=AT_60_NORTH, crs=MERCATOR)
     given = {"ELEVATION": ramp, **between((20, 0), (20, 39), AT_60_NORTH)}
     walk = run(MINISUM, SLOPE_COST=3, **given).row
@@ -90,9 +92,8 @@ def test_widths_and_impacts_in_web_mercator():
     found = run("alternativepaths", source, COUNT=1, WIDTH=60, **given, **ends)
     area = found.row["length"] * 60 + np.pi * 30**2
     strip = next(found["STRIPS"].getFeatures()).geometry()
-    assert (found.row["area"], tape(MERCATOR).measureArea(strip)) == pytest.approx(
-        (area, area), 2e-3
-    )
+    assert found.row["area"] == pytest.approx(area, rel=2e-3)
+    assert ellipsoid_measure(MERCATOR).measureArea(strip) == pytest.approx(area, rel=2e-3)
     (impact,) = rows(found["IMPACTS"])
     assert (impact["length"], impact["area"]) == pytest.approx((100, 6000), rel=2e-3)
 
@@ -111,10 +112,11 @@ def test_buffers_in_web_mercator(kind):
 
 def test_what_one_scale_a_row_cannot_measure():
     grid = (5_000_000, 50_000, 0, 7_000_000, 0, -50_000)
-    source, ends = raster(LEVEL, grid=grid, crs="ESRI:54008"), between((9, 9), (11, 11), grid)
+    source = raster(LEVEL, grid=grid, crs="ESRI:54008")
+    ends = between((9, 9), (11, 11), grid)
     assert "to within" in run(MINISUM, source, **ends).log.warnings
     assert "too much for grades" in error(MINISUM, source, ELEVATION=source, MAX_GRADE=9, **ends)
-    assert "width" in error(MINISUM, source, WIDTH=100, **ends)
+    assert "too much for a width" in error(MINISUM, source, WIDTH=100, **ends)
     assert "too much for a buffer" in error("buildsurface", LAYERS=[source], TABLE=",,100,1,,")
 
 
@@ -149,23 +151,21 @@ def test_the_best_end_may_lie_across_the_seam():
 @pytest.mark.parametrize("algorithm", [MINISUM, MINIMAX])
 def test_a_regional_route_on_a_world_raster(algorithm):
     values = np.random.default_rng(1).integers(1, 9, (40, 360), np.uint8)
-    source, ends = raster(values, grid=WORLD, crs=DEGREES), between((5, 190), (30, 215), WORLD)
+    source = raster(values, grid=WORLD, crs=DEGREES)
+    ends = between((5, 190), (30, 215), WORLD)
     regional = run(algorithm, source, EXTENT="-60,120,-20,20", MAX_BENDS=9, **ends)
     assert run(algorithm, source, MAX_BENDS=9, **ends)["MAX_VALUE"] == regional["MAX_VALUE"]
 
 
 def test_a_surface_is_refused_only_if_it_would_go_on_across_the_seam():
-    values, start = np.ones((40, 360)), {"START_POINT": "150.5,0.5"}
+    values = np.ones((40, 360))
+    start = {"START_POINT": "150.5,0.5"}
     source = raster(values, grid=WORLD, crs=DEGREES)
     assert "circles the globe" in error("accumulatedcost", source, **start)
     assert read(run("accumulatedcost", source, MAX_COST=1e6, **start)["OUTPUT"]).count() > 100
     values[:, 0] = np.nan  # an ocean
-    assert (
-        read(
-            run("accumulatedcost", raster(values, grid=WORLD, crs=DEGREES), **start)["OUTPUT"]
-        ).count()
-        == 40 * 359
-    )
+    found = run("accumulatedcost", raster(values, grid=WORLD, crs=DEGREES), **start)
+    assert read(found["OUTPUT"]).count() == 40 * 359
 
 
 @pytest.mark.parametrize("crs", ["", UTM], ids=["none", "a wrong one"])
@@ -189,9 +189,8 @@ def test_a_raster_in_degrees_with_no_crs(cell):
     grid = (10, cell, 0, 60, 0, -cell)
     source = raster(LEVEL, "land.asc", grid=grid, crs=None, driver="AAIGrid")
     assert not Path("land.prj").exists()
-    sites = layer(
-        *("Point ({} {})".format(*centre(one, grid)) for one in [(2, 2), (9, 9)]), crs=DEGREES
-    )
+    wkts = ["Point ({} {})".format(*centre(cell, grid)) for cell in [(2, 2), (9, 9)]]
+    sites = layer(*wkts, crs=DEGREES)
     assert "look like degrees" in error(MINISUM, source, START=sites)
     clicked = {"START_POINT": f"{at((2, 2), grid)} [EPSG:4326]", "END_POINT": at((9, 9), grid)}
     assert "look like degrees" in error(MINISUM, source, **clicked)

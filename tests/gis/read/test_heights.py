@@ -9,12 +9,14 @@ from workbench import GRID, MINISUM, between, error, raster, read, run
 FLAT = np.ones((20, 20), np.uint8)
 RAMP = np.tile(np.arange(20) * 0.5, (20, 1))  # 5% towards the east
 ACROSS = between((10, 0), (10, 19))
-LOS_ANGELES, VIENNA = (-118.2, 34.05), (15.5, 48.2)
+LOS_ANGELES = (-118.2, 34.05)
+VIENNA = (15.5, 48.2)
 
 
 def grid_at(place, crs, size, count):
     """Square cells of so many metres, round a longitude and latitude."""
-    globe, own = osr.SpatialReference(), osr.SpatialReference()
+    globe = osr.SpatialReference()
+    own = osr.SpatialReference()
     for reference, name in ((globe, "EPSG:4326"), (own, crs)):
         reference.SetFromUserInput(name)
         reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
@@ -32,8 +34,22 @@ def in_crs(values, place, crs, size):
     return layer
 
 
+def ranks_and_profile(place, own_crs, target_crs):
+    """The ranks of a cover, and the grade and heights of a trail, after a change of CRS."""
+    classes = np.random.default_rng(1).integers(1, 6, (60, 60), np.uint8)
+    cover = in_crs(classes, place, own_crs, 30)
+    ground = in_crs(200 + 3.0 * np.indices((60, 60))[1], place, own_crs, 30)
+    land = in_crs(np.ones((40, 40), np.uint8), place, target_crs, 14.3)
+    ranked = run("buildsurface", LAYERS=[cover], TABLE=",1..5,,,,", REFERENCE=land)["OUTPUT"]
+    ends = between((20, 1), (20, 38), grid_at(place, target_crs, 14.3, 40))
+    trail = run(MINISUM, land, ELEVATION=ground, Z_FACTOR=0.3048, **ends)["OUTPUT"]
+    (line,) = trail.getFeatures()
+    heights = [vertex.z() for vertex in line.geometry().vertices()]
+    return read(ranked).tolist(), [line["max_grade"], *heights]
+
+
 @pytest.mark.parametrize(
-    ("place", "crss", "horizontal"),
+    ("place", "compound", "horizontal"),
     [
         (LOS_ANGELES, ("EPSG:8719", "EPSG:2230"), ("EPSG:2230", "EPSG:2230")),
         (LOS_ANGELES, ("EPSG:8719", "EPSG:26911"), ("EPSG:2230", "EPSG:26911")),
@@ -41,20 +57,11 @@ def in_crs(values, place, crs, size):
         (VIENNA, ("EPSG:9707", "EPSG:32633"), ("EPSG:4326", "EPSG:32633")),
     ],
 )
-def test_a_vertical_crs_changes_no_value(place, crss, horizontal):
-    classes = np.random.default_rng(1).integers(1, 6, (60, 60), np.uint8)
-    heights, found = 200 + 3.0 * np.indices((60, 60))[1], []
-    for own, target in (crss, horizontal):
-        land = in_crs(np.ones((40, 40), np.uint8), place, target, 14.3)
-        cover, ground = (in_crs(one, place, own, 30) for one in (classes, heights))
-        ranked = run("buildsurface", LAYERS=[cover], TABLE=",1..5,,,,", REFERENCE=land)["OUTPUT"]
-        ends = between((20, 1), (20, 38), grid_at(place, target, 14.3, 40))
-        trail = run(MINISUM, land, ELEVATION=ground, Z_FACTOR=0.3048, **ends)["OUTPUT"]
-        (line,) = trail.getFeatures()
-        z = [vertex.z() for vertex in line.geometry().vertices()]
-        found.append((read(ranked).tolist(), [line["max_grade"], *z]))
-    assert found[0][0] == found[1][0]
-    assert found[0][1] == pytest.approx(found[1][1])
+def test_a_vertical_crs_changes_no_value(place, compound, horizontal):
+    ranks, profile = ranks_and_profile(place, *compound)
+    expected_ranks, expected_profile = ranks_and_profile(place, *horizontal)
+    assert ranks == expected_ranks
+    assert profile == pytest.approx(expected_profile)
 
 
 def with_unit(values, unit):
@@ -97,12 +104,13 @@ def test_walking_on_values_of_zero_is_refused(slope_cost):
 
 @pytest.mark.parametrize("options", [{}, {"WIDTH": 5}, {"MAX_GRADE": 9}, {"NEIGHBOURS": 3}])
 def test_gaps_in_the_elevation_are_named_only_if_they_are_the_cause(options):
-    holed, walled = RAMP.copy(), FLAT.copy()
-    holed[:, 9:11], walled[:, 9] = np.nan, 9
+    holed = RAMP.copy()
+    holed[:, 9:11] = np.nan
+    walled = FLAT.copy()
+    walled[:, 9] = 9
     given = {"ELEVATION": raster(holed), "LIMIT": 5, **options, **ACROSS}
-    assert "gaps in the elevation (ELEVATION) block the way, for instance at (500095," in error(
-        MINISUM, raster(FLAT), **given
-    )
+    message = error(MINISUM, raster(FLAT), **given)
+    assert "gaps in the elevation (ELEVATION) block the way, for instance at (500095," in message
     assert "gaps" not in error(MINISUM, raster(walled), **given)
 
 

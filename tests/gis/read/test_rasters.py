@@ -15,6 +15,7 @@ from qgis.core import (
     QgsRasterRange,
 )
 from qgis.PyQt import sip
+from saving import absolute_path
 from workbench import (
     FIRST,
     GRID,
@@ -46,8 +47,11 @@ def with_wall(fill, dtype):
 
 
 def paths(source, grid=GRID, **parameters):
+    """The rows of the minisum, the minimax and the maximin path, in that order."""
     terminals = between(grid=grid)
-    return [run(one, source, **terminals, **parameters).row for one in (MINISUM, MINIMAX, MAXIMIN)]
+    return [
+        run(name, source, **terminals, **parameters).row for name in (MINISUM, MINIMAX, MAXIMIN)
+    ]
 
 
 @pytest.fixture
@@ -103,7 +107,7 @@ def test_formats(form, walled):
 
 def test_vrt(clean):
     gdal.BuildVRT("mosaic.vrt", [raster()])
-    assert paths(str(Path("mosaic.vrt").absolute())) == clean
+    assert paths(absolute_path("mosaic.vrt")) == clean
 
 
 def test_palette(clean):
@@ -143,7 +147,8 @@ def test_south_up(clean):
 
 @pytest.mark.parametrize("degrees", [30, 90, 200])
 def test_rotated(degrees, clean):
-    cos, sin = 10 * math.cos(math.radians(degrees)), 10 * math.sin(math.radians(degrees))
+    cos = 10 * math.cos(math.radians(degrees))
+    sin = 10 * math.sin(math.radians(degrees))
     grid = (500_000, cos, sin, 5_000_000, sin, -cos)
     for row, expected in zip(paths(raster(grid=grid), grid), clean):
         assert (cells(row, grid)[0], cells(row, grid)[-1]) == (FIRST, LAST)
@@ -155,10 +160,14 @@ def calculated_layer():
     parameters = QgsRasterDataProvider.VirtualRasterParameters()
     source = QgsRasterLayer(raster(np.where(WALL, 0, LAND * 2), nodata=0), "twice")
     part = QgsRasterDataProvider.VirtualRasterInputLayers()
-    part.name, part.uri, part.provider = "twice", source.source(), "gdal"
-    parameters.crs, parameters.extent = source.crs(), source.extent()
+    part.name = "twice"
+    part.uri = source.source()
+    part.provider = "gdal"
+    parameters.crs = source.crs()
+    parameters.extent = source.extent()
     parameters.height, parameters.width = LAND.shape
-    parameters.formula, parameters.rInputLayers = '"twice@1" / 2', [part]
+    parameters.formula = '"twice@1" / 2'
+    parameters.rInputLayers = [part]
     uri = QgsRasterDataProvider.encodeVirtualRasterProviderUri(parameters)
     return QgsRasterLayer(uri, "virtual", "virtualraster")
 
@@ -200,8 +209,9 @@ def test_a_mask_is_no_band_of_values():
 
 
 def test_a_raster_placed_by_a_sensor_model():
-    def terms(at, sign=1):
-        return " ".join(str(sign * (term == at)) for term in range(20))
+    def terms(only_term, sign=1):
+        """The 20 coefficients of a polynomial, of which all but one are 0."""
+        return " ".join(str(sign if term == only_term else 0) for term in range(20))
 
     rpc = {"LINE_OFF": 12, "SAMP_OFF": 15, "LAT_OFF": 45, "LONG_OFF": 15, "HEIGHT_OFF": 0}
     rpc |= {"LINE_SCALE": 12, "SAMP_SCALE": 15, "LAT_SCALE": 1, "LONG_SCALE": 1, "HEIGHT_SCALE": 1}
@@ -353,7 +363,7 @@ def sparse_giant(side):
     gdal.BuildVRT(
         "giant.vrt", [raster()], outputBounds=(500_000, 5e6 - 10 * side, 5e5 + 10 * side, 5e6)
     )
-    return str(Path("giant.vrt").absolute())
+    return absolute_path("giant.vrt")
 
 
 def test_a_raster_too_large_is_refused_and_an_extent_rescues_it(clean):
@@ -380,7 +390,8 @@ def test_an_extent_keeps_the_rasters_own_grid():
     terminals = between((6, 6), (15, 20))
     window = np.full(LAND.shape, np.nan)
     window[5:17, 4:22] = LAND[5:17, 4:22]
-    (left, top), (right, bottom) = centre((5.3, 4.2)), centre((15.7, 20.9))
+    left, top = centre((5.3, 4.2))
+    right, bottom = centre((15.7, 20.9))
     extent = f"{left},{right},{bottom},{top}"
     expected = run(MINIMAX, raster(window), **terminals).row
     assert run(MINIMAX, raster(), EXTENT=extent, **terminals).row == expected

@@ -65,10 +65,12 @@ def test_a_waypoint_needs_a_place_and_an_id_of_its_own(middle, said):
     "algorithm", [MINISUM, "comparepaths", "tradeoffpaths", "alternativepaths", "scalesensitivity"]
 )
 def test_two_sites_in_one_cell_get_the_line_between_them(algorithm):
-    one, other = (1.7, 1.6), (2.3, 2.4)
-    found = run(algorithm, raster(LEVEL * 3), START=points(one, other))
+    first = (1.7, 1.6)
+    second = (2.3, 2.4)
+    found = run(algorithm, raster(LEVEL * 3), START=points(first, second))
+    assert found.rows
     for row in found.rows:
-        assert np.allclose(row["vertices"], [centre(one), centre(other)], rtol=0, atol=1e-6)
+        assert np.allclose(row["vertices"], [centre(first), centre(second)], rtol=0, atol=1e-6)
         assert (row["length"], row["sum_value"]) == pytest.approx((10, 30))
 
 

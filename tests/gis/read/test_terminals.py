@@ -8,6 +8,7 @@ import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
@@ -73,14 +74,11 @@ def test_selected_and_filtered_features():
 
 
 def test_delimited_text_in_another_crs():
-    lines = [
-        f"{name};{p.x()};{p.y()}"
-        for name, p in (
-            ("Å", transformed(FIRST, "EPSG:4326")),
-            ("Ø", transformed(LAST, "EPSG:4326")),
-        )
-    ]
-    Path("sites.csv").write_text("\r\n".join(["name;lon;lat", *lines]), encoding="utf-8-sig")
+    lines = ["name;lon;lat"]
+    for name, cell in (("Å", FIRST), ("Ø", LAST)):
+        point = transformed(cell, "EPSG:4326")
+        lines.append(f"{name};{point.x()};{point.y()}")
+    Path("sites.csv").write_text("\r\n".join(lines), encoding="utf-8-sig")
     uri = f"{Path('sites.csv').absolute().as_uri()}?delimiter=;&xField=lon&yField=lat&crs=EPSG:4326"
     results = run(
         MINISUM, raster(), START=QgsVectorLayer(uri, "sites", "delimitedtext"), START_ID="name"
@@ -176,7 +174,8 @@ def test_a_number_that_is_none(name):
 
 @every_path_algorithm
 def test_squeezing(algorithm):
-    source, terminals = raster(np.where(np.eye(4), np.nan, 1)), between((3, 0), (0, 3))
+    source = raster(np.where(np.eye(4), np.nan, 1))
+    terminals = between((3, 0), (0, 3))
     assert "squeezes diagonally" in run(algorithm, source, SQUEEZE=True, **terminals).log.warnings
     assert "impassable cells separate" in error(algorithm, source, **terminals)
 
@@ -185,7 +184,8 @@ def test_squeezing(algorithm):
     ("algorithm", "allowed", "refused"), [(MINISUM, 0.3, 0.29), (MAXIMIN, 0.1, 0.11)]
 )
 def test_limit(algorithm, allowed, refused):
-    source, terminals = raster(np.float32([[0.2, 0.3, 0.1, 0.2]])), between((0, 0), (0, 3))
+    source = raster(np.float32([[0.2, 0.3, 0.1, 0.2]]))
+    terminals = between((0, 0), (0, 3))
     assert run(algorithm, source, LIMIT=allowed, **terminals)["LENGTH"] == 30
     assert "separate" in error(algorithm, source, LIMIT=refused, **terminals)
 
@@ -202,13 +202,13 @@ def test_from_patch_to_patch(algorithm):
 
 def test_to_the_nearest_place_on_a_line():
     road = layer(wkt("LineString", (-5, 20), (40, 20)))
-    assert ends_of(run(MINISUM, raster(FLAT), START_POINT=at(FIRST), END=road)) == [
-        (FIRST, (2, 20))
-    ]
+    results = run(MINISUM, raster(FLAT), START_POINT=at(FIRST), END=road)
+    assert ends_of(results) == [(FIRST, (2, 20))]
 
 
 def test_a_hole_is_not_part_of_a_polygon():
-    ring = layer(box(0, 0, 20, 20)[:-1] + ", " + box(2.5, 2.5, 17.5, 17.5)[len("Polygon (") :])
+    hole = QgsGeometry.fromWkt(box(2.5, 2.5, 17.5, 17.5))
+    ring = layer(QgsGeometry.fromWkt(box(0, 0, 20, 20)).difference(hole).asWkt())
     results = run(MINISUM, raster(FLAT), START_POINT=at((10, 7)), END=ring)
     assert ends_of(results) == [((10, 7), (10, 2))]
 
@@ -234,15 +234,15 @@ def test_barriers_never_leak(barrier, neighbours):
 
 @pytest.mark.parametrize("neighbours", [1, 2])
 def test_no_path_crosses_a_random_barrier(neighbours):
-    random, source = np.random.default_rng(3), raster(FLAT)
+    random = np.random.default_rng(3)
+    source = raster(FLAT)
     for _ in range(25):
         # Halves put many vertices on corners and edges.
         bends = random.integers((6, 12), (40, 48), (4, 2)) / 2
         barriers = layer(wkt("LineString", *bends.tolist()))
         results = run(MINISUM, source, BARRIERS=barriers, NEIGHBOURS=neighbours, **between())
-        path, barrier = (
-            next(one.getFeatures()).geometry() for one in (results["OUTPUT"], barriers)
-        )
+        path = next(results["OUTPUT"].getFeatures()).geometry()
+        barrier = next(barriers.getFeatures()).geometry()
         # A diagonal step may graze the very tip of a barrier that ends on a corner.
         common = path.intersection(barrier)
         touched = {(point.x(), point.y()) for point in common.vertices()}

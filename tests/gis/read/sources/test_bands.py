@@ -10,7 +10,9 @@ from ordinal_paths.gis.read.sources.bands.nodata import DeclaredNoData
 from ordinal_paths.gis.read.sources.spans import Span
 
 
-class ArrayBand(Band):
+class BareBand(Band):
+    """Unlike the plugin's `ArrayBand`, it may declare any NoData, or none."""
+
     def __init__(self, values, nodata):
         super().__init__(
             name="array",
@@ -29,7 +31,7 @@ class ArrayBand(Band):
 
 def test_a_band_over_an_array_tells_data_from_nodata():
     values = np.array([[1, np.nan, -9999, 7, 8]])
-    band = ArrayBand(values, DeclaredNoData(user_spans=[Span(5, 8, includes_high=False)]))
+    band = BareBand(values, DeclaredNoData(user_spans=[Span(5, 8, includes_high=False)]))
     _, has_data = band.read(slice(0, 1), slice(0, 5), NO_PROGRESS)
     assert has_data.tolist() == [[True, False, False, False, True]]
     assert band.undeclared_nodata == {-9999}

@@ -1,6 +1,7 @@
 """The names of a raster's classes."""
 
 import math
+import shutil
 import struct
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
 )
 from qgis.PyQt.QtGui import QColor
+from saving import absolute_path
 from workbench import EXAMPLES, between, error, raster, run
 
 from ordinal_paths.core import PathError
@@ -47,8 +49,10 @@ def with_legend(layer, labels):
 
 @pytest.mark.parametrize("is_styled", [True, False])
 def test_the_sample_is_named_by_its_style_file(is_styled):
+    for name in ("cost.tif", "cost.qml"):  # QGIS leaves its statistics beside a raster
+        shutil.copy(EXAMPLES / name, name)
     options = QgsRasterLayer.LayerOptions(is_styled)
-    names = class_names(QgsRasterLayer(str(EXAMPLES / "cost.tif"), "", "gdal", options), 1)
+    names = class_names(QgsRasterLayer(absolute_path("cost.tif"), "", "gdal", options), 1)
     assert (len(names), names[4]) == (6, "Woodland")
 
 
@@ -91,10 +95,8 @@ def test_the_legend_wins_over_metadata_and_that_over_category_names():
 
 @pytest.mark.parametrize("item", ["{", "7", "[1]", '[["a", "b"], [1, 2]]'])
 def test_damaged_metadata_names_nothing(item):
-    assert (
-        class_names(layer_with(lambda band: band.SetMetadataItem(CLASSES_METADATA_KEY, item)), 1)
-        == {}
-    )
+    layer = layer_with(lambda band: band.SetMetadataItem(CLASSES_METADATA_KEY, item))
+    assert class_names(layer, 1) == {}
 
 
 @pytest.mark.parametrize(("column", "value"), [("Value", 5), ("Count", 0)])
