@@ -168,9 +168,9 @@ def _uri_from_url(url: str) -> QgsDataSourceUri:
         host, _, port = host_and_port.partition(":")
     settings = {"host": host, "port": port, "user": parts.username, "password": parts.password}
     for option in parts.query.split("&"):  # `parse_qsl` would take a plus sign for a space
-        key, _, value = option.partition("=")
-        if value:
-            settings[key] = value
+        key, _, text = option.partition("=")
+        if text:
+            settings[key] = text
     settings["dbname"] = parts.path[1:]
     keywords = []
     for key, value in settings.items():
