@@ -7,7 +7,8 @@ from osgeo import gdal, osr
 from qgis.core import QgsCoordinateTransformContext
 
 from . import gdal_calls
-from .georeference import LONGITUDE_ROUNDING, Georeference
+from .georeference import Georeference
+from .longitudes import LONGITUDE_ROUNDING
 
 # The error that GDAL may make where it interpolates a transformation, in cells of the source.
 _ERROR_THRESHOLD = 0.01
@@ -62,9 +63,7 @@ def warp(
     gdal_calls.call(gdal.Warp, target, source, options=options)
 
 
-def empty_dataset(
-    driver: str, frame: Georeference, gdal_type: int = gdal.GDT_Float32
-) -> gdal.Dataset:
+def empty_dataset(driver: str, frame: Georeference, gdal_type: int = gdal.GDT_Byte) -> gdal.Dataset:
     """A "MEM" or "VRT" dataset of one band, with the size and geotransform of a grid but no CRS."""
     rows, columns = frame.shape
     dataset = gdal.GetDriverByName(driver).Create("", columns, rows, 1, gdal_type)

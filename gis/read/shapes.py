@@ -36,12 +36,8 @@ class Shape:
     points: list[np.ndarray] = field(default_factory=list)
     lines: list[np.ndarray] = field(default_factory=list)
     polygons: list[list[np.ndarray]] = field(default_factory=list)  # the outer ring first
-    problem: str = ""
-
-    @property
-    def is_misplaced(self) -> bool:
-        """Whether it has a geometry that could not be put on the raster's map."""
-        return bool(self.problem and self.where)
+    problem: str = ""  # follows "X cannot be used:"
+    is_misplaced: bool = False  # whether it has a geometry that has no place on the raster's map
 
     def add(self, other: Shape) -> None:
         """Takes on the parts of another."""
@@ -77,8 +73,8 @@ def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progre
     if block.size:
         for rows in progress.silent().strips(block.shape, _CELLS_AT_ONCE):
             strip = block._replace(top=block.top + rows.start, height=rows.stop - rows.start)
-            positions = np.argwhere(burner.covered_cells(strip)) + np.array([strip.top, strip.left])
-            cells.append(positions @ (frame.shape[1], 1))
+            marked_rows, marked_columns = np.nonzero(burner.covered_cells(strip))
+            cells.append((marked_rows + strip.top) * frame.shape[1] + marked_columns + strip.left)
     return np.unique(np.concatenate(cells))
 
 
@@ -89,37 +85,38 @@ def _cells_at_points(points: np.ndarray, frame: Georeference) -> np.ndarray:
     return cells[cells != OUTSIDE]
 
 
-def all_parts(reach: Reprojector, geometry: QgsGeometry, _: Progress) -> Parts:
+def all_parts(reprojector: Reprojector, geometry: QgsGeometry, _: Progress) -> Parts:
     """Every vertex in order, as a line that is to be measured needs."""
-    return reach.whole_parts(geometry)
+    return reprojector.whole_parts(geometry)
 
 
-def parts_near_grid(reach: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
+def parts_near_grid(reprojector: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
     """Just what can cover cells, as a barrier needs."""
-    parts = [
-        part for piece in reach.pieces_near_grid(geometry, progress) for part in parts_of(piece)
-    ]
+    pieces = reprojector.pieces_near_grid(geometry, progress)
+    parts = [part for piece in pieces for part in parts_of(piece)]
     return [(dimension_of(part), rings_of(part)) for part in parts]
 
 
-def parts_of_site(reach: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
+def parts_of_site(reprojector: Reprojector, geometry: QgsGeometry, progress: Progress) -> Parts:
     """What can cover cells; or of a site that is all far away, its vertices, which tell how far."""
-    point = reach.point_on_grid(geometry)
+    point = reprojector.point_on_grid(geometry)
     if point is not None:
         return [(POINT, [point])]
-    near = parts_near_grid(reach, geometry, progress)
-    return near or [(POINT, rings[:1]) for _, rings in reach.whole_parts(geometry)]
+    near = parts_near_grid(reprojector, geometry, progress)
+    if near:
+        return near
+    return [(POINT, [rings[0]]) for _, rings in reprojector.whole_parts(geometry)]
 
 
 def read_shapes(
     layer: VectorLayer, frame: Georeference, find_parts: PartFinder, progress: Progress
 ) -> list[Shape]:
     """A shape in the frame's CRS for each feature. A layer with no CRS is taken to be in that."""
-    reach = Reprojector(frame, layer.crs, layer.transform_context)
+    reprojector = Reprojector(frame, layer.crs, layer.transform_context)
     shapes = []
     for feature in layer.features(progress):
         progress.check()
-        shapes.append(_shape(feature, reach, find_parts, progress))
+        shapes.append(_shape(feature, reprojector, find_parts, progress))
     return shapes
 
 
@@ -134,7 +131,7 @@ def empty_layer_error(layer: VectorLayer, label: str) -> InputError:
 
 
 def _shape(
-    feature: QgsFeature, reach: Reprojector, find_parts: PartFinder, progress: Progress
+    feature: QgsFeature, reprojector: Reprojector, find_parts: PartFinder, progress: Progress
 ) -> Shape:
     geometry = feature.geometry()
     if geometry.isEmpty():
@@ -142,7 +139,7 @@ def _shape(
     first = geometry.vertexAt(0)
     shape = Shape(feature, format_coordinates(first.x(), first.y()))
     try:
-        for dimension, rings in find_parts(reach, geometry, progress):
+        for dimension, rings in find_parts(reprojector, geometry, progress):
             if dimension == POLYGON:
                 shape.polygons.append(rings)
             elif dimension == LINE:
@@ -150,5 +147,5 @@ def _shape(
             else:
                 shape.points += rings
     except MisplacedError as error:
-        return Shape(feature, shape.where, problem=str(error))
+        return Shape(feature, shape.where, problem=str(error), is_misplaced=True)
     return shape
