@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...land.geometry import TINY
 from ...land.legs import Legs
 from ...movement.grid import Grid
 
@@ -31,8 +32,6 @@ _WAY_ALONG_A_LEG = (0.1, 0.9)
 _NEARBY_LEGS = 2
 _COSTLY = 1.5
 _WIDENING = 4
-# Stands in for a divisor of 0.
-_TINY = 1e-300
 
 
 class Candidates(NamedTuple):
@@ -97,7 +96,7 @@ def candidates_along(grid: Grid, line: np.ndarray, most_legs: int) -> Candidates
         # Legs share the new points by their length, but get no more than one for every two cells.
         fair_shares = (count - len(line)) * legs.extents_in_cells // legs.extents_in_cells.sum()
         parts_by_leg = 1 + np.minimum(fair_shares, legs.extents_in_cells // 2).astype(np.int64)
-        inner_points = _snap_to_cells(grid, legs.subdivide(parts_by_leg).tails[1:])
+        inner_points = _nearest_centres(grid, legs.subdivide(parts_by_leg).tails[1:])
         points = np.concatenate([line[:1], inner_points, line[-1:]])
         leg_numbers = np.arange(len(parts_by_leg), dtype=np.int64)
         vertices_before = np.append(leg_numbers.repeat(parts_by_leg), len(parts_by_leg))
@@ -155,7 +154,7 @@ def candidates_around(
         distances = 2 * shifts[sliding, :1]
         shifts[sliding] = distances * directions[legs[_AT_BENDS]]
 
-    inner_points = _snap_to_cells(grid, centres[cloud_of_point] + shifts)
+    inner_points = _nearest_centres(grid, centres[cloud_of_point] + shifts)
     points = np.concatenate([line[:1], inner_points, line[-1:]])
     last_station = len(clouds) + 1
     stations = np.concatenate([[0], cloud_of_point + 1, [last_station]])
@@ -173,7 +172,7 @@ def _relative_costs(leg_costs: np.ndarray, leg_in: np.ndarray) -> np.ndarray:
     """For each cloud, the cost of the dearest leg near it. They are scaled to a mean of 1."""
     offsets = np.arange(-_NEARBY_LEGS, _NEARBY_LEGS + 1, dtype=np.int64)[:, None]
     costs = leg_costs.take(leg_in + offsets, mode="clip").max(axis=0)
-    return costs / max(costs.mean(), _TINY)
+    return costs / max(costs.mean(), TINY)
 
 
 def _count_points(relative_costs: np.ndarray, vertex_count: int, scatter: Scatter) -> np.ndarray:
@@ -187,7 +186,7 @@ def _count_points(relative_costs: np.ndarray, vertex_count: int, scatter: Scatte
     return counts
 
 
-def _snap_to_cells(grid: Grid, positions: np.ndarray) -> np.ndarray:
+def _nearest_centres(grid: Grid, positions: np.ndarray) -> np.ndarray:
     """The nearest cell centres at which the route's whole width is on the raster."""
     radii = (grid.brush.rows, grid.brush.columns) if grid.brush else (0, 0)
     margins = np.ceil(np.subtract(radii, 0.5))

@@ -41,9 +41,8 @@ def find_easier_path(
         Its flat cells, or None if none was found.
     """
     rules = weights.movement
-    if (
-        rules.rules_needing_heights
-    ):  # it is the ground that forces the bends, so each turn gets a price
+    if rules.rules_needing_heights:
+        # It is the ground that forces the bends, so each turn gets a price.
         legs = _USUAL_LEGS if rules.max_bends is None else rules.max_bends + 1
         turn_price = _LEGS_A_TURN * weights.length_of(cells) / legs
         return find_trail(weights, cells, longest, engine, progress, turn_price)
@@ -51,8 +50,8 @@ def find_easier_path(
     costs = _flatten_weights(weights, usual_weight(weights, cells), progress.silent())
     reach = _CLEARANCE + weights.footprints.reach
     is_cramped = ~weights.passable.ravel()
-    dilate_along_axis(is_cramped, reach, 1)
-    dilate_along_axis(is_cramped, reach, weights.columns)
+    dilate_along_axis(is_cramped, reach, stride=1)
+    dilate_along_axis(is_cramped, reach, stride=weights.columns)
     costs[is_cramped.reshape(weights.shape)] *= _CRAMPED_FACTOR
     routes = Routes.all(weights.with_values(costs), cells[:1], [cells[-1:]], progress.silent())
     (easier,) = cheapest_paths(routes, engine, progress)

@@ -141,11 +141,12 @@ class _Fitter:
 
     def __init__(self, judge: Judge, guide: np.ndarray, leg_price: float, prices: Prices) -> None:
         self.line = guide
-        self.weight = np.inf
-        self.faults = 1.0
         self.leg_price = leg_price
         self.prices = prices
         self._judge = judge
+        # The guide is not judged. It counts as faulty and endlessly heavy, and its legs as alike.
+        self.weight = np.inf
+        self.faults = 1.0
         self._leg_weights = np.ones(len(guide) - 1)
         self._leg_faults = np.ones(len(guide) - 1)
 
@@ -195,14 +196,14 @@ class _Fitter:
             chain = choices.cheapest(self.leg_price, self.prices)
             if chain is None:
                 return
-            crossing_legs = self_intersections(
-                chain.vertices
-            )  # (crossings, 2): the earlier and the later
+            crossing_legs = self_intersections(chain.vertices)
             chain.faults[crossing_legs] += 1
             excess = judge.brief.excess(judge.grid.land, chain.vertices)
             # Both in fewer digits, so that no version of numpy rounds its way to another line.
             faults = round(chain.faults.sum() + fault_of(excess).sum(), 6)
             weight = float(np.float32(chain.weights.sum() + self.leg_price * len(chain.legs)))
+            # Each has its weight plus the penalty for its faults, but a vast penalty would drown
+            # the weights in those sums.
             if weight - self.weight < penalty * (self.faults - faults):
                 self.line = chain.vertices
                 self.weight = weight
@@ -217,7 +218,8 @@ class _Fitter:
             )
             if not excess.any() and not len(crossing_legs):
                 return
-            choices.avoid_legs(chain.legs[crossing_legs[:, 1]])
+            _earlier_legs, later_legs = crossing_legs.T
+            choices.avoid_legs(chain.legs[later_legs])
 
     def _run_scattered_round(
         self, scatter: Scatter, generator: np.random.RandomState, penalty: float | None = None

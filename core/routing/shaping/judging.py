@@ -176,9 +176,9 @@ class Judge:
 
     def assess_turns(self, legs: Legs, pairs: Turns) -> Verdicts:
         """Judges the turn within each pair of some legs. Only a hairpin has a weight."""
-        geometry = legs.land.geometry
-        at_heads = np.degrees(np.arctan2(*geometry.ground_vectors(legs.heads, legs.moves).T))
-        at_tails = np.degrees(np.arctan2(*geometry.ground_vectors(legs.tails, legs.moves).T))
+        # There are far more turns than legs, so this is quicker than `turn_angles`.
+        at_heads = _directions_at(legs.heads, legs)
+        at_tails = _directions_at(legs.tails, legs)
         degrees = abs(at_tails.take(pairs.after) - at_heads.take(pairs.before))
         degrees = np.minimum(degrees, 360 - degrees)
         weights = np.zeros(len(degrees))
@@ -238,6 +238,12 @@ class Judge:
     def _nearest_cells(self, positions: np.ndarray) -> np.ndarray:
         """The whole (row, column) of the cell that holds each position."""
         return np.minimum((positions + 0.5).astype(np.int64), np.subtract(self.grid.shape, 1))
+
+
+def _directions_at(positions: np.ndarray, legs: Legs) -> np.ndarray:
+    """Each leg's direction on the ground at a position of its own, from -180 to 180 degrees."""
+    down, right = legs.land.geometry.ground_vectors(positions, legs.moves).T
+    return np.degrees(np.arctan2(down, right))
 
 
 def fault_of(excess: np.ndarray) -> np.ndarray:

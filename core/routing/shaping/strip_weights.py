@@ -41,8 +41,22 @@ class _RoundEnds(NamedTuple):
     areas: np.ndarray  # (ranges of slope, cells): the area to add there, in cells; may be negative
 
 
+class _WeightsBelow(NamedTuple):
+    """By column, the weight below one edge of a strip, in two terms that add up to it.
+
+    They are kept apart because the first may have wrapped round. Only the difference between two
+    of those, taken as int32, means anything.
+    """
+
+    running_sums: np.ndarray  # int32: of the cells below the whole y that is nearest to the edge
+    remainders: np.ndarray  # floats: from there to the edge, and negative if that lies lower
+
+
 class WideLegs:
-    """Weighs strips. The cells that one touches are exact, and its ends weigh a shade too much."""
+    """Weighs strips. The cells that one touches are exact, and so is its weight but at its ends.
+
+    Those come from `_tabulate_round_ends`, which errs on the heavy side, but not in every cell.
+    """
 
     def __init__(
         self, grid: Grid, brush: Brush, is_closed: np.ndarray, heaviest: float, progress: Progress
@@ -109,43 +123,52 @@ class WideLegs:
         return np.hypot(y_radius, x_radius * batch.slopes)
 
     def _weigh_parallelograms(self, batch: LegBatch) -> np.ndarray:
-        """For each leg, the sum of weight units x area in cells between its strip's two edges."""
+        """For each leg, the sum of weight units x area in cells between its strip's two edges.
+
+        In each column, that is the weight below the upper edge, less that below the lower edge.
+        """
+        columns = batch.columns()
+        x_in, x_out = columns.x_ranges()
+        x_lengths = x_out - x_in  # 1, unless the leg begins or ends in the column
+        middle_y = columns.y_at_0 + columns.slopes * (x_in + x_out) / 2
+        rises = np.maximum(abs(columns.slopes) * x_lengths, _LEAST_RISE)
+        half_heights = self._half_heights(batch).repeat(columns.counts)
+
+        upper = self._weigh_below_edge(batch, columns.x, middle_y + half_heights, rises)
+        lower = self._weigh_below_edge(batch, columns.x, middle_y - half_heights, rises)
+        whole_cells = upper.running_sums - lower.running_sums
+        between_edges = whole_cells + (upper.remainders - lower.remainders)
+        return columns.sum_by_leg(between_edges * x_lengths)
+
+    def _weigh_below_edge(
+        self, batch: LegBatch, x: np.ndarray, y: np.ndarray, rises: np.ndarray
+    ) -> _WeightsBelow:
+        """The weight below a straight edge in some columns, for each unit of x that it spans.
+
+        An edge rises by at most one cell in a column, so there it lies within the two cells that
+        meet at the nearest whole y. The running sum reaches that y, and the rest is in those two.
+
+        Args:
+            batch: The legs that the columns belong to.
+            x: That of each column.
+            y: That of the edge, midway through each column.
+            rises: By how many cells the edge rises or falls in each.
+        """
         sums = self._weight_sums[batch.axis]
         x_stride, y_stride = batch.strides_in(sums)
         cells_in_a_column = self._grid.shape[1 - batch.axis]
-        columns = batch.columns()
-        column_starts = columns.x * x_stride
-        x_in, x_out = columns.x_ranges()
-        x_lengths = x_out - x_in
-        middle_y = columns.y_at_0 + columns.slopes * (x_in + x_out) / 2
-        rises = np.maximum(abs(columns.slopes) * x_lengths, _LEAST_RISE)
-        half_rises = rises / 2
+        whole_y = np.minimum(np.maximum(np.rint(y), 1), cells_in_a_column - 1)
+        places = x * x_stride + whole_y.astype(np.int64) * y_stride
+        running_sums = sums.take(places)
+        lower_cell_weights = running_sums - sums.take(places - y_stride, mode="clip")
+        upper_cell_weights = sums.take(places + y_stride, mode="clip") - running_sums
 
-        def weight_below(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            """The mean weight of each column below an edge of the strip that passes y midway.
-
-            The edge lies within the two cells that meet at the nearest whole y. The result has two
-            terms: the running sum there, which may have wrapped round, and a float to add to it.
-            """
-            whole_y = np.minimum(np.maximum(np.rint(y), 1), cells_in_a_column - 1)
-            places = column_starts + whole_y.astype(np.int64) * y_stride
-            running_sums = sums.take(places)
-            lower_weights = running_sums - sums.take(places - y_stride, mode="clip")
-            upper_weights = sums.take(places + y_stride, mode="clip") - running_sums
-            # The edge's mean height above the whole y, which may be negative, is shared between
-            # the two cells. The upper one holds a triangle, plus a rectangle if it holds it all.
-            mean_heights = y - whole_y
-            triangle_heights = np.minimum(np.maximum(mean_heights + half_rises, 0), rises)
-            in_upper = triangle_heights * triangle_heights / rises / 2
-            in_upper += np.maximum(mean_heights - half_rises, 0)
-            remainders = lower_weights * (mean_heights - in_upper) + upper_weights * in_upper
-            return running_sums, remainders
-
-        half_heights = self._half_heights(batch).repeat(columns.counts)
-        top_sums, top_remainders = weight_below(middle_y + half_heights)
-        bottom_sums, bottom_remainders = weight_below(middle_y - half_heights)
-        between_edges = (top_sums - bottom_sums) + (top_remainders - bottom_remainders)
-        return columns.sum_by_leg(between_edges * x_lengths)
+        # What is added of the upper cell, and what is taken off the lower one, net to this height.
+        mean_heights = y - whole_y
+        in_upper_cell = _mean_height_above_0(mean_heights, rises)
+        in_lower_cell = mean_heights - in_upper_cell  # 0 or less
+        remainders = lower_cell_weights * in_lower_cell + upper_cell_weights * in_upper_cell
+        return _WeightsBelow(running_sums, remainders)
 
     def _weigh_round_ends(self, batch: LegBatch) -> np.ndarray:
         """For each leg, what its two ends add to its parallelogram, in the same units."""
@@ -192,6 +215,21 @@ class WideLegs:
         return columns.sum_by_leg(above - below)
 
 
+def _mean_height_above_0(mean_heights: np.ndarray, rises: np.ndarray) -> np.ndarray:
+    """The mean of max(height, 0) along straight lines, given the mean height and the rise of each.
+
+    What lies above 0 is a triangle, which stands on a rectangle if the whole line is above 0.
+
+    >>> _mean_height_above_0(np.array([-0.5, 0, 0.75]), np.ones(3)).tolist()
+    [0.0, 0.125, 0.75]
+    """
+    half_rises = rises / 2
+    triangle_heights = np.minimum(np.maximum(mean_heights + half_rises, 0), rises)
+    rectangle_heights = np.maximum(mean_heights - half_rises, 0)
+    # A triangle's base is the same share of its line as its height is of the rise.
+    return triangle_heights * triangle_heights / rises / 2 + rectangle_heights
+
+
 def _running_sums(
     values: np.ndarray,
     axis: int,
@@ -221,6 +259,12 @@ def _tabulate_round_ends(x_radius: float, y_radius: float) -> _RoundEnds:
 
     The end gets its round cap, less half of the brush, which the next leg covers too. Of a range
     of slopes it gets the most at each point, or a bend beside dear land could seem to save weight.
+
+    The lattice is symmetric about the end, so on even land a leg never weighs too little. But it
+    only samples each cell, and some get less than their true area. As shares of the brush's area,
+    a leg's cells lack at most 1.5% between them, and have at most 3% too much, or 5.5% if they are
+    oblong. Those bounds were measured for cells of 30 x 30 and of 20 x 35, and widths up to 150.
+    They are for ends on the centres of cells: any other end is taken to lie on the nearest.
     """
     reach = np.hypot(x_radius, y_radius)
     spacing = 2 ** np.round(np.log2(2 * reach / _POINTS_ACROSS))  # so that it divides a cell

@@ -43,6 +43,7 @@ def cells_worth_searching(
     totals = _least_totals_through(
         path, _cells_beside(path, count * _SURVEY_FACTOR, progress), longest, engine, progress
     )
+    # The other half are the cells with the least totals.
     stride = 1 + totals.size // _SAMPLE_SIZE
     sample = np.sort(totals.ravel()[::stride])
     threshold = sample[len(sample) * count // 2 // totals.size]
