@@ -35,7 +35,7 @@ def corridor_image(excess: np.ma.MaskedArray, view: MapView) -> tuple[str, list[
     Returns:
         An SVG image of the view's size, and the legend's entries.
     """
-    cells, is_inside = view.flat_cells_under_pixels()
+    cells, is_inside = view.cells_under_pixels()
     is_corridor = is_inside & ~np.ma.getmaskarray(excess).take(cells)
     if not is_corridor.any():
         return "", []

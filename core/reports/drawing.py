@@ -66,17 +66,27 @@ def thin_lines(lines: Sequence[Line]) -> list[Line]:
     return [_thin_line(line, points_per_line) for line in lines]
 
 
+def one_point_a_pixel(part: np.ndarray) -> np.ndarray:
+    """Both ends, and each point between that lies in another pixel than the one before it."""
+    inner_points = part[1:-1][_enters_pixel(part)[:-1]]
+    return np.concatenate([part[:1], inner_points, part[-1:]])
+
+
+def _enters_pixel(part: np.ndarray) -> np.ndarray:
+    """Whether each point after the first lies in another pixel than the one before it."""
+    return np.ravel(np.diff(part.round(), axis=0).any(axis=1))
+
+
 def _thin_line(line: Line, max_points: int) -> Line:
     """Keep the ends of each part, and evenly spaced points among those that enter a new pixel."""
     # Each part takes two points at least, so the smallest parts may have to go.
     largest_first = sorted(line, key=lambda part: -np.ptp(part, axis=0).max())
     parts = largest_first[: max_points // 2]
-    # For each part, whether each point after the first lies in another pixel than the one before.
-    enters_pixel_by_part = [np.ravel(np.diff(part.round(), axis=0).any(axis=1)) for part in parts]
-    step = sum(map(np.count_nonzero, enters_pixel_by_part)) // max_points + 1
+    point_count = sum(np.count_nonzero(_enters_pixel(part)) for part in parts)
+    step = point_count // max_points + 1
     thinned_parts = []
-    for part, enters_pixel in zip(parts, enters_pixel_by_part):
-        inner_points = part[1:-1][enters_pixel[:-1]]
+    for part in parts:
+        inner_points = one_point_a_pixel(part)[1:-1]
         thinned_parts.append(np.concatenate([part[:1], inner_points[step - 1 :: step], part[-1:]]))
     return thinned_parts
 

@@ -30,10 +30,11 @@ def land_image(land: Land, classes: LegendClasses, view: MapView) -> tuple[str, 
     """
     # The palette begins with the colours of the classes.
     palette = np.vstack([classes.colours, _BLANK_RGB, _HATCH_RGB])
-    blank, hatch = range(len(classes.labels), len(palette))
+    blank = len(classes.labels)
+    hatch = blank + 1
 
     # These arrays all have the shape of the picture.
-    cells, is_inside = view.flat_cells_under_pixels()
+    cells, is_inside = view.cells_under_pixels()
     is_passable = is_inside & land.passable.take(cells)
     is_impassable = is_inside & ~is_passable
     is_stripe = np.indices(cells.shape, np.int64).sum(axis=0) % _HATCH_SPACING < _HATCH_WIDTH
@@ -54,10 +55,10 @@ def land_image(land: Land, classes: LegendClasses, view: MapView) -> tuple[str, 
 
 def patch_image(patch_cells: np.ndarray, view: MapView) -> str:
     """An SVG image of the view's size, which is clear but for the flat cells of all the patches."""
-    cells, is_inside = view.flat_cells_under_pixels()
+    cells, is_inside = view.cells_under_pixels()
     is_patch = is_inside & np.isin(cells, patch_cells)
     palette = np.array([(0, 0, 0, 0), (*_PATCH_EDGE_RGB, 255), (*PATCH_RGB, 255)], np.uint8)
-    pixels = is_patch.astype(np.uint8) + _interior(is_patch)
+    pixels = is_patch.astype(np.uint8) + _interior(is_patch)  # 0 outside, 1 on the edge, 2 within
     return drawing.image(pixels, palette, *view.size)
 
 

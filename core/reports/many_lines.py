@@ -12,7 +12,7 @@ import numpy as np
 
 from ..progress import Progress
 from . import drawing
-from .drawing import Line
+from .drawing import Line, one_point_a_pixel
 
 _CASING_WIDTH = 1.5  # the white on both sides of a line, together
 _SAMPLES_PER_PIXEL = 2  # of the picture, in which a line is two samples wide
@@ -33,7 +33,7 @@ def many_lines(
         width: That of the lines in pixels, unless they are painted.
         view_size: The map's width and height.
     """
-    lines = [[_one_point_a_pixel(part) for part in line] for line, _ in progress.each(lines)]
+    lines = [[one_point_a_pixel(part) for part in line] for line, _ in progress.each(lines)]
     if sum(len(part) for line in lines for part in line) > drawing.MAX_POINTS:
         return [_paint_lines(lines, colours, view_size, progress)]
     parts_by_colour: dict[str, list[np.ndarray]] = {}
@@ -43,12 +43,6 @@ def many_lines(
     marks = [drawing.stroke(all_parts, "#fff", width + _CASING_WIDTH, opacity=0.7)]
     marks += [drawing.stroke(parts, colour, width) for colour, parts in parts_by_colour.items()]
     return marks
-
-
-def _one_point_a_pixel(part: np.ndarray) -> np.ndarray:
-    """Both ends, and each point between that lies in another pixel than the one before it."""
-    enters_pixel = np.ravel(np.diff(part.round(), axis=0).any(axis=1))
-    return np.concatenate([part[:1], part[1:-1][enters_pixel[:-1]], part[-1:]])
 
 
 def _paint_lines(

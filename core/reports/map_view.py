@@ -91,19 +91,16 @@ class MapView:
         return (points + self._corner) @ inverse_2x2(self._to_pixels)
 
     def cells_under_pixels(self) -> tuple[np.ndarray, np.ndarray]:
-        """The row and the column of the cell under each pixel of a picture that fills the map.
+        """The flat cell under each pixel of a picture that fills the map, and whether there is one.
 
         The picture is finer than the page, since viewers blur what they enlarge. Both arrays have
-        its shape. Near its edges, the rows and columns may lie beyond the raster.
+        its shape. A pixel that lies beyond the raster gets the cell 0.
         """
         width, height = self.size
         x, y = np.meshgrid(_sample_centres(width), _sample_centres(height))
-        cells = np.rint(self.positions_at(np.dstack([x, y]))).astype(np.int64)
-        return cells[..., 0], cells[..., 1]
-
-    def flat_cells_under_pixels(self) -> tuple[np.ndarray, np.ndarray]:
-        """`cells_under_pixels` as flat cells, and which pixels are on the raster. Others get 0."""
-        rows, columns = self.cells_under_pixels()
+        positions = np.rint(self.positions_at(np.dstack([x, y]))).astype(np.int64)
+        rows = positions[..., 0]
+        columns = positions[..., 1]
         row_count, column_count = self._land_shape
         is_inside = (rows >= 0) & (rows < row_count) & (columns >= 0) & (columns < column_count)
         return np.where(is_inside, rows * column_count + columns, 0), is_inside
@@ -138,8 +135,6 @@ def _positions_to_show(
 ) -> np.ndarray:
     """The vertices of the routes and the cells of the sites, moved within the raster's corners."""
     positions = [part for route in routes for part in route.parts]
-    if not positions:
-        positions.append(corners)
     positions += [land.rows_and_columns(site.cells) for site in sites]
     return np.clip(np.concatenate(positions), corners[0], corners[-1])
 
@@ -155,5 +150,5 @@ def _ground_axes(land: Land, middle: np.ndarray) -> np.ndarray:
         height, width = geometry.cell_sides(middle)
         width = max(width, height / 1000)  # a pole has no width
         return np.array([(0, height), (width, 0)])
-    row_down = (geometry.height * geometry.skew, geometry.height * np.sqrt(1 - geometry.skew**2))
-    return np.array([row_down, (geometry.width, 0)])
+    down_and_right = geometry.ground_vectors(middle, np.eye(2))
+    return np.fliplr(down_and_right)

@@ -18,8 +18,9 @@ from .corridor_image import corridor_corners, corridor_image
 from .hillshade import hillshade_image
 from .land_image import PATCH_RGB, land_image, patch_image
 from .many_lines import many_lines
+from .map_labels import Label, place_labels
 from .map_view import MapView
-from .page import PAGE_WIDTH, Html, figure, swatch, truncate, with_legend
+from .page import PAGE_WIDTH, Html, figure, swatch, with_legend
 from .units import length_unit, round_step
 
 _LARGEST_OVERVIEW = (PAGE_WIDTH, 600)
@@ -34,19 +35,6 @@ _MOST_LABELLED_SITES = 120
 _MOST_MARKED_ROUTES = 2000  # whose ends are marked, which takes more bytes than their lines do
 _ENDS_LEGEND = Html("\N{WHITE CIRCLE} Start &emsp;\N{BLACK SQUARE} End")
 
-# A label at full size.
-_MAX_LABEL_LENGTH = 30  # in characters
-_LABEL_FONT_SIZE = 13
-_LABEL_CHARACTER_WIDTH = 9
-_LABEL_PADDING = 4  # on each side
-_LABEL_LINE_HEIGHT = 14
-# From a point to the baseline of a label above it, and to that of a label below it.
-_LABEL_RISE = 11
-_LABEL_DROP = 21
-# From the map's edges to the nearest baseline.
-_LABEL_TOP_MARGIN = 15
-_LABEL_BOTTOM_MARGIN = 5
-
 
 class BaseMap(NamedTuple):
     """What all the maps of a report show under their routes."""
@@ -56,14 +44,6 @@ class BaseMap(NamedTuple):
     unit: str  # the name of the map's unit
     compass: Compass | None = None  # without it, there is no north arrow
     land_title: str = "Land"  # in the legend
-
-
-class _Label(NamedTuple):
-    """A name to be written beside a point."""
-
-    name: str
-    point: np.ndarray  # (x, y) on the page
-    prefers_above: bool = True
 
 
 def group_map(base: BaseMap, group: RouteGroup) -> str:
@@ -88,10 +68,10 @@ def group_map(base: BaseMap, group: RouteGroup) -> str:
         first_route = group.routes[0]
         mean_y = view.on_page(first_route.parts[0])[:, 1].mean()
         labels = [
-            _Label(name, point, prefers_above=point[1] < mean_y)
+            Label(name, point, prefers_above=point[1] < mean_y)
             for name, point in zip(group.ends, _ends_on_page(view, first_route))
         ]
-        marks += _place_labels(view, labels)
+        marks += place_labels(view, labels)
     return _map_figure(base, view, marks, {"Routes": [*group.badges, _ENDS_LEGEND]})
 
 
@@ -211,7 +191,8 @@ def _north_arrow(view: MapView) -> str:
         return ""
     x = view.size[0] - 16
     y = view.size[1] + _FOOT_HEIGHT / 2 + 1
-    place = f"translate({x:.0f} {y:.0f}) rotate({round(view.north, 1) + 0:g})"
+    degrees = round(view.north, 1) + 0.0  # which turns -0.0 into 0.0
+    place = f"translate({x:.0f} {y:.0f}) rotate({degrees:g})"
     return (
         f'<g class="north" transform="{place}" stroke="#222" stroke-linejoin="round">'
         '<path d="M0 -14L-6 12L0 6z" fill="#222"/><path d="M0 -14L6 12L0 6z" fill="#fff"/></g>'
@@ -280,33 +261,5 @@ def _site_markers(land: Land, view: MapView, sites: Sequence[MapSite]) -> list[s
         dots.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{fill}" stroke="#222"/>')
         if len(sites) <= _MOST_LABELLED_SITES:
             name = site.short_name if is_crowded and site.short_name else site.name
-            labels.append(_Label(name, centre))
-    return dots + _place_labels(view, labels, scale=0.75)
-
-
-def _place_labels(view: MapView, labels: Sequence[_Label], scale: float = 1) -> list[str]:
-    """Write each name on the side of its point that it prefers, or else on the other.
-
-    A name is left out if, on both sides, it would leave the map or run into an earlier one.
-    `scale` is the size of the labels, as a share of the full size.
-    """
-    map_width, map_height = view.size
-    marks = []
-    placed = np.empty((0, 3))  # the middle x, the baseline and the half width of each so far
-    for name, (x, y), prefers_above in labels:
-        words = truncate(name, _MAX_LABEL_LENGTH)
-        half_width = (_LABEL_CHARACTER_WIDTH / 2 * len(words) + _LABEL_PADDING) * scale
-        x = min(max(x, half_width), map_width - half_width)
-        above = y - _LABEL_RISE * scale
-        below = y + _LABEL_DROP * scale
-        baselines = (above, below) if prefers_above else (below, above)
-        placed_x, placed_baselines, placed_half_widths = placed.T
-        is_clear_sideways = abs(placed_x - x) > placed_half_widths + half_width
-        for baseline in baselines:
-            is_on_map = _LABEL_TOP_MARGIN * scale < baseline < map_height - _LABEL_BOTTOM_MARGIN
-            is_clear_vertically = abs(placed_baselines - baseline) > _LABEL_LINE_HEIGHT * scale
-            if is_on_map and (is_clear_sideways | is_clear_vertically).all():
-                placed = np.vstack([placed, (x, baseline, half_width)])
-                marks.append(drawing.haloed_text(x, baseline, words, _LABEL_FONT_SIZE * scale))
-                break
-    return marks
+            labels.append(Label(name, centre))
+    return dots + place_labels(view, labels, scale=0.75)

@@ -51,7 +51,7 @@ def section(*parts: str, css_class: str = "") -> str:
 
 
 def heading(text: str, level: int = 2) -> str:
-    return f"<h{level}>{escape(truncate(text, _MAX_TEXT))}</h{level}>"
+    return f"<h{level}>{_as_markup(text, _MAX_TEXT)}</h{level}>"
 
 
 def paragraph(text: str) -> str:
@@ -83,20 +83,20 @@ def with_legend(drawing: str, entries_by_title: Mapping[str, Sequence[Html]]) ->
 def swatch(background: str, name: str) -> Html:
     """A name after a small box that is filled with a CSS background."""
     box = f'<span class="swatch" style="background:{escape(background)}"></span>'
-    return Html(box + escape(truncate(name, _MAX_NAME)))
+    return Html(box + _as_markup(name, _MAX_NAME))
 
 
 def badge(number: int, colour: str, name: str) -> Html:
     """A route's name after its number in a coloured ring."""
     ring = f'<span class="number" style="border-color:{escape(colour)}">{number}</span>'
-    return Html(ring + escape(truncate(name, _MAX_NAME)))
+    return Html(ring + _as_markup(name, _MAX_NAME))
 
 
 def with_small_print(text: str, small_print: str) -> Html:
     """The content of a table's cell, with a smaller line below it unless that is empty."""
-    markup = text if isinstance(text, Html) else escape(truncate(text, _MAX_NAME))
+    markup = _as_markup(text, _MAX_NAME)
     if small_print:
-        markup += f"<small>{escape(truncate(small_print, _MAX_SMALL_PRINT))}</small>"
+        markup += f"<small>{_as_markup(small_print, _MAX_SMALL_PRINT)}</small>"
     return Html(markup)
 
 
@@ -112,16 +112,20 @@ def table(
 def _table_row(tag: str, cells: Sequence[object]) -> str:
     markup = ""
     for cell in cells:
-        content = (
-            cell if isinstance(cell, Html) else escape(truncate(format_value(cell), _MAX_TEXT))
-        )
-        markup += f"<{tag}>{content}</{tag}>"
+        markup += f"<{tag}>{_as_markup(cell, _MAX_TEXT)}</{tag}>"
     return f"<tr>{markup}</tr>"
+
+
+def _as_markup(value: object, max_length: int) -> str:
+    """`Html` as it is. Any other value is written as text, cut to a length, and escaped."""
+    if isinstance(value, Html):
+        return value
+    return escape(truncate(format_value(value), max_length))
 
 
 def facts_table(rows: Iterable[tuple[str, str]]) -> str:
     """A table with a label and a value in each row."""
-    in_full = [(label, Html(escape(truncate(value, _MAX_FACT)))) for label, value in rows]
+    in_full = [(label, Html(_as_markup(value, _MAX_FACT))) for label, value in rows]
     return table([], in_full, "facts")
 
 

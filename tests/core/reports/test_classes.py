@@ -48,9 +48,8 @@ def test_many_values_are_grouped_into_a_few_ranges_that_the_route_fills(values):
 
 def test_a_range_holds_what_its_label_says():
     whole, _ = classes_along_the_first_row(np.arange(100)[None])
-    assert [whole.labels[n] for n in whole.classify([9, 10, 19, 99])] == [
-        *("Under 10", "10 to 19", "10 to 19", "90 or more")
-    ]
+    labels = [whole.labels[index] for index in whole.classify([9, 10, 19, 99])]
+    assert labels == ["Under 10", "10 to 19", "10 to 19", "90 or more"]
     values = (np.arange(100) / 100).astype(np.float32)[None]
     real, _ = classes_along_the_first_row(values)
     assert real.labels[real.classify(values[0, 70])] == "0.7 to 0.8"

@@ -123,18 +123,17 @@ def test_the_scale_bar_is_true_in_every_direction(geometry, end):
     line = route_through((5, 5), end, land=land)
     html = page(line, land=land)
     ((points, _),) = drawn_lines(html, option_colour(0))
-    assert np.hypot(*np.ptp(points, axis=0)) / pixels_per_metre(html) == pytest.approx(
-        line.metrics.length, 2e-3
-    )
+    pixels = np.hypot(*np.ptp(points, axis=0))
+    assert pixels / pixels_per_metre(html) == pytest.approx(line.metrics.length, rel=2e-3)
 
 
 def test_a_route_is_drawn_over_its_own_cells():
     land = Land.from_array(np.ones((40, 50)), PlanarCells(2, 3, 0.4))
     view = MapView(land, [route_through((5, 5), (30, 20), land=land)])
-    under = np.dstack(view.cells_under_pixels())
-    for cell in (5, 5), (30, 20):
-        x, y = view.on_page(np.array(cell)) / view.size * under.shape[1::-1]
-        assert tuple(under[int(y), int(x)]) == cell
+    cells, _ = view.cells_under_pixels()
+    for position in [5, 5], [30, 20]:
+        x, y = view.on_page(np.array(position)) / view.size * cells.shape[::-1]
+        assert land.rows_and_columns(cells[int(y), int(x)]).tolist() == position
 
 
 def test_a_strip_is_drawn_to_scale_and_measured_in_areas():
@@ -161,9 +160,8 @@ def test_impacts_stand_side_by_side():
     north = replace(NORTH, impacts=[Impact(1200, 3, 7e4), Impact(0, 1, 0), Impact(0, 0, 0)])
     south = replace(SOUTH, impacts=[Impact(0, 0, 500), Impact(0, 2, 0), Impact(0, 0, 0)])
     rules = [("Forest", ""), ("Rivers", ""), ("Mines", "")]
-    html = RouteReport(
-        "", LAND, False, "meters", [RouteGroup("", [north, south])], rules=rules
-    ).html()
+    groups = [RouteGroup("", [north, south])]
+    html = RouteReport("", LAND, False, "meters", groups, rules=rules).html()
     assert table_rows(html.replace("<small>", "; "), "What is crossed") == [
         ["Forest", "7 ha; 1.2 km in 3 crossings", "0.05 ha"],
         ["Rivers", "1 crossing", "2 crossings"],
@@ -176,9 +174,8 @@ def test_the_elevation_profile_rises_and_skips_what_is_unknown():
     heights = ElevationProfile(np.arange(5) * 1000.0, np.array([100, 110, np.nan, 130, 140]))
     chart = page(SOUTH, replace(NORTH, elevation=heights)).partition("Elevation profile")[2]
     ((points, _),) = drawn_lines(chart, option_colour(1))
-    np.testing.assert_allclose(
-        (points - points[0]) / (points[1] - points[0]), np.c_[[0, 1, 3, 4], [0, 1, 3, 4]], atol=0.01
-    )
+    in_first_steps = (points - points[0]) / (points[1] - points[0])
+    np.testing.assert_allclose(in_first_steps, [(0, 0), (1, 1), (3, 3), (4, 4)], atol=0.01)
     assert "Distance from the start (km)" in chart
 
 
@@ -209,17 +206,17 @@ def test_users_text_stays_text():
     sites = [MapSite(evil, np.array([5, 6]), False)]
     groups = [RouteGroup(evil, routes, (evil, evil), [evil], {evil: evil})] * 2
     html = RouteReport(
-        evil,
-        LAND,
-        False,
-        evil,
-        groups,
-        {6: evil},
-        [(evil, evil)],
-        {evil: [evil]},
-        [evil],
-        [(evil, evil)],
-        sites,
+        title=evil,
+        land=LAND,
+        suitability=False,
+        unit=evil,
+        groups=groups,
+        names={6: evil},
+        settings=[(evil, evil)],
+        closing={evil: [evil]},
+        shortfalls=[evil],
+        rules=[(evil, evil)],
+        sites=sites,
     ).html()
     assert "<script" not in html
     assert unescape(html).count(evil) == html.count("script") > 30
@@ -231,9 +228,8 @@ def test_the_page_stays_small_however_many_routes_there_are(groups, routes):
     many = [RouteGroup("Pair", [replace(NORTH, parts=[walk])] * routes)] * groups
     html = RouteReport("Title", LAND, False, "meters", many).html()
     assert f"There are {groups * routes:,} routes" in html
-    assert (
-        len(table_rows(html.partition("List of routes")[2].partition("<h2>")[0], "")) == MOST_LISTED
-    )
+    list_of_routes = html.partition("List of routes")[2].partition("<h2>")[0]
+    assert len(table_rows(list_of_routes, title="")) == MOST_LISTED
     assert len(html) < 3_000_000
 
 
@@ -253,10 +249,9 @@ def test_every_route_is_drawn_and_not_only_those_that_are_listed():
 
 def test_routes_of_too_many_points_for_paths_are_painted_in_their_true_shape():
     land = Land.from_array(np.ones((400, 400)))
-    along = np.arange(400)
-    corner = route_through(
-        *np.r_[np.c_[along * 0 + 9, along], np.c_[along, along * 0 + 399][9:]], land=land
-    )
+    along_row_9 = [(9, column) for column in range(400)]
+    down_the_last_column = [(row, 399) for row in range(9, 400)]
+    corner = route_through(*along_row_9, *down_the_last_column, land=land)
     last = route_through((390, 0), (390, 200), land=land)
     groups = [RouteGroup("Pair", [route]) for route in [corner] * 500 + [last]]
     overview = RouteReport("", land, False, "meters", groups).html().partition("List of")[0]
@@ -270,9 +265,9 @@ def test_routes_of_too_many_points_for_paths_are_painted_in_their_true_shape():
     assert set(rows[on_corner].round()) >= set(range(9, 399))
 
 
-def land_with(heights, metres_per_unit=1):
+def land_with(heights):
     flat = Land.from_array(np.ones(heights.shape), PlanarCells(30, 30))
-    return replace(flat, relief=Relief(heights, metres_per_unit))
+    return replace(flat, relief=Relief(heights))
 
 
 def test_relief_is_lit_from_the_top_left_and_gaps_and_plains_are_left_clear():
