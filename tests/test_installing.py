@@ -56,7 +56,8 @@ def test_qgis_process_fails_with_a_message(profile, tmp_path):
 
 def test_qgis_process_runs_the_example_model(profile, plugin, tmp_path):
     examples = profile.plugins / "ordinal_paths" / "examples"
-    route, towers = str(tmp_path / "route.gpkg"), str(tmp_path / "towers.gpkg")
+    route = str(tmp_path / "route.gpkg")
+    towers = str(tmp_path / "towers.gpkg")
     inputs = {"LAND_COVER": "land_cover.tif", "RULES": "rules.csv", "SITES": "sites.geojson"}
     inputs = {name: examples / file for name, file in inputs.items()}
     outputs = {"path:Route": route, "towers:Towers": towers}
@@ -83,7 +84,8 @@ def test_a_git_clone_in_the_plugins_folder(repository, plugin, tmp_path):
 def test_pip_gives_the_core_without_qgis(source, repository, tmp_path):
     call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     python = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
-    pip, target = [sys.executable, "-m", "pip"], f"git+{repository.as_uri()}"
+    pip = [sys.executable, "-m", "pip"]
+    target = f"git+{repository.as_uri()}"
     if source == "wheel":
         call(*pip, "wheel", "-q", "--no-deps", "-w", tmp_path, repository)
         (target,) = tmp_path.glob("*.whl")
@@ -127,9 +129,8 @@ def test_the_zip_meets_the_rules_of_the_official_repository(tmp_path):
     # One secret is planted, to show that the scan can find any.
     (tmp_path / "ordinal_paths" / "planted.py").write_text('password = "planted"\n')
     scan = [sys.executable, "-m", "detect_secrets", "scan", "--all-files", "--no-verify", "."]
-    assert list(json.loads(call(*scan, cwd=tmp_path / "ordinal_paths"))["results"]) == [
-        "planted.py"
-    ]
+    report = json.loads(call(*scan, cwd=tmp_path / "ordinal_paths"))
+    assert list(report["results"]) == ["planted.py"]
 
 
 def test_the_version_is_the_same_everywhere():
@@ -143,7 +144,8 @@ def test_the_help_button_opens_the_manual_in_the_zip(profile):
     pages = {path: path.read_text("utf-8") for path in folder.rglob("*.html")}
     assert len(pages) == len(list(folder.rglob("*.md")))
     for path, html in pages.items():
-        assert not re.search(r"\]\(|\*\*|`|\|---", re.sub(r"(?s)<(pre|code)>.*?</\1>", "", html))
+        outside_code = re.sub(r"(?s)<(pre|code)>.*?</\1>", "", html)
+        assert not [markdown for markdown in ("](", "**", "`", "|---") if markdown in outside_code]
         for file, anchor in re.findall(r'(?:href|src)="([^"#]*)#?([^"]*)"', html):
             target = (path.parent / file).resolve() if file else path
             assert target.exists()

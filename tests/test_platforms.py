@@ -21,6 +21,11 @@ SOURCE_FILES = [
 RELEASED = interface.released()["1.1.0"]["algorithms"]
 
 
+def rough_land(side, classes):
+    clouds = landscapes.cloudy_surface((side, side), 0.1, 4)
+    return landscapes.classify_by_area(clouds, classes, 1, 1000)
+
+
 @pytest.mark.parametrize("name", RELEASED)
 @pytest.mark.parametrize("imitate", [stand_ins.imitate_old_gdal, stand_ins.narrow_integers])
 def test_the_algorithms(name, imitate, plugin, monkeypatch):
@@ -32,7 +37,8 @@ def test_the_algorithms(name, imitate, plugin, monkeypatch):
 
 
 def test_a_workbook_on_an_old_gdal(plugin, monkeypatch, tmp_path):
-    text, workbook = tmp_path / "sites.csv", str(tmp_path / "sites.xlsx")
+    text = tmp_path / "sites.csv"
+    workbook = str(tmp_path / "sites.xlsx")
     text.write_text("x,y\n1,2\n")
     gdal.VectorTranslate(workbook, str(text), format="XLSX")
     stand_ins.imitate_old_gdal(monkeypatch)
@@ -61,9 +67,7 @@ def test_the_stand_in_overflows_as_windows_does(narrow_integers):
 @pytest.mark.parametrize(("side", "classes"), [(20, 3), (60, 8), (60, 1000)])
 def test_paths_with_narrow_integers(find, cell_size, side, classes, request, monkeypatch):
     monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
-    values = landscapes.classify_by_area(
-        landscapes.cloudy_surface((side, side), 0.1, 4), classes, 1, 1000
-    )
+    values = rough_land(side, classes)
     ends = (0, 0), (side - 1, side - 2)
     expected = find(values, *ends, cell_size=cell_size)
     request.getfixturevalue("narrow_integers")
@@ -76,7 +80,7 @@ def test_paths_with_narrow_integers(find, cell_size, side, classes, request, mon
 )
 def test_long_and_wide_steps_with_narrow_integers(options, request, monkeypatch):
     monkeypatch.setenv("ORDINAL_PATHS_ENGINE", "numpy")
-    values = landscapes.classify_by_area(landscapes.cloudy_surface((40, 40), 0.1, 4), 8, 1, 1000)
+    values = rough_land(40, classes=8)
     expected = minimax_path(values, (2, 2), (37, 36), **options)
     footprints.cache_clear()
     request.getfixturevalue("narrow_integers")
@@ -86,22 +90,21 @@ def test_long_and_wide_steps_with_narrow_integers(options, request, monkeypatch)
 
 def test_no_assignment_is_an_index():
     """Python 3.9 cannot read one, and neither ruff nor `ast.parse` says so."""
-    files = SOURCE_FILES
     found = [
         (file.name, node.lineno)
-        for file in files
+        for file in SOURCE_FILES
         for node in ast.walk(ast.parse(file.read_text("utf-8"), feature_version=(3, 9)))
         if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.NamedExpr)
     ]
-    assert files
+    assert SOURCE_FILES
     assert not found
 
 
 def test_nothing_calls_lapack():
     """It can overflow the small stack that macOS gives the thread of a run."""
-    files = SOURCE_FILES
-    found = [file.name for file in files if re.search("linalg|polynomial", file.read_text("utf-8"))]
-    assert files
+    calls_lapack = re.compile("linalg|polynomial").search
+    found = [file.name for file in SOURCE_FILES if calls_lapack(file.read_text("utf-8"))]
+    assert SOURCE_FILES
     assert not found
 
 
@@ -120,8 +123,8 @@ def test_the_jobs_on_the_sample_with_narrow_integers(job, inputs, output, plugin
     files = offered(job, SITES="sites.geojson", PATCHES="patches.geojson", **inputs)
     given = {name: str(EXAMPLES / file) for name, file in files.items()}
     algorithm = created(job)
-    outputs = [one.name() for one in algorithm.destinationParameterDefinitions()]
-    given.update(dict.fromkeys(outputs, "TEMPORARY_OUTPUT"))
+    for destination in algorithm.destinationParameterDefinitions():
+        given[destination.name()] = "TEMPORARY_OUTPUT"
 
     def lines():
         results = processing.run(f"ordinalpaths:{job}", dict(given))

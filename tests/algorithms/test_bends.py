@@ -50,27 +50,20 @@ def test_a_known_line(is_south_up):
     source = raster(TRACK[::-1] if is_south_up else TRACK, grid=grid)
     results = schedule(source=source, **between((5, 0), (0, 2)))
     diagonal = 200**0.5
-    assert (
-        " ".join(results.bends[0])
-        == "path_id point_no x y lon lat chainage leg_len bearing turn value vertices"
-    )
+    fields = " ".join(results.bends[0])
+    assert fields == "path_id point_no x y lon lat chainage leg_len bearing turn value vertices"
     assert results.bend_field("point_no") == [1, 2, 3, 4, 5]
     places = list(map(centre, [(5, 0), (5, 3), (4, 4), (2, 4), (0, 2)]))
-    assert (
-        list(zip(results.bend_field("x"), results.bend_field("y")))
-        == [point for (point,) in results.bend_field("vertices")]
-        == places
-    )
-    assert results.bend_field("leg_len") == pytest.approx([30, diagonal, 20, 2 * diagonal, None])
-    assert results.bend_field("chainage") == pytest.approx(
-        np.cumsum([0, *results.bend_field("leg_len")[:-1]])
-    )
+    assert [(bend["x"], bend["y"]) for bend in results.bends] == places
+    assert results.bend_field("vertices") == [[place] for place in places]
+    leg_lengths = [30, diagonal, 20, 2 * diagonal]
+    assert results.bend_field("leg_len") == pytest.approx([*leg_lengths, None])
+    assert results.bend_field("chainage") == pytest.approx(np.cumsum([0, *leg_lengths]))
     assert results.bend_field("bearing") == pytest.approx([90, 45, 0, 315, None])
     assert results.bend_field("turn") == pytest.approx([None, -45, -45, -45, None])
     assert results.bend_field("value") == [1, 1, 2, 2, 4]
-    assert (results.bend_field("lon")[0], results.bend_field("lat")[0]) == pytest.approx(
-        (15.00006, 45.15298), abs=1e-5
-    )
+    start = results.bends[0]
+    assert (start["lon"], start["lat"]) == pytest.approx((15.00006, 45.15298), abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -87,26 +80,25 @@ def test_it_agrees_with_the_lines(algorithm):
 
 
 @pytest.mark.parametrize(
-    ("grid", "crs", "bearing"),
-    [((0, 0, -10, 0, 10, 0), None, 0), ((179.998, 0.001, 0, 60, 0, -0.001), "EPSG:4326", 90)],
-    ids=["turned, with no CRS", "over the antimeridian"],
+    ("grid", "crs", "bearing", "turn", "longitudes"),
+    [
+        ((0, 0, -10, 0, 10, 0), None, 0, 45, [None, None]),
+        # At 60 degrees north a cell is half as wide as it is high.
+        ((179.998, 0.001, 0, 60, 0, -0.001), "EPSG:4326", 90, -63.4, [179.9985, -179.9985]),
+    ],
+    ids=["turned and mirrored, with no CRS", "over the antimeridian"],
 )
-def test_other_grids(grid, crs, bearing):
+def test_other_grids(grid, crs, bearing, turn, longitudes):
     results = schedule(source=raster(TRACK, grid=grid, crs=crs), **between((5, 0), (0, 2), grid))
     assert results.bend_field("bearing")[0] == pytest.approx(bearing)
-    # At 60 degrees north a cell is half as wide as it is high. The other grid is also mirrored.
-    assert results.bend_field("turn")[1] == pytest.approx(-63.4 if crs else 45, abs=0.1)
-    assert results.bend_field("lon")[:2] == (
-        pytest.approx([179.9985, -179.9985]) if crs else [None, None]
-    )
+    assert results.bend_field("turn")[1] == pytest.approx(turn, abs=0.1)
+    assert results.bend_field("lon")[:2] == pytest.approx(longitudes)
 
 
 def test_a_line_of_no_length_has_two_ends_and_no_bearing():
     results = schedule(**between(FIRST, FIRST))
-    assert (results.bend_field("leg_len"), results.bend_field("bearing")) == (
-        [0, None],
-        [None, None],
-    )
+    assert results.bend_field("leg_len") == [0, None]
+    assert results.bend_field("bearing") == [None, None]
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx", "ods", "shp", "kml"])
@@ -193,10 +185,8 @@ def test_parts_are_joined_where_they_meet_and_a_gap_has_no_leg():
     assert results.bend_field("chainage") == [0, 40, 70, 70, 90, 100]
     assert results.bend_field("leg_len") == [40, 30, None, 20, 10, None]
     assert results.bend_field("bearing") == [90, 180, None, 270, 90, None]
-    assert [turn and abs(turn) for turn in results.bend_field("turn")] == [
-        *(None, 90, None),
-        *(None, 180, None),
-    ]
+    turns = [None if turn is None else abs(turn) for turn in results.bend_field("turn")]
+    assert turns == [None, 90, None, None, 180, None]
 
 
 def test_a_line_that_is_not_scored_keeps_its_number():

@@ -8,13 +8,11 @@ from osgeo import gdal
 from workbench import (
     MINIMAX,
     MINISUM,
-    at,
     between,
     error,
     raster,
     read,
     real_raster,
-    rows,
     run,
 )
 
@@ -63,6 +61,15 @@ def test_18_bends_cross_little_housing(frederick, limits):
     assert row["length"] + 100 * row["worst_len"] <= 1.1 * (26_587 + 100 * 30)
 
 
+@pytest.mark.parametrize(("width", "options"), [(60, {"MAX_DETOUR": 40}), (57, {"GOOD_ENOUGH": 4})])
+def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next(frederick, width, options):
+    """Every good line crosses one cell of water. Those with few bends have hectares of housing."""
+    line = run(MINIMAX, frederick, MAX_BENDS=25, WIDTH=width, **options, **FREDERICK)["OUTPUT"]
+    scored = run("evaluatelines", frederick, LINES=line, WIDTH=width, THRESHOLD=6).row
+    assert scored["worst_area"] == pytest.approx(30 * (width - 30), rel=0.01)
+    assert scored["undes_len"] * width < 5000
+
+
 def test_a_trail_flies_over_a_ravine_only_if_a_large_cut_and_fill_is_given():
     given = {"ELEVATION": raster(RAVINE), **ACROSS}
     flying = run(MINISUM, MAX_CUT_FILL=999, **given)
@@ -93,13 +100,9 @@ def test_every_route_algorithm_keeps_the_limits_and_reports_them(algorithm):
     results = run(
         algorithm, raster(), ELEVATION=raster(RAVINE), REPORT="r.html", **limits, **ACROSS
     )
-    for row in rows(results["OUTPUT"]):
-        assert list(row)[-5:-1] == [
-            "cut_fill",
-            "hairpins",
-            "max_turn",
-            "min_leg",
-        ]
+    assert results.rows
+    for row in results.rows:
+        assert list(row)[-5:] == ["cut_fill", "hairpins", "max_turn", "min_leg", "vertices"]
         assert row["cut_fill"] <= 3
         assert row["max_turn"] <= 80
         assert row["min_leg"] >= 35
@@ -109,7 +112,7 @@ def test_every_route_algorithm_keeps_the_limits_and_reports_them(algorithm):
 def test_a_limit_that_cannot_be_met_is_named_with_an_amount_that_works():
     lane = np.full((24, 30), np.nan)
     lane[2, 2:20] = lane[2:20, 19] = 1
-    ends = {"START_POINT": at((2, 2)), "END_POINT": at((19, 19))}
+    ends = between((2, 2), (19, 19))
     message = error(MINISUM, raster(lane), MAX_TURN=10, MIN_LEG=50, **ends)
     assert "There is one with MAX_TURN 45 and MIN_LEG 14," in message
     assert run(MINISUM, raster(lane), MAX_TURN=45, MIN_LEG=14, **ends).row["max_turn"] <= 45

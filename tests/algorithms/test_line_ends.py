@@ -2,18 +2,15 @@
 
 import numpy as np
 import pytest
-from qgis.core import QgsVectorLayer
-from workbench import MINIMAX, MINISUM, centre, error, points, raster, run
+from workbench import MINIMAX, MINISUM, centre, error, points, raster, rows, run
 
 SITES = np.array([(500_013.5, 4_999_972.0), (500_271.0, 4_999_788.5)])
 ENDS = {"START_POINT": "{},{}".format(*SITES[0]), "END_POINT": "{},{}".format(*SITES[1])}
 
 
 def lines(output):
-    features = (
-        output if isinstance(output, QgsVectorLayer) else QgsVectorLayer(output)
-    ).getFeatures()
-    return [np.array([(v.x(), v.y()) for v in one.geometry().vertices()]) for one in features]
+    """The (x, y) of each feature's vertices, as an array."""
+    return [np.array(row["vertices"]) for row in rows(output)]
 
 
 def turns(line):
@@ -48,10 +45,12 @@ def test_a_path_on_the_grid_and_a_strip_with_no_room_keep_to_the_centres():
 def test_the_limit_on_turns_holds_through_a_waypoint(name):
     waypoints = points((4, 3), (30, 50), (12, 4), (50, 10))
     found = run(name, raster(np.ones((60, 70))), START=waypoints, PAIRING=3, MAX_TURN=60)
-    stretches = lines(found["OUTPUT"])[:: 2 if name == "comparepaths" else 1]
-    whole = np.concatenate([stretches[0][:1], *(one[1:] for one in stretches)])
-    assert len(stretches) == 3
-    assert turns(whole).max() <= 60 + 1e-6
+    every_line = lines(found["OUTPUT"])
+    model_count = 2 if name == "comparepaths" else 1
+    for model in range(model_count):
+        first, second, third = every_line[model::model_count]
+        whole = np.concatenate([first, second[1:], third[1:]])
+        assert turns(whole).max() <= 60 + 1e-6
 
 
 def test_a_waypoint_that_cannot_be_passed_gently_is_named():

@@ -74,7 +74,8 @@ def test_a_link_through_a_third_patch_is_left_out_and_counted():
 @pytest.mark.parametrize("algorithm", [MINISUM, MAXIMIN, "corridor"])
 def test_odd_patches_get_a_message_and_the_others_their_links(algorithm):
     values = LEVEL.copy()
-    values[18:, 22:], values[:7, 22], values[7, 22:] = np.nan, np.nan, np.nan
+    values[18:, 22:] = np.nan  # under Elm
+    values[:7, 22] = values[7, 22:] = np.nan  # round Birch
     given = {**patches(**CORNERS, Twin=(10, 13), Half=(3, 5)), "SQUEEZE": False}
     found = run(algorithm, raster(values), **given)
     for said in (
@@ -97,18 +98,12 @@ def test_the_report_draws_and_names_the_patches_and_lists_the_links():
     del given["START_ID"]
     found = run(MAXIMIN, raster(LAND), **given)
     page = Path("network.html").read_text("utf-8")
-    overview, listed = (
-        page.split("List of routes")[0],
-        page.split("List of routes")[1].split("<h2>")[0],
-    )
+    overview, _, rest = page.partition("List of routes")
+    listed = rest.partition("<h2>")[0]
     assert all(f">{name}</text>" in overview for name in CORNERS)
     assert "</span>Patch" in overview
     assert "None reaches Ash, Cedar, Fir." in overview
-    assert re.findall("<th>(.*?)</th>", listed)[:3] == [
-        "Pair",
-        "Length",
-        "Worst land crossed",
-    ]
+    assert re.findall("<th>(.*?)</th>", listed)[:3] == ["Pair", "Length", "Worst land crossed"]
     assert re.findall("<tr><td>(.*?)</td>", listed) == ["Birch to Yew", "Elm to Yew"]
     assert len(found.rows) == 2
 
@@ -116,7 +111,8 @@ def test_the_report_draws_and_names_the_patches_and_lists_the_links():
 @pytest.mark.parametrize("values", [0, 1])
 def test_every_link_lies_at_zero_in_the_map_of_corridors(values):
     given = {"VALUES": values, "MAX_DISTANCE": 200, **patches(**CORNERS)}
-    links, found = run(MINISUM, raster(), **given), run("corridor", raster(), TOLERANCE=10, **given)
+    links = run(MINISUM, raster(), **given)
+    found = run("corridor", raster(), TOLERANCE=10, **given)
     scores = read(found["OUTPUT"])
     for row in links.rows:
         assert {scores[cell] for cell in cells(row)} == {0}
@@ -129,7 +125,8 @@ def test_every_link_lies_at_zero_in_the_map_of_corridors(values):
 def test_a_corridor_without_a_pairing_is_not_that_of_every_pair():
     assert created("corridor").parameterDefinition("PAIRING").defaultValue() is None
     two = patches(Ash=(2, 2), Elm=(19, 25))["START"]
-    alone, paired = (run("corridor", raster(), START=two, **more) for more in ({}, {"PAIRING": 0}))
+    alone = run("corridor", raster(), START=two)
+    paired = run("corridor", raster(), START=two, PAIRING=0)
     assert alone["BEST_VALUE"] == paired["BEST_VALUE"] > 0
     np.testing.assert_allclose(
         read(alone["OUTPUT"]) - alone["BEST_VALUE"], read(paired["OUTPUT"]), atol=1e-6

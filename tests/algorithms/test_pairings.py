@@ -22,7 +22,9 @@ def on_a_row(*columns, **fields):
     ],
 )
 def test_pairings(algorithm, pairing, with_ends, pairs):
-    starts, ends = {"c": 0, "a": 4, "b": 15}, {"b": 6, "a": 19}
+    # The column of each site, by its name.
+    starts = {"c": 0, "a": 4, "b": 15}
+    ends = {"b": 6, "a": 19}
     parameters = {"START": on_a_row(*starts.values(), name=list(starts)), "START_ID": "name"}
     if with_ends:
         parameters.update(END=on_a_row(*ends.values(), site=list(ends)), END_ID="site")
@@ -32,7 +34,8 @@ def test_pairings(algorithm, pairing, with_ends, pairs):
     for row in results.rows:
         assert cells(row)[0] == (0, starts[row["start_id"]])
         assert cells(row)[-1] == (0, (ends if with_ends else starts)[row["end_id"]])
-    assert results["FAILED_COUNT"] == (pairing == 2)
+    # Where sites are paired by name, the start "c" has no end.
+    assert results["FAILED_COUNT"] == (1 if pairing == 2 else 0)
 
 
 @every_path_algorithm

@@ -25,19 +25,24 @@ from ordinal_paths.gis.read.sources import features
 
 ONES = np.ones((24, 30), np.uint8)
 ACROSS = between((12, 2), (12, 27))
-WALL, FAR = wkt("LineString", (-1, 15), (20, 15)), wkt("LineString", (0, 0), (0, 1))
+WALL = wkt("LineString", (-1, 15), (20, 15))
+FAR = wkt("LineString", (0, 0), (0, 1))
+# Ends every session of the tests' user, and waits up to 5 seconds for each.
+DROP_CONNECTIONS = (
+    "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE usename = 'planner'"
+)
 
 
 def table(server, name, *shapes, kind="LineString", copies=1):
-    """The first shape is there `copies` times."""
-    server.sql(
-        f"DROP TABLE IF EXISTS {name} CASCADE; "
-        f"CREATE TABLE {name} (id serial PRIMARY KEY, geom geometry({kind}, 32633));"
-        + "".join(
-            f"INSERT INTO {name} (geom) SELECT 'SRID=32633;{shape}' FROM generate_series(1, {n});"
-            for shape, n in zip(shapes, [copies, *[1] * len(shapes)])
-        )
-    )
+    """A layer on a new table of these shapes. The first is there `copies` times."""
+    statements = [
+        f"DROP TABLE IF EXISTS {name} CASCADE",
+        f"CREATE TABLE {name} (id serial PRIMARY KEY, geom geometry({kind}, 32633))",
+    ]
+    for number, shape in enumerate(shapes):
+        series = f"generate_series(1, {copies if number == 0 else 1})"
+        statements.append(f"INSERT INTO {name} (geom) SELECT 'SRID=32633;{shape}' FROM {series}")
+    server.sql("; ".join(statements))
     return QgsVectorLayer(server.address(name), name, "postgres")
 
 
@@ -84,7 +89,7 @@ def test_barriers_are_read_whole_even_if_their_count_is_stale(server):
     assert barriers.featureCount() == 3001
     server.sql("DELETE FROM walls WHERE id < 9")
     # The connections that QGIS keeps are dead, and it makes new ones.
-    server.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'planner'")
+    server.sql(DROP_CONNECTIONS)
     (_, route), (_, ranking), *_ = uses(barriers)
     assert run(MINISUM, **route)["LENGTH"] == pytest.approx(10 * (7 + 18 * 2**0.5))
     assert read(run("buildsurface", **ranking)["OUTPUT"]).mask[:21, 15].all()
@@ -94,17 +99,17 @@ def test_barriers_are_read_whole_even_if_their_count_is_stale(server):
 def test_a_connection_that_drops_while_features_are_read(use, server, monkeypatch):
     algorithm, given = uses(table(server, "walls", FAR, WALL, copies=3000))[use]
     read_on = features.islice
-    batch_sizes = []
+    has_read_walls = False
+    has_dropped = False
 
     def dropping(*arguments):
         """Drops the connection once, after the first batch of walls. A point comes alone."""
-        if [size > 1 for size in batch_sizes].count(True) == 1 and batch_sizes[-1] > 1:
-            server.sql(
-                "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
-                "WHERE usename = 'planner'"
-            )
+        nonlocal has_read_walls, has_dropped
+        if has_read_walls and not has_dropped:
+            server.sql(DROP_CONNECTIONS)
+            has_dropped = True
         batch = list(read_on(*arguments))
-        batch_sizes.append(len(batch))
+        has_read_walls = len(batch) > 1
         return batch
 
     monkeypatch.setattr(features, "islice", dropping)
@@ -112,10 +117,10 @@ def test_a_connection_that_drops_while_features_are_read(use, server, monkeypatc
 
 
 def test_a_server_that_stops_after_its_layers_were_loaded(server):
-    counted, land = table(server, "walls", WALL), tiles(server, "stopping")
+    counted = table(server, "walls", WALL)
     uncounted = QgsVectorLayer(counted.source(), "walls", "postgres")
     assert counted.featureCount() == 1
-    on_land = MINISUM, {"INPUT": land, **ACROSS}
+    on_land = MINISUM, {"INPUT": tiles(server, "stopping"), **ACROSS}
     with server.stopped():
         for algorithm, given in [*uses(counted), *uses(uncounted), on_land]:
             assert "cannot be read to its end" in error(algorithm, **given)
@@ -144,10 +149,9 @@ def test_an_input_is_not_replaced_however_the_server_is_spelled(host, given, ser
     sites(server)
     server.sql("CREATE VIEW view AS SELECT * FROM sites")
     address = server.address(given, key="id").replace('"query"', '"(SELECT * FROM sites)"')
-    start, host = (
-        QgsVectorLayer(address, "", "postgres"),
-        host.replace("socket", str(server.folder)),
-    )
+    start = QgsVectorLayer(address, "", "postgres")
+    if host == "socket":
+        host = str(server.folder)
     output = f"postgres://{server.address('public.sites', host=host)}"
     assert "belongs to" in error(MINISUM, raster(), START=start, OUTPUT=output)
     assert server.sql("SELECT count(*) FROM sites") == "2"
@@ -177,7 +181,8 @@ def test_an_input_that_gdal_reads_is_not_replaced(form, server):
     ],
 )
 def test_an_output_with_no_place_is_refused_before_the_search(changes, cause, server):
-    log, output = Log(), f"postgres://{server.address(**changes)}"
+    log = Log()
+    output = f"postgres://{server.address(**changes)}"
     message = error(MINISUM, raster(), OUTPUT=output, log=log, **between())
     assert cause in message
     assert PASSWORD not in message
@@ -207,7 +212,8 @@ def test_no_report_log_or_history_shows_the_password(server, monkeypatch):
     from processing.gui import Postprocessing
 
     monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
-    address, log = server.address("lines"), Log()
+    address = server.address("lines")
+    log = Log()
     table(server, "lines", wkt("LineString", FIRST, LAST))
     lines = QgsProject.instance().addMapLayer(QgsVectorLayer(address, address, "postgres"))
     given = {"INPUT": raster(), "LINES": lines, "REPORT": "a.html", "OUTPUT": "TEMPORARY_OUTPUT"}
@@ -215,7 +221,8 @@ def test_no_report_log_or_history_shows_the_password(server, monkeypatch):
     context.setProject(QgsProject.instance())
     given["EXTENT"] = f"postgres://{address}"
     processing.runAndLoadResults("ordinalpaths:evaluatelines", given, log, context)
-    (result,) = (one for one in QgsProject.instance().mapLayers().values() if one is not lines)
+    loaded = QgsProject.instance().mapLayers().values()
+    (result,) = (layer for layer in loaded if layer is not lines)
     for text in (Path("a.html").read_text("utf-8"), result.metadata().abstract()):
         assert "dbname" not in text
         assert PASSWORD not in text + log.text

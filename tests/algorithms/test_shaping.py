@@ -16,7 +16,6 @@ from workbench import (
     offered,
     points,
     raster,
-    real_raster,
     rows,
     run,
     wkt,
@@ -36,9 +35,9 @@ def test_new_fields_come_last_and_only_with_their_option(algorithm):
     plain = run(algorithm, raster(), WIDTH=0, **given)["OUTPUT"].fields().names()
     shaped = run(algorithm, raster(), WIDTH=15, MAX_BENDS=4, STRIPS="memory:", **given)
     assert shaped["OUTPUT"].fields().names() == [*plain, "width", "area", "worst_area", "bends"]
-    for line, strip, polygon in zip(
-        shaped.rows, rows(shaped["STRIPS"]), geometries(shaped["STRIPS"])
-    ):
+    strips = rows(shaped["STRIPS"])
+    assert len(strips) == len(shaped.rows) > 0
+    for line, strip, polygon in zip(shaped.rows, strips, geometries(shaped["STRIPS"])):
         assert {**line, "vertices": 0} == {**strip, "vertices": 0}
         assert len(line["vertices"]) - 2 == line["bends"] <= 4
         assert line["area"] == pytest.approx(polygon.area(), rel=1e-3)
@@ -77,7 +76,8 @@ def test_strips_between_patches_keep_off_a_barrier(algorithm, pairing):
     options = {"WIDTH": 30, "STRAIGHTEN": True, "STRIPS": "memory:", "PAIRING": pairing}
     results = run(algorithm, raster(), START=patches, BARRIERS=wall, **options)
     assert (results["PATH_COUNT"], results["FAILED_COUNT"]) == (3 if pairing < 2 else 2, 0)
-    assert not any(strip.intersects(*geometries(wall)) for strip in geometries(results["STRIPS"]))
+    (barrier,) = geometries(wall)
+    assert not any(strip.intersects(barrier) for strip in geometries(results["STRIPS"]))
 
 
 def test_a_terminal_too_near_the_edge_is_explained_and_can_be_snapped():
@@ -146,17 +146,3 @@ def test_a_width_is_the_remedy_for_a_slip():
         assert "WIDTH" in run(MINIMAX, river, **options, **ends).log.warnings
     strip = run(MINIMAX, river, WIDTH=0.1, **ends)
     assert (strip["MAX_VALUE"], strip.log.warnings) == (1000, "")
-
-
-@pytest.mark.parametrize("options", [{"MAX_DETOUR": 40}, {"GOOD_ENOUGH": 4, "WIDTH": 57}])
-def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next(options):
-    """Every good line crosses one cell of water. Those with few bends have hectares of housing."""
-    cover = real_raster("nlcd_2016_frederick_md.tif")
-    rules = real_raster("frederick_rules.csv")
-    ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
-    ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
-    width = options.get("WIDTH", 60)
-    line = run(MINIMAX, ranks, MAX_BENDS=25, **{**ends, "WIDTH": width, **options})["OUTPUT"]
-    scored = run("evaluatelines", ranks, LINES=line, WIDTH=width, THRESHOLD=6).row
-    assert scored["worst_area"] == pytest.approx(30 * (width - 30), rel=0.01)
-    assert scored["undes_len"] * width < 5000

@@ -142,7 +142,8 @@ def test_a_long_front_is_thinned_and_says_so():
 
 
 def test_a_corridor_needs_two_places():
-    two, three = points(FIRST, LAST), points(FIRST, LAST, (9, 9))
+    two = points(FIRST, LAST)
+    three = points(FIRST, LAST, (9, 9))
     results = run("corridor", raster(), START=two, END=two)
     assert results["BEST_VALUE"] == run("corridor", raster(), **between())["BEST_VALUE"]
     assert not results.log.warnings

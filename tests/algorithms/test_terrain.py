@@ -57,15 +57,9 @@ def test_a_walk_needs_nothing_but_heights():
 )
 @pytest.mark.parametrize("width", [0, 12])
 def test_every_route_algorithm_keeps_the_grade(algorithm, width):
-    results = run(
-        algorithm,
-        raster(),
-        ELEVATION=raster(RAMP),
-        MAX_GRADE=10,
-        NEIGHBOURS=3,
-        WIDTH=width,
-        **ACROSS,
-    )
+    trail = {"ELEVATION": raster(RAMP), "MAX_GRADE": 10, "NEIGHBOURS": 3}
+    results = run(algorithm, raster(), WIDTH=width, **trail, **ACROSS)
+    assert results.rows
     for row in results.rows:
         assert row["max_grade"] <= 10
         assert row["climb"] - row["descent"] == pytest.approx(40)
@@ -132,10 +126,8 @@ def test_an_upside_down_raster_and_a_window_keep_their_heights():
 def test_missing_heights_are_impassable_and_named_as_the_cause():
     holed = np.where((COLUMNS == 10) & (ROWS > 1), -9999, RAMP)
     assert run(MINISUM, ELEVATION=raster(holed, nodata=-9999), **ACROSS)["LENGTH"] > 280
-    assert (
-        "so it is read as NoData"
-        in run(MINISUM, raster(), ELEVATION=raster(holed), **ACROSS).log.warnings
-    )
+    undeclared = run(MINISUM, raster(), ELEVATION=raster(holed), **ACROSS)
+    assert "so it is read as NoData" in undeclared.log.warnings
     message = error(MINIMAX, raster(), ELEVATION=raster(RAMP[:, :15], "west.tif"), **ACROSS)
     assert "The end 1" in message
     assert '(ELEVATION), "west' in message

@@ -30,12 +30,14 @@ MODELS = [
 ]
 
 
+def problem_for(seed):
+    return random_problem(seed, largest=16, neighbourhoods=(4, 8, 8, 32))
+
+
 def straighten_random_path(seed, model, **rules):
-    """The finished line for a random problem. Here `min_leg` is in cells."""
-    problem = random_problem(seed, 16, (4, 8, 8, 32))
+    """The finished line for a random problem."""
+    problem = problem_for(seed)
     width = [0, 0, 0.3, 1.2][seed % 4] * min(problem.world.cell_size)
-    if rules.get("min_leg"):
-        rules["min_leg"] *= min(problem.world.cell_size)
     router = Router(problem.grid.with_movement(width=width, **rules), model, Engine(), NO_PROGRESS)
     start, end = problem.terminals
     (cells,) = router.best_paths(start.cells, [end.cells], NO_PROGRESS)
@@ -59,15 +61,19 @@ def assert_obeys_the_rules(path):
         assert shape("MULTIPOINT", cell + inner).ConvexHull().Distance(line) > path.width / 2
     _, beside = path.corners()
     is_squeeze = ~land.passable.take(beside).any(axis=0)
-    assert not (is_squeeze & (land.barrier.take(beside).any(axis=0) | (not movement.squeeze))).any()
+    is_beside_barrier = land.barrier.take(beside).any(axis=0)
+    assert not (is_squeeze & is_beside_barrier).any()
+    assert movement.squeeze or not is_squeeze.any()
     assert is_simple(path)
     assert path.cells[[0, -1]].tolist() == path.on_grid.cells[[0, -1]].tolist()
 
 
 def assert_no_worse(model, path, old):
     """By the worst value, and by whichever one total the model makes least."""
-    if model.ordinal:
-        assert not got_worse(model, path, old)
+    if model.ordinal and model.suitability:
+        assert path.min_value >= old.min_value
+    elif model.ordinal:
+        assert path.max_value <= old.max_value
     if model.class_ratio:
         assert path.rank_sum <= old.rank_sum * (1 + 1e-8)
     elif model.adds_values or model.tie_break:
@@ -75,18 +81,15 @@ def assert_no_worse(model, path, old):
         assert getattr(path, measure) <= getattr(old, measure) * (1 + 1e-6)
 
 
-def got_worse(model, path, old):
-    return path.min_value < old.min_value if model.suitability else path.max_value > old.max_value
-
-
 def some_limits(seed):
-    """A model, perhaps with a budget, and limits with the shortest leg in cells."""
+    """A model, perhaps with a budget, and limits on turns and legs that suit the problem."""
     random = np.random.default_rng([seed, 2])
     model = MODELS[random.integers(len(MODELS))]
     if random.random() < 0.3:
         model = replace(model, max_detour=30)
     turns = [None, None, 30, 60, 100]
-    legs = [None, None, 2, 4.5]
+    cell_side = min(problem_for(seed).world.cell_size)
+    legs = [None, None, 2 * cell_side, 4.5 * cell_side]
     return model, {"max_turn": random.choice(turns), "min_leg": random.choice(legs)}
 
 
@@ -102,8 +105,6 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
         offered = re.findall(r"(MAX_\w+|MIN_LEG) ([\d.]*\d)", advice)
         changes = {name.lower(): json.loads(amount) for name, amount in offered}
         assume(changes)
-        if "min_leg" in changes:
-            changes["min_leg"] /= min(random_problem(seed, 16, (4, 8, 8, 32)).world.cell_size)
         limits.update(changes)
         path = straighten_random_path(seed, model, **limits)
     assert_obeys_the_rules(path)
@@ -113,8 +114,8 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
     sharpest = max(map(partial(reference.turn_degrees, world), line, line[1:], line[2:]), default=0)
     assert path.max_turn == pytest.approx(sharpest, abs=1e-9)
     assert sharpest <= (limits["max_turn"] or 180) + 1e-6
-    assert not path.bends or path.min_leg >= (limits["min_leg"] or 0) * min(world.cell_size) - 1e-6
-    assert path.bends <= (limits["max_bends"] or path.bends)
+    assert not path.bends or path.min_leg >= (limits["min_leg"] or 0) - 1e-6
+    assert limits["max_bends"] is None or path.bends <= limits["max_bends"]
     assert model.max_detour is None or path.detour <= model.max_detour + 1e-6
 
 
@@ -228,9 +229,8 @@ def test_a_prohibitive_cost_does_not_drown_the_others():
     values = random_blocks(2, 40, 9, 4).astype(float)
     usual = minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6)
     values[20:, 0] = values[0, 20:] = 1e30
-    assert minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6).sum_value == pytest.approx(
-        usual.sum_value, rel=0.02
-    )
+    beside_prohibitive = minisum_path(values, (2, 2), (37, 37), width=2, max_bends=6)
+    assert beside_prohibitive.sum_value == pytest.approx(usual.sum_value, rel=0.02)
 
 
 def test_the_line_is_the_same_under_every_version_of_numpy():

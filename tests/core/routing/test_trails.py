@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import is_simple, on_hills, optimum, random_problem, score, seeds, solve
+from problems import (
+    is_simple,
+    on_hills,
+    optimum,
+    random_blocks,
+    random_problem,
+    score,
+    seeds,
+    solve,
+)
 
 from ordinal_paths.core import PathError, UnreachableError, minimax_path, minisum_path
 from ordinal_paths.core.errors import NoLineError
@@ -55,9 +64,9 @@ def test_the_path_is_the_best_of_those_on_the_ground(seed):
 def test_cut_and_fill_is_the_greatest_gap_on_any_line(seed):
     random = np.random.default_rng(seed)
     heights = random.random((9, 9))
-    line = random.permutation(81)[:3]
     land = Land.from_array(heights).with_relief(Relief(heights))
-    line, world = land.rows_and_columns(line), reference.World([], heights=heights.tolist())
+    line = land.rows_and_columns(random.permutation(81)[:3])
+    world = reference.World([], heights=heights.tolist())
     sampled = max(map(world.cut_fill, line.tolist(), line[1:].tolist()))
     assert sampled - 1e-12 <= LineScore(land, [line], False).cut_fill <= sampled + 0.03
 
@@ -110,9 +119,8 @@ def test_the_ground_under_a_straight_line_does_not_depend_on_its_vertices(seed):
     land = Land.from_array(heights).with_relief(Relief(heights))
     ends = random.uniform(0, 14, (2, 2)).round(seed % 2 * 3)
     along = np.sort([0, 1, *random.random(seed % 9)])[:, None]
-    whole, cut = (
-        LineScore(land, [line], False) for line in (ends, ends[0] + along * (ends[1] - ends[0]))
-    )
+    whole = LineScore(land, [ends], False)
+    cut = LineScore(land, [ends[0] + along * (ends[1] - ends[0])], False)
     assert (cut.climb, cut.descent, cut.max_grade) == pytest.approx(
         (whole.climb, whole.descent, whole.max_grade), rel=1e-3
     )
@@ -190,7 +198,7 @@ def test_every_limit_holds_whatever_the_options(seed):
 
 def test_hairpins_keep_the_worst_value_and_ignore_the_numbering():
     heights, *ends = hillside(5, 24)
-    values = np.random.default_rng(5).integers(1, 6, (6, 6)).repeat(4, axis=0).repeat(4, axis=1)
+    values = random_blocks(5, size=24, classes=5, block=4)
     plain = minimax_path(values, *ends, elevation=heights, good_enough=4, **TRAIL)
     rules = {"elevation": heights, "hairpin": 300, **TRAIL}
     trail = minimax_path(values, *ends, good_enough=4, **rules)
