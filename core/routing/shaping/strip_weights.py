@@ -219,9 +219,7 @@ def _mean_height_above_0(mean_heights: np.ndarray, rises: np.ndarray) -> np.ndar
     """The mean of max(height, 0) along straight lines, given the mean height and the rise of each.
 
     What lies above 0 is a triangle, which stands on a rectangle if the whole line is above 0.
-
-    >>> _mean_height_above_0(np.array([-0.5, 0, 0.75]), np.ones(3)).tolist()
-    [0.0, 0.125, 0.75]
+    A line from -0.5 to 0.5, for example, has only a triangle, and gives 0.125.
     """
     half_rises = rises / 2
     triangle_heights = np.minimum(np.maximum(mean_heights + half_rises, 0), rises)

@@ -204,18 +204,12 @@ def test_renumbering_never_moves_a_straightened_minimax_path():
 @settings(max_examples=20)
 def test_b_to_a_is_a_to_b(seed):
     values = random_blocks(seed, 24, 4, 3).astype(float)
-    ends = [(2, 3), (21, 20)]
     values[8:16, 8 + seed % 5] = np.nan
     function = minimax_path if seed % 2 else minisum_path
     rules = {"max_bends": 2, "max_turn": 30, "width": 1.5, "min_leg": seed % 3 * 3}
-
-    def line(start, end):
-        try:
-            return function(values, start, end, **rules).cells.tolist()
-        except NoLineError:
-            return []
-
-    assert line(*ends) == line(*ends[::-1])[::-1]
+    there = function(values, (2, 3), (21, 20), **rules)
+    back = function(values, (21, 20), (2, 3), **rules)
+    assert there.cells.tolist() == back.cells[::-1].tolist()
 
 
 def test_no_dog_leg_is_made_for_next_to_nothing():
