@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -27,14 +28,30 @@ _MAX_BACKGROUND_VALUES = 8
 _BACKGROUND_RANGES = 5
 # The land's values are sampled in at most so many rows and columns.
 _SAMPLED_SIDE = 1000
+# A single value is written with so many significant digits.
+_LABEL_DIGITS = 5
 # So many significant digits tell any two floats apart.
 _ALL_DIGITS = 17
 
 
 def class_label(value: float, names: ClassNames) -> str:
     """The value and its name if it has one, such as "4 Woodland"."""
-    number = _format_class_value(value, digits=5)
-    name = _name_of(value, names)
+    return _join_label(_format_class_value(value, _LABEL_DIGITS), _name_of(value, names))
+
+
+def class_labels(values: np.ndarray, names: ClassNames) -> list[str]:
+    """A label for each of some distinct values. Those that would read alike are written in full."""
+    numbers = [_format_class_value(value, _LABEL_DIGITS) for value in values.tolist()]
+    uses = Counter(numbers)
+    labels = []
+    for value, number in zip(values, numbers):
+        if uses[number] > 1:
+            number = str(value)  # the fewest digits that tell it apart in the array's type
+        labels.append(_join_label(number, _name_of(value.item(), names)))
+    return labels
+
+
+def _join_label(number: str, name: str) -> str:
     separator = ": " if name[:1].isdigit() else " "  # as in "5: 10 - 20 m"
     return f"{number}{separator}{name}".strip()
 
@@ -82,8 +99,7 @@ class LegendClasses:
 
         max_values = _MAX_NAMED_VALUES if names else _MAX_UNNAMED_VALUES
         if len(values) <= max_values:
-            labels = [class_label(value, names) for value in values.tolist()]
-            return cls(values[1:], labels, suitability)
+            return cls._of_single_values(values, names, suitability)
         breaks = _range_breaks(crossed if len(crossed) > 1 else values, values)
         labels = _range_labels(breaks.tolist())
         return cls(breaks, labels, suitability, labels_share_ends=values.dtype.kind == "f")
@@ -94,11 +110,19 @@ class LegendClasses:
         sampled = np.sort(_sample_values(land))
         values = np.unique(sampled)
         if len(values) <= _MAX_BACKGROUND_VALUES:
-            labels = [class_label(value, names) for value in values.tolist()]
-            return cls(values[1:], labels or [""], suitability, is_background=True)
+            return cls._of_single_values(values, names, suitability, is_background=True)
         above_lowest = sampled[sampled > values[0]]  # one value may cover most of the land
         breaks = _usable_breaks(_round_quantiles(above_lowest, _BACKGROUND_RANGES), values)
         return cls(breaks, _range_labels(breaks.tolist()), suitability, is_background=True)
+
+    @classmethod
+    def _of_single_values(
+        cls, values: np.ndarray, names: ClassNames, suitability: bool, is_background: bool = False
+    ) -> LegendClasses:
+        """A class for each of some ascending values."""
+        # If there are none, a map may still show cells that the sample missed. They need a class.
+        labels = class_labels(values, names) or [""]
+        return cls(values[1:], labels, suitability, is_background=is_background)
 
     def classify(self, values: np.ndarray) -> np.ndarray:
         """The index of the class of each value."""

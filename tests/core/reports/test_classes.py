@@ -46,6 +46,19 @@ def test_many_values_are_grouped_into_a_few_ranges_that_the_route_fills(values):
     assert classes.length_by_class(profile).sum() == 30
 
 
+@pytest.mark.parametrize(
+    ("values", "labels"),
+    [
+        (np.array([[0.3, 0.1 + 0.2, 2 / 3]]), ["0.3", "0.30000000000000004", "0.66667"]),
+        (np.float32([[5, 1000.01, 1000.02]]), ["5", "1000.01", "1000.02"]),
+    ],
+)
+def test_values_that_round_alike_get_labels_of_their_own(values, labels):
+    classes, _ = classes_along_the_first_row(values)
+    assert classes.labels == labels
+    assert LegendClasses.for_background(Land.from_array(values), {}, False).labels == labels
+
+
 def test_a_range_holds_what_its_label_says():
     whole, _ = classes_along_the_first_row(np.arange(100)[None])
     labels = [whole.labels[index] for index in whole.classify([9, 10, 19, 99])]

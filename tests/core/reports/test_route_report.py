@@ -315,3 +315,14 @@ def test_corridors_are_boldest_at_their_heart_and_lie_under_the_patches():
     assert (np.diff(across[:5, :3].sum(axis=1)) > 0).all()  # ever lighter
     assert (across[:, 3] > 0).tolist() == [True] * 5 + [False]
     assert (patches[..., 3] > 0).mean() == pytest.approx(90 / 100**2, 0.1)
+
+
+def test_land_that_the_legends_sample_and_the_routes_all_miss_is_still_drawn():
+    values = np.full((4, 2000), np.nan)
+    values[:, 1] = 5  # only even columns are sampled
+    land = Land.from_array(values)
+    route = route_through((1, 2), (1, 6), land=land)
+    assert pictures(page(route, land=land))
+    no_corridors = np.ma.masked_all(land.shape)
+    links = [NetworkLink("1", "2", route)]
+    assert pictures(NetworkReport("", land, False, "meters", links, [], no_corridors).html())
