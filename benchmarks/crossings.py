@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin, run_command
+from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .layers import CRS, line_wkt, polygon_wkt, wandering_lines, write_features, write_raster
 from .measuring import Job, Row, cpu_clock, medians, print_table, require
 
@@ -23,17 +23,12 @@ _WIDTH = 60
 _LEG_COUNTS = (25, 500)  # as a line has when it is straightened, and when it keeps to the grid
 _MOST_DISAGREEMENT = 0.001
 
-_EVALUATING = {
-    "INPUT": "grid.tif",
-    "LINES": "lines.gpkg",
-    "LAYERS": ["parcels.gpkg"],
-    "WIDTH": _WIDTH,
-    "OUTPUT": "lines.csv",
-}
-_OUTPUTS: dict[str, dict[str, str]] = {
-    "neither": {},
-    "impacts": {"TABLE": ",,,1,,", "IMPACTS": "impacts.csv"},
-    "crossings": {"CROSSINGS": "crossings.csv"},
+_EVALUATING = {"INPUT": "grid.tif", "LINES": "lines.gpkg", "WIDTH": _WIDTH, "OUTPUT": "lines.csv"}
+_ON_PARCELS = {**_EVALUATING, "LAYERS": ["parcels.gpkg"]}
+_PARAMETERS_BY_RUN = {
+    "neither": _EVALUATING,
+    "impacts": {**_ON_PARCELS, "TABLE": ",,,1,,", "IMPACTS": "impacts.csv"},
+    "crossings": {**_ON_PARCELS, "CROSSINGS": "crossings.csv"},
 }
 
 
@@ -56,12 +51,10 @@ def print_against_impacts(repeats: int) -> None:
 def _time_tables(profile: ScratchProfile, crs: str, leg_count: int, repeats: int) -> Row:
     _write_parcels(profile.folder, crs)
     _write_lines(profile.folder, leg_count)
-    jobs: dict[str, Job] = {}
-    for name, outputs in _OUTPUTS.items():
-        parameters = {**_EVALUATING, **outputs}
-        if not outputs:
-            del parameters["LAYERS"]
-        jobs[name] = partial(profile.call, run_command("ordinalpaths:evaluatelines", parameters))
+    jobs: dict[str, Job] = {
+        name: partial(profile.run, "ordinalpaths:evaluatelines", parameters)
+        for name, parameters in _PARAMETERS_BY_RUN.items()
+    }
     # The tables take less than starting QGIS, so the wall clock's noise would hide them.
     neither, impacts, crossings = medians(jobs, repeats, cpu_clock).values()
     row_count = _check_agreement(profile.folder)

@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, gdal_array
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -22,9 +21,13 @@ from ..algorithms.draft_rules import DraftRules
 from ..core.progress import NO_PROGRESS
 from ..core.studies import landscapes
 from ..gis.read.sources.bands import open_band
+from .layers import write_raster
 from .measuring import Job, Row, medians, print_table, require
 
 _SIDE = 5000  # in cells
+_CELL_SIZE = 30
+_WEST = 425_000
+_NORTH = 5_000_000
 _CLASSES = 16
 _ROWS_FOR_HEIGHTS = 4
 _STORAGES = {"compressed tiles": ["TILED=YES", "COMPRESS=DEFLATE"], "plain strips": []}
@@ -90,8 +93,5 @@ def _read(path: str) -> None:
 
 
 def _write_raster(path: Path, values: np.ndarray, options: list[str]) -> str:
-    dataset = gdal_array.OpenArray(values)
-    dataset.SetGeoTransform((425_000, 30, 0, 5_000_000, 0, -30))
-    dataset.SetProjection("EPSG:32633")
-    gdal.Translate(str(path), dataset, creationOptions=options, noData=255)
+    write_raster(path, values, _WEST, _NORTH, _CELL_SIZE, options, nodata=255)
     return str(path)

@@ -39,13 +39,14 @@ class _RouteRun(NamedTuple):
 def print_combined_options(repeats: int) -> None:
     """Prints the times on invented land, and on those real rasters that are at hand."""
     with profile_with_plugin() as profile:
+        frederick = ranked_frederick(profile)
         runs = [
             *_runs_on_invented_land(),
             *_runs_on_zion(),
             *_power_line("Zion", _ZION, _ZION_TERMINALS),
-            *_power_line("Frederick", ranked_frederick(profile), _FREDERICK_TERMINALS),
+            *_power_line("Frederick", frederick, _FREDERICK_TERMINALS),
             *_power_line("Spearfish", ranked_spearfish(profile), _SPEARFISH_TERMINALS),
-            *_runs_on_mirrored_frederick(profile),
+            *_runs_on_mirrored_frederick(frederick),
         ]
         _print_runs(profile, runs, repeats)
 
@@ -130,8 +131,7 @@ def _power_line(place: str, raster: Path | None, terminals: list[Cell]) -> list[
     return [_RouteRun(name, values, terminals, _ALTERNATIVES, options)]
 
 
-def _runs_on_mirrored_frederick(profile: ScratchProfile) -> Iterator[_RouteRun]:
-    ranked = ranked_frederick(profile)
+def _runs_on_mirrored_frederick(ranked: Path | None) -> Iterator[_RouteRun]:
     if ranked is None:
         return
     values = tile_raster(ranked, 3000, "symmetric")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +12,25 @@ CRS = "EPSG:32633"  # of every grid, and of all coordinates that are handed to t
 
 
 def write_raster(
-    path: Path, values: np.ndarray, west: float, north: float, cell_size: float
+    path: Path,
+    values: np.ndarray,
+    west: float,
+    north: float,
+    cell_size: float,
+    creation_options: Sequence[str] = (),
+    nodata: float | None = None,
 ) -> None:
-    """Writes a plain GeoTIFF that has the array's type."""
+    """Writes a GeoTIFF that has the array's type."""
     rows, columns = values.shape
     data_type = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype)
-    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, data_type)
+    driver = gdal.GetDriverByName("GTiff")
+    dataset = driver.Create(str(path), columns, rows, 1, data_type, list(creation_options))
     dataset.SetGeoTransform((west, cell_size, 0, north, 0, -cell_size))
     dataset.SetProjection(CRS)
-    dataset.GetRasterBand(1).WriteArray(values)
+    band = dataset.GetRasterBand(1)
+    if nodata is not None:
+        band.SetNoDataValue(nodata)
+    band.WriteArray(values)
 
 
 def write_features(path: Path, wkts: Iterable[str], crs: str = CRS) -> None:

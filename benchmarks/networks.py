@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from skimage.graph import route_through_array
 
 from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
-from .measuring import Row, Run, medians, print_table
+from .layers import polygon_wkt, write_features
+from .measuring import Job, Row, Run, medians, print_table
 from .processes import measure_process, save_input_raster
-from .rasters import LANDSCAPES, far_terminals
+from .rasters import LANDSCAPES
 from .real import ranked_frederick, tile_raster
+from .searches import scikit_search
 
 _SIDE = 2000
 _LARGER_SIDE = round(_SIDE * 10**0.5)  # ten times the land
@@ -59,7 +58,7 @@ def print_patch_networks(repeats: int) -> None:
 
     def measure_row(network: _Network, larger: np.ndarray) -> Row:
         smaller = larger[:_SIDE, :_SIDE]
-        peer = {"T": partial(route_through_array, smaller, *far_terminals(smaller))}
+        peer = {"T": scikit_search(smaller)}
         # The peer runs before and after, since the machine's speed drifts.
         peer_before = medians(peer, repeats)["T"]
         seconds, peak = measure(network, smaller, _PATCH_COUNT)
@@ -91,8 +90,8 @@ def print_wildlife_job(repeats: int) -> None:
         return measure_process(profile, "wildlifenetwork", inputs)
 
     def measure_row(name: str, values: np.ndarray, model: int) -> Row:
-        jobs: dict[str, Callable[[], object]] = {
-            "T": partial(route_through_array, values, *far_terminals(values)),
+        jobs: dict[str, Job] = {
+            "T": scikit_search(values),
             "job": partial(run_job, values, model, _PATCH_COUNT),
             "idle": profile.idle,
         }
@@ -136,11 +135,5 @@ def _save_patches(profile: ScratchProfile, side: int, count: int) -> str:
     angles = np.linspace(0, 2 * np.pi, _PATCH_CORNERS + 1)
     angles[-1] = 0  # so that a ring closes exactly
     rings = centres + _PATCH_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
-    shapes = [{"type": "Polygon", "coordinates": [ring]} for ring in rings.tolist()]
-    layer = {
-        "type": "FeatureCollection",
-        "crs": {"type": "name", "properties": {"name": "EPSG:32633"}},
-        "features": [{"type": "Feature", "properties": {}, "geometry": shape} for shape in shapes],
-    }
-    (profile.folder / "patches.geojson").write_text(json.dumps(layer))
-    return "patches.geojson"
+    write_features(profile.folder / "patches.gpkg", map(polygon_wkt, rings))
+    return "patches.gpkg"

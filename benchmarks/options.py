@@ -180,12 +180,13 @@ def _find_three_options(values: np.ndarray, model: Model) -> None:
     router, best = _best_path(values, model)
     start = Terminal(1, best.flat_cells[:1])
     end = Terminal(2, best.flat_cells[-1:])
+    count = 3
     separation = best.straight / 20
     max_overlap = 30  # in percent
     options, _ = find_alternatives(
-        router, Connection(start, end, best), 3, separation, max_overlap, NO_PROGRESS
+        router, Connection(start, end, best), count, separation, max_overlap, NO_PROGRESS
     )
-    require(len(options) == 3, "there are not three options")
+    require(len(options) == count, "there are not three options")
 
 
 def _best_path(values: np.ndarray, model: Model) -> tuple[Router, Path]:

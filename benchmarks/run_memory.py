@@ -27,7 +27,7 @@ class _Estimated(NamedTuple):
     name: str
     algorithm: str
     options: Mapping[str, object]
-    model: Model | None
+    model: Model | None  # None if it searches nothing
     holds_several: bool = False
 
 

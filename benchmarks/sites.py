@@ -123,7 +123,8 @@ def print_cut_off_surface(repeats: int) -> None:
     middle = np.array([grid.values.size // 2 + grid.columns // 2], np.int64)
 
     def accumulate(max_cost: float) -> np.ma.MaskedArray:
-        return accumulated_cost(Grid(grid.land), middle, Engine(), NO_PROGRESS, farthest=max_cost)
+        new_grid = Grid(grid.land)  # so that no run gains by what an earlier one cached
+        return accumulated_cost(new_grid, middle, Engine(), NO_PROGRESS, farthest=max_cost)
 
     sums = on_engine("numpy", partial(accumulate, math.inf))().compressed()
     jobs = {

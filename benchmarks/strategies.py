@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from functools import partial
 from typing import NamedTuple
 
@@ -76,7 +75,8 @@ def _slowdown_without(strategy: _Strategy, costs: np.ndarray, repeats: int) -> f
 
 def _search_with_tuning(changes: dict[str, int], search: Callable[[], np.ndarray]) -> np.ndarray:
     """Runs a search with some thresholds changed, and then puts them back."""
-    usual = asdict(TUNING)
+    # This fails on a name that is no threshold, which would otherwise turn nothing off.
+    usual = {name: getattr(TUNING, name) for name in changes}
     vars(TUNING).update(changes)
     try:
         return search()

@@ -5,7 +5,6 @@ Building a surface is compared with GDAL's own programs, and measuring impacts w
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import numpy as np
 from osgeo import gdal
 
 from ..core.studies import landscapes
-from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin, run_command
+from ..scripts.scratch_profile import ScratchProfile, profile_with_plugin
 from .layers import CRS, line_wkt, wandering_lines, write_features
 from .measuring import Job, Row, medians, print_table, require
 
@@ -73,7 +72,7 @@ def _time_building(profile: ScratchProfile, cover_crs: str, repeats: int) -> Row
     _write_cover(profile.folder, cover_crs)
     jobs: dict[str, Job] = {
         "GDAL": partial(_build_with_gdal, profile),
-        "ours": _job(profile, "buildsurface", _BUILDING),
+        "ours": partial(profile.run, "ordinalpaths:buildsurface", _BUILDING),
         "idle": profile.idle,
     }
     for job in jobs.values():
@@ -86,16 +85,12 @@ def _time_building(profile: ScratchProfile, cover_crs: str, repeats: int) -> Row
 def _time_impacts(profile: ScratchProfile, cover_crs: str, repeats: int) -> Row:
     _write_cover(profile.folder, cover_crs)
     jobs: dict[str, Job] = {
-        "building": _job(profile, "buildsurface", _BUILDING),
-        "measuring": _job(profile, "evaluatelines", _MEASURING),
+        "building": partial(profile.run, "ordinalpaths:buildsurface", _BUILDING),
+        "measuring": partial(profile.run, "ordinalpaths:evaluatelines", _MEASURING),
         "idle": profile.idle,
     }
     building, measuring, idle = medians(jobs, repeats).values()
     return [building - idle, measuring / building, (measuring - idle) / (building - idle)]
-
-
-def _job(profile: ScratchProfile, algorithm: str, parameters: Mapping[str, object]) -> Job:
-    return partial(profile.call, run_command(f"ordinalpaths:{algorithm}", parameters))
 
 
 def _check_agreement(folder: Path) -> float:

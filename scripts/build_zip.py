@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "ordinal_paths"
 _METADATA = ROOT / "metadata.txt"
 # The official plugin repository wants these in the metadata.
-ADDRESSES = ("email", "repository", "tracker", "homepage")
+_ADDRESSES = ("email", "repository", "tracker", "homepage")
 
 # The files that go in as they are. Each page of Markdown also goes in as HTML.
 _SHIPPED = (
@@ -82,12 +82,12 @@ def _add_html_page(archive: zipfile.ZipFile, markdown_file: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for key in ADDRESSES:
+    for key in _ADDRESSES:
         parser.add_argument(f"--{key}", default="")
     arguments = vars(parser.parse_args())
     addresses = {key: address for key, address in arguments.items() if address}
     print(build_zip(ROOT / "dist", addresses).relative_to(ROOT))
-    missing = [f"{key.upper()}=..." for key in ADDRESSES if key not in addresses]
+    missing = [f"{key.upper()}=..." for key in _ADDRESSES if key not in addresses]
     if missing:
         print(f"It installs as it is. To publish it, give: make zip {' '.join(missing)}")
 

@@ -6,27 +6,27 @@ import subprocess
 import sys
 from pathlib import Path
 
+from .build_zip import ROOT
 from .scratch_profile import profile_with_plugin
 
-ROOT = Path(__file__).resolve().parents[1]
+_WALK_THROUGH = ROOT / "scripts" / "desktop" / "walk_through.py"
 _MOST_SECONDS = 600
 
 
-def run_in_desktop(script: Path, folder: Path) -> int:
-    """Runs a script in QGIS with the plugin installed from its ZIP, and returns its exit code.
-
-    The script starts in `folder`, and can import the files beside it. It needs a display.
-    """
+def main() -> None:
+    """Saves the pictures in the folder that is given, or else in the manual. It needs a display."""
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "docs" / "pictures"
+    folder.mkdir(exist_ok=True)
+    command = ["qgis", "--nologo", "--noversioncheck", "--code", str(_WALK_THROUGH)]
     with profile_with_plugin() as profile:
-        environment = {**profile.environment, "QT_QPA_PLATFORM": "xcb"}
-        environment["PYTHONPATH"] = str(script.parent)
-        command = ["qgis", "--nologo", "--noversioncheck", "--code", str(script)]
-        return subprocess.run(
-            command, env=environment, cwd=folder, timeout=_MOST_SECONDS
-        ).returncode
+        environment = {
+            **profile.environment,
+            "QT_QPA_PLATFORM": "xcb",
+            "PYTHONPATH": str(_WALK_THROUGH.parent),  # for the driver, which lies beside it
+        }
+        desktop = subprocess.run(command, env=environment, cwd=folder, timeout=_MOST_SECONDS)
+    sys.exit(desktop.returncode)
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "docs" / "pictures"
-    folder.mkdir(exist_ok=True)
-    sys.exit(run_in_desktop(ROOT / "scripts" / "desktop" / "walk_through.py", folder))
+    main()
