@@ -8,6 +8,10 @@ from interface import RELEASES
 from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm, QgsProject
 from workbench import FIRST, MINIMAX, at, between, read, rows, run
 
+# Releases up to 1.2.0 measured a strip less exactly on the inside of its bends.
+STRIP_FIELDS = ("sum_value", "worst_len", "area", "worst_area")
+STRIP_TOLERANCE = 3e-5
+
 
 def saved_by(*versions):
     return pytest.mark.parametrize("saved", versions, indirect=True)
@@ -81,7 +85,10 @@ def test_a_project_with_strips_and_options(tmp_path):
     again = run(MINIMAX, "ranks", context=context, OUTPUT=str(tmp_path / "a.geojson"), **given)
     for name in ("route", "strips"):
         (stored,) = rows(layers[name])
-        assert {**again.row, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
+        found = {**again.row, "vertices": 0}
+        for field in STRIP_FIELDS:
+            assert found.pop(field) == pytest.approx(stored.pop(field), rel=STRIP_TOLERANCE)
+        assert found == pytest.approx({**stored, "vertices": 0})
 
 
 @saved_by("1.1.0")
@@ -109,7 +116,8 @@ def test_a_project_with_the_results_of_the_three_jobs(tmp_path):
     scored = run("evaluatelines", "Surface", context=context, LINES="Options", WIDTH=8)
     for name in ("length", "area", "worst_area"):
         stored = [row[name] for row in rows(layers["Options"])]
-        assert scored.column(name) == pytest.approx(stored)
+        tolerance = STRIP_TOLERANCE if name in STRIP_FIELDS else 1e-6
+        assert scored.column(name) == pytest.approx(stored, rel=tolerance)
 
 
 def run_saved_job(name, inputs, outputs):
