@@ -18,7 +18,7 @@ from .framework.route_algorithm import RouteAlgorithm
 class AlternativePaths(RouteAlgorithm):
     ID = "alternativepaths"
     FINDS_MINISUM = True
-    SHOWN = ("MODEL", "CLASS_RATIO", "MAX_DETOUR")
+    SHOWN = ("MODEL", "CLASS_RATIO", "MAX_DETOUR", "COUNT")
 
     def displayName(self) -> str:
         return tr("Alternative paths")

@@ -38,7 +38,7 @@ class BuildSurface(Algorithm):
                 "A rule names its <b>layer</b>, by name or position. It may <b>select</b> raster "
                 "values, such as 41 42, 10..20, Forest, nodata or slope &gt;30%, or features by an "
                 "expression, and widen them by a <b>buffer</b>. Its <b>value</b> is a number, a "
-                "field's name, the word barrier, or empty for a raster's own values. The "
+                "field's name, the word barrier, or keep for a raster's own values. The "
                 "<b>label</b> names that value in legends and reports. With <b>override</b> set to "
                 "yes, it replaces what the other rules gave, as a bridge does. Set to values "
                 "such as ..3, it replaces only those, and so can prefer roadsides."

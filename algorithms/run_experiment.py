@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.land.land import MAX_CELLS
@@ -45,7 +44,6 @@ class RunExperiment(Algorithm):
         ]
 
     def parameters(self) -> list[Parameter]:
-        table = QgsProcessing.SourceType.TypeVector
         return [
             parameters.choice(
                 "VALUES",
@@ -66,9 +64,10 @@ class RunExperiment(Algorithm):
                 math.isqrt(MAX_CELLS),
             ),
             parameters.seed(),
-            parameters.with_help(
-                QgsProcessingParameterFeatureSink("OUTPUT", tr("Experiment trials"), table),
+            parameters.feature_output(
+                tr("Experiment trials"),
                 tr("A row for each trial, with its surface and the measures of both paths."),
+                kind=parameters.ANY_GEOMETRY_OR_NONE,
             ),
             parameters.report_output(),
         ]

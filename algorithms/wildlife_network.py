@@ -105,7 +105,7 @@ class WildlifeNetwork(JobAlgorithm):
 
     def read_run(self, arguments: Arguments) -> WildlifeRun:
         band = arguments.whole_number("BAND")
-        habitat = cast(RasterLayer, take_raster(arguments, "HABITAT", band, with_class_names=True))
+        habitat = cast(RasterLayer, take_raster(arguments, "HABITAT", band, holds_values=True))
         model = _read_model(arguments)
         roads = ThinBarriers.LOW_VALUES if model.suitability else ThinBarriers.HIGH_VALUES
         sites = self.read_sites(arguments, habitat.georeference, Pairing.NEIGHBOURS)

@@ -327,7 +327,7 @@ def _make_land(
     geometry = _cell_geometry(cell_size)
     if elevation is None:
         if values is None:
-            values = np.nan  # which is refused below, as it is no 2-D array
+            raise PathError("The values are None. Give a 2-D array, or an elevation to walk on.")
         return Land.from_array(values, geometry)
 
     ground = Land.from_array(elevation)

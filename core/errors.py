@@ -1,7 +1,35 @@
 """The errors that the core raises on purpose, and the checks on arguments that are numbers."""
 
+from __future__ import annotations
+
 import math
 from numbers import Real
+from typing import NamedTuple
+
+
+class Obstacle(NamedTuple):
+    """Why there is no path, or a feature cannot be used. As text, it is both of its parts.
+
+    Attributes:
+        cause: One sentence, to follow a colon. A report repeats it, so it names no parameter.
+        remedy: Sentences for the user, who can change the parameters.
+    """
+
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}"
+
+    def with_advice(self, sentence: str) -> Obstacle:
+        """The same, with one more sentence in its remedy."""
+        return Obstacle(self.cause, f"{self.remedy} {sentence}")
+
+
+_IMPASSABLE_CELLS = Obstacle(
+    "impassable cells separate the start from the end.",
+    "Move a terminal, or give values to the cells between them.",
+)
 
 
 class PathError(ValueError):
@@ -9,23 +37,18 @@ class PathError(ValueError):
 
 
 class UnreachableError(PathError):
-    """Impassable cells, or else the rule that `reason` names, separate the start from the end."""
+    """Impassable cells, or else some other obstacle, separate the start from the end."""
 
-    def __init__(self, reason: str = "") -> None:
-        if not reason:
-            reason = (
-                "impassable cells separate the start from the end. "
-                "Move a terminal, or give values to the cells between them."
-            )
-        super().__init__(f"No path exists: {reason}")
+    def __init__(self, obstacle: Obstacle | None = None) -> None:
+        super().__init__(f"No path exists: {obstacle or _IMPASSABLE_CELLS}")
 
 
 class NoLineError(PathError):
     """There is a path on the grid, but no line was found that keeps to the limits on its shape."""
 
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
-        super().__init__(f"No path was found: {reason}")
+    def __init__(self, obstacle: Obstacle) -> None:
+        self.obstacle = obstacle
+        super().__init__(f"No path was found: {obstacle}")
 
 
 class NegativeCostError(PathError):

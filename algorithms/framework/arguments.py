@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -19,7 +20,7 @@ from qgis.core import (
 from ...gis.common.log import Log
 from ...gis.common.text import InputError
 from ...gis.read.extent import Extent
-from ...gis.read.layers import Layer, VectorLayer
+from ...gis.read.layers import VectorLayer
 from ...gis.write.destinations import Destination
 from ...gis.write.outputs import Output
 from .parameter_values import check_readable, label_of, number_for, plain_value
@@ -30,7 +31,8 @@ class Arguments:
 
     Attributes:
         values: By parameter, just as QGIS handed them over.
-        layers: By parameter, those that have been taken so far.
+        layer_names: By parameter, those of the layers and tables that have been taken so far.
+        crs: That of the raster of values, once it has been taken.
         outputs: By parameter, those that the user asked for, in the order of the dialog.
         unused: The parameters whose default the run has no use for. Its method leaves them out.
     """
@@ -46,7 +48,8 @@ class Arguments:
         self.values = values
         self.context = context
         self.log = log
-        self.layers: dict[str, Layer] = {}
+        self.layer_names: dict[str, str] = {}
+        self.crs = QgsCoordinateReferenceSystem()
         self.outputs: dict[str, Output] = {}
         self.unused: set[str] = set()
         for definition in algorithm.parameterDefinitions():

@@ -91,9 +91,8 @@ def cell_size_parameter(help_text: str) -> Parameter:
 
 def job_output(parameter: Parameter, is_optional: bool = True) -> Parameter:
     """A job makes all its outputs unless told not to. A script may leave most of them out."""
-    parameters.optional(parameter)
     if not is_optional:
-        parameter.setFlags(parameter.flags() ^ Parameter.Flag.FlagOptional)  # clears that flag
+        parameter.setFlags(parameter.flags() & ~Parameter.Flag.FlagOptional)
     parameter.setCreateByDefault(True)
     return parameter
 

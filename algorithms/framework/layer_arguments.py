@@ -40,18 +40,24 @@ from .arguments import Arguments
 
 
 def take_raster(
-    arguments: Arguments, name: str, band: int = 1, with_class_names: bool = False
+    arguments: Arguments, name: str, band: int = 1, holds_values: bool = False
 ) -> RasterLayer | None:
-    """None if an optional raster is left empty."""
+    """None if an optional raster is left empty.
+
+    Args:
+        holds_values: Whether routes are judged by it. It then gives the run its CRS, and the
+            names of its classes.
+    """
     if not _is_chosen(arguments, name):
         return None
     layer = arguments.algorithm.parameterAsRasterLayer(arguments.values, name, arguments.context)
     if layer is None or not layer.isValid():
         raise _unusable(arguments, name)
     taken = RasterLayer.of(layer, band, arguments.context)
-    if with_class_names:
+    if holds_values:
+        arguments.crs = taken.crs
         taken = replace(taken, class_names=class_names(layer, band))
-    arguments.layers[name] = taken
+    arguments.layer_names[name] = taken.name
     return taken
 
 
@@ -71,7 +77,7 @@ def take_features(
         taken = VectorLayer.of_source(source, context)
     else:
         taken = _take_table(arguments, name, source, frame_of_tables)
-    arguments.layers[name] = taken
+    arguments.layer_names[name] = taken.name
     return taken
 
 
@@ -93,8 +99,7 @@ def take_layer_list(arguments: Arguments, name: str) -> list[Layer]:
         layers = arguments.algorithm.parameterAsLayerList({name: entry}, name, context)
         if not layers or not all(layer.isValid() for layer in layers):
             raise InputError(
-                "Layer {} ({}) is neither a raster nor a vector layer with geometry. Check that "
-                "it exists and opens in QGIS.",
+                "Layer {} ({}) cannot be opened. Check that it exists and opens in QGIS.",
                 len(taken) + 1,
                 layers[0].name() if layers else entry,
             )

@@ -24,10 +24,9 @@ def describe_method(arguments: Arguments) -> list[tuple[str, str]]:
     """A label and a text for each parameter that was used. Call it once the layers are taken."""
     algorithm = arguments.algorithm
     method = [(tr("Made with"), f"Ordinal Paths: {algorithm.displayName()}, {date.today()}")]
-    raster = arguments.layers.get("INPUT") or arguments.layers.get("HABITAT")
-    if raster and raster.crs.authid():
-        crs_name = f"{raster.crs.description()} ({raster.crs.authid()})"
-        method.append((tr("Coordinate system"), crs_name))
+    crs = arguments.crs
+    if crs.authid():
+        method.append((tr("Coordinate system"), f"{crs.description()} ({crs.authid()})"))
     shorter_labels = {"INPUT": tr("Raster"), "START_POINT": tr("Start"), "END_POINT": tr("End")}
     for definition in algorithm.parameterDefinitions():
         if _is_used(arguments, definition):
@@ -57,8 +56,8 @@ def _as_shown(arguments: Arguments, definition: QgsProcessingParameterDefinition
     given = arguments.given(name)
     layer = arguments.open_layer(name)
     address = layer.source() if layer else str(given)
-    if name in arguments.layers:
-        return _layer_name(arguments.layers[name].name, address)
+    if name in arguments.layer_names:
+        return _layer_name(arguments.layer_names[name], address)
     if kind == "extent" and layer:
         return _layer_name(layer.name(), address)
     if kind == "extent" and isinstance(given, str) and not _BEGINS_WITH_NUMBER.match(given):

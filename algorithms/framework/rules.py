@@ -6,12 +6,10 @@ import os
 from functools import partial
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterMatrix,
     QgsProviderRegistry,
-    QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -19,7 +17,6 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ...gis.common.text import InputError, tr
 from ...gis.ranking.rule_table import COLUMNS, read_rule_sheet, rule_texts, typed_rules
 from ...gis.ranking.rules import RuleSettings
-from ...gis.read.layers import Layer
 from ...gis.read.sources.delimited import is_text
 from ...gis.read.sources.spreadsheets import SPREADSHEET_EXTENSIONS, Sheet, read_sheet
 from ...gis.read.sources.table_layers import read_table_layer
@@ -71,14 +68,7 @@ def read_rules_table(arguments: Arguments) -> Sheet | None:
         sheet = read_rule_sheet(partial(read_sheet, address or str(arguments.given("RULES"))))
     else:
         sheet = read_rule_sheet(partial(read_table_layer, source))
-    # A report names the table by this.
-    arguments.layers["RULES"] = Layer(
-        name=sheet.name,
-        crs=QgsCoordinateReferenceSystem(),
-        extent=QgsRectangle(),
-        transform_context=arguments.context.transformContext(),
-        aliases=frozenset(),
-    )
+    arguments.layer_names["RULES"] = sheet.name
     return sheet
 
 

@@ -94,7 +94,7 @@ def read_land(
 ) -> LandSettings:
     """From the raster and `parameters.window`. Only NoData is impassable."""
     band = arguments.whole_number("BAND")
-    values = take_raster(arguments, "INPUT", band, with_class_names=True)
+    values = take_raster(arguments, "INPUT", band, holds_values=True)
     if values:
         reference = values
     elif heights:

@@ -16,7 +16,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..errors import NoLineError
+from ..errors import NoLineError, Obstacle
 from ..measures.budget import Budget
 from ..measures.overlap import EarlierLines, overlap
 from ..measures.path import Path
@@ -58,7 +58,7 @@ class AlternativesResult(NamedTuple):
 
     options: list[Alternative]  # the best first
     # Where a further path kept away on the grid but gave no line: the limits that were in the way.
-    obstacle: str = ""
+    obstacle: Obstacle | None = None
 
 
 def find_alternatives(
@@ -92,7 +92,7 @@ def find_alternatives(
         try:
             line = finder.next_line(earlier, lines, part)
         except NoLineError as error:
-            return AlternativesResult(most_options, error.reason)
+            return AlternativesResult(most_options, error.obstacle)
         if line is None:
             break
         lines = sorted([*lines, line], key=finder.badness)

@@ -282,11 +282,9 @@ class _OrdinalTrimmer:
         scores.mask |= is_worse(scores.data, limit)
         if search:
             # The cells of the routes that fit the budget on land no worse than the limit.
-            cells = search.routes_within_budget(search.rank_of(limit), self._quiet).cells(
-                self._quiet
-            )
+            routes = search.routes_within_budget(search.rank_of(limit), self._quiet)
             is_in_reach = np.zeros(scores.shape, bool)
-            is_in_reach[search.window.bounds].flat[cells] = True
+            is_in_reach[search.window.bounds].flat[routes.cells(self._quiet)] = True
             scores.mask |= ~is_in_reach
         return Corridor(scores, best.item())
 

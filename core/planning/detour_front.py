@@ -53,10 +53,11 @@ def detour_front(
     counts as complete however many more paths there are.
     """
     parts = parts_then_silence(progress, max_paths)
+    any_shortest = router.shortest_path(sources, goal, progress.silent())
 
     def search_within(percent: float) -> PathWithBudget:
-        # `careful` shows that the terminals are connected, so there is always a path.
-        return cast(PathWithBudget, router.path_within_budget(sources, goal, next(parts), percent))
+        found = router.path_within_budget(sources, goal, next(parts), percent, any_shortest)
+        return cast(PathWithBudget, found)  # `careful` shows that there is always a path
 
     def measure_point(cells: np.ndarray, holds_to: float) -> _BudgetPoint:
         length = router.grid.length_of(cells)

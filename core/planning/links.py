@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import NoLineError
+from ..errors import NoLineError, Obstacle
 from ..measures.path import Path
 from ..progress import Progress
 from ..rounding import ROUNDING
-from ..routing.router import PathCells, Router
+from ..routing.router import PathCells, Router, reverse_cells
 from ..routing.shaping.brief import AtEnds, Brief
 from .progress_shares import searching_and_finishing
 from .terminals import Terminal
@@ -31,13 +31,13 @@ class Link(NamedTuple):
         start: None if this link only records that no start was found for `end`.
         end: None if this link only records that no end was found for `start`.
         path: None before the search, and if there is no path.
-        problem: Why there is no path, if the grid connects the two but no line keeps to the limits.
+        obstacle: Why there is no path, if that is known to be more than impassable cells.
     """
 
     start: Terminal | None
     end: Terminal | None
     path: Path | None = None
-    problem: str = ""
+    obstacle: Obstacle | None = None
 
     def usable_terminals(self) -> tuple[Terminal, Terminal] | None:
         """The start and the end, or None if either is missing or has no cells."""
@@ -137,11 +137,6 @@ def finish_links(
     return finished_links
 
 
-def reverse_cells(cells: PathCells) -> PathCells:
-    """The cells of a path in the opposite order, if there is a path."""
-    return None if cells is None else cells[::-1]
-
-
 def _finish_link(router: Router, link: Link, progress: Progress, cells: PathCells = None) -> Link:
     """Give one link its line. Without `cells`, its path on the grid is searched for first."""
     terminals = link.usable_terminals()
@@ -153,7 +148,7 @@ def _finish_link(router: Router, link: Link, progress: Progress, cells: PathCell
     try:
         path = router.best_line(start.cells, end.cells, progress, cells, brief_for)
     except NoLineError as error:
-        return Link(start, end, problem=error.reason)
+        return Link(start, end, obstacle=error.obstacle)
     if path is None:
         return Link(start, end)
     if len(path.flat_cells) == 1:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..movement.grid import Grid
 from ..progress import Progress
-from ..routing.router import PathCells, Router
+from ..routing.router import PathCells, Router, reverse_cells
 from .catchments import Catchments, Hub
 from .cut_off import DistanceCutOff
-from .links import Link, finish_links, reverse_cells, route_links
+from .links import Link, finish_links, route_links
 from .progress_shares import searching_and_finishing
 from .spanning_trees import Groups, join_groups
 from .terminals import CellOwners, Terminal, all_cells

@@ -10,9 +10,9 @@ from itertools import islice
 
 from ..errors import PathError
 from ..progress import Progress
-from ..routing.router import PathCells, Router
+from ..routing.router import PathCells, Router, reverse_cells
 from .cut_off import DistanceCutOff
-from .links import Link, finish_links, reverse_cells, route_links
+from .links import Link, finish_links, route_links
 from .neighbours import neighbour_links
 from .progress_shares import searching_and_finishing
 from .spanning_trees import kruskal_tree, prim_tree

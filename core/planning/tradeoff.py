@@ -21,6 +21,7 @@ from ..models import Criterion, Model, TieBreak
 from ..ordinal.keys import reverse_order
 from ..progress import Progress
 from ..rounding import TIE_FACTOR
+from ..routing.objective import measure_on
 from ..routing.router import Router
 from ..routing.shaping.brief import BriefFor, no_brief
 from ..search.routes import Routes
@@ -49,7 +50,7 @@ class Front(NamedTuple):
     Attributes:
         paths: The most careful comes first.
         levels: For each path, the value that it accepts; or in a front of detours, its percent.
-        complete: False if the front has more paths than were asked for.
+        is_complete: False if the front has more paths than were asked for.
     """
 
     paths: list[Path]
@@ -102,7 +103,7 @@ def tradeoff_front(
     def measure_point(cells: np.ndarray, rank: int) -> _RankPoint:
         # A path may not need all of the ranks that it was allowed.
         lowest_rank = rank if is_by_class else _worst_rank(router, cells)
-        return _RankPoint(cells, Path(router.grid, cells, model).length, lowest_rank, rank)
+        return _RankPoint(cells, router.grid.length_of(cells), lowest_rank, rank)
 
     def search_at(rank: int) -> _RankPoint:
         part = next(parts)
@@ -218,7 +219,7 @@ def _gap_size(gap: tuple[_RankPoint, _RankPoint], points: list[_RankPoint]) -> f
 
 def _worst_rank(router: Router, cells: np.ndarray) -> int:
     """The highest rank that the path through these flat cells crosses."""
-    return int(Path(router.objective.ranks, cells, Model.minisum()).profile.values[-1])
+    return int(measure_on(router.objective.ranks, cells).profile.values[-1])
 
 
 def _shortest_then_safest(

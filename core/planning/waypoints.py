@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..errors import Obstacle
 from ..land.legs import Legs
 from ..measures.path import Path
 from ..movement.limits import MaxTurn
@@ -34,7 +35,7 @@ def limit_turns_at_waypoints(
 
     Returns:
         The stretches. One that leads into a turn which could not be mended has lost its path, and
-        has a `problem` that says so.
+        has an `obstacle` that says so.
     """
     links = list(stretches)
     max_turn = router.grid.movement.amount_of(MaxTurn)
@@ -58,11 +59,11 @@ def limit_turns_at_waypoints(
     for index in failed:
         waypoint = links[index].end
         name = waypoint.name if waypoint else ""
-        problem = (
-            f"no line was found that turns by at most {max_turn:g}° (MAX_TURN) as it passes the "
-            f"{name}. Raise that, allow more bends or shorter legs, or move the waypoint."
+        obstacle = Obstacle(
+            f"no line was found that turns by at most {max_turn:g}° as it passes the {name}.",
+            "Raise MAX_TURN, allow more bends or shorter legs, or move the waypoint.",
         )
-        links[index] = Link(links[index].start, waypoint, problem=problem)
+        links[index] = Link(links[index].start, waypoint, obstacle=obstacle)
     return links
 
 

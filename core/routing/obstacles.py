@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import Obstacle
 from ..land.legs import OUTSIDE, Legs, cells_at
 from ..movement.grid import Grid
 from ..movement.limits import Limit
@@ -33,7 +34,7 @@ def explain_no_path(
     engine: Engine,
     progress: Progress,
     place: Callable[[np.ndarray], str] = _name_by_row_and_column,
-) -> str:
+) -> Obstacle | None:
     """Finds the limit, or the gap in the elevation, that keeps two terminals apart.
 
     Args:
@@ -45,7 +46,7 @@ def explain_no_path(
         place: Puts a (row, column) into words.
 
     Returns:
-        The cause and the remedy, or "" if impassable land alone parts the terminals.
+        None if impassable land alone parts the terminals.
     """
     limits = grid.movement.step_rules.limits
 
@@ -53,12 +54,14 @@ def explain_no_path(
         looser = grid.with_movement(slope_cost=SlopeCost.MAP_LENGTH, limits=kept)
         return _Trial(looser, sources, goal, engine, progress.silent())
 
-    reason = _blame_limits(limits, trial_with)
-    if not reason:
+    obstacle = _blame_limits(limits, trial_with)
+    if obstacle is None:
         return _blame_missing_heights(trial_with([]), place)
     if grid.movement.needs_shaping:
-        reason += " A line with few bends or hairpins may need more than a path on the grid does."
-    return reason
+        return obstacle.with_advice(
+            "A line with few bends or hairpins may need more than a path on the grid does."
+        )
+    return obstacle
 
 
 def greatest_width_at(grid: Grid, cells: np.ndarray) -> float:
@@ -122,41 +125,43 @@ class _Trial:
         return cells
 
 
-def _blame_limits(limits: Sequence[Limit], trial_with: Callable[[Sequence[Limit]], _Trial]) -> str:
-    """The cause and the remedy if lifting some limits gives a path. Otherwise it is empty."""
+def _blame_limits(
+    limits: Sequence[Limit], trial_with: Callable[[Sequence[Limit]], _Trial]
+) -> Obstacle | None:
+    """The first limit that is in the way, or None if lifting them all gives no path."""
     for number, limit in enumerate(limits):
         earlier = limits[:number]
         later = limits[number + 1 :]
-        reason = limit.why_blocked(trial_with([*earlier, *later]))
-        if reason and later:
+        obstacle = limit.why_blocked(trial_with([*earlier, *later]))
+        if obstacle and later:
             untried = " or ".join(map(str, later))
-            return f"{reason} It may also help to loosen {untried}."
-        if reason:
-            return reason
+            return obstacle.with_advice(f"It may also help to loosen {untried}.")
+        if obstacle:
+            return obstacle
 
     # Lifting no single limit is enough, so each is lifted together with those before it.
     for number in range(1, len(limits)):
-        reason = limits[number].why_blocked(trial_with(limits[number + 1 :]))
-        if reason:
+        obstacle = limits[number].why_blocked(trial_with(limits[number + 1 :]))
+        if obstacle:
             also_lifted = " and ".join(map(str, limits[:number]))
-            return f"{reason} Even then, {also_lifted} is in the way."
-    return ""
+            return obstacle.with_advice(f"Even then, {also_lifted} is in the way.")
+    return None
 
 
-def _blame_missing_heights(trial: _Trial, place: Callable[[np.ndarray], str]) -> str:
-    """The cause and the remedy if cells with no height block the way. Otherwise it is empty."""
+def _blame_missing_heights(trial: _Trial, place: Callable[[np.ndarray], str]) -> Obstacle | None:
+    """None unless cells with no height block the way."""
     land = trial.land
     has_no_height = land.lacks_height
     if has_no_height is None:
-        return ""
+        return None
     opened = replace(land, passable=land.passable | has_no_height, relief=None)
     cells = trial.shortest_path_on(trial.grid.with_land(opened))
     if cells is None:
-        return ""
+        return None
     crossed = Legs.of_lines(land, land.rows_and_columns(cells)).pieces.cells
     first_gap = land.rows_and_columns(crossed[has_no_height.take(crossed).argmax()])
-    return (
-        f"gaps in the elevation (ELEVATION) block the way, for instance at {place(first_gap)}. "
-        "A cell with no height is impassable: fill the gaps, or choose an elevation that "
-        "covers them."
+    return Obstacle(
+        f"gaps in the elevation block the way, for instance at {place(first_gap)}.",
+        "A cell with no height is impassable: fill the gaps, or choose an elevation (ELEVATION) "
+        "that covers them.",
     )

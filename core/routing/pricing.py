@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from ..land.geometry import TINY
 from ..land.legs import Legs
 from ..measures.overlap import EarlierLines
 from ..progress import Progress
@@ -38,8 +39,6 @@ _PLACES_A_RISE = 4
 _NEAR_PRICE_LEAP = 5
 # A path is light if it weighs less than so many times the least that any could.
 _LIGHT_ENOUGH = 1.15
-# Stands in for a divisor of 0.
-_TINY = 1e-300
 
 # The places on the scale of the price of length, and of the price of near land.
 _Places = tuple[int, int]
@@ -91,7 +90,7 @@ class PricedSearch:
     def __init__(
         self, routes: Routes, longest: float, known: Sequence[np.ndarray], engine: Engine
     ) -> None:
-        """Prepares the scale of prices. Nothing is searched until `paths` is called.
+        """Prepares the scale of prices. Nothing is searched until `find_paths` is called.
 
         Args:
             routes: The routes to one goal. The values of their grid are the weights.
@@ -234,7 +233,7 @@ class PricedSearch:
             # A step counts as near if it ends on a near cell. That is rough, so the lengths are
             # scaled to add up to the path's true overlap.
             near = lengths * earlier.is_near[tuple(vertices[1:].T)]
-            near *= (path.too_near + allowed_near.sum()) / max(near.sum(), _TINY)
+            near *= (path.too_near + allowed_near.sum()) / max(near.sum(), TINY)
             by_step = np.stack([weights, lengths, near - allowed_near])
             tallies.append(Tally.from_steps(path.cells, by_step))
         return lightest_crossover(tallies, limits=(self._longest, 0))

@@ -111,13 +111,13 @@ class Router:
         """
         if len(goals) == 1 and admits is None and self._searches_from_the_end(sources, goals[0]):
             (cells,) = self._search.best_paths(goals[0], [sources], progress)
-            return [_reverse(cells)]
+            return [reverse_cells(cells)]
         return self._search.best_paths(sources, goals, progress, admits)
 
     def shortest_path(self, sources: np.ndarray, goal: np.ndarray, progress: Progress) -> PathCells:
         """Finds the shortest path on the grid, whatever the values, or None if there is none."""
         if self._searches_from_the_end(sources, goal):
-            return _reverse(self._search.shortest_path(goal, sources, progress))
+            return reverse_cells(self._search.shortest_path(goal, sources, progress))
         return self._search.shortest_path(sources, goal, progress)
 
     def path_within_budget(
@@ -148,9 +148,9 @@ class Router:
             return cells, None
         if self._searches_from_the_end(sources, goal):
             cells, budget = self._search_within_budget(
-                goal, sources, percent, _reverse(shortest), progress
+                goal, sources, percent, reverse_cells(shortest), progress
             )
-            return _reverse(cells), budget
+            return reverse_cells(cells), budget
         return self._search_within_budget(sources, goal, percent, shortest, progress)
 
     def shape_line(
@@ -228,5 +228,6 @@ class Router:
         return sources.min() > goal.min()
 
 
-def _reverse(cells: PathCells) -> PathCells:
+def reverse_cells(cells: PathCells) -> PathCells:
+    """The cells of a path in the opposite order, if there is a path."""
     return None if cells is None else cells[::-1]

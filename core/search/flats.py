@@ -31,7 +31,7 @@ class Flats:
         mesh: The steps that are searched.
         may_weigh: For each cell, whether any of its steps may weigh something.
         terminals: The cells of the sources and goals, which are never taken as flat.
-        distance: The search's distances, which `dilate_along_axis` lowers.
+        distance: The search's distances, which `spread` lowers.
         progress: Can cancel.
 
     Attributes:
@@ -60,9 +60,9 @@ class Flats:
         run_count = len(self._flat_of_run)
 
         reach = int(abs(np.array(STEPS[: mesh.neighbours], np.int64)).max())
-        self._is_rim = (
-            dilate_along_axis(dilate_along_axis(~is_flat, reach, 1), reach, mesh.columns) & is_flat
-        )
+        is_near_other_land = dilate_along_axis(~is_flat, reach, 1)
+        is_near_other_land = dilate_along_axis(is_near_other_land, reach, mesh.columns)
+        self._is_rim = is_near_other_land & is_flat
         self.is_inner = is_flat ^ self._is_rim
         self._rim_cells = np.flatnonzero(self._is_rim)
         self._rim_by_flat = ItemsByVertex(self._flats_of(self._rim_cells), run_count, progress)
@@ -104,9 +104,8 @@ class Flats:
         for first in range(0, len(untraced_runs), _RUNS_AT_ONCE):
             runs = untraced_runs[first : first + _RUNS_AT_ONCE]
             run_firsts = self._run_firsts[runs]
-            self.is_inner[concatenated_ranges(run_firsts, self._run_stops[runs] - run_firsts)] = (
-                False
-            )
+            cells = concatenated_ranges(run_firsts, self._run_stops[runs] - run_firsts)
+            self.is_inner[cells] = False
         return self.is_inner
 
     def _flats_of(self, flat_cells: np.ndarray) -> np.ndarray:

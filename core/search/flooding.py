@@ -13,6 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..land.land import CELLS_AT_ONCE
 from ..movement.grid import Grid
 from ..progress import Progress
 from .engines import Engine
@@ -23,7 +24,6 @@ MAX_FLOODED_CLASSES = 256
 # All but the worst are then put into at most this many groups.
 RANK_GROUPS = 64
 
-_COUNTED_AT_ONCE = 1 << 20
 # The share of the progress that the searches take. The walks back take the rest.
 _SEARCH_SHARE = 0.95
 
@@ -53,7 +53,7 @@ def group_ranks(ranks: Grid, worst: int, progress: Progress) -> np.ndarray:
         The lowest rank of each group, ascending, and then `worst`, which stays a class of its own.
     """
     area_of_rank = np.zeros(worst, np.int64)
-    for rows in progress.silent().strips(ranks.shape, max(worst, _COUNTED_AT_ONCE)):
+    for rows in progress.silent().strips(ranks.shape, max(worst, CELLS_AT_ONCE)):
         strip = ranks.values[rows]
         is_counted = ranks.passable[rows] & (strip < worst)
         area_of_rank += np.bincount(strip[is_counted], minlength=worst)

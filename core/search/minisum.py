@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..land.land import CELLS_AT_ONCE
 from ..progress import Progress
 from .engines import Engine
 from .routes import Routes
@@ -13,7 +14,6 @@ _FAINT_SHARE = 1e-9
 # Costs this many times the next lower one are prohibitive, and not a part of the same scale.
 _PROHIBITIVE_RATIO = 1e4
 
-_CELLS_AT_ONCE = 1 << 20
 # The stretch of the progress that the main search takes. The walks back take what follows.
 _SEARCH_BEGINS = 0.02
 _SEARCH_ENDS = 0.95
@@ -90,7 +90,7 @@ def _positive_costs_on(routes: Routes, costs: np.ndarray, progress: Progress) ->
     """The distinct costs above 0 of the cells on the routes, ascending."""
     cells = routes.cells(progress)
     parts = [np.empty(0, costs.dtype)]
-    for chunk in progress.silent().chunks(len(cells), _CELLS_AT_ONCE):
+    for chunk in progress.silent().chunks(len(cells), CELLS_AT_ONCE):
         parts.append(np.unique(costs[cells[chunk]]))
     costs_met = np.unique(np.concatenate(parts))
     return costs_met[costs_met > 0]

@@ -5,8 +5,8 @@ each cell, which holds the steps back to the cells that a route may come from. A
 those steps gives a smaller set, so criteria are applied one after another:
 
     routes = Routes.all(grid, sources, goals, progress)
-    routes = routes.cheapest(costs, engine, distance, progress)
-    routes = routes.shortest(engine, distance, progress)
+    routes = routes.keep_cheapest(costs, engine, distance, progress)
+    routes = routes.keep_shortest(engine, distance, progress)
     paths = routes.one_path_each(progress)
 """
 
@@ -19,6 +19,7 @@ from math import inf
 import numpy as np
 
 from ..arrays import flatnonzero_int32
+from ..land.land import CELLS_AT_ONCE
 from ..movement.grid import Grid
 from ..movement.lengths import check_exact
 from ..movement.steps import STEPS, add_reversed_steps, reverse_steps
@@ -38,7 +39,6 @@ _SPARSE_ENOUGH_TO_LIST = 16
 # Those on fewer than one in this many have no flats that are worth looking for.
 _TOO_SPARSE_FOR_FLATS = 128
 
-_CELLS_AT_ONCE = 1 << 20
 _CELLS_WEIGHED_AT_ONCE = 1 << 12
 
 
@@ -51,7 +51,7 @@ class Routes:
         sources: The cells where routes begin.
         goals: For each goal, the cells where its routes end. It has none if it is out of reach.
         back: For each cell, the mask of steps to the cells that routes enter it from.
-        few: A list of the cells on some route, if they are so few that it saves time.
+        cell_list: The cells on some route, if they are so few that it saves time.
         is_directed: False while every step may be taken both ways, so that `back` also holds the
             steps onward.
         guide: What is known to speed up the next search. The routes that it returns have none.
@@ -154,14 +154,8 @@ class Routes:
             masks = reverse_steps(masks * is_kept, self.grid.offsets, progress.silent())
         sources = self.sources[is_kept.take(self.sources)]
         goals = [goal[is_kept.take(goal)] for goal in self.goals]
-        return Routes(
-            self.grid,
-            sources,
-            goals,
-            masks,
-            cell_list_if_sparse(is_kept, progress),
-            self.is_directed,
-        )
+        cell_list = cell_list_if_sparse(is_kept, progress)
+        return Routes(self.grid, sources, goals, masks, cell_list, self.is_directed)
 
     def as_centre_lines(self, progress: Progress) -> Routes:
         """The same routes, weighed as thin lines on the mean value within half the strip's width.
@@ -228,7 +222,7 @@ class Routes:
         tight_onward = np.zeros_like(self.back)
         # With every cell marked as seen, a trace finds the steps back from its own cells alone.
         seen = np.ones(len(sums), bool)
-        for chunk in progress.part(0, 0.5).chunks(len(sums), _CELLS_AT_ONCE):
+        for chunk in progress.part(0, 0.5).chunks(len(sums), CELLS_AT_ONCE):
             cells = np.flatnonzero(sums[chunk] < inf) + chunk.start
             search.trace(cells, tight_back, seen, progress)
             seen[cells] = True
@@ -358,10 +352,10 @@ class Routes:
         """Make the distances infinite on the routes and goals, which is all that a search reads."""
         quiet = progress.silent()
         if self.cell_list is None:
-            for chunk in quiet.chunks(len(self.back), _CELLS_AT_ONCE):
+            for chunk in quiet.chunks(len(self.back), CELLS_AT_ONCE):
                 distance[chunk] = inf
         else:
-            for chunk in quiet.chunks(len(self.cell_list), _CELLS_AT_ONCE):
+            for chunk in quiet.chunks(len(self.cell_list), CELLS_AT_ONCE):
                 distance[self.cell_list[chunk]] = inf
         distance[np.concatenate(self.goals)] = inf
 
@@ -393,9 +387,8 @@ class Routes:
         """The flats of a mesh, if its free steps are known and the routes are dense enough."""
         if mesh.may_weigh is None:
             return None
-        if self.cell_list is not None and len(self.cell_list) * _TOO_SPARSE_FOR_FLATS < len(
-            self.back
-        ):
+        cell_count = len(self.back)
+        if self.cell_list is not None and len(self.cell_list) * _TOO_SPARSE_FOR_FLATS < cell_count:
             return None
         terminals = np.concatenate([self.sources, *self.goals])
         return Flats(mesh, mesh.may_weigh, terminals, distance, progress)

@@ -100,7 +100,9 @@ class Steering:
         self._expanded_since_pruning += expanded
         if self._ahead_at_start == inf:
             self._ahead_at_start = float(self._least_ahead(frontier.cells).min(initial=inf))
-        if not 0 < len(frontier.cells) <= self._expanded_since_pruning - TUNING.steering_pause:
+        # Pruning reads the whole frontier, so it waits until more than that has been searched.
+        is_due = self._expanded_since_pruning >= len(frontier.cells) + TUNING.steering_pause
+        if not is_due or not len(frontier.cells):
             return frontier
         self._expanded_since_pruning = 0
 

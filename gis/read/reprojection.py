@@ -25,6 +25,7 @@ from qgis.core import (
 )
 
 from ...core import PathError, Progress
+from ...core.errors import Obstacle
 from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference
 from ..common.longitudes import longitude_period, unwrap_longitudes
@@ -58,13 +59,11 @@ class MisplacedError(PathError):
     """A shape has no place on the grid's map. The message follows "X cannot be used:"."""
 
     def __init__(self, crs: QgsCoordinateReferenceSystem) -> None:
-        super().__init__(
-            tr(
-                "it cannot be transformed from {} to the raster's CRS. Check that this is its true "
-                "CRS.",
-                crs.userFriendlyIdentifier(),
-            )
+        cause = tr(
+            "it cannot be transformed from {} to the raster's CRS.", crs.userFriendlyIdentifier()
         )
+        self.obstacle = Obstacle(cause, tr("Check that this is its true CRS."))
+        super().__init__(str(self.obstacle))
 
 
 class Reprojector:

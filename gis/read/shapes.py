@@ -10,6 +10,7 @@ import numpy as np
 from qgis.core import QgsFeature, QgsGeometry
 
 from ...core import Progress
+from ...core.errors import Obstacle
 from ...core.land.land import Land
 from ...core.land.legs import OUTSIDE, cells_at
 from ..common.georeference import Georeference
@@ -36,7 +37,7 @@ class Shape:
     points: list[np.ndarray] = field(default_factory=list)
     lines: list[np.ndarray] = field(default_factory=list)
     polygons: list[list[np.ndarray]] = field(default_factory=list)  # the outer ring first
-    problem: str = ""  # follows "X cannot be used:"
+    problem: Obstacle | None = None  # follows "X cannot be used:"
     is_misplaced: bool = False  # whether it has a geometry that has no place on the raster's map
 
     def add(self, other: Shape) -> None:
@@ -135,7 +136,8 @@ def _shape(
 ) -> Shape:
     geometry = feature.geometry()
     if geometry.isEmpty():
-        return Shape(feature, problem=tr("its geometry is empty. Draw it again, or delete it."))
+        problem = Obstacle(tr("its geometry is empty."), tr("Draw it again, or delete it."))
+        return Shape(feature, problem=problem)
     first = geometry.vertexAt(0)
     shape = Shape(feature, format_coordinates(first.x(), first.y()))
     try:
@@ -147,5 +149,5 @@ def _shape(
             else:
                 shape.points += rings
     except MisplacedError as error:
-        return Shape(feature, shape.where, problem=str(error), is_misplaced=True)
+        return Shape(feature, shape.where, problem=error.obstacle, is_misplaced=True)
     return shape

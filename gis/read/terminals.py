@@ -136,6 +136,8 @@ def _usable_cells(
     covered = covered_cells([shape], raster.georeference, progress)
     cells = covered[raster.grid.passable.take(covered)]
     has_room = raster.grid.has_room(progress.silent()).take(cells).any()
-    if has_room or shape.problem:
-        return cells, shape.problem
+    if shape.problem:
+        return cells, str(shape.problem)
+    if has_room:
+        return cells, ""
     return np.empty(0, np.int64), why_unusable(covered, raster, log.labels)

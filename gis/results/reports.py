@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +12,7 @@ from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.movement.steps import STEPS
-from ...core.planning.links import Connection, Link
+from ...core.planning.links import Connection
 from ...core.planning.terminals import Terminal, id_key, id_sort_key
 from ...core.reports.contents import Figures, Impact, MapSite, Route, RouteGroup, Statistics
 from ...core.reports.network_report import NetworkLink, NetworkReport
@@ -22,15 +21,12 @@ from ..common.log import Log
 from ..common.redaction import redact_secrets
 from ..common.text import tr
 from ..read.raster import LandSettings, Raster
-from ..routes.failures import why_no_path
+from ..routes.failures import failure_sentence
 from ..routes.routing import Routing
 from ..write.outputs import Output
 from .compass import compass_at
 from .line_options import LineOptions
 
-# How the core's messages name parameters: "MAX_BENDS 2 and MAX_TURN 30", and "a width (WIDTH)".
-_SETTINGS = re.compile(r"[A-Z]+_[A-Z_]+ \S+( and [A-Z]+_[A-Z_]+ \S+)*")
-_PARAMETER_IN_BRACKETS = re.compile(r" \([A-Z_]{4,}\)")
 _LONGEST_STEP = int(np.abs(STEPS).max())  # in rows or columns
 _OFF_CENTRE = 1e-3  # in cells; coordinates in a file are rounded by less
 
@@ -186,26 +182,10 @@ def report_group(
     return RouteGroup(heading, routes, ends, remarks)
 
 
-def cause_alone(problem: str) -> str:
-    """What a client is told of a problem: its first sentence, with no name of a parameter.
-
-    The sentences that follow are the remedy, which only the user of the dialog can apply.
-    """
-    cause, full_stop, _ = problem.partition(". ")
-    cause = _SETTINGS.sub(tr("the limits on its bends"), cause)
-    return _PARAMETER_IN_BRACKETS.sub("", cause) + full_stop.strip()
-
-
 def _failures(routing: Routing, name_of: Callable[[Terminal], str]) -> list[str]:
-    """A sentence for each pair that has no path."""
-
-    def without_remedy(link: Link) -> Link:
-        if link.start and link.end and not link.problem:
-            return link._replace(problem=tr("impassable cells separate the two."))
-        return link._replace(problem=cause_alone(link.problem))
-
+    """A sentence for each pair that has no path. A client could not act on the remedy."""
     return [
-        redact_secrets(why_no_path(without_remedy(link), routing.pairing, name_of))
+        redact_secrets(failure_sentence(link, routing.pairing, name_of))
         for link in routing.failures
     ]
 

@@ -9,7 +9,6 @@ from ...core import Progress
 from ...core.planning.links import Connection
 from ..common.about import Result
 from ..common.log import Log
-from ..common.text import tr
 from ..routes.ambiguity_checks import check_lines
 from ..routes.routing import Routing
 from ..write import styles

@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import cast
 
+from ...core.errors import Obstacle
 from ...core.planning.links import Link
 from ...core.planning.neighbours import OverlappingTerminals
 from ...core.planning.pairing import Pairing
 from ...core.planning.terminals import Terminal
+from ..common.log import sentences
 from ..common.text import tr
 from ..read.site import Site
 from ..read.terminals import MOST_EXPLAINED, problems_of
@@ -34,35 +36,41 @@ def problems_of_links(
     return problems
 
 
-def why_no_path(
-    link: Link, pairing: Pairing, name_of: Callable[[Terminal], str] = attrgetter("name")
-) -> str:
-    """A sentence that names the pair, or the site that found no partner, and the cause."""
+def why_no_path(link: Link, pairing: Pairing) -> str:
+    """For the log: the `failure_sentence`, and then the remedy if there is one."""
+    name_of = attrgetter("name")
+    remedy = _obstacle_of(link, pairing, name_of).remedy
+    return sentences(failure_sentence(link, pairing, name_of), remedy)
+
+
+def failure_sentence(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> str:
+    """It names the pair, or the site that found no partner, and the cause."""
     names = [name_of(terminal) for terminal in (link.start, link.end) if terminal]
-    cause = _cause(link, pairing, name_of)
+    cause = _obstacle_of(link, pairing, name_of).cause
     if len(names) == 1:
         return tr("No path for {}: {}", *names, cause)
     return tr("No path from {} to {}: {}", *names, cause)
 
 
-def _cause(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> str:
+def _obstacle_of(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> Obstacle:
     unusable = unusable_terminals(link)
     if unusable:
         name = name_of(unusable[0])
         if name == unusable[0].name:  # such as "start 3", and no proper name
             name = tr("the {}", name)
-        return tr("{} cannot be used.", name)
-    if link.problem:
-        return link.problem
+        return Obstacle(tr("{} cannot be used.", name), remedy="")  # its own line has that
+    if link.obstacle:
+        return link.obstacle
+    if pairing == Pairing.EQUAL_IDS and not (link.start and link.end):
+        cause = tr("the other layer has no feature with this id.")
+        return Obstacle(cause, tr("Add one, or correct the id."))
     if link.start and link.end:
-        return tr(
-            "impassable cells separate the two. Check NoData, the limit, barriers and the extent."
-        )
-    if pairing == Pairing.EQUAL_IDS:
-        return tr("the other layer has no feature with this id.")
-    if pairing == Pairing.BEST_END:
-        return tr("impassable cells separate it from every usable end.")
-    return tr("impassable cells separate it from all the others.")
+        cause = tr("impassable cells separate the two.")
+    elif pairing == Pairing.BEST_END:
+        cause = tr("impassable cells separate it from every usable end.")
+    else:
+        cause = tr("impassable cells separate it from all the others.")
+    return Obstacle(cause, tr("Check NoData, the limit, barriers and the extent."))
 
 
 def _why_not_linked(overlap: OverlappingTerminals) -> str:

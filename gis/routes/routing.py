@@ -331,8 +331,8 @@ def _diagnosed_failures(
     for index in between_usable[:_MOST_DIAGNOSED]:
         link = failures[index]
         ends = [link.end] if link.end else [end for end in possible_ends if end is not link.start]
-        if link.start and not link.problem and any(end.is_usable for end in ends):
-            problem = explain_no_path(
+        if link.start and not link.obstacle and any(end.is_usable for end in ends):
+            obstacle = explain_no_path(
                 raster.grid,
                 link.start.cells,
                 all_cells(ends),
@@ -340,7 +340,7 @@ def _diagnosed_failures(
                 progress,
                 raster.georeference.coordinates_text,
             )
-            failures[index] = link._replace(problem=problem)
+            failures[index] = link._replace(obstacle=obstacle)
     return failures
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...core import Progress
-from ...core.errors import NoLineError
+from ...core.errors import NoLineError, Obstacle
 from ...core.measures.lines import LineScore
 from ...core.measures.path import Path
 from ...core.models import Model
@@ -167,7 +167,8 @@ class AlternativesRun:
                 routing.pair_name(pair),
                 percent,
             )
-            reason = error.reason.replace("MAX_DETOUR", "DIRECT")
+            # Of the core's names, only that of the budget differs for this line.
+            reason = str(error.obstacle).replace("MAX_DETOUR", "DIRECT")
             log.fell_short(fact, tr("With this {}, {}", log.labels.direct, reason))
             return None
         if direct is None:
@@ -178,7 +179,7 @@ class AlternativesRun:
             )
         return direct
 
-    def _remedy_for_too_few(self, obstacle: str, log: Log) -> str:
+    def _remedy_for_too_few(self, obstacle: Obstacle | None, log: Log) -> str:
         """`obstacle` is why the next option's path could not be made a line, if that is why."""
         if obstacle:
             return tr("For the next, {}", obstacle)

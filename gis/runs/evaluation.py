@@ -31,7 +31,7 @@ from ..results.impact_table import NamedLine, deliver_impacts, rule_headings
 from ..results.kept_fields import keep_fields, outdated_metrics
 from ..results.line_options import LineOptions
 from ..results.path_tables import metric_values, strip_table
-from ..results.reports import Report, cause_alone, report_route
+from ..results.reports import Report, report_route
 from ..results.summary import MOST_DESCRIBED, describe_line
 from ..results.words import Words
 from ..routes.ambiguity_checks import check_lines
@@ -121,10 +121,8 @@ class EvaluationRun:
         self, shape: Shape, raster: Raster, log: Log, progress: Progress
     ) -> LineScore | None:
         if not shape.lines:
-            problem = shape.problem or tr("it is not a line.")
-            cause = cause_alone(problem)
-            fact = tr("Feature {} is not scored: {}", shape.feature.id(), cause)
-            log.fell_short(fact, problem.removeprefix(cause).strip())
+            cause, remedy = shape.problem or (tr("it is not a line."), "")
+            log.fell_short(tr("Feature {} is not scored: {}", shape.feature.id(), cause), remedy)
             return None
         frame = raster.georeference
         parts = [frame.to_positions(frame.align_longitudes(line)) for line in shape.lines]

@@ -150,4 +150,4 @@ def test_the_links_of_the_linkage_mapper_demo():
 def test_the_log_names_the_limit_that_left_no_further_option():
     found = run("alternativepaths", raster(np.ones((24, 30))), MAX_BENDS=0, **between())
     assert found["PATH_COUNT"] == 1
-    assert "no line was found that keeps to MAX_BENDS 0" in found.log.warnings
+    assert "Loosen MAX_BENDS (now 0), or move a terminal." in found.log.warnings

@@ -56,4 +56,4 @@ def test_the_limit_on_turns_holds_through_a_waypoint(name):
 def test_a_waypoint_that_cannot_be_passed_gently_is_named():
     waypoints = points((4, 3), (12, 25), (14, 4))
     message = error(MINISUM, raster(), START=waypoints, PAIRING=3, MAX_TURN=60, MAX_BENDS=0)
-    assert "at most 60° (MAX_TURN) as it passes the start 2" in message
+    assert "at most 60° as it passes the start 2. Raise MAX_TURN" in message

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ...errors import Obstacle
 from ...land.legs import Legs
 from ...rounding import ROUNDING
 from ..steps import STEPS
@@ -38,11 +39,11 @@ class MaxGrade(Limit):
         grades = np.nan_to_num(abs(legs.grades))
         return np.maximum(grades - self._steepest, 0) / np.maximum(grades, _NEARLY_LEVEL)
 
-    def why_blocked(self, trial: TrialWithoutLimit) -> str:
+    def why_blocked(self, trial: TrialWithoutLimit) -> Obstacle | None:
         """It also gives a limit that works, since one search finds the cause and the amount."""
         least_grade = trial.least_grade()
         if least_grade == math.inf:
-            return ""
+            return None
         suggested = math.ceil(least_grade * 100 - _SUGGESTION_TOLERANCE) / 100
         neighbours = trial.step_lengths.shape[1]
         if neighbours == len(STEPS):
@@ -51,12 +52,13 @@ class MaxGrade(Limit):
             on_neighbours = (
                 "More neighbours (NEIGHBOURS) allow a gentler one, since they can zigzag."
             )
-        return (
-            f"no route keeps to a grade of {self.amount:g}%. With {neighbours} neighbours, the "
-            f"least grade that connects is {least_grade:.2f}%: raise the limit (MAX_GRADE) to "
-            f"{suggested:g} or more. {on_neighbours}"
-            + self._note_on_whole_heights(trial, least_grade)
+        obstacle = Obstacle(
+            f"no route keeps to a grade of {self.amount:g}%.",
+            f"With {neighbours} neighbours, the least grade that connects is {least_grade:.2f}%: "
+            f"raise the limit (MAX_GRADE) to {suggested:g} or more. {on_neighbours}",
         )
+        note = self._note_on_whole_heights(trial, least_grade)
+        return obstacle.with_advice(note) if note else obstacle
 
     def _note_on_whole_heights(self, trial: TrialWithoutLimit, least_grade: float) -> str:
         """A sentence, empty unless heights rounded to whole numbers explain the least grade."""
@@ -71,6 +73,6 @@ class MaxGrade(Limit):
             if (abs(heights_as_given - np.rint(heights_as_given)) > _WHOLE_TOLERANCE).any():
                 return ""
         return (
-            " The heights are whole numbers, and on cells this small a step of 1 makes a false "
+            "The heights are whole numbers, and on cells this small a step of 1 makes a false "
             f"grade of {false_grade:.3g}%: smooth the elevation, or use larger cells."
         )

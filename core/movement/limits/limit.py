@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from ...errors import check_amount
+from ...errors import Obstacle, check_amount
 from ...land.land import Land
 from ...land.legs import Legs
 from ...progress import Progress
@@ -86,9 +86,12 @@ class Limit:
         """The share of 180 degrees by which each change of direction breaks the limit, or 0."""
         return np.zeros(())
 
-    def why_blocked(self, trial: TrialWithoutLimit) -> str:
-        """The cause and the remedy, or "" if there is no path without this limit either."""
+    def why_blocked(self, trial: TrialWithoutLimit) -> Obstacle | None:
+        """How this limit is in the way, or None if there is no path without it either."""
         if not trial.connects():
-            return ""
+            return None
         loosen = "Raise" if self.IS_MAXIMUM else "Lower"
-        return f"no route keeps to {self} of {self.amount:g}. {loosen} it, or move a terminal."
+        return Obstacle(
+            f"no route keeps to a {self.NOUN} of {self.amount:g}.",
+            f"{loosen} {self.KEYWORD.upper()}, or move a terminal.",
+        )

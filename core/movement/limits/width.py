@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...errors import Obstacle
 from .limit import Limit, TrialWithoutLimit
 
 
@@ -20,10 +21,10 @@ class Width(Limit):
     def width(self) -> float:
         return self.amount
 
-    def why_blocked(self, trial: TrialWithoutLimit) -> str:
+    def why_blocked(self, trial: TrialWithoutLimit) -> Obstacle | None:
         if not trial.connects():
-            return ""
-        return (
-            f"no strip {self.amount:g} wide fits between the impassable cells. Lower or clear the "
-            "width (WIDTH), or open the land where it is narrow."
+            return None
+        return Obstacle(
+            f"no strip {self.amount:g} wide fits between the impassable cells.",
+            "Lower or clear the width (WIDTH), or open the land where it is narrow.",
         )

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 
+from ...errors import Obstacle
 from ...measures.path import Path
 from ...movement.limits import MaxTurn, MinLeg
 from ...movement.movement import Movement
 from .brief import Brief
 
 
-def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> str:
-    """The cause and the remedy. It names every limit on bends, since any may be in the way.
+def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> Obstacle:
+    """Gives amounts that work if any are known, and else names each limit that may be in the way.
 
     Args:
         rules: The rules of movement that no line was found for.
@@ -20,33 +21,29 @@ def why_no_line(rules: Movement, brief: Brief, with_free_bends: Path | None) -> 
             on bends. A run whose limits allow that line will find it again, so its figures are
             amounts that work.
     """
-    settings = [
-        f"{limit.KEYWORD.upper()} {limit.amount:g}" for limit in rules.limits if limit.STRAIGHTENS
-    ]
+    on_bends = {limit.KEYWORD.upper(): limit.amount for limit in rules.limits if limit.STRAIGHTENS}
     if rules.max_bends is not None:
-        settings.insert(0, f"MAX_BENDS {rules.max_bends}")
+        on_bends = {"MAX_BENDS": rules.max_bends, **on_bends}
     cause = "there is a path on the grid, but it could not be straightened on passable land."
-    if settings:
+    if on_bends:
         cause = (
-            "there is a path on the grid, but no line was found that keeps to "
-            f"{' and '.join(settings)} on passable land."
+            "there is a path on the grid, but no line was found that keeps to the limits on its "
+            "bends on passable land."
         )
 
     # Other amounts would move the earlier lines too, so an alternative is promised nothing.
     if with_free_bends and not brief.earlier:
         working = " and ".join(_settings_that_allow(with_free_bends, rules))
         if working:
-            return f"{cause} There is one with {working}, and a smaller change may do."
+            return Obstacle(cause, f"There is one with {working}, and a smaller change may do.")
 
-    to_loosen = []
-    if settings:
-        to_loosen.append("that" if len(settings) == 1 else "those")
+    to_loosen = [f"{name} (now {amount:g})" for name, amount in on_bends.items()]
     to_loosen += [limit.KEYWORD.upper() for limit in rules.step_rules.limits]
     if brief.longest < math.inf:
         to_loosen.append("MAX_DETOUR")
     if not to_loosen:
-        return f"{cause} Move a terminal."
-    return f"{cause} Loosen {' or '.join(to_loosen)}, or move a terminal."
+        return Obstacle(cause, "Move a terminal.")
+    return Obstacle(cause, f"Loosen {' or '.join(to_loosen)}, or move a terminal.")
 
 
 def _settings_that_allow(line: Path, rules: Movement) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import NoLineError
+from ...errors import NoLineError, Obstacle
 from ...land.legs import self_intersections
 from ...measures.budget import Budget, Proof
 from ...measures.path import Path
@@ -35,7 +35,7 @@ def finish_line(
 
     Args:
         objective: The model and the grid.
-        path: The path, from `objective.line`. If it has a budget, the line keeps to that.
+        path: The path, from `objective.make_line`. If it has a budget, the line keeps to that.
         brief: What else is asked of this line.
         engine: Runs any further searches.
         progress: Covers both stages.
@@ -76,10 +76,9 @@ def _ease_hairpins(
         if is_tangled or workspace.line_weights.weigh(trail) < workspace.line_weights.weigh(path):
             return trail
     if is_tangled:
-        raise NoLineError(
-            "every trail that was found crosses itself. Lower MAX_CUT_FILL, so that no step "
-            "flies over another, or raise MAX_GRADE."
-        )
+        cause = "every trail that was found crosses itself."
+        remedy = "Lower MAX_CUT_FILL, so that no step flies over another, or raise MAX_GRADE."
+        raise NoLineError(Obstacle(cause, remedy))
     return path
 
 

@@ -48,9 +48,9 @@ def test_a_path_obeys_it(model, options):
 
 def test_the_error_names_it_and_says_which_way_to_change_it():
     grid = Grid(LAND, Movement().with_changes(max_height=12))
-    reason = explain_no_path(grid, START, END, Engine(), NO_PROGRESS)
-    assert reason == (
-        "no route keeps to a height limit (MAX_HEIGHT) of 12. Raise it, or move a terminal."
+    assert explain_no_path(grid, START, END, Engine(), NO_PROGRESS) == (
+        "no route keeps to a height limit of 12.",
+        "Raise MAX_HEIGHT, or move a terminal.",
     )
 
 

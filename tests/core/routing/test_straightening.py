@@ -101,7 +101,7 @@ def test_limits_on_turns_and_legs_hold_or_the_error_has_amounts_that_work(seed):
     try:
         path = straighten_random_path(seed, model, **limits)
     except NoLineError as error:
-        _, _, advice = error.reason.partition("There is one with")
+        _, _, advice = error.obstacle.remedy.partition("There is one with")
         offered = re.findall(r"(MAX_\w+|MIN_LEG) ([\d.]*\d)", advice)
         changes = {name.lower(): json.loads(amount) for name, amount in offered}
         assume(changes)
@@ -190,7 +190,7 @@ def test_a_bend_moves_far_to_get_round_a_wall():
     path = minisum_path(values, (2, 2), (2, 38), max_bends=1)
     assert path.bends == 1
     assert path.lies_on_values()
-    with pytest.raises(PathError, match=r"keeps to MAX_BENDS 0 .* There is one with MAX_BENDS \d"):
+    with pytest.raises(PathError, match=r"limits on its bends .* There is one with MAX_BENDS \d"):
         minisum_path(values, (2, 2), (2, 38), max_bends=0)
 
 
