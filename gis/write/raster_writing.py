@@ -18,6 +18,7 @@ from ..common import gdal_calls
 from ..common.gdal_calls import CLASSES_METADATA_KEY, GdalError
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
+from .band_statistics import BandStatistics
 from .destinations import FormatError
 from .placement import StagedOutput
 from .reading_back import check_raster_copy
@@ -46,8 +47,8 @@ class Surface:
         dtype: The type in which to store the cells, or the nearest that GDAL has.
         georeference: The grid of the file.
         nodata: The value for masked cells, which no other cell may hold.
-        classes: The label of each value, if it is a class. It is read after the last strip.
-        look: A style to save beside the file, with which it then opens in any project.
+        classes: The label of each value, if it is a class.
+        saved_style: A style to save beside the file, with which it then opens in any project.
     """
 
     strips: Strips
@@ -128,7 +129,7 @@ def _driver_name(path: Path, chosen_driver: str) -> str:
 
 
 def _write_geotiff(path: Path, surface: Surface, progress: Progress) -> None:
-    """Write a tiled, compressed GeoTIFF, and see that it opens."""
+    """Write a tiled, compressed GeoTIFF with its statistics, and see that it opens."""
     dtype = _writable_type(surface.dtype)
     height, width = surface.georeference.shape
     driver = gdal.GetDriverByName("GTiff")
@@ -140,14 +141,17 @@ def _write_geotiff(path: Path, surface: Surface, progress: Progress) -> None:
         dataset.SetGeoTransform(surface.georeference.geotransform)
         dataset.SetProjection(surface.georeference.wkt)
         band.SetNoDataValue(surface.nodata)
+        statistics = BandStatistics()
         next_row = 0
         for strip in surface.strips(progress):
             data = np.ma.filled(strip.astype(dtype), surface.nodata).tobytes()
             gdal_calls.call(band.WriteRaster, 0, next_row, width, len(strip), data)
+            statistics.add(strip)
             next_row += len(strip)
             # A compressed tile that is flushed half full is stored twice.
             if next_row % _TILE_ROWS == 0:
                 gdal_calls.call(band.FlushCache)
+        statistics.store_in(band)
         if surface.classes is not None:
             _write_class_labels(band, surface.classes)
         gdal_calls.call(dataset.FlushCache)

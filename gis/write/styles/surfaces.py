@@ -23,7 +23,7 @@ from ....core.reports.colours import land_colours
 from .loading import Style
 
 MAX_LEGEND_ENTRIES = 30
-SAMPLED_CELLS = 1_000_000  # from which a raster's statistics are estimated
+SAMPLED_CELLS = 1_000_000  # that are looked at to choose a raster's colours
 
 _SAMPLE_SIDE = 250  # the rows, and the columns, that are read to find a raster's classes
 _BEST_TO_WORST = ("#fff3b0", "#fdb863", "#e8602c", "#a50f3c", "#3b0f50")
@@ -41,7 +41,7 @@ def continuous_surface(high_is_good: bool = False) -> Style:
         statistics = layer.dataProvider().bandStatistics(1, wanted, layer.extent(), SAMPLED_CELLS)
         low = statistics.minimumValue
         high = statistics.maximumValue
-        if not low <= high:  # the sample met only NoData
+        if not low <= high:  # there is only NoData
             low = high = 0
         if low == high:  # a ramp of no length would draw the cells black
             high = low + max(abs(low), 1)

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterLayer,
     QgsRenderContext,
     QgsVectorLayer,
     QgsVectorLayerUtils,
@@ -51,6 +52,7 @@ from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 from ordinal_paths.gis.common.georeference import Georeference
 from ordinal_paths.gis.common.log import Labels
 from ordinal_paths.gis.common.log import Log as RunLog
+from ordinal_paths.gis.write import styles
 from ordinal_paths.gis.write.outputs import Outputs
 from ordinal_paths.gis.write.raster_writing import Surface
 from ordinal_paths.gis.write.tables import Table
@@ -71,6 +73,10 @@ def write(content, address, context=None, style=None, detail=""):
     addresses = Outputs([output], [], context, log).write(About(detail=detail), Progress())
     assert not feedback.warnings
     return addresses["OUTPUT"]
+
+
+def surface_of(cells):
+    return Surface.from_array(cells, Georeference(PLACE.crs, GRID, cells.shape), None)
 
 
 @pytest.mark.parametrize(
@@ -168,6 +174,36 @@ def test_a_raster_from_strips(name, classes, categories):
     band = dataset.GetRasterBand(1)
     assert dict(json.loads(band.GetMetadataItem(CLASSES_METADATA_KEY))) == classes
     assert band.GetCategoryNames() == categories
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.img"])
+@pytest.mark.parametrize("offset", [0, 2**30])
+def test_a_raster_holds_its_exact_statistics(name, offset):
+    values = np.random.default_rng(1).integers(0, 50, (600, 400), np.int32).cumsum(axis=0) + offset
+    cells = np.ma.masked_array(values.astype(np.int32), values % 3 == 0)
+    cells[:200] = np.ma.masked
+    dataset = gdal.Open(write(surface_of(cells), name))
+    stored = dataset.GetRasterBand(1).GetStatistics(False, False)  # it may not work them out
+    assert stored == pytest.approx([cells.min(), cells.max(), cells.mean(), cells.std()], 1e-9)
+
+
+@pytest.mark.parametrize("values", [[np.nan, np.nan], [-1e300, 1e300]])
+def test_a_raster_is_written_without_statistics_that_cannot_be_had(values):
+    cells = np.ma.masked_invalid([values])
+    assert read(write(surface_of(cells), "a.tif")).tolist() == cells.tolist()
+    assert "STATISTICS" not in gdal.Info("a.tif")
+
+
+def test_a_few_cells_in_a_large_raster_set_the_range_of_its_colours(capfd):
+    cells = np.ma.masked_all((3000, 3000), np.float32)
+    cells[700, 300:500] = np.arange(200)
+    loaded = QgsRasterLayer(write(surface_of(cells), absolute_path("a.tif")))
+    stretch = loaded.renderer().contrastEnhancement()
+    assert (stretch.minimumValue(), stretch.maximumValue()) == (0, 199)
+    styles.continuous_surface()(loaded)
+    renderer = loaded.renderer()
+    assert (renderer.classificationMin(), renderer.classificationMax()) == (0, 199)
+    assert "no valid pixels" not in capfd.readouterr().err
 
 
 def test_an_error_among_the_strips():

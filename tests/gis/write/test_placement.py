@@ -153,11 +153,12 @@ def test_backslashes_in_the_address_of_a_table(escape):
 def test_stale_side_files_go(folder):
     output = f"{folder}old.asc"
     run("reversesuitability", raster(), OUTPUT=output)
-    gdal.Info(output, stats=True)
+    gdal.Open(output).SetMetadataItem("NOTE", "of the old raster")
+    assert "of the old raster" in gdal.Info(output)
     assert len(gdal.Open(output).GetFileList()) == 3
     run("randomlandscape", OUTPUT=output, ROWS=5, COLUMNS=6)
     assert not gdal.Open(output).GetProjection()
-    assert "STATISTICS" not in gdal.Info(output)
+    assert "of the old raster" not in gdal.Info(output)
     assert read(output).shape == (5, 6)
     gdal.Unlink(output)
 
