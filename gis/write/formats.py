@@ -200,10 +200,13 @@ def _name_features(table: Table) -> None:
         _append_column(table, fields.text("Name", ""), feature_names)
         return
     index = column_names.index("name")
-    if not table.columns[index].isNumeric():
-        own_names = _column_values(table, index)
-        filled = [own_name or name for own_name, name in zip(own_names, feature_names)]
-        _set_column_values(table, index, filled)
+    column = table.columns[index]
+    own_names = _column_values(table, index)
+    if column.isNumeric():  # it must become text, to take the names that fill its gaps
+        table.columns[index] = fields.text(column.name(), column.alias())
+        own_names = ["" if name is None else str(name).removesuffix(".0") for name in own_names]
+    filled = [own_name or name for own_name, name in zip(own_names, feature_names)]
+    _set_column_values(table, index, filled)
 
 
 def _convert_heights(table: Table, metres_per_z: float) -> None:
@@ -253,10 +256,10 @@ def _reduce_to_gpx(table: Table) -> None:
     if not table.crs.isValid():
         raise FormatError(tr("with no CRS, its longitudes and latitudes are not known"))
 
-    kept = [index for index, name in enumerate(_lower_case_names(table)) if name == "name"]
-    table.columns = [fields.text("name", "") for _ in kept]
+    name_index = _lower_case_names(table).index("name")  # `_name_features` has seen to that
+    table.columns = [fields.text("name", "")]
     for feature in table.features:
-        feature.setAttributes([str(feature.attribute(index)) for index in kept])
+        feature.setAttributes([str(feature.attribute(name_index))])
     if kind == QgsWkbTypes.GeometryType.LineGeometry:
         _convert_to_tracks(table)
     elif QgsWkbTypes.hasZ(table.geometry_type):

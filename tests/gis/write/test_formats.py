@@ -292,6 +292,15 @@ def test_each_placemark_has_a_name(algorithm, options, names):
     assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
 
 
+@pytest.mark.parametrize("output", ["a.gpx", "a.kml"])
+@pytest.mark.parametrize("own_name", [7, 7.0, "7"])
+def test_a_line_whose_own_name_is_empty_gets_one(output, own_name):
+    lines = layer(LINE, LINE, name=[own_name, None])
+    run("evaluatelines", raster(), LINES=lines, OUTPUT=absolute_path(output))
+    names = re.findall(r"<(?:Placemark|trk)\b[^>]*>\s*<name>(.*?)</name>", Path(output).read_text())
+    assert names == ["7", "Line 2"]
+
+
 @pytest.mark.parametrize(("crs", "code", "z"), [(UTM, 6, 30.48), ("EPSG:2222", 2, 100)])
 def test_dxf_declares_its_unit_and_has_heights_in_it(crs, code, z):
     given = {"ELEVATION": raster(np.full(LAND.shape, 100.0), crs=crs), "Z_FACTOR": 0.3048}
