@@ -41,7 +41,7 @@ class GridSettings:
 def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels) -> Georeference:
     """The grid of the reference or the first raster, cut to the extent and the cell size."""
     rasters = [layer for layer in layers if isinstance(layer, RasterLayer)]
-    reference = settings.reference or next(iter(rasters), None)
+    reference = settings.reference or (rasters[0] if rasters else None)
     size = settings.cell_size
     extent = settings.extent
     if size is not None and size <= 0:
@@ -53,7 +53,7 @@ def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels
             return _new_grid(frame.crs, bounds, size, labels)
         if extent:
             return _cells_over(frame, frame.align_longitudes(bounds), labels)
-        check_shape(np.array(frame.shape), labels)
+        _check_shape(np.array(frame.shape), labels)
         return frame
 
     if size is None:
@@ -69,20 +69,27 @@ def choose_frame(settings: GridSettings, layers: Sequence[Layer], labels: Labels
     return _new_grid(crs, _bounds_of_extent(extent, crs), size, labels)
 
 
-def _new_grid(
-    crs: QgsCoordinateReferenceSystem, bounds: np.ndarray, size: float, labels: Labels
-) -> Georeference:
-    """Square cells over some bounds, from their upper left corner."""
-    (west, south), (east, north) = bounds.tolist()
-    if size >= max(east - west, north - south):
+def check_cell_size(
+    size: float, bounds: np.ndarray, crs: QgsCoordinateReferenceSystem, labels: Labels
+) -> None:
+    """Refuses a size of which one cell would cover some bounds, or far too many be needed."""
+    width, height = np.ptp(bounds, axis=0)
+    if size >= max(width, height):
         raise InputError(
             "One cell of {:.10g} would cover the whole extent. Give a smaller cell size, in the "
             "unit of the grid's CRS{}.",
             size,
             tr(", which is degrees") if crs.isGeographic() else "",
         )
-    # First in floats, since absurdly many cells would overflow what follows.
-    check_shape(np.array([north - south, east - west]) / max(size, _SMALLEST_SIZE), labels)
+    _check_shape(np.array([height, width]) / max(size, _SMALLEST_SIZE), labels)
+
+
+def _new_grid(
+    crs: QgsCoordinateReferenceSystem, bounds: np.ndarray, size: float, labels: Labels
+) -> Georeference:
+    """Square cells over some bounds, from their upper left corner."""
+    check_cell_size(size, bounds, crs, labels)
+    (west, _), (_, north) = bounds.tolist()
     first_cell = Georeference(crs, (west, size, 0, north, 0, -size), (1, 1))
     return _cells_over(first_cell, bounds, labels)
 
@@ -93,13 +100,13 @@ def _cells_over(frame: Georeference, bounds: np.ndarray, labels: Labels) -> Geor
     places = frame.to_positions(corners) + 0.5  # whole numbers are now the edges of cells
     first = np.floor(places.min(axis=0) + SLIVER)
     stop = np.maximum(np.ceil(places.max(axis=0) - SLIVER), first + 1)
-    check_shape(stop - first, labels)
+    _check_shape(stop - first, labels)
     rows = slice(int(first[0]), int(stop[0]))
     columns = slice(int(first[1]), int(stop[1]))
     return frame.crop(rows, columns)
 
 
-def check_shape(shape: np.ndarray, labels: Labels) -> None:
+def _check_shape(shape: np.ndarray, labels: Labels) -> None:
     """Refuses a grid of so many rows and columns if it is too large to be made."""
     rows, columns = map(float, shape)
     if max(rows, columns) > _LONGEST_SIDE or rows * columns > MAX_CELLS:
@@ -143,5 +150,5 @@ def _bounds_round(
     west, south = np.min(corners, axis=0)
     east, north = np.max(corners, axis=0)
     left = west - west % size
-    top = north + -north % size
+    top = north + (-north) % size
     return np.array([(left, south - size / 2), (east + size / 2, top)])

@@ -2,6 +2,8 @@
 
 It is the first raster's, if lengths on that are true. Otherwise the job makes one in the UTM zone
 of the sites, over the land round them.
+
+*Bounds* are a 2 x 2 array of the lowest and the highest (x, y).
 """
 
 from __future__ import annotations
@@ -9,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from qgis.core import (
@@ -19,17 +22,17 @@ from qgis.core import (
 )
 
 from ...core.progress import NO_PROGRESS
-from ..common.georeference import Georeference, metres_per_unit
+from ..common.georeference import Georeference, longitude_period, metres_per_unit
 from ..common.log import Log
 from ..common.text import InputError, tr
 from ..read.crs_checks import check_not_degrees
 from ..read.extent import Extent
-from ..read.geometries import bounds_of, transform_points
+from ..read.geometries import bounds_of, parts_of, transform_points
 from ..read.layers import Layer, RasterLayer, VectorLayer
 from ..read.reprojection import MisplacedError, Reprojector
 from ..read.shapes import empty_layer_error
 from ..read.site_features import SiteLayer
-from .grid_choice import check_shape
+from .grid_choice import check_cell_size
 
 # Cells are made larger than the layers call for, if there would be more than this.
 _USUAL_MOST_CELLS = 4_000_000
@@ -50,6 +53,7 @@ class JobGrid:
 
     Attributes:
         layers: Those that are to be ranked, in the user's order.
+        area: The study area, beyond which the grid need not reach.
         cell_size: As the user gave it, in the unit of the grid's CRS.
         cell_metres: The size that the job wants, if its layers are all vectors or too coarse.
         coarsest_metres: A first raster with larger cells than this is too coarse.
@@ -73,10 +77,7 @@ class JobGrid:
         if first and crs == first.crs and self.cell_size is None and not self._is_too_coarse(first):
             frame = first.georeference
             if self.area:
-                area = Extent(
-                    self.area.extent, self.area.crs, self.area.transform_context, log.labels.area
-                )
-                frame = frame.crop(*area.window_of(frame))
+                frame = frame.crop(*_extent_of_area(self.area, log.labels.area).window_of(frame))
             log.info('The grid is that of "{}": {}.', first.name, describe_grid(frame))
             return frame
         frame = self._new_grid(crs, log)
@@ -94,7 +95,7 @@ class JobGrid:
         sites = self.sites.layer
         if not sites.crs.isValid():
             return sites.crs, tr("since no layer is a raster")
-        longitudes, latitudes = self._site_corners(QgsCoordinateReferenceSystem(_DEGREES)).T
+        longitudes, latitudes = self._site_corners_in(QgsCoordinateReferenceSystem(_DEGREES)).T
         # A mean of directions, since the sites may lie on both sides of the antimeridian.
         angles = np.radians(longitudes)
         longitude = math.degrees(math.atan2(np.sin(angles).sum(), np.cos(angles).sum()))
@@ -109,37 +110,41 @@ class JobGrid:
         return self._metres_a_cell(raster) > self.coarsest_metres
 
     def _new_grid(self, crs: QgsCoordinateReferenceSystem, log: Log) -> Georeference:
-        metres = metres_per_unit(crs)
-        corners = self._site_corners(crs)
-        sites = np.array([corners.min(axis=0), corners.max(axis=0)])
-        across = math.dist(*sites)
-        if self._rasters:
-            first = self._rasters[0]
-            coarsest = self._metres_a_cell(first) / metres
-            finest = min(map(self._metres_a_cell, self._rasters)) / metres
-            if self._is_too_coarse(first):
-                coarsest = finest = self.cell_metres / metres
-            margin = max(across * _MARGIN_SHARE, _MARGIN_CELLS * coarsest)
-            bounds = _grown(sites, margin)
-            if self.area:
-                bounds = self._bounds_of_area(self.area, crs, log)
-            on_raster = _part_within(first, bounds, crs)
-            bounds = bounds if on_raster is None else on_raster
+        """Square cells whose edges lie at whole multiples of their size."""
+        finest, coarsest = np.divide(self._cell_metres_range(), metres_per_unit(crs)).tolist()
+        sites = _bounds_of_points(self._site_corners_in(crs))
+        if self.area:
+            bounds = _bounds_of_area(self.area, crs, log.labels.area)
+        elif self._rasters:
+            across = math.dist(*sites)
+            bounds = _grown(sites, max(across * _MARGIN_SHARE, _MARGIN_CELLS * coarsest))
         else:
-            coarsest = math.inf
-            finest = self.cell_size or self.cell_metres / metres
-            bounds = self._bounds_round_features(sites, finest, crs)
-            if self.area:
-                bounds = self._bounds_of_area(self.area, crs, log)
-        affordable = math.sqrt(np.ptp(bounds, axis=0).prod() / _USUAL_MOST_CELLS)
-        size = self.cell_size or float(f"{min(max(finest, affordable), coarsest):.2g}")
+            bounds = self._bounds_round_features(sites, self.cell_size or finest, crs)
+        on_raster = _part_within(self._rasters[0], bounds, crs) if self._rasters else None
+        if on_raster is not None:
+            bounds = on_raster
 
-        (west, south), (east, north) = (bounds / size).tolist()
-        check_shape(np.array([north - south, east - west]), log.labels)
+        size = self.cell_size
+        if size is None:
+            affordable = math.sqrt(np.ptp(bounds, axis=0).prod() / _USUAL_MOST_CELLS)
+            unrounded = min(max(finest, affordable), coarsest)
+            size = float(f"{unrounded:.2g}")
+        check_cell_size(size, bounds, crs, log.labels)
+
+        (west, south), (east, north) = (bounds / size).tolist()  # in cells
         rows = max(math.ceil(north) - math.floor(south), 1)
         columns = max(math.ceil(east) - math.floor(west), 1)
         geotransform = (math.floor(west) * size, size, 0, math.ceil(north) * size, 0, -size)
         return Georeference(crs, geotransform, (rows, columns))
+
+    def _cell_metres_range(self) -> tuple[float, float]:
+        """The smallest cells that are of any use, and the largest that will do, in metres."""
+        if not self._rasters:
+            return self.cell_metres, math.inf
+        first = self._rasters[0]
+        if self._is_too_coarse(first):
+            return self.cell_metres, self.cell_metres
+        return min(map(self._metres_a_cell, self._rasters)), self._metres_a_cell(first)
 
     def _bounds_round_features(
         self, sites: np.ndarray, cell_size: float, crs: QgsCoordinateReferenceSystem
@@ -153,19 +158,11 @@ class JobGrid:
             near = _part_within(layer, farthest, crs) if isinstance(layer, VectorLayer) else None
             if near is not None:
                 boxes.append(_grown(near, room))
-        corners = np.concatenate(boxes)
-        return np.array([corners.min(axis=0), corners.max(axis=0)])
+        return _bounds_of_points(np.concatenate(boxes))
 
-    def _bounds_of_area(
-        self, area: VectorLayer, crs: QgsCoordinateReferenceSystem, log: Log
-    ) -> np.ndarray:
-        box = Extent(area.extent, area.crs, area.transform_context, log.labels.area).in_crs(crs)
-        if box.isEmpty() or not box.isFinite():
-            raise empty_layer_error(area, log.labels.area)
-        return bounds_of(box)
-
-    def _site_corners(self, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
-        """The (x, y) in a CRS of the lowest and highest corner of each site that has a place."""
+    @cached_property
+    def _site_corners(self) -> np.ndarray:
+        """The (x, y) of the lowest and the highest corner of each site, in its layer's CRS."""
         layer = self.sites.layer
         boxes = [
             bounds_of(feature.geometry().boundingBox())
@@ -174,8 +171,13 @@ class JobGrid:
         ]
         if not boxes:
             raise empty_layer_error(layer, self.sites.label)
+        return np.concatenate(boxes)
+
+    def _site_corners_in(self, crs: QgsCoordinateReferenceSystem) -> np.ndarray:
+        """The same in another CRS, without those that have no place there."""
+        layer = self.sites.layer
         transform = QgsCoordinateTransform(layer.crs, crs, layer.transform_context)
-        corners = transform_points(np.concatenate(boxes), transform)
+        corners = transform_points(self._site_corners, transform)
         is_placed = np.isfinite(corners).all(axis=1)
         if crs.isGeographic():
             is_placed &= abs(corners[:, 1]) <= 90
@@ -193,7 +195,7 @@ class JobGrid:
         frame = raster.georeference
         position = np.zeros(2)
         if frame.is_measured_on_ground:
-            position = frame.to_positions(self._site_corners(frame.crs)).mean(axis=0)
+            position = frame.to_positions(self._site_corners_in(frame.crs)).mean(axis=0)
             position = position.clip(0, np.subtract(frame.shape, 1))
         height, width = frame.cell_geometry().cell_sides(position)
         return math.sqrt(height * width) * frame.metres_per_unit
@@ -206,6 +208,34 @@ def describe_grid(frame: Georeference) -> str:
     return tr("{} in {}", cells, frame.crs.authid()) if frame.crs.authid() else cells
 
 
+def _extent_of_area(area: VectorLayer, label: str) -> Extent:
+    """The rectangle round a study area. Over the antimeridian, its longitudes run on past 180°."""
+    rectangle = area.extent
+    period = longitude_period(area.crs)
+    if period and rectangle.width() > period / 2:
+        boxes = []
+        for feature in area.features(NO_PROGRESS):
+            for part in parts_of(feature.geometry()):
+                box = bounds_of(part.boundingBox())
+                is_western = box[1, 0] < 0
+                boxes.append(box + np.array([period, 0]) if is_western else box)
+        if boxes:
+            shifted = QgsRectangle(*_bounds_of_points(np.concatenate(boxes)).ravel().tolist())
+            rectangle = min(rectangle, shifted, key=QgsRectangle.width)
+    return Extent(rectangle, area.crs, area.transform_context, label)
+
+
+def _bounds_of_area(area: VectorLayer, crs: QgsCoordinateReferenceSystem, label: str) -> np.ndarray:
+    box = _extent_of_area(area, label).in_crs(crs)
+    if box.isEmpty() or not box.isFinite():
+        raise empty_layer_error(area, label)
+    return bounds_of(box)
+
+
+def _bounds_of_points(points: np.ndarray) -> np.ndarray:
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
 def _grown(bounds: np.ndarray, margin: float) -> np.ndarray:
     return bounds + np.array([[-margin], [margin]])
 
@@ -213,7 +243,7 @@ def _grown(bounds: np.ndarray, margin: float) -> np.ndarray:
 def _part_within(
     layer: Layer, bounds: np.ndarray, crs: QgsCoordinateReferenceSystem
 ) -> np.ndarray | None:
-    """The lowest and highest (x, y) of as much of a layer's extent as lies within some bounds.
+    """The bounds of as much of a layer's extent as lies within some bounds, or None if none does.
 
     The extent is cut before it is transformed, since a layer may cover the globe, and a UTM zone
     cannot.
