@@ -93,8 +93,10 @@ def find_crossings(
     for layer, part in progress.each(_with_distinct_names(vector_layers)):
         check_layer_crs(layer, frame, log)
         nearby = _NearbyFeatures(layer, line_map, log, part.part(0, _READING_SHARE))
-        for index, (line, _) in enumerate(part.part(_READING_SHARE, 1).each(line_map.geometries)):
-            crossings_by_line[index] += nearby.crossings_of(line, progress.silent())
+        measuring = part.part(_READING_SHARE, 1)
+        for index, line in enumerate(line_map.geometries):
+            measuring.report(index / len(lines))
+            crossings_by_line[index] += nearby.crossings_of(line, measuring.silent())
     for crossings in crossings_by_line:
         crossings.sort(key=lambda crossing: (crossing.from_dist, crossing.to_dist))
     return crossings_by_line
@@ -219,9 +221,9 @@ class _NearbyFeatures:
         if not parts:
             return None
         shapes = dissolve(parts)
-        area = 0.0
         hits = hits_on_line(line, shapes, tolerance)
         length = total_length(hits, self._map)
+        area = 0.0
         in_strip = []
         if strip:
             for dimension, shape in shapes.items():

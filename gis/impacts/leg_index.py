@@ -52,14 +52,14 @@ class LegIndex:
         distance += self._map.tolerance
         centres = bounds.mean(axis=1)
         radii = np.hypot(*(bounds[:, 1] - centres).T)
-        is_left = np.ones(len(bounds), bool)
+        is_pending = np.ones(len(bounds), bool)
         for legs in progress.chunks(len(self._tails), _LEGS_A_SECTION):
             section_corners = self._bounds[legs].reshape(-1, 2)
-            indices = np.flatnonzero(is_left & _is_near(bounds, section_corners, distance))
+            indices = np.flatnonzero(is_pending & _is_near(bounds, section_corners, distance))
             _, gaps = self._project(centres[indices], legs)
             indices = indices[gaps.min(axis=1) <= distance + radii[indices]]
             if len(indices):
-                is_left[indices] = False
+                is_pending[indices] = False
                 yield indices.tolist()
 
     def legs_near(self, points: np.ndarray) -> QgsGeometry:
@@ -87,11 +87,11 @@ class LegIndex:
         lengths = np.concatenate([self._map.leg_lengths(part) for part in self._parts])
         starts = lengths.cumsum() - lengths
         # Half the width would do, but for rounding in the outline of the strip.
-        reach = self._map.width + self._map.tolerance
+        margin = self._map.width + self._map.tolerance
         first = np.empty(len(points))
         last = np.empty(len(points))
         for chunk in progress.chunks(len(points), _POINTS_AT_ONCE):
-            legs = np.flatnonzero(_is_near(self._bounds, points[chunk], reach))
+            legs = np.flatnonzero(_is_near(self._bounds, points[chunk], margin))
             shares, gaps = self._project(points[chunk], legs)
             distances = starts[legs] + shares * lengths[legs]
             is_nearest = gaps <= gaps.min(axis=1, keepdims=True) + _EQUALLY_NEAR

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform
+from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 
 from ...core import PathError, Progress
 from ...core.arrays import inverse_2x2
@@ -50,13 +50,10 @@ def measure_raster_impacts(
     if plain_rules:
         groups.append((layer.georeference, plain_rules))
 
-    context = layer.transform_context
     impacts: dict[Rule, list[Impact]] = {rule: [] for rule in rules}
     for (target, group_rules), part in progress.each(groups):
-        raster_rules = RasterRules(layer, group_rules, target, BadnessScale(), context)
-        grid_change = _GridChange(
-            frame, target, QgsCoordinateTransform(frame.crs, target.crs, context)
-        )
+        raster_rules = RasterRules(layer, group_rules, target, BadnessScale())
+        grid_change = _GridChange(frame, target, layer.transform_context)
         for line, _ in part.each(lines):
             try:
                 footprint = _Footprint(line, grid_change, progress)
@@ -72,11 +69,11 @@ class _GridChange:
     """Moves lines from the grid that they are on to a target grid, which may have another CRS."""
 
     def __init__(
-        self, source: Georeference, target: Georeference, transform: QgsCoordinateTransform
+        self, source: Georeference, target: Georeference, context: QgsCoordinateTransformContext
     ) -> None:
         self._source = source
         self._target = target
-        self._transform = transform
+        self._transform = QgsCoordinateTransform(source.crs, target.crs, context)
 
     def straight_legs(self, line: LineScore) -> Legs:
         """The line as legs on the source grid, each short enough to be straight on the target."""

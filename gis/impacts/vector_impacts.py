@@ -13,7 +13,7 @@ from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
 from ..common.text import InputError
 from ..ranking.rules import Rule
-from ..ranking.selector import Selector
+from ..ranking.selector import explain_misplaced_features, select_features
 from ..read.geometries import POLYGON, ROUNDNESS, parts_of
 from ..read.layers import VectorLayer
 from .leg_index import LegIndex, bounds_array
@@ -66,10 +66,9 @@ def _read_shapes(
     widest_buffer = max(rule.buffer for rule in rules)
     rectangles = line_map.rectangles_to_read(layer, widest_buffer)
     reprojector = line_map.reprojector(layer, widest_buffer)
-    selector = Selector(layer, rules)
     shapes_by_rule: dict[Rule, list[QgsGeometry]] = {rule: [] for rule in rules}
-    with selector.placing():
-        for rule, _, geometries in selector.selected(rectangles, progress):
+    with explain_misplaced_features(layer):
+        for rule, _, geometries in select_features(layer, rules, rectangles, progress):
             for geometry in geometries:
                 shapes_by_rule[rule] += reprojector.pieces_near_grid(geometry, progress)
     return shapes_by_rule
@@ -80,12 +79,12 @@ def _measure_lines(
 ) -> list[Impact]:
     """The impact of each line on the land that the shapes cover, with a buffer round them."""
     bounds = bounds_array(shape.boundingBox() for shape in shapes)
-    reach = buffer + line_map.width / 2
+    distance = buffer + line_map.width / 2  # within which a shape matters
+    rough_distance = distance * _ROUGH_WIDENING + line_map.tolerance
     impacts = []
     for line, _ in progress.each(line_map.geometries):
-        rough_reach = reach * _ROUGH_WIDENING + line_map.tolerance
-        surroundings = PreparedGeometry(line.buffer(rough_reach, _ROUGH_SEGMENTS))
-        sections = LegIndex(line, line_map).boxes_by_section(bounds, reach, progress.silent())
+        surroundings = PreparedGeometry(line.buffer(rough_distance, _ROUGH_SEGMENTS))
+        sections = LegIndex(line, line_map).boxes_by_section(bounds, distance, progress.silent())
         parts = []
         for index in chain.from_iterable(sections):
             progress.check()

@@ -6,16 +6,14 @@ The results are arrays of *badness*, which `scale.py` explains: the higher, the 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext
 
 from ...core import Progress
 from ...core.progress import NO_PROGRESS
 from ..common.georeference import Georeference
-from ..common.text import InputError, tr
+from ..common.text import InputError
 from ..read.cells.blocks import Block, Ruler
 from ..read.cells.buffering import buffer_cells
 from ..read.cells.sampling import Sample, Sampler
@@ -25,52 +23,14 @@ from .range_gaps import RangeGaps
 from .rules import Rule
 from .scale import NO_RULE, BadnessScale
 from .selections import DEGREES
+from .unmatched_values import UnmatchedValues
 
 _WIDEST_BUFFER = 2000  # in cells, since so many are held on each side of a block
 _BUFFER_LEEWAY = 1.02  # for cells that are a little smaller than their nominal size
-_MOST_LISTED = 20  # unmatched values
 _SAMPLED_ROWS = 8  # by which the share of the grid with data is judged
-_SQUARE_METRES_A_HECTARE = 10_000
 # A selection's `slope_unit` is the unit of its slopes, or this if it looks at the raster's own
 # values.
 _OWN_VALUES = ""
-
-
-class UnmatchedValues:
-    """The values of a raster that no rule selects, and how much of the grid they cover.
-
-    Attributes:
-        area: That of all of them, in the square of the grid's unit.
-    """
-
-    def __init__(self) -> None:
-        self.area = 0.0
-        self._lowest = math.inf
-        self._highest = -math.inf
-        # By each value as text. It is given up once there are too many to list.
-        self._areas: Counter[str] = Counter()
-
-    def add(self, values: np.ndarray, areas: np.ndarray) -> None:
-        """Counts some cells, given the value and the area of each."""
-        self.area += float(areas.sum())
-        self._lowest = min(self._lowest, values.min())
-        self._highest = max(self._highest, values.max())
-        if len(self._areas) <= _MOST_LISTED:
-            for value in np.unique(values)[: _MOST_LISTED + 1]:
-                self._areas[str(value)] += areas[values == value].sum()
-
-    def text(self, unit: str) -> str:
-        """Each value with its area, the largest first; or just their range, if they are many."""
-        if len(self._areas) > _MOST_LISTED:
-            return tr(
-                "more than {} values from {!s} to {!s} ({} in all)",
-                _MOST_LISTED,
-                self._lowest,
-                self._highest,
-                area_text(self.area, unit),
-            )
-        largest_first = self._areas.most_common()
-        return ", ".join(f"{value} ({area_text(area, unit)})" for value, area in largest_first)
 
 
 class RasterRules:
@@ -81,7 +41,6 @@ class RasterRules:
         rules: All the rules on it.
         frame: The grid.
         scale: Turns the rules' values into badness.
-        context: The project's choice of transformations between CRSs.
 
     Attributes:
         band: The band that is read.
@@ -95,12 +54,7 @@ class RasterRules:
     """
 
     def __init__(
-        self,
-        layer: RasterLayer,
-        rules: Sequence[Rule],
-        frame: Georeference,
-        scale: BadnessScale,
-        context: QgsCoordinateTransformContext,
+        self, layer: RasterLayer, rules: Sequence[Rule], frame: Georeference, scale: BadnessScale
     ) -> None:
         self.band = layer.band
         self.unmatched = UnmatchedValues()
@@ -110,6 +64,7 @@ class RasterRules:
         self._rules = rules
         self._scale = scale
         self._ruler = Ruler.for_grid(frame)
+        context = layer.transform_context
         self._sampler = Sampler(layer.band, frame, context)
         # What follows is kept by the unit of slope.
         z_factors = {
@@ -240,12 +195,12 @@ class RasterRules:
 
     def _audit_selections(self, sample: Sample, unit: str) -> None:
         """Notes the rules that select something, and refuses a value between two ranges."""
-        idle = _rules_on(unit, self.unused_rules)
-        if idle:
+        unused = _rules_on(unit, self.unused_rules)
+        if unused:
             values = sample.values[sample.is_counted]
             if values.dtype == np.uint8:
                 values = np.flatnonzero(np.bincount(values))  # the distinct ones, without sorting
-            for rule in idle:
+            for rule in unused:
                 if rule.selection.contains(values).any():
                     self.unused_rules.remove(rule)
         self._range_gaps[unit].check(sample.values, sample.is_counted)
@@ -267,14 +222,3 @@ class RasterRules:
 def _rules_on(unit: str, rules: Sequence[Rule]) -> list[Rule]:
     """The rules that look at slopes in this unit, or at `_OWN_VALUES`."""
     return [rule for rule in rules if rule.selection.slope_unit == unit]
-
-
-def area_text(size: float, unit: str) -> str:
-    """An area for a message: in hectares if the unit of length is "meters", else in its square."""
-    if unit == "meters":
-        return tr("{} ha", _number_text(size / _SQUARE_METRES_A_HECTARE))
-    return tr("{} square {}", _number_text(size), unit)
-
-
-def _number_text(number: float) -> str:
-    return f"{number:,.0f}" if number >= 1000 else f"{number:.4g}"

@@ -252,9 +252,11 @@ def _separate_shared_ends(rules: list[Rule], texts: list[RuleText]) -> list[Rule
     separated = []
     for rule in rules:
         span = spans.get(rule)
-        if span is None or span.low == span.high:
-            separated.append(rule)
-        elif (rule.layer, rule.buffer, rule.overrides, span.low) in upper_ends:
+        if (
+            span is not None
+            and span.low < span.high
+            and (rule.layer, rule.buffer, rule.overrides, span.low) in upper_ends
+        ):
             above_low = Span(span.low, span.high, includes_low=False)
             separated.append(replace(rule, selection=Selection([above_low])))
         else:

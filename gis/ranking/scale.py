@@ -8,6 +8,7 @@ barrier. The worst of any rules is then simply their maximum.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -89,15 +90,13 @@ def storage_for(
     for rule in rules:
         by_layer[rule.layer] += in_fields.get(rule, [rule.value or 0])
         if rule.keeps_values and isinstance(rule.layer, RasterLayer):
-            dtype: np.dtype = (
-                np.dtype("float32") if rule.selection.slope_unit else rule.layer.band.dtype
-            )
+            dtype = rule.layer.band.dtype
+            if rule.selection.slope_unit:
+                dtype = np.dtype(np.float32)
             kept_types.append(dtype)
             if dtype.kind != "f":
                 by_layer[rule.layer] += [np.iinfo(dtype).min, np.iinfo(dtype).max]
-    values = np.concatenate(
-        [np.array(given, float) for given in ([background], *by_layer.values())]
-    )
+    values = np.array([background, *chain.from_iterable(by_layer.values())], float)
 
     keeps_floats = any(dtype.kind == "f" for dtype in kept_types)
     if not keeps_floats and (values % 1 == 0).all():

@@ -28,62 +28,55 @@ _FALSE_WORDS = ("false", "f", "no", "n", "0", "")
 _LONGEST_QUOTE = 50  # characters of an expression's result in an error
 
 
-class Selector:
-    """Applies all the rules on a vector layer in one reading of its features.
+def select_features(
+    layer: VectorLayer,
+    rules: Sequence[Rule],
+    rectangles: Sequence[QgsRectangle],
+    progress: Progress,
+) -> Iterator[tuple[Rule, float | None, list[QgsGeometry]]]:
+    """Yields a rule, a value, and some of the geometries to which the rule gives that value.
 
-    Attributes:
-        layer: The layer.
+    The value None is a barrier. The same rule and value may come many times.
+
+    Args:
+        layer: It is read once for all the rules.
         rules: The rules on it.
-        context: The project's choice of transformations between CRSs.
+        rectangles: Where to look, in the layer's CRS. A feature in several is read once.
+        progress: Hears how far the reading is, and may cancel it.
+
+    Raises:
+        PathError: An expression fails, or a field of values holds no number.
     """
-
-    def __init__(self, layer: VectorLayer, rules: Sequence[Rule]) -> None:
-        self.layer = layer
-        self.rules = rules
-        self.context = layer.transform_context
-
-    def selected(
-        self, rectangles: Sequence[QgsRectangle], progress: Progress
-    ) -> Iterator[tuple[Rule, float | None, list[QgsGeometry]]]:
-        """Yields a rule, a value, and some of the geometries to which the rule gives that value.
-
-        The value None is a barrier. The same rule and value may come many times.
-
-        Args:
-            rectangles: Where to look, in the layer's CRS. A feature in several is read once.
-            progress: Hears how far the reading is, and may cancel it.
-
-        Raises:
-            PathError: An expression fails, or a field of values holds no number.
-        """
-        for batch in self.layer.batches_in(rectangles, self._field_names(), progress):
-            by_rule = {rule: _selected(rule, self.layer, batch) for rule in self.rules}
-            for rule, features in by_rule.items():
-                if rule.value_field:
-                    for value, geometries in _group_by_field_value(rule, by_rule).items():
-                        yield rule, value, geometries
-                else:
-                    yield rule, rule.value, [feature.geometry() for feature in features]
-
-    @contextmanager
-    def placing(self) -> Iterator[None]:
-        """Names the layer in the error, should a feature have no place on the grid's map."""
-        try:
-            yield
-        except MisplacedError as error:
-            name = self.layer.name
-            raise InputError('A feature of "{}" cannot be used: {}', name, error) from None
-
-    def _field_names(self) -> set[str]:
-        """The fields that the rules use."""
-        field_names = {rule.value_field for rule in self.rules if rule.value_field}
-        for rule in self.rules:
-            if rule.expression:
-                field_names.update(rule.expression.referencedColumns())
-        return field_names
+    for batch in layer.batches_in(rectangles, _fields_used_by(rules), progress):
+        by_rule = {rule: _filter_features(rule, layer, batch) for rule in rules}
+        for rule, features in by_rule.items():
+            if rule.value_field:
+                for value, geometries in _group_by_field_value(rule, by_rule).items():
+                    yield rule, value, geometries
+            else:
+                yield rule, rule.value, [feature.geometry() for feature in features]
 
 
-def _selected(rule: Rule, layer: VectorLayer, features: list[QgsFeature]) -> list[QgsFeature]:
+@contextmanager
+def explain_misplaced_features(layer: VectorLayer) -> Iterator[None]:
+    """Names the layer in the error, should a feature have no place on the grid's map."""
+    try:
+        yield
+    except MisplacedError as error:
+        raise InputError('A feature of "{}" cannot be used: {}', layer.name, error) from None
+
+
+def _fields_used_by(rules: Sequence[Rule]) -> set[str]:
+    field_names = {rule.value_field for rule in rules if rule.value_field}
+    for rule in rules:
+        if rule.expression:
+            field_names.update(rule.expression.referencedColumns())
+    return field_names
+
+
+def _filter_features(
+    rule: Rule, layer: VectorLayer, features: list[QgsFeature]
+) -> list[QgsFeature]:
     """Those of the features for which the rule's expression is true."""
     expression = rule.expression
     if expression is None:

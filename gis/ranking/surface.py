@@ -25,7 +25,6 @@ from .other_land import other_land_value
 from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import BARRIER, NO_RULE, BadnessScale, storage_for
-from .selector import Selector
 from .unknown_land import UnknownLand
 from .vector_rules import VectorRules
 
@@ -109,7 +108,7 @@ class RankedSurface:
         )
 
     def labels(self) -> dict[float, str]:
-        """The name of each value, once the last strip is done.
+        """The name of each value. "Other land" is among them only after the last strip.
 
         A sum has none, since different rules can add up to it.
         """
@@ -120,7 +119,7 @@ class RankedSurface:
             labels[self.other_land_value].append(tr("Other land"))
         for rule in self._rules:
             for value in self._labelled_values(rule):
-                if rule.label and rule.label not in labels[value]:
+                if rule.label not in labels[value]:
                     labels[value].append(rule.label)
         return {value: ", ".join(names) for value, names in labels.items()}
 
@@ -165,10 +164,9 @@ class RankedSurface:
             check_layer_crs(layer, self._frame, self._log)
             rules = [rule for rule in self._rules if rule.layer is layer]
             if isinstance(layer, RasterLayer):
-                context = layer.transform_context
-                opened[layer] = RasterRules(layer, rules, self._frame, self._scale, context)
+                opened[layer] = RasterRules(layer, rules, self._frame, self._scale)
             elif isinstance(layer, VectorLayer):
-                opened[layer] = VectorRules(Selector(layer, rules), self._frame, self._scale, part)
+                opened[layer] = VectorRules(layer, rules, self._frame, self._scale, part)
         return opened
 
     def _labelled_values(self, rule: Rule) -> list[float]:
@@ -225,7 +223,7 @@ class RankedSurface:
             badness[badness == NO_RULE] = self._scale.badness(self._background)
         is_overridden, is_forced = self._apply_overrides(badness, block, progress)
 
-        # An override with a selection builds on the other rules, and so shares their doubts.
+        # An override of only some values builds on the other rules, so it cannot make land known.
         is_ranked = ~is_forced & np.isfinite(combined)
         is_unknown = self._unknown.find_unknown_cells(block, by_layer, is_ranked)
         is_ranked &= ~is_unknown
@@ -256,7 +254,7 @@ class RankedSurface:
         """Changes the badness of a block in place, by each override in turn.
 
         Returns:
-            Two boolean arrays: where any override applies, and where one without a selection does.
+            Two boolean arrays: where any override applies, and where one of all values does.
         """
         deciding_override = np.zeros(block.shape, np.int32)  # the last that applies, from 1
         is_forced = np.zeros(block.shape, bool)

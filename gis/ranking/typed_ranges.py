@@ -33,7 +33,7 @@ _SURELY_GROUPED = re.compile(r"[\s']0|'")
 # As in 1 500..2000, which is hardly meant as the value 1 and the range 500..2000.
 _GROUPED_RANGE_START = re.compile(r"(?<!\d)\d \d{3}\.\.")
 # On a raster of whole numbers, 41,42 is a list. But these could be meant otherwise:
-_DOUBTFUL_AMONG_INTEGERS = re.compile(
+_AMBIGUOUS_AMONG_INTEGERS = re.compile(
     r"""
     ,\d{3}\b                           # 1,500
     | ,.*\.\. | \.\..*,                # 0,5..9 or 0..9,5
@@ -126,7 +126,7 @@ def _split_items(text: str, holds_integers: bool) -> Iterator[str]:
         if not word:
             continue
         # The spaces keep the dots of a range from passing for decimal points.
-        if holds_integers and _DOUBTFUL_AMONG_INTEGERS.search(word.replace("..", " .. ")):
+        if holds_integers and _AMBIGUOUS_AMONG_INTEGERS.search(word.replace("..", " .. ")):
             remedy = tr("Put spaces between values, and no mark between thousands.")
             raise _ambiguity_error(word, remedy)
         commas_part_items = holds_integers or (word.count(",") > 1 and not _match_range(word))

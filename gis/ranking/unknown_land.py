@@ -14,6 +14,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...core import PathError, Progress
+from ...core.reports.units import Area, format_with_unit
 from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError, tr
@@ -21,7 +22,7 @@ from ..read.ambiguities import collar_value, fill_refusal
 from ..read.cells.blocks import Block, Ruler
 from ..read.layers import Layer, RasterLayer
 from .raster_kinds import are_classes
-from .raster_rules import RasterRules, area_text
+from .raster_rules import RasterRules
 from .rules import Rule
 from .scale import NO_RULE
 
@@ -136,7 +137,7 @@ class UnknownLand:
                     '"{}" has no data on {}, which is left as NoData. To open that land, add a '
                     "rule for this layer that selects nodata.",
                     layer.name,
-                    area_text(area, self._unit),
+                    format_with_unit(Area(area), self._unit),
                 )
 
     def _is_on_any_layer(self, by_layer: Mapping[Layer, np.ndarray]) -> np.ndarray:

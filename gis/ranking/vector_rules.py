@@ -6,7 +6,7 @@ The results are arrays of *badness*, which `scale.py` explains: the higher, the 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
@@ -17,10 +17,11 @@ from ...core import Progress
 from ..common.georeference import Georeference
 from ..read.cells.blocks import Block, Ruler
 from ..read.cells.burning import Burner
+from ..read.layers import VectorLayer
 from ..read.reprojection import Reprojector
 from .rules import Rule
 from .scale import NO_RULE, BadnessScale
-from .selector import Selector
+from .selector import explain_misplaced_features, select_features
 
 _POINTS_AND_LINES = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry)
 
@@ -31,7 +32,8 @@ class VectorRules:
     The features near the grid are read once, when this is made, and held in memory.
 
     Args:
-        selector: The layer with its rules.
+        layer: The vector layer.
+        rules: All the rules on it.
         frame: The grid.
         scale: Turns the rules' values into badness.
         progress: For the reading.
@@ -41,11 +43,16 @@ class VectorRules:
     """
 
     def __init__(
-        self, selector: Selector, frame: Georeference, scale: BadnessScale, progress: Progress
+        self,
+        layer: VectorLayer,
+        rules: Sequence[Rule],
+        frame: Georeference,
+        scale: BadnessScale,
+        progress: Progress,
     ) -> None:
         self._scale = scale
-        self._burners = _read_features(selector, frame, progress)
-        self.unused_rules = list(selector.rules)
+        self._burners = _read_features(layer, rules, frame, progress)
+        self.unused_rules = list(rules)
 
     @property
     def field_values(self) -> dict[Rule, list[float]]:
@@ -82,22 +89,22 @@ class VectorRules:
 
 
 def _read_features(
-    selector: Selector, frame: Georeference, progress: Progress
+    layer: VectorLayer, rules: Sequence[Rule], frame: Georeference, progress: Progress
 ) -> dict[Rule, dict[float | None, Burner]]:
     """What each rule selects near the grid, by the value that it gives. None is a barrier."""
-    widest_buffer = max(rule.buffer for rule in selector.rules)
+    widest_buffer = max(rule.buffer for rule in rules)
     margin = _margin_on_map(widest_buffer, frame)
-    reach = Reprojector(frame, selector.layer.crs, selector.context, margin)
-    near_grid = reach.filter_rectangle(selector.layer.extent)
+    reprojector = Reprojector(frame, layer.crs, layer.transform_context, margin)
+    near_grid = reprojector.filter_rectangle(layer.extent)
 
     burners: dict[Rule, dict[float | None, Burner]] = {
-        rule: defaultdict(partial(Burner, frame, rule.buffer)) for rule in selector.rules
+        rule: defaultdict(partial(Burner, frame, rule.buffer)) for rule in rules
     }
-    with selector.placing():
-        for rule, value, geometries in selector.selected([near_grid], progress):
+    with explain_misplaced_features(layer):
+        for rule, value, geometries in select_features(layer, rules, [near_grid], progress):
             for geometry in _collect_points_and_lines(geometries):
                 progress.check()
-                for piece in reach.pieces_near_grid(geometry, progress):
+                for piece in reprojector.pieces_near_grid(geometry, progress):
                     burners[rule][value].add(piece, progress)
     return burners
 

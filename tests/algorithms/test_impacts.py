@@ -162,11 +162,15 @@ def test_in_degrees_buffers_and_lengths_are_metres():
 def test_only_what_lies_near_the_lines_is_read(monkeypatch):
     places = np.random.default_rng(1).uniform(0, 1000, (3000, 2))
     many = layer(*(wkt("Point", one) for one in places), rank=[1] * 3000)
-    indexed, read = run("native:savefeatures", many, OUTPUT="many.gpkg")["OUTPUT"], []
-    selected = selector._selected
-    monkeypatch.setattr(
-        selector, "_selected", lambda *given: read.extend(given[2]) or selected(*given)
-    )
+    indexed = run("native:savefeatures", many, OUTPUT="many.gpkg")["OUTPUT"]
+    read = []
+    filter_features = selector._filter_features
+
+    def note_and_filter(rule, source, features):
+        read.extend(features)
+        return filter_features(rule, source, features)
+
+    monkeypatch.setattr(selector, "_filter_features", note_and_filter)
     lines = layer(wkt("LineString", (0, 0), (1000, 1000)))
     near = impacts([indexed], ("", "", 50, "rank"), lines=lines).figures
     assert 30 < len(read) < 450

@@ -55,7 +55,7 @@ class Scheme:
             remedy = tr("They fit {}. Choose that scheme, or none.", fitting[0])
         else:
             remedy = tr("Choose no scheme, and fill in the ranks yourself.")
-        strays = [value for value in self._mapped(values) if value not in self.classes]
+        strays = [value for value in self._without_no_data(values) if value not in self.classes]
         raise InputError(
             '"{}" does not hold {} classes: it has the values {}. {}',
             layer_name,
@@ -66,7 +66,7 @@ class Scheme:
 
     def _match(self, values: Collection[float]) -> Mapping[float, LandClass] | None:
         """The classes by the codes or numbers that a raster uses, or None if it uses neither."""
-        mapped = self._mapped(values)
+        mapped = self._without_no_data(values)
         if not mapped:
             return None
         if mapped <= self.classes.keys():
@@ -76,17 +76,17 @@ class Scheme:
             return numbered
         return None
 
-    def _mapped(self, values: Collection[float]) -> set[float]:
+    def _without_no_data(self, values: Collection[float]) -> set[float]:
         return set(values).difference(self.no_data_codes)
 
 
 def _fit_by_chance(values: set[float]) -> bool:
     """Whether values from 1 to 44 are more likely some other classes than CORINE's."""
     highest = max(values)
+    if highest <= _LAST_BUILT_UP_CORINE:
+        return True
     are_counted_from_one = len(values) == highest
-    if highest <= _LAST_BUILT_UP_CORINE or (
-        are_counted_from_one and highest <= _LAST_FARMED_CORINE
-    ):
+    if are_counted_from_one and highest <= _LAST_FARMED_CORINE:
         return True
     fit_another = any(values <= scheme.classes.keys() for scheme in SCHEMES)
     return fit_another and len(values) >= _VALUES_THAT_TELL_A_SCHEME

@@ -262,13 +262,13 @@ def test_unmatched_values_are_listed_with_their_areas(size, build):
         {"select": 3, "override": "yes"},
     )
     log = build([source], *rules, CELL_SIZE=size).log
-    assert 'values of "cover": 7 (0.03 ha), 9 (0.01 ha).' in log.notes + log.warnings
+    assert 'values of "cover": 7 (0.03\xa0ha), 9 (0.01\xa0ha).' in log.text
 
 
 def test_thousands_of_unmatched_values_take_one_line(build):
     source = raster(np.arange(2500.0).reshape(50, 50))
     log = build([source], {"select": "..99", "value": 1}).log
-    assert "more than 20 values from 100.0 to 2499.0 (24 ha in all)" in log.warnings
+    assert "more than 20 values from 100.0 to 2499.0 (24\xa0ha in all)" in log.warnings
 
 
 @pytest.mark.parametrize(("crs", "west"), [("EPSG:4326", -180), ("EPSG:3857", -20_037_508.34)])

@@ -22,7 +22,7 @@ def layers(cover=COVER, heights=LEVEL):
 
 @pytest.mark.parametrize("order", [1, -1], ids=["cover first", "heights first"])
 def test_a_forgotten_class_that_another_layer_ranks_is_refused(order, build, small_blocks):
-    with pytest.raises(QgsProcessingException, match=r'values of "cover": 11 \(0.2 ha\)'):
+    with pytest.raises(QgsProcessingException, match=r'values of "cover": 11 \(0.2\sha\)'):
         build(layers()[::order], GRASS, GENTLE)
     assert build(layers()[::order], GRASS, GENTLE, BACKGROUND=9).cells[6, 6] == 1
 
@@ -38,7 +38,7 @@ def test_nodata_in_the_land_cover_stays(build, small_blocks):
     given = layers(np.where(COVER == 11, 0, COVER))
     found = build(given, GRASS, GENTLE)
     assert (np.isnan(found.cells) == (COVER == 11)).all()
-    assert '"cover" has no data on 0.2 ha' in found.log.warnings
+    assert '"cover" has no data on 0.2\N{NO-BREAK SPACE}ha' in found.log.warnings
     assert build(given, GRASS, GENTLE, {**GRASS, "select": "nodata", "value": 6}).cells[6, 6] == 6
     assert build(given, GRASS, GENTLE, BACKGROUND=1).cells[6, 6] == 1
 
