@@ -45,9 +45,7 @@ class Delivery:
     def __exit__(self, *error: Any) -> None:
         self._cleanup.__exit__(*error)
 
-    def add(
-        self, destination: Destination, write: Callable[[StagingFolder], StagedOutput]
-    ) -> StagedOutput:
+    def add(self, destination: Destination, write: Callable[[StagingFolder], StagedOutput]) -> None:
         """Stage an output now, and refuse it if it would do harm in its place.
 
         Args:
@@ -60,7 +58,6 @@ class Delivery:
             placement = plan_placement(destination, staged, self._protected, self._placements)
         self._stages.append(stage)
         self._placements.append(placement)
-        return staged
 
     def add_in_place(self, destination: Destination, write: Callable[[], str]) -> None:
         """Add an output that cannot be staged, such as a table on a server.

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,6 +28,7 @@ from .destinations import Destination
 from .formats import adapt_to_format
 from .placement import StagedOutput, check_destination
 from .raster_writing import Surface, write_raster
+from .staging import StagingFolder
 from .styles.stacking import LayerStack
 from .table_writing import TableWriter
 from .tables import Table
@@ -107,7 +107,8 @@ class Outputs:
         stack = LayerStack()
         for output in to_load:
             address = addresses[output.destination.parameter]
-            self._order_loading(output, address, about, stack, concludes=output is to_load[0])
+            logs_conclusion = output is to_load[0]
+            self._order_loading(output, address, about, stack, logs_conclusion)
         if not to_load:
             self._log.show(about.log_lines)
         return addresses
@@ -120,20 +121,10 @@ class Outputs:
             self._prepare_table(output, content, delivery, progress)
         elif isinstance(content, Surface):
             delivery.add(
-                destination,
-                lambda stage: write_raster(
-                    stage.output_folder / destination.file_name,
-                    destination.driver,
-                    content,
-                    stage,
-                    progress,
-                ),
+                destination, lambda stage: write_raster(content, destination, stage, progress)
             )
         elif isinstance(content, str):
-            delivery.add(
-                destination,
-                lambda stage: _write_page(stage.output_folder / destination.file_name, content),
-            )
+            delivery.add(destination, lambda stage: _write_page(content, destination, stage))
 
     def _prepare_table(
         self, output: Output, table: Table, delivery: Delivery, progress: Progress
@@ -153,7 +144,7 @@ class Outputs:
             )
 
     def _order_loading(
-        self, output: Output, address: str, about: About, stack: LayerStack, concludes: bool
+        self, output: Output, address: str, about: About, stack: LayerStack, logs_conclusion: bool
     ) -> None:
         """Has QGIS load the finished layer once the run is over, and style it."""
         name = output.definition.description()
@@ -171,9 +162,8 @@ class Outputs:
             hint,
         )
         self._context.addLayerToLoadOnCompletion(address, details)
-        styles.apply_on_loading(
-            self._context, address, output.style, columns, about, concludes, stack
-        )
+        processor = styles.PostProcessor(output.style, columns, about, logs_conclusion, stack)
+        processor.attach(self._context, address)
 
 
 def _is_to_be_loaded(output: Output) -> bool:
@@ -181,6 +171,7 @@ def _is_to_be_loaded(output: Output) -> bool:
     return is_layer and bool(getattr(output.given, "destinationProject", None))
 
 
-def _write_page(path: Path, html: str) -> StagedOutput:
+def _write_page(html: str, destination: Destination, stage: StagingFolder) -> StagedOutput:
+    path = stage.output_folder / destination.file_name
     path.write_text(html, encoding="utf-8", errors="replace")
     return StagedOutput(path)

@@ -77,7 +77,7 @@ class Placement:
 
 
 def check_destination(
-    destination: Destination, inputs: Sequence[InputFile], is_raster: bool = False
+    destination: Destination, inputs: Sequence[InputFile], is_raster: bool
 ) -> None:
     """Refuse, before any work is done, a destination that is an input or cannot be written to.
 

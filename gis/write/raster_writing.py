@@ -19,7 +19,7 @@ from ..common.gdal_calls import CLASSES_METADATA_KEY, GdalError
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
 from .band_statistics import BandStatistics
-from .destinations import FormatError
+from .destinations import Destination, FormatError
 from .placement import StagedOutput
 from .reading_back import check_raster_copy
 from .staging import StagingFolder
@@ -81,25 +81,19 @@ class Surface:
 
 
 def write_raster(
-    path: Path, chosen_driver: str, surface: Surface, stage: StagingFolder, progress: Progress
+    surface: Surface, destination: Destination, stage: StagingFolder, progress: Progress
 ) -> StagedOutput:
     """Write a surface to a staging folder, and check that it arrived.
 
     Any format but GeoTIFF is copied from a GeoTIFF, since few can be written a strip at a time.
-
-    Args:
-        path: The file to write, in the stage. Its extension decides the format.
-        chosen_driver: "COG" asks for a cloud-optimised .tif. Any other text has no effect.
-        surface: The cells.
-        stage: The staging folder.
-        progress: Takes the share that is done, and may cancel.
 
     Raises:
         FormatError: If the format cannot hold the surface.
         OSError: If the disk is full.
         GdalError: If GDAL fails for another reason.
     """
-    driver_name = _driver_name(path, chosen_driver)
+    path = stage.output_folder / destination.file_name
+    driver_name = _driver_name(path, destination.driver)
     try:
         if driver_name == "GTiff":
             _write_geotiff(path, surface, progress)
@@ -117,7 +111,10 @@ def write_raster(
 
 
 def _driver_name(path: Path, chosen_driver: str) -> str:
-    """The short name of the GDAL driver that is to write a file."""
+    """The short name of the GDAL driver that is to write a file.
+
+    The extension decides. `chosen_driver` counts only if it is "COG", for a cloud-optimised .tif.
+    """
     name = QgsRasterFileWriter.driverForExtension(path.suffix)
     if not name or name == "VRT":  # a VRT holds no cells of its own
         raise InputError(

@@ -88,7 +88,7 @@ def _corners_in_cells(dataset: gdal.Dataset, grid: gdal.Dataset) -> list[float]:
 def _statistics(dataset: gdal.Dataset) -> list[float]:
     """The count, the minimum, the maximum and the sum of magnitudes of the values in band 1.
 
-    GDAL's own statistics are not used, since it would save them in a side file.
+    GDAL's own will not do: a copy inherits those of its source, and new ones go to a side file.
     """
     band = dataset.GetRasterBand(1)
     columns = slice(0, dataset.RasterXSize)

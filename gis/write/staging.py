@@ -32,8 +32,8 @@ class StagingFolder:
     It lies on the destination's disk, since only within one disk is moving a file a single step.
 
     Attributes:
-        scratch: The hidden folder, which may hold working files.
-        new: A folder in it for the output's own files, all of which will be moved into place.
+        scratch_folder: The hidden folder, which may hold working files.
+        output_folder: A folder in it for the output's own files, which all move into place.
     """
 
     def __init__(self, destination: Destination) -> None:
@@ -54,9 +54,8 @@ class StagingFolder:
             error = error.__context__
         with suppress(OSError):
             retry_if_locked(shutil.rmtree, self.scratch_folder)
-        shutil.rmtree(
-            self.scratch_folder, ignore_errors=True
-        )  # if a file must stay, remove the others
+        # If a file must stay, this removes the others.
+        shutil.rmtree(self.scratch_folder, ignore_errors=True)
 
     def clear(self) -> None:
         """Delete the output's files, for another try at writing them."""

@@ -7,14 +7,14 @@ has QGIS apply a style once it has loaded the layer.
 
 from .corridors import corridor
 from .lines import by_merit, by_model, by_value
-from .loading import Style, apply_on_loading, with_hidden_fields
+from .loading import PostProcessor, Style, with_hidden_fields
 from .points import numbered_points
 from .saving import is_own_style, save_style_beside
 from .surfaces import continuous_surface, density, ranked_classes, zones
 
 __all__ = [
+    "PostProcessor",
     "Style",
-    "apply_on_loading",
     "by_merit",
     "by_model",
     "by_value",

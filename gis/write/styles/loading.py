@@ -34,34 +34,6 @@ _SMALLEST_TO_ROUND = 1e-6
 _MAX_SIZE_RATIO = 100
 
 
-def apply_on_loading(
-    context: QgsProcessingContext,
-    layer_id: str,
-    style: Style | None,
-    columns: Sequence[QgsField],
-    about: About,
-    logs_conclusion: bool,
-    stack: LayerStack,
-) -> None:
-    """Have QGIS finish a layer when it loads it after the run. If it will not, do nothing.
-
-    Args:
-        context: The run's context.
-        layer_id: The layer's ID or address, under which the context is to load it.
-        style: How to draw it, or None for QGIS's default.
-        columns: Its fields as the run made them, with the aliases that a file may not keep.
-        about: What the run says of its result, which goes into the layer's abstract.
-        logs_conclusion: Whether to end the log with the run's conclusion, below the raw results
-            that QGIS puts there. One layer of a run should.
-        stack: The run's other layers, among which this one is to be sorted.
-    """
-    if context.willLoadLayerOnCompletion(layer_id):
-        processor = _PostProcessor(style, columns, about, logs_conclusion, stack)
-        context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(processor)
-        # QGIS deletes the object when it is done. Until then, it must keep itself alive.
-        sip.transferto(processor, processor)
-
-
 def with_hidden_fields(names: Collection[str], style: Style) -> Style:
     """The same style, with these fields left out of the attribute table."""
 
@@ -76,8 +48,17 @@ def with_hidden_fields(names: Collection[str], style: Style) -> Style:
     return apply
 
 
-class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    """Gives one loaded layer its aliases, rounding, style, abstract, name and place."""
+class PostProcessor(QgsProcessingLayerPostProcessorInterface):
+    """Gives one loaded layer its aliases, rounding, style, abstract, name and place.
+
+    Args:
+        style: How to draw it, or None for QGIS's default.
+        columns: Its fields as the run made them, with the aliases that a file may not keep.
+        about: What the run says of its result, which goes into the layer's abstract.
+        logs_conclusion: Whether to end the log with the run's conclusion, below the raw results
+            that QGIS puts there. One layer of a run should.
+        stack: The run's other layers, among which this one is to be sorted.
+    """
 
     def __init__(
         self,
@@ -94,6 +75,12 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         self._logs_conclusion = logs_conclusion
         self._aliases = {column.name(): column.alias() for column in columns}
         self._measurements = [column.name() for column in columns if _is_measurement(column)]
+
+    def attach(self, context: QgsProcessingContext, layer_id: str) -> None:
+        """Have QGIS call this for a layer that the context is to load, by its ID or address."""
+        context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(self)
+        # QGIS deletes the object when it is done. Until then, it must keep itself alive.
+        sip.transferto(self, self)
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
