@@ -16,7 +16,10 @@ BENT = wkt("LineString", (2.3, 1.2), (9, 20.4), (21.1, 6), (19, 27.5))
 
 def impacts(layers, *rules, lines=None, source=None, **more):
     """Rules are (layer, select, buffer) and may go on with a value and a label."""
-    table = [cell for rule in rules for cell in [*rule, *(1, "", "")[len(rule) - 3 :]]]
+    defaults = ("", "", "", 1, "", "")
+    table = []
+    for rule in rules:
+        table += [*rule, *defaults[len(rule) :]]
     given = {"LAYERS": layers, "TABLE": table, "IMPACTS": "TEMPORARY_OUTPUT", **more}
     results = run("evaluatelines", source or raster(), LINES=lines or layer(ACROSS), **given)
     results.impacts = rows(results["IMPACTS"])
@@ -33,33 +36,34 @@ def reprojected(source, crs):
 
 
 def by_qgis(lines, source, buffer, width):
-    def buffered(one, distance):
-        return run("native:buffer", one, DISTANCE=distance, SEGMENTS=90, DISSOLVE=True)["OUTPUT"]
+    """The length, the number of crossings and the area, by QGIS's own algorithms."""
+
+    def buffered(shapes, distance):
+        return run("native:buffer", shapes, DISTANCE=distance, SEGMENTS=90, DISSOLVE=True)["OUTPUT"]
 
     zone = buffered(source, buffer)
-    on_line, on_strip = (
-        [
-            one.geometry()
-            for one in run("native:intersection", part, OVERLAY=zone)["OUTPUT"].getFeatures()
-        ]
-        for part in (lines, buffered(lines, width / 2))
-    )
-    stretches = QgsGeometry.collectGeometry(on_line).mergeLines()
-    return (
-        stretches.length(),
-        len(stretches.asGeometryCollection()),
-        sum(one.area() for one in on_strip),
-    )
+
+    def parts_in_zone(shapes):
+        common = run("native:intersection", shapes, OVERLAY=zone)["OUTPUT"]
+        return [feature.geometry() for feature in common.getFeatures()]
+
+    stretches = QgsGeometry.collectGeometry(parts_in_zone(lines)).mergeLines()
+    area = sum(part.area() for part in parts_in_zone(buffered(lines, width / 2)))
+    return stretches.length(), len(stretches.asGeometryCollection()), area
 
 
 def scattered(kind, seed):
+    """A layer of 25 points, short lines or boxes, on the raster and just off it."""
     random = np.random.default_rng(seed)
-    places = random.uniform(-4, 30, (25, 2))
-    if kind == "Polygon":
-        return layer(*(box(*one, *(one + random.uniform(1, 5, 2))) for one in places))
-    return layer(
-        *(wkt(kind, one, *[one + random.normal(0, 3, 2)] * (kind != "Point")) for one in places)
-    )
+    shapes = []
+    for place in random.uniform(-4, 30, (25, 2)):
+        if kind == "Polygon":
+            shapes.append(box(*place, *(place + random.uniform(1, 5, 2))))
+        elif kind == "LineString":
+            shapes.append(wkt(kind, place, place + random.normal(0, 3, 2)))
+        else:
+            shapes.append(wkt(kind, place))
+    return layer(*shapes)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +72,8 @@ def scattered(kind, seed):
 @pytest.mark.parametrize("crs", [None, UTM, "EPSG:4326"])
 @pytest.mark.parametrize("seed", [1, 2])
 def test_vector_figures_are_those_of_buffer_and_intersection(kind, buffer, crs, seed):
-    source, lines = scattered(kind, seed), layer(BENT)
+    source = scattered(kind, seed)
+    lines = layer(BENT)
     given = reprojected(source, crs) if crs else source
     (found,) = impacts([given], ("", "", buffer), lines=lines, WIDTH=25).figures
     assert found[1] > 1
@@ -79,14 +84,14 @@ def test_vector_figures_are_those_of_buffer_and_intersection(kind, buffer, crs, 
     "grid", [GRID, (499_993, 4, 0, 5_000_011, 0, -6), (499_900, 35, 3, 5_000_050, 3, -35)]
 )
 def test_a_raster_counts_by_its_own_cells(grid):
-    marks = (
-        np.random.default_rng(1)
-        .integers(1, 3, (20, 20))
-        .repeat(4, 0)[:, np.arange(80) // (4 if grid[1] < 9 else 1) % 20]
-    )
+    patches = np.random.default_rng(1).integers(1, 3, (20, 20)).repeat(4, axis=0)
+    has_small_cells = grid[1] < 9
+    marks = patches.repeat(4, axis=1) if has_small_cells else np.tile(patches, 4)
     cover = raster(marks.astype(np.uint8), grid=grid)
     corners = np.array([(-0.5, -0.5), (-0.5, 0.5), (0.5, 0.5), (0.5, -0.5), (-0.5, -0.5)])
-    rings = [[centre(one, grid) for one in cell + corners] for cell in np.argwhere(marks == 2)]
+    rings = [
+        [centre(corner, grid) for corner in cell + corners] for cell in np.argwhere(marks == 2)
+    ]
     cells = layer(*(f"Polygon (({', '.join(f'{x} {y}' for x, y in ring)}))" for ring in rings))
     found, true = impacts(
         [cover, cells], (1, "2", ""), (2, "", ""), lines=layer(BENT), WIDTH=25
@@ -161,7 +166,7 @@ def test_in_degrees_buffers_and_lengths_are_metres():
 
 def test_only_what_lies_near_the_lines_is_read(monkeypatch):
     places = np.random.default_rng(1).uniform(0, 1000, (3000, 2))
-    many = layer(*(wkt("Point", one) for one in places), rank=[1] * 3000)
+    many = layer(*(wkt("Point", place) for place in places), rank=[1] * 3000)
     indexed = run("native:savefeatures", many, OUTPUT="many.gpkg")["OUTPUT"]
     read = []
     filter_features = selector._filter_features
@@ -193,7 +198,8 @@ def test_what_is_missing_or_wrong_is_said():
     def given(**more):
         return {"INPUT": raster(), "LINES": layer(ACROSS), **more}
 
-    table, wanted = ["", "", "", 1, "", ""], {"IMPACTS": "TEMPORARY_OUTPUT"}
+    table = ["", "", "", 1, "", ""]
+    wanted = {"IMPACTS": "TEMPORARY_OUTPUT"}
     assert "(LAYERS)" in error("evaluatelines", **given(**wanted))
     assert "(LAYERS)" in error("evaluatelines", **given(TABLE=table))
     assert "Give the rules once" in error("evaluatelines", **given(LAYERS=[raster()], **wanted))

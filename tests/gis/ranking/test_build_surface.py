@@ -37,9 +37,9 @@ from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 from ordinal_paths.gis.read.sources.legend import class_names
 
 NAN = math.nan
-COVER, RULES, SITES = (
-    str(EXAMPLES / one) for one in ("land_cover.tif", "rules.csv", "sites.geojson")
-)
+COVER = str(EXAMPLES / "land_cover.tif")
+RULES = str(EXAMPLES / "rules.csv")
+SITES = str(EXAMPLES / "sites.geojson")
 
 
 def labels(path):
@@ -47,46 +47,61 @@ def labels(path):
     return dict(json.loads(dataset.GetRasterBand(1).GetMetadataItem(CLASSES_METADATA_KEY)))
 
 
-def plainly(values, rules, suitability, adds, background):
-    """One cell, from the value that each layer has there."""
-    worst, by_layer, override = min if suitability else max, {}, []
+def rank_one_cell(values, rules, suitability, adds, background):
+    """What the rules give to a cell, from the value that each layer has there. NaN is a barrier."""
+    by_layer = {}
+    overrides = []
     for rule in rules:
         low, high = map(int, rule["select"].split(".."))
-        if low <= (own := values[rule["layer"] - 1]) <= high:
-            given = {"keep": float(own), "barrier": NAN}.get(rule["value"], rule["value"])
-            (override if rule["override"] else by_layer.setdefault(rule["layer"], [])).append(given)
-    if override or not by_layer:
-        return override[-1] if override else background
-    if any(math.isnan(one) for some in by_layer.values() for one in some):
+        own = values[rule["layer"] - 1]
+        if not low <= own <= high:
+            continue
+        given = {"keep": float(own), "barrier": NAN}.get(rule["value"], rule["value"])
+        if rule["override"]:
+            overrides.append(given)
+        else:
+            by_layer.setdefault(rule["layer"], []).append(given)
+    if overrides:
+        return overrides[-1]
+    if not by_layer:
+        return background
+    if any(math.isnan(given) for of_layer in by_layer.values() for given in of_layer):
         return NAN
-    return (sum if adds else worst)(map(worst, by_layer.values()))
+    worst = min if suitability else max
+    worst_by_layer = [worst(of_layer) for of_layer in by_layer.values()]
+    return sum(worst_by_layer) if adds else worst(worst_by_layer)
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_random_rules_combine_as_they_do_for_one_cell(seed, build, small_blocks):
     rng = np.random.default_rng(seed)
     stack = rng.integers(0, 10, (3, 9, 10), np.uint8)
-    choices = ["keep", "barrier", 0, 200, 255, *[(7, 0.1, -3, 70_000)[seed // 4 % 4]] * 2]
+    unusual = (7, 0.1, -3, 70_000)[seed // 4 % 4]  # each calls for another type of cells
+    choices = ["keep", "barrier", 0, 200, 255, unusual, unusual]
     rules = [
         {
             "layer": int(rng.integers(1, 4)),
             "select": f"{low}..{low + rng.integers(4)}",
             "value": choices[rng.integers(len(choices))],
-            "override": "yes" * int(rng.random() < 0.25),
+            "override": "yes" if rng.random() < 0.25 else "",
         }
         for low in rng.integers(0, 10, 8)
     ]
-    suitability, adds, background = seed % 2, seed // 2 % 2, (9, 2, -0.5)[seed % 3]
+    suitability = seed % 2
+    adds = seed // 2 % 2
+    background = (9, 2, -0.5)[seed % 3]
     options = {"VALUES": suitability, "COMBINE": adds, "BACKGROUND": background}
     found = build(list(map(raster, stack)), *rules, **options).cells
     expected = [
-        plainly(one, rules, suitability, adds, background) for one in stack.reshape(3, -1).T
+        rank_one_cell(values, rules, suitability, adds, background)
+        for values in stack.reshape(3, -1).T
     ]
     np.testing.assert_allclose(found.ravel(), expected, rtol=1e-15)
 
 
 def test_a_bridge_crosses_a_river(build):
-    river, bridge = layer(wkt("LineString", (-1, 1), (3, 1))), layer(wkt("Point", (1, 1)))
+    river = layer(wkt("LineString", (-1, 1), (3, 1)))
+    bridge = layer(wkt("Point", (1, 1)))
     bridge.setName("Bridges")
     result = build(
         [raster(np.ones((3, 3))), river, bridge],
@@ -121,10 +136,8 @@ def test_sums_have_no_labels(build):
 )
 def test_the_grid(options, geotransform, shape, build):
     result = build([layer(box(0, 0, 1, 1)), raster()], {"layer": 2, "value": 1}, **options)
-    assert (gdal.Open(result["OUTPUT"]).GetGeoTransform(), result.cells.shape) == (
-        geotransform,
-        shape,
-    )
+    assert gdal.Open(result["OUTPUT"]).GetGeoTransform() == geotransform
+    assert result.cells.shape == shape
     assert 'No rule names the layer "features"' in result.log.warnings
 
 
@@ -219,7 +232,8 @@ def test_a_rules_file_as_a_spreadsheet_saves_it():
 
 
 def test_cancel_leaves_the_old_file(small_blocks):
-    old, log = Path(raster()), Log()
+    old = Path(raster())
+    log = Log()
     before = old.read_bytes()
     log.progressChanged.connect(lambda percent: percent > 10 and log.cancel())
     assert "Cancelled" in error(
@@ -230,11 +244,9 @@ def test_cancel_leaves_the_old_file(small_blocks):
 
 def test_the_samples_rules_give_its_costs_and_their_names(profile):
     inputs = {"LAYERS": COVER, "RULES": RULES, "OUTPUT": Path("ranks.tif").absolute()}
-    built, cost = (
-        profile.run("ordinalpaths:buildsurface", inputs)["OUTPUT"],
-        str(EXAMPLES / "cost.tif"),
-    )
-    assert_array_equal(read(built).filled(0), read(cost), strict=False)
+    built = profile.run("ordinalpaths:buildsurface", inputs)["OUTPUT"]
+    cost = str(EXAMPLES / "cost.tif")
+    assert_array_equal(read(built).filled(0), read(cost))
     assert read(built).dtype == np.uint8
     assert labels(built) == class_names(QgsRasterLayer(cost), 1) != {}
     assert (profile.plugins / "ordinal_paths" / "examples" / "rules.csv").exists()
@@ -247,11 +259,12 @@ def test_the_frederick_power_line():
     }
     surface = run("buildsurface", **inputs)["OUTPUT"]
     ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
-    minisum, minimax = (run(one, surface, **ends).row for one in (MINISUM, MINIMAX))
+    minisum = run(MINISUM, surface, **ends).row
+    minimax = run(MINIMAX, surface, **ends).row
     assert [minisum["length"], minisum["sum_value"]] == pytest.approx(
         [29_562.6, 40_549.2], abs=0.05
     )
-    found = [minimax[one] for one in ("length", "sum_value", "max_value", "worst_len")]
+    found = [minimax[name] for name in ("length", "sum_value", "max_value", "worst_len")]
     assert found == pytest.approx([37_392.4, 66_534.7, 6, 30], abs=0.05)
 
 
@@ -266,7 +279,9 @@ def modelled_route(cover, rules, sites, model=None):
     import processing
 
     model = model or example_model()
-    outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
+    outputs = {
+        output.name(): "TEMPORARY_OUTPUT" for output in model.destinationParameterDefinitions()
+    }
     results = processing.run(
         model, {"LAND_COVER": cover, "RULES": rules, "SITES": sites, "SPACING": 300, **outputs}
     )
@@ -275,10 +290,8 @@ def modelled_route(cover, rules, sites, model=None):
 
 
 def test_the_example_model_on_the_sample():
-    assert (
-        modelled_route(COVER, RULES, SITES)
-        == run(MINIMAX, str(EXAMPLES / "cost.tif"), START=SITES, CLASS_RATIO=10, MAX_BENDS=15).rows
-    )
+    direct = run(MINIMAX, str(EXAMPLES / "cost.tif"), START=SITES, CLASS_RATIO=10, MAX_BENDS=15)
+    assert modelled_route(COVER, RULES, SITES) == direct.rows
 
 
 def test_the_example_model_on_other_land_cover():
@@ -304,7 +317,8 @@ def test_what_the_dialog_sends_for_an_untouched_table():
 
 
 def test_a_temporary_layer_from_an_earlier_step_of_a_model():
-    model, step = example_model(), QgsProcessingModelChildAlgorithm("native:centroids")
+    model = example_model()
+    step = QgsProcessingModelChildAlgorithm("native:centroids")
     step.setChildId("middles")
     step.addParameterSources("INPUT", [Source.fromModelParameter("SITES")])
     model.addChildAlgorithm(step)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from saving import absolute_path
 from workbench import box, error, layer, raster, read, real_raster, rows, run
 
 from ordinal_paths.gis.ranking.drafting.schemes import CORINE
@@ -19,11 +20,6 @@ CELL_AREA = 100
 
 def draft(*layers, **parameters):
     return run("draftrules", LAYERS=list(layers), **parameters)
-
-
-def absolute(name):
-    """QGIS keeps files open by their names, which relative ones would share between tests."""
-    return str(Path(name).absolute())
 
 
 def fill_in(table):
@@ -53,10 +49,8 @@ def test_each_class_gets_a_row_with_its_area(dtype, options, small_windows):
     values[-1, -1] = 9
     codes, counts = np.unique(values[values != 7], return_counts=True)
     expected = [(f"{code:.0f}", "?", count * CELL_AREA) for code, count in zip(codes, counts)]
-    assert (
-        draft(raster(values, nodata=7, options=options)).column("select", "value", "area")
-        == expected
-    )
+    result = draft(raster(values, nodata=7, options=options))
+    assert result.column("select", "value", "area") == expected
 
 
 def test_areas_in_degrees_are_those_on_the_ground():
@@ -121,7 +115,7 @@ RANDOM = np.random.default_rng(2).random((40, 60))
 )
 def test_the_rows_of_any_raster_cover_each_cell_once(values, extension):
     source = raster(values)
-    result = draft(source, OUTPUT=absolute(f"draft.{extension}"))
+    result = draft(source, OUTPUT=absolute_path(f"draft.{extension}"))
     areas = [float(area) for area in result.column("area")]
     assert 2 <= len(areas) <= 5
     cells = surface([source], fill_in(QgsVectorLayer(result["OUTPUT"])))
@@ -135,18 +129,22 @@ def test_the_rows_of_any_raster_cover_each_cell_once(values, extension):
 def test_it_is_filled_in_inside_qgis(output, saves, has_raster):
     cover = raster(COVER, "cover.tif")
     layers = [cover, layer(box(0, 0, 2, 2))] if has_raster else [layer(box(0, 0, 2, 2))]
-    table = draft(*layers, OUTPUT=output if output.isupper() else absolute(output))["OUTPUT"]
+    table = draft(*layers, OUTPUT=output if output.isupper() else absolute_path(output))["OUTPUT"]
     table = QgsVectorLayer(table, "rules") if isinstance(table, str) else table
     QgsProject.instance().addMapLayer(table)
     table.startEditing()
-    first = int(output.endswith(".gpkg"))  # which begins with its key
+    first = 1 if output.endswith(".gpkg") else 0  # a GeoPackage begins with its key
+    select_column = first + 1
+    value_column = first + 3
     for feature in list(table.getFeatures()):
-        if feature[first + 3] == "?":
-            rank = "2.5" if feature[first + 1] else "9"
-            table.changeAttributeValue(feature.id(), first + 3, rank)
-    assert not saves or table.commitChanges()
+        if feature[value_column] == "?":
+            rank = "2.5" if feature[select_column] else "9"
+            table.changeAttributeValue(feature.id(), value_column, rank)
+    if saves:
+        assert table.commitChanges()
     result = run("buildsurface", LAYERS=layers, RULES=table.id(), REFERENCE=cover)
-    assert np.unique(read(result["OUTPUT"]).compressed()).tolist() == [2.5, 9][not has_raster :]
+    ranks = np.unique(read(result["OUTPUT"]).compressed()).tolist()
+    assert ranks == ([2.5, 9] if has_raster else [9])
     assert "not part of the rules" not in result.log.text
 
 
@@ -163,15 +161,14 @@ def test_unfilled_rows_are_named():
 @pytest.mark.parametrize("kind", ["folders", "project", "formula"])
 def test_layers_of_one_name_are_told_apart_in_any_order(kind):
     Path("other").mkdir()
-    layers = [raster(COVER * 0 + 1, "=a.tif"), raster(COVER * 0 + 2, "other/=a.tif")]
-    if kind == "folders":
-        layers = [raster(COVER * 0 + 1, "a.tif"), raster(COVER * 0 + 2, "other/a.tif")]
     if kind == "project":
-        layers = [layer(box(0, 0, 2, 2)), layer(box(5, 5, 7, 7))]
-        QgsProject.instance().addMapLayers(layers)
-        layers.append(QgsRasterLayer(raster(COVER * 0), "features"))
-        layers = layers[-1:] + layers[:-1]
-    table = fill_in(QgsVectorLayer(draft(*layers, OUTPUT=absolute("draft.csv"))["OUTPUT"]))
+        vectors = [layer(box(0, 0, 2, 2)), layer(box(5, 5, 7, 7))]
+        QgsProject.instance().addMapLayers(vectors)
+        layers = [QgsRasterLayer(raster(COVER * 0), "features"), *vectors]
+    else:
+        name = "=a.tif" if kind == "formula" else "a.tif"
+        layers = [raster(COVER * 0 + 1, name), raster(COVER * 0 + 2, f"other/{name}")]
+    table = fill_in(QgsVectorLayer(draft(*layers, OUTPUT=absolute_path("draft.csv"))["OUTPUT"]))
     assert len({row["layer"] for row in rows(table)}) == len(layers)
     assert surface(layers[::-1], table).tolist() == surface(layers, table).tolist()
 

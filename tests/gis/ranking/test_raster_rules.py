@@ -65,11 +65,6 @@ def worst_under(values, shape):
     return max(ranks)
 
 
-def badness(cells):
-    """The runs have a background of -1, so that NoData means a barrier."""
-    return np.nan_to_num(np.where(cells == -1, -np.inf, cells), nan=np.inf, neginf=-np.inf)
-
-
 def set_gdal_exceptions(are_on):
     if are_on:
         gdal.UseExceptions()
@@ -77,10 +72,17 @@ def set_gdal_exceptions(are_on):
         gdal.DontUseExceptions()
 
 
-def corner_in(crs):
-    """A point near the upper left corner of GRID, but on no edge of its cells."""
-    point = grid_to_raster((0, 1, 0, 0, 0, 1), crs)(-1.3, 1.2)
-    return point.x(), point.y()
+def grid_near_corner(crs, axes):
+    """A geotransform that begins near the upper left corner of GRID, on no edge of its cells."""
+    corner = grid_to_raster((0, 1, 0, 0, 0, 1), crs)(-1.3, 1.2)
+    return (corner.x(), *axes[:2], corner.y(), *axes[2:])
+
+
+def badness_on_grid(build, values, grid, crs):
+    """What RULES make of some codes on GRID: -inf where none applies, and inf for a barrier."""
+    source = raster(values, grid=grid, crs=crs, nodata=0)
+    cells = build([source], *RULES, REFERENCE=blank_raster(), BACKGROUND=-1).cells
+    return np.select([np.isnan(cells), cells == -1], [np.inf, -np.inf], cells)
 
 
 @pytest.mark.parametrize(
@@ -93,12 +95,10 @@ def corner_in(crs):
     ],
 )
 def test_a_finer_raster_gives_the_worst_rank_in_each_cell(crs, axes, build):
-    x, y = corner_in(crs)
     values = random_codes((40, 36))
-    grid = (x, *axes[:2], y, *axes[2:])
-    source = raster(values, grid=grid, crs=crs, nodata=0)
+    grid = grid_near_corner(crs, axes)
     place = grid_to_raster(grid, crs)
-    ranks = badness(build([source], *RULES, REFERENCE=blank_raster(), BACKGROUND=-1).cells)
+    ranks = badness_on_grid(build, values, grid, crs)
     for row, column in np.ndindex(SHAPE):
         ring = [
             place(row + down, column + right) for down, right in ((0, 0), (0, 1), (1, 1), (1, 0))
@@ -129,16 +129,14 @@ def test_a_finer_raster_gives_the_worst_rank_in_each_cell(crs, axes, build):
     ],
 )
 def test_any_other_raster_gives_the_rank_at_the_centre(crs, axes, build):
-    x, y = corner_in(crs)
     values = np.random.default_rng(2).integers(0, 6, (9, 8), np.uint8)
-    grid = (x, *axes[:2], y, *axes[2:])
-    source = raster(values, grid=grid, crs=crs, nodata=0)
+    grid = grid_near_corner(crs, axes)
     place = grid_to_raster(grid, crs)
-    ranks = badness(build([source], *RULES, REFERENCE=blank_raster(), BACKGROUND=-1).cells)
+    ranks = badness_on_grid(build, values, grid, crs)
     for row, column in np.ndindex(SHAPE):
         centre = place(row + 0.5, column + 0.5)
         expected = worst_under(values, QgsGeometry.fromPointXY(centre))
-        assert ranks[row, column] == expected or not (centre.x() > 0 and centre.y() > 0)
+        assert ranks[row, column] == expected
     assert set(ranks.flat) == {*RANKS.values(), -math.inf}
 
 
@@ -192,9 +190,7 @@ def test_a_raster_of_the_world_counted_from_0_to_360(build):
         crs="EPSG:4326",
     )
     across = blank_raster((-20, 10, 0, 10, 0, -10), "EPSG:4326", (1, 4))
-    assert build([world], {"value": "", "select": "0.."}, REFERENCE=across).cells.tolist() == [
-        [34, 35, 0, 1]
-    ]
+    assert build([world], {"select": "0.."}, REFERENCE=across).cells.tolist() == [[34, 35, 0, 1]]
     across = blank_raster((-2e6, 1e6, 0, 1e6, 0, -1e6), "EPSG:3857", (1, 4))
     assert build([world], {"select": "0.."}, REFERENCE=across).cells.tolist() == [[34, 35, 0, 1]]
 

@@ -19,16 +19,17 @@ def marked(build, values, select, dtype=np.int16, **options):
     return [value for value, cell in zip(values, cells) if cell == 1]
 
 
-def ranked(rules, *layers, **parameters):
-    if "\n" in rules:
-        Path("rules.csv").write_text(rules, "utf-8")
-    given = {
-        "LAYERS": list(layers or [raster(CODES)]),
-        "RULES": "rules.csv" if "\n" in rules else rules,
-    }
-    results = run("buildsurface", **given, **parameters)
+def ranked_by_file(path, source=None, **parameters):
+    """Ranks one layer, by default CODES. The results also get the surface's `cells`."""
+    results = run("buildsurface", LAYERS=[source or raster(CODES)], RULES=path, **parameters)
     results.cells = read(results["OUTPUT"])
     return results
+
+
+def ranked(text, source=None, **parameters):
+    """The same, by the text of a CSV file."""
+    Path("rules.csv").write_text(text, "utf-8")
+    return ranked_by_file("rules.csv", source, **parameters)
 
 
 @pytest.mark.parametrize("dtype", [np.int16, np.float32])
@@ -90,7 +91,8 @@ def test_classes_are_selected_by_name(select, expected, build):
     ("select", "expected"), [("NoData", [0, 1, 0]), ("no data, 43", [0, 1, 1])]
 )
 def test_nodata_is_selected_beyond_the_edge_too(select, expected, build, small_blocks):
-    rule, wider = {"select": select, "value": 1}, raster(FLAT[:1])
+    rule = {"select": select, "value": 1}
+    wider = raster(FLAT[:1])
     found = build([raster(CODES, nodata=42)], rule, REFERENCE=wider, BACKGROUND=0).cells
     assert found.tolist() == [expected + [1] * 17]
 
@@ -130,7 +132,7 @@ def test_a_merged_cell_counts_for_all_its_rows(kind):
         "xlsx": ("xl/worksheets/sheet1.xml", ("</sheetData>", merge)),
         "ods": ("content.xml", (value, f'table:number-rows-spanned="3" {value}')),
     }
-    results = ranked(edited(path, *changes[kind]))
+    results = ranked_by_file(edited(path, *changes[kind]))
     assert (results.cells.tolist(), results.log.warnings) == ([[3, 3, 3]], "")
 
 
@@ -152,7 +154,9 @@ def test_a_hidden_sheet_is_read_only_by_its_name(kind):
         ),
     }
     path = edited(workbook(f"r.{kind}", **sheets), *changes[kind])
-    found = [ranked(path + end).cells[0, 0] for end in ("", "|layername=old", "|layername=new")]
+    found = [
+        ranked_by_file(path + end).cells[0, 0] for end in ("", "|layername=old", "|layername=new")
+    ]
     assert found == [3, 9, 3]
     assert "one of: old, new" in error(
         "buildsurface", LAYERS=[raster()], RULES=f"{path}|layername=x"
@@ -163,7 +167,7 @@ def test_a_forgotten_value():
     with pytest.raises(QgsProcessingException, match=r"Row 3 of rules\.csv has no value"):
         ranked("select,value\n41,3\n42,\n43,3")
     for rows in ("41,3\n42,keep\n43,3", "41 42,\n43,barrier", "41..43,"):
-        assert 42 in read(ranked(f"select,value\n{rows}")["OUTPUT"])
+        assert 42 in ranked(f"select,value\n{rows}").cells
 
 
 @pytest.mark.parametrize("rules", ["from,to,value\n0,10,1", "gridcode,value\n41,1\n42,2"])
@@ -183,12 +187,11 @@ def test_columns_that_stand_for_select_are_refused(rules):
     ],
 )
 def test_the_unit_of_buffers(header, distance):
-    site, grid = layer(wkt("Point", (10, 10))), raster(FLAT)
+    site = layer(wkt("Point", (10, 10)))
+    grid = raster(FLAT)
     expected = ranked("buffer,value\n45,1", site, REFERENCE=grid).cells
-    assert (
-        ranked(f"{header},value\n{distance},1", site, REFERENCE=grid).cells.tolist()
-        == expected.tolist()
-    )
+    found = ranked(f"{header},value\n{distance},1", site, REFERENCE=grid).cells
+    assert found.tolist() == expected.tolist()
 
 
 def test_buffers_in_cells_are_refused():
@@ -199,15 +202,15 @@ def test_buffers_in_cells_are_refused():
 @pytest.mark.parametrize(
     ("values", "select"),
     [
-        ([1, 0], "kind"),
-        (["true", "false"], "kind"),
-        (["1", "0"], "kind"),
-        (["ab", "c"], "regexp_match(kind, 'b')"),
+        ([1, 0], "flag"),
+        (["true", "false"], "flag"),
+        (["1", "0"], "flag"),
+        (["ab", "c"], "regexp_match(flag, 'b')"),
     ],
 )
 def test_conditions_that_compare_nothing(values, select, build):
     reserves = layer(box(0, 0, 1, 1), box(5, 5, 6, 6), kind="Polygon", flag=values)
-    rule = {"select": select.replace("kind", "flag"), "value": 1}
+    rule = {"select": select, "value": 1}
     assert np.argwhere(build([reserves], rule, REFERENCE=raster(FLAT)).cells == 1).max() == 1
 
 
@@ -226,10 +229,8 @@ def test_the_log_counts_the_barrier_cells_that_each_override_opens(build, small_
     rules += [{"layer": 3, "value": 2, "override": "yes"}]
     log = build([raster(FLAT), river, road], *rules).log
     assert "Row 3 of the table is an override, and makes 16 barrier cells passable" in log.notes
-    assert (
-        "barrier cells"
-        not in build([raster(FLAT), road], rules[0], {**rules[2], "layer": 2}).log.text
-    )
+    without_river = build([raster(FLAT), road], rules[0], {**rules[2], "layer": 2})
+    assert "barrier cells" not in without_river.log.text
 
 
 @pytest.mark.parametrize(
@@ -261,7 +262,8 @@ def test_parts_that_overlap_and_reach_off_the_grid_leave_no_hole(build):
     "ends", [((7.5, -0.5), (7.5, 7.5)), ((-0.5, 7.5), (7.5, 7.5)), ((-0.5, -0.5), (-0.5, 7.5))]
 )
 def test_a_line_along_the_outer_edge_marks_the_cells_that_it_bars(ends, build):
-    line, land = layer(wkt("LineString", *ends)), raster(FLAT[:8, :8])
+    line = layer(wkt("LineString", *ends))
+    land = raster(FLAT[:8, :8])
     start = f"{GRID[0] + 35},{GRID[3] - 35}"
     barred = read(run("accumulatedcost", land, START_POINT=start, BARRIERS=line)["OUTPUT"]).mask
     assert barred.sum() == 8

@@ -44,7 +44,8 @@ def test_nodata_in_the_land_cover_stays(build, small_blocks):
 
 
 def test_land_beyond_the_heights_of_a_slope_rule_stays_nodata(build, small_blocks):
-    given, steep = layers(COVER * 0 + 81, LEVEL[:, :12]), {**GENTLE, "select": "slope >40%"}
+    given = layers(COVER * 0 + 81, LEVEL[:, :12])
+    steep = {**GENTLE, "select": "slope >40%"}
     assert (np.isnan(build(given, GRASS, steep).cells) == (COLUMNS >= 12)).all()
     assert build(given, GRASS, steep, {**steep, "select": "nodata", "value": 5}).cells[0, 19] == 5
 
@@ -117,9 +118,8 @@ def test_slopes_in_a_crs_of_feet_need_the_unit_of_the_heights(build):
     heights = raster(100 + COLUMNS * 0.8, grid=(1e6, 10, 0, 2e5, 0, -10), crs="EPSG:2263")
     with pytest.raises(QgsProcessingException, match=r"\(Z_FACTOR\) to 0.3048 for feet"):
         build([heights], {"select": "slope 0..%"})
-    assert build([heights], {"select": "slope 0..%"}, Z_FACTOR=0.3048).cells == pytest.approx(
-        8, 1e-3
-    )
+    slopes = build([heights], {"select": "slope 0..%"}, Z_FACTOR=0.3048).cells
+    assert slopes == pytest.approx(8, 1e-3)
 
 
 def test_impacts_from_a_saved_model_take_the_unit_that_the_heights_declare():
@@ -140,10 +140,8 @@ def test_a_feature_whose_field_of_values_is_empty(build):
         build([reserves], {"value": "rank"}, **given)
     own_rule = {"select": '"rank" IS NULL', "value": 9}
     assert build([reserves], {"value": "rank"}, own_rule, **given).cells[10, 10] == 9
-    assert (
-        build([reserves], {"value": "rank", "select": '"rank" IS NOT NULL'}, **given).cells[10, 10]
-        == 1
-    )
+    only_filled = {"value": "rank", "select": '"rank" IS NOT NULL'}
+    assert build([reserves], only_filled, **given).cells[10, 10] == 1
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,11 @@ def before_writing(monkeypatch):
 
     def arrange(action):
         write = Outputs.write
-        monkeypatch.setattr(Outputs, "write", lambda *given: (action(), write(*given))[1])
+
+        def act_and_write(*arguments):
+            action()
+            return write(*arguments)
+
+        monkeypatch.setattr(Outputs, "write", act_and_write)
 
     return arrange

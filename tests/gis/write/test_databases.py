@@ -26,7 +26,8 @@ from workbench import LAND, MINISUM, between, error, raster, read, rows, run, wo
     ],
 )
 def test_the_other_tables_are_kept(extension, spelling, table):
-    path, source = make_database(f"project.{extension}", "sites", "roads"), raster()
+    path = make_database(f"project.{extension}", "sites", "roads")
+    source = raster()
     given = {"START": f"{path}|layername=sites", "ADD_M": True}
     expected = run(MINISUM, source, **given)["OUTPUT"]
     for _ in ("new", "replaced"):
@@ -71,10 +72,8 @@ def test_features_and_a_raster_of_one_name_do_not_replace_each_other():
 
 def test_a_raster_replaces_one_of_its_own_name():
     for values in (LAND, LAND[::-1]):
-        output = run("reversesuitability", raster(values), OUTPUT=absolute_path("cost.gpkg"))[
-            "OUTPUT"
-        ]
-        assert (read(output) == 101 - values).all()
+        results = run("reversesuitability", raster(values), OUTPUT=absolute_path("cost.gpkg"))
+        assert (read(results["OUTPUT"]) == 101 - values).all()
 
 
 def test_a_report_does_not_replace_a_database():
@@ -89,8 +88,8 @@ def test_a_raster_and_a_saved_project_count_as_tables():
     assert "no features" in error_without_changes(
         MINISUM, raster(), OUTPUT=table_address(path, "cost"), **between()
     )
-    run(MINISUM, path, OUTPUT=table_address(path, "route"), **between())
-    run(MINISUM, path, OUTPUT=table_address(path, "route"), **between())
+    for _ in ("new", "replaced"):
+        run(MINISUM, path, OUTPUT=table_address(path, "route"), **between())
     assert (read(path) == LAND).all()
 
     address = f"geopackage:{make_database('plan.gpkg', 'plan')}?projectName=mine"
@@ -129,7 +128,8 @@ def test_a_geopackage_that_is_loaded(tables, system, monkeypatch):
 
 
 def test_a_database_that_is_being_changed():
-    path, source = make_database("project.gpkg", "sites", "roads"), raster()
+    path = make_database("project.gpkg", "sites", "roads")
+    source = raster()
     other = gdal.OpenEx(path, gdal.OF_UPDATE)
     other.ExecuteSQL("BEGIN IMMEDIATE")
     assert "locked" in error_without_changes(MINISUM, source, OUTPUT=path, **between())
@@ -158,9 +158,9 @@ def test_a_workbook_that_does_not_open_is_kept():
 
 def test_other_files_of_several_parts_are_kept():
     folders = make_database("plan.kml", "parcels")
-    text = Path(folders).read_text()
+    start, _, _ = Path(folders).read_text().rpartition("</Document>")
     more = "<Folder><name>roads</name><Placemark><name>A1</name></Placemark></Folder></Document>"
-    Path(folders).write_text("".join([*text.rpartition("</Document>")[:1], more, "</kml>"]))
+    Path(folders).write_text(f"{start}{more}</kml>")
     assert "parcels" in error_without_changes(MINISUM, raster(), OUTPUT=folders, **between())
     variables = raster([LAND, LAND], name="climate.nc", driver="netCDF")
     assert "Band2" in error_without_changes("reversesuitability", raster(), OUTPUT=variables)

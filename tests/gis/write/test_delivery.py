@@ -98,14 +98,16 @@ def test_a_disk_that_fills_at_any_point_of_a_raster(kind, run_with_room):
     """An .img has gaps, so it may stop short of the limit, with all its cells readable."""
     given = {"INPUT": raster(), "OUTPUT": absolute_path(f"a.{kind}"), "START_POINT": at(FIRST)}
     run(COST, **given)
-    size, before = Path(given["OUTPUT"]).stat().st_size, folder_contents()
+    size = Path(given["OUTPUT"]).stat().st_size
+    before = folder_contents()
     for room in range(size // 9, size - 9, size // 9):
         assert "The disk is full" in run_with_room(room, COST, **given)
         assert changed_since(before) == []
 
 
 def test_a_disk_that_fills_at_any_point_of_a_transaction(run_with_room):
-    path, source = make_database("project.gpkg", "parts", "roads", "sites"), raster()
+    path = make_database("project.gpkg", "parts", "roads", "sites")
+    source = raster()
     given = {
         "OUTPUT": absolute_path("route.csv"),
         "SEGMENTS": table_address(path, "parts"),
@@ -162,7 +164,8 @@ def test_a_kill_during_a_transaction(profile):
 def test_a_kill_at_any_moment_would_leave_the_old_file_or_the_new(algorithm, name, before_writing):
     source = raster()
     run(algorithm, source, OUTPUT=absolute_path(name), **offered(algorithm, **between(LAST, FIRST)))
-    old, seen = Path(name).read_bytes(), set()
+    old = Path(name).read_bytes()
+    seen = set()
 
     def record_contents(frame, event, function):
         if event == "c_return" and str(function.__module__).endswith(WRITERS):
@@ -207,7 +210,8 @@ def test_appending(address, name):
 def test_appending_on_a_full_disk(name, run_with_room):
     source = raster()
     run(MINISUM, source, OUTPUT=absolute_path(name), **between())
-    output, before = appending("{}", absolute_path(name)), folder_contents()
+    output = appending("{}", absolute_path(name))
+    before = folder_contents()
     size = max(file.stat().st_size for file in Path().glob("a.*"))
     assert "disk" in run_with_room(size + 9, MINISUM, source, OUTPUT=output, **between())
     assert changed_since(before) == []
@@ -215,7 +219,9 @@ def test_appending_on_a_full_disk(name, run_with_room):
 
 @pytest.mark.parametrize("exists", [False, True])
 def test_a_file_that_a_virus_scanner_holds_for_a_moment(exists, monkeypatch):
-    source, replace, refusals = raster(), Path.replace, [PermissionError()] * 2
+    source = raster()
+    replace = Path.replace
+    refusals = [PermissionError()] * 2
 
     def held(*names):
         if refusals:

@@ -57,7 +57,8 @@ from ordinal_paths.gis.write.outputs import Outputs
 from ordinal_paths.gis.write.raster_writing import Surface
 from ordinal_paths.gis.write.tables import Table
 
-COST, LINE = "accumulatedcost", wkt("LineString", FIRST, LAST)
+COST = "accumulatedcost"
+LINE = wkt("LineString", FIRST, LAST)
 PLACE = Georeference(QgsCoordinateReferenceSystem(UTM), GRID, LAND.shape)
 
 
@@ -99,14 +100,13 @@ def test_a_format_of_whole_numbers():
 @pytest.mark.parametrize("extension", ["tif", "asc", "img", "nc", "sdat", "gpkg"])
 @pytest.mark.parametrize("folder", ["", "/vsimem/"])
 def test_a_surface_keeps_seven_digits_and_its_nodata(extension, folder):
-    source, output = raster(nodata=1), f"{folder}a.{extension}"
+    source = raster(nodata=1)
+    output = f"{folder}a.{extension}"
     if folder and extension == "nc":
         pytest.skip("netCDF does not read from memory")
     given = {"START_POINT": at(tuple(np.argwhere(LAND > 1)[0].tolist()))}
-    expected, results = (
-        read(run(COST, source, **given)["OUTPUT"]),
-        run(COST, source, OUTPUT=output, **given),
-    )
+    expected = read(run(COST, source, **given)["OUTPUT"])
+    results = run(COST, source, OUTPUT=output, **given)
     assert results["OUTPUT"] == output
     assert (read(output).mask == expected.mask).all()
     assert read(output).compressed() == pytest.approx(expected.compressed(), rel=1e-7)
@@ -154,7 +154,9 @@ def test_any_kind_of_geometry(name, shape):
     table = Table([fields.integer("n", "")], meant.wkbType(), PLACE.crs)
     table.add([1], meant)
     found = next(QgsVectorLayer(write(table, name)).getFeatures()).geometry()
-    assert {one.asWkt() for one in found.vertices()} == {one.asWkt() for one in meant.vertices()}
+    assert {vertex.asWkt() for vertex in found.vertices()} == {
+        vertex.asWkt() for vertex in meant.vertices()
+    }
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.img"])
@@ -234,7 +236,8 @@ def test_loading(address, chosen, name, monkeypatch):
     make_database("project.gpkg", "one", "two")
     output = QgsProcessingOutputLayerDefinition(address, QgsProject.instance())
     output.destinationName = chosen
-    context, styled = QgsProcessingContext(), []
+    context = QgsProcessingContext()
+    styled = []
     shape = next(layer(LINE).getFeatures()).geometry()
     table = Table([fields.integer("n", "Number")], shape.wkbType(), PLACE.crs)
     table.add([5], shape)
@@ -242,11 +245,9 @@ def test_loading(address, chosen, name, monkeypatch):
     assert [written] == list(context.layersToLoadOnCompletion())
     Postprocessing.handleAlgorithmResults(created(MINISUM), context)
     (loaded,) = QgsProject.instance().mapLayers().values()
-    assert (loaded.name(), loaded.fields().field("n").alias(), rows(loaded)[0]["n"]) == (
-        name,
-        "Number",
-        5,
-    )
+    assert loaded.name() == name
+    assert loaded.fields().field("n").alias() == "Number"
+    assert rows(loaded)[0]["n"] == 5
     assert styled == [loaded]
 
 
@@ -286,9 +287,8 @@ def test_dxf_holds_lines_and_strips():
 def test_each_placemark_has_a_name(algorithm, options, names):
     sites = points(FIRST, LAST, name=["Mill", "Ford"])
     given = {**offered(algorithm, START=sites, LINES=layer(LINE)), **options}
-    page = Path(
-        run(algorithm, raster(), OUTPUT=absolute_path("a.kml"), **given)["OUTPUT"]
-    ).read_text()
+    output = run(algorithm, raster(), OUTPUT=absolute_path("a.kml"), **given)["OUTPUT"]
+    page = Path(output).read_text()
     assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
 
 
@@ -401,13 +401,15 @@ def test_a_route_is_drawn_even_if_its_format_keeps_no_fields(algorithm, name, mo
     from processing.gui import Postprocessing
 
     monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
-    output = QgsProcessingOutputLayerDefinition(absolute_path(name), project := QgsProject())
+    project = QgsProject()
+    output = QgsProcessingOutputLayerDefinition(absolute_path(name), project)
     context = QgsProcessingContext()
     created(algorithm).run({"INPUT": raster(), "OUTPUT": output, **between()}, context, Log())
     Postprocessing.handleAlgorithmResults(created(algorithm), context)
     (loaded,) = project.mapLayers().values()
-    renderer, drawing = loaded.renderer(), QgsRenderContext()
+    renderer = loaded.renderer()
+    drawing = QgsRenderContext()
     renderer.startRender(drawing, loaded.fields())
-    assert all(renderer.willRenderFeature(one, drawing) for one in loaded.getFeatures())
+    assert all(renderer.willRenderFeature(line, drawing) for line in loaded.getFeatures())
     renderer.stopRender(drawing)
     assert loaded.featureCount()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingContext
-from saving import absolute_path, folder_contents, save_layer
+from saving import absolute_path, error_without_changes, folder_contents, save_layer
 from workbench import (
     FIRST,
     LAND,
@@ -56,14 +56,6 @@ def test_ids_stay_text_in_a_spreadsheet(name, ids, written):
     assert results.column("start_id", "end_id") == [written]
 
 
-def test_a_table_is_added_to_the_geopackage_that_holds_the_input():
-    database = save_layer(points(FIRST, LAST), "project.gpkg")
-    output = f"ogr:dbname='{database}' table=\"route\" (geom)"
-    run(MINISUM, raster(), START=f"{database}|layername=project", OUTPUT=output)
-    assert len(rows(f"{database}|layername=project")) == 2
-    assert len(rows(f"{database}|layername=route")) == 1
-
-
 @pytest.mark.parametrize("layer_name", ["", "|layername=sites"])
 @pytest.mark.parametrize("output", ["{}", "ogr:dbname='{}' table=\"sites\" (geom)"])
 def test_an_output_that_is_the_start_layer(layer_name, output):
@@ -93,28 +85,22 @@ def test_a_raster_format_that_does_not_exist():
 
 @pytest.mark.parametrize("name", ["reversed.asc", "reversed.img", "reversed.gpkg"])
 def test_other_raster_formats(name):
-    assert (
-        read(run("reversesuitability", raster(), OUTPUT=absolute_path(name))["OUTPUT"])
-        == 101 - LAND
-    ).all()
+    output = run("reversesuitability", raster(), OUTPUT=absolute_path(name))["OUTPUT"]
+    assert (read(output) == 101 - LAND).all()
 
 
 @pytest.mark.parametrize("name", ["path.gpkg", "path.shp"])
 def test_a_failed_run_leaves_the_old_output(name):
     source = raster()
     run(MINISUM, source, OUTPUT=absolute_path(name), **between())
-    before = folder_contents()
-    assert "outside" in error(
-        MINIMAX, source, OUTPUT=absolute_path(name), **between(FIRST, (99, 99))
+    off_the_raster = between(FIRST, (99, 99))
+    assert "outside" in error_without_changes(
+        MINIMAX, source, OUTPUT=absolute_path(name), **off_the_raster
     )
     # The second output fails only when the first has been staged.
     Path("notes.xlsx").write_text("a workbook that does not open")
-    before, failing = (
-        folder_contents(),
-        {"OUTPUT": absolute_path(name), "SEGMENTS": absolute_path("notes.xlsx")},
-    )
-    assert "cannot be written" in error(MINIMAX, source, **failing, **between())
-    assert folder_contents() == before
+    outputs = {"OUTPUT": absolute_path(name), "SEGMENTS": absolute_path("notes.xlsx")}
+    assert "cannot be written" in error_without_changes(MINIMAX, source, **outputs, **between())
 
 
 @pytest.mark.parametrize("percent", [0, 30, 93, 99])
@@ -128,7 +114,8 @@ def test_a_failed_run_leaves_the_old_output(name):
     ],
 )
 def test_a_cancelled_run_leaves_everything_as_it_was(algorithm, outputs, percent):
-    source, log = raster(), Log()
+    source = raster()
+    log = Log()
     raster(name="old.tif")
     for name in ("old.shp", "old.tab", "old.gml"):
         save_layer(points(FIRST), name)
@@ -155,8 +142,5 @@ def test_no_file_is_left_open():
     context = QgsProcessingContext()
     error(MINISUM, source, context=context, **between(FIRST, (99, 99)))
     context.temporaryLayerStore().removeAllMapLayers()
-    assert not [
-        link.resolve()
-        for link in Path("/proc/self/fd").iterdir()
-        if link.resolve().parent == Path.cwd()
-    ]
+    open_files = [link.resolve() for link in Path("/proc/self/fd").iterdir()]
+    assert [file for file in open_files if file.parent == Path.cwd()] == []

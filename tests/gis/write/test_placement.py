@@ -41,9 +41,8 @@ def farm(crs):
     """Save two sites as farm.shp in a CRS, and return its path."""
     sites = points(FIRST, LAST)
     target = QgsCoordinateReferenceSystem(crs)
-    return run("native:reprojectlayer", sites, TARGET_CRS=target, OUTPUT=absolute_path("farm.shp"))[
-        "OUTPUT"
-    ]
+    path = absolute_path("farm.shp")
+    return run("native:reprojectlayer", sites, TARGET_CRS=target, OUTPUT=path)["OUTPUT"]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +84,8 @@ def test_a_prj_of_another_layer(is_input, has_prj):
 
 
 def test_layers_in_one_crs_share_a_prj():
-    sites, source = farm(UTM), raster()
+    sites = farm(UTM)
+    source = raster()
     before = folder_contents()
     for _ in ("new", "replaced"):
         output = run(COST, source, START=sites, OUTPUT=absolute_path("farm.asc"))["OUTPUT"]
@@ -141,7 +141,8 @@ def test_backslashes_in_the_address_of_a_table(escape):
         make_database("p.gpkg", "sites"),
         absolute_path("data\\p.gpkg" if os.sep == "/" else "q.gpkg"),
     )
-    given, spelled = {"START": f"{path}|layername=sites"}, path.replace("\\", escape)
+    given = {"START": f"{path}|layername=sites"}
+    spelled = path.replace("\\", escape)
     assert "START" in error_without_changes(
         MINISUM, raster(), OUTPUT=table_address(spelled, "sites"), **given
     )
@@ -190,10 +191,8 @@ def test_a_file_that_windows_holds_is_refused(algorithm, output, held, monkeypat
 
 
 def test_a_file_that_is_opened_during_the_search(monkeypatch, before_writing):
-    source, outputs = (
-        raster(),
-        {"OUTPUT": absolute_path("a.shp"), "SEGMENTS": absolute_path("b.shp")},
-    )
+    source = raster()
+    outputs = {"OUTPUT": absolute_path("a.shp"), "SEGMENTS": absolute_path("b.shp")}
     run(MINISUM, source, **outputs, **between())
     before = folder_contents()
     before_writing(lambda: hold_open(monkeypatch, "b.shp"))
@@ -218,7 +217,8 @@ def test_an_unknown_provider():
 def test_a_folder_that_is_named_like_one_of_gdals(folder):
     os.mkdir(folder)
     gdal.BuildVRT(f"{folder}/m.vrt", [raster(name=f"{folder}/tile.tif")]).FlushCache()
-    source, output = absolute_path(f"{folder}/m.vrt"), absolute_path(f"{folder}/tile.tif")
+    source = absolute_path(f"{folder}/m.vrt")
+    output = absolute_path(f"{folder}/tile.tif")
     assert "INPUT" in error_without_changes("reversesuitability", source, OUTPUT=output)
 
 
@@ -226,9 +226,8 @@ def test_a_disk_that_gives_every_file_one_number(monkeypatch):
     source = raster()
     zero_inodes(monkeypatch)
     for _ in ("new", "replaced"):
-        assert (
-            read(run("reversesuitability", source, OUTPUT="a.tif")["OUTPUT"]) == 101 - LAND
-        ).all()
+        output = run("reversesuitability", source, OUTPUT="a.tif")["OUTPUT"]
+        assert (read(output) == 101 - LAND).all()
     assert "INPUT" in error_without_changes(
         "reversesuitability", source, OUTPUT=f"./{Path(source).name}"
     )
@@ -238,8 +237,14 @@ def test_a_disk_that_gives_every_file_one_number(monkeypatch):
 def test_no_path_gets_too_long_for_windows(name, monkeypatch):
     folder = Path.cwd() / ("d" * (250 - len(absolute_path(name)) - 1))
     folder.mkdir()
-    staged, replace = [], Path.replace
-    monkeypatch.setattr(Path, "replace", lambda *both: (staged.extend(both), replace(*both)))
+    staged = []
+    replace = Path.replace
+
+    def note_and_replace(source, target):
+        staged.extend([source, target])
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", note_and_replace)
     run("buildsurface", LAYERS=[raster()], TABLE=",,,1,Open,", OUTPUT=str(folder / name))
     assert read(str(folder / name)).all()
     assert 250 < max(len(str(path)) for path in staged) < 260

@@ -75,7 +75,8 @@ def test_a_corridor_is_strongest_at_the_best_route_and_lets_the_map_show(model, 
     land = np.add.outer(abs(np.arange(24) - 12), np.zeros(30)).astype(np.float32) / 10 + 0.1
     source = raster(2 - land if values else land)
     result = run_and_load("corridor", INPUT=source, **options, **between((12, 1), (12, 28)))
-    (opacity, colours), scores = render(result), read(result.source())
+    opacity, colours = render(result)
+    scores = read(result.source())
     badness = (-scores if model and values else scores).compressed()
     in_order = opacity[~scores.mask][badness.argsort()].astype(np.int64)
     assert (np.diff(in_order) <= 0).all()
@@ -137,9 +138,12 @@ def test_the_first_option_is_the_boldest_and_each_has_its_colour_in_the_report()
     symbols = legend(result)
     assert list(symbols) == ["Careful", "Middle", "Short"]
     assert symbols["Careful"].width() > symbols["Middle"].width() > symbols["Short"].width()
-    renderer, context = result.renderer(), QgsRenderContext()
+    renderer = result.renderer()
+    context = QgsRenderContext()
     renderer.startRender(context, result.fields())
-    found = [renderer.symbolForFeature(one, context).color().name() for one in result.getFeatures()]
+    found = [
+        renderer.symbolForFeature(line, context).color().name() for line in result.getFeatures()
+    ]
     renderer.stopRender(context)
     assert found == [option_colour(place) for place in (1, 0, 2)]
 
