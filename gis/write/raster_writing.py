@@ -18,7 +18,8 @@ from ..common import gdal_calls
 from ..common.gdal_calls import CLASSES_METADATA_KEY, GdalError
 from ..common.georeference import Georeference
 from ..common.text import InputError, tr
-from .destinations import FormatError
+from .band_statistics import BandStatistics
+from .destinations import Destination, FormatError
 from .placement import StagedOutput
 from .reading_back import check_raster_copy
 from .staging import StagingFolder
@@ -46,8 +47,8 @@ class Surface:
         dtype: The type in which to store the cells, or the nearest that GDAL has.
         georeference: The grid of the file.
         nodata: The value for masked cells, which no other cell may hold.
-        classes: The label of each value, if it is a class. It is read after the last strip.
-        look: A style to save beside the file, with which it then opens in any project.
+        classes: The label of each value, if it is a class.
+        saved_style: A style to save beside the file, with which it then opens in any project.
     """
 
     strips: Strips
@@ -80,25 +81,19 @@ class Surface:
 
 
 def write_raster(
-    path: Path, chosen_driver: str, surface: Surface, stage: StagingFolder, progress: Progress
+    surface: Surface, destination: Destination, stage: StagingFolder, progress: Progress
 ) -> StagedOutput:
     """Write a surface to a staging folder, and check that it arrived.
 
     Any format but GeoTIFF is copied from a GeoTIFF, since few can be written a strip at a time.
-
-    Args:
-        path: The file to write, in the stage. Its extension decides the format.
-        chosen_driver: "COG" asks for a cloud-optimised .tif. Any other text has no effect.
-        surface: The cells.
-        stage: The staging folder.
-        progress: Takes the share that is done, and may cancel.
 
     Raises:
         FormatError: If the format cannot hold the surface.
         OSError: If the disk is full.
         GdalError: If GDAL fails for another reason.
     """
-    driver_name = _driver_name(path, chosen_driver)
+    path = stage.output_folder / destination.file_name
+    driver_name = _driver_name(path, destination.driver)
     try:
         if driver_name == "GTiff":
             _write_geotiff(path, surface, progress)
@@ -116,7 +111,10 @@ def write_raster(
 
 
 def _driver_name(path: Path, chosen_driver: str) -> str:
-    """The short name of the GDAL driver that is to write a file."""
+    """The short name of the GDAL driver that is to write a file.
+
+    The extension decides. `chosen_driver` counts only if it is "COG", for a cloud-optimised .tif.
+    """
     name = QgsRasterFileWriter.driverForExtension(path.suffix)
     if not name or name == "VRT":  # a VRT holds no cells of its own
         raise InputError(
@@ -128,7 +126,7 @@ def _driver_name(path: Path, chosen_driver: str) -> str:
 
 
 def _write_geotiff(path: Path, surface: Surface, progress: Progress) -> None:
-    """Write a tiled, compressed GeoTIFF, and see that it opens."""
+    """Write a tiled, compressed GeoTIFF with its statistics, and see that it opens."""
     dtype = _writable_type(surface.dtype)
     height, width = surface.georeference.shape
     driver = gdal.GetDriverByName("GTiff")
@@ -140,14 +138,17 @@ def _write_geotiff(path: Path, surface: Surface, progress: Progress) -> None:
         dataset.SetGeoTransform(surface.georeference.geotransform)
         dataset.SetProjection(surface.georeference.wkt)
         band.SetNoDataValue(surface.nodata)
+        statistics = BandStatistics()
         next_row = 0
         for strip in surface.strips(progress):
             data = np.ma.filled(strip.astype(dtype), surface.nodata).tobytes()
             gdal_calls.call(band.WriteRaster, 0, next_row, width, len(strip), data)
+            statistics.add(strip)
             next_row += len(strip)
             # A compressed tile that is flushed half full is stored twice.
             if next_row % _TILE_ROWS == 0:
                 gdal_calls.call(band.FlushCache)
+        statistics.store_in(band)
         if surface.classes is not None:
             _write_class_labels(band, surface.classes)
         gdal_calls.call(dataset.FlushCache)

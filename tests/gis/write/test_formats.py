@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterLayer,
     QgsRenderContext,
     QgsVectorLayer,
     QgsVectorLayerUtils,
@@ -51,11 +52,13 @@ from ordinal_paths.gis.common.gdal_calls import CLASSES_METADATA_KEY
 from ordinal_paths.gis.common.georeference import Georeference
 from ordinal_paths.gis.common.log import Labels
 from ordinal_paths.gis.common.log import Log as RunLog
+from ordinal_paths.gis.write import styles
 from ordinal_paths.gis.write.outputs import Outputs
 from ordinal_paths.gis.write.raster_writing import Surface
 from ordinal_paths.gis.write.tables import Table
 
-COST, LINE = "accumulatedcost", wkt("LineString", FIRST, LAST)
+COST = "accumulatedcost"
+LINE = wkt("LineString", FIRST, LAST)
 PLACE = Georeference(QgsCoordinateReferenceSystem(UTM), GRID, LAND.shape)
 
 
@@ -71,6 +74,10 @@ def write(content, address, context=None, style=None, detail=""):
     addresses = Outputs([output], [], context, log).write(About(detail=detail), Progress())
     assert not feedback.warnings
     return addresses["OUTPUT"]
+
+
+def surface_of(cells):
+    return Surface.from_array(cells, Georeference(PLACE.crs, GRID, cells.shape), None)
 
 
 @pytest.mark.parametrize(
@@ -93,14 +100,13 @@ def test_a_format_of_whole_numbers():
 @pytest.mark.parametrize("extension", ["tif", "asc", "img", "nc", "sdat", "gpkg"])
 @pytest.mark.parametrize("folder", ["", "/vsimem/"])
 def test_a_surface_keeps_seven_digits_and_its_nodata(extension, folder):
-    source, output = raster(nodata=1), f"{folder}a.{extension}"
+    source = raster(nodata=1)
+    output = f"{folder}a.{extension}"
     if folder and extension == "nc":
         pytest.skip("netCDF does not read from memory")
     given = {"START_POINT": at(tuple(np.argwhere(LAND > 1)[0].tolist()))}
-    expected, results = (
-        read(run(COST, source, **given)["OUTPUT"]),
-        run(COST, source, OUTPUT=output, **given),
-    )
+    expected = read(run(COST, source, **given)["OUTPUT"])
+    results = run(COST, source, OUTPUT=output, **given)
     assert results["OUTPUT"] == output
     assert (read(output).mask == expected.mask).all()
     assert read(output).compressed() == pytest.approx(expected.compressed(), rel=1e-7)
@@ -148,7 +154,9 @@ def test_any_kind_of_geometry(name, shape):
     table = Table([fields.integer("n", "")], meant.wkbType(), PLACE.crs)
     table.add([1], meant)
     found = next(QgsVectorLayer(write(table, name)).getFeatures()).geometry()
-    assert {one.asWkt() for one in found.vertices()} == {one.asWkt() for one in meant.vertices()}
+    assert {vertex.asWkt() for vertex in found.vertices()} == {
+        vertex.asWkt() for vertex in meant.vertices()
+    }
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.img"])
@@ -168,6 +176,36 @@ def test_a_raster_from_strips(name, classes, categories):
     band = dataset.GetRasterBand(1)
     assert dict(json.loads(band.GetMetadataItem(CLASSES_METADATA_KEY))) == classes
     assert band.GetCategoryNames() == categories
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.img"])
+@pytest.mark.parametrize("offset", [0, 2**30])
+def test_a_raster_holds_its_exact_statistics(name, offset):
+    values = np.random.default_rng(1).integers(0, 50, (600, 400), np.int32).cumsum(axis=0) + offset
+    cells = np.ma.masked_array(values.astype(np.int32), values % 3 == 0)
+    cells[:200] = np.ma.masked
+    dataset = gdal.Open(write(surface_of(cells), name))
+    stored = dataset.GetRasterBand(1).GetStatistics(False, False)  # it may not work them out
+    assert stored == pytest.approx([cells.min(), cells.max(), cells.mean(), cells.std()], 1e-9)
+
+
+@pytest.mark.parametrize("values", [[np.nan, np.nan], [-1e300, 1e300]])
+def test_a_raster_is_written_without_statistics_that_cannot_be_had(values):
+    cells = np.ma.masked_invalid([values])
+    assert read(write(surface_of(cells), "a.tif")).tolist() == cells.tolist()
+    assert "STATISTICS" not in gdal.Info("a.tif")
+
+
+def test_a_few_cells_in_a_large_raster_set_the_range_of_its_colours(capfd):
+    cells = np.ma.masked_all((3000, 3000), np.float32)
+    cells[700, 300:500] = np.arange(200)
+    loaded = QgsRasterLayer(write(surface_of(cells), absolute_path("a.tif")))
+    stretch = loaded.renderer().contrastEnhancement()
+    assert (stretch.minimumValue(), stretch.maximumValue()) == (0, 199)
+    styles.continuous_surface()(loaded)
+    renderer = loaded.renderer()
+    assert (renderer.classificationMin(), renderer.classificationMax()) == (0, 199)
+    assert "no valid pixels" not in capfd.readouterr().err
 
 
 def test_an_error_among_the_strips():
@@ -198,7 +236,8 @@ def test_loading(address, chosen, name, monkeypatch):
     make_database("project.gpkg", "one", "two")
     output = QgsProcessingOutputLayerDefinition(address, QgsProject.instance())
     output.destinationName = chosen
-    context, styled = QgsProcessingContext(), []
+    context = QgsProcessingContext()
+    styled = []
     shape = next(layer(LINE).getFeatures()).geometry()
     table = Table([fields.integer("n", "Number")], shape.wkbType(), PLACE.crs)
     table.add([5], shape)
@@ -206,11 +245,9 @@ def test_loading(address, chosen, name, monkeypatch):
     assert [written] == list(context.layersToLoadOnCompletion())
     Postprocessing.handleAlgorithmResults(created(MINISUM), context)
     (loaded,) = QgsProject.instance().mapLayers().values()
-    assert (loaded.name(), loaded.fields().field("n").alias(), rows(loaded)[0]["n"]) == (
-        name,
-        "Number",
-        5,
-    )
+    assert loaded.name() == name
+    assert loaded.fields().field("n").alias() == "Number"
+    assert rows(loaded)[0]["n"] == 5
     assert styled == [loaded]
 
 
@@ -250,10 +287,18 @@ def test_dxf_holds_lines_and_strips():
 def test_each_placemark_has_a_name(algorithm, options, names):
     sites = points(FIRST, LAST, name=["Mill", "Ford"])
     given = {**offered(algorithm, START=sites, LINES=layer(LINE)), **options}
-    page = Path(
-        run(algorithm, raster(), OUTPUT=absolute_path("a.kml"), **given)["OUTPUT"]
-    ).read_text()
+    output = run(algorithm, raster(), OUTPUT=absolute_path("a.kml"), **given)["OUTPUT"]
+    page = Path(output).read_text()
     assert re.findall(r"<Placemark[^>]*>\s*<name>(.*?)</name>", page) == names
+
+
+@pytest.mark.parametrize("output", ["a.gpx", "a.kml"])
+@pytest.mark.parametrize("own_name", [7, 7.0, "7"])
+def test_a_line_whose_own_name_is_empty_gets_one(output, own_name):
+    lines = layer(LINE, LINE, name=[own_name, None])
+    run("evaluatelines", raster(), LINES=lines, OUTPUT=absolute_path(output))
+    names = re.findall(r"<(?:Placemark|trk)\b[^>]*>\s*<name>(.*?)</name>", Path(output).read_text())
+    assert names == ["7", "Line 2"]
 
 
 @pytest.mark.parametrize(("crs", "code", "z"), [(UTM, 6, 30.48), ("EPSG:2222", 2, 100)])
@@ -356,13 +401,15 @@ def test_a_route_is_drawn_even_if_its_format_keeps_no_fields(algorithm, name, mo
     from processing.gui import Postprocessing
 
     monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
-    output = QgsProcessingOutputLayerDefinition(absolute_path(name), project := QgsProject())
+    project = QgsProject()
+    output = QgsProcessingOutputLayerDefinition(absolute_path(name), project)
     context = QgsProcessingContext()
     created(algorithm).run({"INPUT": raster(), "OUTPUT": output, **between()}, context, Log())
     Postprocessing.handleAlgorithmResults(created(algorithm), context)
     (loaded,) = project.mapLayers().values()
-    renderer, drawing = loaded.renderer(), QgsRenderContext()
+    renderer = loaded.renderer()
+    drawing = QgsRenderContext()
     renderer.startRender(drawing, loaded.fields())
-    assert all(renderer.willRenderFeature(one, drawing) for one in loaded.getFeatures())
+    assert all(renderer.willRenderFeature(line, drawing) for line in loaded.getFeatures())
     renderer.stopRender(drawing)
     assert loaded.featureCount()
