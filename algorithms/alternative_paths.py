@@ -11,14 +11,14 @@ from ..gis.runs.alternatives import AlternativesRun
 from .framework import options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.help_texts import route_help
-from .framework.impacts import impact_parameters, read_impact_rules
+from .framework.impacts import impact_parameters, read_impact_settings
 from .framework.route_algorithm import RouteAlgorithm
 
 
 class AlternativePaths(RouteAlgorithm):
     ID = "alternativepaths"
     FINDS_MINISUM = True
-    SHOWN = ("MODEL", "CLASS_RATIO", "MAX_DETOUR", "COUNT")
+    SHOWN = ("MODEL", "CLASS_RATIO", "MAX_DETOUR")
 
     def displayName(self) -> str:
         return tr("Alternative paths")
@@ -104,9 +104,7 @@ class AlternativePaths(RouteAlgorithm):
             max_overlap=arguments.number("MAX_OVERLAP"),
             separation=arguments.optional_number("SEPARATION"),
             direct_detour=arguments.optional_number("DIRECT"),
-            rules=read_impact_rules(arguments),
-            impacts=arguments.output("IMPACTS"),
-            crossings=arguments.output("CROSSINGS"),
+            impacts=read_impact_settings(arguments),
         )
 
 

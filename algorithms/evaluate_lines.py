@@ -14,7 +14,7 @@ from .framework import options, parameters, settings
 from .framework.arguments import Arguments
 from .framework.base import Algorithm
 from .framework.help_texts import units_help
-from .framework.impacts import impact_parameters, read_impact_rules
+from .framework.impacts import impact_parameters, read_impact_settings
 from .framework.layer_arguments import take_features
 
 
@@ -78,11 +78,9 @@ class EvaluateLines(Algorithm):
             lines=cast(VectorLayer, take_features(arguments, "LINES")),
             suitability=settings.read_suitability(arguments),
             threshold=arguments.optional_number("THRESHOLD"),
-            rules=read_impact_rules(arguments),
+            impacts=read_impact_settings(arguments),
             output=arguments.main_output("OUTPUT"),
             strips=settings.read_strips(arguments, movement),
             bends=arguments.output("BENDS"),
-            impacts=arguments.output("IMPACTS"),
-            crossings=arguments.output("CROSSINGS"),
             report=settings.read_report(arguments),
         )

@@ -10,8 +10,8 @@ from ..core.models import Model
 from ..core.planning.pairing import Pairing
 from ..gis.common.georeference import Georeference
 from ..gis.common.text import InputError, tr
-from ..gis.ranking.layer_names import rankable_layers
-from ..gis.ranking.rule_table import typed_rules
+from ..gis.ranking.layer_lookup import rankable_layers
+from ..gis.ranking.rule_table import built_in_rules
 from ..gis.ranking.rules import RuleSettings
 from ..gis.read.layers import Layer, RasterLayer
 from ..gis.results.routes import RouteOutputs
@@ -141,7 +141,7 @@ class PowerLine(JobAlgorithm):
         is_ranked_already = sheet is None
         if sheet is None:
             layers = [_ranked_raster(usable, arguments)]
-            sheet = typed_rules(["", "", "", "keep", "", ""])
+            sheet = built_in_rules([{"value": "keep"}])
         width = arguments.optional_number("WIDTH")
         crossings = arguments.output("route:Crossings")
         return PowerLineRun(

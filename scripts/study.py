@@ -8,7 +8,9 @@ import time
 from itertools import product
 from pathlib import Path
 
-from ..core.reports.experiment_report import PUBLISHED, column_of, median_interval, statistic_of
+import numpy as np
+
+from ..core.reports.experiment_report import PUBLISHED, column_of, statistic_of
 from ..core.reports.page import format_value
 from ..core.studies.experiment import TrialRow
 from ..core.studies.landscapes import LandscapeKind
@@ -27,6 +29,19 @@ _COLUMN_LABELS = {
     "sum_sinuos": "Sinuosity of the minisum path",
     "ord_sinuos": "Sinuosity of the maximin path",
 }
+
+
+def median_interval(values: np.ndarray) -> tuple[float, float]:
+    """A 95% confidence interval for the median, whatever the distribution of the values.
+
+    Of n values, the number below the true median is binomial, with a mean of n / 2 and a standard
+    deviation of sqrt(n) / 2. The interval reaches 1.96 of those to each side in the sorted values.
+    """
+    ordered = np.sort(values)
+    count = len(ordered)
+    half_width = 1.96 / 2 * count**0.5
+    left_out = max(int(count / 2 - half_width) - 1, 0)  # at each end
+    return float(ordered[left_out]), float(ordered[-1 - left_out])
 
 
 def main() -> None:

@@ -7,9 +7,9 @@ from dataclasses import replace
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...gis.common.text import InputError, tr
-from ...gis.impacts.impacts import NO_RULES
 from ...gis.ranking.rules import RuleSettings
 from ...gis.read.layers import VectorLayer
+from ...gis.results.impact_table import ImpactSettings
 from . import parameters
 from .arguments import Arguments
 from .layer_arguments import take_layer_list
@@ -33,14 +33,12 @@ def impact_parameters() -> list[Parameter]:
     ]
 
 
-def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
-    """From `impact_parameters`: as much as the outputs will use.
-
-    That is the layers with their rules for the impacts or the report, the layers with `NO_RULES`
-    for the crossings alone, and otherwise None.
-    """
-    if not arguments.output("CROSSINGS"):
-        return _read_layers_with_rules(arguments)
+def read_impact_settings(arguments: Arguments) -> ImpactSettings:
+    """From `impact_parameters`: as much as the outputs will use. Crossings need no rules."""
+    impacts = arguments.output("IMPACTS")
+    crossings = arguments.output("CROSSINGS")
+    if not crossings:
+        return ImpactSettings(_read_layers_with_rules(arguments), impacts)
 
     if not arguments.given("LAYERS"):
         raise InputError(
@@ -49,18 +47,17 @@ def read_impact_rules(arguments: Arguments) -> RuleSettings | None:
             arguments.label("CROSSINGS"),
             arguments.label("LAYERS"),
         )
-    settings = None
-    if has_rules(arguments) or arguments.output("IMPACTS"):
-        settings = _read_layers_with_rules(arguments)
-    if settings is None:
-        settings = RuleSettings(take_layer_list(arguments, "LAYERS"), NO_RULES)
-    if not any(isinstance(layer, VectorLayer) for layer in settings.layers):
+    rules = _read_layers_with_rules(arguments) if has_rules(arguments) or impacts else None
+    if rules:
+        rules = replace(rules, lists_crossings=True)
+    layers = rules.layers if rules else take_layer_list(arguments, "LAYERS")
+    if not any(isinstance(layer, VectorLayer) for layer in layers):
         arguments.log.warn(
             "{} is empty, since {} has no vector layer, such as parcels or roads.",
             arguments.label("CROSSINGS"),
             arguments.label("LAYERS"),
         )
-    return replace(settings, lists_crossings=True)
+    return ImpactSettings(rules, impacts, layers, crossings)
 
 
 def _read_layers_with_rules(arguments: Arguments) -> RuleSettings | None:

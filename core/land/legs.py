@@ -216,10 +216,10 @@ class Legs:
         return _cut_at_whole_numbers(finest_shape, finest_tails, self.moves * relief.parts)
 
 
-def cells_at(land: Land, positions: np.ndarray) -> np.ndarray:
+def cells_at(shape: tuple[int, int], positions: np.ndarray) -> np.ndarray:
     """The flat cell that holds each of (n, 2) positions, or OUTSIDE. The outer edge is inside."""
     rows, columns = snap_to_cells(positions).T
-    return _flat_cells(land.shape, rows, columns)
+    return _flat_cells(shape, rows, columns)
 
 
 def snap_to_cells(positions: np.ndarray) -> np.ndarray:

@@ -165,7 +165,7 @@ class LineScore(Metrics):
         pieces = self.legs().pieces
         if len(pieces.cells):
             return pieces
-        cells = cells_at(self.land, self.parts[0][:1])
+        cells = cells_at(self.land.shape, self.parts[0][:1])
         return Pieces(cells, lengths=np.zeros(1), legs=np.zeros(1, np.int64), ends=np.ones(1))
 
     def crossed_cells(self) -> np.ndarray:
@@ -188,7 +188,7 @@ class LineScore(Metrics):
         brush = Brush.for_width(self.width, land.geometry)
         positions, shares = brush.cover(legs.tails, legs.heads, land.shape, progress)
         cell_area = land.geometry.cell_sides().prod()
-        return cells_at(land, positions), shares * cell_area / self.width
+        return cells_at(land.shape, positions), shares * cell_area / self.width
 
     def lies_on_values(self, progress: Progress = NO_PROGRESS) -> bool:
         """Whether all of the line, at its whole width, is on passable cells."""

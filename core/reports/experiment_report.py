@@ -118,19 +118,6 @@ def column_of(rows: Sequence[TrialRow], name: str) -> np.ndarray:
     return np.array([row[name] for row in rows], float)
 
 
-def median_interval(values: np.ndarray) -> tuple[float, float]:
-    """A 95% confidence interval for the median, whatever the distribution of the values.
-
-    Of n values, the number below the true median is binomial, with a mean of n / 2 and a standard
-    deviation of sqrt(n) / 2. The interval reaches 1.96 of those to each side in the sorted values.
-    """
-    ordered = np.sort(values)
-    count = len(ordered)
-    half_width = 1.96 / 2 * count**0.5
-    left_out = max(int(count / 2 - half_width) - 1, 0)  # at each end
-    return float(ordered[left_out]), float(ordered[-1 - left_out])
-
-
 def better_equal_worse(
     rows: Sequence[TrialRow], statistic: str, suitability: bool
 ) -> tuple[int, int, int]:

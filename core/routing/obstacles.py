@@ -81,7 +81,7 @@ def greatest_width_at(grid: Grid, cells: np.ndarray) -> float:
 
     widest = 0.0
     for position in land.rows_and_columns(cells):
-        nearby = cells_at(land, position + offsets)
+        nearby = cells_at(land.shape, position + offsets)
         is_blocked = (nearby == OUTSIDE) | ~land.passable.take(nearby)
         width_here = touching_widths[is_blocked].min(initial=grid.movement.width)
         widest = max(widest, width_here)

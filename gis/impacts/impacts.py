@@ -9,23 +9,12 @@ from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common.georeference import Georeference
 from ..common.log import Log
-from ..ranking.rules import Rule, RuleSettings, read_rules
+from ..ranking.rules import Rule
 from ..read.ambiguities import log_undeclared_nodata
 from ..read.crs_checks import check_layer_crs
 from ..read.layers import RasterLayer, VectorLayer
-from ..read.sources.spreadsheets import Sheet
 from .raster_impacts import measure_raster_impacts
 from .vector_impacts import measure_vector_impacts
-
-# The sheet of a `RuleSettings` whose layers are only there for the crossings.
-NO_RULES = Sheet(name="", columns=[], rows=[])
-
-
-def read_rules_if_any(settings: RuleSettings | None, frame: Georeference, log: Log) -> list[Rule]:
-    """As `read_rules`, for a run that may have no layers, or layers without rules."""
-    if settings is None or settings.sheet is NO_RULES:
-        return []
-    return read_rules(settings, frame, log)
 
 
 def measure_impacts(

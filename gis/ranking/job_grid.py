@@ -22,7 +22,8 @@ from qgis.core import (
 )
 
 from ...core.progress import NO_PROGRESS
-from ..common.georeference import Georeference, longitude_period, metres_per_unit
+from ..common.crs import metres_per_unit
+from ..common.georeference import Georeference, longitude_period
 from ..common.log import Log
 from ..common.text import InputError, tr
 from ..read.crs_checks import check_not_degrees
@@ -123,6 +124,12 @@ class JobGrid:
         on_raster = _part_within(self._rasters[0], bounds, crs) if self._rasters else None
         if on_raster is not None:
             bounds = on_raster
+        elif self.area and self._rasters:
+            raise InputError(
+                '{} does not overlap "{}". Check the CRS of each, or choose another area.',
+                log.labels.area,
+                self._rasters[0].name,
+            )
 
         size = self.cell_size
         if size is None:

@@ -7,7 +7,7 @@ Besides the six `COLUMNS`, it may have those of a plain class table: `code` or `
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -115,6 +115,11 @@ def typed_rules(cells: list[str]) -> Sheet:
         for index in range(len(cells) // width)
     ]
     return Sheet(tr("the table"), list(COLUMNS), rows)
+
+
+def built_in_rules(rules: Iterable[Mapping[str, str]]) -> Sheet:
+    """The table of a job's own rules. Each gives its cells by their columns, if not empty."""
+    return typed_rules([rule.get(column, "") for rule in rules for column in COLUMNS])
 
 
 def rule_texts(sheet: Sheet) -> list[RuleText]:

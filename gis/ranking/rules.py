@@ -19,7 +19,7 @@ from ..read.elevation import metres_per_height
 from ..read.layers import Layer, RasterLayer, VectorLayer
 from ..read.sources.spans import Span
 from ..read.sources.spreadsheets import Sheet
-from .layer_names import find_layer, rankable_layers
+from .layer_lookup import find_layer, rankable_layers
 from .rule_table import (
     RuleText,
     buffer_scale,

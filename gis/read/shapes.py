@@ -11,7 +11,6 @@ from qgis.core import QgsFeature, QgsGeometry
 
 from ...core import Progress
 from ...core.errors import Obstacle
-from ...core.land.land import Land
 from ...core.land.legs import OUTSIDE, cells_at
 from ..common.georeference import Georeference
 from ..common.text import InputError, format_coordinates, tr
@@ -81,8 +80,7 @@ def covered_cells(shapes: Iterable[Shape], frame: Georeference, progress: Progre
 
 def _cells_at_points(points: np.ndarray, frame: Georeference) -> np.ndarray:
     """The flat cells of points, as a path is measured: the grid's outer edge is inside it."""
-    anywhere = np.broadcast_to(True, frame.shape)
-    cells = cells_at(Land(anywhere, anywhere), frame.to_positions(points))
+    cells = cells_at(frame.shape, frame.to_positions(points))
     return cells[cells != OUTSIDE]
 
 

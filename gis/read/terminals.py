@@ -122,7 +122,7 @@ def _cells_of_usable_points(shapes: list[Shape], raster: Raster, progress: Progr
     numbers = [number for number, shape in enumerate(shapes) if shape.is_one_point]
     if numbers:
         points = np.concatenate([shapes[number].points[0] for number in numbers])
-        under_points = cells_at(raster.grid.land, raster.georeference.to_positions(points))
+        under_points = cells_at(raster.grid.land.shape, raster.georeference.to_positions(points))
         # For a point that is OUTSIDE this reads some other cell, but it stays OUTSIDE either way.
         is_usable = raster.grid.has_room(progress.silent()).take(under_points)
         cells[numbers] = np.where(is_usable, under_points, OUTSIDE)

@@ -131,7 +131,7 @@ def _figures_at_bends(
     turns = Legs.of_lines(land, positions).turns
     if frame.is_mirrored:
         turns = -turns
-    cells = cells_at(land, positions)
+    cells = cells_at(land.shape, positions)
     has_value = (cells != OUTSIDE) & land.passable.take(cells)
     figures = {
         "x": points[:, 0],

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
-
 from ...core import Progress
 from ...core.measures.lines import LineScore
 from ..common import fields
@@ -45,7 +43,7 @@ def crossing_table(
     scored = {number: line for number, line in enumerate(lines, 1) if line}
     frame = raster.georeference
     crossings_by_line = find_crossings(layers, list(scored.values()), frame, log, progress)
-    table = Table(columns, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())
+    table = Table(columns)
     for number, crossings in zip(scored, crossings_by_line):
         progress.check()
         for crossing in crossings:

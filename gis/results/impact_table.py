@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
-
 from ...core import Progress
 from ...core.measures.lines import LineScore
 from ...core.reports.contents import Impact
 from ..common import fields
+from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import tr
 from ..impacts.impacts import measure_impacts
-from ..ranking.rules import Rule
+from ..ranking.rules import Rule, RuleSettings, read_rules
+from ..read.layers import Layer
 from ..read.raster import Raster
 from ..write.outputs import Output
 from ..write.tables import Table
+from .crossing_table import crossing_table
 from .words import Words
 
 
@@ -27,25 +28,48 @@ class NamedLine:
     line: LineScore | None  # None for a feature that could not be scored
 
 
-def deliver_impacts(
-    rules: Sequence[Rule],
-    named_lines: Sequence[NamedLine],
-    raster: Raster,
-    output: Output | None,
-    log: Log,
-    progress: Progress,
-) -> dict[LineScore, tuple[Impact, ...]]:
-    """Measures the impacts, and fills the output if there is one.
+@dataclass(frozen=True)
+class ImpactSettings:
+    """What a run is to say of the land under its lines. Outputs that are not wanted are None.
 
-    Returns:
-        For each line that was scored, its impact under each rule, for the report.
+    Attributes:
+        rules: Each is measured, for the table of impacts and for the report.
+        crossed_layers: The features of those that are vector layers are listed as the crossings.
     """
-    lines = [named.line for named in named_lines if named.line]
-    impacts = dict(zip(lines, measure_impacts(rules, lines, raster.georeference, log, progress)))
-    if output:
-        has_width = raster.grid.movement.width > 0
-        output.set_table(_impact_table(rules, named_lines, impacts, has_width))
-    return impacts
+
+    rules: RuleSettings | None = None
+    impacts: Output | None = None
+    crossed_layers: Sequence[Layer] = ()
+    crossings: Output | None = None
+
+    def read_rules(self, frame: Georeference, log: Log) -> list[Rule]:
+        return read_rules(self.rules, frame, log) if self.rules else []
+
+    def deliver(
+        self,
+        rules: Sequence[Rule],
+        named_lines: Sequence[NamedLine],
+        raster: Raster,
+        log: Log,
+        progress: Progress,
+    ) -> dict[LineScore, tuple[Impact, ...]]:
+        """Fills the two outputs, given what `read_rules` gave.
+
+        Returns:
+            For each line that was scored, its impact under each rule, for the report.
+        """
+        share = len(rules) / (len(rules) + 1) if self.crossings else 1
+        lines = [named.line for named in named_lines]
+        scored = [line for line in lines if line]
+        measured = measure_impacts(rules, scored, raster.georeference, log, progress.part(0, share))
+        impacts = dict(zip(scored, measured))
+        if self.impacts:
+            has_width = raster.grid.movement.width > 0
+            self.impacts.set_table(_impact_table(rules, named_lines, impacts, has_width))
+        if self.crossings:
+            table = crossing_table(self.crossed_layers, lines, raster, log, progress.part(share, 1))
+            self.crossings.set_table(table)
+        return impacts
 
 
 def rule_headings(rules: Sequence[Rule], words: Words) -> list[tuple[str, str]]:
@@ -77,7 +101,7 @@ def _impact_table(
     ]
     if has_width:
         columns.append(fields.real("area", tr("Area")))
-    table = Table(columns, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())
+    table = Table(columns)
     for number, named in enumerate(named_lines, 1):
         for index, rule in enumerate(rules):
             figures = impacts[named.line][index] if named.line else (None, None, None)

@@ -70,7 +70,7 @@ def _obstacle_of(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str
         cause = tr("impassable cells separate it from every usable end.")
     else:
         cause = tr("impassable cells separate it from all the others.")
-    return Obstacle(cause, tr("Check NoData, the limit, barriers and the extent."))
+    return Obstacle(cause, tr("Check NoData, barriers, and whatever else rules land out."))
 
 
 def _why_not_linked(overlap: OverlappingTerminals) -> str:

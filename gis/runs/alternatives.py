@@ -23,11 +23,9 @@ from ..common import fields
 from ..common.about import Result
 from ..common.log import Log, any_of, if_offered, sentences
 from ..common.text import tr
-from ..impacts.impacts import read_rules_if_any
-from ..ranking.rules import Rule, RuleSettings
+from ..ranking.rules import Rule
 from ..read.raster import LandSettings
-from ..results.crossing_table import crossing_table
-from ..results.impact_table import NamedLine, deliver_impacts, rule_headings
+from ..results.impact_table import ImpactSettings, NamedLine, rule_headings
 from ..results.line_options import LineOptions, labels_of_bend_limits
 from ..results.path_tables import Column, route_names
 from ..results.reports import report_group, report_route
@@ -35,7 +33,6 @@ from ..results.routes import RouteOutputs, RouteSet, deliver_routes
 from ..results.words import Words
 from ..routes.routing import Routing, SiteSettings, find_paths, pair_name
 from ..write import styles
-from ..write.outputs import Output
 
 _USUAL_SEPARATION = 1 / 20  # of the straight distance
 _SEARCHES_AN_OPTION = 5
@@ -63,16 +60,14 @@ class AlternativesRun:
     sites: SiteSettings
     model: Model
     outputs: RouteOutputs
+    impacts: ImpactSettings
     count: int  # of options for each pair
     max_overlap: float  # the percent of an option that may lie near earlier ones
     separation: float | None = None  # what counts as near; None for the usual
     direct_detour: float | None = None  # the percent within which a direct line is added
-    rules: RuleSettings | None = None  # for the impacts; the crossings need only its layers
-    impacts: Output | None = None
-    crossings: Output | None = None
 
     def perform(self, log: Log, progress: Progress) -> Result:
-        rules = read_rules_if_any(self.rules, self.land.reference.georeference, log)
+        rules = self.impacts.read_rules(self.land.reference.georeference, log)
         return self.perform_with(rules, log, progress)
 
     def perform_with(self, rules: Sequence[Rule], log: Log, progress: Progress) -> Result:
@@ -99,12 +94,7 @@ class AlternativesRun:
         if len(options_by_pair) > 1:
             names = route_names(routing, routes.connections, routes.kinds)
         lines = [NamedLine(name, pair.path) for name, pair in zip(names, routes.connections)]
-        quiet = progress.silent()
-        impacts = deliver_impacts(rules, lines, routing.raster, self.impacts, log, quiet)
-        if self.crossings:
-            layers = self.rules.layers if self.rules else []
-            paths = [pair.path for pair in routes.connections]
-            self.crossings.set_table(crossing_table(layers, paths, routing.raster, log, quiet))
+        impacts = self.impacts.deliver(rules, lines, routing.raster, log, progress.silent())
         if self.outputs.report:
             groups = []
             for pair, options in options_by_pair.items():

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
-
 from ...core import Progress
 from ..common import fields
 from ..common.about import Result
@@ -13,7 +11,7 @@ from ..common.log import Log
 from ..common.text import tr
 from ..ranking.drafting.draft import DraftRow, draft_rows
 from ..ranking.drafting.schemes import Scheme
-from ..ranking.layer_names import rankable_layers
+from ..ranking.layer_lookup import rankable_layers
 from ..ranking.rule_table import COLUMNS, UNFILLED
 from ..read.layers import Layer
 from ..write.outputs import Output
@@ -55,7 +53,7 @@ def _rule_table(rows: list[DraftRow]) -> Table:
     # Their aliases are their names, since messages and the manual call them by those.
     columns = [fields.text(name, name) for name in COLUMNS]
     columns.append(fields.real("area", tr("area (m²)")))
-    table = Table(columns, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())
+    table = Table(columns)
     for row in rows:
         cells = row._asdict()
         area = None if row.area is None else round(row.area, _AREA_DECIMALS)

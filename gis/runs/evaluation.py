@@ -17,8 +17,6 @@ from ..common.about import Result
 from ..common.log import Log
 from ..common.redaction import redact_secrets
 from ..common.text import tr
-from ..impacts.impacts import read_rules_if_any
-from ..ranking.rules import RuleSettings
 from ..read.crs_checks import check_layer_crs, check_not_degrees
 from ..read.layer_names import readable_layer_name
 from ..read.layers import VectorLayer
@@ -26,8 +24,7 @@ from ..read.naming import line_names
 from ..read.raster import LandSettings, Raster, read_raster
 from ..read.shapes import Shape, all_parts, empty_layer_error, read_shapes
 from ..results.bend_table import bend_table
-from ..results.crossing_table import crossing_table
-from ..results.impact_table import NamedLine, deliver_impacts, rule_headings
+from ..results.impact_table import ImpactSettings, NamedLine, rule_headings
 from ..results.kept_fields import keep_fields, outdated_metrics
 from ..results.line_options import LineOptions
 from ..results.path_tables import metric_values, strip_table
@@ -49,22 +46,20 @@ class EvaluationRun:
     lines: VectorLayer
     suitability: bool
     threshold: float | None  # this value, and any worse, is undesirable
-    rules: RuleSettings | None  # for the impacts; the crossings need only its layers
+    impacts: ImpactSettings
     output: Output
     strips: Output | None
     bends: Output | None
-    impacts: Output | None
-    crossings: Output | None
     report: Report | None
 
     def perform(self, log: Log, progress: Progress) -> Result:
         shapes = self._read_lines(log, progress.silent())
         raster = read_raster(self.land, log, progress.part(0, READING_SHARE))
         whole_frame = self.land.reference.georeference
-        rules = read_rules_if_any(self.rules, whole_frame, log)
+        rules = self.impacts.read_rules(whole_frame, log)
         check_layer_crs(self.lines, whole_frame, log)
 
-        share = _SHARE_BEFORE_IMPACTS if self.rules else 1
+        share = _SHARE_BEFORE_IMPACTS if rules or self.impacts.crossings else 1
         names = line_names([shape.feature for shape in shapes])
         named_lines = [
             NamedLine(name, self._score(shape, raster, log, part))
@@ -73,19 +68,10 @@ class EvaluationRun:
         scored = [(named.name, named.line) for named in named_lines if named.line]
         check_lines(raster, (line for _, line in scored))
         self._deliver_lines(shapes, named_lines, raster, log, progress)
-        lines = [named.line for named in named_lines]
         if self.bends:
+            lines = [named.line for named in named_lines]
             self.bends.set_table(bend_table(lines, raster, progress), styles.numbered_points)
-
-        overlaying = progress.part(share, 1)
-        impacts_share = len(rules) / (len(rules) + 1) if self.crossings else 1
-        impacts = deliver_impacts(
-            rules, named_lines, raster, self.impacts, log, overlaying.part(0, impacts_share)
-        )
-        if self.crossings:
-            layers = self.rules.layers if self.rules else []
-            table = crossing_table(layers, lines, raster, log, overlaying.part(impacts_share, 1))
-            self.crossings.set_table(table)
+        impacts = self.impacts.deliver(rules, named_lines, raster, log, progress.part(share, 1))
 
         words = Words(raster)
         if self.report:

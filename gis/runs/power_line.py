@@ -18,6 +18,7 @@ from ..ranking.surface import RankedSurface, SurfaceSettings
 from ..read.elevation import Heights
 from ..read.layers import RasterLayer, VectorLayer
 from ..read.raster import LandSettings
+from ..results.impact_table import ImpactSettings
 from ..results.routes import RouteOutputs
 from ..routes.routing import SiteSettings
 from ..write.outputs import Output
@@ -92,9 +93,7 @@ class PowerLineRun:
             count=_OPTION_COUNT,
             max_overlap=_MAX_OVERLAP,
             direct_detour=self.direct_detour,
-            rules=self.rules,
-            impacts=self.impacts,
-            crossings=self.crossings,
+            impacts=ImpactSettings(self.rules, self.impacts, layers, self.crossings),
         )
         return options.perform_with(rules, log, progress.part(_RANKING_SHARE, 1))
 

@@ -9,7 +9,7 @@ from ..common.about import Result
 from ..common.log import Log
 from ..common.text import tr
 from ..ranking.grid_choice import GridSettings, choose_frame
-from ..ranking.layer_names import rankable_layers
+from ..ranking.layer_lookup import rankable_layers
 from ..ranking.rules import RuleSettings, read_rules
 from ..ranking.surface import RankedSurface, SurfaceSettings
 from ..routes.routing import READING_SHARE

@@ -6,7 +6,7 @@ import statistics
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsField
 
 from ...core import Progress
 from ...core.memory import bytes_needed
@@ -55,7 +55,7 @@ class ExperimentRun:
         needed = bytes_needed(size**2, "uint8", Model.ranked())
         check_memory((size, size), needed, tr("Lower {}.", log.labels.size))
         trials = list(experiment.run(new_engine(log, 2 * experiment.trials), progress))
-        table = Table(_trial_fields(), QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem())
+        table = Table(_trial_fields())
         for trial in trials:
             table.add([trial[column.name()] for column in table.columns])
         self.output.set_table(table)

@@ -14,7 +14,7 @@ from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import tr
 from ..ranking.job_grid import JobGrid
-from ..ranking.rule_table import typed_rules
+from ..ranking.rule_table import built_in_rules
 from ..ranking.rules import RuleSettings, read_rules
 from ..ranking.surface import RankedSurface, SurfaceSettings
 from ..read.elevation import Heights
@@ -89,14 +89,14 @@ class TrailRun:
         return trail.perform(log, progress.part(_RANKING_SHARE, 1))
 
     def _rank_hillsides(self, frame: Georeference, log: Log, progress: Progress) -> RasterLayer:
-        cells = []
-        for rank, (select, label) in enumerate(_HILLSIDES, 1):
-            cells += ["", select, "", str(rank), label, ""]
+        rows = [
+            {"select": select, "value": str(rank), "label": label}
+            for rank, (select, label) in enumerate(_HILLSIDES, 1)
+        ]
         # Naming 0 leaves a collar of zeros to the search, which refuses it only where it matters.
-        cells += ["", "0", "", "1", _HILLSIDES[0][1], ""]
+        rows.append({**rows[0], "select": "0"})
         layer = self.heights.layer
-        sheet = typed_rules(cells)
-        settings = RuleSettings([layer], sheet, self.heights.z_factor)
+        settings = RuleSettings([layer], built_in_rules(rows), self.heights.z_factor)
         # These rules are not the user's, so remarks on them would only puzzle.
         unheard = Log(QgsProcessingFeedback(), log.labels)
         rules = read_rules(settings, frame, unheard)

@@ -21,7 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QTransform
 
 from ..common import fields
-from ..common.georeference import metres_per_unit
+from ..common.crs import metres_per_unit
 from ..common.text import tr
 from .destinations import Destination, FormatError
 from .tables import Table

@@ -22,8 +22,8 @@ class Table:
     """
 
     columns: list[QgsField]
-    geometry_type: QgsWkbTypes.Type
-    crs: QgsCoordinateReferenceSystem
+    geometry_type: QgsWkbTypes.Type = QgsWkbTypes.Type.NoGeometry
+    crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
     features: list[QgsFeature] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     metres_per_z: float | None = None

@@ -74,6 +74,7 @@ def test_windows_change_no_score(tune, model, seed):
     assert score(problem, model, windowed) == score(problem, model, whole)
 
 
+@pytest.mark.slow
 @every_model
 @given(seeds)
 @settings(max_examples=15)

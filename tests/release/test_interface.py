@@ -62,6 +62,8 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
             continue
         if case == "PAIRING=5":  # it was recorded with ends, which it ignored
             settings["END"] = None
+        # Releases up to 1.2.0 measured a strip less exactly on the inside of its bends.
+        is_old_strip = version < "2" and "WIDTH" in case
         now = interface.outcome(name, case, released["parameters"], settings)
         for key, old in results.items():
             parts = old.items() if isinstance(old, dict) else [("", old)]
@@ -71,7 +73,8 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
                 if is_listed and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
                     is_names = part == "fields"
                     found = found[: -len(NEW_WITH_HEIGHTS) if is_names else len(expected)]
-                assert found == pytest.approx(expected), (case, key, part)
+                tolerance = 3e-5 if is_old_strip and not isinstance(expected, str) else None
+                assert found == pytest.approx(expected, rel=tolerance), (case, key, part)
 
 
 @every_released("python")

@@ -28,7 +28,7 @@ from .pinning import line_through_pins, vertices_near_losses
 from .workspace import Workspace
 
 # A line that proves heavier than its path is weighed, and pinned to it, at most so many times.
-_MOST_PINNINGS = 6
+_MOST_PINNINGS = 5
 
 
 class _Attempt(NamedTuple):
@@ -143,8 +143,8 @@ class Straightener:
             pinned = drop_repeated_vertices(line_through_pins(judge, path_vertices, is_pinned))
             line = self._first_allowed([pinned], judge)
             if line is None:
-                break
-        return None
+                return None
+        return line if self._is_as_light_as_path(line) else None
 
     def _is_as_light_as_path(self, line: Path) -> bool:
         """Whether a line weighs no more than the path, plus the way from each end to its site."""

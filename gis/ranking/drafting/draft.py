@@ -10,7 +10,7 @@ from ...common.log import Log
 from ...common.text import InputError
 from ...read.ambiguities import log_undeclared_nodata
 from ...read.layers import Layer, RasterLayer
-from ..layer_names import rankable_layers, unique_name
+from ..layer_lookup import rankable_layers, unique_name
 from ..rule_table import UNFILLED
 from . import amounts
 from .class_areas import class_areas

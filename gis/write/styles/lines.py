@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsClassificationEqualInterval,
@@ -25,7 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ....core.reports.classes import ClassNames, class_label
+from ....core.reports.classes import ClassNames, class_labels
 from ....core.reports.colours import MODEL_COLOURS, boldness, option_colour
 from ....core.reports.page import format_value
 from .loading import Style
@@ -150,7 +151,7 @@ def _legend_intervals(values: list[float], names: ClassNames) -> list[tuple[floa
     """The (low, high, label) of each entry: one for each sorted value, or a few equal intervals."""
     max_entries = MAX_LEGEND_ENTRIES if names else _MAX_UNNAMED_VALUES
     if len(values) <= max_entries:
-        return [(value, value, class_label(value, names)) for value in values]
+        return list(zip(values, values, class_labels(np.array(values), names)))
     intervals = []
     for interval in QgsClassificationEqualInterval().classes(values, _INTERVAL_COUNT):
         low = interval.lowerBound()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from qgis.core import (
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
@@ -18,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ....core.reports.classes import ClassNames, class_label
+from ....core.reports.classes import ClassNames, class_labels
 from ....core.reports.colours import land_colours
 from .loading import Style
 
@@ -68,7 +69,7 @@ def ranked_classes(names: ClassNames, high_is_good: bool = False) -> Style:
         colours = [QColor(*rgb) for rgb in land_colours(len(values)).tolist()]
         if high_is_good:
             colours.reverse()
-        labels = [class_label(value, names) for value in values]
+        labels = class_labels(np.array(values), names)
         items = list(zip(values, colours, labels))
         # Unlike a palette, an interpolating shader also draws a rare value that the sample missed.
         draw_with_items(layer, items, QgsColorRampShader.Type.Interpolated, values[0], values[-1])

@@ -7,7 +7,8 @@ import pytest
 from scipy.stats import linregress
 
 from ordinal_paths.core.reports.charts import bar_chart
-from ordinal_paths.core.reports.experiment_report import median_interval, regression
+from ordinal_paths.core.reports.experiment_report import regression
+from ordinal_paths.scripts.study import median_interval
 
 
 def test_regression_agrees_with_scipy():

@@ -55,3 +55,11 @@ def test_a_study_area_that_the_antimeridian_cuts_in_two():
 def test_a_cell_size_that_makes_no_grid(cell_size, words):
     given = {"ELEVATION": raster(), "SITES": points(FIRST, LAST), "route:Trail": "memory:"}
     assert words in error("trail", CELL_SIZE=cell_size, **given)
+
+
+@pytest.mark.parametrize("cell_size", [None, 20])
+def test_a_study_area_that_misses_the_raster_is_named(cell_size):
+    given = {"ELEVATION": raster(), "SITES": points(FIRST, LAST), "route:Trail": "memory:"}
+    message = error("trail", AREA=layer(box(100, 100, 120, 120)), CELL_SIZE=cell_size, **given)
+    assert message.startswith('"Study area" (AREA)')
+    assert "rules" not in message

@@ -35,7 +35,7 @@ def test_a_trail_goes_round_a_ravine_that_the_grid_misses(algorithm, options):
 
 def test_it_is_refused_if_there_is_no_way_round():
     message = error(MINISUM, land(), ELEVATION=ravine(200), **ACROSS)
-    assert "(MAX_CUT_FILL) of 3. Raise it" in message
+    assert "cut and fill of 3. Raise MAX_CUT_FILL" in message
     surface = run(
         "accumulatedcost", land(), ELEVATION=ravine(200), MAX_GRADE=10, START_POINT=at((5, 2), GRID)
     )

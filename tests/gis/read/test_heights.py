@@ -110,7 +110,7 @@ def test_gaps_in_the_elevation_are_named_only_if_they_are_the_cause(options):
     walled[:, 9] = 9
     given = {"ELEVATION": raster(holed), "LIMIT": 5, **options, **ACROSS}
     message = error(MINISUM, raster(FLAT), **given)
-    assert "gaps in the elevation (ELEVATION) block the way, for instance at (500095," in message
+    assert "gaps in the elevation block the way, for instance at (500095," in message
     assert "gaps" not in error(MINISUM, raster(walled), **given)
 
 
