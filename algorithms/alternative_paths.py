@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from ..core.planning.alternatives import MAX_OPTIONS
+from ..core.planning import MAX_OPTIONS
 from ..gis.common.text import InputError, tr
 from ..gis.runs.alternatives import AlternativesRun
 from .framework import options, parameters, settings

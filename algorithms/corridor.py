@@ -7,7 +7,7 @@ from dataclasses import replace
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from ..core.planning.corridor_width import CorridorWidth
+from ..core.planning import CorridorWidth
 from ..gis.common.text import InputError, tr
 from ..gis.runs.corridor import CorridorRun
 from .framework import cost_limits, options, parameters, settings

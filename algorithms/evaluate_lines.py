@@ -6,7 +6,7 @@ from typing import cast
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.movement.movement import Movement
+from ..core.movement import Movement
 from ..gis.common.text import tr
 from ..gis.read.layers import VectorLayer
 from ..gis.runs.evaluation import EvaluationRun

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from ..core.planning.pairing import Pairing
+from ..core.planning import Pairing
 from ..gis.common.georeference import Georeference
 from ..gis.common.text import InputError, tr
 from ..gis.ranking.layer_lookup import rankable_layers

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.studies.landscapes import Landscape, LandscapeKind
+from ..core.studies import Landscape, LandscapeKind
 from ..gis.common.text import tr
 from ..gis.runs.studies import LandscapeRun
 from .framework import parameters

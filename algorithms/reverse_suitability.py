@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.movement.movement import Movement
+from ..core.movement import Movement
 from ..gis.common.text import tr
 from ..gis.runs.surfaces import ReversalRun
 from .framework import parameters, settings

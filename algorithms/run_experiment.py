@@ -6,9 +6,8 @@ import math
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.land.land import MAX_CELLS
-from ..core.studies.experiment import Experiment
-from ..core.studies.landscapes import LandscapeKind
+from ..core.land import MAX_CELLS
+from ..core.studies import Experiment, LandscapeKind
 from ..gis.common.text import tr
 from ..gis.runs.studies import ExperimentRun
 from .framework import parameters, settings

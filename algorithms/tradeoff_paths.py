@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.planning.tradeoff import FrontKind
+from ..core.planning import FrontKind
 from ..gis.common.text import tr
 from ..gis.runs.tradeoff import TradeoffRun
 from .framework import parameters, settings

@@ -6,7 +6,7 @@ from typing import cast
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.planning.pairing import Pairing
+from ..core.planning import Pairing
 from ..gis.common.text import tr
 from ..gis.read.elevation import Heights
 from ..gis.results.routes import RouteOutputs

@@ -8,10 +8,8 @@ from typing import cast
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.models import Model
-from ..core.movement.movement import Movement
-from ..core.movement.thin_barriers import ThinBarriers
-from ..core.planning.corridor_width import CorridorWidth
-from ..core.planning.pairing import Pairing
+from ..core.movement import Movement, ThinBarriers
+from ..core.planning import CorridorWidth, Pairing
 from ..gis.common.text import InputError, tr
 from ..gis.read.layers import RasterLayer
 from ..gis.read.raster import LandSettings

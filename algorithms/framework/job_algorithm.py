@@ -9,7 +9,7 @@ from typing import ClassVar, cast
 from qgis.core import NULL, QgsProcessingParameterField
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core.planning.pairing import Pairing
+from ...core.planning import Pairing
 from ...core.progress import NO_PROGRESS
 from ...gis.common.georeference import Georeference
 from ...gis.common.text import tr

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core.movement.limits.cut_fill import DEFAULT_CUT_FILL
+from ...core.movement import DEFAULT_CUT_FILL
 from ...gis.common.text import tr
 from . import lenient, parameters
 from .parameters import optional, with_help

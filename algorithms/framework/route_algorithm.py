@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ...core.movement.slope_costs import SlopeCost
+from ...core.movement import SlopeCost
 from ...gis.common.text import tr
 from ...gis.read.raster import LandSettings
 from . import options, parameters, settings

@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.models import Model
-from ...core.movement.movement import NEIGHBOURHOODS, Movement
-from ...core.movement.slope_costs import SlopeCost
-from ...core.planning.pairing import Pairing
+from ...core.movement import NEIGHBOURHOODS, Movement, SlopeCost
+from ...core.planning import Pairing
 from ...gis.common.text import InputError
 from ...gis.read.elevation import Heights
 from ...gis.read.raster import LandSettings

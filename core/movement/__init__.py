@@ -9,3 +9,24 @@ every search runs on. Positions, flat cells and units are defined in the package
     mask       An integer for each cell, whose bit n is set if step n may be taken from there.
     footprint  The cells that a step lies in, with its share in each.
 """
+
+from .grid import Grid
+from .limits import MaxGrade, MaxTurn, MinLeg
+from .limits.cut_fill import DEFAULT_CUT_FILL
+from .movement import NEIGHBOURHOODS, Movement
+from .slope_costs import SlopeCost
+from .steps import STEPS
+from .thin_barriers import ThinBarriers
+
+__all__ = [
+    "DEFAULT_CUT_FILL",
+    "NEIGHBOURHOODS",
+    "STEPS",
+    "Grid",
+    "MaxGrade",
+    "MaxTurn",
+    "MinLeg",
+    "Movement",
+    "SlopeCost",
+    "ThinBarriers",
+]

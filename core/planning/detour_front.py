@@ -37,7 +37,7 @@ class _BudgetPoint:
     holds_to: float  # no budget up to this length is known to give a better path
 
 
-def detour_front(
+def find_detour_front(
     router: Router,
     careful: Path,
     sources: np.ndarray,
@@ -48,9 +48,9 @@ def detour_front(
 ) -> Front:
     """A spread of paths, each shorter and worse than the last.
 
-    The arguments are those of `tradeoff_front`. The levels of the result are the percents by which
-    the paths on the grid are longer than the shortest. A spread is what was asked for, so the front
-    counts as complete however many more paths there are.
+    The arguments are those of `find_tradeoff_front`. The levels of the result are the percents by
+    which the paths on the grid are longer than the shortest. A spread is what was asked for, so the
+    front counts as complete however many more paths there are.
     """
     parts = parts_then_silence(progress, max_paths)
     any_shortest = router.shortest_path(sources, goal, progress.silent())

@@ -68,7 +68,7 @@ class _RankPoint:
     holds_to: int  # no rank up to this one gives a shorter path
 
 
-def tradeoff_front(
+def find_tradeoff_front(
     router: Router,
     careful: Path,
     sources: np.ndarray,

@@ -74,7 +74,7 @@ _RATIOS_BY_EXPERIMENT = {
 }
 
 
-def experiment_report(experiment: Experiment, rows: Sequence[TrialRow]) -> str:
+def experiment_html(experiment: Experiment, rows: Sequence[TrialRow]) -> str:
     """An HTML page about the trials of one experiment."""
     ordinal_model = Model.ranked(experiment.suitability).name
     size = experiment.size

@@ -14,3 +14,8 @@ can express. `LineWeights.weigh` is one number, for the methods that must trade 
 bend or a length. While they work, those methods add the same weights up step by step
 (`pricing.py`), or estimate them for thousands of legs at once (`shaping/judging.py`).
 """
+
+from .obstacles import explain_no_path, greatest_width_at
+from .router import Router
+
+__all__ = ["Router", "explain_no_path", "greatest_width_at"]

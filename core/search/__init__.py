@@ -14,3 +14,7 @@ step n of `movement/steps.py`. *Sources* are the cells where routes may begin, a
 array of cells, on any of which a route may end. A *distance* is the least weight of a route from
 the sources, whether that weight is a length, a sum of costs or a worst value.
 """
+
+from .engines import Engine
+
+__all__ = ["Engine"]

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsUnitTypes
 
 from ...core.arrays import inverse_2x2
-from ...core.land.geometry import CellGeometry, GeographicCells, PlanarCells
-from ...core.land.legs import SLIVER
+from ...core.land import SLIVER, CellGeometry, GeographicCells, PlanarCells
 from .crs import Geodesy, gdal_wkt, metres_per_unit
 from .ground_scale import GroundScale
 from .longitudes import longitude_period, longitude_shifts, unwrap_longitudes

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core.land.geometry import CellGeometry, CylindricalCells, GeographicCells, PlanarCells
+from ...core.land import CellGeometry, CylindricalCells, GeographicCells, PlanarCells
 
 # A map whose scale is true to within this share is taken at its word, as QGIS takes it.
 TOLERATED_DISTORTION = 0.03

@@ -12,7 +12,7 @@ from qgis.core import NULL, QgsExpression, QgsFeature, QgsGeometry, QgsRectangle
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
+from ...core.measures import LineScore
 from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError, tr

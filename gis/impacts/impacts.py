@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
-from ...core.reports.contents import Impact
+from ...core.measures import LineScore
+from ...core.reports import Impact
 from ..common.georeference import Georeference
 from ..common.log import Log
 from ..ranking.rules import Rule

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle
 
 from ...core import Progress
-from ...core.land.geometry import TINY
+from ...core.land import TINY
 from ..read.geometries import LINE, part_from, parts_of, rings_of
 from .line_map import LineMap
 

@@ -16,8 +16,8 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...core.land.legs import turning_points
-from ...core.measures.lines import LineScore
+from ...core.land import turning_points
+from ...core.measures import LineScore
 from ..common.georeference import Georeference
 from ..read.cells.blocks import Block
 from ..read.cells.burning import Burner

@@ -9,12 +9,9 @@ from qgis.core import QgsCoordinateTransform, QgsCoordinateTransformContext
 
 from ...core import PathError, Progress
 from ...core.arrays import inverse_2x2
-from ...core.land.geometry import TINY, PlanarCells
-from ...core.land.land import Land
-from ...core.land.legs import SLIVER, Legs, snap_to_cells
-from ...core.land.strips import Brush
-from ...core.measures.lines import LineScore
-from ...core.reports.contents import Impact
+from ...core.land import SLIVER, TINY, Brush, Land, Legs, PlanarCells, snap_to_cells
+from ...core.measures import LineScore
+from ...core.reports import Impact
 from ..common.georeference import Georeference
 from ..common.text import InputError
 from ..ranking.raster_rules import RasterRules

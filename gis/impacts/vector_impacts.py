@@ -8,8 +8,8 @@ from itertools import chain
 from qgis.core import QgsGeometry
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
-from ...core.reports.contents import Impact
+from ...core.measures import LineScore
+from ...core.reports import Impact
 from ..common.georeference import Georeference
 from ..common.text import InputError
 from ..ranking.rules import Rule

@@ -16,8 +16,7 @@ from qgis.core import (
     QgsCsException,
 )
 
-from ...core.land.land import MAX_CELLS
-from ...core.land.legs import SLIVER
+from ...core.land import MAX_CELLS, SLIVER
 from ..common.georeference import Georeference
 from ..common.log import Labels
 from ..common.text import InputError, tr

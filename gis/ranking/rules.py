@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from qgis.core import QgsExpression
 
 from ...core import PathError
-from ...core.land.legs import SLIVER
+from ...core.land import SLIVER
 from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError, tr

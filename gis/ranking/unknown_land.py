@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...core import PathError, Progress
-from ...core.reports.units import Area, format_with_unit
+from ...core.reports import Area, format_with_unit
 from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError, tr

@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...core.reports.units import Area, format_with_unit
+from ...core.reports import Area, format_with_unit
 from ..common.text import tr
 
 _MOST_LISTED = 20

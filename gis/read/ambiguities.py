@@ -11,9 +11,7 @@ from typing import ClassVar, Union
 
 import numpy as np
 
-from ...core.land.collar import find_collar, looks_like_fill, padding_in_corners
-from ...core.land.fill_values import suspected_extremes
-from ...core.land.land import Land
+from ...core.land import Land, find_collar, looks_like_fill, padding_in_corners, suspected_extremes
 from ...core.progress import NO_PROGRESS
 from ..common.log import Log
 from ..common.text import tr

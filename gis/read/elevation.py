@@ -9,9 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...core import Progress
-from ...core.land.fine_heights import TILE_MARGIN, FineHeights
-from ...core.land.land import Land
-from ...core.land.relief import Relief
+from ...core.land import TILE_MARGIN, FineHeights, Land, Relief
 from ..common.crs import metres_per_unit
 from ..common.georeference import Georeference
 from ..common.log import Log

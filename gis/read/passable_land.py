@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import Progress
-from ...core.land.land import Land
-from ...core.land.values import worse_than
+from ...core.land import Land, worse_than
 from ...core.models import Model
 from ..common.log import Log
 from ..common.text import InputError, comma_list

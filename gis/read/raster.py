@@ -10,12 +10,10 @@ import numpy as np
 
 from ...core import Progress
 from ...core.errors import NegativeCostError
-from ...core.land.land import Land, check_cell_count
-from ...core.land.strips import Brush
+from ...core.land import Brush, Land, check_cell_count
 from ...core.memory import bytes_needed
 from ...core.models import Model
-from ...core.movement.grid import Grid
-from ...core.movement.movement import Movement
+from ...core.movement import Grid, Movement
 from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
 from ..common.ground_scale import TOLERATED_DISTORTION

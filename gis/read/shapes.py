@@ -11,7 +11,7 @@ from qgis.core import QgsFeature, QgsGeometry
 
 from ...core import Progress
 from ...core.errors import Obstacle
-from ...core.land.legs import OUTSIDE, cells_at
+from ...core.land import OUTSIDE, cells_at
 from ..common.georeference import Georeference
 from ..common.text import InputError, format_coordinates, tr
 from .cells.blocks import Block

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
-from ...core.land.legs import SLIVER
-from ...core.planning.terminals import Terminal
+from ...core.land import SLIVER
+from ...core.planning import Terminal
 from ..common.georeference import Georeference
 from .geometries import LINE, POLYGON, make_valid, part_from, rings_of
 from .shapes import Shape

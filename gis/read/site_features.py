@@ -9,7 +9,7 @@ from qgis.core import NULL, QgsFeature, QgsField, QgsWkbTypes
 from qgis.PyQt.QtCore import Qt
 
 from ...core import Progress
-from ...core.planning.terminals import id_key
+from ...core.planning import id_key
 from ..common import fields
 from ..common.log import Log
 from ..common.text import InputError, comma_list

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Progress
-from ...core.land.snapping import nearest_passable
-from ...core.routing.obstacles import greatest_width_at
+from ...core.land import nearest_passable
+from ...core.routing import greatest_width_at
 from ..common.georeference import Georeference
 from ..common.log import Labels
 from ..common.text import tr

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import Progress
-from ...core.land.legs import OUTSIDE, cells_at
+from ...core.land import OUTSIDE, cells_at
 from ..common.log import Log
 from ..common.text import comma_list, tr
 from .naming import feature_names, id_as_name

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.land.values import worse_than
+from ...core.land import worse_than
 from ...core.models import Criterion, TieBreak
-from ...core.movement.limits import MaxGrade
+from ...core.movement import MaxGrade
 from ..common.log import Log
 from ..common.text import tr
 from ..routes.routing import Routing, pair_name

@@ -14,9 +14,8 @@ from qgis.core import (
 )
 
 from ...core import Progress
-from ...core.land.land import Land
-from ...core.land.legs import OUTSIDE, SLIVER, Legs, cells_at
-from ...core.measures.lines import LineScore
+from ...core.land import OUTSIDE, SLIVER, Land, Legs, cells_at
+from ...core.measures import LineScore
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
+from ...core.measures import LineScore
 from ..common import fields
 from ..common.log import Log
 from ..common.text import tr

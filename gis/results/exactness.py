@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...core import Progress
-from ...core.land.legs import NEAR_CENTRE
-from ...core.land.values import worse_than
-from ...core.measures.budget import Proof
-from ...core.measures.path import Path
-from ...core.planning.links import Connection
+from ...core.land import NEAR_CENTRE, worse_than
+from ...core.measures import Path, Proof
+from ...core.planning import Connection
 from ..common.log import Log, if_offered
 from ..common.text import comma_list, tr
 from ..routes.routing import Routing

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
-from ...core.reports.contents import Impact
+from ...core.measures import LineScore
+from ...core.reports import Impact
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.log import Log

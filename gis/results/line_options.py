@@ -8,12 +8,10 @@ from typing import Any
 
 from qgis.core import QgsField
 
-from ...core.measures.path import Path
+from ...core.measures import Path
 from ...core.models import Model, TieBreak
-from ...core.movement.limits import MaxGrade, MaxTurn, MinLeg
-from ...core.movement.movement import Movement
-from ...core.reports.page import format_value
-from ...core.reports.units import Area, Length, format_duration
+from ...core.movement import MaxGrade, MaxTurn, MinLeg, Movement
+from ...core.reports import Area, Length, format_duration, format_value
 from ..common import fields
 from ..common.log import Labels
 from ..common.text import tr

@@ -16,10 +16,9 @@ from qgis.core import (
 )
 
 from ...core import Progress
-from ...core.land.legs import SLIVER
-from ...core.measures.lines import LineScore
-from ...core.measures.path import Path
-from ...core.planning.links import Connection
+from ...core.land import SLIVER
+from ...core.measures import LineScore, Path
+from ...core.planning import Connection
 from ..common import fields
 from ..common.georeference import Georeference
 from ..common.text import tr

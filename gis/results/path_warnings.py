@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Progress
-from ...core.land.values import worse_than
-from ...core.measures.path import Path
-from ...core.planning.links import Connection
+from ...core.land import worse_than
+from ...core.measures import Path
+from ...core.planning import Connection
 from ..common.log import Labels, Log, if_offered, sentences
 from ..common.text import tr
 from ..routes.routing import Routing, pair_name

@@ -9,14 +9,20 @@ from functools import partial
 import numpy as np
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
-from ...core.measures.path import Path
-from ...core.movement.steps import STEPS
-from ...core.planning.links import Connection
-from ...core.planning.terminals import Terminal, id_key, id_sort_key
-from ...core.reports.contents import Figures, Impact, MapSite, Route, RouteGroup, Statistics
-from ...core.reports.network_report import NetworkLink, NetworkReport
-from ...core.reports.route_report import RouteReport
+from ...core.measures import LineScore, Path
+from ...core.movement import STEPS
+from ...core.planning import Connection, Terminal, id_key, id_sort_key
+from ...core.reports import (
+    Figures,
+    Impact,
+    MapSite,
+    NetworkLink,
+    NetworkReport,
+    Route,
+    RouteGroup,
+    RouteReport,
+    Statistics,
+)
 from ..common.log import Log
 from ..common.redaction import redact_secrets
 from ..common.text import tr

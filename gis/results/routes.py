@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core import Progress
-from ...core.planning.links import Connection
+from ...core.planning import Connection
 from ..common.about import Result
 from ..common.log import Log
 from ..routes.ambiguity_checks import check_lines

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...core.measures.lines import LineScore
-from ...core.planning.links import Connection
+from ...core.measures import LineScore
+from ...core.planning import Connection
 from ..common.text import tr
 from ..routes.routing import pair_name
 from .line_options import LineOptions

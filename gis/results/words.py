@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from ...core.measures.lines import LineScore
-from ...core.measures.path import Path
-from ...core.reports.classes import class_label
-from ...core.reports.page import format_value
-from ...core.reports.units import Area, Length, format_with_unit
+from ...core.measures import LineScore, Path
+from ...core.reports import Area, Length, class_label, format_value, format_with_unit
 from ..common.text import tr
 from ..read.raster import Raster
 

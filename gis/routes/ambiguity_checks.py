@@ -13,13 +13,12 @@ from functools import cache
 import numpy as np
 
 from ...core import PathError, Progress, UnreachableError
-from ...core.land.legs import OUTSIDE
-from ...core.measures.lines import LineScore
+from ...core.land import OUTSIDE
+from ...core.measures import LineScore
 from ...core.models import Model
-from ...core.movement.grid import Grid
-from ...core.planning.links import Connection, Link, connections_among
-from ...core.planning.terminals import Terminal, all_cells
-from ...core.routing.router import Router
+from ...core.movement import Grid
+from ...core.planning import Connection, Link, Terminal, all_cells, connections_among
+from ...core.routing import Router
 from ..read.ambiguities import Ambiguity, SuspectedFill
 from ..read.raster import Raster
 

@@ -6,14 +6,20 @@ from collections.abc import Callable
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.movement.grid import Grid
-from ...core.planning.corridor_network import link_neighbours_with_corridors
-from ...core.planning.corridor_width import CorridorWidth
-from ...core.planning.corridors import Corridor, merge_corridors
-from ...core.planning.links import Link, connections_among, minimised_sum, route_links
-from ...core.planning.neighbours import catchments_guide_searches
-from ...core.planning.pairing import Pairing
-from ...core.routing.router import Router
+from ...core.movement import Grid
+from ...core.planning import (
+    Corridor,
+    CorridorWidth,
+    Link,
+    Pairing,
+    catchments_guide_searches,
+    connections_among,
+    link_neighbours_with_corridors,
+    merge_corridors,
+    minimised_sum,
+    route_links,
+)
+from ...core.routing import Router
 from ..common.log import Log
 from ..read.raster import LandSettings, Raster
 from .ambiguity_checks import Placing, as_read, check_surface

@@ -7,10 +7,7 @@ from operator import attrgetter
 from typing import cast
 
 from ...core.errors import Obstacle
-from ...core.planning.links import Link
-from ...core.planning.neighbours import OverlappingTerminals
-from ...core.planning.pairing import Pairing
-from ...core.planning.terminals import Terminal
+from ...core.planning import Link, OverlappingTerminals, Pairing, Terminal
 from ..common.log import sentences
 from ..common.text import tr
 from ..read.site import Site

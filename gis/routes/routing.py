@@ -9,21 +9,25 @@ from qgis.core import QgsField
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.planning.links import (
+from ...core.planning import (
     Connection,
     Link,
+    OverlappingTerminals,
+    Pairing,
+    Terminal,
+    ThroughThirdTerminal,
+    all_cells,
+    connect_terminals,
     connections_among,
+    count_groups,
+    count_pairs,
     is_too_costly,
     minimised_sum,
     route_links,
 )
-from ...core.planning.neighbours import OverlappingTerminals, ThroughThirdTerminal, count_groups
-from ...core.planning.pairing import Pairing, connect_terminals, count_pairs
-from ...core.planning.terminals import Terminal, all_cells
-from ...core.reports.page import format_value
-from ...core.routing.obstacles import explain_no_path
-from ...core.routing.router import Router
-from ...core.search.engines import Engine
+from ...core.reports import format_value
+from ...core.routing import Router, explain_no_path
+from ...core.search import Engine
 from ..common.free_memory import check_memory_for_ties
 from ..common.log import Log
 from ..common.text import InputError, comma_list, tr

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from ...core.planning.links import Link, is_too_costly
-from ...core.planning.terminals import id_key
+from ...core.planning import Link, id_key, is_too_costly
 from ..common.log import Labels
 from ..common.text import InputError, comma_list
 from ..read.site_features import SiteFeatures

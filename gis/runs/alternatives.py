@@ -8,17 +8,16 @@ from typing import Any, NamedTuple
 
 from ...core import Progress
 from ...core.errors import NoLineError, Obstacle
-from ...core.measures.lines import LineScore
-from ...core.measures.path import Path
+from ...core.measures import LineScore, Path
 from ...core.models import Model
-from ...core.planning.alternatives import (
+from ...core.planning import (
     Alternative,
+    Connection,
     find_alternatives,
     find_direct_line,
     is_beaten_by_direct_line,
 )
-from ...core.planning.links import Connection
-from ...core.reports.contents import Impact, Route
+from ...core.reports import Impact, Route
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log, any_of, if_offered, sentences

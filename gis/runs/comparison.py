@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...core import Progress
-from ...core.measures.comparison import Comparison
+from ...core.measures import Comparison
 from ...core.models import Model
-from ...core.planning.links import Link, connections_among, route_links
-from ...core.planning.pairing import Pairing
-from ...core.reports.comparison_report import add_comparison, advice_on_models
-from ...core.routing.router import Router
+from ...core.planning import Link, Pairing, connections_among, route_links
+from ...core.reports import add_comparison, advice_on_models
+from ...core.routing import Router
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log

@@ -8,12 +8,10 @@ import numpy as np
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.movement.grid import Grid
-from ...core.planning.corridor_width import CorridorWidth
-from ...core.planning.corridors import Corridor, corridor_between
-from ...core.planning.terminals import all_cells
-from ...core.reports.page import format_value
-from ...core.routing.router import Router
+from ...core.movement import Grid
+from ...core.planning import Corridor, CorridorWidth, all_cells, corridor_between
+from ...core.reports import format_value
+from ...core.routing import Router
 from ..common.about import Result
 from ..common.log import Labels, Log, sentences
 from ..common.text import InputError, tr

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...core import Progress
-from ...core.measures.lines import LineScore
-from ...core.reports.contents import Impact, Route, RouteGroup
-from ...core.reports.units import Area, Length
+from ...core.measures import LineScore
+from ...core.reports import Area, Impact, Length, Route, RouteGroup
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log

@@ -11,7 +11,7 @@ from qgis.core import QgsRectangle
 from ...core import Progress
 from ...core.memory import bytes_needed
 from ...core.models import Model
-from ...core.movement.movement import Movement
+from ...core.movement import Movement
 from ..common.free_memory import check_memory
 from ..common.georeference import Georeference
 from ..common.log import Log

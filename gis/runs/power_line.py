@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.movement.movement import Movement
+from ...core.movement import Movement
 from ..common.about import Result
 from ..common.log import Log
 from ..common.redaction import redact_secrets

@@ -6,8 +6,13 @@ from dataclasses import dataclass
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.planning.pairing import MAX_PAIRS, count_pairs
-from ...core.planning.sensitivity import greatest_shift, path_density, run_renumbering_trials
+from ...core.planning import (
+    MAX_PAIRS,
+    count_pairs,
+    greatest_shift,
+    path_density,
+    run_renumbering_trials,
+)
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log

@@ -11,9 +11,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsField
 from ...core import Progress
 from ...core.memory import bytes_needed
 from ...core.models import Model
-from ...core.reports.experiment_report import experiment_report
-from ...core.studies.experiment import MEASURES, STATISTICS, Experiment
-from ...core.studies.landscapes import BYTES_PER_CELL, Landscape
+from ...core.reports import experiment_html
+from ...core.studies import BYTES_PER_CELL, MEASURES, STATISTICS, Experiment, Landscape
 from ..common import fields
 from ..common.about import Result
 from ..common.free_memory import check_memory
@@ -60,7 +59,7 @@ class ExperimentRun:
             table.add([trial[column.name()] for column in table.columns])
         self.output.set_table(table)
         if self.report:
-            self.report.set_page(experiment_report(experiment, trials))
+            self.report.set_page(experiment_html(experiment, trials))
         conclusion = tr(
             "In {:,} trials, the ordinal path's sum was {:.2f} times minisum's at the median.",
             experiment.trials,

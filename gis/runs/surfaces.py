@@ -9,13 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core import Progress
-from ...core.land.values import reversed_values, summable_costs
+from ...core.land import reversed_values, summable_costs
 from ...core.models import Model
-from ...core.movement.grid import Grid
-from ...core.planning.surfaces import accumulated_cost, allocation, bottleneck_surface
-from ...core.planning.terminals import Terminal
-from ...core.reports.page import format_value
-from ...core.reports.units import format_duration
+from ...core.movement import Grid
+from ...core.planning import Terminal, accumulated_cost, allocation, bottleneck_surface
+from ...core.reports import format_duration, format_value
 from ..common.about import Result
 from ..common.log import Log, sentences
 from ..common.text import tr

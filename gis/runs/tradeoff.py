@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core import Progress
-from ...core.planning.detour_front import detour_front
-from ...core.planning.links import Connection
-from ...core.planning.tradeoff import Front, FrontKind, tradeoff_front
+from ...core.planning import Connection, Front, FrontKind, find_detour_front, find_tradeoff_front
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log
@@ -84,7 +82,7 @@ class TradeoffRun:
     def _find_front(
         self, routing: Routing, pair: Connection, log: Log, progress: Progress
     ) -> Front:
-        find_front = detour_front if self.kind == FrontKind.DETOUR else tradeoff_front
+        find_front = find_detour_front if self.kind == FrontKind.DETOUR else find_tradeoff_front
         front = find_front(
             routing.router,
             pair.path,

@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.movement.movement import Movement
+from ...core.movement import Movement
 from ..common.about import Result
 from ..common.georeference import Georeference
 from ..common.log import Log

@@ -8,9 +8,8 @@ import numpy as np
 
 from ...core import Progress
 from ...core.models import Model
-from ...core.planning.corridor_width import CorridorWidth
-from ...core.planning.links import Connection, minimised_sum
-from ...core.reports.page import format_value
+from ...core.planning import Connection, CorridorWidth, minimised_sum
+from ...core.reports import format_value
 from ..common import fields
 from ..common.about import Result
 from ..common.log import Log

@@ -11,7 +11,7 @@ from typing import Any, Callable
 from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
-from ...core.progress import Progress
+from ...core import Progress
 from ..common import files
 from ..common.files import InputFile
 from . import databases

@@ -34,6 +34,13 @@ def every_released(kind):
     return pytest.mark.parametrize(("version", "name"), pairs)
 
 
+def close_to(expected, tolerance):
+    """As `pytest.approx`, which takes no tolerance for a list that also holds text."""
+    if isinstance(expected, list):
+        return [close_to(value, tolerance) for value in expected]
+    return pytest.approx(expected, rel=tolerance) if isinstance(expected, float) else expected
+
+
 @every_released("algorithms")
 def test_parameters_and_outputs(version, name, plugin):
     released, now = RELEASED[version]["algorithms"][name], interface.definition(name)
@@ -63,7 +70,7 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
         if case == "PAIRING=5":  # it was recorded with ends, which it ignored
             settings["END"] = None
         # Releases up to 1.2.0 measured a strip less exactly on the inside of its bends.
-        is_old_strip = version < "2" and "WIDTH" in case
+        tolerance = 3e-5 if version < "2" and "WIDTH" in case else 1e-6
         now = interface.outcome(name, case, released["parameters"], settings)
         for key, old in results.items():
             parts = old.items() if isinstance(old, dict) else [("", old)]
@@ -73,8 +80,7 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
                 if is_listed and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
                     is_names = part == "fields"
                     found = found[: -len(NEW_WITH_HEIGHTS) if is_names else len(expected)]
-                tolerance = 3e-5 if is_old_strip and not isinstance(expected, str) else None
-                assert found == pytest.approx(expected, rel=tolerance), (case, key, part)
+                assert found == close_to(expected, tolerance), (case, key, part)
 
 
 @every_released("python")

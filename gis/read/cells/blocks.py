@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....core.land.geometry import CellGeometry, GeographicCells, PlanarCells
+from ....core.land import CellGeometry, GeographicCells, PlanarCells
 from ...common.georeference import Georeference
 
 # On the globe, cells are measured at so many latitudes, which is one in every 0.05 degrees.

@@ -9,7 +9,7 @@ from qgis.core import QgsGeometry, QgsRectangle
 from qgis.PyQt.QtGui import QTransform
 
 from ....core import Progress
-from ....core.land.legs import SLIVER
+from ....core.land import SLIVER
 from ...common.georeference import Georeference
 from ..geometries import ROUNDNESS
 from .blocks import Block, Ruler

@@ -15,7 +15,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ....core import Progress
-from ....core.land.legs import SLIVER
+from ....core.land import SLIVER
 from ....core.progress import NO_PROGRESS
 from ...common import gdal_calls
 from ...common.georeference import Georeference

@@ -21,7 +21,7 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ....core import Progress
 from ....core.arrays import minimum_at
-from ....core.land.legs import SLIVER
+from ....core.land import SLIVER
 from ....core.tuning import TUNING
 from ...common import gdal_calls
 from ...common.gdal_calls import GdalError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.land.values import is_in_range
+from ....core.land import is_in_range
 
 
 class Span(NamedTuple):

@@ -16,8 +16,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core import Progress
 from ....core.models import Model
-from ....core.reports.classes import ClassNames, class_label
-from ....core.reports.page import format_value
+from ....core.reports import ClassNames, class_label, format_value
 from ...common.text import tr
 from .loading import Style
 from .surfaces import SAMPLED_CELLS, RampItem, draw_with_items

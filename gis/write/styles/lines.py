@@ -26,9 +26,14 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ....core.reports.classes import ClassNames, class_labels
-from ....core.reports.colours import MODEL_COLOURS, boldness, option_colour
-from ....core.reports.page import format_value
+from ....core.reports import (
+    MODEL_COLOURS,
+    ClassNames,
+    boldness,
+    class_labels,
+    format_value,
+    option_colour,
+)
 from .loading import Style
 from .surfaces import MAX_LEGEND_ENTRIES, best_to_worst_ramp
 

@@ -19,8 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ....core.reports.classes import ClassNames, class_labels
-from ....core.reports.colours import land_colours
+from ....core.reports import ClassNames, class_labels, land_colours
 from .loading import Style
 
 MAX_LEGEND_ENTRIES = 30

@@ -18,7 +18,7 @@ from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.planning.alternatives import find_alternatives
 from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.planning.terminals import Terminal
-from ordinal_paths.core.planning.tradeoff import FrontKind, tradeoff_front
+from ordinal_paths.core.planning.tradeoff import FrontKind, find_tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
@@ -39,7 +39,9 @@ def fronts(problem, model, engine):
     ends = [terminal.cells for terminal in problem.terminals]
     router, first = best_path(problem.grid, model, *ends, engine)
     assume(first)
-    return {most: tradeoff_front(router, first, *ends, most, NO_PROGRESS) for most in (2, 3, 100)}
+    return {
+        most: find_tradeoff_front(router, first, *ends, most, NO_PROGRESS) for most in (2, 3, 100)
+    }
 
 
 @both_meanings

@@ -16,7 +16,7 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.alternatives import find_alternatives
 from ordinal_paths.core.planning.corridor_width import CorridorWidth
 from ordinal_paths.core.planning.corridors import corridor_between
-from ordinal_paths.core.planning.detour_front import detour_front
+from ordinal_paths.core.planning.detour_front import find_detour_front
 from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
@@ -222,7 +222,7 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
     careful = best_path(problem, Model.ranked())
     world = problem.world
     router = Router(problem.grid, Model.ranked(), Engine(), NO_PROGRESS)
-    paths = detour_front(router, careful, *terminals_of(problem), most, NO_PROGRESS).paths
+    paths = find_detour_front(router, careful, *terminals_of(problem), most, NO_PROGRESS).paths
     scores = [reference.score_of(world, path.cells, reference.by_class(world)) for path in paths]
     assert paths[0].cells.tolist() == careful.cells.tolist()
     assert sum(scores[-1]) == shortest(problem, world)
@@ -236,7 +236,9 @@ def test_a_spread_of_detours_covers_the_short_ones_too():
     router = Router(grid, model, Engine(), NO_PROGRESS)
     ends = np.array([[61], [3538]])
     careful = router.best_line(*ends, NO_PROGRESS)
-    detours = [path.detour for path in detour_front(router, careful, *ends, 9, NO_PROGRESS).paths]
+    detours = [
+        path.detour for path in find_detour_front(router, careful, *ends, 9, NO_PROGRESS).paths
+    ]
     assert len(detours) == 9
     assert -np.diff(detours).min() < detours[0] / 3
 

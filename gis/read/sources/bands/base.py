@@ -10,7 +10,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from .....core import Progress
-from .....core.land.fill_values import (
+from .....core.land import (
     HUGE_FILL,
     NEAR_SHARE,
     NEGATIVE_FILLS,
