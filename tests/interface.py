@@ -1,7 +1,4 @@
-"""Describes what scripts and models depend on. release/*/interface.json is this, at each release.
-
-It uses only released names, so that it runs on those versions too.
-"""
+"""Describes what scripts and models depend on, as release/*/interface.json records it."""
 
 import inspect
 import json
@@ -10,14 +7,26 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsProcessingParameterDefinition, QgsWkbTypes
-from workbench import JOB_IDS, between, created, layer, offered, points, read, rows, run, wkt
+from workbench import (
+    JOB_IDS,
+    between,
+    created,
+    layer,
+    offered,
+    points,
+    read,
+    rows,
+    run,
+    wkt,
+    working_copy,
+)
 
 from ordinal_paths import core
 from ordinal_paths.provider import ALGORITHMS
 
 RELEASES = Path(__file__).parent / "release"
-LAND = str(RELEASES / "1.0.0" / "land.tif")
-HEIGHTS = str(RELEASES / "1.1.0" / "heights.tif")
+LAND = str(working_copy(RELEASES / "1.0.0") / "land.tif")
+HEIGHTS = str(working_copy(RELEASES / "1.1.0") / "heights.tif")
 # The cells of a typed table of rules, row after row.
 RULES = [
     *("", "..30", "", 1, "Open", ""),

@@ -63,7 +63,8 @@ def test_make_knows_the_command(arguments):
 
 
 @pytest.mark.slow
-def test_make_example_sets_the_three_paths_side_by_side():
+def test_make_example_sets_the_three_paths_side_by_side(monkeypatch):
+    monkeypatch.setenv("GDAL_PAM_ENABLED", "NO")  # it opens the checkout's own rasters
     rows = [line.split() for line in make("example").splitlines()]
     assert ["model", "minisum", "minimax", "maximin"] in rows
     assert ["length", "9,784", "13,527", "15,458"] in rows

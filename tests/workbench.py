@@ -4,6 +4,10 @@ Most tests use one landscape, LAND, on cells of 10 m in UTM, and route from FIRS
 are given as (row, column), where whole numbers are cell centres.
 """
 
+import atexit
+import shutil
+import tempfile
+from functools import cache
 from itertools import count
 from pathlib import Path
 
@@ -24,7 +28,6 @@ from ordinal_paths.core.studies import landscapes
 from ordinal_paths.provider import ALGORITHMS, JOBS
 
 ROOT = Path(__file__).parents[1]
-EXAMPLES = ROOT / "examples"
 MINISUM = "minisumcostpath"
 MINIMAX = "minimaxcostpath"
 MAXIMIN = "maximinsuitabilitypath"
@@ -39,14 +42,33 @@ FIRST = (2, 1)
 LAST = (21, 27)
 
 _file_numbers = count()
+_copies = tempfile.TemporaryDirectory(prefix="test_data_")
+atexit.register(_copies.cleanup)
+
+
+@cache
+def working_copy(folder):
+    """A temporary copy of a folder of data, which all the tests of this process share.
+
+    QGIS writes statistics into a side file when it opens a raster, so no test opens the originals.
+    """
+    copy = Path(_copies.name, folder.name)
+    copy.mkdir()
+    for file in folder.iterdir():
+        if file.is_file() and not file.name.endswith(".aux.xml"):
+            shutil.copyfile(file, copy / file.name)
+    return copy
+
+
+EXAMPLES = working_copy(ROOT / "examples")
 
 
 def real_raster(name):
     """Third-party data lies beside the checkout, if anywhere."""
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
+    folder = ROOT.parent / "shared" / "data"
+    if not (folder / name).exists():
         pytest.skip(f"{name} is not at hand")
-    return str(path)
+    return str(working_copy(folder) / name)
 
 
 def centre(cell, grid=GRID):
