@@ -24,6 +24,7 @@ from ordinal_paths.core.movement.movement import Movement
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
 from ordinal_paths.core.routing.router import Router
+from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies import landscapes
 
 SEED_BITS = 20
@@ -57,6 +58,14 @@ class Problem:
         """Flat cells as the reference solver's (row, column) tuples."""
         return [divmod(int(cell), self.grid.columns) for cell in cells]
 
+    def terminal_cells(self):
+        """The flat cells of each terminal, as the product takes them."""
+        return [terminal.cells for terminal in self.terminals]
+
+    def terminal_places(self):
+        """The (row, column) tuples of each terminal, as the reference solver takes them."""
+        return [self.rows_and_columns(terminal.cells) for terminal in self.terminals]
+
     def terminals_overlap(self):
         """Whether the two terminals share a cell."""
         start, end = self.terminals
@@ -84,12 +93,11 @@ def random_values(random, largest):
     classes = int(random.choice([1, 2, 3, 5, 8, 20, 1000]))
     lowest = int(random.integers(2))
     if random.random() < 0.5:
-        values = random.integers(lowest, lowest + classes, shape).astype(float)
+        values = random.integers(lowest, lowest + classes, shape)
     else:
         cloud = landscapes.cloudy_surface(shape, random.random(), int(random.integers(1000)))
-        values = landscapes.classify_by_area(cloud, classes, lowest, lowest + 2 * classes).astype(
-            float
-        )
+        values = landscapes.classify_by_area(cloud, classes, lowest, lowest + 2 * classes)
+    values = values.astype(float)
     values[random_obstacles(random, shape, shares=[0, 0, 0.1, 0.3])] = np.nan
     return values
 
@@ -173,10 +181,14 @@ def is_simple(path):
     return ogr.CreateGeometryFromWkt(f"LINESTRING ({points})").IsSimple()
 
 
+def router_for(grid, model, engine=None):
+    return Router(grid, model, engine or Engine(), NO_PROGRESS)
+
+
 def solve(problem, model, engine):
     """The flat cells of the product's path on the grid, or None."""
     start, end = problem.terminals
-    router = Router(problem.grid, model, engine, NO_PROGRESS)
+    router = router_for(problem.grid, model, engine)
     (cells,) = router.best_paths(start.cells, [end.cells], NO_PROGRESS)
     if cells is not None:
         assert cells[0] in start.cells
@@ -230,3 +242,22 @@ def score(problem, model, cells):
     if not has_ceiling(model):
         return total
     return reference.score_of(world, places, reference.by_worst), total
+
+
+def link_score(problem, model, link):
+    """The score of a link's path, or None if it has none."""
+    return score(problem, model, link.path.flat_cells) if link.path else None
+
+
+def spanning_tree_scores(problem, model, pairs):
+    """The scores of the best tree among these pairs of terminals, best first, by Kruskal's rule."""
+    scored = [(optimum(problem, model, start, end), start.id, end.id) for start, end in pairs]
+    connected = [row for row in scored if row[0] is not None]
+    group_of = {terminal.id: {terminal.id} for terminal in problem.terminals}
+    scores = []
+    for best, start, end in sorted(connected):
+        if end not in group_of[start]:
+            merged = group_of[start] | group_of[end]
+            group_of.update(dict.fromkeys(merged, merged))
+            scores.append(best)
+    return scores

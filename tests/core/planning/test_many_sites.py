@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import given, settings
-from problems import on_hills, optimum, random_problem, score, seeds
+from problems import (
+    link_score,
+    on_hills,
+    optimum,
+    random_problem,
+    router_for,
+    seeds,
+    spanning_tree_scores,
+)
 
 from ordinal_paths.core import PathError
 from ordinal_paths.core.land.geometry import GeographicCells
@@ -19,16 +27,14 @@ from ordinal_paths.core.planning.pairing import Pairing, connect_terminals, coun
 from ordinal_paths.core.planning.surfaces import accumulated_cost
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
-from ordinal_paths.core.search.engines import Engine
 
 some_models = pytest.mark.parametrize(
-    "model", [Model.minisum(), Model.ranked()], ids=lambda m: m.name
+    "model", [Model.minisum(), Model.ranked()], ids=lambda model: model.name
 )
 
 
 def links_of(grid, model, starts, ends, kind, distance=None):
-    router = Router(grid, model, Engine(), NO_PROGRESS)
+    router = router_for(grid, model)
     return connect_terminals(router, starts, ends, kind, NO_PROGRESS, distance)
 
 
@@ -67,9 +73,7 @@ def test_each_start_to_its_best_partner(tune, model, has_ends, seed):
             scores = [optimum(problem, model, start, partner) for partner in partners]
             expected[start] = min((best for best in scores if best is not None), default=None)
     links = links_of(problem.grid, model, starts, ends, Pairing.BEST_END, distance)
-    assert {
-        link.start: score(problem, model, link.path and link.path.flat_cells) for link in links
-    } == expected
+    assert {link.start: link_score(problem, model, link) for link in links} == expected
     for start, end, path, _ in links:
         assert path is None or (start is not end and path.flat_cells[-1] in end.cells)
 
@@ -85,16 +89,9 @@ def test_a_tree_of_near_pairs_has_the_scores_of_kruskals(model, seed):
         for pair in combinations(problem.terminals, 2)
         if gap(problem.grid.land, *pair) <= distance
     ]
-    scored = [(optimum(problem, model, *pair), pair) for pair in near]
-    connected = [(best, pair) for best, pair in scored if best is not None]
-    tree = {terminal: terminal.id for terminal in problem.terminals}
-    expected = []
-    for best, (start, end) in sorted(connected, key=lambda row: row[0]):
-        if tree[start] != tree[end]:
-            tree = {key: tree[start] if root == tree[end] else root for key, root in tree.items()}
-            expected.append(best)
+    expected = spanning_tree_scores(problem, model, near)
     links = links_of(problem.grid, model, problem.terminals, [], Pairing.SPANNING_TREE, distance)
-    assert [score(problem, model, link.path.flat_cells) for link in links if link.path] == expected
+    assert [link_score(problem, model, link) for link in links if link.path] == expected
 
 
 @given(seeds)
@@ -103,8 +100,12 @@ def test_the_terminals_near_another(seed):
     random = np.random.default_rng(seed)
     land = Land.from_array(np.ones((30, 30)), GeographicCells(80, -2, 3) if seed % 2 else None)
     cells = np.arange(900).reshape(30, 30)
-    boxes = zip(*random.integers(0, 30, (2, 12)), *random.choice([1, 1, 3, 9], (2, 12)))
-    sites = [Terminal(0, cells[r : r + h, c : c + w].ravel()) for r, c, h, w in boxes]
+    tops, lefts = random.integers(0, 30, (2, 12))
+    heights, widths = random.choice([1, 1, 3, 9], (2, 12))
+    sites = [
+        Terminal(0, cells[top : top + height, left : left + width].ravel())
+        for top, left, height, width in zip(tops, lefts, heights, widths)
+    ]
     distance = random.uniform(0, 10) * (1e5 if seed % 2 else 1)
     unusable = Terminal(0, cells[0, :0])
     cut_off = DistanceCutOff(land, [*sites, unusable], distance, NO_PROGRESS)
@@ -147,7 +148,10 @@ def test_walks_are_timed_from_start_to_end_whichever_side_is_searched(kind, seed
         rivals = ends if kind == Pairing.BEST_END else [end]
         optima = [optimum(problem, model, start, rival) for rival in rivals]
         times = [best[0] / reference.UNIT for best in optima if best]
-        assert (path and path.slope_sum) == (pytest.approx(min(times)) if times else None)
+        if times:
+            assert path.slope_sum == pytest.approx(min(times))
+        else:
+            assert path is None
 
 
 @given(seeds)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import optimum, random_problem, score, seeds
+from problems import optimum, random_problem, router_for, score, seeds
 
 from ordinal_paths.core.land.land import Land
 from ordinal_paths.core.models import Model
@@ -24,7 +24,6 @@ from ordinal_paths.core.planning.neighbours import (
 from ordinal_paths.core.planning.pairing import Pairing, connect_terminals
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 
 MODELS = [Model.minisum(), Model.minisum(True), Model.ranked(), Model.ranked(True)]
@@ -32,7 +31,7 @@ MODELS = [Model.minisum(), Model.minisum(True), Model.ranked(), Model.ranked(Tru
 
 def network(grid, model, terminals, pairing=Pairing.NEIGHBOURS, engine=None, **more):
     """A router, and the links that it finds among the terminals."""
-    router = Router(grid, model, engine or Engine(), NO_PROGRESS)
+    router = router_for(grid, model, engine)
     return router, connect_terminals(router, terminals, [], pairing, NO_PROGRESS, **more)
 
 
@@ -94,7 +93,7 @@ def test_a_fence_admits_every_cell_of_a_route_that_is_cheap_enough(slack, seed):
     problem = random_problem(seed, 14, (4, 8, 16), terminals=6)
     model = Model.minisum()
     starts = problem.terminals
-    router = Router(problem.grid, model, Engine(), NO_PROGRESS)
+    router = router_for(problem.grid, model)
     catchments = Catchments(router.objective.costs, starts, router.engine, NO_PROGRESS)
     totals = {start: totals_from(problem, model, start) for start in starts}
     width = CorridorWidth(100 * (slack - 1))
@@ -119,15 +118,13 @@ def test_a_fence_shuts_out_cheap_land_that_a_ridge_parts_from_the_goal():
 def test_the_ordinal_network_depends_on_the_order_alone(seed):
     problem = random_problem(seed, 20, terminals=6)
     model = Model.ranked(max_detour=30)
-    grids = problem.grid, problem.grid.with_values(problem.grid.values.astype(float) ** 3 - 50)
-    first, second = (
-        [
-            (start, end, path.flat_cells.tolist())
-            for start, end, path in connections_among(network(grid, model, problem.terminals)[1])
-        ]
-        for grid in grids
-    )
-    assert first == second
+
+    def lines_on(grid):
+        _, links = network(grid, model, problem.terminals)
+        return [(start, end, path.cells.tolist()) for start, end, path in connections_among(links)]
+
+    renumbered = problem.grid.with_values(problem.grid.values.astype(float) ** 3 - 50)
+    assert lines_on(renumbered) == lines_on(problem.grid)
 
 
 @pytest.mark.parametrize("suitability", [False, True])
@@ -140,9 +137,10 @@ def test_a_link_with_a_budget_is_the_path_that_its_pair_gets_alone(suitability, 
     router, links = network(problem.grid, model, problem.terminals, Pairing.EVERY_PAIR)
     for link in links:
         (alone,) = route_links(router, [link], NO_PROGRESS)
-        assert (link.path and link.path.cells.tolist()) == (
-            alone.path and alone.path.cells.tolist()
-        )
+        if alone.path:
+            assert link.path.cells.tolist() == alone.path.cells.tolist()
+        else:
+            assert link.path is None
 
 
 def test_a_cut_off_leaves_far_neighbours_out_and_is_no_failure():
@@ -171,6 +169,7 @@ def test_summed_corridors_count_from_each_pairs_best(engine, tune, suitability, 
         best = min(through.values())
         bests.append(best)
         for cell, total in through.items():
+            # In halves of a percent, the comparison stays in whole numbers.
             if tolerance is None or 200 * total <= best * int(200 + 2 * tolerance):
                 expected[cell] = min(expected[cell], (total - best) / reference.UNIT)
     scores, best = merge_corridors(router, pairs, CorridorWidth(tolerance), NO_PROGRESS)
@@ -218,7 +217,7 @@ def test_shared_searches_give_each_pair_its_own_best_path_and_corridor(
 
 def test_terminals_that_overlap_join_their_groups():
     a, b, c, d, e, f = (Terminal(cell, np.array([cell])) for cell in range(6))
-    router = Router(Grid(Land.from_array(np.ones((1, 6)))), Model.minisum(), Engine(), NO_PROGRESS)
+    router = router_for(Grid(Land.from_array(np.ones((1, 6)))), Model.minisum())
     links = route_links(router, [Link(a, b), Link(c, d)], NO_PROGRESS)
     assert count_groups([*links, ThroughThirdTerminal(b, c), OverlappingTerminals(e, f)]) == 2
     assert count_groups([*links, OverlappingTerminals(b, c)]) == 1

@@ -1,12 +1,10 @@
 """Trade-off fronts against the plain solver, and alternatives against their own rules."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import is_simple, random_blocks, random_problem, seeds
+from problems import is_simple, random_blocks, random_problem, router_for, seeds
 
 from ordinal_paths.core import TieBreak, minisum_path
 from ordinal_paths.core.land.geometry import GeographicCells, PlanarCells, distance_to_line
@@ -20,7 +18,6 @@ from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.planning.tradeoff import FrontKind, find_tradeoff_front
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
 from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
@@ -28,16 +25,12 @@ both_meanings = pytest.mark.parametrize("suitability", [False, True])
 LAND = classify_by_area(cloudy_surface((50, 60), 0.2, 3), 6, 1, 6)
 
 
-def best_path(grid, model, sources, goal, engine):
-    router = Router(grid, model, engine, NO_PROGRESS)
-    return router, router.best_line(sources, goal, NO_PROGRESS)
-
-
 def fronts(problem, model, engine):
     """The problem's front for each of several limits on the number of paths."""
     assume(not problem.terminals_overlap())
-    ends = [terminal.cells for terminal in problem.terminals]
-    router, first = best_path(problem.grid, model, *ends, engine)
+    ends = problem.terminal_cells()
+    router = router_for(problem.grid, model, engine)
+    first = router.best_line(*ends, NO_PROGRESS)
     assume(first)
     return {
         most: find_tradeoff_front(router, first, *ends, most, NO_PROGRESS) for most in (2, 3, 100)
@@ -51,12 +44,12 @@ def test_the_front_of_worst_value_against_length(engine, suitability, seed):
     problem = random_problem(seed, 10, (4, 8, 8, 16))
     fronts_by_limit = fronts(problem, FrontKind.WORST_VALUE.model(suitability), engine)
     world = problem.cost_world(suitability)
-    ends = [problem.rows_and_columns(terminal.cells) for terminal in problem.terminals]
+    ends = problem.terminal_places()
 
     def length_then_length_over(worst):
         return lambda pieces: (
             *reference.by_length(pieces),
-            sum(n for v, n in pieces if v == worst),
+            sum(length for value, length in pieces if value == worst),
         )
 
     expected = []
@@ -83,17 +76,16 @@ def test_the_front_of_levels_that_are_good_enough(suitability, seed):
     problem = random_problem(seed, 8)
     fronts_by_limit = fronts(problem, FrontKind.GOOD_ENOUGH.model(suitability), Engine())
     world = problem.cost_world(suitability)
-    ends = [problem.rows_and_columns(terminal.cells) for terminal in problem.terminals]
+    ends = problem.terminal_places()
     total = sum(problem.grid.land.full_range)
 
     def measure(level):
-        levelled = replace(
-            world, values=[[level, *(v for v in world.classes() if v > level)]], barrier=set()
-        )
-        by_class = reference.by_class(levelled)
+        """Class by class, where all the values up to a level are one class."""
+        classes = [level, *(value for value in world.classes() if value > level)]
+        by_class = reference.by_class(reference.World([classes]))
         return lambda pieces: by_class([(max(value, level), length) for value, length in pieces])
 
-    best = {v: reference.best_score(world, *ends, measure(v)) for v in reversed(world.classes())}
+    best = {level: reference.best_score(world, *ends, measure(level)) for level in world.classes()}
     lowest_by_length = {sum(best[level]): level for level in world.classes()}
     for most, (paths, values, complete) in fronts_by_limit.items():
         levels = [total - value if suitability else value for value in values]
@@ -107,18 +99,25 @@ def test_the_front_of_levels_that_are_good_enough(suitability, seed):
         assert not complete or levels == sorted(lowest_by_length.values())
 
 
-def pair_of(ends, path):
-    return Connection(Terminal(1, ends[0]), Terminal(2, ends[1]), path)
+def alternatives(grid, start, end, model, count, separation, max_overlap):
+    """The options between two (row, column) places."""
+    ends = np.array([[start], [end]]) @ (grid.columns, 1)
+    router = router_for(grid, model)
+    best = router.best_line(*ends, NO_PROGRESS)
+    pair = Connection(Terminal(1, ends[0]), Terminal(2, ends[1]), best)
+    return find_alternatives(router, pair, count, separation, max_overlap, NO_PROGRESS).options
 
 
-def options_on(values, model, movement=None, geometry=None, count=3, separation=4, most=30):
+def options_on(values, model, movement=None, geometry=None, count=3, separation=4, max_overlap=30):
     """The alternatives from left to right along the middle of a raster of LAND's shape."""
     grid = Grid(Land.from_array(values, geometry), movement)
-    ends = np.array([[25 * grid.columns + 3], [25 * grid.columns + 56]])
-    router, best = best_path(grid, model, *ends, Engine())
-    return find_alternatives(
-        router, pair_of(ends, best), count, separation, most, NO_PROGRESS
-    ).options
+    return alternatives(grid, (25, 3), (25, 56), model, count, separation, max_overlap)
+
+
+def options_between(values, start, end, model, separation, max_overlap=30, **rules):
+    """Three alternatives between two (row, column) places, on cells of 30 units."""
+    grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().with_changes(**rules))
+    return alternatives(grid, start, end, model, 3, separation, max_overlap)
 
 
 def plain_overlap(path, earlier_paths, separation):
@@ -154,7 +153,8 @@ def test_alternatives_keep_away_from_those_before_them(model, movement):
         assert percent == pytest.approx(plain_overlap(path, paths[:number], 4), abs=0.3)
         assert percent <= 30
         assert is_simple(path)
-        assert path.bends <= (getattr(movement, "max_bends", None) or np.inf)
+        if movement and movement.max_bends:
+            assert path.bends <= movement.max_bends
 
 
 @pytest.mark.parametrize("tie_break", [TieBreak.CLASS_BY_CLASS, TieBreak.SHORTEST])
@@ -188,7 +188,7 @@ def test_alternatives_on_free_land_in_degrees_and_where_there_are_none():
     assert second.overlap == pytest.approx(plain_overlap(second.path, [first.path], 3000), abs=0.3)
     lane = np.full((50, 60), np.nan)
     lane[25] = 1
-    assert len(options_on(lane, Model.ranked(), most=100)) == 1
+    assert len(options_on(lane, Model.ranked(), max_overlap=100)) == 1
 
 
 def test_overlap_is_the_length_within_the_separation():
@@ -199,28 +199,27 @@ def test_overlap_is_the_length_within_the_separation():
     assert overlap(straight, [straight], 0, NO_PROGRESS) == 100
 
 
-def options_between(values, start, end, model, separation, most=30, **rules):
-    """Three alternatives between two (row, column) places, on cells of 30 units."""
-    grid = Grid(Land.from_array(values, PlanarCells(30, 30)), Movement().with_changes(**rules))
-    ends = np.array([[start], [end]]) @ (grid.columns, 1)
-    router, best = best_path(grid, model, *ends, Engine())
-    return find_alternatives(router, pair_of(ends, best), 3, separation, most, NO_PROGRESS).options
-
-
 @pytest.mark.parametrize("model", [Model.minisum(), Model.ranked()], ids=["minisum", "minimax"])
 @pytest.mark.parametrize("width", [0, 60])
 @pytest.mark.parametrize(("size", "gap", "apart"), [(41, 5, 15), (31, 3, 11)])
 def test_three_gaps_give_three_lines_with_few_bends(model, width, size, gap, apart):
     values = np.ones((size, size))
     middle = size // 2
-    rows = np.arange(size)[:, None] - middle - (-apart, 0, apart)
-    values[abs(rows).min(axis=1) > gap // 2, middle] = np.nan
+    values[:, middle] = np.nan
+    for row in (middle - apart, middle, middle + apart):
+        values[row - gap // 2 : row + gap // 2 + 1, middle] = 1
     ends = [(middle, 2), (middle, size - 3)]
     separation = gap * 15
-    most = 15  # with more, a bow through the middle gap is lighter than another gap
-    options = options_between(values, *ends, model, separation, most, width=width, max_bends=2)
-    passed = [np.interp(middle, *option.path.cells.T[::-1]) for option in options]
-    assert sorted(round((row - middle) / apart) for row in passed) == [-1, 0, 1]
+    max_overlap = 15  # with more, a bow through the middle gap is lighter than another gap
+    options = options_between(
+        values, *ends, model, separation, max_overlap, width=width, max_bends=2
+    )
+    gaps_taken = []
+    for option in options:
+        rows, columns = option.path.cells.T
+        row_at_wall = np.interp(middle, columns, rows)
+        gaps_taken.append(round((row_at_wall - middle) / apart))
+    assert sorted(gaps_taken) == [-1, 0, 1]
 
 
 def test_options_that_exist_on_the_grid_are_not_lost_in_shaping():

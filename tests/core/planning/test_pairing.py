@@ -5,7 +5,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from problems import optimum, random_problem, score, seeds
+from problems import (
+    link_score,
+    optimum,
+    random_problem,
+    router_for,
+    seeds,
+    spanning_tree_scores,
+)
 
 from ordinal_paths.core import PathError, TieBreak
 from ordinal_paths.core.land.land import Land
@@ -14,8 +21,6 @@ from ordinal_paths.core.movement.grid import Grid
 from ordinal_paths.core.planning.pairing import Pairing, connect_terminals, count_pairs
 from ordinal_paths.core.planning.terminals import Terminal
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
-from ordinal_paths.core.search.engines import Engine
 
 some_models = pytest.mark.parametrize(
     "model",
@@ -23,7 +28,7 @@ some_models = pytest.mark.parametrize(
         Model.minisum(),
         Model.ranked(),
         Model.ranked(suitability=True, tie_break=TieBreak.SHORTEST),
-        Model.ranked(tie_break=2),
+        Model.ranked(tie_break=TieBreak.LEAST_SUM),
     ],
     ids=str,
 )
@@ -31,17 +36,13 @@ some_models = pytest.mark.parametrize(
 
 def links_of(problem, model, engine, starts, ends, pairing):
     """Connect the terminals, and check that each path runs from its start to its end."""
-    router = Router(problem.grid, model, engine, NO_PROGRESS)
+    router = router_for(problem.grid, model, engine)
     links = connect_terminals(router, starts, ends, pairing, NO_PROGRESS)
     for start, end, path, _ in links:
         if path:
             assert path.flat_cells[0] in start.cells
             assert path.flat_cells[-1] in end.cells
     return links
-
-
-def score_of(problem, model, link):
-    return score(problem, model, link.path and link.path.flat_cells)
 
 
 @some_models
@@ -55,7 +56,7 @@ def test_every_start_to_every_end(engine, model, start_count, seed):
     links = links_of(problem, model, engine, starts, ends, Pairing.EVERY_PAIR)
     assert [link[:2] for link in links] == [(start, end) for start in starts for end in ends]
     for link in links:
-        assert score_of(problem, model, link) == optimum(problem, model, link.start, link.end)
+        assert link_score(problem, model, link) == optimum(problem, model, link.start, link.end)
 
 
 @some_models
@@ -66,9 +67,10 @@ def test_each_start_to_its_best_end(engine, model, seed):
     starts = problem.terminals[:2]
     ends = problem.terminals[2:]
     links = links_of(problem, model, engine, starts, ends, Pairing.BEST_END)
-    for start, link in zip(starts, links):
-        options = [optimum(problem, model, start, end) for end in ends]
-        assert score_of(problem, model, link) == min(filter(None, options), default=None)
+    assert [link.start for link in links] == starts
+    for link in links:
+        options = [optimum(problem, model, link.start, end) for end in ends]
+        assert link_score(problem, model, link) == min(filter(None, options), default=None)
 
 
 @some_models
@@ -76,24 +78,15 @@ def test_each_start_to_its_best_end(engine, model, seed):
 @settings(max_examples=20)
 def test_the_spanning_tree_has_the_scores_of_kruskals(engine, model, seed):
     problem = random_problem(seed, 8, terminals=5)
-    pairs = [
-        (optimum(problem, model, a, b), a.id, b.id) for a, b in combinations(problem.terminals, 2)
-    ]
-    group = {terminal.id: terminal.id for terminal in problem.terminals}
-    expected = []
-    for best, start, end in sorted(pair for pair in pairs if pair[0]):
-        if group[start] != group[end]:
-            group = {key: group[start] if at == group[end] else at for key, at in group.items()}
-            expected.append(best)
-
+    expected = spanning_tree_scores(problem, model, combinations(problem.terminals, 2))
     links = links_of(problem, model, engine, problem.terminals, [], Pairing.SPANNING_TREE)
     assert len(links) == 4
-    assert sorted(score_of(problem, model, link) for link in links if link.path) == expected
+    assert sorted(link_score(problem, model, link) for link in links if link.path) == expected
 
 
 def paired_ids(pairing, start_ids, end_ids=()):
     """For each link on level land: its start's id, its end's id, and whether it has a path."""
-    router = Router(Grid(Land.from_array(np.ones((2, 9)))), Model.minisum(), Engine(), NO_PROGRESS)
+    router = router_for(Grid(Land.from_array(np.ones((2, 9)))), Model.minisum())
     starts = [Terminal(key, np.array([cell])) for cell, key in enumerate(start_ids)]
     ends = [Terminal(key, np.array([cell])) for cell, key in enumerate(end_ids, 9)]
     links = connect_terminals(router, starts, ends, pairing, NO_PROGRESS)

@@ -1,10 +1,10 @@
-"""Surfaces, corridors and the trade-off front against the reference solver."""
+"""Surfaces and corridors against the reference solver."""
 
 import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import random_problem, seeds
+from problems import random_problem, router_for, seeds
 
 from ordinal_paths.core import UnreachableError
 from ordinal_paths.core.land.land import Land
@@ -16,8 +16,6 @@ from ordinal_paths.core.planning.corridors import corridor_between
 from ordinal_paths.core.planning.links import Link, route_links
 from ordinal_paths.core.planning.terminals import all_cells
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
-from ordinal_paths.core.search.engines import Engine
 
 both_meanings = pytest.mark.parametrize("suitability", [False, True])
 
@@ -40,9 +38,9 @@ def in_map_units(sums):
     return pytest.approx({cell: float(total / reference.UNIT) for cell, total in sums.items()})
 
 
-def best_path(problem, model, engine):
-    router = Router(problem.grid, model, engine, NO_PROGRESS)
-    return route_links(router, [Link(*problem.terminals)], NO_PROGRESS)[0].path
+def values_by_cost(problem, world):
+    """The raster's own value for each value of a `cost_world`."""
+    return {world.value(cell): problem.world.value(cell) for cell in world.cells()}
 
 
 @given(seeds)
@@ -69,7 +67,7 @@ def test_bottleneck_surface(engine, suitability, seed):
     problem = random_problem(seed, 9)
     sources = problem.terminals[0].cells
     world = problem.cost_world(suitability)
-    original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
+    original = values_by_cost(problem, world)
     ceilings = reference.bottlenecks(world, problem.rows_and_columns(sources))
     surface = surfaces.bottleneck_surface(problem.grid, suitability, [sources], engine, NO_PROGRESS)
     assert by_cell(surface) == {cell: original[value] for cell, value in ceilings.items()}
@@ -83,38 +81,29 @@ def test_corridor(engine, ordinal, suitability, seed):
     problem = random_problem(seed, 8)
     model = Model(ordinal, suitability)
     world = problem.cost_world(suitability)
-    terminals = [terminal.cells for terminal in problem.terminals]
+    terminals = problem.terminal_cells()
     assume(not problem.terminals_overlap())
-    path = best_path(problem, model, engine)
+    router = router_for(problem.grid, model, engine)
+    path = route_links(router, [Link(*problem.terminals)], NO_PROGRESS)[0].path
     if path is None:
         with pytest.raises(UnreachableError):
-            corridor_between(
-                Router(problem.grid, model, engine, NO_PROGRESS),
-                terminals,
-                CorridorWidth(),
-                NO_PROGRESS,
-            )
+            corridor_between(router, terminals, CorridorWidth(), NO_PROGRESS)
         return
-    scores, best = corridor_between(
-        Router(problem.grid, model, engine, NO_PROGRESS), terminals, CorridorWidth(), NO_PROGRESS
-    )
+    scores, best = corridor_between(router, terminals, CorridorWidth(), NO_PROGRESS)
     if ordinal:
-        there, back = (
-            reference.bottlenecks(world, problem.rows_and_columns(end)) for end in terminals
-        )
-        original = {world.value(cell): problem.world.value(cell) for cell in world.cells()}
+        there, back = (reference.bottlenecks(world, end) for end in problem.terminal_places())
+        original = values_by_cost(problem, world)
         expected = {cell: original[max(there[cell], back[cell])] for cell in there.keys() & back}
         assert by_cell(scores) == expected
         assert best == path.worst_value
     else:
         there, back = (sums_from(problem, end, world) for end in terminals)
-        assert by_cell(scores) == in_map_units({c: there[c] + back[c] for c in there.keys() & back})
+        through = {cell: there[cell] + back[cell] for cell in there.keys() & back}
+        assert by_cell(scores) == in_map_units(through)
         total, _ = reference.score_of(world, path.cells, reference.by_sum)
         assert best == pytest.approx(total / reference.UNIT)
 
-    core, _ = corridor_between(
-        Router(problem.grid, model, engine, NO_PROGRESS), terminals, CorridorWidth(0), NO_PROGRESS
-    )
+    core, _ = corridor_between(router, terminals, CorridorWidth(0), NO_PROGRESS)
     assert core.compressed() == pytest.approx(best)
     assert not core.mask.take(path.flat_cells).any()
 
@@ -130,9 +119,7 @@ def test_corridor(engine, ordinal, suitability, seed):
     ],
 )
 def test_a_corridors_tolerance_is_in_classes_or_percent(model, values, tolerance, kept):
-    grid = Grid(Land.from_array([values]))
+    router = router_for(Grid(Land.from_array([values])), model)
     terminals = np.array([[0], [1]])
-    scores, _ = corridor_between(
-        Router(grid, model, Engine(), NO_PROGRESS), terminals, CorridorWidth(tolerance), NO_PROGRESS
-    )
+    scores, _ = corridor_between(router, terminals, CorridorWidth(tolerance), NO_PROGRESS)
     assert scores.count() == kept

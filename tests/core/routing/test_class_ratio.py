@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, given, settings
-from problems import random_blocks, random_problem, seeds
+from problems import random_blocks, random_problem, router_for, seeds
 
 from ordinal_paths.core import PathError, maximin_path, minimax_path, minisum_path
 from ordinal_paths.core.models import Model
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
 
 
 def plain_weights(values, ratio, suitability, good):
@@ -44,16 +43,10 @@ def test_against_the_reference(engine, seed):
     values = [value for row in rows for value in row if value is not None]
     weights = plain_weights(values, ratio, suitability, good)
     world = replace(problem.world, values=[[weights.get(value) for value in row] for row in rows])
-    start, end = problem.terminals
-    best = reference.best_score(
-        world,
-        problem.rows_and_columns(start.cells),
-        problem.rows_and_columns(end.cells),
-        reference.by_sum,
-    )
+    best = reference.best_score(world, *problem.terminal_places(), reference.by_sum)
     model = Model.ranked(suitability, good_enough=good, class_ratio=ratio)
-    router = Router(problem.grid, model, engine, NO_PROGRESS)
-    path = router.best_line(start.cells, end.cells, NO_PROGRESS)
+    router = router_for(problem.grid, model, engine)
+    path = router.best_line(*problem.terminal_cells(), NO_PROGRESS)
     assert (path is None) == (best is None)
     assert best is None or path.rank_sum == pytest.approx(best[0] / reference.UNIT, rel=1e-9)
 
@@ -76,7 +69,7 @@ def test_no_renumbering_moves_it(classes, options):
         assert path.rank_sum == pytest.approx(first.rank_sum)
 
 
-def test_a_sliver_of_a_worse_class_no_longer_outweighs_any_length_of_the_next():
+def test_a_sliver_of_a_worse_class_can_be_better_than_a_long_way_over_the_next():
     values = np.ones((3, 41))
     values[1] = np.nan
     values[2, 1:-1] = 2

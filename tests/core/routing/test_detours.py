@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import assume, example, given, settings
-from problems import on_hills, random_problem, seeds
+from problems import on_hills, random_problem, router_for, seeds
 
 from ordinal_paths.core import PathError, TieBreak, maximin_path, minimax_path
 from ordinal_paths.core.errors import NoLineError
@@ -19,28 +19,22 @@ from ordinal_paths.core.planning.corridors import corridor_between
 from ordinal_paths.core.planning.detour_front import find_detour_front
 from ordinal_paths.core.planning.links import Connection
 from ordinal_paths.core.progress import NO_PROGRESS
-from ordinal_paths.core.routing.router import Router
-from ordinal_paths.core.search.engines import Engine
 from ordinal_paths.core.studies.landscapes import classify_by_area, cloudy_surface
 
 PERCENTS = [0, 3, 10, 25, 60]
 
 
-def terminals_of(problem):
-    return [terminal.cells for terminal in problem.terminals]
-
-
 def best_path(problem, model, engine=None):
-    router = Router(problem.grid, model, engine or Engine(), NO_PROGRESS)
-    path = router.best_line(*terminals_of(problem), NO_PROGRESS)
+    """The product's line. A problem that has none, or needs no step, is passed over."""
+    router = router_for(problem.grid, model, engine)
+    path = router.best_line(*problem.terminal_cells(), NO_PROGRESS)
     assume(path is not None and len(path.flat_cells) > 1)
     return path
 
 
 def shortest(problem, world, ceiling=np.inf):
     """The reference's least length on land up to a ceiling, or infinity."""
-    places = map(problem.rows_and_columns, terminals_of(problem))
-    score = reference.best_score(world, *places, reference.by_length, ceiling)
+    score = reference.best_score(world, *problem.terminal_places(), reference.by_length, ceiling)
     return np.inf if score is None else score[0]
 
 
@@ -83,7 +77,7 @@ def test_against_every_simple_path(seed):
     assume(problem.grid.neighbours == 4 or problem.grid.values.size <= 12)
     path = best_path(problem, Model.ranked(max_detour=percent))
     world = problem.world
-    starts, ends = map(problem.rows_and_columns, terminals_of(problem))
+    starts, ends = problem.terminal_places()
     least = shortest(problem, world)
     by_class = reference.by_class(world)
     every_path = (cells for start in starts for cells in simple_paths(world, [start], ends))
@@ -145,7 +139,7 @@ def test_the_other_tie_breaks_get_the_best_worst_value_and_fit(tie_break, seed):
     if unlimited.length <= path.budget.longest:
         assert path.cells.tolist() == unlimited.cells.tolist()
         if tie_break == TieBreak.LEAST_SUM:
-            places = map(problem.rows_and_columns, terminals_of(problem))
+            places = problem.terminal_places()
             cheapest = reference.best_score(world, *places, reference.by_sum, allowed[-1])
             assert reference.score_of(world, path.cells, reference.by_sum) == cheapest
 
@@ -154,11 +148,11 @@ def test_the_other_tie_breaks_get_the_best_worst_value_and_fit(tie_break, seed):
 @pytest.mark.parametrize("options", [{}, {"width": 2}, {"max_bends": 5}, {"neighbours": 32}])
 def test_renumbering_and_reversing_move_nothing(classes, options):
     values = classify_by_area(cloudy_surface((40, 50), 0.2, 3), classes, 1, classes).astype(float)
-    given = {"start": (3, 3), "end": (36, 45), "max_detour": 8, **options}
-    path = minimax_path(values, **given)
+    arguments = {"start": (3, 3), "end": (36, 45), "max_detour": 8, **options}
+    path = minimax_path(values, **arguments)
     assert not path.budget.proof.is_whole
-    assert path.cells.tolist() == minimax_path(values**3 + 10, **given).cells.tolist()
-    assert path.cells.tolist() == maximin_path(1 / values, **given).cells.tolist()
+    assert path.cells.tolist() == minimax_path(values**3 + 10, **arguments).cells.tolist()
+    assert path.cells.tolist() == maximin_path(1 / values, **arguments).cells.tolist()
 
 
 @given(seeds)
@@ -171,20 +165,21 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
     problem = replace(problem, grid=problem.grid.with_movement(width=width, **shaping))
     good = [None, 2][random.integers(2)]
     percent = PERCENTS[seed % 5]
-    model = Model.ranked(seed % 2 == 1, random.choice([0, 0, 1, 2]), good, percent)
-    summed = [Model.minisum(max_detour=percent), Model.ranked(True, 0, good, percent, 4)]
-    model = [model, model, *summed][random.integers(4)]
+    tie_break = random.choice([0, 0, 1, 2])
+    ordinal = Model.ranked(seed % 2 == 1, tie_break, good_enough=good, max_detour=percent)
+    minisum = Model.minisum(max_detour=percent)
+    weighted = Model.ranked(suitability=True, good_enough=good, max_detour=percent, class_ratio=4)
+    model = [ordinal, ordinal, minisum, weighted][random.integers(4)]
     try:
         path = best_path(problem, model)
     except NoLineError:
         assume(False)
-    router = Router(problem.grid, model, Engine(), NO_PROGRESS)
+    router = router_for(problem.grid, model)
     options, _ = find_alternatives(
         router, Connection(*problem.terminals, path), 2, 1, 60, NO_PROGRESS
     )
-    level = problem.grid.with_movement(straighten=False, max_bends=None).with_values(
-        np.ones(problem.grid.shape)
-    )
+    unshaped = problem.grid.with_movement(straighten=False, max_bends=None)
+    level = unshaped.with_values(np.ones(problem.grid.shape))
     least = best_path(replace(problem, grid=level), Model.ranked(False, TieBreak.SHORTEST)).length
     for option, _ in options:
         assert option.length <= least * (1 + percent / 100 + 1e-9)
@@ -197,13 +192,10 @@ def test_no_line_exceeds_the_budget_whatever_the_options(seed):
 @given(seeds)
 @settings(max_examples=4)
 def test_a_path_that_fits_is_unchanged_on_long_and_wide_steps(classes, options, seed):
-    given = (
-        classify_by_area(cloudy_surface((24, 30), 0.3, seed), classes, 1, classes),
-        (3, 3),
-        (20, 26),
-    )
-    free = minimax_path(*given, **options)
-    assert minimax_path(*given, max_detour=500, **options).cells.tolist() == free.cells.tolist()
+    values = classify_by_area(cloudy_surface((24, 30), 0.3, seed), classes, 1, classes)
+    free = minimax_path(values, (3, 3), (20, 26), **options)
+    limited = minimax_path(values, (3, 3), (20, 26), max_detour=500, **options)
+    assert limited.cells.tolist() == free.cells.tolist()
 
 
 def test_a_near_pair_on_a_large_raster_gets_the_path_of_a_small_one():
@@ -221,8 +213,8 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
     most = 2 + seed % 5
     careful = best_path(problem, Model.ranked())
     world = problem.world
-    router = Router(problem.grid, Model.ranked(), Engine(), NO_PROGRESS)
-    paths = find_detour_front(router, careful, *terminals_of(problem), most, NO_PROGRESS).paths
+    router = router_for(problem.grid, Model.ranked())
+    paths = find_detour_front(router, careful, *problem.terminal_cells(), most, NO_PROGRESS).paths
     scores = [reference.score_of(world, path.cells, reference.by_class(world)) for path in paths]
     assert paths[0].cells.tolist() == careful.cells.tolist()
     assert sum(scores[-1]) == shortest(problem, world)
@@ -233,7 +225,7 @@ def test_a_spread_of_detours_runs_from_the_most_careful_to_the_shortest(seed):
 def test_a_spread_of_detours_covers_the_short_ones_too():
     grid = Grid(Land.from_array(cloudy_surface((60, 60), 0.2, 2)))
     model = Model.ranked()
-    router = Router(grid, model, Engine(), NO_PROGRESS)
+    router = router_for(grid, model)
     ends = np.array([[61], [3538]])
     careful = router.best_line(*ends, NO_PROGRESS)
     detours = [
@@ -251,31 +243,30 @@ def test_the_corridor_keeps_the_cells_that_a_route_which_fits_can_pass(tolerance
     percent = PERCENTS[seed % 5]
     suitability = seed % 2 == 1
     world = problem.cost_world(suitability)
-    terminals = terminals_of(problem)
+    terminals = problem.terminal_cells()
     least = shortest(problem, world)
     assume(least < np.inf)
     classes = world.classes()[::-1]
     rank = classes.index(ceilings_that_fit(problem, world, percent)[-1])
     ceiling = classes[-1 if tolerance is None else min(rank + tolerance, len(classes) - 1)]
     there, back = (
-        reference.best_scores_from(
-            world, problem.rows_and_columns(cells), reference.by_length, ceiling
-        )
-        for cells in terminals
+        reference.best_scores_from(world, places, reference.by_length, ceiling)
+        for places in problem.terminal_places()
     )
     kept = {
         cell for cell in there.keys() & back if fits(there[cell][0] + back[cell][0], least, percent)
     }
 
     model = Model.ranked(suitability, max_detour=percent)
-    limited = Router(problem.grid, model, Engine(), NO_PROGRESS)
-    free = Router(problem.grid, Model.ranked(suitability), Engine(), NO_PROGRESS)
+    limited = router_for(problem.grid, model)
+    free = router_for(problem.grid, Model.ranked(suitability))
     scores, best = corridor_between(limited, terminals, CorridorWidth(tolerance), NO_PROGRESS)
-    released, _ = corridor_between(free, terminals, CorridorWidth(None), NO_PROGRESS)
+    free_scores, _ = corridor_between(free, terminals, CorridorWidth(None), NO_PROGRESS)
     assert set(map(tuple, np.argwhere(~scores.mask).tolist())) == kept
     cell = next(cell for cell in world.cells() if world.value(cell) == classes[rank])
     assert best == problem.grid.values[cell]
-    assert (scores == (np.minimum if suitability else np.maximum)(released, best)).all()
+    worse_of = np.minimum if suitability else np.maximum
+    assert (scores == worse_of(free_scores, best)).all()
 
 
 @pytest.mark.parametrize("percent", [-1, np.nan, np.inf, "ten"])
@@ -290,11 +281,11 @@ def test_a_bad_percent_is_named(percent):
 def test_a_known_shortest_route_saves_its_search_and_changes_nothing(straighten, seed):
     problem = random_problem(seed, 16)
     grid = problem.grid.with_movement(straighten=straighten)
-    router = Router(grid, Model.minisum(), Engine(), NO_PROGRESS)
-    terminals = [terminal.cells for terminal in problem.terminals]
-    shortest = router.shortest_path(*terminals, NO_PROGRESS)
-    assume(shortest is not None)
+    router = router_for(grid, Model.minisum())
+    terminals = problem.terminal_cells()
+    known = router.shortest_path(*terminals, NO_PROGRESS)
+    assume(known is not None)
     expected, expected_budget = router.path_within_budget(*terminals, NO_PROGRESS, 10)
     router.shortest_path = None  # so that calling it would fail
-    cells, budget = router.path_within_budget(*terminals, NO_PROGRESS, 10, shortest)
+    cells, budget = router.path_within_budget(*terminals, NO_PROGRESS, 10, known)
     assert (cells.tolist(), budget) == (expected.tolist(), expected_budget)

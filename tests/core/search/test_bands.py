@@ -48,7 +48,8 @@ def test_lots_that_tie_come_back_one_at_a_time():
             queue.replace(queue.frontier, expanded=1)
     for _ in range(10):
         queue.replace(queue.frontier.select(queue.frontier.distances > 2), expanded=WAITING)
-        assert queue.nearest_distance() == queue.nearest_distance() == 2
+        assert queue.nearest_distance() == 2
+        assert queue.nearest_distance() == 2  # asking again brings back no second lot
         assert len(queue.frontier.cells) == WAITING
 
 
