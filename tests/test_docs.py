@@ -16,21 +16,25 @@ from workbench import (
     created,
     every_algorithm,
     offered,
+    parameter_names,
     raster,
     run,
 )
 
+from ordinal_paths.scripts.manual import _anchor
 from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 
 
 def blocks(language, pages=PAGES):
+    """The text of each fenced block of code in a language."""
     pattern = rf"(?ms)^```{language}\n(.*?)^```"
     return [block for page in pages for block in re.findall(pattern, PAGES[page])]
 
 
 def commands(program, pages=PAGES):
+    """The arguments of each distinct call of a program, in order."""
     text = "".join(blocks("sh", pages)).replace("\\\n", "")
     found = [shlex.split(line, comments=True) for line in text.splitlines()]
     assert {words[0] for words in found} <= {"make", "qgis_process"}
@@ -90,8 +94,9 @@ def test_python_examples(block, plugin, monkeypatch):
 def sections(text):
     """The text under each heading, by the heading's anchor."""
     _, *parts = re.split(r"(?m)^#+ (.*)$", text)
-    anchors = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in parts[::2]]
-    return dict(zip(anchors, parts[1::2]))
+    headings = parts[::2]
+    bodies = parts[1::2]
+    return dict(zip(map(_anchor, headings), bodies))
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
@@ -106,11 +111,14 @@ def test_links(page):
 def documented(algorithm):
     """The rest of the table row for each name in the algorithm's section and those it links to."""
     text = PAGES[ROOT / "docs" / "reference.md"]
-    own = text.split(f"### `{algorithm.name()}`: {algorithm.displayName()}\n")[1].split("\n#")[0]
-    parts = [own]
-    for part in parts:
-        linked = (sections(text)[anchor] for anchor in re.findall(r"\]\(#(.*?)\)", part))
-        parts += [one for one in linked if one not in parts]
+    heading = f"### `{algorithm.name()}`: {algorithm.displayName()}\n"
+    own_section = text.split(heading)[1].split("\n#")[0]
+    by_anchor = sections(text)
+    parts = [own_section]
+    for part in parts:  # which grows, so that the links of linked sections are followed too
+        for anchor in re.findall(r"\]\(#(.*?)\)", part):
+            if by_anchor[anchor] not in parts:
+                parts.append(by_anchor[anchor])
     # The algorithm's own rows come last, and so win.
     rows = re.findall(r"(?m)^\| (`.*?) \|(.*)\|$", "\n".join(parts[::-1]))
     return {name: rest for names, rest in rows for name in re.findall(r"`([\w:]+)`", names)}
@@ -119,8 +127,9 @@ def documented(algorithm):
 @every_algorithm
 def test_the_reference_has_the_parameters_and_results(name, plugin):
     algorithm = created(name)
-    rows, parameters = documented(algorithm), algorithm.parameterDefinitions()
-    names = {one.name() for one in [*parameters, *algorithm.outputDefinitions()]}
+    rows = documented(algorithm)
+    parameters = algorithm.parameterDefinitions()
+    names = {definition.name() for definition in [*parameters, *algorithm.outputDefinitions()]}
     assert set(filter(str.isupper, rows)) == names
     for parameter in parameters:
         default, meaning = rows[parameter.name()].split("|")
@@ -136,20 +145,30 @@ def test_the_reference_has_the_parameters_and_results(name, plugin):
 
 @pytest.mark.parametrize("name", JOB_IDS)
 def test_the_reference_has_a_whole_jobs_names_and_defaults(name, plugin):
-    rows = documented(job := created(name))
-    assert set(rows) == {one.name() for one in job.parameterDefinitions()}
-    for one in job.parameterDefinitions():
-        if one.defaultValue():
-            assert json.loads(rows[one.name()].split("|")[0]) == one.defaultValue()
+    job = created(name)
+    rows = documented(job)
+    assert set(rows) == parameter_names(name)
+    for parameter in job.parameterDefinitions():
+        if parameter.defaultValue():
+            default = rows[parameter.name()].split("|")[0]
+            assert json.loads(default) == parameter.defaultValue()
 
 
 @every_algorithm
-def test_the_reference_has_the_fields(name, plugin, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    options = {"WIDTH": 5, "STRAIGHTEN": True, "ELEVATION": raster(), "MAX_DETOUR": 9, "MODEL": 1}
-    options.update(
-        MAX_GRADE=999, MAX_CUT_FILL=99, HAIRPIN=1, MAX_TURN=170, MAX_PATHS=2, CLASS_RATIO=2
-    )
+def test_the_reference_has_the_fields(name, workspace):
+    options = {
+        "MODEL": 1,
+        "CLASS_RATIO": 2,
+        "MAX_DETOUR": 9,
+        "MAX_PATHS": 2,
+        "WIDTH": 5,
+        "STRAIGHTEN": True,
+        "MAX_TURN": 170,
+        "ELEVATION": raster(),
+        "MAX_GRADE": 999,
+        "MAX_CUT_FILL": 99,
+        "HAIRPIN": 1,
+    }
     given = {**any_inputs(name), **offered(name, **options)}
     fronts = [{"FRONT": 1}, {"FRONT": 2}] if name == "tradeoffpaths" else [{}]
     outputs = [run(name, **given, **front)["OUTPUT"] for front in fronts]

@@ -19,8 +19,12 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
     QgsVectorLayer,
 )
 
@@ -40,6 +44,8 @@ GRID = (500_000, 10, 0, 5_000_000, 0, -10)
 LAND = landscapes.classify_by_area(landscapes.cloudy_surface((24, 30), 0.3, 5), 8, 1, 100)
 FIRST = (2, 1)
 LAST = (21, 27)
+# The ends of a route on `ranked_frederick`, with the town between them.
+PAST_FREDERICK = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
 
 _file_numbers = count()
 _copies = tempfile.TemporaryDirectory(prefix="test_data_")
@@ -69,6 +75,13 @@ def real_raster(name):
     if not (folder / name).exists():
         pytest.skip(f"{name} is not at hand")
     return str(working_copy(folder) / name)
+
+
+def ranked_frederick():
+    """The land cover round Frederick, Maryland, as a raster of ranks."""
+    cover = real_raster("nlcd_2016_frederick_md.tif")
+    rules = real_raster("frederick_rules.csv")
+    return run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
 
 
 def centre(cell, grid=GRID):
@@ -174,11 +187,19 @@ def any_inputs(algorithm):
     return offered(algorithm, **every)
 
 
+def parameter_names(algorithm):
+    definition = QgsApplication.processingRegistry().algorithmById(_id(algorithm))
+    return {parameter.name() for parameter in definition.parameterDefinitions()}
+
+
 def offered(algorithm, **parameters):
     """Those of the parameters that an algorithm has."""
-    definition = QgsApplication.processingRegistry().algorithmById(_id(algorithm))
-    names = {parameter.name() for parameter in definition.parameterDefinitions()}
+    names = parameter_names(algorithm)
     return {name: value for name, value in parameters.items() if name in names}
+
+
+def is_advanced(parameter):
+    return bool(parameter.flags() & parameter.Flag.FlagAdvanced)
 
 
 def rows(output):
@@ -257,7 +278,7 @@ def run(algorithm, source=None, log=None, context=None, **parameters):
     if source is not None:
         parameters = {"INPUT": source, **parameters}
     # QGIS would ignore a misspelt parameter, and the test would check nothing.
-    if unknown := parameters.keys() - offered(algorithm, **parameters).keys():
+    if unknown := parameters.keys() - parameter_names(algorithm):
         raise TypeError(f"{algorithm} has no parameter {unknown}")
     parameters = {"OUTPUT": "TEMPORARY_OUTPUT", **parameters}
     results = Results(processing.run(_id(algorithm), parameters, feedback=log, context=context))
@@ -271,3 +292,25 @@ def error(algorithm, source=None, **parameters):
         run(algorithm, source, **parameters)
     assert "Traceback" not in str(caught.value)
     return str(caught.value)
+
+
+def loaded_layers(name, **parameters):
+    """The layers of a run by their outputs' names, finished as when the desktop loads them."""
+    context = QgsProcessingContext()
+    algorithm = created(name)
+    for output in algorithm.destinationParameterDefinitions():
+        is_report = output.type() == "fileDestination"
+        lacks_width = output.name() == "STRIPS" and "WIDTH" not in parameters
+        if not is_report and not lacks_width:
+            parameters[output.name()] = QgsProcessingOutputLayerDefinition(
+                "TEMPORARY_OUTPUT", QgsProject.instance()
+            )
+    _, succeeded = algorithm.run(parameters, context, Log(), catchExceptions=False)
+    assert succeeded
+    layers = {}
+    for layer_id, details in context.layersToLoadOnCompletion().items():
+        result = QgsProcessingUtils.mapLayerFromString(layer_id, context)
+        details.setOutputLayerName(result)
+        details.postProcessor().postProcessLayer(result, context, QgsProcessingFeedback())
+        layers[details.outputName] = context.temporaryLayerStore().takeMapLayer(result)
+    return layers

@@ -82,7 +82,8 @@ def test_lines_are_scored_by_their_true_length_in_each_cell():
 
 
 def test_the_gap_in_a_multi_part_line_does_not_count():
-    first, second = wkt("", (0, 0), (0, 1)), wkt("", (0, 3), (0, 4))
+    first = wkt("", (0, 0), (0, 1))
+    second = wkt("", (0, 3), (0, 4))
     lines = layer(f"MultiLineString ({first}, {second})")
     row = run("evaluatelines", raster([[1, 1, 9, 2, 2]]), LINES=lines).row
     assert (row["length"], row["sum_value"], row["max_value"]) == (20, 30, 2)
@@ -105,18 +106,20 @@ def test_scoring_our_own_path_returns_its_metrics(algorithm, options, target_crs
 @pytest.mark.parametrize("kind", [0, 1])
 def test_random_landscapes_repeat_by_seed(kind):
     options = {"KIND": kind, "ROWS": 30, "COLUMNS": 50, "CLASSES": 4, "MINIMUM": 10, "MAXIMUM": 40}
-    one, same, other = (
+    first, same, other = (
         read(run("randomlandscape", SEED=seed, **options)["OUTPUT"]) for seed in (1, 1, 2)
     )
-    assert one.shape == (30, 50)
-    assert set(one.flat) == {10, 20, 30, 40}
-    assert (one == same).all()
-    assert (one != other).any()
+    assert first.shape == (30, 50)
+    assert set(first.flat) == {10, 20, 30, 40}
+    assert (first == same).all()
+    assert (first != other).any()
 
 
 def test_a_landscape_that_cannot_be_made():
     assert "do not fit" in error("randomlandscape", CLASSES=20, MAXIMUM=5)
-    assert "too large" in error("randomlandscape", ROWS=10**6, COLUMNS=10**6)
+    message = error("randomlandscape", ROWS=10**6, COLUMNS=10**6)
+    assert "too large" in message
+    assert "(ROWS)" in message
 
 
 @pytest.mark.parametrize("kind", [0, 1])
@@ -146,8 +149,14 @@ def test_a_trial_can_be_made_again_from_its_row(kind, values):
 
 def test_an_experiment_can_be_cancelled():
     log = Log()
-    log.progressChanged.connect(lambda done: done > 8.01 and log.cancel())
-    assert "Cancelled" in error("runexperiment", log=log, TRIALS=100_000, SIZE=20)
+
+    def cancel_after_a_few_trials(percent):
+        if percent > 1:
+            log.cancel()
+
+    log.progressChanged.connect(cancel_after_a_few_trials)
+    assert "Cancelled" in error("runexperiment", log=log, TRIALS=1000, SIZE=20)
+    assert log.progress() < 2
 
 
 def test_scale_sensitivity():
@@ -201,5 +210,6 @@ def test_the_shift_of_long_steps_is_from_line_to_line(neighbours):
     assert results["MAX_SHIFT"] > 0
     for path in others:
         places = path.geometry().densifyByDistance(0.2).asPolyline()
-        farthest = max(first.geometry().distance(QgsGeometry.fromPointXY(one)) for one in places)
+        samples = map(QgsGeometry.fromPointXY, places)
+        farthest = max(first.geometry().distance(sample) for sample in samples)
         assert path["shift"] == pytest.approx(farthest, abs=0.2)

@@ -7,30 +7,33 @@ import numpy as np
 import pytest
 from workbench import (
     LAND,
+    MAXIMIN,
     MINIMAX,
     MINISUM,
+    PAST_FREDERICK,
     between,
     box,
     created,
     error,
+    is_advanced,
     layer,
     points,
+    ranked_frederick,
     raster,
     read,
     real_raster,
     run,
 )
 
+# What a ratio of 3 makes of LAND: 1 for the best class, 3 for the next, and so on.
 WEIGHTS = 3.0 ** np.unique(LAND).searchsorted(LAND)
-FREDERICK = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
-WITH_A_RATIO = [MINIMAX, "maximinsuitabilitypath", "comparepaths", "alternativepaths", "corridor"]
+WITH_A_RATIO = [MINIMAX, MAXIMIN, "comparepaths", "alternativepaths", "corridor"]
 
 
 @pytest.mark.parametrize("name", WITH_A_RATIO)
 def test_it_is_a_main_parameter(name):
     algorithm = created(name)
-    ratio = algorithm.parameterDefinition("CLASS_RATIO")
-    assert not ratio.flags() & ratio.Flag.FlagAdvanced
+    assert not is_advanced(algorithm.parameterDefinition("CLASS_RATIO"))
 
 
 @pytest.mark.parametrize("pairing", range(6))
@@ -127,24 +130,24 @@ def test_an_option_that_the_direct_line_beats_is_pointed_out(model, shape):
 
 
 def test_past_frederick():
-    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
-    ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
-    row = run(MINIMAX, ranks, CLASS_RATIO=10, SQUEEZE=True, **FREDERICK).row
+    ranks = ranked_frederick()
+    row = run(MINIMAX, ranks, CLASS_RATIO=10, SQUEEZE=True, **PAST_FREDERICK).row
     assert (row["rank_sum"], row["length"]) == pytest.approx((4_187_694.6, 34_492.3), abs=0.1)
-    assert "(CLASS_RATIO)" in run(MINIMAX, ranks, **FREDERICK).log.text
+    assert "(CLASS_RATIO)" in run(MINIMAX, ranks, **PAST_FREDERICK).log.text
 
 
 def test_the_links_of_the_linkage_mapper_demo():
-    resistance, cores = real_raster("linkage_resistance.tif"), real_raster("linkage_cores.gpkg")
+    resistance = real_raster("linkage_resistance.tif")
+    cores = real_raster("linkage_cores.gpkg")
     given = {"START": cores, "START_ID": "core_id", "PAIRING": 5, "CLASS_RATIO": 2}
     links = run(MINIMAX, resistance, **given).column("start_id", "end_id", "rank_sum")
-    sums = [total for _, total in sorted((sorted(link[:2]), link[2]) for link in links)]
+    sum_of_pair = {tuple(sorted(ends)): total for *ends, total in links}
+    sums = [sum_of_pair[pair] for pair in sorted(sum_of_pair)]
     known = [104_831, 89_336, 77_333, 42_740, 23_784, 58_478, 29_793, 33_437, 14_226]
+    assert len(links) == len(known)
     assert sums == pytest.approx(known, abs=1)
-    assert (
-        read(run("corridor", resistance, MODEL=1, TOLERANCE=15, **given)["OUTPUT"]).count()
-        == 14_863
-    )
+    corridors = run("corridor", resistance, MODEL=1, TOLERANCE=15, **given)["OUTPUT"]
+    assert read(corridors).count() == 14_863
 
 
 def test_the_log_names_the_limit_that_left_no_further_option():

@@ -10,13 +10,16 @@ from workbench import (
     LAST,
     MAXIMIN,
     MINIMAX,
+    PAST_FREDERICK,
     between,
     box,
     cells,
     created,
     error,
+    is_advanced,
     layer,
     points,
+    ranked_frederick,
     raster,
     read,
     real_raster,
@@ -24,39 +27,34 @@ from workbench import (
     run,
 )
 
-FREDERICK = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
 ZION = {"START_POINT": "304350,4121260", "END_POINT": "330500,4144870", "GOOD_ENOUGH": 3}
 SITES = (FIRST, LAST, (2, 27), (21, 2), (12, 14))
 
 
-def over(results, *classes):
+def length_over(results, value):
     segments = rows(results["SEGMENTS"])
-    return [sum(one["length"] for one in segments if one["value"] == value) for value in classes]
+    return sum(segment["length"] for segment in segments if segment["value"] == value)
 
 
 def test_past_frederick():
-    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
-    ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
-    # A simple prototype crosses 2,214 m and 973 m of housing at 10% and 15%.
+    ranks = ranked_frederick()
+    # By percent, the best lengths known over classes 6, 5 and 4. The first to differ decides.
     known = {10: [1300], 15: [150], 25: [30.0, 0, 1171.2]}
+    given = {"SEGMENTS": "TEMPORARY_OUTPUT", **PAST_FREDERICK}
     for percent, lengths in known.items():
-        found = run(MINIMAX, ranks, MAX_DETOUR=percent, SEGMENTS="TEMPORARY_OUTPUT", **FREDERICK)
-        assert found.row["detour"] == pytest.approx(
-            100 * (found["LENGTH"] / 22_298.0 - 1), abs=0.01
-        )
+        found = run(MINIMAX, ranks, MAX_DETOUR=percent, **given)
+        detour = 100 * (found["LENGTH"] / 22_298.0 - 1)
+        assert found.row["detour"] == pytest.approx(detour, abs=0.01)
         assert found.row["detour"] <= percent
-        assert [round(one, 1) for one in over(found, 6, 5, 4)] <= lengths
-    assert (
-        "25.0% longer than the shortest route on the grid (22.3\xa0km), of 25% allowed"
-        in found.log.notes
-    )
-    assert "proven best down to class 5 Wetland" in found.log.notes
+        assert [round(length_over(found, value), 1) for value in (6, 5, 4)] <= lengths
+    notes = found.log.notes.replace("\N{NO-BREAK SPACE}", " ")
+    assert "25.0% longer than the shortest route on the grid (22.3 km), of 25% allowed" in notes
+    assert "proven best down to class 5 Wetland" in notes
 
 
 def test_three_options_past_frederick_all_keep_out_of_the_town():
-    cover, rules = real_raster("nlcd_2016_frederick_md.tif"), real_raster("frederick_rules.csv")
-    ranks = run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
-    found = run("alternativepaths", ranks, MODEL=1, MAX_DETOUR=40, **FREDERICK)
+    ranks = ranked_frederick()
+    found = run("alternativepaths", ranks, MODEL=1, MAX_DETOUR=40, **PAST_FREDERICK)
     assert found.column("max_value") == [6, 6, 6]
     assert max(found.column("worst_len")) < 450  # of housing; the shortest route has 3,361 m
 
@@ -70,22 +68,24 @@ def test_a_pipeline_past_zion():
 @pytest.mark.parametrize("algorithm", [MINIMAX, MAXIMIN, "comparepaths", "alternativepaths"])
 def test_the_field_follows_the_released_ones_and_comes_only_with_a_budget(algorithm):
     given = {"WIDTH": 12, "MAX_BENDS": 6, "ELEVATION": raster(), **between()}
-    given |= {"MODEL": 1} if algorithm == "alternativepaths" else {}
-    without, found = (run(algorithm, raster(), **given, **more) for more in ({}, {"MAX_DETOUR": 4}))
-    *released, new = without["OUTPUT"].fields().names()
-    assert found["OUTPUT"].fields().names() == [*released, "detour", new]
+    if algorithm == "alternativepaths":
+        given["MODEL"] = 1
+    without = run(algorithm, raster(), **given)
+    found = run(algorithm, raster(), MAX_DETOUR=4, **given)
+    *earlier_fields, last_field = without["OUTPUT"].fields().names()
+    assert found["OUTPUT"].fields().names() == [*earlier_fields, "detour", last_field]
     assert all(row["detour"] <= 4 for row in found.rows if row["model"] != "minisum")
     assert None not in found.column("detour")
     assert found.log.notes.count("of 4% allowed. Before straightening") == 1
     dialog = created(algorithm)
-    parameter = dialog.parameterDefinition("MAX_DETOUR")
-    assert not parameter.flags() & parameter.Flag.FlagAdvanced
+    assert not is_advanced(dialog.parameterDefinition("MAX_DETOUR"))
 
 
 @pytest.mark.parametrize("pairing", [0, 1, 3, 4])
 def test_each_link_has_its_own_budget_and_the_same_ends(pairing):
     given = {"INPUT": raster(), "START": points(*SITES), "PAIRING": pairing}
-    free, found = run(MINIMAX, **given), run(MINIMAX, MAX_DETOUR=2, **given)
+    free = run(MINIMAX, **given)
+    found = run(MINIMAX, MAX_DETOUR=2, **given)
     assert found.column("start_id", "end_id") == free.column("start_id", "end_id")
     assert max(found.column("detour")) <= 2
     assert sum(found.column("length")) < sum(free.column("length"))
@@ -98,9 +98,8 @@ def test_between_polygons_the_budget_is_over_their_nearest_cells():
 
 
 def test_a_budget_that_is_not_needed_changes_nothing():
-    free, found = (
-        run(MINIMAX, raster(), **between(), **more) for more in ({}, {"MAX_DETOUR": 900})
-    )
+    free = run(MINIMAX, raster(), **between())
+    found = run(MINIMAX, raster(), MAX_DETOUR=900, **between())
     assert found.row["vertices"] == free.row["vertices"]
     assert "It is proven best within that" in found.log.notes
 
@@ -134,13 +133,14 @@ def test_a_spread_of_detours():
     assert (len(detours), detours[-1]) == (4, pytest.approx(0))
     assert found.rows[0]["vertices"] == run(MINIMAX, **given).row["vertices"]
     assert "Longer than the shortest route" in Path(found["REPORT"]).read_text("utf-8")
-    assert not found.log.warnings.count("trade-offs")
+    assert "trade-offs" not in found.log.warnings
     assert found.rows == run("tradeoffpaths", MAX_PATHS=4, **given).rows
 
 
 def test_the_corridor_holds_the_path_and_its_worst_value():
     given = {"INPUT": raster(), "MAX_DETOUR": 3, **between()}
-    path, found = run(MINIMAX, **given), run("corridor", MODEL=1, TOLERANCE=0, **given)
+    path = run(MINIMAX, **given)
+    found = run("corridor", MODEL=1, TOLERANCE=0, **given)
     scores = read(found["OUTPUT"])
     assert found["BEST_VALUE"] == path["MAX_VALUE"]
     assert [scores[cell] for cell in cells(path.row)] == [path["MAX_VALUE"]] * path.row["n_cells"]

@@ -18,6 +18,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from workbench import (
     FIRST,
+    JOB_IDS,
     LAND,
     LAST,
     UTM,
@@ -25,7 +26,10 @@ from workbench import (
     centre,
     created,
     error,
+    is_advanced,
     layer,
+    loaded_layers,
+    parameter_names,
     raster,
     real_raster,
     rows,
@@ -40,11 +44,12 @@ from ordinal_paths.gis.read.site_features import SiteLayer
 from ordinal_paths.provider import ALGORITHMS
 from ordinal_paths.scripts.scratch_profile import run_command
 
-every_job = pytest.mark.parametrize("name", ["powerline", "trail", "wildlifenetwork"])
+LINES_OUTPUT = {"powerline": "route:Options", "trail": "route:Trail"}
 HILL = np.indices(LAND.shape)[0] * 1.5 + 100  # a slope of 15%
 
 
 def sites(first=None, last=None):
+    """A CSV file of two sites, at these (x, y) or else at FIRST and LAST."""
     ends = {"West": first or centre(FIRST), "East": last or centre(LAST)}
     lines = [f"{name},{x},{y}" for name, (x, y) in ends.items()]
     Path("sites.csv").write_text("\n".join(["name,x,y", *lines]))
@@ -52,7 +57,7 @@ def sites(first=None, last=None):
 
 
 def by_command(profile, name, inputs, outputs):
-    """The outputs' paths, by the last part of their names."""
+    """Runs a job in `qgis_process`. Returns the outputs' paths, by the ends of their names."""
     paths = {key: str(Path(file).resolve()) for key, file in outputs.items()}
     profile.run(f"ordinalpaths:{name}", {**inputs, **paths})
     return {key.partition(":")[2]: path for key, path in paths.items()}
@@ -69,16 +74,17 @@ def test_a_power_line(profile):
         "route:Report": "report.html",
     }
     made = by_command(profile, "powerline", {**inputs, "WIDTH": 8, "MAX_BENDS": 5}, outputs)
-    options, impacts = rows(made["Options"]), rows(made["Impacts"])
-    assert [one["option"] for one in options] == [1, 2, 3]
-    for one in options:
-        assert (one["model"], one["width"]) == ("minimax", 8)
-        assert one["bends"] <= 5
-        assert one["max_turn"] <= 90
-        assert one["detour"] <= 40
-        own = [row["area"] for row in impacts if row["name"] == f"Option {one['option']}"]
-        assert sum(own) == pytest.approx(one["area"], rel=1e-3)
-    assert len(rows(made["Bends"])) == sum(one["bends"] + 2 for one in options)
+    options = rows(made["Options"])
+    impacts = rows(made["Impacts"])
+    assert [line["option"] for line in options] == [1, 2, 3]
+    for line in options:
+        assert (line["model"], line["width"]) == ("minimax", 8)
+        assert line["bends"] <= 5
+        assert line["max_turn"] <= 90
+        assert line["detour"] <= 40
+        areas = [row["area"] for row in impacts if row["name"] == f"Option {line['option']}"]
+        assert sum(areas) == pytest.approx(line["area"], rel=1e-3)
+    assert len(rows(made["Bends"])) == sum(line["bends"] + 2 for line in options)
     page = Path(made["Report"]).read_text("utf-8")
     assert all(words in page for words in ("West to East", "What is crossed", "Woods", "Option 3"))
 
@@ -102,35 +108,35 @@ def test_a_steps_error_reaches_the_user(profile):
     assert "Traceback" not in done.stdout + done.stderr
 
 
-def test_a_trail_on_mongon_has_few_hairpins():
-    import processing
+def test_a_trails_layer_is_named_by_the_users_settings_and_not_by_the_jobs_own_ranks():
+    name = loaded_layers("trail", ELEVATION=raster(HILL), SITES=sites())["route:Trail"].name()
+    assert "grade 10%" in name
+    assert "good enough" not in name
 
+
+def test_a_trail_on_mongon_has_few_hairpins():
     ends = sites((794_769, 8_931_975), (797_946, 8_935_122))
-    inputs = {"ELEVATION": real_raster("mongon_dem.tif"), "SITES": ends}
-    results = processing.run("ordinalpaths:trail", {**inputs, "route:Trail": "TEMPORARY_OUTPUT"})
-    (trail,) = rows(results["route:Trail"])
+    trail = job("trail", ELEVATION=real_raster("mongon_dem.tif"), SITES=ends).row
     assert trail["length"] < 7000
     assert trail["hairpins"] <= 8
     assert round(trail["cut_fill"], 9) <= 3
 
 
-@every_job
+@pytest.mark.parametrize("name", JOB_IDS)
 def test_a_job_opens_on_at_most_six_inputs_and_makes_all_its_outputs(name):
     job = created(name)
     inputs = [
         parameter for parameter in job.parameterDefinitions() if not parameter.isDestination()
     ]
-    shown = [
-        parameter for parameter in inputs if not parameter.flags() & parameter.Flag.FlagAdvanced
-    ]
+    shown = [parameter for parameter in inputs if not is_advanced(parameter)]
     assert 0 < len(shown) <= 6
     assert all(parameter.help() for parameter in inputs)
     assert all(output.createByDefault() for output in job.destinationParameterDefinitions())
 
 
 def job(name, **parameters):
-    """Runs a job with its lines in a temporary layer. An error must name only what it offers."""
-    lines = "route:Options" if name == "powerline" else "route:Trail"
+    """Runs a job with its lines in a temporary layer. Its log must name only what it offers."""
+    lines = LINES_OUTPUT[name]
     results = run(name, **{lines: "TEMPORARY_OUTPUT"}, **parameters)
     results["OUTPUT"] = results[lines]
     check_names_only_its_own(name, results.log.text)
@@ -138,20 +144,17 @@ def job(name, **parameters):
 
 
 def job_error(name, **parameters):
-    lines = "route:Options" if name == "powerline" else "route:Trail"
-    message = error(name, **{lines: "TEMPORARY_OUTPUT"}, **parameters)
+    message = error(name, **{LINES_OUTPUT[name]: "TEMPORARY_OUTPUT"}, **parameters)
     check_names_only_its_own(name, message)
     return message
 
 
-def check_names_only_its_own(name, text):
-    def names_of(algorithm):
-        instance = created(algorithm)  # its parameters live only as long as it does
-        return {parameter.name() for parameter in instance.parameterDefinitions()}
-
-    all_names = {name for algorithm in ALGORITHMS for name in names_of(algorithm.ID)}
-    text = re.sub(r"(?m)^Results: .*", "", text)
-    assert set(re.findall(r"\b[A-Z_]{3,}\b", text)) & all_names <= names_of(name)
+def check_names_only_its_own(job_name, text):
+    """Of all the algorithms' parameters, a text may name only those that the job has too."""
+    all_names = {name for algorithm in ALGORITHMS for name in parameter_names(algorithm.ID)}
+    text = re.sub(r"(?m)^Results: .*", "", text)  # which Processing adds
+    words_in_capitals = set(re.findall(r"\b[A-Z_]{3,}\b", text))
+    assert words_in_capitals & all_names <= parameter_names(job_name)
 
 
 def rules(*lines):
@@ -161,7 +164,8 @@ def rules(*lines):
 
 # A square of 3 km in UTM zone 33, with a site on either side of its middle.
 WIDE = (500_000, 30, 0, 5_000_000, 0, -30)
-WEST, EAST = (500_300, 4_998_500), (502_700, 4_998_500)
+WEST = (500_300, 4_998_500)
+EAST = (502_700, 4_998_500)
 RESERVE = (
     "Polygon ((501200 4998200, 501800 4998200, 501800 4998900, 501200 4998900, 501200 4998200))"
 )
@@ -212,9 +216,8 @@ def test_heights_with_rules_only_for_what_to_avoid(select):
 def test_a_forgotten_class_does_not_become_the_best_land():
     cover = np.where(np.indices((100, 100))[0] < 30, 11, 41).astype(np.uint8)
     given = {"LAYERS": [raster(cover, grid=WIDE)], "RULES": rules(",41,,3,Forest")}
-    assert "No rule matches these values" in job_error(
-        "powerline", SITES=sites(WEST, EAST), **given
-    )
+    message = job_error("powerline", SITES=sites(WEST, EAST), **given)
+    assert "No rule matches these values" in message
 
 
 @pytest.mark.parametrize(
@@ -229,7 +232,7 @@ def test_a_raster_that_is_not_true_to_scale_gives_way_to_utm(crs, grid):
     assert made["OUTPUT"].crs().authid() == UTM
     assert made.rows[0]["length"] == pytest.approx(2400)
     assert made.rows[0]["area"] == pytest.approx(2400 * 60 + np.pi * 30**2, rel=1e-3)
-    assert not made.log.warnings.count("no data")
+    assert "no data" not in made.log.warnings
 
 
 def test_sites_on_both_sides_of_the_antimeridian():
@@ -246,7 +249,7 @@ def test_select_all_brings_layers_that_hold_no_land():
     loaded = project.addMapLayers([table, layer(RESERVE)])
     context = QgsProcessingContext()
     context.setProject(project)
-    everything = [project.mainAnnotationLayer().id(), *(one.id() for one in loaded)]
+    everything = [project.mainAnnotationLayer().id(), *(added.id() for added in loaded)]
     given = {"LAYERS": everything, "RULES": "rules.csv", "SITES": point_layer(WEST, EAST), **QUICK}
     assert not meets_reserve(job("powerline", context=context, **given)["OUTPUT"])
 
@@ -357,7 +360,8 @@ def test_errors_name_what_the_job_offers(given, words):
 
 
 def test_one_bar_covers_a_job():
-    log, seen = Log(), []
+    log = Log()
+    seen = []
     log.progressChanged.connect(seen.append)
     job("powerline", LAYERS=[level()], SITES=point_layer(WEST, EAST), log=log, **QUICK)
     assert max(np.maximum.accumulate(seen) - seen) < 2

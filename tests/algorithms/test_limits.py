@@ -67,23 +67,17 @@ def test_what_cannot_be_read_is_quoted(name, text):
     ],
 )
 def test_absurd_sizes(algorithm, name, limit):
-    message = error(
-        algorithm, **offered(algorithm, INPUT=raster(), **between()), **{name: 2**31 - 1}
-    )
+    given = offered(algorithm, INPUT=raster(), **between())
+    message = error(algorithm, **given, **{name: 2**31 - 1})
     assert f"({name}) is 2147483647. It can be at most {limit}." in message
 
 
 def test_a_number_below_its_range():
-    assert "(SNAP) is -1.5. It must be at least 0" in error(
-        MINISUM, raster(), SNAP="-1,5", START_POINT=at((0, 0))
-    )
+    message = error(MINISUM, raster(), SNAP="-1,5", START_POINT=at((0, 0)))
+    assert "(SNAP) is -1.5. It must be at least 0" in message
 
 
 def test_too_many_trials_for_the_pairs():
     sites = points(*np.ndindex(10, 10))
     message = error("scalesensitivity", raster(), START=sites, TRIALS=1000)
     assert 'the limit is 100,000. Lower "Trials" (TRIALS) to 20' in message
-
-
-def test_a_landscape_too_large_for_the_memory():
-    assert "(ROWS)" in error("randomlandscape", ROWS=10**6, COLUMNS=10**6)

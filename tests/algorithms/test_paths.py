@@ -79,6 +79,8 @@ def test_suitability_is_searched_reversed_and_reported_as_it_is():
     assert on_suitability["worst_len"] == on_cost["worst_len"]
 
 
+# A raster, two cells and the least sum. Then an ordinal algorithm, with its path's worst value, the
+# length over that, and the whole length. Lengths are in cells.
 KNOWN_ANSWERS = [
     ("mongon_dem.tif", (110, 5), (8, 108), 67723.9532, MINIMAX, 729, 0.5, 319.8701),
     ("nlcd_2016_frederick_md.tif", (30, 30), (660, 690), 22397.4821,
@@ -92,7 +94,8 @@ def test_known_answers_on_real_rasters(known, engine):
     name, start, end, total, algorithm, worst, worst_length, length = known
     source = real_raster(name)
     grid = gdal.Open(source).GetGeoTransform()
-    terminals, side = between(start, end, grid), grid[1]
+    terminals = between(start, end, grid)
+    side = grid[1]
     assert run(MINISUM, source, **terminals)["SUM_VALUE"] / side == pytest.approx(total, abs=1e-4)
     row = run(algorithm, source, **terminals).row
     assert row["max_value" if algorithm == MINIMAX else "min_value"] == pytest.approx(worst)
@@ -101,29 +104,28 @@ def test_known_answers_on_real_rasters(known, engine):
 
 
 def test_neighbours():
-    flat, terminals = raster(np.ones((3, 5))), between((0, 0), (2, 4))
+    flat = raster(np.ones((3, 5)))
+    terminals = between((0, 0), (2, 4))
     lengths = [run(MINISUM, flat, NEIGHBOURS=index, **terminals)["LENGTH"] for index in range(3)]
     assert lengths == pytest.approx([60, 20 + 20 * math.sqrt(2), 20 * math.sqrt(5)])
 
 
 def test_eight_neighbours_slip_through_a_costly_diagonal_and_four_do_not():
-    source, terminals = raster(1 + 8 * np.eye(4)), between((3, 0), (0, 3))
+    source = raster(1 + 8 * np.eye(4))
+    terminals = between((3, 0), (0, 3))
     worst = [run(MINIMAX, source, NEIGHBOURS=index, **terminals)["MAX_VALUE"] for index in (0, 1)]
     assert worst == [9, 1]
 
 
-@pytest.mark.parametrize("algorithm", [MINIMAX, MAXIMIN])
-def test_tie_breaks_keep_the_worst_value(algorithm):
-    by_class, shortest, cheapest = found = [
-        run(
-            algorithm,
-            raster(LAND if algorithm == MINIMAX else 101 - LAND),
-            TIE_BREAK=index,
-            **between(),
-        ).row
-        for index in range(3)
-    ]
-    assert len({row["max_value" if algorithm == MINIMAX else "min_value"] for row in found}) == 1
+@pytest.mark.parametrize(
+    ("algorithm", "values", "worst"),
+    [(MINIMAX, LAND, "max_value"), (MAXIMIN, 101 - LAND, "min_value")],
+)
+def test_tie_breaks_keep_the_worst_value(algorithm, values, worst):
+    by_class, shortest, cheapest = (
+        run(algorithm, raster(values), TIE_BREAK=index, **between()).row for index in range(3)
+    )
+    assert by_class[worst] == shortest[worst] == cheapest[worst]
     assert shortest["length"] < cheapest["length"] <= by_class["length"]
 
 
@@ -147,7 +149,8 @@ def test_m_values(algorithm, measures):
 
 @every_path_algorithm
 def test_progress_moves_forwards(algorithm):
-    log, seen = Log(), []
+    log = Log()
+    seen = []
     log.progressChanged.connect(seen.append)
     source = raster(classify_by_area(cloudy_surface((400, 400), 0.5, 1), 8, 1, 100))
     run(algorithm, source, log, **between((5, 5), (390, 390)))

@@ -8,10 +8,8 @@ from urllib.request import url2pathname
 import pytest
 from qgis.core import (
     QgsProcessingContext,
-    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
     QgsProject,
     QgsRenderContext,
 )
@@ -28,6 +26,7 @@ from workbench import (
     created,
     every_algorithm,
     every_path_algorithm,
+    loaded_layers,
     offered,
     raster,
     rows,
@@ -46,7 +45,8 @@ def test_an_algorithm_describes_itself(name):
     assert len(algorithm.shortHelpString()) > 100
     assert Path(url2pathname(urlsplit(algorithm.helpUrl()).path)).is_file()
     assert ElementTree.parse(algorithm.svgIconPath()).getroot().tag.endswith("svg")
-    assert [one.name() for one in algorithm.parameterDefinitions() if not one.help()] == []
+    for parameter in algorithm.parameterDefinitions():
+        assert parameter.help(), parameter.name()
 
 
 def test_unloading_and_reloading(plugin):
@@ -57,28 +57,9 @@ def test_unloading_and_reloading(plugin):
     assert run(MINIMAX, raster(), **between())["PATH_COUNT"] == 1
 
 
-def loaded(name, **parameters):
-    """The layers of a run, finished as the desktop does when it adds them to the project."""
-    context, algorithm = QgsProcessingContext(), created(name)
-    for output in algorithm.destinationParameterDefinitions():
-        if output.name() != "REPORT" and (output.name() != "STRIPS" or "WIDTH" in parameters):
-            definition = QgsProcessingOutputLayerDefinition(
-                "TEMPORARY_OUTPUT", QgsProject.instance()
-            )
-            parameters[output.name()] = definition
-    assert algorithm.run(parameters, context, Log(), {}, False)[1]
-    layers = {}
-    for layer_id, details in context.layersToLoadOnCompletion().items():
-        result = QgsProcessingUtils.mapLayerFromString(layer_id, context)
-        details.setOutputLayerName(result)
-        details.postProcessor().postProcessLayer(result, context, QgsProcessingFeedback())
-        layers[details.outputName] = context.temporaryLayerStore().takeMapLayer(result)
-    return layers
-
-
 @every_algorithm
 def test_results_load_with_a_name_aliases_and_a_style(name):
-    layers = loaded(name, **any_inputs(name))
+    layers = loaded_layers(name, **any_inputs(name))
     assert layers
     for output, result in layers.items():
         assert result.name().startswith(created(name).parameterDefinition(output).description())
@@ -92,7 +73,8 @@ def test_results_load_with_a_name_aliases_and_a_style(name):
 
 
 def test_a_failed_run_loads_no_older_file_in_place_of_its_result():
-    older, context = raster(), QgsProcessingContext()
+    older = raster()
+    context = QgsProcessingContext()
     output = QgsProcessingOutputLayerDefinition(older, QgsProject.instance())
     parameters = {"INPUT": raster(), "START_POINT": "0,0", "OUTPUT": output}
     assert not created("accumulatedcost").run(parameters, context, Log())[1]
@@ -100,22 +82,27 @@ def test_a_failed_run_loads_no_older_file_in_place_of_its_result():
 
 
 def symbols(result):
-    renderer, context = result.renderer().clone(), QgsRenderContext()
+    """The symbol that each feature of a layer is drawn with."""
+    renderer = result.renderer().clone()
+    context = QgsRenderContext()
     renderer.startRender(context, result.fields())
-    found = [renderer.symbolForFeature(one, context).clone() for one in result.getFeatures()]
+    found = [renderer.symbolForFeature(line, context).clone() for line in result.getFeatures()]
     renderer.stopRender(context)
     return found
 
 
 def test_each_model_has_its_own_colour():
-    layers = [loaded(name, INPUT=raster(), **between()) for name in (MINISUM, MINIMAX, MAXIMIN)]
-    assert len({symbol.color().name() for one in layers for symbol in symbols(one["OUTPUT"])}) == 3
+    colours = set()
+    for name in (MINISUM, MINIMAX, MAXIMIN):
+        (symbol,) = symbols(loaded_layers(name, INPUT=raster(), **between())["OUTPUT"])
+        colours.add(symbol.color().name())
+    assert len(colours) == 3
 
 
 @pytest.mark.parametrize(("name", "worst"), [(MINIMAX, 1), (MAXIMIN, 0)])
 def test_the_worst_segment_stands_out(name, worst):
-    segments = loaded(name, INPUT=raster([[1.0, 9, 5]]), **between((0, 0), (0, 2)))["SEGMENTS"]
-    widths = [symbol.width() for symbol in symbols(segments)]
+    layers = loaded_layers(name, INPUT=raster([[1.0, 9, 5]]), **between((0, 0), (0, 2)))
+    widths = [symbol.width() for symbol in symbols(layers["SEGMENTS"])]
     assert widths[worst] > sorted(widths)[1]
 
 
@@ -126,15 +113,20 @@ def example_model():
 
 
 def run_model(model):
+    """The route and the towers that a form of the example model makes on the sample."""
     import processing
 
-    inputs = {"LAND_COVER": str(EXAMPLES / "land_cover.tif"), "SITES": SITES, "SPACING": 100}
-    inputs["RULES"] = str(EXAMPLES / "rules.csv")
-    outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
-    results = processing.run(model, {**inputs, **outputs})
-    return [
-        results[name] for name in sorted(outputs, key=lambda name: name.lower().endswith("towers"))
-    ]
+    parameters = {
+        "LAND_COVER": str(EXAMPLES / "land_cover.tif"),
+        "RULES": str(EXAMPLES / "rules.csv"),
+        "SITES": SITES,
+        "SPACING": 100,
+    }
+    names = [output.name() for output in model.destinationParameterDefinitions()]
+    results = processing.run(model, {**parameters, **dict.fromkeys(names, "TEMPORARY_OUTPUT")})
+    (route,) = (results[name] for name in names if name.lower().endswith("route"))
+    (towers,) = (results[name] for name in names if name.lower().endswith("towers"))
+    return route, towers
 
 
 @every_path_algorithm
@@ -149,13 +141,13 @@ def test_the_example_model_with_each_path_algorithm(algorithm):
 
 def test_a_result_can_feed_the_next_step_of_a_model():
     model = example_model()
-    straight_on = Source.fromChildOutput("path", "LENGTH")
-    model.childAlgorithm("towers").addParameterSources("START_OFFSET", [straight_on])
+    route_length = Source.fromChildOutput("path", "LENGTH")
+    model.childAlgorithm("towers").addParameterSources("START_OFFSET", [route_length])
     _, towers = run_model(model)
     assert towers.featureCount() <= 1
 
 
-@pytest.mark.parametrize("name", [*(one.ID for one in ALGORITHMS), *JOB_IDS])
+@pytest.mark.parametrize("name", [*(algorithm.ID for algorithm in ALGORITHMS), *JOB_IDS])
 def test_the_dialog_opens_on_the_defaults_of_a_script(name):
     algorithm = created(name)
     for parameter in algorithm.parameterDefinitions():

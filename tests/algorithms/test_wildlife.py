@@ -5,45 +5,39 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsProject
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject
 from workbench import (
     LAND,
-    Log,
-    Results,
     box,
     cells,
-    created,
+    error,
     layer,
+    parameter_names,
     points,
     raster,
     read,
     real_raster,
     rows,
+    run,
 )
 
+JOB = "wildlifenetwork"
 LEVEL = np.ones((24, 30))
 OUTPUTS = ("route:Links", "map:Corridors")
+TEMPORARY_OUTPUTS = dict.fromkeys(OUTPUTS, "TEMPORARY_OUTPUT")
 AMOUNTS = {"VALUES": 0, "MODEL": 0}
 every_reading = pytest.mark.parametrize(("values", "model"), [(0, 0), (0, 1), (1, 0), (1, 1)])
 
 
 def network(habitat, patches, **options):
     """The job's results, with the links as its OUTPUT."""
-    import processing
-
-    log = Log()
-    given = {"HABITAT": habitat, "PATCHES": patches, **dict.fromkeys(OUTPUTS, "TEMPORARY_OUTPUT")}
-    found = Results(processing.run("ordinalpaths:wildlifenetwork", given | options, feedback=log))
+    found = run(JOB, HABITAT=habitat, PATCHES=patches, **TEMPORARY_OUTPUTS, **options)
     found["OUTPUT"] = found["route:Links"]
-    found.log = log
     return found
 
 
 def refusal(habitat, patches, **options):
-    with pytest.raises(QgsProcessingException) as caught:
-        network(habitat, patches, **options)
-    assert "Traceback" not in str(caught.value)
-    return str(caught.value)
+    return error(JOB, HABITAT=habitat, PATCHES=patches, **TEMPORARY_OUTPUTS, **options)
 
 
 def three_patches():
@@ -153,10 +147,8 @@ def test_messages_speak_of_patches_and_name_only_what_the_job_offers():
         network(raster(), points((2, 2), (2, 4), (20, 20)), MAX_DISTANCE=30).log.text,
         network(raster(walled), points((2, 2), (2, 8), (2, 20), (9, 20))).log.warnings,
     ]
-    job = created("wildlifenetwork")
-    offered = {parameter.name() for parameter in job.parameterDefinitions()}
     for message in messages:
-        assert set(re.findall(r"\(([A-Z_]+)\)", message)) <= offered, message
+        assert set(re.findall(r"\(([A-Z_]+)\)", message)) <= parameter_names(JOB), message
         assert not re.search(r"\b(starts?|ends?|limit)\b", message), message
     assert "No link reaches these (2 in all): patch 1, patch 2" in messages[-1]
 
@@ -173,9 +165,10 @@ def test_the_corridors_load_under_the_links(names, monkeypatch):
         for key, name in zip(OUTPUTS, names)
     }
     given = {"HABITAT": raster(), "PATCHES": three_patches(), **outputs}
-    processing.runAndLoadResults("ordinalpaths:wildlifenetwork", given)
+    processing.runAndLoadResults(f"ordinalpaths:{JOB}", given)
     links, corridors = project.layerTreeRoot().layerOrder()
-    assert (links.name()[:5], corridors.name()[:9]) == ("Links", "Corridors")
+    assert links.name().startswith("Links")
+    assert corridors.name().startswith("Corridors")
     assert corridors.renderer().type() == "singlebandpseudocolor"
     assert links.attributeAlias(links.fields().lookupField("start_id")) == "From patch"
     hidden = {column.name for column in links.attributeTableConfig().columns() if column.hidden}

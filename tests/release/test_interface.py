@@ -30,7 +30,8 @@ REFUSED = {
 
 
 def every_released(kind):
-    pairs = [(version, name) for version, one in RELEASED.items() for name in one[kind]]
+    """Runs a test for each name of each release. `kind` is "algorithms" or "python"."""
+    pairs = [(version, name) for version, release in RELEASED.items() for name in release[kind]]
     return pytest.mark.parametrize(("version", "name"), pairs)
 
 
@@ -41,9 +42,21 @@ def close_to(expected, tolerance):
     return pytest.approx(expected, rel=tolerance) if isinstance(expected, float) else expected
 
 
+def without_cut_fill(summary):
+    """A layer's summary without the field that heights have added since 1.2.0."""
+    fields = summary.get("fields", "")
+    if not fields.endswith(NEW_WITH_HEIGHTS):
+        return summary
+    trimmed = {**summary, "fields": fields.removesuffix(NEW_WITH_HEIGHTS)}
+    if "last" in summary:
+        trimmed["last"] = summary["last"][: len(trimmed["fields"].split())]
+    return trimmed
+
+
 @every_released("algorithms")
 def test_parameters_and_outputs(version, name, plugin):
-    released, now = RELEASED[version]["algorithms"][name], interface.definition(name)
+    released = RELEASED[version]["algorithms"][name]
+    now = interface.definition(name)
     assert released["outputs"].items() <= now["outputs"].items()
     new_defaults = {**NEW_DEFAULTS, **NEW_JOB_DEFAULTS.get(name, {})}
     for key, old in released["parameters"].items():
@@ -73,19 +86,20 @@ def test_every_choice_gives_the_same_fields_and_results(version, name, plugin):
         tolerance = 3e-5 if version < "2" and "WIDTH" in case else 1e-6
         now = interface.outcome(name, case, released["parameters"], settings)
         for key, old in results.items():
-            parts = old.items() if isinstance(old, dict) else [("", old)]
-            for part, expected in [] if (name, case, key) in CORRECTED else parts:
-                found = now[key][part] if part else now[key]
-                is_listed = is_before_1_2 and part in ("fields", "last")
-                if is_listed and now[key]["fields"].endswith(NEW_WITH_HEIGHTS):
-                    is_names = part == "fields"
-                    found = found[: -len(NEW_WITH_HEIGHTS) if is_names else len(expected)]
-                assert found == close_to(expected, tolerance), (case, key, part)
+            if (name, case, key) in CORRECTED:
+                continue
+            if isinstance(old, dict):  # the summary of a layer
+                found = without_cut_fill(now[key]) if is_before_1_2 else now[key]
+                for part, expected in old.items():
+                    assert found[part] == close_to(expected, tolerance), (case, key, part)
+            else:
+                assert now[key] == close_to(old, tolerance), (case, key)
 
 
 @every_released("python")
 def test_python_names(version, name):
-    released, now = RELEASED[version]["python"][name], interface.python_names()[name]
+    released = RELEASED[version]["python"][name]
+    now = interface.python_names()[name]
     expected = {key: NEW_PYTHON_DEFAULTS.get(key, value) for key, value in released.items()}
     assert expected.items() <= now.items()
     positional = [key for key, value in released.items() if "POSITIONAL" in str(value)]

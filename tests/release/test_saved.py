@@ -18,20 +18,45 @@ def saved_by(*versions):
 
 
 @pytest.fixture(autouse=True)
-def saved(request, plugin, tmp_path, monkeypatch):
+def saved(request, workspace, tmp_path):
+    """Puts what a release saved into the test's current folder."""
     shutil.copytree(RELEASES / request.param, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-    yield
-    QgsProject.instance().clear()
+
+
+def open_project():
+    """Reads the saved project, and returns its valid layers by name."""
+    project = QgsProject.instance()
+    assert project.read(str(Path("study.qgz").absolute()))
+    return {layer.name(): layer for layer in project.mapLayers().values() if layer.isValid()}
+
+
+def project_context():
+    """A context in which the project's layers can be given by name."""
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+def open_model(name):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(f"{name}.model3")
+    assert model.validate() == (True, [])
+    return model
+
+
+def renderer_types(layers):
+    return {name: layer.renderer().type() for name, layer in layers.items()}
+
+
+def attributes(row):
+    return {name: value for name, value in row.items() if name != "vertices"}
 
 
 @saved_by("1.0.0", "1.1.0")
 def test_the_model(tmp_path):
     import processing
 
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile("ranked_route.model3")
-    assert model.validate() == (True, [])
+    model = open_model("ranked_route")
     inputs = {"LAND_COVER": "land_cover.tif", "SITES": "sites.geojson", "DISTANCE": 100}
     if model.parameterDefinition("RULES"):
         inputs["RULES"] = "rules.csv"
@@ -45,10 +70,8 @@ def test_the_model(tmp_path):
 
 @saved_by("1.0.0")
 def test_the_first_project(tmp_path):
-    project, context = QgsProject.instance(), QgsProcessingContext()
-    assert project.read(str(tmp_path / "study.qgz"))
-    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
-    assert {name: one.renderer().type() for name, one in layers.items()} == {
+    layers = open_project()
+    assert renderer_types(layers) == {
         "land": "singlebandgray",
         "Minimax-cost path": "categorizedSymbol",
         "Path segments": "graduatedSymbol",
@@ -57,38 +80,36 @@ def test_the_first_project(tmp_path):
     route = layers["Minimax-cost path"]
     assert route.fields().field("worst_len").alias() == "Length over worst value"
 
-    context.setProject(project)
+    context = project_context()
     (stored,) = rows(route)
     scored = run("evaluatelines", "land", context=context, LINES=route.name()).row
     assert scored["worst_len"] == pytest.approx(stored["worst_len"])
     again = run(
         MINIMAX, "land", context=context, OUTPUT=str(tmp_path / "route.geojson"), **between()
     )
-    assert {**again.row, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
+    assert attributes(again.row) == pytest.approx(attributes(stored))
     cost = run("accumulatedcost", "land", context=context, START_POINT=at(FIRST))["OUTPUT"]
     assert read(cost).ravel().tolist() == pytest.approx(read("cost.tif").ravel().tolist())
 
 
 @saved_by("1.1.0")
 def test_a_project_with_strips_and_options(tmp_path):
-    project, context = QgsProject.instance(), QgsProcessingContext()
-    assert project.read(str(tmp_path / "study.qgz"))
-    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
-    assert {name: one.renderer().type() for name, one in layers.items()} == {
+    layers = open_project()
+    assert renderer_types(layers) == {
         "ranks": "singlebandpseudocolor",
         **dict.fromkeys(["route", "strips", "options"], "categorizedSymbol"),
     }
     assert [row["option"] for row in rows(layers["options"])] == [1, 2]
 
-    context.setProject(project)
+    context = project_context()
     given = {"START": "sites.geojson", "GOOD_ENOUGH": 2, "WIDTH": 60}
     again = run(MINIMAX, "ranks", context=context, OUTPUT=str(tmp_path / "a.geojson"), **given)
     for name in ("route", "strips"):
         (stored,) = rows(layers[name])
-        found = {**again.row, "vertices": 0}
+        found = attributes(again.row)
         for field in STRIP_FIELDS:
             assert found.pop(field) == pytest.approx(stored.pop(field), rel=STRIP_TOLERANCE)
-        assert found == pytest.approx({**stored, "vertices": 0})
+        assert found == pytest.approx(attributes(stored))
 
 
 @saved_by("1.1.0")
@@ -101,18 +122,16 @@ def test_a_ranked_surface_keeps_its_cells_and_names():
 
 
 @saved_by("1.2.0")
-def test_a_project_with_the_results_of_the_three_jobs(tmp_path):
-    project, context = QgsProject.instance(), QgsProcessingContext()
-    assert project.read(str(tmp_path / "study.qgz"))
-    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
+def test_a_project_with_the_results_of_the_three_jobs():
+    layers = open_project()
     assert len(rows(layers.pop("Impacts"))) == 6
-    assert {name: one.renderer().type() for name, one in layers.items()} == {
+    assert renderer_types(layers) == {
         **dict.fromkeys(["Surface", "Corridors"], "singlebandpseudocolor"),
         **dict.fromkeys(["Options", "Trail", "Links"], "categorizedSymbol"),
         **dict.fromkeys(["Bends", "Bends 2"], "singleSymbol"),
     }
 
-    context.setProject(project)
+    context = project_context()
     scored = run("evaluatelines", "Surface", context=context, LINES="Options", WIDTH=8)
     for name in ("length", "area", "worst_area"):
         stored = [row[name] for row in rows(layers["Options"])]
@@ -124,9 +143,7 @@ def run_saved_job(name, inputs, outputs):
     """Runs a copy of a job as the modeler saved it. Returns its results by their short names."""
     import processing
 
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(f"{name}.model3")
-    assert model.validate() == (True, [])
+    model = open_model(name)
     results = processing.run(model, {**inputs, **dict.fromkeys(outputs, "TEMPORARY_OUTPUT")})
     return {key.partition(":")[2]: results[key] for key in outputs}
 
@@ -150,9 +167,11 @@ def test_a_copy_of_the_trail_job():
     inputs = {"ELEVATION": "heights.tif", "SITES": "sites.geojson"}
     inputs.update(MAX_GRADE=10, MAX_CUT_FILL=3, HAIRPIN=300)
     made = run_saved_job("trail", inputs, ["route:Trail", "route:Bends", "route:Report"])
-    (trail,), (stored,) = rows(made["Trail"]), rows("trail.geojson")
+    (trail,) = rows(made["Trail"])
+    (stored,) = rows("trail.geojson")
     assert trail.keys() == stored.keys()
-    assert (trail["max_value"], trail["max_grade"] <= 10) == (stored["max_value"], True)
+    assert trail["max_value"] == stored["max_value"]
+    assert trail["max_grade"] <= 10
 
 
 @saved_by("1.2.0")
@@ -162,15 +181,13 @@ def test_a_copy_of_the_wildlife_job():
     made = run_saved_job("wildlifenetwork", inputs, outputs)
     assert read(made["Corridors"]).tolist() == read("corridors.tif").tolist()
     for link, stored in zip(rows(made["Links"]), rows("links.geojson")):
-        assert {**link, "vertices": 0} == pytest.approx({**stored, "vertices": 0})
+        assert attributes(link) == pytest.approx(attributes(stored))
     assert len(rows(made["Links"])) == len(rows("links.geojson"))
 
 
 @saved_by("2.0.0")
-def test_a_project_with_drafted_rules_and_the_results_of_the_jobs(tmp_path):
-    project = QgsProject.instance()
-    assert project.read(str(tmp_path / "study.qgz"))
-    layers = {one.name(): one for one in project.mapLayers().values() if one.isValid()}
+def test_a_project_with_drafted_rules_and_the_results_of_the_jobs():
+    layers = open_project()
     assert layers.keys() == {"land", "Rules", "Surface", "Options", "Corridors", "Links"}
     assert layers["Options"].renderer().type() == "categorizedSymbol"
     assert layers["Links"].fields().field("cost").alias() == "Cost-weighted distance"

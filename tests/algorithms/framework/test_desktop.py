@@ -17,6 +17,7 @@ from workbench import (
     any_inputs,
     created,
     every_algorithm,
+    is_advanced,
     run,
 )
 
@@ -25,11 +26,12 @@ SAMPLE = {"INPUT": str(EXAMPLES / "cost.tif"), "START": str(EXAMPLES / "sites.ge
 
 
 def inputs(name, advanced):
+    """The names of the inputs in one part of an algorithm's dialog, in order."""
     algorithm = created(name)
     return [
-        one.name()
-        for one in algorithm.parameterDefinitions()
-        if not one.isDestination() and bool(one.flags() & one.Flag.FlagAdvanced) == advanced
+        parameter.name()
+        for parameter in algorithm.parameterDefinitions()
+        if not parameter.isDestination() and is_advanced(parameter) == advanced
     ]
 
 
@@ -37,25 +39,21 @@ def inputs(name, advanced):
 def test_a_dialog_shows_at_most_nine_inputs_and_hides_none_that_a_run_needs(name):
     assert len(inputs(name, advanced=False)) <= 9
     algorithm = created(name)
-    for one in map(algorithm.parameterDefinition, inputs(name, advanced=True)):
-        assert one.flags() & one.Flag.FlagOptional or one.defaultValue() is not None
+    for parameter in map(algorithm.parameterDefinition, inputs(name, advanced=True)):
+        is_optional = parameter.flags() & parameter.Flag.FlagOptional
+        assert is_optional or parameter.defaultValue() is not None
 
 
-def test_advanced_follows_the_job():
-    job = ["BARRIERS", "PAIRING", "GOOD_ENOUGH", "SEPARATION", "MAX_GRADE", "WIDTH", "LAYERS"]
-    assert [one for one in inputs("alternativepaths", advanced=True) if one in job] == job
+def test_advanced_inputs_come_in_the_order_of_the_work():
+    order = ["BARRIERS", "PAIRING", "GOOD_ENOUGH", "SEPARATION", "MAX_GRADE", "WIDTH", "LAYERS"]
+    assert [key for key in inputs("alternativepaths", advanced=True) if key in order] == order
 
 
 @pytest.mark.parametrize("name", ROUTES)
 def test_the_terminals_come_before_the_choices(name):
-    algorithm, shown = created(name), inputs(name, advanced=False)
-    assert [one for one in shown if one != "VALUES"][:5] == [
-        "INPUT",
-        "START",
-        "START_POINT",
-        "END",
-        "END_POINT",
-    ]
+    algorithm = created(name)
+    shown = [key for key in inputs(name, advanced=False) if key != "VALUES"]
+    assert shown[:5] == ["INPUT", "START", "START_POINT", "END", "END_POINT"]
     for topic in ("network", "waypoints", "worst value allowed"):
         assert topic in algorithm.shortHelpString()
 
@@ -91,20 +89,20 @@ def test_three_runs_can_be_told_apart(monkeypatch):
     from processing.gui import Postprocessing
 
     monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
-    project, log = QgsProject.instance(), Log()
+    project = QgsProject.instance()
+    log = Log()
     for options in ({}, {}, {"GOOD_ENOUGH": 2, "WIDTH": 60}):
         context = QgsProcessingContext()
         output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
         created(MINIMAX).run({**SAMPLE, **options, "OUTPUT": output}, context, log)
         Postprocessing.handleAlgorithmResults(created(MINIMAX), context, log)
-    layers = sorted(project.mapLayers().values(), key=lambda one: len(one.name()))
-    first, again, wide = (one.name().replace("\N{NO-BREAK SPACE}", " ") for one in layers)
+    layers = sorted(project.mapLayers().values(), key=lambda layer: len(layer.name()))
+    first, again, wide = (layer.name().replace("\N{NO-BREAK SPACE}", " ") for layer in layers)
     assert again == f"{first} 2"
     assert wide.endswith("km, good enough 2, 60 m wide)")
     assert "Width of the route: 60" in layers[2].metadata().abstract()
-    assert (
-        len({one.renderer().symbols(QgsRenderContext())[0].color().name() for one in layers}) == 3
-    )
+    symbols = [layer.renderer().symbols(QgsRenderContext())[0] for layer in layers]
+    assert len({symbol.color().name() for symbol in symbols}) == 3
     assert log.notes.count("The minimax path is") == 3
     result, advice = log.notes.splitlines()[-2:]
     assert "of its worst class, 4 Woodland." in result

@@ -42,12 +42,14 @@ LINES = wkt("LineString", FIRST, LAST), wkt("LineString", FIRST, (2, 40))
 
 
 def report(algorithm, source, **parameters):
+    """The results of a run, and its report's HTML with plain spaces."""
     results = run(algorithm, source, REPORT="TEMPORARY_OUTPUT", **parameters)
     page = Path(results["REPORT"]).read_text(encoding="utf-8")
     return results, page.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def fact(page, label):
+    """The cell after a label in any table."""
     return re.search(rf"<td>{re.escape(label)}</td><td>(.*?)</td>", page)[1]
 
 
@@ -57,9 +59,7 @@ def words_of(page):
 
 
 def job_report(job, **parameters):
-    import processing
-
-    results = processing.run(f"ordinalpaths:{job}", {"route:Report": "job.html", **parameters})
+    results = run(job, **{"route:Report": "job.html"}, **parameters)
     return results, Path("job.html").read_text("utf-8")
 
 
@@ -83,10 +83,8 @@ def test_the_sample_is_reported_with_its_own_names():
         ("Undesirable length, minisum / minimax", "UNDESIRABLE_RATIO"),
     ]:
         assert float(fact(page, label)) == pytest.approx(results[name], 1e-3)
-    assert (
-        fact(page, "Length over undesirable land")
-        == f"{results.rows[0]['undes_len'] / 1000:.3g} km"
-    )
+    kilometres = results.rows[0]["undes_len"] / 1000
+    assert fact(page, "Length over undesirable land") == f"{kilometres:.3g} km"
 
 
 @pytest.mark.parametrize(
@@ -183,7 +181,8 @@ def test_a_path_has_a_report_that_leads_with_length_bends_and_classes(algorithm)
 
 def test_many_pairs_begin_with_one_map_and_a_list_and_name_what_failed():
     values = np.ones((24, 30))
-    values[:6, 22], values[6, 22:] = np.nan, np.nan
+    values[:6, 22] = np.nan
+    values[6, 22:] = np.nan
     sites = points(FIRST, LAST, THIRD, (20, 2), name=["Mill", "Ford", "Isle", "Barn"])
     _, page = report(MINISUM, raster(values), START=sites, SQUEEZE=False)
     headings = re.findall("<h[23]>(.*?)</h", page)
@@ -201,15 +200,17 @@ def test_the_title_is_the_users_and_stays_text():
 
 def turned_grid(degrees, row_direction=1):
     """Cells of 10 m on the zone's central meridian, where the y axis points north."""
-    cos, sin = 10 * math.cos(math.radians(degrees)), 10 * math.sin(math.radians(degrees))
+    cos = 10 * math.cos(math.radians(degrees))
+    sin = 10 * math.sin(math.radians(degrees))
     return (500_000, cos, sin * row_direction, 5_000_000, sin, -cos * row_direction)
 
 
 def bearing_on_page(page):
     """That of the first route, in degrees clockwise from the north arrow."""
     north = float(re.search(r'class="north" transform=".*?rotate\((.*?)\)', page)[1])
-    points = re.search('class="line" d="M(.*?)"', page)[1].split()
-    (x0, y0), (x1, y1) = (map(float, points[end].split(",")) for end in (0, -1))
+    vertices = re.search('class="line" d="M(.*?)"', page)[1].split()
+    x0, y0 = map(float, vertices[0].split(","))
+    x1, y1 = map(float, vertices[-1].split(","))
     return (math.degrees(math.atan2(x1 - x0, y0 - y1)) - north) % 360
 
 
@@ -328,14 +329,14 @@ def built_surface(combine):
     return run("buildsurface", **given)["OUTPUT"]
 
 
-SUM, MEAN, MEDIAN = STATISTICS = ("Sum of", "Mean value", "Median")
+STATISTICS = ("Sum of", "Mean value", "Median")
 
 
 @pytest.mark.parametrize(
     ("algorithm", "combine", "options", "shown"),
     [
         (MINISUM, None, {}, STATISTICS),
-        (MINISUM, 0, {}, (SUM,)),
+        (MINISUM, 0, {}, ("Sum of",)),
         (MINIMAX, None, {}, ()),
         (MAXIMIN, None, {"CLASS_RATIO": 2}, ()),
         ("tradeoffpaths", None, {}, ()),

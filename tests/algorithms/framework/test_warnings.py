@@ -9,8 +9,10 @@ from workbench import (
     MAXIMIN,
     MINIMAX,
     MINISUM,
+    PAST_FREDERICK,
     between,
     points,
+    ranked_frederick,
     raster,
     real_raster,
     run,
@@ -33,7 +35,8 @@ def test_good_rasters_stay_quiet_about_fill(name):
 
 @pytest.mark.parametrize(("algorithm", "river"), [(MINISUM, 1000), (MINIMAX, 1000), (MAXIMIN, 0)])
 def test_a_thin_river_crossed_between_two_cells(algorithm, river):
-    source, ends = raster(np.where(np.eye(20), river, 1.0)), between((15, 2), (2, 15))
+    source = raster(np.where(np.eye(20), river, 1.0))
+    ends = between((15, 2), (2, 15))
     results = run(algorithm, source, **ends)
     assert results["MIN_VALUE"] == results["MAX_VALUE"] == 1
     assert "worse than its worst value, at (500090, 4999910) (1 in all)" in results.log.warnings
@@ -47,7 +50,8 @@ def test_a_step_past_one_bad_cell_or_no_worse_ones_stays_quiet():
 
 
 def test_many_pairs_give_one_short_warning():
-    starts, ends = ([(row, column) for row in range(10, 20)] for column in (0, 29))
+    starts = [(row, 0) for row in range(10, 20)]
+    ends = [(row, 29) for row in range(10, 20)]
     source = raster(np.where(np.eye(30), 1000, 1.0))
     warnings = run(MINISUM, source, START=points(*starts), END=points(*ends)).log.warnings
     assert "The same holds for 99 more" in warnings
@@ -57,7 +61,8 @@ def test_many_pairs_give_one_short_warning():
 @pytest.mark.parametrize("is_built", [False, True])
 def test_a_palette_suggests_codes_unless_we_built_the_surface(is_built):
     def paint(dataset):
-        palette, band = gdal.ColorTable(), dataset.GetRasterBand(1)
+        band = dataset.GetRasterBand(1)
+        palette = gdal.ColorTable()
         palette.CreateColorRamp(0, (0, 0, 255), 100, (255, 0, 0))
         band.SetColorTable(palette)
         band.SetMetadata({CLASSES_METADATA_KEY: "[]"} if is_built else {})
@@ -75,10 +80,7 @@ def test_a_tile_on_the_pole_is_not_distorted(crs):
 
 
 def test_the_river_at_frederick():
-    land_cover, rules = map(real_raster, ("nlcd_2016_frederick_md.tif", "frederick_rules.csv"))
-    ranked = run("buildsurface", LAYERS=[land_cover], RULES=rules)["OUTPUT"]
-    ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
-    warnings = run(MINIMAX, ranked, **ends).log.warnings
+    warnings = run(MINIMAX, ranked_frederick(), **PAST_FREDERICK).log.warnings
     assert "worse than its worst value" in warnings
     assert "palette" not in warnings
 
@@ -95,8 +97,10 @@ def test_the_river_at_frederick():
 def test_advice_on_winding_fits_its_cause(wall, good_enough, advice):
     land = np.ones((20, 20))
     land[:18, 10] = wall
-    notes = run(
-        MINIMAX, raster(land), GOOD_ENOUGH=good_enough, **between((0, 5), (0, 15))
-    ).log.notes
-    assert advice in notes if advice else "winds" not in notes
+    ends = between((0, 5), (0, 15))
+    notes = run(MINIMAX, raster(land), GOOD_ENOUGH=good_enough, **ends).log.notes
+    if advice:
+        assert advice in notes
+    else:
+        assert "winds" not in notes
     assert ("GOOD_ENOUGH" in notes) == (wall == 9 and good_enough is None)
