@@ -53,7 +53,7 @@ def html_page(markdown: str, home: str = "") -> str:
     return "\n".join(lines)
 
 
-def _anchor(heading: str) -> str:
+def anchor_of(heading: str) -> str:
     """The id by which links name a heading: the same as on GitHub and GitLab."""
     return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
 
@@ -70,7 +70,7 @@ def _block_html(text: str) -> str:
 
 
 def _heading_html(title: str, level: int) -> str:
-    html = f'<h{level} id="{_anchor(title)}">{_spans_html(escape(title))}</h{level}>'
+    html = f'<h{level} id="{anchor_of(title)}">{_spans_html(escape(title))}</h{level}>'
     # The Help button asks for an algorithm by its id alone, with which its heading begins.
     algorithm = re.match(r"`(?P<id>\w+)`:", title)
     if algorithm:

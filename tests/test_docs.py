@@ -21,7 +21,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.scripts.manual import _anchor
+from ordinal_paths.scripts.manual import anchor_of
 from ordinal_paths.scripts.scratch_profile import QGIS_PROCESS
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -96,7 +96,7 @@ def sections(text):
     _, *parts = re.split(r"(?m)^#+ (.*)$", text)
     headings = parts[::2]
     bodies = parts[1::2]
-    return dict(zip(map(_anchor, headings), bodies))
+    return dict(zip(map(anchor_of, headings), bodies))
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)

@@ -8,15 +8,16 @@ from osgeo import gdal
 from workbench import (
     MINIMAX,
     MINISUM,
+    PAST_FREDERICK,
     between,
     error,
+    ranked_frederick,
     raster,
     read,
     real_raster,
     run,
 )
 
-FREDERICK = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
 RAVINE = np.zeros((24, 30))
 RAVINE[:20, 14] = -40
 ACROSS = {"MAX_GRADE": 10, "NEIGHBOURS": 3, **between((5, 2), (5, 27))}
@@ -24,9 +25,7 @@ ACROSS = {"MAX_GRADE": 10, "NEIGHBOURS": 3, **between((5, 2), (5, 27))}
 
 @pytest.fixture
 def frederick():
-    cover = real_raster("nlcd_2016_frederick_md.tif")
-    rules = real_raster("frederick_rules.csv")
-    return run("buildsurface", LAYERS=[cover], RULES=rules)["OUTPUT"]
+    return ranked_frederick()
 
 
 @pytest.mark.parametrize(
@@ -46,7 +45,7 @@ def test_trails_on_mongon(start, end, neighbours, shortest, least):
 
 
 def test_a_power_line_past_frederick(frederick):
-    row = run(MINISUM, frederick, MAX_TURN=30, MIN_LEG=300, **FREDERICK).row
+    row = run(MINISUM, frederick, MAX_TURN=30, MIN_LEG=300, **PAST_FREDERICK).row
     assert row["sum_value"] <= 42_431 * 1.03
     assert row["max_turn"] <= 30
     assert row["min_leg"] >= 300
@@ -54,7 +53,7 @@ def test_a_power_line_past_frederick(frederick):
 
 @pytest.mark.parametrize("limits", [{}, {"MAX_TURN": 45, "MIN_LEG": 300}], ids=["alone", "limited"])
 def test_18_bends_cross_little_housing(frederick, limits):
-    row = run(MINIMAX, frederick, GOOD_ENOUGH=4, MAX_BENDS=18, **limits, **FREDERICK).row
+    row = run(MINIMAX, frederick, GOOD_ENOUGH=4, MAX_BENDS=18, **limits, **PAST_FREDERICK).row
     assert row["bends"] <= 18
     assert row["max_value"] == 6
     # The best line that is known is 26,587 m long with 30 m of housing, which weighs 100.
@@ -64,7 +63,7 @@ def test_18_bends_cross_little_housing(frederick, limits):
 @pytest.mark.parametrize(("width", "options"), [(60, {"MAX_DETOUR": 40}), (57, {"GOOD_ENOUGH": 4})])
 def test_noise_in_a_strips_worst_class_does_not_outweigh_the_next(frederick, width, options):
     """Every good line crosses one cell of water. Those with few bends have hectares of housing."""
-    line = run(MINIMAX, frederick, MAX_BENDS=25, WIDTH=width, **options, **FREDERICK)["OUTPUT"]
+    line = run(MINIMAX, frederick, MAX_BENDS=25, WIDTH=width, **options, **PAST_FREDERICK)["OUTPUT"]
     scored = run("evaluatelines", frederick, LINES=line, WIDTH=width, THRESHOLD=6).row
     assert scored["worst_area"] == pytest.approx(30 * (width - 30), rel=0.01)
     assert scored["undes_len"] * width < 5000

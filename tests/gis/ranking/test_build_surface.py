@@ -21,6 +21,7 @@ from workbench import (
     GRID,
     MINIMAX,
     MINISUM,
+    PAST_FREDERICK,
     Log,
     box,
     error,
@@ -258,7 +259,7 @@ def test_the_frederick_power_line():
         "RULES": real_raster("frederick_rules.csv"),
     }
     surface = run("buildsurface", **inputs)["OUTPUT"]
-    ends = {"START_POINT": "1566645,1968945", "END_POINT": "1583115,1983015"}
+    ends = PAST_FREDERICK
     minisum = run(MINISUM, surface, **ends).row
     minimax = run(MINIMAX, surface, **ends).row
     assert [minisum["length"], minisum["sum_value"]] == pytest.approx(
