@@ -178,8 +178,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self._prepared = ""  # so that the input files close when the run ends
         if isinstance(prepared, str):
             raise PathError(prepared)
-        # In whole percents, since the desktop repaints at each change, which slows the run.
-        bar = Progress(lambda done: feedback.setProgress(int(100 * done)), feedback.isCanceled)
+        bar = Progress(lambda done: feedback.setProgress(100 * done), feedback.isCanceled)
         outputs = Outputs(prepared.outputs, prepared.inputs, context, self._log)
         result = prepared.run.perform(self._log, bar.part(0, _WORKING_SHARE))
         about = About(
