@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 from qgis.core import NULL, QgsExpression, QgsFeature, QgsGeometry, QgsRectangle
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import Progress
 from ...core.measures import LineScore
+from ..common.attributes import attribute_as_name
 from ..common.georeference import Georeference
 from ..common.log import Log
 from ..common.text import InputError, tr
@@ -285,8 +285,6 @@ def _as_text(value: object) -> str | None:
     """The result of an expression as text, or None for NULL."""
     if value is None or value == NULL:
         return None
-    if isinstance(value, float):  # parcel numbers are often stored so
+    if isinstance(value, float):  # an expression may leave noise in its last digits
         return f"{value:.15g}"
-    if isinstance(value, (QDate, QTime, QDateTime)):
-        return value.toString(Qt.DateFormat.ISODate)
-    return str(value)
+    return attribute_as_name(value)

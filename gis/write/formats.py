@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QTransform
 
 from ..common import fields
+from ..common.attributes import attribute_text
 from ..common.crs import metres_per_unit
 from ..common.text import tr
 from .destinations import Destination, FormatError
@@ -204,7 +205,7 @@ def _name_features(table: Table) -> None:
     own_names = _column_values(table, index)
     if column.isNumeric():  # it must become text, to take the names that fill its gaps
         table.columns[index] = fields.text(column.name(), column.alias())
-        own_names = ["" if name is None else str(name).removesuffix(".0") for name in own_names]
+        own_names = [attribute_text(name) for name in own_names]
     filled = [own_name or name for own_name, name in zip(own_names, feature_names)]
     _set_column_values(table, index, filled)
 

@@ -19,18 +19,17 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ....core import PathError
 from ....core.progress import NO_PROGRESS
 from ...common import fields
+from ...common.attributes import attribute_as_name
 from ...common.georeference import Georeference
 from ...common.numbers import parse_degrees
 from ...common.text import InputError, tr
 from ...common.unit_names import metres_in_unit
 from .features import read_features
 from .spreadsheets import NoHeaderError, Sheet, read_sheet, table_decimal_mark
-from .table_layers import attribute_text
 from .table_rows import Row
 
 ColumnPair = tuple[str, str]  # the keys of the columns of x and y, or of longitude and latitude
@@ -121,7 +120,7 @@ def sites_in_file(address: str, frame: Georeference | None) -> Sites:
 def sites_in_table(source: QgsProcessingFeatureSource, frame: Georeference | None) -> Sites:
     """`sites_in_file` for a layer without geometry, within any selection or filter."""
     rows = [
-        Row(feature.id(), [_site_attribute_text(value) for value in feature])
+        Row(feature.id(), [attribute_as_name(value).strip() for value in feature])
         for feature in read_features(source, NO_PROGRESS)
     ]
     sheet = Sheet(source.sourceName(), source.fields().names(), sorted(rows))
@@ -135,12 +134,6 @@ def has_coordinates(source: QgsProcessingFeatureSource) -> bool:
     """Whether two of a layer's fields are named like coordinates."""
     header_only = Sheet("", source.fields().names(), rows=[])
     return _find_coordinate_columns(header_only) is not None
-
-
-def _site_attribute_text(value: object) -> str:
-    if isinstance(value, (QDate, QDateTime)):  # which may be the id
-        return value.toString(Qt.DateFormat.ISODate)
-    return attribute_text(value).strip()
 
 
 def _find_coordinate_columns(sheet: Sheet) -> ColumnPair | None:

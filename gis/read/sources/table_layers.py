@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from qgis.core import NULL, QgsFeature, QgsProcessingFeatureSource
+from qgis.core import QgsFeature, QgsProcessingFeatureSource
 
 from ....core.progress import NO_PROGRESS
+from ...common.attributes import attribute_text
 from .features import read_features
 from .spreadsheets import Sheet, sheet_from_rows
 from .table_rows import non_empty_rows
@@ -28,12 +29,3 @@ def read_table_layer(source: QgsProcessingFeatureSource, wanted: Collection[str]
 def _order_of_adding(feature: QgsFeature) -> int:
     """0 for a saved row. QGIS gives unsaved rows first, with ids that count down from below 0."""
     return max(-feature.id(), 0)
-
-
-def attribute_text(value: object) -> str:
-    """An attribute as it would stand in a file: empty for NULL, and "7" for 7.0."""
-    if value is None or value == NULL:
-        return ""
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return str(value)
