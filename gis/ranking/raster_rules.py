@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -107,6 +108,7 @@ class RasterRules:
         marks = buffer_cells(is_selected, surroundings, block, rule.buffer, self._ruler, progress)
         return self._scale.badness_where(marks, rule.value)
 
+    @cached_property
     def share_with_data(self) -> float:
         """The share of the grid's cells that have data under them, to judge by a few rows."""
         height, width = self._ruler.shape

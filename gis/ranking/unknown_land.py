@@ -180,7 +180,7 @@ class UnknownLand:
         return len({rule.value for rule in rules}) > 1 or any(rule.keeps_values for rule in rules)
 
     def _covers_most_land(self, layer: Layer) -> bool:
-        return self._rasters[layer].share_with_data() > 1 / 2
+        return self._rasters[layer].share_with_data > 1 / 2
 
     def _is_mask(self, layer: Layer) -> bool:
         """Whether it gives one value, and is NoData on most of the grid, like rasterized roads."""
