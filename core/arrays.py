@@ -86,6 +86,12 @@ def dilate_along_axis(marks: np.ndarray, reach: int, stride: int) -> np.ndarray:
     return marks
 
 
+def dilate_square(marks: np.ndarray, reach: int, columns: int) -> np.ndarray:
+    """`dilate_along_axis` along both axes, so that each mark grows into a square."""
+    dilate_along_axis(marks, reach, stride=1)
+    return dilate_along_axis(marks, reach, stride=columns)
+
+
 def value_bands(runs: Sequence[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
     """Regroup the values of sorted arrays into bands, each wholly below the next.
 

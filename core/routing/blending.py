@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..arrays import dilate_along_axis
+from ..arrays import dilate_square
 from ..movement.grid import Grid
 from ..progress import Progress
 from ..rounding import ROUNDING
@@ -64,8 +64,7 @@ def shorter_path_beside(
     """
     is_near = np.zeros(costs.values.size, bool)
     is_near[long] = True
-    dilate_along_axis(is_near, _CELLS_BESIDE, 1)
-    dilate_along_axis(is_near, _CELLS_BESIDE, costs.columns)
+    dilate_square(is_near, _CELLS_BESIDE, costs.columns)
     beside = routes.keep_open_on(
         costs.with_permitted(is_near.reshape(costs.shape)), progress.silent()
     )

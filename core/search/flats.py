@@ -12,7 +12,7 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import concatenated_ranges, dilate_along_axis, minimum_at, sorted_unique
+from ..arrays import concatenated_ranges, dilate_square, minimum_at, sorted_unique
 from ..graphs import ItemsByVertex, connected_components
 from ..movement.steps import STEPS
 from ..progress import Progress
@@ -60,9 +60,7 @@ class Flats:
         run_count = len(self._flat_of_run)
 
         reach = int(abs(np.array(STEPS[: mesh.neighbours], np.int64)).max())
-        is_near_other_land = dilate_along_axis(~is_flat, reach, 1)
-        is_near_other_land = dilate_along_axis(is_near_other_land, reach, mesh.columns)
-        self._is_rim = is_near_other_land & is_flat
+        self._is_rim = dilate_square(~is_flat, reach, mesh.columns) & is_flat
         self.is_inner = is_flat ^ self._is_rim
         self._rim_cells = np.flatnonzero(self._is_rim)
         self._rim_by_flat = ItemsByVertex(self._flats_of(self._rim_cells), run_count, progress)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import dilate_along_axis
+from ...arrays import dilate_square
 from ...movement.grid import Grid
 from ...progress import Progress
 from ...search.engines import Engine
@@ -50,8 +50,7 @@ def find_easier_path(
     costs = _flatten_weights(weights, usual_weight(weights, cells), progress.silent())
     reach = _CLEARANCE + weights.footprints.reach
     is_cramped = ~weights.passable.ravel()
-    dilate_along_axis(is_cramped, reach, stride=1)
-    dilate_along_axis(is_cramped, reach, stride=weights.columns)
+    dilate_square(is_cramped, reach, weights.columns)
     costs[is_cramped.reshape(weights.shape)] *= _CRAMPED_FACTOR
     routes = Routes.all(weights.with_values(costs), cells[:1], [cells[-1:]], progress.silent())
     (easier,) = cheapest_paths(routes, engine, progress)
