@@ -27,7 +27,7 @@ from ..common.log import Log
 from ..common.redaction import redact_secrets
 from ..common.text import tr
 from ..read.raster import LandSettings, Raster
-from ..routes.failures import failure_sentence
+from ..routes.failures import describe_failure
 from ..routes.routing import Routing
 from ..write.outputs import Output
 from .compass import compass_at
@@ -190,10 +190,8 @@ def report_group(
 
 def _failures(routing: Routing, name_of: Callable[[Terminal], str]) -> list[str]:
     """A sentence for each pair that has no path. A client could not act on the remedy."""
-    return [
-        redact_secrets(failure_sentence(link, routing.pairing, name_of))
-        for link in routing.failures
-    ]
+    failures = [describe_failure(link, routing.pairing, name_of) for link in routing.failures]
+    return [redact_secrets(fact) for fact, _remedy in failures]
 
 
 def _patch_id(patch: Terminal) -> str:

@@ -34,19 +34,19 @@ def problems_of_links(
 
 
 def why_no_path(link: Link, pairing: Pairing) -> str:
-    """For the log: the `failure_sentence`, and then the remedy if there is one."""
-    name_of = attrgetter("name")
-    remedy = _obstacle_of(link, pairing, name_of).remedy
-    return sentences(failure_sentence(link, pairing, name_of), remedy)
+    """For the log: both parts of `describe_failure`."""
+    return sentences(*describe_failure(link, pairing, attrgetter("name")))
 
 
-def failure_sentence(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> str:
-    """It names the pair, or the site that found no partner, and the cause."""
+def describe_failure(
+    link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]
+) -> tuple[str, str]:
+    """A sentence with the names of a link's sites and the cause; and the remedy, if any."""
     names = [name_of(terminal) for terminal in (link.start, link.end) if terminal]
-    cause = _obstacle_of(link, pairing, name_of).cause
+    cause, remedy = _obstacle_of(link, pairing, name_of)
     if len(names) == 1:
-        return tr("No path for {}: {}", *names, cause)
-    return tr("No path from {} to {}: {}", *names, cause)
+        return tr("No path for {}: {}", *names, cause), remedy
+    return tr("No path from {} to {}: {}", *names, cause), remedy
 
 
 def _obstacle_of(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str]) -> Obstacle:
@@ -55,7 +55,7 @@ def _obstacle_of(link: Link, pairing: Pairing, name_of: Callable[[Terminal], str
         name = name_of(unusable[0])
         if name == unusable[0].name:  # such as "start 3", and no proper name
             name = tr("the {}", name)
-        return Obstacle(tr("{} cannot be used.", name), remedy="")  # its own line has that
+        return Obstacle(tr("{} cannot be used.", name), remedy="")  # see `problems_of`
     if link.obstacle:
         return link.obstacle
     if pairing == Pairing.EQUAL_IDS and not (link.start and link.end):
