@@ -83,10 +83,7 @@ class AlternativesRun:
             pair: _remarks_on_beaten_options(routing, options)
             for pair, options in options_by_pair.items()
         }
-        for pair, remarks in remarks_by_pair.items():
-            lead = tr("From {}:", pair_name(pair)) if len(options_by_pair) > 1 else ""
-            for remark in remarks:
-                log.info(sentences(lead, remark))
+        _log_remarks(remarks_by_pair, log)
         result = deliver_routes(routes, self.outputs, log, progress)
 
         names = routes.kinds
@@ -224,6 +221,14 @@ def _remarks_on_beaten_options(routing: Routing, options: Sequence[_Option]) -> 
         for option in others
         if is_beaten_by_direct_line(routing.router, option.path, direct.path)
     ]
+
+
+def _log_remarks(remarks_by_pair: Mapping[Connection, list[str]], log: Log) -> None:
+    """Where there are several pairs, each remark begins with the name of its own."""
+    for pair, remarks in remarks_by_pair.items():
+        lead = tr("From {}:", pair_name(pair)) if len(remarks_by_pair) > 1 else ""
+        for remark in remarks:
+            log.info(sentences(lead, remark))
 
 
 def _legend(options: Sequence[_Option]) -> dict[Any, str]:
