@@ -36,11 +36,7 @@ from workbench import (
     run,
 )
 
-from ordinal_paths.gis.common.log import Labels
-from ordinal_paths.gis.common.log import Log as RunLog
 from ordinal_paths.gis.ranking.job_grid import JobGrid
-from ordinal_paths.gis.read.layers import VectorLayer
-from ordinal_paths.gis.read.site_features import SiteLayer
 from ordinal_paths.provider import ALGORITHMS
 from ordinal_paths.scripts.scratch_profile import run_command
 
@@ -192,15 +188,6 @@ def test_vector_layers_alone_get_a_grid_of_half_the_width():
     assert 'the best class, 1 "Other land"' in made.log.notes
     assert made.rows[0]["max_value"] == 1
     assert not meets_reserve(made["OUTPUT"])
-
-
-def test_a_long_line_on_vector_layers_has_about_four_million_cells():
-    sites = point_layer((450_000, 4_950_000), (550_000, 5_050_000))
-    context = QgsProcessingContext()
-    layers = [VectorLayer.of(layer(RESERVE), context)]
-    grid = JobGrid(layers, SiteLayer(VectorLayer.of(sites, context), ""), None, None, 30)
-    frame = grid.choose(RunLog(Log(), Labels()))
-    assert 3.5e6 < np.prod(frame.shape) < 4.5e6
 
 
 @pytest.mark.parametrize("select", ["slope >40%", ">150"])

@@ -14,13 +14,13 @@ from ordinal_paths.gis.read.site_features import SiteLayer
 DEGREES = "EPSG:4326"
 
 
-def grid_for(features, sites, area):
+def grid_for(features, sites, area=None):
     """The grid of a job that has one vector layer, and wants cells of 30 m."""
     context = QgsProcessingContext()
     grid = JobGrid(
         layers=[VectorLayer.of(features, context)],
         sites=SiteLayer(VectorLayer.of(sites, context), label=""),
-        area=VectorLayer.of(area, context),
+        area=None if area is None else VectorLayer.of(area, context),
         cell_size=None,
         cell_metres=30,
     )
@@ -30,6 +30,12 @@ def grid_for(features, sites, area):
 def test_the_grid_of_vector_layers_is_the_study_area():
     frame = grid_for(layer(box(5, 5, 9, 9)), points(FIRST, LAST), layer(box(0, 0, 23, 29)))
     assert frame.bounds.tolist() == [[499_980, 4_999_740], [500_310, 5_000_010]]
+
+
+def test_a_long_line_on_vector_layers_has_about_four_million_cells():
+    sites = layer("Point (450000 4950000)", "Point (550000 5050000)")
+    frame = grid_for(layer(box(5, 5, 9, 9)), sites)
+    assert 3.5e6 < np.prod(frame.shape) < 4.5e6
 
 
 def test_a_study_area_that_the_antimeridian_cuts_in_two():
